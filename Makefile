@@ -1,0 +1,22 @@
+# Needs only Python 3.11+ and make: uv is fetched into .tools/ when it is not installed.
+PYTHON ?= python3
+LOCAL_UV := .tools/uv/bin/uv
+UV := $(or $(shell command -v uv 2>/dev/null),$(LOCAL_UV))
+RUN := $(UV) run --locked
+
+.PHONY: demo test lint
+
+demo: | $(UV)
+	$(RUN) ventwatch demo $(if $(PORT),--port $(PORT))
+
+test: | $(UV)
+	$(RUN) pytest --numprocesses=3
+
+lint: | $(UV)
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+	$(RUN) lint-imports
+
+$(LOCAL_UV):
+	$(PYTHON) tools/fetch_uv.py .tools/uv

@@ -1,0 +1,1 @@
+"""Monitors a tire plant's VOC control devices against 40 CFR 60 Subpart BBB."""

@@ -1,0 +1,5 @@
+"""`python -m ventwatch`."""
+
+from ventwatch.cli.main import main
+
+main()

@@ -1,0 +1,42 @@
+"""Time inside ventwatch: UTC, as whole minutes or microseconds since 1970."""
+
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+MICROS_PER_SECOND = 1_000_000
+MICROS_PER_MINUTE = 60 * MICROS_PER_SECOND
+MINUTES_PER_DAY = 1440
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def micros_of(time: datetime) -> int:
+    return (time - _EPOCH) // timedelta(microseconds=1)
+
+
+def minute_at_or_after(time: datetime) -> int:
+    """The first minute that starts at or after `time`."""
+    return -(-micros_of(time) // MICROS_PER_MINUTE)
+
+
+def time_of_micros(micros: int) -> datetime:
+    return _EPOCH + timedelta(microseconds=micros)
+
+
+def time_of_minute(minute: int) -> datetime:
+    return _EPOCH + timedelta(minutes=minute)
+
+
+def utc_text(time: datetime) -> str:
+    """As `2026-03-02T11:25:00Z`, with a fraction only if there is one."""
+    return time.astimezone(UTC).isoformat().replace("+00:00", "Z")
+
+
+def in_zone(time: datetime, zone: ZoneInfo) -> datetime:
+    """Give a time that names no zone the site's, unless daylight time makes it ambiguous or impossible."""
+    if time.tzinfo is not None:
+        return time
+    local = time.replace(tzinfo=zone)
+    if local.utcoffset() != local.replace(fold=1).utcoffset():
+        raise ValueError(f"{time} happens twice or never in {zone.key}, because the clocks change; add its UTC offset")
+    return local
