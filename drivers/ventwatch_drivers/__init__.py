@@ -1,0 +1,1 @@
+"""Read-only instrument drivers behind one small interface."""

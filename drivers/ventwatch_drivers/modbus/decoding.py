@@ -1,0 +1,40 @@
+"""The bytes of a reply to numbers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ventwatch_drivers.float32 import seven_digits
+from ventwatch_drivers.modbus.points import ModbusPoint
+
+
+def byte_positions(point: ModbusPoint) -> list[int]:
+    """Where the value's bytes lie in its registers, most significant first."""
+    words = range(point.end - point.address)
+    within = (1, 0) if point.order in ("BADC", "DCBA") else (0, 1)
+    return [2 * word + byte for word in (words[::-1] if point.order in ("CDAB", "DCBA") else words) for byte in within]
+
+
+class Decoder:
+    """Decodes all the points of one read together. Built once, since the layout never changes."""
+
+    def __init__(self, points: Sequence[ModbusPoint], start: int) -> None:
+        self._size = len(points)
+        self._bit_offsets = np.array([point.address - start for point in points]) if points[0].type is None else None
+        self._groups = []
+        for kind in {point.type for point in points if point.type}:
+            members = [index for index, point in enumerate(points) if point.type == kind]
+            gather = [2 * (points[i].address - start) + byte for i in members for byte in byte_positions(points[i])]
+            self._groups.append((kind, np.dtype(kind).newbyteorder(">"), np.array(members), np.array(gather)))
+
+    def decode(self, data: bytes) -> NDArray[np.float64]:
+        octets = np.frombuffer(data, np.uint8)
+        if self._bit_offsets is not None:
+            return np.array(np.unpackbits(octets, bitorder="little")[self._bit_offsets], np.float64)
+        values = np.empty(self._size)
+        with np.errstate(invalid="ignore"):  # a signalling NaN is just a bad reading
+            for kind, dtype, members, gather in self._groups:
+                numbers = octets[gather].view(dtype).astype(np.float64)
+                values[members] = seven_digits(numbers) if kind == "float32" else numbers
+        return values
