@@ -1,0 +1,69 @@
+"""What the plant file's tables share: strict types, and mistakes that know their key."""
+
+import difflib
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints, model_validator
+
+from ventwatch.plant.units import LARGEST_VALUE
+
+
+class Mistake(ValueError):
+    """A wrong entry, at a path below the table that found it."""
+
+    def __init__(self, message: str, *path: str | int) -> None:
+        super().__init__(message)
+        self.path = path
+
+
+def suggest(name: str, valid: Iterable[str]) -> str:
+    """The nearest valid name, or all of them if none is near."""
+    by_lower_case = {choice.lower(): choice for choice in valid}
+    if near := difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.55):
+        return f"did you mean '{by_lower_case[near[0]]}'?"
+    return "use one of: " + ", ".join(by_lower_case.values())
+
+
+def _identifier(text: str) -> str:
+    if not (text[:1].isalnum() and len(text) <= 64 and all(letter.isalnum() or letter in "-_. " for letter in text)):
+        raise Mistake("an id is up to 64 letters, digits, spaces, '-', '_' or '.', and starts with a letter or digit")
+    return text
+
+
+def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[0] >= bounds[1]:
+        raise Mistake("write [low, high], with low less than high")
+    return bounds
+
+
+Text = Annotated[str, StringConstraints(strict=True, strip_whitespace=True, min_length=1)]
+Identifier = Annotated[str, Field(strict=True), AfterValidator(_identifier)]
+Whole = Annotated[int, Field(strict=True)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Reading = Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)]
+Bounds = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
+
+
+class Table(BaseModel):
+    """A table of the plant file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        # Comes first, so that a misspelt key is one mistake and not also a missing key.
+        for key in table if isinstance(table, dict) else ():
+            if key in cls.model_fields:
+                continue
+            if key in ("password", "secret", "token"):
+                raise Mistake("secrets come from the environment or a file, never from the plant file", key)
+            raise Mistake(f"unknown key; {suggest(key, cls.model_fields)}", key)
+        return table
+
+    def refuse(self, keys: Iterable[str], why: str, *path: str | int) -> None:
+        """Raise if any of these keys is stated."""
+        for key in keys:
+            if key in self.model_fields_set:
+                raise Mistake(f"{why}; remove it", *path, key)

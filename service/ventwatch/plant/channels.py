@@ -1,0 +1,77 @@
+"""A channel: one signal of a device, polled or read from files."""
+
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from ventwatch.plant.base import Bounds, Identifier, Mistake, Number, Table, Text, Whole
+from ventwatch.plant.units import Unit
+from ventwatch_drivers.modbus.points import ByteOrder, ModbusPoint, ModbusTable, RegisterType, numbering_hint
+from ventwatch_drivers.opcua.nodes import NodeAddress
+
+LONGEST_HOLD_MINUTES = 15
+_MODBUS_KEYS = ("unit_id", "table", "address", "type", "order")
+
+
+def _node(text: str) -> str:
+    NodeAddress.parse(text)
+    return text
+
+
+class Location(Table):
+    """Where a value lies on a connection."""
+
+    unit_id: Annotated[Whole, Field(ge=0, le=255)] = 1
+    table: ModbusTable = "holding"
+    address: Annotated[Whole, Field(ge=0)] | None = None
+    type: RegisterType | None = None
+    order: ByteOrder = "ABCD"
+    node: Annotated[Text, AfterValidator(_node)] | None = None
+
+    def modbus_point(self) -> ModbusPoint:
+        assert self.address is not None
+        return ModbusPoint(self.table, self.address, self.type, self.order)
+
+    def check_location(self, is_opcua: bool, *path: str | int) -> None:
+        """Raise unless the keys are those of the connection's protocol."""
+        if is_opcua:
+            self.refuse(_MODBUS_KEYS, "this is a Modbus key, and the connection is OPC UA", *path)
+            if self.node is None:
+                raise Mistake('missing; give the OPC UA node id, such as "nsu=urn:plant;s=AT301.PV"', *path, "node")
+            return
+        self.refuse(["node"], "this is an OPC UA key, and the connection is Modbus", *path)
+        if self.address is None:
+            raise Mistake("missing; give the zero-based Modbus address", *path, "address")
+        if self.table in ("coil", "discrete"):
+            self.refuse(["type", "order"], f"the {self.table} table holds single bits", *path)
+        elif self.type is None:
+            raise Mistake("missing; state int16, uint16, int32, uint32, float32 or float64", *path, "type")
+        if self.modbus_point().end > 65536:
+            hint = numbering_hint(self.address) or "addresses are zero-based"
+            raise Mistake(f"the value runs past the last Modbus address, 65535; {hint}", *path, "address")
+
+
+class Channel(Location):
+    unit: Unit | None = None
+    connection: Identifier | None = None
+    column: Text | None = None
+    hold_minutes: Annotated[Whole, Field(ge=1, le=10_000_000)] | None = None
+    scale: Number = 1
+    offset: Number = 0
+    range: Bounds | None = None
+    bad_values: tuple[Annotated[float, Field(strict=True)], ...] = ()
+
+    @field_validator("scale")
+    @classmethod
+    def _scale_keeps_the_reading(cls, scale: float) -> float:
+        if scale == 0:
+            raise Mistake("0 would turn every reading into the same number; use 1 for no scaling")
+        return scale
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.connection is None:
+            if self.column is None or self.address is not None or self.node is not None:
+                raise Mistake("missing; name the connection to poll, or give only a column for files", "connection")
+            self.refuse([*_MODBUS_KEYS, "scale", "offset"], "only a polled channel uses this key")
+        return self

@@ -1,0 +1,114 @@
+"""A control device, with its channels and performance tests."""
+
+from datetime import date, datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, StrictBool, field_validator, model_validator
+
+from ventwatch.plant.base import Bounds, Mistake, Reading, Table, Text, Whole, suggest
+from ventwatch.plant.channels import LONGEST_HOLD_MINUTES, Channel
+from ventwatch.plant.units import PRESSURE_ROLES, UNITS_OF_ROLE
+from ventwatch.rules.limits import CHECKS, DeviceKind, checked_channels
+
+Averaging = Literal["rolling", "hourly", "block"]
+
+
+class PerformanceTest(Table):
+    id: Text
+    ended: datetime
+    passed: StrictBool
+    averages: dict[str, Reading] = {}
+
+    @field_validator("ended", mode="before")
+    @classmethod
+    def _has_time_of_day(cls, ended: Any) -> datetime:
+        try:
+            if isinstance(ended, str) and ":" in ended:
+                ended = datetime.fromisoformat(ended)
+        except ValueError:
+            pass
+        if not isinstance(ended, datetime):
+            lack = "the time of day is missing" if isinstance(ended, date) else "not a date and time"
+            raise Mistake(f"{lack}; write it as 2026-03-04T15:00:00-06:00")
+        if not 1970 < ended.year < 3000:
+            raise Mistake(f"the year {ended.year} cannot be right")
+        return ended
+
+
+class Device(Table):
+    kind: DeviceKind
+    name: Text | None = None
+    averaging: Averaging = "rolling"
+    restart_after_idle_minutes: Annotated[Whole, Field(ge=1)] | None = None
+    pressure_drop_band: Bounds | None = None
+    channels: dict[str, Channel]
+    tests: tuple[PerformanceTest, ...] = ()
+
+    @property
+    def is_polled(self) -> bool:
+        return any(channel.connection for channel in self.channels.values())
+
+    @property
+    def units(self) -> dict[str, str]:
+        return {role: channel.unit or "" for role, channel in self.channels.items()}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._check_roles()
+        self._check_units()
+        if self.averaging != "rolling":
+            self.refuse(["restart_after_idle_minutes"], "only rolling averaging restarts after idle time")
+        if not any(role in self.channels for role in PRESSURE_ROLES):
+            self.refuse(["pressure_drop_band"], "this device has no pressure channel")
+        for index, test in enumerate(self.tests):
+            self._check_test(test, "tests", index)
+        return self
+
+    def _check_roles(self) -> None:
+        required = checked_channels(self.kind)
+        allowed = [*required, *(PRESSURE_ROLES if self.kind == "catalytic" else ()), "operating"]
+        for role, channel in self.channels.items():
+            if role not in allowed:
+                raise Mistake(f"not a channel of kind '{self.kind}'; {suggest(role, allowed)}", "channels", role)
+            if role != "operating" and channel.table in ("coil", "discrete"):
+                raise Mistake("a single bit can only be the operating channel", "channels", role, "table")
+            if role != "operating" and (channel.hold_minutes or 0) > LONGEST_HOLD_MINUTES:
+                why = f"must be at most {LONGEST_HOLD_MINUTES}; only the operating channel may hold longer"
+                raise Mistake(why, "channels", role, "hold_minutes")
+        for role in required:
+            if role not in self.channels:
+                raise Mistake(f"missing; a device of kind '{self.kind}' needs this channel", "channels", role)
+        pressures = tuple(role for role in PRESSURE_ROLES if role in self.channels)
+        if pressures not in ((), ("inlet_pressure", "outlet_pressure"), ("pressure_drop",)):
+            why = "give both inlet_pressure and outlet_pressure, or one pressure_drop"
+            raise Mistake(why, "channels", pressures[-1])
+
+    def _check_units(self) -> None:
+        for role, channel in self.channels.items():
+            units = UNITS_OF_ROLE[role]
+            if not units:
+                channel.refuse(["unit"], "the operating channel has no unit", "channels", role)
+            elif channel.unit not in units:
+                problem = "missing" if channel.unit is None else f"'{channel.unit}' does not measure this"
+                raise Mistake(f"{problem}; use one of: {', '.join(units)}", "channels", role, "unit")
+        for inlet, outlet in (("inlet", "outlet"), ("inlet_pressure", "outlet_pressure")):
+            if inlet in self.channels and (unit := self.channels[inlet].unit) != self.channels[outlet].unit:
+                raise Mistake(f"must be the same as the unit of {inlet}, '{unit}'", "channels", outlet, "unit")
+
+    def _check_test(self, test: PerformanceTest, *path: str | int) -> None:
+        measured = [role for role in self.channels if role != "operating"]
+        for role in test.averages:
+            if role not in measured:
+                raise Mistake(f"not a channel of this device; {suggest(role, measured)}", *path, "averages", role)
+        if not test.passed:
+            return
+        for role in checked_channels(self.kind):
+            if role not in test.averages:
+                raise Mistake("missing; a passed test gives this channel's average", *path, "averages", role)
+        for check in CHECKS[self.kind]:
+            baseline = check.baseline(test.averages)
+            if check.name == "rise" and baseline <= 0:
+                why = f"the baseline rise (outlet less inlet) is {baseline}; it must be more than zero"
+                raise Mistake(why, *path, "averages")
+            if check.name == "organics" and baseline < 0:
+                raise Mistake("a concentration cannot be negative", *path, "averages", "organics")

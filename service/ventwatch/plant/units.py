@@ -1,0 +1,47 @@
+"""Channel roles and the units that each can have."""
+
+from fractions import Fraction
+from typing import Literal
+
+Unit = Literal["degC", "degF", "inH2O", "Pa", "kPa", "mbar", "ppmv", "pctLEL"]
+
+# Scale and offset. An inch of water is the conventional one, at 4 °C.
+_IN_DEGC = {"degC": (Fraction(1), Fraction(0)), "degF": (Fraction(5, 9), Fraction(-160, 9))}
+_IN_PASCALS = {
+    unit: (Fraction(pascals), Fraction(0))
+    for unit, pascals in (("inH2O", "249.08891"), ("Pa", "1"), ("kPa", "1000"), ("mbar", "100"))
+}
+_TEMPERATURE = tuple(_IN_DEGC)
+_PRESSURE = tuple(_IN_PASCALS)
+
+UNITS_OF_ROLE: dict[str, tuple[str, ...]] = {
+    "combustion": _TEMPERATURE,
+    "inlet": _TEMPERATURE,
+    "outlet": _TEMPERATURE,
+    "organics": ("ppmv", "pctLEL"),
+    "inlet_pressure": _PRESSURE,
+    "outlet_pressure": _PRESSURE,
+    "pressure_drop": _PRESSURE,
+    "operating": (),
+}
+PRESSURE_ROLES = ("inlet_pressure", "outlet_pressure", "pressure_drop")
+
+SYMBOLS = {"degC": "°C", "degF": "°F", "inH2O": "inH₂O", "pctLEL": "% LEL"}
+
+# Keeps sums of millionths inside 64 bits. No instrument reads anywhere near it.
+LARGEST_VALUE = 1e9
+
+
+def symbol(unit: str) -> str:
+    return SYMBOLS.get(unit, unit)
+
+
+def conversion(source: str, target: str) -> tuple[Fraction, Fraction] | None:
+    """The scale and offset that turn a value in one unit into another, or None if they measure different things."""
+    if source == target:
+        return Fraction(1), Fraction(0)
+    for family in (_IN_DEGC, _IN_PASCALS):
+        if source in family and target in family:
+            (scale, offset), (target_scale, target_offset) = family[source], family[target]
+            return scale / target_scale, (offset - target_offset) / target_scale
+    return None

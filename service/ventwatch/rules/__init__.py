@@ -1,0 +1,1 @@
+"""Subpart BBB as pure functions and tables."""
