@@ -1,0 +1,66 @@
+"""Excursions: runs of violating periods of one check against one test."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ventwatch.engine.baselines import Baseline
+from ventwatch.engine.exact import Ints
+from ventwatch.engine.periods import OperatingMinutes, Periods
+from ventwatch.rules.limits import Check
+
+
+@dataclass(frozen=True, slots=True)
+class Excursion:
+    """Times are minutes and values are millionths. Its check and `detected` identify it within a device."""
+
+    check: str
+    test: str
+    unit: str
+    limit: int
+    detected: int
+    worst: int
+    periods: int
+    minutes: int
+    spans: tuple[tuple[int, int], ...]
+    """The time that its periods cover; there is a break where one period starts after the one before has ended."""
+    closed: int | None = None
+    """End of the period that ended it; None while it is open."""
+
+    @property
+    def start(self) -> int:
+        return self.spans[0][0]
+
+    @property
+    def end(self) -> int:
+        return self.spans[-1][1]
+
+
+def begin(check: Check, unit: str, baseline: Baseline, periods: Periods, index: int) -> Excursion:
+    """An excursion that starts at this period, and has yet to be extended over it."""
+    start = int(periods.start[index])
+    detected, average = int(periods.end[index]), int(periods.average[index])
+    return Excursion(check.name, baseline.test, unit, baseline.limit, detected, average, 0, 0, ((start, start),))
+
+
+def extend(excursion: Excursion, check: Check, minutes: OperatingMinutes, periods: Periods, run: Ints) -> Excursion:
+    """Add the violating periods whose indexes are in `run`."""
+    first, stop, averages = periods.first[run], periods.stop[run], periods.average[run]
+    covered = np.append(minutes.minute.searchsorted(excursion.end), stop[:-1])
+    detached = periods.start[run] > np.append(excursion.end, periods.end[run[:-1]])
+
+    spans = list(excursion.spans)
+    for index in np.flatnonzero(detached):
+        if index:
+            spans[-1] = (spans[-1][0], int(periods.end[run[index - 1]]))
+        spans.append((int(periods.start[run[index]]), 0))
+    spans[-1] = (spans[-1][0], int(periods.end[run[-1]]))
+
+    worse = min if check.violates == "below" else max
+    return replace(
+        excursion,
+        worst=worse(excursion.worst, int(averages.min()), int(averages.max())),
+        periods=excursion.periods + len(run),
+        minutes=excursion.minutes + int((stop - np.maximum(first, covered)).sum()),
+        spans=tuple(spans),
+    )

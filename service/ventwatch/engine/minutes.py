@@ -1,0 +1,131 @@
+"""Samples to minutes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ventwatch.engine.exact import Flags, Ints, Qualities, mean
+from ventwatch.engine.samples import Samples
+from ventwatch_drivers.quality import Quality
+
+# More samples than this in a minute could overflow a 64-bit sum.
+_SAFE_COUNT = 9000
+
+
+@dataclass(frozen=True, slots=True)
+class ChannelMinutes:
+    """Consecutive minutes of one channel. The numbers of a minute that is not valid are 0."""
+
+    mean: Ints
+    low: Ints
+    high: Ints
+    count: Ints
+    """Good samples in the minute; 0 in one that repeats an earlier minute."""
+    quality: Qualities
+
+    @classmethod
+    def empty(cls, length: int) -> Self:
+        mean, low, high, count = np.zeros((4, length), np.int64)
+        return cls(mean, low, high, count, np.full(length, Quality.NO_DATA, np.uint8))
+
+    @property
+    def valid(self) -> Flags:
+        return self.quality <= Quality.OVER_RANGE.value
+
+    def put(self, where: Ints, minutes: "ChannelMinutes") -> None:
+        self.mean[where], self.low[where], self.high[where] = minutes.mean, minutes.low, minutes.high
+        self.count[where], self.quality[where] = minutes.count, minutes.quality
+
+    def __getitem__(self, which: slice | Ints | Flags) -> "ChannelMinutes":
+        return ChannelMinutes(
+            self.mean[which], self.low[which], self.high[which], self.count[which], self.quality[which]
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class DeviceMinutes:
+    """The minutes from `start` up to `end` of one device. A channel that is left out has no sample in them."""
+
+    start: int
+    end: int
+    channels: Mapping[str, ChannelMinutes]
+    skipped: Flags | None = None
+    """Minutes that are not operating, whatever the run signal says."""
+
+    def channel(self, role: str) -> ChannelMinutes:
+        return self.channels.get(role) or ChannelMinutes.empty(self.end - self.start)
+
+    def between(self, start: int, end: int) -> "DeviceMinutes":
+        """The part that lies inside these bounds."""
+        start = min(max(start, self.start), self.end)
+        end = min(max(end, start), self.end)
+        cut = slice(start - self.start, end - self.start)
+        channels = {role: minutes[cut] for role, minutes in self.channels.items()}
+        return DeviceMinutes(start, end, channels, None if self.skipped is None else self.skipped[cut])
+
+    def operating(self) -> Flags:
+        """Every minute but those whose run signal has good samples, all of them zero."""
+        signal = self.channels.get("operating")
+        if signal is None:
+            running = np.ones(self.end - self.start, np.bool_)
+        else:
+            running = ~signal.valid | (signal.low != 0) | (signal.high != 0)
+        return running if self.skipped is None else running & ~self.skipped
+
+    def assumed(self) -> Flags:
+        """The minutes that are operating only because the device's run signal was lost."""
+        if "operating" not in self.channels:
+            return np.zeros(self.end - self.start, np.bool_)
+        return ~self.channels["operating"].valid & self.operating()
+
+    def series(self, role: str, less_role: str | None = None) -> tuple[Ints, Flags]:
+        """A channel's means, or the difference of two channels', and which are valid."""
+        first = self.channel(role)
+        if less_role is None:
+            return first.mean, first.valid
+        second = self.channel(less_role)
+        valid = first.valid & second.valid
+        return (first.mean - second.mean) * valid, valid
+
+
+def summarise(slots: Ints, samples: Samples, length: int) -> tuple[ChannelMinutes, Ints]:
+    """Reduce samples to `length` minutes; `slots` says which minute each belongs to.
+
+    Also returns the times that have several different values.
+    """
+    slots, samples, conflicts = _ordered_and_distinct(slots, samples)
+    minutes = ChannelMinutes.empty(length)
+    # A minute with only bad samples is named after the fault of its last one.
+    last = np.flatnonzero(np.diff(slots, append=-1))
+    minutes.quality[slots[last]] = samples.quality[last]
+
+    good = samples.quality <= Quality.OVER_RANGE
+    slots, values = slots[good], samples.values[good]
+    if len(slots):
+        first = np.flatnonzero(np.diff(slots, prepend=-1))
+        filled, count = slots[first], np.diff(first, append=len(slots))
+        summable = values if count.max() <= _SAFE_COUNT else values.astype(object)
+        minutes.mean[filled] = mean(np.add.reduceat(summable, first), count)
+        minutes.low[filled] = np.minimum.reduceat(values, first)
+        minutes.high[filled] = np.maximum.reduceat(values, first)
+        minutes.count[filled] = count
+        minutes.quality[filled] = np.maximum.reduceat(samples.quality[good], first)
+    return minutes, conflicts
+
+
+def _ordered_and_distinct(slots: Ints, samples: Samples) -> tuple[Ints, Samples, Ints]:
+    def pick(which: Ints | Flags) -> tuple[Ints, Samples]:
+        return slots[which], samples[which]
+
+    if (np.diff(slots) < 0).any():
+        slots, samples = pick(np.argsort(slots, kind="stable"))
+    if not ((np.diff(slots) == 0) & (np.diff(samples.micros) <= 0)).any():
+        return slots, samples, np.empty(0, np.int64)
+
+    slots, samples = pick(np.lexsort((samples.values, samples.quality, samples.micros, slots)))
+    same_time = (np.diff(slots) == 0) & (np.diff(samples.micros) == 0)
+    same_reading = (np.diff(samples.values) == 0) & (np.diff(samples.quality) == 0)
+    conflicts = np.unique(samples.micros[1:][same_time & ~same_reading])
+    return *pick(np.append(True, ~(same_time & same_reading))), conflicts
