@@ -1,0 +1,1 @@
+"""Recorder files to samples."""

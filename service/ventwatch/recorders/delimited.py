@@ -1,0 +1,114 @@
+"""Delimited text as a grid of cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import polars as pl
+
+from ventwatch.errors import InputError
+
+HEAD_ROWS = 300
+_DELIMITERS = ",;\t|"
+_MARKED_ENCODINGS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class DelimitedText:
+    def __init__(self, name: str, content: bytes) -> None:
+        self.name = name
+        self._content = _as_utf8(name, content)
+        lines = [line.decode() for line in islice(io.BytesIO(self._content), HEAD_ROWS)]
+        self.delimiter = _delimiter(lines)
+        self.head = [[cell.strip() for cell in self._split(line)] for line in lines]
+        """The first rows, where titles and headers are looked for."""
+
+    def columns(self, indexes: Iterable[int], first_row: int, width: int) -> pl.DataFrame:
+        """These columns from the zero-based `first_row` on, trimmed, and named by their indexes."""
+        wanted = sorted({*indexes, width})
+        try:
+            frame = pl.read_csv(
+                self._content,
+                has_header=False,
+                separator=self.delimiter,
+                skip_lines=first_row,
+                schema={str(index): pl.String for index in range(width + 1)},
+                columns=wanted,
+                missing_columns="insert",
+                extra_columns="ignore",
+                truncate_ragged_lines=True,
+                raise_if_empty=False,
+            )
+        except pl.exceptions.PolarsError:
+            frame = self._columns_line_by_line(wanted, first_row)
+        if frame.height < self._content.count(b"\n") - first_row:
+            # A stray quote has swallowed the rows after it, or a note spans lines.
+            frame = self._columns_line_by_line(wanted, first_row)
+        frame = frame.select(pl.all().str.strip_chars(' \t\r\xa0\u202f"').replace("", None))
+        if (surplus := frame[str(width)].is_not_null()).any():
+            row = first_row + int(surplus.arg_true()[0]) + 1
+            why = f"has more cells than the header; is there an unquoted {self.delimiter!r} in a value?"
+            raise InputError(f"{self.name}, row {row}: the row {why}")
+        return frame
+
+    def _columns_line_by_line(self, wanted: list[int], first_row: int) -> pl.DataFrame:
+        rows = ([row[index] if index < len(row) else None for index in wanted] for row in self._rows(first_row))
+        return pl.DataFrame(rows, schema={str(index): pl.String for index in wanted}, orient="row")
+
+    def _rows(self, first_row: int) -> Iterator[list[str]]:
+        lines = islice(io.StringIO(self._content.decode()), first_row, None)
+        reader = csv.reader(lines, delimiter=self.delimiter, strict=True)
+        read = 0
+        try:
+            for row in reader:
+                # Empty rows stand for the further lines of a cell, so that row numbers stay line numbers.
+                yield from [row, *[[]] * (reader.line_num - read - 1)]
+                read = reader.line_num
+        except csv.Error:
+            raise InputError(f"{self.name}, row {first_row + read + 1}: a quote is not closed properly") from None
+
+    def _split(self, line: str) -> list[str]:
+        try:
+            return next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True), [])
+        except csv.Error:
+            return []
+
+
+def _as_utf8(name: str, content: bytes) -> bytes:
+    encoding = next((encoding for mark, encoding in _MARKED_ENCODINGS if content.startswith(mark)), None)
+    opening = content[:400]
+    if encoding is None and opening.count(0) * 3 > len(opening):
+        encoding = "utf-16-le" if opening[1::2].count(0) > opening[::2].count(0) else "utf-16-be"
+    try:
+        if encoding or not content.isascii():
+            content = content.decode(encoding or "utf-8-sig").encode()
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"{name}: the file is not text, or is damaged") from None
+        # Digits are the same in every Windows code page, so a wrong guess can only fail to find a column.
+        content = content.decode("cp1252", errors="replace").encode()
+    content = content.rstrip(b"\0\x1a")
+    if b"\0" in content[:4096]:
+        raise InputError(f"{name}: the file is not text; export it as CSV")
+    if not content.strip():
+        raise InputError(f"{name}: the file is empty")
+    if b"\r" in content and content.count(b"\r") != content.count(b"\r\n"):
+        content = re.sub(rb"\r+\n|\r", b"\n", content)
+    return content
+
+
+def _delimiter(lines: list[str]) -> str:
+    if lines[0].lower().startswith("sep=") and lines[0][4:5] in tuple(_DELIMITERS):
+        return lines[0][4]
+    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines if line.strip()]
+    # Commas also occur in numbers and titles, so the others win wherever they divide nearly as many lines.
+    found = {mark: sum(mark in line for line in unquoted) for mark in _DELIMITERS}
+    other = max(_DELIMITERS[1:], key=found.__getitem__)
+    return other if found[other] > 0.8 * found[","] else ","

@@ -1,0 +1,61 @@
+"""Column headers: their names, and the units attached to them."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_SPELLINGS = {
+    "degC": ("°c", "oc", "degc", "degreesc", "degreec", "c", "celsius", "degreescelsius"),
+    "degF": ("°f", "of", "degf", "degreesf", "degreef", "f", "fahrenheit", "degreesfahrenheit"),
+    "inH2O": ("inh2o", "inwc", "inwg", "iwc", '"h2o', '"wc'),
+    "Pa": ("pa",),
+    "kPa": ("kpa",),
+    "mbar": ("mbar", "hpa"),
+    "ppmv": ("ppmv", "ppm"),
+    "pctLEL": ("pctlel", "%lel", "lel%", "lel"),
+    # Known so that they are refused by name, and not taken for part of a tag.
+    **{unit: (unit.lower(),) for unit in ("K", "psi", "bar", "mmH2O", "mmHg", "inHg", "ppb", "mg/m3", "mA", "mV", "%")},
+}
+_UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings}
+_BRACKETED = re.compile(r"(.+?)\s*[(\[{]([^()\[\]{}]*)[)\]}]")
+
+
+def plain(header: str) -> str:
+    """A name without the differences that people do not mean: case, padding and the kind of dash."""
+    return " ".join(re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", header)).casefold().split())
+
+
+def unit_named(text: str) -> str | None:
+    return _UNITS.get(re.sub(r"[\s._()\[\]]", "", plain(text)))
+
+
+def split_unit(header: str) -> tuple[str, str | None]:
+    """The name, and the unit attached to it. An unknown unit in brackets is given as it is written."""
+    if match := _BRACKETED.fullmatch(header):
+        return match[1], unit_named(match[2]) or match[2].strip() or None
+    for gap in re.finditer(r"[\s,_/]+|(?=[°º℃℉])", header):
+        suffix = header[gap.end() :]
+        # A lone letter is more likely part of a tag, as in TE_101_C.
+        if gap.start() and len(plain(suffix)) > 1 and (unit := unit_named(suffix)):
+            return header[: gap.start()], unit
+    return header, None
+
+
+class HeaderIndex:
+    """Finds a column among headers: as written if it can, and otherwise loosely."""
+
+    def __init__(self, headers: Sequence[str]) -> None:
+        self._headers = headers
+        self._places: dict[tuple[int, str], list[int]] = {}
+        for index, header in enumerate(headers):
+            for key in enumerate((header, plain(header), plain(split_unit(header)[0]))):
+                self._places.setdefault(key, []).append(index)
+
+    def find(self, column: str) -> list[int]:
+        keys = enumerate((column, plain(column), plain(column)))
+        return next((self._places[key] for key in keys if key in self._places), [])
+
+    def unit(self, index: int, column: str) -> str | None:
+        unit = split_unit(self._headers[index])[1]
+        # Brackets that the plant file spells out are part of the name, unless they hold a unit.
+        return None if plain(self._headers[index]) == plain(column) and unit not in _SPELLINGS else unit
