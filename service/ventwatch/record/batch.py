@@ -1,0 +1,36 @@
+"""What the collector hands to the record."""
+
+from dataclasses import dataclass, field
+
+from ventwatch.engine.minutes import ChannelMinutes
+from ventwatch.store.catalog import ChannelName
+from ventwatch.store.samples import Poll
+
+
+@dataclass(frozen=True, slots=True)
+class Roster:
+    """What one run of the collector records. Batches name channels by their place in it."""
+
+    channels: tuple[ChannelName, ...]
+    devices: tuple[str, ...]
+    """The polled devices. Their records run on from minute `started`, with or without samples."""
+    started: int
+
+
+@dataclass(frozen=True, slots=True)
+class ClosedMinutes:
+    start: int
+    end: int
+    values: ChannelMinutes
+    """All the minutes of the roster's first channel, then those of its second, and so on."""
+
+    def of_channel(self, index: int) -> ChannelMinutes:
+        length = self.end - self.start
+        return self.values[index * length : (index + 1) * length]
+
+
+@dataclass(slots=True)
+class Batch:
+    polls: list[Poll] = field(default_factory=list)
+    closed: list[ClosedMinutes] = field(default_factory=list)
+    """In order. Any minutes between them had no sample."""

@@ -1,0 +1,158 @@
+"""Writes the collector's batches, and keeps the excursions up to date in the same transaction."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from ventwatch.engine.excursions import Excursion
+from ventwatch.engine.minutes import DeviceMinutes
+from ventwatch.engine.stream import CheckEngine, DeviceEngine
+from ventwatch.record.batch import Batch, ClosedMinutes, Roster
+from ventwatch.record.history import DeviceHistory, load_histories, load_history
+from ventwatch.record.replay import BLOCK_MINUTES, engine_at
+from ventwatch.record.revision import advance, revise
+from ventwatch.store import catalog, entries, excursions, minutes, samples
+from ventwatch.store.database import Database, Tx
+from ventwatch.store.minutes import MinuteRows
+from ventwatch_drivers.quality import Quality
+
+
+@dataclass(slots=True)
+class _Device:
+    history: DeviceHistory
+    engine: DeviceEngine
+    channels: list[int]
+    """Places in the roster."""
+
+
+class Keeper:
+    """Its engines are only a cache of the store: after any failure they are built from the store again."""
+
+    def __init__(self, db: Database, site_id: str, roster: Roster) -> None:
+        self.checks: Mapping[str, Mapping[str, CheckEngine]] = {}
+        """Each polled device's checks as of the last commit. Safe to read from any thread."""
+        self._db = db
+        self._site_id = site_id
+        self._roster = roster
+        self._devices: dict[str, _Device] = {}
+        self._touched: set[str] = set()
+        self._last_entry: int | None = None
+        self._channel_keys: list[int] = []
+        self._known_groups: dict[tuple[int, ...], int] = {}
+        self._groups: dict[tuple[int, int], list[int]] = {}
+
+    @contextmanager
+    def writing(self) -> Iterator[Tx]:
+        try:
+            with self._db.writing(self._site_id) as tx:
+                yield tx
+        except BaseException:
+            self._last_entry = None
+            raise
+        if self._touched:
+            engines = {name: self._devices[name].engine.checks for name in self._touched}
+            fresh = {
+                name: {check: copy(engine) for check, engine in checks.items()} for name, checks in engines.items()
+            }
+            self.checks, self._touched = {**self.checks, **fresh}, set()
+
+    def apply(self, tx: Tx, batch: Batch) -> None:
+        progress = catalog.progress(tx)
+        polled_end = self._roster.started if progress.polled_end is None else progress.polled_end
+        if self._last_entry is None:
+            self._load(tx, max(polled_end, self._roster.started))
+        elif progress.last_entry != self._last_entry:
+            for name in {
+                entry.device or "" for entry in entries.read(tx, after=self._last_entry)
+            } & self._devices.keys():
+                self._resume(tx, self._devices[name], load_history(tx, name))
+        self._last_entry = progress.last_entry
+
+        grouped = [(self._groups_of(tx, poll.first, len(poll.values)), poll) for poll in batch.polls]
+        samples.write_polls(tx, grouped, progress.last_serial)
+        for closed in batch.closed:
+            if closed.end > polled_end:
+                self._close(tx, closed, max(closed.start, polled_end))
+                polled_end = closed.end
+        if self._devices and (batch.polls or polled_end != progress.polled_end):
+            catalog.set_progress(tx, last_serial=progress.last_serial + len(batch.polls), polled_end=polled_end)
+
+    def _load(self, tx: Tx, first_minute: int) -> None:
+        histories = load_histories(tx)
+        self._channel_keys = [histories[name.device].row.channel_keys[name] for name in self._roster.channels]
+        self._known_groups, self._groups = samples.read_groups(tx), {}
+        new = [histories[name] for name in self._roster.devices if histories[name].row.polled is None]
+        for history in new:
+            judged_end, history.row.polled = history.end, (first_minute, first_minute)
+            if judged_end:
+                advance(tx, history, judged_end)
+        catalog.save_polled_spans(tx, (history.row for history in new))
+
+        still_open: dict[str, list[Excursion]] = {}
+        for row in excursions.still_open(tx):
+            still_open.setdefault(row.device, []).append(row.excursion)
+        self._devices = {}
+        for name in self._roster.devices:
+            history, own = histories[name], still_open.get(name, [])
+            self._devices[name] = _Device(history, engine_at(tx, history, history.terms, history.end, own), [])
+        for index, channel in enumerate(self._roster.channels):
+            if channel.device in self._devices:
+                self._devices[channel.device].channels.append(index)
+        self._touched = set(self._devices)
+
+    def _resume(self, tx: Tx, device: _Device, history: DeviceHistory) -> None:
+        still_open = [row.excursion for row in excursions.still_open(tx, history.id)]
+        device.history, device.engine = history, engine_at(tx, history, history.terms, history.end, still_open)
+        self._touched.add(history.id)
+
+    def _groups_of(self, tx: Tx, first: int, count: int) -> list[int]:
+        if (first, count) not in self._groups:
+            self._groups[first, count] = samples.groups_for(
+                tx, self._channel_keys[first : first + count], self._known_groups
+            )
+        return self._groups[first, count]
+
+    def _close(self, tx: Tx, closed: ClosedMinutes, start: int) -> None:
+        """Store and judge the minutes from `start` on. Any before it were closed already, and stay as they are."""
+        channel, offset = np.divmod(np.arange(len(closed.values.quality)), closed.end - closed.start)
+        polled, unheld = np.full(len(channel), samples.POLLED), np.ones(len(channel), np.int64)
+        rows = MinuteRows(np.array(self._channel_keys)[channel], closed.start + offset, polled, unheld, closed.values)
+        minutes.write(tx, rows[(closed.values.quality != Quality.NO_DATA) & (rows.minute >= start)])
+
+        for device in self._devices.values():
+            history = device.history
+            assert history.row.polled
+            judged_end, (polled_start, polled_end) = history.end, history.row.polled
+            if closed.end <= polled_end:
+                continue
+            history.row.polled = (polled_start, closed.end)
+            if block := self._block_in_memory(device, closed, polled_end):
+                self._feed(tx, device, block)
+            else:
+                revise(tx, history, polled_end, judged_end, history.entries[-1].number)
+                self._resume(tx, device, history)
+        catalog.save_polled_spans(tx, (device.history.row for device in self._devices.values()))
+
+    def _block_in_memory(self, device: _Device, closed: ClosedMinutes, polled_end: int) -> DeviceMinutes | None:
+        """The device's new minutes, unless only the store has the whole of them."""
+        if device.engine.end != polled_end or closed.start < polled_end:
+            return None
+        channels = {}
+        for index in device.channels:
+            name, values = self._roster.channels[index], closed.of_channel(index)
+            if device.engine.terms.units.get(name.role) == name.unit:
+                channels[name.role] = values
+            elif (values.quality != Quality.NO_DATA).any():
+                return None  # sampled before its unit was changed
+        return DeviceMinutes(closed.start, closed.end, channels)
+
+    def _feed(self, tx: Tx, device: _Device, block: DeviceMinutes) -> None:
+        gap = range(device.engine.end or block.start, block.start, BLOCK_MINUTES)
+        for part in (*(DeviceMinutes(at, min(at + BLOCK_MINUTES, block.start), {}) for at in gap), block):
+            for result in device.engine.feed(part).values():
+                for excursion in result.excursions:
+                    excursions.save(tx, device.history.id, excursion)
+        self._touched.add(device.history.id)

@@ -1,0 +1,74 @@
+"""Runs the engine over stored minutes."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from ventwatch.engine.excursions import Excursion
+from ventwatch.engine.minutes import DeviceMinutes
+from ventwatch.engine.stream import CheckResult, DeviceEngine, lead_in_start
+from ventwatch.engine.terms import Terms
+from ventwatch.record.history import DeviceHistory
+from ventwatch.record.minutes import read_minutes
+from ventwatch.rules.limits import checked_channels
+from ventwatch.store.database import Tx
+from ventwatch.times import MINUTES_PER_DAY
+
+BLOCK_MINUTES = 30 * MINUTES_PER_DAY
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    engine: DeviceEngine
+    minutes: DeviceMinutes
+    results: dict[str, CheckResult]
+
+
+def lead_in(tx: Tx, history: DeviceHistory, terms: Terms, minute: int) -> DeviceMinutes:
+    """The minutes just before this one that an engine needs in order to carry on from it."""
+    reach = 180 if terms.averaging == "rolling" else 360
+    while True:
+        start = min(max(minute - reach, history.start), minute) if history.spans else minute
+        past = read_minutes(tx, history, terms, start, minute, *checked_channels(terms.kind))
+        needed = lead_in_start(terms, past)
+        if needed is not None or start > minute - reach:
+            return past.between(needed or start, minute)
+        reach *= 4  # the line stood idle
+
+
+def engine_at(
+    tx: Tx, history: DeviceHistory, terms: Terms, minute: int, open_excursions: Iterable[Excursion] = ()
+) -> DeviceEngine:
+    engine = DeviceEngine(terms)
+    engine.resume(lead_in(tx, history, terms, minute), open_excursions)
+    return engine
+
+
+def replay(
+    tx: Tx,
+    history: DeviceHistory,
+    start: int,
+    end: int,
+    open_excursions: Iterable[Excursion] = (),
+    block: int = BLOCK_MINUTES,
+) -> Iterator[Step]:
+    """Every period that ends after `start` and by `end`, each on the terms that were then in force."""
+    for first, stop, terms in history.stretches(start, end):
+        engine = engine_at(tx, history, terms, first, open_excursions)
+        for at in range(first, stop, block):
+            minutes = read_minutes(tx, history, terms, at, min(at + block, stop), *checked_channels(terms.kind))
+            yield Step(engine, minutes, engine.feed(minutes))
+        open_excursions = [check.open for check in engine.checks.values() if check.open]
+
+
+def derive_excursions(
+    tx: Tx, history: DeviceHistory, start: int, end: int, open_excursions: Iterable[Excursion] = ()
+) -> list[Excursion]:
+    """Those that were open at `start` or were detected by `end`, as they stood at `end`."""
+    found = {(excursion.check, excursion.detected): excursion for excursion in open_excursions}
+    for step in replay(tx, history, start, end, list(found.values())):
+        for key, excursion in found.items():
+            if excursion.closed is None and excursion.check not in step.results:  # the device changed its kind
+                found[key] = replace(excursion, closed=step.minutes.start + 1)
+        for result in step.results.values():
+            found |= {(excursion.check, excursion.detected): excursion for excursion in result.excursions}
+    return list(found.values())

@@ -1,0 +1,1 @@
+"""The record: tables and queries. The only package that knows SQL."""

@@ -1,0 +1,66 @@
+"""A site's history: entries that are only ever added."""
+
+import json
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sqlalchemy import select
+
+from ventwatch.store import catalog
+from ventwatch.store.database import Tx
+from ventwatch.store.schema import entries
+
+
+@dataclass(frozen=True, slots=True)
+class Author:
+    who: str
+    why: str
+    micros: int
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    kind: str
+    device: str | None
+    author: Author
+    body: dict[str, Any]
+    replaces: int | None = None
+    """The earlier entry that this one corrects or voids."""
+    number: int = 0
+
+
+def numbered(tx: Tx, drafts: Sequence[Entry]) -> list[Entry]:
+    """The entries as they would be if they were added now."""
+    last = catalog.progress(tx).last_entry
+    return [replace(draft, number=number) for number, draft in enumerate(drafts, last + 1)]
+
+
+def append(tx: Tx, drafts: Sequence[Entry]) -> list[Entry]:
+    added = numbered(tx, drafts)
+    if added:
+        tx.insert_many(entries, [(tx.site_key, *_columns(entry)) for entry in added])
+        catalog.set_progress(tx, last_entry=added[-1].number)
+    return added
+
+
+def _columns(entry: Entry) -> tuple[Any, ...]:
+    author, body = entry.author, json.dumps(entry.body, sort_keys=True, separators=(",", ":"))
+    return entry.number, entry.kind, entry.device, author.micros, author.who, author.why, entry.replaces, body
+
+
+def read(
+    tx: Tx, device: str | None = None, kinds: Collection[str] = (), after: int = 0, limit: int | None = None
+) -> list[Entry]:
+    """Oldest first."""
+    query = select(entries).where(entries.c.site_key == tx.site_key, entries.c.number > after)
+    if device is not None:
+        query = query.where(entries.c.device == device)
+    if kinds:
+        query = query.where(entries.c.kind.in_(kinds))
+    return [
+        Entry(kind, name, Author(who, why, micros), json.loads(body), replaces, number)
+        for _, number, kind, name, micros, who, why, replaces, body in tx.connection.execute(
+            query.order_by(entries.c.number).limit(limit)
+        )
+    ]

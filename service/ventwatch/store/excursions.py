@@ -1,0 +1,127 @@
+"""Excursions. An open one grows in place; one that a later fact changes is superseded, never deleted."""
+
+import json
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import Any
+
+from sqlalchemy import ColumnElement, Row, func, insert, or_, select, tuple_, update
+
+from ventwatch.engine.excursions import Excursion
+from ventwatch.errors import NotFoundError
+from ventwatch.store.database import Tx
+from ventwatch.store.schema import excursions
+
+_c = excursions.c
+_CURRENT = _c.superseded_by_entry.is_(None)
+
+
+@dataclass(frozen=True, slots=True)
+class StoredExcursion:
+    id: str
+    device: str
+    excursion: Excursion
+    superseded_by_entry: int | None
+    predecessors: tuple[str, ...]
+    """The superseded excursions that this one took the place of."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Excursions that overlap the minutes from `start` up to `end`."""
+
+    device: str | None = None
+    start: int | None = None
+    end: int | None = None
+    superseded: bool = False
+    newest_first: bool = False
+
+
+def save(tx: Tx, device: str, excursion: Excursion, predecessors: Sequence[str] = ()) -> None:
+    """Add it, or bring the current excursion with the same check and detection up to date."""
+    same = (
+        *(_c.site_key == tx.site_key, _c.device == device),
+        *(_c.check_name == excursion.check, _c.detected_minute == excursion.detected),
+    )
+    growing = {
+        "end_minute": excursion.end,
+        "closed_minute": excursion.closed,
+        "worst": excursion.worst,
+        "periods": excursion.periods,
+        "minutes": excursion.minutes,
+        "spans": json.dumps(excursion.spans),
+    }
+    if tx.connection.execute(update(excursions).where(*same, _CURRENT), growing).rowcount:
+        return
+    # The id follows from the facts, so that two copies of a record agree on it.
+    version = tx.connection.scalar(select(func.count()).where(*same))
+    identity = json.dumps([tx.site_id, device, excursion.check, excursion.detected, version])
+    fixed = {
+        "id": sha256(identity.encode()).hexdigest()[:16],
+        "site_key": tx.site_key,
+        "device": device,
+        "check_name": excursion.check,
+        "test": excursion.test,
+        "unit": excursion.unit,
+        "limit_value": excursion.limit,
+        "start_minute": excursion.start,
+        "detected_minute": excursion.detected,
+        "predecessors": json.dumps(list(predecessors)),
+    }
+    tx.connection.execute(insert(excursions), fixed | growing)
+
+
+def supersede(tx: Tx, ids: Collection[str], entry: int) -> None:
+    for excursion_id in ids:
+        tx.connection.execute(update(excursions).where(_c.id == excursion_id), {"superseded_by_entry": entry})
+
+
+def get(tx: Tx, excursion_id: str) -> StoredExcursion:
+    if not (found := _read(tx, _c.id == excursion_id)):
+        raise NotFoundError(f"there is no excursion '{excursion_id}'")
+    return found[0]
+
+
+def still_open(tx: Tx, device: str | None = None) -> list[StoredExcursion]:
+    return _read(tx, _CURRENT, _c.closed_minute.is_(None), *([] if device is None else [_c.device == device]))
+
+
+def unclosed_after(tx: Tx, device: str, minute: int) -> list[StoredExcursion]:
+    """The current excursions that were open at that minute or began later."""
+    return _read(tx, _CURRENT, _c.device == device, or_(_c.closed_minute.is_(None), _c.closed_minute > minute))
+
+
+def read_page(
+    tx: Tx, selection: Selection, after: str | None = None, limit: int | None = None
+) -> list[StoredExcursion]:
+    """By device, check and time, or newest first; `after` is the id of the last one already seen."""
+    conditions: list[ColumnElement[bool]] = [~_CURRENT if selection.superseded else _CURRENT]
+    if selection.device is not None:
+        conditions.append(_c.device == selection.device)
+    if selection.start is not None:
+        conditions.append(_c.end_minute > selection.start)
+    if selection.end is not None:
+        conditions.append(_c.start_minute < selection.end)
+    order = list(
+        _c["detected_minute", "id"] if selection.newest_first else _c["device", "check_name", "detected_minute", "id"]
+    )
+    if after is not None:
+        if (last := tx.connection.execute(select(*order).where(_c.id == after)).first()) is None:
+            raise NotFoundError(f"after: there is no excursion '{after}'")
+        conditions.append(tuple_(*order) < tuple(last) if selection.newest_first else tuple_(*order) > tuple(last))
+    return _read(tx, *conditions, order=[c.desc() for c in order] if selection.newest_first else order, limit=limit)
+
+
+def _read(
+    tx: Tx, *conditions: ColumnElement[bool], order: Sequence[Any] = (_c.detected_minute,), limit: int | None = None
+) -> list[StoredExcursion]:
+    query = select(excursions).where(_c.site_key == tx.site_key, *conditions).order_by(*order).limit(limit)
+    return [_stored(row) for row in tx.connection.execute(query)]
+
+
+def _stored(row: Row[Any]) -> StoredExcursion:
+    spans = tuple((start, end) for start, end in json.loads(row.spans))
+    figures = row.limit_value, row.detected_minute, row.worst, row.periods, row.minutes
+    excursion = Excursion(row.check_name, row.test, row.unit, *figures, spans, row.closed_minute)
+    return StoredExcursion(row.id, row.device, excursion, row.superseded_by_entry, tuple(json.loads(row.predecessors)))

@@ -1,0 +1,132 @@
+"""Raw samples. A row holds one poll of up to a hundred channels, which costs far less than a row for each."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import delete, func, insert, select, tuple_
+
+from ventwatch.engine.exact import Ints, Qualities
+from ventwatch.engine.samples import Samples
+from ventwatch.store.database import Tx
+from ventwatch.store.schema import sample_groups, sample_slots, samples
+from ventwatch_drivers.quality import Quality
+
+# Small enough for a row to fit in a SQLite page without overflow.
+GROUP_SIZE = 100
+POLLED = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Poll:
+    """Samples taken together, of the neighbouring channels that start at index `first` of some list."""
+
+    first: int
+    micros: int
+    values: Ints
+    quality: Qualities
+    codes: NDArray[np.uint32]
+
+
+class StoredSample(NamedTuple):
+    micros: int
+    serial: int
+    channel_key: int
+    value: int | None
+    quality: Quality
+    code: int
+
+
+def read_groups(tx: Tx) -> dict[tuple[int, ...], int]:
+    """Each group's key, by its channels."""
+    members: dict[int, list[int]] = {}
+    query = select(*sample_slots.c["group_key", "channel_key"]).where(sample_slots.c.site_key == tx.site_key)
+    for group, channel in tx.connection.execute(query.order_by(*sample_slots.primary_key)):
+        members.setdefault(group, []).append(channel)
+    return {tuple(keys): group for group, keys in members.items()}
+
+
+def groups_for(tx: Tx, channel_keys: Sequence[int], known: dict[tuple[int, ...], int]) -> list[int]:
+    """The groups that hold these channels, in order. New ones are added to the store and to `known`."""
+    parts = [tuple(channel_keys[at : at + GROUP_SIZE]) for at in range(0, len(channel_keys), GROUP_SIZE)]
+    for part in parts:
+        if part not in known:
+            new_group = insert(sample_groups).values(site_key=tx.site_key).returning(sample_groups.c.key)
+            known[part] = tx.connection.execute(new_group).scalar_one()
+            tx.insert_many(sample_slots, [(known[part], at, tx.site_key, key) for at, key in enumerate(part)])
+    return [known[part] for part in parts]
+
+
+def write_polls(tx: Tx, polls: Iterable[tuple[Sequence[int], Poll]], last_serial: int) -> None:
+    """Each poll comes with its groups, and takes the next serial number."""
+    rows: list[tuple[Any, ...]] = []
+    for serial, (groups, poll) in enumerate(polls, last_serial + 1):
+        values, quality = poll.values.astype("<i8", copy=False).tobytes(), poll.quality.tobytes()
+        codes = poll.codes.astype("<u4", copy=False).tobytes() if poll.codes.any() else b""
+        for at, group in zip(range(0, len(quality), GROUP_SIZE), groups, strict=True):
+            stop = at + GROUP_SIZE
+            cells = values[8 * at : 8 * stop], quality[at:stop], codes[4 * at : 4 * stop] or None
+            rows.append((group, poll.micros, serial, tx.site_key, POLLED, *cells))
+    tx.insert_many(samples, rows)
+
+
+def read_page(
+    tx: Tx, channel_keys: Sequence[int], after: tuple[int, int], before: int, limit: int
+) -> list[StoredSample]:
+    """Oldest first, from after a (time, serial) up to a time."""
+    found = []
+    slots = select(*sample_slots.c["group_key", "position", "channel_key"])
+    for group, at, channel in tx.connection.execute(slots.where(sample_slots.c.channel_key.in_(channel_keys))).all():
+        query = (
+            select(
+                *samples.c["micros", "serial"],
+                func.substr(samples.c.readings, 8 * at + 1, 8),
+                func.substr(samples.c.qualities, at + 1, 1),
+                func.substr(samples.c.codes, 4 * at + 1, 4),
+            )
+            .where(samples.c.group_key == group, samples.c.micros >= after[0], samples.c.micros < before)
+            .where(tuple_(samples.c.micros, samples.c.serial) > after)
+            .order_by(samples.c.micros, samples.c.serial)
+            .limit(limit)
+        )
+        for micros, serial, reading, stored_quality, code in map(tuple, tx.connection.execute(query)):
+            quality = Quality(stored_quality[0])
+            value = int.from_bytes(reading, "little", signed=True) if quality.counts else None
+            found.append(StoredSample(micros, serial, channel, value, quality, int.from_bytes(code or b"", "little")))
+    return sorted(found)[:limit]
+
+
+def polled_since(tx: Tx, micros: int) -> Iterator[tuple[Ints, Samples]]:
+    """Every polled sample from that time on, with the key of its channel."""
+    for channel_keys, group in read_groups(tx).items():
+        query = select(*samples.c["micros", "readings", "qualities"]).order_by(samples.c.micros, samples.c.serial)
+        query = query.where(samples.c.group_key == group, samples.c.micros >= micros, samples.c.source == POLLED)
+        if rows := tx.connection.execute(query).all():
+            times, values, quality = zip(*rows, strict=True)
+            yield (
+                np.tile(channel_keys, len(rows)),
+                Samples(
+                    np.repeat(times, len(channel_keys)),
+                    np.frombuffer(b"".join(values), "<i8"),
+                    np.frombuffer(b"".join(quality), np.uint8),
+                ),
+            )
+
+
+def purge(tx: Tx, before_micros: int, most_rows: int) -> bool:
+    """Delete some of the samples older than that time. Says whether any may be left."""
+    for group in tx.connection.scalars(
+        select(sample_groups.c.key).where(sample_groups.c.site_key == tx.site_key)
+    ).all():
+        old = samples.c.group_key == group, samples.c.micros < before_micros
+        last = tx.connection.scalar(
+            select(samples.c.micros).where(*old).order_by(samples.c.micros).offset(most_rows).limit(1)
+        )
+        most_rows -= tx.connection.execute(
+            delete(samples).where(*old, samples.c.micros <= (last or before_micros))
+        ).rowcount
+        if most_rows <= 0:
+            return True
+    return False

@@ -1,0 +1,137 @@
+"""The tables. Times are integers in UTC and values are millionths, so every database stores them exactly."""
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    SmallInteger,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+
+metadata = MetaData()
+
+
+def _site(primary_key: bool = False) -> Column[int]:
+    return Column("site_key", Integer, ForeignKey("sites.key"), nullable=False, primary_key=primary_key)
+
+
+sites = Table(
+    "sites",
+    metadata,
+    Column("key", Integer, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("last_entry", Integer, nullable=False),
+    Column("last_serial", BigInteger, nullable=False),
+    Column("polled_end", Integer),
+)
+
+devices = Table(
+    "devices",
+    metadata,
+    Column("key", Integer, primary_key=True),
+    _site(),
+    Column("id", Text, nullable=False),
+    Column("polled_start", Integer),
+    Column("polled_end", Integer),
+    UniqueConstraint("site_key", "id", name="devices_by_id"),
+)
+
+# A channel whose unit changes gets a new row, so a stored number never changes its meaning.
+channels = Table(
+    "channels",
+    metadata,
+    Column("key", Integer, primary_key=True),
+    _site(),
+    Column("device_key", Integer, ForeignKey("devices.key"), nullable=False),
+    Column("role", Text, nullable=False),
+    Column("unit", Text, nullable=False),
+    UniqueConstraint("device_key", "role", "unit", name="channels_by_name"),
+)
+
+entries = Table(
+    "entries",
+    metadata,
+    _site(primary_key=True),
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("kind", Text, nullable=False),
+    Column("device", Text),
+    Column("recorded_micros", BigInteger, nullable=False),
+    Column("who", Text, nullable=False),
+    Column("why", Text, nullable=False),
+    Column("replaces", Integer),
+    Column("body", Text, nullable=False),
+    Index("entries_by_device", "site_key", "device", "number"),
+)
+
+sample_groups = Table("sample_groups", metadata, Column("key", Integer, primary_key=True), _site())
+
+sample_slots = Table(
+    "sample_slots",
+    metadata,
+    Column("group_key", Integer, ForeignKey("sample_groups.key"), primary_key=True),
+    Column("position", SmallInteger, primary_key=True, autoincrement=False),
+    _site(),
+    Column("channel_key", Integer, ForeignKey("channels.key"), nullable=False),
+    Index("sample_slots_by_channel", "channel_key"),
+)
+
+# The two large tables have no foreign keys, which would double the cost of a bulk write, and have their time in the
+# primary key, so that they can be partitioned by it. `source` is 0 for polls.
+samples = Table(
+    "samples",
+    metadata,
+    Column("group_key", Integer, primary_key=True, autoincrement=False),
+    Column("micros", BigInteger, primary_key=True),
+    Column("serial", BigInteger, primary_key=True),
+    Column("site_key", Integer, nullable=False),
+    Column("source", Integer, nullable=False),
+    Column("readings", LargeBinary, nullable=False),
+    Column("qualities", LargeBinary, nullable=False),
+    Column("codes", LargeBinary),
+    sqlite_with_rowid=False,
+)
+
+minutes = Table(
+    "minutes",
+    metadata,
+    Column("channel_key", Integer, primary_key=True, autoincrement=False),
+    Column("minute", Integer, primary_key=True),
+    Column("source", Integer, primary_key=True),
+    Column("site_key", Integer, nullable=False),
+    Column("mean", BigInteger),
+    Column("low", BigInteger),
+    Column("high", BigInteger),
+    Column("count", Integer, nullable=False),
+    Column("quality", SmallInteger, nullable=False),
+    Column("hold", Integer, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+excursions = Table(
+    "excursions",
+    metadata,
+    Column("id", Text, primary_key=True),
+    _site(),
+    Column("device", Text, nullable=False),
+    Column("check_name", Text, nullable=False),
+    Column("test", Text, nullable=False),
+    Column("unit", Text, nullable=False),
+    Column("limit_value", BigInteger, nullable=False),
+    Column("start_minute", Integer, nullable=False),
+    Column("detected_minute", Integer, nullable=False),
+    Column("end_minute", Integer, nullable=False),
+    Column("closed_minute", Integer),
+    Column("worst", BigInteger, nullable=False),
+    Column("periods", Integer, nullable=False),
+    Column("minutes", Integer, nullable=False),
+    Column("spans", Text, nullable=False),
+    Column("superseded_by_entry", Integer),
+    Column("predecessors", Text, nullable=False),
+    Index("excursions_by_device", "site_key", "device", "check_name", "detected_minute"),
+)
