@@ -1,0 +1,42 @@
+"""The command's entry point. Each command imports what it needs, so that the others start quickly."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from ventwatch.cli.check import check
+from ventwatch.cli.demo import demo
+from ventwatch.cli.options import tell
+from ventwatch.cli.run import run
+from ventwatch.errors import VentwatchError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (demo, run, check):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"ventwatch {version('ventwatch')}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Monitor a tire plant's VOC control devices against 40 CFR 60 Subpart BBB."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        app(arguments, prog_name="ventwatch")
+    except VentwatchError as error:
+        tell(f"error: {error}")
+        sys.exit(error.exit_status)

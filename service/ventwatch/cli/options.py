@@ -1,0 +1,31 @@
+"""Arguments and options that several commands share."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ventwatch.recorders.options import DateOrder, DecimalMark, RecorderClock
+
+PlantFile = Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file.")]
+RecorderFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Recorder files.")]
+Db = Annotated[
+    str | None,
+    typer.Option(envvar="VENTWATCH_DB", help="SQLAlchemy URL or path. Default: ventwatch.db beside the plant file."),
+]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to serve on; 0 takes any free one.")]
+DateOrderFlag = Annotated[DateOrder | None, typer.Option(help="The order in dates such as 02/03/2026.")]
+DecimalFlag = Annotated[DecimalMark | None, typer.Option(help="The decimal mark, for numbers such as 1,525.")]
+ClockFlag = Annotated[
+    RecorderClock, typer.Option(help="What times with no zone are in: the site's time, its standard time, or UTC.")
+]
+
+
+def database_target(db: str | None, plant_file: Path) -> str:
+    return db or str(plant_file.resolve().parent / "ventwatch.db")
+
+
+def tell(message: str) -> None:
+    """Progress and warnings go to standard error."""
+    print(message, file=sys.stderr, flush=True)

@@ -1,0 +1,18 @@
+"""Tables for the terminal."""
+
+import sys
+from collections.abc import Collection, Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Collection[str] = ()) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for title in header:
+        table.add_column(Text(title), justify="right" if title in numeric else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))  # Text, so that brackets in a name are not read as markup
+    Console(width=None if sys.stdout.isatty() else 1000).print(table)

@@ -1,0 +1,1 @@
+"""The running service: wires drivers, engine and store."""

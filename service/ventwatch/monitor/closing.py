@@ -1,0 +1,66 @@
+"""Gathers polled samples until their minute is over."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ventwatch.engine.exact import Ints
+from ventwatch.engine.minutes import summarise
+from ventwatch.engine.samples import Samples
+from ventwatch.record.batch import ClosedMinutes
+from ventwatch.store.samples import Poll
+from ventwatch.times import MICROS_PER_MINUTE
+
+# Bounds the memory that closing many minutes of many channels takes.
+_MOST_SLOTS = 200_000
+
+
+class OpenMinutes:
+    def __init__(self, channel_count: int, closed_until: int) -> None:
+        self.closed_until = closed_until
+        self._channel_count = channel_count
+        self._polls: list[Poll] = []
+        self._restored: list[tuple[Ints, Samples]] = []
+
+    def restore(self, channels: Ints, samples: Samples) -> None:
+        """Take back stored samples of minutes that were never closed."""
+        self._restored.append((channels, samples))
+
+    def add(self, polls: Iterable[Poll]) -> None:
+        # After the clock steps back, polls fall in closed minutes. They are stored, but change no minute.
+        self._polls += [poll for poll in polls if poll.micros >= self.closed_until * MICROS_PER_MINUTE]
+
+    def close_before(self, end: int) -> list[ClosedMinutes]:
+        if end <= self.closed_until:
+            return []
+        channels, samples = self._take_all()
+        minute = samples.micros // MICROS_PER_MINUTE
+        if (later := minute >= end).any():
+            self.restore(channels[later], samples[later])
+
+        closed, start = [], self.closed_until
+        while start < end:
+            start = int(minute[minute >= start].min(initial=end - 1))
+            stop = min(end, start + max(1, _MOST_SLOTS // self._channel_count))
+            inside = (minute >= start) & (minute < stop)
+            stop = int(minute[inside].max(initial=start)) + 1
+            slots = channels[inside] * (stop - start) + minute[inside] - start
+            values, _ = summarise(slots, samples[inside], self._channel_count * (stop - start))
+            closed.append(ClosedMinutes(start, stop, values))
+            start = stop
+        self.closed_until = end
+        return closed
+
+    def _take_all(self) -> tuple[Ints, Samples]:
+        parts, polls = self._restored, self._polls
+        self._restored, self._polls = [], []
+        for poll in polls:
+            count = len(poll.values)
+            parts.append(
+                (
+                    np.arange(poll.first, poll.first + count),
+                    Samples(np.full(count, poll.micros), poll.values, poll.quality),
+                )
+            )
+        channels = np.concatenate([np.empty(0, np.int64), *(channels for channels, _ in parts)])
+        return channels, Samples.joined([samples for _, samples in parts])

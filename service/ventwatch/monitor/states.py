@@ -1,0 +1,52 @@
+"""Where each device stands now."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ventwatch.engine.stream import CheckEngine
+from ventwatch.engine.terms import Terms
+from ventwatch.monitor.feeds import Reading
+from ventwatch.monitor.service import Monitor
+from ventwatch.record.history import DeviceHistory
+from ventwatch.record.replay import engine_at
+from ventwatch.store import excursions
+from ventwatch.store.database import Tx
+
+
+@dataclass(frozen=True, slots=True)
+class DeviceState:
+    id: str
+    name: str
+    terms: Terms
+    pressure_drop_band: tuple[float, float] | None
+    readings: Mapping[str, Reading]
+    checks: Mapping[str, CheckEngine]
+
+    def value(self, role: str, less_role: str | None = None) -> int | None:
+        """A channel's latest sample, or the difference of two channels'."""
+        value, less = self.readings[role].value, self.readings[less_role].value if less_role else 0
+        return None if value is None or less is None else value - less
+
+    @property
+    def operating(self) -> bool:
+        """A lost run signal counts as operating."""
+        return "operating" not in self.readings or self.readings["operating"].value != 0
+
+
+def live_state(monitor: Monitor, device_id: str) -> DeviceState | None:
+    """From memory alone. None unless this service polls the device."""
+    if (checks := monitor.checks(device_id)) is None:
+        return None
+    device = monitor.plant.devices[device_id]
+    readings = {role: monitor.reading(device_id, role) for role in device.channels}
+    terms = Terms.of(device, monitor.plant.site.zone)
+    return DeviceState(device_id, device.name or device_id, terms, device.pressure_drop_band, readings, checks)
+
+
+def stored_state(tx: Tx, history: DeviceHistory) -> DeviceState:
+    """As of the end of its record."""
+    still_open = [row.excursion for row in excursions.still_open(tx, history.id)]
+    engine = engine_at(tx, history, history.terms, history.end, still_open)
+    readings = dict.fromkeys(history.terms.units, Reading("not_polled"))
+    name, band = history.settings.get("name", history.id), history.settings.get("pressure_drop_band")
+    return DeviceState(history.id, name, history.terms, band, readings, engine.checks)

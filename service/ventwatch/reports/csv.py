@@ -1,0 +1,32 @@
+"""CSV that a spreadsheet opens safely."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+
+from pydantic import BaseModel
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_ROWS_PER_PIECE = 2000
+
+
+def cell(value: object) -> object:
+    """Text that a spreadsheet would run as a formula gets an apostrophe; numbers stay numbers."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
+    return f"'{value}" if is_formula else value
+
+
+def csv_pieces(header: Sequence[str], rows: Iterable[Iterable[object]]) -> Iterator[str]:
+    """The file in pieces, so that a long one takes flat memory."""
+    remaining = chain([header], rows)
+    while batch := list(islice(remaining, _ROWS_PER_PIECE)):
+        text = io.StringIO()
+        csv.writer(text).writerows(map(cell, row) for row in batch)
+        yield text.getvalue()
+
+
+def models_as_csv(model: type[BaseModel], items: Iterable[BaseModel]) -> Iterator[str]:
+    return csv_pieces(list(model.model_fields), (item.model_dump(mode="json").values() for item in items))

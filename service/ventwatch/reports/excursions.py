@@ -1,0 +1,56 @@
+"""Excursions and summaries in the form that `check` and the API share."""
+
+from datetime import datetime
+from typing import Self
+
+from pydantic import BaseModel, Field
+
+from ventwatch.engine.exact import as_number
+from ventwatch.engine.excursions import Excursion
+from ventwatch.times import time_of_minute
+
+
+class ExcursionRow(BaseModel):
+    """A run of violating 3-hour periods of one check against one test."""
+
+    device: str
+    check: str
+    test: str = Field(description="The performance test that the limit comes from")
+    unit: str
+    limit: float
+    start: datetime = Field(description="Start of its first period")
+    detected: datetime = Field(description="End of its first period")
+    end: datetime = Field(description="End of its last period so far")
+    worst: float = Field(description="Its lowest average; the highest for organics")
+    periods: int
+    minutes: int = Field(description="Operating minutes that lie in at least one of its periods")
+    open: bool = Field(description="No period has passed since")
+
+    @classmethod
+    def of(cls, device: str, excursion: Excursion, **more: object) -> Self:
+        return cls(
+            device=device,
+            check=excursion.check,
+            test=excursion.test,
+            unit=excursion.unit,
+            limit=as_number(excursion.limit),
+            start=time_of_minute(excursion.start),
+            detected=time_of_minute(excursion.detected),
+            end=time_of_minute(excursion.end),
+            worst=as_number(excursion.worst),
+            periods=excursion.periods,
+            minutes=excursion.minutes,
+            open=excursion.closed is None,
+            **more,
+        )
+
+
+class SummaryRow(BaseModel):
+    """A check's minutes. One minute can be both downtime and excursion."""
+
+    device: str
+    check: str
+    operating_minutes: int
+    downtime_minutes: int = Field(description="Operating minutes with no valid reading")
+    excursion_minutes: int = Field(description="Operating minutes in at least one excursion")
+    assumed_minutes: int = Field(description="Minutes that are operating only because the run signal was lost")

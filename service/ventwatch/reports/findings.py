@@ -1,0 +1,48 @@
+"""What the engine finds in a device's minutes, with no database."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+
+import numpy as np
+from pydantic import BaseModel
+
+from ventwatch.engine.baselines import Verdict
+from ventwatch.engine.minutes import DeviceMinutes
+from ventwatch.engine.stream import CheckResult, DeviceEngine
+from ventwatch.engine.summary import tally
+from ventwatch.engine.terms import Terms
+from ventwatch.reports.excursions import ExcursionRow, SummaryRow
+from ventwatch.times import time_of_minute, utc_text
+
+
+class Findings(BaseModel):
+    excursions: list[ExcursionRow] = []
+    summary: list[SummaryRow] = []
+    warnings: list[str] = []
+
+    def add(self, device: str, terms: Terms, minutes: DeviceMinutes, warn: Callable[[str], None]) -> None:
+        results = DeviceEngine(terms).feed(minutes)
+        for check in terms.checks:
+            result = results[check.name]
+            counts = tally(minutes, check, result.excursions)
+            self.excursions += [ExcursionRow.of(device, excursion) for excursion in result.excursions]
+            self.summary.append(SummaryRow(device=device, check=check.name, **asdict(counts)))
+            if minutes.end == minutes.start:
+                warn(f"{device} {check.name}: not checked, because the files have no reading of this device")
+            for doubt in _unjudged(result) if counts.operating_minutes else ():
+                warn(f"{device} {check.name}: {doubt}")
+
+
+def _unjudged(result: CheckResult) -> list[str]:
+    """Said aloud, so that "no excursions" is never mistaken for "complied"."""
+    if not len(result.verdict):
+        return ["not judged, because the readings do not complete a 3-hour period"]
+    doubts = []
+    for verdict, why in (
+        (Verdict.NO_BASELINE, "there is no baseline: no passed test had ended by then"),
+        (Verdict.INSUFFICIENT_DATA, "too few of their minutes are valid"),
+    ):
+        if len(ends := result.periods.end[np.flatnonzero(result.verdict == verdict)]):
+            first, last = (utc_text(time_of_minute(int(end))) for end in (ends[0], ends[-1]))
+            doubts.append(f"{len(ends)} period(s) ending from {first} to {last} were not judged, because {why}")
+    return doubts

@@ -1,0 +1,119 @@
+"""A device's minutes and periods row by row: the arithmetic that an auditor checks."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from ventwatch.engine.baselines import Verdict
+from ventwatch.engine.exact import as_number
+from ventwatch.engine.minutes import DeviceMinutes
+from ventwatch.engine.summary import Tally, tally
+from ventwatch.record.history import DeviceHistory
+from ventwatch.record.minutes import read_minutes
+from ventwatch.record.replay import BLOCK_MINUTES, replay
+from ventwatch.record.series import Series, series_of
+from ventwatch.reports.excursions import SummaryRow
+from ventwatch.rules.limits import checked_channels
+from ventwatch.store import excursions
+from ventwatch.store.database import Tx
+from ventwatch.times import time_of_minute
+from ventwatch_drivers.quality import Quality
+
+_LISTING_BLOCK = 4096
+
+
+class MinuteRow(BaseModel):
+    time: datetime = Field(description="Its start")
+    mean: float | None = Field(description="Null unless the minute is valid")
+    min: float | None
+    max: float | None
+    count: int = Field(description="Good samples in it")
+    unit: str
+    quality: str
+    valid: bool
+    operating: bool
+    assumed: bool = Field(description="Operating only because the run signal was lost")
+
+
+class PeriodRow(BaseModel):
+    check: str
+    averaging: str
+    start: datetime
+    end: datetime
+    operating_minutes: int
+    valid_minutes: int = Field(description="The minutes that its average is made from")
+    average: float | None = Field(description="Null if too little of the period is valid")
+    unit: str
+    test: str | None
+    limit: float | None
+    verdict: Literal["passed", "violated", "insufficient_data", "no_baseline"]
+
+
+def minute_rows(tx: Tx, history: DeviceHistory, name: str, start: int, end: int) -> Iterator[MinuteRow]:
+    """Every minute on record, with or without samples."""
+    for first, stop, terms in history.stretches(start, end):
+        if series := series_of(terms).get(name):
+            for at in range(first, stop, _LISTING_BLOCK):
+                block = read_minutes(tx, history, terms, at, min(at + _LISTING_BLOCK, stop), *series.roles)
+                yield from _minute_rows(block, series)
+
+
+def _minute_rows(block: DeviceMinutes, series: Series) -> Iterator[MinuteRow]:
+    means, valid = block.series(series.role, series.less_role)
+    channel = block.channel(series.role)
+    quality = np.max([block.channel(role).quality for role in series.roles], axis=0)
+    count = np.min([block.channel(role).count for role in series.roles], axis=0)
+    operating, assumed = block.operating(), block.assumed()
+    for index in range(block.end - block.start):
+        has_range = valid[index] and series.less_role is None
+        yield MinuteRow(
+            time=time_of_minute(block.start + index),
+            mean=as_number(means[index]) if valid[index] else None,
+            min=as_number(channel.low[index]) if has_range else None,
+            max=as_number(channel.high[index]) if has_range else None,
+            count=int(count[index]),
+            unit=series.unit,
+            quality=Quality(quality[index]).label,
+            valid=bool(valid[index]),
+            operating=bool(operating[index]),
+            assumed=bool(assumed[index]),
+        )
+
+
+def period_rows(tx: Tx, history: DeviceHistory, check: str, start: int, end: int) -> Iterator[PeriodRow]:
+    """Every period whose end is from minute `start` up to `end`."""
+    for step in replay(tx, history, start - 1, end - 1, block=_LISTING_BLOCK):
+        if check not in step.results:
+            continue
+        result, engine = step.results[check], step.engine.checks[check]
+        periods = result.periods
+        for index in range(len(periods.end)):
+            baseline = engine.baselines.numbered(result.baseline[index])
+            yield PeriodRow(
+                check=check,
+                averaging=step.engine.terms.averaging,
+                start=time_of_minute(int(periods.start[index])),
+                end=time_of_minute(int(periods.end[index])),
+                operating_minutes=int(periods.stop[index] - periods.first[index]),
+                valid_minutes=int(periods.valid_minutes[index]),
+                average=as_number(periods.average[index]) if periods.enough[index] else None,
+                unit=engine.unit,
+                test=baseline.test if baseline else None,
+                limit=as_number(baseline.limit) if baseline else None,
+                verdict=Verdict(result.verdict[index]).name.lower(),
+            )
+
+
+def summary_rows(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[SummaryRow]:
+    found = [row.excursion for row in excursions.read_page(tx, excursions.Selection(history.id, start, end))]
+    totals = {check.name: Tally() for check in history.terms.checks}
+    for first, stop, terms in history.stretches(start, end):
+        for at in range(first, stop, BLOCK_MINUTES):
+            block = read_minutes(tx, history, terms, at, min(at + BLOCK_MINUTES, stop), *checked_channels(terms.kind))
+            for check in terms.checks:
+                totals[check.name] = totals.get(check.name, Tally()) + tally(block, check, found)
+    return [SummaryRow(device=history.id, check=name, **asdict(total)) for name, total in sorted(totals.items())]

@@ -1,0 +1,127 @@
+"""Devices, with their live readings, averages and limits."""
+
+from datetime import datetime
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query
+from pydantic import BaseModel, Field
+
+from ventwatch.engine.exact import as_number
+from ventwatch.engine.stream import CheckEngine, CheckState
+from ventwatch.monitor.feeds import Reading
+from ventwatch.monitor.states import DeviceState, live_state, stored_state
+from ventwatch.record.history import load_history
+from ventwatch.record.series import series_of
+from ventwatch.times import MICROS_PER_MINUTE, time_of_micros, time_of_minute
+from ventwatch.web.context import Context, Ctx, Limit, Page, first_page
+
+router = APIRouter(tags=["devices"])
+
+
+class ChannelView(BaseModel):
+    value: float | None = Field(description="Null when the sample is bad")
+    quality: str = Field(description="`good`, or the name of the fault")
+    time: datetime | None
+    unit: str
+    reason: str | None = Field(description="More about the fault")
+
+
+class CheckView(BaseModel):
+    average: float | None = Field(description="Of the latest 3-hour period, if there is one and enough of it is valid")
+    limit: float | None
+    state: CheckState
+    unit: str
+    violates: Literal["below", "above"]
+    reading: float | None = Field(description="The checked quantity in the latest samples")
+    provisional_average: float | None = Field(description="Of the valid minutes gathered for the next period")
+    period_end: datetime | None
+    test: str | None
+    baseline: float | None
+
+
+class PressureDropView(BaseModel):
+    value: float | None
+    unit: str
+    band: tuple[float, float] | None = Field(description="Advisory; it never makes an excursion")
+    outside_band: bool
+
+
+class DeviceView(BaseModel):
+    id: str
+    name: str
+    kind: str
+    averaging: str
+    operating: bool = Field(description="False only while the run signal is good and zero")
+    channels: dict[str, ChannelView]
+    checks: dict[str, CheckView]
+    pressure_drop: PressureDropView | None
+
+
+@router.get("/devices")
+def list_devices(
+    context: Ctx, limit: Limit = 100, after: Annotated[str, Query(description="The last id already seen")] = ""
+) -> Page[DeviceView]:
+    """The devices of the plant file, by id."""
+    names, more = first_page((name for name in sorted(context.monitor.plant.devices) if name > after), limit)
+    views = [get_device(context, name) for name in names]
+    return Page(items=views, next=context.url_with(after=names[-1]) if more else None)
+
+
+@router.get("/devices/{device}")
+def get_device(context: Ctx, device: str) -> DeviceView:
+    return device_view(_state(context, device), context.monitor.clock.now())
+
+
+def _state(context: Context, device: str) -> DeviceState:
+    if state := live_state(context.monitor, device):
+        return state
+    with context.reading() as tx:
+        return stored_state(tx, load_history(tx, device))
+
+
+def device_view(state: DeviceState, now: int) -> DeviceView:
+    return DeviceView(
+        id=state.id,
+        name=state.name,
+        kind=state.terms.kind,
+        averaging=state.terms.averaging,
+        operating=state.operating,
+        channels={role: _channel_view(reading, state.terms.units[role]) for role, reading in state.readings.items()},
+        checks={name: _check_view(state, engine, now) for name, engine in state.checks.items()},
+        pressure_drop=_pressure_drop_view(state),
+    )
+
+
+def _number(value: int | None) -> float | None:
+    return None if value is None else as_number(value)
+
+
+def _channel_view(reading: Reading, unit: str) -> ChannelView:
+    time = None if reading.micros is None else time_of_micros(reading.micros)
+    return ChannelView(
+        value=_number(reading.value), quality=reading.quality, time=time, unit=unit, reason=reading.reason
+    )
+
+
+def _check_view(state: DeviceState, engine: CheckEngine, now: int) -> CheckView:
+    status, baseline = engine.status(), engine.baselines.at(now // MICROS_PER_MINUTE)
+    return CheckView(
+        average=_number(status.average),
+        limit=as_number(baseline.limit) if baseline else None,
+        state=status.state if baseline or status.state == "excursion" else "no_baseline",
+        unit=engine.unit,
+        violates=engine.check.violates,
+        reading=_number(state.value(engine.check.channel, engine.check.less_channel)),
+        provisional_average=_number(status.provisional),
+        period_end=None if status.period_end is None else time_of_minute(status.period_end),
+        test=baseline.test if baseline else None,
+        baseline=as_number(baseline.value) if baseline else None,
+    )
+
+
+def _pressure_drop_view(state: DeviceState) -> PressureDropView | None:
+    if (series := series_of(state.terms).get("pressure_drop")) is None:
+        return None
+    value, band = _number(state.value(series.role, series.less_role)), state.pressure_drop_band
+    outside = value is not None and band is not None and not band[0] <= value <= band[1]
+    return PressureDropView(value=value, unit=series.unit, band=band, outside_band=outside)

@@ -1,0 +1,112 @@
+"""A device's samples, minutes, periods and trend."""
+
+from collections.abc import Collection
+from datetime import datetime
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from pydantic import BaseModel, Field
+
+from ventwatch.engine.exact import as_number
+from ventwatch.errors import InputError, NotFoundError
+from ventwatch.plant.base import suggest
+from ventwatch.record.history import load_history
+from ventwatch.record.series import series_of
+from ventwatch.reports.listings import MinuteRow, PeriodRow, minute_rows, period_rows
+from ventwatch.reports.trends import Trend, trend
+from ventwatch.store import samples
+from ventwatch.times import MINUTES_PER_DAY, time_of_micros, utc_text
+from ventwatch.web.context import Ctx, Limit, Page, Span, first_page
+
+LONGEST_TREND_DAYS = 31
+router = APIRouter(prefix="/devices/{device}", tags=["readings"])
+
+
+class SampleRow(BaseModel):
+    time: datetime
+    value: float | None = Field(description="Null when the sample is bad")
+    quality: str
+    unit: str
+    code: int | None = Field(description="The Modbus exception code or OPC UA status, if there was one")
+
+
+@router.get("/samples")
+def list_samples(
+    context: Ctx,
+    device: str,
+    channel: str,
+    span: Span,
+    limit: Limit = 1000,
+    after: Annotated[str, Query(pattern=r"^[0-9]{1,18}-[0-9]{1,18}$", description="Set by `next`")] = "0-0",
+) -> Page[SampleRow]:
+    """Raw samples as stored, oldest first."""
+    micros, serial = map(int, after.split("-"))
+    with context.reading() as tx:
+        keys = load_history(tx, device).row.channel_keys
+        _require(channel, dict.fromkeys(name.role for name in keys), "channel")
+        units = {key: name.unit for name, key in keys.items() if name.role == channel}
+        found = samples.read_page(
+            tx, list(units), max((micros, serial), (span.start_micros, 0)), span.end_micros, limit + 1
+        )
+    page, more = first_page(found, limit)
+    rows = [
+        SampleRow(
+            time=time_of_micros(sample.micros),
+            value=None if sample.value is None else as_number(sample.value),
+            quality=sample.quality.label,
+            unit=units[sample.channel_key],
+            code=sample.code or None,
+        )
+        for sample in page
+    ]
+    return Page(items=rows, next=context.url_with(after=f"{page[-1].micros}-{page[-1].serial}") if more else None)
+
+
+@router.get("/minutes")
+def list_minutes(
+    context: Ctx,
+    device: str,
+    channel: Annotated[str, Query(description="A channel, or `rise` or `pressure_drop`")],
+    span: Span,
+    limit: Limit = 1000,
+) -> Page[MinuteRow]:
+    """Every minute on record, oldest first. Those with no valid reading are listed too."""
+    with context.reading() as tx:
+        history = load_history(tx, device)
+        _require(channel, dict.fromkeys(name for epoch in history.epochs for name in series_of(epoch.terms)), "channel")
+        rows, more = first_page(minute_rows(tx, history, channel, span.start, span.end), limit)
+    return Page(items=rows, next=context.url_with(**{"from": utc_text(more.time)}) if more else None)
+
+
+@router.get("/periods")
+def list_periods(
+    context: Ctx,
+    device: str,
+    span: Span,
+    check: Annotated[str | None, Query(description="By default, the device's first")] = None,
+    limit: Limit = 1000,
+) -> Page[PeriodRow]:
+    """Every 3-hour period that ends in the span, oldest first, judged or not."""
+    with context.reading() as tx:
+        history = load_history(tx, device)
+        check = check or history.terms.checks[0].name
+        _require(check, dict.fromkeys(found.name for epoch in history.epochs for found in epoch.terms.checks), "check")
+        rows, more = first_page(period_rows(tx, history, check, span.start, span.end), limit)
+    return Page(items=rows, next=context.url_with(**{"from": utc_text(more.end)}) if more else None)
+
+
+@router.get("/trend")
+def get_trend(context: Ctx, device: str, span: Span) -> Trend:
+    """Readings, averages and limits as columns, for charts. Without `from`, it covers a day."""
+    with context.reading() as tx:
+        history = load_history(tx, device)
+        end = min(span.end, history.end)
+        start = span.start or end - MINUTES_PER_DAY
+        if end - max(start, history.start) > LONGEST_TREND_DAYS * MINUTES_PER_DAY:
+            raise InputError(f"a trend covers at most {LONGEST_TREND_DAYS} days")
+        return trend(tx, history, start, end)
+
+
+def _require(name: str, known: Collection[str], what: str) -> None:
+    if name not in known:
+        raise NotFoundError(f"the device has no {what} '{name}'; {suggest(name, known)}")

@@ -1,0 +1,28 @@
+import os
+
+from playwright.sync_api import expect
+
+from tests.support.processes import wait_for
+
+
+def test_the_demo_shows_a_moving_plant_and_leaves_nothing(start_service, page, tmp_path):
+    demo = start_service("demo", cwd=tmp_path, env=os.environ | {"TMPDIR": str(tmp_path)}).wait_until_up()
+    assert {row["device"] for row in demo.get("/excursions")["items"]} == {"rto-1", "cat-1", "carbon-1"}
+    assert max(row["downtime_minutes"] for row in demo.get("/summary")["items"]) >= 89
+    drifting = wait_for(lambda: (c := demo.get("/devices/rto-1")["checks"]["combustion"])["reading"] and c)
+    assert drifting["reading"] < drifting["limit"] < drifting["average"]
+
+    page.goto(demo.url)
+    expect(page.get_by_text("Simulated data")).to_be_visible()
+    expect(page.locator("#excursions tbody tr")).to_have_count(3, timeout=30_000)
+    expect(page.locator(".chart .scatterlayer")).to_have_count(4, timeout=30_000)
+    page.wait_for_function("new Set([...document.querySelectorAll('.chart')].at(-1).data[0].y.slice(-3)).size == 3")
+    expect(page.get_by_label("Undertread oxidizer").locator(".limit")).to_have_text("1,475")
+
+    page.goto(f"{demo.url}/docs")
+    expect(page.get_by_text("List Excursions")).to_be_visible(timeout=30_000)
+
+    page.goto(demo.url)
+    assert demo.stop() == 0
+    expect(page.get_by_role("alert")).to_contain_text("No contact with the server", timeout=30_000)
+    assert list(tmp_path.iterdir()) == []

@@ -1,0 +1,37 @@
+import asyncio
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+pytest_plugins = ["tests.support.cli", "tests.support.live", "tests.support.processes", "tests.support.browser"]
+
+
+@pytest.fixture(autouse=True)
+def _no_database_from_the_environment(monkeypatch):
+    monkeypatch.delenv("VENTWATCH_DB", raising=False)
+
+
+def _open_sockets():
+    found = set()
+    for name in os.listdir("/proc/self/fd") if os.path.isdir("/proc/self/fd") else ():  # noqa: PTH208, PTH112
+        try:
+            found.add(os.readlink(f"/proc/self/fd/{name}"))  # noqa: PTH115
+        except OSError:
+            continue
+    return {target for target in found if target.startswith("socket:")}
+
+
+@pytest.fixture
+async def no_leaks():
+    """Fails a test that leaves a task running or a socket open."""
+    tasks, sockets = asyncio.all_tasks(), _open_sockets()
+    yield
+    await asyncio.sleep(0.05)
+    assert asyncio.all_tasks() - tasks - {asyncio.current_task()} == set()
+    assert _open_sockets() <= sockets

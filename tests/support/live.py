@@ -1,0 +1,106 @@
+"""The real monitor and API under a manual clock, with scripted instruments."""
+
+import tomllib
+from contextlib import asynccontextmanager, closing
+
+import httpx2
+import pytest
+
+from tests.support.clock import ManualClock, micros
+from ventwatch.monitor.service import Monitor
+from ventwatch.plant.site import Plant
+from ventwatch.record.adoption import adopt
+from ventwatch.store.database import Database
+from ventwatch.store.entries import Author
+from ventwatch.web.app import create_app
+from ventwatch_drivers.quality import Quality
+from ventwatch_drivers.source import Scan
+
+START = micros("2026-03-02T06:00:00Z")
+MINUTE = 60 * 10**6
+
+
+def polled_plant(text, poll_seconds=30):
+    """A plant file, with every channel put on one Modbus connection."""
+    table = tomllib.loads(text)
+    table["connections"] = {"plc": {"url": "modbus://127.0.0.1:1", "poll_seconds": poll_seconds}}
+    channels = [channel for device in table["devices"].values() for channel in device["channels"].values()]
+    for number, channel in enumerate(channels):
+        channel |= {"connection": "plc", "address": 4 * number, "type": "float64"}
+    return Plant.model_validate(table)
+
+
+class ScriptedSource:
+    """`script(device, role, micros)` gives a raw value, or None for a failed read."""
+
+    def __init__(self, group, clock, script):
+        self._names, self._clock, self._script = list(group.channels), clock, script
+
+    async def read(self):
+        scan = Scan.blank(len(self._names))
+        for index, name in enumerate(self._names):
+            value = self._script(name.device, name.role, self._clock.now())
+            scan.values[index], scan.quality[index] = (0, Quality.TIMEOUT) if value is None else (value, Quality.GOOD)
+        return scan
+
+    async def close(self):
+        pass
+
+
+class Live:
+    def __init__(self, monitor, client):
+        self.monitor, self.client, self.clock = monitor, client, monitor.clock
+
+    async def pass_minutes(self, minutes, flush_every=1):
+        while minutes > 0:
+            await self.clock.advance(60 * min(flush_every, minutes))
+            await self.monitor.flush()
+            minutes -= flush_every
+
+    async def get(self, path, **parameters):
+        reply = await self.client.get(f"/api/v1{path}", params=parameters)
+        assert reply.status_code == 200, reply.text
+        return reply.json()
+
+    async def all_items(self, path, **parameters):
+        page = await self.get(path, **parameters)
+        items = page["items"]
+        while page["next"]:
+            page = (await self.client.get(page["next"])).json()
+            items += page["items"]
+        return items
+
+
+@pytest.fixture
+def db(tmp_path):
+    with closing(Database(str(tmp_path / "record.db"))) as database:
+        database.migrate()
+        yield database
+
+
+@pytest.fixture
+def running(db):
+    """`async with running(plant, script) as live`; run it again to restart on the same record."""
+
+    @asynccontextmanager
+    async def run(plant, script, now=START):
+        clock = ManualClock(now)
+        adopt(db, plant, Author("a test", "set-up", now))
+        async with Monitor(plant, db, clock, lambda group: ScriptedSource(group, clock, script)) as monitor:
+            transport = httpx2.ASGITransport(create_app(monitor))
+            async with httpx2.AsyncClient(transport=transport, base_url="http://127.0.0.1") as client:
+                await clock.advance(0)
+                yield Live(monitor, client)
+
+    return run
+
+
+def by_minute(*runs):
+    """A script from (minutes, value) runs that start at START; a value can be a dict by role. The last one lasts."""
+    values = [value for count, value in runs for _ in range(count)]
+
+    def script(device, role, now):
+        value = values[min((now - START) // MINUTE, len(values) - 1)]
+        return value[role] if isinstance(value, dict) else value
+
+    return script
