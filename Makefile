@@ -10,7 +10,7 @@ demo: | $(UV)
 	$(RUN) ventwatch demo $(if $(PORT),--port $(PORT))
 
 test: | $(UV)
-	$(RUN) pytest --numprocesses=3
+	$(RUN) pytest --numprocesses=3 --dist=loadgroup
 
 lint: | $(UV)
 	$(RUN) ruff check .

@@ -19,6 +19,8 @@ class Quality(IntEnum):
     NOT_A_NUMBER = 10
     SENTINEL = 11
     OUT_OF_RANGE = 12
+    LOOP_FAULT = 13  # a 4–20 mA signal at a NAMUR NE 43 failure level
+    FROZEN = 14
 
     @property
     def label(self) -> str:

@@ -1,8 +1,7 @@
 import asyncio
-import socket
 from functools import partial
 
-from tests.support.processes import eventually
+from tests.support.processes import eventually, free_port
 from ventwatch.simulator.servers import modbus_server, opcua_server
 from ventwatch_drivers.modbus.points import ModbusPoint
 
@@ -22,11 +21,6 @@ kind = "adsorber"
 channels.organics = {{ unit = "ppmv", connection = "scada", node = "nsu=urn:ventwatch:simulated;s=AT301.PV" }}
 """
 TE_101 = ModbusPoint("holding", 100, "float32", "CDAB")
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
 
 
 def shows(service, device, role, value):

@@ -56,6 +56,18 @@ MISTAKES = [
     ),
     ("[[devices.rto-1.tests]]", "[devices.rto-1.tests]", "double brackets"),
     ('id = "riverside"', 'id =\xa0"riverside"', "retype the no-break space"),
+    ('security = "none"', 'security = "Basic256Sha256"', "no server certificate is trusted"),
+    ('security = "none"', 'security = "none"\npassword_env = "hunter2!"', "the name of an environment variable"),
+    ('security = "none"', 'security = "none"\npassword_env = "PASSWORD"', "connections.scada.username_env: missing"),
+    ("poll_seconds = 1 ", "baud = 9600 ", "connections.plc.baud: this key is for serial connections"),
+    ("poll_seconds = 1 ", "max_registers = 1 ", "longer than the connection's max_registers"),
+    (
+        "poll_seconds = 1 ",
+        'heartbeats = [{ unit_id = 9, table = "coil", address = 1 }] ',
+        "no channel is polled from this unit",
+    ),
+    ('table = "coil"', 'type = "int16", bit = 16', "has no such bit"),
+    ('column = "TE-101"', "running_above = 5", "only the operating channel has a threshold"),
     ("[site]", "[site", "not valid TOML"),
 ]
 

@@ -22,6 +22,7 @@ class Decoder:
     def __init__(self, points: Sequence[ModbusPoint], start: int) -> None:
         self._size = len(points)
         self._bit_offsets = np.array([point.address - start for point in points]) if points[0].type is None else None
+        self._single_bits = [(index, point.bit) for index, point in enumerate(points) if point.bit is not None]
         self._groups = []
         for kind in {point.type for point in points if point.type}:
             members = [index for index, point in enumerate(points) if point.type == kind]
@@ -37,4 +38,6 @@ class Decoder:
             for kind, dtype, members, gather in self._groups:
                 numbers = octets[gather].view(dtype).astype(np.float64)
                 values[members] = seven_digits(numbers) if kind == "float32" else numbers
+        for index, bit in self._single_bits:
+            values[index] = int(values[index]) >> bit & 1
         return values

@@ -36,6 +36,7 @@ class GarbledError(Exception):
 class Sent:
     request: Request
     at: float
+    is_marker: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +47,9 @@ class Reply:
 
 
 class Framing(Protocol):
+    def marker_before(self, request: Request) -> Request | None:
+        """A throwaway read that must be answered first, if a late reply could be taken for this request's."""
+
     def encode(self, sent: Sent) -> bytes:
         """The frame to send. The request is remembered until it is answered."""
 
@@ -58,6 +62,10 @@ class Framing(Protocol):
     @property
     def has_leftovers(self) -> bool:
         """Whether bytes have come that are not, or not yet, a reply."""
+
+    @property
+    def is_out_of_step(self) -> bool:
+        """Whether later replies cannot be found without a new connection."""
 
 
 def request_frame(framer: FramerBase, request: Request, transaction: int = 0) -> bytes:
@@ -75,6 +83,9 @@ class TcpFraming:
         self._transaction = 0
         self._unanswered: dict[int, Sent] = {}
         self._buffer = b""
+
+    def marker_before(self, request: Request) -> Request | None:
+        return None
 
     def encode(self, sent: Sent) -> bytes:
         self._transaction = self._framer.next_transaction_id(self._transaction)
@@ -107,3 +118,7 @@ class TcpFraming:
     @property
     def has_leftovers(self) -> bool:
         return bool(self._buffer)
+
+    @property
+    def is_out_of_step(self) -> bool:
+        return self.has_leftovers

@@ -1,87 +1,157 @@
 """One connection to a Modbus endpoint. Its units share it, and their requests go in turn."""
 
 import asyncio
-import os
-from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
 
 from ventwatch_drivers.modbus.framing import Framing, GarbledError, Reply, Sent
 from ventwatch_drivers.modbus.planning import Request
-from ventwatch_drivers.modbus.replies import data_of
+from ventwatch_drivers.modbus.replies import data_of, is_from_gateway
+from ventwatch_drivers.modbus.wires import Wire
 from ventwatch_drivers.quality import Quality
 from ventwatch_drivers.source import ReadError
 
-Opener = Callable[[asyncio.Protocol], Awaitable[asyncio.Transport]]
+_BRIEF_SECONDS = 0.2
+_MOST_MARKERS = 4
+_FRAME_OVERHEAD_BYTES = 13
+_QUIET_BYTES_BETWEEN_FRAMES = 4
 
 
-def tcp_opener(host: str, port: int) -> Opener:
-    async def open_socket(protocol: asyncio.Protocol) -> asyncio.Transport:
-        return (await asyncio.get_running_loop().create_connection(lambda: protocol, host, port))[0]
-
-    return open_socket
+@dataclass(frozen=True, slots=True)
+class Answer:
+    data: bytes
+    seconds: float
 
 
 class Line:
-    def __init__(self, name: str, opener: Opener, framing: Framing) -> None:
+    def __init__(self, name: str, wire: Wire, framing: Framing, pause: float = 0) -> None:
         self.name = name
-        self._opener = opener
+        self.units: set[int] = set()
+        """Those that use the line; it is closed when the last has left."""
+        self._wire = wire
         self._framing = framing
+        self._pause = max(pause, _QUIET_BYTES_BETWEEN_FRAMES * wire.seconds_per_byte)
         self._turn = asyncio.Lock()
+        self._brief_turn = asyncio.Lock()
         self._link: _Link | None = None
         self._awaited: tuple[Sent, asyncio.Future[Reply | ReadError]] | None = None
+        self._last_traffic = 0.0
+        self._failed_connect: tuple[float, ReadError] | None = None
+        self._reply_seconds: dict[int, float] = {}
 
-    async def ask(self, request: Request, timeout: float) -> bytes:
-        """The data that answers this very request. Raises ReadError otherwise."""
-        async with self._turn:
+    async def ask(self, request: Request, timeout: float, brief: bool = False) -> Answer:
+        """The data that answers this very request. Raises ReadError otherwise.
+
+        A `brief` request is one that probably gets no answer. It holds up the others as little as it can: it waits only
+        about as long as its unit has been seen to take, late replies included.
+        """
+        sending = (request.byte_count + _FRAME_OVERHEAD_BYTES) * self._wire.seconds_per_byte
+        if not brief:
+            async with self._turn:
+                return await self._ask(request, timeout, timeout + sending, brief)
+        async with self._brief_turn, self._turn:
+            seen = self._reply_seconds.get(request.unit_id, 0)
+            patience = min(timeout, max(_BRIEF_SECONDS, 1.5 * seen if seen <= timeout else 0))
+            return await self._ask(request, timeout, patience + sending, brief)
+
+    def leave(self, unit_id: int) -> None:
+        self.units.discard(unit_id)
+        if not self.units:
+            self._disconnect(ReadError(Quality.DISCONNECTED, f"the connection to {self.name} was closed"))
+
+    async def _ask(self, request: Request, timeout: float, patience: float, brief: bool) -> Answer:
+        was_open, markers = self._link is not None, 0
+        while True:
             link = self._link or await self._connect(timeout)
-            loop = asyncio.get_running_loop()
-            sent, answer = self._awaited = Sent(request, loop.time()), loop.create_future()
-            link.transport.write(self._framing.encode(sent))
+            marker = self._framing.marker_before(request)
+            if marker and markers == _MOST_MARKERS:
+                raise ReadError(Quality.BAD_REPLY, f"{request}: the unit's replies are out of step with its requests")
             try:
-                async with asyncio.timeout(timeout):
-                    outcome = await answer
+                reply = await self._exchange(link, marker or request, marker is not None, patience)
             except TimeoutError:
-                self.disconnect()  # a pulled cable leaves a socket that looks open
-                raise ReadError(Quality.TIMEOUT, f"{request}: no reply within {timeout:g} s") from None
-            finally:
-                self._awaited = None
+                raise self._timed_out(link, request, timeout, brief) from None
+            except ReadError as error:
+                if not was_open or error.quality is not Quality.DISCONNECTED:
+                    raise
+                was_open = False  # the far end had dropped an idle connection, which need not cost a poll
+                continue
+            if marker is None or is_from_gateway(reply):
+                return Answer(data_of(reply), asyncio.get_running_loop().time() - reply.to.at)
+            markers += 1
+
+    async def _exchange(self, link: "_Link", request: Request, is_marker: bool, patience: float) -> Reply:
+        loop = asyncio.get_running_loop()
+        if (wait := self._last_traffic + self._pause - loop.time()) > 0:
+            await asyncio.sleep(wait)
+        if link is not self._link:
+            raise ReadError(Quality.DISCONNECTED, f"{self.name} closed the connection")
+        sent, answer = self._awaited = Sent(request, loop.time(), is_marker), loop.create_future()
+        link.transport.write(self._framing.encode(sent))
+        try:
+            async with asyncio.timeout(patience):
+                outcome: Reply | ReadError = await answer
+        finally:
+            self._awaited, self._last_traffic = None, loop.time()
         if isinstance(outcome, ReadError):
             raise outcome
-        return data_of(outcome)
+        return outcome
 
-    def disconnect(self, error: ReadError | None = None) -> None:
-        link, self._link = self._link, None
-        if link:
-            link.transport.abort()
-        self._settle(error or ReadError(Quality.DISCONNECTED, f"the connection to {self.name} was closed"))
+    def _timed_out(self, link: "_Link", request: Request, timeout: float, brief: bool) -> ReadError:
+        if self._framing.has_leftovers:
+            error = ReadError(Quality.BAD_REPLY, f"{request}: the reply was garbled or cut short")
+        else:
+            error = ReadError(Quality.TIMEOUT, f"{request}: no reply within {timeout:g} s")
+        link.silent_units.add(request.unit_id)
+        link.full_timeouts += not brief
+        link.silent_since = link.silent_since or self._last_traffic
+        # A pulled cable leaves a socket that looks open. One silent unit is no sign of that, while others answer.
+        all_silent = link.silent_units >= self.units and (not brief or self._last_traffic - link.silent_since > timeout)
+        if link is self._link and (all_silent or link.full_timeouts >= 2 or self._framing.is_out_of_step):
+            self._disconnect(error)
+        return error
 
     async def _connect(self, timeout: float) -> "_Link":
-        link = _Link(self)
+        loop, link = asyncio.get_running_loop(), _Link(self)
+        # Units that were waiting their turn share the failure, and do not each try again.
+        if self._failed_connect and loop.time() - self._failed_connect[0] < _BRIEF_SECONDS:
+            raise ReadError(Quality.DISCONNECTED, str(self._failed_connect[1]))
         try:
             async with asyncio.timeout(timeout):
-                link.transport = await self._opener(link)
-        except (OSError, ValueError) as error:
-            raise ReadError(Quality.DISCONNECTED, f"cannot connect to {self.name}: {_cause(error)}") from None
-        if link.lost:
-            raise ReadError(Quality.DISCONNECTED, f"{self.name} closed the connection at once")
+                link.transport = await self._wire.open(link)
+            if link.lost:
+                raise OSError("it closed the connection at once; does another client hold its only socket?")
+        except OSError as cause:
+            error = ReadError(Quality.DISCONNECTED, f"cannot connect to {self.name}: {str(cause) or 'no answer'}")
+            self._failed_connect = loop.time(), error
+            raise error from None
         self._framing.reset()
         self._link = link
         return link
 
+    def _disconnect(self, error: ReadError) -> None:
+        link, self._link = self._link, None
+        if link:
+            link.transport.abort()
+        self._settle(error)
+
     def received(self, link: "_Link", data: bytes) -> None:
         if link is not self._link:
             return
+        self._last_traffic = asyncio.get_running_loop().time()
         try:
             replies = self._framing.decode(data)
         except GarbledError as error:
-            self.disconnect(ReadError(Quality.BAD_REPLY, f"{self.name}: {error}"))
+            self._disconnect(ReadError(Quality.BAD_REPLY, f"{self.name}: {error}"))
             return
         for reply in replies:
+            link.heard()
+            if not is_from_gateway(reply):
+                self._reply_seconds[reply.unit_id] = self._last_traffic - reply.to.at
             if self._awaited and reply.to is self._awaited[0]:
                 self._settle(reply)
 
     def lost(self, link: "_Link") -> None:
         if link is self._link:
-            self.disconnect(ReadError(Quality.DISCONNECTED, f"{self.name} closed the connection"))
+            self._disconnect(ReadError(Quality.DISCONNECTED, f"{self.name} closed the connection"))
 
     def _settle(self, outcome: Reply | ReadError) -> None:
         if self._awaited and not self._awaited[1].done():
@@ -96,6 +166,13 @@ class _Link(asyncio.Protocol):
     def __init__(self, line: Line) -> None:
         self.lost = False
         self._line = line
+        self.heard()
+
+    def heard(self) -> None:
+        """Forget the timeouts so far, since a reply has shown that the connection works."""
+        self.silent_units: set[int] = set()
+        self.silent_since = 0.0
+        self.full_timeouts = 0
 
     def data_received(self, data: bytes) -> None:
         self._line.received(self, data)
@@ -103,9 +180,3 @@ class _Link(asyncio.Protocol):
     def connection_lost(self, exc: Exception | None) -> None:
         self.lost = True
         self._line.lost(self)
-
-
-def _cause(error: Exception) -> str:
-    if isinstance(error, OSError) and error.errno and error.errno > 0:
-        return os.strerror(error.errno)
-    return str(error) or "no answer"

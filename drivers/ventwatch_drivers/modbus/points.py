@@ -18,6 +18,8 @@ class ModbusPoint:
     type: RegisterType | None = None
     """None in the coil and discrete tables."""
     order: ByteOrder = "ABCD"
+    bit: int | None = None
+    """One bit of an integer, where 0 is the least significant."""
 
     @property
     def end(self) -> int:

@@ -32,3 +32,8 @@ def data_of(reply: Reply) -> bytes:
     if pdu[1] != request.byte_count or len(pdu) != 2 + request.byte_count:
         raise ReadError(Quality.BAD_REPLY, f"{request}: the reply has {len(pdu) - 2} bytes, not {request.byte_count}")
     return pdu[2:]
+
+
+def is_from_gateway(reply: Reply) -> bool:
+    """Whether a gateway is answering for a unit that it cannot reach."""
+    return bool(reply.pdu[0] & EXCEPTION_FLAG) and reply.pdu[1] in (10, 11)

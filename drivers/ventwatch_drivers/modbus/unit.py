@@ -1,15 +1,31 @@
-"""One Modbus unit as a source."""
+"""One Modbus unit as a source. A fault in one of its reads spoils as few points as it can."""
 
+from collections import deque
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from ventwatch_drivers.clock import Clock
 from ventwatch_drivers.modbus.decoding import Decoder
-from ventwatch_drivers.modbus.line import Line
-from ventwatch_drivers.modbus.planning import MAX_GAP, MAX_REGISTERS, plan_reads, request_for
+from ventwatch_drivers.modbus.line import Answer, Line
+from ventwatch_drivers.modbus.planning import MAX_GAP, MAX_REGISTERS, halves, plan_reads, request_for
 from ventwatch_drivers.modbus.points import ModbusPoint
+from ventwatch_drivers.polling import LONGEST_RETRY_SECONDS
 from ventwatch_drivers.quality import Quality
 from ventwatch_drivers.source import ReadError, Scan
+
+# Illegal address, illegal value and device failure: each can be caused by one register of a longer read.
+_EXCEPTIONS_THAT_SPLIT = (2, 3, 4)
+_MERGE_AGAIN_SECONDS = 600
+
+
+@dataclass(frozen=True)
+class UnitSettings:
+    unit_id: int
+    timeout: float
+    max_registers: int = MAX_REGISTERS
+    max_gap: int = MAX_GAP
 
 
 class _Read:
@@ -19,28 +35,98 @@ class _Read:
         self.positions = np.array(indexes)
         self.request = request_for(unit_id, members)
         self.decoder = Decoder(members, self.request.address)
+        self.answer: Answer | None = None
+        self.refused = False
+        self.silence: tuple[float, ReadError] | None = None
+        """When and how it last went unanswered, unless it has been answered since."""
 
 
 class ModbusUnit:
-    def __init__(self, line: Line, unit_id: int, points: Sequence[ModbusPoint], timeout: float) -> None:
-        self._line = line
-        self._size = len(points)
-        self._timeout = timeout
-        self._reads = [_Read(unit_id, points, indexes) for indexes in plan_reads(points, MAX_REGISTERS, MAX_GAP)]
+    def __init__(self, line: Line, settings: UnitSettings, points: Sequence[ModbusPoint], clock: Clock) -> None:
+        self.line = line
+        self._settings = settings
+        self._points = points
+        self._clock = clock
+        self._plan = self._reads_of(plan_reads(points, settings.max_registers, settings.max_gap))
+        self._reads = list(self._plan)
+        self._merge_at: float | None = None
+        self._was_silent = False
+        line.units.add(settings.unit_id)
 
     async def read(self) -> Scan:
-        scan = Scan.blank(self._size)
-        for read in self._reads:
+        self.line.units.add(self._settings.unit_id)
+        if self._merge_at is not None and self._clock.elapsed() >= self._merge_at:
+            self._reads, self._merge_at = list(self._plan), None
+        scan, answered = Scan.blank(len(self._points)), False
+        # Reads that went unanswered come last, so that one of them cannot hide the unit's other registers.
+        waiting = deque(sorted(self._reads, key=lambda read: (1, read.silence[0]) if read.silence else (0, 0)))
+        while waiting:
+            read = waiting.popleft()
+            if answered and read.silence and self._clock.elapsed() - read.silence[0] < self._rest_seconds():
+                scan.fail(read.indexes, read.silence[1])
+                continue
             try:
-                data = await self._line.ask(read.request, self._timeout)
+                await self._fill(scan, read, answered)
             except ReadError as error:
                 if error.quality in (Quality.DISCONNECTED, Quality.TIMEOUT):
-                    return Scan.of_failure(self._size, error)
+                    read.silence = (self._clock.elapsed(), error) if error.quality is Quality.TIMEOUT else None
+                    if not answered or error.quality is Quality.DISCONNECTED or self._is_second_silence(scan):
+                        return self._give_up(scan, [read, *waiting], error, answered)
+                elif smaller := self._split(read, error):
+                    waiting.extendleft(reversed(smaller))
+                    answered = True
+                    continue
                 scan.fail(read.indexes, error)
-            else:
-                scan.values[read.positions] = read.decoder.decode(data)
-                scan.quality[read.positions] = Quality.GOOD
+            answered = True
+        self._was_silent = False
         return scan
 
     async def close(self) -> None:
-        self._line.disconnect()
+        self.line.leave(self._settings.unit_id)
+
+    def last_answer(self, index: int) -> Answer | None:
+        """The bytes of one point in its latest good reply, for commissioning."""
+        read, point = next(read for read in self._reads if index in read.indexes), self._points[index]
+        if read.answer is None:
+            return None
+        start, end = (2 * (address - read.request.address) for address in (point.address, point.end))
+        return Answer(read.answer.data[start:end] if point.type else b"", read.answer.seconds)
+
+    async def _fill(self, scan: Scan, read: _Read, answered: bool) -> None:
+        brief = read.silence is not None if answered else self._was_silent and len(self.line.units) > 1
+        read.answer = None
+        read.answer = await self.line.ask(read.request, self._settings.timeout, brief)
+        scan.values[read.positions] = read.decoder.decode(read.answer.data)
+        scan.quality[read.positions] = Quality.GOOD
+        if read.refused:
+            self._merge_at = self._clock.elapsed()  # whatever split the reads has passed
+        read.refused, read.silence = False, None
+
+    def _rest_seconds(self) -> float:
+        # Just after the whole unit was silent, an unanswered read says nothing about its own registers.
+        return 0 if self._was_silent else LONGEST_RETRY_SECONDS
+
+    @staticmethod
+    def _is_second_silence(scan: Scan) -> bool:
+        return bool((scan.quality == Quality.TIMEOUT).any())
+
+    def _give_up(self, scan: Scan, unread: list[_Read], error: ReadError, answered: bool) -> Scan:
+        scan.fail((index for read in unread for index in read.indexes), error)
+        scan.down = not answered
+        self._was_silent = scan.down and (self._was_silent or error.quality is Quality.TIMEOUT)
+        return scan
+
+    def _split(self, read: _Read, error: ReadError) -> list[_Read]:
+        read.silence = None
+        if error.code not in _EXCEPTIONS_THAT_SPLIT:
+            return []
+        smaller = self._reads_of(halves(self._points, read.indexes))
+        read.refused = not smaller
+        if smaller:
+            at = self._reads.index(read)
+            self._reads[at : at + 1] = smaller
+            self._merge_at = self._clock.elapsed() + _MERGE_AGAIN_SECONDS
+        return smaller
+
+    def _reads_of(self, plan: list[list[int]]) -> list[_Read]:
+        return [_Read(self._settings.unit_id, self._points, indexes) for indexes in plan]

@@ -1,6 +1,7 @@
 """OPC UA data values to numbers and qualities."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from asyncua import ua
@@ -16,6 +17,12 @@ _WRONG_NODE = ("BadNodeIdUnknown", "BadNodeIdInvalid", "BadAttributeIdInvalid")
 
 def status_name(code: int) -> str:
     return str(get_name_and_doc(code & _WITHOUT_INFO_BITS)[0])
+
+
+def good_value(result: ua.DataValue) -> Any:
+    """Its value, or None unless its status is Good."""
+    is_good = result.StatusCode is None or not result.StatusCode.value & (_BAD | _UNCERTAIN)
+    return result.Value.Value if is_good and result.Value is not None else None
 
 
 def fill(scan: Scan, indexes: Sequence[int], results: Sequence[ua.DataValue], switches: frozenset[int]) -> None:

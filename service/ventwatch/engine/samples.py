@@ -1,14 +1,14 @@
 """Raw readings to samples: sentinels, scaling, range and rounding."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Self
 
 import numpy as np
 
 from ventwatch.engine.exact import MILLION, Flags, Floats, Ints, Qualities, as_written, millionths
-from ventwatch.plant.channels import Channel
+from ventwatch.plant.channels import Channel, Milliamps
 from ventwatch.plant.units import LARGEST_VALUE
 from ventwatch_drivers.float32 import seven_digits
 from ventwatch_drivers.quality import Quality
@@ -47,28 +47,52 @@ class SampleRule:
     low: int
     high: int
     counts_over_range: bool
+    running_above: int | None = None
+    """A run signal becomes 1 above this, and 0 otherwise."""
+    failure_levels: tuple[int, int] = (-2 * _LARGEST - 1, 2 * _LARGEST + 1)
+    """A value at or beyond either means that the current loop has failed."""
+    saturated_from: int = 2 * _LARGEST + 1
 
     @classmethod
     def for_files(cls, role: str, channel: Channel) -> Self:
-        return cls(Fraction(1), Fraction(0), channel.bad_values, *_bounds(channel), role == "organics")
+        low, high = map(_bounded, channel.range or (-LARGEST_VALUE, LARGEST_VALUE))
+        threshold = None if channel.running_above is None else _bounded(channel.running_above)
+        return cls(Fraction(1), Fraction(0), channel.bad_values, low, high, role == "organics", threshold)
 
     @classmethod
-    def for_polls(cls, role: str, channel: Channel) -> Self:
+    def for_polls(cls, role: str, channel: Channel) -> "SampleRule":
         sentinels = channel.bad_values
         if channel.type == "float32" or channel.node is not None:
             # A sentinel sent as a 32-bit float arrives rounded like any other.
             fitting = [value for value in sentinels if abs(value) <= _LARGEST_FLOAT32 * (1 + 2e-8)]
             sentinels += tuple(seven_digits(np.array(fitting, np.float32).astype(np.float64)))
-        scale, offset = as_written(channel.scale), as_written(channel.offset)
-        return cls(scale, offset, sentinels, *_bounds(channel), role == "organics")
+        rule = replace(cls.for_files(role, channel), sentinels=sentinels)
+        if channel.milliamps:
+            return _current_loop(rule, channel.milliamps)
+        return replace(rule, scale=as_written(channel.scale), offset=as_written(channel.offset))
 
 
-def _bounds(channel: Channel) -> tuple[int, int]:
-    low, high = (
-        millionths(as_written(min(max(bound, -LARGEST_VALUE), LARGEST_VALUE)))
-        for bound in channel.range or (-LARGEST_VALUE, LARGEST_VALUE)
+def _bounded(value: float) -> int:
+    return millionths(as_written(min(max(value, -LARGEST_VALUE), LARGEST_VALUE)))
+
+
+def _current_loop(rule: SampleRule, loop: Milliamps) -> SampleRule:
+    """NAMUR NE 43: a transmitter saturates at 3.8 and 20.5 mA, and signals failure from 3.6 down and 21 up."""
+    (raw_low, raw_high), (low, high) = map(as_written, loop.raw), map(as_written, loop.span)
+    scale = (high - low) / (raw_high - raw_low)
+
+    def at(milliamps: str) -> int:
+        return _bounded(float(low + (high - low) * (Fraction(milliamps) - 4) / 16))
+
+    return replace(
+        rule,
+        scale=scale,
+        offset=low - raw_low * scale,
+        low=max(rule.low, at("3.8") + 1),
+        high=min(rule.high, at("20.5")),
+        saturated_from=at("20.5"),
+        failure_levels=(at("3.6"), at("21")),
     )
-    return low, high
 
 
 class Conditioner:
@@ -81,6 +105,10 @@ class Conditioner:
         self._low = np.array([rule.low for rule in rules], np.int64)
         self._high = np.array([rule.high for rule in rules], np.int64)
         self._counts_over_range = np.array([rule.counts_over_range for rule in rules])
+        self._saturated_from = np.array([rule.saturated_from for rule in rules], np.int64)
+        self._failed_low, self._failed_high = np.array([rule.failure_levels for rule in rules], np.int64).T
+        self._has_threshold = np.array([rule.running_above is not None for rule in rules])
+        self._threshold = np.array([rule.running_above or 0 for rule in rules], np.int64)
         self._sentinels = np.full((max(len(rule.sentinels) for rule in rules), len(rules)), np.nan)
         for index, rule in enumerate(rules):
             self._sentinels[: len(rule.sentinels), index] = rule.sentinels
@@ -97,9 +125,12 @@ class Conditioner:
             for sentinels in self._sentinels:
                 mark((raw == sentinels) | (np.round(raw, 6) == sentinels), Quality.SENTINEL)
             values = self._scaled(np.where(quality == Quality.GOOD, raw, 0.0))
-        mark((values > self._high) & self._counts_over_range, Quality.OVER_RANGE)
-        mark((values > self._high) | (values < self._low), Quality.OUT_OF_RANGE)
-        return np.where(quality <= Quality.OVER_RANGE, np.minimum(values, self._high), 0), quality
+        mark((values <= self._failed_low) | (values >= self._failed_high), Quality.LOOP_FAULT)
+        over = (values > self._high) | (values >= self._saturated_from)
+        mark(over & self._counts_over_range, Quality.OVER_RANGE)
+        mark(over | (values < self._low), Quality.OUT_OF_RANGE)
+        values = np.where(self._has_threshold, (values > self._threshold) * MILLION, np.minimum(values, self._high))
+        return np.where(quality <= Quality.OVER_RANGE, values, 0), quality
 
     def _scaled(self, raw: Floats) -> Ints:
         product = raw * self._scale

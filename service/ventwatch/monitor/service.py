@@ -38,7 +38,7 @@ class Monitor:
         self.db = db
         self.clock = clock
         self.feeds = feeds_for(group_channels(plant))
-        make_source = make_source or SourceFactory()
+        make_source = make_source or SourceFactory(plant, clock)
         self.pollers = [
             Poller(make_source(feed.group), feed.group.connection.poll_seconds, clock, partial(self._accept, feed))
             for feed in self.feeds

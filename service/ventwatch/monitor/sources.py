@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass
 
-from ventwatch.plant.channels import Channel
-from ventwatch.plant.connections import Connection
+from ventwatch.plant.channels import Channel, Location
+from ventwatch.plant.connections import Connection, Heartbeat
 from ventwatch.plant.site import Plant
 from ventwatch.store.catalog import ChannelName
+from ventwatch_drivers.clock import Clock
+from ventwatch_drivers.guards import GuardedSource, HeartbeatGuard, StatusGuard
 from ventwatch_drivers.modbus.framing import TcpFraming
-from ventwatch_drivers.modbus.line import Line, tcp_opener
-from ventwatch_drivers.modbus.unit import ModbusUnit
+from ventwatch_drivers.modbus.line import Line
+from ventwatch_drivers.modbus.rtu import RtuFraming
+from ventwatch_drivers.modbus.unit import ModbusUnit, UnitSettings
+from ventwatch_drivers.modbus.wires import SerialWire, TcpWire, Wire
 from ventwatch_drivers.opcua.nodes import NodeAddress
 from ventwatch_drivers.source import Source
 
@@ -21,6 +25,10 @@ class Group:
     connection: Connection
     unit_id: int
     channels: dict[ChannelName, Channel]
+
+    @property
+    def heartbeat(self) -> Heartbeat | None:
+        return next((beat for beat in self.connection.heartbeats if beat.unit_id == self.unit_id), None)
 
     @property
     def label(self) -> str:
@@ -41,27 +49,45 @@ def group_channels(plant: Plant) -> list[Group]:
 class SourceFactory:
     """Makes each group's source. Groups on one endpoint share its connection, since a gateway may allow only one."""
 
-    def __init__(self) -> None:
-        self._lines: dict[tuple[str, int], Line] = {}
+    def __init__(self, plant: Plant, clock: Clock) -> None:
+        self._plant = plant
+        self._clock = clock
+        self._lines: dict[str, Line] = {}
 
     def __call__(self, group: Group) -> Source:
-        return self._opcua(group) if group.connection.is_opcua else self._modbus(group)
+        places: list[Location] = list(group.channels.values())
+        statuses, heartbeat = [], None
+        for index, channel in enumerate(group.channels.values()):
+            if channel.status:
+                statuses.append(StatusGuard(index, len(places), channel.status.good))
+                places.append(channel.status)
+        if group.heartbeat:
+            heartbeat = HeartbeatGuard(len(places), group.heartbeat.stale_seconds)
+            places.append(group.heartbeat)
+        source = self._opcua(group, places) if group.connection.is_opcua else self._modbus(group, places)
+        if statuses or heartbeat:
+            return GuardedSource(source, len(group.channels), statuses, heartbeat, self._clock)
+        return source
 
-    def _modbus(self, group: Group) -> Source:
+    def _modbus(self, group: Group, places: list[Location]) -> Source:
         connection = group.connection
-        endpoint = connection.host, connection.port
-        if endpoint not in self._lines:
-            self._lines[endpoint] = Line(connection.url, tcp_opener(*endpoint), TcpFraming())
-        points = [channel.modbus_point() for channel in group.channels.values()]
-        return ModbusUnit(self._lines[endpoint], group.unit_id, points, connection.timeout_seconds)
+        if connection.endpoint not in self._lines:
+            wire: Wire
+            if connection.is_serial:
+                wire = SerialWire(connection.endpoint, connection.baud, connection.parity, connection.stop_bits)
+            else:
+                wire = TcpWire(connection.host, connection.port)
+            framing = TcpFraming() if connection.scheme == "modbus" else RtuFraming()
+            self._lines[connection.endpoint] = Line(connection.endpoint, wire, framing, connection.pause_seconds)
+        settings = UnitSettings(group.unit_id, connection.timeout_seconds, connection.max_registers, connection.max_gap)
+        return ModbusUnit(self._lines[connection.endpoint], settings, [p.modbus_point() for p in places], self._clock)
 
-    def _opcua(self, group: Group) -> Source:
+    def _opcua(self, group: Group, places: list[Location]) -> Source:
         # Imported here because asyncua takes a second to load, and many plants have no use for it.
+        from ventwatch.monitor.opcua_settings import session_settings
         from ventwatch_drivers.opcua.server import OpcUaServer
-        from ventwatch_drivers.opcua.session import SessionSettings
 
-        connection = group.connection
-        settings = SessionSettings(connection.url, connection.timeout_seconds, max(15, 2 * connection.poll_seconds))
-        nodes = [NodeAddress.parse(channel.node or "") for channel in group.channels.values()]
-        switches = frozenset(index for index, name in enumerate(group.channels) if name.role == "operating")
-        return OpcUaServer(settings, nodes, switches)
+        nodes = [NodeAddress.parse(place.node or "") for place in places]
+        measured = {index for index, name in enumerate(group.channels) if name.role != "operating"}
+        settings, switches = session_settings(self._plant, group.connection_id), frozenset(range(len(nodes))) - measured
+        return OpcUaServer(settings, nodes, self._clock, switches, group.connection.watchdog_seconds)

@@ -57,8 +57,9 @@ class Table(BaseModel):
         for key in table if isinstance(table, dict) else ():
             if key in cls.model_fields:
                 continue
-            if key in ("password", "secret", "token"):
-                raise Mistake("secrets come from the environment or a file, never from the plant file", key)
+            if key in ("username", "password", "secret", "token"):
+                hint = f"; use {key}_env or {key}_file" if f"{key}_env" in cls.model_fields else ""
+                raise Mistake(f"secrets come from the environment or a file, never from the plant file{hint}", key)
             raise Mistake(f"unknown key; {suggest(key, cls.model_fields)}", key)
         return table
 

@@ -10,7 +10,7 @@ from ventwatch_drivers.modbus.points import ByteOrder, ModbusPoint, ModbusTable,
 from ventwatch_drivers.opcua.nodes import NodeAddress
 
 LONGEST_HOLD_MINUTES = 15
-_MODBUS_KEYS = ("unit_id", "table", "address", "type", "order")
+_MODBUS_KEYS = ("unit_id", "table", "address", "type", "order", "bit")
 
 
 def _node(text: str) -> str:
@@ -26,11 +26,12 @@ class Location(Table):
     address: Annotated[Whole, Field(ge=0)] | None = None
     type: RegisterType | None = None
     order: ByteOrder = "ABCD"
+    bit: Annotated[Whole, Field(ge=0, le=31)] | None = None
     node: Annotated[Text, AfterValidator(_node)] | None = None
 
     def modbus_point(self) -> ModbusPoint:
         assert self.address is not None
-        return ModbusPoint(self.table, self.address, self.type, self.order)
+        return ModbusPoint(self.table, self.address, self.type, self.order, self.bit)
 
     def check_location(self, is_opcua: bool, *path: str | int) -> None:
         """Raise unless the keys are those of the connection's protocol."""
@@ -43,12 +44,27 @@ class Location(Table):
         if self.address is None:
             raise Mistake("missing; give the zero-based Modbus address", *path, "address")
         if self.table in ("coil", "discrete"):
-            self.refuse(["type", "order"], f"the {self.table} table holds single bits", *path)
+            self.refuse(["type", "order", "bit"], f"the {self.table} table holds single bits", *path)
         elif self.type is None:
             raise Mistake("missing; state int16, uint16, int32, uint32, float32 or float64", *path, "type")
+        elif self.bit is not None and ("float" in self.type or self.bit >= int(self.type[-2:])):
+            raise Mistake(f"a {self.type} has no such bit; bits of an integer count from 0", *path, "bit")
         if self.modbus_point().end > 65536:
             hint = numbering_hint(self.address) or "addresses are zero-based"
             raise Mistake(f"the value runs past the last Modbus address, 65535; {hint}", *path, "address")
+
+
+class Status(Location):
+    """A value beside a channel that says whether it is good."""
+
+    good: Annotated[tuple[Whole, ...], Field(min_length=1)] = (0,)
+
+
+class Milliamps(Table):
+    """A 4–20 mA signal: the raw numbers at 4 and 20 mA, and what the transmitter means by them."""
+
+    raw: Bounds
+    span: Bounds
 
 
 class Channel(Location):
@@ -60,6 +76,13 @@ class Channel(Location):
     offset: Number = 0
     range: Bounds | None = None
     bad_values: tuple[Annotated[float, Field(strict=True)], ...] = ()
+    status: Status | None = None
+    milliamps: Milliamps | None = None
+    running_above: Number | None = None
+
+    @property
+    def is_one_bit(self) -> bool:
+        return self.table in ("coil", "discrete") or self.bit is not None
 
     @field_validator("scale")
     @classmethod
@@ -73,5 +96,13 @@ class Channel(Location):
         if self.connection is None:
             if self.column is None or self.address is not None or self.node is not None:
                 raise Mistake("missing; name the connection to poll, or give only a column for files", "connection")
-            self.refuse([*_MODBUS_KEYS, "scale", "offset"], "only a polled channel uses this key")
+            self.refuse(
+                [*_MODBUS_KEYS, "scale", "offset", "status", "milliamps"], "only a polled channel uses this key"
+            )
+        if self.milliamps:
+            self.refuse(["scale", "offset"], "milliamps already says how to scale")
+        if self.is_one_bit:
+            self.refuse(["milliamps", "running_above"], "this key is for an analog value, not a bit")
+        if self.status:
+            self.status.refuse(["unit_id"], "a status is read from its channel's unit", "status")
         return self

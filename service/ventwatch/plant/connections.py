@@ -1,21 +1,54 @@
 """Where channels are polled."""
 
+import re
 from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from ventwatch.plant.base import Mistake, Number, Table, Text
+from ventwatch.plant.base import Mistake, Number, Table, Text, Whole
+from ventwatch.plant.channels import Location
 
-_DEFAULT_PORTS = {"modbus": 502, "opc.tcp": 4840}
-_URL_FORMS = "write modbus://HOST:PORT or opc.tcp://HOST:PORT"
+_DEFAULT_PORTS = {"modbus": 502, "modbus+rtu-tcp": 502, "opc.tcp": 4840}
+_URL_FORMS = "write modbus://HOST:PORT, modbus+rtu:///dev/ttyUSB0, modbus+rtu-tcp://HOST:PORT or opc.tcp://HOST:PORT"
+_SERIAL_KEYS = ("baud", "parity", "stop_bits")
+_MODBUS_KEYS = ("max_registers", "max_gap", "pause_seconds")
+_POLICY_KEYS = ("security_mode", "server_certificate", "server_fingerprint", "client_certificate", "client_key")
+_LOGIN_KEYS = ("username_env", "username_file", "password_env", "password_file")
+
+VariableName = Annotated[Text, Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")]
+
+
+class Heartbeat(Location):
+    """A value that a running controller keeps changing."""
+
+    stale_seconds: Annotated[Number, Field(gt=0, le=3600)] = 10
 
 
 class Connection(Table):
     url: Text
     poll_seconds: Annotated[Number, Field(ge=0.01, le=30)] = 1
     timeout_seconds: Annotated[Number, Field(gt=0, le=60)] = 2
-    security: Literal["none"] | None = None
+    heartbeats: tuple[Heartbeat, ...] = ()
+
+    max_registers: Annotated[Whole, Field(ge=1, le=125)] = 125
+    max_gap: Annotated[Whole, Field(ge=0, le=125)] = 16
+    pause_seconds: Annotated[Number, Field(ge=0, le=5)] = 0
+    baud: Annotated[Whole, Field(ge=300, le=1_000_000)] = 9600
+    parity: Literal["none", "even", "odd"] = "none"
+    stop_bits: Annotated[Whole, Field(ge=1, le=2)] = 1
+
+    security: Literal["none", "Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss"] | None = None
+    security_mode: Literal["SignAndEncrypt", "Sign"] = "SignAndEncrypt"
+    server_certificate: Text | None = None
+    server_fingerprint: Text | None = None
+    client_certificate: Text = "pki/client.der"
+    client_key: Text = "pki/client-key.pem"
+    username_env: VariableName | None = None
+    username_file: Text | None = None
+    password_env: VariableName | None = None
+    password_file: Text | None = None
+    watchdog_seconds: Annotated[Number, Field(ge=0, le=3600)] = 10
 
     @property
     def scheme(self) -> str:
@@ -26,6 +59,10 @@ class Connection(Table):
         return self.scheme == "opc.tcp"
 
     @property
+    def is_serial(self) -> bool:
+        return self.scheme == "modbus+rtu"
+
+    @property
     def host(self) -> str:
         return urlsplit(self.url).hostname or ""
 
@@ -34,22 +71,66 @@ class Connection(Table):
         port = urlsplit(self.url).port
         return _DEFAULT_PORTS[self.scheme] if port is None else port
 
+    @property
+    def endpoint(self) -> str:
+        """The serial port, or the host and port."""
+        return self.url.partition("://")[2] if self.is_serial else f"{self.host}:{self.port}"
+
+    @field_validator("server_fingerprint")
+    @classmethod
+    def _sha256_in_pairs(cls, text: str) -> str:
+        digits = re.sub(r"[:\s]", "", text).upper()
+        if not re.fullmatch("[0-9A-F]{64}", digits):
+            raise Mistake(
+                "must be the 64 hex digits of a SHA-256 fingerprint, as `ventwatch probe --certificate` prints"
+            )
+        return bytes.fromhex(digits).hex(":").upper()
+
     @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self, info: ValidationInfo) -> Self:
         self._check_url()
-        if not self.is_opcua:
-            self.refuse(["security"], "this key is for OPC UA connections")
-        elif self.security is None:
-            raise Mistake('missing; an OPC UA connection must state it, as security = "none"', "security")
+        if not self.is_serial:
+            self.refuse(_SERIAL_KEYS, "this key is for serial connections, modbus+rtu://")
+        if self.is_opcua:
+            self.refuse(_MODBUS_KEYS, "this key is for Modbus connections")
+            self._check_security(trust_needed=not (info.context or {}).get("before_trust"))
+        else:
+            self.refuse(
+                ["security", "watchdog_seconds", *_POLICY_KEYS, *_LOGIN_KEYS], "this key is for OPC UA connections"
+            )
+        for index, heartbeat in enumerate(self.heartbeats):
+            heartbeat.check_location(self.is_opcua, "heartbeats", index)
+            if any(other.unit_id == heartbeat.unit_id for other in self.heartbeats[:index]):
+                raise Mistake("a unit or server has one heartbeat; remove this one", "heartbeats", index)
         return self
 
     def _check_url(self) -> None:
         # The URL is never repeated in a message, since it could hold a password.
         if "@" in self.url:
             raise Mistake("a URL must not hold a user name or password; secrets stay out of the plant file", "url")
+        if "?" in self.url:
+            raise Mistake("a URL takes no settings after '?'; give them as keys, such as baud = 19200", "url")
         try:
-            understood = self.scheme in _DEFAULT_PORTS and self.host and self.port
+            understood = self.endpoint if self.is_serial else self.scheme in _DEFAULT_PORTS and self.host and self.port
         except ValueError:
             understood = False
         if not understood:
             raise Mistake(f"not a URL that can be polled; {_URL_FORMS}", "url")
+
+    def _check_security(self, trust_needed: bool) -> None:
+        if self.security is None:
+            raise Mistake('missing; state a policy such as "Basic256Sha256", or "none"', "security")
+        if self.security == "none":
+            self.refuse(_POLICY_KEYS, 'this key has no use with security = "none"')
+        elif self.server_certificate:
+            self.refuse(["server_fingerprint"], "server_certificate already says which server to trust")
+        elif not self.server_fingerprint and trust_needed:
+            fix = "give it or server_certificate. `ventwatch probe PLANT --certificate CONNECTION` prints it"
+            raise Mistake(f"missing, so no server certificate is trusted; {fix}", "server_fingerprint")
+        for part in ("username", "password"):
+            if getattr(self, f"{part}_env"):
+                self.refuse([f"{part}_file"], f"{part}_env is already given")
+        has_username = bool(self.username_env or self.username_file)
+        if has_username != bool(self.password_env or self.password_file):
+            lacking = "password" if has_username else "username"
+            raise Mistake(f"missing; a login also needs this or {lacking}_file", f"{lacking}_env")

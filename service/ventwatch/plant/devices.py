@@ -70,8 +70,10 @@ class Device(Table):
         for role, channel in self.channels.items():
             if role not in allowed:
                 raise Mistake(f"not a channel of kind '{self.kind}'; {suggest(role, allowed)}", "channels", role)
-            if role != "operating" and channel.table in ("coil", "discrete"):
-                raise Mistake("a single bit can only be the operating channel", "channels", role, "table")
+            if role != "operating" and channel.is_one_bit:
+                raise Mistake("a single bit can only be the operating channel", "channels", role)
+            if role != "operating":
+                channel.refuse(["running_above"], "only the operating channel has a threshold", "channels", role)
             if role != "operating" and (channel.hold_minutes or 0) > LONGEST_HOLD_MINUTES:
                 why = f"must be at most {LONGEST_HOLD_MINUTES}; only the operating channel may hold longer"
                 raise Mistake(why, "channels", role, "hold_minutes")

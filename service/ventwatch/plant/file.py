@@ -23,6 +23,8 @@ _WORDING = {
     "string_too_short": "must not be empty",
     "bool_type": "must be true or false, without quotes",
     "tuple_type": "must be a list, in [brackets]",
+    "string_pattern_mismatch": "must be the name of an environment variable, not its value",
+    "too_short": "must not be empty",
     "too_long": "must have {max_length} values",
     "dict_type": "must be a table, such as {{ key = value }}",
     "model_type": "must be a table, such as {{ key = value }}",
@@ -32,8 +34,8 @@ _WORDING = {
 }
 
 
-def load_plant(path: Path) -> Plant:
-    """Raises InputError, naming the file, each wrong key and its fix."""
+def load_plant(path: Path, before_trust: bool = False) -> Plant:
+    """Raises InputError, naming each wrong key and its fix. `before_trust` lets server certificates be unstated."""
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -44,12 +46,12 @@ def load_plant(path: Path) -> Plant:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}: line {line} is not UTF-8 text; save the file as UTF-8") from None
-    return parse_plant(text, str(path))
+    return parse_plant(text, str(path), folder=path.resolve().parent, before_trust=before_trust)
 
 
-def parse_plant(text: str, name: str = "plant file") -> Plant:
+def parse_plant(text: str, name: str = "plant file", **context: object) -> Plant:
     try:
-        return Plant.model_validate(tomllib.loads(text))
+        return Plant.model_validate(tomllib.loads(text), context=context)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{name}: not valid TOML: {error}{_pasted_character(text, str(error))}") from None
     except ValidationError as error:

@@ -1,10 +1,11 @@
 """The whole plant file: a site, its connections and its devices."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from ventwatch.plant.base import Identifier, Mistake, Table, Text, Whole, suggest
 from ventwatch.plant.channels import Channel
@@ -40,6 +41,12 @@ class Plant(Table):
     connections: dict[Identifier, Connection] = {}
     devices: dict[Identifier, Device]
 
+    _folder: Path = PrivateAttr(default_factory=Path)
+
+    def path(self, name: str) -> Path:
+        """A path in the plant file is relative to the plant file."""
+        return self._folder / Path(name).expanduser()
+
     def channels(self) -> Iterator[tuple[str, str, Channel]]:
         """Every channel, with its device's id and its role."""
         for device_id, device in self.devices.items():
@@ -47,14 +54,32 @@ class Plant(Table):
                 yield device_id, role, channel
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self, info: ValidationInfo) -> Self:
+        self._folder = (info.context or {}).get("folder", self._folder)
         if not self.devices:
             raise Mistake("there is no device; add one, such as [devices.rto-1]", "devices")
         for device_id, role, channel in self.channels():
             self._check_connection(channel, "devices", device_id, "channels", role)
         for device_id, device in self.devices.items():
             self._check_tests(device, "devices", device_id, "tests")
+        self._check_shared_endpoints()
+        polled = {(channel.connection, channel.unit_id) for _, _, channel in self.channels()}
+        for name, connection in self.connections.items():
+            for index, heartbeat in enumerate(connection.heartbeats):
+                if (name, heartbeat.unit_id) not in polled:
+                    raise Mistake(
+                        "no channel is polled from this unit; check unit_id", "connections", name, "heartbeats", index
+                    )
         return self
+
+    def _check_shared_endpoints(self) -> None:
+        first_users: dict[str, str] = {}
+        for name, connection in self.connections.items():
+            first = name if connection.is_opcua else first_users.setdefault(connection.endpoint, name)
+            for key in ("scheme", "baud", "parity", "stop_bits", "pause_seconds"):
+                if getattr(connection, key) != getattr(self.connections[first], key):
+                    why = f"must be the same as in '{first}', since the two share one line"
+                    raise Mistake(why, "connections", name, "url" if key == "scheme" else key)
 
     def _check_connection(self, channel: Channel, *path: str) -> None:
         if channel.connection is None:
@@ -62,7 +87,14 @@ class Plant(Table):
         if channel.connection not in self.connections:
             hint = suggest(channel.connection, self.connections) if self.connections else "add it under [connections]"
             raise Mistake(f"there is no connection '{channel.connection}'; {hint}", *path, "connection")
-        channel.check_location(self.connections[channel.connection].is_opcua, *path)
+        connection = self.connections[channel.connection]
+        channel.check_location(connection.is_opcua, *path)
+        if channel.status:
+            channel.status.check_location(connection.is_opcua, *path, "status")
+        if connection.is_serial and not 1 <= channel.unit_id <= 247:
+            raise Mistake("must be from 1 to 247 on a serial line", *path, "unit_id")
+        if not connection.is_opcua and channel.modbus_point().end - (channel.address or 0) > connection.max_registers:
+            raise Mistake("the value is longer than the connection's max_registers; raise that", *path, "type")
 
     def _check_tests(self, device: Device, *path: str) -> None:
         earlier: dict[int, str] = {}
