@@ -9,11 +9,12 @@ import typer
 from ventwatch.cli.check import check
 from ventwatch.cli.demo import demo
 from ventwatch.cli.options import tell
+from ventwatch.cli.probe import probe
 from ventwatch.cli.run import run
 from ventwatch.errors import VentwatchError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (demo, run, check):
+for command in (demo, run, check, probe):
     app.command()(command)
 
 

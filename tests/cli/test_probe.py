@@ -1,0 +1,55 @@
+import asyncio
+import json
+
+import pytest
+
+from tests.support.modbus_server import FaultyModbus
+
+PLANT = """
+site = {{ id = "s", name = "S", timezone = "UTC" }}
+connections.plc = {{ url = "{url}" {connection} }}
+[devices.rto-1]
+kind = "thermal"
+channels.combustion = {{ unit = "degC", connection = "plc", type = "float32", {keys} }}
+"""
+
+
+@pytest.fixture
+async def probe(ventwatch, tmp_path):
+    async with FaultyModbus() as server:
+        server.memory = {(1, 3, address): 0 for address in range(90, 110)}
+        server.put(100, "f", 229.01, order=lambda words: words[::-1])
+
+        async def run(keys, *flags, connection=""):
+            (tmp_path / "plant.toml").write_text(PLANT.format(url=server.url, keys=keys, connection=connection))
+            return await asyncio.to_thread(ventwatch, "probe", tmp_path / "plant.toml", *flags)
+
+        yield run
+
+
+async def test_a_good_channel_shows_its_value_words_and_decodings(probe):
+    outcome = await probe('address = 100, order = "CDAB"')
+    assert outcome.status == 0
+    for text in ("229.01", "°C", "good", " ms", "words 028F 4365", "ABCD 2.105064e-37", "CDAB 229.01", "BADC", "DCBA"):
+        assert text in outcome.out
+    assert "hint" not in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("keys", "status", "text"),
+    [
+        ("address = 100", 0, 'order = "CDAB" would read 229.01'),
+        ("address = 100, range = [20, 1400]", 1, 'order = "CDAB" would read 229.01'),
+        ('address = 101, order = "CDAB"', 0, "address = 100 would read 229.01"),
+        ("address = 40101", 1, 'table = "holding", address = 100'),
+    ],
+)
+async def test_a_likely_mistake_gets_a_hint(probe, keys, status, text):
+    outcome = await probe(keys)
+    assert (outcome.status, text in outcome.out) == (status, True), outcome.out
+
+
+async def test_a_stopped_heartbeat_is_bad(probe):
+    beat = ', heartbeats = [{ address = 90, type = "uint16", stale_seconds = 0.2 }]'
+    outcome = await probe('address = 100, order = "CDAB"', "--format", "json", connection=beat)
+    assert (outcome.status, json.loads(outcome.out)["channels"][0]["quality"]) == (1, "frozen")
