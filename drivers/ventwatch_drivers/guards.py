@@ -48,7 +48,9 @@ class GuardedSource:
         self._size = size
         self._statuses = statuses
         self._heartbeat = heartbeat
+        self._clock = clock
         self._watch = ChangeWatch(clock)
+        self._last_read = clock.elapsed()
 
     async def read(self) -> Scan:
         scan = await self.source.read()
@@ -66,7 +68,10 @@ class GuardedSource:
 
     def _heartbeat_fault(self, scan: Scan, guard: HeartbeatGuard) -> ReadError | None:
         if error := _unreadable(scan, guard.point, "heartbeat"):
+            if self._clock.elapsed() - self._last_read > guard.stale_seconds:
+                self._watch = ChangeWatch(self._clock)  # it may come back frozen at another value
             return error
+        self._last_read = self._clock.elapsed()
         if self._watch.seconds_unchanged(scan.values[guard.point]) > guard.stale_seconds:
             return ReadError(Quality.FROZEN, f"the heartbeat has not changed for {guard.stale_seconds:g} s")
         # Otherwise every restart would record a frozen controller's first readings as good.

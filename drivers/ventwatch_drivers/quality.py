@@ -21,6 +21,7 @@ class Quality(IntEnum):
     OUT_OF_RANGE = 12
     LOOP_FAULT = 13  # a 4–20 mA signal at a NAMUR NE 43 failure level
     FROZEN = 14
+    EXCLUDED = 15  # never stored: a person has set the minute aside
 
     @property
     def label(self) -> str:

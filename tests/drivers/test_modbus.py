@@ -274,3 +274,29 @@ async def test_a_serial_port_that_cannot_be_opened_says_why():
         await first.read()
         assert await second.read() == {"a": "disconnected"}
         assert "another program has the port open" in second.reasons["a"]
+
+
+@pytest.mark.parametrize("fault", ["gateway gives up", "drop"])
+async def test_many_dead_units_do_not_shut_out_a_healthy_one(fault):
+    async with FaultyModbus() as server:
+        channels = {name: keys for unit in range(1, 9) for name, keys in floats(server, 0, unit=unit).items()}
+        server.one_at_a_time, server.late_seconds = True, 0.35
+        async with Bench(line(server, poll_seconds=0.25), channels) as bench, bench.polling():
+            await until(lambda: len(bench.latest) == 8)
+            server.fault = lambda seen: fault if seen.unit > 1 else None
+            await until(lambda: sum(seen.unit > 1 for seen in server.requests) > 8 + 22, 60)
+        assert set(bench.history["u1a0"]) == {0.5}
+        assert sum(seen.unit == 1 for seen in server.requests[-20:]) >= 7
+
+
+@every_framing
+async def test_a_unit_that_ignores_reads_of_unused_addresses_is_still_read(scheme, monkeypatch):
+    monkeypatch.setattr("ventwatch_drivers.modbus.line._QUIET_SECONDS", 0)
+    async with FaultyModbus(scheme) as server:
+        channels = floats(server, 100, 110) | {"lone": {"unit_id": 2, "address": 7, "type": "int16"}}
+        server.put(7, "h", 70, unit=2)
+        server.fault = lambda seen: "drop" if seen.count > 3 - seen.unit or len(server.requests) <= 2 else None
+        async with Bench(line(server, timeout_seconds=0.2), channels) as bench:
+            for _ in range(8):
+                await bench.read()
+            assert bench.latest == {"u1a100": 100.5, "u1a110": 110.5, "lone": 70}

@@ -28,6 +28,7 @@ class FaultyModbus:
 
     def __init__(self, scheme="modbus"):
         self.scheme, self.port, self.late_seconds = scheme, 0, 0.3
+        self.one_at_a_time = False
         self.memory, self.fault = {}, lambda seen: None
         self.requests, self.connections, self.most_at_once = [], 0, 0
         self._clients, self._queues, self._tasks = [], {}, []
@@ -82,17 +83,19 @@ class FaultyModbus:
 
     def received(self, client, header, seen):
         self.requests.append(seen)
-        if seen.unit not in self._queues:
-            self._queues[seen.unit] = asyncio.Queue()
-            self._tasks.append(asyncio.create_task(self._serve(self._queues[seen.unit])))
-        self._queues[seen.unit].put_nowait((client, header, seen))
+        queue = 0 if self.one_at_a_time else seen.unit
+        if queue not in self._queues:
+            self._queues[queue] = asyncio.Queue()
+            self._tasks.append(asyncio.create_task(self._serve(self._queues[queue])))
+        self._queues[queue].put_nowait((client, header, seen))
 
     async def _serve(self, queue):
         while True:
             client, header, seen = await queue.get()
             fault, pdu = self.fault(seen), self._answer(seen)
-            if fault in ("late", "late and short"):
+            if fault in ("late", "late and short", "gateway gives up"):
                 await asyncio.sleep(self.late_seconds)
+                fault = 11 if fault == "gateway gives up" else fault
             if self.scheme != "modbus":
                 client = self._clients[-1] if self._clients else client
             if fault == "restart" and self.scheme != "modbus+rtu":

@@ -47,7 +47,7 @@ class Reply:
 
 
 class Framing(Protocol):
-    def marker_before(self, request: Request) -> Request | None:
+    def marker_before(self, request: Request, long_ago: float) -> Request | None:
         """A throwaway read that must be answered first, if a late reply could be taken for this request's."""
 
     def encode(self, sent: Sent) -> bytes:
@@ -84,7 +84,7 @@ class TcpFraming:
         self._unanswered: dict[int, Sent] = {}
         self._buffer = b""
 
-    def marker_before(self, request: Request) -> Request | None:
+    def marker_before(self, request: Request, long_ago: float) -> Request | None:
         return None
 
     def encode(self, sent: Sent) -> bytes:

@@ -4,14 +4,15 @@ import asyncio
 from dataclasses import dataclass
 
 from ventwatch_drivers.modbus.framing import Framing, GarbledError, Reply, Sent
+from ventwatch_drivers.modbus.pace import BRIEF_SECONDS, Pace
 from ventwatch_drivers.modbus.planning import Request
 from ventwatch_drivers.modbus.replies import data_of, is_from_gateway
 from ventwatch_drivers.modbus.wires import Wire
 from ventwatch_drivers.quality import Quality
 from ventwatch_drivers.source import ReadError
 
-_BRIEF_SECONDS = 0.2
 _MOST_MARKERS = 4
+_QUIET_SECONDS = 6
 _FRAME_OVERHEAD_BYTES = 13
 _QUIET_BYTES_BETWEEN_FRAMES = 4
 
@@ -31,12 +32,13 @@ class Line:
         self._framing = framing
         self._pause = max(pause, _QUIET_BYTES_BETWEEN_FRAMES * wire.seconds_per_byte)
         self._turn = asyncio.Lock()
-        self._brief_turn = asyncio.Lock()
+        self._doubtful_turn = asyncio.Lock()
+        self._rest_until = 0.0
         self._link: _Link | None = None
         self._awaited: tuple[Sent, asyncio.Future[Reply | ReadError]] | None = None
         self._last_traffic = 0.0
         self._failed_connect: tuple[float, ReadError] | None = None
-        self._reply_seconds: dict[int, float] = {}
+        self._pace = Pace()
 
     async def ask(self, request: Request, timeout: float, brief: bool = False) -> Answer:
         """The data that answers this very request. Raises ReadError otherwise.
@@ -44,14 +46,23 @@ class Line:
         A `brief` request is one that probably gets no answer. It holds up the others as little as it can: it waits only
         about as long as its unit has been seen to take, late replies included.
         """
+        loop, unit = asyncio.get_running_loop(), request.unit_id
         sending = (request.byte_count + _FRAME_OVERHEAD_BYTES) * self._wire.seconds_per_byte
-        if not brief:
+        if not brief and self._pace.has_answered(unit):
             async with self._turn:
-                return await self._ask(request, timeout, timeout + sending, brief)
-        async with self._brief_turn, self._turn:
-            seen = self._reply_seconds.get(request.unit_id, 0)
-            patience = min(timeout, max(_BRIEF_SECONDS, 1.5 * seen if seen <= timeout else 0))
-            return await self._ask(request, timeout, patience + sending, brief)
+                patience = self._pace.patience(unit, timeout, self._pace.is_collapsing(timeout, loop.time()))
+                return await self._ask(request, timeout, patience + sending, patience < timeout)
+        # Doubtful requests queue apart, one at a time, so that the units that answer go between them.
+        async with self._doubtful_turn:
+            await asyncio.sleep(max(0, self._rest_until - loop.time()) if brief else 0)
+            async with self._turn:
+                began = loop.time()
+                try:
+                    return await self._ask(request, timeout, self._pace.patience(unit, timeout, brief) + sending, brief)
+                except ReadError:
+                    if brief:  # they get at most half of the line's time
+                        self._rest_until = 2 * loop.time() - began
+                    raise
 
     def leave(self, unit_id: int) -> None:
         self.units.discard(unit_id)
@@ -62,7 +73,9 @@ class Line:
         was_open, markers = self._link is not None, 0
         while True:
             link = self._link or await self._connect(timeout)
-            marker = self._framing.marker_before(request)
+            marker = self._framing.marker_before(
+                request, asyncio.get_running_loop().time() - max(_QUIET_SECONDS, 3 * timeout)
+            )
             if marker and markers == _MOST_MARKERS:
                 raise ReadError(Quality.BAD_REPLY, f"{request}: the unit's replies are out of step with its requests")
             try:
@@ -100,6 +113,7 @@ class Line:
             error = ReadError(Quality.BAD_REPLY, f"{request}: the reply was garbled or cut short")
         else:
             error = ReadError(Quality.TIMEOUT, f"{request}: no reply within {timeout:g} s")
+        self._pace.missed(request.unit_id, None if brief else self._last_traffic)
         link.silent_units.add(request.unit_id)
         link.full_timeouts += not brief
         link.silent_since = link.silent_since or self._last_traffic
@@ -112,7 +126,7 @@ class Line:
     async def _connect(self, timeout: float) -> "_Link":
         loop, link = asyncio.get_running_loop(), _Link(self)
         # Units that were waiting their turn share the failure, and do not each try again.
-        if self._failed_connect and loop.time() - self._failed_connect[0] < _BRIEF_SECONDS:
+        if self._failed_connect and loop.time() - self._failed_connect[0] < BRIEF_SECONDS:
             raise ReadError(Quality.DISCONNECTED, str(self._failed_connect[1]))
         try:
             async with asyncio.timeout(timeout):
@@ -144,8 +158,7 @@ class Line:
             return
         for reply in replies:
             link.heard()
-            if not is_from_gateway(reply):
-                self._reply_seconds[reply.unit_id] = self._last_traffic - reply.to.at
+            self._pace.heard(reply.unit_id, self._last_traffic - reply.to.at, is_from_gateway(reply))
             if self._awaited and reply.to is self._awaited[0]:
                 self._settle(reply)
 

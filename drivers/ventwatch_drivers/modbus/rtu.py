@@ -28,8 +28,12 @@ class RtuFraming:
         self._unanswered: dict[int, list[Sent]] = {}
         self._buffer = b""
 
-    def marker_before(self, request: Request) -> Request | None:
+    def marker_before(self, request: Request, long_ago: float) -> Request | None:
         unanswered = self._unanswered.get(request.unit_id, [])
+        if request.byte_count == (1 if request.reads_bits else 2):
+            # The shortest read can only have a longer marker, which some units ignore. So that they are not shut out
+            # for good, the very same request may be repeated once its reply is long overdue.
+            unanswered[:] = [sent for sent in unanswered if sent.request != request or sent.at > long_ago]
         shapes = [_shape(sent.request) for sent in unanswered]
         in_the_way = [i for i, sent in enumerate(unanswered) if not sent.is_marker or shapes[i] == _shape(request)]
         if not in_the_way:

@@ -18,6 +18,7 @@ from ventwatch_drivers.source import ReadError, Scan
 # Illegal address, illegal value and device failure: each can be caused by one register of a longer read.
 _EXCEPTIONS_THAT_SPLIT = (2, 3, 4)
 _MERGE_AGAIN_SECONDS = 600
+_FAILURES_BEFORE_TRYING_LESS = 3
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class _Read:
         self.decoder = Decoder(members, self.request.address)
         self.answer: Answer | None = None
         self.refused = False
+        self.failures = 0
         self.silence: tuple[float, ReadError] | None = None
         """When and how it last went unanswered, unless it has been answered since."""
 
@@ -68,14 +70,15 @@ class ModbusUnit:
             try:
                 await self._fill(scan, read, answered)
             except ReadError as error:
-                if error.quality in (Quality.DISCONNECTED, Quality.TIMEOUT):
-                    read.silence = (self._clock.elapsed(), error) if error.quality is Quality.TIMEOUT else None
-                    if not answered or error.quality is Quality.DISCONNECTED or self._is_second_silence(scan):
-                        return self._give_up(scan, [read, *waiting], error, answered)
-                elif smaller := self._split(read, error):
+                read.silence = (self._clock.elapsed(), error) if error.quality is Quality.TIMEOUT else None
+                read.failures += 1
+                if smaller := await self._split(read, error):
                     waiting.extendleft(reversed(smaller))
                     answered = True
                     continue
+                is_silent = error.quality is Quality.TIMEOUT and (not answered or self._is_second_silence(scan))
+                if is_silent or error.quality is Quality.DISCONNECTED:
+                    return self._give_up(scan, [read, *waiting], error, answered)
                 scan.fail(read.indexes, error)
             answered = True
         self._was_silent = False
@@ -100,7 +103,7 @@ class ModbusUnit:
         scan.quality[read.positions] = Quality.GOOD
         if read.refused:
             self._merge_at = self._clock.elapsed()  # whatever split the reads has passed
-        read.refused, read.silence = False, None
+        read.refused, read.silence, read.failures = False, None, 0
 
     def _rest_seconds(self) -> float:
         # Just after the whole unit was silent, an unanswered read says nothing about its own registers.
@@ -116,17 +119,27 @@ class ModbusUnit:
         self._was_silent = scan.down and (self._was_silent or error.quality is Quality.TIMEOUT)
         return scan
 
-    def _split(self, read: _Read, error: ReadError) -> list[_Read]:
-        read.silence = None
-        if error.code not in _EXCEPTIONS_THAT_SPLIT:
+    async def _split(self, read: _Read, error: ReadError) -> list[_Read]:
+        parts = halves(self._points, read.indexes)
+        refused = error.code in _EXCEPTIONS_THAT_SPLIT
+        read.refused = refused and not parts
+        if not parts or not (refused or await self._is_too_much_at_once(read, error)):
             return []
-        smaller = self._reads_of(halves(self._points, read.indexes))
-        read.refused = not smaller
-        if smaller:
-            at = self._reads.index(read)
-            self._reads[at : at + 1] = smaller
-            self._merge_at = self._clock.elapsed() + _MERGE_AGAIN_SECONDS
+        smaller, at = self._reads_of(parts), self._reads.index(read)
+        self._reads[at : at + 1] = smaller
+        self._merge_at = self._clock.elapsed() + _MERGE_AGAIN_SECONDS
         return smaller
+
+    async def _is_too_much_at_once(self, read: _Read, error: ReadError) -> bool:
+        """Some units cut short or ignore a read that is too long or spans unused addresses, and do not refuse it."""
+        if error.quality not in (Quality.TIMEOUT, Quality.BAD_REPLY) or read.failures % _FAILURES_BEFORE_TRYING_LESS:
+            return False
+        alone = request_for(self._settings.unit_id, [self._points[read.indexes[0]]])
+        try:
+            await self.line.ask(alone, self._settings.timeout, brief=len(self.line.units) > 1)
+        except ReadError:
+            return False
+        return True
 
     def _reads_of(self, plan: list[list[int]]) -> list[_Read]:
         return [_Read(self._settings.unit_id, self._points, indexes) for indexes in plan]

@@ -56,8 +56,9 @@ class SampleRule:
     @classmethod
     def for_files(cls, role: str, channel: Channel) -> Self:
         low, high = map(_bounded, channel.range or (-LARGEST_VALUE, LARGEST_VALUE))
+        counts_over_range = role == "organics" and bool(channel.range or channel.milliamps)
         threshold = None if channel.running_above is None else _bounded(channel.running_above)
-        return cls(Fraction(1), Fraction(0), channel.bad_values, low, high, role == "organics", threshold)
+        return cls(Fraction(1), Fraction(0), channel.bad_values, low, high, counts_over_range, threshold)
 
     @classmethod
     def for_polls(cls, role: str, channel: Channel) -> "SampleRule":
@@ -66,6 +67,10 @@ class SampleRule:
             # A sentinel sent as a 32-bit float arrives rounded like any other.
             fitting = [value for value in sentinels if abs(value) <= _LARGEST_FLOAT32 * (1 + 2e-8)]
             sentinels += tuple(seven_digits(np.array(fitting, np.float32).astype(np.float64)))
+        elif channel.type and "int" in channel.type:
+            # Manuals give the same bits as 0x8000 or as -32768.
+            span = 2 ** int(channel.type[-2:])
+            sentinels += tuple(value - span if value >= 0 else value + span for value in sentinels)
         rule = replace(cls.for_files(role, channel), sentinels=sentinels)
         if channel.milliamps:
             return _current_loop(rule, channel.milliamps)
