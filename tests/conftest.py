@@ -9,7 +9,13 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-pytest_plugins = ["tests.support.cli", "tests.support.live", "tests.support.processes", "tests.support.browser"]
+pytest_plugins = [
+    "tests.support.cli",
+    "tests.support.databases",
+    "tests.support.live",
+    "tests.support.processes",
+    "tests.support.browser",
+]
 
 
 @pytest.fixture(autouse=True)

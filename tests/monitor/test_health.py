@@ -3,6 +3,7 @@ import sqlite3
 from contextlib import closing
 
 from tests.support.cases import CASES
+from tests.support.databases import every_database
 from tests.support.live import by_minute, polled_plant
 
 PLANT = polled_plant((CASES["thermal-dip"] / "plant.toml").read_text())
@@ -55,6 +56,7 @@ async def test_a_poller_that_dies_fails_the_health_check_until_it_runs_again(run
         assert (await live.client.get("/healthz")).status_code == 200
 
 
+@every_database
 async def test_old_samples_are_purged_and_their_minutes_kept(running):
     async with running(PLANT, lambda *_: 800) as live:
         await live.pass_minutes(10)

@@ -7,6 +7,7 @@ from tests.support.cases import CASES, assert_findings, expected
 from tests.support.clock import micros
 from tests.support.histories import random_history
 from tests.support.live import MINUTE, START, by_minute, polled_plant
+from ventwatch.errors import InputError
 from ventwatch.plant.site import Plant
 
 THERMAL = (CASES["thermal-dip"] / "plant.toml").read_text()
@@ -102,11 +103,20 @@ async def test_a_late_test_in_the_plant_file_recomputes(running):
     assert_findings(found, expected(CASES["failed-test"]))
 
 
-@pytest.mark.parametrize("baseline", ["1472", "800"])
-async def test_a_new_unit_does_not_reinterpret_the_past(running, baseline):
+async def test_a_new_unit_with_the_old_number_must_be_explained(running):
+    async with running(polled_plant(THERMAL), lambda *_: 800) as live:
+        await live.pass_minutes(1)
+    changed = THERMAL.replace("degC", "degF")
+    with pytest.raises(InputError, match="gave combustion as 800 degC, and the channel is now in degF"):
+        await running(polled_plant(changed), lambda *_: 800, START + 2 * MINUTE).__aenter__()
+    async with running(polled_plant(f"{changed}unit_corrected = true"), lambda *_: 800, START + 2 * MINUTE) as live:
+        assert (await live.get("/devices/unit-1"))["checks"]["combustion"]["limit"] == 750
+
+
+async def test_a_new_unit_does_not_reinterpret_the_past(running):
     async with running(polled_plant(THERMAL), lambda *_: 760) as live:
         await live.pass_minutes(200.5, flush_every=100)
-    fahrenheit = polled_plant(THERMAL.replace("degC", "degF").replace("= 800", f"= {baseline}"))
+    fahrenheit = polled_plant(THERMAL.replace("degC", "degF").replace("= 800", "= 1472"))
     async with running(fahrenheit, lambda *_: 1400, START + 203 * MINUTE) as live:
         await live.pass_minutes(7)
         found = await live.all_items("/excursions")

@@ -5,13 +5,16 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
+from tests.support.databases import every_database
 from ventwatch.errors import InputError
-from ventwatch.store.database import Database, StoreError
+from ventwatch.store.database import FORMAT, Database, StoreError
 from ventwatch.store.schema import metadata
 
 
+@every_database
 def test_the_migrations_build_the_schema(db):
     with db.transaction(write=False) as connection:
+        assert MigrationContext.configure(connection).get_current_revision() == FORMAT
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
 
 

@@ -8,9 +8,8 @@ import pytest
 
 from tests.support.clock import ManualClock, micros
 from ventwatch.monitor.service import Monitor
+from ventwatch.monitor.sinks import Sink
 from ventwatch.plant.site import Plant
-from ventwatch.record.adoption import adopt
-from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 from ventwatch.web.app import create_app
 from ventwatch_drivers.quality import Quality
@@ -48,8 +47,8 @@ class ScriptedSource:
 
 
 class Live:
-    def __init__(self, monitor, client):
-        self.monitor, self.client, self.clock = monitor, client, monitor.clock
+    def __init__(self, monitor, client, clock):
+        self.monitor, self.client, self.clock = monitor, client, clock
 
     async def pass_minutes(self, minutes, flush_every=1):
         while minutes > 0:
@@ -62,6 +61,11 @@ class Live:
         assert reply.status_code == 200, reply.text
         return reply.json()
 
+    async def post(self, path, body=None, status=(200, 201), **parameters):
+        reply = await self.client.post(f"/api/v1{path}", json=body, params=parameters)
+        assert reply.status_code in status, reply.text
+        return reply.json()
+
     async def all_items(self, path, **parameters):
         page = await self.get(path, **parameters)
         items = page["items"]
@@ -72,25 +76,19 @@ class Live:
 
 
 @pytest.fixture
-def db(tmp_path):
-    with closing(Database(str(tmp_path / "record.db"))) as database:
-        database.migrate()
-        yield database
-
-
-@pytest.fixture
 def running(db):
     """`async with running(plant, script) as live`; run it again to restart on the same record."""
 
     @asynccontextmanager
-    async def run(plant, script, now=START):
+    async def run(plant, script, now=START, sink=lambda db, plant, author, clock: Sink(db, plant, author)):
         clock = ManualClock(now)
-        adopt(db, plant, Author("a test", "set-up", now))
-        async with Monitor(plant, db, clock, lambda group: ScriptedSource(group, clock, script)) as monitor:
-            transport = httpx2.ASGITransport(create_app(monitor))
-            async with httpx2.AsyncClient(transport=transport, base_url="http://127.0.0.1") as client:
-                await clock.advance(0)
-                yield Live(monitor, client)
+        with closing(sink(db, plant, Author("a test", "set-up", now), clock)) as opened:
+            opened.open()
+            async with Monitor(opened, clock, lambda group: ScriptedSource(group, clock, script)) as monitor:
+                transport = httpx2.ASGITransport(create_app(monitor))
+                async with httpx2.AsyncClient(transport=transport, base_url="http://127.0.0.1") as client:
+                    await clock.advance(0)
+                    yield Live(monitor, client, clock)
 
     return run
 

@@ -12,10 +12,10 @@ import pytest
 
 
 class Service:
-    def __init__(self, arguments, log, **popen):
+    def __init__(self, arguments, log, program=("-m", "ventwatch"), **popen):
         self._log = log
         with log.open("w") as output:
-            command = [sys.executable, "-m", "ventwatch", *map(str, arguments), "--port", "0"]
+            command = [sys.executable, *program, *map(str, arguments), "--port", "0"]
             self.process = subprocess.Popen(command, stdout=output, stderr=output, **popen)
         self.client = None
 
@@ -28,6 +28,8 @@ class Service:
             assert self.process.poll() is None, self.output
             return re.search(r"(?:open|is at) (http://127\.0\.0\.1:\d+)", self.output)
 
+        if self.client:
+            return self
         self.url = wait_for(address, 90)[1]
         self.client = httpx2.Client(base_url=self.url, timeout=30, trust_env=False)
         return self

@@ -3,7 +3,10 @@ import csv
 import pytest
 
 from tests.support.cases import CASES
+from tests.support.databases import every_database
 from tests.support.live import by_minute, polled_plant
+
+pytestmark = every_database
 
 
 def bed(outlet):

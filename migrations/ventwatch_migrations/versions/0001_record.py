@@ -1,4 +1,4 @@
-"""Sites, devices, history, samples, minutes and excursions."""
+"""The first format of the record."""
 
 from typing import Any
 
@@ -21,6 +21,22 @@ def _key() -> sa.Column[int]:
     return sa.Column("key", sa.Integer, primary_key=True)
 
 
+def _alarm_state() -> list[sa.Column[Any]]:
+    return [
+        *_required(sa.Text, "kind"),
+        sa.Column("device", sa.Text),
+        *_required(sa.Text, "subject", "priority", "message", "state"),
+        *_required(sa.Boolean, "active"),
+        *_required(sa.BigInteger, "raised_micros"),
+        sa.Column("shelved_until_micros", sa.BigInteger),
+    ]
+
+
+def _site_table(name: str, key: sa.Column[Any], *columns: sa.Column[Any], **options: Any) -> None:
+    primary_key = sa.PrimaryKeyConstraint("site_key", key.name)
+    op.create_table(name, _reference("site_key", "sites"), key, *columns, primary_key, **options)
+
+
 def upgrade() -> None:
     op.create_table(
         "sites",
@@ -29,6 +45,8 @@ def upgrade() -> None:
         *_required(sa.Integer, "last_entry"),
         *_required(sa.BigInteger, "last_serial"),
         sa.Column("polled_end", sa.Integer),
+        *_required(sa.Integer, "last_source", "last_seal"),
+        *_required(sa.LargeBinary, "head"),
     )
     op.create_table(
         "devices",
@@ -104,4 +122,33 @@ def upgrade() -> None:
         sa.Column("superseded_by_entry", sa.Integer),
         *_required(sa.Text, "predecessors"),
         sa.Index("excursions_by_device", "site_key", "device", "check_name", "detected_minute"),
+    )
+    _site_table(
+        "seals",
+        *_required(sa.Integer, "number"),
+        sa.Column("source", sa.Integer),
+        sa.Column("device", sa.Text),
+        *_required(sa.Integer, "first", "stop"),
+        *_required(sa.LargeBinary, "locator", "digest"),
+        sqlite_with_rowid=False,
+    )
+    _site_table("staged_imports", *_required(sa.Integer, "source"), *_required(sa.BigInteger, "began_micros"))
+    _site_table("alarms", *_required(sa.Text, "id"), *_alarm_state())
+    _site_table(
+        "alarm_journal",
+        *_required(sa.Integer, "number"),
+        *_required(sa.BigInteger, "micros"),
+        *_required(sa.Text, "event"),
+        sa.Column("who", sa.Text),
+        sa.Column("reason", sa.Text),
+        *_alarm_state(),
+    )
+    _site_table("forwarded", *_required(sa.Text, "run"), *_required(sa.BigInteger, "sequence"))
+    op.create_table("buffer_runs", _key(), *_required(sa.Text, "id", "description"))
+    op.create_table(
+        "buffer_batches",
+        *_required(sa.Integer, "run_key"),
+        *_required(sa.BigInteger, "sequence"),
+        *_required(sa.LargeBinary, "content"),
+        sa.PrimaryKeyConstraint("run_key", "sequence"),
     )

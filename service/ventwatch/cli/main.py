@@ -10,12 +10,14 @@ from ventwatch.cli.check import check
 from ventwatch.cli.demo import demo
 from ventwatch.cli.options import tell
 from ventwatch.cli.probe import probe
+from ventwatch.cli.records import backup, import_files, restore, verify
 from ventwatch.cli.run import run
 from ventwatch.errors import VentwatchError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (demo, run, check, probe):
+for command in (demo, run, check, probe, verify, backup, restore):
     app.command()(command)
+app.command("import")(import_files)
 
 
 def _print_version(asked: bool) -> None:

@@ -14,6 +14,7 @@ Db = Annotated[
     str | None,
     typer.Option(envvar="VENTWATCH_DB", help="SQLAlchemy URL or path. Default: ventwatch.db beside the plant file."),
 ]
+Reason = Annotated[str | None, typer.Option(help="Why, for the history.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to serve on; 0 takes any free one.")]
 DateOrderFlag = Annotated[DateOrder | None, typer.Option(help="The order in dates such as 02/03/2026.")]
 DecimalFlag = Annotated[DecimalMark | None, typer.Option(help="The decimal mark, for numbers such as 1,525.")]

@@ -1,21 +1,21 @@
 """Starts the monitor and the web server together."""
 
 import asyncio
-import getpass
 import logging
 import socket
 import time
 from contextlib import closing
+from pathlib import Path
 
+from ventwatch.cli.authors import local_author
+from ventwatch.monitor.buffering import BufferedSink
 from ventwatch.monitor.service import Monitor
+from ventwatch.monitor.sinks import Sink, ViewingSink
 from ventwatch.plant.site import Plant
-from ventwatch.record.adoption import adopt
 from ventwatch.store.database import Database
-from ventwatch.store.entries import Author
-from ventwatch.store.lock import collector_lock
 from ventwatch.web.app import create_app
 from ventwatch.web.server import listen, serve, stop_on_signals, url_of
-from ventwatch_drivers.clock import SystemClock
+from ventwatch_drivers.clock import Clock, SystemClock
 
 log = logging.getLogger(__name__)
 
@@ -29,26 +29,28 @@ def log_to_standard_error() -> None:
     logging.getLogger("ventwatch").setLevel(logging.INFO)
 
 
-def local_author(why: str) -> Author:
-    try:
-        who = getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
-        who = "unnamed user"
-    return Author(f"{who} on {socket.gethostname()}", why, SystemClock().now())
-
-
-def run_service(plant: Plant, target: str, host: str, port: int) -> None:
+def run_service(plant: Plant, target: str, address: tuple[str, int], reason: str | None, buffer: Path | None) -> None:
+    """With no `buffer`, nothing is polled."""
     log_to_standard_error()
-    with closing(Database(target)) as db, collector_lock(db.path, plant.site.id), listen(host, port) as listener:
-        db.migrate()
-        adopt(db, plant, local_author("the plant file says so"))
-        asyncio.run(_serve_plant(plant, db, listener))
+    author, clock = local_author(reason or "the plant file says so"), SystemClock()
+    with closing(Database(target)) as db:
+        if buffer is None:
+            sink: Sink = ViewingSink(db, plant, author)
+        else:
+            sink = (
+                BufferedSink(db, plant, author, buffer, clock)
+                if db.is_server and plant.is_polled
+                else Sink(db, plant, author)
+            )
+        with closing(sink), listen(*address) as listener:
+            sink.open()
+            asyncio.run(_serve_plant(sink, clock, listener))
 
 
-async def _serve_plant(plant: Plant, db: Database, listener: socket.socket) -> None:
+async def _serve_plant(sink: Sink, clock: Clock, listener: socket.socket) -> None:
     stop = stop_on_signals()
-    async with Monitor(plant, db, SystemClock()) as monitor:
+    async with Monitor(sink, clock) as monitor:
         await monitor.first_polls()
-        log.info("watching %s into %s; open %s", plant.site.name, db.name, url_of(listener))
+        log.info("%s is recorded in %s; open %s", sink.plant.site.name, sink.record.name, url_of(listener))
         await serve(create_app(monitor), listener, stop)
     log.info("stopped")

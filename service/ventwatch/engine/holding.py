@@ -37,18 +37,30 @@ def held(samples: Samples, stated_hold: int | None) -> HeldSamples:
     return HeldSamples(samples, stated_hold or min(reading_interval(samples.micros), LONGEST_HOLD_MINUTES))
 
 
+@dataclass(frozen=True, slots=True)
+class SampledMinutes:
+    """A channel's minutes before any is repeated."""
+
+    minutes: ChannelMinutes
+    hold: Ints
+    """How long each minute stands; 0 for one with no sample."""
+    conflicts: Ints
+    """The times that have several different values."""
+
+
 def minutes_from_files(
     device: Device, readings: Mapping[str, Sequence[HeldSamples]]
 ) -> tuple[DeviceMinutes, dict[str, Ints]]:
     """The minutes that files cover, and for each channel the times that have several different values."""
-    start, end = _span(device, readings)
-    channels, conflicts = {}, {}
-    for role in device.channels:
-        channels[role], conflicts[role] = _channel_minutes(readings.get(role, ()), start, end)
-    return DeviceMinutes(start, end, channels), conflicts
+    start, end = covered_span(device, readings)
+    sampled = {role: sampled_minutes(readings.get(role, ()), start, end) for role in device.channels}
+    for channel in sampled.values():
+        repeat_held(channel.minutes, channel.hold)
+    minutes = DeviceMinutes(start, end, {role: channel.minutes for role, channel in sampled.items()})
+    return minutes, {role: channel.conflicts for role, channel in sampled.items()}
 
 
-def _span(device: Device, readings: Mapping[str, Sequence[HeldSamples]]) -> tuple[int, int]:
+def covered_span(device: Device, readings: Mapping[str, Sequence[HeldSamples]]) -> tuple[int, int]:
     starts, ends = [], []
     for role, parts in readings.items():
         starts += [int(part.minutes.min()) for part in parts]
@@ -58,19 +70,21 @@ def _span(device: Device, readings: Mapping[str, Sequence[HeldSamples]]) -> tupl
     return min(starts, default=0), max(ends, default=0)
 
 
-def _channel_minutes(parts: Sequence[HeldSamples], start: int, end: int) -> tuple[ChannelMinutes, Ints]:
-    length = end - start
-    if not parts:
-        return ChannelMinutes.empty(length), np.empty(0, np.int64)
+def sampled_minutes(parts: Sequence[HeldSamples], start: int, end: int) -> SampledMinutes:
     merged = Samples.joined([part.samples for part in parts])
-    minutes, conflicts = summarise(merged.micros // MICROS_PER_MINUTE - start, merged, length)
-
-    hold = np.zeros(length, np.int64)
+    minutes, conflicts = summarise(merged.micros // MICROS_PER_MINUTE - start, merged, end - start)
+    hold = np.zeros(end - start, np.int64)
     for part in sorted(parts, key=lambda part: part.hold_minutes):
         hold[part.minutes - start] = part.hold_minutes
-    position = np.arange(length)
-    source = np.maximum.accumulate(np.where(hold > 0, position, 0))
-    repeats = np.flatnonzero((hold == 0) & (position - source < hold[source]))
+    return SampledMinutes(minutes, hold, conflicts)
+
+
+def repeat_held(minutes: ChannelMinutes, hold: Ints) -> Ints:
+    """Fill in, in place, the minutes that repeat an earlier one. Returns which minute each one's value is from."""
+    position = np.arange(len(hold))
+    last_sampled = np.maximum.accumulate(np.where(hold > 0, position, 0))
+    origin = np.where(position - last_sampled < hold[last_sampled], last_sampled, position)
+    repeats = np.flatnonzero(origin != position)
     for column in (minutes.mean, minutes.low, minutes.high, minutes.quality):
-        column[repeats] = column[source[repeats]]
-    return minutes, conflicts
+        column[repeats] = column[origin[repeats]]
+    return origin

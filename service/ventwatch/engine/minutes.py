@@ -95,7 +95,7 @@ def summarise(slots: Ints, samples: Samples, length: int) -> tuple[ChannelMinute
 
     Also returns the times that have several different values.
     """
-    slots, samples, conflicts = _ordered_and_distinct(slots, samples)
+    slots, samples, conflicts = distinct(slots, samples)
     minutes = ChannelMinutes.empty(length)
     # A minute with only bad samples is named after the fault of its last one.
     last = np.flatnonzero(np.diff(slots, append=-1))
@@ -115,7 +115,9 @@ def summarise(slots: Ints, samples: Samples, length: int) -> tuple[ChannelMinute
     return minutes, conflicts
 
 
-def _ordered_and_distinct(slots: Ints, samples: Samples) -> tuple[Ints, Samples, Ints]:
+def distinct(slots: Ints, samples: Samples) -> tuple[Ints, Samples, Ints]:
+    """In order and without exact duplicates, and the times that still repeat."""
+
     def pick(which: Ints | Flags) -> tuple[Ints, Samples]:
         return slots[which], samples[which]
 

@@ -9,7 +9,7 @@ from ventwatch.engine.minutes import summarise
 from ventwatch.engine.samples import Samples
 from ventwatch.record.batch import ClosedMinutes
 from ventwatch.store.samples import Poll
-from ventwatch.times import MICROS_PER_MINUTE
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 
 # Bounds the memory that closing many minutes of many channels takes.
 _MOST_SLOTS = 200_000
@@ -41,7 +41,7 @@ class OpenMinutes:
         closed, start = [], self.closed_until
         while start < end:
             start = int(minute[minute >= start].min(initial=end - 1))
-            stop = min(end, start + max(1, _MOST_SLOTS // self._channel_count))
+            stop = min(end, start + min(MINUTES_PER_DAY, max(1, _MOST_SLOTS // self._channel_count)))
             inside = (minute >= start) & (minute < stop)
             stop = int(minute[inside].max(initial=start)) + 1
             slots = channels[inside] * (stop - start) + minute[inside] - start

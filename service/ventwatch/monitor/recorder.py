@@ -5,12 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ventwatch.monitor.closing import OpenMinutes
+from ventwatch.monitor.sinks import Sink
 from ventwatch.record.batch import Batch, Roster
-from ventwatch.record.keeper import Keeper
 from ventwatch.store import catalog, samples
 from ventwatch.store.catalog import ChannelName
-from ventwatch.store.database import Database
-from ventwatch.store.samples import Poll
 from ventwatch.times import MICROS_PER_MINUTE
 
 # While the store cannot be written, raw samples wait in memory up to this size. Minutes always wait.
@@ -19,10 +17,10 @@ _BYTES_PER_POLL, _BYTES_PER_SAMPLE = 500, 13
 
 
 class Recorder:
-    def __init__(self, db: Database, site_id: str, channels: Sequence[ChannelName], now: int) -> None:
+    def __init__(self, sink: Sink, channels: Sequence[ChannelName], now: int) -> None:
         """Carries on from the store: the window, the unfinished minute and any open excursion."""
         started = now // MICROS_PER_MINUTE
-        with db.reading(site_id) as tx:
+        with sink.local.reading(sink.plant.site.id) as tx:
             closed_until = catalog.progress(tx).polled_end or started
             unfinished = list(samples.polled_since(tx, closed_until * MICROS_PER_MINUTE))
             names = {key: name for row in catalog.read_devices(tx).values() for name, key in row.channel_keys.items()}
@@ -31,7 +29,8 @@ class Recorder:
         places = {name: place for place, name in enumerate(dict.fromkeys([*channels, *stored.values()]))}
 
         self.roster = Roster(tuple(places), tuple(dict.fromkeys(name.device for name in channels)), started)
-        self.keeper = Keeper(db, site_id, self.roster)
+        self._sink = sink
+        sink.begin(self.roster)
         self.dropped_polls = 0
         self._waiting = Batch()
         self._open = OpenMinutes(len(places), closed_until)
@@ -46,15 +45,14 @@ class Recorder:
     def waiting_polls(self) -> int:
         return len(self._waiting.polls)
 
-    def record(self, polls: Sequence[Poll], now: int) -> None:
-        """Store the polls and close the minutes before `now`. If this raises, the next call tries them again."""
-        self._waiting.polls += polls
+    def record(self, news: Batch, now: int) -> None:
+        """Store the news and close the minutes before `now`. If this raises, the next call tries again."""
+        self._waiting.extend(news)
         if self.roster.devices:
-            self._open.add(polls)
+            self._open.add(news.polls)
             self._waiting.closed += self._open.close_before(now // MICROS_PER_MINUTE)
         try:
-            with self.keeper.writing() as tx:
-                self.keeper.apply(tx, self._waiting)
+            self._sink.write(self._waiting)
         except BaseException:
             self._shed_oldest_polls()
             raise

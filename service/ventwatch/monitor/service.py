@@ -3,20 +3,25 @@
 import asyncio
 import contextlib
 import logging
+import time
 from collections.abc import Awaitable, Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Self
 
+from ventwatch.alarms.board import Board
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.monitor.feeds import Feed, Reading, feeds_for
 from ventwatch.monitor.recorder import Recorder
+from ventwatch.monitor.sinks import Sink, ViewingSink
 from ventwatch.monitor.sources import Group, SourceFactory, group_channels
-from ventwatch.plant.site import Plant
-from ventwatch.store import samples
-from ventwatch.store.database import Database, StoreError
+from ventwatch.monitor.timekeeping import WatchedClock
+from ventwatch.monitor.upkeep import Upkeep
+from ventwatch.record.batch import Batch
+from ventwatch.store import alarms
+from ventwatch.store.database import StoreError
 from ventwatch.store.samples import Poll
-from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
+from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch_drivers.clock import Clock
 from ventwatch_drivers.polling import Poller
 from ventwatch_drivers.source import Scan, Source
@@ -24,49 +29,46 @@ from ventwatch_drivers.source import Scan, Source
 # Polls that fall due together share one commit, and each is on disk well within a second.
 _GATHER_SECONDS = 0.1
 _STALLED_SECONDS = 30
-_ROWS_PER_PURGE = 5000
 log = logging.getLogger(__name__)
 
 
 class Monitor:
-    """Use as `async with`. The plant must have been adopted into the database."""
+    """Use as `async with`. The sink must be open."""
 
-    def __init__(
-        self, plant: Plant, db: Database, clock: Clock, make_source: Callable[[Group], Source] | None = None
-    ) -> None:
-        self.plant = plant
-        self.db = db
-        self.clock = clock
-        self.feeds = feeds_for(group_channels(plant))
+    def __init__(self, sink: Sink, clock: Clock, make_source: Callable[[Group], Source] | None = None) -> None:
+        self.sink = sink
+        self.plant = plant = sink.plant
+        self.clock = WatchedClock(clock)
+        self.feeds = [] if isinstance(sink, ViewingSink) else feeds_for(group_channels(plant))
         make_source = make_source or SourceFactory(plant, clock)
         self.pollers = [
-            Poller(make_source(feed.group), feed.group.connection.poll_seconds, clock, partial(self._accept, feed))
+            Poller(make_source(feed.group), feed.group.connection.poll_seconds, self.clock, partial(self._accept, feed))
             for feed in self.feeds
         ]
+        self.recorder = Recorder(sink, [name for feed in self.feeds for name in feed.names], self.clock.now())
+        with sink.local.reading(plant.site.id) as tx:
+            self.board = Board(alarms.read_states(tx))
+        rate = sum(len(feed.names) / feed.group.connection.poll_seconds for feed in self.feeds)
+        self.upkeep = Upkeep(sink, self.clock, self.board, rate)
         self._places = {name[:2]: (feed, index) for feed in self.feeds for index, name in enumerate(feed.names)}
-        self._recorder = Recorder(db, plant.site.id, [name for feed in self.feeds for name in feed.names], clock.now())
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="recorder")
         self._polls: list[Poll] = []
         self._polled = asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
         self._troubles: dict[str, str] = {}
+        self._write_trouble: str | None = None
         self._writing_since: float | None = None
 
     async def __aenter__(self) -> Self:
         await self.flush()
-        jobs: dict[str, Callable[[], Awaitable[None]]] = {"recording": self._record, "purging": self._purge}
+        jobs: dict[str, Callable[[], Awaitable[None]]] = {"purging": self._purge}
+        if self.feeds:
+            jobs |= {"recording": self._record, "alarming": self._alarm}
         jobs |= {
             f"polling {feed.group.label}": poller.run for feed, poller in zip(self.feeds, self.pollers, strict=True)
         }
         self._tasks = [asyncio.create_task(self._keep_running(name, job), name=name) for name, job in jobs.items()]
         return self
-
-    async def first_polls(self, seconds: float = 0.5) -> None:
-        """Give the instruments a moment to answer, so that the first page shown is not blank."""
-        with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(seconds):
-                while any(feed.latest is None for feed in self.feeds):
-                    await asyncio.sleep(0.02)
 
     async def __aexit__(self, *_: object) -> None:
         for task in self._tasks:
@@ -74,6 +76,13 @@ class Monitor:
         await asyncio.gather(*self._tasks, return_exceptions=True)
         await self.flush()
         self._thread.shutdown()
+
+    async def first_polls(self, seconds: float = 0.5) -> None:
+        """Give the instruments a moment to answer, so that the first page shown is not blank."""
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                while any(feed.latest is None for feed in self.feeds):
+                    await asyncio.sleep(0.02)
 
     def reading(self, device: str, role: str) -> Reading:
         if (device, role) not in self._places:
@@ -83,36 +92,48 @@ class Monitor:
 
     def checks(self, device: str) -> Mapping[str, CheckEngine] | None:
         """None for a device that is not polled."""
-        return self._recorder.keeper.checks.get(device)
+        return self.sink.keeper.checks.get(device)
 
     def troubles(self) -> list[str]:
-        """Why the service is not polling or recording. An instrument that is down is no such reason."""
+        """Why the service is not polling or recording. An instrument or a database server that is down is no reason."""
         found = list(self._troubles.values())
-        if self._writing_since is not None and self.clock.elapsed() - self._writing_since > _STALLED_SECONDS:
-            found.append("the database has stalled")
-        if self.feeds and self.clock.now() // MICROS_PER_MINUTE < self._recorder.closed_until - 1:
+        if trouble := self._storage_trouble():
+            found.append(f"cannot record: {trouble}")
+        if self.upkeep.is_clock_behind(self.clock.now()):
             found.append("the clock is behind the record, so no minute is being recorded")
         return found
 
     async def flush(self) -> None:
-        """Store every poll so far, and close the minutes that are over."""
-        polls, self._polls = self._polls, []
-        self._writing_since = self._writing_since or self.clock.elapsed()
-        work = asyncio.get_running_loop().run_in_executor(self._thread, self._write, polls, self.clock.now())
-        await asyncio.shield(work)  # being cancelled while it waits its turn would lose the polls
+        """Store every poll and alarm transition so far, and close the minutes that are over."""
+        if not self.feeds:
+            return
+        now = self.clock.now()
+        news = Batch(self._polls, [], self.upkeep.take_incidents(now), self.board.take_journal())
+        self._polls = []
+        self._writing_since = self._writing_since or time.monotonic()
+        work = asyncio.get_running_loop().run_in_executor(self._thread, self._write, news, now)
+        await asyncio.shield(work)  # being cancelled while it waits its turn would lose the news
 
-    def _write(self, polls: list[Poll], now: int) -> None:
+    def _storage_trouble(self) -> str | None:
+        since = self._writing_since
+        stalled = since is not None and time.monotonic() - since > _STALLED_SECONDS
+        return self._write_trouble or ("the database has stalled" if stalled else None)
+
+    def _write(self, news: Batch, now: int) -> None:
         try:
-            self._recorder.record(polls, now)
+            self.recorder.record(news, now)
         except StoreError as error:
-            if "store" not in self._troubles:
+            if self._write_trouble is None:
                 log.error("cannot record, and will keep trying: %s", error)
-            self._troubles["store"] = f"cannot record: {error}"
+            self._write_trouble = str(error)
         else:
-            if self._troubles.pop("store", None):
-                log.info("recording again; %d raw poll(s) have been dropped in all", self._recorder.dropped_polls)
+            if self._write_trouble:
+                log.info("recording again; %d raw poll(s) have been dropped in all", self.recorder.dropped_polls)
+            self._write_trouble = None
         finally:
             self._writing_since = None
+            self.clock.known_until = self.recorder.closed_until * MICROS_PER_MINUTE
+            self.upkeep.check_disk()
 
     def _accept(self, feed: Feed, micros: int, scan: Scan) -> None:
         self._polls.append(feed.accept(micros, scan))
@@ -130,18 +151,24 @@ class Monitor:
             await self.flush()
             self._troubles.pop("recording", None)
 
-    async def _purge(self) -> None:
-        def purge_some() -> bool:
-            keep = self.plant.site.keep_samples_days * MINUTES_PER_DAY * MICROS_PER_MINUTE
-            with contextlib.suppress(StoreError), self.db.writing(self.plant.site.id) as tx:
-                return samples.purge(tx, self._recorder.closed_until * MICROS_PER_MINUTE - keep, _ROWS_PER_PURGE)
-            return False
-
-        more = False
+    async def _alarm(self) -> None:
+        fastest = min(feed.group.connection.poll_seconds for feed in self.feeds)
         while True:
-            await self.clock.sleep(0.2 if more else 3600)
-            more = await asyncio.get_running_loop().run_in_executor(self._thread, purge_some)
+            now = self.clock.now()
+            self.board.update(
+                self.upkeep.conditions(now, self._storage_trouble()), lambda _: False, now, self.clock.elapsed()
+            )
+            self._troubles.pop("alarming", None)
+            await self.clock.sleep(min(max(fastest, 1), 5))
+
+    async def _purge(self) -> None:
+        await self.clock.sleep(60)
+        while True:
+            more = False
+            with contextlib.suppress(StoreError):
+                more = await asyncio.get_running_loop().run_in_executor(self._thread, self.sink.purge, self.clock.now())
             self._troubles.pop("purging", None)
+            await self.clock.sleep(0.2 if more else 3600)
 
     async def _keep_running(self, name: str, job: Callable[[], Awaitable[None]]) -> None:
         while True:

@@ -9,8 +9,12 @@ from ventwatch.monitor.feeds import Reading
 from ventwatch.monitor.service import Monitor
 from ventwatch.record.history import DeviceHistory
 from ventwatch.record.replay import engine_at
-from ventwatch.store import excursions
+from ventwatch.store import excursions, samples
+from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Tx
+from ventwatch.times import MICROS_PER_SECOND
+
+_STALE_AFTER = 90 * MICROS_PER_SECOND
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,10 +47,22 @@ def live_state(monitor: Monitor, device_id: str) -> DeviceState | None:
     return DeviceState(device_id, device.name or device_id, terms, device.pressure_drop_band, readings, checks)
 
 
-def stored_state(tx: Tx, history: DeviceHistory) -> DeviceState:
+def stored_state(tx: Tx, history: DeviceHistory, now: int) -> DeviceState:
     """As of the end of its record."""
     still_open = [row.excursion for row in excursions.still_open(tx, history.id)]
     engine = engine_at(tx, history, history.terms, history.end, still_open)
-    readings = dict.fromkeys(history.terms.units, Reading("not_polled"))
+    readings = {role: _stored_reading(tx, history, role, now) for role in history.terms.units}
     name, band = history.settings.get("name", history.id), history.settings.get("pressure_drop_band")
     return DeviceState(history.id, name, history.terms, band, readings, engine.checks)
+
+
+def _stored_reading(tx: Tx, history: DeviceHistory, role: str, now: int) -> Reading:
+    """What another service has polled."""
+    if "connection" not in history.settings["channels"][role]:
+        return Reading("not_polled")
+    sample = samples.latest(tx, history.row.channel_keys[ChannelName(history.id, role, history.terms.units[role])])
+    if sample is None:
+        return Reading("no_data")
+    if now - sample.micros > _STALE_AFTER:
+        return Reading("stale", None, sample.micros, "its collector has sent nothing since")
+    return Reading(sample.quality.label, sample.value, sample.micros)

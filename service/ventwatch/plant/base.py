@@ -37,7 +37,15 @@ def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
     return bounds
 
 
-Text = Annotated[str, StringConstraints(strict=True, strip_whitespace=True, min_length=1)]
+def _storable(text: str) -> str:
+    if "\0" in text:
+        raise Mistake("must not hold a NUL character")
+    return text
+
+
+Text = Annotated[
+    str, StringConstraints(strict=True, strip_whitespace=True, min_length=1, max_length=4000), AfterValidator(_storable)
+]
 Identifier = Annotated[str, Field(strict=True), AfterValidator(_identifier)]
 Whole = Annotated[int, Field(strict=True)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]

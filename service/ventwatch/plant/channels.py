@@ -1,5 +1,6 @@
 """A channel: one signal of a device, polled or read from files."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -83,6 +84,11 @@ class Channel(Location):
     @property
     def is_one_bit(self) -> bool:
         return self.table in ("coil", "discrete") or self.bit is not None
+
+    @field_validator("bad_values")
+    @classmethod
+    def _only_finite(cls, sentinels: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(filter(math.isfinite, sentinels))  # the others are bad anyway, and JSON cannot hold them
 
     @field_validator("scale")
     @classmethod

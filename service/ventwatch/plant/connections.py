@@ -16,7 +16,7 @@ _MODBUS_KEYS = ("max_registers", "max_gap", "pause_seconds")
 _POLICY_KEYS = ("security_mode", "server_certificate", "server_fingerprint", "client_certificate", "client_key")
 _LOGIN_KEYS = ("username_env", "username_file", "password_env", "password_file")
 
-VariableName = Annotated[Text, Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")]
+VariableName = Annotated[str, Field(strict=True, pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")]
 
 
 class Heartbeat(Location):

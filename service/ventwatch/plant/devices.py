@@ -1,5 +1,6 @@
 """A control device, with its channels and performance tests."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
@@ -35,6 +36,10 @@ class PerformanceTest(Table):
         return ended
 
 
+class PlantFileTest(PerformanceTest):
+    unit_corrected: StrictBool = False
+
+
 class Device(Table):
     kind: DeviceKind
     name: Text | None = None
@@ -42,7 +47,7 @@ class Device(Table):
     restart_after_idle_minutes: Annotated[Whole, Field(ge=1)] | None = None
     pressure_drop_band: Bounds | None = None
     channels: dict[str, Channel]
-    tests: tuple[PerformanceTest, ...] = ()
+    tests: tuple[PlantFileTest, ...] = ()
 
     @property
     def is_polled(self) -> bool:
@@ -61,7 +66,7 @@ class Device(Table):
         if not any(role in self.channels for role in PRESSURE_ROLES):
             self.refuse(["pressure_drop_band"], "this device has no pressure channel")
         for index, test in enumerate(self.tests):
-            self._check_test(test, "tests", index)
+            check_test(self.kind, self.channels, test, "tests", index)
         return self
 
     def _check_roles(self) -> None:
@@ -97,20 +102,22 @@ class Device(Table):
             if inlet in self.channels and (unit := self.channels[inlet].unit) != self.channels[outlet].unit:
                 raise Mistake(f"must be the same as the unit of {inlet}, '{unit}'", "channels", outlet, "unit")
 
-    def _check_test(self, test: PerformanceTest, *path: str | int) -> None:
-        measured = [role for role in self.channels if role != "operating"]
-        for role in test.averages:
-            if role not in measured:
-                raise Mistake(f"not a channel of this device; {suggest(role, measured)}", *path, "averages", role)
-        if not test.passed:
-            return
-        for role in checked_channels(self.kind):
-            if role not in test.averages:
-                raise Mistake("missing; a passed test gives this channel's average", *path, "averages", role)
-        for check in CHECKS[self.kind]:
-            baseline = check.baseline(test.averages)
-            if check.name == "rise" and baseline <= 0:
-                why = f"the baseline rise (outlet less inlet) is {baseline}; it must be more than zero"
-                raise Mistake(why, *path, "averages")
-            if check.name == "organics" and baseline < 0:
-                raise Mistake("a concentration cannot be negative", *path, "averages", "organics")
+
+def check_test(kind: DeviceKind, roles: Iterable[str], test: PerformanceTest, *path: str | int) -> None:
+    """Raises Mistake unless the test can give a device with these channels its baselines."""
+    measured = [role for role in roles if role != "operating"]
+    for role in test.averages:
+        if role not in measured:
+            raise Mistake(f"not a channel of this device; {suggest(role, measured)}", *path, "averages", role)
+    if not test.passed:
+        return
+    for role in checked_channels(kind):
+        if role not in test.averages:
+            raise Mistake("missing; a passed test gives this channel's average", *path, "averages", role)
+    for check in CHECKS[kind]:
+        baseline = check.baseline(test.averages)
+        if check.name == "rise" and baseline <= 0:
+            why = f"the baseline rise (outlet less inlet) is {baseline}; it must be more than zero"
+            raise Mistake(why, *path, "averages")
+        if check.name == "organics" and baseline < 0:
+            raise Mistake("a concentration cannot be negative", *path, "averages", "organics")

@@ -39,9 +39,13 @@ class Site(Table):
 class Plant(Table):
     site: Site
     connections: dict[Identifier, Connection] = {}
-    devices: dict[Identifier, Device]
+    devices: dict[Identifier, Device] = {}
 
     _folder: Path = PrivateAttr(default_factory=Path)
+
+    @property
+    def is_polled(self) -> bool:
+        return any(device.is_polled for device in self.devices.values())
 
     def path(self, name: str) -> Path:
         """A path in the plant file is relative to the plant file."""
@@ -56,8 +60,6 @@ class Plant(Table):
     @model_validator(mode="after")
     def _check(self, info: ValidationInfo) -> Self:
         self._folder = (info.context or {}).get("folder", self._folder)
-        if not self.devices:
-            raise Mistake("there is no device; add one, such as [devices.rto-1]", "devices")
         for device_id, role, channel in self.channels():
             self._check_connection(channel, "devices", device_id, "channels", role)
         for device_id, device in self.devices.items():

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from ventwatch.alarms.machine import Transition
 from ventwatch.engine.minutes import ChannelMinutes
 from ventwatch.store.catalog import ChannelName
+from ventwatch.store.entries import Entry
 from ventwatch.store.samples import Poll
 
 
@@ -34,3 +36,14 @@ class Batch:
     polls: list[Poll] = field(default_factory=list)
     closed: list[ClosedMinutes] = field(default_factory=list)
     """In order. Any minutes between them had no sample."""
+    entries: list[Entry] = field(default_factory=list)
+    alarms: list[Transition] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return bool(self.polls or self.closed or self.entries or self.alarms)
+
+    def extend(self, later: "Batch") -> None:
+        self.polls += later.polls
+        self.closed += later.closed
+        self.entries += later.entries
+        self.alarms += later.alarms

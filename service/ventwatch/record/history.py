@@ -1,4 +1,4 @@
-"""What a device's entries say: the settings in force at each time, and its tests."""
+"""What a device's entries say: the settings in force at each time, and its tests, exclusions and imports."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
@@ -16,10 +16,10 @@ from ventwatch.store import catalog, entries
 from ventwatch.store.catalog import DeviceRow
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
-from ventwatch.times import time_of_micros
+from ventwatch.times import MICROS_PER_MINUTE, time_of_micros
 
-SETTINGS, TEST, VOID = "settings", "test", "void"
-_JUDGING_KINDS = (SETTINGS, TEST, VOID)
+SETTINGS, TEST, EXCLUSION, IMPORT, VOID = "settings", "test", "exclusion", "import", "void"
+JUDGING_KINDS = (SETTINGS, TEST, EXCLUSION, IMPORT, VOID)
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +41,10 @@ class DeviceHistory:
         """The device's table in the plant file, as last adopted."""
         self.retired: bool = settings[-1].body.get("retired", False)
         self.tests = [entry for entry in standing if entry.kind == TEST]
+        self.exclusions = [entry for entry in standing if entry.kind == EXCLUSION]
+        self.imports = {entry.body["source"]: entry for entry in standing if entry.kind == IMPORT}
+        covered = [minute for entry in self.imports.values() for minute in (entry.body["start"], entry.body["end"])]
+        self.imported: tuple[int, int] | None = (min(covered), max(covered)) if covered else None
         self.epochs = _epochs(settings, self.tests)
 
     def with_entries(self, later: Iterable[Entry]) -> "DeviceHistory":
@@ -48,8 +52,11 @@ class DeviceHistory:
 
     @property
     def spans(self) -> list[tuple[int, int]]:
-        """The minutes that exist."""
-        return [self.row.polled] if self.row.polled else []
+        """The minutes that exist, in order: those that files cover, and those since the first poll."""
+        spans = sorted(filter(None, (self.row.polled, self.imported)))
+        if len(spans) == 2 and spans[1][0] <= spans[0][1]:
+            return [(spans[0][0], max(spans[0][1], spans[1][1]))]
+        return spans
 
     @property
     def start(self) -> int:
@@ -75,6 +82,18 @@ class DeviceHistory:
                 yield max(start, epoch.since), min(end, until), epoch.terms
 
 
+def first_affected(history: DeviceHistory, entry: Entry) -> int:
+    """Periods that end by this minute are touched neither by the entry nor by the one that it replaces."""
+    bodies = [entry.body, *(earlier.body for earlier in history.entries if earlier.number == entry.replaces)]
+    minutes = [body["ended_micros"] // MICROS_PER_MINUTE - 1 for body in bodies if "ended_micros" in body]
+    minutes += [body["start"] for body in bodies if "start" in body]
+    # Files far from the others also turn the time between them into downtime.
+    if any("source" in body for body in bodies):
+        earlier_ends = [other.body["end"] for other in history.imports.values() if other.body["end"] < min(minutes)]
+        minutes.append(max(earlier_ends, default=minutes[0]))
+    return int(min(minutes))
+
+
 def in_force(all_entries: list[Entry]) -> list[Entry]:
     """The entries that no later one has corrected or voided."""
     replaced = {entry.replaces for entry in all_entries}
@@ -83,7 +102,7 @@ def in_force(all_entries: list[Entry]) -> list[Entry]:
 
 def load_histories(tx: Tx, device_id: str | None = None) -> dict[str, DeviceHistory]:
     by_device: dict[str | None, list[Entry]] = {}
-    for entry in entries.read(tx, device_id, _JUDGING_KINDS):
+    for entry in entries.read(tx, device_id, JUDGING_KINDS):
         by_device.setdefault(entry.device, []).append(entry)
     rows = catalog.read_devices(tx, device_id)
     return {name: DeviceHistory(name, row, by_device[name]) for name, row in rows.items() if name in by_device}

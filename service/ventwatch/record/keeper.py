@@ -11,10 +11,11 @@ from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.stream import CheckEngine, DeviceEngine
 from ventwatch.record.batch import Batch, ClosedMinutes, Roster
-from ventwatch.record.history import DeviceHistory, load_histories, load_history
+from ventwatch.record.history import JUDGING_KINDS, DeviceHistory, load_histories, load_history
+from ventwatch.record.minutes import adjusted
 from ventwatch.record.replay import BLOCK_MINUTES, engine_at
 from ventwatch.record.revision import advance, revise
-from ventwatch.store import catalog, entries, excursions, minutes, samples
+from ventwatch.store import alarms, catalog, entries, excursions, minutes, samples, seals
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.minutes import MinuteRows
 from ventwatch_drivers.quality import Quality
@@ -41,6 +42,7 @@ class Keeper:
         self._touched: set[str] = set()
         self._last_entry: int | None = None
         self._channel_keys: list[int] = []
+        self._codes: dict[int, int] = {}
         self._known_groups: dict[tuple[int, ...], int] = {}
         self._groups: dict[tuple[int, int], list[int]] = {}
 
@@ -50,7 +52,7 @@ class Keeper:
             with self._db.writing(self._site_id) as tx:
                 yield tx
         except BaseException:
-            self._last_entry = None
+            self.forget()
             raise
         if self._touched:
             engines = {name: self._devices[name].engine.checks for name in self._touched}
@@ -59,6 +61,10 @@ class Keeper:
             }
             self.checks, self._touched = {**self.checks, **fresh}, set()
 
+    def forget(self) -> None:
+        """The store is no longer what the engines were built from."""
+        self._last_entry = None
+
     def apply(self, tx: Tx, batch: Batch) -> None:
         progress = catalog.progress(tx)
         polled_end = self._roster.started if progress.polled_end is None else progress.polled_end
@@ -66,7 +72,7 @@ class Keeper:
             self._load(tx, max(polled_end, self._roster.started))
         elif progress.last_entry != self._last_entry:
             for name in {
-                entry.device or "" for entry in entries.read(tx, after=self._last_entry)
+                entry.device or "" for entry in entries.read(tx, kinds=JUDGING_KINDS, after=self._last_entry)
             } & self._devices.keys():
                 self._resume(tx, self._devices[name], load_history(tx, name))
         self._last_entry = progress.last_entry
@@ -77,17 +83,21 @@ class Keeper:
             if closed.end > polled_end:
                 self._close(tx, closed, max(closed.start, polled_end))
                 polled_end = closed.end
+        entries.append(tx, batch.entries)
+        alarms.record(tx, batch.alarms)
         if self._devices and (batch.polls or polled_end != progress.polled_end):
             catalog.set_progress(tx, last_serial=progress.last_serial + len(batch.polls), polled_end=polled_end)
 
     def _load(self, tx: Tx, first_minute: int) -> None:
-        histories = load_histories(tx)
-        self._channel_keys = [histories[name.device].row.channel_keys[name] for name in self._roster.channels]
+        catalog.add_channels(tx, self._roster.channels)
+        histories, rows = load_histories(tx), catalog.read_devices(tx)
+        self._channel_keys = [rows[name.device].channel_keys[name] for name in self._roster.channels]
+        self._codes = dict(zip(self._channel_keys, map(seals.channel_code, self._roster.channels), strict=True))
         self._known_groups, self._groups = samples.read_groups(tx), {}
         new = [histories[name] for name in self._roster.devices if histories[name].row.polled is None]
         for history in new:
             judged_end, history.row.polled = history.end, (first_minute, first_minute)
-            if judged_end:
+            if judged_end:  # it has imported minutes
                 advance(tx, history, judged_end)
         catalog.save_polled_spans(tx, (history.row for history in new))
 
@@ -120,7 +130,10 @@ class Keeper:
         channel, offset = np.divmod(np.arange(len(closed.values.quality)), closed.end - closed.start)
         polled, unheld = np.full(len(channel), samples.POLLED), np.ones(len(channel), np.int64)
         rows = MinuteRows(np.array(self._channel_keys)[channel], closed.start + offset, polled, unheld, closed.values)
-        minutes.write(tx, rows[(closed.values.quality != Quality.NO_DATA) & (rows.minute >= start)])
+        if rows := rows[(closed.values.quality != Quality.NO_DATA) & (rows.minute >= start)]:
+            minutes.write(tx, rows)
+            table = seals.coded(minutes.as_table(rows), self._codes)
+            seals.append(tx, [seals.of_minutes(table, samples.POLLED, None, start, closed.end)])
 
         for device in self._devices.values():
             history = device.history
@@ -152,7 +165,7 @@ class Keeper:
     def _feed(self, tx: Tx, device: _Device, block: DeviceMinutes) -> None:
         gap = range(device.engine.end or block.start, block.start, BLOCK_MINUTES)
         for part in (*(DeviceMinutes(at, min(at + BLOCK_MINUTES, block.start), {}) for at in gap), block):
-            for result in device.engine.feed(part).values():
+            for result in device.engine.feed(adjusted(device.history, part)).values():
                 for excursion in result.excursions:
                     excursions.save(tx, device.history.id, excursion)
         self._touched.add(device.history.id)

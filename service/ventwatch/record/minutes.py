@@ -1,32 +1,88 @@
-"""A device's minutes as the engine is to see them."""
+"""A device's minutes as the engine is to see them: polls first, files in their gaps, and exclusions applied."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from ventwatch.engine.exact import MILLION, Ints, mean
+from ventwatch.engine.exact import MILLION, Flags, Ints, mean
+from ventwatch.engine.holding import repeat_held
 from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes
 from ventwatch.engine.terms import Terms
 from ventwatch.plant.units import conversion
 from ventwatch.record.history import DeviceHistory
 from ventwatch.store import minutes
 from ventwatch.store.database import Tx
+from ventwatch.store.minutes import MinuteRows
+from ventwatch.store.samples import POLLED
+from ventwatch_drivers.quality import Quality
 
 
 def read_minutes(tx: Tx, history: DeviceHistory, terms: Terms, start: int, end: int, *roles: str) -> DeviceMinutes:
     """These channels, or all, in the units of `terms`. The run signal is always among them."""
     wanted = [role for role in terms.units if not roles or role in (*roles, "operating")]
-    return DeviceMinutes(
-        start, end, {role: _channel(tx, history, role, terms.units[role], start, end) for role in wanted}
-    )
+    channels = {role: recorded(tx, history, role, terms.units[role], start, end)[0] for role in wanted}
+    return adjusted(history, DeviceMinutes(start, end, channels))
 
 
-def _channel(tx: Tx, history: DeviceHistory, role: str, unit: str, start: int, end: int) -> ChannelMinutes:
-    found = ChannelMinutes.empty(end - start)
+def adjusted(history: DeviceHistory, block: DeviceMinutes) -> DeviceMinutes:
+    """With exclusions applied, and the time between the last file and the first poll left out."""
+    bodies = [e.body for e in history.exclusions if e.body["start"] < block.end and e.body["end"] > block.start]
+    spans = history.spans
+    has_hole = len(spans) == 2 and spans[0][1] < block.end and spans[1][0] > block.start
+    if not bodies and not has_hole:
+        return block
+    minute, channels = np.arange(block.start, block.end), dict(block.channels)
+    skipped = (minute >= spans[0][1]) & (minute < spans[1][0]) if has_hole else np.zeros(len(minute), np.bool_)
+    for body in bodies:
+        inside = (minute >= body["start"]) & (minute < body["end"])
+        if body["kind"] == "idle":
+            skipped |= inside & ~block.channel("operating").valid  # a good run signal outranks a declaration
+        for role in set(body["channels"]) & channels.keys():
+            channels[role] = _set_aside(channels[role], inside)
+    return DeviceMinutes(block.start, block.end, channels, skipped)
+
+
+def _set_aside(values: ChannelMinutes, which: Flags) -> ChannelMinutes:
+    quality = np.where(which, Quality.EXCLUDED, values.quality).astype(np.uint8)
+    return ChannelMinutes(values.mean * ~which, values.low * ~which, values.high * ~which, values.count, quality)
+
+
+def recorded(tx: Tx, history: DeviceHistory, role: str, unit: str, start: int, end: int) -> tuple[ChannelMinutes, Ints]:
+    """One channel before exclusions, and the source of each minute."""
+    first, stop = history.imported or (0, 0)
+    has_files, since = first < end and stop > start, start
+    if has_files:
+        longest_hold = max(entry.body["holds"].get(role, 1) for entry in history.imports.values())
+        since = min(start, max(first, start - longest_hold + 1))
+    parts = []
     for name, key in history.row.channel_keys.items():
         if name.role == role and start < end and conversion(name.unit, unit):
-            rows = minutes.read(tx, key, start, end)
-            rows = rows[~found.valid[rows.minute - start]]
-            found.put(rows.minute - start, _converted(rows.values, name.unit, unit))
-    return found
+            rows = minutes.read(tx, key, since, end)
+            parts.append(replace(rows, values=_converted(rows.values, name.unit, unit)))
+    rows = MinuteRows.joined(parts)
+
+    found, source = ChannelMinutes.empty(end - since), np.zeros(end - since, np.int64)
+    if has_files:
+        imported = _one_per_minute(rows[np.isin(rows.source, list(history.imports)) & (rows.minute < stop)])
+        hold = np.zeros(min(end, stop) - since, np.int64)
+        found.put(imported.minute - since, imported.values)
+        hold[imported.minute - since], source[imported.minute - since] = imported.hold, imported.source
+        source[: len(hold)] = source[repeat_held(found, hold)]
+    if (is_polled := rows.source == POLLED).any():
+        polled = _one_per_minute(rows if is_polled.all() else rows[is_polled])
+        if has_files:
+            polled = polled[polled.values.valid | ~found.valid[polled.minute - since]]
+        found.put(polled.minute - since, polled.values)
+        source[polled.minute - since] = POLLED
+    return found[start - since :], source[start - since :]
+
+
+def _one_per_minute(rows: MinuteRows) -> MinuteRows:
+    """A valid row before one that is not, and then the one that came first: nothing valid is ever replaced."""
+    if (np.diff(rows.minute) > 0).all():
+        return rows
+    rows = rows[np.lexsort((rows.source, ~rows.values.valid, rows.minute))]
+    return rows[np.diff(rows.minute, prepend=-1) != 0]
 
 
 def _converted(values: ChannelMinutes, source: str, target: str) -> ChannelMinutes:

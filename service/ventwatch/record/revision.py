@@ -11,35 +11,86 @@ from ventwatch.store.excursions import StoredExcursion
 
 
 @dataclass(frozen=True)
+class Derivation:
+    """The excursions detected after minute `since`, as they stand at `until`. None was under way at `since`."""
+
+    since: int
+    until: int
+    excursions: list[Excursion]
+    ahead: "Derivation | None" = None
+    """The same, continued beforehand over minutes that cannot change."""
+
+    def continued(self, tx: Tx, history: DeviceHistory, until: int) -> "Derivation":
+        if until <= self.until:
+            return self
+        if self.ahead and self.ahead.until <= until:
+            return self.ahead.continued(tx, history, until)
+        ended = [found for found in self.excursions if found.closed is not None]
+        still_open = [found for found in self.excursions if found.closed is None]
+        return Derivation(self.since, until, ended + derive_excursions(tx, history, self.until, until, still_open))
+
+
+@dataclass(frozen=True)
 class Revision:
     """How a late fact changes one device's excursions."""
 
     superseded: list[StoredExcursion]
     added: list[Excursion]
-    kept: list[Excursion]
-    """Unchanged, except perhaps in when they ended."""
+    updated: list[Excursion]
+    """The same excursions as before, which have grown or ended."""
 
 
-def plan_revision(tx: Tx, history: DeviceHistory, since: int, judged_end: int) -> Revision:
-    """Judge again the periods that end after minute `since`, as far as they had been judged. Writes nothing."""
-    stored = excursions.unclosed_after(tx, history.id, since)
-    # Go back to a minute at which no excursion was under way.
-    while under_way := [row.excursion.detected for row in stored if row.excursion.detected <= since]:
+def derive_after(tx: Tx, history: DeviceHistory, since: int, until: int) -> Derivation:
+    """Judge again the periods that end after minute `since`, and any excursion that they are part of."""
+    since = min(since, until)
+    while under_way := [
+        row.excursion.detected
+        for row in excursions.unclosed_after(tx, history.id, since)
+        if row.excursion.detected <= since
+    ]:
         since = min(under_way) - 1
-        stored = excursions.unclosed_after(tx, history.id, since)
-    derived = {replace(found, closed=None): found for found in derive_excursions(tx, history, since, judged_end)}
-    before = {replace(row.excursion, closed=None): row for row in stored}
+    return Derivation(since, since, []).continued(tx, history, until)
+
+
+def compare(tx: Tx, history: DeviceHistory, derivation: Derivation, judged_end: int) -> Revision:
+    """Against what is stored, which had been judged as far as `judged_end`. Minutes after that only add to it."""
+    derivation = derivation.continued(tx, history, judged_end)
+    stored = {_figures(row.excursion): row for row in excursions.unclosed_after(tx, history.id, derivation.since)}
+    derived = {_figures(found) for found in derivation.excursions}
+    kept = {_identity(row.excursion): row.excursion for figures, row in stored.items() if figures in derived}
+    final = derivation.continued(tx, history, history.end).excursions
     return Revision(
-        superseded=[row for figures, row in before.items() if figures not in derived],
-        added=[found for figures, found in derived.items() if figures not in before],
-        kept=[found for figures, found in derived.items() if figures in before and found != before[figures].excursion],
+        superseded=[row for figures, row in stored.items() if figures not in derived],
+        added=[found for found in final if _identity(found) not in kept],
+        updated=[found for found in final if kept.get(_identity(found), found) != found],
     )
 
 
 def apply_revision(tx: Tx, history: DeviceHistory, revision: Revision, entry: int) -> None:
     excursions.supersede(tx, [row.id for row in revision.superseded], entry)
-    for excursion in (*revision.kept, *revision.added):
+    for excursion in revision.updated:
         excursions.save(tx, history.id, excursion)
+    earlier = excursions.superseded_since(
+        tx, history.id, min((found.start for found in revision.added), default=2**31 - 1)
+    )
+    for excursion in revision.added:
+        excursions.save(tx, history.id, excursion, _predecessors(excursion, earlier, revision.superseded))
+
+
+def _predecessors(new: Excursion, ever: list[StoredExcursion], just_now: list[StoredExcursion]) -> list[str]:
+    """Those that were violating at the same time, or failing that, those just superseded that shared its minutes."""
+    ever, just_now = ([row for row in rows if row.excursion.check == new.check] for rows in (ever, just_now))
+    found = [row for row in ever if row.excursion.detected <= new.end and row.excursion.end >= new.detected]
+    found = found or [row for row in just_now if row.excursion.start < new.end and row.excursion.end > new.start]
+    return list(dict.fromkeys(name for row in found for name in (*row.predecessors, row.id)))
+
+
+def _figures(excursion: Excursion) -> Excursion:
+    return replace(excursion, closed=None)
+
+
+def _identity(excursion: Excursion) -> tuple[str, int]:
+    return excursion.check, excursion.detected
 
 
 def advance(tx: Tx, history: DeviceHistory, judged_end: int) -> None:
@@ -53,5 +104,8 @@ def advance(tx: Tx, history: DeviceHistory, judged_end: int) -> None:
 def revise(tx: Tx, history: DeviceHistory, since: int, judged_end: int, entry: int) -> None:
     """After a change to the minutes from `since` on, or to how they are judged."""
     if since < judged_end:
-        apply_revision(tx, history, plan_revision(tx, history, since, judged_end), entry)
-    advance(tx, history, judged_end)
+        apply_revision(
+            tx, history, compare(tx, history, derive_after(tx, history, since, judged_end), judged_end), entry
+        )
+    else:
+        advance(tx, history, judged_end)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from hashlib import sha256
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,7 @@ Warn = Callable[[str], None]
 @dataclass
 class RecorderFile:
     name: str
+    sha256: str
     rows: int
     first_micros: int
     last_micros: int
@@ -57,7 +59,9 @@ def read_file(plant: Plant, name: str, content: bytes, options: FileOptions, war
     micros = read_times(table.times, options).in_utc(plant.site.zone, options, warn)
     if table.skipped_rows:
         warn(f"{name}: passed over {len(table.skipped_rows)} row(s) with no time, from row {table.skipped_rows[0]}")
-    file = RecorderFile(name, len(micros), int(micros.min()), int(micros.max()), table.ignored)
+    file = RecorderFile(
+        name, sha256(content).hexdigest(), len(micros), int(micros.min()), int(micros.max()), table.ignored
+    )
 
     present = [(device, role, channel, table.tags[tag]) for device, role, channel, tag in channels if tag in table.tags]
     cells = [with_switch_words(tag.values) if role == "operating" else tag.values for _, role, _, tag in present]
@@ -134,9 +138,11 @@ def readings_by_device(
 def device_minutes(plant: Plant, device_id: str, readings: dict[str, list[HeldSamples]], warn: Warn) -> DeviceMinutes:
     minutes, conflicts = minutes_from_files(plant.devices[device_id], readings)
     for role, times in conflicts.items():
-        if len(times):
-            first = utc_text(time_of_micros(int(times[0])))
-            warn(
-                f"{device_id} {role}: {len(times)} time(s) have different values, the first {first}; all of them count"
-            )
+        warn_of_conflicts(device_id, role, times, warn)
     return minutes
+
+
+def warn_of_conflicts(device_id: str, role: str, times: Ints, warn: Warn) -> None:
+    if len(times):
+        first = utc_text(time_of_micros(int(times[0])))
+        warn(f"{device_id} {role}: {len(times)} time(s) have different values, the first {first}; all of them count")

@@ -12,8 +12,9 @@ from ventwatch.engine.baselines import Verdict
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.summary import Tally, tally
+from ventwatch.engine.terms import Terms
 from ventwatch.record.history import DeviceHistory
-from ventwatch.record.minutes import read_minutes
+from ventwatch.record.minutes import adjusted, read_minutes, recorded
 from ventwatch.record.replay import BLOCK_MINUTES, replay
 from ventwatch.record.series import Series, series_of
 from ventwatch.reports.excursions import SummaryRow
@@ -37,6 +38,8 @@ class MinuteRow(BaseModel):
     valid: bool
     operating: bool
     assumed: bool = Field(description="Operating only because the run signal was lost")
+    source: str | None = Field(description="`polled`, or the files that it was imported from")
+    excluded_mean: float | None = Field(description="What was recorded, in a minute that has been excluded")
 
 
 class PeriodRow(BaseModel):
@@ -55,14 +58,22 @@ class PeriodRow(BaseModel):
 
 def minute_rows(tx: Tx, history: DeviceHistory, name: str, start: int, end: int) -> Iterator[MinuteRow]:
     """Every minute on record, with or without samples."""
-    for first, stop, terms in history.stretches(start, end):
-        if series := series_of(terms).get(name):
-            for at in range(first, stop, _LISTING_BLOCK):
-                block = read_minutes(tx, history, terms, at, min(at + _LISTING_BLOCK, stop), *series.roles)
-                yield from _minute_rows(block, series)
+    for span_start, span_end in history.spans:
+        for first, stop, terms in history.stretches(max(start, span_start), min(end, span_end)):
+            if series := series_of(terms).get(name):
+                for at in range(first, stop, _LISTING_BLOCK):
+                    yield from _minute_rows(tx, history, terms, series, at, min(at + _LISTING_BLOCK, stop))
 
 
-def _minute_rows(block: DeviceMinutes, series: Series) -> Iterator[MinuteRow]:
+def _minute_rows(
+    tx: Tx, history: DeviceHistory, terms: Terms, series: Series, start: int, end: int
+) -> Iterator[MinuteRow]:
+    roles = {*series.roles, "operating"} & terms.units.keys()
+    found = {role: recorded(tx, history, role, terms.units[role], start, end) for role in roles}
+    before_exclusions = DeviceMinutes(start, end, {role: channel for role, (channel, _) in found.items()})
+    block, sources = adjusted(history, before_exclusions), found[series.role][1]
+    names = {n: ", ".join(file["name"] for file in entry.body["files"]) for n, entry in history.imports.items()}
+    recorded_means, was_valid = before_exclusions.series(series.role, series.less_role)
     means, valid = block.series(series.role, series.less_role)
     channel = block.channel(series.role)
     quality = np.max([block.channel(role).quality for role in series.roles], axis=0)
@@ -81,6 +92,8 @@ def _minute_rows(block: DeviceMinutes, series: Series) -> Iterator[MinuteRow]:
             valid=bool(valid[index]),
             operating=bool(operating[index]),
             assumed=bool(assumed[index]),
+            source=None if quality[index] == Quality.NO_DATA else names.get(sources[index], "polled"),
+            excluded_mean=as_number(recorded_means[index]) if was_valid[index] and not valid[index] else None,
         )
 
 

@@ -13,11 +13,12 @@ import numpy as np
 from ventwatch.monitor.feeds import feeds_for
 from ventwatch.monitor.recorder import Recorder
 from ventwatch.monitor.service import Monitor
+from ventwatch.monitor.sinks import Sink
 from ventwatch.monitor.sources import group_channels
 from ventwatch.plant.channels import Channel
 from ventwatch.plant.file import parse_plant
 from ventwatch.plant.site import Plant
-from ventwatch.record.adoption import adopt
+from ventwatch.record.batch import Batch
 from ventwatch.simulator.process import signals
 from ventwatch.simulator.servers import SimulatedPlc, SimulatedScada, modbus_server, opcua_server
 from ventwatch.store.database import Database
@@ -45,9 +46,9 @@ async def simulated_plant() -> AsyncIterator[Monitor]:
 
         folder = stack.enter_context(TemporaryDirectory(prefix="ventwatch-demo-"))
         db = stack.enter_context(closing(Database(f"{folder}/demo.db")))
-        db.migrate()
-        adopt(db, plant, Author("the demo", "simulated plant", clock.now()))
-        _record_history(plant, db, opened)
+        sink = stack.enter_context(closing(Sink(db, plant, Author("the demo", "simulated plant", clock.now()))))
+        sink.open()
+        _record_history(plant, sink, opened)
 
         async def keep_instruments_moving() -> None:
             while True:
@@ -56,7 +57,7 @@ async def simulated_plant() -> AsyncIterator[Monitor]:
 
         await _show(plant, plc, scada, 0)
         stack.callback(asyncio.create_task(keep_instruments_moving()).cancel)
-        yield await stack.enter_async_context(Monitor(plant, db, clock))
+        yield await stack.enter_async_context(Monitor(sink, clock))
 
 
 def _raw(channel: Channel, value: float | None) -> float:
@@ -71,13 +72,11 @@ async def _show(plant: Plant, plc: SimulatedPlc, scada: SimulatedScada, hours: f
         await (scada.set(_ANALYZER, raw) if channel.node else plc.set(channel.modbus_point(), raw))
 
 
-def _record_history(plant: Plant, db: Database, opened: int) -> None:
+def _record_history(plant: Plant, sink: Sink, opened: int) -> None:
     """Through the same conditioning, engine and store as live polls."""
     feeds = feeds_for(group_channels(plant))
     seconds = [*range(opened - HISTORY_HOURS * 3600, opened - 600, 30), *range(opened - 600, opened)]
-    recorder = Recorder(
-        db, plant.site.id, [name for feed in feeds for name in feed.names], seconds[0] * MICROS_PER_SECOND
-    )
+    recorder = Recorder(sink, [name for feed in feeds for name in feed.names], seconds[0] * MICROS_PER_SECOND)
     polls = []
     for second in seconds:
         then = signals((second - opened) / 3600)
@@ -87,4 +86,4 @@ def _record_history(plant: Plant, db: Database, opened: int) -> None:
             )
             scan = Scan(raw, np.zeros(len(raw), np.uint8), np.zeros(len(raw), np.uint32))
             polls.append(feed.accept(second * MICROS_PER_SECOND, scan))
-    recorder.record(polls, opened * MICROS_PER_SECOND)
+    recorder.record(Batch(polls), opened * MICROS_PER_SECOND)

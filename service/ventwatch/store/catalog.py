@@ -21,6 +21,9 @@ class Progress(NamedTuple):
     last_serial: int
     polled_end: int | None
     """Every polled minute before this one is closed."""
+    last_source: int
+    last_seal: int
+    head: bytes
 
 
 @dataclass(slots=True)
@@ -31,14 +34,14 @@ class DeviceRow:
     channel_keys: dict[ChannelName, int] = field(default_factory=dict)
 
 
-_PROGRESS = select(sites.c.last_entry, sites.c.last_serial, sites.c.polled_end).where(sites.c.key == bindparam("site"))
+_PROGRESS = select(*sites.c[Progress._fields]).where(sites.c.key == bindparam("site"))
 
 
 def progress(tx: Tx) -> Progress:
     return Progress(*tx.connection.execute(_PROGRESS, {"site": tx.site_key}).one())
 
 
-def set_progress(tx: Tx, **columns: int) -> None:
+def set_progress(tx: Tx, **columns: int | bytes) -> None:
     tx.connection.execute(update(sites).where(sites.c.key == tx.site_key), columns)
 
 

@@ -7,20 +7,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
-from sqlalchemy import URL, Connection, Table, create_engine, event, exc, insert, inspect, make_url, select
+from sqlalchemy import Connection, Table, exc, func, insert, inspect, select, text
 
-from ventwatch.errors import InputError, NotFoundError, VentwatchError
-from ventwatch.store import schema
+from ventwatch.errors import NotFoundError, VentwatchError
+from ventwatch.store import schema, timescale
+from ventwatch.store.connecting import make_engine, parse_target
 
-_BUSY_SECONDS = 20
+FORMAT = "0001"
+"""The newest migration."""
+_SCHEMA_LOCK = 0x76656E74
+_ROWS_WORTH_COPYING = 20
 
 
 class StoreError(VentwatchError):
     """The database could not be read or written."""
+
+
+class CorruptError(StoreError):
+    """A SQLite file is damaged."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,44 +35,75 @@ class Tx:
     site_id: str
     site_key: int
 
-    def insert_many(self, table: Table, rows: Sequence[tuple[Any, ...]]) -> None:
+    def insert_many(self, table: Table, rows: Sequence[Sequence[Any]]) -> None:
         """Rows in the table's column order, past SQLAlchemy's work on each."""
-        if rows:
-            self.connection.exec_driver_sql(str(insert(table).compile(self.connection)), list(rows))
+        if not rows:
+            return
+        dialect = self.connection.dialect
+        target = f"{table.name} ({', '.join(map(dialect.identifier_preparer.quote, table.c.keys()))})"
+        if dialect.name == "sqlite" or len(rows) < _ROWS_WORTH_COPYING:
+            marks = ", ".join(["?" if dialect.name == "sqlite" else "%s"] * len(table.c))
+            self.connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", list(rows))
+            return
+        driver: Any = self.connection.connection.driver_connection
+        with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN (FORMAT BINARY)") as copy:
+            copy.set_types([column.type.compile(dialect).lower() for column in table.c])
+            for row in rows:
+                copy.write_row(row)
 
 
 class Database:
     def __init__(self, target: str) -> None:
         """`target` is a SQLAlchemy URL or the path of a SQLite file."""
-        self.url = _url(target)
-        self.path = Path(self.url.database or "")
-        self.name = str(self.path)
-        self._engine = create_engine(self.url, connect_args={"timeout": _BUSY_SECONDS}, max_overflow=-1)
-        event.listen(self._engine, "connect", _prepare_sqlite)
+        url = parse_target(target)
+        self.is_server = url.get_backend_name() == "postgresql"
+        self.path = Path(url.database or "")
+        """Of a SQLite file."""
+        self.name = url.set(drivername="postgresql", query={}).render_as_string() if self.is_server else str(self.path)
+        self.engine = make_engine(url)
         self._site_keys: dict[str, int] = {}
 
     def migrate(self) -> None:
+        with self.transaction(write=False) as connection:
+            if self._format(connection) == FORMAT:
+                return
+        # Imported only now, because it is slow to load and seldom needed.
+        from alembic import command
+        from alembic.config import Config
+        from alembic.script import ScriptDirectory
+
         config = Config()
         config.set_main_option("script_location", "ventwatch_migrations:")
         known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
-        with self.transaction(write=False) as connection:
-            current = MigrationContext.configure(connection).get_current_revision()
-            foreign = current is None and set(inspect(connection).get_table_names()) & set(schema.metadata.tables)
-        if foreign or current not in (None, *known):
-            raise StoreError(f"{self.name} was written by a newer ventwatch or by another program; it is left as it is")
-        if current != known[0]:
-            with self.transaction(write=True) as connection:
-                config.attributes["connection"] = connection
-                command.upgrade(config, "head")
+        with self._changing_everyones_tables() as connection:
+            current = self._format(connection)
+            if current not in (None, *known):
+                raise StoreError(
+                    f"{self.name} was written by a newer ventwatch or another program; it is left as it is"
+                )
+            config.attributes["connection"] = connection
+            command.upgrade(config, "head")
+            if current is None and self.is_server:
+                timescale.make_hypertables(connection)
+
+    @contextmanager
+    def errors_translated(self) -> Iterator[None]:
+        try:
+            yield
+        except (exc.DBAPIError, exc.TimeoutError, self.engine.dialect.loaded_dbapi.Error) as error:
+            cause = getattr(error, "orig", error)
+            damaged = getattr(cause, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+            reason = " ".join(str(cause).split())[:300]
+            raise (CorruptError if damaged else StoreError)(f"database {self.name}: {reason}") from error
 
     @contextmanager
     def transaction(self, write: bool) -> Iterator[Connection]:
-        try:
-            with self._engine.begin() as connection:
+        with self.errors_translated(), self.engine.begin() as connection:
+            if not self.is_server:
                 connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
-                yield connection
-        except (exc.DBAPIError, sqlite3.Error) as error:
-            raise StoreError(f"database {self.name}: {getattr(error, 'orig', error)}") from error
+            elif not write:
+                connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+            yield connection
 
     @contextmanager
     def reading(self, site_id: str) -> Iterator[Tx]:
@@ -78,46 +113,53 @@ class Database:
     @contextmanager
     def writing(self, site_id: str) -> Iterator[Tx]:
         with self.transaction(write=True) as connection:
-            yield Tx(connection, site_id, self._site_key(connection, site_id))
+            key = self._site_key(connection, site_id)
+            if self.is_server:
+                connection.execute(
+                    select(schema.sites.c.key).where(schema.sites.c.key == key).with_for_update(key_share=True)
+                )
+            yield Tx(connection, site_id, key)
+
+    def site_ids(self) -> list[str]:
+        with self.transaction(write=False) as connection:
+            return sorted(connection.scalars(select(schema.sites.c.id)))
 
     def add_site(self, site_id: str) -> None:
         """Unless it is there already."""
-        with self.transaction(write=True) as connection:
+        self._site_keys.pop(site_id, None)  # the server may have been restored since it was last looked up
+        with self._changing_everyones_tables() as connection:
             if connection.scalar(select(schema.sites.c.key).where(schema.sites.c.id == site_id)) is None:
-                connection.execute(insert(schema.sites).values(id=site_id, last_entry=0, last_serial=0))
+                counters = dict.fromkeys(("last_entry", "last_serial", "last_source", "last_seal"), 0)
+                connection.execute(insert(schema.sites).values(id=site_id, head=b"", **counters))
+
+    def check_file(self) -> None:
+        """Raises CorruptError if a SQLite file's structure is damaged."""
+        with self.transaction(write=False) as connection:
+            if (found := connection.exec_driver_sql("PRAGMA quick_check(1)").scalar()) != "ok":
+                raise CorruptError(f"database {self.name}: {' '.join(str(found).split())}")
 
     def close(self) -> None:
-        self._engine.dispose()
+        self.engine.dispose()
+        self._site_keys.clear()
+
+    @contextmanager
+    def _changing_everyones_tables(self) -> Iterator[Connection]:
+        with self.transaction(write=True) as connection:
+            if self.is_server:
+                connection.execute(select(func.pg_advisory_xact_lock(_SCHEMA_LOCK)))
+            yield connection
+
+    @staticmethod
+    def _format(connection: Connection) -> str | None:
+        tables = set(inspect(connection).get_table_names())
+        if "alembic_version" in tables:
+            return connection.scalar(text("SELECT version_num FROM alembic_version")) or None
+        return "foreign" if tables & set(schema.metadata.tables) else None
 
     def _site_key(self, connection: Connection, site_id: str) -> int:
         if site_id not in self._site_keys:
             key = connection.scalar(select(schema.sites.c.key).where(schema.sites.c.id == site_id))
             if key is None:
-                raise NotFoundError(f"the record has no site '{site_id}'")
+                raise NotFoundError(f"the record in {self.name} has no site '{site_id}'")
             self._site_keys[site_id] = key
         return self._site_keys[site_id]
-
-
-def _url(target: str) -> URL:
-    try:
-        url = make_url(target) if "://" in target else URL.create("sqlite", database=target)
-    except (exc.ArgumentError, ValueError):
-        raise InputError("--db is neither a path nor a database URL, such as sqlite:///record.db") from None
-    if url.get_backend_name() != "sqlite":
-        raise InputError(
-            f"--db: '{url.get_backend_name()}' databases are not supported; give a path or a sqlite:/// URL"
-        )
-    if url.database in (None, "", ":memory:"):
-        raise InputError("--db: a database in memory would lose the record; name a file")
-    path = Path(url.database or "").expanduser().resolve()
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError(
-            f"--db: {path} " + ("is a folder; name a file" if path.is_dir() else "is in no existing folder")
-        )
-    return URL.create("sqlite", database=str(path))
-
-
-def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
-    connection.isolation_level = None  # the driver would otherwise begin late, and never for a read
-    for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "journal_size_limit = 67108864"):
-        connection.execute(f"PRAGMA {pragma}")

@@ -7,7 +7,8 @@ from typing import Any
 
 from sqlalchemy import select
 
-from ventwatch.store import catalog
+from ventwatch.errors import NotFoundError
+from ventwatch.store import catalog, seals
 from ventwatch.store.database import Tx
 from ventwatch.store.schema import entries
 
@@ -39,7 +40,9 @@ def numbered(tx: Tx, drafts: Sequence[Entry]) -> list[Entry]:
 def append(tx: Tx, drafts: Sequence[Entry]) -> list[Entry]:
     added = numbered(tx, drafts)
     if added:
-        tx.insert_many(entries, [(tx.site_key, *_columns(entry)) for entry in added])
+        rows = [_columns(entry) for entry in added]
+        tx.insert_many(entries, [(tx.site_key, *row) for row in rows])
+        seals.append(tx, [seals.of_entries(rows)])
         catalog.set_progress(tx, last_entry=added[-1].number)
     return added
 
@@ -47,6 +50,19 @@ def append(tx: Tx, drafts: Sequence[Entry]) -> list[Entry]:
 def _columns(entry: Entry) -> tuple[Any, ...]:
     author, body = entry.author, json.dumps(entry.body, sort_keys=True, separators=(",", ":"))
     return entry.number, entry.kind, entry.device, author.micros, author.who, author.why, entry.replaces, body
+
+
+def read_rows(tx: Tx) -> list[tuple[Any, ...]]:
+    """Exactly as stored and sealed."""
+    query = select(*list(entries.c)[1:]).where(entries.c.site_key == tx.site_key).order_by(entries.c.number)
+    return [tuple(row) for row in tx.connection.execute(query)]
+
+
+def get(tx: Tx, number: int) -> Entry:
+    found = read(tx, after=number - 1, limit=1)
+    if not found or found[0].number != number:
+        raise NotFoundError(f"the history has no entry {number}")
+    return found[0]
 
 
 def read(

@@ -92,6 +92,10 @@ def unclosed_after(tx: Tx, device: str, minute: int) -> list[StoredExcursion]:
     return _read(tx, _CURRENT, _c.device == device, or_(_c.closed_minute.is_(None), _c.closed_minute > minute))
 
 
+def superseded_since(tx: Tx, device: str, minute: int) -> list[StoredExcursion]:
+    return _read(tx, ~_CURRENT, _c.device == device, _c.end_minute >= minute)
+
+
 def read_page(
     tx: Tx, selection: Selection, after: str | None = None, limit: int | None = None
 ) -> list[StoredExcursion]:

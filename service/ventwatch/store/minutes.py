@@ -1,15 +1,18 @@
 """Minutes: one row for each minute in which a channel has a sample. Rows are only ever added."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, repeat
 
 import numpy as np
-from sqlalchemy import bindparam, func, select
+from sqlalchemy import BigInteger, bindparam, cast, func, literal, select
 
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.engine.minutes import ChannelMinutes
 from ventwatch.store.database import Tx
-from ventwatch.store.schema import minutes
+from ventwatch.store.schema import channels, minutes
+
+NULL = -(2**63)
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +30,23 @@ class MinuteRows:
         return MinuteRows(
             self.channel_key[which], self.minute[which], self.source[which], self.hold[which], self.values[which]
         )
+
+    @classmethod
+    def joined(cls, parts: Sequence["MinuteRows"]) -> "MinuteRows":
+        if len(parts) == 1:
+            return parts[0]
+        table = np.concatenate([np.empty((0, 9), np.int64), *(as_table(part, 0) for part in parts)])
+        key, minute, source, mean, low, high, count, quality, hold = table.T
+        return cls(key, minute, source, hold, ChannelMinutes(mean, low, high, count, quality.astype(np.uint8)))
+
+
+def as_table(rows: MinuteRows, null: int = NULL) -> Ints:
+    """A row of nine integers for each: channel, minute, source, mean, low, high, count, quality and hold."""
+    values = rows.values
+    numbers = (np.where(values.valid, column, null) for column in (values.mean, values.low, values.high))
+    return np.column_stack(
+        [rows.channel_key, rows.minute, rows.source, *numbers, values.count, values.quality, rows.hold]
+    )
 
 
 def write(tx: Tx, rows: MinuteRows) -> None:
@@ -59,3 +79,20 @@ def read(tx: Tx, channel_key: int, start: int, end: int) -> MinuteRows:
     minute, source, hold, mean, low, high, count, quality = table.T
     values = ChannelMinutes(mean, low, high, count, quality.astype(np.uint8))
     return MinuteRows(np.full(len(found), channel_key), minute, source, hold, values)
+
+
+def read_table(tx: Tx, source: int, device_key: int | None, start: int, end: int) -> Ints:
+    """One source's rows as `as_table` gives them, whatever has been put in them."""
+    owned = select(channels.c.key).where(channels.c.site_key == tx.site_key)
+    owned = owned if device_key is None else owned.where(channels.c.device_key == device_key)
+    columns = (column for column in minutes.c if column.name != "site_key")
+    query = select(*(func.coalesce(cast(column, BigInteger), literal(NULL, BigInteger)) for column in columns))
+    query = query.where(minutes.c.channel_key.in_(owned), minutes.c.minute >= start, minutes.c.minute < end)
+    found = tx.connection.execute(query.where(minutes.c.source == source, minutes.c.site_key == tx.site_key)).all()
+    return np.fromiter(chain.from_iterable(found), np.int64, 9 * len(found)).reshape(-1, 9)
+
+
+def count_by_source(tx: Tx) -> dict[int, int]:
+    owned = minutes.c.channel_key.in_(select(channels.c.key).where(channels.c.site_key == tx.site_key))
+    query = select(minutes.c.source, func.count()).where((minutes.c.site_key == tx.site_key) | owned)
+    return dict(tx.connection.execute(query.group_by(minutes.c.source)).all())

@@ -1,12 +1,12 @@
 """Raw samples. A row holds one poll of up to a hundred channels, which costs far less than a row for each."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import delete, func, insert, select, tuple_
+from sqlalchemy import delete, func, insert, or_, select
 
 from ventwatch.engine.exact import Ints, Qualities
 from ventwatch.engine.samples import Samples
@@ -72,8 +72,40 @@ def write_polls(tx: Tx, polls: Iterable[tuple[Sequence[int], Poll]], last_serial
     tx.insert_many(samples, rows)
 
 
+def write_imported(tx: Tx, group: int, source: int, first_serial: int, part: Samples) -> None:
+    """Samples of a group that has one channel."""
+    readings, quality = part.values.astype("<i8").tobytes(), part.quality.tobytes()
+    rows = [
+        (
+            group,
+            micros,
+            first_serial + at,
+            tx.site_key,
+            source,
+            readings[8 * at : 8 * at + 8],
+            quality[at : at + 1],
+            None,
+        )
+        for at, micros in enumerate(part.micros.tolist())
+    ]
+    tx.insert_many(samples, rows)
+
+
+def latest(tx: Tx, channel_key: int) -> StoredSample | None:
+    """A channel's newest polled sample."""
+    groups = select(sample_slots.c.group_key).where(sample_slots.c.channel_key == channel_key)
+    newest = select(samples.c.micros).where(samples.c.source == POLLED).order_by(samples.c.micros.desc()).limit(1)
+    times = (
+        tx.connection.scalar(newest.where(samples.c.group_key == group))
+        for group in tx.connection.scalars(groups).all()
+    )
+    if (micros := max(filter(None, times), default=None)) is None:
+        return None
+    return read_page(tx, [channel_key], (micros, 0), micros + 1, 1)[0]
+
+
 def read_page(
-    tx: Tx, channel_keys: Sequence[int], after: tuple[int, int], before: int, limit: int
+    tx: Tx, channel_keys: Sequence[int], after: tuple[int, int], before: int, limit: int, imports: Collection[int] = ()
 ) -> list[StoredSample]:
     """Oldest first, from after a (time, serial) up to a time."""
     found = []
@@ -87,7 +119,8 @@ def read_page(
                 func.substr(samples.c.codes, 4 * at + 1, 4),
             )
             .where(samples.c.group_key == group, samples.c.micros >= after[0], samples.c.micros < before)
-            .where(tuple_(samples.c.micros, samples.c.serial) > after)
+            .where(samples.c.source.in_([POLLED, *imports]))
+            .where(or_(samples.c.micros > after[0], samples.c.serial > after[1]))
             .order_by(samples.c.micros, samples.c.serial)
             .limit(limit)
         )

@@ -1,7 +1,10 @@
 """The tables. Times are integers in UTC and values are millionths, so every database stores them exactly."""
 
+from typing import Any
+
 from sqlalchemy import (
     BigInteger,
+    Boolean,
     Column,
     ForeignKey,
     Index,
@@ -29,6 +32,9 @@ sites = Table(
     Column("last_entry", Integer, nullable=False),
     Column("last_serial", BigInteger, nullable=False),
     Column("polled_end", Integer),
+    Column("last_source", Integer, nullable=False),
+    Column("last_seal", Integer, nullable=False),
+    Column("head", LargeBinary, nullable=False),
 )
 
 devices = Table(
@@ -134,4 +140,82 @@ excursions = Table(
     Column("superseded_by_entry", Integer),
     Column("predecessors", Text, nullable=False),
     Index("excursions_by_device", "site_key", "device", "check_name", "detected_minute"),
+)
+
+seals = Table(
+    "seals",
+    metadata,
+    _site(primary_key=True),
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("source", Integer),
+    Column("device", Text),
+    Column("first", Integer, nullable=False),
+    Column("stop", Integer, nullable=False),
+    Column("locator", LargeBinary, nullable=False),
+    Column("digest", LargeBinary, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+# Rows of these sources are still being written, and count for nothing until an entry names them.
+staged_imports = Table(
+    "staged_imports",
+    metadata,
+    _site(primary_key=True),
+    Column("source", Integer, primary_key=True, autoincrement=False),
+    Column("began_micros", BigInteger, nullable=False),
+)
+
+
+def _alarm_state() -> list[Column[Any]]:
+    return [
+        Column("kind", Text, nullable=False),
+        Column("device", Text),
+        Column("subject", Text, nullable=False),
+        Column("priority", Text, nullable=False),
+        Column("message", Text, nullable=False),
+        Column("state", Text, nullable=False),
+        Column("active", Boolean, nullable=False),
+        Column("raised_micros", BigInteger, nullable=False),
+        Column("shelved_until_micros", BigInteger),
+    ]
+
+
+alarms = Table("alarms", metadata, _site(primary_key=True), Column("id", Text, primary_key=True), *_alarm_state())
+
+alarm_journal = Table(
+    "alarm_journal",
+    metadata,
+    _site(primary_key=True),
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("micros", BigInteger, nullable=False),
+    Column("event", Text, nullable=False),
+    Column("who", Text),
+    Column("reason", Text),
+    *_alarm_state(),
+)
+
+# In a server database: how far each run of a collector has been forwarded.
+forwarded = Table(
+    "forwarded",
+    metadata,
+    _site(primary_key=True),
+    Column("run", Text, primary_key=True),
+    Column("sequence", BigInteger, nullable=False),
+)
+
+# In a buffer: what has yet to be forwarded.
+buffer_runs = Table(
+    "buffer_runs",
+    metadata,
+    Column("key", Integer, primary_key=True),
+    Column("id", Text, nullable=False),
+    Column("description", Text, nullable=False),
+)
+
+buffer_batches = Table(
+    "buffer_batches",
+    metadata,
+    Column("run_key", Integer, primary_key=True, autoincrement=False),
+    Column("sequence", BigInteger, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
 )

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from ventwatch.errors import InputError, NotFoundError, VentwatchError
 from ventwatch.monitor.service import Monitor
 from ventwatch.web import pages
-from ventwatch.web.api import devices, excursions, readings
+from ventwatch.web.api import alarms, devices, excursions, history, readings, sites
 from ventwatch.web.context import Ctx
 
 
@@ -31,7 +31,7 @@ def create_app(monitor: Monitor, simulated: bool = False) -> FastAPI:
     app.state.monitor, app.state.simulated = monitor, simulated
     app.add_exception_handler(VentwatchError, _refusal)
     app.add_api_route("/healthz", health, tags=["service"], responses={503: {"model": Health}})
-    for module in (devices, readings, excursions):
+    for module in (sites, devices, readings, excursions, history, alarms):
         app.include_router(module.router, prefix="/api/v1")
     app.include_router(pages.router)
     app.mount("/static", StaticFiles(directory=pages.STATIC))

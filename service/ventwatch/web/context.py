@@ -4,15 +4,19 @@ from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from itertools import islice
 from typing import Annotated, Generic, TypeVar
 
 from fastapi import Depends, Query, Request
 from pydantic import BaseModel, Field
 
-from ventwatch.errors import InputError
+from ventwatch.errors import InputError, NotFoundError
 from ventwatch.monitor.service import Monitor
-from ventwatch.store.database import Tx
+from ventwatch.plant.site import Site
+from ventwatch.record.adoption import site_settings
+from ventwatch.store.database import Database, StoreError, Tx
+from ventwatch.store.entries import Author
 from ventwatch.times import MICROS_PER_MINUTE, in_zone, micros_of
 
 LONGEST_PAGE = 10_000
@@ -32,16 +36,46 @@ class Page(BaseModel, Generic[Item]):
 class Context:
     request: Request
     monitor: Monitor
+    site_id: str
+
+    @property
+    def is_collecting(self) -> bool:
+        """Whether this service polls the site, and so has its live state in memory."""
+        return bool(self.monitor.feeds)
+
+    @property
+    def db(self) -> Database:
+        """The record. While its server is known to be down, requests fail at once and do not each wait for it."""
+        if trouble := self.monitor.sink.server_trouble:
+            raise StoreError(f"the record cannot be reached; readings are waiting on local disk ({trouble})")
+        return self.monitor.sink.record
+
+    @cached_property
+    def site(self) -> Site:
+        if self.site_id == self.monitor.plant.site.id:
+            return self.monitor.plant.site
+        with self.reading() as tx:
+            stated = site_settings(tx).get("site", {})
+        return Site.model_construct(**{"id": self.site_id, "name": self.site_id, "timezone": "UTC", **stated})
 
     def reading(self) -> AbstractContextManager[Tx]:
-        return self.monitor.db.reading(self.monitor.plant.site.id)
+        return self.db.reading(self.site_id)
+
+    def author(self, why: str) -> Author:
+        return Author("an API client", why, self.monitor.clock.now())
 
     def url_with(self, **parameters: object) -> str:
         return str(self.request.url.include_query_params(**parameters))
 
 
-async def _context(request: Request) -> Context:
-    return Context(request, request.app.state.monitor)
+async def _context(
+    request: Request,
+    site: Annotated[str | None, Query(description="Another site, on a service that does not poll")] = None,
+) -> Context:
+    monitor: Monitor = request.app.state.monitor
+    if site not in (None, monitor.plant.site.id) and monitor.feeds:
+        raise NotFoundError(f"this service collects '{monitor.plant.site.id}', and shows no other site")
+    return Context(request, monitor, site or monitor.plant.site.id)
 
 
 Ctx = Annotated[Context, Depends(_context)]
@@ -62,14 +96,14 @@ class TimeSpan:
         return -(-self.end_micros // MICROS_PER_MINUTE)
 
 
-async def _span(
+def _span(
     context: Ctx,
     start: Annotated[datetime | None, Query(alias="from", description="Included; with no zone, the site's")] = None,
     end: Annotated[datetime | None, Query(alias="to", description="Not included")] = None,
 ) -> TimeSpan:
     def micros(name: str, time: datetime | None, default: int) -> int:
         try:
-            found = default if time is None else micros_of(in_zone(time, context.monitor.plant.site.zone))
+            found = default if time is None else micros_of(in_zone(time, context.site.zone))
         except ValueError as error:
             raise InputError(f"{name}: {error}") from None
         return min(max(found, _FIRST_MICROS), _LAST_MICROS)

@@ -18,7 +18,7 @@ _templates.env.globals["plotly_version"] = version("plotly")
 
 @router.get("/")
 def overview(context: Ctx) -> Response:
-    page = {"site": context.monitor.plant.site, "simulated": context.request.app.state.simulated}
+    page = {"site": context.site, "simulated": context.request.app.state.simulated}
     return _templates.TemplateResponse(context.request, "overview.html", page)
 
 

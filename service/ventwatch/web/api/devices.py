@@ -10,7 +10,7 @@ from ventwatch.engine.exact import as_number
 from ventwatch.engine.stream import CheckEngine, CheckState
 from ventwatch.monitor.feeds import Reading
 from ventwatch.monitor.states import DeviceState, live_state, stored_state
-from ventwatch.record.history import load_history
+from ventwatch.record.history import load_histories, load_history
 from ventwatch.record.series import series_of
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros, time_of_minute
 from ventwatch.web.context import Context, Ctx, Limit, Page, first_page
@@ -62,7 +62,7 @@ def list_devices(
     context: Ctx, limit: Limit = 100, after: Annotated[str, Query(description="The last id already seen")] = ""
 ) -> Page[DeviceView]:
     """The devices of the plant file, by id."""
-    names, more = first_page((name for name in sorted(context.monitor.plant.devices) if name > after), limit)
+    names, more = first_page((name for name in device_ids(context) if name > after), limit)
     views = [get_device(context, name) for name in names]
     return Page(items=views, next=context.url_with(after=names[-1]) if more else None)
 
@@ -72,11 +72,18 @@ def get_device(context: Ctx, device: str) -> DeviceView:
     return device_view(_state(context, device), context.monitor.clock.now())
 
 
+def device_ids(context: Context) -> list[str]:
+    if context.is_collecting:
+        return sorted(context.monitor.plant.devices)
+    with context.reading() as tx:
+        return sorted(name for name, history in load_histories(tx).items() if not history.retired)
+
+
 def _state(context: Context, device: str) -> DeviceState:
     if state := live_state(context.monitor, device):
         return state
-    with context.reading() as tx:
-        return stored_state(tx, load_history(tx, device))
+    with context.monitor.sink.local.reading(context.site_id) as tx:
+        return stored_state(tx, load_history(tx, device), context.monitor.clock.now())
 
 
 def device_view(state: DeviceState, now: int) -> DeviceView:

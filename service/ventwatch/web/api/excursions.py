@@ -1,17 +1,22 @@
 """Excursions, as JSON and CSV, and the summary of each check's minutes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query
 from fastapi.responses import StreamingResponse
+from pydantic import Field
 
+from ventwatch.record.facts import Note, Notes, note_entry
 from ventwatch.record.history import load_histories, load_history
 from ventwatch.reports.csv import models_as_csv
+from ventwatch.reports.entries import EntryRow
 from ventwatch.reports.excursions import ExcursionRow, SummaryRow
 from ventwatch.reports.listings import summary_rows
-from ventwatch.store import excursions
+from ventwatch.rules.causes import ExcursionCause
+from ventwatch.store import entries, excursions
+from ventwatch.store.database import Tx
 from ventwatch.store.excursions import Selection, StoredExcursion
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.web.context import Ctx, Limit, Page, Span, first_page
@@ -21,17 +26,39 @@ router = APIRouter(tags=["excursions"])
 
 class ExcursionView(ExcursionRow):
     id: str
+    category: ExcursionCause | None
+    cause: str | None
+    corrective_action: str | None
+    superseded_by_entry: int | None
 
 
-def _view(stored: StoredExcursion) -> ExcursionView:
-    return ExcursionView.of(stored.device, stored.excursion, id=stored.id)
+class ExcursionDetail(ExcursionView):
+    notes: list[EntryRow] = Field(description="Its own and its predecessors', oldest first")
+    superseded_by: EntryRow | None = Field(description="The entry that changed it, with who and why")
+    predecessors: list[str]
+    successors: list[str]
 
 
-def _selection(context: Ctx, span: Span, device: str | None = None) -> Selection:
+def _views(tx: Tx, found: Sequence[StoredExcursion]) -> list[ExcursionView]:
+    notes, views = Notes(tx), []
+    for stored in found:
+        latest = own[-1].body if (own := notes.of(stored)) else {}
+        explained = {key: latest.get(key) for key in Note.model_fields}
+        facts = {"id": stored.id, "superseded_by_entry": stored.superseded_by_entry}
+        views.append(ExcursionView.of(stored.device, stored.excursion, **facts, **explained))
+    return views
+
+
+def _selection(
+    context: Ctx,
+    span: Span,
+    device: str | None = None,
+    superseded: Annotated[bool, Query(description="Those that later facts replaced")] = False,
+) -> Selection:
     if device is not None:
         with context.reading() as tx:
             load_history(tx, device)  # a misspelt device must not look like one with no excursions
-    return Selection(device, span.start_micros // MICROS_PER_MINUTE, span.end)
+    return Selection(device, span.start_micros // MICROS_PER_MINUTE, span.end, superseded)
 
 
 Selected = Annotated[Selection, Depends(_selection)]
@@ -50,7 +77,7 @@ def list_excursions(
     """The excursions that overlap the span."""
     with context.reading() as tx:
         found = excursions.read_page(tx, replace(selection, newest_first=order == "newest"), after, limit + 1)
-    page, more = first_page(map(_view, found), limit)
+        page, more = first_page(_views(tx, found), limit)
     return Page(items=page, next=context.url_with(after=page[-1].id) if more else None)
 
 
@@ -62,14 +89,37 @@ def export_excursions(context: Ctx, selection: Selected) -> StreamingResponse:
         after = None
         while True:
             with context.reading() as tx:
-                page = excursions.read_page(tx, selection, after, 1000)
+                page = _views(tx, excursions.read_page(tx, selection, after, 1000))
             if not page:
                 return
-            yield from map(_view, page)
+            yield from page
             after = page[-1].id
 
     headers = {"Content-Disposition": 'attachment; filename="excursions.csv"'}
     return StreamingResponse(models_as_csv(ExcursionView, views()), media_type="text/csv", headers=headers)
+
+
+@router.get("/excursions/{excursion}")
+def get_excursion(context: Ctx, excursion: str) -> ExcursionDetail:
+    """A current or a superseded one."""
+    with context.reading() as tx:
+        stored = excursions.get(tx, excursion)
+        cause, later = stored.superseded_by_entry, excursions.unclosed_after(tx, stored.device, stored.excursion.start)
+        return ExcursionDetail(
+            **_views(tx, [stored])[0].model_dump(),
+            notes=[EntryRow.of(note) for note in Notes(tx).of(stored)],
+            superseded_by=None if cause is None else EntryRow.of(entries.get(tx, cause)),
+            predecessors=list(stored.predecessors),
+            successors=[row.id for row in later if stored.id in row.predecessors],
+        )
+
+
+@router.post("/excursions/{excursion}/notes", status_code=201)
+def add_note(context: Ctx, excursion: str, note: Note) -> EntryRow:
+    """Record its cause and corrective action. An earlier note stays in the history."""
+    with context.db.writing(context.site_id) as tx:
+        draft = note_entry(tx, excursions.get(tx, excursion), note, context.author("cause and corrective action"))
+        return EntryRow.of(entries.append(tx, [draft])[0])
 
 
 @router.get("/summary")

@@ -42,11 +42,12 @@ def list_samples(
     """Raw samples as stored, oldest first."""
     micros, serial = map(int, after.split("-"))
     with context.reading() as tx:
-        keys = load_history(tx, device).row.channel_keys
+        history = load_history(tx, device)
+        keys, imports = history.row.channel_keys, history.imports.keys()
         _require(channel, dict.fromkeys(name.role for name in keys), "channel")
         units = {key: name.unit for name, key in keys.items() if name.role == channel}
         found = samples.read_page(
-            tx, list(units), max((micros, serial), (span.start_micros, 0)), span.end_micros, limit + 1
+            tx, list(units), max((micros, serial), (span.start_micros, 0)), span.end_micros, limit + 1, imports
         )
     page, more = first_page(found, limit)
     rows = [

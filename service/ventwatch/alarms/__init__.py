@@ -1,0 +1,1 @@
+"""Alarm states, conditions and forecasts, with no I/O and no clock."""

@@ -1,0 +1,122 @@
+"""`ventwatch import`, `verify`, `backup` and `restore`."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ventwatch.cli.options import (
+    ClockFlag,
+    DateOrderFlag,
+    Db,
+    DecimalFlag,
+    PlantFile,
+    Reason,
+    RecorderFiles,
+    database_target,
+    tell,
+)
+from ventwatch.cli.progress import Progress
+from ventwatch.errors import InputError, VentwatchError
+
+if TYPE_CHECKING:
+    from ventwatch.plant.site import Plant
+    from ventwatch.store.database import Database
+
+
+@contextmanager
+def open_record(plant_file: Path, db: str | None, must_exist: bool) -> Iterator[tuple["Plant", "Database"]]:
+    from ventwatch.plant.file import load_plant
+    from ventwatch.store.database import Database
+
+    plant = load_plant(plant_file)
+    with closing(Database(database_target(db, plant_file))) as database:
+        if must_exist:
+            if not database.is_server and not database.path.exists():
+                raise InputError(f"there is no record at {database.path}; check --db")
+            database.migrate()
+        yield plant, database
+
+
+def import_files(
+    plant_file: PlantFile,
+    files: RecorderFiles,
+    db: Db = None,
+    reason: Reason = None,
+    date_order: DateOrderFlag = None,
+    decimal: DecimalFlag = None,
+    clock: ClockFlag = "local",
+) -> None:
+    """Put recorder files into the record. They fill gaps, and never replace a valid minute."""
+    from ventwatch.cli.authors import local_author
+    from ventwatch.record.adoption import adopt
+    from ventwatch.record.importing import Importer
+    from ventwatch.recorders.files import load_file, readings_by_device
+    from ventwatch.recorders.options import FileOptions
+    from ventwatch.reports.entries import Changes
+    from ventwatch.store.lock import CollectorLock
+
+    def warn(message: str) -> None:
+        tell(f"warning: {message}")
+
+    with open_record(plant_file, db, must_exist=False) as (plant, database):
+        read = [load_file(plant, path, FileOptions(date_order, decimal, clock), warn) for path in files]
+        readings_by_device(plant, read, lambda _: None)  # bad input must be refused before anything is stored
+        database.migrate()
+        collecting = CollectorLock(database, plant.site.id).is_taken()
+        adopt(database, plant, local_author(reason or "the plant file says so"), collecting)
+        importer = Importer(database, plant, local_author(reason or "recorder files"), warn, Progress())
+        changes = Changes.of(importer.run(read), applied=True)
+    for entry in changes.entries:
+        names = ", ".join(file["name"] for file in entry.details["files"])
+        span = f"{entry.details['start']} to {entry.details['end']}"
+        print(f"{entry.device}: imported {names}, {span}, as entry {entry.number}")
+    if changes.entries:
+        print(f"{len(changes.added)} excursion(s) added, {len(changes.superseded)} superseded.")
+    else:
+        print("Already imported; nothing changed.")
+
+
+def verify(
+    plant_file: PlantFile,
+    db: Db = None,
+    head: Annotated[
+        str | None, typer.Option(help="A head printed earlier, which the chain must still contain.")
+    ] = None,
+) -> None:
+    """Check the record's seals, and recompute its excursions. Exits 1 if anything differs."""
+    with open_record(plant_file, db, must_exist=True) as (plant, database):
+        _verify(database, plant.site.id, head)
+
+
+def _verify(database: "Database", site_id: str, head: str | None) -> None:
+    from ventwatch.record import verifying
+
+    with database.reading(site_id) as tx:
+        verdict = verifying.verify(tx, head)
+    if verdict.problems:
+        print(*verdict.problems, sep="\n")
+        raise VentwatchError(f"the record of '{site_id}' fails verification, with {verdict.problem_count} problem(s)")
+    print(f"{verdict.minutes:,} minutes and {verdict.entries:,} entries match their seals.")
+    print(f"{verdict.excursions:,} excursion(s) follow from them, and are stored so.")
+    print(f"Head: {verdict.head}")
+
+
+def backup(plant_file: PlantFile, out: Annotated[Path, typer.Option(help="The file to write.")], db: Db = None) -> None:
+    """Copy the site's record into one SQLite file. The service can keep running."""
+    from ventwatch.record.backups import back_up
+
+    with open_record(plant_file, db, must_exist=True) as (plant, database):
+        print(f"Wrote {out}\nHead: {back_up(database, plant.site.id, out)}")
+
+
+def restore(plant_file: PlantFile, file: Annotated[Path, typer.Argument(help="A backup.")], db: Db = None) -> None:
+    """Copy a backup into a database that has no record of the site, and verify it there."""
+    from ventwatch.record import backups
+
+    with open_record(plant_file, db, must_exist=False) as (plant, database):
+        backups.restore(file, database, plant.site.id, plant.path(".") if database.is_server else database.path.parent)
+        print(f"Restored into {database.name}")
+        _verify(database, plant.site.id, None)

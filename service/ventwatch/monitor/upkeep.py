@@ -1,0 +1,82 @@
+"""Alarms about the service itself: its storage and its clock."""
+
+import logging
+import shutil
+
+from ventwatch.alarms.board import Board, Condition
+from ventwatch.alarms.machine import AlarmKey
+from ventwatch.monitor.sinks import Sink
+from ventwatch.monitor.timekeeping import WatchedClock
+from ventwatch.store.entries import Author, Entry
+from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, time_of_micros, utc_text
+
+CLOCK = "clock"
+_LEAST_FREE_BYTES, _WARNING_DAYS, _BYTES_PER_SAMPLE = 200 * 2**20, 2, 12
+_DISK_CHECK_SECONDS = 10
+log = logging.getLogger(__name__)
+
+
+class Upkeep:
+    def __init__(self, sink: Sink, clock: WatchedClock, board: Board, samples_per_second: float) -> None:
+        self.free_bytes: int | None = None
+        self._sink, self._clock, self._board = sink, clock, board
+        self._needed_bytes = _LEAST_FREE_BYTES + _WARNING_DAYS * 86_400 * samples_per_second * _BYTES_PER_SAMPLE
+        self._disk_checked = -float("inf")
+
+    def check_disk(self) -> None:
+        """It can block, so it runs on the recorder's thread."""
+        if self._clock.elapsed() - self._disk_checked >= _DISK_CHECK_SECONDS:
+            self._disk_checked = self._clock.elapsed()
+            try:
+                self.free_bytes = shutil.disk_usage(self._sink.local.path.parent).free
+            except OSError:
+                self.free_bytes = 0
+
+    def is_clock_behind(self, now: int) -> bool:
+        return now < self._clock.known_until - MICROS_PER_MINUTE
+
+    def conditions(self, now: int, write_trouble: str | None) -> dict[AlarmKey, Condition]:
+        found = {}
+        if write_trouble:
+            found[AlarmKey("storage", None, "write")] = Condition(
+                "high", f"Readings are not being stored: {write_trouble}", 0, 5
+            )
+        if self._sink.server_trouble:
+            message = (
+                f"The database server cannot be written, so readings wait on local disk: {self._sink.server_trouble}"
+            )
+            found[AlarmKey("storage", None, "server")] = Condition("medium", message, 5, 5)
+        disk = AlarmKey("storage", None, "disk")
+        if self.free_bytes is not None and self.free_bytes < self._needed_bytes * (
+            1.2 if self._board.is_active(disk) else 1
+        ):
+            found[disk] = Condition("medium", f"The disk is nearly full: {self.free_bytes // 2**20:,} MB is free")
+        if self.is_clock_behind(now):
+            until = utc_text(time_of_micros(self._clock.known_until))
+            message = f"The clock is behind the record. Samples are kept, but no minute is recorded until {until}"
+            found[AlarmKey(CLOCK, None, "behind")] = Condition("high", message)
+        if self._clock.ignored_micros:
+            message = (
+                "The system clock leapt ahead by over a week and is being ignored. Correct it, or restart to accept it"
+            )
+            found[AlarmKey(CLOCK, None, "ahead")] = Condition("high", message)
+        return found
+
+    def take_incidents(self, now: int) -> list[Entry]:
+        """Raises an alarm for each thing that has happened, and gives its entry for the history."""
+        entries = []
+        while self._clock.steps:
+            step = self._clock.steps.popleft()
+            seconds = (step.after - step.before) / MICROS_PER_SECOND
+            message = f"The system clock was set {'forward' if seconds > 0 else 'back'} by {abs(seconds):,.0f} s"
+            log.warning("%s", message)
+            self._board.happened(AlarmKey(CLOCK, None, "step"), Condition("medium", message), now)
+            body = {"before_micros": step.before, "after_micros": step.after, "followed": step.followed}
+            entries.append(Entry(CLOCK, None, Author("ventwatch", message, now), body))
+        while self._sink.incidents:
+            incident = self._sink.incidents.popleft()
+            self._board.happened(AlarmKey("storage", None, incident.subject), Condition("high", incident.message), now)
+            entries.append(
+                Entry("incident", None, Author("ventwatch", incident.message, now), {"subject": incident.subject})
+            )
+        return entries

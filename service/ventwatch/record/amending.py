@@ -1,0 +1,78 @@
+"""Enters late facts and recomputes, while polling goes on.
+
+The long replay runs on a snapshot. The write that follows has only the minutes since then to catch up on.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from ventwatch.errors import VentwatchError
+from ventwatch.record.history import JUDGING_KINDS, DeviceHistory, first_affected, load_history
+from ventwatch.record.revision import Derivation, Revision, apply_revision, compare, derive_after
+from ventwatch.store import entries
+from ventwatch.store.database import Database, Tx
+from ventwatch.store.entries import Entry
+
+Drafter = Callable[[Tx], Sequence[Entry]]
+"""Checks the facts against the record as it stands, and gives the entries to add."""
+_ATTEMPTS = 5
+
+
+@dataclass(frozen=True)
+class Amendment:
+    entries: list[Entry]
+    revisions: dict[str, Revision]
+    """By device."""
+
+
+def preview(db: Database, site_id: str, draft: Drafter) -> Amendment:
+    """What `amend` would do. Nothing is stored."""
+    with db.reading(site_id) as tx:
+        trial, revisions = entries.numbered(tx, draft(tx)), {}
+        for device, (before, derivation) in _derive(tx, trial).items():
+            revisions[device] = compare(tx, _with_own(before, trial), derivation, before.end)
+        return Amendment(trial, revisions)
+
+
+def amend(db: Database, site_id: str, draft: Drafter, also: Callable[[Tx], None] | None = None) -> Amendment:
+    """All or nothing. `also` joins the transaction."""
+    for _ in range(_ATTEMPTS):
+        with db.reading(site_id) as tx:
+            derived = _derive(tx, entries.numbered(tx, draft(tx)))
+        with db.writing(site_id) as tx:
+            current = {device: load_history(tx, device) for device in derived}
+            if any(_version(current[device]) != _version(then) for device, (then, _) in derived.items()):
+                continue  # someone else has amended the device meanwhile
+            drafts = draft(tx)
+            if also:
+                also(tx)
+            added, revisions = entries.append(tx, drafts), {}
+            for device, (_, derivation) in derived.items():
+                after = _with_own(current[device], added)
+                revisions[device] = compare(tx, after, derivation, current[device].end)
+                apply_revision(tx, after, revisions[device], after.entries[-1].number)
+            return Amendment(added, revisions)
+    raise VentwatchError("the device's history keeps changing, so nothing was entered; try again")
+
+
+def _version(history: DeviceHistory) -> tuple[int, bool]:
+    return history.entries[-1].number, history.row.polled is None
+
+
+def _with_own(history: DeviceHistory, new: Sequence[Entry]) -> DeviceHistory:
+    return history.with_entries(entry for entry in new if entry.device == history.id and entry.kind in JUDGING_KINDS)
+
+
+def _derive(tx: Tx, trial: Sequence[Entry]) -> dict[str, tuple[DeviceHistory, Derivation]]:
+    derived = {}
+    for device in sorted({entry.device for entry in trial if entry.device and entry.kind in JUDGING_KINDS}):
+        before = load_history(tx, device)
+        after = _with_own(before, trial)
+        since = min(first_affected(before, entry) for entry in after.entries[len(before.entries) :])
+        if before.row.polled:  # only as far as no poll can still change
+            derivation = derive_after(tx, after, since, before.row.polled[1])
+        else:
+            derivation = derive_after(tx, after, since, before.end)
+            derivation = replace(derivation, ahead=derivation.continued(tx, after, after.end))
+        derived[device] = before, derivation
+    return derived

@@ -1,0 +1,165 @@
+"""Recorder files into the record."""
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from ventwatch.engine.holding import HeldSamples, covered_span, sampled_minutes
+from ventwatch.engine.minutes import distinct
+from ventwatch.engine.samples import Samples
+from ventwatch.errors import InputError, VentwatchError
+from ventwatch.plant.site import Plant
+from ventwatch.record.amending import Amendment, amend
+from ventwatch.record.history import IMPORT, DeviceHistory, load_history
+from ventwatch.recorders.files import RecorderFile, Warn, readings_by_device, warn_of_conflicts
+from ventwatch.store import catalog, minutes, samples, seals, staging
+from ventwatch.store.catalog import ChannelName
+from ventwatch.store.database import Database, StoreError, Tx
+from ventwatch.store.entries import Author, Entry
+from ventwatch.store.minutes import MinuteRows
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_minute, utc_text
+
+_DAY = MINUTES_PER_DAY * MICROS_PER_MINUTE
+_CLOCK_SLACK_MINUTES = 15
+# Each write is this small, and is followed by a pause, so that the collector's own never wait long.
+_MINUTES_PER_WRITE, _SAMPLES_PER_WRITE, _PAUSE_SECONDS = 10 * MINUTES_PER_DAY, 30_000, 0.03
+
+
+@dataclass
+class _DeviceImport:
+    history: DeviceHistory
+    files: list[RecorderFile]
+    readings: dict[str, list[HeldSamples]]
+    start: int
+    end: int
+    source: int = 0
+    batches: list[seals.Contents] = field(default_factory=list)
+
+    def body(self) -> dict[str, Any]:
+        files = [{"name": PurePath(file.name).name, "sha256": file.sha256, "rows": file.rows} for file in self.files]
+        holds = {role: max(part.hold_minutes for part in parts) for role, parts in self.readings.items()}
+        return {"source": self.source, "start": self.start, "end": self.end, "files": files, "holds": holds}
+
+
+class Importer:
+    def __init__(self, db: Database, plant: Plant, author: Author, warn: Warn, progress: Callable[[str], None]) -> None:
+        self._db, self._plant, self._author = db, plant, author
+        self._warn, self._progress = warn, progress
+
+    def run(self, files: Sequence[RecorderFile]) -> Amendment:
+        """All or nothing. A file that a device already has is passed over. The plant must have been adopted."""
+        site = self._plant.site.id
+        with self._db.reading(site) as tx:
+            names = readings_by_device(self._plant, files, self._warn)
+            imports = list(filter(None, (self._plan(load_history(tx, name), files) for name in sorted(names))))
+        if not imports:
+            return Amendment([], {})
+
+        def draft(tx: Tx) -> list[Entry]:
+            for one in imports:
+                if self._new_files(load_history(tx, one.history.id), one.files) != one.files:
+                    raise InputError("the same file has just been imported by someone else")
+            return [Entry(IMPORT, one.history.id, self._author, one.body()) for one in imports]
+
+        def finish(tx: Tx) -> None:
+            for one in imports:
+                if not staging.finish(tx, one.source):
+                    raise VentwatchError("the import took so long that it was given up; run it again")
+                seals.append(tx, one.batches)
+
+        try:
+            for one in imports:
+                self._stage(one)
+            self._progress("recomputing excursions")
+            return amend(self._db, site, draft, finish)
+        except BaseException:
+            with contextlib.suppress(StoreError), self._db.writing(site) as tx:
+                for one in imports:
+                    staging.discard(tx, one.source)
+            raise
+
+    @staticmethod
+    def _new_files(history: DeviceHistory, files: Sequence[RecorderFile]) -> list[RecorderFile]:
+        def roles(file: RecorderFile) -> set[str]:
+            return {role for device, role in file.readings if device == history.id}
+
+        had: dict[str, set[str]] = {}
+        for body in (entry.body for entry in history.imports.values()):
+            for known in body["files"]:
+                had.setdefault(known["sha256"], set()).update(body["holds"])
+        return list({file.sha256: file for file in files if roles(file) - had.get(file.sha256, set())}.values())
+
+    def _plan(self, history: DeviceHistory, files: Sequence[RecorderFile]) -> _DeviceImport | None:
+        device, new = self._plant.devices[history.id], self._new_files(history, files)
+        if not new:
+            return None
+        readings = {
+            role: [file.readings[history.id, role] for file in new if (history.id, role) in file.readings]
+            for role in device.channels
+        }
+        readings = {role: parts for role, parts in readings.items() if parts}
+        start, end = covered_span(device, readings)
+        now, last = self._author.micros // MICROS_PER_MINUTE, max(new, key=lambda file: file.last_micros)
+        if last.last_micros // MICROS_PER_MINUTE > now + _CLOCK_SLACK_MINUTES:
+            when = utc_text(time_of_minute(last.last_micros // MICROS_PER_MINUTE))
+            problem = f"{last.name}: its last reading, at {when}, is in the future; check --clock and --date-order"
+            if device.is_polled:
+                raise InputError(problem)
+            self._warn(problem)
+        # A polled device's present belongs to its collector.
+        return _DeviceImport(history, new, readings, start, max(start, min(end, now)) if device.is_polled else end)
+
+    def _stage(self, one: _DeviceImport) -> None:
+        now, units = self._author.micros, self._plant.devices[one.history.id].units
+        names = {role: ChannelName(one.history.id, role, units[role]) for role in one.readings}
+        keys = {role: one.history.row.channel_keys[name] for role, name in names.items()}
+        with self._writing() as tx:
+            for source, began in staging.unfinished(tx).items():
+                if now - began > _DAY:  # its process was killed
+                    staging.discard(tx, source)
+            one.source = staging.begin(tx, now)
+
+        stop = covered_span(self._plant.devices[one.history.id], one.readings)[1]
+        parts = []
+        for role, readings in one.readings.items():
+            sampled = sampled_minutes(readings, one.start, stop)
+            warn_of_conflicts(one.history.id, role, sampled.conflicts, self._warn)
+            at = np.flatnonzero(sampled.hold[: one.end - one.start])
+            constants = np.full(len(at), keys[role]), np.full(len(at), one.source)
+            parts.append(MinuteRows(constants[0], at + one.start, constants[1], sampled.hold[at], sampled.minutes[at]))
+        codes = {keys[role]: seals.channel_code(name) for role, name in names.items()}
+        for first in range(one.start, one.end, _MINUTES_PER_WRITE):
+            last = min(first + _MINUTES_PER_WRITE, one.end)
+            if rows := MinuteRows.joined([part[slice(*part.minute.searchsorted([first, last]))] for part in parts]):
+                self._progress(f"storing {one.history.id}: {(first - one.start) / (one.end - one.start):.0%}")
+                table = seals.coded(minutes.as_table(rows), codes)
+                one.batches.append(seals.of_minutes(table, one.source, one.history.id, first, last))
+                with self._writing() as tx:
+                    minutes.write(tx, rows)
+        for role, readings in one.readings.items():
+            self._stage_recent_samples(one.source, keys[role], Samples.joined([part.samples for part in readings]))
+
+    def _stage_recent_samples(self, source: int, channel_key: int, found: Samples) -> None:
+        """Older ones would be purged within the hour."""
+        found = found[found.micros >= self._author.micros - self._plant.site.keep_samples_days * _DAY]
+        found = distinct(np.zeros(len(found.micros), np.int64), found)[1]
+        for at in range(0, len(found.micros), _SAMPLES_PER_WRITE):
+            part = found[np.arange(at, min(at + _SAMPLES_PER_WRITE, len(found.micros)))]
+            with self._writing() as tx:
+                [group], serial = (
+                    samples.groups_for(tx, [channel_key], samples.read_groups(tx)),
+                    catalog.progress(tx).last_serial,
+                )
+                samples.write_imported(tx, group, source, serial + 1, part)
+                catalog.set_progress(tx, last_serial=serial + len(part.micros))
+
+    @contextlib.contextmanager
+    def _writing(self) -> Iterator[Tx]:
+        with self._db.writing(self._plant.site.id) as tx:
+            yield tx
+        time.sleep(_PAUSE_SECONDS)

@@ -1,0 +1,203 @@
+"""Checks the seals against the rows, and the excursions against the minutes."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ventwatch.engine.exact import Ints, as_number
+from ventwatch.engine.excursions import Excursion
+from ventwatch.errors import InputError
+from ventwatch.record.history import load_histories
+from ventwatch.record.replay import derive_excursions
+from ventwatch.store import catalog, entries, excursions, minutes, seals, staging
+from ventwatch.store.database import Tx
+from ventwatch.store.samples import POLLED
+from ventwatch.store.seals import Contents, Seal
+from ventwatch.times import time_of_minute, utc_text
+
+MOST_PROBLEMS = 200
+_FIRST_MINUTE, _LAST_MINUTE = -(2**31), 2**31 - 1
+_ROWS_PER_READ = 200_000
+
+
+@dataclass
+class Verdict:
+    head: str
+    problems: list[str] = field(default_factory=list)
+    """The first MOST_PROBLEMS of them."""
+    problem_count: int = 0
+    minutes: int = 0
+    entries: int = 0
+    excursions: int = 0
+
+    def note(self, problem: str) -> None:
+        self.problem_count += 1
+        self.problems += [problem][: MOST_PROBLEMS - len(self.problems)]
+
+
+def verify(tx: Tx, earlier_head: str | None = None) -> Verdict:
+    verdict, wanted = Verdict(seals.head(tx)), _parse_head(tx, earlier_head) if earlier_head else None
+    for check, what in (
+        (_ChainCheck(tx, verdict, wanted).run, "seals"),
+        (lambda: _check_excursions(tx, verdict), "excursions"),
+    ):
+        try:
+            check()
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, MemoryError) as error:
+            verdict.note(f"the {what} could not be checked, because a stored row is malformed ({type(error).__name__})")
+    return verdict
+
+
+def _parse_head(tx: Tx, text: str) -> tuple[int, bytes]:
+    try:
+        site, number, digest = text.strip().rsplit(":", 2)
+        if site == tx.site_id and len(digest) == 64:
+            return int(number), bytes.fromhex(digest)
+    except ValueError:
+        pass
+    raise InputError(f"--head must be as verify prints it for this site: {tx.site_id}:NUMBER:DIGEST")
+
+
+def _when(minute: int) -> str:
+    return utc_text(time_of_minute(minute)) if 0 <= minute < 10**9 else f"minute {minute}"
+
+
+class _ChainCheck:
+    def __init__(self, tx: Tx, verdict: Verdict, wanted: tuple[int, bytes] | None) -> None:
+        self._tx, self._verdict, self._wanted = tx, verdict, wanted
+        self._devices = catalog.read_devices(tx)
+        named = {key: name for row in self._devices.values() for name, key in row.channel_keys.items()}
+        self._codes = {key: seals.channel_code(name) for key, name in named.items()}
+        self._names = {self._codes[key] % 2**32: name for key, name in named.items()}
+        self._unsealed_entries = {row[0]: row for row in entries.read_rows(tx)}
+        self._waiting: dict[tuple[int, str | None], list[tuple[bytes, Seal]]] = {(POLLED, None): []}
+        self._checked_until: dict[int, int] = {}
+        self._seen: Counter[int] = Counter()
+
+    def run(self) -> None:
+        note, progress = self._verdict.note, catalog.progress(self._tx)
+        self._verdict.entries = len(self._unsealed_entries)
+        number, previous, waiting_rows, found_wanted = 0, b"", 0, False
+        for seal in seals.read_all(self._tx):
+            if seal.number != number + 1:
+                note(f"seals {number + 1} to {seal.number - 1} have been removed")
+            found_wanted |= (seal.number, seal.digest) == self._wanted
+            if seal.subject.source is None:
+                self._check_entries(previous, seal)
+            else:
+                self._waiting.setdefault((seal.subject.source, seal.subject.device), []).append((previous, seal))
+                waiting_rows += len(seal.subject.locator) // seals.LOCATOR.itemsize
+            if waiting_rows > _ROWS_PER_READ:
+                self._check_minutes(to_the_end=False)
+                waiting_rows = 0
+            number, previous = seal.number, seal.digest
+        self._check_minutes(to_the_end=True)
+
+        if (number, previous) != (progress.last_seal, progress.head):
+            note(f"the chain ends at seal {number}, but its head says {progress.last_seal}: its end was changed")
+        if self._wanted and not found_wanted:
+            note(f"the chain lacks the given head: it was rewritten or cut, at or before seal {self._wanted[0]}")
+        for added in self._unsealed_entries:
+            note(f"entry {added} was added")
+        staged = staging.unfinished(self._tx)
+        for source, count in minutes.count_by_source(self._tx).items():
+            if count > self._seen[source] and source not in staged:
+                note(f"{count - self._seen[source]} minute(s) of source {source} were added or moved outside any seal")
+        self._verdict.minutes = self._seen.total()
+
+    def _holds(self, previous: bytes, seal: Seal, contents: Contents) -> bool:
+        return (
+            contents.subject == seal.subject
+            and seals.link(previous, self._tx.site_id, seal.number, contents) == seal.digest
+        )
+
+    def _check_entries(self, previous: bytes, seal: Seal) -> None:
+        numbers = range(seal.subject.first, seal.subject.first + len(seal.subject.locator) // 4)
+        rows: list[Any] = [self._unsealed_entries.pop(number, None) for number in numbers]
+        if rows and None not in rows and self._holds(previous, seal, seals.of_entries(rows)):
+            return
+        problems = [
+            f"entry {number} was removed"
+            if row is None
+            else f"entry {number} ({row[1]}, {row[2] or 'site'}) was changed"
+            for at, (number, row) in enumerate(zip(numbers, rows, strict=True))
+            if row is None or seals.entry_digest(row)[:4] != seal.subject.locator[4 * at : 4 * at + 4]
+        ]
+        for problem in problems or [f"seal {seal.number}, of entries from {numbers.start}, does not match"]:
+            self._verdict.note(problem)
+
+    def _check_minutes(self, to_the_end: bool) -> None:
+        for (source, device), waiting in self._waiting.items():
+            if not waiting and not to_the_end:
+                continue
+            start = self._checked_until.get(source, _FIRST_MINUTE)
+            end = self._checked_until[source] = _LAST_MINUTE if to_the_end else waiting[-1][1].subject.stop
+            device_key = self._devices[device].key if device in self._devices else None
+            table = seals.coded(minutes.read_table(self._tx, source, device_key, start, end), self._codes)
+            self._seen[source] += len(table)
+            minute, sealed = np.ascontiguousarray(table[:, 1]), np.zeros(len(table), np.bool_)
+            for previous, seal in waiting:
+                subject = seal.subject
+                own = slice(minute.searchsorted(subject.first), minute.searchsorted(subject.stop))
+                sealed[own] = True
+                if not self._holds(
+                    previous, seal, seals.of_minutes(table[own], source, device, subject.first, subject.stop)
+                ):
+                    batch = f"seal {seal.number}, of minutes from {_when(subject.first)}, does not match"
+                    for problem in list(self._differences(seal, table[own])) or [batch]:
+                        self._verdict.note(problem)
+            for code, at in table[~sealed, :2].tolist():
+                self._verdict.note(f"{self._row(code, at)} was added")
+            if source == POLLED:
+                self._check_spans(table[sealed])
+            waiting.clear()
+
+    def _differences(self, seal: Seal, table: Ints) -> Iterator[str]:
+        first = seal.subject.first
+        then, now = (
+            {(code, first + offset): mark for code, offset, mark in locator.tolist()}
+            for locator in (np.frombuffer(seal.subject.locator, seals.LOCATOR), seals.locator_of(table, first))
+        )
+        for place in sorted(then.keys() | now.keys()):
+            if then.get(place) != now.get(place):
+                fate = "added" if place not in then else "changed" if place in now else "removed"
+                yield f"{self._row(*place)} was {fate}"
+
+    def _check_spans(self, table: Ints) -> None:
+        """Moving the start of a device's record would hide its minutes without touching them."""
+        codes, first = np.unique(table[:, 0], return_index=True)
+        last = len(table) - 1 - np.unique(table[::-1, 0], return_index=True)[1]
+        for code, earliest, latest in zip(
+            codes.tolist(), table[first, 1].tolist(), table[last, 1].tolist(), strict=True
+        ):
+            span = self._devices[self._names[code % 2**32].device].polled
+            # The minute in which a device was taken out of the plant file lies just past its end.
+            if span is None or earliest < span[0] or latest > span[1]:
+                self._verdict.note(
+                    f"{self._row(code, earliest)} or later lies outside the device's span, which was changed"
+                )
+
+    def _row(self, code: int, minute: int) -> str:
+        name = self._names.get(code % 2**32)
+        return f"the minute {_when(minute)} of " + (f"{name.device} {name.role}" if name else "a channel since renamed")
+
+
+def _check_excursions(tx: Tx, verdict: Verdict) -> None:
+    def describe(device: str, excursion: Excursion) -> str:
+        figures = f"worst {as_number(excursion.worst)}, {excursion.periods} periods"
+        return f"the excursion of {device} {excursion.check} detected at {_when(excursion.detected)} ({figures})"
+
+    stored = Counter((row.device, row.excursion) for row in excursions.read_page(tx, excursions.Selection()))
+    derived = Counter(
+        (name, found)
+        for name, history in load_histories(tx).items()
+        for found in derive_excursions(tx, history, history.start, history.end)
+    )
+    verdict.excursions = derived.total()
+    for missing in derived - stored:
+        verdict.note(f"{describe(*missing)} follows from the minutes, but is not stored so")
+    for surplus in stored - derived:
+        verdict.note(f"{describe(*surplus)} is stored, but does not follow from the minutes")

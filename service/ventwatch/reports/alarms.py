@@ -1,0 +1,56 @@
+"""Alarms and their journal as rows."""
+
+from datetime import datetime
+from typing import Self
+
+from pydantic import BaseModel, Field
+
+from ventwatch.alarms.machine import Alarm, Event, Priority, State, Transition
+from ventwatch.times import MICROS_PER_SECOND, time_of_micros
+
+
+def _to_the_second(micros: int) -> datetime:
+    return time_of_micros(micros - micros % MICROS_PER_SECOND)
+
+
+class AlarmRow(BaseModel):
+    id: str
+    device: str | None = Field(
+        description="Null if it is about the service, or a connection that several devices share"
+    )
+    kind: str
+    state: State
+    subject: str = Field(description="The check, channel or connection")
+    priority: Priority
+    message: str
+    active: bool
+    raised: datetime
+    shelved_until: datetime | None
+
+    @classmethod
+    def of(cls, alarm: Alarm, **more: object) -> Self:
+        until = alarm.shelved_until_micros
+        return cls(
+            id=alarm.key.id,
+            **alarm.key._asdict(),
+            state=alarm.state,
+            priority=alarm.priority,
+            message=alarm.message,
+            active=alarm.active,
+            raised=_to_the_second(alarm.raised_micros),
+            shelved_until=None if until is None else _to_the_second(until),
+            **more,
+        )
+
+
+class JournalRow(AlarmRow):
+    number: int
+    time: datetime
+    event: Event
+    who: str | None
+    reason: str | None
+
+    @classmethod
+    def of_step(cls, number: int, step: Transition) -> Self:
+        time = _to_the_second(step.micros)
+        return cls.of(step.alarm, number=number, time=time, event=step.event, who=step.who, reason=step.reason)

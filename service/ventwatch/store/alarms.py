@@ -1,0 +1,70 @@
+"""Alarm states, and the journal of every transition."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import delete, func, select
+
+from ventwatch.alarms.machine import Alarm, AlarmKey, Transition
+from ventwatch.store.database import Tx
+from ventwatch.store.schema import alarm_journal, alarms
+
+
+def transition_row(step: Transition) -> tuple[Any, ...]:
+    return step.micros, step.event, step.who, step.reason, *_alarm_row(step.alarm)
+
+
+def transition_of(row: Sequence[Any]) -> Transition:
+    return Transition(row[1], _alarm_of(row[4:]), row[0], row[2], row[3])
+
+
+def _alarm_row(alarm: Alarm) -> tuple[Any, ...]:
+    return (
+        *alarm.key,
+        alarm.priority,
+        alarm.message,
+        alarm.state,
+        alarm.active,
+        alarm.raised_micros,
+        alarm.shelved_until_micros,
+    )
+
+
+def _alarm_of(row: Sequence[Any]) -> Alarm:
+    return Alarm(AlarmKey(*row[:3]), *row[3:])
+
+
+def record(tx: Tx, steps: Sequence[Transition]) -> None:
+    if not steps:
+        return
+    last = tx.connection.scalar(select(func.max(alarm_journal.c.number)).where(alarm_journal.c.site_key == tx.site_key))
+    tx.insert_many(
+        alarm_journal, [(tx.site_key, n, *transition_row(step)) for n, step in enumerate(steps, (last or 0) + 1)]
+    )
+    latest = {step.alarm.key.id: step.alarm for step in steps}
+    ids = list(latest)
+    for at in range(0, len(ids), 1000):
+        tx.connection.execute(
+            delete(alarms).where(alarms.c.site_key == tx.site_key, alarms.c.id.in_(ids[at : at + 1000]))
+        )
+    tx.insert_many(
+        alarms, [(tx.site_key, name, *_alarm_row(alarm)) for name, alarm in latest.items() if alarm.state != "normal"]
+    )
+
+
+def read_states(tx: Tx) -> list[Alarm]:
+    return [_alarm_of(row[2:]) for row in tx.connection.execute(select(alarms).where(alarms.c.site_key == tx.site_key))]
+
+
+def read_journal(
+    tx: Tx, start_micros: int, end_micros: int, limit: int, after: int | None = None, newest_first: bool = False
+) -> list[tuple[int, Transition]]:
+    """With their numbers; `after` is the last number already seen."""
+    column = alarm_journal.c
+    query = select(alarm_journal).where(
+        column.site_key == tx.site_key, column.micros >= start_micros, column.micros < end_micros
+    )
+    if after is not None:
+        query = query.where(column.number < after if newest_first else column.number > after)
+    query = query.order_by(column.number.desc() if newest_first else column.number).limit(limit)
+    return [(row.number, transition_of(row[2:])) for row in tx.connection.execute(query)]

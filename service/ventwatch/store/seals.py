@@ -1,0 +1,118 @@
+"""The hash chain over batches of minutes and entries."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import Any
+
+import numpy as np
+from sqlalchemy import select
+
+from ventwatch.engine.exact import Ints
+from ventwatch.store import catalog
+from ventwatch.store.catalog import ChannelName
+from ventwatch.store.database import Tx
+from ventwatch.store.schema import seals
+
+# Says which row of a broken batch differs. It only locates; the digest is the proof.
+LOCATOR = np.dtype([("channel", "<u4"), ("offset", "<u2"), ("mark", "<u2")])
+_MIXERS = np.array([int.from_bytes(sha256(bytes([n])).digest()[:8]) | 1 for n in range(9)], np.uint64)
+_PAGE = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class Subject:
+    """What a seal covers: the minutes of one source from `first` up to `stop`, or with no source, those entries."""
+
+    source: int | None
+    device: str | None
+    first: int
+    stop: int
+    locator: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Contents:
+    subject: Subject
+    digest: bytes
+
+
+@dataclass(frozen=True, slots=True)
+class Seal:
+    number: int
+    subject: Subject
+    digest: bytes
+
+
+def channel_code(name: ChannelName) -> int:
+    """Stands for a channel in seals, so that they hold in any database and also cover its name and unit."""
+    return int.from_bytes(sha256(json.dumps(name).encode()).digest()[:8], "little", signed=True)
+
+
+def coded(table: Ints, codes: Mapping[int, int]) -> Ints:
+    """Rows as `minutes.as_table` gives them, with channel codes for keys, in order of minute and code."""
+    keys, which = np.unique(table[:, 0], return_inverse=True)
+    table = table.copy()
+    table[:, 0] = np.array([codes[key] for key in keys.tolist()], np.int64)[which]
+    return table[np.lexsort((table[:, 0], table[:, 1]))]
+
+
+def locator_of(table: Ints, first: int) -> np.ndarray:
+    locator = np.empty(len(table), LOCATOR)
+    locator["channel"], locator["offset"] = table[:, 0], table[:, 1] - first
+    locator["mark"] = (table.view(np.uint64) * _MIXERS).sum(axis=1) >> 48
+    return locator
+
+
+def of_minutes(table: Ints, source: int, device: str | None, first: int, stop: int) -> Contents:
+    """`table` is from `coded`."""
+    subject = Subject(source, device, first, stop, locator_of(table, first).tobytes())
+    return Contents(subject, sha256(table.astype("<i8", copy=False).tobytes()).digest())
+
+
+def entry_digest(row: Sequence[Any]) -> bytes:
+    return sha256(json.dumps(row, default=repr).encode()).digest()
+
+
+def of_entries(rows: Sequence[Sequence[Any]]) -> Contents:
+    digests = [entry_digest(row) for row in rows]
+    subject = Subject(None, None, rows[0][0], rows[-1][0] + 1, b"".join(digest[:4] for digest in digests))
+    return Contents(subject, sha256(b"".join(digests)).digest())
+
+
+def link(previous: bytes, site_id: str, number: int, contents: Contents) -> bytes:
+    subject = contents.subject
+    header = json.dumps([site_id, number, subject.source, subject.device, subject.first, subject.stop])
+    return sha256(previous + header.encode() + contents.digest).digest()
+
+
+def append(tx: Tx, batches: Sequence[Contents]) -> None:
+    progress = catalog.progress(tx)
+    number, head, rows = progress.last_seal, progress.head, []
+    for contents in batches:
+        number, subject = number + 1, contents.subject
+        head = link(head, tx.site_id, number, contents)
+        rows.append(
+            (tx.site_key, number, subject.source, subject.device, subject.first, subject.stop, subject.locator, head)
+        )
+    tx.insert_many(seals, rows)
+    catalog.set_progress(tx, last_seal=number, head=head)
+
+
+def head(tx: Tx) -> str:
+    """As `SITE:NUMBER:DIGEST`. Kept elsewhere, it later shows that nothing before it has been rewritten."""
+    progress = catalog.progress(tx)
+    return f"{tx.site_id}:{progress.last_seal}:{progress.head.hex()}"
+
+
+def read_all(tx: Tx) -> Iterator[Seal]:
+    query, after = select(seals).where(seals.c.site_key == tx.site_key).order_by(seals.c.number).limit(_PAGE), -(2**31)
+    while True:
+        count = 0
+        with tx.connection.execute(query.where(seals.c.number > after)) as rows:
+            for _, after, source, device, first, stop, locator, digest in rows:
+                count += 1
+                yield Seal(after, Subject(source, device, first, stop, locator), digest)
+        if count < _PAGE:
+            return

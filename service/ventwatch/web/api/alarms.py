@@ -1,0 +1,89 @@
+"""Alarms: list, acknowledge, shelve, and the journal."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, HTTPException, Query
+from pydantic import Field
+from starlette.concurrency import run_in_threadpool
+
+from ventwatch.alarms.machine import Alarm, Event
+from ventwatch.plant.base import Table, Text, Whole
+from ventwatch.reports.alarms import AlarmRow, JournalRow
+from ventwatch.store import alarms
+from ventwatch.times import MICROS_PER_MINUTE
+from ventwatch.web.context import Context, Ctx, Limit, Page, Span, first_page
+
+LONGEST_SHELF_MINUTES = 12 * 60
+router = APIRouter(tags=["alarms"])
+
+
+class Shelving(Table):
+    reason: Text
+    minutes: Annotated[Whole, Field(ge=1, le=LONGEST_SHELF_MINUTES)]
+
+
+async def current_alarms(context: Context) -> list[Alarm]:
+    """All that are not normal, the most pressing first."""
+
+    def stored() -> list[Alarm]:
+        with context.reading() as tx:
+            return alarms.read_states(tx)
+
+    found = list(context.monitor.board.alarms.values()) if context.is_collecting else await run_in_threadpool(stored)
+    rank = {"high": 0, "medium": 1, "low": 2}
+    return sorted(
+        found, key=lambda a: (a.state == "shelved", not a.active, rank[a.priority], -a.raised_micros, a.key.subject)
+    )
+
+
+@router.get("/alarms")
+async def list_alarms(
+    context: Ctx, limit: Limit = 1000, offset: Annotated[int, Query(ge=0, le=10**9, description="Set by `next`")] = 0
+) -> Page[AlarmRow]:
+    """Those that are active or unacknowledged, the most pressing first."""
+    listed = [alarm for alarm in await current_alarms(context) if alarm.active or alarm.needs_acknowledging]
+    page, more = first_page(map(AlarmRow.of, listed[offset:]), limit)
+    return Page(items=page, next=context.url_with(offset=offset + limit) if more else None)
+
+
+@router.get("/alarms/journal")
+def list_journal(
+    context: Ctx,
+    span: Span,
+    limit: Limit = 1000,
+    order: Literal["oldest", "newest"] = "oldest",
+    after: Annotated[int | None, Query(ge=0, lt=2**31, description="Set by `next`")] = None,
+) -> Page[JournalRow]:
+    """Every transition."""
+    with context.reading() as tx:
+        found = alarms.read_journal(tx, span.start_micros, span.end_micros, limit + 1, after, order == "newest")
+    page, more = first_page((JournalRow.of_step(*numbered) for numbered in found), limit)
+    return Page(items=page, next=context.url_with(after=page[-1].number) if more else None)
+
+
+@router.post("/alarms/{alarm}/ack")
+async def acknowledge(context: Ctx, alarm: str) -> AlarmRow:
+    return await _act(context, alarm, "acknowledged")
+
+
+@router.post("/alarms/{alarm}/shelve")
+async def shelve(context: Ctx, alarm: str, shelving: Shelving) -> AlarmRow:
+    """Silence it for a while. It comes back by itself, and recording is not affected."""
+    until = context.monitor.clock.now() + shelving.minutes * MICROS_PER_MINUTE
+    return await _act(context, alarm, "shelved", shelving.reason, until)
+
+
+@router.post("/alarms/{alarm}/unshelve")
+async def unshelve(context: Ctx, alarm: str) -> AlarmRow:
+    return await _act(context, alarm, "unshelved")
+
+
+async def _act(
+    context: Context, alarm: str, event: Event, reason: str | None = None, until: int | None = None
+) -> AlarmRow:
+    if not context.is_collecting:
+        raise HTTPException(409, "alarms are handled at the plant, on the service that polls it")
+    author = context.author(event)
+    after = context.monitor.board.act(alarm, event, author.micros, author.who, reason, until)
+    await context.monitor.flush()
+    return AlarmRow.of(after)

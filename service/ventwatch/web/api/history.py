@@ -1,0 +1,86 @@
+"""The history, and the late facts that people add to it."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query
+from pydantic import BaseModel
+
+from ventwatch.plant.base import Table, Text
+from ventwatch.plant.devices import PerformanceTest
+from ventwatch.record import amending, facts
+from ventwatch.record.amending import Drafter
+from ventwatch.record.history import load_history
+from ventwatch.reports.entries import Changes, EntryRow
+from ventwatch.store import entries, seals
+from ventwatch.web.context import Context, Ctx, Limit, Page, first_page
+
+router = APIRouter(tags=["history"])
+Preview = Annotated[bool, Query(description="Only show what would change")]
+LAST_NUMBER = 2**31 - 1
+
+
+class Reasoned(Table):
+    why: Text
+
+
+class NewTest(PerformanceTest, Reasoned):
+    pass
+
+
+class NewExclusion(facts.Exclusion, Reasoned):
+    pass
+
+
+class Head(BaseModel):
+    head: str
+
+
+def enter(context: Context, draft: Drafter, preview: bool) -> Changes:
+    act = amending.preview if preview else amending.amend
+    return Changes.of(act(context.db, context.site_id, draft), applied=not preview)
+
+
+@router.get("/entries")
+def list_entries(
+    context: Ctx,
+    device: str | None = None,
+    kind: str | None = None,
+    limit: Limit = 1000,
+    after: Annotated[int, Query(ge=0, le=LAST_NUMBER, description="The last number already seen")] = 0,
+) -> Page[EntryRow]:
+    """Everything that was ever entered, oldest first, with who, when and why."""
+    with context.reading() as tx:
+        page, more = first_page(
+            map(EntryRow.of, entries.read(tx, device, [kind] if kind else (), after, limit + 1)), limit
+        )
+    return Page(items=page, next=context.url_with(after=page[-1].number) if more else None)
+
+
+@router.post("/devices/{device}/tests")
+def add_test(context: Ctx, device: str, test: NewTest, preview: Preview = False) -> Changes:
+    """Enter a performance test, or correct the one with its id, and recompute from when it ended."""
+    author = context.author(test.why)
+    return enter(context, lambda tx: [facts.test_entry(load_history(tx, device), test, author)], preview)
+
+
+@router.post("/devices/{device}/exclusions")
+def add_exclusion(context: Ctx, device: str, exclusion: NewExclusion, preview: Preview = False) -> Changes:
+    """Set readings aside, which makes them downtime; or declare idle the time that has no good run signal."""
+    author = context.author(exclusion.why)
+    return enter(context, lambda tx: [facts.exclusion_entry(load_history(tx, device), exclusion, author)], preview)
+
+
+@router.post("/entries/{number}/void")
+def void_entry(
+    context: Ctx, number: Annotated[int, Path(ge=1, le=LAST_NUMBER)], reason: Reasoned, preview: Preview = False
+) -> Changes:
+    """Withdraw a test, an exclusion or an import. It stays readable."""
+    author = context.author(reason.why)
+    return enter(context, lambda tx: [facts.void_entry(tx, number, author)], preview)
+
+
+@router.get("/seal")
+def get_head(context: Ctx) -> Head:
+    """The head of the record's hash chain. Keep it elsewhere, and give it to `ventwatch verify --head` later."""
+    with context.reading() as tx:
+        return Head(head=seals.head(tx))

@@ -1,0 +1,46 @@
+import asyncio
+from urllib.parse import urlsplit
+
+
+class Cable:
+    """A loopback relay to a database server, which a test can cut."""
+
+    def __init__(self, url):
+        self._url, self._relays, self.is_cut = url, set(), False
+
+    async def __aenter__(self):
+        self._server = await asyncio.start_server(self._relay, "127.0.0.1", 0)
+        self.url = self._url.replace(f":{urlsplit(self._url).port}/", f":{self._server.sockets[0].getsockname()[1]}/")
+        return self
+
+    async def __aexit__(self, *_):
+        self._server.close()
+        await self.cut()
+
+    async def cut(self):
+        self.is_cut = True
+        for relay in self._relays:
+            relay.cancel()
+        await asyncio.gather(*self._relays, return_exceptions=True)
+
+    async def _relay(self, reader, writer):
+        async def pipe(source, sink):
+            while data := await source.read(65536):
+                sink.write(data)
+
+        ends, pipes = [writer], []
+        self._relays.add(asyncio.current_task())
+        try:
+            if not self.is_cut:
+                far_reader, far_writer = await asyncio.open_connection("127.0.0.1", urlsplit(self._url).port)
+                ends.append(far_writer)
+                pipes = [asyncio.create_task(pipe(reader, far_writer)), asyncio.create_task(pipe(far_reader, writer))]
+                await asyncio.wait(pipes, return_when=asyncio.FIRST_COMPLETED)
+        except asyncio.CancelledError:
+            pass
+        finally:
+            for end in ends:
+                end.transport.abort()
+            for task in pipes:
+                task.cancel()
+            await asyncio.gather(*pipes, return_exceptions=True)

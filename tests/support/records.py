@@ -1,0 +1,24 @@
+from tests.support.cases import CASES
+from ventwatch.record.history import load_histories
+from ventwatch.reports.excursions import ExcursionRow
+from ventwatch.reports.listings import summary_rows
+from ventwatch.store import excursions
+
+DIP = CASES["thermal-dip"]
+
+
+def stored_findings(db, site="riverside"):
+    """In the form of a case's expected.json."""
+    with db.reading(site) as tx:
+        found = [ExcursionRow.of(row.device, row.excursion) for row in excursions.read_page(tx, excursions.Selection())]
+        summary = [row for history in load_histories(tx).values() for row in summary_rows(tx, history, 0, 2**30)]
+    return {
+        name: [row.model_dump(mode="json") for row in rows]
+        for name, rows in (("excursions", found), ("summary", summary))
+    }
+
+
+def write_rows(path, case, which):
+    header, *rows = (case / "data.csv").read_text().splitlines(keepends=True)
+    path.write_text(header + "".join(rows[which]))
+    return path
