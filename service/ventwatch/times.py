@@ -1,6 +1,6 @@
 """Time inside ventwatch: UTC, as whole minutes or microseconds since 1970."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 MICROS_PER_SECOND = 1_000_000
@@ -40,3 +40,7 @@ def in_zone(time: datetime, zone: ZoneInfo) -> datetime:
     if local.utcoffset() != local.replace(fold=1).utcoffset():
         raise ValueError(f"{time} happens twice or never in {zone.key}, because the clocks change; add its UTC offset")
     return local
+
+
+def first_minute_of(day: date, zone: ZoneInfo) -> int:
+    return minute_at_or_after(datetime(day.year, day.month, day.day, tzinfo=zone))

@@ -14,9 +14,9 @@ def test_the_demo_shows_a_moving_plant_and_leaves_nothing(start_service, page, t
 
     page.goto(demo.url)
     expect(page.get_by_text("Simulated data")).to_be_visible()
-    expect(page.locator("#excursions tbody tr")).to_have_count(3, timeout=30_000)
+    expect(page.locator("tbody tr")).to_have_count(3, timeout=30_000)
     expect(page.locator(".chart .scatterlayer")).to_have_count(4, timeout=30_000)
-    page.wait_for_function("new Set([...document.querySelectorAll('.chart')].at(-1).data[0].y.slice(-3)).size == 3")
+    wait_for(lambda: len(set(page.locator(".chart").last.evaluate("chart => chart.data[0].y.slice(-4)"))) >= 3)
     expect(page.get_by_label("Undertread oxidizer").locator(".limit")).to_have_text("1,475")
 
     page.goto(f"{demo.url}/docs")

@@ -1,7 +1,7 @@
 import asyncio
 from functools import partial
 
-from tests.support.processes import eventually, free_port
+from tests.support.processes import create_token, eventually, free_port
 from ventwatch.simulator.servers import modbus_server, opcua_server
 from ventwatch_drivers.modbus.points import ModbusPoint
 
@@ -32,7 +32,8 @@ def shows(service, device, role, value):
 async def test_changed_instruments_reach_the_api_and_survive_a_kill(start_service, tmp_path):
     ports, plant = {"plc": free_port(), "scada": free_port()}, tmp_path / "plant.toml"
     plant.write_text(PLANT.format(**ports))
-    service = await asyncio.to_thread(start_service("run", plant).wait_until_up)
+    token = create_token(plant)
+    service = await asyncio.to_thread(start_service("run", plant).wait_until_up, token)
     await eventually(lambda: service.get("/devices/rto-1")["channels"]["combustion"]["quality"] == "disconnected")
     assert service.client.get("/healthz").status_code == 200
 
@@ -45,7 +46,7 @@ async def test_changed_instruments_reach_the_api_and_survive_a_kill(start_servic
         before = service.get("/devices/rto-1/samples", channel="combustion")["items"]
         service.stop(kill=True)
 
-        service = await asyncio.to_thread(start_service("run", plant).wait_until_up)
+        service = await asyncio.to_thread(start_service("run", plant).wait_until_up, token)
         assert service.get("/devices/rto-1/samples", channel="combustion")["items"][: len(before)] == before
         second = start_service("run", plant)
         assert await asyncio.to_thread(second.process.wait, 60) == 1

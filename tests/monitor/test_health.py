@@ -30,7 +30,7 @@ async def test_a_failing_store_fails_the_health_check_and_loses_nothing(running,
             )
             await live.pass_minutes(20)
             reply = await live.client.get("/healthz")
-            assert (reply.status_code, "disk trouble" in reply.text) == (503, True)
+            assert (reply.status_code, reply.json()["troubles"]) == (503, ["cannot record"])
             other.execute("DROP TRIGGER fail")
         await live.pass_minutes(10)
         assert (await live.client.get("/healthz")).status_code == 200

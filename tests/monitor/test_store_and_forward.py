@@ -205,7 +205,7 @@ async def test_a_filling_disk_warns_and_a_full_one_alarms_while_polling_goes_on(
         most_pages = 1
         await live.pass_minutes(30, flush_every=10)
         assert await alarms(live) == {("storage", "disk"), ("storage", "write")}
-        assert "disk is full" in (await live.client.get("/healthz")).text
+        assert "disk is full" in str(await live.all_items("/alarms"))
         assert (await live.get("/devices/unit-1"))["channels"]["combustion"]["time"] == "2026-03-02T06:32:00Z"
         most_pages = 10**6
         await live.pass_minutes(1)

@@ -21,7 +21,7 @@ import httpx2
 from tests.support.cases import ROOT
 from tests.support.databases import assert_verifies
 from tests.support.modbus_server import FaultyModbus
-from tests.support.processes import Service, free_port, wait_for
+from tests.support.processes import Service, create_token, free_port, wait_for
 from ventwatch.store.database import Database
 
 SPEED = 600
@@ -127,6 +127,7 @@ def crash_run(kind, folder, url, kills, stops, seed):
             seen.update({item["time"]: item for item in items})
 
     with stoppable_database(kind, folder) as (target, outage):
+        token = create_token(plant, "--db", target)
 
         def start():
             environment = os.environ | {"START_MICROS": str(now)}
@@ -137,7 +138,7 @@ def crash_run(kind, folder, url, kills, stops, seed):
             if rng.random() < 0.15:  # at any moment of starting up
                 time.sleep(rng.uniform(0.5, 3))
             else:
-                service.wait_until_up()
+                service.wait_until_up(token)
                 time.sleep(rng.uniform(0, 1))
                 look(service)
                 time.sleep(rng.uniform(0, 0.2))
@@ -151,16 +152,16 @@ def crash_run(kind, folder, url, kills, stops, seed):
         for kill in range(kills):
             service = start()
             if kill in outages:
-                service.wait_until_up()
+                service.wait_until_up(token)
                 look(service)
                 with outage():
                     time.sleep(rng.uniform(0.2, 1))
                     if kind != "sqlite":
                         live_a_while_and_die(service)
-                        service = start().wait_until_up()
+                        service = start().wait_until_up(token)
             live_a_while_and_die(service)
 
-        service = start().wait_until_up()
+        service = start().wait_until_up(token)
         try:
             wait_for(
                 lambda: (

@@ -7,9 +7,12 @@ import httpx2
 import pytest
 
 from tests.support.clock import ManualClock, micros
+from ventwatch.access.accounts import digest
 from ventwatch.monitor.service import Monitor
 from ventwatch.monitor.sinks import Sink
 from ventwatch.plant.site import Plant
+from ventwatch.store import credentials
+from ventwatch.store.credentials import Credential
 from ventwatch.store.entries import Author
 from ventwatch.web.app import create_app
 from ventwatch_drivers.quality import Quality
@@ -44,6 +47,15 @@ class ScriptedSource:
 
     async def close(self):
         pass
+
+
+def bearer(db, site_id, role="admin"):
+    """Put in place directly, so that tests find only their own entries in the history."""
+    token, made = f"{role}-token", Credential(role, "token", f"the {role}", role, digest(f"{role}-token"), 0)
+    with db.writing(site_id) as tx:
+        credentials.remove(tx, [made])
+        credentials.add(tx, [made])
+    return {"Authorization": f"Bearer {token}"}
 
 
 class Live:
@@ -83,10 +95,14 @@ def running(db):
     async def run(plant, script, now=START, sink=lambda db, plant, author, clock: Sink(db, plant, author)):
         clock = ManualClock(now)
         with closing(sink(db, plant, Author("a test", "set-up", now), clock)) as opened:
+            db.add_site(plant.site.id)
+            bearer(db, plant.site.id)
             opened.open()
             async with Monitor(opened, clock, lambda group: ScriptedSource(group, clock, script)) as monitor:
                 transport = httpx2.ASGITransport(create_app(monitor))
-                async with httpx2.AsyncClient(transport=transport, base_url="http://127.0.0.1") as client:
+                async with httpx2.AsyncClient(
+                    transport=transport, base_url="http://127.0.0.1", headers=bearer(opened.local, plant.site.id)
+                ) as client:
                     await clock.advance(0)
                     yield Live(monitor, client, clock)
 

@@ -23,7 +23,7 @@ class Service:
     def output(self):
         return self._log.read_text()
 
-    def wait_until_up(self):
+    def wait_until_up(self, token=None):
         def address():
             assert self.process.poll() is None, self.output
             return re.search(r"(?:open|is at) (http://127\.0\.0\.1:\d+)", self.output)
@@ -31,7 +31,12 @@ class Service:
         if self.client:
             return self
         self.url = wait_for(address, 90)[1]
-        self.client = httpx2.Client(base_url=self.url, timeout=30, trust_env=False)
+        self.client = httpx2.Client(
+            base_url=self.url,
+            timeout=30,
+            trust_env=False,
+            headers={"Authorization": f"Bearer {token}"} if token else {},
+        )
         return self
 
     def get(self, path, **parameters):
@@ -70,6 +75,11 @@ def start_service(tmp_path_factory):
     yield start
     for service in started:
         service.stop(kill=True)
+
+
+def create_token(plant, *flags, role="admin"):
+    command = [sys.executable, "-m", "ventwatch", "token", "create", plant, "a test", "--role", role, *flags]
+    return subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True).stdout.strip()
 
 
 def free_port():

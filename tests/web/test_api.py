@@ -84,6 +84,16 @@ async def test_an_auditor_can_add_up_a_period_from_its_minutes(live):
     assert (period["average"], period["verdict"]) == (round(sum(valid) / 170, 6), "passed")
 
 
+async def test_the_working_of_a_period_is_spelt_out(live):
+    working = await live.get("/devices/unit-1/working", check="rise", end="2026-03-02T09:00:00Z")
+    assert len(working["minutes"]) == 180
+    assert working["steps"] == [
+        "Average: 180 valid minutes sum to 7,560; ÷ 180 = 42.",
+        "Limit: 80 % of the rise of 60 °C from test initial, which is 48 °C (40 CFR 60.545(b)).",
+        "42 °C is below 48 °C, so the period violated.",
+    ]
+
+
 async def test_the_csv_has_what_the_json_has(live):
     rows = list(csv.DictReader((await live.client.get("/api/v1/excursions.csv")).text.splitlines()))
     found = await live.all_items("/excursions")
@@ -94,7 +104,7 @@ async def test_the_csv_has_what_the_json_has(live):
 
 async def test_a_trend_has_each_check_and_the_pressures(live):
     lines = (await live.get("/devices/unit-1/trend"))["lines"]
-    assert set(lines) == {"inlet", "rise", "inlet_pressure", "outlet_pressure", "pressure_drop"}
+    assert set(lines) == {"inlet", "outlet", "rise", "inlet_pressure", "outlet_pressure", "pressure_drop"}
     assert (lines["rise"]["reading"][389:391], lines["rise"]["average"][178:180]) == ([60, None], [None, 42])
     assert (set(lines["rise"]["limit"]), set(lines["pressure_drop"]["reading"])) == ({48}, {6.1})
 

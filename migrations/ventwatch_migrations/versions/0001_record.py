@@ -152,3 +152,30 @@ def upgrade() -> None:
         *_required(sa.LargeBinary, "content"),
         sa.PrimaryKeyConstraint("run_key", "sequence"),
     )
+    op.create_table(
+        "days",
+        _reference("device_key", "devices"),
+        *_required(sa.Integer, "day"),
+        _reference("site_key", "sites"),
+        *_required(sa.Integer, "entry"),
+        *_required(sa.LargeBinary, "hours"),
+        sa.PrimaryKeyConstraint("device_key", "day"),
+    )
+    _site_table(
+        "credentials",
+        *_required(sa.Text, "id", "kind", "name", "role", "secret_hash"),
+        *_required(sa.BigInteger, "created_micros"),
+    )
+    op.create_table(
+        "sessions",
+        sa.Column("digest", sa.Text, primary_key=True),
+        *_required(sa.Text, "credential"),
+        *_required(sa.BigInteger, "used_micros"),
+    )
+    op.create_table(
+        "outbox",
+        sa.Column("id", sa.Text, primary_key=True),
+        *_required(sa.Text, "site_id", "route", "title", "body"),
+        *_required(sa.BigInteger, "created_micros"),
+        sa.Column("sent_micros", sa.BigInteger),
+    )

@@ -1,10 +1,13 @@
 """All of a site's alarms: turns conditions into transitions, with delays so that nothing chatters."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from ventwatch.alarms.machine import Alarm, AlarmKey, Event, Priority, Transition, transition
+from ventwatch.alarms.machine import Alarm, AlarmKey, Event, Transition, transition
 from ventwatch.errors import NotFoundError
+from ventwatch.plant.alarms import Priority
 
 
 @dataclass(frozen=True, slots=True)
@@ -13,44 +16,68 @@ class Condition:
 
     priority: Priority
     message: str
-    on_delay: float = 0
-    off_delay: float = 0
+
+
+class Moment(NamedTuple):
+    now: int
+    elapsed: float
+
+
+class Delays(NamedTuple):
+    """Seconds for which a condition must hold before its alarm is raised, and be gone before it clears."""
+
+    on: float
+    off: float
+
+
+_AT_ONCE = Delays(0, 0)
 
 
 class Board:
     def __init__(self, stored: Iterable[Alarm] = ()) -> None:
-        self.alarms = {alarm.key: alarm for alarm in stored}
+        self.alarms: dict[AlarmKey, Alarm] = {}
         """Those that are not normal."""
+        self.version = 0
+        """Goes up with every transition."""
+        self._active: defaultdict[str, set[AlarmKey]] = defaultdict(set)
+        self._shelved: set[AlarmKey] = set()
         self._journal: list[Transition] = []
-        self._present_since: dict[AlarmKey, float] = {}
-        self._absent_since: dict[AlarmKey, float] = {}
-        self._off_delays: dict[AlarmKey, float] = {}
+        self._present_since: dict[str, dict[AlarmKey, float]] = {}
+        self._absent_since: dict[str, dict[AlarmKey, float]] = {}
+        for alarm in stored:
+            self._keep(alarm)
 
-    def is_active(self, key: AlarmKey) -> bool:
-        return key in self.alarms and self.alarms[key].active
+    def active(self, kind: str) -> set[AlarmKey]:
+        return self._active[kind]
 
     def update(
-        self, present: Mapping[AlarmKey, Condition], is_unknown: Callable[[AlarmKey], bool], now: int, elapsed: float
+        self,
+        kind: str,
+        present: Mapping[AlarmKey, Condition],
+        moment: Moment,
+        delays: Delays = _AT_ONCE,
+        is_unknown: Callable[[AlarmKey], bool] = lambda _: False,
     ) -> None:
-        """An alarm whose condition is neither present nor unknown clears. Missing data never clears one."""
-        self._present_since = {key: self._present_since.get(key, elapsed) for key in present}
+        """All the conditions of one kind. An alarm whose condition is absent clears, but missing data clears none."""
+        active, since = self._active[kind], self._present_since.get(kind, {})
+        waiting = self._present_since[kind] = {key: since.get(key, moment.elapsed) for key in present.keys() - active}
         for key, condition in present.items():
-            self._off_delays[key] = condition.off_delay
-            if self.is_active(key):
-                if self.alarms[key].message != condition.message:
-                    self.alarms[key] = replace(self.alarms[key], message=condition.message)
-            elif elapsed - self._present_since[key] >= condition.on_delay:
-                self._raise(key, condition, now)
+            if key in waiting:
+                if moment.elapsed - waiting[key] >= delays.on:
+                    self._raise(key, condition, moment.now)
+            elif self.alarms[key].message != condition.message:
+                self.alarms[key] = replace(self.alarms[key], message=condition.message)
 
-        absent = [
-            key for key, alarm in self.alarms.items() if alarm.active and key not in present and not is_unknown(key)
-        ]
-        self._absent_since = {key: self._absent_since.get(key, elapsed) for key in absent}
-        for key in absent:
-            if elapsed - self._absent_since[key] >= self._off_delays.get(key, 0):
-                self._apply(self.alarms[key], "cleared", now)
-        for alarm in list(self.alarms.values()):
-            if alarm.shelved_until_micros is not None and alarm.shelved_until_micros <= now:
+        since = self._absent_since.get(kind, {})
+        absent = {key: since.get(key, moment.elapsed) for key in active - present.keys() if not is_unknown(key)}
+        self._absent_since[kind] = absent
+        for key, began in absent.items():
+            if moment.elapsed - began >= delays.off:
+                self._apply(self.alarms[key], "cleared", moment.now)
+
+    def expire_shelves(self, now: int) -> None:
+        for alarm in [self.alarms[key] for key in self._shelved]:
+            if (alarm.shelved_until_micros or 0) <= now:
                 self._apply(alarm, "shelf_expired", now)
 
     def happened(self, key: AlarmKey, condition: Condition, now: int) -> None:
@@ -87,7 +114,13 @@ class Board:
         after = transition(alarm, event, now, until)
         if after is not alarm:
             self._journal.append(Transition(event, after, now, who, reason))
-            self.alarms[after.key] = after
-            if after.state == "normal":
-                del self.alarms[after.key]
+            self._keep(after)
         return after
+
+    def _keep(self, alarm: Alarm) -> None:
+        key = alarm.key
+        self.alarms[key], self.version = alarm, self.version + 1
+        for group, belongs in ((self._active[key.kind], alarm.active), (self._shelved, alarm.state == "shelved")):
+            (group.add if belongs else group.discard)(key)
+        if alarm.state == "normal":
+            del self.alarms[key]

@@ -6,10 +6,10 @@ from hashlib import sha256
 from typing import Literal, NamedTuple
 
 from ventwatch.errors import InputError
+from ventwatch.plant.alarms import Priority
 
 State = Literal["normal", "unacknowledged", "acknowledged", "returned_unacknowledged", "shelved"]
 Event = Literal["raised", "cleared", "acknowledged", "shelved", "unshelved", "shelf_expired"]
-Priority = Literal["high", "medium", "low"]
 
 
 class AlarmKey(NamedTuple):
@@ -72,5 +72,7 @@ def transition(alarm: Alarm, event: Event, now: int, shelved_until: int | None =
         case "shelved", _:
             return replace(alarm, state="shelved", shelved_until_micros=shelved_until)
         case "unshelved" | "shelf_expired", "shelved":
-            return replace(alarm, state="unacknowledged" if alarm.active else "normal", shelved_until_micros=None)
+            if alarm.active:  # it is announced afresh
+                return replace(alarm, state="unacknowledged", raised_micros=now, shelved_until_micros=None)
+            return replace(alarm, state="normal", shelved_until_micros=None)
     return alarm

@@ -52,7 +52,7 @@ def check(
 
 def _print_findings(plant: "Plant", findings: "Findings") -> None:
     from ventwatch.cli.tables import print_table
-    from ventwatch.reports.wording import duration, local_time, quantity
+    from ventwatch.plant.wording import duration, local_time, quantity
 
     count = len(findings.excursions)
     print(f"{plant.site.name}: {count or 'no'} excursion{'' if count == 1 else 's'}.")

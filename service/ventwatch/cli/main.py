@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ventwatch.cli.access import tokens, users
 from ventwatch.cli.check import check
 from ventwatch.cli.demo import demo
 from ventwatch.cli.options import tell
@@ -18,6 +19,8 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 for command in (demo, run, check, probe, verify, backup, restore):
     app.command()(command)
 app.command("import")(import_files)
+app.add_typer(users, name="user")
+app.add_typer(tokens, name="token")
 
 
 def _print_version(asked: bool) -> None:

@@ -13,6 +13,8 @@ def run(
     db: Db = None,
     host: Annotated[str, typer.Option(help="The address to serve on.")] = "127.0.0.1",
     port: Port = 8000,
+    tls_cert: Annotated[Path | None, typer.Option(help="A PEM certificate, to serve HTTPS.")] = None,
+    tls_key: Annotated[Path | None, typer.Option(help="Its private key.")] = None,
     reason: Reason = None,
     buffer: Annotated[
         Path | None,
@@ -30,6 +32,14 @@ def run(
     plant = load_plant(plant_file)
 
     from ventwatch.cli.serving import run_service
+    from ventwatch.web.server import tls_context
 
     buffer = buffer or plant.path(f"ventwatch-buffer-{plant.site.id}.db")
-    run_service(plant, database_target(db, plant_file), (host, port), reason, None if no_poll else buffer)
+    run_service(
+        plant,
+        database_target(db, plant_file),
+        (host, port),
+        tls_context(tls_cert, tls_key),
+        reason,
+        None if no_poll else buffer,
+    )

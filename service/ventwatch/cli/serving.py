@@ -5,13 +5,16 @@ import logging
 import socket
 import time
 from contextlib import closing
+from ipaddress import ip_address
 from pathlib import Path
+from ssl import SSLContext
 
 from ventwatch.cli.authors import local_author
 from ventwatch.monitor.buffering import BufferedSink
 from ventwatch.monitor.service import Monitor
 from ventwatch.monitor.sinks import Sink, ViewingSink
 from ventwatch.plant.site import Plant
+from ventwatch.store import credentials
 from ventwatch.store.database import Database
 from ventwatch.web.app import create_app
 from ventwatch.web.server import listen, serve, stop_on_signals, url_of
@@ -29,7 +32,9 @@ def log_to_standard_error() -> None:
     logging.getLogger("ventwatch").setLevel(logging.INFO)
 
 
-def run_service(plant: Plant, target: str, address: tuple[str, int], reason: str | None, buffer: Path | None) -> None:
+def run_service(
+    plant: Plant, target: str, address: tuple[str, int], tls: SSLContext | None, reason: str | None, buffer: Path | None
+) -> None:
     """With no `buffer`, nothing is polled."""
     log_to_standard_error()
     author, clock = local_author(reason or "the plant file says so"), SystemClock()
@@ -44,13 +49,24 @@ def run_service(plant: Plant, target: str, address: tuple[str, int], reason: str
             )
         with closing(sink), listen(*address) as listener:
             sink.open()
-            asyncio.run(_serve_plant(sink, clock, listener))
+            asyncio.run(_serve_plant(sink, clock, listener, tls))
 
 
-async def _serve_plant(sink: Sink, clock: Clock, listener: socket.socket) -> None:
+async def _serve_plant(sink: Sink, clock: Clock, listener: socket.socket, tls: SSLContext | None) -> None:
     stop = stop_on_signals()
     async with Monitor(sink, clock) as monitor:
         await monitor.first_polls()
-        log.info("%s is recorded in %s; open %s", sink.plant.site.name, sink.record.name, url_of(listener))
-        await serve(create_app(monitor), listener, stop)
+        log.info("%s is recorded in %s; open %s", sink.plant.site.name, sink.record.name, url_of(listener, bool(tls)))
+        _warn_of_gaps_in_access(sink, listener, tls)
+        await serve(create_app(monitor), listener, stop, tls)
     log.info("stopped")
+
+
+def _warn_of_gaps_in_access(sink: Sink, listener: socket.socket, tls: SSLContext | None) -> None:
+    with sink.local.reading(sink.plant.site.id) as tx:
+        if not credentials.read(tx):
+            log.warning("nobody can sign in yet; add someone with: ventwatch user add PLANT NAME --role admin")
+    if not tls and not ip_address(listener.getsockname()[0]).is_loopback:
+        log.warning(
+            "passwords and tokens will cross the network unencrypted; give --tls-cert and --tls-key, or use a proxy"
+        )

@@ -59,6 +59,8 @@ class CheckEngine:
         self.unit = terms.units[check.channel]
         self.baselines = Baselines(check, self.unit, terms.tests, terms.zone)
         self.open: Excursion | None = None
+        self.end = 0
+        self.downtime_seen = 0
         self._method = _method(terms)
         self._carried = NO_MINUTES
         self._latest: tuple[int, int | None, Verdict] | None = None
@@ -67,17 +69,31 @@ class CheckEngine:
         values, valid = block.series(self.check.channel, self.check.less_channel)
         kept = operating.nonzero()[0]
         minutes = self._carried.followed_by(OperatingMinutes(kept + block.start, values[kept], valid[kept]))
+        self.downtime_seen += len(kept) - int(np.count_nonzero(valid[kept]))
         periods = self._method.periods(minutes, block.start, block.end)
         baseline, verdict = self.baselines.judge(periods)
         excursions = self._track(minutes, periods, baseline, verdict)
 
         self._carried = minutes.after(self._method.finished(minutes, block.end))
+        self.end = block.end
         if len(verdict):
             average = int(periods.average[-1]) if periods.enough[-1] else None
             self._latest = int(periods.end[-1]), average, Verdict(verdict[-1])
         if isinstance(self._method, Rolling) and len(self._carried.minute) < PERIOD_MINUTES - 1:
             self._latest = None  # the window has started afresh
         return CheckResult(periods, baseline, verdict, excursions)
+
+    @property
+    def gathered(self) -> OperatingMinutes:
+        """The minutes that the next periods will include."""
+        return self._carried
+
+    def periods_ahead(self, value: int, count: int) -> Periods:
+        """The periods that would end in the next `count` minutes if all were operating, at this value."""
+        future = OperatingMinutes(
+            np.arange(self.end, self.end + count), np.full(count, value), np.ones(count, np.bool_)
+        )
+        return self._method.periods(self._carried.followed_by(future), self.end, self.end + count)
 
     def status(self) -> CheckStatus:
         end, average, verdict = self._latest or (None, None, None)

@@ -125,6 +125,7 @@ class BufferedSink(Sink):
 
     def _forward_some(self) -> bool:
         self._forwarder.connect()
+        self._forwarder.copy_logins()
         with self._writing, self.local.reading(self._site_id) as tx:
             runs, current = buffer.runs(tx), self._run
         if not runs:

@@ -31,7 +31,7 @@ class Feed:
         self.group = group
         self.names = list(group.channels)
         self.latest: tuple[Poll, Scan] | None = None
-        self._first = first
+        self.first = first
         self._conditioner = Conditioner([SampleRule.for_polls(name.role, c) for name, c in group.channels.items()])
         self._faulty = np.zeros(len(self.names), np.bool_)
         connection = group.connection
@@ -39,7 +39,7 @@ class Feed:
 
     def accept(self, micros: int, scan: Scan) -> Poll:
         values, quality = self._conditioner.apply(scan.values, scan.quality)
-        poll = Poll(self._first, micros, values, quality, scan.codes)
+        poll = Poll(self.first, micros, values, quality, scan.codes)
         self.latest = poll, scan
         return poll
 
@@ -53,6 +53,15 @@ class Feed:
         if now - poll.micros > self._stale_after:
             return Reading("stale", None, poll.micros, "no poll has finished since")
         return Reading(quality.label, int(poll.values[index]), poll.micros)
+
+    def outage(self, now: int) -> str | None:
+        """Why nothing can be read from the source, if that is so."""
+        if self.latest is None:
+            return None
+        poll, scan = self.latest
+        if scan.down or (scan.reasons and (poll.quality == Quality.FROZEN).all()):
+            return scan.reasons[0]
+        return "no poll has finished lately" if now - poll.micros > self._stale_after else None
 
     def log_changes(self) -> None:
         if self.latest is None:

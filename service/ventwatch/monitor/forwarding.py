@@ -8,7 +8,7 @@ from ventwatch.record.history import JUDGING_KINDS, load_histories
 from ventwatch.record.keeper import Keeper
 from ventwatch.record.packing import RunDescription, unpack_batch
 from ventwatch.record.replay import lead_in
-from ventwatch.store import buffer, catalog, copying, entries
+from ventwatch.store import buffer, catalog, copying, credentials, entries
 from ventwatch.store.database import Database
 from ventwatch.store.lock import CollectorLock
 from ventwatch.times import MICROS_PER_MINUTE
@@ -65,6 +65,15 @@ class Forwarder:
                         buffer.delete_run(tx, run)
             self._count += len(waiting)
         return more
+
+    def copy_logins(self) -> None:
+        """So that people can still sign in while the server is down."""
+        with self._server.reading(self._site_id) as server, self._local.reading(self._site_id) as local:
+            wanted, held = credentials.read(server), credentials.read(local)
+        if set(wanted) != set(held):
+            with self._local.writing(self._site_id) as tx:
+                credentials.remove(tx, held)
+                credentials.add(tx, wanted)
 
     def history_changed_since(self, number: int) -> bool:
         with self._server.reading(self._site_id) as tx:

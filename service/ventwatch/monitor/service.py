@@ -9,14 +9,17 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Self
 
-from ventwatch.alarms.board import Board
+from ventwatch.alarms.board import Board, Moment
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.monitor.feeds import Feed, Reading, feeds_for
+from ventwatch.monitor.housekeeping import Housekeeping
+from ventwatch.monitor.notifying import NOTIFICATION, Notifier
 from ventwatch.monitor.recorder import Recorder
 from ventwatch.monitor.sinks import Sink, ViewingSink
 from ventwatch.monitor.sources import Group, SourceFactory, group_channels
 from ventwatch.monitor.timekeeping import WatchedClock
 from ventwatch.monitor.upkeep import Upkeep
+from ventwatch.monitor.watching import Watcher
 from ventwatch.record.batch import Batch
 from ventwatch.store import alarms
 from ventwatch.store.database import StoreError
@@ -28,7 +31,7 @@ from ventwatch_drivers.source import Scan, Source
 
 # Polls that fall due together share one commit, and each is on disk well within a second.
 _GATHER_SECONDS = 0.1
-_STALLED_SECONDS = 30
+_STALLED_SECONDS = _RECOVERED_SECONDS = 30
 log = logging.getLogger(__name__)
 
 
@@ -50,6 +53,13 @@ class Monitor:
             self.board = Board(alarms.read_states(tx))
         rate = sum(len(feed.names) / feed.group.connection.poll_seconds for feed in self.feeds)
         self.upkeep = Upkeep(sink, self.clock, self.board, rate)
+        self.housekeeping = Housekeeping(sink, self.board, self.clock)
+        self.notifier = (
+            Notifier(plant, sink.local, self.board, self.clock) if self.feeds and plant.notifications else None
+        )
+        self.news = asyncio.Event()
+        """Set, and replaced, whenever there is something new to show."""
+        self._watcher = Watcher(plant, self.feeds, self.board)
         self._places = {name[:2]: (feed, index) for feed in self.feeds for index, name in enumerate(feed.names)}
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="recorder")
         self._polls: list[Poll] = []
@@ -63,7 +73,11 @@ class Monitor:
         await self.flush()
         jobs: dict[str, Callable[[], Awaitable[None]]] = {"purging": self._purge}
         if self.feeds:
-            jobs |= {"recording": self._record, "alarming": self._alarm}
+            jobs |= {"recording": self._record, "alarming": self._alarm, "housekeeping": self.housekeeping.run}
+        if self.notifier:
+            jobs |= {
+                f"notifying {route}": partial(self.notifier.run_route, route) for route in self.plant.notifications
+            }
         jobs |= {
             f"polling {feed.group.label}": poller.run for feed, poller in zip(self.feeds, self.pollers, strict=True)
         }
@@ -114,6 +128,10 @@ class Monitor:
         work = asyncio.get_running_loop().run_in_executor(self._thread, self._write, news, now)
         await asyncio.shield(work)  # being cancelled while it waits its turn would lose the news
 
+    def announce(self) -> None:
+        self.news.set()
+        self.news = asyncio.Event()
+
     def _storage_trouble(self) -> str | None:
         since = self._writing_since
         stalled = since is not None and time.monotonic() - since > _STALLED_SECONDS
@@ -138,6 +156,7 @@ class Monitor:
     def _accept(self, feed: Feed, micros: int, scan: Scan) -> None:
         self._polls.append(feed.accept(micros, scan))
         self._polled.set()
+        self.announce()
         self._troubles.pop(f"polling {feed.group.label}", None)
         feed.log_changes()
 
@@ -149,16 +168,21 @@ class Monitor:
             await asyncio.sleep(_GATHER_SECONDS)
             self._polled.clear()
             await self.flush()
-            self._troubles.pop("recording", None)
 
     async def _alarm(self) -> None:
         fastest = min(feed.group.connection.poll_seconds for feed in self.feeds)
         while True:
-            now = self.clock.now()
-            self.board.update(
-                self.upkeep.conditions(now, self._storage_trouble()), lambda _: False, now, self.clock.elapsed()
-            )
-            self._troubles.pop("alarming", None)
+            moment, version = Moment(self.clock.now(), self.clock.elapsed()), self.board.version
+            self.upkeep.update_alarms(moment, self._storage_trouble())
+            self._watcher.update(self.sink.keeper.checks, moment)
+            if self.notifier:
+                self.notifier.update_alarms(moment)
+            else:
+                self.board.update(NOTIFICATION, {}, moment)
+            self.board.expire_shelves(moment.now)
+            if self.board.version != version:
+                self._polled.set()
+                self.announce()
             await self.clock.sleep(min(max(fastest, 1), 5))
 
     async def _purge(self) -> None:
@@ -167,15 +191,17 @@ class Monitor:
             more = False
             with contextlib.suppress(StoreError):
                 more = await asyncio.get_running_loop().run_in_executor(self._thread, self.sink.purge, self.clock.now())
-            self._troubles.pop("purging", None)
             await self.clock.sleep(0.2 if more else 3600)
 
     async def _keep_running(self, name: str, job: Callable[[], Awaitable[None]]) -> None:
         while True:
+            recovery = asyncio.get_running_loop().call_later(_RECOVERED_SECONDS, self._troubles.pop, name, None)
             try:
                 await job()
             except Exception as error:
                 if name not in self._troubles:
                     log.exception("%s failed, and is being restarted", name)
                 self._troubles[name] = f"{name} failed with {type(error).__name__}"
+            finally:
+                recovery.cancel()
             await self.clock.sleep(1)

@@ -3,14 +3,14 @@
 import logging
 import shutil
 
-from ventwatch.alarms.board import Board, Condition
+from ventwatch.alarms.board import Board, Condition, Delays, Moment
 from ventwatch.alarms.machine import AlarmKey
 from ventwatch.monitor.sinks import Sink
 from ventwatch.monitor.timekeeping import WatchedClock
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, time_of_micros, utc_text
 
-CLOCK = "clock"
+CLOCK, STORAGE = "clock", "storage"
 _LEAST_FREE_BYTES, _WARNING_DAYS, _BYTES_PER_SAMPLE = 200 * 2**20, 2, 12
 _DISK_CHECK_SECONDS = 10
 log = logging.getLogger(__name__)
@@ -35,32 +35,31 @@ class Upkeep:
     def is_clock_behind(self, now: int) -> bool:
         return now < self._clock.known_until - MICROS_PER_MINUTE
 
-    def conditions(self, now: int, write_trouble: str | None) -> dict[AlarmKey, Condition]:
-        found = {}
+    def update_alarms(self, moment: Moment, write_trouble: str | None) -> None:
+        storage, clock = {}, {}
         if write_trouble:
-            found[AlarmKey("storage", None, "write")] = Condition(
-                "high", f"Readings are not being stored: {write_trouble}", 0, 5
+            storage[AlarmKey(STORAGE, None, "write")] = Condition(
+                "high", f"Readings are not being stored: {write_trouble}"
             )
         if self._sink.server_trouble:
             message = (
                 f"The database server cannot be written, so readings wait on local disk: {self._sink.server_trouble}"
             )
-            found[AlarmKey("storage", None, "server")] = Condition("medium", message, 5, 5)
-        disk = AlarmKey("storage", None, "disk")
-        if self.free_bytes is not None and self.free_bytes < self._needed_bytes * (
-            1.2 if self._board.is_active(disk) else 1
-        ):
-            found[disk] = Condition("medium", f"The disk is nearly full: {self.free_bytes // 2**20:,} MB is free")
-        if self.is_clock_behind(now):
+            storage[AlarmKey(STORAGE, None, "server")] = Condition("medium", message)
+        disk = AlarmKey(STORAGE, None, "disk")
+        needed = self._needed_bytes * (1.2 if disk in self._board.active(STORAGE) else 1)
+        if self.free_bytes is not None and self.free_bytes < needed:
+            storage[disk] = Condition("medium", f"The disk is nearly full: {self.free_bytes // 2**20:,} MB is free")
+        self._board.update(STORAGE, storage, moment, Delays(3, 10))
+
+        if self.is_clock_behind(moment.now):
             until = utc_text(time_of_micros(self._clock.known_until))
             message = f"The clock is behind the record. Samples are kept, but no minute is recorded until {until}"
-            found[AlarmKey(CLOCK, None, "behind")] = Condition("high", message)
+            clock[AlarmKey(CLOCK, None, "behind")] = Condition("high", message)
         if self._clock.ignored_micros:
-            message = (
-                "The system clock leapt ahead by over a week and is being ignored. Correct it, or restart to accept it"
-            )
-            found[AlarmKey(CLOCK, None, "ahead")] = Condition("high", message)
-        return found
+            message = "The system clock leapt ahead by over a week and is ignored. Correct it, or restart to accept it"
+            clock[AlarmKey(CLOCK, None, "ahead")] = Condition("high", message)
+        self._board.update(CLOCK, clock, moment)
 
     def take_incidents(self, now: int) -> list[Entry]:
         """Raises an alarm for each thing that has happened, and gives its entry for the history."""
@@ -75,7 +74,7 @@ class Upkeep:
             entries.append(Entry(CLOCK, None, Author("ventwatch", message, now), body))
         while self._sink.incidents:
             incident = self._sink.incidents.popleft()
-            self._board.happened(AlarmKey("storage", None, incident.subject), Condition("high", incident.message), now)
+            self._board.happened(AlarmKey(STORAGE, None, incident.subject), Condition("high", incident.message), now)
             entries.append(
                 Entry("incident", None, Author("ventwatch", incident.message, now), {"subject": incident.subject})
             )

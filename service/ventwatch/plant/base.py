@@ -46,6 +46,7 @@ def _storable(text: str) -> str:
 Text = Annotated[
     str, StringConstraints(strict=True, strip_whitespace=True, min_length=1, max_length=4000), AfterValidator(_storable)
 ]
+Paragraph = Annotated[Text, Field(json_schema_extra={"format": "paragraph"})]
 Identifier = Annotated[str, Field(strict=True), AfterValidator(_identifier)]
 Whole = Annotated[int, Field(strict=True)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
@@ -65,7 +66,7 @@ class Table(BaseModel):
         for key in table if isinstance(table, dict) else ():
             if key in cls.model_fields:
                 continue
-            if key in ("username", "password", "secret", "token"):
+            if key in ("username", "password", "secret", "token") or f"{key}_env" in cls.model_fields:
                 hint = f"; use {key}_env or {key}_file" if f"{key}_env" in cls.model_fields else ""
                 raise Mistake(f"secrets come from the environment or a file, never from the plant file{hint}", key)
             raise Mistake(f"unknown key; {suggest(key, cls.model_fields)}", key)

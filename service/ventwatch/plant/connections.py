@@ -4,7 +4,7 @@ import re
 from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from ventwatch.plant.base import Mistake, Number, Table, Text, Whole
 from ventwatch.plant.channels import Location
@@ -16,7 +16,14 @@ _MODBUS_KEYS = ("max_registers", "max_gap", "pause_seconds")
 _POLICY_KEYS = ("security_mode", "server_certificate", "server_fingerprint", "client_certificate", "client_key")
 _LOGIN_KEYS = ("username_env", "username_file", "password_env", "password_file")
 
-VariableName = Annotated[str, Field(strict=True, pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")]
+
+def _variable_name(text: str) -> str:
+    if not (text.isascii() and text.isidentifier()):
+        raise Mistake("must be the name of an environment variable, not its value")
+    return text
+
+
+VariableName = Annotated[Text, AfterValidator(_variable_name)]
 
 
 class Heartbeat(Location):

@@ -7,31 +7,12 @@ import unicodedata
 from pathlib import Path
 
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from ventwatch.errors import InputError
-from ventwatch.plant.base import Mistake, suggest
+from ventwatch.plant.mistakes import describe
 from ventwatch.plant.site import Plant
 
 _MOST_MISTAKES_SHOWN = 10
-_WORDING = {
-    "missing": "missing; add it",
-    "int_type": "must be a whole number, without quotes",
-    "float_type": "must be a number, without quotes",
-    "finite_number": "must be a finite number",
-    "string_type": "must be text, in quotes",
-    "string_too_short": "must not be empty",
-    "bool_type": "must be true or false, without quotes",
-    "tuple_type": "must be a list, in [brackets]",
-    "string_pattern_mismatch": "must be the name of an environment variable, not its value",
-    "too_short": "must not be empty",
-    "too_long": "must have {max_length} values",
-    "dict_type": "must be a table, such as {{ key = value }}",
-    "model_type": "must be a table, such as {{ key = value }}",
-    "greater_than": "must be more than {gt:.10g}",
-    "greater_than_equal": "must be at least {ge:.10g}",
-    "less_than_equal": "must be at most {le:.10g}",
-}
 
 
 def load_plant(path: Path, before_trust: bool = False) -> Plant:
@@ -55,7 +36,7 @@ def parse_plant(text: str, name: str = "plant file", **context: object) -> Plant
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{name}: not valid TOML: {error}{_pasted_character(text, str(error))}") from None
     except ValidationError as error:
-        lines = [f"{name}: {_describe(details)}" for details in error.errors()[:_MOST_MISTAKES_SHOWN]]
+        lines = [f"{name}: {describe(details)}" for details in error.errors()[:_MOST_MISTAKES_SHOWN]]
         if error.error_count() > len(lines):
             lines.append(f"and {error.error_count() - len(lines)} more")
         raise InputError("\n".join(lines)) from None
@@ -68,24 +49,3 @@ def _pasted_character(text: str, message: str) -> str:
         if not character.isascii():
             return f"; retype the {unicodedata.name(character, 'character').lower()} there"
     return ""
-
-
-def _describe(details: ErrorDetails) -> str:
-    path = [part for part in details["loc"] if part != "[key]"]
-    context = details.get("ctx", {})
-    if isinstance(cause := context.get("error"), ValueError):
-        message = str(cause)
-        path += cause.path if isinstance(cause, Mistake) else ()
-    elif details["type"] == "literal_error":
-        choices = re.findall(r"'([^']+)'", context["expected"])
-        message = f"{details['input']!r} is not allowed here; {suggest(str(details['input']), choices)}"
-    elif details["type"] == "missing" and isinstance(path[-1], int):
-        path, message = path[:-1], "must have 2 values"
-    elif details["type"] == "tuple_type" and path[-1] == "tests":
-        message = "must be a list; head each test with double brackets, as [[devices.ID.tests]]"
-    elif details["type"] in _WORDING:
-        message = _WORDING[details["type"]].format(**context)
-    else:
-        message = details["msg"]
-    where = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)
-    return f"{where.removeprefix('.')}: {message}"

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
+from ventwatch.plant.alarms import AlarmSettings, NotificationRoute
 from ventwatch.plant.base import Identifier, Mistake, Table, Text, Whole, suggest
 from ventwatch.plant.channels import Channel
 from ventwatch.plant.connections import Connection
@@ -40,6 +41,8 @@ class Plant(Table):
     site: Site
     connections: dict[Identifier, Connection] = {}
     devices: dict[Identifier, Device] = {}
+    alarms: AlarmSettings = AlarmSettings()
+    notifications: dict[Identifier, NotificationRoute] = {}
 
     _folder: Path = PrivateAttr(default_factory=Path)
 

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field
 
 from ventwatch.errors import InputError
-from ventwatch.plant.base import Mistake, Table, Text, suggest
+from ventwatch.plant.base import Mistake, Paragraph, Table, Text, suggest
 from ventwatch.plant.devices import PerformanceTest, check_test
 from ventwatch.record.history import EXCLUSION, IMPORT, TEST, VOID, DeviceHistory, in_force
 from ventwatch.rules.causes import ExcursionCause
@@ -19,12 +19,15 @@ from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_
 
 NOTE = "note"
 LONGEST_EXCLUSION_DAYS = 366
-_VOIDABLE = (TEST, EXCLUSION, IMPORT)
+VOIDABLE = (TEST, EXCLUSION, IMPORT)
 _CLOCK_SLACK = 5 * MICROS_PER_MINUTE
 
 
 class Exclusion(Table):
-    kind: Literal["calibration", "maintenance", "idle"]
+    kind: Annotated[
+        Literal["calibration", "maintenance", "idle"],
+        Field(description="Idle needs a missing run signal; the others become downtime"),
+    ]
     start: datetime
     end: datetime
     channels: Annotated[tuple[Text, ...], Field(description="By default, all but the run signal")] = ()
@@ -32,8 +35,8 @@ class Exclusion(Table):
 
 class Note(Table):
     category: ExcursionCause
-    cause: Text
-    corrective_action: Text
+    cause: Paragraph
+    corrective_action: Paragraph
 
 
 def site_micros(name: str, time: datetime, zone: ZoneInfo) -> int:
@@ -98,8 +101,8 @@ def exclusion_entry(history: DeviceHistory, exclusion: Exclusion, author: Author
 
 def void_entry(tx: Tx, number: int, author: Author) -> Entry:
     entry = entries.get(tx, number)
-    if entry.kind not in _VOIDABLE:
-        raise InputError(f"entry {number} is of kind '{entry.kind}'; only these can be voided: {', '.join(_VOIDABLE)}")
+    if entry.kind not in VOIDABLE:
+        raise InputError(f"entry {number} is of kind '{entry.kind}'; only these can be voided: {', '.join(VOIDABLE)}")
     if later := [other.number for other in entries.read(tx, entry.device, after=number) if other.replaces == number]:
         raise InputError(f"entry {number} has already been corrected or voided, by entry {later[0]}")
     return Entry(VOID, entry.device, author, {}, number)

@@ -14,6 +14,7 @@ from ventwatch.engine.minutes import distinct
 from ventwatch.engine.samples import Samples
 from ventwatch.errors import InputError, VentwatchError
 from ventwatch.plant.site import Plant
+from ventwatch.record import digests
 from ventwatch.record.amending import Amendment, amend
 from ventwatch.record.history import IMPORT, DeviceHistory, load_history
 from ventwatch.recorders.files import RecorderFile, Warn, readings_by_device, warn_of_conflicts
@@ -76,12 +77,17 @@ class Importer:
             for one in imports:
                 self._stage(one)
             self._progress("recomputing excursions")
-            return amend(self._db, site, draft, finish)
+            amendment = amend(self._db, site, draft, finish)
         except BaseException:
             with contextlib.suppress(StoreError), self._db.writing(site) as tx:
                 for one in imports:
                     staging.discard(tx, one.source)
             raise
+        with contextlib.suppress(StoreError):  # only a cache, which the service would fill in time
+            for one in imports:
+                while digests.refresh_some(self._db, site, one.history.id):
+                    self._progress(f"preparing the trends of {one.history.id}")
+        return amendment
 
     @staticmethod
     def _new_files(history: DeviceHistory, files: Sequence[RecorderFile]) -> list[RecorderFile]:

@@ -50,12 +50,14 @@ def replay(
     end: int,
     open_excursions: Iterable[Excursion] = (),
     block: int = BLOCK_MINUTES,
+    all_channels: bool = False,
 ) -> Iterator[Step]:
     """Every period that ends after `start` and by `end`, each on the terms that were then in force."""
     for first, stop, terms in history.stretches(start, end):
         engine = engine_at(tx, history, terms, first, open_excursions)
+        roles = () if all_channels else checked_channels(terms.kind)
         for at in range(first, stop, block):
-            minutes = read_minutes(tx, history, terms, at, min(at + block, stop), *checked_channels(terms.kind))
+            minutes = read_minutes(tx, history, terms, at, min(at + block, stop), *roles)
             yield Step(engine, minutes, engine.feed(minutes))
         open_excursions = [check.open for check in engine.checks.values() if check.open]
 

@@ -5,7 +5,8 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
-from ventwatch.alarms.machine import Alarm, Event, Priority, State, Transition
+from ventwatch.alarms.machine import Alarm, Event, State, Transition
+from ventwatch.plant.alarms import Priority
 from ventwatch.times import MICROS_PER_SECOND, time_of_micros
 
 

@@ -56,18 +56,29 @@ class PeriodRow(BaseModel):
     verdict: Literal["passed", "violated", "insufficient_data", "no_baseline"]
 
 
-def minute_rows(tx: Tx, history: DeviceHistory, name: str, start: int, end: int) -> Iterator[MinuteRow]:
-    """Every minute on record, with or without samples."""
+def minute_rows(
+    tx: Tx,
+    history: DeviceHistory,
+    name: str,
+    start: int,
+    end: int,
+    terms: Terms | None = None,
+    only_operating: bool = False,
+) -> Iterator[MinuteRow]:
+    """Every minute on record, with or without samples, in the units of `terms` or else those of its own time."""
     for span_start, span_end in history.spans:
-        for first, stop, terms in history.stretches(max(start, span_start), min(end, span_end)):
-            if series := series_of(terms).get(name):
+        for first, stop, then in history.stretches(max(start, span_start), min(end, span_end)):
+            if series := series_of(terms or then).get(name):
                 for at in range(first, stop, _LISTING_BLOCK):
-                    yield from _minute_rows(tx, history, terms, series, at, min(at + _LISTING_BLOCK, stop))
+                    yield from _minute_rows(
+                        tx, history, terms or then, series, range(at, min(at + _LISTING_BLOCK, stop)), only_operating
+                    )
 
 
 def _minute_rows(
-    tx: Tx, history: DeviceHistory, terms: Terms, series: Series, start: int, end: int
+    tx: Tx, history: DeviceHistory, terms: Terms, series: Series, span: range, only_operating: bool
 ) -> Iterator[MinuteRow]:
+    start, end = span.start, span.stop
     roles = {*series.roles, "operating"} & terms.units.keys()
     found = {role: recorded(tx, history, role, terms.units[role], start, end) for role in roles}
     before_exclusions = DeviceMinutes(start, end, {role: channel for role, (channel, _) in found.items()})
@@ -79,7 +90,7 @@ def _minute_rows(
     quality = np.max([block.channel(role).quality for role in series.roles], axis=0)
     count = np.min([block.channel(role).count for role in series.roles], axis=0)
     operating, assumed = block.operating(), block.assumed()
-    for index in range(block.end - block.start):
+    for index in np.flatnonzero(operating).tolist() if only_operating else range(len(span)):
         has_range = valid[index] and series.less_role is None
         yield MinuteRow(
             time=time_of_minute(block.start + index),

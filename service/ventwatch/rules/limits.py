@@ -22,6 +22,8 @@ class Check:
     violates: Literal["below", "above"]
     limit: Callable[[Decimal, str], Decimal]
     """The limit, given the baseline and its unit."""
+    rule: str
+    """The same in words, before "of" and the baseline."""
     citation: str
 
     @property
@@ -38,14 +40,31 @@ def _less_margin(baseline: Decimal, unit: str) -> Decimal:
     return baseline - TEMPERATURE_MARGIN[unit]
 
 
+_UNDER_MARGIN = "28 °C (50 °F) below the baseline"
 CHECKS: dict[DeviceKind, tuple[Check, ...]] = {
-    "thermal": (Check("combustion", "combustion", None, "below", _less_margin, "40 CFR 60.545(a)"),),
+    "thermal": (Check("combustion", "combustion", None, "below", _less_margin, _UNDER_MARGIN, "40 CFR 60.545(a)"),),
     "catalytic": (
-        Check("inlet", "inlet", None, "below", _less_margin, "40 CFR 60.545(b)"),
-        Check("rise", "outlet", "inlet", "below", lambda rise, _: rise * Decimal("0.8"), "40 CFR 60.545(b)"),
+        Check("inlet", "inlet", None, "below", _less_margin, _UNDER_MARGIN, "40 CFR 60.545(b)"),
+        Check(
+            "rise",
+            "outlet",
+            "inlet",
+            "below",
+            lambda rise, _: rise * Decimal("0.8"),
+            "80 % of the rise",
+            "40 CFR 60.545(b)",
+        ),
     ),
     "adsorber": (
-        Check("organics", "organics", None, "above", lambda level, _: level * Decimal("1.2"), "40 CFR 60.545(c)"),
+        Check(
+            "organics",
+            "organics",
+            None,
+            "above",
+            lambda level, _: level * Decimal("1.2"),
+            "120 % of the level",
+            "40 CFR 60.545(c)",
+        ),
     ),
 }
 

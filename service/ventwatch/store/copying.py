@@ -17,7 +17,7 @@ Chunk = tuple[Table, Sequence[Sequence[Any]]]
 _SITE_TABLES = [table for table in schema.metadata.sorted_tables if "site_key" in table.c]
 _SITE_TABLES.sort(key=lambda table: table in (schema.samples, schema.minutes))
 _KEY_NAMES = {schema.devices: "device_key", schema.channels: "channel_key", schema.sample_groups: "group_key"}
-_NOT_NEEDED_TO_COLLECT = (schema.seals, schema.alarm_journal, schema.staged_imports, schema.forwarded)
+_NOT_NEEDED_TO_COLLECT = (schema.seals, schema.alarm_journal, schema.staged_imports, schema.forwarded, schema.days)
 _CHUNK_ROWS = 20_000
 
 

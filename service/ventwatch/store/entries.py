@@ -58,6 +58,12 @@ def read_rows(tx: Tx) -> list[tuple[Any, ...]]:
     return [tuple(row) for row in tx.connection.execute(query)]
 
 
+def replacements(tx: Tx) -> dict[int, int]:
+    """For each entry that was corrected or voided, the one that did so."""
+    query = select(entries.c.replaces, entries.c.number).where(entries.c.site_key == tx.site_key)
+    return dict(tx.connection.execute(query.where(entries.c.replaces.is_not(None))).all())
+
+
 def get(tx: Tx, number: int) -> Entry:
     found = read(tx, after=number - 1, limit=1)
     if not found or found[0].number != number:
@@ -66,10 +72,16 @@ def get(tx: Tx, number: int) -> Entry:
 
 
 def read(
-    tx: Tx, device: str | None = None, kinds: Collection[str] = (), after: int = 0, limit: int | None = None
+    tx: Tx,
+    device: str | None = None,
+    kinds: Collection[str] = (),
+    after: int = 0,
+    limit: int | None = None,
+    newest_first: bool = False,
 ) -> list[Entry]:
-    """Oldest first."""
-    query = select(entries).where(entries.c.site_key == tx.site_key, entries.c.number > after)
+    """`after` is the last number already seen."""
+    unseen = entries.c.number < after if newest_first and after else entries.c.number > after
+    query = select(entries).where(entries.c.site_key == tx.site_key, unseen)
     if device is not None:
         query = query.where(entries.c.device == device)
     if kinds:
@@ -77,6 +89,6 @@ def read(
     return [
         Entry(kind, name, Author(who, why, micros), json.loads(body), replaces, number)
         for _, number, kind, name, micros, who, why, replaces, body in tx.connection.execute(
-            query.order_by(entries.c.number).limit(limit)
+            query.order_by(entries.c.number.desc() if newest_first else entries.c.number).limit(limit)
         )
     ]

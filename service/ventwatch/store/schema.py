@@ -219,3 +219,47 @@ buffer_batches = Table(
     Column("sequence", BigInteger, primary_key=True),
     Column("content", LargeBinary, nullable=False),
 )
+
+# A cache of each device's days, for long trends. A row is out of date once a later entry affects its day.
+days = Table(
+    "days",
+    metadata,
+    Column("device_key", Integer, ForeignKey("devices.key"), primary_key=True),
+    Column("day", Integer, primary_key=True, autoincrement=False),
+    _site(),
+    Column("entry", Integer, nullable=False),
+    Column("hours", LargeBinary, nullable=False),
+)
+
+credentials = Table(
+    "credentials",
+    metadata,
+    _site(primary_key=True),
+    Column("id", Text, primary_key=True),
+    Column("kind", Text, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("role", Text, nullable=False),
+    Column("secret_hash", Text, nullable=False),
+    Column("created_micros", BigInteger, nullable=False),
+)
+
+# The last two belong to one service and not to the record, so they are neither forwarded nor backed up.
+sessions = Table(
+    "sessions",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    Column("credential", Text, nullable=False),
+    Column("used_micros", BigInteger, nullable=False),
+)
+
+outbox = Table(
+    "outbox",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("site_id", Text, nullable=False),
+    Column("route", Text, nullable=False),
+    Column("title", Text, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("created_micros", BigInteger, nullable=False),
+    Column("sent_micros", BigInteger),
+)

@@ -2,17 +2,22 @@
 
 from importlib.metadata import version
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Depends, FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
+from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
-from fastapi_offline import FastAPIOffline
 from pydantic import BaseModel
 
+from ventwatch.access.gate import Gate
+from ventwatch.access.throttle import Throttle
 from ventwatch.errors import InputError, NotFoundError, VentwatchError
 from ventwatch.monitor.service import Monitor
-from ventwatch.web import pages
-from ventwatch.web.api import alarms, devices, excursions, history, readings, sites
-from ventwatch.web.context import Ctx
+from ventwatch.plant.mistakes import describe
+from ventwatch.store.database import Database
+from ventwatch.web import pages, signing_in
+from ventwatch.web.api import accounts, alarms, devices, excursions, history, live, readings, sites
+from ventwatch.web.guard import Guard
 
 
 class Health(BaseModel):
@@ -20,31 +25,63 @@ class Health(BaseModel):
     troubles: list[str]
 
 
+class Refusal(BaseModel):
+    detail: str
+
+
 def create_app(monitor: Monitor, simulated: bool = False) -> FastAPI:
-    app = FastAPIOffline(
+    """With `simulated`, anyone on this computer is let in as an engineer."""
+    app = FastAPI(
         title="ventwatch",
         version=version("ventwatch"),
         summary="Readings, 3-hour averages and excursions of VOC control devices. Times are UTC.",
+        docs_url=None,
         redoc_url=None,
-        swagger_ui_parameters={"validatorUrl": None},
     )
-    app.state.monitor, app.state.simulated = monitor, simulated
+    sink = monitor.sink
+
+    def server() -> Database | None:
+        return sink.record if sink.record is not sink.local and not sink.server_trouble else None
+
+    app.state.monitor, app.state.simulated, app.state.snapshots = monitor, simulated, live.Snapshots()
+    app.state.gate, app.state.throttle = Gate(sink.local, server, monitor.plant.site.id), Throttle()
+    app.add_middleware(Guard)
     app.add_exception_handler(VentwatchError, _refusal)
+    app.add_exception_handler(RequestValidationError, _invalid)
     app.add_api_route("/healthz", health, tags=["service"], responses={503: {"model": Health}})
-    for module in (sites, devices, readings, excursions, history, alarms):
-        app.include_router(module.router, prefix="/api/v1")
+    # The guard does the checking; the dependency only tells /docs about tokens.
+    bearer = Depends(HTTPBearer(auto_error=False))
+    for module in (sites, devices, live, readings, excursions, history, alarms, accounts):
+        app.include_router(
+            module.router, prefix="/api/v1", dependencies=[bearer], responses={"4XX": {"model": Refusal}}
+        )
     app.include_router(pages.router)
+    app.include_router(signing_in.router)
     app.mount("/static", StaticFiles(directory=pages.STATIC))
+    app.mount("/vendor/swagger", StaticFiles(directory=pages.package_file("fastapi_offline", "static")))
     return app
 
 
-async def health(context: Ctx, response: Response) -> Health:
-    """200 while the service is trying its polls and recording, even if every instrument is down."""
-    troubles = context.monitor.troubles()
+async def health(request: Request, response: Response) -> Health:
+    """200 while the service is trying its polls and recording, even if every instrument is down. Needs no login."""
+    troubles = [trouble.partition(":")[0] for trouble in request.app.state.monitor.troubles()]  # details need a login
     response.status_code = 503 if troubles else 200
     return Health(ok=not troubles, troubles=troubles)
 
 
+def _detail(message: str, status: int) -> Response:
+    return JSONResponse({"detail": message.encode(errors="replace").decode()}, status)
+
+
 async def _refusal(_: Request, error: Exception) -> Response:
-    status = 404 if isinstance(error, NotFoundError) else 422 if isinstance(error, InputError) else 503
-    return JSONResponse({"detail": str(error)}, status)
+    return _detail(
+        str(error), 404 if isinstance(error, NotFoundError) else 422 if isinstance(error, InputError) else 503
+    )
+
+
+async def _invalid(_: Request, error: Exception) -> Response:
+    """Names each field, and unlike FastAPI's own answer never repeats the input, which may be a password."""
+    assert isinstance(error, RequestValidationError)
+    return _detail(
+        "; ".join(describe({**found, "loc": found["loc"][1:] or found["loc"]}) for found in error.errors()[:10]), 422
+    )

@@ -6,20 +6,22 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from itertools import islice
-from typing import Annotated, Generic, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
-from fastapi import Depends, Query, Request
+from fastapi import Depends, HTTPException, Query, Request
 from pydantic import BaseModel, Field
 
+from ventwatch.access.roles import Person, Role
 from ventwatch.errors import InputError, NotFoundError
 from ventwatch.monitor.service import Monitor
 from ventwatch.plant.site import Site
 from ventwatch.record.adoption import site_settings
+from ventwatch.record.history import DeviceHistory
 from ventwatch.store.database import Database, StoreError, Tx
 from ventwatch.store.entries import Author
-from ventwatch.times import MICROS_PER_MINUTE, in_zone, micros_of
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of
 
-LONGEST_PAGE = 10_000
+LONGEST_PAGE, LONGEST_SPAN_DAYS = 10_000, 400
 # Any time outside these is as good as none. The end is in the year 3000.
 _FIRST_MICROS, _LAST_MICROS = 0, 32_503_680_000 * 10**6
 
@@ -61,8 +63,13 @@ class Context:
     def reading(self) -> AbstractContextManager[Tx]:
         return self.db.reading(self.site_id)
 
+    @property
+    def person(self) -> Person:
+        person: Person = self.request.state.person
+        return person
+
     def author(self, why: str) -> Author:
-        return Author("an API client", why, self.monitor.clock.now())
+        return Author(self.person.name, why, self.monitor.clock.now())
 
     def url_with(self, **parameters: object) -> str:
         return str(self.request.url.include_query_params(**parameters))
@@ -79,6 +86,17 @@ async def _context(
 
 
 Ctx = Annotated[Context, Depends(_context)]
+
+
+def _needs(role: Role) -> Any:
+    async def check(request: Request) -> None:
+        if not request.state.person.may(role):
+            raise HTTPException(403, f"this needs the role {role}, and you are {request.state.person.role}")
+
+    return Depends(check)
+
+
+OPERATOR, ENGINEER, ADMIN = _needs("operator"), _needs("engineer"), _needs("admin")
 
 
 @dataclass(frozen=True)
@@ -104,7 +122,7 @@ def _span(
     def micros(name: str, time: datetime | None, default: int) -> int:
         try:
             found = default if time is None else micros_of(in_zone(time, context.site.zone))
-        except ValueError as error:
+        except (ValueError, OverflowError) as error:
             raise InputError(f"{name}: {error}") from None
         return min(max(found, _FIRST_MICROS), _LAST_MICROS)
 
@@ -115,6 +133,13 @@ def _span(
 
 
 Span = Annotated[TimeSpan, Depends(_span)]
+
+
+def refuse_long_span(history: DeviceHistory, start: int, end: int) -> None:
+    """For routes that work through a span whole, and not page by page."""
+    recorded = sum(max(0, min(end, stop) - max(start, first)) for first, stop in history.spans)
+    if recorded > LONGEST_SPAN_DAYS * MINUTES_PER_DAY:
+        raise InputError(f"'from' and 'to' may take in at most {LONGEST_SPAN_DAYS} days of a device's record")
 
 
 def first_page(items: Iterable[Item], limit: int) -> tuple[list[Item], Item | None]:

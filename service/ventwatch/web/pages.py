@@ -1,32 +1,96 @@
-"""The pages that people see."""
+"""The pages that people see. Each is a frame, which its script fills from the API."""
 
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from fastapi import APIRouter, Response
-from fastapi.responses import FileResponse
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import FileResponse, RedirectResponse
 from fastapi.templating import Jinja2Templates
 
-from ventwatch.web.context import Ctx
+from ventwatch.access.roles import ROLES
+from ventwatch.web.api.devices import device_ids
+from ventwatch.web.context import Context, Ctx
+from ventwatch.web.guard import csrf_token
 
 STATIC = Path(__file__).with_name("static")
+# Path, title and least role.
+MENU = [
+    ("/", "Overview", "viewer"),
+    ("/alarms", "Alarms", "viewer"),
+    ("/excursions", "Excursions", "viewer"),
+    ("/history", "History", "viewer"),
+    ("/access", "Access", "admin"),
+]
 router = APIRouter(include_in_schema=False)
 _templates = Jinja2Templates(Path(__file__).with_name("templates"))
 _templates.env.globals["plotly_version"] = version("plotly")
 
 
+def package_file(package: str, *path: str) -> Path:
+    """Browser libraries are served from the Python packages that ship them, so that no page needs the internet."""
+    spec = find_spec(package)
+    assert spec
+    assert spec.origin
+    return Path(spec.origin).parent.joinpath(*path)
+
+
+def _page(context: Context, script: str, title: str, charts: bool = False, **subject: str) -> Response:
+    request, person = context.request, context.person
+    roles = ROLES[: ROLES.index(person.role) + 1]
+    menu = [(path, name) for path, name, role in MENU if role in roles]
+    page = {
+        "site": context.site,
+        "menu": menu if context.is_collecting else [("/sites", "Sites"), *menu],
+        "site_query": {} if context.site_id == context.monitor.plant.site.id else {"site": context.site_id},
+        "simulated": request.app.state.simulated,
+        "settings": {"csrf": csrf_token(request), "roles": roles, "collecting": context.is_collecting, **subject},
+    }
+    return _templates.TemplateResponse(
+        request, "console.html", page | {"person": person, "script": script, "title": title, "charts": charts}
+    )
+
+
 @router.get("/")
 def overview(context: Ctx) -> Response:
-    page = {"site": context.site, "simulated": context.request.app.state.simulated}
-    return _templates.TemplateResponse(context.request, "overview.html", page)
+    if not context.is_collecting and "site" not in context.request.query_params and not device_ids(context):
+        return RedirectResponse("/sites", 303)
+    return _page(context, "overview", "Overview", charts=True)
+
+
+@router.get("/devices/{device}")
+def device_page(context: Ctx, device: str) -> Response:
+    return _page(context, "device", device, charts=True, device=device)
+
+
+@router.get("/excursions/{excursion}")
+def excursion_page(context: Ctx, excursion: str) -> Response:
+    return _page(context, "excursion", "Excursion", charts=True, excursion=excursion)
+
+
+def _add_plain_page(path: str, title: str) -> None:
+    def page(context: Ctx) -> Response:
+        return _page(context, path.removeprefix("/"), title)
+
+    router.add_api_route(path, page)
+
+
+for _path, _title, _ in (*MENU[1:], ("/sites", "Sites", "viewer")):
+    _add_plain_page(_path, _title)
+
+
+@router.get("/sign-in")
+def sign_in_page(request: Request) -> Response:
+    return _templates.TemplateResponse(request, "sign-in.html")
+
+
+@router.get("/docs")
+def api_docs(request: Request) -> Response:
+    """The library's own page has an inline script, which the content security policy forbids."""
+    return _templates.TemplateResponse(request, "docs.html", {"csrf": csrf_token(request)})
 
 
 @router.get("/vendor/plotly.min.js")
 def plotly_bundle() -> FileResponse:
-    """Served from the Python package that ships it, so that no page needs the internet."""
-    package = find_spec("plotly")
-    assert package
-    assert package.origin
-    bundle = Path(package.origin).with_name("package_data") / "plotly.min.js"
-    return FileResponse(bundle, headers={"Cache-Control": "max-age=31536000, immutable"})
+    bundle = package_file("plotly", "package_data", "plotly.min.js")
+    return FileResponse(bundle, headers={"Cache-Control": "private, max-age=31536000, immutable"})

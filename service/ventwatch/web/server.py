@@ -4,12 +4,14 @@ import asyncio
 import contextlib
 import signal
 import socket
+import ssl
 from collections.abc import Iterator
+from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
 
-from ventwatch.errors import VentwatchError
+from ventwatch.errors import InputError, VentwatchError
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -20,9 +22,9 @@ def listen(host: str, port: int) -> socket.socket:
         raise VentwatchError(f"cannot listen on {host} port {port}: {error.strerror}; try --port") from None
 
 
-def url_of(listener: socket.socket) -> str:
+def url_of(listener: socket.socket, secure: bool = False) -> str:
     host, port = listener.getsockname()[:2]
-    return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+    return f"http{'s' * secure}://{f'[{host}]' if ':' in host else host}:{port}"
 
 
 def stop_on_signals() -> asyncio.Event:
@@ -39,14 +41,31 @@ class _Server(uvicorn.Server):
         yield
 
 
-async def serve(app: FastAPI, listener: socket.socket, stop: asyncio.Event) -> None:
+def tls_context(certificate: Path | None, key: Path | None) -> ssl.SSLContext | None:
+    if certificate is None and key is None:
+        return None
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        context.load_cert_chain(certificate or "", key, password="")
+    except OSError as error:
+        raise InputError(
+            f"--tls-cert and --tls-key must be a PEM certificate and its unencrypted key: {error.strerror}"
+        ) from None
+    return context
+
+
+async def serve(app: FastAPI, listener: socket.socket, stop: asyncio.Event, tls: ssl.SSLContext | None = None) -> None:
     server = _Server(
         uvicorn.Config(app, log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=2)
     )
 
+    server.config.load()
+    server.config.ssl = tls
+
     async def stop_when_told() -> None:
         await stop.wait()
-        server.should_exit = True
+        server.should_exit = app.state.snapshots.stopping = True
+        app.state.monitor.announce()
 
     watcher = asyncio.create_task(stop_when_told())
     try:

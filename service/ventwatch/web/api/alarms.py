@@ -11,7 +11,7 @@ from ventwatch.plant.base import Table, Text, Whole
 from ventwatch.reports.alarms import AlarmRow, JournalRow
 from ventwatch.store import alarms
 from ventwatch.times import MICROS_PER_MINUTE
-from ventwatch.web.context import Context, Ctx, Limit, Page, Span, first_page
+from ventwatch.web.context import OPERATOR, Context, Ctx, Limit, Page, Span, first_page
 
 LONGEST_SHELF_MINUTES = 12 * 60
 router = APIRouter(tags=["alarms"])
@@ -19,7 +19,7 @@ router = APIRouter(tags=["alarms"])
 
 class Shelving(Table):
     reason: Text
-    minutes: Annotated[Whole, Field(ge=1, le=LONGEST_SHELF_MINUTES)]
+    minutes: Annotated[Whole, Field(ge=1, le=LONGEST_SHELF_MINUTES, description="At most 12 hours")]
 
 
 async def current_alarms(context: Context) -> list[Alarm]:
@@ -61,19 +61,19 @@ def list_journal(
     return Page(items=page, next=context.url_with(after=page[-1].number) if more else None)
 
 
-@router.post("/alarms/{alarm}/ack")
+@router.post("/alarms/{alarm}/ack", dependencies=[OPERATOR])
 async def acknowledge(context: Ctx, alarm: str) -> AlarmRow:
     return await _act(context, alarm, "acknowledged")
 
 
-@router.post("/alarms/{alarm}/shelve")
+@router.post("/alarms/{alarm}/shelve", dependencies=[OPERATOR])
 async def shelve(context: Ctx, alarm: str, shelving: Shelving) -> AlarmRow:
     """Silence it for a while. It comes back by itself, and recording is not affected."""
     until = context.monitor.clock.now() + shelving.minutes * MICROS_PER_MINUTE
     return await _act(context, alarm, "shelved", shelving.reason, until)
 
 
-@router.post("/alarms/{alarm}/unshelve")
+@router.post("/alarms/{alarm}/unshelve", dependencies=[OPERATOR])
 async def unshelve(context: Ctx, alarm: str) -> AlarmRow:
     return await _act(context, alarm, "unshelved")
 
@@ -85,5 +85,6 @@ async def _act(
         raise HTTPException(409, "alarms are handled at the plant, on the service that polls it")
     author = context.author(event)
     after = context.monitor.board.act(alarm, event, author.micros, author.who, reason, until)
+    context.monitor.announce()
     await context.monitor.flush()
     return AlarmRow.of(after)

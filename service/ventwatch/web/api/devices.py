@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
+from ventwatch.alarms.forecast import advice, forecast, worse_sign
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.stream import CheckEngine, CheckState
 from ventwatch.monitor.feeds import Reading
@@ -26,6 +27,16 @@ class ChannelView(BaseModel):
     reason: str | None = Field(description="More about the fault")
 
 
+class ForecastView(BaseModel):
+    """If the line keeps running and the reading holds."""
+
+    minutes: int | None = Field(description="Until a period violates; null if none would")
+    hold: float | None = Field(description="The worst reading that, held from now on, avoids an excursion")
+    too_late: bool
+    clears_in_minutes: int | None = Field(description="In an excursion: until it ends; null if it would not")
+    advice: str | None
+
+
 class CheckView(BaseModel):
     average: float | None = Field(description="Of the latest 3-hour period, if there is one and enough of it is valid")
     limit: float | None
@@ -37,6 +48,10 @@ class CheckView(BaseModel):
     period_end: datetime | None
     test: str | None
     baseline: float | None
+    margin: float | None = Field(description="How far the average is inside its limit; negative if it is past it")
+    forecast: ForecastView | None = Field(
+        description="Null while the line is idle, or with no good reading or baseline"
+    )
 
 
 class PressureDropView(BaseModel):
@@ -112,17 +127,34 @@ def _channel_view(reading: Reading, unit: str) -> ChannelView:
 
 def _check_view(state: DeviceState, engine: CheckEngine, now: int) -> CheckView:
     status, baseline = engine.status(), engine.baselines.at(now // MICROS_PER_MINUTE)
+    reading = state.value(engine.check.channel, engine.check.less_channel)
     return CheckView(
+        margin=as_number(worse_sign(engine) * (baseline.limit - status.average))
+        if baseline and status.average is not None
+        else None,
+        forecast=_forecast_view(engine, reading) if state.operating and reading is not None else None,
         average=_number(status.average),
         limit=as_number(baseline.limit) if baseline else None,
         state=status.state if baseline or status.state == "excursion" else "no_baseline",
         unit=engine.unit,
         violates=engine.check.violates,
-        reading=_number(state.value(engine.check.channel, engine.check.less_channel)),
+        reading=_number(reading),
         provisional_average=_number(status.provisional),
         period_end=None if status.period_end is None else time_of_minute(status.period_end),
         test=baseline.test if baseline else None,
         baseline=as_number(baseline.value) if baseline else None,
+    )
+
+
+def _forecast_view(engine: CheckEngine, reading: int) -> ForecastView | None:
+    if (outlook := forecast(engine, reading)) is None:
+        return None
+    return ForecastView(
+        minutes=outlook.minutes,
+        hold=_number(outlook.hold),
+        too_late=outlook.minutes is not None and outlook.hold is None,
+        clears_in_minutes=outlook.clears_in,
+        advice=advice(engine, outlook, reading),
     )
 
 

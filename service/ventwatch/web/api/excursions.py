@@ -19,7 +19,7 @@ from ventwatch.store import entries, excursions
 from ventwatch.store.database import Tx
 from ventwatch.store.excursions import Selection, StoredExcursion
 from ventwatch.times import MICROS_PER_MINUTE
-from ventwatch.web.context import Ctx, Limit, Page, Span, first_page
+from ventwatch.web.context import OPERATOR, Ctx, Limit, Page, Span, first_page, refuse_long_span
 
 router = APIRouter(tags=["excursions"])
 
@@ -114,7 +114,7 @@ def get_excursion(context: Ctx, excursion: str) -> ExcursionDetail:
         )
 
 
-@router.post("/excursions/{excursion}/notes", status_code=201)
+@router.post("/excursions/{excursion}/notes", status_code=201, dependencies=[OPERATOR])
 def add_note(context: Ctx, excursion: str, note: Note) -> EntryRow:
     """Record its cause and corrective action. An earlier note stays in the history."""
     with context.db.writing(context.site_id) as tx:
@@ -134,5 +134,7 @@ def summarise(
     with context.reading() as tx:
         histories = load_histories(tx) if device is None else {device: load_history(tx, device)}
         names, more = first_page((name for name in sorted(histories) if name > after), limit)
+        for name in names:
+            refuse_long_span(histories[name], span.start, span.end)
         rows = [row for name in names for row in summary_rows(tx, histories[name], span.start, span.end)]
     return Page(items=rows, next=context.url_with(after=names[-1]) if more else None)

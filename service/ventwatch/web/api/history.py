@@ -1,18 +1,18 @@
 """The history, and the late facts that people add to it."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query
 from pydantic import BaseModel
 
-from ventwatch.plant.base import Table, Text
+from ventwatch.plant.base import Paragraph, Table
 from ventwatch.plant.devices import PerformanceTest
 from ventwatch.record import amending, facts
 from ventwatch.record.amending import Drafter
 from ventwatch.record.history import load_history
 from ventwatch.reports.entries import Changes, EntryRow
 from ventwatch.store import entries, seals
-from ventwatch.web.context import Context, Ctx, Limit, Page, first_page
+from ventwatch.web.context import ENGINEER, Context, Ctx, Limit, Page, first_page
 
 router = APIRouter(tags=["history"])
 Preview = Annotated[bool, Query(description="Only show what would change")]
@@ -20,7 +20,7 @@ LAST_NUMBER = 2**31 - 1
 
 
 class Reasoned(Table):
-    why: Text
+    why: Paragraph
 
 
 class NewTest(PerformanceTest, Reasoned):
@@ -29,6 +29,11 @@ class NewTest(PerformanceTest, Reasoned):
 
 class NewExclusion(facts.Exclusion, Reasoned):
     pass
+
+
+class ListedEntry(EntryRow):
+    replaced_by: int | None
+    voidable: bool
 
 
 class Head(BaseModel):
@@ -46,31 +51,41 @@ def list_entries(
     device: str | None = None,
     kind: str | None = None,
     limit: Limit = 1000,
+    order: Literal["oldest", "newest"] = "oldest",
     after: Annotated[int, Query(ge=0, le=LAST_NUMBER, description="The last number already seen")] = 0,
-) -> Page[EntryRow]:
-    """Everything that was ever entered, oldest first, with who, when and why."""
+) -> Page[ListedEntry]:
+    """Everything that was ever entered, with who, when and why."""
     with context.reading() as tx:
         page, more = first_page(
-            map(EntryRow.of, entries.read(tx, device, [kind] if kind else (), after, limit + 1)), limit
+            entries.read(tx, device, [kind] if kind else (), after, limit + 1, order == "newest"), limit
         )
-    return Page(items=page, next=context.url_with(after=page[-1].number) if more else None)
+        replaced = entries.replacements(tx)
+    rows = [
+        ListedEntry(
+            **EntryRow.of(entry).model_dump(),
+            replaced_by=replaced.get(entry.number),
+            voidable=entry.kind in facts.VOIDABLE,
+        )
+        for entry in page
+    ]
+    return Page(items=rows, next=context.url_with(after=page[-1].number) if more else None)
 
 
-@router.post("/devices/{device}/tests")
+@router.post("/devices/{device}/tests", dependencies=[ENGINEER])
 def add_test(context: Ctx, device: str, test: NewTest, preview: Preview = False) -> Changes:
     """Enter a performance test, or correct the one with its id, and recompute from when it ended."""
     author = context.author(test.why)
     return enter(context, lambda tx: [facts.test_entry(load_history(tx, device), test, author)], preview)
 
 
-@router.post("/devices/{device}/exclusions")
+@router.post("/devices/{device}/exclusions", dependencies=[ENGINEER])
 def add_exclusion(context: Ctx, device: str, exclusion: NewExclusion, preview: Preview = False) -> Changes:
     """Set readings aside, which makes them downtime; or declare idle the time that has no good run signal."""
     author = context.author(exclusion.why)
     return enter(context, lambda tx: [facts.exclusion_entry(load_history(tx, device), exclusion, author)], preview)
 
 
-@router.post("/entries/{number}/void")
+@router.post("/entries/{number}/void", dependencies=[ENGINEER])
 def void_entry(
     context: Ctx, number: Annotated[int, Path(ge=1, le=LAST_NUMBER)], reason: Reasoned, preview: Preview = False
 ) -> Changes:

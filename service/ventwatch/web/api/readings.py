@@ -8,17 +8,18 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from ventwatch.engine.exact import as_number
-from ventwatch.errors import InputError, NotFoundError
+from ventwatch.errors import NotFoundError
 from ventwatch.plant.base import suggest
+from ventwatch.record.facts import site_micros
 from ventwatch.record.history import load_history
 from ventwatch.record.series import series_of
 from ventwatch.reports.listings import MinuteRow, PeriodRow, minute_rows, period_rows
 from ventwatch.reports.trends import Trend, trend
+from ventwatch.reports.working import Working, working
 from ventwatch.store import samples
-from ventwatch.times import MINUTES_PER_DAY, time_of_micros, utc_text
-from ventwatch.web.context import Ctx, Limit, Page, Span, first_page
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, utc_text
+from ventwatch.web.context import Ctx, Limit, Page, Span, first_page, refuse_long_span
 
-LONGEST_TREND_DAYS = 31
 router = APIRouter(prefix="/devices/{device}", tags=["readings"])
 
 
@@ -96,15 +97,22 @@ def list_periods(
     return Page(items=rows, next=context.url_with(**{"from": utc_text(more.end)}) if more else None)
 
 
+@router.get("/working")
+def get_working(context: Ctx, device: str, check: str, end: datetime) -> Working:
+    """The minutes and the sums behind the period that ends then."""
+    minute = site_micros("end", end, context.site.zone) // MICROS_PER_MINUTE
+    with context.reading() as tx:
+        return working(tx, load_history(tx, device), check, minute)
+
+
 @router.get("/trend")
 def get_trend(context: Ctx, device: str, span: Span) -> Trend:
     """Readings, averages and limits as columns, for charts. Without `from`, it covers a day."""
     with context.reading() as tx:
         history = load_history(tx, device)
         end = min(span.end, history.end)
-        start = span.start or end - MINUTES_PER_DAY
-        if end - max(start, history.start) > LONGEST_TREND_DAYS * MINUTES_PER_DAY:
-            raise InputError(f"a trend covers at most {LONGEST_TREND_DAYS} days")
+        start = span.start or max(0, end - MINUTES_PER_DAY)
+        refuse_long_span(history, start, end)
         return trend(tx, history, start, end)
 
 

@@ -35,3 +35,13 @@ export function zoneAt(time) {
   const wall = Date.UTC(p.year, p.month - 1, p.day, p.hour, p.minute, p.second);
   return { name: p.timeZoneName, offset: wall - Math.floor(time / 1000) * 1000 };
 }
+
+export const quantity = (value, unit) => (value === null ? "—" : `${exact(value)} ${symbol(unit)}`);
+
+export function duration(seconds) {
+  const minutes = Math.floor(seconds / 60);
+  return minutes < 1 ? `${Math.floor(seconds)} s` : minutes < 60 ? `${minutes} min` : `${exact(Math.floor(minutes / 60))} h ${minutes % 60} min`;
+}
+
+// As a datetime-local input takes it.
+export const inputTime = (time) => siteTime(time).slice(0, 16).replace(" ", "T");

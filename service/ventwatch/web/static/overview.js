@@ -1,99 +1,38 @@
-import { devicePath, get } from "./api.js";
+import { address, devicePath, get, here } from "./api.js";
 import { drawTrend } from "./chart.js";
-import { byId, el } from "./dom.js";
-import { exact, figure, figureBeside, siteTime, symbol, words } from "./format.js";
+import { el, fill, heading, load, table } from "./dom.js";
+import { EXCURSION_COLUMNS } from "./excursion-table.js";
+import { panel } from "./lists.js";
+import { every, main, now, startWith, watch } from "./shell.js";
+import { createTile } from "./tile.js";
 
-const DEVICES_ON_A_PAGE = 12, LOG_ROWS = 50, LIVE_MILLISECONDS = 600000, RELOAD_MILLISECONDS = 20000;
-const STATES = {
-  ok: ["Within limit", ""], excursion: ["▲ Excursion", ".high"], filling: ["Gathering 3 hours", ""],
-  insufficient_data: ["◆ Too little data", ".medium"], no_baseline: ["◆ No baseline", ".medium"],
-};
-const cards = new Map();
-let spanMinutes = 720, loadedAt = 0, heardAt = Date.now();
+const DEVICES_ON_A_PAGE = 24, TREND_MILLISECONDS = 6 * 3600000;
 
-function cardFor(device) {
-  if (!cards.has(device.id)) {
-    const checks = Object.fromEntries(Object.keys(device.checks).map((name) =>
-      [name, { figures: el("div"), chart: el("div.chart"), live: [] }]));
-    const card = { title: el("h2"), notes: el("div.soft"), checks };
-    const rows = Object.values(checks).map((check) => el("div.check", {}, check.figures, check.chart));
-    byId("devices").append(el("section.panel", { ariaLabel: device.name }, card.title, rows, card.notes));
-    cards.set(device.id, card);
-  }
-  return cards.get(device.id);
-}
+function start(page) {
+  const tiles = new Map(page.items.map((device) => [device.id, Object.keys(device.checks).map((name) => createTile(device, name, true))]));
+  const trends = new Map(), log = panel();
+  fill(main,
+    el([...tiles.values()].flat().length <= 4 ? "div.tiles.few" : "div.tiles", {}, [...tiles.values()].flat().map((tile) => tile.node)),
+    el("p.soft", {}, tiles.size ? "Trends cover six hours, in the site's time. Thin line: reading. Thick: average. Dashed: limit. " : "The plant file has no device.",
+      page.next && el("a", { href: address("/", { after: page.items.at(-1).id }) }, "More devices")),
+    heading("h2", "Latest excursions", el("a", { href: address("/excursions") }, "All excursions")), log);
 
-function figures(name, check) {
-  const [label, tone] = STATES[check.state];
-  const provisional = check.average === null && check.provisional_average !== null;
-  return [
-    el("div.heading", {}, el("strong", {}, `${words(name)}, ${symbol(check.unit)}`), el(`span.state${tone}`, {}, label)),
-    el("dl.figures", {},
-      el("dt", {}, "Reading"), el("dd.reading", {}, figure(check.reading)),
-      el("dt", {}, provisional ? "Average so far" : "3-hour average"),
-      el("dd.average", {}, figureBeside(check.average ?? check.provisional_average, check.limit)),
-      el("dt", {}, check.violates === "below" ? "Low limit" : "High limit"), el("dd.limit", {}, exact(check.limit))),
-  ];
-}
-
-function show(device, now) {
-  const card = cardFor(device), drop = device.pressure_drop;
-  const about = ` ${device.id} · ${device.kind} · ${device.averaging} average${device.operating ? "" : " · line idle"}`;
-  card.title.replaceChildren(device.name, el("span.soft", {}, about));
-  const faults = Object.entries(device.channels).filter(([, channel]) => channel.quality !== "good");
-  card.notes.replaceChildren(el("div", {},
-    drop && el("div", {}, `Drop across the bed: ${figure(drop.value, 2)} ${symbol(drop.unit)} `,
-      drop.band && `(advisory band ${drop.band.join(" to ")}) `, drop.outside_band && el("span.state.medium", {}, "◆ Outside band")),
-    faults.map(([role, channel]) => el("div.fault", {}, `✕ ${words(role)}: ${words(channel.quality)}. ${channel.reason ?? ""}`))));
-  for (const [name, check] of Object.entries(device.checks)) {
-    const view = card.checks[name];
-    view.figures.replaceChildren(...figures(name, check));
-    view.live = [...view.live.filter((point) => point.time > now - LIVE_MILLISECONDS), { time: now, value: check.reading }];
-    const span = { from: now - spanMinutes * 60000, to: now };
-    drawTrend(view.chart, { trend: card.trend, name, live: view.live, averaging: device.averaging, ...span });
-  }
-}
-
-async function loadRecord(devices, now) {
-  const from = new Date(now - (spanMinutes + 1) * 60000).toISOString();
-  for (const device of devices) cardFor(device).trend = await get(`${devicePath(device.id)}/trend`, { from });
-  const log = await get("/excursions", { order: "newest", limit: LOG_ROWS });
-  const rows = log.items.map((row) => el("tr", {},
-    [row.device, words(row.check), siteTime(row.start), siteTime(row.detected)].map((text) => el("td", {}, text)),
-    el("td", {}, row.open ? el("span.state.high", {}, "▲ Ongoing") : siteTime(row.end)),
-    [`${exact(row.limit)} ${symbol(row.unit)}`, `${figureBeside(row.worst, row.limit)} ${symbol(row.unit)}`, exact(row.minutes)]
-      .map((text) => el("td.number", {}, text)),
-    el("td", {}, row.test)));
-  const note = log.next ? `These are the newest ${LOG_ROWS}; the CSV file has them all.` : !rows.length && "No excursion is on record.";
-  byId("excursions").tBodies[0].replaceChildren(...rows, ...(note ? [el("tr", {}, el("td", { colSpan: 9 }, note))] : []));
-}
-
-async function refresh() {
-  let lost = false;
-  try {
-    const after = new URLSearchParams(location.search).get("after") ?? "";
-    const page = await get("/devices", { limit: DEVICES_ON_A_PAGE, after });
-    const now = (heardAt = Date.now());
-    if (now - loadedAt > RELOAD_MILLISECONDS) {
-      loadedAt = now;
-      await loadRecord(page.items, now);
+  watch([...tiles.keys()], (snapshot) => {
+    for (const device of snapshot.devices) for (const tile of tiles.get(device.id)) tile.show(device, snapshot.alarms, now());
+  });
+  every(20, async () => {
+    await load(log, async () => table(EXCURSION_COLUMNS, (await get("/excursions", { order: "newest", limit: 5 })).items, "No excursion is on record."));
+    for (const id of tiles.keys()) trends.set(id, await get(`${devicePath(id)}/trend`, { from: new Date(now() - TREND_MILLISECONDS).toISOString() }));
+  });
+  // Charts are drawn on their own beat, so that figures never wait for them.
+  every(1, async () => {
+    for (const device of page.items.filter(({ id }) => trends.has(id) && !document.hidden)) {
+      for (const { chart, name, live } of tiles.get(device.id)) {
+        drawTrend(chart, { trend: trends.get(device.id), name, live, averaging: device.averaging, from: now() - TREND_MILLISECONDS, to: now() });
+        await new Promise((resume) => setTimeout(resume));
+      }
     }
-    for (const device of page.items) show(device, now);
-    Object.assign(byId("more-devices"), { hidden: !page.next, href: `/?${new URLSearchParams({ after: page.items.at(-1)?.id })}` });
-    byId("clock").textContent = siteTime(now, true);
-  } catch (error) {
-    console.warn(error);
-    [lost, loadedAt] = [true, 0];
-  }
-  document.body.classList.toggle("lost", lost);
-  Object.assign(byId("lost"), { hidden: !lost, textContent: `No contact with the server since ${siteTime(heardAt, true)}. These values are old.` });
-  setTimeout(refresh, 1000);
+  });
 }
 
-for (const button of byId("ranges").children) {
-  button.onclick = () => {
-    for (const other of byId("ranges").children) other.ariaPressed = other === button;
-    [spanMinutes, loadedAt] = [Number(button.dataset.minutes), 0];
-  };
-}
-refresh();
+startWith(() => get("/devices", { limit: DEVICES_ON_A_PAGE, after: here.get("after") }), start);

@@ -1,0 +1,65 @@
+"""Adds and removes users and tokens. Each change is entered in the history."""
+
+import secrets
+from functools import cache
+from hashlib import sha256
+
+from pwdlib import PasswordHash
+
+from ventwatch.access.roles import Role
+from ventwatch.errors import InputError, NotFoundError
+from ventwatch.store import credentials, entries
+from ventwatch.store.credentials import Credential
+from ventwatch.store.database import Database, Tx
+from ventwatch.store.entries import Author, Entry
+
+USER, TOKEN = "user", "token"
+SHORTEST_PASSWORD, LONGEST_PASSWORD, LONGEST_NAME = 12, 1000, 100
+
+
+@cache
+def hasher() -> PasswordHash:
+    return PasswordHash.recommended()  # argon2id
+
+
+def digest(secret: str) -> str:
+    """For secrets that are long and random, which need no slow hash."""
+    return sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def set_user(db: Database, site_id: str, name: str, role: Role, password: str, author: Author) -> None:
+    """Replaces any user of that name, which ends their sessions."""
+    if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD or not password.isprintable():
+        raise InputError(f"a password must have from {SHORTEST_PASSWORD} to {LONGEST_PASSWORD:,} printable characters")
+    user = _credential(USER, name, role, hasher().hash(password), author)
+    with db.writing(site_id) as tx:
+        credentials.remove(tx, credentials.read(tx, kind=USER, name=name))
+        _add(tx, user, author)
+
+
+def create_token(db: Database, site_id: str, name: str, role: Role, author: Author) -> str:
+    """The token itself, which cannot be shown again."""
+    token = f"vw_{secrets.token_urlsafe(32)}"
+    with db.writing(site_id) as tx:
+        _add(tx, _credential(TOKEN, name, role, digest(token), author), author)
+    return token
+
+
+def remove(db: Database, site_id: str, kind: str, name: str, author: Author) -> None:
+    """A user, or every token of that name."""
+    with db.writing(site_id) as tx:
+        if not (found := credentials.read(tx, kind=kind, name=name)):
+            raise NotFoundError(f"there is no {kind} '{name}'")
+        credentials.remove(tx, found)
+        entries.append(tx, [Entry("access", None, author, {kind: name, "role": None})])
+
+
+def _credential(kind: str, name: str, role: Role, secret_hash: str, author: Author) -> Credential:
+    if not name or name != name.strip() or len(name) > LONGEST_NAME or not name.isprintable():
+        raise InputError(f"a name is 1 to {LONGEST_NAME} printable characters, with no space at either end")
+    return Credential(secrets.token_hex(8), kind, name, role, secret_hash, author.micros)
+
+
+def _add(tx: Tx, credential: Credential, author: Author) -> None:
+    credentials.add(tx, [credential])
+    entries.append(tx, [Entry("access", None, author, {credential.kind: credential.name, "role": credential.role})])

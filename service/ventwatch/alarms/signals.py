@@ -1,0 +1,50 @@
+"""Every polled channel's latest sample, as arrays, so that thousands can be watched each second."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ventwatch.engine.exact import Flags, Ints
+from ventwatch_drivers.quality import Quality
+
+
+class Signals:
+    def __init__(self, names: Sequence[tuple[str, str]]) -> None:
+        """`names` are devices and roles. Two places follow theirs: one that is never good, and one that is a good 0."""
+        self.names = names
+        self.places = {name: place for place, name in enumerate(names)}
+        self.absent, self.zero = len(names), len(names) + 1
+        self.values = np.zeros(len(names) + 2, np.int64)
+        self.quality = np.full(len(names) + 2, Quality.NO_DATA, np.uint8)
+        self.quality[self.zero] = Quality.GOOD
+        self.run_signals = np.array([self.place(device, "operating") for device, _ in names], np.int64)
+        """For each channel, the place of its device's run signal."""
+
+    def place(self, device: str, role: str | None) -> int:
+        return self.zero if role is None else self.places.get((device, role), self.absent)
+
+    def good(self, places: Ints) -> Flags:
+        return self.quality[places] <= Quality.OVER_RANGE.value
+
+    def idle(self, run_signals: Ints) -> Flags:
+        idle: Flags = self.good(run_signals) & (self.values[run_signals] == 0)
+        return idle
+
+
+class Quantities(NamedTuple):
+    """Some channels, or differences between two."""
+
+    places: Ints
+    less_places: Ints
+    run_signals: Ints
+
+    @classmethod
+    def of(cls, signals: Signals, sources: Sequence[tuple[str, str, str | None]]) -> "Quantities":
+        rows = [[signals.place(device, role) for role in (first, less, "operating")] for device, first, less in sources]
+        return cls(*np.array(rows, np.int64).reshape(-1, 3).T)
+
+    def read(self, signals: Signals) -> tuple[Ints, Flags, Flags]:
+        """Their values, whether each is good, and whether its line is idle."""
+        good = signals.good(self.places) & signals.good(self.less_places)
+        return signals.values[self.places] - signals.values[self.less_places], good, signals.idle(self.run_signals)

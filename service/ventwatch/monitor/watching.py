@@ -1,0 +1,37 @@
+"""Feeds the latest polls and averages to the process and instrument alarms."""
+
+from collections.abc import Mapping, Sequence
+
+from ventwatch.alarms.board import Board, Moment
+from ventwatch.alarms.instruments import InstrumentAlarms, SourceState
+from ventwatch.alarms.limits import LimitAlarms
+from ventwatch.alarms.signals import Signals
+from ventwatch.engine.stream import CheckEngine
+from ventwatch.monitor.feeds import Feed
+from ventwatch.plant.site import Plant
+from ventwatch_drivers.quality import Quality
+
+
+class Watcher:
+    def __init__(self, plant: Plant, feeds: Sequence[Feed], board: Board) -> None:
+        self._feeds = feeds
+        self._owners = [feed for feed in feeds for _ in feed.names]
+        self._signals = Signals([(name.device, name.role) for feed in feeds for name in feed.names])
+        self._instruments = InstrumentAlarms(plant, self._signals, board)
+        self._limits = LimitAlarms(plant, self._signals, board)
+
+    def update(self, checks: Mapping[str, Mapping[str, CheckEngine]], moment: Moment) -> None:
+        sources = []
+        for feed in self._feeds:
+            places, outage = range(feed.first, feed.first + len(feed.names)), feed.outage(moment.now)
+            sources.append(SourceState(feed.group.connection_id, feed.group.label, places, outage))
+            if feed.latest:
+                poll, own = feed.latest[0], slice(places.start, places.stop)
+                self._signals.values[own] = poll.values
+                self._signals.quality[own] = Quality.TIMEOUT if outage else poll.quality
+
+        def reason(place: int) -> str | None:
+            return self._owners[place].reading(place - self._owners[place].first, moment.now).reason
+
+        self._instruments.update(sources, reason, moment)
+        self._limits.update(checks, moment)

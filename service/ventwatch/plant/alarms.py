@@ -1,0 +1,38 @@
+"""When alarms are raised, and who is told."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ventwatch.plant.base import Mistake, Number, Table, Text
+from ventwatch.plant.connections import VariableName
+
+Priority = Literal["high", "medium", "low"]
+Seconds = Annotated[Number, Field(ge=0, le=3600)]
+Minutes = Annotated[Number, Field(ge=0, le=10_080)]
+
+
+class AlarmSettings(Table):
+    fault_seconds: Seconds = 5
+    delay_seconds: Seconds = 10
+    clear_seconds: Seconds = 30
+    forecast_minutes: Annotated[Number, Field(ge=1, le=360)] = 120
+    flat_line_minutes: Minutes = 60
+
+
+class NotificationRoute(Table):
+    url_env: VariableName | None = None
+    url_file: Text | None = None
+    priorities: Annotated[tuple[Priority, ...], Field(min_length=1)] = ("high", "medium")
+    after_minutes: Minutes = 0
+    repeat_minutes: Minutes = 0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.url_env:
+            self.refuse(["url_file"], "url_env is already given")
+        elif not self.url_file:
+            raise Mistake(
+                "missing; name the environment variable that holds the Apprise URL, or give url_file", "url_env"
+            )
+        return self

@@ -1,0 +1,47 @@
+"""Words what validation found, by the key's path."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ventwatch.plant.base import Mistake, suggest
+
+_WORDING = {
+    "missing": "missing; add it",
+    "int_type": "must be a whole number, without quotes",
+    "float_type": "must be a number, without quotes",
+    "finite_number": "must be a finite number",
+    "string_type": "must be text, in quotes",
+    "string_too_short": "must not be empty",
+    "bool_type": "must be true or false, without quotes",
+    "tuple_type": "must be a list, in [brackets]",
+    "string_too_long": "must have at most {max_length:,} characters",
+    "too_short": "must not be empty",
+    "too_long": "must have at most {max_length} values",
+    "dict_type": "must be a table, such as {{ key = value }}",
+    "model_type": "must be a table, such as {{ key = value }}",
+    "greater_than": "must be more than {gt:.10g}",
+    "greater_than_equal": "must be at least {ge:.10g}",
+    "less_than_equal": "must be at most {le:.10g}",
+}
+
+
+def describe(details: Mapping[str, Any]) -> str:
+    path = [part for part in details["loc"] if part != "[key]"]
+    context = details.get("ctx", {})
+    if isinstance(cause := context.get("error"), ValueError):
+        message = str(cause)
+        path += cause.path if isinstance(cause, Mistake) else ()
+    elif details["type"] == "literal_error":
+        choices = re.findall(r"'([^']+)'", context["expected"])
+        message = f"{str(details['input'])[:60]!r} is not allowed here; {suggest(str(details['input'])[:60], choices)}"
+    elif details["type"] == "missing" and isinstance(path[-1], int):
+        path, message = path[:-1], "must have 2 values"
+    elif details["type"] == "tuple_type" and path[-1] == "tests":
+        message = "must be a list; head each test with double brackets, as [[devices.ID.tests]]"
+    elif details["type"] in _WORDING:
+        message = _WORDING[details["type"]].format(**context)
+    else:
+        message = details["msg"]
+    where = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)
+    return f"{where.removeprefix('.')}: {message}" if where else message

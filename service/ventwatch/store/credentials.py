@@ -1,0 +1,51 @@
+"""Users, tokens and sessions. No secret is stored, only its hash."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from sqlalchemy import delete, select, update
+
+from ventwatch.store.database import Tx
+from ventwatch.store.schema import credentials, sessions
+
+
+class Credential(NamedTuple):
+    id: str
+    kind: str
+    name: str
+    role: str
+    secret_hash: str
+    created_micros: int
+
+
+def read(tx: Tx, **equal: str) -> list[Credential]:
+    query = select(credentials).where(credentials.c.site_key == tx.site_key).filter_by(**equal)
+    return [Credential(*row[1:]) for row in tx.connection.execute(query.order_by(*credentials.c["kind", "name", "id"]))]
+
+
+def add(tx: Tx, new: Sequence[Credential]) -> None:
+    tx.insert_many(credentials, [(tx.site_key, *credential) for credential in new])
+
+
+def remove(tx: Tx, old: Iterable[Credential]) -> None:
+    ids = [credential.id for credential in old]
+    tx.connection.execute(delete(credentials).where(credentials.c.site_key == tx.site_key, credentials.c.id.in_(ids)))
+
+
+def open_session(tx: Tx, digest: str, credential: Credential, now: int, expire_before: int) -> None:
+    tx.connection.execute(delete(sessions).where(sessions.c.used_micros < expire_before))
+    tx.insert_many(sessions, [(digest, credential.id, now)])
+
+
+def find_session(tx: Tx, digest: str) -> tuple[str, int] | None:
+    """Its credential's id, and when it was last used."""
+    row = tx.connection.execute(select(sessions).where(sessions.c.digest == digest)).first()
+    return (row.credential, row.used_micros) if row else None
+
+
+def touch_session(tx: Tx, digest: str, now: int) -> None:
+    tx.connection.execute(update(sessions).where(sessions.c.digest == digest).values(used_micros=now))
+
+
+def close_session(tx: Tx, digest: str) -> None:
+    tx.connection.execute(delete(sessions).where(sessions.c.digest == digest))

@@ -1,0 +1,102 @@
+"""Pushes devices and alarms to consoles, as server-sent events."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import AsyncIterator
+from datetime import datetime
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel, Field
+from starlette.concurrency import run_in_threadpool
+
+from ventwatch.errors import VentwatchError
+from ventwatch.reports.alarms import AlarmRow
+from ventwatch.times import time_of_micros
+from ventwatch.web.api.alarms import current_alarms
+from ventwatch.web.api.devices import DeviceView, get_device
+from ventwatch.web.context import Context, Ctx
+from ventwatch.web.guard import identify
+
+MOST_DEVICES, MOST_ALARMS = 50, 200
+_SHORTEST_GAP_SECONDS, _LONGEST_GAP_SECONDS, _LOGIN_CHECK_SECONDS = 0.05, 2, 10
+router = APIRouter(tags=["devices"])
+
+
+class Snapshot(BaseModel):
+    time: datetime
+    devices: list[DeviceView]
+    alarms: list[AlarmRow] = Field(description=f"The {MOST_ALARMS} most pressing, shelved ones included")
+    alarm_count: int
+    unacknowledged: int
+    troubles: list[str] = Field(description="As in /healthz")
+
+
+class Snapshots:
+    """Consoles that show the same devices share the work."""
+
+    def __init__(self) -> None:
+        self.stopping = False
+        self._made: dict[tuple[str, ...], asyncio.Task[str]] = {}
+        self._as_of: tuple[object, int] | None = None
+
+    async def latest(self, context: Context, devices: list[str]) -> str:
+        as_of = context.monitor.news, int(time.monotonic())
+        if as_of != self._as_of:
+            self._made, self._as_of = {}, as_of
+        key = context.site_id, *devices
+        if key not in self._made:
+            self._made[key] = asyncio.create_task(_snapshot(context, devices))
+        return await asyncio.shield(self._made[key])
+
+
+async def _snapshot(context: Context, devices: list[str]) -> str:
+    views, alarms = (
+        await run_in_threadpool(lambda: [get_device(context, name) for name in devices]),
+        await current_alarms(context),
+    )
+    return Snapshot(
+        time=time_of_micros(context.monitor.clock.now()),
+        devices=views,
+        alarms=[AlarmRow.of(alarm) for alarm in alarms[:MOST_ALARMS]],
+        alarm_count=len(alarms),
+        unacknowledged=sum(alarm.needs_acknowledging for alarm in alarms),
+        troubles=context.monitor.troubles(),
+    ).model_dump_json()
+
+
+@router.get(
+    "/live",
+    response_class=StreamingResponse,
+    responses={200: {"model": Snapshot, "content": {"text/event-stream": {}}}},
+)
+async def stream(
+    context: Ctx,
+    device: Annotated[list[str], Query(max_length=MOST_DEVICES)] = [],  # noqa: B006  FastAPI copies it
+    events: Annotated[int, Query(ge=1, description="End the stream after this many")] = 2**31,
+) -> StreamingResponse:
+    """An event after every poll or alarm transition, and at least every two seconds."""
+    snapshots: Snapshots = context.request.app.state.snapshots
+    news, first = context.monitor.news, await snapshots.latest(context, device)
+
+    async def send_events(news: asyncio.Event) -> AsyncIterator[str]:
+        yield f"retry: 2000\ndata: {first}\n\n"
+        checked = time.monotonic()
+        with contextlib.suppress(VentwatchError):  # the console sees the stream end, and says so
+            for _ in range(events - 1):
+                await asyncio.sleep(_SHORTEST_GAP_SECONDS)
+                with contextlib.suppress(TimeoutError):
+                    async with asyncio.timeout(_LONGEST_GAP_SECONDS):
+                        await news.wait()
+                if time.monotonic() - checked > _LOGIN_CHECK_SECONDS:
+                    checked = time.monotonic()
+                    if await identify(context.request) is None:
+                        return
+                if snapshots.stopping:
+                    return
+                news = context.monitor.news
+                yield f"data: {await snapshots.latest(context, device)}\n\n"
+
+    return StreamingResponse(send_events(news), media_type="text/event-stream", headers={"X-Accel-Buffering": "no"})

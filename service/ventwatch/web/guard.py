@@ -1,0 +1,122 @@
+"""Stands before every route, so that a new one cannot be left open: login, CSRF, size limits and security headers."""
+
+import hmac
+from urllib.parse import quote, urlsplit
+
+from fastapi import HTTPException, Request
+from fastapi.responses import JSONResponse, RedirectResponse, Response
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from ventwatch.access.accounts import digest
+from ventwatch.access.roles import Person
+from ventwatch.store.database import StoreError
+
+PUBLIC_PATHS = {"/healthz", "/sign-in", "/static/sign-in.js", "/static/console.css", "/static/icon.svg"}
+LARGEST_BODY, LARGEST_UPLOAD, LONGEST_QUERY = 2**20, 2**30, 8000
+UPLOAD_PATHS = {"/api/v1/imports": LARGEST_UPLOAD}
+DEMO_VISITOR = Person("demo visitor", "engineer")
+_LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
+_HEADERS = {
+    # Plotly and Swagger UI set styles from script.
+    "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+def cookie_name(request: Request) -> str:
+    """Browsers share cookies between ports, so each site's has its own name."""
+    return f"ventwatch-{digest(request.app.state.monitor.plant.site.id)[:8]}"
+
+
+def csrf_token(request: Request) -> str:
+    return digest(f"csrf {request.cookies.get(cookie_name(request), '')}")
+
+
+async def identify(request: Request) -> Person | None:
+    state = request.app.state
+    if (header := request.headers.get("authorization")) is not None:
+        scheme, _, token = header.partition(" ")
+        return await run_in_threadpool(state.gate.by_token, token.strip()) if scheme.lower() == "bearer" else None
+    if state.simulated:
+        # By name too, so that a web page cannot reach the demo by pointing its own name at loopback.
+        return DEMO_VISITOR if request.url.hostname in _LOOPBACK_NAMES else None
+    session = request.cookies.get(cookie_name(request))
+    return await run_in_threadpool(state.gate.by_session, session, state.monitor.clock.now()) if session else None
+
+
+class Guard:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return
+        largest, received = UPLOAD_PATHS.get(scope["path"], LARGEST_BODY), 0
+
+        async def receive_counted() -> Message:
+            nonlocal received
+            message = await receive()
+            received += len(message.get("body", b""))
+            if received > largest:
+                raise HTTPException(413, _too_large(largest))
+            return message
+
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                for name, value in _HEADERS.items():
+                    MutableHeaders(scope=message).setdefault(name, value)
+            await send(message)
+
+        try:
+            refusal = await _refusal(Request(scope), largest)
+        except StoreError:
+            refusal = _no(503, "logins cannot be checked, because the database cannot be read")
+        await (refusal or self._app)(scope, receive_counted, send_with_headers)
+
+
+async def _refusal(request: Request, largest: int) -> Response | None:
+    path, query = request.scope["path"], request.scope["query_string"]
+    changes = request.method not in ("GET", "HEAD", "OPTIONS")
+    if path not in PUBLIC_PATHS:
+        request.state.person = await identify(request)
+        if request.state.person is None:
+            if not changes and not path.startswith("/api/") and "text/html" in request.headers.get("accept", ""):
+                return RedirectResponse(f"/sign-in?next={quote(path.encode() + b'?' * bool(query) + query)}", 303)
+            return _no(401, "sign in, or send a valid bearer token", {"WWW-Authenticate": "Bearer"})
+    if changes and "authorization" not in request.headers and _is_forged(request):
+        return _no(403, "the request did not come from this console; reload the page and try again")
+    length = request.headers.get("content-length", "")
+    if length.isdecimal() and int(length) > largest:
+        return _no(413, _too_large(largest))
+    if len(query) > LONGEST_QUERY:
+        return _no(414, f"a query may have at most {LONGEST_QUERY:,} characters")
+    if "\0" in path or b"%00" in query:
+        return _no(422, "an address must not hold a NUL character")
+    return None
+
+
+def _is_forged(request: Request) -> bool:
+    headers = request.headers
+    if "sec-fetch-site" in headers:
+        foreign = headers["sec-fetch-site"] not in ("same-origin", "none")
+    else:
+        try:
+            foreign = "origin" in headers and urlsplit(headers["origin"]).netloc != headers.get("host")
+        except ValueError:
+            foreign = True
+    if request.app.state.simulated or request.scope["path"] == "/sign-in":  # neither has a session to tie a token to
+        return foreign
+    return foreign or not hmac.compare_digest(headers.get("x-csrf-token", "").encode(), csrf_token(request).encode())
+
+
+def _too_large(largest: int) -> str:
+    return f"the body may have at most {largest // 2**20:,} MB"
+
+
+def _no(status: int, why: str, headers: dict[str, str] | None = None) -> Response:
+    return JSONResponse({"detail": why}, status, headers)

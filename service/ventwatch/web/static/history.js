@@ -1,0 +1,19 @@
+import { get } from "./api.js";
+import { el, fill, heading, load } from "./dom.js";
+import { words } from "./format.js";
+import { entryColumns } from "./late-facts.js";
+import { pagedTable, panel } from "./lists.js";
+import { main, watch } from "./shell.js";
+
+const KINDS = ["test", "exclusion", "import", "note", "void", "settings", "site", "clock", "incident", "access"];
+const list = panel(), seal = el("p.soft");
+const kind = el("select", { onchange: show }, el("option", { value: "" }, "All"), KINDS.map((value) => el("option", { value }, words(value))));
+
+function show() {
+  pagedTable(list, "/entries", { order: "newest", kind: kind.value }, entryColumns(show));
+  load(seal, async () => ["Head of the record's hash chain: ", el("code", {}, (await get("/seal")).head)]);
+}
+
+fill(main, heading("h1", "History", el("label", {}, "Kind", kind)), list, seal, el("p", {}, el("a", { href: "/docs" }, "API reference")));
+show();
+watch();

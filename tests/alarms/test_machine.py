@@ -1,0 +1,52 @@
+from typing import get_args
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ventwatch.alarms.machine import Alarm, AlarmKey, Event, transition
+from ventwatch.errors import InputError
+
+NORMAL = Alarm(AlarmKey("reading", "rto-1", "combustion"), "medium", "low")
+
+
+def after(events):
+    alarm = NORMAL
+    for now, event in enumerate(events):
+        alarm = transition(alarm, event, now, 99)
+    return alarm
+
+
+@pytest.mark.parametrize(
+    ("events", "state"),
+    [
+        ("raised", "unacknowledged"),
+        ("raised acknowledged", "acknowledged"),
+        ("raised acknowledged raised", "acknowledged"),
+        ("raised acknowledged cleared", "normal"),
+        ("raised cleared", "returned_unacknowledged"),
+        ("raised cleared raised", "unacknowledged"),
+        ("raised cleared acknowledged", "normal"),
+        ("raised shelved cleared raised acknowledged", "shelved"),
+        ("raised acknowledged shelved shelf_expired", "unacknowledged"),
+        ("raised shelved cleared unshelved", "normal"),
+    ],
+)
+def test_events_lead_to_this_state(events, state):
+    assert after(events.split()).state == state
+
+
+@given(st.lists(st.sampled_from(get_args(Event)), max_size=12))
+def test_only_its_condition_makes_an_alarm_active_and_an_active_one_is_never_normal(events):
+    try:
+        alarm = after(events)
+    except InputError:
+        assert "shelved" in events
+        return
+    assert alarm.active == ([event for event in events if event in ("raised", "cleared")][-1:] == ["raised"])
+    assert alarm.state in (
+        ("unacknowledged", "acknowledged", "shelved")
+        if alarm.active
+        else ("normal", "returned_unacknowledged", "shelved")
+    )
+    assert (alarm.shelved_until_micros is not None) == (alarm.state == "shelved")

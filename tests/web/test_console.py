@@ -1,0 +1,116 @@
+import csv
+
+from playwright.sync_api import expect
+
+from tests.support.live import by_minute, polled_plant
+from tests.support.records import DIP
+from tests.support.served import served
+
+expect.set_options(timeout=30_000)
+MARKUP = '<img src=x onerror="throw 1">'
+TEXT = (DIP / "plant.toml").read_text().replace(
+    '"thermal"', f"\"thermal\"\nname = '{MARKUP}'"
+) + "\n[alarms]\nflat_line_minutes = 0"
+PLANT, DIPPING = polled_plant(TEXT), by_minute((240, 800), (120, 740), (1, 800))
+
+
+def test_a_drift_from_forecast_to_export(running, page):
+    with served(running, PLANT, DIPPING) as service:
+        service.pass_minutes(230)
+        service.sign_in(page, "operator")
+        tile = page.locator(".tile")
+        expect(tile).to_contain_text("Within limit")
+        expect(tile.get_by_role("heading")).to_have_text(MARKUP)
+
+        service.pass_minutes(53)
+        expect(tile).to_contain_text("Excursion ahead")
+        expect(tile).to_contain_text("In 42 min at 740 °C. Hold 783 °C or more")
+        expect(tile.locator(".margin")).to_have_text("+13.7")
+        tile.locator(".advice").click()
+        page.get_by_role("button", name="Silence").click()
+        expect(page.locator("#sound")).to_be_hidden()
+
+        page.get_by_role("link", name="Alarms", exact=True).click()
+        page.get_by_role("button", name="Acknowledge unit-1 forecast").press("Enter")
+        expect(page.get_by_role("row").filter(has_text="Acknowledged").filter(has_text="operator")).to_have_count(1)
+        page.get_by_role("button", name="Shelve unit-1 reading").click()
+        page.get_by_label("Reason").fill(MARKUP)
+        page.get_by_role("button", name="Shelve", exact=True).click()
+        expect(page.get_by_role("button", name="Unshelve unit-1 reading")).to_be_visible()
+
+        service.pass_minutes(45)
+        expect(page.locator("#worst-alarm")).to_contain_text("Excursion: the combustion average")
+        expect(page.locator("#sound")).to_be_visible()
+        page.get_by_role("link", name="Excursions", exact=True).click()
+        page.get_by_role("link", name="2026-03-02 05:25 CST").click()
+        expect(page.get_by_text("180 valid minutes sum to 138,900; ÷ 180 = 771.666667")).to_be_visible()
+        page.get_by_role("button", name="Record cause").click()
+        page.get_by_label("Category").select_option("control_equipment")
+        page.get_by_label("Cause", exact=True).fill(f"={MARKUP}")
+        page.get_by_label("Corrective action", exact=True).fill("Relit the burner")
+        page.get_by_role("button", name="Save").click()
+        expect(page.get_by_role("definition").filter(has_text=MARKUP)).to_be_visible()
+
+        page.get_by_role("link", name="Excursions", exact=True).click()
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Export as CSV").click()
+        [row] = csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines())
+        assert (row["detected"], row["cause"]) == ("2026-03-02T11:25:00Z", f"'={MARKUP}")
+
+        page.get_by_role("link", name="Overview").click()
+        expect(tile).to_contain_text("Excursion")
+        service.stop()
+        expect(page.locator("#lost")).to_contain_text("No contact with the server since 2026-03-02 05:28")
+        expect(tile.locator(".reading")).to_have_css("text-decoration-line", "line-through")
+
+
+def test_an_engineer_sees_what_a_test_changes_and_a_viewer_can_change_nothing(running, page):
+    with served(running, PLANT, DIPPING) as service:
+        service.pass_minutes(500)
+        service.sign_in(page, "engineer", "/devices/unit-1")
+        chart = page.locator(".chart").first
+        expect(chart.locator(".shapelayer path, .layer-below path")).not_to_have_count(0)
+        box = chart.bounding_box()
+        with page.expect_request("**/trend?*"):
+            page.mouse.move(box["x"] + 700, box["y"] + 120)
+            page.mouse.down()
+            page.mouse.move(box["x"] + 900, box["y"] + 120, steps=4)
+            page.mouse.up()
+        expect(page.get_by_role("button", name="12 hours")).to_have_attribute("aria-pressed", "false")
+
+        page.get_by_role("button", name="Enter a test").click()
+        for label, value in (
+            ("Id", "retest"),
+            ("Ended", "2026-03-02T01:00"),
+            ("Combustion, °C", "780"),
+            ("Why", "report arrived"),
+        ):
+            page.get_by_role("dialog").get_by_label(label).fill(value)
+        page.get_by_role("button", name="Show what would change").click()
+        expect(page.get_by_role("dialog")).to_contain_text("1 excursion(s) would be superseded")
+        assert len(service.call(service.live.all_items("/excursions"))) == 1
+        page.get_by_role("button", name="Enter it").click()
+        expect(page.get_by_text("Test retest passed")).to_be_visible()
+        assert service.call(service.live.all_items("/excursions")) == []
+        page.get_by_role("button", name="Void entry").first.click()
+        page.get_by_label("Why").fill("wrong device")
+        page.get_by_role("button", name="Show what would change").click()
+        page.get_by_role("button", name="Enter it").click()
+        expect(page.get_by_text("Replaced by")).to_be_visible()
+
+        page.get_by_role("button", name="Sign out").click()
+        page.wait_for_url("**/sign-in*")
+        service.sign_in(page, "viewer")
+        [found] = service.call(service.live.all_items("/excursions"))
+        for path, loaded in (
+            ("/alarms", "Returned"),
+            ("/devices/unit-1", "Test initial"),
+            (f"/excursions/{found['id']}", "Not yet"),
+            ("/history", "Test initial"),
+        ):
+            page.goto(service.url + path)
+            expect(page.locator("main")).to_contain_text(loaded)
+            for label in ("Acknowledge", "Shelve", "Enter", "Exclude", "Record", "Void"):
+                expect(page.get_by_role("button", name=label)).to_have_count(0)
+        attempt = "import('/static/api.js').then((api) => api.post('/entries/3/void', {why: 'x'})).catch(String)"
+        assert "needs the role engineer" in page.evaluate(attempt)
