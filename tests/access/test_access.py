@@ -18,14 +18,23 @@ PASSWORD = "correct horse battery"
 PUBLIC = {("GET", "/healthz"), ("GET", "/sign-in"), ("POST", "/sign-in")}
 # Every route that is not a viewer's GET. A new one fails the test until it is listed here.
 LEAST_ROLES = {
-    "viewer": ["POST /sign-out"],
+    "viewer": ["POST /sign-out", *(f"POST /calc/{kind}" for kind in ("test", "stack", "month", "inventory"))],
     "operator": [
         "POST /alarms/{alarm}/ack",
         "POST /alarms/{alarm}/shelve",
         "POST /alarms/{alarm}/unshelve",
         "POST /excursions/{excursion}/notes",
     ],
-    "engineer": ["POST /devices/{device}/tests", "POST /devices/{device}/exclusions", "POST /entries/{number}/void"],
+    "engineer": [
+        "POST /devices/{device}/tests",
+        "POST /devices/{device}/exclusions",
+        "POST /entries/{number}/void",
+        "POST /devices/{device}/performance-tests",
+        "POST /devices/{device}/calibrations",
+        "POST /facilities/{facility}/months",
+        "POST /facilities/{facility}/formulation",
+        "POST /months",
+    ],
     "admin": ["GET /accounts", "POST /accounts/users", "POST /accounts/tokens", "POST /accounts/remove"],
 }
 

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from ventwatch.cli.access import tokens, users
+from ventwatch.cli.calc import calc
 from ventwatch.cli.check import check
 from ventwatch.cli.demo import demo
 from ventwatch.cli.options import tell
@@ -16,7 +17,7 @@ from ventwatch.cli.run import run
 from ventwatch.errors import VentwatchError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (demo, run, check, probe, verify, backup, restore):
+for command in (demo, run, check, probe, calc, verify, backup, restore):
     app.command()(command)
 app.command("import")(import_files)
 app.add_typer(users, name="user")

@@ -14,11 +14,6 @@ Qualities = NDArray[np.uint8]
 MILLION = 1_000_000
 
 
-def as_written(number: float) -> Fraction:
-    """The decimal that a float prints as, which is what its writer meant."""
-    return Fraction(repr(float(number)))
-
-
 def millionths(number: Decimal | Fraction) -> int:
     return round(Fraction(number) * MILLION)
 

@@ -7,9 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from ventwatch.engine.exact import MILLION, Flags, Floats, Ints, Qualities, as_written, millionths
+from ventwatch.engine.exact import MILLION, Flags, Floats, Ints, Qualities, millionths
 from ventwatch.plant.channels import Channel, Milliamps
 from ventwatch.plant.units import LARGEST_VALUE
+from ventwatch.rules.working import as_written
 from ventwatch_drivers.float32 import seven_digits
 from ventwatch_drivers.quality import Quality
 

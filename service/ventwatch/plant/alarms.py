@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ventwatch.plant.base import Mistake, Number, Table, Text
+from ventwatch.inputs.tables import Mistake, Number, Table, Text
 from ventwatch.plant.connections import VariableName
 
 Priority = Literal["high", "medium", "low"]

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from ventwatch.plant.base import Bounds, Identifier, Mistake, Number, Table, Text, Whole
+from ventwatch.inputs.tables import Bounds, Identifier, Mistake, Number, Table, Text, Whole
 from ventwatch.plant.units import Unit
 from ventwatch_drivers.modbus.points import ByteOrder, ModbusPoint, ModbusTable, RegisterType, numbering_hint
 from ventwatch_drivers.opcua.nodes import NodeAddress
@@ -72,6 +72,8 @@ class Channel(Location):
     unit: Unit | None = None
     connection: Identifier | None = None
     column: Text | None = None
+    monitor: Text | None = None
+    calibration_days: Annotated[Whole, Field(ge=1, le=3660)] | None = None
     hold_minutes: Annotated[Whole, Field(ge=1, le=10_000_000)] | None = None
     scale: Number = 1
     offset: Number = 0

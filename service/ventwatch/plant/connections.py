@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from ventwatch.plant.base import Mistake, Number, Table, Text, Whole
+from ventwatch.inputs.tables import Mistake, Number, Table, Text, Whole
 from ventwatch.plant.channels import Location
 
 _DEFAULT_PORTS = {"modbus": 502, "modbus+rtu-tcp": 502, "opc.tcp": 4840}

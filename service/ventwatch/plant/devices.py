@@ -1,39 +1,25 @@
 """A control device, with its channels and performance tests."""
 
 from collections.abc import Iterable
-from datetime import date, datetime
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, StrictBool, field_validator, model_validator
+from pydantic import Field, StrictBool, model_validator
 
-from ventwatch.plant.base import Bounds, Mistake, Reading, Table, Text, Whole, suggest
+from ventwatch.inputs.tables import Bounds, DateTime, Mistake, Number, Table, Text, Whole, suggest
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES, Channel
-from ventwatch.plant.units import PRESSURE_ROLES, UNITS_OF_ROLE
+from ventwatch.plant.units import LARGEST_VALUE, PRESSURE_ROLES, UNITS_OF_ROLE
 from ventwatch.rules.limits import CHECKS, DeviceKind, checked_channels
 
+Reading = Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)]
 Averaging = Literal["rolling", "hourly", "block"]
 
 
 class PerformanceTest(Table):
     id: Text
-    ended: datetime
+    ended: DateTime
     passed: StrictBool
     averages: dict[str, Reading] = {}
-
-    @field_validator("ended", mode="before")
-    @classmethod
-    def _has_time_of_day(cls, ended: Any) -> datetime:
-        try:
-            if isinstance(ended, str) and ":" in ended:
-                ended = datetime.fromisoformat(ended)
-        except ValueError:
-            pass
-        if not isinstance(ended, datetime):
-            lack = "the time of day is missing" if isinstance(ended, date) else "not a date and time"
-            raise Mistake(f"{lack}; write it as 2026-03-04T15:00:00-06:00")
-        if not 1970 < ended.year < 3000:
-            raise Mistake(f"the year {ended.year} cannot be right")
-        return ended
+    overall_reduction: Annotated[Number | None, Field(le=1, ge=0, description="R, as a fraction")] = None
 
 
 class PlantFileTest(PerformanceTest):

@@ -7,11 +7,12 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
+from ventwatch.inputs.tables import Identifier, Mistake, Table, Text, Whole, suggest
 from ventwatch.plant.alarms import AlarmSettings, NotificationRoute
-from ventwatch.plant.base import Identifier, Mistake, Table, Text, Whole, suggest
 from ventwatch.plant.channels import Channel
 from ventwatch.plant.connections import Connection
 from ventwatch.plant.devices import Device
+from ventwatch.plant.facilities import Facility
 from ventwatch.times import in_zone, micros_of
 
 
@@ -19,6 +20,8 @@ class Site(Table):
     id: Identifier
     name: Text
     timezone: Text
+    company: Text | None = None
+    address: Text | None = None
     keep_samples_days: Annotated[Whole, Field(ge=1, le=36_500)] = 30
 
     @property
@@ -41,6 +44,7 @@ class Plant(Table):
     site: Site
     connections: dict[Identifier, Connection] = {}
     devices: dict[Identifier, Device] = {}
+    facilities: dict[Identifier, Facility] = {}
     alarms: AlarmSettings = AlarmSettings()
     notifications: dict[Identifier, NotificationRoute] = {}
 
@@ -67,6 +71,8 @@ class Plant(Table):
             self._check_connection(channel, "devices", device_id, "channels", role)
         for device_id, device in self.devices.items():
             self._check_tests(device, "devices", device_id, "tests")
+        for name, facility in self.facilities.items():
+            self._check_facility(facility, "facilities", name, "devices")
         self._check_shared_endpoints()
         polled = {(channel.connection, channel.unit_id) for _, _, channel in self.channels()}
         for name, connection in self.connections.items():
@@ -76,6 +82,13 @@ class Plant(Table):
                         "no channel is polled from this unit; check unit_id", "connections", name, "heartbeats", index
                     )
         return self
+
+    def _check_facility(self, facility: Facility, *path: str) -> None:
+        for device_id in facility.devices:
+            if device_id not in self.devices:
+                raise Mistake(f"there is no device '{device_id}'; {suggest(device_id, self.devices)}", *path)
+        if len({self.devices[device_id].kind == "adsorber" for device_id in facility.devices}) > 1:
+            raise Mistake("R cannot come from both an incinerator's test and recovered solvent; keep one kind", *path)
 
     def _check_shared_endpoints(self) -> None:
         first_users: dict[str, str] = {}

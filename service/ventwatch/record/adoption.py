@@ -135,4 +135,11 @@ def _test_body(plant: Plant, device_id: str, test: PlantFileTest, adopted: Entry
         else:
             averages[role] = {**stated, unit: value}
     ended = micros_of(in_zone(test.ended, plant.site.zone))
-    return {"id": test.id, "ended_micros": ended, "passed": test.passed, "averages": averages, "origin": PLANT_FILE}
+    return {
+        "id": test.id,
+        "ended_micros": ended,
+        "passed": test.passed,
+        "averages": averages,
+        "origin": PLANT_FILE,
+        "overall_reduction": test.overall_reduction,
+    }

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field
 
 from ventwatch.errors import InputError
-from ventwatch.plant.base import Mistake, Paragraph, Table, Text, suggest
+from ventwatch.inputs.tables import DateTime, Mistake, Paragraph, Table, Text, suggest
 from ventwatch.plant.devices import PerformanceTest, check_test
 from ventwatch.record.history import EXCLUSION, IMPORT, TEST, VOID, DeviceHistory, in_force
 from ventwatch.rules.causes import ExcursionCause
@@ -19,7 +19,7 @@ from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_
 
 NOTE = "note"
 LONGEST_EXCLUSION_DAYS = 366
-VOIDABLE = (TEST, EXCLUSION, IMPORT)
+VOIDABLE = (TEST, EXCLUSION, IMPORT, "month", "formulation", "downtime")
 _CLOCK_SLACK = 5 * MICROS_PER_MINUTE
 
 
@@ -28,8 +28,8 @@ class Exclusion(Table):
         Literal["calibration", "maintenance", "idle"],
         Field(description="Idle needs a missing run signal; the others become downtime"),
     ]
-    start: datetime
-    end: datetime
+    start: DateTime
+    end: DateTime
     channels: Annotated[tuple[Text, ...], Field(description="By default, all but the run signal")] = ()
 
 
@@ -70,6 +70,7 @@ def test_entry(history: DeviceHistory, test: PerformanceTest, author: Author, **
         "origin": "entered",
         **more,
     }
+    body = {"overall_reduction": test.overall_reduction} | body
     replaces = next((other.number for other in history.tests if other.body["id"] == test.id), None)
     return Entry(TEST, history.id, author, body, replaces)
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from ventwatch.engine.exact import as_written
 from ventwatch.engine.terms import Terms
 from ventwatch.errors import NotFoundError
 from ventwatch.plant.devices import PerformanceTest
 from ventwatch.plant.units import conversion
 from ventwatch.rules.limits import checked_channels
+from ventwatch.rules.working import as_written
 from ventwatch.store import catalog, entries
 from ventwatch.store.catalog import DeviceRow
 from ventwatch.store.database import Tx
@@ -91,7 +91,7 @@ def first_affected(history: DeviceHistory, entry: Entry) -> int:
     if any("source" in body for body in bodies):
         earlier_ends = [other.body["end"] for other in history.imports.values() if other.body["end"] < min(minutes)]
         minutes.append(max(earlier_ends, default=minutes[0]))
-    return int(min(minutes))
+    return int(min(minutes, default=2**40))
 
 
 def in_force(all_entries: list[Entry]) -> list[Entry]:

@@ -51,7 +51,7 @@ class DelimitedText:
         if frame.height < self._content.count(b"\n") - first_row:
             # A stray quote has swallowed the rows after it, or a note spans lines.
             frame = self._columns_line_by_line(wanted, first_row)
-        frame = frame.select(pl.all().str.strip_chars(' \t\r\xa0\u202f"').replace("", None))
+        frame = trimmed(frame)
         if (surplus := frame[str(width)].is_not_null()).any():
             row = first_row + int(surplus.arg_true()[0]) + 1
             why = f"has more cells than the header; is there an unquoted {self.delimiter!r} in a value?"
@@ -79,6 +79,10 @@ class DelimitedText:
             return next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True), [])
         except csv.Error:
             return []
+
+
+def trimmed(frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.select(pl.all().str.strip_chars(' \t\r\xa0\u202f"').replace("", None))
 
 
 def _as_utf8(name: str, content: bytes) -> bytes:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ventwatch.engine.exact import Flags
 from ventwatch.errors import InputError
-from ventwatch.plant.base import suggest
+from ventwatch.inputs.tables import suggest
 from ventwatch.recorders.cells import Cells
 from ventwatch.recorders.delimited import DelimitedText
 from ventwatch.recorders.headers import HeaderIndex, plain, split_unit, unit_named

@@ -6,12 +6,13 @@ from itertools import groupby
 import numpy as np
 from pydantic import BaseModel, Field
 
-from ventwatch.engine.exact import as_number, as_written, mean, millionths
+from ventwatch.engine.exact import as_number, mean, millionths
 from ventwatch.errors import NotFoundError
 from ventwatch.plant.wording import figure, local_time, quantity
 from ventwatch.record.history import DeviceHistory
 from ventwatch.record.replay import engine_at
 from ventwatch.reports.listings import MinuteRow, PeriodRow, minute_rows, period_rows
+from ventwatch.rules.working import as_written
 from ventwatch.store.database import Tx
 from ventwatch.times import minute_at_or_after
 

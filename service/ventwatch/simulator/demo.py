@@ -10,15 +10,16 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from ventwatch.inputs.toml import parse_toml
 from ventwatch.monitor.feeds import feeds_for
 from ventwatch.monitor.recorder import Recorder
 from ventwatch.monitor.service import Monitor
 from ventwatch.monitor.sinks import Sink
 from ventwatch.monitor.sources import group_channels
 from ventwatch.plant.channels import Channel
-from ventwatch.plant.file import parse_plant
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch
+from ventwatch.simulator.paperwork import enter_paperwork
 from ventwatch.simulator.process import signals
 from ventwatch.simulator.servers import SimulatedPlc, SimulatedScada, modbus_server, opcua_server
 from ventwatch.store.database import Database
@@ -39,9 +40,12 @@ async def simulated_plant() -> AsyncIterator[Monitor]:
         scada = await stack.enter_async_context(opcua_server([_ANALYZER]))
         opened = clock.now() // MICROS_PER_SECOND
         tested = time_of_micros(opened * MICROS_PER_SECOND).replace(minute=0, second=0) - timedelta(days=100)
+        since = (tested + timedelta(days=15)).date()
         template = Template(Path(__file__).with_name("plant.toml").read_text())
-        plant = parse_plant(
-            template.safe_substitute(modbus_port=plc.port, opcua_port=scada.port, tested=utc_text(tested))
+        plant = parse_toml(
+            Plant,
+            template.safe_substitute(modbus_port=plc.port, opcua_port=scada.port, tested=utc_text(tested), since=since),
+            "the demo's plant file",
         )
 
         folder = stack.enter_context(TemporaryDirectory(prefix="ventwatch-demo-"))
@@ -49,6 +53,7 @@ async def simulated_plant() -> AsyncIterator[Monitor]:
         sink = stack.enter_context(closing(Sink(db, plant, Author("the demo", "simulated plant", clock.now()))))
         sink.open()
         _record_history(plant, sink, opened)
+        enter_paperwork(db, plant.site.id, sink.author)
 
         async def keep_instruments_moving() -> None:
             while True:

@@ -12,11 +12,11 @@ from pydantic import BaseModel
 from ventwatch.access.gate import Gate
 from ventwatch.access.throttle import Throttle
 from ventwatch.errors import InputError, NotFoundError, VentwatchError
+from ventwatch.inputs.mistakes import describe_all
 from ventwatch.monitor.service import Monitor
-from ventwatch.plant.mistakes import describe
 from ventwatch.store.database import Database
 from ventwatch.web import pages, signing_in
-from ventwatch.web.api import accounts, alarms, devices, excursions, history, live, readings, sites
+from ventwatch.web.api import accounts, alarms, compliance, devices, excursions, history, live, readings, sites
 from ventwatch.web.guard import Guard
 
 
@@ -51,7 +51,7 @@ def create_app(monitor: Monitor, simulated: bool = False) -> FastAPI:
     app.add_api_route("/healthz", health, tags=["service"], responses={503: {"model": Health}})
     # The guard does the checking; the dependency only tells /docs about tokens.
     bearer = Depends(HTTPBearer(auto_error=False))
-    for module in (sites, devices, live, readings, excursions, history, alarms, accounts):
+    for module in (sites, devices, live, readings, excursions, history, alarms, compliance, accounts):
         app.include_router(
             module.router, prefix="/api/v1", dependencies=[bearer], responses={"4XX": {"model": Refusal}}
         )
@@ -74,14 +74,12 @@ def _detail(message: str, status: int) -> Response:
 
 
 async def _refusal(_: Request, error: Exception) -> Response:
-    return _detail(
-        str(error), 404 if isinstance(error, NotFoundError) else 422 if isinstance(error, InputError) else 503
-    )
+    status = 404 if isinstance(error, NotFoundError) else 422 if isinstance(error, InputError) else 503
+    return _detail(str(error), status)
 
 
 async def _invalid(_: Request, error: Exception) -> Response:
     """Names each field, and unlike FastAPI's own answer never repeats the input, which may be a password."""
     assert isinstance(error, RequestValidationError)
-    return _detail(
-        "; ".join(describe({**found, "loc": found["loc"][1:] or found["loc"]}) for found in error.errors()[:10]), 422
-    )
+    found = [{**details, "loc": details["loc"][1:] or details["loc"]} for details in error.errors()]
+    return _detail("; ".join(describe_all(found)), 422)

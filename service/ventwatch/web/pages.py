@@ -19,6 +19,7 @@ MENU = [
     ("/", "Overview", "viewer"),
     ("/alarms", "Alarms", "viewer"),
     ("/excursions", "Excursions", "viewer"),
+    ("/compliance", "Compliance", "viewer"),
     ("/history", "History", "viewer"),
     ("/access", "Access", "admin"),
 ]

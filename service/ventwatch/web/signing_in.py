@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from starlette.concurrency import run_in_threadpool
 
 from ventwatch.access.accounts import LONGEST_NAME, LONGEST_PASSWORD
-from ventwatch.plant.base import Text
+from ventwatch.inputs.tables import Text
 from ventwatch.web.guard import cookie_name
 
 _LONGEST_COOKIE_SECONDS = 400 * 86_400  # the server decides when a session ends

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from ventwatch.access import accounts
 from ventwatch.access.roles import Role
-from ventwatch.plant.base import Table, Text
+from ventwatch.inputs.tables import Table, Text
 from ventwatch.store import credentials
 from ventwatch.times import time_of_micros
 from ventwatch.web.context import ADMIN, Ctx, Page

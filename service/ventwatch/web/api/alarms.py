@@ -7,7 +7,7 @@ from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 
 from ventwatch.alarms.machine import Alarm, Event
-from ventwatch.plant.base import Table, Text, Whole
+from ventwatch.inputs.tables import Table, Text, Whole
 from ventwatch.reports.alarms import AlarmRow, JournalRow
 from ventwatch.store import alarms
 from ventwatch.times import MICROS_PER_MINUTE

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Path, Query
 from pydantic import BaseModel
 
-from ventwatch.plant.base import Paragraph, Table
+from ventwatch.inputs.tables import Paragraph, Table
 from ventwatch.plant.devices import PerformanceTest
 from ventwatch.record import amending, facts
 from ventwatch.record.amending import Drafter
@@ -17,6 +17,7 @@ from ventwatch.web.context import ENGINEER, Context, Ctx, Limit, Page, first_pag
 router = APIRouter(tags=["history"])
 Preview = Annotated[bool, Query(description="Only show what would change")]
 LAST_NUMBER = 2**31 - 1
+EntryNumber = Annotated[int, Path(ge=1, le=LAST_NUMBER)]
 
 
 class Reasoned(Table):
@@ -86,10 +87,8 @@ def add_exclusion(context: Ctx, device: str, exclusion: NewExclusion, preview: P
 
 
 @router.post("/entries/{number}/void", dependencies=[ENGINEER])
-def void_entry(
-    context: Ctx, number: Annotated[int, Path(ge=1, le=LAST_NUMBER)], reason: Reasoned, preview: Preview = False
-) -> Changes:
-    """Withdraw a test, an exclusion or an import. It stays readable."""
+def void_entry(context: Ctx, number: EntryNumber, reason: Reasoned, preview: Preview = False) -> Changes:
+    """Withdraw a test, exclusion, import, month or other fact. It stays readable."""
     author = context.author(reason.why)
     return enter(context, lambda tx: [facts.void_entry(tx, number, author)], preview)
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from ventwatch.engine.exact import as_number
 from ventwatch.errors import NotFoundError
-from ventwatch.plant.base import suggest
+from ventwatch.inputs.tables import suggest
 from ventwatch.record.facts import site_micros
 from ventwatch.record.history import load_history
 from ventwatch.record.series import series_of

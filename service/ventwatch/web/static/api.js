@@ -27,5 +27,7 @@ export const get = (path, parameters) => request(apiAddress(path, parameters), {
 export const post = (path, body = {}, parameters = {}) =>
   request(apiAddress(path, parameters), { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
 
+export const upload = (path, file, parameters) => request(apiAddress(path, parameters), { method: "POST", body: file });
+
 // Only the path and query, since behind a proxy the server may not know its own name.
 export const follow = (next) => request(new URL(next).pathname + new URL(next).search);

@@ -3,7 +3,7 @@ import { drawTrend } from "./chart.js";
 import { badge, button, el, fill, heading, load, table } from "./dom.js";
 import { EXCURSION_COLUMNS } from "./excursion-table.js";
 import { figure, siteTime, symbol, words } from "./format.js";
-import { enterExclusion, enterTest, entryColumns } from "./late-facts.js";
+import { enterCalibration, enterExclusion, enterRuns, enterTest, entryColumns } from "./late-facts.js";
 import { pagedTable, panel } from "./lists.js";
 import { every, main, now, startWith, watch } from "./shell.js";
 import { createTile } from "./tile.js";
@@ -53,8 +53,8 @@ function showDevice(device) {
     problem, Object.entries(charts).map(([name, chart]) => el("section.panel", { onpointerdown: () => { dragging = true; } }, el("h3", {}, words(name)), chart)),
     heading("h2", "Channels"), channels,
     heading("h2", "Excursions"), lists.excursions,
-    heading("h2", "Performance tests", may("engineer") && button("Enter a test", () => enterTest(device, changed))), lists.tests,
-    heading("h2", "Exclusions", may("engineer") && button("Exclude time", () => enterExclusion(device, changed))), lists.exclusions);
+    heading("h2", "Performance tests", may("engineer") && [button("Work out a test from its runs", () => enterRuns(device, changed)), button("Enter a test", () => enterTest(device, changed))]), lists.tests,
+    heading("h2", "Calibrations and exclusions", may("engineer") && [button("Record a calibration", () => enterCalibration(device, changed)), button("Exclude time", () => enterExclusion(device, changed))]), lists.exclusions);
   for (const release of ["pointerup", "pointercancel"]) addEventListener(release, () => setTimeout(() => { dragging = false; }));
 
   watch([device.id], ({ devices: [current], alarms }) => {

@@ -4,9 +4,17 @@ import { button, el, fill } from "./dom.js";
 import { words } from "./format.js";
 
 let described;
-export async function schemaOf(name) {
+// With the fields in `first` at the top, and the reason at the bottom.
+export async function schemaOf(name, first = []) {
   described ??= (await request("/openapi.json")).components.schemas;
-  return structuredClone(described[name] ?? described[`${name}-Input`]);
+  const schema = structuredClone(described[name] ?? described[`${name}-Input`]), { why, ...rest } = schema.properties;
+  schema.properties = { ...Object.fromEntries(first.map((key) => [key, null])), ...rest, ...(why && { why }) };
+  return schema;
+}
+
+export function filePicker(label, multiple = false) {
+  const input = el("input", { type: "file", required: true, multiple });
+  return { node: el("label", {}, label, input), files: () => [...input.files] };
 }
 
 function resolved(schema) {
@@ -19,12 +27,15 @@ function resolved(schema) {
 function field(rawSchema, name, required, initial) {
   const schema = resolved(rawSchema), title = schema.label ?? words(name);
   const hint = schema.description && el("span.soft", {}, schema.description);
-  if (schema.type === "array" && resolved(schema.items).properties) return list(resolved(schema.items), title, hint, initial, schema.minItems ?? 0);
+  if (schema.type === "array" && resolved(schema.items).properties) return list(resolved(schema.items), title, hint, initial, required ? schema.initialItems ?? schema.minItems ?? 0 : 0);
   if (schema.properties) {
     const inner = fields(schema, initial, required);
-    return { node: el("fieldset", {}, el("legend", {}, title, !required && el("span.soft", {}, " if any")), hint, inner.node), read: inner.read };
+    const node = required ? el("fieldset", {}, el("legend", {}, title), hint, inner.node) : el("details.wide", {}, el("summary", {}, `${title}, if any `, hint), inner.node);
+    return { node, read: inner.read };
   }
-  const input = inputFor(schema, initial ?? schema.default);
+  const input = inputFor(schema, initial ?? (schema.type === "boolean" ? schema.default : undefined));
+  if (typeof schema.default === "number") input.placeholder = schema.default;
+  if (schema.type === "array") input.placeholder = "Separated by commas";
   input.required = required && input.type !== "checkbox";
   const zone = schema.format === "date-time" && ` (${document.documentElement.dataset.zone})`;
   const node = el(input.tagName === "TEXTAREA" ? "label.wide" : "label", {}, el("span", {}, title, zone && el("span.soft", {}, zone)), input, hint);
@@ -32,6 +43,12 @@ function field(rawSchema, name, required, initial) {
 }
 
 function inputFor(schema, initial) {
+  if (schema.examples) {
+    const choices = el("datalist", { id: `choices-${schema.title}` }, schema.examples.map((value) => el("option", { value })));
+    const input = el("input", { value: initial ?? "" }, choices);
+    input.setAttribute("list", choices.id);
+    return input;
+  }
   if (schema.enum) {
     const options = schema.enum.map((value) => el("option", { value, selected: value === initial }, words(String(value))));
     return el("select", {}, el("option", { value: "" }), options);
@@ -66,7 +83,7 @@ function list(itemSchema, title, hint, initial, least) {
   const items = new Set(), rows = el("div");
   function add(values) {
     const item = fields(itemSchema, values);
-    const row = el("fieldset", {}, item.node, button("Remove", () => { items.delete(item); row.remove(); }, { ariaLabel: `Remove from ${title}` }));
+    const row = el("div.item", {}, item.node, button("Remove", () => { items.delete(item); row.remove(); }, { ariaLabel: `Remove from ${title}` }));
     items.add(item);
     rows.append(row);
   }

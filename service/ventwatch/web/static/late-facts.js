@@ -1,9 +1,17 @@
 // Forms for tests, exclusions and voids. Each shows what it would change before it is entered.
-import { devicePath, may, post } from "./api.js";
+import { apiAddress, devicePath, may, post } from "./api.js";
+import { showCriteria, showWorking } from "./documents.js";
 import { button, el, table } from "./dom.js";
 import { FIGURES } from "./excursion-table.js";
 import { exact, quantity, siteTime, symbol, words } from "./format.js";
 import { openForm, schemaOf } from "./forms.js";
+
+// What a test from its runs, or a calibration, comes to.
+function showVerdict({ details }) {
+  const result = details.calculation?.result ?? details.calibration;
+  return result && [el("h3", {}, result.passed ? "It passed" : "It failed"), showCriteria(result.criteria),
+    details.averages && el("p", {}, DESCRIPTIONS.test(details)), result.working && showWorking(result)];
+}
 
 export function showChanges({ superseded, added }) {
   if (!superseded.length && !added.length) return el("p", {}, el("strong", {}, "No excursion would change."));
@@ -15,7 +23,10 @@ export function showChanges({ superseded, added }) {
 export function factForm(title, path, schema, done, initial) {
   openForm({
     title, schema, initial, saveLabel: "Enter it",
-    preview: async (body) => showChanges(await post(path, body, { preview: true })),
+    preview: async (body) => {
+      const changes = await post(path, body, { preview: true });
+      return [showVerdict(changes.entries[0]), showChanges(changes)];
+    },
     save: (body) => post(path, body).then(() => { done(); }),
   });
 }
@@ -23,22 +34,33 @@ export function factForm(title, path, schema, done, initial) {
 export async function enterTest(device, done) {
   const schema = await schemaOf("NewTest"), measured = Object.entries(device.channels).filter(([role]) => role !== "operating");
   const averages = Object.fromEntries(measured.map(([role, { unit }]) => [role, { type: "number", label: `${words(role)}, ${symbol(unit)}` }]));
-  const { why, id, ended, passed } = schema.properties;
-  schema.properties = { id, ended, passed, averages: { label: "Averages during the test", properties: averages }, why };
+  const { why, id, ended, passed, overall_reduction } = schema.properties;
+  schema.properties = { id, ended, passed, overall_reduction, averages: { label: "Averages during the test", properties: averages }, why };
   schema.required.push("averages");
   factForm(`Enter a test of ${device.name}`, `${devicePath(device.id)}/tests`, schema, done, { passed: true });
 }
 
 export async function enterExclusion(device, done, initial) {
-  const schema = await schemaOf("NewExclusion"), { why, ...rest } = schema.properties;
-  factForm(`Exclude time from ${device.name}`, `${devicePath(device.id)}/exclusions`, { ...schema, properties: { ...rest, why } }, done, initial);
+  factForm(`Exclude time from ${device.name}`, `${devicePath(device.id)}/exclusions`, await schemaOf("NewExclusion"), done, initial);
+}
+
+export async function enterRuns(device, done) {
+  factForm(`Work out a test of ${device.name}`, `${devicePath(device.id)}/performance-tests`, await schemaOf("NewControlTest", ["id"]), done);
+}
+
+export async function enterCalibration(device, done) {
+  const schema = await schemaOf("NewCalibration");
+  schema.properties.channel = { enum: Object.keys(device.channels).filter((role) => role !== "operating") };
+  factForm(`Record a calibration on ${device.name}`, `${devicePath(device.id)}/calibrations`, schema, done);
 }
 
 const span = (details) => `${siteTime(details.start)} to ${siteTime(details.end)}`;
 const DESCRIPTIONS = {
   test: (d) => `Test ${d.id} ${d.passed ? "passed" : "failed"}, ended ${siteTime(d.ended)}. ${Object.entries(d.averages)
     .map(([role, byUnit]) => `${words(role)} ${Object.entries(byUnit).map(([unit, value]) => quantity(value, unit)).join(" = ")}`).join(", ")}`,
-  exclusion: (d) => `${words(d.kind)}, ${span(d)}`,
+  exclusion: (d) => `${words(d.kind)}${d.channels.length ? ` of ${d.channels.join(", ")}` : ""}, ${span(d)}${d.calibration ? `: ${d.calibration.passed ? "passed" : "FAILED"}` : ""}`,
+  month: (d) => `${d.facility}: the month from ${d.first_day}`,
+  formulation: (d) => `${d.facility}: formulation ${d.event} on ${d.day}`,
   import: (d) => `${d.files.map((file) => `${file.name} (${exact(file.rows)} rows)`).join(", ")}, ${span(d)}`,
   note: (d) => `${words(d.category)}: ${d.cause}. Action: ${d.corrective_action}`,
   void: (_, entry) => `Voids entry ${entry.replaces}`,
@@ -53,7 +75,8 @@ export function entryColumns(done) {
   const voidIt = async (entry) => factForm(`Void entry ${entry.number}`, `/entries/${entry.number}/void`, await schemaOf("Reasoned"), done);
   return [
     ["Entry", (entry) => entry.number, "number"],
-    ["What", (entry) => [entry.device && `${entry.device}: `, describeEntry(entry)], "prose"],
+    ["What", (entry) => [entry.device && `${entry.device}: `, describeEntry(entry), " ",
+      (entry.details.calculation || entry.kind === "month") && el("a", { href: apiAddress(`/entries/${entry.number}/report.pdf`) }, "Report")], "prose"],
     ["Entered", (entry) => `${siteTime(entry.time)} by ${entry.who}`, "time"],
     ["Why", (entry) => entry.why, "prose"],
     ["", (entry) => (entry.replaced_by ? el("span.soft", {}, `Replaced by ${entry.replaced_by}`)

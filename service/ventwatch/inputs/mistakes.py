@@ -1,11 +1,16 @@
 """Words what validation found, by the key's path."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
 
-from ventwatch.plant.base import Mistake, suggest
+from pydantic import BaseModel, ValidationError
 
+from ventwatch.errors import InputError
+from ventwatch.inputs.tables import Mistake, suggest
+
+Model = TypeVar("Model", bound=BaseModel)
+_MOST_MISTAKES_SHOWN = 10
 _WORDING = {
     "missing": "missing; add it",
     "int_type": "must be a whole number, without quotes",
@@ -26,6 +31,23 @@ _WORDING = {
 }
 
 
+def validated(model: type[Model], table: object, where: str = "", context: dict[str, object] | None = None) -> Model:
+    """Raises InputError, with a line for each mistake."""
+    try:
+        return model.model_validate(table, context=context)
+    except ValidationError as error:
+        lines = [f"{where}: {line}" if where else line for line in describe_all(error.errors())]
+        raise InputError("\n".join(lines)) from None
+
+
+def describe_all(errors: Sequence[Mapping[str, Any]]) -> list[str]:
+    # A list whose items are wrong is also reported as too short, which would only mislead.
+    inner = {found["loc"][:depth] for found in errors for depth in range(len(found["loc"]))}
+    lines = [describe(found) for found in errors if found["type"] != "too_short" or found["loc"] not in inner]
+    surplus = len(lines) - _MOST_MISTAKES_SHOWN
+    return lines[:_MOST_MISTAKES_SHOWN] + ([f"and {surplus} more"] if surplus > 0 else [])
+
+
 def describe(details: Mapping[str, Any]) -> str:
     path = [part for part in details["loc"] if part != "[key]"]
     context = details.get("ctx", {})
@@ -39,6 +61,8 @@ def describe(details: Mapping[str, Any]) -> str:
         path, message = path[:-1], "must have 2 values"
     elif details["type"] == "tuple_type" and path[-1] == "tests":
         message = "must be a list; head each test with double brackets, as [[devices.ID.tests]]"
+    elif details["type"] == "greater_than_equal" and 0 < context["ge"] < 1e-6:
+        message = "must be more than 0"
     elif details["type"] in _WORDING:
         message = _WORDING[details["type"]].format(**context)
     else:

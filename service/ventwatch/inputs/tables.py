@@ -1,12 +1,12 @@
-"""What the plant file's tables share: strict types, and mistakes that know their key."""
+"""What all input tables share: strict types, and mistakes that know their key."""
 
+import contextlib
 import difflib
 from collections.abc import Iterable
+from datetime import date, datetime
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints, model_validator
-
-from ventwatch.plant.units import LARGEST_VALUE
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 
 
 class Mistake(ValueError):
@@ -37,6 +37,29 @@ def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
     return bounds
 
 
+def _written(value: Any) -> Any:
+    """JSON has no dates, so there they are text. A bare number is never one."""
+    with contextlib.suppress(ValueError):
+        if isinstance(value, str):
+            value = datetime.fromisoformat(value) if ":" in value else date.fromisoformat(value)
+    if isinstance(value, date) and not 1970 < value.year < 3000:
+        raise Mistake(f"the year {value.year} cannot be right")
+    return value
+
+
+def _date_and_time(value: Any) -> datetime:
+    if not isinstance(time := _written(value), datetime):
+        lack = "the time of day is missing" if isinstance(time, date) else "not a date and time"
+        raise Mistake(f"{lack}; write it as 2026-03-04T15:00:00-06:00")
+    return time
+
+
+def _day(value: Any) -> date:
+    if not isinstance(day := _written(value), date) or isinstance(day, datetime):
+        raise Mistake("not a date; write it as 2026-03-04")
+    return day
+
+
 def _storable(text: str) -> str:
     if "\0" in text:
         raise Mistake("must not hold a NUL character")
@@ -50,12 +73,13 @@ Paragraph = Annotated[Text, Field(json_schema_extra={"format": "paragraph"})]
 Identifier = Annotated[str, Field(strict=True), AfterValidator(_identifier)]
 Whole = Annotated[int, Field(strict=True)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-Reading = Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)]
+DateTime = Annotated[datetime, BeforeValidator(_date_and_time)]
+Day = Annotated[date, BeforeValidator(_day)]
 Bounds = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
 
 
 class Table(BaseModel):
-    """A table of the plant file."""
+    """A table of a TOML file, or an object in a request."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -68,7 +92,7 @@ class Table(BaseModel):
                 continue
             if key in ("username", "password", "secret", "token") or f"{key}_env" in cls.model_fields:
                 hint = f"; use {key}_env or {key}_file" if f"{key}_env" in cls.model_fields else ""
-                raise Mistake(f"secrets come from the environment or a file, never from the plant file{hint}", key)
+                raise Mistake(f"secrets come from the environment or a file, never from this one{hint}", key)
             raise Mistake(f"unknown key; {suggest(key, cls.model_fields)}", key)
         return table
 

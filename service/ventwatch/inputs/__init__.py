@@ -1,0 +1,1 @@
+"""What users type, checked strictly and refused in plain words."""

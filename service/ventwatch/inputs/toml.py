@@ -1,0 +1,40 @@
+"""TOML files to checked tables."""
+
+import codecs
+import re
+import tomllib
+import unicodedata
+from pathlib import Path
+
+from ventwatch.errors import InputError
+from ventwatch.inputs.mistakes import Model, validated
+
+
+def read_text(path: Path) -> str:
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return content.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}: line {line} is not UTF-8 text; save the file as UTF-8") from None
+
+
+def parse_toml(model: type[Model], text: str, name: str, **context: object) -> Model:
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name}: not valid TOML: {error}{_pasted_character(text, str(error))}") from None
+    return validated(model, table, name, context)
+
+
+def _pasted_character(text: str, message: str) -> str:
+    """Names a curly quote or no-break space at the fault, since it looks like the right character."""
+    if place := re.search(r"line (\d+), column (\d+)", message):
+        character = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1]
+        if not character.isascii():
+            return f"; retype the {unicodedata.name(character, 'character').lower()} there"
+    return ""

@@ -1,0 +1,39 @@
+"""An affected facility: an operation, its standard, and the devices that control it."""
+
+from typing import Self
+
+from pydantic import StrictBool, model_validator
+
+from ventwatch.inputs.tables import Day, Identifier, Mistake, Table, Text
+from ventwatch.rules.month import check_standard
+from ventwatch.rules.standards import DESIGN_ROUTE_OPERATIONS, LOW_VOC_OPERATIONS, Operation, Standard, is_election
+
+
+class Facility(Table):
+    name: Text | None = None
+    operation: Operation
+    standard: Standard
+    devices: tuple[Identifier, ...] = ()
+    since: Day | None = None
+    weeks_from: Day | None = None
+    design_route: StrictBool = False
+    low_voc: StrictBool = False
+    election_notified: Day | None = None
+    use_notified: Day | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_standard(self.operation, self.standard)
+        if is_election(self.operation, self.standard):
+            self.refuse(["devices"], "the 25 g/tire limit of 60.542a is only for a facility with no control device")
+            if self.election_notified is None:
+                raise Mistake(
+                    "missing; give the date on which the agency was told of the 60.542a election", "election_notified"
+                )
+        if self.standard == "reduction" and not self.devices:
+            raise Mistake("missing; a reduction needs a control device", "devices")
+        if self.design_route and (self.standard != "reduction" or self.operation not in DESIGN_ROUTE_OPERATIONS):
+            raise Mistake(f"only for the reduction standard of: {', '.join(DESIGN_ROUTE_OPERATIONS)}", "design_route")
+        if self.low_voc and self.operation not in LOW_VOC_OPERATIONS:
+            raise Mistake(f"only for: {', '.join(LOW_VOC_OPERATIONS)}", "low_voc")
+        return self

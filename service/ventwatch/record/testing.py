@@ -1,0 +1,91 @@
+"""A performance test worked out from its runs, with its baseline taken from the record: 40 CFR 60.546(e)."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from ventwatch.engine.exact import as_number, mean
+from ventwatch.errors import InputError
+from ventwatch.inputs.mistakes import validated
+from ventwatch.plant.devices import PerformanceTest
+from ventwatch.plant.wording import local_time
+from ventwatch.record.facts import site_micros, test_entry
+from ventwatch.record.history import DeviceHistory
+from ventwatch.record.minutes import read_minutes
+from ventwatch.record.months import Facilities
+from ventwatch.rules.limits import checked_channels
+from ventwatch.rules.performance import ControlTest, calculate_test
+from ventwatch.rules.schedules import month_of
+from ventwatch.rules.standards import LIMITS
+from ventwatch.store.database import Tx
+from ventwatch.store.entries import Author, Entry
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, time_of_minute
+from ventwatch_drivers.quality import Quality
+
+LONGEST_GAP_MINUTES = 15
+
+
+def calculated_test_entry(tx: Tx, history: DeviceHistory, test_id: str, test: ControlTest, author: Author) -> Entry:
+    zone = history.terms.zone
+    times = [
+        [site_micros(f"runs[{n}]", time, zone) for time in (run.start, run.end)] for n, run in enumerate(test.runs, 1)
+    ]
+    runs = [(-(-start // MICROS_PER_MINUTE), end // MICROS_PER_MINUTE) for start, end in times]
+    if any(stop - first > MINUTES_PER_DAY for first, stop in runs):
+        raise InputError("runs: one lasts more than a day; check its times")
+    ended = time_of_micros(max(end for _, end in times))
+    test = _with_linked_facilities(tx, history, test, ended)
+    result = calculate_test(test)
+
+    averages, counts = {}, {}
+    for role in history.terms.units.keys() - {"operating"}:
+        try:
+            averages[role], counts[role] = _average(tx, history, role, runs)
+        except InputError:
+            if result.passed and role in checked_channels(history.terms.kind):
+                raise  # a failed test sets no baseline, and must be on record all the same
+    calculation = {
+        "input": test.model_dump(mode="json", exclude_defaults=True),
+        "result": result.model_dump(mode="json"),
+        "minutes": counts,
+    }
+    summary = validated(PerformanceTest, {"id": test_id, "ended": ended, "passed": result.passed, "averages": averages})
+    return test_entry(history, summary, author, calculation=calculation, overall_reduction=result.overall_reduction)
+
+
+def _with_linked_facilities(tx: Tx, history: DeviceHistory, test: ControlTest, ended: datetime) -> ControlTest:
+    """A device must pass for every operation that it serves."""
+    facilities, given = Facilities(tx), test.model_dump(include=set(ControlTest.model_fields), exclude_defaults=True)
+    others, months = list(test.other_operations), list(given.get("months", ()))
+    for name, facility in facilities.all.items():
+        if history.id not in facility.devices or facility.standard == "use":
+            continue
+        others.append(facility.operation)
+        if not LIMITS[facility.operation].reduction and not any(
+            month.operation == facility.operation for month in test.months
+        ):
+            span = month_of(ended.astimezone(history.terms.zone).date(), facility.weeks_from)
+            if (recorded := next((found for found in facilities.months(name) if found.span == span), None)) is None:
+                raise InputError(f"months: enter {name}'s month from {span.first_day} first; its limit is per unit")
+            months.append(recorded.entry.body["month"])
+    return validated(ControlTest, given | {"other_operations": list(dict.fromkeys(others)), "months": months})
+
+
+def _average(tx: Tx, history: DeviceHistory, role: str, runs: Sequence[tuple[int, int]]) -> tuple[float, int]:
+    """Of the valid minutes that lie wholly within the runs, and their number."""
+    total, count = 0, 0
+    for number, (first, stop) in enumerate(runs, 1):
+        minutes = read_minutes(tx, history, history.terms, first, stop, role).channel(role)
+        # A minute that only repeats an earlier one is no reading.
+        readings = np.concatenate(([first], first + np.flatnonzero(minutes.valid & (minutes.count > 0)), [stop]))
+        if (gaps := np.diff(readings)).max() > LONGEST_GAP_MINUTES:
+            when = local_time(time_of_minute(int(readings[gaps.argmax()])), history.terms.zone)
+            need = f"40 CFR 60.546(e) needs one at least every {LONGEST_GAP_MINUTES}"
+            raise InputError(
+                f"runs[{number}]: the record has no {role} reading for {gaps.max()} minutes from {when}; {need}"
+            )
+        if (minutes.quality == Quality.OVER_RANGE).any():
+            raise InputError(f"runs[{number}]: {role} was over its range, so its true average is unknown")
+        total, count = total + int(minutes.mean.sum()), count + int(minutes.valid.sum())
+    return as_number(mean(np.array([total], object), np.array([count], object))[0]), count

@@ -1,0 +1,36 @@
+"""A document as plain blocks, which the PDF, the terminal and the console each draw in their own way."""
+
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+from pydantic import BaseModel
+
+
+class Block(BaseModel):
+    kind: Literal["heading", "subheading", "paragraph", "warning", "facts", "table", "chart", "signature", "page-break"]
+    text: str = ""
+    header: list[str] = []
+    rows: list[list[str]] = []
+    columns: str = ""
+    """A letter for each: `t` for text that keeps its width, `w` for text that wraps, `n` for a number."""
+
+
+class Document(BaseModel):
+    title: str
+    subtitle: str = ""
+    footer: str = ""
+    blocks: list[Block] = []
+
+    def add(self, kind: str, text: str = "") -> None:
+        self.blocks.append(Block(kind=kind, text=text))
+
+    def facts(self, pairs: Iterable[tuple[str, str]]) -> None:
+        self.blocks.append(Block(kind="facts", rows=[list(pair) for pair in pairs]))
+
+    def table(
+        self, columns: str, header: Sequence[str], rows: Iterable[Sequence[str]], if_empty: str = "None."
+    ) -> None:
+        if listed := [list(row) for row in rows]:
+            self.blocks.append(Block(kind="table", columns=columns, header=list(header), rows=listed))
+        else:
+            self.add("paragraph", if_empty)

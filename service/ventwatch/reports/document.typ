@@ -1,0 +1,54 @@
+#let doc = json(bytes(sys.inputs.document))
+#let grey = luma(90)
+
+#set document(title: doc.title)
+#set text(font: "Libertinus Serif", size: 10pt, number-width: "tabular")
+#set par(spacing: 0.9em)
+#set page(
+  paper: "us-letter",
+  margin: (x: 0.75in, top: 0.85in, bottom: 0.8in),
+  header: context if counter(page).get().first() > 1 { text(8pt, grey)[#doc.title #h(1fr) #doc.subtitle] },
+  footer: context text(8pt, grey)[#doc.footer #h(1fr) Page #counter(page).display("1 of 1", both: true)],
+)
+#show heading.where(level: 1): set text(14pt)
+#show heading.where(level: 2): set text(11pt)
+#show heading: set block(above: 1.4em, below: 0.7em)
+// A hash or a pasted address has no place to break.
+#show regex("\S{30,}"): word => word.text.clusters().chunks(10).map(part => part.join()).join(sym.zws)
+
+#text(18pt, weight: "bold", doc.title)
+
+#text(12pt, doc.subtitle)
+
+#let grid-of(part) = {
+  let kinds = part.columns.clusters()
+  set text(if kinds.len() > 5 { 8pt } else { 9pt })
+  table(
+    columns: kinds.map(kind => if kind == "w" { 1fr } else { auto }),
+    align: kinds.map(kind => if kind == "n" { right } else { left }),
+    stroke: (_, row) => (bottom: if row == 0 { 0.7pt } else { 0.3pt + luma(190) }),
+    inset: (x: 4pt, y: 3pt),
+    table.header(..part.header.map(strong)),
+    ..part.rows.flatten().map(cell => if cell.len() < 600 { table.cell(breakable: false, cell) } else { cell }),
+  )
+}
+
+#for part in doc.blocks {
+  if part.kind == "heading" { heading(level: 1, part.text) }
+  else if part.kind == "subheading" { heading(level: 2, part.text) }
+  else if part.kind == "paragraph" { par(part.text) }
+  else if part.kind == "warning" { block(width: 100%, inset: 7pt, stroke: 1pt, strong(part.text)) }
+  else if part.kind == "facts" {
+    grid(columns: (auto, 1fr), column-gutter: 12pt, row-gutter: 5pt, ..part.rows.map(((name, value)) => (text(grey, name), value)).flatten())
+  }
+  else if part.kind == "table" { block(breakable: part.rows.len() > 8, grid-of(part)) }
+  else if part.kind == "chart" { image(bytes(part.text), format: "svg", width: 100%) }
+  else if part.kind == "page-break" { pagebreak(weak: true) }
+  else if part.kind == "signature" {
+    block(breakable: false, {
+      par(part.text)
+      let lines = ("Name", "Title", "Signature", "Date").map(label => [#v(26pt) #line(length: 100%, stroke: 0.5pt) #v(-6pt) #text(8pt, label)])
+      grid(columns: (1fr, 1fr), column-gutter: 24pt, ..lines)
+    })
+  }
+}

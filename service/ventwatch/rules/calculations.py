@@ -1,0 +1,26 @@
+"""The calculations that the command line, the API and the console share."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ventwatch.inputs.tables import Table
+from ventwatch.rules.inventory import Inventory, InventoryResult, calculate_inventory
+from ventwatch.rules.month import Month, MonthResult, calculate_month
+from ventwatch.rules.performance import ControlTest, ControlTestResult, calculate_test
+from ventwatch.rules.stack import Stack, StackResult, calculate_stack
+from ventwatch.rules.working import Result
+
+
+class Calculation(NamedTuple):
+    title: str
+    takes: type[Table]
+    gives: type[Result]
+    run: Callable[[Any], Result]
+
+
+CALCULATIONS = {
+    "test": Calculation("Performance test", ControlTest, ControlTestResult, calculate_test),
+    "stack": Calculation("Stack runs", Stack, StackResult, calculate_stack),
+    "month": Calculation("Monthly compliance", Month, MonthResult, calculate_month),
+    "inventory": Calculation("Emission inventory", Inventory, InventoryResult, calculate_inventory),
+}

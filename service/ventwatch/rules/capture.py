@@ -1,0 +1,82 @@
+"""Capture efficiency by a mass balance of a single solvent: 40 CFR 60.543(f)(2)(iv)."""
+
+from fractions import Fraction
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ventwatch.inputs.tables import Mistake, Table, Whole
+from ventwatch.rules.working import Amount, Positive, Share, Working, as_written, digits
+
+M3_PER_MG_MOLE = Fraction("2.405e-5")
+_STEADY_FRACTION = Fraction("0.985")
+_CITATION = "40 CFR 60.543(f)(2)(iv)"
+
+
+class Solvent(Table):
+    method: Literal["25", "25A"]
+    molecular_weight: Positive
+    carbon_atoms: Annotated[Whole | None, Field(ge=1, le=100, description="Method 25 only")] = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.method == "25" and self.carbon_atoms is None:
+            raise Mistake(f"missing; Method 25 reads as carbon ({_CITATION}(H))", "carbon_atoms")
+        return self
+
+
+class SolventRun(Table):
+    ppmv: Amount
+    background_ppmv: Amount
+    standard_m3: Annotated[Positive, Field(description="Through the capture system in the whole run")]
+    material_used_kg: Positive
+    start_voc_fraction: Annotated[Share, Field(gt=0)]
+    end_voc_fraction: Share
+    reservoir_kg: Annotated[Positive | None, Field(description="At the start, if the fraction falls by over 1.5 %")] = (
+        None
+    )
+
+    @property
+    def is_steady(self) -> bool:
+        return as_written(self.end_voc_fraction) >= _STEADY_FRACTION * as_written(self.start_voc_fraction)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.background_ppmv > self.ppmv:
+            raise Mistake("must not be more than ppmv", "background_ppmv")
+        if not self.is_steady and self.reservoir_kg is None:
+            raise Mistake(f"missing; the VOC fraction ended under 98.5 % of its start ({_CITATION}(B))", "reservoir_kg")
+        if not self.is_steady and (self.reservoir_kg or 0) < self.material_used_kg:
+            raise Mistake("must not be less than material_used_kg", "reservoir_kg")
+        return self
+
+
+def solvent_capture(solvent: Solvent, run: SolventRun, label: str, working: Working) -> Fraction:
+    used, start, end = map(as_written, (run.material_used_kg, run.start_voc_fraction, run.end_voc_fraction))
+    if run.is_steady:
+        mass, formula, inputs = used * start, "M = used × starting fraction", f"{digits(used)} × {digits(start)}"
+    else:
+        held = as_written(run.reservoir_kg or 0)
+        mass, formula = held * start - (held - used) * end, "M = reservoir's VOC at the start − at the end"
+        inputs = f"{digits(held)} × {digits(start)} − {digits(held - used)} × {digits(end)}"
+    working.add(f"{label}: VOC used", formula, inputs, mass, "kg", _CITATION + ("(E)" if run.is_steady else "(F)"))
+
+    carbons = (solvent.carbon_atoms or 1) if solvent.method == "25" else 1
+    net, weight, volume = (
+        as_written(run.ppmv) - as_written(run.background_ppmv),
+        as_written(solvent.molecular_weight),
+        as_written(run.standard_m3),
+    )
+    capture = net / carbons * weight * volume / M3_PER_MG_MOLE / (mass * 10**6 * 10**6)
+    per_carbon = (" / NC", f" / {carbons}", "(H)") if solvent.method == "25" else ("", "", "(G)")
+    captured = f"{digits(net)}{per_carbon[1]} × {digits(weight)} × {digits(volume)} / 2.405e-5"
+    inputs = f"({captured}) / ({digits(mass * 10**6)} mg × 10⁶)"
+    working.add(
+        f"{label}: capture",
+        f"Fc = (C{per_carbon[0]} × W × Q / V) / (M × 10⁶)",
+        inputs,
+        capture,
+        "",
+        _CITATION + per_carbon[2],
+    )
+    return capture

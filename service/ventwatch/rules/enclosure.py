@@ -1,0 +1,93 @@
+"""The design route: an enclosure and a 95 % control device in place of a measured reduction. 40 CFR 60.543(j)."""
+
+from fractions import Fraction
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field, StrictBool, field_validator
+
+from ventwatch.inputs.tables import Mistake, Table, Text
+from ventwatch.rules.capture import M3_PER_MG_MOLE
+from ventwatch.rules.working import Amount, Positive, Working, as_written, digits
+
+_FACE_VELOCITY = {"m/min": Fraction("30.5"), "ft/min": Fraction(100)}
+_LEAST_POINTS, _LEAST_SECONDS, _LEAST_EFFICIENCY = 12, 30, Fraction(95, 100)
+
+
+class Criterion(BaseModel):
+    name: str
+    value: float
+    relation: Literal["at least", "at most"]
+    limit: float
+    unit: str
+    met: bool
+    citation: str
+
+
+def criterion(name: str, value: Fraction, at_least: bool, limit: Fraction, unit: str, citation: str) -> Criterion:
+    met, relation = (value >= limit, "at least") if at_least else (value <= limit, "at most")
+    return Criterion(
+        name=name, value=float(value), relation=relation, limit=float(limit), unit=unit, met=met, citation=citation
+    )
+
+
+class Opening(Table):
+    name: Text
+    square_metres: Positive
+    velocities: Annotated[
+        tuple[Amount, ...], Field(max_length=1000, description="One for each of 12 or more equal areas")
+    ]
+    velocity_unit: Literal["m/min", "ft/min"] = "m/min"
+
+    @field_validator("velocities")
+    @classmethod
+    def _enough_points(cls, velocities: tuple[float, ...]) -> tuple[float, ...]:
+        if len(velocities) < _LEAST_POINTS:
+            raise Mistake(f"there are {len(velocities)}, and 40 CFR 60.543(j)(4) needs at least {_LEAST_POINTS}")
+        return velocities
+
+    def face_velocity(self, working: Working) -> Criterion:
+        total, name = sum(map(as_written, self.velocities), Fraction()), f"Face velocity at {self.name}"
+        mean, citation = total / len(self.velocities), "40 CFR 60.543(j)(4)"
+        working.add(
+            name, "mean of the points", f"{digits(total)} / {len(self.velocities)}", mean, self.velocity_unit, citation
+        )
+        return criterion(name, mean, True, _FACE_VELOCITY[self.velocity_unit], self.velocity_unit, citation)
+
+
+class SolventUse(Table):
+    name: Text
+    kg_per_hour: Annotated[Positive, Field(description="At the highest rate of use")]
+    molecular_weight: Positive
+    lel_percent: Annotated[Positive, Field(le=100, description="Its lower explosive limit, by volume")]
+
+
+class Enclosure(Table):
+    seconds_enclosed: Amount
+    reaches_water_bath: StrictBool = False
+    temporary_openings_square_metres: Amount = 0
+    solvents: Annotated[tuple[SolventUse, ...], Field(min_length=1, max_length=20)]
+
+
+def design_criteria(
+    enclosure: Enclosure, openings: tuple[Opening, ...], efficiency: Fraction, is_spray: bool, working: Working
+) -> list[Criterion]:
+    criteria = [criterion("Control efficiency", efficiency, True, _LEAST_EFFICIENCY, "", "40 CFR 60.543(j)(6)")]
+    criteria += [opening.face_velocity(working) for opening in openings]
+    citation = "40 CFR 60.543(j)(3)" if is_spray else "40 CFR 60.543(j)(2)"
+    time = criterion(
+        "Time enclosed", as_written(enclosure.seconds_enclosed), True, Fraction(_LEAST_SECONDS), "s", citation
+    )
+    if enclosure.reaches_water_bath and not is_spray:
+        time = time.model_copy(update={"name": "Time enclosed, or up to the water bath", "met": True})
+
+    # The air that dilutes each vapour to a quarter of its limit adds up, by Le Chatelier's rule for mixtures.
+    air, terms = Fraction(), []
+    for solvent in enclosure.solvents:
+        rate, weight, lel = map(as_written, (solvent.kg_per_hour, solvent.molecular_weight, solvent.lel_percent))
+        air += rate * 10**6 / 60 / weight * M3_PER_MG_MOLE / (lel / 400)
+        terms.append(f"({digits(rate)} × 10⁶ / 60 / {digits(weight)} × 2.405e-5) / (0.25 × {digits(lel / 100)})")
+    largest, citation = air / _FACE_VELOCITY["m/min"], "40 CFR 60.543(j)(5)"
+    formula = "Σ (mg/min / W × V) / (0.25 × LEL) / 30.5 m/min"
+    working.add("Largest area of permanent openings", formula, f"({' + '.join(terms)}) / 30.5", largest, "m²", citation)
+    area = sum((as_written(opening.square_metres) for opening in openings), Fraction())
+    return [*criteria, time, criterion("Area of permanent openings", area, False, largest, "m²", citation)]

@@ -1,0 +1,143 @@
+"""Pounds emitted by grinding, extruding and curing."""
+
+from collections import defaultdict
+from fractions import Fraction
+from typing import Annotated, Self
+
+from pydantic import BaseModel, Field, StrictBool, model_validator
+
+from ventwatch.inputs.tables import Mistake, Table, Text, suggest
+from ventwatch.rules.emission_factors import AP_42, Factors
+from ventwatch.rules.working import Amount, Result, Share, Working, as_written, digits
+
+_TOTALS = ("voc", "hap", "particulate")
+
+
+class Activity(Table):
+    source: Annotated[Text, Field(examples=list(AP_42))]
+    pounds: Annotated[Amount, Field(description="Of rubber: removed, for grinding; otherwise processed")]
+    particulate_control: Annotated[Share | None, Field(description="The collector's efficiency; grinding only")] = None
+    pounds_removed: Annotated[Amount | None, Field(description="Retread buffing only")] = None
+
+
+class Analyte(Table):
+    name: Text
+    factor: Share
+
+
+class OwnFactors(Table):
+    """In pounds per pound of rubber."""
+
+    source: Text
+    origin: Annotated[Text, Field(description="Where the figures come from")]
+    voc: Share
+    hap: Share
+    particulate: Share | None = None
+    grinding: Annotated[StrictBool, Field(description="Per pound removed, all of which is particulate")] = False
+    analytes: tuple[Analyte, ...] = ()
+
+
+class Inventory(Table):
+    activities: Annotated[tuple[Activity, ...], Field(min_length=1, max_length=1000)]
+    factors: Annotated[tuple[OwnFactors, ...], Field(description="Your own, which take the place of AP-42's")] = ()
+
+    def tables(self) -> dict[str, Factors]:
+        own = {
+            one.source: Factors(
+                one.voc, one.hap, one.particulate, {a.name: a.factor for a in one.analytes}, one.grinding, one.grinding
+            )
+            for one in self.factors
+        }
+        return AP_42 | own
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        tables = self.tables()
+        for index, activity in enumerate(self.activities):
+            path = "activities", index
+            if (factors := tables.get(activity.source)) is None:
+                raise Mistake(
+                    f"there are no factors for '{activity.source}'; {suggest(activity.source, tables)}", *path, "source"
+                )
+            if not factors.grinding:
+                activity.refuse(["particulate_control"], "it applies only to grinding", *path)
+            elif activity.particulate_control is None:
+                raise Mistake(
+                    "missing; state the collector's efficiency, or 0 if there is none", *path, "particulate_control"
+                )
+            if not factors.grinding or factors.per_pound_removed:
+                activity.refuse(["pounds_removed"], "it applies only to retread buffing", *path)
+            elif activity.pounds_removed is None or activity.pounds_removed > activity.pounds:
+                why = "give the part of `pounds` that was buffed off, since particulate is taken from that"
+                raise Mistake(why, *path, "pounds_removed")
+        return self
+
+
+class Emissions(BaseModel):
+    """In pounds."""
+
+    totals: dict[str, float]
+    analytes: dict[str, float]
+
+
+class ActivityResult(Emissions):
+    source: str
+
+
+class InventoryResult(Result, Emissions):
+    activities: list[ActivityResult]
+    rating: str | None = Field(description="Of the AP-42 factors, if any were used")
+
+
+def calculate_inventory(inventory: Inventory) -> InventoryResult:
+    working, tables, results = Working(), inventory.tables(), []
+    origins = {one.source: one.origin for one in inventory.factors}
+    totals, analytes = dict.fromkeys(_TOTALS, Fraction()), defaultdict[str, Fraction](Fraction)
+    notes = []
+    for activity in inventory.activities:
+        factors, pounds, name = tables[activity.source], as_written(activity.pounds), activity.source
+        own: dict[str, Fraction] = {}
+        for total, label, factor in zip(_TOTALS, ("VOC", "HAP", "particulate"), factors[:3], strict=True):
+            if total == "particulate" and factors.grinding:
+                removed = pounds if activity.pounds_removed is None else as_written(activity.pounds_removed)
+                own[total] = removed * (1 - as_written(activity.particulate_control or 0))
+                inputs = f"{digits(removed)} × (1 − {digits(activity.particulate_control or 0)})"
+                working.add(
+                    f"{name}: {label}", "rubber removed × (1 − control)", inputs, own[total], "lb", "Mass balance"
+                )
+            elif factor is None:
+                notes.append(f"There is no particulate factor for {name}, so none is counted.")
+            else:
+                own[total] = pounds * as_written(factor)
+                citation = origins.get(name, "AP-42 section 4.12")
+                working.add(
+                    f"{name}: {label}",
+                    "pounds × factor",
+                    f"{digits(pounds)} × {factor:.3g}",
+                    own[total],
+                    "lb",
+                    citation,
+                )
+        by_analyte = {analyte: pounds * as_written(factor) for analyte, factor in factors.analytes.items()}
+        for sums, parts in ((totals, own), (analytes, by_analyte)):
+            for key, value in parts.items():
+                sums[key] += value
+        results.append(ActivityResult(source=name, totals=_floats(own), analytes=_floats(by_analyte)))
+
+    if uses_ap_42 := any(activity.source not in origins for activity in inventory.activities):
+        notes.append("The AP-42 factors are all rated E (poor). VOC and HAP are before any control.")
+        notes.append(
+            "The list of analytes is partial, and differs between sources, so it does not add up to the totals."
+        )
+    return InventoryResult(
+        totals=_floats(totals),
+        analytes=_floats(dict(sorted(analytes.items()))),
+        activities=results,
+        rating="E (poor)" if uses_ap_42 else None,
+        notes=list(dict.fromkeys(notes)),
+        working=working.steps,
+    )
+
+
+def _floats(amounts: dict[str, Fraction]) -> dict[str, float]:
+    return {name: float(amount) for name, amount in amounts.items()}

@@ -1,0 +1,232 @@
+"""A control device's performance test: 40 CFR 60.543(f), (g) and (j), and 60.8(f)."""
+
+from datetime import timedelta
+from fractions import Fraction
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import BaseModel, Field, model_validator
+
+from ventwatch.errors import InputError
+from ventwatch.inputs.tables import DateTime, Mistake, Table, Text
+from ventwatch.rules.capture import Solvent, SolventRun, solvent_capture
+from ventwatch.rules.enclosure import Criterion, Enclosure, Opening, criterion, design_criteria
+from ventwatch.rules.month import Month, calculate_month
+from ventwatch.rules.stack import StackRun, calculate_run
+from ventwatch.rules.standards import DESIGN_ROUTE_OPERATIONS, LIMITS, Operation
+from ventwatch.rules.working import Amount, Result, Working, as_written, digits
+
+_CITATION = "40 CFR 60.543(f)(2)"
+
+
+class Vent(Table):
+    ppmv: Annotated[Amount, Field(le=1e8, description="As carbon")]
+    flow: Annotated[Amount | None, Field(description="Dry standard m³/h")] = None
+    stack: Annotated[StackRun | None, Field(description="A stack run to take the flow from")] = None
+
+    @model_validator(mode="after")
+    def _one_flow(self) -> Self:
+        if (self.flow is None) == (self.stack is None):
+            raise Mistake("give either this or a stack run", "flow")
+        return self
+
+
+Vents = Annotated[tuple[Vent, ...], Field(max_length=50)]
+
+
+class Run(Table):
+    start: DateTime
+    end: DateTime
+    before: Annotated[Vents, Field(min_length=1, description="Vents into the control device")]
+    after: Annotated[Vents, Field(min_length=1, description="Vents out of it")]
+    fugitive: Annotated[Vents, Field(description="Vents to the air, and from the temporary enclosure")] = ()
+    solvent: Annotated[SolventRun | None, Field(description="For the single-solvent method")] = None
+
+
+class ControlTest(Table):
+    operation: Operation
+    other_operations: Annotated[tuple[Operation, ...], Field(description="That the device also serves")] = ()
+    runs: Annotated[tuple[Run, ...], Field(max_length=20, json_schema_extra={"initialItems": 3})]
+    two_runs_approval: Annotated[Text | None, Field(description="Who approved using two runs, and when")] = None
+    solvent: Annotated[Solvent | None, Field(description="To find capture by the single-solvent method")] = None
+    openings: Annotated[tuple[Opening, ...], Field(max_length=100, description="The permanent ones")] = ()
+    enclosure: Annotated[Enclosure | None, Field(description="To take the design route")] = None
+    months: Annotated[tuple[Month, ...], Field(max_length=20, description="Of the test, for each per-unit limit")] = ()
+
+    @property
+    def operations(self) -> list[str]:
+        return list(
+            dict.fromkeys([self.operation, *self.other_operations, *(month.operation for month in self.months)])
+        )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self._check_runs()
+        for index, month in enumerate(self.months):
+            if LIMITS[month.operation].reduction or month.overall_reduction is not None:
+                raise Mistake(
+                    "only for an operation whose sole limit is per unit; R comes from this test", "months", index
+                )
+        if self.enclosure:
+            if self.solvent:
+                raise Mistake("the design route does not measure capture; remove it", "solvent")
+            if not self.openings:
+                raise Mistake(
+                    "missing; the design route needs every permanent opening (40 CFR 60.543(j)(4))", "openings"
+                )
+            if barred := [name for name in self.operations if name not in DESIGN_ROUTE_OPERATIONS]:
+                raise Mistake(f"40 CFR 60.543(j) does not open the design route to {barred[0]}", "enclosure")
+        return self
+
+    def _check_runs(self) -> None:
+        count = len(self.runs)
+        if self.solvent and count < 3:
+            raise Mistake(f"there are {count}, and the single-solvent method needs three ({_CITATION}(iv))", "runs")
+        if count < (2 if self.two_runs_approval else 3):
+            raise Mistake(f"there are {count}; 40 CFR 60.8(f) needs three, or two with two_runs_approval", "runs")
+        if len({time.tzinfo is None for run in self.runs for time in (run.start, run.end)}) > 1:
+            raise Mistake("give every time a UTC offset, or none", "runs")
+        for index, run in enumerate(self.runs):
+            if run.end - run.start < timedelta(hours=1):
+                minutes = (run.end - run.start) / timedelta(minutes=1)
+                why = f"the run lasts {minutes:g} minutes, and must last at least an hour (40 CFR 60.8(f), 60.547(a))"
+                raise Mistake(why, "runs", index, "end")
+            if bool(run.solvent) != bool(self.solvent):
+                raise Mistake(
+                    "the single-solvent method needs `solvent` for the test and for every run", "runs", index, "solvent"
+                )
+            if run.fugitive and self.solvent:
+                raise Mistake("the single-solvent method takes its place; remove it", "runs", index, "fugitive")
+        for (_, earlier), (index, later) in pairwise(sorted(enumerate(self.runs), key=lambda pair: pair[1].start)):
+            if later.start < earlier.end:
+                raise Mistake("it overlaps another run, and 40 CFR 60.8(f) needs separate runs", "runs", index, "start")
+
+
+class RunResult(BaseModel):
+    control_efficiency: float
+    capture_efficiency: float | None
+    overall_reduction: float | None
+
+
+class ControlTestResult(Result, RunResult):
+    passed: bool
+    runs: list[RunResult]
+    criteria: list[Criterion]
+
+
+def calculate_test(test: ControlTest) -> ControlTestResult:
+    """Raises InputError for figures that cannot be true together."""
+    working, notes = Working(), []
+    runs = [_efficiencies(test, index, working) for index in range(len(test.runs))]
+    efficiency = _mean("Control efficiency", "E", [run[0] for run in runs], working)
+    if test.enclosure:
+        capture = reduction = None
+        criteria = design_criteria(
+            test.enclosure, test.openings, efficiency, "solvent-spray" in test.operations, working
+        )
+    else:
+        capture = _mean("Capture efficiency", "Fc", [run[1] for run in runs], working)
+        reduction = _mean("Overall reduction", "R", [run[0] * run[1] for run in runs], working)
+        criteria = [found for name in test.operations for found in _criteria(test, name, reduction, working)]
+        for opening in test.openings:
+            opening.face_velocity(working)
+        if not test.solvent and not all(run.fugitive for run in test.runs):
+            notes.append("A run with no fugitive vent is taken to capture everything.")
+    if len(runs) == 2:
+        notes.append(f"Two runs, as approved: {test.two_runs_approval}")
+
+    def rounded(*figures: Fraction | None) -> dict[str, float | None]:
+        return {
+            name: None if value is None else float(round(value, 6))
+            for name, value in zip(RunResult.model_fields, figures, strict=True)
+        }
+
+    return ControlTestResult(
+        **rounded(efficiency, capture, reduction),
+        passed=all(found.met for found in criteria),
+        runs=[RunResult(**rounded(e, *((None, None) if test.enclosure else (fc, e * fc)))) for e, fc in runs],
+        criteria=criteria,
+        notes=notes,
+        working=working.steps,
+    )
+
+
+def _efficiencies(test: ControlTest, index: int, working: Working) -> tuple[Fraction, Fraction]:
+    run, label, path = test.runs[index], f"Run {index + 1}", f"runs[{index + 1}]"
+    before, after = (
+        _carbon_flow(vents, f"{label}: {name}", working)
+        for name, vents in (("before", run.before), ("after", run.after))
+    )
+    if not before:
+        raise InputError(f"{path}.before: no VOC enters the device, so its efficiency has a zero divisor")
+    efficiency, inputs = (before - after) / before, f"({digits(before)} − {digits(after)}) / {digits(before)}"
+    working.add(f"{label}: control", "E = (ΣCbQb − ΣCaQa) / ΣCbQb", inputs, efficiency, "", f"{_CITATION}(ii)")
+    if test.enclosure:
+        return efficiency, Fraction(1)
+    if test.solvent and run.solvent:
+        capture = solvent_capture(test.solvent, run.solvent, label, working)
+        if capture > 1:
+            raise InputError(
+                f"{path}.solvent: more VOC was captured than used, so Fc would be over 1; check the figures"
+            )
+    else:
+        fugitive = _carbon_flow(run.fugitive, f"{label}: fugitive", working)
+        capture, inputs = before / (before + fugitive), f"{digits(before)} / ({digits(before)} + {digits(fugitive)})"
+        working.add(f"{label}: capture", "Fc = ΣCbQb / (ΣCbQb + ΣCfQf)", inputs, capture, "", f"{_CITATION}(i)")
+    inputs = f"{digits(efficiency)} × {digits(capture)}"
+    working.add(f"{label}: reduction", "R = E × Fc", inputs, efficiency * capture, "", f"{_CITATION}(iii)")
+    return efficiency, capture
+
+
+def _carbon_flow(vents: tuple[Vent, ...], name: str, working: Working) -> Fraction:
+    pairs = []
+    for vent in vents:
+        measured = calculate_run(vent.stack) if vent.stack else None
+        working.steps += [
+            step.model_copy(update={"name": f"{name}: {step.name.lower()}"})
+            for step in (measured.working if measured else ())
+        ]
+        pairs.append((as_written(vent.ppmv), as_written(measured.flow_dscm_per_hour if measured else vent.flow or 0)))
+    total = sum((ppmv * flow for ppmv, flow in pairs), Fraction())
+    working.add(
+        name,
+        "ΣCQ",
+        " + ".join(f"{digits(ppmv)} × {digits(flow)}" for ppmv, flow in pairs) or "0",
+        total,
+        "ppmv·m³/h",
+        _CITATION,
+    )
+    return total
+
+
+def _mean(name: str, letter: str, values: list[Fraction], working: Working) -> Fraction:
+    mean = sum(values, Fraction()) / len(values)
+    working.add(
+        name,
+        f"{letter} = mean of the runs",
+        f"({' + '.join(map(digits, values))}) / {len(values)}",
+        mean,
+        "",
+        "40 CFR 60.8(f)",
+    )
+    return mean
+
+
+def _criteria(test: ControlTest, operation: str, reduction: Fraction, working: Working) -> list[Criterion]:
+    limits = LIMITS[operation]
+    if limits.reduction:
+        return [criterion(f"Overall reduction, {operation}", reduction, True, limits.reduction, "", limits.citation)]
+    found = []
+    for month in (month for month in test.months if month.operation == operation):
+        result = calculate_month(month, reduction)
+        working.steps += [step.model_copy(update={"name": f"{operation}: {step.name}"}) for step in result.working]
+        if result.value is not None:
+            figures = {"value": result.value, "limit": result.limit, "unit": result.unit, "met": result.complies}
+            found.append(
+                Criterion(name=f"VOC emitted, {operation}", relation="at most", citation=limits.citation, **figures)
+            )
+    if not found:
+        raise InputError(
+            f"months: {operation} has a per-unit limit, so the test needs the VOC use and count of its month"
+        )
+    return found

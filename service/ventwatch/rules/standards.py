@@ -1,0 +1,69 @@
+"""The standards of 40 CFR 60.542 and 60.542a."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+Operation = Literal[
+    "undertread",
+    "sidewall",
+    "solvent-spray",
+    "michelin-a",
+    "michelin-b",
+    "michelin-c",
+    "tread-end",
+    "bead",
+    "water-spray-inside",
+    "water-spray-outside",
+]
+Standard = Literal["reduction", "use", "per-unit"]
+MONTH_DAYS = (28, 29, 30, 31, 35)
+DESIGN_ROUTE_OPERATIONS = ("undertread", "sidewall", "solvent-spray", "michelin-b")
+LOW_VOC_OPERATIONS = ("tread-end", "water-spray-inside", "water-spray-outside")
+LOW_VOC_UNDER, WATER_BASED_UP_TO = 0.01, 0.12
+
+
+@dataclass(frozen=True)
+class Limits:
+    citation: str
+    reduction: Fraction | None = None
+    use_kg: tuple[int, ...] = ()
+    """For each of MONTH_DAYS."""
+    grams_per_unit: Fraction | None = None
+    unit: str = "tire"
+
+    @property
+    def standards(self) -> list[Standard]:
+        offered: dict[Standard, object] = {
+            "reduction": self.reduction,
+            "use": self.use_kg,
+            "per-unit": self.grams_per_unit,
+        }
+        return [standard for standard, limit in offered.items() if limit]
+
+
+_75, _65 = Fraction(75, 100), Fraction(65, 100)
+_SIDEWALL_KG, _MICHELIN_A_KG = (3220, 3340, 3450, 3570, 4030), (1570, 1630, 1690, 1740, 1970)
+
+LIMITS: dict[str, Limits] = {
+    "undertread": Limits("40 CFR 60.542(a)(1)", _75, (3870, 4010, 4150, 4280, 4840), Fraction(25)),
+    "sidewall": Limits("40 CFR 60.542(a)(2)", _75, _SIDEWALL_KG, Fraction(25)),
+    "tread-end": Limits("40 CFR 60.542(a)(3)", grams_per_unit=Fraction(10)),
+    "bead": Limits("40 CFR 60.542(a)(4)", grams_per_unit=Fraction(5), unit="bead"),
+    "water-spray-inside": Limits("40 CFR 60.542(a)(5)(i)", grams_per_unit=Fraction("1.2")),
+    "water-spray-outside": Limits("40 CFR 60.542(a)(5)(ii)", grams_per_unit=Fraction("9.3")),
+    "solvent-spray": Limits("40 CFR 60.542(a)(6)", _75, _SIDEWALL_KG),
+    "michelin-a": Limits("40 CFR 60.542(a)(8)", _65, _MICHELIN_A_KG),
+    "michelin-b": Limits("40 CFR 60.542(a)(9)", _75, (1310, 1360, 1400, 1450, 1640)),
+    "michelin-c": Limits("40 CFR 60.542(a)(10)", _65, _MICHELIN_A_KG),
+}
+
+
+def is_election(operation: str, standard: str) -> bool:
+    """Whether this is the alternate limit of 60.542a, which allows no control device."""
+    return standard == "per-unit" and LIMITS[operation].reduction is not None
+
+
+def use_cap(operation: str, days: int, both_cementings: bool = False) -> int:
+    """A month with both undertread and sidewall cementing takes the undertread cap: 60.543(c)."""
+    return LIMITS["undertread" if both_cementings else operation].use_kg[MONTH_DAYS.index(days)]

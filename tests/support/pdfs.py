@@ -1,0 +1,13 @@
+import io
+
+from pypdf import PdfReader
+
+
+def pages_of(content):
+    return [
+        " ".join(page.extract_text().replace("\u200b", "").split()) for page in PdfReader(io.BytesIO(content)).pages
+    ]
+
+
+def text_of(content):
+    return " ".join(pages_of(content))
