@@ -24,6 +24,7 @@ LEAST_ROLES = {
         "POST /alarms/{alarm}/shelve",
         "POST /alarms/{alarm}/unshelve",
         "POST /excursions/{excursion}/notes",
+        "POST /devices/{device}/downtime",
     ],
     "engineer": [
         "POST /devices/{device}/tests",
@@ -34,6 +35,8 @@ LEAST_ROLES = {
         "POST /facilities/{facility}/months",
         "POST /facilities/{facility}/formulation",
         "POST /months",
+        "POST /imports",
+        "POST /reports",
     ],
     "admin": ["GET /accounts", "POST /accounts/users", "POST /accounts/tokens", "POST /accounts/remove"],
 }

@@ -28,7 +28,10 @@ def test_five_real_days_give_their_answer(ventwatch):
 
 def test_table_gives_local_times_and_units(ventwatch):
     outcome = ventwatch("check", DIP / "plant.toml", DIP / "data.csv")
-    assert (outcome.status, outcome.err) == (0, "")
+    assert outcome.status == 0
+    assert outcome.err.endswith(
+        "720 rows from 2026-03-02T06:00:00Z to 2026-03-02T17:59:00Z, every 60 s; 0 bad samples\n"
+    )
     for text in ("1 excursion.", "2026-03-02 05:25 CST", "772 °C", "760 °C", "rolling", "5 h 10 min (43.1%)"):
         assert text in outcome.out
 
@@ -65,7 +68,7 @@ def test_warns_of_a_run_signal_logged_on_change(ventwatch, tmp_path):
     plant = tmp_path / "plant.toml"
     plant.write_text((case / "plant.toml").read_text().replace(", hold_minutes = 10080", ""))
     assert "logged only when it changes" in ventwatch("check", plant, case / "data.csv").err
-    assert ventwatch("check", case / "plant.toml", case / "data.csv").err == ""
+    assert "warning" not in ventwatch("check", case / "plant.toml", case / "data.csv").err
 
 
 def test_missing_files_are_bad_input(ventwatch, tmp_path):

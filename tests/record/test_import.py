@@ -9,7 +9,7 @@ from tests.support.live import MINUTE, START, by_minute, polled_plant
 from tests.support.records import DIP, stored_findings, write_rows
 from ventwatch.errors import InputError
 from ventwatch.record.importing import Importer
-from ventwatch.recorders.files import load_file
+from ventwatch.recorders.files import read_file
 from ventwatch.recorders.options import FileOptions
 from ventwatch.store.entries import Author
 
@@ -18,7 +18,7 @@ POLLED = polled_plant((DIP / "plant.toml").read_text())
 
 def import_into(db, path, now):
     importer = Importer(db, POLLED, Author("a test", "gap", now), print, print)
-    return asyncio.to_thread(importer.run, [load_file(POLLED, path, FileOptions(), print)])
+    return asyncio.to_thread(importer.run, read_file(POLLED, str(path), path.read_bytes(), FileOptions(), print))
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -60,6 +60,16 @@ FORMS = {
     "title and footer": saved("Export of TE-101\nPrinted,2026-01-05 10:00\n\ntime,TE-101", footer="\nAverage,790\nEnd"),
     "empty rows, old Mac": saved(end="\r\r"),
     "index column": saved(",time,TE-101", lambda time: f"7,{time.isoformat()}"),
+    "date with its own midnight": saved("Date,Time,TE-101", local("%m/%d/%Y 12:00:00 AM,%H:%M:%S")),
+    "date with midnight to the millisecond": saved("Date,Time,TE-101", local("%Y-%m-%d 00:00:00.000,%H:%M")),
+    "serial date and fraction": saved("Date,Time,TE-101", lambda time: serial(8)(time).replace(".", ",0.")),
+    "AM and PM apart": saved("Date,Time,AM/PM,TE-101", local("%Y-%m-%d,%I:%M:%S,%p")),
+    "hour meter first": saved("Runtime,Timestamp,TE-101", lambda time: f"45000,{time.isoformat()}"),
+    "header with an offset": saved("Time (UTC-05:00),TE-101", local("%Y-%m-%d %H:%M", ZoneInfo("Etc/GMT+5"))),
+    "header says GMT": saved("Time (GMT),TE-101", local("%Y-%m-%d %H:%M", UTC)),
+    "tags that look like dates": saved("time,TE-101,20-FT-300,RTO 1 Zone 2", value=lambda value: f"{value},1,2"),
+    "Java dates": saved(time=local("%a %b %d %H:%M:%S %Z %Y")),
+    "compact dates": saved("Date,Time,TE-101", local("%Y%m%d,%H:%M")),
     "trailing comma": saved(value=lambda value: f"{value},"),
 }
 
@@ -95,7 +105,7 @@ def test_a_flag_covers_recorders_that_ignore_daylight_time(check, clock, zone):
     [
         ("", "the file is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not text"),
-        ("time,TE-101\n", "no reading under the header"),
+        ("time,TE-101\n", "no reading with a date and time under the header"),
         ("time,TE-110\n2026-03-02 06:00,800", "did you mean 'TE-110'?"),
         ("time,TE-101,TE-101\n2026-03-02 06:00,800,1", "2 columns are called 'TE-101'"),
         ("time,TE-101 (K)\n2026-03-02 06:00,1073", "cannot convert 'K'"),

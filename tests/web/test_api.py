@@ -95,7 +95,9 @@ async def test_the_working_of_a_period_is_spelt_out(live):
 
 
 async def test_the_csv_has_what_the_json_has(live):
-    rows = list(csv.DictReader((await live.client.get("/api/v1/excursions.csv")).text.splitlines()))
+    rows = list(
+        csv.DictReader((await live.client.get("/api/v1/excursions.csv")).content.decode("utf-8-sig").splitlines())
+    )
     found = await live.all_items("/excursions")
     assert [(row["id"], row["end"], float(row["worst"])) for row in rows] == [
         (e["id"], e["end"], e["worst"]) for e in found

@@ -179,3 +179,11 @@ def upgrade() -> None:
         *_required(sa.BigInteger, "created_micros"),
         sa.Column("sent_micros", sa.BigInteger),
     )
+    op.create_table(
+        "report_files",
+        _reference("site_key", "sites"),
+        *_required(sa.Integer, "entry"),
+        *_required(sa.Text, "format"),
+        *_required(sa.LargeBinary, "content"),
+        sa.PrimaryKeyConstraint("site_key", "entry", "format"),
+    )

@@ -1,61 +1,100 @@
 """`ventwatch check`: excursions in recorder files."""
 
+import contextlib
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ventwatch.cli.options import ClockFlag, DateOrderFlag, DecimalFlag, PlantFile, RecorderFiles, tell
+from ventwatch.cli.options import ClockFlag, DateOrderFlag, DecimalFlag, tell
+from ventwatch.cli.progress import Progress
+from ventwatch.errors import InputError, VentwatchError
+from ventwatch.recorders.options import FileOptions
 
 if TYPE_CHECKING:
-    from ventwatch.plant.site import Plant
+    from ventwatch.plant.site import Site
     from ventwatch.reports.findings import Findings
 
 
 def check(
-    plant_file: PlantFile,
-    files: RecorderFiles,
+    plant_file: Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file, or an audit bundle.")],
+    files: Annotated[list[Path] | None, typer.Argument(metavar="FILE...", help="Recorder files.")] = None,
     output: Annotated[Literal["table", "json", "csv"], typer.Option("--format")] = "table",
     date_order: DateOrderFlag = None,
     decimal: DecimalFlag = None,
-    clock: ClockFlag = "local",
+    clock: ClockFlag = None,
 ) -> None:
-    """Find the excursions in recorder files. Needs no database and no instruments."""
-    from ventwatch.engine.terms import Terms
-    from ventwatch.plant.file import load_plant
-    from ventwatch.recorders.files import device_minutes, load_file, readings_by_device
-    from ventwatch.recorders.options import FileOptions
+    """Find the excursions in recorder files, or reproduce those of an audit bundle. Needs no database."""
     from ventwatch.reports.csv import models_as_csv
     from ventwatch.reports.excursions import ExcursionRow
-    from ventwatch.reports.findings import Findings
 
-    findings = Findings()
+    paths = [plant_file, *(files or ())]
+    problems: list[str] = []
+    if len(paths) <= 2 and _is_bundle(paths[-1]):
+        from ventwatch.reports.bundle_checking import check_bundle
 
-    def warn(message: str) -> None:
-        findings.warnings.append(message)
-        tell(f"warning: {message}")
-
-    plant = load_plant(plant_file)
-    read = [load_file(plant, path, FileOptions(date_order, decimal, clock), warn) for path in files]
-    readings = readings_by_device(plant, read, warn)
-    for device_id, device in sorted(plant.devices.items()):
-        minutes = device_minutes(plant, device_id, readings.get(device_id, {}), warn)
-        findings.add(device_id, Terms.of(device, plant.site.zone), minutes, warn)
+        site, findings, problems = check_bundle(paths[-1])
+        tell(
+            "The bundle matches its hashes, and its minutes reproduce its report."
+            if not problems
+            else "\n".join(problems)
+        )
+    else:
+        site, findings = _check_files(plant_file, paths[1:], FileOptions(date_order, decimal, clock))
 
     if output == "json":
         print(findings.model_dump_json(indent=1))
     elif output == "csv":
         sys.stdout.writelines(models_as_csv(ExcursionRow, findings.excursions))
     else:
-        _print_findings(plant, findings)
+        _print_findings(site, findings)
+    if problems:
+        raise VentwatchError(f"the bundle does not hold together: {len(problems)} problem(s)")
 
 
-def _print_findings(plant: "Plant", findings: "Findings") -> None:
+def _is_bundle(path: Path) -> bool:
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(path) if path.is_file() else contextlib.nullcontext() as archive:
+            return archive is not None and "manifest.json" in archive.namelist()
+    except (OSError, zipfile.BadZipFile, ValueError, NotImplementedError):
+        return False
+
+
+def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> tuple["Site", "Findings"]:
+    from ventwatch.engine.terms import Terms
+    from ventwatch.plant.file import load_plant
+    from ventwatch.recorders.files import device_minutes, read_content, read_file, readings_by_device
+    from ventwatch.reports.findings import Findings
+
+    findings, progress = Findings(), Progress()
+
+    def warn(message: str) -> None:
+        if message not in findings.warnings:
+            findings.warnings.append(message)
+            tell(f"warning: {message}")
+
+    plant = load_plant(plant_file)
+    if not paths:
+        raise InputError("name at least one recorder file after the plant file")
+    read = [file for path in paths for file in read_file(plant, str(path), read_content(path), options, warn, progress)]
+    for file in read:
+        tell(f"read {file}")
+    readings = readings_by_device(plant, read, warn)
+    for device_id, device in sorted(plant.devices.items()):
+        minutes = device_minutes(plant, device_id, readings.get(device_id, {}), warn)
+        findings.add(device_id, Terms.of(device, plant.site.zone), minutes, warn)
+    return plant.site, findings
+
+
+def _print_findings(site: "Site", findings: "Findings") -> None:
     from ventwatch.cli.tables import print_table
     from ventwatch.plant.wording import duration, local_time, quantity
 
     count = len(findings.excursions)
-    print(f"{plant.site.name}: {count or 'no'} excursion{'' if count == 1 else 's'}.")
+    print(f"{site.name}: {count or 'no'} excursion{'' if count == 1 else 's'}.")
     if findings.warnings:
         print(f"Read the {len(findings.warnings)} warning(s) before relying on this.")
     if count:
@@ -67,9 +106,9 @@ def _print_findings(plant: "Plant", findings: "Findings") -> None:
                     row.device,
                     row.check,
                     row.test,
-                    local_time(row.start, plant.site.zone),
-                    local_time(row.detected, plant.site.zone),
-                    local_time(row.end, plant.site.zone) + (" (open)" if row.open else ""),
+                    local_time(row.start, site.zone),
+                    local_time(row.detected, site.zone),
+                    local_time(row.end, site.zone) + (" (open)" if row.open else ""),
                     quantity(row.limit, row.unit),
                     quantity(row.worst, row.unit),
                     f"{row.periods:,}",
@@ -90,7 +129,7 @@ def _print_findings(plant: "Plant", findings: "Findings") -> None:
             [
                 row.device,
                 row.check,
-                plant.devices[row.device].averaging,
+                row.averaging,
                 duration(row.operating_minutes),
                 share(row.downtime_minutes, row.operating_minutes),
                 share(row.excursion_minutes, row.operating_minutes),

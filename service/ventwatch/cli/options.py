@@ -19,7 +19,8 @@ Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to serve on;
 DateOrderFlag = Annotated[DateOrder | None, typer.Option(help="The order in dates such as 02/03/2026.")]
 DecimalFlag = Annotated[DecimalMark | None, typer.Option(help="The decimal mark, for numbers such as 1,525.")]
 ClockFlag = Annotated[
-    RecorderClock, typer.Option(help="What times with no zone are in: the site's time, its standard time, or UTC.")
+    RecorderClock | None,
+    typer.Option(help="What times with no zone are in: the site's time, its standard time, or UTC."),
 ]
 
 

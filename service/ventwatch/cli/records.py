@@ -47,28 +47,30 @@ def import_files(
     reason: Reason = None,
     date_order: DateOrderFlag = None,
     decimal: DecimalFlag = None,
-    clock: ClockFlag = "local",
+    clock: ClockFlag = None,
 ) -> None:
     """Put recorder files into the record. They fill gaps, and never replace a valid minute."""
     from ventwatch.cli.authors import local_author
+    from ventwatch.jobs.imports import import_paths
     from ventwatch.record.adoption import adopt
-    from ventwatch.record.importing import Importer
-    from ventwatch.recorders.files import load_file, readings_by_device
     from ventwatch.recorders.options import FileOptions
-    from ventwatch.reports.entries import Changes
     from ventwatch.store.lock import CollectorLock
 
-    def warn(message: str) -> None:
-        tell(f"warning: {message}")
-
     with open_record(plant_file, db, must_exist=False) as (plant, database):
-        read = [load_file(plant, path, FileOptions(date_order, decimal, clock), warn) for path in files]
-        readings_by_device(plant, read, lambda _: None)  # bad input must be refused before anything is stored
-        database.migrate()
-        collecting = CollectorLock(database, plant.site.id).is_taken()
-        adopt(database, plant, local_author(reason or "the plant file says so"), collecting)
-        importer = Importer(database, plant, local_author(reason or "recorder files"), warn, Progress())
-        changes = Changes.of(importer.run(read), applied=True)
+
+        def prepare() -> None:
+            database.migrate()
+            adopt(
+                database,
+                plant,
+                local_author(reason or "the plant file says so"),
+                CollectorLock(database, plant.site.id).is_taken(),
+            )
+
+        author, options = local_author(reason or "recorder files"), FileOptions(date_order, decimal, clock)
+        changes = import_paths(
+            database, plant, [(str(path), path) for path in files], options, author, tell, Progress(), prepare
+        )
     for entry in changes.entries:
         names = ", ".join(file["name"] for file in entry.details["files"])
         span = f"{entry.details['start']} to {entry.details['end']}"

@@ -26,11 +26,17 @@ class HeldSamples:
         return self.samples.micros // MICROS_PER_MINUTE
 
 
+def median_gap(micros: Ints) -> int:
+    """The lower median of the gaps between distinct times; 0 for a lone time."""
+    if ((gaps := np.diff(micros)) < 0).any():
+        gaps = np.diff(np.sort(micros))
+    gaps = gaps[gaps > 0]
+    return int(np.partition(gaps, middle := (len(gaps) - 1) // 2)[middle]) if len(gaps) else 0
+
+
 def reading_interval(micros: Ints) -> int:
-    """The lower median of the gaps between distinct times, rounded up to whole minutes; 1 for a lone time."""
-    gaps = np.diff(np.sort(micros))
-    gaps = np.sort(gaps[gaps > 0])
-    return -(-int(gaps[(len(gaps) - 1) // 2]) // MICROS_PER_MINUTE) if len(gaps) else 1
+    """In whole minutes, rounded up."""
+    return max(1, -(-median_gap(micros) // MICROS_PER_MINUTE))
 
 
 def held(samples: Samples, stated_hold: int | None) -> HeldSamples:

@@ -1,7 +1,7 @@
 """Enters what a plant file says into the history, wherever the two differ."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from typing import Any
 
 from ventwatch.errors import InputError
@@ -50,8 +50,43 @@ def adopt_within(
     for device_id, device in plant.devices.items():
         drafts += _test_entries(plant, device_id, device, histories.get(device_id), author, on_clash)
 
+    _enter(tx, drafts, histories.keys())
+
+
+def adopt_new_tests(db: Database, plant: Plant, author: Author) -> list[str]:
+    """Only tests that the record has never had, so that an out-of-date copy of the file can undo nothing.
+
+    Returns the other ways in which the file differs from the record.
+    """
+    differences: list[str] = []
+    with db.reading(plant.site.id) as tx:
+        has_new = bool(_new_tests(tx, plant, author, differences))
+    if has_new:
+        with db.writing(plant.site.id) as tx:
+            _enter(tx, _new_tests(tx, plant, author, []), plant.devices.keys())
+    return differences
+
+
+def _new_tests(tx: Tx, plant: Plant, author: Author, differences: list[str]) -> list[Entry]:
+    histories, new = load_histories(tx), []
+    differences += ["its site, connections or facilities" for _ in _site_entries(tx, plant, author)]
+    for device_id, device in plant.devices.items():
+        history = histories.get(device_id)
+        if history is None or list(_settings_entries(plant, device_id, history, author)):
+            differences.append(f"the settings of {device_id}")
+        if history and history.terms.units == device.units:
+            known = {entry.body["id"] for entry in history.entries if entry.kind == TEST}
+            for draft in _test_entries(plant, device_id, device, history, author, differences.append):
+                if draft.replaces or draft.body["id"] in known:
+                    differences.append(f"test '{draft.body['id']}' of {device_id}")
+                else:
+                    new.append(draft)
+    return new
+
+
+def _enter(tx: Tx, drafts: list[Entry], with_record: Set[str]) -> None:
     tests = [entry for entry in entries.append(tx, drafts) if entry.kind == TEST]
-    for device_id in {entry.device or "" for entry in tests} & histories.keys():
+    for device_id in {entry.device or "" for entry in tests} & with_record:
         history = load_history(tx, device_id)
         own = [entry for entry in tests if entry.device == device_id]
         revise(tx, history, min(first_affected(history, entry) for entry in own), history.end, own[-1].number)

@@ -10,16 +10,16 @@ from ventwatch.errors import InputError
 from ventwatch.inputs.tables import DateTime, Mistake, Paragraph, Table, Text, suggest
 from ventwatch.plant.devices import PerformanceTest, check_test
 from ventwatch.record.history import EXCLUSION, IMPORT, TEST, VOID, DeviceHistory, in_force
-from ventwatch.rules.causes import ExcursionCause
+from ventwatch.rules.causes import DowntimeCause, ExcursionCause
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.excursions import StoredExcursion
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of
 
-NOTE = "note"
+NOTE, DOWNTIME = "note", "downtime"
 LONGEST_EXCLUSION_DAYS = 366
-VOIDABLE = (TEST, EXCLUSION, IMPORT, "month", "formulation", "downtime")
+VOIDABLE = (TEST, EXCLUSION, IMPORT, "month", "formulation", DOWNTIME)
 _CLOCK_SLACK = 5 * MICROS_PER_MINUTE
 
 
@@ -37,6 +37,14 @@ class Note(Table):
     category: ExcursionCause
     cause: Paragraph
     corrective_action: Paragraph
+
+
+class DowntimeNote(Table):
+    start: DateTime
+    end: DateTime
+    category: DowntimeCause
+    cause: Paragraph
+    repair: Paragraph
 
 
 def site_micros(name: str, time: datetime, zone: ZoneInfo) -> int:
@@ -98,6 +106,22 @@ def exclusion_entry(history: DeviceHistory, exclusion: Exclusion, author: Author
     return Entry(
         EXCLUSION, history.id, author, {"kind": exclusion.kind, "start": first, "end": stop, "channels": channels}
     )
+
+
+def downtime_entry(tx: Tx, history: DeviceHistory, note: DowntimeNote, author: Author) -> Entry:
+    """It explains whatever downtime lies in its span, and changes no minute. One with the same span is corrected."""
+    span = exclusion_entry(history, Exclusion(kind="maintenance", start=note.start, end=note.end), author).body
+    body = {"start": span["start"], "end": span["end"], **note.model_dump(exclude={"start", "end"})}
+    same = [
+        e.number
+        for e in downtime_notes(tx, history.id)
+        if (e.body["start"], e.body["end"]) == (body["start"], body["end"])
+    ]
+    return Entry(DOWNTIME, history.id, author, body, same[-1] if same else None)
+
+
+def downtime_notes(tx: Tx, device: str) -> list[Entry]:
+    return in_force(entries.read(tx, device, [DOWNTIME, VOID]))
 
 
 def void_entry(tx: Tx, number: int, author: Author) -> Entry:

@@ -98,7 +98,14 @@ class Importer:
         for body in (entry.body for entry in history.imports.values()):
             for known in body["files"]:
                 had.setdefault(known["sha256"], set()).update(body["holds"])
-        return list({file.sha256: file for file in files if roles(file) - had.get(file.sha256, set())}.values())
+        # The sheets of one workbook share its hash.
+        return list(
+            {
+                (file.sha256, file.name.partition(", sheet '")[2]): file
+                for file in files
+                if roles(file) - had.get(file.sha256, set())
+            }.values()
+        )
 
     def _plan(self, history: DeviceHistory, files: Sequence[RecorderFile]) -> _DeviceImport | None:
         device, new = self._plant.devices[history.id], self._new_files(history, files)

@@ -1,5 +1,6 @@
 """A device's minutes as the engine is to see them: polls first, files in their gaps, and exclusions applied."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,12 +17,26 @@ from ventwatch.store.minutes import MinuteRows
 from ventwatch.store.samples import POLLED
 from ventwatch_drivers.quality import Quality
 
+Extract = Mapping[tuple[str, str], DeviceMinutes]
+"""A device's minutes before exclusions, outside any database, by role and unit."""
+Readings = Tx | Extract
 
-def read_minutes(tx: Tx, history: DeviceHistory, terms: Terms, start: int, end: int, *roles: str) -> DeviceMinutes:
+
+def read_minutes(
+    tx: Readings, history: DeviceHistory, terms: Terms, start: int, end: int, *roles: str
+) -> DeviceMinutes:
     """These channels, or all, in the units of `terms`. The run signal is always among them."""
     wanted = [role for role in terms.units if not roles or role in (*roles, "operating")]
-    channels = {role: recorded(tx, history, role, terms.units[role], start, end)[0] for role in wanted}
+    channels = {role: _channel(tx, history, role, terms.units[role], start, end) for role in wanted}
     return adjusted(history, DeviceMinutes(start, end, channels))
+
+
+def _channel(tx: Readings, history: DeviceHistory, role: str, unit: str, start: int, end: int) -> ChannelMinutes:
+    if isinstance(tx, Tx):
+        return recorded(tx, history, role, unit, start, end)[0]
+    found, part = ChannelMinutes.empty(end - start), tx[role, unit].between(start, end)
+    found.put(np.arange(part.start, part.end) - start, part.channel(role))
+    return found
 
 
 def adjusted(history: DeviceHistory, block: DeviceMinutes) -> DeviceMinutes:

@@ -54,6 +54,13 @@ class Facilities:
     def recovers(self, name: str) -> bool:
         return any(self._histories[device].terms.kind == "adsorber" for device in self.get(name).devices)
 
+    def needs_months(self, name: str) -> bool:
+        """No monthly test is required under 60.543(b)(4), (g)(1) or (j)."""
+        facility = self.get(name)
+        return not facility.low_voc and (
+            facility.standard != "reduction" or (self.recovers(name) and not facility.design_route)
+        )
+
     def names(self) -> list[str]:
         """Also those that have left the plant file, since their months stand."""
         return sorted({*self.all, *(entry.body["facility"] for entry in self._entries)})
@@ -92,7 +99,7 @@ class Facilities:
         for other in self.months(name):
             if other.span.first_day == span.first_day:
                 replaces = other.entry.number
-            elif other.span.first_day <= span.last_day and span.first_day <= other.span.last_day:
+            elif other.span.overlaps(span):
                 raise InputError(
                     f"day: it overlaps the month of entry {other.entry.number}, on another schedule; void that first"
                 )

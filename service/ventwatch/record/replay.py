@@ -8,9 +8,8 @@ from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.stream import CheckResult, DeviceEngine, lead_in_start
 from ventwatch.engine.terms import Terms
 from ventwatch.record.history import DeviceHistory
-from ventwatch.record.minutes import read_minutes
+from ventwatch.record.minutes import Readings, read_minutes
 from ventwatch.rules.limits import checked_channels
-from ventwatch.store.database import Tx
 from ventwatch.times import MINUTES_PER_DAY
 
 BLOCK_MINUTES = 30 * MINUTES_PER_DAY
@@ -23,7 +22,7 @@ class Step:
     results: dict[str, CheckResult]
 
 
-def lead_in(tx: Tx, history: DeviceHistory, terms: Terms, minute: int) -> DeviceMinutes:
+def lead_in(tx: Readings, history: DeviceHistory, terms: Terms, minute: int) -> DeviceMinutes:
     """The minutes just before this one that an engine needs in order to carry on from it."""
     reach = 180 if terms.averaging == "rolling" else 360
     while True:
@@ -36,7 +35,7 @@ def lead_in(tx: Tx, history: DeviceHistory, terms: Terms, minute: int) -> Device
 
 
 def engine_at(
-    tx: Tx, history: DeviceHistory, terms: Terms, minute: int, open_excursions: Iterable[Excursion] = ()
+    tx: Readings, history: DeviceHistory, terms: Terms, minute: int, open_excursions: Iterable[Excursion] = ()
 ) -> DeviceEngine:
     engine = DeviceEngine(terms)
     engine.resume(lead_in(tx, history, terms, minute), open_excursions)
@@ -44,7 +43,7 @@ def engine_at(
 
 
 def replay(
-    tx: Tx,
+    tx: Readings,
     history: DeviceHistory,
     start: int,
     end: int,
@@ -63,7 +62,7 @@ def replay(
 
 
 def derive_excursions(
-    tx: Tx, history: DeviceHistory, start: int, end: int, open_excursions: Iterable[Excursion] = ()
+    tx: Readings, history: DeviceHistory, start: int, end: int, open_excursions: Iterable[Excursion] = ()
 ) -> list[Excursion]:
     """Those that were open at `start` or were detected by `end`, as they stood at `end`."""
     found = {(excursion.check, excursion.detected): excursion for excursion in open_excursions}

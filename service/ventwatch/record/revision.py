@@ -42,14 +42,19 @@ class Revision:
 
 def derive_after(tx: Tx, history: DeviceHistory, since: int, until: int) -> Derivation:
     """Judge again the periods that end after minute `since`, and any excursion that they are part of."""
-    since = min(since, until)
+    since = quiet_minute(tx, history, min(since, until))
+    return Derivation(since, since, []).continued(tx, history, until)
+
+
+def quiet_minute(tx: Tx, history: DeviceHistory, since: int) -> int:
+    """The last minute, at or before this one, at which no excursion was under way."""
     while under_way := [
         row.excursion.detected
         for row in excursions.unclosed_after(tx, history.id, since)
         if row.excursion.detected <= since
     ]:
         since = min(under_way) - 1
-    return Derivation(since, since, []).continued(tx, history, until)
+    return since
 
 
 def compare(tx: Tx, history: DeviceHistory, derivation: Derivation, judged_end: int) -> Revision:

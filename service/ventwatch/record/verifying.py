@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from hashlib import sha256
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ventwatch.engine.excursions import Excursion
 from ventwatch.errors import InputError
 from ventwatch.record.history import load_histories
 from ventwatch.record.replay import derive_excursions
-from ventwatch.store import catalog, entries, excursions, minutes, seals, staging
+from ventwatch.store import catalog, entries, excursions, minutes, report_files, seals, staging
 from ventwatch.store.database import Tx
 from ventwatch.store.samples import POLLED
 from ventwatch.store.seals import Contents, Seal
@@ -43,6 +44,7 @@ def verify(tx: Tx, earlier_head: str | None = None) -> Verdict:
     for check, what in (
         (_ChainCheck(tx, verdict, wanted).run, "seals"),
         (lambda: _check_excursions(tx, verdict), "excursions"),
+        (lambda: _check_reports(tx, verdict), "issued reports"),
     ):
         try:
             check()
@@ -183,6 +185,13 @@ class _ChainCheck:
     def _row(self, code: int, minute: int) -> str:
         name = self._names.get(code % 2**32)
         return f"the minute {_when(minute)} of " + (f"{name.device} {name.role}" if name else "a channel since renamed")
+
+
+def _check_reports(tx: Tx, verdict: Verdict) -> None:
+    for entry in entries.read(tx, kinds=["report"]):
+        for form, digest in entry.body["sha256"].items():
+            if sha256(report_files.read(tx, entry.number, form) or b"").hexdigest() != digest:
+                verdict.note(f"the {form} file of the report issued as entry {entry.number} was changed or removed")
 
 
 def _check_excursions(tx: Tx, verdict: Verdict) -> None:

@@ -23,6 +23,9 @@ class Cells:
     def where(self, keep: Flags) -> "Cells":
         return self if keep.all() else Cells(self.file, self.column, self.text.filter(keep), self.rows[keep])
 
+    def rewritten(self, text: pl.Series) -> "Cells":
+        return Cells(self.file, self.column, text, self.rows)
+
     def filled(self) -> Flags:
         return self.text.is_not_null().to_numpy()
 

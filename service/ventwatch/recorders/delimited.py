@@ -12,6 +12,7 @@ import polars as pl
 from ventwatch.errors import InputError
 
 HEAD_ROWS = 300
+_LONGEST_LINE = 2**20
 _DELIMITERS = ",;\t|"
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,13 +26,13 @@ class DelimitedText:
     def __init__(self, name: str, content: bytes) -> None:
         self.name = name
         self._content = _as_utf8(name, content)
+        if max(map(len, islice(io.BytesIO(self._content), HEAD_ROWS))) > _LONGEST_LINE:
+            raise InputError(f"{name}: a row is longer than {_LONGEST_LINE // 2**20} MB, so this is no table")
         lines = [line.decode() for line in islice(io.BytesIO(self._content), HEAD_ROWS)]
         self.delimiter = _delimiter(lines)
         self.head = [[cell.strip() for cell in self._split(line)] for line in lines]
-        """The first rows, where titles and headers are looked for."""
 
     def columns(self, indexes: Iterable[int], first_row: int, width: int) -> pl.DataFrame:
-        """These columns from the zero-based `first_row` on, trimmed, and named by their indexes."""
         wanted = sorted({*indexes, width})
         try:
             frame = pl.read_csv(
@@ -51,12 +52,7 @@ class DelimitedText:
         if frame.height < self._content.count(b"\n") - first_row:
             # A stray quote has swallowed the rows after it, or a note spans lines.
             frame = self._columns_line_by_line(wanted, first_row)
-        frame = trimmed(frame)
-        if (surplus := frame[str(width)].is_not_null()).any():
-            row = first_row + int(surplus.arg_true()[0]) + 1
-            why = f"has more cells than the header; is there an unquoted {self.delimiter!r} in a value?"
-            raise InputError(f"{self.name}, row {row}: the row {why}")
-        return frame
+        return trimmed(frame)
 
     def _columns_line_by_line(self, wanted: list[int], first_row: int) -> pl.DataFrame:
         rows = ([row[index] if index < len(row) else None for index in wanted] for row in self._rows(first_row))
@@ -99,8 +95,8 @@ def _as_utf8(name: str, content: bytes) -> bytes:
         # Digits are the same in every Windows code page, so a wrong guess can only fail to find a column.
         content = content.decode("cp1252", errors="replace").encode()
     content = content.rstrip(b"\0\x1a")
-    if b"\0" in content[:4096]:
-        raise InputError(f"{name}: the file is not text; export it as CSV")
+    if b"\0" in content:
+        raise InputError(f"{name}: the file is not text, or is damaged; export it as CSV or xlsx")
     if not content.strip():
         raise InputError(f"{name}: the file is empty")
     if b"\r" in content and content.count(b"\r") != content.count(b"\r\n"):
@@ -113,6 +109,8 @@ def _delimiter(lines: list[str]) -> str:
         return lines[0][4]
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines if line.strip()]
     # Commas also occur in numbers and titles, so the others win wherever they divide nearly as many lines.
+    # The last lines count, because titles are free text.
+    unquoted = unquoted[-max(len(unquoted) // 2, 2) :] if len(unquoted) > 20 else unquoted
     found = {mark: sum(mark in line for line in unquoted) for mark in _DELIMITERS}
     other = max(_DELIMITERS[1:], key=found.__getitem__)
     return other if found[other] > 0.8 * found[","] else ","

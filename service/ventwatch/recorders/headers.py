@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 
 _SPELLINGS = {
-    "degC": ("°c", "oc", "degc", "degreesc", "degreec", "c", "celsius", "degreescelsius"),
-    "degF": ("°f", "of", "degf", "degreesf", "degreef", "f", "fahrenheit", "degreesfahrenheit"),
+    "degC": ("°c", "^c", "?c", "â°c", "oc", "degc", "degreesc", "degreec", "c", "celsius", "degreescelsius"),
+    "degF": ("°f", "^f", "?f", "â°f", "of", "degf", "degreesf", "degreef", "f", "fahrenheit", "degreesfahrenheit"),
     "inH2O": ("inh2o", "inwc", "inwg", "iwc", '"h2o', '"wc'),
     "Pa": ("pa",),
     "kPa": ("kpa",),
@@ -14,7 +14,27 @@ _SPELLINGS = {
     "ppmv": ("ppmv", "ppm"),
     "pctLEL": ("pctlel", "%lel", "lel%", "lel"),
     # Known so that they are refused by name, and not taken for part of a tag.
-    **{unit: (unit.lower(),) for unit in ("K", "psi", "bar", "mmH2O", "mmHg", "inHg", "ppb", "mg/m3", "mA", "mV", "%")},
+    "K": ("k", "°k", "degk", "kelvin"),
+    "degR": ("°r", "degr", "rankine"),
+    **{
+        unit: (unit.lower(),)
+        for unit in (
+            "psi",
+            "psig",
+            "psia",
+            "Torr",
+            "atm",
+            "bar",
+            "mmH2O",
+            "mmHg",
+            "inHg",
+            "ppb",
+            "mg/m3",
+            "mA",
+            "mV",
+            "%",
+        )
+    },
 }
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings}
 _BRACKETED = re.compile(r"(.+?)\s*[(\[{]([^()\[\]{}]*)[)\]}]")

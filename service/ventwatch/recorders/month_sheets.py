@@ -9,8 +9,7 @@ import numpy as np
 from ventwatch.errors import InputError
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import suggest
-from ventwatch.recorders.cells import Cells
-from ventwatch.recorders.grids import Grid, grids
+from ventwatch.recorders.grids import Body, Grid, grids
 from ventwatch.recorders.headers import plain
 from ventwatch.recorders.numbers import read_numbers
 from ventwatch.recorders.options import DecimalMark
@@ -37,16 +36,17 @@ def read_months(name: str, content: bytes, decimal: DecimalMark | None = None) -
 
 
 def _rows(grid: Grid, header_row: int, decimal: DecimalMark | None) -> dict[int, dict[str, Any]]:
-    headers, places = grid.head[header_row], {}
+    headers = grid.head[header_row]
+    places: dict[str, int] = {}
     for index, header in enumerate(headers):
         # A column that was passed over could be a share or a recovery, so none is.
         if header and (_key(header) not in _COLUMNS or _key(header) in places):
             why = "is there twice" if _key(header) in places else f"is unknown; {suggest(_key(header), _COLUMNS)}"
             raise InputError(f"{grid.name}, row {header_row + 1}: the column '{header}' {why}")
         places |= {_key(header): index} if header else {}
-    frame = grid.columns(places.values(), header_row + 1, len(headers))
-    numbers = np.arange(frame.height) + header_row + 2
-    cells = {key: Cells(grid.name, headers[index], frame[str(index)], numbers) for key, index in places.items()}
+    body = Body(grid, headers, places.values(), header_row + 1)
+    body.refuse_surplus(np.ones(len(body.rows), np.bool_))
+    cells, numbers = {key: body.cells(index) for key, index in places.items()}, body.rows
     values: dict[str, list[Any]] = {key: column.text.to_list() for key, column in cells.items()}
     numeric = [key for key in cells if key in _NUMBERS]
     for key, parsed in zip(
@@ -54,6 +54,9 @@ def _rows(grid: Grid, header_row: int, decimal: DecimalMark | None) -> dict[int,
     ):
         if (wrong := cells[key].filled() & np.isnan(parsed)).any():
             raise cells[key].error(int(wrong.argmax()), "is not a number")
+        if key == "voc_percent" and not grid.delimiter and 0 < np.nan_to_num(parsed).max(initial=0) <= 1:
+            # A workbook's cell that shows 90% holds 0.9.
+            raise cells[key].error(int(np.nanargmax(parsed)), "could be a fraction shown with %; use voc_fraction")
         values[key] = [None if np.isnan(value) else value for value in parsed.tolist()]
     rows = {
         int(number): {key: column[at] for key, column in values.items() if column[at] is not None}
@@ -64,7 +67,7 @@ def _rows(grid: Grid, header_row: int, decimal: DecimalMark | None) -> dict[int,
 
 def _months(name: str, rows: dict[int, dict[str, Any]]) -> dict[tuple[str, date], Usage]:
     months: dict[tuple[str, date], dict[str, Any]] = {}
-    first_rows = {}
+    first_rows: dict[tuple[str, date], str] = {}
     for number, row in rows.items():
         where = f"{name}, row {number}"
         try:

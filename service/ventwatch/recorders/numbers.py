@@ -41,7 +41,7 @@ def read_numbers(columns: Sequence[Cells], stated: DecimalMark | None, commas_li
 
 def with_switch_words(cells: Cells) -> Cells:
     """A run signal's true/false and on/off as 1 and 0."""
-    return Cells(cells.file, cells.column, cells.text.str.to_lowercase().replace(_SWITCH_WORDS), cells.rows)
+    return cells.rewritten(cells.text.str.to_lowercase().replace(_SWITCH_WORDS))
 
 
 def _marks_shown(fit: dict[DecimalMark, Flags]) -> set[DecimalMark]:

@@ -12,5 +12,5 @@ RecorderClock = Literal["local", "standard", "utc"]
 class FileOptions:
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
-    clock: RecorderClock = "local"
-    """What a time that names no zone is in."""
+    clock: RecorderClock | None = None
+    """What a time that names no zone is in. By default, what its header says, or else the site's local time."""

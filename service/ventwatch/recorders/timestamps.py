@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -22,13 +22,15 @@ _ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "EDT": -4, "EST": -5, "CDT": -5, "CST
 _ZONE_HOURS |= {"MDT": -6, "MST": -7, "PDT": -7, "PST": -8, "CET": 1, "CEST": 2}
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d(:\d\d(?:\.\d+)?)?(Z|[-+]\d\d:?\d\d)?")
-_DATE = r"(?:[A-Z]{3,9},? )?(?<date>[0-9A-Z]{1,9}[-/. ] ?[0-9A-Z]{1,9}[-/.,]? ?[0-9]{1,4}|[0-9]{8})"
+_DATE = r"(?:(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]{0,6},? )?(?<date>[0-9A-Z]{1,9}[-/. ] ?[0-9A-Z]{1,9}[-/.,]? ?[0-9]{1,4}|[0-9]{8})"
 _CLOCK = r"(?<h>[0-9]{1,2})[:.](?<m>[0-9]{2})(?:[:.](?<s>[0-9]{2})(?:[.,](?<f>[0-9]+))?)?(?:\s*(?<half>[AP])\.? ?M\.?)?"
 _ZONE = rf"(?<zone>{'|'.join(_ZONE_HOURS)})?(?:(?<sign>[-+])(?<zh>[0-9]{{1,2}}):?(?<zm>[0-9]{{2}})?)?"
 _DATE_AND_CLOCK = rf"^{_DATE}(?:(?:T|[\s,_]+){_CLOCK}\s*{_ZONE})?$"
+_JAVA_DATE = r"^[A-Z]{3} ([A-Z]{3} [0-9]{1,2}) ([0-9:.]+ [A-Z]{3,4}) ([0-9]{4})$"
+_HEADER_ZONE = re.compile(
+    r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([-+\u2212])\s*([0-9]{1,2}):?([0-9]{2})?)?", re.IGNORECASE
+)
 _NUMBER = r"^[0-9]{5,}(?:[.,][0-9]*)?$"
-
-LOOKS_LIKE_TIME = r"^(?:[A-Za-z]{3,9},? ){0,2}[0-9]{1,4}(?:[-/.:][0-9A-Za-z]|,? [0-9A-Za-z]{3,9}\b.*[0-9]|[0-9]{4})"
 
 
 @dataclass(frozen=True)
@@ -38,13 +40,18 @@ class Times:
     cells: Cells
     micros: Ints
     zoned: Flags
+    header_offset: int | None = None
+    """Minutes east of UTC, if the column's header says."""
 
     def where(self, keep: Flags) -> "Times":
-        return Times(self.cells.where(keep), self.micros[keep], self.zoned[keep])
+        return Times(self.cells.where(keep), self.micros[keep], self.zoned[keep], self.header_offset)
 
     def in_utc(self, zone: ZoneInfo, options: FileOptions, warn: Callable[[str], None]) -> Ints:
         micros, wall = self.micros.copy(), ~self.zoned
-        micros[wall] = to_utc(self.cells.where(wall), micros[wall], zone, options.clock, warn)
+        if options.clock is None and self.header_offset is not None:
+            micros[wall] -= self.header_offset * MICROS_PER_MINUTE
+        else:
+            micros[wall] = to_utc(self.cells.where(wall), micros[wall], zone, options.clock or "local", warn)
         return micros
 
 
@@ -55,6 +62,11 @@ def read_times(cells: Cells, options: FileOptions) -> Times:
     times = _uniform_iso(cells) or _numeric(cells) or _written(cells, options)
     if (absurd := (times.micros < _EARLIEST) | (times.micros >= _LATEST)).any():
         raise cells.error(int(absurd.argmax()), "is not between 1980 and 2100; was the recorder's clock set?")
+    if len(cells) > 2 and not (times.micros % _DAY).any() and not np.diff(times.micros).all():
+        raise cells.error(0, "has no time of day, and no column beside it gives one")
+    if stated := _HEADER_ZONE.search(cells.column):
+        offset = (int(stated[2] or 0) * 60 + int(stated[3] or 0)) * (-1 if stated[1] in ("-", "\u2212") else 1)
+        return replace(times, header_offset=offset)
     return times
 
 
@@ -79,7 +91,7 @@ def _numeric(cells: Cells) -> Times | None:
         raise cells.error(int(numeric.argmin()), "is not a number, as the times above it are")
     numbers = cells.text.str.replace(",", ".", literal=True).cast(pl.Float64).to_numpy()
     if numbers[0] < 1e5:
-        return Times(cells, _serial_micros(np.minimum(numbers, 1e6)), np.zeros(len(cells), np.bool_))
+        return Times(cells, serial_micros(np.minimum(numbers, 1e6)), np.zeros(len(cells), np.bool_))
     for per_unit in (1e6, 1e3, 1, 1e-3):
         if 1e15 <= numbers[0] * per_unit < _LATEST:
             micros = np.rint(np.minimum(numbers, _LATEST / per_unit) * per_unit).astype(np.int64)
@@ -87,7 +99,7 @@ def _numeric(cells: Cells) -> Times | None:
     raise cells.error(0, "is neither a spreadsheet date nor a Unix time")
 
 
-def _serial_micros(days: np.ndarray) -> Ints:
+def serial_micros(days: np.ndarray) -> Ints:
     # A serial day is printed with few digits, so 06:01:00 can come out just before the minute. Snap to the
     # coarsest step that explains every cell to the digits that it has.
     seconds = (days - _SERIAL_OF_1970) * 86400
@@ -99,7 +111,10 @@ def _serial_micros(days: np.ndarray) -> Ints:
 
 
 def _written(cells: Cells, options: FileOptions) -> Times:
-    parts = cells.text.str.to_uppercase().str.extract_groups(_DATE_AND_CLOCK).struct.unnest()
+    text = cells.text.str.to_uppercase()
+    if re.match(_JAVA_DATE, text[0]):
+        text = text.str.replace(_JAVA_DATE, "$1 $3 $2")
+    parts = text.str.extract_groups(_DATE_AND_CLOCK).struct.unnest()
     hour, minute, second, zone_hour, zone_minute = (
         parts[name].cast(pl.Int64).fill_null(0).to_numpy() for name in ("h", "m", "s", "zh", "zm")
     )

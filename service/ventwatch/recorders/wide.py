@@ -1,130 +1,158 @@
-"""Wide tables: a time, or a date and a time, and then a column for each tag."""
+"""Wide tables: a time, and then a column for each tag. Spreadsheets, Yokogawa, Campbell TOA5 and PI DataLink."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection
 
 import numpy as np
 
-from ventwatch.engine.exact import Flags
+from ventwatch.engine.exact import Flags, Ints
 from ventwatch.errors import InputError
-from ventwatch.inputs.tables import suggest
 from ventwatch.recorders.cells import Cells
-from ventwatch.recorders.delimited import DelimitedText
-from ventwatch.recorders.headers import HeaderIndex, plain, split_unit, unit_named
-from ventwatch.recorders.timestamps import LOOKS_LIKE_TIME
+from ventwatch.recorders.grids import Body, Grid
+from ventwatch.recorders.headers import HeaderIndex, plain, unit_named
+from ventwatch.recorders.tags import NoTagError, Tag, TagTable, flagged_by
+from ventwatch.recorders.time_columns import IS_DATE, TimeColumns, find_time_columns, has_date
 
-_TIME_HEADER = re.compile(r"time|date|stamp|zeit|datum|fecha|hora|heure|^t$|^ts$|utc|epoch")
-_CLOCK_ALONE = re.compile(
-    r"\d{1,2}[:.]\d\d([:.]\d\d([.,]\d+)?)?(\s*[AaPp]\.? ?[Mm]\.?)?\s*(Z|[A-Z]{3}|[-+]\d\d:?\d\d)?"
-)
-
-
-@dataclass(frozen=True)
-class TagColumn:
-    values: Cells
-    unit: str | None
+_YOKOGAWA_MARKS = (99999.0, -99999.0)  # over-range and burnout
+ToUtc = Callable[[Cells], Ints]
 
 
-@dataclass(frozen=True)
-class WideTable:
-    times: Cells
-    tags: dict[str, TagColumn]
-    """By the name that the plant file uses."""
-    ignored: list[str] = field(default_factory=list)
-    skipped_rows: list[int] = field(default_factory=list)
-    """Footers and repeated headers."""
+def read_wide(grid: Grid, wanted: Collection[str], to_utc: ToUtc) -> TagTable:
+    opening = grid.head[0][0] if grid.head[0] else ""
+    layout = {"YREC": "Yokogawa", "TOA5": "TOA5"}.get(opening, "wide")
+    header_row, named = _find_header(grid, wanted, layout)
+    first_row = _find_first_reading(grid, header_row, named.values(), layout)
+    row = grid.head[first_row]
+    headers = grid.head[header_row] + [""] * (len(row) - len(grid.head[header_row])) * _may_lack_headers(
+        grid, header_row, row
+    )
+    # DataLink can put a tag's name over its times, with its values in the next column.
+    places = {
+        name: at + (headers[at + 1 : at + 2] == [""] and ":" in _cell(row, at) and has_date(row[at : at + 1]))
+        for name, at in named.items()
+    }
+    qualities = {name: found for name in places if (found := _quality_column(headers, name)) is not None}
+    times = {
+        name: _time_columns(grid, headers, first_row, at, {*places.values(), *qualities.values()})
+        for name, at in places.items()
+    }
+    used = {*places.values(), *qualities.values(), *(index for columns in times.values() for index in columns.indexes)}
+    body, index = Body(grid, headers, used, first_row), HeaderIndex(headers)
+
+    table = TagTable(
+        layout, 0, {}, [header for at, header in enumerate(headers) if header and at not in {*used, *named.values()}]
+    )
+    for columns in dict.fromkeys(times.values()):
+        when, values = (
+            columns.joined(body),
+            {name: body.cells(places[name]) for name in times if times[name] == columns},
+        )
+        keep, passed_over = _rows_of_readings(when, list(values.values()), layout)
+        body.refuse_surplus(keep)
+        micros, table.rows = to_utc(when.where(keep)), max(table.rows, int(keep.sum()))
+        table.passed_over += body.rows[passed_over].tolist()
+        for name, cells in values.items():
+            cells, unit = (
+                cells.where(keep),
+                index.unit(named[name], name) or _unit_below(grid, header_row, first_row, places[name], layout),
+            )
+            flagged = flagged_by(body.cells(qualities[name]).where(keep)) if name in qualities else None
+            if layout == "Yokogawa":  # a blank is its mark for an error
+                table.tags[name] = Tag(cells, micros, unit, ~cells.filled(), _YOKOGAWA_MARKS)
+            else:
+                has = cells.filled() if flagged is None else cells.filled() | flagged
+                table.tags[name] = Tag(cells.where(has), micros[has], unit, None if flagged is None else flagged[has])
+    return table
 
 
-def read_wide(grid: DelimitedText, wanted: Collection[str]) -> WideTable:
-    header_row, found = _find_header(grid, wanted)
-    headers = grid.head[header_row]
-    first_row, time_columns = _find_first_reading(grid, header_row, found.values())
-    frame = grid.columns([*time_columns, *found.values()], first_row, len(headers))
-    rows = np.arange(frame.height) + first_row + 1
-
-    text = frame[str(time_columns[0])]
-    if len(time_columns) == 2:
-        # A spreadsheet's date cell can carry a midnight of its own.
-        text = text.str.replace(r"[T ]0?0:00(:00(\.0+)?)?$", "") + " " + frame[str(time_columns[1])].fill_null("?")
-    times = Cells(grid.name, " and ".join(headers[index] or "time" for index in time_columns), text, rows)
-    columns = {name: Cells(grid.name, headers[index], frame[str(index)], rows) for name, index in found.items()}
-    keep, skipped = _rows_of_readings(times, list(columns.values()))
-
-    index = HeaderIndex(headers)
-    tags = {}
-    for name, position in found.items():
-        below = (row[position] for row in grid.head[header_row + 1 : first_row] if position < len(row))
-        unit = index.unit(position, name) or next(filter(None, map(unit_named, below)), None)
-        tags[name] = TagColumn(columns[name].where(keep), unit)
-    used = {*time_columns, *found.values()}
-    ignored = [header for position, header in enumerate(headers) if header and position not in used]
-    return WideTable(times.where(keep), tags, ignored, rows[skipped].tolist())
+def _cell(row: list[str], index: int) -> str:
+    return row[index] if index < len(row) else ""
 
 
-def _find_header(grid: DelimitedText, wanted: Collection[str]) -> tuple[int, dict[str, int]]:
+def _has_number(row: list[str], indexes: Collection[int]) -> bool:
+    return any(re.fullmatch(r"[-+.]?[0-9][0-9.,eE+ -]*", _cell(row, index)) for index in indexes)
+
+
+def _may_lack_headers(grid: Grid, header_row: int, row: list[str]) -> bool:
+    """Otherwise a longer row has slipped, as when a decimal comma is not quoted."""
+    last = len(grid.head[header_row]) - 1
+    return ":" in _cell(row, last) and has_date(row[last : last + 1])
+
+
+def _find_header(grid: Grid, wanted: Collection[str], layout: str) -> tuple[int, dict[str, int]]:
     """The row that names the most of the plant's columns. Of equals it is the last, since a title may name one too."""
     best: tuple[int, dict[str, list[int]]] = (0, {})
+    by_channel: dict[str, list[int]] = {}
     for number, row in enumerate(grid.head):
-        if _time_like(row):
-            if best[1] and any(_has_digit(row, at[0]) for at in best[1].values()):
-                break
-            continue
         index = HeaderIndex(row)
         places = {name: at for name in wanted if (at := index.find(name))}
-        if len(places) >= max(len(best[1]), 1) and len(row) > 1:
+        if best[1] and has_date(row) and _has_number(row, [at[0] for at in best[1].values()]):
+            break
+        if layout == "Yokogawa" and row[:1] in (["Ch"], ["Tag"]):
+            places = by_channel = by_channel | places
+        if len(places) >= max(len(best[1]), 1) and (len(row) > 1 or not best[1]):
             best = (number, places)
     if not best[1]:
-        raise _no_column_error(grid, wanted)
+        first = next(
+            (number for number, row in enumerate(grid.head) if has_date(row) and len(row) > 2 - (number < 3)), 1
+        )
+        above = max(range(max(first - 4, 0), max(first, 1)), key=lambda number: sum(map(bool, grid.head[number])))
+        raise NoTagError(grid.name, wanted, f"row {above + 1}", grid.head[above])
     for name, at in best[1].items():
         if len(at) > 1:
             raise InputError(f"{grid.name}, row {best[0] + 1}: {len(at)} columns are called '{name}'; keep one")
     return best[0], {name: at[0] for name, at in best[1].items()}
 
 
-def _no_column_error(grid: DelimitedText, wanted: Collection[str]) -> InputError:
-    first = next((number for number, row in enumerate(grid.head) if _time_like(row)), 1)
-    headers = [header[:40] for header in grid.head[max(first - 1, 0)] if header][:20]
-    names = ", ".join(f"'{name}'" for name in list(wanted)[:10])
-    hints = (f"; for '{name}', {hint}" for name in wanted if (hint := suggest(name, headers)).endswith("?"))
-    found = f"row {max(first, 1)} has {', '.join(map(repr, headers)) or 'nothing'}"
-    return InputError(f"{grid.name}: none of the plant file's columns ({names}) is here; {found}{next(hints, '')}")
-
-
-def _time_like(row: list[str]) -> list[int]:
-    return [index for index, cell in enumerate(row) if re.match(LOOKS_LIKE_TIME, cell)]
-
-
-def _has_digit(row: list[str], index: int) -> bool:
-    return index < len(row) and bool(re.match(r"[-+.]?\d", row[index]))
-
-
-def _find_first_reading(grid: DelimitedText, header_row: int, tags: Collection[int]) -> tuple[int, list[int]]:
-    """Its row, and the columns of its time: one, or a date and a time of day."""
-    headers = [plain(split_unit(header)[0]) for header in grid.head[header_row]]
-    for number in range(header_row + 1, len(grid.head)):
+def _find_first_reading(grid: Grid, header_row: int, tags: Collection[int], layout: str) -> int:
+    starts = [number for number, row in enumerate(grid.head) if layout == "Yokogawa" and row[:1] == ["Sampling Data"]]
+    for number in range(max([header_row, *starts]) + 1, len(grid.head)):
         row = grid.head[number]
-        candidates = [index for index in _time_like(row) if index not in tags and index < len(headers)]
-        candidates = [index for index in candidates if _TIME_HEADER.search(headers[index])] or candidates
-        dates = [index for index in candidates if not _CLOCK_ALONE.fullmatch(row[index]) or ":" not in row[index]]
-        if dates:
-            has_clock = re.search(r"\d:\d\d", row[dates[0]]) and not re.search(r"[T ]0?0:00(:00)?$", row[dates[0]])
-            clocks = [i for i in candidates if i != dates[0] and ":" in row[i] and _CLOCK_ALONE.fullmatch(row[i])]
-            return number, [dates[0]] if has_clock else [dates[0], *clocks[:1]]
-        if any(_has_digit(row, index) for index in tags):
+        if has_date([cell for at, cell in enumerate(row) if at not in tags or ":" in cell]):
+            return number
+        if _has_number(row, tags) and not re.match(r"[^\W\d]", row[0]):
             raise InputError(f"{grid.name}, row {number + 1}: the row has readings but no date and time")
-    raise InputError(f"{grid.name}: there is no reading under the header in row {header_row + 1}")
+    raise InputError(f"{grid.name}: there is no reading with a date and time under the header in row {header_row + 1}")
 
 
-def _rows_of_readings(times: Cells, columns: list[Cells]) -> tuple[Flags, Flags]:
+def _time_columns(grid: Grid, headers: list[str], first_row: int, place: int, taken: set[int]) -> TimeColumns:
+    row = grid.head[first_row]
+    # In an export of compressed data, each tag has its own times just before it.
+    own = [at for at in range(len(headers)) if at not in taken and ":" in _cell(row, at) and has_date(row[at : at + 1])]
+    if place - 1 in own[1:] and place - 2 not in own and place - 3 in own:
+        return TimeColumns(place - 1)
+    if (columns := find_time_columns(headers, row, taken)) is None:
+        raise InputError(f"{grid.name}, row {first_row + 1}: no column has a date and time; head it 'time'")
+    return columns
+
+
+def _quality_column(headers: list[str], name: str) -> int | None:
+    keys = [re.sub(r"[\W_]+", " ", plain(header)).strip() for header in headers]
+    own = re.sub(r"[\W_]+", " ", plain(name)).strip()
+    return next((keys.index(key) for key in (f"{own} quality", f"{own} status", "quality") if key in keys), None)
+
+
+def _unit_below(grid: Grid, header_row: int, first_row: int, place: int, layout: str) -> str | None:
+    """A row that is known to hold units is believed, even where the unit is not known."""
+    for number in range(header_row + 1, first_row):
+        row = grid.head[number]
+        is_units = plain(_cell(row, 0)) in ("unit", "units") or (layout == "TOA5" and number == 2)
+        if unit := unit_named(_cell(row, place)) or (_cell(row, place) if is_units else None):
+            return unit
+    return None
+
+
+def _rows_of_readings(times: Cells, columns: list[Cells], layout: str) -> tuple[Flags, Flags]:
     """The rows to read, and those that are passed over although they are not empty."""
-    empty = ~np.logical_or.reduce([cells.filled() for cells in (times, *columns)])
-    timed = times.matching(LOOKS_LIKE_TIME)
+    timed = times.matching(IS_DATE)
     if timed.all():
-        return timed, empty
-    footer = np.arange(len(times)) > np.flatnonzero(timed)[-1]
+        return timed, ~timed
+    no_reading = ~np.logical_or.reduce([cells.filled() for cells in columns])
+    empty, position = no_reading & ~times.filled(), np.arange(len(times))
+    if layout == "Yokogawa" and (other := ~timed & ~empty & ~times.matching("^[0-9]")).any():
+        return (position < other.argmax()) & ~empty, (position >= other.argmax()) & ~empty  # its messages
     repeated_header = np.logical_and.reduce([cells.text.eq_missing(cells.column).to_numpy() for cells in columns])
-    no_reading = ~np.logical_or.reduce([cells.text.is_not_null().to_numpy() for cells in columns])
     # A last row that starts like a time is a damaged reading, not a footer.
-    passed_over = ~timed & (repeated_header | no_reading | (footer & ~times.matching("^[0-9]")))
+    footer = (position > np.flatnonzero(timed).max(initial=0)) & ~times.matching("^[0-9]")
+    passed_over = ~timed & (repeated_header | no_reading | footer)
     return ~passed_over, passed_over & ~empty

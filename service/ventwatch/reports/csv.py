@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
@@ -19,6 +20,11 @@ def cell(value: object) -> object:
     return f"'{value}" if is_formula else value
 
 
+def for_excel(pieces: Iterable[str]) -> Iterator[str]:
+    """Without a byte-order mark, Excel reads UTF-8 as a Windows code page."""
+    return chain(["\ufeff"], pieces)
+
+
 def csv_pieces(header: Sequence[str], rows: Iterable[Iterable[object]]) -> Iterator[str]:
     """The file in pieces, so that a long one takes flat memory."""
     remaining = chain([header], rows)
@@ -28,5 +34,9 @@ def csv_pieces(header: Sequence[str], rows: Iterable[Iterable[object]]) -> Itera
         yield text.getvalue()
 
 
+def _flat(value: object) -> object:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
+
+
 def models_as_csv(model: type[BaseModel], items: Iterable[BaseModel]) -> Iterator[str]:
-    return csv_pieces(list(model.model_fields), (item.model_dump(mode="json").values() for item in items))
+    return csv_pieces(list(model.model_fields), (map(_flat, item.model_dump(mode="json").values()) for item in items))

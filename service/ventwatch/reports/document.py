@@ -7,7 +7,9 @@ from pydantic import BaseModel
 
 
 class Block(BaseModel):
-    kind: Literal["heading", "subheading", "paragraph", "warning", "facts", "table", "chart", "signature", "page-break"]
+    kind: Literal[
+        "heading", "subheading", "paragraph", "warning", "facts", "table", "listing", "chart", "signature", "page-break"
+    ]
     text: str = ""
     header: list[str] = []
     rows: list[list[str]] = []

@@ -26,9 +26,9 @@
   table(
     columns: kinds.map(kind => if kind == "w" { 1fr } else { auto }),
     align: kinds.map(kind => if kind == "n" { right } else { left }),
-    stroke: (_, row) => (bottom: if row == 0 { 0.7pt } else { 0.3pt + luma(190) }),
+    stroke: (_, row) => (bottom: if row == 0 and part.header != ("",) { 0.7pt } else { 0.3pt + luma(190) }),
     inset: (x: 4pt, y: 3pt),
-    table.header(..part.header.map(strong)),
+    ..if part.header != ("",) { (table.header(..part.header.map(strong)),) },
     ..part.rows.flatten().map(cell => if cell.len() < 600 { table.cell(breakable: false, cell) } else { cell }),
   )
 }
@@ -42,12 +42,14 @@
     grid(columns: (auto, 1fr), column-gutter: 12pt, row-gutter: 5pt, ..part.rows.map(((name, value)) => (text(grey, name), value)).flatten())
   }
   else if part.kind == "table" { block(breakable: part.rows.len() > 8, grid-of(part)) }
+  else if part.kind == "listing" { block(spacing: 0.4em, { set par(leading: 0.4em); text(font: "DejaVu Sans Mono", 6.5pt, part.text) }) }
   else if part.kind == "chart" { image(bytes(part.text), format: "svg", width: 100%) }
   else if part.kind == "page-break" { pagebreak(weak: true) }
   else if part.kind == "signature" {
     block(breakable: false, {
+      heading(level: 1)[Certification]
       par(part.text)
-      let lines = ("Name", "Title", "Signature", "Date").map(label => [#v(26pt) #line(length: 100%, stroke: 0.5pt) #v(-6pt) #text(8pt, label)])
+      let lines = ("Responsible official", "Title", "Signature", "Date").map(label => [#v(26pt) #line(length: 100%, stroke: 0.5pt) #v(-6pt) #text(8pt, label)])
       grid(columns: (1fr, 1fr), column-gutter: 24pt, ..lines)
     })
   }

@@ -9,13 +9,14 @@ from pydantic import BaseModel
 from ventwatch.record.calibrations import last_calibration
 from ventwatch.record.history import VOID, DeviceHistory, in_force, load_histories
 from ventwatch.record.months import Facilities
+from ventwatch.reports.model import REPORT
 from ventwatch.rules.reporting import half_year, report_due
 from ventwatch.rules.schedules import month_of, months_ended
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.times import time_of_micros, time_of_minute
 
-REPORT, FORMULATION = "report", "formulation"
+FORMULATION = "formulation"
 _DAY = timedelta(days=1)
 # The rule sets no day for a month's sums, and leaves calibration to the maker's instructions.
 _MONTH_GRACE, _CALIBRATION_DAYS = timedelta(days=30), 365
@@ -67,11 +68,11 @@ def _reports(tx: Tx, since: date, today: date) -> Iterator[Duty]:
 
 def _months(facilities: Facilities, name: str, since: date, today: date) -> Iterator[Duty]:
     facility = facilities.all[name]
-    if facility.standard == "reduction" and (facility.design_route or not facilities.recovers(name)):
-        return  # 60.543(g)(1) and (j)
+    if not facilities.needs_months(name):
+        return
     entered = [found.span for found in facilities.months(name)]
     for span in (*months_ended(since, today, facility.weeks_from), month_of(max(since, today), facility.weeks_from)):
-        if not any(other.first_day <= span.last_day and span.first_day <= other.last_day for other in entered):
+        if not any(span.overlaps(other) for other in entered):
             yield Duty(
                 kind="month",
                 subject=name,

@@ -50,6 +50,7 @@ class SummaryRow(BaseModel):
 
     device: str
     check: str
+    averaging: str
     operating_minutes: int
     downtime_minutes: int = Field(description="Operating minutes with no valid reading")
     excursion_minutes: int = Field(description="Operating minutes in at least one excursion")

@@ -26,7 +26,9 @@ class Findings(BaseModel):
             result = results[check.name]
             counts = tally(minutes, check, result.excursions)
             self.excursions += [ExcursionRow.of(device, excursion) for excursion in result.excursions]
-            self.summary.append(SummaryRow(device=device, check=check.name, **asdict(counts)))
+            self.summary.append(
+                SummaryRow(device=device, check=check.name, averaging=terms.averaging, **asdict(counts))
+            )
             if minutes.end == minutes.start:
                 warn(f"{device} {check.name}: not checked, because the files have no reading of this device")
             for doubt in _unjudged(result) if counts.operating_minutes else ():

@@ -10,11 +10,12 @@ from pydantic import BaseModel, Field
 
 from ventwatch.engine.baselines import Verdict
 from ventwatch.engine.exact import as_number
+from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.summary import Tally, tally
 from ventwatch.engine.terms import Terms
 from ventwatch.record.history import DeviceHistory
-from ventwatch.record.minutes import adjusted, read_minutes, recorded
+from ventwatch.record.minutes import Readings, adjusted, read_minutes, recorded
 from ventwatch.record.replay import BLOCK_MINUTES, replay
 from ventwatch.record.series import Series, series_of
 from ventwatch.reports.excursions import SummaryRow
@@ -134,10 +135,17 @@ def period_rows(tx: Tx, history: DeviceHistory, check: str, start: int, end: int
 
 def summary_rows(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[SummaryRow]:
     found = [row.excursion for row in excursions.read_page(tx, excursions.Selection(history.id, start, end))]
+    return summarised(tx, history, start, end, found)
+
+
+def summarised(tx: Readings, history: DeviceHistory, start: int, end: int, found: list[Excursion]) -> list[SummaryRow]:
     totals = {check.name: Tally() for check in history.terms.checks}
     for first, stop, terms in history.stretches(start, end):
         for at in range(first, stop, BLOCK_MINUTES):
             block = read_minutes(tx, history, terms, at, min(at + BLOCK_MINUTES, stop), *checked_channels(terms.kind))
             for check in terms.checks:
                 totals[check.name] = totals.get(check.name, Tally()) + tally(block, check, found)
-    return [SummaryRow(device=history.id, check=name, **asdict(total)) for name, total in sorted(totals.items())]
+    return [
+        SummaryRow(device=history.id, check=name, averaging=history.terms_at(end - 1).averaging, **asdict(total))
+        for name, total in sorted(totals.items())
+    ]

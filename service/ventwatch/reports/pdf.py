@@ -11,6 +11,4 @@ _TEMPLATE = Path(__file__).with_name("document.typ")
 
 def as_pdf(document: Document) -> bytes:
     # Typst's own fonts come first, so that pages are the same everywhere; the system's fill in other scripts.
-    return typst.compile(
-        _TEMPLATE.read_bytes(), root=_TEMPLATE.parent, sys_inputs={"document": document.model_dump_json()}
-    )
+    return typst.compile(_TEMPLATE, sys_inputs={"document": document.model_dump_json()})

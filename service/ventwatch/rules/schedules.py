@@ -16,6 +16,9 @@ class MonthSpan(NamedTuple):
     def last_day(self) -> date:
         return self.first_day + timedelta(days=self.days - 1)
 
+    def overlaps(self, other: "MonthSpan") -> bool:
+        return self.first_day <= other.last_day and other.first_day <= self.last_day
+
 
 def month_of(day: date, weeks_from: date | None) -> MonthSpan:
     """`weeks_from` is the first day of any quarter of a 4-4-5 schedule, or None for calendar months."""

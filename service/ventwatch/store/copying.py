@@ -17,7 +17,14 @@ Chunk = tuple[Table, Sequence[Sequence[Any]]]
 _SITE_TABLES = [table for table in schema.metadata.sorted_tables if "site_key" in table.c]
 _SITE_TABLES.sort(key=lambda table: table in (schema.samples, schema.minutes))
 _KEY_NAMES = {schema.devices: "device_key", schema.channels: "channel_key", schema.sample_groups: "group_key"}
-_NOT_NEEDED_TO_COLLECT = (schema.seals, schema.alarm_journal, schema.staged_imports, schema.forwarded, schema.days)
+_NOT_NEEDED_TO_COLLECT = (
+    schema.seals,
+    schema.alarm_journal,
+    schema.staged_imports,
+    schema.forwarded,
+    schema.days,
+    schema.report_files,
+)
 _CHUNK_ROWS = 20_000
 
 
@@ -84,6 +91,8 @@ def _owned(tx: Tx, table: Table) -> Select[Any]:
 
 
 def _chunks(tx: Tx, table: Table, query: Select[Any]) -> Iterator[Chunk]:
-    with tx.connection.execute(query.execution_options(yield_per=_CHUNK_ROWS)) as result:
+    with tx.connection.execute(
+        query.execution_options(yield_per=1 if table is schema.report_files else _CHUNK_ROWS)
+    ) as result:
         for rows in result.partitions():
             yield table, rows

@@ -263,3 +263,13 @@ outbox = Table(
     Column("created_micros", BigInteger, nullable=False),
     Column("sent_micros", BigInteger),
 )
+
+# An issued report's files. Its entry holds their hashes, so they are as well sealed as it is.
+report_files = Table(
+    "report_files",
+    metadata,
+    _site(primary_key=True),
+    Column("entry", Integer, primary_key=True, autoincrement=False),
+    Column("format", Text, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
+)

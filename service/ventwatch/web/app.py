@@ -13,10 +13,24 @@ from ventwatch.access.gate import Gate
 from ventwatch.access.throttle import Throttle
 from ventwatch.errors import InputError, NotFoundError, VentwatchError
 from ventwatch.inputs.mistakes import describe_all
+from ventwatch.jobs.running import Jobs
 from ventwatch.monitor.service import Monitor
 from ventwatch.store.database import Database
 from ventwatch.web import pages, signing_in
-from ventwatch.web.api import accounts, alarms, compliance, devices, excursions, history, live, readings, sites
+from ventwatch.web.api import (
+    accounts,
+    alarms,
+    compliance,
+    devices,
+    excursions,
+    exports,
+    history,
+    imports,
+    live,
+    readings,
+    reports,
+    sites,
+)
 from ventwatch.web.guard import Guard
 
 
@@ -37,6 +51,7 @@ def create_app(monitor: Monitor, simulated: bool = False) -> FastAPI:
         summary="Readings, 3-hour averages and excursions of VOC control devices. Times are UTC.",
         docs_url=None,
         redoc_url=None,
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
     sink = monitor.sink
 
@@ -45,13 +60,27 @@ def create_app(monitor: Monitor, simulated: bool = False) -> FastAPI:
 
     app.state.monitor, app.state.simulated, app.state.snapshots = monitor, simulated, live.Snapshots()
     app.state.gate, app.state.throttle = Gate(sink.local, server, monitor.plant.site.id), Throttle()
+    app.state.jobs = Jobs()
     app.add_middleware(Guard)
     app.add_exception_handler(VentwatchError, _refusal)
     app.add_exception_handler(RequestValidationError, _invalid)
     app.add_api_route("/healthz", health, tags=["service"], responses={503: {"model": Health}})
     # The guard does the checking; the dependency only tells /docs about tokens.
     bearer = Depends(HTTPBearer(auto_error=False))
-    for module in (sites, devices, live, readings, excursions, history, alarms, compliance, accounts):
+    for module in (
+        sites,
+        devices,
+        live,
+        readings,
+        excursions,
+        history,
+        alarms,
+        compliance,
+        reports,
+        exports,
+        imports,
+        accounts,
+    ):
         app.include_router(
             module.router, prefix="/api/v1", dependencies=[bearer], responses={"4XX": {"model": Refusal}}
         )

@@ -1,8 +1,12 @@
 """Files that come and go over HTTP."""
 
+from collections.abc import Iterable
 from typing import Annotated
 
 from fastapi import Depends, Request
+from fastapi.responses import StreamingResponse
+
+from ventwatch.reports.csv import for_excel
 
 
 async def _whole_body(request: Request) -> bytes:
@@ -10,6 +14,10 @@ async def _whole_body(request: Request) -> bytes:
 
 
 RawBody = Annotated[bytes, Depends(_whole_body)]
+
+
+def csv_download(name: str, pieces: Iterable[str]) -> StreamingResponse:
+    return StreamingResponse(for_excel(pieces), media_type="text/csv", headers=attachment(name))
 
 
 def attachment(name: str) -> dict[str, str]:

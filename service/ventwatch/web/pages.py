@@ -20,6 +20,7 @@ MENU = [
     ("/alarms", "Alarms", "viewer"),
     ("/excursions", "Excursions", "viewer"),
     ("/compliance", "Compliance", "viewer"),
+    ("/reports", "Reports", "viewer"),
     ("/history", "History", "viewer"),
     ("/access", "Access", "admin"),
 ]

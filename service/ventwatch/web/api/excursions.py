@@ -1,35 +1,23 @@
 """Excursions, as JSON and CSV, and the summary of each check's minutes."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query
-from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from ventwatch.record.facts import Note, Notes, note_entry
+from ventwatch.record.facts import DowntimeNote, Note, Notes, downtime_entry, note_entry
 from ventwatch.record.history import load_histories, load_history
-from ventwatch.reports.csv import models_as_csv
 from ventwatch.reports.entries import EntryRow
-from ventwatch.reports.excursions import ExcursionRow, SummaryRow
+from ventwatch.reports.excursions import SummaryRow
+from ventwatch.reports.explained import ExcursionView, explained
 from ventwatch.reports.listings import summary_rows
-from ventwatch.rules.causes import ExcursionCause
 from ventwatch.store import entries, excursions
-from ventwatch.store.database import Tx
-from ventwatch.store.excursions import Selection, StoredExcursion
+from ventwatch.store.excursions import Selection
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.web.context import OPERATOR, Ctx, Limit, Page, Span, first_page, refuse_long_span
 
 router = APIRouter(tags=["excursions"])
-
-
-class ExcursionView(ExcursionRow):
-    id: str
-    category: ExcursionCause | None
-    cause: str | None
-    corrective_action: str | None
-    superseded_by_entry: int | None
 
 
 class ExcursionDetail(ExcursionView):
@@ -37,16 +25,6 @@ class ExcursionDetail(ExcursionView):
     superseded_by: EntryRow | None = Field(description="The entry that changed it, with who and why")
     predecessors: list[str]
     successors: list[str]
-
-
-def _views(tx: Tx, found: Sequence[StoredExcursion]) -> list[ExcursionView]:
-    notes, views = Notes(tx), []
-    for stored in found:
-        latest = own[-1].body if (own := notes.of(stored)) else {}
-        explained = {key: latest.get(key) for key in Note.model_fields}
-        facts = {"id": stored.id, "superseded_by_entry": stored.superseded_by_entry}
-        views.append(ExcursionView.of(stored.device, stored.excursion, **facts, **explained))
-    return views
 
 
 def _selection(
@@ -77,26 +55,8 @@ def list_excursions(
     """The excursions that overlap the span."""
     with context.reading() as tx:
         found = excursions.read_page(tx, replace(selection, newest_first=order == "newest"), after, limit + 1)
-        page, more = first_page(_views(tx, found), limit)
+        page, more = first_page(explained(tx, found), limit)
     return Page(items=page, next=context.url_with(after=page[-1].id) if more else None)
-
-
-@router.get("/excursions.csv", response_class=StreamingResponse, responses={200: {"content": {"text/csv": {}}}})
-def export_excursions(context: Ctx, selection: Selected) -> StreamingResponse:
-    """The same, all in one file."""
-
-    def views() -> Iterator[ExcursionView]:
-        after = None
-        while True:
-            with context.reading() as tx:
-                page = _views(tx, excursions.read_page(tx, selection, after, 1000))
-            if not page:
-                return
-            yield from page
-            after = page[-1].id
-
-    headers = {"Content-Disposition": 'attachment; filename="excursions.csv"'}
-    return StreamingResponse(models_as_csv(ExcursionView, views()), media_type="text/csv", headers=headers)
 
 
 @router.get("/excursions/{excursion}")
@@ -106,7 +66,7 @@ def get_excursion(context: Ctx, excursion: str) -> ExcursionDetail:
         stored = excursions.get(tx, excursion)
         cause, later = stored.superseded_by_entry, excursions.unclosed_after(tx, stored.device, stored.excursion.start)
         return ExcursionDetail(
-            **_views(tx, [stored])[0].model_dump(),
+            **explained(tx, [stored])[0].model_dump(),
             notes=[EntryRow.of(note) for note in Notes(tx).of(stored)],
             superseded_by=None if cause is None else EntryRow.of(entries.get(tx, cause)),
             predecessors=list(stored.predecessors),
@@ -119,6 +79,14 @@ def add_note(context: Ctx, excursion: str, note: Note) -> EntryRow:
     """Record its cause and corrective action. An earlier note stays in the history."""
     with context.db.writing(context.site_id) as tx:
         draft = note_entry(tx, excursions.get(tx, excursion), note, context.author("cause and corrective action"))
+        return EntryRow.of(entries.append(tx, [draft])[0])
+
+
+@router.post("/devices/{device}/downtime", status_code=201, dependencies=[OPERATOR])
+def explain_downtime(context: Ctx, device: str, note: DowntimeNote) -> EntryRow:
+    """Record the cause and repair of the monitor downtime in a span."""
+    with context.db.writing(context.site_id) as tx:
+        draft = downtime_entry(tx, load_history(tx, device), note, context.author("cause and repair of downtime"))
         return EntryRow.of(entries.append(tx, [draft])[0])
 
 

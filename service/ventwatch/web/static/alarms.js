@@ -1,4 +1,4 @@
-import { address, devicePath, may, post, settings } from "./api.js";
+import { address, apiAddress, devicePath, may, post, settings } from "./api.js";
 import { badge, button, el, fill, heading, table } from "./dom.js";
 import { siteTime, words } from "./format.js";
 import { openForm, schemaOf } from "./forms.js";
@@ -38,7 +38,7 @@ const JOURNAL = [
 ];
 
 const acknowledgeAll = button("Acknowledge all shown", async () => { for (const alarm of shown.filter(unacknowledged)) await act(alarm, "ack"); });
-fill(main, heading("h1", "Alarms", canAct && acknowledgeAll), problem, list, heading("h2", "Shelved"), shelf, heading("h2", "Journal"), journal);
+fill(main, heading("h1", "Alarms", canAct && acknowledgeAll), problem, list, heading("h2", "Shelved"), shelf, heading("h2", "Journal", el("a", { href: apiAddress("/alarms/journal.csv") }, "Export as CSV")), journal);
 
 watch([], ({ alarms, alarm_count: count }) => {
   // Drawn again only on a change, and with the keyboard's place kept.

@@ -63,6 +63,8 @@ const DESCRIPTIONS = {
   formulation: (d) => `${d.facility}: formulation ${d.event} on ${d.day}`,
   import: (d) => `${d.files.map((file) => `${file.name} (${exact(file.rows)} rows)`).join(", ")}, ${span(d)}`,
   note: (d) => `${words(d.category)}: ${d.cause}. Action: ${d.corrective_action}`,
+  downtime: (d) => `${words(d.category)}, ${span(d)}: ${d.cause}. Repair: ${d.repair}`,
+  report: (d) => `The report for ${d.first_day} to ${d.last_day} was issued`,
   void: (_, entry) => `Voids entry ${entry.replaces}`,
 };
 

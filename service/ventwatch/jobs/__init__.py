@@ -1,0 +1,1 @@
+"""Long work on the record, which the service runs in a process of its own."""

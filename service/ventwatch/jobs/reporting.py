@@ -1,0 +1,58 @@
+"""Writes and issues reports."""
+
+from datetime import date
+from hashlib import sha256
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from ventwatch.errors import InputError
+from ventwatch.plant.site import Site
+from ventwatch.record.history import JUDGING_KINDS
+from ventwatch.reports.forms import render
+from ventwatch.reports.model import REPORT, Report
+from ventwatch.reports.semiannual import build_report
+from ventwatch.store import catalog, entries, report_files
+from ventwatch.store.database import Database
+from ventwatch.store.entries import Author, Entry
+
+
+class ReportOrder(BaseModel):
+    site: Site
+    first_day: date
+    last_day: date
+    now: int
+    simulated: bool = False
+
+
+def write_report(db: Database, order: ReportOrder, form: str, target: Path) -> Report:
+    """`form` is pdf, xlsx or json; zip for the audit bundle; or outline, which is JSON without the periods."""
+    with db.reading(order.site.id) as tx:
+        report = build_report(tx, order.site, order.first_day, order.last_day, order.now, order.simulated)
+        if form == "zip":
+            from ventwatch.reports.bundle import write_bundle
+
+            write_bundle(tx, order.site, report, target)
+        elif form == "outline":
+            target.write_text(report.model_dump_json(exclude={"excursions": {"__all__": {"period_averages"}}}), "utf-8")
+        else:
+            target.write_bytes(render(tx, order.site, report, form))
+    return report
+
+
+def issue_report(db: Database, order: ReportOrder, author: Author) -> tuple[Entry, Report]:
+    """Stores all three forms, never to be made again, and enters their hashes in the history."""
+    with db.reading(order.site.id) as tx:
+        report = build_report(tx, order.site, order.first_day, order.last_day, order.now, order.simulated)
+        report.issued, last_entry = True, catalog.progress(tx).last_entry
+        files = {form: render(tx, order.site, report, form) for form in ("pdf", "xlsx", "json")}
+    body = {"first_day": order.first_day.isoformat(), "last_day": order.last_day.isoformat(), "seal": report.seal}
+    hashes = {form: sha256(content).hexdigest() for form, content in files.items()}
+    with db.writing(order.site.id) as tx:
+        if entries.read(tx, kinds=JUDGING_KINDS, after=last_entry, limit=1):
+            raise InputError("the history changed while the report was being made, so it was not issued; look again")
+        [entry] = entries.append(
+            tx, [Entry(REPORT, None, author, body | {"sha256": hashes, "unexplained": len(report.unexplained)})]
+        )
+        report_files.add(tx, entry.number, files)
+    return entry, report

@@ -1,0 +1,50 @@
+"""Does one job, given as JSON on standard input, and answers as JSON on standard output."""
+
+import json
+import os
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from ventwatch.errors import VentwatchError
+from ventwatch.store.database import Database
+from ventwatch.store.entries import Author
+
+
+def _do(db: Database, job: dict[str, Any]) -> Any:
+    if job["kind"] == "import":
+        from ventwatch.jobs.imports import import_paths
+        from ventwatch.plant.site import Plant
+        from ventwatch.recorders.options import FileOptions
+
+        messages: list[str] = []
+        plant, files = Plant.model_validate(job["plant"]), [(name, Path(path)) for name, path in job["files"]]
+        changes = import_paths(
+            db, plant, files, FileOptions(**job["options"]), Author(*job["author"]), messages.append, lambda _: None
+        )
+        return changes.model_dump(mode="json") | {"messages": messages}
+
+    from ventwatch.jobs.reporting import ReportOrder, issue_report, write_report
+
+    order = ReportOrder.model_validate(job["order"])
+    if job["kind"] == "issue":
+        return issue_report(db, order, Author(*job["author"]))[0].number
+    write_report(db, order, job["form"], Path(job["target"]))
+    return None
+
+
+def main() -> None:
+    job = json.load(sys.stdin)
+    if hasattr(os, "nice") and job["kind"] != "import":  # an import takes the write lock, and must not dawdle with it
+        os.nice(10)
+    try:
+        with closing(Database(job["db"])) as db:
+            answer = {"result": _do(db, job)}
+    except VentwatchError as error:
+        answer = {"error": str(error), "exit_status": error.exit_status}
+    json.dump(answer, sys.stdout)
+
+
+if __name__ == "__main__":
+    main()

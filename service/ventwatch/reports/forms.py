@@ -1,0 +1,41 @@
+"""The report in each of its forms."""
+
+from typing import Literal
+
+from ventwatch.plant.site import Site
+from ventwatch.record.history import load_history
+from ventwatch.reports.charts import chart
+from ventwatch.reports.layout import report_document
+from ventwatch.reports.model import Report
+from ventwatch.reports.semiannual import report_minutes
+from ventwatch.reports.trends import trend
+from ventwatch.store.database import Tx
+
+Form = Literal["pdf", "xlsx", "json"]
+MEDIA_TYPES = {
+    "pdf": "application/pdf",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "json": "application/json",
+    "zip": "application/zip",
+}
+
+
+def render(tx: Tx, site: Site, report: Report, form: str) -> bytes:
+    """In the transaction that the report was built in, so that its charts show the same record."""
+    if form == "json":
+        return report.model_dump_json().encode()
+    if form == "xlsx":
+        from ventwatch.reports.workbook import as_workbook
+
+        return as_workbook(report)
+    from ventwatch.reports.pdf import as_pdf
+
+    charts = {}
+    for device in report.devices:
+        history = load_history(tx, device.id)
+        lines = trend(tx, history, *report_minutes(site, report.first_day, report.last_day))
+        pictures = {check.name.capitalize(): chart(lines, check.name, site.zone) for check in history.terms.checks}
+        if device.pressure_drop:
+            pictures["Drop across the bed"] = chart(lines, "pressure_drop", site.zone, device.pressure_drop.band)
+        charts[device.id] = {title: picture for title, picture in pictures.items() if picture}
+    return as_pdf(report_document(report, charts))

@@ -1,0 +1,126 @@
+"""The semiannual report's contents: 40 CFR 60.546(f), and 60.7(c) and (d)."""
+
+from datetime import date, datetime
+
+from pydantic import BaseModel, Field
+
+from ventwatch.reports.excursions import SummaryRow
+from ventwatch.reports.explained import ExcursionView
+from ventwatch.reports.months import MonthRow
+
+REPORT = "report"
+
+
+class LimitRow(BaseModel):
+    check: str
+    test: str
+    test_ended: datetime
+    baseline: float
+    limit: float
+    unit: str
+    violates: str
+
+
+class MonitorRow(BaseModel):
+    channel: str
+    unit: str
+    make_and_model: str | None
+    last_calibration: date | None
+    calibration_passed: bool | None
+
+
+class Share(BaseModel):
+    """A device's minutes of excursion, or of downtime. Each minute counts once."""
+
+    minutes: int
+    percent: float = Field(description="Of operating time")
+    under_threshold: bool
+    minutes_by_cause: dict[str, int]
+
+
+class PressureRow(BaseModel):
+    unit: str
+    lowest: float
+    mean: float
+    highest: float
+    band: tuple[float, float] | None
+
+
+class DeviceReport(BaseModel):
+    id: str
+    name: str
+    kind: str
+    facilities: list[str]
+    averaging: list[str] = Field(description="More than one if it was changed")
+    has_run_signal: bool
+    recorded_from: datetime | None
+    recorded_to: datetime | None
+    unrecorded_minutes: int = Field(description="Of the report's span, outside the device's record")
+    limits: list[LimitRow]
+    monitors: list[MonitorRow]
+    operating_minutes: int
+    excursions: Share
+    downtime: Share
+    summary_is_enough: bool
+    unjudged_periods: dict[str, int] = Field(description="By why")
+    pressure_drop: PressureRow | None
+
+
+class ReportedExcursion(ExcursionView):
+    minutes_in_report: int
+    period_averages: list[tuple[datetime, datetime, float]] = Field(
+        description="Start, end and average of each that ends in the report"
+    )
+
+
+class SpanRow(BaseModel):
+    device: str
+    start: datetime
+    end: datetime
+    minutes: int
+
+
+class DowntimeRow(SpanRow):
+    category: str
+    cause: str | None
+    repair: str | None
+
+
+class ExclusionRow(SpanRow):
+    kind: str
+    who: str
+    why: str
+
+
+class ChangeRow(BaseModel):
+    entry: int
+    time: datetime
+    who: str
+    what: str
+    why: str
+
+
+class Report(BaseModel):
+    site: str
+    site_name: str
+    timezone: str
+    company: str | None
+    address: str | None
+    simulated: bool
+    issued: bool
+    first_day: date
+    last_day: date
+    due: date
+    made: datetime
+    seal: str = Field(description="The head of the record's hash chain when the report was made")
+    unexplained: list[str]
+    summary_is_enough: bool
+    devices: list[DeviceReport]
+    summary: list[SummaryRow]
+    excursions: list[ReportedExcursion]
+    downtime: list[DowntimeRow]
+    assumed_operating: list[SpanRow]
+    exclusions: list[ExclusionRow]
+    facilities: dict[str, str]
+    months: list[MonthRow]
+    changes: list[ChangeRow]

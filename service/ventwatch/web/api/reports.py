@@ -1,0 +1,86 @@
+"""The semiannual report and the audit bundle."""
+
+from dataclasses import astuple
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import FileResponse
+from starlette.background import BackgroundTask
+from starlette.concurrency import run_in_threadpool
+
+from ventwatch.errors import NotFoundError
+from ventwatch.inputs.tables import Day
+from ventwatch.reports.entries import EntryRow
+from ventwatch.reports.forms import MEDIA_TYPES, Form
+from ventwatch.reports.semiannual import report_minutes
+from ventwatch.store import entries, report_files
+from ventwatch.web.api.history import EntryNumber, Reasoned
+from ventwatch.web.context import ENGINEER, Context, Ctx
+from ventwatch.web.files import attachment
+
+router = APIRouter(tags=["reports"])
+
+
+class Issuance(Reasoned):
+    first_day: Day
+    last_day: Day
+
+
+async def _order(context: Context, first_day: Day, last_day: Day) -> dict[str, Any]:
+    site = await run_in_threadpool(lambda: context.site)
+    report_minutes(site, first_day, last_day)  # refuses a bad span at once
+    days = {"first_day": first_day.isoformat(), "last_day": last_day.isoformat()}
+    return {
+        "site": site.model_dump(),
+        **days,
+        "now": context.monitor.clock.now(),
+        "simulated": context.request.app.state.simulated,
+    }
+
+
+@router.get("/report", response_class=FileResponse)
+async def draft_report(
+    context: Ctx,
+    first_day: Annotated[Day, Query(alias="from", description="A local day, included")],
+    last_day: Annotated[Day, Query(alias="to", description="A local day, included")],
+    form: Annotated[
+        Literal["json", "pdf", "xlsx", "zip", "outline"],
+        Query(alias="format", description="`zip` is the audit bundle; `outline` is JSON without the periods"),
+    ] = "json",
+) -> FileResponse:
+    """The report as the record stands now. Nothing is stored."""
+    order, folder = await _order(context, first_day, last_day), TemporaryDirectory(prefix="ventwatch-report-")
+    target, suffix = Path(folder.name, "report"), "json" if form == "outline" else form
+    try:
+        await context.request.app.state.jobs.run(context.db, "report", order=order, form=form, target=str(target))
+    except BaseException:
+        folder.cleanup()
+        raise
+    headers = attachment(f"report-{first_day}-{last_day}.{suffix}")
+    return FileResponse(
+        target, headers=headers, media_type=MEDIA_TYPES[suffix], background=BackgroundTask(folder.cleanup)
+    )
+
+
+@router.post("/reports", status_code=201, dependencies=[ENGINEER])
+async def issue_report(context: Ctx, issuance: Issuance) -> EntryRow:
+    """Make the report and store it for good. `/entries?kind=report` lists those issued."""
+    order, author = await _order(context, issuance.first_day, issuance.last_day), astuple(context.author(issuance.why))
+    number = await context.request.app.state.jobs.run(context.db, "issue", order=order, author=author)
+
+    def read() -> EntryRow:
+        with context.reading() as tx:
+            return EntryRow.of(entries.get(tx, number))
+
+    return await run_in_threadpool(read)
+
+
+@router.get("/reports/{number}", response_class=Response)
+def issued_report(context: Ctx, number: EntryNumber, form: Annotated[Form, Query(alias="format")] = "json") -> Response:
+    """Exactly as it was issued."""
+    with context.reading() as tx:
+        if (content := report_files.read(tx, number, form)) is None:
+            raise NotFoundError(f"entry {number} is not an issued report")
+    return Response(content, media_type=MEDIA_TYPES[form], headers=attachment(f"report-{number}.{form}"))
