@@ -4,7 +4,7 @@ LOCAL_UV := .tools/uv/bin/uv
 UV := $(or $(shell command -v uv 2>/dev/null),$(LOCAL_UV))
 RUN := $(UV) run --locked
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench
 
 demo: | $(UV)
 	$(RUN) ventwatch demo $(if $(PORT),--port $(PORT))
@@ -17,6 +17,9 @@ lint: | $(UV)
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 	$(RUN) lint-imports
+
+bench: | $(UV)
+	$(RUN) --group bench python -m tests.benchmarks $(ONLY)
 
 $(LOCAL_UV):
 	$(PYTHON) tools/fetch_uv.py .tools/uv

@@ -13,7 +13,7 @@ from tests.support.proxy import Cable
 from tests.support.records import DIP, stored_findings
 from ventwatch.monitor.buffering import BufferedSink
 from ventwatch.monitor.sinks import ViewingSink
-from ventwatch.store import timescale
+from ventwatch.store import copying, timescale
 from ventwatch.store.database import Database
 from ventwatch.store.lock import SecondCollectorError
 
@@ -211,3 +211,70 @@ async def test_a_filling_disk_warns_and_a_full_one_alarms_while_polling_goes_on(
         await live.pass_minutes(1)
         assert len(await live.all_items("/devices/unit-1/samples", channel="combustion")) == 33 * 12 + 1
     assert assert_verifies(db).minutes == 33
+
+
+@on_one_server
+async def test_a_backlog_that_a_spare_collector_overtook_still_makes_its_excursion(edge, cable, db):
+    async with edge(0) as live:
+        await live.pass_minutes(240, flush_every=120)
+        await forwarded(live)
+        cable.pull()
+        await live.pass_minutes(130, flush_every=65)
+    cable.is_cut = False
+    for minute, buffer in ((371, "spare.db"), (377, "buffer.db")):
+        async with edge(minute, buffer=buffer) as live:
+            await live.pass_minutes(5)
+            await forwarded(live)
+            found, [summary] = await live.all_items("/excursions"), await live.all_items("/summary")
+    assert [row["worst"] for row in found] == [pytest.approx(760, abs=1)]
+    assert summary["downtime_minutes"] == 1  # the minute in which the spare stopped
+    assert_verifies(db)
+
+
+@on_one_server
+@pytest.mark.parametrize("restart", [False, True])
+async def test_minutes_that_a_restored_server_has_lost_are_sent_again(edge, cable, db, restart):
+    async def check(live):
+        await live.pass_minutes(2)
+        await forwarded(live)
+        assert len(await live.all_items("/excursions")) == 1
+        assert (await live.all_items("/summary"))[0]["downtime_minutes"] == 0
+        await live.monitor.flush()
+        assert any("had lost" in alarm["message"] for alarm in await live.all_items("/alarms"))
+
+    async with edge(0) as live:
+        await live.pass_minutes(100, flush_every=100)
+        await forwarded(live)
+        with db.reading("riverside") as tx:
+            backup = list(copying.export_site(tx))
+        await live.pass_minutes(260, flush_every=130)
+        await forwarded(live)
+        cable.pull()
+        with db.writing("riverside") as tx:
+            copying.replace_site(tx, backup)
+        if not restart:
+            cable.is_cut = False
+            await check(live)
+    if restart:
+        cable.is_cut = False
+        async with edge(360) as live:
+            await check(live)
+    assert_verifies(db)
+
+
+@on_one_server
+async def test_a_buffer_damaged_in_an_outage_keeps_logins_and_the_excursion_alarm(edge, cable, tmp_path):
+    async with edge(0, lambda *_: 700) as live:
+        await live.pass_minutes(200, flush_every=100)
+        await forwarded(live)
+        sink = live.monitor.sink
+        cable.pull()
+        await live.pass_minutes(1)
+        await until(lambda: sink.server_trouble)
+        with sink._writing, (tmp_path / "buffer.db").open("r+b") as file:
+            sink.local.close()
+            file.write(b"x" * 4096)
+        await live.pass_minutes(3)
+        states = {alarm["kind"]: alarm["state"] for alarm in await live.all_items("/alarms")}
+    assert states["excursion"] == "unacknowledged"
+    assert "storage" in states

@@ -15,7 +15,7 @@ from ventwatch.plant.units import symbol
 HORIZON_MINUTES = 2 * PERIOD_MINUTES
 HOLD_STEP = MILLION // 100
 _PROBE = 10**6 * MILLION
-# A device cannot be driven further past its baseline than this many times its margin.
+# An incinerator cannot be driven further past its baseline than this many times its margin. A fresh bed can read 0.
 _REACH = 3
 
 
@@ -52,8 +52,7 @@ def forecast(engine: CheckEngine, reading: int) -> Forecast | None:
     if engine.open:
         return Forecast(None, None, first(passed))
     hold, sign = needed_reading(engine, HORIZON_MINUTES), worse_sign(engine)
-    best = baseline.value + _REACH * (baseline.value - baseline.limit)
-    best = max(best, 0) if sign > 0 else best
+    best = 0 if sign > 0 else baseline.value + _REACH * (baseline.value - baseline.limit)
     within_reach = hold is not None and sign * hold >= min(sign * best, sign * reading)
     return Forecast(first(violated), hold if within_reach else None, None)
 

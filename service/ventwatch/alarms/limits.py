@@ -37,11 +37,13 @@ class LimitAlarms:
         self._at_risk, self._open, self._safe_known = np.zeros((3, len(polled)), np.bool_)
         self._conditions: dict[tuple[str, int], tuple[AlarmKey, Condition]] = {}
 
-    def update(self, checks: Mapping[str, Mapping[str, CheckEngine]], moment: Moment) -> None:
+    def update(
+        self, checks: Mapping[str, Mapping[str, CheckEngine]], moment: Moment, window_lost: bool = False
+    ) -> None:
         if not checks:
             return
         if checks is not self._checks:
-            self._take_minute(checks, moment)
+            self._take_minute(checks, moment, window_lost)
         values, good, idle = self._quantities.read(self._signals)
         values, live = values * self._sign, good & ~idle
         past = live & (values > self._limit - self._deadband * self._active(READING))
@@ -54,7 +56,7 @@ class LimitAlarms:
         heading_out = candidates & (values > self._safe - self._deadband * warned)
         self._update(FORECAST, heading_out, values, ~good & ~idle & ~self._open, moment)
 
-    def _take_minute(self, checks: Mapping[str, Mapping[str, CheckEngine]], moment: Moment) -> None:
+    def _take_minute(self, checks: Mapping[str, Mapping[str, CheckEngine]], moment: Moment, window_lost: bool) -> None:
         self._checks, self._conditions = checks, {}
         self._engines = [checks[device][check] for device, check in self._names]
         excursions, untested, rows = {}, {}, []
@@ -78,7 +80,7 @@ class LimitAlarms:
                 excursions[AlarmKey(EXCURSION, device, check)] = Condition("high", message)
         self._sign, self._limit, self._deadband, at_risk, is_open = np.array(rows, np.int64).T
         self._at_risk, self._open, self._safe_known = at_risk > 0, is_open > 0, np.zeros(len(rows), np.bool_)
-        self._board.update(EXCURSION, excursions, moment)
+        self._board.update(EXCURSION, excursions, moment, is_unknown=lambda _: window_lost)
         self._board.update(NO_BASELINE, untested, moment)
 
     def _worst_safe_reading(self, index: int) -> int:

@@ -1,7 +1,7 @@
 """The alarm state machine, after ISA-18.2."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from typing import Literal, NamedTuple
 
@@ -33,6 +33,12 @@ class Alarm:
     """Whether its condition holds, whatever people have done about it."""
     raised_micros: int = 0
     shelved_until_micros: int | None = None
+    first_raised_micros: int | None = field(default=None, compare=False)
+    """If it has come back without ever being acknowledged. It is not stored, so a restart forgets it."""
+
+    @property
+    def waiting_since(self) -> int:
+        return self.raised_micros if self.first_raised_micros is None else self.first_raised_micros
 
     @property
     def needs_acknowledging(self) -> bool:
@@ -56,7 +62,8 @@ def transition(alarm: Alarm, event: Event, now: int, shelved_until: int | None =
     match event, alarm.state:
         case "raised", _ if not alarm.active:
             state: State = "shelved" if alarm.state == "shelved" else "unacknowledged"
-            return replace(alarm, state=state, active=True, raised_micros=now)
+            first = alarm.waiting_since if alarm.needs_acknowledging else None
+            return replace(alarm, state=state, active=True, raised_micros=now, first_raised_micros=first)
         case "cleared", "unacknowledged":
             return replace(alarm, state="returned_unacknowledged", active=False)
         case "cleared", "acknowledged":
@@ -73,6 +80,7 @@ def transition(alarm: Alarm, event: Event, now: int, shelved_until: int | None =
             return replace(alarm, state="shelved", shelved_until_micros=shelved_until)
         case "unshelved" | "shelf_expired", "shelved":
             if alarm.active:  # it is announced afresh
-                return replace(alarm, state="unacknowledged", raised_micros=now, shelved_until_micros=None)
+                alarm = replace(alarm, raised_micros=now, first_raised_micros=None)
+                return replace(alarm, state="unacknowledged", shelved_until_micros=None)
             return replace(alarm, state="normal", shelved_until_micros=None)
     return alarm

@@ -23,12 +23,14 @@ def due_notices(plant: Plant, alarms: Iterable[Alarm], now: int) -> Iterator[Not
     for alarm in alarms:
         if not alarm.needs_acknowledging:
             continue
-        age = max(0, now - alarm.raised_micros) / MICROS_PER_MINUTE
         for name, route in plant.notifications.items():
+            # An alarm that keeps coming back must not restart the wait for its escalation.
+            since = alarm.waiting_since if route.after_minutes else alarm.raised_micros
+            age = max(0, now - since) / MICROS_PER_MINUTE
             if alarm.priority in route.priorities and age >= route.after_minutes:
                 repeats = alarm.active and route.repeat_minutes
                 repetition = int((age - route.after_minutes) // route.repeat_minutes) if repeats else 0
-                notice_id = f"{plant.site.id}/{name}/{alarm.key.id}/{alarm.raised_micros}/{repetition}"
+                notice_id = f"{plant.site.id}/{name}/{alarm.key.id}/{since}/{repetition}"
                 yield Notice(
                     notice_id, name, *_wording(plant, alarm, age if repetition or route.after_minutes else 0), now
                 )

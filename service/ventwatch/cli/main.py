@@ -10,6 +10,7 @@ from ventwatch.cli.access import tokens, users
 from ventwatch.cli.calc import calc
 from ventwatch.cli.check import check
 from ventwatch.cli.demo import demo
+from ventwatch.cli.init import init
 from ventwatch.cli.options import tell
 from ventwatch.cli.probe import probe
 from ventwatch.cli.records import backup, import_files, restore, verify
@@ -18,7 +19,7 @@ from ventwatch.cli.run import run
 from ventwatch.errors import VentwatchError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (demo, run, check, probe, calc, report, verify, backup, restore):
+for command in (demo, init, run, check, probe, calc, report, verify, backup, restore):
     app.command()(command)
 app.command("import")(import_files)
 app.add_typer(users, name="user")

@@ -13,6 +13,7 @@ from ventwatch.cli.authors import local_author
 from ventwatch.monitor.buffering import BufferedSink
 from ventwatch.monitor.service import Monitor
 from ventwatch.monitor.sinks import Sink, ViewingSink
+from ventwatch.monitor.systemd import report_until_cancelled
 from ventwatch.plant.site import Plant
 from ventwatch.store import credentials
 from ventwatch.store.database import Database
@@ -58,7 +59,12 @@ async def _serve_plant(sink: Sink, clock: Clock, listener: socket.socket, tls: S
         await monitor.first_polls()
         log.info("%s is recorded in %s; open %s", sink.plant.site.name, sink.record.name, url_of(listener, bool(tls)))
         _warn_of_gaps_in_access(sink, listener, tls)
-        await serve(create_app(monitor), listener, stop, tls)
+        app = create_app(monitor)
+        reporting = asyncio.create_task(report_until_cancelled(monitor.troubles))
+        try:
+            await serve(app, listener, stop, tls)
+        finally:
+            reporting.cancel()
     log.info("stopped")
 
 

@@ -16,7 +16,7 @@ from ventwatch.plant.site import Plant
 from ventwatch.record.adoption import adopt, adopt_within
 from ventwatch.record.batch import Batch, Roster
 from ventwatch.record.packing import RunDescription, pack_batch, unpack_batch
-from ventwatch.store import buffer, copying
+from ventwatch.store import buffer, copying, credentials
 from ventwatch.store.database import CorruptError, Database, StoreError
 from ventwatch.store.entries import Author
 from ventwatch.store.lock import CollectorLock, SecondCollectorError
@@ -56,6 +56,7 @@ class BufferedSink(Sink):
             self._set_aside(error)
         with self.local.writing(self._site_id) as tx:
             self.backlog, earlier_runs = buffer.depth(tx), buffer.runs(tx)
+            self._forwarder.logins = credentials.read(tx)
         try:
             self._forwarder.connect()
             # With a backlog, the buffer knows more than the server. A long one is left for the background.
@@ -159,7 +160,7 @@ class BufferedSink(Sink):
                     self.keeper.apply(tx, Batch())
                     for _, content in buffer.read_batches(tx, run, through, None):
                         self.keeper.apply(tx, unpack_batch(content))
-        self._copied = last_entry, self._clock.elapsed()
+        self._copied, self.window_lost = (last_entry, self._clock.elapsed()), False
 
     def _set_aside_if_damaged(self) -> None:
         with self._writing:
@@ -185,7 +186,8 @@ class BufferedSink(Sink):
         with self.local.writing(self._site_id) as tx, closing(Database(str(aside))) as damaged:
             self.backlog = buffer.salvage(damaged, tx)
             adopt_within(tx, self.plant, self.author)
-        self._run, self._copied = None, None
+            credentials.add(tx, self._forwarder.logins)
+        self._run, self._copied, self.window_lost = None, None, True
         if self._description:
             self.keeper.forget()
         self._report(

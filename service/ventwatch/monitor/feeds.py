@@ -50,9 +50,12 @@ class Feed:
         quality = Quality(poll.quality[index])
         if not quality.counts:
             return Reading(quality.label, None, poll.micros, scan.reasons.get(index, f"it read {scan.values[index]:g}"))
-        if now - poll.micros > self._stale_after:
+        if self.is_stale(now):
             return Reading("stale", None, poll.micros, "no poll has finished since")
         return Reading(quality.label, int(poll.values[index]), poll.micros)
+
+    def is_stale(self, now: int) -> bool:
+        return self.latest is not None and now - self.latest[0].micros > self._stale_after
 
     def outage(self, now: int) -> str | None:
         """Why nothing can be read from the source, if that is so."""
@@ -61,7 +64,7 @@ class Feed:
         poll, scan = self.latest
         if scan.down or (scan.reasons and (poll.quality == Quality.FROZEN).all()):
             return scan.reasons[0]
-        return "no poll has finished lately" if now - poll.micros > self._stale_after else None
+        return "no poll has finished lately" if self.is_stale(now) else None
 
     def log_changes(self) -> None:
         if self.latest is None:

@@ -1,20 +1,23 @@
 """Sends a buffer's batches to the server. It notes its progress in the same commit, so each arrives once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from ventwatch.engine.minutes import ChannelMinutes
 from ventwatch.record.adoption import adopt_within
-from ventwatch.record.batch import Batch
+from ventwatch.record.batch import Batch, ClosedMinutes
 from ventwatch.record.history import JUDGING_KINDS, load_histories
 from ventwatch.record.keeper import Keeper
 from ventwatch.record.packing import RunDescription, unpack_batch
 from ventwatch.record.replay import lead_in
-from ventwatch.store import buffer, catalog, copying, credentials, entries
-from ventwatch.store.database import Database
+from ventwatch.store import buffer, catalog, copying, credentials, entries, minutes
+from ventwatch.store.database import Database, Tx
 from ventwatch.store.lock import CollectorLock
-from ventwatch.times import MICROS_PER_MINUTE
+from ventwatch.store.samples import POLLED
+from ventwatch.times import MICROS_PER_MINUTE, time_of_minute, utc_text
 
 _BATCHES_PER_COMMIT = 1000
 _POLLED_VALUES_PER_COMMIT = 2_000_000
+_MINUTES_SENT_AGAIN = 60
 
 
 class Forwarder:
@@ -24,6 +27,8 @@ class Forwarder:
         self._connected = False
         self._keeper: tuple[str, Keeper, int] | None = None
         self._count = 0
+        self.logins: Sequence[credentials.Credential] = ()
+        """As last seen, to fill a buffer that is replaced while the server is down."""
 
     def connect(self) -> None:
         """Raises StoreError, or SecondCollectorError."""
@@ -49,11 +54,17 @@ class Forwarder:
         _, keeper, limit = self._keeper
         with self._local.reading(self._site_id) as tx:
             waiting = buffer.read_batches(tx, run, 0, limit)
+            is_all = len(waiting) < limit and buffer.runs(tx)[-1:] == [run]
+            buffered_end = catalog.progress(tx).polled_end if is_all else None
+        batches = {sequence: self._unpack(run, sequence, content) for sequence, content in waiting}
+        # Every minute before this one has been sent already.
+        if sent_end := next((batch.closed[0].start for batch in batches.values() if batch.closed), buffered_end):
+            self._send_again(keeper, run, sent_end)
         if waiting:
             with keeper.writing() as tx:
                 done, merged = buffer.forwarded_through(tx, run) or 0, Batch()
-                for sequence, content in waiting:
-                    merged.extend(self._unpack(run, sequence, content) if sequence > done else Batch())
+                for sequence, batch in batches.items():
+                    merged.extend(batch if sequence > done else Batch())
                 keeper.apply(tx, merged)
                 buffer.set_forwarded(tx, run, max(done, waiting[-1][0]))
         more = len(waiting) == limit
@@ -70,6 +81,7 @@ class Forwarder:
         """So that people can still sign in while the server is down."""
         with self._server.reading(self._site_id) as server, self._local.reading(self._site_id) as local:
             wanted, held = credentials.read(server), credentials.read(local)
+        self.logins = wanted
         if set(wanted) != set(held):
             with self._local.writing(self._site_id) as tx:
                 credentials.remove(tx, held)
@@ -94,6 +106,28 @@ class Forwarder:
             through = buffer.forwarded_through(tx, run) if run else None
             return progress.last_entry, through or 0, list(copying.export_recent(tx, first_minutes, unfinished))
 
+    def _send_again(self, keeper: Keeper, run: buffer.Run, end: int) -> None:
+        """The minutes that a server has lost, as by being restored, so far as the buffer still has them."""
+        with self._server.reading(self._site_id) as tx:
+            start = catalog.progress(tx).polled_end or 0
+        if start >= end:
+            return
+        with self._local.reading(self._site_id) as local:
+            if (first := minutes.first_polled(local, start, end)) is None:
+                return
+            rows = catalog.read_devices(local)
+            names = RunDescription.unpack(run.description).roster.channels
+            keys = [rows[name.device].channel_keys[name] for name in names]
+            for at in range(first, end, _MINUTES_SENT_AGAIN):
+                with keeper.writing() as tx:
+                    keeper.apply(
+                        tx, Batch(closed=[_polled_minutes(local, keys, at, min(at + _MINUTES_SENT_AGAIN, end))])
+                    )
+        self._report(
+            f"The database server had lost what was sent before {utc_text(time_of_minute(end))}. The minutes from "
+            f"{utc_text(time_of_minute(first))} were sent again; check what people entered and earlier downtime"
+        )
+
     def _begin(self, run: buffer.Run) -> tuple[str, Keeper, int]:
         described = RunDescription.unpack(run.description)
         with self._server.writing(self._site_id) as tx:
@@ -111,3 +145,12 @@ class Forwarder:
             aside.write_bytes(content if isinstance(content, bytes) else repr(content).encode())
             self._report(f"A buffered batch was damaged and has been set aside as {aside}")
             return Batch()
+
+
+def _polled_minutes(tx: Tx, channel_keys: Sequence[int], start: int, end: int) -> ClosedMinutes:
+    values = ChannelMinutes.empty(len(channel_keys) * (end - start))
+    for index, key in enumerate(channel_keys):
+        rows = minutes.read(tx, key, start, end)
+        rows = rows[rows.source == POLLED]
+        values.put(index * (end - start) + rows.minute - start, rows.values)
+    return ClosedMinutes(start, end, values)

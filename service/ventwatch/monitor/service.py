@@ -174,7 +174,7 @@ class Monitor:
         while True:
             moment, version = Moment(self.clock.now(), self.clock.elapsed()), self.board.version
             self.upkeep.update_alarms(moment, self._storage_trouble())
-            self._watcher.update(self.sink.keeper.checks, moment)
+            self._watcher.update(self.sink.keeper.checks, moment, self.sink.window_lost)
             if self.notifier:
                 self.notifier.update_alarms(moment)
             else:

@@ -34,6 +34,8 @@ class Sink:
         self.author = author
         self.server_trouble: str | None = None
         self.backlog = 0
+        self.window_lost = False
+        """The averages have begun afresh, so they cannot say that an excursion is over."""
         self.incidents: deque[Incident] = deque()
         self._lock = CollectorLock(record, plant.site.id)
 

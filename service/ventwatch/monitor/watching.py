@@ -20,7 +20,7 @@ class Watcher:
         self._instruments = InstrumentAlarms(plant, self._signals, board)
         self._limits = LimitAlarms(plant, self._signals, board)
 
-    def update(self, checks: Mapping[str, Mapping[str, CheckEngine]], moment: Moment) -> None:
+    def update(self, checks: Mapping[str, Mapping[str, CheckEngine]], moment: Moment, window_lost: bool) -> None:
         sources = []
         for feed in self._feeds:
             places, outage = range(feed.first, feed.first + len(feed.names)), feed.outage(moment.now)
@@ -34,4 +34,4 @@ class Watcher:
             return self._owners[place].reading(place - self._owners[place].first, moment.now).reason
 
         self._instruments.update(sources, reason, moment)
-        self._limits.update(checks, moment)
+        self._limits.update(checks, moment, window_lost)

@@ -4,11 +4,12 @@ The long replay runs on a snapshot. The write that follows has only the minutes 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ventwatch.errors import VentwatchError
 from ventwatch.record.history import JUDGING_KINDS, DeviceHistory, first_affected, load_history
 from ventwatch.record.revision import Derivation, Revision, apply_revision, compare, derive_after
+from ventwatch.record.testing import outdated_baselines
 from ventwatch.store import entries
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Entry
@@ -23,15 +24,19 @@ class Amendment:
     entries: list[Entry]
     revisions: dict[str, Revision]
     """By device."""
+    warnings: list[str] = field(default_factory=list)
 
 
 def preview(db: Database, site_id: str, draft: Drafter) -> Amendment:
     """What `amend` would do. Nothing is stored."""
     with db.reading(site_id) as tx:
         trial, revisions = entries.numbered(tx, draft(tx)), {}
+        warnings: list[str] = []
         for device, (before, derivation) in _derive(tx, trial).items():
-            revisions[device] = compare(tx, _with_own(before, trial), derivation, before.end)
-        return Amendment(trial, revisions)
+            after = _with_own(before, trial)
+            revisions[device] = compare(tx, after, derivation, before.end)
+            warnings += outdated_baselines(tx, after)
+        return Amendment(trial, revisions, warnings)
 
 
 def amend(db: Database, site_id: str, draft: Drafter, also: Callable[[Tx], None] | None = None) -> Amendment:
@@ -47,11 +52,13 @@ def amend(db: Database, site_id: str, draft: Drafter, also: Callable[[Tx], None]
             if also:
                 also(tx)
             added, revisions = entries.append(tx, drafts), {}
+            warnings: list[str] = []
             for device, (_, derivation) in derived.items():
                 after = _with_own(current[device], added)
                 revisions[device] = compare(tx, after, derivation, current[device].end)
                 apply_revision(tx, after, revisions[device], after.entries[-1].number)
-            return Amendment(added, revisions)
+                warnings += outdated_baselines(tx, after)
+            return Amendment(added, revisions, warnings)
     raise VentwatchError("the device's history keeps changing, so nothing was entered; try again")
 
 

@@ -12,6 +12,7 @@ from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.stream import CheckEngine, DeviceEngine
 from ventwatch.record.batch import Batch, ClosedMinutes, Roster
 from ventwatch.record.history import JUDGING_KINDS, DeviceHistory, load_histories, load_history
+from ventwatch.record.late_minutes import enter_late_minutes
 from ventwatch.record.minutes import adjusted
 from ventwatch.record.replay import BLOCK_MINUTES, engine_at
 from ventwatch.record.revision import advance, revise
@@ -79,6 +80,8 @@ class Keeper:
 
         grouped = [(self._groups_of(tx, poll.first, len(poll.values)), poll) for poll in batch.polls]
         samples.write_polls(tx, grouped, progress.last_serial)
+        if late := [closed for closed in batch.closed if closed.start < polled_end]:
+            self._enter_late(tx, late, polled_end)
         for closed in batch.closed:
             if closed.end > polled_end:
                 self._close(tx, closed, max(closed.start, polled_end))
@@ -125,12 +128,24 @@ class Keeper:
             )
         return self._groups[first, count]
 
-    def _close(self, tx: Tx, closed: ClosedMinutes, start: int) -> None:
-        """Store and judge the minutes from `start` on. Any before it were closed already, and stay as they are."""
+    def _rows(self, closed: ClosedMinutes) -> MinuteRows:
         channel, offset = np.divmod(np.arange(len(closed.values.quality)), closed.end - closed.start)
         polled, unheld = np.full(len(channel), samples.POLLED), np.ones(len(channel), np.int64)
         rows = MinuteRows(np.array(self._channel_keys)[channel], closed.start + offset, polled, unheld, closed.values)
-        if rows := rows[(closed.values.quality != Quality.NO_DATA) & (rows.minute >= start)]:
+        return rows[closed.values.quality != Quality.NO_DATA]
+
+    def _enter_late(self, tx: Tx, late: list[ClosedMinutes], polled_end: int) -> None:
+        rows = MinuteRows.joined([self._rows(closed) for closed in late])
+        rows = rows[rows.minute < polled_end]
+        for name, device in self._devices.items():
+            parts = [rows[rows.channel_key == self._channel_keys[index]] for index in device.channels]
+            if enter_late_minutes(tx, name, parts, self._codes, polled_end):
+                self._resume(tx, device, load_history(tx, name))
+
+    def _close(self, tx: Tx, closed: ClosedMinutes, start: int) -> None:
+        """Store and judge the minutes from `start` on."""
+        rows = self._rows(closed)
+        if rows := rows[rows.minute >= start]:
             minutes.write(tx, rows)
             table = seals.coded(minutes.as_table(rows), self._codes)
             seals.append(tx, [seals.of_minutes(table, samples.POLLED, None, start, closed.end)])

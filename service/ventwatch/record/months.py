@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -10,15 +11,15 @@ from ventwatch.errors import InputError, NotFoundError
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import suggest
 from ventwatch.plant.facilities import Facility
-from ventwatch.record.adoption import site_settings
+from ventwatch.record.adoption import SITE, site_settings
 from ventwatch.record.history import VOID, in_force, load_history
 from ventwatch.rules.month import Month, MonthResult, Usage, calculate_month
 from ventwatch.rules.schedules import MonthSpan, month_of
-from ventwatch.rules.standards import use_cap
+from ventwatch.rules.standards import is_election, use_cap
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
-from ventwatch.times import MICROS_PER_MINUTE, first_minute_of, time_of_micros
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, first_minute_of, time_of_micros
 
 MONTH = "month"
 _MONTHS_WITHIN_CAP, _NOTICE = 6, timedelta(days=30)
@@ -79,51 +80,76 @@ class Facilities:
         span = month_of(day, facility.weeks_from)
         if span.last_day > time_of_micros(author.micros).astimezone(self.zone).date():
             raise InputError(f"day: the month from {span.first_day} to {span.last_day} is not over")
-        recovers = self.recovers(name)
-        if usage.recovered and not recovers:
-            raise InputError(f"recovered: {name} has no recovery device in the plant file")
-        if (
-            recovers
-            and usage.voc_grams
-            and not usage.recovered
-            and facility.standard != "use"
-            and not facility.design_route
-        ):
-            raise InputError(f"recovered: missing; {name} has a recovery device, so give what it recovered, even if 0")
-        figures = usage.model_dump(mode="json", include=set(Usage.model_fields), exclude_defaults=True)
-        figures |= {"operation": facility.operation, "standard": facility.standard, "days": span.days}
-        validated(Month, figures)
-        body: dict[str, Any] = {"facility": name, "first_day": span.first_day.isoformat(), "month": figures}
-        body |= {"incinerators": [] if recovers else list(facility.devices), "design_route": facility.design_route}
-        replaces = None
-        for other in self.months(name):
-            if other.span.first_day == span.first_day:
-                replaces = other.entry.number
-            elif other.span.overlaps(span):
+        months = self.months(name)
+        replaced = next((other.entry for other in months if other.span.first_day == span.first_day), None)
+        for other in months:
+            if other.entry is not replaced and other.span.overlaps(span):
                 raise InputError(
                     f"day: it overlaps the month of entry {other.entry.number}, on another schedule; void that first"
                 )
-        return Entry(MONTH, None, author, body, replaces)
+        recovers = self.recovers(name)
+        if usage.recovered and not recovers:
+            raise InputError(f"recovered: {name} has no recovery device in the plant file")
+        # A correction changes a month's figures, never the terms that it was under.
+        body = dict(replaced.body) if replaced else self._terms(name, span)
+        figures = usage.model_dump(mode="json", include=set(Usage.model_fields), exclude_defaults=True)
+        body["month"] = figures | {key: body["month"][key] for key in ("operation", "standard", "days")}
+        validated(Month, body["month"])
+
+        entry = Entry(MONTH, None, author, body, replaced.number if replaced else None)
+        judged = self._judge(entry, [other for other in months if other.span < span])
+        needs_recovery = recovers and judged.month.standard != "use" and judged.result.status != "exempt"
+        if needs_recovery and usage.voc_grams and not usage.recovered:
+            raise InputError(f"recovered: missing; {name} has a recovery device, so give what it recovered, even if 0")
+        return entry
+
+    def _terms(self, name: str, span: MonthSpan) -> dict[str, Any]:
+        facility = self.get(name)
+        notified = facility.election_notified
+        if is_election(facility.operation, facility.standard) and notified and notified > span.last_day:
+            raise InputError(f"day: the 25 g/tire limit was not elected until {notified} (election_notified)")
+        return {
+            "facility": name,
+            "first_day": span.first_day.isoformat(),
+            "month": {"operation": facility.operation, "standard": facility.standard, "days": span.days},
+            "devices": list(facility.devices),
+            "incinerators": [] if self.recovers(name) else list(facility.devices),
+            "design_route": facility.design_route,
+        }
+
+    def _was_under_reduction(self, name: str) -> bool:
+        """By the plant file, for a facility with no earlier month. A slip that was put right within a day is none."""
+        return any(
+            entry.body.get("facilities", {}).get(name, {}).get("standard") == "reduction"
+            and following.author.micros - entry.author.micros >= MINUTES_PER_DAY * MICROS_PER_MINUTE
+            for entry, following in pairwise(entries.read(self._tx, kinds=[SITE]))
+        )
 
     def _judge(self, entry: Entry, earlier: list[RecordedMonth]) -> RecordedMonth:
         body, notes = entry.body, []
         span, figures = MonthSpan(date.fromisoformat(body["first_day"]), body["month"]["days"]), dict(body["month"])
-        if figures["standard"] == "use" and earlier and earlier[-1].month.standard == "reduction":
+        if figures["standard"] == "use" and (
+            earlier[-1].month.standard == "reduction" if earlier else self._was_under_reduction(body["facility"])
+        ):
             notified = self.all[body["facility"]].use_notified if body["facility"] in self.all else None
             if obstacles := list(obstacles_to_use(earlier, notified, span.first_day)):
                 figures["standard"] = "reduction"
                 notes.append(f"The reduction standard still applies (60.543(k)): {'; '.join(obstacles)}.")
         if body["incinerators"] and figures["standard"] != "use":
-            reductions = [self._tested_reduction(device, span) for device in body["incinerators"]]
+            reductions = [self._latest_test(device, span).get("overall_reduction") for device in body["incinerators"]]
             if None not in reductions:
                 figures["overall_reduction"] = max(0, min(reduction or 0 for reduction in reductions))
             elif not body["design_route"]:
                 notes.append(
                     "No test by the month's end gives its incinerator's overall reduction, so none is credited."
                 )
+        elif len(body["devices"]) > 1 and figures["standard"] != "use":
+            notes.append("R has one source: what was recovered. No incinerator's test is credited as well.")
         month = Month.model_validate(figures)
         result = calculate_month(month)
-        if body["design_route"] and result.complies is not None:
+        if body["design_route"] and not all(self._latest_test(name, span).get("passed") for name in body["devices"]):
+            notes.append("The design route exempts a month only if the latest test by its end passed (60.543(j)).")
+        elif body["design_route"] and result.complies is not None:
             result = result.model_copy(
                 update={"status": "exempt", "complies": None, "value": None, "monthly_test_required": False}
             )
@@ -131,13 +157,12 @@ class Facilities:
         result.notes += notes
         return RecordedMonth(entry, body["facility"], span, month, result)
 
-    def _tested_reduction(self, device: str, span: MonthSpan) -> float | None:
-        """The latest test's, even if it failed."""
+    def _latest_test(self, device: str, span: MonthSpan) -> dict[str, Any]:
+        """By the month's end, even if it failed."""
         history = self._histories.get(device) or load_history(self._tx, device)
         end = first_minute_of(span.last_day + timedelta(days=1), self.zone) * MICROS_PER_MINUTE
         ended = [test.body for test in history.tests if test.body["ended_micros"] <= end]
-        reduction: float | None = max(ended, key=lambda body: body["ended_micros"], default={}).get("overall_reduction")
-        return reduction
+        return max(ended, key=lambda body: body["ended_micros"], default={})
 
 
 def obstacles_to_use(months: list[RecordedMonth], notified: date | None, day: date) -> Iterator[str]:

@@ -199,7 +199,10 @@ def _check_excursions(tx: Tx, verdict: Verdict) -> None:
         figures = f"worst {as_number(excursion.worst)}, {excursion.periods} periods"
         return f"the excursion of {device} {excursion.check} detected at {_when(excursion.detected)} ({figures})"
 
-    stored = Counter((row.device, row.excursion) for row in excursions.read_page(tx, excursions.Selection()))
+    current, superseded = (excursions.read_page(tx, excursions.Selection(superseded=which)) for which in (False, True))
+    for lost in {name for row in (*current, *superseded) for name in row.predecessors} - {row.id for row in superseded}:
+        verdict.note(f"the superseded excursion {lost} was removed")
+    stored = Counter((row.device, row.excursion) for row in current)
     derived = Counter(
         (name, found)
         for name, history in load_histories(tx).items()

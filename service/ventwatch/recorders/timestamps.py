@@ -22,7 +22,8 @@ _ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "EDT": -4, "EST": -5, "CDT": -5, "CST
 _ZONE_HOURS |= {"MDT": -6, "MST": -7, "PDT": -7, "PST": -8, "CET": 1, "CEST": 2}
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d(:\d\d(?:\.\d+)?)?(Z|[-+]\d\d:?\d\d)?")
-_DATE = r"(?:(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]{0,6},? )?(?<date>[0-9A-Z]{1,9}[-/. ] ?[0-9A-Z]{1,9}[-/.,]? ?[0-9]{1,4}|[0-9]{8})"
+_WEEKDAY = r"(?:(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]{0,6},? )?"
+_DATE = _WEEKDAY + r"(?<date>[0-9A-Z]{1,9}[-/. ] ?[0-9A-Z]{1,9}[-/.,]? ?[0-9]{1,4}|[0-9]{8})"
 _CLOCK = r"(?<h>[0-9]{1,2})[:.](?<m>[0-9]{2})(?:[:.](?<s>[0-9]{2})(?:[.,](?<f>[0-9]+))?)?(?:\s*(?<half>[AP])\.? ?M\.?)?"
 _ZONE = rf"(?<zone>{'|'.join(_ZONE_HOURS)})?(?:(?<sign>[-+])(?<zh>[0-9]{{1,2}}):?(?<zm>[0-9]{{2}})?)?"
 _DATE_AND_CLOCK = rf"^{_DATE}(?:(?:T|[\s,_]+){_CLOCK}\s*{_ZONE})?$"

@@ -49,12 +49,14 @@ class Changes(BaseModel):
     entries: list[EntryRow]
     superseded: list[ExcursionRow]
     added: list[ExcursionRow]
+    warnings: list[str]
 
     @classmethod
     def of(cls, amendment: Amendment, applied: bool) -> Self:
         revisions = amendment.revisions.items()
         return cls(
             applied=applied,
+            warnings=amendment.warnings,
             entries=[EntryRow.of(entry) for entry in amendment.entries],
             superseded=[
                 ExcursionRow.of(name, row.excursion) for name, revision in revisions for row in revision.superseded

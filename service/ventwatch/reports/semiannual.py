@@ -9,6 +9,7 @@ from ventwatch.plant.site import Site
 from ventwatch.plant.wording import duration, local_time
 from ventwatch.record.history import load_histories
 from ventwatch.record.months import Facilities
+from ventwatch.record.testing import outdated_baselines
 from ventwatch.reports.changes import changes_since_last_report
 from ventwatch.reports.device_part import DevicePart
 from ventwatch.reports.model import DeviceReport, Report
@@ -37,9 +38,11 @@ def build_report(tx: Tx, site: Site, first_day: date, last_day: date, now: int, 
     lists: dict[str, list[Any]] = {
         name: [] for name in ("devices", "summary", "excursions", "downtime", "assumed_operating", "exclusions")
     }
+    outdated = []
     for name, history in sorted(load_histories(tx).items()):
         if history.retired and not any(history.stretches(start, end)):
             continue
+        outdated += [f"{name}: {warning}." for warning in outdated_baselines(tx, history)]
         part = DevicePart(tx, history, start, end)
         found, downtime = part.excursions(), part.downtime()
         served = [facility.name or key for key, facility in facilities.all.items() if name in facility.devices]
@@ -73,7 +76,7 @@ def build_report(tx: Tx, site: Site, first_day: date, last_day: date, now: int, 
         changes=changes_since_last_report(tx, first_day, start * MICROS_PER_MINUTE),
         **lists,
     )
-    report.unexplained = [*_site_gaps(report, site, facilities, now < end * MICROS_PER_MINUTE)]
+    report.unexplained = [*_site_gaps(report, site, facilities, now < end * MICROS_PER_MINUTE), *outdated]
     report.unexplained += [
         f"{device.id}: {gap}." for device in report.devices for gap in _device_gaps(report, device, site)
     ]

@@ -112,6 +112,8 @@ class ControlTestResult(Result, RunResult):
     passed: bool
     runs: list[RunResult]
     criteria: list[Criterion]
+    unrounded_reduction: float | None = Field(None, exclude=True)
+    """For months, since a rounded R could meet a limit that the test missed."""
 
 
 def calculate_test(test: ControlTest) -> ControlTestResult:
@@ -146,6 +148,7 @@ def calculate_test(test: ControlTest) -> ControlTestResult:
         passed=all(found.met for found in criteria),
         runs=[RunResult(**rounded(e, *((None, None) if test.enclosure else (fc, e * fc)))) for e, fc in runs],
         criteria=criteria,
+        unrounded_reduction=None if reduction is None else float(reduction),
         notes=notes,
         working=working.steps,
     )

@@ -10,6 +10,7 @@ from sqlalchemy import BigInteger, bindparam, cast, func, literal, select
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.engine.minutes import ChannelMinutes
 from ventwatch.store.database import Tx
+from ventwatch.store.samples import POLLED
 from ventwatch.store.schema import channels, minutes
 
 NULL = -(2**63)
@@ -90,6 +91,13 @@ def read_table(tx: Tx, source: int, device_key: int | None, start: int, end: int
     query = query.where(minutes.c.channel_key.in_(owned), minutes.c.minute >= start, minutes.c.minute < end)
     found = tx.connection.execute(query.where(minutes.c.source == source, minutes.c.site_key == tx.site_key)).all()
     return np.fromiter(chain.from_iterable(found), np.int64, 9 * len(found)).reshape(-1, 9)
+
+
+def first_polled(tx: Tx, start: int, end: int) -> int | None:
+    owned = minutes.c.channel_key.in_(select(channels.c.key).where(channels.c.site_key == tx.site_key))
+    inside = minutes.c.minute >= start, minutes.c.minute < end, minutes.c.source == POLLED
+    first: int | None = tx.connection.scalar(select(func.min(minutes.c.minute)).where(owned, *inside))
+    return first
 
 
 def count_by_source(tx: Tx) -> dict[int, int]:

@@ -16,7 +16,7 @@ from ventwatch.inputs.mistakes import describe_all
 from ventwatch.jobs.running import Jobs
 from ventwatch.monitor.service import Monitor
 from ventwatch.store.database import Database
-from ventwatch.web import pages, signing_in
+from ventwatch.web import metrics, pages, signing_in
 from ventwatch.web.api import (
     accounts,
     alarms,
@@ -84,6 +84,7 @@ def create_app(monitor: Monitor, simulated: bool = False) -> FastAPI:
         app.include_router(
             module.router, prefix="/api/v1", dependencies=[bearer], responses={"4XX": {"model": Refusal}}
         )
+    app.include_router(metrics.router, dependencies=[bearer])
     app.include_router(pages.router)
     app.include_router(signing_in.router)
     app.mount("/static", StaticFiles(directory=pages.STATIC))

@@ -181,7 +181,10 @@ def _enter_months(context: Context, draft: Callable[[Facilities], list[Entry]], 
 def add_formulation_event(context: Ctx, facility: str, event: NewFormulationEvent) -> EntryRow:
     """For water-based materials under 1.0 % VOC."""
     with context.db.writing(context.site_id) as tx:
-        Facilities(tx).get(facility)
+        facilities = Facilities(tx)
+        facilities.get(facility)
+        if event.day > time_of_micros(context.monitor.clock.now()).astimezone(facilities.zone).date():
+            raise InputError("day: that is in the future")
         body = {"facility": facility, "event": event.event, "day": event.day.isoformat()}
         return EntryRow.of(entries.append(tx, [Entry(FORMULATION, None, context.author(event.why), body)])[0])
 

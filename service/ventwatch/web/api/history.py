@@ -10,6 +10,7 @@ from ventwatch.plant.devices import PerformanceTest
 from ventwatch.record import amending, facts
 from ventwatch.record.amending import Drafter
 from ventwatch.record.history import load_history
+from ventwatch.record.testing import stated_test_entry
 from ventwatch.reports.entries import Changes, EntryRow
 from ventwatch.store import entries, seals
 from ventwatch.web.context import ENGINEER, Context, Ctx, Limit, Page, first_page
@@ -76,7 +77,7 @@ def list_entries(
 def add_test(context: Ctx, device: str, test: NewTest, preview: Preview = False) -> Changes:
     """Enter a performance test, or correct the one with its id, and recompute from when it ended."""
     author = context.author(test.why)
-    return enter(context, lambda tx: [facts.test_entry(load_history(tx, device), test, author)], preview)
+    return enter(context, lambda tx: [stated_test_entry(tx, load_history(tx, device), test, author)], preview)
 
 
 @router.post("/devices/{device}/exclusions", dependencies=[ENGINEER])

@@ -25,7 +25,8 @@ export function factForm(title, path, schema, done, initial) {
     title, schema, initial, saveLabel: "Enter it",
     preview: async (body) => {
       const changes = await post(path, body, { preview: true });
-      return [showVerdict(changes.entries[0]), showChanges(changes)];
+      const warnings = changes.warnings.map((text) => el("p", {}, el("strong", {}, "Warning: "), text));
+      return [showVerdict(changes.entries[0]), warnings, showChanges(changes)];
     },
     save: (body) => post(path, body).then(() => { done(); }),
   });

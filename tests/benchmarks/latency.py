@@ -1,0 +1,64 @@
+"""From a change in a register to its text in Chromium, with 20 consoles open and reports being made throughout."""
+
+import asyncio
+import random
+import shutil
+import time
+
+import numpy as np
+from playwright.async_api import async_playwright
+
+from tests.benchmarks.instruments import serve_modbus
+from tests.benchmarks.measuring import Figure, modbus_plant, service
+from tests.benchmarks.years import fill, last_half_year
+
+CONSOLES, DEVICES, FIRST_VALUE, CHANGES = 20, 10, 200, 600
+WATCH = """() => {
+  window.seen = {};
+  new MutationObserver(() => {
+    for (const [, value] of document.body.textContent.matchAll(/(\\d{3})(?:\\.0+)?\\s°C/g)) seen[value] ??= Date.now();
+  }).observe(document.body, { subtree: true, childList: true, characterData: true });
+}"""
+
+
+async def measure(folder):
+    values, plant, db = np.full(DEVICES, 150, ">f4"), folder / "plant.toml", folder / "record.db"
+    server = await serve_modbus(values.tobytes)
+    plant.write_text(modbus_plant(server.sockets[0].getsockname()[1], DEVICES, baseline=100))
+    fill(plant, str(db), days=400, level=150)
+    starting = service(plant, "--db", db)
+    running, reports, changed = await asyncio.to_thread(starting.__enter__), 0, {}
+
+    async def keep_reporting():
+        nonlocal reports
+        while True:
+            reply = await asyncio.to_thread(running.client.get, "/api/v1/report", params=last_half_year(), timeout=600)
+            reports += reply.raise_for_status().is_success
+
+    try:
+        async with async_playwright() as playwright:
+            browser, pages = await playwright.chromium.launch(executable_path=shutil.which("chromium")), []
+            for _ in range(CONSOLES):
+                pages.append(await browser.new_page(extra_http_headers={"Authorization": f"Bearer {running.token}"}))
+                await pages[-1].goto(running.url)
+            await pages[-1].evaluate(WATCH)
+            reporting, chance = asyncio.create_task(keep_reporting()), random.Random(1)
+            for number in range(CHANGES):
+                await asyncio.sleep(chance.uniform(0.15, 0.25))
+                values[number % DEVICES], changed[str(FIRST_VALUE + number)] = FIRST_VALUE + number, time.time()
+            await asyncio.sleep(3)
+            seen = await pages[-1].evaluate("seen")
+            assert not reporting.done()
+            reporting.cancel()
+    finally:
+        await asyncio.to_thread(starting.__exit__, None, None, None)
+        server.close()
+    return [seen.get(value, np.inf) - 1000 * at for value, at in changed.items()], reports
+
+
+def run(folder):
+    delays, reports = asyncio.run(measure(folder))
+    detail = f"median {np.median(delays):.0f} ms; {len(delays)} changes; {reports} reports"
+    yield Figure(
+        "register to browser at 1 s polls, p99", np.percentile(delays, 99, method="higher"), "ms", 1250, detail
+    )
