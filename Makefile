@@ -3,14 +3,19 @@ PYTHON ?= python3
 LOCAL_UV := .tools/uv/bin/uv
 UV := $(or $(shell command -v uv 2>/dev/null),$(LOCAL_UV))
 RUN := $(UV) run --locked
+# Tests start many processes, and each would otherwise compile every library again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-installed lint bench
 
 demo: | $(UV)
 	$(RUN) ventwatch demo $(if $(PORT),--port $(PORT))
 
 test: | $(UV)
 	$(RUN) pytest --numprocesses=3 --dist=loadgroup
+
+test-installed: | $(UV)
+	$(RUN) pytest --numprocesses=2 -m installed
 
 lint: | $(UV)
 	$(RUN) ruff check .

@@ -160,7 +160,9 @@ async def test_failed_logins_leave_no_session_and_no_secret(node_opcua, monkeypa
 async def test_probe_shows_the_fingerprint_and_browses(node_opcua, ventwatch, tmp_path):
     server, certificate = node_opcua
     plant = tmp_path / "plant.toml"
-    text = (ROOT / "service/ventwatch/plant/starter.toml").read_text().replace("opc.tcp://127.0.0.1:4840", server["url"])
+    text = (
+        (ROOT / "service/ventwatch/plant/starter.toml").read_text().replace("opc.tcp://127.0.0.1:4840", server["url"])
+    )
     plant.write_text(text.replace('security = "none"', 'security = "Basic256Sha256"'))
     shown = await asyncio.to_thread(ventwatch, "probe", plant, "--certificate", "scada")
     trust = f'server_fingerprint = "{fingerprint(read_certificate(Path(certificate)))}"'

@@ -85,7 +85,9 @@ def test_a_mistake_gets_one_plain_line(ventwatch, tmp_path, right, wrong, messag
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_windows_editors_save_the_same_plant(tmp_path, encoding):
     (tmp_path / "plant.toml").write_text(EXAMPLE, encoding, newline="\r\n")
-    assert load_plant(tmp_path / "plant.toml").devices == load_plant(ROOT / "service/ventwatch/plant/starter.toml").devices
+    assert (
+        load_plant(tmp_path / "plant.toml").devices == load_plant(ROOT / "service/ventwatch/plant/starter.toml").devices
+    )
 
 
 def test_the_recorder_example_finds_its_excursion(ventwatch):

@@ -12,10 +12,10 @@ import pytest
 
 
 class Service:
-    def __init__(self, arguments, log, program=("-m", "ventwatch"), **popen):
+    def __init__(self, arguments, log, program=("-m", "ventwatch"), python=sys.executable, **popen):
         self._log = log
         with log.open("w") as output:
-            command = [sys.executable, *program, *map(str, arguments), "--port", "0"]
+            command = [python, *program, *map(str, arguments), "--port", "0"]
             self.process = subprocess.Popen(command, stdout=output, stderr=output, **popen)
         self.client = None
 

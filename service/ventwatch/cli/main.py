@@ -1,5 +1,7 @@
 """The command's entry point. Each command imports what it needs, so that the others start quickly."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -7,6 +9,7 @@ from typing import Annotated
 import typer
 
 from ventwatch.cli.access import tokens, users
+from ventwatch.cli.batch_mode import tune_for_batch_work
 from ventwatch.cli.calc import calc
 from ventwatch.cli.check import check
 from ventwatch.cli.demo import demo
@@ -44,6 +47,9 @@ def options(
 def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
+    if arguments is None and sys.argv[1:2] == ["check"]:
+        tune_for_batch_work()
+        atexit.register(gc.freeze)  # spares the collection at exit
     try:
         app(arguments, prog_name="ventwatch")
     except VentwatchError as error:

@@ -88,6 +88,8 @@ def sampled_minutes(parts: Sequence[HeldSamples], start: int, end: int) -> Sampl
 def repeat_held(minutes: ChannelMinutes, hold: Ints) -> Ints:
     """Fill in, in place, the minutes that repeat an earlier one. Returns which minute each one's value is from."""
     position = np.arange(len(hold))
+    if hold.max(initial=0) <= 1:
+        return position
     last_sampled = np.maximum.accumulate(np.where(hold > 0, position, 0))
     origin = np.where(position - last_sampled < hold[last_sampled], last_sampled, position)
     repeats = np.flatnonzero(origin != position)

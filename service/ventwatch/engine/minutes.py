@@ -34,7 +34,7 @@ class ChannelMinutes:
     def valid(self) -> Flags:
         return self.quality <= Quality.OVER_RANGE.value
 
-    def put(self, where: Ints, minutes: "ChannelMinutes") -> None:
+    def put(self, where: Ints | slice, minutes: "ChannelMinutes") -> None:
         self.mean[where], self.low[where], self.high[where] = minutes.mean, minutes.low, minutes.high
         self.count[where], self.quality[where] = minutes.count, minutes.quality
 
@@ -95,8 +95,15 @@ def summarise(slots: Ints, samples: Samples, length: int) -> tuple[ChannelMinute
 
     Also returns the times that have several different values.
     """
-    slots, samples, conflicts = distinct(slots, samples)
     minutes = ChannelMinutes.empty(length)
+    if (slots[1:] > slots[:-1]).all():  # one sample a minute needs no sums
+        good = samples.quality <= Quality.OVER_RANGE.value
+        values = samples.values * good
+        where = slice(None) if len(slots) == length else slots
+        minutes.put(where, ChannelMinutes(values, values, values, good.astype(np.int64), samples.quality))
+        return minutes, np.empty(0, np.int64)
+
+    slots, samples, conflicts = distinct(slots, samples)
     # A minute with only bad samples is named after the fault of its last one.
     last = np.flatnonzero(np.diff(slots, append=-1))
     minutes.quality[slots[last]] = samples.quality[last]

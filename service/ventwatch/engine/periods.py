@@ -132,8 +132,8 @@ class Block:
 def _average(values: Ints, valid: Flags, first: Ints, stop: Ints) -> tuple[Ints, Ints]:
     """The number and mean of the valid values in each run."""
     totals, counts = running_total(values), running_total(valid)
-    count = counts[stop] - counts[first]
-    return count, mean(totals[stop] - totals[first], count)
+    count = counts.take(stop) - counts.take(first)
+    return count, mean(totals.take(stop) - totals.take(first), count)
 
 
 def _operating_spans(

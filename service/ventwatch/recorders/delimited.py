@@ -48,11 +48,15 @@ class DelimitedText:
                 raise_if_empty=False,
             )
         except pl.exceptions.PolarsError:
-            frame = self._columns_line_by_line(wanted, first_row)
+            return trimmed(self._columns_line_by_line(wanted, first_row))
         if frame.height < self._content.count(b"\n") - first_row:
             # A stray quote has swallowed the rows after it, or a note spans lines.
-            frame = self._columns_line_by_line(wanted, first_row)
-        return trimmed(frame)
+            return trimmed(self._columns_line_by_line(wanted, first_row))
+        return trimmed(frame) if self._may_be_padded() else frame
+
+    def _may_be_padded(self) -> bool:
+        marks = {b" ", b"\t", b"\r", b'"'} - {self.delimiter.encode()}
+        return not self._content.isascii() or any(mark in self._content for mark in marks)
 
     def _columns_line_by_line(self, wanted: list[int], first_row: int) -> pl.DataFrame:
         rows = ([row[index] if index < len(row) else None for index in wanted] for row in self._rows(first_row))
@@ -78,7 +82,8 @@ class DelimitedText:
 
 
 def trimmed(frame: pl.DataFrame) -> pl.DataFrame:
-    return frame.select(pl.all().str.strip_chars(' \t\r\xa0\u202f"').replace("", None))
+    stripped = frame.select(pl.all().str.strip_chars(' \t\r\xa0\u202f"'))
+    return stripped.select(pl.when(pl.col(name) != "").then(pl.col(name)) for name in frame.columns)
 
 
 def _as_utf8(name: str, content: bytes) -> bytes:

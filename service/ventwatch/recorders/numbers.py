@@ -25,7 +25,8 @@ def read_numbers(columns: Sequence[Cells], stated: DecimalMark | None, commas_li
 
     `commas_likely` says that the file looks European, so that 1.525 alone could be a thousand and more.
     """
-    plain = [cells.text.cast(pl.Float64, strict=False) for cells in columns]
+    casts = [cells.text.to_frame().lazy().cast(pl.Float64, strict=False) for cells in columns]
+    plain = [frame.to_series() for frame in pl.collect_all(casts)]  # side by side
     unusual = (cells.text.filter(numbers.is_null()) for cells, numbers in zip(columns, plain, strict=True))
     if stated != "comma" and not commas_likely and not any(text.str.contains("[0-9]").any() for text in unusual):
         return [numbers.to_numpy() for numbers in plain]
@@ -41,6 +42,8 @@ def read_numbers(columns: Sequence[Cells], stated: DecimalMark | None, commas_li
 
 def with_switch_words(cells: Cells) -> Cells:
     """A run signal's true/false and on/off as 1 and 0."""
+    if not cells.text.cast(pl.Int8, strict=False).has_nulls():
+        return cells
     return cells.rewritten(cells.text.str.to_lowercase().replace(_SWITCH_WORDS))
 
 

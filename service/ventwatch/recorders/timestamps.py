@@ -49,6 +49,8 @@ class Times:
 
     def in_utc(self, zone: ZoneInfo, options: FileOptions, warn: Callable[[str], None]) -> Ints:
         micros, wall = self.micros.copy(), ~self.zoned
+        if not wall.any():
+            return micros
         if options.clock is None and self.header_offset is not None:
             micros[wall] -= self.header_offset * MICROS_PER_MINUTE
         else:
