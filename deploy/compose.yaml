@@ -1,6 +1,4 @@
 # ventwatch with TimescaleDB, behind a TLS proxy. docs/deployment.md has the steps.
-name: ventwatch
-
 services:
   ventwatch:
     build: { context: .., dockerfile: deploy/Dockerfile }
@@ -33,8 +31,7 @@ services:
     image: nginx:stable
     restart: unless-stopped
     ports: ["443:443"]
-    depends_on:
-      ventwatch: { condition: service_started, restart: true }
+    depends_on: [ventwatch] # restart it after ventwatch is recreated, since nginx looks the address up once
     command:
       - sh
       - -c

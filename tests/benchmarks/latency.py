@@ -16,7 +16,7 @@ CONSOLES, DEVICES, FIRST_VALUE, CHANGES = 20, 10, 200, 600
 WATCH = """() => {
   window.seen = {};
   new MutationObserver(() => {
-    for (const [, value] of document.body.textContent.matchAll(/(\\d{3})(?:\\.0+)?\\s°C/g)) seen[value] ??= Date.now();
+    for (const [, value] of document.body.textContent.matchAll(/Reading(\\d{3})/g)) seen[value] ??= Date.now();
   }).observe(document.body, { subtree: true, childList: true, characterData: true });
 }"""
 

@@ -1,10 +1,12 @@
 import csv
+import json
 
 from playwright.sync_api import expect
 
-from tests.support.live import by_minute, polled_plant
+from tests.support.live import MINUTE, START, by_minute, polled_plant
 from tests.support.records import DIP
 from tests.support.served import served
+from ventwatch.plant.file import load_plant
 
 expect.set_options(timeout=30_000)
 MARKUP = '<img src=x onerror="throw 1">'
@@ -114,3 +116,29 @@ def test_an_engineer_sees_what_a_test_changes_and_a_viewer_can_change_nothing(ru
                 expect(page.get_by_role("button", name=label)).to_have_count(0)
         attempt = "import('/static/api.js').then((api) => api.post('/entries/3/void', {why: 'x'})).catch(String)"
         assert "needs the role engineer" in page.evaluate(attempt)
+
+
+def test_an_engineer_imports_a_file_and_issues_the_report(running, page):
+    with served(running, load_plant(DIP / "plant.toml"), DIPPING, now=START + 3000 * MINUTE) as service:
+        service.sign_in(page, "engineer")
+        page.get_by_role("link", name="Compliance").click()
+        expect(page.get_by_role("cell", name="Issue the report for 2026-01-01 to 2026-06-30")).to_be_visible()
+        page.get_by_role("link", name="Reports").click()
+        page.get_by_label("First day").fill("2026-01-01")
+        page.get_by_label("Last day").fill("2026-06-30")
+        page.get_by_role("button", name="Import recorder files").click()
+        page.get_by_label("CSV, TSV or xlsx").set_input_files(DIP / "data.csv")
+        page.get_by_label("Why").fill("from the chart recorder")
+        page.get_by_role("button", name="Import", exact=True).click()
+        expect(page.get_by_text("Imported. 1 excursion(s) added")).to_be_visible()
+        page.keyboard.press("Escape")
+        expect(page.get_by_text("Excursions with no cause: 1")).to_be_visible()
+
+        page.get_by_role("button", name="Issue…").click()
+        page.get_by_label("Why").fill("first half")
+        page.get_by_role("button", name="Issue it").click()
+        with page.expect_download() as download:
+            page.get_by_role("link", name="json", exact=True).click()
+        assert [row["detected"] for row in json.loads(download.value.path().read_text())["excursions"]] == [
+            "2026-03-02T11:25:00Z"
+        ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import chain, repeat
 
 import numpy as np
-from sqlalchemy import BigInteger, bindparam, cast, func, literal, select
+from sqlalchemy import BigInteger, cast, func, literal, select, text
 
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.engine.minutes import ChannelMinutes
@@ -61,25 +61,42 @@ def write(tx: Tx, rows: MinuteRows) -> None:
     tx.insert_many(minutes, list(zip(*keys, repeat(tx.site_key, len(rows)), *numbers, *rest, strict=True)))
 
 
-_READ = (
-    select(
-        *minutes.c["minute", "source", "hold"],
-        *(func.coalesce(column, 0) for column in minutes.c["mean", "low", "high"]),
-        *minutes.c["count", "quality"],
-    )
-    .where(minutes.c.channel_key == bindparam("channel"))
-    .where(minutes.c.minute >= bindparam("start"), minutes.c.minute < bindparam("end"))
-    .order_by(minutes.c.minute, minutes.c.source)
+_NUMBERS = (
+    "minute",
+    "source",
+    "hold",
+    "coalesce(mean, 0)",
+    "coalesce(low, 0)",
+    "coalesce(high, 0)",
+    "count",
+    "quality",
 )
+_SPAN = "FROM minutes WHERE channel_key = :channel AND minute >= :start AND minute < :end"
+# The database packs the rows into one value. Fetching them one by one is three times slower, and holds the GIL.
+_AS_TEXT = text(f"SELECT group_concat(printf('{' '.join(['%d'] * 8)}', {', '.join(_NUMBERS)}), ' ') {_SPAN}")
+_AS_BYTES = text(f"SELECT string_agg({' || '.join(f'int8send({number})' for number in _NUMBERS)}, '') {_SPAN}")
+_MINUTES_PER_READ = 100_000
 
 
 def read(tx: Tx, channel_key: int, start: int, end: int) -> MinuteRows:
     """In order of minute and source."""
-    found = tx.connection.execute(_READ, {"channel": channel_key, "start": start, "end": end}).all()
-    table = np.fromiter(chain.from_iterable(found), np.int64, 8 * len(found)).reshape(-1, 8)
+    parts = [
+        _read_numbers(tx, channel_key, at, min(at + _MINUTES_PER_READ, end))
+        for at in range(start, end, _MINUTES_PER_READ)
+    ]
+    table = np.concatenate([np.empty(0, np.int64), *parts]).reshape(-1, 8)
+    if not (np.diff(table[:, 0]) > 0).all():
+        table = table[np.lexsort((table[:, 1], table[:, 0]))]
     minute, source, hold, mean, low, high, count, quality = table.T
     values = ChannelMinutes(mean, low, high, count, quality.astype(np.uint8))
-    return MinuteRows(np.full(len(found), channel_key), minute, source, hold, values)
+    return MinuteRows(np.full(len(table), channel_key), minute, source, hold, values)
+
+
+def _read_numbers(tx: Tx, channel_key: int, start: int, end: int) -> Ints:
+    span = {"channel": channel_key, "start": start, "end": end}
+    if tx.connection.dialect.name == "sqlite":
+        return np.fromstring(tx.connection.scalar(_AS_TEXT, span) or "", np.int64, sep=" ")
+    return np.frombuffer(tx.connection.scalar(_AS_BYTES, span) or b"", ">i8").astype(np.int64)
 
 
 def read_table(tx: Tx, source: int, device_key: int | None, start: int, end: int) -> Ints:

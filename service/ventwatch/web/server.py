@@ -17,9 +17,12 @@ from ventwatch.errors import InputError, VentwatchError
 def listen(host: str, port: int) -> socket.socket:
     """Taken before anything else starts, so that a busy port is one clear message."""
     try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         raise VentwatchError(f"cannot listen on {host} port {port}: {error.strerror}; try --port") from None
+    # asyncio leaves this off for a socket that it did not make, and each answer would then wait 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def url_of(listener: socket.socket, secure: bool = False) -> str:

@@ -6,7 +6,7 @@ const clock = new Intl.DateTimeFormat("en-US", {
 });
 
 export const symbol = (unit) => SYMBOLS[unit] ?? unit;
-export const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+export const words = (name) => (name[0].toUpperCase() + name.slice(1).replaceAll("_", " ")).replace(/\bvoc\b/i, "VOC");
 
 export function figure(value, digits = 1) {
   if (value === null || value === undefined) return "—";

@@ -4,6 +4,12 @@ import { badge, el, fill } from "./dom.js";
 import { duration, exact, figure, figureBeside, symbol, words } from "./format.js";
 
 const LIVE_MILLISECONDS = 180000;
+
+// A calculated limit has six decimals. Rounded to its cautious side, unless the average is close enough to need them.
+function shortLimit({ limit, margin, violates }) {
+  if (limit === null || (margin !== null && Math.abs(margin) < 0.1)) return exact(limit);
+  return exact(Math[violates === "below" ? "ceil" : "floor"](Math.round(limit * 1e6) / 1e4) / 100);
+}
 const ROLES = { rise: ["inlet", "outlet"] };
 
 function standing(device, check, name, alarms, faults) {
@@ -37,7 +43,7 @@ export function createTile(device, name, withChart) {
       el("dt", {}, provisional ? "Average so far" : "3-hour average"),
       el("dd.average", {}, figureBeside(check.average ?? check.provisional_average, check.limit)),
       el("dt", {}, "Margin"), el("dd.margin", {}, `${check.margin > 0 ? "+" : ""}${figureBeside(check.margin, 0).replace("-", "−")}`),
-      el("dt", {}, check.violates === "below" ? "Low limit" : "High limit"), el("dd.limit", {}, exact(check.limit))));
+      el("dt", {}, check.violates === "below" ? "Low limit" : "High limit"), el("dd.limit", { title: exact(check.limit) }, shortLimit(check))));
     advice.textContent = check.forecast ? check.forecast.advice ?? "No excursion ahead at this reading" : "No forecast";
     fill(parts.notes, [...faults, ...unwell(["operating"])].map(([role, channel]) => el("div.fault", {},
       `✕ ${words(role)}: ${channel.quality.replaceAll("_", " ")}`,
