@@ -218,6 +218,9 @@ async def test_a_backlog_that_a_spare_collector_overtook_still_makes_its_excursi
     async with edge(0) as live:
         await live.pass_minutes(240, flush_every=120)
         await forwarded(live)
+        # The month between this old file and the first poll must stay outside the record.
+        old = ("old.csv", b"time,TE-101\n2026-02-01T00:00:00Z,800\n")
+        (await live.client.post("/api/v1/imports", params={"why": "x"}, files=[("files", old)])).raise_for_status()
         cable.pull()
         await live.pass_minutes(130, flush_every=65)
     cable.is_cut = False
@@ -240,7 +243,7 @@ async def test_minutes_that_a_restored_server_has_lost_are_sent_again(edge, cabl
         assert len(await live.all_items("/excursions")) == 1
         assert (await live.all_items("/summary"))[0]["downtime_minutes"] == 0
         await live.monitor.flush()
-        assert any("had lost" in alarm["message"] for alarm in await live.all_items("/alarms"))
+        assert any("sent again" in alarm["message"] for alarm in await live.all_items("/alarms"))
 
     async with edge(0) as live:
         await live.pass_minutes(100, flush_every=100)
@@ -278,3 +281,19 @@ async def test_a_buffer_damaged_in_an_outage_keeps_logins_and_the_excursion_alar
         states = {alarm["kind"]: alarm["state"] for alarm in await live.all_items("/alarms")}
     assert states["excursion"] == "unacknowledged"
     assert "storage" in states
+
+
+@on_one_server
+async def test_the_minutes_of_a_damaged_batch_are_sent_from_the_buffers_own_record(edge, cable, db):
+    cable.pull()
+    async with edge(0) as live:
+        await live.pass_minutes(5)
+        await live.pass_minutes(20, flush_every=20)
+        last = "SELECT max(sequence) FROM buffer_batches"
+        sql(live.monitor.sink.local, f"UPDATE buffer_batches SET content = x'00ff' WHERE sequence = ({last})")
+        await live.pass_minutes(5)
+        cable.is_cut = False
+        await forwarded(live)
+        [summary] = await live.all_items("/summary")
+    assert (summary["operating_minutes"], summary["downtime_minutes"]) == (30, 0)
+    assert_verifies(db)

@@ -2,7 +2,9 @@ import csv
 import io
 import json
 import zipfile
+from contextlib import closing
 from datetime import timedelta
+from hashlib import sha256
 
 import fastexcel
 import pytest
@@ -13,6 +15,10 @@ from tests.support.databases import assert_verifies, every_database, sql
 from tests.support.live import MINUTE, polled_plant
 from tests.support.pdfs import pages_of, text_of
 from tests.support.records import DIP
+from ventwatch.plant.file import load_plant
+from ventwatch.record.adoption import adopt
+from ventwatch.store.database import Database
+from ventwatch.store.entries import Author
 from ventwatch.times import time_of_micros
 
 MIDNIGHT = time_of_micros(micros("2026-07-01T00:00:00-05:00"))
@@ -249,3 +255,39 @@ def test_a_test_that_is_only_in_the_plant_file_reaches_the_report(ventwatch, tmp
         ("--from", "2026-03-03", "--to", "2026-03-02", "--out", tmp_path / "r.pdf"),
     ):
         assert ventwatch("report", case / "plant.toml", *flags, *record).status == 2
+
+
+async def test_a_changed_report_fails_even_with_its_hashes_made_again(week, ventwatch, db_target, tmp_path):
+    bundle = tmp_path / "audit.zip"
+    ventwatch("report", CATALYTIC, *SPAN, "--out", bundle, "--db", db_target)
+    with zipfile.ZipFile(bundle) as archive:
+        files = {name: archive.read(name) for name in archive.namelist()}
+    for change, problem in (
+        (lambda report, manifest: manifest["devices"]["unit-1"].update(since=manifest["end"]), "do not cover"),
+        (lambda report, manifest: report["devices"][0]["excursions"].update(minutes=0, percent=0), "the totals"),
+        (lambda report, manifest: report.update(summary_is_enough=True), "the totals"),
+        (lambda report, manifest: report.update(seal="another"), "the seal"),
+    ):
+        report, manifest = (json.loads(files[name]) for name in ("report.json", "manifest.json"))
+        change(report, manifest)
+        manifest["sha256"]["report.json"] = sha256(json.dumps(report).encode()).hexdigest()
+        with zipfile.ZipFile(bundle, "w") as archive:
+            for name, content in (
+                files | {"report.json": json.dumps(report), "manifest.json": json.dumps(manifest)}
+            ).items():
+                archive.writestr(name, content)
+        outcome = ventwatch("check", bundle)
+        assert (outcome.status, problem in outcome.err) == (1, True)
+
+
+def test_a_bundle_of_days_before_a_device_changed_its_kind_holds_together(ventwatch, tmp_path):
+    db, bundle, dip = ("--db", tmp_path / "record.db"), tmp_path / "audit.zip", CATALYTIC.parents[1] / "thermal-dip"
+    ventwatch("import", dip / "plant.toml", dip / "data.csv", *db)
+    (later := tmp_path / "later.csv").write_text("time,TE-101\n2026-03-09T00:00:00Z,800\n")
+    ventwatch("import", dip / "plant.toml", later, *db)
+    with closing(Database(str(db[1]))) as record:
+        adopt(record, load_plant(CATALYTIC), Author("a test", "rebuilt", 0))
+    ventwatch("report", CATALYTIC, "--from", "2026-03-01", "--to", "2026-03-02", "--out", bundle, *db)
+    assert [row["check"] for row in ventwatch("check", bundle, "--format", "json").json()["excursions"]] == [
+        "combustion"
+    ]

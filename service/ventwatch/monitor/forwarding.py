@@ -56,7 +56,13 @@ class Forwarder:
             waiting = buffer.read_batches(tx, run, 0, limit)
             is_all = len(waiting) < limit and buffer.runs(tx)[-1:] == [run]
             buffered_end = catalog.progress(tx).polled_end if is_all else None
-        batches = {sequence: self._unpack(run, sequence, content) for sequence, content in waiting}
+        batches, more = {}, len(waiting) == limit
+        for sequence, content in waiting:
+            batch = self._unpack(run, sequence, content)
+            batches[sequence] = batch or Batch()
+            if batch is None:  # the commit ends here, so that the next one sends the damaged batch's minutes again
+                waiting, more, buffered_end = waiting[: len(batches)], True, None
+                break
         # Every minute before this one has been sent already.
         if sent_end := next((batch.closed[0].start for batch in batches.values() if batch.closed), buffered_end):
             self._send_again(keeper, run, sent_end)
@@ -67,7 +73,6 @@ class Forwarder:
                     merged.extend(batch if sequence > done else Batch())
                 keeper.apply(tx, merged)
                 buffer.set_forwarded(tx, run, max(done, waiting[-1][0]))
-        more = len(waiting) == limit
         if waiting or finished:
             with self._local.writing(self._site_id) as tx:
                 if run in buffer.runs(tx):  # unless the buffer has just been replaced
@@ -124,8 +129,8 @@ class Forwarder:
                         tx, Batch(closed=[_polled_minutes(local, keys, at, min(at + _MINUTES_SENT_AGAIN, end))])
                     )
         self._report(
-            f"The database server had lost what was sent before {utc_text(time_of_minute(end))}. The minutes from "
-            f"{utc_text(time_of_minute(first))} were sent again; check what people entered and earlier downtime"
+            f"The database server lacked the minutes from {utc_text(time_of_minute(first))}, so they were sent again. "
+            "If it was restored, check what people had entered, and any downtime before then"
         )
 
     def _begin(self, run: buffer.Run) -> tuple[str, Keeper, int]:
@@ -137,14 +142,14 @@ class Forwarder:
         limit = max(10, min(_BATCHES_PER_COMMIT, _POLLED_VALUES_PER_COMMIT // len(described.roster.channels)))
         return run.id, Keeper(self._server, self._site_id, described.roster), limit
 
-    def _unpack(self, run: buffer.Run, sequence: int, content: bytes) -> Batch:
+    def _unpack(self, run: buffer.Run, sequence: int, content: bytes) -> Batch | None:
         try:
             return unpack_batch(content)
         except ValueError:
             aside = self._local.path.with_name(f"{self._local.path.name}.damaged-{run.id}-{sequence}")
             aside.write_bytes(content if isinstance(content, bytes) else repr(content).encode())
             self._report(f"A buffered batch was damaged and has been set aside as {aside}")
-            return Batch()
+            return None
 
 
 def _polled_minutes(tx: Tx, channel_keys: Sequence[int], start: int, end: int) -> ClosedMinutes:

@@ -156,10 +156,12 @@ def _test_entries(
 
 
 def _test_body(plant: Plant, device_id: str, test: PlantFileTest, adopted: Entry | None) -> dict[str, Any]:
-    averages = {}
+    # Earlier minutes are still judged by the averages of channels that the device no longer has.
+    earlier = adopted.body["averages"] if adopted else {}
+    averages = {role: stated for role, stated in earlier.items() if role not in plant.devices[device_id].units}
     for role, value in test.averages.items():
         unit = plant.devices[device_id].units[role]
-        stated: dict[str, float] = adopted.body["averages"].get(role, {}) if adopted else {}
+        stated: dict[str, float] = earlier.get(role, {})
         if unit in stated:
             averages[role] = stated if stated[unit] == value else {unit: value}
         elif value in stated.values() and not test.unit_corrected:

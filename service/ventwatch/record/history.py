@@ -53,7 +53,15 @@ class DeviceHistory:
     @property
     def spans(self) -> list[tuple[int, int]]:
         """The minutes that exist, in order: those that files cover, and those since the first poll."""
-        spans = sorted(filter(None, (self.row.polled, self.imported)))
+        polled = self.row.polled
+        covered = [
+            minute
+            for body in (entry.body for entry in self.imports.values())
+            # A buffer's late minutes are polls. They do not make the time since the last file a gap between files.
+            if not (body.get("buffered") and polled and polled[0] <= body["start"] and body["end"] <= polled[1])
+            for minute in (body["start"], body["end"])
+        ]
+        spans = sorted(filter(None, (polled, (min(covered), max(covered)) if covered else None)))
         if len(spans) == 2 and spans[1][0] <= spans[0][1]:
             return [(spans[0][0], max(spans[0][1], spans[1][1]))]
         return spans

@@ -43,7 +43,7 @@ def enter_late_minutes(tx: Tx, device: str, parts: Sequence[MinuteRows], codes: 
     digest = sha256(b"".join(batch.digest for batch in batches)).hexdigest()
     holds = {name.role: 1 for name, key in before.row.channel_keys.items() if key in rows.channel_key}
     files = [{"name": "a collector's buffer", "sha256": digest, "rows": len(rows)}]
-    body = {"source": source, "start": start, "end": end, "files": files, "holds": holds}
+    body = {"source": source, "start": start, "end": end, "files": files, "holds": holds, "buffered": True}
     added = entries.append(tx, [Entry(IMPORT, device, Author("ventwatch", _WHY, now * MICROS_PER_MINUTE), body)])
     revise(tx, before.with_entries(added), start, before.end, added[0].number)
     return True

@@ -33,6 +33,8 @@ def day_numbers(cells: Cells, dates: pl.Series, micros_of_day: Ints, stated: Dat
         furthest = max(int((days == _NO_DAY).argmax()) for days in readings.values())
         raise cells.error(furthest, f"is not a date in {stated} order" if stated else "is not a date")
     chosen = [days for days in fitting.values() if len(fitting) == 1 or _evenly_spaced(days, micros_of_day)]
+    if len(chosen) != 1 and "dmy" in fitting and re.search("[A-Z]", distinct[0]):
+        return fitting["dmy"]  # 02-Mar-26 is a convention of its own
     if len(chosen) != 1:
         flags = " or ".join(f"--date-order {order}" for order in fitting)
         raise cells.error(0, f"can be read in more than one order of day, month and year; give {flags}")
@@ -47,7 +49,7 @@ def _day(text: str, order: str) -> int:
         order = "ymd"
     elif parts[0] in _MONTH_NUMBERS:
         order = "mdy"
-    elif parts[1] in _MONTH_NUMBERS:
+    elif parts[1] in _MONTH_NUMBERS and order != "ymd":
         order = "dmy"
     year, month, day = (parts[order.index(field)] for field in "ymd")
     if len(year) not in (2, 4):

@@ -21,7 +21,7 @@ from ventwatch.recorders.grids import Grid, grids
 from ventwatch.recorders.long import long_header, read_long
 from ventwatch.recorders.numbers import read_numbers, with_switch_words
 from ventwatch.recorders.options import FileOptions
-from ventwatch.recorders.tags import NoTagError, Tag, TagTable
+from ventwatch.recorders.tags import NoReadingError, Tag, TagTable
 from ventwatch.recorders.timestamps import Times, read_times
 from ventwatch.recorders.wide import read_wide
 from ventwatch.rules.limits import checked_channels
@@ -92,7 +92,7 @@ def read_file(
     for grid in grids(name, content):
         try:
             table = _table(plant, grid, wanted, options, warn, progress)
-        except NoTagError as refusal:
+        except NoReadingError as refusal:
             refusals.append(refusal)
             continue
         if table.passed_over:
@@ -101,9 +101,11 @@ def read_file(
             )
         progress(f"{grid.name}: converting {table.rows:,} rows")
         found.append(RecorderFile(grid.name, digest, table.layout, table.rows, table.ignored))
-        _fill(found[-1], plant, table, options, grid.delimiter == ";", warn)
+        _fill(found[-1], plant, table, options, grid, warn)
     if not (found := [file for file in found if file.readings]):
         raise refusals[0] if refusals else InputError(f"{name}: the plant file's columns have no reading in it")
+    for other_sheet in refusals:
+        warn(f"passed over {other_sheet}")
     return found
 
 
@@ -122,18 +124,14 @@ def _table(
     return read_wide(grid, wanted, lambda cells: in_utc(written(cells)))
 
 
-def _fill(
-    file: RecorderFile, plant: Plant, table: TagTable, options: FileOptions, commas_likely: bool, warn: Warn
-) -> None:
+def _fill(file: RecorderFile, plant: Plant, table: TagTable, options: FileOptions, grid: Grid, warn: Warn) -> None:
     present = [
         (device, role, channel, tag)
         for device, role, channel in plant.channels()
         if (tag := table.tags.get(channel.column or "")) and len(tag.micros)
     ]
     cells = [with_switch_words(tag.values) if role == "operating" else tag.values for _, role, _, tag in present]
-    for (device, role, channel, tag), raw in zip(
-        present, read_numbers(cells, options.decimal, commas_likely), strict=True
-    ):
+    for (device, role, channel, tag), raw in zip(present, read_numbers(cells, options.decimal, grid), strict=True):
         file.readings[device, role] = held(_samples(role, channel, tag, raw, warn), channel.hold_minutes)
     for device, role, channel, tag in present:
         for doubt in _doubts(file, role, channel, tag.values, file.readings[device, role]):

@@ -46,6 +46,10 @@ class Body:
             raise InputError(f"{self._grid.name}, row {self.rows[slipped.argmax()]}: the row {why}")
 
 
+def cell_at(row: list[str], index: int) -> str:
+    return row[index] if index < len(row) else ""
+
+
 def grids(name: str, content: bytes) -> Iterator[Grid]:
     """By what the file holds, not by its name."""
     if content.startswith(_OLD_EXCEL):

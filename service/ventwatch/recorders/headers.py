@@ -5,8 +5,21 @@ import unicodedata
 from collections.abc import Sequence
 
 _SPELLINGS = {
-    "degC": ("°c", "^c", "?c", "â°c", "oc", "degc", "degreesc", "degreec", "c", "celsius", "degreescelsius"),
-    "degF": ("°f", "^f", "?f", "â°f", "of", "degf", "degreesf", "degreef", "f", "fahrenheit", "degreesfahrenheit"),
+    "degC": ("°c", "^c", "?c", "â°c", "oc", "degc", "degreesc", "degreec", "c", "celsius", "degreescelsius", "gradc"),
+    "degF": (
+        "°f",
+        "^f",
+        "?f",
+        "â°f",
+        "of",
+        "degf",
+        "degreesf",
+        "degreef",
+        "f",
+        "fahrenheit",
+        "degreesfahrenheit",
+        "gradf",
+    ),
     "inH2O": ("inh2o", "inwc", "inwg", "iwc", '"h2o', '"wc'),
     "Pa": ("pa",),
     "kPa": ("kpa",),
@@ -37,6 +50,7 @@ _SPELLINGS = {
     },
 }
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings}
+UNIT_HEADERS = ("unit", "units", "engunit", "engunits", "engineeringunit", "engineeringunits", "uom", "unitofmeasure")
 _BRACKETED = re.compile(r"(.+?)\s*[(\[{]([^()\[\]{}]*)[)\]}]")
 
 
@@ -59,6 +73,12 @@ def split_unit(header: str) -> tuple[str, str | None]:
         if gap.start() and len(plain(suffix)) > 1 and (unit := unit_named(suffix)):
             return header[: gap.start()], unit
     return header, None
+
+
+def known_unit(text: str) -> str | None:
+    """Alone, or attached to a description."""
+    attached = split_unit(text)[1]
+    return unit_named(text) or (attached if attached in _SPELLINGS else None)
 
 
 class HeaderIndex:

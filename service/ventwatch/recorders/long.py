@@ -9,10 +9,11 @@ import polars as pl
 from ventwatch.engine.exact import Ints
 from ventwatch.errors import InputError
 from ventwatch.recorders.cells import Cells
+from ventwatch.recorders.companions import unit_in_rows, zone_in_rows
 from ventwatch.recorders.grids import Body, Grid
-from ventwatch.recorders.headers import HeaderIndex, plain, split_unit, unit_named
-from ventwatch.recorders.tags import NoTagError, Tag, TagTable, flagged_by
-from ventwatch.recorders.time_columns import find_time_columns, has_date
+from ventwatch.recorders.headers import UNIT_HEADERS, HeaderIndex, plain, split_unit, unit_named
+from ventwatch.recorders.tags import NoReadingError, NoTagError, Tag, TagTable, flagged_by, only_unit
+from ventwatch.recorders.time_columns import find_time_columns, fixed_times, has_date
 from ventwatch.recorders.timestamps import Times
 from ventwatch.times import MICROS_PER_SECOND
 
@@ -34,7 +35,7 @@ _PARTS = {
     "value": ("varvalue", "value", "floatvalue", "val", "reading"),
     "integer": ("intvalue",),
     "quality": ("validity", "quality", "qualitycode", "dataintegrity", "status"),
-    "unit": ("unit", "units", "engunits"),
+    "unit": UNIT_HEADERS,
     "milliseconds": ("millitm",),
     "serial": ("timems",),
 }
@@ -60,9 +61,10 @@ def read_long(
     grid: Grid, header: tuple[int, dict[str, int]], wanted: Collection[str], read_times: ReadTimes, in_utc: InUtc
 ) -> TagTable:
     (header_row, parts), headers = header, grid.head[header[0]]
-    first = next((row for row in grid.head[header_row + 1 :] if has_date(row)), None)
-    if first is None or (columns := find_time_columns(headers, first, parts.values())) is None:
-        raise InputError(
+    first = next((n for n in range(header_row + 1, len(grid.head)) if has_date(grid.head[n])), None)
+    not_times = {*parts.values(), *(fixed_times(grid.head[first:]) if first else ())}
+    if first is None or (columns := find_time_columns(headers, grid.head[first], not_times)) is None:
+        raise NoReadingError(
             f"{grid.name}: there is no reading with a date and time under the header in row {header_row + 1}"
         )
     body = Body(grid, headers, [*parts.values(), *columns.indexes], header_row + 1)
@@ -77,7 +79,8 @@ def read_long(
     taken = {tag for tags in found.values() for tag in tags}
     keep = cells["name"].text.is_in(taken).fill_null(False).to_numpy()
     body.refuse_surplus(keep)
-    cells, written = {part: column.where(keep) for part, column in cells.items()}, columns.joined(body).where(keep)
+    cells, under_header = {part: column.where(keep) for part, column in cells.items()}, range(header_row + 1, first)
+    written = columns.joined(body, zone_in_rows(grid, under_header, columns.date)).where(keep)
     times = _wincc_times(written, cells.get("serial")) or read_times(written)
 
     flagged = np.zeros(len(written), np.bool_)
@@ -87,6 +90,10 @@ def read_long(
     table = TagTable(
         layout, len(written), {}, [tag for tag in present if tag not in taken and not tag.startswith("$RT_")]
     )
+    if layout == "long":
+        table.ignored += [
+            text for at, text in enumerate(headers) if text and at not in {*parts.values(), *columns.indexes}
+        ]
     for name, tags in found.items():
         own = cells["name"].text.is_in(tags).to_numpy() & (cells["value"].filled() | flagged)
         micros, values = in_utc(times.where(own)), cells["value"].where(own)
@@ -99,14 +106,12 @@ def read_long(
         units = (
             {unit_named(text) or text for text in stated}
             | {HeaderIndex([tag]).unit(0, name) for tag in tags}
-            | {split_unit(values.column)[1]}
+            | {split_unit(values.column)[1], unit_in_rows(grid, under_header, parts["value"])}
         )
-        if len(units := units - {None}) > 1:
-            raise InputError(f"{grid.name}: '{name}' is in more than one unit: {', '.join(sorted(map(str, units)))}")
         table.tags[name] = Tag(
             Cells(values.file, f"{values.column} of {tags[0]}", values.text, values.rows),
             micros,
-            next(iter(units), None),
+            only_unit(grid.name, name, units),
             flagged[own],
         )
     return table

@@ -49,9 +49,7 @@ def _rows(grid: Grid, header_row: int, decimal: DecimalMark | None) -> dict[int,
     cells, numbers = {key: body.cells(index) for key, index in places.items()}, body.rows
     values: dict[str, list[Any]] = {key: column.text.to_list() for key, column in cells.items()}
     numeric = [key for key in cells if key in _NUMBERS]
-    for key, parsed in zip(
-        numeric, read_numbers([cells[key] for key in numeric], decimal, grid.delimiter == ";"), strict=True
-    ):
+    for key, parsed in zip(numeric, read_numbers([cells[key] for key in numeric], decimal, grid), strict=True):
         if (wrong := cells[key].filled() & np.isnan(parsed)).any():
             raise cells[key].error(int(wrong.argmax()), "is not a number")
         if key == "voc_percent" and not grid.delimiter and 0 < np.nan_to_num(parsed).max(initial=0) <= 1:

@@ -1,5 +1,6 @@
 """Cells to numbers, with either decimal mark."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,6 +8,7 @@ import polars as pl
 
 from ventwatch.engine.exact import Flags, Floats
 from ventwatch.recorders.cells import Cells
+from ventwatch.recorders.grids import Grid
 from ventwatch.recorders.options import DecimalMark
 
 _SWITCH_WORDS = {"true": "1", "on": "1", "false": "0", "off": "0"}
@@ -20,11 +22,11 @@ def _form(mark: DecimalMark) -> str:
     return f"^[-+\u2212]?(?:{whole}(?:{decimal}[0-9]*)?|{decimal}[0-9]+)(?:[eE][-+]?[0-9]+)?$"
 
 
-def read_numbers(columns: Sequence[Cells], stated: DecimalMark | None, commas_likely: bool) -> list[Floats]:
-    """The numbers in each column of one file, with NaN for other text.
-
-    `commas_likely` says that the file looks European, so that 1.525 alone could be a thousand and more.
-    """
+def read_numbers(columns: Sequence[Cells], stated: DecimalMark | None, grid: Grid) -> list[Floats]:
+    """The numbers in each column of one file, with NaN for other text."""
+    if not grid.delimiter and not any(cells.matching("[0-9],[0-9]").any() for cells in columns):
+        stated = None  # a workbook's own numbers always come with a point
+    commas_likely = _looks_european(grid)
     casts = [cells.text.to_frame().lazy().cast(pl.Float64, strict=False) for cells in columns]
     plain = [frame.to_series() for frame in pl.collect_all(casts)]  # side by side
     unusual = (cells.text.filter(numbers.is_null()) for cells, numbers in zip(columns, plain, strict=True))
@@ -38,6 +40,12 @@ def read_numbers(columns: Sequence[Cells], stated: DecimalMark | None, commas_li
         _parse(cells, fit, _choose(cells, fit, {stated} if stated else own or in_file, commas_likely))
         for cells, fit, own in zip(columns, fits, shown, strict=True)
     ]
+
+
+def _looks_european(grid: Grid) -> bool:
+    """Then 1.525 alone could be a thousand and more."""
+    dotted_dates = any(re.match(r"[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{2}", cell) for row in grid.head for cell in row)
+    return grid.delimiter == ";" or (grid.delimiter in ("\t", "|") and dotted_dates)
 
 
 def with_switch_words(cells: Cells) -> Cells:

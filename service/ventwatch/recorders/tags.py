@@ -35,9 +35,11 @@ class TagTable:
     """Rows that are neither readings nor empty: footers, messages, repeated headers."""
 
 
-class NoTagError(InputError):
-    """Nothing that the plant file names is here, though it may be on another sheet."""
+class NoReadingError(InputError):
+    """There is nothing to read here, though there may be on another sheet."""
 
+
+class NoTagError(NoReadingError):
     def __init__(self, file: str, wanted: Collection[str], place: str, present: list[str]) -> None:
         present = [name[:60] for name in present if name][:20]
         names = ", ".join(f"'{name}'" for name in list(wanted)[:10])
@@ -46,6 +48,12 @@ class NoTagError(InputError):
         )
         found = f"{place} has {', '.join(map(repr, present)) or 'nothing'}{next(hints, '')}"
         super().__init__(f"{file}: none of the plant file's columns ({names}) is here; {found}")
+
+
+def only_unit(file: str, name: str, stated: set[str | None]) -> str | None:
+    if len(units := sorted(filter(None, stated))) > 1:
+        raise InputError(f"{file}: '{name}' is in more than one unit: {', '.join(units)}")
+    return next(iter(units), None)
 
 
 def flagged_by(quality: Cells) -> Flags:

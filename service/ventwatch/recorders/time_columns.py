@@ -1,13 +1,14 @@
 """Finds the columns that hold a row's time, and joins them into one."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import polars as pl
 
 from ventwatch.recorders.cells import Cells
-from ventwatch.recorders.grids import Body
+from ventwatch.recorders.grids import Body, cell_at
 from ventwatch.recorders.headers import plain
 
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[A-Za-z]{0,6}"
@@ -40,8 +41,9 @@ class TimeColumns:
     def indexes(self) -> list[int]:
         return [index for index in (self.date, self.clock, self.half_day) if index is not None]
 
-    def joined(self, body: Body) -> Cells:
+    def joined(self, body: Body, zone_note: str = "") -> Cells:
         cells = body.cells(self.date)
+        cells = replace(cells, column=cells.column + zone_note)
         text = cells.text
         if self.clock is not None:
             clock = body.cells(self.clock)
@@ -54,6 +56,32 @@ class TimeColumns:
 
 def has_date(row: list[str]) -> bool:
     return any(re.search(IS_DATE, cell) for cell in row)
+
+
+def fixed_times(rows: Sequence[list[str]]) -> set[int]:
+    """Columns whose time never changes although another's does, such as the time of the export."""
+    rows = [row for row in rows if has_date(row)]
+    columns = {
+        index: {cell_at(row, index) for row in rows}
+        for index, cell in enumerate(rows[0])
+        if (re.match(_WRITTEN_DATE, cell) and ":" in re.sub(_MIDNIGHT, "", cell)) or re.match(_CLOCK, cell)
+    }
+    fixed = {index for index, cells in columns.items() if len(cells) == 1}
+    return fixed if len(fixed) < len(columns) else set()
+
+
+def time_groups(headers: list[str], row: list[str], taken: Collection[int]) -> list[list[int]]:
+    """Runs of neighbouring columns that give a date and a time of day."""
+    groups: list[list[int]] = []
+    for index, cell in enumerate(row[: len(headers)]):
+        is_named = not headers[index] or _TIME_HEADER.search(plain(headers[index]))
+        is_time = re.match(f"{_WRITTEN_DATE}|{_CLOCK}", cell) or (is_named and re.match(_NUMERIC_DATE, cell))
+        if is_time and index not in taken:
+            groups += [] if groups and groups[-1][-1] == index - 1 else [[]]
+            groups[-1].append(index)
+    cells = ([row[index] for index in group] for group in groups)
+    whole = [has_date(own) and any(":" in cell or re.match(_NUMERIC_DATE, cell) for cell in own) for own in cells]
+    return list(compress(groups, whole))
 
 
 def find_time_columns(headers: list[str], row: list[str], taken: Collection[int]) -> TimeColumns | None:
@@ -92,4 +120,5 @@ def _with_clock(dates: pl.Series, clocks: pl.Series) -> pl.Series:
         )
         clocks = (seconds.cast(pl.Int64, strict=False) * 10**9).cast(pl.Time).dt.to_string("%H:%M:%S")
     days = (serial - 25569).cast(pl.Date).dt.to_string("%Y-%m-%d").fill_null(days)
-    return days + " " + clocks.fill_null("?")
+    # A clock time with no date is left as it is, to be refused: it is no footer.
+    return (days + " " + clocks.fill_null("?")).fill_null(clocks.str.extract("^([0-9]{1,2}:.*)"))

@@ -16,6 +16,7 @@ from ventwatch.recorders.zones import to_utc
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, MINUTES_PER_DAY
 
 _DAY = MINUTES_PER_DAY * MICROS_PER_MINUTE
+_HOUR = 60 * MICROS_PER_MINUTE
 _EARLIEST, _LATEST = 3652 * _DAY, 47482 * _DAY  # 1980 and 2100
 _SERIAL_OF_1970 = 25569
 _ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "EDT": -4, "EST": -5, "CDT": -5, "CST": -6}
@@ -28,9 +29,7 @@ _CLOCK = r"(?<h>[0-9]{1,2})[:.](?<m>[0-9]{2})(?:[:.](?<s>[0-9]{2})(?:[.,](?<f>[0
 _ZONE = rf"(?<zone>{'|'.join(_ZONE_HOURS)})?(?:(?<sign>[-+])(?<zh>[0-9]{{1,2}}):?(?<zm>[0-9]{{2}})?)?"
 _DATE_AND_CLOCK = rf"^{_DATE}(?:(?:T|[\s,_]+){_CLOCK}\s*{_ZONE})?$"
 _JAVA_DATE = r"^[A-Z]{3} ([A-Z]{3} [0-9]{1,2}) ([0-9:.]+ [A-Z]{3,4}) ([0-9]{4})$"
-_HEADER_ZONE = re.compile(
-    r"(?<![a-z])(?:utc|gmt)(?![a-z])\s*(?:([-+\u2212])\s*([0-9]{1,2}):?([0-9]{2})?)?", re.IGNORECASE
-)
+_HEADER_ZONE = re.compile(r"(?:utc|gmt)(?![a-z])\s*(?:([-+\u2212])\s*([0-9]{1,2}):?([0-9]{2})?)?", re.IGNORECASE)
 _NUMBER = r"^[0-9]{5,}(?:[.,][0-9]*)?$"
 
 
@@ -54,6 +53,9 @@ class Times:
         if options.clock is None and self.header_offset is not None:
             micros[wall] -= self.header_offset * MICROS_PER_MINUTE
         else:
+            if options.clock is None and (named := re.search(r"\b[ECMP]ST\b", self.cells.column)):
+                doubt = f"the times are headed {named[0]}, but are taken to follow daylight time"
+                warn(f"{self.cells.file}: {doubt}; give --clock standard if they do not, or --clock local")
             micros[wall] = to_utc(self.cells.where(wall), micros[wall], zone, options.clock or "local", warn)
         return micros
 
@@ -67,10 +69,20 @@ def read_times(cells: Cells, options: FileOptions) -> Times:
         raise cells.error(int(absurd.argmax()), "is not between 1980 and 2100; was the recorder's clock set?")
     if len(cells) > 2 and not (times.micros % _DAY).any() and not np.diff(times.micros).all():
         raise cells.error(0, "has no time of day, and no column beside it gives one")
+    _refuse_twelve_hour_clock(times)
     if stated := _HEADER_ZONE.search(cells.column):
         offset = (int(stated[2] or 0) * 60 + int(stated[3] or 0)) * (-1 if stated[1] in ("-", "\u2212") else 1)
         return replace(times, header_offset=offset)
     return times
+
+
+def _refuse_twelve_hour_clock(times: Times) -> None:
+    """With no AM or PM, one o'clock follows twelve on the same date."""
+    if times.zoned.all() or (hours := times.micros % _DAY // _HOUR).min() < 1 or hours.max() > 12:
+        return
+    steps, same_day = np.diff(times.micros), np.diff(times.micros // _DAY) == 0
+    if (back := same_day & (steps * np.sign(np.sign(steps).sum()) <= -11 * _HOUR)).any():
+        raise times.cells.error(int(back.argmax()) + 1, "is on a 12-hour clock with no AM or PM; export it with them")
 
 
 def _uniform_iso(cells: Cells) -> Times | None:

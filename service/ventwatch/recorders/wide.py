@@ -8,10 +8,11 @@ import numpy as np
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.errors import InputError
 from ventwatch.recorders.cells import Cells
-from ventwatch.recorders.grids import Body, Grid
-from ventwatch.recorders.headers import HeaderIndex, plain, unit_named
-from ventwatch.recorders.tags import NoTagError, Tag, TagTable, flagged_by
-from ventwatch.recorders.time_columns import IS_DATE, TimeColumns, find_time_columns, has_date
+from ventwatch.recorders.companions import quality_column, time_columns_of, unit_column, unit_in_rows, zone_in_rows
+from ventwatch.recorders.grids import Body, Grid, cell_at
+from ventwatch.recorders.headers import HeaderIndex, unit_named
+from ventwatch.recorders.tags import NoReadingError, NoTagError, Tag, TagTable, flagged_by, only_unit
+from ventwatch.recorders.time_columns import IS_DATE, has_date
 
 _YOKOGAWA_MARKS = (99999.0, -99999.0)  # over-range and burnout
 ToUtc = Callable[[Cells], Ints]
@@ -28,34 +29,42 @@ def read_wide(grid: Grid, wanted: Collection[str], to_utc: ToUtc) -> TagTable:
     )
     # DataLink can put a tag's name over its times, with its values in the next column.
     places = {
-        name: at + (headers[at + 1 : at + 2] == [""] and ":" in _cell(row, at) and has_date(row[at : at + 1]))
+        name: at + (headers[at + 1 : at + 2] == [""] and ":" in cell_at(row, at) and has_date(row[at : at + 1]))
         for name, at in named.items()
     }
-    qualities = {name: found for name in places if (found := _quality_column(headers, name)) is not None}
-    times = {
-        name: _time_columns(grid, headers, first_row, at, {*places.values(), *qualities.values()})
+    rows, under_header = [row for row in grid.head[first_row:] if has_date(row)], range(header_row + 1, first_row)
+    qualities = {
+        name: found
         for name, at in places.items()
+        if (found := quality_column(headers, rows, name, at)) is not None and found not in places.values()
     }
-    used = {*places.values(), *qualities.values(), *(index for columns in times.values() for index in columns.indexes)}
+    units = {name: found for name, at in places.items() if (found := unit_column(headers, rows, at))}
+    taken = {*places.values(), *qualities.values(), *units.values()}
+    times = {name: time_columns_of(grid, headers, first_row, at, taken) for name, at in places.items()}
+    used = taken | {index for columns in times.values() for index in columns.indexes}
     body, index = Body(grid, headers, used, first_row), HeaderIndex(headers)
 
-    table = TagTable(
-        layout, 0, {}, [header for at, header in enumerate(headers) if header and at not in {*used, *named.values()}]
-    )
+    def unit_of(name: str, keep: Flags) -> str | None:
+        if name in units:
+            stated = {
+                unit_named(text) or text for text in body.cells(units[name]).where(keep).text.drop_nulls().unique()
+            }
+            return only_unit(grid.name, name, stated | {index.unit(named[name], name)})
+        around = [*under_header, *([header_row - 1] if header_row and places[name] else [])]
+        return index.unit(named[name], name) or unit_in_rows(grid, around, places[name], [2] * (layout == "TOA5"))
+
+    ignored = [header for at, header in enumerate(headers) if header and at not in {*used, *named.values()}]
+    table = TagTable(layout, 0, {}, ignored)
     for columns in dict.fromkeys(times.values()):
-        when, values = (
-            columns.joined(body),
-            {name: body.cells(places[name]) for name in times if times[name] == columns},
-        )
+        when = columns.joined(body, zone_in_rows(grid, under_header, columns.date))
+        values = {name: body.cells(places[name]) for name in times if times[name] == columns}
         keep, passed_over = _rows_of_readings(when, list(values.values()), layout)
+        _refuse_other_header(body.cells(columns.date), list(values.values()), passed_over)
         body.refuse_surplus(keep)
         micros, table.rows = to_utc(when.where(keep)), max(table.rows, int(keep.sum()))
         table.passed_over += body.rows[passed_over].tolist()
         for name, cells in values.items():
-            cells, unit = (
-                cells.where(keep),
-                index.unit(named[name], name) or _unit_below(grid, header_row, first_row, places[name], layout),
-            )
+            cells, unit = cells.where(keep), unit_of(name, keep)
             flagged = flagged_by(body.cells(qualities[name]).where(keep)) if name in qualities else None
             if layout == "Yokogawa":  # a blank is its mark for an error
                 table.tags[name] = Tag(cells, micros, unit, ~cells.filled(), _YOKOGAWA_MARKS)
@@ -65,18 +74,14 @@ def read_wide(grid: Grid, wanted: Collection[str], to_utc: ToUtc) -> TagTable:
     return table
 
 
-def _cell(row: list[str], index: int) -> str:
-    return row[index] if index < len(row) else ""
-
-
 def _has_number(row: list[str], indexes: Collection[int]) -> bool:
-    return any(re.fullmatch(r"[-+.]?[0-9][0-9.,eE+ -]*", _cell(row, index)) for index in indexes)
+    return any(re.fullmatch(r"[-+.]?[0-9][0-9.,eE+ -]*", cell_at(row, index)) for index in indexes)
 
 
 def _may_lack_headers(grid: Grid, header_row: int, row: list[str]) -> bool:
     """Otherwise a longer row has slipped, as when a decimal comma is not quoted."""
     last = len(grid.head[header_row]) - 1
-    return ":" in _cell(row, last) and has_date(row[last : last + 1])
+    return ":" in cell_at(row, last) and has_date(row[last : last + 1])
 
 
 def _find_header(grid: Grid, wanted: Collection[str], layout: str) -> tuple[int, dict[str, int]]:
@@ -112,34 +117,9 @@ def _find_first_reading(grid: Grid, header_row: int, tags: Collection[int], layo
             return number
         if _has_number(row, tags) and not re.match(r"[^\W\d]", row[0]):
             raise InputError(f"{grid.name}, row {number + 1}: the row has readings but no date and time")
-    raise InputError(f"{grid.name}: there is no reading with a date and time under the header in row {header_row + 1}")
-
-
-def _time_columns(grid: Grid, headers: list[str], first_row: int, place: int, taken: set[int]) -> TimeColumns:
-    row = grid.head[first_row]
-    # In an export of compressed data, each tag has its own times just before it.
-    own = [at for at in range(len(headers)) if at not in taken and ":" in _cell(row, at) and has_date(row[at : at + 1])]
-    if place - 1 in own[1:] and place - 2 not in own and place - 3 in own:
-        return TimeColumns(place - 1)
-    if (columns := find_time_columns(headers, row, taken)) is None:
-        raise InputError(f"{grid.name}, row {first_row + 1}: no column has a date and time; head it 'time'")
-    return columns
-
-
-def _quality_column(headers: list[str], name: str) -> int | None:
-    keys = [re.sub(r"[\W_]+", " ", plain(header)).strip() for header in headers]
-    own = re.sub(r"[\W_]+", " ", plain(name)).strip()
-    return next((keys.index(key) for key in (f"{own} quality", f"{own} status", "quality") if key in keys), None)
-
-
-def _unit_below(grid: Grid, header_row: int, first_row: int, place: int, layout: str) -> str | None:
-    """A row that is known to hold units is believed, even where the unit is not known."""
-    for number in range(header_row + 1, first_row):
-        row = grid.head[number]
-        is_units = plain(_cell(row, 0)) in ("unit", "units") or (layout == "TOA5" and number == 2)
-        if unit := unit_named(_cell(row, place)) or (_cell(row, place) if is_units else None):
-            return unit
-    return None
+    raise NoReadingError(
+        f"{grid.name}: there is no reading with a date and time under the header in row {header_row + 1}"
+    )
 
 
 def _rows_of_readings(times: Cells, columns: list[Cells], layout: str) -> tuple[Flags, Flags]:
@@ -156,3 +136,10 @@ def _rows_of_readings(times: Cells, columns: list[Cells], layout: str) -> tuple[
     footer = (position > np.flatnonzero(timed).max(initial=0)) & ~times.matching("^[0-9]")
     passed_over = ~timed & (repeated_header | no_reading | footer)
     return ~passed_over, passed_over & ~empty
+
+
+def _refuse_other_header(dates: Cells, columns: list[Cells], passed_over: Flags) -> None:
+    if passed_over.any():
+        same = np.logical_and.reduce([cells.text.eq_missing(cells.column).to_numpy() for cells in columns])
+        if (other := passed_over & dates.text.eq_missing(dates.column).to_numpy() & ~same).any():
+            raise dates.error(int(other.argmax()), "begins a header with other columns; save each part as its own file")

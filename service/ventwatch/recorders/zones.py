@@ -28,7 +28,7 @@ def to_utc(cells: Cells, wall: Ints, zone: ZoneInfo, clock: RecorderClock, warn:
     repeated = np.flatnonzero(first > second)
     for day in np.unique(wall[repeated] // _DAY):
         rows = repeated[wall[repeated] // _DAY == day]
-        rows = rows[::-1] if wall[0] > wall[-1] else rows
+        rows = rows[::-1] if np.sign(np.diff(wall)).sum() < 0 else rows
         later = _second_pass(wall[rows])
         if not later.any():
             before, after = wall.min() < wall[rows].min(), wall.max() > wall[rows].max()
@@ -42,8 +42,8 @@ def to_utc(cells: Cells, wall: Ints, zone: ZoneInfo, clock: RecorderClock, warn:
 
 def _second_pass(wall: Ints) -> Flags:
     steps = np.diff(wall, prepend=wall[0] - 1)
-    if (steps < 0).any():
-        return np.arange(len(wall)) >= np.argmax(steps < 0)
+    if steps.min() < -MICROS_PER_MINUTE:  # a smaller step back is only rows out of order
+        return np.arange(len(wall)) >= steps.argmin()
     # A file that was sorted by its times has each of them twice in a row.
     doubled: Flags = steps == 0
     return doubled if 2 * doubled.sum() == len(wall) else np.zeros(len(wall), np.bool_)

@@ -1,7 +1,9 @@
 """Checks an audit bundle's hashes, and works its excursions out again from its minutes."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from datetime import date
+from fractions import Fraction
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -23,6 +25,8 @@ from ventwatch.reports.excursions import ExcursionRow
 from ventwatch.reports.exports import column_name
 from ventwatch.reports.findings import Findings
 from ventwatch.reports.listings import summarised
+from ventwatch.reports.semiannual import report_minutes
+from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
 from ventwatch.store.catalog import DeviceRow
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MINUTES_PER_DAY
@@ -55,13 +59,19 @@ def check_bundle(path: Path) -> tuple[Site, Findings, list[str]]:
 
 
 def _reproduce(manifest: dict[str, Any], read: Callable[[str], bytes], problems: list[str]) -> tuple[Site, Findings]:
-    report, (start, end), findings = json.loads(read("report.json")), (manifest["start"], manifest["end"]), Findings()
+    report, findings = json.loads(read("report.json")), Findings()
+    site = Site(id=report["site"], name=report["site_name"], timezone=report["timezone"])
+    start, end = report_minutes(site, date.fromisoformat(report["first_day"]), date.fromisoformat(report["last_day"]))
+    if report["seal"] != manifest["seal"]:
+        problems.append("the seal in report.json is not the manifest's")
     history = [Entry(**entry | {"author": Author(**entry["author"])}) for entry in json.loads(read(HISTORY))]
     for name, part in sorted(manifest["devices"].items()):
         own = [entry for entry in history if entry.device == name and entry.kind in JUDGING_KINDS]
         device = DeviceHistory(name, DeviceRow(0, (*part["polled"],) if part["polled"] else None), own)
         if max(end, part["until"]) - min(start, part["since"]) > _LONGEST_MINUTES:
             raise ValueError
+        if part["since"] > start or part["until"] < end:
+            problems.append(f"the minutes of {name} do not cover the report's days")
         extract: Extract = {
             key: minutes
             for file, units in part["minutes"].items()
@@ -82,7 +92,28 @@ def _reproduce(manifest: dict[str, Any], read: Callable[[str], bytes], problems:
         stated = [{key: row.get(key) for key in (worked_out[0] if worked_out else ())} for row in report[what]]
         if sorted(map(json.dumps, worked_out)) != sorted(map(json.dumps, stated)):
             problems.append(f"the minutes do not give the {what} in report.json")
-    return Site(id=report["site"], name=report["site_name"], timezone=report["timezone"]), findings
+    problems += _wrong_totals(report, findings)
+    return site, findings
+
+
+def _wrong_totals(report: dict[str, Any], findings: Findings) -> Iterator[str]:
+    """A device's minutes are the union of its checks', so they lie between the largest of those and their sum."""
+    if {device["id"] for device in report["devices"]} != {row.device for row in findings.summary}:
+        yield "report.json and the manifest have different devices"
+    for device in report["devices"]:
+        rows, operating = [row for row in findings.summary if row.device == device["id"]], device["operating_minutes"]
+        holds = operating >= max((row.operating_minutes for row in rows), default=0)
+        holds &= operating <= sum(row.operating_minutes for row in rows)
+        for share, minutes, threshold in (
+            (device["excursions"], [row.excursion_minutes for row in rows], EXCURSION_SHARE),
+            (device["downtime"], [row.downtime_minutes for row in rows], DOWNTIME_SHARE),
+        ):
+            exact = Fraction(share["minutes"], max(operating, 1))
+            holds &= max(minutes, default=0) <= share["minutes"] <= sum(minutes)
+            holds &= (share["percent"], share["under_threshold"]) == (float(100 * exact), exact < threshold)
+        is_enough = device["excursions"]["under_threshold"] and device["downtime"]["under_threshold"]
+        if not holds or device["summary_is_enough"] != is_enough or (report["summary_is_enough"] and not is_enough):
+            yield f"the minutes do not give the totals of {device['id']} in report.json"
 
 
 def _minutes(content: bytes, units: dict[str, str]) -> Extract:

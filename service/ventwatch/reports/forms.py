@@ -1,9 +1,10 @@
 """The report in each of its forms."""
 
+from dataclasses import replace
 from typing import Literal
 
 from ventwatch.plant.site import Site
-from ventwatch.record.history import load_history
+from ventwatch.record.history import SETTINGS, DeviceHistory, load_history
 from ventwatch.reports.charts import chart
 from ventwatch.reports.layout import report_document
 from ventwatch.reports.model import Report
@@ -30,12 +31,20 @@ def render(tx: Tx, site: Site, report: Report, form: str) -> bytes:
         return as_workbook(report)
     from ventwatch.reports.pdf import as_pdf
 
-    charts = {}
+    charts, (start, end) = {}, report_minutes(site, report.first_day, report.last_day)
     for device in report.devices:
-        history = load_history(tx, device.id)
-        lines = trend(tx, history, *report_minutes(site, report.first_day, report.last_day))
+        history = _as_it_was(load_history(tx, device.id), end)
+        lines = trend(tx, history, start, end)
         pictures = {check.name.capitalize(): chart(lines, check.name, site.zone) for check in history.terms.checks}
         if device.pressure_drop:
             pictures["Drop across the bed"] = chart(lines, "pressure_drop", site.zone, device.pressure_drop.band)
         charts[device.id] = {title: picture for title, picture in pictures.items() if picture}
     return as_pdf(report_document(report, charts))
+
+
+def _as_it_was(history: DeviceHistory, end: int) -> DeviceHistory:
+    """For a device that has become another kind since. The cache of days is in today's terms, so it is left out."""
+    if history.terms_at(end - 1).kind == history.terms.kind:
+        return history
+    earlier = [entry for entry in history.entries if entry.kind != SETTINGS or entry.body["since"] < end]
+    return DeviceHistory(history.id, replace(history.row, key=0), earlier)

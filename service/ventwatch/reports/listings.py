@@ -139,7 +139,7 @@ def summary_rows(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[S
 
 
 def summarised(tx: Readings, history: DeviceHistory, start: int, end: int, found: list[Excursion]) -> list[SummaryRow]:
-    totals = {check.name: Tally() for check in history.terms.checks}
+    totals = {check.name: Tally() for check in history.terms_at(end - 1).checks}
     for first, stop, terms in history.stretches(start, end):
         for at in range(first, stop, BLOCK_MINUTES):
             block = read_minutes(tx, history, terms, at, min(at + BLOCK_MINUTES, stop), *checked_channels(terms.kind))
