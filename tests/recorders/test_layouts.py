@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from tests.support.cases import CASES
 from ventwatch.errors import InputError
 from ventwatch.plant.file import load_plant
-from ventwatch.recorders.files import device_minutes, read_file, readings_by_device
+from ventwatch.recorders.files import read_file
+from ventwatch.recorders.merging import device_minutes, readings_by_device
 from ventwatch.recorders.options import FileOptions
 
 PLANT = CASES["idle-skipped"] / "plant.toml"

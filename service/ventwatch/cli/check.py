@@ -66,7 +66,8 @@ def _is_bundle(path: Path) -> bool:
 def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> tuple["Site", "Findings"]:
     from ventwatch.engine.terms import Terms
     from ventwatch.plant.file import load_plant
-    from ventwatch.recorders.files import device_minutes, read_content, read_file, readings_by_device
+    from ventwatch.recorders.files import read_content, read_file
+    from ventwatch.recorders.merging import device_minutes, readings_by_device
     from ventwatch.reports.findings import Findings
 
     findings, progress = Findings(), Progress()

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from ventwatch.plant.site import Plant
 from ventwatch.record.importing import Importer
-from ventwatch.recorders.files import Warn, read_content, read_file, readings_by_device
+from ventwatch.recorders.files import Warn, read_content, read_file
+from ventwatch.recorders.merging import readings_by_device
 from ventwatch.recorders.options import FileOptions
 from ventwatch.reports.entries import Changes
 from ventwatch.store.database import Database

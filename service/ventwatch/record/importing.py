@@ -17,7 +17,8 @@ from ventwatch.plant.site import Plant
 from ventwatch.record import digests
 from ventwatch.record.amending import Amendment, amend
 from ventwatch.record.history import IMPORT, DeviceHistory, load_history
-from ventwatch.recorders.files import RecorderFile, Warn, readings_by_device, warn_of_conflicts
+from ventwatch.recorders.files import RecorderFile, Warn
+from ventwatch.recorders.merging import readings_by_device, warn_of_conflicts
 from ventwatch.store import catalog, minutes, samples, seals, staging
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Database, StoreError, Tx

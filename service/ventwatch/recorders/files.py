@@ -1,6 +1,6 @@
-"""Recorder files to each device's samples and minutes."""
+"""A recorder file to each channel's samples."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
@@ -9,8 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ventwatch.engine.exact import Floats, Ints
-from ventwatch.engine.holding import HeldSamples, held, median_gap, minutes_from_files, reading_interval
-from ventwatch.engine.minutes import DeviceMinutes
+from ventwatch.engine.holding import HeldSamples, held, median_gap, reading_interval
 from ventwatch.engine.samples import Conditioner, SampleRule, Samples
 from ventwatch.errors import InputError
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES, Channel
@@ -24,11 +23,10 @@ from ventwatch.recorders.options import FileOptions
 from ventwatch.recorders.tags import NoReadingError, Tag, TagTable
 from ventwatch.recorders.timestamps import Times, read_times
 from ventwatch.recorders.wide import read_wide
-from ventwatch.rules.limits import checked_channels
-from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, MINUTES_PER_DAY, time_of_micros, utc_text
+from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, time_of_micros, utc_text
 from ventwatch_drivers.quality import Quality
 
-LARGEST_FILE, LONGEST_SPAN_YEARS = 2**31, 15
+LARGEST_FILE = 2**31
 Warn = Callable[[str], None]
 
 
@@ -174,43 +172,3 @@ def _doubts(file: RecorderFile, role: str, channel: Channel, cells: Cells, readi
         and (interval := reading_interval(samples.micros)) > LONGEST_HOLD_MINUTES
     ):
         yield f"{where}: readings are {interval} minutes apart, but each stands for {LONGEST_HOLD_MINUTES} at most"
-
-
-def readings_by_device(
-    plant: Plant, files: Sequence[RecorderFile], warn: Warn
-) -> dict[str, dict[str, list[HeldSamples]]]:
-    """What the files hold for each device that they have anything for."""
-    devices: dict[str, dict[str, list[HeldSamples]]] = {}
-    for file in files:
-        for (device, role), readings in file.readings.items():
-            devices.setdefault(device, {}).setdefault(role, []).append(readings)
-    missing = [
-        (device, role, channel.column)
-        for device, role, channel in plant.channels()
-        if device in devices and role not in devices[device]
-    ]
-    lacks = [f"{device} {role}" + (f" (column '{column}')" if column else "") for device, role, column in missing]
-    if not any(role in checked_channels(plant.devices[device].kind) for device in devices for role in devices[device]):
-        names = ", ".join(file.name for file in files)
-        raise InputError(f"{names}: there is no reading of {', '.join(lacks) or 'any channel'}, so nothing to check")
-    for lack in lacks:
-        warn(f"the files have no reading of {lack}")
-    first, last = min(files, key=lambda file: file.first_micros), max(files, key=lambda file: file.last_micros)
-    if last.last_micros - first.first_micros > LONGEST_SPAN_YEARS * 366 * MINUTES_PER_DAY * MICROS_PER_MINUTE:
-        start, end = (utc_text(time_of_micros(micros)) for micros in (first.first_micros, last.last_micros))
-        span = f"from {start} in {first.name} to {end} in {last.name}"
-        raise InputError(f"the readings span more than {LONGEST_SPAN_YEARS} years, {span}; is one time wrong?")
-    return devices
-
-
-def device_minutes(plant: Plant, device_id: str, readings: dict[str, list[HeldSamples]], warn: Warn) -> DeviceMinutes:
-    minutes, conflicts = minutes_from_files(plant.devices[device_id], readings)
-    for role, times in conflicts.items():
-        warn_of_conflicts(device_id, role, times, warn)
-    return minutes
-
-
-def warn_of_conflicts(device_id: str, role: str, times: Ints, warn: Warn) -> None:
-    if len(times):
-        first = utc_text(time_of_micros(int(times[0])))
-        warn(f"{device_id} {role}: {len(times)} time(s) have different values, the first {first}; all of them count")

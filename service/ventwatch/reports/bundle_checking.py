@@ -18,7 +18,8 @@ from ventwatch.plant.site import Site
 from ventwatch.record.history import JUDGING_KINDS, DeviceHistory
 from ventwatch.record.minutes import Extract
 from ventwatch.record.replay import derive_excursions
-from ventwatch.recorders.files import LONGEST_SPAN_YEARS, read_content
+from ventwatch.recorders.files import read_content
+from ventwatch.recorders.merging import LONGEST_SPAN_YEARS
 from ventwatch.recorders.workbooks import check_archive, unpacked
 from ventwatch.reports.bundle import BUNDLE_FORMAT, HISTORY, MANIFEST
 from ventwatch.reports.excursions import ExcursionRow

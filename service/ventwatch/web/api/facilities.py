@@ -1,0 +1,135 @@
+"""Affected facilities, their months and their formulations."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Annotated, Literal
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field
+
+from ventwatch.errors import InputError
+from ventwatch.inputs.tables import Day, Table, Text
+from ventwatch.record.months import Facilities, obstacles_to_use
+from ventwatch.recorders.options import DecimalMark
+from ventwatch.reports.duties import FORMULATION
+from ventwatch.reports.entries import EntryRow
+from ventwatch.reports.months import MonthRow
+from ventwatch.rules.month import Usage
+from ventwatch.rules.schedules import month_of
+from ventwatch.store import entries
+from ventwatch.store.entries import Entry
+from ventwatch.times import time_of_micros
+from ventwatch.web.api.history import Preview, Reasoned
+from ventwatch.web.context import ENGINEER, Context, Ctx, Page
+from ventwatch.web.files import RawBody
+
+router = APIRouter(tags=["compliance"])
+
+
+class NewMonth(Usage, Reasoned):
+    day: Annotated[Day, Field(description="Any day of the month")]
+
+
+class FormulationEvent(Table):
+    event: Annotated[
+        Literal["reported", "changed"], Field(description="Data went to the agency, or the material changed")
+    ]
+    day: Day
+
+
+class NewFormulationEvent(FormulationEvent, Reasoned):
+    pass
+
+
+class FacilityView(BaseModel):
+    id: str
+    name: str
+    operation: str
+    standard: str
+    devices: list[str]
+    low_voc: bool
+    months: list[MonthRow] = Field(description="Newest first")
+    obstacles_to_use: list[str] | None = Field(description="Under `reduction`: what bars the use limit from this month")
+
+
+class EnteredMonths(BaseModel):
+    applied: bool
+    months: list[MonthRow]
+
+
+@router.get("/facilities")
+def list_facilities(context: Ctx) -> Page[FacilityView]:
+    views = []
+    with context.reading() as tx:
+        facilities = Facilities(tx)
+        today = time_of_micros(context.monitor.clock.now()).astimezone(facilities.zone).date()
+        for name, facility in facilities.all.items():
+            months, this_month = facilities.months(name), month_of(today, facility.weeks_from).first_day
+            is_reduction = (months[-1].month.standard if months else facility.standard) == "reduction"
+            views.append(
+                FacilityView(
+                    **facility.model_dump(include={"operation", "standard", "devices", "low_voc"}),
+                    id=name,
+                    name=facility.name or name,
+                    months=[MonthRow.of(found) for found in reversed(months)],
+                    obstacles_to_use=list(obstacles_to_use(months, facility.use_notified, this_month))
+                    if is_reduction
+                    else None,
+                )
+            )
+    return Page(items=views, next=None)
+
+
+@router.post("/facilities/{facility}/months", dependencies=[ENGINEER])
+def add_month(context: Ctx, facility: str, month: NewMonth, preview: Preview = False) -> EnteredMonths:
+    """Enter a month, or correct it."""
+    author = context.author(month.why)
+    return _enter_months(context, lambda facilities: [facilities.entry(facility, month.day, month, author)], preview)
+
+
+@router.post("/months", dependencies=[ENGINEER])
+def upload_months(
+    context: Ctx, content: RawBody, name: Text, why: Text, decimal: DecimalMark | None = None, preview: Preview = False
+) -> EnteredMonths:
+    """Enter the months of a CSV or xlsx file, which is the request's body. It is all or nothing."""
+    from ventwatch.recorders.month_sheets import read_months
+
+    months, author = read_months(name, content, decimal), context.author(f"{why} (from {name})")
+
+    def draft(facilities: Facilities) -> list[Entry]:
+        drafts: dict[tuple[str, date], Entry] = {}
+        for (facility, day), usage in months.items():
+            try:
+                entry = facilities.entry(facility, day, usage, author)
+            except InputError as error:
+                raise InputError(f"{name}, {facility} {day}: {error}") from None
+            if drafts.setdefault((facility, entry.body["first_day"]), entry) is not entry:
+                raise InputError(f"{name}, {facility} {day}: another row names this month by another day; use one")
+        return list(drafts.values())
+
+    return _enter_months(context, draft, preview)
+
+
+def _enter_months(context: Context, draft: Callable[[Facilities], list[Entry]], preview: bool) -> EnteredMonths:
+    with context.reading() if preview else context.db.writing(context.site_id) as tx:
+        facilities = Facilities(tx)
+        drafts = draft(facilities)
+        unchanged = [found.entry.body for name in facilities.names() for found in facilities.months(name)]
+        new = (entries.numbered if preview else entries.append)(
+            tx, [entry for entry in drafts if entry.body not in unchanged]
+        )
+        names = dict.fromkeys(entry.body["facility"] for entry in new)
+        rows = [MonthRow.of(found) for name in names for found in facilities.months(name, new) if found.entry in new]
+    return EnteredMonths(applied=not preview, months=rows)
+
+
+@router.post("/facilities/{facility}/formulation", status_code=201, dependencies=[ENGINEER])
+def add_formulation_event(context: Ctx, facility: str, event: NewFormulationEvent) -> EntryRow:
+    """For water-based materials under 1.0 % VOC."""
+    with context.db.writing(context.site_id) as tx:
+        facilities = Facilities(tx)
+        facilities.get(facility)
+        if event.day > time_of_micros(context.monitor.clock.now()).astimezone(facilities.zone).date():
+            raise InputError("day: that is in the future")
+        body = {"facility": facility, "event": event.event, "day": event.day.isoformat()}
+        return EntryRow.of(entries.append(tx, [Entry(FORMULATION, None, context.author(event.why), body)])[0])
