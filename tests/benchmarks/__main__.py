@@ -27,4 +27,4 @@ for name in sys.argv[1:] or BENCHMARKS:
         for figure in BENCHMARKS[name](Path(folder)):
             print(figure, flush=True)
             missed |= figure.is_missed
-sys.exit(missed)
+sys.exit(int(missed))

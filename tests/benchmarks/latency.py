@@ -4,7 +4,9 @@ import asyncio
 import random
 import shutil
 import time
+from datetime import UTC, datetime, timedelta
 
+import httpx2
 import numpy as np
 from playwright.async_api import async_playwright
 
@@ -35,21 +37,36 @@ async def measure(folder):
             reply = await asyncio.to_thread(running.client.get, "/api/v1/report", params=last_half_year(), timeout=600)
             reports += reply.raise_for_status().is_success
 
+    async def be_a_console(number):
+        """What the overview asks for. Twenty browsers would measure this computer, and not the service."""
+        devices, trends_at = [f"d{n}" for n in range(DEVICES)], time.monotonic() + number
+        async with client.stream("GET", "/api/v1/live", params={"device": devices}) as events:
+            async for _ in events.aiter_lines():
+                if time.monotonic() > trends_at:
+                    trends_at += 20
+                    span = {"from": (datetime.now(UTC) - timedelta(hours=6)).isoformat()}
+                    for device in devices:
+                        (await client.get(f"/api/v1/devices/{device}/trend", params=span)).raise_for_status()
+
+    login = {"Authorization": f"Bearer {running.token}"}
+    client = httpx2.AsyncClient(base_url=running.url, headers=login, trust_env=False, timeout=60)
     try:
-        async with async_playwright() as playwright:
-            browser, pages = await playwright.chromium.launch(executable_path=shutil.which("chromium")), []
-            for _ in range(CONSOLES):
-                pages.append(await browser.new_page(extra_http_headers={"Authorization": f"Bearer {running.token}"}))
-                await pages[-1].goto(running.url)
-            await pages[-1].evaluate(WATCH)
+        async with client, async_playwright() as playwright:
+            browser = await playwright.chromium.launch(executable_path=shutil.which("chromium"))
+            page = await browser.new_page(extra_http_headers=login)
+            await page.goto(running.url)
+            await page.wait_for_function(f"() => document.querySelectorAll('.js-plotly-plot').length == {DEVICES}")
+            await page.evaluate(WATCH)
+            consoles = [asyncio.create_task(be_a_console(number)) for number in range(1, CONSOLES)]
             reporting, chance = asyncio.create_task(keep_reporting()), random.Random(1)
             for number in range(CHANGES):
                 await asyncio.sleep(chance.uniform(0.15, 0.25))
                 values[number % DEVICES], changed[str(FIRST_VALUE + number)] = FIRST_VALUE + number, time.time()
             await asyncio.sleep(3)
-            seen = await pages[-1].evaluate("seen")
-            assert not reporting.done()
-            reporting.cancel()
+            seen = await page.evaluate("seen")
+            for task in (reporting, *consoles):
+                assert not task.done(), task
+                task.cancel()
     finally:
         await asyncio.to_thread(starting.__exit__, None, None, None)
         server.close()
