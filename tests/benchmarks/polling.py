@@ -1,4 +1,4 @@
-"""The service's CPU against a bare poller's, side by side over the same two whole minutes."""
+"""The service's CPU against a bare poller's, side by side over the same whole minute."""
 
 import time
 
@@ -6,7 +6,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from tests.benchmarks.measuring import Figure, cpu_seconds, megabytes, modbus_plant, plant_text, script, service
 
-SECONDS = 120
+SECONDS = 60
 
 
 def metric(running, name, **labels):

@@ -21,6 +21,7 @@ async def test_a_step_back_overwrites_nothing_and_loses_no_sample(running, db):
         live.clock.step(-300)
         await live.pass_minutes(2)
         assert await alarms(live) == {
+            ("reading", "combustion", "unacknowledged"),
             ("clock", "step", "returned_unacknowledged"),
             ("clock", "behind", "unacknowledged"),
         }

@@ -32,6 +32,8 @@ class Feed:
         self.names = list(group.channels)
         self.latest: tuple[Poll, Scan] | None = None
         self.first = first
+        self.clock_set_at = 0
+        """A step forward makes the latest poll look old, which is no fault of the source."""
         self._conditioner = Conditioner([SampleRule.for_polls(name.role, c) for name, c in group.channels.items()])
         self._faulty = np.zeros(len(self.names), np.bool_)
         connection = group.connection
@@ -55,7 +57,7 @@ class Feed:
         return Reading(quality.label, int(poll.values[index]), poll.micros)
 
     def is_stale(self, now: int) -> bool:
-        return self.latest is not None and now - self.latest[0].micros > self._stale_after
+        return self.latest is not None and now - max(self.latest[0].micros, self.clock_set_at) > self._stale_after
 
     def outage(self, now: int) -> str | None:
         """Why nothing can be read from the source, if that is so."""

@@ -31,6 +31,7 @@ from ventwatch_drivers.source import Scan, Source
 
 # Polls that fall due together share one commit, and each is on disk well within a second.
 _GATHER_SECONDS = 0.1
+_LONGEST_ALARM_GAP_SECONDS = 5
 _STALLED_SECONDS = _RECOVERED_SECONDS = 30
 log = logging.getLogger(__name__)
 
@@ -173,6 +174,8 @@ class Monitor:
         fastest = min(feed.group.connection.poll_seconds for feed in self.feeds)
         while True:
             moment, version = Moment(self.clock.now(), self.clock.elapsed()), self.board.version
+            for feed in self.feeds:
+                feed.clock_set_at = self.clock.last_set
             self.upkeep.update_alarms(moment, self._storage_trouble())
             self._watcher.update(self.sink.keeper.checks, moment, self.sink.window_lost)
             if self.notifier:
@@ -183,7 +186,7 @@ class Monitor:
             if self.board.version != version:
                 self._polled.set()
                 self.announce()
-            await self.clock.sleep(min(max(fastest, 1), 5))
+            await self.clock.sleep(min(max(fastest, 1), _LONGEST_ALARM_GAP_SECONDS))
 
     async def _purge(self) -> None:
         await self.clock.sleep(60)

@@ -28,6 +28,8 @@ class WatchedClock:
         """How far the system clock is ahead of this one."""
         self.known_until = 0
         """The end of the record: a step up to there is a correction, however large."""
+        self.last_set = 0
+        """The time just after the last step that was followed."""
         self._clock = clock
         self._offset = clock.now() - self._elapsed_micros()
         self._lock = threading.Lock()
@@ -41,6 +43,7 @@ class WatchedClock:
                     ours = expected - self.ignored_micros
                     followed = wall - ours <= _LARGEST_BELIEVED_STEP or ours < self.known_until - 60 * MICROS_PER_SECOND
                     self.ignored_micros = 0 if followed else wall - ours
+                    self.last_set = wall if followed else self.last_set
                     self.steps.append(Step(expected, wall, followed))
             return wall - self.ignored_micros
 
