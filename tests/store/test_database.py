@@ -52,3 +52,11 @@ def test_an_unusable_target_is_bad_input(target):
     with pytest.raises(InputError, match="--db") as refusal:
         Database(target)
     assert "hunter2" not in str(refusal.value)
+
+
+def test_work_that_outlasts_closing_leaves_no_connection(db):
+    pool = db.engine.pool
+    with db.transaction(write=False):
+        db.close()
+    db.site_ids()
+    assert (pool.checkedin(), db.engine.pool.checkedin()) == (0, 0)

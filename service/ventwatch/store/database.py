@@ -62,8 +62,10 @@ class Database:
         self.name = url.set(drivername="postgresql", query={}).render_as_string() if self.is_server else str(self.path)
         self.engine = make_engine(url)
         self._site_keys: dict[str, int] = {}
+        self._is_closed = False
 
     def migrate(self) -> None:
+        self._is_closed = False
         with self.transaction(write=False) as connection:
             if self._format(connection) == FORMAT:
                 return
@@ -98,12 +100,19 @@ class Database:
 
     @contextmanager
     def transaction(self, write: bool) -> Iterator[Connection]:
-        with self.errors_translated(), self.engine.begin() as connection:
-            if not self.is_server:
-                connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
-            elif not write:
-                connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-            yield connection
+        pool = self.engine.pool
+        try:
+            with self.errors_translated(), self.engine.begin() as connection:
+                if not self.is_server:
+                    connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+                elif not write:
+                    connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+                yield connection
+        finally:
+            # Background work can outlast `close`, and must not leave its connection behind.
+            if self._is_closed or pool is not self.engine.pool:
+                pool.dispose()
+                self.engine.pool.dispose()
 
     @contextmanager
     def reading(self, site_id: str) -> Iterator[Tx]:
@@ -139,6 +148,7 @@ class Database:
                 raise CorruptError(f"database {self.name}: {' '.join(str(found).split())}")
 
     def close(self) -> None:
+        self._is_closed = True
         self.engine.dispose()
         self._site_keys.clear()
 
