@@ -70,7 +70,8 @@ class Forwarder:
             with keeper.writing() as tx:
                 done, merged = buffer.forwarded_through(tx, run) or 0, Batch()
                 for sequence, batch in batches.items():
-                    merged.extend(batch if sequence > done else Batch())
+                    if sequence > done:
+                        merged.extend(batch)
                 keeper.apply(tx, merged)
                 buffer.set_forwarded(tx, run, max(done, waiting[-1][0]))
         if waiting or finished:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from ventwatch.errors import InputError
 from ventwatch.recorders.grids import Grid, cell_at
 from ventwatch.recorders.headers import UNIT_HEADERS, known_unit, plain, unit_named
-from ventwatch.recorders.time_columns import TimeColumns, find_time_columns, fixed_times, time_groups
+from ventwatch.recorders.time_columns import TimeColumns, find_time_columns, time_groups
 
 _QUALITY_WORD = re.compile(r"(?i)(?:good|bad|uncertain|ok)(?![a-z]{2}).*|")
 
@@ -17,7 +17,7 @@ def _words(header: str) -> str:
 
 def time_columns_of(grid: Grid, headers: list[str], first_row: int, place: int, taken: set[int]) -> TimeColumns:
     """Where tags have times of their own, as in an export of compressed data, the nearest on the tag's left."""
-    row, taken = grid.head[first_row], taken | fixed_times(grid.head[first_row:])
+    row = grid.head[first_row]
     groups = time_groups(headers, row, taken)
     if own := next((group for group in reversed(groups) if group[0] < place), None):
         taken = taken | {index for group in groups if group is not own for index in group}

@@ -11,8 +11,8 @@ from ventwatch.errors import InputError
 from ventwatch.recorders.cells import Cells
 from ventwatch.recorders.companions import unit_in_rows, zone_in_rows
 from ventwatch.recorders.grids import Body, Grid
-from ventwatch.recorders.headers import UNIT_HEADERS, HeaderIndex, plain, split_unit, unit_named
-from ventwatch.recorders.tags import NoReadingError, NoTagError, Tag, TagTable, flagged_by, only_unit
+from ventwatch.recorders.headers import UNIT_HEADERS, HeaderIndex, plain, split_unit
+from ventwatch.recorders.tags import NoReadingError, NoTagError, Tag, TagTable, flagged_by, only_unit, units_in
 from ventwatch.recorders.time_columns import find_time_columns, fixed_times, has_date
 from ventwatch.recorders.timestamps import Times
 from ventwatch.times import MICROS_PER_SECOND
@@ -102,9 +102,9 @@ def read_long(
                 micros
                 + fraction.where(own).text.cast(pl.Int64, strict=False).fill_null(0).clip(0, 999).to_numpy() * 1000
             )
-        stated = cells["unit"].where(own).text.drop_nulls().unique().to_list() if "unit" in cells else []
+        stated = units_in(cells["unit"].where(own)) if "unit" in cells else set()
         units = (
-            {unit_named(text) or text for text in stated}
+            stated
             | {HeaderIndex([tag]).unit(0, name) for tag in tags}
             | {split_unit(values.column)[1], unit_in_rows(grid, under_header, parts["value"])}
         )

@@ -7,6 +7,7 @@ from ventwatch.engine.exact import Flags, Ints
 from ventwatch.errors import InputError
 from ventwatch.inputs.tables import suggest
 from ventwatch.recorders.cells import Cells
+from ventwatch.recorders.headers import unit_named
 
 # OPC's and Ignition's good qualities are 192 to 223. FactoryTalk leaves a good status blank.
 _GOOD_QUALITY = r"(?i)^(?:good.*|ok|true|(?:19[2-9]|2[01][0-9]|22[0-3])(?:\.0*)?)$"
@@ -48,6 +49,10 @@ class NoTagError(NoReadingError):
         )
         found = f"{place} has {', '.join(map(repr, present)) or 'nothing'}{next(hints, '')}"
         super().__init__(f"{file}: none of the plant file's columns ({names}) is here; {found}")
+
+
+def units_in(column: Cells) -> set[str]:
+    return {unit_named(text) or text for text in column.text.drop_nulls().unique()}
 
 
 def only_unit(file: str, name: str, stated: set[str | None]) -> str | None:

@@ -10,9 +10,9 @@ from ventwatch.errors import InputError
 from ventwatch.recorders.cells import Cells
 from ventwatch.recorders.companions import quality_column, time_columns_of, unit_column, unit_in_rows, zone_in_rows
 from ventwatch.recorders.grids import Body, Grid, cell_at
-from ventwatch.recorders.headers import HeaderIndex, unit_named
-from ventwatch.recorders.tags import NoReadingError, NoTagError, Tag, TagTable, flagged_by, only_unit
-from ventwatch.recorders.time_columns import IS_DATE, has_date
+from ventwatch.recorders.headers import HeaderIndex
+from ventwatch.recorders.tags import NoReadingError, NoTagError, Tag, TagTable, flagged_by, only_unit, units_in
+from ventwatch.recorders.time_columns import IS_DATE, fixed_times, has_date
 
 _YOKOGAWA_MARKS = (99999.0, -99999.0)  # over-range and burnout
 ToUtc = Callable[[Cells], Ints]
@@ -29,8 +29,7 @@ def read_wide(grid: Grid, wanted: Collection[str], to_utc: ToUtc) -> TagTable:
     )
     # DataLink can put a tag's name over its times, with its values in the next column.
     places = {
-        name: at + (headers[at + 1 : at + 2] == [""] and ":" in cell_at(row, at) and has_date(row[at : at + 1]))
-        for name, at in named.items()
+        name: at + (headers[at + 1 : at + 2] == [""] and _has_date_and_clock(row, at)) for name, at in named.items()
     }
     rows, under_header = [row for row in grid.head[first_row:] if has_date(row)], range(header_row + 1, first_row)
     qualities = {
@@ -40,15 +39,14 @@ def read_wide(grid: Grid, wanted: Collection[str], to_utc: ToUtc) -> TagTable:
     }
     units = {name: found for name, at in places.items() if (found := unit_column(headers, rows, at))}
     taken = {*places.values(), *qualities.values(), *units.values()}
-    times = {name: time_columns_of(grid, headers, first_row, at, taken) for name, at in places.items()}
+    not_times = taken | fixed_times(rows)
+    times = {name: time_columns_of(grid, headers, first_row, at, not_times) for name, at in places.items()}
     used = taken | {index for columns in times.values() for index in columns.indexes}
     body, index = Body(grid, headers, used, first_row), HeaderIndex(headers)
 
     def unit_of(name: str, keep: Flags) -> str | None:
         if name in units:
-            stated = {
-                unit_named(text) or text for text in body.cells(units[name]).where(keep).text.drop_nulls().unique()
-            }
+            stated = units_in(body.cells(units[name]).where(keep))
             return only_unit(grid.name, name, stated | {index.unit(named[name], name)})
         around = [*under_header, *([header_row - 1] if header_row and places[name] else [])]
         return index.unit(named[name], name) or unit_in_rows(grid, around, places[name], [2] * (layout == "TOA5"))
@@ -74,14 +72,17 @@ def read_wide(grid: Grid, wanted: Collection[str], to_utc: ToUtc) -> TagTable:
     return table
 
 
+def _has_date_and_clock(row: list[str], index: int) -> bool:
+    return ":" in cell_at(row, index) and has_date(row[index : index + 1])
+
+
 def _has_number(row: list[str], indexes: Collection[int]) -> bool:
     return any(re.fullmatch(r"[-+.]?[0-9][0-9.,eE+ -]*", cell_at(row, index)) for index in indexes)
 
 
 def _may_lack_headers(grid: Grid, header_row: int, row: list[str]) -> bool:
     """Otherwise a longer row has slipped, as when a decimal comma is not quoted."""
-    last = len(grid.head[header_row]) - 1
-    return ":" in cell_at(row, last) and has_date(row[last : last + 1])
+    return _has_date_and_clock(row, len(grid.head[header_row]) - 1)
 
 
 def _find_header(grid: Grid, wanted: Collection[str], layout: str) -> tuple[int, dict[str, int]]:
@@ -131,15 +132,19 @@ def _rows_of_readings(times: Cells, columns: list[Cells], layout: str) -> tuple[
     empty, position = no_reading & ~times.filled(), np.arange(len(times))
     if layout == "Yokogawa" and (other := ~timed & ~empty & ~times.matching("^[0-9]")).any():
         return (position < other.argmax()) & ~empty, (position >= other.argmax()) & ~empty  # its messages
-    repeated_header = np.logical_and.reduce([cells.text.eq_missing(cells.column).to_numpy() for cells in columns])
     # A last row that starts like a time is a damaged reading, not a footer.
     footer = (position > np.flatnonzero(timed).max(initial=0)) & ~times.matching("^[0-9]")
-    passed_over = ~timed & (repeated_header | no_reading | footer)
+    passed_over = ~timed & (_repeats_header(columns) | no_reading | footer)
     return ~passed_over, passed_over & ~empty
 
 
+def _repeats_header(columns: list[Cells]) -> Flags:
+    repeats: Flags = np.logical_and.reduce([cells.text.eq_missing(cells.column).to_numpy() for cells in columns])
+    return repeats
+
+
 def _refuse_other_header(dates: Cells, columns: list[Cells], passed_over: Flags) -> None:
-    if passed_over.any():
-        same = np.logical_and.reduce([cells.text.eq_missing(cells.column).to_numpy() for cells in columns])
-        if (other := passed_over & dates.text.eq_missing(dates.column).to_numpy() & ~same).any():
-            raise dates.error(int(other.argmax()), "begins a header with other columns; save each part as its own file")
+    if not passed_over.any():
+        return
+    if (other := passed_over & dates.text.eq_missing(dates.column).to_numpy() & ~_repeats_header(columns)).any():
+        raise dates.error(int(other.argmax()), "begins a header with other columns; save each part as its own file")
