@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ventwatch.alarms.machine import Alarm, AlarmKey, Event, Transition, transition
+from ventwatch.alarms.stopwatches import Stopwatches
 from ventwatch.errors import NotFoundError
 from ventwatch.plant.alarms import Priority
+from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +33,8 @@ class Delays(NamedTuple):
 
 
 _AT_ONCE = Delays(0, 0)
+_LONGEST_SHELF = 12 * 60 * MICROS_PER_MINUTE
+_SMALLEST_CLOCK_STEP = MICROS_PER_MINUTE
 
 
 class Board:
@@ -42,8 +46,9 @@ class Board:
         self._active: defaultdict[str, set[AlarmKey]] = defaultdict(set)
         self._shelved: set[AlarmKey] = set()
         self._journal: list[Transition] = []
-        self._present_since: dict[str, dict[AlarmKey, float]] = {}
-        self._absent_since: dict[str, dict[AlarmKey, float]] = {}
+        self._on_delays: defaultdict[str, Stopwatches] = defaultdict(Stopwatches)
+        self._off_delays: defaultdict[str, Stopwatches] = defaultdict(Stopwatches)
+        self._clock_offset: int | None = None
         for alarm in stored:
             self._keep(alarm)
 
@@ -58,26 +63,33 @@ class Board:
         delays: Delays = _AT_ONCE,
         is_unknown: Callable[[AlarmKey], bool] = lambda _: False,
     ) -> None:
-        """All the conditions of one kind. An alarm whose condition is absent clears, but missing data clears none."""
-        active, since = self._active[kind], self._present_since.get(kind, {})
-        waiting = self._present_since[kind] = {key: since.get(key, moment.elapsed) for key in present.keys() - active}
+        """All the conditions of one kind. An alarm whose condition is absent clears, but missing data clears none.
+
+        Missing data pauses a delay. If it began the delay afresh, a bad poll now and then would hide any alarm.
+        """
+        self._follow_clock(moment)
+        active = self._active[kind]
+        held = self._on_delays[kind].advance(present.keys() - active, is_unknown, moment.elapsed)
         for key, condition in present.items():
-            if key in waiting:
-                if moment.elapsed - waiting[key] >= delays.on:
+            if key in held:
+                if held[key] >= delays.on:
+                    self._on_delays[kind].reset(key)
                     self._raise(key, condition, moment.now)
             elif self.alarms[key].message != condition.message:
                 self.alarms[key] = replace(self.alarms[key], message=condition.message)
 
-        since = self._absent_since.get(kind, {})
-        absent = {key: since.get(key, moment.elapsed) for key in active - present.keys() if not is_unknown(key)}
-        self._absent_since[kind] = absent
-        for key, began in absent.items():
-            if moment.elapsed - began >= delays.off:
+        absent = {key for key in active - present.keys() if not is_unknown(key)}
+        gone = self._off_delays[kind].advance(absent, lambda key: key in active and key not in present, moment.elapsed)
+        for key, seconds in gone.items():
+            if seconds >= delays.off:
+                self._off_delays[kind].reset(key)
                 self._apply(self.alarms[key], "cleared", moment.now)
 
     def expire_shelves(self, now: int) -> None:
         for alarm in [self.alarms[key] for key in self._shelved]:
-            if (alarm.shelved_until_micros or 0) <= now:
+            left = (alarm.shelved_until_micros or 0) - now
+            # One with more left than any can have was made under another clock, so its age is unknown.
+            if left <= 0 or left > _LONGEST_SHELF + _SMALLEST_CLOCK_STEP:
                 self._apply(alarm, "shelf_expired", now)
 
     def happened(self, key: AlarmKey, condition: Condition, now: int) -> None:
@@ -97,6 +109,17 @@ class Board:
     def take_journal(self) -> list[Transition]:
         journal, self._journal = self._journal, []
         return journal
+
+    def _follow_clock(self, moment: Moment) -> None:
+        """When the clock is set, each shelf keeps the time that it had left."""
+        before = self._clock_offset
+        self._clock_offset = moment.now - round(moment.elapsed * MICROS_PER_SECOND)
+        step = 0 if before is None else self._clock_offset - before
+        if abs(step) < _SMALLEST_CLOCK_STEP:
+            return
+        for alarm in [self.alarms[key] for key in self._shelved]:
+            until = (alarm.shelved_until_micros or 0) + step
+            self._apply(alarm, "shelved", moment.now, "ventwatch", "the clock was set", until)
 
     def _raise(self, key: AlarmKey, condition: Condition, now: int) -> None:
         alarm = self.alarms.get(key) or Alarm(key, condition.priority, condition.message)

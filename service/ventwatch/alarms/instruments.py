@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ventwatch.alarms.board import Board, Condition, Delays, Moment
+from ventwatch.alarms.flicker import Flicker
 from ventwatch.alarms.machine import AlarmKey
 from ventwatch.alarms.signals import Quantities, Signals
 from ventwatch.engine.exact import MILLION, Flags
@@ -21,6 +22,7 @@ CONNECTION, INSTRUMENT, FLAT_LINE, OVER_RANGE, PRESSURE = (
     "pressure",
 )
 _PRESSURE_DEADBAND = 0.02  # of the band's width
+_DROPPING_OUT = "keeps dropping out"
 
 
 class SourceState(NamedTuple):
@@ -29,6 +31,7 @@ class SourceState(NamedTuple):
     places: range
     outage: str | None
     """Why nothing can be read from it, if that is so."""
+    poll_seconds: float = 1
 
 
 class InstrumentAlarms:
@@ -40,6 +43,7 @@ class InstrumentAlarms:
         self._last_values = np.zeros(len(roles), np.int64)
         self._steady_since = np.full(len(roles), np.nan)
         self._has_moved = np.zeros(len(roles), np.bool_)
+        self._flickers: tuple[Flicker, Flicker] | None = None
 
         self._banded = {
             name: device for name, device in plant.devices.items() if device.pressure_drop_band and device.is_polled
@@ -61,9 +65,12 @@ class InstrumentAlarms:
         for source in sources:
             if source.outage:
                 unread[source.places.start : source.places.stop] = True
-        self._update_connections(sources, unread, moment)
+        dropping_sources, flickering = self._find_flicker(sources, good, unread, moment)
+        self._update_connections(sources, dropping_sources, unread, moment)
 
         def fault(place: int) -> Condition:
+            if good[place]:
+                return Condition("medium", f"The {signals.names[place][1]} reading keeps failing and coming back")
             label = Quality(quality[place]).label.replace("_", " ")
             return Condition("medium", f"No good {signals.names[place][1]} reading: {label} ({reason(place)})")
 
@@ -75,9 +82,8 @@ class InstrumentAlarms:
                 "low", f"The {signals.names[place][1]} reading has not moved for {settings.flat_line_minutes:g} min"
             )
 
-        self._update(
-            INSTRUMENT, ~good & ~unread, unread, fault, Delays(settings.fault_seconds, settings.fault_seconds), moment
-        )
+        faulty = (~good | flickering) & ~unread
+        self._update(INSTRUMENT, faulty, unread, fault, Delays(settings.fault_seconds, settings.fault_seconds), moment)
         is_over = quality == Quality.OVER_RANGE.value
         self._update(OVER_RANGE, is_over & ~idle, ~good & ~idle, over, Delays(0, settings.clear_seconds), moment)
         is_flat, doubtful = self._flat_lines(good, idle | is_over, moment)
@@ -102,8 +108,31 @@ class InstrumentAlarms:
         }
         self._board.update(kind, conditions, moment, delays, is_unknown)
 
-    def _update_connections(self, sources: Sequence[SourceState], unread: Flags, moment: Moment) -> None:
+    def _find_flicker(
+        self, sources: Sequence[SourceState], good: Flags, unread: Flags, moment: Moment
+    ) -> tuple[Flags, Flags]:
+        """Among the sources, and among the channels."""
+        if self._flickers is None:
+            channel_polls = np.ones(len(good))
+            for source in sources:
+                channel_polls[source.places.start : source.places.stop] = source.poll_seconds
+            source_polls = np.array([source.poll_seconds for source in sources], np.float64)
+            self._flickers = Flicker(source_polls), Flicker(channel_polls)
+        of_sources, of_channels = self._flickers
+        is_out = np.array([bool(source.outage) for source in sources], np.bool_)
+        return (
+            of_sources.update(is_out, ~is_out, moment.elapsed),
+            of_channels.update(~good & ~unread, good & ~unread, moment.elapsed),
+        )
+
+    def _update_connections(
+        self, sources: Sequence[SourceState], dropping: Flags, unread: Flags, moment: Moment
+    ) -> None:
         """One dead controller or gateway is one alarm, however many channels or units it has."""
+        sources = [
+            source._replace(outage=_DROPPING_OUT) if drops and not source.outage else source
+            for source, drops in zip(sources, dropping.tolist(), strict=True)
+        ]
         alive = {source.connection for source in sources if not source.outage}
         down: dict[str, list[SourceState]] = {}
         for source in sources:
@@ -114,7 +143,11 @@ class InstrumentAlarms:
             devices = {self._signals.names[place][0] for source in group for place in source.places}
             count = sum(len(source.places) for source in group)
             key = AlarmKey(CONNECTION, devices.pop() if len(devices) == 1 else None, subject)
-            present[key] = Condition("high", f"{subject} is down, and {count} channel(s) with it: {group[0].outage}")
+            if group[0].outage == _DROPPING_OUT:
+                message = f"{subject} {_DROPPING_OUT}, and {count} channel(s) with it"
+            else:
+                message = f"{subject} is down, and {count} channel(s) with it: {group[0].outage}"
+            present[key] = Condition("high", message)
         untried = {name for s in sources if unread[s.places.start] and not s.outage for name in (s.connection, s.label)}
         delays = Delays(self._settings.fault_seconds, self._settings.fault_seconds)
         self._board.update(CONNECTION, present, moment, delays, lambda key: key.subject in untried)

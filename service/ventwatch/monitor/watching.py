@@ -24,7 +24,8 @@ class Watcher:
         sources = []
         for feed in self._feeds:
             places, outage = range(feed.first, feed.first + len(feed.names)), feed.outage(moment.now)
-            sources.append(SourceState(feed.group.connection_id, feed.group.label, places, outage))
+            group = feed.group
+            sources.append(SourceState(group.connection_id, group.label, places, outage, group.connection.poll_seconds))
             if feed.latest:
                 poll, own = feed.latest[0], slice(places.start, places.stop)
                 self._signals.values[own] = poll.values
