@@ -1,12 +1,15 @@
 import asyncio
+import threading
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 
 class Cable:
-    """A loopback relay to a database server, which a test can cut."""
+    """A loopback relay to a database server, which a test can cut, or freeze so that it accepts and relays nothing."""
 
     def __init__(self, url):
         self._url, self._relays, self.is_cut = url, set(), False
+        self.is_frozen = False
 
     async def __aenter__(self):
         self._server = await asyncio.start_server(self._relay, "127.0.0.1", 0)
@@ -26,6 +29,8 @@ class Cable:
     async def _relay(self, reader, writer):
         async def pipe(source, sink):
             while data := await source.read(65536):
+                while self.is_frozen:
+                    await asyncio.sleep(0.02)
                 sink.write(data)
 
         ends, pipes = [writer], []
@@ -44,3 +49,19 @@ class Cable:
             for task in pipes:
                 task.cancel()
             await asyncio.gather(*pipes, return_exceptions=True)
+
+
+@contextmanager
+def threaded_cable(url):
+    """On a thread of its own, for callers that block."""
+    loop, cable = asyncio.new_event_loop(), Cable(url)
+    loop.run_until_complete(cable.__aenter__())
+    thread = threading.Thread(target=loop.run_forever)
+    thread.start()
+    try:
+        yield cable
+    finally:
+        asyncio.run_coroutine_threadsafe(cable.__aexit__(), loop).result()
+        loop.call_soon_threadsafe(loop.stop)
+        thread.join()
+        loop.close()

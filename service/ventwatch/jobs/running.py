@@ -5,6 +5,8 @@ import json
 import sys
 from typing import Any
 
+from starlette.concurrency import run_in_threadpool
+
 from ventwatch.errors import InputError, VentwatchError
 from ventwatch.store.database import Database
 
@@ -19,6 +21,8 @@ class Jobs:
         self._waiting = 0
 
     async def run(self, db: Database, kind: str, **job: Any) -> Any:
+        # Before it waits its turn, so that a database that is locked or frozen is a prompt refusal.
+        await run_in_threadpool(db.check_ready, _site_to_write(kind, job))
         if self._waiting >= _MOST_WAITING:
             raise VentwatchError("other reports or imports are waiting; try again when they are done")
         self._waiting += 1
@@ -31,6 +35,11 @@ class Jobs:
         if "error" in answer:
             raise (InputError if answer["exit_status"] == InputError.exit_status else VentwatchError)(answer["error"])
         return answer["result"]
+
+
+def _site_to_write(kind: str, job: dict[str, Any]) -> str | None:
+    source = {"import": "plant", "issue": "order"}.get(kind)
+    return str(job[source]["site"]["id"]) if source else None
 
 
 async def _ask(job: dict[str, Any]) -> Any:

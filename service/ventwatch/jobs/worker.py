@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ventwatch.errors import VentwatchError
+from ventwatch.store import deadlines
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 
@@ -39,7 +40,7 @@ def main() -> None:
     if hasattr(os, "nice") and job["kind"] != "import":  # an import takes the write lock, and must not dawdle with it
         os.nice(10)
     try:
-        with closing(Database(job["db"])) as db:
+        with closing(Database(job["db"])) as db, deadlines.within(deadlines.JOB):
             answer = {"result": _do(db, job)}
     except VentwatchError as error:
         answer = {"error": str(error), "exit_status": error.exit_status}

@@ -6,18 +6,21 @@ alarming go on without the server, across restarts too. It also queues each batc
 
 import logging
 import threading
+import time
+from concurrent.futures import Future, wait
 from contextlib import closing
 from pathlib import Path
 from uuid import uuid4
 
 from ventwatch.monitor.forwarding import Forwarder
 from ventwatch.monitor.sinks import Incident, Sink
+from ventwatch.monitor.threads import start_in_background
 from ventwatch.plant.site import Plant
 from ventwatch.record.adoption import adopt, adopt_within
 from ventwatch.record.batch import Batch, Roster
 from ventwatch.record.packing import RunDescription, pack_batch, unpack_batch
-from ventwatch.store import buffer, copying, credentials
-from ventwatch.store.database import CorruptError, Database, StoreError
+from ventwatch.store import buffer, copying, credentials, deadlines
+from ventwatch.store.database import CorruptError, Database, LockedError, StoreError
 from ventwatch.store.entries import Author
 from ventwatch.store.lock import CollectorLock, SecondCollectorError
 from ventwatch_drivers.clock import Clock
@@ -25,11 +28,18 @@ from ventwatch_drivers.clock import Clock
 _IDLE_SECONDS, _LONGEST_RETRY_SECONDS, _LAST_FORWARD_SECONDS = 1.0, 4.0, 3.0
 # Copying the recent past afresh is also what keeps the buffer small.
 _REFRESH_SECONDS = 86_400
+# What the server has not done by then goes on behind the polls.
+_LONGEST_START_SECONDS = 8.0
+# A server that is at work is never cut off, but people must hear that readings are waiting for it.
+_STALLED_SECONDS = 40
+_RecentPast = tuple[int, int, list[copying.Chunk]]
 log = logging.getLogger(__name__)
 
 
 class BufferedSink(Sink):
     def __init__(self, record: Database, plant: Plant, author: Author, path: Path, clock: Clock) -> None:
+        self._trouble: str | None = None
+        self._round_began: float | None = None
         super().__init__(record, plant, author)
         self.local = Database(str(path))
         self._site_id = plant.site.id
@@ -45,6 +55,18 @@ class BufferedSink(Sink):
         self._copied: tuple[int, float] | None = None
         """The server's last entry that the buffer reflects, and when it was copied."""
         self._purge_before: int | None = None
+        self._catching_up: Future[_RecentPast | None] | None = None
+
+    @property
+    def server_trouble(self) -> str | None:
+        began = self._round_began
+        if self._trouble is None and began is not None and time.monotonic() - began > _STALLED_SECONDS:
+            return f"database {self.record.name}: it has taken nothing for over {_STALLED_SECONDS} s"
+        return self._trouble
+
+    @server_trouble.setter
+    def server_trouble(self, trouble: str | None) -> None:
+        self._trouble = trouble
 
     def open(self) -> None:
         self._lock.hold()
@@ -57,12 +79,14 @@ class BufferedSink(Sink):
         with self.local.writing(self._site_id) as tx:
             self.backlog, earlier_runs = buffer.depth(tx), buffer.runs(tx)
             self._forwarder.logins = credentials.read(tx)
+        self._catching_up = start_in_background(lambda: self._catch_up(earlier_runs))
         try:
-            self._forwarder.connect()
-            # With a backlog, the buffer knows more than the server. A long one is left for the background.
-            if self.backlog < 1000 and not any(self._forwarder.forward(run, finished=True) for run in earlier_runs):
+            if not wait([self._catching_up], _LONGEST_START_SECONDS).done:
+                raise StoreError(f"database {self.record.name}: it is slow to answer")
+            if recent_past := self._catching_up.result():
                 self.backlog = 0
-                self._copy_recent_past()
+                self._forwarder.take_count()
+                self._replace_record(None, recent_past)
         except StoreError as error:
             self._note_trouble(str(error))
         adopt(self.local, self.plant, self.author)
@@ -90,10 +114,20 @@ class BufferedSink(Sink):
         self._wake.set()
         if self._thread.is_alive():
             self._thread.join(_LAST_FORWARD_SECONDS)
-        if not self._thread.is_alive():
+        is_catching_up = self._catching_up is not None and not self._catching_up.done()
+        if not self._thread.is_alive() and not is_catching_up:
             self._forwarder.disconnect()
             self.local.close()
         super().close()
+
+    def _catch_up(self, earlier_runs: list[buffer.Run]) -> _RecentPast | None:
+        """Claim the site and send what earlier runs left. Gives the server's recent past if it then has everything."""
+        with deadlines.within(deadlines.PROMPT):
+            self._forwarder.connect()
+            # With a backlog, the buffer knows more than the server. A long one is left for the background.
+            if self.backlog >= 1000 or any(self._forwarder.forward(run, finished=True) for run in earlier_runs):
+                return None
+            return self._forwarder.recent_past(None)
 
     def _write(self, batch: Batch) -> None:
         with self.keeper.writing() as tx:
@@ -104,21 +138,27 @@ class BufferedSink(Sink):
         self._run, self._sequence, self.backlog = run, self._sequence + 1, self.backlog + bool(batch)
 
     def _keep_forwarding(self) -> None:
+        if self._catching_up:
+            wait([self._catching_up])  # the forwarder is for one thread at a time
+            self._catching_up = None
         delay = 0.0
         while True:
+            self._round_began = time.monotonic()
             last_time = self._stopping.is_set()
             self._wake.clear()
             try:
                 more, delay = self._forward_some(), 0.0
                 self._note_trouble(None)
             except Exception as error:
-                if not isinstance(error, StoreError | SecondCollectorError) and self.server_trouble is None:
+                if not isinstance(error, StoreError | SecondCollectorError) and self._trouble is None:
                     log.exception("forwarding failed")
                 if isinstance(error, CorruptError):
                     self._set_aside_if_damaged()
-                self._forwarder.disconnect()
+                if not isinstance(error, LockedError):  # giving up the site would let a second collector in
+                    self._forwarder.disconnect()
                 self._note_trouble(str(error) or type(error).__name__)
                 more, delay = False, min(2 * delay + 0.25, _LONGEST_RETRY_SECONDS)
+            self._round_began = None
             if last_time and not more:
                 return
             if not more:
@@ -146,9 +186,12 @@ class BufferedSink(Sink):
         return False
 
     def _copy_recent_past(self) -> None:
-        """The server's record replaces the buffer's, and whatever the server does not have yet is applied again."""
         run = self._run
-        last_entry, through, chunks = self._forwarder.recent_past(run)
+        self._replace_record(run, self._forwarder.recent_past(run))
+
+    def _replace_record(self, run: buffer.Run | None, recent_past: _RecentPast) -> None:
+        """The server's record replaces the buffer's, and whatever the server does not have yet is applied again."""
+        last_entry, through, chunks = recent_past
         with self._writing:
             if run is None:
                 with self.local.writing(self._site_id) as tx:
@@ -199,8 +242,8 @@ class BufferedSink(Sink):
         self.incidents.append(Incident("buffer", message))
 
     def _note_trouble(self, trouble: str | None) -> None:
-        if trouble and not self.server_trouble:
+        if trouble and not self._trouble:
             log.warning("buffering on local disk, because the server cannot be written: %s", trouble)
-        elif self.server_trouble and not trouble:
+        elif self._trouble and not trouble:
             log.info("the database server is back; forwarding the buffer")
         self.server_trouble = trouble

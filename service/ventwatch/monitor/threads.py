@@ -11,6 +11,10 @@ Result = TypeVar("Result")
 
 async def in_background(work: Callable[[], Result]) -> Result:
     """Like `asyncio.to_thread`, but the thread is abandoned at exit."""
+    return await asyncio.wrap_future(start_in_background(work))
+
+
+def start_in_background(work: Callable[[], Result]) -> Future[Result]:
     future: Future[Result] = Future()
 
     def run() -> None:
@@ -21,4 +25,4 @@ async def in_background(work: Callable[[], Result]) -> Result:
                 future.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
-    return await asyncio.wrap_future(future)
+    return future

@@ -2,15 +2,16 @@
 
 import sqlite3
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import URL, Engine, create_engine, event, exc, make_url
 
 from ventwatch.errors import InputError
+from ventwatch.store.deadlines import current_deadlines
 
-_SQLITE_BUSY_SECONDS = 20
+_POOL_WAIT_SECONDS = 5
 # A dead network must fail within seconds at both ends, so that the client buffers and the server frees its locks.
 _SERVER_DEADLINES = {
-    "connect_timeout": 5,
     "keepalives_idle": 10,
     "keepalives_interval": 5,
     "keepalives_count": 3,
@@ -45,10 +46,27 @@ def make_engine(url: URL) -> Engine:
     if url.get_backend_name() == "postgresql":
         defaults = {**_SERVER_DEADLINES, "application_name": "ventwatch"}
         settings = {key: value for key, value in defaults.items() if key not in url.query}
-        return create_engine(url, connect_args=settings, pool_pre_ping=True, max_overflow=40, hide_parameters=True)
-    engine = create_engine(url, connect_args={"timeout": _SQLITE_BUSY_SECONDS}, max_overflow=-1, hide_parameters=True)
+        engine = create_engine(
+            url,
+            connect_args=settings,
+            pool_pre_ping=True,
+            max_overflow=40,
+            pool_timeout=_POOL_WAIT_SECONDS,
+            hide_parameters=True,
+        )
+        # Imported only now, because psycopg is slow to load and a SQLite record never needs it.
+        from ventwatch.store.server_connection import Connector
+
+        event.listen(engine, "do_connect", Connector().connect)
+        return engine
+    engine = create_engine(url, max_overflow=-1, hide_parameters=True)
+    event.listen(engine, "do_connect", _limit_first_wait)
     event.listen(engine, "connect", _prepare_sqlite)
     return engine
+
+
+def _limit_first_wait(_dialect: object, _record: object, _arguments: object, parameters: dict[str, Any]) -> None:
+    parameters["timeout"] = current_deadlines().lock_seconds
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:

@@ -12,11 +12,13 @@ from sqlalchemy import Connection, Table, exc, func, insert, inspect, select, te
 from ventwatch.errors import NotFoundError, VentwatchError
 from ventwatch.store import schema, timescale
 from ventwatch.store.connecting import make_engine, parse_target
+from ventwatch.store.deadlines import current_deadlines
 
 FORMAT = "0001"
 """The newest migration."""
 _SCHEMA_LOCK = 0x76656E74
 _ROWS_WORTH_COPYING = 20
+_LOCK_NOT_AVAILABLE = "55P03"
 
 
 class StoreError(VentwatchError):
@@ -25,6 +27,10 @@ class StoreError(VentwatchError):
 
 class CorruptError(StoreError):
     """A SQLite file is damaged."""
+
+
+class LockedError(StoreError):
+    """The database answers, but someone else has held a lock past the deadline."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,7 +100,10 @@ class Database:
             yield
         except (exc.DBAPIError, exc.TimeoutError, self.engine.dialect.loaded_dbapi.Error) as error:
             cause = getattr(error, "orig", error)
-            damaged = getattr(cause, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+            code = getattr(cause, "sqlite_errorcode", 0) & 0xFF
+            if code == sqlite3.SQLITE_BUSY or getattr(cause, "sqlstate", None) == _LOCK_NOT_AVAILABLE:
+                raise LockedError(f"database {self.name}: the database is locked by other work") from error
+            damaged = code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
             reason = " ".join(str(cause).split())[:300]
             raise (CorruptError if damaged else StoreError)(f"database {self.name}: {reason}") from error
 
@@ -103,10 +112,10 @@ class Database:
         pool = self.engine.pool
         try:
             with self.errors_translated(), self.engine.begin() as connection:
-                if not self.is_server:
-                    connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
-                elif not write:
-                    connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+                if self.is_server:
+                    _begin_on_server(connection, write)
+                else:
+                    _begin_in_file(connection, write)
                 yield connection
         finally:
             # Background work can outlast `close`, and must not leave its connection behind.
@@ -136,10 +145,27 @@ class Database:
     def add_site(self, site_id: str) -> None:
         """Unless it is there already."""
         self._site_keys.pop(site_id, None)  # the server may have been restored since it was last looked up
+        if site_id in self.site_ids():
+            return  # without waiting for any lock
         with self._changing_everyones_tables() as connection:
             if connection.scalar(select(schema.sites.c.key).where(schema.sites.c.id == site_id)) is None:
                 counters = dict.fromkeys(("last_entry", "last_serial", "last_source", "last_seal"), 0)
                 connection.execute(insert(schema.sites).values(id=site_id, head=b"", **counters))
+
+    def check_ready(self, site_id: str | None = None) -> None:
+        """Raises StoreError if the tables cannot be read now, or the site that is named cannot be written.
+
+        For long work, which should be refused at once and not fail half-way.
+        """
+        with self.transaction(write=False) as connection:
+            if self.is_server:
+                tables = ", ".join(f"ONLY {name}" for name in schema.metadata.tables)
+                connection.exec_driver_sql(f"LOCK TABLE {tables} IN ACCESS SHARE MODE")
+            else:
+                connection.execute(select(schema.sites.c.key)).all()
+        if site_id is not None:
+            with self.writing(site_id):
+                pass
 
     def check_file(self) -> None:
         """Raises CorruptError if a SQLite file's structure is damaged."""
@@ -173,3 +199,23 @@ class Database:
                 raise NotFoundError(f"the record in {self.name} has no site '{site_id}'")
             self._site_keys[site_id] = key
         return self._site_keys[site_id]
+
+
+def _begin_on_server(connection: Connection, write: bool) -> None:
+    """The server keeps the deadlines too, so that work which the client has given up does not pile up there."""
+    deadlines = current_deadlines()
+    settings = [
+        f"SET LOCAL lock_timeout = {round(deadlines.lock_seconds * 1000)}",
+        f"SET LOCAL statement_timeout = {round(deadlines.statement_seconds * 1000)}",
+    ]
+    if not write:
+        settings.insert(0, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+    connection.exec_driver_sql("; ".join(settings))
+
+
+def _begin_in_file(connection: Connection, write: bool) -> None:
+    milliseconds = round(current_deadlines().lock_seconds * 1000)
+    if connection.info.get("busy_timeout") != milliseconds:
+        connection.exec_driver_sql(f"PRAGMA busy_timeout = {milliseconds}")
+        connection.info["busy_timeout"] = milliseconds
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
