@@ -9,10 +9,15 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from aiosmtpd.controller import Controller
 
+from tests.support.databases import sql
 from tests.support.live import MINUTE, START, polled_plant
 from tests.support.processes import free_port
 from tests.support.records import DIP
+from ventwatch.alarms.board import Condition
+from ventwatch.alarms.machine import AlarmKey
 from ventwatch.errors import InputError
+from ventwatch.monitor.buffering import BufferedSink
+from ventwatch.store import seals
 
 ROUTES = """
 [notifications.shift]
@@ -36,8 +41,10 @@ def hook(monkeypatch):
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-            (server.received if server.status == 200 else server.refused).append(body)
-            self.send_response(server.status)
+            is_refused = int(self.headers["Content-Length"]) > 2000 or "unwelcome" in body["message"]
+            status = 400 if is_refused else server.status
+            (server.received if status == 200 else server.refused).append(body)
+            self.send_response(status)
             self.end_headers()
 
         def log_message(self, *_):
@@ -124,3 +131,64 @@ async def test_an_unusable_url_stops_the_start_without_showing_it(running, hook,
     with pytest.raises(InputError, match=r"notifications\.engineer: its URL is not") as refusal:
         await running(PLANT, lambda *_: 800).__aenter__()
     assert "hunter2" not in str(refusal.value)
+
+
+SHIFT = '[notifications.shift]\nurl_env = "SHIFT_HOOK"\n'
+SEAL_ONLY = polled_plant(TEXT + SHIFT + "priorities = []\ndaily_seal = true\n")
+DAY = 86_400
+
+
+def announce(live, device, priority, message):
+    live.monitor.board.happened(AlarmKey("trial", device, ""), Condition(priority, message), live.clock.now())
+
+
+async def idle(live, seconds=10):
+    for _ in range(seconds):
+        await live.clock.advance(1)
+        await asyncio.sleep(0.01)
+
+
+async def test_a_flood_is_split_and_a_refused_notice_holds_up_no_other(running, hook):
+    async with running(polled_plant(TEXT + SHIFT), lambda *_: 800) as live:
+        announce(live, "odd", "medium", "unwelcome")
+        for number in range(10):
+            announce(live, f"unit-{number}", "high" if number == 9 else "medium", "It is cold. " * 20)
+        await run_until(live, lambda: len(live.monitor.notifier.waiting) == 1)
+        sent = "".join(message["message"] for message in hook.received)
+        assert [sent.count(f"unit-{number} trial") for number in range(10)] == [1] * 10
+        assert [m["title"][:6] for m in hook.received if "unit-9" in m["message"]] == ["[HIGH]"]
+
+        await run_until(live, lambda: "has refused 1" in str(live.monitor.board.alarms))
+        assert "odd trial" in live.monitor.board.alarms["notification", None, "shift"].message
+
+
+async def test_the_seal_is_sent_once_a_day_whatever_the_clock_and_verifies(running, hook, ventwatch, db_target):
+    async def seals_after_a_start(days):
+        async with running(SEAL_ONLY, lambda *_: 700, START + days * DAY * 10**6) as live:
+            await idle(live, 20)
+            await run_until(live, lambda: not live.monitor.notifier.waiting)
+            await idle(live, 2)
+        return len(hook.received)
+
+    # The third start is a day ahead, and is then corrected.
+    assert [await seals_after_a_start(days) for days in (0, 0, 1, 0, 1)] == [1, 1, 2, 2, 3]
+    head = hook.received[0]["message"].partition("ventwatch verify PLANT_FILE --head ")[2]
+    assert ventwatch("verify", DIP / "plant.toml", "--db", db_target, "--head", head).status == 0
+
+
+@pytest.mark.parametrize("db_target", ["plain"], indirect=True)
+async def test_the_seal_is_the_servers_and_not_the_buffers(running, hook, db, tmp_path):
+    def buffered(server, plant, author, clock):
+        return BufferedSink(server, plant, author, tmp_path / "buffer.db", clock)
+
+    async with running(SEAL_ONLY, lambda *_: 800, sink=buffered) as live:
+        sql(live.monitor.sink.local, "UPDATE sites SET head = x'0bad'")
+        await run_until(live, lambda: hook.received)
+    with db.reading("riverside") as tx:
+        heads = [f"riverside:{seal.number}:{seal.digest.hex()}" for seal in seals.read_all(tx)]
+    assert hook.received[0]["message"].split()[-1] in heads
+
+
+def test_a_route_must_have_something_to_send():
+    with pytest.raises(ValueError, match="would send nothing"):
+        polled_plant(TEXT + SHIFT + "priorities = []\n")

@@ -2,11 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
 
+from ventwatch.alarms.board import Moment
 from ventwatch.alarms.machine import Alarm
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import local_time
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros
+
+_PRIORITY_TAGS = ("[HIGH]", "[MEDIUM]", "[LOW]")
+_SEAL_TAG = "[SEAL]"
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,22 +24,89 @@ class Notice:
     body: str
     created_micros: int
 
+    @property
+    def rank(self) -> int:
+        """0 for the most pressing. It is read from the title, which is all that the outbox keeps of the priority."""
+        return next(
+            (rank for rank, tag in enumerate(_PRIORITY_TAGS) if self.title.startswith(tag)), len(_PRIORITY_TAGS)
+        )
 
-def due_notices(plant: Plant, alarms: Iterable[Alarm], now: int) -> Iterator[Notice]:
-    for alarm in alarms:
-        if not alarm.needs_acknowledging:
-            continue
-        for name, route in plant.notifications.items():
+    @property
+    def is_seal(self) -> bool:
+        return self.title.startswith(_SEAL_TAG)
+
+
+class _Wait(NamedTuple):
+    first_seen: float
+    """By the steady clock."""
+    first_age: float
+    """The minutes that the alarm had waited by then."""
+
+
+class Schedule:
+    """When one route hears of each alarm. It times waits by the steady clock, so setting the wall clock moves none."""
+
+    def __init__(self, plant: Plant, route: str, known_ids: Iterable[str] = ()) -> None:
+        """`known_ids` are of the notices that were queued before a restart."""
+        self._plant, self._name, self._route = plant, route, plant.notifications[route]
+        self._waits: dict[str, _Wait] = {}
+        self._last_repetitions: dict[str, int] = {}
+        for notice_id in known_ids:
+            occurrence, _, number = notice_id.rpartition("/")
+            if number.isdecimal():
+                self._last_repetitions[occurrence] = max(int(number), self._last_repetitions.get(occurrence, 0))
+
+    def due(self, alarms: Iterable[Alarm], moment: Moment) -> list[Notice]:
+        route, waits, notices = self._route, {}, []
+        for alarm in alarms:
+            if not alarm.needs_acknowledging or alarm.priority not in route.priorities:
+                continue
             # An alarm that keeps coming back must not restart the wait for its escalation.
             since = alarm.waiting_since if route.after_minutes else alarm.raised_micros
-            age = max(0, now - since) / MICROS_PER_MINUTE
-            if alarm.priority in route.priorities and age >= route.after_minutes:
-                repeats = alarm.active and route.repeat_minutes
-                repetition = int((age - route.after_minutes) // route.repeat_minutes) if repeats else 0
-                notice_id = f"{plant.site.id}/{name}/{alarm.key.id}/{since}/{repetition}"
-                yield Notice(
-                    notice_id, name, *_wording(plant, alarm, age if repetition or route.after_minutes else 0), now
-                )
+            occurrence = f"{self._plant.site.id}/{self._name}/{alarm.key.id}/{since}"
+            first_age = max(0, moment.now - since) / MICROS_PER_MINUTE
+            wait = waits[occurrence] = self._waits.get(occurrence) or _Wait(moment.elapsed, first_age)
+            watched = (moment.elapsed - wait.first_seen) / 60
+            age = wait.first_age + watched
+            if age < route.after_minutes:
+                continue
+            repetition = 0
+            if alarm.active and route.repeat_minutes:
+                by_age = (age - route.after_minutes) // route.repeat_minutes
+                # After a restart under an earlier clock, the age gives numbers that have been used.
+                by_count = self._last_repetitions.get(occurrence, -inf) + watched // route.repeat_minutes
+                repetition = int(max(by_age, by_count))
+            title, body = _wording(self._plant, alarm, age if repetition or route.after_minutes else 0)
+            notices.append(Notice(f"{occurrence}/{repetition}", self._name, title, body, moment.now))
+        self._waits = waits
+        return notices
+
+    def is_current(self, notice_id: str) -> bool:
+        """Whether its alarm was still unacknowledged at the last look."""
+        return notice_id.rpartition("/")[0] in self._waits
+
+
+def due_notices(plant: Plant, alarms: Iterable[Alarm], now: int) -> Iterator[Notice]:
+    """For every route, by the wall clock alone."""
+    schedules = [Schedule(plant, route) for route in plant.notifications]
+    for alarm in alarms:
+        for schedule in schedules:
+            yield from schedule.due([alarm], Moment(now, 0))
+
+
+def seal_notice_id(plant: Plant, route: str, now: int) -> str:
+    """The same all through a day at the site."""
+    return f"{plant.site.id}/{route}/seal/{time_of_micros(now).astimezone(plant.site.zone).date()}"
+
+
+def seal_notice(plant: Plant, route: str, head: str, now: int) -> Notice:
+    title = " ".join(f"{_SEAL_TAG} {plant.site.name}: the record's seal".split())
+    body = (
+        f"The seal of the record at {local_time(time_of_micros(now), plant.site.zone)}. Keep this message. "
+        "To show later that nothing recorded before it has been rewritten, run:\n"
+        f"ventwatch verify PLANT_FILE --head {head}"
+    )
+    return Notice(seal_notice_id(plant, route, now), route, title, body, now)
 
 
 def _wording(plant: Plant, alarm: Alarm, waited: float) -> tuple[str, str]:

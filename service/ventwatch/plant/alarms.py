@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from ventwatch.inputs.tables import Mistake, Number, Table, Text
 from ventwatch.plant.connections import VariableName
@@ -23,9 +23,10 @@ class AlarmSettings(Table):
 class NotificationRoute(Table):
     url_env: VariableName | None = None
     url_file: Text | None = None
-    priorities: Annotated[tuple[Priority, ...], Field(min_length=1)] = ("high", "medium")
+    priorities: tuple[Priority, ...] = ("high", "medium")
     after_minutes: Minutes = 0
     repeat_minutes: Minutes = 0
+    daily_seal: StrictBool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -35,4 +36,6 @@ class NotificationRoute(Table):
             raise Mistake(
                 "missing; name the environment variable that holds the Apprise URL, or give url_file", "url_env"
             )
+        if not self.priorities and not self.daily_seal:
+            raise Mistake("the route would send nothing; list a priority, or set daily_seal = true", "priorities")
         return self

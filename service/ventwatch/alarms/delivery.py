@@ -1,0 +1,95 @@
+"""Packs one route's waiting notices into messages, and says when to try each.
+
+A sender learns only that a message failed, and not whether the receiver is down or dislikes it. So each failure halves
+the next message, and a notice that has failed by itself goes behind all the others. None is ever given up.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ventwatch.alarms.notices import Notice
+
+# With its title and JSON's escapes, this fits the 2,000 characters that chat services commonly take.
+LONGEST_BODY = 1200
+_LONGEST_TITLE, _MOST_NOTICES = 200, 50
+_FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS, _LONGEST_WAIT_FOR_OTHERS_SECONDS = 5, 300, 30
+_FAILURES_BEFORE_ALARM = 3
+_SEPARATOR = "\n\n"
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    notices: tuple[Notice, ...]
+    title: str
+    parts: tuple[str, ...]
+    """The body. Only a single notice that is too long has more than one part."""
+
+
+class Delivery:
+    def __init__(self, longest_body: int = LONGEST_BODY) -> None:
+        self.failures = 0
+        """Since the last success."""
+        self._longest_body = longest_body
+        self._most_notices = _MOST_NOTICES
+        self._lone_failures: Counter[str] = Counter()
+        self._overtaken: set[str] = set()
+        """Notices that failed alone, and have since seen another get through."""
+        self._refused: set[str] = set()
+        self._others_at = 0.0
+        self._retry_at = 0.0
+
+    @property
+    def is_failing(self) -> bool:
+        return self.failures >= _FAILURES_BEFORE_ALARM
+
+    def refused(self, waiting: Sequence[Notice]) -> list[Notice]:
+        """Those that keep failing though others get through."""
+        return [notice for notice in waiting if notice.id in self._refused]
+
+    def next_message(self, waiting: Sequence[Notice], elapsed: float) -> Message | None:
+        queue = sorted(waiting, key=lambda notice: (self._lone_failures[notice.id], notice.rank))
+        if not queue:
+            return None
+        if self._lone_failures[queue[0].id]:
+            return self._message(queue[:1]) if elapsed >= self._retry_at else None
+        if elapsed < self._others_at:
+            return None
+        batch, length = queue[:1], len(queue[0].body)
+        for notice in queue[1 : self._most_notices]:
+            length += len(_SEPARATOR) + len(notice.body)
+            # A seal is filed away, so it has a message to itself.
+            if length > self._longest_body or self._lone_failures[notice.id] or notice.is_seal:
+                break
+            batch.append(notice)
+        return self._message(batch)
+
+    def succeeded(self, message: Message) -> None:
+        self.failures = 0
+        self._others_at = self._retry_at = 0.0
+        self._most_notices = min(2 * self._most_notices, _MOST_NOTICES)
+        for notice in message.notices:
+            del self._lone_failures[notice.id]
+            self._refused.discard(notice.id)
+        self._overtaken = set(self._lone_failures)
+
+    def failed(self, message: Message, elapsed: float) -> None:
+        delay = min(_FIRST_RETRY_SECONDS * 2 ** min(self.failures, 10), _LONGEST_RETRY_SECONDS)
+        self.failures += 1
+        self._retry_at = elapsed + delay
+        first = message.notices[0].id
+        if not self._lone_failures[first]:  # one that fails yet again says nothing about the others
+            self._others_at = elapsed + min(delay, _LONGEST_WAIT_FOR_OTHERS_SECONDS)
+        if len(message.notices) > 1:
+            self._most_notices = len(message.notices) // 2
+            return
+        self._lone_failures[first] += 1
+        if first in self._overtaken and self._lone_failures[first] >= _FAILURES_BEFORE_ALARM:
+            self._refused.add(first)
+
+    def _message(self, notices: Sequence[Notice]) -> Message:
+        """The most pressing notice is first, and gives the title."""
+        more = f" (and {len(notices) - 1} more)" if len(notices) > 1 else ""
+        body = _SEPARATOR.join(notice.body for notice in notices)
+        parts = tuple(body[at : at + self._longest_body] for at in range(0, len(body), self._longest_body))
+        return Message(tuple(notices), notices[0].title[:_LONGEST_TITLE] + more, parts)
