@@ -56,7 +56,9 @@ class Monitor:
         self.upkeep = Upkeep(sink, self.clock, self.board, rate)
         self.housekeeping = Housekeeping(sink, self.board, self.clock)
         self.notifier = (
-            Notifier(plant, sink.local, self.board, self.clock) if self.feeds and plant.notifications else None
+            Notifier(plant, sink.local, self.board, self.clock, sink.record)
+            if self.feeds and plant.notifications
+            else None
         )
         self.news = asyncio.Event()
         """Set, and replaced, whenever there is something new to show."""
