@@ -1,5 +1,7 @@
 """Alarms: list, acknowledge, shelve, and the journal."""
 
+import asyncio
+import contextlib
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, HTTPException, Query
@@ -14,6 +16,7 @@ from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.web.context import OPERATOR, Context, Ctx, Limit, Page, Span, first_page
 
 LONGEST_SHELF_MINUTES = 12 * 60
+_STORING_SECONDS = 3
 router = APIRouter(tags=["alarms"])
 
 
@@ -86,5 +89,7 @@ async def _act(
     author = context.author(event)
     after = context.monitor.board.act(alarm, event, author.micros, author.who, reason, until)
     context.monitor.announce()
-    await context.monitor.flush()
+    with contextlib.suppress(TimeoutError):  # it has taken effect, and is stored when the store allows
+        async with asyncio.timeout(_STORING_SECONDS):
+            await context.monitor.flush()
     return AlarmRow.of(after)
