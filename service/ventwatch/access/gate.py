@@ -3,12 +3,14 @@
 import contextlib
 import secrets
 import threading
+import time
 from collections.abc import Callable
 from functools import cache
 
 from ventwatch.access.accounts import TOKEN, USER, digest, hasher
 from ventwatch.access.roles import Person
-from ventwatch.errors import VentwatchError
+from ventwatch.access.sessions import Sessions
+from ventwatch.errors import NotFoundError
 from ventwatch.store import credentials
 from ventwatch.store.credentials import Credential
 from ventwatch.store.database import Database, StoreError
@@ -17,7 +19,6 @@ from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 # Counted from last use, so that a control-room screen stays signed in for as long as it is on.
 SESSION_IDLE_DAYS = 7
 _SESSION_IDLE = SESSION_IDLE_DAYS * MINUTES_PER_DAY * MICROS_PER_MINUTE
-_TOUCH_EVERY = 60 * MICROS_PER_MINUTE
 _HASHING = threading.Semaphore(1)  # each check takes 64 MB and a core
 
 
@@ -27,47 +28,55 @@ def _decoy_hash() -> str:
 
 
 class Gate:
-    def __init__(self, local: Database, server: Callable[[], Database | None], site_id: str) -> None:
+    def __init__(
+        self,
+        local: Database,
+        server: Callable[[], Database | None],
+        site_id: str,
+        elapsed: Callable[[], float] = time.monotonic,
+    ) -> None:
         """`server` gives the record, if that is another database and is up. It knows of the newest logins."""
         self._local, self._server, self._site_id = local, server, site_id
+        self._sessions = Sessions(local, site_id, _SESSION_IDLE, elapsed)
 
     def by_token(self, token: str) -> Person | None:
+        self._sessions.save()
         return _person(self._find(kind=TOKEN, secret_hash=digest(token)))
 
     def by_session(self, session: str, now: int) -> Person | None:
-        with self._local.reading(self._site_id) as tx:
-            found = credentials.find_session(tx, digest(session))
-        if found is None or now - found[1] > _SESSION_IDLE:
-            return None
-        if now - found[1] > _TOUCH_EVERY:
-            with contextlib.suppress(StoreError), self._local.writing(self._site_id) as tx:
-                credentials.touch_session(tx, digest(session), now)
-        return _person(self._find(id=found[0]))
+        credential_id = self._sessions.use(digest(session), now)
+        return None if credential_id is None else _person(self._find(id=credential_id))
 
     def sign_in(self, name: str, password: str, now: int) -> str | None:
         """A new session, or None."""
-        user = self._find(kind=USER, name=name)
+        user = self._find_locally(kind=USER, name=name)
+        if user is None:
+            with contextlib.suppress(StoreError):  # a different answer would tell which names exist
+                user = self._find_on_server(kind=USER, name=name)
         with _HASHING:
             # An unknown name takes as long as a known one.
             matches = hasher().verify(password.encode(errors="replace"), user.secret_hash if user else _decoy_hash())
         if user is None or not matches:
             return None
         session = secrets.token_urlsafe(32)
-        with self._local.writing(self._site_id) as tx:
-            credentials.open_session(tx, digest(session), user, now, now - _SESSION_IDLE)
+        self._sessions.open(digest(session), user.id, now)
         return session
 
     def sign_out(self, session: str) -> None:
-        with self._local.writing(self._site_id) as tx:
-            credentials.close_session(tx, digest(session))
+        self._sessions.close(digest(session))
 
     def _find(self, **equal: str) -> Credential | None:
+        return self._find_locally(**equal) or self._find_on_server(**equal)
+
+    def _find_locally(self, **equal: str) -> Credential | None:
         with self._local.reading(self._site_id) as tx:
-            found = credentials.read(tx, **equal)
-        if not found and (server := self._server()):
-            with contextlib.suppress(VentwatchError), server.reading(self._site_id) as tx:
-                found = credentials.read(tx, **equal)
-        return found[0] if found else None
+            return next(iter(credentials.read(tx, **equal)), None)
+
+    def _find_on_server(self, **equal: str) -> Credential | None:
+        if server := self._server():
+            with contextlib.suppress(NotFoundError), server.reading(self._site_id) as tx:
+                return next(iter(credentials.read(tx, **equal)), None)
+        return None
 
 
 def _person(credential: Credential | None) -> Person | None:

@@ -17,6 +17,7 @@ from ventwatch.monitor.systemd import report_until_cancelled
 from ventwatch.plant.site import Plant
 from ventwatch.store import credentials
 from ventwatch.store.database import Database
+from ventwatch.store.reserve import keep_room_to_start
 from ventwatch.web.app import create_app
 from ventwatch.web.server import listen, serve, stop_on_signals, url_of
 from ventwatch_drivers.clock import Clock, SystemClock
@@ -49,6 +50,8 @@ def run_service(
                 else Sink(db, plant, author)
             )
         with closing(sink), listen(*address) as listener:
+            if not sink.local.is_server:
+                keep_room_to_start(sink.local.path)
             sink.open()
             asyncio.run(_serve_plant(sink, clock, listener, tls))
 

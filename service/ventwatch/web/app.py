@@ -32,6 +32,7 @@ from ventwatch.web.api import (
     reports,
     sites,
 )
+from ventwatch.web.context import RECORD_READY
 from ventwatch.web.guard import Guard
 
 
@@ -60,7 +61,8 @@ def create_app(monitor: Monitor, simulated: bool = False) -> FastAPI:
         return sink.record if sink.record is not sink.local and not sink.server_trouble else None
 
     app.state.monitor, app.state.simulated, app.state.snapshots = monitor, simulated, live.Snapshots()
-    app.state.gate, app.state.throttle = Gate(sink.local, server, monitor.plant.site.id), Throttle()
+    app.state.gate = Gate(sink.local, server, monitor.plant.site.id, monitor.clock.elapsed)
+    app.state.throttle = Throttle()
     app.state.jobs = Jobs()
     app.add_middleware(Guard)
     app.add_exception_handler(VentwatchError, _refusal)
@@ -83,8 +85,9 @@ def create_app(monitor: Monitor, simulated: bool = False) -> FastAPI:
         imports,
         accounts,
     ):
+        dependencies = [bearer, RECORD_READY] if module is exports else [bearer]
         app.include_router(
-            module.router, prefix="/api/v1", dependencies=[bearer], responses={"4XX": {"model": Refusal}}
+            module.router, prefix="/api/v1", dependencies=dependencies, responses={"4XX": {"model": Refusal}}
         )
     app.include_router(metrics.router, dependencies=[bearer])
     app.include_router(pages.router)

@@ -1,4 +1,4 @@
-"""Stands before every route, so that a new one cannot be left open: login, CSRF, size limits and security headers."""
+"""Stands before every route, so that a new one cannot be left open: login, CSRF, other sites, limits and headers."""
 
 import hmac
 from urllib.parse import quote, urlsplit
@@ -11,12 +11,17 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ventwatch.access.accounts import digest
 from ventwatch.access.roles import Person
+from ventwatch.store import deadlines
 from ventwatch.store.database import StoreError
 
 PUBLIC_PATHS = {"/healthz", "/sign-in", "/static/sign-in.js", "/static/console.css", "/static/icon.svg"}
 LARGEST_BODY, LARGEST_UPLOAD, LONGEST_QUERY = 2**20, 2**30, 8000
 UPLOAD_PATHS = {"/api/v1/imports": LARGEST_UPLOAD}
 DEMO_VISITOR = Person("demo visitor", "engineer")
+_READING_METHODS = ("GET", "HEAD", "OPTIONS")
+# These change no site's record, so the console may send them from any site's pages.
+_SITELESS_PATHS = ("/sign-in", "/sign-out")
+_CALCULATIONS = "/api/v1/calc/"
 _LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 _HEADERS = {
     # Plotly and Swagger UI set styles from script.
@@ -72,16 +77,18 @@ class Guard:
                     MutableHeaders(scope=message).setdefault(name, value)
             await send(message)
 
-        try:
-            refusal = await _refusal(Request(scope), largest)
-        except StoreError:
-            refusal = _no(503, "logins cannot be checked, because the database cannot be read")
-        await (refusal or self._app)(scope, receive_counted, send_with_headers)
+        # A change may have years to recompute, so only a read is cut off while the database is at work on it.
+        with deadlines.within(deadlines.READ if scope["method"] in _READING_METHODS else deadlines.PROMPT):
+            try:
+                refusal = await _refusal(Request(scope), largest)
+            except StoreError:
+                refusal = _no(503, "logins cannot be checked, because the database cannot be read")
+            await (refusal or self._app)(scope, receive_counted, send_with_headers)
 
 
 async def _refusal(request: Request, largest: int) -> Response | None:
     path, query = request.scope["path"], request.scope["query_string"]
-    changes = request.method not in ("GET", "HEAD", "OPTIONS")
+    changes = request.method not in _READING_METHODS
     if path not in PUBLIC_PATHS:
         request.state.person = await identify(request)
         if request.state.person is None:
@@ -90,6 +97,9 @@ async def _refusal(request: Request, largest: int) -> Response | None:
             return _no(401, "sign in, or send a valid bearer token", {"WWW-Authenticate": "Bearer"})
     if changes and "authorization" not in request.headers and _is_forged(request):
         return _no(403, "the request did not come from this console; reload the page and try again")
+    if changes and _is_for_another_site(request):
+        own = request.app.state.monitor.plant.site.id
+        return _no(403, f"other sites are read-only here; this login is for '{own}', so make the change at that site")
     length = request.headers.get("content-length", "")
     if length.isdecimal() and int(length) > largest:
         return _no(413, _too_large(largest))
@@ -98,6 +108,14 @@ async def _refusal(request: Request, largest: int) -> Response | None:
     if "\0" in path or b"%00" in query:
         return _no(422, "an address must not hold a NUL character")
     return None
+
+
+def _is_for_another_site(request: Request) -> bool:
+    path = request.scope["path"]
+    if path in _SITELESS_PATHS or path.startswith(_CALCULATIONS):
+        return False
+    own = request.app.state.monitor.plant.site.id
+    return any(site not in ("", own) for site in request.query_params.getlist("site"))
 
 
 def _is_forged(request: Request) -> bool:

@@ -39,12 +39,14 @@ def package_file(package: str, *path: str) -> Path:
 
 def _page(context: Context, script: str, title: str, charts: bool = False, **subject: str) -> Response:
     request, person = context.request, context.person
-    roles = ROLES[: ROLES.index(person.role) + 1]
+    is_own_site = context.site_id == context.monitor.plant.site.id
+    role_here = person.role if is_own_site else "viewer"
+    roles = ROLES[: ROLES.index(role_here) + 1]
     menu = [(path, name) for path, name, role in MENU if role in roles]
     page = {
         "site": context.site,
         "menu": menu if context.is_collecting else [("/sites", "Sites"), *menu],
-        "site_query": {} if context.site_id == context.monitor.plant.site.id else {"site": context.site_id},
+        "site_query": {} if is_own_site else {"site": context.site_id},
         "simulated": request.app.state.simulated,
         "settings": {"csrf": csrf_token(request), "roles": roles, "collecting": context.is_collecting, **subject},
     }
