@@ -7,7 +7,15 @@ MICROS_PER_SECOND = 1_000_000
 MICROS_PER_MINUTE = 60 * MICROS_PER_SECOND
 MINUTES_PER_DAY = 1440
 
+EARLIEST_TIME = datetime(2026, 1, 1, tzinfo=UTC)
+
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_LATEST_TIME = datetime(2900, 1, 1, tzinfo=UTC)
+
+
+def is_believable(micros: int) -> bool:
+    """Whether a computer's clock could be right. ventwatch did not exist before 2026."""
+    return micros_of(EARLIEST_TIME) <= micros < micros_of(_LATEST_TIME)
 
 
 def micros_of(time: datetime) -> int:

@@ -118,9 +118,10 @@ async def test_totals_and_causes_are_cut_at_the_bounds_and_count_each_minute_onc
     assert report["seal"] == (await week.get("/seal"))["head"]
 
 
-@pytest.mark.parametrize(("days", "downtime", "enough"), [(25, 1799, False), (26, 1871, True), (26, 1872, False)])
+@pytest.mark.parametrize(("days", "downtime", "enough"), [(25, 1799, False), (26, 1860, True), (26, 1861, False)])
 def test_the_summary_is_enough_only_under_one_and_five_percent(ventwatch, tmp_path, days, downtime, enough):
     # Two blocks are 360 minutes: exactly 1 % of 25 days. 5 % of 26 days is 1,872 minutes.
+    # The 1,861st minute down leaves an eleventh block unjudged, which makes 1,980.
     runs = (360, 700), (720, 800), (downtime, "OPEN"), (days * 1440 - 1080 - downtime, 800)
     plant, record = CASES["block"] / "plant.toml", ("--db", tmp_path / "r.db")
     ventwatch(
@@ -155,17 +156,14 @@ async def test_an_issued_report_is_kept_unchanged_and_its_text_stays_text(week, 
     assert b"<f>" not in b"".join(
         map(
             zipfile.ZipFile(io.BytesIO(await issued("xlsx"))).read,
-            [f"xl/worksheets/sheet{n}.xml" for n in range(1, 14)],
+            [f"xl/worksheets/sheet{n}.xml" for n in range(1, 20)],
         )
     )
 
     await week.post("/entries/3/void", {"why": "withdrawn"})
     assert await issued("pdf") == pdf
     draft = await week.client.get("/api/v1/report", params={"from": "2026-07-01", "to": "2026-07-07", "format": "pdf"})
-    assert all(
-        text in text_of(draft.content)
-        for text in ("Draft", "There was no excursion in the period", "test entry 3 was voided")
-    )
+    assert all(text in text_of(draft.content) for text in ("Draft", "No time was judged", "test entry 3 was voided"))
     assert_verifies(db)
     sql(db, "UPDATE report_files SET content = x'00' WHERE format = 'pdf'")
     with pytest.raises(AssertionError, match="was changed or removed"):

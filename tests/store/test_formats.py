@@ -2,28 +2,61 @@
 
 import lzma
 from contextlib import closing
+from datetime import date
 from pathlib import Path
 
 import pytest
 
 from tests.record.test_compliance import OCTOBER, plant
 from tests.support.databases import every_database
+from ventwatch.plant.site import Site
 from ventwatch.record import backups
+from ventwatch.record.batch import ClockChange
+from ventwatch.record.packing import unpack_batch
 from ventwatch.record.verifying import verify
+from ventwatch.reports.semiannual import build_report
 from ventwatch.store.database import FORMAT, Database
 
 HEADS = {"0001": "riverside:50:8660aaa7a0bef3254f8858a032861f4feff1fcb278cca2c60ad611b855b8bf35"}
+HEAD_0002 = "riverside:52:40e0206f104c664dd8213b1e9e071d979a2032dccdfdb5b56d85fac468476da5"
+FORMATS = Path(__file__).parent / "formats"
 
 
 def test_the_present_format_has_its_record():
-    assert FORMAT in HEADS
+    assert (FORMATS / f"{FORMAT}.db.xz").exists()
+
+
+@every_database
+def test_format_0002_keeps_its_minutes_set_aside_and_its_backdating(db, tmp_path):
+    (tmp_path / "old.db").write_bytes(lzma.decompress((FORMATS / "0002.db.xz").read_bytes()))
+    backups.restore(tmp_path / "old.db", db, "riverside", tmp_path)
+    site = Site(id="riverside", name="Riverside", timezone="America/Chicago")
+    with db.reading("riverside") as tx:
+        verdict = verify(tx, HEAD_0002)
+        report = build_report(tx, site, date(2026, 3, 2), date(2026, 3, 2), OCTOBER)
+    assert (verdict.problems, verdict.minutes, verdict.excursions) == ([], 1248, 1)
+    assert [(row.undated, row.counting, row.in_doubt, row.minutes) for row in report.set_aside] == [
+        (True, "later", True, 6),
+        (False, "later", False, 20),
+        (False, "earlier", True, 3),
+    ]
+    assert [row.fate for row in report.revised_excursions] == ["changed"]
+
+
+def test_format_0002s_bundle_and_buffered_clock_change_are_read(ventwatch):
+    assert ventwatch("check", FORMATS / "0002-bundle.zip").status == 0
+    packed = (
+        "7801ab562ac8cfc92956b252888ed551504acec92f4e4d81f152f34a8a3253e19289398945b9701e506972767c7246625e7a2a4883"
+        "91a5a98981a991818e425a624e716a6c2d17001f621bc2"
+    )
+    assert unpack_batch(bytes.fromhex(packed)).clock_change == ClockChange(29540520, is_dated=False)
 
 
 @every_database
 @pytest.mark.parametrize("name", HEADS)
 async def test_a_released_record_verifies_and_is_served(name, running, db, tmp_path):
     old = tmp_path / "old.db"
-    old.write_bytes(lzma.decompress((Path(__file__).parent / "formats" / f"{name}.db.xz").read_bytes()))
+    old.write_bytes(lzma.decompress((FORMATS / f"{name}.db.xz").read_bytes()))
     backups.restore(old, db, "riverside", tmp_path)
     with closing(Database(str(old))) as in_place:
         in_place.migrate()

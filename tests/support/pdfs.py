@@ -4,9 +4,7 @@ from pypdf import PdfReader
 
 
 def pages_of(content):
-    return [
-        " ".join(page.extract_text().replace("\u200b", "").split()) for page in PdfReader(io.BytesIO(content)).pages
-    ]
+    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
 
 
 def text_of(content):

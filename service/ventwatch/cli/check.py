@@ -28,18 +28,12 @@ def check(
     """Find the excursions in recorder files, or reproduce those of an audit bundle. Needs no database."""
     from ventwatch.reports.csv import models_as_csv
     from ventwatch.reports.excursions import ExcursionRow
+    from ventwatch.reports.headlines import unjudged_sentences
 
     paths = [plant_file, *(files or ())]
     problems: list[str] = []
     if len(paths) <= 2 and _is_bundle(paths[-1]):
-        from ventwatch.reports.bundle_checking import check_bundle
-
-        site, findings, problems = check_bundle(paths[-1])
-        tell(
-            "The bundle matches its hashes, and its minutes reproduce its report."
-            if not problems
-            else "\n".join(problems)
-        )
+        site, findings, problems = _check_bundle(paths[-1])
     else:
         site, findings = _check_files(plant_file, paths[1:], FileOptions(date_order, decimal, clock))
 
@@ -47,6 +41,8 @@ def check(
         print(findings.model_dump_json(indent=1))
     elif output == "csv":
         sys.stdout.writelines(models_as_csv(ExcursionRow, findings.excursions))
+        for sentence in unjudged_sentences(findings.summary):  # an empty list must not pass for an all-clear
+            tell(f"warning: {sentence}")
     else:
         _print_findings(site, findings)
     if problems:
@@ -61,6 +57,16 @@ def _is_bundle(path: Path) -> bool:
             return archive is not None and "manifest.json" in archive.namelist()
     except (OSError, zipfile.BadZipFile, ValueError, NotImplementedError):
         return False
+
+
+def _check_bundle(path: Path) -> tuple["Site", "Findings", list[str]]:
+    from ventwatch.reports.bundle_checking import examine_bundle
+
+    verdict = examine_bundle(path)
+    tell("\n".join(verdict.problems) or "The bundle matches its hashes, and its minutes reproduce its report.")
+    for title, lines in (("Checked", verdict.checked), ("NOT checked", verdict.not_checked)):
+        tell("\n".join([f"{title}:", *(f"  - {line}" for line in lines)]))
+    return verdict.site, verdict.findings, verdict.problems
 
 
 def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> tuple["Site", "Findings"]:
@@ -93,9 +99,12 @@ def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> t
 def _print_findings(site: "Site", findings: "Findings") -> None:
     from ventwatch.cli.tables import print_table
     from ventwatch.plant.wording import duration, local_time, quantity
+    from ventwatch.reports.headlines import headline, unjudged_sentences
 
     count = len(findings.excursions)
-    print(f"{site.name}: {count or 'no'} excursion{'' if count == 1 else 's'}.")
+    print(f"{site.name}: {headline(count, findings.summary)}.")
+    for sentence in unjudged_sentences(findings.summary):
+        print(sentence)
     if findings.warnings:
         print(f"Read the {len(findings.warnings)} warning(s) before relying on this.")
     if count:
@@ -125,7 +134,7 @@ def _print_findings(site: "Site", findings: "Findings") -> None:
 
     print()
     print_table(
-        ["Device", "Check", "Averaging", "Operating", "Downtime", "In excursion", "Assumed operating"],
+        ["Device", "Check", "Averaging", "Operating", "Downtime", "In excursion", "Not judged", "Assumed operating"],
         (
             [
                 row.device,
@@ -134,9 +143,10 @@ def _print_findings(site: "Site", findings: "Findings") -> None:
                 duration(row.operating_minutes),
                 share(row.downtime_minutes, row.operating_minutes),
                 share(row.excursion_minutes, row.operating_minutes),
+                share(row.unjudged_minutes, row.operating_minutes),
                 share(row.assumed_minutes, row.operating_minutes),
             ]
             for row in findings.summary
         ),
-        numeric=["Operating", "Downtime", "In excursion", "Assumed operating"],
+        numeric=["Operating", "Downtime", "In excursion", "Not judged", "Assumed operating"],
     )

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from ventwatch.cli.access import tokens, users
+from ventwatch.cli.backdate import backdate
 from ventwatch.cli.batch_mode import tune_for_batch_work
 from ventwatch.cli.calc import calc
 from ventwatch.cli.check import check
@@ -22,7 +23,7 @@ from ventwatch.cli.run import run
 from ventwatch.errors import VentwatchError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (demo, init, run, check, probe, calc, report, verify, backup, restore):
+for command in (demo, init, run, check, probe, calc, report, backdate, verify, backup, restore):
     app.command()(command)
 app.command("import")(import_files)
 app.add_typer(users, name="user")

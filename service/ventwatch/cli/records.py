@@ -20,6 +20,7 @@ from ventwatch.cli.options import (
 )
 from ventwatch.cli.progress import Progress
 from ventwatch.errors import InputError, VentwatchError
+from ventwatch.times import time_of_micros, utc_text
 
 if TYPE_CHECKING:
     from ventwatch.plant.site import Plant
@@ -53,7 +54,9 @@ def import_files(
     from ventwatch.cli.authors import local_author
     from ventwatch.jobs.imports import import_paths
     from ventwatch.record.adoption import adopt
+    from ventwatch.record.history import IMPORT
     from ventwatch.recorders.options import FileOptions
+    from ventwatch.reports.headlines import unjudged_sentences
     from ventwatch.store.lock import CollectorLock
 
     with open_record(plant_file, db, must_exist=False) as (plant, database):
@@ -71,14 +74,17 @@ def import_files(
         changes = import_paths(
             database, plant, [(str(path), path) for path in files], options, author, tell, Progress(), prepare
         )
-    for entry in changes.entries:
+    if not changes.entries:
+        print("Already imported; nothing changed.")
+        return
+    for entry in (entry for entry in changes.entries if entry.kind == IMPORT):
         names = ", ".join(file["name"] for file in entry.details["files"])
         span = f"{entry.details['start']} to {entry.details['end']}"
         print(f"{entry.device}: imported {names}, {span}, as entry {entry.number}")
-    if changes.entries:
-        print(f"{len(changes.added)} excursion(s) added, {len(changes.superseded)} superseded.")
-    else:
-        print("Already imported; nothing changed.")
+    if not any(row.operating_minutes > row.unjudged_minutes for row in changes.summary):
+        print("No time in these files was judged, so nothing shows that the limits were met.")
+    print(f"{len(changes.added)} excursion(s) added, {len(changes.superseded)} superseded.")
+    print(*unjudged_sentences(changes.summary) or ["All of their operating time was judged."], sep="\n")
 
 
 def verify(
@@ -103,6 +109,14 @@ def _verify(database: "Database", site_id: str, head: str | None) -> None:
         raise VentwatchError(f"the record of '{site_id}' fails verification, with {verdict.problem_count} problem(s)")
     print(f"{verdict.minutes:,} minutes and {verdict.entries:,} entries match their seals.")
     print(f"{verdict.excursions:,} excursion(s) follow from them, and are stored so.")
+    print(f"{verdict.transitions:,} alarm transition(s), superseded excursions, polled spans and logins match theirs.")
+    print(f"{verdict.cached_days:,} cached day(s) of trends follow from the minutes. Raw samples are not sealed.")
+    if verdict.upgraded_micros is not None:
+        upgraded = utc_text(time_of_micros(verdict.upgraded_micros).replace(microsecond=0))
+        print(
+            "The alarm journal, superseded excursions, polled spans and logins from before the upgrade of "
+            f"{upgraded} were sealed then, and are vouched for only from then."
+        )
     print(f"Head: {verdict.head}")
 
 

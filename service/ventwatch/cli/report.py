@@ -31,6 +31,8 @@ def report(
     from ventwatch.cli.authors import local_author
     from ventwatch.jobs.reporting import ReportOrder, issue_report, write_report
     from ventwatch.record.adoption import adopt_new_tests
+    from ventwatch.reports.headlines import unjudged_sentences
+    from ventwatch.reports.revisions import revision_sentences
     from ventwatch.reports.semiannual import report_minutes
     from ventwatch.store import report_files
 
@@ -61,4 +63,8 @@ def report(
     for gap in made.unexplained:
         tell(f"unexplained: {gap}")
     verdict = "the summary is enough" if made.summary_is_enough else "the full report is required"
-    print(f"Wrote {out}: {len(made.excursions):,} excursion(s); {verdict}.")
+    is_judged = made.excursions or any(row.operating_minutes > row.unjudged_minutes for row in made.summary)
+    result = f"{len(made.excursions):,} excursion(s)" if is_judged else "no time was judged"
+    print(f"Wrote {out}: {result}; {verdict}.")
+    for sentence in (*unjudged_sentences(made.summary), *revision_sentences(made)):
+        print(sentence)

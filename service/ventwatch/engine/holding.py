@@ -59,7 +59,10 @@ def minutes_from_files(
 ) -> tuple[DeviceMinutes, dict[str, Ints]]:
     """The minutes that files cover, and for each channel the times that have several different values."""
     start, end = covered_span(device, readings)
-    sampled = {role: sampled_minutes(readings.get(role, ()), start, end) for role in device.channels}
+    sampled = {
+        role: sampled_minutes(readings.get(role, ()), start, end, holds_last_sample=role == "operating")
+        for role in device.channels
+    }
     for channel in sampled.values():
         repeat_held(channel.minutes, channel.hold)
     minutes = DeviceMinutes(start, end, {role: channel.minutes for role, channel in sampled.items()})
@@ -76,13 +79,33 @@ def covered_span(device: Device, readings: Mapping[str, Sequence[HeldSamples]]) 
     return min(starts, default=0), max(ends, default=0)
 
 
-def sampled_minutes(parts: Sequence[HeldSamples], start: int, end: int) -> SampledMinutes:
+def sampled_minutes(
+    parts: Sequence[HeldSamples], start: int, end: int, holds_last_sample: bool = False
+) -> SampledMinutes:
     merged = Samples.joined([part.samples for part in parts])
     minutes, conflicts = summarise(merged.micros // MICROS_PER_MINUTE - start, merged, end - start)
     hold = np.zeros(end - start, np.int64)
     for part in sorted(parts, key=lambda part: part.hold_minutes):
         hold[part.minutes - start] = part.hold_minutes
+    if holds_last_sample and hold.max(initial=0) > 1:
+        _carry_last_samples(minutes, hold, merged, start)
     return SampledMinutes(minutes, hold, conflicts)
+
+
+def _carry_last_samples(minutes: ChannelMinutes, hold: Ints, samples: Samples, start: int) -> None:
+    """Where a switch changed within a minute, the next minute takes its last state and the rest of the hold."""
+    slots = samples.micros // MICROS_PER_MINUTE - start
+    last_time = np.full(len(hold), np.iinfo(np.int64).min)
+    np.maximum.at(last_time, slots, samples.micros)
+    is_last = samples.micros == last_time[slots]
+    last, _ = summarise(slots[is_last], samples[is_last], len(hold))
+
+    changed = (last.low != minutes.low) | (last.high != minutes.high) | (last.quality != minutes.quality)
+    is_repeated = (hold[:-1] > 1) & (hold[1:] == 0)
+    origins = np.flatnonzero(changed[:-1] & is_repeated)
+    minutes.put(origins + 1, last[origins])
+    minutes.count[origins + 1] = 0
+    hold[origins + 1] = hold[origins] - 1
 
 
 def repeat_held(minutes: ChannelMinutes, hold: Ints) -> Ints:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ventwatch.engine.exact import MILLION, Flags, Floats, Ints, Qualities, millionths
 from ventwatch.plant.channels import Channel, Milliamps
-from ventwatch.plant.units import LARGEST_VALUE
+from ventwatch.plant.units import LARGEST_VALUE, POSSIBLE_RANGE
 from ventwatch.rules.working import as_written
 from ventwatch_drivers.float32 import seven_digits
 from ventwatch_drivers.quality import Quality
@@ -56,7 +56,8 @@ class SampleRule:
 
     @classmethod
     def for_files(cls, role: str, channel: Channel) -> Self:
-        low, high = map(_bounded, channel.range or (-LARGEST_VALUE, LARGEST_VALUE))
+        possible = POSSIBLE_RANGE.get(channel.unit or "", (-LARGEST_VALUE, LARGEST_VALUE))
+        low, high = map(_bounded, channel.range or possible)
         counts_over_range = role == "organics" and bool(channel.range or channel.milliamps)
         threshold = None if channel.running_above is None else _bounded(channel.running_above)
         return cls(Fraction(1), Fraction(0), channel.bad_values, low, high, counts_over_range, threshold)

@@ -4,13 +4,17 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ventwatch.plant.site import Plant
+from ventwatch.plant.wording import local_time
+from ventwatch.record.history import IMPORT, DeviceHistory, load_history
 from ventwatch.record.importing import Importer
 from ventwatch.recorders.files import Warn, read_content, read_file
 from ventwatch.recorders.merging import readings_by_device
 from ventwatch.recorders.options import FileOptions
 from ventwatch.reports.entries import Changes
+from ventwatch.reports.listings import summary_rows
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
+from ventwatch.times import time_of_minute
 
 
 def import_paths(
@@ -35,4 +39,25 @@ def import_paths(
         tell(f"read {file}")
     readings_by_device(plant, read, lambda _: None)
     prepare()
-    return Changes.of(Importer(db, plant, author, warn, progress).run(read), applied=True)
+    amendment = Importer(db, plant, author, warn, progress).run(read)
+    changes = Changes.of(amendment, applied=True)
+    with db.reading(plant.site.id) as tx:
+        for entry in (entry for entry in amendment.entries if entry.kind == IMPORT):
+            history = load_history(tx, entry.device or "")
+            start, end = entry.body["start"], entry.body["end"]
+            changes.summary += summary_rows(tx, history, start, end)
+            changes.warnings += _judged_otherwise(history, start, end)
+    for warning in changes.warnings:
+        warn(warning)
+    return changes
+
+
+def _judged_otherwise(history: DeviceHistory, start: int, end: int) -> list[str]:
+    """Where the record would not agree with `check`, which knows only the plant file."""
+    if all(terms is history.terms for *_, terms in history.stretches(start, end)):
+        return []
+    until = local_time(time_of_minute(history.epochs[-1].since), history.terms.zone)
+    return [
+        f"{history.id}: minutes before {until} are judged on the kind, averaging, units and time zone of their own "
+        "time, and not the plant file's; if those were a mistake, run `ventwatch backdate`"
+    ]

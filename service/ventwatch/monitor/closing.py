@@ -19,16 +19,30 @@ class OpenMinutes:
     def __init__(self, channel_count: int, closed_until: int) -> None:
         self.closed_until = closed_until
         self._channel_count = channel_count
+        self._latest_micros = 0
         self._polls: list[Poll] = []
         self._restored: list[tuple[Ints, Samples]] = []
+
+    @property
+    def sampled_until(self) -> int:
+        """The end of the last minute that has a sample or is closed."""
+        return max(self.closed_until, self._latest_micros // MICROS_PER_MINUTE + 1)
+
+    def go_to(self, minute: int) -> None:
+        """Carry on from another time, earlier or later. Every minute with a sample must have been closed."""
+        self.closed_until = minute
+        self._latest_micros = 0
 
     def restore(self, channels: Ints, samples: Samples) -> None:
         """Take back stored samples of minutes that were never closed."""
         self._restored.append((channels, samples))
+        self._latest_micros = max(self._latest_micros, int(samples.micros.max(initial=0)))
 
     def add(self, polls: Iterable[Poll]) -> None:
-        # After the clock steps back, polls fall in closed minutes. They are stored, but change no minute.
-        self._polls += [poll for poll in polls if poll.micros >= self.closed_until * MICROS_PER_MINUTE]
+        # After a small step back of the clock, polls fall in closed minutes. They are stored, but change no minute.
+        fresh = [poll for poll in polls if poll.micros >= self.closed_until * MICROS_PER_MINUTE]
+        self._polls += fresh
+        self._latest_micros = max([self._latest_micros, *(poll.micros for poll in fresh)])
 
     def close_before(self, end: int) -> list[ClosedMinutes]:
         if end <= self.closed_until:

@@ -1,19 +1,19 @@
 """Sends a buffer's batches to the server. It notes its progress in the same commit, so each arrives once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from ventwatch.engine.minutes import ChannelMinutes
 from ventwatch.record.adoption import adopt_within
-from ventwatch.record.batch import Batch, ClosedMinutes
+from ventwatch.record.batch import Batch, ClockChange, ClosedMinutes, add_batch
 from ventwatch.record.history import JUDGING_KINDS, load_histories
 from ventwatch.record.keeper import Keeper
 from ventwatch.record.packing import RunDescription, unpack_batch
 from ventwatch.record.replay import lead_in
+from ventwatch.record.timeline import Piece, Timeline, load_timeline
 from ventwatch.store import buffer, catalog, copying, credentials, entries, minutes
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.lock import CollectorLock
-from ventwatch.store.samples import POLLED
-from ventwatch.times import MICROS_PER_MINUTE, time_of_minute, utc_text
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_minute, utc_text
 
 _BATCHES_PER_COMMIT = 1000
 _POLLED_VALUES_PER_COMMIT = 2_000_000
@@ -65,14 +65,17 @@ class Forwarder:
                 break
         # Every minute before this one has been sent already.
         if sent_end := next((batch.closed[0].start for batch in batches.values() if batch.closed), buffered_end):
-            self._send_again(keeper, run, sent_end)
+            is_clock_current = is_all and not any(batch.clock_change for batch in batches.values())
+            self._send_again(keeper, run, sent_end, is_clock_current)
         if waiting:
             with keeper.writing() as tx:
-                done, merged = buffer.forwarded_through(tx, run) or 0, Batch()
+                done = buffer.forwarded_through(tx, run) or 0
+                merged = [Batch()]
                 for sequence, batch in batches.items():
                     if sequence > done:
-                        merged.extend(batch)
-                keeper.apply(tx, merged)
+                        add_batch(merged, batch)
+                for batch in merged:
+                    keeper.apply(tx, batch)
                 buffer.set_forwarded(tx, run, max(done, waiting[-1][0]))
         if waiting or finished:
             with self._local.writing(self._site_id) as tx:
@@ -101,34 +104,55 @@ class Forwarder:
         """The server's last entry, the run's last batch that it has, and what a collector needs of its record."""
         with self._server.reading(self._site_id) as tx:
             progress, first_minutes = catalog.progress(tx), {}
+            ends = [progress.polled_end or 0]
             for history in load_histories(tx).values():
                 if not history.retired:
                     # From early enough for any averaging, and for any reading that is held.
-                    start = lead_in(tx, history, history.terms, history.end).start - 360
+                    end = history.polled[1] if history.polled else history.end
+                    ends.append(history.end)
+                    start = lead_in(tx, history, history.terms, end).start - 360
                     holds = [entry.body["holds"].get("operating", 0) for entry in history.imports.values()]
                     for name, key in history.row.channel_keys.items():
                         first_minutes[key] = start - (max(holds, default=0) if name.role == "operating" else 0)
             unfinished = progress.polled_end * MICROS_PER_MINUTE if progress.polled_end else 2**62
             through = buffer.forwarded_through(tx, run) if run else None
-            return progress.last_entry, through or 0, list(copying.export_recent(tx, first_minutes, unfinished))
+            # Minutes that were set aside can reach far beyond the end.
+            chunks = copying.export_recent(tx, first_minutes, unfinished, max(ends) + MINUTES_PER_DAY)
+            return progress.last_entry, through or 0, list(chunks)
 
-    def _send_again(self, keeper: Keeper, run: buffer.Run, end: int) -> None:
-        """The minutes that a server has lost, as by being restored, so far as the buffer still has them."""
+    def _send_again(self, keeper: Keeper, run: buffer.Run, end: int, is_clock_current: bool) -> None:
+        """The minutes that a server has lost, as by being restored, so far as the buffer still has them.
+
+        `is_clock_current` says that no waiting batch changes the clock, so the server will learn of no change.
+        """
         with self._server.reading(self._site_id) as tx:
             start = catalog.progress(tx).polled_end or 0
-        if start >= end:
-            return
+            if start == end:
+                return
+            known = load_timeline(tx)
         with self._local.reading(self._site_id) as local:
-            if (first := minutes.first_polled(local, start, end)) is None:
+            own = load_timeline(local)
+            step_back = _missed_step_back(own, known, end) if is_clock_current and start > end else None
+            spans = [
+                span
+                for first, stop, source in own.pieces(start if step_back is None else step_back, end)
+                if source == known.source or (source < known.source and is_clock_current)
+                for span in _spans_with_polls(local, first, stop, source, own.undated_since)
+            ]
+            if not spans:
                 return
             rows = catalog.read_devices(local)
             names = RunDescription.unpack(run.description).roster.channels
             keys = [rows[name.device].channel_keys[name] for name in names]
-            for at in range(first, end, _MINUTES_SENT_AGAIN):
+            for first, stop, source in spans:
+                batch = Batch(closed=[_polled_minutes(local, keys, first, stop, source)])
+                if own.undated_since is not None and first >= own.undated_since:
+                    batch.clock_change = ClockChange(first, is_dated=False)
+                elif step_back is not None and first == spans[0][0]:
+                    batch.clock_change = ClockChange(step_back, is_dated=True)
                 with keeper.writing() as tx:
-                    keeper.apply(
-                        tx, Batch(closed=[_polled_minutes(local, keys, at, min(at + _MINUTES_SENT_AGAIN, end))])
-                    )
+                    keeper.apply(tx, batch)
+        first = spans[0][0]
         self._report(
             f"The database server lacked the minutes from {utc_text(time_of_minute(first))}, so they were sent again. "
             "If it was restored, check what people had entered, and any downtime before then"
@@ -153,10 +177,28 @@ class Forwarder:
             return None
 
 
-def _polled_minutes(tx: Tx, channel_keys: Sequence[int], start: int, end: int) -> ClosedMinutes:
+def _missed_step_back(own: Timeline, known: Timeline, end: int) -> int | None:
+    """Where the clock went back to, if the buffer's record has such a step and the server's does not."""
+    known_starts = {found.start for found in known.set_asides.values()}
+    missed = [found.start for found in own.doubts if found.clock == "later" and found.start not in known_starts]
+    return min((start for start in missed if start <= end), default=None)
+
+
+def _spans_with_polls(tx: Tx, start: int, end: int, source: int, undated_since: int | None) -> Iterator[Piece]:
+    """None has both dated and provisional minutes."""
+    first = minutes.first_polled(tx, start, end, source)
+    while first is not None:
+        stop = min(first + _MINUTES_SENT_AGAIN, end)
+        if undated_since is not None and first < undated_since:
+            stop = min(stop, undated_since)
+        yield first, stop, source
+        first = minutes.first_polled(tx, stop, end, source)
+
+
+def _polled_minutes(tx: Tx, channel_keys: Sequence[int], start: int, end: int, source: int) -> ClosedMinutes:
     values = ChannelMinutes.empty(len(channel_keys) * (end - start))
     for index, key in enumerate(channel_keys):
         rows = minutes.read(tx, key, start, end)
-        rows = rows[rows.source == POLLED]
+        rows = rows[rows.source == source]
         values.put(index * (end - start) + rows.minute - start, rows.values)
     return ClosedMinutes(start, end, values)

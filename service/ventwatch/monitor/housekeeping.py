@@ -10,7 +10,7 @@ from ventwatch.errors import VentwatchError
 from ventwatch.monitor.sinks import Sink
 from ventwatch.monitor.threads import in_background
 from ventwatch.record import digests
-from ventwatch.record.history import JUDGING_KINDS, load_history
+from ventwatch.record.history import JUDGING_KINDS, devices_concerned, load_history
 from ventwatch.record.profiles import DEVICE
 from ventwatch.rules.reporting import half_year
 from ventwatch.store import catalog, entries
@@ -67,9 +67,7 @@ class Housekeeping:
         with self._sink.record.reading(self._site.id) as tx:
             last_entry, devices = catalog.progress(tx).last_entry, self._sink.plant.devices.keys()
             if self._done and self._done[0] == day:
-                return last_entry, {
-                    entry.device or "" for entry in entries.read(tx, None, JUDGING_KINDS, self._done[1])
-                } & devices
+                return last_entry, devices_concerned(entries.read(tx, None, JUDGING_KINDS, self._done[1]), devices)
             imported = {entry.device or "" for entry in entries.read(tx, kinds=["import"])}
             older = {
                 name

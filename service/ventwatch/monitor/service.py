@@ -11,10 +11,12 @@ from typing import Self
 
 from ventwatch.alarms.board import Board, Moment
 from ventwatch.engine.stream import CheckEngine
+from ventwatch.monitor.exclusion_watch import ExclusionWatch
 from ventwatch.monitor.feeds import Feed, Reading, feeds_for
 from ventwatch.monitor.housekeeping import Housekeeping
+from ventwatch.monitor.idle_watch import IdleWatch
 from ventwatch.monitor.notifying import NOTIFICATION, Notifier
-from ventwatch.monitor.recorder import Recorder
+from ventwatch.monitor.recorder import Recorder, provisional_time
 from ventwatch.monitor.sinks import Sink, ViewingSink
 from ventwatch.monitor.sources import Group, SourceFactory, group_channels
 from ventwatch.monitor.timekeeping import WatchedClock
@@ -24,7 +26,7 @@ from ventwatch.record.batch import Batch
 from ventwatch.store import alarms
 from ventwatch.store.database import StoreError
 from ventwatch.store.samples import Poll
-from ventwatch.times import MICROS_PER_MINUTE
+from ventwatch.times import MICROS_PER_MINUTE, is_believable
 from ventwatch_drivers.clock import Clock
 from ventwatch_drivers.polling import Poller
 from ventwatch_drivers.source import Scan, Source
@@ -42,8 +44,9 @@ class Monitor:
     def __init__(self, sink: Sink, clock: Clock, make_source: Callable[[Group], Source] | None = None) -> None:
         self.sink = sink
         self.plant = plant = sink.plant
-        self.clock = WatchedClock(clock)
         self.feeds = [] if isinstance(sink, ViewingSink) else feeds_for(group_channels(plant))
+        needs_provisional_time = self.feeds and not is_believable(clock.now())
+        self.clock = WatchedClock(clock, provisional_time(sink) if needs_provisional_time else None)
         make_source = make_source or SourceFactory(plant, clock)
         self.pollers = [
             Poller(make_source(feed.group), feed.group.connection.poll_seconds, self.clock, partial(self._accept, feed))
@@ -55,6 +58,8 @@ class Monitor:
         rate = sum(len(feed.names) / feed.group.connection.poll_seconds for feed in self.feeds)
         self.upkeep = Upkeep(sink, self.clock, self.board, rate)
         self.housekeeping = Housekeeping(sink, self.board, self.clock)
+        self.idle_watch = IdleWatch(sink, self.board, self.clock)
+        self._exclusion_watch = ExclusionWatch(self.board, plant.site.zone)
         self.notifier = (
             Notifier(plant, sink.local, self.board, self.clock, sink.record)
             if self.feeds and plant.notifications
@@ -77,6 +82,7 @@ class Monitor:
         jobs: dict[str, Callable[[], Awaitable[None]]] = {"purging": self._purge}
         if self.feeds:
             jobs |= {"recording": self._record, "alarming": self._alarm, "housekeeping": self.housekeeping.run}
+            jobs["watching idle time"] = self.idle_watch.run
         if self.notifier:
             jobs |= {
                 f"notifying {route}": partial(self.notifier.run_route, route) for route in self.plant.notifications
@@ -127,8 +133,10 @@ class Monitor:
         now = self.clock.now()
         news = Batch(self._polls, [], self.upkeep.take_incidents(now), self.board.take_journal())
         self._polls = []
+        is_dated = self.clock.is_dated
+        self.clock.take_date()  # here, so that no batch mixes provisional times with real ones
         self._writing_since = self._writing_since or time.monotonic()
-        work = asyncio.get_running_loop().run_in_executor(self._thread, self._write, news, now)
+        work = asyncio.get_running_loop().run_in_executor(self._thread, self._write, news, now, is_dated)
         await asyncio.shield(work)  # being cancelled while it waits its turn would lose the news
 
     def announce(self) -> None:
@@ -140,9 +148,9 @@ class Monitor:
         stalled = since is not None and time.monotonic() - since > _STALLED_SECONDS
         return self._write_trouble or ("the database has stalled" if stalled else None)
 
-    def _write(self, news: Batch, now: int) -> None:
+    def _write(self, news: Batch, now: int, is_dated: bool) -> None:
         try:
-            self.recorder.record(news, now)
+            self.recorder.record(news, now, is_dated)
         except StoreError as error:
             if self._write_trouble is None:
                 log.error("cannot record, and will keep trying: %s", error)
@@ -179,7 +187,9 @@ class Monitor:
             for feed in self.feeds:
                 feed.clock_set_at = self.clock.last_set
             self.upkeep.update_alarms(moment, self._storage_trouble())
-            self._watcher.update(self.sink.keeper.checks, moment, self.sink.window_lost)
+            self._exclusion_watch.update(self.sink.keeper.histories, moment)
+            window_lost = self.sink.window_lost or self.upkeep.is_window_from_another_clock(moment.now)
+            self._watcher.update(self.sink.keeper.checks, moment, window_lost, self._exclusion_watch.declared_operating)
             if self.notifier:
                 self.notifier.update_alarms(moment)
             else:

@@ -5,10 +5,13 @@ import shutil
 
 from ventwatch.alarms.board import Board, Condition, Delays, Moment
 from ventwatch.alarms.machine import AlarmKey
+from ventwatch.engine.periods import PERIOD_MINUTES
 from ventwatch.monitor.sinks import Sink
-from ventwatch.monitor.timekeeping import WatchedClock
+from ventwatch.monitor.timekeeping import Step, WatchedClock
+from ventwatch.plant.wording import local_time
+from ventwatch.record.timeline import TOLERANCE_MINUTES
 from ventwatch.store.entries import Author, Entry
-from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, time_of_micros, utc_text
+from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, is_believable, time_of_minute
 
 CLOCK, STORAGE = "clock", "storage"
 _LEAST_FREE_BYTES, _WARNING_DAYS, _BYTES_PER_SAMPLE = 200 * 2**20, 2, 12
@@ -33,10 +36,17 @@ class Upkeep:
                 self.free_bytes = 0
 
     def is_clock_behind(self, now: int) -> bool:
-        return now < self._clock.known_until - MICROS_PER_MINUTE
+        """It lasts only until the next write sets the later minutes aside."""
+        return now < self._clock.known_until - (TOLERANCE_MINUTES + 1) * MICROS_PER_MINUTE
+
+    def is_window_from_another_clock(self, now: int) -> bool:
+        """Just after minutes were set aside, the averages cannot say that an excursion is over."""
+        minute = now // MICROS_PER_MINUTE
+        set_asides = self._sink.keeper.timeline.set_asides.values()
+        return any(0 <= minute - found.resumed < PERIOD_MINUTES for found in set_asides if found.clock == "later")
 
     def update_alarms(self, moment: Moment, write_trouble: str | None) -> None:
-        storage, clock = {}, {}
+        storage = {}
         if write_trouble:
             storage[AlarmKey(STORAGE, None, "write")] = Condition(
                 "high", f"Readings are not being stored: {write_trouble}"
@@ -52,22 +62,31 @@ class Upkeep:
             storage[disk] = Condition("medium", f"The disk is nearly full: {self.free_bytes // 2**20:,} MB is free")
         self._board.update(STORAGE, storage, moment, Delays(3, 10))
 
-        if self.is_clock_behind(moment.now):
-            until = utc_text(time_of_micros(self._clock.known_until))
-            message = f"The clock is behind the record. Samples are kept, but no minute is recorded until {until}"
-            clock[AlarmKey(CLOCK, None, "behind")] = Condition("high", message)
-        if self._clock.ignored_micros:
-            message = "The system clock leapt ahead by over a week and is ignored. Correct it, or restart to accept it"
-            clock[AlarmKey(CLOCK, None, "ahead")] = Condition("high", message)
-        self._board.update(CLOCK, clock, moment)
+        self._board.update(CLOCK, self._clock_conditions(), moment)
+
+    def _clock_conditions(self) -> dict[AlarmKey, Condition]:
+        conditions = {}
+        if not self._clock.is_system_clock_believable:
+            meanwhile = "counts on by itself" if self._clock.is_dated else "gives minutes provisional times"
+            message = f"The computer's date cannot be right, so ventwatch {meanwhile}. Set the clock"
+            conditions[AlarmKey(CLOCK, None, "date")] = Condition("high", message)
+        doubts = self._sink.keeper.timeline.doubts
+        if doubts:
+            zone = self._sink.plant.site.zone
+            start, end = (local_time(time_of_minute(minute), zone) for minute in (doubts[-1].start, doubts[-1].end))
+            message = (
+                f"The clock went back, so the time from {start} to {end} is in doubt. "
+                "An engineer must say which clock was right, on the Reports page"
+            )
+            conditions[AlarmKey(CLOCK, None, "doubt")] = Condition("medium", message)
+        return conditions
 
     def take_incidents(self, now: int) -> list[Entry]:
         """Raises an alarm for each thing that has happened, and gives its entry for the history."""
         entries = []
         while self._clock.steps:
             step = self._clock.steps.popleft()
-            seconds = (step.after - step.before) / MICROS_PER_SECOND
-            message = f"The system clock was set {'forward' if seconds > 0 else 'back'} by {abs(seconds):,.0f} s"
+            message = _describe(step)
             log.warning("%s", message)
             self._board.happened(AlarmKey(CLOCK, None, "step"), Condition("medium", message), now)
             body = {"before_micros": step.before, "after_micros": step.after, "followed": step.followed}
@@ -79,3 +98,11 @@ class Upkeep:
                 Entry("incident", None, Author("ventwatch", incident.message, now), {"subject": incident.subject})
             )
         return entries
+
+
+def _describe(step: Step) -> str:
+    seconds = (step.after - step.before) / MICROS_PER_SECOND
+    message = f"The system clock was set {'forward' if seconds > 0 else 'back'} by {abs(seconds):,.0f} s"
+    if step.followed:
+        return message
+    return message + (", and was ignored, since it did not last" if is_believable(step.after) else ", and was ignored")

@@ -1,11 +1,12 @@
 """Feeds the latest polls and averages to the process and instrument alarms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ventwatch.alarms.board import Board, Moment
 from ventwatch.alarms.instruments import InstrumentAlarms, SourceState
 from ventwatch.alarms.limits import LimitAlarms
 from ventwatch.alarms.signals import Signals
+from ventwatch.engine.exact import MILLION
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.monitor.feeds import Feed
 from ventwatch.plant.site import Plant
@@ -20,7 +21,14 @@ class Watcher:
         self._instruments = InstrumentAlarms(plant, self._signals, board)
         self._limits = LimitAlarms(plant, self._signals, board)
 
-    def update(self, checks: Mapping[str, Mapping[str, CheckEngine]], moment: Moment, window_lost: bool) -> None:
+    def update(
+        self,
+        checks: Mapping[str, Mapping[str, CheckEngine]],
+        moment: Moment,
+        window_lost: bool,
+        declared_operating: Iterable[str] = (),
+    ) -> None:
+        """`declared_operating` are the devices whose run signal must not silence their alarms."""
         sources = []
         for feed in self._feeds:
             places, outage = range(feed.first, feed.first + len(feed.names)), feed.outage(moment.now)
@@ -30,6 +38,8 @@ class Watcher:
                 poll, own = feed.latest[0], slice(places.start, places.stop)
                 self._signals.values[own] = poll.values
                 self._signals.quality[own] = Quality.TIMEOUT if outage else poll.quality
+        for device in declared_operating:
+            self._signals.values[self._signals.place(device, "operating")] = MILLION
 
         def reason(place: int) -> str | None:
             return self._owners[place].reading(place - self._owners[place].first, moment.now).reason

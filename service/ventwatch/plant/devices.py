@@ -12,6 +12,7 @@ from ventwatch.rules.limits import CHECKS, DeviceKind, checked_channels
 
 Reading = Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)]
 Averaging = Literal["rolling", "hourly", "block"]
+CONFIRM_IDLE_AFTER_DAYS = 7
 
 
 class PerformanceTest(Table):
@@ -31,6 +32,7 @@ class Device(Table):
     name: Text | None = None
     averaging: Averaging = "rolling"
     restart_after_idle_minutes: Annotated[Whole, Field(ge=1)] | None = None
+    confirm_idle_after_days: Annotated[Number, Field(gt=0, le=366)] = CONFIRM_IDLE_AFTER_DAYS
     pressure_drop_band: Bounds | None = None
     channels: dict[str, Channel]
     tests: tuple[PlantFileTest, ...] = ()

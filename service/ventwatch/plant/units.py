@@ -28,6 +28,9 @@ PRESSURE_ROLES = ("inlet_pressure", "outlet_pressure", "pressure_drop")
 
 SYMBOLS = {"degC": "°C", "degF": "°F", "inH2O": "inH₂O", "pctLEL": "% LEL"}
 
+# From absolute zero to beyond any thermocouple. What lies outside is a fault code, not a temperature.
+POSSIBLE_RANGE = {"degC": (-273.15, 1800.0), "degF": (-459.67, 3272.0)}
+
 # Keeps sums of millionths inside 64 bits. No instrument reads anywhere near it.
 LARGEST_VALUE = 1e9
 

@@ -21,3 +21,7 @@ def duration(minutes: int) -> str:
 
 def local_time(time: datetime, zone: ZoneInfo) -> str:
     return time.astimezone(zone).strftime("%Y-%m-%d %H:%M %Z")
+
+
+def local_span(start: datetime, end: datetime, zone: ZoneInfo) -> str:
+    return f"{local_time(start, zone)} to {local_time(end, zone)}"

@@ -7,7 +7,16 @@ from typing import Any
 from ventwatch.errors import InputError
 from ventwatch.plant.devices import Device, PlantFileTest
 from ventwatch.plant.site import Plant
-from ventwatch.record.history import SETTINGS, TEST, DeviceHistory, first_affected, load_histories, load_history
+from ventwatch.record.backdating import after_voided_imports
+from ventwatch.record.history import (
+    BACKDATING,
+    SETTINGS,
+    TEST,
+    DeviceHistory,
+    first_affected,
+    load_histories,
+    load_history,
+)
 from ventwatch.record.revision import revise
 from ventwatch.store import catalog, entries
 from ventwatch.store.catalog import ChannelName
@@ -50,7 +59,18 @@ def adopt_within(
     for device_id, device in plant.devices.items():
         drafts += _test_entries(plant, device_id, device, histories.get(device_id), author, on_clash)
 
+    for history in histories.values():
+        # Only settings that still wait for the record to reach them, so that no verdict changes unasked.
+        if history.epochs[-1].since > history.end:
+            drafts += after_voided_imports(history, author)
     _enter(tx, drafts, histories.keys())
+
+
+def device_entries(plant: Plant, history: DeviceHistory, author: Author) -> list[Entry]:
+    """What adopting the plant file would enter for one device."""
+    settings = _settings_entries(plant, history.id, history, author)
+    tests = _test_entries(plant, history.id, plant.devices[history.id], history, author, _refuse)
+    return [*settings, *tests]
 
 
 def adopt_new_tests(db: Database, plant: Plant, author: Author) -> list[str]:
@@ -85,10 +105,10 @@ def _new_tests(tx: Tx, plant: Plant, author: Author, differences: list[str]) -> 
 
 
 def _enter(tx: Tx, drafts: list[Entry], with_record: Set[str]) -> None:
-    tests = [entry for entry in entries.append(tx, drafts) if entry.kind == TEST]
-    for device_id in {entry.device or "" for entry in tests} & with_record:
+    late = [entry for entry in entries.append(tx, drafts) if entry.kind in (TEST, BACKDATING)]
+    for device_id in {entry.device or "" for entry in late} & with_record:
         history = load_history(tx, device_id)
-        own = [entry for entry in tests if entry.device == device_id]
+        own = [entry for entry in late if entry.device == device_id]
         revise(tx, history, min(first_affected(history, entry) for entry in own), history.end, own[-1].number)
 
 

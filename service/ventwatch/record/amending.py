@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ventwatch.errors import VentwatchError
-from ventwatch.record.history import JUDGING_KINDS, DeviceHistory, first_affected, load_history
+from ventwatch.record.fact_warnings import fact_warnings
+from ventwatch.record.history import DeviceHistory, concerns, devices_concerned, first_affected, load_history
 from ventwatch.record.revision import Derivation, Revision, apply_revision, compare, derive_after
 from ventwatch.record.testing import outdated_baselines
-from ventwatch.store import entries
+from ventwatch.store import catalog, entries
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Entry
 
@@ -35,7 +36,7 @@ def preview(db: Database, site_id: str, draft: Drafter) -> Amendment:
         for device, (before, derivation) in _derive(tx, trial).items():
             after = _with_own(before, trial)
             revisions[device] = compare(tx, after, derivation, before.end)
-            warnings += outdated_baselines(tx, after)
+            warnings += [*fact_warnings(after, trial), *outdated_baselines(tx, after)]
         return Amendment(trial, revisions, warnings)
 
 
@@ -57,7 +58,7 @@ def amend(db: Database, site_id: str, draft: Drafter, also: Callable[[Tx], None]
                 after = _with_own(current[device], added)
                 revisions[device] = compare(tx, after, derivation, current[device].end)
                 apply_revision(tx, after, revisions[device], after.entries[-1].number)
-                warnings += outdated_baselines(tx, after)
+                warnings += [*fact_warnings(after, added), *outdated_baselines(tx, after)]
             return Amendment(added, revisions, warnings)
     raise VentwatchError("the device's history keeps changing, so nothing was entered; try again")
 
@@ -67,17 +68,17 @@ def _version(history: DeviceHistory) -> tuple[int, bool]:
 
 
 def _with_own(history: DeviceHistory, new: Sequence[Entry]) -> DeviceHistory:
-    return history.with_entries(entry for entry in new if entry.device == history.id and entry.kind in JUDGING_KINDS)
+    return history.with_entries(entry for entry in new if concerns(entry, history.id))
 
 
 def _derive(tx: Tx, trial: Sequence[Entry]) -> dict[str, tuple[DeviceHistory, Derivation]]:
     derived = {}
-    for device in sorted({entry.device for entry in trial if entry.device and entry.kind in JUDGING_KINDS}):
+    for device in sorted(devices_concerned(trial, catalog.read_devices(tx))):
         before = load_history(tx, device)
         after = _with_own(before, trial)
         since = min(first_affected(before, entry) for entry in after.entries[len(before.entries) :])
-        if before.row.polled:  # only as far as no poll can still change
-            derivation = derive_after(tx, after, since, before.row.polled[1])
+        if before.polled:  # only as far as no poll can still change
+            derivation = derive_after(tx, after, since, before.polled[1])
         else:
             derivation = derive_after(tx, after, since, before.end)
             derivation = replace(derivation, ahead=derivation.continued(tx, after, after.end))

@@ -31,6 +31,15 @@ class ClosedMinutes:
         return self.values[index * length : (index + 1) * length]
 
 
+@dataclass(frozen=True, slots=True)
+class ClockChange:
+    """The collector's clock has gone back, or has lost or found a believable date."""
+
+    minute: int
+    """What it shows now."""
+    is_dated: bool
+
+
 @dataclass(slots=True)
 class Batch:
     polls: list[Poll] = field(default_factory=list)
@@ -38,12 +47,22 @@ class Batch:
     """In order. Any minutes between them had no sample."""
     entries: list[Entry] = field(default_factory=list)
     alarms: list[Transition] = field(default_factory=list)
+    clock_change: ClockChange | None = None
+    """It comes before everything else in the batch."""
 
     def __bool__(self) -> bool:
-        return bool(self.polls or self.closed or self.entries or self.alarms)
+        return bool(self.polls or self.closed or self.entries or self.alarms or self.clock_change)
 
     def extend(self, later: "Batch") -> None:
+        """The later one must have no change of the clock; see `add_batch`."""
         self.polls += later.polls
         self.closed += later.closed
         self.entries += later.entries
         self.alarms += later.alarms
+
+
+def add_batch(batches: list[Batch], later: Batch) -> None:
+    """Joins it to the last one, unless the clock changed between them."""
+    if not batches or later.clock_change:
+        batches.append(Batch(clock_change=later.clock_change))
+    batches[-1].extend(later)

@@ -56,7 +56,7 @@ def refresh_some(db: Database, site_id: str, device_id: str) -> bool:
     """Work out up to a month of the days that are missing or out of date, newest first. Says whether there were any."""
     with db.reading(site_id) as tx:
         history = load_history(tx, device_id)
-        settled = history.row.polled[1] if history.row.polled else history.end
+        settled = history.polled[1] if history.polled else history.end
         known, is_current = days.entries_by_day(tx, history.row.key), _is_current(history)
         whole_days = range(history.start // MINUTES_PER_DAY, settled // MINUTES_PER_DAY)
         runs = list(_runs([day for day in whole_days if not is_current(day, known.get(day, 0))], _DAYS_PER_WRITE))
@@ -67,3 +67,21 @@ def refresh_some(db: Database, site_id: str, device_id: str) -> bool:
     with db.writing(site_id) as tx:
         days.write(tx, history.row.key, history.entries[-1].number, hours)
     return True
+
+
+def check_days(tx: Tx, history: DeviceHistory) -> Iterator[tuple[int, bool]]:
+    """Each cached day that trends would use, and whether its minutes give the same."""
+    is_current = _is_current(history)
+    in_use = sorted(day for day, entry in days.entries_by_day(tx, history.row.key).items() if is_current(day, entry))
+    for run in _runs(in_use, _DAYS_PER_WRITE):
+        table = _replayed(tx, history, run)
+        for day, _, content in days.read(tx, history.row.key, run.start, run.stop):
+            yield day, _is_same(content, table[:, 24 * (day - run.start) : 24 * (day - run.start + 1)])
+
+
+def _is_same(content: bytes, hours: np.ndarray) -> bool:
+    try:
+        cached = np.frombuffer(zlib.decompress(content), "<f8").reshape(hours.shape)
+    except (zlib.error, ValueError):
+        return False
+    return bool(np.allclose(cached, hours, rtol=1e-12, atol=1e-9, equal_nan=True))  # sums of floats

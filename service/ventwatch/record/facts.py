@@ -9,7 +9,16 @@ from pydantic import Field
 from ventwatch.errors import InputError
 from ventwatch.inputs.tables import DateTime, Mistake, Paragraph, Table, Text, suggest
 from ventwatch.plant.devices import PerformanceTest, check_test
-from ventwatch.record.history import EXCLUSION, IMPORT, TEST, VOID, DeviceHistory, in_force
+from ventwatch.record.history import (
+    BACKDATING,
+    EXCLUSION,
+    IMPORT,
+    RUN_SIGNAL_WRONG,
+    TEST,
+    VOID,
+    DeviceHistory,
+    in_force,
+)
 from ventwatch.rules.causes import DowntimeCause, ExcursionCause
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
@@ -17,20 +26,30 @@ from ventwatch.store.entries import Author, Entry
 from ventwatch.store.excursions import StoredExcursion
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of
 
-NOTE, DOWNTIME = "note", "downtime"
+NOTE, DOWNTIME, SHUTDOWN = "note", "downtime", "shutdown"
 LONGEST_EXCLUSION_DAYS = 366
-VOIDABLE = (TEST, EXCLUSION, IMPORT, "month", "formulation", DOWNTIME)
+VOIDABLE = (TEST, EXCLUSION, IMPORT, "month", "formulation", DOWNTIME, SHUTDOWN, BACKDATING)
 _CLOCK_SLACK = 5 * MICROS_PER_MINUTE
 
 
 class Exclusion(Table):
     kind: Annotated[
-        Literal["calibration", "maintenance", "idle"],
-        Field(description="Idle needs a missing run signal; the others become downtime"),
+        Literal["calibration", "maintenance", "idle", "run_signal_wrong"],
+        Field(
+            description="Calibration and maintenance become downtime. Idle needs a missing run signal. "
+            "A wrong run signal makes the time count as operating"
+        ),
     ]
     start: DateTime
     end: DateTime
     channels: Annotated[tuple[Text, ...], Field(description="By default, all but the run signal")] = ()
+
+
+class Shutdown(Table):
+    """The line was, or will be, really idle."""
+
+    start: DateTime
+    end: DateTime
 
 
 class Note(Table):
@@ -86,6 +105,8 @@ def test_entry(history: DeviceHistory, test: PerformanceTest, author: Author, **
 def exclusion_entry(history: DeviceHistory, exclusion: Exclusion, author: Author) -> Entry:
     start, end = (site_micros(name, getattr(exclusion, name), history.terms.zone) for name in ("start", "end"))
     measured = [role for role in history.terms.units if role != "operating"]
+    if exclusion.kind == RUN_SIGNAL_WRONG:
+        _check_run_signal(history, exclusion)
     for role in exclusion.channels:
         if role not in measured or exclusion.kind == "idle":
             why = "idle time is for the whole device" if exclusion.kind == "idle" else suggest(role, measured)
@@ -99,6 +120,8 @@ def exclusion_entry(history: DeviceHistory, exclusion: Exclusion, author: Author
             -(-end // MICROS_PER_MINUTE),
             list(exclusion.channels or measured),
         )
+    if exclusion.kind == RUN_SIGNAL_WRONG:
+        channels = ["operating"]
     if end <= start or stop <= first:
         raise InputError("end: must be later than start, and idle time must cover a whole minute")
     if stop - first > LONGEST_EXCLUSION_DAYS * MINUTES_PER_DAY:
@@ -106,6 +129,24 @@ def exclusion_entry(history: DeviceHistory, exclusion: Exclusion, author: Author
     return Entry(
         EXCLUSION, history.id, author, {"kind": exclusion.kind, "start": first, "end": stop, "channels": channels}
     )
+
+
+def _check_run_signal(history: DeviceHistory, exclusion: Exclusion) -> None:
+    if not any("operating" in epoch.terms.units for epoch in history.epochs):
+        raise InputError(f"kind: {history.id} has no run signal, so its time already counts as operating")
+    if exclusion.channels:
+        raise InputError("channels: leave it empty, since this kind is about the run signal alone")
+
+
+def shutdown_entry(history: DeviceHistory, shutdown: Shutdown, author: Author) -> Entry:
+    """It vouches for whatever idle time lies in its span, and changes no minute."""
+    start = site_micros("start", shutdown.start, history.terms.zone) // MICROS_PER_MINUTE
+    end = site_micros("end", shutdown.end, history.terms.zone) // MICROS_PER_MINUTE
+    if end <= start:
+        raise InputError("end: must be later than start")
+    if end - start > LONGEST_EXCLUSION_DAYS * MINUTES_PER_DAY:
+        raise InputError(f"end: one confirmation covers at most {LONGEST_EXCLUSION_DAYS} days")
+    return Entry(SHUTDOWN, history.id, author, {"start": start, "end": end})
 
 
 def downtime_entry(tx: Tx, history: DeviceHistory, note: DowntimeNote, author: Author) -> Entry:

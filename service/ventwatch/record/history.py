@@ -10,6 +10,7 @@ from ventwatch.engine.terms import Terms
 from ventwatch.errors import NotFoundError
 from ventwatch.plant.devices import PerformanceTest
 from ventwatch.plant.units import conversion
+from ventwatch.record.timeline import TIMELINE, Timeline
 from ventwatch.rules.limits import checked_channels
 from ventwatch.rules.working import as_written
 from ventwatch.store import catalog, entries
@@ -19,7 +20,10 @@ from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros
 
 SETTINGS, TEST, EXCLUSION, IMPORT, VOID = "settings", "test", "exclusion", "import", "void"
-JUDGING_KINDS = (SETTINGS, TEST, EXCLUSION, IMPORT, VOID)
+BACKDATING = "backdating"
+RUN_SIGNAL_WRONG = "run_signal_wrong"
+"""The kind of exclusion that sets the run signal aside, so that its minutes count as operating."""
+JUDGING_KINDS = (SETTINGS, TEST, EXCLUSION, IMPORT, VOID, BACKDATING, TIMELINE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +49,21 @@ class DeviceHistory:
         self.imports = {entry.body["source"]: entry for entry in standing if entry.kind == IMPORT}
         covered = [minute for entry in self.imports.values() for minute in (entry.body["start"], entry.body["end"])]
         self.imported: tuple[int, int] | None = (min(covered), max(covered)) if covered else None
-        self.epochs = _epochs(settings, self.tests)
+        self.backdatings = [entry for entry in standing if entry.kind == BACKDATING]
+        self.timeline = Timeline(device_entries)
+        self.epochs = _epochs([(self.since_of(entry), entry) for entry in settings], self.tests)
+
+    def since_of(self, settings: Entry) -> int:
+        """The minute from which a settings entry applies."""
+        backdated = [entry.body["since"] for entry in self.backdatings if entry.body["settings"] == settings.number]
+        return min([self.timeline.settings_since(settings), *backdated])
+
+    @property
+    def polled(self) -> tuple[int, int] | None:
+        """The minutes from its first poll to its last, by the clock that counts."""
+        if self.row.polled is None or not self.timeline.set_asides:
+            return self.row.polled
+        return self.timeline.polled_span(self.id, self.row.polled)
 
     def with_entries(self, later: Iterable[Entry]) -> "DeviceHistory":
         return DeviceHistory(self.id, self.row, [*self.entries, *later])
@@ -53,7 +71,7 @@ class DeviceHistory:
     @property
     def spans(self) -> list[tuple[int, int]]:
         """The minutes that exist, in order: those that files cover, and those since the first poll."""
-        polled = self.row.polled
+        polled = self.polled
         covered = [
             minute
             for body in (entry.body for entry in self.imports.values())
@@ -79,6 +97,9 @@ class DeviceHistory:
     def terms(self) -> Terms:
         return self.epochs[-1].terms
 
+    def exclusions_at(self, minute: int) -> list[Entry]:
+        return [entry for entry in self.exclusions if entry.body["start"] <= minute < entry.body["end"]]
+
     def terms_at(self, minute: int) -> Terms:
         return self.epochs[max(bisect_right([epoch.since for epoch in self.epochs], minute) - 1, 0)].terms
 
@@ -95,6 +116,9 @@ def first_affected(history: DeviceHistory, entry: Entry) -> int:
     bodies = [entry.body, *(earlier.body for earlier in history.entries if earlier.number == entry.replaces)]
     minutes = [body["ended_micros"] // MICROS_PER_MINUTE - 1 for body in bodies if "ended_micros" in body]
     minutes += [body["start"] for body in bodies if "start" in body]
+    minutes += [body["since"] for body in bodies if "settings" in body]  # a backdating
+    if entry.kind == SETTINGS:
+        minutes.append(entry.body["since"])
     # Files far from the others also turn the time between them into downtime.
     if any("source" in body for body in bodies):
         earlier_ends = [other.body["end"] for other in history.imports.values() if other.body["end"] < min(minutes)]
@@ -108,12 +132,28 @@ def in_force(all_entries: list[Entry]) -> list[Entry]:
     return [entry for entry in all_entries if entry.number not in replaced and entry.kind != VOID]
 
 
+def concerns(entry: Entry, device_id: str) -> bool:
+    """Whether it can change how the device is judged."""
+    return entry.kind == TIMELINE or (entry.device == device_id and entry.kind in JUDGING_KINDS)
+
+
+def devices_concerned(new: Iterable[Entry], devices: Iterable[str]) -> set[str]:
+    judging = [entry for entry in new if entry.kind in JUDGING_KINDS]
+    if any(entry.kind == TIMELINE for entry in judging):
+        return set(devices)
+    return {entry.device or "" for entry in judging} & set(devices)
+
+
 def load_histories(tx: Tx, device_id: str | None = None) -> dict[str, DeviceHistory]:
     by_device: dict[str | None, list[Entry]] = {}
-    for entry in entries.read(tx, device_id, JUDGING_KINDS):
+    for entry in entries.read(tx, device_id, JUDGING_KINDS, with_site=True):
         by_device.setdefault(entry.device, []).append(entry)
-    rows = catalog.read_devices(tx, device_id)
-    return {name: DeviceHistory(name, row, by_device[name]) for name, row in rows.items() if name in by_device}
+    timeline = [entry for entry in by_device.get(None, ()) if entry.kind == TIMELINE]
+    return {
+        name: DeviceHistory(name, row, sorted(by_device[name] + timeline, key=lambda entry: entry.number))
+        for name, row in catalog.read_devices(tx, device_id).items()
+        if name in by_device
+    }
 
 
 def load_history(tx: Tx, device_id: str) -> DeviceHistory:
@@ -122,14 +162,18 @@ def load_history(tx: Tx, device_id: str) -> DeviceHistory:
     return found[device_id]
 
 
-def _epochs(settings: list[Entry], tests: list[Entry]) -> list[Epoch]:
+def terms_of(settings: Entry) -> Terms:
+    """Without tests. Read key by key, since the plant file's models may grow stricter than what is stored."""
+    device = settings.body["device"]
+    units = {role: channel.get("unit", "") for role, channel in device["channels"].items()}
+    averaging, restart = device.get("averaging", "rolling"), device.get("restart_after_idle_minutes")
+    return Terms(device["kind"], averaging, restart, units, ZoneInfo(settings.body["timezone"]))
+
+
+def _epochs(settings: list[tuple[int, Entry]], tests: list[Entry]) -> list[Epoch]:
     epochs: list[Epoch] = []
-    for entry in settings:
-        # Read key by key and not through the plant file's models, which may grow stricter than what is stored.
-        device, since = entry.body["device"], entry.body["since"]
-        units = {role: channel.get("unit", "") for role, channel in device["channels"].items()}
-        averaging, restart = device.get("averaging", "rolling"), device.get("restart_after_idle_minutes")
-        terms = Terms(device["kind"], averaging, restart, units, ZoneInfo(entry.body["timezone"]))
+    for since, entry in settings:
+        terms = terms_of(entry)
         epochs = [epoch for epoch in epochs if epoch.since < since]
         if not epochs or epochs[-1].terms != terms:
             epochs.append(Epoch(since, terms))

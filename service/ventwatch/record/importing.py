@@ -16,6 +16,7 @@ from ventwatch.errors import InputError, VentwatchError
 from ventwatch.plant.site import Plant
 from ventwatch.record import digests
 from ventwatch.record.amending import Amendment, amend
+from ventwatch.record.backdating import after_voided_imports
 from ventwatch.record.history import IMPORT, DeviceHistory, load_history
 from ventwatch.recorders.files import RecorderFile, Warn
 from ventwatch.recorders.merging import readings_by_device, warn_of_conflicts
@@ -45,7 +46,9 @@ class _DeviceImport:
     def body(self) -> dict[str, Any]:
         files = [{"name": PurePath(file.name).name, "sha256": file.sha256, "rows": file.rows} for file in self.files]
         holds = {role: max(part.hold_minutes for part in parts) for role, parts in self.readings.items()}
-        return {"source": self.source, "start": self.start, "end": self.end, "files": files, "holds": holds}
+        converted = {role for file in self.files for device, role in file.converted if device == self.history.id}
+        span = {"source": self.source, "start": self.start, "end": self.end}
+        return span | {"files": files, "holds": holds, "converted": sorted(converted)}
 
 
 class Importer:
@@ -63,10 +66,14 @@ class Importer:
             return Amendment([], {})
 
         def draft(tx: Tx) -> list[Entry]:
+            drafts: list[Entry] = []
             for one in imports:
-                if self._new_files(load_history(tx, one.history.id), one.files) != one.files:
+                history = load_history(tx, one.history.id)
+                if self._new_files(history, one.files) != one.files:
                     raise InputError("the same file has just been imported by someone else")
-            return [Entry(IMPORT, one.history.id, self._author, one.body()) for one in imports]
+                drafts += after_voided_imports(history, self._author)
+                drafts.append(Entry(IMPORT, history.id, self._author, one.body()))
+            return drafts
 
         def finish(tx: Tx) -> None:
             for one in imports:
@@ -121,10 +128,11 @@ class Importer:
         now, last = self._author.micros // MICROS_PER_MINUTE, max(new, key=lambda file: file.last_micros)
         if last.last_micros // MICROS_PER_MINUTE > now + _CLOCK_SLACK_MINUTES:
             when = utc_text(time_of_minute(last.last_micros // MICROS_PER_MINUTE))
-            problem = f"{last.name}: its last reading, at {when}, is in the future; check --clock and --date-order"
-            if device.is_polled:
-                raise InputError(problem)
-            self._warn(problem)
+            today = utc_text(time_of_minute(now))
+            raise InputError(
+                f"{last.name}: its last reading, at {when}, is in the future, since this computer's clock says "
+                f"{today}; check that clock, the recorder's, and --clock and --date-order"
+            )
         # A polled device's present belongs to its collector.
         return _DeviceImport(history, new, readings, start, max(start, min(end, now)) if device.is_polled else end)
 
@@ -139,16 +147,18 @@ class Importer:
             one.source = staging.begin(tx, now)
 
         stop = covered_span(self._plant.devices[one.history.id], one.readings)[1]
+        # A run signal's last state is carried into the next minute, which a later file may cover.
+        stored_end = stop + 1 if one.end == stop else one.end
         parts = []
         for role, readings in one.readings.items():
-            sampled = sampled_minutes(readings, one.start, stop)
+            sampled = sampled_minutes(readings, one.start, stop + 1, holds_last_sample=role == "operating")
             warn_of_conflicts(one.history.id, role, sampled.conflicts, self._warn)
-            at = np.flatnonzero(sampled.hold[: one.end - one.start])
+            at = np.flatnonzero(sampled.hold[: stored_end - one.start])
             constants = np.full(len(at), keys[role]), np.full(len(at), one.source)
             parts.append(MinuteRows(constants[0], at + one.start, constants[1], sampled.hold[at], sampled.minutes[at]))
         codes = {keys[role]: seals.channel_code(name) for role, name in names.items()}
-        for first in range(one.start, one.end, _MINUTES_PER_WRITE):
-            last = min(first + _MINUTES_PER_WRITE, one.end)
+        for first in range(one.start, stored_end, _MINUTES_PER_WRITE):
+            last = min(first + _MINUTES_PER_WRITE, stored_end)
             if rows := MinuteRows.joined([part[slice(*part.minute.searchsorted([first, last]))] for part in parts]):
                 self._progress(f"storing {one.history.id}: {(first - one.start) / (one.end - one.start):.0%}")
                 table = seals.coded(minutes.as_table(rows), codes)

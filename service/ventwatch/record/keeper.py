@@ -11,13 +11,16 @@ from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.stream import CheckEngine, DeviceEngine
 from ventwatch.record.batch import Batch, ClosedMinutes, Roster
-from ventwatch.record.history import JUDGING_KINDS, DeviceHistory, load_histories, load_history
+from ventwatch.record.clock_changes import follow_change, follow_leap
+from ventwatch.record.history import JUDGING_KINDS, DeviceHistory, devices_concerned, load_histories, load_history
 from ventwatch.record.late_minutes import enter_late_minutes
 from ventwatch.record.minutes import adjusted
 from ventwatch.record.replay import BLOCK_MINUTES, engine_at
 from ventwatch.record.revision import advance, revise
+from ventwatch.record.timeline import TIMELINE, Timeline, load_timeline
 from ventwatch.store import alarms, catalog, entries, excursions, minutes, samples, seals
 from ventwatch.store.database import Database, Tx
+from ventwatch.store.entries import Entry
 from ventwatch.store.minutes import MinuteRows
 from ventwatch_drivers.quality import Quality
 
@@ -36,6 +39,11 @@ class Keeper:
     def __init__(self, db: Database, site_id: str, roster: Roster) -> None:
         self.checks: Mapping[str, Mapping[str, CheckEngine]] = {}
         """Each polled device's checks as of the last commit. Safe to read from any thread."""
+        self.histories: Mapping[str, DeviceHistory] = {}
+        """Likewise."""
+        self.timeline = Timeline()
+        self.polled_end = 0
+        """The end of the record's last closed minute, as of the last batch."""
         self._db = db
         self._site_id = site_id
         self._roster = roster
@@ -60,6 +68,7 @@ class Keeper:
             fresh = {
                 name: {check: copy(engine) for check, engine in checks.items()} for name, checks in engines.items()
             }
+            self.histories = {name: device.history for name, device in self._devices.items()}
             self.checks, self._touched = {**self.checks, **fresh}, set()
 
     def forget(self) -> None:
@@ -72,27 +81,50 @@ class Keeper:
         if self._last_entry is None:
             self._load(tx, max(polled_end, self._roster.started))
         elif progress.last_entry != self._last_entry:
-            for name in {
-                entry.device or "" for entry in entries.read(tx, kinds=JUDGING_KINDS, after=self._last_entry)
-            } & self._devices.keys():
-                self._resume(tx, self._devices[name], load_history(tx, name))
+            self._take_entries(tx, entries.read(tx, kinds=JUDGING_KINDS, after=self._last_entry))
         self._last_entry = progress.last_entry
+        if batch.clock_change and self._devices:
+            polled_end = follow_change(tx, batch.clock_change, polled_end, self._devices)
+            self._reload(tx, polled_end)
 
-        grouped = [(self._groups_of(tx, poll.first, len(poll.values)), poll) for poll in batch.polls]
-        samples.write_polls(tx, grouped, progress.last_serial)
-        if late := [closed for closed in batch.closed if closed.start < polled_end]:
+        late = [closed for closed in batch.closed if closed.start < polled_end]
+        if late:
             self._enter_late(tx, late, polled_end)
         for closed in batch.closed:
+            if closed.start > polled_end and self.timeline.doubts:
+                polled_end = self._follow_leap(tx, polled_end, closed.start)
             if closed.end > polled_end:
                 self._close(tx, closed, max(closed.start, polled_end))
                 polled_end = closed.end
+
+        grouped = [(self._groups_of(tx, poll.first, len(poll.values)), poll) for poll in batch.polls]
+        samples.write_polls(tx, grouped, progress.last_serial, self.timeline.source)
         entries.append(tx, batch.entries)
         alarms.record(tx, batch.alarms)
-        if self._devices and (batch.polls or polled_end != progress.polled_end):
+        if self._devices and (batch.polls or polled_end != progress.polled_end or batch.clock_change):
             catalog.set_progress(tx, last_serial=progress.last_serial + len(batch.polls), polled_end=polled_end)
+        self.polled_end = polled_end
+
+    def _take_entries(self, tx: Tx, new: list[Entry]) -> None:
+        if any(entry.kind == TIMELINE for entry in new):
+            self.timeline = load_timeline(tx)
+        for name in devices_concerned(new, self._devices):
+            self._resume(tx, self._devices[name], load_history(tx, name))
+
+    def _follow_leap(self, tx: Tx, polled_end: int, landing: int) -> int:
+        new_end = follow_leap(tx, self.timeline, polled_end, landing, self._devices)
+        if new_end is None:
+            return polled_end
+        self._reload(tx, new_end)
+        return new_end
+
+    def _reload(self, tx: Tx, polled_end: int) -> None:
+        self._load(tx, polled_end)
+        self._last_entry = catalog.progress(tx).last_entry
 
     def _load(self, tx: Tx, first_minute: int) -> None:
         catalog.add_channels(tx, self._roster.channels)
+        self.timeline = load_timeline(tx)
         histories, rows = load_histories(tx), catalog.read_devices(tx)
         self._channel_keys = [rows[name.device].channel_keys[name] for name in self._roster.channels]
         self._codes = dict(zip(self._channel_keys, map(seals.channel_code, self._roster.channels), strict=True))
@@ -103,6 +135,8 @@ class Keeper:
             if judged_end:  # it has imported minutes
                 advance(tx, history, judged_end)
         catalog.save_polled_spans(tx, (history.row for history in new))
+        spans = {name: histories[name].row.polled for name in self._roster.devices}
+        seals.seal_roster(tx, {name: span[0] for name, span in spans.items() if span})
 
         still_open: dict[str, list[Excursion]] = {}
         for row in excursions.still_open(tx):
@@ -110,7 +144,7 @@ class Keeper:
         self._devices = {}
         for name in self._roster.devices:
             history, own = histories[name], still_open.get(name, [])
-            self._devices[name] = _Device(history, engine_at(tx, history, history.terms, history.end, own), [])
+            self._devices[name] = _Device(history, _live_engine(tx, history, own), [])
         for index, channel in enumerate(self._roster.channels):
             if channel.device in self._devices:
                 self._devices[channel.device].channels.append(index)
@@ -118,7 +152,7 @@ class Keeper:
 
     def _resume(self, tx: Tx, device: _Device, history: DeviceHistory) -> None:
         still_open = [row.excursion for row in excursions.still_open(tx, history.id)]
-        device.history, device.engine = history, engine_at(tx, history, history.terms, history.end, still_open)
+        device.history, device.engine = history, _live_engine(tx, history, still_open)
         self._touched.add(history.id)
 
     def _groups_of(self, tx: Tx, first: int, count: int) -> list[int]:
@@ -130,7 +164,7 @@ class Keeper:
 
     def _rows(self, closed: ClosedMinutes) -> MinuteRows:
         channel, offset = np.divmod(np.arange(len(closed.values.quality)), closed.end - closed.start)
-        polled, unheld = np.full(len(channel), samples.POLLED), np.ones(len(channel), np.int64)
+        polled, unheld = np.full(len(channel), self.timeline.source), np.ones(len(channel), np.int64)
         rows = MinuteRows(np.array(self._channel_keys)[channel], closed.start + offset, polled, unheld, closed.values)
         return rows[closed.values.quality != Quality.NO_DATA]
 
@@ -145,19 +179,20 @@ class Keeper:
     def _close(self, tx: Tx, closed: ClosedMinutes, start: int) -> None:
         """Store and judge the minutes from `start` on."""
         rows = self._rows(closed)
-        if rows := rows[rows.minute >= start]:
-            minutes.write(tx, rows)
-            table = seals.coded(minutes.as_table(rows), self._codes)
-            seals.append(tx, [seals.of_minutes(table, samples.POLLED, None, start, closed.end)])
-
+        rows = rows[rows.minute >= start]
+        minutes.write(tx, rows)
+        table = seals.coded(minutes.as_table(rows), self._codes)
+        seals.append(tx, [seals.of_minutes(table, self.timeline.source, None, start, closed.end)])
         for device in self._devices.values():
             history = device.history
             assert history.row.polled
-            judged_end, (polled_start, polled_end) = history.end, history.row.polled
+            assert history.polled
+            judged_end, polled_end = history.end, history.polled[1]
             if closed.end <= polled_end:
                 continue
-            history.row.polled = (polled_start, closed.end)
-            if block := self._block_in_memory(device, closed, polled_end):
+            history.row.polled = (history.row.polled[0], closed.end)
+            block = self._block_in_memory(device, closed, polled_end) if judged_end == polled_end else None
+            if block:
                 self._feed(tx, device, block)
             else:
                 revise(tx, history, polled_end, judged_end, history.entries[-1].number)
@@ -178,9 +213,27 @@ class Keeper:
         return DeviceMinutes(closed.start, closed.end, channels)
 
     def _feed(self, tx: Tx, device: _Device, block: DeviceMinutes) -> None:
-        gap = range(device.engine.end or block.start, block.start, BLOCK_MINUTES)
-        for part in (*(DeviceMinutes(at, min(at + BLOCK_MINUTES, block.start), {}) for at in gap), block):
-            for result in device.engine.feed(adjusted(device.history, part)).values():
-                for excursion in result.excursions:
-                    excursions.save(tx, device.history.id, excursion)
+        gap_start = device.engine.end or block.start
+        for at in range(gap_start, block.start, BLOCK_MINUTES):
+            if at > gap_start and not any(check.gathered.valid.any() for check in device.engine.checks.values()):
+                # Nothing in the rest of the gap can be judged, and a wrong clock can make it decades long.
+                still_open = [check.open for check in device.engine.checks.values() if check.open]
+                device.engine = engine_at(tx, device.history, device.engine.terms, block.start, still_open)
+                break
+            self._judge(tx, device, DeviceMinutes(at, min(at + BLOCK_MINUTES, block.start), {}))
+        self._judge(tx, device, block)
         self._touched.add(device.history.id)
+
+    def _judge(self, tx: Tx, device: _Device, block: DeviceMinutes) -> None:
+        for result in device.engine.feed(adjusted(device.history, block)).values():
+            for excursion in result.excursions:
+                excursions.save(tx, device.history.id, excursion)
+
+
+def _live_engine(tx: Tx, history: DeviceHistory, still_open: list[Excursion]) -> DeviceEngine:
+    """At the last polled minute. Files can reach further, and must not mute the alarms of the present."""
+    end = history.polled[1] if history.polled else history.end
+    if end < history.end:
+        unclosed = (row.excursion for row in excursions.unclosed_after(tx, history.id, end))
+        still_open = [excursion for excursion in unclosed if excursion.detected <= end]
+    return engine_at(tx, history, history.terms, end, still_open)

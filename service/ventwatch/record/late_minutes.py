@@ -11,11 +11,11 @@ import numpy as np
 
 from ventwatch.record.history import IMPORT, load_history
 from ventwatch.record.revision import revise
+from ventwatch.record.timeline import Timeline
 from ventwatch.store import entries, minutes, seals, staging
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.minutes import MinuteRows
-from ventwatch.store.samples import POLLED
 from ventwatch.times import MICROS_PER_MINUTE
 
 _MINUTES_PER_SEAL = 10_000
@@ -24,10 +24,11 @@ _WHY = "these minutes were buffered, and arrived after later ones from another c
 
 def enter_late_minutes(tx: Tx, device: str, parts: Sequence[MinuteRows], codes: Mapping[int, int], now: int) -> bool:
     """Says whether any was new. `parts` each hold one channel."""
-    rows = MinuteRows.joined([_not_yet_polled(tx, part) for part in parts if part])
+    before = load_history(tx, device)
+    rows = MinuteRows.joined([_not_yet_polled(tx, before.timeline, part) for part in parts if part])
     if not rows:
         return False
-    before, source = load_history(tx, device), staging.begin(tx, now * MICROS_PER_MINUTE)
+    source = staging.begin(tx, now * MICROS_PER_MINUTE)
     rows = replace(rows, source=np.full(len(rows), source))
     start, end = int(rows.minute.min()), int(rows.minute.max()) + 1
     minutes.write(tx, rows)
@@ -49,9 +50,9 @@ def enter_late_minutes(tx: Tx, device: str, parts: Sequence[MinuteRows], codes: 
     return True
 
 
-def _not_yet_polled(tx: Tx, rows: MinuteRows) -> MinuteRows:
+def _not_yet_polled(tx: Tx, timeline: Timeline, rows: MinuteRows) -> MinuteRows:
     stored = minutes.read(tx, int(rows.channel_key[0]), int(rows.minute.min()), int(rows.minute.max()) + 1)
-    polled = stored[stored.source == POLLED]
+    polled = stored[timeline.counts(stored.minute, stored.source)]
     return rows[
         ~np.isin(rows.minute, polled.minute[polled.values.valid])
         & (rows.values.valid | ~np.isin(rows.minute, polled.minute))

@@ -1,6 +1,6 @@
 """A device's minutes as the engine is to see them: polls first, files in their gaps, and exclusions applied."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +10,9 @@ from ventwatch.engine.holding import repeat_held
 from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes
 from ventwatch.engine.terms import Terms
 from ventwatch.plant.units import conversion
-from ventwatch.record.history import DeviceHistory
+from ventwatch.record.history import RUN_SIGNAL_WRONG, DeviceHistory
 from ventwatch.store import minutes
+from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Tx
 from ventwatch.store.minutes import MinuteRows
 from ventwatch.store.samples import POLLED
@@ -27,11 +28,12 @@ def read_minutes(
 ) -> DeviceMinutes:
     """These channels, or all, in the units of `terms`. The run signal is always among them."""
     wanted = [role for role in terms.units if not roles or role in (*roles, "operating")]
-    channels = {role: _channel(tx, history, role, terms.units[role], start, end) for role in wanted}
+    channels = {role: unadjusted(tx, history, role, terms.units[role], start, end) for role in wanted}
     return adjusted(history, DeviceMinutes(start, end, channels))
 
 
-def _channel(tx: Readings, history: DeviceHistory, role: str, unit: str, start: int, end: int) -> ChannelMinutes:
+def unadjusted(tx: Readings, history: DeviceHistory, role: str, unit: str, start: int, end: int) -> ChannelMinutes:
+    """One channel before exclusions."""
     if isinstance(tx, Tx):
         return recorded(tx, history, role, unit, start, end)[0]
     found, part = ChannelMinutes.empty(end - start), tx[role, unit].between(start, end)
@@ -48,13 +50,17 @@ def adjusted(history: DeviceHistory, block: DeviceMinutes) -> DeviceMinutes:
         return block
     minute, channels = np.arange(block.start, block.end), dict(block.channels)
     skipped = (minute >= spans[0][1]) & (minute < spans[1][0]) if has_hole else np.zeros(len(minute), np.bool_)
+    declared_idle = np.zeros(len(minute), np.bool_)
+    declared_operating = np.zeros(len(minute), np.bool_)
     for body in bodies:
         inside = (minute >= body["start"]) & (minute < body["end"])
         if body["kind"] == "idle":
-            skipped |= inside & ~block.channel("operating").valid  # a good run signal outranks a declaration
+            declared_idle |= inside & ~block.channel("operating").valid  # a good run signal outranks a declaration
+        elif body["kind"] == RUN_SIGNAL_WRONG:
+            declared_operating |= inside
         for role in set(body["channels"]) & channels.keys():
             channels[role] = _set_aside(channels[role], inside)
-    return DeviceMinutes(block.start, block.end, channels, skipped)
+    return DeviceMinutes(block.start, block.end, channels, skipped | (declared_idle & ~declared_operating))
 
 
 def _set_aside(values: ChannelMinutes, which: Flags) -> ChannelMinutes:
@@ -71,9 +77,10 @@ def recorded(tx: Tx, history: DeviceHistory, role: str, unit: str, start: int, e
         since = min(start, max(first, start - longest_hold + 1))
     parts = []
     for name, key in history.row.channel_keys.items():
-        if name.role == role and start < end and conversion(name.unit, unit):
-            rows = minutes.read(tx, key, since, end)
-            parts.append(replace(rows, values=_converted(rows.values, name.unit, unit)))
+        if name.role == role and start < end:
+            for true_unit, rows in _by_true_unit(history, name, minutes.read(tx, key, since, end)):
+                if conversion(true_unit, unit):
+                    parts.append(replace(rows, values=_converted(rows.values, true_unit, unit)))
     rows = MinuteRows.joined(parts)
 
     found, source = ChannelMinutes.empty(end - since), np.zeros(end - since, np.int64)
@@ -83,7 +90,8 @@ def recorded(tx: Tx, history: DeviceHistory, role: str, unit: str, start: int, e
         found.put(imported.minute - since, imported.values)
         hold[imported.minute - since], source[imported.minute - since] = imported.hold, imported.source
         source[: len(hold)] = source[repeat_held(found, hold)]
-    if (is_polled := rows.source == POLLED).any():
+    is_polled = history.timeline.counts(rows.minute, rows.source)
+    if is_polled.any():
         polled = _one_per_minute(rows if is_polled.all() else rows[is_polled])
         if has_files:
             polled = polled[polled.values.valid | ~found.valid[polled.minute - since]]
@@ -92,11 +100,24 @@ def recorded(tx: Tx, history: DeviceHistory, role: str, unit: str, start: int, e
     return found[start - since :], source[start - since :]
 
 
+def _by_true_unit(history: DeviceHistory, name: ChannelName, rows: MinuteRows) -> Iterator[tuple[str, MinuteRows]]:
+    """A channel's rows, parted where an engineer has said that its unit was a mistake."""
+    for backdating in reversed(history.backdatings):
+        for mistake in backdating.body.get("relabelled", ()):
+            if (mistake["channel"], mistake["was"]) == (name.role, name.unit):
+                is_source = (rows.source <= POLLED) | np.isin(rows.source, mistake["imports"])
+                mistaken = is_source & (rows.minute >= backdating.body["since"]) & (rows.minute < mistake["until"])
+                yield mistake["is"], rows[mistaken]
+                rows = rows[~mistaken]
+    yield name.unit, rows
+
+
 def _one_per_minute(rows: MinuteRows) -> MinuteRows:
     """A valid row before one that is not, and then the one that came first: nothing valid is ever replaced."""
     if (np.diff(rows.minute) > 0).all():
         return rows
-    rows = rows[np.lexsort((rows.source, ~rows.values.valid, rows.minute))]
+    is_carried = rows.values.valid & (rows.values.count == 0)  # a switch's last state, which any sample outranks
+    rows = rows[np.lexsort((rows.source, ~rows.values.valid, is_carried, rows.minute))]
     return rows[np.diff(rows.minute, prepend=-1) != 0]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ventwatch.engine.minutes import ChannelMinutes
 from ventwatch.plant.site import Plant
-from ventwatch.record.batch import Batch, ClosedMinutes, Roster
+from ventwatch.record.batch import Batch, ClockChange, ClosedMinutes, Roster
 from ventwatch.store.alarms import transition_of, transition_row
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.entries import Author, Entry
@@ -48,6 +48,7 @@ def pack_batch(batch: Batch) -> bytes:
         "closed": [(closed.start, closed.end, len(closed.values.mean)) for closed in batch.closed],
         "entries": [(entry.kind, entry.device, astuple(entry.author), entry.body) for entry in batch.entries],
         "alarms": [transition_row(step) for step in batch.alarms],
+        "clock_change": astuple(batch.clock_change) if batch.clock_change else None,
     }
     pieces = [json.dumps(header).encode(), b"\n"]
     for poll in batch.polls:
@@ -85,4 +86,5 @@ def unpack_batch(content: bytes) -> Batch:
         ],
         [Entry(kind, device, Author(*author), body) for kind, device, author, body in header["entries"]],
         [transition_of(row) for row in header["alarms"]],
+        ClockChange(*header["clock_change"]) if header.get("clock_change") else None,
     )

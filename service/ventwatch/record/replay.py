@@ -3,8 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
+from ventwatch.engine.periods import PERIOD_MINUTES
 from ventwatch.engine.stream import CheckResult, DeviceEngine, lead_in_start
 from ventwatch.engine.terms import Terms
 from ventwatch.record.history import DeviceHistory
@@ -73,3 +76,20 @@ def derive_excursions(
         for result in step.results.values():
             found |= {(excursion.check, excursion.detected): excursion for excursion in result.excursions}
     return list(found.values())
+
+
+def settled_by(readings: Readings, history: DeviceHistory, minute: int) -> int:
+    """By when every period that has a minute before this one has ended, or else the end of the record."""
+    operating_count = 0
+    length = 2 * PERIOD_MINUTES
+    while minute < history.end:
+        for first, stop, terms in history.stretches(minute, minute + length):
+            block = read_minutes(readings, history, terms, first, stop, "operating")
+            operating = np.flatnonzero(block.operating())
+            if operating_count + len(operating) >= PERIOD_MINUTES:
+                last_needed = first + int(operating[PERIOD_MINUTES - operating_count - 1])
+                return min(last_needed + PERIOD_MINUTES, history.end)  # to the end of its hour or block
+            operating_count += len(operating)
+        minute += length
+        length *= 4  # the line stood idle
+    return history.end

@@ -1,9 +1,8 @@
 """Raw samples expire. Minutes and entries never do."""
 
 from ventwatch.plant.site import Site
-from ventwatch.record.adoption import site_settings
-from ventwatch.store import catalog, samples, timescale
-from ventwatch.store.database import Database
+from ventwatch.store import samples, timescale
+from ventwatch.store.database import Database, Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 
 _DAY = MINUTES_PER_DAY * MICROS_PER_MINUTE
@@ -13,21 +12,25 @@ _ROWS_PER_PURGE = 5000
 def purge_samples(db: Database, site: Site, now: int) -> bool:
     """One short step. Says whether there may be more to do."""
     with db.reading(site.id) as tx:
-        # Counted from the end of the record as well, so that a wrong clock alone cannot empty it.
-        now = min(now, (catalog.progress(tx).polled_end or now) * MICROS_PER_MINUTE)
-        in_chunks = timescale.has_hypertables(tx.connection)
-    if in_chunks:
-        longest = max(_days_kept(db, site_id) for site_id in db.site_ids())
-        with db.transaction(write=True) as connection:
-            timescale.drop_sample_chunks(connection, now - longest * _DAY)
-        if longest == site.keep_samples_days:
+        kept_from = _first_day_kept(tx, site.keep_samples_days, now)
+        if kept_from is None:
             return False
+        in_chunks = timescale.has_hypertables(tx.connection)
+        others_from = samples.oldest_of_other_sites(tx) if in_chunks else None
+    if in_chunks:
+        # A chunk holds every site's samples, so it goes only once the others have purged theirs.
+        with db.transaction(write=True) as connection:
+            timescale.drop_sample_chunks(connection, kept_from if others_from is None else min(kept_from, others_from))
     with db.writing(site.id) as tx:
-        return samples.purge(tx, now - site.keep_samples_days * _DAY, _ROWS_PER_PURGE)
+        return samples.purge(tx, kept_from, _ROWS_PER_PURGE)
 
 
-def _days_kept(db: Database, site_id: str) -> int:
-    with db.reading(site_id) as tx:
-        return int(
-            site_settings(tx).get("site", {}).get("keep_samples_days", Site.model_fields["keep_samples_days"].default)
-        )
+def _first_day_kept(tx: Tx, days: int, now: int) -> int | None:
+    """Only days that have samples are counted, so that a leap of the clock ages nothing. None if all are kept."""
+    day_start = now - now % _DAY
+    for _ in range(days):
+        newest = samples.newest_before(tx, day_start)
+        if newest is None:
+            return None
+        day_start = newest - newest % _DAY
+    return day_start

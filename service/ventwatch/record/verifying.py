@@ -11,13 +11,16 @@ import numpy as np
 from ventwatch.engine.exact import Ints, as_number
 from ventwatch.engine.excursions import Excursion
 from ventwatch.errors import InputError
+from ventwatch.record import digests
 from ventwatch.record.history import load_histories
 from ventwatch.record.replay import derive_excursions
+from ventwatch.record.sealed_rows import SealedRows
+from ventwatch.record.timeline import TIMELINE
 from ventwatch.store import catalog, entries, excursions, minutes, report_files, seals, staging
 from ventwatch.store.database import Tx
 from ventwatch.store.samples import POLLED
 from ventwatch.store.seals import Contents, Seal
-from ventwatch.times import time_of_minute, utc_text
+from ventwatch.times import MINUTES_PER_DAY, time_of_minute, utc_text
 
 MOST_PROBLEMS = 200
 _FIRST_MINUTE, _LAST_MINUTE = -(2**31), 2**31 - 1
@@ -33,6 +36,10 @@ class Verdict:
     minutes: int = 0
     entries: int = 0
     excursions: int = 0
+    transitions: int = 0
+    cached_days: int = 0
+    upgraded_micros: int | None = None
+    """When the rows that format 0001 did not seal were sealed, if it had that format."""
 
     def note(self, problem: str) -> None:
         self.problem_count += 1
@@ -45,6 +52,7 @@ def verify(tx: Tx, earlier_head: str | None = None) -> Verdict:
         (_ChainCheck(tx, verdict, wanted).run, "seals"),
         (lambda: _check_excursions(tx, verdict), "excursions"),
         (lambda: _check_reports(tx, verdict), "issued reports"),
+        (lambda: _check_trend_cache(tx, verdict), "cached trends"),
     ):
         try:
             check()
@@ -54,8 +62,10 @@ def verify(tx: Tx, earlier_head: str | None = None) -> Verdict:
 
 
 def _parse_head(tx: Tx, text: str) -> tuple[int, bytes]:
+    # Copying from a PDF or a mail can add line breaks and invisible marks.
+    visible = "".join(letter for letter in text if letter.isprintable() and not letter.isspace())
     try:
-        site, number, digest = text.strip().rsplit(":", 2)
+        site, number, digest = visible.rsplit(":", 2)
         if site == tx.site_id and len(digest) == 64:
             return int(number), bytes.fromhex(digest)
     except ValueError:
@@ -78,6 +88,8 @@ class _ChainCheck:
         self._waiting: dict[tuple[int, str | None], list[tuple[bytes, Seal]]] = {(POLLED, None): []}
         self._checked_until: dict[int, int] = {}
         self._seen: Counter[int] = Counter()
+        self._rows = SealedRows(tx)
+        self._has_set_asides = any(row[1] == TIMELINE for row in self._unsealed_entries.values())
 
     def run(self) -> None:
         note, progress = self._verdict.note, catalog.progress(self._tx)
@@ -87,9 +99,16 @@ class _ChainCheck:
             if seal.number != number + 1:
                 note(f"seals {number + 1} to {seal.number - 1} have been removed")
             found_wanted |= (seal.number, seal.digest) == self._wanted
-            if seal.subject.source is None:
+            if seal.subject.kind == seals.JOURNAL:
+                self._check_journal(previous, seal)
+            elif seal.subject.kind is not None:
+                if not self._holds(previous, seal, self._rows.take_statement(seal)):
+                    note(f"seal {seal.number}, of the kind '{seal.subject.kind}', does not match")
+            elif seal.subject.source is None:
                 self._check_entries(previous, seal)
             else:
+                if seal.subject.source <= POLLED:
+                    self._rows.take_polled(seal.subject)
                 self._waiting.setdefault((seal.subject.source, seal.subject.device), []).append((previous, seal))
                 waiting_rows += len(seal.subject.locator) // seals.LOCATOR.itemsize
             if waiting_rows > _ROWS_PER_READ:
@@ -109,6 +128,10 @@ class _ChainCheck:
             if count > self._seen[source] and source not in staged:
                 note(f"{count - self._seen[source]} minute(s) of source {source} were added or moved outside any seal")
         self._verdict.minutes = self._seen.total()
+        self._verdict.transitions = self._rows.journal_count
+        self._verdict.upgraded_micros = self._rows.upgraded_micros
+        for problem in self._rows.differences():
+            note(problem)
 
     def _holds(self, previous: bytes, seal: Seal, contents: Contents) -> bool:
         return (
@@ -120,6 +143,8 @@ class _ChainCheck:
         numbers = range(seal.subject.first, seal.subject.first + len(seal.subject.locator) // 4)
         rows: list[Any] = [self._unsealed_entries.pop(number, None) for number in numbers]
         if rows and None not in rows and self._holds(previous, seal, seals.of_entries(rows)):
+            for row in rows:
+                self._rows.take_entry(row)
             return
         problems = [
             f"entry {number} was removed"
@@ -129,6 +154,20 @@ class _ChainCheck:
             if row is None or seals.entry_digest(row)[:4] != seal.subject.locator[4 * at : 4 * at + 4]
         ]
         for problem in problems or [f"seal {seal.number}, of entries from {numbers.start}, does not match"]:
+            self._verdict.note(problem)
+
+    def _check_journal(self, previous: bytes, seal: Seal) -> None:
+        rows = self._rows.take_journal(seal)
+        if rows and self._holds(previous, seal, seals.of_entries(rows, seals.JOURNAL)):
+            return
+        marks = {row[0]: seals.entry_digest(row)[:4] for row in rows}
+        locator = seal.subject.locator
+        problems = [
+            f"line {number} of the alarm journal was {'changed' if number in marks else 'removed'}"
+            for at, number in enumerate(range(seal.subject.first, seal.subject.first + len(locator) // 4))
+            if marks.get(number) != locator[4 * at : 4 * at + 4]
+        ]
+        for problem in problems or [f"seal {seal.number}, of the alarm journal, does not match"]:
             self._verdict.note(problem)
 
     def _check_minutes(self, to_the_end: bool) -> None:
@@ -153,7 +192,7 @@ class _ChainCheck:
                         self._verdict.note(problem)
             for code, at in table[~sealed, :2].tolist():
                 self._verdict.note(f"{self._row(code, at)} was added")
-            if source == POLLED:
+            if source == POLLED and not self._has_set_asides:
                 self._check_spans(table[sealed])
             waiting.clear()
 
@@ -194,14 +233,21 @@ def _check_reports(tx: Tx, verdict: Verdict) -> None:
                 verdict.note(f"the {form} file of the report issued as entry {entry.number} was changed or removed")
 
 
+def _check_trend_cache(tx: Tx, verdict: Verdict) -> None:
+    for name, history in load_histories(tx).items():
+        for day, is_right in digests.check_days(tx, history):
+            verdict.cached_days += 1
+            if not is_right:
+                date = _when(day * MINUTES_PER_DAY).removesuffix("T00:00:00Z")
+                verdict.note(f"the cached trend of {name} for {date} is not what its minutes give")
+
+
 def _check_excursions(tx: Tx, verdict: Verdict) -> None:
     def describe(device: str, excursion: Excursion) -> str:
         figures = f"worst {as_number(excursion.worst)}, {excursion.periods} periods"
         return f"the excursion of {device} {excursion.check} detected at {_when(excursion.detected)} ({figures})"
 
-    current, superseded = (excursions.read_page(tx, excursions.Selection(superseded=which)) for which in (False, True))
-    for lost in {name for row in (*current, *superseded) for name in row.predecessors} - {row.id for row in superseded}:
-        verdict.note(f"the superseded excursion {lost} was removed")
+    current = excursions.read_page(tx, excursions.Selection())
     stored = Counter((row.device, row.excursion) for row in current)
     derived = Counter(
         (name, found)

@@ -41,6 +41,8 @@ class RecorderFile:
     ignored: list[str]
     readings: dict[tuple[str, str], HeldSamples] = field(default_factory=dict)
     """By device and role."""
+    converted: set[tuple[str, str]] = field(default_factory=set)
+    """Those whose column was in another unit than the channel's."""
 
     @cached_property
     def first_micros(self) -> int:
@@ -130,6 +132,8 @@ def _fill(file: RecorderFile, plant: Plant, table: TagTable, options: FileOption
     ]
     cells = [with_switch_words(tag.values) if role == "operating" else tag.values for _, role, _, tag in present]
     for (device, role, channel, tag), raw in zip(present, read_numbers(cells, options.decimal, grid), strict=True):
+        if tag.unit and channel.unit and tag.unit != channel.unit:
+            file.converted.add((device, role))
         file.readings[device, role] = held(_samples(role, channel, tag, raw, warn), channel.hold_minutes)
     for device, role, channel, tag in present:
         for doubt in _doubts(file, role, channel, tag.values, file.readings[device, role]):

@@ -1,62 +1,62 @@
-"""What has changed since the last report: settings, tests, and withdrawn entries."""
+"""What changed in a report's span: settings, tests, corrections and withdrawn entries."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
+from zoneinfo import ZoneInfo
 
-from ventwatch.record.adoption import SITE
-from ventwatch.record.history import SETTINGS, TEST, VOID
-from ventwatch.reports.model import REPORT, ChangeRow
+from ventwatch.record.adoption import SITE, site_settings
+from ventwatch.record.history import BACKDATING, SETTINGS, TEST, VOID
+from ventwatch.reports.entry_wording import EntryWording
+from ventwatch.reports.model import ChangeRow
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
-from ventwatch.times import time_of_micros
+from ventwatch.times import MICROS_PER_MINUTE, first_minute_of, is_believable, time_of_micros
 
-_MOST_DIFFERENCES = 8
+_ALWAYS_LISTED = (SITE, SETTINGS, TEST, VOID, BACKDATING)
+_NEVER = 2**62
 
 
-def changes_since_last_report(tx: Tx, first_day: date, start_micros: int) -> list[ChangeRow]:
-    """Since the report before this span was issued, or if there is none, since the span began."""
-    history = entries.read(tx, kinds=[SITE, SETTINGS, TEST, VOID, REPORT])
-    earlier = [
-        entry.number for entry in history if entry.kind == REPORT and entry.body["last_day"] < first_day.isoformat()
-    ]
+def changes_since_last_report(tx: Tx, first_day: date, start_micros: int, end_micros: int = _NEVER) -> list[ChangeRow]:
+    """Those entered in the span, and those entered since that bear on it. Issuing other reports alters nothing."""
+    history = {entry.number: entry for entry in entries.read(tx)}
+    zone = ZoneInfo(site_settings(tx).get("site", {}).get("timezone", "UTC"))
+    wording = EntryWording(history, zone)
+    in_span = entered_between(list(history.values()), start_micros, end_micros)
     rows = []
-    last: dict[tuple[str, str | None], dict[str, Any]] = {}
-    for entry in history:
-        before, last[entry.kind, entry.device] = last.get((entry.kind, entry.device)), entry.body
-        is_new = entry.number > earlier[-1] if earlier else entry.author.micros >= start_micros
-        if is_new and entry.kind != REPORT and (what := _describe(tx, entry, before)):
+    for entry in history.values():
+        if entry.kind not in _ALWAYS_LISTED and entry.replaces is None:
+            continue
+        is_late = entry.author.micros >= end_micros and _applies_from(entry, history, zone) < end_micros
+        what = wording.describe(entry) if entry.number in in_span or is_late else None
+        if what:
             author = entry.author
+            time = time_of_micros(author.micros)
+            subject = entry.device or "Site"
             rows.append(
-                ChangeRow(
-                    entry=entry.number, time=time_of_micros(author.micros), who=author.who, what=what, why=author.why
-                )
+                ChangeRow(entry=entry.number, time=time, who=author.who, what=f"{subject}: {what}", why=author.why)
             )
     return rows
 
 
-def _describe(tx: Tx, entry: Entry, before: dict[str, Any] | None) -> str | None:
-    subject, body = entry.device or "Site", entry.body
-    if entry.kind == VOID:
-        return f"{subject}: {entries.get(tx, entry.replaces or 0).kind} entry {entry.replaces} was voided"
-    if entry.kind == TEST:
-        act, verdict = "corrected" if entry.replaces else "entered", "passed" if body["passed"] else "failed"
-        return f"{subject}: test {body['id']} was {act}, and {verdict}"
-    if before is None:
-        return f"{subject} was added to the record" if entry.device else None
-    if body.get("retired"):
-        return f"{subject} was taken out of the plant file"
-    found = list(_differences(before.get("device", before), body.get("device", body), ""))
-    more = f"; and {len(found) - _MOST_DIFFERENCES} more" if len(found) > _MOST_DIFFERENCES else ""
-    return f"{subject}: {'; '.join(found[:_MOST_DIFFERENCES])}{more}" if found else None
+def entered_between(history: Sequence[Entry], start_micros: int, end_micros: int) -> set[int]:
+    """The numbers of the entries of that time. One that a wrong clock dated is placed by those around it."""
+    dated = [entry.number for entry in history if start_micros <= entry.author.micros < end_micros]
+    found = set(range(min(dated), max(dated) + 1)) if dated else set()
+    for entry in reversed(history):
+        if not is_believable(entry.author.micros) and entry.number + 1 in found:
+            found.add(entry.number)
+    return found
 
 
-def _differences(old: Any, new: Any, path: str) -> Iterator[str]:
-    if isinstance(old, dict) and isinstance(new, dict):
-        for key in sorted(old.keys() | new.keys()):
-            yield from _differences(old.get(key), new.get(key), f"{path}.{key}" if path else key)
-    elif isinstance(old, dict) or isinstance(new, dict):
-        yield f"{path} {'added' if old is None else 'removed'}"
-    elif old != new:
-        yield f"{path} from {'its default' if old is None else old} to {'its default' if new is None else new}"
+def _applies_from(entry: Entry, history: Mapping[int, Entry], zone: ZoneInfo) -> int:
+    """The earliest time that it, or the entry that it replaces, bears on."""
+    bodies = [entry.body]
+    if entry.replaces is not None and entry.kind != SETTINGS:
+        bodies.append(history[entry.replaces].body)
+    first_days = [date.fromisoformat(body["first_day"]) for body in bodies if "first_day" in body]
+    times = [body["ended_micros"] for body in bodies if "ended_micros" in body]
+    times += [body[key] * MICROS_PER_MINUTE for body in bodies for key in ("start", "since") if key in body]
+    times += [first_minute_of(day, zone) * MICROS_PER_MINUTE for day in first_days]
+    times += [0 for body in bodies if "excursion" in body]  # a corrected cause does not say when its excursion was
+    return int(min(times, default=_NEVER))

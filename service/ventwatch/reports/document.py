@@ -5,11 +5,24 @@ from typing import Literal
 
 from pydantic import BaseModel
 
+BlockKind = Literal[
+    "heading",
+    "subheading",
+    "headline",
+    "paragraph",
+    "warning",
+    "facts",
+    "seal",
+    "table",
+    "listing",
+    "chart",
+    "signature",
+    "page-break",
+]
+
 
 class Block(BaseModel):
-    kind: Literal[
-        "heading", "subheading", "paragraph", "warning", "facts", "table", "listing", "chart", "signature", "page-break"
-    ]
+    kind: BlockKind
     text: str = ""
     header: list[str] = []
     rows: list[list[str]] = []

@@ -1,7 +1,8 @@
 #let doc = json(bytes(sys.inputs.document))
 #let grey = luma(90)
 
-#set document(title: doc.title)
+// With no date, the same document always gives the same bytes.
+#set document(title: doc.title, date: none)
 #set text(font: "Libertinus Serif", size: 10pt, number-width: "tabular")
 #set par(spacing: 0.9em)
 #set page(
@@ -13,8 +14,8 @@
 #show heading.where(level: 1): set text(14pt)
 #show heading.where(level: 2): set text(11pt)
 #show heading: set block(above: 1.4em, below: 0.7em)
-// A hash or a pasted address has no place to break.
-#show regex("\S{30,}"): word => word.text.clusters().chunks(10).map(part => part.join()).join(sym.zws)
+// A hash or a pasted address has no place to break. Boxes give it some, and add nothing to what is copied.
+#show regex("\S{30,}"): word => word.text.clusters().chunks(8).map(part => box(part.join())).join()
 
 #text(18pt, weight: "bold", doc.title)
 
@@ -37,6 +38,12 @@
   if part.kind == "heading" { heading(level: 1, part.text) }
   else if part.kind == "subheading" { heading(level: 2, part.text) }
   else if part.kind == "paragraph" { par(part.text) }
+  else if part.kind == "headline" { par(strong(part.text)) }
+  else if part.kind == "seal" {
+    // On one line, so that it is copied whole.
+    let size = calc.min(8pt, 820pt / part.text.len())
+    par[#text(grey)[Record's seal] \ #text(font: "DejaVu Sans Mono", size, part.text)]
+  }
   else if part.kind == "warning" { block(width: 100%, inset: 7pt, stroke: 1pt, strong(part.text)) }
   else if part.kind == "facts" {
     grid(columns: (auto, 1fr), column-gutter: 12pt, row-gutter: 5pt, ..part.rows.map(((name, value)) => (text(grey, name), value)).flatten())

@@ -6,6 +6,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
+from ventwatch.record.adoption import SITE
 from ventwatch.record.calibrations import last_calibration
 from ventwatch.record.history import VOID, DeviceHistory, in_force, load_histories
 from ventwatch.record.months import Facilities
@@ -14,7 +15,7 @@ from ventwatch.rules.reporting import half_year, report_due
 from ventwatch.rules.schedules import month_of, months_ended
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
-from ventwatch.times import time_of_micros, time_of_minute
+from ventwatch.times import is_believable, time_of_micros, time_of_minute
 
 FORMULATION = "formulation"
 _DAY = timedelta(days=1)
@@ -37,16 +38,19 @@ def duties(tx: Tx, now: int) -> list[Duty]:
     starts = {
         name: time_of_minute(h.start).astimezone(facilities.zone).date() for name, h in histories.items() if h.spans
     }
-    began = min(
-        [
-            today,
-            *(time_of_micros(e.author.micros).astimezone(facilities.zone).date() for e in entries.read(tx, limit=1)),
-        ]
-    )
-    found = list(_reports(tx, min([began, *starts.values()]), today))
+    entered = (entry.author.micros for entry in entries.read(tx, kinds=[SITE]))
+    first_entered = next(filter(is_believable, entered), now)
+    began = min(today, time_of_micros(first_entered).astimezone(facilities.zone).date())
+    record_began = min([began, *starts.values()])
+    found = list(_reports(tx, record_began, today))
     for name, facility in facilities.all.items():
-        since = facility.since or began
-        found += _formulation(tx, name, since) if facility.low_voc else _months(facilities, name, since, today)
+        if facility.low_voc:
+            found += _formulation(tx, name, facility.since or began)
+        else:
+            # From as early as the first report that is due would miss them.
+            months_entered = [month.span.first_day for month in facilities.months(name)]
+            since = facility.since or half_year(min([record_began, *months_entered]))[0]
+            found += _months(facilities, name, since, today)
     for history in histories.values():
         found += () if history.retired else _calibrations(history, starts.get(history.id, began))
     return sorted(

@@ -6,9 +6,11 @@ from typing import Any, Self
 from pydantic import BaseModel, Field
 
 from ventwatch.record.amending import Amendment
-from ventwatch.reports.excursions import ExcursionRow
+from ventwatch.reports.excursions import ExcursionRow, SummaryRow
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros, time_of_minute, utc_text
+
+_MINUTE_KEYS = ("start", "end", "since", "resumed", "polled_end")
 
 
 class EntryRow(BaseModel):
@@ -28,7 +30,7 @@ class EntryRow(BaseModel):
             if key.endswith("_micros"):
                 details[key.removesuffix("_micros")] = utc_text(time_of_micros(value))
             else:
-                details[key] = utc_text(time_of_minute(value)) if key in ("start", "end", "since") else value
+                details[key] = utc_text(time_of_minute(value)) if key in _MINUTE_KEYS else value
         author = entry.author
         return cls(
             number=entry.number,
@@ -50,6 +52,7 @@ class Changes(BaseModel):
     superseded: list[ExcursionRow]
     added: list[ExcursionRow]
     warnings: list[str]
+    summary: list[SummaryRow] = Field(default=[], description="After an import: the minutes that its files cover")
 
     @classmethod
     def of(cls, amendment: Amendment, applied: bool) -> Self:

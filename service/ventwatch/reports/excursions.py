@@ -55,3 +55,5 @@ class SummaryRow(BaseModel):
     downtime_minutes: int = Field(description="Operating minutes with no valid reading")
     excursion_minutes: int = Field(description="Operating minutes in at least one excursion")
     assumed_minutes: int = Field(description="Minutes that are operating only because the run signal was lost")
+    unjudged_minutes: int = Field(default=0, description="Operating minutes that lie in no judged period")
+    unjudged_past_limit_minutes: int = Field(default=0, description="Those whose own reading is past the limit")

@@ -11,10 +11,9 @@ from ventwatch.engine.exact import MILLION, Flags, Ints
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.terms import Terms
 from ventwatch.record.history import DeviceHistory
-from ventwatch.record.minutes import adjusted, recorded
+from ventwatch.record.minutes import Readings, adjusted, unadjusted
 from ventwatch.record.replay import replay
 from ventwatch.reports.csv import cell
-from ventwatch.store.database import Tx
 from ventwatch.times import MINUTES_PER_DAY, time_of_minute
 from ventwatch_drivers.quality import Quality
 
@@ -77,7 +76,7 @@ def _csv(columns: list[pl.Series]) -> str:
     return frame.write_csv(include_header=False, line_terminator="\r\n", float_scientific=False)
 
 
-def minutes_csv(tx: Tx, history: DeviceHistory, terms: Terms, start: int, end: int) -> Iterator[str]:
+def minutes_csv(tx: Readings, history: DeviceHistory, terms: Terms, start: int, end: int) -> Iterator[str]:
     """The rows under `minute_columns`. An excluded minute keeps what was recorded, and is marked."""
     for span_start, span_end in history.spans:
         for first in range(max(start, span_start), min(end, span_end), BLOCK_MINUTES):
@@ -85,7 +84,7 @@ def minutes_csv(tx: Tx, history: DeviceHistory, terms: Terms, start: int, end: i
             raw = DeviceMinutes(
                 first,
                 stop,
-                {role: recorded(tx, history, role, unit, first, stop)[0] for role, unit in terms.units.items()},
+                {role: unadjusted(tx, history, role, unit, first, stop) for role, unit in terms.units.items()},
             )
             block, minute = adjusted(history, raw), np.arange(first, stop)
             columns = [_times(minute), _local_times(minute, terms.zone), pl.Series(block.operating())]
@@ -99,7 +98,7 @@ def minutes_csv(tx: Tx, history: DeviceHistory, terms: Terms, start: int, end: i
             yield _csv(columns)
 
 
-def periods_csv(tx: Tx, history: DeviceHistory, start: int, end: int) -> Iterator[str]:
+def periods_csv(tx: Readings, history: DeviceHistory, start: int, end: int) -> Iterator[str]:
     """The rows under PERIOD_COLUMNS: every period that ends after `start` and by `end`."""
     for step in replay(tx, history, start, end, block=BLOCK_MINUTES):
         terms = step.engine.terms

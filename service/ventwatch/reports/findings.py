@@ -11,6 +11,8 @@ from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.stream import CheckResult, DeviceEngine
 from ventwatch.engine.summary import tally
 from ventwatch.engine.terms import Terms
+from ventwatch.engine.unjudged import UnjudgedMinutes
+from ventwatch.plant.wording import duration
 from ventwatch.reports.excursions import ExcursionRow, SummaryRow
 from ventwatch.times import time_of_minute, utc_text
 
@@ -21,14 +23,21 @@ class Findings(BaseModel):
     warnings: list[str] = []
 
     def add(self, device: str, terms: Terms, minutes: DeviceMinutes, warn: Callable[[str], None]) -> None:
-        results = DeviceEngine(terms).feed(minutes)
+        engine = DeviceEngine(terms)
+        results = engine.feed(minutes)
         for check in terms.checks:
             result = results[check.name]
             counts = tally(minutes, check, result.excursions)
+            unjudged = UnjudgedMinutes(minutes.start, minutes.end)
+            unjudged.add_minutes(minutes, engine.checks[check.name])
+            unjudged.add_periods(result)
             self.excursions += [ExcursionRow.of(device, excursion) for excursion in result.excursions]
-            self.summary.append(
-                SummaryRow(device=device, check=check.name, averaging=terms.averaging, **asdict(counts))
-            )
+            figures = asdict(counts) | unjudged.counts()
+            row = SummaryRow(device=device, check=check.name, averaging=terms.averaging, **figures)
+            self.summary.append(row)
+            if row.unjudged_past_limit_minutes:
+                amount = duration(row.unjudged_past_limit_minutes)
+                warn(f"{device} {check.name}: the reading was past the limit for {amount} that no period judged")
             if minutes.end == minutes.start:
                 warn(f"{device} {check.name}: not checked, because the files have no reading of this device")
             for doubt in _unjudged(result) if counts.operating_minutes else ():

@@ -1,13 +1,15 @@
 """The semiannual report as a document: what an inspector needs first comes first, and the long lists last."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from zoneinfo import ZoneInfo
 
 from ventwatch.plant.units import symbol
-from ventwatch.plant.wording import local_time, quantity
+from ventwatch.plant.wording import duration, local_time, quantity
 from ventwatch.reports.document import Document
+from ventwatch.reports.headlines import capitalised
 from ventwatch.reports.layout_lists import add_excursions, add_months, add_periods, add_spans
-from ventwatch.reports.model import DeviceReport, Report, Share
+from ventwatch.reports.layout_trust import add_clock, add_revised_excursions, add_sources, add_unjudged
+from ventwatch.reports.model import DeviceReport, Report, Share, SourceRow
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
 
 _METHODS = {
@@ -45,11 +47,15 @@ def report_document(report: Report, charts: Mapping[str, Mapping[str, str]]) -> 
     )
     _add_front(document, report, zone)
     for device in report.devices:
-        _add_summary(document, device, charts.get(device.id, {}), zone)
+        _add_summary(document, report, device, charts.get(device.id, {}), zone)
     document.add("page-break")
     add_months(document, report)
     add_excursions(document, report, zone)
+    add_revised_excursions(document, report, zone)
     add_spans(document, report, zone)
+    add_unjudged(document, report, zone)
+    add_sources(document, report, zone)
+    add_clock(document, report, zone)
     add_periods(document, report, zone)
     return document
 
@@ -67,38 +73,12 @@ def _add_front(document: Document, report: Report, zone: ZoneInfo) -> None:
                 "Issued" if report.issued else "Draft of",
                 f"{local_time(report.made, zone)}. All times are in {report.timezone}",
             ),
-            ("Record's seal", report.seal),
+            ("Readings", _origin(report.sources)),
+            ("Clock", f"{len(report.clock_events):,} event(s), listed below" if report.clock_events else "No step"),
         ]
     )
-    document.add("heading", "Result")
-    rows = (
-        [
-            d.name,
-            _hours(d.operating_minutes),
-            f"{sum(e.device == d.id for e in report.excursions):,}",
-            _percent(d.excursions, 1),
-            _percent(d.downtime, 5),
-            "Summary" if d.summary_is_enough else "Full report",
-        ]
-        for d in report.devices
-    )
-    document.table(
-        "wnnnnt",
-        ["Device", "Operating hours", "Excursions", "In excursion", "Downtime", "60.7(d) requires"],
-        rows,
-        "No device is on record.",
-    )
-    over = sum(month.complies is False for month in report.months)
-    enough = (
-        "under 1 % and monitor downtime under 5 % of operating time for every device, so the summary alone is enough"
-    )
-    needed = (
-        "1 % or more, or monitor downtime 5 % or more, of a device's operating time, so the full report is required"
-    )
-    document.add(
-        "paragraph",
-        f"Excursions were {enough if report.summary_is_enough else needed}. {over or 'No'} month(s) exceeded a limit.",
-    )
+    document.add("seal", report.seal)
+    _add_result(document, report)
     document.add("heading", "Still unexplained")
     if report.unexplained:
         document.add("warning", f"Read these {len(report.unexplained)} point(s) before signing.")
@@ -119,7 +99,53 @@ def _add_front(document: Document, report: Report, zone: ZoneInfo) -> None:
     document.add("signature", _CERTIFICATION)
 
 
-def _add_summary(document: Document, device: DeviceReport, charts: Mapping[str, str], zone: ZoneInfo) -> None:
+def _add_result(document: Document, report: Report) -> None:
+    document.add("heading", "Result")
+    document.add("headline", report.headline)
+    rows = (
+        [
+            device.name,
+            _hours(device.operating_minutes),
+            f"{sum(row.device == device.id for row in report.excursions):,}",
+            _percent(device.excursions, 1),
+            _percent(device.downtime, 5),
+            _unjudged(device),
+            "Summary" if device.summary_is_enough else "Full report",
+        ]
+        for device in report.devices
+    )
+    header = ["Device", "Operating hours", "Excursions", "In excursion", "Downtime", "Not judged", "To file"]
+    document.table("wnnnnnt", header, rows, "No device is on record.")
+    if report.summary_is_enough:
+        verdict = (
+            "For every device, excursions were under 1 % of operating time, and monitor downtime and unjudged time "
+            "together under 5 %, so the summary alone is enough."
+        )
+    else:
+        withheld = [device for device in report.devices if device.summary_withheld_because]
+        reasons = [f" {device.name}: {'; '.join(device.summary_withheld_because)}." for device in withheld]
+        verdict = "The full report is required." + "".join(reasons)
+    over = sum(month.complies is False for month in report.months)
+    document.add("paragraph", f"{verdict} {over or 'No'} month(s) on record exceeded a limit.")
+
+
+def _unjudged(device: DeviceReport) -> str:
+    if not device.operating_minutes:
+        return "No operating time"
+    return f"{duration(device.unjudged_minutes)} ({100 * device.unjudged_minutes / device.operating_minutes:.2f} %)"
+
+
+def _origin(sources: Sequence[SourceRow]) -> str:
+    files = {name for row in sources for name in row.files}
+    ways = ["polled by ventwatch"] if any(row.kind == "polled" for row in sources) else []
+    if files:
+        ways.append(f"imported from {len(files):,} recorder file(s)")
+    return capitalised(", and ".join(ways) or "none is on record")
+
+
+def _add_summary(
+    document: Document, report: Report, device: DeviceReport, charts: Mapping[str, str], zone: ZoneInfo
+) -> None:
     document.add("page-break")
     document.add("heading", f"Summary for {device.name}" + ("" if device.name == device.id else f" ({device.id})"))
     facts = [("Kind", device.kind), ("Serves", ", ".join(device.facilities) or "No facility is declared")]
@@ -145,6 +171,10 @@ def _add_summary(document: Document, device: DeviceReport, charts: Mapping[str, 
     facts.append(
         ("Operating time", f"{_hours(device.operating_minutes)} hours ({device.operating_minutes:,} minutes){basis}")
     )
+    facts.append(("Readings", _origin([row for row in report.sources if row.device == device.id])))
+    past_limit = device.unjudged_past_limit_minutes
+    remark = f"; the reading was past the limit for {duration(past_limit)} of it" if past_limit else ""
+    facts.append(("Time not judged", _unjudged(device) + remark))
     facts += [
         ("Periods not judged", f"{count:,}, for {why.replace('_', ' ')}")
         for why, count in device.unjudged_periods.items()

@@ -1,6 +1,6 @@
 """The long lists at the back of the semiannual report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import groupby
 from zoneinfo import ZoneInfo
@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 from ventwatch.plant.wording import figure, local_time, quantity
 from ventwatch.reports.calculations import beside
 from ventwatch.reports.document import Document
-from ventwatch.reports.model import Report, ReportedExcursion
+from ventwatch.reports.headlines import capitalised, headline
+from ventwatch.reports.model import Report, ReportedExcursion, SpanRow
 from ventwatch.reports.months import MonthRow
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
 
@@ -46,7 +47,7 @@ def add_months(document: Document, report: Report) -> None:
 def add_excursions(document: Document, report: Report, zone: ZoneInfo) -> None:
     document.add("heading", "Excursions")
     if not report.excursions:
-        document.add("paragraph", "There was no excursion in the period.")
+        document.add("paragraph", capitalised(headline(0, report.summary)) + ".")
         return
     document.add(
         "paragraph",
@@ -98,7 +99,7 @@ def add_spans(document: Document, report: Report, zone: ZoneInfo) -> None:
         (
             "Time assumed to be operating",
             "Why",
-            [(row, "The run signal was lost") for row in report.assumed_operating],
+            [(row, "The run signal was lost, or declared wrong") for row in report.assumed_operating],
             "None was assumed.",
         ),
         (
@@ -110,20 +111,24 @@ def add_spans(document: Document, report: Report, zone: ZoneInfo) -> None:
     )
     for title, last, spans, if_empty in sections:
         document.add("heading", title)
-        if len(spans) > MOST_SPANS_IN_A_PDF:
-            document.add(
-                "warning",
-                f"These are the {MOST_SPANS_IN_A_PDF:,} longest of {len(spans):,}. The workbook lists them all.",
-            )
-            spans = sorted(
-                sorted(spans, key=lambda pair: -pair[0].minutes)[:MOST_SPANS_IN_A_PDF],
-                key=lambda pair: (pair[0].device, pair[0].start),
-            )
-        rows = (
-            [row.device, local_time(row.start, zone), local_time(row.end, zone), f"{row.minutes:,}", text]
-            for row, text in spans
+        add_span_table(document, last, spans, if_empty, zone)
+
+
+def add_span_table(
+    document: Document, last_title: str, spans: Sequence[tuple[SpanRow, str]], if_empty: str, zone: ZoneInfo
+) -> None:
+    """Each span comes with the text of its last column."""
+    if len(spans) > MOST_SPANS_IN_A_PDF:
+        document.add(
+            "warning", f"These are the {MOST_SPANS_IN_A_PDF:,} longest of {len(spans):,}. The workbook lists them all."
         )
-        document.table("tttnw", ["Device", "Start", "End", "Minutes", last], rows, if_empty)
+        longest = sorted(spans, key=lambda pair: -pair[0].minutes)[:MOST_SPANS_IN_A_PDF]
+        spans = sorted(longest, key=lambda pair: (pair[0].device, pair[0].start))
+    rows = (
+        [row.device, local_time(row.start, zone), local_time(row.end, zone), f"{row.minutes:,}", text]
+        for row, text in spans
+    )
+    document.table("tttnw", ["Device", "Start", "End", "Minutes", last_title], rows, if_empty)
 
 
 def add_periods(document: Document, report: Report, zone: ZoneInfo) -> None:

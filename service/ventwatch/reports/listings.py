@@ -1,7 +1,6 @@
 """A device's minutes and periods row by row: the arithmetic that an auditor checks."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from datetime import datetime
 from typing import Literal
 
@@ -12,14 +11,13 @@ from ventwatch.engine.baselines import Verdict
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
-from ventwatch.engine.summary import Tally, tally
 from ventwatch.engine.terms import Terms
 from ventwatch.record.history import DeviceHistory
-from ventwatch.record.minutes import Readings, adjusted, read_minutes, recorded
-from ventwatch.record.replay import BLOCK_MINUTES, replay
+from ventwatch.record.minutes import Readings, adjusted, recorded
+from ventwatch.record.replay import replay
 from ventwatch.record.series import Series, series_of
+from ventwatch.reports.device_time import DeviceTime
 from ventwatch.reports.excursions import SummaryRow
-from ventwatch.rules.limits import checked_channels
 from ventwatch.store import excursions
 from ventwatch.store.database import Tx
 from ventwatch.times import time_of_minute
@@ -139,13 +137,4 @@ def summary_rows(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[S
 
 
 def summarised(tx: Readings, history: DeviceHistory, start: int, end: int, found: list[Excursion]) -> list[SummaryRow]:
-    totals = {check.name: Tally() for check in history.terms_at(end - 1).checks}
-    for first, stop, terms in history.stretches(start, end):
-        for at in range(first, stop, BLOCK_MINUTES):
-            block = read_minutes(tx, history, terms, at, min(at + BLOCK_MINUTES, stop), *checked_channels(terms.kind))
-            for check in terms.checks:
-                totals[check.name] = totals.get(check.name, Tally()) + tally(block, check, found)
-    return [
-        SummaryRow(device=history.id, check=name, averaging=history.terms_at(end - 1).averaging, **asdict(total))
-        for name, total in sorted(totals.items())
-    ]
+    return DeviceTime(tx, history, start, end, found).summary()

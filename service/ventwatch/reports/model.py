@@ -1,10 +1,11 @@
 """The semiannual report's contents: 40 CFR 60.546(f), and 60.7(c) and (d)."""
 
 from datetime import date, datetime
+from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from ventwatch.reports.excursions import SummaryRow
+from ventwatch.reports.excursions import ExcursionRow, SummaryRow
 from ventwatch.reports.explained import ExcursionView
 from ventwatch.reports.months import MonthRow
 
@@ -64,6 +65,10 @@ class DeviceReport(BaseModel):
     summary_is_enough: bool
     unjudged_periods: dict[str, int] = Field(description="By why")
     pressure_drop: PressureRow | None
+    unjudged_minutes: int = Field(default=0, description="Operating minutes that some check did not judge")
+    unjudged_past_limit_minutes: int = Field(default=0, description="Those whose own reading is past the limit")
+    unknown_minutes: int = Field(default=0, description="Downtime and unjudged time together, each minute once")
+    summary_withheld_because: list[str] = Field(default=[], description="Empty if the summary is enough")
 
 
 class ReportedExcursion(ExcursionView):
@@ -90,6 +95,61 @@ class ExclusionRow(SpanRow):
     kind: str
     who: str
     why: str
+
+
+class UnjudgedRow(SpanRow):
+    check: str
+    past_limit_minutes: int
+
+
+class IdleRow(SpanRow):
+    """A long idle stretch, whole. `minutes` are its idle ones."""
+
+    confirmed: bool
+
+
+class SourceRow(SpanRow):
+    kind: Literal["polled", "imported"]
+    files: list[str] = Field(default=[], description="Each name, with its SHA-256")
+    entry: int | None = None
+    who: str | None = None
+
+
+class RevisedExcursion(ExcursionRow):
+    """As it was, or would have been, without a late fact."""
+
+    id: str | None
+    fate: Literal["removed", "changed", "prevented"] = Field(
+        description="`prevented`: the exclusion came first, so it was never recorded"
+    )
+    now: list[ExcursionRow] = Field(description="The excursions that stand in its place")
+    entry: int
+    entered: datetime
+    fact: str
+    who: str
+    why: str
+
+
+class ClockEventRow(BaseModel):
+    entry: int
+    time: datetime
+    what: str
+
+
+class SetAsideRow(BaseModel):
+    """Polled minutes that do not count, because the clock gave others the same times or gave no date."""
+
+    entry: int
+    start: datetime
+    end: datetime
+    undated: bool = Field(description="The clock had no believable date, so these times are provisional")
+    counting: Literal["earlier", "later"] = Field(description="The clock whose minutes the report is made from")
+    in_doubt: bool = Field(description="No engineer has said which clock was right")
+    decision: str | None
+    devices: list[str]
+    minutes: int = Field(description="Minutes with polls, in the set that does not count")
+    past_limit_minutes: int = Field(description="Those with a reading past its limit, added over all checks")
+    excursions: list[ExcursionRow] = Field(description="Those that the set would give")
 
 
 class ChangeRow(BaseModel):
@@ -124,3 +184,11 @@ class Report(BaseModel):
     facilities: dict[str, str]
     months: list[MonthRow]
     changes: list[ChangeRow]
+    headline: str = Field(default="", description="The result, and any excursions that it leaves out")
+    unjudged: list[UnjudgedRow] = []
+    unrecorded: list[SpanRow] = Field(default=[], description="Time outside a device's record")
+    long_idle: list[IdleRow] = []
+    sources: list[SourceRow] = []
+    revised_excursions: list[RevisedExcursion] = []
+    clock_events: list[ClockEventRow] = []
+    set_aside: list[SetAsideRow] = []

@@ -1,22 +1,24 @@
 """Puts the semiannual report together from the record."""
 
-from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import Any
 
 from ventwatch.errors import InputError
 from ventwatch.plant.site import Site
-from ventwatch.plant.wording import duration, local_time
-from ventwatch.record.history import load_histories
+from ventwatch.record.backdating import mistaken_units
+from ventwatch.record.history import DeviceHistory, load_histories
 from ventwatch.record.months import Facilities
 from ventwatch.record.testing import outdated_baselines
+from ventwatch.record.timeline import Timeline
 from ventwatch.reports.changes import changes_since_last_report
+from ventwatch.reports.clock_part import clock_events, set_aside_rows
 from ventwatch.reports.device_part import DevicePart
-from ventwatch.reports.model import DeviceReport, Report
+from ventwatch.reports.headlines import capitalised, headline
+from ventwatch.reports.model import Report
 from ventwatch.reports.months import MonthRow
+from ventwatch.reports.open_points import device_points, site_points
+from ventwatch.reports.revisions import revised_excursions, revision_sentences
 from ventwatch.rules.reporting import report_due
-from ventwatch.rules.schedules import months_ended
-from ventwatch.store import seals
+from ventwatch.store import entries, seals
 from ventwatch.store.database import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, first_minute_of, time_of_micros
 
@@ -35,21 +37,6 @@ def report_minutes(site: Site, first_day: date, last_day: date) -> tuple[int, in
 def build_report(tx: Tx, site: Site, first_day: date, last_day: date, now: int, simulated: bool = False) -> Report:
     start, end = report_minutes(site, first_day, last_day)
     facilities = Facilities(tx)
-    lists: dict[str, list[Any]] = {
-        name: [] for name in ("devices", "summary", "excursions", "downtime", "assumed_operating", "exclusions")
-    }
-    outdated = []
-    for name, history in sorted(load_histories(tx).items()):
-        if history.retired and not any(history.stretches(start, end)):
-            continue
-        outdated += [f"{name}: {warning}." for warning in outdated_baselines(tx, history)]
-        part = DevicePart(tx, history, start, end)
-        found, downtime = part.excursions(), part.downtime()
-        served = [facility.name or key for key, facility in facilities.all.items() if name in facility.devices]
-        own: list[list[Any]] = [[part.device(served, found, downtime)], part.summary(), found, downtime]
-        own += [part.assumed(), part.exclusions()]
-        for rows, more in zip(lists.values(), own, strict=True):
-            rows += more
     # A month belongs to the report in which it ends.
     months = [
         m for name in facilities.names() for m in facilities.months(name) if first_day <= m.span.last_day <= last_day
@@ -68,58 +55,61 @@ def build_report(tx: Tx, site: Site, first_day: date, last_day: date, now: int, 
         made=time_of_micros(now - now % MICROS_PER_SECOND),
         seal=seals.head(tx),
         unexplained=[],
-        summary_is_enough=all(device.summary_is_enough for device in lists["devices"]),
+        summary_is_enough=False,
+        devices=[],
+        summary=[],
+        excursions=[],
+        downtime=[],
+        assumed_operating=[],
+        exclusions=[],
         facilities={
             key: f"{f.name or key}: {f.operation}, under the {f.standard} standard" for key, f in facilities.all.items()
         },
         months=[MonthRow.of(month) for month in months],
-        changes=changes_since_last_report(tx, first_day, start * MICROS_PER_MINUTE),
-        **lists,
+        changes=changes_since_last_report(tx, first_day, start * MICROS_PER_MINUTE, end * MICROS_PER_MINUTE),
     )
-    report.unexplained = [*_site_gaps(report, site, facilities, now < end * MICROS_PER_MINUTE), *outdated]
-    report.unexplained += [
-        f"{device.id}: {gap}." for device in report.devices for gap in _device_gaps(report, device, site)
-    ]
+    histories = load_histories(tx)
+    all_entries = {entry.number: entry for entry in entries.read(tx)}
+    timeline = Timeline(all_entries.values())
+    report.clock_events = clock_events(all_entries, start, end, site.zone)
+    report.set_aside = set_aside_rows(tx, timeline, histories, start, end)
+    report.unexplained += site_points(report, site, facilities, now < end * MICROS_PER_MINUTE)
+    for history in (histories[name] for name in sorted(histories)):
+        if not history.retired or any(history.stretches(start, end)):
+            _add_device(tx, report, site, history, facilities)
+            report.revised_excursions += revised_excursions(tx, history, start, end, all_entries)
+    report.summary_is_enough = bool(report.devices) and all(device.summary_is_enough for device in report.devices)
+    result = capitalised(headline(len(report.excursions), report.summary))
+    report.headline = " ".join([f"{result}.", *revision_sentences(report)])
     return report
 
 
-def _site_gaps(report: Report, site: Site, facilities: Facilities, is_early: bool) -> Iterator[str]:
-    if is_early:
-        yield "The period is not over."
-    if missing := [key for key in ("company", "address") if not getattr(site, key)]:
-        yield f"The plant file gives no {' or '.join(missing)}."
-    today = report.made.astimezone(site.zone).date()
-    for name, facility in facilities.all.items():
-        entered = [month.span for month in facilities.months(name)]
-        since = max(report.first_day, facility.since or report.first_day)
-        due = months_ended(since, min(report.last_day + timedelta(days=1), today), facility.weeks_from)
-        lacking = [str(span.first_day) for span in due if not any(span.overlaps(other) for other in entered)]
-        if lacking and facilities.needs_months(name):
-            yield f"{name}: no result is entered for the month(s) from {', '.join(lacking)}."
+def _add_device(tx: Tx, report: Report, site: Site, history: DeviceHistory, facilities: Facilities) -> None:
+    start, end = report_minutes(site, report.first_day, report.last_day)
+    part = DevicePart(tx, history, start, end)
+    found = part.excursions()
+    downtime = part.downtime()
+    served = [facility.name or key for key, facility in facilities.all.items() if history.id in facility.devices]
+    device = part.device(served, found, downtime)
+    report.devices.append(device)
+    report.summary += part.summary()
+    report.excursions += found
+    report.downtime += downtime
+    report.assumed_operating += part.assumed()
+    report.exclusions += part.exclusions()
+    report.unjudged += part.unjudged()
+    report.unrecorded += part.unrecorded()
+    report.long_idle += part.long_idle()
+    report.sources += part.sources()
 
+    untrusted = list(mistaken_units(history, start, end))
+    undated_since = history.timeline.undated_since
+    if history.polled and undated_since is not None and undated_since < end:
+        untrusted.append("the clock has no believable date, so its latest minutes have only provisional times")
+    device.summary_withheld_because += untrusted
+    if any(row.in_doubt and history.id in row.devices for row in report.set_aside):
+        device.summary_withheld_because.append("some of its time is in doubt, because of the clock")
+    device.summary_is_enough = not device.summary_withheld_because
 
-def _device_gaps(report: Report, device: DeviceReport, site: Site) -> Iterator[str]:
-    if device.recorded_from is None or device.recorded_to is None:
-        yield "nothing is on record in the period"
-        return
-    if device.unrecorded_minutes > 5:
-        span = " to ".join(local_time(time, site.zone) for time in (device.recorded_from, device.recorded_to))
-        yield f"{duration(device.unrecorded_minutes)} of the period is outside its record ({span}), and is not counted"
-    if count := sum(row.device == device.id and row.cause is None for row in report.excursions):
-        yield f"{count:,} excursion(s) have no cause or corrective action"
-    if gaps := [row.minutes for row in report.downtime if row.device == device.id and row.cause is None]:
-        yield f"{len(gaps):,} span(s) of downtime, {duration(sum(gaps))} in all, have no cause or repair"
-    if assumed := sum(row.minutes for row in report.assumed_operating if row.device == device.id):
-        yield f"{duration(assumed)} count as operating only because the run signal was lost"
-    if count := device.unjudged_periods.get("no_baseline", 0):
-        yield f"{count:,} period(s) were not judged, because no passed test had ended"
-    for lack, channels in (
-        ("no make and model for", [row.channel for row in device.monitors if not row.make_and_model]),
-        ("no calibration on record for", [row.channel for row in device.monitors if not row.last_calibration]),
-        (
-            "the last calibration failed for",
-            [row.channel for row in device.monitors if row.calibration_passed is False],
-        ),
-    ):
-        if channels:
-            yield f"{lack} {', '.join(channels)}"
+    points = [*untrusted, *outdated_baselines(tx, history), *device_points(report, device, site)]
+    report.unexplained += [f"{history.id}: {point}." for point in points]

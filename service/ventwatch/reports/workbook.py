@@ -14,7 +14,8 @@ from ventwatch.reports.model import Report
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
 
 _ROWS_PER_SHEET = 1_000_000
-_PROSE = ("cause", "corrective action", "repair", "what", "why", "value", "point")
+_LONGEST_CELL = 32_767
+_PROSE = ("cause", "corrective action", "repair", "what", "why", "value", "point", "fact", "files")
 
 
 class _Book:
@@ -63,6 +64,8 @@ class _Book:
             page.write_boolean(row, column, value)
         elif isinstance(value, int | float):
             page.write_number(row, column, value)
+        elif isinstance(value, list):
+            self._write(page, row, column, "; ".join(value)[:_LONGEST_CELL])
         elif value is not None:
             page.write_string(row, column, str(value), self._text if len(str(value)) < 256 else None)
 
@@ -82,6 +85,7 @@ def as_workbook(report: Report) -> bytes:
         "simulated",
         "timezone",
         "seal",
+        "headline",
         "summary_is_enough",
     )
     book.sheet(
@@ -99,6 +103,9 @@ def as_workbook(report: Report) -> bytes:
             "downtime minutes",
             "downtime percent",
             "summary is enough",
+            "unjudged minutes",
+            "unjudged past limit minutes",
+            "why",
         ],
         (
             [
@@ -110,6 +117,9 @@ def as_workbook(report: Report) -> bytes:
                 d.downtime.minutes,
                 d.downtime.percent,
                 d.summary_is_enough,
+                d.unjudged_minutes,
+                d.unjudged_past_limit_minutes,
+                "; ".join(d.summary_withheld_because),
             ]
             for d in report.devices
         ),
@@ -166,5 +176,22 @@ def as_workbook(report: Report) -> bytes:
         for row in report.excursions
     )
     book.sheet("Periods", ["excursion", "device", "check", "start", "end", "zone", "average", "limit"], periods)
+    _add_trust_sheets(book, report)
+    book.book.set_properties({"created": report.made})  # so that the same report always gives the same file
     book.book.close()
     return output.getvalue()
+
+
+def _add_trust_sheets(book: _Book, report: Report) -> None:
+    span = ["device", "start", "end", "minutes"]
+    figures = ["device", "check", "start", "detected", "end", "limit", "worst", "unit", "minutes"]
+    fact = ["fate", "entry", "entered", "fact", "who", "why"]
+    book.models("Revised excursions", report.revised_excursions, ["id", *figures, *fact])
+    book.models("Not judged", report.unjudged, [*span, "check", "past_limit_minutes"])
+    book.models("Outside the record", report.unrecorded, span)
+    book.models("Long idle", report.long_idle, [*span, "confirmed"])
+    book.models("Sources", report.sources, [*span, "kind", "entry", "who", "files"])
+    book.models("Clock events", report.clock_events, ["entry", "time", "what"])
+    set_aside = ["entry", "start", "end", "undated", "counting", "in_doubt", "decision", "minutes"]
+    book.models("Set aside", report.set_aside, [*set_aside, "past_limit_minutes"])
+    book.models("Set-aside excursions", [found for row in report.set_aside for found in row.excursions], figures)

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import delete, func, select
 
 from ventwatch.alarms.machine import Alarm, AlarmKey, Transition
+from ventwatch.store import seals
 from ventwatch.store.database import Tx
 from ventwatch.store.schema import alarm_journal, alarms
 
@@ -38,9 +39,10 @@ def record(tx: Tx, steps: Sequence[Transition]) -> None:
     if not steps:
         return
     last = tx.connection.scalar(select(func.max(alarm_journal.c.number)).where(alarm_journal.c.site_key == tx.site_key))
-    tx.insert_many(
-        alarm_journal, [(tx.site_key, n, *transition_row(step)) for n, step in enumerate(steps, (last or 0) + 1)]
-    )
+    rows = [(number, *transition_row(step)) for number, step in enumerate(steps, (last or 0) + 1)]
+    tx.insert_many(alarm_journal, [(tx.site_key, *row) for row in rows])
+    # Read back, so that what is sealed has the types that the database gives.
+    seals.append(tx, [seals.of_entries(journal_rows(tx, rows[0][0], rows[-1][0] + 1), seals.JOURNAL)])
     latest = {step.alarm.key.id: step.alarm for step in steps}
     ids = list(latest)
     for at in range(0, len(ids), 1000):
@@ -68,3 +70,17 @@ def read_journal(
         query = query.where(column.number < after if newest_first else column.number > after)
     query = query.order_by(column.number.desc() if newest_first else column.number).limit(limit)
     return [(row.number, transition_of(row[2:])) for row in tx.connection.execute(query)]
+
+
+def journal_rows(tx: Tx, first: int, stop: int) -> list[tuple[Any, ...]]:
+    """Those with these numbers, exactly as stored and sealed."""
+    column = alarm_journal.c
+    query = select(*list(column)[1:]).where(
+        column.site_key == tx.site_key, column.number >= first, column.number < stop
+    )
+    return [tuple(row) for row in tx.connection.execute(query.order_by(column.number))]
+
+
+def journal_numbers(tx: Tx) -> list[int]:
+    query = select(alarm_journal.c.number).where(alarm_journal.c.site_key == tx.site_key)
+    return sorted(tx.connection.scalars(query))

@@ -10,6 +10,7 @@ from sqlalchemy import Select, Table, delete, insert, select, update
 
 from ventwatch.store import schema
 from ventwatch.store.database import Database, Tx
+from ventwatch.times import MICROS_PER_MINUTE
 
 Chunk = tuple[Table, Sequence[Sequence[Any]]]
 
@@ -34,7 +35,7 @@ def export_site(tx: Tx) -> Iterator[Chunk]:
         yield from _chunks(tx, table, _owned(tx, table))
 
 
-def export_recent(tx: Tx, first_minutes: Mapping[int, int], first_micros: int) -> Iterator[Chunk]:
+def export_recent(tx: Tx, first_minutes: Mapping[int, int], first_micros: int, end: int = 2**31 - 1) -> Iterator[Chunk]:
     """What a collector needs to carry on: each channel's minutes from the one given, and the last samples."""
     yield from _chunks(tx, schema.sites, select(schema.sites).where(schema.sites.c.key == tx.site_key))
     for table in _SITE_TABLES:
@@ -43,14 +44,13 @@ def export_recent(tx: Tx, first_minutes: Mapping[int, int], first_micros: int) -
                 yield (
                     table,
                     tx.connection.execute(
-                        select(table).where(table.c.channel_key == key, table.c.minute >= first)
+                        select(table).where(table.c.channel_key == key, table.c.minute >= first, table.c.minute < end)
                     ).all(),
                 )
         elif table is schema.samples:
             groups = select(schema.sample_groups.c.key).where(schema.sample_groups.c.site_key == tx.site_key)
-            yield from _chunks(
-                tx, table, select(table).where(table.c.group_key.in_(groups), table.c.micros >= first_micros)
-            )
+            recent = table.c.micros >= first_micros, table.c.micros < end * MICROS_PER_MINUTE
+            yield from _chunks(tx, table, select(table).where(table.c.group_key.in_(groups), *recent))
         elif table not in _NOT_NEEDED_TO_COLLECT:
             yield from _chunks(tx, table, _owned(tx, table))
 

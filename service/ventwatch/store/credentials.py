@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy import delete, select, update
 
+from ventwatch.store import seals
 from ventwatch.store.database import Tx
 from ventwatch.store.schema import credentials, sessions
 
@@ -25,11 +26,19 @@ def read(tx: Tx, **equal: str) -> list[Credential]:
 
 def add(tx: Tx, new: Sequence[Credential]) -> None:
     tx.insert_many(credentials, [(tx.site_key, *credential) for credential in new])
+    seals.append(tx, [statement(credential) for credential in new])
 
 
 def remove(tx: Tx, old: Iterable[Credential]) -> None:
     ids = [credential.id for credential in old]
     tx.connection.execute(delete(credentials).where(credentials.c.site_key == tx.site_key, credentials.c.id.in_(ids)))
+    seals.append(tx, [seals.of_statement(seals.LOGIN, {"id": name, "digest": None}) for name in ids])
+
+
+def statement(credential: Credential) -> seals.Contents:
+    """The digest covers its role and its secret's hash."""
+    about = {"id": credential.id, "kind": credential.kind, "name": credential.name, "role": credential.role}
+    return seals.of_statement(seals.LOGIN, about | {"digest": seals.entry_digest(credential).hex()})
 
 
 def open_session(tx: Tx, digest: str, credential: Credential, now: int, expire_before: int) -> None:

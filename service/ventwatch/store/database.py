@@ -1,6 +1,7 @@
 """Opens a database, brings its schema up to date, and hands out transactions."""
 
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from ventwatch.store import schema, timescale
 from ventwatch.store.connecting import make_engine, parse_target
 from ventwatch.store.deadlines import current_deadlines
 
-FORMAT = "0001"
+FORMAT = "0002"
 """The newest migration."""
 _SCHEMA_LOCK = 0x76656E74
 _ROWS_WORTH_COPYING = 20
@@ -93,6 +94,10 @@ class Database:
             command.upgrade(config, "head")
             if current is None and self.is_server:
                 timescale.make_hypertables(connection)
+            if current == "0001":
+                from ventwatch.store.upgrading import seal_old_rows  # it needs this module
+
+                seal_old_rows(connection, time.time_ns() // 1000)
 
     @contextmanager
     def errors_translated(self) -> Iterator[None]:

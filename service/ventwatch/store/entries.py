@@ -40,14 +40,15 @@ def numbered(tx: Tx, drafts: Sequence[Entry]) -> list[Entry]:
 def append(tx: Tx, drafts: Sequence[Entry]) -> list[Entry]:
     added = numbered(tx, drafts)
     if added:
-        rows = [_columns(entry) for entry in added]
+        rows = [as_row(entry) for entry in added]
         tx.insert_many(entries, [(tx.site_key, *row) for row in rows])
         seals.append(tx, [seals.of_entries(rows)])
         catalog.set_progress(tx, last_entry=added[-1].number)
     return added
 
 
-def _columns(entry: Entry) -> tuple[Any, ...]:
+def as_row(entry: Entry) -> tuple[Any, ...]:
+    """As it is stored and sealed."""
     author, body = entry.author, json.dumps(entry.body, sort_keys=True, separators=(",", ":"))
     return entry.number, entry.kind, entry.device, author.micros, author.who, author.why, entry.replaces, body
 
@@ -78,12 +79,14 @@ def read(
     after: int = 0,
     limit: int | None = None,
     newest_first: bool = False,
+    with_site: bool = False,
 ) -> list[Entry]:
-    """`after` is the last number already seen."""
+    """`after` is the last number already seen. `with_site` adds to a device's entries those of no device."""
     unseen = entries.c.number < after if newest_first and after else entries.c.number > after
     query = select(entries).where(entries.c.site_key == tx.site_key, unseen)
     if device is not None:
-        query = query.where(entries.c.device == device)
+        own = entries.c.device == device
+        query = query.where(own | entries.c.device.is_(None) if with_site else own)
     if kinds:
         query = query.where(entries.c.kind.in_(kinds))
     return [

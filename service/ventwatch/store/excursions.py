@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Row, func, insert, or_, select, tuple_, up
 
 from ventwatch.engine.excursions import Excursion
 from ventwatch.errors import NotFoundError
+from ventwatch.store import seals
 from ventwatch.store.database import Tx
 from ventwatch.store.schema import excursions
 
@@ -54,11 +55,10 @@ def save(tx: Tx, device: str, excursion: Excursion, predecessors: Sequence[str] 
     }
     if tx.connection.execute(update(excursions).where(*same, _CURRENT), growing).rowcount:
         return
-    # The id follows from the facts, so that two copies of a record agree on it.
     version = tx.connection.scalar(select(func.count()).where(*same))
-    identity = json.dumps([tx.site_id, device, excursion.check, excursion.detected, version])
+    new_id = id_of(tx.site_id, device, excursion, version or 0)
     fixed = {
-        "id": sha256(identity.encode()).hexdigest()[:16],
+        "id": new_id,
         "site_key": tx.site_key,
         "device": device,
         "check_name": excursion.check,
@@ -70,11 +70,39 @@ def save(tx: Tx, device: str, excursion: Excursion, predecessors: Sequence[str] 
         "predecessors": json.dumps(list(predecessors)),
     }
     tx.connection.execute(insert(excursions), fixed | growing)
+    if predecessors:
+        seals.append(tx, [lineage_statement(new_id, predecessors)])
+
+
+def id_of(site_id: str, device: str, excursion: Excursion, version: int) -> str:
+    """It follows from the facts, so that two copies of a record agree on it. `version` counts its earlier selves."""
+    identity = json.dumps([site_id, device, excursion.check, excursion.detected, version])
+    return sha256(identity.encode()).hexdigest()[:16]
+
+
+def lineage_statement(excursion_id: str, predecessors: Sequence[str]) -> seals.Contents:
+    return seals.of_statement(seals.LINEAGE, {"id": excursion_id, "predecessors": list(predecessors)})
+
+
+def superseded_statement(stored: StoredExcursion) -> seals.Contents:
+    # Spelt out, so that a field added later leaves old seals as they are.
+    found = stored.excursion
+    names = stored.id, stored.device, found.check, found.test, found.unit
+    figures = found.limit, found.detected, found.worst, found.periods, found.minutes, found.spans, found.closed
+    digest = seals.entry_digest([*names, *figures, stored.superseded_by_entry, stored.predecessors])
+    return seals.of_statement(seals.SUPERSEDED, {"id": stored.id, "digest": digest.hex()})
+
+
+def stored_bounds(tx: Tx) -> dict[str, tuple[int, int]]:
+    """The start and end by which each is looked up."""
+    query = select(_c.id, _c.start_minute, _c.end_minute).where(_c.site_key == tx.site_key)
+    return {name: (start, end) for name, start, end in tx.connection.execute(query)}
 
 
 def supersede(tx: Tx, ids: Collection[str], entry: int) -> None:
     for excursion_id in ids:
         tx.connection.execute(update(excursions).where(_c.id == excursion_id), {"superseded_by_entry": entry})
+    seals.append(tx, [superseded_statement(get(tx, excursion_id)) for excursion_id in ids])
 
 
 def get(tx: Tx, excursion_id: str) -> StoredExcursion:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import chain, repeat
 
 import numpy as np
-from sqlalchemy import BigInteger, cast, func, literal, select, text
+from sqlalchemy import BigInteger, ColumnElement, cast, func, literal, select, text
 
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.engine.minutes import ChannelMinutes
@@ -110,11 +110,26 @@ def read_table(tx: Tx, source: int, device_key: int | None, start: int, end: int
     return np.fromiter(chain.from_iterable(found), np.int64, 9 * len(found)).reshape(-1, 9)
 
 
-def first_polled(tx: Tx, start: int, end: int) -> int | None:
+def _within(tx: Tx, start: int, end: int, source: int) -> list[ColumnElement[bool]]:
     owned = minutes.c.channel_key.in_(select(channels.c.key).where(channels.c.site_key == tx.site_key))
-    inside = minutes.c.minute >= start, minutes.c.minute < end, minutes.c.source == POLLED
-    first: int | None = tx.connection.scalar(select(func.min(minutes.c.minute)).where(owned, *inside))
+    return [owned, minutes.c.minute >= start, minutes.c.minute < end, minutes.c.source == source]
+
+
+def first_polled(tx: Tx, start: int, end: int, source: int = POLLED) -> int | None:
+    query = select(func.min(minutes.c.minute)).where(*_within(tx, start, end, source))
+    first: int | None = tx.connection.scalar(query)
     return first
+
+
+def polled_minutes(tx: Tx, start: int, end: int, source: int) -> Ints:
+    """The minutes in which any channel has a row of this source, in order."""
+    query = select(minutes.c.minute).distinct().where(*_within(tx, start, end, source))
+    return np.sort(np.fromiter(tx.connection.scalars(query), np.int64))
+
+
+def count_polled(tx: Tx, start: int, end: int, source: int) -> int:
+    query = select(func.count(minutes.c.minute.distinct())).where(*_within(tx, start, end, source))
+    return tx.connection.execute(query).scalar_one()
 
 
 def count_by_source(tx: Tx) -> dict[int, int]:

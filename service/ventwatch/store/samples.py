@@ -17,6 +17,7 @@ from ventwatch_drivers.quality import Quality
 # Small enough for a row to fit in a SQLite page without overflow.
 GROUP_SIZE = 100
 POLLED = 0
+"""The source of polls until the clock first goes back. Theirs are 0 or less, and imports' are more."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +38,7 @@ class StoredSample(NamedTuple):
     value: int | None
     quality: Quality
     code: int
+    source: int = POLLED
 
 
 def read_groups(tx: Tx) -> dict[tuple[int, ...], int]:
@@ -59,7 +61,7 @@ def groups_for(tx: Tx, channel_keys: Sequence[int], known: dict[tuple[int, ...],
     return [known[part] for part in parts]
 
 
-def write_polls(tx: Tx, polls: Iterable[tuple[Sequence[int], Poll]], last_serial: int) -> None:
+def write_polls(tx: Tx, polls: Iterable[tuple[Sequence[int], Poll]], last_serial: int, source: int = POLLED) -> None:
     """Each poll comes with its groups, and takes the next serial number."""
     rows: list[tuple[Any, ...]] = []
     for serial, (groups, poll) in enumerate(polls, last_serial + 1):
@@ -68,7 +70,7 @@ def write_polls(tx: Tx, polls: Iterable[tuple[Sequence[int], Poll]], last_serial
         for at, group in zip(range(0, len(quality), GROUP_SIZE), groups, strict=True):
             stop = at + GROUP_SIZE
             cells = values[8 * at : 8 * stop], quality[at:stop], codes[4 * at : 4 * stop] or None
-            rows.append((group, poll.micros, serial, tx.site_key, POLLED, *cells))
+            rows.append((group, poll.micros, serial, tx.site_key, source, *cells))
     tx.insert_many(samples, rows)
 
 
@@ -91,17 +93,18 @@ def write_imported(tx: Tx, group: int, source: int, first_serial: int, part: Sam
     tx.insert_many(samples, rows)
 
 
-def latest(tx: Tx, channel_key: int) -> StoredSample | None:
+def latest(tx: Tx, channel_key: int, source: int = POLLED) -> StoredSample | None:
     """A channel's newest polled sample."""
     groups = select(sample_slots.c.group_key).where(sample_slots.c.channel_key == channel_key)
-    newest = select(samples.c.micros).where(samples.c.source == POLLED).order_by(samples.c.micros.desc()).limit(1)
+    newest = select(samples.c.micros).where(samples.c.source == source).order_by(samples.c.micros.desc()).limit(1)
     times = (
         tx.connection.scalar(newest.where(samples.c.group_key == group))
         for group in tx.connection.scalars(groups).all()
     )
     if (micros := max(filter(None, times), default=None)) is None:
         return None
-    return read_page(tx, [channel_key], (micros, 0), micros + 1, 1)[0]
+    found = read_page(tx, [channel_key], (micros, 0), micros + 1, GROUP_SIZE)
+    return next((sample for sample in found if sample.source == source), None)
 
 
 def read_page(
@@ -113,29 +116,30 @@ def read_page(
     for group, at, channel in tx.connection.execute(slots.where(sample_slots.c.channel_key.in_(channel_keys))).all():
         query = (
             select(
-                *samples.c["micros", "serial"],
+                *samples.c["micros", "serial", "source"],
                 func.substr(samples.c.readings, 8 * at + 1, 8),
                 func.substr(samples.c.qualities, at + 1, 1),
                 func.substr(samples.c.codes, 4 * at + 1, 4),
             )
             .where(samples.c.group_key == group, samples.c.micros >= after[0], samples.c.micros < before)
-            .where(samples.c.source.in_([POLLED, *imports]))
+            .where(or_(samples.c.source <= POLLED, samples.c.source.in_(imports)))
             .where(or_(samples.c.micros > after[0], samples.c.serial > after[1]))
             .order_by(samples.c.micros, samples.c.serial)
             .limit(limit)
         )
-        for micros, serial, reading, stored_quality, code in map(tuple, tx.connection.execute(query)):
+        for micros, serial, source, reading, stored_quality, code in map(tuple, tx.connection.execute(query)):
             quality = Quality(stored_quality[0])
             value = int.from_bytes(reading, "little", signed=True) if quality.counts else None
-            found.append(StoredSample(micros, serial, channel, value, quality, int.from_bytes(code or b"", "little")))
+            code_number = int.from_bytes(code or b"", "little")
+            found.append(StoredSample(micros, serial, channel, value, quality, code_number, source))
     return sorted(found)[:limit]
 
 
-def polled_since(tx: Tx, micros: int) -> Iterator[tuple[Ints, Samples]]:
+def polled_since(tx: Tx, micros: int, source: int = POLLED) -> Iterator[tuple[Ints, Samples]]:
     """Every polled sample from that time on, with the key of its channel."""
     for channel_keys, group in read_groups(tx).items():
         query = select(*samples.c["micros", "readings", "qualities"]).order_by(samples.c.micros, samples.c.serial)
-        query = query.where(samples.c.group_key == group, samples.c.micros >= micros, samples.c.source == POLLED)
+        query = query.where(samples.c.group_key == group, samples.c.micros >= micros, samples.c.source == source)
         if rows := tx.connection.execute(query).all():
             times, values, quality = zip(*rows, strict=True)
             yield (
@@ -146,6 +150,23 @@ def polled_since(tx: Tx, micros: int) -> Iterator[tuple[Ints, Samples]]:
                     np.frombuffer(b"".join(quality), np.uint8),
                 ),
             )
+
+
+def newest_before(tx: Tx, micros: int) -> int | None:
+    """The time of the site's last sample before that one."""
+    in_group = select(func.max(samples.c.micros)).where(
+        samples.c.group_key == sample_groups.c.key, samples.c.micros < micros
+    )
+    query = select(func.max(in_group.scalar_subquery())).where(sample_groups.c.site_key == tx.site_key)
+    newest: int | None = tx.connection.scalar(query)
+    return newest
+
+
+def oldest_of_other_sites(tx: Tx) -> int | None:
+    in_group = select(func.min(samples.c.micros)).where(samples.c.group_key == sample_groups.c.key)
+    query = select(func.min(in_group.scalar_subquery())).where(sample_groups.c.site_key != tx.site_key)
+    oldest: int | None = tx.connection.scalar(query)
+    return oldest
 
 
 def purge(tx: Tx, before_micros: int, most_rows: int) -> bool:

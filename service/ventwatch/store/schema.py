@@ -15,9 +15,11 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    text,
 )
 
 metadata = MetaData()
+IS_ROSTER = text("kind = 'roster'")
 
 
 def _site(primary_key: bool = False) -> Column[int]:
@@ -153,6 +155,8 @@ seals = Table(
     Column("stop", Integer, nullable=False),
     Column("locator", LargeBinary, nullable=False),
     Column("digest", LargeBinary, nullable=False),
+    Column("kind", Text),  # null for minutes and entries
+    Index("seals_of_rosters", "site_key", "number", sqlite_where=IS_ROSTER, postgresql_where=IS_ROSTER),
     sqlite_with_rowid=False,
 )
 

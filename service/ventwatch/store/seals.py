@@ -1,4 +1,4 @@
-"""The hash chain over batches of minutes and entries."""
+"""The hash chain over batches of minutes, entries and alarm transitions, and over statements about other rows."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,18 +7,27 @@ from hashlib import sha256
 from typing import Any
 
 import numpy as np
-from sqlalchemy import select
+from sqlalchemy import Row, select
 
 from ventwatch.engine.exact import Ints
+from ventwatch.errors import VentwatchError
 from ventwatch.store import catalog
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Tx
-from ventwatch.store.schema import seals
+from ventwatch.store.schema import IS_ROSTER, seals
 
 # Says which row of a broken batch differs. It only locates; the digest is the proof.
 LOCATOR = np.dtype([("channel", "<u4"), ("offset", "<u2"), ("mark", "<u2")])
 _MIXERS = np.array([int.from_bytes(sha256(bytes([n])).digest()[:8]) | 1 for n in range(9)], np.uint64)
 _PAGE = 2000
+
+JOURNAL = "journal"
+# A statement is its own locator, as JSON. It says what a row was, for rows that are not only ever added.
+SUPERSEDED = "superseded"
+LINEAGE = "lineage"
+LOGIN = "login"
+ROSTER = "roster"
+UPGRADE = "upgrade"
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +39,8 @@ class Subject:
     first: int
     stop: int
     locator: bytes
+    kind: str | None = None
+    """Set if it covers something else: JOURNAL for those lines of the alarm journal, or the kind of a statement."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,27 +86,35 @@ def entry_digest(row: Sequence[Any]) -> bytes:
     return sha256(json.dumps(row, default=repr).encode()).digest()
 
 
-def of_entries(rows: Sequence[Sequence[Any]]) -> Contents:
+def of_entries(rows: Sequence[Sequence[Any]], kind: str | None = None) -> Contents:
+    """Or of other rows that begin with their number."""
     digests = [entry_digest(row) for row in rows]
-    subject = Subject(None, None, rows[0][0], rows[-1][0] + 1, b"".join(digest[:4] for digest in digests))
+    subject = Subject(None, None, rows[0][0], rows[-1][0] + 1, b"".join(digest[:4] for digest in digests), kind)
     return Contents(subject, sha256(b"".join(digests)).digest())
+
+
+def of_statement(kind: str, statement: Any) -> Contents:
+    text = json.dumps(statement, sort_keys=True).encode()
+    return Contents(Subject(None, None, 0, 0, text, kind), sha256(text).digest())
 
 
 def link(previous: bytes, site_id: str, number: int, contents: Contents) -> bytes:
     subject = contents.subject
-    header = json.dumps([site_id, number, subject.source, subject.device, subject.first, subject.stop])
+    parts = [site_id, number, subject.source, subject.device, subject.first, subject.stop]
+    header = json.dumps(parts if subject.kind is None else [*parts, subject.kind])
     return sha256(previous + header.encode() + contents.digest).digest()
 
 
 def append(tx: Tx, batches: Sequence[Contents]) -> None:
+    if not batches:
+        return
     progress = catalog.progress(tx)
     number, head, rows = progress.last_seal, progress.head, []
     for contents in batches:
         number, subject = number + 1, contents.subject
         head = link(head, tx.site_id, number, contents)
-        rows.append(
-            (tx.site_key, number, subject.source, subject.device, subject.first, subject.stop, subject.locator, head)
-        )
+        covered = subject.source, subject.device, subject.first, subject.stop
+        rows.append((tx.site_key, number, *covered, subject.locator, head, subject.kind))
     tx.insert_many(seals, rows)
     catalog.set_progress(tx, last_seal=number, head=head)
 
@@ -111,8 +130,34 @@ def read_all(tx: Tx) -> Iterator[Seal]:
     while True:
         count = 0
         with tx.connection.execute(query.where(seals.c.number > after)) as rows:
-            for _, after, source, device, first, stop, locator, digest in rows:
+            for row in rows:
                 count += 1
-                yield Seal(after, Subject(source, device, first, stop, locator), digest)
+                seal = _seal(row)
+                after = seal.number
+                yield seal
         if count < _PAGE:
             return
+
+
+def of_entry(tx: Tx, entry: int) -> tuple[bytes, Seal]:
+    """The seal that covers an entry, after the digest of the one before it."""
+    own = seals.c.site_key == tx.site_key
+    covering = own, seals.c.source.is_(None), seals.c.kind.is_(None), seals.c.first <= entry, seals.c.stop > entry
+    row = tx.connection.execute(select(seals).where(*covering)).first()
+    if row is None:
+        raise VentwatchError(f"entry {entry} has no seal; run `ventwatch verify`")
+    previous = tx.connection.scalar(select(seals.c.digest).where(own, seals.c.number == row.number - 1))
+    return previous or b"", _seal(row)
+
+
+def seal_roster(tx: Tx, first_polls: Mapping[str, int]) -> None:
+    """Which devices are polled from now on, unless that is already said. Their spans follow from it."""
+    contents = of_statement(ROSTER, first_polls)
+    query = select(seals.c.locator).where(seals.c.site_key == tx.site_key, IS_ROSTER)
+    if tx.connection.scalar(query.order_by(seals.c.number.desc()).limit(1)) != contents.subject.locator:
+        append(tx, [contents])
+
+
+def _seal(row: Row[Any]) -> Seal:
+    _, number, source, device, first, stop, locator, digest, kind = tuple(row)
+    return Seal(number, Subject(source, device, first, stop, locator, kind), digest)

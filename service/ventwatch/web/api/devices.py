@@ -13,6 +13,7 @@ from ventwatch.monitor.feeds import Reading
 from ventwatch.monitor.states import DeviceState, live_state, stored_state
 from ventwatch.record.history import load_histories, load_history
 from ventwatch.record.series import series_of
+from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros, time_of_minute
 from ventwatch.web.context import Context, Ctx, Limit, Page, first_page
 
@@ -61,6 +62,16 @@ class PressureDropView(BaseModel):
     outside_band: bool
 
 
+class ExclusionView(BaseModel):
+    entry: int
+    kind: str
+    channels: list[str]
+    start: datetime
+    end: datetime
+    who: str
+    why: str
+
+
 class DeviceView(BaseModel):
     id: str
     name: str
@@ -70,6 +81,7 @@ class DeviceView(BaseModel):
     channels: dict[str, ChannelView]
     checks: dict[str, CheckView]
     pressure_drop: PressureDropView | None
+    exclusions: list[ExclusionView] = Field(default=[], description="Those in force now")
 
 
 @router.get("/devices")
@@ -111,6 +123,19 @@ def device_view(state: DeviceState, now: int) -> DeviceView:
         channels={role: _channel_view(reading, state.terms.units[role]) for role, reading in state.readings.items()},
         checks={name: _check_view(state, engine, now) for name, engine in state.checks.items()},
         pressure_drop=_pressure_drop_view(state),
+        exclusions=[_exclusion_view(entry) for entry in state.exclusions],
+    )
+
+
+def _exclusion_view(entry: Entry) -> ExclusionView:
+    return ExclusionView(
+        entry=entry.number,
+        kind=entry.body["kind"],
+        channels=entry.body["channels"],
+        start=time_of_minute(entry.body["start"]),
+        end=time_of_minute(entry.body["end"]),
+        who=entry.author.who,
+        why=entry.author.why,
     )
 
 

@@ -98,7 +98,7 @@ def summarise(
     limit: Annotated[int, Query(ge=1, le=100, description="The most devices on a page")] = 20,
     after: Annotated[str, Query(description="Set by `next`")] = "",
 ) -> Page[SummaryRow]:
-    """Each check's operating minutes, downtime and minutes in excursion, cut at the span's bounds."""
+    """Each check's operating minutes, downtime, minutes in excursion and unjudged minutes, cut at the span's bounds."""
     with context.reading() as tx:
         histories = load_histories(tx) if device is None else {device: load_history(tx, device)}
         names, more = first_page((name for name in sorted(histories) if name > after), limit)

@@ -3,17 +3,20 @@
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from ventwatch.inputs.tables import Paragraph, Table
 from ventwatch.plant.devices import PerformanceTest
 from ventwatch.record import amending, facts
 from ventwatch.record.amending import Drafter
+from ventwatch.record.backdating import Backdating, backdating_entry, void_entries
+from ventwatch.record.clock_changes import engineers_choice
 from ventwatch.record.history import load_history
 from ventwatch.record.testing import stated_test_entry
+from ventwatch.record.timeline import WhichClock
 from ventwatch.reports.entries import Changes, EntryRow
 from ventwatch.store import entries, seals
-from ventwatch.web.context import ENGINEER, Context, Ctx, Limit, Page, first_page
+from ventwatch.web.context import ENGINEER, OPERATOR, Context, Ctx, Limit, Page, first_page
 
 router = APIRouter(tags=["history"])
 Preview = Annotated[bool, Query(description="Only show what would change")]
@@ -33,6 +36,18 @@ class NewExclusion(facts.Exclusion, Reasoned):
     pass
 
 
+class NewBackdating(Backdating, Reasoned):
+    pass
+
+
+class NewShutdown(facts.Shutdown, Reasoned):
+    pass
+
+
+class ClockChoice(Reasoned):
+    clock: Annotated[WhichClock, Field(description="The one from before its step back, or the one from after it")]
+
+
 class ListedEntry(EntryRow):
     replaced_by: int | None
     voidable: bool
@@ -44,7 +59,10 @@ class Head(BaseModel):
 
 def enter(context: Context, draft: Drafter, preview: bool) -> Changes:
     act = amending.preview if preview else amending.amend
-    return Changes.of(act(context.db, context.site_id, draft), applied=not preview)
+    changes = Changes.of(act(context.db, context.site_id, draft), applied=not preview)
+    if not preview:
+        context.monitor.idle_watch.look_soon()
+    return changes
 
 
 @router.get("/entries")
@@ -82,16 +100,37 @@ def add_test(context: Ctx, device: str, test: NewTest, preview: Preview = False)
 
 @router.post("/devices/{device}/exclusions", dependencies=[ENGINEER])
 def add_exclusion(context: Ctx, device: str, exclusion: NewExclusion, preview: Preview = False) -> Changes:
-    """Set readings aside, which makes them downtime; or declare idle the time that has no good run signal."""
+    """Set readings aside, which makes them downtime; declare time idle; or declare the run signal wrong."""
     author = context.author(exclusion.why)
     return enter(context, lambda tx: [facts.exclusion_entry(load_history(tx, device), exclusion, author)], preview)
+
+
+@router.post("/devices/{device}/backdatings", dependencies=[ENGINEER])
+def backdate_settings(context: Ctx, device: str, backdating: NewBackdating, preview: Preview = False) -> Changes:
+    """Judge earlier minutes on the device's present kind, averaging, units and time zone."""
+    author = context.author(backdating.why)
+    return enter(context, lambda tx: [backdating_entry(load_history(tx, device), backdating, author)], preview)
+
+
+@router.post("/devices/{device}/shutdowns", dependencies=[OPERATOR])
+def confirm_shutdown(context: Ctx, device: str, shutdown: NewShutdown, preview: Preview = False) -> Changes:
+    """Confirm that the line was, or will be, really idle. It changes no minute."""
+    author = context.author(shutdown.why)
+    return enter(context, lambda tx: [facts.shutdown_entry(load_history(tx, device), shutdown, author)], preview)
+
+
+@router.post("/entries/{number}/clock", dependencies=[ENGINEER])
+def choose_clock(context: Ctx, number: EntryNumber, choice: ClockChoice, preview: Preview = False) -> Changes:
+    """Say which clock was right, for the minutes that this entry set aside. A later choice replaces this one."""
+    author = context.author(choice.why)
+    return enter(context, lambda tx: [engineers_choice(tx, number, choice.clock, author)], preview)
 
 
 @router.post("/entries/{number}/void", dependencies=[ENGINEER])
 def void_entry(context: Ctx, number: EntryNumber, reason: Reasoned, preview: Preview = False) -> Changes:
     """Withdraw a test, exclusion, import, month or other fact. It stays readable."""
     author = context.author(reason.why)
-    return enter(context, lambda tx: [facts.void_entry(tx, number, author)], preview)
+    return enter(context, lambda tx: void_entries(tx, number, author), preview)
 
 
 @router.get("/seal")

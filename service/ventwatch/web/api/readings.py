@@ -29,6 +29,7 @@ class SampleRow(BaseModel):
     quality: str
     unit: str
     code: int | None = Field(description="The Modbus exception code or OPC UA status, if there was one")
+    set_aside: bool = Field(description="Its time is from a clock whose minutes do not count")
 
 
 @router.get("/samples")
@@ -58,6 +59,7 @@ def list_samples(
             quality=sample.quality.label,
             unit=units[sample.channel_key],
             code=sample.code or None,
+            set_aside=history.timeline.is_set_aside(sample.micros // MICROS_PER_MINUTE, sample.source),
         )
         for sample in page
     ]

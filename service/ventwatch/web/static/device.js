@@ -3,7 +3,8 @@ import { drawTrend } from "./chart.js";
 import { badge, button, el, fill, heading, load, table } from "./dom.js";
 import { EXCURSION_COLUMNS } from "./excursion-table.js";
 import { figure, siteTime, symbol, words } from "./format.js";
-import { enterCalibration, enterExclusion, enterRuns, enterTest, entryColumns } from "./late-facts.js";
+import { daysBefore, judgedTime } from "./judged-time.js";
+import { backdate, confirmShutdown, enterCalibration, enterExclusion, enterRuns, enterTest, entryColumns } from "./late-facts.js";
 import { pagedTable, panel } from "./lists.js";
 import { every, main, now, startWith, watch } from "./shell.js";
 import { createTile } from "./tile.js";
@@ -15,7 +16,7 @@ function showDevice(device) {
   const tiles = Object.keys(device.checks).map((name) => createTile(device, name, false));
   const pressures = ["pressure_drop", "inlet_pressure", "outlet_pressure"].filter((name) => name in device.channels || device[name]);
   const charts = Object.fromEntries([...Object.keys(device.checks), ...pressures].map((name) => [name, el("div.chart.large")]));
-  const channels = el("div.panel.scrolls"), problem = el("p.problem"), lists = { excursions: panel(), tests: panel(), exclusions: panel() };
+  const channels = el("div.panel.scrolls"), problem = el("p.problem"), lists = { excursions: panel(), judged: panel(), tests: panel(), exclusions: panel(), shutdowns: panel() };
   // With no end, the view follows the present.
   let view = { length: 12 * HOUR, end: null }, trend = null, dragging = false;
 
@@ -40,8 +41,9 @@ function showDevice(device) {
     fetchTrend();
   }
   function loadLists() {
-    pagedTable(lists.excursions, "/excursions", { device: device.id, order: "newest", limit: 10 }, EXCURSION_COLUMNS);
-    for (const kind of ["test", "exclusion"]) pagedTable(lists[`${kind}s`], "/entries", { device: device.id, kind, order: "newest", limit: 10 }, entryColumns(changed));
+    pagedTable(lists.excursions, "/excursions", { device: device.id, order: "newest", limit: 10 }, EXCURSION_COLUMNS, "None, in the time that was judged.");
+    load(lists.judged, () => judgedTime("in the last 30 days", { device: device.id, from: daysBefore(now(), 30) }));
+    for (const kind of ["test", "exclusion", "shutdown"]) pagedTable(lists[`${kind}s`], "/entries", { device: device.id, kind, order: "newest", limit: 10 }, entryColumns(changed));
   }
   const changed = () => { loadLists(); fetchTrend(); };
   const choices = Object.entries(SPANS).map(([label, hours]) => button(label, () => look(hours * HOUR, null), { ariaPressed: hours === 12 }));
@@ -52,9 +54,10 @@ function showDevice(device) {
     heading("h2", "Trends", choices, button("Earlier", moved(1, -0.5)), button("Later", moved(1, 0.5)), button("Zoom in", moved(0.5, -0.25)), button("Zoom out", moved(2, 0.5))),
     problem, Object.entries(charts).map(([name, chart]) => el("section.panel", { onpointerdown: () => { dragging = true; } }, el("h3", {}, words(name)), chart)),
     heading("h2", "Channels"), channels,
-    heading("h2", "Excursions"), lists.excursions,
+    heading("h2", "Excursions", may("engineer") && button("Backdate settings", () => backdate(device, changed))), lists.excursions, lists.judged,
     heading("h2", "Performance tests", may("engineer") && [button("Work out a test from its runs", () => enterRuns(device, changed)), button("Enter a test", () => enterTest(device, changed))]), lists.tests,
-    heading("h2", "Calibrations and exclusions", may("engineer") && [button("Record a calibration", () => enterCalibration(device, changed)), button("Exclude time", () => enterExclusion(device, changed))]), lists.exclusions);
+    heading("h2", "Calibrations and exclusions", may("engineer") && [button("Record a calibration", () => enterCalibration(device, changed)), button("Exclude time", () => enterExclusion(device, changed))]), lists.exclusions,
+    "operating" in device.channels && [heading("h2", "Confirmed shutdowns", may("operator") && button("Confirm a shutdown", () => confirmShutdown(device, changed))), lists.shutdowns]);
   for (const release of ["pointerup", "pointercancel"]) addEventListener(release, () => setTimeout(() => { dragging = false; }));
 
   watch([device.id], ({ devices: [current], alarms }) => {

@@ -1,10 +1,11 @@
 import { apiAddress, get, here } from "./api.js";
-import { el, fill, heading } from "./dom.js";
+import { el, fill, heading, load } from "./dom.js";
 import { EXCURSION_COLUMNS } from "./excursion-table.js";
+import { daysBefore, judgedTime } from "./judged-time.js";
 import { pagedTable, panel } from "./lists.js";
-import { main, watch } from "./shell.js";
+import { main, now, watch } from "./shell.js";
 
-const list = panel(), download = el("a.button", {}, "Export as CSV"), known = el("datalist", { id: "known-devices" });
+const list = panel(), judged = panel(), download = el("a.button", {}, "Export as CSV"), known = el("datalist", { id: "known-devices" });
 const inputs = {
   device: el("input", { value: here.get("device") ?? "", placeholder: "All" }),
   from: el("input", { type: "date" }),
@@ -20,13 +21,16 @@ function show() {
     from: inputs.from.value && `${inputs.from.value}T00:00`, to: dayAfter && `${dayAfter}T00:00`,
   };
   download.href = apiAddress("/excursions.csv", filter);
-  pagedTable(list, "/excursions", { ...filter, order: "newest" }, EXCURSION_COLUMNS, "No excursion matches.");
+  pagedTable(list, "/excursions", { ...filter, order: "newest" }, EXCURSION_COLUMNS, "No excursion matches, in the time that was judged.");
+  const from = filter.from || daysBefore(filter.to ? Date.parse(`${filter.to}Z`) : now(), 30);
+  const when = filter.from ? "in these days" : filter.to ? "in the last 30 of these days" : "in the last 30 days";
+  load(judged, () => judgedTime(when, { device: filter.device, from, to: filter.to }));
 }
 
 const labels = { device: "Device", from: "First day", to: "Last day", superseded: "Show" };
 fill(main, heading("h1", "Excursions", download),
   el("form.panel.row", { onchange: show, onsubmit: (event) => event.preventDefault() }, Object.entries(inputs).map(([name, input]) => el("label", {}, labels[name], input)), known),
-  list);
+  judged, list);
 get("/devices", { limit: 200 }).then((page) => fill(known, page.items.map((device) => el("option", { value: device.id }))), console.warn);
 show();
 watch();

@@ -5,7 +5,7 @@ import { entryColumns } from "./late-facts.js";
 import { pagedTable, panel } from "./lists.js";
 import { main, watch } from "./shell.js";
 
-const KINDS = ["test", "exclusion", "import", "month", "formulation", "note", "downtime", "report", "void", "settings", "site", "clock", "incident", "access"];
+const KINDS = ["test", "exclusion", "import", "month", "formulation", "note", "downtime", "report", "void", "shutdown", "settings", "backdating", "site", "clock", "timeline", "incident", "access"];
 const list = panel(), seal = el("p.soft");
 const kind = el("select", { onchange: show }, el("option", { value: "" }, "All"), KINDS.map((value) => el("option", { value }, words(value))));
 

@@ -26,7 +26,7 @@ export function factForm(title, path, schema, done, initial) {
     preview: async (body) => {
       const changes = await post(path, body, { preview: true });
       const warnings = changes.warnings.map((text) => el("p", {}, el("strong", {}, "Warning: "), text));
-      return [showVerdict(changes.entries[0]), warnings, showChanges(changes)];
+      return [showVerdict(changes.entries.at(-1)), warnings, showChanges(changes)];
     },
     save: (body) => post(path, body).then(() => { done(); }),
   });
@@ -45,6 +45,18 @@ export async function enterExclusion(device, done, initial) {
   factForm(`Exclude time from ${device.name}`, `${devicePath(device.id)}/exclusions`, await schemaOf("NewExclusion"), done, initial);
 }
 
+export async function confirmShutdown(device, done, initial) {
+  factForm(`Confirm that ${device.name} was, or will be, idle`, `${devicePath(device.id)}/shutdowns`, await schemaOf("NewShutdown"), done, initial);
+}
+
+export async function backdate(device, done) {
+  factForm(`Judge earlier time of ${device.name} on its present settings`, `${devicePath(device.id)}/backdatings`, await schemaOf("NewBackdating"), done);
+}
+
+export async function chooseClock(entry, done, initial) {
+  factForm("Which clock was right?", `/entries/${entry}/clock`, await schemaOf("ClockChoice"), done, initial);
+}
+
 export async function enterRuns(device, done) {
   factForm(`Work out a test of ${device.name}`, `${devicePath(device.id)}/performance-tests`, await schemaOf("NewControlTest", ["id"]), done);
 }
@@ -59,13 +71,20 @@ const span = (details) => `${siteTime(details.start)} to ${siteTime(details.end)
 const DESCRIPTIONS = {
   test: (d) => `Test ${d.id} ${d.passed ? "passed" : "failed"}, ended ${siteTime(d.ended)}. ${Object.entries(d.averages)
     .map(([role, byUnit]) => `${words(role)} ${Object.entries(byUnit).map(([unit, value]) => quantity(value, unit)).join(" = ")}`).join(", ")}`,
-  exclusion: (d) => `${words(d.kind)}${d.channels.length ? ` of ${d.channels.join(", ")}` : ""}, ${span(d)}${d.calibration ? `: ${d.calibration.passed ? "passed" : "FAILED"}` : ""}`,
+  exclusion: (d) => `${words(d.kind)}${d.channels.length && d.kind !== "run_signal_wrong" ? ` of ${d.channels.join(", ")}` : ""}, ${span(d)}${d.calibration ? `: ${d.calibration.passed ? "passed" : "FAILED"}` : ""}`,
   month: (d) => `${d.facility}: the month from ${d.first_day}`,
   formulation: (d) => `${d.facility}: formulation ${d.event} on ${d.day}`,
   import: (d) => `${d.files.map((file) => `${file.name} (${exact(file.rows)} rows)`).join(", ")}, ${span(d)}`,
   note: (d) => `${words(d.category)}: ${d.cause}. Action: ${d.corrective_action}`,
   downtime: (d) => `${words(d.category)}, ${span(d)}: ${d.cause}. Repair: ${d.repair}`,
   report: (d) => `The report for ${d.first_day} to ${d.last_day} was issued`,
+  shutdown: (d) => `Idle from ${span(d)}`,
+  backdating: (d) => `The settings of entry ${d.settings} apply from ${Date.parse(d.since) ? siteTime(d.since) : "the start of the record"}`,
+  timeline: (d) => ({
+    undated: () => "The clock gave no believable date",
+    set_aside: () => `The minutes from ${span(d)} were set aside`,
+    choice: () => `The ${d.clock} clock's minutes count from ${span(d)}`,
+  })[d.event](),
   void: (_, entry) => `Voids entry ${entry.replaces}`,
 };
 

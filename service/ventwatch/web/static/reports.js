@@ -1,8 +1,10 @@
 import { apiAddress, devicePath, get, may, post, upload } from "./api.js";
 import { badge, button, el, fill, heading, load, table } from "./dom.js";
-import { excursionLink } from "./excursion-table.js";
-import { exact, figure, inputTime, siteTime } from "./format.js";
+import { excursionLink, FIGURES } from "./excursion-table.js";
+import { exact, figure, inputTime, siteTime, words } from "./format.js";
 import { filePicker, openForm, schemaOf } from "./forms.js";
+import { hoursAndMinutes, summaryTable, unjudged } from "./judged-time.js";
+import { chooseClock, confirmShutdown, enterExclusion } from "./late-facts.js";
 import { pagedTable, panel } from "./lists.js";
 import { main, now, watch } from "./shell.js";
 
@@ -47,9 +49,29 @@ async function importFiles() {
     const done = await upload("/imports", files, body).finally(() => fill(progress));
     show();
     const outcome = done.entries.length ? `Imported. ${done.added.length} excursion(s) added, ${done.superseded.length} superseded.` : "Already imported; nothing changed.";
-    return [el("h3", {}, outcome), done.messages.map((message) => el("p", {}, message))];
+    return [el("h3", {}, outcome), done.entries.length > 0 && summaryTable(done.summary), done.messages.map((message) => el("p", {}, message))];
   }
   openForm({ title: "Import recorder files", intro: "They fill gaps, and never replace a valid minute.", extra: [picker.node, progress], schema, saveLabel: "Import", save });
+}
+
+function idleButtons(row) {
+  const device = { id: row.device, name: row.device }, times = { start: inputTime(row.start), end: inputTime(row.end) };
+  return el("div.row", {},
+    may("operator") && button("Confirm the shutdown", () => confirmShutdown(device, show, times)),
+    may("engineer") && button("The signal was wrong", () => enterExclusion(device, show, { ...times, kind: "run_signal_wrong" })));
+}
+
+function setAsideColumns() {
+  const label = (row) => (row.undated ? "Mark as reviewed" : "Say which clock was right");
+  const choose = (row) => chooseClock(row.entry, show, row.undated ? { clock: "later" } : {});
+  return [
+    ["From", (row) => siteTime(row.start), "time"], ["To", (row) => siteTime(row.end), "time"],
+    ["Set aside", (row) => (row.undated ? "Minutes with no believable date" : `The ${row.counting === "later" ? "earlier" : "later"} clock's minutes`)],
+    ["Readings", (row) => hoursAndMinutes(row.minutes), "number"], ["Past a limit", (row) => hoursAndMinutes(row.past_limit_minutes), "number"],
+    ["Excursions", (row) => row.excursions.length, "number"],
+    ["State", (row) => (row.in_doubt ? badge("In doubt", "medium") : row.decision ?? "Nothing was past a limit"), "prose"],
+    ["", (row) => may("engineer") && (row.in_doubt || !row.undated) && button(label(row), () => choose(row))],
+  ];
 }
 
 function showOutline(report) {
@@ -59,13 +81,19 @@ function showOutline(report) {
     heading("h2", `${title}: ${rows.length}`), el("div.panel.scrolls.tall", {}, table(columns, rows.slice(0, MOST_SHOWN)))];
   const when = [["Device", (row) => row.device], ["Start", (row) => siteTime(row.start), "time"], ["Minutes", (row) => exact(row.minutes), "number"]];
   return [
+    el("p.panel", {}, el("strong", {}, report.headline)),
     el("div.panel.scrolls", {}, table([
       ["Device", (device) => device.name], ["Operating hours", (device) => figure(device.operating_minutes / 60), "number"],
       ["In excursion", (device) => share(device.excursions), "number"], ["Downtime", (device) => share(device.downtime), "number"],
-      ["Requires", (device) => (device.summary_is_enough ? "The summary" : "The full report")],
+      ["Not judged", unjudged, "number"],
+      ["Requires", (device) => (device.summary_is_enough ? "The summary" : `The full report: ${device.summary_withheld_because.join("; ")}`), "prose"],
       ["As CSV", (device) => ["minutes", "periods"].map((name) => [el("a", { href: apiAddress(`${devicePath(device.id)}/${name}.csv`, days) }, name), " "])],
     ], report.devices)),
     heading("h2", "Still unexplained"), el("div.panel", {}, report.unexplained.length ? el("ul", {}, report.unexplained.map((gap) => el("li", {}, gap))) : "Nothing."),
+    waiting("Minutes set aside because of the clock", setAsideColumns(), report.set_aside),
+    waiting("Idle stretches to confirm", [...when, ["", idleButtons]], report.long_idle.filter((row) => !row.confirmed)),
+    waiting("Excursions removed or changed by late facts",
+      [...FIGURES.filter(([title]) => title !== "End"), ["Fate", (row) => words(row.fate)], ["Fact", (row) => `${words(row.fact)}. ${row.who}: ${row.why}`, "prose"]], report.revised_excursions),
     waiting("Excursions with no cause", [...when, ["", (row) => excursionLink(row.id, "Open")]], report.excursions.filter((row) => !row.cause)),
     waiting("Downtime with no cause", [...when, ["", (row) => may("operator") && button("Explain", () => explain(row))]], report.downtime.filter((row) => !row.cause)),
   ];

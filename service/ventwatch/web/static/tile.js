@@ -1,7 +1,7 @@
 // One check, large enough to read across a room.
 import { address, devicePath } from "./api.js";
 import { badge, el, fill } from "./dom.js";
-import { duration, exact, figure, figureBeside, symbol, words } from "./format.js";
+import { duration, exact, figure, figureBeside, siteTime, symbol, words } from "./format.js";
 
 const LIVE_MILLISECONDS = 180000;
 
@@ -12,10 +12,22 @@ function shortLimit({ limit, margin, violates }) {
 }
 const ROLES = { rise: ["inlet", "outlet"] };
 
+// The exclusions in force that bear on a check.
+function exclusionsOf(device, name) {
+  const roles = [...(ROLES[name] ?? [name]), "operating"];
+  return device.exclusions.filter(({ channels }) => !channels.length || channels.some((role) => roles.includes(role)));
+}
+
+function isExcluded(device, name) {
+  const hasRunSignal = device.channels.operating?.quality === "good";
+  return exclusionsOf(device, name).some(({ kind }) => (kind === "idle" ? !hasRunSignal : kind !== "run_signal_wrong"));
+}
+
 function standing(device, check, name, alarms, faults) {
   if (check.state === "excursion") return ["Excursion", "high"];
   if (alarms.some((alarm) => alarm.active && alarm.kind === "forecast" && alarm.subject === name)) return ["Excursion ahead", "high"];
   if (check.state === "no_baseline") return ["No baseline", "medium"];
+  if (isExcluded(device, name)) return ["Not being judged", "medium"];
   if (faults.length) return [check.reading === null ? "No reading" : "Over range", "medium"];
   if (!device.operating) return ["Line idle"];
   if (check.forecast?.minutes) return ["Drifting", "medium"];
@@ -47,7 +59,8 @@ export function createTile(device, name, withChart) {
     advice.textContent = check.forecast ? check.forecast.advice ?? "No excursion ahead at this reading" : "No forecast";
     fill(parts.notes, [...faults, ...unwell(["operating"])].map(([role, channel]) => el("div.fault", {},
       `✕ ${words(role)}: ${channel.quality.replaceAll("_", " ")}`,
-      channel.quality === "stale" ? `, ${duration((now - Date.parse(channel.time)) / 1000)} old` : channel.reason && ` (${channel.reason})`)));
+      channel.quality === "stale" ? `, ${duration((now - Date.parse(channel.time)) / 1000)} old` : channel.reason && ` (${channel.reason})`)),
+    exclusionsOf(current, name).map(({ kind, end, why }) => el("div.fault", {}, `Exclusion (${kind.replaceAll("_", " ")}) until ${siteTime(end)}: ${why}`)));
     tile.live = [...tile.live.filter((point) => point.time > now - LIVE_MILLISECONDS), { time: now, value: check.reading }];
   };
   return tile;

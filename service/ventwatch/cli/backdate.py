@@ -1,0 +1,73 @@
+"""`ventwatch backdate`: apply corrected settings to time that is already on record."""
+
+from datetime import datetime
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ventwatch.cli.options import Db, PlantFile, tell
+from ventwatch.cli.records import open_record
+from ventwatch.errors import InputError
+
+if TYPE_CHECKING:
+    from ventwatch.plant.site import Site
+    from ventwatch.reports.entries import Changes
+
+_TIME_FORMS = ["%Y-%m-%d", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M:%S%z"]
+
+
+def backdate(
+    plant_file: PlantFile,
+    device: Annotated[str, typer.Argument(metavar="DEVICE")],
+    reason: Annotated[str, typer.Option(help="Why, for the history and the report.")],
+    since: Annotated[
+        datetime | None,
+        typer.Option(formats=_TIME_FORMS, metavar="TIME", help="A local day or time. Default: the record's start."),
+    ] = None,
+    old_readings: Annotated[
+        Literal["relabel", "convert"] | None,
+        typer.Option(help="If a unit has changed: were the numbers in the new unit all along, or in the old?"),
+    ] = None,
+    preview: Annotated[bool, typer.Option("--preview", help="Only show what would change.")] = False,
+    db: Db = None,
+) -> None:
+    """Judge a device's earlier minutes on the kind, averaging, units and time zone that the plant file now gives."""
+    from ventwatch.cli.authors import local_author
+    from ventwatch.inputs.tables import suggest
+    from ventwatch.record.backdating import Backdating
+    from ventwatch.record.corrections import backdate_plant_file
+    from ventwatch.reports.entries import Changes
+    from ventwatch.store.lock import CollectorLock
+
+    if not reason.strip():
+        raise InputError("--reason: say why the earlier settings were wrong")
+    with open_record(plant_file, db, must_exist=True) as (plant, database):
+        if device not in plant.devices:
+            raise InputError(f"the plant file has no device '{device}'; {suggest(device, plant.devices)}")
+        backdating = Backdating.model_construct(since=since, old_readings=old_readings)
+        is_collecting = CollectorLock(database, plant.site.id).is_taken()
+        try:
+            amendment = backdate_plant_file(
+                database, plant, device, backdating, local_author(reason), preview, is_collecting
+            )
+        except InputError as error:
+            raise InputError(_with_flag_names(str(error))) from None
+    _print_changes(plant.site, Changes.of(amendment, applied=not preview))
+
+
+def _with_flag_names(message: str) -> str:
+    field, _, rest = message.partition(": ")
+    return f"--{field.replace('_', '-')}: {rest}" if field in ("since", "old_readings") else message
+
+
+def _print_changes(site: "Site", changes: "Changes") -> None:
+    from ventwatch.plant.wording import local_span, quantity
+
+    for warning in changes.warnings:
+        tell(f"note: {warning}")
+    for fate, rows in (("superseded", changes.superseded), ("added", changes.added)):
+        print(f"{len(rows)} excursion(s) {'' if changes.applied else 'would be '}{fate}{':' if rows else '.'}")
+        for row in rows:
+            figures = f"worst {quantity(row.worst, row.unit)}, limit {quantity(row.limit, row.unit)}"
+            print(f"  {row.device} {row.check}, {local_span(row.start, row.end, site.zone)}: {figures}")
+    print(f"Entered as entry {changes.entries[-1].number}." if changes.applied else "Nothing was entered.")

@@ -1,0 +1,97 @@
+"""Long stretches in which the run signal never said that the line ran. A stuck signal looks just the same."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ventwatch.engine.exact import Ints
+from ventwatch.plant.devices import CONFIRM_IDLE_AFTER_DAYS
+from ventwatch.record.facts import SHUTDOWN
+from ventwatch.record.history import VOID, DeviceHistory, in_force
+from ventwatch.record.minutes import read_minutes
+from ventwatch.record.replay import BLOCK_MINUTES
+from ventwatch.store import entries
+from ventwatch.store.database import Tx
+from ventwatch.times import MINUTES_PER_DAY
+from ventwatch_drivers.quality import Quality
+
+# A shutdown may begin or end this much outside what was confirmed.
+_SLACK_MINUTES = MINUTES_PER_DAY
+# How far a stretch is followed outside the span that was asked for, in ever longer looks.
+_REACH_DAYS = (1, 7, 60, 400)
+
+
+@dataclass(frozen=True, slots=True)
+class IdleStretch:
+    start: int
+    end: int
+    idle_minutes: int
+    """A lost signal does not end a stretch, and its minutes are not counted."""
+    is_confirmed: bool
+
+
+@dataclass(frozen=True, slots=True)
+class RunSignal:
+    """The minutes in which it said idle, and those in which the line ran or was declared to."""
+
+    idle: Ints
+    running: Ints
+
+
+def long_idle_stretches(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[IdleStretch]:
+    """Those that overlap the span, each whole."""
+    if not any("operating" in terms.units for *_, terms in history.stretches(start, end)):
+        return []
+    signal = read_run_signal(tx, history, _last_run_before(tx, history, start), _first_run_after(tx, history, end))
+    return [found for found in stretches_of(tx, history, signal) if found.start < end and found.end > start]
+
+
+def stretches_of(tx: Tx, history: DeviceHistory, signal: RunSignal) -> Iterator[IdleStretch]:
+    longest = history.settings.get("confirm_idle_after_days", CONFIRM_IDLE_AFTER_DAYS) * MINUTES_PER_DAY
+    runs_before = signal.running.searchsorted(signal.idle)
+    for minutes in np.split(signal.idle, np.flatnonzero(np.diff(runs_before)) + 1):
+        if len(minutes) > longest:
+            is_confirmed = _unconfirmed_count(tx, history, minutes) <= min(_SLACK_MINUTES, longest)
+            yield IdleStretch(int(minutes[0]), int(minutes[-1]) + 1, len(minutes), is_confirmed)
+
+
+def read_run_signal(tx: Tx, history: DeviceHistory, start: int, end: int) -> RunSignal:
+    idle = [np.empty(0, np.int64)]
+    running = [np.empty(0, np.int64)]
+    for first, stop, terms in history.stretches(start, end):
+        for at in range(first, stop, BLOCK_MINUTES):
+            block = read_minutes(tx, history, terms, at, min(at + BLOCK_MINUTES, stop), "operating")
+            signal = block.channel("operating")
+            is_idle = signal.valid & (signal.low == 0) & (signal.high == 0)
+            is_running = (signal.valid & ~is_idle) | (signal.quality == Quality.EXCLUDED)
+            if "operating" not in terms.units:
+                is_running[:] = True
+            idle.append(at + np.flatnonzero(is_idle))
+            running.append(at + np.flatnonzero(is_running))
+    return RunSignal(np.concatenate(idle), np.concatenate(running))
+
+
+def _unconfirmed_count(tx: Tx, history: DeviceHistory, minutes: Ints) -> int:
+    shutdowns = in_force(entries.read(tx, history.id, [SHUTDOWN, VOID]))
+    declared_idle = [entry for entry in history.exclusions if entry.body["kind"] == "idle"]
+    is_confirmed = np.zeros(len(minutes), np.bool_)
+    for entry in (*shutdowns, *declared_idle):
+        is_confirmed |= (minutes >= entry.body["start"]) & (minutes < entry.body["end"])
+    return int(np.count_nonzero(~is_confirmed))
+
+
+def _last_run_before(tx: Tx, history: DeviceHistory, minute: int) -> int:
+    for days in _REACH_DAYS:
+        running = read_run_signal(tx, history, minute - days * MINUTES_PER_DAY, minute).running
+        if len(running):
+            return int(running[-1])
+    return minute - _REACH_DAYS[-1] * MINUTES_PER_DAY
+
+
+def _first_run_after(tx: Tx, history: DeviceHistory, minute: int) -> int:
+    for days in _REACH_DAYS:
+        running = read_run_signal(tx, history, minute, minute + days * MINUTES_PER_DAY).running
+        if len(running):
+            return int(running[0])
+    return minute + _REACH_DAYS[-1] * MINUTES_PER_DAY

@@ -1,0 +1,101 @@
+"""The excursions that late facts have removed or changed, so that none leaves a report unremarked."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from ventwatch.engine.excursions import Excursion
+from ventwatch.record.history import EXCLUSION, RUN_SIGNAL_WRONG, DeviceHistory
+from ventwatch.record.replay import derive_excursions, settled_by
+from ventwatch.record.revision import quiet_minute
+from ventwatch.record.timeline import TIMELINE
+from ventwatch.reports.entry_wording import EntryWording
+from ventwatch.reports.excursions import ExcursionRow
+from ventwatch.reports.model import Report, RevisedExcursion
+from ventwatch.store import excursions
+from ventwatch.store.database import Tx
+from ventwatch.store.entries import Entry
+from ventwatch.store.excursions import Selection
+from ventwatch.times import time_of_micros
+
+
+def revised_excursions(
+    tx: Tx, history: DeviceHistory, start: int, end: int, all_entries: Mapping[int, Entry]
+) -> list[RevisedExcursion]:
+    wording = EntryWording(all_entries, history.terms.zone)
+    current = [row.excursion for row in excursions.read_page(tx, Selection(history.id))]
+    superseded = excursions.read_page(tx, Selection(history.id, start, end, superseded=True))
+
+    def row(old: Excursion, old_id: str | None, fact: Entry) -> RevisedExcursion:
+        successors = [ExcursionRow.of(history.id, new) for new in current if _overlaps(old, new)]
+        fate = "prevented" if old_id is None else "changed" if successors else "removed"
+        return RevisedExcursion.of(
+            history.id,
+            old,
+            id=old_id,
+            fate=fate,
+            now=successors,
+            entry=fact.number,
+            entered=time_of_micros(fact.author.micros),
+            fact=wording.describe(fact) or fact.kind,
+            who=fact.author.who,
+            why=fact.author.why,
+        )
+
+    standing = {_figures(excursion) for excursion in current}
+    rows = []
+    for stored in superseded:
+        fact = all_entries[stored.superseded_by_entry or 0]
+        # What a change of the clock took away is listed with the minutes that it set aside.
+        if fact.kind != TIMELINE and _figures(stored.excursion) not in standing:
+            rows.append(row(stored.excursion, stored.id, fact))
+    known = [*current, *(stored.excursion for stored in superseded)]
+    rows += [row(excursion, None, fact) for excursion, fact in _prevented(tx, history, start, end, known)]
+    return sorted(rows, key=lambda found: (found.check, found.detected, found.entry))
+
+
+def _prevented(
+    tx: Tx, history: DeviceHistory, start: int, end: int, known: Sequence[Excursion]
+) -> Iterator[tuple[Excursion, Entry]]:
+    """Those that the readings would give without their exclusions, and that the record never had."""
+    exclusions = [
+        entry
+        for entry in history.exclusions
+        if entry.body["kind"] != RUN_SIGNAL_WRONG and entry.body["start"] < end and entry.body["end"] > start
+    ]
+    if not exclusions:
+        return
+    left_out = {entry.number for entry in exclusions}
+    kept = [entry for entry in history.entries if not (entry.kind == EXCLUSION and entry.number in left_out)]
+    without = DeviceHistory(history.id, history.row, kept)
+    since = quiet_minute(tx, history, max(start, min(entry.body["start"] for entry in exclusions)))
+    until = settled_by(tx, without, min(end, max(entry.body["end"] for entry in exclusions)))
+    for excursion in derive_excursions(tx, without, since, until):
+        causes = [e for e in exclusions if e.body["start"] < excursion.end and e.body["end"] > excursion.start]
+        if causes and not any(_violate_together(excursion, other) for other in known):
+            yield excursion, causes[0]
+
+
+def _figures(excursion: Excursion) -> Excursion:
+    return replace(excursion, closed=None)
+
+
+def _overlaps(one: Excursion, other: Excursion) -> bool:
+    return one.check == other.check and one.start < other.end and one.end > other.start
+
+
+def _violate_together(one: Excursion, other: Excursion) -> bool:
+    return one.check == other.check and one.detected <= other.end and one.end >= other.detected
+
+
+def revision_sentences(report: Report) -> list[str]:
+    """The excursions that the report's figures leave out."""
+    sentences = []
+    if report.revised_excursions:
+        fates = Counter(row.fate for row in report.revised_excursions)
+        counts = " and ".join(f"{fate} {number:,}" for fate, number in sorted(fates.items()))
+        sentences.append(f"Late facts and exclusions have {counts} excursion(s).")
+    set_aside = sum(len(row.excursions) for row in report.set_aside)
+    if set_aside:
+        sentences.append(f"{set_aside:,} excursion(s) lie in minutes that were set aside because of the clock.")
+    return sentences
