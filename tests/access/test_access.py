@@ -25,10 +25,13 @@ LEAST_ROLES = {
         "POST /alarms/{alarm}/unshelve",
         "POST /excursions/{excursion}/notes",
         "POST /devices/{device}/downtime",
+        "POST /devices/{device}/shutdowns",
     ],
     "engineer": [
         "POST /devices/{device}/tests",
         "POST /devices/{device}/exclusions",
+        "POST /devices/{device}/backdatings",
+        "POST /entries/{number}/clock",
         "POST /entries/{number}/void",
         "POST /devices/{device}/performance-tests",
         "POST /devices/{device}/calibrations",
@@ -116,9 +119,11 @@ async def test_guessing_is_throttled_and_an_unused_session_expires(live, strange
     assert (await sign_in(stranger)).status_code == 204
     for days, status in ((6, 200), (6, 200), (6.9, 200)):
         live.clock.step(days * 86400)
+        await live.clock.advance(30)  # until the step is believed
         assert (await stranger.get("/api/v1/alarms")).status_code == status
     for _ in range(2):
         live.clock.step(4 * 86400)
+        await live.clock.advance(30)  # until the step is believed
         live.monitor.clock.now()
     assert (await stranger.get("/api/v1/alarms")).status_code == 401
 

@@ -4,7 +4,7 @@ from contextlib import closing
 
 from tests.support.cases import CASES
 from tests.support.databases import every_database
-from tests.support.live import by_minute, polled_plant
+from tests.support.live import MINUTE, START, by_minute, polled_plant
 
 PLANT = polled_plant((CASES["thermal-dip"] / "plant.toml").read_text())
 
@@ -58,13 +58,12 @@ async def test_a_poller_that_dies_fails_the_health_check_until_it_runs_again(run
 
 @every_database
 async def test_old_samples_are_purged_and_their_minutes_kept(running):
-    async with running(PLANT, lambda *_: 800) as live:
-        await live.pass_minutes(10)
-        later = live.clock.now() + 31 * 86400 * 10**6
-    async with running(PLANT, lambda *_: 810, later) as live:
-        await live.pass_minutes(62, flush_every=31)
-        await live.monitor.flush()
-        assert {
-            sample["value"] for sample in await live.all_items("/devices/unit-1/samples", channel="combustion")
-        } == {810}
-        assert (await live.get("/devices/unit-1/minutes", channel="combustion", limit=1))["items"][0]["mean"] == 800
+    plant = PLANT.model_copy(update={"site": PLANT.site.model_copy(update={"keep_samples_days": 1})})
+    for day, value in ((0, 800), (20, 805), (40, 810)):
+        async with running(plant, lambda *_, value=value: value, START + day * 1440 * MINUTE) as live:
+            await live.pass_minutes(3)
+            await live.monitor.flush()
+            samples = await live.all_items("/devices/unit-1/samples", channel="combustion")
+            minutes = await live.get("/devices/unit-1/minutes", channel="combustion", limit=1)
+    assert {sample["value"] for sample in samples} == {805, 810}
+    assert minutes["items"][0]["mean"] == 800

@@ -64,6 +64,7 @@ def test_a_start_a_year_ahead_costs_only_its_own_time_and_its_excursion_stays_in
     edge.choose(doubt.entry, "later")
     [settled] = edge.report().set_aside
     assert (settled.in_doubt, len(settled.excursions)) == (False, 1)
+    assert any("readings past its limit were set aside" in point for point in edge.report().unexplained)
     assert edge.report(date(2026, 7, 1), date(2026, 12, 31)).set_aside == []
 
 
@@ -136,6 +137,21 @@ def test_a_boot_at_new_year_leaves_the_record_as_it_was_once_the_clock_comes_bac
     assert (report.set_aside[0].counting, report.set_aside[0].in_doubt) == ("earlier", True)
 
 
+def test_a_clock_that_comes_back_undoes_only_the_steps_that_it_leaps_over(edge):
+    edge.set_clock(600)
+    edge.start()
+    edge.run(30, 800)
+    edge.restart(0)
+    edge.run(30, 800)
+    for minutes in (2, 5):  # it boots twice with the same wrong date
+        edge.restart(-50 * DAY - 60 * (edge.minute - 60))
+        edge.run(minutes, 700)
+    edge.restart(0)
+    edge.run(3, 810)
+    assert [row.counting for row in edge.report().set_aside] == ["later", "earlier", "earlier"]
+    assert edge.means() == [(50, 800), (7, None), (3, 810)]
+
+
 @pytest.mark.parametrize("restart", [False, True])
 def test_a_first_start_in_2000_books_no_downtime_and_hides_no_cold_spell(edge, restart):
     edge.set_clock(IN_2000)
@@ -155,6 +171,53 @@ def test_a_first_start_in_2000_books_no_downtime_and_hides_no_cold_spell(edge, r
     assert sql(edge.db, "SELECT min(minute) FROM minutes")[0][0] > START // MINUTE - 61 * 1440
     with pytest.raises(InputError, match="cannot have been right"):
         edge.choose(undated.entry, "earlier")
+
+
+def test_a_second_boot_a_year_ahead_costs_only_its_own_time_and_delays_no_new_device(edge):
+    edge.set_clock(YEAR)
+    edge.start()
+    edge.run(300, 800)
+    edge.restart(0)
+    edge.run(200, 700)
+    edge.restart(YEAR)
+    edge.run(5, 800)
+    edge.restart(0)
+    edge.run(5, 810)
+    assert edge.means() == [(200, 700), (5, None), (5, 810)]
+    assert len(edge.report().excursions) == 1
+
+    edge.plant = polled_plant(TEXT + TEXT[TEXT.index("[devices") :].replace("unit-1", "unit-2"))
+    edge.restart()
+    edge.run(200, 400)
+    assert edge.monitor.checks("unit-2")["combustion"].open
+
+
+@pytest.mark.parametrize("minutes_down", [30, 70])
+def test_an_outage_after_a_correction_loses_no_true_minute_once_the_engineer_has_chosen(edge, minutes_down):
+    edge.set_clock(3600)
+    edge.start()
+    edge.run(200, 800)
+    edge.restart(0)
+    edge.run(10, 700)
+    edge.restart(minutes_down=minutes_down)
+    edge.run(60, 650)
+    [doubt] = edge.report().set_aside
+    assert doubt.counting == ("later" if minutes_down < 60 else "earlier")  # a stop as long as the step looks alike
+    edge.choose(doubt.entry, "later")
+    assert edge.means(200) == [(10, 700), (minutes_down, None), (60, 650)]
+
+
+def test_minutes_set_aside_are_in_the_report_of_each_day_on_which_they_may_have_been_recorded(edge):
+    edge.start()
+    edge.run(5, 800)
+    edge.restart(YEAR)
+    edge.run(5, 700)
+    edge.restart(0, minutes_down=3 * 1440)
+    edge.run(5, 800)
+    edge.choose(edge.report().set_aside[0].entry, "later")
+    days = [date(2026, 3, day) for day in range(1, 7)]
+    assert [len(edge.report(day, day).set_aside) for day in days] == [0, 1, 1, 1, 1, 0]
+    assert edge.report(date(2027, 1, 1), date(2027, 6, 30)).set_aside == []
 
 
 def test_a_short_wait_for_the_date_with_good_readings_asks_nothing_of_an_engineer(edge):

@@ -129,6 +129,21 @@ def test_a_backdating_is_previewed_asks_about_units_and_can_be_voided(plant, com
     assert_verifies(db)
 
 
+def test_import_says_what_a_changed_plant_file_did(plant, command, tmp_path):
+    file = write(tmp_path / "a.csv", "TE-101,RUN", 0, (400, "760,1"))
+    command("import", plant(), file)
+    printed = command("import", plant(baseline=780), file).out
+    assert "combustion from 800 °C to 780 °C" in printed
+    assert "added 0 excursion(s), and superseded 1" in printed
+
+
+def test_a_report_is_no_all_clear_while_its_plant_file_calls_a_unit_a_mistake(plant, command, tmp_path):
+    command("import", plant(unit="degF"), write(tmp_path / "a.csv", "TE-101,RUN", 0, (400, "760,1")))
+    days = "--from", "2026-07-01", "--to", "2026-07-01", "--out", tmp_path / "r.json"
+    assert "the summary is enough" in command("report", plant(unit="degF"), *days).out
+    assert "the full report is required" in command("report", plant(**CORRECTED), *days).out
+
+
 def test_a_column_that_was_converted_is_not_relabelled(plant, command, db, tmp_path):
     command("import", plant(unit="degF"), write(tmp_path / "a.csv", "TE-101 (degC),RUN", 0, (400, "500,1")))
     command("backdate", plant(**CORRECTED), "unit-1", "--old-readings", "relabel", "--reason", "a mistake")

@@ -29,6 +29,7 @@ TAMPERINGS = [
     ("UPDATE excursions SET predecessors = '[]'", "the predecessors of excursion"),
     ("UPDATE devices SET polled_start = polled_start - 1", "was polled was changed"),
     ("UPDATE devices SET polled_end = polled_end + 1", "was polled was changed"),
+    ("UPDATE sites SET polled_end = polled_end + 9", "the end of the site's polled minutes was changed"),
     ("UPDATE credentials SET role = 'admin' WHERE role <> 'admin'", "to admin"),
     ("UPDATE credentials SET secret_hash = 'mine'", "was changed"),
     ("DELETE FROM credentials", "was removed"),

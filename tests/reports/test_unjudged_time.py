@@ -107,13 +107,15 @@ def test_a_report_names_its_gaps_and_its_files_and_clears_nothing_that_is_not_on
 
 
 async def test_a_stuck_run_signal_is_an_alarm_and_an_open_point_until_someone_answers(
-    imported, report, running, tmp_path
+    imported, report, running, ventwatch, tmp_path
 ):
     plant = tmp_path / "plant.toml"
     plant.write_text(WITH_RUN_SIGNAL)
     # A signal that is lost for a while does not end the stretch.
     runs = (300, "800,1"), (4 * DAY, "400,0"), (5, "400,?"), (4 * DAY, "400,0"), (300, "800,1"), (6 * DAY, "20,0")
-    imported(*runs, plant=plant, header="TE-101,RUN")
+    assert "said idle for 192 h 00 min" in imported(*runs, plant=plant, header="TE-101,RUN").err
+    assert "said idle for 192 h 00 min" in ventwatch("check", plant, tmp_path / "0.csv").err
+    assert report(plant)["summary_is_enough"] is False
     assert any("said idle for 192 h 00 min" in point for point in report(plant)["unexplained"])
     assert len(report(plant, ("2026-07-01", "2026-07-02"))["long_idle"]) == 1
 

@@ -64,17 +64,21 @@ def _check_bundle(path: Path) -> tuple["Site", "Findings", list[str]]:
 
     verdict = examine_bundle(path)
     tell("\n".join(verdict.problems) or "The bundle matches its hashes, and its minutes reproduce its report.")
+    for warning in verdict.findings.warnings:
+        tell(f"warning: {warning}")
     for title, lines in (("Checked", verdict.checked), ("NOT checked", verdict.not_checked)):
         tell("\n".join([f"{title}:", *(f"  - {line}" for line in lines)]))
     return verdict.site, verdict.findings, verdict.problems
 
 
 def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> tuple["Site", "Findings"]:
+    from ventwatch.engine.idle import RunSignal
     from ventwatch.engine.terms import Terms
     from ventwatch.plant.file import load_plant
     from ventwatch.recorders.files import read_content, read_file
     from ventwatch.recorders.merging import device_minutes, readings_by_device
     from ventwatch.reports.findings import Findings
+    from ventwatch.reports.headlines import long_idle_warning
 
     findings, progress = Findings(), Progress()
 
@@ -93,6 +97,9 @@ def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> t
     for device_id, device in sorted(plant.devices.items()):
         minutes = device_minutes(plant, device_id, readings.get(device_id, {}), warn)
         findings.add(device_id, Terms.of(device, plant.site.zone), minutes, warn)
+        if "operating" in device.channels:
+            for idle in RunSignal.of(minutes).stretches_over(device.confirm_idle_after_days):
+                warn(long_idle_warning(device_id, int(idle[0]), int(idle[-1]) + 1, len(idle), plant.site.zone))
     return plant.site, findings
 
 

@@ -60,22 +60,23 @@ def import_files(
     from ventwatch.store.lock import CollectorLock
 
     with open_record(plant_file, db, must_exist=False) as (plant, database):
+        plant_changes: list[str] = []
 
         def prepare() -> None:
             database.migrate()
-            adopt(
-                database,
-                plant,
-                local_author(reason or "the plant file says so"),
-                CollectorLock(database, plant.site.id).is_taken(),
-            )
+            database.add_site(plant.site.id)
+            with _noting_changes(database, plant, plant_changes):
+                is_collecting = CollectorLock(database, plant.site.id).is_taken()
+                adopt(database, plant, local_author(reason or "the plant file says so"), is_collecting)
 
         author, options = local_author(reason or "recorder files"), FileOptions(date_order, decimal, clock)
         changes = import_paths(
             database, plant, [(str(path), path) for path in files], options, author, tell, Progress(), prepare
         )
+    for line in plant_changes:
+        print(line)
     if not changes.entries:
-        print("Already imported; nothing changed.")
+        print("Already imported; no minute changed." if plant_changes else "Already imported; nothing changed.")
         return
     for entry in (entry for entry in changes.entries if entry.kind == IMPORT):
         names = ", ".join(file["name"] for file in entry.details["files"])
@@ -85,6 +86,29 @@ def import_files(
         print("No time in these files was judged, so nothing shows that the limits were met.")
     print(f"{len(changes.added)} excursion(s) added, {len(changes.superseded)} superseded.")
     print(*unjudged_sentences(changes.summary) or ["All of their operating time was judged."], sep="\n")
+
+
+@contextmanager
+def _noting_changes(database: "Database", plant: "Plant", lines: list[str]) -> Iterator[None]:
+    """Entering a changed plant file can add or remove excursions, whatever the recorder files hold."""
+    from ventwatch.reports.entry_wording import EntryWording
+    from ventwatch.store import entries, excursions
+
+    with database.reading(plant.site.id) as tx:
+        known = {entry.number for entry in entries.read(tx)}
+        before = {row.id for row in excursions.read_page(tx, excursions.Selection())}
+    yield
+    with database.reading(plant.site.id) as tx:
+        history = {entry.number: entry for entry in entries.read(tx)}
+        after = {row.id for row in excursions.read_page(tx, excursions.Selection())}
+    wording = EntryWording(history, plant.site.zone)
+    devices_known = {history[number].device for number in known}
+    for entry in history.values():
+        what = wording.describe(entry) if entry.number not in known and entry.device in devices_known else None
+        if what:
+            lines.append(f"{entry.device or 'Site'}: {what} (entry {entry.number})")
+    if before != after:
+        lines.append(f"The plant file added {len(after - before)} excursion(s), and superseded {len(before - after)}.")
 
 
 def verify(

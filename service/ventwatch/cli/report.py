@@ -30,7 +30,7 @@ def report(
 
     from ventwatch.cli.authors import local_author
     from ventwatch.jobs.reporting import ReportOrder, issue_report, write_report
-    from ventwatch.record.adoption import adopt_new_tests
+    from ventwatch.record.adoption import adopt_new_tests, unadopted_unit_corrections
     from ventwatch.reports.headlines import unjudged_sentences
     from ventwatch.reports.revisions import revision_sentences
     from ventwatch.reports.semiannual import report_minutes
@@ -47,6 +47,8 @@ def report(
             tell(f"warning: the plant file differs from the record in {difference}; `run` or `import` would enter that")
         author = local_author(reason or "semiannual report")
         order = ReportOrder(site=plant.site, first_day=first.date(), last_day=last.date(), now=author.micros)
+        with database.reading(plant.site.id) as tx:
+            order.mistaken_devices = unadopted_unit_corrections(tx, plant)
         try:
             with TemporaryDirectory(dir=out.parent, prefix=".ventwatch-") as folder:
                 unfinished = Path(folder, "report")

@@ -6,11 +6,13 @@ from pathlib import Path
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import local_time
 from ventwatch.record.history import IMPORT, DeviceHistory, load_history
+from ventwatch.record.idle_stretches import long_idle_stretches
 from ventwatch.record.importing import Importer
 from ventwatch.recorders.files import Warn, read_content, read_file
 from ventwatch.recorders.merging import readings_by_device
 from ventwatch.recorders.options import FileOptions
 from ventwatch.reports.entries import Changes
+from ventwatch.reports.headlines import long_idle_warning
 from ventwatch.reports.listings import summary_rows
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
@@ -47,6 +49,11 @@ def import_paths(
             start, end = entry.body["start"], entry.body["end"]
             changes.summary += summary_rows(tx, history, start, end)
             changes.warnings += _judged_otherwise(history, start, end)
+            changes.warnings += [
+                long_idle_warning(history.id, idle.start, idle.end, idle.idle_minutes, plant.site.zone)
+                for idle in long_idle_stretches(tx, history, start, end)
+                if not idle.is_confirmed
+            ]
     for warning in changes.warnings:
         warn(warning)
     return changes

@@ -13,7 +13,7 @@ from ventwatch.reports.forms import render
 from ventwatch.reports.model import REPORT, Report
 from ventwatch.reports.semiannual import build_report
 from ventwatch.store import catalog, entries, report_files
-from ventwatch.store.database import Database
+from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Author, Entry
 
 
@@ -23,12 +23,13 @@ class ReportOrder(BaseModel):
     last_day: date
     now: int
     simulated: bool = False
+    mistaken_devices: list[str] = []
 
 
 def write_report(db: Database, order: ReportOrder, form: str, target: Path) -> Report:
     """`form` is pdf, xlsx or json; zip for the audit bundle; or outline, which is JSON without the periods."""
     with db.reading(order.site.id) as tx:
-        report = build_report(tx, order.site, order.first_day, order.last_day, order.now, order.simulated)
+        report = _build(tx, order)
         if form == "zip":
             from ventwatch.reports.bundle import write_bundle
 
@@ -43,7 +44,7 @@ def write_report(db: Database, order: ReportOrder, form: str, target: Path) -> R
 def issue_report(db: Database, order: ReportOrder, author: Author) -> tuple[Entry, Report]:
     """Stores all three forms, never to be made again, and enters their hashes in the history."""
     with db.reading(order.site.id) as tx:
-        report = build_report(tx, order.site, order.first_day, order.last_day, order.now, order.simulated)
+        report = _build(tx, order)
         report.issued, last_entry = True, catalog.progress(tx).last_entry
         files = {form: render(tx, order.site, report, form) for form in ("pdf", "xlsx", "json")}
     body = {"first_day": order.first_day.isoformat(), "last_day": order.last_day.isoformat(), "seal": report.seal}
@@ -56,3 +57,8 @@ def issue_report(db: Database, order: ReportOrder, author: Author) -> tuple[Entr
         )
         report_files.add(tx, entry.number, files)
     return entry, report
+
+
+def _build(tx: Tx, order: ReportOrder) -> Report:
+    days = order.first_day, order.last_day
+    return build_report(tx, order.site, *days, order.now, order.simulated, order.mistaken_devices)

@@ -87,6 +87,18 @@ def adopt_new_tests(db: Database, plant: Plant, author: Author) -> list[str]:
     return differences
 
 
+def unadopted_unit_corrections(tx: Tx, plant: Plant) -> list[str]:
+    """The devices whose unit the plant file calls a mistake, and which the record still has in that unit."""
+    histories = load_histories(tx)
+    return [
+        name
+        for name, device in plant.devices.items()
+        if name in histories
+        and histories[name].terms.units != device.units
+        and any(test.unit_corrected for test in device.tests)
+    ]
+
+
 def _new_tests(tx: Tx, plant: Plant, author: Author, differences: list[str]) -> list[Entry]:
     histories, new = load_histories(tx), []
     differences += ["its site, connections or facilities" for _ in _site_entries(tx, plant, author)]

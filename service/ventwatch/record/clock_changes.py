@@ -25,6 +25,8 @@ _WHY_UNDATED = "the clock gave no believable date, so minutes were given provisi
 _WHY_DATED = "the clock gave a believable date again, so the minutes with provisional times were set aside"
 _WHY_BACK = "the clock went back, so the minutes after its new time were set aside"
 _WHY_RETURNED = "the clock came back to where it had been, so the minutes from before its step count again"
+_WHY_LEFT_AGAIN = "the clock went back again, so the minutes from after its first step count again"
+_MOST_DRIFT_MINUTES = 15
 
 
 def follow_change(tx: Tx, change: ClockChange, polled_end: int, devices: Collection[str]) -> int:
@@ -42,17 +44,17 @@ def follow_change(tx: Tx, change: ClockChange, polled_end: int, devices: Collect
 
 def follow_leap(tx: Tx, timeline: Timeline, polled_end: int, landing: int, devices: Collection[str]) -> int | None:
     """A leap forward may undo a mistaken step back. If it does, returns where polled minutes now end."""
-    open_questions = [found for found in timeline.doubts if found.clock == "later"]
-    undone = [found for found in open_questions if _is_undone(tx, timeline, found, polled_end, landing)]
-    if not undone:
+    open_questions = [
+        found for found in reversed(timeline.doubts) if found.clock == "later" and found.passed_by is None
+    ]
+    steps: list[SetAside] = []
+    for count, found in enumerate(open_questions, 1):
+        if _is_undone(tx, timeline, found, polled_end, landing):
+            steps = open_questions[:count]  # the steps made since then lie within it
+    if not steps:
         return None
-    # Steps made since then lie within it, and are undone first.
-    steps = [found for found in reversed(open_questions) if found.entry.number >= undone[0].entry.number]
-    author = _author(_WHY_RETURNED, landing)
-    drafts = [choice_entry(found, "earlier", author, by_engineer=False) for found in steps]
-    before = load_histories(tx)
-    _revise_all(tx, before, entries.append(tx, drafts), min(found.start for found in steps))
-    return _go_back(tx, landing, max(found.end for found in steps), devices)
+    _choose(tx, steps, "earlier", _author(_WHY_RETURNED, landing), polled_end)
+    return _go_back(tx, landing, steps[-1].end, devices)
 
 
 def engineers_choice(tx: Tx, number: int, clock: WhichClock, author: Author) -> Entry:
@@ -62,9 +64,10 @@ def engineers_choice(tx: Tx, number: int, clock: WhichClock, author: Author) -> 
         raise NotFoundError(f"entry {number} set no minutes aside")
     if clock == "earlier" and found.undated:
         raise InputError("clock: the earlier clock gave no believable date, so it cannot have been right")
-    if clock != found.clock and (catalog.progress(tx).polled_end or 0) < found.end:
+    polled_end = catalog.progress(tx).polled_end or 0
+    if clock == "earlier" and found.passed_by is None and polled_end < found.end:
         raise InputError("clock: the computer still shows the later clock's time; set it right first")
-    return choice_entry(found, clock, author, by_engineer=True)
+    return choice_entry(found, clock, author, by_engineer=True, polled_end=polled_end)
 
 
 def minute_count(tx: Tx, pieces: Sequence[Piece]) -> int:
@@ -73,17 +76,40 @@ def minute_count(tx: Tx, pieces: Sequence[Piece]) -> int:
 
 
 def _is_undone(tx: Tx, timeline: Timeline, found: SetAside, polled_end: int, landing: int) -> bool:
-    """The clock leapt most of the way back, and the set from before its step is the larger."""
-    if polled_end >= found.end or landing - polled_end <= found.end - landing:
+    """The clock shows about what it would have without the step, and the set from before the step is the larger."""
+    if polled_end >= found.end or landing < found.end - _slack(found):
         return False
-    later_pieces = list(timeline.pieces(found.start, polled_end))
-    return minute_count(tx, found.other_pieces) > minute_count(tx, later_pieces)
+    later_count = minute_count(tx, list(timeline.pieces(found.start, polled_end)))
+    is_in_step = landing >= found.end + later_count - _slack(found)
+    return is_in_step and minute_count(tx, found.other_pieces) > later_count
+
+
+def _slack(found: SetAside) -> int:
+    """How far two clocks may differ and still be taken for the same. It is small, since an outage is a leap too."""
+    return TOLERANCE_MINUTES + 1 + min((found.end - found.start) // 10, _MOST_DRIFT_MINUTES)
+
+
+def _choose(tx: Tx, steps: Sequence[SetAside], clock: WhichClock, author: Author, polled_end: int) -> None:
+    before = load_histories(tx)
+    drafts = [choice_entry(found, clock, author, by_engineer=False, polled_end=polled_end) for found in steps]
+    _revise_all(tx, before, entries.append(tx, drafts), min(found.start for found in steps))
 
 
 def _go_back(tx: Tx, minute: int, polled_end: int, devices: Collection[str]) -> int:
     if minute >= polled_end - TOLERANCE_MINUTES:
         return polled_end
+    left_again = [found for found in load_timeline(tx).doubts if _is_left_again(found, minute)]
+    if left_again:
+        _choose(tx, left_again, "later", _author(_WHY_LEFT_AGAIN, minute), polled_end)
     return _set_aside(tx, minute, polled_end, minute, devices, undated=False)
+
+
+def _is_left_again(found: SetAside, minute: int) -> bool:
+    """The clock had come back, and now carries on from where the later set ended."""
+    if found.clock == "later" or found.chosen_by is None or found.passed_by is not None:
+        return False
+    later_end: int = found.chosen_by.body["polled_end"]
+    return later_end - _slack(found) <= minute < (later_end + found.end) // 2
 
 
 def _set_aside(tx: Tx, start: int, end: int, resumed: int, devices: Collection[str], undated: bool) -> int:

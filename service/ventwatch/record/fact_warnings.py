@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from ventwatch.plant.units import POSSIBLE_RANGE
 from ventwatch.plant.wording import duration, local_time
 from ventwatch.record.history import BACKDATING, EXCLUSION, RUN_SIGNAL_WRONG, SETTINGS, DeviceHistory
 from ventwatch.store.entries import Entry
@@ -49,6 +50,16 @@ def _of_backdating(history: DeviceHistory, entry: Entry) -> Iterator[str]:
         for key in _READING_KEYS
         if role in history.settings["channels"] and history.settings["channels"][role].get(key) != channel.get(key)
     }
+    first_channels = settings[first_in_span].body["device"]["channels"]
+    new_channels = [role for role in history.terms.units if role not in first_channels]
+    if new_channels:
+        yield (
+            f"{history.id}: earlier minutes have no {', '.join(new_channels)} reading; "
+            "if the recorder's files have one, import them again"
+        )
+    for mistake in entry.body.get("relabelled", ()):
+        if mistake["was"] in POSSIBLE_RANGE and "range" not in history.settings["channels"][mistake["channel"]]:
+            differing.add(f"range of {mistake['channel']}, which ended at {POSSIBLE_RANGE[mistake['was']][1]:,.0f}")
     if differing:
         yield (
             f"{history.id}: stored minutes stay as they were read, with the earlier {', '.join(sorted(differing))}; "

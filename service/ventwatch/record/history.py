@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -10,7 +11,7 @@ from ventwatch.engine.terms import Terms
 from ventwatch.errors import NotFoundError
 from ventwatch.plant.devices import PerformanceTest
 from ventwatch.plant.units import conversion
-from ventwatch.record.timeline import TIMELINE, Timeline
+from ventwatch.record.timeline import TIMELINE, Piece, Timeline
 from ventwatch.rules.limits import checked_channels
 from ventwatch.rules.working import as_written
 from ventwatch.store import catalog, entries
@@ -96,6 +97,14 @@ class DeviceHistory:
     @property
     def terms(self) -> Terms:
         return self.epochs[-1].terms
+
+    def counting(self, pieces: Iterable[Piece], start: int, end: int) -> "DeviceHistory":
+        """As if these polled minutes, which lie from `start` up to `end`, were not set aside."""
+        other = copy(self)
+        first, stop = self.polled or (start, end)
+        other.row = replace(self.row, polled=(min(first, start), max(stop, end)))
+        other.timeline = self.timeline.counting(pieces)
+        return other
 
     def exclusions_at(self, minute: int) -> list[Entry]:
         return [entry for entry in self.exclusions if entry.body["start"] <= minute < entry.body["end"]]

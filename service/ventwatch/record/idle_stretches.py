@@ -1,4 +1,4 @@
-"""Long stretches in which the run signal never said that the line ran. A stuck signal looks just the same."""
+"""The long idle stretches in a device's record, and whether someone has confirmed each."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ventwatch.engine.exact import Ints
+from ventwatch.engine.idle import RunSignal
 from ventwatch.plant.devices import CONFIRM_IDLE_AFTER_DAYS
 from ventwatch.record.facts import SHUTDOWN
 from ventwatch.record.history import VOID, DeviceHistory, in_force
@@ -14,7 +15,6 @@ from ventwatch.record.replay import BLOCK_MINUTES
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.times import MINUTES_PER_DAY
-from ventwatch_drivers.quality import Quality
 
 # A shutdown may begin or end this much outside what was confirmed.
 _SLACK_MINUTES = MINUTES_PER_DAY
@@ -31,14 +31,6 @@ class IdleStretch:
     is_confirmed: bool
 
 
-@dataclass(frozen=True, slots=True)
-class RunSignal:
-    """The minutes in which it said idle, and those in which the line ran or was declared to."""
-
-    idle: Ints
-    running: Ints
-
-
 def long_idle_stretches(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[IdleStretch]:
     """Those that overlap the span, each whole."""
     if not any("operating" in terms.units for *_, terms in history.stretches(start, end)):
@@ -48,28 +40,19 @@ def long_idle_stretches(tx: Tx, history: DeviceHistory, start: int, end: int) ->
 
 
 def stretches_of(tx: Tx, history: DeviceHistory, signal: RunSignal) -> Iterator[IdleStretch]:
-    longest = history.settings.get("confirm_idle_after_days", CONFIRM_IDLE_AFTER_DAYS) * MINUTES_PER_DAY
-    runs_before = signal.running.searchsorted(signal.idle)
-    for minutes in np.split(signal.idle, np.flatnonzero(np.diff(runs_before)) + 1):
-        if len(minutes) > longest:
-            is_confirmed = _unconfirmed_count(tx, history, minutes) <= min(_SLACK_MINUTES, longest)
-            yield IdleStretch(int(minutes[0]), int(minutes[-1]) + 1, len(minutes), is_confirmed)
+    days = history.settings.get("confirm_idle_after_days", CONFIRM_IDLE_AFTER_DAYS)
+    for minutes in signal.stretches_over(days):
+        is_confirmed = _unconfirmed_count(tx, history, minutes) <= min(_SLACK_MINUTES, days * MINUTES_PER_DAY)
+        yield IdleStretch(int(minutes[0]), int(minutes[-1]) + 1, len(minutes), is_confirmed)
 
 
 def read_run_signal(tx: Tx, history: DeviceHistory, start: int, end: int) -> RunSignal:
-    idle = [np.empty(0, np.int64)]
-    running = [np.empty(0, np.int64)]
-    for first, stop, terms in history.stretches(start, end):
-        for at in range(first, stop, BLOCK_MINUTES):
-            block = read_minutes(tx, history, terms, at, min(at + BLOCK_MINUTES, stop), "operating")
-            signal = block.channel("operating")
-            is_idle = signal.valid & (signal.low == 0) & (signal.high == 0)
-            is_running = (signal.valid & ~is_idle) | (signal.quality == Quality.EXCLUDED)
-            if "operating" not in terms.units:
-                is_running[:] = True
-            idle.append(at + np.flatnonzero(is_idle))
-            running.append(at + np.flatnonzero(is_running))
-    return RunSignal(np.concatenate(idle), np.concatenate(running))
+    parts = [
+        RunSignal.of(read_minutes(tx, history, terms, at, min(at + BLOCK_MINUTES, stop), "operating"))
+        for first, stop, terms in history.stretches(start, end)
+        for at in range(first, stop, BLOCK_MINUTES)
+    ]
+    return RunSignal.joined(parts)
 
 
 def _unconfirmed_count(tx: Tx, history: DeviceHistory, minutes: Ints) -> int:

@@ -24,17 +24,24 @@ class SealedRows:
         self._alarm_states: dict[AlarmKey, Alarm] = {}
         self._statements: dict[str, dict[str, Any]] = {seals.LOGIN: {}, seals.LINEAGE: {}, seals.SUPERSEDED: {}}
         self._spans: dict[str, tuple[int, int]] = {}
+        self._site_end: int | None = None
+        self._last_entry = 0
         self._roster: Sequence[str] = ()
         self._polled_until: int | None = None
         """The end of the last polled seal, if the roster's spans have yet to be brought up to it."""
 
     def take_polled(self, subject: Subject) -> None:
         self._polled_until = subject.stop
+        self._site_end = subject.stop
 
     def take_entry(self, row: Sequence[Any]) -> None:
         """Setting minutes aside moves the ends of spans back."""
         body = json.loads(row[-1]) if row[1] == TIMELINE else {}
+        self._last_entry = row[0]
+        if body.get("event") == "choice" and body["clock"] == "earlier" and not body["by_engineer"]:
+            self._site_end = max(self._site_end or 0, body["end"])
         if body.get("event") == "set_aside":
+            self._site_end = body["polled_end"]
             self._extend_spans()
             for device in body["device_ends"]:
                 self._spans[device] = self._spans[device][0], body["polled_end"]
@@ -46,9 +53,12 @@ class SealedRows:
             self.upgraded_micros = statement["micros"]
             self._spans = {device: (start, end) for device, (start, end) in statement["spans"].items()}
             self._polled_until = None
+            self._site_end = statement["polled_end"]
         elif kind == seals.ROSTER:
             self._extend_spans()
             self._roster = list(statement)
+            if self._site_end is None:
+                self._site_end = min(statement.values(), default=None)
             for device, first_poll in statement.items():
                 self._spans.setdefault(device, (first_poll, first_poll))
         else:
@@ -107,6 +117,11 @@ class SealedRows:
         for device in sorted(stored.keys() | self._spans.keys()):
             if stored.get(device) != self._spans.get(device):
                 yield f"the span over which {device} was polled was changed"
+        progress = catalog.progress(self._tx)
+        if progress.polled_end != self._site_end:
+            yield "the end of the site's polled minutes was changed"
+        if progress.last_entry != self._last_entry:
+            yield "the number of the site's last entry was changed"
 
     def _of_excursions(self) -> Iterator[str]:
         current = excursions.read_page(self._tx, Selection())

@@ -5,7 +5,9 @@ Each time that the clock goes back, the minutes after its new time are set aside
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -43,9 +45,13 @@ class SetAside:
     """Where each affected device's polled minutes had ended."""
     clock: WhichClock
     """The clock whose minutes count: the one from before the step, or the one from after it."""
-    other_pieces: list[Piece]
+    other_pieces: list[Piece] = field(default_factory=list)
     """The set that does not count."""
     chosen_by: Entry | None = None
+    passed_by: "SetAside | None" = None
+    """The first later one that was made after the record had reached `end` again. Those before it lie within this."""
+    is_overruled: bool = False
+    """It begins in a span whose earlier clock counts."""
 
     @property
     def is_settled(self) -> bool:
@@ -62,10 +68,10 @@ class Timeline:
         self.undated_since: int | None = None
         """While the clock gives no believable date: the end of the last dated minute."""
         self._pieces: list[Piece] = [(_FIRST_MINUTE, _LAST_MINUTE, POLLED)]
-        self._restored_ends: dict[str, int] = {}
         for entry in history:
             if entry.kind == TIMELINE:
-                self._apply(entry)
+                self._take(entry)
+        self._lay_out()
 
     @property
     def doubts(self) -> list[SetAside]:
@@ -81,7 +87,7 @@ class Timeline:
     def counts(self, minutes: Ints, sources: Ints) -> Flags:
         """Which of these rows are polled ones that are not set aside."""
         counting: Ints | int = POLLED
-        if self.set_asides:
+        if len(self._pieces) > 1:
             firsts, _, piece_sources = np.array(self._pieces, np.int64).T
             counting = piece_sources[firsts.searchsorted(minutes, side="right") - 1]
         is_counting: Flags = sources == counting
@@ -90,19 +96,31 @@ class Timeline:
     def is_set_aside(self, minute: int, source: int) -> bool:
         return source <= POLLED and next(self.pieces(minute, minute + 1))[2] != source
 
+    def counting(self, pieces: Iterable[Piece]) -> "Timeline":
+        """As if these counted, in place of what does."""
+        other = copy(self)
+        other.set_asides = {}  # so that spans are taken as they are given
+        for piece in pieces:
+            other._put(piece)
+        return other
+
     def polled_span(self, device: str, stored: tuple[int, int]) -> tuple[int, int]:
         """A device's polled minutes, from the minute of its first poll and the end of its last."""
         start, end = stored
         for found in self.set_asides.values():
             was_polled = device in found.device_ends
-            if found.clock == "earlier":
-                if not was_polled and found.start <= start < found.end:
-                    start = found.end  # it began under the clock that does not count
+            was_polled_afterwards = found.passed_by is not None and device in found.passed_by.device_ends
+            if found.clock == "earlier" and was_polled:
+                end = end if was_polled_afterwards else max(end, found.device_ends[device])
+            elif found.clock == "earlier":
+                began_meanwhile = found.passed_by is None or was_polled_afterwards
+                if began_meanwhile and found.start <= start < found.end:
+                    start = found.end
             elif was_polled and found.undated and start >= found.start:
                 start = found.entry.body["polled_end"]
-            elif was_polled:
+            elif was_polled and not found.is_overruled:
                 start = min(start, found.start)
-        return start, max(start, end, self._restored_ends.get(device, end))
+        return start, max(start, end)
 
     def settings_since(self, settings: Entry) -> int:
         """Settings apply from the end of the record, which a wrong clock had put in the wrong place."""
@@ -110,58 +128,58 @@ class Timeline:
         for found in self.set_asides.values():
             if settings.device not in found.device_ends:
                 continue
-            if found.clock == "later" and settings.number < found.entry.number:
+            is_before = settings.number < found.entry.number
+            is_after = found.passed_by is not None and settings.number > found.passed_by.entry.number
+            if found.clock == "later" and is_before and not found.is_overruled:
                 since = min(since, found.start)
-            elif found.clock == "earlier" and settings.number > found.entry.number and since >= found.start:
+            elif found.clock == "earlier" and not is_before and not is_after and since >= found.start:
                 since = max(since, found.end)
         return since
 
-    def _apply(self, entry: Entry) -> None:
-        event = entry.body["event"]
-        if event == "undated":
-            self.undated_since = entry.body["start"]
-        elif event == "set_aside":
-            self._set_aside(entry)
-        else:
-            self._choose(entry)
-
-    def _set_aside(self, entry: Entry) -> None:
+    def _take(self, entry: Entry) -> None:
         body = entry.body
-        start, end = body["start"], body["end"]
-        earlier = list(self.pieces(start, end))
-        self.set_asides[entry.number] = SetAside(
-            entry, start, end, body["resumed"], body["undated"], body["device_ends"], "later", earlier
-        )
-        self.source -= 1
-        self.undated_since = None
-        self._put(start, _LAST_MINUTE, [(start, _LAST_MINUTE, self.source)])
-        for device in body["device_ends"]:
-            self._restored_ends.pop(device, None)
+        if body["event"] == "undated":
+            self.undated_since = body["start"]
+        elif body["event"] == "choice":
+            self.set_asides[body["set_aside"]].clock = body["clock"]
+            self.set_asides[body["set_aside"]].chosen_by = entry
+        else:
+            new = SetAside(
+                entry, body["start"], body["end"], body["resumed"], body["undated"], body["device_ends"], "later"
+            )
+            for found in self.set_asides.values():
+                if found.passed_by is None and new.end >= found.end:
+                    found.passed_by = new
+            self.set_asides[entry.number] = new
+            self.undated_since = None
 
-    def _choose(self, entry: Entry) -> None:
-        found = self.set_asides[entry.body["set_aside"]]
-        found.chosen_by = entry
-        if found.clock == entry.body["clock"]:
-            return
-        found.clock = entry.body["clock"]
-        counting = list(self.pieces(found.start, found.end))
-        self._put(found.start, found.end, found.other_pieces)
-        found.other_pieces = counting
-        for device, end in found.device_ends.items():
+    def _lay_out(self) -> None:
+        """Each step back takes the time from its start on, but for the spans whose earlier clock counts."""
+        kept: list[SetAside] = []
+        for found in self.set_asides.values():
+            self.source -= 1
+            kept = [earlier for earlier in kept if earlier.passed_by is not found]
+            found.is_overruled = any(earlier.start <= found.start < earlier.end for earlier in kept)
             if found.clock == "earlier":
-                self._restored_ends[device] = max(end, self._restored_ends.get(device, end))
-            elif self._restored_ends.get(device) == end:
-                del self._restored_ends[device]
+                kept.append(found)
+            inner_edges = {edge for earlier in kept for edge in (earlier.start, earlier.end) if edge > found.start}
+            for first, stop in pairwise([found.start, *sorted(inner_edges), _LAST_MINUTE]):
+                if any(earlier.start <= first < earlier.end for earlier in kept):
+                    found.other_pieces.append((first, stop, self.source))
+                else:
+                    found.other_pieces += self.pieces(first, min(stop, found.end))
+                    self._put((first, stop, self.source))
 
-    def _put(self, start: int, end: int, pieces: list[Piece]) -> None:
-        self._pieces = [*self.pieces(_FIRST_MINUTE, start), *pieces, *self.pieces(end, _LAST_MINUTE)]
+    def _put(self, piece: Piece) -> None:
+        self._pieces = [*self.pieces(_FIRST_MINUTE, piece[0]), piece, *self.pieces(piece[1], _LAST_MINUTE)]
 
 
 def load_timeline(tx: Tx) -> Timeline:
     return Timeline(entries.read(tx, kinds=[TIMELINE]))
 
 
-def choice_entry(found: SetAside, clock: WhichClock, author: Author, by_engineer: bool) -> Entry:
+def choice_entry(found: SetAside, clock: WhichClock, author: Author, by_engineer: bool, polled_end: int) -> Entry:
+    """`polled_end` is where polled minutes ended when the choice was made."""
     body = {
         "event": "choice",
         "set_aside": found.entry.number,
@@ -169,5 +187,6 @@ def choice_entry(found: SetAside, clock: WhichClock, author: Author, by_engineer
         "end": found.end,
         "clock": clock,
         "by_engineer": by_engineer,
+        "polled_end": polled_end,
     }
     return Entry(TIMELINE, None, author, body)

@@ -34,6 +34,7 @@ from ventwatch.reports.exports import column_name
 from ventwatch.reports.findings import Findings
 from ventwatch.reports.forms import render_with_charts
 from ventwatch.reports.model import Report
+from ventwatch.reports.revisions import revision_sentences
 from ventwatch.reports.semiannual import report_minutes
 from ventwatch.store import entries, seals
 from ventwatch.store.catalog import DeviceRow
@@ -100,6 +101,7 @@ class _Examination:
             f"Run `ventwatch verify PLANT --head {self._report.seal}`, and compare with a bundle made afresh"
         )
         self._check_figures()
+        verdict.findings.warnings += revision_sentences(self._report)
         self._check_lists()
         self._check_drawn_forms()
         self._check_issued()

@@ -12,9 +12,8 @@ from ventwatch.engine.unjudged import UnjudgedMinutes
 from ventwatch.plant.wording import local_time
 from ventwatch.record.history import DeviceHistory
 from ventwatch.record.replay import derive_excursions, replay
-from ventwatch.record.timeline import TIMELINE, SetAside, Timeline, choice_entry
+from ventwatch.record.timeline import TIMELINE, SetAside, Timeline
 from ventwatch.reports.changes import entered_between
-from ventwatch.reports.device_time import count
 from ventwatch.reports.entry_wording import EntryWording
 from ventwatch.reports.excursions import ExcursionRow
 from ventwatch.reports.model import ClockEventRow, SetAsideRow
@@ -24,6 +23,7 @@ from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, time_of_minute
 
 _CLOCK = "clock"
+_LONGEST_GAP = 400 * MINUTES_PER_DAY
 
 
 def clock_events(all_entries: Mapping[int, Entry], start: int, end: int, zone: ZoneInfo) -> list[ClockEventRow]:
@@ -54,34 +54,47 @@ def set_aside_rows(
     for found in timeline.set_asides.values():
         parts = [minutes.polled_minutes(tx, *piece) for piece in found.other_pieces]
         polled = np.concatenate([np.empty(0, np.int64), *parts])
-        first, stop = _time_concerned(found, len(polled))
-        if first < end and stop >= start:
-            rows.append(_row(tx, found, polled, [histories[name] for name in sorted(found.device_ends)]))
+        if _concerns(tx, timeline, found, polled, start, end):
+            rows.append(_row(tx, found, np.sort(polled), [histories[name] for name in sorted(found.device_ends)]))
     return rows
 
 
-def _time_concerned(found: SetAside, minute_count: int) -> tuple[int, int]:
-    """When the set that does not count was really recorded, and while in doubt, all the time that it claims."""
+def _concerns(tx: Tx, timeline: Timeline, found: SetAside, polled: Ints, start: int, end: int) -> bool:
+    """Whether the set that does not count was, or may have been, recorded in the span."""
+    first, stop = _gap_of(tx, timeline, found, len(polled))
+    if first < end and stop > start:
+        return True
     if found.undated:
-        return min(found.start, found.resumed), found.resumed
-    if not found.is_settled:
-        return found.start - minute_count, found.end
-    if found.clock == "later":
-        return found.start - minute_count, found.start
-    return found.end, found.end + minute_count
+        return False
+    if found.chosen_by is None or not found.is_settled:
+        return found.start < end and found.end > start
+    # An engineer can be mistaken, unless its times were still to come.
+    decided = found.chosen_by.author.micros // MICROS_PER_MINUTE
+    return bool(((polled >= start) & (polled < min(end, decided))).any())
+
+
+def _gap_of(tx: Tx, timeline: Timeline, found: SetAside, minute_count: int) -> tuple[int, int]:
+    """The gap between the minutes that count, in which the others were really recorded."""
+    if found.clock == "earlier":
+        pieces = timeline.pieces(found.end, found.end + _LONGEST_GAP)
+        later = [first for piece in pieces if (first := minutes.first_polled(tx, *piece)) is not None]
+        return found.end - 1, min(later, default=found.end + minute_count) + 1
+    pieces = timeline.pieces(found.resumed - _LONGEST_GAP, found.resumed)
+    earlier = [last for piece in pieces if (last := minutes.last_polled(tx, *piece)) is not None]
+    return max(earlier, default=found.resumed - minute_count), found.resumed + 1
 
 
 def _row(tx: Tx, found: SetAside, polled: Ints, histories: list[DeviceHistory]) -> SetAsideRow:
-    other_clock = choice_entry(found, "earlier" if found.clock == "later" else "later", found.entry.author, False)
     excursions = []
-    past_limit = 0
+    past_limit: dict[str, set[int]] = {history.id: set() for history in histories}
     for history in histories:
-        otherwise = history.with_entries([replace(other_clock, number=history.entries[-1].number + 1)])
         for first, stop in _runs(polled):
+            otherwise = history.counting(found.other_pieces, first, stop)
             excursions += [ExcursionRow.of(history.id, one) for one in _excursions(tx, otherwise, first, stop)]
-            past_limit += _minutes_past_limit(tx, otherwise, first, stop)
+            past_limit[history.id].update(np.intersect1d(_past_limit(tx, otherwise, first, stop), polled).tolist())
+    devices_past_limit = [name for name, found_minutes in past_limit.items() if found_minutes]
     # No clock is in question for provisional times, so only what they may hide needs an engineer.
-    is_question = not found.undated or bool(excursions or past_limit)
+    is_question = not found.undated or bool(excursions or devices_past_limit)
     decision = found.chosen_by.author if found.chosen_by and found.is_settled else None
     return SetAsideRow(
         entry=found.entry.number,
@@ -91,9 +104,10 @@ def _row(tx: Tx, found: SetAside, polled: Ints, histories: list[DeviceHistory]) 
         counting=found.clock,
         in_doubt=is_question and not found.is_settled,
         decision=f"{decision.who}: {decision.why}" if decision else None,
-        devices=[history.id for history in histories],
+        devices=list(past_limit),
+        devices_past_limit=devices_past_limit,
         minutes=len(polled),
-        past_limit_minutes=past_limit,
+        past_limit_minutes=len(set().union(*past_limit.values())),
         excursions=excursions,
     )
 
@@ -111,12 +125,13 @@ def _excursions(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[Ex
     return [replace(excursion, closed=excursion.closed or end) for excursion in found]
 
 
-def _minutes_past_limit(tx: Tx, history: DeviceHistory, start: int, end: int) -> int:
-    total = 0
+def _past_limit(tx: Tx, history: DeviceHistory, start: int, end: int) -> Ints:
+    """The operating minutes in which some check's reading was past its limit."""
+    found = [np.empty(0, np.int64)]
     for step in replay(tx, history, start, end):
         for engine in step.engine.checks.values():
             # With no period added, every operating minute is taken by its own reading.
             readings = UnjudgedMinutes(step.minutes.start, step.minutes.end)
             readings.add_minutes(step.minutes, engine)
-            total += count(readings.past_limit)
-    return total
+            found.append(step.minutes.start + np.flatnonzero(readings.past_limit))
+    return np.concatenate(found)

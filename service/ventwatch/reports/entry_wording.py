@@ -90,7 +90,7 @@ class EntryWording:
             return f"The clock {cause}, and the minutes from {self._span(entry)} were set aside"
         if entry.body["by_engineer"]:
             return f"{entry.author.who} said that the {entry.body['clock']} clock was right for {self._span(entry)}"
-        return f"The clock came back, so the earlier minutes from {self._span(entry)} count again"
+        return f"The clock came back, so the {entry.body['clock']} minutes from {self._span(entry)} count again"
 
     def _figures(self, test: Entry) -> dict[str, str]:
         body = test.body

@@ -1,9 +1,11 @@
 """A result in a sentence or two, which never says "no excursions" without saying what was not judged."""
 
 from collections.abc import Sequence
+from zoneinfo import ZoneInfo
 
-from ventwatch.plant.wording import duration
+from ventwatch.plant.wording import duration, local_span
 from ventwatch.reports.excursions import SummaryRow
+from ventwatch.times import time_of_minute
 
 
 def headline(excursion_count: int, summary: Sequence[SummaryRow]) -> str:
@@ -39,3 +41,9 @@ def _past_limit(row: SummaryRow) -> str:
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def long_idle_warning(device: str, start: int, end: int, idle_minutes: int, zone: ZoneInfo) -> str:
+    span = local_span(time_of_minute(start), time_of_minute(end), zone)
+    amount = duration(idle_minutes)
+    return f"{device}: the run signal said idle for {amount}, {span}; if it was stuck, that time went unjudged"

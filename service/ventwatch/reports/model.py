@@ -147,8 +147,9 @@ class SetAsideRow(BaseModel):
     in_doubt: bool = Field(description="No engineer has said which clock was right")
     decision: str | None
     devices: list[str]
+    devices_past_limit: list[str]
     minutes: int = Field(description="Minutes with polls, in the set that does not count")
-    past_limit_minutes: int = Field(description="Those with a reading past its limit, added over all checks")
+    past_limit_minutes: int = Field(description="Those in which some reading was past its limit")
     excursions: list[ExcursionRow] = Field(description="Those that the set would give")
 
 

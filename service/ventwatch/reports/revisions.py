@@ -89,7 +89,7 @@ def _violate_together(one: Excursion, other: Excursion) -> bool:
 
 
 def revision_sentences(report: Report) -> list[str]:
-    """The excursions that the report's figures leave out."""
+    """What the report's figures leave out."""
     sentences = []
     if report.revised_excursions:
         fates = Counter(row.fate for row in report.revised_excursions)
@@ -98,4 +98,7 @@ def revision_sentences(report: Report) -> list[str]:
     set_aside = sum(len(row.excursions) for row in report.set_aside)
     if set_aside:
         sentences.append(f"{set_aside:,} excursion(s) lie in minutes that were set aside because of the clock.")
+    unconfirmed = sum(not row.confirmed for row in report.long_idle)
+    if unconfirmed:
+        sentences.append(f"{unconfirmed:,} long idle stretch(es) were not judged, and nobody has confirmed them.")
     return sentences

@@ -1,5 +1,6 @@
 """Puts the semiannual report together from the record."""
 
+from collections.abc import Collection
 from datetime import date, timedelta
 
 from ventwatch.errors import InputError
@@ -34,7 +35,16 @@ def report_minutes(site: Site, first_day: date, last_day: date) -> tuple[int, in
     return first_minute_of(first_day, site.zone), first_minute_of(last_day + timedelta(days=1), site.zone)
 
 
-def build_report(tx: Tx, site: Site, first_day: date, last_day: date, now: int, simulated: bool = False) -> Report:
+def build_report(
+    tx: Tx,
+    site: Site,
+    first_day: date,
+    last_day: date,
+    now: int,
+    simulated: bool = False,
+    mistaken_devices: Collection[str] = (),
+) -> Report:
+    """`mistaken_devices` have a unit that the plant file calls a mistake, which the record has yet to hear of."""
     start, end = report_minutes(site, first_day, last_day)
     facilities = Facilities(tx)
     # A month belongs to the report in which it ends.
@@ -76,7 +86,7 @@ def build_report(tx: Tx, site: Site, first_day: date, last_day: date, now: int, 
     report.unexplained += site_points(report, site, facilities, now < end * MICROS_PER_MINUTE)
     for history in (histories[name] for name in sorted(histories)):
         if not history.retired or any(history.stretches(start, end)):
-            _add_device(tx, report, site, history, facilities)
+            _add_device(tx, report, site, history, facilities, mistaken_devices)
             report.revised_excursions += revised_excursions(tx, history, start, end, all_entries)
     report.summary_is_enough = bool(report.devices) and all(device.summary_is_enough for device in report.devices)
     result = capitalised(headline(len(report.excursions), report.summary))
@@ -84,7 +94,14 @@ def build_report(tx: Tx, site: Site, first_day: date, last_day: date, now: int, 
     return report
 
 
-def _add_device(tx: Tx, report: Report, site: Site, history: DeviceHistory, facilities: Facilities) -> None:
+def _add_device(
+    tx: Tx,
+    report: Report,
+    site: Site,
+    history: DeviceHistory,
+    facilities: Facilities,
+    mistaken_devices: Collection[str],
+) -> None:
     start, end = report_minutes(site, report.first_day, report.last_day)
     part = DevicePart(tx, history, start, end)
     found = part.excursions()
@@ -106,7 +123,13 @@ def _add_device(tx: Tx, report: Report, site: Site, history: DeviceHistory, faci
     undated_since = history.timeline.undated_since
     if history.polled and undated_since is not None and undated_since < end:
         untrusted.append("the clock has no believable date, so its latest minutes have only provisional times")
+    if history.id in mistaken_devices:
+        untrusted.append("the plant file corrects a unit that the record still judges it in; run `ventwatch backdate`")
+    if any(history.id in row.devices_past_limit and not row.in_doubt for row in report.set_aside):
+        untrusted.append("readings past its limit were set aside because of the clock, and are in no total")
     device.summary_withheld_because += untrusted
+    if any(row.device == history.id and not row.confirmed for row in report.long_idle):
+        device.summary_withheld_because.append("a long idle stretch has not been confirmed")
     if any(row.in_doubt and history.id in row.devices for row in report.set_aside):
         device.summary_withheld_because.append("some of its time is in doubt, because of the clock")
     device.summary_is_enough = not device.summary_withheld_because

@@ -121,6 +121,12 @@ def first_polled(tx: Tx, start: int, end: int, source: int = POLLED) -> int | No
     return first
 
 
+def last_polled(tx: Tx, start: int, end: int, source: int) -> int | None:
+    query = select(func.max(minutes.c.minute)).where(*_within(tx, start, end, source))
+    last: int | None = tx.connection.scalar(query)
+    return last
+
+
 def polled_minutes(tx: Tx, start: int, end: int, source: int) -> Ints:
     """The minutes in which any channel has a row of this source, in order."""
     query = select(minutes.c.minute).distinct().where(*_within(tx, start, end, source))

@@ -15,7 +15,8 @@ def seal_old_rows(connection: Connection, now: int) -> None:
 
 def _seal_site(tx: Tx, now: int) -> None:
     spans = {name: row.polled for name, row in catalog.read_devices(tx).items() if row.polled}
-    batches = [seals.of_statement(seals.UPGRADE, {"micros": now, "spans": spans})]
+    polled_end = catalog.progress(tx).polled_end
+    batches = [seals.of_statement(seals.UPGRADE, {"micros": now, "spans": spans, "polled_end": polled_end})]
     numbers = alarms.journal_numbers(tx)
     for at in range(0, len(numbers), _JOURNAL_ROWS_PER_SEAL):
         part = numbers[at : at + _JOURNAL_ROWS_PER_SEAL]

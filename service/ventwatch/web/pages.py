@@ -48,7 +48,13 @@ def _page(context: Context, script: str, title: str, charts: bool = False, **sub
         "menu": menu if context.is_collecting else [("/sites", "Sites"), *menu],
         "site_query": {} if is_own_site else {"site": context.site_id},
         "simulated": request.app.state.simulated,
-        "settings": {"csrf": csrf_token(request), "roles": roles, "collecting": context.is_collecting, **subject},
+        "settings": {
+            "csrf": csrf_token(request),
+            "roles": roles,
+            "collecting": context.is_collecting,
+            "now": context.monitor.clock.now() // 1000,
+            **subject,
+        },
     }
     return _templates.TemplateResponse(
         request, "console.html", page | {"person": person, "script": script, "title": title, "charts": charts}

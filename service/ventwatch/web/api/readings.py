@@ -29,7 +29,7 @@ class SampleRow(BaseModel):
     quality: str
     unit: str
     code: int | None = Field(description="The Modbus exception code or OPC UA status, if there was one")
-    set_aside: bool = Field(description="Its time is from a clock whose minutes do not count")
+    set_aside: bool = Field(default=False, description="Its time is from a clock whose minutes do not count")
 
 
 @router.get("/samples")

@@ -50,7 +50,7 @@ function inputFor(schema, initial) {
     return input;
   }
   if (schema.enum) {
-    const options = schema.enum.map((value) => el("option", { value, selected: value === initial }, words(String(value))));
+    const options = schema.enum.map((value) => el("option", { value, selected: value === initial }, schema.labels?.[value] ?? words(String(value))));
     return el("select", {}, el("option", { value: "" }), options);
   }
   if (schema.type === "boolean") return el("input", { type: "checkbox", checked: Boolean(initial) });

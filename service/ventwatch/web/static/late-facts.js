@@ -53,8 +53,14 @@ export async function backdate(device, done) {
   factForm(`Judge earlier time of ${device.name} on its present settings`, `${devicePath(device.id)}/backdatings`, await schemaOf("NewBackdating"), done);
 }
 
-export async function chooseClock(entry, done, initial) {
-  factForm("Which clock was right?", `/entries/${entry}/clock`, await schemaOf("ClockChoice"), done, initial);
+export async function chooseClock(row, done) {
+  const schema = await schemaOf("ClockChoice");
+  const labels = row.undated ? { later: "The clock that gave a date" } : {
+    earlier: `The one before the step, which had reached ${siteTime(row.end)}`,
+    later: `The one after the step, which then showed ${siteTime(row.start)}`,
+  };
+  schema.properties.clock = { enum: Object.keys(labels), labels };
+  factForm("Which clock was right?", `/entries/${row.entry}/clock`, schema, done, row.undated ? { clock: "later" } : {});
 }
 
 export async function enterRuns(device, done) {

@@ -63,7 +63,7 @@ function idleButtons(row) {
 
 function setAsideColumns() {
   const label = (row) => (row.undated ? "Mark as reviewed" : "Say which clock was right");
-  const choose = (row) => chooseClock(row.entry, show, row.undated ? { clock: "later" } : {});
+  const choose = (row) => chooseClock(row, show);
   return [
     ["From", (row) => siteTime(row.start), "time"], ["To", (row) => siteTime(row.end), "time"],
     ["Set aside", (row) => (row.undated ? "Minutes with no believable date" : `The ${row.counting === "later" ? "earlier" : "later"} clock's minutes`)],

@@ -1,11 +1,11 @@
 // What every page has: the live stream, the alarm strip, the clock, and the banner for a lost server.
-import { apiAddress, get, request } from "./api.js";
+import { apiAddress, get, request, settings } from "./api.js";
 import { badge, byId, el, fill } from "./dom.js";
 import { duration, siteTime, words } from "./format.js";
 import { soundFor } from "./sound.js";
 
 const LOST_AFTER_MILLISECONDS = 6000;
-let heardAt = performance.now(), serverTime = Date.now(), latest = null, failed = false;
+let heardAt = performance.now(), serverTime = settings.now, latest = null, failed = false;
 
 export const main = byId("main");
 export const now = () => serverTime + performance.now() - heardAt;
