@@ -26,8 +26,11 @@ def _no_database_from_the_environment(monkeypatch):
 @pytest.fixture(autouse=True)
 def _alarms_only_as_often_as_polls(request, monkeypatch):
     """Where alarms are not the subject. Between polls they take most of the time of a simulated day."""
-    if request.path.parent.name in ("record", "reports") or request.path.stem in ("test_live_path", "test_api"):
-        monkeypatch.setattr("ventwatch.monitor.service._LONGEST_ALARM_GAP_SECONDS", 30)
+    if request.path.parent.name in ("compliance", "history", "record", "reports") or request.path.stem in (
+        "test_live_path",
+        "test_api",
+    ):
+        monkeypatch.setattr("ventwatch.collector.monitor._LONGEST_ALARM_GAP_SECONDS", 30)
 
 
 def _open_sockets():

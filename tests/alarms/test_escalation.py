@@ -1,4 +1,4 @@
-from tests.record.test_compliance import TEXT
+from tests.compliance.test_compliance import TEXT
 from tests.support.live import MINUTE, polled_plant
 from ventwatch.alarms.board import Board, Condition, Moment
 from ventwatch.alarms.machine import AlarmKey

@@ -15,8 +15,8 @@ from tests.support.processes import free_port
 from tests.support.records import DIP
 from ventwatch.alarms.board import Condition
 from ventwatch.alarms.machine import AlarmKey
+from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.errors import InputError
-from ventwatch.monitor.buffering import BufferedSink
 from ventwatch.store import seals
 
 ROUTES = """

@@ -4,8 +4,8 @@ from tests.support.cases import CASES
 from tests.support.live import MINUTE, START, by_minute, polled_plant
 from tests.support.modbus_server import FaultyModbus
 from tests.support.polling import plant_table, until
-from ventwatch.monitor.service import Monitor
-from ventwatch.monitor.sinks import Sink
+from ventwatch.collector.monitor import Monitor
+from ventwatch.collector.sinks import Sink
 from ventwatch.plant.site import Plant
 from ventwatch.store.entries import Author
 from ventwatch_drivers.clock import SystemClock
@@ -108,7 +108,7 @@ async def test_states_survive_a_restart_and_a_shelf_expires_by_itself(running):
 async def test_downtime_warns_before_five_percent(running, gap, alarms):
     async with running(plant("thermal-dip"), by_minute((600, 800), (gap, None), (1, 800))) as live:
         await live.pass_minutes(1500, flush_every=500)
-        await live.monitor.housekeeping.round()
+        await live.monitor.downtime_watch.round()
         assert set(await states(live)) - {"instrument"} == alarms
 
 

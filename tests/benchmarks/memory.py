@@ -9,11 +9,11 @@ import numpy as np
 from tests.benchmarks.measuring import Figure, megabytes, modbus_plant, script, service
 from tests.benchmarks.polling import metric
 from ventwatch.alarms.board import Board, Moment
-from ventwatch.monitor.feeds import feeds_for
-from ventwatch.monitor.recorder import Recorder
-from ventwatch.monitor.sinks import Sink
-from ventwatch.monitor.sources import group_channels
-from ventwatch.monitor.watching import Watcher
+from ventwatch.collector.feeds import feeds_for
+from ventwatch.collector.poll_writer import PollWriter
+from ventwatch.collector.reading_watch import ReadingWatch
+from ventwatch.collector.sinks import Sink
+from ventwatch.collector.sources import group_channels
 from ventwatch.plant.file import load_plant
 from ventwatch.record.batch import Batch
 from ventwatch.store.database import Database
@@ -30,7 +30,7 @@ def run_month(folder):
     [feed], board = feeds_for(group_channels(plant)), Board()
     with closing(Database(str(folder / "month.db"))) as db, closing(Sink(db, plant, Author("bench", "-", 0))) as sink:
         sink.open()
-        recorder, watcher = Recorder(sink, feed.names, START * MINUTE), Watcher(plant, [feed], board)
+        recorder, watcher = PollWriter(sink, feed.names, START * MINUTE), ReadingWatch(plant, [feed], board)
         for minute in range(START, START + 30 * 1440, 5):
             level, now = 700 if minute % 1440 < 120 else 800, (minute + 5) * MINUTE
             polls = [

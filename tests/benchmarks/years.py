@@ -11,10 +11,10 @@ import numpy as np
 import psycopg
 
 from tests.benchmarks.measuring import Figure, megabytes, modbus_channel, plant_text, script, service
+from ventwatch.collector.sinks import Sink
 from ventwatch.engine.minutes import ChannelMinutes
-from ventwatch.monitor.sinks import Sink
 from ventwatch.plant.file import load_plant
-from ventwatch.record import digests
+from ventwatch.record import trend_cache
 from ventwatch.record.batch import Batch, ClosedMinutes, Roster
 from ventwatch.rules.reporting import half_year
 from ventwatch.store.catalog import ChannelName
@@ -53,7 +53,7 @@ def fill(plant_file, target, days, level=800):
                 values = ChannelMinutes(mean, mean - 3_000_000, mean + 3_000_000, count, good)
                 sink.write(Batch(closed=[ClosedMinutes(first, first + len(minute), values)]))
         for device in plant.devices:
-            while digests.refresh_some(db, "bench", device):
+            while trend_cache.refresh_some(db, "bench", device):
                 pass
 
 

@@ -5,11 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from tests.support.clock import micros
 from tests.support.databases import assert_verifies, every_database
 from tests.support.records import DIP, stored_findings
+from ventwatch.compliance.performance_tests import stated_test_entry
+from ventwatch.history.devices import load_history
+from ventwatch.history.late_facts import Exclusion, exclusion_entry
 from ventwatch.plant.devices import PerformanceTest
 from ventwatch.record.amending import amend
-from ventwatch.record.facts import Exclusion, exclusion_entry
-from ventwatch.record.history import load_history
-from ventwatch.record.testing import stated_test_entry
 from ventwatch.store.entries import Author
 
 AUTHOR = Author("engineer", "a late fact", micros("2026-03-03T00:00:00Z"))

@@ -8,9 +8,9 @@ from tests.support.databases import assert_verifies, every_database, sql
 from tests.support.live import MINUTE, START, by_minute, polled_plant
 from tests.support.records import DIP, stored_findings, write_rows
 from ventwatch.errors import InputError
+from ventwatch.files.options import FileOptions
+from ventwatch.files.reading import read_file
 from ventwatch.record.importing import Importer
-from ventwatch.recorders.files import read_file
-from ventwatch.recorders.options import FileOptions
 from ventwatch.store.entries import Author
 
 POLLED = polled_plant((DIP / "plant.toml").read_text())

@@ -1,4 +1,4 @@
-from tests.record.test_compliance import runs_from
+from tests.compliance.test_compliance import runs_from
 from tests.support.cases import CASES
 from tests.support.live import by_minute, polled_plant
 

@@ -9,11 +9,11 @@ from tests.support.databases import assert_verifies
 from tests.support.live import MINUTE, START, polled_plant
 from tests.support.records import DIP
 from ventwatch.errors import InputError
+from ventwatch.history import late_facts
+from ventwatch.history.backdating import Backdating, backdating_entry, void_entries
+from ventwatch.history.devices import load_history
+from ventwatch.history.timeline import load_timeline
 from ventwatch.plant.devices import PerformanceTest
-from ventwatch.record import facts
-from ventwatch.record.backdating import Backdating, backdating_entry, void_entries
-from ventwatch.record.history import load_history
-from ventwatch.record.timeline import load_timeline
 from ventwatch.times import minute_at_or_after, time_of_micros
 
 AVERAGINGS = ['averaging = "rolling"', 'averaging = "hourly"', 'averaging = "block"', "restart_after_idle_minutes = 5"]
@@ -61,13 +61,15 @@ class Mishaps:
 
     def exclusion(self, _, history):
         first, kind = self.rng.randrange(150, 450), self.rng.choice(["maintenance", "idle", "run_signal_wrong"])
-        span = facts.Exclusion(kind=kind, start=self.time(first), end=self.time(first + self.rng.choice([45, 200])))
-        return [facts.exclusion_entry(history, span, self.edge.author())]
+        span = late_facts.Exclusion(
+            kind=kind, start=self.time(first), end=self.time(first + self.rng.choice([45, 200]))
+        )
+        return [late_facts.exclusion_entry(history, span, self.edge.author())]
 
     def test(self, _, history):
         ended = self.time(self.rng.randrange(self.edge.minute))
         test = PerformanceTest(id="retest", ended=ended, passed=True, averages={"combustion": 790})
-        return [facts.test_entry(history, test, self.edge.author())]
+        return [late_facts.test_entry(history, test, self.edge.author())]
 
     def void(self, tx, history):
         standing = [*history.tests, *history.exclusions]

@@ -11,7 +11,7 @@ from tests.support.live import polled_plant
 from tests.support.pdfs import pages_of, text_of
 from tests.support.records import DIP
 from ventwatch.plant.file import load_plant
-from ventwatch.record.adoption import adopt
+from ventwatch.record.plant_sync import adopt
 from ventwatch.store.entries import Author
 
 PLANT = DIP / "plant.toml"

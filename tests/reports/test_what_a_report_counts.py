@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.record.test_compliance import OCTOBER, enter, plant
+from tests.compliance.test_compliance import OCTOBER, enter, plant
 from tests.reports.test_semiannual import write
 
 SITE = """

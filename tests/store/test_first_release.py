@@ -28,7 +28,7 @@ import pytest
 from tests.support.clock import micros
 from tests.support.databases import every_server, fresh_target
 from tests.support.polling import until
-from ventwatch.monitor.buffering import BufferedSink
+from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.plant.file import load_plant
 from ventwatch.record.verifying import verify
 from ventwatch.store.database import Database

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from tests.record.test_compliance import OCTOBER, plant
+from tests.compliance.test_compliance import OCTOBER, plant
 from tests.support.databases import every_database
+from ventwatch.collector.buffer.packing import unpack_batch
 from ventwatch.plant.site import Site
 from ventwatch.record import backups
 from ventwatch.record.batch import ClockChange
-from ventwatch.record.packing import unpack_batch
 from ventwatch.record.verifying import verify
 from ventwatch.reports.semiannual import build_report
 from ventwatch.store.database import FORMAT, Database

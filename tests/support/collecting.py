@@ -10,14 +10,14 @@ import numpy as np
 
 from tests.support.clock import ManualClock
 from tests.support.live import MINUTE, START
-from ventwatch.monitor.service import Monitor
-from ventwatch.monitor.sinks import Sink
+from ventwatch.collector.monitor import Monitor
+from ventwatch.collector.sinks import Sink
+from ventwatch.history.devices import load_history
 from ventwatch.record import amending
 from ventwatch.record.clock_changes import engineers_choice
-from ventwatch.record.history import load_history
-from ventwatch.reports.listings import minute_rows
 from ventwatch.reports.semiannual import build_report
 from ventwatch.store.entries import Author
+from ventwatch.views.minutes_and_periods import minute_rows
 from ventwatch_drivers.source import Scan
 
 DAY = 86_400

@@ -8,8 +8,8 @@ import pytest
 
 from tests.support.clock import ManualClock, micros
 from ventwatch.access.accounts import digest
-from ventwatch.monitor.service import Monitor
-from ventwatch.monitor.sinks import Sink
+from ventwatch.collector.monitor import Monitor
+from ventwatch.collector.sinks import Sink
 from ventwatch.plant.site import Plant
 from ventwatch.store import credentials
 from ventwatch.store.credentials import Credential

@@ -1,8 +1,8 @@
 from tests.support.cases import CASES
-from ventwatch.record.history import load_histories
-from ventwatch.reports.excursions import ExcursionRow
-from ventwatch.reports.listings import summary_rows
+from ventwatch.history.devices import load_histories
 from ventwatch.store import excursions
+from ventwatch.views.excursions import ExcursionRow
+from ventwatch.views.minutes_and_periods import summary_rows
 
 DIP = CASES["thermal-dip"]
 

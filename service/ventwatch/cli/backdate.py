@@ -11,7 +11,7 @@ from ventwatch.errors import InputError
 
 if TYPE_CHECKING:
     from ventwatch.plant.site import Site
-    from ventwatch.reports.entries import Changes
+    from ventwatch.views.entries import Changes
 
 _TIME_FORMS = ["%Y-%m-%d", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M:%S%z"]
 
@@ -33,11 +33,11 @@ def backdate(
 ) -> None:
     """Judge a device's earlier minutes on the kind, averaging, units and time zone that the plant file now gives."""
     from ventwatch.cli.authors import local_author
+    from ventwatch.history.backdating import Backdating
     from ventwatch.inputs.tables import suggest
-    from ventwatch.record.backdating import Backdating
     from ventwatch.record.corrections import backdate_plant_file
-    from ventwatch.reports.entries import Changes
     from ventwatch.store.lock import CollectorLock
+    from ventwatch.views.entries import Changes
 
     if not reason.strip():
         raise InputError("--reason: say why the earlier settings were wrong")

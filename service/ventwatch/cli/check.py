@@ -10,11 +10,11 @@ import typer
 from ventwatch.cli.options import ClockFlag, DateOrderFlag, DecimalFlag, tell
 from ventwatch.cli.progress import Progress
 from ventwatch.errors import InputError, VentwatchError
-from ventwatch.recorders.options import FileOptions
+from ventwatch.files.options import FileOptions
 
 if TYPE_CHECKING:
     from ventwatch.plant.site import Site
-    from ventwatch.reports.findings import Findings
+    from ventwatch.views.findings import Findings
 
 
 def check(
@@ -26,9 +26,9 @@ def check(
     clock: ClockFlag = None,
 ) -> None:
     """Find the excursions in recorder files, or reproduce those of an audit bundle. Needs no database."""
-    from ventwatch.reports.csv import models_as_csv
-    from ventwatch.reports.excursions import ExcursionRow
-    from ventwatch.reports.headlines import unjudged_sentences
+    from ventwatch.views.csv import models_as_csv
+    from ventwatch.views.excursions import ExcursionRow
+    from ventwatch.views.headlines import unjudged_sentences
 
     paths = [plant_file, *(files or ())]
     problems: list[str] = []
@@ -60,7 +60,7 @@ def _is_bundle(path: Path) -> bool:
 
 
 def _check_bundle(path: Path) -> tuple["Site", "Findings", list[str]]:
-    from ventwatch.reports.bundle_checking import examine_bundle
+    from ventwatch.reports.bundle.checking import examine_bundle
 
     verdict = examine_bundle(path)
     tell("\n".join(verdict.problems) or "The bundle matches its hashes, and its minutes reproduce its report.")
@@ -74,11 +74,11 @@ def _check_bundle(path: Path) -> tuple["Site", "Findings", list[str]]:
 def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> tuple["Site", "Findings"]:
     from ventwatch.engine.idle import RunSignal
     from ventwatch.engine.terms import Terms
+    from ventwatch.files.merging import device_minutes, readings_by_device
+    from ventwatch.files.reading import read_content, read_file
     from ventwatch.plant.file import load_plant
-    from ventwatch.recorders.files import read_content, read_file
-    from ventwatch.recorders.merging import device_minutes, readings_by_device
-    from ventwatch.reports.findings import Findings
-    from ventwatch.reports.headlines import long_idle_warning
+    from ventwatch.views.findings import Findings
+    from ventwatch.views.headlines import long_idle_warning
 
     findings, progress = Findings(), Progress()
 
@@ -106,7 +106,7 @@ def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> t
 def _print_findings(site: "Site", findings: "Findings") -> None:
     from ventwatch.cli.tables import print_table
     from ventwatch.plant.wording import duration, local_time, quantity
-    from ventwatch.reports.headlines import headline, unjudged_sentences
+    from ventwatch.views.headlines import headline, unjudged_sentences
 
     count = len(findings.excursions)
     print(f"{site.name}: {headline(count, findings.summary)}.")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ventwatch.recorders.options import DateOrder, DecimalMark, RecorderClock
+from ventwatch.files.options import DateOrder, DecimalMark, RecorderClock
 
 PlantFile = Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file.")]
 RecorderFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Recorder files.")]

@@ -55,7 +55,7 @@ def _show_channels(plant: "Plant", output: str) -> None:
     from dataclasses import asdict
 
     from ventwatch.cli.tables import print_table
-    from ventwatch.monitor.probing import probe_plant
+    from ventwatch.collector.probe import probe_plant
     from ventwatch.plant.units import symbol
     from ventwatch_drivers.clock import SystemClock
 
@@ -110,7 +110,7 @@ def _show_nodes(plant: "Plant", name: str, node: str, depth: int) -> None:
     import asyncio
 
     from ventwatch.cli.tables import print_table
-    from ventwatch.monitor.opcua_settings import session_settings
+    from ventwatch.collector.opcua_settings import session_settings
     from ventwatch_drivers.opcua.browsing import MOST_NODES, browse
     from ventwatch_drivers.opcua.nodes import NodeAddress
 

@@ -52,12 +52,12 @@ def import_files(
 ) -> None:
     """Put recorder files into the record. They fill gaps, and never replace a valid minute."""
     from ventwatch.cli.authors import local_author
+    from ventwatch.files.options import FileOptions
+    from ventwatch.history.devices import IMPORT
     from ventwatch.jobs.imports import import_paths
-    from ventwatch.record.adoption import adopt
-    from ventwatch.record.history import IMPORT
-    from ventwatch.recorders.options import FileOptions
-    from ventwatch.reports.headlines import unjudged_sentences
+    from ventwatch.record.plant_sync import adopt
     from ventwatch.store.lock import CollectorLock
+    from ventwatch.views.headlines import unjudged_sentences
 
     with open_record(plant_file, db, must_exist=False) as (plant, database):
         plant_changes: list[str] = []
@@ -91,8 +91,8 @@ def import_files(
 @contextmanager
 def _noting_changes(database: "Database", plant: "Plant", lines: list[str]) -> Iterator[None]:
     """Entering a changed plant file can add or remove excursions, whatever the recorder files hold."""
-    from ventwatch.reports.entry_wording import EntryWording
     from ventwatch.store import entries, excursions
+    from ventwatch.views.entry_wording import EntryWording
 
     with database.reading(plant.site.id) as tx:
         known = {entry.number for entry in entries.read(tx)}

@@ -30,11 +30,11 @@ def report(
 
     from ventwatch.cli.authors import local_author
     from ventwatch.jobs.reporting import ReportOrder, issue_report, write_report
-    from ventwatch.record.adoption import adopt_new_tests, unadopted_unit_corrections
-    from ventwatch.reports.headlines import unjudged_sentences
+    from ventwatch.record.plant_sync import adopt_new_tests, unadopted_unit_corrections
     from ventwatch.reports.revisions import revision_sentences
     from ventwatch.reports.semiannual import report_minutes
     from ventwatch.store import report_files
+    from ventwatch.views.headlines import unjudged_sentences
 
     form = out.suffix.lower().removeprefix(".")
     if form not in ("pdf", "xlsx", "json", *(() if issue else ("zip",))):

@@ -10,10 +10,10 @@ from pathlib import Path
 from ssl import SSLContext
 
 from ventwatch.cli.authors import local_author
-from ventwatch.monitor.buffering import BufferedSink
-from ventwatch.monitor.service import Monitor
-from ventwatch.monitor.sinks import Sink, ViewingSink
-from ventwatch.monitor.systemd import report_until_cancelled
+from ventwatch.collector.buffer.sink import BufferedSink
+from ventwatch.collector.monitor import Monitor
+from ventwatch.collector.sinks import Sink, ViewingSink
+from ventwatch.collector.systemd import report_until_cancelled
 from ventwatch.plant.site import Plant
 from ventwatch.store import credentials
 from ventwatch.store.database import Database

@@ -10,7 +10,7 @@ import numpy as np
 from ventwatch.engine.exact import Flags, Ints, millionths
 from ventwatch.engine.periods import Periods
 from ventwatch.plant.devices import PerformanceTest
-from ventwatch.rules.limits import Check
+from ventwatch.rules.checks import Check
 from ventwatch.times import in_zone, micros_of, minute_at_or_after
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ventwatch.engine.baselines import Baseline
 from ventwatch.engine.exact import Ints
 from ventwatch.engine.periods import OperatingMinutes, Periods
-from ventwatch.rules.limits import Check
+from ventwatch.rules.checks import Check
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes, summarise
 from ventwatch.engine.samples import Samples
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES
 from ventwatch.plant.devices import Device
-from ventwatch.rules.limits import checked_channels
+from ventwatch.rules.checks import checked_channels
 from ventwatch.times import MICROS_PER_MINUTE
 
 

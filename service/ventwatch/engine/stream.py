@@ -22,7 +22,7 @@ from ventwatch.engine.periods import (
     Rolling,
 )
 from ventwatch.engine.terms import Terms
-from ventwatch.rules.limits import Check
+from ventwatch.rules.checks import Check
 
 CheckState = Literal["ok", "excursion", "filling", "insufficient_data", "no_baseline"]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
-from ventwatch.rules.limits import Check
+from ventwatch.rules.checks import Check
 
 
 @dataclass(frozen=True, slots=True)

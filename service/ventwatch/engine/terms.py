@@ -6,7 +6,7 @@ from typing import Self
 from zoneinfo import ZoneInfo
 
 from ventwatch.plant.devices import Averaging, Device, PerformanceTest
-from ventwatch.rules.limits import CHECKS, Check, DeviceKind
+from ventwatch.rules.checks import CHECKS, Check, DeviceKind
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,20 +3,20 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from ventwatch.files.merging import readings_by_device
+from ventwatch.files.options import FileOptions
+from ventwatch.files.reading import Warn, read_content, read_file
+from ventwatch.history.devices import IMPORT, DeviceHistory, load_history
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import local_time
-from ventwatch.record.history import IMPORT, DeviceHistory, load_history
 from ventwatch.record.idle_stretches import long_idle_stretches
 from ventwatch.record.importing import Importer
-from ventwatch.recorders.files import Warn, read_content, read_file
-from ventwatch.recorders.merging import readings_by_device
-from ventwatch.recorders.options import FileOptions
-from ventwatch.reports.entries import Changes
-from ventwatch.reports.headlines import long_idle_warning
-from ventwatch.reports.listings import summary_rows
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 from ventwatch.times import time_of_minute
+from ventwatch.views.entries import Changes
+from ventwatch.views.headlines import long_idle_warning
+from ventwatch.views.minutes_and_periods import summary_rows
 
 
 def import_paths(

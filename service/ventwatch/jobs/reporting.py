@@ -7,10 +7,10 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from ventwatch.errors import InputError
+from ventwatch.history.devices import JUDGING_KINDS
 from ventwatch.plant.site import Site
-from ventwatch.record.history import JUDGING_KINDS
-from ventwatch.reports.forms import render
 from ventwatch.reports.model import REPORT, Report
+from ventwatch.reports.rendering.forms import render
 from ventwatch.reports.semiannual import build_report
 from ventwatch.store import catalog, entries, report_files
 from ventwatch.store.database import Database, Tx
@@ -31,7 +31,7 @@ def write_report(db: Database, order: ReportOrder, form: str, target: Path) -> R
     with db.reading(order.site.id) as tx:
         report = _build(tx, order)
         if form == "zip":
-            from ventwatch.reports.bundle import write_bundle
+            from ventwatch.reports.bundle.writing import write_bundle
 
             write_bundle(tx, order.site, report, target)
         elif form == "outline":

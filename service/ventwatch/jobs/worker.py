@@ -15,9 +15,9 @@ from ventwatch.store.entries import Author
 
 def _do(db: Database, job: dict[str, Any]) -> Any:
     if job["kind"] == "import":
+        from ventwatch.files.options import FileOptions
         from ventwatch.jobs.imports import import_paths
         from ventwatch.plant.site import Plant
-        from ventwatch.recorders.options import FileOptions
 
         messages: list[str] = []
         plant, files = Plant.model_validate(job["plant"]), [(name, Path(path)) for name, path in job["files"]]

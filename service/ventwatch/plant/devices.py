@@ -8,7 +8,7 @@ from pydantic import Field, StrictBool, model_validator
 from ventwatch.inputs.tables import Bounds, DateTime, Mistake, Number, Table, Text, Whole, suggest
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES, Channel
 from ventwatch.plant.units import LARGEST_VALUE, PRESSURE_ROLES, UNITS_OF_ROLE
-from ventwatch.rules.limits import CHECKS, DeviceKind, checked_channels
+from ventwatch.rules.checks import CHECKS, DeviceKind, checked_channels
 
 Reading = Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)]
 Averaging = Literal["rolling", "hourly", "block"]

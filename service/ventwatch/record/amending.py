@@ -6,11 +6,11 @@ The long replay runs on a snapshot. The write that follows has only the minutes 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
+from ventwatch.compliance.performance_tests import outdated_baselines
 from ventwatch.errors import VentwatchError
-from ventwatch.record.fact_warnings import fact_warnings
-from ventwatch.record.history import DeviceHistory, concerns, devices_concerned, first_affected, load_history
+from ventwatch.history.devices import DeviceHistory, concerns, devices_concerned, first_affected, load_history
+from ventwatch.history.fact_warnings import fact_warnings
 from ventwatch.record.revision import Derivation, Revision, apply_revision, compare, derive_after
-from ventwatch.record.testing import outdated_baselines
 from ventwatch.store import catalog, entries
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Entry

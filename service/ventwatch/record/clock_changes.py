@@ -3,10 +3,8 @@
 from collections.abc import Collection, Sequence
 
 from ventwatch.errors import InputError, NotFoundError
-from ventwatch.record.batch import ClockChange
-from ventwatch.record.history import DeviceHistory, load_histories
-from ventwatch.record.revision import revise
-from ventwatch.record.timeline import (
+from ventwatch.history.devices import DeviceHistory, load_histories
+from ventwatch.history.timeline import (
     TIMELINE,
     TOLERANCE_MINUTES,
     Piece,
@@ -16,6 +14,8 @@ from ventwatch.record.timeline import (
     choice_entry,
     load_timeline,
 )
+from ventwatch.record.batch import ClockChange
+from ventwatch.record.revision import revise
 from ventwatch.store import catalog, entries, minutes
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry

@@ -1,12 +1,12 @@
 """Enters one device's corrected plant file and backdates it, in one step that can be previewed."""
 
 from ventwatch.errors import InputError
+from ventwatch.history.backdating import Backdating, backdating_entry
+from ventwatch.history.devices import SETTINGS, load_history
 from ventwatch.plant.site import Plant
 from ventwatch.record import amending
-from ventwatch.record.adoption import device_entries
 from ventwatch.record.amending import Amendment
-from ventwatch.record.backdating import Backdating, backdating_entry
-from ventwatch.record.history import SETTINGS, load_history
+from ventwatch.record.plant_sync import device_entries
 from ventwatch.store import catalog, entries
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Database, Tx

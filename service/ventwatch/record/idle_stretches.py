@@ -7,9 +7,9 @@ import numpy as np
 
 from ventwatch.engine.exact import Ints
 from ventwatch.engine.idle import RunSignal
+from ventwatch.history.devices import VOID, DeviceHistory, in_force
+from ventwatch.history.late_facts import SHUTDOWN
 from ventwatch.plant.devices import CONFIRM_IDLE_AFTER_DAYS
-from ventwatch.record.facts import SHUTDOWN
-from ventwatch.record.history import VOID, DeviceHistory, in_force
 from ventwatch.record.minutes import read_minutes
 from ventwatch.record.replay import BLOCK_MINUTES
 from ventwatch.store import entries

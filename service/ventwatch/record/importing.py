@@ -13,13 +13,13 @@ from ventwatch.engine.holding import HeldSamples, covered_span, sampled_minutes
 from ventwatch.engine.minutes import distinct
 from ventwatch.engine.samples import Samples
 from ventwatch.errors import InputError, VentwatchError
+from ventwatch.files.merging import readings_by_device, warn_of_conflicts
+from ventwatch.files.reading import RecorderFile, Warn
+from ventwatch.history.backdating import after_voided_imports
+from ventwatch.history.devices import IMPORT, DeviceHistory, load_history
 from ventwatch.plant.site import Plant
-from ventwatch.record import digests
+from ventwatch.record import trend_cache
 from ventwatch.record.amending import Amendment, amend
-from ventwatch.record.backdating import after_voided_imports
-from ventwatch.record.history import IMPORT, DeviceHistory, load_history
-from ventwatch.recorders.files import RecorderFile, Warn
-from ventwatch.recorders.merging import readings_by_device, warn_of_conflicts
 from ventwatch.store import catalog, minutes, samples, seals, staging
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Database, StoreError, Tx
@@ -93,7 +93,7 @@ class Importer:
             raise
         with contextlib.suppress(StoreError):  # only a cache, which the service would fill in time
             for one in imports:
-                while digests.refresh_some(self._db, site, one.history.id):
+                while trend_cache.refresh_some(self._db, site, one.history.id):
                     self._progress(f"preparing the trends of {one.history.id}")
         return amendment
 

@@ -10,14 +10,14 @@ import numpy as np
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.stream import CheckEngine, DeviceEngine
+from ventwatch.history.devices import JUDGING_KINDS, DeviceHistory, devices_concerned, load_histories, load_history
+from ventwatch.history.timeline import TIMELINE, Timeline, load_timeline
 from ventwatch.record.batch import Batch, ClosedMinutes, Roster
 from ventwatch.record.clock_changes import follow_change, follow_leap
-from ventwatch.record.history import JUDGING_KINDS, DeviceHistory, devices_concerned, load_histories, load_history
 from ventwatch.record.late_minutes import enter_late_minutes
 from ventwatch.record.minutes import adjusted
 from ventwatch.record.replay import BLOCK_MINUTES, engine_at
 from ventwatch.record.revision import advance, revise
-from ventwatch.record.timeline import TIMELINE, Timeline, load_timeline
 from ventwatch.store import alarms, catalog, entries, excursions, minutes, samples, seals
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Entry

@@ -9,9 +9,9 @@ from hashlib import sha256
 
 import numpy as np
 
-from ventwatch.record.history import IMPORT, load_history
+from ventwatch.history.devices import IMPORT, load_history
+from ventwatch.history.timeline import Timeline
 from ventwatch.record.revision import revise
-from ventwatch.record.timeline import Timeline
 from ventwatch.store import entries, minutes, seals, staging
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry

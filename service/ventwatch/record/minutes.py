@@ -9,8 +9,8 @@ from ventwatch.engine.exact import MILLION, Flags, Ints, mean
 from ventwatch.engine.holding import repeat_held
 from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes
 from ventwatch.engine.terms import Terms
+from ventwatch.history.devices import RUN_SIGNAL_WRONG, DeviceHistory
 from ventwatch.plant.units import conversion
-from ventwatch.record.history import RUN_SIGNAL_WRONG, DeviceHistory
 from ventwatch.store import minutes
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Tx

@@ -10,16 +10,16 @@ from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.periods import PERIOD_MINUTES
 from ventwatch.engine.stream import CheckResult, DeviceEngine, lead_in_start
 from ventwatch.engine.terms import Terms
-from ventwatch.record.history import DeviceHistory
+from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.minutes import Readings, read_minutes
-from ventwatch.rules.limits import checked_channels
+from ventwatch.rules.checks import checked_channels
 from ventwatch.times import MINUTES_PER_DAY
 
 BLOCK_MINUTES = 30 * MINUTES_PER_DAY
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class ReplayedBlock:
     engine: DeviceEngine
     minutes: DeviceMinutes
     results: dict[str, CheckResult]
@@ -53,14 +53,14 @@ def replay(
     open_excursions: Iterable[Excursion] = (),
     block: int = BLOCK_MINUTES,
     all_channels: bool = False,
-) -> Iterator[Step]:
+) -> Iterator[ReplayedBlock]:
     """Every period that ends after `start` and by `end`, each on the terms that were then in force."""
     for first, stop, terms in history.stretches(start, end):
         engine = engine_at(tx, history, terms, first, open_excursions)
         roles = () if all_channels else checked_channels(terms.kind)
         for at in range(first, stop, block):
             minutes = read_minutes(tx, history, terms, at, min(at + block, stop), *roles)
-            yield Step(engine, minutes, engine.feed(minutes))
+            yield ReplayedBlock(engine, minutes, engine.feed(minutes))
         open_excursions = [check.open for check in engine.checks.values() if check.open]
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ventwatch.engine.excursions import Excursion
-from ventwatch.record.history import DeviceHistory
+from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.replay import derive_excursions
 from ventwatch.store import excursions
 from ventwatch.store.database import Tx

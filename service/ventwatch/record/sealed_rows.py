@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ventwatch.alarms.machine import Alarm, AlarmKey
-from ventwatch.record.timeline import TIMELINE
+from ventwatch.history.timeline import TIMELINE
 from ventwatch.store import alarms, catalog, credentials, excursions, seals
 from ventwatch.store.database import Tx
 from ventwatch.store.excursions import Selection, StoredExcursion

@@ -11,11 +11,11 @@ import numpy as np
 from ventwatch.engine.exact import Ints, as_number
 from ventwatch.engine.excursions import Excursion
 from ventwatch.errors import InputError
-from ventwatch.record import digests
-from ventwatch.record.history import load_histories
+from ventwatch.history.devices import load_histories
+from ventwatch.history.timeline import TIMELINE
+from ventwatch.record import trend_cache
 from ventwatch.record.replay import derive_excursions
 from ventwatch.record.sealed_rows import SealedRows
-from ventwatch.record.timeline import TIMELINE
 from ventwatch.store import catalog, entries, excursions, minutes, report_files, seals, staging
 from ventwatch.store.database import Tx
 from ventwatch.store.samples import POLLED
@@ -28,7 +28,7 @@ _ROWS_PER_READ = 200_000
 
 
 @dataclass
-class Verdict:
+class Verification:
     head: str
     problems: list[str] = field(default_factory=list)
     """The first MOST_PROBLEMS of them."""
@@ -46,8 +46,8 @@ class Verdict:
         self.problems += [problem][: MOST_PROBLEMS - len(self.problems)]
 
 
-def verify(tx: Tx, earlier_head: str | None = None) -> Verdict:
-    verdict, wanted = Verdict(seals.head(tx)), _parse_head(tx, earlier_head) if earlier_head else None
+def verify(tx: Tx, earlier_head: str | None = None) -> Verification:
+    verdict, wanted = Verification(seals.head(tx)), _parse_head(tx, earlier_head) if earlier_head else None
     for check, what in (
         (_ChainCheck(tx, verdict, wanted).run, "seals"),
         (lambda: _check_excursions(tx, verdict), "excursions"),
@@ -78,7 +78,7 @@ def _when(minute: int) -> str:
 
 
 class _ChainCheck:
-    def __init__(self, tx: Tx, verdict: Verdict, wanted: tuple[int, bytes] | None) -> None:
+    def __init__(self, tx: Tx, verdict: Verification, wanted: tuple[int, bytes] | None) -> None:
         self._tx, self._verdict, self._wanted = tx, verdict, wanted
         self._devices = catalog.read_devices(tx)
         named = {key: name for row in self._devices.values() for name, key in row.channel_keys.items()}
@@ -226,23 +226,23 @@ class _ChainCheck:
         return f"the minute {_when(minute)} of " + (f"{name.device} {name.role}" if name else "a channel since renamed")
 
 
-def _check_reports(tx: Tx, verdict: Verdict) -> None:
+def _check_reports(tx: Tx, verdict: Verification) -> None:
     for entry in entries.read(tx, kinds=["report"]):
         for form, digest in entry.body["sha256"].items():
             if sha256(report_files.read(tx, entry.number, form) or b"").hexdigest() != digest:
                 verdict.note(f"the {form} file of the report issued as entry {entry.number} was changed or removed")
 
 
-def _check_trend_cache(tx: Tx, verdict: Verdict) -> None:
+def _check_trend_cache(tx: Tx, verdict: Verification) -> None:
     for name, history in load_histories(tx).items():
-        for day, is_right in digests.check_days(tx, history):
+        for day, is_right in trend_cache.check_days(tx, history):
             verdict.cached_days += 1
             if not is_right:
                 date = _when(day * MINUTES_PER_DAY).removesuffix("T00:00:00Z")
                 verdict.note(f"the cached trend of {name} for {date} is not what its minutes give")
 
 
-def _check_excursions(tx: Tx, verdict: Verdict) -> None:
+def _check_excursions(tx: Tx, verdict: Verification) -> None:
     def describe(device: str, excursion: Excursion) -> str:
         figures = f"worst {as_number(excursion.worst)}, {excursion.periods} periods"
         return f"the excursion of {device} {excursion.check} detected at {_when(excursion.detected)} ({figures})"

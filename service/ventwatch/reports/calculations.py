@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ventwatch.plant.units import symbol
-from ventwatch.reports.document import Document
+from ventwatch.reports.rendering.document import Document
 from ventwatch.rules.enclosure import Criterion
 from ventwatch.rules.inventory import InventoryResult
 from ventwatch.rules.month import MonthResult

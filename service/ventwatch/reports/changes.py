@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from zoneinfo import ZoneInfo
 
-from ventwatch.record.adoption import SITE, site_settings
-from ventwatch.record.history import BACKDATING, SETTINGS, TEST, VOID
-from ventwatch.reports.entry_wording import EntryWording
+from ventwatch.history.devices import BACKDATING, SETTINGS, TEST, VOID
+from ventwatch.record.plant_sync import SITE, site_settings
 from ventwatch.reports.model import ChangeRow
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE, first_minute_of, is_believable, time_of_micros
+from ventwatch.views.entry_wording import EntryWording
 
 _ALWAYS_LISTED = (SITE, SETTINGS, TEST, VOID, BACKDATING)
 _NEVER = 2**62

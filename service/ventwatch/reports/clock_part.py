@@ -9,18 +9,18 @@ import numpy as np
 from ventwatch.engine.exact import Ints
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.unjudged import UnjudgedMinutes
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.history.timeline import TIMELINE, SetAside, Timeline
 from ventwatch.plant.wording import local_time
-from ventwatch.record.history import DeviceHistory
 from ventwatch.record.replay import derive_excursions, replay
-from ventwatch.record.timeline import TIMELINE, SetAside, Timeline
 from ventwatch.reports.changes import entered_between
-from ventwatch.reports.entry_wording import EntryWording
-from ventwatch.reports.excursions import ExcursionRow
 from ventwatch.reports.model import ClockEventRow, SetAsideRow
 from ventwatch.store import minutes
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, time_of_minute
+from ventwatch.views.entry_wording import EntryWording
+from ventwatch.views.excursions import ExcursionRow
 
 _CLOCK = "clock"
 _LONGEST_GAP = 400 * MINUTES_PER_DAY

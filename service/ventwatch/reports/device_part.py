@@ -4,17 +4,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from ventwatch.compliance.calibrations import last_calibration
 from ventwatch.engine.exact import Flags
-from ventwatch.record import digests
-from ventwatch.record.calibrations import last_calibration
-from ventwatch.record.facts import downtime_notes
-from ventwatch.record.history import DeviceHistory
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.history.late_facts import downtime_notes
+from ventwatch.record import trend_cache
 from ventwatch.record.idle_stretches import long_idle_stretches
 from ventwatch.record.series import series_of
-from ventwatch.reports.device_time import NO_LABEL, DeviceTime, count, runs_of, spans_of
-from ventwatch.reports.entry_wording import exclusion_name
-from ventwatch.reports.excursions import SummaryRow
-from ventwatch.reports.explained import explained
 from ventwatch.reports.model import (
     DeviceReport,
     DowntimeRow,
@@ -34,6 +30,10 @@ from ventwatch.store import excursions
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_minute
+from ventwatch.views.device_time import NO_LABEL, DeviceTime, count, runs_of, spans_of
+from ventwatch.views.entry_wording import exclusion_name
+from ventwatch.views.excursion_causes import explained
+from ventwatch.views.excursions import SummaryRow
 
 
 class DevicePart:
@@ -207,7 +207,7 @@ class DevicePart:
     def _pressure_drop(self) -> PressureRow | None:
         if (series := series_of(self._history.terms).get("pressure_drop")) is None or self._start == self._end:
             return None
-        hours = digests.by_hour(
+        hours = trend_cache.by_hour(
             self._tx, self._history, -(-self._start // 60), max(self._end // 60, -(-self._start // 60))
         )
         valid_minutes = hours["pressure_drop", "count"].sum()

@@ -5,9 +5,9 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from ventwatch.reports.excursions import ExcursionRow, SummaryRow
-from ventwatch.reports.explained import ExcursionView
-from ventwatch.reports.months import MonthRow
+from ventwatch.views.excursion_causes import ExcursionView
+from ventwatch.views.excursions import ExcursionRow, SummaryRow
+from ventwatch.views.months import MonthRow
 
 REPORT = "report"
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
+from ventwatch.compliance.months import Facilities
 from ventwatch.plant.site import Site
 from ventwatch.plant.wording import duration, local_span
-from ventwatch.record.months import Facilities
-from ventwatch.reports.entry_wording import RUN_SIGNAL_DECLARED
 from ventwatch.reports.model import DeviceReport, Report, SetAsideRow
 from ventwatch.rules.schedules import months_ended
+from ventwatch.views.entry_wording import RUN_SIGNAL_DECLARED
 
 # The last minutes before a report is made are never on record yet.
 _LONGEST_UNREMARKED_GAP = 5

@@ -5,18 +5,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ventwatch.engine.excursions import Excursion
-from ventwatch.record.history import EXCLUSION, RUN_SIGNAL_WRONG, DeviceHistory
+from ventwatch.history.devices import EXCLUSION, RUN_SIGNAL_WRONG, DeviceHistory
+from ventwatch.history.timeline import TIMELINE
 from ventwatch.record.replay import derive_excursions, settled_by
 from ventwatch.record.revision import quiet_minute
-from ventwatch.record.timeline import TIMELINE
-from ventwatch.reports.entry_wording import EntryWording
-from ventwatch.reports.excursions import ExcursionRow
 from ventwatch.reports.model import Report, RevisedExcursion
 from ventwatch.store import excursions
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.store.excursions import Selection
 from ventwatch.times import time_of_micros
+from ventwatch.views.entry_wording import EntryWording
+from ventwatch.views.excursions import ExcursionRow
 
 
 def revised_excursions(

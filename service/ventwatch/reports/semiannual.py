@@ -3,25 +3,25 @@
 from collections.abc import Collection
 from datetime import date, timedelta
 
+from ventwatch.compliance.months import Facilities
+from ventwatch.compliance.performance_tests import outdated_baselines
 from ventwatch.errors import InputError
+from ventwatch.history.backdating import mistaken_units
+from ventwatch.history.devices import DeviceHistory, load_histories
+from ventwatch.history.timeline import Timeline
 from ventwatch.plant.site import Site
-from ventwatch.record.backdating import mistaken_units
-from ventwatch.record.history import DeviceHistory, load_histories
-from ventwatch.record.months import Facilities
-from ventwatch.record.testing import outdated_baselines
-from ventwatch.record.timeline import Timeline
 from ventwatch.reports.changes import changes_since_last_report
 from ventwatch.reports.clock_part import clock_events, set_aside_rows
 from ventwatch.reports.device_part import DevicePart
-from ventwatch.reports.headlines import capitalised, headline
 from ventwatch.reports.model import Report
-from ventwatch.reports.months import MonthRow
 from ventwatch.reports.open_points import device_points, site_points
 from ventwatch.reports.revisions import revised_excursions, revision_sentences
 from ventwatch.rules.reporting import report_due
 from ventwatch.store import entries, seals
 from ventwatch.store.database import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, first_minute_of, time_of_micros
+from ventwatch.views.headlines import capitalised, headline
+from ventwatch.views.months import MonthRow
 
 LONGEST_REPORT_YEARS = 10
 

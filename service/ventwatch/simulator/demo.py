@@ -10,12 +10,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from ventwatch.collector.feeds import feeds_for
+from ventwatch.collector.monitor import Monitor
+from ventwatch.collector.poll_writer import PollWriter
+from ventwatch.collector.sinks import Sink
+from ventwatch.collector.sources import group_channels
 from ventwatch.inputs.toml import parse_toml
-from ventwatch.monitor.feeds import feeds_for
-from ventwatch.monitor.recorder import Recorder
-from ventwatch.monitor.service import Monitor
-from ventwatch.monitor.sinks import Sink
-from ventwatch.monitor.sources import group_channels
 from ventwatch.plant.channels import Channel
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch
@@ -81,7 +81,7 @@ def _record_history(plant: Plant, sink: Sink, opened: int) -> None:
     """Through the same conditioning, engine and store as live polls."""
     feeds = feeds_for(group_channels(plant))
     seconds = [*range(opened - HISTORY_HOURS * 3600, opened - 600, 30), *range(opened - 600, opened)]
-    recorder = Recorder(sink, [name for feed in feeds for name in feed.names], seconds[0] * MICROS_PER_SECOND)
+    recorder = PollWriter(sink, [name for feed in feeds for name in feed.names], seconds[0] * MICROS_PER_SECOND)
     polls = []
     for second in seconds:
         then = signals((second - opened) / 3600)

@@ -2,12 +2,12 @@
 
 from datetime import timedelta
 
+from ventwatch.compliance.calibrations import Calibration, calibration_entry
+from ventwatch.compliance.months import Facilities
+from ventwatch.compliance.performance_tests import calculated_test_entry
+from ventwatch.history.devices import load_history
+from ventwatch.history.late_facts import Note, note_entry
 from ventwatch.record.amending import amend
-from ventwatch.record.calibrations import Calibration, calibration_entry
-from ventwatch.record.facts import Note, note_entry
-from ventwatch.record.history import load_history
-from ventwatch.record.months import Facilities
-from ventwatch.record.testing import calculated_test_entry
 from ventwatch.rules.month import Usage
 from ventwatch.rules.performance import ControlTest
 from ventwatch.store import entries, excursions

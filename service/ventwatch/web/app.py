@@ -11,10 +11,10 @@ from pydantic import BaseModel
 
 from ventwatch.access.gate import Gate
 from ventwatch.access.throttle import Throttle
+from ventwatch.collector.monitor import Monitor
 from ventwatch.errors import InputError, NotFoundError, VentwatchError
 from ventwatch.inputs.mistakes import describe_all
 from ventwatch.jobs.running import Jobs
-from ventwatch.monitor.service import Monitor
 from ventwatch.store.database import Database
 from ventwatch.web import metrics, pages, signing_in
 from ventwatch.web.api import (

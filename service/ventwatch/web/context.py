@@ -12,11 +12,11 @@ from fastapi import Depends, HTTPException, Query, Request
 from pydantic import BaseModel, Field
 
 from ventwatch.access.roles import Person, Role
+from ventwatch.collector.monitor import Monitor
 from ventwatch.errors import InputError, NotFoundError
-from ventwatch.monitor.service import Monitor
+from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.site import Site
-from ventwatch.record.adoption import site_settings
-from ventwatch.record.history import DeviceHistory
+from ventwatch.record.plant_sync import site_settings
 from ventwatch.store.database import Database, StoreError, Tx
 from ventwatch.store.entries import Author
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 from fastapi.responses import StreamingResponse
 
-from ventwatch.reports.csv import for_excel
+from ventwatch.views.csv import for_excel
 
 
 async def _whole_body(request: Request) -> bytes:

@@ -12,8 +12,8 @@ from starlette.concurrency import run_in_threadpool
 
 from ventwatch.alarms.forecast import worse_sign
 from ventwatch.alarms.machine import Alarm
+from ventwatch.collector.monitor import Monitor
 from ventwatch.engine.exact import as_number
-from ventwatch.monitor.service import Monitor
 from ventwatch_drivers.quality import Quality
 
 router = APIRouter(tags=["service"])
@@ -42,12 +42,12 @@ class _MonitorCollector(Collector):
             ("healthy", "1 while /healthz passes", self._healthy),
             ("database_up", "0 while readings wait for the database server", not sink.server_trouble),
             ("buffer_batches", "Batches on local disk that the server does not have yet", sink.backlog),
-            ("unstored_polls", "Polls in memory that could not be written yet", monitor.recorder.waiting_polls),
-            ("disk_free_bytes", "On the disk that polls are written to", monitor.upkeep.free_bytes),
+            ("unstored_polls", "Polls in memory that could not be written yet", monitor.poll_writer.waiting_polls),
+            ("disk_free_bytes", "On the disk that polls are written to", monitor.health_watch.free_bytes),
         ):
             if value is not None:
                 yield GaugeMetricFamily(f"ventwatch_{name}", text, value)
-        yield CounterMetricFamily("ventwatch_dropped_polls", "Raw polls given up", monitor.recorder.dropped_polls)
+        yield CounterMetricFamily("ventwatch_dropped_polls", "Raw polls given up", monitor.poll_writer.dropped_polls)
         alarms = GaugeMetricFamily("ventwatch_alarms", "Alarms that are not normal", labels=["priority", "state"])
         for labels, count in Counter((alarm.priority, alarm.state) for alarm in self._alarms).items():
             alarms.add_metric(labels, count)

@@ -10,9 +10,9 @@ from starlette.concurrency import run_in_threadpool
 
 from ventwatch.alarms.machine import Alarm, Event
 from ventwatch.inputs.tables import Table, Text, Whole
-from ventwatch.reports.alarms import AlarmRow, JournalRow
 from ventwatch.store import alarms
 from ventwatch.times import MICROS_PER_MINUTE
+from ventwatch.views.alarms import AlarmRow, JournalRow
 from ventwatch.web.context import OPERATOR, Context, Ctx, Limit, Page, Span, first_page
 
 LONGEST_SHELF_MINUTES = 12 * 60

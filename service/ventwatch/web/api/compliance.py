@@ -4,21 +4,21 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
 
+from ventwatch.compliance.calibrations import Calibration, calibration_entry
+from ventwatch.compliance.duties import Duty, duties
+from ventwatch.compliance.months import MONTH, Facilities, RecordedMonth
+from ventwatch.compliance.performance_tests import calculated_test_entry
+from ventwatch.history.devices import load_history
 from ventwatch.inputs.tables import Text
-from ventwatch.record.calibrations import Calibration, calibration_entry
-from ventwatch.record.history import load_history
-from ventwatch.record.months import MONTH, Facilities, RecordedMonth
-from ventwatch.record.testing import calculated_test_entry
 from ventwatch.reports.calculations import result_document
-from ventwatch.reports.document import Block, Document
-from ventwatch.reports.duties import Duty, duties
-from ventwatch.reports.entries import Changes
-from ventwatch.reports.performance import month_report, test_report
+from ventwatch.reports.rendering.document import Block, Document
+from ventwatch.reports.tests_and_months import month_report, test_report
 from ventwatch.rules.calculations import CALCULATIONS, Calculation
 from ventwatch.rules.performance import ControlTest
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.views.entries import Changes
 from ventwatch.web.api.history import EntryNumber, Preview, Reasoned, enter
 from ventwatch.web.context import ENGINEER, Ctx, Page
 from ventwatch.web.files import attachment
@@ -83,7 +83,7 @@ def list_duties(context: Ctx) -> Page[Duty]:
 )
 def print_test_report(context: Ctx, number: EntryNumber) -> Response:
     """The report of 40 CFR 60.546(c) to (e), for a test that was worked out from its runs or for a month."""
-    from ventwatch.reports.pdf import as_pdf
+    from ventwatch.reports.rendering.pdf import as_pdf
 
     simulated = context.request.app.state.simulated
     with context.reading() as tx:

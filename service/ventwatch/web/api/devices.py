@@ -7,11 +7,11 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from ventwatch.alarms.forecast import advice, forecast, worse_sign
+from ventwatch.collector.device_states import DeviceState, live_state, stored_state
+from ventwatch.collector.feeds import Reading
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.stream import CheckEngine, CheckState
-from ventwatch.monitor.feeds import Reading
-from ventwatch.monitor.states import DeviceState, live_state, stored_state
-from ventwatch.record.history import load_histories, load_history
+from ventwatch.history.devices import load_histories, load_history
 from ventwatch.record.series import series_of
 from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros, time_of_minute

@@ -6,15 +6,15 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Depends, Query
 from pydantic import Field
 
-from ventwatch.record.facts import DowntimeNote, Note, Notes, downtime_entry, note_entry
-from ventwatch.record.history import load_histories, load_history
-from ventwatch.reports.entries import EntryRow
-from ventwatch.reports.excursions import SummaryRow
-from ventwatch.reports.explained import ExcursionView, explained
-from ventwatch.reports.listings import summary_rows
+from ventwatch.history.devices import load_histories, load_history
+from ventwatch.history.late_facts import DowntimeNote, Note, Notes, downtime_entry, note_entry
 from ventwatch.store import entries, excursions
 from ventwatch.store.excursions import Selection
 from ventwatch.times import MICROS_PER_MINUTE
+from ventwatch.views.entries import EntryRow
+from ventwatch.views.excursion_causes import ExcursionView, explained
+from ventwatch.views.excursions import SummaryRow
+from ventwatch.views.minutes_and_periods import summary_rows
 from ventwatch.web.context import OPERATOR, Ctx, Limit, Page, Span, first_page, refuse_long_span
 
 router = APIRouter(tags=["excursions"])

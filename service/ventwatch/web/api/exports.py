@@ -6,12 +6,12 @@ from itertools import chain
 from fastapi import APIRouter
 from fastapi.responses import StreamingResponse
 
-from ventwatch.record.history import DeviceHistory, load_history
-from ventwatch.reports.alarms import JournalRow
-from ventwatch.reports.csv import csv_pieces, models_as_csv
-from ventwatch.reports.explained import ExcursionView, explained
+from ventwatch.history.devices import DeviceHistory, load_history
 from ventwatch.store import alarms, excursions
 from ventwatch.store.database import Tx
+from ventwatch.views.alarms import JournalRow
+from ventwatch.views.csv import csv_pieces, models_as_csv
+from ventwatch.views.excursion_causes import ExcursionView, explained
 from ventwatch.web.api.excursions import Selected
 from ventwatch.web.context import Context, Ctx, Span
 from ventwatch.web.files import csv_download
@@ -73,7 +73,7 @@ def export_minutes(context: Ctx, device: str, span: Span) -> StreamingResponse:
 @router.get("/devices/{device}/periods.csv")
 def export_periods(context: Ctx, device: str, span: Span) -> StreamingResponse:
     """Every period of every check that ends in the span."""
-    from ventwatch.reports import exports
+    from ventwatch.views import exports
 
     with context.reading() as tx:
         history = load_history(tx, device)
@@ -86,7 +86,7 @@ def export_periods(context: Ctx, device: str, span: Span) -> StreamingResponse:
 def _in_blocks(
     context: Context, history: DeviceHistory, start: int, end: int, rows: Callable[[Tx, int, int], Iterator[str]]
 ) -> Iterator[str]:
-    from ventwatch.reports.exports import BLOCK_MINUTES
+    from ventwatch.views.exports import BLOCK_MINUTES
 
     end = min(end, history.end)
     for first in range(max(start, history.start), end, BLOCK_MINUTES):

@@ -7,18 +7,18 @@ from typing import Annotated, Literal
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from ventwatch.compliance.duties import FORMULATION
+from ventwatch.compliance.months import Facilities, obstacles_to_use
 from ventwatch.errors import InputError
+from ventwatch.files.options import DecimalMark
 from ventwatch.inputs.tables import Day, Table, Text
-from ventwatch.record.months import Facilities, obstacles_to_use
-from ventwatch.recorders.options import DecimalMark
-from ventwatch.reports.duties import FORMULATION
-from ventwatch.reports.entries import EntryRow
-from ventwatch.reports.months import MonthRow
 from ventwatch.rules.month import Usage
 from ventwatch.rules.schedules import month_of
 from ventwatch.store import entries
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros
+from ventwatch.views.entries import EntryRow
+from ventwatch.views.months import MonthRow
 from ventwatch.web.api.history import Preview, Reasoned
 from ventwatch.web.context import ENGINEER, Context, Ctx, Page
 from ventwatch.web.files import RawBody
@@ -92,7 +92,7 @@ def upload_months(
     context: Ctx, content: RawBody, name: Text, why: Text, decimal: DecimalMark | None = None, preview: Preview = False
 ) -> EnteredMonths:
     """Enter the months of a CSV or xlsx file, which is the request's body. It is all or nothing."""
-    from ventwatch.recorders.month_sheets import read_months
+    from ventwatch.files.month_sheets import read_months
 
     months, author = read_months(name, content, decimal), context.author(f"{why} (from {name})")
 

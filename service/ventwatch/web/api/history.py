@@ -5,17 +5,18 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Path, Query
 from pydantic import BaseModel, Field
 
+from ventwatch.compliance.performance_tests import stated_test_entry
+from ventwatch.history import late_facts
+from ventwatch.history.backdating import Backdating, backdating_entry, void_entries
+from ventwatch.history.devices import load_history
+from ventwatch.history.timeline import WhichClock
 from ventwatch.inputs.tables import Paragraph, Table
 from ventwatch.plant.devices import PerformanceTest
-from ventwatch.record import amending, facts
+from ventwatch.record import amending
 from ventwatch.record.amending import Drafter
-from ventwatch.record.backdating import Backdating, backdating_entry, void_entries
 from ventwatch.record.clock_changes import engineers_choice
-from ventwatch.record.history import load_history
-from ventwatch.record.testing import stated_test_entry
-from ventwatch.record.timeline import WhichClock
-from ventwatch.reports.entries import Changes, EntryRow
 from ventwatch.store import entries, seals
+from ventwatch.views.entries import Changes, EntryRow
 from ventwatch.web.context import ENGINEER, OPERATOR, Context, Ctx, Limit, Page, first_page
 
 router = APIRouter(tags=["history"])
@@ -32,7 +33,7 @@ class NewTest(PerformanceTest, Reasoned):
     pass
 
 
-class NewExclusion(facts.Exclusion, Reasoned):
+class NewExclusion(late_facts.Exclusion, Reasoned):
     pass
 
 
@@ -40,7 +41,7 @@ class NewBackdating(Backdating, Reasoned):
     pass
 
 
-class NewShutdown(facts.Shutdown, Reasoned):
+class NewShutdown(late_facts.Shutdown, Reasoned):
     pass
 
 
@@ -84,7 +85,7 @@ def list_entries(
         ListedEntry(
             **EntryRow.of(entry).model_dump(),
             replaced_by=replaced.get(entry.number),
-            voidable=entry.kind in facts.VOIDABLE,
+            voidable=entry.kind in late_facts.VOIDABLE,
         )
         for entry in page
     ]
@@ -102,7 +103,7 @@ def add_test(context: Ctx, device: str, test: NewTest, preview: Preview = False)
 def add_exclusion(context: Ctx, device: str, exclusion: NewExclusion, preview: Preview = False) -> Changes:
     """Set readings aside, which makes them downtime; declare time idle; or declare the run signal wrong."""
     author = context.author(exclusion.why)
-    return enter(context, lambda tx: [facts.exclusion_entry(load_history(tx, device), exclusion, author)], preview)
+    return enter(context, lambda tx: [late_facts.exclusion_entry(load_history(tx, device), exclusion, author)], preview)
 
 
 @router.post("/devices/{device}/backdatings", dependencies=[ENGINEER])
@@ -116,7 +117,7 @@ def backdate_settings(context: Ctx, device: str, backdating: NewBackdating, prev
 def confirm_shutdown(context: Ctx, device: str, shutdown: NewShutdown, preview: Preview = False) -> Changes:
     """Confirm that the line was, or will be, really idle. It changes no minute."""
     author = context.author(shutdown.why)
-    return enter(context, lambda tx: [facts.shutdown_entry(load_history(tx, device), shutdown, author)], preview)
+    return enter(context, lambda tx: [late_facts.shutdown_entry(load_history(tx, device), shutdown, author)], preview)
 
 
 @router.post("/entries/{number}/clock", dependencies=[ENGINEER])

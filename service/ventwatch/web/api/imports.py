@@ -10,11 +10,11 @@ from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 
+from ventwatch.collector.sinks import ViewingSink
 from ventwatch.errors import InputError
+from ventwatch.files.options import DateOrder, DecimalMark, RecorderClock
 from ventwatch.inputs.tables import Text
-from ventwatch.monitor.sinks import ViewingSink
-from ventwatch.recorders.options import DateOrder, DecimalMark, RecorderClock
-from ventwatch.reports.entries import Changes
+from ventwatch.views.entries import Changes
 from ventwatch.web.context import ENGINEER, Ctx
 
 MOST_FILES = 400

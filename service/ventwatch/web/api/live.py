@@ -13,8 +13,8 @@ from pydantic import BaseModel, Field
 from starlette.concurrency import run_in_threadpool
 
 from ventwatch.errors import VentwatchError
-from ventwatch.reports.alarms import AlarmRow
 from ventwatch.times import time_of_micros
+from ventwatch.views.alarms import AlarmRow
 from ventwatch.web.api.alarms import current_alarms
 from ventwatch.web.api.devices import DeviceView, get_device
 from ventwatch.web.context import Context, Ctx

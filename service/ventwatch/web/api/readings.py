@@ -9,15 +9,15 @@ from pydantic import BaseModel, Field
 
 from ventwatch.engine.exact import as_number
 from ventwatch.errors import NotFoundError
+from ventwatch.history.devices import load_history
+from ventwatch.history.late_facts import site_micros
 from ventwatch.inputs.tables import suggest
-from ventwatch.record.facts import site_micros
-from ventwatch.record.history import load_history
 from ventwatch.record.series import series_of
-from ventwatch.reports.listings import MinuteRow, PeriodRow, minute_rows, period_rows
-from ventwatch.reports.trends import Trend, trend
-from ventwatch.reports.working import Working, working
 from ventwatch.store import samples
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, utc_text
+from ventwatch.views.minutes_and_periods import MinuteRow, PeriodRow, minute_rows, period_rows
+from ventwatch.views.period_sums import Working, working
+from ventwatch.views.trends import Trend, trend
 from ventwatch.web.context import Ctx, Limit, Page, Span, first_page, refuse_long_span
 
 router = APIRouter(prefix="/devices/{device}", tags=["readings"])

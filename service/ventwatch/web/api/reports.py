@@ -12,10 +12,10 @@ from starlette.concurrency import run_in_threadpool
 
 from ventwatch.errors import NotFoundError
 from ventwatch.inputs.tables import Day
-from ventwatch.reports.entries import EntryRow
-from ventwatch.reports.forms import MEDIA_TYPES, Form
+from ventwatch.reports.rendering.forms import MEDIA_TYPES, Form
 from ventwatch.reports.semiannual import report_minutes
 from ventwatch.store import entries, report_files
+from ventwatch.views.entries import EntryRow
 from ventwatch.web.api.history import EntryNumber, Reasoned
 from ventwatch.web.context import ENGINEER, Context, Ctx
 from ventwatch.web.files import attachment

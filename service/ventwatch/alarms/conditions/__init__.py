@@ -1,0 +1,1 @@
+"""Every alarm condition: when it holds, its priority and its words."""

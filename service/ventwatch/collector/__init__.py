@@ -1,0 +1,1 @@
+"""The running service: polls, open minutes, the clock and notifications."""

@@ -1,0 +1,1 @@
+"""With a server database: the local buffer, and what sends it on."""

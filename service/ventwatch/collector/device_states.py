@@ -1,0 +1,78 @@
+"""Where each device stands now."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ventwatch.collector.feeds import Reading
+from ventwatch.collector.monitor import Monitor
+from ventwatch.engine.stream import CheckEngine
+from ventwatch.engine.terms import Terms
+from ventwatch.history.devices import RUN_SIGNAL_WRONG, DeviceHistory
+from ventwatch.record.replay import engine_at
+from ventwatch.store import excursions, samples
+from ventwatch.store.catalog import ChannelName
+from ventwatch.store.database import Tx
+from ventwatch.store.entries import Entry
+from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND
+
+_STALE_AFTER = 90 * MICROS_PER_SECOND
+
+
+@dataclass(frozen=True, slots=True)
+class DeviceState:
+    id: str
+    name: str
+    terms: Terms
+    pressure_drop_band: tuple[float, float] | None
+    readings: Mapping[str, Reading]
+    checks: Mapping[str, CheckEngine]
+    exclusions: Sequence[Entry] = ()
+    """Those in force now."""
+
+    def value(self, role: str, less_role: str | None = None) -> int | None:
+        """A channel's latest sample, or the difference of two channels'."""
+        value, less = self.readings[role].value, self.readings[less_role].value if less_role else 0
+        return None if value is None or less is None else value - less
+
+    @property
+    def operating(self) -> bool:
+        """A run signal that is lost, or declared wrong, counts as operating."""
+        if any(entry.body["kind"] == RUN_SIGNAL_WRONG for entry in self.exclusions):
+            return True
+        return "operating" not in self.readings or self.readings["operating"].value != 0
+
+
+def live_state(monitor: Monitor, device_id: str) -> DeviceState | None:
+    """From memory alone. None unless this service polls the device."""
+    if (checks := monitor.checks(device_id)) is None:
+        return None
+    device = monitor.plant.devices[device_id]
+    readings = {role: monitor.reading(device_id, role) for role in device.channels}
+    terms = Terms.of(device, monitor.plant.site.zone)
+    history = monitor.sink.keeper.histories[device_id]
+    exclusions = history.exclusions_at(monitor.clock.now() // MICROS_PER_MINUTE)
+    name = device.name or device_id
+    return DeviceState(device_id, name, terms, device.pressure_drop_band, readings, checks, exclusions)
+
+
+def stored_state(tx: Tx, history: DeviceHistory, now: int) -> DeviceState:
+    """As of the end of its record."""
+    still_open = [row.excursion for row in excursions.still_open(tx, history.id)]
+    engine = engine_at(tx, history, history.terms, history.end, still_open)
+    readings = {role: _stored_reading(tx, history, role, now) for role in history.terms.units}
+    name, band = history.settings.get("name", history.id), history.settings.get("pressure_drop_band")
+    exclusions = history.exclusions_at(now // MICROS_PER_MINUTE)
+    return DeviceState(history.id, name, history.terms, band, readings, engine.checks, exclusions)
+
+
+def _stored_reading(tx: Tx, history: DeviceHistory, role: str, now: int) -> Reading:
+    """What another service has polled."""
+    if "connection" not in history.settings["channels"][role]:
+        return Reading("not_polled")
+    key = history.row.channel_keys[ChannelName(history.id, role, history.terms.units[role])]
+    sample = samples.latest(tx, key, history.timeline.source)
+    if sample is None:
+        return Reading("no_data")
+    if abs(now - sample.micros) > _STALE_AFTER:
+        return Reading("stale", None, sample.micros, "its collector has sent nothing since")
+    return Reading(sample.quality.label, sample.value, sample.micros)

@@ -1,0 +1,95 @@
+"""Turns a source's scans into samples, remembers the latest, and logs each fault and recovery once."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from ventwatch.collector.sources import Group
+from ventwatch.engine.samples import Conditioner, SampleRule
+from ventwatch.store.samples import Poll
+from ventwatch.times import MICROS_PER_SECOND
+from ventwatch_drivers.quality import Quality
+from ventwatch_drivers.source import Scan
+
+_NAMES_IN_A_LOG_LINE = 5
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """A channel's latest sample. `quality` is a sample's, or `stale`, or `not_polled`."""
+
+    quality: str
+    value: int | None = None
+    micros: int | None = None
+    reason: str | None = None
+
+
+class Feed:
+    def __init__(self, group: Group, first: int) -> None:
+        self.group = group
+        self.names = list(group.channels)
+        self.latest: tuple[Poll, Scan] | None = None
+        self.first = first
+        self.clock_set_at = 0
+        """A step forward makes the latest poll look old, which is no fault of the source."""
+        self._conditioner = Conditioner([SampleRule.for_polls(name.role, c) for name, c in group.channels.items()])
+        self._faulty = np.zeros(len(self.names), np.bool_)
+        connection = group.connection
+        self._stale_after = (2 * connection.poll_seconds + connection.timeout_seconds + 5) * MICROS_PER_SECOND
+
+    def accept(self, micros: int, scan: Scan) -> Poll:
+        values, quality = self._conditioner.apply(scan.values, scan.quality)
+        poll = Poll(self.first, micros, values, quality, scan.codes)
+        self.latest = poll, scan
+        return poll
+
+    def reading(self, index: int, now: int) -> Reading:
+        if self.latest is None:
+            return Reading(Quality.NO_DATA.label)
+        poll, scan = self.latest
+        quality = Quality(poll.quality[index])
+        if not quality.counts:
+            return Reading(quality.label, None, poll.micros, scan.reasons.get(index, f"it read {scan.values[index]:g}"))
+        if self.is_stale(now):
+            return Reading("stale", None, poll.micros, "no poll has finished since")
+        return Reading(quality.label, int(poll.values[index]), poll.micros)
+
+    def is_stale(self, now: int) -> bool:
+        return self.latest is not None and now - max(self.latest[0].micros, self.clock_set_at) > self._stale_after
+
+    def outage(self, now: int) -> str | None:
+        """Why nothing can be read from the source, if that is so."""
+        if self.latest is None:
+            return None
+        poll, scan = self.latest
+        if scan.down or (scan.reasons and (poll.quality == Quality.FROZEN).all()):
+            return scan.reasons[0]
+        return "no poll has finished lately" if self.is_stale(now) else None
+
+    def log_changes(self) -> None:
+        if self.latest is None:
+            return
+        poll = self.latest[0]
+        faulty = poll.quality > Quality.OVER_RANGE.value
+        if not (changed := faulty != self._faulty).any():
+            return
+        self._faulty = faulty
+        news: dict[str | None, list[str]] = {}
+        for index in np.flatnonzero(changed).tolist():
+            reading = self.reading(index, poll.micros)
+            cause = f"{reading.quality}: {reading.reason}" if faulty[index] else None
+            news.setdefault(cause, []).append(f"{self.names[index].device} {self.names[index].role}")
+        for cause, names in news.items():
+            more = len(names) - _NAMES_IN_A_LOG_LINE
+            listed = ", ".join(names[:_NAMES_IN_A_LOG_LINE]) + (f" and {more} more" if more > 0 else "")
+            if cause:
+                log.warning("%s: %s failed (%s)", self.group.label, listed, cause)
+            else:
+                log.info("%s: %s came back", self.group.label, listed)
+
+
+def feeds_for(groups: list[Group]) -> list[Feed]:
+    firsts = np.cumsum([0, *(len(group.channels) for group in groups)]).tolist()
+    return [Feed(group, first) for group, first in zip(groups, firsts, strict=False)]

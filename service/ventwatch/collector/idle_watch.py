@@ -1,0 +1,109 @@
+"""Alarms on long idle stretches that nobody has confirmed."""
+
+import asyncio
+import contextlib
+from datetime import timedelta
+from functools import partial
+
+from ventwatch.alarms.board import Board, Condition, Moment
+from ventwatch.alarms.machine import AlarmKey
+from ventwatch.collector.sinks import Sink
+from ventwatch.collector.threads import in_background
+from ventwatch.errors import VentwatchError
+from ventwatch.history.devices import JUDGING_KINDS, load_history
+from ventwatch.history.late_facts import SHUTDOWN
+from ventwatch.plant.wording import duration, local_time
+from ventwatch.record.idle_stretches import IdleStretch, long_idle_stretches, read_run_signal
+from ventwatch.rules.reporting import half_year
+from ventwatch.store import entries
+from ventwatch.times import MINUTES_PER_DAY, first_minute_of, time_of_micros, time_of_minute
+from ventwatch_drivers.clock import Clock
+
+LONG_IDLE = "long_idle"
+_ROUND_SECONDS = 1800
+_REST_SECONDS = 0.02
+
+
+class IdleWatch:
+    def __init__(self, sink: Sink, board: Board, clock: Clock) -> None:
+        self._sink = sink
+        self._board = board
+        self._clock = clock
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._asked = asyncio.Event()
+        self._turn = asyncio.Lock()
+        self._last_entry = 0
+        self._clear_until: dict[str, int] = {}
+        """By device: a minute before which nothing needs confirming, so that the past is read only once."""
+
+    def look_soon(self) -> None:
+        """Safe to call from any thread."""
+        if self._loop:
+            self._loop.call_soon_threadsafe(self._asked.set)
+
+    async def run(self) -> None:
+        self._loop = asyncio.get_running_loop()
+        while True:
+            self._asked.clear()
+            with contextlib.suppress(VentwatchError):  # the server is down; there is an alarm for that
+                await self.round()
+            await self._rest()
+
+    async def _rest(self) -> None:
+        waits = [asyncio.create_task(self._clock.sleep(_ROUND_SECONDS)), asyncio.create_task(self._asked.wait())]
+        try:
+            await asyncio.wait(waits, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            for wait in waits:
+                wait.cancel()
+
+    async def round(self) -> None:
+        async with self._turn:
+            await self._look()
+
+    async def _look(self) -> None:
+        devices = [name for name, device in self._sink.plant.devices.items() if "operating" in device.channels]
+        if devices:
+            await in_background(self._forget_amended_devices)
+        conditions = {}
+        for name in devices:
+            stretches = await in_background(partial(self._unconfirmed, name))
+            if stretches:
+                conditions[AlarmKey(LONG_IDLE, name, "operating")] = self._condition(stretches[0])
+            await asyncio.sleep(_REST_SECONDS)
+        self._board.update(LONG_IDLE, conditions, Moment(self._clock.now(), self._clock.elapsed()))
+
+    def _forget_amended_devices(self) -> None:
+        with self._sink.record.reading(self._sink.plant.site.id) as tx:
+            new = entries.read(tx, kinds=[*JUDGING_KINDS, SHUTDOWN], after=self._last_entry)
+        for entry in new:
+            self._last_entry = entry.number
+            if entry.device is None:
+                self._clear_until.clear()
+            self._clear_until.pop(entry.device or "", None)
+
+    def _unconfirmed(self, name: str) -> list[IdleStretch]:
+        with self._sink.record.reading(self._sink.plant.site.id) as tx:
+            history = load_history(tx, name)
+            start = self._clear_until.get(name, self._first_minute_watched())
+            stretches = long_idle_stretches(tx, history, start, history.end)
+            unconfirmed = [stretch for stretch in stretches if not stretch.is_confirmed]
+            running = read_run_signal(tx, history, max(start, history.end - MINUTES_PER_DAY), history.end).running
+        if len(running) and not unconfirmed:
+            self._clear_until[name] = int(running[-1])
+        return unconfirmed
+
+    def _first_minute_watched(self) -> int:
+        """The start of the last half-year, whose report may still be to come."""
+        zone = self._sink.plant.site.zone
+        this_half, _ = half_year(time_of_micros(self._clock.now()).astimezone(zone).date())
+        last_half, _ = half_year(this_half - timedelta(days=1))
+        return first_minute_of(last_half, zone)
+
+    def _condition(self, stretch: IdleStretch) -> Condition:
+        since = local_time(time_of_minute(stretch.start), self._sink.plant.site.zone)
+        message = (
+            f"The run signal has said idle for {duration(stretch.idle_minutes)} from {since}, and that time is not "
+            "judged. Confirm the shutdown, or have an engineer declare the signal wrong"
+        )
+        return Condition("low", message)

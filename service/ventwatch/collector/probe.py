@@ -1,0 +1,122 @@
+"""Reads each channel once, exactly as the service would, and looks for the usual commissioning mistakes."""
+
+import asyncio
+from dataclasses import dataclass, field, replace
+from typing import get_args
+
+import numpy as np
+
+from ventwatch.collector.feeds import Feed, feeds_for
+from ventwatch.collector.sources import SourceFactory, group_channels
+from ventwatch.engine.exact import as_number
+from ventwatch.engine.samples import SampleRule
+from ventwatch.plant.channels import Channel
+from ventwatch.plant.site import Plant
+from ventwatch_drivers.clock import Clock
+from ventwatch_drivers.guards import GuardedSource
+from ventwatch_drivers.modbus.decoding import Decoder
+from ventwatch_drivers.modbus.planning import request_for
+from ventwatch_drivers.modbus.points import ByteOrder, ModbusPoint, numbering_hint
+from ventwatch_drivers.modbus.unit import ModbusUnit
+from ventwatch_drivers.quality import Quality
+from ventwatch_drivers.source import ReadError, Source
+
+# Only for hints: what an instrument on a control device could plausibly read.
+_PLAUSIBLE = {"degC": (-40, 1800), "degF": (-40, 3300), "ppmv": (-5, 1e5), "pctLEL": (-5, 200)}
+_SMALLEST_REAL_READING = 1e-4
+
+
+@dataclass
+class Probed:
+    device: str
+    channel: str
+    connection: str
+    value: float | None
+    unit: str
+    quality: str
+    reason: str | None
+    raw: str | None = None
+    round_trip_ms: float | None = None
+    words: list[str] = field(default_factory=list)
+    decodings: dict[str, str] = field(default_factory=dict)
+    hints: list[str] = field(default_factory=list)
+
+
+async def probe_plant(plant: Plant, clock: Clock) -> list[Probed]:
+    feeds, make_source = feeds_for(group_channels(plant)), SourceFactory(plant, clock)
+    sources = [make_source(feed.group) for feed in feeds]
+    try:
+        found = await asyncio.gather(
+            *(_probe(feed, source, clock) for feed, source in zip(feeds, sources, strict=True))
+        )
+    finally:
+        await asyncio.gather(*(source.close() for source in sources))
+    return [row for rows in found for row in rows]
+
+
+async def _probe(feed: Feed, source: Source, clock: Clock) -> list[Probed]:
+    group, scan = feed.group, await source.read()
+    # One reading cannot show that a heartbeat changes.
+    deadline = clock.elapsed() + (group.heartbeat.stale_seconds if group.heartbeat else 0)
+    while (scan.quality == Quality.FROZEN).any() and clock.elapsed() <= deadline:
+        await clock.sleep(0.3)
+        scan = await source.read()
+    now = feed.accept(clock.now(), scan).micros
+    driver = source.source if isinstance(source, GuardedSource) else source
+
+    rows = []
+    for index, (name, channel) in enumerate(group.channels.items()):
+        reading = feed.reading(index, now)
+        value = None if reading.value is None else as_number(reading.value)
+        row = Probed(name.device, name.role, group.label, value, name.unit, reading.quality, reading.reason)
+        row.raw = f"{scan.values[index]:.10g}" if scan.quality[index] == Quality.GOOD else None
+        if not isinstance(driver, ModbusUnit):
+            row.round_trip_ms = None if scan.down else round(1000 * getattr(driver, "round_trip_seconds", 0), 1)
+        elif answer := driver.last_answer(index):
+            row.round_trip_ms = round(1000 * answer.seconds, 1)
+            await _inspect(row, channel, answer.data, driver, group.connection.timeout_seconds)
+        rows.append(row)
+    return rows
+
+
+def _decode(point: ModbusPoint, data: bytes) -> float:
+    return float(Decoder([point], point.address).decode(data)[0])
+
+
+async def _inspect(row: Probed, channel: Channel, data: bytes, unit: ModbusUnit, timeout: float) -> None:
+    if not data:
+        return
+    point, rule = replace(channel.modbus_point(), bit=None), SampleRule.for_polls(row.channel, channel)
+    decoded = {order: _decode(replace(point, order=order), data) for order in get_args(ByteOrder)}
+    row.words = data.hex(" ", 2).upper().split()
+    row.decodings = {order: f"{number:.10g}" for order, number in decoded.items()}
+
+    def scaled(raw: float) -> float:
+        return raw * float(rule.scale) + float(rule.offset)
+
+    def is_plausible(raw: float) -> bool:
+        low, high = channel.range or _PLAUSIBLE.get(row.unit, (-1e5, 1e6))
+        return bool(np.isfinite(raw)) and low <= scaled(raw) <= high and abs(raw) >= _SMALLEST_REAL_READING
+
+    raw = decoded[point.order]
+    if is_plausible(raw) or row.channel == "operating" or row.quality in ("sentinel", "loop_fault"):
+        return
+    if hint := numbering_hint(point.address):
+        row.hints.append(hint)
+    if raw == 0 and not row.unit.startswith("deg"):
+        return
+    for order, number in decoded.items():
+        if is_plausible(number):
+            row.hints.append(f'{scaled(raw):.7g} is unlikely; order = "{order}" would read {scaled(number):.7g}')
+    for address in (point.address - 1, point.address + 1):
+        moved = replace(point, address=address)
+        if address < 0 or moved.end > 65536:
+            continue
+        try:
+            number = _decode(moved, (await unit.line.ask(request_for(channel.unit_id, [moved]), timeout)).data)
+        except ReadError:
+            continue
+        if is_plausible(number):
+            row.hints.append(f"address = {address} would read {scaled(number):.7g}; addresses are zero-based")
+    if not row.hints:
+        row.hints.append(f"{scaled(raw):.7g} is unlikely; check the address, type and scale")

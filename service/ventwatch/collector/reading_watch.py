@@ -1,0 +1,48 @@
+"""Feeds the latest polls and averages to the process and instrument alarms."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from ventwatch.alarms.board import Board, Moment
+from ventwatch.alarms.conditions.instruments import InstrumentAlarms, SourceState
+from ventwatch.alarms.conditions.limits import LimitAlarms
+from ventwatch.alarms.signals import Signals
+from ventwatch.collector.feeds import Feed
+from ventwatch.engine.exact import MILLION
+from ventwatch.engine.stream import CheckEngine
+from ventwatch.plant.site import Plant
+from ventwatch_drivers.quality import Quality
+
+
+class ReadingWatch:
+    def __init__(self, plant: Plant, feeds: Sequence[Feed], board: Board) -> None:
+        self._feeds = feeds
+        self._owners = [feed for feed in feeds for _ in feed.names]
+        self._signals = Signals([(name.device, name.role) for feed in feeds for name in feed.names])
+        self._instruments = InstrumentAlarms(plant, self._signals, board)
+        self._limits = LimitAlarms(plant, self._signals, board)
+
+    def update(
+        self,
+        checks: Mapping[str, Mapping[str, CheckEngine]],
+        moment: Moment,
+        window_lost: bool,
+        declared_operating: Iterable[str] = (),
+    ) -> None:
+        """`declared_operating` are the devices whose run signal must not silence their alarms."""
+        sources = []
+        for feed in self._feeds:
+            places, outage = range(feed.first, feed.first + len(feed.names)), feed.outage(moment.now)
+            group = feed.group
+            sources.append(SourceState(group.connection_id, group.label, places, outage, group.connection.poll_seconds))
+            if feed.latest:
+                poll, own = feed.latest[0], slice(places.start, places.stop)
+                self._signals.values[own] = poll.values
+                self._signals.quality[own] = Quality.TIMEOUT if outage else poll.quality
+        for device in declared_operating:
+            self._signals.values[self._signals.place(device, "operating")] = MILLION
+
+        def reason(place: int) -> str | None:
+            return self._owners[place].reading(place - self._owners[place].first, moment.now).reason
+
+        self._instruments.update(sources, reason, moment)
+        self._limits.update(checks, moment, window_lost)

@@ -1,0 +1,93 @@
+"""The plant file's polled channels, grouped into the sources that drivers read."""
+
+from dataclasses import dataclass
+
+from ventwatch.plant.channels import Channel, Location
+from ventwatch.plant.connections import Connection, Heartbeat
+from ventwatch.plant.site import Plant
+from ventwatch.store.catalog import ChannelName
+from ventwatch_drivers.clock import Clock
+from ventwatch_drivers.guards import GuardedSource, HeartbeatGuard, StatusGuard
+from ventwatch_drivers.modbus.framing import TcpFraming
+from ventwatch_drivers.modbus.line import Line
+from ventwatch_drivers.modbus.rtu import RtuFraming
+from ventwatch_drivers.modbus.unit import ModbusUnit, UnitSettings
+from ventwatch_drivers.modbus.wires import SerialWire, TcpWire, Wire
+from ventwatch_drivers.opcua.nodes import NodeAddress
+from ventwatch_drivers.source import Source
+
+
+@dataclass(frozen=True)
+class Group:
+    """Channels that are read together: those of one Modbus unit, or of one OPC UA connection."""
+
+    connection_id: str
+    connection: Connection
+    unit_id: int
+    channels: dict[ChannelName, Channel]
+
+    @property
+    def heartbeat(self) -> Heartbeat | None:
+        return next((beat for beat in self.connection.heartbeats if beat.unit_id == self.unit_id), None)
+
+    @property
+    def label(self) -> str:
+        return self.connection_id if self.connection.is_opcua else f"{self.connection_id} unit {self.unit_id}"
+
+
+def group_channels(plant: Plant) -> list[Group]:
+    groups: dict[tuple[str, int], Group] = {}
+    for device, role, channel in plant.channels():
+        if name := channel.connection:
+            group = groups.setdefault(
+                (name, channel.unit_id), Group(name, plant.connections[name], channel.unit_id, {})
+            )
+            group.channels[ChannelName(device, role, channel.unit or "")] = channel
+    return list(groups.values())
+
+
+class SourceFactory:
+    """Makes each group's source. Groups on one endpoint share its connection, since a gateway may allow only one."""
+
+    def __init__(self, plant: Plant, clock: Clock) -> None:
+        self._plant = plant
+        self._clock = clock
+        self._lines: dict[str, Line] = {}
+
+    def __call__(self, group: Group) -> Source:
+        places: list[Location] = list(group.channels.values())
+        statuses, heartbeat = [], None
+        for index, channel in enumerate(group.channels.values()):
+            if channel.status:
+                statuses.append(StatusGuard(index, len(places), channel.status.good))
+                places.append(channel.status)
+        if group.heartbeat:
+            heartbeat = HeartbeatGuard(len(places), group.heartbeat.stale_seconds)
+            places.append(group.heartbeat)
+        source = self._opcua(group, places) if group.connection.is_opcua else self._modbus(group, places)
+        if statuses or heartbeat:
+            return GuardedSource(source, len(group.channels), statuses, heartbeat, self._clock)
+        return source
+
+    def _modbus(self, group: Group, places: list[Location]) -> Source:
+        connection = group.connection
+        if connection.endpoint not in self._lines:
+            wire: Wire
+            if connection.is_serial:
+                wire = SerialWire(connection.endpoint, connection.baud, connection.parity, connection.stop_bits)
+            else:
+                wire = TcpWire(connection.host, connection.port)
+            framing = TcpFraming() if connection.scheme == "modbus" else RtuFraming()
+            self._lines[connection.endpoint] = Line(connection.endpoint, wire, framing, connection.pause_seconds)
+        settings = UnitSettings(group.unit_id, connection.timeout_seconds, connection.max_registers, connection.max_gap)
+        return ModbusUnit(self._lines[connection.endpoint], settings, [p.modbus_point() for p in places], self._clock)
+
+    def _opcua(self, group: Group, places: list[Location]) -> Source:
+        # Imported here because asyncua takes a second to load, and many plants have no use for it.
+        from ventwatch.collector.opcua_settings import session_settings
+        from ventwatch_drivers.opcua.server import OpcUaServer
+
+        nodes = [NodeAddress.parse(place.node or "") for place in places]
+        measured = {index for index, name in enumerate(group.channels) if name.role != "operating"}
+        settings, switches = session_settings(self._plant, group.connection_id), frozenset(range(len(nodes))) - measured
+        return OpcUaServer(settings, nodes, self._clock, switches, group.connection.watchdog_seconds)

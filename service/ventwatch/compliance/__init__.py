@@ -1,0 +1,1 @@
+"""Performance tests, months, calibrations and what is due."""

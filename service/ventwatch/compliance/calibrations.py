@@ -1,0 +1,77 @@
+"""A check of an instrument against a reference. Its entry is also the exclusion of its minutes."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Annotated
+
+from pydantic import Field
+
+from ventwatch.errors import InputError
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.history.late_facts import Exclusion, exclusion_entry
+from ventwatch.inputs.tables import DateTime, Table, Text
+from ventwatch.plant.devices import Reading
+from ventwatch.plant.units import conversion
+from ventwatch.rules.accuracy import PRESSURE_TOLERANCE_INH2O, temperature_tolerance
+from ventwatch.rules.enclosure import criterion
+from ventwatch.rules.working import Positive, as_written, digits
+from ventwatch.store.entries import Author, Entry
+from ventwatch.times import MICROS_PER_MINUTE
+
+
+class Point(Table):
+    reference: Reading
+    reading: Reading
+
+
+class Calibration(Table):
+    channel: Text
+    start: DateTime
+    end: DateTime
+    reference_instrument: Text
+    tolerance: Annotated[Positive | None, Field(description="For organics only, where the rule sets none")] = None
+    points: Annotated[tuple[Point, ...], Field(min_length=1, max_length=50, description="In the channel's unit")]
+
+
+def calibration_entry(history: DeviceHistory, calibration: Calibration, author: Author) -> Entry:
+    span = Exclusion(kind="calibration", start=calibration.start, end=calibration.end, channels=(calibration.channel,))
+    entry = exclusion_entry(history, span, author)
+    if entry.body["start"] * MICROS_PER_MINUTE > author.micros:
+        raise InputError("start: that is in the future; to set time aside beforehand, add an exclusion")
+    unit, criteria = history.terms.units[calibration.channel], []
+    for point in calibration.points:
+        reference = as_written(point.reference)
+        name = f"Error at {digits(reference)}, where it read {digits(point.reading)}"
+        allowed, citation = _tolerance(unit, reference, calibration.tolerance)
+        criteria.append(criterion(name, abs(as_written(point.reading) - reference), False, allowed, unit, citation))
+    result = {
+        "passed": all(found.met for found in criteria),
+        "reference_instrument": calibration.reference_instrument,
+        "points": [point.model_dump() for point in calibration.points],
+        "criteria": [found.model_dump() for found in criteria],
+    }
+    return replace(entry, body=entry.body | {"calibration": result})
+
+
+def _tolerance(unit: str, reference: Fraction, stated: float | None) -> tuple[Fraction, str]:
+    to_degc, from_inh2o = conversion(unit, "degC"), conversion("inH2O", unit)
+    if (stated is None) != bool(to_degc or from_inh2o):
+        raise InputError(
+            "tolerance: "
+            + ("missing; the rule sets none for organics" if stated is None else "the rule sets it; remove it")
+        )
+    if to_degc:
+        return temperature_tolerance(reference * to_degc[0] + to_degc[1]) / to_degc[0], "40 CFR 60.544(a)"
+    if from_inh2o:
+        return PRESSURE_TOLERANCE_INH2O * from_inh2o[0], "District adoptions of 60.544(a)(2)"
+    return as_written(stated or 0), "As stated"
+
+
+def last_calibration(history: DeviceHistory, role: str, before: int) -> Entry | None:
+    """The latest that began before this minute."""
+    own = [
+        e
+        for e in history.exclusions
+        if "calibration" in e.body and e.body["channels"] == [role] and e.body["start"] < before
+    ]
+    return max(own, key=lambda entry: (entry.body["start"], entry.number), default=None)

@@ -1,0 +1,187 @@
+"""Facilities' months in the history. Only what was used is stored; verdicts follow from it and from the tests."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from ventwatch.errors import InputError, NotFoundError
+from ventwatch.history.devices import VOID, in_force, load_history
+from ventwatch.inputs.mistakes import validated
+from ventwatch.inputs.tables import suggest
+from ventwatch.plant.facilities import Facility
+from ventwatch.record.plant_sync import SITE, site_settings
+from ventwatch.rules.month import Month, MonthResult, Usage, calculate_month
+from ventwatch.rules.schedules import MonthSpan, month_of
+from ventwatch.rules.standards import is_election, use_cap
+from ventwatch.store import entries
+from ventwatch.store.database import Tx
+from ventwatch.store.entries import Author, Entry
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, first_minute_of, time_of_micros
+
+MONTH = "month"
+_MONTHS_WITHIN_CAP, _NOTICE = 6, timedelta(days=30)
+
+
+@dataclass(frozen=True)
+class RecordedMonth:
+    entry: Entry
+    facility: str
+    span: MonthSpan
+    month: Month
+    """With the standard that applied, and its incinerator's R."""
+    result: MonthResult
+
+
+class Facilities:
+    """A site's affected facilities, as last adopted, and their months."""
+
+    def __init__(self, tx: Tx) -> None:
+        settings = site_settings(tx)
+        self.all = {name: Facility.model_validate(table) for name, table in settings.get("facilities", {}).items()}
+        self.zone = ZoneInfo(settings.get("site", {}).get("timezone", "UTC"))
+        self._tx = tx
+        self._entries = in_force(entries.read(tx, kinds=[MONTH, VOID]))
+        self._histories = {name: load_history(tx, name) for facility in self.all.values() for name in facility.devices}
+
+    def get(self, name: str) -> Facility:
+        if name not in self.all:
+            hint = suggest(name, self.all) if self.all else "declare it under [facilities] in the plant file"
+            raise NotFoundError(f"there is no facility '{name}'; {hint}")
+        return self.all[name]
+
+    def recovers(self, name: str) -> bool:
+        return any(self._histories[device].terms.kind == "adsorber" for device in self.get(name).devices)
+
+    def needs_months(self, name: str) -> bool:
+        """No monthly test is required under 60.543(b)(4), (g)(1) or (j)."""
+        facility = self.get(name)
+        return not facility.low_voc and (
+            facility.standard != "reduction" or (self.recovers(name) and not facility.design_route)
+        )
+
+    def names(self) -> list[str]:
+        """Also those that have left the plant file, since their months stand."""
+        return sorted({*self.all, *(entry.body["facility"] for entry in self._entries)})
+
+    def months(self, name: str, drafts: list[Entry] | None = None) -> list[RecordedMonth]:
+        """Oldest first, and with `drafts` as if they had been entered."""
+        own = {e.body["first_day"]: e for e in (*self._entries, *(drafts or ())) if e.body["facility"] == name}
+        found: list[RecordedMonth] = []
+        for _, entry in sorted(own.items()):
+            found.append(self._judge(entry, found))
+        return found
+
+    def entry(self, name: str, day: date, usage: Usage, author: Author) -> Entry:
+        """For the month that has this day. It corrects any that is already there."""
+        facility = self.get(name)
+        span = month_of(day, facility.weeks_from)
+        if span.last_day > time_of_micros(author.micros).astimezone(self.zone).date():
+            raise InputError(f"day: the month from {span.first_day} to {span.last_day} is not over")
+        months = self.months(name)
+        replaced = next((other.entry for other in months if other.span.first_day == span.first_day), None)
+        for other in months:
+            if other.entry is not replaced and other.span.overlaps(span):
+                raise InputError(
+                    f"day: it overlaps the month of entry {other.entry.number}, on another schedule; void that first"
+                )
+        recovers = self.recovers(name)
+        if usage.recovered and not recovers:
+            raise InputError(f"recovered: {name} has no recovery device in the plant file")
+        # A correction changes a month's figures, never the terms that it was under.
+        body = dict(replaced.body) if replaced else self._terms(name, span)
+        figures = usage.model_dump(mode="json", include=set(Usage.model_fields), exclude_defaults=True)
+        body["month"] = figures | {key: body["month"][key] for key in ("operation", "standard", "days")}
+        validated(Month, body["month"])
+
+        entry = Entry(MONTH, None, author, body, replaced.number if replaced else None)
+        judged = self._judge(entry, [other for other in months if other.span < span])
+        needs_recovery = recovers and judged.month.standard != "use" and judged.result.status != "exempt"
+        if needs_recovery and usage.voc_grams and not usage.recovered:
+            raise InputError(f"recovered: missing; {name} has a recovery device, so give what it recovered, even if 0")
+        return entry
+
+    def _terms(self, name: str, span: MonthSpan) -> dict[str, Any]:
+        facility = self.get(name)
+        notified = facility.election_notified
+        if is_election(facility.operation, facility.standard) and notified and notified > span.last_day:
+            raise InputError(f"day: the 25 g/tire limit was not elected until {notified} (election_notified)")
+        return {
+            "facility": name,
+            "first_day": span.first_day.isoformat(),
+            "month": {"operation": facility.operation, "standard": facility.standard, "days": span.days},
+            "devices": list(facility.devices),
+            "incinerators": [] if self.recovers(name) else list(facility.devices),
+            "design_route": facility.design_route,
+        }
+
+    def _was_under_reduction(self, name: str) -> bool:
+        """By the plant file, for a facility with no earlier month. A slip that was put right within a day is none."""
+        return any(
+            entry.body.get("facilities", {}).get(name, {}).get("standard") == "reduction"
+            and following.author.micros - entry.author.micros >= MINUTES_PER_DAY * MICROS_PER_MINUTE
+            for entry, following in pairwise(entries.read(self._tx, kinds=[SITE]))
+        )
+
+    def _judge(self, entry: Entry, earlier: list[RecordedMonth]) -> RecordedMonth:
+        body, notes = entry.body, []
+        span, figures = MonthSpan(date.fromisoformat(body["first_day"]), body["month"]["days"]), dict(body["month"])
+        if figures["standard"] == "use" and (
+            earlier[-1].month.standard == "reduction" if earlier else self._was_under_reduction(body["facility"])
+        ):
+            notified = self.all[body["facility"]].use_notified if body["facility"] in self.all else None
+            if obstacles := list(obstacles_to_use(earlier, notified, span.first_day)):
+                figures["standard"] = "reduction"
+                notes.append(f"The reduction standard still applies (60.543(k)): {'; '.join(obstacles)}.")
+        if body["incinerators"] and figures["standard"] != "use":
+            reductions = [self._latest_test(device, span).get("overall_reduction") for device in body["incinerators"]]
+            if None not in reductions:
+                figures["overall_reduction"] = max(0, min(reduction or 0 for reduction in reductions))
+            elif not body["design_route"]:
+                notes.append(
+                    "No test by the month's end gives its incinerator's overall reduction, so none is credited."
+                )
+        elif len(body["devices"]) > 1 and figures["standard"] != "use":
+            notes.append("R has one source: what was recovered. No incinerator's test is credited as well.")
+        month = Month.model_validate(figures)
+        result = calculate_month(month)
+        if body["design_route"] and not all(self._latest_test(name, span).get("passed") for name in body["devices"]):
+            notes.append("The design route exempts a month only if the latest test by its end passed (60.543(j)).")
+        elif body["design_route"] and result.complies is not None:
+            result = result.model_copy(
+                update={"status": "exempt", "complies": None, "value": None, "monthly_test_required": False}
+            )
+            notes.append("The design route needs no monthly test (60.543(j)).")
+        result.notes += notes
+        return RecordedMonth(entry, body["facility"], span, month, result)
+
+    def _latest_test(self, device: str, span: MonthSpan) -> dict[str, Any]:
+        """By the month's end, even if it failed."""
+        history = self._histories.get(device) or load_history(self._tx, device)
+        end = first_minute_of(span.last_day + timedelta(days=1), self.zone) * MICROS_PER_MINUTE
+        ended = [test.body for test in history.tests if test.body["ended_micros"] <= end]
+        return max(ended, key=lambda body: body["ended_micros"], default={})
+
+
+def obstacles_to_use(months: list[RecordedMonth], notified: date | None, day: date) -> Iterator[str]:
+    """What keeps a facility from moving from the reduction standard to the use limit on that day."""
+    operated = [found for found in months if found.month.voc_grams][-_MONTHS_WITHIN_CAP:]
+    if len(operated) < _MONTHS_WITHIN_CAP:
+        yield f"only {len(operated)} of the six operating months needed are on record"
+    for found in operated:
+        if found.month.voc_grams > 1000 * use_cap(
+            found.month.operation, found.span.days, found.month.undertread_and_sidewall
+        ):
+            yield f"the month from {found.span.first_day} was over the cap"
+    since = [found.span for found in months if operated and found.span >= operated[0].span]
+    for first_day, following in zip(
+        (span.last_day + timedelta(days=1) for span in since),
+        [*(span.first_day for span in since[1:]), day],
+        strict=False,
+    ):
+        if first_day < following:
+            yield f"the month from {first_day} is not on record"
+    if notified is None or notified + _NOTICE > day:
+        yield "the agency has not had 30 days' notice (use_notified)"

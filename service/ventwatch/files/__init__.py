@@ -1,0 +1,1 @@
+"""Recorder and historian files to samples."""

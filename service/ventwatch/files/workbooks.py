@@ -1,0 +1,101 @@
+"""An xlsx sheet as a grid of cells."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+
+import polars as pl
+
+from ventwatch.errors import InputError
+from ventwatch.files.delimited import HEAD_ROWS, trimmed
+
+LARGEST_UNPACKED, MOST_PARTS, MOST_CELLS = 2**30, 10_000, 50_000_000
+_LARGEST_RATIO, _SMALL = 200, 20 * 2**20
+
+
+class Sheet:
+    delimiter = ""
+
+    def __init__(self, name: str, frame: pl.DataFrame) -> None:
+        self.name = name
+        self._frame = frame.rename({column: str(index) for index, column in enumerate(frame.columns)})
+        self.head = [[cell or "" for cell in row] for row in trimmed(self._frame.head(HEAD_ROWS)).rows()]
+
+    def columns(self, indexes: Iterable[int], first_row: int, width: int) -> pl.DataFrame:
+        return trimmed(self._frame.slice(first_row).select(map(str, sorted(set(indexes)))))
+
+
+def sheets(name: str, content: bytes) -> Iterator[Sheet]:
+    import fastexcel
+
+    content = _with_errors_as_text(name, check_archive(name, content))
+    try:
+        book = fastexcel.read_excel(content)
+        for title in book.sheet_names:
+            frame = book.load_sheet(title, header_row=None, skip_rows=0, dtypes="string").to_polars()
+            if frame.height:
+                frame = frame.select(map(_without_drift, frame.iter_columns()))
+                yield Sheet(name if len(book.sheet_names) == 1 else f"{name}, sheet '{title}'", frame)
+    except fastexcel.FastExcelError:
+        raise InputError(f"{name}: it is not an xlsx workbook, or is damaged") from None
+
+
+def _without_drift(column: pl.Series) -> pl.Series:
+    """Times that were made by adding fractions of a day come out as 06:00:59.996."""
+    if not (early := column.str.contains(r"^[0-9-]{10} [0-9:]{8}\.9[5-9]")).any():
+        return column
+    later = (
+        column.str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False).dt.round("1s").dt.to_string("%Y-%m-%d %H:%M:%S")
+    )
+    return later.zip_with(early.fill_null(False), column)
+
+
+def _with_errors_as_text(name: str, archive: zipfile.ZipFile) -> bytes:
+    """The reader would take #VALUE! for an empty cell, which repeats the last reading instead of being bad."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as rewritten:
+        for part in archive.infolist():
+            data = unpacked(name, archive, part.filename)
+            if part.filename.endswith(".xml") and b"sheetData" in data[:100_000]:
+                # The reader makes room for every cell up to the furthest one.
+                letters = max(
+                    set(re.findall(rb' r="([A-Z]{2,3})[0-9]', data)),
+                    key=lambda found: (len(found), found),
+                    default=b"Z",
+                )
+                columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+                rows = max(map(int, re.findall(rb' r="[A-Z]{0,3}([0-9]{1,9})"', data[-1_000_000:])), default=0)
+                if columns * rows > MOST_CELLS:
+                    raise InputError(
+                        f"{name}: a sheet is too large; the limit is {MOST_CELLS:,} cells up to its last row and column"
+                    )
+                data = data.replace(b' t="e"', b' t="str"')
+            rewritten.writestr(part.filename, data)
+    return copy.getvalue()
+
+
+def unpacked(name: str, archive: zipfile.ZipFile, part: str) -> bytes:
+    """No more than its stated size is ever unpacked."""
+    try:
+        with archive.open(part) as file:
+            return file.read(archive.getinfo(part).file_size)
+    except (KeyError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
+        raise InputError(f"{name}: its part '{part[:80]}' is missing or damaged") from None
+
+
+def check_archive(name: str, content: bytes, largest: int = LARGEST_UNPACKED) -> zipfile.ZipFile:
+    """Refuses a zip bomb from its table of contents, before anything is unpacked."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        raise InputError(f"{name}: the file is damaged or cut short") from None
+    parts = archive.infolist()
+    size = sum(part.file_size for part in parts)
+    if len(parts) > MOST_PARTS or size > largest or size > max(_SMALL, _LARGEST_RATIO * len(content)):
+        most = f"{largest // 2**20:,} MB, and {_LARGEST_RATIO} times the file"
+        raise InputError(
+            f"{name}: it is too large, since it would unpack to {size // 2**20:,} MB; the limits are {most}"
+        )
+    return archive

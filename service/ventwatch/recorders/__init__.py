@@ -1,1 +1,0 @@
-"""Recorder files to samples."""

@@ -1,0 +1,1 @@
+"""The audit bundle: writing it, and checking it."""

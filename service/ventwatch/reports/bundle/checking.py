@@ -1,0 +1,285 @@
+"""Works out again all that an audit bundle's minutes and history give, and says what it could not check."""
+
+import io
+import json
+import re
+import zipfile
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from ventwatch.engine.exact import MILLION
+from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes
+from ventwatch.errors import InputError
+from ventwatch.files.merging import LONGEST_SPAN_YEARS
+from ventwatch.files.reading import read_content
+from ventwatch.files.workbooks import check_archive, unpacked
+from ventwatch.history.devices import SETTINGS, DeviceHistory, concerns
+from ventwatch.plant.site import Site
+from ventwatch.record.minutes import Extract
+from ventwatch.record.replay import derive_excursions
+from ventwatch.reports.bundle import derived_files
+from ventwatch.reports.bundle.figures import wrong_causes, wrong_device_figures, wrong_lists
+from ventwatch.reports.bundle.writing import BUNDLE_FORMAT, CHARTS, HISTORY, JOURNAL, MANIFEST, issued_for
+from ventwatch.reports.model import Report
+from ventwatch.reports.rendering.forms import render_with_charts
+from ventwatch.reports.revisions import revision_sentences
+from ventwatch.reports.semiannual import report_minutes
+from ventwatch.store import entries, seals
+from ventwatch.store.catalog import DeviceRow
+from ventwatch.store.entries import Author, Entry
+from ventwatch.times import MINUTES_PER_DAY
+from ventwatch.views.alarms import JournalRow
+from ventwatch.views.device_time import DeviceTime
+from ventwatch.views.excursions import ExcursionRow
+from ventwatch.views.exports import column_name
+from ventwatch.views.findings import Findings
+from ventwatch_drivers.quality import Quality
+
+_LARGEST_UNPACKED = 2**34
+_LONGEST_MINUTES = 2 * LONGEST_SPAN_YEARS * 366 * MINUTES_PER_DAY
+_MALFORMED = (AttributeError, LookupError, TypeError, ValueError, OverflowError, pl.exceptions.PolarsError)
+# Such text is drawn in each computer's own fonts.
+_OTHER_SCRIPTS = re.compile(r"[^\x00-\u052f\u2000-\u22ff]")
+
+
+@dataclass
+class BundleVerdict:
+    site: Site
+    findings: Findings = field(default_factory=Findings)
+    """What its minutes give."""
+    problems: list[str] = field(default_factory=list)
+    checked: list[str] = field(default_factory=list)
+    not_checked: list[str] = field(default_factory=list)
+
+
+def check_bundle(path: Path) -> tuple[Site, Findings, list[str]]:
+    """What its minutes give, and every way in which that or its files differ from what it says."""
+    verdict = examine_bundle(path)
+    return verdict.site, verdict.findings, verdict.problems
+
+
+def examine_bundle(path: Path) -> BundleVerdict:
+    with check_archive(str(path), read_content(path), _LARGEST_UNPACKED) as archive:
+        problems: list[str] = []
+        try:
+            return _Examination(path, archive, problems).run()
+        except _MALFORMED as error:
+            cause = "; ".join(problems) or "a file in it is malformed"
+            raise InputError(f"{path}: the bundle is damaged ({cause})") from error
+
+
+class _Examination:
+    def __init__(self, path: Path, archive: zipfile.ZipFile, problems: list[str]) -> None:
+        self._path = path
+        self._archive = archive
+        self._problems = problems
+        self._unexamined = {name for name in archive.namelist() if not name.endswith("/")} - {"README.txt"}
+        self._manifest: dict[str, Any] = json.loads(self._read(MANIFEST))
+        if self._manifest["format"] > BUNDLE_FORMAT:
+            raise InputError(f"{path}: it was made by a newer ventwatch")
+        self._check_hashes()
+        self._report = Report.model_validate_json(self._read("report.json"))
+        stored = json.loads(self._read(HISTORY))
+        self._history = [Entry(**entry | {"author": Author(**entry["author"])}) for entry in stored]
+        site = Site(id=self._report.site, name=self._report.site_name, timezone=self._report.timezone)
+        self._start, self._end = report_minutes(site, self._report.first_day, self._report.last_day)
+        self._verdict = BundleVerdict(site, problems=problems)
+        self._is_first_format = self._manifest["format"] == 1 and not self._report.headline
+
+    def run(self) -> BundleVerdict:
+        verdict = self._verdict
+        verdict.checked.append("each file, against its hash in the manifest")
+        verdict.not_checked.append(
+            "that the minutes and the history are the record's, since whoever edits a bundle can redo its hashes. "
+            f"Run `ventwatch verify PLANT --head {self._report.seal}`, and compare with a bundle made afresh"
+        )
+        self._check_figures()
+        verdict.findings.warnings += revision_sentences(self._report)
+        self._check_lists()
+        self._check_drawn_forms()
+        self._check_issued()
+        verdict.not_checked.append(
+            "the report's months, changes, open points, causes of downtime, revised excursions, long idle stretches, "
+            "minutes set aside and charts"
+        )
+        self._problems += [f"{name} does not belong in a bundle" for name in sorted(self._unexamined)]
+        return verdict
+
+    def _read(self, name: str) -> bytes:
+        self._unexamined.discard(name)
+        if name not in self._archive.namelist():
+            self._problems.append(f"{name} is missing")
+            return b""
+        return unpacked(str(self._path), self._archive, name)
+
+    def _check_hashes(self) -> None:
+        hashes = self._manifest["sha256"]
+        present = {name for name in self._archive.namelist() if not name.endswith("/")} - {MANIFEST}
+        for name in sorted(present | hashes.keys()):
+            if name not in present:
+                self._problems.append(f"{name} was removed")
+            elif name not in hashes:
+                self._problems.append(f"{name} was added")
+                self._unexamined.discard(name)
+            elif sha256(unpacked(str(self._path), self._archive, name)).hexdigest() != hashes[name]:
+                self._problems.append(f"{name} does not match its hash")
+
+    def _compare(self, name: str, pieces: Iterable[str], source: str) -> None:
+        if "".join(pieces).encode() != self._read(name):
+            self._problems.append(f"{name} is not what {source}")
+
+    def _check_figures(self) -> None:
+        if self._report.seal != self._manifest["seal"]:
+            self._problems.append("the seal in report.json is not the manifest's")
+        listed = self._manifest["devices"]
+        if {device.id for device in self._report.devices} != listed.keys():
+            self._problems.append("report.json and the manifest have different devices")
+        settings = {entry.device: entry for entry in self._history if entry.kind == SETTINGS}
+        for name, entry in settings.items():
+            if name not in listed and not entry.body.get("retired"):
+                self._problems.append(f"{name} is in the history, and is left out of the report")
+        for name, part in sorted(listed.items()):
+            self._check_device(name, part)
+        self._problems += wrong_lists(self._report, self._verdict.findings)
+        self._problems += wrong_causes(self._report, self._history)
+        self._verdict.checked.append(
+            "the excursions, periods, limits, totals and verdicts in report.json, and every file in periods/, "
+            "against the minutes and the history"
+        )
+
+    def _check_device(self, name: str, part: dict[str, Any]) -> None:
+        start, end = self._start, self._end
+        since, until = part["since"], part["until"]
+        if max(end, until) - min(start, since, part.get("first", since)) > _LONGEST_MINUTES:
+            raise ValueError
+        if since > start or until < end:
+            self._problems.append(f"the minutes of {name} do not cover the report's days")
+        polled = (part["polled"][0], part["polled"][1]) if part["polled"] else None
+        device = DeviceHistory(name, DeviceRow(0, polled), [entry for entry in self._history if concerns(entry, name)])
+        extract: dict[tuple[str, str], DeviceMinutes] = {}
+        for file, units in part["minutes"].items():
+            extract |= _minutes(self._read(file), units)
+        if self._is_first_format:  # it does not have the minutes after the report that later periods need
+            extract = _with_every_unit(extract, device)
+
+        derived = derive_excursions(extract, device, since, until)
+        found = [one for one in derived if one.end > start and one.start < end]
+        found.sort(key=lambda one: (one.check, one.detected))
+        time = DeviceTime(extract, device, start, end, found)
+        self._verdict.findings.excursions += [ExcursionRow.of(name, one) for one in found]
+        self._verdict.findings.summary += time.summary()
+        self._problems += wrong_device_figures(self._report, name, time, found, self._is_first_format)
+
+        self._compare(
+            f"periods/{name}.csv", derived_files.periods_file(extract, device, start, end), "the minutes give"
+        )
+        for file, units in part["minutes"].items():
+            terms = [terms for *_, terms in device.stretches(since, until) if terms.units == units][-1]
+            first = part.get("first", next(iter(extract.values())).start)
+            again = derived_files.minutes_file(extract, device, terms, first, until)
+            self._compare(file, again, "its own readings and the history give")
+
+    def _check_lists(self) -> None:
+        self._compare("excursions.csv", derived_files.excursions_file(self._report), "report.json gives")
+        for name, kinds in derived_files.ENTRY_FILES.items():
+            self._compare(name, derived_files.entries_file(self._history, kinds), "the history gives")
+        self._verdict.checked.append(
+            "excursions.csv, tests.csv, exclusions.csv, settings.csv, and each minute's marks, by making them again"
+        )
+        if self._is_first_format:
+            self._unexamined.discard("alarm-journal.csv")
+            self._verdict.not_checked.append("alarm-journal.csv, beyond its hash")
+            return
+        journal = [JournalRow.model_validate(row) for row in json.loads(self._read(JOURNAL))]
+        self._compare("alarm-journal.csv", derived_files.journal_file(journal), f"{JOURNAL} gives")
+        self._verdict.checked.append(f"alarm-journal.csv, against {JOURNAL}")
+        self._verdict.not_checked.append(f"that {JOURNAL} is the record's")
+
+    def _check_drawn_forms(self) -> None:
+        pdf, workbook = self._read("report.pdf"), self._read("report.xlsx")
+        charts = {} if self._is_first_format else json.loads(self._read(CHARTS))
+        not_checked = self._verdict.not_checked
+        if self._manifest.get("renderer") != derived_files.renderer():
+            not_checked.append(
+                "report.pdf and report.xlsx, beyond their hashes: another release of ventwatch drew them"
+            )
+            return
+        if not _is_same_workbook(workbook, render_with_charts(self._report, "xlsx", charts)):
+            self._problems.append("report.xlsx is not what report.json gives")
+        self._verdict.checked.append("report.xlsx, by drawing it again from report.json")
+        is_same = pdf == render_with_charts(self._report, "pdf", charts)
+        if not is_same and _OTHER_SCRIPTS.search(self._report.model_dump_json()):
+            not_checked.append("report.pdf: it differs when drawn here, perhaps only in this computer's fonts")
+            return
+        if not is_same:
+            self._problems.append("report.pdf is not what report.json gives")
+        self._verdict.checked.append("report.pdf, by drawing it again from report.json")
+
+    def _check_issued(self) -> None:
+        issued = issued_for(self._report, self._history)
+        if self._is_first_format:
+            self._verdict.not_checked += [
+                f"the report issued as entry {entry.number}, which it lacks" for entry in issued
+            ]
+            return
+        for entry in issued:
+            for form, digest in entry.body["sha256"].items():
+                name = f"issued/{entry.number}/report.{form}"
+                if sha256(self._read(name)).hexdigest() != digest:
+                    self._problems.append(f"{name} is not the file that was issued")
+            link = self._manifest["issued"][str(entry.number)]
+            site, number, digest = link["seal"].rsplit(":", 2)
+            contents = seals.of_entries([entries.as_row(entry)])
+            if seals.link(bytes.fromhex(link["previous"]), site, int(number), contents).hex() != digest:
+                self._problems.append(f"entry {entry.number}, which issued a report, does not match its seal")
+            self._verdict.checked.append(
+                f"the files in issued/{entry.number}/, against the seal {link['seal']}. "
+                "`ventwatch verify PLANT --head` with that seal proves that they are the ones issued"
+            )
+
+
+def _is_same_workbook(found: bytes, drawn: bytes) -> bool:
+    """Compared unpacked, since computers compress the same bytes differently."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(found)) as one, zipfile.ZipFile(io.BytesIO(drawn)) as other:
+            sizes = [[(member.filename, member.file_size) for member in book.infolist()] for book in (one, other)]
+            return sizes[0] == sizes[1] and all(one.read(name) == other.read(name) for name in other.namelist())
+    except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError):
+        return False
+
+
+def _with_every_unit(extract: Extract, device: DeviceHistory) -> dict[tuple[str, str], DeviceMinutes]:
+    channels = {channel for epoch in device.epochs for channel in epoch.terms.units.items()}
+    return dict.fromkeys(channels, DeviceMinutes(0, 0, {})) | dict(extract)
+
+
+def _minutes(content: bytes, units: dict[str, str]) -> Extract:
+    frame = pl.read_csv(content, infer_schema=False)
+    minute = frame["time"].str.to_datetime("%Y-%m-%dT%H:%M:%SZ", time_unit="ms").dt.epoch("ms").to_numpy() // 60_000
+    start, end = (int(minute.min()), int(minute.max()) + 1) if len(minute) else (0, 0)
+    if end - start > _LONGEST_MINUTES:
+        raise ValueError
+    extract = {}
+    for role, unit in units.items():
+        mean, low, high, count = (
+            frame[column_name(role, unit, m)].cast(pl.Float64).fill_null(0).to_numpy()
+            for m in ("mean", "min", "max", "count")
+        )
+        quality = frame[column_name(role, unit, "quality")].replace_strict(
+            {known.label: known.value for known in Quality}, return_dtype=pl.UInt8
+        )
+        numbers = (np.rint(column * MILLION).astype(np.int64) for column in (mean, low, high))
+        channel = ChannelMinutes.empty(end - start)
+        channel.put(
+            minute - start,
+            ChannelMinutes(next(numbers), next(numbers), next(numbers), count.astype(np.int64), quality.to_numpy()),
+        )
+        extract[role, unit] = DeviceMinutes(start, end, {role: channel})
+    return extract

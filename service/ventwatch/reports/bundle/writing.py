@@ -1,0 +1,141 @@
+"""The audit bundle: a report with everything needed to check it, in one zip."""
+
+import json
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from ventwatch.history.devices import DeviceHistory, load_history
+from ventwatch.plant.site import Site
+from ventwatch.record.replay import lead_in, settled_by
+from ventwatch.record.revision import quiet_minute
+from ventwatch.reports.bundle import derived_files
+from ventwatch.reports.model import REPORT, Report
+from ventwatch.reports.rendering.forms import render_with_charts, report_charts
+from ventwatch.reports.semiannual import report_minutes
+from ventwatch.store import alarms, entries, excursions, report_files, seals
+from ventwatch.store.database import Tx
+from ventwatch.store.entries import Entry
+from ventwatch.times import MICROS_PER_MINUTE
+from ventwatch.views.alarms import JournalRow
+
+BUNDLE_FORMAT = 2
+MANIFEST = "manifest.json"
+HISTORY = "history.json"
+JOURNAL = "alarm-journal.json"
+CHARTS = "charts.json"
+
+_README = """Audit bundle of a ventwatch record
+
+report.pdf, .xlsx, .json  the report, as the record stood when the bundle was made
+charts.json               the pictures in report.pdf
+issued/                   each report that was issued for these days, under the number of its entry
+excursions.csv            the report's excursions, with causes
+minutes/                  each device's minutes; they reach outside the report as far as its periods do
+periods/                  every 3-hour period that ended in the report, judged or not
+tests.csv, exclusions.csv, settings.csv
+                          those entries of the history, with who, when and why
+history.json              the whole history, as stored
+alarm-journal.csv, .json  every alarm transition in the report's span
+manifest.json             the SHA-256 of each file, and the seals of the record and of each issued report
+
+To work all that can be worked out again, and to see what was and was not checked:
+
+    ventwatch check BUNDLE.zip
+"""
+
+
+class _Archive:
+    """A zip that notes the hash of each file."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        self.hashes: dict[str, str] = {}
+
+    def add(self, name: str, pieces: Iterable[str | bytes]) -> None:
+        digest = sha256()
+        with self._archive.open(name, "w", force_zip64=True) as file:
+            for piece in pieces:
+                content = piece.encode() if isinstance(piece, str) else piece
+                digest.update(content)
+                file.write(content)
+        self.hashes[name] = digest.hexdigest()
+
+
+def write_bundle(tx: Tx, site: Site, report: Report, target: Path) -> None:
+    start, end = report_minutes(site, report.first_day, report.last_day)
+    history = [entry for entry in entries.read(tx) if entry.kind != "access"]
+    journal = list(journal_rows(tx, start * MICROS_PER_MINUTE, end * MICROS_PER_MINUTE))
+    charts = report_charts(tx, site, report)
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as file:
+        archive = _Archive(file)
+        archive.add("README.txt", [_README])
+        for form in ("pdf", "xlsx", "json"):
+            archive.add(f"report.{form}", [render_with_charts(report, form, charts)])
+        archive.add(CHARTS, [json.dumps(charts)])
+        archive.add("excursions.csv", derived_files.excursions_file(report))
+        archive.add(HISTORY, [json.dumps([asdict(entry) for entry in history])])
+        for name, kinds in derived_files.ENTRY_FILES.items():
+            archive.add(name, derived_files.entries_file(history, kinds))
+        archive.add(JOURNAL, [json.dumps([row.model_dump(mode="json") for row in journal])])
+        archive.add("alarm-journal.csv", derived_files.journal_file(journal))
+        devices = {row.id: _add_device(tx, archive, load_history(tx, row.id), start, end) for row in report.devices}
+        issued = {entry.number: _add_issued(tx, archive, entry) for entry in issued_for(report, history)}
+        manifest = {
+            "format": BUNDLE_FORMAT,
+            "seal": report.seal,
+            "renderer": derived_files.renderer(),
+            "start": start,
+            "end": end,
+            "devices": devices,
+            "issued": issued,
+            "sha256": archive.hashes,
+        }
+        file.writestr(MANIFEST, json.dumps(manifest, indent=1))
+
+
+def issued_for(report: Report, history: Iterable[Entry]) -> list[Entry]:
+    """The reports that were issued for exactly its days."""
+    days = report.first_day.isoformat(), report.last_day.isoformat()
+    issued = (entry for entry in history if entry.kind == REPORT)
+    return [entry for entry in issued if (entry.body["first_day"], entry.body["last_day"]) == days]
+
+
+def _add_device(tx: Tx, archive: _Archive, device: DeviceHistory, start: int, end: int) -> dict[str, Any]:
+    since, until, first = _reach(tx, device, start, end)
+    # A file for each set of units, which is one unless they were changed.
+    variants = {json.dumps(terms.units, sort_keys=True): terms for *_, terms in device.stretches(since, until)}
+    units = {}
+    for number, terms in enumerate(variants.values(), 1):
+        name = f"minutes/{device.id}.csv" if number == 1 else f"minutes/{device.id} ({number}).csv"
+        archive.add(name, derived_files.minutes_file(tx, device, terms, first, until))
+        units[name] = dict(terms.units)
+    archive.add(f"periods/{device.id}.csv", derived_files.periods_file(tx, device, start, end))
+    return {"since": since, "until": until, "first": first, "polled": device.row.polled, "minutes": units}
+
+
+def _add_issued(tx: Tx, archive: _Archive, entry: Entry) -> dict[str, Any]:
+    """Returns the link of the chain that seals its entry, and so the hashes of its files."""
+    for form in entry.body["sha256"]:
+        archive.add(f"issued/{entry.number}/report.{form}", [report_files.read(tx, entry.number, form) or b""])
+    previous, seal = seals.of_entry(tx, entry.number)
+    return {"previous": previous.hex(), "seal": f"{tx.site_id}:{seal.number}:{seal.digest.hex()}"}
+
+
+def journal_rows(tx: Tx, start_micros: int, end_micros: int) -> Iterator[JournalRow]:
+    after = None
+    while page := alarms.read_journal(tx, start_micros, end_micros, 2000, after):
+        yield from (JournalRow.of_step(*numbered) for numbered in page)
+        after = page[-1][0]
+
+
+def _reach(tx: Tx, history: DeviceHistory, start: int, end: int) -> tuple[int, int, int]:
+    """Where to replay from and to, so that every excursion comes out whole; and the first minute that this needs."""
+    found = [row.excursion for row in excursions.read_page(tx, excursions.Selection(history.id, start, end))]
+    since, until = quiet_minute(tx, history, start), max([end, *(one.closed or history.end for one in found)])
+    until = max(until, settled_by(tx, history, end))
+    needed = [lead_in(tx, history, terms, first).start for first, _, terms in history.stretches(since, until)]
+    return since, until, min([since, *needed])

@@ -1,0 +1,1 @@
+"""A report as a PDF or a workbook."""

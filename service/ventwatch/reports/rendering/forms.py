@@ -1,0 +1,61 @@
+"""The report in each of its forms."""
+
+from dataclasses import replace
+from typing import Literal
+
+from ventwatch.history.devices import SETTINGS, DeviceHistory, load_history
+from ventwatch.plant.site import Site
+from ventwatch.reports.model import Report
+from ventwatch.reports.rendering.charts import chart
+from ventwatch.reports.rendering.front_pages import report_document
+from ventwatch.reports.semiannual import report_minutes
+from ventwatch.store.database import Tx
+from ventwatch.views.trends import trend
+
+Form = Literal["pdf", "xlsx", "json"]
+Charts = dict[str, dict[str, str]]
+"""SVG pictures, by device and title."""
+MEDIA_TYPES = {
+    "pdf": "application/pdf",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "json": "application/json",
+    "zip": "application/zip",
+}
+
+
+def render(tx: Tx, site: Site, report: Report, form: str) -> bytes:
+    """In the transaction that the report was built in, so that its charts show the same record."""
+    return render_with_charts(report, form, report_charts(tx, site, report) if form == "pdf" else {})
+
+
+def render_with_charts(report: Report, form: str, charts: Charts) -> bytes:
+    if form == "json":
+        return report.model_dump_json().encode()
+    if form == "xlsx":
+        from ventwatch.reports.rendering.workbook import as_workbook
+
+        return as_workbook(report)
+    from ventwatch.reports.rendering.pdf import as_pdf
+
+    return as_pdf(report_document(report, charts))
+
+
+def report_charts(tx: Tx, site: Site, report: Report) -> Charts:
+    start, end = report_minutes(site, report.first_day, report.last_day)
+    charts = {}
+    for device in report.devices:
+        history = _as_it_was(load_history(tx, device.id), end)
+        lines = trend(tx, history, start, end)
+        pictures = {check.name.capitalize(): chart(lines, check.name, site.zone) for check in history.terms.checks}
+        if device.pressure_drop:
+            pictures["Drop across the bed"] = chart(lines, "pressure_drop", site.zone, device.pressure_drop.band)
+        charts[device.id] = {title: picture for title, picture in pictures.items() if picture}
+    return charts
+
+
+def _as_it_was(history: DeviceHistory, end: int) -> DeviceHistory:
+    """For a device that has become another kind since. The cache of days is in today's terms, so it is left out."""
+    if history.terms_at(end - 1).kind == history.terms.kind:
+        return history
+    earlier = [entry for entry in history.entries if entry.kind != SETTINGS or history.since_of(entry) < end]
+    return DeviceHistory(history.id, replace(history.row, key=0), earlier)

@@ -1,0 +1,80 @@
+"""The lists that say how far a report can be trusted: what was altered, what was not judged, and whence it came."""
+
+from zoneinfo import ZoneInfo
+
+from ventwatch.plant.wording import duration, local_span, local_time, quantity
+from ventwatch.reports.calculations import beside
+from ventwatch.reports.model import Report, SetAsideRow, SourceRow, UnjudgedRow
+from ventwatch.reports.rendering.document import Document
+from ventwatch.reports.rendering.lists import add_span_table
+from ventwatch.views.excursions import ExcursionRow
+from ventwatch.views.headlines import capitalised
+
+
+def add_revised_excursions(document: Document, report: Report, zone: ZoneInfo) -> None:
+    document.add("heading", "Excursions removed or changed by late facts")
+    rows = (
+        [
+            f"{row.device} {row.check}",
+            _figures(row, zone),
+            "\n".join([capitalised(row.fate), *(_figures(now, zone) for now in row.now)]),
+            f"Entry {row.entry}, {local_time(row.entered, zone)}: {row.fact}. {row.who}: {row.why}",
+        ]
+        for row in report.revised_excursions
+    )
+    document.table("twww", ["Device", "Without the fact", "Now", "The fact"], rows, "There was none.")
+
+
+def add_unjudged(document: Document, report: Report, zone: ZoneInfo) -> None:
+    document.add("heading", "Operating time that was not judged")
+    unjudged = [(row, _past_limit(row)) for row in report.unjudged]
+    add_span_table(document, "Check", unjudged, "No operating time on record went unjudged.", zone)
+    document.add("heading", "Time outside the record")
+    unrecorded = [(row, "Not counted") for row in report.unrecorded]
+    add_span_table(document, "Effect", unrecorded, "Every device's record covers the period.", zone)
+    document.add("heading", "Long idle stretches")
+    idle = [(row, "Confirmed" if row.confirmed else "NOT CONFIRMED") for row in report.long_idle]
+    add_span_table(document, "Shutdown", idle, "There was none.", zone)
+
+
+def add_sources(document: Document, report: Report, zone: ZoneInfo) -> None:
+    document.add("heading", "Where the minutes came from")
+    add_span_table(document, "Source", [(row, _source(row)) for row in report.sources], "None is on record.", zone)
+
+
+def add_clock(document: Document, report: Report, zone: ZoneInfo) -> None:
+    document.add("heading", "Clock events")
+    events = ([str(row.entry), local_time(row.time, zone), row.what] for row in report.clock_events)
+    document.table("ntw", ["Entry", "By the clock", "Event"], events, "There was none.")
+    for row in report.set_aside:
+        title = "Time in doubt" if row.in_doubt else "Minutes set aside"
+        document.add("subheading", f"{title}: {local_span(row.start, row.end, zone)} (entry {row.entry})")
+        document.add("paragraph", _explanation(row))
+        excursions = ([f"{found.device} {found.check}", _figures(found, zone)] for found in row.excursions)
+        document.table("tw", ["Device", "Excursion in the minutes set aside"], excursions, "They give no excursion.")
+
+
+def _figures(row: ExcursionRow, zone: ZoneInfo) -> str:
+    worst = beside(row.worst, row.limit, row.unit)
+    limit = quantity(row.limit, row.unit)
+    return f"{local_span(row.start, row.end, zone)}; {row.minutes:,} minutes; worst {worst}, limit {limit}"
+
+
+def _past_limit(row: UnjudgedRow) -> str:
+    return row.check + (f"; {row.past_limit_minutes:,} minutes PAST THE LIMIT" if row.past_limit_minutes else "")
+
+
+def _source(row: SourceRow) -> str:
+    if row.kind == "polled":
+        return "Polled by ventwatch"
+    return f"Imported by {row.who} as entry {row.entry}: {', '.join(row.files)}"
+
+
+def _explanation(row: SetAsideRow) -> str:
+    contents = f"{duration(row.minutes)} of readings, of which {duration(row.past_limit_minutes)} past a limit"
+    if row.undated:
+        text = f"The clock had no believable date, so these times are provisional. Not counted: {contents}."
+    else:
+        counted, other = ("after", "before") if row.counting == "later" else ("before", "after")
+        text = f"The minutes from {counted} the clock's step back are counted. Set aside, from {other} it: {contents}."
+    return text + (f" Settled by {row.decision}" if row.decision else "")

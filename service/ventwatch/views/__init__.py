@@ -1,0 +1,1 @@
+"""Rows that the API, the commands and the reports share."""

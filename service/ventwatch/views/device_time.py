@@ -1,0 +1,174 @@
+"""What each minute of a device's span was, from one pass over its record or over a bundle's minutes."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from ventwatch.engine.baselines import Verdict
+from ventwatch.engine.exact import MILLION, Flags, Ints, as_number
+from ventwatch.engine.excursions import Excursion
+from ventwatch.engine.stream import CheckEngine, CheckResult
+from ventwatch.engine.summary import Tally, tally
+from ventwatch.engine.terms import Terms
+from ventwatch.engine.unjudged import UnjudgedMinutes
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.plant.wording import duration
+from ventwatch.record.minutes import Readings
+from ventwatch.record.replay import ReplayedBlock, replay, settled_by
+from ventwatch.reports.model import LimitRow
+from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
+from ventwatch.views.excursions import SummaryRow
+
+NO_LABEL = -1
+
+
+def runs_of(labels: Ints) -> Iterator[tuple[int, int, int]]:
+    """Start, stop and label of each run of one label, other than those of NO_LABEL."""
+    edges = np.flatnonzero(np.diff(labels, prepend=NO_LABEL, append=NO_LABEL)).tolist()
+    return ((first, stop, int(labels[first])) for first, stop in pairwise(edges) if labels[first] != NO_LABEL)
+
+
+def spans_of(flags: Flags) -> Iterator[tuple[int, int]]:
+    return ((first, stop) for first, stop, _ in runs_of(np.where(flags, 0, NO_LABEL)))
+
+
+def count(flags: Flags) -> int:
+    return int(np.count_nonzero(flags))
+
+
+class DeviceTime:
+    """Its flags run from minute `start` to `end`: the part of the span that is on record."""
+
+    def __init__(
+        self, readings: Readings, history: DeviceHistory, start: int, end: int, excursions: Sequence[Excursion]
+    ) -> None:
+        self.start = min(max(start, history.start), end)
+        self.end = max(min(end, history.end), self.start)
+        self.operating = self._no_minutes()
+        self.down = self._no_minutes()
+        self.assumed = self._no_minutes()
+        self.unjudged_by_check: dict[str, UnjudgedMinutes] = {}
+        self.unjudged_periods: Counter[str] = Counter()
+        self.limits: dict[tuple[str, str, int], LimitRow] = {}
+        self._device = history.id
+        self._excursions = excursions
+        self._last_terms = history.terms_at(end - 1)
+        self._tallies: dict[str, Tally] = {}
+        self._violating: dict[str, list[Ints]] = {}
+        for check in self._last_terms.checks:
+            self._add_check(check.name)
+        for step in replay(readings, history, start, end):
+            self._take(step)
+        if self.start < self.end:
+            self._look_ahead(readings, history)
+
+    def within(self, first: int, stop: int) -> slice:
+        return slice(max(first - self.start, 0), max(stop - self.start, 0))
+
+    @property
+    def unjudged(self) -> Flags:
+        return self._any_of(check.unjudged for check in self.unjudged_by_check.values())
+
+    @property
+    def unjudged_past_limit(self) -> Flags:
+        return self._any_of(check.past_limit for check in self.unjudged_by_check.values())
+
+    @property
+    def in_excursion(self) -> Flags:
+        covered = self._no_minutes()
+        for excursion in self._excursions:
+            for span in excursion.spans:
+                covered[self.within(*span)] = True
+        return covered & self.operating
+
+    def summary(self) -> list[SummaryRow]:
+        rows = []
+        for name, total in sorted(self._tallies.items()):
+            figures = asdict(total) | self.unjudged_by_check[name].counts()
+            rows.append(SummaryRow(device=self._device, check=name, averaging=self._last_terms.averaging, **figures))
+        return rows
+
+    def period_averages(self, excursion: Excursion) -> list[tuple[int, int, float]]:
+        """Start, end and average of each of its periods that ends in the span."""
+        parts = self._violating.get(excursion.check) or [np.empty((0, 3), np.int64)]
+        if len(parts) > 1:
+            parts[:] = [np.concatenate(parts)]
+        first, stop = parts[0][:, 1].searchsorted([excursion.detected, excursion.end + 1])
+        return [(start, end, average / MILLION) for start, end, average in parts[0][first:stop].tolist()]
+
+    def reasons_for_full_report(self) -> list[str]:
+        """Why the summary alone is not enough, as far as the minutes show."""
+        operating = max(count(self.operating), 1)
+        past_limit = count(self.unjudged_past_limit)
+        reasons = []
+        if self.start == self.end:
+            reasons.append("nothing is on record")
+        if Fraction(count(self.in_excursion), operating) >= EXCURSION_SHARE:
+            reasons.append("excursions were 1 % or more of operating time")
+        if Fraction(count(self.down), operating) >= DOWNTIME_SHARE:
+            reasons.append("monitor downtime was 5 % or more of operating time")
+        elif Fraction(count(self.down | self.unjudged), operating) >= DOWNTIME_SHARE:
+            reasons.append("downtime and unjudged time together were 5 % or more of operating time")
+        if past_limit:
+            reasons.append(f"the reading was past the limit for {duration(past_limit)} that no period judged")
+        return reasons
+
+    def _no_minutes(self) -> Flags:
+        return np.zeros(self.end - self.start, np.bool_)
+
+    def _any_of(self, parts: Iterable[Flags]) -> Flags:
+        union = self._no_minutes()
+        for part in parts:
+            union |= part
+        return union
+
+    def _add_check(self, name: str) -> None:
+        if name not in self._tallies:
+            self._tallies[name] = Tally()
+            self.unjudged_by_check[name] = UnjudgedMinutes(self.start, self.end)
+
+    def _take(self, step: ReplayedBlock) -> None:
+        block = step.minutes
+        here = self.within(block.start, block.end)
+        self.operating[here] = block.operating()
+        self.assumed[here] = block.assumed()
+        for name, result in step.results.items():
+            engine = step.engine.checks[name]
+            _, valid = block.series(engine.check.channel, engine.check.less_channel)
+            self.down[here] |= self.operating[here] & ~valid
+            self._add_check(name)
+            self._tallies[name] += tally(block, engine.check, self._excursions)
+            self.unjudged_by_check[name].add_minutes(block, engine)
+            self.unjudged_by_check[name].add_periods(result)
+            self._take_periods(name, result)
+            self._take_limits(step.engine.terms, engine, result, block.end)
+
+    def _take_periods(self, name: str, result: CheckResult) -> None:
+        periods = result.periods
+        table = np.column_stack([periods.start, periods.end, periods.average])
+        self._violating.setdefault(name, []).append(table[result.verdict == Verdict.VIOLATED])
+        for verdict in (Verdict.INSUFFICIENT_DATA, Verdict.NO_BASELINE):
+            self.unjudged_periods[verdict.name.lower()] += count(result.verdict == verdict)
+
+    def _take_limits(self, terms: Terms, engine: CheckEngine, result: CheckResult, end: int) -> None:
+        used = [engine.baselines.numbered(index) for index in np.unique(result.baseline).tolist()]
+        for baseline in filter(None, [*used, engine.baselines.at(end)]):
+            self.limits[engine.check.name, baseline.test, baseline.limit] = LimitRow(
+                check=engine.check.name,
+                test=baseline.test,
+                test_ended=next(test.ended for test in terms.tests if test.id == baseline.test),
+                baseline=as_number(baseline.value),
+                limit=as_number(baseline.limit),
+                unit=engine.unit,
+                violates=engine.check.violates,
+            )
+
+    def _look_ahead(self, readings: Readings, history: DeviceHistory) -> None:
+        """The span's last minutes may be judged by periods that end after it."""
+        for step in replay(readings, history, self.end, settled_by(readings, history, self.end)):
+            for name in step.results.keys() & self.unjudged_by_check.keys():
+                self.unjudged_by_check[name].add_periods(step.results[name])

@@ -1,0 +1,27 @@
+"""Stored excursions, with their causes."""
+
+from collections.abc import Sequence
+
+from ventwatch.history.late_facts import Note, Notes
+from ventwatch.rules.causes import ExcursionCause
+from ventwatch.store.database import Tx
+from ventwatch.store.excursions import StoredExcursion
+from ventwatch.views.excursions import ExcursionRow
+
+
+class ExcursionView(ExcursionRow):
+    id: str
+    category: ExcursionCause | None
+    cause: str | None
+    corrective_action: str | None
+    superseded_by_entry: int | None
+
+
+def explained(tx: Tx, found: Sequence[StoredExcursion]) -> list[ExcursionView]:
+    notes, views = Notes(tx), []
+    for stored in found:
+        latest = own[-1].body if (own := notes.of(stored)) else {}
+        explained = {key: latest.get(key) for key in Note.model_fields}
+        facts = {"id": stored.id, "superseded_by_entry": stored.superseded_by_entry}
+        views.append(ExcursionView.of(stored.device, stored.excursion, **facts, **explained))
+    return views

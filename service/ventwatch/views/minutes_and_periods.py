@@ -1,0 +1,140 @@
+"""A device's minutes and periods row by row: the arithmetic that an auditor checks."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from ventwatch.engine.baselines import Verdict
+from ventwatch.engine.exact import as_number
+from ventwatch.engine.excursions import Excursion
+from ventwatch.engine.minutes import DeviceMinutes
+from ventwatch.engine.terms import Terms
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.record.minutes import Readings, adjusted, recorded
+from ventwatch.record.replay import replay
+from ventwatch.record.series import Series, series_of
+from ventwatch.store import excursions
+from ventwatch.store.database import Tx
+from ventwatch.times import time_of_minute
+from ventwatch.views.device_time import DeviceTime
+from ventwatch.views.excursions import SummaryRow
+from ventwatch_drivers.quality import Quality
+
+_LISTING_BLOCK = 4096
+
+
+class MinuteRow(BaseModel):
+    time: datetime = Field(description="Its start")
+    mean: float | None = Field(description="Null unless the minute is valid")
+    min: float | None
+    max: float | None
+    count: int = Field(description="Good samples in it")
+    unit: str
+    quality: str
+    valid: bool
+    operating: bool
+    assumed: bool = Field(description="Operating only because the run signal was lost")
+    source: str | None = Field(description="`polled`, or the files that it was imported from")
+    excluded_mean: float | None = Field(description="What was recorded, in a minute that has been excluded")
+
+
+class PeriodRow(BaseModel):
+    check: str
+    averaging: str
+    start: datetime
+    end: datetime
+    operating_minutes: int
+    valid_minutes: int = Field(description="The minutes that its average is made from")
+    average: float | None = Field(description="Null if too little of the period is valid")
+    unit: str
+    test: str | None
+    limit: float | None
+    verdict: Literal["passed", "violated", "insufficient_data", "no_baseline"]
+
+
+def minute_rows(
+    tx: Tx,
+    history: DeviceHistory,
+    name: str,
+    start: int,
+    end: int,
+    terms: Terms | None = None,
+    only_operating: bool = False,
+) -> Iterator[MinuteRow]:
+    """Every minute on record, with or without samples, in the units of `terms` or else those of its own time."""
+    for span_start, span_end in history.spans:
+        for first, stop, then in history.stretches(max(start, span_start), min(end, span_end)):
+            if series := series_of(terms or then).get(name):
+                for at in range(first, stop, _LISTING_BLOCK):
+                    yield from _minute_rows(
+                        tx, history, terms or then, series, range(at, min(at + _LISTING_BLOCK, stop)), only_operating
+                    )
+
+
+def _minute_rows(
+    tx: Tx, history: DeviceHistory, terms: Terms, series: Series, span: range, only_operating: bool
+) -> Iterator[MinuteRow]:
+    start, end = span.start, span.stop
+    roles = {*series.roles, "operating"} & terms.units.keys()
+    found = {role: recorded(tx, history, role, terms.units[role], start, end) for role in roles}
+    before_exclusions = DeviceMinutes(start, end, {role: channel for role, (channel, _) in found.items()})
+    block, sources = adjusted(history, before_exclusions), found[series.role][1]
+    names = {n: ", ".join(file["name"] for file in entry.body["files"]) for n, entry in history.imports.items()}
+    recorded_means, was_valid = before_exclusions.series(series.role, series.less_role)
+    means, valid = block.series(series.role, series.less_role)
+    channel = block.channel(series.role)
+    quality = np.max([block.channel(role).quality for role in series.roles], axis=0)
+    count = np.min([block.channel(role).count for role in series.roles], axis=0)
+    operating, assumed = block.operating(), block.assumed()
+    for index in np.flatnonzero(operating).tolist() if only_operating else range(len(span)):
+        has_range = valid[index] and series.less_role is None
+        yield MinuteRow(
+            time=time_of_minute(block.start + index),
+            mean=as_number(means[index]) if valid[index] else None,
+            min=as_number(channel.low[index]) if has_range else None,
+            max=as_number(channel.high[index]) if has_range else None,
+            count=int(count[index]),
+            unit=series.unit,
+            quality=Quality(quality[index]).label,
+            valid=bool(valid[index]),
+            operating=bool(operating[index]),
+            assumed=bool(assumed[index]),
+            source=None if quality[index] == Quality.NO_DATA else names.get(sources[index], "polled"),
+            excluded_mean=as_number(recorded_means[index]) if was_valid[index] and not valid[index] else None,
+        )
+
+
+def period_rows(tx: Tx, history: DeviceHistory, check: str, start: int, end: int) -> Iterator[PeriodRow]:
+    """Every period whose end is from minute `start` up to `end`."""
+    for step in replay(tx, history, start - 1, end - 1, block=_LISTING_BLOCK):
+        if check not in step.results:
+            continue
+        result, engine = step.results[check], step.engine.checks[check]
+        periods = result.periods
+        for index in range(len(periods.end)):
+            baseline = engine.baselines.numbered(result.baseline[index])
+            yield PeriodRow(
+                check=check,
+                averaging=step.engine.terms.averaging,
+                start=time_of_minute(int(periods.start[index])),
+                end=time_of_minute(int(periods.end[index])),
+                operating_minutes=int(periods.stop[index] - periods.first[index]),
+                valid_minutes=int(periods.valid_minutes[index]),
+                average=as_number(periods.average[index]) if periods.enough[index] else None,
+                unit=engine.unit,
+                test=baseline.test if baseline else None,
+                limit=as_number(baseline.limit) if baseline else None,
+                verdict=Verdict(result.verdict[index]).name.lower(),
+            )
+
+
+def summary_rows(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[SummaryRow]:
+    found = [row.excursion for row in excursions.read_page(tx, excursions.Selection(history.id, start, end))]
+    return summarised(tx, history, start, end, found)
+
+
+def summarised(tx: Readings, history: DeviceHistory, start: int, end: int, found: list[Excursion]) -> list[SummaryRow]:
+    return DeviceTime(tx, history, start, end, found).summary()

@@ -1,0 +1,30 @@
+"""A facility's month as a row."""
+
+from datetime import date
+from typing import Self
+
+from ventwatch.compliance.months import RecordedMonth
+from ventwatch.rules.month import MonthResult
+
+
+class MonthRow(MonthResult):
+    entry: int
+    facility: str
+    operation: str
+    standard: str
+    first_day: date
+    last_day: date
+    days: int
+
+    @classmethod
+    def of(cls, found: RecordedMonth) -> Self:
+        return cls(
+            **found.result.model_dump(),
+            entry=found.entry.number,
+            facility=found.facility,
+            operation=found.month.operation,
+            standard=found.month.standard,
+            first_day=found.span.first_day,
+            last_day=found.span.last_day,
+            days=found.span.days,
+        )

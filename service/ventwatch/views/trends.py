@@ -1,0 +1,78 @@
+"""A device's record in the shape that a chart draws."""
+
+from datetime import datetime
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from ventwatch.engine.exact import Flags, Floats
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.record.series import series_of
+from ventwatch.record.trend_cache import by_hour
+from ventwatch.record.trend_columns import DEVICE, by_minute, coarsened
+from ventwatch.store import excursions
+from ventwatch.store.database import Tx
+from ventwatch.times import time_of_minute
+
+Column = list[float | None]
+Span = tuple[datetime, datetime]
+_MOST_STEPS = 1500
+_LONGEST_BY_MINUTE = 5 * _MOST_STEPS
+
+
+class TrendLine(BaseModel):
+    unit: str
+    reading: Column = Field(description="The mean of each step's valid minutes")
+    low: Column | None = Field(description="Each step's lowest minute, where a step is longer than a minute")
+    high: Column | None
+    average: Column | None = Field(None, description="The worst of the periods that ended in the step; checks only")
+    limit: Column | None = None
+    excursions: list[Span] = Field([], description="From detection to end")
+    gaps: list[Span] = Field([], description="The steps that have downtime")
+
+
+class Trend(BaseModel):
+    """In the device's present units."""
+
+    start: datetime
+    step_minutes: int
+    lines: dict[str, TrendLine] = Field(description="Each channel, check and pressure drop")
+    idle: list[Span] = Field(description="The steps that were idle throughout")
+
+
+def trend(tx: Tx, history: DeviceHistory, start: int, end: int) -> Trend:
+    start = max(start, history.start) if history.spans else min(start, end)
+    end = max(start, min(end, history.end))
+    if end - start <= _LONGEST_BY_MINUTE:
+        unit, profile = 1, by_minute(tx, history, start, end)
+    else:
+        unit, profile = 60, by_hour(tx, history, start // 60, -(-end // 60))
+        start -= start % 60
+    factor = max(1, -(-len(profile[DEVICE, "idle"]) // _MOST_STEPS))
+    profile, step = coarsened(profile, factor), unit * factor
+
+    def spans(flags: Flags) -> list[Span]:
+        edges = (np.flatnonzero(np.diff(flags, prepend=False, append=False)) * step + start).tolist()
+        return [
+            (time_of_minute(first), time_of_minute(stop)) for first, stop in zip(edges[::2], edges[1::2], strict=True)
+        ]
+
+    lines = {}
+    for name, series in series_of(history.terms).items():
+        if name != "operating":
+            mean = profile[name, "total"] / np.where(profile[name, "count"] > 0, profile[name, "count"], np.nan)
+            low, high = (_column(profile[name, measure]) if step > 1 else None for measure in ("low", "high"))
+            lines[name] = TrendLine(unit=series.unit, reading=_column(mean), low=low, high=high)
+    stored = [row.excursion for row in excursions.read_page(tx, excursions.Selection(history.id, start, end))]
+    for check in history.terms.checks:
+        line = lines[check.name]
+        line.average = _column(profile[check.name, "average_low" if check.violates == "below" else "average_high"])
+        line.limit, line.gaps = _column(profile[check.name, "limit"]), spans(profile[check.name, "downtime"] > 0)
+        line.excursions = [(time_of_minute(e.detected), time_of_minute(e.end)) for e in stored if e.check == check.name]
+    idle = (profile[DEVICE, "idle"] > 0) & (profile[DEVICE, "operating"] == 0)
+    return Trend(start=time_of_minute(start), step_minutes=step, lines=lines, idle=spans(idle))
+
+
+def _column(values: Floats) -> Column:
+    column: Column = np.where(np.isnan(values), np.array(None), values.round(6)).tolist()
+    return column
