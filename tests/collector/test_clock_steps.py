@@ -39,7 +39,7 @@ async def test_a_step_back_loses_no_sample_and_alarms_until_an_engineer_has_chos
         [step] = await live.all_items("/entries", kind="clock")
         assert step["why"] == "The system clock was set back by 300 s"
 
-        [entry] = await live.all_items("/entries", kind="timeline")
+        [entry] = await live.all_items("/entries", kind="set_aside")
         await live.post(f"/entries/{entry['number']}/clock", {"clock": "earlier", "why": "it was set by mistake"})
         await live.pass_minutes(2)
         assert await means(live) == [800] * 11 + [700] * 4
@@ -76,7 +76,7 @@ async def test_a_real_process_follows_a_faked_system_clock_back_from_a_year_ahea
         "FAKETIME_DONT_FAKE_MONOTONIC": "1",
     }
     # So that the trial of the step, and the end of a minute, need not be waited for.
-    program = ["-c", "from ventwatch.monitor import timekeeping as t; t._TRIAL = 0\n" + RUN_MAIN]
+    program = ["-c", "from ventwatch.collector import watched_clock as t; t._TRIAL = 0\n" + RUN_MAIN]
 
     def show(time):
         (tmp_path / "next").write_text(f"{micros(time) // 10**6 - round(SystemClock().now() / 1e6):+d}")
@@ -99,5 +99,5 @@ async def test_a_real_process_follows_a_faked_system_clock_back_from_a_year_ahea
         show("2026-03-02T06:00:55Z")
         await eventually(lambda: last_minute().get("time") == "2026-03-02T06:00:00Z")
         assert last_minute()["mean"] == 800
-        [entry] = service.get("/entries", kind="timeline")["items"]
+        [entry] = service.get("/entries", kind="set_aside")["items"]
         assert (entry["details"]["start"][:4], entry["details"]["end"][:4]) == ("2026", "2027")

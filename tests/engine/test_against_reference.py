@@ -13,6 +13,7 @@ from ventwatch.engine.holding import held, minutes_from_files
 from ventwatch.engine.samples import Samples
 from ventwatch.engine.stream import DeviceEngine, lead_in_start
 from ventwatch.engine.summary import tally
+from ventwatch.rules.quantities import Quantity
 from ventwatch_drivers.quality import Quality
 
 SEEDS = range(90)
@@ -93,6 +94,6 @@ def test_minutes_from_a_file_agree(rows, step, hold):
 
     wanted, _ = reference.channel_minutes([(t, v if v is None else Fraction(v, 10**6)) for t, v in rows], hold)
     assert (minutes.start, minutes.end) == (min(wanted), max(wanted) + 1)
-    values, valid = minutes.series("combustion")
+    values, valid = minutes.values_of(Quantity("combustion"))
     found = {minutes.start + int(index): Fraction(int(values[index]), 10**6) for index in np.flatnonzero(valid)}
     assert found == {minute: reference.mean(good) for minute, good in wanted.items() if good}

@@ -33,8 +33,8 @@ TAMPERINGS = [
         "INSERT INTO entries SELECT site_key, 99, 'x', device, 0, who, why, NULL, '{}' FROM entries WHERE number = 3",
         "entry 99 was added",
     ),
-    ("DELETE FROM excursions", "follows from the minutes, but is not stored"),
-    ("UPDATE excursions SET worst = 771000000", "(worst 771.0, 131 periods) is stored, but does not follow"),
+    ("DELETE FROM excursions", "which the record does not have"),
+    ("UPDATE excursions SET worst = 771000000", "(worst 771.0, 131 periods), which the minutes do not show"),
     ("DELETE FROM seals WHERE number = 2", "seals 2 to 2 have been removed"),
     ("DELETE FROM seals WHERE number = (SELECT max(number) FROM seals)", "its end was changed"),
 ]

@@ -18,7 +18,7 @@ from ventwatch.reports.semiannual import build_report
 from ventwatch.store.database import FORMAT, Database
 
 HEADS = {"0001": "riverside:50:8660aaa7a0bef3254f8858a032861f4feff1fcb278cca2c60ad611b855b8bf35"}
-HEAD_0002 = "riverside:52:d824f536b81e28ce40715e49ae1501453a1102e4c78d7f999ee7fea523481c33"
+HEAD_0002 = "riverside:52:5ac03f89e9d633854ec5b20b740c06ffcfc54dc70404454384a482c71ced7ebb"
 FORMATS = Path(__file__).parent / "formats"
 
 

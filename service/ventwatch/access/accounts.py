@@ -8,6 +8,8 @@ from pwdlib import PasswordHash
 
 from ventwatch.access.roles import Role
 from ventwatch.errors import InputError, NotFoundError
+from ventwatch.history.entries import new_entry
+from ventwatch.history.kinds import AccessBody
 from ventwatch.store import credentials, entries
 from ventwatch.store.credentials import Credential
 from ventwatch.store.database import Database, Tx
@@ -51,7 +53,7 @@ def remove(db: Database, site_id: str, kind: str, name: str, author: Author) -> 
         if not (found := credentials.read(tx, kind=kind, name=name)):
             raise NotFoundError(f"there is no {kind} '{name}'")
         credentials.remove(tx, found)
-        entries.append(tx, [Entry("access", None, author, {kind: name, "role": None})])
+        entries.append(tx, [_access_entry(kind, name, None, author)])
 
 
 def _credential(kind: str, name: str, role: Role, secret_hash: str, author: Author) -> Credential:
@@ -62,4 +64,9 @@ def _credential(kind: str, name: str, role: Role, secret_hash: str, author: Auth
 
 def _add(tx: Tx, credential: Credential, author: Author) -> None:
     credentials.add(tx, [credential])
-    entries.append(tx, [Entry("access", None, author, {credential.kind: credential.name, "role": credential.role})])
+    entries.append(tx, [_access_entry(credential.kind, credential.name, credential.role, author)])
+
+
+def _access_entry(kind: str, name: str, role: str | None, author: Author) -> Entry:
+    details = AccessBody(user=name, role=role) if kind == USER else AccessBody(token=name, role=role)
+    return new_entry(details, None, author)

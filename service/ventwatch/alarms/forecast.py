@@ -7,12 +7,10 @@ import numpy as np
 
 from ventwatch.engine.baselines import Verdict
 from ventwatch.engine.exact import MILLION, Flags, as_number
-from ventwatch.engine.periods import PERIOD_MINUTES, Periods
+from ventwatch.engine.periods import Periods
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.plant.units import symbol
 
-# Long enough, with any averaging, for a period made only of minutes still to come.
-HORIZON_MINUTES = 2 * PERIOD_MINUTES
 HOLD_STEP = MILLION // 100
 _PROBE = 10**6 * MILLION
 # An incinerator cannot be driven further past its baseline than this many times its margin. A fresh bed can read 0.
@@ -44,14 +42,16 @@ def forecast(engine: CheckEngine, reading: int) -> Forecast | None:
     """Supposes that the line keeps running. None if there is no baseline."""
     if (baseline := engine.baselines.at(engine.end + 1)) is None:
         return None
-    periods, violated, passed = _verdicts(engine, reading, HORIZON_MINUTES)
+    horizon = engine.window.longest_reach  # long enough for a period made only of minutes still to come
+    periods, violated, passed = _verdicts(engine, reading, horizon)
 
     def first(which: Flags) -> int | None:
         return int(periods.end[which.argmax()]) - engine.end if which.any() else None
 
     if engine.open:
         return Forecast(None, None, first(passed))
-    hold, sign = needed_reading(engine, HORIZON_MINUTES), worse_sign(engine)
+    hold = needed_reading(engine, horizon)
+    sign = worse_sign(engine)
     best = 0 if sign > 0 else baseline.value + _REACH * (baseline.value - baseline.limit)
     within_reach = hold is not None and sign * hold >= min(sign * best, sign * reading)
     return Forecast(first(violated), hold if within_reach else None, None)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ventwatch.engine.exact import Flags, Ints
+from ventwatch.rules.quantities import Quantity
 from ventwatch_drivers.quality import Quality
 
 
@@ -33,16 +34,20 @@ class Signals:
 
 
 class Quantities(NamedTuple):
-    """Some channels, or differences between two."""
+    """Many quantities, as places among the signals, so that they are all read at once."""
 
     places: Ints
     less_places: Ints
     run_signals: Ints
 
     @classmethod
-    def of(cls, signals: Signals, sources: Sequence[tuple[str, str, str | None]]) -> "Quantities":
-        rows = [[signals.place(device, role) for role in (first, less, "operating")] for device, first, less in sources]
-        return cls(*np.array(rows, np.int64).reshape(-1, 3).T)
+    def located(cls, signals: Signals, quantities: Sequence[tuple[str, Quantity]]) -> "Quantities":
+        """Each comes with its device."""
+        return cls(
+            np.array([signals.place(device, quantity.channel) for device, quantity in quantities], np.int64),
+            np.array([signals.place(device, quantity.less) for device, quantity in quantities], np.int64),
+            np.array([signals.place(device, "operating") for device, _ in quantities], np.int64),
+        )
 
     def read(self, signals: Signals) -> tuple[Ints, Flags, Flags]:
         """Their values, whether each is good, and whether its line is idle."""

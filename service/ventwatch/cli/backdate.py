@@ -35,7 +35,7 @@ def backdate(
     from ventwatch.cli.authors import local_author
     from ventwatch.history.backdating import Backdating
     from ventwatch.inputs.tables import suggest
-    from ventwatch.record.corrections import backdate_plant_file
+    from ventwatch.record.plant_sync import backdate_plant_file
     from ventwatch.store.lock import CollectorLock
     from ventwatch.views.entries import Changes
 

@@ -53,7 +53,7 @@ def import_files(
     """Put recorder files into the record. They fill gaps, and never replace a valid minute."""
     from ventwatch.cli.authors import local_author
     from ventwatch.files.options import FileOptions
-    from ventwatch.history.devices import IMPORT
+    from ventwatch.history.kinds import ImportBody
     from ventwatch.jobs.imports import import_paths
     from ventwatch.record.plant_sync import adopt
     from ventwatch.store.lock import CollectorLock
@@ -78,7 +78,7 @@ def import_files(
     if not changes.entries:
         print("Already imported; no minute changed." if plant_changes else "Already imported; nothing changed.")
         return
-    for entry in (entry for entry in changes.entries if entry.kind == IMPORT):
+    for entry in (entry for entry in changes.entries if entry.kind == ImportBody.KIND):
         names = ", ".join(file["name"] for file in entry.details["files"])
         span = f"{entry.details['start']} to {entry.details['end']}"
         print(f"{entry.device}: imported {names}, {span}, as entry {entry.number}")
@@ -132,7 +132,7 @@ def _verify(database: "Database", site_id: str, head: str | None) -> None:
         print(*verdict.problems, sep="\n")
         raise VentwatchError(f"the record of '{site_id}' fails verification, with {verdict.problem_count} problem(s)")
     print(f"{verdict.minutes:,} minutes and {verdict.entries:,} entries match their seals.")
-    print(f"{verdict.excursions:,} excursion(s) follow from them, and are stored so.")
+    print(f"{verdict.excursions:,} excursion(s) are on record, and the minutes show the same.")
     print(f"{verdict.transitions:,} alarm transition(s), superseded excursions, polled spans and logins match theirs.")
     print(f"{verdict.cached_days:,} cached day(s) of trends follow from the minutes. Raw samples are not sealed.")
     if verdict.upgraded_micros is not None:

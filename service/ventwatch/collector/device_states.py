@@ -7,12 +7,14 @@ from ventwatch.collector.feeds import Reading
 from ventwatch.collector.monitor import Monitor
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.engine.terms import Terms
-from ventwatch.history.devices import RUN_SIGNAL_WRONG, DeviceHistory
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.history.entries import Entered
+from ventwatch.history.kinds import ExclusionBody
 from ventwatch.record.replay import engine_at
+from ventwatch.rules.quantities import Quantity
 from ventwatch.store import excursions, samples
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Tx
-from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND
 
 _STALE_AFTER = 90 * MICROS_PER_SECOND
@@ -26,18 +28,19 @@ class DeviceState:
     pressure_drop_band: tuple[float, float] | None
     readings: Mapping[str, Reading]
     checks: Mapping[str, CheckEngine]
-    exclusions: Sequence[Entry] = ()
+    exclusions: Sequence[Entered[ExclusionBody]] = ()
     """Those in force now."""
 
-    def value(self, role: str, less_role: str | None = None) -> int | None:
-        """A channel's latest sample, or the difference of two channels'."""
-        value, less = self.readings[role].value, self.readings[less_role].value if less_role else 0
-        return None if value is None or less is None else value - less
+    def value_of(self, quantity: Quantity) -> int | None:
+        """From the latest samples. None unless all of them are good."""
+        if any(self.readings[role].value is None for role in quantity.channels):
+            return None
+        return quantity.value(lambda role: self.readings[role].value or 0)
 
     @property
     def operating(self) -> bool:
         """A run signal that is lost, or declared wrong, counts as operating."""
-        if any(entry.body["kind"] == RUN_SIGNAL_WRONG for entry in self.exclusions):
+        if any(entry.details.overrides_run_signal for entry in self.exclusions):
             return True
         return "operating" not in self.readings or self.readings["operating"].value != 0
 
@@ -60,14 +63,14 @@ def stored_state(tx: Tx, history: DeviceHistory, now: int) -> DeviceState:
     still_open = [row.excursion for row in excursions.still_open(tx, history.id)]
     engine = engine_at(tx, history, history.terms, history.end, still_open)
     readings = {role: _stored_reading(tx, history, role, now) for role in history.terms.units}
-    name, band = history.settings.get("name", history.id), history.settings.get("pressure_drop_band")
+    band = history.device.pressure_drop_band
     exclusions = history.exclusions_at(now // MICROS_PER_MINUTE)
-    return DeviceState(history.id, name, history.terms, band, readings, engine.checks, exclusions)
+    return DeviceState(history.id, history.name, history.terms, band, readings, engine.checks, exclusions)
 
 
 def _stored_reading(tx: Tx, history: DeviceHistory, role: str, now: int) -> Reading:
     """What another service has polled."""
-    if "connection" not in history.settings["channels"][role]:
+    if history.device.channels[role].connection is None:
         return Reading("not_polled")
     key = history.row.channel_keys[ChannelName(history.id, role, history.terms.units[role])]
     sample = samples.latest(tx, key, history.timeline.source)

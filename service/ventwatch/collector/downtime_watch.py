@@ -1,36 +1,41 @@
-"""Slow, regular work on the record: the cache of days, and each device's downtime this half-year."""
+"""Follows each device's downtime this half-year. It sums the trend cache, so it is also what keeps that filled."""
 
 import asyncio
 import contextlib
 from functools import partial
 
-from ventwatch.alarms.board import Board, Condition, Moment
-from ventwatch.alarms.machine import AlarmKey
+from ventwatch.alarms.board import Board, Moment
+from ventwatch.alarms.conditions.downtime import DOWNTIME, update_downtime_alarms
 from ventwatch.collector.sinks import Sink
 from ventwatch.collector.threads import in_background
 from ventwatch.errors import VentwatchError
-from ventwatch.history.devices import JUDGING_KINDS, devices_concerned, load_history
+from ventwatch.history.devices import devices_concerned, load_history
+from ventwatch.history.entries import JUDGING_KINDS, read_kind
+from ventwatch.history.kinds import ImportBody
 from ventwatch.record import trend_cache
 from ventwatch.record.trend_columns import DEVICE
 from ventwatch.rules.reporting import half_year
 from ventwatch.store import catalog, entries
+from ventwatch.store.database import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, first_minute_of, time_of_micros
 from ventwatch_drivers.clock import Clock
 
-DOWNTIME = "downtime"
-_WARN_FROM, _CLEAR_UNDER = 0.04, 0.035
 _LEAST_OPERATING_MINUTES = MINUTES_PER_DAY  # on less, any short gap is a large share
-_ROUND_SECONDS, _REST_SECONDS = 300, 0.02
+_ROUND_SECONDS = 300
+_REST_SECONDS = 0.02
 
 
 class DowntimeWatch:
     def __init__(self, sink: Sink, board: Board, clock: Clock) -> None:
-        self._sink, self._board, self._clock = sink, board, clock
+        self._sink = sink
+        self._board = board
+        self._clock = clock
         self._site = sink.plant.site
         self._shares: dict[str, float] = {}
-        self._downtime_seen: dict[str, int] = {}
-        self._done: tuple[int, int] | None = None
-        """The day, and the last entry, as of the last round."""
+        self._downtime_counted: dict[str, int] = {}
+        """How much downtime each device's engines had seen when its share was last worked out."""
+        self._day_done: int | None = None
+        self._last_entry = 0
 
     async def run(self) -> None:
         while True:
@@ -41,48 +46,45 @@ class DowntimeWatch:
     async def round(self) -> None:
         day = self._clock.now() // MICROS_PER_MINUTE // MINUTES_PER_DAY
         last_entry, changed = await in_background(partial(self._changed_devices, day))
-        # Downtime's share can only rise while there is downtime.
-        seen = {
+        downtime_seen = {
             name: sum(check.downtime_seen for check in checks.values())
             for name, checks in self._sink.keeper.checks.items()
         }
-        gaps = {name for name, count in seen.items() if count != self._downtime_seen.get(name, 0)}
-        for name in sorted(
-            changed
-            | gaps
-            | {key.device or "" for key in self._board.active(DOWNTIME)} & self._sink.plant.devices.keys()
-        ):
-            while name in changed and await in_background(
-                partial(trend_cache.refresh_some, self._sink.record, self._site.id, name)
-            ):
-                await asyncio.sleep(_REST_SECONDS)
-            if (share := await in_background(partial(self._downtime_share, name))) is not None:
-                self._downtime_seen[name] = seen.get(name, 0)
+        # A share can rise only with more downtime, and its falling matters only while it is in alarm.
+        with_more = {name for name, count in downtime_seen.items() if count != self._downtime_counted.get(name, 0)}
+        in_alarm = {key.device or "" for key in self._board.active(DOWNTIME)} & self._sink.plant.devices.keys()
+        for name in sorted(changed | with_more | in_alarm):
+            if name in changed:
+                await self._fill_trend_cache(name)
+            share = await in_background(partial(self._downtime_share, name))
+            if share is not None:
+                self._downtime_counted[name] = downtime_seen.get(name, 0)
             self._shares[name] = share or 0
             await asyncio.sleep(_REST_SECONDS)
-        self._done = day, last_entry
-        self._update_alarms()
+        self._day_done = day
+        self._last_entry = last_entry
+        update_downtime_alarms(self._board, self._shares, Moment(self._clock.now(), self._clock.elapsed()))
+
+    async def _fill_trend_cache(self, name: str) -> None:
+        while await in_background(partial(trend_cache.refresh_some, self._sink.record, self._site.id, name)):
+            await asyncio.sleep(_REST_SECONDS)
 
     def _changed_devices(self, day: int) -> tuple[int, set[str]]:
+        """The last entry, and the devices whose cached days may be missing or out of date."""
+        devices = self._sink.plant.devices.keys()
         with self._sink.record.reading(self._site.id) as tx:
-            last_entry, devices = catalog.progress(tx).last_entry, self._sink.plant.devices.keys()
-            if self._done and self._done[0] == day:
-                return last_entry, devices_concerned(entries.read(tx, None, JUDGING_KINDS, self._done[1]), devices)
-            imported = {entry.device or "" for entry in entries.read(tx, kinds=["import"])}
-            older = {
-                name
-                for name, row in catalog.read_devices(tx).items()
-                if row.polled and row.polled[0] < day * MINUTES_PER_DAY
-            }
-            return last_entry, (imported | older) & devices
+            last_entry = catalog.progress(tx).last_entry
+            if day == self._day_done:
+                return last_entry, devices_concerned(entries.read(tx, None, JUDGING_KINDS, self._last_entry), devices)
+            return last_entry, _with_earlier_days(tx, day) & devices
 
     def _downtime_share(self, name: str) -> float | None:
         """None while there is too little operating time to say."""
-        now = self._clock.now()
-        start = first_minute_of(half_year(time_of_micros(now).astimezone(self._site.zone).date())[0], self._site.zone)
+        today = time_of_micros(self._clock.now()).astimezone(self._site.zone).date()
+        half_year_start = first_minute_of(half_year(today)[0], self._site.zone)
         with self._sink.record.reading(self._site.id) as tx:
             history = load_history(tx, name)
-            start = max(start, history.start)
+            start = max(half_year_start, history.start)
             if history.end - start < _LEAST_OPERATING_MINUTES:
                 return None
             hours = trend_cache.by_hour(tx, history, start // 60, -(-history.end // 60))
@@ -90,12 +92,9 @@ class DowntimeWatch:
         downtime = max(hours[check.name, "downtime"].sum() for check in history.terms.checks)
         return float(downtime / operating) if operating >= _LEAST_OPERATING_MINUTES else None
 
-    def _update_alarms(self) -> None:
-        present = {}
-        for name, share in self._shares.items():
-            key = AlarmKey(DOWNTIME, name, "")
-            if share >= (_CLEAR_UNDER if key in self._board.active(DOWNTIME) else _WARN_FROM):
-                present[key] = Condition(
-                    "low", f"Downtime is {share:.1%} of this half-year's operating time; from 5% a full report is due"
-                )
-        self._board.update(DOWNTIME, present, Moment(self._clock.now(), self._clock.elapsed()))
+
+def _with_earlier_days(tx: Tx, day: int) -> set[str]:
+    imported = {entry.device or "" for entry in read_kind(tx, ImportBody)}
+    rows = catalog.read_devices(tx)
+    polled = {name for name, row in rows.items() if row.polled and row.polled[0] < day * MINUTES_PER_DAY}
+    return imported | polled

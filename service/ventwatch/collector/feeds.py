@@ -1,6 +1,7 @@
 """Turns a source's scans into samples, remembers the latest, and logs each fault and recovery once."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,21 +28,23 @@ class Reading:
 
 
 class Feed:
-    def __init__(self, group: Group, first: int) -> None:
+    def __init__(self, group: Group, first: int, elapsed: Callable[[], float] | None = None) -> None:
+        """With `elapsed`, a steady clock, no step of the wall clock can make a poll look stale or fresh."""
         self.group = group
         self.names = list(group.channels)
         self.latest: tuple[Poll, Scan] | None = None
         self.first = first
-        self.clock_set_at = 0
-        """A step forward makes the latest poll look old, which is no fault of the source."""
+        self._elapsed = elapsed
+        self._accepted_at = 0.0
         self._conditioner = Conditioner([SampleRule.for_polls(name.role, c) for name, c in group.channels.items()])
         self._faulty = np.zeros(len(self.names), np.bool_)
         connection = group.connection
-        self._stale_after = (2 * connection.poll_seconds + connection.timeout_seconds + 5) * MICROS_PER_SECOND
+        self._stale_seconds = 2 * connection.poll_seconds + connection.timeout_seconds + 5
 
     def accept(self, micros: int, scan: Scan) -> Poll:
         values, quality = self._conditioner.apply(scan.values, scan.quality)
         poll = Poll(self.first, micros, values, quality, scan.codes)
+        self._accepted_at = self._seconds(micros)
         self.latest = poll, scan
         return poll
 
@@ -57,7 +60,10 @@ class Feed:
         return Reading(quality.label, int(poll.values[index]), poll.micros)
 
     def is_stale(self, now: int) -> bool:
-        return self.latest is not None and now - max(self.latest[0].micros, self.clock_set_at) > self._stale_after
+        return self.latest is not None and self._seconds(now) - self._accepted_at > self._stale_seconds
+
+    def _seconds(self, now: int) -> float:
+        return self._elapsed() if self._elapsed else now / MICROS_PER_SECOND
 
     def outage(self, now: int) -> str | None:
         """Why nothing can be read from the source, if that is so."""
@@ -90,6 +96,6 @@ class Feed:
                 log.info("%s: %s came back", self.group.label, listed)
 
 
-def feeds_for(groups: list[Group]) -> list[Feed]:
+def feeds_for(groups: list[Group], elapsed: Callable[[], float] | None = None) -> list[Feed]:
     firsts = np.cumsum([0, *(len(group.channels) for group in groups)]).tolist()
-    return [Feed(group, first) for group, first in zip(groups, firsts, strict=False)]
+    return [Feed(group, first, elapsed) for group, first in zip(groups, firsts, strict=False)]

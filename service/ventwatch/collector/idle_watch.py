@@ -1,25 +1,25 @@
-"""Alarms on long idle stretches that nobody has confirmed."""
+"""Looks through the record for long idle stretches that nobody has confirmed."""
 
 import asyncio
 import contextlib
 from datetime import timedelta
 from functools import partial
 
-from ventwatch.alarms.board import Board, Condition, Moment
-from ventwatch.alarms.machine import AlarmKey
+from ventwatch.alarms.board import Board, Moment
+from ventwatch.alarms.conditions.long_idle import update_long_idle_alarms
 from ventwatch.collector.sinks import Sink
 from ventwatch.collector.threads import in_background
+from ventwatch.engine.idle import IdleStretch
 from ventwatch.errors import VentwatchError
-from ventwatch.history.devices import JUDGING_KINDS, load_history
-from ventwatch.history.late_facts import SHUTDOWN
-from ventwatch.plant.wording import duration, local_time
-from ventwatch.record.idle_stretches import IdleStretch, long_idle_stretches, read_run_signal
+from ventwatch.history.devices import load_history
+from ventwatch.history.entries import JUDGING_KINDS
+from ventwatch.history.kinds import ShutdownBody
+from ventwatch.record.idle_stretches import long_idle_stretches, read_run_signal
 from ventwatch.rules.reporting import half_year
 from ventwatch.store import entries
-from ventwatch.times import MINUTES_PER_DAY, first_minute_of, time_of_micros, time_of_minute
+from ventwatch.times import MINUTES_PER_DAY, first_minute_of, time_of_micros
 from ventwatch_drivers.clock import Clock
 
-LONG_IDLE = "long_idle"
 _ROUND_SECONDS = 1800
 _REST_SECONDS = 0.02
 
@@ -65,17 +65,18 @@ class IdleWatch:
         devices = [name for name, device in self._sink.plant.devices.items() if "operating" in device.channels]
         if devices:
             await in_background(self._forget_amended_devices)
-        conditions = {}
+        unconfirmed = {}
         for name in devices:
             stretches = await in_background(partial(self._unconfirmed, name))
             if stretches:
-                conditions[AlarmKey(LONG_IDLE, name, "operating")] = self._condition(stretches[0])
+                unconfirmed[name] = stretches[0]
             await asyncio.sleep(_REST_SECONDS)
-        self._board.update(LONG_IDLE, conditions, Moment(self._clock.now(), self._clock.elapsed()))
+        moment = Moment(self._clock.now(), self._clock.elapsed())
+        update_long_idle_alarms(self._board, unconfirmed, self._sink.plant.site.zone, moment)
 
     def _forget_amended_devices(self) -> None:
         with self._sink.record.reading(self._sink.plant.site.id) as tx:
-            new = entries.read(tx, kinds=[*JUDGING_KINDS, SHUTDOWN], after=self._last_entry)
+            new = entries.read(tx, kinds=[*JUDGING_KINDS, ShutdownBody.KIND], after=self._last_entry)
         for entry in new:
             self._last_entry = entry.number
             if entry.device is None:
@@ -99,11 +100,3 @@ class IdleWatch:
         this_half, _ = half_year(time_of_micros(self._clock.now()).astimezone(zone).date())
         last_half, _ = half_year(this_half - timedelta(days=1))
         return first_minute_of(last_half, zone)
-
-    def _condition(self, stretch: IdleStretch) -> Condition:
-        since = local_time(time_of_minute(stretch.start), self._sink.plant.site.zone)
-        message = (
-            f"The run signal has said idle for {duration(stretch.idle_minutes)} from {since}, and that time is not "
-            "judged. Confirm the shutdown, or have an engineer declare the signal wrong"
-        )
-        return Condition("low", message)

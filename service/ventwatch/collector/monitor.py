@@ -10,12 +10,13 @@ from functools import partial
 from typing import Self
 
 from ventwatch.alarms.board import Board, Moment
-from ventwatch.alarms.conditions.exclusions import ExclusionWatch
+from ventwatch.alarms.conditions.notifications import update_notification_alarms
 from ventwatch.collector.downtime_watch import DowntimeWatch
+from ventwatch.collector.exclusion_watch import ExclusionWatch
 from ventwatch.collector.feeds import Feed, Reading, feeds_for
 from ventwatch.collector.health_watch import HealthWatch
 from ventwatch.collector.idle_watch import IdleWatch
-from ventwatch.collector.notifier import NOTIFICATION, Notifier
+from ventwatch.collector.notifier import Notifier
 from ventwatch.collector.poll_writer import PollWriter, provisional_time
 from ventwatch.collector.reading_watch import ReadingWatch
 from ventwatch.collector.sinks import Sink, ViewingSink
@@ -44,7 +45,7 @@ class Monitor:
     def __init__(self, sink: Sink, clock: Clock, make_source: Callable[[Group], Source] | None = None) -> None:
         self.sink = sink
         self.plant = plant = sink.plant
-        self.feeds = [] if isinstance(sink, ViewingSink) else feeds_for(group_channels(plant))
+        self.feeds = [] if isinstance(sink, ViewingSink) else feeds_for(group_channels(plant), clock.elapsed)
         needs_provisional_time = self.feeds and not is_believable(clock.now())
         self.clock = WatchedClock(clock, provisional_time(sink) if needs_provisional_time else None)
         make_source = make_source or SourceFactory(plant, clock)
@@ -81,7 +82,9 @@ class Monitor:
         await self.flush()
         jobs: dict[str, Callable[[], Awaitable[None]]] = {"purging": self._purge}
         if self.feeds:
-            jobs |= {"recording": self._record, "alarming": self._alarm, "housekeeping": self.downtime_watch.run}
+            jobs["recording"] = self._record
+            jobs["alarming"] = self._alarm
+            jobs["watching downtime"] = self.downtime_watch.run
             jobs["watching idle time"] = self.idle_watch.run
         if self.notifier:
             jobs |= {
@@ -183,9 +186,8 @@ class Monitor:
     async def _alarm(self) -> None:
         fastest = min(feed.group.connection.poll_seconds for feed in self.feeds)
         while True:
-            moment, version = Moment(self.clock.now(), self.clock.elapsed()), self.board.version
-            for feed in self.feeds:
-                feed.clock_set_at = self.clock.last_set
+            moment = Moment(self.clock.now(), self.clock.elapsed())
+            version = self.board.version
             self.health_watch.update_alarms(moment, self._storage_trouble())
             self._exclusion_watch.update(self.sink.keeper.histories, moment)
             window_lost = self.sink.window_lost or self.health_watch.is_window_from_another_clock(moment.now)
@@ -195,7 +197,7 @@ class Monitor:
             if self.notifier:
                 self.notifier.update_alarms(moment)
             else:
-                self.board.update(NOTIFICATION, {}, moment)
+                update_notification_alarms(self.board, {}, [], moment)  # clears those of routes since removed
             self.board.expire_shelves(moment.now)
             if self.board.version != version:
                 self._polled.set()

@@ -6,9 +6,9 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
-from ventwatch.alarms.board import Board, Condition, Moment
+from ventwatch.alarms.board import Board, Moment
+from ventwatch.alarms.conditions.notifications import update_notification_alarms
 from ventwatch.alarms.delivery import LONGEST_BODY, Delivery, Message
-from ventwatch.alarms.machine import AlarmKey
 from ventwatch.alarms.notices import Notice, Schedule, seal_notice, seal_notice_id
 from ventwatch.collector.threads import in_background, start_in_background
 from ventwatch.errors import InputError, VentwatchError
@@ -19,7 +19,6 @@ from ventwatch.store.database import Database, StoreError
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 from ventwatch_drivers.clock import Clock
 
-NOTIFICATION = "notification"
 _REMEMBER_SENT = 30 * MINUTES_PER_DAY * MICROS_PER_MINUTE
 _RETRY_SECONDS = 30
 log = logging.getLogger(__name__)
@@ -54,20 +53,7 @@ class Notifier:
             await self._clock.sleep(1)
 
     def update_alarms(self, moment: Moment) -> None:
-        failing = {}
-        for route, delivery in self._deliveries.items():
-            if refused := delivery.refused(self._waiting_for(route)):
-                message = (
-                    f"'{route}' takes other messages but has refused {len(refused)}, which will be retried. "
-                    f"The first is: {refused[0].title}"
-                )
-            elif delivery.is_failing:
-                message = f"Notifications to '{route}' are failing, and will be retried"
-            else:
-                continue
-            failing[AlarmKey(NOTIFICATION, None, route)] = Condition("medium", message)
-        waiting = {notice.route for notice in self.waiting}
-        self._board.update(NOTIFICATION, failing, moment, is_unknown=lambda key: key.subject in waiting)
+        update_notification_alarms(self._board, self._deliveries, self.waiting, moment)
 
     def _waiting_for(self, route: str) -> list[Notice]:
         return [notice for notice in self.waiting if notice.route == route]

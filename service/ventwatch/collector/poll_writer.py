@@ -110,5 +110,5 @@ def provisional_time(sink: Sink) -> int:
         histories = load_histories(tx).values()
     known = [micros_of(EARLIEST_TIME), polled_end * MICROS_PER_MINUTE, last_sample or 0]
     known += [history.end * MICROS_PER_MINUTE for history in histories]
-    known += [test.body["ended_micros"] for history in histories for test in history.tests]
+    known += [test.details.ended_micros for history in histories for test in history.tests]
     return (max(known) // MICROS_PER_MINUTE + 1) * MICROS_PER_MINUTE

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from ventwatch.alarms.board import Board, Moment
-from ventwatch.alarms.conditions.instruments import InstrumentAlarms, SourceState
+from ventwatch.alarms.conditions.connections import SourceState
+from ventwatch.alarms.conditions.instruments import InstrumentAlarms
 from ventwatch.alarms.conditions.limits import LimitAlarms
 from ventwatch.alarms.signals import Signals
 from ventwatch.collector.feeds import Feed

@@ -1,6 +1,5 @@
 """A check of an instrument against a reference. Its entry is also the exclusion of its minutes."""
 
-from dataclasses import replace
 from fractions import Fraction
 from typing import Annotated
 
@@ -8,6 +7,8 @@ from pydantic import Field
 
 from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
+from ventwatch.history.entries import Entered, new_entry
+from ventwatch.history.kinds import CalibrationResult, ExclusionBody
 from ventwatch.history.late_facts import Exclusion, exclusion_entry
 from ventwatch.inputs.tables import DateTime, Table, Text
 from ventwatch.plant.devices import Reading
@@ -36,7 +37,7 @@ class Calibration(Table):
 def calibration_entry(history: DeviceHistory, calibration: Calibration, author: Author) -> Entry:
     span = Exclusion(kind="calibration", start=calibration.start, end=calibration.end, channels=(calibration.channel,))
     entry = exclusion_entry(history, span, author)
-    if entry.body["start"] * MICROS_PER_MINUTE > author.micros:
+    if entry.details.start * MICROS_PER_MINUTE > author.micros:
         raise InputError("start: that is in the future; to set time aside beforehand, add an exclusion")
     unit, criteria = history.terms.units[calibration.channel], []
     for point in calibration.points:
@@ -44,13 +45,13 @@ def calibration_entry(history: DeviceHistory, calibration: Calibration, author: 
         name = f"Error at {digits(reference)}, where it read {digits(point.reading)}"
         allowed, citation = _tolerance(unit, reference, calibration.tolerance)
         criteria.append(criterion(name, abs(as_written(point.reading) - reference), False, allowed, unit, citation))
-    result = {
-        "passed": all(found.met for found in criteria),
-        "reference_instrument": calibration.reference_instrument,
-        "points": [point.model_dump() for point in calibration.points],
-        "criteria": [found.model_dump() for found in criteria],
-    }
-    return replace(entry, body=entry.body | {"calibration": result})
+    result = CalibrationResult(
+        passed=all(found.met for found in criteria),
+        reference_instrument=calibration.reference_instrument,
+        points=[point.model_dump() for point in calibration.points],
+        criteria=[found.model_dump() for found in criteria],
+    )
+    return new_entry(entry.details.model_copy(update={"calibration": result}), history.id, author)
 
 
 def _tolerance(unit: str, reference: Fraction, stated: float | None) -> tuple[Fraction, str]:
@@ -67,11 +68,11 @@ def _tolerance(unit: str, reference: Fraction, stated: float | None) -> tuple[Fr
     return as_written(stated or 0), "As stated"
 
 
-def last_calibration(history: DeviceHistory, role: str, before: int) -> Entry | None:
+def last_calibration(history: DeviceHistory, role: str, before: int) -> Entered[ExclusionBody] | None:
     """The latest that began before this minute."""
     own = [
         e
         for e in history.exclusions
-        if "calibration" in e.body and e.body["channels"] == [role] and e.body["start"] < before
+        if e.details.calibration and e.details.channels == [role] and e.details.start < before
     ]
-    return max(own, key=lambda entry: (entry.body["start"], entry.number), default=None)
+    return max(own, key=lambda entry: (entry.details.start, entry.number), default=None)

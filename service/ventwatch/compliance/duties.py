@@ -8,16 +8,14 @@ from pydantic import BaseModel
 
 from ventwatch.compliance.calibrations import last_calibration
 from ventwatch.compliance.months import Facilities
-from ventwatch.history.devices import VOID, DeviceHistory, in_force, load_histories
-from ventwatch.record.plant_sync import SITE
-from ventwatch.reports.model import REPORT
+from ventwatch.history.devices import DeviceHistory, load_histories
+from ventwatch.history.entries import read_in_force, read_kind
+from ventwatch.history.kinds import FormulationBody, ReportBody, SiteBody
 from ventwatch.rules.reporting import half_year, report_due
 from ventwatch.rules.schedules import month_of, months_ended
-from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.times import is_believable, time_of_micros, time_of_minute
 
-FORMULATION = "formulation"
 _DAY = timedelta(days=1)
 # The rule sets no day for a month's sums, and leaves calibration to the maker's instructions.
 _MONTH_GRACE, _CALIBRATION_DAYS = timedelta(days=30), 365
@@ -38,7 +36,7 @@ def duties(tx: Tx, now: int) -> list[Duty]:
     starts = {
         name: time_of_minute(h.start).astimezone(facilities.zone).date() for name, h in histories.items() if h.spans
     }
-    entered = (entry.author.micros for entry in entries.read(tx, kinds=[SITE]))
+    entered = (entry.author.micros for entry in read_kind(tx, SiteBody))
     first_entered = next(filter(is_believable, entered), now)
     began = min(today, time_of_micros(first_entered).astimezone(facilities.zone).date())
     record_began = min([began, *starts.values()])
@@ -60,10 +58,10 @@ def duties(tx: Tx, now: int) -> list[Duty]:
 
 
 def _reports(tx: Tx, since: date, today: date) -> Iterator[Duty]:
-    issued = [(entry.body["first_day"], entry.body["last_day"]) for entry in entries.read(tx, kinds=[REPORT])]
+    issued = [(entry.details.first_day, entry.details.last_day) for entry in read_kind(tx, ReportBody)]
     first, last = half_year(since)
     while first <= today:
-        if not any(start <= max(first, since).isoformat() and last.isoformat() <= end for start, end in issued):
+        if not any(start <= max(first, since) and last <= end for start, end in issued):
             yield Duty(
                 kind="report", subject="site", what=f"Issue the report for {first} to {last}", due=report_due(last)
             )
@@ -86,13 +84,9 @@ def _months(facilities: Facilities, name: str, since: date, today: date) -> Iter
 
 
 def _formulation(tx: Tx, name: str, since: date) -> Iterator[Duty]:
-    events = [
-        entry.body for entry in in_force(entries.read(tx, kinds=[FORMULATION, VOID])) if entry.body["facility"] == name
-    ]
-    reported, changed = (
-        [date.fromisoformat(body["day"]) for body in events if body["event"] == event]
-        for event in ("reported", "changed")
-    )
+    events = [entry.details for entry in read_in_force(tx, FormulationBody) if entry.details.facility == name]
+    reported = [found.day for found in events if found.event == "reported"]
+    changed = [found.day for found in events if found.event == "changed"]
     if unreported := [day for day in changed if day > max(reported, default=date.min)]:
         yield Duty(
             kind="formulation",
@@ -105,12 +99,12 @@ def _formulation(tx: Tx, name: str, since: date) -> Iterator[Duty]:
 
 
 def _calibrations(history: DeviceHistory, since: date) -> Iterator[Duty]:
-    for role, channel in history.settings["channels"].items():
+    for role, channel in history.device.channels.items():
         if role == "operating":
             continue
         last = last_calibration(history, role, 2**31)
-        day = time_of_minute(last.body["start"]).astimezone(history.terms.zone).date() if last else since
-        if last and not last.body["calibration"]["passed"]:
+        day = time_of_minute(last.details.start).astimezone(history.terms.zone).date() if last else since
+        if last and last.details.calibration and not last.details.calibration.passed:
             yield Duty(
                 kind="calibration",
                 subject=history.id,
@@ -118,7 +112,7 @@ def _calibrations(history: DeviceHistory, since: date) -> Iterator[Duty]:
                 due=day,
             )
         else:
-            due = day + channel.get("calibration_days", _CALIBRATION_DAYS) * _DAY
+            due = day + (channel.calibration_days or _CALIBRATION_DAYS) * _DAY
             yield Duty(
                 kind="calibration",
                 subject=history.id,

@@ -4,30 +4,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
-from typing import Any
-from zoneinfo import ZoneInfo
 
 from ventwatch.errors import InputError, NotFoundError
-from ventwatch.history.devices import VOID, in_force, load_history
+from ventwatch.history.devices import load_history
+from ventwatch.history.entries import Entered, new_entry, of_kind, read_in_force, read_kind
+from ventwatch.history.kinds import MonthBody, SiteBody, TestBody
+from ventwatch.history.site import last_site, site_zone
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import suggest
 from ventwatch.plant.facilities import Facility
-from ventwatch.record.plant_sync import SITE, site_settings
 from ventwatch.rules.month import Month, MonthResult, Usage, calculate_month
 from ventwatch.rules.schedules import MonthSpan, month_of
 from ventwatch.rules.standards import is_election, use_cap
-from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, first_minute_of, time_of_micros
 
-MONTH = "month"
 _MONTHS_WITHIN_CAP, _NOTICE = 6, timedelta(days=30)
 
 
 @dataclass(frozen=True)
 class RecordedMonth:
-    entry: Entry
+    entry: Entered[MonthBody]
     facility: str
     span: MonthSpan
     month: Month
@@ -39,11 +37,11 @@ class Facilities:
     """A site's affected facilities, as last adopted, and their months."""
 
     def __init__(self, tx: Tx) -> None:
-        settings = site_settings(tx)
-        self.all = {name: Facility.model_validate(table) for name, table in settings.get("facilities", {}).items()}
-        self.zone = ZoneInfo(settings.get("site", {}).get("timezone", "UTC"))
+        site = last_site(tx)
+        self.all = {name: Facility.model_validate(table) for name, table in site.facilities.items()}
+        self.zone = site_zone(site)
         self._tx = tx
-        self._entries = in_force(entries.read(tx, kinds=[MONTH, VOID]))
+        self._entries = read_in_force(tx, MonthBody)
         self._histories = {name: load_history(tx, name) for facility in self.all.values() for name in facility.devices}
 
     def get(self, name: str) -> Facility:
@@ -64,17 +62,18 @@ class Facilities:
 
     def names(self) -> list[str]:
         """Also those that have left the plant file, since their months stand."""
-        return sorted({*self.all, *(entry.body["facility"] for entry in self._entries)})
+        return sorted({*self.all, *(entry.details.facility for entry in self._entries)})
 
     def months(self, name: str, drafts: list[Entry] | None = None) -> list[RecordedMonth]:
         """Oldest first, and with `drafts` as if they had been entered."""
-        own = {e.body["first_day"]: e for e in (*self._entries, *(drafts or ())) if e.body["facility"] == name}
+        with_drafts = [*self._entries, *of_kind(MonthBody, drafts or ())]
+        own = {entry.details.first_day: entry for entry in with_drafts if entry.details.facility == name}
         found: list[RecordedMonth] = []
         for _, entry in sorted(own.items()):
             found.append(self._judge(entry, found))
         return found
 
-    def entry(self, name: str, day: date, usage: Usage, author: Author) -> Entry:
+    def entry(self, name: str, day: date, usage: Usage, author: Author) -> Entered[MonthBody]:
         """For the month that has this day. It corrects any that is already there."""
         facility = self.get(name)
         span = month_of(day, facility.weeks_from)
@@ -91,78 +90,99 @@ class Facilities:
         if usage.recovered and not recovers:
             raise InputError(f"recovered: {name} has no recovery device in the plant file")
         # A correction changes a month's figures, never the terms that it was under.
-        body = dict(replaced.body) if replaced else self._terms(name, span)
+        terms = replaced.details if replaced else self._terms(name, span)
         figures = usage.model_dump(mode="json", include=set(Usage.model_fields), exclude_defaults=True)
-        body["month"] = figures | {key: body["month"][key] for key in ("operation", "standard", "days")}
-        validated(Month, body["month"])
-
-        entry = Entry(MONTH, None, author, body, replaced.number if replaced else None)
+        figures |= {key: terms.month[key] for key in ("operation", "standard", "days")}
+        validated(Month, figures)
+        entry = new_entry(terms.model_copy(update={"month": figures}), None, author, replaced)
         judged = self._judge(entry, [other for other in months if other.span < span])
         needs_recovery = recovers and judged.month.standard != "use" and judged.result.status != "exempt"
         if needs_recovery and usage.voc_grams and not usage.recovered:
             raise InputError(f"recovered: missing; {name} has a recovery device, so give what it recovered, even if 0")
         return entry
 
-    def _terms(self, name: str, span: MonthSpan) -> dict[str, Any]:
+    def _terms(self, name: str, span: MonthSpan) -> MonthBody:
         facility = self.get(name)
         notified = facility.election_notified
         if is_election(facility.operation, facility.standard) and notified and notified > span.last_day:
             raise InputError(f"day: the 25 g/tire limit was not elected until {notified} (election_notified)")
-        return {
-            "facility": name,
-            "first_day": span.first_day.isoformat(),
-            "month": {"operation": facility.operation, "standard": facility.standard, "days": span.days},
-            "devices": list(facility.devices),
-            "incinerators": [] if self.recovers(name) else list(facility.devices),
-            "design_route": facility.design_route,
-        }
+        return MonthBody(
+            facility=name,
+            first_day=span.first_day,
+            month={"operation": facility.operation, "standard": facility.standard, "days": span.days},
+            devices=list(facility.devices),
+            incinerators=[] if self.recovers(name) else list(facility.devices),
+            design_route=facility.design_route,
+        )
 
     def _was_under_reduction(self, name: str) -> bool:
         """By the plant file, for a facility with no earlier month. A slip that was put right within a day is none."""
         return any(
-            entry.body.get("facilities", {}).get(name, {}).get("standard") == "reduction"
+            entry.details.facilities.get(name, {}).get("standard") == "reduction"
             and following.author.micros - entry.author.micros >= MINUTES_PER_DAY * MICROS_PER_MINUTE
-            for entry, following in pairwise(entries.read(self._tx, kinds=[SITE]))
+            for entry, following in pairwise(read_kind(self._tx, SiteBody))
         )
 
-    def _judge(self, entry: Entry, earlier: list[RecordedMonth]) -> RecordedMonth:
-        body, notes = entry.body, []
-        span, figures = MonthSpan(date.fromisoformat(body["first_day"]), body["month"]["days"]), dict(body["month"])
-        if figures["standard"] == "use" and (
-            earlier[-1].month.standard == "reduction" if earlier else self._was_under_reduction(body["facility"])
-        ):
-            notified = self.all[body["facility"]].use_notified if body["facility"] in self.all else None
-            if obstacles := list(obstacles_to_use(earlier, notified, span.first_day)):
-                figures["standard"] = "reduction"
-                notes.append(f"The reduction standard still applies (60.543(k)): {'; '.join(obstacles)}.")
-        if body["incinerators"] and figures["standard"] != "use":
-            reductions = [self._latest_test(device, span).get("overall_reduction") for device in body["incinerators"]]
-            if None not in reductions:
-                figures["overall_reduction"] = max(0, min(reduction or 0 for reduction in reductions))
-            elif not body["design_route"]:
-                notes.append(
-                    "No test by the month's end gives its incinerator's overall reduction, so none is credited."
-                )
-        elif len(body["devices"]) > 1 and figures["standard"] != "use":
+    def _judge(self, entry: Entered[MonthBody], earlier: list[RecordedMonth]) -> RecordedMonth:
+        details = entry.details
+        span = MonthSpan(details.first_day, details.month["days"])
+        figures = dict(details.month)
+        notes = []
+        obstacles = self._obstacles(details, earlier) if figures["standard"] == "use" else []
+        if obstacles:
+            figures["standard"] = "reduction"
+            notes.append(f"The reduction standard still applies (60.543(k)): {'; '.join(obstacles)}.")
+
+        takes_credit = figures["standard"] != "use"
+        if takes_credit and details.incinerators:
+            reduction = self._least_reduction(details.incinerators, span)
+            if reduction is not None:
+                figures["overall_reduction"] = reduction
+            elif not details.design_route:
+                lack = "No test by the month's end gives its incinerator's overall reduction"
+                notes.append(f"{lack}, so none is credited.")
+        elif takes_credit and len(details.devices) > 1:
             notes.append("R has one source: what was recovered. No incinerator's test is credited as well.")
+
         month = Month.model_validate(figures)
         result = calculate_month(month)
-        if body["design_route"] and not all(self._latest_test(name, span).get("passed") for name in body["devices"]):
-            notes.append("The design route exempts a month only if the latest test by its end passed (60.543(j)).")
-        elif body["design_route"] and result.complies is not None:
-            result = result.model_copy(
-                update={"status": "exempt", "complies": None, "value": None, "monthly_test_required": False}
-            )
-            notes.append("The design route needs no monthly test (60.543(j)).")
+        if details.design_route:
+            tests = [self._latest_test(device, span) for device in details.devices]
+            if not all(test and test.passed for test in tests):
+                notes.append("The design route exempts a month only if the latest test by its end passed (60.543(j)).")
+            elif result.complies is not None:
+                exempt = {"status": "exempt", "complies": None, "value": None, "monthly_test_required": False}
+                result = result.model_copy(update=exempt)
+                notes.append("The design route needs no monthly test (60.543(j)).")
         result.notes += notes
-        return RecordedMonth(entry, body["facility"], span, month, result)
+        return RecordedMonth(entry, details.facility, span, month, result)
 
-    def _latest_test(self, device: str, span: MonthSpan) -> dict[str, Any]:
+    def _obstacles(self, month: MonthBody, earlier: list[RecordedMonth]) -> list[str]:
+        """To its being under the use limit, if the facility was under the reduction standard before."""
+        was_reduction = (
+            earlier[-1].month.standard == "reduction" if earlier else self._was_under_reduction(month.facility)
+        )
+        if not was_reduction:
+            return []
+        notified = self.all[month.facility].use_notified if month.facility in self.all else None
+        return list(obstacles_to_use(earlier, notified, month.first_day))
+
+    def _least_reduction(self, incinerators: list[str], span: MonthSpan) -> float | None:
+        """None unless the latest test of each gives one."""
+        reductions = []
+        for device in incinerators:
+            test = self._latest_test(device, span)
+            if test is None or test.overall_reduction is None:
+                return None
+            reductions.append(test.overall_reduction)
+        return max(0, min(reductions))
+
+    def _latest_test(self, device: str, span: MonthSpan) -> TestBody | None:
         """By the month's end, even if it failed."""
         history = self._histories.get(device) or load_history(self._tx, device)
         end = first_minute_of(span.last_day + timedelta(days=1), self.zone) * MICROS_PER_MINUTE
-        ended = [test.body for test in history.tests if test.body["ended_micros"] <= end]
-        return max(ended, key=lambda body: body["ended_micros"], default={})
+        ended = [test.details for test in history.tests if test.details.ended_micros <= end]
+        return max(ended, key=lambda test: test.ended_micros, default=None)
 
 
 def obstacles_to_use(months: list[RecordedMonth], notified: date | None, day: date) -> Iterator[str]:

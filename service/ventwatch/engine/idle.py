@@ -12,6 +12,15 @@ from ventwatch_drivers.quality import Quality
 
 
 @dataclass(frozen=True, slots=True)
+class IdleStretch:
+    start: int
+    end: int
+    idle_minutes: int
+    """A lost signal does not end a stretch, and its minutes are not counted."""
+    is_confirmed: bool
+
+
+@dataclass(frozen=True, slots=True)
 class RunSignal:
     """The minutes in which it said idle, and those in which the line ran or was declared to."""
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ventwatch.engine.exact import Flags, Ints, Qualities, mean
 from ventwatch.engine.samples import Samples
+from ventwatch.rules.quantities import Quantity
 from ventwatch_drivers.quality import Quality
 
 # More samples than this in a minute could overflow a 64-bit sum.
@@ -80,14 +81,14 @@ class DeviceMinutes:
             return np.zeros(self.end - self.start, np.bool_)
         return ~self.channels["operating"].valid & self.operating()
 
-    def series(self, role: str, less_role: str | None = None) -> tuple[Ints, Flags]:
-        """A channel's means, or the difference of two channels', and which are valid."""
-        first = self.channel(role)
-        if less_role is None:
-            return first.mean, first.valid
-        second = self.channel(less_role)
-        valid = first.valid & second.valid
-        return (first.mean - second.mean) * valid, valid
+    def values_of(self, quantity: Quantity) -> tuple[Ints, Flags]:
+        """Each minute's mean, and which are valid. It is 0 where it is not."""
+        if quantity.less is None:
+            channel = self.channel(quantity.channel)
+            return channel.mean, channel.valid
+        valid = np.logical_and.reduce([self.channel(role).valid for role in quantity.channels])
+        means = quantity.value(lambda role: self.channel(role).mean)
+        return np.where(valid, means, 0), valid
 
 
 def summarise(slots: Ints, samples: Samples, length: int) -> tuple[ChannelMinutes, Ints]:

@@ -1,6 +1,8 @@
-"""Minutes to 3-hour periods, by each of the three averaging methods."""
+"""Minutes to periods, by each of the three averaging methods."""
 
 from dataclasses import dataclass
+from fractions import Fraction
+from math import ceil
 from typing import NamedTuple, Protocol
 from zoneinfo import ZoneInfo
 
@@ -8,10 +10,7 @@ import numpy as np
 
 from ventwatch.engine.clock import bound_at_or_before, clock_bounds
 from ventwatch.engine.exact import Flags, Ints, mean, running_total
-
-PERIOD_MINUTES = 180
-ROLLING_VALID_MINUTES = 120
-HOURLY_VALID_HOURS = 2
+from ventwatch.rules.checks import PERIOD_MINUTES, VALID_SHARE, Window
 
 
 class OperatingMinutes(NamedTuple):
@@ -65,23 +64,26 @@ class Method(Protocol):
 
 @dataclass(frozen=True)
 class Rolling:
-    """The last 180 operating minutes, at the end of each operating minute."""
+    """The last `length` operating minutes, at the end of each operating minute."""
 
     restart_after_idle: int | None
+    length: int = PERIOD_MINUTES
+    valid_share: Fraction = VALID_SHARE
 
     def periods(self, minutes: OperatingMinutes, after: int, until: int) -> Periods:
-        earliest = max(PERIOD_MINUTES, int(minutes.minute.searchsorted(after)) + 1)
+        earliest = max(self.length, int(minutes.minute.searchsorted(after)) + 1)
         stop = np.arange(earliest, len(minutes.minute) + 1)
         if self.restart_after_idle is not None:
             restarts = running_total(np.diff(minutes.minute) > self.restart_after_idle)
-            stop = stop[restarts[stop - 1] == restarts[stop - PERIOD_MINUTES]]
-        first = stop - PERIOD_MINUTES
+            stop = stop[restarts[stop - 1] == restarts[stop - self.length]]
+        first = stop - self.length
         valid, average = _average(minutes.value, minutes.valid, first, stop)
-        start, end = minutes.minute[first], minutes.minute[stop - 1] + 1
-        return Periods(start, end, first, stop, valid, average, valid >= ROLLING_VALID_MINUTES)
+        start = minutes.minute[first]
+        end = minutes.minute[stop - 1] + 1
+        return Periods(start, end, first, stop, valid, average, valid >= ceil(self.valid_share * self.length))
 
     def finished(self, minutes: OperatingMinutes, until: int) -> int:
-        count = max(0, len(minutes.minute) - (PERIOD_MINUTES - 1))
+        count = max(0, len(minutes.minute) - (self.length - 1))
         if self.restart_after_idle is not None:
             restarts = np.flatnonzero(np.diff(minutes.minute[count:], append=until) > self.restart_after_idle)
             count += int(restarts[-1]) + 1 if len(restarts) else 0
@@ -90,43 +92,67 @@ class Rolling:
 
 @dataclass(frozen=True)
 class Hourly:
-    """The last 3 clock hours with an operating minute, at the end of each such hour."""
+    """The last `length` / 60 clock hours with an operating minute, at the end of each such hour."""
 
     zone: ZoneInfo
+    length: int = PERIOD_MINUTES
+    valid_share: Fraction = VALID_SHARE
+
+    def hours(self, minutes: OperatingMinutes, until: int) -> Periods:
+        """Each finished hour by itself. It has enough if each quarter with an operating minute has a valid one."""
+        start, end, first, stop = _operating_spans(self.zone, 60, minutes, until)
+        valid_minutes, average = _average(minutes.value, minutes.valid, first, stop)
+        gaps = running_total(_in_quarter_without_valid_minute(minutes))
+        return Periods(start, end, first, stop, valid_minutes, average, gaps[stop] == gaps[first])
 
     def periods(self, minutes: OperatingMinutes, after: int, until: int) -> Periods:
-        start, end, first, stop = _operating_spans(self.zone, 60, minutes, until)
-        valid_minutes, value = _average(minutes.value, minutes.valid, first, stop)
-        gaps = running_total(_in_quarter_without_valid_minute(minutes))
-        valid = gaps[stop] == gaps[first]
-
-        last = np.flatnonzero(end[2:] > after) + 2
-        valid_hours, average = _average(value * valid, valid, last - 2, last + 1)
-        used = running_total(valid_minutes * valid)
-        enough = valid_hours >= HOURLY_VALID_HOURS
+        hours = self.hours(minutes, until)
+        count = self.length // 60
+        last = np.flatnonzero(hours.end[count - 1 :] > after) + count - 1
+        first = last - (count - 1)
+        valid_hours, average = _average(hours.average * hours.enough, hours.enough, first, last + 1)
+        minutes_used = running_total(hours.valid_minutes * hours.enough)
         return Periods(
-            start[last - 2], end[last], first[last - 2], stop[last], used[last + 1] - used[last - 2], average, enough
+            start=hours.start[first],
+            end=hours.end[last],
+            first=hours.first[first],
+            stop=hours.stop[last],
+            valid_minutes=minutes_used[last + 1] - minutes_used[first],
+            average=average,
+            enough=valid_hours >= ceil(self.valid_share * count),
         )
 
     def finished(self, minutes: OperatingMinutes, until: int) -> int:
-        first = _operating_spans(self.zone, 60, minutes, until)[2]
-        return int(first[-2]) if len(first) >= 2 else 0
+        _, _, first, stop = _operating_spans(self.zone, 60, minutes, until)
+        unneeded_hours = len(first) - (self.length // 60 - 1)
+        return int(stop[unneeded_hours - 1]) if unneeded_hours > 0 else 0
 
 
 @dataclass(frozen=True)
 class Block:
-    """00–03, 03–06 and so on, if it has an operating minute."""
+    """Clock blocks of `length` from midnight, if they have an operating minute."""
 
     zone: ZoneInfo
+    length: int = PERIOD_MINUTES
+    valid_share: Fraction = VALID_SHARE
 
     def periods(self, minutes: OperatingMinutes, after: int, until: int) -> Periods:
-        spans = _operating_spans(self.zone, PERIOD_MINUTES, minutes, until)
+        spans = _operating_spans(self.zone, self.length, minutes, until)
         start, end, first, stop = (column[spans[1] > after] for column in spans)
         valid, average = _average(minutes.value, minutes.valid, first, stop)
-        return Periods(start, end, first, stop, valid, average, 3 * valid >= 2 * (stop - first))
+        enough = valid * self.valid_share.denominator >= (stop - first) * self.valid_share.numerator
+        return Periods(start, end, first, stop, valid, average, enough)
 
     def finished(self, minutes: OperatingMinutes, until: int) -> int:
-        return int(minutes.minute.searchsorted(bound_at_or_before(self.zone, PERIOD_MINUTES, until)))
+        return int(minutes.minute.searchsorted(bound_at_or_before(self.zone, self.length, until)))
+
+
+def method_of(window: Window, zone: ZoneInfo) -> Method:
+    if window.averaging == "rolling":
+        return Rolling(window.restart_after_idle, window.minutes, window.valid_share)
+    if window.averaging == "hourly":
+        return Hourly(zone, window.minutes, window.valid_share)
+    return Block(zone, window.minutes, window.valid_share)
 
 
 def _average(values: Ints, valid: Flags, first: Ints, stop: Ints) -> tuple[Ints, Ints]:

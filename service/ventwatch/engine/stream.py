@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -11,18 +12,9 @@ from ventwatch.engine.clock import bound_at_or_before
 from ventwatch.engine.exact import Flags, Ints, mean
 from ventwatch.engine.excursions import Excursion, begin, extend
 from ventwatch.engine.minutes import DeviceMinutes
-from ventwatch.engine.periods import (
-    NO_MINUTES,
-    PERIOD_MINUTES,
-    Block,
-    Hourly,
-    Method,
-    OperatingMinutes,
-    Periods,
-    Rolling,
-)
+from ventwatch.engine.periods import NO_MINUTES, OperatingMinutes, Periods, method_of
 from ventwatch.engine.terms import Terms
-from ventwatch.rules.checks import Check
+from ventwatch.rules.checks import Check, Window
 
 CheckState = Literal["ok", "excursion", "filling", "insufficient_data", "no_baseline"]
 
@@ -56,17 +48,18 @@ class CheckEngine:
 
     def __init__(self, check: Check, terms: Terms) -> None:
         self.check = check
-        self.unit = terms.units[check.channel]
+        self.window = terms.window_of(check)
+        self.unit = terms.unit_of(check.quantity)
         self.baselines = Baselines(check, self.unit, terms.tests, terms.zone)
         self.open: Excursion | None = None
         self.end = 0
         self.downtime_seen = 0
-        self._method = _method(terms)
+        self._method = method_of(self.window, terms.zone)
         self._carried = NO_MINUTES
         self._latest: tuple[int, int | None, Verdict] | None = None
 
     def feed(self, block: DeviceMinutes, operating: Flags) -> CheckResult:
-        values, valid = block.series(self.check.channel, self.check.less_channel)
+        values, valid = block.values_of(self.check.quantity)
         kept = operating.nonzero()[0]
         minutes = self._carried.followed_by(OperatingMinutes(kept + block.start, values[kept], valid[kept]))
         self.downtime_seen += len(kept) - int(np.count_nonzero(valid[kept]))
@@ -79,7 +72,7 @@ class CheckEngine:
         if len(verdict):
             average = int(periods.average[-1]) if periods.enough[-1] else None
             self._latest = int(periods.end[-1]), average, Verdict(verdict[-1])
-        if isinstance(self._method, Rolling) and len(self._carried.minute) < PERIOD_MINUTES - 1:
+        if self.window.averaging == "rolling" and len(self._carried.minute) < self.window.minutes - 1:
             self._latest = None  # the window has started afresh
         return CheckResult(periods, baseline, verdict, excursions)
 
@@ -155,18 +148,17 @@ class DeviceEngine:
 
 def lead_in_start(terms: Terms, past: DeviceMinutes) -> int | None:
     """Where to replay from, to have the latest period and all later ones. None if `past` is too short to tell."""
-    every = {"rolling": None, "hourly": 60, "block": PERIOD_MINUTES}[terms.averaging]
-    finished = past.between(past.start, bound_at_or_before(terms.zone, every, past.end)) if every else past
-    # No period reaches further back than the hour or block of its 180th last operating minute.
+    starts = [_window_start(window, terms.zone, past) for window in terms.windows]
+    return None if None in starts else min(start for start in starts if start is not None)
+
+
+def _window_start(window: Window, zone: ZoneInfo, past: DeviceMinutes) -> int | None:
+    step = window.clock_step
+    finished = past.between(past.start, bound_at_or_before(zone, step, past.end)) if step else past
     operating = np.flatnonzero(finished.operating())
-    if len(operating) < PERIOD_MINUTES:
+    if len(operating) < window.minutes:
         return None
-    start = past.start + int(operating[-PERIOD_MINUTES])
-    start = bound_at_or_before(terms.zone, every, start) if every else start
+    # No period reaches further back than the hour or block in which a window's worth of operating minutes began.
+    start = past.start + int(operating[-window.minutes])
+    start = bound_at_or_before(zone, step, start) if step else start
     return start if start >= past.start else None
-
-
-def _method(terms: Terms) -> Method:
-    if terms.averaging == "rolling":
-        return Rolling(terms.restart_after_idle)
-    return Hourly(terms.zone) if terms.averaging == "hourly" else Block(terms.zone)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Self
 from zoneinfo import ZoneInfo
 
-from ventwatch.plant.devices import Averaging, Device, PerformanceTest
-from ventwatch.rules.checks import CHECKS, Check, DeviceKind
+from ventwatch.plant.devices import Device, PerformanceTest
+from ventwatch.rules.checks import Averaging, Check, DeviceKind, Window, channels_of, checks_of
+from ventwatch.rules.quantities import Quantity, pressure_drop
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +20,8 @@ class Terms:
     zone: ZoneInfo
     tests: tuple[PerformanceTest, ...] = ()
     """With their averages in `units`."""
+    recorded_checks: tuple[Check, ...] | None = None
+    """Those that a record says were in force. Without them, the checks are today's for its kind."""
 
     @classmethod
     def of(cls, device: Device, zone: ZoneInfo) -> Self:
@@ -26,4 +29,33 @@ class Terms:
 
     @property
     def checks(self) -> tuple[Check, ...]:
-        return CHECKS[self.kind]
+        if self.recorded_checks is not None:
+            return self.recorded_checks
+        return checks_of(self.kind, self.window)
+
+    @property
+    def window(self) -> Window:
+        """The device's own averaging."""
+        return Window(self.averaging, restart_after_idle=self.restart_after_idle)
+
+    def window_of(self, check: Check) -> Window:
+        return check.window or self.window
+
+    @property
+    def windows(self) -> set[Window]:
+        return {self.window_of(check) for check in self.checks}
+
+    @property
+    def checked_channels(self) -> tuple[str, ...]:
+        return channels_of(self.checks)
+
+    @property
+    def quantities(self) -> dict[str, Quantity]:
+        """All that can be listed or trended, by name: its channels, its checks and its pressure drop."""
+        found = {role: Quantity(role) for role in self.units}
+        found |= {check.name: check.quantity for check in self.checks}
+        drop = pressure_drop(self.units)
+        return found | {"pressure_drop": drop} if drop else found
+
+    def unit_of(self, quantity: Quantity) -> str:
+        return self.units[quantity.channel]

@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 from datetime import datetime
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from ventwatch.errors import InputError
-from ventwatch.history.devices import BACKDATING, IMPORT, SETTINGS, DeviceHistory, load_history, terms_of
+from ventwatch.history.devices import DeviceHistory, load_history
+from ventwatch.history.entries import new_entry, of_kind
+from ventwatch.history.epochs import terms_of
+from ventwatch.history.kinds import BackdatingBody, ImportBody, Relabelling
 from ventwatch.history.late_facts import site_micros, void_entry
 from ventwatch.inputs.tables import DateTime, Table
 from ventwatch.plant.units import conversion
@@ -39,7 +42,6 @@ def backdating_entry(history: DeviceHistory, backdating: Backdating, author: Aut
             f"since: {history.id} is already judged on its present kind, averaging, units and time zone from then; "
             "correct the plant file first"
         )
-    body: dict[str, Any] = {"settings": _settings_entries(history)[-1].number, "since": since}
     changed = _changed_units(history, since)
     for role, was, now in changed:
         if backdating.old_readings is None:
@@ -49,9 +51,11 @@ def backdating_entry(history: DeviceHistory, backdating: Backdating, author: Aut
             )
         if backdating.old_readings == "convert" and not conversion(was, now):
             raise InputError(f"old_readings: {was} cannot be converted to {now}")
-    if changed and backdating.old_readings == "relabel":
-        body["relabelled"] = [_relabelling(history, since, *change) for change in changed]
-    return Entry(BACKDATING, history.id, author, body)
+    relabelled = []
+    if backdating.old_readings == "relabel":
+        relabelled = [_relabelling(history, since, *change) for change in changed]
+    details = BackdatingBody(settings=history.all_settings[-1].number, since=since, relabelled=relabelled)
+    return new_entry(details, history.id, author)
 
 
 def after_voided_imports(history: DeviceHistory, author: Author) -> Iterator[Entry]:
@@ -60,27 +64,27 @@ def after_voided_imports(history: DeviceHistory, author: Author) -> Iterator[Ent
     Otherwise a file that was imported again after a correction would still be judged on the mistake.
     """
     standing = {entry.number for entry in history.imports.values()}
-    for earlier, settings in pairwise(_settings_entries(history)):
+    for earlier, settings in pairwise(history.all_settings):
         since = history.since_of(settings)
-        imports = [entry for entry in history.entries if entry.kind == IMPORT and entry.number < settings.number]
-        voided_ends = [entry.body["end"] for entry in imports if entry.number not in standing]
-        if terms_of(earlier) == terms_of(settings) or max(voided_ends, default=-1) < since:
+        imports = [entry for entry in of_kind(ImportBody, history.entries) if entry.number < settings.number]
+        voided_ends = [entry.details.end for entry in imports if entry.number not in standing]
+        if terms_of(earlier.details) == terms_of(settings.details) or max(voided_ends, default=-1) < since:
             continue
-        ends = [entry.body["end"] for entry in imports if entry.number in standing]
+        ends = [entry.details.end for entry in imports if entry.number in standing]
         entered = settings.author.micros // MICROS_PER_MINUTE
         if history.polled and history.polled[0] < entered:
             ends.append(min(history.polled[1], entered))
         record_end = max(ends, default=0)
         if record_end < since:
             why = "the import that these settings came after was voided"
-            body = {"settings": settings.number, "since": record_end}
-            yield Entry(BACKDATING, history.id, Author(author.who, why, author.micros), body)
+            details = BackdatingBody(settings=settings.number, since=record_end)
+            yield new_entry(details, history.id, Author(author.who, why, author.micros))
 
 
 def void_entries(tx: Tx, number: int, author: Author) -> list[Entry]:
     """The void comes last, so that the excursions that change are put down to it."""
     void = void_entry(tx, number, author)
-    if entries.get(tx, number).kind != IMPORT or void.device is None:
+    if entries.get(tx, number).kind != ImportBody.KIND or void.device is None:
         return [void]
     history = load_history(tx, void.device).with_entries(entries.numbered(tx, [void]))
     return [*after_voided_imports(history, author), void]
@@ -93,7 +97,7 @@ def mistaken_units(history: DeviceHistory, start: int, end: int) -> Iterator[str
     for role, unit in sorted(units):
         if present.get(role, unit) == unit:
             continue
-        averages = [test.body["averages"].get(role, {}) for test in history.tests]
+        averages = [test.details.averages.get(role, {}) for test in history.tests]
         if any(unit in stated and stated[unit] == stated.get(present[role]) for stated in averages):
             yield (
                 f"earlier {role} readings are still judged in {unit}, which was a mistake; "
@@ -108,10 +112,6 @@ def _first_minute(history: DeviceHistory, since: datetime | None) -> int:
     return 0 if minute <= history.start else minute
 
 
-def _settings_entries(history: DeviceHistory) -> list[Entry]:
-    return [entry for entry in history.entries if entry.kind == SETTINGS]
-
-
 def _changed_units(history: DeviceHistory, since: int) -> list[tuple[str, str, str]]:
     present = history.terms.units
     changes = {
@@ -123,25 +123,25 @@ def _changed_units(history: DeviceHistory, since: int) -> list[tuple[str, str, s
     return sorted(changes)
 
 
-def _relabelling(history: DeviceHistory, since: int, role: str, was: str, now: str) -> dict[str, Any]:
+def _relabelling(history: DeviceHistory, since: int, role: str, was: str, now: str) -> Relabelling:
     for test in history.tests:
-        stated = test.body["averages"].get(role, {})
-        if test.body["passed"] and was in stated and now not in stated:
+        stated = test.details.averages.get(role, {})
+        if test.details.passed and was in stated and now not in stated:
             raise InputError(
-                f"old_readings: test '{test.body['id']}' gives {role} only in {was}, which may be the same mistake; "
+                f"old_readings: test '{test.details.id}' gives {role} only in {was}, which may be the same mistake; "
                 f"enter it again in {now} first"
             )
     sources = []
     for source, entry in history.imports.items():
-        settings_then = [settings for settings in _settings_entries(history) if settings.number < entry.number][-1]
-        if entry.body["end"] <= since or terms_of(settings_then).units.get(role) != was:
+        settings_then = [settings for settings in history.all_settings if settings.number < entry.number][-1]
+        if entry.details.end <= since or terms_of(settings_then.details).units.get(role) != was:
             continue
-        if "converted" not in entry.body and not entry.body.get("buffered"):
+        if entry.details.converted is None and not entry.details.buffered:
             raise InputError(
                 f"old_readings: the record does not say whether entry {entry.number} converted {role} from its "
                 "file's own unit; void it, and import the file again"
             )
-        if role not in entry.body.get("converted", ()):  # a converted column really is in the old unit
+        if role not in (entry.details.converted or ()):  # a converted column really is in the old unit
             sources.append(source)
     until = history.epochs[-1].since + 1  # with the minute that was unfinished
-    return {"channel": role, "was": was, "is": now, "until": until, "imports": sources}
+    return Relabelling(channel=role, wrong_unit=was, right_unit=now, until=until, imports=sources)

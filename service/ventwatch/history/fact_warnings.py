@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from ventwatch.history.devices import BACKDATING, EXCLUSION, RUN_SIGNAL_WRONG, SETTINGS, DeviceHistory
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.history.entries import of_kind
+from ventwatch.history.kinds import BackdatingBody, DeviceSettings, ExclusionBody
 from ventwatch.plant.units import POSSIBLE_RANGE
 from ventwatch.plant.wording import duration, local_time
 from ventwatch.store.entries import Entry
@@ -14,54 +16,52 @@ _READING_KEYS = ("column", "hold_minutes", "range", "bad_values", "running_above
 
 def fact_warnings(history: DeviceHistory, new: Sequence[Entry]) -> Iterator[str]:
     """`history` already has the new entries."""
-    for entry in new:
-        if entry.device != history.id:
-            continue
-        if entry.kind == EXCLUSION:
-            yield from _of_exclusion(history, entry)
-        elif entry.kind == BACKDATING:
-            yield from _of_backdating(history, entry)
+    own = [entry for entry in new if entry.device == history.id]
+    for exclusion in of_kind(ExclusionBody, own):
+        yield from _of_exclusion(history, exclusion.details, exclusion.author.micros // MICROS_PER_MINUTE)
+    for backdating in of_kind(BackdatingBody, own):
+        yield from (f"{history.id}: {warning}" for warning in _of_backdating(history, backdating.details))
 
 
-def _of_exclusion(history: DeviceHistory, entry: Entry) -> Iterator[str]:
-    ahead = entry.body["end"] - entry.author.micros // MICROS_PER_MINUTE - 1
+def _of_exclusion(history: DeviceHistory, exclusion: ExclusionBody, now: int) -> Iterator[str]:
+    ahead = exclusion.end - now - 1
     if ahead <= 0:
         return
-    end = local_time(time_of_minute(entry.body["end"]), history.terms.zone)
+    end = local_time(time_of_minute(exclusion.end), history.terms.zone)
     effect = {
         "idle": "time with no good run signal will not be judged",
-        RUN_SIGNAL_WRONG: "all time will count as operating",
-    }.get(entry.body["kind"], "its readings will not be judged")
+        "run_signal_wrong": "all time will count as operating",
+    }.get(exclusion.kind, "its readings will not be judged")
     yield f"it ends in the future, in {duration(ahead)} at {end}; until then, {effect}"
 
 
-def _of_backdating(history: DeviceHistory, entry: Entry) -> Iterator[str]:
-    since = entry.body["since"]
+def _of_backdating(history: DeviceHistory, backdating: BackdatingBody) -> Iterator[str]:
+    since = backdating.since
     when = local_time(time_of_minute(since), history.terms.zone) if since else "the start of its record"
-    yield f"{history.id}: the settings of entry {entry.body['settings']} apply from {when}"
+    yield f"the settings of entry {backdating.settings} apply from {when}"
     if since >= history.end:
         return
-    settings = [found for found in history.entries if found.kind == SETTINGS]
-    first_in_span = max(index for index, found in enumerate(settings) if found.body["since"] <= max(since, 0))
-    differing = {
-        f"{role}.{key}"
-        for earlier in settings[first_in_span:]
-        for role, channel in earlier.body["device"]["channels"].items()
-        for key in _READING_KEYS
-        if role in history.settings["channels"] and history.settings["channels"][role].get(key) != channel.get(key)
-    }
-    first_channels = settings[first_in_span].body["device"]["channels"]
-    new_channels = [role for role in history.terms.units if role not in first_channels]
+    settings = [entry.details for entry in history.all_settings]
+    first_in_span = max(index for index, found in enumerate(settings) if found.since <= since)
+    replaced = [found.device for found in settings[first_in_span:]]
+
+    new_channels = [role for role in history.device.channels if role not in replaced[0].channels]
     if new_channels:
-        yield (
-            f"{history.id}: earlier minutes have no {', '.join(new_channels)} reading; "
-            "if the recorder's files have one, import them again"
-        )
-    for mistake in entry.body.get("relabelled", ()):
-        if mistake["was"] in POSSIBLE_RANGE and "range" not in history.settings["channels"][mistake["channel"]]:
-            differing.add(f"range of {mistake['channel']}, which ended at {POSSIBLE_RANGE[mistake['was']][1]:,.0f}")
+        names = ", ".join(new_channels)
+        yield f"earlier minutes have no {names} reading; if the recorder's files have one, import them again"
+    differing = {key for earlier in replaced for key in _differing_reading_keys(earlier, history.device)}
+    for mistake in backdating.relabelled:
+        if mistake.wrong_unit in POSSIBLE_RANGE and history.device.channels[mistake.channel].range is None:
+            differing.add(f"range of {mistake.channel}, which ended at {POSSIBLE_RANGE[mistake.wrong_unit][1]:,.0f}")
     if differing:
         yield (
-            f"{history.id}: stored minutes stay as they were read, with the earlier {', '.join(sorted(differing))}; "
+            f"stored minutes stay as they were read, with the earlier {', '.join(sorted(differing))}; "
             "void an import and import it again to change that, or exclude polled time that was wrong"
         )
+
+
+def _differing_reading_keys(earlier: DeviceSettings, present: DeviceSettings) -> Iterator[str]:
+    for role in earlier.channels.keys() & present.channels.keys():
+        for key in _READING_KEYS:
+            if getattr(earlier.channels[role], key, None) != getattr(present.channels[role], key, None):
+                yield f"{role}.{key}"

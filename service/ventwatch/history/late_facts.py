@@ -1,21 +1,22 @@
 """What people add to the history, checked against it: tests, exclusions, causes, and corrections."""
 
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 from zoneinfo import ZoneInfo
 
 from pydantic import Field
 
 from ventwatch.errors import InputError
-from ventwatch.history.devices import (
-    BACKDATING,
-    EXCLUSION,
-    IMPORT,
-    RUN_SIGNAL_WRONG,
-    TEST,
-    VOID,
-    DeviceHistory,
-    in_force,
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.history.entries import VOIDABLE, Entered, new_entry, read_in_force, read_kind
+from ventwatch.history.kinds import (
+    DowntimeBody,
+    ExclusionBody,
+    ExclusionKind,
+    NoteBody,
+    ShutdownBody,
+    TestBody,
+    VoidBody,
 )
 from ventwatch.inputs.tables import DateTime, Mistake, Paragraph, Table, Text, suggest
 from ventwatch.plant.devices import PerformanceTest, check_test
@@ -26,15 +27,13 @@ from ventwatch.store.entries import Author, Entry
 from ventwatch.store.excursions import StoredExcursion
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of
 
-NOTE, DOWNTIME, SHUTDOWN = "note", "downtime", "shutdown"
 LONGEST_EXCLUSION_DAYS = 366
-VOIDABLE = (TEST, EXCLUSION, IMPORT, "month", "formulation", DOWNTIME, SHUTDOWN, BACKDATING)
 _CLOCK_SLACK = 5 * MICROS_PER_MINUTE
 
 
 class Exclusion(Table):
     kind: Annotated[
-        Literal["calibration", "maintenance", "idle", "run_signal_wrong"],
+        ExclusionKind,
         Field(
             description="Calibration and maintenance become downtime. Idle needs a missing run signal. "
             "A wrong run signal makes the time count as operating"
@@ -76,7 +75,7 @@ def site_micros(name: str, time: datetime, zone: ZoneInfo) -> int:
 
 
 def test_entry(history: DeviceHistory, test: PerformanceTest, author: Author, **more: Any) -> Entry:
-    """A test with the id of one that stands corrects it."""
+    """A test with the id of one that stands corrects it. `more` are other fields of its entry."""
     terms = history.terms
     try:
         check_test(terms.kind, terms.units, test)
@@ -85,57 +84,55 @@ def test_entry(history: DeviceHistory, test: PerformanceTest, author: Author, **
     ended = site_micros("ended", test.ended, terms.zone)
     if ended > author.micros + _CLOCK_SLACK:
         raise InputError("ended: that is in the future")
-    for other in history.tests:
-        if other.body["ended_micros"] == ended and other.body["id"] != test.id:
-            raise InputError(f"ended: test '{other.body['id']}' ended at the same time, so neither would be the later")
-    averages = {role: {terms.units[role]: value} for role, value in test.averages.items()}
-    body = {
-        "id": test.id,
-        "ended_micros": ended,
-        "passed": test.passed,
-        "averages": averages,
-        "origin": "entered",
+    for other in (entry.details for entry in history.tests):
+        if other.ended_micros == ended and other.id != test.id:
+            raise InputError(f"ended: test '{other.id}' ended at the same time, so neither would be the later")
+
+    details = TestBody(
+        id=test.id,
+        ended_micros=ended,
+        passed=test.passed,
+        averages={role: {terms.units[role]: value} for role, value in test.averages.items()},
+        origin="entered",
+        overall_reduction=more.pop("overall_reduction", test.overall_reduction),
         **more,
-    }
-    body = {"overall_reduction": test.overall_reduction} | body
-    replaces = next((other.number for other in history.tests if other.body["id"] == test.id), None)
-    return Entry(TEST, history.id, author, body, replaces)
+    )
+    corrected = next((entry for entry in history.tests if entry.details.id == test.id), None)
+    return new_entry(details, history.id, author, corrected)
 
 
-def exclusion_entry(history: DeviceHistory, exclusion: Exclusion, author: Author) -> Entry:
-    start, end = (site_micros(name, getattr(exclusion, name), history.terms.zone) for name in ("start", "end"))
-    measured = [role for role in history.terms.units if role != "operating"]
-    if exclusion.kind == RUN_SIGNAL_WRONG:
-        _check_run_signal(history, exclusion)
-    for role in exclusion.channels:
-        if role not in measured or exclusion.kind == "idle":
-            why = "idle time is for the whole device" if exclusion.kind == "idle" else suggest(role, measured)
-            raise InputError(f"channels: '{role}' cannot be excluded; {why}")
+def exclusion_entry(history: DeviceHistory, exclusion: Exclusion, author: Author) -> Entered[ExclusionBody]:
+    start = site_micros("start", exclusion.start, history.terms.zone)
+    end = site_micros("end", exclusion.end, history.terms.zone)
+    channels = _excluded_channels(history, exclusion)
     # Any part of a minute spoils its reading, but a minute is idle only if all of it was.
     if exclusion.kind == "idle":
-        first, stop, channels = -(-start // MICROS_PER_MINUTE), end // MICROS_PER_MINUTE, []
+        first = -(-start // MICROS_PER_MINUTE)
+        stop = end // MICROS_PER_MINUTE
     else:
-        first, stop, channels = (
-            start // MICROS_PER_MINUTE,
-            -(-end // MICROS_PER_MINUTE),
-            list(exclusion.channels or measured),
-        )
-    if exclusion.kind == RUN_SIGNAL_WRONG:
-        channels = ["operating"]
+        first = start // MICROS_PER_MINUTE
+        stop = -(-end // MICROS_PER_MINUTE)
     if end <= start or stop <= first:
         raise InputError("end: must be later than start, and idle time must cover a whole minute")
     if stop - first > LONGEST_EXCLUSION_DAYS * MINUTES_PER_DAY:
         raise InputError(f"end: one exclusion covers at most {LONGEST_EXCLUSION_DAYS} days")
-    return Entry(
-        EXCLUSION, history.id, author, {"kind": exclusion.kind, "start": first, "end": stop, "channels": channels}
-    )
+    return new_entry(ExclusionBody(kind=exclusion.kind, start=first, end=stop, channels=channels), history.id, author)
 
 
-def _check_run_signal(history: DeviceHistory, exclusion: Exclusion) -> None:
-    if not any("operating" in epoch.terms.units for epoch in history.epochs):
-        raise InputError(f"kind: {history.id} has no run signal, so its time already counts as operating")
-    if exclusion.channels:
-        raise InputError("channels: leave it empty, since this kind is about the run signal alone")
+def _excluded_channels(history: DeviceHistory, exclusion: Exclusion) -> list[str]:
+    if exclusion.kind == "run_signal_wrong":
+        if not any("operating" in epoch.terms.units for epoch in history.epochs):
+            raise InputError(f"kind: {history.id} has no run signal, so its time already counts as operating")
+        if exclusion.channels:
+            raise InputError("channels: leave it empty, since this kind is about the run signal alone")
+        return ["operating"]
+    measured = [role for role in history.terms.units if role != "operating"]
+    for role in exclusion.channels:
+        if exclusion.kind == "idle":
+            raise InputError(f"channels: '{role}' cannot be excluded; idle time is for the whole device")
+        if role not in measured:
+            raise InputError(f"channels: '{role}' cannot be excluded; {suggest(role, measured)}")
+    return [] if exclusion.kind == "idle" else list(exclusion.channels or measured)
 
 
 def shutdown_entry(history: DeviceHistory, shutdown: Shutdown, author: Author) -> Entry:
@@ -146,43 +143,41 @@ def shutdown_entry(history: DeviceHistory, shutdown: Shutdown, author: Author) -
         raise InputError("end: must be later than start")
     if end - start > LONGEST_EXCLUSION_DAYS * MINUTES_PER_DAY:
         raise InputError(f"end: one confirmation covers at most {LONGEST_EXCLUSION_DAYS} days")
-    return Entry(SHUTDOWN, history.id, author, {"start": start, "end": end})
+    return new_entry(ShutdownBody(start=start, end=end), history.id, author)
 
 
 def downtime_entry(tx: Tx, history: DeviceHistory, note: DowntimeNote, author: Author) -> Entry:
     """It explains whatever downtime lies in its span, and changes no minute. One with the same span is corrected."""
-    span = exclusion_entry(history, Exclusion(kind="maintenance", start=note.start, end=note.end), author).body
-    body = {"start": span["start"], "end": span["end"], **note.model_dump(exclude={"start", "end"})}
-    same = [
-        e.number
-        for e in downtime_notes(tx, history.id)
-        if (e.body["start"], e.body["end"]) == (body["start"], body["end"])
-    ]
-    return Entry(DOWNTIME, history.id, author, body, same[-1] if same else None)
+    span = exclusion_entry(history, Exclusion(kind="maintenance", start=note.start, end=note.end), author).details
+    details = DowntimeBody(start=span.start, end=span.end, category=note.category, cause=note.cause, repair=note.repair)
+    earlier = downtime_notes(tx, history.id)
+    same_span = [entry for entry in earlier if (entry.details.start, entry.details.end) == (span.start, span.end)]
+    return new_entry(details, history.id, author, same_span[-1] if same_span else None)
 
 
-def downtime_notes(tx: Tx, device: str) -> list[Entry]:
-    return in_force(entries.read(tx, device, [DOWNTIME, VOID]))
+def downtime_notes(tx: Tx, device: str) -> list[Entered[DowntimeBody]]:
+    return read_in_force(tx, DowntimeBody, device)
 
 
 def void_entry(tx: Tx, number: int, author: Author) -> Entry:
     entry = entries.get(tx, number)
     if entry.kind not in VOIDABLE:
         raise InputError(f"entry {number} is of kind '{entry.kind}'; only these can be voided: {', '.join(VOIDABLE)}")
-    if later := [other.number for other in entries.read(tx, entry.device, after=number) if other.replaces == number]:
-        raise InputError(f"entry {number} has already been corrected or voided, by entry {later[0]}")
-    return Entry(VOID, entry.device, author, {}, number)
+    for later in entries.read(tx, entry.device, after=number):
+        if later.replaces == number:
+            raise InputError(f"entry {number} has already been corrected or voided, by entry {later.number}")
+    return new_entry(VoidBody(), entry.device, author, entry)
 
 
 class Notes:
     """A site's causes and corrective actions."""
 
     def __init__(self, tx: Tx) -> None:
-        self._by_excursion: dict[str, list[Entry]] = {}
-        for note in entries.read(tx, kinds=[NOTE]):
-            self._by_excursion.setdefault(note.body["excursion"], []).append(note)
+        self._by_excursion: dict[str, list[Entered[NoteBody]]] = {}
+        for note in read_kind(tx, NoteBody):
+            self._by_excursion.setdefault(note.details.excursion, []).append(note)
 
-    def of(self, excursion: StoredExcursion) -> list[Entry]:
+    def of(self, excursion: StoredExcursion) -> list[Entered[NoteBody]]:
         """Its own and its predecessors', oldest first. The last is the one that counts."""
         found = (note for name in (excursion.id, *excursion.predecessors) for note in self._by_excursion.get(name, ()))
         return sorted(found, key=lambda note: note.number)
@@ -191,6 +186,6 @@ class Notes:
 def note_entry(tx: Tx, excursion: StoredExcursion, note: Note, author: Author) -> Entry:
     if excursion.superseded_by_entry is not None:
         raise InputError("this excursion has been superseded; add the note to its successor")
-    own = [e for e in in_force(entries.read(tx, excursion.device, [NOTE])) if e.body["excursion"] == excursion.id]
-    body = {"excursion": excursion.id, **note.model_dump()}
-    return Entry(NOTE, excursion.device, author, body, own[-1].number if own else None)
+    own = [entry for entry in read_in_force(tx, NoteBody, excursion.device) if entry.details.excursion == excursion.id]
+    details = NoteBody(excursion=excursion.id, **note.model_dump())
+    return new_entry(details, excursion.device, author, own[-1] if own else None)

@@ -8,21 +8,28 @@ from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Literal
+from typing import Any
 
 import numpy as np
 
 from ventwatch.engine.exact import Flags, Ints
-from ventwatch.store import entries
+from ventwatch.history.entries import Entered, new_entry, of_kind, read_kind
+from ventwatch.history.kinds import (
+    ClockChoiceBody,
+    SetAsideBody,
+    SettingsBody,
+    TimelineDetails,
+    UndatedBody,
+    WhichClock,
+)
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.samples import POLLED
 
-TIMELINE = "timeline"
+TIMELINE_KINDS = (UndatedBody.KIND, SetAsideBody.KIND, ClockChoiceBody.KIND)
 TOLERANCE_MINUTES = 1
 """A clock that is no further behind the record than this is waited for."""
 
-WhichClock = Literal["earlier", "later"]
 Piece = tuple[int, int, int]
 """The minutes from the first number up to the second, and their source."""
 
@@ -34,7 +41,7 @@ _LAST_MINUTE = 2**31 - 1
 class SetAside:
     """The minutes from `start` up to `end`, which the clock has given twice."""
 
-    entry: Entry
+    entry: Entered[SetAsideBody]
     start: int
     end: int
     resumed: int
@@ -47,7 +54,7 @@ class SetAside:
     """The clock whose minutes count: the one from before the step, or the one from after it."""
     other_pieces: list[Piece] = field(default_factory=list)
     """The set that does not count."""
-    chosen_by: Entry | None = None
+    chosen_by: Entered[ClockChoiceBody] | None = None
     passed_by: "SetAside | None" = None
     """The first later one that was made after the record had reached `end` again. Those before it lie within this."""
     is_overruled: bool = False
@@ -56,7 +63,7 @@ class SetAside:
     @property
     def is_settled(self) -> bool:
         """An engineer has said which clock was right."""
-        return self.chosen_by is not None and self.chosen_by.body["by_engineer"]
+        return self.chosen_by is not None and self.chosen_by.details.by_engineer
 
 
 class Timeline:
@@ -68,9 +75,8 @@ class Timeline:
         self.undated_since: int | None = None
         """While the clock gives no believable date: the end of the last dated minute."""
         self._pieces: list[Piece] = [(_FIRST_MINUTE, _LAST_MINUTE, POLLED)]
-        for entry in history:
-            if entry.kind == TIMELINE:
-                self._take(entry)
+        for entry in of_kind(TimelineDetails, history):
+            self._take(entry)
         self._lay_out()
 
     @property
@@ -117,14 +123,14 @@ class Timeline:
                 if began_meanwhile and found.start <= start < found.end:
                     start = found.end
             elif was_polled and found.undated and start >= found.start:
-                start = found.entry.body["polled_end"]
+                start = found.entry.details.polled_end
             elif was_polled and not found.is_overruled:
                 start = min(start, found.start)
         return start, max(start, end)
 
-    def settings_since(self, settings: Entry) -> int:
+    def settings_since(self, settings: Entered[SettingsBody]) -> int:
         """Settings apply from the end of the record, which a wrong clock had put in the wrong place."""
-        since: int = settings.body["since"]
+        since = settings.details.since
         for found in self.set_asides.values():
             if settings.device not in found.device_ends:
                 continue
@@ -136,16 +142,16 @@ class Timeline:
                 since = max(since, found.end)
         return since
 
-    def _take(self, entry: Entry) -> None:
-        body = entry.body
-        if body["event"] == "undated":
-            self.undated_since = body["start"]
-        elif body["event"] == "choice":
-            self.set_asides[body["set_aside"]].clock = body["clock"]
-            self.set_asides[body["set_aside"]].chosen_by = entry
-        else:
+    def _take(self, entry: Entered[Any]) -> None:
+        details = entry.details
+        if isinstance(details, UndatedBody):
+            self.undated_since = details.start
+        elif isinstance(details, ClockChoiceBody):
+            self.set_asides[details.set_aside].clock = details.clock
+            self.set_asides[details.set_aside].chosen_by = entry
+        elif isinstance(details, SetAsideBody):
             new = SetAside(
-                entry, body["start"], body["end"], body["resumed"], body["undated"], body["device_ends"], "later"
+                entry, details.start, details.end, details.resumed, details.undated, details.device_ends, "later"
             )
             for found in self.set_asides.values():
                 if found.passed_by is None and new.end >= found.end:
@@ -175,18 +181,17 @@ class Timeline:
 
 
 def load_timeline(tx: Tx) -> Timeline:
-    return Timeline(entries.read(tx, kinds=[TIMELINE]))
+    return Timeline(read_kind(tx, TimelineDetails))
 
 
 def choice_entry(found: SetAside, clock: WhichClock, author: Author, by_engineer: bool, polled_end: int) -> Entry:
     """`polled_end` is where polled minutes ended when the choice was made."""
-    body = {
-        "event": "choice",
-        "set_aside": found.entry.number,
-        "start": found.start,
-        "end": found.end,
-        "clock": clock,
-        "by_engineer": by_engineer,
-        "polled_end": polled_end,
-    }
-    return Entry(TIMELINE, None, author, body)
+    details = ClockChoiceBody(
+        set_aside=found.entry.number,
+        start=found.start,
+        end=found.end,
+        clock=clock,
+        by_engineer=by_engineer,
+        polled_end=polled_end,
+    )
+    return new_entry(details, None, author)

@@ -6,7 +6,9 @@ from pathlib import Path
 from ventwatch.files.merging import readings_by_device
 from ventwatch.files.options import FileOptions
 from ventwatch.files.reading import Warn, read_content, read_file
-from ventwatch.history.devices import IMPORT, DeviceHistory, load_history
+from ventwatch.history.devices import DeviceHistory, load_history
+from ventwatch.history.entries import of_kind
+from ventwatch.history.kinds import ImportBody
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import local_time
 from ventwatch.record.idle_stretches import long_idle_stretches
@@ -44,9 +46,9 @@ def import_paths(
     amendment = Importer(db, plant, author, warn, progress).run(read)
     changes = Changes.of(amendment, applied=True)
     with db.reading(plant.site.id) as tx:
-        for entry in (entry for entry in amendment.entries if entry.kind == IMPORT):
+        for entry in of_kind(ImportBody, amendment.entries):
             history = load_history(tx, entry.device or "")
-            start, end = entry.body["start"], entry.body["end"]
+            start, end = entry.details.start, entry.details.end
             changes.summary += summary_rows(tx, history, start, end)
             changes.warnings += _judged_otherwise(history, start, end)
             changes.warnings += [

@@ -7,9 +7,10 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from ventwatch.errors import InputError
-from ventwatch.history.devices import JUDGING_KINDS
+from ventwatch.history.entries import JUDGING_KINDS, new_entry
+from ventwatch.history.kinds import ReportBody
 from ventwatch.plant.site import Site
-from ventwatch.reports.model import REPORT, Report
+from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.forms import render
 from ventwatch.reports.semiannual import build_report
 from ventwatch.store import catalog, entries, report_files
@@ -47,14 +48,17 @@ def issue_report(db: Database, order: ReportOrder, author: Author) -> tuple[Entr
         report = _build(tx, order)
         report.issued, last_entry = True, catalog.progress(tx).last_entry
         files = {form: render(tx, order.site, report, form) for form in ("pdf", "xlsx", "json")}
-    body = {"first_day": order.first_day.isoformat(), "last_day": order.last_day.isoformat(), "seal": report.seal}
-    hashes = {form: sha256(content).hexdigest() for form, content in files.items()}
+    details = ReportBody(
+        first_day=order.first_day,
+        last_day=order.last_day,
+        seal=report.seal,
+        sha256={form: sha256(content).hexdigest() for form, content in files.items()},
+        unexplained=len(report.unexplained),
+    )
     with db.writing(order.site.id) as tx:
         if entries.read(tx, kinds=JUDGING_KINDS, after=last_entry, limit=1):
             raise InputError("the history changed while the report was being made, so it was not issued; look again")
-        [entry] = entries.append(
-            tx, [Entry(REPORT, None, author, body | {"sha256": hashes, "unexplained": len(report.unexplained)})]
-        )
+        [entry] = entries.append(tx, [new_entry(details, None, author)])
         report_files.add(tx, entry.number, files)
     return entry, report
 

@@ -1,17 +1,16 @@
 """A control device, with its channels and performance tests."""
 
 from collections.abc import Iterable
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, StrictBool, model_validator
 
 from ventwatch.inputs.tables import Bounds, DateTime, Mistake, Number, Table, Text, Whole, suggest
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES, Channel
 from ventwatch.plant.units import LARGEST_VALUE, PRESSURE_ROLES, UNITS_OF_ROLE
-from ventwatch.rules.checks import CHECKS, DeviceKind, checked_channels
+from ventwatch.rules.checks import CHECKS, Averaging, Check, DeviceKind, Window, checked_channels, checks_of
 
 Reading = Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)]
-Averaging = Literal["rolling", "hourly", "block"]
 CONFIRM_IDLE_AFTER_DAYS = 7
 
 
@@ -40,6 +39,10 @@ class Device(Table):
     @property
     def is_polled(self) -> bool:
         return any(channel.connection for channel in self.channels.values())
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return checks_of(self.kind, Window(self.averaging, restart_after_idle=self.restart_after_idle_minutes))
 
     @property
     def units(self) -> dict[str, str]:

@@ -6,11 +6,11 @@ The long replay runs on a snapshot. The write that follows has only the minutes 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from ventwatch.compliance.performance_tests import outdated_baselines
 from ventwatch.errors import VentwatchError
 from ventwatch.history.devices import DeviceHistory, concerns, devices_concerned, first_affected, load_history
 from ventwatch.history.fact_warnings import fact_warnings
 from ventwatch.record.revision import Derivation, Revision, apply_revision, compare, derive_after
+from ventwatch.record.run_averages import outdated_baselines
 from ventwatch.store import catalog, entries
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Entry
@@ -31,20 +31,22 @@ class Amendment:
 def preview(db: Database, site_id: str, draft: Drafter) -> Amendment:
     """What `amend` would do. Nothing is stored."""
     with db.reading(site_id) as tx:
-        trial, revisions = entries.numbered(tx, draft(tx)), {}
-        warnings: list[str] = []
-        for device, (before, derivation) in _derive(tx, trial).items():
-            after = _with_own(before, trial)
-            revisions[device] = compare(tx, after, derivation, before.end)
-            warnings += [*fact_warnings(after, trial), *outdated_baselines(tx, after)]
-        return Amendment(trial, revisions, warnings)
+        trial = entries.numbered(tx, draft(tx))
+        derived = _derive(tx, trial)
+        revisions = {
+            device: compare(tx, _with_own(before, trial), derivation, before.end)
+            for device, (before, derivation) in derived.items()
+        }
+        return Amendment(trial, revisions, _warnings(tx, derived, trial))
 
 
 def amend(db: Database, site_id: str, draft: Drafter, also: Callable[[Tx], None] | None = None) -> Amendment:
     """All or nothing. `also` joins the transaction."""
     for _ in range(_ATTEMPTS):
         with db.reading(site_id) as tx:
-            derived = _derive(tx, entries.numbered(tx, draft(tx)))
+            trial = entries.numbered(tx, draft(tx))
+            derived = _derive(tx, trial)
+            warnings = _warnings(tx, derived, trial)
         with db.writing(site_id) as tx:
             current = {device: load_history(tx, device) for device in derived}
             if any(_version(current[device]) != _version(then) for device, (then, _) in derived.items()):
@@ -52,15 +54,23 @@ def amend(db: Database, site_id: str, draft: Drafter, also: Callable[[Tx], None]
             drafts = draft(tx)
             if also:
                 also(tx)
-            added, revisions = entries.append(tx, drafts), {}
-            warnings: list[str] = []
+            added = entries.append(tx, drafts)
+            revisions = {}
             for device, (_, derivation) in derived.items():
                 after = _with_own(current[device], added)
                 revisions[device] = compare(tx, after, derivation, current[device].end)
                 apply_revision(tx, after, revisions[device], after.entries[-1].number)
-                warnings += [*fact_warnings(after, added), *outdated_baselines(tx, after)]
             return Amendment(added, revisions, warnings)
     raise VentwatchError("the device's history keeps changing, so nothing was entered; try again")
+
+
+def _warnings(tx: Tx, derived: dict[str, tuple[DeviceHistory, Derivation]], trial: Sequence[Entry]) -> list[str]:
+    warnings: list[str] = []
+    for before, _ in derived.values():
+        after = _with_own(before, trial)
+        warnings += fact_warnings(after, trial)
+        warnings += outdated_baselines(tx, after)
+    return warnings
 
 
 def _version(history: DeviceHistory) -> tuple[int, bool]:

@@ -4,13 +4,13 @@ from collections.abc import Collection, Sequence
 
 from ventwatch.errors import InputError, NotFoundError
 from ventwatch.history.devices import DeviceHistory, load_histories
+from ventwatch.history.entries import new_entry
+from ventwatch.history.kinds import SetAsideBody, UndatedBody, WhichClock
 from ventwatch.history.timeline import (
-    TIMELINE,
     TOLERANCE_MINUTES,
     Piece,
     SetAside,
     Timeline,
-    WhichClock,
     choice_entry,
     load_timeline,
 )
@@ -34,8 +34,7 @@ def follow_change(tx: Tx, change: ClockChange, polled_end: int, devices: Collect
     undated_since = load_timeline(tx).undated_since
     if not change.is_dated:
         if undated_since is None:
-            body = {"event": "undated", "start": polled_end}
-            entries.append(tx, [Entry(TIMELINE, None, _author(_WHY_UNDATED, change.minute), body)])
+            entries.append(tx, [new_entry(UndatedBody(start=polled_end), None, _author(_WHY_UNDATED, change.minute))])
         return polled_end
     if undated_since is not None:
         polled_end = _set_aside(tx, undated_since, polled_end, change.minute, devices, undated=True)
@@ -108,7 +107,7 @@ def _is_left_again(found: SetAside, minute: int) -> bool:
     """The clock had come back, and now carries on from where the later set ended."""
     if found.clock == "later" or found.chosen_by is None or found.passed_by is not None:
         return False
-    later_end: int = found.chosen_by.body["polled_end"]
+    later_end = found.chosen_by.details.polled_end
     return later_end - _slack(found) <= minute < (later_end + found.end) // 2
 
 
@@ -127,17 +126,11 @@ def _set_aside(tx: Tx, start: int, end: int, resumed: int, devices: Collection[s
     catalog.save_polled_spans(tx, (rows[name] for name in device_ends))
     catalog.set_progress(tx, polled_end=new_end)
 
-    body = {
-        "event": "set_aside",
-        "start": start,
-        "end": end,
-        "resumed": resumed,
-        "polled_end": new_end,
-        "undated": undated,
-        "device_ends": device_ends,
-    }
+    details = SetAsideBody(
+        start=start, end=end, resumed=resumed, polled_end=new_end, undated=undated, device_ends=device_ends
+    )
     author = _author(_WHY_DATED if undated else _WHY_BACK, resumed)
-    added = entries.append(tx, [Entry(TIMELINE, None, author, body)])
+    added = entries.append(tx, [new_entry(details, None, author)])
     _revise_all(tx, before, added, start)
     return new_end
 

@@ -1,18 +1,16 @@
 """The long idle stretches in a device's record, and whether someone has confirmed each."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from ventwatch.engine.exact import Ints
-from ventwatch.engine.idle import RunSignal
-from ventwatch.history.devices import VOID, DeviceHistory, in_force
-from ventwatch.history.late_facts import SHUTDOWN
-from ventwatch.plant.devices import CONFIRM_IDLE_AFTER_DAYS
+from ventwatch.engine.idle import IdleStretch, RunSignal
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.history.entries import Entered, read_in_force
+from ventwatch.history.kinds import ShutdownBody, SpanDetails
 from ventwatch.record.minutes import read_minutes
 from ventwatch.record.replay import BLOCK_MINUTES
-from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.times import MINUTES_PER_DAY
 
@@ -20,15 +18,6 @@ from ventwatch.times import MINUTES_PER_DAY
 _SLACK_MINUTES = MINUTES_PER_DAY
 # How far a stretch is followed outside the span that was asked for, in ever longer looks.
 _REACH_DAYS = (1, 7, 60, 400)
-
-
-@dataclass(frozen=True, slots=True)
-class IdleStretch:
-    start: int
-    end: int
-    idle_minutes: int
-    """A lost signal does not end a stretch, and its minutes are not counted."""
-    is_confirmed: bool
 
 
 def long_idle_stretches(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[IdleStretch]:
@@ -40,7 +29,7 @@ def long_idle_stretches(tx: Tx, history: DeviceHistory, start: int, end: int) ->
 
 
 def stretches_of(tx: Tx, history: DeviceHistory, signal: RunSignal) -> Iterator[IdleStretch]:
-    days = history.settings.get("confirm_idle_after_days", CONFIRM_IDLE_AFTER_DAYS)
+    days = history.device.confirm_idle_after_days
     for minutes in signal.stretches_over(days):
         is_confirmed = _unconfirmed_count(tx, history, minutes) <= min(_SLACK_MINUTES, days * MINUTES_PER_DAY)
         yield IdleStretch(int(minutes[0]), int(minutes[-1]) + 1, len(minutes), is_confirmed)
@@ -56,11 +45,12 @@ def read_run_signal(tx: Tx, history: DeviceHistory, start: int, end: int) -> Run
 
 
 def _unconfirmed_count(tx: Tx, history: DeviceHistory, minutes: Ints) -> int:
-    shutdowns = in_force(entries.read(tx, history.id, [SHUTDOWN, VOID]))
-    declared_idle = [entry for entry in history.exclusions if entry.body["kind"] == "idle"]
+    shutdowns = read_in_force(tx, ShutdownBody, history.id)
+    declared_idle = [entry for entry in history.exclusions if entry.details.kind == "idle"]
     is_confirmed = np.zeros(len(minutes), np.bool_)
-    for entry in (*shutdowns, *declared_idle):
-        is_confirmed |= (minutes >= entry.body["start"]) & (minutes < entry.body["end"])
+    confirmations: list[Entered[SpanDetails]] = [*shutdowns, *declared_idle]
+    for entry in confirmations:
+        is_confirmed |= (minutes >= entry.details.start) & (minutes < entry.details.end)
     return int(np.count_nonzero(~is_confirmed))
 
 

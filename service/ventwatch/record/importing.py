@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
-from typing import Any
 
 import numpy as np
 
@@ -16,10 +15,13 @@ from ventwatch.errors import InputError, VentwatchError
 from ventwatch.files.merging import readings_by_device, warn_of_conflicts
 from ventwatch.files.reading import RecorderFile, Warn
 from ventwatch.history.backdating import after_voided_imports
-from ventwatch.history.devices import IMPORT, DeviceHistory, load_history
+from ventwatch.history.devices import DeviceHistory, load_history
+from ventwatch.history.entries import new_entry
+from ventwatch.history.kinds import ImportBody, ImportedFile
 from ventwatch.plant.site import Plant
 from ventwatch.record import trend_cache
 from ventwatch.record.amending import Amendment, amend
+from ventwatch.record.sealing import sealed_blocks
 from ventwatch.store import catalog, minutes, samples, seals, staging
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Database, StoreError, Tx
@@ -30,7 +32,8 @@ from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_minute, 
 _DAY = MINUTES_PER_DAY * MICROS_PER_MINUTE
 _CLOCK_SLACK_MINUTES = 15
 # Each write is this small, and is followed by a pause, so that the collector's own never wait long.
-_MINUTES_PER_WRITE, _SAMPLES_PER_WRITE, _PAUSE_SECONDS = 10 * MINUTES_PER_DAY, 30_000, 0.03
+_SAMPLES_PER_WRITE = 30_000
+_PAUSE_SECONDS = 0.03
 
 
 @dataclass
@@ -43,12 +46,17 @@ class _DeviceImport:
     source: int = 0
     batches: list[seals.Contents] = field(default_factory=list)
 
-    def body(self) -> dict[str, Any]:
-        files = [{"name": PurePath(file.name).name, "sha256": file.sha256, "rows": file.rows} for file in self.files]
-        holds = {role: max(part.hold_minutes for part in parts) for role, parts in self.readings.items()}
+    def details(self) -> ImportBody:
+        files = [ImportedFile(name=PurePath(file.name).name, sha256=file.sha256, rows=file.rows) for file in self.files]
         converted = {role for file in self.files for device, role in file.converted if device == self.history.id}
-        span = {"source": self.source, "start": self.start, "end": self.end}
-        return span | {"files": files, "holds": holds, "converted": sorted(converted)}
+        return ImportBody(
+            source=self.source,
+            start=self.start,
+            end=self.end,
+            files=files,
+            holds={role: max(part.hold_minutes for part in parts) for role, parts in self.readings.items()},
+            converted=sorted(converted),
+        )
 
 
 class Importer:
@@ -72,7 +80,7 @@ class Importer:
                 if self._new_files(history, one.files) != one.files:
                     raise InputError("the same file has just been imported by someone else")
                 drafts += after_voided_imports(history, self._author)
-                drafts.append(Entry(IMPORT, history.id, self._author, one.body()))
+                drafts.append(new_entry(one.details(), history.id, self._author))
             return drafts
 
         def finish(tx: Tx) -> None:
@@ -103,9 +111,9 @@ class Importer:
             return {role for device, role in file.readings if device == history.id}
 
         had: dict[str, set[str]] = {}
-        for body in (entry.body for entry in history.imports.values()):
-            for known in body["files"]:
-                had.setdefault(known["sha256"], set()).update(body["holds"])
+        for entry in history.imports.values():
+            for known in entry.details.files:
+                had.setdefault(known.sha256, set()).update(entry.details.holds)
         # The sheets of one workbook share its hash.
         return list(
             {
@@ -157,14 +165,12 @@ class Importer:
             constants = np.full(len(at), keys[role]), np.full(len(at), one.source)
             parts.append(MinuteRows(constants[0], at + one.start, constants[1], sampled.hold[at], sampled.minutes[at]))
         codes = {keys[role]: seals.channel_code(name) for role, name in names.items()}
-        for first in range(one.start, stored_end, _MINUTES_PER_WRITE):
-            last = min(first + _MINUTES_PER_WRITE, stored_end)
-            if rows := MinuteRows.joined([part[slice(*part.minute.searchsorted([first, last]))] for part in parts]):
-                self._progress(f"storing {one.history.id}: {(first - one.start) / (one.end - one.start):.0%}")
-                table = seals.coded(minutes.as_table(rows), codes)
-                one.batches.append(seals.of_minutes(table, one.source, one.history.id, first, last))
-                with self._writing() as tx:
-                    minutes.write(tx, rows)
+        for block, contents in sealed_blocks(parts, codes, one.history.id, one.start, stored_end):
+            done = (contents.subject.first - one.start) / (stored_end - one.start)
+            self._progress(f"storing {one.history.id}: {done:.0%}")
+            one.batches.append(contents)
+            with self._writing() as tx:
+                minutes.write(tx, block)
         for role, readings in one.readings.items():
             self._stage_recent_samples(one.source, keys[role], Samples.joined([part.samples for part in readings]))
 

@@ -10,8 +10,9 @@ import numpy as np
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.stream import CheckEngine, DeviceEngine
-from ventwatch.history.devices import JUDGING_KINDS, DeviceHistory, devices_concerned, load_histories, load_history
-from ventwatch.history.timeline import TIMELINE, Timeline, load_timeline
+from ventwatch.history.devices import DeviceHistory, devices_concerned, load_histories, load_history
+from ventwatch.history.entries import JUDGING_KINDS
+from ventwatch.history.timeline import TIMELINE_KINDS, Timeline, load_timeline
 from ventwatch.record.batch import Batch, ClosedMinutes, Roster
 from ventwatch.record.clock_changes import follow_change, follow_leap
 from ventwatch.record.late_minutes import enter_late_minutes
@@ -106,7 +107,7 @@ class Keeper:
         self.polled_end = polled_end
 
     def _take_entries(self, tx: Tx, new: list[Entry]) -> None:
-        if any(entry.kind == TIMELINE for entry in new):
+        if any(entry.kind in TIMELINE_KINDS for entry in new):
             self.timeline = load_timeline(tx)
         for name in devices_concerned(new, self._devices):
             self._resume(tx, self._devices[name], load_history(tx, name))

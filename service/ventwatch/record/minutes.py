@@ -9,7 +9,7 @@ from ventwatch.engine.exact import MILLION, Flags, Ints, mean
 from ventwatch.engine.holding import repeat_held
 from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes
 from ventwatch.engine.terms import Terms
-from ventwatch.history.devices import RUN_SIGNAL_WRONG, DeviceHistory
+from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.units import conversion
 from ventwatch.store import minutes
 from ventwatch.store.catalog import ChannelName
@@ -43,24 +43,28 @@ def unadjusted(tx: Readings, history: DeviceHistory, role: str, unit: str, start
 
 def adjusted(history: DeviceHistory, block: DeviceMinutes) -> DeviceMinutes:
     """With exclusions applied, and the time between the last file and the first poll left out."""
-    bodies = [e.body for e in history.exclusions if e.body["start"] < block.end and e.body["end"] > block.start]
+    exclusions = [entry.details for entry in history.exclusions if entry.details.overlaps(block.start, block.end)]
     spans = history.spans
     has_hole = len(spans) == 2 and spans[0][1] < block.end and spans[1][0] > block.start
-    if not bodies and not has_hole:
+    if not exclusions and not has_hole:
         return block
-    minute, channels = np.arange(block.start, block.end), dict(block.channels)
-    skipped = (minute >= spans[0][1]) & (minute < spans[1][0]) if has_hole else np.zeros(len(minute), np.bool_)
+
+    minute = np.arange(block.start, block.end)
+    channels = dict(block.channels)
     declared_idle = np.zeros(len(minute), np.bool_)
     declared_operating = np.zeros(len(minute), np.bool_)
-    for body in bodies:
-        inside = (minute >= body["start"]) & (minute < body["end"])
-        if body["kind"] == "idle":
+    for exclusion in exclusions:
+        inside = (minute >= exclusion.start) & (minute < exclusion.end)
+        if exclusion.kind == "idle":
             declared_idle |= inside & ~block.channel("operating").valid  # a good run signal outranks a declaration
-        elif body["kind"] == RUN_SIGNAL_WRONG:
+        elif exclusion.overrides_run_signal:
             declared_operating |= inside
-        for role in set(body["channels"]) & channels.keys():
+        for role in set(exclusion.channels) & channels.keys():
             channels[role] = _set_aside(channels[role], inside)
-    return DeviceMinutes(block.start, block.end, channels, skipped | (declared_idle & ~declared_operating))
+    skipped = declared_idle & ~declared_operating
+    if has_hole:
+        skipped |= (minute >= spans[0][1]) & (minute < spans[1][0])
+    return DeviceMinutes(block.start, block.end, channels, skipped)
 
 
 def _set_aside(values: ChannelMinutes, which: Flags) -> ChannelMinutes:
@@ -73,8 +77,7 @@ def recorded(tx: Tx, history: DeviceHistory, role: str, unit: str, start: int, e
     first, stop = history.imported or (0, 0)
     has_files, since = first < end and stop > start, start
     if has_files:
-        longest_hold = max(entry.body["holds"].get(role, 1) for entry in history.imports.values())
-        since = min(start, max(first, start - longest_hold + 1))
+        since = min(start, max(first, start - history.longest_hold(role) + 1))
     parts = []
     for name, key in history.row.channel_keys.items():
         if name.role == role and start < end:
@@ -103,11 +106,11 @@ def recorded(tx: Tx, history: DeviceHistory, role: str, unit: str, start: int, e
 def _by_true_unit(history: DeviceHistory, name: ChannelName, rows: MinuteRows) -> Iterator[tuple[str, MinuteRows]]:
     """A channel's rows, parted where an engineer has said that its unit was a mistake."""
     for backdating in reversed(history.backdatings):
-        for mistake in backdating.body.get("relabelled", ()):
-            if (mistake["channel"], mistake["was"]) == (name.role, name.unit):
-                is_source = (rows.source <= POLLED) | np.isin(rows.source, mistake["imports"])
-                mistaken = is_source & (rows.minute >= backdating.body["since"]) & (rows.minute < mistake["until"])
-                yield mistake["is"], rows[mistaken]
+        for mistake in backdating.details.relabelled:
+            if (mistake.channel, mistake.wrong_unit) == (name.role, name.unit):
+                is_source = (rows.source <= POLLED) | np.isin(rows.source, mistake.imports)
+                mistaken = is_source & (rows.minute >= backdating.details.since) & (rows.minute < mistake.until)
+                yield mistake.right_unit, rows[mistaken]
                 rows = rows[~mistaken]
     yield name.unit, rows
 

@@ -7,12 +7,10 @@ import numpy as np
 
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
-from ventwatch.engine.periods import PERIOD_MINUTES
 from ventwatch.engine.stream import CheckResult, DeviceEngine, lead_in_start
 from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.minutes import Readings, read_minutes
-from ventwatch.rules.checks import checked_channels
 from ventwatch.times import MINUTES_PER_DAY
 
 BLOCK_MINUTES = 30 * MINUTES_PER_DAY
@@ -27,10 +25,10 @@ class ReplayedBlock:
 
 def lead_in(tx: Readings, history: DeviceHistory, terms: Terms, minute: int) -> DeviceMinutes:
     """The minutes just before this one that an engine needs in order to carry on from it."""
-    reach = 180 if terms.averaging == "rolling" else 360
+    reach = max(window.reach for window in terms.windows)
     while True:
         start = min(max(minute - reach, history.start), minute) if history.spans else minute
-        past = read_minutes(tx, history, terms, start, minute, *checked_channels(terms.kind))
+        past = read_minutes(tx, history, terms, start, minute, *terms.checked_channels)
         needed = lead_in_start(terms, past)
         if needed is not None or start > minute - reach:
             return past.between(needed or start, minute)
@@ -57,7 +55,7 @@ def replay(
     """Every period that ends after `start` and by `end`, each on the terms that were then in force."""
     for first, stop, terms in history.stretches(start, end):
         engine = engine_at(tx, history, terms, first, open_excursions)
-        roles = () if all_channels else checked_channels(terms.kind)
+        roles = () if all_channels else terms.checked_channels
         for at in range(first, stop, block):
             minutes = read_minutes(tx, history, terms, at, min(at + block, stop), *roles)
             yield ReplayedBlock(engine, minutes, engine.feed(minutes))
@@ -80,15 +78,16 @@ def derive_excursions(
 
 def settled_by(readings: Readings, history: DeviceHistory, minute: int) -> int:
     """By when every period that has a minute before this one has ended, or else the end of the record."""
+    longest = max(window.minutes for epoch in history.epochs for window in epoch.terms.windows)
     operating_count = 0
-    length = 2 * PERIOD_MINUTES
+    length = 2 * longest
     while minute < history.end:
         for first, stop, terms in history.stretches(minute, minute + length):
             block = read_minutes(readings, history, terms, first, stop, "operating")
             operating = np.flatnonzero(block.operating())
-            if operating_count + len(operating) >= PERIOD_MINUTES:
-                last_needed = first + int(operating[PERIOD_MINUTES - operating_count - 1])
-                return min(last_needed + PERIOD_MINUTES, history.end)  # to the end of its hour or block
+            if operating_count + len(operating) >= longest:
+                last_needed = first + int(operating[longest - operating_count - 1])
+                return min(last_needed + longest, history.end)  # to the end of its hour or block
             operating_count += len(operating)
         minute += length
         length *= 4  # the line stood idle

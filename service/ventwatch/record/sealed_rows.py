@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ventwatch.alarms.machine import Alarm, AlarmKey
-from ventwatch.history.timeline import TIMELINE
+from ventwatch.history.kinds import ClockChoiceBody, SetAsideBody
 from ventwatch.store import alarms, catalog, credentials, excursions, seals
 from ventwatch.store.database import Tx
 from ventwatch.store.excursions import Selection, StoredExcursion
@@ -36,15 +36,17 @@ class SealedRows:
 
     def take_entry(self, row: Sequence[Any]) -> None:
         """Setting minutes aside moves the ends of spans back."""
-        body = json.loads(row[-1]) if row[1] == TIMELINE else {}
-        self._last_entry = row[0]
-        if body.get("event") == "choice" and body["clock"] == "earlier" and not body["by_engineer"]:
-            self._site_end = max(self._site_end or 0, body["end"])
-        if body.get("event") == "set_aside":
-            self._site_end = body["polled_end"]
+        self._last_entry, kind, *_, body = row
+        if kind == ClockChoiceBody.KIND:
+            choice = ClockChoiceBody.model_validate_json(body)
+            if choice.clock == "earlier" and not choice.by_engineer:
+                self._site_end = max(self._site_end or 0, choice.end)
+        elif kind == SetAsideBody.KIND:
+            set_aside = SetAsideBody.model_validate_json(body)
+            self._site_end = set_aside.polled_end
             self._extend_spans()
-            for device in body["device_ends"]:
-                self._spans[device] = self._spans[device][0], body["polled_end"]
+            for device in set_aside.device_ends:
+                self._spans[device] = self._spans[device][0], set_aside.polled_end
 
     def take_statement(self, seal: Seal) -> Contents:
         kind = seal.subject.kind or ""

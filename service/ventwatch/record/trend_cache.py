@@ -6,7 +6,8 @@ from itertools import groupby
 
 import numpy as np
 
-from ventwatch.history.devices import SETTINGS, DeviceHistory, first_affected, load_history
+from ventwatch.history.devices import DeviceHistory, first_affected, load_history
+from ventwatch.history.kinds import SettingsBody
 from ventwatch.record.trend_columns import Profile, blank, by_minute, coarsened, columns_of
 from ventwatch.store import days
 from ventwatch.store.database import Database, Tx
@@ -21,7 +22,7 @@ def _is_current(history: DeviceHistory) -> Callable[[int, int], bool]:
     earliest = 2**62
     for entry in reversed(history.entries):
         stale_from[entry.number] = earliest
-        earliest = min(earliest, 0 if entry.kind == SETTINGS else first_affected(history, entry))
+        earliest = min(earliest, 0 if entry.kind == SettingsBody.KIND else first_affected(history, entry))
     return lambda day, entry: (day + 1) * MINUTES_PER_DAY <= stale_from.get(entry, 0)
 
 

@@ -1,12 +1,14 @@
 """A device's record as columns over equal steps of time: what charts draw and long sums add up."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ventwatch.engine.exact import MILLION, Flags, Floats, Ints
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.units import conversion
 from ventwatch.record.replay import ReplayedBlock, replay
-from ventwatch.record.series import series_of
+from ventwatch.rules.quantities import Quantity
 from ventwatch.store.database import Tx
 
 Profile = dict[tuple[str, str], Floats]
@@ -20,7 +22,7 @@ _LEAST = ("low", "average_low")
 def columns_of(history: DeviceHistory) -> list[tuple[str, str]]:
     checks = [check.name for check in history.terms.checks]
     columns = [(DEVICE, "operating"), (DEVICE, "idle")]
-    for name in series_of(history.terms):
+    for name in history.terms.quantities:
         if name != "operating":
             columns += [(name, measure) for measure in ("total", "count", "low", "high")]
         if name in checks:
@@ -41,28 +43,45 @@ def by_minute(tx: Tx, history: DeviceHistory, start: int, end: int) -> Profile:
 
 
 def _fill(profile: Profile, history: DeviceHistory, step: ReplayedBlock, offset: int) -> None:
-    block, today = step.minutes, series_of(history.terms)
-    minute, operating = np.arange(block.start, block.end), block.operating()
+    block = step.minutes
+    minute = np.arange(block.start, block.end)
+    operating = block.operating()
     here = slice(offset, offset + len(minute))
     exists = np.logical_or.reduce([(minute >= first) & (minute < stop) for first, stop in history.spans])
-    profile[DEVICE, "operating"][here], profile[DEVICE, "idle"][here] = operating, exists & ~operating
-    for name, series in series_of(step.engine.terms).items():
-        if (name, "total") not in profile or not (factors := conversion(series.unit, today[name].unit)):
+    profile[DEVICE, "operating"][here] = operating
+    profile[DEVICE, "idle"][here] = exists & ~operating
+
+    then, today = step.engine.terms, history.terms
+    for name, quantity in then.quantities.items():
+        if (name, "total") not in profile:
             continue
-        scale, shift = float(factors[0]), 0 if series.less_role else float(factors[1])
-
-        def shown(values: Ints, known: Flags, scale: float = scale, shift: float = shift) -> Floats:
-            return np.where(known, values / MILLION * scale + shift, np.nan)
-
-        values, valid = block.series(series.role, series.less_role)
-        profile[name, "low"][here] = profile[name, "high"][here] = reading = shown(values, valid)
-        profile[name, "total"][here], profile[name, "count"][here] = np.nan_to_num(reading), valid
+        shown = _in_unit(quantity, then.unit_of(quantity), today.unit_of(today.quantities[name]))
+        if shown is None:
+            continue
+        values, valid = block.values_of(quantity)
+        reading = shown(values, valid)
+        profile[name, "low"][here] = reading
+        profile[name, "high"][here] = reading
+        profile[name, "total"][here] = np.nan_to_num(reading)
+        profile[name, "count"][here] = valid
         if name in step.results and (name, "limit") in profile:
             periods = step.results[name].periods
+            last_minutes = periods.end - 1 - block.start + offset
+            averages = shown(periods.average, periods.enough)
             profile[name, "downtime"][here] = operating & ~valid
             profile[name, "limit"][here] = shown(*step.engine.checks[name].baselines.limits(minute + 1))
-            for measure in ("average_low", "average_high"):
-                profile[name, measure][periods.end - 1 - block.start + offset] = shown(periods.average, periods.enough)
+            profile[name, "average_low"][last_minutes] = averages
+            profile[name, "average_high"][last_minutes] = averages
+
+
+def _in_unit(quantity: Quantity, source: str, target: str) -> Callable[[Ints, Flags], Floats] | None:
+    """What turns its known values into numbers of the target unit. None if the units measure different things."""
+    factors = conversion(source, target)
+    if factors is None:
+        return None
+    scale = float(factors[0])
+    shift = quantity.value(lambda _: float(factors[1]))  # it cancels in a difference
+    return lambda values, known: np.where(known, values / MILLION * scale + shift, np.nan)
 
 
 def coarsened(profile: Profile, factor: int) -> Profile:

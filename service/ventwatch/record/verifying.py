@@ -12,7 +12,8 @@ from ventwatch.engine.exact import Ints, as_number
 from ventwatch.engine.excursions import Excursion
 from ventwatch.errors import InputError
 from ventwatch.history.devices import load_histories
-from ventwatch.history.timeline import TIMELINE
+from ventwatch.history.entries import read_kind
+from ventwatch.history.kinds import ReportBody, SetAsideBody
 from ventwatch.record import trend_cache
 from ventwatch.record.replay import derive_excursions
 from ventwatch.record.sealed_rows import SealedRows
@@ -89,7 +90,7 @@ class _ChainCheck:
         self._checked_until: dict[int, int] = {}
         self._seen: Counter[int] = Counter()
         self._rows = SealedRows(tx)
-        self._has_set_asides = any(row[1] == TIMELINE for row in self._unsealed_entries.values())
+        self._has_set_asides = any(row[1] == SetAsideBody.KIND for row in self._unsealed_entries.values())
 
     def run(self) -> None:
         note, progress = self._verdict.note, catalog.progress(self._tx)
@@ -227,8 +228,8 @@ class _ChainCheck:
 
 
 def _check_reports(tx: Tx, verdict: Verification) -> None:
-    for entry in entries.read(tx, kinds=["report"]):
-        for form, digest in entry.body["sha256"].items():
+    for entry in read_kind(tx, ReportBody):
+        for form, digest in entry.details.sha256.items():
             if sha256(report_files.read(tx, entry.number, form) or b"").hexdigest() != digest:
                 verdict.note(f"the {form} file of the report issued as entry {entry.number} was changed or removed")
 
@@ -245,7 +246,7 @@ def _check_trend_cache(tx: Tx, verdict: Verification) -> None:
 def _check_excursions(tx: Tx, verdict: Verification) -> None:
     def describe(device: str, excursion: Excursion) -> str:
         figures = f"worst {as_number(excursion.worst)}, {excursion.periods} periods"
-        return f"the excursion of {device} {excursion.check} detected at {_when(excursion.detected)} ({figures})"
+        return f"an excursion of {device} {excursion.check} detected at {_when(excursion.detected)} ({figures})"
 
     current = excursions.read_page(tx, excursions.Selection())
     stored = Counter((row.device, row.excursion) for row in current)
@@ -256,6 +257,6 @@ def _check_excursions(tx: Tx, verdict: Verification) -> None:
     )
     verdict.excursions = derived.total()
     for missing in derived - stored:
-        verdict.note(f"{describe(*missing)} follows from the minutes, but is not stored so")
+        verdict.note(f"the minutes show {describe(*missing)}, which the record does not have")
     for surplus in stored - derived:
-        verdict.note(f"{describe(*surplus)} is stored, but does not follow from the minutes")
+        verdict.note(f"the record has {describe(*surplus)}, which the minutes do not show")

@@ -4,8 +4,18 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from zoneinfo import ZoneInfo
 
-from ventwatch.history.devices import BACKDATING, SETTINGS, TEST, VOID
-from ventwatch.record.plant_sync import SITE, site_settings
+from ventwatch.history.entries import with_details
+from ventwatch.history.kinds import (
+    BackdatingBody,
+    Details,
+    MonthBody,
+    NoteBody,
+    SettingsBody,
+    SiteBody,
+    TestBody,
+    VoidBody,
+)
+from ventwatch.history.site import last_site, site_zone
 from ventwatch.reports.model import ChangeRow
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
@@ -13,14 +23,14 @@ from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE, first_minute_of, is_believable, time_of_micros
 from ventwatch.views.entry_wording import EntryWording
 
-_ALWAYS_LISTED = (SITE, SETTINGS, TEST, VOID, BACKDATING)
+_ALWAYS_LISTED = tuple(kind.KIND for kind in (SiteBody, SettingsBody, TestBody, VoidBody, BackdatingBody))
 _NEVER = 2**62
 
 
 def changes_since_last_report(tx: Tx, first_day: date, start_micros: int, end_micros: int = _NEVER) -> list[ChangeRow]:
     """Those entered in the span, and those entered since that bear on it. Issuing other reports alters nothing."""
     history = {entry.number: entry for entry in entries.read(tx)}
-    zone = ZoneInfo(site_settings(tx).get("site", {}).get("timezone", "UTC"))
+    zone = site_zone(last_site(tx))
     wording = EntryWording(history, zone)
     in_span = entered_between(list(history.values()), start_micros, end_micros)
     rows = []
@@ -51,12 +61,17 @@ def entered_between(history: Sequence[Entry], start_micros: int, end_micros: int
 
 def _applies_from(entry: Entry, history: Mapping[int, Entry], zone: ZoneInfo) -> int:
     """The earliest time that it, or the entry that it replaces, bears on."""
-    bodies = [entry.body]
-    if entry.replaces is not None and entry.kind != SETTINGS:
-        bodies.append(history[entry.replaces].body)
-    first_days = [date.fromisoformat(body["first_day"]) for body in bodies if "first_day" in body]
-    times = [body["ended_micros"] for body in bodies if "ended_micros" in body]
-    times += [body[key] * MICROS_PER_MINUTE for body in bodies for key in ("start", "since") if key in body]
-    times += [first_minute_of(day, zone) * MICROS_PER_MINUTE for day in first_days]
-    times += [0 for body in bodies if "excursion" in body]  # a corrected cause does not say when its excursion was
-    return int(min(times, default=_NEVER))
+    concerned = [entry]
+    if entry.replaces is not None and entry.kind != SettingsBody.KIND:
+        concerned.append(history[entry.replaces])
+    return min(_first_micros(with_details(found).details, zone) for found in concerned)
+
+
+def _first_micros(details: Details, zone: ZoneInfo) -> int:
+    if isinstance(details, TestBody):
+        return details.ended_micros
+    if isinstance(details, MonthBody):
+        return first_minute_of(details.first_day, zone) * MICROS_PER_MINUTE
+    if isinstance(details, NoteBody):
+        return 0  # it does not say when its excursion was
+    return _NEVER if details.first_minute is None else details.first_minute * MICROS_PER_MINUTE

@@ -10,8 +10,10 @@ from ventwatch.engine.exact import Ints
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.unjudged import UnjudgedMinutes
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.history.timeline import TIMELINE, SetAside, Timeline
-from ventwatch.plant.wording import local_time
+from ventwatch.history.entries import with_details
+from ventwatch.history.kinds import ClockStepBody, TimelineDetails
+from ventwatch.history.timeline import SetAside, Timeline
+from ventwatch.plant.wording import local_span
 from ventwatch.record.replay import derive_excursions, replay
 from ventwatch.reports.changes import entered_between
 from ventwatch.reports.model import ClockEventRow, SetAsideRow
@@ -22,7 +24,6 @@ from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, 
 from ventwatch.views.entry_wording import EntryWording
 from ventwatch.views.excursions import ExcursionRow
 
-_CLOCK = "clock"
 _LONGEST_GAP = 400 * MINUTES_PER_DAY
 
 
@@ -31,15 +32,15 @@ def clock_events(all_entries: Mapping[int, Entry], start: int, end: int, zone: Z
     in_span = entered_between(list(all_entries.values()), start_micros, end_micros)
     wording = EntryWording(all_entries, zone)
     rows = []
-    for entry in all_entries.values():
-        if entry.kind == _CLOCK:
-            before, after = entry.body["before_micros"], entry.body["after_micros"]
-            times = " to ".join(local_time(time_of_micros(micros), zone) for micros in (before, after))
-            what = f"{entry.author.why} (from {times})"
-            touches_span = any(start_micros <= micros < end_micros for micros in (before, after))
-        elif entry.kind == TIMELINE:
+    for entry in map(with_details, all_entries.values()):
+        details = entry.details
+        if isinstance(details, ClockStepBody):
+            ends = details.before_micros, details.after_micros
+            what = f"{entry.author.why} (from {local_span(time_of_micros(ends[0]), time_of_micros(ends[1]), zone)})"
+            touches_span = any(start_micros <= micros < end_micros for micros in ends)
+        elif isinstance(details, TimelineDetails):
             what = wording.describe(entry) or ""
-            touches_span = start <= entry.body["start"] < end
+            touches_span = start <= details.start < end
         else:
             continue
         if touches_span or entry.number in in_span:

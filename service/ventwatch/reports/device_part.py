@@ -7,10 +7,11 @@ import numpy as np
 from ventwatch.compliance.calibrations import last_calibration
 from ventwatch.engine.exact import Flags
 from ventwatch.history.devices import DeviceHistory
+from ventwatch.history.entries import Entered
+from ventwatch.history.kinds import DowntimeBody, ExclusionBody
 from ventwatch.history.late_facts import downtime_notes
 from ventwatch.record import trend_cache
 from ventwatch.record.idle_stretches import long_idle_stretches
-from ventwatch.record.series import series_of
 from ventwatch.reports.model import (
     DeviceReport,
     DowntimeRow,
@@ -25,10 +26,10 @@ from ventwatch.reports.model import (
     UnjudgedRow,
 )
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
+from ventwatch.rules.quantities import pressure_drop
 from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
 from ventwatch.store import excursions
 from ventwatch.store.database import Tx
-from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_minute
 from ventwatch.views.device_time import NO_LABEL, DeviceTime, count, runs_of, spans_of
 from ventwatch.views.entry_wording import exclusion_name
@@ -88,44 +89,40 @@ class DevicePart:
         if polled and max(polled[0], start) < min(polled[1], end):
             rows.append(SourceRow(**self._span_at(max(polled[0], start), min(polled[1], end)), kind="polled"))
         for entry in self._history.imports.values():
-            first, stop = max(entry.body["start"], start), min(entry.body["end"], end)
+            first, stop = max(entry.details.start, start), min(entry.details.end, end)
             if first < stop:
-                files = [f"{file['name']} (SHA-256 {file['sha256']})" for file in entry.body["files"]]
+                files = [f"{file.name} (SHA-256 {file.sha256})" for file in entry.details.files]
                 origin = {"files": files, "entry": entry.number, "who": entry.author.who}
                 rows.append(SourceRow(**self._span_at(first, stop), kind="imported", **origin))
         return sorted(rows, key=lambda row: row.start)
 
     def downtime(self) -> list[DowntimeRow]:
         """A minute goes under the earliest record that covers it."""
-        records = [
-            e
-            for e in (*self._history.exclusions, *downtime_notes(self._tx, self._history.id))
-            if self._explains_downtime(e)
-        ]
-        records.sort(key=lambda entry: (entry.body["start"], entry.number))
+        records: list[Entered[DowntimeBody | ExclusionBody]] = [*downtime_notes(self._tx, self._history.id)]
+        records += [entry for entry in self._history.exclusions if self._makes_downtime(entry.details)]
+        records.sort(key=lambda entry: (entry.details.start, entry.number))
         labels = np.full(len(self._time.down), len(records))
         for index, entry in reversed(list(enumerate(records))):
-            labels[self._time.within(entry.body["start"], entry.body["end"])] = index
+            labels[self._time.within(entry.details.start, entry.details.end)] = index
         reasons = [*map(_downtime_reason, records), {"category": "unknown", "cause": None, "repair": None}]
         return [
             DowntimeRow(**self._span(first, stop), **reasons[label])
             for first, stop, label in runs_of(np.where(self._time.down, labels, NO_LABEL))
         ]
 
-    def _explains_downtime(self, entry: Entry) -> bool:
-        """The exclusion of a pressure makes no downtime, so it explains none."""
-        checked = {role for check in self._history.terms_at(entry.body["start"]).checks for role in check.channels}
-        return "category" in entry.body or bool(checked & set(entry.body["channels"]))
+    def _makes_downtime(self, exclusion: ExclusionBody) -> bool:
+        """The exclusion of a pressure makes none, so it explains none."""
+        return bool(set(self._history.terms_at(exclusion.start).checked_channels) & set(exclusion.channels))
 
     def assumed(self) -> list[SpanRow]:
         return [SpanRow(**self._span(first, stop)) for first, stop in spans_of(self._time.assumed)]
 
     def exclusions(self) -> list[ExclusionRow]:
         rows = []
-        for entry in sorted(self._history.exclusions, key=lambda entry: entry.body["start"]):
-            first, stop = max(entry.body["start"], self._asked[0]), min(entry.body["end"], self._asked[1])
+        for entry in sorted(self._history.exclusions, key=lambda entry: entry.details.start):
+            first, stop = max(entry.details.start, self._asked[0]), min(entry.details.end, self._asked[1])
             if first < stop:
-                kind = exclusion_name(entry)
+                kind = exclusion_name(entry.details)
                 rows.append(
                     ExclusionRow(
                         **self._span_at(first, stop),
@@ -170,7 +167,7 @@ class DevicePart:
         reasons = self._time.reasons_for_full_report()
         return DeviceReport(
             id=history.id,
-            name=history.settings.get("name", history.id),
+            name=history.name,
             kind=terms[-1].kind,
             facilities=facilities,
             averaging=list(dict.fromkeys(_averaging(one.averaging, one.restart_after_idle) for one in terms)),
@@ -194,18 +191,20 @@ class DevicePart:
 
     def _monitor(self, role: str, unit: str) -> MonitorRow:
         last = last_calibration(self._history, role, self._asked[1])
+        result = last.details.calibration if last else None
+        day = time_of_minute(last.details.start).astimezone(self._history.terms.zone).date() if last else None
+        channel = self._history.device.channels.get(role)
         return MonitorRow(
             channel=role,
             unit=unit,
-            make_and_model=self._history.settings["channels"].get(role, {}).get("monitor"),
-            last_calibration=time_of_minute(last.body["start"]).astimezone(self._history.terms.zone).date()
-            if last
-            else None,
-            calibration_passed=last.body["calibration"]["passed"] if last else None,
+            make_and_model=channel.monitor if channel else None,
+            last_calibration=day,
+            calibration_passed=result.passed if result else None,
         )
 
     def _pressure_drop(self) -> PressureRow | None:
-        if (series := series_of(self._history.terms).get("pressure_drop")) is None or self._start == self._end:
+        drop = pressure_drop(self._history.terms.units)
+        if drop is None or self._start == self._end:
             return None
         hours = trend_cache.by_hour(
             self._tx, self._history, -(-self._start // 60), max(self._end // 60, -(-self._start // 60))
@@ -220,11 +219,11 @@ class DevicePart:
         )
         lowest, mean, highest = (round(float(figure), 6) for figure in figures)
         return PressureRow(
-            unit=series.unit,
+            unit=self._history.terms.unit_of(drop),
             lowest=lowest,
             mean=mean,
             highest=highest,
-            band=self._history.settings.get("pressure_drop_band"),
+            band=self._history.device.pressure_drop_band,
         )
 
 
@@ -242,8 +241,9 @@ def _averaging(method: str, restart: int | None) -> str:
     return method + (f", afresh after {restart} idle minutes" if restart else "")
 
 
-def _downtime_reason(entry: Entry) -> dict[str, str | None]:
-    if "category" in entry.body:
-        return {key: entry.body[key] for key in ("category", "cause", "repair")}
-    category = "calibration" if entry.body["kind"] == "calibration" else "other_known"
-    return {"category": category, "cause": f"{entry.body['kind'].capitalize()}: {entry.author.why}", "repair": None}
+def _downtime_reason(entry: Entered[DowntimeBody | ExclusionBody]) -> dict[str, str | None]:
+    details = entry.details
+    if isinstance(details, DowntimeBody):
+        return {"category": details.category, "cause": details.cause, "repair": details.repair}
+    category = "calibration" if details.kind == "calibration" else "other_known"
+    return {"category": category, "cause": f"{details.kind.capitalize()}: {entry.author.why}", "repair": None}

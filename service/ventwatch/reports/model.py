@@ -5,21 +5,10 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from ventwatch.views.device_time import LimitRow
 from ventwatch.views.excursion_causes import ExcursionView
 from ventwatch.views.excursions import ExcursionRow, SummaryRow
 from ventwatch.views.months import MonthRow
-
-REPORT = "report"
-
-
-class LimitRow(BaseModel):
-    check: str
-    test: str
-    test_ended: datetime
-    baseline: float
-    limit: float
-    unit: str
-    violates: str
 
 
 class MonitorRow(BaseModel):

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ventwatch.engine.excursions import Excursion
-from ventwatch.history.devices import EXCLUSION, RUN_SIGNAL_WRONG, DeviceHistory
-from ventwatch.history.timeline import TIMELINE
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.history.timeline import TIMELINE_KINDS
 from ventwatch.record.replay import derive_excursions, settled_by
 from ventwatch.record.revision import quiet_minute
 from ventwatch.reports.model import Report, RevisedExcursion
@@ -47,7 +47,7 @@ def revised_excursions(
     for stored in superseded:
         fact = all_entries[stored.superseded_by_entry or 0]
         # What a change of the clock took away is listed with the minutes that it set aside.
-        if fact.kind != TIMELINE and _figures(stored.excursion) not in standing:
+        if fact.kind not in TIMELINE_KINDS and _figures(stored.excursion) not in standing:
             rows.append(row(stored.excursion, stored.id, fact))
     known = [*current, *(stored.excursion for stored in superseded)]
     rows += [row(excursion, None, fact) for excursion, fact in _prevented(tx, history, start, end, known)]
@@ -61,17 +61,17 @@ def _prevented(
     exclusions = [
         entry
         for entry in history.exclusions
-        if entry.body["kind"] != RUN_SIGNAL_WRONG and entry.body["start"] < end and entry.body["end"] > start
+        if not entry.details.overrides_run_signal and entry.details.overlaps(start, end)
     ]
     if not exclusions:
         return
     left_out = {entry.number for entry in exclusions}
-    kept = [entry for entry in history.entries if not (entry.kind == EXCLUSION and entry.number in left_out)]
+    kept = [entry for entry in history.entries if entry.number not in left_out]
     without = DeviceHistory(history.id, history.row, kept)
-    since = quiet_minute(tx, history, max(start, min(entry.body["start"] for entry in exclusions)))
-    until = settled_by(tx, without, min(end, max(entry.body["end"] for entry in exclusions)))
+    since = quiet_minute(tx, history, max(start, min(entry.details.start for entry in exclusions)))
+    until = settled_by(tx, without, min(end, max(entry.details.end for entry in exclusions)))
     for excursion in derive_excursions(tx, without, since, until):
-        causes = [e for e in exclusions if e.body["start"] < excursion.end and e.body["end"] > excursion.start]
+        causes = [entry for entry in exclusions if entry.details.overlaps(excursion.start, excursion.end)]
         if causes and not any(_violate_together(excursion, other) for other in known):
             yield excursion, causes[0]
 

@@ -4,12 +4,12 @@ from collections.abc import Collection
 from datetime import date, timedelta
 
 from ventwatch.compliance.months import Facilities
-from ventwatch.compliance.performance_tests import outdated_baselines
 from ventwatch.errors import InputError
 from ventwatch.history.backdating import mistaken_units
 from ventwatch.history.devices import DeviceHistory, load_histories
 from ventwatch.history.timeline import Timeline
 from ventwatch.plant.site import Site
+from ventwatch.record.run_averages import outdated_baselines
 from ventwatch.reports.changes import changes_since_last_report
 from ventwatch.reports.clock_part import clock_events, set_aside_rows
 from ventwatch.reports.device_part import DevicePart

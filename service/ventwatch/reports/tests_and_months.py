@@ -5,6 +5,8 @@ from zoneinfo import ZoneInfo
 
 from ventwatch.compliance.months import RecordedMonth
 from ventwatch.errors import NotFoundError
+from ventwatch.history.entries import with_details
+from ventwatch.history.kinds import TestBody
 from ventwatch.plant.site import Site
 from ventwatch.plant.wording import local_time, quantity
 from ventwatch.reports.calculations import add_result, amount
@@ -27,10 +29,12 @@ def _entry_document(site: Site, title: str, entry: Entry, facts: list[tuple[str,
 
 def test_report(site: Site, entry: Entry, simulated: bool) -> Document:
     """The report of 40 CFR 60.546(c) to (e)."""
-    if "calculation" not in entry.body:
+    details = with_details(entry).details
+    if not isinstance(details, TestBody) or details.calculation is None:
         raise NotFoundError(f"entry {entry.number} is not a month, or a test that was worked out from its runs")
-    stored = entry.body["calculation"]
-    test, result = ControlTest.model_validate(stored["input"]), ControlTestResult.model_validate(stored["result"])
+    stored = details.calculation
+    test = ControlTest.model_validate(stored.input)
+    result = ControlTestResult.model_validate(stored.result)
     route = (
         "Design route, 60.543(j)"
         if test.enclosure
@@ -40,7 +44,7 @@ def test_report(site: Site, entry: Entry, simulated: bool) -> Document:
     )
     facts = [("Device", entry.device or ""), ("Operations", ", ".join(test.operations)), ("Capture", route)]
     facts += [(f"Run {n}", _run_times(run.start, run.end, site.zone)) for n, run in enumerate(test.runs, 1)]
-    document = _entry_document(site, f"Performance test {entry.body['id']}", entry, facts, simulated)
+    document = _entry_document(site, f"Performance test {details.id}", entry, facts, simulated)
 
     document.add("heading", "Monitored values, 40 CFR 60.546(e)")
     document.add(
@@ -49,8 +53,8 @@ def test_report(site: Site, entry: Entry, simulated: bool) -> Document:
         + ("They are the baseline." if result.passed else "They set no baseline."),
     )
     rows = (
-        [role, quantity(value, unit), f"{stored['minutes'][role]:,}"]
-        for role, by_unit in sorted(entry.body["averages"].items())
+        [role, quantity(value, unit), f"{stored.minutes[role]:,}"]
+        for role, by_unit in sorted(details.averages.items())
         for unit, value in by_unit.items()
     )
     document.table("wnn", ["Channel", "Average", "Valid minutes"], rows, "The record has too few readings in the runs.")

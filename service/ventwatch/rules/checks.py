@@ -1,56 +1,99 @@
-"""The monitoring limits of 40 CFR 60.545."""
+"""Checks as data: a quantity, a window, a limit and a citation. The table is 40 CFR 60.545."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Literal
+from fractions import Fraction
+from typing import Literal, get_args
+
+from ventwatch.rules.quantities import Quantity
 
 DeviceKind = Literal["thermal", "catalytic", "adsorber"]
+Averaging = Literal["rolling", "hourly", "block"]
 
-# The rule prints "28 °C (50 °F)". The two differ, so each unit keeps its own figure.
-TEMPERATURE_MARGIN = {"degC": Decimal(28), "degF": Decimal(50)}
+PERIOD_MINUTES = 180
+VALID_SHARE = Fraction(2, 3)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
+class Window:
+    """Which minutes make a period."""
+
+    averaging: Averaging
+    minutes: int = PERIOD_MINUTES
+    valid_share: Fraction = VALID_SHARE
+    """How much of a period must be valid for it to be judged."""
+    restart_after_idle: int | None = None
+
+    @property
+    def clock_step(self) -> int | None:
+        """Its periods begin and end at multiples of this on the site's clock. None if they end at any minute."""
+        return {"rolling": None, "hourly": 60, "block": self.minutes}[self.averaging]
+
+    @property
+    def reach(self) -> int:
+        """How far before now the latest period can begin, if the line has not been idle."""
+        return self.minutes if self.clock_step is None else 2 * self.minutes
+
+    @property
+    def longest_reach(self) -> int:
+        """The same, whichever averaging it were given."""
+        return max(replace(self, averaging=averaging).reach for averaging in get_args(Averaging))
+
+
+@dataclass(frozen=True, slots=True)
+class Limit:
+    """The baseline × `times` + `plus`."""
+
+    times: Decimal = Decimal(1)
+    plus: tuple[tuple[str, Decimal], ...] = ()
+    """For each unit that it is stated in."""
+
+    def __call__(self, baseline: Decimal, unit: str) -> Decimal:
+        plus = dict(self.plus)[unit] if self.plus else 0
+        return baseline * self.times + plus
+
+
+@dataclass(frozen=True, slots=True)
 class Check:
-    """One comparison of a 3-hour average with a limit that comes from a test's baseline."""
+    """One comparison of an average with a limit that comes from a test's baseline."""
 
     name: str
-    channel: str
-    less_channel: str | None
-    """Subtracted from `channel`, where the check is of a difference."""
+    quantity: Quantity
     violates: Literal["below", "above"]
-    limit: Callable[[Decimal, str], Decimal]
-    """The limit, given the baseline and its unit."""
+    limit: Limit
     rule: str
-    """The same in words, before "of" and the baseline."""
+    """The limit in words, before "of" and the baseline."""
     citation: str
+    requirement: str = "bbb"
+    window: Window | None = None
+    """None in a table, where it stands for the averaging of whichever device is given the check."""
 
     @property
     def channels(self) -> tuple[str, ...]:
-        return (self.channel,) if self.less_channel is None else (self.less_channel, self.channel)
+        return self.quantity.channels
 
     def baseline(self, averages: Mapping[str, float]) -> Decimal:
         """The checked quantity during a test, from the test's channel averages."""
-        less = Decimal(repr(averages[self.less_channel])) if self.less_channel else 0
-        return Decimal(repr(averages[self.channel])) - less
+        return self.quantity.value(lambda channel: Decimal(repr(averages[channel])))
 
 
-def _less_margin(baseline: Decimal, unit: str) -> Decimal:
-    return baseline - TEMPERATURE_MARGIN[unit]
+CheckTable = Mapping[DeviceKind, tuple[Check, ...]]
 
-
+# The rule prints "28 °C (50 °F)". The two differ, so each unit keeps its own figure.
+TEMPERATURE_MARGIN = {"degC": Decimal(28), "degF": Decimal(50)}
+_LESS_MARGIN = Limit(plus=tuple((unit, -margin) for unit, margin in TEMPERATURE_MARGIN.items()))
 _UNDER_MARGIN = "28 °C (50 °F) below the baseline"
+
 CHECKS: dict[DeviceKind, tuple[Check, ...]] = {
-    "thermal": (Check("combustion", "combustion", None, "below", _less_margin, _UNDER_MARGIN, "40 CFR 60.545(a)"),),
+    "thermal": (Check("combustion", Quantity("combustion"), "below", _LESS_MARGIN, _UNDER_MARGIN, "40 CFR 60.545(a)"),),
     "catalytic": (
-        Check("inlet", "inlet", None, "below", _less_margin, _UNDER_MARGIN, "40 CFR 60.545(b)"),
+        Check("inlet", Quantity("inlet"), "below", _LESS_MARGIN, _UNDER_MARGIN, "40 CFR 60.545(b)"),
         Check(
             "rise",
-            "outlet",
-            "inlet",
+            Quantity("outlet", less="inlet"),
             "below",
-            lambda rise, _: rise * Decimal("0.8"),
+            Limit(times=Decimal("0.8")),
             "80 % of the rise",
             "40 CFR 60.545(b)",
         ),
@@ -58,10 +101,9 @@ CHECKS: dict[DeviceKind, tuple[Check, ...]] = {
     "adsorber": (
         Check(
             "organics",
-            "organics",
-            None,
+            Quantity("organics"),
             "above",
-            lambda level, _: level * Decimal("1.2"),
+            Limit(times=Decimal("1.2")),
             "120 % of the level",
             "40 CFR 60.545(c)",
         ),
@@ -69,6 +111,15 @@ CHECKS: dict[DeviceKind, tuple[Check, ...]] = {
 }
 
 
+def checks_of(kind: DeviceKind, window: Window, table: CheckTable = CHECKS) -> tuple[Check, ...]:
+    """The one place where a device's kind becomes its checks."""
+    return tuple(replace(check, window=check.window or window) for check in table[kind])
+
+
+def channels_of(checks: Iterable[Check]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(channel for check in checks for channel in check.channels))
+
+
 def checked_channels(kind: DeviceKind) -> tuple[str, ...]:
     """The channels that a device of this kind must have."""
-    return tuple(dict.fromkeys(role for check in CHECKS[kind] for role in check.channels))
+    return channels_of(CHECKS[kind])

@@ -1,5 +1,7 @@
 """Alarms and their journal as rows."""
 
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from datetime import datetime
 from typing import Self
 
@@ -7,7 +9,11 @@ from pydantic import BaseModel, Field
 
 from ventwatch.alarms.machine import Alarm, Event, State, Transition
 from ventwatch.plant.alarms import Priority
+from ventwatch.store import alarms
+from ventwatch.store.database import Tx
 from ventwatch.times import MICROS_PER_SECOND, time_of_micros
+
+_JOURNAL_PAGE = 2000
 
 
 def _to_the_second(micros: int) -> datetime:
@@ -55,3 +61,17 @@ class JournalRow(AlarmRow):
     def of_step(cls, number: int, step: Transition) -> Self:
         time = _to_the_second(step.micros)
         return cls.of(step.alarm, number=number, time=time, event=step.event, who=step.who, reason=step.reason)
+
+
+def whole_journal(
+    reading: Callable[[], AbstractContextManager[Tx]], start_micros: int, end_micros: int
+) -> Iterator[JournalRow]:
+    """A page at a time, each in a transaction from `reading`, so that a slow consumer need hold none open."""
+    after = None
+    while True:
+        with reading() as tx:
+            page = alarms.read_journal(tx, start_micros, end_micros, _JOURNAL_PAGE, after)
+        if not page:
+            return
+        yield from (JournalRow.of_step(number, step) for number, step in page)
+        after = page[-1][0]

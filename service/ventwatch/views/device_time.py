@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
+from datetime import datetime
 from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
+from pydantic import BaseModel
 
 from ventwatch.engine.baselines import Verdict
 from ventwatch.engine.exact import MILLION, Flags, Ints, as_number
@@ -19,11 +21,20 @@ from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.wording import duration
 from ventwatch.record.minutes import Readings
 from ventwatch.record.replay import ReplayedBlock, replay, settled_by
-from ventwatch.reports.model import LimitRow
 from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
 from ventwatch.views.excursions import SummaryRow
 
 NO_LABEL = -1
+
+
+class LimitRow(BaseModel):
+    check: str
+    test: str
+    test_ended: datetime
+    baseline: float
+    limit: float
+    unit: str
+    violates: str
 
 
 def runs_of(labels: Ints) -> Iterator[tuple[int, int, int]]:
@@ -138,7 +149,7 @@ class DeviceTime:
         self.assumed[here] = block.assumed()
         for name, result in step.results.items():
             engine = step.engine.checks[name]
-            _, valid = block.series(engine.check.channel, engine.check.less_channel)
+            _, valid = block.values_of(engine.check.quantity)
             self.down[here] |= self.operating[here] & ~valid
             self._add_check(name)
             self._tallies[name] += tally(block, engine.check, self._excursions)

@@ -4,12 +4,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from ventwatch.compliance.months import MONTH
-from ventwatch.history.devices import BACKDATING, EXCLUSION, IMPORT, RUN_SIGNAL_WRONG, SETTINGS, TEST, VOID
-from ventwatch.history.late_facts import DOWNTIME, NOTE, SHUTDOWN
-from ventwatch.history.timeline import TIMELINE
+from ventwatch.history import kinds
+from ventwatch.history.entries import of_kind, with_details
+from ventwatch.history.epochs import terms_of
 from ventwatch.plant.wording import local_time, quantity
-from ventwatch.record.plant_sync import SITE
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros, time_of_minute
 
@@ -17,10 +15,10 @@ RUN_SIGNAL_DECLARED = "run signal declared wrong"
 _MOST_DIFFERENCES = 40
 
 
-def exclusion_name(entry: Entry) -> str:
-    if entry.body["kind"] == RUN_SIGNAL_WRONG:
+def exclusion_name(exclusion: kinds.ExclusionBody) -> str:
+    if exclusion.overrides_run_signal:
         return RUN_SIGNAL_DECLARED
-    return " of ".join(filter(None, [entry.body["kind"], ", ".join(entry.body["channels"])]))
+    return f"{exclusion.kind} of {', '.join(exclusion.channels)}" if exclusion.channels else exclusion.kind
 
 
 class EntryWording:
@@ -32,99 +30,106 @@ class EntryWording:
     def describe(self, entry: Entry) -> str | None:
         """What it did. None if that is nothing that a report could show."""
         replaced = self._history.get(entry.replaces or 0)
-        if entry.kind in (SITE, SETTINGS):
-            return self._settings(entry)
-        if entry.kind == VOID and replaced:
-            return f"{replaced.kind} entry {replaced.number} was voided ({self._name(replaced)})"
-        if entry.kind == TEST and replaced:
-            verdict = "passed" if entry.body["passed"] else "failed"
-            return f"test {entry.body['id']} was corrected, and {verdict}: {self._corrections(replaced, entry)}"
-        if entry.kind == TEST:
-            verdict = "passed" if entry.body["passed"] else "failed"
-            figures = ", ".join(f"{name} {value}" for name, value in self._figures(entry).items() if name != "result")
-            return f"test {entry.body['id']} was entered, and {verdict}: {figures}"
-        if replaced:
-            return f"{self._name(replaced)} was corrected: {self._corrections(replaced, entry)}"
+        match with_details(entry).details:
+            case kinds.SiteBody():
+                sites = of_kind(kinds.SiteBody, self._history.values())
+                earlier = [other for other in sites if other.number < entry.number]
+                return _listed(earlier[-1].body, entry.body, "its default") if earlier else None
+            case kinds.SettingsBody() as settings:
+                return _settings_changes(with_details(replaced).details if replaced else None, settings)
+            case kinds.VoidBody() if replaced:
+                return f"{replaced.kind} entry {replaced.number} was voided ({self._name(replaced)})"
+            case kinds.TestBody() as test:
+                return self._test(test, with_details(replaced).details if replaced else None)
+            case _ if replaced:
+                corrections = _listed(_figures_of(replaced), _figures_of(entry), "none")
+                return f"{self._name(replaced)} was corrected: {corrections or 'nothing changed'}"
         return self._name(entry)
 
     def _name(self, entry: Entry) -> str:
-        body = entry.body
-        if entry.kind == TEST:
-            return f"test {body['id']}: " + ", ".join(f"{key} {value}" for key, value in self._figures(entry).items())
-        if entry.kind == EXCLUSION:
-            return f"exclusion for {exclusion_name(entry)}, {self._span(entry)}"
-        if entry.kind == IMPORT:
-            return f"import of {', '.join(file['name'] for file in body['files'])}, {self._span(entry)}"
-        if entry.kind == BACKDATING:
-            return self._backdating(entry)
-        if entry.kind == MONTH:
-            return f"the month of {body['facility']} from {body['first_day']}"
-        if entry.kind == NOTE:
-            return f"the cause of excursion {body['excursion']}"
-        if entry.kind == DOWNTIME:
-            return f"the cause of downtime, {self._span(entry)}"
-        if entry.kind == SHUTDOWN:
-            return f"confirmation of idle time, {self._span(entry)}"
-        if entry.kind == TIMELINE:
-            return self._timeline(entry)
+        match with_details(entry).details:
+            case kinds.TestBody() as test:
+                return f"test {test.id}: {_in_words(self._test_figures(test))}"
+            case kinds.ExclusionBody() as exclusion:
+                return f"exclusion for {exclusion_name(exclusion)}, {self._span(exclusion.start, exclusion.end)}"
+            case kinds.ImportBody(files=files, start=start, end=end):
+                return f"import of {', '.join(file.name for file in files)}, {self._span(start, end)}"
+            case kinds.BackdatingBody() as backdating:
+                return self._backdating(backdating)
+            case kinds.MonthBody(facility=facility, first_day=first_day):
+                return f"the month of {facility} from {first_day}"
+            case kinds.NoteBody(excursion=excursion):
+                return f"the cause of excursion {excursion}"
+            case kinds.DowntimeBody(start=start, end=end):
+                return f"the cause of downtime, {self._span(start, end)}"
+            case kinds.ShutdownBody(start=start, end=end):
+                return f"confirmation of idle time, {self._span(start, end)}"
+            case kinds.UndatedBody():
+                return "The clock gave no believable date, so minutes were given provisional times"
+            case kinds.SetAsideBody(undated=undated, start=start, end=end):
+                cause = "gave a believable date again" if undated else "went back"
+                return f"The clock {cause}, and the minutes from {self._span(start, end)} were set aside"
+            case kinds.ClockChoiceBody(by_engineer=True, clock=clock, start=start, end=end):
+                return f"{entry.author.who} said that the {clock} clock was right for {self._span(start, end)}"
+            case kinds.ClockChoiceBody(clock=clock, start=start, end=end):
+                return f"The clock came back, so the {clock} minutes from {self._span(start, end)} count again"
         return entry.kind
 
     def _time(self, minute: int) -> str:
         return local_time(time_of_minute(minute), self._zone)
 
-    def _span(self, entry: Entry) -> str:
-        return f"{self._time(entry.body['start'])} to {self._time(entry.body['end'])}"
+    def _span(self, start: int, end: int) -> str:
+        return f"{self._time(start)} to {self._time(end)}"
 
-    def _backdating(self, entry: Entry) -> str:
-        since = self._time(entry.body["since"]) if entry.body["since"] else "the start of the record"
-        text = f"the settings of entry {entry.body['settings']} were backdated to {since}"
-        for mistake in entry.body.get("relabelled", ()):
-            text += f", and {mistake['channel']} readings relabelled from {mistake['was']} to {mistake['is']}"
+    def _backdating(self, backdating: kinds.BackdatingBody) -> str:
+        since = self._time(backdating.since) if backdating.since else "the start of the record"
+        text = f"the settings of entry {backdating.settings} were backdated to {since}"
+        for mistake in backdating.relabelled:
+            text += f", and {mistake.channel} readings relabelled from {mistake.wrong_unit} to {mistake.right_unit}"
         return text
 
-    def _timeline(self, entry: Entry) -> str:
-        if entry.body["event"] == "undated":
-            return "The clock gave no believable date, so minutes were given provisional times"
-        if entry.body["event"] == "set_aside":
-            cause = "gave a believable date again" if entry.body["undated"] else "went back"
-            return f"The clock {cause}, and the minutes from {self._span(entry)} were set aside"
-        if entry.body["by_engineer"]:
-            return f"{entry.author.who} said that the {entry.body['clock']} clock was right for {self._span(entry)}"
-        return f"The clock came back, so the {entry.body['clock']} minutes from {self._span(entry)} count again"
+    def _test(self, test: kinds.TestBody, earlier: kinds.Details | None) -> str:
+        figures = self._test_figures(test)
+        if not isinstance(earlier, kinds.TestBody):
+            verdict = figures.pop("result")
+            return f"test {test.id} was entered, and {verdict}: {_in_words(figures)}"
+        corrections = _listed(self._test_figures(earlier) | {"id": earlier.id}, figures | {"id": test.id}, "none")
+        return f"test {test.id} was corrected, and {figures['result']}: {corrections or 'no figure changed'}"
 
-    def _figures(self, test: Entry) -> dict[str, str]:
-        body = test.body
+    def _test_figures(self, test: kinds.TestBody) -> dict[str, str]:
         figures = {
-            "result": "passed" if body["passed"] else "failed",
-            "ended": local_time(time_of_micros(body["ended_micros"]), self._zone),
+            "result": "passed" if test.passed else "failed",
+            "ended": local_time(time_of_micros(test.ended_micros), self._zone),
         }
-        for role, by_unit in sorted(body["averages"].items()):
+        for role, by_unit in sorted(test.averages.items()):
             figures[role] = " or ".join(quantity(value, unit) for unit, value in by_unit.items())
-        if body.get("overall_reduction") is not None:
-            figures["overall reduction"] = f"{body['overall_reduction']:.6g}"
+        if test.overall_reduction is not None:
+            figures["overall reduction"] = f"{test.overall_reduction:.6g}"
         return figures
 
-    def _corrections(self, old: Entry, new: Entry) -> str:
-        if new.kind == TEST:
-            before = self._figures(old) | {"id": old.body["id"]}
-            after = self._figures(new) | {"id": new.body["id"]}
-            return _listed(before, after, "none") or "no figure changed"
-        return _listed(old.body.get("month", old.body), new.body.get("month", new.body), "none") or "nothing changed"
 
-    def _settings(self, entry: Entry) -> str | None:
-        earlier = [
-            other
-            for other in self._history.values()
-            if other.kind == entry.kind and other.device == entry.device and other.number < entry.number
-        ]
-        if not earlier:
-            return "it was added to the record" if entry.device else None
-        if entry.body.get("retired"):
-            return "it was taken out of the plant file"
-        before = earlier[-1].body
-        if before.get("retired"):
-            return "it was put back in the plant file"
-        return _listed(before.get("device", before), entry.body.get("device", entry.body), "its default")
+def _in_words(figures: Mapping[str, str]) -> str:
+    return ", ".join(f"{name} {value}" for name, value in figures.items())
+
+
+def _figures_of(entry: Entry) -> dict[str, Any]:
+    details = with_details(entry).details
+    return details.month if isinstance(details, kinds.MonthBody) else entry.body
+
+
+def _settings_changes(earlier: kinds.Details | None, settings: kinds.SettingsBody) -> str | None:
+    if not isinstance(earlier, kinds.SettingsBody):
+        return "it was added to the record"
+    if settings.retired:
+        return "it was taken out of the plant file"
+    if earlier.retired:
+        return "it was put back in the plant file"
+    old, new = (found.device.model_dump(mode="json", exclude_unset=True) for found in (earlier, settings))
+    changes = _listed(old, new, "its default")
+    if changes or terms_of(earlier).checks == terms_of(settings).checks:
+        return changes
+    # The same plant file gives other checks, so a release has changed them.
+    return "its checks are now: " + "; ".join(f"{check.name}, {check.rule}" for check in terms_of(settings).checks)
 
 
 def _listed(old: Any, new: Any, absent: str) -> str | None:

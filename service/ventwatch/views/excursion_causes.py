@@ -20,8 +20,9 @@ class ExcursionView(ExcursionRow):
 def explained(tx: Tx, found: Sequence[StoredExcursion]) -> list[ExcursionView]:
     notes, views = Notes(tx), []
     for stored in found:
-        latest = own[-1].body if (own := notes.of(stored)) else {}
-        explained = {key: latest.get(key) for key in Note.model_fields}
+        own = notes.of(stored)
+        latest = own[-1].details if own else None
+        explained = {key: getattr(latest, key, None) for key in Note.model_fields}
         facts = {"id": stored.id, "superseded_by_entry": stored.superseded_by_entry}
         views.append(ExcursionView.of(stored.device, stored.excursion, **facts, **explained))
     return views

@@ -15,7 +15,7 @@ from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.minutes import Readings, adjusted, recorded
 from ventwatch.record.replay import replay
-from ventwatch.record.series import Series, series_of
+from ventwatch.rules.quantities import Quantity
 from ventwatch.store import excursions
 from ventwatch.store.database import Tx
 from ventwatch.times import time_of_minute
@@ -67,37 +67,38 @@ def minute_rows(
     """Every minute on record, with or without samples, in the units of `terms` or else those of its own time."""
     for span_start, span_end in history.spans:
         for first, stop, then in history.stretches(max(start, span_start), min(end, span_end)):
-            if series := series_of(terms or then).get(name):
-                for at in range(first, stop, _LISTING_BLOCK):
-                    yield from _minute_rows(
-                        tx, history, terms or then, series, range(at, min(at + _LISTING_BLOCK, stop)), only_operating
-                    )
+            shown = terms or then
+            if name not in shown.quantities:
+                continue
+            for at in range(first, stop, _LISTING_BLOCK):
+                span = range(at, min(at + _LISTING_BLOCK, stop))
+                yield from _minute_rows(tx, history, shown, shown.quantities[name], span, only_operating)
 
 
 def _minute_rows(
-    tx: Tx, history: DeviceHistory, terms: Terms, series: Series, span: range, only_operating: bool
+    tx: Tx, history: DeviceHistory, terms: Terms, quantity: Quantity, span: range, only_operating: bool
 ) -> Iterator[MinuteRow]:
     start, end = span.start, span.stop
-    roles = {*series.roles, "operating"} & terms.units.keys()
+    roles = {*quantity.channels, "operating"} & terms.units.keys()
     found = {role: recorded(tx, history, role, terms.units[role], start, end) for role in roles}
     before_exclusions = DeviceMinutes(start, end, {role: channel for role, (channel, _) in found.items()})
-    block, sources = adjusted(history, before_exclusions), found[series.role][1]
-    names = {n: ", ".join(file["name"] for file in entry.body["files"]) for n, entry in history.imports.items()}
-    recorded_means, was_valid = before_exclusions.series(series.role, series.less_role)
-    means, valid = block.series(series.role, series.less_role)
-    channel = block.channel(series.role)
-    quality = np.max([block.channel(role).quality for role in series.roles], axis=0)
-    count = np.min([block.channel(role).count for role in series.roles], axis=0)
+    block, sources = adjusted(history, before_exclusions), found[quantity.channel][1]
+    names = {n: ", ".join(file.name for file in entry.details.files) for n, entry in history.imports.items()}
+    recorded_means, was_valid = before_exclusions.values_of(quantity)
+    means, valid = block.values_of(quantity)
+    channel = block.channel(quantity.channel)
+    quality = np.max([block.channel(role).quality for role in quantity.channels], axis=0)
+    count = np.min([block.channel(role).count for role in quantity.channels], axis=0)
     operating, assumed = block.operating(), block.assumed()
     for index in np.flatnonzero(operating).tolist() if only_operating else range(len(span)):
-        has_range = valid[index] and series.less_role is None
+        has_range = valid[index] and quantity.less is None
         yield MinuteRow(
             time=time_of_minute(block.start + index),
             mean=as_number(means[index]) if valid[index] else None,
             min=as_number(channel.low[index]) if has_range else None,
             max=as_number(channel.high[index]) if has_range else None,
             count=int(count[index]),
-            unit=series.unit,
+            unit=terms.unit_of(quantity),
             quality=Quality(quality[index]).label,
             valid=bool(valid[index]),
             operating=bool(operating[index]),

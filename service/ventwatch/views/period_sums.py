@@ -1,19 +1,21 @@
 """The sums behind one period, in sentences that can be checked with a calculator."""
 
-from datetime import timedelta
-from itertools import groupby
+from collections.abc import Iterator
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from pydantic import BaseModel, Field
 
 from ventwatch.engine.exact import as_number, mean, millionths
+from ventwatch.engine.periods import Hourly, OperatingMinutes
+from ventwatch.engine.stream import CheckEngine
 from ventwatch.errors import NotFoundError
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.wording import figure, local_time, quantity
 from ventwatch.record.replay import engine_at
 from ventwatch.rules.working import as_written
 from ventwatch.store.database import Tx
-from ventwatch.times import minute_at_or_after
+from ventwatch.times import minute_at_or_after, time_of_minute
 from ventwatch.views.minutes_and_periods import MinuteRow, PeriodRow, minute_rows, period_rows
 
 
@@ -24,40 +26,59 @@ class Working(BaseModel):
 
 
 def working(tx: Tx, history: DeviceHistory, check: str, end: int) -> Working:
-    if (period := next(period_rows(tx, history, check, end, end + 1), None)) is None:
+    period = next(period_rows(tx, history, check, end, end + 1), None)
+    if period is None:
         raise NotFoundError(f"no period of '{check}' ends then")
     terms = history.terms_at(end - 1)
-    minutes = list(minute_rows(tx, history, check, minute_at_or_after(period.start), end, terms, only_operating=True))
-    steps, values = [], [row.mean for row in minutes if row.mean is not None]
-    if terms.averaging == "hourly":
-        values = []
-        for hour, group in groupby(minutes, lambda row: (row.time - period.start) // timedelta(hours=1)):
-            rows, name = list(group), f"Hour from {local_time(period.start + timedelta(hours=hour), terms.zone)}"
-            valid = [row for row in rows if row.mean is not None]
-            if {row.time.minute // 15 for row in valid} == {row.time.minute // 15 for row in rows}:
-                sum_text, value = _mean([row.mean for row in valid if row.mean is not None], "minutes")
-                steps.append(f"{name}: {sum_text}.")
-                values.append(value)
-            else:
-                steps.append(f"{name}: not valid, because a quarter of it has no valid minute.")
-    if period.average is None:
-        steps.append(
-            f"Not judged: only {period.valid_minutes} of its {period.operating_minutes} operating minutes count."
-        )
-    else:
-        steps.append(f"Average: {_mean(values, 'hours' if terms.averaging == 'hourly' else 'minutes')[0]}.")
-
     engine = engine_at(tx, history, terms, end).checks[check]
-    if (baseline := engine.baselines.at(end)) is None:
-        steps.append("Not judged: no passed test had ended.")
+    minutes = list(minute_rows(tx, history, check, minute_at_or_after(period.start), end, terms, only_operating=True))
+
+    if engine.window.averaging == "hourly":
+        steps, values = _hours(minutes, terms.zone, end)
+        parts = "hours"
     else:
-        tested, limit = (quantity(as_number(number), period.unit) for number in (baseline.value, baseline.limit))
-        rule = engine.check
-        steps.append(f"Limit: {rule.rule} of {tested} from test {baseline.test}, which is {limit} ({rule.citation}).")
-        if period.average is not None:
-            relation = f"{'is' if period.verdict == 'violated' else 'is not'} {rule.violates} {limit}"
-            steps.append(f"{quantity(period.average, period.unit)} {relation}, so the period {period.verdict}.")
+        steps = []
+        values = [row.mean for row in minutes if row.mean is not None]
+        parts = "minutes"
+    if period.average is None:
+        counted = f"{period.valid_minutes} of its {period.operating_minutes} operating minutes"
+        steps.append(f"Not judged: only {counted} count.")
+    else:
+        steps.append(f"Average: {_mean(values, parts)[0]}.")
+    steps += _verdict(engine, period, end)
     return Working(period=period, steps=steps, minutes=minutes)
+
+
+def _hours(rows: list[MinuteRow], zone: ZoneInfo, end: int) -> tuple[list[str], list[float]]:
+    """A sentence for each hour, and the values of those that the engine finds valid."""
+    minute = np.array([minute_at_or_after(row.time) for row in rows], np.int64)
+    valid = np.array([row.valid for row in rows], np.bool_)
+    hours = Hourly(zone).hours(OperatingMinutes(minute, np.zeros_like(minute), valid), end)
+    steps = []
+    values = []
+    for start, first, stop, is_valid in zip(hours.start, hours.first, hours.stop, hours.enough, strict=True):
+        name = f"Hour from {local_time(time_of_minute(int(start)), zone)}"
+        if is_valid:
+            sum_text, value = _mean([row.mean for row in rows[first:stop] if row.mean is not None], "minutes")
+            steps.append(f"{name}: {sum_text}.")
+            values.append(value)
+        else:
+            steps.append(f"{name}: not valid, because a quarter of it has no valid minute.")
+    return steps, values
+
+
+def _verdict(engine: CheckEngine, period: PeriodRow, end: int) -> Iterator[str]:
+    baseline = engine.baselines.at(end)
+    if baseline is None:
+        yield "Not judged: no passed test had ended."
+        return
+    check = engine.check
+    tested = quantity(as_number(baseline.value), period.unit)
+    limit = quantity(as_number(baseline.limit), period.unit)
+    yield f"Limit: {check.rule} of {tested} from test {baseline.test}, which is {limit} ({check.citation})."
+    if period.average is not None:
+        relation = f"{'is' if period.verdict == 'violated' else 'is not'} {check.violates} {limit}"
+        yield f"{quantity(period.average, period.unit)} {relation}, so the period {period.verdict}."
 
 
 def _mean(values: list[float], what: str) -> tuple[str, float]:

@@ -7,7 +7,6 @@ from pydantic import BaseModel, Field
 
 from ventwatch.engine.exact import Flags, Floats
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.record.series import series_of
 from ventwatch.record.trend_cache import by_hour
 from ventwatch.record.trend_columns import DEVICE, by_minute, coarsened
 from ventwatch.store import excursions
@@ -58,11 +57,11 @@ def trend(tx: Tx, history: DeviceHistory, start: int, end: int) -> Trend:
         ]
 
     lines = {}
-    for name, series in series_of(history.terms).items():
+    for name, quantity in history.terms.quantities.items():
         if name != "operating":
             mean = profile[name, "total"] / np.where(profile[name, "count"] > 0, profile[name, "count"], np.nan)
             low, high = (_column(profile[name, measure]) if step > 1 else None for measure in ("low", "high"))
-            lines[name] = TrendLine(unit=series.unit, reading=_column(mean), low=low, high=high)
+            lines[name] = TrendLine(unit=history.terms.unit_of(quantity), reading=_column(mean), low=low, high=high)
     stored = [row.excursion for row in excursions.read_page(tx, excursions.Selection(history.id, start, end))]
     for check in history.terms.checks:
         line = lines[check.name]

@@ -15,8 +15,8 @@ from ventwatch.access.roles import Person, Role
 from ventwatch.collector.monitor import Monitor
 from ventwatch.errors import InputError, NotFoundError
 from ventwatch.history.devices import DeviceHistory
+from ventwatch.history.site import last_site
 from ventwatch.plant.site import Site
-from ventwatch.record.plant_sync import site_settings
 from ventwatch.store.database import Database, StoreError, Tx
 from ventwatch.store.entries import Author
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of
@@ -57,7 +57,7 @@ class Context:
         if self.site_id == self.monitor.plant.site.id:
             return self.monitor.plant.site
         with self.reading() as tx:
-            stated = site_settings(tx).get("site", {})
+            stated = last_site(tx).site
         return Site.model_construct(**{"id": self.site_id, "name": self.site_id, "timezone": "UTC", **stated})
 
     def reading(self) -> AbstractContextManager[Tx]:

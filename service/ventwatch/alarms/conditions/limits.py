@@ -1,6 +1,6 @@
-"""Alarms about limits: excursion, forecast, reading past the limit, and no baseline."""
+"""A check is in excursion, is heading for one, has a reading past its limit, or has no baseline."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -9,118 +9,152 @@ from ventwatch.alarms.forecast import advice, forecast, is_at_risk, needed_readi
 from ventwatch.alarms.machine import AlarmKey
 from ventwatch.alarms.signals import Quantities, Signals
 from ventwatch.engine.exact import Flags, Ints, as_number
-from ventwatch.engine.periods import PERIOD_MINUTES
+from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import quantity
-from ventwatch.rules.checks import CHECKS
 
-EXCURSION, FORECAST, READING, NO_BASELINE = "excursion", "forecast", "reading", "no_baseline"
-_DEADBAND = 20  # a twentieth of the margin between baseline and limit
+EXCURSION = "excursion"
+FORECAST = "forecast"
+READING = "reading"
+NO_BASELINE = "no_baseline"
+
+_DEADBANDS_PER_MARGIN = 20  # the margin is from the baseline to the limit
 _NEVER = 2**62
 
 
-class LimitAlarms:
-    """Values here are signed so that larger is worse."""
+class _Standings:
+    """Where each check stood at the last closed minute, as arrays. Values are signed so that larger is worse."""
 
+    def __init__(self, engines: Sequence[CheckEngine], forecast_minutes: int) -> None:
+        self.engines = engines
+        self.sign = np.array([worse_sign(engine) for engine in engines], np.int64)
+        self.is_open = np.array([engine.open is not None for engine in engines], np.bool_)
+        self.limit = np.full(len(engines), _NEVER)
+        self.deadband = np.zeros(len(engines), np.int64)
+        self.is_at_risk = np.zeros(len(engines), np.bool_)
+        for index, engine in enumerate(engines):
+            baseline = engine.baselines.at(engine.end + 1)
+            if baseline:
+                self.limit[index] = self.sign[index] * baseline.limit
+                self.deadband[index] = abs(baseline.value - baseline.limit) // _DEADBANDS_PER_MARGIN
+                self.is_at_risk[index] = is_at_risk(engine, baseline.limit)
+        self._forecast_minutes = forecast_minutes
+        self._worst_safe = np.zeros(len(engines), np.int64)
+        self._is_worked_out = np.zeros(len(engines), np.bool_)
+
+    def worst_safe_readings(self, wanted: Flags) -> Ints:
+        """Only the wanted ones are right. Each runs the engine ahead, which is too slow to do for all."""
+        for index in np.flatnonzero(wanted & ~self._is_worked_out).tolist():
+            engine = self.engines[index]
+            horizon = self._forecast_minutes
+            if engine.window.averaging == "block":
+                horizon = max(horizon, engine.window.minutes)  # a block can be lost long before it ends
+            needed = needed_reading(engine, horizon)
+            self._worst_safe[index] = _NEVER if needed is None else self.sign[index] * needed
+            self._is_worked_out[index] = True
+        return self._worst_safe
+
+
+class LimitAlarms:
     def __init__(self, plant: Plant, signals: Signals, board: Board) -> None:
-        self._plant, self._signals, self._board = plant, signals, board
+        self._settings = plant.alarms
+        self._signals = signals
+        self._board = board
         polled = [
-            (name, check) for name, device in plant.devices.items() if device.is_polled for check in CHECKS[device.kind]
+            (name, check) for name, device in plant.devices.items() if device.is_polled for check in device.checks
         ]
         self._names = [(name, check.name) for name, check in polled]
-        self._index = {name: index for index, name in enumerate(self._names)}
-        self._quantities = Quantities.of(signals, [(name, check.channel, check.less_channel) for name, check in polled])
+        self._indexes = {name: index for index, name in enumerate(self._names)}
+        self._quantities = Quantities.located(signals, [(name, check.quantity) for name, check in polled])
         self._checks: Mapping[str, Mapping[str, CheckEngine]] = {}
-        self._engines: list[CheckEngine] = []
-        self._sign, self._limit, self._deadband, self._safe = np.zeros((4, len(polled)), np.int64)
-        self._at_risk, self._open, self._safe_known = np.zeros((3, len(polled)), np.bool_)
-        self._conditions: dict[tuple[str, int], tuple[AlarmKey, Condition]] = {}
+        self._standings = _Standings([], 0)
+        self._worded: dict[tuple[str, int], Condition] = {}
+        """By kind and index. A message is worded once a minute, so that it holds still to be read."""
 
     def update(
         self, checks: Mapping[str, Mapping[str, CheckEngine]], moment: Moment, window_lost: bool = False
     ) -> None:
+        """With `window_lost`, the averages have begun afresh and cannot say that an excursion is over."""
         if not checks:
             return
         if checks is not self._checks:
             self._take_minute(checks, moment, window_lost)
-        values, good, idle = self._quantities.read(self._signals)
-        values, live = values * self._sign, good & ~idle
-        past = live & (values > self._limit - self._deadband * self._active(READING))
-        self._update(READING, past, values, ~good & ~idle, moment)
+        standings = self._standings
+        readings, good, idle = self._quantities.read(self._signals)
+        signed = readings * standings.sign
+        running = good & ~idle
+        unknown = ~good & ~idle
+
+        past_limit = running & (signed > self._threshold(standings.limit, self._active(READING)))
+        self._update(READING, past_limit, unknown, readings, moment)
 
         warned = self._active(FORECAST)
-        candidates = live & ~self._open & (past | self._at_risk | warned)
-        for index in np.flatnonzero(candidates & ~self._safe_known).tolist():
-            self._safe[index], self._safe_known[index] = self._worst_safe_reading(index), True
-        heading_out = candidates & (values > self._safe - self._deadband * warned)
-        self._update(FORECAST, heading_out, values, ~good & ~idle & ~self._open, moment)
+        in_question = running & ~standings.is_open & (past_limit | standings.is_at_risk | warned)
+        worst_safe = standings.worst_safe_readings(in_question)
+        heading_out = in_question & (signed > self._threshold(worst_safe, warned))
+        self._update(FORECAST, heading_out, unknown & ~standings.is_open, readings, moment)
+
+    def _threshold(self, edge: Ints, in_alarm: Flags) -> Ints:
+        """In alarm, a reading must come back a little further than the edge."""
+        return np.where(in_alarm, edge - self._standings.deadband, edge)
 
     def _take_minute(self, checks: Mapping[str, Mapping[str, CheckEngine]], moment: Moment, window_lost: bool) -> None:
-        self._checks, self._conditions = checks, {}
-        self._engines = [checks[device][check] for device, check in self._names]
-        excursions, untested, rows = {}, {}, []
-        for (device, check), engine in zip(self._names, self._engines, strict=True):
-            sign, baseline = worse_sign(engine), engine.baselines.at(engine.end + 1)
-            if baseline:
-                deadband = abs(baseline.value - baseline.limit) // _DEADBAND
-                rows.append(
-                    (sign, sign * baseline.limit, deadband, is_at_risk(engine, baseline.limit), bool(engine.open))
-                )
-            else:
-                rows.append((sign, _NEVER, 0, False, bool(engine.open)))
-                untested[AlarmKey(NO_BASELINE, device, "")] = Condition(
-                    "medium", "No passed test, so no period is being judged"
-                )
+        engines = [checks[device][check] for device, check in self._names]
+        self._checks = checks
+        self._standings = _Standings(engines, round(self._settings.forecast_minutes))
+        self._worded = {}
+        excursions = {}
+        untested = {}
+        for (device, check), engine, limit in zip(self._names, engines, self._standings.limit.tolist(), strict=True):
             if engine.open:
-                worst, limit = (
-                    quantity(as_number(value), engine.open.unit) for value in (engine.open.worst, engine.open.limit)
-                )
-                message = f"Excursion: the {check} average has reached {worst}; the limit is {limit}"
-                excursions[AlarmKey(EXCURSION, device, check)] = Condition("high", message)
-        self._sign, self._limit, self._deadband, at_risk, is_open = np.array(rows, np.int64).T
-        self._at_risk, self._open, self._safe_known = at_risk > 0, is_open > 0, np.zeros(len(rows), np.bool_)
+                excursions[AlarmKey(EXCURSION, device, check)] = _excursion_condition(engine.open)
+            if limit == _NEVER:
+                message = "No passed test, so no period is being judged"
+                untested[AlarmKey(NO_BASELINE, device, "")] = Condition("medium", message)
         self._board.update(EXCURSION, excursions, moment, is_unknown=lambda _: window_lost)
         self._board.update(NO_BASELINE, untested, moment)
 
-    def _worst_safe_reading(self, index: int) -> int:
-        horizon = round(self._plant.alarms.forecast_minutes)
-        if self._plant.devices[self._names[index][0]].averaging == "block":
-            horizon = max(horizon, PERIOD_MINUTES)  # a block can be lost long before it ends
-        needed = needed_reading(self._engines[index], horizon)
-        return _NEVER if needed is None else int(self._sign[index]) * needed
+    def _index_of(self, key: AlarmKey) -> int | None:
+        return self._indexes.get((key.device or "", key.subject))
 
     def _active(self, kind: str) -> Flags:
         active = np.zeros(len(self._names), np.bool_)
-        active[
-            [
-                self._index[name]
-                for key in self._board.active(kind)
-                if (name := (key.device or "", key.subject)) in self._index
-            ]
-        ] = True
+        for index in map(self._index_of, self._board.active(kind)):
+            if index is not None:
+                active[index] = True
         return active
 
-    def _update(self, kind: str, present: Flags, values: Ints, unknown: Flags, moment: Moment) -> None:
+    def _update(self, kind: str, present: Flags, unknown: Flags, readings: Ints, moment: Moment) -> None:
         def is_unknown(key: AlarmKey) -> bool:
-            index = self._index.get((key.device or "", key.subject))
+            index = self._index_of(key)
             return index is not None and bool(unknown[index])
 
-        conditions = dict(self._condition(kind, index, values) for index in np.flatnonzero(present).tolist())
-        delays = Delays(self._plant.alarms.delay_seconds, self._plant.alarms.clear_seconds)
+        conditions = {}
+        for index in np.flatnonzero(present).tolist():
+            if (kind, index) not in self._worded:
+                word = _reading_condition if kind == READING else _forecast_condition
+                self._worded[kind, index] = word(self._standings.engines[index], int(readings[index]))
+            conditions[AlarmKey(kind, *self._names[index])] = self._worded[kind, index]
+        delays = Delays(self._settings.delay_seconds, self._settings.clear_seconds)
         self._board.update(kind, conditions, moment, delays, is_unknown)
 
-    def _condition(self, kind: str, index: int, values: Ints) -> tuple[AlarmKey, Condition]:
-        """Worded once a minute."""
-        if (kind, index) not in self._conditions:
-            (device, check), engine, sign = self._names[index], self._engines[index], int(self._sign[index])
-            reading = sign * int(values[index])
-            if kind == READING:
-                limit = quantity(as_number(sign * self._limit[index]), engine.unit)
-                message = f"The {check} reading is {shown(reading, engine.unit, sign)}; the limit is {limit}"
-                condition = Condition("medium", message)
-            else:
-                text = advice(engine, outlook, reading) if (outlook := forecast(engine, reading)) else None
-                condition = Condition("high", f"Excursion ahead for {check}. {text or 'The reading is only just safe'}")
-            self._conditions[kind, index] = AlarmKey(kind, device, check), condition
-        return self._conditions[kind, index]
+
+def _excursion_condition(excursion: Excursion) -> Condition:
+    worst = quantity(as_number(excursion.worst), excursion.unit)
+    limit = quantity(as_number(excursion.limit), excursion.unit)
+    return Condition("high", f"Excursion: the {excursion.check} average has reached {worst}; the limit is {limit}")
+
+
+def _reading_condition(engine: CheckEngine, reading: int) -> Condition:
+    baseline = engine.baselines.at(engine.end + 1)
+    assert baseline  # no reading is past a limit that there is not
+    now = shown(reading, engine.unit, worse_sign(engine))
+    limit = quantity(as_number(baseline.limit), engine.unit)
+    return Condition("medium", f"The {engine.check.name} reading is {now}; the limit is {limit}")
+
+
+def _forecast_condition(engine: CheckEngine, reading: int) -> Condition:
+    outlook = forecast(engine, reading)
+    text = advice(engine, outlook, reading) if outlook else None
+    return Condition("high", f"Excursion ahead for {engine.check.name}. {text or 'The reading is only just safe'}")

@@ -10,6 +10,7 @@ import time
 from concurrent.futures import Future, wait
 from contextlib import closing
 from pathlib import Path
+from typing import NamedTuple
 from uuid import uuid4
 
 from ventwatch.collector.buffer.forwarder import Forwarder
@@ -25,7 +26,10 @@ from ventwatch.store.entries import Author
 from ventwatch.store.lock import CollectorLock, SecondCollectorError
 from ventwatch_drivers.clock import Clock
 
-_IDLE_SECONDS, _LONGEST_RETRY_SECONDS, _LAST_FORWARD_SECONDS = 1.0, 4.0, 3.0
+_IDLE_SECONDS = 1.0
+_LONGEST_RETRY_SECONDS = 4.0
+_LAST_FORWARD_SECONDS = 3.0
+_LONGEST_BACKLOG_AT_START = 1000
 # Copying the recent past afresh is also what keeps the buffer small.
 _REFRESH_SECONDS = 86_400
 # What the server has not done by then goes on behind the polls.
@@ -34,6 +38,13 @@ _LONGEST_START_SECONDS = 8.0
 _STALLED_SECONDS = 40
 _RecentPast = tuple[int, int, list[copying.Chunk]]
 log = logging.getLogger(__name__)
+
+
+class _Copy(NamedTuple):
+    """The buffer's copy of the server's record."""
+
+    last_entry: int
+    made_at: float
 
 
 class BufferedSink(Sink):
@@ -47,13 +58,13 @@ class BufferedSink(Sink):
         self._lock = CollectorLock(self.local, self._site_id)
         self._forwarder = Forwarder(self.local, record, self._site_id, self._report)
         self._writing = threading.RLock()
-        self._wake, self._stopping = threading.Event(), threading.Event()
+        self._wake = threading.Event()
+        self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._keep_forwarding, name="forwarder", daemon=True)
         self._run: buffer.Run | None = None
         self._description = ""
         self._sequence = 0
-        self._copied: tuple[int, float] | None = None
-        """The server's last entry that the buffer reflects, and when it was copied."""
+        self._copied: _Copy | None = None
         self._purge_before: int | None = None
         self._catching_up: Future[_RecentPast | None] | None = None
 
@@ -77,7 +88,8 @@ class BufferedSink(Sink):
         except CorruptError as error:
             self._set_aside(error)
         with self.local.writing(self._site_id) as tx:
-            self.backlog, earlier_runs = buffer.depth(tx), buffer.runs(tx)
+            self.backlog = buffer.depth(tx)
+            earlier_runs = buffer.runs(tx)
             self._forwarder.logins = credentials.read(tx)
         self._catching_up = start_in_background(lambda: self._catch_up(earlier_runs))
         try:
@@ -125,8 +137,12 @@ class BufferedSink(Sink):
         with deadlines.within(deadlines.PROMPT):
             self._forwarder.connect()
             # With a backlog, the buffer knows more than the server. A long one is left for the background.
-            if self.backlog >= 1000 or any(self._forwarder.forward(run, finished=True) for run in earlier_runs):
+            if self.backlog >= _LONGEST_BACKLOG_AT_START:
                 return None
+            for run in earlier_runs:
+                has_more = self._forwarder.forward(run, finished=True)
+                if has_more:
+                    return None
             return self._forwarder.recent_past(None)
 
     def _write(self, batch: Batch) -> None:
@@ -135,55 +151,83 @@ class BufferedSink(Sink):
             self.keeper.apply(tx, batch)
             if batch:
                 buffer.add_batch(tx, run, self._sequence + 1, pack_batch(batch))
-        self._run, self._sequence, self.backlog = run, self._sequence + 1, self.backlog + bool(batch)
+        self._run = run
+        self._sequence += 1
+        if batch:
+            self.backlog += 1
 
     def _keep_forwarding(self) -> None:
         if self._catching_up:
             wait([self._catching_up])  # the forwarder is for one thread at a time
             self._catching_up = None
-        delay = 0.0
+        retry_seconds = 0.0
         while True:
-            self._round_began = time.monotonic()
-            last_time = self._stopping.is_set()
+            is_last_round = self._stopping.is_set()
             self._wake.clear()
+            self._round_began = time.monotonic()
             try:
-                more, delay = self._forward_some(), 0.0
-                self._note_trouble(None)
+                has_more = self._forward_some()
             except Exception as error:
-                if not isinstance(error, StoreError | SecondCollectorError) and self._trouble is None:
-                    log.exception("forwarding failed")
-                if isinstance(error, CorruptError):
-                    self._set_aside_if_damaged()
-                if not isinstance(error, LockedError):  # giving up the site would let a second collector in
-                    self._forwarder.disconnect()
-                self._note_trouble(str(error) or type(error).__name__)
-                more, delay = False, min(2 * delay + 0.25, _LONGEST_RETRY_SECONDS)
+                self._recover_from(error)
+                has_more = False
+                retry_seconds = min(2 * retry_seconds + 0.25, _LONGEST_RETRY_SECONDS)
+            else:
+                self._note_trouble(None)
+                retry_seconds = 0.0
             self._round_began = None
-            if last_time and not more:
+            if has_more:
+                continue
+            if is_last_round:
                 return
-            if not more:
-                self._stopping.wait(delay) if delay else self._wake.wait(_IDLE_SECONDS)
+            if retry_seconds:
+                self._stopping.wait(retry_seconds)
+            else:
+                self._wake.wait(_IDLE_SECONDS)
+
+    def _recover_from(self, error: Exception) -> None:
+        is_expected = isinstance(error, StoreError | SecondCollectorError)
+        if not is_expected and self._trouble is None:
+            log.error("forwarding failed", exc_info=error)
+        if isinstance(error, CorruptError):
+            self._set_aside_if_damaged()
+        if not isinstance(error, LockedError):  # giving up the site would let a second collector in
+            self._forwarder.disconnect()
+        self._note_trouble(str(error) or type(error).__name__)
 
     def _forward_some(self) -> bool:
+        """Says whether more is waiting."""
         self._forwarder.connect()
         self._forwarder.copy_logins()
         with self._writing, self.local.reading(self._site_id) as tx:
-            runs, current = buffer.runs(tx), self._run
+            runs = buffer.runs(tx)
+            current = self._run
         if not runs:
             return False
-        more = self._forwarder.forward(runs[0], finished=runs[0] != current)
+        is_earlier_run = runs[0] != current
+        has_more = self._forwarder.forward(runs[0], finished=is_earlier_run)
         with self._writing:
             self.backlog = max(0, self.backlog - self._forwarder.take_count())
-        if more or runs[0] != current:
+        if has_more or is_earlier_run:
             return True
         if not self._stopping.is_set():
-            is_old = self._copied is None or self._clock.elapsed() - self._copied[1] > _REFRESH_SECONDS
-            if is_old or self._forwarder.history_changed_since(self._copied[0] if self._copied else 0):
+            if self._is_copy_out_of_date():
                 self._copy_recent_past()
-            if self._purge_before is not None:
-                now, self._purge_before = self._purge_before, None
-                self._purge_before = now if super().purge(now) else None
+            self._purge_if_asked()
         return False
+
+    def _is_copy_out_of_date(self) -> bool:
+        if self._copied is None or self._clock.elapsed() - self._copied.made_at > _REFRESH_SECONDS:
+            return True
+        return self._forwarder.history_changed_since(self._copied.last_entry)
+
+    def _purge_if_asked(self) -> None:
+        now = self._purge_before
+        if now is None:
+            return
+        self._purge_before = None
+        has_more = super().purge(now)
+        if has_more:
+            self._purge_before = now
 
     def _copy_recent_past(self) -> None:
         run = self._run
@@ -203,7 +247,8 @@ class BufferedSink(Sink):
                     self.keeper.apply(tx, Batch())
                     for _, content in buffer.read_batches(tx, run, through, None):
                         self.keeper.apply(tx, unpack_batch(content))
-        self._copied, self.window_lost = (last_entry, self._clock.elapsed()), False
+        self._copied = _Copy(last_entry, self._clock.elapsed())
+        self.window_lost = False
 
     def _set_aside_if_damaged(self) -> None:
         with self._writing:
@@ -230,7 +275,9 @@ class BufferedSink(Sink):
             self.backlog = buffer.salvage(damaged, tx)
             adopt_within(tx, self.plant, self.author)
             credentials.add(tx, self._forwarder.logins)
-        self._run, self._copied, self.window_lost = None, None, True
+        self._run = None
+        self._copied = None
+        self.window_lost = True
         if self._description:
             self.keeper.forget()
         self._report(

@@ -20,7 +20,9 @@ from ventwatch.errors import InputError
 from ventwatch.files.merging import LONGEST_SPAN_YEARS
 from ventwatch.files.reading import read_content
 from ventwatch.files.workbooks import check_archive, unpacked
-from ventwatch.history.devices import SETTINGS, DeviceHistory, concerns
+from ventwatch.history.devices import DeviceHistory, concerns
+from ventwatch.history.entries import of_kind
+from ventwatch.history.kinds import SettingsBody
 from ventwatch.plant.site import Site
 from ventwatch.record.minutes import Extract
 from ventwatch.record.replay import derive_excursions
@@ -141,9 +143,9 @@ class _Examination:
         listed = self._manifest["devices"]
         if {device.id for device in self._report.devices} != listed.keys():
             self._problems.append("report.json and the manifest have different devices")
-        settings = {entry.device: entry for entry in self._history if entry.kind == SETTINGS}
+        settings = {entry.device: entry for entry in of_kind(SettingsBody, self._history)}
         for name, entry in settings.items():
-            if name not in listed and not entry.body.get("retired"):
+            if name not in listed and not entry.details.retired:
                 self._problems.append(f"{name} is in the history, and is left out of the report")
         for name, part in sorted(listed.items()):
             self._check_device(name, part)
@@ -230,7 +232,7 @@ class _Examination:
             ]
             return
         for entry in issued:
-            for form, digest in entry.body["sha256"].items():
+            for form, digest in entry.details.sha256.items():
                 name = f"issued/{entry.number}/report.{form}"
                 if sha256(self._read(name)).hexdigest() != digest:
                     self._problems.append(f"{name} is not the file that was issued")

@@ -7,9 +7,9 @@ from itertools import chain
 from pathlib import Path
 
 from ventwatch.engine.terms import Terms
-from ventwatch.history.devices import BACKDATING, EXCLUSION, SETTINGS, TEST, DeviceHistory
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.history.kinds import BackdatingBody, ExclusionBody, SettingsBody, SiteBody, TestBody
 from ventwatch.record.minutes import Readings
-from ventwatch.record.plant_sync import SITE
 from ventwatch.reports.model import Report
 from ventwatch.store.entries import Entry
 from ventwatch.views.alarms import JournalRow
@@ -18,7 +18,11 @@ from ventwatch.views.entries import EntryRow
 from ventwatch.views.excursion_causes import ExcursionView
 from ventwatch.views.exports import PERIOD_COLUMNS, minute_columns, minutes_csv, periods_csv
 
-ENTRY_FILES = {"tests.csv": [TEST], "exclusions.csv": [EXCLUSION], "settings.csv": [SITE, SETTINGS, BACKDATING]}
+ENTRY_FILES = {
+    "tests.csv": [TestBody.KIND],
+    "exclusions.csv": [ExclusionBody.KIND],
+    "settings.csv": [SiteBody.KIND, SettingsBody.KIND, BackdatingBody.KIND],
+}
 
 
 def excursions_file(report: Report) -> Iterator[str]:

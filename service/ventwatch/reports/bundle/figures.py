@@ -6,8 +6,9 @@ from fractions import Fraction
 from pydantic import BaseModel
 
 from ventwatch.engine.excursions import Excursion
-from ventwatch.history.late_facts import NOTE, Note
-from ventwatch.reports.model import DeviceReport, Report, Share
+from ventwatch.history.entries import of_kind
+from ventwatch.history.kinds import NoteBody
+from ventwatch.reports.model import DeviceReport, Report, ReportedExcursion, Share
 from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_minute
@@ -27,11 +28,15 @@ def wrong_lists(report: Report, findings: Findings) -> Iterator[str]:
 
 
 def wrong_causes(report: Report, history: Sequence[Entry]) -> Iterator[str]:
-    notes = {(e.device, *(e.body[key] for key in Note.model_fields)) for e in history if e.kind == NOTE}
+    notes = {(entry.device, *_explanation(entry.details)) for entry in of_kind(NoteBody, history)}
     for row in report.excursions:
-        stated = tuple(getattr(row, key) for key in Note.model_fields)
+        stated = _explanation(row)
         if any(stated) and (row.device, *stated) not in notes:
             yield f"the history does not have the cause that report.json gives excursion {row.id}"
+
+
+def _explanation(found: NoteBody | ReportedExcursion) -> tuple[str | None, ...]:
+    return found.category, found.cause, found.corrective_action
 
 
 def wrong_device_figures(

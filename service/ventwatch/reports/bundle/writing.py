@@ -2,25 +2,28 @@
 
 import json
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import asdict
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 from ventwatch.history.devices import DeviceHistory, load_history
+from ventwatch.history.entries import Entered, of_kind
+from ventwatch.history.kinds import AccessBody, ReportBody
 from ventwatch.plant.site import Site
 from ventwatch.record.replay import lead_in, settled_by
 from ventwatch.record.revision import quiet_minute
 from ventwatch.reports.bundle import derived_files
-from ventwatch.reports.model import REPORT, Report
+from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.forms import render_with_charts, report_charts
 from ventwatch.reports.semiannual import report_minutes
-from ventwatch.store import alarms, entries, excursions, report_files, seals
+from ventwatch.store import entries, excursions, report_files, seals
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE
-from ventwatch.views.alarms import JournalRow
+from ventwatch.views.alarms import whole_journal
 
 BUNDLE_FORMAT = 2
 MANIFEST = "manifest.json"
@@ -67,8 +70,8 @@ class _Archive:
 
 def write_bundle(tx: Tx, site: Site, report: Report, target: Path) -> None:
     start, end = report_minutes(site, report.first_day, report.last_day)
-    history = [entry for entry in entries.read(tx) if entry.kind != "access"]
-    journal = list(journal_rows(tx, start * MICROS_PER_MINUTE, end * MICROS_PER_MINUTE))
+    history = [entry for entry in entries.read(tx) if entry.kind != AccessBody.KIND]
+    journal = list(whole_journal(lambda: nullcontext(tx), start * MICROS_PER_MINUTE, end * MICROS_PER_MINUTE))
     charts = report_charts(tx, site, report)
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as file:
         archive = _Archive(file)
@@ -97,11 +100,12 @@ def write_bundle(tx: Tx, site: Site, report: Report, target: Path) -> None:
         file.writestr(MANIFEST, json.dumps(manifest, indent=1))
 
 
-def issued_for(report: Report, history: Iterable[Entry]) -> list[Entry]:
+def issued_for(report: Report, history: Iterable[Entry]) -> list[Entered[ReportBody]]:
     """The reports that were issued for exactly its days."""
-    days = report.first_day.isoformat(), report.last_day.isoformat()
-    issued = (entry for entry in history if entry.kind == REPORT)
-    return [entry for entry in issued if (entry.body["first_day"], entry.body["last_day"]) == days]
+    days = report.first_day, report.last_day
+    return [
+        entry for entry in of_kind(ReportBody, history) if (entry.details.first_day, entry.details.last_day) == days
+    ]
 
 
 def _add_device(tx: Tx, archive: _Archive, device: DeviceHistory, start: int, end: int) -> dict[str, Any]:
@@ -117,19 +121,12 @@ def _add_device(tx: Tx, archive: _Archive, device: DeviceHistory, start: int, en
     return {"since": since, "until": until, "first": first, "polled": device.row.polled, "minutes": units}
 
 
-def _add_issued(tx: Tx, archive: _Archive, entry: Entry) -> dict[str, Any]:
+def _add_issued(tx: Tx, archive: _Archive, entry: Entered[ReportBody]) -> dict[str, Any]:
     """Returns the link of the chain that seals its entry, and so the hashes of its files."""
-    for form in entry.body["sha256"]:
+    for form in entry.details.sha256:
         archive.add(f"issued/{entry.number}/report.{form}", [report_files.read(tx, entry.number, form) or b""])
     previous, seal = seals.of_entry(tx, entry.number)
     return {"previous": previous.hex(), "seal": f"{tx.site_id}:{seal.number}:{seal.digest.hex()}"}
-
-
-def journal_rows(tx: Tx, start_micros: int, end_micros: int) -> Iterator[JournalRow]:
-    after = None
-    while page := alarms.read_journal(tx, start_micros, end_micros, 2000, after):
-        yield from (JournalRow.of_step(*numbered) for numbered in page)
-        after = page[-1][0]
 
 
 def _reach(tx: Tx, history: DeviceHistory, start: int, end: int) -> tuple[int, int, int]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Literal
 
-from ventwatch.history.devices import SETTINGS, DeviceHistory, load_history
+from ventwatch.history.devices import DeviceHistory, load_history
 from ventwatch.plant.site import Site
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.charts import chart
@@ -57,5 +57,6 @@ def _as_it_was(history: DeviceHistory, end: int) -> DeviceHistory:
     """For a device that has become another kind since. The cache of days is in today's terms, so it is left out."""
     if history.terms_at(end - 1).kind == history.terms.kind:
         return history
-    earlier = [entry for entry in history.entries if entry.kind != SETTINGS or history.since_of(entry) < end]
+    later_settings = {entry.number for entry in history.all_settings if history.since_of(entry) >= end}
+    earlier = [entry for entry in history.entries if entry.number not in later_settings]
     return DeviceHistory(history.id, replace(history.row, key=0), earlier)

@@ -6,9 +6,11 @@ from fastapi import APIRouter, Query, Response
 
 from ventwatch.compliance.calibrations import Calibration, calibration_entry
 from ventwatch.compliance.duties import Duty, duties
-from ventwatch.compliance.months import MONTH, Facilities, RecordedMonth
+from ventwatch.compliance.months import Facilities, RecordedMonth
 from ventwatch.compliance.performance_tests import calculated_test_entry
 from ventwatch.history.devices import load_history
+from ventwatch.history.entries import of_kind
+from ventwatch.history.kinds import MonthBody
 from ventwatch.inputs.tables import Text
 from ventwatch.reports.calculations import result_document
 from ventwatch.reports.rendering.document import Block, Document
@@ -90,7 +92,7 @@ def print_test_report(context: Ctx, number: EntryNumber) -> Response:
         entry, later = entries.get(tx, number), entries.replacements(tx).get(number)
         document = (
             month_report(context.site, _month_of(tx, entry), simulated)
-            if entry.kind == MONTH
+            if entry.kind == MonthBody.KIND
             else test_report(context.site, entry, simulated)
         )
     if later:
@@ -101,4 +103,5 @@ def print_test_report(context: Ctx, number: EntryNumber) -> Response:
 
 
 def _month_of(tx: Tx, entry: Entry) -> RecordedMonth:
-    return next(found for found in Facilities(tx).months(entry.body["facility"], [entry]) if found.entry is entry)
+    [month] = of_kind(MonthBody, [entry])
+    return next(found for found in Facilities(tx).months(month.details.facility, [month]) if found.entry is month)

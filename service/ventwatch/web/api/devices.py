@@ -12,8 +12,9 @@ from ventwatch.collector.feeds import Reading
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.stream import CheckEngine, CheckState
 from ventwatch.history.devices import load_histories, load_history
-from ventwatch.record.series import series_of
-from ventwatch.store.entries import Entry
+from ventwatch.history.entries import Entered
+from ventwatch.history.kinds import ExclusionBody
+from ventwatch.rules.quantities import pressure_drop
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros, time_of_minute
 from ventwatch.web.context import Context, Ctx, Limit, Page, first_page
 
@@ -53,6 +54,7 @@ class CheckView(BaseModel):
     forecast: ForecastView | None = Field(
         description="Null while the line is idle, or with no good reading or baseline"
     )
+    channels: list[str] = Field(default=[], description="Those that it reads")
 
 
 class PressureDropView(BaseModel):
@@ -127,13 +129,13 @@ def device_view(state: DeviceState, now: int) -> DeviceView:
     )
 
 
-def _exclusion_view(entry: Entry) -> ExclusionView:
+def _exclusion_view(entry: Entered[ExclusionBody]) -> ExclusionView:
     return ExclusionView(
         entry=entry.number,
-        kind=entry.body["kind"],
-        channels=entry.body["channels"],
-        start=time_of_minute(entry.body["start"]),
-        end=time_of_minute(entry.body["end"]),
+        kind=entry.details.kind,
+        channels=entry.details.channels,
+        start=time_of_minute(entry.details.start),
+        end=time_of_minute(entry.details.end),
         who=entry.author.who,
         why=entry.author.why,
     )
@@ -152,7 +154,7 @@ def _channel_view(reading: Reading, unit: str) -> ChannelView:
 
 def _check_view(state: DeviceState, engine: CheckEngine, now: int) -> CheckView:
     status, baseline = engine.status(), engine.baselines.at(now // MICROS_PER_MINUTE)
-    reading = state.value(engine.check.channel, engine.check.less_channel)
+    reading = state.value_of(engine.check.quantity)
     return CheckView(
         margin=as_number(worse_sign(engine) * (baseline.limit - status.average))
         if baseline and status.average is not None
@@ -162,6 +164,7 @@ def _check_view(state: DeviceState, engine: CheckEngine, now: int) -> CheckView:
         limit=as_number(baseline.limit) if baseline else None,
         state=status.state if baseline or status.state == "excursion" else "no_baseline",
         unit=engine.unit,
+        channels=list(engine.check.channels),
         violates=engine.check.violates,
         reading=_number(reading),
         provisional_average=_number(status.provisional),
@@ -184,8 +187,10 @@ def _forecast_view(engine: CheckEngine, reading: int) -> ForecastView | None:
 
 
 def _pressure_drop_view(state: DeviceState) -> PressureDropView | None:
-    if (series := series_of(state.terms).get("pressure_drop")) is None:
+    drop = pressure_drop(state.terms.units)
+    if drop is None:
         return None
-    value, band = _number(state.value(series.role, series.less_role)), state.pressure_drop_band
+    value = _number(state.value_of(drop))
+    band = state.pressure_drop_band
     outside = value is not None and band is not None and not band[0] <= value <= band[1]
-    return PressureDropView(value=value, unit=series.unit, band=band, outside_band=outside)
+    return PressureDropView(value=value, unit=state.terms.unit_of(drop), band=band, outside_band=outside)

@@ -7,9 +7,9 @@ from fastapi import APIRouter
 from fastapi.responses import StreamingResponse
 
 from ventwatch.history.devices import DeviceHistory, load_history
-from ventwatch.store import alarms, excursions
+from ventwatch.store import excursions
 from ventwatch.store.database import Tx
-from ventwatch.views.alarms import JournalRow
+from ventwatch.views.alarms import JournalRow, whole_journal
 from ventwatch.views.csv import csv_pieces, models_as_csv
 from ventwatch.views.excursion_causes import ExcursionView, explained
 from ventwatch.web.api.excursions import Selected
@@ -39,24 +39,14 @@ def export_excursions(context: Ctx, selection: Selected) -> StreamingResponse:
 
 @router.get("/alarms/journal.csv")
 def export_journal(context: Ctx, span: Span) -> StreamingResponse:
-    def rows() -> Iterator[JournalRow]:
-        after = None
-        while True:
-            with context.reading() as tx:
-                page = alarms.read_journal(tx, span.start_micros, span.end_micros, _PAGE, after)
-            if not page:
-                return
-            yield from (JournalRow.of_step(*numbered) for numbered in page)
-            after = page[-1][0]
-
-    context.db.site_ids()  # so that a server that is down is a refusal, and not a file cut short
-    return csv_download("alarm-journal.csv", models_as_csv(JournalRow, rows()))
+    rows = whole_journal(context.reading, span.start_micros, span.end_micros)
+    return csv_download("alarm-journal.csv", models_as_csv(JournalRow, rows))
 
 
 @router.get("/devices/{device}/minutes.csv")
 def export_minutes(context: Ctx, device: str, span: Span) -> StreamingResponse:
     """Every channel, in its present unit."""
-    from ventwatch.reports import exports  # loads polars, which most services never need
+    from ventwatch.views import exports  # loads polars, which most services never need
 
     with context.reading() as tx:
         history = load_history(tx, device)

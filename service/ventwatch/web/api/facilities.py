@@ -7,10 +7,11 @@ from typing import Annotated, Literal
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from ventwatch.compliance.duties import FORMULATION
 from ventwatch.compliance.months import Facilities, obstacles_to_use
 from ventwatch.errors import InputError
 from ventwatch.files.options import DecimalMark
+from ventwatch.history.entries import new_entry, of_kind
+from ventwatch.history.kinds import FormulationBody, MonthBody
 from ventwatch.inputs.tables import Day, Table, Text
 from ventwatch.rules.month import Usage
 from ventwatch.rules.schedules import month_of
@@ -103,7 +104,7 @@ def upload_months(
                 entry = facilities.entry(facility, day, usage, author)
             except InputError as error:
                 raise InputError(f"{name}, {facility} {day}: {error}") from None
-            if drafts.setdefault((facility, entry.body["first_day"]), entry) is not entry:
+            if drafts.setdefault((facility, entry.details.first_day), entry) is not entry:
                 raise InputError(f"{name}, {facility} {day}: another row names this month by another day; use one")
         return list(drafts.values())
 
@@ -118,7 +119,7 @@ def _enter_months(context: Context, draft: Callable[[Facilities], list[Entry]], 
         new = (entries.numbered if preview else entries.append)(
             tx, [entry for entry in drafts if entry.body not in unchanged]
         )
-        names = dict.fromkeys(entry.body["facility"] for entry in new)
+        names = dict.fromkeys(entry.details.facility for entry in of_kind(MonthBody, new))
         rows = [MonthRow.of(found) for name in names for found in facilities.months(name, new) if found.entry in new]
     return EnteredMonths(applied=not preview, months=rows)
 
@@ -131,5 +132,5 @@ def add_formulation_event(context: Ctx, facility: str, event: NewFormulationEven
         facilities.get(facility)
         if event.day > time_of_micros(context.monitor.clock.now()).astimezone(facilities.zone).date():
             raise InputError("day: that is in the future")
-        body = {"facility": facility, "event": event.event, "day": event.day.isoformat()}
-        return EntryRow.of(entries.append(tx, [Entry(FORMULATION, None, context.author(event.why), body)])[0])
+        details = FormulationBody(facility=facility, event=event.event, day=event.day)
+        return EntryRow.of(entries.append(tx, [new_entry(details, None, context.author(event.why))])[0])

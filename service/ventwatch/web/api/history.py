@@ -9,7 +9,8 @@ from ventwatch.compliance.performance_tests import stated_test_entry
 from ventwatch.history import late_facts
 from ventwatch.history.backdating import Backdating, backdating_entry, void_entries
 from ventwatch.history.devices import load_history
-from ventwatch.history.timeline import WhichClock
+from ventwatch.history.entries import VOIDABLE
+from ventwatch.history.kinds import WhichClock
 from ventwatch.inputs.tables import Paragraph, Table
 from ventwatch.plant.devices import PerformanceTest
 from ventwatch.record import amending
@@ -85,7 +86,7 @@ def list_entries(
         ListedEntry(
             **EntryRow.of(entry).model_dump(),
             replaced_by=replaced.get(entry.number),
-            voidable=entry.kind in late_facts.VOIDABLE,
+            voidable=entry.kind in VOIDABLE,
         )
         for entry in page
     ]

@@ -12,7 +12,6 @@ from ventwatch.errors import NotFoundError
 from ventwatch.history.devices import load_history
 from ventwatch.history.late_facts import site_micros
 from ventwatch.inputs.tables import suggest
-from ventwatch.record.series import series_of
 from ventwatch.store import samples
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, utc_text
 from ventwatch.views.minutes_and_periods import MinuteRow, PeriodRow, minute_rows, period_rows
@@ -77,7 +76,7 @@ def list_minutes(
     """Every minute on record, oldest first. Those with no valid reading are listed too."""
     with context.reading() as tx:
         history = load_history(tx, device)
-        _require(channel, dict.fromkeys(name for epoch in history.epochs for name in series_of(epoch.terms)), "channel")
+        _require(channel, dict.fromkeys(name for epoch in history.epochs for name in epoch.terms.quantities), "channel")
         rows, more = first_page(minute_rows(tx, history, channel, span.start, span.end), limit)
     return Page(items=rows, next=context.url_with(**{"from": utc_text(more.time)}) if more else None)
 

@@ -1,0 +1,55 @@
+"""Functions and members whose shape has changed, as earlier releases had them."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
+
+from ventwatch.rules.quantities import Quantity
+from ventwatch.times import MICROS_PER_SECOND
+
+if TYPE_CHECKING:
+    from ventwatch.alarms.signals import Quantities, Signals
+    from ventwatch.collector.device_states import DeviceState
+    from ventwatch.collector.feeds import Feed
+    from ventwatch.engine.exact import Flags, Ints
+    from ventwatch.engine.minutes import DeviceMinutes
+    from ventwatch.store.database import Tx
+    from ventwatch.views.alarms import JournalRow
+
+check_channel = property(attrgetter("quantity.channel"))
+check_less_channel = property(attrgetter("quantity.less"))
+recorder = property(attrgetter("poll_writer"))
+upkeep = property(attrgetter("health_watch"))
+housekeeping = property(attrgetter("downtime_watch"))
+
+
+def series(self: "DeviceMinutes", role: str, less_role: str | None = None) -> tuple["Ints", "Flags"]:
+    return self.values_of(Quantity(role, less_role))
+
+
+def device_value(self: "DeviceState", role: str, less_role: str | None = None) -> int | None:
+    return self.value_of(Quantity(role, less_role))
+
+
+def _quantities_of(
+    cls: "type[Quantities]", signals: "Signals", sources: Sequence[tuple[str, str, str | None]]
+) -> "Quantities":
+    return cls.located(signals, [(device, Quantity(role, less_role)) for device, role, less_role in sources])
+
+
+def _set_clock(feed: "Feed", micros: int) -> None:
+    """A feed that has no steady clock counts the age of its poll from then."""
+    vars(feed)["_clock_set_at"] = micros
+    if feed._elapsed is None:
+        feed._accepted_at = max(feed._accepted_at, micros / MICROS_PER_SECOND)
+
+
+quantities_of: Any = classmethod(_quantities_of)
+clock_set_at = property(lambda feed: vars(feed).get("_clock_set_at", 0), _set_clock)
+
+
+def journal_rows(tx: "Tx", start_micros: int, end_micros: int) -> Iterator["JournalRow"]:
+    from ventwatch.views.alarms import whole_journal
+
+    return whole_journal(lambda: nullcontext(tx), start_micros, end_micros)

@@ -1,0 +1,37 @@
+"""`ventwatch.rules.limits`, whose checks named their channels and had a function for a limit."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+from ventwatch.rules.checks import CHECKS, TEMPERATURE_MARGIN, DeviceKind, checked_channels
+from ventwatch.rules.quantities import Quantity
+
+__all__ = ["CHECKS", "TEMPERATURE_MARGIN", "Check", "DeviceKind", "checked_channels"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """The engine takes it as it takes today's."""
+
+    name: str
+    channel: str
+    less_channel: str | None
+    violates: Literal["below", "above"]
+    limit: Callable[[Decimal, str], Decimal]
+    rule: str
+    citation: str
+
+    window = None
+
+    @property
+    def quantity(self) -> Quantity:
+        return Quantity(self.channel, self.less_channel)
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        return self.quantity.channels
+
+    def baseline(self, averages: Mapping[str, float]) -> Decimal:
+        return self.quantity.value(lambda channel: Decimal(repr(averages[channel])))

@@ -1,0 +1,23 @@
+"""A device's downtime this half-year is nearing the 5 % from which a full report is due."""
+
+from collections.abc import Mapping
+
+from ventwatch.alarms.board import Board, Condition, Moment
+from ventwatch.alarms.machine import AlarmKey
+
+DOWNTIME = "downtime"
+
+_RAISED_FROM = 0.04
+_CLEARS_UNDER = 0.035
+
+
+def update_downtime_alarms(board: Board, shares: Mapping[str, float], moment: Moment) -> None:
+    """`shares` are of operating time, by device."""
+    conditions = {}
+    for device, share in shares.items():
+        key = AlarmKey(DOWNTIME, device, "")
+        threshold = _CLEARS_UNDER if key in board.active(DOWNTIME) else _RAISED_FROM
+        if share >= threshold:
+            message = f"Downtime is {share:.1%} of this half-year's operating time; from 5% a full report is due"
+            conditions[key] = Condition("low", message)
+    board.update(DOWNTIME, conditions, moment)

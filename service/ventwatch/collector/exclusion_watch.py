@@ -1,0 +1,48 @@
+"""Follows which exclusions are in force, for the alarms that depend on them."""
+
+from collections.abc import Mapping
+from zoneinfo import ZoneInfo
+
+from ventwatch.alarms.board import Board, Moment
+from ventwatch.alarms.conditions.exclusions import ExclusionInForce, update_exclusion_alarms
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.times import MICROS_PER_MINUTE
+
+
+class ExclusionWatch:
+    def __init__(self, board: Board, zone: ZoneInfo) -> None:
+        self.declared_operating: set[str] = set()
+        """The devices whose run signal is declared wrong now."""
+        self._board = board
+        self._zone = zone
+        self._histories: Mapping[str, DeviceHistory] = {}
+        self._minute = 0
+
+    def update(self, histories: Mapping[str, DeviceHistory], moment: Moment) -> None:
+        minute = moment.now // MICROS_PER_MINUTE
+        is_unchanged = histories is self._histories and minute == self._minute
+        if not histories or is_unchanged:
+            return
+        self._histories = histories
+        self._minute = minute
+        in_force = [
+            ExclusionInForce(
+                device=history.id,
+                entry=entry.number,
+                kind=entry.details.kind,
+                start=entry.details.start,
+                end=entry.details.end,
+                unbroken_since=_unbroken_since(history, entry.details.start),
+                stops_judging=not entry.details.overrides_run_signal,
+            )
+            for history in histories.values()
+            for entry in history.exclusions_at(minute)
+        ]
+        self.declared_operating = {exclusion.device for exclusion in in_force if not exclusion.stops_judging}
+        update_exclusion_alarms(self._board, in_force, self._zone, moment)
+
+
+def _unbroken_since(history: DeviceHistory, start: int) -> int:
+    while earlier := history.exclusions_at(start - 1):
+        start = min(entry.details.start for entry in earlier)
+    return start

@@ -1,0 +1,338 @@
+"""Every kind of entry, declared once. To add one, give it a type here; it is then stored, sealed and listed.
+
+These types read what any release has stored, so they check no limits, and a field that is added needs a default.
+`start`, `end` and `since` are minutes since 1970.
+"""
+
+from datetime import date
+from typing import Any, ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from ventwatch.plant.devices import CONFIRM_IDLE_AFTER_DAYS
+from ventwatch.rules.checks import Averaging, Check, DeviceKind
+from ventwatch.times import MICROS_PER_MINUTE
+
+KINDS: dict[str, type["Details"]] = {}
+"""By the name that is stored."""
+
+
+class Stored(BaseModel):
+    """Keys that it does not name are kept."""
+
+    model_config = ConfigDict(frozen=True, extra="allow", defer_build=True)
+
+
+class Details(Stored):
+    """What an entry says, apart from who made it, when and why."""
+
+    KIND: ClassVar[str]
+    JUDGES: ClassVar[bool] = False
+    """It can change how minutes are judged, so entering it recomputes excursions."""
+    VOIDABLE: ClassVar[bool] = False
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "KIND" in vars(cls):
+            KINDS[cls.KIND] = cls
+
+    @property
+    def first_minute(self) -> int | None:
+        """The earliest minute that it bears on, if it is about a time."""
+        return None
+
+
+class SpanDetails(Details):
+    start: int
+    end: int
+
+    @property
+    def first_minute(self) -> int:
+        return self.start
+
+    def overlaps(self, start: int, end: int) -> bool:
+        return self.start < end and self.end > start
+
+
+# The plant file
+
+
+class SiteBody(Details):
+    """Everything in the plant file but its devices, without its defaults."""
+
+    KIND = "site"
+    site: dict[str, Any] = {}
+    facilities: dict[str, dict[str, Any]] = {}
+
+
+class ChannelSettings(Stored):
+    unit: str = ""
+    connection: str | None = None
+    monitor: str | None = None
+    calibration_days: int | None = None
+    range: tuple[float, float] | None = None
+
+
+class DeviceSettings(Stored):
+    """A device's table in the plant file, without its tests."""
+
+    kind: DeviceKind
+    name: str | None = None
+    averaging: Averaging = "rolling"
+    restart_after_idle_minutes: int | None = None
+    confirm_idle_after_days: float = CONFIRM_IDLE_AFTER_DAYS
+    pressure_drop_band: tuple[float, float] | None = None
+    channels: dict[str, ChannelSettings]
+
+    @property
+    def units(self) -> dict[str, str]:
+        return {role: channel.unit for role, channel in self.channels.items()}
+
+
+class SettingsBody(Details):
+    KIND = "settings"
+    JUDGES = True
+    device: DeviceSettings
+    timezone: str
+    since: int
+    retired: bool = False
+    checks: tuple[Check, ...] | None = None
+    """Those in force, so that no later release can alter a verdict. Format 0001 did not keep them."""
+
+    @property
+    def first_minute(self) -> int:
+        return self.since
+
+
+class Relabelling(Stored):
+    """A channel whose numbers were stored under the wrong unit."""
+
+    channel: str
+    wrong_unit: str
+    right_unit: str
+    until: int
+    imports: list[int]
+    """The sources that it applies to, besides polls."""
+
+
+class BackdatingBody(Details):
+    KIND = "backdating"
+    JUDGES = True
+    VOIDABLE = True
+    settings: int
+    """The number of the settings entry."""
+    since: int
+    relabelled: list[Relabelling] = []
+
+    @property
+    def first_minute(self) -> int:
+        return self.since
+
+
+# Late facts
+
+
+class TestCalculation(Stored):
+    input: dict[str, Any]
+    result: dict[str, Any]
+    minutes: dict[str, int]
+    """Valid minutes in the runs, by channel."""
+    run_minutes: list[tuple[int, int]] = []
+
+
+class TestBody(Details):
+    KIND = "test"
+    JUDGES = True
+    VOIDABLE = True
+    id: str
+    ended_micros: int
+    passed: bool
+    averages: dict[str, dict[str, float]]
+    """By channel, and by each unit that it has been stated in."""
+    origin: str
+    overall_reduction: float | None = None
+    calculation: TestCalculation | None = None
+
+    @property
+    def first_minute(self) -> int:
+        return self.ended_micros // MICROS_PER_MINUTE - 1
+
+
+class CalibrationResult(Stored):
+    passed: bool
+    reference_instrument: str
+    points: list[dict[str, Any]]
+    criteria: list[dict[str, Any]]
+
+
+ExclusionKind = Literal["calibration", "maintenance", "idle", "run_signal_wrong"]
+
+
+class ExclusionBody(SpanDetails):
+    KIND = "exclusion"
+    JUDGES = True
+    VOIDABLE = True
+    kind: ExclusionKind
+    channels: list[str]
+    calibration: CalibrationResult | None = None
+    """If the exclusion is the record of a check against a reference."""
+
+    @property
+    def overrides_run_signal(self) -> bool:
+        return self.kind == "run_signal_wrong"
+
+
+class ImportedFile(Stored):
+    name: str
+    sha256: str
+    rows: int
+
+
+class ImportBody(SpanDetails):
+    KIND = "import"
+    JUDGES = True
+    VOIDABLE = True
+    source: int
+    files: list[ImportedFile]
+    holds: dict[str, int]
+    """The longest hold of each channel that it has."""
+    converted: list[str] | None = None
+    """The channels whose column was in another unit. Format 0001 did not say."""
+    buffered: bool = False
+    """Its minutes are polls that reached the record late."""
+
+
+class VoidBody(Details):
+    """The entry that it replaces is withdrawn."""
+
+    KIND = "void"
+    JUDGES = True
+
+
+# Explanations, which change no minute
+
+
+class NoteBody(Details):
+    KIND = "note"
+    excursion: str
+    category: str
+    cause: str
+    corrective_action: str
+
+
+class DowntimeBody(SpanDetails):
+    KIND = "downtime"
+    VOIDABLE = True
+    category: str
+    cause: str
+    repair: str
+
+
+class ShutdownBody(SpanDetails):
+    """The line was really idle."""
+
+    KIND = "shutdown"
+    VOIDABLE = True
+
+
+# Compliance
+
+
+class MonthBody(Details):
+    KIND = "month"
+    VOIDABLE = True
+    facility: str
+    first_day: date
+    month: dict[str, Any]
+    """The input of the month's calculation."""
+    devices: list[str]
+    incinerators: list[str]
+    design_route: bool
+
+
+class FormulationBody(Details):
+    KIND = "formulation"
+    VOIDABLE = True
+    facility: str
+    event: str
+    day: date
+
+
+class ReportBody(Details):
+    """A report was issued."""
+
+    KIND = "report"
+    first_day: date
+    last_day: date
+    seal: str
+    sha256: dict[str, str]
+    """Of its file in each form."""
+    unexplained: int
+
+
+# The service
+
+
+class AccessBody(Details):
+    """A user or a token was given a role, or with none, removed."""
+
+    KIND = "access"
+    user: str | None = None
+    token: str | None = None
+    role: str | None
+
+
+class IncidentBody(Details):
+    KIND = "incident"
+    subject: str
+
+
+class ClockStepBody(Details):
+    KIND = "clock"
+    before_micros: int
+    after_micros: int
+    followed: bool
+
+
+class TimelineDetails(Details):
+    """It is about the whole site, and bears on every polled device."""
+
+    JUDGES = True
+    start: int
+
+    @property
+    def first_minute(self) -> int:
+        return self.start
+
+
+class UndatedBody(TimelineDetails):
+    """From `start`, the clock gave no believable date."""
+
+    KIND = "undated"
+
+
+class SetAsideBody(TimelineDetails):
+    KIND = "set_aside"
+    end: int
+    resumed: int
+    """The minute that the clock then showed."""
+    polled_end: int
+    """Where polled minutes ended once it was done."""
+    undated: bool
+    """The minutes had only provisional times."""
+    device_ends: dict[str, int]
+    """Where each affected device's polled minutes had ended."""
+
+
+WhichClock = Literal["earlier", "later"]
+
+
+class ClockChoiceBody(TimelineDetails):
+    KIND = "clock_choice"
+    end: int
+    set_aside: int
+    """The number of its entry."""
+    clock: WhichClock
+    by_engineer: bool
+    polled_end: int
+    """Where polled minutes ended when the choice was made."""

@@ -1,0 +1,127 @@
+"""The entries that would bring the history into line with a plant file."""
+
+import logging
+from collections.abc import Callable, Iterator
+
+from ventwatch.errors import InputError
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.history.entries import Entered, new_entry, of_kind
+from ventwatch.history.epochs import terms_of
+from ventwatch.history.kinds import DeviceSettings, SettingsBody, SiteBody, TestBody
+from ventwatch.history.site import site_settings
+from ventwatch.plant.devices import PlantFileTest
+from ventwatch.plant.site import Plant
+from ventwatch.store.database import Tx
+from ventwatch.store.entries import Author
+from ventwatch.times import in_zone, micros_of
+
+PLANT_FILE = "plant file"
+"""The origin of a test that came from it."""
+log = logging.getLogger(__name__)
+
+
+def site_entries(tx: Tx, plant: Plant, author: Author) -> list[Entered[SiteBody]]:
+    """One, or none if nothing differs."""
+    table = plant.model_dump(mode="json", exclude={"devices"}, exclude_defaults=True)
+    return [] if table == site_settings(tx) else [new_entry(SiteBody.model_validate(table), None, author)]
+
+
+def settings_entries(
+    plant: Plant, device_id: str, history: DeviceHistory | None, author: Author
+) -> list[Entered[SettingsBody]]:
+    """One, or none if nothing differs. A device that has left the plant file is retired."""
+    last = history.all_settings[-1] if history else None
+    since = history.end if history else 0
+    if device_id in plant.devices:
+        settings = _settings_in_file(plant, device_id, since)
+    else:
+        assert last
+        settings = last.details.model_copy(update={"retired": True, "since": since})
+    if last and _say_the_same(last.details, settings):
+        return []
+    return [new_entry(settings, device_id, author, last)]
+
+
+def _settings_in_file(plant: Plant, device_id: str, since: int) -> SettingsBody:
+    device = plant.devices[device_id]
+    table = DeviceSettings.model_validate(device.model_dump(mode="json", exclude={"tests"}, exclude_defaults=True))
+    return SettingsBody(device=table, timezone=plant.site.timezone, since=since, checks=device.checks)
+
+
+def _say_the_same(one: SettingsBody, other: SettingsBody) -> bool:
+    """Checks are compared by what they are, so that an entry from before they were kept is no change."""
+    return (one.device, one.retired, terms_of(one)) == (other.device, other.retired, terms_of(other))
+
+
+def entries_of_tests(
+    plant: Plant, device_id: str, history: DeviceHistory | None, author: Author, on_clash: Callable[[str], None]
+) -> Iterator[Entered[TestBody]]:
+    """For each test that is new in the file, or that the file gives differently from last time."""
+    tests = plant.devices[device_id].tests
+    ids_in_file = {test.id for test in tests}
+    ever = of_kind(TestBody, history.entries) if history else []
+    # Tests are compared with what the file last said, so that it does not undo a correction made since.
+    last_in_file = {entry.details.id: entry.details for entry in ever if entry.details.origin == PLANT_FILE}
+    standing = {entry.details.id: entry for entry in history.tests} if history else {}
+    for test in tests:
+        try:
+            details = _test_in_file(plant, device_id, test, last_in_file.get(test.id))
+            if details == last_in_file.get(test.id):
+                continue
+            replaced_id = _id_replaced(device_id, details, standing, ids_in_file)
+        except InputError as error:
+            on_clash(str(error))
+            continue
+        yield new_entry(details, device_id, author, standing.pop(replaced_id, None))
+    for name, entry in standing.items():
+        if name not in ids_in_file and entry.details.origin == PLANT_FILE:
+            message = "%s: test '%s' is no longer in the plant file, but stays on record and in force"
+            log.warning(message, device_id, name)
+
+
+def _id_replaced(device_id: str, test: TestBody, standing: dict[str, Entered[TestBody]], ids_in_file: set[str]) -> str:
+    """Its own; or if the file has renamed a test, the old one, which is known by when it ended."""
+    for other in (entry.details for entry in standing.values()):
+        if other.ended_micros != test.ended_micros or other.id in ids_in_file:
+            continue
+        if test.id in standing or other.origin != PLANT_FILE:
+            raise InputError(
+                f"devices.{device_id}.tests: test '{test.id}' ended together with '{other.id}', which is on record; "
+                "correct its time, or give it that id"
+            )
+        return other.id
+    return test.id
+
+
+def _test_in_file(plant: Plant, device_id: str, test: PlantFileTest, last: TestBody | None) -> TestBody:
+    units = plant.devices[device_id].units
+    earlier = last.averages if last else {}
+    # Earlier minutes are still judged by the averages of channels that the device no longer has.
+    averages = {role: by_unit for role, by_unit in earlier.items() if role not in units}
+    for role in test.averages:
+        averages[role] = _average_by_unit(device_id, test, role, units[role], earlier.get(role, {}))
+    return TestBody(
+        id=test.id,
+        ended_micros=micros_of(in_zone(test.ended, plant.site.zone)),
+        passed=test.passed,
+        averages=averages,
+        origin=PLANT_FILE,
+        overall_reduction=test.overall_reduction,
+    )
+
+
+def _average_by_unit(
+    device_id: str, test: PlantFileTest, role: str, unit: str, earlier: dict[str, float]
+) -> dict[str, float]:
+    """What it was in other units is kept, unless the figure itself has been corrected."""
+    value = test.averages[role]
+    if unit in earlier:
+        return earlier if earlier[unit] == value else {unit: value}
+    if value in earlier.values() and not test.unit_corrected:
+        # Either guess could move the limit far enough to hide every excursion.
+        raise InputError(
+            f"devices.{device_id}.tests: test '{test.id}' gave {role} as {value:g} {next(iter(earlier))}, and the "
+            f"channel is now in {unit}; convert the average, or if the old unit was a mistake, "
+            "add unit_corrected = true to the test"
+        )
+    return earlier | {unit: value}
