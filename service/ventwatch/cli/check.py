@@ -9,7 +9,7 @@ import typer
 
 from ventwatch.cli.options import ClockFlag, DateOrderFlag, DecimalFlag, tell
 from ventwatch.cli.progress import Progress
-from ventwatch.errors import InputError, VentwatchError
+from ventwatch.errors import VentwatchError
 from ventwatch.files.options import FileOptions
 
 if TYPE_CHECKING:
@@ -72,34 +72,19 @@ def _check_bundle(path: Path) -> tuple["Site", "Findings", list[str]]:
 
 
 def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> tuple["Site", "Findings"]:
-    from ventwatch.engine.idle import RunSignal
-    from ventwatch.engine.terms import Terms
-    from ventwatch.files.merging import device_minutes, readings_by_device
-    from ventwatch.files.reading import read_content, read_file
     from ventwatch.plant.file import load_plant
-    from ventwatch.views.findings import Findings
-    from ventwatch.views.headlines import long_idle_warning
+    from ventwatch.views.file_check import findings_in_files
 
-    findings, progress = Findings(), Progress()
-
-    def warn(message: str) -> None:
-        if message not in findings.warnings:
-            findings.warnings.append(message)
-            tell(f"warning: {message}")
-
+    progress = Progress()
     plant = load_plant(plant_file)
-    if not paths:
-        raise InputError("name at least one recorder file after the plant file")
-    read = [file for path in paths for file in read_file(plant, str(path), read_content(path), options, warn, progress)]
-    for file in read:
-        tell(f"read {file}")
-    readings = readings_by_device(plant, read, warn)
-    for device_id, device in sorted(plant.devices.items()):
-        minutes = device_minutes(plant, device_id, readings.get(device_id, {}), warn)
-        findings.add(device_id, Terms.of(device, plant.site.zone), minutes, warn)
-        if "operating" in device.channels:
-            for idle in RunSignal.of(minutes).stretches_over(device.confirm_idle_after_days):
-                warn(long_idle_warning(device_id, int(idle[0]), int(idle[-1]) + 1, len(idle), plant.site.zone))
+    findings = findings_in_files(
+        plant,
+        paths,
+        options,
+        on_progress=progress,
+        on_warning=lambda message: tell(f"warning: {message}"),
+        on_file=lambda file: tell(f"read {file}"),
+    )
     return plant.site, findings
 
 
