@@ -38,7 +38,7 @@ def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
 
 
 def _written(value: Any) -> Any:
-    """JSON has no dates, so there they are text. A bare number is never one."""
+    """Reads text as a date or a time, since JSON has no type for them. A number is left alone, to be refused."""
     with contextlib.suppress(ValueError):
         if isinstance(value, str):
             value = datetime.fromisoformat(value) if ":" in value else date.fromisoformat(value)
@@ -48,14 +48,16 @@ def _written(value: Any) -> Any:
 
 
 def _date_and_time(value: Any) -> datetime:
-    if not isinstance(time := _written(value), datetime):
+    time = _written(value)
+    if not isinstance(time, datetime):
         lack = "the time of day is missing" if isinstance(time, date) else "not a date and time"
         raise Mistake(f"{lack}; write it as 2026-03-04T15:00:00-06:00")
     return time
 
 
 def _day(value: Any) -> date:
-    if not isinstance(day := _written(value), date) or isinstance(day, datetime):
+    day = _written(value)
+    if not isinstance(day, date) or isinstance(day, datetime):
         raise Mistake("not a date; write it as 2026-03-04")
     return day
 
@@ -93,7 +95,7 @@ class Table(BaseModel):
             if key in ("username", "password", "secret", "token") or f"{key}_env" in cls.model_fields:
                 hint = f"; use {key}_env or {key}_file" if f"{key}_env" in cls.model_fields else ""
                 raise Mistake(f"secrets come from the environment or a file, never from this one{hint}", key)
-            raise Mistake(f"unknown key; {suggest(key, cls.model_fields)}", key)
+            raise Mistake(f"unknown key; {suggest(str(key), cls.model_fields)}", key)
         return table
 
     def refuse(self, keys: Iterable[str], why: str, *path: str | int) -> None:

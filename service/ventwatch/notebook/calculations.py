@@ -1,0 +1,43 @@
+"""`ventwatch calc` as a function."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, overload
+
+from ventwatch.errors import InputError
+from ventwatch.inputs.mistakes import validated
+from ventwatch.inputs.tables import suggest
+from ventwatch.inputs.toml import parse_toml, read_text
+from ventwatch.rules.calculations import CALCULATIONS
+from ventwatch.rules.inventory import InventoryResult
+from ventwatch.rules.month import MonthResult
+from ventwatch.rules.performance import ControlTestResult
+from ventwatch.rules.stack import StackResult
+from ventwatch.rules.working import Result
+
+Figures = str | PathLike[str] | Mapping[str, Any]
+
+
+@overload
+def calculate(kind: Literal["test"], figures: Figures) -> ControlTestResult: ...
+@overload
+def calculate(kind: Literal["stack"], figures: Figures) -> StackResult: ...
+@overload
+def calculate(kind: Literal["month"], figures: Figures) -> MonthResult: ...
+@overload
+def calculate(kind: Literal["inventory"], figures: Figures) -> InventoryResult: ...
+def calculate(kind: str, figures: Figures) -> Result:
+    """Work out a performance test, stack runs, a month or an emission inventory, from a TOML file or a dict."""
+    if kind not in CALCULATIONS:
+        raise InputError(f"there is no calculation called {kind!r}; {suggest(str(kind), CALCULATIONS)}")
+    calculation = CALCULATIONS[kind]
+    if isinstance(figures, Mapping):
+        return calculation.run(validated(calculation.takes, dict(figures)))
+
+    path = Path(figures)
+    table = parse_toml(calculation.takes, read_text(path), str(path))
+    try:
+        return calculation.run(table)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

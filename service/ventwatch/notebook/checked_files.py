@@ -1,0 +1,109 @@
+"""`ventwatch check` as a function, with its result as data frames."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+
+import polars as pl
+
+from ventwatch.engine.minutes import DeviceMinutes
+from ventwatch.engine.terms import Terms
+from ventwatch.files.options import DateOrder, DecimalMark, FileOptions, RecorderClock
+from ventwatch.inputs.mistakes import validated
+from ventwatch.inputs.tables import Table
+from ventwatch.notebook.frames import CheckedDevice, minutes_frame, periods_frame, rows_frame
+from ventwatch.plant import file as plant_file
+from ventwatch.plant.site import Plant
+from ventwatch.views.excursions import ExcursionRow, SummaryRow
+from ventwatch.views.file_check import findings_in_files
+from ventwatch.views.findings import Findings
+from ventwatch.views.headlines import headline, unjudged_sentences
+
+FilePath = str | PathLike[str]
+
+
+class CheckedFiles:
+    """What `check_files` found. Times are in UTC, and each frame is made when it is first used."""
+
+    def __init__(self, plant: Plant, findings: Findings, devices: Sequence[CheckedDevice], read: Sequence[str]) -> None:
+        self._plant = plant
+        self._findings = findings
+        self._devices = devices
+        self._read = read
+
+    @cached_property
+    def excursions(self) -> pl.DataFrame:
+        """A row for each excursion. An empty frame is no all-clear until `summary` shows that the time was judged."""
+        return rows_frame(ExcursionRow, self._findings.excursions)
+
+    @cached_property
+    def summary(self) -> pl.DataFrame:
+        """A row for each check: its minutes of operation, downtime and excursion, and those that were not judged."""
+        return rows_frame(SummaryRow, self._findings.summary)
+
+    @cached_property
+    def periods(self) -> pl.DataFrame:
+        """A row for each 3-hour period of each check, with its verdict."""
+        return periods_frame(self._devices)
+
+    @cached_property
+    def minutes(self) -> pl.DataFrame:
+        """A row for each minute of each channel. The numbers of a minute that is not valid are null."""
+        return minutes_frame(self._devices)
+
+    @cached_property
+    def warnings(self) -> pl.DataFrame:
+        """A row for each warning that the command would print."""
+        return pl.DataFrame({"warning": self._findings.warnings}, schema={"warning": pl.String})
+
+    def __repr__(self) -> str:
+        """The headline, the time that was not judged, every warning, and what was read."""
+        findings = self._findings
+        lines = [f"{self._plant.site.name}: {headline(len(findings.excursions), findings.summary)}."]
+        lines += unjudged_sentences(findings.summary) or ["All operating time was judged."]
+        lines += [f"warning: {warning}" for warning in findings.warnings]
+        lines += [f"read {file}" for file in self._read]
+        return "\n".join(lines)
+
+
+class _StatedOptions(Table):
+    """Refuses a misspelt option, as the command line's parser does for the command."""
+
+    date_order: DateOrder | None
+    decimal: DecimalMark | None
+    clock: RecorderClock | None
+
+
+def load_plant(path: FilePath) -> Plant:
+    """Read a plant file. Raises InputError, naming each wrong key and its fix."""
+    return plant_file.load_plant(Path(path))
+
+
+def check_files(
+    plant: Plant | FilePath,
+    files: FilePath | Iterable[FilePath],
+    *,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+    clock: RecorderClock | None = None,
+) -> CheckedFiles:
+    """Find the excursions in one recorder file or several, as `ventwatch check` does with the same options."""
+    stated = validated(_StatedOptions, {"date_order": date_order, "decimal": decimal, "clock": clock})
+    options = FileOptions(stated.date_order, stated.decimal, stated.clock)
+    if not isinstance(plant, Plant):
+        plant = load_plant(plant)
+    if isinstance(files, str | PathLike):
+        files = [files]
+
+    devices: list[CheckedDevice] = []
+    read: list[str] = []
+
+    def keep_device(device_id: str, terms: Terms, minutes: DeviceMinutes) -> None:
+        devices.append(CheckedDevice(device_id, terms, minutes))
+
+    paths = [Path(file) for file in files]
+    findings = findings_in_files(
+        plant, paths, options, on_file=lambda file: read.append(str(file)), on_device=keep_device
+    )
+    return CheckedFiles(plant, findings, devices, read)
