@@ -36,3 +36,8 @@ class Cells:
         text = self.text[int(index)]
         found = "the empty cell" if text is None else repr(text[:60])
         return InputError(f"{self.file}, row {self.rows[index]}, column '{self.column}': {found} {problem}")
+
+    def refuse(self, wrong: Flags, problem: str) -> None:
+        """Raise InputError at the first cell that is `wrong`, if any is."""
+        if wrong.any():
+            raise self.error(int(wrong.argmax()), problem)

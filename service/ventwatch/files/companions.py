@@ -16,47 +16,66 @@ def _words(header: str) -> str:
 
 
 def time_columns_of(grid: Grid, headers: list[str], first_row: int, place: int, taken: set[int]) -> TimeColumns:
-    """Where tags have times of their own, as in an export of compressed data, the nearest on the tag's left."""
+    """The times of the tag in column `place`. Where a table has several, they are the nearest on the tag's left."""
     row = grid.head[first_row]
     groups = time_groups(headers, row, taken)
-    if own := next((group for group in reversed(groups) if group[0] < place), None):
-        taken = taken | {index for group in groups if group is not own for index in group}
-        taken = taken | (set(range(own[0])) if own is not groups[0] else set())
-    if (columns := find_time_columns(headers, row, taken)) is None:
+    on_the_left = [group for group in groups if group[0] < place]
+    not_its_times = set(taken)
+    if on_the_left:
+        own = on_the_left[-1]
+        not_its_times.update(index for group in groups if group is not own for index in group)
+        if len(on_the_left) > 1:
+            not_its_times.update(range(own[0]))  # these columns belong to earlier tags
+    columns = find_time_columns(headers, row, not_its_times)
+    if columns is None:
         raise InputError(f"{grid.name}, row {first_row + 1}: no column has a date and time; head it 'time'")
     return columns
 
 
 def quality_column(headers: list[str], rows: Sequence[list[str]], name: str, place: int) -> int | None:
+    """The one that is named after the tag, or else the one just after it, or else the table's only one."""
     keys = list(map(_words, headers))
-    if named := [key for key in (f"{_words(name)} quality", f"{_words(name)} status") if key in keys]:
-        return keys.index(named[0])
-    # A bare "status" is as often the machine's as the reading's.
-    beside = cell_at(keys, place + 1)
-    if beside == "quality" or (
-        beside == "status" and all(_QUALITY_WORD.fullmatch(cell_at(row, place + 1)) for row in rows)
-    ):
-        return place + 1
+    for key in (f"{_words(name)} quality", f"{_words(name)} status"):
+        if key in keys:
+            return keys.index(key)
+    beside = place + 1
+    if cell_at(keys, beside) == "quality":
+        return beside
+    # A bare "status" is as often the machine's as the reading's, so its cells must look like qualities.
+    if cell_at(keys, beside) == "status" and all(_QUALITY_WORD.fullmatch(cell_at(row, beside)) for row in rows):
+        return beside
     return keys.index("quality") if keys.count("quality") == 1 else None
 
 
 def unit_column(headers: list[str], rows: Sequence[list[str]], place: int) -> int | None:
     """Just after the tag, and only if it holds a unit of measure and not, say, the name of a machine."""
-    is_unit = _words(cell_at(headers, place + 1)).replace(" ", "") in UNIT_HEADERS
-    return place + 1 if is_unit and any(unit_named(cell_at(row, place + 1)) for row in rows) else None
+    beside = place + 1
+    is_headed_unit = _words(cell_at(headers, beside)).replace(" ", "") in UNIT_HEADERS
+    if is_headed_unit and any(unit_named(cell_at(row, beside)) for row in rows):
+        return beside
+    return None
 
 
 def unit_in_rows(grid: Grid, numbers: Iterable[int], place: int, believed: Collection[int] = ()) -> str | None:
-    """From the rows around the header. One that is known to hold units is believed, even if the unit is not known."""
+    """The first unit in column `place` of these rows.
+
+    In a row that is labelled "unit" or is among `believed`, any text is a unit. Elsewhere only a known one is.
+    """
     for number in numbers:
-        row, cell = grid.head[number], cell_at(grid.head[number], place)
-        is_units = plain(cell_at(row, 0)) in ("unit", "units") or number in believed
-        if unit := known_unit(cell) or (cell if is_units else None):
+        row = grid.head[number]
+        cell = cell_at(row, place)
+        if unit := known_unit(cell):
             return unit
+        is_row_of_units = plain(cell_at(row, 0)) in ("unit", "units") or number in believed
+        if cell and is_row_of_units:
+            return cell
     return None
 
 
 def zone_in_rows(grid: Grid, numbers: Iterable[int], place: int) -> str:
-    """As " (UTC)", to go after the header of the times."""
-    cells = (cell_at(grid.head[number], place) for number in numbers)
-    return next((f" ({cell})" for cell in cells if re.search(r"\b(?:UTC|GMT|[ECMP][SD]T)\b", cell)), "")
+    """A time zone in column `place` of these rows, written as " (UTC)" to go after the header of the times."""
+    for number in numbers:
+        cell = cell_at(grid.head[number], place)
+        if re.search(r"\b(?:UTC|GMT|[ECMP][SD]T)\b", cell):
+            return f" ({cell})"
+    return ""

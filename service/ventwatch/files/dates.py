@@ -20,25 +20,39 @@ _NO_DAY = -(10**6)
 def day_numbers(cells: Cells, dates: pl.Series, micros_of_day: Ints, stated: DateOrder | None) -> Ints:
     """Days since 1970 for each row."""
     distinct = dates.unique().to_list()
-    which = dates.cast(pl.Enum(distinct)).to_physical().to_numpy()
-    readings = {
-        order: np.array([_day(text, order) for text in distinct], np.int64)[which]
-        for order in ([stated] if stated else _ORDERS)
-    }
-    fitting: dict[DateOrder, Ints] = {}
-    for order, days in readings.items():
-        if (days != _NO_DAY).all() and not any(np.array_equal(days, other) for other in fitting.values()):
-            fitting[order] = days
+    place_in_distinct = dates.cast(pl.Enum(distinct)).to_physical().to_numpy()
+    days_by_order: dict[DateOrder, Ints] = {}
+    for order in [stated] if stated else _ORDERS:
+        distinct_days = np.array([_day(text, order) for text in distinct], np.int64)
+        days_by_order[order] = distinct_days[place_in_distinct]
+
+    fitting = _fitting_orders(days_by_order)
     if not fitting:
-        furthest = max(int((days == _NO_DAY).argmax()) for days in readings.values())
+        # The order that lasted longest is the likeliest, so the row at which it failed is the one to show.
+        furthest = max(int((days == _NO_DAY).argmax()) for days in days_by_order.values())
         raise cells.error(furthest, f"is not a date in {stated} order" if stated else "is not a date")
-    chosen = [days for days in fitting.values() if len(fitting) == 1 or _evenly_spaced(days, micros_of_day)]
-    if len(chosen) != 1 and "dmy" in fitting and re.search("[A-Z]", distinct[0]):
-        return fitting["dmy"]  # 02-Mar-26 is a convention of its own
-    if len(chosen) != 1:
-        flags = " or ".join(f"--date-order {order}" for order in fitting)
-        raise cells.error(0, f"can be read in more than one order of day, month and year; give {flags}")
-    return chosen[0]
+    if len(fitting) == 1:
+        return next(iter(fitting.values()))
+
+    evenly_spaced = [days for days in fitting.values() if _evenly_spaced(days, micros_of_day)]
+    if len(evenly_spaced) == 1:
+        return evenly_spaced[0]
+    names_its_month = re.search("[A-Z]", distinct[0])
+    if names_its_month and "dmy" in fitting:
+        return fitting["dmy"]  # by convention, 02-Mar-26 has the day first
+    flags = " or ".join(f"--date-order {order}" for order in fitting)
+    raise cells.error(0, f"can be read in more than one order of day, month and year; give {flags}")
+
+
+def _fitting_orders(days_by_order: dict[DateOrder, Ints]) -> dict[DateOrder, Ints]:
+    """Those in which every row is a date. Of orders that give the same days, only the first is kept."""
+    fitting: dict[DateOrder, Ints] = {}
+    for order, days in days_by_order.items():
+        if (days == _NO_DAY).any():
+            continue
+        if not any(np.array_equal(days, other) for other in fitting.values()):
+            fitting[order] = days
+    return fitting
 
 
 def _day(text: str, order: str) -> int:
@@ -64,7 +78,8 @@ def _day(text: str, order: str) -> int:
 def _evenly_spaced(days: Ints, micros_of_day: Ints) -> bool:
     """Whether the rows keep their usual spacing across most changes of date."""
     micros, first = np.unique(days * MINUTES_PER_DAY * MICROS_PER_MINUTE + micros_of_day, return_index=True)
-    gaps, at_change = np.diff(micros), np.diff(days[first]) != 0
+    gaps = np.diff(micros)
+    at_change = np.diff(days[first]) != 0
     if not at_change.any() or at_change.all():
         return False
     usual = gaps[at_change] <= 10 * np.median(gaps[~at_change])

@@ -69,7 +69,9 @@ class DelimitedText:
         try:
             for row in reader:
                 # Empty rows stand for the further lines of a cell, so that row numbers stay line numbers.
-                yield from [row, *[[]] * (reader.line_num - read - 1)]
+                yield row
+                for _ in range(reader.line_num - read - 1):
+                    yield []
                 read = reader.line_num
         except csv.Error:
             raise InputError(f"{self.name}, row {first_row + read + 1}: a quote is not closed properly") from None
@@ -86,11 +88,20 @@ def trimmed(frame: pl.DataFrame) -> pl.DataFrame:
     return stripped.select(pl.when(pl.col(name) != "").then(pl.col(name)) for name in frame.columns)
 
 
-def _as_utf8(name: str, content: bytes) -> bytes:
-    encoding = next((encoding for mark, encoding in _MARKED_ENCODINGS if content.startswith(mark)), None)
+def _wide_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the file has a byte order mark or the zero bytes that UTF-16 gives to plain letters."""
+    for mark, encoding in _MARKED_ENCODINGS:
+        if content.startswith(mark):
+            return encoding
     opening = content[:400]
-    if encoding is None and opening.count(0) * 3 > len(opening):
-        encoding = "utf-16-le" if opening[1::2].count(0) > opening[::2].count(0) else "utf-16-be"
+    if opening.count(0) * 3 <= len(opening):
+        return None
+    zeros_come_second = opening[1::2].count(0) > opening[::2].count(0)
+    return "utf-16-le" if zeros_come_second else "utf-16-be"
+
+
+def _as_utf8(name: str, content: bytes) -> bytes:
+    encoding = _wide_encoding(content)
     try:
         if encoding or not content.isascii():
             content = content.decode(encoding or "utf-8-sig").encode()
@@ -113,9 +124,10 @@ def _delimiter(lines: list[str]) -> str:
     if lines[0].lower().startswith("sep=") and lines[0][4:5] in tuple(_DELIMITERS):
         return lines[0][4]
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines if line.strip()]
-    # Commas also occur in numbers and titles, so the others win wherever they divide nearly as many lines.
-    # The last lines count, because titles are free text.
-    unquoted = unquoted[-max(len(unquoted) // 2, 2) :] if len(unquoted) > 20 else unquoted
-    found = {mark: sum(mark in line for line in unquoted) for mark in _DELIMITERS}
-    other = max(_DELIMITERS[1:], key=found.__getitem__)
-    return other if found[other] > 0.8 * found[","] else ","
+    if len(unquoted) > 20:
+        # Only the later half is counted, because titles are free text.
+        unquoted = unquoted[-(len(unquoted) // 2) :]
+    lines_with = {mark: sum(mark in line for line in unquoted) for mark in _DELIMITERS}
+    # Commas also occur in numbers and titles, so another mark wins wherever it divides nearly as many lines.
+    other = max(_DELIMITERS.replace(",", ""), key=lambda mark: lines_with[mark])
+    return other if lines_with[other] > 0.8 * lines_with[","] else ","

@@ -13,6 +13,7 @@ from ventwatch.files.delimited import DelimitedText
 from ventwatch.files.workbooks import sheets
 
 _OLD_EXCEL = bytes.fromhex("d0cf11e0")
+_ZIP = b"PK\x03\x04"
 
 
 class Grid(Protocol):
@@ -32,7 +33,8 @@ class Body:
     """Some columns of a grid's rows under its header."""
 
     def __init__(self, grid: Grid, headers: list[str], indexes: Iterable[int], first_row: int) -> None:
-        self._grid, self._headers = grid, headers
+        self._grid = grid
+        self._headers = headers
         self._frame = grid.columns(indexes, first_row, len(headers))
         self.rows = np.arange(self._frame.height) + first_row + 1
 
@@ -40,8 +42,12 @@ class Body:
         return Cells(self._grid.name, self._headers[index] or f"number {index + 1}", self._frame[str(index)], self.rows)
 
     def refuse_surplus(self, among: Flags) -> None:
+        """Raise InputError if one of these rows has a cell beyond the last header."""
         beyond = str(len(self._headers))
-        if beyond in self._frame.columns and (slipped := among & self._frame[beyond].is_not_null().to_numpy()).any():
+        if beyond not in self._frame.columns:
+            return
+        slipped = among & self._frame[beyond].is_not_null().to_numpy()
+        if slipped.any():
             why = f"has more cells than the header; is there an unquoted {self._grid.delimiter!r} in a value?"
             raise InputError(f"{self._grid.name}, row {self.rows[slipped.argmax()]}: the row {why}")
 
@@ -51,7 +57,10 @@ def cell_at(row: list[str], index: int) -> str:
 
 
 def grids(name: str, content: bytes) -> Iterator[Grid]:
-    """By what the file holds, not by its name."""
+    """A workbook's sheets, or the one grid of a text file. The content tells which it is, and the name does not."""
     if content.startswith(_OLD_EXCEL):
         raise InputError(f"{name}: it is an old xls workbook, or has a password; save it as xlsx or CSV")
-    yield from sheets(name, content) if content.startswith(b"PK\x03\x04") else [DelimitedText(name, content)]
+    if content.startswith(_ZIP):
+        yield from sheets(name, content)
+    else:
+        yield DelimitedText(name, content)

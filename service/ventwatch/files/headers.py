@@ -86,14 +86,19 @@ class HeaderIndex:
 
     def __init__(self, headers: Sequence[str]) -> None:
         self._headers = headers
-        self._places: dict[tuple[int, str], list[int]] = {}
+        self._as_written: dict[str, list[int]] = {}
+        self._plain: dict[str, list[int]] = {}
+        self._without_unit: dict[str, list[int]] = {}
         for index, header in enumerate(headers):
-            for key in enumerate((header, plain(header), plain(split_unit(header)[0]))):
-                self._places.setdefault(key, []).append(index)
+            name, _ = split_unit(header)
+            self._as_written.setdefault(header, []).append(index)
+            self._plain.setdefault(plain(header), []).append(index)
+            self._without_unit.setdefault(plain(name), []).append(index)
 
     def find(self, column: str) -> list[int]:
-        keys = enumerate((column, plain(column), plain(column)))
-        return next((self._places[key] for key in keys if key in self._places), [])
+        """The indexes of the headers that match it most closely."""
+        loosely = plain(column)
+        return self._as_written.get(column) or self._plain.get(loosely) or self._without_unit.get(loosely, [])
 
     def unit(self, index: int, column: str) -> str | None:
         unit = split_unit(self._headers[index])[1]

@@ -22,23 +22,34 @@ def readings_by_device(
     for file in files:
         for (device, role), readings in file.readings.items():
             devices.setdefault(device, {}).setdefault(role, []).append(readings)
-    missing = [
-        (device, role, channel.column)
-        for device, role, channel in plant.channels()
-        if device in devices and role not in devices[device]
-    ]
-    lacks = [f"{device} {role}" + (f" (column '{column}')" if column else "") for device, role, column in missing]
+    lacking = _channels_lacking(plant, devices)
     if not any(role in checked_channels(plant.devices[device].kind) for device in devices for role in devices[device]):
         names = ", ".join(file.name for file in files)
-        raise InputError(f"{names}: there is no reading of {', '.join(lacks) or 'any channel'}, so nothing to check")
-    for lack in lacks:
-        warn(f"the files have no reading of {lack}")
-    first, last = min(files, key=lambda file: file.first_micros), max(files, key=lambda file: file.last_micros)
+        raise InputError(f"{names}: there is no reading of {', '.join(lacking) or 'any channel'}, so nothing to check")
+    for channel in lacking:
+        warn(f"the files have no reading of {channel}")
+    _refuse_long_span(files)
+    return devices
+
+
+def _channels_lacking(plant: Plant, devices: dict[str, dict[str, list[HeldSamples]]]) -> list[str]:
+    """In words, the channels with no reading of the devices that have some."""
+    lacking = []
+    for device, role, channel in plant.channels():
+        if device in devices and role not in devices[device]:
+            column = f" (column '{channel.column}')" if channel.column else ""
+            lacking.append(f"{device} {role}{column}")
+    return lacking
+
+
+def _refuse_long_span(files: Sequence[RecorderFile]) -> None:
+    first = min(files, key=lambda file: file.first_micros)
+    last = max(files, key=lambda file: file.last_micros)
     if last.last_micros - first.first_micros > LONGEST_SPAN_YEARS * 366 * MINUTES_PER_DAY * MICROS_PER_MINUTE:
-        start, end = (utc_text(time_of_micros(micros)) for micros in (first.first_micros, last.last_micros))
+        start = utc_text(time_of_micros(first.first_micros))
+        end = utc_text(time_of_micros(last.last_micros))
         span = f"from {start} in {first.name} to {end} in {last.name}"
         raise InputError(f"the readings span more than {LONGEST_SPAN_YEARS} years, {span}; is one time wrong?")
-    return devices
 
 
 def device_minutes(plant: Plant, device_id: str, readings: dict[str, list[HeldSamples]], warn: Warn) -> DeviceMinutes:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +15,7 @@ from ventwatch.engine.samples import Conditioner, SampleRule, Samples
 from ventwatch.errors import InputError
 from ventwatch.files.cells import Cells
 from ventwatch.files.grids import Grid, grids
-from ventwatch.files.layouts.long import long_header, read_long
-from ventwatch.files.layouts.wide import read_wide
+from ventwatch.files.layouts import read_layout
 from ventwatch.files.numbers import read_numbers, with_switch_words
 from ventwatch.files.options import FileOptions
 from ventwatch.files.tags import NoReadingError, Tag, TagTable
@@ -27,6 +27,7 @@ from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, time_of_micros
 from ventwatch_drivers.quality import Quality
 
 LARGEST_FILE = 2**31
+_MOST_IGNORED_SHOWN = 12
 Warn = Callable[[str], None]
 
 
@@ -54,30 +55,49 @@ class RecorderFile:
 
     def __str__(self) -> str:
         """What was read."""
-        parts = [part.samples for part in self.readings.values()]
-        first, last = (utc_text(time_of_micros(micros)) for micros in (self.first_micros, self.last_micros))
-        gap = median_gap(max(parts, key=lambda part: len(part.micros)).micros)
-        bad = sum(int(np.count_nonzero(part.quality > Quality.OVER_RANGE)) for part in parts)
-        ignored = ", ".join(name[:40] for name in self.ignored[:12]) + (", …" if len(self.ignored) > 12 else "")
-        interval = f", every {gap / MICROS_PER_SECOND:g} s" if gap else ""
-        return (
-            f"{self.name} ({self.layout}): {self.rows:,} rows from {first} to {last}{interval}; {bad:,} bad samples"
-            + (f"; ignored {ignored}" if ignored else "")
-        )
+        channels = [part.samples for part in self.readings.values()]
+        first = utc_text(time_of_micros(self.first_micros))
+        last = utc_text(time_of_micros(self.last_micros))
+        text = f"{self.name} ({self.layout}): {self.rows:,} rows from {first} to {last}"
+
+        fullest = max(channels, key=lambda samples: len(samples.micros))
+        if gap := median_gap(fullest.micros):
+            text += f", every {gap / MICROS_PER_SECOND:g} s"
+        bad = sum(int(np.count_nonzero(samples.quality > Quality.OVER_RANGE)) for samples in channels)
+        text += f"; {bad:,} bad samples"
+        if self.ignored:
+            text += "; ignored " + ", ".join(name[:40] for name in self.ignored[:_MOST_IGNORED_SHOWN])
+        if len(self.ignored) > _MOST_IGNORED_SHOWN:
+            text += ", …"
+        return text
+
+
+class _ChannelInFile(NamedTuple):
+    """A channel of the plant, and the tag that a file has for it."""
+
+    device: str
+    role: str
+    channel: Channel
+    tag: Tag
 
 
 def read_content(path: Path) -> bytes:
+    """Raises InputError for a file that cannot be read, or is too large."""
+    too_large = f"{path}: the file is too large; the limit is {LARGEST_FILE // 2**30} GB, so split it"
     try:
         with path.open("rb") as file:
             size = path.stat().st_size
-            if size <= LARGEST_FILE and file.peek(64).startswith(bytes(64)):
+            if size > LARGEST_FILE:
+                raise InputError(too_large)
+            if file.peek(64).startswith(bytes(64)):
                 raise InputError(f"{path}: the file is not text, or is damaged")
-            # A pipe has no size to go by.
-            if size <= LARGEST_FILE and len(content := file.read(size or LARGEST_FILE + 1)) <= LARGEST_FILE:
-                return content
+            # A pipe's size is given as 0, so it is read to just past the limit.
+            content = file.read(size or LARGEST_FILE + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
-    raise InputError(f"{path}: the file is too large; the limit is {LARGEST_FILE // 2**30} GB, so split it")
+    if len(content) > LARGEST_FILE:
+        raise InputError(too_large)
+    return content
 
 
 def read_file(
@@ -87,7 +107,9 @@ def read_file(
     wanted = dict.fromkeys(channel.column for *_, channel in plant.channels() if channel.column)
     if not wanted:
         raise InputError('no channel of the plant file names its column in files; add one, as column = "TE-101"')
-    digest, found, refusals = sha256(content).hexdigest(), [], []
+    digest = sha256(content).hexdigest()
+    found: list[RecorderFile] = []
+    refusals: list[NoReadingError] = []
     progress(f"{name}: reading {len(content) / 2**20:,.0f} MB")
     for grid in grids(name, content):
         try:
@@ -100,9 +122,11 @@ def read_file(
                 f"{grid.name}: passed over {len(table.passed_over)} row(s) with no time from row {table.passed_over[0]}"
             )
         progress(f"{grid.name}: converting {table.rows:,} rows")
-        found.append(RecorderFile(grid.name, digest, table.layout, table.rows, table.ignored))
-        _fill(found[-1], plant, table, options, grid, warn)
-    if not (found := [file for file in found if file.readings]):
+        file = RecorderFile(grid.name, digest, table.layout, table.rows, table.ignored)
+        _add_readings(file, plant, table, options, grid, warn)
+        if file.readings:
+            found.append(file)
+    if not found:
         raise refusals[0] if refusals else InputError(f"{name}: the plant file's columns have no reading in it")
     for other_sheet in refusals:
         warn(f"passed over {other_sheet}")
@@ -119,25 +143,35 @@ def _table(
     def in_utc(times: Times) -> Ints:
         return times.in_utc(plant.site.zone, options, warn)
 
-    if header := long_header(grid):
-        return read_long(grid, header, wanted, written, in_utc)
-    return read_wide(grid, wanted, lambda cells: in_utc(written(cells)))
+    return read_layout(grid, wanted, written, in_utc)
 
 
-def _fill(file: RecorderFile, plant: Plant, table: TagTable, options: FileOptions, grid: Grid, warn: Warn) -> None:
-    present = [
-        (device, role, channel, tag)
-        for device, role, channel in plant.channels()
-        if (tag := table.tags.get(channel.column or "")) and len(tag.micros)
-    ]
-    cells = [with_switch_words(tag.values) if role == "operating" else tag.values for _, role, _, tag in present]
-    for (device, role, channel, tag), raw in zip(present, read_numbers(cells, options.decimal, grid), strict=True):
+def _add_readings(
+    file: RecorderFile, plant: Plant, table: TagTable, options: FileOptions, grid: Grid, warn: Warn
+) -> None:
+    present = []
+    for device, role, channel in plant.channels():
+        tag = table.tags.get(channel.column or "")
+        if tag is not None and len(tag.micros):
+            present.append(_ChannelInFile(device, role, channel, tag))
+
+    # All columns are read together, because one may show the decimal mark that another leaves in doubt.
+    cells = [with_switch_words(one.tag.values) if one.role == "operating" else one.tag.values for one in present]
+    numbers = read_numbers(cells, options.decimal, grid)
+    for (device, role, channel, tag), raw in zip(present, numbers, strict=True):
         if tag.unit and channel.unit and tag.unit != channel.unit:
             file.converted.add((device, role))
-        file.readings[device, role] = held(_samples(role, channel, tag, raw, warn), channel.hold_minutes)
+        samples = _samples(role, channel, tag, raw, warn)
+        file.readings[device, role] = held(samples, channel.hold_minutes)
+
+    # These need the span of the whole file, so they wait until every channel is read.
     for device, role, channel, tag in present:
-        for doubt in _doubts(file, role, channel, tag.values, file.readings[device, role]):
-            warn(doubt)
+        readings = file.readings[device, role]
+        doubts = list(_doubts_of_quality(tag.values, readings.samples))
+        if channel.hold_minutes is None:
+            doubts += _doubts_of_hold(file, role, readings)
+        for doubt in doubts:
+            warn(f"{file.name}, column '{tag.values.column}': {doubt}")
 
 
 def _samples(role: str, channel: Channel, tag: Tag, raw: Floats, warn: Warn) -> Samples:
@@ -145,34 +179,49 @@ def _samples(role: str, channel: Channel, tag: Tag, raw: Floats, warn: Warn) -> 
     rule = replace(rule, sentinels=rule.sentinels + tag.sentinels)
     if tag.unit and channel.unit and tag.unit != channel.unit:
         where = f"{tag.values.file}, column '{tag.values.column}'"
-        if not (factors := conversion(tag.unit, channel.unit)):
+        factors = conversion(tag.unit, channel.unit)
+        if not factors:
             fix = "convert the column, or if that is no unit, give the whole header as the channel's column"
             raise InputError(f"{where}: cannot convert '{tag.unit}' to the channel's {channel.unit}; {fix}")
         warn(f"{where}: converted from {tag.unit} to the channel's {channel.unit}")
-        rule = replace(rule, scale=factors[0], offset=factors[1])
-    flagged = np.zeros(len(raw), np.uint8) if tag.flagged is None else tag.flagged * np.uint8(Quality.SOURCE_BAD)
-    return Samples(tag.micros, *Conditioner([rule]).apply(raw, flagged))
+        scale, offset = factors
+        rule = replace(rule, scale=scale, offset=offset)
+    source_quality = np.full(len(raw), Quality.GOOD, np.uint8)
+    if tag.flagged is not None:
+        source_quality[tag.flagged] = Quality.SOURCE_BAD
+    values, quality = Conditioner([rule]).apply(raw, source_quality)
+    return Samples(tag.micros, values, quality)
 
 
-def _doubts(file: RecorderFile, role: str, channel: Channel, cells: Cells, readings: HeldSamples) -> Iterable[str]:
-    samples = readings.samples
-    where = f"{file.name}, column '{cells.column}'"
-    for code in np.flatnonzero(np.bincount(samples.quality)[1:]) + 1:
-        quality, found = Quality(int(code)), samples.quality == code
+def _doubts_of_quality(cells: Cells, samples: Samples) -> Iterable[str]:
+    """One for each quality other than good that the samples have."""
+    for code, count in enumerate(np.bincount(samples.quality)):
+        if code == Quality.GOOD or not count:
+            continue
+        quality = Quality(code)
         what = "above the range, counted as its top" if quality.counts else f"bad ({quality.label})"
-        text, row = cells.text[int(found.argmax())] or "", cells.rows[found.argmax()]
-        yield f"{where}: {found.sum()} sample(s) {what}, the first {text[:40]!r} in row {row}"
-    if channel.hold_minutes is not None:
-        return
+        first = int((samples.quality == code).argmax())
+        text = cells.text[first] or ""
+        yield f"{count} sample(s) {what}, the first {text[:40]!r} in row {cells.rows[first]}"
+
+
+def _doubts_of_hold(file: RecorderFile, role: str, readings: HeldSamples) -> Iterable[str]:
+    """Where the hold that was worked out from the file is too short to cover the gaps between its samples."""
     if role == "operating":
-        changes = np.count_nonzero(np.diff(samples.values) | np.diff(samples.quality))
-        minutes = (file.last_micros - file.first_micros) // MICROS_PER_MINUTE
-        held_for = len(cells) * readings.hold_minutes
-        if 2 * changes >= len(cells) - 1 and held_for < minutes:
+        if _looks_logged_on_change(file, readings):
             fix = "set the channel's hold_minutes, or the minutes between changes count as operating"
-            yield f"{where}: the run signal looks logged only when it changes; {fix}"
-    elif (
-        readings.hold_minutes == LONGEST_HOLD_MINUTES
-        and (interval := reading_interval(samples.micros)) > LONGEST_HOLD_MINUTES
-    ):
-        yield f"{where}: readings are {interval} minutes apart, but each stands for {LONGEST_HOLD_MINUTES} at most"
+            yield f"the run signal looks logged only when it changes; {fix}"
+    elif readings.hold_minutes == LONGEST_HOLD_MINUTES:
+        interval = reading_interval(readings.samples.micros)
+        if interval > LONGEST_HOLD_MINUTES:
+            yield f"readings are {interval} minutes apart, but each stands for {LONGEST_HOLD_MINUTES} at most"
+
+
+def _looks_logged_on_change(file: RecorderFile, readings: HeldSamples) -> bool:
+    """At least half of the samples differ from the one before, and their holds do not cover the file."""
+    samples = readings.samples
+    count = len(samples.micros)
+    changes = np.count_nonzero(np.diff(samples.values) | np.diff(samples.quality))
+    minutes_in_file = (file.last_micros - file.first_micros) // MICROS_PER_MINUTE
+    minutes_held = count * readings.hold_minutes
+    return bool(2 * changes >= count - 1 and minutes_held < minutes_in_file)

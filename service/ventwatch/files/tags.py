@@ -44,10 +44,12 @@ class NoTagError(NoReadingError):
     def __init__(self, file: str, wanted: Collection[str], place: str, present: list[str]) -> None:
         present = [name[:60] for name in present if name][:20]
         names = ", ".join(f"'{name}'" for name in list(wanted)[:10])
-        hints = (
-            f"; for '{name}', {hint}" for name in list(wanted)[:50] if (hint := suggest(name, present)).endswith("?")
-        )
-        found = f"{place} has {', '.join(map(repr, present)) or 'nothing'}{next(hints, '')}"
+        found = f"{place} has {', '.join(map(repr, present)) or 'nothing'}"
+        for name in list(wanted)[:50]:
+            hint = suggest(name, present)
+            if hint.endswith("?"):  # a near match, and not just a list of the choices
+                found += f"; for '{name}', {hint}"
+                break
         super().__init__(f"{file}: none of the plant file's columns ({names}) is here; {found}")
 
 
@@ -56,7 +58,9 @@ def units_in(column: Cells) -> set[str]:
 
 
 def only_unit(file: str, name: str, stated: set[str | None]) -> str | None:
-    if len(units := sorted(filter(None, stated))) > 1:
+    """The one unit that is stated for a tag, if any is. Raises InputError if they differ."""
+    units = sorted(unit for unit in stated if unit)
+    if len(units) > 1:
         raise InputError(f"{file}: '{name}' is in more than one unit: {', '.join(units)}")
     return next(iter(units), None)
 

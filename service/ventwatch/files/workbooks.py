@@ -11,8 +11,11 @@ import polars as pl
 from ventwatch.errors import InputError
 from ventwatch.files.delimited import HEAD_ROWS, trimmed
 
-LARGEST_UNPACKED, MOST_PARTS, MOST_CELLS = 2**30, 10_000, 50_000_000
-_LARGEST_RATIO, _SMALL = 200, 20 * 2**20
+LARGEST_UNPACKED = 2**30
+MOST_PARTS = 10_000
+MOST_CELLS = 50_000_000
+_LARGEST_RATIO = 200
+_ALLOWED_AT_ANY_RATIO = 20 * 2**20
 
 
 class Sheet:
@@ -44,11 +47,11 @@ def sheets(name: str, content: bytes) -> Iterator[Sheet]:
 
 def _without_drift(column: pl.Series) -> pl.Series:
     """Times that were made by adding fractions of a day come out as 06:00:59.996."""
-    if not (early := column.str.contains(r"^[0-9-]{10} [0-9:]{8}\.9[5-9]")).any():
+    early = column.str.contains(r"^[0-9-]{10} [0-9:]{8}\.9[5-9]")
+    if not early.any():
         return column
-    later = (
-        column.str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False).dt.round("1s").dt.to_string("%Y-%m-%d %H:%M:%S")
-    )
+    times = column.str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False)
+    later = times.dt.round("1s").dt.to_string("%Y-%m-%d %H:%M:%S")
     return later.zip_with(early.fill_null(False), column)
 
 
@@ -59,21 +62,29 @@ def _with_errors_as_text(name: str, archive: zipfile.ZipFile) -> bytes:
         for part in archive.infolist():
             data = unpacked(name, archive, part.filename)
             if part.filename.endswith(".xml") and b"sheetData" in data[:100_000]:
-                # The reader makes room for every cell up to the furthest one.
-                letters = max(
-                    set(re.findall(rb' r="([A-Z]{2,3})[0-9]', data)),
-                    key=lambda found: (len(found), found),
-                    default=b"Z",
-                )
-                columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-                rows = max(map(int, re.findall(rb' r="[A-Z]{0,3}([0-9]{1,9})"', data[-1_000_000:])), default=0)
-                if columns * rows > MOST_CELLS:
-                    raise InputError(
-                        f"{name}: a sheet is too large; the limit is {MOST_CELLS:,} cells up to its last row and column"
-                    )
+                _refuse_large_sheet(name, data)
                 data = data.replace(b' t="e"', b' t="str"')
             rewritten.writestr(part.filename, data)
     return copy.getvalue()
+
+
+def _refuse_large_sheet(name: str, xml: bytes) -> None:
+    """The reader makes room for every cell up to the furthest one, however few are filled."""
+    columns_past_z = set(re.findall(rb' r="([A-Z]{2,3})[0-9]', xml))
+    columns = max(map(_column_number, columns_past_z), default=26)
+    last_row_numbers = re.findall(rb' r="[A-Z]{0,3}([0-9]{1,9})"', xml[-1_000_000:])
+    rows = max(map(int, last_row_numbers), default=0)
+    if columns * rows > MOST_CELLS:
+        limit = f"{MOST_CELLS:,} cells up to its last row and column"
+        raise InputError(f"{name}: a sheet is too large; the limit is {limit}")
+
+
+def _column_number(letters: bytes) -> int:
+    """A is 1, and AA is 27."""
+    number = 0
+    for letter in letters:
+        number = number * 26 + letter - ord("A") + 1
+    return number
 
 
 def unpacked(name: str, archive: zipfile.ZipFile, part: str) -> bytes:
@@ -93,7 +104,7 @@ def check_archive(name: str, content: bytes, largest: int = LARGEST_UNPACKED) ->
         raise InputError(f"{name}: the file is damaged or cut short") from None
     parts = archive.infolist()
     size = sum(part.file_size for part in parts)
-    if len(parts) > MOST_PARTS or size > largest or size > max(_SMALL, _LARGEST_RATIO * len(content)):
+    if len(parts) > MOST_PARTS or size > largest or size > max(_ALLOWED_AT_ANY_RATIO, _LARGEST_RATIO * len(content)):
         most = f"{largest // 2**20:,} MB, and {_LARGEST_RATIO} times the file"
         raise InputError(
             f"{name}: it is too large, since it would unpack to {size // 2**20:,} MB; the limits are {most}"

@@ -19,25 +19,37 @@ def to_utc(cells: Cells, wall: Ints, zone: ZoneInfo, clock: RecorderClock, warn:
     """The hour that repeats at the end of daylight time is told apart by the order of the rows."""
     if clock == "utc" or not len(wall):
         return wall
-    first, second = _offsets(wall, zone, clock)
-    if (skipped := first < second).any():
-        fix = "if the recorder does not follow daylight time, give --clock standard or --clock utc"
-        raise cells.error(
-            int(skipped.argmax()), f"never happened in {zone.key}, because the clocks went forward; {fix}"
-        )
-    repeated = np.flatnonzero(first > second)
+    offset, offset_after_change = _offsets(wall, zone, clock)
+    fix = "if the recorder does not follow daylight time, give --clock standard or --clock utc"
+    is_skipped = offset < offset_after_change
+    cells.refuse(is_skipped, f"never happened in {zone.key}, because the clocks went forward; {fix}")
+
+    repeated = np.flatnonzero(offset > offset_after_change)
     for day in np.unique(wall[repeated] // _DAY):
         rows = repeated[wall[repeated] // _DAY == day]
-        rows = rows[::-1] if np.sign(np.diff(wall)).sum() < 0 else rows
-        later = _second_pass(wall[rows])
-        if not later.any():
-            before, after = wall.min() < wall[rows].min(), wall.max() > wall[rows].max()
-            later[:] = after and not before
-            if before == after:
-                doubt = "is in an hour that happened twice, but the file has it once; it was taken as the first"
-                warn(f"{cells.error(rows[0], doubt)}. If the recorder stays on standard time, give --clock standard")
-        first[rows[later]] = second[rows[later]]
-    return wall - first
+        rows_after_change = _rows_after_change(cells, wall, rows, warn)
+        offset[rows_after_change] = offset_after_change[rows_after_change]
+    return wall - offset
+
+
+def _rows_after_change(cells: Cells, wall: Ints, rows: Ints, warn: Callable[[str], None]) -> Ints:
+    """Of the `rows` in one repeated hour, those that were written after the clocks went back."""
+    is_newest_first = np.sign(np.diff(wall)).sum() < 0
+    if is_newest_first:
+        rows = rows[::-1]
+    is_second_pass = _second_pass(wall[rows])
+    if is_second_pass.any():
+        return rows[is_second_pass]
+
+    # The file has the hour only once. If it starts in that hour it is the second, and if it ends in it the first.
+    has_earlier = wall.min() < wall[rows].min()
+    has_later = wall.max() > wall[rows].max()
+    if has_later and not has_earlier:
+        return rows
+    if has_earlier == has_later:
+        doubt = "is in an hour that happened twice, but the file has it once; it was taken as the first"
+        warn(f"{cells.error(rows[0], doubt)}. If the recorder stays on standard time, give --clock standard")
+    return np.empty(0, np.int64)
 
 
 def _second_pass(wall: Ints) -> Flags:
@@ -54,15 +66,24 @@ def _offsets(wall: Ints, zone: ZoneInfo, clock: RecorderClock) -> tuple[Ints, In
 
     def offset(micros: int, fold: int = 0) -> int:
         local = time_of_micros(int(micros)).replace(tzinfo=zone, fold=fold)
-        daylight = local.dst() if clock == "standard" else None
-        return ((local.utcoffset() or timedelta()) - (daylight or timedelta())) // timedelta(microseconds=1)
+        east_of_utc = local.utcoffset() or timedelta()
+        if clock == "standard":
+            east_of_utc -= local.dst() or timedelta()
+        return east_of_utc // timedelta(microseconds=1)
 
-    start = wall.min() // _DAY
-    table = np.empty((2, wall.max() // _DAY - start + 1, _DAY // _QUARTER), np.int64)
-    for day in np.flatnonzero(np.bincount(wall // _DAY - start)):
-        midnight = (start + day) * _DAY
-        table[:, day] = offset(midnight)
-        if offset(midnight) != offset(midnight + _DAY, fold=1):
-            table[:, day] = [[offset(at, fold) for at in range(midnight, midnight + _DAY, _QUARTER)] for fold in (0, 1)]
-    quarter = (wall - start * _DAY) // _QUARTER
-    return table[0].ravel()[quarter], table[1].ravel()[quarter]
+    # Asking the zone about every row is slow, so it is asked about each day, and about each quarter-hour of a change.
+    first_day = wall.min() // _DAY
+    day_count = wall.max() // _DAY - first_day + 1
+    before = np.empty((day_count, _DAY // _QUARTER), np.int64)
+    after = np.empty_like(before)
+    days_with_rows = np.flatnonzero(np.bincount(wall // _DAY - first_day))
+    for day in days_with_rows:
+        midnight = (first_day + day) * _DAY
+        if offset(midnight) == offset(midnight + _DAY, fold=1):
+            before[day] = after[day] = offset(midnight)
+        else:
+            quarters = range(midnight, midnight + _DAY, _QUARTER)
+            before[day] = [offset(start, fold=0) for start in quarters]
+            after[day] = [offset(start, fold=1) for start in quarters]
+    quarter = (wall - first_day * _DAY) // _QUARTER
+    return before.ravel()[quarter], after.ravel()[quarter]
