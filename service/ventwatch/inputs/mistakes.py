@@ -1,4 +1,4 @@
-"""Words what validation found, by the key's path."""
+"""Turns pydantic's validation errors into plain sentences, each headed by the path of its key."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -42,23 +42,29 @@ def validated(model: type[Model], table: object, where: str = "", context: dict[
 
 def describe_all(errors: Sequence[Mapping[str, Any]]) -> list[str]:
     # A list whose items are wrong is also reported as too short, which would only mislead.
-    inner = {found["loc"][:depth] for found in errors for depth in range(len(found["loc"]))}
-    lines = [describe(found) for found in errors if found["type"] != "too_short" or found["loc"] not in inner]
-    surplus = len(lines) - _MOST_MISTAKES_SHOWN
-    return lines[:_MOST_MISTAKES_SHOWN] + ([f"and {surplus} more"] if surplus > 0 else [])
+    parents = {found["loc"][:depth] for found in errors for depth in range(len(found["loc"]))}
+    lines = [describe(found) for found in errors if not (found["type"] == "too_short" and found["loc"] in parents)]
+    shown = lines[:_MOST_MISTAKES_SHOWN]
+    if len(lines) > len(shown):
+        shown.append(f"and {len(lines) - len(shown)} more")
+    return shown
 
 
 def describe(details: Mapping[str, Any]) -> str:
     path = [part for part in details["loc"] if part != "[key]"]
     context = details.get("ctx", {})
-    if isinstance(cause := context.get("error"), ValueError):
+    cause = context.get("error")
+    if isinstance(cause, ValueError):
         message = str(cause)
-        path += cause.path if isinstance(cause, Mistake) else ()
+        if isinstance(cause, Mistake):
+            path += cause.path
     elif details["type"] == "literal_error":
         choices = re.findall(r"'([^']+)'", context["expected"])
-        message = f"{str(details['input'])[:60]!r} is not allowed here; {suggest(str(details['input'])[:60], choices)}"
+        given = str(details["input"])[:60]
+        message = f"{given!r} is not allowed here; {suggest(given, choices)}"
     elif details["type"] == "missing" and isinstance(path[-1], int):
-        path, message = path[:-1], "must have 2 values"
+        path.pop()  # the only lists of a fixed length are pairs
+        message = "must have 2 values"
     elif details["type"] == "tuple_type" and path[-1] == "tests":
         message = "must be a list; head each test with double brackets, as [[devices.ID.tests]]"
     elif details["type"] == "greater_than_equal" and 0 < context["ge"] < 1e-6:

@@ -34,7 +34,9 @@ def parse_toml(model: type[Model], text: str, name: str, **context: object) -> M
 def _pasted_character(text: str, message: str) -> str:
     """Names a curly quote or no-break space at the fault, since it looks like the right character."""
     if place := re.search(r"line (\d+), column (\d+)", message):
-        character = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1]
+        line = text.split("\n")[int(place[1]) - 1]
+        column = int(place[2]) - 1
+        character = line[column : column + 1]
         if not character.isascii():
             return f"; retype the {unicodedata.name(character, 'character').lower()} there"
     return ""

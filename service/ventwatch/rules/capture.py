@@ -52,31 +52,43 @@ class SolventRun(Table):
 
 
 def solvent_capture(solvent: Solvent, run: SolventRun, label: str, working: Working) -> Fraction:
-    used, start, end = map(as_written, (run.material_used_kg, run.start_voc_fraction, run.end_voc_fraction))
+    """One run's capture efficiency: the solvent that reached the capture system, over the solvent that was used."""
+    used_mg = _voc_used_kg(run, label, working) * 10**6
+    net_ppmv = as_written(run.ppmv) - as_written(run.background_ppmv)
+    if solvent.method == "25":  # it reads as carbon, so each molecule counts once for each of its carbon atoms
+        carbons = solvent.carbon_atoms or 1
+        solvent_ppmv = net_ppmv / carbons
+        formula = "Fc = (C / NC × W × Q / V) / (M × 10⁶)"
+        concentration = f"{digits(net_ppmv)} / {carbons}"
+        citation = f"{_CITATION}(H)"
+    else:
+        solvent_ppmv = net_ppmv
+        formula = "Fc = (C × W × Q / V) / (M × 10⁶)"
+        concentration = digits(net_ppmv)
+        citation = f"{_CITATION}(G)"
+
+    weight = as_written(solvent.molecular_weight)
+    volume = as_written(run.standard_m3)
+    capture = solvent_ppmv * weight * volume / M3_PER_MG_MOLE / (used_mg * 10**6)
+    inputs = f"({concentration} × {digits(weight)} × {digits(volume)} / 2.405e-5) / ({digits(used_mg)} mg × 10⁶)"
+    working.add(f"{label}: capture", formula, inputs, capture, "", citation)
+    return capture
+
+
+def _voc_used_kg(run: SolventRun, label: str, working: Working) -> Fraction:
+    used = as_written(run.material_used_kg)
+    start = as_written(run.start_voc_fraction)
     if run.is_steady:
-        mass, formula, inputs = used * start, "M = used × starting fraction", f"{digits(used)} × {digits(start)}"
+        mass = used * start
+        formula = "M = used × starting fraction"
+        inputs = f"{digits(used)} × {digits(start)}"
+        citation = f"{_CITATION}(E)"
     else:
         held = as_written(run.reservoir_kg or 0)
-        mass, formula = held * start - (held - used) * end, "M = reservoir's VOC at the start − at the end"
+        end = as_written(run.end_voc_fraction)
+        mass = held * start - (held - used) * end
+        formula = "M = reservoir's VOC at the start − at the end"
         inputs = f"{digits(held)} × {digits(start)} − {digits(held - used)} × {digits(end)}"
-    working.add(f"{label}: VOC used", formula, inputs, mass, "kg", _CITATION + ("(E)" if run.is_steady else "(F)"))
-
-    carbons = (solvent.carbon_atoms or 1) if solvent.method == "25" else 1
-    net, weight, volume = (
-        as_written(run.ppmv) - as_written(run.background_ppmv),
-        as_written(solvent.molecular_weight),
-        as_written(run.standard_m3),
-    )
-    capture = net / carbons * weight * volume / M3_PER_MG_MOLE / (mass * 10**6 * 10**6)
-    per_carbon = (" / NC", f" / {carbons}", "(H)") if solvent.method == "25" else ("", "", "(G)")
-    captured = f"{digits(net)}{per_carbon[1]} × {digits(weight)} × {digits(volume)} / 2.405e-5"
-    inputs = f"({captured}) / ({digits(mass * 10**6)} mg × 10⁶)"
-    working.add(
-        f"{label}: capture",
-        f"Fc = (C{per_carbon[0]} × W × Q / V) / (M × 10⁶)",
-        inputs,
-        capture,
-        "",
-        _CITATION + per_carbon[2],
-    )
-    return capture
+        citation = f"{_CITATION}(F)"
+    working.add(f"{label}: VOC used", formula, inputs, mass, "kg", citation)
+    return mass

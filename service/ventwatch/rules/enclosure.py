@@ -24,7 +24,8 @@ class Criterion(BaseModel):
 
 
 def criterion(name: str, value: Fraction, at_least: bool, limit: Fraction, unit: str, citation: str) -> Criterion:
-    met, relation = (value >= limit, "at least") if at_least else (value <= limit, "at most")
+    met = value >= limit if at_least else value <= limit
+    relation = "at least" if at_least else "at most"
     return Criterion(
         name=name, value=float(value), relation=relation, limit=float(limit), unit=unit, met=met, citation=citation
     )
@@ -46,11 +47,12 @@ class Opening(Table):
         return velocities
 
     def face_velocity(self, working: Working) -> Criterion:
-        total, name = sum(map(as_written, self.velocities), Fraction()), f"Face velocity at {self.name}"
-        mean, citation = total / len(self.velocities), "40 CFR 60.543(j)(4)"
-        working.add(
-            name, "mean of the points", f"{digits(total)} / {len(self.velocities)}", mean, self.velocity_unit, citation
-        )
+        name = f"Face velocity at {self.name}"
+        citation = "40 CFR 60.543(j)(4)"
+        total = sum(map(as_written, self.velocities), Fraction())
+        mean = total / len(self.velocities)
+        inputs = f"{digits(total)} / {len(self.velocities)}"
+        working.add(name, "mean of the points", inputs, mean, self.velocity_unit, citation)
         return criterion(name, mean, True, _FACE_VELOCITY[self.velocity_unit], self.velocity_unit, citation)
 
 
@@ -79,15 +81,23 @@ def design_criteria(
     )
     if enclosure.reaches_water_bath and not is_spray:
         time = time.model_copy(update={"name": "Time enclosed, or up to the water bath", "met": True})
+    return [*criteria, time, _area_criterion(enclosure, openings, working)]
 
+
+def _area_criterion(enclosure: Enclosure, openings: tuple[Opening, ...], working: Working) -> Criterion:
     # The air that dilutes each vapour to a quarter of its limit adds up, by Le Chatelier's rule for mixtures.
-    air, terms = Fraction(), []
+    air_m3_per_minute = Fraction()
+    terms = []
     for solvent in enclosure.solvents:
-        rate, weight, lel = map(as_written, (solvent.kg_per_hour, solvent.molecular_weight, solvent.lel_percent))
-        air += rate * 10**6 / 60 / weight * M3_PER_MG_MOLE / (lel / 400)
-        terms.append(f"({digits(rate)} × 10⁶ / 60 / {digits(weight)} × 2.405e-5) / (0.25 × {digits(lel / 100)})")
-    largest, citation = air / _FACE_VELOCITY["m/min"], "40 CFR 60.543(j)(5)"
+        rate = as_written(solvent.kg_per_hour)
+        weight = as_written(solvent.molecular_weight)
+        explosive_limit = as_written(solvent.lel_percent) / 100
+        vapour_m3_per_minute = rate * 10**6 / 60 / weight * M3_PER_MG_MOLE
+        air_m3_per_minute += vapour_m3_per_minute / (explosive_limit / 4)
+        terms.append(f"({digits(rate)} × 10⁶ / 60 / {digits(weight)} × 2.405e-5) / (0.25 × {digits(explosive_limit)})")
+    largest = air_m3_per_minute / _FACE_VELOCITY["m/min"]
+    citation = "40 CFR 60.543(j)(5)"
     formula = "Σ (mg/min / W × V) / (0.25 × LEL) / 30.5 m/min"
     working.add("Largest area of permanent openings", formula, f"({' + '.join(terms)}) / 30.5", largest, "m²", citation)
     area = sum((as_written(opening.square_metres) for opening in openings), Fraction())
-    return [*criteria, time, criterion("Area of permanent openings", area, False, largest, "m²", citation)]
+    return criterion("Area of permanent openings", area, False, largest, "m²", citation)

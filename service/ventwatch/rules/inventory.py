@@ -55,7 +55,8 @@ class Inventory(Table):
         tables = self.tables()
         for index, activity in enumerate(self.activities):
             path = "activities", index
-            if (factors := tables.get(activity.source)) is None:
+            factors = tables.get(activity.source)
+            if factors is None:
                 raise Mistake(
                     f"there are no factors for '{activity.source}'; {suggest(activity.source, tables)}", *path, "source"
                 )
@@ -90,41 +91,32 @@ class InventoryResult(Result, Emissions):
 
 
 def calculate_inventory(inventory: Inventory) -> InventoryResult:
-    working, tables, results = Working(), inventory.tables(), []
+    working = Working()
+    notes: list[str] = []
+    tables = inventory.tables()
     origins = {one.source: one.origin for one in inventory.factors}
-    totals, analytes = dict.fromkeys(_TOTALS, Fraction()), defaultdict[str, Fraction](Fraction)
-    notes = []
+    totals = dict.fromkeys(_TOTALS, Fraction())
+    analytes = defaultdict[str, Fraction](Fraction)
+    results = []
     for activity in inventory.activities:
-        factors, pounds, name = tables[activity.source], as_written(activity.pounds), activity.source
-        own: dict[str, Fraction] = {}
-        for total, label, factor in zip(_TOTALS, ("VOC", "HAP", "particulate"), factors[:3], strict=True):
-            if total == "particulate" and factors.grinding:
-                removed = pounds if activity.pounds_removed is None else as_written(activity.pounds_removed)
-                own[total] = removed * (1 - as_written(activity.particulate_control or 0))
-                inputs = f"{digits(removed)} × (1 − {digits(activity.particulate_control or 0)})"
-                working.add(
-                    f"{name}: {label}", "rubber removed × (1 − control)", inputs, own[total], "lb", "Mass balance"
-                )
-            elif factor is None:
-                notes.append(f"There is no particulate factor for {name}, so none is counted.")
-            else:
-                own[total] = pounds * as_written(factor)
-                citation = origins.get(name, "AP-42 section 4.12")
-                working.add(
-                    f"{name}: {label}",
-                    "pounds × factor",
-                    f"{digits(pounds)} × {factor:.3g}",
-                    own[total],
-                    "lb",
-                    citation,
-                )
-        by_analyte = {analyte: pounds * as_written(factor) for analyte, factor in factors.analytes.items()}
-        for sums, parts in ((totals, own), (analytes, by_analyte)):
-            for key, value in parts.items():
-                sums[key] += value
-        results.append(ActivityResult(source=name, totals=_floats(own), analytes=_floats(by_analyte)))
+        factors = tables[activity.source]
+        citation = origins.get(activity.source, "AP-42 section 4.12")
+        own_totals = _activity_totals(activity, factors, citation, working)
+        if "particulate" not in own_totals:
+            notes.append(f"There is no particulate factor for {activity.source}, so none is counted.")
+        pounds = as_written(activity.pounds)
+        own_analytes = {analyte: pounds * as_written(factor) for analyte, factor in factors.analytes.items()}
 
-    if uses_ap_42 := any(activity.source not in origins for activity in inventory.activities):
+        for total, amount in own_totals.items():
+            totals[total] += amount
+        for analyte, amount in own_analytes.items():
+            analytes[analyte] += amount
+        results.append(
+            ActivityResult(source=activity.source, totals=_floats(own_totals), analytes=_floats(own_analytes))
+        )
+
+    uses_ap_42 = any(activity.source not in origins for activity in inventory.activities)
+    if uses_ap_42:
         notes.append("The AP-42 factors are all rated E (poor). VOC and HAP are before any control.")
         notes.append(
             "The list of analytes is partial, and differs between sources, so it does not add up to the totals."
@@ -137,6 +129,24 @@ def calculate_inventory(inventory: Inventory) -> InventoryResult:
         notes=list(dict.fromkeys(notes)),
         working=working.steps,
     )
+
+
+def _activity_totals(activity: Activity, factors: Factors, citation: str, working: Working) -> dict[str, Fraction]:
+    """Pounds emitted, for each of `_TOTALS` that the source has a factor for."""
+    pounds = as_written(activity.pounds)
+    totals = {}
+    for total, label, factor in zip(_TOTALS, ("VOC", "HAP", "particulate"), factors[:3], strict=True):
+        name = f"{activity.source}: {label}"
+        if total == "particulate" and factors.grinding:
+            removed = pounds if activity.pounds_removed is None else as_written(activity.pounds_removed)
+            control = activity.particulate_control or 0
+            totals[total] = removed * (1 - as_written(control))
+            inputs = f"{digits(removed)} × (1 − {digits(control)})"
+            working.add(name, "rubber removed × (1 − control)", inputs, totals[total], "lb", "Mass balance")
+        elif factor is not None:
+            totals[total] = pounds * as_written(factor)
+            working.add(name, "pounds × factor", f"{digits(pounds)} × {factor:.3g}", totals[total], "lb", citation)
+    return totals
 
 
 def _floats(amounts: dict[str, Fraction]) -> dict[str, float]:

@@ -1,7 +1,7 @@
 """One affected facility's month against its standard: 40 CFR 60.543(c) to (i) and (n)."""
 
 from fractions import Fraction
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, StrictBool, model_validator
 
@@ -19,7 +19,8 @@ from ventwatch.rules.standards import (
 )
 from ventwatch.rules.working import Amount, Positive, Result, Share, Working, as_written, digits
 
-LITRES_PER_GALLON, GRAMS_PER_POUND = Fraction("3.785411784"), Fraction("453.59237")
+LITRES_PER_GALLON = Fraction("3.785411784")
+GRAMS_PER_POUND = Fraction("453.59237")
 
 
 class Liquid(Table):
@@ -112,7 +113,8 @@ class Month(Usage):
 
 
 def check_standard(operation: str, standard: str) -> None:
-    if standard not in (offered := LIMITS[operation].standards):
+    offered = LIMITS[operation].standards
+    if standard not in offered:
         raise Mistake(f"the rule has no such standard for {operation}; use one of: {', '.join(offered)}", "standard")
 
 
@@ -127,59 +129,96 @@ class MonthResult(Result):
     monthly_test_required: bool
 
 
+class _Comparison(NamedTuple):
+    """A month's figure under one standard, and the limit that it is held to."""
+
+    value: Fraction | None
+    """None if the month gives no figure."""
+    relation: Literal["at most", "at least"]
+    limit: Fraction
+    unit: str
+    citation: str
+    reduction: Fraction | None = None
+
+    @property
+    def complies(self) -> bool | None:
+        if self.value is None:
+            return None
+        return self.value >= self.limit if self.relation == "at least" else self.value <= self.limit
+
+
 def calculate_month(month: Month, tested_reduction: Fraction | None = None) -> MonthResult:
     """A performance test gives its own R, exactly, as `tested_reduction`."""
-    working, limits, used = Working(), LIMITS[month.operation], month.voc_grams
+    working = Working()
+    voc_kg = month.voc_grams / 1000
     terms = (f"{material} × {digits(material.voc_fraction)} × {digits(material.share)}" for material in month.materials)
-    working.add("VOC used", "Mo = Σ L × D × W × Fo", " + ".join(terms) or "0", used / 1000, "kg", "40 CFR 60.543(c)(2)")
+    working.add("VOC used", "Mo = Σ L × D × W × Fo", " + ".join(terms) or "0", voc_kg, "kg", "40 CFR 60.543(c)(2)")
     notes = _material_notes(month)
-    operated = bool(used if month.standard == "reduction" else month.used)
-    value, reduction, citation = None, None, limits.citation
 
     if month.standard == "use":
-        limit, unit = Fraction(use_cap(month.operation, month.days or 0, month.undertread_and_sidewall)), "kg"
-        value, citation = used / 1000, LIMITS["undertread"].citation if month.undertread_and_sidewall else citation
+        operated = bool(month.used)
+        found = _against_use_limit(month)
         if month.recovered or month.overall_reduction:
             notes.append("A use limit takes no credit for control.")
     elif month.standard == "reduction":
-        limit, unit = limits.reduction or Fraction(), "fraction"
-        value = reduction = _reduction(month, tested_reduction, working) if used else None
+        operated = bool(month.voc_grams)  # with no VOC, there is nothing to reduce
+        found = _against_reduction_limit(month, tested_reduction, working)
     else:
-        limit, unit = limits.grams_per_unit or Fraction(), f"g/{limits.unit}"
-        citation = "40 CFR 60.542a" if is_election(month.operation, month.standard) else citation
-        if operated and month.count:
-            reduction = _reduction(month, tested_reduction, working) if used else Fraction()
-            value = _per_unit(month, reduction, unit, working)
-        elif not used:
-            value = Fraction()
+        operated = bool(month.used)
+        found = _against_per_unit_limit(month, tested_reduction, working)
+    working.add("Limit", found.relation, digits(found.limit), found.limit, found.unit, found.citation)
 
-    value = value if operated else None
-    complies = None if value is None else value >= limit if month.standard == "reduction" else value <= limit
-    working.add(
-        "Limit", "at least" if month.standard == "reduction" else "at most", digits(limit), limit, unit, citation
-    )
     exempt = operated and month.is_low_voc
     if exempt:
         notes.append("Every material is under 1.0 % VOC, so formulation data replaces the monthly test (60.543(b)(4)).")
+    rests_on_test = month.standard == "reduction" and month.overall_reduction is not None
     return MonthResult(
-        status="not operated"
-        if not operated
-        else "exempt"
-        if complies is None
-        else "complies"
-        if complies
-        else "exceeds",
-        voc_kg=float(used / 1000),
-        value=None if value is None else float(value),
-        limit=float(limit),
-        unit=unit,
-        complies=complies,
-        overall_reduction=None if reduction is None else float(reduction),
-        monthly_test_required=not exempt
-        and not (month.standard == "reduction" and month.overall_reduction is not None),
+        status=_status(operated, found.complies),
+        voc_kg=float(voc_kg),
+        value=None if found.value is None else float(found.value),
+        limit=float(found.limit),
+        unit=found.unit,
+        complies=found.complies,
+        overall_reduction=None if found.reduction is None else float(found.reduction),
+        monthly_test_required=not (exempt or rests_on_test),
         notes=notes,
         working=working.steps,
     )
+
+
+def _status(operated: bool, complies: bool | None) -> str:
+    if not operated:
+        return "not operated"
+    if complies is None:
+        return "exempt"
+    return "complies" if complies else "exceeds"
+
+
+def _against_use_limit(month: Month) -> _Comparison:
+    cap = use_cap(month.operation, month.days or 0, month.undertread_and_sidewall)
+    cited_operation = "undertread" if month.undertread_and_sidewall else month.operation
+    voc_kg = month.voc_grams / 1000 if month.used else None
+    return _Comparison(voc_kg, "at most", Fraction(cap), "kg", LIMITS[cited_operation].citation)
+
+
+def _against_reduction_limit(month: Month, tested: Fraction | None, working: Working) -> _Comparison:
+    limits = LIMITS[month.operation]
+    reduction = _reduction(month, tested, working) if month.voc_grams else None
+    return _Comparison(reduction, "at least", limits.reduction or Fraction(), "fraction", limits.citation, reduction)
+
+
+def _against_per_unit_limit(month: Month, tested: Fraction | None, working: Working) -> _Comparison:
+    limits = LIMITS[month.operation]
+    unit = f"g/{limits.unit}"
+    citation = "40 CFR 60.542a" if is_election(month.operation, month.standard) else limits.citation
+    emitted = None
+    reduction = None
+    if month.used and month.count:
+        reduction = _reduction(month, tested, working) if month.voc_grams else Fraction()
+        emitted = _per_unit(month, reduction, unit, working)
+    elif month.used and not month.voc_grams:
+        emitted = Fraction()  # materials with no VOC emit none, whatever the count
+    return _Comparison(emitted, "at most", limits.grams_per_unit or Fraction(), unit, citation, reduction)
 
 
 def _reduction(month: Month, tested: Fraction | None, working: Working) -> Fraction:
@@ -193,9 +232,8 @@ def _reduction(month: Month, tested: Fraction | None, working: Working) -> Fract
         working.add("Overall reduction", "R = Mr / Mo", inputs, reduction, "", "40 CFR 60.543(h)(3)")
         return reduction
     reduction = as_written(month.overall_reduction or 0) if tested is None else tested
-    source = (
-        "R = 0, with no control device" if tested is None and month.overall_reduction is None else "R, from the test"
-    )
+    is_uncontrolled = tested is None and month.overall_reduction is None
+    source = "R = 0, with no control device" if is_uncontrolled else "R, from the test"
     working.add("Overall reduction", source, digits(reduction), reduction, "", "40 CFR 60.543(f)(2)")
     return reduction
 
@@ -205,18 +243,22 @@ def _per_unit(month: Month, reduction: Fraction, unit: str, working: Working) ->
     if month.operation == "sidewall":
         count /= 2
         working.add("Tires", "To = components / 2", f"{month.count:,} / 2", count, "", "40 CFR 60.543(n)(2)(ii)")
+
+    if is_election(month.operation, month.standard):
+        citation = "40 CFR 60.543(n)"
+    elif month.operation == "bead":
+        citation = "40 CFR 60.543(e)"
+    else:
+        citation = "40 CFR 60.543(d)"
     used = month.voc_grams / count
+    inputs = f"{digits(month.voc_grams)} g / {digits(count)}"
+    working.add("VOC used for each", "G = Mo / count", inputs, used, unit, citation)
+
+    if reduction:
+        citation = "40 CFR 60.543(h)(4)" if month.recovered else "40 CFR 60.543(f)(2)"
     emitted = used * (1 - reduction)
-    section = "40 CFR 60.543" + (
-        "(n)" if is_election(month.operation, month.standard) else "(e)" if month.operation == "bead" else "(d)"
-    )
-    working.add(
-        "VOC used for each", "G = Mo / count", f"{digits(month.voc_grams)} g / {digits(count)}", used, unit, section
-    )
-    section = "40 CFR 60.543" + ("(h)(4)" if month.recovered else "(f)(2)") if reduction else section
-    working.add(
-        "VOC emitted for each", "N = G × (1 − R)", f"{digits(used)} × (1 − {digits(reduction)})", emitted, unit, section
-    )
+    inputs = f"{digits(used)} × (1 − {digits(reduction)})"
+    working.add("VOC emitted for each", "N = G × (1 − R)", inputs, emitted, unit, citation)
     return emitted
 
 

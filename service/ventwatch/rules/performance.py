@@ -3,7 +3,7 @@
 from datetime import timedelta
 from fractions import Fraction
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import BaseModel, Field, model_validator
 
@@ -97,7 +97,8 @@ class ControlTest(Table):
                 )
             if run.fugitive and self.solvent:
                 raise Mistake("the single-solvent method takes its place; remove it", "runs", index, "fugitive")
-        for (_, earlier), (index, later) in pairwise(sorted(enumerate(self.runs), key=lambda pair: pair[1].start)):
+        by_start = sorted(enumerate(self.runs), key=lambda numbered: numbered[1].start)
+        for (_, earlier), (index, later) in pairwise(by_start):
             if later.start < earlier.end:
                 raise Mistake("it overlaps another run, and 40 CFR 60.8(f) needs separate runs", "runs", index, "start")
 
@@ -116,20 +117,34 @@ class ControlTestResult(Result, RunResult):
     """For months, since a rounded R could meet a limit that the test missed."""
 
 
+class _Efficiencies(NamedTuple):
+    """One run's, exactly."""
+
+    control: Fraction
+    capture: Fraction
+
+    @property
+    def reduction(self) -> Fraction:
+        return self.control * self.capture
+
+
 def calculate_test(test: ControlTest) -> ControlTestResult:
     """Raises InputError for figures that cannot be true together."""
-    working, notes = Working(), []
+    working = Working()
+    notes = []
     runs = [_efficiencies(test, index, working) for index in range(len(test.runs))]
-    efficiency = _mean("Control efficiency", "E", [run[0] for run in runs], working)
+    efficiency = _mean("Control efficiency", "E", [run.control for run in runs], working)
     if test.enclosure:
+        # The design route does not measure capture, so it gives no overall reduction.
         capture = reduction = None
-        criteria = design_criteria(
-            test.enclosure, test.openings, efficiency, "solvent-spray" in test.operations, working
-        )
+        has_solvent_spray = "solvent-spray" in test.operations
+        criteria = design_criteria(test.enclosure, test.openings, efficiency, has_solvent_spray, working)
+        run_results = [_rounded(run.control, None, None) for run in runs]
     else:
-        capture = _mean("Capture efficiency", "Fc", [run[1] for run in runs], working)
-        reduction = _mean("Overall reduction", "R", [run[0] * run[1] for run in runs], working)
+        capture = _mean("Capture efficiency", "Fc", [run.capture for run in runs], working)
+        reduction = _mean("Overall reduction", "R", [run.reduction for run in runs], working)
         criteria = [found for name in test.operations for found in _criteria(test, name, reduction, working)]
+        run_results = [_rounded(run.control, run.capture, run.reduction) for run in runs]
         for opening in test.openings:
             opening.face_velocity(working)
         if not test.solvent and not all(run.fugitive for run in test.runs):
@@ -137,16 +152,10 @@ def calculate_test(test: ControlTest) -> ControlTestResult:
     if len(runs) == 2:
         notes.append(f"Two runs, as approved: {test.two_runs_approval}")
 
-    def rounded(*figures: Fraction | None) -> dict[str, float | None]:
-        return {
-            name: None if value is None else float(round(value, 6))
-            for name, value in zip(RunResult.model_fields, figures, strict=True)
-        }
-
     return ControlTestResult(
-        **rounded(efficiency, capture, reduction),
+        **_rounded(efficiency, capture, reduction).model_dump(),
         passed=all(found.met for found in criteria),
-        runs=[RunResult(**rounded(e, *((None, None) if test.enclosure else (fc, e * fc)))) for e, fc in runs],
+        runs=run_results,
         criteria=criteria,
         unrounded_reduction=None if reduction is None else float(reduction),
         notes=notes,
@@ -154,18 +163,27 @@ def calculate_test(test: ControlTest) -> ControlTestResult:
     )
 
 
-def _efficiencies(test: ControlTest, index: int, working: Working) -> tuple[Fraction, Fraction]:
-    run, label, path = test.runs[index], f"Run {index + 1}", f"runs[{index + 1}]"
-    before, after = (
-        _carbon_flow(vents, f"{label}: {name}", working)
-        for name, vents in (("before", run.before), ("after", run.after))
+def _rounded(control: Fraction, capture: Fraction | None, reduction: Fraction | None) -> RunResult:
+    return RunResult(
+        control_efficiency=float(round(control, 6)),
+        capture_efficiency=None if capture is None else float(round(capture, 6)),
+        overall_reduction=None if reduction is None else float(round(reduction, 6)),
     )
+
+
+def _efficiencies(test: ControlTest, index: int, working: Working) -> _Efficiencies:
+    run = test.runs[index]
+    label = f"Run {index + 1}"
+    path = f"runs[{index + 1}]"
+    before = _carbon_flow(run.before, f"{label}: before", working)
+    after = _carbon_flow(run.after, f"{label}: after", working)
     if not before:
         raise InputError(f"{path}.before: no VOC enters the device, so its efficiency has a zero divisor")
-    efficiency, inputs = (before - after) / before, f"({digits(before)} − {digits(after)}) / {digits(before)}"
+    efficiency = (before - after) / before
+    inputs = f"({digits(before)} − {digits(after)}) / {digits(before)}"
     working.add(f"{label}: control", "E = (ΣCbQb − ΣCaQa) / ΣCbQb", inputs, efficiency, "", f"{_CITATION}(ii)")
     if test.enclosure:
-        return efficiency, Fraction(1)
+        return _Efficiencies(efficiency, capture=Fraction(1))
     if test.solvent and run.solvent:
         capture = solvent_capture(test.solvent, run.solvent, label, working)
         if capture > 1:
@@ -174,44 +192,40 @@ def _efficiencies(test: ControlTest, index: int, working: Working) -> tuple[Frac
             )
     else:
         fugitive = _carbon_flow(run.fugitive, f"{label}: fugitive", working)
-        capture, inputs = before / (before + fugitive), f"{digits(before)} / ({digits(before)} + {digits(fugitive)})"
+        capture = before / (before + fugitive)
+        inputs = f"{digits(before)} / ({digits(before)} + {digits(fugitive)})"
         working.add(f"{label}: capture", "Fc = ΣCbQb / (ΣCbQb + ΣCfQf)", inputs, capture, "", f"{_CITATION}(i)")
     inputs = f"{digits(efficiency)} × {digits(capture)}"
     working.add(f"{label}: reduction", "R = E × Fc", inputs, efficiency * capture, "", f"{_CITATION}(iii)")
-    return efficiency, capture
+    return _Efficiencies(efficiency, capture)
 
 
 def _carbon_flow(vents: tuple[Vent, ...], name: str, working: Working) -> Fraction:
-    pairs = []
+    total = Fraction()
+    terms = []
     for vent in vents:
-        measured = calculate_run(vent.stack) if vent.stack else None
-        working.steps += [
-            step.model_copy(update={"name": f"{name}: {step.name.lower()}"})
-            for step in (measured.working if measured else ())
-        ]
-        pairs.append((as_written(vent.ppmv), as_written(measured.flow_dscm_per_hour if measured else vent.flow or 0)))
-    total = sum((ppmv * flow for ppmv, flow in pairs), Fraction())
-    working.add(
-        name,
-        "ΣCQ",
-        " + ".join(f"{digits(ppmv)} × {digits(flow)}" for ppmv, flow in pairs) or "0",
-        total,
-        "ppmv·m³/h",
-        _CITATION,
-    )
+        ppmv = as_written(vent.ppmv)
+        flow = _flow(vent, name, working)
+        total += ppmv * flow
+        terms.append(f"{digits(ppmv)} × {digits(flow)}")
+    working.add(name, "ΣCQ", " + ".join(terms) or "0", total, "ppmv·m³/h", _CITATION)
     return total
+
+
+def _flow(vent: Vent, name: str, working: Working) -> Fraction:
+    """As stated, or else from the vent's stack run, whose steps join the working."""
+    if vent.stack is None:
+        return as_written(vent.flow or 0)
+    measured = calculate_run(vent.stack)
+    for step in measured.working:
+        working.steps.append(step.model_copy(update={"name": f"{name}: {step.name.lower()}"}))
+    return as_written(measured.flow_dscm_per_hour)
 
 
 def _mean(name: str, letter: str, values: list[Fraction], working: Working) -> Fraction:
     mean = sum(values, Fraction()) / len(values)
-    working.add(
-        name,
-        f"{letter} = mean of the runs",
-        f"({' + '.join(map(digits, values))}) / {len(values)}",
-        mean,
-        "",
-        "40 CFR 60.8(f)",
-    )
+    inputs = f"({' + '.join(map(digits, values))}) / {len(values)}"
+    working.add(name, f"{letter} = mean of the runs", inputs, mean, "", "40 CFR 60.8(f)")
     return mean
 
 

@@ -4,7 +4,8 @@ from datetime import date, timedelta
 from fractions import Fraction
 
 # The summary alone is enough only while both shares of operating time are under these.
-EXCURSION_SHARE, DOWNTIME_SHARE = Fraction(1, 100), Fraction(5, 100)
+EXCURSION_SHARE = Fraction(1, 100)
+DOWNTIME_SHARE = Fraction(5, 100)
 
 
 def half_year(day: date) -> tuple[date, date]:

@@ -8,7 +8,10 @@ from pydantic import Field, model_validator
 from ventwatch.inputs.tables import Mistake, Number, Table
 from ventwatch.rules.working import Amount, Positive, Result, Working, digits
 
-STANDARD_RANKINE, STANDARD_INHG, INH2O_PER_INHG, M3H_PER_DSCFM = 528, 29.92, 13.6, 1.699
+STANDARD_RANKINE = 528
+STANDARD_INHG = 29.92
+INH2O_PER_INHG = 13.6
+M3H_PER_DSCFM = 1.699
 Fahrenheit = Annotated[Number, Field(ge=-459, le=5000)]
 Percent = Annotated[Number, Field(ge=0, le=100)]
 
@@ -74,106 +77,132 @@ def calculate_stack(stack: Stack) -> StackResult:
 
 
 def calculate_run(run: StackRun) -> StackRunResult:
+    """One run's flow, and its particulate rate and isokinetic check if it has the figures for them."""
     working = Working()
-
-    def step(
-        name: str, formula: str, inputs: str, numbers: list[float], result: float, unit: str, method: int
-    ) -> float:
-        working.add(
-            name,
-            formula,
-            inputs.format(*(digits(float(f"{n:.6g}")) for n in numbers)),
-            result,
-            unit,
-            f"Method {method}",
-        )
-        return result
-
-    meter, gas, ps = run.meter_degf + 460, run.stack_degf + 460, run.stack_inhg
-    step(
-        "Stack pressure", "Ps = Pbar + Pg/13.6", "{} + {}/13.6", [run.barometric_inhg, run.static_inh2o], ps, "inHg", 2
-    )
-    metered = run.meter_factor * run.meter_ft3 / meter * (run.barometric_inhg + run.orifice_inh2o / INH2O_PER_INHG)
-    numbers = [run.meter_factor, run.meter_ft3, meter, run.barometric_inhg, run.orifice_inh2o]
-    formula, inputs = "Vm(std) = Y Vm (528/Tm) (Pbar + ΔH/13.6) / 29.92", "{} × {} × (528/{}) × ({} + {}/13.6) / 29.92"
-    sample = step("Sample volume", formula, inputs, numbers, metered * STANDARD_RANKINE / STANDARD_INHG, "dscf", 5)
-    vapour = step("Water vapour", "Vw = 0.04706 Vlc", "0.04706 × {}", [run.water_ml], 0.04706 * run.water_ml, "scf", 4)
-    moisture = step(
-        "Moisture",
-        "Bws = Vw / (Vw + Vm(std))",
-        "{0} / ({0} + {1})",
-        [vapour, sample],
-        vapour / (vapour + sample),
-        "",
-        4,
-    )
-
-    rest = 100 - run.co2_percent - run.o2_percent
-    formula, numbers = "Md = 0.44 CO₂ + 0.32 O₂ + 0.28 (N₂ + CO)", [run.co2_percent, run.o2_percent, rest]
-    dry = 0.44 * run.co2_percent + 0.32 * run.o2_percent + 0.28 * rest
-    step("Dry molecular weight", formula, "0.44 × {} + 0.32 × {} + 0.28 × {}", numbers, dry, "", 3)
-    wet = dry * (1 - moisture) + 18 * moisture
-    step(
-        "Wet molecular weight", "Ms = Md (1 − Bws) + 18 Bws", "{0} × (1 − {1}) + 18 × {1}", [dry, moisture], wet, "", 2
-    )
-
-    velocity = 85.49 * run.pitot_coefficient * run.mean_root_velocity_head * math.sqrt(gas / (ps * wet))
-    numbers = [run.pitot_coefficient, run.mean_root_velocity_head, gas, ps, wet]
-    step(
-        "Velocity",
-        "vs = 85.49 Cp mean(√Δp) √(Ts / (Ps Ms))",
-        "85.49 × {} × {} × √({} / ({} × {}))",
-        numbers,
-        velocity,
-        "ft/s",
-        2,
-    )
-    actual = step(
-        "Actual flow", "60 A vs", "60 × {} × {}", [run.stack_ft2, velocity], 60 * run.stack_ft2 * velocity, "acfm", 2
-    )
-    flow = actual * (1 - moisture) * STANDARD_RANKINE / gas * ps / STANDARD_INHG
-    formula, inputs = "Q = acfm (1 − Bws) (528/Ts) (Ps/29.92)", "{} × (1 − {}) × (528/{}) × ({}/29.92)"
-    step("Dry standard flow", formula, inputs, [actual, moisture, gas, ps], flow, "dscfm", 2)
+    inputs = _filled_in("{} + {}/13.6", run.barometric_inhg, run.static_inh2o)
+    working.add("Stack pressure", "Ps = Pbar + Pg/13.6", inputs, run.stack_inhg, "inHg", "Method 2")
+    sample = _sample_volume(run, working)
+    moisture = _moisture(run, sample, working)
+    molecular_weight = _wet_molecular_weight(run, moisture, working)
+    velocity = _velocity(run, molecular_weight, working)
+    actual_flow = _actual_flow(run, velocity, working)
+    flow = _dry_standard_flow(run, actual_flow, moisture, working)
+    metric_flow = M3H_PER_DSCFM * flow
+    working.add("The same in metric", "1.699 Q", _filled_in("1.699 × {}", flow), metric_flow, "dscm/h", "Method 2")
     result = StackRunResult(
         sample_dscf=sample,
         moisture=moisture,
-        wet_molecular_weight=wet,
+        wet_molecular_weight=molecular_weight,
         velocity_fps=velocity,
-        flow_acfm=actual,
+        flow_acfm=actual_flow,
         flow_dscfm=flow,
-        flow_dscm_per_hour=step(
-            "The same in metric", "1.699 Q", "1.699 × {}", [flow], M3H_PER_DSCFM * flow, "dscm/h", 2
-        ),
+        flow_dscm_per_hour=metric_flow,
         working=[],
     )
 
     if run.particulate_g is not None:
-        grains, numbers = 15.43 * run.particulate_g / sample, [run.particulate_g, sample]
-        result.grains_per_dscf = step(
-            "Particulate", "c = 15.43 mn / Vm(std)", "15.43 × {} / {}", numbers, grains, "gr/dscf", 5
-        )
-        rate = grains * flow * 60 / 7000
-        result.pounds_per_hour = step(
-            "Particulate rate", "c Q 60 / 7000", "{} × {} × 60 / 7000", [grains, flow], rate, "lb/h", 5
-        )
+        result.grains_per_dscf = _particulate_concentration(run.particulate_g, sample, working)
+        result.pounds_per_hour = _particulate_rate(result.grains_per_dscf, flow, working)
     if run.nozzle_inches is not None:
-        nozzle = math.pi * (run.nozzle_inches / 24) ** 2
-        percent = 100 * gas * (0.002669 * run.water_ml + metered) / (60 * run.minutes * velocity * ps * nozzle)
-        formula = "I = 100 Ts (0.002669 Vlc + (Y Vm/Tm)(Pbar + ΔH/13.6)) / (60 θ vs Ps An)"
-        numbers = [gas, run.water_ml, metered, run.minutes, velocity, ps, nozzle]
-        step(
-            "Isokinetic",
-            formula,
-            "100 × {} × (0.002669 × {} + {}) / (60 × {} × {} × {} × {})",
-            numbers,
-            percent,
-            "%",
-            5,
-        )
-        result.isokinetic_percent, result.isokinetic_acceptable = percent, 90 <= percent <= 110
+        result.isokinetic_percent = _isokinetic_percent(run, run.nozzle_inches, velocity, working)
+        result.isokinetic_acceptable = 90 <= result.isokinetic_percent <= 110
         if not result.isokinetic_acceptable:
             result.notes.append(
                 "Sampling was not between 90 and 110 % of isokinetic, so Method 5 does not accept the run."
             )
     result.working = working.steps
     return result
+
+
+def _filled_in(template: str, *numbers: float) -> str:
+    """A formula with its numbers put in, to six significant digits."""
+    return template.format(*(digits(float(f"{number:.6g}")) for number in numbers))
+
+
+def _rankine(fahrenheit: float) -> float:
+    return fahrenheit + 460
+
+
+def _metered_gas(run: StackRun) -> float:
+    """(Y Vm/Tm)(Pbar + ΔH/13.6), which both the sample volume and the isokinetic check use."""
+    meter_inhg = run.barometric_inhg + run.orifice_inh2o / INH2O_PER_INHG
+    return run.meter_factor * run.meter_ft3 / _rankine(run.meter_degf) * meter_inhg
+
+
+def _sample_volume(run: StackRun, working: Working) -> float:
+    volume = _metered_gas(run) * STANDARD_RANKINE / STANDARD_INHG
+    numbers = (run.meter_factor, run.meter_ft3, _rankine(run.meter_degf), run.barometric_inhg, run.orifice_inh2o)
+    inputs = _filled_in("{} × {} × (528/{}) × ({} + {}/13.6) / 29.92", *numbers)
+    working.add("Sample volume", "Vm(std) = Y Vm (528/Tm) (Pbar + ΔH/13.6) / 29.92", inputs, volume, "dscf", "Method 5")
+    return volume
+
+
+def _moisture(run: StackRun, sample: float, working: Working) -> float:
+    vapour = 0.04706 * run.water_ml
+    working.add("Water vapour", "Vw = 0.04706 Vlc", _filled_in("0.04706 × {}", run.water_ml), vapour, "scf", "Method 4")
+    moisture = vapour / (vapour + sample)
+    inputs = _filled_in("{0} / ({0} + {1})", vapour, sample)
+    working.add("Moisture", "Bws = Vw / (Vw + Vm(std))", inputs, moisture, "", "Method 4")
+    return moisture
+
+
+def _wet_molecular_weight(run: StackRun, moisture: float, working: Working) -> float:
+    other_percent = 100 - run.co2_percent - run.o2_percent
+    dry = 0.44 * run.co2_percent + 0.32 * run.o2_percent + 0.28 * other_percent
+    inputs = _filled_in("0.44 × {} + 0.32 × {} + 0.28 × {}", run.co2_percent, run.o2_percent, other_percent)
+    working.add("Dry molecular weight", "Md = 0.44 CO₂ + 0.32 O₂ + 0.28 (N₂ + CO)", inputs, dry, "", "Method 3")
+    wet = dry * (1 - moisture) + 18 * moisture
+    inputs = _filled_in("{0} × (1 − {1}) + 18 × {1}", dry, moisture)
+    working.add("Wet molecular weight", "Ms = Md (1 − Bws) + 18 Bws", inputs, wet, "", "Method 2")
+    return wet
+
+
+def _velocity(run: StackRun, molecular_weight: float, working: Working) -> float:
+    stack_rankine = _rankine(run.stack_degf)
+    root = math.sqrt(stack_rankine / (run.stack_inhg * molecular_weight))
+    velocity = 85.49 * run.pitot_coefficient * run.mean_root_velocity_head * root
+    numbers = (run.pitot_coefficient, run.mean_root_velocity_head, stack_rankine, run.stack_inhg, molecular_weight)
+    inputs = _filled_in("85.49 × {} × {} × √({} / ({} × {}))", *numbers)
+    working.add("Velocity", "vs = 85.49 Cp mean(√Δp) √(Ts / (Ps Ms))", inputs, velocity, "ft/s", "Method 2")
+    return velocity
+
+
+def _actual_flow(run: StackRun, velocity: float, working: Working) -> float:
+    flow = 60 * run.stack_ft2 * velocity
+    working.add("Actual flow", "60 A vs", _filled_in("60 × {} × {}", run.stack_ft2, velocity), flow, "acfm", "Method 2")
+    return flow
+
+
+def _dry_standard_flow(run: StackRun, actual_flow: float, moisture: float, working: Working) -> float:
+    stack_rankine = _rankine(run.stack_degf)
+    flow = actual_flow * (1 - moisture) * STANDARD_RANKINE / stack_rankine * run.stack_inhg / STANDARD_INHG
+    inputs = _filled_in("{} × (1 − {}) × (528/{}) × ({}/29.92)", actual_flow, moisture, stack_rankine, run.stack_inhg)
+    working.add("Dry standard flow", "Q = acfm (1 − Bws) (528/Ts) (Ps/29.92)", inputs, flow, "dscfm", "Method 2")
+    return flow
+
+
+def _particulate_concentration(grams: float, sample: float, working: Working) -> float:
+    grains = 15.43 * grams / sample
+    inputs = _filled_in("15.43 × {} / {}", grams, sample)
+    working.add("Particulate", "c = 15.43 mn / Vm(std)", inputs, grains, "gr/dscf", "Method 5")
+    return grains
+
+
+def _particulate_rate(grains: float, flow: float, working: Working) -> float:
+    rate = grains * flow * 60 / 7000
+    inputs = _filled_in("{} × {} × 60 / 7000", grains, flow)
+    working.add("Particulate rate", "c Q 60 / 7000", inputs, rate, "lb/h", "Method 5")
+    return rate
+
+
+def _isokinetic_percent(run: StackRun, nozzle_inches: float, velocity: float, working: Working) -> float:
+    nozzle_ft2 = math.pi * (nozzle_inches / 24) ** 2
+    stack_rankine = _rankine(run.stack_degf)
+    metered = _metered_gas(run)
+    sampled = 100 * stack_rankine * (0.002669 * run.water_ml + metered)
+    percent = sampled / (60 * run.minutes * velocity * run.stack_inhg * nozzle_ft2)
+    formula = "I = 100 Ts (0.002669 Vlc + (Y Vm/Tm)(Pbar + ΔH/13.6)) / (60 θ vs Ps An)"
+    numbers = (stack_rankine, run.water_ml, metered, run.minutes, velocity, run.stack_inhg, nozzle_ft2)
+    inputs = _filled_in("100 × {} × (0.002669 × {} + {}) / (60 × {} × {} × {} × {})", *numbers)
+    working.add("Isokinetic", formula, inputs, percent, "%", "Method 5")
+    return percent

@@ -20,7 +20,8 @@ Standard = Literal["reduction", "use", "per-unit"]
 MONTH_DAYS = (28, 29, 30, 31, 35)
 DESIGN_ROUTE_OPERATIONS = ("undertread", "sidewall", "solvent-spray", "michelin-b")
 LOW_VOC_OPERATIONS = ("tread-end", "water-spray-inside", "water-spray-outside")
-LOW_VOC_UNDER, WATER_BASED_UP_TO = 0.01, 0.12
+LOW_VOC_UNDER = 0.01
+WATER_BASED_UP_TO = 0.12
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,10 @@ class Limits:
         return [standard for standard, limit in offered.items() if limit]
 
 
-_75, _65 = Fraction(75, 100), Fraction(65, 100)
-_SIDEWALL_KG, _MICHELIN_A_KG = (3220, 3340, 3450, 3570, 4030), (1570, 1630, 1690, 1740, 1970)
+_75 = Fraction(75, 100)
+_65 = Fraction(65, 100)
+_SIDEWALL_KG = (3220, 3340, 3450, 3570, 4030)
+_MICHELIN_A_KG = (1570, 1630, 1690, 1740, 1970)
 
 LIMITS: dict[str, Limits] = {
     "undertread": Limits("40 CFR 60.542(a)(1)", _75, (3870, 4010, 4150, 4280, 4840), Fraction(25)),
