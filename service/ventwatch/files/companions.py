@@ -28,7 +28,8 @@ def time_columns_of(grid: Grid, headers: list[str], first_row: int, place: int, 
             not_its_times.update(range(own[0]))  # these columns belong to earlier tags
     columns = find_time_columns(headers, row, not_its_times)
     if columns is None:
-        raise InputError(f"{grid.name}, row {first_row + 1}: no column has a date and time; head it 'time'")
+        fix = "give the column of times the header 'time'"
+        raise InputError(f"{grid.name}, row {first_row + 1}: no column has a date and time; {fix}")
     return columns
 
 

@@ -27,7 +27,7 @@ class DelimitedText:
         self.name = name
         self._content = _as_utf8(name, content)
         if max(map(len, islice(io.BytesIO(self._content), HEAD_ROWS))) > _LONGEST_LINE:
-            raise InputError(f"{name}: a row is longer than {_LONGEST_LINE // 2**20} MB, so this is no table")
+            raise InputError(f"{name}: a row is longer than {_LONGEST_LINE // 2**20} MB, so the file is not a table")
         lines = [line.decode() for line in islice(io.BytesIO(self._content), HEAD_ROWS)]
         self.delimiter = _delimiter(lines)
         self.head = [[cell.strip() for cell in self._split(line)] for line in lines]

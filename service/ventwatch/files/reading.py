@@ -118,9 +118,8 @@ def read_file(
             refusals.append(refusal)
             continue
         if table.passed_over:
-            warn(
-                f"{grid.name}: passed over {len(table.passed_over)} row(s) with no time from row {table.passed_over[0]}"
-            )
+            count = len(table.passed_over)
+            warn(f"{grid.name}: passed over {count} row(s) with no time; the first is row {table.passed_over[0]}")
         progress(f"{grid.name}: converting {table.rows:,} rows")
         file = RecorderFile(grid.name, digest, table.layout, table.rows, table.ignored)
         _add_readings(file, plant, table, options, grid, warn)
@@ -181,7 +180,7 @@ def _samples(role: str, channel: Channel, tag: Tag, raw: Floats, warn: Warn) -> 
         where = f"{tag.values.file}, column '{tag.values.column}'"
         factors = conversion(tag.unit, channel.unit)
         if not factors:
-            fix = "convert the column, or if that is no unit, give the whole header as the channel's column"
+            fix = "convert the column, or if that is not a unit, give the whole header as the channel's column"
             raise InputError(f"{where}: cannot convert '{tag.unit}' to the channel's {channel.unit}; {fix}")
         warn(f"{where}: converted from {tag.unit} to the channel's {channel.unit}")
         scale, offset = factors

@@ -96,7 +96,9 @@ class ControlTest(Table):
                     "the single-solvent method needs `solvent` for the test and for every run", "runs", index, "solvent"
                 )
             if run.fugitive and self.solvent:
-                raise Mistake("the single-solvent method takes its place; remove it", "runs", index, "fugitive")
+                raise Mistake(
+                    "the single-solvent method does not use fugitive vents; remove it", "runs", index, "fugitive"
+                )
         by_start = sorted(enumerate(self.runs), key=lambda numbered: numbered[1].start)
         for (_, earlier), (index, later) in pairwise(by_start):
             if later.start < earlier.end:
