@@ -15,8 +15,11 @@ from ventwatch.store.credentials import Credential
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Author, Entry
 
-USER, TOKEN = "user", "token"
-SHORTEST_PASSWORD, LONGEST_PASSWORD, LONGEST_NAME = 12, 1000, 100
+USER = "user"
+TOKEN = "token"
+SHORTEST_PASSWORD = 12
+LONGEST_PASSWORD = 1000
+LONGEST_NAME = 100
 
 
 @cache

@@ -36,7 +36,9 @@ class Gate:
         elapsed: Callable[[], float] = time.monotonic,
     ) -> None:
         """`server` gives the record, if that is another database and is up. It knows of the newest logins."""
-        self._local, self._server, self._site_id = local, server, site_id
+        self._local = local
+        self._server = server
+        self._site_id = site_id
         self._sessions = Sessions(local, site_id, _SESSION_IDLE, elapsed)
 
     def by_token(self, token: str) -> Person | None:

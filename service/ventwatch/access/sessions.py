@@ -15,7 +15,10 @@ _RETRY_SECONDS = 10
 class Sessions:
     def __init__(self, db: Database, site_id: str, longest_idle: int, elapsed: Callable[[], float]) -> None:
         """`longest_idle` is in microseconds, and `elapsed` is a steady clock in seconds."""
-        self._db, self._site_id, self._longest_idle, self._elapsed = db, site_id, longest_idle, elapsed
+        self._db = db
+        self._site_id = site_id
+        self._longest_idle = longest_idle
+        self._elapsed = elapsed
         self._unsaved: dict[str, Session | None] = {}
         """By digest; None for one that has ended."""
         self._changing = threading.Lock()
@@ -81,7 +84,8 @@ class Sessions:
                 for digest, session in {**stored, **self._unsaved}.items():
                     if session and session.used_micros > now:
                         self._unsaved[digest] = session._replace(used_micros=latest)
-        self._last_now, self._last_elapsed = now, elapsed
+        self._last_now = now
+        self._last_elapsed = elapsed
 
     def _save_now(self) -> None:
         if not self._saving.acquire(timeout=deadlines.OPTIONAL.lock_seconds):

@@ -1,1 +1,1 @@
-"""Alarm states, conditions and forecasts, with no I/O and no clock."""
+"""The alarm state machine, the forecast and every alarm condition, with no I/O and no clock."""

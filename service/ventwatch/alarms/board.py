@@ -107,7 +107,8 @@ class Board:
         return self._apply(alarm, event, now, who, reason, until)
 
     def take_journal(self) -> list[Transition]:
-        journal, self._journal = self._journal, []
+        journal = self._journal
+        self._journal = []
         return journal
 
     def _follow_clock(self, moment: Moment) -> None:
@@ -142,7 +143,8 @@ class Board:
 
     def _keep(self, alarm: Alarm) -> None:
         key = alarm.key
-        self.alarms[key], self.version = alarm, self.version + 1
+        self.alarms[key] = alarm
+        self.version = self.version + 1
         for group, belongs in ((self._active[key.kind], alarm.active), (self._shelved, alarm.state == "shelved")):
             (group.add if belongs else group.discard)(key)
         if alarm.state == "normal":

@@ -12,8 +12,11 @@ from ventwatch.alarms.notices import Notice
 
 # With its title and JSON's escapes, this fits the 2,000 characters that chat services commonly take.
 LONGEST_BODY = 1200
-_LONGEST_TITLE, _MOST_NOTICES = 200, 50
-_FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS, _LONGEST_WAIT_FOR_OTHERS_SECONDS = 5, 300, 30
+_LONGEST_TITLE = 200
+_MOST_NOTICES = 50
+_FIRST_RETRY_SECONDS = 5
+_LONGEST_RETRY_SECONDS = 300
+_LONGEST_WAIT_FOR_OTHERS_SECONDS = 30
 _FAILURES_BEFORE_ALARM = 3
 _SEPARATOR = "\n\n"
 
@@ -55,7 +58,8 @@ class Delivery:
             return self._message(queue[:1]) if elapsed >= self._retry_at else None
         if elapsed < self._others_at:
             return None
-        batch, length = queue[:1], len(queue[0].body)
+        batch = queue[:1]
+        length = len(queue[0].body)
         for notice in queue[1 : self._most_notices]:
             length += len(_SEPARATOR) + len(notice.body)
             # A seal is filed away, so it has a message to itself.

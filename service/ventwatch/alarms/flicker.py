@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 from ventwatch.engine.exact import Flags
 
 _FAILURES = 3
-_SHORTEST_WINDOW_SECONDS, _POLLS_IN_A_WINDOW = 60, 20
+_SHORTEST_WINDOW_SECONDS = 60
+_POLLS_IN_A_WINDOW = 20
 # It takes longer to clear than to raise, so that a rate near the threshold does not chatter.
 _QUIET_WINDOWS = 2
 

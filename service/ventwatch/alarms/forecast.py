@@ -34,7 +34,8 @@ def worse_sign(engine: CheckEngine) -> int:
 
 def is_at_risk(engine: CheckEngine, limit: int) -> bool:
     """Whether a gathered minute is past the limit. If none is, only the reading itself can make an excursion."""
-    sign, gathered = worse_sign(engine), engine.gathered
+    sign = worse_sign(engine)
+    gathered = engine.gathered
     return bool(((sign * gathered.value > sign * limit) & gathered.valid).any())
 
 
@@ -63,7 +64,8 @@ def needed_reading(engine: CheckEngine, horizon: int) -> int | None:
     None if no such period would be judged.
     """
     sign = worse_sign(engine)
-    at_zero, at_probe = engine.periods_ahead(0, horizon), engine.periods_ahead(_PROBE, horizon)
+    at_zero = engine.periods_ahead(0, horizon)
+    at_probe = engine.periods_ahead(_PROBE, horizon)
     limits, has_limit = engine.baselines.limits(at_zero.end)
     # Each average is a straight line in the held reading. A judged period always has some of the minutes to come.
     weights = (at_probe.average - at_zero.average) / _PROBE

@@ -48,7 +48,9 @@ class Schedule:
 
     def __init__(self, plant: Plant, route: str, known_ids: Iterable[str] = ()) -> None:
         """`known_ids` are of the notices that were queued before a restart."""
-        self._plant, self._name, self._route = plant, route, plant.notifications[route]
+        self._plant = plant
+        self._name = route
+        self._route = plant.notifications[route]
         self._waits: dict[str, _Wait] = {}
         self._last_repetitions: dict[str, int] = {}
         for notice_id in known_ids:
@@ -57,7 +59,9 @@ class Schedule:
                 self._last_repetitions[occurrence] = max(int(number), self._last_repetitions.get(occurrence, 0))
 
     def due(self, alarms: Iterable[Alarm], moment: Moment) -> list[Notice]:
-        route, waits, notices = self._route, {}, []
+        route = self._route
+        waits = {}
+        notices = []
         for alarm in alarms:
             if not alarm.needs_acknowledging or alarm.priority not in route.priorities:
                 continue

@@ -15,7 +15,8 @@ class Signals:
         """`names` are devices and roles. Two places follow theirs: one that is never good, and one that is a good 0."""
         self.names = names
         self.places = {name: place for place, name in enumerate(names)}
-        self.absent, self.zero = len(names), len(names) + 1
+        self.absent = len(names)
+        self.zero = len(names) + 1
         self.values = np.zeros(len(names) + 2, np.int64)
         self.quality = np.full(len(names) + 2, Quality.NO_DATA, np.uint8)
         self.quality[self.zero] = Quality.GOOD

@@ -69,7 +69,8 @@ def import_files(
                 is_collecting = CollectorLock(database, plant.site.id).is_taken()
                 adopt(database, plant, local_author(reason or "the plant file says so"), is_collecting)
 
-        author, options = local_author(reason or "recorder files"), FileOptions(date_order, decimal, clock)
+        author = local_author(reason or "recorder files")
+        options = FileOptions(date_order, decimal, clock)
         changes = import_paths(
             database, plant, [(str(path), path) for path in files], options, author, tell, Progress(), prepare
         )

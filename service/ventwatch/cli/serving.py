@@ -39,7 +39,8 @@ def run_service(
 ) -> None:
     """With no `buffer`, nothing is polled."""
     log_to_standard_error()
-    author, clock = local_author(reason or "the plant file says so"), SystemClock()
+    author = local_author(reason or "the plant file says so")
+    clock = SystemClock()
     with closing(Database(target)) as db:
         if buffer is None:
             sink: Sink = ViewingSink(db, plant, author)

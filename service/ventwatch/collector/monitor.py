@@ -1,4 +1,4 @@
-"""The running monitor: pollers on the event loop, and the recorder on its own thread."""
+"""The running monitor: pollers on the event loop, and the poll writer on its own thread."""
 
 import asyncio
 import contextlib
@@ -70,7 +70,7 @@ class Monitor:
         """Set, and replaced, whenever there is something new to show."""
         self._reading_watch = ReadingWatch(plant, self.feeds, self.board)
         self._places = {name[:2]: (feed, index) for feed in self.feeds for index, name in enumerate(feed.names)}
-        self._thread = ThreadPoolExecutor(1, thread_name_prefix="recorder")
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix="poll writer")
         self._polls: list[Poll] = []
         self._polled = asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []

@@ -27,7 +27,11 @@ log = logging.getLogger(__name__)
 class Notifier:
     def __init__(self, plant: Plant, db: Database, board: Board, clock: Clock, record: Database | None = None) -> None:
         """`db` holds the outbox. The daily seal is read from `record`, since a buffer's chain is not the record's."""
-        self._plant, self._db, self._board, self._clock, self._record = plant, db, board, clock, record
+        self._plant = plant
+        self._db = db
+        self._board = board
+        self._clock = clock
+        self._record = record
         self._senders = {name: _sender(plant, name) for name in plant.notifications}
         with db.reading(plant.site.id) as tx:
             stored = outbox.read(tx)
@@ -47,7 +51,8 @@ class Notifier:
         while True:
             self._queue(route)
             await self._save()
-            if message := self._deliveries[route].next_message(self._waiting_for(route), self._clock.elapsed()):
+            message = self._deliveries[route].next_message(self._waiting_for(route), self._clock.elapsed())
+            if message:
                 await self._send(route, message)
                 await self._save()
             await self._clock.sleep(1)
@@ -94,7 +99,8 @@ class Notifier:
         return None
 
     async def _send(self, route: str, message: Message) -> None:
-        sender, delivery = self._senders[route], self._deliveries[route]
+        sender = self._senders[route]
+        delivery = self._deliveries[route]
 
         def notify() -> bool:
             return all(sender.notify(part, message.title, body_format="text") for part in message.parts)
@@ -133,7 +139,8 @@ class Notifier:
         async with self._saving:
             if not self._unsaved or self._clock.elapsed() < self._save_at:
                 return
-            ids, self._unsaved = self._unsaved, set()
+            ids = self._unsaved
+            self._unsaved = set()
             notices = [self._known[notice_id] for notice_id in ids if notice_id in self._known]
             sent = ids - {notice.id for notice in self.waiting}
             try:
@@ -167,7 +174,8 @@ def _sender(plant: Plant, name: str) -> Any:
     import apprise  # slow to load
 
     logging.getLogger("apprise").setLevel(logging.CRITICAL + 1)  # its messages can quote the URL, which is a secret
-    route, sender = plant.notifications[name], apprise.Apprise()
+    route = plant.notifications[name]
+    sender = apprise.Apprise()
     url = read_secret(plant, f"notifications.{name}.url", route.url_env, route.url_file)
     if not url or not sender.add(url):
         raise InputError(

@@ -52,7 +52,8 @@ class OpenMinutes:
         if (later := minute >= end).any():
             self.restore(channels[later], samples[later])
 
-        closed, start = [], self.closed_until
+        closed = []
+        start = self.closed_until
         while start < end:
             start = int(minute[minute >= start].min(initial=end - 1))
             stop = min(end, start + min(MINUTES_PER_DAY, max(1, _MOST_SLOTS // self._channel_count)))
@@ -66,8 +67,10 @@ class OpenMinutes:
         return closed
 
     def _take_all(self) -> tuple[Ints, Samples]:
-        parts, polls = self._restored, self._polls
-        self._restored, self._polls = [], []
+        parts = self._restored
+        polls = self._polls
+        self._restored = []
+        self._polls = []
         for poll in polls:
             count = len(poll.values)
             parts.append(

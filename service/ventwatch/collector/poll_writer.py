@@ -16,7 +16,8 @@ from ventwatch.times import EARLIEST_TIME, MICROS_PER_MINUTE, micros_of
 
 # While the store cannot be written, raw samples wait in memory up to this size. Minutes always wait.
 _MOST_WAITING_BYTES = 128 * 2**20
-_BYTES_PER_POLL, _BYTES_PER_SAMPLE = 500, 13
+_BYTES_PER_POLL = 500
+_BYTES_PER_SAMPLE = 13
 
 
 class PollWriter:

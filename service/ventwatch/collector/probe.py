@@ -43,7 +43,8 @@ class Probed:
 
 
 async def probe_plant(plant: Plant, clock: Clock) -> list[Probed]:
-    feeds, make_source = feeds_for(group_channels(plant)), SourceFactory(plant, clock)
+    feeds = feeds_for(group_channels(plant))
+    make_source = SourceFactory(plant, clock)
     sources = [make_source(feed.group) for feed in feeds]
     try:
         found = await asyncio.gather(
@@ -55,7 +56,8 @@ async def probe_plant(plant: Plant, clock: Clock) -> list[Probed]:
 
 
 async def _probe(feed: Feed, source: Source, clock: Clock) -> list[Probed]:
-    group, scan = feed.group, await source.read()
+    group = feed.group
+    scan = await source.read()
     # One reading cannot show that a heartbeat changes.
     deadline = clock.elapsed() + (group.heartbeat.stale_seconds if group.heartbeat else 0)
     while (scan.quality == Quality.FROZEN).any() and clock.elapsed() <= deadline:
@@ -86,7 +88,8 @@ def _decode(point: ModbusPoint, data: bytes) -> float:
 async def _inspect(row: Probed, channel: Channel, data: bytes, unit: ModbusUnit, timeout: float) -> None:
     if not data:
         return
-    point, rule = replace(channel.modbus_point(), bit=None), SampleRule.for_polls(row.channel, channel)
+    point = replace(channel.modbus_point(), bit=None)
+    rule = SampleRule.for_polls(row.channel, channel)
     decoded = {order: _decode(replace(point, order=order), data) for order in get_args(ByteOrder)}
     row.words = data.hex(" ", 2).upper().split()
     row.decodings = {order: f"{number:.10g}" for order, number in decoded.items()}

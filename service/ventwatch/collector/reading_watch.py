@@ -32,11 +32,13 @@ class ReadingWatch:
         """`declared_operating` are the devices whose run signal must not silence their alarms."""
         sources = []
         for feed in self._feeds:
-            places, outage = range(feed.first, feed.first + len(feed.names)), feed.outage(moment.now)
+            places = range(feed.first, feed.first + len(feed.names))
+            outage = feed.outage(moment.now)
             group = feed.group
             sources.append(SourceState(group.connection_id, group.label, places, outage, group.connection.poll_seconds))
             if feed.latest:
-                poll, own = feed.latest[0], slice(places.start, places.stop)
+                poll = feed.latest[0]
+                own = slice(places.start, places.stop)
                 self._signals.values[own] = poll.values
                 self._signals.quality[own] = Quality.TIMEOUT if outage else poll.quality
         for device in declared_operating:

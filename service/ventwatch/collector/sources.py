@@ -56,7 +56,8 @@ class SourceFactory:
 
     def __call__(self, group: Group) -> Source:
         places: list[Location] = list(group.channels.values())
-        statuses, heartbeat = [], None
+        statuses = []
+        heartbeat = None
         for index, channel in enumerate(group.channels.values()):
             if channel.status:
                 statuses.append(StatusGuard(index, len(places), channel.status.good))
@@ -89,5 +90,6 @@ class SourceFactory:
 
         nodes = [NodeAddress.parse(place.node or "") for place in places]
         measured = {index for index, name in enumerate(group.channels) if name.role != "operating"}
-        settings, switches = session_settings(self._plant, group.connection_id), frozenset(range(len(nodes))) - measured
+        settings = session_settings(self._plant, group.connection_id)
+        switches = frozenset(range(len(nodes))) - measured
         return OpcUaServer(settings, nodes, self._clock, switches, group.connection.watchdog_seconds)

@@ -39,7 +39,8 @@ def calibration_entry(history: DeviceHistory, calibration: Calibration, author: 
     entry = exclusion_entry(history, span, author)
     if entry.details.start * MICROS_PER_MINUTE > author.micros:
         raise InputError("start: that is in the future; to set time aside beforehand, add an exclusion")
-    unit, criteria = history.terms.units[calibration.channel], []
+    unit = history.terms.units[calibration.channel]
+    criteria = []
     for point in calibration.points:
         reference = as_written(point.reference)
         name = f"Error at {digits(reference)}, where it read {digits(point.reading)}"
@@ -55,7 +56,8 @@ def calibration_entry(history: DeviceHistory, calibration: Calibration, author: 
 
 
 def _tolerance(unit: str, reference: Fraction, stated: float | None) -> tuple[Fraction, str]:
-    to_degc, from_inh2o = conversion(unit, "degC"), conversion("inH2O", unit)
+    to_degc = conversion(unit, "degC")
+    from_inh2o = conversion("inH2O", unit)
     if (stated is None) != bool(to_degc or from_inh2o):
         raise InputError(
             "tolerance: "

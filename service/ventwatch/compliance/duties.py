@@ -18,7 +18,8 @@ from ventwatch.times import is_believable, time_of_micros, time_of_minute
 
 _DAY = timedelta(days=1)
 # The rule sets no day for a month's sums, and leaves calibration to the maker's instructions.
-_MONTH_GRACE, _CALIBRATION_DAYS = timedelta(days=30), 365
+_MONTH_GRACE = timedelta(days=30)
+_CALIBRATION_DAYS = 365
 
 
 class Duty(BaseModel):
@@ -31,7 +32,8 @@ class Duty(BaseModel):
 
 def duties(tx: Tx, now: int) -> list[Duty]:
     """Those that are overdue, and the next of each kind, soonest first."""
-    facilities, histories = Facilities(tx), load_histories(tx)
+    facilities = Facilities(tx)
+    histories = load_histories(tx)
     today = time_of_micros(now).astimezone(facilities.zone).date()
     starts = {
         name: time_of_minute(h.start).astimezone(facilities.zone).date() for name, h in histories.items() if h.spans

@@ -20,7 +20,8 @@ from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, first_minute_of, time_of_micros
 
-_MONTHS_WITHIN_CAP, _NOTICE = 6, timedelta(days=30)
+_MONTHS_WITHIN_CAP = 6
+_NOTICE = timedelta(days=30)
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,8 @@ def calculated_test_entry(tx: Tx, history: DeviceHistory, test_id: str, test: Co
     test = _with_linked_facilities(tx, history, test, ended)
     result = calculate_test(test)
 
-    averages, counts = {}, {}
+    averages = {}
+    counts = {}
     for role in history.terms.units.keys() - {"operating"}:
         try:
             averages[role], counts[role] = run_average(tx, history, role, runs)
@@ -59,8 +60,10 @@ def stated_test_entry(tx: Tx, history: DeviceHistory, test: PerformanceTest, aut
 
 def _with_linked_facilities(tx: Tx, history: DeviceHistory, test: ControlTest, ended: datetime) -> ControlTest:
     """A device must pass for every operation that it serves."""
-    facilities, given = Facilities(tx), test.model_dump(include=set(ControlTest.model_fields), exclude_defaults=True)
-    others, months = list(test.other_operations), list(given.get("months", ()))
+    facilities = Facilities(tx)
+    given = test.model_dump(include=set(ControlTest.model_fields), exclude_defaults=True)
+    others = list(test.other_operations)
+    months = list(given.get("months", ()))
     for name, facility in facilities.all.items():
         if history.id not in facility.devices or facility.standard == "use":
             continue
@@ -71,7 +74,8 @@ def _with_linked_facilities(tx: Tx, history: DeviceHistory, test: ControlTest, e
             month.operation == facility.operation for month in test.months
         ):
             span = month_of(ended.astimezone(history.terms.zone).date(), facility.weeks_from)
-            if (recorded := next((found for found in facilities.months(name) if found.span == span), None)) is None:
+            recorded = next((found for found in facilities.months(name) if found.span == span), None)
+            if recorded is None:
                 raise InputError(f"months: enter {name}'s month from {span.first_day} first; its limit is per unit")
             months.append(recorded.entry.details.month)
     return validated(ControlTest, given | {"other_operations": list(dict.fromkeys(others)), "months": months})

@@ -39,13 +39,16 @@ class Excursion:
 def begin(check: Check, unit: str, baseline: Baseline, periods: Periods, index: int) -> Excursion:
     """An excursion that starts at this period, and has yet to be extended over it."""
     start = int(periods.start[index])
-    detected, average = int(periods.end[index]), int(periods.average[index])
+    detected = int(periods.end[index])
+    average = int(periods.average[index])
     return Excursion(check.name, baseline.test, unit, baseline.limit, detected, average, 0, 0, ((start, start),))
 
 
 def extend(excursion: Excursion, check: Check, minutes: OperatingMinutes, periods: Periods, run: Ints) -> Excursion:
     """Add the violating periods whose indexes are in `run`."""
-    first, stop, averages = periods.first[run], periods.stop[run], periods.average[run]
+    first = periods.first[run]
+    stop = periods.stop[run]
+    averages = periods.average[run]
     covered = np.append(minutes.minute.searchsorted(excursion.end), stop[:-1])
     detached = periods.start[run] > np.append(excursion.end, periods.end[run[:-1]])
 

@@ -28,10 +28,12 @@ class HeldSamples:
 
 def median_gap(micros: Ints) -> int:
     """The lower median of the gaps between distinct times; 0 for a lone time."""
-    if ((gaps := np.diff(micros)) < 0).any():
+    gaps = np.diff(micros)
+    if (gaps < 0).any():
         gaps = np.diff(np.sort(micros))
     gaps = gaps[gaps > 0]
-    return int(np.partition(gaps, middle := (len(gaps) - 1) // 2)[middle]) if len(gaps) else 0
+    middle = (len(gaps) - 1) // 2
+    return int(np.partition(gaps, middle)[middle]) if len(gaps) else 0
 
 
 def reading_interval(micros: Ints) -> int:
@@ -70,7 +72,8 @@ def minutes_from_files(
 
 
 def covered_span(device: Device, readings: Mapping[str, Sequence[HeldSamples]]) -> tuple[int, int]:
-    starts, ends = [], []
+    starts = []
+    ends = []
     for role, parts in readings.items():
         starts += [int(part.minutes.min()) for part in parts]
         # The channel's last minute holds as long as the files that have it say.

@@ -36,8 +36,11 @@ class ChannelMinutes:
         return self.quality <= Quality.OVER_RANGE.value
 
     def put(self, where: Ints | slice, minutes: "ChannelMinutes") -> None:
-        self.mean[where], self.low[where], self.high[where] = minutes.mean, minutes.low, minutes.high
-        self.count[where], self.quality[where] = minutes.count, minutes.quality
+        self.mean[where] = minutes.mean
+        self.low[where] = minutes.low
+        self.high[where] = minutes.high
+        self.count[where] = minutes.count
+        self.quality[where] = minutes.quality
 
     def __getitem__(self, which: slice | Ints | Flags) -> "ChannelMinutes":
         return ChannelMinutes(
@@ -110,10 +113,12 @@ def summarise(slots: Ints, samples: Samples, length: int) -> tuple[ChannelMinute
     minutes.quality[slots[last]] = samples.quality[last]
 
     good = samples.quality <= Quality.OVER_RANGE
-    slots, values = slots[good], samples.values[good]
+    slots = slots[good]
+    values = samples.values[good]
     if len(slots):
         first = np.flatnonzero(np.diff(slots, prepend=-1))
-        filled, count = slots[first], np.diff(first, append=len(slots))
+        filled = slots[first]
+        count = np.diff(first, append=len(slots))
         summable = values if count.max() <= _SAFE_COUNT else values.astype(object)
         minutes.mean[filled] = mean(np.add.reduceat(summable, first), count)
         minutes.low[filled] = np.minimum.reduceat(values, first)

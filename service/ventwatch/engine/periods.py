@@ -157,7 +157,8 @@ def method_of(window: Window, zone: ZoneInfo) -> Method:
 
 def _average(values: Ints, valid: Flags, first: Ints, stop: Ints) -> tuple[Ints, Ints]:
     """The number and mean of the valid values in each run."""
-    totals, counts = running_total(values), running_total(valid)
+    totals = running_total(values)
+    counts = running_total(valid)
     count = counts.take(stop) - counts.take(first)
     return count, mean(totals.take(stop) - totals.take(first), count)
 

@@ -85,7 +85,8 @@ def _bounded(value: float) -> int:
 
 def _current_loop(rule: SampleRule, loop: Milliamps) -> SampleRule:
     """NAMUR NE 43: a transmitter saturates at 3.8 and 20.5 mA, and signals failure from 3.6 down and 21 up."""
-    (raw_low, raw_high), (low, high) = map(as_written, loop.raw), map(as_written, loop.span)
+    (raw_low, raw_high) = map(as_written, loop.raw)
+    (low, high) = map(as_written, loop.span)
     scale = (high - low) / (raw_high - raw_low)
 
     def at(milliamps: str) -> int:

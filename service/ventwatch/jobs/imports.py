@@ -48,7 +48,8 @@ def import_paths(
     with db.reading(plant.site.id) as tx:
         for entry in of_kind(ImportBody, amendment.entries):
             history = load_history(tx, entry.device or "")
-            start, end = entry.details.start, entry.details.end
+            start = entry.details.start
+            end = entry.details.end
             changes.summary += summary_rows(tx, history, start, end)
             changes.warnings += _judged_otherwise(history, start, end)
             changes.warnings += [

@@ -46,7 +46,8 @@ def issue_report(db: Database, order: ReportOrder, author: Author) -> tuple[Entr
     """Stores all three forms, never to be made again, and enters their hashes in the history."""
     with db.reading(order.site.id) as tx:
         report = _build(tx, order)
-        report.issued, last_entry = True, catalog.progress(tx).last_entry
+        report.issued = True
+        last_entry = catalog.progress(tx).last_entry
         files = {form: render(tx, order.site, report, form) for form in ("pdf", "xlsx", "json")}
     details = ReportBody(
         first_day=order.first_day,

@@ -20,7 +20,8 @@ def _do(db: Database, job: dict[str, Any]) -> Any:
         from ventwatch.plant.site import Plant
 
         messages: list[str] = []
-        plant, files = Plant.model_validate(job["plant"]), [(name, Path(path)) for name, path in job["files"]]
+        plant = Plant.model_validate(job["plant"])
+        files = [(name, Path(path)) for name, path in job["files"]]
         changes = import_paths(
             db, plant, files, FileOptions(**job["options"]), Author(*job["author"]), messages.append, lambda _: None
         )

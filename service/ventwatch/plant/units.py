@@ -45,6 +45,7 @@ def conversion(source: str, target: str) -> tuple[Fraction, Fraction] | None:
         return Fraction(1), Fraction(0)
     for family in (_IN_DEGC, _IN_PASCALS):
         if source in family and target in family:
-            (scale, offset), (target_scale, target_offset) = family[source], family[target]
+            (scale, offset) = family[source]
+            (target_scale, target_offset) = family[target]
             return scale / target_scale, (offset - target_offset) / target_scale
     return None

@@ -1,1 +1,1 @@
-"""A site's record as a whole: its history, its minutes, and the excursions that follow from them."""
+"""Writes, replays, recomputes, imports and verifies a site's record."""

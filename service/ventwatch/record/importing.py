@@ -61,8 +61,11 @@ class _DeviceImport:
 
 class Importer:
     def __init__(self, db: Database, plant: Plant, author: Author, warn: Warn, progress: Callable[[str], None]) -> None:
-        self._db, self._plant, self._author = db, plant, author
-        self._warn, self._progress = warn, progress
+        self._db = db
+        self._plant = plant
+        self._author = author
+        self._warn = warn
+        self._progress = progress
 
     def run(self, files: Sequence[RecorderFile]) -> Amendment:
         """All or nothing. A file that a device already has is passed over. The plant must have been adopted."""
@@ -124,7 +127,8 @@ class Importer:
         )
 
     def _plan(self, history: DeviceHistory, files: Sequence[RecorderFile]) -> _DeviceImport | None:
-        device, new = self._plant.devices[history.id], self._new_files(history, files)
+        device = self._plant.devices[history.id]
+        new = self._new_files(history, files)
         if not new:
             return None
         readings = {
@@ -133,7 +137,8 @@ class Importer:
         }
         readings = {role: parts for role, parts in readings.items() if parts}
         start, end = covered_span(device, readings)
-        now, last = self._author.micros // MICROS_PER_MINUTE, max(new, key=lambda file: file.last_micros)
+        now = self._author.micros // MICROS_PER_MINUTE
+        last = max(new, key=lambda file: file.last_micros)
         if last.last_micros // MICROS_PER_MINUTE > now + _CLOCK_SLACK_MINUTES:
             when = utc_text(time_of_minute(last.last_micros // MICROS_PER_MINUTE))
             today = utc_text(time_of_minute(now))
@@ -145,7 +150,8 @@ class Importer:
         return _DeviceImport(history, new, readings, start, max(start, min(end, now)) if device.is_polled else end)
 
     def _stage(self, one: _DeviceImport) -> None:
-        now, units = self._author.micros, self._plant.devices[one.history.id].units
+        now = self._author.micros
+        units = self._plant.devices[one.history.id].units
         names = {role: ChannelName(one.history.id, role, units[role]) for role in one.readings}
         keys = {role: one.history.row.channel_keys[name] for role, name in names.items()}
         with self._writing() as tx:
@@ -181,10 +187,8 @@ class Importer:
         for at in range(0, len(found.micros), _SAMPLES_PER_WRITE):
             part = found[np.arange(at, min(at + _SAMPLES_PER_WRITE, len(found.micros)))]
             with self._writing() as tx:
-                [group], serial = (
-                    samples.groups_for(tx, [channel_key], samples.read_groups(tx)),
-                    catalog.progress(tx).last_serial,
-                )
+                [group] = samples.groups_for(tx, [channel_key], samples.read_groups(tx))
+                serial = catalog.progress(tx).last_serial
                 samples.write_imported(tx, group, source, serial + 1, part)
                 catalog.set_progress(tx, last_serial=serial + len(part.micros))
 

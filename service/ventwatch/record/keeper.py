@@ -70,7 +70,8 @@ class Keeper:
                 name: {check: copy(engine) for check, engine in checks.items()} for name, checks in engines.items()
             }
             self.histories = {name: device.history for name, device in self._devices.items()}
-            self.checks, self._touched = {**self.checks, **fresh}, set()
+            self.checks = {**self.checks, **fresh}
+            self._touched = set()
 
     def forget(self) -> None:
         """The store is no longer what the engines were built from."""
@@ -126,13 +127,16 @@ class Keeper:
     def _load(self, tx: Tx, first_minute: int) -> None:
         catalog.add_channels(tx, self._roster.channels)
         self.timeline = load_timeline(tx)
-        histories, rows = load_histories(tx), catalog.read_devices(tx)
+        histories = load_histories(tx)
+        rows = catalog.read_devices(tx)
         self._channel_keys = [rows[name.device].channel_keys[name] for name in self._roster.channels]
         self._codes = dict(zip(self._channel_keys, map(seals.channel_code, self._roster.channels), strict=True))
-        self._known_groups, self._groups = samples.read_groups(tx), {}
+        self._known_groups = samples.read_groups(tx)
+        self._groups = {}
         new = [histories[name] for name in self._roster.devices if histories[name].row.polled is None]
         for history in new:
-            judged_end, history.row.polled = history.end, (first_minute, first_minute)
+            judged_end = history.end
+            history.row.polled = (first_minute, first_minute)
             if judged_end:  # it has imported minutes
                 advance(tx, history, judged_end)
         catalog.save_polled_spans(tx, (history.row for history in new))
@@ -144,7 +148,8 @@ class Keeper:
             still_open.setdefault(row.device, []).append(row.excursion)
         self._devices = {}
         for name in self._roster.devices:
-            history, own = histories[name], still_open.get(name, [])
+            history = histories[name]
+            own = still_open.get(name, [])
             self._devices[name] = _Device(history, _live_engine(tx, history, own), [])
         for index, channel in enumerate(self._roster.channels):
             if channel.device in self._devices:
@@ -153,7 +158,8 @@ class Keeper:
 
     def _resume(self, tx: Tx, device: _Device, history: DeviceHistory) -> None:
         still_open = [row.excursion for row in excursions.still_open(tx, history.id)]
-        device.history, device.engine = history, _live_engine(tx, history, still_open)
+        device.history = history
+        device.engine = _live_engine(tx, history, still_open)
         self._touched.add(history.id)
 
     def _groups_of(self, tx: Tx, first: int, count: int) -> list[int]:
@@ -165,7 +171,8 @@ class Keeper:
 
     def _rows(self, closed: ClosedMinutes) -> MinuteRows:
         channel, offset = np.divmod(np.arange(len(closed.values.quality)), closed.end - closed.start)
-        polled, unheld = np.full(len(channel), self.timeline.source), np.ones(len(channel), np.int64)
+        polled = np.full(len(channel), self.timeline.source)
+        unheld = np.ones(len(channel), np.int64)
         rows = MinuteRows(np.array(self._channel_keys)[channel], closed.start + offset, polled, unheld, closed.values)
         return rows[closed.values.quality != Quality.NO_DATA]
 
@@ -188,7 +195,8 @@ class Keeper:
             history = device.history
             assert history.row.polled
             assert history.polled
-            judged_end, polled_end = history.end, history.polled[1]
+            judged_end = history.end
+            polled_end = history.polled[1]
             if closed.end <= polled_end:
                 continue
             history.row.polled = (history.row.polled[0], closed.end)
@@ -206,7 +214,8 @@ class Keeper:
             return None
         channels = {}
         for index in device.channels:
-            name, values = self._roster.channels[index], closed.of_channel(index)
+            name = self._roster.channels[index]
+            values = closed.of_channel(index)
             if device.engine.terms.units.get(name.role) == name.unit:
                 channels[name.role] = values
             elif (values.quality != Quality.NO_DATA).any():

@@ -36,7 +36,8 @@ def unadjusted(tx: Readings, history: DeviceHistory, role: str, unit: str, start
     """One channel before exclusions."""
     if isinstance(tx, Tx):
         return recorded(tx, history, role, unit, start, end)[0]
-    found, part = ChannelMinutes.empty(end - start), tx[role, unit].between(start, end)
+    found = ChannelMinutes.empty(end - start)
+    part = tx[role, unit].between(start, end)
     found.put(np.arange(part.start, part.end) - start, part.channel(role))
     return found
 
@@ -75,7 +76,8 @@ def _set_aside(values: ChannelMinutes, which: Flags) -> ChannelMinutes:
 def recorded(tx: Tx, history: DeviceHistory, role: str, unit: str, start: int, end: int) -> tuple[ChannelMinutes, Ints]:
     """One channel before exclusions, and the source of each minute."""
     first, stop = history.imported or (0, 0)
-    has_files, since = first < end and stop > start, start
+    has_files = first < end and stop > start
+    since = start
     if has_files:
         since = min(start, max(first, start - history.longest_hold(role) + 1))
     parts = []
@@ -86,12 +88,14 @@ def recorded(tx: Tx, history: DeviceHistory, role: str, unit: str, start: int, e
                     parts.append(replace(rows, values=_converted(rows.values, true_unit, unit)))
     rows = MinuteRows.joined(parts)
 
-    found, source = ChannelMinutes.empty(end - since), np.zeros(end - since, np.int64)
+    found = ChannelMinutes.empty(end - since)
+    source = np.zeros(end - since, np.int64)
     if has_files:
         imported = _one_per_minute(rows[np.isin(rows.source, list(history.imports)) & (rows.minute < stop)])
         hold = np.zeros(min(end, stop) - since, np.int64)
         found.put(imported.minute - since, imported.values)
-        hold[imported.minute - since], source[imported.minute - since] = imported.hold, imported.source
+        hold[imported.minute - since] = imported.hold
+        source[imported.minute - since] = imported.source
         source[: len(hold)] = source[repeat_held(found, hold)]
     is_polled = history.timeline.counts(rows.minute, rows.source)
     if is_polled.any():

@@ -1,4 +1,4 @@
-"""Hourly profiles of whole days, worked out in the background so that a year's trend need not replay a year."""
+"""The trend cache: whole days as hourly figures, worked out in the background so that a year's trend need not replay a year."""
 
 import zlib
 from collections.abc import Callable, Iterator
@@ -34,9 +34,12 @@ def _runs(numbers: list[int], longest: int) -> Iterator[range]:
 
 def by_hour(tx: Tx, history: DeviceHistory, first_hour: int, stop_hour: int) -> Profile:
     """Hours are counted from 1970. Days that are not in the cache are replayed."""
-    first, stop, is_current = first_hour // 24, -(-stop_hour // 24), _is_current(history)
+    first = first_hour // 24
+    stop = -(-stop_hour // 24)
+    is_current = _is_current(history)
     empty = blank(history, 24 * (stop - first))
-    table, missing = np.array(list(empty.values())), set(range(first, stop))
+    table = np.array(list(empty.values()))
+    missing = set(range(first, stop))
     for day, entry, content in days.read(tx, history.row.key, first, stop):
         if is_current(day, entry):
             table[:, 24 * (day - first) : 24 * (day - first + 1)] = np.frombuffer(
@@ -58,7 +61,8 @@ def refresh_some(db: Database, site_id: str, device_id: str) -> bool:
     with db.reading(site_id) as tx:
         history = load_history(tx, device_id)
         settled = history.polled[1] if history.polled else history.end
-        known, is_current = days.entries_by_day(tx, history.row.key), _is_current(history)
+        known = days.entries_by_day(tx, history.row.key)
+        is_current = _is_current(history)
         whole_days = range(history.start // MINUTES_PER_DAY, settled // MINUTES_PER_DAY)
         runs = list(_runs([day for day in whole_days if not is_current(day, known.get(day, 0))], _DAYS_PER_WRITE))
         if not runs:

@@ -51,7 +51,8 @@ def _fill(profile: Profile, history: DeviceHistory, step: ReplayedBlock, offset:
     profile[DEVICE, "operating"][here] = operating
     profile[DEVICE, "idle"][here] = exists & ~operating
 
-    then, today = step.engine.terms, history.terms
+    then = step.engine.terms
+    today = history.terms
     for name, quantity in then.quantities.items():
         if (name, "total") not in profile:
             continue

@@ -24,7 +24,8 @@ from ventwatch.store.seals import Contents, Seal
 from ventwatch.times import MINUTES_PER_DAY, time_of_minute, utc_text
 
 MOST_PROBLEMS = 200
-_FIRST_MINUTE, _LAST_MINUTE = -(2**31), 2**31 - 1
+_FIRST_MINUTE = -(2**31)
+_LAST_MINUTE = 2**31 - 1
 _ROWS_PER_READ = 200_000
 
 
@@ -44,11 +45,13 @@ class Verification:
 
     def note(self, problem: str) -> None:
         self.problem_count += 1
-        self.problems += [problem][: MOST_PROBLEMS - len(self.problems)]
+        if len(self.problems) < MOST_PROBLEMS:
+            self.problems.append(problem)
 
 
 def verify(tx: Tx, earlier_head: str | None = None) -> Verification:
-    verdict, wanted = Verification(seals.head(tx)), _parse_head(tx, earlier_head) if earlier_head else None
+    verdict = Verification(seals.head(tx))
+    wanted = _parse_head(tx, earlier_head) if earlier_head else None
     for check, what in (
         (_ChainCheck(tx, verdict, wanted).run, "seals"),
         (lambda: _check_excursions(tx, verdict), "excursions"),
@@ -80,7 +83,9 @@ def _when(minute: int) -> str:
 
 class _ChainCheck:
     def __init__(self, tx: Tx, verdict: Verification, wanted: tuple[int, bytes] | None) -> None:
-        self._tx, self._verdict, self._wanted = tx, verdict, wanted
+        self._tx = tx
+        self._verdict = verdict
+        self._wanted = wanted
         self._devices = catalog.read_devices(tx)
         named = {key: name for row in self._devices.values() for name, key in row.channel_keys.items()}
         self._codes = {key: seals.channel_code(name) for key, name in named.items()}
@@ -93,9 +98,13 @@ class _ChainCheck:
         self._has_set_asides = any(row[1] == SetAsideBody.KIND for row in self._unsealed_entries.values())
 
     def run(self) -> None:
-        note, progress = self._verdict.note, catalog.progress(self._tx)
+        note = self._verdict.note
+        progress = catalog.progress(self._tx)
         self._verdict.entries = len(self._unsealed_entries)
-        number, previous, waiting_rows, found_wanted = 0, b"", 0, False
+        number = 0
+        previous = b""
+        waiting_rows = 0
+        found_wanted = False
         for seal in seals.read_all(self._tx):
             if seal.number != number + 1:
                 note(f"seals {number + 1} to {seal.number - 1} have been removed")
@@ -115,7 +124,8 @@ class _ChainCheck:
             if waiting_rows > _ROWS_PER_READ:
                 self._check_minutes(to_the_end=False)
                 waiting_rows = 0
-            number, previous = seal.number, seal.digest
+            number = seal.number
+            previous = seal.digest
         self._check_minutes(to_the_end=True)
 
         if (number, previous) != (progress.last_seal, progress.head):
@@ -180,7 +190,8 @@ class _ChainCheck:
             device_key = self._devices[device].key if device in self._devices else None
             table = seals.coded(minutes.read_table(self._tx, source, device_key, start, end), self._codes)
             self._seen[source] += len(table)
-            minute, sealed = np.ascontiguousarray(table[:, 1]), np.zeros(len(table), np.bool_)
+            minute = np.ascontiguousarray(table[:, 1])
+            sealed = np.zeros(len(table), np.bool_)
             for previous, seal in waiting:
                 subject = seal.subject
                 own = slice(minute.searchsorted(subject.first), minute.searchsorted(subject.stop))

@@ -1,1 +1,1 @@
-"""Results in the forms that people and programs read."""
+"""The semiannual report, its audit bundle, and the reports of tests and months."""

@@ -28,7 +28,8 @@ _LONGEST_GAP = 400 * MINUTES_PER_DAY
 
 
 def clock_events(all_entries: Mapping[int, Entry], start: int, end: int, zone: ZoneInfo) -> list[ClockEventRow]:
-    start_micros, end_micros = start * MICROS_PER_MINUTE, end * MICROS_PER_MINUTE
+    start_micros = start * MICROS_PER_MINUTE
+    end_micros = end * MICROS_PER_MINUTE
     in_span = entered_between(list(all_entries.values()), start_micros, end_micros)
     wording = EntryWording(all_entries, zone)
     rows = []

@@ -39,10 +39,13 @@ from ventwatch.views.excursions import SummaryRow
 
 class DevicePart:
     def __init__(self, tx: Tx, history: DeviceHistory, start: int, end: int) -> None:
-        self._tx, self._history, self._asked = tx, history, (start, end)
+        self._tx = tx
+        self._history = history
+        self._asked = (start, end)
         self._stored = excursions.read_page(tx, excursions.Selection(history.id, start, end))
         self._time = DeviceTime(tx, history, start, end, [row.excursion for row in self._stored])
-        self._start, self._end = self._time.start, self._time.end
+        self._start = self._time.start
+        self._end = self._time.end
 
     def summary(self) -> list[SummaryRow]:
         return self._time.summary()
@@ -89,7 +92,8 @@ class DevicePart:
         if polled and max(polled[0], start) < min(polled[1], end):
             rows.append(SourceRow(**self._span_at(max(polled[0], start), min(polled[1], end)), kind="polled"))
         for entry in self._history.imports.values():
-            first, stop = max(entry.details.start, start), min(entry.details.end, end)
+            first = max(entry.details.start, start)
+            stop = min(entry.details.end, end)
             if first < stop:
                 files = [f"{file.name} (SHA-256 {file.sha256})" for file in entry.details.files]
                 origin = {"files": files, "entry": entry.number, "who": entry.author.who}
@@ -120,7 +124,8 @@ class DevicePart:
     def exclusions(self) -> list[ExclusionRow]:
         rows = []
         for entry in sorted(self._history.exclusions, key=lambda entry: entry.details.start):
-            first, stop = max(entry.details.start, self._asked[0]), min(entry.details.end, self._asked[1])
+            first = max(entry.details.start, self._asked[0])
+            stop = min(entry.details.end, self._asked[1])
             if first < stop:
                 kind = exclusion_name(entry.details)
                 rows.append(
@@ -144,9 +149,11 @@ class DevicePart:
     def device(
         self, facilities: list[str], found: list[ReportedExcursion], downtime: list[DowntimeRow]
     ) -> DeviceReport:
-        history, (start, end) = self._history, self._asked
+        history = self._history
+        (start, end) = self._asked
         counted: Flags = ~self._time.operating
-        excursion_minutes, downtime_minutes = dict.fromkeys(EXCURSION_CAUSES, 0), dict.fromkeys(DOWNTIME_CAUSES, 0)
+        excursion_minutes = dict.fromkeys(EXCURSION_CAUSES, 0)
+        downtime_minutes = dict.fromkeys(DOWNTIME_CAUSES, 0)
         for stored, row in sorted(
             zip(self._stored, found, strict=True), key=lambda pair: (pair[1].start, pair[1].detected, pair[1].check)
         ):
@@ -155,10 +162,8 @@ class DevicePart:
                 counted[self._time.within(*span)] = True
         for gap in downtime:
             downtime_minutes[gap.category] += gap.minutes
-        operating, recorded = (
-            int(self._time.operating.sum()),
-            sum(max(0, min(end, stop) - max(start, first)) for first, stop in history.spans),
-        )
+        operating = int(self._time.operating.sum())
+        recorded = sum(max(0, min(end, stop) - max(start, first)) for first, stop in history.spans)
         shares = (
             _share(excursion_minutes, operating, EXCURSION_SHARE),
             _share(downtime_minutes, operating, DOWNTIME_SHARE),

@@ -10,7 +10,9 @@ from ventwatch.rules.capture import M3_PER_MG_MOLE
 from ventwatch.rules.working import Amount, Positive, Working, as_written, digits
 
 _FACE_VELOCITY = {"m/min": Fraction("30.5"), "ft/min": Fraction(100)}
-_LEAST_POINTS, _LEAST_SECONDS, _LEAST_EFFICIENCY = 12, 30, Fraction(95, 100)
+_LEAST_POINTS = 12
+_LEAST_SECONDS = 30
+_LEAST_EFFICIENCY = Fraction(95, 100)
 
 
 class Criterion(BaseModel):

@@ -17,7 +17,8 @@ from ventwatch.times import time_of_micros
 
 
 def enter_paperwork(db: Database, site_id: str, author: Author) -> None:
-    now, hour = time_of_micros(author.micros).replace(minute=0, second=0, microsecond=0), timedelta(hours=1)
+    now = time_of_micros(author.micros).replace(minute=0, second=0, microsecond=0)
+    hour = timedelta(hours=1)
     runs = [
         {
             "start": now - (69 - 2 * number) * hour,
@@ -39,7 +40,8 @@ def enter_paperwork(db: Database, site_id: str, author: Author) -> None:
 
     with db.writing(site_id) as tx:
         facilities = Facilities(tx)
-        day, months = now.astimezone(facilities.zone).date(), []
+        day = now.astimezone(facilities.zone).date()
+        months = []
         for used, recovered, tires in ((4000, 1300, 201_000), (4150, 950, 198_000), (3900, 1250, 195_000)):
             day = day.replace(day=1) - timedelta(days=1)
             cement = {"name": "Cement", "litres": used, "grams_per_litre": 750, "voc_fraction": 0.9}

@@ -49,7 +49,8 @@ def append(tx: Tx, drafts: Sequence[Entry]) -> list[Entry]:
 
 def as_row(entry: Entry) -> tuple[Any, ...]:
     """As it is stored and sealed."""
-    author, body = entry.author, json.dumps(entry.body, sort_keys=True, separators=(",", ":"))
+    author = entry.author
+    body = json.dumps(entry.body, sort_keys=True, separators=(",", ":"))
     return entry.number, entry.kind, entry.device, author.micros, author.who, author.why, entry.replaces, body
 
 

@@ -65,7 +65,8 @@ def write_polls(tx: Tx, polls: Iterable[tuple[Sequence[int], Poll]], last_serial
     """Each poll comes with its groups, and takes the next serial number."""
     rows: list[tuple[Any, ...]] = []
     for serial, (groups, poll) in enumerate(polls, last_serial + 1):
-        values, quality = poll.values.astype("<i8", copy=False).tobytes(), poll.quality.tobytes()
+        values = poll.values.astype("<i8", copy=False).tobytes()
+        quality = poll.quality.tobytes()
         codes = poll.codes.astype("<u4", copy=False).tobytes() if poll.codes.any() else b""
         for at, group in zip(range(0, len(quality), GROUP_SIZE), groups, strict=True):
             stop = at + GROUP_SIZE
@@ -76,7 +77,8 @@ def write_polls(tx: Tx, polls: Iterable[tuple[Sequence[int], Poll]], last_serial
 
 def write_imported(tx: Tx, group: int, source: int, first_serial: int, part: Samples) -> None:
     """Samples of a group that has one channel."""
-    readings, quality = part.values.astype("<i8").tobytes(), part.quality.tobytes()
+    readings = part.values.astype("<i8").tobytes()
+    quality = part.quality.tobytes()
     rows = [
         (
             group,

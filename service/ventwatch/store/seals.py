@@ -71,7 +71,8 @@ def coded(table: Ints, codes: Mapping[int, int]) -> Ints:
 
 def locator_of(table: Ints, first: int) -> np.ndarray:
     locator = np.empty(len(table), LOCATOR)
-    locator["channel"], locator["offset"] = table[:, 0], table[:, 1] - first
+    locator["channel"] = table[:, 0]
+    locator["offset"] = table[:, 1] - first
     locator["mark"] = (table.view(np.uint64) * _MIXERS).sum(axis=1) >> 48
     return locator
 
@@ -109,9 +110,12 @@ def append(tx: Tx, batches: Sequence[Contents]) -> None:
     if not batches:
         return
     progress = catalog.progress(tx)
-    number, head, rows = progress.last_seal, progress.head, []
+    number = progress.last_seal
+    head = progress.head
+    rows = []
     for contents in batches:
-        number, subject = number + 1, contents.subject
+        number = number + 1
+        subject = contents.subject
         head = link(head, tx.site_id, number, contents)
         covered = subject.source, subject.device, subject.first, subject.stop
         rows.append((tx.site_key, number, *covered, subject.locator, head, subject.kind))
@@ -126,7 +130,8 @@ def head(tx: Tx) -> str:
 
 
 def read_all(tx: Tx) -> Iterator[Seal]:
-    query, after = select(seals).where(seals.c.site_key == tx.site_key).order_by(seals.c.number).limit(_PAGE), -(2**31)
+    query = select(seals).where(seals.c.site_key == tx.site_key).order_by(seals.c.number).limit(_PAGE)
+    after = -(2**31)
     while True:
         count = 0
         with tx.connection.execute(query.where(seals.c.number > after)) as rows:

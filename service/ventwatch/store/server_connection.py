@@ -38,7 +38,8 @@ class _WatchedConnection(psycopg.Connection[Any]):
     def _watched(self, gen: PQGen[Result]) -> PQGen[Result]:
         deadlines = current_deadlines()
         heard = time.monotonic()
-        ask_at, give_up_at = heard + deadlines.silence_seconds, inf
+        ask_at = heard + deadlines.silence_seconds
+        give_up_at = inf
         try:
             wanted = next(gen)
             while True:
@@ -46,7 +47,8 @@ class _WatchedConnection(psycopg.Connection[Any]):
                 now = time.monotonic()
                 if ready:
                     heard = now
-                    ask_at, give_up_at = heard + deadlines.silence_seconds, inf
+                    ask_at = heard + deadlines.silence_seconds
+                    give_up_at = inf
                 elif now >= min(give_up_at, heard + deadlines.statement_seconds + _GRACE_SECONDS):
                     self.pgconn.finish()
                     raise psycopg.OperationalError(f"the server has not answered for {now - heard:.0f} s")
@@ -54,7 +56,8 @@ class _WatchedConnection(psycopg.Connection[Any]):
                     if self.is_server_at_work and self.is_server_at_work():
                         ask_at = time.monotonic() + deadlines.silence_seconds
                     else:
-                        ask_at, give_up_at = inf, time.monotonic() + _GRACE_SECONDS
+                        ask_at = inf
+                        give_up_at = time.monotonic() + _GRACE_SECONDS
                 wanted = gen.send(ready)
         except StopIteration as end:
             result: Result = end.value

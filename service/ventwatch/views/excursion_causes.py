@@ -18,7 +18,8 @@ class ExcursionView(ExcursionRow):
 
 
 def explained(tx: Tx, found: Sequence[StoredExcursion]) -> list[ExcursionView]:
-    notes, views = Notes(tx), []
+    notes = Notes(tx)
+    views = []
     for stored in found:
         own = notes.of(stored)
         latest = own[-1].details if own else None

@@ -86,7 +86,8 @@ def minutes_csv(tx: Readings, history: DeviceHistory, terms: Terms, start: int, 
                 stop,
                 {role: unadjusted(tx, history, role, unit, first, stop) for role, unit in terms.units.items()},
             )
-            block, minute = adjusted(history, raw), np.arange(first, stop)
+            block = adjusted(history, raw)
+            minute = np.arange(first, stop)
             columns = [_times(minute), _local_times(minute, terms.zone), pl.Series(block.operating())]
             for role, channel in raw.channels.items():
                 columns += [_numbers(values, channel.valid) for values in (channel.mean, channel.low, channel.high)]
@@ -103,7 +104,8 @@ def periods_csv(tx: Readings, history: DeviceHistory, start: int, end: int) -> I
     for step in replay(tx, history, start, end, block=BLOCK_MINUTES):
         terms = step.engine.terms
         for name, result in step.results.items():
-            periods, engine = result.periods, step.engine.checks[name]
+            periods = result.periods
+            engine = step.engine.checks[name]
             if not (count := len(periods.end)):
                 continue
             baselines = map(engine.baselines.numbered, range(-1, int(result.baseline.max()) + 1))

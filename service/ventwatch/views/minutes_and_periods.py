@@ -78,18 +78,21 @@ def minute_rows(
 def _minute_rows(
     tx: Tx, history: DeviceHistory, terms: Terms, quantity: Quantity, span: range, only_operating: bool
 ) -> Iterator[MinuteRow]:
-    start, end = span.start, span.stop
+    start = span.start
+    end = span.stop
     roles = {*quantity.channels, "operating"} & terms.units.keys()
     found = {role: recorded(tx, history, role, terms.units[role], start, end) for role in roles}
     before_exclusions = DeviceMinutes(start, end, {role: channel for role, (channel, _) in found.items()})
-    block, sources = adjusted(history, before_exclusions), found[quantity.channel][1]
+    block = adjusted(history, before_exclusions)
+    sources = found[quantity.channel][1]
     names = {n: ", ".join(file.name for file in entry.details.files) for n, entry in history.imports.items()}
     recorded_means, was_valid = before_exclusions.values_of(quantity)
     means, valid = block.values_of(quantity)
     channel = block.channel(quantity.channel)
     quality = np.max([block.channel(role).quality for role in quantity.channels], axis=0)
     count = np.min([block.channel(role).count for role in quantity.channels], axis=0)
-    operating, assumed = block.operating(), block.assumed()
+    operating = block.operating()
+    assumed = block.assumed()
     for index in np.flatnonzero(operating).tolist() if only_operating else range(len(span)):
         has_range = valid[index] and quantity.less is None
         yield MinuteRow(
@@ -113,7 +116,8 @@ def period_rows(tx: Tx, history: DeviceHistory, check: str, start: int, end: int
     for step in replay(tx, history, start - 1, end - 1, block=_LISTING_BLOCK):
         if check not in step.results:
             continue
-        result, engine = step.results[check], step.engine.checks[check]
+        result = step.results[check]
+        engine = step.engine.checks[check]
         periods = result.periods
         for index in range(len(periods.end)):
             baseline = engine.baselines.numbered(result.baseline[index])

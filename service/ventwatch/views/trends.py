@@ -43,12 +43,15 @@ def trend(tx: Tx, history: DeviceHistory, start: int, end: int) -> Trend:
     start = max(start, history.start) if history.spans else min(start, end)
     end = max(start, min(end, history.end))
     if end - start <= _LONGEST_BY_MINUTE:
-        unit, profile = 1, by_minute(tx, history, start, end)
+        unit = 1
+        profile = by_minute(tx, history, start, end)
     else:
-        unit, profile = 60, by_hour(tx, history, start // 60, -(-end // 60))
+        unit = 60
+        profile = by_hour(tx, history, start // 60, -(-end // 60))
         start -= start % 60
     factor = max(1, -(-len(profile[DEVICE, "idle"]) // _MOST_STEPS))
-    profile, step = coarsened(profile, factor), unit * factor
+    profile = coarsened(profile, factor)
+    step = unit * factor
 
     def spans(flags: Flags) -> list[Span]:
         edges = (np.flatnonzero(np.diff(flags, prepend=False, append=False)) * step + start).tolist()
@@ -66,7 +69,8 @@ def trend(tx: Tx, history: DeviceHistory, start: int, end: int) -> Trend:
     for check in history.terms.checks:
         line = lines[check.name]
         line.average = _column(profile[check.name, "average_low" if check.violates == "below" else "average_high"])
-        line.limit, line.gaps = _column(profile[check.name, "limit"]), spans(profile[check.name, "downtime"] > 0)
+        line.limit = _column(profile[check.name, "limit"])
+        line.gaps = spans(profile[check.name, "downtime"] > 0)
         line.excursions = [(time_of_minute(e.detected), time_of_minute(e.end)) for e in stored if e.check == check.name]
     idle = (profile[DEVICE, "idle"] > 0) & (profile[DEVICE, "operating"] == 0)
     return Trend(start=time_of_minute(start), step_minutes=step, lines=lines, idle=spans(idle))

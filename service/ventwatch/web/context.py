@@ -21,9 +21,11 @@ from ventwatch.store.database import Database, StoreError, Tx
 from ventwatch.store.entries import Author
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of
 
-LONGEST_PAGE, LONGEST_SPAN_DAYS = 10_000, 400
+LONGEST_PAGE = 10_000
+LONGEST_SPAN_DAYS = 400
 # Any time outside these is as good as none. The end is in the year 3000.
-_FIRST_MICROS, _LAST_MICROS = 0, 32_503_680_000 * 10**6
+_FIRST_MICROS = 0
+_LAST_MICROS = 32_503_680_000 * 10**6
 
 Item = TypeVar("Item")
 Limit = Annotated[int, Query(ge=1, le=LONGEST_PAGE, description="The most items on a page")]
@@ -104,7 +106,9 @@ def _needs(role: Role) -> Any:
     return Depends(check)
 
 
-OPERATOR, ENGINEER, ADMIN = _needs("operator"), _needs("engineer"), _needs("admin")
+OPERATOR = _needs("operator")
+ENGINEER = _needs("engineer")
+ADMIN = _needs("admin")
 
 
 @dataclass(frozen=True)

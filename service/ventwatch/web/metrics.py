@@ -31,13 +31,16 @@ async def metrics(request: Request) -> Response:
 
 class _MonitorCollector(Collector):
     def __init__(self, monitor: Monitor, alarms: list[Alarm]) -> None:
-        self._monitor, self._alarms, self._healthy = monitor, alarms, not monitor.troubles()
+        self._monitor = monitor
+        self._alarms = alarms
+        self._healthy = not monitor.troubles()
 
     def collect(self) -> Iterator[Metric]:
         yield from (*self._service(), *self._polling(), *self._checks())
 
     def _service(self) -> Iterator[Metric]:
-        monitor, sink = self._monitor, self._monitor.sink
+        monitor = self._monitor
+        sink = self._monitor.sink
         for name, text, value in (
             ("healthy", "1 while /healthz passes", self._healthy),
             ("database_up", "0 while readings wait for the database server", not sink.server_trouble),
@@ -79,7 +82,8 @@ class _MonitorCollector(Collector):
         for device, checks in self._monitor.sink.keeper.checks.items():
             for name, engine in checks.items():
                 excursion.add_metric([device, name], engine.open is not None)
-                average, baseline = engine.status().average, engine.baselines.at(engine.end + 1)
+                average = engine.status().average
+                baseline = engine.baselines.at(engine.end + 1)
                 if baseline and average is not None:
                     inside = worse_sign(engine) * (baseline.limit - average)
                     margin.add_metric([device, name, engine.unit], as_number(inside))

@@ -27,7 +27,7 @@ def listen(host: str, port: int) -> socket.socket:
 
 def url_of(listener: socket.socket, secure: bool = False) -> str:
     host, port = listener.getsockname()[:2]
-    return f"http{'s' * secure}://{f'[{host}]' if ':' in host else host}:{port}"
+    return f"{'https' if secure else 'http'}://{f'[{host}]' if ':' in host else host}:{port}"
 
 
 def stop_on_signals() -> asyncio.Event:

@@ -23,11 +23,13 @@ class Login(BaseModel):
 
 @router.post("/sign-in", status_code=204)
 async def sign_in(request: Request, response: Response, login: Login) -> None:
-    state, address = request.app.state, request.client.host if request.client else ""
+    state = request.app.state
+    address = request.client.host if request.client else ""
     clock = state.monitor.clock
     if wait := state.throttle.attempt(address, login.name, clock.elapsed()):
         raise HTTPException(429, f"Too many attempts. Try again in {wait} s.", {"Retry-After": str(wait)})
-    if (session := await run_in_threadpool(state.gate.sign_in, login.name, login.password, clock.now())) is None:
+    session = await run_in_threadpool(state.gate.sign_in, login.name, login.password, clock.now())
+    if session is None:
         log.warning("a sign-in from %s failed", address)  # without the name, which is often a mistyped password
         raise HTTPException(401, "The name or the password is wrong.")
     state.throttle.succeeded(address, login.name)

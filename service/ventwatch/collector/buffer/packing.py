@@ -14,7 +14,8 @@ from ventwatch.store.catalog import ChannelName
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.samples import Poll
 
-_POLL_TYPES, _MINUTE_TYPES = ("<i8", "u1", "<u4"), ("<i8", "<i8", "<i8", "<i8", "u1")
+_POLL_TYPES = ("<i8", "u1", "<u4")
+_MINUTE_TYPES = ("<i8", "<i8", "<i8", "<i8", "u1")
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,8 @@ def unpack_batch(content: bytes) -> Batch:
         line, _, data = zlib.decompress(content).partition(b"\n")
     except (zlib.error, TypeError) as error:
         raise ValueError(str(error)) from None
-    header, offset = json.loads(line), 0
+    header = json.loads(line)
+    offset = 0
 
     def take(count: int, types: tuple[str, ...]) -> list[np.ndarray]:
         nonlocal offset

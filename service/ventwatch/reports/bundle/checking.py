@@ -157,8 +157,10 @@ class _Examination:
         )
 
     def _check_device(self, name: str, part: dict[str, Any]) -> None:
-        start, end = self._start, self._end
-        since, until = part["since"], part["until"]
+        start = self._start
+        end = self._end
+        since = part["since"]
+        until = part["until"]
         if max(end, until) - min(start, since, part.get("first", since)) > _LONGEST_MINUTES:
             raise ValueError
         if since > start or until < end:
@@ -205,7 +207,8 @@ class _Examination:
         self._verdict.not_checked.append(f"that {JOURNAL} is the record's")
 
     def _check_drawn_forms(self) -> None:
-        pdf, workbook = self._read("report.pdf"), self._read("report.xlsx")
+        pdf = self._read("report.pdf")
+        workbook = self._read("report.xlsx")
         charts = {} if self._is_first_format else json.loads(self._read(CHARTS))
         not_checked = self._verdict.not_checked
         if self._manifest.get("renderer") != derived_files.renderer():

@@ -132,7 +132,8 @@ def _add_issued(tx: Tx, archive: _Archive, entry: Entered[ReportBody]) -> dict[s
 def _reach(tx: Tx, history: DeviceHistory, start: int, end: int) -> tuple[int, int, int]:
     """Where to replay from and to, so that every excursion comes out whole; and the first minute that this needs."""
     found = [row.excursion for row in excursions.read_page(tx, excursions.Selection(history.id, start, end))]
-    since, until = quiet_minute(tx, history, start), max([end, *(one.closed or history.end for one in found)])
+    since = quiet_minute(tx, history, start)
+    until = max([end, *(one.closed or history.end for one in found)])
     until = max(until, settled_by(tx, history, end))
     needed = [lead_in(tx, history, terms, first).start for first, _, terms in history.stretches(since, until)]
     return since, until, min([since, *needed])

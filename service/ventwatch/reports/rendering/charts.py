@@ -8,12 +8,18 @@ from zoneinfo import ZoneInfo
 from ventwatch.plant.units import symbol
 from ventwatch.views.trends import Column, Trend
 
-_WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 700, 190, 52, 690, 26, 168
+_WIDTH = 700
+_HEIGHT = 190
+_LEFT = 52
+_RIGHT = 690
+_TOP = 26
+_BOTTOM = 168
 
 
 def _ticks(low: float, high: float) -> list[float]:
     rough = max(high - low, 1e-3) / 4
-    step = next(size for factor in (1, 2, 5, 10) if (size := factor * 10 ** math.floor(math.log10(rough))) >= rough)
+    decade = 10 ** math.floor(math.log10(rough))
+    step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= rough)
     return [step * number for number in range(math.floor(low / step - 0.05), math.ceil(high / step + 0.05) + 1)]
 
 
@@ -33,7 +39,8 @@ def _time_ticks(start: datetime, end: datetime, zone: ZoneInfo) -> Iterator[tupl
 def chart(trend: Trend, name: str, zone: ZoneInfo, band: tuple[float, float] | None = None) -> str | None:
     """None if there is nothing to draw. No user's text goes into it."""
     line = trend.lines[name]
-    count, step = len(line.reading), timedelta(minutes=trend.step_minutes)
+    count = len(line.reading)
+    step = timedelta(minutes=trend.step_minutes)
     # Idle readings are left out: they are far from the limit, and would flatten the rest.
     shown = (
         [v for column in (line.average, line.limit, band) for v in column or () if v is not None]

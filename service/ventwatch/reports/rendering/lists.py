@@ -13,7 +13,8 @@ from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
 from ventwatch.views.headlines import capitalised, headline
 from ventwatch.views.months import MonthRow
 
-MOST_PERIODS_IN_A_PDF, MOST_SPANS_IN_A_PDF = 250_000, 3000
+MOST_PERIODS_IN_A_PDF = 250_000
+MOST_SPANS_IN_A_PDF = 3000
 _LINE_WIDTH = 126
 
 

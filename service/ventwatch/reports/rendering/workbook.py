@@ -20,7 +20,8 @@ _PROSE = ("cause", "corrective action", "repair", "what", "why", "value", "point
 
 class _Book:
     def __init__(self, output: io.BytesIO, zone: ZoneInfo) -> None:
-        self.book, self._zone = xlsxwriter.Workbook(output, {"constant_memory": True}), zone
+        self.book = xlsxwriter.Workbook(output, {"constant_memory": True})
+        self._zone = zone
         self._bold = self.book.add_format({"bold": True, "bottom": 1})
         self._formats = {
             kind: self.book.add_format({"num_format": form, "align": "left"})
@@ -29,7 +30,8 @@ class _Book:
         self._text = self.book.add_format({"num_format": "@"})  # so that it stays text when someone edits the cell
 
     def sheet(self, title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-        page, number = self._page(title, header), 0
+        page = self._page(title, header)
+        number = 0
         for number, row in enumerate(rows):
             if number and not number % _ROWS_PER_SHEET:
                 page = self._page(f"{title} {number // _ROWS_PER_SHEET + 1}", header)
@@ -40,7 +42,7 @@ class _Book:
 
     def models(self, title: str, rows: Sequence[BaseModel], fields: Sequence[str]) -> None:
         times = next((field for field in fields if rows and isinstance(getattr(rows[0], field), datetime)), None)
-        header = [field.replace("_", " ") for field in fields] + ["zone"] * bool(times)
+        header = [field.replace("_", " ") for field in fields] + (["zone"] if times else [])
         # A spreadsheet's times have no zone, and one hour a year happens twice.
 
         def zone(row: BaseModel) -> list[str]:
@@ -71,7 +73,8 @@ class _Book:
 
 
 def as_workbook(report: Report) -> bytes:
-    output, zone = io.BytesIO(), ZoneInfo(report.timezone)
+    output = io.BytesIO()
+    zone = ZoneInfo(report.timezone)
     book = _Book(output, zone)
     about = (
         "site_name",

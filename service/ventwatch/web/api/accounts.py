@@ -62,7 +62,8 @@ def set_user(context: Ctx, user: NewUser) -> None:
 
 @router.post("/accounts/tokens", status_code=201)
 def create_token(context: Ctx, token: NewToken) -> Token:
-    site_id, author = context.monitor.plant.site.id, context.author("token created")
+    site_id = context.monitor.plant.site.id
+    author = context.author("token created")
     return Token(token=accounts.create_token(context.db, site_id, token.name, token.role, author))
 
 

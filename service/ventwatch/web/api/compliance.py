@@ -89,7 +89,8 @@ def print_test_report(context: Ctx, number: EntryNumber) -> Response:
 
     simulated = context.request.app.state.simulated
     with context.reading() as tx:
-        entry, later = entries.get(tx, number), entries.replacements(tx).get(number)
+        entry = entries.get(tx, number)
+        later = entries.replacements(tx).get(number)
         document = (
             month_report(context.site, _month_of(tx, entry), simulated)
             if entry.kind == MonthBody.KIND

@@ -153,7 +153,8 @@ def _channel_view(reading: Reading, unit: str) -> ChannelView:
 
 
 def _check_view(state: DeviceState, engine: CheckEngine, now: int) -> CheckView:
-    status, baseline = engine.status(), engine.baselines.at(now // MICROS_PER_MINUTE)
+    status = engine.status()
+    baseline = engine.baselines.at(now // MICROS_PER_MINUTE)
     reading = state.value_of(engine.check.quantity)
     return CheckView(
         margin=as_number(worse_sign(engine) * (baseline.limit - status.average))

@@ -64,7 +64,8 @@ def get_excursion(context: Ctx, excursion: str) -> ExcursionDetail:
     """A current or a superseded one."""
     with context.reading() as tx:
         stored = excursions.get(tx, excursion)
-        cause, later = stored.superseded_by_entry, excursions.unclosed_after(tx, stored.device, stored.excursion.start)
+        cause = stored.superseded_by_entry
+        later = excursions.unclosed_after(tx, stored.device, stored.excursion.start)
         return ExcursionDetail(
             **explained(tx, [stored])[0].model_dump(),
             notes=[EntryRow.of(note) for note in Notes(tx).of(stored)],

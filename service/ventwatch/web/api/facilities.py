@@ -65,7 +65,8 @@ def list_facilities(context: Ctx) -> Page[FacilityView]:
         facilities = Facilities(tx)
         today = time_of_micros(context.monitor.clock.now()).astimezone(facilities.zone).date()
         for name, facility in facilities.all.items():
-            months, this_month = facilities.months(name), month_of(today, facility.weeks_from).first_day
+            months = facilities.months(name)
+            this_month = month_of(today, facility.weeks_from).first_day
             is_reduction = (months[-1].month.standard if months else facility.standard) == "reduction"
             views.append(
                 FacilityView(
@@ -95,7 +96,8 @@ def upload_months(
     """Enter the months of a CSV or xlsx file, which is the request's body. It is all or nothing."""
     from ventwatch.files.month_sheets import read_months
 
-    months, author = read_months(name, content, decimal), context.author(f"{why} (from {name})")
+    months = read_months(name, content, decimal)
+    author = context.author(f"{why} (from {name})")
 
     def draft(facilities: Facilities) -> list[Entry]:
         drafts: dict[tuple[str, date], Entry] = {}

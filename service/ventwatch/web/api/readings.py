@@ -44,7 +44,8 @@ def list_samples(
     micros, serial = map(int, after.split("-"))
     with context.reading() as tx:
         history = load_history(tx, device)
-        keys, imports = history.row.channel_keys, history.imports.keys()
+        keys = history.row.channel_keys
+        imports = history.imports.keys()
         _require(channel, dict.fromkeys(name.role for name in keys), "channel")
         units = {key: name.unit for name, key in keys.items() if name.role == channel}
         found = samples.read_page(

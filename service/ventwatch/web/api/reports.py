@@ -51,8 +51,10 @@ async def draft_report(
     ] = "json",
 ) -> FileResponse:
     """The report as the record stands now. Nothing is stored."""
-    order, folder = await _order(context, first_day, last_day), TemporaryDirectory(prefix="ventwatch-report-")
-    target, suffix = Path(folder.name, "report"), "json" if form == "outline" else form
+    order = await _order(context, first_day, last_day)
+    folder = TemporaryDirectory(prefix="ventwatch-report-")
+    target = Path(folder.name, "report")
+    suffix = "json" if form == "outline" else form
     try:
         await context.request.app.state.jobs.run(context.db, "report", order=order, form=form, target=str(target))
     except BaseException:
@@ -67,7 +69,8 @@ async def draft_report(
 @router.post("/reports", status_code=201, dependencies=[ENGINEER])
 async def issue_report(context: Ctx, issuance: Issuance) -> EntryRow:
     """Make the report and store it for good. `/entries?kind=report` lists those issued."""
-    order, author = await _order(context, issuance.first_day, issuance.last_day), astuple(context.author(issuance.why))
+    order = await _order(context, issuance.first_day, issuance.last_day)
+    author = astuple(context.author(issuance.why))
     number = await context.request.app.state.jobs.run(context.db, "issue", order=order, author=author)
 
     def read() -> EntryRow:
