@@ -5,6 +5,7 @@ import json
 import lzma
 import subprocess
 import sys
+from dataclasses import replace
 from decimal import Decimal
 from importlib import import_module
 from pathlib import Path
@@ -12,7 +13,10 @@ from pathlib import Path
 import pytest
 
 from tests.support import surface
+from tests.support.databases import assert_verifies
 from tests.support.histories import random_history
+from tests.support.live import START, polled_plant
+from tests.support.records import DIP
 
 FOLDER = Path(__file__).parent / "releases"
 every_release = pytest.mark.parametrize("release", sorted({file.name.split(".")[0] for file in FOLDER.iterdir()}))
@@ -99,8 +103,6 @@ async def test_the_monitors_old_members_work(running, db):
     from ventwatch.monitor.feeds import Feed
     from ventwatch.monitor.states import live_state
 
-    from tests.support.live import polled_plant
-    from tests.support.records import DIP
     from ventwatch.alarms.signals import Quantities, Signals
     from ventwatch.reports.bundle import journal_rows
 
@@ -128,3 +130,28 @@ def test_the_product_uses_no_adapter():
     )
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
     assert loaded.split() == ["ventwatch._released.finder", "ventwatch._released.moves"]
+
+
+def test_a_records_terms_can_be_varied_and_compared_as_before(ventwatch, db, db_target):
+    from ventwatch.rules.limits import CHECKS, Check
+
+    from ventwatch.engine.stream import DeviceEngine
+    from ventwatch.engine.terms import Terms
+
+    ventwatch("import", DIP / "plant.toml", DIP / "data.csv", "--db", db_target)
+    with db.reading("riverside") as tx:
+        terms = import_module("ventwatch.record").history.load_history(tx, "unit-1").terms
+    assert terms == Terms("thermal", "rolling", None, {"combustion": "degC"}, terms.zone, terms.tests)
+    assert terms.checks == CHECKS["thermal"]
+    assert isinstance(terms.checks[0], Check)
+    assert DeviceEngine(replace(terms, averaging="block")).checks["combustion"].window.averaging == "block"
+
+
+def test_an_entry_that_a_program_wrote_with_only_the_keys_then_needed_still_opens(ventwatch, db, db_target):
+    from ventwatch.record.amending import amend
+    from ventwatch.store.entries import Author, Entry
+
+    ventwatch("import", DIP / "plant.toml", DIP / "data.csv", "--db", db_target)
+    body = {"id": "own", "ended_micros": START, "passed": True, "averages": {"combustion": {"degC": 700}}}
+    amend(db, "riverside", lambda _: [Entry("test", "unit-1", Author("a program", "a test", START), body)])
+    assert assert_verifies(db).excursions == 0

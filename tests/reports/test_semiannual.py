@@ -118,11 +118,14 @@ async def test_totals_and_causes_are_cut_at_the_bounds_and_count_each_minute_onc
     assert report["seal"] == (await week.get("/seal"))["head"]
 
 
-@pytest.mark.parametrize(("days", "downtime", "enough"), [(25, 1799, False), (26, 1860, True), (26, 1861, False)])
-def test_the_summary_is_enough_only_under_one_and_five_percent(ventwatch, tmp_path, days, downtime, enough):
+@pytest.mark.parametrize(
+    ("days", "downtime", "beyond", "enough"),
+    [(25, 1799, 60, False), (26, 1871, 60, True), (26, 1872, 60, False), (26, 1871, 0, False)],
+)
+def test_the_summary_is_enough_only_under_one_and_five_percent(ventwatch, tmp_path, days, downtime, beyond, enough):
     # Two blocks are 360 minutes: exactly 1 % of 25 days. 5 % of 26 days is 1,872 minutes.
-    # The 1,861st minute down leaves an eleventh block unjudged, which makes 1,980.
-    runs = (360, 700), (720, 800), (downtime, "OPEN"), (days * 1440 - 1080 - downtime, 800)
+    # In summer the last block ends an hour beyond the last day. Without that hour, its other two are not judged.
+    runs = (360, 700), (720, 800), (downtime, "OPEN"), (days * 1440 - 1080 - downtime + beyond, 800)
     plant, record = CASES["block"] / "plant.toml", ("--db", tmp_path / "r.db")
     ventwatch(
         "import", plant, write(tmp_path / "a.csv", "TE-101", 0, (60, 800), runs[0], (660, 800), *runs[2:]), *record

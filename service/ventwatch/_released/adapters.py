@@ -17,11 +17,16 @@ if TYPE_CHECKING:
     from ventwatch.store.database import Tx
     from ventwatch.views.alarms import JournalRow
 
+
+def _renamed(name: str) -> property:
+    return property(attrgetter(name), lambda self, value: setattr(self, name, value))
+
+
 check_channel = property(attrgetter("quantity.channel"))
 check_less_channel = property(attrgetter("quantity.less"))
-recorder = property(attrgetter("poll_writer"))
-upkeep = property(attrgetter("health_watch"))
-housekeeping = property(attrgetter("downtime_watch"))
+recorder = _renamed("poll_writer")
+upkeep = _renamed("health_watch")
+housekeeping = _renamed("downtime_watch")
 
 
 def series(self: "DeviceMinutes", role: str, less_role: str | None = None) -> tuple["Ints", "Flags"]:

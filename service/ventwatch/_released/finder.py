@@ -11,7 +11,8 @@ from typing import Any
 from ventwatch._released.moves import MOVES
 
 _PREFIX = "ventwatch."
-_MODULES_WITH_ROWS = {_PREFIX + old.partition(":")[0] for old in MOVES}
+_OLD_MODULES = {_PREFIX + old.partition(":")[0] for old in MOVES}
+_MODULES_WITH_ROWS = _OLD_MODULES | {name.rpartition(".")[0] for name in _OLD_MODULES}
 
 
 def install() -> None:
@@ -22,7 +23,7 @@ def install() -> None:
 class _Finder:
     @staticmethod
     def find_spec(name: str, path: Sequence[str] | None = None, target: ModuleType | None = None) -> ModuleSpec | None:
-        if name not in _MODULES_WITH_ROWS:
+        if name not in _MODULES_WITH_ROWS or name == "ventwatch":
             return None
         new_module = MOVES.get(name.removeprefix(_PREFIX))
         if new_module is not None:
@@ -48,6 +49,8 @@ class _MovedModuleLoader:
             module = import_module(_PREFIX + self._new_module)
             _serve_old_names(module, placeholder.__name__)
             sys.modules[placeholder.__name__] = module
+        else:
+            _serve_old_names(placeholder, placeholder.__name__)
 
 
 def _patch_after_loading(loader: Any) -> None:
@@ -67,16 +70,20 @@ def _patch_after_loading(loader: Any) -> None:
 
 def _serve_old_names(module: ModuleType, old_path: str) -> None:
     names = {name: new for name, new in _rows_of(old_path).items() if "." not in name}
+    children = {path.rpartition(".")[2] for path in _OLD_MODULES if path.rpartition(".")[0] == old_path}
 
     def find(name: str) -> Any:
+        if name in children:
+            return import_module(f"{old_path}.{name}")
         if name == "__all__":  # for `import *`
             return [*(own for own in vars(module) if not own.startswith("_")), *names]
         if name not in names:
             raise AttributeError(f"module '{module.__name__}' has no attribute '{name}'")
         return _resolve(names[name])
 
-    if names:
+    if names or children:
         vars(module)["__getattr__"] = find
+        vars(module)["__dir__"] = lambda: sorted({*vars(module), *names, *children})
 
 
 def _rows_of(path: str) -> dict[str, str]:

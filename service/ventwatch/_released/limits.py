@@ -5,14 +5,20 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
+from ventwatch.rules import checks
 from ventwatch.rules.checks import CHECKS, TEMPERATURE_MARGIN, DeviceKind, checked_channels
 from ventwatch.rules.quantities import Quantity
 
 __all__ = ["CHECKS", "TEMPERATURE_MARGIN", "Check", "DeviceKind", "checked_channels"]
 
 
+class _CountsTodaysChecks(type):
+    def __instancecheck__(cls, instance: object) -> bool:
+        return isinstance(instance, checks.Check) or super().__instancecheck__(instance)
+
+
 @dataclass(frozen=True)
-class Check:
+class Check(metaclass=_CountsTodaysChecks):
     """The engine takes it as it takes today's."""
 
     name: str

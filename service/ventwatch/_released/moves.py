@@ -101,6 +101,7 @@ MOVES = {
     "plant.devices:Averaging": "rules.checks:Averaging",
     "record.adoption:PLANT_FILE": "history.plant_entries:PLANT_FILE",
     "record.adoption:SITE": "history.kinds:SiteBody.KIND",
+    "record.adoption:log": "history.plant_entries:log",
     "record.adoption:site_settings": "history.site:site_settings",
     "record.facts:DOWNTIME": "history.kinds:DowntimeBody.KIND",
     "record.facts:NOTE": "history.kinds:NoteBody.KIND",

@@ -31,7 +31,7 @@ def report(
     from ventwatch.cli.authors import local_author
     from ventwatch.jobs.reporting import ReportOrder, issue_report, write_report
     from ventwatch.record.plant_sync import adopt_new_tests, unadopted_unit_corrections
-    from ventwatch.reports.revisions import revision_sentences
+    from ventwatch.reports.revised_excursions import revision_sentences
     from ventwatch.reports.semiannual import report_minutes
     from ventwatch.store import report_files
     from ventwatch.views.headlines import unjudged_sentences

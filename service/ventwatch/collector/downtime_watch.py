@@ -5,7 +5,7 @@ import contextlib
 from functools import partial
 
 from ventwatch.alarms.board import Board, Moment
-from ventwatch.alarms.conditions.downtime import DOWNTIME, update_downtime_alarms
+from ventwatch.alarms.conditions.downtime import DOWNTIME, LEAST_OPERATING_MINUTES, update_downtime_alarms
 from ventwatch.collector.sinks import Sink
 from ventwatch.collector.threads import in_background
 from ventwatch.errors import VentwatchError
@@ -20,7 +20,6 @@ from ventwatch.store.database import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, first_minute_of, time_of_micros
 from ventwatch_drivers.clock import Clock
 
-_LEAST_OPERATING_MINUTES = MINUTES_PER_DAY  # on less, any short gap is a large share
 _ROUND_SECONDS = 300
 _REST_SECONDS = 0.02
 
@@ -85,12 +84,12 @@ class DowntimeWatch:
         with self._sink.record.reading(self._site.id) as tx:
             history = load_history(tx, name)
             start = max(half_year_start, history.start)
-            if history.end - start < _LEAST_OPERATING_MINUTES:
+            if history.end - start < LEAST_OPERATING_MINUTES:
                 return None
             hours = trend_cache.by_hour(tx, history, start // 60, -(-history.end // 60))
         operating = hours[DEVICE, "operating"].sum()
         downtime = max(hours[check.name, "downtime"].sum() for check in history.terms.checks)
-        return float(downtime / operating) if operating >= _LEAST_OPERATING_MINUTES else None
+        return float(downtime / operating) if operating >= LEAST_OPERATING_MINUTES else None
 
 
 def _with_earlier_days(tx: Tx, day: int) -> set[str]:

@@ -9,7 +9,7 @@ from ventwatch.errors import InputError, NotFoundError
 from ventwatch.history.devices import load_history
 from ventwatch.history.entries import Entered, new_entry, of_kind, read_in_force, read_kind
 from ventwatch.history.kinds import MonthBody, SiteBody, TestBody
-from ventwatch.history.site import last_site, site_zone
+from ventwatch.history.site import last_site
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import suggest
 from ventwatch.plant.facilities import Facility
@@ -40,7 +40,7 @@ class Facilities:
     def __init__(self, tx: Tx) -> None:
         site = last_site(tx)
         self.all = {name: Facility.model_validate(table) for name, table in site.facilities.items()}
-        self.zone = site_zone(site)
+        self.zone = site.zone
         self._tx = tx
         self._entries = read_in_force(tx, MonthBody)
         self._histories = {name: load_history(tx, name) for facility in self.all.values() for name in facility.devices}
@@ -119,14 +119,14 @@ class Facilities:
     def _was_under_reduction(self, name: str) -> bool:
         """By the plant file, for a facility with no earlier month. A slip that was put right within a day is none."""
         return any(
-            entry.details.facilities.get(name, {}).get("standard") == "reduction"
+            entry.details.standard_of(name) == "reduction"
             and following.author.micros - entry.author.micros >= MINUTES_PER_DAY * MICROS_PER_MINUTE
             for entry, following in pairwise(read_kind(self._tx, SiteBody))
         )
 
     def _judge(self, entry: Entered[MonthBody], earlier: list[RecordedMonth]) -> RecordedMonth:
         details = entry.details
-        span = MonthSpan(details.first_day, details.month["days"])
+        span = MonthSpan(details.first_day, details.days)
         figures = dict(details.month)
         notes = []
         obstacles = self._obstacles(details, earlier) if figures["standard"] == "use" else []

@@ -1,12 +1,12 @@
 """What the engine needs to know of a device."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Self
 from zoneinfo import ZoneInfo
 
 from ventwatch.plant.devices import Device, PerformanceTest
-from ventwatch.rules.checks import Averaging, Check, DeviceKind, Window, channels_of, checks_of
+from ventwatch.rules.checks import CHECKS, Averaging, Check, DeviceKind, Window, channels_of, checks_of
 from ventwatch.rules.quantities import Quantity, pressure_drop
 
 
@@ -20,8 +20,8 @@ class Terms:
     zone: ZoneInfo
     tests: tuple[PerformanceTest, ...] = ()
     """With their averages in `units`."""
-    recorded_checks: tuple[Check, ...] | None = None
-    """Those that a record says were in force. Without them, the checks are today's for its kind."""
+    recorded_checks: tuple[Check, ...] | None = field(default=None, kw_only=True)
+    """Those that a record says were in force, if they are not today's for its kind and averaging."""
 
     @classmethod
     def of(cls, device: Device, zone: ZoneInfo) -> Self:
@@ -29,9 +29,12 @@ class Terms:
 
     @property
     def checks(self) -> tuple[Check, ...]:
-        if self.recorded_checks is not None:
-            return self.recorded_checks
-        return checks_of(self.kind, self.window)
+        """`window_of` gives each one's window."""
+        return self.recorded_checks or CHECKS[self.kind]
+
+    def with_checks(self, checks: tuple[Check, ...]) -> Self:
+        """Judged by these, whatever the table of checks says today."""
+        return self if checks == checks_of(self.kind, self.window) else replace(self, recorded_checks=checks)
 
     @property
     def window(self) -> Window:

@@ -32,6 +32,10 @@ _DATE_AND_CLOCK = rf"^{_DATE}(?:(?:T|[\s,_]+){_CLOCK}\s*{_ZONE})?$"
 _JAVA_DATE = r"^[A-Z]{3} ([A-Z]{3} [0-9]{1,2}) ([0-9:.]+ [A-Z]{3,4}) ([0-9]{4})$"
 _HEADER_ZONE = re.compile(r"(?:utc|gmt)(?![a-z])\s*(?:([-+\u2212])\s*([0-9]{1,2}):?([0-9]{2})?)?", re.IGNORECASE)
 _NUMBER = r"^[0-9]{5,}(?:[.,][0-9]*)?$"
+_FIRST_NUMBER_THAT_IS_NO_DAY = 1e5  # as a serial day it would be in 2173
+_DAY_BEYOND_ANY_DATE = 1e6  # larger ones are cut to it, so that they are refused and do not overflow
+_EARLIEST_UNIX_MICROS = 1e15  # in 2001; only one unit puts a number between then and _LATEST
+_MICROS_PER_UNIX_UNIT = {"seconds": 1e6, "milliseconds": 1e3, "microseconds": 1, "nanoseconds": 1e-3}
 
 
 @dataclass(frozen=True)
@@ -130,10 +134,10 @@ def _numeric(cells: Cells) -> Times | None:
         return None
     cells.refuse(~cells.matching(_NUMBER), "is not a number, as the times above it are")
     numbers = cells.text.str.replace(",", ".", literal=True).cast(pl.Float64).to_numpy()
-    if numbers[0] < 1e5:
-        return Times(cells, serial_micros(np.minimum(numbers, 1e6)), np.zeros(len(cells), np.bool_))
-    for per_unit in (1e6, 1e3, 1, 1e-3):
-        if 1e15 <= numbers[0] * per_unit < _LATEST:
+    if numbers[0] < _FIRST_NUMBER_THAT_IS_NO_DAY:
+        return Times(cells, serial_micros(np.minimum(numbers, _DAY_BEYOND_ANY_DATE)), np.zeros(len(cells), np.bool_))
+    for per_unit in _MICROS_PER_UNIX_UNIT.values():
+        if _EARLIEST_UNIX_MICROS <= numbers[0] * per_unit < _LATEST:
             micros = np.rint(np.minimum(numbers, _LATEST / per_unit) * per_unit).astype(np.int64)
             return Times(cells, micros, np.ones(len(cells), np.bool_))
     raise cells.error(0, "is neither a spreadsheet date nor a Unix time")

@@ -26,7 +26,7 @@ def terms_of(settings: SettingsBody) -> Terms:
     device = settings.device
     restart = device.restart_after_idle_minutes
     checks = settings.checks or first_checks(device.kind, device.averaging, restart)
-    return Terms(device.kind, device.averaging, restart, device.units, ZoneInfo(settings.timezone), (), checks)
+    return Terms(device.kind, device.averaging, restart, device.units, ZoneInfo(settings.timezone)).with_checks(checks)
 
 
 def epochs_of(settings: Sequence[tuple[int, SettingsBody]], tests: Sequence[TestBody]) -> list[Epoch]:

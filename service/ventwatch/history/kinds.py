@@ -1,11 +1,12 @@
 """Every kind of entry, declared once. To add one, give it a type here; it is then stored, sealed and listed.
 
 These types read what any release has stored, so they check no limits, and a field that is added needs a default.
-`start`, `end` and `since` are minutes since 1970.
+A field that is a time is named in MINUTE_FIELDS, or ends in `_micros`, so that people are shown it as one.
 """
 
 from datetime import date
 from typing import Any, ClassVar, Literal
+from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ConfigDict
 
@@ -15,6 +16,8 @@ from ventwatch.times import MICROS_PER_MINUTE
 
 KINDS: dict[str, type["Details"]] = {}
 """By the name that is stored."""
+MINUTE_FIELDS = ("start", "end", "since", "resumed", "polled_end")
+"""Minutes since 1970."""
 
 
 class Stored(BaseModel):
@@ -63,6 +66,13 @@ class SiteBody(Details):
     KIND = "site"
     site: dict[str, Any] = {}
     facilities: dict[str, dict[str, Any]] = {}
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.site.get("timezone", "UTC"))
+
+    def standard_of(self, facility: str) -> str | None:
+        return self.facilities.get(facility, {}).get("standard")
 
 
 class ChannelSettings(Stored):
@@ -133,9 +143,9 @@ class BackdatingBody(Details):
 
 
 class TestCalculation(Stored):
-    input: dict[str, Any]
-    result: dict[str, Any]
-    minutes: dict[str, int]
+    input: dict[str, Any] = {}
+    result: dict[str, Any] = {}
+    minutes: dict[str, int] = {}
     """Valid minutes in the runs, by channel."""
     run_minutes: list[tuple[int, int]] = []
 
@@ -149,7 +159,7 @@ class TestBody(Details):
     passed: bool
     averages: dict[str, dict[str, float]]
     """By channel, and by each unit that it has been stated in."""
-    origin: str
+    origin: str = "entered"
     overall_reduction: float | None = None
     calculation: TestCalculation | None = None
 
@@ -160,20 +170,18 @@ class TestBody(Details):
 
 class CalibrationResult(Stored):
     passed: bool
-    reference_instrument: str
-    points: list[dict[str, Any]]
-    criteria: list[dict[str, Any]]
-
-
-ExclusionKind = Literal["calibration", "maintenance", "idle", "run_signal_wrong"]
+    reference_instrument: str = ""
+    points: list[dict[str, Any]] = []
+    criteria: list[dict[str, Any]] = []
 
 
 class ExclusionBody(SpanDetails):
     KIND = "exclusion"
     JUDGES = True
     VOIDABLE = True
-    kind: ExclusionKind
-    channels: list[str]
+    kind: str
+    """calibration, maintenance, idle or run_signal_wrong"""
+    channels: list[str] = []
     calibration: CalibrationResult | None = None
     """If the exclusion is the record of a check against a reference."""
 
@@ -184,8 +192,8 @@ class ExclusionBody(SpanDetails):
 
 class ImportedFile(Stored):
     name: str
-    sha256: str
-    rows: int
+    sha256: str = ""
+    rows: int = 0
 
 
 class ImportBody(SpanDetails):
@@ -193,8 +201,8 @@ class ImportBody(SpanDetails):
     JUDGES = True
     VOIDABLE = True
     source: int
-    files: list[ImportedFile]
-    holds: dict[str, int]
+    files: list[ImportedFile] = []
+    holds: dict[str, int] = {}
     """The longest hold of each channel that it has."""
     converted: list[str] | None = None
     """The channels whose column was in another unit. Format 0001 did not say."""
@@ -244,10 +252,14 @@ class MonthBody(Details):
     facility: str
     first_day: date
     month: dict[str, Any]
-    """The input of the month's calculation."""
+    """The input of the month's calculation, which `rules.month.Month` reads."""
     devices: list[str]
     incinerators: list[str]
     design_route: bool
+
+    @property
+    def days(self) -> int:
+        return int(self.month["days"])
 
 
 class FormulationBody(Details):
@@ -264,10 +276,10 @@ class ReportBody(Details):
     KIND = "report"
     first_day: date
     last_day: date
-    seal: str
+    seal: str = ""
     sha256: dict[str, str]
     """Of its file in each form."""
-    unexplained: int
+    unexplained: int = 0
 
 
 # The service

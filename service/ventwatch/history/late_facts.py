@@ -1,7 +1,7 @@
 """What people add to the history, checked against it: tests, exclusions, causes, and corrections."""
 
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
 from pydantic import Field
@@ -12,7 +12,6 @@ from ventwatch.history.entries import VOIDABLE, Entered, new_entry, read_in_forc
 from ventwatch.history.kinds import (
     DowntimeBody,
     ExclusionBody,
-    ExclusionKind,
     NoteBody,
     ShutdownBody,
     TestBody,
@@ -33,7 +32,7 @@ _CLOCK_SLACK = 5 * MICROS_PER_MINUTE
 
 class Exclusion(Table):
     kind: Annotated[
-        ExclusionKind,
+        Literal["calibration", "maintenance", "idle", "run_signal_wrong"],
         Field(
             description="Calibration and maintenance become downtime. Idle needs a missing run signal. "
             "A wrong run signal makes the time count as operating"

@@ -1,7 +1,6 @@
 """The part of the plant file that is not a device, as the history last has it."""
 
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from ventwatch.history.entries import read_kind
 from ventwatch.history.kinds import SiteBody
@@ -17,7 +16,3 @@ def last_site(tx: Tx) -> SiteBody:
 def site_settings(tx: Tx) -> dict[str, Any]:
     """The same, as it is stored."""
     return last_site(tx).model_dump(mode="json", exclude_unset=True)
-
-
-def site_zone(site: SiteBody) -> ZoneInfo:
-    return ZoneInfo(site.site.get("timezone", "UTC"))

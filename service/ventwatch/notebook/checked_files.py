@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from io import IOBase
 from os import PathLike
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import polars as pl
 
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.terms import Terms
+from ventwatch.errors import InputError
 from ventwatch.files.options import DateOrder, DecimalMark, FileOptions, RecorderClock
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import Table
@@ -92,9 +94,11 @@ def check_files(
     stated = validated(_StatedOptions, {"date_order": date_order, "decimal": decimal, "clock": clock})
     options = FileOptions(stated.date_order, stated.decimal, stated.clock)
     if not isinstance(plant, Plant):
-        plant = load_plant(plant)
-    if isinstance(files, str | PathLike):
-        files = [files]
+        plant = load_plant(_as_path("plant", plant))
+    if isinstance(files, str | IOBase) or not isinstance(files, Iterable):
+        paths = [_as_path("files", files)]
+    else:
+        paths = [_as_path("files", file) for file in files]
 
     devices: list[CheckedDevice] = []
     read: list[str] = []
@@ -102,8 +106,16 @@ def check_files(
     def keep_device(device_id: str, terms: Terms, minutes: DeviceMinutes) -> None:
         devices.append(CheckedDevice(device_id, terms, minutes))
 
-    paths = [Path(file) for file in files]
     findings = findings_in_files(
         plant, paths, options, on_file=lambda file: read.append(str(file)), on_device=keep_device
     )
     return CheckedFiles(plant, findings, devices, read)
+
+
+def _as_path(argument: str, given: object) -> Path:
+    if not isinstance(given, str | PathLike):
+        raise InputError(f"{argument}: give the path of a file, not a {type(given).__name__}")
+    path = Path(given).expanduser()
+    if "*" in path.name and not path.exists():
+        raise InputError(f"{argument}: no file is called {path}; for a pattern, give Path(FOLDER).glob(PATTERN)")
+    return path

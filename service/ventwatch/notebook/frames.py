@@ -139,7 +139,7 @@ def _check_periods(device: CheckedDevice, engine: CheckEngine, result: CheckResu
     return frame.with_columns(
         device=pl.lit(device.id),
         check=pl.lit(engine.check.name),
-        averaging=pl.lit(device.terms.averaging),
+        averaging=pl.lit(engine.window.averaging),
         unit=pl.lit(engine.unit),
     )
 

@@ -9,6 +9,7 @@ from ventwatch.inputs.tables import Bounds, DateTime, Mistake, Number, Table, Te
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES, Channel
 from ventwatch.plant.units import LARGEST_VALUE, PRESSURE_ROLES, UNITS_OF_ROLE
 from ventwatch.rules.checks import CHECKS, Averaging, Check, DeviceKind, Window, checked_channels, checks_of
+from ventwatch.rules.quantities import pressure_drop
 
 Reading = Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)]
 CONFIRM_IDLE_AFTER_DAYS = 7
@@ -89,9 +90,12 @@ class Device(Table):
             elif channel.unit not in units:
                 problem = "missing" if channel.unit is None else f"'{channel.unit}' does not measure this"
                 raise Mistake(f"{problem}; use one of: {', '.join(units)}", "channels", role, "unit")
-        for inlet, outlet in (("inlet", "outlet"), ("inlet_pressure", "outlet_pressure")):
-            if inlet in self.channels and (unit := self.channels[inlet].unit) != self.channels[outlet].unit:
-                raise Mistake(f"must be the same as the unit of {inlet}, '{unit}'", "channels", outlet, "unit")
+        for quantity in filter(None, [*(check.quantity for check in self.checks), pressure_drop(self.channels)]):
+            first, *others = sorted(quantity.channels)
+            unit = self.channels[first].unit
+            for other in others:
+                if self.channels[other].unit != unit:
+                    raise Mistake(f"must be the same as the unit of {first}, '{unit}'", "channels", other, "unit")
 
 
 def check_test(kind: DeviceKind, roles: Iterable[str], test: PerformanceTest, *path: str | int) -> None:
@@ -107,8 +111,8 @@ def check_test(kind: DeviceKind, roles: Iterable[str], test: PerformanceTest, *p
             raise Mistake("missing; a passed test gives this channel's average", *path, "averages", role)
     for check in CHECKS[kind]:
         baseline = check.baseline(test.averages)
-        if check.name == "rise" and baseline <= 0:
-            why = f"the baseline rise (outlet less inlet) is {baseline}; it must be more than zero"
+        if check.quantity.less and baseline <= 0:
+            why = f"the baseline {check.name} ({check.quantity}) is {baseline}; it must be more than zero"
             raise Mistake(why, *path, "averages")
         if check.name == "organics" and baseline < 0:
             raise Mistake("a concentration cannot be negative", *path, "averages", "organics")

@@ -12,13 +12,13 @@ from ventwatch.store.excursions import StoredExcursion
 
 @dataclass(frozen=True)
 class Derivation:
-    """The excursions detected after minute `since`, as they stand at `until`. None was under way at `since`."""
+    """The excursions that the minutes from `since` to `until` give. `since` is a minute when none was open."""
 
     since: int
     until: int
     excursions: list[Excursion]
     ahead: "Derivation | None" = None
-    """The same, continued beforehand over minutes that cannot change."""
+    """This derivation carried on to a later minute. It is done in advance, to keep a write transaction short."""
 
     def continued(self, tx: Tx, history: DeviceHistory, until: int) -> "Derivation":
         if until <= self.until:

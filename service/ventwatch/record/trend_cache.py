@@ -1,4 +1,4 @@
-"""The trend cache: whole days as hourly figures, worked out in the background so that a year's trend need not replay a year."""
+"""The trend cache: whole days as hourly figures, so that a year's trend need not replay a year."""
 
 import zlib
 from collections.abc import Callable, Iterator

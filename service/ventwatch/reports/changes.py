@@ -15,7 +15,7 @@ from ventwatch.history.kinds import (
     TestBody,
     VoidBody,
 )
-from ventwatch.history.site import last_site, site_zone
+from ventwatch.history.site import last_site
 from ventwatch.reports.model import ChangeRow
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
@@ -30,7 +30,7 @@ _NEVER = 2**62
 def changes_since_last_report(tx: Tx, first_day: date, start_micros: int, end_micros: int = _NEVER) -> list[ChangeRow]:
     """Those entered in the span, and those entered since that bear on it. Issuing other reports alters nothing."""
     history = {entry.number: entry for entry in entries.read(tx)}
-    zone = site_zone(last_site(tx))
+    zone = last_site(tx).zone
     wording = EntryWording(history, zone)
     in_span = entered_between(list(history.values()), start_micros, end_micros)
     rows = []

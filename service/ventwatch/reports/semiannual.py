@@ -15,7 +15,7 @@ from ventwatch.reports.clock_part import clock_events, set_aside_rows
 from ventwatch.reports.device_part import DevicePart
 from ventwatch.reports.model import Report
 from ventwatch.reports.open_points import device_points, site_points
-from ventwatch.reports.revisions import revised_excursions, revision_sentences
+from ventwatch.reports.revised_excursions import revised_excursions, revision_sentences
 from ventwatch.rules.reporting import report_due
 from ventwatch.store import entries, seals
 from ventwatch.store.database import Tx

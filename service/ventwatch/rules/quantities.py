@@ -13,6 +13,9 @@ class Quantity:
     less: str | None = None
     """A channel of the same unit that is subtracted from it."""
 
+    def __str__(self) -> str:
+        return self.channel if self.less is None else f"{self.channel} less {self.less}"
+
     @property
     def channels(self) -> tuple[str, ...]:
         return (self.channel,) if self.less is None else (self.less, self.channel)

@@ -97,10 +97,13 @@ class DeviceTime:
         return covered & self.operating
 
     def summary(self) -> list[SummaryRow]:
+        terms = self._last_terms
+        windows = {check.name: terms.window_of(check) for check in terms.checks}
         rows = []
         for name, total in sorted(self._tallies.items()):
             figures = asdict(total) | self.unjudged_by_check[name].counts()
-            rows.append(SummaryRow(device=self._device, check=name, averaging=self._last_terms.averaging, **figures))
+            averaging = windows.get(name, terms.window).averaging
+            rows.append(SummaryRow(device=self._device, check=name, averaging=averaging, **figures))
         return rows
 
     def period_averages(self, excursion: Excursion) -> list[tuple[int, int, float]]:

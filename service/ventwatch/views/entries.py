@@ -5,12 +5,11 @@ from typing import Any, Self
 
 from pydantic import BaseModel, Field
 
+from ventwatch.history.kinds import MINUTE_FIELDS
 from ventwatch.record.amending import Amendment
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros, time_of_minute, utc_text
 from ventwatch.views.excursions import ExcursionRow, SummaryRow
-
-_MINUTE_KEYS = ("start", "end", "since", "resumed", "polled_end")
 
 
 class EntryRow(BaseModel):
@@ -30,7 +29,7 @@ class EntryRow(BaseModel):
             if key.endswith("_micros"):
                 details[key.removesuffix("_micros")] = utc_text(time_of_micros(value))
             else:
-                details[key] = utc_text(time_of_minute(value)) if key in _MINUTE_KEYS else value
+                details[key] = utc_text(time_of_minute(value)) if key in MINUTE_FIELDS else value
         author = entry.author
         return cls(
             number=entry.number,

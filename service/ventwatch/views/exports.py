@@ -111,7 +111,7 @@ def periods_csv(tx: Readings, history: DeviceHistory, start: int, end: int) -> I
             baselines = map(engine.baselines.numbered, range(-1, int(result.baseline.max()) + 1))
             tests = pl.Series([str(cell(found.test)) if found else None for found in baselines], dtype=pl.String)
             check, averaging, unit = (
-                pl.repeat(text, count, eager=True) for text in (name, terms.averaging, engine.unit)
+                pl.repeat(text, count, eager=True) for text in (name, engine.window.averaging, engine.unit)
             )
             yield _csv(
                 [

@@ -33,7 +33,8 @@ class Findings(BaseModel):
             unjudged.add_periods(result)
             self.excursions += [ExcursionRow.of(device, excursion) for excursion in result.excursions]
             figures = asdict(counts) | unjudged.counts()
-            row = SummaryRow(device=device, check=check.name, averaging=terms.averaging, **figures)
+            averaging = terms.window_of(check).averaging
+            row = SummaryRow(device=device, check=check.name, averaging=averaging, **figures)
             self.summary.append(row)
             if row.unjudged_past_limit_minutes:
                 amount = duration(row.unjudged_past_limit_minutes)

@@ -123,7 +123,7 @@ def period_rows(tx: Tx, history: DeviceHistory, check: str, start: int, end: int
             baseline = engine.baselines.numbered(result.baseline[index])
             yield PeriodRow(
                 check=check,
-                averaging=step.engine.terms.averaging,
+                averaging=engine.window.averaging,
                 start=time_of_minute(int(periods.start[index])),
                 end=time_of_minute(int(periods.end[index])),
                 operating_minutes=int(periods.stop[index] - periods.first[index]),

@@ -4,8 +4,11 @@ from collections.abc import Mapping
 
 from ventwatch.alarms.board import Board, Condition, Moment
 from ventwatch.alarms.machine import AlarmKey
+from ventwatch.times import MINUTES_PER_DAY
 
 DOWNTIME = "downtime"
+LEAST_OPERATING_MINUTES = MINUTES_PER_DAY
+"""On less, any short gap is a large share, so none is worked out."""
 
 _RAISED_FROM = 0.04
 _CLEARS_UNDER = 0.035

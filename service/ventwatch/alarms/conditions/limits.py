@@ -44,7 +44,10 @@ class _Standings:
         self._is_worked_out = np.zeros(len(engines), np.bool_)
 
     def worst_safe_readings(self, wanted: Flags) -> Ints:
-        """Only the wanted ones are right. Each runs the engine ahead, which is too slow to do for all."""
+        """For each check, the worst reading that avoids an excursion. Read it only where `wanted` is set.
+
+        Finding one means running the engine ahead, which is too slow to do for every check.
+        """
         for index in np.flatnonzero(wanted & ~self._is_worked_out).tolist():
             engine = self.engines[index]
             horizon = self._forecast_minutes

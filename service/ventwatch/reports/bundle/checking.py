@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from pydantic import BaseModel
 
 from ventwatch.engine.exact import MILLION
 from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes
@@ -31,7 +32,7 @@ from ventwatch.reports.bundle.figures import wrong_causes, wrong_device_figures,
 from ventwatch.reports.bundle.writing import BUNDLE_FORMAT, CHARTS, HISTORY, JOURNAL, MANIFEST, issued_for
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.forms import render_with_charts
-from ventwatch.reports.revisions import revision_sentences
+from ventwatch.reports.revised_excursions import revision_sentences
 from ventwatch.reports.semiannual import report_minutes
 from ventwatch.store import entries, seals
 from ventwatch.store.catalog import DeviceRow
@@ -49,6 +50,19 @@ _LONGEST_MINUTES = 2 * LONGEST_SPAN_YEARS * 366 * MINUTES_PER_DAY
 _MALFORMED = (AttributeError, LookupError, TypeError, ValueError, OverflowError, pl.exceptions.PolarsError)
 # Such text is drawn in each computer's own fonts.
 _OTHER_SCRIPTS = re.compile(r"[^\x00-\u052f\u2000-\u22ff]")
+
+
+class _DevicePart(BaseModel):
+    """What the manifest says of a device."""
+
+    since: int
+    until: int
+    """Replaying from `since` to here gives each of the report's excursions whole."""
+    first: int | None = None
+    """The first minute in its files. The first format of a bundle does not say."""
+    polled: tuple[int, int] | None
+    minutes: dict[str, dict[str, str]]
+    """Each file's units, by channel."""
 
 
 @dataclass
@@ -148,7 +162,7 @@ class _Examination:
             if name not in listed and not entry.details.retired:
                 self._problems.append(f"{name} is in the history, and is left out of the report")
         for name, part in sorted(listed.items()):
-            self._check_device(name, part)
+            self._check_device(name, _DevicePart.model_validate(part))
         self._problems += wrong_lists(self._report, self._verdict.findings)
         self._problems += wrong_causes(self._report, self._history)
         self._verdict.checked.append(
@@ -156,39 +170,39 @@ class _Examination:
             "against the minutes and the history"
         )
 
-    def _check_device(self, name: str, part: dict[str, Any]) -> None:
-        start = self._start
-        end = self._end
-        since = part["since"]
-        until = part["until"]
-        if max(end, until) - min(start, since, part.get("first", since)) > _LONGEST_MINUTES:
-            raise ValueError
-        if since > start or until < end:
+    def _check_device(self, name: str, part: _DevicePart) -> None:
+        if max(self._end, part.until) - min(self._start, part.since, part.first or part.since) > _LONGEST_MINUTES:
+            raise ValueError("the manifest asks for more minutes than any record has")
+        if part.since > self._start or part.until < self._end:
             self._problems.append(f"the minutes of {name} do not cover the report's days")
-        polled = (part["polled"][0], part["polled"][1]) if part["polled"] else None
-        device = DeviceHistory(name, DeviceRow(0, polled), [entry for entry in self._history if concerns(entry, name)])
+        own_entries = [entry for entry in self._history if concerns(entry, name)]
+        device = DeviceHistory(name, DeviceRow(0, part.polled), own_entries)
         extract: dict[tuple[str, str], DeviceMinutes] = {}
-        for file, units in part["minutes"].items():
+        for file, units in part.minutes.items():
             extract |= _minutes(self._read(file), units)
         if self._is_first_format:  # it does not have the minutes after the report that later periods need
             extract = _with_every_unit(extract, device)
+        self._check_device_figures(device, part, extract)
+        self._check_device_files(device, part, extract)
 
-        derived = derive_excursions(extract, device, since, until)
-        found = [one for one in derived if one.end > start and one.start < end]
+    def _check_device_figures(self, device: DeviceHistory, part: _DevicePart, extract: Extract) -> None:
+        derived = derive_excursions(extract, device, part.since, part.until)
+        found = [one for one in derived if one.end > self._start and one.start < self._end]
         found.sort(key=lambda one: (one.check, one.detected))
-        time = DeviceTime(extract, device, start, end, found)
-        self._verdict.findings.excursions += [ExcursionRow.of(name, one) for one in found]
+        time = DeviceTime(extract, device, self._start, self._end, found)
+        self._verdict.findings.excursions += [ExcursionRow.of(device.id, one) for one in found]
         self._verdict.findings.summary += time.summary()
-        self._problems += wrong_device_figures(self._report, name, time, found, self._is_first_format)
+        self._problems += wrong_device_figures(self._report, device.id, time, found, self._is_first_format)
 
-        self._compare(
-            f"periods/{name}.csv", derived_files.periods_file(extract, device, start, end), "the minutes give"
-        )
-        for file, units in part["minutes"].items():
-            terms = [terms for *_, terms in device.stretches(since, until) if terms.units == units][-1]
-            first = part.get("first", next(iter(extract.values())).start)
-            again = derived_files.minutes_file(extract, device, terms, first, until)
-            self._compare(file, again, "its own readings and the history give")
+    def _check_device_files(self, device: DeviceHistory, part: _DevicePart, extract: Extract) -> None:
+        periods = derived_files.periods_file(extract, device, self._start, self._end)
+        self._compare(f"periods/{device.id}.csv", periods, "the minutes give")
+        all_terms = [terms for _, _, terms in device.stretches(part.since, part.until)]
+        for file, units in part.minutes.items():
+            terms = [terms for terms in all_terms if terms.units == units][-1]  # as when the bundle was written
+            first = extract[next(iter(units.items()))].start if part.first is None else part.first
+            minutes = derived_files.minutes_file(extract, device, terms, first, part.until)
+            self._compare(file, minutes, "its own readings and the history give")
 
     def _check_lists(self) -> None:
         self._compare("excursions.csv", derived_files.excursions_file(self._report), "report.json gives")

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from ventwatch.plant.units import symbol
-from ventwatch.views.trends import Column, Trend
+from ventwatch.views.trends import Column, Span, Trend, TrendLine
 
 _WIDTH = 700
 _HEIGHT = 190
@@ -14,6 +15,7 @@ _LEFT = 52
 _RIGHT = 690
 _TOP = 26
 _BOTTOM = 168
+_LETTER_WIDTH = 4.9
 
 
 def _ticks(low: float, high: float) -> list[float]:
@@ -36,83 +38,123 @@ def _time_ticks(start: datetime, end: datetime, zone: ZoneInfo) -> Iterator[tupl
         time += timedelta(hours=24 if hours > 48 else 6 if hours > 12 else 2)
 
 
+class _Frame:
+    """Where times and values lie in the picture."""
+
+    def __init__(self, trend: Trend, count: int, ticks: list[float]) -> None:
+        self.ticks = ticks
+        self.start = trend.start
+        self.step = timedelta(minutes=trend.step_minutes)
+        self.end = trend.start + count * self.step
+
+    def x(self, time: datetime) -> float:
+        along = (time - self.start) / (self.end - self.start)
+        return _LEFT + (_RIGHT - _LEFT) * min(max(along, 0), 1)
+
+    def y(self, value: float) -> float:
+        return _BOTTOM - (_BOTTOM - _TOP) * (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
+
+
+class _Curve(NamedTuple):
+    title: str
+    columns: list[Column]
+    style: str
+
+
+class _Strip(NamedTuple):
+    """Spans of time, drawn as boxes."""
+
+    title: str
+    spans: list[Span]
+    top: float
+    height: float
+    fill: str
+
+
 def chart(trend: Trend, name: str, zone: ZoneInfo, band: tuple[float, float] | None = None) -> str | None:
     """None if there is nothing to draw. No user's text goes into it."""
     line = trend.lines[name]
-    count = len(line.reading)
-    step = timedelta(minutes=trend.step_minutes)
-    # Idle readings are left out: they are far from the limit, and would flatten the rest.
-    shown = (
-        [v for column in (line.average, line.limit, band) for v in column or () if v is not None]
-        if line.average
-        else []
-    )
-    idle = (
-        [any(first <= trend.start + at * step < stop for first, stop in trend.idle) for at in range(count)]
-        if len(trend.idle)
-        else [False] * count
-    )
-    reading = [None if is_idle else value for value, is_idle in zip(line.reading, idle, strict=True)]
-    if not (values := [*shown, *(band or ()), *(value for value in reading if value is not None)]):
+    curves = _curves(trend, line, band)
+    values = [value for curve in curves for column in curve.columns for value in column if value is not None]
+    if not values:
         return None
-    ticks = _ticks(min(values), max(values))
+    frame = _Frame(trend, len(line.reading), _ticks(min(values), max(values)))
+    strips = [
+        _Strip("Idle", trend.idle, _TOP, _BOTTOM - _TOP, "#e8e8e8"),
+        _Strip("Excursion (above)", line.excursions, _TOP - 7, 6, "#b3141b"),
+        _Strip("Downtime (below)", line.gaps, _BOTTOM + 1, 4, "#7b2a90"),
+    ]
 
-    def x(time: datetime) -> float:
-        return _LEFT + (_RIGHT - _LEFT) * min(max((time - trend.start) / (step * count), 0), 1)
+    parts = [_label(0, 10, symbol(line.unit).replace("₂", "2"))]
+    for strip in strips:
+        for first, stop in strip.spans:
+            parts.append(_box(frame.x(first), frame.x(stop) - frame.x(first), strip.top, strip.height, strip.fill))
+    parts += _axes(frame, zone)
+    parts += [_path(frame, column, curve.style) for curve in curves for column in curve.columns]
+    parts += _legend(curves, [strip for strip in strips if strip.spans])
+    size = f'viewBox="0 0 {_WIDTH} {_HEIGHT}"'
+    font = 'font-family="Libertinus Serif" font-size="11"'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {size} {font}>{"".join(parts)}</svg>'
 
-    def y(value: float) -> float:
-        return _BOTTOM - (_BOTTOM - _TOP) * (value - ticks[0]) / (ticks[-1] - ticks[0])
 
-    def path(column: Column, style: str) -> str:
-        moves = (
-            f"{'M' if at == 0 or column[at - 1] is None else 'L'}"
-            f"{x(trend.start + (at + 1) * step):.1f} {y(value):.1f}h.01"
-            for at, value in enumerate(column)
-            if value is not None
-        )
-        return (
-            f'<path d="{"".join(moves) or "M0 0"}" fill="none" stroke-linecap="round" stroke-linejoin="round" {style}/>'
-        )
+def _curves(trend: Trend, line: TrendLine, band: tuple[float, float] | None) -> list[_Curve]:
+    dashed = 'stroke="#000" stroke-dasharray="5 4" stroke-width=".8"'
+    curves = [_Curve("Reading", [_while_operating(trend, line.reading)], 'stroke="#999" stroke-width=".7"')]
+    if line.average:
+        curves.append(_Curve("Worst 3-hour average", [line.average], 'stroke="#000" stroke-width="1.4"'))
+    if line.limit:
+        curves.append(_Curve("Limit", [line.limit], dashed))
+    if band:
+        curves.append(_Curve("Advisory band", [[edge] * len(line.reading) for edge in band], dashed))
+    return curves
 
-    def box(left: float, width: float, top: float, height: float, fill: str) -> str:
-        return f'<rect x="{left:.1f}" y="{top}" width="{max(width, 0.8):.1f}" height="{height}" fill="{fill}"/>'
 
-    def label(left: float, top: float, text: str, anchor: str = "start") -> str:
-        return f'<text x="{left:.1f}" y="{top:.1f}" text-anchor="{anchor}">{text}</text>'
+def _while_operating(trend: Trend, readings: Column) -> Column:
+    """Idle readings are far from the limit, and would flatten the rest."""
+    shown = list(readings)
+    step = timedelta(minutes=trend.step_minutes)
+    for first, stop in trend.idle:
+        for index in range((first - trend.start) // step, min((stop - trend.start) // step, len(shown))):
+            shown[index] = None
+    return shown
 
-    parts = [label(0, 10, symbol(line.unit).replace("₂", "2"))]
-    bands = (
-        ("Idle", trend.idle, _TOP, _BOTTOM - _TOP, "#e8e8e8"),
-        ("Excursion", line.excursions, _TOP - 7, 6, "#b3141b"),
-        ("Downtime", line.gaps, _BOTTOM + 1, 4, "#7b2a90"),
-    )
-    for _, spans, top, height, fill in bands:
-        parts += [box(x(first), x(stop) - x(first), top, height, fill) for first, stop in spans]
-    for tick in ticks:
-        parts += [
-            box(_LEFT, _RIGHT - _LEFT, round(y(tick), 1), 0.4, "#bbb"),
-            label(_LEFT - 4, y(tick) + 3, f"{tick:,.10g}", "end"),
-        ]
-    for time, text in _time_ticks(trend.start, trend.start + count * step, zone):
-        parts += [box(x(time), 0, _BOTTOM, 7, "#777"), label(min(x(time), _RIGHT - 16), _BOTTOM + 18, text, "middle")]
-    styles = {
-        "Reading": 'stroke="#999" stroke-width=".7"',
-        "Worst 3-hour average": 'stroke="#000" stroke-width="1.4"',
-        "Limit": 'stroke="#000" stroke-dasharray="5 4" stroke-width=".8"',
-    }
-    columns = dict(zip(styles, (reading, line.average, line.limit), strict=True))
-    parts += [path(column, styles[title]) for title, column in columns.items() if column]
-    parts += [path([edge] * count, styles["Limit"]) for edge in band or ()]
 
+def _axes(frame: _Frame, zone: ZoneInfo) -> Iterator[str]:
+    for tick in frame.ticks:
+        yield _box(_LEFT, _RIGHT - _LEFT, round(frame.y(tick), 1), 0.4, "#bbb")
+        yield _label(_LEFT - 4, frame.y(tick) + 3, f"{tick:,.10g}", "end")
+    for time, text in _time_ticks(frame.start, frame.end, zone):
+        yield _box(frame.x(time), 0, _BOTTOM, 7, "#777")
+        yield _label(min(frame.x(time), _RIGHT - 16), _BOTTOM + 18, text, "middle")
+
+
+def _legend(curves: list[_Curve], strips: list[_Strip]) -> Iterator[str]:
     left = float(_LEFT)
-    for title in (title for title, column in columns.items() if column or (title == "Limit" and band)):
-        text = "Advisory band" if title == "Limit" and band else title
-        parts += [f'<path d="M{left} 7h18" {styles[title]}/>', label(left + 22, 10, text)]
-        left += 36 + 4.9 * len(text)
-    for (title, spans, *_, fill), place in zip(bands, ("", " (above)", " (below)"), strict=True):
-        if spans:
-            parts += [box(left, 12, 3, 8, fill), label(left + 16, 10, title + place)]
-            left += 30 + 4.9 * len(title + place)
-    frame = f'xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}"'
-    frame += ' font-family="Libertinus Serif" font-size="11"'
-    return f"<svg {frame}>{''.join(parts)}</svg>"
+    for curve in curves:
+        yield f'<path d="M{left} 7h18" {curve.style}/>'
+        yield _label(left + 22, 10, curve.title)
+        left += 36 + _LETTER_WIDTH * len(curve.title)
+    for strip in strips:
+        yield _box(left, 12, 3, 8, strip.fill)
+        yield _label(left + 16, 10, strip.title)
+        left += 30 + _LETTER_WIDTH * len(strip.title)
+
+
+def _path(frame: _Frame, column: Column, style: str) -> str:
+    moves = []
+    for index, value in enumerate(column):
+        if value is None:
+            continue
+        command = "M" if index == 0 or column[index - 1] is None else "L"
+        step_end = frame.start + (index + 1) * frame.step
+        moves.append(f"{command}{frame.x(step_end):.1f} {frame.y(value):.1f}h.01")  # so that a lone point shows
+    outline = "".join(moves) or "M0 0"
+    return f'<path d="{outline}" fill="none" stroke-linecap="round" stroke-linejoin="round" {style}/>'
+
+
+def _box(left: float, width: float, top: float, height: float, fill: str) -> str:
+    return f'<rect x="{left:.1f}" y="{top}" width="{max(width, 0.8):.1f}" height="{height}" fill="{fill}"/>'
+
+
+def _label(left: float, top: float, text: str, anchor: str = "start") -> str:
+    return f'<text x="{left:.1f}" y="{top:.1f}" text-anchor="{anchor}">{text}</text>'
