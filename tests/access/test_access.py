@@ -62,7 +62,7 @@ async def test_every_route_for_every_role(live, stranger, db):
     routes = {
         (method, route.path) for route in routing.iter_route_contexts(app.routes) for method in route.methods or ()
     }
-    routes |= {("GET", "/static/shell.js"), ("GET", "/vendor/swagger/swagger-ui.css")}
+    routes |= {("GET", "/static/components/shell.js"), ("GET", "/vendor/swagger/swagger-ui.css")}
     assert len(routes) > 40
     least = {route: role for role, listed in LEAST_ROLES.items() for route in listed}
     tokens = {role: bearer(db, "riverside", role) for role in ROLES}

@@ -114,7 +114,7 @@ def test_an_engineer_sees_what_a_test_changes_and_a_viewer_can_change_nothing(ru
             expect(page.locator("main")).to_contain_text(loaded)
             for label in ("Acknowledge", "Shelve", "Enter", "Exclude", "Record", "Void"):
                 expect(page.get_by_role("button", name=label)).to_have_count(0)
-        attempt = "import('/static/api.js').then((api) => api.post('/entries/3/void', {why: 'x'})).catch(String)"
+        attempt = "import('/static/lib/api.js').then((api) => api.post('/entries/3/void', {why: 'x'})).catch(String)"
         assert "needs the role engineer" in page.evaluate(attempt)
 
 

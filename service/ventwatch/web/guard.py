@@ -14,7 +14,7 @@ from ventwatch.access.roles import Person
 from ventwatch.store import deadlines
 from ventwatch.store.database import StoreError
 
-PUBLIC_PATHS = {"/healthz", "/sign-in", "/static/sign-in.js", "/static/console.css", "/static/icon.svg"}
+PUBLIC_PATHS = {"/healthz", "/sign-in", "/static/pages/sign-in.js", "/static/console.css", "/static/icon.svg"}
 LARGEST_BODY, LARGEST_UPLOAD, LONGEST_QUERY = 2**20, 2**30, 8000
 UPLOAD_PATHS = {"/api/v1/imports": LARGEST_UPLOAD}
 DEMO_VISITOR = Person("demo visitor", "engineer")

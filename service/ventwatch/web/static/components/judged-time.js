@@ -1,7 +1,7 @@
 // How much of the operating time was judged. "No excursion" is true only of that.
-import { follow, get } from "./api.js";
-import { badge, el, table } from "./dom.js";
-import { exact } from "./format.js";
+import { follow, get } from "../lib/api.js";
+import { badge, el, table } from "../lib/dom.js";
+import { exact } from "../lib/format.js";
 
 /** @param {number} minutes */
 export function hoursAndMinutes(minutes) {

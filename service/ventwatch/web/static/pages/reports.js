@@ -1,12 +1,12 @@
-import { apiAddress, devicePath, get, may, post, upload } from "./api.js";
-import { badge, button, el, fill, heading, load, table } from "./dom.js";
-import { excursionLink, FIGURES } from "./excursion-table.js";
-import { exact, figure, inputTime, siteTime, words } from "./format.js";
-import { filePicker, openForm, schemaOf } from "./forms.js";
-import { hoursAndMinutes, summaryTable, unjudged } from "./judged-time.js";
-import { chooseClock, confirmShutdown, enterExclusion } from "./late-facts.js";
-import { pagedTable, panel } from "./lists.js";
-import { main, now, watch } from "./shell.js";
+import { apiAddress, devicePath, get, may, post, upload } from "../lib/api.js";
+import { badge, button, el, fill, heading, load, table } from "../lib/dom.js";
+import { excursionLink, FIGURES } from "../components/excursion-table.js";
+import { exact, figure, inputTime, siteTime, words } from "../lib/format.js";
+import { filePicker, openForm, schemaOf } from "../components/forms.js";
+import { hoursAndMinutes, summaryTable, unjudged } from "../components/judged-time.js";
+import { chooseClock, confirmShutdown, enterExclusion } from "../components/late-facts.js";
+import { pagedTable, panel } from "../components/tables.js";
+import { main, now, watch } from "../components/shell.js";
 
 const MOST_SHOWN = 100;
 const [year, month] = inputTime(now()).split("-").map(Number);

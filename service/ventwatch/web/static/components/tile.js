@@ -1,7 +1,7 @@
 // One check, large enough to read across a room.
-import { address, devicePath } from "./api.js";
-import { badge, el, fill } from "./dom.js";
-import { duration, exact, figure, figureBeside, siteTime, symbol, words } from "./format.js";
+import { address, devicePath } from "../lib/api.js";
+import { badge, el, fill } from "../lib/dom.js";
+import { duration, exact, figure, figureBeside, siteTime, symbol, words } from "../lib/format.js";
 
 const LIVE_MILLISECONDS = 180000;
 

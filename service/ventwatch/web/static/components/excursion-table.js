@@ -1,6 +1,6 @@
-import { address } from "./api.js";
-import { badge, el } from "./dom.js";
-import { exact, figureBeside, quantity, siteTime, symbol, words } from "./format.js";
+import { address } from "../lib/api.js";
+import { badge, el } from "../lib/dom.js";
+import { exact, figureBeside, quantity, siteTime, symbol, words } from "../lib/format.js";
 
 export const excursionLink = (id, text) => el("a", { href: address(`/excursions/${id}`) }, text);
 

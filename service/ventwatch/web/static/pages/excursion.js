@@ -1,12 +1,12 @@
 // One excursion, down to the minutes and the sums behind each of its periods.
-import { address, devicePath, get, may, post, settings } from "./api.js";
-import { drawTrend } from "./chart.js";
-import { badge, button, el, facts, fill, heading, load, table } from "./dom.js";
-import { excursionLink } from "./excursion-table.js";
-import { exact, quantity, siteTime, words } from "./format.js";
-import { openForm, schemaOf } from "./forms.js";
-import { pagedTable } from "./lists.js";
-import { main, watch } from "./shell.js";
+import { address, devicePath, get, may, post, settings } from "../lib/api.js";
+import { drawTrend } from "../components/chart.js";
+import { badge, button, el, facts, fill, heading, load, table } from "../lib/dom.js";
+import { excursionLink } from "../components/excursion-table.js";
+import { exact, quantity, siteTime, words } from "../lib/format.js";
+import { openForm, schemaOf } from "../components/forms.js";
+import { pagedTable } from "../components/tables.js";
+import { main, watch } from "../components/shell.js";
 
 const HOUR = 3600000, path = `/excursions/${encodeURIComponent(settings.excursion)}`;
 const iso = (time, later = 0) => new Date(Date.parse(time) + later).toISOString();

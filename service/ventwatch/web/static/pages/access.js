@@ -1,9 +1,9 @@
-import { post } from "./api.js";
-import { button, el, fill, heading } from "./dom.js";
-import { siteTime, words } from "./format.js";
-import { openForm, schemaOf } from "./forms.js";
-import { pagedTable, panel } from "./lists.js";
-import { main, watch } from "./shell.js";
+import { post } from "../lib/api.js";
+import { button, el, fill, heading } from "../lib/dom.js";
+import { siteTime, words } from "../lib/format.js";
+import { openForm, schemaOf } from "../components/forms.js";
+import { pagedTable, panel } from "../components/tables.js";
+import { main, watch } from "../components/shell.js";
 
 const list = panel();
 const form = (title, schema, path, shown = () => {}) => async () =>

@@ -1,7 +1,7 @@
 // Forms made from the API's own schemas, so that the console and the API take exactly the same input.
-import { request } from "./api.js";
-import { button, el, fill } from "./dom.js";
-import { words } from "./format.js";
+import { request } from "../lib/api.js";
+import { button, el, fill } from "../lib/dom.js";
+import { words } from "../lib/format.js";
 
 let described;
 // With the fields in `first` at the top, and the reason at the bottom.

@@ -1,6 +1,6 @@
 // Results and their working.
-import { badge, el, facts, table } from "./dom.js";
-import { symbol } from "./format.js";
+import { badge, el, facts, table } from "../lib/dom.js";
+import { symbol } from "../lib/format.js";
 
 const STYLES = { n: "number", w: "prose" };
 export const amount = (value, unit = "") => (value === null ? "—" : `${value.toLocaleString("en-US", { maximumSignificantDigits: 7 })} ${unit === "fraction" ? "" : symbol(unit)}`);

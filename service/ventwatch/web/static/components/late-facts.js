@@ -1,9 +1,9 @@
 // Forms for tests, exclusions and voids. Each shows what it would change before it is entered.
-import { apiAddress, devicePath, may, post } from "./api.js";
+import { apiAddress, devicePath, may, post } from "../lib/api.js";
 import { showCriteria, showWorking } from "./documents.js";
-import { button, el, table } from "./dom.js";
+import { button, el, table } from "../lib/dom.js";
 import { FIGURES } from "./excursion-table.js";
-import { exact, quantity, siteTime, symbol, words } from "./format.js";
+import { exact, quantity, siteTime, symbol, words } from "../lib/format.js";
 import { openForm, schemaOf } from "./forms.js";
 
 // What a test from its runs, or a calibration, comes to.

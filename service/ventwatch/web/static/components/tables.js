@@ -1,5 +1,5 @@
-import { follow, get } from "./api.js";
-import { button, el, fill, load, table } from "./dom.js";
+import { follow, get } from "../lib/api.js";
+import { button, el, fill, load, table } from "../lib/dom.js";
 
 // A table of one of the API's lists, with a button for its next page.
 export function pagedTable(node, path, parameters, columns, whenEmpty) {

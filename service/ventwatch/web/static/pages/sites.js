@@ -1,8 +1,8 @@
-import { address } from "./api.js";
-import { badge, el, fill, heading } from "./dom.js";
-import { siteTime } from "./format.js";
-import { pagedTable, panel } from "./lists.js";
-import { every, main, now, watch } from "./shell.js";
+import { address } from "../lib/api.js";
+import { badge, el, fill, heading } from "../lib/dom.js";
+import { siteTime } from "../lib/format.js";
+import { pagedTable, panel } from "../components/tables.js";
+import { every, main, now, watch } from "../components/shell.js";
 
 const list = panel(), count = (number, tone) => (number ? badge(number, tone) : "0");
 const lastHeard = ({ recorded_until: time }) => time && [siteTime(time), now() - Date.parse(time) > 300000 && [" ", badge("Not reporting", "medium")]];

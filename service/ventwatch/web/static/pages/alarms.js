@@ -1,9 +1,9 @@
-import { address, apiAddress, devicePath, may, post, settings } from "./api.js";
-import { badge, button, el, fill, heading, table } from "./dom.js";
-import { siteTime, words } from "./format.js";
-import { openForm, schemaOf } from "./forms.js";
-import { pagedTable, panel } from "./lists.js";
-import { about, main, watch } from "./shell.js";
+import { address, apiAddress, devicePath, may, post, settings } from "../lib/api.js";
+import { badge, button, el, fill, heading, table } from "../lib/dom.js";
+import { siteTime, words } from "../lib/format.js";
+import { openForm, schemaOf } from "../components/forms.js";
+import { pagedTable, panel } from "../components/tables.js";
+import { about, main, watch } from "../components/shell.js";
 
 const STATES = { unacknowledged: "Unacknowledged", acknowledged: "Acknowledged", returned_unacknowledged: "Returned, unacknowledged" };
 const list = panel(), shelf = panel(), journal = panel(), problem = el("p.problem", { role: "alert" });

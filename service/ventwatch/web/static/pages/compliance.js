@@ -1,10 +1,10 @@
-import { apiAddress, get, may, post, upload } from "./api.js";
-import { amount, showDocument, showWorking } from "./documents.js";
-import { badge, button, el, fill, heading, load, table } from "./dom.js";
-import { words } from "./format.js";
-import { filePicker, openForm, schemaOf } from "./forms.js";
-import { pagedTable, panel } from "./lists.js";
-import { main, watch } from "./shell.js";
+import { apiAddress, get, may, post, upload } from "../lib/api.js";
+import { amount, showDocument, showWorking } from "../components/documents.js";
+import { badge, button, el, fill, heading, load, table } from "../lib/dom.js";
+import { words } from "../lib/format.js";
+import { filePicker, openForm, schemaOf } from "../components/forms.js";
+import { pagedTable, panel } from "../components/tables.js";
+import { main, watch } from "../components/shell.js";
 
 const CALCULATIONS = { test: ["Performance test", "ControlTest"], stack: ["Stack runs", "Stack"], month: ["Month", "Month"], inventory: ["Emission inventory", "Inventory"] };
 const due = panel(), facilities = el("div");

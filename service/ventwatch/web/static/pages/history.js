@@ -1,9 +1,9 @@
-import { get } from "./api.js";
-import { el, fill, heading, load } from "./dom.js";
-import { words } from "./format.js";
-import { entryColumns } from "./late-facts.js";
-import { pagedTable, panel } from "./lists.js";
-import { main, watch } from "./shell.js";
+import { get } from "../lib/api.js";
+import { el, fill, heading, load } from "../lib/dom.js";
+import { words } from "../lib/format.js";
+import { entryColumns } from "../components/late-facts.js";
+import { pagedTable, panel } from "../components/tables.js";
+import { main, watch } from "../components/shell.js";
 
 const KINDS = ["test", "exclusion", "import", "month", "formulation", "note", "downtime", "report", "void", "shutdown", "settings", "backdating", "site", "clock", "timeline", "incident", "access"];
 const list = panel(), seal = el("p.soft");

@@ -1,11 +1,11 @@
-import { address, devicePath, get, here } from "./api.js";
-import { drawTrend } from "./chart.js";
-import { el, fill, heading, load, table } from "./dom.js";
-import { EXCURSION_COLUMNS } from "./excursion-table.js";
-import { daysBefore, judgedTime } from "./judged-time.js";
-import { panel } from "./lists.js";
-import { every, main, now, startWith, watch } from "./shell.js";
-import { createTile } from "./tile.js";
+import { address, devicePath, get, here } from "../lib/api.js";
+import { drawTrend } from "../components/chart.js";
+import { el, fill, heading, load, table } from "../lib/dom.js";
+import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
+import { daysBefore, judgedTime } from "../components/judged-time.js";
+import { panel } from "../components/tables.js";
+import { every, main, now, startWith, watch } from "../components/shell.js";
+import { createTile } from "../components/tile.js";
 
 const DEVICES_ON_A_PAGE = 24, TREND_MILLISECONDS = 6 * 3600000;
 

@@ -1,9 +1,9 @@
-import { apiAddress, get, here } from "./api.js";
-import { el, fill, heading, load } from "./dom.js";
-import { EXCURSION_COLUMNS } from "./excursion-table.js";
-import { daysBefore, judgedTime } from "./judged-time.js";
-import { pagedTable, panel } from "./lists.js";
-import { main, now, watch } from "./shell.js";
+import { apiAddress, get, here } from "../lib/api.js";
+import { el, fill, heading, load } from "../lib/dom.js";
+import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
+import { daysBefore, judgedTime } from "../components/judged-time.js";
+import { pagedTable, panel } from "../components/tables.js";
+import { main, now, watch } from "../components/shell.js";
 
 const list = panel(), judged = panel(), download = el("a.button", {}, "Export as CSV"), known = el("datalist", { id: "known-devices" });
 const inputs = {

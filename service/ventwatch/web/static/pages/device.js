@@ -1,13 +1,13 @@
-import { devicePath, get, may, settings } from "./api.js";
-import { drawTrend } from "./chart.js";
-import { badge, button, el, fill, heading, load, table } from "./dom.js";
-import { EXCURSION_COLUMNS } from "./excursion-table.js";
-import { figure, siteTime, symbol, words } from "./format.js";
-import { daysBefore, judgedTime } from "./judged-time.js";
-import { backdate, confirmShutdown, enterCalibration, enterExclusion, enterRuns, enterTest, entryColumns } from "./late-facts.js";
-import { pagedTable, panel } from "./lists.js";
-import { every, main, now, startWith, watch } from "./shell.js";
-import { createTile } from "./tile.js";
+import { devicePath, get, may, settings } from "../lib/api.js";
+import { drawTrend } from "../components/chart.js";
+import { badge, button, el, fill, heading, load, table } from "../lib/dom.js";
+import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
+import { figure, siteTime, symbol, words } from "../lib/format.js";
+import { daysBefore, judgedTime } from "../components/judged-time.js";
+import { backdate, confirmShutdown, enterCalibration, enterExclusion, enterRuns, enterTest, entryColumns } from "../components/late-facts.js";
+import { pagedTable, panel } from "../components/tables.js";
+import { every, main, now, startWith, watch } from "../components/shell.js";
+import { createTile } from "../components/tile.js";
 
 const HOUR = 3600000, LONGEST = 400 * 24 * HOUR;
 const SPANS = { "1 hour": 1, "12 hours": 12, "3 days": 72, "1 month": 31 * 24, "1 year": 366 * 24 };

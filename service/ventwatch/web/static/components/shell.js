@@ -1,8 +1,8 @@
 // What every page has: the live stream, the alarm strip, the clock, and the banner for a lost server.
-import { apiAddress, get, request, settings } from "./api.js";
-import { badge, byId, el, fill } from "./dom.js";
-import { duration, siteTime, words } from "./format.js";
-import { soundFor } from "./sound.js";
+import { apiAddress, get, request, settings } from "../lib/api.js";
+import { badge, byId, el, fill } from "../lib/dom.js";
+import { duration, siteTime, words } from "../lib/format.js";
+import { soundFor } from "../lib/sound.js";
 
 const LOST_AFTER_MILLISECONDS = 6000;
 let heardAt = performance.now(), serverTime = settings.now, latest = null, failed = false;

@@ -1,5 +1,5 @@
 // One series' trend: readings, the 3-hour average and the limit, over idle time, gaps and excursions.
-import { symbol, zoneAt } from "./format.js";
+import { symbol, zoneAt } from "../lib/format.js";
 
 const MINUTE = 60000, INK = "#1c2024", GRID = "#e4e6e8";
 const BANDS = { Idle: "#d9dcde", Downtime: "rgba(123,42,144,.22)", Excursion: "rgba(179,20,27,.25)" };
