@@ -1,23 +1,61 @@
 // Results and their working.
-import { badge, el, facts, table } from "../lib/dom.js";
-import { symbol } from "../lib/format.js";
+/** @import { Block, Criterion, ResultDocument, Step, Worked } from "../lib/answers.d.ts" */
+/** @import { CellStyle, Column } from "./tables.js" */
+import { badge, el, facts } from "../lib/dom.js";
+import { amount } from "../lib/format.js";
+import { table } from "./tables.js";
 
-const STYLES = { n: "number", w: "prose" };
-export const amount = (value, unit = "") => (value === null ? "—" : `${value.toLocaleString("en-US", { maximumSignificantDigits: 7 })} ${unit === "fraction" ? "" : symbol(unit)}`);
+/** @type {Record<string, CellStyle>} */
+const STYLE_BY_LETTER = { n: "number", w: "prose" };
+/** @type {Record<string, "h2" | "h3" | "p.problem">} */
+const ELEMENT_BY_KIND = { heading: "h2", subheading: "h3", warning: "p.problem" };
 
-export const showDocument = ({ blocks }) => blocks.map((block) => {
-  if (block.kind === "facts") return facts(block.rows);
-  if (block.kind === "table") return table(block.header.map((title, at) => [title, (row) => row[at], STYLES[block.columns[at]]]), block.rows);
-  return el({ heading: "h2", subheading: "h3", warning: "p.problem" }[block.kind] ?? "p", {}, block.text);
-});
-
-export const showCriteria = (criteria) => table([
-  ["Requirement", (row) => row.name, "prose"], ["Found", (row) => amount(row.value, row.unit), "number"],
-  ["Required", (row) => `${row.relation} ${amount(row.limit, row.unit)}`], ["Result", (row) => (row.met ? "Met" : badge("Not met", "high"))],
+/** @type {Column<Criterion>[]} */
+const CRITERION_COLUMNS = [
+  ["Requirement", (row) => row.name, "prose"],
+  ["Found", (row) => amount(row.value, row.unit), "number"],
+  ["Required", (row) => `${row.relation} ${amount(row.limit, row.unit)}`],
+  ["Result", (row) => row.met ? "Met" : badge("Not met", "high")],
   ["Citation", (row) => row.citation],
-], criteria);
+];
 
-export const showWorking = ({ notes, working }) => [notes.map((note) => el("p", {}, note)), el("details.wide", {}, el("summary", {}, "Working"), table([
-  ["Step", (step) => step.name], ["Formula", (step) => step.formula, "prose"], ["With the figures", (step) => step.inputs, "prose"],
-  ["Result", (step) => amount(step.result, step.unit), "number"], ["Citation", (step) => step.citation],
-], working))];
+/** @type {Column<Step>[]} */
+const STEP_COLUMNS = [
+  ["Step", (step) => step.name],
+  ["Formula", (step) => step.formula, "prose"],
+  ["With the figures", (step) => step.inputs, "prose"],
+  ["Result", (step) => amount(step.result, step.unit), "number"],
+  ["Citation", (step) => step.citation],
+];
+
+/** @param {ResultDocument} result */
+export function showDocument({ blocks }) {
+  return blocks.map(showBlock);
+}
+
+/** @param {Criterion[]} criteria */
+export function showCriteria(criteria) {
+  return table(CRITERION_COLUMNS, criteria);
+}
+
+/** @param {Worked} result */
+export function showWorking({ notes, working }) {
+  const paragraphs = notes.map((note) => el("p", {}, note));
+  const steps = el("details.wide", {}, el("summary", {}, "Working"), table(STEP_COLUMNS, working));
+  return [paragraphs, steps];
+}
+
+/** @param {Block} block */
+function showBlock(block) {
+  if (block.kind === "facts") return facts(block.rows);
+  if (block.kind === "table") return table(columnsOf(block), block.rows);
+  return el(ELEMENT_BY_KIND[block.kind] ?? "p", {}, block.text);
+}
+
+/**
+ * @param {Block} block
+ * @returns {Column<string[]>[]}
+ */
+function columnsOf({ header, columns }) {
+  return header.map((title, index) => [title, (row) => row[index], STYLE_BY_LETTER[columns[index]]]);
+}

@@ -1,77 +1,107 @@
-// What every page has: the live stream, the alarm strip, the clock, and the banner for a lost server.
-import { apiAddress, get, request, settings } from "../lib/api.js";
-import { badge, byId, el, fill } from "../lib/dom.js";
-import { duration, siteTime, words } from "../lib/format.js";
+// What every page has: the alarm strip, the clock, the banner for a lost server, and signing out.
+/** @import { Alarm, Snapshot } from "../lib/answers.d.ts" */
+/** @import { Call } from "../lib/sound.js" */
+import { request } from "../lib/api.js";
+import { badge, byId, fill, showProblem } from "../lib/dom.js";
+import { duration, words } from "../lib/format.js";
+import { contact, now, subscribe } from "../lib/live.js";
 import { soundFor } from "../lib/sound.js";
+import { SECOND, siteTime } from "../lib/time.js";
 
-const LOST_AFTER_MILLISECONDS = 6000;
-let heardAt = performance.now(), serverTime = settings.now, latest = null, failed = false;
+const RETRY_AFTER = 5 * SECOND;
 
 export const main = byId("main");
-export const now = () => serverTime + performance.now() - heardAt;
-export const about = (alarm) => alarm.device ?? words(alarm.subject || alarm.kind);
+/** @type {Snapshot | null} */
+let latest = null;
 
-function showFrame() {
-  const silence = performance.now() - heardAt, lost = silence > LOST_AFTER_MILLISECONDS || (failed && silence > 3000);
-  const trouble = lost
-    ? `No contact with the server since ${siteTime(serverTime, true)}. What you see is ${duration(silence / 1000)} old.`
-    : (latest?.troubles ?? []).map(words).join(". ");
-  document.body.classList.toggle("lost", lost);
-  Object.assign(byId("lost"), { hidden: !trouble, textContent: trouble && `▲ ${trouble}` });
-  byId("clock").textContent = siteTime(now(), true);
-  const calling = (latest?.alarms ?? []).filter((alarm) => alarm.state === "unacknowledged");
-  soundFor([
-    ...calling.map((alarm) => ({ name: `${alarm.id} ${alarm.raised}`, priority: alarm.priority })),
-    ...(lost ? [{ name: `lost ${serverTime}`, priority: "high" }] : []),
-  ]);
-}
-
-function showStrip({ alarms, alarm_count: count, unacknowledged }) {
-  const worst = alarms.find((alarm) => alarm.state === "unacknowledged") ?? alarms.find((alarm) => alarm.state === "acknowledged");
-  fill(byId("worst-alarm"), worst ? [badge(words(worst.priority), worst.priority), ` ${about(worst)}: ${worst.message}`] : "No alarm needs attention");
-  const counts = count ? `${count} listed, ${unacknowledged} unacknowledged` : "";
-  if (byId("alarm-count").textContent !== counts) byId("alarm-count").textContent = counts;
-}
-
-// Calls `show` with each snapshot of these devices and the alarms, for as long as the page is open.
-export function watch(devices = [], show = () => {}) {
-  let stream, openedAt;
-  function connect() {
-    stream?.close();
-    [stream, openedAt] = [new EventSource(apiAddress("/live", { device: devices })), performance.now()];
-    stream.onerror = () => { failed = true; };
-    stream.onmessage = (event) => {
-      latest = JSON.parse(event.data);
-      [heardAt, serverTime, failed] = [performance.now(), Date.parse(latest.time), false];
-      showStrip(latest);
-      showFrame();
-      show(latest);
-    };
-  }
-  connect();
-  setInterval(() => {
-    // A browser gives up on a refused stream and never notices a silent one. The request finds an ended session.
-    if (performance.now() - Math.max(heardAt, openedAt) > LOST_AFTER_MILLISECONDS) {
-      get("/alarms", { limit: 1 }).catch(() => {});
-      connect();
-    }
-  }, 1000);
-}
-
-setInterval(showFrame, 1000);
-
-// Keeps trying without reloading, which would strand an unattended screen on the browser's own error page.
-export function startWith(fetchFirst, start) {
-  fetchFirst().then(start, (error) => {
-    fill(main, el("p.problem", {}, error.message));
-    setTimeout(startWith, 5000, fetchFirst, start);
+/**
+ * Keeps the shell up to date, and calls `show` with each snapshot. Every page calls this once.
+ * @param {string[]} devices
+ * @param {(snapshot: Snapshot) => void} [show]
+ */
+export function watch(devices = [], show) {
+  subscribe(devices, (snapshot) => {
+    latest = snapshot;
+    showWorstAlarm(snapshot.alarms);
+    showAlarmCount(snapshot);
+    showFrame();
+    show?.(snapshot);
   });
 }
 
-// Runs `job` now and then every so often, but never twice at once.
-export async function every(seconds, job) {
-  await job().catch(console.warn);
-  setTimeout(every, seconds * 1000, seconds, job);
+/**
+ * Keeps trying without reloading, which would strand an unattended screen on the browser's own error page.
+ * @template Answer
+ * @param {() => Promise<Answer>} fetchFirst
+ * @param {(answer: Answer) => void} start
+ */
+export function startWith(fetchFirst, start) {
+  fetchFirst().then(start, (error) => {
+    showProblem(main, error);
+    setTimeout(() => startWith(fetchFirst, start), RETRY_AFTER);
+  });
 }
 
-byId("sign-out")?.addEventListener("click", () => request("/sign-out", { method: "POST" }).then(() => location.assign("/sign-in")));
+/** @param {Alarm} alarm */
+export function subjectOf(alarm) {
+  return alarm.device ?? words(alarm.subject || alarm.kind);
+}
+
+function showFrame() {
+  const { isLost, silence, lastHeard } = contact();
+  document.body.classList.toggle("lost", isLost);
+  byId("clock").textContent = siteTime(now(), true);
+  const calls = alarmCalls();
+  if (isLost) {
+    const age = duration(silence / SECOND);
+    showBanner(`No contact with the server since ${siteTime(lastHeard, true)}. What you see is ${age} old.`);
+    calls.push({ name: `lost ${lastHeard}`, priority: "high" });
+  } else {
+    const troubles = latest?.troubles ?? [];
+    showBanner(troubles.map(words).join(". "));
+  }
+  soundFor(calls);
+}
+
+/** @returns {Call[]} */
+function alarmCalls() {
+  const alarms = latest?.alarms ?? [];
+  const unacknowledged = alarms.filter((alarm) => alarm.state === "unacknowledged");
+  return unacknowledged.map((alarm) => ({ name: `${alarm.id} ${alarm.raised}`, priority: alarm.priority }));
+}
+
+/** @param {string} trouble Empty if there is none. */
+function showBanner(trouble) {
+  const banner = byId("lost");
+  banner.hidden = !trouble;
+  banner.textContent = trouble && `▲ ${trouble}`;
+}
+
+/** @param {Alarm[]} alarms The most pressing first. */
+function showWorstAlarm(alarms) {
+  const unacknowledged = alarms.find((alarm) => alarm.state === "unacknowledged");
+  const worst = unacknowledged ?? alarms.find((alarm) => alarm.state === "acknowledged");
+  const node = byId("worst-alarm");
+  if (worst) {
+    fill(node, badge(words(worst.priority), worst.priority), ` ${subjectOf(worst)}: ${worst.message}`);
+  } else {
+    fill(node, "No alarm needs attention");
+  }
+}
+
+/** @param {Snapshot} snapshot */
+function showAlarmCount({ alarm_count: count, unacknowledged }) {
+  const text = count ? `${count} listed, ${unacknowledged} unacknowledged` : "";
+  const node = byId("alarm-count");
+  // A screen reader announces every write to it.
+  if (node.textContent !== text) node.textContent = text;
+}
+
+async function signOut() {
+  await request("/sign-out", { method: "POST" });
+  location.assign("/sign-in");
+}
+
+setInterval(showFrame, SECOND);
+// The demo has no login, and so no such button.
+document.getElementById("sign-out")?.addEventListener("click", signOut);

@@ -1,16 +1,76 @@
-import { follow, get } from "../lib/api.js";
-import { button, el, fill, load, table } from "../lib/dom.js";
+// Tables, of rows at hand or of one of the API's lists.
+/** @import { Page } from "../lib/answers.d.ts" */
+/** @import { Query } from "../lib/api.js" */
+/** @import { Content } from "../lib/dom.js" */
+import { get, nextPage } from "../lib/api.js";
+import { button, el, load } from "../lib/dom.js";
 
-// A table of one of the API's lists, with a button for its next page.
-export function pagedTable(node, path, parameters, columns, whenEmpty) {
-  const show = (rows, next) => [table(columns, rows, whenEmpty), next && el("p", {}, button("Show more", () => load(node, async () => {
-    const page = await follow(next);
-    return show([...rows, ...page.items], page.next);
-  })))];
-  return load(node, async () => {
-    const page = await get(path, { limit: 50, ...parameters });
-    return show(page.items, page.next);
-  });
+/** @typedef {"number" | "time" | "prose"} CellStyle */
+/**
+ * @template Row
+ * @typedef {[title: string, show: (row: Row) => Content, style?: CellStyle]} Column
+ */
+
+/**
+ * @template Row
+ * @param {Column<Row>[]} columns
+ * @param {Row[]} rows
+ * @param {string} whenEmpty
+ */
+export function table(columns, rows, whenEmpty = "None.") {
+  if (!rows.length) return el("p.soft", {}, whenEmpty);
+  const titles = columns.map(([title, , style]) => cell("th", style, title));
+  const head = el("thead", {}, el("tr", {}, titles));
+  const body = el("tbody", {}, rows.map((row) => tableRow(columns, row)));
+  return el("table", {}, head, body);
 }
 
-export const panel = () => fill(el("div.panel.scrolls", { tabIndex: 0 }), el("p.soft", {}, "Loading…"));
+/**
+ * @template Row
+ * @param {Column<Row>[]} columns
+ * @param {Row} row
+ */
+function tableRow(columns, row) {
+  const cells = columns.map(([, show, style]) => cell("td", style, show(row)));
+  return el("tr", {}, cells);
+}
+
+/**
+ * @param {"th" | "td"} tag
+ * @param {CellStyle | undefined} style
+ * @param {Content} content
+ */
+function cell(tag, style, content) {
+  return el(tag, style ? { className: style } : {}, content);
+}
+
+/**
+ * Fills `node` with the first page of a list, and a button for the next.
+ * @template Row
+ * @param {Element} node
+ * @param {string} path
+ * @param {Query} parameters
+ * @param {Column<Row>[]} columns
+ * @param {string} [whenEmpty]
+ */
+export function pagedTable(node, path, parameters, columns, whenEmpty) {
+  /**
+   * @param {Row[]} earlierRows
+   * @param {Promise<Page<Row>>} coming
+   * @returns {Promise<void>}
+   */
+  function showPage(earlierRows, coming) {
+    return load(node, async () => {
+      const { items, next } = await coming;
+      const rows = [...earlierRows, ...items];
+      const more = next && el("p", {}, button("Show more", () => showPage(rows, nextPage(next))));
+      return [table(columns, rows, whenEmpty), more];
+    });
+  }
+  return showPage([], get(path, { limit: 50, ...parameters }));
+}
+
+/** A place for a table that is still to come. It takes focus, so that the keyboard can scroll it. */
+export function panel() {
+  return el("div.panel.scrolls", { tabIndex: 0 }, el("p.soft", {}, "Loading…"));
+}

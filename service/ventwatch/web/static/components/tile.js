@@ -1,67 +1,133 @@
 // One check, large enough to read across a room.
+/** @import { Alarm, Channel, Check, Device, Exclusion } from "../lib/answers.d.ts" */
+/** @import { LivePoint } from "./chart.js" */
 import { address, devicePath } from "../lib/api.js";
-import { badge, el, fill } from "../lib/dom.js";
-import { duration, exact, figure, figureBeside, siteTime, symbol, words } from "../lib/format.js";
+import { badge, el, fill, link } from "../lib/dom.js";
+import { duration, exact, figure, figureBeside, spaced, symbol, words } from "../lib/format.js";
+import { MINUTE, SECOND, siteTime } from "../lib/time.js";
+import { exclusionsOf, faultyChannels, standingOf } from "./check-standing.js";
 
-const LIVE_MILLISECONDS = 180000;
+const LIVE_POINTS_KEPT_FOR = 3 * MINUTE;
+const CLOSE_MARGIN = 0.1;
 
-// A calculated limit has six decimals. Rounded to its cautious side, unless the average is close enough to need them.
+export class Tile {
+  #subtitle = el("div.soft");
+  #state = el("div");
+  #figures = el("div");
+  #advice = el("p.advice");
+  #notes = el("div");
+  /** @type {LivePoint[]} */
+  live = [];
+
+  /**
+   * @param {Device} device
+   * @param {string} name Of the check.
+   * @param {boolean} isOnOverview There, it has a chart and its title leads to the device.
+   */
+  constructor(device, name, isOnOverview) {
+    this.name = name;
+    this.chart = isOnOverview ? el("div.chart", { ariaHidden: "true" }) : null;
+    const title = isOnOverview ? deviceLink(device, name) : words(name);
+    const titles = el("div", {}, el("h2", {}, title), this.#subtitle);
+    const top = el("div.heading", {}, titles, this.#state);
+    const parts = [top, this.#figures, this.#advice, this.#notes, this.chart];
+    this.node = el("section.panel.tile", { ariaLabel: `${device.name} ${name}` }, parts);
+  }
+
+  /**
+   * @param {Device} device
+   * @param {Alarm[]} alarms
+   * @param {number} now
+   */
+  show(device, alarms, now) {
+    const check = device.checks[this.name];
+    const { label, tone } = standingOf(device, this.name, alarms);
+    this.node.className = `panel tile ${tone ?? ""}`;
+    this.#subtitle.textContent = `${device.id} · ${this.name}, ${symbol(check.unit)} · ${device.averaging}`;
+    this.#advice.textContent = adviceOf(check);
+    fill(this.#state, badge(label, tone));
+    fill(this.#figures, figuresOf(check));
+    fill(this.#notes, notesOf(device, check, now));
+    this.live = this.live.filter((point) => point.time > now - LIVE_POINTS_KEPT_FOR);
+    this.live.push({ time: now, value: check.reading });
+  }
+}
+
+/**
+ * @param {Device} device
+ * @param {string} name
+ */
+function deviceLink(device, name) {
+  const hasOtherChecks = Object.keys(device.checks).length > 1;
+  return link(address(devicePath(device.id)), device.name, hasOtherChecks && `: ${name}`);
+}
+
+/** @param {Check} check */
+function adviceOf({ forecast }) {
+  if (!forecast) return "No forecast";
+  return forecast.advice ?? "No excursion ahead at this reading";
+}
+
+/** @param {Check} check */
+function figuresOf(check) {
+  const isProvisional = check.average === null && check.provisional_average !== null;
+  const average = check.average ?? check.provisional_average;
+  return el("dl.figures", {}, [
+    el("dt", {}, "Reading"),
+    el("dd.reading", {}, figure(check.reading)),
+    el("dt", {}, isProvisional ? "Average so far" : "3-hour average"),
+    el("dd.average", {}, figureBeside(average, check.limit)),
+    el("dt", {}, "Margin"),
+    el("dd.margin", {}, signed(check.margin)),
+    el("dt", {}, check.violates === "below" ? "Low limit" : "High limit"),
+    el("dd.limit", { title: exact(check.limit) }, shortLimit(check)),
+  ]);
+}
+
+/** @param {number | null} margin */
+function signed(margin) {
+  const text = figureBeside(margin, 0);
+  if (margin !== null && margin > 0) return `+${text}`;
+  return text.replace("-", "−");
+}
+
+/**
+ * A calculated limit has six decimals. It is cut to two, on its cautious side, unless the average is close to it.
+ * @param {Check} check
+ */
 function shortLimit({ limit, margin, violates }) {
-  if (limit === null || (margin !== null && Math.abs(margin) < 0.1)) return exact(limit);
-  return exact(Math[violates === "below" ? "ceil" : "floor"](Math.round(limit * 1e6) / 1e4) / 100);
-}
-const ROLES = { rise: ["inlet", "outlet"] };
-
-// The exclusions in force that bear on a check.
-function exclusionsOf(device, name) {
-  const roles = [...(ROLES[name] ?? [name]), "operating"];
-  return device.exclusions.filter(({ channels }) => !channels.length || channels.some((role) => roles.includes(role)));
+  const isClose = margin !== null && Math.abs(margin) < CLOSE_MARGIN;
+  if (limit === null || isClose) return exact(limit);
+  // By way of whole millionths, so that an error in the last binary digit is not rounded outward.
+  const hundredths = Math.round(limit * 1e6) / 1e4;
+  const cautious = violates === "below" ? Math.ceil(hundredths) : Math.floor(hundredths);
+  return exact(cautious / 100);
 }
 
-function isExcluded(device, name) {
-  const hasRunSignal = device.channels.operating?.quality === "good";
-  return exclusionsOf(device, name).some(({ kind }) => (kind === "idle" ? !hasRunSignal : kind !== "run_signal_wrong"));
+/**
+ * @param {Device} device
+ * @param {Check} check
+ * @param {number} now
+ */
+function notesOf(device, check, now) {
+  const faulty = faultyChannels(device, [...check.channels, "operating"]);
+  const faults = faulty.map((role) => faultNote(role, device.channels[role], now));
+  const exclusions = exclusionsOf(device, check).map(exclusionNote);
+  return [...faults, ...exclusions].map((note) => el("div.fault", {}, note));
 }
 
-function standing(device, check, name, alarms, faults) {
-  if (check.state === "excursion") return ["Excursion", "high"];
-  if (alarms.some((alarm) => alarm.active && alarm.kind === "forecast" && alarm.subject === name)) return ["Excursion ahead", "high"];
-  if (check.state === "no_baseline") return ["No baseline", "medium"];
-  if (isExcluded(device, name)) return ["Not being judged", "medium"];
-  if (faults.length) return [check.reading === null ? "No reading" : "Over range", "medium"];
-  if (!device.operating) return ["Line idle"];
-  if (check.forecast?.minutes) return ["Drifting", "medium"];
-  return { ok: ["Within limit"], filling: ["Gathering 3 hours"], insufficient_data: ["Too little data", "medium"] }[check.state];
+/**
+ * @param {string} role
+ * @param {Channel} channel
+ * @param {number} now
+ */
+function faultNote(role, { quality, time, reason }, now) {
+  const fault = `✕ ${words(role)}: ${spaced(quality)}`;
+  if (quality === "stale" && time) return `${fault}, ${duration((now - Date.parse(time)) / SECOND)} old`;
+  return reason ? `${fault} (${reason})` : fault;
 }
 
-export function createTile(device, name, withChart) {
-  const parts = Object.fromEntries(["state", "figures", "notes"].map((part) => [part, el("div")]));
-  const advice = el("p.advice"), subtitle = el("div.soft"), chart = withChart && el("div.chart", { ariaHidden: true });
-  const title = withChart ? el("a", { href: address(devicePath(device.id)) }, device.name, Object.keys(device.checks).length > 1 && `: ${name}`) : words(name);
-  const node = el("section.panel.tile", { ariaLabel: `${device.name} ${name}` },
-    el("div.heading", {}, el("div", {}, el("h2", {}, title), subtitle), parts.state), parts.figures, advice, parts.notes, chart);
-  const tile = { node, chart, name, live: [] };
-
-  tile.show = (current, allAlarms, now) => {
-    const check = current.checks[name], alarms = allAlarms.filter((alarm) => alarm.device === current.id);
-    const unwell = (roles) => roles.map((role) => [role, current.channels[role]]).filter(([, channel]) => channel && !["good", "not_polled"].includes(channel.quality));
-    const faults = unwell(ROLES[name] ?? [name]), [label, tone] = standing(current, check, name, alarms, faults);
-    const provisional = check.average === null && check.provisional_average !== null;
-    node.className = `panel tile ${tone ?? ""}`;
-    subtitle.textContent = `${current.id} · ${name}, ${symbol(check.unit)} · ${current.averaging}`;
-    fill(parts.state, badge(label, tone));
-    fill(parts.figures, el("dl.figures", {},
-      el("dt", {}, "Reading"), el("dd.reading", {}, figure(check.reading)),
-      el("dt", {}, provisional ? "Average so far" : "3-hour average"),
-      el("dd.average", {}, figureBeside(check.average ?? check.provisional_average, check.limit)),
-      el("dt", {}, "Margin"), el("dd.margin", {}, `${check.margin > 0 ? "+" : ""}${figureBeside(check.margin, 0).replace("-", "−")}`),
-      el("dt", {}, check.violates === "below" ? "Low limit" : "High limit"), el("dd.limit", { title: exact(check.limit) }, shortLimit(check))));
-    advice.textContent = check.forecast ? check.forecast.advice ?? "No excursion ahead at this reading" : "No forecast";
-    fill(parts.notes, [...faults, ...unwell(["operating"])].map(([role, channel]) => el("div.fault", {},
-      `✕ ${words(role)}: ${channel.quality.replaceAll("_", " ")}`,
-      channel.quality === "stale" ? `, ${duration((now - Date.parse(channel.time)) / 1000)} old` : channel.reason && ` (${channel.reason})`)),
-    exclusionsOf(current, name).map(({ kind, end, why }) => el("div.fault", {}, `Exclusion (${kind.replaceAll("_", " ")}) until ${siteTime(end)}: ${why}`)));
-    tile.live = [...tile.live.filter((point) => point.time > now - LIVE_MILLISECONDS), { time: now, value: check.reading }];
-  };
-  return tile;
+/** @param {Exclusion} exclusion */
+function exclusionNote({ kind, end, why }) {
+  return `Exclusion (${spaced(kind)}) until ${siteTime(end)}: ${why}`;
 }

@@ -1,33 +1,133 @@
-export const settings = JSON.parse(document.documentElement.dataset.settings);
-export const may = (role) => settings.roles.includes(role);
-export const here = new URLSearchParams(location.search);
+// Addresses on this service, and requests to its API.
+/** @import { Page, Role, Settings } from "./answers.d.ts" */
 
-// An address on this service, for the site that is being shown.
+/** @typedef {Record<string, unknown>} Query A list repeats its name, and an empty value is left out. */
+
+const READ_TIMEOUT_MILLISECONDS = 60000;
+
+/** @type {Settings} */
+export const settings = JSON.parse(document.documentElement.dataset.settings ?? "");
+export const pageQuery = new URLSearchParams(location.search);
+
+/**
+ * Only for hiding controls: the server checks every request itself.
+ * @param {Role} role
+ */
+export function may(role) {
+  return settings.roles.includes(role);
+}
+
+/**
+ * An address on this service, for the site that is being shown.
+ * @param {string} path
+ * @param {Query} parameters
+ */
 export function address(path, parameters = {}) {
   const query = new URLSearchParams();
-  for (const [name, value] of Object.entries({ site: here.get("site"), ...parameters })) {
-    for (const one of [value].flat()) if (one !== null && one !== undefined && one !== "") query.append(name, one);
+  const withSite = { site: pageQuery.get("site"), ...parameters };
+  for (const [name, values] of Object.entries(withSite)) {
+    for (const value of [values].flat()) {
+      const text = String(value ?? "");
+      if (text) query.append(name, text);
+    }
   }
   return query.size ? `${path}?${query}` : path;
 }
 
-export const apiAddress = (path, parameters) => address(`/api/v1${path}`, parameters);
-export const devicePath = (id) => `/devices/${encodeURIComponent(id)}`;
+/**
+ * @param {string} path
+ * @param {Query} [parameters]
+ */
+export function apiAddress(path, parameters) {
+  return address(`/api/v1${path}`, parameters);
+}
 
+/** @param {string} id */
+export function devicePath(id) {
+  return `/devices/${encodeURIComponent(id)}`;
+}
+
+/**
+ * The answer's JSON. A failure is thrown as an error whose message is fit to show.
+ * @template Answer
+ * @param {string} url
+ * @param {Omit<RequestInit, "headers"> & {headers?: Record<string, string>}} options
+ * @returns {Promise<Answer>}
+ */
 export async function request(url, options = {}) {
-  const reply = await fetch(url, { ...options, headers: { "X-CSRF-Token": settings.csrf, ...options.headers } })
-    .catch(() => { throw new Error("The server cannot be reached."); });
-  if (reply.status === 401) location.assign(`/sign-in?${new URLSearchParams({ next: location.pathname + location.search })}`);
+  const headers = { "X-CSRF-Token": settings.csrf, ...options.headers };
+  const reply = await fetch(url, { ...options, headers }).catch(() => {
+    throw new Error("The server cannot be reached.");
+  });
+  if (reply.status === 401) goToSignIn();
   const answer = reply.status === 204 ? null : await reply.json().catch(() => ({}));
   if (!reply.ok) throw new Error(answer.detail ?? `The server answered ${reply.status}.`);
   return answer;
 }
 
-export const get = (path, parameters) => request(apiAddress(path, parameters), { signal: AbortSignal.timeout(60000) });
-export const post = (path, body = {}, parameters = {}) =>
-  request(apiAddress(path, parameters), { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
+function goToSignIn() {
+  const query = new URLSearchParams({ next: location.pathname + location.search });
+  location.assign(`/sign-in?${query}`);
+}
 
-export const upload = (path, file, parameters) => request(apiAddress(path, parameters), { method: "POST", body: file });
+/**
+ * @template Answer
+ * @param {string} path
+ * @param {Query} [parameters]
+ * @returns {Promise<Answer>}
+ */
+export function get(path, parameters) {
+  return request(apiAddress(path, parameters), { signal: AbortSignal.timeout(READ_TIMEOUT_MILLISECONDS) });
+}
 
-// Only the path and query, since behind a proxy the server may not know its own name.
-export const follow = (next) => request(new URL(next).pathname + new URL(next).search);
+/**
+ * @template Answer
+ * @param {string} path
+ * @param {object} body
+ * @param {Query} parameters
+ * @returns {Promise<Answer>}
+ */
+export function post(path, body = {}, parameters = {}) {
+  const headers = { "Content-Type": "application/json" };
+  return request(apiAddress(path, parameters), { method: "POST", headers, body: JSON.stringify(body) });
+}
+
+/**
+ * @template Answer
+ * @param {string} path
+ * @param {File | FormData} body
+ * @param {Query} parameters
+ * @returns {Promise<Answer>}
+ */
+export function upload(path, body, parameters) {
+  return request(apiAddress(path, parameters), { method: "POST", body });
+}
+
+/**
+ * Uses only the path and query, since behind a proxy the server may not know its own name.
+ * @template Item
+ * @param {string} next
+ * @returns {Promise<Page<Item>>}
+ */
+export function nextPage(next) {
+  const url = new URL(next);
+  return request(url.pathname + url.search);
+}
+
+/**
+ * Every page of a list.
+ * @template Item
+ * @param {string} path
+ * @param {Query} parameters
+ * @returns {Promise<Item[]>}
+ */
+export async function getAll(path, parameters) {
+  /** @type {Page<Item>} */
+  let page = await get(path, parameters);
+  const items = [...page.items];
+  while (page.next) {
+    page = await nextPage(page.next);
+    items.push(...page.items);
+  }
+  return items;
+}

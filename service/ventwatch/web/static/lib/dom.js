@@ -1,40 +1,122 @@
 // Builds elements. Strings become text nodes, so nothing that a user typed is ever parsed as HTML.
+/** @import { Priority } from "./answers.d.ts" */
+
+/** @typedef {Node | string | number | false | null | undefined | void} Child Empty ones are left out; 0 is not. */
+/** @typedef {Child | ContentList} Content */
+/** @typedef {{length: number, [index: number]: Content}} ContentList An array, spelled so that it may hold itself. */
+/**
+ * @template {string} Spec
+ * @typedef {Spec extends `${infer Tag}.${string}` ? Tag : Spec} TagOf
+ */
+/**
+ * @template {string} Spec
+ * @typedef {HTMLElementTagNameMap[TagOf<Spec> & keyof HTMLElementTagNameMap]} ElementOf
+ */
+
+// Shapes as well as colours, for people who cannot tell the colours apart.
+const SHAPES = { high: "▲", medium: "◆", low: "■" };
+
+/**
+ * @template {string} Spec
+ * @param {Spec} spec A tag and its classes, as in "div.panel.row".
+ * @param {Partial<ElementOf<Spec>>} properties
+ * @param {Content[]} children
+ * @returns {ElementOf<Spec>}
+ */
 export function el(spec, properties = {}, ...children) {
   const [tag, ...classes] = spec.split(".");
-  const node = Object.assign(document.createElement(tag), properties);
+  const node = document.createElement(tag);
+  Object.assign(node, properties);
   if (classes.length) node.className = classes.join(" ");
-  return fill(node, children);
+  fill(node, children);
+  return /** @type {ElementOf<Spec>} */ (node);
 }
 
+/**
+ * Replaces what an element holds.
+ * @param {Element} node
+ * @param {Content[]} children
+ */
 export function fill(node, ...children) {
-  node.replaceChildren(...children.flat(3).filter((child) => child || child === 0));
+  const flat = /** @type {Child[]} */ (children.flat(3));
+  const shown = flat.filter((child) => child || child === 0);
+  node.replaceChildren(...shown.map((child) => child instanceof Node ? child : String(child)));
+}
+
+/**
+ * An element that the page's template always has.
+ * @param {string} id
+ */
+export function byId(id) {
+  const node = document.getElementById(id);
+  if (!node) throw new Error(`The page has no element #${id}.`);
   return node;
 }
 
-export const byId = (id) => document.getElementById(id);
-export const button = (label, onclick, properties = {}) => el("button", { type: "button", onclick, ...properties }, label);
-export const heading = (level, title, ...controls) => el("div.heading", {}, el(level, {}, title), el("div.row", {}, controls));
-export const facts = (pairs) => el("dl.facts", {}, pairs.filter(Boolean).map(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]));
-
-const SHAPES = { high: "▲", medium: "◆", low: "■" };
-export const badge = (text, tone) => el(tone ? `span.state.${tone}` : "span.state", {}, tone ? `${SHAPES[tone]} ${text}` : text);
-
-// Each column is [title, function of a row, optional class].
-export function table(columns, rows, whenEmpty = "None.") {
-  if (!rows.length) return el("p.soft", {}, whenEmpty);
-  const cell = (tag, style, content) => el(style ? `${tag}.${style}` : tag, {}, content);
-  return el("table", {},
-    el("thead", {}, el("tr", {}, columns.map(([title, , style]) => cell("th", style, title)))),
-    el("tbody", {}, rows.map((row) => el("tr", {}, columns.map(([, show, style]) => cell("td", style, show(row)))))));
+/**
+ * @param {string} label
+ * @param {() => unknown} onclick
+ * @param {Partial<HTMLButtonElement>} properties
+ */
+export function button(label, onclick, properties = {}) {
+  return el("button", { type: "button", onclick, ...properties }, label);
 }
 
-// Fills a part of the page when its data comes, or says there why it did not.
+/**
+ * @param {string} href
+ * @param {Content[]} text
+ */
+export function link(href, ...text) {
+  return el("a", { href }, ...text);
+}
+
+/**
+ * @param {"h1" | "h2" | "h3"} level
+ * @param {string} title
+ * @param {Content[]} controls
+ */
+export function heading(level, title, ...controls) {
+  return el("div.heading", {}, el(level, {}, title), el("div.row", {}, controls));
+}
+
+/** @param {Content[][]} pairs Each is a name and its value. */
+export function facts(pairs) {
+  const items = pairs.map(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]);
+  return el("dl.facts", {}, items);
+}
+
+/**
+ * @param {string | number} text
+ * @param {Priority | null} [tone]
+ */
+export function badge(text, tone) {
+  if (!tone) return el("span.state", {}, text);
+  return el(`span.state.${tone}`, {}, `${SHAPES[tone]} ${text}`);
+}
+
+/** @param {unknown} error */
+export function messageOf(error) {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/**
+ * @param {Element} node
+ * @param {unknown} error
+ */
+export function showProblem(node, error) {
+  fill(node, el("p.problem", {}, messageOf(error)));
+}
+
+/**
+ * Fills a part of the page when its data comes, or says there why it did not.
+ * @param {Element} node
+ * @param {() => Promise<Content>} build
+ */
 export async function load(node, build) {
   try {
     fill(node, await build());
   } catch (error) {
     console.warn(error);
-    fill(node, el("p.problem", {}, error.message));
+    showProblem(node, error);
   }
-  return node;
 }

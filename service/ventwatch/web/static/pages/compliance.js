@@ -1,73 +1,93 @@
-import { apiAddress, get, may, post, upload } from "../lib/api.js";
-import { amount, showDocument, showWorking } from "../components/documents.js";
-import { badge, button, el, fill, heading, load, table } from "../lib/dom.js";
-import { words } from "../lib/format.js";
-import { filePicker, openForm, schemaOf } from "../components/forms.js";
-import { pagedTable, panel } from "../components/tables.js";
+// What is due, the affected facilities' months, and the calculators.
+/** @import { Duty, Facility, Page } from "../lib/answers.d.ts" */
+/** @import { Column } from "../components/tables.js" */
+import { showDocument } from "../components/documents.js";
+import { enterMonth, recordFormulation, uploadMonths, withMaterials } from "../components/facility-forms.js";
+import { openForm } from "../components/form-dialog.js";
+import { recordedMonths } from "../components/month-table.js";
 import { main, watch } from "../components/shell.js";
+import { pagedTable, panel } from "../components/tables.js";
+import { get, may, post } from "../lib/api.js";
+import { badge, button, el, fill, heading, load } from "../lib/dom.js";
+import { schemaOf } from "../lib/schemas.js";
 
-const CALCULATIONS = { test: ["Performance test", "ControlTest"], stack: ["Stack runs", "Stack"], month: ["Month", "Month"], inventory: ["Emission inventory", "Inventory"] };
-const due = panel(), facilities = el("div");
-const MONTH_COLUMNS = [
-  ["Month", (month) => `${month.first_day} to ${month.last_day}`, "time"], ["VOC used", (month) => amount(month.voc_kg, "kg"), "number"],
-  ["Value", (month) => amount(month.value, month.unit), "number"],
-  ["Limit", (month) => `${month.standard === "reduction" ? "≥" : "≤"} ${amount(month.limit, month.unit)}`, "number"],
-  ["Result", (month) => [month.complies === false ? badge("Exceeds", "high") : words(month.status), month.notes.map((note) => el("div.soft", {}, note))], "prose"],
+/** @typedef {{kind: string, title: string, schemaName: string}} Calculator */
+
+/** @type {Calculator[]} */
+const CALCULATORS = [
+  { kind: "test", title: "Performance test", schemaName: "ControlTest" },
+  { kind: "stack", title: "Stack runs", schemaName: "Stack" },
+  { kind: "month", title: "Month", schemaName: "Month" },
+  { kind: "inventory", title: "Emission inventory", schemaName: "Inventory" },
 ];
-const showMonths = ({ months }) => [
-  table([["Facility", (month) => month.facility], ...MONTH_COLUMNS], months, "Nothing would change."), months.length === 1 && showWorking({ ...months[0], notes: [] })];
 
-async function enterMonth(facility) {
-  const path = `/facilities/${encodeURIComponent(facility.id)}/months`;
-  openForm({
-    title: `Enter a month of ${facility.name}`, schema: await schemaOf("NewMonth", ["day", "count"]), initial: { materials: [{}] }, saveLabel: "Enter it", previewLabel: "Work it out",
-    preview: async (body) => showMonths(await post(path, { materials: [], ...body }, { preview: true })),
-    save: (body) => post(path, { materials: [], ...body }).then(() => { show(); }),
-  });
+/** @type {Column<Duty>[]} */
+const DUTY_COLUMNS = [
+  ["Due", (duty) => [duty.due, duty.overdue && [" ", badge("Overdue", "medium")]], "time"],
+  ["For", (duty) => duty.subject],
+  ["What", (duty) => duty.what, "prose"],
+];
+
+const duties = panel();
+const facilities = el("div");
+
+function refresh() {
+  pagedTable(duties, "/duties", {}, DUTY_COLUMNS);
+  load(facilities, facilityPanels);
 }
 
-async function uploadMonths() {
-  const picker = filePicker("Spreadsheet, as CSV or xlsx"), schema = await schemaOf("Reasoned");
-  schema.properties.decimal = { enum: ["point", "comma"], label: "Decimal mark", description: "Only if it asks" };
-  const send = (body, preview) => upload("/months", picker.files()[0], { ...body, name: picker.files()[0].name, preview });
-  openForm({
-    title: "Months from a spreadsheet", extra: picker.node, schema, saveLabel: "Enter them", previewLabel: "Work them out",
-    intro: "One row for each material, with the columns facility, day, material, litres or gallons, grams_per_litre or pounds_per_gallon, voc_fraction or voc_percent, and where needed share, count, recovered_litres and recovered_grams_per_litre.",
-    preview: async (body) => showMonths(await send(body, true)), save: (body) => send(body, false).then(() => { show(); }),
-  });
+async function facilityPanels() {
+  /** @type {Page<Facility>} */
+  const { items } = await get("/facilities");
+  if (!items.length) return el("p.panel", {}, "The plant file declares no affected facility.");
+  return items.map(facilityPanel);
 }
 
-async function recordFormulation(facility) {
-  openForm({
-    title: `Formulation data of ${facility.name}`, schema: await schemaOf("NewFormulationEvent"),
-    save: (body) => post(`/facilities/${encodeURIComponent(facility.id)}/formulation`, body).then(() => { show(); }),
-  });
-}
-
-function showFacility(facility) {
-  const obstacles = facility.obstacles_to_use;
-  return el("section.panel.scrolls", { ariaLabel: facility.name },
-    heading("h3", facility.name, may("engineer") && [facility.low_voc && button("Formulation data", () => recordFormulation(facility)), button("Enter a month", () => enterMonth(facility))]),
-    el("div.soft", {}, `${facility.id} · ${facility.operation} · ${facility.standard} standard · ${facility.devices.join(", ") || "no control device"}`),
-    el("div.scrolls.tall", {}, table([...MONTH_COLUMNS, ["Working", (month) => el("a", { href: apiAddress(`/entries/${month.entry}/report.pdf`) }, "PDF")]], facility.months, "No month is on record.")),
-    obstacles && el("p.soft", {}, obstacles.length ? `It cannot move to the use limit yet: ${obstacles.join("; ")}.` : "It may move to the use limit."));
-}
-
-function show() {
-  pagedTable(due, "/duties", {}, [
-    ["Due", (duty) => [duty.due, duty.overdue && [" ", badge("Overdue", "medium")]], "time"], ["For", (duty) => duty.subject], ["What", (duty) => duty.what, "prose"],
+/** @param {Facility} facility */
+function facilityPanel(facility) {
+  const controls = may("engineer") && [
+    facility.low_voc && button("Formulation data", () => recordFormulation(facility, refresh)),
+    button("Enter a month", () => enterMonth(facility, refresh)),
+  ];
+  const devices = facility.devices.join(", ") || "no control device";
+  return el("section.panel.scrolls", { ariaLabel: facility.name }, [
+    heading("h3", facility.name, controls),
+    el("div.soft", {}, `${facility.id} · ${facility.operation} · ${facility.standard} standard · ${devices}`),
+    el("div.scrolls.tall", {}, recordedMonths(facility.months)),
+    useLimitNote(facility),
   ]);
-  load(facilities, async () => {
-    const { items } = await get("/facilities");
-    return items.length ? items.map(showFacility) : el("p.panel", {}, "The plant file declares no affected facility.");
+}
+
+/** @param {Facility} facility */
+function useLimitNote({ obstacles_to_use: obstacles }) {
+  if (!obstacles) return null;
+  if (!obstacles.length) return el("p.soft", {}, "It may move to the use limit.");
+  return el("p.soft", {}, `It cannot move to the use limit yet: ${obstacles.join("; ")}.`);
+}
+
+/** @param {Calculator} calculator */
+async function openCalculator({ kind, title, schemaName }) {
+  openForm({
+    title,
+    intro: "Nothing is stored.",
+    schema: await schemaOf(schemaName, ["operation", "standard", "days"]),
+    previewLabel: "Work it out",
+    async preview(body) {
+      const figures = kind === "month" ? withMaterials(body) : body;
+      return showDocument(await post(`/calc/${kind}`, figures, { format: "document" }));
+    },
   });
 }
 
-const calculators = Object.entries(CALCULATIONS).map(([kind, [title, schema]]) => button(title, async () => openForm({
-  title, intro: "Nothing is stored.", schema: await schemaOf(schema, ["operation", "standard", "days"]), previewLabel: "Work it out",
-  preview: async (body) => showDocument(await post(`/calc/${kind}`, kind === "month" ? { materials: [], ...body } : body, { format: "document" })),
-})));
-fill(main, heading("h1", "What is due"), due, heading("h2", "Affected facilities", may("engineer") && button("Months from a spreadsheet", uploadMonths)), facilities,
-  heading("h2", "Calculators"), el("div.panel.row", {}, calculators));
-show();
+const uploadButton = may("engineer") && button("Months from a spreadsheet", () => uploadMonths(refresh));
+const calculatorButtons = CALCULATORS.map((calculator) => button(calculator.title, () => openCalculator(calculator)));
+fill(main, [
+  heading("h1", "What is due"),
+  duties,
+  heading("h2", "Affected facilities", uploadButton),
+  facilities,
+  heading("h2", "Calculators"),
+  el("div.panel.row", {}, calculatorButtons),
+]);
+refresh();
 watch();

@@ -1,70 +1,175 @@
 // One excursion, down to the minutes and the sums behind each of its periods.
-import { address, devicePath, get, may, post, settings } from "../lib/api.js";
+/** @import { Device, Entry, ExcursionDetail, Minute, Period } from "../lib/answers.d.ts" */
+/** @import { PeriodWorking, Span, Trend } from "../lib/answers.d.ts" */
+/** @import { Content } from "../lib/dom.js" */
+/** @import { Column } from "../components/tables.js" */
 import { drawTrend } from "../components/chart.js";
-import { badge, button, el, facts, fill, heading, load, table } from "../lib/dom.js";
+import { whenAndWho } from "../components/entry-table.js";
 import { excursionLink } from "../components/excursion-table.js";
-import { exact, quantity, siteTime, words } from "../lib/format.js";
-import { openForm, schemaOf } from "../components/forms.js";
-import { pagedTable } from "../components/tables.js";
+import { openForm } from "../components/form-dialog.js";
 import { main, watch } from "../components/shell.js";
+import { pagedTable, table } from "../components/tables.js";
+import { address, devicePath, get, may, post, settings } from "../lib/api.js";
+import { badge, button, el, facts, heading, link, load, showProblem } from "../lib/dom.js";
+import { exact, quantity, words } from "../lib/format.js";
+import { schemaOf } from "../lib/schemas.js";
+import { DAY, HOUR, isoTime, MINUTE, siteSpan, siteTime } from "../lib/time.js";
 
-const HOUR = 3600000, path = `/excursions/${encodeURIComponent(settings.excursion)}`;
-const iso = (time, later = 0) => new Date(Date.parse(time) + later).toISOString();
+const PATH = `/excursions/${encodeURIComponent(settings.excursion ?? "")}`;
+const LONGEST_TREND = 390 * DAY;
 
-async function arithmetic(found, period) {
-  const working = await get(`${devicePath(found.device)}/working`, { check: found.check, end: period.end });
+/** @type {Column<Minute>[]} */
+const MINUTE_COLUMNS = [
+  ["Minute", (row) => siteTime(row.time)],
+  ["Mean", (row) => quantity(row.mean, row.unit), "number"],
+  ["Samples", (row) => row.count, "number"],
+  ["Quality", (row) => words(row.quality) + (row.assumed ? ", assumed operating" : "")],
+];
+
+function refresh() {
+  load(main, async () => pageOf(await get(PATH)));
+}
+
+/** @param {ExcursionDetail} excursion */
+function pageOf(excursion) {
+  const chart = el("div.chart.large");
+  drawChart(chart, excursion).catch((error) => showProblem(chart, error));
+  const deviceLink = link(address(devicePath(excursion.device)), "The device");
   return [
-    el("h3", {}, `${siteTime(period.start)} to ${siteTime(period.end)}`),
-    working.steps.map((step) => el("p", {}, step)),
-    el("div.scrolls.tall", { tabIndex: 0 }, table([
-      ["Minute", (row) => siteTime(row.time)], ["Mean", (row) => quantity(row.mean, row.unit), "number"],
-      ["Samples", (row) => row.count, "number"], ["Quality", (row) => words(row.quality) + (row.assumed ? ", assumed operating" : "")],
-    ], working.minutes)),
+    heading("h1", `Excursion of ${excursion.device} ${excursion.check}`, deviceLink),
+    supersededNote(excursion),
+    el("div.columns", {}, figuresPanel(excursion), causePanel(excursion)),
+    el("section.panel", {}, chart),
+    el("div.columns", {}, periodPanels(excursion)),
   ];
 }
 
-async function recordCause(found) {
+/** @param {ExcursionDetail} excursion */
+function supersededNote({ superseded_by: entry, successors }) {
+  if (!entry) return null;
+  return el("p.panel", {}, [
+    badge("Superseded", "low"),
+    ` on ${whenAndWho(entry)}, in entry ${entry.number}: ${entry.why}. `,
+    "The periods below are as they are judged now. ",
+    successors.flatMap((id) => [excursionLink(id, "Successor"), " "]),
+  ]);
+}
+
+/** @param {ExcursionDetail} excursion */
+function figuresPanel(excursion) {
+  const { unit, predecessors } = excursion;
+  const isOngoing = excursion.open && !excursion.superseded_by;
+  const end = siteTime(excursion.end);
+  /** @type {Content[][]} */
+  const rows = [
+    ["Start", siteTime(excursion.start)],
+    ["Detected", siteTime(excursion.detected)],
+    ["End", isOngoing ? [badge("Ongoing", "high"), ` as of ${end}`] : end],
+    ["Limit", `${quantity(excursion.limit, unit)}, from test ${excursion.test}`],
+    ["Worst average", quantity(excursion.worst, unit)],
+    ["Extent", `${exact(excursion.periods)} periods, over ${exact(excursion.minutes)} operating minutes`],
+  ];
+  if (predecessors.length) {
+    const links = predecessors.map((id, index) => [excursionLink(id, `Version ${index + 1}`), " "]);
+    rows.push(["Replaces", links]);
+  }
+  return el("section.panel", {}, facts(rows));
+}
+
+/** @param {ExcursionDetail} excursion */
+function causePanel(excursion) {
+  const canRecord = may("operator") && !excursion.superseded_by;
+  const notes = excursion.notes.toReversed().map((note, index) => noteFacts(note, index === 0));
+  return el("section.panel", {}, [
+    heading("h2", "Cause", canRecord && button("Record cause", () => recordCause(excursion))),
+    notes.length ? notes : el("p.soft", {}, "Not yet explained."),
+  ]);
+}
+
+/**
+ * @param {Entry<"note">} note
+ * @param {boolean} isLatest
+ */
+function noteFacts(note, isLatest) {
+  return facts([
+    [isLatest ? "Category" : "Earlier", words(note.details.category)],
+    ["Cause", note.details.cause],
+    ["Corrective action", note.details.corrective_action],
+    ["Recorded", whenAndWho(note)],
+  ]);
+}
+
+/** @param {ExcursionDetail} excursion */
+async function recordCause(excursion) {
   openForm({
-    title: "Cause and corrective action", schema: await schemaOf("Note"), initial: found,
-    save: (body) => post(`${path}/notes`, body).then(() => { show(); }),
+    title: "Cause and corrective action",
+    schema: await schemaOf("Note"),
+    initial: { ...excursion },
+    async save(body) {
+      await post(`${PATH}/notes`, body);
+      refresh();
+    },
   });
 }
 
-function show() {
-  return load(main, async () => {
-    const found = await get(path), chart = el("div.chart.large"), periods = el("div.scrolls.tall", { tabIndex: 0 }), working = el("div");
-    const reason = found.superseded_by, from = Date.parse(found.start) - HOUR, to = Date.parse(found.end) + HOUR;
-    const showWorking = (period) => load(working, () => arithmetic(found, period));
-    Promise.all([get(devicePath(found.device)), get(`${devicePath(found.device)}/trend`, { from: new Date(Math.max(from, to - 390 * 24 * HOUR)).toISOString(), to: new Date(to).toISOString() })])
-      .then(([device, trend]) => drawTrend(chart, { trend, name: found.check, averaging: device.averaging, from, to }))
-      .catch((error) => fill(chart, el("p.problem", {}, error.message)));
-    pagedTable(periods, `${devicePath(found.device)}/periods`, { check: found.check, from: found.detected, to: iso(found.end, 60000), limit: 200 }, [
-      ["Period ending", (row) => siteTime(row.end), "time"], ["Average", (row) => exact(row.average), "number"], ["Verdict", (row) => words(row.verdict)],
-      ["", (row) => button("Show sums", () => showWorking(row), { ariaLabel: `Show sums of ${siteTime(row.end)}` })],
-    ]);
-    showWorking({ start: found.start, end: found.detected });
-    return [
-      heading("h1", `Excursion of ${found.device} ${found.check}`, el("a", { href: address(devicePath(found.device)) }, "The device")),
-      reason && el("p.panel", {}, badge("Superseded", "low"), ` on ${siteTime(reason.time)} by ${reason.who}, in entry ${reason.number}: ${reason.why}. The periods below are as they are judged now. `,
-        found.successors.map((id) => [excursionLink(id, "Successor"), " "])),
-      el("div.columns", {},
-        el("section.panel", {}, facts([
-          ["Start", siteTime(found.start)], ["Detected", siteTime(found.detected)],
-          ["End", found.open && !reason ? [badge("Ongoing", "high"), ` as of ${siteTime(found.end)}`] : siteTime(found.end)],
-          ["Limit", `${quantity(found.limit, found.unit)}, from test ${found.test}`], ["Worst average", quantity(found.worst, found.unit)],
-          ["Extent", `${exact(found.periods)} periods, over ${exact(found.minutes)} operating minutes`],
-          found.predecessors.length > 0 && ["Replaces", found.predecessors.map((id, index) => [excursionLink(id, `Version ${index + 1}`), " "])],
-        ])),
-        el("section.panel", {}, heading("h2", "Cause", may("operator") && !reason && button("Record cause", () => recordCause(found))),
-          found.notes.length ? found.notes.toReversed().map((note, index) => facts([
-            [index ? "Earlier" : "Category", words(note.details.category)], ["Cause", note.details.cause],
-            ["Corrective action", note.details.corrective_action], ["Recorded", `${siteTime(note.time)} by ${note.who}`],
-          ])) : el("p.soft", {}, "Not yet explained."))),
-      el("section.panel", {}, chart),
-      el("div.columns", {}, el("section.panel", {}, el("h2", {}, "Periods"), periods), el("section.panel", {}, el("h2", {}, "Arithmetic"), working)),
-    ];
-  });
+/**
+ * @param {HTMLElement} chart
+ * @param {ExcursionDetail} excursion
+ */
+async function drawChart(chart, excursion) {
+  const path = devicePath(excursion.device);
+  const from = Date.parse(excursion.start) - HOUR;
+  const to = Date.parse(excursion.end) + HOUR;
+  const span = { from: isoTime(Math.max(from, to - LONGEST_TREND)), to: isoTime(to) };
+  /** @type {[Device, Trend]} */
+  const [device, trend] = await Promise.all([get(path), get(`${path}/trend`, span)]);
+  drawTrend(chart, { trend, name: excursion.check, averaging: device.averaging, from, to });
 }
 
-show();
+/**
+ * The list of periods, and beside it the arithmetic of the chosen one.
+ * @param {ExcursionDetail} excursion
+ */
+function periodPanels(excursion) {
+  const periods = el("div.scrolls.tall", { tabIndex: 0 });
+  const arithmetic = el("div");
+
+  /** @param {Span} period */
+  function choose(period) {
+    load(arithmetic, () => arithmeticOf(excursion, period));
+  }
+
+  /** @type {Column<Period>[]} */
+  const columns = [
+    ["Period ending", (row) => siteTime(row.end), "time"],
+    ["Average", (row) => exact(row.average), "number"],
+    ["Verdict", (row) => words(row.verdict)],
+    ["", (row) => button("Show sums", () => choose(row), { ariaLabel: `Show sums of ${siteTime(row.end)}` })],
+  ];
+  // A minute more, to take in the period that ends with the excursion.
+  const to = isoTime(Date.parse(excursion.end) + MINUTE);
+  const parameters = { check: excursion.check, from: excursion.detected, to, limit: 200 };
+  pagedTable(periods, `${devicePath(excursion.device)}/periods`, parameters, columns);
+  choose({ start: excursion.start, end: excursion.detected });
+  return [
+    el("section.panel", {}, el("h2", {}, "Periods"), periods),
+    el("section.panel", {}, el("h2", {}, "Arithmetic"), arithmetic),
+  ];
+}
+
+/**
+ * @param {ExcursionDetail} excursion
+ * @param {Span} period
+ */
+async function arithmeticOf({ device, check }, period) {
+  /** @type {PeriodWorking} */
+  const working = await get(`${devicePath(device)}/working`, { check, end: period.end });
+  return [
+    el("h3", {}, siteSpan(period)),
+    working.steps.map((step) => el("p", {}, step)),
+    el("div.scrolls.tall", { tabIndex: 0 }, table(MINUTE_COLUMNS, working.minutes)),
+  ];
+}
+
+refresh();
 watch();

@@ -1,36 +1,75 @@
-import { apiAddress, get, here } from "../lib/api.js";
-import { el, fill, heading, load } from "../lib/dom.js";
+// The log of excursions, with a filter.
+/** @import { Device, Page } from "../lib/answers.d.ts" */
 import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
-import { daysBefore, judgedTime } from "../components/judged-time.js";
+import { judgedTime } from "../components/judged-time.js";
+import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
-import { main, now, watch } from "../components/shell.js";
+import { apiAddress, get, pageQuery } from "../lib/api.js";
+import { el, fill, heading, load } from "../lib/dom.js";
+import { now } from "../lib/live.js";
+import { DAY, endOfDay, isoTime, startOfDay } from "../lib/time.js";
 
-const list = panel(), judged = panel(), download = el("a.button", {}, "Export as CSV"), known = el("datalist", { id: "known-devices" });
-const inputs = {
-  device: el("input", { value: here.get("device") ?? "", placeholder: "All" }),
-  from: el("input", { type: "date" }),
-  to: el("input", { type: "date" }),
-  superseded: el("select", {}, el("option", { value: "" }, "Current"), el("option", { value: "true" }, "Superseded")),
-};
-inputs.device.setAttribute("list", known.id);
+/** @typedef {{device: string, superseded: string, from: string, to: string}} Filter Each may be empty. */
 
-function show() {
-  const dayAfter = inputs.to.value && new Date(Date.parse(inputs.to.value) + 86400000).toISOString().slice(0, 10);
-  const filter = {
-    device: inputs.device.value, superseded: inputs.superseded.value,
-    from: inputs.from.value && `${inputs.from.value}T00:00`, to: dayAfter && `${dayAfter}T00:00`,
-  };
-  download.href = apiAddress("/excursions.csv", filter);
-  pagedTable(list, "/excursions", { ...filter, order: "newest" }, EXCURSION_COLUMNS, "No excursion matches, in the time that was judged.");
-  const from = filter.from || daysBefore(filter.to ? Date.parse(`${filter.to}Z`) : now(), 30);
-  const when = filter.from ? "in these days" : filter.to ? "in the last 30 of these days" : "in the last 30 days";
-  load(judged, () => judgedTime(when, { device: filter.device, from, to: filter.to }));
+const list = panel();
+const judged = panel();
+const download = el("a.button", {}, "Export as CSV");
+const knownDevices = el("datalist", { id: "known-devices" });
+const deviceInput = el("input", { value: pageQuery.get("device") ?? "", placeholder: "All" });
+const firstDayInput = el("input", { type: "date" });
+const lastDayInput = el("input", { type: "date" });
+const supersededInput = el("select", {}, [
+  el("option", { value: "" }, "Current"),
+  el("option", { value: "true" }, "Superseded"),
+]);
+
+function filterForm() {
+  deviceInput.setAttribute("list", knownDevices.id);
+  return el("form.panel.row", { onchange: refresh, onsubmit: (event) => event.preventDefault() }, [
+    el("label", {}, "Device", deviceInput),
+    el("label", {}, "First day", firstDayInput),
+    el("label", {}, "Last day", lastDayInput),
+    el("label", {}, "Show", supersededInput),
+    knownDevices,
+  ]);
 }
 
-const labels = { device: "Device", from: "First day", to: "Last day", superseded: "Show" };
-fill(main, heading("h1", "Excursions", download),
-  el("form.panel.row", { onchange: show, onsubmit: (event) => event.preventDefault() }, Object.entries(inputs).map(([name, input]) => el("label", {}, labels[name], input)), known),
-  judged, list);
-get("/devices", { limit: 200 }).then((page) => fill(known, page.items.map((device) => el("option", { value: device.id }))), console.warn);
-show();
+/** @returns {Filter} */
+function readFilter() {
+  return {
+    device: deviceInput.value,
+    superseded: supersededInput.value,
+    from: firstDayInput.value && startOfDay(firstDayInput.value),
+    to: lastDayInput.value && endOfDay(lastDayInput.value),
+  };
+}
+
+function refresh() {
+  const filter = readFilter();
+  const whenEmpty = "No excursion matches, in the time that was judged.";
+  download.href = apiAddress("/excursions.csv", filter);
+  pagedTable(list, "/excursions", { ...filter, order: "newest" }, EXCURSION_COLUMNS, whenEmpty);
+  load(judged, () => judgedTimeOf(filter));
+}
+
+/**
+ * With no first day it covers 30 days, since a summary of the whole record would be slow.
+ * @param {Filter} filter
+ */
+function judgedTimeOf({ device, from, to }) {
+  if (from) return judgedTime("in these days", { device, from, to });
+  const end = to ? Date.parse(`${to}Z`) : now();
+  const when = to ? "in the last 30 of these days" : "in the last 30 days";
+  return judgedTime(when, { device, from: isoTime(end - 30 * DAY), to });
+}
+
+async function suggestDevices() {
+  /** @type {Page<Device>} */
+  const { items } = await get("/devices", { limit: 200 });
+  fill(knownDevices, items.map((device) => el("option", { value: device.id })));
+}
+
+fill(main, heading("h1", "Excursions", download), filterForm(), judged, list);
+suggestDevices().catch(console.warn);
+refresh();
 watch();

@@ -1,19 +1,56 @@
-import { get } from "../lib/api.js";
-import { el, fill, heading, load } from "../lib/dom.js";
-import { words } from "../lib/format.js";
-import { entryColumns } from "../components/late-facts.js";
-import { pagedTable, panel } from "../components/tables.js";
+// Everything that was ever entered, with who, when and why.
+/** @import { EntryKind, Seal } from "../lib/answers.d.ts" */
+import { entryColumns } from "../components/entry-table.js";
 import { main, watch } from "../components/shell.js";
+import { pagedTable, panel } from "../components/tables.js";
+import { get } from "../lib/api.js";
+import { el, fill, heading, link, load } from "../lib/dom.js";
+import { words } from "../lib/format.js";
 
-const KINDS = ["test", "exclusion", "import", "month", "formulation", "note", "downtime", "report", "void", "shutdown", "settings", "backdating", "site", "clock", "timeline", "incident", "access"];
-const list = panel(), seal = el("p.soft");
-const kind = el("select", { onchange: show }, el("option", { value: "" }, "All"), KINDS.map((value) => el("option", { value }, words(value))));
+/** @type {EntryKind[]} */
+const KINDS = [
+  "test",
+  "exclusion",
+  "import",
+  "month",
+  "formulation",
+  "note",
+  "downtime",
+  "report",
+  "void",
+  "shutdown",
+  "settings",
+  "backdating",
+  "site",
+  "clock",
+  "undated",
+  "set_aside",
+  "clock_choice",
+  "incident",
+  "access",
+];
 
-function show() {
-  pagedTable(list, "/entries", { order: "newest", kind: kind.value }, entryColumns(show));
-  load(seal, async () => ["Head of the record's hash chain: ", el("code", {}, (await get("/seal")).head)]);
+const list = panel();
+const seal = el("p.soft");
+const kindOptions = KINDS.map((kind) => el("option", { value: kind }, words(kind)));
+const kindInput = el("select", { onchange: refresh }, el("option", { value: "" }, "All"), kindOptions);
+
+function refresh() {
+  pagedTable(list, "/entries", { order: "newest", kind: kindInput.value }, entryColumns(refresh));
+  load(seal, sealNote);
 }
 
-fill(main, heading("h1", "History", el("label", {}, "Kind", kind)), list, seal, el("p", {}, el("a", { href: "/docs" }, "API reference")));
-show();
+async function sealNote() {
+  /** @type {Seal} */
+  const { head } = await get("/seal");
+  return ["Head of the record's hash chain: ", el("code", {}, head)];
+}
+
+fill(main, [
+  heading("h1", "History", el("label", {}, "Kind", kindInput)),
+  list,
+  seal,
+  el("p", {}, link("/docs", "API reference")),
+]);
+refresh();
 watch();

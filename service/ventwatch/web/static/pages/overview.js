@@ -1,40 +1,96 @@
-import { address, devicePath, get, here } from "../lib/api.js";
+// A tile for every check, and the latest excursions.
+/** @import { Device, Page, Snapshot, StoredExcursion, Trend } from "../lib/answers.d.ts" */
 import { drawTrend } from "../components/chart.js";
-import { el, fill, heading, load, table } from "../lib/dom.js";
 import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
-import { daysBefore, judgedTime } from "../components/judged-time.js";
-import { panel } from "../components/tables.js";
-import { every, main, now, startWith, watch } from "../components/shell.js";
-import { createTile } from "../components/tile.js";
+import { judgedTime } from "../components/judged-time.js";
+import { main, startWith, watch } from "../components/shell.js";
+import { panel, table } from "../components/tables.js";
+import { Tile } from "../components/tile.js";
+import { address, devicePath, get, pageQuery } from "../lib/api.js";
+import { el, fill, heading, link, load } from "../lib/dom.js";
+import { now } from "../lib/live.js";
+import { every } from "../lib/repeat.js";
+import { DAY, HOUR, isoTime } from "../lib/time.js";
 
-const DEVICES_ON_A_PAGE = 24, TREND_MILLISECONDS = 6 * 3600000;
+/** @typedef {{device: Device, tiles: Tile[], trend: Trend | null}} ShownDevice */
 
+const DEVICES_ON_A_PAGE = 24;
+const MOST_WIDE_TILES = 4;
+const TREND_LENGTH = 6 * HOUR;
+const TREND_KEY = "Trends cover six hours, in the site's time. Thin line: reading. Thick: average. Dashed: limit. ";
+
+const excursions = panel();
+const judged = panel();
+/** @type {Map<string, ShownDevice>} */
+const shown = new Map();
+
+/** @param {Page<Device>} page */
 function start(page) {
-  const tiles = new Map(page.items.map((device) => [device.id, Object.keys(device.checks).map((name) => createTile(device, name, true))]));
-  const trends = new Map(), log = panel(), judged = panel();
-  fill(main,
-    el([...tiles.values()].flat().length <= 4 ? "div.tiles.few" : "div.tiles", {}, [...tiles.values()].flat().map((tile) => tile.node)),
-    el("p.soft", {}, tiles.size ? "Trends cover six hours, in the site's time. Thin line: reading. Thick: average. Dashed: limit. " : "The plant file has no device.",
-      page.next && el("a", { href: address("/", { after: page.items.at(-1).id }) }, "More devices")),
-    heading("h2", "Latest excursions", el("a", { href: address("/excursions") }, "All excursions")), log, judged);
-
-  watch([...tiles.keys()], (snapshot) => {
-    for (const device of snapshot.devices) for (const tile of tiles.get(device.id)) tile.show(device, snapshot.alarms, now());
-  });
+  for (const device of page.items) {
+    const tiles = Object.keys(device.checks).map((name) => new Tile(device, name, true));
+    shown.set(device.id, { device, tiles, trend: null });
+  }
+  fill(main, [
+    tileGrid(),
+    noteUnderTiles(page),
+    heading("h2", "Latest excursions", link(address("/excursions"), "All excursions")),
+    excursions,
+    judged,
+  ]);
+  watch([...shown.keys()], showSnapshot);
   every(20, async () => {
-    await load(log, async () => table(EXCURSION_COLUMNS, (await get("/excursions", { order: "newest", limit: 5 })).items, "No excursion is on record, in the time that was judged."));
-    for (const id of tiles.keys()) trends.set(id, await get(`${devicePath(id)}/trend`, { from: new Date(now() - TREND_MILLISECONDS).toISOString() }));
+    await load(excursions, latestExcursions);
+    await fetchTrends();
   });
-  every(60, () => load(judged, () => judgedTime("in the last 24 hours", { from: daysBefore(now(), 1) })));
+  every(60, () => load(judged, () => judgedTime("in the last 24 hours", { from: isoTime(now() - DAY) })));
   // Charts are drawn on their own beat, so that figures never wait for them.
-  every(1, async () => {
-    for (const device of page.items.filter(({ id }) => trends.has(id) && !document.hidden)) {
-      for (const { chart, name, live } of tiles.get(device.id)) {
-        drawTrend(chart, { trend: trends.get(device.id), name, live, averaging: device.averaging, from: now() - TREND_MILLISECONDS, to: now() });
-        await new Promise((resume) => setTimeout(resume));
-      }
-    }
-  });
+  every(1, drawCharts);
 }
 
-startWith(() => get("/devices", { limit: DEVICES_ON_A_PAGE, after: here.get("after") }), start);
+function tileGrid() {
+  const tiles = [...shown.values()].flatMap((one) => one.tiles);
+  const spec = tiles.length <= MOST_WIDE_TILES ? "div.tiles.few" : "div.tiles";
+  return el(spec, {}, tiles.map((tile) => tile.node));
+}
+
+/** @param {Page<Device>} page */
+function noteUnderTiles({ items, next }) {
+  const last = items.at(-1);
+  if (!last) return el("p.soft", {}, "The plant file has no device.");
+  return el("p.soft", {}, TREND_KEY, next && link(address("/", { after: last.id }), "More devices"));
+}
+
+/** @param {Snapshot} snapshot */
+function showSnapshot({ devices, alarms }) {
+  for (const device of devices) {
+    const tiles = shown.get(device.id)?.tiles ?? [];
+    for (const tile of tiles) tile.show(device, alarms, now());
+  }
+}
+
+async function latestExcursions() {
+  /** @type {Page<StoredExcursion>} */
+  const { items } = await get("/excursions", { order: "newest", limit: 5 });
+  return table(EXCURSION_COLUMNS, items, "No excursion is on record, in the time that was judged.");
+}
+
+async function fetchTrends() {
+  for (const [id, one] of shown) {
+    one.trend = await get(`${devicePath(id)}/trend`, { from: isoTime(now() - TREND_LENGTH) });
+  }
+}
+
+async function drawCharts() {
+  if (document.hidden) return;
+  for (const { device, tiles, trend } of shown.values()) {
+    for (const { chart, name, live } of tiles) {
+      if (!chart || !trend) continue;
+      const to = now();
+      drawTrend(chart, { trend, name, live, averaging: device.averaging, from: to - TREND_LENGTH, to });
+      // Lets a snapshot or a click in between two charts.
+      await new Promise((resume) => setTimeout(resume));
+    }
+  }
+}
+
+startWith(() => get("/devices", { limit: DEVICES_ON_A_PAGE, after: pageQuery.get("after") }), start);

@@ -1,16 +1,41 @@
-import { address } from "../lib/api.js";
-import { badge, el, fill, heading } from "../lib/dom.js";
-import { siteTime } from "../lib/format.js";
+// Every site that shares this database.
+/** @import { Priority, Site } from "../lib/answers.d.ts" */
+/** @import { Column } from "../components/tables.js" */
+import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
-import { every, main, now, watch } from "../components/shell.js";
+import { address } from "../lib/api.js";
+import { badge, fill, heading, link } from "../lib/dom.js";
+import { now } from "../lib/live.js";
+import { every } from "../lib/repeat.js";
+import { MINUTE, siteTime } from "../lib/time.js";
 
-const list = panel(), count = (number, tone) => (number ? badge(number, tone) : "0");
-const lastHeard = ({ recorded_until: time }) => time && [siteTime(time), now() - Date.parse(time) > 300000 && [" ", badge("Not reporting", "medium")]];
+const NOT_REPORTING_AFTER = 5 * MINUTE;
 
+/** @type {Column<Site>[]} */
+const COLUMNS = [
+  ["Site", (site) => link(address("/", { site: site.id }), site.name)],
+  ["Devices", (site) => site.devices, "number"],
+  ["Ongoing excursions", (site) => countCell(site.open_excursions, "high"), "number"],
+  ["Active alarms", (site) => countCell(site.active_alarms, "medium"), "number"],
+  ["Recorded until", recordedUntilCell],
+];
+
+/**
+ * @param {number} count
+ * @param {Priority} tone
+ */
+function countCell(count, tone) {
+  return count ? badge(count, tone) : "0";
+}
+
+/** @param {Site} site */
+function recordedUntilCell({ recorded_until: time }) {
+  if (!time) return null;
+  const isSilent = now() - Date.parse(time) > NOT_REPORTING_AFTER;
+  return [siteTime(time), isSilent && [" ", badge("Not reporting", "medium")]];
+}
+
+const list = panel();
 fill(main, heading("h1", "Sites"), list);
-every(15, () => pagedTable(list, "/sites", {}, [
-  ["Site", (site) => el("a", { href: address("/", { site: site.id }) }, site.name)], ["Devices", (site) => site.devices, "number"],
-  ["Ongoing excursions", (site) => count(site.open_excursions, "high"), "number"], ["Active alarms", (site) => count(site.active_alarms, "medium"), "number"],
-  ["Recorded until", lastHeard],
-]));
+every(15, () => pagedTable(list, "/sites", {}, COLUMNS));
 watch();

@@ -1,0 +1,94 @@
+// Forms for an affected facility's months and formulation data.
+/** @import { EnteredMonths, Facility } from "../lib/answers.d.ts" */
+/** @import { FormValues } from "./form-fields.js" */
+import { post, upload } from "../lib/api.js";
+import { schemaOf } from "../lib/schemas.js";
+import { openForm } from "./form-dialog.js";
+import { filePicker } from "./form-inputs.js";
+import { previewedMonths } from "./month-table.js";
+
+const SPREADSHEET_LAYOUT = "One row for each material, with the columns facility, day, material, litres or gallons, " +
+  "grams_per_litre or pounds_per_gallon, voc_fraction or voc_percent, " +
+  "and where needed share, count, recovered_litres and recovered_grams_per_litre.";
+
+/**
+ * A form leaves an empty list out, but a month in which nothing was used must say so.
+ * @param {FormValues} month
+ */
+export function withMaterials(month) {
+  return { materials: [], ...month };
+}
+
+/** @param {Facility} facility */
+function facilityPath({ id }) {
+  return `/facilities/${encodeURIComponent(id)}`;
+}
+
+/**
+ * @param {Facility} facility
+ * @param {() => void} done
+ */
+export async function enterMonth(facility, done) {
+  const path = `${facilityPath(facility)}/months`;
+  openForm({
+    title: `Enter a month of ${facility.name}`,
+    schema: await schemaOf("NewMonth", ["day", "count"]),
+    initial: { materials: [{}] },
+    previewLabel: "Work it out",
+    saveLabel: "Enter it",
+    async preview(body) {
+      return previewedMonths(await post(path, withMaterials(body), { preview: true }));
+    },
+    async save(body) {
+      await post(path, withMaterials(body));
+      done();
+    },
+  });
+}
+
+/** @param {() => void} done */
+export async function uploadMonths(done) {
+  const picker = filePicker("Spreadsheet, as CSV or xlsx");
+  const schema = await schemaOf("Reasoned");
+  schema.properties.decimal = { enum: ["point", "comma"], label: "Decimal mark", description: "Only if it asks" };
+
+  /**
+   * @param {FormValues} parameters
+   * @returns {Promise<EnteredMonths>}
+   */
+  function send(parameters) {
+    const [file] = picker.files();
+    return upload("/months", file, { ...parameters, name: file.name });
+  }
+
+  openForm({
+    title: "Months from a spreadsheet",
+    intro: SPREADSHEET_LAYOUT,
+    extra: picker.node,
+    schema,
+    previewLabel: "Work them out",
+    saveLabel: "Enter them",
+    async preview(body) {
+      return previewedMonths(await send({ ...body, preview: true }));
+    },
+    async save(body) {
+      await send({ ...body, preview: false });
+      done();
+    },
+  });
+}
+
+/**
+ * @param {Facility} facility
+ * @param {() => void} done
+ */
+export async function recordFormulation(facility, done) {
+  openForm({
+    title: `Formulation data of ${facility.name}`,
+    schema: await schemaOf("NewFormulationEvent"),
+    async save(body) {
+      await post(`${facilityPath(facility)}/formulation`, body);
+      done();
+    },
+  });
+}

@@ -1,0 +1,64 @@
+// The form that imports recorder files.
+/** @import { Imported, Schema } from "../lib/answers.d.ts" */
+/** @import { FormValues } from "./form-fields.js" */
+import { upload } from "../lib/api.js";
+import { el, fill } from "../lib/dom.js";
+import { figure } from "../lib/format.js";
+import { schemaOf } from "../lib/schemas.js";
+import { openForm } from "./form-dialog.js";
+import { filePicker } from "./form-inputs.js";
+import { summaryTable } from "./judged-time.js";
+
+const MEGABYTE = 2 ** 20;
+/** @type {Record<string, Schema>} What a file may leave in doubt. */
+const READING_OPTIONS = {
+  date_order: { enum: ["dmy", "mdy", "ymd"], description: "Only if it asks" },
+  decimal: { enum: ["point", "comma"], description: "Only if it asks" },
+  clock: { enum: ["local", "standard", "utc"], description: "What times with no zone are in" },
+};
+
+/** @param {() => void} done */
+export async function importFiles(done) {
+  const picker = filePicker("Recorder files: CSV, TSV or xlsx", true);
+  const progress = el("p", { role: "status" });
+  const schema = await schemaOf("Reasoned");
+  Object.assign(schema.properties, READING_OPTIONS);
+  openForm({
+    title: "Import recorder files",
+    intro: "They fill gaps, and never replace a valid minute.",
+    extra: [picker.node, progress],
+    schema,
+    saveLabel: "Import",
+    async save(body) {
+      const imported = await send(picker.files(), body, progress);
+      done();
+      return showImported(imported);
+    },
+  });
+}
+
+/**
+ * @param {File[]} files
+ * @param {FormValues} parameters
+ * @param {Element} progress
+ * @returns {Promise<Imported>}
+ */
+async function send(files, parameters, progress) {
+  const body = new FormData();
+  for (const file of files) body.append("files", file);
+  const bytes = files.reduce((sum, file) => sum + file.size, 0);
+  fill(progress, el("progress"), ` Sending and reading ${figure(bytes / MEGABYTE)} MB…`);
+  try {
+    return await upload("/imports", body, parameters);
+  } finally {
+    fill(progress);
+  }
+}
+
+/** @param {Imported} imported */
+function showImported({ entries, added, superseded, summary, messages }) {
+  const paragraphs = messages.map((message) => el("p", {}, message));
+  if (!entries.length) return [el("h3", {}, "Already imported; nothing changed."), paragraphs];
+  const outcome = `Imported. ${added.length} excursion(s) added, ${superseded.length} superseded.`;
+  return [el("h3", {}, outcome), summaryTable(summary), paragraphs];
+}

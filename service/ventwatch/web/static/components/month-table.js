@@ -1,0 +1,45 @@
+// An affected facility's months, on record or as a preview.
+/** @import { EnteredMonths, Month } from "../lib/answers.d.ts" */
+/** @import { Column } from "./tables.js" */
+import { apiAddress } from "../lib/api.js";
+import { badge, el, link } from "../lib/dom.js";
+import { amount, words } from "../lib/format.js";
+import { showWorking } from "./documents.js";
+import { table } from "./tables.js";
+
+/** @type {Column<Month>[]} */
+const COLUMNS = [
+  ["Month", (month) => `${month.first_day} to ${month.last_day}`, "time"],
+  ["VOC used", (month) => amount(month.voc_kg, "kg"), "number"],
+  ["Value", (month) => amount(month.value, month.unit), "number"],
+  ["Limit", limitCell, "number"],
+  ["Result", resultCell, "prose"],
+];
+
+/** @param {Month[]} months */
+export function recordedMonths(months) {
+  /** @type {Column<Month>} */
+  const working = ["Working", (month) => link(apiAddress(`/entries/${month.entry}/report.pdf`), "PDF")];
+  return table([...COLUMNS, working], months, "No month is on record.");
+}
+
+/** @param {EnteredMonths} preview */
+export function previewedMonths({ months }) {
+  /** @type {Column<Month>} */
+  const facility = ["Facility", (month) => month.facility];
+  // The table has the notes already.
+  const working = months.length === 1 && showWorking({ working: months[0].working, notes: [] });
+  return [table([facility, ...COLUMNS], months, "Nothing would change."), working];
+}
+
+/** @param {Month} month */
+function limitCell({ standard, limit, unit }) {
+  const relation = standard === "reduction" ? "≥" : "≤";
+  return `${relation} ${amount(limit, unit)}`;
+}
+
+/** @param {Month} month */
+function resultCell({ complies, status, notes }) {
+  const result = complies === false ? badge("Exceeds", "high") : words(status);
+  return [result, notes.map((note) => el("div.soft", {}, note))];
+}

@@ -1,0 +1,48 @@
+// The semiannual report's figures for each device.
+/** @import { DeviceReport, Report, Share } from "../lib/answers.d.ts" */
+/** @import { Column } from "./tables.js" */
+import { apiAddress, devicePath } from "../lib/api.js";
+import { badge, link } from "../lib/dom.js";
+import { figure } from "../lib/format.js";
+import { endOfDay, startOfDay } from "../lib/time.js";
+import { unjudgedCell } from "./judged-time.js";
+import { table } from "./tables.js";
+
+/** @param {Report} report */
+export function deviceTable(report) {
+  /** @type {Column<DeviceReport>[]} */
+  const columns = [
+    ["Device", (device) => device.name],
+    ["Operating hours", (device) => figure(device.operating_minutes / 60), "number"],
+    ["In excursion", (device) => shareCell(device.excursions), "number"],
+    ["Downtime", (device) => shareCell(device.downtime), "number"],
+    ["Not judged", unjudgedCell, "number"],
+    ["Requires", requirementCell, "prose"],
+    ["As CSV", (device) => exportLinks(device, report)],
+  ];
+  return table(columns, report.devices);
+}
+
+/** @param {Share} share */
+function shareCell(share) {
+  const text = `${figure(share.percent, 2)} %`;
+  return share.under_threshold ? text : badge(text, "medium");
+}
+
+/** @param {DeviceReport} device */
+function requirementCell(device) {
+  if (device.summary_is_enough) return "The summary";
+  return `The full report: ${device.summary_withheld_because.join("; ")}`;
+}
+
+/**
+ * @param {DeviceReport} device
+ * @param {Report} report
+ */
+function exportLinks(device, report) {
+  const span = { from: startOfDay(report.first_day), to: endOfDay(report.last_day) };
+  return ["minutes", "periods"].map((name) => {
+    const href = apiAddress(`${devicePath(device.id)}/${name}.csv`, span);
+    return [link(href, name), " "];
+  });
+}

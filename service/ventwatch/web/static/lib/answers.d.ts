@@ -1,0 +1,441 @@
+// The API's answers, as far as the console reads them. Only the type check loads this file; browsers never do.
+
+/** ISO 8601, in UTC. */
+export type Time = string;
+/** A day at the site, as YYYY-MM-DD. */
+export type Day = string;
+export type Role = "viewer" | "operator" | "engineer" | "admin";
+export type Priority = "high" | "medium" | "low";
+
+export interface Page<Item> {
+  items: Item[];
+  next: string | null;
+}
+
+export interface Span {
+  start: Time;
+  end: Time;
+}
+
+/** What the server writes into each page. */
+export interface Settings {
+  csrf: string;
+  roles: Role[];
+  collecting: boolean;
+  now: number;
+  device?: string;
+  excursion?: string;
+}
+
+// Sites and accounts
+
+export interface Site {
+  id: string;
+  name: string;
+  devices: number;
+  recorded_until: Time | null;
+  open_excursions: number;
+  active_alarms: number;
+}
+
+export interface Account {
+  kind: string;
+  name: string;
+  role: Role;
+  created: Time;
+}
+
+export interface Token {
+  token: string;
+}
+
+// Devices
+
+export interface Channel {
+  value: number | null;
+  quality: string;
+  time: Time | null;
+  unit: string;
+  reason: string | null;
+}
+
+export interface Check {
+  state: "ok" | "excursion" | "filling" | "insufficient_data" | "no_baseline";
+  /** The channels that it reads. */
+  channels: string[];
+  unit: string;
+  violates: "below" | "above";
+  reading: number | null;
+  average: number | null;
+  provisional_average: number | null;
+  limit: number | null;
+  margin: number | null;
+  forecast: { minutes: number | null; advice: string | null } | null;
+}
+
+export interface PressureDrop {
+  value: number | null;
+  unit: string;
+  band: [number, number] | null;
+  outside_band: boolean;
+}
+
+export interface Exclusion extends Span {
+  kind: string;
+  channels: string[];
+  why: string;
+}
+
+export interface Device {
+  id: string;
+  name: string;
+  averaging: string;
+  operating: boolean;
+  channels: Record<string, Channel>;
+  checks: Record<string, Check>;
+  pressure_drop: PressureDrop | null;
+  /** Those in force now. */
+  exclusions: Exclusion[];
+}
+
+export type Values = (number | null)[];
+export interface TrendLine {
+  unit: string;
+  reading: Values;
+  low: Values | null;
+  high: Values | null;
+  average: Values | null;
+  limit: Values | null;
+  excursions: [Time, Time][];
+  gaps: [Time, Time][];
+}
+
+export interface Trend {
+  start: Time;
+  step_minutes: number;
+  lines: Record<string, TrendLine>;
+  idle: [Time, Time][];
+}
+
+export interface Minute {
+  time: Time;
+  mean: number | null;
+  count: number;
+  unit: string;
+  quality: string;
+  assumed: boolean;
+}
+
+export interface Period extends Span {
+  average: number | null;
+  verdict: string;
+}
+
+export interface PeriodWorking {
+  steps: string[];
+  minutes: Minute[];
+}
+
+// Alarms
+
+export interface Alarm {
+  id: string;
+  device: string | null;
+  kind: string;
+  subject: string;
+  state: "normal" | "unacknowledged" | "acknowledged" | "returned_unacknowledged" | "shelved";
+  priority: Priority;
+  message: string;
+  active: boolean;
+  raised: Time;
+  shelved_until: Time | null;
+}
+
+export interface JournalRow extends Alarm {
+  time: Time;
+  event: string;
+  who: string | null;
+  reason: string | null;
+}
+
+export interface Snapshot {
+  time: Time;
+  devices: Device[];
+  alarms: Alarm[];
+  alarm_count: number;
+  unacknowledged: number;
+  troubles: string[];
+}
+
+// Excursions
+
+/** One that a preview shows is not on record, so it has no id. */
+export interface Excursion extends Span {
+  id?: string | null;
+  device: string;
+  check: string;
+  test: string;
+  unit: string;
+  limit: number;
+  detected: Time;
+  worst: number;
+  periods: number;
+  minutes: number;
+  open: boolean;
+  superseded_by_entry?: number | null;
+}
+
+export interface StoredExcursion extends Excursion {
+  id: string;
+  category: string | null;
+  cause: string | null;
+  corrective_action: string | null;
+}
+
+export interface ExcursionDetail extends StoredExcursion {
+  notes: Entry<"note">[];
+  superseded_by: Entry | null;
+  predecessors: string[];
+  successors: string[];
+}
+
+export interface JudgedMinutes {
+  operating_minutes: number;
+  unjudged_minutes: number;
+  unjudged_past_limit_minutes: number;
+}
+
+export interface SummaryRow extends JudgedMinutes {
+  device: string;
+  check: string;
+  downtime_minutes: number;
+  excursion_minutes: number;
+}
+
+// Calculations and compliance
+
+export interface Step {
+  name: string;
+  formula: string;
+  inputs: string;
+  result: number;
+  unit: string;
+  citation: string;
+}
+
+export interface Worked {
+  notes: string[];
+  working: Step[];
+}
+
+export interface Criterion {
+  name: string;
+  value: number;
+  relation: string;
+  limit: number;
+  unit: string;
+  met: boolean;
+  citation: string;
+}
+
+export interface Verdict {
+  passed: boolean;
+  criteria: Criterion[];
+}
+
+export interface Block {
+  kind: string;
+  text: string;
+  header: string[];
+  rows: string[][];
+  /** A letter for each column's style. */
+  columns: string;
+}
+
+export interface ResultDocument {
+  blocks: Block[];
+}
+
+export interface Month extends Worked {
+  entry: number;
+  facility: string;
+  standard: string;
+  first_day: Day;
+  last_day: Day;
+  status: string;
+  voc_kg: number;
+  value: number | null;
+  limit: number;
+  unit: string;
+  complies: boolean | null;
+}
+
+export interface EnteredMonths {
+  months: Month[];
+}
+
+export interface Facility {
+  id: string;
+  name: string;
+  operation: string;
+  standard: string;
+  devices: string[];
+  low_voc: boolean;
+  months: Month[];
+  obstacles_to_use: string[] | null;
+}
+
+export interface Duty {
+  subject: string;
+  what: string;
+  due: Day;
+  overdue: boolean;
+}
+
+// The history
+
+/** The details of each kind of entry that the console puts into words. */
+export interface EntryDetails {
+  test: {
+    id: string;
+    passed: boolean;
+    ended: Time;
+    /** By channel, then by unit. */
+    averages: Record<string, Record<string, number>>;
+    calculation?: { result: Verdict & Worked };
+  };
+  exclusion: Span & { kind: string; channels: string[]; calibration?: Verdict };
+  month: { facility: string; first_day: Day };
+  formulation: { facility: string; event: string; day: Day };
+  import: Span & { files: { name: string; rows: number }[] };
+  note: { category: string; cause: string; corrective_action: string };
+  downtime: Span & { category: string; cause: string; repair: string };
+  report: { first_day: Day; last_day: Day; sha256: Record<string, string> };
+  shutdown: Span;
+  backdating: { settings: number; since: Time };
+  undated: { start: Time };
+  set_aside: Span;
+  clock_choice: Span & { clock: "earlier" | "later" };
+}
+
+/** The kinds whose details the console does not read by name. */
+type OtherKind = "void" | "settings" | "site" | "clock" | "incident" | "access";
+export type EntryKind = keyof EntryDetails | OtherKind;
+/** Testing `kind` tells the type check which details there are. */
+export type Entry<Kind extends EntryKind = EntryKind> = Kind extends unknown ? {
+    number: number;
+    kind: Kind;
+    device: string | null;
+    time: Time;
+    who: string;
+    why: string;
+    replaces: number | null;
+    details: Kind extends keyof EntryDetails ? EntryDetails[Kind] : object;
+  }
+  : never;
+export type ListedEntry = Entry & { replaced_by: number | null; voidable: boolean };
+export interface Seal {
+  head: string;
+}
+
+export interface Changes {
+  entries: Entry[];
+  superseded: Excursion[];
+  added: Excursion[];
+  warnings: string[];
+}
+
+export interface Imported extends Changes {
+  summary: SummaryRow[];
+  messages: string[];
+}
+
+// The semiannual report
+
+export interface Share {
+  percent: number;
+  under_threshold: boolean;
+}
+
+export interface DeviceReport extends JudgedMinutes {
+  id: string;
+  name: string;
+  excursions: Share;
+  downtime: Share;
+  summary_is_enough: boolean;
+  summary_withheld_because: string[];
+}
+
+export interface DeviceSpan extends Span {
+  device: string;
+  minutes: number;
+}
+
+export interface Downtime extends DeviceSpan {
+  cause: string | null;
+}
+
+export interface IdleStretch extends DeviceSpan {
+  confirmed: boolean;
+}
+
+export interface RevisedExcursion extends Excursion {
+  fate: string;
+  fact: string;
+  who: string;
+  why: string;
+}
+
+export interface SetAside extends Span {
+  entry: number;
+  undated: boolean;
+  counting: "earlier" | "later";
+  in_doubt: boolean;
+  decision: string | null;
+  minutes: number;
+  past_limit_minutes: number;
+  excursions: Excursion[];
+}
+
+export interface Report {
+  first_day: Day;
+  last_day: Day;
+  headline: string;
+  unexplained: string[];
+  devices: DeviceReport[];
+  excursions: StoredExcursion[];
+  downtime: Downtime[];
+  long_idle: IdleStretch[];
+  revised_excursions: RevisedExcursion[];
+  set_aside: SetAside[];
+}
+
+// The API's description of itself
+
+/** JSON Schema, and three keywords of the console's own: `label`, `labels` and `initialItems`. */
+export interface Schema {
+  $ref?: string;
+  anyOf?: Schema[];
+  type?: string;
+  format?: string;
+  title?: string;
+  description?: string;
+  default?: unknown;
+  enum?: (string | number)[];
+  examples?: string[];
+  properties?: Record<string, Schema>;
+  required?: string[];
+  items?: Schema;
+  minItems?: number;
+  label?: string;
+  labels?: Record<string, string>;
+  initialItems?: number;
+}
+
+export interface ObjectSchema extends Schema {
+  properties: Record<string, Schema>;
+}
+
+export interface OpenApi {
+  components: { schemas: Record<string, ObjectSchema> };
+}

@@ -1,0 +1,41 @@
+// The API's own schemas. Forms are made from them, so that the console and the API take exactly the same input.
+/** @import { ObjectSchema, OpenApi, Schema } from "./answers.d.ts" */
+import { request } from "./api.js";
+
+/** @type {Record<string, ObjectSchema>} Fetched when the first form is opened. */
+let schemas;
+
+/**
+ * A copy that the caller may change, with the fields in `first` at the top and the reason at the bottom.
+ * @param {string} name
+ * @param {string[]} first
+ */
+export async function schemaOf(name, first = []) {
+  if (!schemas) {
+    /** @type {OpenApi} */
+    const description = await request("/openapi.json");
+    schemas = description.components.schemas;
+  }
+  const schema = structuredClone(schemas[name] ?? schemas[`${name}-Input`]);
+  const { why, ...others } = schema.properties;
+  const leading = Object.fromEntries(first.map((key) => [key, others[key]]));
+  schema.properties = { ...leading, ...others };
+  if (why) schema.properties.why = why;
+  return schema;
+}
+
+/**
+ * Follows a reference, and takes the first of several alternatives.
+ * @param {Schema} schema
+ * @returns {Schema}
+ */
+export function resolved(schema) {
+  const { $ref, anyOf, ...own } = schema;
+  if ($ref) {
+    const name = $ref.slice($ref.lastIndexOf("/") + 1);
+    // A model's title and description are written for programmers; only the field's own are shown.
+    return { ...schemas[name], title: undefined, description: undefined, ...own };
+  }
+  if (anyOf) return resolved({ ...anyOf[0], ...own });
+  return own;
+}

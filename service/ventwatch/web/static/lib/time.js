@@ -1,0 +1,80 @@
+// Times are shown as the site's, wherever the browser is. Numbers are milliseconds.
+/** @import { Day, Span, Time } from "./answers.d.ts" */
+
+export const SECOND = 1000;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+export const SITE_ZONE = document.documentElement.dataset.zone;
+
+const siteClock = new Intl.DateTimeFormat("en-US", {
+  timeZone: SITE_ZONE,
+  hourCycle: "h23",
+  timeZoneName: "short",
+  year: "numeric",
+  month: "2-digit",
+  day: "2-digit",
+  hour: "2-digit",
+  minute: "2-digit",
+  second: "2-digit",
+});
+
+/** @param {Time | number} time */
+function partsOf(time) {
+  const parts = siteClock.formatToParts(new Date(time));
+  return Object.fromEntries(parts.map((part) => [part.type, part.value]));
+}
+
+/**
+ * @param {Time | number} time
+ * @param {boolean} withSeconds
+ */
+export function siteTime(time, withSeconds = false) {
+  const { year, month, day, hour, minute, second, timeZoneName } = partsOf(time);
+  const seconds = withSeconds ? `:${second}` : "";
+  return `${year}-${month}-${day} ${hour}:${minute}${seconds} ${timeZoneName}`;
+}
+
+/** @param {Span} span */
+export function siteSpan({ start, end }) {
+  return `${siteTime(start)} to ${siteTime(end)}`;
+}
+
+/**
+ * As a datetime-local input takes it.
+ * @param {Time | number} time
+ */
+export function inputTime(time) {
+  const { year, month, day, hour, minute } = partsOf(time);
+  return `${year}-${month}-${day}T${hour}:${minute}`;
+}
+
+/**
+ * The site's zone at one moment: its name, and its offset from UTC.
+ * @param {number} time
+ */
+export function zoneAt(time) {
+  const { year, month, day, hour, minute, second, timeZoneName } = partsOf(time);
+  const wall = Date.UTC(Number(year), Number(month) - 1, Number(day), Number(hour), Number(minute), Number(second));
+  const wholeSeconds = Math.floor(time / SECOND) * SECOND;
+  return { name: timeZoneName, offset: wall - wholeSeconds };
+}
+
+/** @param {number} time */
+export function isoTime(time) {
+  return new Date(time).toISOString();
+}
+
+/**
+ * With no zone, so the API takes it as the site's.
+ * @param {Day} day
+ */
+export function startOfDay(day) {
+  return `${day}T00:00`;
+}
+
+/** @param {Day} day */
+export function endOfDay(day) {
+  const dayAfter = isoTime(Date.parse(day) + DAY).slice(0, 10);
+  return startOfDay(dayAfter);
+}
