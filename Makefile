@@ -3,6 +3,7 @@ PYTHON ?= python3
 LOCAL_UV := .tools/uv/bin/uv
 UV := $(or $(shell command -v uv 2>/dev/null),$(LOCAL_UV))
 RUN := $(UV) run --locked
+DENO := DENO_NO_UPDATE_CHECK=1 $(RUN) deno
 # Tests start many processes, and each would otherwise compile every library again.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -22,6 +23,9 @@ lint: | $(UV)
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 	$(RUN) lint-imports
+	$(DENO) fmt --check
+	$(DENO) lint
+	$(DENO) check --no-remote --no-npm service/ventwatch/web/static
 
 bench: | $(UV)
 	$(RUN) --group bench python -m tests.benchmarks $(ONLY)
