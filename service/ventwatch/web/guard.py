@@ -61,8 +61,10 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return
-        largest, received = UPLOAD_PATHS.get(scope["path"], LARGEST_BODY), 0
+        largest = UPLOAD_PATHS.get(scope["path"], LARGEST_BODY)
+        received = 0
 
+        # Starlette's own body limit answers a bare "Content Too Large", at times as plain text, and names no limit.
         async def receive_counted() -> Message:
             nonlocal received
             message = await receive()

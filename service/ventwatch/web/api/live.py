@@ -99,4 +99,5 @@ async def stream(
                 news = context.monitor.news
                 yield f"data: {await snapshots.latest(context, device)}\n\n"
 
+    # FastAPI's own event streams would replace Cache-Control: no-store with no-cache, and change the OpenAPI schema.
     return StreamingResponse(send_events(news), media_type="text/event-stream", headers={"X-Accel-Buffering": "no"})
