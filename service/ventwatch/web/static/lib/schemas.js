@@ -6,7 +6,7 @@ import { request } from "./api.js";
 let schemas;
 
 /**
- * A copy that the caller may change, with the fields in `first` at the top and the reason at the bottom.
+ * A copy that the caller may change, with any fields named in `first` at the top and the reason at the bottom.
  * @param {string} name
  * @param {string[]} first
  */
@@ -18,7 +18,8 @@ export async function schemaOf(name, first = []) {
   }
   const schema = structuredClone(schemas[name] ?? schemas[`${name}-Input`]);
   const { why, ...others } = schema.properties;
-  const leading = Object.fromEntries(first.map((key) => [key, others[key]]));
+  const present = first.filter((key) => key in others);
+  const leading = Object.fromEntries(present.map((key) => [key, others[key]]));
   schema.properties = { ...leading, ...others };
   if (why) schema.properties.why = why;
   return schema;
