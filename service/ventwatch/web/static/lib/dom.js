@@ -38,7 +38,7 @@ export function el(spec, properties = {}, ...children) {
  * @param {Content[]} children
  */
 export function fill(node, ...children) {
-  const flat = /** @type {Child[]} */ (children.flat(3));
+  const flat = /** @type {Child[]} */ (children.flat(Infinity));
   const shown = flat.filter((child) => child || child === 0);
   node.replaceChildren(...shown.map((child) => child instanceof Node ? child : String(child)));
 }
