@@ -20,7 +20,9 @@ from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 from ventwatch_drivers.source import Scan
 
-DEVICES, START, MINUTE = 10, 29_000_160, 60_000_000
+DEVICES = 10
+START = 29_714_400  # 2026-07-01, in minutes: no date before 2026 is believed
+MINUTE = 60_000_000
 
 
 def run_month(folder):

@@ -25,7 +25,7 @@ REGISTERS = {
     "cdab": ({"address": 2, "type": "float32", "order": "CDAB"}, 787.3),
     "signed": ({"address": 4, "type": "int16", "scale": 0.1}, -12.3),
     "beyond": ({"address": 8, "type": "int16"}, "bad_address"),
-    "input": ({"table": "input", "address": 7, "type": "uint16"}, 54321),
+    "input": ({"table": "input", "address": 7, "type": "uint16", "scale": 0.01}, 543.21),
     "coil-off": ({"role": "operating", "table": "coil", "address": 8}, 0),
     "coil-on": ({"role": "operating", "table": "coil", "address": 9}, 1),
     "discrete": ({"role": "operating", "table": "discrete", "address": 2}, 1),

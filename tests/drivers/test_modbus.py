@@ -52,6 +52,7 @@ async def test_every_table_type_and_order(scheme):
                         "address": address,
                         "type": kind,
                         "order": order,
+                        "range": [-1e9, 1e9],  # no temperature could have these values
                     }
                     wanted[f"{table}-{kind}-{order}"] = value
                 address += struct.calcsize(form) // 2

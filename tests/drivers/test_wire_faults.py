@@ -35,7 +35,9 @@ async def test_no_fault_turns_into_a_wrong_good_sample(scheme, monkeypatch):
 
     async with FaultyModbus(scheme) as server:
         server.late_seconds, server.fault = 0.06, change_values_and_pick_a_fault
-        channels = {name: {"unit_id": unit, "address": at, "type": "uint32"} for name, (unit, at) in places.items()}
+        # A concentration has no range unless it is given one, so no wrong value is caught for its size.
+        keys = {"role": "organics", "type": "uint32"}
+        channels = {name: keys | {"unit_id": unit, "address": at} for name, (unit, at) in places.items()}
         connection = {"url": server.url, "poll_seconds": 0.01, "timeout_seconds": 0.04}
         connection |= {"baud": 115200} if scheme == "modbus+rtu" else {}
         async with Bench(connection, channels) as bench, bench.polling():
