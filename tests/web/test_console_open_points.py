@@ -48,6 +48,8 @@ def test_an_engineer_answers_the_open_points_of_a_report(running, page):
         tile = page.locator(".tile")
         expect(tile).to_contain_text("Not being judged")
         expect(tile).to_contain_text("Exclusion (maintenance) until 2026-03-02 02:00 CST: probe out")
+        expect(tile.locator(".advice")).to_have_text("No forecast")
+        expect(tile.locator(".chart svg").first).to_be_visible()
 
         page.get_by_role("link", name="Reports", exact=True).click()
         devices = page.get_by_role("table").filter(has_text="Operating hours")

@@ -15,9 +15,7 @@ export function standingOf(device, name, alarms) {
   if (check.state === "excursion") return { label: "Excursion", tone: "high" };
   if (hasForecastAlarm(device, name, alarms)) return { label: "Excursion ahead", tone: "high" };
   if (check.state === "no_baseline") return { label: "No baseline", tone: "medium" };
-  if (exclusionsOf(device, check).some((exclusion) => stopsJudging(exclusion, device))) {
-    return { label: "Not being judged", tone: "medium" };
-  }
+  if (isExcludedNow(device, check)) return { label: "Not being judged", tone: "medium" };
   if (faultyChannels(device, check.channels).length) {
     return { label: check.reading === null ? "No reading" : "Over range", tone: "medium" };
   }
@@ -26,6 +24,14 @@ export function standingOf(device, name, alarms) {
   if (check.state === "insufficient_data") return { label: "Too little data", tone: "medium" };
   if (check.state === "filling") return { label: "Gathering 3 hours" };
   return { label: "Within limit" };
+}
+
+/**
+ * @param {Device} device
+ * @param {Check} check
+ */
+export function isExcludedNow(device, check) {
+  return exclusionsOf(device, check).some((exclusion) => stopsJudging(exclusion, device));
 }
 
 /**

@@ -5,7 +5,7 @@ import { address, devicePath } from "../lib/api.js";
 import { badge, el, fill, link } from "../lib/dom.js";
 import { duration, exact, figure, figureBeside, spaced, symbol, words } from "../lib/format.js";
 import { MINUTE, SECOND, siteTime } from "../lib/time.js";
-import { exclusionsOf, faultyChannels, standingOf } from "./check-standing.js";
+import { exclusionsOf, faultyChannels, isExcludedNow, standingOf } from "./check-standing.js";
 
 const LIVE_POINTS_KEPT_FOR = 3 * MINUTE;
 const CLOSE_MARGIN = 0.1;
@@ -44,7 +44,7 @@ export class Tile {
     const { label, tone } = standingOf(device, this.name, alarms);
     this.node.className = `panel tile ${tone ?? ""}`;
     this.#subtitle.textContent = `${device.id} · ${this.name}, ${symbol(check.unit)} · ${device.averaging}`;
-    this.#advice.textContent = adviceOf(check);
+    this.#advice.textContent = adviceOf(device, check);
     fill(this.#state, badge(label, tone));
     fill(this.#figures, figuresOf(check));
     fill(this.#notes, notesOf(device, check, now));
@@ -62,10 +62,15 @@ function deviceLink(device, name) {
   return link(address(devicePath(device.id)), device.name, hasOtherChecks && `: ${name}`);
 }
 
-/** @param {Check} check */
-function adviceOf({ forecast }) {
-  if (!forecast) return "No forecast";
-  return forecast.advice ?? "No excursion ahead at this reading";
+/**
+ * @param {Device} device
+ * @param {Check} check
+ */
+function adviceOf(device, check) {
+  if (check.forecast?.advice) return check.forecast.advice;
+  // A reading that does not count can still warn, but it cannot reassure.
+  if (!check.forecast || isExcludedNow(device, check)) return "No forecast";
+  return "No excursion ahead at this reading";
 }
 
 /** @param {Check} check */
