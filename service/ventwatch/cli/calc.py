@@ -12,16 +12,11 @@ def calc(
     output: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
 ) -> None:
     """Work out a performance test, stack runs, a month or an emission inventory. Needs no database."""
-    from ventwatch.errors import InputError
-    from ventwatch.inputs.toml import parse_toml, read_text
+    from ventwatch.inputs.toml import run_on_file
     from ventwatch.rules.calculations import CALCULATIONS
 
     calculation = CALCULATIONS[kind]
-    figures = parse_toml(calculation.takes, read_text(file), str(file))
-    try:
-        result = calculation.run(figures)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+    result = run_on_file(file, calculation.takes, calculation.run)
     if output == "json":
         print(result.model_dump_json(indent=1))
     else:

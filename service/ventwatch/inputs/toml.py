@@ -4,10 +4,14 @@ import codecs
 import re
 import tomllib
 import unicodedata
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 from ventwatch.errors import InputError
 from ventwatch.inputs.mistakes import Model, validated
+
+Outcome = TypeVar("Outcome")
 
 
 def read_text(path: Path) -> str:
@@ -29,6 +33,15 @@ def parse_toml(model: type[Model], text: str, name: str, **context: object) -> M
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name}: not valid TOML: {error}{_pasted_character(text, str(error))}") from None
     return validated(model, table, name, context)
+
+
+def run_on_file(path: Path, model: type[Model], run: Callable[[Model], Outcome]) -> Outcome:
+    """A mistake that only the work itself finds names the file too."""
+    table = parse_toml(model, read_text(path), str(path))
+    try:
+        return run(table)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def _pasted_character(text: str, message: str) -> str:

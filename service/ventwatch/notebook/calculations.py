@@ -8,7 +8,7 @@ from typing import Any, Literal, overload
 from ventwatch.errors import InputError
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import suggest
-from ventwatch.inputs.toml import parse_toml, read_text
+from ventwatch.inputs.toml import run_on_file
 from ventwatch.rules.calculations import CALCULATIONS
 from ventwatch.rules.inventory import InventoryResult
 from ventwatch.rules.month import MonthResult
@@ -34,10 +34,4 @@ def calculate(kind: str, figures: Figures) -> Result:
     calculation = CALCULATIONS[kind]
     if isinstance(figures, Mapping):
         return calculation.run(validated(calculation.takes, dict(figures)))
-
-    path = Path(figures)
-    table = parse_toml(calculation.takes, read_text(path), str(path))
-    try:
-        return calculation.run(table)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    return run_on_file(Path(figures), calculation.takes, calculation.run)
