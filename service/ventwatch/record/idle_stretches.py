@@ -1,7 +1,5 @@
 """The long idle stretches in a device's record, and whether someone has confirmed each."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ventwatch.engine.exact import Ints
@@ -25,14 +23,17 @@ def long_idle_stretches(tx: Tx, history: DeviceHistory, start: int, end: int) ->
     if not any("operating" in terms.units for *_, terms in history.stretches(start, end)):
         return []
     signal = read_run_signal(tx, history, _last_run_before(tx, history, start), _first_run_after(tx, history, end))
-    return [found for found in stretches_of(tx, history, signal) if found.start < end and found.end > start]
-
-
-def stretches_of(tx: Tx, history: DeviceHistory, signal: RunSignal) -> Iterator[IdleStretch]:
     days = history.device.confirm_idle_after_days
-    for minutes in signal.stretches_over(days):
-        is_confirmed = _unconfirmed_count(tx, history, minutes) <= min(_SLACK_MINUTES, days * MINUTES_PER_DAY)
-        yield IdleStretch(int(minutes[0]), int(minutes[-1]) + 1, len(minutes), is_confirmed)
+    overlapping = [minutes for minutes in signal.stretches_over(days) if minutes[0] < end and minutes[-1] >= start]
+    if not overlapping:
+        return []
+    confirmations = _confirmations(tx, history)
+    slack = min(_SLACK_MINUTES, days * MINUTES_PER_DAY)
+    stretches = []
+    for minutes in overlapping:
+        is_confirmed = _unconfirmed_count(minutes, confirmations) <= slack
+        stretches.append(IdleStretch(int(minutes[0]), int(minutes[-1]) + 1, len(minutes), is_confirmed))
+    return stretches
 
 
 def read_run_signal(tx: Tx, history: DeviceHistory, start: int, end: int) -> RunSignal:
@@ -44,11 +45,14 @@ def read_run_signal(tx: Tx, history: DeviceHistory, start: int, end: int) -> Run
     return RunSignal.joined(parts)
 
 
-def _unconfirmed_count(tx: Tx, history: DeviceHistory, minutes: Ints) -> int:
+def _confirmations(tx: Tx, history: DeviceHistory) -> list[Entered[SpanDetails]]:
     shutdowns = read_in_force(tx, ShutdownBody, history.id)
     declared_idle = [entry for entry in history.exclusions if entry.details.kind == "idle"]
+    return [*shutdowns, *declared_idle]
+
+
+def _unconfirmed_count(minutes: Ints, confirmations: list[Entered[SpanDetails]]) -> int:
     is_confirmed = np.zeros(len(minutes), np.bool_)
-    confirmations: list[Entered[SpanDetails]] = [*shutdowns, *declared_idle]
     for entry in confirmations:
         is_confirmed |= (minutes >= entry.details.start) & (minutes < entry.details.end)
     return int(np.count_nonzero(~is_confirmed))
