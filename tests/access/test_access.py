@@ -24,6 +24,7 @@ LEAST_ROLES = {
         "POST /alarms/{alarm}/shelve",
         "POST /alarms/{alarm}/unshelve",
         "POST /excursions/{excursion}/notes",
+        "POST /excursions/{excursion}/notices",
         "POST /devices/{device}/downtime",
         "POST /devices/{device}/shutdowns",
     ],

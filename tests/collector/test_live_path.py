@@ -8,6 +8,7 @@ from tests.support.clock import micros
 from tests.support.histories import random_history
 from tests.support.live import MINUTE, START, by_minute, polled_plant
 from ventwatch.errors import InputError
+from ventwatch.plant.file import load_plant
 from ventwatch.plant.site import Plant
 
 THERMAL = (CASES["thermal-dip"] / "plant.toml").read_text()
@@ -17,22 +18,38 @@ def rows_of(name):
     return list(csv.DictReader((CASES[name] / "data.csv").read_text().splitlines()))
 
 
-def is_filled_every_minute(name):
+def polled_values(name):
+    """By column: what a poll would read in each minute from the first, as an instrument that holds its reading."""
     rows = rows_of(name)
-    return micros(rows[1]["time"]) - micros(rows[0]["time"]) == MINUTE and all(all(row.values()) for row in rows)
+    times = [micros(row["time"]) for row in rows]
+    step = (times[1] - times[0]) // MINUTE
+    plant = load_plant(CASES[name] / "plant.toml")
+    values = {}
+    for *_, channel in plant.channels():
+        if channel.column:
+            own = values[channel.column] = [None] * ((times[-1] - times[0]) // MINUTE + step)
+            for time, row in zip(times, rows, strict=True):
+                first, cell = (time - times[0]) // MINUTE, row[channel.column]
+                for minute in range(first, min(first + (channel.hold_minutes or step), len(own))) if cell else ():
+                    own[minute] = float(cell) if cell[0].isdigit() else None
+    return times[0], values
 
 
-@pytest.mark.parametrize("name", list(filter(is_filled_every_minute, CASES)))
-async def test_each_filled_case_gives_its_answer_live(running, name):
-    plant, rows = polled_plant((CASES[name] / "plant.toml").read_text()), rows_of(name)
-    start = micros(rows[0]["time"])
+# Its signal changes within a minute, which is a matter of how a file's samples are held.
+LIVE_CASES = [name for name in CASES if name != "run-signal-twice-in-a-minute"]
+
+
+@pytest.mark.parametrize("name", LIVE_CASES)
+async def test_each_case_gives_its_answer_live(running, name):
+    plant = polled_plant((CASES[name] / "plant.toml").read_text())
+    start, values = polled_values(name)
+    count = len(next(iter(values.values())))
 
     def script(device, role, now):
-        cell = rows[min((now - start) // MINUTE, len(rows) - 1)][plant.devices[device].channels[role].column]
-        return float(cell) if cell[0].isdigit() else None
+        return values[plant.devices[device].channels[role].column][min((now - start) // MINUTE, count - 1)]
 
     async with running(plant, script, start) as live:
-        await live.pass_minutes(len(rows), flush_every=1 if len(rows) <= 460 else 7)
+        await live.pass_minutes(count, flush_every=1 if count <= 460 else 7 if count < 2000 else 37)
         found = {"excursions": await live.all_items("/excursions"), "summary": await live.all_items("/summary")}
     assert_findings(found, expected(CASES[name]))
 

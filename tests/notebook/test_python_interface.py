@@ -14,7 +14,7 @@ import ventwatch as interface
 from tests.support.cases import CASES, ROOT, assert_findings, expected
 
 MANUAL = (ROOT / "docs" / "python.md").read_text()
-FRAMES = ("excursions", "summary", "periods", "minutes", "warnings")
+FRAMES = ("excursions", "summary", "periods", "minutes", "warnings", "missing_data")
 DIP = CASES["thermal-dip"]
 
 
@@ -42,6 +42,7 @@ def test_each_case_gives_what_the_command_gives(ventwatch, name):
         "excursions": as_json(result.excursions),
         "summary": as_json(result.summary),
         "warnings": result.warnings["warning"].to_list(),
+        "missing_data": as_json(result.missing_data),
     }
     assert_findings(found, expected(CASES[name]))
     assert found == ventwatch("check", CASES[name] / "plant.toml", CASES[name] / "data.csv", "--format", "json").json()
@@ -65,7 +66,9 @@ def test_periods_and_minutes_add_up_to_the_findings(name):
         assert excursion["worst"] in (own["average"].min(), own["average"].max())
 
     for row in result.summary.filter(pl.col("check") != "rise").to_dicts():
-        operating = result.minutes.filter(device=row["device"], channel=row["check"], operating=True)
+        checks = interface.load_plant(CASES[name] / "plant.toml").devices[row["device"]].checks
+        [channel] = [check.quantity.channel for check in checks if check.name == row["check"]]
+        operating = result.minutes.filter(device=row["device"], channel=channel, operating=True)
         assert operating.height == row["operating_minutes"]
         assert operating["assumed"].sum() == row["assumed_minutes"]
         assert operating.filter(valid=False).height == row["downtime_minutes"]

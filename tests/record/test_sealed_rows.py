@@ -8,7 +8,8 @@ import pytest
 from tests.support.cases import ROOT
 from tests.support.databases import every_database
 from ventwatch.access import accounts
-from ventwatch.record import backups
+from ventwatch.history.devices import load_histories
+from ventwatch.record import backups, trend_cache
 from ventwatch.record.verifying import verify
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Author
@@ -34,6 +35,8 @@ TAMPERINGS = [
     ("UPDATE credentials SET secret_hash = 'mine'", "was changed"),
     ("DELETE FROM credentials", "was removed"),
     ("UPDATE days SET hours = (SELECT hours FROM days ORDER BY day DESC, device_key LIMIT 1)", "the cached trend of"),
+    (f"UPDATE excursions SET requirement = 'permit' WHERE {SUPERSEDED}", "superseded excursion"),
+    (f"UPDATE excursions SET requirement = 'permit' WHERE {ONE_CURRENT}", "which the minutes do not show"),
     ("UPDATE seals SET kind = 'lineage' WHERE kind = 'superseded'", "does not match"),
 ]
 
@@ -57,6 +60,10 @@ def problems_after(db, statement):
 def test_each_edit_is_named(name, tmp_path):
     with closing(Database(str(unpacked(name, tmp_path)))) as db:
         db.migrate()
+        with db.reading("riverside") as tx:
+            devices = list(load_histories(tx))
+        for device in devices:  # an older format's days are not used
+            trend_cache.refresh_some(db, "riverside", device)
         for statement, message in TAMPERINGS:
             assert message in problems_after(db, statement), statement
 

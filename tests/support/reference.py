@@ -1,6 +1,7 @@
 """The averaging rules written as plainly as possible, sharing no code with the engine."""
 
 from fractions import Fraction
+from itertools import groupby
 
 UNIT = Fraction(1, 10**6)
 
@@ -24,8 +25,13 @@ def channel_minutes(samples, stated_hold=None):
     return minutes, hold
 
 
-def periods(minutes, averaging, restart, offset):
+def periods(minutes, averaging, restart, offset, length=180, share=Fraction(2, 3), day_starts=0):
     """`minutes` is a list of (minute, operating, value or None). Gives (start, end, operating minutes, average)."""
+
+    def judged(values):
+        valid = [value for value in values if value is not None]
+        return mean(valid) if valid and len(valid) >= share * len(values) else None
+
     if averaging == "rolling":
         window, idle = [], 0
         for minute, operating, value in minutes:
@@ -33,35 +39,57 @@ def periods(minutes, averaging, restart, offset):
             if restart and idle >= restart:
                 window = []
             if operating:
-                window = [*window, (minute, value)][-180:]
-                valid = [v for _, v in window if v is not None]
-                if len(window) == 180:
-                    yield window[0][0], minute + 1, [m for m, _ in window], mean(valid) if len(valid) >= 120 else None
+                window = [*window, (minute, value)][-length:]
+                if len(window) == length:
+                    yield window[0][0], minute + 1, [m for m, _ in window], judged([v for _, v in window])
         return
 
-    length = 60 if averaging == "hourly" else 180
-    spans = {}
-    for minute, operating, value in minutes:
-        start = minute - (minute + offset) % length
-        if operating and start + length <= minutes[-1][0] + 1:
-            spans.setdefault(start, []).append((minute, value))
+    def finished_spans(size, shift=0):
+        spans = {}
+        for minute, operating, value in minutes:
+            start = minute - (minute + offset - shift) % size
+            if operating and start + size <= minutes[-1][0] + 1:
+                spans.setdefault(start, []).append((minute, value))
+        return spans
+
     if averaging == "block":
-        for start, members in spans.items():
-            valid = [v for _, v in members if v is not None]
-            enough = len(valid) >= Fraction(2, 3) * len(members)
-            yield start, start + 180, [m for m, _ in members], mean(valid) if enough else None
+        for start, members in finished_spans(length).items():
+            yield start, start + length, [m for m, _ in members], judged([v for _, v in members])
         return
+
+    hours = finished_spans(60)
 
     def hour_value(start):
-        quarters = {(m - start) // 15 for m, _ in spans[start]}
-        valid = [(m, v) for m, v in spans[start] if v is not None]
+        quarters = {(m - start) // 15 for m, _ in hours[start]}
+        valid = [(m, v) for m, v in hours[start] if v is not None]
         return mean([v for _, v in valid]) if {(m - start) // 15 for m, _ in valid} == quarters else None
 
-    starts = list(spans)
-    for three in zip(starts, starts[1:], starts[2:], strict=False):
-        valid = [value for value in map(hour_value, three) if value is not None]
-        members = [m for start in three for m, _ in spans[start]]
-        yield three[0], three[2] + 60, members, mean(valid) if len(valid) >= 2 else None
+    if averaging == "daily":
+        for start, members in finished_spans(1440, 60 * day_starts).items():
+            own = [hour for hour in hours if start <= hour < start + 1440]
+            yield start, start + 1440, [m for m, _ in members], judged(list(map(hour_value, own)))
+        return
+
+    starts, values = list(hours), list(map(hour_value, hours))
+    count = length // 60
+    for stop in range(count, len(starts) + 1):
+        members = [m for start in starts[stop - count : stop] for m, _ in hours[start]]
+        yield starts[stop - count], starts[stop - 1] + 60, members, judged(values[stop - count : stop])
+
+
+def missing_runs(all_periods):
+    """As (start, detected, end, periods)."""
+    runs = []
+    for is_missing, run in groupby(all_periods, lambda period: period[3] is None):
+        run = list(run)
+        if is_missing:
+            runs.append((run[0][0], run[0][1], run[-1][1], len(run)))
+    return runs
+
+
+def stood_for(values, take):
+    valid = [value for value in values if value is not None]
+    return {"mean": mean, "lowest": min, "highest": max, "first": lambda v: v[0]}[take](valid) if valid else None
 
 
 def excursions(all_periods, tests, above):

@@ -8,6 +8,7 @@ from typing import Literal
 from ventwatch.rules import checks
 from ventwatch.rules.checks import CHECKS, TEMPERATURE_MARGIN, DeviceKind, checked_channels
 from ventwatch.rules.quantities import Quantity
+from ventwatch.rules.requirements import BBB
 
 __all__ = ["CHECKS", "TEMPERATURE_MARGIN", "Check", "DeviceKind", "checked_channels"]
 
@@ -30,6 +31,14 @@ class Check(metaclass=_CountsTodaysChecks):
     citation: str
 
     window = None
+    requirement = BBB
+    fixed_limit = None
+    missing_is_breach = False
+    title = None
+    guidance = None
+
+    def points_the_wrong_way(self, baseline: Decimal) -> bool:
+        return False
 
     @property
     def quantity(self) -> Quantity:

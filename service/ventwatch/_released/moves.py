@@ -99,6 +99,7 @@ MOVES = {
     "monitor.upkeep:Upkeep": "collector.health_watch:HealthWatch",
     "monitor.watching:Watcher": "collector.reading_watch:ReadingWatch",
     "plant.devices:Averaging": "rules.checks:Averaging",
+    "plant.devices:Reading": "plant.checks:Reading",
     "record.adoption:PLANT_FILE": "history.plant_entries:PLANT_FILE",
     "record.adoption:SITE": "history.kinds:SiteBody.KIND",
     "record.adoption:log": "history.plant_entries:log",

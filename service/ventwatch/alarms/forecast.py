@@ -5,11 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ventwatch.engine.baselines import Verdict
+from ventwatch.alarms.margins import margin, wide_margin, worse_sign
+from ventwatch.engine.baselines import Baseline, Verdict
+from ventwatch.engine.clock import bound_at_or_after
 from ventwatch.engine.exact import MILLION, Flags, as_number
 from ventwatch.engine.periods import Periods
 from ventwatch.engine.stream import CheckEngine
-from ventwatch.plant.units import symbol
+from ventwatch.plant.units import STATE, symbol
+from ventwatch.rules.requirements import BBB
+from ventwatch.times import MINUTES_PER_DAY, time_of_minute
+
+__all__ = ["HOLD_STEP", "Forecast", "advice", "forecast", "is_at_risk", "needed_reading", "shown", "worse_sign"]
 
 HOLD_STEP = MILLION // 100
 _PROBE = 10**6 * MILLION
@@ -27,41 +33,56 @@ class Forecast:
     """In an excursion: until a period passes, if the reading holds."""
 
 
-def worse_sign(engine: CheckEngine) -> int:
-    """Multiplies values so that larger is always worse."""
-    return -1 if engine.check.violates == "below" else 1
-
-
 def is_at_risk(engine: CheckEngine, limit: int) -> bool:
     """Whether a gathered minute is past the limit. If none is, only the reading itself can make an excursion."""
-    sign = worse_sign(engine)
     gathered = engine.gathered
-    return bool(((sign * gathered.value > sign * limit) & gathered.valid).any())
+    is_past = gathered.value < limit if engine.check.violates == "below" else gathered.value > limit
+    return bool(np.count_nonzero(is_past & gathered.valid))
+
+
+def minutes_left_in_day(engine: CheckEngine) -> int:
+    return bound_at_or_after(engine.zone, MINUTES_PER_DAY, engine.end + 1, engine.window.clock_shift) - engine.end
 
 
 def forecast(engine: CheckEngine, reading: int) -> Forecast | None:
-    """Supposes that the line keeps running. None if there is no baseline."""
+    """Supposes that the line keeps running. None if there is no baseline. A daily check looks only at this day."""
     if (baseline := engine.baselines.at(engine.end + 1)) is None:
         return None
-    horizon = engine.window.longest_reach  # long enough for a period made only of minutes still to come
+    is_daily = engine.window.averaging == "daily"
+    # Otherwise long enough for a period made only of minutes still to come.
+    horizon = minutes_left_in_day(engine) if is_daily else engine.window.longest_reach
     periods, violated, passed = _verdicts(engine, reading, horizon)
 
     def first(which: Flags) -> int | None:
         return int(periods.end[which.argmax()]) - engine.end if which.any() else None
 
-    if engine.open:
-        return Forecast(None, None, first(passed))
+    clears_in = first(passed) if engine.open else None
+    if engine.open and not is_daily:  # a lost yesterday does not settle today
+        return Forecast(None, None, clears_in)
     hold = needed_reading(engine, horizon)
     sign = worse_sign(engine)
-    best = 0 if sign > 0 else baseline.value + _REACH * (baseline.value - baseline.limit)
-    within_reach = hold is not None and sign * hold >= min(sign * best, sign * reading)
-    return Forecast(first(violated), hold if within_reach else None, None)
+    best = _best_reading(engine, baseline)
+    within_reach = hold is not None and (best is None or sign * hold >= min(sign * best, sign * reading))
+    return Forecast(first(violated), hold if within_reach else None, clears_in)
+
+
+def _best_reading(engine: CheckEngine, baseline: Baseline) -> int | None:
+    """The furthest that an operator could drive it. None if nothing says how far that is."""
+    sign = worse_sign(engine)
+    if engine.unit == STATE:
+        return 0 if sign > 0 else MILLION
+    if sign > 0 and (baseline.limit > 0 or engine.check.requirement == BBB):
+        return 0
+    room = margin(engine, baseline)
+    if engine.check.requirement != BBB:
+        room = max(room, wide_margin(engine, baseline.limit))
+    return baseline.limit - sign * (_REACH + 1) * room if room else None
 
 
 def needed_reading(engine: CheckEngine, horizon: int) -> int | None:
-    """The worst reading, in steps of 0.01, at which no period of the next `horizon` minutes violates.
+    """The worst reading at which no period of the next `horizon` minutes violates.
 
-    None if no such period would be judged.
+    It goes in steps of 0.01, or finer under a limit of less than 1. None if no such period would be judged.
     """
     sign = worse_sign(engine)
     at_zero = engine.periods_ahead(0, horizon)
@@ -71,11 +92,16 @@ def needed_reading(engine: CheckEngine, horizon: int) -> int | None:
     weights = (at_probe.average - at_zero.average) / _PROBE
     if not (judged := at_zero.enough & has_limit & (weights > 0)).any():
         return None
+    step = _step_at(int(limits[judged][0]))
     worst = np.min(sign * (limits - at_zero.average)[judged] / weights[judged])
-    steps = math.floor(worst / HOLD_STEP) + 1
-    while _verdicts(engine, sign * steps * HOLD_STEP, horizon)[1][judged].any():  # rounding decides the last step
+    steps = math.floor(worst / step) + 1
+    while _verdicts(engine, sign * steps * step, horizon)[1][judged].any():  # rounding decides the last step
         steps -= 1
-    return sign * steps * HOLD_STEP
+    return sign * steps * step
+
+
+def _step_at(limit: int) -> int:
+    return HOLD_STEP if abs(limit) >= MILLION else HOLD_STEP // 100
 
 
 def _verdicts(engine: CheckEngine, reading: int, horizon: int) -> tuple[Periods, Flags, Flags]:
@@ -86,22 +112,55 @@ def _verdicts(engine: CheckEngine, reading: int, horizon: int) -> tuple[Periods,
 
 def shown(value: int, unit: str, rounding: int = 0) -> str:
     """To the digits that an operator can set, rounded up (1), down (-1) or to the nearest (0)."""
-    digits = 0 if abs(value) >= 100 * MILLION else 1 if abs(value) >= MILLION else 2
+    if unit == STATE and value in (0, MILLION):
+        return "on" if value else "off"
+    size = abs(value)
+    digits = 0 if size >= 100 * MILLION else 1 if size >= MILLION else 2 if size >= MILLION // 10 or not size else 4
     step = MILLION // 10**digits
     steps = {1: -(-value // step), -1: value // step, 0: round(value / step)}[rounding]
-    return f"{as_number(steps * step):,.{digits}f} {symbol(unit)}"
+    return f"{as_number(steps * step):,.{digits}f} {symbol(unit)}".rstrip()
 
 
 def advice(engine: CheckEngine, outlook: Forecast, reading: int) -> str | None:
     """As "In 42 min at 1,431 °F. Hold 1,463 °F or more". None if there is nothing to do."""
-    sign = worse_sign(engine)
-    # Each is rounded to its cautious side, so the two never print alike.
-    now = shown(reading, engine.unit, sign)
+    if engine.window.averaging == "daily":
+        return _daily_advice(engine, outlook, reading)
+    now = _at_reading(engine, reading)
     if engine.open:
-        return f"Ends in {outlook.clears_in} min at {now}" if outlook.clears_in else f"Will not end at {now}"
+        return f"Ends in {outlook.clears_in} min {now}" if outlook.clears_in else f"Will not end {now}"
     if outlook.minutes is None:
         return None
-    if outlook.hold is None:
-        return f"In {outlook.minutes} min at {now}. Too late to avoid it"
-    hold = shown(outlook.hold, engine.unit, -sign)
-    return f"In {outlook.minutes} min at {now}. Hold {hold} or {'less' if sign > 0 else 'more'}"
+    return f"In {outlook.minutes} min {now}. {_remedy(engine, outlook.hold)}"
+
+
+def _daily_advice(engine: CheckEngine, outlook: Forecast, reading: int) -> str:
+    if outlook.minutes is None and outlook.hold is None:
+        breach = ", which is a breach" if engine.check.missing_is_breach else ""
+        return f"The day has too little valid data to be judged{breach}"
+    end = time_of_minute(engine.end + minutes_left_in_day(engine)).astimezone(engine.zone)
+    until = " until midnight" if (end.hour, end.minute) == (0, 0) else f" until {end:%H:%M}"
+    remedy = _remedy(engine, outlook.hold, until)
+    if outlook.minutes is not None:
+        return f"The day fails {_at_reading(engine, reading)}. {remedy}"
+    baseline = engine.baselines.at(engine.end + 1)
+    so_far = engine.status().provisional
+    assert baseline  # or there would be no forecast
+    if so_far is not None and worse_sign(engine) * (so_far - baseline.limit) > 0:
+        return f"{remedy}. If the line stops now, the day fails"
+    is_beyond_zero = outlook.hold is not None and outlook.hold * baseline.limit < 0
+    return "The day's average is safe" if is_beyond_zero else remedy
+
+
+def _at_reading(engine: CheckEngine, reading: int) -> str:
+    # It and the reading to hold are each rounded to their cautious side, so the two never print alike.
+    now = shown(reading, engine.unit, worse_sign(engine))
+    return f"if it stays {now}" if now in ("on", "off") else f"at {now}"
+
+
+def _remedy(engine: CheckEngine, hold: int | None, until: str = "") -> str:
+    sign = worse_sign(engine)
+    if hold is None:
+        return "Too late to avoid it"
+    if engine.unit == STATE:
+        return f"Keep it {'off' if sign > 0 else 'on'}{until}"
+    return f"Hold {shown(hold, engine.unit, -sign)} or {'less' if sign > 0 else 'more'}{until}"

@@ -1,12 +1,13 @@
 """Which notifications are due."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
+from ventwatch.alarms.announcements import leaders
 from ventwatch.alarms.board import Moment
-from ventwatch.alarms.machine import Alarm
+from ventwatch.alarms.machine import Alarm, AlarmKey
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import local_time
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros
@@ -43,6 +44,13 @@ class _Wait(NamedTuple):
     """The minutes that the alarm had waited by then."""
 
 
+class _Call(NamedTuple):
+    alarm: Alarm
+    notice_id: str
+    waited: float
+    """The minutes to say that it has gone unacknowledged, or 0."""
+
+
 class Schedule:
     """When one route hears of each alarm. It times waits by the steady clock, so setting the wall clock moves none."""
 
@@ -52,6 +60,8 @@ class Schedule:
         self._name = route
         self._route = plant.notifications[route]
         self._waits: dict[str, _Wait] = {}
+        self._told_with_another: set[str] = set()
+        """The ids of notices that need not be sent."""
         self._last_repetitions: dict[str, int] = {}
         for notice_id in known_ids:
             occurrence, _, number = notice_id.rpartition("/")
@@ -61,7 +71,7 @@ class Schedule:
     def due(self, alarms: Iterable[Alarm], moment: Moment) -> list[Notice]:
         route = self._route
         waits = {}
-        notices = []
+        calls = []
         for alarm in alarms:
             if not alarm.needs_acknowledging or alarm.priority not in route.priorities:
                 continue
@@ -80,9 +90,24 @@ class Schedule:
                 # After a restart under an earlier clock, the age gives numbers that have been used.
                 by_count = self._last_repetitions.get(occurrence, -inf) + watched // route.repeat_minutes
                 repetition = int(max(by_age, by_count))
-            title, body = _wording(self._plant, alarm, age if repetition or route.after_minutes else 0)
-            notices.append(Notice(f"{occurrence}/{repetition}", self._name, title, body, moment.now))
+            calls.append(_Call(alarm, f"{occurrence}/{repetition}", age if repetition or route.after_minutes else 0))
         self._waits = waits
+        return self._notices(calls, moment.now)
+
+    def _notices(self, calls: list[_Call], now: int) -> list[Notice]:
+        """One channel's alarms share the notice of the most serious."""
+        leader_of = leaders(self._plant, (call.alarm for call in calls))
+        followers: dict[AlarmKey, list[Alarm]] = {}
+        self._told_with_another &= {call.notice_id for call in calls}
+        for call in calls:
+            if leader := leader_of.get(call.alarm.key):
+                followers.setdefault(leader, []).append(call.alarm)
+                self._told_with_another.add(call.notice_id)
+        notices = []
+        for alarm, notice_id, waited in calls:
+            if notice_id not in self._told_with_another:
+                title, body = _wording(self._plant, alarm, waited, followers.get(alarm.key, []))
+                notices.append(Notice(notice_id, self._name, title, body, now))
         return notices
 
     def is_current(self, notice_id: str) -> bool:
@@ -113,10 +138,12 @@ def seal_notice(plant: Plant, route: str, head: str, now: int) -> Notice:
     return Notice(seal_notice_id(plant, route, now), route, title, body, now)
 
 
-def _wording(plant: Plant, alarm: Alarm, waited: float) -> tuple[str, str]:
+def _wording(plant: Plant, alarm: Alarm, waited: float, followers: Sequence[Alarm]) -> tuple[str, str]:
     key = alarm.key
     about = f"{key.device or key.subject} {key.kind.replace('_', ' ')}"
     # One line, because it becomes a mail header.
     title = " ".join(f"[{alarm.priority.upper()}] {plant.site.name}: {about}".split())
     body = f"{about}: {alarm.message}.\nRaised {local_time(time_of_micros(alarm.raised_micros), plant.site.zone)}."
-    return title, body + (f" Not acknowledged after {waited:.0f} min." if waited else "")
+    if waited:
+        body += f" Not acknowledged after {waited:.0f} min."
+    return title, body + "".join(f"\nAlso: {other.message}." for other in followers)

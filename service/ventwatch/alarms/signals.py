@@ -11,14 +11,18 @@ from ventwatch_drivers.quality import Quality
 
 
 class Signals:
-    def __init__(self, names: Sequence[tuple[str, str]]) -> None:
-        """`names` are devices and roles. Two places follow theirs: one that is never good, and one that is a good 0."""
+    def __init__(self, names: Sequence[tuple[str, str]], redundant: Sequence[tuple[str, str]] = ()) -> None:
+        """`names` are devices and roles. Two places follow theirs: one that is never good, and one that is a good 0.
+
+        Then come those of the `redundant` channels, which stand for sensors.
+        """
         self.names = names
-        self.places = {name: place for place, name in enumerate(names)}
         self.absent = len(names)
         self.zero = len(names) + 1
-        self.values = np.zeros(len(names) + 2, np.int64)
-        self.quality = np.full(len(names) + 2, Quality.NO_DATA, np.uint8)
+        self.places = {name: place for place, name in enumerate(names)}
+        self.places |= {name: place for place, name in enumerate(redundant, self.zero + 1)}
+        self.values = np.zeros(len(names) + 2 + len(redundant), np.int64)
+        self.quality = np.full(len(self.values), Quality.NO_DATA, np.uint8)
         self.quality[self.zero] = Quality.GOOD
         self.run_signals = np.array([self.place(device, "operating") for device, _ in names], np.int64)
         """For each channel, the place of its device's run signal."""

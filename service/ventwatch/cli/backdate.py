@@ -31,7 +31,7 @@ def backdate(
     preview: Annotated[bool, typer.Option("--preview", help="Only show what would change.")] = False,
     db: Db = None,
 ) -> None:
-    """Judge a device's earlier minutes on the kind, averaging, units and time zone that the plant file now gives."""
+    """Judge a device's earlier minutes on the checks, channels and time zone that the plant file now gives."""
     from ventwatch.cli.authors import local_author
     from ventwatch.history.backdating import Backdating
     from ventwatch.inputs.tables import suggest

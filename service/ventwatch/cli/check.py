@@ -11,9 +11,11 @@ from ventwatch.cli.output import print_csv, print_json
 from ventwatch.cli.progress import Progress
 from ventwatch.errors import VentwatchError
 from ventwatch.files.options import FileOptions
+from ventwatch.rules.requirements import BBB
 
 if TYPE_CHECKING:
     from ventwatch.plant.site import Site
+    from ventwatch.views.excursions import ExcursionRow, SummaryRow
     from ventwatch.views.findings import Findings
 
 
@@ -28,7 +30,7 @@ def check(
     """Find the excursions in recorder files, or reproduce those of an audit bundle. Needs no database."""
     from ventwatch.views.csv import models_as_csv
     from ventwatch.views.excursions import ExcursionRow
-    from ventwatch.views.headlines import unjudged_sentences
+    from ventwatch.views.headlines import missing_sentence, unjudged_sentences
 
     paths = [plant_file, *(files or ())]
     problems: list[str] = []
@@ -41,7 +43,9 @@ def check(
         print_json(findings)
     elif output == "csv":
         print_csv(models_as_csv(ExcursionRow, findings.excursions))
-        for sentence in unjudged_sentences(findings.summary):  # an empty list must not pass for an all-clear
+        # An empty list must not pass for an all-clear.
+        missing = [missing_sentence(row, site.zone) for row in findings.missing_data]
+        for sentence in (*missing, *unjudged_sentences(findings.summary)):
             tell(f"warning: {sentence}")
     else:
         _print_findings(site, findings)
@@ -88,13 +92,19 @@ def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> t
     return plant.site, findings
 
 
+def _check_name(row: "ExcursionRow | SummaryRow") -> str:
+    return row.check if row.requirement == BBB else f"{row.check} ({row.requirement})"
+
+
 def _print_findings(site: "Site", findings: "Findings") -> None:
     from ventwatch.cli.tables import print_table
     from ventwatch.plant.wording import duration, local_time, quantity
-    from ventwatch.views.headlines import headline, unjudged_sentences
+    from ventwatch.views.headlines import missing_sentence, unjudged_sentences
 
     count = len(findings.excursions)
-    print(f"{site.name}: {headline(count, findings.summary)}.")
+    print(f"{site.name}: {findings.headline}.")
+    for missing in findings.missing_data:
+        print(f"{missing_sentence(missing, site.zone)}.")
     for sentence in unjudged_sentences(findings.summary):
         print(sentence)
     if findings.warnings:
@@ -106,8 +116,8 @@ def _print_findings(site: "Site", findings: "Findings") -> None:
             (
                 [
                     row.device,
-                    row.check,
-                    row.test,
+                    _check_name(row),
+                    row.test or "(fixed limit)",
                     local_time(row.start, site.zone),
                     local_time(row.detected, site.zone),
                     local_time(row.end, site.zone) + (" (open)" if row.open else ""),
@@ -130,7 +140,7 @@ def _print_findings(site: "Site", findings: "Findings") -> None:
         (
             [
                 row.device,
-                row.check,
+                _check_name(row),
                 row.averaging,
                 duration(row.operating_minutes),
                 share(row.downtime_minutes, row.operating_minutes),

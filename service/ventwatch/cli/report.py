@@ -2,13 +2,19 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ventwatch.cli.options import Db, PlantFile, Reason, tell
 from ventwatch.cli.records import open_record
 from ventwatch.errors import InputError, VentwatchError
+from ventwatch.rules.requirements import BBB
+
+if TYPE_CHECKING:
+    from ventwatch.plant.site import Plant
+    from ventwatch.reports.model import Report
+    from ventwatch.store.database import Tx
 
 FirstDay = Annotated[
     datetime, typer.Option("--from", formats=["%Y-%m-%d"], metavar="DATE", help="The first local day.")
@@ -24,17 +30,16 @@ def report(
     db: Db = None,
     issue: Annotated[bool, typer.Option("--issue", help="Also store it in the record, for good.")] = False,
     reason: Reason = None,
+    requirement: Annotated[str, typer.Option(metavar="ID", help="Its id in the plant file; bbb is Subpart BBB.")] = BBB,
 ) -> None:
-    """Write the semiannual report, for any span of days."""
+    """Write a requirement's report, for any span of days."""
     from tempfile import TemporaryDirectory
 
     from ventwatch.cli.authors import local_author
     from ventwatch.jobs.reporting import ReportOrder, issue_report, write_report
-    from ventwatch.record.plant_sync import adopt_new_tests, unadopted_unit_corrections
-    from ventwatch.reports.revised_excursions import revision_sentences
+    from ventwatch.record.plant_sync import adopt_new_tests, unadopted_checks, unadopted_unit_corrections
     from ventwatch.reports.semiannual import report_minutes
     from ventwatch.store import report_files
-    from ventwatch.views.headlines import unjudged_sentences
 
     form = out.suffix.lower().removeprefix(".")
     if form not in ("pdf", "xlsx", "json", *(() if issue else ("zip",))):
@@ -45,10 +50,13 @@ def report(
         report_minutes(plant.site, first.date(), last.date())
         for difference in adopt_new_tests(database, plant, local_author("the plant file says so")):
             tell(f"warning: the plant file differs from the record in {difference}; `run` or `import` would enter that")
-        author = local_author(reason or "semiannual report")
+        author = local_author(reason or ("semiannual report" if requirement == BBB else "periodic report"))
         order = ReportOrder(site=plant.site, first_day=first.date(), last_day=last.date(), now=author.micros)
+        order.requirement = requirement
         with database.reading(plant.site.id) as tx:
+            _require_on_record(tx, plant, requirement)
             order.mistaken_devices = unadopted_unit_corrections(tx, plant)
+            order.unadopted_devices = [] if requirement == BBB else unadopted_checks(tx, plant, requirement)
         try:
             with TemporaryDirectory(dir=out.parent, prefix=".ventwatch-") as folder:
                 unfinished = Path(folder, "report")
@@ -62,11 +70,37 @@ def report(
                 unfinished.replace(out)
         except OSError as error:
             raise VentwatchError(f"cannot write {out}: {error.strerror}") from None
+    _print_result(made, out)
+
+
+def _require_on_record(tx: "Tx", plant: "Plant", requirement: str) -> None:
+    from ventwatch.history.site import recorded_requirements
+    from ventwatch.inputs.tables import suggest
+
+    known = recorded_requirements(tx)
+    if requirement in known:
+        return
+    if requirement in plant.requirements:
+        raise InputError(
+            f"--requirement: '{requirement}' is in the plant file, but the record has not been judged by it; "
+            "to judge the past by it, run `ventwatch backdate` for each of its devices"
+        )
+    hint = suggest(requirement, [*known, *plant.requirements])
+    raise InputError(f"--requirement: there is no requirement '{requirement}'; {hint}")
+
+
+def _print_result(made: "Report", out: Path) -> None:
+    from ventwatch.reports.revised_excursions import revision_sentences
+    from ventwatch.views.headlines import unjudged_sentences
+
     for gap in made.unexplained:
         tell(f"unexplained: {gap}")
-    verdict = "the summary is enough" if made.summary_is_enough else "the full report is required"
-    is_judged = made.excursions or any(row.operating_minutes > row.unjudged_minutes for row in made.summary)
-    result = f"{len(made.excursions):,} excursion(s)" if is_judged else "no time was judged"
-    print(f"Wrote {out}: {result}; {verdict}.")
+    if made.requirement.id == BBB:
+        verdict = "the summary is enough" if made.summary_is_enough else "the full report is required"
+        is_judged = made.excursions or any(row.operating_minutes > row.unjudged_minutes for row in made.summary)
+        result = f"{len(made.excursions):,} excursion(s)" if is_judged else "no time was judged"
+        print(f"Wrote {out}: {result}; {verdict}.")
+    else:
+        print(f"Wrote {out}, under {made.requirement.name}, due {made.due}.", *made.statements, sep="\n")
     for sentence in (*unjudged_sentences(made.summary), *revision_sentences(made)):
         print(sentence)

@@ -14,6 +14,7 @@ from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.collector.monitor import Monitor
 from ventwatch.collector.sinks import Sink, ViewingSink
 from ventwatch.collector.systemd import report_until_cancelled
+from ventwatch.plant.doubts import plant_doubts
 from ventwatch.plant.site import Plant
 from ventwatch.store import credentials
 from ventwatch.store.database import Database
@@ -39,7 +40,7 @@ def run_service(
 ) -> None:
     """With no `buffer`, nothing is polled."""
     log_to_standard_error()
-    for warning in plant.security_warnings():
+    for warning in (*plant.security_warnings(), *plant_doubts(plant)):
         log.warning("%s", warning)
     author = local_author(reason or "the plant file says so")
     clock = SystemClock()

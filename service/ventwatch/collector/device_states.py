@@ -1,10 +1,13 @@
 """Where each device stands now."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from ventwatch.collector.feeds import Reading
 from ventwatch.collector.monitor import Monitor
+from ventwatch.engine.redundancy import taken
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
@@ -12,6 +15,8 @@ from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import ExclusionBody
 from ventwatch.record.replay import engine_at
 from ventwatch.rules.quantities import Quantity
+from ventwatch.rules.redundancy import Redundancy
+from ventwatch.rules.requirements import BBB
 from ventwatch.store import excursions, samples
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Tx
@@ -30,10 +35,12 @@ class DeviceState:
     checks: Mapping[str, CheckEngine]
     exclusions: Sequence[Entered[ExclusionBody]] = ()
     """Those in force now."""
+    replaced_at: Mapping[str, int] = field(default_factory=dict)
+    """For each check that the plant file has changed or removed: when its period in progress ends."""
 
     def value_of(self, quantity: Quantity) -> int | None:
         """From the latest samples. None unless all of them are good."""
-        if any(self.readings[role].value is None for role in quantity.channels):
+        if any(role not in self.readings or self.readings[role].value is None for role in quantity.channels):
             return None
         return quantity.value(lambda role: self.readings[role].value or 0)
 
@@ -50,22 +57,51 @@ def live_state(monitor: Monitor, device_id: str) -> DeviceState | None:
     if (checks := monitor.checks(device_id)) is None:
         return None
     device = monitor.plant.devices[device_id]
-    readings = {role: monitor.reading(device_id, role) for role in device.channels}
-    terms = Terms.of(device, monitor.plant.site.zone)
     history = monitor.sink.keeper.histories[device_id]
-    exclusions = history.exclusions_at(monitor.clock.now() // MICROS_PER_MINUTE)
-    name = device.name or device_id
-    return DeviceState(device_id, name, terms, device.pressure_drop_band, readings, checks, exclusions)
+    readings = {role: monitor.reading(device_id, role) for role in device.channels}
+    return _state(history, Terms.of(device, monitor.plant.site.zone), readings, checks, monitor.clock.now())
 
 
 def stored_state(tx: Tx, history: DeviceHistory, now: int) -> DeviceState:
     """As of the end of its record."""
     still_open = [row.excursion for row in excursions.still_open(tx, history.id)]
-    engine = engine_at(tx, history, history.terms, history.end, still_open)
+    engine = engine_at(tx, history, history.terms_at(history.end), history.end, still_open)
     readings = {role: _stored_reading(tx, history, role, now) for role in history.terms.units}
-    band = history.device.pressure_drop_band
+    return _state(history, history.terms, readings, engine.checks, now)
+
+
+def _state(
+    history: DeviceHistory, terms: Terms, readings: dict[str, Reading], checks: Mapping[str, CheckEngine], now: int
+) -> DeviceState:
     exclusions = history.exclusions_at(now // MICROS_PER_MINUTE)
-    return DeviceState(history.id, history.name, history.terms, band, readings, engine.checks, exclusions)
+    excluded = {role for entry in exclusions for role in entry.details.channels}
+    for role, redundancy in terms.redundant.items():
+        readings[role] = _reading_of_sensors(readings, redundancy, excluded)
+    replaced_at = {name: minute for name, engine in checks.items() if (minute := _replaced_at(history, engine))}
+    band = history.device.pressure_drop_band
+    return DeviceState(history.id, history.name, terms, band, readings, checks, exclusions, replaced_at)
+
+
+def _replaced_at(history: DeviceHistory, engine: CheckEngine) -> int | None:
+    later = (epoch for epoch in history.epochs if epoch.is_deferred and epoch.since > engine.end)
+    check = engine.check
+    changes = (epoch.since for epoch in later if epoch.terms.check_named(check.name) != check)
+    return None if check.requirement == BBB else next(changes, None)
+
+
+def _reading_of_sensors(readings: Mapping[str, Reading], redundancy: Redundancy, excluded: Set[str]) -> Reading:
+    """A sensor that is excluded is left out while another can stand in."""
+    good = [name for name in redundancy.sensors if readings[name].value is not None]
+    usable = [readings[name] for name in [name for name in good if name not in excluded] or good]
+    if not usable:
+        polled = [name for name in redundancy.sensors if readings[name].quality != "not_polled"]
+        first = readings[(polled or redundancy.sensors)[0]]
+        return Reading(first.quality, None, first.micros, "none of its sensors has a good reading" if polled else None)
+    values = np.array([[reading.value] for reading in usable])
+    value, used = taken(values, np.ones(values.shape, np.bool_), redundancy.take)
+    chosen = [reading for reading, is_used in zip(usable, used[:, 0], strict=True) if is_used]
+    quality = next((reading.quality for reading in chosen if reading.quality != "good"), "good")
+    return Reading(quality, int(value[0]), max(reading.micros or 0 for reading in chosen))
 
 
 def _stored_reading(tx: Tx, history: DeviceHistory, role: str, now: int) -> Reading:

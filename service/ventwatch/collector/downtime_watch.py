@@ -14,7 +14,9 @@ from ventwatch.history.entries import JUDGING_KINDS, read_kind
 from ventwatch.history.kinds import ImportBody
 from ventwatch.record import trend_cache
 from ventwatch.record.trend_columns import DEVICE
+from ventwatch.record.trend_lines import lines_of
 from ventwatch.rules.reporting import half_year
+from ventwatch.rules.requirements import BBB
 from ventwatch.store import catalog, entries
 from ventwatch.store.database import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, first_minute_of, time_of_micros
@@ -84,11 +86,13 @@ class DowntimeWatch:
         with self._sink.record.reading(self._site.id) as tx:
             history = load_history(tx, name)
             start = max(half_year_start, history.start)
-            if history.end - start < LEAST_OPERATING_MINUTES:
+            own = history.terms.under(BBB).checks  # the 5 % is Subpart BBB's
+            if history.end - start < LEAST_OPERATING_MINUTES or not own:
                 return None
             hours = trend_cache.by_hour(tx, history, start // 60, -(-history.end // 60))
         operating = hours[DEVICE, "operating"].sum()
-        downtime = max(hours[check.name, "downtime"].sum() for check in history.terms.checks)
+        names = {line.check.name: name for name, line in lines_of(history).items() if line.check}
+        downtime = max(hours[names[check.name], "downtime"].sum() for check in own)
         return float(downtime / operating) if operating >= LEAST_OPERATING_MINUTES else None
 
 

@@ -13,6 +13,8 @@ class ExclusionWatch:
     def __init__(self, board: Board, zone: ZoneInfo) -> None:
         self.declared_operating: set[str] = set()
         """The devices whose run signal is declared wrong now."""
+        self.excluded: set[tuple[str, str]] = set()
+        """The devices and channels whose readings do not count now."""
         self._board = board
         self._zone = zone
         self._histories: Mapping[str, DeviceHistory] = {}
@@ -25,6 +27,7 @@ class ExclusionWatch:
             return
         self._histories = histories
         self._minute = minute
+        entries = [(one, entry) for one in histories.values() if one.exclusions for entry in one.exclusions_at(minute)]
         in_force = [
             ExclusionInForce(
                 device=history.id,
@@ -35,9 +38,9 @@ class ExclusionWatch:
                 unbroken_since=_unbroken_since(history, entry.details.start),
                 stops_judging=not entry.details.overrides_run_signal,
             )
-            for history in histories.values()
-            for entry in history.exclusions_at(minute)
+            for history, entry in entries
         ]
+        self.excluded = {(history.id, role) for history, entry in entries for role in entry.details.channels}
         self.declared_operating = {exclusion.device for exclusion in in_force if not exclusion.stops_judging}
         update_exclusion_alarms(self._board, in_force, self._zone, moment)
 

@@ -11,6 +11,7 @@ from ventwatch.collector.watched_clock import ClockStep, WatchedClock
 from ventwatch.history.entries import new_entry
 from ventwatch.history.kinds import ClockStepBody, IncidentBody
 from ventwatch.history.timeline import TOLERANCE_MINUTES
+from ventwatch.rules.checks import PERIOD_MINUTES
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, is_believable
 
@@ -26,10 +27,6 @@ class HealthWatch:
         self._board = board
         self._samples_per_second = samples_per_second
         self._disk_checked = -float("inf")
-        self._longest_window = max(
-            (check.window.minutes for device in sink.plant.devices.values() for check in device.checks if check.window),
-            default=0,
-        )
 
     def check_disk(self) -> None:
         """It can block, so it runs on the thread that writes."""
@@ -49,7 +46,7 @@ class HealthWatch:
         """Just after minutes were set aside, the averages cannot say that an excursion is over."""
         minute = now // MICROS_PER_MINUTE
         set_asides = self._sink.keeper.timeline.set_asides.values()
-        return any(0 <= minute - found.resumed < self._longest_window for found in set_asides if found.clock == "later")
+        return any(0 <= minute - found.resumed < PERIOD_MINUTES for found in set_asides if found.clock == "later")
 
     def update_alarms(self, moment: Moment, write_trouble: str | None) -> None:
         storage = StorageFacts(write_trouble, self._sink.server_trouble, self.free_bytes, self._samples_per_second)

@@ -1,16 +1,15 @@
 """Looks through the record for long idle stretches that nobody has confirmed."""
 
 import asyncio
-import contextlib
 from datetime import timedelta
 from functools import partial
 
 from ventwatch.alarms.board import Board, Moment
 from ventwatch.alarms.conditions.long_idle import update_long_idle_alarms
+from ventwatch.collector.record_watch import RecordWatch
 from ventwatch.collector.sinks import Sink
 from ventwatch.collector.threads import in_background
 from ventwatch.engine.idle import IdleStretch
-from ventwatch.errors import VentwatchError
 from ventwatch.history.devices import load_history
 from ventwatch.history.entries import JUDGING_KINDS
 from ventwatch.history.kinds import ShutdownBody
@@ -24,42 +23,14 @@ _ROUND_SECONDS = 1800
 _REST_SECONDS = 0.02
 
 
-class IdleWatch:
+class IdleWatch(RecordWatch):
     def __init__(self, sink: Sink, board: Board, clock: Clock) -> None:
+        super().__init__(clock, _ROUND_SECONDS)
         self._sink = sink
         self._board = board
-        self._clock = clock
-        self._loop: asyncio.AbstractEventLoop | None = None
-        self._asked = asyncio.Event()
-        self._turn = asyncio.Lock()
         self._last_entry = 0
         self._clear_until: dict[str, int] = {}
         """By device: a minute before which nothing needs confirming, so that the past is read only once."""
-
-    def look_soon(self) -> None:
-        """Safe to call from any thread."""
-        if self._loop:
-            self._loop.call_soon_threadsafe(self._asked.set)
-
-    async def run(self) -> None:
-        self._loop = asyncio.get_running_loop()
-        while True:
-            self._asked.clear()
-            with contextlib.suppress(VentwatchError):  # the server is down; there is an alarm for that
-                await self.round()
-            await self._rest()
-
-    async def _rest(self) -> None:
-        waits = [asyncio.create_task(self._clock.sleep(_ROUND_SECONDS)), asyncio.create_task(self._asked.wait())]
-        try:
-            await asyncio.wait(waits, return_when=asyncio.FIRST_COMPLETED)
-        finally:
-            for wait in waits:
-                wait.cancel()
-
-    async def round(self) -> None:
-        async with self._turn:
-            await self._look()
 
     async def _look(self) -> None:
         devices = [name for name, device in self._sink.plant.devices.items() if "operating" in device.channels]

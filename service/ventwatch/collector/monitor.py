@@ -16,6 +16,7 @@ from ventwatch.collector.exclusion_watch import ExclusionWatch
 from ventwatch.collector.feeds import Feed, Reading, feeds_for
 from ventwatch.collector.health_watch import HealthWatch
 from ventwatch.collector.idle_watch import IdleWatch
+from ventwatch.collector.notice_watch import NoticeWatch
 from ventwatch.collector.notifier import Notifier
 from ventwatch.collector.poll_writer import PollWriter, provisional_time
 from ventwatch.collector.reading_watch import ReadingWatch
@@ -60,6 +61,7 @@ class Monitor:
         self.health_watch = HealthWatch(sink, self.clock, self.board, rate)
         self.downtime_watch = DowntimeWatch(sink, self.board, self.clock)
         self.idle_watch = IdleWatch(sink, self.board, self.clock)
+        self.notice_watch = NoticeWatch(sink, self.board, self.clock)
         self._exclusion_watch = ExclusionWatch(self.board, plant.site.zone)
         self.notifier = (
             Notifier(plant, sink.local, self.board, self.clock, sink.record)
@@ -86,6 +88,7 @@ class Monitor:
             jobs["alarming"] = self._alarm
             jobs["watching downtime"] = self.downtime_watch.run
             jobs["watching idle time"] = self.idle_watch.run
+            jobs["watching notices"] = self.notice_watch.run
         if self.notifier:
             jobs |= {
                 f"notifying {route}": partial(self.notifier.run_route, route) for route in self.plant.notifications
@@ -115,6 +118,11 @@ class Monitor:
             return Reading("not_polled")
         feed, index = self._places[device, role]
         return feed.reading(index, self.clock.now())
+
+    def look_at_record(self) -> None:
+        """After a person's entry, which may raise or clear an alarm. Safe to call from any thread."""
+        self.idle_watch.look_soon()
+        self.notice_watch.look_soon()
 
     def checks(self, device: str) -> Mapping[str, CheckEngine] | None:
         """None for a device that is not polled."""
@@ -191,8 +199,9 @@ class Monitor:
             self.health_watch.update_alarms(moment, self._storage_trouble())
             self._exclusion_watch.update(self.sink.keeper.histories, moment)
             window_lost = self.sink.window_lost or self.health_watch.is_window_from_another_clock(moment.now)
+            exclusions = self._exclusion_watch
             self._reading_watch.update(
-                self.sink.keeper.checks, moment, window_lost, self._exclusion_watch.declared_operating
+                self.sink.keeper.checks, moment, window_lost, exclusions.declared_operating, exclusions.excluded
             )
             if self.notifier:
                 self.notifier.update_alarms(moment)

@@ -12,6 +12,7 @@ from ventwatch.engine.exact import as_number
 from ventwatch.engine.samples import SampleRule
 from ventwatch.plant.channels import Channel
 from ventwatch.plant.site import Plant
+from ventwatch.plant.units import is_switch
 from ventwatch_drivers.clock import Clock
 from ventwatch_drivers.guards import GuardedSource
 from ventwatch_drivers.modbus.decoding import Decoder
@@ -115,7 +116,7 @@ async def _inspect(row: Probed, channel: Channel, data: bytes, unit: ModbusUnit,
         return bool(np.isfinite(raw)) and low <= scaled(raw) <= high and abs(raw) >= _SMALLEST_REAL_READING
 
     raw = decoded[point.order]
-    if is_plausible(raw) or row.channel == "operating" or row.quality in ("sentinel", "loop_fault"):
+    if is_plausible(raw) or is_switch(row.channel, row.unit) or row.quality in ("sentinel", "loop_fault"):
         return
     if hint := numbering_hint(point.address):
         row.hints.append(hint)

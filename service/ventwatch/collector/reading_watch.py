@@ -1,11 +1,13 @@
 """Feeds the latest polls and averages to the process and instrument alarms."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 
 from ventwatch.alarms.board import Board, Moment
 from ventwatch.alarms.conditions.connections import SourceState
+from ventwatch.alarms.conditions.disagreement import DisagreementAlarms
 from ventwatch.alarms.conditions.instruments import InstrumentAlarms
 from ventwatch.alarms.conditions.limits import LimitAlarms
+from ventwatch.alarms.redundant_signals import RedundantSignals
 from ventwatch.alarms.signals import Signals
 from ventwatch.collector.feeds import Feed
 from ventwatch.engine.exact import MILLION
@@ -18,7 +20,11 @@ class ReadingWatch:
     def __init__(self, plant: Plant, feeds: Sequence[Feed], board: Board) -> None:
         self._feeds = feeds
         self._owners = [feed for feed in feeds for _ in feed.names]
-        self._signals = Signals([(name.device, name.role) for feed in feeds for name in feed.names])
+        polled = {name: device for name, device in plant.devices.items() if device.is_polled}
+        redundant = {(name, role): one for name, device in polled.items() for role, one in device.redundant.items()}
+        self._signals = Signals([(name.device, name.role) for feed in feeds for name in feed.names], list(redundant))
+        self._redundant = RedundantSignals(self._signals, redundant)
+        self._disagreements = DisagreementAlarms(plant, self._redundant, board)
         self._instruments = InstrumentAlarms(plant, self._signals, board)
         self._limits = LimitAlarms(plant, self._signals, board)
 
@@ -28,8 +34,12 @@ class ReadingWatch:
         moment: Moment,
         window_lost: bool,
         declared_operating: Iterable[str] = (),
+        excluded: Set[tuple[str, str]] = frozenset(),
     ) -> None:
-        """`declared_operating` are the devices whose run signal must not silence their alarms."""
+        """`declared_operating` are the devices whose run signal must not silence their alarms.
+
+        `excluded` are the devices and channels whose readings do not count now.
+        """
         sources = []
         for feed in self._feeds:
             places = range(feed.first, feed.first + len(feed.names))
@@ -49,4 +59,6 @@ class ReadingWatch:
             return self._owners[place].reading(place - self._owners[place].first, moment.now).reason
 
         self._instruments.update(sources, reason, moment)
+        self._redundant.update(excluded)
+        self._disagreements.update(moment)
         self._limits.update(checks, moment, window_lost)

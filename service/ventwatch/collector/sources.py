@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from ventwatch.plant.channels import Channel, Location
 from ventwatch.plant.connections import Connection, Heartbeat
 from ventwatch.plant.site import Plant
+from ventwatch.plant.units import CONCENTRATIONS, is_switch
 from ventwatch.store.catalog import ChannelName
 from ventwatch_drivers.clock import Clock
 from ventwatch_drivers.guards import DecimalsGuard, GuardedSource, HeartbeatGuard, StatusGuard
@@ -106,9 +107,10 @@ class SourceFactory:
 
         nodes = [NodeAddress.parse(place.node or "") for place in places]
         parts = [place.value_part() for place in places]
-        roles = dict(enumerate(name.role for name in group.channels))
-        switches = frozenset(index for index in range(len(nodes)) if roles.get(index, "operating") == "operating")
-        organics = frozenset(index for index, role in roles.items() if role == "organics")
+        names = list(group.channels)
+        # Statuses and the heartbeat come after the channels.
+        switches = frozenset(at for at in range(len(nodes)) if at >= len(names) or is_switch(*names[at][1:]))
+        organics = frozenset(at for at, name in enumerate(names) if name.unit in CONCENTRATIONS)
 
         def server(is_standby: bool) -> OpcUaServer:
             settings = session_settings(self._plant, group.connection_id, standby=is_standby)

@@ -11,8 +11,8 @@ from ventwatch.history.entries import Entered, new_entry
 from ventwatch.history.kinds import CalibrationResult, ExclusionBody
 from ventwatch.history.late_facts import Exclusion, exclusion_entry
 from ventwatch.inputs.tables import DateTime, Table, Text
-from ventwatch.plant.devices import Reading
-from ventwatch.plant.units import conversion
+from ventwatch.plant.checks import Reading
+from ventwatch.plant.units import PRESSURE_ROLES, STATE, conversion
 from ventwatch.rules.accuracy import PRESSURE_TOLERANCE_INH2O, temperature_tolerance
 from ventwatch.rules.enclosure import criterion
 from ventwatch.rules.working import Positive, as_written, digits
@@ -30,7 +30,9 @@ class Calibration(Table):
     start: DateTime
     end: DateTime
     reference_instrument: Text
-    tolerance: Annotated[Positive | None, Field(description="For organics only, where the rule sets none")] = None
+    tolerance: Annotated[
+        Positive | None, Field(description="Only where the rule sets none: not for temperatures or the bed's pressures")
+    ] = None
     points: Annotated[tuple[Point, ...], Field(min_length=1, max_length=50, description="In the channel's unit")]
 
 
@@ -40,11 +42,16 @@ def calibration_entry(history: DeviceHistory, calibration: Calibration, author: 
     if entry.details.start * MICROS_PER_MINUTE > author.micros:
         raise InputError("start: that is in the future; to set time aside beforehand, add an exclusion")
     unit = history.terms.units[calibration.channel]
+    if redundancy := history.terms.redundant.get(calibration.channel):
+        sensors = ", ".join(redundancy.sensors)
+        raise InputError(f"channel: {calibration.channel} stands for {sensors}; record each sensor's own calibration")
+    if unit == STATE:
+        raise InputError("channel: a state has no accuracy to check; to set its time aside, add an exclusion")
     criteria = []
     for point in calibration.points:
         reference = as_written(point.reference)
         name = f"Error at {digits(reference)}, where it read {digits(point.reading)}"
-        allowed, citation = _tolerance(unit, reference, calibration.tolerance)
+        allowed, citation = _tolerance(calibration.channel, unit, reference, calibration.tolerance)
         criteria.append(criterion(name, abs(as_written(point.reading) - reference), False, allowed, unit, citation))
     result = CalibrationResult(
         passed=all(found.met for found in criteria),
@@ -55,13 +62,14 @@ def calibration_entry(history: DeviceHistory, calibration: Calibration, author: 
     return new_entry(entry.details.model_copy(update={"calibration": result}), history.id, author)
 
 
-def _tolerance(unit: str, reference: Fraction, stated: float | None) -> tuple[Fraction, str]:
+def _tolerance(role: str, unit: str, reference: Fraction, stated: float | None) -> tuple[Fraction, str]:
     to_degc = conversion(unit, "degC")
-    from_inh2o = conversion("inH2O", unit)
+    # A tenth of an inch suits a bed, and is many times a hood's whole draft.
+    from_inh2o = conversion("inH2O", unit) if role in PRESSURE_ROLES else None
     if (stated is None) != bool(to_degc or from_inh2o):
         raise InputError(
             "tolerance: "
-            + ("missing; the rule sets none for organics" if stated is None else "the rule sets it; remove it")
+            + (f"missing; the rule sets none for {role}" if stated is None else "the rule sets it; remove it")
         )
     if to_degc:
         return temperature_tolerance(reference * to_degc[0] + to_degc[1]) / to_degc[0], "40 CFR 60.544(a)"

@@ -1,20 +1,27 @@
-"""What is due: reports, monthly results, calibrations and formulation data."""
+"""What is due: reports, notices, retests, monthly results, calibrations and formulation data."""
 
-from collections.abc import Iterator
-from datetime import date, timedelta
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date, datetime, timedelta
 from typing import Literal
+from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from ventwatch.compliance.calibrations import last_calibration
 from ventwatch.compliance.months import Facilities
+from ventwatch.compliance.notices_due import notices_due
 from ventwatch.history.devices import DeviceHistory, load_histories
 from ventwatch.history.entries import read_in_force, read_kind
 from ventwatch.history.kinds import FormulationBody, ReportBody, SiteBody
-from ventwatch.rules.reporting import half_year, report_due
+from ventwatch.history.site import recorded_requirements
+from ventwatch.plant.performance_tests import counts_for
+from ventwatch.plant.units import is_switch
+from ventwatch.plant.wording import local_time
+from ventwatch.rules.reporting import half_year
+from ventwatch.rules.requirements import BBB, Requirement, months_after
 from ventwatch.rules.schedules import month_of, months_ended
 from ventwatch.store.database import Tx
-from ventwatch.times import is_believable, time_of_micros, time_of_minute
+from ventwatch.times import MICROS_PER_MINUTE, is_believable, time_of_micros, time_of_minute
 
 _DAY = timedelta(days=1)
 # The rule sets no day for a month's sums, and leaves calibration to the maker's instructions.
@@ -23,11 +30,14 @@ _CALIBRATION_DAYS = 365
 
 
 class Duty(BaseModel):
-    kind: Literal["report", "month", "calibration", "formulation"]
+    kind: Literal["report", "month", "calibration", "formulation", "retest", "notice"]
     subject: str
     what: str
     due: date
     overdue: bool = False
+    requirement: str = BBB
+    due_time: datetime | None = Field(default=None, description="Of a notice, which is due to the minute")
+    excursion: str | None = Field(default=None, description="The one that a notice is of")
 
 
 def duties(tx: Tx, now: int) -> list[Duty]:
@@ -42,7 +52,12 @@ def duties(tx: Tx, now: int) -> list[Duty]:
     first_entered = next(filter(is_believable, entered), now)
     began = min(today, time_of_micros(first_entered).astimezone(facilities.zone).date())
     record_began = min([began, *starts.values()])
-    found = list(_reports(tx, record_began, today))
+    requirements = recorded_requirements(tx)
+    found: list[Duty] = []
+    for requirement in requirements.values():
+        span = _days_in_force(requirement, histories, bool(facilities.all), (record_began, today), facilities.zone)
+        found += _reports(tx, requirement, *span) if span else ()
+        found += _retests(requirement, histories.values(), began)
     for name, facility in facilities.all.items():
         if facility.low_voc:
             found += _formulation(tx, name, facility.since or began)
@@ -52,22 +67,95 @@ def duties(tx: Tx, now: int) -> list[Duty]:
             since = facility.since or half_year(min([record_began, *months_entered]))[0]
             found += _months(facilities, name, since, today)
     for history in histories.values():
-        found += () if history.retired else _calibrations(history, starts.get(history.id, began))
-    return sorted(
-        (duty.model_copy(update={"overdue": duty.due < today}) for duty in found),
-        key=lambda duty: (duty.due, duty.subject),
-    )
+        found += () if history.retired else _calibrations(history, requirements, starts.get(history.id, began))
+    found = [duty.model_copy(update={"overdue": duty.due < today}) for duty in found]
+    found += _notices(tx, now, facilities.zone)
+    return sorted(found, key=lambda duty: (duty.due, duty.subject))
 
 
-def _reports(tx: Tx, since: date, today: date) -> Iterator[Duty]:
-    issued = [(entry.details.first_day, entry.details.last_day) for entry in read_kind(tx, ReportBody)]
-    first, last = half_year(since)
-    while first <= today:
+def _days_in_force(
+    requirement: Requirement,
+    histories: Mapping[str, DeviceHistory],
+    has_facilities: bool,
+    record: tuple[date, date],
+    zone: ZoneInfo,
+) -> tuple[date, date] | None:
+    """The first and last of the record's days on which some device had a check under it."""
+    if requirement.id == BBB and (has_facilities or not histories):
+        return record
+    first_day, today = record
+    firsts = []
+    lasts = []
+    for history in histories.values():
+        ends = [*(time_of_minute(epoch.since).astimezone(zone).date() for epoch in history.epochs[1:]), today]
+        for epoch, last in zip(history.epochs, ends, strict=True):
+            if epoch.terms.under(requirement.id).checks:
+                firsts.append(time_of_minute(epoch.since).astimezone(zone).date())
+                lasts.append(last)
+    return (min(max(min(firsts), first_day), today), min(max(lasts), today)) if firsts else None
+
+
+def _reports(tx: Tx, requirement: Requirement, since: date, until: date) -> Iterator[Duty]:
+    own = [entry.details for entry in read_kind(tx, ReportBody) if entry.details.requirement == requirement.id]
+    issued = [(report.first_day, report.last_day) for report in own]
+    name = "the report" if requirement.id == BBB else f"the report under {requirement.name}"
+    first, last = requirement.period_of(since)
+    while first <= until:
         if not any(start <= max(first, since) and last <= end for start, end in issued):
             yield Duty(
-                kind="report", subject="site", what=f"Issue the report for {first} to {last}", due=report_due(last)
+                kind="report",
+                subject="site",
+                what=f"Issue {name} for {first} to {last}",
+                due=requirement.report_due(last),
+                requirement=requirement.id,
             )
-        first, last = half_year(last + _DAY)
+        first, last = requirement.period_of(last + _DAY)
+
+
+def _retests(requirement: Requirement, histories: Iterable[DeviceHistory], began: date) -> Iterator[Duty]:
+    if requirement.retest_months is None:
+        return
+    under = [history for history in histories if not history.retired and history.terms.under(requirement.id).checks]
+    last_tests = {history.id: _last_passed_test(history, requirement.id) for history in under}
+    for history in under:
+        last = last_tests[history.id]
+        needs_baseline = any(check.fixed_limit is None for check in history.terms.under(requirement.id).checks)
+        what = f"Retest under {requirement.name}"
+        if last:
+            due = months_after(last, requirement.retest_months)
+            yield Duty(kind="retest", subject=history.id, what=what, due=due, requirement=requirement.id)
+        elif needs_baseline or not any(last_tests.values()):  # a damper beside a tested oxidizer has none of its own
+            what += " (no passed test is on record)"
+            yield Duty(kind="retest", subject=history.id, what=what, due=began, requirement=requirement.id)
+
+
+def _last_passed_test(history: DeviceHistory, requirement_id: str) -> date | None:
+    """One that gave none of its baselines, such as a test of the hood alone, is not the requirement's test."""
+    terms = history.terms.under(requirement_id)
+    needing = [check for check in terms.checks if check.fixed_limit is None]
+    serving = {test.id for test in terms.tests if any(map(test.gives_baseline, needing))}
+    ends = [
+        test.ended_micros
+        for test in (entry.details for entry in history.tests)
+        if test.passed and counts_for(test.requirements, requirement_id) and (test.id in serving or not needing)
+    ]
+    return time_of_micros(max(ends)).astimezone(terms.zone).date() if ends else None
+
+
+def _notices(tx: Tx, now: int, zone: ZoneInfo) -> Iterator[Duty]:
+    for due, requirement, stored in notices_due(tx):
+        found = stored.excursion
+        detected = local_time(time_of_minute(found.detected), zone)
+        yield Duty(
+            kind="notice",
+            subject=stored.device,
+            what=f"Give notice under {requirement.name} of the {found.check} {requirement.term} detected {detected}",
+            due=time_of_minute(due).astimezone(zone).date(),
+            overdue=now > due * MICROS_PER_MINUTE,
+            requirement=requirement.id,
+            due_time=time_of_minute(due),
+            excursion=stored.id,
+        )
 
 
 def _months(facilities: Facilities, name: str, since: date, today: date) -> Iterator[Duty]:
@@ -100,24 +188,22 @@ def _formulation(tx: Tx, name: str, since: date) -> Iterator[Duty]:
     yield Duty(kind="formulation", subject=name, what="Report formulation data or Method 24 results", due=due)
 
 
-def _calibrations(history: DeviceHistory, since: date) -> Iterator[Duty]:
+def _calibrations(history: DeviceHistory, requirements: Mapping[str, Requirement], since: date) -> Iterator[Duty]:
     for role, channel in history.device.channels.items():
-        if role == "operating":
+        if is_switch(role, channel.unit) or channel.of:
             continue
+        reading = [one for one in requirements.values() if role in history.terms.under(one.id).checked_sensors]
+        own = reading[0].id if reading else BBB
         last = last_calibration(history, role, 2**31)
         day = time_of_minute(last.details.start).astimezone(history.terms.zone).date() if last else since
         if last and last.details.calibration and not last.details.calibration.passed:
-            yield Duty(
-                kind="calibration",
-                subject=history.id,
-                what=f"Repair {role}, which failed its check, and check it again",
-                due=day,
-            )
-        else:
-            due = day + (channel.calibration_days or _CALIBRATION_DAYS) * _DAY
-            yield Duty(
-                kind="calibration",
-                subject=history.id,
-                what=f"Calibrate {role}" + ("" if last else " (none is on record)"),
-                due=due,
-            )
+            what = f"Repair {role}, which failed its check, and check it again"
+            yield Duty(kind="calibration", subject=history.id, what=what, due=day, requirement=own)
+            continue
+        # One calibration serves every requirement, so only the soonest is a duty.
+        dates = [(months_after(day, one.calibration_months), one.id) for one in reading if one.calibration_months]
+        if channel.calibration_days or not dates:
+            dates.append((day + (channel.calibration_days or _CALIBRATION_DAYS) * _DAY, own))
+        due, requirement_id = min(dates)
+        what = f"Calibrate {role}" + ("" if last else " (none is on record)")
+        yield Duty(kind="calibration", subject=history.id, what=what, due=due, requirement=requirement_id)

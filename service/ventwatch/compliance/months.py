@@ -13,7 +13,9 @@ from ventwatch.history.site import last_site
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import suggest
 from ventwatch.plant.facilities import Facility
+from ventwatch.plant.performance_tests import counts_for
 from ventwatch.rules.month import Month, MonthResult, Usage, calculate_month
+from ventwatch.rules.requirements import BBB
 from ventwatch.rules.schedules import MonthSpan, month_of
 from ventwatch.rules.standards import is_election, use_cap
 from ventwatch.store.database import Tx
@@ -182,7 +184,8 @@ class Facilities:
         """By the month's end, even if it failed."""
         history = self._histories.get(device) or load_history(self._tx, device)
         end = first_minute_of(span.last_day + timedelta(days=1), self.zone) * MICROS_PER_MINUTE
-        ended = [test.details for test in history.tests if test.details.ended_micros <= end]
+        tests = (entry.details for entry in history.tests)
+        ended = [test for test in tests if test.ended_micros <= end and counts_for(test.requirements, BBB)]
         return max(ended, key=lambda test: test.ended_micros, default=None)
 
 

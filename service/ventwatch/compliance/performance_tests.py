@@ -1,15 +1,20 @@
 """A performance test worked out from its runs, with its baseline taken from the record: 40 CFR 60.546(e)."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from ventwatch.compliance.months import Facilities
 from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.late_facts import site_micros, test_entry
+from ventwatch.history.site import recorded_requirements
 from ventwatch.inputs.mistakes import validated
+from ventwatch.inputs.tables import Mistake
 from ventwatch.plant.devices import PerformanceTest
+from ventwatch.plant.performance_tests import check_requirement_ids, counts_for
 from ventwatch.record.run_averages import run_average
 from ventwatch.rules.performance import ControlTest, calculate_test
+from ventwatch.rules.requirements import BBB
 from ventwatch.rules.schedules import month_of
 from ventwatch.rules.standards import LIMITS
 from ventwatch.rules.working import as_written
@@ -18,7 +23,15 @@ from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros
 
 
-def calculated_test_entry(tx: Tx, history: DeviceHistory, test_id: str, test: ControlTest, author: Author) -> Entry:
+def calculated_test_entry(
+    tx: Tx,
+    history: DeviceHistory,
+    test_id: str,
+    test: ControlTest,
+    author: Author,
+    requirements: Sequence[str] | None = None,
+) -> Entry:
+    """`requirements` are those that it counts for, if not all."""
     zone = history.terms.zone
     times = [
         [site_micros(f"runs[{n}]", time, zone) for time in (run.start, run.end)] for n, run in enumerate(test.runs, 1)
@@ -27,7 +40,9 @@ def calculated_test_entry(tx: Tx, history: DeviceHistory, test_id: str, test: Co
     if any(stop - first > MINUTES_PER_DAY for first, stop in runs):
         raise InputError("runs: one lasts more than a day; check its times")
     ended = time_of_micros(max(end for _, end in times))
-    test = _with_linked_facilities(tx, history, test, ended)
+    if counts_for(requirements, BBB):
+        test = _with_linked_facilities(tx, history, test, ended)
+    needed = history.terms.under(BBB).checked_channels if counts_for(requirements, BBB) else ()
     result = calculate_test(test)
 
     averages = {}
@@ -36,26 +51,36 @@ def calculated_test_entry(tx: Tx, history: DeviceHistory, test_id: str, test: Co
         try:
             averages[role], counts[role] = run_average(tx, history, role, runs)
         except InputError:
-            if result.passed and role in history.terms.checked_channels:
+            if result.passed and role in needed:
                 raise  # a failed test sets no baseline, and must be on record all the same
     calculation = {
-        "input": test.model_dump(mode="json", exclude_defaults=True),
+        "input": test.model_dump(mode="json", include=set(ControlTest.model_fields), exclude_defaults=True),
         "result": result.model_dump(mode="json"),
         "minutes": counts,
         "run_minutes": runs,
     }
-    summary = validated(PerformanceTest, {"id": test_id, "ended": ended, "passed": result.passed, "averages": averages})
+    figures = {"id": test_id, "ended": ended, "passed": result.passed, "averages": averages}
+    summary = validated(PerformanceTest, figures | {"requirements": requirements})
+    _refuse_unknown_requirements(tx, summary)
     return test_entry(history, summary, author, calculation=calculation, overall_reduction=result.unrounded_reduction)
 
 
 def stated_test_entry(tx: Tx, history: DeviceHistory, test: PerformanceTest, author: Author) -> Entry:
     """A test that was worked out elsewhere."""
-    for name, facility in Facilities(tx).all.items():
+    _refuse_unknown_requirements(tx, test)
+    for name, facility in Facilities(tx).all.items() if counts_for(test.requirements, BBB) else ():
         needed = LIMITS[facility.operation].reduction
         applies = history.id in facility.devices and facility.standard == "reduction" and test.passed
         if applies and needed and test.overall_reduction is not None and as_written(test.overall_reduction) < needed:
             raise InputError(f"passed: {name} needs a reduction of {float(needed):.0%}, which this test did not reach")
     return test_entry(history, test, author)
+
+
+def _refuse_unknown_requirements(tx: Tx, test: PerformanceTest) -> None:
+    try:
+        check_requirement_ids(test, recorded_requirements(tx))
+    except Mistake as mistake:
+        raise InputError(f"requirements: {mistake}") from None
 
 
 def _with_linked_facilities(tx: Tx, history: DeviceHistory, test: ControlTest, ended: datetime) -> ControlTest:

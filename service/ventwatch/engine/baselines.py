@@ -1,6 +1,6 @@
 """Which test's limit a period is judged against."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from zoneinfo import ZoneInfo
@@ -13,6 +13,8 @@ from ventwatch.plant.devices import PerformanceTest
 from ventwatch.rules.checks import Check
 from ventwatch.times import in_zone, micros_of, minute_at_or_after
 
+_ALWAYS = -(2**40)
+
 
 class Verdict(IntEnum):
     PASSED = 0
@@ -23,30 +25,43 @@ class Verdict(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class Baseline:
-    test: str
+    """A limit and where it comes from. A fixed one has no test and no value."""
+
+    test: str | None
     since: int
     """Periods that end at this minute or later are judged against it."""
-    value: int
+    value: int | None
     limit: int
 
 
+def _from_tests(check: Check, unit: str, tests: Iterable[PerformanceTest], zone: ZoneInfo) -> Iterator[Baseline]:
+    for test in sorted(tests, key=lambda test: micros_of(in_zone(test.ended, zone))):
+        if not test.gives_baseline(check):
+            continue
+        value = check.baseline(test.averages)
+        if not check.points_the_wrong_way(value):
+            since = minute_at_or_after(in_zone(test.ended, zone))
+            yield Baseline(test.id, since, millionths(value), millionths(check.limit(value, unit)))
+
+
 class Baselines:
-    """One check's passed tests, oldest first."""
+    """One check's limits, oldest first."""
 
     def __init__(self, check: Check, unit: str, tests: Iterable[PerformanceTest], zone: ZoneInfo) -> None:
         self._check = check
-        self._all: list[Baseline] = []
-        for test in sorted(tests, key=lambda test: micros_of(in_zone(test.ended, zone))):
-            if test.passed:
-                value = check.baseline(test.averages)
-                since = minute_at_or_after(in_zone(test.ended, zone))
-                self._all.append(Baseline(test.id, since, millionths(value), millionths(check.limit(value, unit))))
+        if check.fixed_limit is None:
+            self._all = list(_from_tests(check, unit, tests, zone))
+        else:
+            self._all = [Baseline(None, _ALWAYS, None, millionths(check.fixed_limit))]
         self._since = np.array([baseline.since for baseline in self._all], np.int64)
         # The spare limit is what index -1 finds; its periods get NO_BASELINE.
         self._limits = np.array([*(baseline.limit for baseline in self._all), 0], np.int64)
 
     def at(self, minute: int) -> Baseline | None:
-        return self.numbered(int(self._since.searchsorted(minute, side="right")) - 1)
+        for baseline in reversed(self._all):
+            if baseline.since <= minute:
+                return baseline
+        return None
 
     def numbered(self, index: int) -> Baseline | None:
         return self._all[index] if index >= 0 else None

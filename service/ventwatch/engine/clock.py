@@ -1,4 +1,4 @@
-"""Clock hours and 3-hour blocks, in a site's standard time all year."""
+"""Clock hours, blocks and days, in a site's standard time all year."""
 
 from datetime import timedelta
 from functools import lru_cache
@@ -18,15 +18,23 @@ def _standard_offset(zone: ZoneInfo, day: int) -> int:
     return 15 * round(offset / timedelta(minutes=15))
 
 
-def clock_bounds(zone: ZoneInfo, every: int, start: int, end: int) -> Ints:
-    """The minutes from `start` to `end`, both included, at which the standard clock shows a multiple of `every`."""
+def clock_bounds(zone: ZoneInfo, every: int, start: int, end: int, shift: int = 0) -> Ints:
+    """The minutes from `start` to `end`, both included, at which the standard clock shows a multiple of `every`.
+
+    With `shift`, the multiples count from that many minutes after midnight.
+    """
     bounds: list[int] = []
     for day in range(start // MINUTES_PER_DAY, end // MINUTES_PER_DAY + 1):
         first = max(start, day * MINUTES_PER_DAY)
         stop = min(end + 1, (day + 1) * MINUTES_PER_DAY)
-        bounds += range(first + -(first + _standard_offset(zone, day)) % every, stop, every)
+        bounds += range(first + -(first + _standard_offset(zone, day) - shift) % every, stop, every)
     return np.array(bounds, np.int64)
 
 
-def bound_at_or_before(zone: ZoneInfo, every: int, minute: int) -> int:
-    return int(clock_bounds(zone, every, minute - 2 * every, minute)[-1])
+def bound_at_or_before(zone: ZoneInfo, every: int, minute: int, shift: int = 0) -> int:
+    return int(clock_bounds(zone, every, minute - 2 * every, minute, shift)[-1])
+
+
+@lru_cache(maxsize=256)
+def bound_at_or_after(zone: ZoneInfo, every: int, minute: int, shift: int = 0) -> int:
+    return int(clock_bounds(zone, every, minute, minute + 2 * every, shift)[0])

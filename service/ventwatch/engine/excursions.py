@@ -8,6 +8,7 @@ from ventwatch.engine.baselines import Baseline
 from ventwatch.engine.exact import Ints
 from ventwatch.engine.periods import OperatingMinutes, Periods
 from ventwatch.rules.checks import Check
+from ventwatch.rules.requirements import BBB
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,7 +16,8 @@ class Excursion:
     """Times are minutes and values are millionths. Its check and `detected` identify it within a device."""
 
     check: str
-    test: str
+    test: str | None
+    """None under a fixed limit."""
     unit: str
     limit: int
     detected: int
@@ -26,6 +28,7 @@ class Excursion:
     """The time that its periods cover; there is a break where one period starts after the one before has ended."""
     closed: int | None = None
     """End of the period that ended it; None while it is open."""
+    requirement: str = BBB
 
     @property
     def start(self) -> int:
@@ -41,7 +44,8 @@ def begin(check: Check, unit: str, baseline: Baseline, periods: Periods, index: 
     start = int(periods.start[index])
     detected = int(periods.end[index])
     average = int(periods.average[index])
-    return Excursion(check.name, baseline.test, unit, baseline.limit, detected, average, 0, 0, ((start, start),))
+    figures = baseline.limit, detected, average, 0, 0
+    return Excursion(check.name, baseline.test, unit, *figures, ((start, start),), requirement=check.requirement)
 
 
 def extend(excursion: Excursion, check: Check, minutes: OperatingMinutes, periods: Periods, run: Ints) -> Excursion:

@@ -9,10 +9,11 @@ import numpy as np
 
 from ventwatch.engine.exact import Ints
 from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes, summarise
+from ventwatch.engine.redundancy import with_redundant
 from ventwatch.engine.samples import Samples
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES
 from ventwatch.plant.devices import Device
-from ventwatch.rules.checks import checked_channels
+from ventwatch.plant.units import is_switch
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 
 # A window is worked on at once, so these bound the memory that is needed.
@@ -141,22 +142,27 @@ def blocks_from_files(
     carried = {role: _CarriedHold() for role in device.channels}
     every_part = [part for parts in readings.values() for part in parts]
     for start, end in windows(every_part, *covered_span(device, readings)):
-        sampled = {role: sampled_window(readings.get(role, ()), start, end, role == "operating") for role in carried}
+        sampled = {
+            role: sampled_window(readings.get(role, ()), start, end, is_switch(role, unit))
+            for role, unit in device.units.items()
+        }
         for role, channel in sampled.items():
             carried[role].carry_through(channel)
             repeat_held(channel.minutes, channel.hold)
         minutes = DeviceMinutes(start, end, {role: channel.minutes for role, channel in sampled.items()})
+        minutes = with_redundant(minutes, device.redundant)
         yield minutes, {role: channel.conflicts for role, channel in sampled.items()}
 
 
 def covered_span(device: Device, readings: Mapping[str, Sequence[Readings]]) -> tuple[int, int]:
     starts = []
     ends = []
+    lasting = [role for role in device.checked_sensors if not is_switch(role, device.channels[role].unit)]
     for role, parts in readings.items():
         starts += [part.first_micros // MICROS_PER_MINUTE for part in parts]
         # The channel's last minute holds as long as the files that have it say.
         last, hold = max((part.last_micros // MICROS_PER_MINUTE, part.hold_minutes) for part in parts)
-        ends.append(last + (hold if role in checked_channels(device.kind) else 1))
+        ends.append(last + (hold if role in lasting else 1))
     return min(starts, default=0), max(ends, default=0)
 
 

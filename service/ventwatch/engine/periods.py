@@ -1,7 +1,8 @@
-"""Minutes to periods, by each of the three averaging methods."""
+"""Minutes to periods, by each of the four averaging methods."""
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from math import ceil
 from typing import NamedTuple, Protocol
 from zoneinfo import ZoneInfo
@@ -11,6 +12,7 @@ import numpy as np
 from ventwatch.engine.clock import bound_at_or_before, clock_bounds
 from ventwatch.engine.exact import Flags, Ints, mean, running_total
 from ventwatch.rules.checks import PERIOD_MINUTES, VALID_SHARE, Window
+from ventwatch.times import MINUTES_PER_DAY
 
 
 class OperatingMinutes(NamedTuple):
@@ -80,7 +82,7 @@ class Rolling:
         valid, average = _average(minutes.value, minutes.valid, first, stop)
         start = minutes.minute[first]
         end = minutes.minute[stop - 1] + 1
-        return Periods(start, end, first, stop, valid, average, valid >= ceil(self.valid_share * self.length))
+        return Periods(start, end, first, stop, valid, average, valid >= _needed(self.valid_share, self.length))
 
     def finished(self, minutes: OperatingMinutes, until: int) -> int:
         count = max(0, len(minutes.minute) - (self.length - 1))
@@ -119,7 +121,7 @@ class Hourly:
             stop=hours.stop[last],
             valid_minutes=minutes_used[last + 1] - minutes_used[first],
             average=average,
-            enough=valid_hours >= ceil(self.valid_share * count),
+            enough=valid_hours >= _needed(self.valid_share, count),
         )
 
     def finished(self, minutes: OperatingMinutes, until: int) -> int:
@@ -140,19 +142,64 @@ class Block:
         spans = _operating_spans(self.zone, self.length, minutes, until)
         start, end, first, stop = (column[spans[1] > after] for column in spans)
         valid, average = _average(minutes.value, minutes.valid, first, stop)
-        enough = valid * self.valid_share.denominator >= (stop - first) * self.valid_share.numerator
+        enough = _has_share(valid, stop - first, self.valid_share)
         return Periods(start, end, first, stop, valid, average, enough)
 
     def finished(self, minutes: OperatingMinutes, until: int) -> int:
         return int(minutes.minute.searchsorted(bound_at_or_before(self.zone, self.length, until)))
 
 
+@dataclass(frozen=True)
+class Daily:
+    """Days that begin `shift` minutes after midnight, if they have an operating minute. Their hours weigh equally."""
+
+    zone: ZoneInfo
+    shift: int
+    valid_share: Fraction
+
+    def periods(self, minutes: OperatingMinutes, after: int, until: int) -> Periods:
+        spans = _operating_spans(self.zone, MINUTES_PER_DAY, minutes, until, self.shift)
+        start, end, first, stop = (column[spans[1] > after] for column in spans)
+        hours = Hourly(self.zone).hours(minutes, until)
+        first_hour = hours.first.searchsorted(first)
+        stop_hour = hours.first.searchsorted(stop)
+        valid_hours, average = _average(hours.average * hours.enough, hours.enough, first_hour, stop_hour)
+        minutes_used = running_total(hours.valid_minutes * hours.enough)
+        enough = _has_share(valid_hours, stop_hour - first_hour, self.valid_share)
+        return Periods(start, end, first, stop, minutes_used[stop_hour] - minutes_used[first_hour], average, enough)
+
+    def finished(self, minutes: OperatingMinutes, until: int) -> int:
+        return int(minutes.minute.searchsorted(bound_at_or_before(self.zone, MINUTES_PER_DAY, until, self.shift)))
+
+    def so_far(self, minutes: OperatingMinutes, until: int) -> int | None:
+        """The average that the day in progress would have if the line stopped now."""
+        hours = Hourly(self.zone).hours(minutes, until + 59)
+        values = hours.average[hours.enough]
+        return int(mean(values.sum(), np.array(len(values)))) if len(values) else None
+
+
 def method_of(window: Window, zone: ZoneInfo) -> Method:
+    if window.averaging == "daily":
+        return Daily(zone, window.clock_shift, window.valid_share)
     if window.averaging == "rolling":
         return Rolling(window.restart_after_idle, window.minutes, window.valid_share)
     if window.averaging == "hourly":
         return Hourly(zone, window.minutes, window.valid_share)
     return Block(zone, window.minutes, window.valid_share)
+
+
+@lru_cache(maxsize=4096)
+def _needed(share: Fraction, count: int) -> int:
+    """How many of `count` must be valid. It is never none."""
+    return max(1, ceil(share * count))
+
+
+def _has_share(valid: Ints, counts: Ints, share: Fraction) -> Flags:
+    # Not by cross-multiplying, since a share with many digits would overflow.
+    distinct = sorted(set(counts.tolist()))
+    needed = np.array([_needed(share, count) for count in distinct], np.int64)
+    enough: Flags = valid >= needed[np.searchsorted(distinct, counts)]
+    return enough
 
 
 def _average(values: Ints, valid: Flags, first: Ints, stop: Ints) -> tuple[Ints, Ints]:
@@ -164,11 +211,11 @@ def _average(values: Ints, valid: Flags, first: Ints, stop: Ints) -> tuple[Ints,
 
 
 def _operating_spans(
-    zone: ZoneInfo, every: int, minutes: OperatingMinutes, until: int
+    zone: ZoneInfo, every: int, minutes: OperatingMinutes, until: int, shift: int = 0
 ) -> tuple[Ints, Ints, Ints, Ints]:
-    """Start, end, first index and stop index of each finished hour or block that has an operating minute."""
+    """Start, end, first index and stop index of each finished hour, block or day that has an operating minute."""
     earliest = int(minutes.minute[0]) if len(minutes.minute) else until
-    bounds = clock_bounds(zone, every, earliest - 2 * every, until)
+    bounds = clock_bounds(zone, every, earliest - 2 * every, until, shift)
     index = minutes.minute.searchsorted(bounds)
     used = np.flatnonzero(np.diff(index))
     return bounds[used], bounds[used + 1], index[used], index[used + 1]

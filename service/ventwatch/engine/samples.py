@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ventwatch.engine.exact import MILLION, Flags, Floats, Ints, Qualities, millionths
 from ventwatch.plant.channels import Channel, Milliamps
-from ventwatch.plant.units import LARGEST_VALUE, POSSIBLE_RANGE
+from ventwatch.plant.units import CONCENTRATIONS, LARGEST_VALUE, POSSIBLE_RANGE, STATE
 from ventwatch.rules.working import as_written
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch_drivers.float32 import seven_digits
@@ -65,14 +65,18 @@ class SampleRule:
     failure_levels: tuple[int, int] = (-2 * _LARGEST - 1, 2 * _LARGEST + 1)
     """A value at or beyond either means that the current loop has failed."""
     saturated_from: int = 2 * _LARGEST + 1
+    is_state: bool = False
+    """It becomes 1 unless it is zero."""
 
     @classmethod
     def for_files(cls, role: str, channel: Channel) -> Self:
         possible = POSSIBLE_RANGE.get(channel.unit or "", (-LARGEST_VALUE, LARGEST_VALUE))
         low, high = map(_bounded, channel.range or possible)
-        counts_over_range = role == "organics" and bool(channel.range or channel.milliamps)
+        is_concentration = role == "organics" or channel.unit in CONCENTRATIONS
+        counts_over_range = is_concentration and bool(channel.range or channel.milliamps)
         threshold = None if channel.running_above is None else _bounded(channel.running_above)
-        return cls(Fraction(1), Fraction(0), channel.bad_values, low, high, counts_over_range, threshold)
+        rule = cls(Fraction(1), Fraction(0), channel.bad_values, low, high, counts_over_range, threshold)
+        return replace(rule, is_state=True) if channel.unit == STATE else rule
 
     @classmethod
     def for_polls(cls, role: str, channel: Channel) -> "SampleRule":
@@ -130,6 +134,8 @@ class Conditioner:
         self._failed_low, self._failed_high = np.array([rule.failure_levels for rule in rules], np.int64).T
         self._has_threshold = np.array([rule.running_above is not None for rule in rules])
         self._threshold = np.array([rule.running_above or 0 for rule in rules], np.int64)
+        states = np.array([rule.is_state for rule in rules])
+        self._is_state = states if states.any() else None
         self._sentinels = np.full((max(len(rule.sentinels) for rule in rules), len(rules)), np.nan)
         for index, rule in enumerate(rules):
             self._sentinels[: len(rule.sentinels), index] = rule.sentinels
@@ -167,6 +173,8 @@ class Conditioner:
             kept = np.where(at_high_limit & self._counts_over_range, self._high, kept)
         if self._has_threshold.any():
             kept = np.where(self._has_threshold, (values > self._threshold) * MILLION, kept)
+        if self._is_state is not None:
+            kept = np.where(self._is_state, (values != 0) * MILLION, kept)
         return np.where(quality <= Quality.OVER_RANGE.value, kept, 0) if quality.any() else kept, quality
 
     def _scaled(self, raw: Floats) -> Ints:

@@ -12,7 +12,7 @@ from ventwatch.engine.clock import bound_at_or_before
 from ventwatch.engine.exact import Flags, Ints, mean
 from ventwatch.engine.excursions import Excursion, begin, extend
 from ventwatch.engine.minutes import DeviceMinutes
-from ventwatch.engine.periods import NO_MINUTES, OperatingMinutes, Periods, method_of
+from ventwatch.engine.periods import NO_MINUTES, Daily, OperatingMinutes, Periods, method_of
 from ventwatch.engine.terms import Terms
 from ventwatch.rules.checks import Check, Window
 
@@ -51,6 +51,7 @@ class CheckEngine:
         self.window = terms.window_of(check)
         self.unit = terms.unit_of(check.quantity)
         self.baselines = Baselines(check, self.unit, terms.tests, terms.zone)
+        self.zone = terms.zone
         self.open: Excursion | None = None
         self.end = 0
         self.downtime_seen = 0
@@ -90,9 +91,13 @@ class CheckEngine:
 
     def status(self) -> CheckStatus:
         end, average, verdict = self._latest or (None, None, None)
+        return CheckStatus(self._state(verdict), average, end, self._provisional())
+
+    def _provisional(self) -> int | None:
+        if isinstance(self._method, Daily):
+            return self._method.so_far(self._carried, self.end)
         count = self._carried.valid.sum()
-        provisional = int(mean(self._carried.value.sum(), count)) if count else None
-        return CheckStatus(self._state(verdict), average, end, provisional)
+        return int(mean(self._carried.value.sum(), count)) if count else None
 
     def _state(self, verdict: Verdict | None) -> CheckState:
         if self.open is not None:
@@ -149,16 +154,18 @@ class DeviceEngine:
 def lead_in_start(terms: Terms, past: DeviceMinutes) -> int | None:
     """Where to replay from, to have the latest period and all later ones. None if `past` is too short to tell."""
     starts = [_window_start(window, terms.zone, past) for window in terms.windows]
-    return None if None in starts else min(start for start in starts if start is not None)
+    return None if None in starts else min((start for start in starts if start is not None), default=past.end)
 
 
 def _window_start(window: Window, zone: ZoneInfo, past: DeviceMinutes) -> int | None:
     step = window.clock_step
-    finished = past.between(past.start, bound_at_or_before(zone, step, past.end)) if step else past
+    shift = window.clock_shift
+    finished = past.between(past.start, bound_at_or_before(zone, step, past.end, shift)) if step else past
     operating = np.flatnonzero(finished.operating())
-    if len(operating) < window.minutes:
+    # No period reaches further back than the hour, block or day in which this many operating minutes began.
+    count = 1 if window.averaging == "daily" else window.minutes
+    if len(operating) < count:
         return None
-    # No period reaches further back than the hour or block in which a window's worth of operating minutes began.
-    start = past.start + int(operating[-window.minutes])
-    start = bound_at_or_before(zone, step, start) if step else start
+    start = past.start + int(operating[-count])
+    start = bound_at_or_before(zone, step, start, shift) if step else start
     return start if start >= past.start else None

@@ -8,6 +8,10 @@ from zoneinfo import ZoneInfo
 from ventwatch.plant.devices import Device, PerformanceTest
 from ventwatch.rules.checks import CHECKS, Averaging, Check, DeviceKind, Window, channels_of, checks_of
 from ventwatch.rules.quantities import Quantity, pressure_drop
+from ventwatch.rules.redundancy import Redundancy, sensors_behind
+
+CHECK_PREFIX = "check:"
+"""Tells a check's series from a channel of the same name that it does not read. No name can have a colon."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,20 +25,35 @@ class Terms:
     tests: tuple[PerformanceTest, ...] = ()
     """With their averages in `units`."""
     recorded_checks: tuple[Check, ...] | None = field(default=None, kw_only=True)
-    """Those that a record says were in force, if they are not today's for its kind and averaging."""
+    """Those that a record says were in force, if they are not just today's for its kind and averaging."""
+    redundant: Mapping[str, Redundancy] = field(default_factory=dict, kw_only=True)
+    """The channels that stand for sensors."""
 
     @classmethod
     def of(cls, device: Device, zone: ZoneInfo) -> Self:
-        return cls(device.kind, device.averaging, device.restart_after_idle_minutes, device.units, zone, device.tests)
+        restart = device.restart_after_idle_minutes
+        terms = cls(
+            device.kind, device.averaging, restart, device.units, zone, device.tests, redundant=device.redundant
+        )
+        return terms.with_checks(device.checks)
 
     @property
     def checks(self) -> tuple[Check, ...]:
         """`window_of` gives each one's window."""
-        return self.recorded_checks or CHECKS[self.kind]
+        return CHECKS[self.kind] if self.recorded_checks is None else self.recorded_checks
 
     def with_checks(self, checks: tuple[Check, ...]) -> Self:
         """Judged by these, whatever the table of checks says today."""
-        return self if checks == checks_of(self.kind, self.window) else replace(self, recorded_checks=checks)
+        recorded = None if checks == checks_of(self.kind, self.window) else checks
+        return self if recorded == self.recorded_checks else replace(self, recorded_checks=recorded)
+
+    def under(self, requirement: str) -> Self:
+        """With only that requirement's checks."""
+        own = tuple(check for check in self.checks if check.requirement == requirement)
+        return self if own == self.checks else replace(self, recorded_checks=own)
+
+    def check_named(self, name: str) -> Check | None:
+        return next((check for check in self.checks if check.name == name), None)
 
     @property
     def window(self) -> Window:
@@ -53,12 +72,26 @@ class Terms:
         return channels_of(self.checks)
 
     @property
-    def quantities(self) -> dict[str, Quantity]:
-        """All that can be listed or trended, by name: its channels, its checks and its pressure drop."""
+    def checked_sensors(self) -> tuple[str, ...]:
+        """The channels that a check reads, directly or by `of`."""
+        return sensors_behind(self.checked_channels, self.redundant)
+
+    @property
+    def measured(self) -> dict[str, Quantity]:
+        """Its channels and its pressure drop, by name."""
         found = {role: Quantity(role) for role in self.units}
-        found |= {check.name: check.quantity for check in self.checks}
         drop = pressure_drop(self.units)
         return found | {"pressure_drop": drop} if drop else found
+
+    @property
+    def quantities(self) -> dict[str, Quantity]:
+        """All that can be listed, by name: its channels, its pressure drop and its checks."""
+        measured = self.measured
+        found = dict(measured)
+        for check in self.checks:
+            is_taken = measured.get(check.name, check.quantity) != check.quantity
+            found[CHECK_PREFIX + check.name if is_taken else check.name] = check.quantity
+        return found
 
     def unit_of(self, quantity: Quantity) -> str:
         return self.units[quantity.channel]

@@ -17,7 +17,7 @@ from ventwatch.files.spool import Spool, SpooledSamples
 from ventwatch.files.stated_units import StatedUnit
 from ventwatch.files.tags import TagPlace
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES, Channel
-from ventwatch.plant.units import LARGEST_VALUE, conversion
+from ventwatch.plant.units import LARGEST_VALUE, conversion, is_switch
 from ventwatch_drivers.quality import Quality
 
 
@@ -27,6 +27,7 @@ class ChannelSamples:
     def __init__(self, file: str, role: str, channel: Channel, tag: TagPlace, marks: Marks, spool: Spool) -> None:
         self._where = f"{file}, column '{tag.name}'"
         self._role = role
+        self._is_switch = is_switch(role, channel.unit)
         self._channel = channel
         self._tag = tag
         self._rule = SampleRule.for_files(role, channel)
@@ -55,7 +56,7 @@ class ChannelSamples:
         self.readings.add(samples)
         if quality.any():
             self._note_qualities(chunk, samples)
-        if self._role == "operating":
+        if self._is_switch:
             for part in (Samples.joined([self._last, samples[:1]]), samples):
                 changes = (part.values[1:] != part.values[:-1]) | (part.quality[1:] != part.quality[:-1])
                 self._changes += int(np.count_nonzero(changes))
@@ -83,7 +84,7 @@ class ChannelSamples:
         return Conditioner([replace(self._rule, scale=factors[0], offset=factors[1])])
 
     def _raw(self, cells: Cells, numbers: Floats) -> Floats:
-        if self._role == "operating":
+        if self._is_switch:
             return switch_numbers(cells, numbers)
         if self._over_range:
             is_marked = np.isin(numbers, self._over_range) & ~np.isin(numbers, self._channel.bad_values)
@@ -110,10 +111,11 @@ class ChannelSamples:
         """Where the hold that was worked out from the file is too short to cover the gaps between its samples."""
         readings = self.readings
         interval = interval_minutes(readings.median_gap())
-        if self._role == "operating":
+        if self._is_switch:
             mostly_changes = 2 * self._changes >= readings.count - 1
             if mostly_changes and readings.count * readings.hold_minutes < minutes_in_file:
-                fix = "set the channel's hold_minutes, or the minutes between changes count as operating"
-                yield f"the run signal looks logged only when it changes; {fix}"
+                what, fate = ("run signal", "operating") if self._role == "operating" else ("state", "downtime")
+                fix = f"set the channel's hold_minutes, or the minutes between changes count as {fate}"
+                yield f"the {what} looks logged only when it changes; {fix}"
         elif interval > LONGEST_HOLD_MINUTES:
             yield f"readings are {interval} minutes apart, but each stands for {LONGEST_HOLD_MINUTES} at most"

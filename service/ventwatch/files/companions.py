@@ -10,7 +10,7 @@ from ventwatch.files.numbers import is_number
 from ventwatch.files.qualities import are_opc_codes, are_opc_words, has_quality_word, is_endress_hauser
 from ventwatch.files.tags import NoReadingError
 from ventwatch.files.time_columns import TimeColumns, find_time_columns, has_date, time_groups, typical_row
-from ventwatch.files.unit_spellings import is_near_miss
+from ventwatch.plant.unit_spellings import is_near_miss
 
 # Best first. The first kind says what the column is; with the others, its cells must bear that out.
 _QUALITY = (

@@ -12,7 +12,7 @@ from ventwatch.files.numbers import is_number
 from ventwatch.files.stated_units import StatedUnit, Sureness, temperature_unit_in_title, unit_in_cell, unit_in_header
 from ventwatch.files.stated_zones import zone_named
 from ventwatch.files.time_columns import is_time, names_a_time
-from ventwatch.files.unit_spellings import is_near_miss
+from ventwatch.plant.unit_spellings import is_near_miss
 
 _TOA5_UNITS_ROW = 2
 _UNIT_SETTING = re.compile(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ventwatch.files.unit_spellings import plain, unit_named
+from ventwatch.plant.unit_spellings import plain, unit_named
 
 __all__ = [
     "UNIT_HEADERS",

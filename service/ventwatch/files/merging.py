@@ -8,8 +8,8 @@ from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.errors import InputError
 from ventwatch.files.ahead import one_ahead
 from ventwatch.files.reading import RecorderFile, Warn
+from ventwatch.plant.devices import Device
 from ventwatch.plant.site import Plant
-from ventwatch.rules.checks import checked_channels
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, utc_text
 
 LONGEST_SPAN_YEARS = 15
@@ -22,7 +22,7 @@ def readings_by_device(plant: Plant, files: Sequence[RecorderFile], warn: Warn) 
         for (device, role), readings in file.readings.items():
             devices.setdefault(device, {}).setdefault(role, []).append(readings)
     lacking = _channels_lacking(plant, devices)
-    if not any(role in checked_channels(plant.devices[device].kind) for device in devices for role in devices[device]):
+    if not any(_has_use(plant.devices[device], role) for device in devices for role in devices[device]):
         names = ", ".join(file.name for file in files)
         raise InputError(f"{names}: there is no reading of {', '.join(lacking) or 'any channel'}, so nothing to check")
     for channel in lacking:
@@ -31,11 +31,16 @@ def readings_by_device(plant: Plant, files: Sequence[RecorderFile], warn: Warn) 
     return devices
 
 
+def _has_use(device: Device, role: str) -> bool:
+    """A device with no check is only recorded, so any reading but its run signal will do."""
+    return role in device.checked_sensors if device.checks else role != "operating"
+
+
 def _channels_lacking(plant: Plant, devices: dict[str, dict[str, list[Readings]]]) -> list[str]:
     """In words, the channels with no reading of the devices that have some."""
     lacking = []
     for device, role, channel in plant.channels():
-        if device in devices and role not in devices[device]:
+        if device in devices and role not in devices[device] and not channel.of:
             column = f" (column '{channel.column}')" if channel.column else ""
             lacking.append(f"{device} {role}{column}")
     return lacking

@@ -11,7 +11,7 @@ from ventwatch.engine.exact import Flags, Floats
 from ventwatch.files.cells import Cells
 from ventwatch.files.grids import Grid
 from ventwatch.files.options import DecimalMark
-from ventwatch.files.unit_spellings import unit_named
+from ventwatch.plant.unit_spellings import unit_named
 
 SWITCH_WORDS = {"true": "1", "on": "1", "false": "0", "off": "0"}
 _WITH_UNIT = r"^([-+]?[0-9][0-9.,]*)\s*([^\s0-9.,].+|[CF%℃℉])$"

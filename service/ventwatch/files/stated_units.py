@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ventwatch.errors import InputError
 from ventwatch.files.headers import split_unit
-from ventwatch.files.unit_spellings import is_near_miss, plain, unit_named
+from ventwatch.plant.unit_spellings import is_near_miss, plain, unit_named
 
 _NO_UNIT = ("", "-", "--", "---", "none", "n/a", "na", "null", "()", "[]")
 _MEASUREMENT = r"(?<![A-Za-z0-9-])[-+]?[0-9][0-9.,]* ?(?:[°º℃℉%]|deg|[CFK]\b)"

@@ -37,9 +37,11 @@ class Backdating(Table):
 def backdating_entry(history: DeviceHistory, backdating: Backdating, author: Author) -> Entry:
     """For the device's present settings."""
     since = _first_minute(history, backdating.since)
+    if backdating.since and since > max(history.end, author.micros // MICROS_PER_MINUTE):
+        raise InputError("since: that is in the future")
     if history.epochs[-1].since <= max(since, history.start):
         raise InputError(
-            f"since: {history.id} is already judged on its present kind, averaging, units and time zone from then; "
+            f"since: {history.id} is already judged on its present checks, channels and time zone from then; "
             "correct the plant file first"
         )
     changed = _changed_units(history, since)
@@ -54,7 +56,9 @@ def backdating_entry(history: DeviceHistory, backdating: Backdating, author: Aut
     relabelled = []
     if backdating.old_readings == "relabel":
         relabelled = [_relabelling(history, since, *change) for change in changed]
-    details = BackdatingBody(settings=history.all_settings[-1].number, since=since, relabelled=relabelled)
+    present = history.all_settings[-1]
+    since = min(since, history.since_of(present))  # a later time only ends the wait for a period in progress
+    details = BackdatingBody(settings=present.number, since=since, relabelled=relabelled)
     return new_entry(details, history.id, author)
 
 
@@ -143,5 +147,5 @@ def _relabelling(history: DeviceHistory, since: int, role: str, was: str, now: s
             )
         if role not in (entry.details.converted or ()):  # a converted column really is in the old unit
             sources.append(source)
-    until = history.epochs[-1].since + 1  # with the minute that was unfinished
+    until = history.changed_at + 1  # with the minute that was unfinished
     return Relabelling(channel=role, wrong_unit=was, right_unit=now, until=until, imports=sources)

@@ -12,6 +12,7 @@ from ventwatch.history.entries import JUDGING_KINDS, Entered, in_force, of_kind,
 from ventwatch.history.epochs import epochs_of
 from ventwatch.history.kinds import BackdatingBody, ExclusionBody, ImportBody, SettingsBody, TestBody
 from ventwatch.history.timeline import TIMELINE_KINDS, Piece, Timeline
+from ventwatch.rules.requirements import BBB
 from ventwatch.store import catalog, entries
 from ventwatch.store.catalog import DeviceRow
 from ventwatch.store.database import Tx
@@ -39,7 +40,9 @@ class DeviceHistory:
         self.imports = {entry.details.source: entry for entry in of_kind(ImportBody, standing)}
         self.imported = _covering(entry.details for entry in self.imports.values())
         settings = [(self.since_of(entry), entry.details) for entry in self.all_settings]
-        self.epochs = epochs_of(settings, [entry.details for entry in self.tests])
+        dated = {entry.details.settings for entry in self.backdatings}
+        backdated = [place for place, entry in enumerate(self.all_settings) if entry.number in dated]
+        self.epochs = epochs_of(settings, [entry.details for entry in self.tests], backdated)
 
     def with_entries(self, later: Iterable[Entry]) -> "DeviceHistory":
         return DeviceHistory(self.id, self.row, [*self.entries, *later])
@@ -50,6 +53,12 @@ class DeviceHistory:
         first, stop = self.polled or (start, end)
         other.row = replace(self.row, polled=(min(first, start), max(stop, end)))
         other.timeline = self.timeline.counting(pieces)
+        return other
+
+    def under(self, requirement: str) -> "DeviceHistory":
+        """As if the device had only that requirement's checks."""
+        other = copy(self)
+        other.epochs = [replace(epoch, terms=epoch.terms.under(requirement)) for epoch in self.epochs]
         return other
 
     def since_of(self, settings: Entered[SettingsBody]) -> int:
@@ -94,9 +103,24 @@ class DeviceHistory:
 
     @property
     def terms(self) -> Terms:
+        """As last entered. A check of earlier ones may still be finishing its period; see `terms_at`."""
         return self.epochs[-1].terms
 
+    @property
+    def changed_at(self) -> int:
+        """The minute from which the last change of its terms began to apply."""
+        return max(epoch.since for epoch in self.epochs if not epoch.is_deferred)
+
+    @property
+    def check_names(self) -> list[str]:
+        """Every check that it has had, in the order in which they are listed: Subpart BBB's first."""
+        checks = [check for epoch in reversed(self.epochs) for check in epoch.terms.checks]
+        own = sorted({check.name for check in checks if check.requirement == BBB})
+        return list(dict.fromkeys([*own, *(check.name for check in checks)]))
+
     def terms_at(self, minute: int) -> Terms:
+        if minute >= self.epochs[-1].since:
+            return self.epochs[-1].terms
         begun = bisect_right([epoch.since for epoch in self.epochs], minute)
         return self.epochs[max(begun - 1, 0)].terms
 
@@ -109,8 +133,10 @@ class DeviceHistory:
 
     def stretches(self, start: int, end: int) -> Iterator[tuple[int, int, Terms]]:
         """The part of these minutes that is on record, cut where the terms change."""
-        start = max(start, self.start)
-        end = min(end, self.end)
+        return self.terms_between(max(start, self.start), min(end, self.end))
+
+    def terms_between(self, start: int, end: int) -> Iterator[tuple[int, int, Terms]]:
+        """These minutes, on record or not, cut where the terms change."""
         epoch_ends = [*(later.since for later in self.epochs[1:]), end]
         for epoch, epoch_end in zip(self.epochs, epoch_ends, strict=True):
             first = max(start, epoch.since)

@@ -1,10 +1,11 @@
 """The terms on which a device is judged at each time, from its settings and its tests."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 from ventwatch.engine.terms import Terms
+from ventwatch.history.changeover import changeover
 from ventwatch.history.first_checks import first_checks
 from ventwatch.history.kinds import SettingsBody, TestBody
 from ventwatch.plant.devices import PerformanceTest
@@ -19,39 +20,58 @@ class Epoch:
 
     since: int
     terms: Terms
+    is_deferred: bool = False
+    """It begins when a check of the terms before has finished its period, and not when its settings were entered."""
 
 
 def terms_of(settings: SettingsBody) -> Terms:
     """Without tests."""
     device = settings.device
     restart = device.restart_after_idle_minutes
-    checks = settings.checks or first_checks(device.kind, device.averaging, restart)
-    return Terms(device.kind, device.averaging, restart, device.units, ZoneInfo(settings.timezone)).with_checks(checks)
+    checks = first_checks(device.kind, device.averaging, restart) if settings.checks is None else settings.checks
+    zone = ZoneInfo(settings.timezone)
+    terms = Terms(device.kind, device.averaging, restart, device.units, zone, redundant=device.redundant)
+    return terms.with_checks(checks)
 
 
-def epochs_of(settings: Sequence[tuple[int, SettingsBody]], tests: Sequence[TestBody]) -> list[Epoch]:
-    """Each settings entry comes with the minute from which it applies, and replaces any that apply from later."""
+def epochs_of(
+    settings: Sequence[tuple[int, SettingsBody]], tests: Sequence[TestBody], backdated: Collection[int] = ()
+) -> list[Epoch]:
+    """Each settings entry comes with the minute from which it applies, and replaces any that apply from later.
+
+    `backdated` are the places of those that an engineer has dated, which wait for no period to end.
+    """
     epochs: list[Epoch] = []
-    for since, details in settings:
-        terms = terms_of(details)
+    for place, (since, details) in enumerate(settings):
         epochs = [epoch for epoch in epochs if epoch.since < since]
-        if not epochs or epochs[-1].terms != terms:
-            epochs.append(Epoch(since, terms))
-    return [Epoch(epoch.since, replace(epoch.terms, tests=_tests_for(epoch.terms, tests))) for epoch in epochs]
+        steps = [(since, terms_of(details))]
+        if epochs and place not in backdated:
+            steps = changeover(epochs[-1].terms, terms_of(details), since)
+        for minute, terms in steps:
+            if not epochs or epochs[-1].terms != terms:
+                epochs.append(Epoch(minute, terms, is_deferred=minute > since))
+    return [replace(epoch, terms=replace(epoch.terms, tests=_tests_for(epoch.terms, tests))) for epoch in epochs]
 
 
 def _tests_for(terms: Terms, tests: Sequence[TestBody]) -> tuple[PerformanceTest, ...]:
-    """The tests that measured what these terms check, in their units."""
+    """The tests that measured any of what these terms check, in their units."""
     roles = terms.checked_channels
     usable = []
     for test in tests:
         stated = {role: average_in(test.averages.get(role, {}), terms.units[role]) for role in roles}
         averages = {role: value for role, value in stated.items() if value is not None}
-        if len(averages) < len(roles):
+        if not averages:
             continue
         # Not validated, since the plant file's models may grow stricter than what is stored.
-        ended = time_of_micros(test.ended_micros)
-        usable.append(PerformanceTest.model_construct(id=test.id, ended=ended, passed=test.passed, averages=averages))
+        usable.append(
+            PerformanceTest.model_construct(
+                id=test.id,
+                ended=time_of_micros(test.ended_micros),
+                passed=test.passed,
+                averages=averages,
+                requirements=None if test.requirements is None else tuple(test.requirements),
+            )
+        )
     return tuple(usable)
 
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import of_kind
-from ventwatch.history.kinds import BackdatingBody, DeviceSettings, ExclusionBody
+from ventwatch.history.kinds import BackdatingBody, DeviceSettings, ExclusionBody, TestBody
+from ventwatch.plant.performance_tests import checks_needing
 from ventwatch.plant.units import POSSIBLE_RANGE
 from ventwatch.plant.wording import duration, local_time
 from ventwatch.store.entries import Entry
@@ -30,8 +31,17 @@ def fact_warnings(history: DeviceHistory, new: Sequence[Entry]) -> Iterator[str]
     own = [entry for entry in new if entry.device == history.id]
     for exclusion in of_kind(ExclusionBody, own):
         yield from _of_exclusion(history, exclusion.details, exclusion.author.micros // MICROS_PER_MINUTE)
+    for test in of_kind(TestBody, own):
+        yield from _of_test(history, test.details.id)
     for backdating in of_kind(BackdatingBody, own):
         yield from (f"{history.id}: {warning}" for warning in _of_backdating(history, backdating.details))
+
+
+def _of_test(history: DeviceHistory, test_id: str) -> Iterator[str]:
+    for test in history.terms.tests:
+        lacking = [check.name for check in checks_needing(test, history.terms.checks) if not test.gives_baseline(check)]
+        if test.id == test_id and test.passed and lacking:
+            yield f"test '{test.id}' lacks an average for check {', '.join(lacking)}, and sets no baseline there"
 
 
 def _of_exclusion(history: DeviceHistory, exclusion: ExclusionBody, now: int) -> Iterator[str]:
@@ -56,7 +66,8 @@ def _of_backdating(history: DeviceHistory, backdating: BackdatingBody) -> Iterat
     first_in_span = max(index for index, found in enumerate(settings) if found.since <= since)
     replaced = [found.device for found in settings[first_in_span:]]
 
-    new_channels = [role for role in history.device.channels if role not in replaced[0].channels]
+    sourced = [role for role in history.device.channels if role not in history.device.redundant]
+    new_channels = [role for role in sourced if role not in replaced[0].channels or role in replaced[0].redundant]
     if new_channels:
         names = ", ".join(new_channels)
         yield f"earlier minutes have no {names} reading; if the recorder's files have one, import them again"

@@ -21,6 +21,7 @@ _TABLE: CheckTable = {
             "organics", Quantity("organics"), "above", Limit(Decimal("1.2")), "120 % of the level", "40 CFR 60.545(c)"
         ),
     ),
+    "other": (),
 }
 
 

@@ -12,6 +12,8 @@ from pydantic import BaseModel, ConfigDict
 
 from ventwatch.plant.devices import CONFIRM_IDLE_AFTER_DAYS
 from ventwatch.rules.checks import Averaging, Check, DeviceKind
+from ventwatch.rules.redundancy import Redundancy, Take
+from ventwatch.rules.requirements import BBB, Requirement
 from ventwatch.times import MICROS_PER_MINUTE
 
 KINDS: dict[str, type["Details"]] = {}
@@ -66,6 +68,8 @@ class SiteBody(Details):
     KIND = "site"
     site: dict[str, Any] = {}
     facilities: dict[str, dict[str, Any]] = {}
+    requirements: dict[str, Requirement] = {}
+    """Whole, with their presets' settings, so that no later release can alter them."""
 
     @property
     def zone(self) -> ZoneInfo:
@@ -81,6 +85,9 @@ class ChannelSettings(Stored):
     monitor: str | None = None
     calibration_days: int | None = None
     range: tuple[float, float] | None = None
+    of: tuple[str, ...] | None = None
+    take: Take | None = None
+    disagree_above: float | None = None
 
 
 class DeviceSettings(Stored):
@@ -97,6 +104,14 @@ class DeviceSettings(Stored):
     @property
     def units(self) -> dict[str, str]:
         return {role: channel.unit for role, channel in self.channels.items()}
+
+    @property
+    def redundant(self) -> dict[str, Redundancy]:
+        return {
+            role: Redundancy(channel.of, channel.take, channel.disagree_above)
+            for role, channel in self.channels.items()
+            if channel.of and channel.take
+        }
 
 
 class SettingsBody(Details):
@@ -162,6 +177,8 @@ class TestBody(Details):
     origin: str = "entered"
     overall_reduction: float | None = None
     calculation: TestCalculation | None = None
+    requirements: list[str] | None = None
+    """Those that it counts for, if not all."""
 
     @property
     def first_minute(self) -> int:
@@ -220,7 +237,15 @@ class VoidBody(Details):
 # Explanations, which change no minute
 
 
-class NoteBody(Details):
+class BreachFacts(Stored):
+    """What some requirements ask of each breach, beyond its cause."""
+
+    during: str | None = None
+    excess_emissions: str | None = None
+    estimate_method: str | None = None
+
+
+class NoteBody(Details, BreachFacts):
     KIND = "note"
     excursion: str
     category: str
@@ -228,7 +253,19 @@ class NoteBody(Details):
     corrective_action: str
 
 
-class DowntimeBody(SpanDetails):
+class NoticeBody(Details):
+    """Someone told the agency of an excursion."""
+
+    KIND = "notice"
+    VOIDABLE = True
+    excursion: str
+    notified_micros: int
+    notified_by: str
+    recipient: str
+    means: str | None = None
+
+
+class DowntimeBody(SpanDetails, BreachFacts):
     KIND = "downtime"
     VOIDABLE = True
     category: str
@@ -280,6 +317,7 @@ class ReportBody(Details):
     sha256: dict[str, str]
     """Of its file in each form."""
     unexplained: int = 0
+    requirement: str = BBB
 
 
 # The service

@@ -1,10 +1,10 @@
 """What people add to the history, checked against it: tests, exclusions, causes, and corrections."""
 
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
@@ -18,8 +18,8 @@ from ventwatch.history.kinds import (
     VoidBody,
 )
 from ventwatch.inputs.tables import DateTime, Mistake, Paragraph, Table, Text, suggest
-from ventwatch.plant.devices import PerformanceTest, check_test
-from ventwatch.rules.causes import DowntimeCause, ExcursionCause
+from ventwatch.plant.performance_tests import PerformanceTest, check_averages, share_a_requirement
+from ventwatch.rules.causes import Circumstance, DowntimeCause, ExcursionCause
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
@@ -50,13 +50,35 @@ class Shutdown(Table):
     end: DateTime
 
 
-class Note(Table):
+class BreachReport(Table):
+    """What requirements other than Subpart BBB ask of each breach."""
+
+    during: Annotated[Circumstance | None, Field(description="What the source was doing")] = None
+    excess_emissions: Annotated[
+        Text | None, Field(description="Your estimate for each pollutant, as 12 lb of VOC and 3 lb of HAP; or none")
+    ] = None
+    estimate_method: Annotated[Paragraph | None, Field(description="How that was estimated")] = None
+
+    @property
+    def breach_facts(self) -> dict[str, str]:
+        return self.model_dump(include=set(BreachReport.model_fields), exclude_none=True)
+
+    @model_validator(mode="after")
+    def _estimate_has_its_method(self) -> Self:
+        if self.excess_emissions and not self.estimate_method:
+            raise Mistake("missing; say how the excess emissions were estimated", "estimate_method")
+        if self.estimate_method and not self.excess_emissions:
+            raise Mistake("missing; give the estimate that this method arrived at", "excess_emissions")
+        return self
+
+
+class Note(BreachReport):
     category: ExcursionCause
     cause: Paragraph
     corrective_action: Paragraph
 
 
-class DowntimeNote(Table):
+class DowntimeNote(BreachReport):
     start: DateTime
     end: DateTime
     category: DowntimeCause
@@ -77,16 +99,19 @@ def test_entry(history: DeviceHistory, test: PerformanceTest, author: Author, **
     """A test with the id of one that stands corrects it. `more` are other fields of its entry."""
     terms = history.terms
     try:
-        check_test(terms.kind, terms.units, test)
+        check_averages(terms.checks, terms.units, test)
     except Mistake as mistake:
         raise InputError(f"{'.'.join(map(str, mistake.path))}: {mistake}") from None
     ended = site_micros("ended", test.ended, terms.zone)
     if ended > author.micros + _CLOCK_SLACK:
         raise InputError("ended: that is in the future")
     for other in (entry.details for entry in history.tests):
-        if other.ended_micros == ended and other.id != test.id:
+        is_rival = other.id != test.id and share_a_requirement(other.requirements, test.requirements)
+        if is_rival and other.ended_micros == ended:
             raise InputError(f"ended: test '{other.id}' ended at the same time, so neither would be the later")
 
+    if test.requirements:
+        more["requirements"] = list(test.requirements)
     details = TestBody(
         id=test.id,
         ended_micros=ended,
@@ -148,7 +173,14 @@ def shutdown_entry(history: DeviceHistory, shutdown: Shutdown, author: Author) -
 def downtime_entry(tx: Tx, history: DeviceHistory, note: DowntimeNote, author: Author) -> Entry:
     """It explains whatever downtime lies in its span, and changes no minute. One with the same span is corrected."""
     span = exclusion_entry(history, Exclusion(kind="maintenance", start=note.start, end=note.end), author).details
-    details = DowntimeBody(start=span.start, end=span.end, category=note.category, cause=note.cause, repair=note.repair)
+    details = DowntimeBody(
+        start=span.start,
+        end=span.end,
+        category=note.category,
+        cause=note.cause,
+        repair=note.repair,
+        **note.breach_facts,
+    )
     earlier = downtime_notes(tx, history.id)
     same_span = [entry for entry in earlier if (entry.details.start, entry.details.end) == (span.start, span.end)]
     return new_entry(details, history.id, author, same_span[-1] if same_span else None)
@@ -186,5 +218,5 @@ def note_entry(tx: Tx, excursion: StoredExcursion, note: Note, author: Author) -
     if excursion.superseded_by_entry is not None:
         raise InputError("this excursion has been superseded; add the note to its successor")
     own = [entry for entry in read_in_force(tx, NoteBody, excursion.device) if entry.details.excursion == excursion.id]
-    details = NoteBody(excursion=excursion.id, **note.model_dump())
+    details = NoteBody(excursion=excursion.id, **note.model_dump(exclude_none=True))
     return new_entry(details, excursion.device, author, own[-1] if own else None)

@@ -2,14 +2,16 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered, new_entry, of_kind
 from ventwatch.history.epochs import terms_of
 from ventwatch.history.kinds import DeviceSettings, SettingsBody, SiteBody, TestBody
-from ventwatch.history.site import site_settings
+from ventwatch.history.site import last_site, site_settings
 from ventwatch.plant.devices import PlantFileTest
+from ventwatch.plant.performance_tests import share_a_requirement
 from ventwatch.plant.site import Plant
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author
@@ -22,8 +24,22 @@ log = logging.getLogger(__name__)
 
 def site_entries(tx: Tx, plant: Plant, author: Author) -> list[Entered[SiteBody]]:
     """One, or none if nothing differs."""
-    table = plant.model_dump(mode="json", exclude={"devices"}, exclude_defaults=True)
-    return [] if table == site_settings(tx) else [new_entry(SiteBody.model_validate(table), None, author)]
+    table = plant.model_dump(mode="json", exclude={"devices", "requirements"}, exclude_defaults=True)
+    return _site_entries(tx, table, plant, author)
+
+
+def requirement_entries(tx: Tx, plant: Plant, author: Author) -> list[Entered[SiteBody]]:
+    """The same for its requirements alone. Those that the file has dropped stay, since other devices may need them."""
+    table = site_settings(tx)
+    table["requirements"] = last_site(tx).requirements
+    return _site_entries(tx, table, plant, author)
+
+
+def _site_entries(tx: Tx, table: dict[str, Any], plant: Plant, author: Author) -> list[Entered[SiteBody]]:
+    requirements = table.pop("requirements", {}) | plant.resolved_requirements
+    site = SiteBody.model_validate(table | {"requirements": requirements} if requirements else table)
+    is_same = site.model_dump(mode="json", exclude_unset=True) == site_settings(tx)
+    return [] if is_same else [new_entry(site, None, author)]
 
 
 def settings_entries(
@@ -84,6 +100,8 @@ def _id_replaced(device_id: str, test: TestBody, standing: dict[str, Entered[Tes
     for other in (entry.details for entry in standing.values()):
         if other.ended_micros != test.ended_micros or other.id in ids_in_file:
             continue
+        if not share_a_requirement(other.requirements, test.requirements):
+            continue
         if test.id in standing or other.origin != PLANT_FILE:
             raise InputError(
                 f"devices.{device_id}.tests: test '{test.id}' ended together with '{other.id}', which is on record; "
@@ -107,6 +125,7 @@ def _test_in_file(plant: Plant, device_id: str, test: PlantFileTest, last: TestB
         averages=averages,
         origin=PLANT_FILE,
         overall_reduction=test.overall_reduction,
+        **({"requirements": list(test.requirements)} if test.requirements else {}),
     )
 
 

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+from ventwatch.errors import NotFoundError
 from ventwatch.history.entries import read_kind
 from ventwatch.history.kinds import SiteBody
+from ventwatch.inputs.tables import suggest
+from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
 from ventwatch.store.database import Tx
 
 
@@ -16,3 +19,18 @@ def last_site(tx: Tx) -> SiteBody:
 def site_settings(tx: Tx) -> dict[str, Any]:
     """The same, as it is stored."""
     return last_site(tx).model_dump(mode="json", exclude_unset=True)
+
+
+def recorded_requirements(tx: Tx) -> dict[str, Requirement]:
+    """Subpart BBB and every other that the site has had, each as it was last stated."""
+    found = {BBB: SUBPART_BBB}
+    for entry in read_kind(tx, SiteBody):
+        found |= entry.details.requirements
+    return found
+
+
+def recorded_requirement(tx: Tx, requirement_id: str) -> Requirement:
+    known = recorded_requirements(tx)
+    if requirement_id not in known:
+        raise NotFoundError(f"the record has no requirement '{requirement_id}'; {suggest(requirement_id, known)}")
+    return known[requirement_id]

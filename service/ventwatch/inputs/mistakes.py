@@ -10,6 +10,11 @@ from ventwatch.errors import InputError
 from ventwatch.inputs.tables import Mistake, suggest
 
 Model = TypeVar("Model", bound=BaseModel)
+AS_NUMBER = "[number]"
+AS_TABLE = "[table]"
+"""The tags of a value that may be either."""
+
+_NOT_KEYS = ("[key]", AS_NUMBER, AS_TABLE)
 _MOST_MISTAKES_SHOWN = 10
 _WORDING = {
     "missing": "missing; add it",
@@ -51,7 +56,7 @@ def describe_all(errors: Sequence[Mapping[str, Any]]) -> list[str]:
 
 
 def describe(details: Mapping[str, Any]) -> str:
-    path = [part for part in details["loc"] if part != "[key]"]
+    path = [part for part in details["loc"] if part not in _NOT_KEYS]
     context = details.get("ctx", {})
     cause = context.get("error")
     if isinstance(cause, ValueError):
@@ -67,11 +72,16 @@ def describe(details: Mapping[str, Any]) -> str:
         message = "must have 2 values"
     elif details["type"] == "tuple_type" and path[-1] == "tests":
         message = "must be a list; head each test with double brackets, as [[devices.ID.tests]]"
+    elif details["type"] == "dict_type" and path[-1:] in (["checks"], ["requirements"]):
+        message = f"must be a table; head each with its own name in single brackets, as [{_dotted(path)}.NAME]"
     elif details["type"] == "greater_than_equal" and 0 < context["ge"] < 1e-6:
         message = "must be more than 0"
     elif details["type"] in _WORDING:
         message = _WORDING[details["type"]].format(**context)
     else:
         message = details["msg"]
-    where = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)
-    return f"{where.removeprefix('.')}: {message}" if where else message
+    return f"{_dotted(path)}: {message}" if path else message
+
+
+def _dotted(path: Sequence[str | int]) -> str:
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path).removeprefix(".")

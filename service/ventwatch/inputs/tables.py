@@ -4,6 +4,7 @@ import contextlib
 import difflib
 from collections.abc import Iterable
 from datetime import date, datetime
+from functools import cache
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
@@ -80,22 +81,29 @@ Day = Annotated[date, BeforeValidator(_day)]
 Bounds = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
 
 
+@cache
+def _keys_of(model: type[BaseModel]) -> dict[str, None]:
+    """As users write them, in order."""
+    return dict.fromkeys(field.alias or name for name, field in model.model_fields.items())
+
+
 class Table(BaseModel):
     """A table of a TOML file, or an object in a request."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True)
 
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, table: Any) -> Any:
         # Comes first, so that a misspelt key is one mistake and not also a missing key.
+        keys = _keys_of(cls)
         for key in table if isinstance(table, dict) else ():
-            if key in cls.model_fields:
+            if key in keys:
                 continue
-            if key in ("username", "password", "secret", "token") or f"{key}_env" in cls.model_fields:
-                hint = f"; use {key}_env or {key}_file" if f"{key}_env" in cls.model_fields else ""
+            if key in ("username", "password", "secret", "token") or f"{key}_env" in keys:
+                hint = f"; use {key}_env or {key}_file" if f"{key}_env" in keys else ""
                 raise Mistake(f"secrets come from the environment or a file, never from this one{hint}", key)
-            raise Mistake(f"unknown key; {suggest(str(key), cls.model_fields)}", key)
+            raise Mistake(f"unknown key; {suggest(str(key), keys)}", key)
         return table
 
     def refuse(self, keys: Iterable[str], why: str, *path: str | int) -> None:

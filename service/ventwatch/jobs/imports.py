@@ -10,6 +10,7 @@ from ventwatch.files.reading import FileReader, Warn
 from ventwatch.history.devices import DeviceHistory, concerns, load_history
 from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import ImportBody
+from ventwatch.plant.doubts import plant_doubts
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import local_time
 from ventwatch.record.amending import Amendment
@@ -19,11 +20,12 @@ from ventwatch.store import excursions
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 from ventwatch.times import time_of_minute
+from ventwatch.views.device_time import DeviceTime
 from ventwatch.views.entries import Changes
 from ventwatch.views.file_contents import contents_of_files
 from ventwatch.views.file_rows import FileContents
-from ventwatch.views.headlines import long_idle_warning
-from ventwatch.views.minutes_and_periods import summarised
+from ventwatch.views.headlines import long_idle_warning, missing_sentence
+from ventwatch.views.recorded_disagreements import disagreements
 
 
 def import_paths(
@@ -41,6 +43,8 @@ def import_paths(
     def warn(message: str) -> None:
         tell(f"warning: {message}")
 
+    for doubt in plant_doubts(plant):
+        warn(doubt)
     read = FileReader(plant, options, warn, progress).read_all(files)
     for file in read:
         tell(f"read {file}")
@@ -88,7 +92,11 @@ def _changes(db: Database, plant: Plant, amendment: Amendment, applied: bool) ->
                 revision = amendment.revisions[history.id]
                 found = [row.excursion for row in stored if row not in revision.superseded]
                 found += [*revision.added, *revision.updated]
-            changes.summary += summarised(tx, history, start, end, found)
+            time = DeviceTime(tx, history, start, end, found)
+            changes.summary += time.summary()
+            changes.missing_data += time.missing_data()
+            changes.warnings += [missing_sentence(row, plant.site.zone) for row in time.missing_data()]
+            changes.warnings += [f"{history.id}: {row.sentence}" for row in disagreements(tx, history, start, end)]
             changes.warnings += _judged_otherwise(history, start, end)
             changes.warnings += [
                 long_idle_warning(history.id, idle.start, idle.end, idle.idle_minutes, plant.site.zone)
@@ -104,6 +112,6 @@ def _judged_otherwise(history: DeviceHistory, start: int, end: int) -> list[str]
         return []
     until = local_time(time_of_minute(history.epochs[-1].since), history.terms.zone)
     return [
-        f"{history.id}: minutes before {until} are judged on the kind, averaging, units and time zone of their own "
+        f"{history.id}: minutes before {until} are judged on the checks, channels and time zone of their own "
         "time, and not the plant file's; if those were a mistake, run `ventwatch backdate`"
     ]

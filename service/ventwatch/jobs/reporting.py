@@ -13,6 +13,7 @@ from ventwatch.plant.site import Site
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.forms import render
 from ventwatch.reports.semiannual import build_report
+from ventwatch.rules.requirements import BBB
 from ventwatch.store import catalog, entries, report_files
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Author, Entry
@@ -25,6 +26,8 @@ class ReportOrder(BaseModel):
     now: int
     simulated: bool = False
     mistaken_devices: list[str] = []
+    requirement: str = BBB
+    unadopted_devices: list[str] = []
 
 
 def write_report(db: Database, order: ReportOrder, form: str, target: Path) -> Report:
@@ -55,6 +58,7 @@ def issue_report(db: Database, order: ReportOrder, author: Author) -> tuple[Entr
         seal=report.seal,
         sha256={form: sha256(content).hexdigest() for form, content in files.items()},
         unexplained=len(report.unexplained),
+        requirement=order.requirement,
     )
     with db.writing(order.site.id) as tx:
         if entries.read(tx, kinds=JUDGING_KINDS, after=last_entry, limit=1):
@@ -66,4 +70,13 @@ def issue_report(db: Database, order: ReportOrder, author: Author) -> tuple[Entr
 
 def _build(tx: Tx, order: ReportOrder) -> Report:
     days = order.first_day, order.last_day
-    return build_report(tx, order.site, *days, order.now, order.simulated, order.mistaken_devices)
+    return build_report(
+        tx,
+        order.site,
+        *days,
+        order.now,
+        order.simulated,
+        order.mistaken_devices,
+        order.requirement,
+        order.unadopted_devices,
+    )

@@ -17,10 +17,10 @@ from ventwatch.inputs.tables import Table
 from ventwatch.notebook.frames import CheckedDevice, minutes_frame, periods_frame, rows_frame
 from ventwatch.plant import file as plant_file
 from ventwatch.plant.site import Plant
-from ventwatch.views.excursions import ExcursionRow, SummaryRow
+from ventwatch.views.excursions import ExcursionRow, MissingDataRow, SummaryRow
 from ventwatch.views.file_check import findings_in_files
 from ventwatch.views.findings import Findings
-from ventwatch.views.headlines import headline, unjudged_sentences
+from ventwatch.views.headlines import missing_sentence, unjudged_sentences
 
 FilePath = str | PathLike[str]
 
@@ -45,8 +45,13 @@ class CheckedFiles:
         return rows_frame(SummaryRow, self._findings.summary)
 
     @cached_property
+    def missing_data(self) -> pl.DataFrame:
+        """A row for each run of periods with too little valid data, where its requirement makes that a breach."""
+        return rows_frame(MissingDataRow, self._findings.missing_data)
+
+    @cached_property
     def periods(self) -> pl.DataFrame:
-        """A row for each 3-hour period of each check, with its verdict."""
+        """A row for each period of each check, with its verdict."""
         return periods_frame(self._devices)
 
     @cached_property
@@ -62,7 +67,8 @@ class CheckedFiles:
     def __repr__(self) -> str:
         """The headline, the time that was not judged, every warning, and what was read."""
         findings = self._findings
-        lines = [f"{self._plant.site.name}: {headline(len(findings.excursions), findings.summary)}."]
+        lines = [f"{self._plant.site.name}: {findings.headline}."]
+        lines += [f"{missing_sentence(row, self._plant.site.zone)}." for row in findings.missing_data]
         lines += unjudged_sentences(findings.summary) or ["All operating time was judged."]
         lines += [f"warning: {warning}" for warning in findings.warnings]
         lines += [f"read {file}" for file in self._read]

@@ -18,6 +18,7 @@ from ventwatch_drivers.quality import Quality
 
 _COLUMN_TYPES: dict[object, pl.DataType] = {
     str: pl.String(),
+    str | None: pl.String(),
     int: pl.Int64(),
     float: pl.Float64(),
     bool: pl.Boolean(),
@@ -116,7 +117,7 @@ def _channel_minutes(device: CheckedDevice, role: str) -> pl.DataFrame:
 
 
 def _check_periods(device: CheckedDevice, engine: CheckEngine, result: CheckResult) -> pl.DataFrame:
-    tests: dict[int, str] = {}
+    tests: dict[int, str | None] = {}
     limits: dict[int, float] = {}
     for number in np.unique(result.baseline).tolist():
         if baseline := engine.baselines.numbered(number):

@@ -3,10 +3,12 @@
 import math
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, StrictBool, field_validator, model_validator
 
-from ventwatch.inputs.tables import Bounds, Identifier, Mistake, Number, Table, Text, Whole
-from ventwatch.plant.units import FileUnit, Unit, conversion
+from ventwatch.inputs.tables import Bounds, Identifier, Mistake, Number, Table, Text, Whole, suggest
+from ventwatch.plant.unit_spellings import unit_meant_by
+from ventwatch.plant.units import LARGEST_VALUE, FileUnit, conversion
+from ventwatch.rules.redundancy import Redundancy, Take
 from ventwatch_drivers.modbus.points import ByteOrder, ModbusPoint, ModbusTable, RegisterType, numbering_hint
 from ventwatch_drivers.opcua.nodes import NodeAddress, ValuePart
 
@@ -14,10 +16,21 @@ LONGEST_HOLD_MINUTES = 15
 _MODBUS_KEYS = ("unit_id", "table", "address", "type", "order", "register_bits")
 _POLLED_KEYS = ("bit", "scale", "offset", "status", "decimals", "milliamps")
 _OPCUA_KEYS = ("node", "index", "field")
+_REDUNDANCY_KEYS = ("of", "take", "disagree_above")
+_LONGEST_UNIT = 40
 
 
 def _node(text: str) -> str:
     NodeAddress.parse(text)
+    return text
+
+
+def _unit(text: str) -> str:
+    if text == "?" or len(text) > _LONGEST_UNIT or not text.isprintable():
+        hint = f"write one such as degF or scfm, on one line of up to {_LONGEST_UNIT} characters"
+        raise Mistake(f"{text[:_LONGEST_UNIT]!r} is not a unit; {hint}")
+    if meant := unit_meant_by(text):
+        raise Mistake(f"'{text}' is not how this unit is written; did you mean '{meant}'?")
     return text
 
 
@@ -79,10 +92,10 @@ class Milliamps(Table):
 
 
 class Channel(Location):
-    unit: Unit | None = None
+    unit: Annotated[Text, AfterValidator(_unit)] | None = None
     connection: Identifier | None = None
     column: Text | None = None
-    file_unit: FileUnit | None = None
+    file_unit: Text | None = None
     monitor: Text | None = None
     calibration_days: Annotated[Whole, Field(ge=1, le=3660)] | None = None
     hold_minutes: Annotated[Whole, Field(ge=1, le=10_000_000)] | None = None
@@ -94,6 +107,14 @@ class Channel(Location):
     decimals: Location | None = None
     milliamps: Milliamps | None = None
     running_above: Number | None = None
+    flat_line: StrictBool = True
+    of: tuple[Text, ...] | None = None
+    take: Take | None = None
+    disagree_above: Annotated[Number, Field(ge=0, le=LARGEST_VALUE)] | None = None
+
+    @property
+    def redundancy(self) -> Redundancy | None:
+        return Redundancy(self.of, self.take, self.disagree_above) if self.of and self.take else None
 
     @property
     def is_one_bit(self) -> bool:
@@ -113,6 +134,13 @@ class Channel(Location):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.of is not None:
+            self._check_redundancy(self.of)
+            return self
+        self.refuse(_REDUNDANCY_KEYS, "this key is for a channel that stands for the sensors that it lists in `of`")
+        if self.file_unit not in (None, self.unit, *get_args(FileUnit)):
+            hint = suggest(self.file_unit or "", get_args(FileUnit))
+            raise Mistake(f"'{self.file_unit}' is not allowed here; {hint}", "file_unit")
         if self.connection is None:
             if self.column is None or self.address is not None or self.node is not None:
                 raise Mistake("missing; name the connection to poll, or give only a column for files", "connection")
@@ -130,3 +158,11 @@ class Channel(Location):
         if self.decimals:
             self.decimals.refuse(["unit_id"], "the decimals are read from their channel's unit", "decimals")
         return self
+
+    def _check_redundancy(self, sensors: tuple[str, ...]) -> None:
+        source_keys = sorted(self.model_fields_set - {"unit", *_REDUNDANCY_KEYS})
+        self.refuse(source_keys, "a channel with `of` has no instrument of its own; this key is for each sensor")
+        if len(set(sensors)) < max(len(sensors), 2):
+            raise Mistake("list at least two different sensors, each once", "of")
+        if self.take is None:
+            raise Mistake(f"missing; say which to take: {', '.join(get_args(Take))}", "take")

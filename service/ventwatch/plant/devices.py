@@ -1,30 +1,32 @@
-"""A control device, with its channels and performance tests."""
+"""A control device, with its channels, checks and performance tests."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
 from typing import Annotated, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
-from ventwatch.inputs.tables import Bounds, DateTime, Mistake, Number, Table, Text, Whole, suggest
+from ventwatch.inputs.tables import Bounds, Identifier, Mistake, Number, Table, Text, Whole, suggest
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES, Channel
-from ventwatch.plant.units import LARGEST_VALUE, PRESSURE_ROLES, UNITS_OF_ROLE
-from ventwatch.rules.checks import CHECKS, Averaging, Check, DeviceKind, Window, checked_channels, checks_of
+from ventwatch.plant.checks import StatedCheck
+from ventwatch.plant.performance_tests import PerformanceTest, PlantFileTest, check_averages
+from ventwatch.plant.units import PRESSURE_ROLES, STATE, UNITS_OF_ROLE, is_switch
+from ventwatch.rules.checks import (
+    CHECKS,
+    Averaging,
+    Check,
+    DeviceKind,
+    Window,
+    channels_of,
+    checked_channels,
+    checks_of,
+)
 from ventwatch.rules.quantities import pressure_drop
+from ventwatch.rules.redundancy import Redundancy, sensors_behind
 
-Reading = Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)]
+__all__ = ["CONFIRM_IDLE_AFTER_DAYS", "Device", "PerformanceTest", "PlantFileTest", "check_test"]
+
 CONFIRM_IDLE_AFTER_DAYS = 7
-
-
-class PerformanceTest(Table):
-    id: Text
-    ended: DateTime
-    passed: StrictBool
-    averages: dict[str, Reading] = {}
-    overall_reduction: Annotated[Number | None, Field(le=1, ge=0, description="R, as a fraction")] = None
-
-
-class PlantFileTest(PerformanceTest):
-    unit_corrected: StrictBool = False
 
 
 class Device(Table):
@@ -34,8 +36,10 @@ class Device(Table):
     restart_after_idle_minutes: Annotated[Whole, Field(ge=1)] | None = None
     confirm_idle_after_days: Annotated[Number, Field(gt=0, le=366)] = CONFIRM_IDLE_AFTER_DAYS
     pressure_drop_band: Bounds | None = None
-    channels: dict[str, Channel]
+    channels: dict[Identifier, Channel]
     tests: tuple[PlantFileTest, ...] = ()
+    stated_checks: dict[Identifier, StatedCheck] = Field(default={}, alias="checks")
+    _other_checks: tuple[Check, ...] = PrivateAttr(default=())
 
     @property
     def is_polled(self) -> bool:
@@ -43,76 +47,136 @@ class Device(Table):
 
     @property
     def checks(self) -> tuple[Check, ...]:
-        return checks_of(self.kind, Window(self.averaging, restart_after_idle=self.restart_after_idle_minutes))
+        """Subpart BBB's, then those from presets, then the plant file's own."""
+        window = Window(self.averaging, restart_after_idle=self.restart_after_idle_minutes)
+        return checks_of(self.kind, window) + self._other_checks
 
     @property
     def units(self) -> dict[str, str]:
         return {role: channel.unit or "" for role, channel in self.channels.items()}
 
+    @property
+    def redundant(self) -> dict[str, Redundancy]:
+        return {role: found for role, channel in self.channels.items() if (found := channel.redundancy)}
+
+    @property
+    def checked_sensors(self) -> tuple[str, ...]:
+        """The channels that a check reads, directly or by `of`."""
+        return sensors_behind(channels_of(self.checks), self.redundant)
+
+    def give_checks(self, other_checks: Iterable[Check]) -> None:
+        """Those beyond Subpart BBB's. They need their requirements, so the plant gives them."""
+        self._other_checks = tuple(other_checks)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.kind == "other":
+            why = "this key is for Subpart BBB's checks, and a device of kind 'other' has none; each check has its own"
+            self.refuse(["averaging", "restart_after_idle_minutes"], why)
         self._check_roles()
-        self._check_units()
+        for role, channel in self.channels.items():
+            _check_unit(role, channel)
+            _check_switch_keys(role, channel)
+            _check_sensors(role, self.channels)
+        self._check_differences()
         if self.averaging != "rolling":
             self.refuse(["restart_after_idle_minutes"], "only rolling averaging restarts after idle time")
-        if not any(role in self.channels for role in PRESSURE_ROLES):
+        if not pressure_drop(self.channels):
             self.refuse(["pressure_drop_band"], "this device has no pressure channel")
-        for index, test in enumerate(self.tests):
-            check_test(self.kind, self.channels, test, "tests", index)
+        for name, check in self.stated_checks.items():
+            self._check_stated(name, check)
+        if not self.stated_checks:  # otherwise the plant does, once it has given the device its checks
+            for index, test in enumerate(self.tests):
+                check_test(self.kind, self.channels, test, "tests", index)
         return self
 
     def _check_roles(self) -> None:
         required = checked_channels(self.kind)
-        allowed = [*required, *(PRESSURE_ROLES if self.kind == "catalytic" else ()), "operating"]
-        for role, channel in self.channels.items():
-            if role not in allowed:
-                raise Mistake(f"not a channel of kind '{self.kind}'; {suggest(role, allowed)}", "channels", role)
-            if role != "operating" and channel.is_one_bit:
-                raise Mistake("a single bit can only be the operating channel", "channels", role)
-            if role != "operating":
-                channel.refuse(["running_above"], "only the operating channel has a threshold", "channels", role)
-            if role != "operating" and (channel.hold_minutes or 0) > LONGEST_HOLD_MINUTES:
-                why = f"must be at most {LONGEST_HOLD_MINUTES}; only the operating channel may hold longer"
-                raise Mistake(why, "channels", role, "hold_minutes")
         for role in required:
-            if role not in self.channels:
-                raise Mistake(f"missing; a device of kind '{self.kind}' needs this channel", "channels", role)
+            if role in self.channels:
+                continue
+            if misspelt := get_close_matches(role, self.channels.keys() - UNITS_OF_ROLE.keys(), n=1, cutoff=0.75):
+                why = f"a device of kind '{self.kind}' needs a channel called {role}; did you mean '{role}'?"
+                raise Mistake(why, "channels", misspelt[0])
+            raise Mistake(f"missing; a device of kind '{self.kind}' needs this channel", "channels", role)
+        if not self.channels:
+            raise Mistake("must not be empty", "channels")
+        if "run_signal" in self.channels:
+            raise Mistake("the run signal is called 'operating'; use that name, or another", "channels", "run_signal")
         pressures = tuple(role for role in PRESSURE_ROLES if role in self.channels)
-        if pressures not in ((), ("inlet_pressure", "outlet_pressure"), ("pressure_drop",)):
+        is_whole = pressures in ((), ("inlet_pressure", "outlet_pressure"), ("pressure_drop",))
+        if not is_whole and (self.kind == "catalytic" or len(pressures) == len(PRESSURE_ROLES)):
             why = "give both inlet_pressure and outlet_pressure, or one pressure_drop"
             raise Mistake(why, "channels", pressures[-1])
 
-    def _check_units(self) -> None:
-        for role, channel in self.channels.items():
-            units = UNITS_OF_ROLE[role]
-            if not units:
-                channel.refuse(["unit", "file_unit"], "the operating channel has no unit", "channels", role)
-            elif channel.unit not in units:
-                problem = "missing" if channel.unit is None else f"'{channel.unit}' does not measure this"
-                raise Mistake(f"{problem}; use one of: {', '.join(units)}", "channels", role, "unit")
-        for quantity in filter(None, [*(check.quantity for check in self.checks), pressure_drop(self.channels)]):
+    def _check_differences(self) -> None:
+        for quantity in filter(None, [*(check.quantity for check in CHECKS[self.kind]), pressure_drop(self.channels)]):
             first, *others = sorted(quantity.channels)
             unit = self.channels[first].unit
             for other in others:
                 if self.channels[other].unit != unit:
                     raise Mistake(f"must be the same as the unit of {first}, '{unit}'", "channels", other, "unit")
 
+    def _check_stated(self, name: str, check: StatedCheck) -> None:
+        path = "checks", name
+        if any(name == own.name for own in CHECKS[self.kind]):
+            raise Mistake(f"Subpart BBB's check on this device is called '{name}'; give this one another name", *path)
+        measured = [role for role in self.channels if role != "operating"]
+        for key, role in (("channel", check.channel), ("less", check.less)):
+            if role == "operating":
+                raise Mistake("the run signal says when checks apply, and cannot be checked itself", *path, key)
+            if role is not None and role not in measured:
+                raise Mistake(f"'{role}' is not a channel of this device; {suggest(role, measured)}", *path, key)
+        unit = self.channels[check.channel].unit
+        if check.less and self.channels[check.less].unit != unit:
+            raise Mistake(f"must be a channel in the same unit as {check.channel}, '{unit}'", *path, "less")
+        if unit == STATE and check.averaging != "daily" and "minutes" not in check.model_fields_set:
+            why = "missing; a check on a state must give it. With 1, any minute with a switch on is judged by itself"
+            raise Mistake(why, *path, "minutes")
+
+
+def _check_unit(role: str, channel: Channel) -> None:
+    path = "channels", role
+    if role == "operating":
+        channel.refuse(["of"], "the run signal is a single signal; combine several in the controller", *path)
+        channel.refuse(["unit", "file_unit"], "the operating channel has no unit", *path)
+    elif role in UNITS_OF_ROLE and channel.unit not in UNITS_OF_ROLE[role]:
+        problem = "missing" if channel.unit is None else f"'{channel.unit}' does not measure this"
+        raise Mistake(f"{problem}; use one of: {', '.join(UNITS_OF_ROLE[role])}", *path, "unit")
+    elif channel.unit is None and get_close_matches(role.lower(), ["operating"], cutoff=0.6):
+        raise Mistake("only the run signal has no unit; did you mean 'operating'?", *path)
+    elif channel.unit is None:
+        why = "missing; give its unit, or \"state\" for a switch. Only the run signal, 'operating', has none"
+        raise Mistake(why, *path, "unit")
+
+
+def _check_switch_keys(role: str, channel: Channel) -> None:
+    path = "channels", role
+    if role != "operating":
+        channel.refuse(["running_above"], "only the operating channel has a threshold", *path)
+    if is_switch(role, channel.unit):
+        return
+    if channel.is_one_bit:
+        raise Mistake('a single bit can only be the operating channel, or one with unit = "state"', *path)
+    if (channel.hold_minutes or 0) > LONGEST_HOLD_MINUTES:
+        why = f"must be at most {LONGEST_HOLD_MINUTES}; only the operating channel and states may hold longer"
+        raise Mistake(why, *path, "hold_minutes")
+
+
+def _check_sensors(role: str, channels: Mapping[str, Channel]) -> None:
+    path = "channels", role, "of"
+    unit = channels[role].unit
+    for sensor in channels[role].of or ():
+        if sensor not in channels:
+            others = [name for name in channels if name not in (role, "operating")]
+            hint = suggest(sensor, others) if others else "add it as a channel, with its own source"
+            raise Mistake(f"'{sensor}' is not a channel of this device; {hint}", *path)
+        if channels[sensor].of:
+            raise Mistake(f"'{sensor}' has `of` itself; list only sensors with a source of their own", *path)
+        if channels[sensor].unit != unit:
+            raise Mistake(f"'{sensor}' must be in the same unit as {role}, '{unit}'", *path)
+
 
 def check_test(kind: DeviceKind, roles: Iterable[str], test: PerformanceTest, *path: str | int) -> None:
-    """Raises Mistake unless the test can give a device with these channels its baselines."""
-    measured = [role for role in roles if role != "operating"]
-    for role in test.averages:
-        if role not in measured:
-            raise Mistake(f"not a channel of this device; {suggest(role, measured)}", *path, "averages", role)
-    if not test.passed:
-        return
-    for role in checked_channels(kind):
-        if role not in test.averages:
-            raise Mistake("missing; a passed test gives this channel's average", *path, "averages", role)
-    for check in CHECKS[kind]:
-        baseline = check.baseline(test.averages)
-        if check.quantity.less and baseline <= 0:
-            why = f"the baseline {check.name} ({check.quantity}) is {baseline}; it must be more than zero"
-            raise Mistake(why, *path, "averages")
-        if check.name == "organics" and baseline < 0:
-            raise Mistake("a concentration cannot be negative", *path, "averages", "organics")
+    """Raises Mistake unless the test can give a device with these channels Subpart BBB's baselines."""
+    check_averages(CHECKS[kind], roles, test, *path)

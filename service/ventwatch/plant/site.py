@@ -10,9 +10,18 @@ from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_
 from ventwatch.inputs.tables import Identifier, Mistake, Table, Text, Whole, suggest
 from ventwatch.plant.alarms import AlarmSettings, NotificationRoute
 from ventwatch.plant.channels import Channel
+from ventwatch.plant.checks import StatedCheck
 from ventwatch.plant.connections import Connection
 from ventwatch.plant.devices import Device
 from ventwatch.plant.facilities import Facility
+from ventwatch.plant.performance_tests import (
+    PerformanceTest,
+    check_averages,
+    check_requirement_ids,
+    share_a_requirement,
+)
+from ventwatch.plant.requirements import StatedRequirement, presets
+from ventwatch.rules.requirements import BBB, Requirement
 from ventwatch.times import in_zone, micros_of
 
 
@@ -47,12 +56,18 @@ class Plant(Table):
     facilities: dict[Identifier, Facility] = {}
     alarms: AlarmSettings = AlarmSettings()
     notifications: dict[Identifier, NotificationRoute] = {}
+    requirements: dict[Identifier, StatedRequirement] = {}
 
     _folder: Path = PrivateAttr(default_factory=Path)
 
     @property
     def is_polled(self) -> bool:
         return any(device.is_polled for device in self.devices.values())
+
+    @property
+    def resolved_requirements(self) -> dict[str, Requirement]:
+        """Those beyond Subpart BBB, each with its preset's settings."""
+        return {name: stated.as_requirement(name) for name, stated in self.requirements.items()}
 
     def path(self, name: str) -> Path:
         """A path in the plant file is relative to the plant file."""
@@ -72,6 +87,9 @@ class Plant(Table):
         self._folder = (info.context or {}).get("folder", self._folder)
         for device_id, role, channel in self.channels():
             self._check_connection(channel, "devices", device_id, "channels", role)
+        for name, requirement in self.requirements.items():
+            self._check_requirement(name, requirement)
+        self._give_checks()
         for device_id, device in self.devices.items():
             self._check_tests(device, "devices", device_id, "tests")
         for name, facility in self.facilities.items():
@@ -86,10 +104,67 @@ class Plant(Table):
                     )
         return self
 
+    def _check_requirement(self, name: str, requirement: StatedRequirement) -> None:
+        path = "requirements", name
+        if name.lower() == BBB:
+            raise Mistake("this is Subpart BBB's id, and its checks follow from each device's kind; use another", *path)
+        if requirement.preset is None:
+            return
+        preset = presets()[requirement.preset]
+        for device_id in requirement.devices:
+            if device_id not in self.devices:
+                hint = suggest(device_id, self.devices)
+                raise Mistake(f"there is no device '{device_id}'; {hint}", *path, "devices")
+            kind = self.devices[device_id].kind
+            if kind != preset.for_kind:
+                why = f"preset {requirement.preset} cannot be given to {device_id}: {preset.refusals[kind]}"
+                raise Mistake(why, *path, "devices")
+
+    def _give_checks(self) -> None:
+        requirements = self.resolved_requirements
+        from_presets = self._preset_checks()
+        for device_id, device in self.devices.items():
+            stated = from_presets.get(device_id, {})
+            for name, check in device.stated_checks.items():
+                path = "devices", device_id, "checks", name
+                self._check_named_requirement(check.requirement, *path, "requirement")
+                if name in stated:
+                    why = f"the preset of requirement '{stated[name].requirement}' has a check of this name"
+                    raise Mistake(f"{why}; give this one another", *path)
+                stated[name] = check
+            if stated:
+                units = device.units
+                device.give_checks(
+                    check.as_check(name, units[check.channel], requirements[check.requirement])
+                    for name, check in stated.items()
+                )
+
+    def _preset_checks(self) -> dict[str, dict[str, StatedCheck]]:
+        """By device and name."""
+        checks: dict[str, dict[str, StatedCheck]] = {}
+        for requirement_id, requirement in self.requirements.items():
+            own = requirement.preset_checks(requirement_id)
+            for device_id in requirement.devices:
+                earlier = checks.setdefault(device_id, {})
+                for name in own.keys() & earlier.keys():
+                    why = f"{device_id} already has the check '{name}', from requirement '{earlier[name].requirement}'"
+                    raise Mistake(why, "requirements", requirement_id, "devices")
+                earlier |= own
+        return checks
+
+    def _check_named_requirement(self, name: str, *path: str) -> None:
+        if name == BBB:
+            raise Mistake("Subpart BBB's checks follow from the device's kind; name a requirement of your own", *path)
+        if name not in self.requirements:
+            hint = suggest(name, self.requirements) if self.requirements else f"add it as [requirements.{name}]"
+            raise Mistake(f"there is no requirement '{name}'; {hint}", *path)
+
     def _check_facility(self, facility: Facility, *path: str) -> None:
         for device_id in facility.devices:
             if device_id not in self.devices:
                 raise Mistake(f"there is no device '{device_id}'; {suggest(device_id, self.devices)}", *path)
+            if self.devices[device_id].kind == "other":
+                raise Mistake(f"'{device_id}' is of kind 'other', which earns no credit under Subpart BBB", *path)
         if len({self.devices[device_id].kind == "adsorber" for device_id in facility.devices}) > 1:
             raise Mistake("R cannot come from both an incinerator's test and recovered solvent; keep one kind", *path)
 
@@ -126,15 +201,20 @@ class Plant(Table):
             raise Mistake("the value is longer than the connection's max_registers; raise that", *path, "type")
 
     def _check_tests(self, device: Device, *path: str) -> None:
-        earlier: dict[int, str] = {}
+        checks = device.checks if self.requirements else None
+        earlier: list[tuple[int, PerformanceTest]] = []
         for index, test in enumerate(device.tests):
             try:
                 ended = micros_of(in_zone(test.ended, self.site.zone))
             except ValueError as error:
                 raise Mistake(str(error), *path, index, "ended") from None
-            if test.id in earlier.values():
-                raise Mistake(f"two tests are called '{test.id}'; give each its own id", *path, index, "id")
-            if ended in earlier:
-                why = f"tests '{earlier[ended]}' and '{test.id}' ended together, so neither is the later; correct one"
-                raise Mistake(why, *path, index, "ended")
-            earlier[ended] = test.id
+            check_requirement_ids(test, self.requirements, *path, index)
+            if checks is not None:
+                check_averages(checks, device.channels, test, *path, index)
+            for other_ended, other in earlier:
+                if other.id == test.id:
+                    raise Mistake(f"two tests are called '{test.id}'; give each its own id", *path, index, "id")
+                if other_ended == ended and share_a_requirement(other.requirements, test.requirements):
+                    why = f"tests '{other.id}' and '{test.id}' ended together, so neither is the later; correct one"
+                    raise Mistake(why, *path, index, "ended")
+            earlier.append((ended, test))

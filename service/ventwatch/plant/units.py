@@ -1,4 +1,4 @@
-"""Channel roles and the units that each can have."""
+"""Units, and those that the channels with a fixed meaning can have."""
 
 from fractions import Fraction
 from typing import Literal, get_args
@@ -7,6 +7,9 @@ Unit = Literal["degC", "degF", "inH2O", "Pa", "kPa", "mbar", "ppmv", "pctLEL"]
 
 FileUnit = Literal[Unit, "K", "degR", "psi", "bar", "mmH2O", "ppb"]
 """What a recorder file's column can be in."""
+STATE = "state"
+"""The unit of a switch, whose samples are 1 or 0."""
+CONCENTRATIONS = ("ppmv", "pctLEL")
 
 # Scale and offset. An inch of water is the conventional one, at 4 °C.
 _IN_DEGC = {
@@ -33,7 +36,7 @@ UNITS_OF_ROLE: dict[str, tuple[str, ...]] = {
     "combustion": _TEMPERATURE,
     "inlet": _TEMPERATURE,
     "outlet": _TEMPERATURE,
-    "organics": ("ppmv", "pctLEL"),
+    "organics": CONCENTRATIONS,
     "inlet_pressure": _PRESSURE,
     "outlet_pressure": _PRESSURE,
     "pressure_drop": _PRESSURE,
@@ -41,7 +44,7 @@ UNITS_OF_ROLE: dict[str, tuple[str, ...]] = {
 }
 PRESSURE_ROLES = ("inlet_pressure", "outlet_pressure", "pressure_drop")
 
-SYMBOLS = {"degC": "°C", "degF": "°F", "inH2O": "inH₂O", "pctLEL": "% LEL"}
+SYMBOLS = {"degC": "°C", "degF": "°F", "inH2O": "inH₂O", "pctLEL": "% LEL", STATE: ""}
 
 # From absolute zero to beyond any thermocouple. What lies outside is a fault code, not a temperature.
 POSSIBLE_RANGE = {"degC": (-273.15, 1800.0), "degF": (-459.67, 3272.0)}
@@ -52,6 +55,11 @@ LARGEST_VALUE = 1e9
 
 def is_plant_unit(unit: str | None) -> bool:
     return unit in get_args(Unit)
+
+
+def is_switch(role: str, unit: str | None) -> bool:
+    """The run signal and states may be true or false, and may be logged only when they change."""
+    return role == "operating" or unit == STATE
 
 
 def symbol(unit: str) -> str:

@@ -20,6 +20,7 @@ from ventwatch.history.devices import DeviceHistory, load_history
 from ventwatch.history.entries import new_entry
 from ventwatch.history.kinds import ImportBody, ImportedFile
 from ventwatch.plant.site import Plant
+from ventwatch.plant.units import is_switch
 from ventwatch.record import trend_cache
 from ventwatch.record.amending import Amendment, amend, preview
 from ventwatch.record.sealing import WaitingSeals, sealed_blocks
@@ -179,14 +180,14 @@ class Importer:
             one.source = staging.begin(tx, now)
 
         stop = covered_span(self._plant.devices[one.history.id], one.readings)[1]
-        # A run signal's last state is carried into the next minute, which a later file may cover.
+        # A switch's last state is carried into the next minute, which a later file may cover.
         stored_end = stop + 1 if one.end == stop else one.end
         codes = {keys[role]: seals.channel_code(name) for role, name in names.items()}
         conflicts = Conflicts(one.history.id)
         for start, end in windows(chain.from_iterable(one.readings.values()), one.start, stop + 1):
             parts = []
             for role, readings in one.readings.items():
-                sampled = sampled_window(readings, start, end, holds_last_sample=role == "operating")
+                sampled = sampled_window(readings, start, end, holds_last_sample=is_switch(role, units[role]))
                 conflicts.add(role, sampled.conflicts)
                 at = np.flatnonzero(sampled.hold[: max(stored_end - start, 0)])
                 constants = np.full(len(at), keys[role]), np.full(len(at), one.source)

@@ -16,7 +16,7 @@ from ventwatch.history.timeline import TIMELINE_KINDS, Timeline, load_timeline
 from ventwatch.record.batch import Batch, ClosedMinutes, Roster
 from ventwatch.record.clock_changes import follow_change, follow_leap
 from ventwatch.record.late_minutes import enter_late_minutes
-from ventwatch.record.minutes import adjusted
+from ventwatch.record.minutes import as_judged
 from ventwatch.record.replay import BLOCK_MINUTES, engine_at
 from ventwatch.record.revision import advance, revise
 from ventwatch.store import alarms, catalog, entries, excursions, minutes, samples, seals
@@ -203,6 +203,8 @@ class Keeper:
             block = self._block_in_memory(device, closed, polled_end) if judged_end == polled_end else None
             if block:
                 self._feed(tx, device, block)
+                if history.terms_at(closed.end) is not device.engine.terms:  # a check has finished its last period
+                    self._resume(tx, device, history)
             else:
                 revise(tx, history, polled_end, judged_end, history.entries[-1].number)
                 self._resume(tx, device, history)
@@ -212,6 +214,8 @@ class Keeper:
         """The device's new minutes, unless only the store has the whole of them."""
         if device.engine.end != polled_end or closed.start < polled_end:
             return None
+        if any(polled_end <= epoch.since < closed.end for epoch in device.history.epochs):
+            return None  # its terms change, which can end an excursion
         channels = {}
         for index in device.channels:
             name = self._roster.channels[index]
@@ -235,7 +239,7 @@ class Keeper:
         self._touched.add(device.history.id)
 
     def _judge(self, tx: Tx, device: _Device, block: DeviceMinutes) -> None:
-        for result in device.engine.feed(adjusted(device.history, block)).values():
+        for result in device.engine.feed(as_judged(device.history, device.engine.terms, block)).values():
             for excursion in result.excursions:
                 excursions.save(tx, device.history.id, excursion)
 
@@ -246,4 +250,4 @@ def _live_engine(tx: Tx, history: DeviceHistory, still_open: list[Excursion]) ->
     if end < history.end:
         unclosed = (row.excursion for row in excursions.unclosed_after(tx, history.id, end))
         still_open = [excursion for excursion in unclosed if excursion.detected <= end]
-    return engine_at(tx, history, history.terms, end, still_open)
+    return engine_at(tx, history, history.terms_at(end), end, still_open)

@@ -8,6 +8,7 @@ import numpy as np
 from ventwatch.engine.exact import MILLION, Flags, Ints, mean
 from ventwatch.engine.holding import repeat_held
 from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes
+from ventwatch.engine.redundancy import combined, with_redundant
 from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.units import conversion
@@ -33,7 +34,22 @@ def read_minutes(
 
 
 def unadjusted(tx: Readings, history: DeviceHistory, role: str, unit: str, start: int, end: int) -> ChannelMinutes:
-    """One channel before exclusions."""
+    """One channel before its own exclusions. Where it stood for sensors, it is made from them as it then was."""
+    found = _stored(tx, history, role, unit, start, end)
+    for first, stop, then in history.terms_between(start, end):
+        redundancy = then.redundant.get(role)
+        if redundancy is None or not conversion(then.units[role], unit):
+            continue
+        sensors = {name: _stored(tx, history, name, then.units[role], first, stop) for name in redundancy.sensors}
+        block = adjusted(history, DeviceMinutes(first, stop, sensors))
+        made = _converted(combined(list(block.channels.values()), redundancy.take), then.units[role], unit)
+        # Under backdated settings, it may have readings of its own from before it had sensors.
+        at = np.flatnonzero(made.valid | (found.quality[first - start : stop - start] == Quality.NO_DATA.value))
+        found.put(at + first - start, made[at])
+    return found
+
+
+def _stored(tx: Readings, history: DeviceHistory, role: str, unit: str, start: int, end: int) -> ChannelMinutes:
     if isinstance(tx, Tx):
         return recorded(tx, history, role, unit, start, end)[0]
     found = ChannelMinutes.empty(end - start)
@@ -42,8 +58,16 @@ def unadjusted(tx: Readings, history: DeviceHistory, role: str, unit: str, start
     return found
 
 
+def as_judged(history: DeviceHistory, terms: Terms, polled: DeviceMinutes) -> DeviceMinutes:
+    """What `read_minutes` would give for these polled minutes, which must all lie under `terms`."""
+    block = adjusted(history, polled)
+    return adjusted(history, with_redundant(block, terms.redundant)) if terms.redundant else block
+
+
 def adjusted(history: DeviceHistory, block: DeviceMinutes) -> DeviceMinutes:
     """With exclusions applied, and the time between the last file and the first poll left out."""
+    if not history.exclusions and not history.imports:
+        return block
     exclusions = [entry.details for entry in history.exclusions if entry.details.overlaps(block.start, block.end)]
     spans = history.spans
     has_hole = len(spans) == 2 and spans[0][1] < block.end and spans[1][0] > block.start

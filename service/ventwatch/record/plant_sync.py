@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Iterable, Set
 
+from ventwatch.engine.terms import Terms
 from ventwatch.errors import InputError
 from ventwatch.history.backdating import Backdating, after_voided_imports, backdating_entry
 from ventwatch.history.devices import DeviceHistory, first_affected, load_histories, load_history
 from ventwatch.history.entries import of_kind
+from ventwatch.history.epochs import terms_of
 from ventwatch.history.kinds import BackdatingBody, TestBody
-from ventwatch.history.plant_entries import entries_of_tests, settings_entries, site_entries
+from ventwatch.history.plant_entries import entries_of_tests, requirement_entries, settings_entries, site_entries
 from ventwatch.plant.site import Plant
 from ventwatch.record import amending
 from ventwatch.record.amending import Amendment
 from ventwatch.record.revision import revise
+from ventwatch.rules.checks import Check
 from ventwatch.store import catalog, entries
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Database, Tx
@@ -42,7 +45,7 @@ def adopt_within(
         drafts += entries_of_tests(plant, device_id, histories.get(device_id), author, on_clash)
     for history in histories.values():
         # Only settings that still wait for the record to reach them, so that no verdict changes unasked.
-        if history.epochs[-1].since > history.end:
+        if history.changed_at > history.end:
             drafts += after_voided_imports(history, author)
     _enter(tx, drafts, histories.keys())
 
@@ -76,8 +79,9 @@ def backdate_plant_file(
         history = load_history(tx, device)
         adopted = _new_settings(plant, device, history, author, collector_running)
         adopted += entries_of_tests(plant, device, history, author, _refuse)
-        corrected = history.with_entries(entries.numbered(tx, adopted))
-        return [*adopted, backdating_entry(corrected, backdating, author)]
+        drafts = [*requirement_entries(tx, plant, author), *adopted]
+        corrected = history.with_entries(entry for entry in entries.numbered(tx, drafts) if entry.device)
+        return [*drafts, backdating_entry(corrected, backdating, author)]
 
     if preview:
         return amending.preview(db, plant.site.id, draft)
@@ -94,6 +98,17 @@ def unadopted_unit_corrections(tx: Tx, plant: Plant) -> list[str]:
         and histories[name].terms.units != device.units
         and any(test.unit_corrected for test in device.tests)
     ]
+
+
+def unadopted_checks(tx: Tx, plant: Plant, requirement: str) -> list[str]:
+    """The devices whose checks under this requirement the plant file gives otherwise than the record."""
+
+    def own(checks: Iterable[Check]) -> list[Check]:
+        return [check for check in checks if check.requirement == requirement]
+
+    recorded = {name: own(terms_of(one.all_settings[-1].details).checks) for name, one in load_histories(tx).items()}
+    stated = {name: own(Terms.of(device, plant.site.zone).checks) for name, device in plant.devices.items()}
+    return [name for name, checks in stated.items() if checks != recorded.get(name, [])]
 
 
 def _add_channels(tx: Tx, plant: Plant, devices: Iterable[str]) -> None:
@@ -114,7 +129,7 @@ def _compare(tx: Tx, plant: Plant, author: Author) -> tuple[list[Entry], list[st
     """The entries of the tests that the record has never had, and every other difference in words."""
     histories = load_histories(tx)
     new_tests: list[Entry] = []
-    differences = ["its site, connections or facilities"] if site_entries(tx, plant, author) else []
+    differences = ["its site, connections, facilities or requirements"] if site_entries(tx, plant, author) else []
     for device_id, device in plant.devices.items():
         history = histories.get(device_id)
         if settings_entries(plant, device_id, history, author):

@@ -9,6 +9,7 @@ from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.stream import CheckResult, DeviceEngine, lead_in_start
 from ventwatch.engine.terms import Terms
+from ventwatch.history.changeover import is_same_subject
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.minutes import Readings, read_minutes
 from ventwatch.times import MINUTES_PER_DAY
@@ -25,7 +26,7 @@ class ReplayedBlock:
 
 def lead_in(tx: Readings, history: DeviceHistory, terms: Terms, minute: int) -> DeviceMinutes:
     """The minutes just before this one that an engine needs in order to carry on from it."""
-    reach = max(window.reach for window in terms.windows)
+    reach = max((window.reach for window in terms.windows), default=1)
     while True:
         start = min(max(minute - reach, history.start), minute) if history.spans else minute
         past = read_minutes(tx, history, terms, start, minute, *terms.checked_channels)
@@ -54,7 +55,8 @@ def replay(
 ) -> Iterator[ReplayedBlock]:
     """Every period that ends after `start` and by `end`, each on the terms that were then in force."""
     for first, stop, terms in history.stretches(start, end):
-        engine = engine_at(tx, history, terms, first, open_excursions)
+        carried_on = [excursion for excursion in open_excursions if not _is_cut_off(history, excursion, first)]
+        engine = engine_at(tx, history, terms, first, carried_on)
         roles = () if all_channels else terms.checked_channels
         for at in range(first, stop, block):
             minutes = read_minutes(tx, history, terms, at, min(at + block, stop), *roles)
@@ -69,16 +71,21 @@ def derive_excursions(
     found = {(excursion.check, excursion.detected): excursion for excursion in open_excursions}
     for step in replay(tx, history, start, end, list(found.values())):
         for key, excursion in found.items():
-            if excursion.closed is None and excursion.check not in step.results:  # the device changed its kind
+            if excursion.closed is None and _is_cut_off(history, excursion, step.minutes.start):
                 found[key] = replace(excursion, closed=step.minutes.start + 1)
         for result in step.results.values():
             found |= {(excursion.check, excursion.detected): excursion for excursion in result.excursions}
     return list(found.values())
 
 
+def _is_cut_off(history: DeviceHistory, excursion: Excursion, minute: int) -> bool:
+    """Whether its check has gone by this minute, or becomes a check of something else then."""
+    return not is_same_subject(excursion.check, history.terms_at(minute - 1), history.terms_at(minute))
+
+
 def settled_by(readings: Readings, history: DeviceHistory, minute: int) -> int:
     """By when every period that has a minute before this one has ended, or else the end of the record."""
-    longest = max(window.minutes for epoch in history.epochs for window in epoch.terms.windows)
+    longest = max((window.minutes for epoch in history.epochs for window in epoch.terms.windows), default=1)
     operating_count = 0
     length = 2 * longest
     while minute < history.end:
@@ -87,7 +94,7 @@ def settled_by(readings: Readings, history: DeviceHistory, minute: int) -> int:
             operating = np.flatnonzero(block.operating())
             if operating_count + len(operating) >= longest:
                 last_needed = first + int(operating[longest - operating_count - 1])
-                return min(last_needed + longest, history.end)  # to the end of its hour or block
+                return min(last_needed + longest, history.end)  # to the end of its hour, block or day
             operating_count += len(operating)
         minute += length
         length *= 4  # the line stood idle

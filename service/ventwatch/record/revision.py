@@ -84,7 +84,10 @@ def apply_revision(tx: Tx, history: DeviceHistory, revision: Revision, entry: in
 
 def _predecessors(new: Excursion, ever: list[StoredExcursion], just_now: list[StoredExcursion]) -> list[str]:
     """Those that were violating at the same time, or failing that, those just superseded that shared its minutes."""
-    ever, just_now = ([row for row in rows if row.excursion.check == new.check] for rows in (ever, just_now))
+    own = new.check, new.requirement
+    ever, just_now = (
+        [row for row in rows if (row.excursion.check, row.excursion.requirement) == own] for rows in (ever, just_now)
+    )
     found = [row for row in ever if row.excursion.detected <= new.end and row.excursion.end >= new.detected]
     found = found or [row for row in just_now if row.excursion.start < new.end and row.excursion.end > new.start]
     return list(dict.fromkeys(name for row in found for name in (*row.predecessors, row.id)))

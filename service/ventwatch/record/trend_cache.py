@@ -1,7 +1,9 @@
 """The trend cache: whole days as hourly figures, so that a year's trend need not replay a year."""
 
+import json
 import zlib
 from collections.abc import Callable, Iterator
+from hashlib import sha256
 from itertools import groupby
 
 import numpy as np
@@ -26,6 +28,11 @@ def _is_current(history: DeviceHistory) -> Callable[[int, int], bool]:
     return lambda day, entry: (day + 1) * MINUTES_PER_DAY <= stale_from.get(entry, 0)
 
 
+def _layout(history: DeviceHistory) -> str:
+    """Names a day's columns, so that no row is ever read as other columns than it was written with."""
+    return sha256(json.dumps(columns_of(history)).encode()).hexdigest()[:16]
+
+
 def _runs(numbers: list[int], longest: int) -> Iterator[range]:
     for _, run in groupby(enumerate(numbers), lambda pair: (pair[1] - pair[0], pair[0] // longest)):
         members = [number for _, number in run]
@@ -40,7 +47,7 @@ def by_hour(tx: Tx, history: DeviceHistory, first_hour: int, stop_hour: int) -> 
     empty = blank(history, 24 * (stop - first))
     table = np.array(list(empty.values()))
     missing = set(range(first, stop))
-    for day, entry, content in days.read(tx, history.row.key, first, stop):
+    for day, entry, content in days.read(tx, history.row.key, first, stop, _layout(history)):
         if is_current(day, entry):
             table[:, 24 * (day - first) : 24 * (day - first + 1)] = np.frombuffer(
                 zlib.decompress(content), "<f8"
@@ -61,7 +68,7 @@ def refresh_some(db: Database, site_id: str, device_id: str) -> bool:
     with db.reading(site_id) as tx:
         history = load_history(tx, device_id)
         settled = history.polled[1] if history.polled else history.end
-        known = days.entries_by_day(tx, history.row.key)
+        known = days.entries_by_day(tx, history.row.key, _layout(history))
         is_current = _is_current(history)
         whole_days = range(history.start // MINUTES_PER_DAY, settled // MINUTES_PER_DAY)
         runs = list(_runs([day for day in whole_days if not is_current(day, known.get(day, 0))], _DAYS_PER_WRITE))
@@ -70,14 +77,15 @@ def refresh_some(db: Database, site_id: str, device_id: str) -> bool:
         table = _replayed(tx, history, runs[-1])
     hours = {day: zlib.compress(table[:, 24 * at : 24 * (at + 1)].tobytes(), 1) for at, day in enumerate(runs[-1])}
     with db.writing(site_id) as tx:
-        days.write(tx, history.row.key, history.entries[-1].number, hours)
+        days.write(tx, history.row.key, history.entries[-1].number, hours, _layout(history))
     return True
 
 
 def check_days(tx: Tx, history: DeviceHistory) -> Iterator[tuple[int, bool]]:
     """Each cached day that trends would use, and whether its minutes give the same."""
     is_current = _is_current(history)
-    in_use = sorted(day for day, entry in days.entries_by_day(tx, history.row.key).items() if is_current(day, entry))
+    cached = days.entries_by_day(tx, history.row.key, _layout(history))
+    in_use = sorted(day for day, entry in cached.items() if is_current(day, entry))
     for run in _runs(in_use, _DAYS_PER_WRITE):
         table = _replayed(tx, history, run)
         for day, _, content in days.read(tx, history.row.key, run.start, run.stop):

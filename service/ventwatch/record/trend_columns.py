@@ -8,6 +8,7 @@ from ventwatch.engine.exact import MILLION, Flags, Floats, Ints
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.units import conversion
 from ventwatch.record.replay import ReplayedBlock, replay
+from ventwatch.record.trend_lines import lines_of
 from ventwatch.rules.quantities import Quantity
 from ventwatch.store.database import Tx
 
@@ -20,12 +21,10 @@ _LEAST = ("low", "average_low")
 
 
 def columns_of(history: DeviceHistory) -> list[tuple[str, str]]:
-    checks = [check.name for check in history.terms.checks]
     columns = [(DEVICE, "operating"), (DEVICE, "idle")]
-    for name in history.terms.quantities:
-        if name != "operating":
-            columns += [(name, measure) for measure in ("total", "count", "low", "high")]
-        if name in checks:
+    for name, line in lines_of(history).items():
+        columns += [(name, measure) for measure in ("total", "count", "low", "high")]
+        if line.check:
             columns += [(name, measure) for measure in ("downtime", "average_low", "average_high", "limit")]
     return columns
 
@@ -52,11 +51,12 @@ def _fill(profile: Profile, history: DeviceHistory, step: ReplayedBlock, offset:
     profile[DEVICE, "idle"][here] = exists & ~operating
 
     then = step.engine.terms
-    today = history.terms
-    for name, quantity in then.quantities.items():
-        if (name, "total") not in profile:
+    for name, line in lines_of(history).items():
+        engine = step.engine.checks.get(line.check.name) if line.check else None
+        quantity = engine.check.quantity if engine else line.quantity
+        if not all(role in then.units for role in quantity.channels):
             continue
-        shown = _in_unit(quantity, then.unit_of(quantity), today.unit_of(today.quantities[name]))
+        shown = _in_unit(quantity, then.unit_of(quantity), line.unit)
         if shown is None:
             continue
         values, valid = block.values_of(quantity)
@@ -65,12 +65,12 @@ def _fill(profile: Profile, history: DeviceHistory, step: ReplayedBlock, offset:
         profile[name, "high"][here] = reading
         profile[name, "total"][here] = np.nan_to_num(reading)
         profile[name, "count"][here] = valid
-        if name in step.results and (name, "limit") in profile:
-            periods = step.results[name].periods
+        if engine:
+            periods = step.results[engine.check.name].periods
             last_minutes = periods.end - 1 - block.start + offset
             averages = shown(periods.average, periods.enough)
             profile[name, "downtime"][here] = operating & ~valid
-            profile[name, "limit"][here] = shown(*step.engine.checks[name].baselines.limits(minute + 1))
+            profile[name, "limit"][here] = shown(*engine.baselines.limits(minute + 1))
             profile[name, "average_low"][last_minutes] = averages
             profile[name, "average_high"][last_minutes] = averages
 

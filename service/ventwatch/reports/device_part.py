@@ -1,25 +1,33 @@
-"""One device's part of the semiannual report."""
+"""One device's part of a requirement's report."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
 
 from ventwatch.compliance.calibrations import last_calibration
 from ventwatch.engine.exact import Flags
+from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered
-from ventwatch.history.kinds import DowntimeBody, ExclusionBody
-from ventwatch.history.late_facts import downtime_notes
+from ventwatch.history.kinds import ExclusionBody, NoticeBody
+from ventwatch.history.notices import Notices, notice_due
+from ventwatch.plant.units import PRESSURE_ROLES
 from ventwatch.record import trend_cache
 from ventwatch.record.idle_stretches import long_idle_stretches
+from ventwatch.reports.checks_in_force import check_rows, not_in_force_rows
+from ventwatch.reports.downtime_part import DowntimePart, makes_downtime
 from ventwatch.reports.model import (
     DeviceReport,
     DowntimeRow,
     ExclusionRow,
     IdleRow,
     MonitorRow,
+    NoticeRow,
+    NotInForceRow,
     PressureRow,
     ReportedExcursion,
+    ReportedMissingData,
     Share,
     SourceRow,
     SpanRow,
@@ -27,23 +35,38 @@ from ventwatch.reports.model import (
 )
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
 from ventwatch.rules.quantities import pressure_drop
+from ventwatch.rules.redundancy import sensors_behind
 from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
+from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
 from ventwatch.store import excursions
 from ventwatch.store.database import Tx
-from ventwatch.times import time_of_minute
-from ventwatch.views.device_time import NO_LABEL, DeviceTime, count, runs_of, spans_of
+from ventwatch.times import time_of_micros, time_of_minute
+from ventwatch.views.device_time import DeviceTime, count, spans_of
+from ventwatch.views.disagreements import DisagreementRow
 from ventwatch.views.entry_wording import exclusion_name
 from ventwatch.views.excursion_causes import explained
+from ventwatch.views.excursion_order import check_rank
 from ventwatch.views.excursions import SummaryRow
+from ventwatch.views.recorded_disagreements import disagreements
+
+NO_SUMMARY_FORM = "only Subpart BBB has a summary form"
 
 
 class DevicePart:
-    def __init__(self, tx: Tx, history: DeviceHistory, start: int, end: int) -> None:
+    def __init__(
+        self, tx: Tx, history: DeviceHistory, start: int, end: int, requirement: Requirement = SUBPART_BBB
+    ) -> None:
         self._tx = tx
-        self._history = history
+        self._requirement = requirement
+        self._whole_history = history
+        self._history = history.under(requirement.id)
         self._asked = (start, end)
-        self._stored = excursions.read_page(tx, excursions.Selection(history.id, start, end))
-        self._time = DeviceTime(tx, history, start, end, [row.excursion for row in self._stored])
+        self._stored = excursions.read_page(
+            tx, excursions.Selection(history.id, start, end, requirement=requirement.id)
+        )
+        self._stored.sort(key=lambda row: check_rank(history, row.excursion.check))
+        self._time = DeviceTime(tx, self._history, start, end, [row.excursion for row in self._stored])
+        self._downtime = DowntimePart(tx, self._history, self._time)
         self._start = self._time.start
         self._end = self._time.end
 
@@ -52,6 +75,7 @@ class DevicePart:
 
     def excursions(self) -> list[ReportedExcursion]:
         rows = []
+        notices = Notices(self._tx)
         for stored, view in zip(self._stored, explained(self._tx, self._stored), strict=True):
             minutes = sum(count(self._time.operating[self._time.within(*span)]) for span in stored.excursion.spans)
             row = ReportedExcursion(**view.model_dump(), minutes_in_report=minutes, period_averages=[])
@@ -59,8 +83,17 @@ class DevicePart:
                 (time_of_minute(first), time_of_minute(last), average)
                 for first, last, average in self._time.period_averages(stored.excursion)
             ]
+            due = notice_due(self._requirement, stored)
+            row.notice_due = None if due is None else time_of_minute(due)
+            row.notices = [_notice_row(entry) for entry in notices.of(stored)]
             rows.append(row)
         return rows
+
+    def not_in_force(self) -> list[NotInForceRow]:
+        return not_in_force_rows(self._history, self._time)
+
+    def disagreements(self) -> list[DisagreementRow]:
+        return disagreements(self._tx, self._history, *self._asked)
 
     def unjudged(self) -> list[UnjudgedRow]:
         rows = []
@@ -101,29 +134,24 @@ class DevicePart:
         return sorted(rows, key=lambda row: row.start)
 
     def downtime(self) -> list[DowntimeRow]:
-        """A minute goes under the earliest record that covers it."""
-        records: list[Entered[DowntimeBody | ExclusionBody]] = [*downtime_notes(self._tx, self._history.id)]
-        records += [entry for entry in self._history.exclusions if self._makes_downtime(entry.details)]
-        records.sort(key=lambda entry: (entry.details.start, entry.number))
-        labels = np.full(len(self._time.down), len(records))
-        for index, entry in reversed(list(enumerate(records))):
-            labels[self._time.within(entry.details.start, entry.details.end)] = index
-        reasons = [*map(_downtime_reason, records), {"category": "unknown", "cause": None, "repair": None}]
-        return [
-            DowntimeRow(**self._span(first, stop), **reasons[label])
-            for first, stop, label in runs_of(np.where(self._time.down, labels, NO_LABEL))
-        ]
+        return self._downtime.spans()
 
-    def _makes_downtime(self, exclusion: ExclusionBody) -> bool:
-        """The exclusion of a pressure makes none, so it explains none."""
-        return bool(set(self._history.terms_at(exclusion.start).checked_channels) & set(exclusion.channels))
+    def missing_data(self) -> list[ReportedMissingData]:
+        return self._downtime.missing_data()
 
     def assumed(self) -> list[SpanRow]:
         return [SpanRow(**self._span(first, stop)) for first, stop in spans_of(self._time.assumed)]
 
     def exclusions(self) -> list[ExclusionRow]:
+        return self._exclusion_rows(self._history.exclusions)
+
+    def failed_calibrations(self) -> list[ExclusionRow]:
+        checked = [(entry, entry.details.calibration) for entry in self._history.exclusions]
+        return self._exclusion_rows(entry for entry, result in checked if result and not result.passed)
+
+    def _exclusion_rows(self, exclusions: Iterable[Entered[ExclusionBody]]) -> list[ExclusionRow]:
         rows = []
-        for entry in sorted(self._history.exclusions, key=lambda entry: entry.details.start):
+        for entry in sorted(filter(self._bears_on_report, exclusions), key=lambda entry: entry.details.start):
             first = max(entry.details.start, self._asked[0])
             stop = min(entry.details.end, self._asked[1])
             if first < stop:
@@ -137,6 +165,12 @@ class DevicePart:
                     )
                 )
         return rows
+
+    def _bears_on_report(self, exclusion: Entered[ExclusionBody]) -> bool:
+        """Subpart BBB's report lists them all. Another's leaves out those of channels that it does not read."""
+        details = exclusion.details
+        is_of_device = not details.channels or details.overrides_run_signal
+        return self._requirement.id == BBB or is_of_device or makes_downtime(self._history, details)
 
     def _span(self, first: int, stop: int) -> dict[str, object]:
         """Counted from the start of the flags."""
@@ -169,19 +203,23 @@ class DevicePart:
             _share(downtime_minutes, operating, DOWNTIME_SHARE),
         )
         terms = [terms for *_, terms in history.stretches(start, end)] or [history.terms]
-        reasons = self._time.reasons_for_full_report()
+        is_bbb = self._requirement.id == BBB
+        reasons = self._time.reasons_for_full_report() if is_bbb else [NO_SUMMARY_FORM]
+        checks = check_rows(history, start, end)
+        averaging = [_averaging(one.averaging, one.restart_after_idle) for one in terms]
         return DeviceReport(
             id=history.id,
             name=history.name,
             kind=terms[-1].kind,
             facilities=facilities,
-            averaging=list(dict.fromkeys(_averaging(one.averaging, one.restart_after_idle) for one in terms)),
+            averaging=list(dict.fromkeys(averaging if is_bbb else (row.averaging for row in checks))),
+            checks=checks,
             has_run_signal="operating" in terms[-1].units,
             recorded_from=time_of_minute(self._start) if recorded else None,
             recorded_to=time_of_minute(self._end) if recorded else None,
             unrecorded_minutes=end - start - recorded,
-            limits=sorted(self._time.limits.values(), key=lambda row: (row.check, row.test_ended)),
-            monitors=[self._monitor(role, unit) for role, unit in terms[-1].units.items() if role != "operating"],
+            limits=self._time.limit_rows(),
+            monitors=[self._monitor(role, unit) for role, unit in self._monitored(terms).items()],
             operating_minutes=operating,
             excursions=shares[0],
             downtime=shares[1],
@@ -191,8 +229,17 @@ class DevicePart:
             unjudged_minutes=count(self._time.unjudged),
             unjudged_past_limit_minutes=count(self._time.unjudged_past_limit),
             unknown_minutes=count(self._time.unjudged | self._time.down),
-            pressure_drop=self._pressure_drop(),
+            pressure_drop=self._pressure_drop() if is_bbb else None,
         )
+
+    def _monitored(self, all_terms: list[Terms]) -> dict[str, str]:
+        """The units of the instruments that its checks read, and for Subpart BBB of the bed's pressures."""
+        if self._requirement.id != BBB:
+            return {role: terms.units[role] for terms in all_terms for role in terms.checked_sensors}
+        terms = all_terms[-1]
+        pressures = [role for role in PRESSURE_ROLES if role in terms.units]
+        roles = sensors_behind([*terms.checked_channels, *pressures], terms.redundant)
+        return {role: unit for role, unit in terms.units.items() if role in roles}
 
     def _monitor(self, role: str, unit: str) -> MonitorRow:
         last = last_calibration(self._history, role, self._asked[1])
@@ -212,7 +259,7 @@ class DevicePart:
         if drop is None or self._start == self._end:
             return None
         hours = trend_cache.by_hour(
-            self._tx, self._history, -(-self._start // 60), max(self._end // 60, -(-self._start // 60))
+            self._tx, self._whole_history, -(-self._start // 60), max(self._end // 60, -(-self._start // 60))
         )
         valid_minutes = hours["pressure_drop", "count"].sum()
         if not valid_minutes:
@@ -246,9 +293,7 @@ def _averaging(method: str, restart: int | None) -> str:
     return method + (f", afresh after {restart} idle minutes" if restart else "")
 
 
-def _downtime_reason(entry: Entered[DowntimeBody | ExclusionBody]) -> dict[str, str | None]:
-    details = entry.details
-    if isinstance(details, DowntimeBody):
-        return {"category": details.category, "cause": details.cause, "repair": details.repair}
-    category = "calibration" if details.kind == "calibration" else "other_known"
-    return {"category": category, "cause": f"{details.kind.capitalize()}: {entry.author.why}", "repair": None}
+def _notice_row(entry: Entered[NoticeBody]) -> NoticeRow:
+    notice = entry.details
+    names = {"notified_by": notice.notified_by, "recipient": notice.recipient}
+    return NoticeRow(entry=entry.number, notified=time_of_micros(notice.notified_micros), means=notice.means, **names)

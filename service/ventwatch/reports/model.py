@@ -1,13 +1,15 @@
-"""The semiannual report's contents: 40 CFR 60.546(f), and 60.7(c) and (d)."""
+"""A report's contents: 40 CFR 60.546(f) and 60.7 for Subpart BBB; 70.6(a)(3)(iii), 64.9(a) and 63.6010 for others."""
 
 from datetime import date, datetime
 from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from ventwatch.rules.requirements import SUBPART_BBB, Requirement
 from ventwatch.views.device_time import LimitRow
+from ventwatch.views.disagreements import DisagreementRow
 from ventwatch.views.excursion_causes import ExcursionView
-from ventwatch.views.excursions import ExcursionRow, SummaryRow
+from ventwatch.views.excursions import ExcursionRow, MissingDataRow, SummaryRow
 from ventwatch.views.months import MonthRow
 
 
@@ -36,6 +38,20 @@ class PressureRow(BaseModel):
     band: tuple[float, float] | None
 
 
+class CheckRow(BaseModel):
+    """A check as it stood for some or all of the report's span."""
+
+    check: str
+    name: str
+    citation: str
+    channel: str = Field(description="What it reads, in words")
+    period: str
+    averaging: str = Field(description="In words")
+    limit: str = Field(description="In words")
+    start: datetime
+    end: datetime
+
+
 class DeviceReport(BaseModel):
     id: str
     name: str
@@ -58,6 +74,15 @@ class DeviceReport(BaseModel):
     unjudged_past_limit_minutes: int = Field(default=0, description="Those whose own reading is past the limit")
     unknown_minutes: int = Field(default=0, description="Downtime and unjudged time together, each minute once")
     summary_withheld_because: list[str] = Field(default=[], description="Empty if the summary is enough")
+    checks: list[CheckRow] = []
+
+
+class NoticeRow(BaseModel):
+    entry: int
+    notified: datetime
+    notified_by: str
+    recipient: str
+    means: str | None
 
 
 class ReportedExcursion(ExcursionView):
@@ -65,6 +90,19 @@ class ReportedExcursion(ExcursionView):
     period_averages: list[tuple[datetime, datetime, float]] = Field(
         description="Start, end and average of each that ends in the report"
     )
+    notice_due: datetime | None = None
+    notices: list[NoticeRow] = []
+
+
+class ReportedMissingData(MissingDataRow):
+    """Its cause and the rest come from the explanations of the downtime in it."""
+
+    minutes_in_report: int = Field(description="Operating minutes")
+    cause: str | None = Field(description="Null while any of its downtime has none")
+    corrective_action: str | None
+    during: str | None
+    excess_emissions: str | None
+    estimate_method: str | None
 
 
 class SpanRow(BaseModel):
@@ -89,6 +127,12 @@ class ExclusionRow(SpanRow):
 class UnjudgedRow(SpanRow):
     check: str
     past_limit_minutes: int
+
+
+class NotInForceRow(SpanRow):
+    """Time on record before a check was added or after it was removed. `minutes` are its operating ones."""
+
+    check: str
 
 
 class IdleRow(SpanRow):
@@ -182,3 +226,9 @@ class Report(BaseModel):
     revised_excursions: list[RevisedExcursion] = []
     clock_events: list[ClockEventRow] = []
     set_aside: list[SetAsideRow] = []
+    requirement: Requirement = SUBPART_BBB
+    missing_data: list[ReportedMissingData] = []
+    not_in_force: list[NotInForceRow] = []
+    disagreements: list[DisagreementRow] = []
+    failed_calibrations: list[ExclusionRow] = []
+    statements: list[str] = Field(default=[], description="What a requirement other than Subpart BBB has stated")

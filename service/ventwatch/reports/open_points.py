@@ -5,13 +5,15 @@ from datetime import timedelta
 
 from ventwatch.compliance.months import Facilities
 from ventwatch.plant.site import Site
-from ventwatch.plant.wording import duration, local_span
-from ventwatch.reports.model import DeviceReport, Report, SetAsideRow
+from ventwatch.plant.units import STATE
+from ventwatch.plant.wording import duration, local_span, local_time
+from ventwatch.reports.model import DeviceReport, Report, ReportedExcursion, ReportedMissingData, SetAsideRow
+from ventwatch.rules.requirements import BBB
 from ventwatch.rules.schedules import months_ended
 from ventwatch.views.entry_wording import RUN_SIGNAL_DECLARED
 
 # The last minutes before a report is made are never on record yet.
-_LONGEST_UNREMARKED_GAP = 5
+LONGEST_UNREMARKED_GAP = 5
 
 
 def site_points(report: Report, site: Site, facilities: Facilities, is_early: bool) -> Iterator[str]:
@@ -20,6 +22,10 @@ def site_points(report: Report, site: Site, facilities: Facilities, is_early: bo
     yield from (_doubt(row, site) for row in report.set_aside if row.in_doubt)
     if missing := [key for key in ("company", "address") if not getattr(site, key)]:
         yield f"The plant file gives no {' or '.join(missing)}."
+    if report.requirement.id != BBB:
+        if not report.requirement.citation:
+            yield f"The plant file gives no citation for {report.requirement.name}."
+        return
     today = report.made.astimezone(site.zone).date()
     for name, facility in facilities.all.items():
         entered = [month.span for month in facilities.months(name)]
@@ -34,7 +40,7 @@ def device_points(report: Report, device: DeviceReport, site: Site) -> Iterator[
     if device.recorded_from is None or device.recorded_to is None:
         yield "nothing is on record in the period"
         return
-    if device.unrecorded_minutes > _LONGEST_UNREMARKED_GAP:
+    if device.unrecorded_minutes > LONGEST_UNREMARKED_GAP:
         unrecorded = [row for row in report.unrecorded if row.device == device.id]
         named = " and ".join(local_span(row.start, row.end, site.zone) for row in unrecorded)
         yield f"{duration(device.unrecorded_minutes)} of the period is outside its record ({named}), and is not counted"
@@ -50,7 +56,8 @@ def device_points(report: Report, device: DeviceReport, site: Site) -> Iterator[
                 "confirm the shutdown, or declare the signal wrong"
             )
     if count := sum(row.device == device.id and row.cause is None for row in report.excursions):
-        yield f"{count:,} excursion(s) have no cause or corrective action"
+        yield f"{count:,} {report.requirement.term}(s) have no cause or corrective action"
+    yield from _requirement_points(report, device.id, site)
     if gaps := [row.minutes for row in report.downtime if row.device == device.id and row.cause is None]:
         yield f"{len(gaps):,} span(s) of downtime, {duration(sum(gaps))} in all, have no cause or repair"
     is_declared = any(row.device == device.id and row.kind == RUN_SIGNAL_DECLARED for row in report.exclusions)
@@ -59,9 +66,10 @@ def device_points(report: Report, device: DeviceReport, site: Site) -> Iterator[
         yield f"{duration(assumed)} count as operating only because the run signal was lost" + declared
     if count := device.unjudged_periods.get("no_baseline", 0):
         yield f"{count:,} period(s) were not judged, because no passed test had ended"
+    analog = [row for row in device.monitors if row.unit != STATE]
     for lack, channels in (
         ("no make and model for", [row.channel for row in device.monitors if not row.make_and_model]),
-        ("no calibration on record for", [row.channel for row in device.monitors if not row.last_calibration]),
+        ("no calibration on record for", [row.channel for row in analog if not row.last_calibration]),
         (
             "the last calibration failed for",
             [row.channel for row in device.monitors if row.calibration_passed is False],
@@ -69,6 +77,30 @@ def device_points(report: Report, device: DeviceReport, site: Site) -> Iterator[
     ):
         if channels:
             yield f"{lack} {', '.join(channels)}"
+
+
+def _requirement_points(report: Report, device: str, site: Site) -> Iterator[str]:
+    for absence in (row for row in report.not_in_force if row.device == device):
+        yield (
+            f"check {absence.check} was not in force for {duration(absence.minutes)} of operating time, "
+            f"{local_span(absence.start, absence.end, site.zone)}; if it applied then, backdate it"
+        )
+    for apart in (row for row in report.disagreements if row.device == device):
+        yield f"{apart.sentence}, between {local_time(apart.start, site.zone)} and {local_time(apart.end, site.zone)}"
+    if report.requirement.id == BBB:
+        return
+    term = report.requirement.term
+    excursions = [row for row in report.excursions if row.device == device]
+    missing = [row for row in report.missing_data if row.device == device]
+    breaches: list[ReportedExcursion | ReportedMissingData] = [*excursions, *missing]
+    if count := sum(row.cause is None for row in missing):
+        yield f"{count:,} breach(es) for missing data have no cause; explain the downtime in them"
+    if count := sum(row.during is None for row in breaches):
+        yield f"{count:,} breach(es) do not say whether they were in startup, shutdown or malfunction"
+    if count := sum(row.excess_emissions is None for row in breaches):
+        yield f"{count:,} breach(es) have no estimate of excess emissions"
+    if count := sum(row.notice_due is not None and not row.notices for row in excursions):
+        yield f"{count:,} {term}(s) have no notice to the agency on record"
 
 
 def _doubt(row: SetAsideRow, site: Site) -> str:

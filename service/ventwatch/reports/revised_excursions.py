@@ -10,6 +10,7 @@ from ventwatch.history.timeline import TIMELINE_KINDS
 from ventwatch.record.replay import derive_excursions, settled_by
 from ventwatch.record.revision import quiet_minute
 from ventwatch.reports.model import Report, RevisedExcursion
+from ventwatch.rules.requirements import BBB
 from ventwatch.store import excursions
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
@@ -20,11 +21,11 @@ from ventwatch.views.excursions import ExcursionRow
 
 
 def revised_excursions(
-    tx: Tx, history: DeviceHistory, start: int, end: int, all_entries: Mapping[int, Entry]
+    tx: Tx, history: DeviceHistory, start: int, end: int, all_entries: Mapping[int, Entry], requirement: str = BBB
 ) -> list[RevisedExcursion]:
     wording = EntryWording(all_entries, history.terms.zone)
-    current = [row.excursion for row in excursions.read_page(tx, Selection(history.id))]
-    superseded = excursions.read_page(tx, Selection(history.id, start, end, superseded=True))
+    current = [row.excursion for row in excursions.read_page(tx, Selection(history.id, requirement=requirement))]
+    superseded = excursions.read_page(tx, Selection(history.id, start, end, superseded=True, requirement=requirement))
 
     def row(old: Excursion, old_id: str | None, fact: Entry) -> RevisedExcursion:
         successors = [ExcursionRow.of(history.id, new) for new in current if _overlaps(old, new)]
@@ -50,12 +51,12 @@ def revised_excursions(
         if fact.kind not in TIMELINE_KINDS and _figures(stored.excursion) not in standing:
             rows.append(row(stored.excursion, stored.id, fact))
     known = [*current, *(stored.excursion for stored in superseded)]
-    rows += [row(excursion, None, fact) for excursion, fact in _prevented(tx, history, start, end, known)]
+    rows += [row(excursion, None, fact) for excursion, fact in _prevented(tx, history, start, end, known, requirement)]
     return sorted(rows, key=lambda found: (found.check, found.detected, found.entry))
 
 
 def _prevented(
-    tx: Tx, history: DeviceHistory, start: int, end: int, known: Sequence[Excursion]
+    tx: Tx, history: DeviceHistory, start: int, end: int, known: Sequence[Excursion], requirement: str
 ) -> Iterator[tuple[Excursion, Entry]]:
     """Those that the readings would give without their exclusions, and that the record never had."""
     exclusions = [
@@ -67,7 +68,7 @@ def _prevented(
         return
     left_out = {entry.number for entry in exclusions}
     kept = [entry for entry in history.entries if entry.number not in left_out]
-    without = DeviceHistory(history.id, history.row, kept)
+    without = DeviceHistory(history.id, history.row, kept).under(requirement)
     since = quiet_minute(tx, history, max(start, min(entry.details.start for entry in exclusions)))
     until = settled_by(tx, without, min(end, max(entry.details.end for entry in exclusions)))
     for excursion in derive_excursions(tx, without, since, until):
@@ -91,13 +92,14 @@ def _violate_together(one: Excursion, other: Excursion) -> bool:
 def revision_sentences(report: Report) -> list[str]:
     """What the report's figures leave out."""
     sentences = []
+    term = report.requirement.term
     if report.revised_excursions:
         fates = Counter(row.fate for row in report.revised_excursions)
         counts = " and ".join(f"{fate} {number:,}" for fate, number in sorted(fates.items()))
-        sentences.append(f"Late facts and exclusions have {counts} excursion(s).")
+        sentences.append(f"Late facts and exclusions have {counts} {term}(s).")
     set_aside = sum(len(row.excursions) for row in report.set_aside)
     if set_aside:
-        sentences.append(f"{set_aside:,} excursion(s) lie in minutes that were set aside because of the clock.")
+        sentences.append(f"{set_aside:,} {term}(s) lie in minutes that were set aside because of the clock.")
     unconfirmed = sum(not row.confirmed for row in report.long_idle)
     if unconfirmed:
         sentences.append(f"{unconfirmed:,} long idle stretch(es) were not judged, and nobody has confirmed them.")

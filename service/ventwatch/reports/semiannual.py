@@ -1,4 +1,4 @@
-"""Puts the semiannual report together from the record."""
+"""Puts a requirement's report together from the record."""
 
 from collections.abc import Collection
 from datetime import date, timedelta
@@ -7,23 +7,29 @@ from ventwatch.compliance.months import Facilities
 from ventwatch.errors import InputError
 from ventwatch.history.backdating import mistaken_units
 from ventwatch.history.devices import DeviceHistory, load_histories
+from ventwatch.history.site import recorded_requirement
 from ventwatch.history.timeline import Timeline
 from ventwatch.plant.site import Site
 from ventwatch.record.run_averages import outdated_baselines
 from ventwatch.reports.changes import changes_since_last_report
+from ventwatch.reports.checks_in_force import is_in_report
 from ventwatch.reports.clock_part import clock_events, set_aside_rows
 from ventwatch.reports.device_part import DevicePart
-from ventwatch.reports.model import Report
+from ventwatch.reports.model import DeviceReport, Report
 from ventwatch.reports.open_points import device_points, site_points
-from ventwatch.reports.revised_excursions import revised_excursions, revision_sentences
-from ventwatch.rules.reporting import report_due
+from ventwatch.reports.revised_excursions import revised_excursions
+from ventwatch.reports.statements import headline_of, statements_of
+from ventwatch.rules.requirements import BBB
 from ventwatch.store import entries, seals
 from ventwatch.store.database import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, first_minute_of, time_of_micros
-from ventwatch.views.headlines import capitalised, headline
 from ventwatch.views.months import MonthRow
 
 LONGEST_REPORT_YEARS = 10
+_UNADOPTED = (
+    "the plant file gives it other checks than the record has, and this report is by the record's; "
+    "to judge the past by the plant file's, run `ventwatch backdate`"
+)
 
 
 def report_minutes(site: Site, first_day: date, last_day: date) -> tuple[int, int]:
@@ -43,14 +49,15 @@ def build_report(
     now: int,
     simulated: bool = False,
     mistaken_devices: Collection[str] = (),
+    requirement_id: str = BBB,
+    unadopted_devices: Collection[str] = (),
 ) -> Report:
-    """`mistaken_devices` have a unit that the plant file calls a mistake, which the record has yet to hear of."""
+    """The record has yet to hear of what the plant file says of `mistaken_devices` and `unadopted_devices`:
+    that a unit was a mistake, and that their checks under this requirement are others.
+    """
     start, end = report_minutes(site, first_day, last_day)
+    requirement = recorded_requirement(tx, requirement_id)
     facilities = Facilities(tx)
-    # A month belongs to the report in which it ends.
-    months = [
-        m for name in facilities.names() for m in facilities.months(name) if first_day <= m.span.last_day <= last_day
-    ]
     report = Report(
         site=site.id,
         site_name=site.name,
@@ -61,7 +68,8 @@ def build_report(
         issued=False,
         first_day=first_day,
         last_day=last_day,
-        due=report_due(last_day),
+        due=requirement.report_due(last_day),
+        requirement=requirement,
         made=time_of_micros(now - now % MICROS_PER_SECOND),
         seal=seals.head(tx),
         unexplained=[],
@@ -72,26 +80,42 @@ def build_report(
         downtime=[],
         assumed_operating=[],
         exclusions=[],
-        facilities={
-            key: f"{f.name or key}: {f.operation}, under the {f.standard} standard" for key, f in facilities.all.items()
-        },
-        months=[MonthRow.of(month) for month in months],
+        facilities={},
+        months=[],
         changes=changes_since_last_report(tx, first_day, start * MICROS_PER_MINUTE, end * MICROS_PER_MINUTE),
     )
     histories = load_histories(tx)
     all_entries = {entry.number: entry for entry in entries.read(tx)}
     timeline = Timeline(all_entries.values())
     report.clock_events = clock_events(all_entries, start, end, site.zone)
-    report.set_aside = set_aside_rows(tx, timeline, histories, start, end)
-    report.unexplained += site_points(report, site, facilities, now < end * MICROS_PER_MINUTE)
-    for history in (histories[name] for name in sorted(histories)):
-        if not history.retired or any(history.stretches(start, end)):
-            _add_device(tx, report, site, history, facilities, mistaken_devices)
-            report.revised_excursions += revised_excursions(tx, history, start, end, all_entries)
+    own_histories = {name: history.under(requirement_id) for name, history in histories.items()}
+    report.set_aside = set_aside_rows(tx, timeline, own_histories, start, end)
+    is_early = now < end * MICROS_PER_MINUTE
+    report.unexplained += site_points(report, site, facilities, is_early)
+    for name in sorted(histories):
+        if is_in_report(own_histories[name], start, end):
+            _add_device(tx, report, site, histories[name], facilities, mistaken_devices)
+            report.revised_excursions += revised_excursions(
+                tx, histories[name], start, end, all_entries, requirement_id
+            )
+    for name in unadopted_devices:
+        report.unexplained.append(f"{name}: {_UNADOPTED}.")
     report.summary_is_enough = bool(report.devices) and all(device.summary_is_enough for device in report.devices)
-    result = capitalised(headline(len(report.excursions), report.summary))
-    report.headline = " ".join([f"{result}.", *revision_sentences(report)])
+    report.headline = headline_of(report)
+    if requirement_id == BBB:
+        _add_facilities(report, facilities)
+    else:
+        report.statements = statements_of(report, is_early, bool(unadopted_devices))
     return report
+
+
+def _add_facilities(report: Report, facilities: Facilities) -> None:
+    for key, facility in facilities.all.items():
+        report.facilities[key] = f"{facility.name or key}: {facility.operation}, under the {facility.standard} standard"
+    for name in facilities.names():
+        # A month belongs to the report in which it ends.
+        months = [one for one in facilities.months(name) if report.first_day <= one.span.last_day <= report.last_day]
+        report.months += map(MonthRow.of, months)
 
 
 def _add_device(
@@ -103,7 +127,7 @@ def _add_device(
     mistaken_devices: Collection[str],
 ) -> None:
     start, end = report_minutes(site, report.first_day, report.last_day)
-    part = DevicePart(tx, history, start, end)
+    part = DevicePart(tx, history, start, end, report.requirement)
     found = part.excursions()
     downtime = part.downtime()
     served = [facility.name or key for key, facility in facilities.all.items() if history.id in facility.devices]
@@ -118,6 +142,10 @@ def _add_device(
     report.unrecorded += part.unrecorded()
     report.long_idle += part.long_idle()
     report.sources += part.sources()
+    report.missing_data += part.missing_data()
+    report.not_in_force += part.not_in_force()
+    report.disagreements += part.disagreements()
+    report.failed_calibrations += part.failed_calibrations()
 
     untrusted = list(mistaken_units(history, start, end))
     undated_since = history.timeline.undated_since
@@ -128,11 +156,16 @@ def _add_device(
     if any(history.id in row.devices_past_limit and not row.in_doubt for row in report.set_aside):
         untrusted.append("readings past its limit were set aside because of the clock, and are in no total")
     device.summary_withheld_because += untrusted
-    if any(row.device == history.id and not row.confirmed for row in report.long_idle):
-        device.summary_withheld_because.append("a long idle stretch has not been confirmed")
-    if any(row.in_doubt and history.id in row.devices for row in report.set_aside):
-        device.summary_withheld_because.append("some of its time is in doubt, because of the clock")
+    if report.requirement.id == BBB:
+        _withhold_summary(report, device)
     device.summary_is_enough = not device.summary_withheld_because
-
-    points = [*untrusted, *outdated_baselines(tx, history), *device_points(report, device, site)]
+    own_history = history.under(report.requirement.id)
+    points = [*untrusted, *outdated_baselines(tx, own_history), *device_points(report, device, site)]
     report.unexplained += [f"{history.id}: {point}." for point in points]
+
+
+def _withhold_summary(report: Report, device: DeviceReport) -> None:
+    if any(row.device == device.id and not row.confirmed for row in report.long_idle):
+        device.summary_withheld_because.append("a long idle stretch has not been confirmed")
+    if any(row.in_doubt and device.id in row.devices for row in report.set_aside):
+        device.summary_withheld_because.append("some of its time is in doubt, because of the clock")

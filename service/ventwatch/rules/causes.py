@@ -4,6 +4,8 @@ from typing import Literal
 
 ExcursionCause = Literal["startup_shutdown", "control_equipment", "process", "other_known", "unknown"]
 DowntimeCause = Literal["monitor_malfunction", "non_monitor_malfunction", "calibration", "other_known", "unknown"]
+Circumstance = Literal["normal_operation", "startup", "shutdown", "malfunction"]
+"""What the source was doing during a breach, which 40 CFR 63 Subpart XXXX asks."""
 
 EXCURSION_CAUSES: dict[str, str] = {
     "startup_shutdown": "Startup/shutdown",

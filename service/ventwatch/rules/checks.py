@@ -7,28 +7,40 @@ from fractions import Fraction
 from typing import Literal, get_args
 
 from ventwatch.rules.quantities import Quantity
+from ventwatch.rules.requirements import BBB
+from ventwatch.times import MINUTES_PER_DAY
 
-DeviceKind = Literal["thermal", "catalytic", "adsorber"]
+DeviceKind = Literal["thermal", "catalytic", "adsorber", "other"]
 Averaging = Literal["rolling", "hourly", "block"]
+"""The ways to average for Subpart BBB."""
+CheckAveraging = Literal[Averaging, "daily"]
 
 PERIOD_MINUTES = 180
 VALID_SHARE = Fraction(2, 3)
+DAILY_VALID_SHARE = Fraction(3, 4)
 
 
 @dataclass(frozen=True, slots=True)
 class Window:
     """Which minutes make a period."""
 
-    averaging: Averaging
+    averaging: CheckAveraging
     minutes: int = PERIOD_MINUTES
     valid_share: Fraction = VALID_SHARE
     """How much of a period must be valid for it to be judged."""
     restart_after_idle: int | None = None
+    day_starts: int = 0
+    """The hour at which a daily period begins."""
 
     @property
     def clock_step(self) -> int | None:
         """Its periods begin and end at multiples of this on the site's clock. None if they end at any minute."""
-        return {"rolling": None, "hourly": 60, "block": self.minutes}[self.averaging]
+        return {"rolling": None, "hourly": 60, "block": self.minutes, "daily": MINUTES_PER_DAY}[self.averaging]
+
+    @property
+    def clock_shift(self) -> int:
+        """The minutes after midnight from which `clock_step` counts."""
+        return 60 * self.day_starts
 
     @property
     def reach(self) -> int:
@@ -43,11 +55,12 @@ class Window:
 
 @dataclass(frozen=True, slots=True)
 class Limit:
-    """The baseline × `times` + `plus`."""
+    """The baseline × `times` + `plus`, unless it is `fixed`."""
 
     times: Decimal = Decimal(1)
     plus: tuple[tuple[str, Decimal], ...] = ()
     """For each unit that it is stated in."""
+    fixed: Decimal | None = None
 
     def __call__(self, baseline: Decimal, unit: str) -> Decimal:
         plus = dict(self.plus)[unit] if self.plus else 0
@@ -56,18 +69,26 @@ class Limit:
 
 @dataclass(frozen=True, slots=True)
 class Check:
-    """One comparison of an average with a limit that comes from a test's baseline."""
+    """One comparison of an average with a limit, which is fixed or comes from a test's baseline."""
 
     name: str
     quantity: Quantity
     violates: Literal["below", "above"]
     limit: Limit
     rule: str
-    """The limit in words, before "of" and the baseline."""
+    """The limit in words."""
     citation: str
-    requirement: str = "bbb"
+    requirement: str = BBB
     window: Window | None = None
     """None in a table, where it stands for the averaging of whichever device is given the check."""
+    title: str | None = None
+    """As people are shown it, if not by its name."""
+    guidance: str | None = None
+    missing_is_breach: bool = False
+
+    @property
+    def fixed_limit(self) -> Decimal | None:
+        return self.limit.fixed
 
     @property
     def channels(self) -> tuple[str, ...]:
@@ -76,6 +97,10 @@ class Check:
     def baseline(self, averages: Mapping[str, float]) -> Decimal:
         """The checked quantity during a test, from the test's channel averages."""
         return self.quantity.value(lambda channel: Decimal(repr(averages[channel])))
+
+    def points_the_wrong_way(self, baseline: Decimal) -> bool:
+        """90 % of a negative baseline, such as a draft, is above it and not below."""
+        return self.requirement != BBB and baseline < 0 and self.limit.times != 1
 
 
 CheckTable = Mapping[DeviceKind, tuple[Check, ...]]
@@ -108,6 +133,7 @@ CHECKS: dict[DeviceKind, tuple[Check, ...]] = {
             "40 CFR 60.545(c)",
         ),
     ),
+    "other": (),
 }
 
 

@@ -31,6 +31,6 @@ class Quantity:
 
 def pressure_drop(channels: Collection[str]) -> Quantity | None:
     """Across a catalyst bed, if a device with these channels measures it."""
-    if "inlet_pressure" in channels:
+    if "inlet_pressure" in channels and "outlet_pressure" in channels:
         return Quantity("inlet_pressure", less="outlet_pressure")
     return Quantity("pressure_drop") if "pressure_drop" in channels else None

@@ -15,7 +15,7 @@ from ventwatch.store import schema, timescale
 from ventwatch.store.connecting import make_engine, parse_target
 from ventwatch.store.deadlines import current_deadlines
 
-FORMAT = "0002"
+FORMAT = "0003"
 """The newest migration."""
 _SCHEMA_LOCK = 0x76656E74
 _ROWS_WORTH_COPYING = 20

@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Row, func, insert, or_, select, tuple_, up
 
 from ventwatch.engine.excursions import Excursion
 from ventwatch.errors import NotFoundError
+from ventwatch.rules.requirements import BBB
 from ventwatch.store import seals
 from ventwatch.store.database import Tx
 from ventwatch.store.schema import excursions
@@ -37,6 +38,8 @@ class Selection:
     end: int | None = None
     superseded: bool = False
     newest_first: bool = False
+    requirement: str | None = None
+    check: str | None = None
 
 
 def save(tx: Tx, device: str, excursion: Excursion, predecessors: Sequence[str] = ()) -> None:
@@ -62,12 +65,13 @@ def save(tx: Tx, device: str, excursion: Excursion, predecessors: Sequence[str] 
         "site_key": tx.site_key,
         "device": device,
         "check_name": excursion.check,
-        "test": excursion.test,
+        "test": excursion.test or "",
         "unit": excursion.unit,
         "limit_value": excursion.limit,
         "start_minute": excursion.start,
         "detected_minute": excursion.detected,
         "predecessors": json.dumps(list(predecessors)),
+        "requirement": excursion.requirement,
     }
     tx.connection.execute(insert(excursions), fixed | growing)
     if predecessors:
@@ -89,7 +93,8 @@ def superseded_statement(stored: StoredExcursion) -> seals.Contents:
     found = stored.excursion
     names = stored.id, stored.device, found.check, found.test, found.unit
     figures = found.limit, found.detected, found.worst, found.periods, found.minutes, found.spans, found.closed
-    digest = seals.entry_digest([*names, *figures, stored.superseded_by_entry, stored.predecessors])
+    requirement = [] if found.requirement == BBB else [found.requirement]
+    digest = seals.entry_digest([*names, *figures, stored.superseded_by_entry, stored.predecessors, *requirement])
     return seals.of_statement(seals.SUPERSEDED, {"id": stored.id, "digest": digest.hex()})
 
 
@@ -128,13 +133,7 @@ def read_page(
     tx: Tx, selection: Selection, after: str | None = None, limit: int | None = None
 ) -> list[StoredExcursion]:
     """By device, check and time, or newest first; `after` is the id of the last one already seen."""
-    conditions: list[ColumnElement[bool]] = [~_CURRENT if selection.superseded else _CURRENT]
-    if selection.device is not None:
-        conditions.append(_c.device == selection.device)
-    if selection.start is not None:
-        conditions.append(_c.end_minute > selection.start)
-    if selection.end is not None:
-        conditions.append(_c.start_minute < selection.end)
+    conditions = _conditions(selection)
     order = list(
         _c["detected_minute", "id"] if selection.newest_first else _c["device", "check_name", "detected_minute", "id"]
     )
@@ -143,6 +142,23 @@ def read_page(
             raise NotFoundError(f"after: there is no excursion '{after}'")
         conditions.append(tuple_(*order) < tuple(last) if selection.newest_first else tuple_(*order) > tuple(last))
     return _read(tx, *conditions, order=[c.desc() for c in order] if selection.newest_first else order, limit=limit)
+
+
+def checks_in(tx: Tx, selection: Selection) -> list[tuple[str, str]]:
+    """The devices and checks that have such an excursion."""
+    query = select(_c.device, _c.check_name).distinct().where(_c.site_key == tx.site_key, *_conditions(selection))
+    return [(device, check) for device, check in tx.connection.execute(query)]
+
+
+def _conditions(selection: Selection) -> list[ColumnElement[bool]]:
+    conditions: list[ColumnElement[bool]] = [~_CURRENT if selection.superseded else _CURRENT]
+    named = (_c.device, selection.device), (_c.requirement, selection.requirement), (_c.check_name, selection.check)
+    conditions += [column == name for column, name in named if name is not None]
+    if selection.start is not None:
+        conditions.append(_c.end_minute > selection.start)
+    if selection.end is not None:
+        conditions.append(_c.start_minute < selection.end)
+    return conditions
 
 
 def _read(
@@ -155,5 +171,7 @@ def _read(
 def _stored(row: Row[Any]) -> StoredExcursion:
     spans = tuple((start, end) for start, end in json.loads(row.spans))
     figures = row.limit_value, row.detected_minute, row.worst, row.periods, row.minutes
-    excursion = Excursion(row.check_name, row.test, row.unit, *figures, spans, row.closed_minute)
+    excursion = Excursion(
+        row.check_name, row.test or None, row.unit, *figures, spans, row.closed_minute, row.requirement
+    )
     return StoredExcursion(row.id, row.device, excursion, row.superseded_by_entry, tuple(json.loads(row.predecessors)))

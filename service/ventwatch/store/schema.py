@@ -128,7 +128,7 @@ excursions = Table(
     _site(),
     Column("device", Text, nullable=False),
     Column("check_name", Text, nullable=False),
-    Column("test", Text, nullable=False),
+    Column("test", Text, nullable=False),  # empty under a fixed limit
     Column("unit", Text, nullable=False),
     Column("limit_value", BigInteger, nullable=False),
     Column("start_minute", Integer, nullable=False),
@@ -141,6 +141,7 @@ excursions = Table(
     Column("spans", Text, nullable=False),
     Column("superseded_by_entry", Integer),
     Column("predecessors", Text, nullable=False),
+    Column("requirement", Text, nullable=False, server_default="bbb"),
     Index("excursions_by_device", "site_key", "device", "check_name", "detected_minute"),
 )
 
@@ -233,6 +234,7 @@ days = Table(
     _site(),
     Column("entry", Integer, nullable=False),
     Column("hours", LargeBinary, nullable=False),
+    Column("columns", Text),  # names the layout of `hours`; a row without it is worked out again
 )
 
 credentials = Table(

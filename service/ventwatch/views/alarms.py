@@ -1,14 +1,16 @@
 """Alarms and their journal as rows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from datetime import datetime
 from typing import Self
 
 from pydantic import BaseModel, Field
 
+from ventwatch.alarms.announcements import leaders
 from ventwatch.alarms.machine import Alarm, Event, State, Transition
 from ventwatch.plant.alarms import Priority
+from ventwatch.plant.site import Plant
 from ventwatch.store import alarms
 from ventwatch.store.database import Tx
 from ventwatch.times import MICROS_PER_SECOND, time_of_micros
@@ -27,7 +29,7 @@ class AlarmRow(BaseModel):
     )
     kind: str
     state: State
-    subject: str = Field(description="The check, channel or connection")
+    subject: str = Field(description="The check, channel, connection or excursion")
     priority: Priority
     message: str
     active: bool
@@ -48,6 +50,19 @@ class AlarmRow(BaseModel):
             shelved_until=None if until is None else _to_the_second(until),
             **more,
         )
+
+
+class ListedAlarm(AlarmRow):
+    announced_with: str | None = Field(
+        default=None, description="The id of the more serious alarm on the same channel that stands for this one"
+    )
+
+
+def listed_alarms(plant: Plant, found: Sequence[Alarm]) -> Iterator[ListedAlarm]:
+    leader_of = leaders(plant, found)
+    for alarm in found:
+        leader = leader_of.get(alarm.key)
+        yield ListedAlarm.of(alarm, announced_with=leader.id if leader else None)
 
 
 class JournalRow(AlarmRow):

@@ -38,5 +38,10 @@ def _flat(value: object) -> object:
     return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
 
 
-def models_as_csv(model: type[BaseModel], items: Iterable[BaseModel]) -> Iterator[str]:
-    return csv_pieces(list(model.model_fields), (map(_flat, item.model_dump(mode="json").values()) for item in items))
+def models_as_csv(
+    model: type[BaseModel], items: Iterable[BaseModel], columns: Sequence[str] | None = None
+) -> Iterator[str]:
+    """By default, a column for each field of the model."""
+    names = list(columns or model.model_fields)
+    dumped = (item.model_dump(mode="json") for item in items)
+    return csv_pieces(names, ([_flat(fields[name]) for name in names] for fields in dumped))

@@ -2,17 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from ventwatch.engine.baselines import Verdict
 from ventwatch.engine.exact import MILLION, Flags, Ints, as_number
 from ventwatch.engine.excursions import Excursion
+from ventwatch.engine.missing_data import MissingRuns
 from ventwatch.engine.stream import CheckEngine, CheckResult
 from ventwatch.engine.summary import Tally, tally
 from ventwatch.engine.terms import Terms
@@ -21,17 +23,20 @@ from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.wording import duration
 from ventwatch.record.minutes import Readings
 from ventwatch.record.replay import ReplayedBlock, replay, settled_by
+from ventwatch.rules.checks import Check
 from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
-from ventwatch.views.excursions import SummaryRow
+from ventwatch.times import micros_of
+from ventwatch.views.excursion_order import check_rank
+from ventwatch.views.excursions import MissingDataRow, SummaryRow
 
 NO_LABEL = -1
 
 
 class LimitRow(BaseModel):
     check: str
-    test: str
-    test_ended: datetime
-    baseline: float
+    test: str | None = Field(description="Null for a fixed limit, as are the next two")
+    test_ended: datetime | None
+    baseline: float | None
     limit: float
     unit: str
     violates: str
@@ -62,16 +67,23 @@ class DeviceTime:
         self.operating = self._no_minutes()
         self.down = self._no_minutes()
         self.assumed = self._no_minutes()
+        self.unchecked = self._no_minutes()
+        """Operating minutes in which no check at all was in force."""
+        self.down_by_check: dict[str, Flags] = {}
         self.unjudged_by_check: dict[str, UnjudgedMinutes] = {}
         self.unjudged_periods: Counter[str] = Counter()
-        self.limits: dict[tuple[str, str, int], LimitRow] = {}
+        self.limits: dict[tuple[str, str | None, int], LimitRow] = {}
+        self._missing: dict[str, MissingRuns] = {}
+        self._checks: dict[str, Check] = {}
+        """Each as it last was, with its window."""
+        self._history = history
         self._device = history.id
         self._excursions = excursions
         self._last_terms = history.terms_at(end - 1)
         self._tallies: dict[str, Tally] = {}
         self._violating: dict[str, list[Ints]] = {}
         for check in self._last_terms.checks:
-            self._add_check(check.name)
+            self._add_check(check, self._last_terms)
         for step in replay(readings, history, start, end):
             self._take(step)
         if self.start < self.end:
@@ -82,7 +94,7 @@ class DeviceTime:
 
     @property
     def unjudged(self) -> Flags:
-        return self._any_of(check.unjudged for check in self.unjudged_by_check.values())
+        return self.unchecked | self._any_of(check.unjudged for check in self.unjudged_by_check.values())
 
     @property
     def unjudged_past_limit(self) -> Flags:
@@ -97,14 +109,27 @@ class DeviceTime:
         return covered & self.operating
 
     def summary(self) -> list[SummaryRow]:
-        terms = self._last_terms
-        windows = {check.name: terms.window_of(check) for check in terms.checks}
         rows = []
-        for name, total in sorted(self._tallies.items()):
-            figures = asdict(total) | self.unjudged_by_check[name].counts()
-            averaging = windows.get(name, terms.window).averaging
-            rows.append(SummaryRow(device=self._device, check=name, averaging=averaging, **figures))
+        for name in self._in_order(self._tallies):
+            check = self._checks[name]
+            figures = asdict(self._tallies[name]) | self.unjudged_by_check[name].counts()
+            names = {"device": self._device, "check": name, "requirement": check.requirement}
+            rows.append(SummaryRow(**names, averaging=self._last_terms.window_of(check).averaging, **figures))
         return rows
+
+    def missing_data(self) -> list[MissingDataRow]:
+        """The runs of the periods that reach into the span."""
+        return [
+            MissingDataRow.of(self._device, self._checks[name], run)
+            for name in self._in_order(self._missing)
+            for run in self._missing[name].runs
+            if self.operating[self.within(run.start, run.end)].any()
+        ]
+
+    def limit_rows(self) -> list[LimitRow]:
+        """By check, and then oldest first."""
+        in_time = sorted(self.limits.values(), key=lambda row: micros_of(row.test_ended) if row.test_ended else 0)
+        return sorted(in_time, key=lambda row: check_rank(self._history, row.check))
 
     def period_averages(self, excursion: Excursion) -> list[tuple[int, int, float]]:
         """Start, end and average of each of its periods that ends in the span."""
@@ -140,26 +165,44 @@ class DeviceTime:
             union |= part
         return union
 
-    def _add_check(self, name: str) -> None:
-        if name not in self._tallies:
-            self._tallies[name] = Tally()
-            self.unjudged_by_check[name] = UnjudgedMinutes(self.start, self.end)
+    def _in_order(self, names: Iterable[str]) -> list[str]:
+        return sorted(names, key=partial(check_rank, self._history))
+
+    def _add_check(self, check: Check, terms: Terms) -> None:
+        self._checks[check.name] = replace(check, window=terms.window_of(check))
+        if check.name not in self._tallies:
+            self._tallies[check.name] = Tally()
+            self._missing[check.name] = MissingRuns()
+            self.down_by_check[check.name] = self._no_minutes()
+            self.unjudged_by_check[check.name] = UnjudgedMinutes(self.start, self.end)
 
     def _take(self, step: ReplayedBlock) -> None:
         block = step.minutes
         here = self.within(block.start, block.end)
         self.operating[here] = block.operating()
         self.assumed[here] = block.assumed()
+        if not step.results:
+            self.unchecked[here] = self.operating[here]
         for name, result in step.results.items():
             engine = step.engine.checks[name]
             _, valid = block.values_of(engine.check.quantity)
-            self.down[here] |= self.operating[here] & ~valid
-            self._add_check(name)
+            self._add_check(engine.check, step.engine.terms)
+            self.down_by_check[name][here] = self.operating[here] & ~valid
+            self.down[here] |= self.down_by_check[name][here]
             self._tallies[name] += tally(block, engine.check, self._excursions)
             self.unjudged_by_check[name].add_minutes(block, engine)
             self.unjudged_by_check[name].add_periods(result)
             self._take_periods(name, result)
             self._take_limits(step.engine.terms, engine, result, block.end)
+        self._take_missing(step)
+
+    def _take_missing(self, step: ReplayedBlock) -> None:
+        for name, missing in self._missing.items():
+            if name in step.results and step.engine.checks[name].check.missing_is_breach:
+                periods = step.results[name].periods
+                missing.add(periods, int(periods.start.searchsorted(self.end)))
+            else:
+                missing.interrupt()
 
     def _take_periods(self, name: str, result: CheckResult) -> None:
         periods = result.periods
@@ -174,8 +217,8 @@ class DeviceTime:
             self.limits[engine.check.name, baseline.test, baseline.limit] = LimitRow(
                 check=engine.check.name,
                 test=baseline.test,
-                test_ended=next(test.ended for test in terms.tests if test.id == baseline.test),
-                baseline=as_number(baseline.value),
+                test_ended=next((test.ended for test in terms.tests if test.id == baseline.test), None),
+                baseline=None if baseline.value is None else as_number(baseline.value),
                 limit=as_number(baseline.limit),
                 unit=engine.unit,
                 violates=engine.check.violates,
@@ -186,3 +229,4 @@ class DeviceTime:
         for step in replay(readings, history, self.end, settled_by(readings, history, self.end)):
             for name in step.results.keys() & self.unjudged_by_check.keys():
                 self.unjudged_by_check[name].add_periods(step.results[name])
+            self._take_missing(step)

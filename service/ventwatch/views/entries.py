@@ -9,7 +9,7 @@ from ventwatch.history.kinds import MINUTE_FIELDS
 from ventwatch.record.amending import Amendment
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros, time_of_minute, utc_text
-from ventwatch.views.excursions import ExcursionRow, SummaryRow
+from ventwatch.views.excursions import ExcursionRow, MissingDataRow, SummaryRow
 
 
 class EntryRow(BaseModel):
@@ -52,6 +52,7 @@ class Changes(BaseModel):
     added: list[ExcursionRow]
     warnings: list[str]
     summary: list[SummaryRow] = Field(default=[], description="After an import: the minutes that its files cover")
+    missing_data: list[MissingDataRow] = Field(default=[], description="After an import: such breaches in its span")
 
     @classmethod
     def of(cls, amendment: Amendment, applied: bool) -> Self:

@@ -1,18 +1,23 @@
 """Entries of the history in words, with the old and new values of each correction."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from ventwatch.engine.terms import Terms
 from ventwatch.history import kinds
 from ventwatch.history.entries import of_kind, with_details
 from ventwatch.history.epochs import terms_of
 from ventwatch.plant.wording import local_time, quantity
+from ventwatch.rules.check_wording import window_description
+from ventwatch.rules.requirements import BBB
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros, time_of_minute
 
 RUN_SIGNAL_DECLARED = "run signal declared wrong"
 _MOST_DIFFERENCES = 40
+_OPENED_TABLES = ("low", "high")
+_WORDY_KEYS = ("report_note", "guidance")
 
 
 def exclusion_name(exclusion: kinds.ExclusionBody) -> str:
@@ -60,6 +65,8 @@ class EntryWording:
                 return f"the month of {facility} from {first_day}"
             case kinds.NoteBody(excursion=excursion):
                 return f"the cause of excursion {excursion}"
+            case kinds.NoticeBody(excursion=excursion, recipient=recipient):
+                return f"the notice of excursion {excursion} to {recipient}"
             case kinds.DowntimeBody(start=start, end=end):
                 return f"the cause of downtime, {self._span(start, end)}"
             case kinds.ShutdownBody(start=start, end=end):
@@ -103,6 +110,8 @@ class EntryWording:
         }
         for role, by_unit in sorted(test.averages.items()):
             figures[role] = " or ".join(quantity(value, unit) for unit, value in by_unit.items())
+        if test.requirements:
+            figures["only for"] = " and ".join(test.requirements)
         if test.overall_reduction is not None:
             figures["overall reduction"] = f"{test.overall_reduction:.6g}"
         return figures
@@ -126,10 +135,28 @@ def _settings_changes(earlier: kinds.Details | None, settings: kinds.SettingsBod
         return "it was put back in the plant file"
     old, new = (found.device.model_dump(mode="json", exclude_unset=True) for found in (earlier, settings))
     changes = _listed(old, new, "its default")
-    if changes or terms_of(earlier).checks == terms_of(settings).checks:
-        return changes
-    # The same plant file gives other checks, so a release has changed them.
-    return "its checks are now: " + "; ".join(f"{check.name}, {check.rule}" for check in terms_of(settings).checks)
+    stated = {*old.get("checks", ()), *new.get("checks", ())}
+    parts = [changes, *_check_changes(terms_of(earlier), terms_of(settings), stated, is_explained=bool(changes))]
+    return "; ".join(filter(None, parts)) or None
+
+
+def _check_changes(before: Terms, after: Terms, stated: Set[str], is_explained: bool) -> Iterator[str]:
+    """Those that the device's own table does not show, as from a preset or a release."""
+    if not is_explained and before.under(BBB).checks != after.under(BBB).checks:
+        yield "its checks are now: " + "; ".join(f"{check.name}, {check.rule}" for check in after.under(BBB).checks)
+    others = [check for check in (*after.checks, *before.checks) if check.requirement != BBB]
+    for name in dict.fromkeys(check.name for check in others):
+        old = before.check_named(name)
+        new = after.check_named(name)
+        if old == new or (is_explained and name in stated):
+            continue
+        if new is None:
+            yield f"check {name} was removed"
+        else:
+            window = window_description(after.window_of(new))
+            missing = "; missing data is a breach" if new.missing_is_breach else ""
+            change = "is now" if old else "was added,"
+            yield f"check {name} {change} under {new.requirement} ({window}; the limit is {new.rule}{missing})"
 
 
 def _listed(old: Any, new: Any, absent: str) -> str | None:
@@ -142,15 +169,27 @@ def _differences(old: Any, new: Any, path: str, absent: str) -> Iterator[str]:
     if _is_list_of_tables(old) and _is_list_of_tables(new):
         old = {str(number): item for number, item in enumerate(old, 1)}
         new = {str(number): item for number, item in enumerate(new, 1)}
+    if path in ("checks", "requirements"):  # so that the first is named like any other
+        old = old or {}
+        new = new or {}
     if isinstance(old, dict) and isinstance(new, dict):
         for key in sorted(old.keys() | new.keys()):
             yield from _differences(old.get(key), new.get(key), f"{path}.{key}" if path else key, absent)
     elif isinstance(old, dict) or isinstance(new, dict):
         table = old or new or {}
-        figures = ", ".join(f"{key} {value}" for key, value in table.items() if not isinstance(value, dict))
+        figures = ", ".join(f"{key} {value}" for key, value in _leaves(table))
         yield f"{path} {'added' if old is None else 'removed'}" + (f" ({figures})" if figures else "")
     elif old != new:
         yield f"{path} from {absent if old is None else old} to {absent if new is None else new}"
+
+
+def _leaves(table: Mapping[str, Any], path: str = "") -> Iterator[tuple[str, Any]]:
+    """Long words, such as a preset's note for its report, would bury the figures."""
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _leaves(value, f"{path}{key}.") if key in _OPENED_TABLES or path else ()
+        elif value is not None and key not in _WORDY_KEYS:
+            yield path + key, value
 
 
 def _is_list_of_tables(value: Any) -> bool:

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+from pydantic import Field
+
 from ventwatch.history.late_facts import Note, Notes
-from ventwatch.rules.causes import ExcursionCause
+from ventwatch.rules.causes import Circumstance, ExcursionCause
 from ventwatch.store.database import Tx
 from ventwatch.store.excursions import StoredExcursion
 from ventwatch.views.excursions import ExcursionRow
@@ -15,6 +17,15 @@ class ExcursionView(ExcursionRow):
     cause: str | None
     corrective_action: str | None
     superseded_by_entry: int | None
+    during: Circumstance | None = Field(default=None, description="What the source was doing")
+    excess_emissions: str | None = Field(default=None, description="A person's estimate")
+    estimate_method: str | None = None
+
+
+_LATER_COLUMNS = ("requirement", "during", "excess_emissions", "estimate_method")
+FIRST_CSV_COLUMNS = [name for name in ExcursionView.model_fields if name not in _LATER_COLUMNS]
+CSV_COLUMNS = [*FIRST_CSV_COLUMNS, *_LATER_COLUMNS]
+"""New columns go last, since a spreadsheet finds them by their place."""
 
 
 def explained(tx: Tx, found: Sequence[StoredExcursion]) -> list[ExcursionView]:

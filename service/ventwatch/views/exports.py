@@ -109,9 +109,11 @@ def periods_csv(tx: Readings, history: DeviceHistory, start: int, end: int) -> I
             if not (count := len(periods.end)):
                 continue
             baselines = map(engine.baselines.numbered, range(-1, int(result.baseline.max()) + 1))
-            tests = pl.Series([str(cell(found.test)) if found else None for found in baselines], dtype=pl.String)
+            tests = pl.Series(
+                [str(cell(found.test)) if found and found.test else None for found in baselines], dtype=pl.String
+            )
             check, averaging, unit = (
-                pl.repeat(text, count, eager=True) for text in (name, engine.window.averaging, engine.unit)
+                pl.repeat(str(cell(text)), count, eager=True) for text in (name, engine.window.averaging, engine.unit)
             )
             yield _csv(
                 [

@@ -12,6 +12,7 @@ from ventwatch.files.merging import device_blocks, readings_by_device
 from ventwatch.files.options import FileOptions
 from ventwatch.files.reading import FileReader, RecorderFile
 from ventwatch.files.recordings import named
+from ventwatch.plant.doubts import plant_doubts
 from ventwatch.plant.site import Plant
 from ventwatch.views.findings import Findings
 from ventwatch.views.headlines import long_idle_warning
@@ -44,6 +45,8 @@ def findings_in_files(
             findings.warnings.append(message)
             on_warning(message)
 
+    for doubt in plant_doubts(plant):
+        warn(doubt)
     reader = FileReader(plant, options, warn, on_progress, hashes=False)
     files = reader.read_all(named(paths))
     for file in files:

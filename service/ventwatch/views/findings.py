@@ -3,18 +3,22 @@
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from ventwatch.engine.baselines import Verdict
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
+from ventwatch.engine.missing_data import MissingRuns
 from ventwatch.engine.stream import CheckEngine, CheckResult, DeviceEngine
 from ventwatch.engine.summary import Tally, tally
 from ventwatch.engine.terms import Terms
 from ventwatch.engine.unjudged import UnjudgedMinutes
 from ventwatch.plant.wording import duration
+from ventwatch.rules.check_wording import period_name
 from ventwatch.times import time_of_minute, utc_text
-from ventwatch.views.excursions import ExcursionRow, SummaryRow
+from ventwatch.views.disagreements import Disagreements
+from ventwatch.views.excursions import ExcursionRow, MissingDataRow, SummaryRow
+from ventwatch.views.headlines import headline
 
 _WHY_UNJUDGED = {
     Verdict.NO_BASELINE: "there is no baseline: no passed test had ended by then",
@@ -26,6 +30,11 @@ class Findings(BaseModel):
     excursions: list[ExcursionRow] = []
     summary: list[SummaryRow] = []
     warnings: list[str] = []
+    missing_data: list[MissingDataRow] = Field(default=[], description="Breaches of their own kind, never excursions")
+
+    @property
+    def headline(self) -> str:
+        return headline(len(self.excursions), self.summary, len(self.missing_data))
 
     def add(self, device: str, terms: Terms, minutes: DeviceMinutes, warn: Callable[[str], None]) -> None:
         self.add_blocks(device, terms, (minutes.start, minutes.end), [minutes], warn)
@@ -41,15 +50,20 @@ class Findings(BaseModel):
         """`blocks` cover the span, in order."""
         engine = DeviceEngine(terms)
         checks = {name: _CheckFindings(check_engine, *span) for name, check_engine in engine.checks.items()}
+        disagreements = Disagreements(device)
         for block in blocks:
+            disagreements.add(block, terms, terms.redundant)
             for name, result in engine.feed(block).items():
                 checks[name].add(block, result)
 
+        for apart in disagreements.rows:
+            warn(f"{device}: {apart.sentence}, from {utc_text(apart.start)} to {utc_text(apart.end)}")
         for check in terms.checks:
             found = checks[check.name]
             self.excursions += [ExcursionRow.of(device, excursion) for excursion in found.excursions.values()]
-            averaging = terms.window_of(check).averaging
-            row = SummaryRow(device=device, check=check.name, averaging=averaging, **found.counts())
+            self.missing_data += [MissingDataRow.of(device, check, run) for run in found.missing.runs]
+            names = {"check": check.name, "requirement": check.requirement}
+            row = SummaryRow(device=device, averaging=terms.window_of(check).averaging, **names, **found.counts())
             self.summary.append(row)
             if row.unjudged_past_limit_minutes:
                 amount = duration(row.unjudged_past_limit_minutes)
@@ -71,11 +85,14 @@ class _CheckFindings:
         self._unjudged_periods: dict[Verdict, tuple[int, int, int]] = {}
         """How many there are, and the ends of the first and the last."""
         self.excursions: dict[int, Excursion] = {}
+        self.missing = MissingRuns()
 
     def add(self, block: DeviceMinutes, result: CheckResult) -> None:
         self._tally += tally(block, self._engine.check, ())
         self._unjudged.add_minutes(block, self._engine)
         self._unjudged.add_periods(result)
+        if self._engine.check.missing_is_breach:
+            self.missing.add(result.periods)
         self._has_period |= bool(len(result.verdict))
         self.excursions |= {excursion.detected: excursion for excursion in result.excursions}
         for verdict in _WHY_UNJUDGED:
@@ -92,7 +109,7 @@ class _CheckFindings:
     def doubts(self) -> list[str]:
         """Said aloud, so that "no excursions" is never mistaken for "complied"."""
         if not self._has_period:
-            return ["not judged, because the readings do not complete a 3-hour period"]
+            return [f"not judged, because the readings do not complete a {period_name(self._engine.window)} period"]
         doubts = []
         for verdict, why in _WHY_UNJUDGED.items():
             if verdict in self._unjudged_periods:

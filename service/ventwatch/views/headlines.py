@@ -5,19 +5,44 @@ from zoneinfo import ZoneInfo
 
 from ventwatch.plant.wording import duration, local_span
 from ventwatch.times import time_of_minute
-from ventwatch.views.excursions import SummaryRow
+from ventwatch.views.excursions import MissingDataRow, SummaryRow
 
 
-def headline(excursion_count: int, summary: Sequence[SummaryRow]) -> str:
-    """Without a capital or a full stop."""
+def headline(
+    excursion_count: int,
+    summary: Sequence[SummaryRow],
+    missing_count: int = 0,
+    term: str = "excursion",
+    is_partial: bool = False,
+) -> str:
+    """Without a capital or a full stop. `missing_count` is of the breaches for missing data.
+
+    `is_partial` says that some time went unjudged which the summary does not show.
+    """
+    missing = f"{counted(missing_count, 'breach', 'breaches')} for missing data"
     if excursion_count:
-        return f"{excursion_count:,} excursion{'' if excursion_count == 1 else 's'}"
+        return counted(excursion_count, term) + (f", and {missing}" if missing_count else "")
     judged = [row.operating_minutes - row.unjudged_minutes for row in summary]
     if not any(judged):
-        return "no time was judged, so nothing shows that the limits were met"
-    if not all(judged) or any(row.unjudged_minutes for row in summary):
-        return "no excursions in the time that was judged"
-    return "no excursions"
+        result = "no time was judged, so nothing shows that the limits were met"
+    elif missing_count:
+        result = "no limit was breached in the time that was judged"
+    elif is_partial or not all(judged) or any(row.unjudged_minutes for row in summary):
+        result = f"no {term}s in the time that was judged"
+    else:
+        result = f"no {term}s"
+    return f"{missing}; {result}" if missing_count else result
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or f'{noun}s'}"
+
+
+def missing_sentence(row: MissingDataRow, zone: ZoneInfo) -> str:
+    return (
+        f"{row.device} {row.check}: too little valid data in {counted(row.periods, 'period')}, "
+        f"{local_span(row.start, row.end, zone)}, which is a breach of '{row.requirement}'"
+    )
 
 
 def unjudged_sentences(summary: Sequence[SummaryRow]) -> list[str]:

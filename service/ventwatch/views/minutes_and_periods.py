@@ -13,7 +13,7 @@ from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.record.minutes import Readings, adjusted, recorded
+from ventwatch.record.minutes import Readings, adjusted, recorded, unadjusted
 from ventwatch.record.replay import replay
 from ventwatch.rules.quantities import Quantity
 from ventwatch.store import excursions
@@ -37,7 +37,7 @@ class MinuteRow(BaseModel):
     valid: bool
     operating: bool
     assumed: bool = Field(description="Operating only because the run signal was lost")
-    source: str | None = Field(description="`polled`, or the files that it was imported from")
+    source: str | None = Field(description="`polled`, the files that it was imported from, or its sensors")
     excluded_mean: float | None = Field(description="What was recorded, in a minute that has been excluded")
 
 
@@ -81,10 +81,10 @@ def _minute_rows(
     start = span.start
     end = span.stop
     roles = {*quantity.channels, "operating"} & terms.units.keys()
-    found = {role: recorded(tx, history, role, terms.units[role], start, end) for role in roles}
-    before_exclusions = DeviceMinutes(start, end, {role: channel for role, (channel, _) in found.items()})
+    found = {role: unadjusted(tx, history, role, terms.units[role], start, end) for role in roles}
+    before_exclusions = DeviceMinutes(start, end, found)
     block = adjusted(history, before_exclusions)
-    sources = found[quantity.channel][1]
+    own, sources = recorded(tx, history, quantity.channel, terms.units[quantity.channel], start, end)
     names = {n: ", ".join(file.name for file in entry.details.files) for n, entry in history.imports.items()}
     recorded_means, was_valid = before_exclusions.values_of(quantity)
     means, valid = block.values_of(quantity)
@@ -95,6 +95,10 @@ def _minute_rows(
     assumed = block.assumed()
     for index in np.flatnonzero(operating).tolist() if only_operating else range(len(span)):
         has_range = valid[index] and quantity.less is None
+        source = names.get(sources[index], "polled")
+        redundancy = history.terms_at(start + index).redundant.get(quantity.channel)
+        if redundancy and not own.valid[index]:
+            source = f"the {redundancy.take} of {', '.join(redundancy.sensors)}"
         yield MinuteRow(
             time=time_of_minute(block.start + index),
             mean=as_number(means[index]) if valid[index] else None,
@@ -106,7 +110,7 @@ def _minute_rows(
             valid=bool(valid[index]),
             operating=bool(operating[index]),
             assumed=bool(assumed[index]),
-            source=None if quality[index] == Quality.NO_DATA else names.get(sources[index], "polled"),
+            source=None if quality[index] == Quality.NO_DATA else source,
             excluded_mean=as_number(recorded_means[index]) if was_valid[index] and not valid[index] else None,
         )
 

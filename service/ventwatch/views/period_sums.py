@@ -9,10 +9,12 @@ from pydantic import BaseModel, Field
 from ventwatch.engine.exact import as_number, mean, millionths
 from ventwatch.engine.periods import Hourly, OperatingMinutes
 from ventwatch.engine.stream import CheckEngine
+from ventwatch.engine.terms import CHECK_PREFIX
 from ventwatch.errors import NotFoundError
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.wording import figure, local_time, quantity
 from ventwatch.record.replay import engine_at
+from ventwatch.rules.requirements import BBB
 from ventwatch.rules.working import as_written
 from ventwatch.store.database import Tx
 from ventwatch.times import minute_at_or_after, time_of_minute
@@ -31,9 +33,9 @@ def working(tx: Tx, history: DeviceHistory, check: str, end: int) -> Working:
         raise NotFoundError(f"no period of '{check}' ends then")
     terms = history.terms_at(end - 1)
     engine = engine_at(tx, history, terms, end).checks[check]
-    minutes = list(minute_rows(tx, history, check, minute_at_or_after(period.start), end, terms, only_operating=True))
-
-    if engine.window.averaging == "hourly":
+    series = CHECK_PREFIX + check if CHECK_PREFIX + check in terms.quantities else check
+    minutes = list(minute_rows(tx, history, series, minute_at_or_after(period.start), end, terms, only_operating=True))
+    if engine.window.averaging in ("hourly", "daily"):
         steps, values = _hours(minutes, terms.zone, end)
         parts = "hours"
     else:
@@ -42,6 +44,8 @@ def working(tx: Tx, history: DeviceHistory, check: str, end: int) -> Working:
         parts = "minutes"
     if period.average is None:
         counted = f"{period.valid_minutes} of its {period.operating_minutes} operating minutes"
+        if engine.window.averaging == "daily":
+            counted = f"{len(values)} of its {len(steps)} operating hours"
         steps.append(f"Not judged: only {counted} count.")
     else:
         steps.append(f"Average: {_mean(values, parts)[0]}.")
@@ -73,9 +77,16 @@ def _verdict(engine: CheckEngine, period: PeriodRow, end: int) -> Iterator[str]:
         yield "Not judged: no passed test had ended."
         return
     check = engine.check
-    tested = quantity(as_number(baseline.value), period.unit)
     limit = quantity(as_number(baseline.limit), period.unit)
-    yield f"Limit: {check.rule} of {tested} from test {baseline.test}, which is {limit} ({check.citation})."
+    citation = f" ({check.citation})" if check.citation else ""
+    if baseline.value is None:
+        yield f"Limit: fixed at {limit}{citation}."
+    else:
+        tested = f"{quantity(as_number(baseline.value), period.unit)} from test {baseline.test}"
+        source = (
+            f"{check.rule} of {tested}" if check.requirement == BBB else f"{check.rule}, with a baseline of {tested}"
+        )
+        yield f"Limit: {source}, which is {limit}{citation}."
     if period.average is not None:
         relation = f"{'is' if period.verdict == 'violated' else 'is not'} {check.violates} {limit}"
         yield f"{quantity(period.average, period.unit)} {relation}, so the period {period.verdict}."

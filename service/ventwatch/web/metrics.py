@@ -77,14 +77,19 @@ class _MonitorCollector(Collector):
 
     def _checks(self) -> Iterator[Metric]:
         labels = ["device", "check", "unit"]
-        margin = GaugeMetricFamily("ventwatch_margin", "How far the 3-hour average is inside its limit", labels=labels)
+        margin = GaugeMetricFamily("ventwatch_margin", "How far the latest average is inside its limit", labels=labels)
         excursion = GaugeMetricFamily("ventwatch_excursion", "1 while one is open", labels=labels[:2])
+        about = ["requirement", "averaging"]
+        state = GaugeMetricFamily("ventwatch_check", "1 for its present state", labels=[*labels[:2], *about, "state"])
         for device, checks in self._monitor.sink.keeper.checks.items():
             for name, engine in checks.items():
                 excursion.add_metric([device, name], engine.open is not None)
-                average = engine.status().average
+                status = engine.status()
+                average = status.average
                 baseline = engine.baselines.at(engine.end + 1)
+                now = status.state if baseline or engine.open else "no_baseline"
+                state.add_metric([device, name, engine.check.requirement, engine.window.averaging, now], 1)
                 if baseline and average is not None:
                     inside = worse_sign(engine) * (baseline.limit - average)
                     margin.add_metric([device, name, engine.unit], as_number(inside))
-        yield from (margin, excursion)
+        yield from (margin, excursion, state)

@@ -11,7 +11,9 @@ from ventwatch.alarms.flicker import Flicker
 from ventwatch.alarms.machine import AlarmKey
 from ventwatch.alarms.signals import Signals
 from ventwatch.engine.exact import Flags, Ints
+from ventwatch.plant.channels import Channel
 from ventwatch.plant.site import Plant
+from ventwatch.plant.units import CONCENTRATIONS, is_plant_unit, is_switch
 from ventwatch_drivers.quality import Quality
 
 INSTRUMENT = "instrument"
@@ -36,6 +38,11 @@ class _Steadiness:
         self._last_values[good] = values[good]
 
 
+def _may_rest_at_zero(channel: Channel) -> bool:
+    """As clean air does, or the flow in a bypass."""
+    return channel.unit in CONCENTRATIONS or not is_plant_unit(channel.unit)
+
+
 class InstrumentAlarms:
     """Also updates the alarms of connections and pressures, which come from the same samples."""
 
@@ -44,10 +51,11 @@ class InstrumentAlarms:
         self._signals = signals
         self._board = board
         self._places = np.arange(len(signals.names))
-        roles = np.array([role for _, role in signals.names])
-        self._is_run_signal = roles == "operating"
-        self._may_rest_at_zero = roles == "organics"
-        self._steadiness = _Steadiness(len(roles))
+        channels = [(role, plant.devices[device].channels[role]) for device, role in signals.names]
+        may_hold_still = [is_switch(role, channel.unit) or not channel.flat_line for role, channel in channels]
+        self._may_hold_still = np.array(may_hold_still, np.bool_)
+        self._may_rest_at_zero = np.array([_may_rest_at_zero(channel) for _, channel in channels], np.bool_)
+        self._steadiness = _Steadiness(len(channels))
         self._flicker: Flicker | None = None
         self._connections = ConnectionAlarms(plant.alarms, signals, board)
         self._pressures = PressureAlarms(plant, signals, board)
@@ -111,7 +119,7 @@ class InstrumentAlarms:
 
         values = self._signals.values[self._places]
         at_zero = self._may_rest_at_zero & good & (values == 0)
-        resting = idle_or_over | self._is_run_signal | at_zero
+        resting = idle_or_over | self._may_hold_still | at_zero
         self._steadiness.update(values, good, resting, moment.elapsed)
 
         watched = ~resting if minutes else np.zeros_like(resting)
@@ -132,7 +140,7 @@ class InstrumentAlarms:
     ) -> None:
         def is_unknown(key: AlarmKey) -> bool:
             place = self._signals.places.get((key.device or "", key.subject))
-            return place is not None and bool(unknown[place])
+            return place is not None and place < len(unknown) and bool(unknown[place])
 
         places = np.flatnonzero(present).tolist()
         conditions = {AlarmKey(kind, *self._signals.names[place]): condition_at(place) for place in places}

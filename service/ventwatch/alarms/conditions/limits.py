@@ -5,118 +5,106 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ventwatch.alarms.board import Board, Condition, Delays, Moment
-from ventwatch.alarms.forecast import advice, forecast, is_at_risk, needed_reading, shown, worse_sign
+from ventwatch.alarms.conditions.limit_wording import LimitWording, no_baseline_condition
 from ventwatch.alarms.machine import AlarmKey
 from ventwatch.alarms.signals import Quantities, Signals
-from ventwatch.engine.exact import Flags, Ints, as_number
-from ventwatch.engine.excursions import Excursion
+from ventwatch.alarms.standings import NEVER, Limits, Standings
+from ventwatch.engine.exact import Flags, Ints
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.plant.site import Plant
-from ventwatch.plant.wording import quantity
 
 EXCURSION = "excursion"
 FORECAST = "forecast"
 READING = "reading"
 NO_BASELINE = "no_baseline"
 
-_DEADBANDS_PER_MARGIN = 20  # the margin is from the baseline to the limit
-_NEVER = 2**62
+# A reading can rest on its limit, as a damper does at 100 %, and would never leave the deadband.
+_LONGEST_SECONDS_IN_DEADBAND = 15 * 60
+# Early in a day a small shortfall is easily made up. As the day runs out, the reading that it needs moves away.
+_NOISES_SHORT_OF_A_DAYS_NEED = 2
 
-
-class _Standings:
-    """Where each check stood at the last closed minute, as arrays. Values are signed so that larger is worse."""
-
-    def __init__(self, engines: Sequence[CheckEngine], forecast_minutes: int) -> None:
-        self.engines = engines
-        self.sign = np.array([worse_sign(engine) for engine in engines], np.int64)
-        self.is_open = np.array([engine.open is not None for engine in engines], np.bool_)
-        self.limit = np.full(len(engines), _NEVER)
-        self.deadband = np.zeros(len(engines), np.int64)
-        self.is_at_risk = np.zeros(len(engines), np.bool_)
-        for index, engine in enumerate(engines):
-            baseline = engine.baselines.at(engine.end + 1)
-            if baseline:
-                self.limit[index] = self.sign[index] * baseline.limit
-                self.deadband[index] = abs(baseline.value - baseline.limit) // _DEADBANDS_PER_MARGIN
-                self.is_at_risk[index] = is_at_risk(engine, baseline.limit)
-        self._forecast_minutes = forecast_minutes
-        self._worst_safe = np.zeros(len(engines), np.int64)
-        self._is_worked_out = np.zeros(len(engines), np.bool_)
-
-    def worst_safe_readings(self, wanted: Flags) -> Ints:
-        """For each check, the worst reading that avoids an excursion. Read it only where `wanted` is set.
-
-        Finding one means running the engine ahead, which is too slow to do for every check.
-        """
-        for index in np.flatnonzero(wanted & ~self._is_worked_out).tolist():
-            engine = self.engines[index]
-            horizon = self._forecast_minutes
-            if engine.window.averaging == "block":
-                horizon = max(horizon, engine.window.minutes)  # a block can be lost long before it ends
-            needed = needed_reading(engine, horizon)
-            self._worst_safe[index] = _NEVER if needed is None else self.sign[index] * needed
-            self._is_worked_out[index] = True
-        return self._worst_safe
+Checks = Mapping[str, Mapping[str, CheckEngine]]
 
 
 class LimitAlarms:
     def __init__(self, plant: Plant, signals: Signals, board: Board) -> None:
+        self._plant = plant
         self._settings = plant.alarms
         self._signals = signals
         self._board = board
-        polled = [
-            (name, check) for name, device in plant.devices.items() if device.is_polled for check in device.checks
-        ]
-        self._names = [(name, check.name) for name, check in polled]
-        self._indexes = {name: index for index, name in enumerate(self._names)}
-        self._quantities = Quantities.located(signals, [(name, check.quantity) for name, check in polled])
-        self._checks: Mapping[str, Mapping[str, CheckEngine]] = {}
-        self._standings = _Standings([], 0)
+        self._wording = LimitWording(plant.resolved_requirements)
+        self._checks: Checks = {}
+        self._made_from: Sequence[object] = []
+        self._names: list[tuple[str, str]] = []
+        self._indexes: dict[tuple[str, str], int] = {}
+        self._quantities = Quantities.located(signals, [])
+        self._limits = Limits([], [])
+        self._standings = Standings([], self._limits, 0)
+        self._last_past: dict[AlarmKey, float] = {}
+        """For the alarms that are active: when the reading was last past the edge itself."""
         self._worded: dict[tuple[str, int], Condition] = {}
         """By kind and index. A message is worded once a minute, so that it holds still to be read."""
 
-    def update(
-        self, checks: Mapping[str, Mapping[str, CheckEngine]], moment: Moment, window_lost: bool = False
-    ) -> None:
+    def update(self, checks: Checks, moment: Moment, window_lost: bool = False) -> None:
         """With `window_lost`, the averages have begun afresh and cannot say that an excursion is over."""
         if not checks:
             return
         if checks is not self._checks:
             self._take_minute(checks, moment, window_lost)
+        limits = self._limits
         standings = self._standings
         readings, good, idle = self._quantities.read(self._signals)
-        signed = readings * standings.sign
+        signed = readings * limits.sign
         running = good & ~idle
         unknown = ~good & ~idle
 
-        past_limit = running & (signed > self._threshold(standings.limit, self._active(READING)))
-        self._update(READING, past_limit, unknown, readings, moment)
+        alarmed = self._active(READING)
+        in_question = running & ~limits.is_daily & (alarmed | (signed > limits.limit))
+        self._update(READING, in_question, alarmed, signed, limits.limit, unknown, moment)
 
         warned = self._active(FORECAST)
-        in_question = running & ~standings.is_open & (past_limit | standings.is_at_risk | warned)
+        can_be_saved = limits.has_forecast & (~standings.is_open | limits.is_daily)
+        in_question = running & can_be_saved & (warned | standings.is_at_risk | (signed > limits.limit))
         worst_safe = standings.worst_safe_readings(in_question)
-        heading_out = in_question & (signed > self._threshold(worst_safe, warned))
-        self._update(FORECAST, heading_out, unknown & ~standings.is_open, readings, moment)
+        self._update(FORECAST, in_question, warned, signed, worst_safe, unknown & can_be_saved, moment)
 
-    def _threshold(self, edge: Ints, in_alarm: Flags) -> Ints:
-        """In alarm, a reading must come back a little further than the edge."""
-        return np.where(in_alarm, edge - self._standings.deadband, edge)
-
-    def _take_minute(self, checks: Mapping[str, Mapping[str, CheckEngine]], moment: Moment, window_lost: bool) -> None:
-        engines = [checks[device][check] for device, check in self._names]
+    def _take_minute(self, checks: Checks, moment: Moment, window_lost: bool) -> None:
+        engines = [engine for own in checks.values() for engine in own.values()]
+        baselines = [engine.baselines.at(engine.end + 1) for engine in engines]
+        made_from = [*(engine.baselines for engine in engines), *baselines]
+        if made_from != self._made_from:
+            self._locate(checks, engines)
+            self._limits = Limits(engines, baselines)
+            self._made_from = made_from
         self._checks = checks
-        self._standings = _Standings(engines, round(self._settings.forecast_minutes))
+        self._standings = Standings(engines, self._limits, round(self._settings.forecast_minutes))
         self._worded = {}
-        excursions = {}
-        untested = {}
-        for (device, check), engine, limit in zip(self._names, engines, self._standings.limit.tolist(), strict=True):
-            if engine.open:
-                excursions[AlarmKey(EXCURSION, device, check)] = _excursion_condition(engine.open)
-            if limit == _NEVER:
-                message = "No passed test, so no period is being judged"
-                untested[AlarmKey(NO_BASELINE, device, "")] = Condition("medium", message)
+
+        excursions = {
+            AlarmKey(EXCURSION, *self._names[index]): self._wording.excursion(engines[index])
+            for index in np.flatnonzero(self._standings.is_open).tolist()
+        }
         self._board.update(EXCURSION, excursions, moment, is_unknown=lambda _: window_lost)
-        self._board.update(NO_BASELINE, untested, moment)
+        untested: dict[str, list[str]] = {}
+        for index in np.flatnonzero(self._limits.limit == NEVER).tolist():
+            device, check = self._names[index]
+            untested.setdefault(device, []).append(check)
+        conditions = {
+            AlarmKey(NO_BASELINE, device, ""): no_baseline_condition(names, len(checks[device]))
+            for device, names in untested.items()
+        }
+        self._board.update(NO_BASELINE, conditions, moment)
+
+    def _locate(self, checks: Checks, engines: Sequence[CheckEngine]) -> None:
+        """From the engines and not the plant file, since a check that it has dropped may be finishing its day."""
+        self._names = [(device, name) for device, own in checks.items() for name in own]
+        self._indexes = {name: index for index, name in enumerate(self._names)}
+        located = [(device, engine.check.quantity) for (device, _), engine in zip(self._names, engines, strict=True)]
+        self._quantities = Quantities.located(self._signals, located)
+        for index, (device, quantity) in enumerate(located):
+            channel = self._plant.devices[device].channels.get(quantity.channel)
+            if channel is None or channel.unit != engines[index].unit:
+                self._quantities.places[index] = self._signals.absent
 
     def _index_of(self, key: AlarmKey) -> int | None:
         return self._indexes.get((key.device or "", key.subject))
@@ -128,36 +116,43 @@ class LimitAlarms:
                 active[index] = True
         return active
 
-    def _update(self, kind: str, present: Flags, unknown: Flags, readings: Ints, moment: Moment) -> None:
+    def _update(
+        self, kind: str, in_question: Flags, in_alarm: Flags, signed: Ints, edge: Ints, unknown: Flags, moment: Moment
+    ) -> None:
         def is_unknown(key: AlarmKey) -> bool:
             index = self._index_of(key)
             return index is not None and bool(unknown[index])
 
         conditions = {}
-        for index in np.flatnonzero(present).tolist():
-            if (kind, index) not in self._worded:
-                word = _reading_condition if kind == READING else _forecast_condition
-                self._worded[kind, index] = word(self._standings.engines[index], int(readings[index]))
-            conditions[AlarmKey(kind, *self._names[index])] = self._worded[kind, index]
+        last_past = {}
+        steadied = self._steadied(signed, in_question, in_alarm) if in_question.any() else signed
+        for index in np.flatnonzero(in_question).tolist():
+            key = AlarmKey(kind, *self._names[index])
+            beyond = int(steadied[index] - edge[index]) if edge[index] != NEVER else -NEVER
+            last_past[key] = moment.elapsed if beyond > 0 else self._last_past.get(key, moment.elapsed)
+            if beyond > self._allowance(index, bool(in_alarm[index]), moment.elapsed - last_past[key]):
+                conditions[key] = self._condition(kind, index, int(steadied[index] * self._limits.sign[index]))
+        self._last_past = {key: when for key, when in self._last_past.items() if key.kind != kind} | last_past
         delays = Delays(self._settings.delay_seconds, self._settings.clear_seconds)
         self._board.update(kind, conditions, moment, delays, is_unknown)
 
+    def _steadied(self, signed: Ints, in_question: Flags, in_alarm: Flags) -> Ints:
+        """The readings to go by. Under a tight limit the recent mean must agree to an alarm, and then decides."""
+        limits = self._limits
+        is_plainly_past = ~limits.is_daily & (signed > limits.limit + limits.wide_margin)
+        is_steadied = in_question & limits.is_tight & ~is_plainly_past
+        recent = self._standings.recent_means(is_steadied)
+        while_in_alarm = np.where(recent == -NEVER, signed, recent)
+        return np.where(is_steadied, np.where(in_alarm, while_in_alarm, np.minimum(signed, recent)), signed)
 
-def _excursion_condition(excursion: Excursion) -> Condition:
-    worst = quantity(as_number(excursion.worst), excursion.unit)
-    limit = quantity(as_number(excursion.limit), excursion.unit)
-    return Condition("high", f"Excursion: the {excursion.check} average has reached {worst}; the limit is {limit}")
+    def _allowance(self, index: int, is_in_alarm: bool, seconds_inside: float) -> int:
+        """How far past the edge a reading may be. In alarm, it must come back a little further than the edge."""
+        if is_in_alarm:
+            return -int(self._limits.deadband[index]) if seconds_inside < _LONGEST_SECONDS_IN_DEADBAND else 0
+        return _NOISES_SHORT_OF_A_DAYS_NEED * int(self._limits.noise[index]) if self._limits.is_daily[index] else 0
 
-
-def _reading_condition(engine: CheckEngine, reading: int) -> Condition:
-    baseline = engine.baselines.at(engine.end + 1)
-    assert baseline  # no reading is past a limit that there is not
-    now = shown(reading, engine.unit, worse_sign(engine))
-    limit = quantity(as_number(baseline.limit), engine.unit)
-    return Condition("medium", f"The {engine.check.name} reading is {now}; the limit is {limit}")
-
-
-def _forecast_condition(engine: CheckEngine, reading: int) -> Condition:
-    outlook = forecast(engine, reading)
-    text = advice(engine, outlook, reading) if outlook else None
-    return Condition("high", f"Excursion ahead for {engine.check.name}. {text or 'The reading is only just safe'}")
+    def _condition(self, kind: str, index: int, reading: int) -> Condition:
+        if (kind, index) not in self._worded:
+            word = self._wording.reading if kind == READING else self._wording.forecast
+            self._worded[kind, index] = word(self._standings.engines[index], reading)
+        return self._worded[kind, index]

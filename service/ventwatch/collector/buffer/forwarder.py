@@ -7,7 +7,9 @@ from ventwatch.collector.buffer.packing import RunDescription, unpack_batch
 from ventwatch.collector.buffer.resending import lost_batches
 from ventwatch.history.devices import DeviceHistory, load_histories
 from ventwatch.history.entries import JUDGING_KINDS
+from ventwatch.history.kinds import NoticeBody
 from ventwatch.history.timeline import load_timeline
+from ventwatch.plant.units import is_switch
 from ventwatch.record.batch import Batch, Roster, add_batch
 from ventwatch.record.keeper import Keeper
 from ventwatch.record.plant_sync import adopt_within
@@ -119,7 +121,7 @@ class Forwarder:
 
     def history_changed_since(self, number: int) -> bool:
         with self._server.reading(self._site_id) as tx:
-            return bool(entries.read(tx, kinds=JUDGING_KINDS, after=number, limit=1))
+            return bool(entries.read(tx, kinds=[*JUDGING_KINDS, NoticeBody.KIND], after=number, limit=1))
 
     def recent_past(self, run: buffer.Run | None) -> tuple[int, int, list[copying.Chunk]]:
         """The server's last entry, the run's last batch that it has, and what a collector needs of its record."""
@@ -212,11 +214,13 @@ class Forwarder:
 
 
 def _first_minutes_needed(tx: Tx, history: DeviceHistory) -> dict[int, int]:
-    """By channel key. Early enough for a change of averaging, and for a run signal that an import still holds."""
-    terms = history.terms
+    """By channel key. Early enough for a change of averaging, and for a switch that an import still holds."""
     end = history.polled[1] if history.polled else history.end
-    start = lead_in(tx, history, terms, end).start - max(window.longest_reach for window in terms.windows)
+    terms = history.terms_at(end)
+    start = lead_in(tx, history, terms, end).start - terms.window.longest_reach
+    if history.terms is not terms:  # those that take over when a period in progress has ended
+        start = min(start, lead_in(tx, history, history.terms, end).start)
     return {
-        key: start - history.longest_hold(name.role) if name.role == "operating" else start
+        key: start - history.longest_hold(name.role) if is_switch(name.role, name.unit) else start
         for name, key in history.row.channel_keys.items()
     }

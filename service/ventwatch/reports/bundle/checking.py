@@ -23,6 +23,7 @@ from ventwatch.files.reading import read_content
 from ventwatch.files.workbooks import check_archive, unpacked
 from ventwatch.history.devices import DeviceHistory, concerns
 from ventwatch.history.entries import of_kind
+from ventwatch.history.epochs import terms_of
 from ventwatch.history.kinds import SettingsBody
 from ventwatch.plant.site import Site
 from ventwatch.record.minutes import Extract
@@ -30,6 +31,7 @@ from ventwatch.record.replay import derive_excursions
 from ventwatch.reports.bundle import derived_files
 from ventwatch.reports.bundle.figures import wrong_causes, wrong_device_figures, wrong_lists
 from ventwatch.reports.bundle.writing import BUNDLE_FORMAT, CHARTS, HISTORY, JOURNAL, MANIFEST, issued_for
+from ventwatch.reports.checks_in_force import not_in_force_rows
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.forms import render_with_charts
 from ventwatch.reports.revised_excursions import revision_sentences
@@ -40,6 +42,8 @@ from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MINUTES_PER_DAY
 from ventwatch.views.alarms import JournalRow
 from ventwatch.views.device_time import DeviceTime
+from ventwatch.views.excursion_causes import CSV_COLUMNS, FIRST_CSV_COLUMNS
+from ventwatch.views.excursion_order import check_rank
 from ventwatch.views.excursions import ExcursionRow
 from ventwatch.views.exports import column_name
 from ventwatch.views.findings import Findings
@@ -123,7 +127,7 @@ class _Examination:
         self._check_issued()
         verdict.not_checked.append(
             "the report's months, changes, open points, causes of downtime, revised excursions, long idle stretches, "
-            "minutes set aside and charts"
+            "minutes set aside, sensors' disagreements, notices, statements and charts"
         )
         self._problems += [f"{name} does not belong in a bundle" for name in sorted(self._unexamined)]
         return verdict
@@ -159,7 +163,8 @@ class _Examination:
             self._problems.append("report.json and the manifest have different devices")
         settings = {entry.device: entry for entry in of_kind(SettingsBody, self._history)}
         for name, entry in settings.items():
-            if name not in listed and not entry.details.retired:
+            has_check = bool(terms_of(entry.details).under(self._report.requirement.id).checks)
+            if name not in listed and has_check and not entry.details.retired:
                 self._problems.append(f"{name} is in the history, and is left out of the report")
         for name, part in sorted(listed.items()):
             self._check_device(name, _DevicePart.model_validate(part))
@@ -176,7 +181,7 @@ class _Examination:
         if part.since > self._start or part.until < self._end:
             self._problems.append(f"the minutes of {name} do not cover the report's days")
         own_entries = [entry for entry in self._history if concerns(entry, name)]
-        device = DeviceHistory(name, DeviceRow(0, part.polled), own_entries)
+        device = DeviceHistory(name, DeviceRow(0, part.polled), own_entries).under(self._report.requirement.id)
         extract: dict[tuple[str, str], DeviceMinutes] = {}
         for file, units in part.minutes.items():
             extract |= _minutes(self._read(file), units)
@@ -188,16 +193,22 @@ class _Examination:
     def _check_device_figures(self, device: DeviceHistory, part: _DevicePart, extract: Extract) -> None:
         derived = derive_excursions(extract, device, part.since, part.until)
         found = [one for one in derived if one.end > self._start and one.start < self._end]
-        found.sort(key=lambda one: (one.check, one.detected))
+        found.sort(key=lambda one: (check_rank(device, one.check), one.detected))
         time = DeviceTime(extract, device, self._start, self._end, found)
         self._verdict.findings.excursions += [ExcursionRow.of(device.id, one) for one in found]
         self._verdict.findings.summary += time.summary()
+        self._verdict.findings.missing_data += time.missing_data()
         self._problems += wrong_device_figures(self._report, device.id, time, found, self._is_first_format)
+        stated = [row for row in self._report.not_in_force if row.device == device.id]
+        if stated != not_in_force_rows(device, time):
+            self._problems.append(
+                f"the history does not give the time in which the checks of {device.id} were in force"
+            )
 
     def _check_device_files(self, device: DeviceHistory, part: _DevicePart, extract: Extract) -> None:
         periods = derived_files.periods_file(extract, device, self._start, self._end)
         self._compare(f"periods/{device.id}.csv", periods, "the minutes give")
-        all_terms = [terms for _, _, terms in device.stretches(part.since, part.until)]
+        all_terms = [terms for _, _, terms in device.stretches(part.first or part.since, part.until)]
         for file, units in part.minutes.items():
             terms = [terms for terms in all_terms if terms.units == units][-1]  # as when the bundle was written
             first = extract[next(iter(units.items()))].start if part.first is None else part.first
@@ -205,7 +216,8 @@ class _Examination:
             self._compare(file, minutes, "its own readings and the history give")
 
     def _check_lists(self) -> None:
-        self._compare("excursions.csv", derived_files.excursions_file(self._report), "report.json gives")
+        columns = CSV_COLUMNS if self._manifest["format"] >= 3 else FIRST_CSV_COLUMNS
+        self._compare("excursions.csv", derived_files.excursions_file(self._report, columns), "report.json gives")
         for name, kinds in derived_files.ENTRY_FILES.items():
             self._compare(name, derived_files.entries_file(self._history, kinds), "the history gives")
         self._verdict.checked.append(

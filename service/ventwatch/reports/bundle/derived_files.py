@@ -15,7 +15,7 @@ from ventwatch.store.entries import Entry
 from ventwatch.views.alarms import JournalRow
 from ventwatch.views.csv import csv_pieces, for_excel, models_as_csv
 from ventwatch.views.entries import EntryRow
-from ventwatch.views.excursion_causes import ExcursionView
+from ventwatch.views.excursion_causes import CSV_COLUMNS, ExcursionView
 from ventwatch.views.exports import PERIOD_COLUMNS, minute_columns, minutes_csv, periods_csv
 
 ENTRY_FILES = {
@@ -25,10 +25,10 @@ ENTRY_FILES = {
 }
 
 
-def excursions_file(report: Report) -> Iterator[str]:
+def excursions_file(report: Report, columns: Sequence[str] = CSV_COLUMNS) -> Iterator[str]:
     fields = set(ExcursionView.model_fields)
     views = (ExcursionView(**row.model_dump(include=fields)) for row in report.excursions)
-    return for_excel(models_as_csv(ExcursionView, views))
+    return for_excel(models_as_csv(ExcursionView, views, columns))
 
 
 def entries_file(history: Sequence[Entry], kinds: Sequence[str]) -> Iterator[str]:

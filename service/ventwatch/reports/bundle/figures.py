@@ -8,13 +8,15 @@ from pydantic import BaseModel
 from ventwatch.engine.excursions import Excursion
 from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import NoteBody
+from ventwatch.reports.device_part import NO_SUMMARY_FORM
 from ventwatch.reports.model import DeviceReport, Report, ReportedExcursion, Share
+from ventwatch.reports.statements import result_sentence
 from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
+from ventwatch.rules.requirements import BBB
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_minute
 from ventwatch.views.device_time import DeviceTime, count
 from ventwatch.views.findings import Findings
-from ventwatch.views.headlines import capitalised, headline
 
 
 def wrong_lists(report: Report, findings: Findings) -> Iterator[str]:
@@ -22,8 +24,10 @@ def wrong_lists(report: Report, findings: Findings) -> Iterator[str]:
         yield "the minutes do not give the excursions in report.json"
     if not _agree(report.summary, findings.summary):
         yield "the minutes do not give the summary in report.json"
-    result = capitalised(headline(len(findings.excursions), findings.summary))
-    if report.headline and not report.headline.startswith(f"{result}."):
+    if not _agree(report.missing_data, findings.missing_data):
+        yield "the minutes do not give the breaches for missing data in report.json"
+    result = result_sentence(report, len(findings.excursions), findings.summary, len(findings.missing_data))
+    if report.headline and not report.headline.startswith(result):
         yield "the minutes do not give the headline in report.json"
 
 
@@ -36,7 +40,8 @@ def wrong_causes(report: Report, history: Sequence[Entry]) -> Iterator[str]:
 
 
 def _explanation(found: NoteBody | ReportedExcursion) -> tuple[str | None, ...]:
-    return found.category, found.cause, found.corrective_action
+    breach_facts = found.during, found.excess_emissions, found.estimate_method
+    return found.category, found.cause, found.corrective_action, *breach_facts
 
 
 def wrong_device_figures(
@@ -47,7 +52,7 @@ def wrong_device_figures(
         holds = _totals_hold(report, device, time) and (is_first_format or _unjudged_holds(report, device, time))
         if not holds:
             yield f"the minutes do not give the totals of {name} in report.json"
-        if device.limits != sorted(time.limits.values(), key=lambda row: (row.check, row.test_ended)):
+        if device.limits != time.limit_rows():
             yield f"the history does not give the limits of {name} in report.json"
     stated = [row.period_averages for row in report.excursions if row.device == name]
     worked_out = [
@@ -91,12 +96,13 @@ def _share_holds(share: Share, minutes: int, operating: int, threshold: Fraction
 
 def _unjudged_holds(report: Report, device: DeviceReport, time: DeviceTime) -> bool:
     """The report may have more reasons to withhold the summary than the minutes show, and never fewer."""
+    reasons = time.reasons_for_full_report() if report.requirement.id == BBB else [NO_SUMMARY_FORM]
     listed = sum(row.minutes for row in report.unjudged if row.device == device.id)
     return (
         device.unjudged_minutes == count(time.unjudged)
         and device.unjudged_past_limit_minutes == count(time.unjudged_past_limit)
         and device.unknown_minutes == count(time.unjudged | time.down)
         and listed == sum(count(check.unjudged) for check in time.unjudged_by_check.values())
-        and set(time.reasons_for_full_report()) <= set(device.summary_withheld_because)
+        and set(reasons) <= set(device.summary_withheld_because)
         and device.summary_is_enough == (not device.summary_withheld_because)
     )

@@ -25,7 +25,7 @@ from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.views.alarms import whole_journal
 
-BUNDLE_FORMAT = 2
+BUNDLE_FORMAT = 3
 MANIFEST = "manifest.json"
 HISTORY = "history.json"
 JOURNAL = "alarm-journal.json"
@@ -38,7 +38,7 @@ charts.json               the pictures in report.pdf
 issued/                   each report that was issued for these days, under the number of its entry
 excursions.csv            the report's excursions, with causes
 minutes/                  each device's minutes; they reach outside the report as far as its periods do
-periods/                  every 3-hour period that ended in the report, judged or not
+periods/                  every period of the report's checks that ended in it, judged or not
 tests.csv, exclusions.csv, settings.csv
                           those entries of the history, with who, when and why
 history.json              the whole history, as stored
@@ -85,7 +85,9 @@ def write_bundle(tx: Tx, site: Site, report: Report, target: Path) -> None:
             archive.add(name, derived_files.entries_file(history, kinds))
         archive.add(JOURNAL, [json.dumps([row.model_dump(mode="json") for row in journal])])
         archive.add("alarm-journal.csv", derived_files.journal_file(journal))
-        devices = {row.id: _add_device(tx, archive, load_history(tx, row.id), start, end) for row in report.devices}
+        devices = {
+            row.id: _add_device(tx, archive, row.id, report.requirement.id, start, end) for row in report.devices
+        }
         issued = {entry.number: _add_issued(tx, archive, entry) for entry in issued_for(report, history)}
         manifest = {
             "format": BUNDLE_FORMAT,
@@ -101,17 +103,20 @@ def write_bundle(tx: Tx, site: Site, report: Report, target: Path) -> None:
 
 
 def issued_for(report: Report, history: Iterable[Entry]) -> list[Entered[ReportBody]]:
-    """The reports that were issued for exactly its days."""
-    days = report.first_day, report.last_day
+    """The reports that were issued for exactly its days and its requirement."""
+    own = report.requirement.id, report.first_day, report.last_day
     return [
-        entry for entry in of_kind(ReportBody, history) if (entry.details.first_day, entry.details.last_day) == days
+        entry
+        for entry in of_kind(ReportBody, history)
+        if (entry.details.requirement, entry.details.first_day, entry.details.last_day) == own
     ]
 
 
-def _add_device(tx: Tx, archive: _Archive, device: DeviceHistory, start: int, end: int) -> dict[str, Any]:
-    since, until, first = _reach(tx, device, start, end)
+def _add_device(tx: Tx, archive: _Archive, device_id: str, requirement: str, start: int, end: int) -> dict[str, Any]:
+    device = load_history(tx, device_id).under(requirement)
+    since, until, first = _reach(tx, device, requirement, start, end)
     # A file for each set of units, which is one unless they were changed.
-    variants = {json.dumps(terms.units, sort_keys=True): terms for *_, terms in device.stretches(since, until)}
+    variants = {json.dumps(terms.units, sort_keys=True): terms for *_, terms in device.stretches(first, until)}
     units = {}
     for number, terms in enumerate(variants.values(), 1):
         name = f"minutes/{device.id}.csv" if number == 1 else f"minutes/{device.id} ({number}).csv"
@@ -129,9 +134,10 @@ def _add_issued(tx: Tx, archive: _Archive, entry: Entered[ReportBody]) -> dict[s
     return {"previous": previous.hex(), "seal": f"{tx.site_id}:{seal.number}:{seal.digest.hex()}"}
 
 
-def _reach(tx: Tx, history: DeviceHistory, start: int, end: int) -> tuple[int, int, int]:
+def _reach(tx: Tx, history: DeviceHistory, requirement: str, start: int, end: int) -> tuple[int, int, int]:
     """Where to replay from and to, so that every excursion comes out whole; and the first minute that this needs."""
-    found = [row.excursion for row in excursions.read_page(tx, excursions.Selection(history.id, start, end))]
+    selection = excursions.Selection(history.id, start, end, requirement=requirement)
+    found = [row.excursion for row in excursions.read_page(tx, selection)]
     since = quiet_minute(tx, history, start)
     until = max([end, *(one.closed or history.end for one in found)])
     until = max(until, settled_by(tx, history, end))

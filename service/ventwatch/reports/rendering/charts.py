@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
+from xml.sax.saxutils import escape
 from zoneinfo import ZoneInfo
 
 from ventwatch.plant.units import symbol
@@ -71,8 +72,10 @@ class _Strip(NamedTuple):
     fill: str
 
 
-def chart(trend: Trend, name: str, zone: ZoneInfo, band: tuple[float, float] | None = None) -> str | None:
-    """None if there is nothing to draw. No user's text goes into it."""
+def chart(
+    trend: Trend, name: str, zone: ZoneInfo, band: tuple[float, float] | None = None, term: str = "excursion"
+) -> str | None:
+    """None if there is nothing to draw. Of a user's text it has only the unit, escaped."""
     line = trend.lines[name]
     curves = _curves(trend, line, band)
     values = [value for curve in curves for column in curve.columns for value in column if value is not None]
@@ -81,7 +84,7 @@ def chart(trend: Trend, name: str, zone: ZoneInfo, band: tuple[float, float] | N
     frame = _Frame(trend, len(line.reading), _ticks(min(values), max(values)))
     strips = [
         _Strip("Idle", trend.idle, _TOP, _BOTTOM - _TOP, "#e8e8e8"),
-        _Strip("Excursion (above)", line.excursions, _TOP - 7, 6, "#b3141b"),
+        _Strip(f"{term.capitalize()} (above)", line.excursions, _TOP - 7, 6, "#b3141b"),
         _Strip("Downtime (below)", line.gaps, _BOTTOM + 1, 4, "#7b2a90"),
     ]
 
@@ -101,7 +104,7 @@ def _curves(trend: Trend, line: TrendLine, band: tuple[float, float] | None) -> 
     dashed = 'stroke="#000" stroke-dasharray="5 4" stroke-width=".8"'
     curves = [_Curve("Reading", [_while_operating(trend, line.reading)], 'stroke="#999" stroke-width=".7"')]
     if line.average:
-        curves.append(_Curve("Worst 3-hour average", [line.average], 'stroke="#000" stroke-width="1.4"'))
+        curves.append(_Curve(f"Worst {line.period} average", [line.average], 'stroke="#000" stroke-width="1.4"'))
     if line.limit:
         curves.append(_Curve("Limit", [line.limit], dashed))
     if band:
@@ -157,4 +160,4 @@ def _box(left: float, width: float, top: float, height: float, fill: str) -> str
 
 
 def _label(left: float, top: float, text: str, anchor: str = "start") -> str:
-    return f'<text x="{left:.1f}" y="{top:.1f}" text-anchor="{anchor}">{text}</text>'
+    return f'<text x="{left:.1f}" y="{top:.1f}" text-anchor="{anchor}">{escape(text)}</text>'

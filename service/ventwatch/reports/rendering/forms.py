@@ -1,15 +1,19 @@
 """The report in each of its forms."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
 from ventwatch.history.devices import DeviceHistory, load_history
 from ventwatch.plant.site import Site
-from ventwatch.reports.model import Report
+from ventwatch.reports.model import CheckRow, Report
 from ventwatch.reports.rendering.charts import chart
 from ventwatch.reports.rendering.front_pages import report_document
+from ventwatch.reports.rendering.requirement_pages import requirement_document
 from ventwatch.reports.semiannual import report_minutes
+from ventwatch.rules.requirements import BBB
 from ventwatch.store.database import Tx
+from ventwatch.views.headlines import capitalised
 from ventwatch.views.trends import trend
 
 Form = Literal["pdf", "xlsx", "json"]
@@ -37,7 +41,8 @@ def render_with_charts(report: Report, form: str, charts: Charts) -> bytes:
         return as_workbook(report)
     from ventwatch.reports.rendering.pdf import as_pdf
 
-    return as_pdf(report_document(report, charts))
+    as_document = report_document if report.requirement.id == BBB else requirement_document
+    return as_pdf(as_document(report, charts))
 
 
 def report_charts(tx: Tx, site: Site, report: Report) -> Charts:
@@ -46,16 +51,28 @@ def report_charts(tx: Tx, site: Site, report: Report) -> Charts:
     for device in report.devices:
         history = _as_it_was(load_history(tx, device.id), end)
         lines = trend(tx, history, start, end)
-        pictures = {check.name.capitalize(): chart(lines, check.name, site.zone) for check in history.terms.checks}
+        pictures = {
+            _title(row, device.checks): chart(lines, lines.checks[row.check], site.zone, term=report.requirement.term)
+            for row in device.checks
+            if row.check in lines.checks
+        }
         if device.pressure_drop:
             pictures["Drop across the bed"] = chart(lines, "pressure_drop", site.zone, device.pressure_drop.band)
         charts[device.id] = {title: picture for title, picture in pictures.items() if picture}
     return charts
 
 
+def _title(check: CheckRow, checks: Sequence[CheckRow]) -> str:
+    name = [row.name for row in checks if row.check == check.check][-1]
+    is_shared = any(row.name == name and row.check != check.check for row in checks)
+    return capitalised(f"{name} ({check.check})" if is_shared else name)
+
+
 def _as_it_was(history: DeviceHistory, end: int) -> DeviceHistory:
-    """For a device that has become another kind since. The cache of days is in today's terms, so it is left out."""
-    if history.terms_at(end - 1).kind == history.terms.kind:
+    """For a device whose checks have changed since. The cache of days is in today's terms, so it is left out."""
+    then = history.terms_at(end - 1)
+    others = [check for check in then.checks if check.requirement != BBB]
+    if then.kind == history.terms.kind and all(check in history.terms.checks for check in others):
         return history
     later_settings = {entry.number for entry in history.all_settings if history.since_of(entry) >= end}
     earlier = [entry for entry in history.entries if entry.number not in later_settings]

@@ -1,4 +1,4 @@
-"""The long lists at the back of the semiannual report."""
+"""The long lists at the back of a report."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -9,8 +9,9 @@ from ventwatch.plant.wording import figure, local_time, quantity
 from ventwatch.reports.calculations import beside
 from ventwatch.reports.model import Report, ReportedExcursion, SpanRow
 from ventwatch.reports.rendering.document import Document
+from ventwatch.reports.statements import result_sentence
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
-from ventwatch.views.headlines import capitalised, headline
+from ventwatch.rules.requirements import BBB
 from ventwatch.views.months import MonthRow
 
 MOST_PERIODS_IN_A_PDF = 250_000
@@ -48,7 +49,7 @@ def add_months(document: Document, report: Report) -> None:
 def add_excursions(document: Document, report: Report, zone: ZoneInfo) -> None:
     document.add("heading", "Excursions")
     if not report.excursions:
-        document.add("paragraph", capitalised(headline(0, report.summary)) + ".")
+        document.add("paragraph", result_sentence(report, 0, report.summary, 0))
         return
     document.add(
         "paragraph",
@@ -135,9 +136,10 @@ def add_span_table(
 def add_periods(document: Document, report: Report, zone: ZoneInfo) -> None:
     count = sum(len(row.period_averages) for row in report.excursions)
     document.add("page-break" if count else "paragraph")
-    document.add("heading", "Appendix: every 3-hour period past its limit")
+    period = "3-hour period" if report.requirement.id == BBB else "period"
+    document.add("heading", f"Appendix: every {period} past its limit")
     if not count:
-        document.add("paragraph", "There was none.")
+        document.add("paragraph", "None ended in this report's span." if report.excursions else "There was none.")
     elif count > MOST_PERIODS_IN_A_PDF:
         document.add(
             "warning",
@@ -158,9 +160,12 @@ def _period_lines(number: int, row: ReportedExcursion, zone: ZoneInfo) -> Iterat
     yield f"No. {number}  {row.device} {row.check}, limit {figure(row.limit)} {row.unit}" + (
         "" if row.period_averages else ": its periods end outside this report"
     )
-    # Two decimals, unless that would print as the limit.
+    # Two decimals, unless that would print as the limit, or the limit itself is small.
     ends: list[tuple[datetime, str]] = [
-        (end.astimezone(zone), f"{value:.2f}" if abs(value - row.limit) >= 0.01 else f"{value:.6f}")
+        (
+            end.astimezone(zone),
+            f"{value:.2f}" if abs(value - row.limit) >= 0.01 and abs(row.limit) >= 1 else f"{value:.6f}",
+        )
         for _, end, value in row.period_averages
     ]
     for (day, zone_name), group in groupby(ends, lambda pair: (pair[0].date(), pair[0].tzname())):

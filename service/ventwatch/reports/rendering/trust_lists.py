@@ -12,7 +12,7 @@ from ventwatch.views.headlines import capitalised
 
 
 def add_revised_excursions(document: Document, report: Report, zone: ZoneInfo) -> None:
-    document.add("heading", "Excursions removed or changed by late facts")
+    document.add("heading", f"{capitalised(report.requirement.term)}s removed or changed by late facts")
     rows = (
         [
             f"{row.device} {row.check}",
@@ -28,7 +28,13 @@ def add_revised_excursions(document: Document, report: Report, zone: ZoneInfo) -
 def add_unjudged(document: Document, report: Report, zone: ZoneInfo) -> None:
     document.add("heading", "Operating time that was not judged")
     unjudged = [(row, _past_limit(row)) for row in report.unjudged]
-    add_span_table(document, "Check", unjudged, "No operating time on record went unjudged.", zone)
+    if_none = (
+        "None, while a check was in force." if report.not_in_force else "No operating time on record went unjudged."
+    )
+    add_span_table(document, "Check", unjudged, if_none, zone)
+    if report.not_in_force:
+        document.add("subheading", "Operating time in which a check was not in force")
+        add_span_table(document, "Check", [(row, row.check) for row in report.not_in_force], "", zone)
     document.add("heading", "Time outside the record")
     unrecorded = [(row, "Not counted") for row in report.unrecorded]
     add_span_table(document, "Effect", unrecorded, "Every device's record covers the period.", zone)

@@ -2,17 +2,19 @@
 
 import asyncio
 import contextlib
+from itertools import islice
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, HTTPException, Query
 from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 
+from ventwatch.alarms.announcements import leaders
 from ventwatch.alarms.machine import Alarm, Event
 from ventwatch.inputs.tables import Table, Text, Whole
 from ventwatch.store import alarms
 from ventwatch.times import MICROS_PER_MINUTE
-from ventwatch.views.alarms import AlarmRow, JournalRow
+from ventwatch.views.alarms import AlarmRow, JournalRow, ListedAlarm, listed_alarms
 from ventwatch.web.context import OPERATOR, Context, Ctx, Limit, Page, Span, first_page
 
 LONGEST_SHELF_MINUTES = 12 * 60
@@ -42,10 +44,10 @@ async def current_alarms(context: Context) -> list[Alarm]:
 @router.get("/alarms")
 async def list_alarms(
     context: Ctx, limit: Limit = 1000, offset: Annotated[int, Query(ge=0, le=10**9, description="Set by `next`")] = 0
-) -> Page[AlarmRow]:
+) -> Page[ListedAlarm]:
     """Those that are active or unacknowledged, the most pressing first."""
     listed = [alarm for alarm in await current_alarms(context) if alarm.active or alarm.needs_acknowledging]
-    page, more = first_page(map(AlarmRow.of, listed[offset:]), limit)
+    page, more = first_page(islice(listed_alarms(context.monitor.plant, listed), offset, None), limit)
     return Page(items=page, next=context.url_with(offset=offset + limit) if more else None)
 
 
@@ -65,7 +67,17 @@ def list_journal(
 
 
 @router.post("/alarms/{alarm}/ack", dependencies=[OPERATOR])
-async def acknowledge(context: Ctx, alarm: str) -> AlarmRow:
+async def acknowledge(
+    context: Ctx,
+    alarm: str,
+    together: Annotated[bool, Query(description="Also those that are announced with it")] = False,
+) -> AlarmRow:
+    if together:
+        monitor = context.monitor
+        author = context.author("acknowledged")
+        for follower, leader in leaders(monitor.plant, monitor.board.alarms.values()).items():
+            if leader.id == alarm and context.is_collecting:
+                monitor.board.act(follower.id, "acknowledged", author.micros, author.who)
     return await _act(context, alarm, "acknowledged")
 
 

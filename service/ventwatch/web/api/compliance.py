@@ -11,12 +11,15 @@ from ventwatch.compliance.performance_tests import calculated_test_entry
 from ventwatch.history.devices import load_history
 from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import MonthBody
+from ventwatch.history.site import recorded_requirements
 from ventwatch.inputs.tables import Text
+from ventwatch.plant.performance_tests import RequirementIds
 from ventwatch.reports.calculations import result_document
 from ventwatch.reports.rendering.document import Block, Document
 from ventwatch.reports.tests_and_months import month_report, test_report
 from ventwatch.rules.calculations import CALCULATIONS, Calculation
 from ventwatch.rules.performance import ControlTest
+from ventwatch.rules.requirements import Requirement
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
@@ -30,6 +33,7 @@ router = APIRouter(tags=["compliance"])
 
 class NewControlTest(ControlTest, Reasoned):
     id: Text
+    requirements: RequirementIds = None
 
 
 class NewCalibration(Calibration, Reasoned):
@@ -61,9 +65,11 @@ for _kind, _calculation in CALCULATIONS.items():
 def add_calculated_test(context: Ctx, device: str, test: NewControlTest, preview: Preview = False) -> Changes:
     """Work a test out from its runs, average the record over them, and if it passed make that the baseline."""
     author = context.author(test.why)
-    return enter(
-        context, lambda tx: [calculated_test_entry(tx, load_history(tx, device), test.id, test, author)], preview
-    )
+
+    def draft(tx: Tx) -> list[Entry]:
+        return [calculated_test_entry(tx, load_history(tx, device), test.id, test, author, test.requirements)]
+
+    return enter(context, draft, preview)
 
 
 @router.post("/devices/{device}/calibrations", dependencies=[ENGINEER])
@@ -71,6 +77,13 @@ def add_calibration(context: Ctx, device: str, calibration: NewCalibration, prev
     """Judge a check against the required accuracy, and exclude its minutes."""
     author = context.author(calibration.why)
     return enter(context, lambda tx: [calibration_entry(load_history(tx, device), calibration, author)], preview)
+
+
+@router.get("/requirements")
+def list_requirements(context: Ctx) -> Page[Requirement]:
+    """Subpart BBB, and every other that the site has had."""
+    with context.reading() as tx:
+        return Page(items=list(recorded_requirements(tx).values()), next=None)
 
 
 @router.get("/duties")

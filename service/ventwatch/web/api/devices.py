@@ -8,13 +8,14 @@ from pydantic import BaseModel, Field
 
 from ventwatch.alarms.forecast import advice, forecast, worse_sign
 from ventwatch.collector.device_states import DeviceState, live_state, stored_state
-from ventwatch.collector.feeds import Reading
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.stream import CheckEngine, CheckState
 from ventwatch.history.devices import load_histories, load_history
 from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import ExclusionBody
+from ventwatch.rules.check_wording import period_name
 from ventwatch.rules.quantities import pressure_drop
+from ventwatch.rules.requirements import BBB
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros, time_of_minute
 from ventwatch.web.context import Context, Ctx, Limit, Page, first_page
 
@@ -27,6 +28,8 @@ class ChannelView(BaseModel):
     time: datetime | None
     unit: str
     reason: str | None = Field(description="More about the fault")
+    of: list[str] = Field(default=[], description="The redundant sensors that it stands for")
+    take: str | None = None
 
 
 class ForecastView(BaseModel):
@@ -40,7 +43,7 @@ class ForecastView(BaseModel):
 
 
 class CheckView(BaseModel):
-    average: float | None = Field(description="Of the latest 3-hour period, if there is one and enough of it is valid")
+    average: float | None = Field(description="Of the latest period, if there is one and enough of it is valid")
     limit: float | None
     state: CheckState
     unit: str
@@ -55,6 +58,15 @@ class CheckView(BaseModel):
         description="Null while the line is idle, or with no good reading or baseline"
     )
     channels: list[str] = Field(default=[], description="Those that it reads")
+    name: str = Field(default="", description="As people are shown it")
+    requirement: str = BBB
+    citation: str = ""
+    guidance: str | None = Field(default=None, description="What an operator should do about it")
+    averaging: str = "rolling"
+    period: str = Field(default="3-hour", description="Its length in words")
+    replaced_at: datetime | None = Field(
+        default=None, description="The plant file has changed or removed it, and it holds until then"
+    )
 
 
 class PressureDropView(BaseModel):
@@ -122,7 +134,7 @@ def device_view(state: DeviceState, now: int) -> DeviceView:
         kind=state.terms.kind,
         averaging=state.terms.averaging,
         operating=state.operating,
-        channels={role: _channel_view(reading, state.terms.units[role]) for role, reading in state.readings.items()},
+        channels={role: _channel_view(state, role) for role in state.readings},
         checks={name: _check_view(state, engine, now) for name, engine in state.checks.items()},
         pressure_drop=_pressure_drop_view(state),
         exclusions=[_exclusion_view(entry) for entry in state.exclusions],
@@ -145,17 +157,27 @@ def _number(value: int | None) -> float | None:
     return None if value is None else as_number(value)
 
 
-def _channel_view(reading: Reading, unit: str) -> ChannelView:
-    time = None if reading.micros is None else time_of_micros(reading.micros)
+def _channel_view(state: DeviceState, role: str) -> ChannelView:
+    reading = state.readings[role]
+    redundancy = state.terms.redundant.get(role)
     return ChannelView(
-        value=_number(reading.value), quality=reading.quality, time=time, unit=unit, reason=reading.reason
+        value=_number(reading.value),
+        quality=reading.quality,
+        time=None if reading.micros is None else time_of_micros(reading.micros),
+        unit=state.terms.units[role],
+        reason=reading.reason,
+        of=list(redundancy.sensors) if redundancy else [],
+        take=redundancy.take if redundancy else None,
     )
 
 
 def _check_view(state: DeviceState, engine: CheckEngine, now: int) -> CheckView:
     status = engine.status()
     baseline = engine.baselines.at(now // MICROS_PER_MINUTE)
-    reading = state.value_of(engine.check.quantity)
+    check = engine.check
+    is_same_unit = state.terms.units.get(check.quantity.channel) == engine.unit
+    reading = state.value_of(check.quantity) if is_same_unit else None
+    replaced_at = state.replaced_at.get(check.name)
     return CheckView(
         margin=as_number(worse_sign(engine) * (baseline.limit - status.average))
         if baseline and status.average is not None
@@ -171,7 +193,14 @@ def _check_view(state: DeviceState, engine: CheckEngine, now: int) -> CheckView:
         provisional_average=_number(status.provisional),
         period_end=None if status.period_end is None else time_of_minute(status.period_end),
         test=baseline.test if baseline else None,
-        baseline=as_number(baseline.value) if baseline else None,
+        baseline=_number(baseline.value) if baseline else None,
+        name=check.title or check.name,
+        requirement=check.requirement,
+        citation=check.citation,
+        guidance=check.guidance,
+        averaging=engine.window.averaging,
+        period=period_name(engine.window),
+        replaced_at=None if replaced_at is None else time_of_minute(replaced_at),
     )
 
 

@@ -1,6 +1,7 @@
 """Excursions, as JSON and CSV, and the summary of each check's minutes."""
 
 from dataclasses import replace
+from datetime import datetime
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query
@@ -8,11 +9,14 @@ from pydantic import Field
 
 from ventwatch.history.devices import load_histories, load_history
 from ventwatch.history.late_facts import DowntimeNote, Note, Notes, downtime_entry, note_entry
+from ventwatch.history.notices import Notices, PromptNotice, notice_due, notice_entry
+from ventwatch.history.site import recorded_requirement, recorded_requirements
 from ventwatch.store import entries, excursions
 from ventwatch.store.excursions import Selection
-from ventwatch.times import MICROS_PER_MINUTE
+from ventwatch.times import MICROS_PER_MINUTE, time_of_minute
 from ventwatch.views.entries import EntryRow
 from ventwatch.views.excursion_causes import ExcursionView, explained
+from ventwatch.views.excursion_order import listed_page
 from ventwatch.views.excursions import SummaryRow
 from ventwatch.views.minutes_and_periods import summary_rows
 from ventwatch.web.context import OPERATOR, Ctx, Limit, Page, Span, first_page, refuse_long_span
@@ -25,6 +29,8 @@ class ExcursionDetail(ExcursionView):
     superseded_by: EntryRow | None = Field(description="The entry that changed it, with who and why")
     predecessors: list[str]
     successors: list[str]
+    notice_due: datetime | None = Field(default=None, description="If its requirement asks for a prompt notice")
+    notices: list[EntryRow] = Field(default=[], description="Those that were given, the earliest first")
 
 
 def _selection(
@@ -32,11 +38,15 @@ def _selection(
     span: Span,
     device: str | None = None,
     superseded: Annotated[bool, Query(description="Those that later facts replaced")] = False,
+    requirement: Annotated[str | None, Query(description="By default, all")] = None,
 ) -> Selection:
-    if device is not None:
-        with context.reading() as tx:
-            load_history(tx, device)  # a misspelt device must not look like one with no excursions
-    return Selection(device, span.start_micros // MICROS_PER_MINUTE, span.end, superseded)
+    # A misspelt name must not look like one with no excursions.
+    with context.reading() as tx:
+        if device is not None:
+            load_history(tx, device)
+        if requirement is not None:
+            recorded_requirement(tx, requirement)
+    return Selection(device, span.start_micros // MICROS_PER_MINUTE, span.end, superseded, requirement=requirement)
 
 
 Selected = Annotated[Selection, Depends(_selection)]
@@ -54,7 +64,7 @@ def list_excursions(
 ) -> Page[ExcursionView]:
     """The excursions that overlap the span."""
     with context.reading() as tx:
-        found = excursions.read_page(tx, replace(selection, newest_first=order == "newest"), after, limit + 1)
+        found = listed_page(tx, replace(selection, newest_first=order == "newest"), after, limit + 1)
         page, more = first_page(explained(tx, found), limit)
     return Page(items=page, next=context.url_with(after=page[-1].id) if more else None)
 
@@ -66,7 +76,11 @@ def get_excursion(context: Ctx, excursion: str) -> ExcursionDetail:
         stored = excursions.get(tx, excursion)
         cause = stored.superseded_by_entry
         later = excursions.unclosed_after(tx, stored.device, stored.excursion.start)
+        requirement = recorded_requirements(tx).get(stored.excursion.requirement)
+        due = notice_due(requirement, stored) if requirement else None
         return ExcursionDetail(
+            notice_due=None if due is None else time_of_minute(due),
+            notices=[EntryRow.of(notice) for notice in Notices(tx).of(stored)],
             **explained(tx, [stored])[0].model_dump(),
             notes=[EntryRow.of(note) for note in Notes(tx).of(stored)],
             superseded_by=None if cause is None else EntryRow.of(entries.get(tx, cause)),
@@ -81,6 +95,16 @@ def add_note(context: Ctx, excursion: str, note: Note) -> EntryRow:
     with context.db.writing(context.site_id) as tx:
         draft = note_entry(tx, excursions.get(tx, excursion), note, context.author("cause and corrective action"))
         return EntryRow.of(entries.append(tx, [draft])[0])
+
+
+@router.post("/excursions/{excursion}/notices", status_code=201, dependencies=[OPERATOR])
+def add_notice(context: Ctx, excursion: str, notice: PromptNotice) -> EntryRow:
+    """Record that the agency was told of it: by whom, to whom and when."""
+    with context.db.writing(context.site_id) as tx:
+        draft = notice_entry(tx, excursions.get(tx, excursion), notice, context.author("notice given"))
+        [entry] = entries.append(tx, [draft])
+    context.monitor.look_at_record()
+    return EntryRow.of(entry)
 
 
 @router.post("/devices/{device}/downtime", status_code=201, dependencies=[OPERATOR])

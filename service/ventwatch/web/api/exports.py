@@ -7,11 +7,11 @@ from fastapi import APIRouter
 from fastapi.responses import StreamingResponse
 
 from ventwatch.history.devices import DeviceHistory, load_history
-from ventwatch.store import excursions
 from ventwatch.store.database import Tx
 from ventwatch.views.alarms import JournalRow, whole_journal
 from ventwatch.views.csv import csv_pieces, models_as_csv
-from ventwatch.views.excursion_causes import ExcursionView, explained
+from ventwatch.views.excursion_causes import CSV_COLUMNS, ExcursionView, explained
+from ventwatch.views.excursion_order import listed_page
 from ventwatch.web.api.excursions import Selected
 from ventwatch.web.context import Context, Ctx, Span
 from ventwatch.web.files import csv_download
@@ -28,13 +28,13 @@ def export_excursions(context: Ctx, selection: Selected) -> StreamingResponse:
         after = None
         while True:
             with context.reading() as tx:
-                page = explained(tx, excursions.read_page(tx, selection, after, _PAGE))
+                page = explained(tx, listed_page(tx, selection, after, _PAGE))
             if not page:
                 return
             yield from page
             after = page[-1].id
 
-    return csv_download("excursions.csv", models_as_csv(ExcursionView, rows()))
+    return csv_download("excursions.csv", models_as_csv(ExcursionView, rows(), CSV_COLUMNS))
 
 
 @router.get("/alarms/journal.csv")

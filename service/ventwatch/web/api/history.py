@@ -63,7 +63,7 @@ def enter(context: Context, draft: Drafter, preview: bool) -> Changes:
     act = amending.preview if preview else amending.amend
     changes = Changes.of(act(context.db, context.site_id, draft), applied=not preview)
     if not preview:
-        context.monitor.idle_watch.look_soon()
+        context.monitor.look_at_record()
     return changes
 
 
@@ -109,7 +109,7 @@ def add_exclusion(context: Ctx, device: str, exclusion: NewExclusion, preview: P
 
 @router.post("/devices/{device}/backdatings", dependencies=[ENGINEER])
 def backdate_settings(context: Ctx, device: str, backdating: NewBackdating, preview: Preview = False) -> Changes:
-    """Judge earlier minutes on the device's present kind, averaging, units and time zone."""
+    """Judge earlier minutes on the device's present checks, channels and time zone."""
     author = context.author(backdating.why)
     return enter(context, lambda tx: [backdating_entry(load_history(tx, device), backdating, author)], preview)
 

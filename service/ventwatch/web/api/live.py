@@ -14,7 +14,7 @@ from starlette.concurrency import run_in_threadpool
 
 from ventwatch.errors import VentwatchError
 from ventwatch.times import time_of_micros
-from ventwatch.views.alarms import AlarmRow
+from ventwatch.views.alarms import ListedAlarm, listed_alarms
 from ventwatch.web.api.alarms import current_alarms
 from ventwatch.web.api.devices import DeviceView, get_device
 from ventwatch.web.context import Context, Ctx
@@ -28,7 +28,7 @@ router = APIRouter(tags=["devices"])
 class Snapshot(BaseModel):
     time: datetime
     devices: list[DeviceView]
-    alarms: list[AlarmRow] = Field(description=f"The {MOST_ALARMS} most pressing, shelved ones included")
+    alarms: list[ListedAlarm] = Field(description=f"The {MOST_ALARMS} most pressing, shelved ones included")
     alarm_count: int
     unacknowledged: int
     troubles: list[str] = Field(description="As in /healthz")
@@ -60,7 +60,7 @@ async def _snapshot(context: Context, devices: list[str]) -> str:
     return Snapshot(
         time=time_of_micros(context.monitor.clock.now()),
         devices=views,
-        alarms=[AlarmRow.of(alarm) for alarm in alarms[:MOST_ALARMS]],
+        alarms=list(listed_alarms(context.monitor.plant, alarms[:MOST_ALARMS])),
         alarm_count=len(alarms),
         unacknowledged=sum(alarm.needs_acknowledging for alarm in alarms),
         troubles=context.monitor.troubles(),

@@ -47,6 +47,9 @@ def list_samples(
         keys = history.row.channel_keys
         imports = history.imports.keys()
         _require(channel, dict.fromkeys(name.role for name in keys), "channel")
+        if all(channel in epoch.terms.redundant for epoch in history.epochs):
+            sensors = ", ".join(history.terms.redundant[channel].sensors)
+            raise NotFoundError(f"{channel} has only minutes of its own; ask for the samples of {sensors}")
         units = {key: name.unit for name, key in keys.items() if name.role == channel}
         found = samples.read_page(
             tx, list(units), max((micros, serial), (span.start_micros, 0)), span.end_micros, limit + 1, imports
@@ -70,7 +73,9 @@ def list_samples(
 def list_minutes(
     context: Ctx,
     device: str,
-    channel: Annotated[str, Query(description="A channel, or `rise` or `pressure_drop`")],
+    channel: Annotated[
+        str, Query(description="A channel, `pressure_drop`, or a check; `check:NAME` if a channel has its name")
+    ],
     span: Span,
     limit: Limit = 1000,
 ) -> Page[MinuteRow]:
@@ -90,11 +95,13 @@ def list_periods(
     check: Annotated[str | None, Query(description="By default, the device's first")] = None,
     limit: Limit = 1000,
 ) -> Page[PeriodRow]:
-    """Every 3-hour period that ends in the span, oldest first, judged or not."""
+    """Every period that ends in the span, oldest first, judged or not."""
     with context.reading() as tx:
         history = load_history(tx, device)
-        check = check or history.terms.checks[0].name
-        _require(check, dict.fromkeys(found.name for epoch in history.epochs for found in epoch.terms.checks), "check")
+        if not history.check_names:
+            raise NotFoundError("the device has no check, so it has no periods")
+        check = check or next((found.name for found in history.terms.checks), history.check_names[0])
+        _require(check, history.check_names, "check")
         rows, more = first_page(period_rows(tx, history, check, span.start, span.end), limit)
     return Page(items=rows, next=context.url_with(**{"from": utc_text(more.end)}) if more else None)
 

@@ -1,5 +1,6 @@
-"""The semiannual report and the audit bundle."""
+"""Each requirement's report, and the audit bundle."""
 
+import re
 from dataclasses import astuple
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,9 +12,12 @@ from starlette.background import BackgroundTask
 from starlette.concurrency import run_in_threadpool
 
 from ventwatch.errors import NotFoundError
-from ventwatch.inputs.tables import Day
+from ventwatch.history.site import recorded_requirement
+from ventwatch.inputs.tables import Day, Text
+from ventwatch.plant.site import Site
 from ventwatch.reports.rendering.forms import MEDIA_TYPES, Form
 from ventwatch.reports.semiannual import report_minutes
+from ventwatch.rules.requirements import BBB
 from ventwatch.store import entries, report_files
 from ventwatch.views.entries import EntryRow
 from ventwatch.web.api.history import EntryNumber, Reasoned
@@ -26,15 +30,22 @@ router = APIRouter(tags=["reports"])
 class Issuance(Reasoned):
     first_day: Day
     last_day: Day
+    requirement: Text = BBB
 
 
-async def _order(context: Context, first_day: Day, last_day: Day) -> dict[str, Any]:
-    site = await run_in_threadpool(lambda: context.site)
+async def _order(context: Context, first_day: Day, last_day: Day, requirement: str) -> dict[str, Any]:
+    def site_with_requirement() -> Site:
+        with context.reading() as tx:
+            recorded_requirement(tx, requirement)
+        return context.site
+
+    site = await run_in_threadpool(site_with_requirement)
     report_minutes(site, first_day, last_day)  # refuses a bad span at once
     days = {"first_day": first_day.isoformat(), "last_day": last_day.isoformat()}
     return {
         "site": site.model_dump(),
         **days,
+        "requirement": requirement,
         "now": context.monitor.clock.now(),
         "simulated": context.request.app.state.simulated,
     }
@@ -49,9 +60,10 @@ async def draft_report(
         Literal["json", "pdf", "xlsx", "zip", "outline"],
         Query(alias="format", description="`zip` is the audit bundle; `outline` is JSON without the periods"),
     ] = "json",
+    requirement: Annotated[str, Query(description="By default, Subpart BBB")] = BBB,
 ) -> FileResponse:
     """The report as the record stands now. Nothing is stored."""
-    order = await _order(context, first_day, last_day)
+    order = await _order(context, first_day, last_day, requirement)
     folder = TemporaryDirectory(prefix="ventwatch-report-")
     target = Path(folder.name, "report")
     suffix = "json" if form == "outline" else form
@@ -60,7 +72,8 @@ async def draft_report(
     except BaseException:
         folder.cleanup()
         raise
-    headers = attachment(f"report-{first_day}-{last_day}.{suffix}")
+    name = "report" if requirement == BBB else f"report-{re.sub('[^A-Za-z0-9]+', '-', requirement)}"
+    headers = attachment(f"{name}-{first_day}-{last_day}.{suffix}")
     return FileResponse(
         target, headers=headers, media_type=MEDIA_TYPES[suffix], background=BackgroundTask(folder.cleanup)
     )
@@ -69,7 +82,7 @@ async def draft_report(
 @router.post("/reports", status_code=201, dependencies=[ENGINEER])
 async def issue_report(context: Ctx, issuance: Issuance) -> EntryRow:
     """Make the report and store it for good. `/entries?kind=report` lists those issued."""
-    order = await _order(context, issuance.first_day, issuance.last_day)
+    order = await _order(context, issuance.first_day, issuance.last_day, issuance.requirement)
     author = astuple(context.author(issuance.why))
     number = await context.request.app.state.jobs.run(context.db, "issue", order=order, author=author)
 

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from ventwatch.plant.units import STATE, is_plant_unit
+
 _TEMPERATURES = {
     "degC": ("c", "celsius", "centigrade"),
     "degF": ("f", "fahrenheit", "fahr"),
@@ -81,3 +83,26 @@ def is_near_miss(text: str) -> bool:
     if _LIKE_A_UNIT.search(squeezed):
         return True
     return len(squeezed) > 3 and bool(get_close_matches(squeezed, _LONG_SPELLINGS, n=1, cutoff=0.84))
+
+
+def unit_meant_by(label: str) -> str | None:
+    """The plant file's unit that this text is a slip for. None if it is that unit, or a label in its own right."""
+    from difflib import get_close_matches
+
+    squeezed = _squeezed(label)
+    if label == STATE or is_plant_unit(label):
+        return None
+    if squeezed in _UNITS:
+        return _UNITS[squeezed] if is_plant_unit(_UNITS[squeezed]) else None
+    if re.fullmatch(r"deg(?:rees?|s)?.|°.", squeezed) and not squeezed.endswith(("s", "ee")):
+        return "degC" if squeezed.endswith("c") else "degF"
+    spellings = {spelling: unit for spelling, unit in _UNITS.items() if is_plant_unit(unit) and len(spelling) > 3}
+    spellings |= dict.fromkeys((STATE, "switch", "bool", "boolean", "on/off", "onoff"), STATE)
+    near = get_close_matches(squeezed, spellings, n=1, cutoff=0.84)
+    return spellings[near[0]] if near else None
+
+
+def is_same_label(label: str, text: str) -> bool:
+    """Whether a file's words for a unit are this label."""
+    named = unit_named(label)
+    return _squeezed(label) == _squeezed(text) or (named is not None and named == unit_named(text))

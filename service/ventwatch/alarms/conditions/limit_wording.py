@@ -1,0 +1,70 @@
+"""The words of the alarms about a check's limit."""
+
+from collections.abc import Mapping, Sequence
+
+from ventwatch.alarms.board import Condition
+from ventwatch.alarms.forecast import advice, forecast, shown, worse_sign
+from ventwatch.engine.exact import as_number
+from ventwatch.engine.stream import CheckEngine
+from ventwatch.plant.units import STATE
+from ventwatch.plant.wording import quantity
+from ventwatch.rules.check_wording import period_name
+from ventwatch.rules.checks import Check
+from ventwatch.rules.requirements import BBB, Requirement
+
+
+class LimitWording:
+    def __init__(self, requirements: Mapping[str, Requirement]) -> None:
+        self._requirements = requirements
+
+    def excursion(self, engine: CheckEngine) -> Condition:
+        excursion = engine.open
+        assert excursion
+        check = engine.check
+        worst = quantity(as_number(excursion.worst), excursion.unit)
+        limit = quantity(as_number(excursion.limit), excursion.unit)
+        if check.requirement == BBB:
+            return Condition("high", f"Excursion: the {check.name} average has reached {worst}; the limit is {limit}")
+        what = f"the {period_name(engine.window)} average of {check.quantity} has reached {worst}; the limit is {limit}"
+        if engine.unit == STATE and engine.window.minutes == 1:
+            what = f"{check.quantity} was {'off' if check.violates == 'below' else 'on'} while the line ran"
+        return Condition("high", _with_guidance(f"{self._term(check)} of {self._name(check)}: {what}", check))
+
+    def reading(self, engine: CheckEngine, reading: int) -> Condition:
+        check = engine.check
+        baseline = engine.baselines.at(engine.end + 1)
+        assert baseline  # no reading is past a limit that there is not
+        now = shown(reading, engine.unit, worse_sign(engine))
+        limit = quantity(as_number(baseline.limit), engine.unit)
+        if check.requirement == BBB:
+            return Condition("medium", f"The {check.name} reading is {now}; the limit is {limit}")
+        against = "which counts against" if engine.unit == STATE else f"past the limit of {limit} of"
+        message = f"The {check.quantity} reading is {now}, {against} {self._name(check)}"
+        return Condition("medium", _with_guidance(message, check))
+
+    def forecast(self, engine: CheckEngine, reading: int) -> Condition:
+        check = engine.check
+        outlook = forecast(engine, reading)
+        text = advice(engine, outlook, reading) if outlook else None
+        message = f"{self._term(check)} ahead for {self._name(check)}. {text or 'The reading is only just safe'}"
+        return Condition("high", _with_guidance(message, check))
+
+    def _term(self, check: Check) -> str:
+        requirement = self._requirements.get(check.requirement)
+        return requirement.term.capitalize() if requirement else "Excursion"
+
+    def _name(self, check: Check) -> str:
+        if check.requirement == BBB:
+            return check.name
+        requirement = self._requirements.get(check.requirement)
+        return f"{check.title or check.name} ({requirement.name if requirement else check.requirement})"
+
+
+def no_baseline_condition(untested: Sequence[str], check_count: int) -> Condition:
+    if len(untested) == check_count:
+        return Condition("medium", "No passed test, so no period is being judged")
+    return Condition("medium", f"No passed test gives a baseline for {', '.join(untested)}, which is not being judged")
+
+
+def _with_guidance(message: str, check: Check) -> str:
+    return f"{message}. {check.guidance.rstrip('.')}" if check.guidance else message

@@ -1,0 +1,76 @@
+"""Where each check stood at the last closed minute, as arrays. Values are signed so that larger is worse."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ventwatch.alarms import margins
+from ventwatch.alarms.forecast import is_at_risk, minutes_left_in_day, needed_reading
+from ventwatch.engine.baselines import Baseline
+from ventwatch.engine.exact import Flags, Ints
+from ventwatch.engine.stream import CheckEngine
+
+NEVER = 2**62
+"""A limit that no reading is past."""
+
+
+class Limits:
+    """What follows from each check and its baseline alone, and so seldom changes."""
+
+    def __init__(self, engines: Sequence[CheckEngine], baselines: Sequence[Baseline | None]) -> None:
+        count = len(engines)
+        self.sign = np.array([margins.worse_sign(engine) for engine in engines], np.int64)
+        self.is_daily = np.array([engine.window.averaging == "daily" for engine in engines], np.bool_)
+        self.has_forecast = np.array([engine.window.minutes > 1 for engine in engines], np.bool_)
+        self.limit = np.full(count, NEVER)
+        self.deadband = np.zeros(count, np.int64)
+        self.noise = np.zeros(count, np.int64)
+        self.wide_margin = np.zeros(count, np.int64)
+        self.is_tight = np.zeros(count, np.bool_)
+        for index, (engine, baseline) in enumerate(zip(engines, baselines, strict=True)):
+            if baseline:
+                self.limit[index] = self.sign[index] * baseline.limit
+                self.deadband[index] = margins.deadband(engine, baseline)
+                self.noise[index] = margins.noise(engine, baseline.limit)
+                self.wide_margin[index] = margins.wide_margin(engine, baseline.limit)
+                self.is_tight[index] = margins.is_tight(engine, baseline)
+
+
+class Standings:
+    """Running an engine ahead is too slow to do for every check, so each figure is worked out when it is wanted."""
+
+    def __init__(self, engines: Sequence[CheckEngine], limits: Limits, forecast_minutes: int) -> None:
+        self.engines = engines
+        self.is_open = np.array([engine.open is not None for engine in engines], np.bool_)
+        signed_limits = zip(engines, limits.sign.tolist(), limits.limit.tolist(), strict=True)
+        at_risk = [limit != NEVER and is_at_risk(engine, sign * limit) for engine, sign, limit in signed_limits]
+        self.is_at_risk = np.array(at_risk, np.bool_)
+        self._sign = limits.sign
+        self._forecast_minutes = forecast_minutes
+        self._worst_safe = np.zeros(len(engines), np.int64)
+        self._has_worst_safe = np.zeros(len(engines), np.bool_)
+        self._recent = np.zeros(len(engines), np.int64)
+        self._has_recent = np.zeros(len(engines), np.bool_)
+
+    def worst_safe_readings(self, wanted: Flags) -> Ints:
+        """For each check, the worst reading that avoids an excursion. Read it only where `wanted` is set."""
+        for index in np.flatnonzero(wanted & ~self._has_worst_safe).tolist():
+            needed = needed_reading(self.engines[index], self._horizon(self.engines[index]))
+            self._worst_safe[index] = NEVER if needed is None else self._sign[index] * needed
+            self._has_worst_safe[index] = True
+        return self._worst_safe
+
+    def recent_means(self, wanted: Flags) -> Ints:
+        """Likewise. It is minus NEVER where too few minutes have been gathered."""
+        for index in np.flatnonzero(wanted & ~self._has_recent).tolist():
+            recent = margins.recent_mean(self.engines[index])
+            self._recent[index] = -NEVER if recent is None else self._sign[index] * recent
+            self._has_recent[index] = True
+        return self._recent
+
+    def _horizon(self, engine: CheckEngine) -> int:
+        if engine.window.averaging == "daily":
+            return minutes_left_in_day(engine)
+        if engine.window.averaging == "block":
+            return max(self._forecast_minutes, engine.window.minutes)  # a block can be lost long before it ends
+        return self._forecast_minutes

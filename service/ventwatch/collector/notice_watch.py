@@ -1,0 +1,41 @@
+"""Looks through the record for excursions whose notice to the agency is nearly due."""
+
+from ventwatch.alarms.board import Board, Moment
+from ventwatch.alarms.conditions.prompt_notices import UnsentNotice, update_notice_alarms
+from ventwatch.collector.record_watch import RecordWatch
+from ventwatch.collector.sinks import Sink
+from ventwatch.collector.threads import in_background
+from ventwatch.compliance.notices_due import notices_due
+from ventwatch.history.site import recorded_requirements
+from ventwatch.store.database import Database, StoreError
+from ventwatch_drivers.clock import Clock
+
+_ROUND_SECONDS = 60
+
+
+class NoticeWatch(RecordWatch):
+    def __init__(self, sink: Sink, board: Board, clock: Clock) -> None:
+        super().__init__(clock, _ROUND_SECONDS)
+        self._sink = sink
+        self._board = board
+        with sink.local.reading(sink.plant.site.id) as tx:
+            self._is_needed = any(one.notify_hours for one in recorded_requirements(tx).values())
+
+    async def _look(self) -> None:
+        unsent = await in_background(self._unsent) if self._is_needed else []
+        moment = Moment(self._clock.now(), self._clock.elapsed())
+        update_notice_alarms(self._board, unsent, self._sink.plant.site.zone, moment)
+
+    def _unsent(self) -> list[UnsentNotice]:
+        """A deadline runs on while the database server is down, so then the buffer's copy is read."""
+        try:
+            return self._read(self._sink.local if self._sink.server_trouble else self._sink.record)
+        except StoreError:
+            return self._read(self._sink.local)
+
+    def _read(self, db: Database) -> list[UnsentNotice]:
+        with db.reading(self._sink.plant.site.id) as tx:
+            return [
+                UnsentNotice(stored.device, stored.excursion.check, stored.id, requirement, due)
+                for due, requirement, stored in notices_due(tx)
+            ]

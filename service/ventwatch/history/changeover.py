@@ -1,0 +1,94 @@
+"""From one set of terms to the next. A check that is changed or removed first finishes its hour, block or day.
+
+Otherwise an edit at five to midnight could erase a failing day. Subpart BBB's checks follow their device at once.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+
+from ventwatch.engine.clock import bound_at_or_after
+from ventwatch.engine.exact import millionths
+from ventwatch.engine.terms import Terms
+from ventwatch.plant.units import conversion
+from ventwatch.rules.checks import Check, Limit
+from ventwatch.rules.requirements import BBB
+
+
+def changeover(old: Terms, new: Terms, since: int) -> list[tuple[int, Terms]]:
+    """The terms in force from `since` and from each later minute at which they change. The last are `new`."""
+    ends = dict(_unfinished(old, new, since))
+    minutes = sorted({since, *ends.values()})
+    return [(minute, _holding(old, new, [check for check, end in ends.items() if end > minute])) for minute in minutes]
+
+
+def is_same_subject(name: str, before: Terms, after: Terms) -> bool:
+    """Whether an excursion of this check can carry on from one set of terms into the other."""
+    old = before.check_named(name)
+    new = after.check_named(name)
+    if old is None or new is None:
+        return new is not None
+    if old.requirement == new.requirement == BBB:
+        return True
+    return _subject(old, before) == _subject(new, after)
+
+
+def _subject(check: Check, terms: Terms) -> tuple[object, ...]:
+    return check.requirement, check.quantity, check.violates, terms.unit_of(check.quantity)
+
+
+def _judging(check: Check, terms: Terms) -> tuple[object, ...]:
+    """All but its words."""
+    return *_subject(check, terms), check.limit, check.window, check.missing_is_breach
+
+
+def _unfinished(old: Terms, new: Terms, since: int) -> Iterator[tuple[Check, int]]:
+    """Each check that must wait, with the end of its period in progress."""
+    for check in old.checks:
+        window = old.window_of(check)
+        successor = new.check_named(check.name)
+        if check.requirement == BBB or window.clock_step is None:
+            continue
+        if successor and (successor.requirement == BBB or _judging(successor, new) == _judging(check, old)):
+            continue
+        yield check, bound_at_or_after(new.zone, window.clock_step, since, window.clock_shift)
+
+
+def _holding(old: Terms, new: Terms, held: Sequence[Check]) -> Terms:
+    """`new`, but with these checks of `old`."""
+    if not held:
+        return new
+    # A channel that has gone, or whose readings cannot be converted, stays as it was for the checks that read it.
+    pinned = {role: old.units[role] for check in held if not _can_convert(check, old, new) for role in check.channels}
+    units = {**new.units, **pinned}
+    relabelled = {role for role, unit in pinned.items() if new.units.get(role) != unit}
+    checks = {
+        check.name: check for check in new.checks if check.requirement == BBB or relabelled.isdisjoint(check.channels)
+    }
+    for check in held:
+        checks[check.name] = _in_unit(check, old.unit_of(check.quantity), units[check.quantity.channel])
+    return replace(new, units=units).with_checks(tuple(checks.values()))
+
+
+def _can_convert(check: Check, old: Terms, new: Terms) -> bool:
+    new_units = {new.units.get(role, "") for role in check.channels}
+    return len(new_units) == 1 and conversion(old.unit_of(check.quantity), new_units.pop()) is not None
+
+
+def _in_unit(check: Check, was: str, unit: str) -> Check:
+    """The same limit, for readings in another unit."""
+    factors = conversion(was, unit)
+    if was == unit or factors is None:
+        return check
+    scale, offset = factors
+    shift = check.quantity.value(lambda _: offset)  # it cancels in a difference
+    limit = check.limit
+    if limit.fixed is not None:
+        return replace(check, limit=Limit(fixed=_decimal(Fraction(limit.fixed) * scale + shift)))
+    plus = Fraction(limit(Decimal(0), was)) * scale + shift * (1 - Fraction(limit.times))
+    return replace(check, limit=Limit(limit.times, ((unit, _decimal(plus)),)))
+
+
+def _decimal(number: Fraction) -> Decimal:
+    return Decimal(millionths(number)).scaleb(-6)

@@ -1,0 +1,119 @@
+"""A check as the plant file states it."""
+
+from decimal import Decimal
+from typing import Annotated, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from ventwatch.inputs.mistakes import AS_NUMBER, AS_TABLE
+from ventwatch.inputs.tables import Mistake, Number, Table, Text, Whole
+from ventwatch.plant.units import LARGEST_VALUE
+from ventwatch.rules.check_wording import limit_formula
+from ventwatch.rules.checks import (
+    DAILY_VALID_SHARE,
+    PERIOD_MINUTES,
+    VALID_SHARE,
+    Check,
+    CheckAveraging,
+    Limit,
+    Window,
+)
+from ventwatch.rules.quantities import Quantity
+from ventwatch.rules.requirements import Requirement
+from ventwatch.rules.working import as_written
+from ventwatch.times import MINUTES_PER_DAY
+
+Reading = Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)]
+Hour = Annotated[Whole, Field(ge=0, le=23)]
+
+
+class BaselineLimit(Table):
+    """The baseline × `times` + `plus`."""
+
+    times: Annotated[Number, Field(gt=0, le=1000)] = 1
+    plus: Reading = 0
+
+
+def _form_of_limit(stated: object) -> str:
+    return AS_TABLE if isinstance(stated, dict | BaselineLimit) else AS_NUMBER
+
+
+StatedLimit = Annotated[
+    Annotated[Reading, Tag(AS_NUMBER)] | Annotated[BaselineLimit, Tag(AS_TABLE)], Discriminator(_form_of_limit)
+]
+
+
+class StatedCheck(Table):
+    requirement: Text
+    channel: Text
+    less: Text | None = None
+    low: StatedLimit | None = None
+    high: StatedLimit | None = None
+    averaging: CheckAveraging = "rolling"
+    minutes: Annotated[Whole, Field(ge=1, le=MINUTES_PER_DAY)] = PERIOD_MINUTES
+    valid_percent: Annotated[Number, Field(ge=0, le=100)] | None = None
+    restart_after_idle_minutes: Annotated[Whole, Field(ge=1)] | None = None
+    day_starts: Hour = 0
+    name: Text | None = None
+    citation: Text | None = None
+    guidance: Text | None = None
+
+    @property
+    def quantity(self) -> Quantity:
+        return Quantity(self.channel, self.less)
+
+    @property
+    def window(self) -> Window:
+        is_daily = self.averaging == "daily"
+        share = DAILY_VALID_SHARE if is_daily else VALID_SHARE
+        if self.valid_percent is not None:
+            share = as_written(self.valid_percent) / 100
+        minutes = MINUTES_PER_DAY if is_daily else self.minutes
+        return Window(self.averaging, minutes, share, self.restart_after_idle_minutes, self.day_starts)
+
+    def as_check(self, name: str, unit: str, requirement: Requirement) -> Check:
+        stated = self.high if self.low is None else self.low
+        if isinstance(stated, BaselineLimit):
+            times = Decimal(repr(stated.times))
+            plus = Decimal(repr(stated.plus))
+            limit = Limit(times, ((unit, plus),) if plus else ())
+            rule = limit_formula("the baseline", times, plus)
+        else:
+            limit = Limit(fixed=Decimal(repr(stated)))
+            rule = "a fixed limit"
+        return Check(
+            name=name,
+            quantity=self.quantity,
+            violates="above" if self.low is None else "below",
+            limit=limit,
+            rule=rule,
+            citation=self.citation or requirement.citation,
+            requirement=requirement.id,
+            window=self.window,
+            title=self.name,
+            guidance=self.guidance,
+            missing_is_breach=requirement.missing_is_breach,
+        )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.low is None and self.high is None:
+            raise Mistake("missing; give low or high, as a number or as { times = 0.9, plus = -10 }", "low")
+        if self.low is not None and self.high is not None:
+            raise Mistake("a check has one limit; for a range, write one check with low and one with high", "high")
+        if self.less == self.channel:
+            raise Mistake("a channel less itself is always zero; name another", "less")
+        self._check_window()
+        return self
+
+    def _check_window(self) -> None:
+        if self.averaging != "rolling":
+            self.refuse(["restart_after_idle_minutes"], "only rolling averaging restarts after idle time")
+        if self.averaging == "daily":
+            self.refuse(["minutes"], "a daily period is always 24 hours")
+        else:
+            self.refuse(["day_starts"], 'this key is for averaging = "daily"')
+        if self.averaging == "hourly" and self.minutes % 60:
+            raise Mistake("hourly averaging takes whole hours: 60, 120 and so on, up to 1440", "minutes")
+        if self.averaging == "block" and MINUTES_PER_DAY % self.minutes:
+            raise Mistake("blocks must divide a day of 1440 minutes, as 15, 60 and 180 do", "minutes")

@@ -1,0 +1,61 @@
+"""What a plant file is allowed to say, and may well not mean."""
+
+from collections.abc import Iterator
+
+from ventwatch.plant.checks import StatedCheck
+from ventwatch.plant.devices import Device
+from ventwatch.plant.performance_tests import checks_needing
+from ventwatch.plant.site import Plant
+from ventwatch.plant.units import POSSIBLE_RANGE, STATE
+from ventwatch.rules.checks import Check
+
+_KINDEST_TAKE = {"below": "highest", "above": "lowest"}
+
+
+def plant_doubts(plant: Plant) -> Iterator[str]:
+    for device_id, device in plant.devices.items():
+        yield from (f"{device_id}: {doubt}" for doubt in _device_doubts(device))
+    if plant.requirements:
+        with_checks = {check.requirement for device in plant.devices.values() for check in device.checks}
+        for name in plant.requirements:
+            if name not in with_checks:
+                yield f"requirement '{name}' has no check, so nothing is judged for it"
+
+
+def _device_doubts(device: Device) -> Iterator[str]:
+    checks = device.checks
+    if not checks:
+        yield "it has no check, so its readings are recorded and not judged"
+    for check in checks:
+        yield from _kind_takes(device, check)
+    for name, stated in device.stated_checks.items():
+        if _cannot_be_breached(device, stated):
+            yield f"check '{name}' can never be breached, since its limit is beyond what {stated.channel} can read"
+    for test in device.tests:
+        lacking = [check.name for check in checks_needing(test, checks) if not test.gives_baseline(check)]
+        if test.passed and lacking:
+            yield f"test '{test.id}' lacks an average for check {', '.join(lacking)}, and sets no baseline there"
+
+
+def _kind_takes(device: Device, check: Check) -> Iterator[str]:
+    """The sensor that reads best can hide the one that is right."""
+    kindest = {check.quantity.channel: _KINDEST_TAKE[check.violates]}
+    if check.quantity.less:
+        kindest[check.quantity.less] = _KINDEST_TAKE["above" if check.violates == "below" else "below"]
+    limit = "low" if check.violates == "below" else "high"
+    for role, take in kindest.items():
+        if device.channels[role].take == take:
+            yield (
+                f"{role} has take = \"{take}\" under the {limit} limit of check '{check.name}', "
+                "so one faulty sensor can hide an excursion"
+            )
+
+
+def _cannot_be_breached(device: Device, check: StatedCheck) -> bool:
+    channel = device.channels[check.channel]
+    bounds = (0, 1) if channel.unit == STATE else channel.range or POSSIBLE_RANGE.get(channel.unit or "")
+    if bounds is None or check.less:
+        return False
+    is_too_low = isinstance(check.low, int | float) and check.low <= bounds[0]
+    is_too_high = isinstance(check.high, int | float) and check.high >= bounds[1]
+    return is_too_low or is_too_high

@@ -1,0 +1,94 @@
+"""A performance test, and what it must give to set a device's baselines."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import Annotated
+
+from pydantic import Field, StrictBool
+
+from ventwatch.inputs.tables import DateTime, Mistake, Number, Table, Text, suggest
+from ventwatch.plant.checks import Reading
+from ventwatch.rules.checks import Check, channels_of
+from ventwatch.rules.requirements import BBB
+
+RequirementIds = Annotated[
+    Annotated[tuple[Text, ...], Field(min_length=1)] | None,
+    Field(description="Those that it counts for; by default, all. Subpart BBB's id is `bbb`"),
+]
+
+
+class PerformanceTest(Table):
+    id: Text
+    ended: DateTime
+    passed: StrictBool
+    averages: dict[str, Reading] = {}
+    overall_reduction: Annotated[Number | None, Field(le=1, ge=0, description="R, as a fraction")] = None
+    requirements: RequirementIds = None
+
+    def gives_baseline(self, check: Check) -> bool:
+        is_measured = all(role in self.averages for role in check.channels)
+        return self.passed and is_measured and counts_for(self.requirements, check.requirement)
+
+
+class PlantFileTest(PerformanceTest):
+    unit_corrected: StrictBool = False
+
+
+def counts_for(listed: Collection[str] | None, requirement: str) -> bool:
+    """`listed` is a test's `requirements`."""
+    return listed is None or requirement in listed
+
+
+def share_a_requirement(one: Collection[str] | None, other: Collection[str] | None) -> bool:
+    return one is None or other is None or not set(one).isdisjoint(other)
+
+
+def checks_needing(test: PerformanceTest, checks: Iterable[Check]) -> list[Check]:
+    """Those whose limit comes from a baseline, under a requirement that the test counts for."""
+    return [check for check in checks if check.fixed_limit is None and counts_for(test.requirements, check.requirement)]
+
+
+def check_requirement_ids(test: PerformanceTest, known: Iterable[str], *path: str | int) -> None:
+    names = [BBB, *known]
+    for name in test.requirements or ():
+        if name not in names:
+            raise Mistake(f"there is no requirement '{name}'; {suggest(name, names)}", *path, "requirements")
+
+
+def check_averages(checks: Sequence[Check], roles: Iterable[str], test: PerformanceTest, *path: str | int) -> None:
+    """Raises Mistake unless the test can give a device with these checks and channels a baseline."""
+    measured = [role for role in roles if role != "operating"]
+    for role in test.averages:
+        if role not in measured:
+            raise Mistake(f"not a channel of this device; {suggest(role, measured)}", *path, "averages", role)
+    if not test.passed:
+        return
+    needing = checks_needing(test, checks)
+    for role in channels_of(_checks_it_must_serve(test, needing)):
+        if role not in test.averages:
+            raise Mistake("missing; a passed test gives this channel's average", *path, "averages", role)
+    for check in filter(test.gives_baseline, needing):
+        _check_baseline(check, test, *path, "averages")
+
+
+def _checks_it_must_serve(test: PerformanceTest, needing: Sequence[Check]) -> list[Check]:
+    """Subpart BBB's, unless the test lists no requirement and is plainly of something else, such as a hood."""
+    own = [check for check in needing if check.requirement == BBB]
+    serves_another = any(test.gives_baseline(check) for check in needing if check.requirement != BBB)
+    has_none_of_them = test.averages.keys().isdisjoint(channels_of(own))
+    return [] if test.requirements is None and serves_another and has_none_of_them else own
+
+
+def _check_baseline(check: Check, test: PerformanceTest, *path: str | int) -> None:
+    baseline = check.baseline(test.averages)
+    if check.points_the_wrong_way(baseline):
+        raise Mistake(
+            f"the baseline of check '{check.name}' is {baseline}, and a percentage of a negative baseline points "
+            "the wrong way; give that check `plus` or a fixed limit in place of `times`",
+            *path,
+        )
+    if check.requirement != BBB:
+        return
+    if check.quantity.less and baseline <= 0:
+        raise Mistake(f"the baseline {check.name} ({check.quantity}) is {baseline}; it must be more than zero", *path)
+    if check.name == "organics" and baseline < 0:
+        raise Mistake("a concentration cannot be negative", *path, "organics")

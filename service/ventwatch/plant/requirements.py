@@ -1,0 +1,89 @@
+"""A requirement as the plant file states it, and the presets that it can start from."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, StrictBool, field_validator, model_validator
+
+from ventwatch.inputs.tables import Mistake, Number, Table, Text, Whole, suggest
+from ventwatch.plant.checks import Hour, StatedCheck
+from ventwatch.rules.checks import DeviceKind
+from ventwatch.rules.requirements import Requirement, Term
+
+Months = Annotated[Whole, Field(ge=1, le=600)]
+
+
+class RequirementSettings(Table):
+    """A key that is left out comes from the preset, or else has its default."""
+
+    name: Text | None = None
+    citation: Text | None = None
+    term: Term | None = None
+    report_months: Whole | None = None
+    due_days: Annotated[Whole, Field(ge=0, le=366)] | None = None
+    notify_hours: Annotated[Number, Field(gt=0, le=24 * 366)] | None = None
+    retest_months: Months | None = None
+    calibration_months: Months | None = None
+    missing_is_breach: StrictBool | None = None
+    report_note: Text | None = None
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        return self.model_dump(include=set(RequirementSettings.model_fields), exclude_none=True)
+
+    @field_validator("report_months")
+    @classmethod
+    def _divides_a_year(cls, months: int | None) -> int | None:
+        if months not in (None, 3, 6, 12):
+            raise Mistake("must be 3, 6 or 12")
+        return months
+
+
+class Preset(Table):
+    for_kind: DeviceKind
+    refusals: dict[DeviceKind, str]
+    """Why it cannot be given to each other kind."""
+    requirement: RequirementSettings
+    checks: dict[str, dict[str, Any]]
+
+
+@cache
+def presets() -> dict[str, Preset]:
+    tables = tomllib.loads(Path(__file__).with_name("presets.toml").read_text("utf-8"))
+    return {name: Preset.model_validate(table) for name, table in tables.items()}
+
+
+class StatedRequirement(RequirementSettings):
+    preset: Text | None = None
+    devices: tuple[Text, ...] = ()
+    day_starts: Hour | None = None
+
+    def as_requirement(self, requirement_id: str) -> Requirement:
+        from_preset = presets()[self.preset].requirement.stated if self.preset else {}
+        settings: dict[str, Any] = {"name": requirement_id} | from_preset | self.stated
+        return Requirement(requirement_id, **settings)
+
+    def preset_checks(self, requirement_id: str) -> dict[str, StatedCheck]:
+        """Those that each of its `devices` is given."""
+        checks = {}
+        for name, table in presets()[self.preset].checks.items() if self.preset else ():
+            own: dict[str, Any] = {"requirement": requirement_id}
+            if self.day_starts is not None and table.get("averaging") == "daily":
+                own["day_starts"] = self.day_starts
+            checks[name] = StatedCheck.model_validate(table | own)
+        return checks
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.preset is None:
+            self.refuse(["devices"], "this key is for a preset; without one, each check names its requirement")
+            self.refuse(["day_starts"], "this key is for a preset; without one, give it in the daily check")
+        elif self.preset not in presets():
+            raise Mistake(f"there is no preset '{self.preset}'; {suggest(self.preset, presets())}", "preset")
+        elif not self.devices:
+            raise Mistake('missing; list the devices that the preset applies to, as ["rto-1"]', "devices")
+        elif len(set(self.devices)) < len(self.devices):
+            raise Mistake("list each device once", "devices")
+        return self

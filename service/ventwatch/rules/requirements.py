@@ -1,0 +1,42 @@
+"""A requirement: a rule or a permit condition, with its own checks, report and duties."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Literal
+
+BBB = "bbb"
+Term = Literal["excursion", "deviation", "exceedance"]
+
+
+@dataclass(frozen=True, slots=True)
+class Requirement:
+    id: str
+    name: str
+    citation: str = ""
+    term: Term = "excursion"
+    """What it calls a breach."""
+    report_months: int = 6
+    due_days: int = 30
+    notify_hours: float | None = None
+    retest_months: int | None = None
+    calibration_months: int | None = None
+    missing_is_breach: bool = False
+    report_note: str | None = None
+
+    def period_of(self, day: date) -> tuple[date, date]:
+        """The first and last day of the reporting period that has this day."""
+        first = date(day.year, day.month - (day.month - 1) % self.report_months, 1)
+        return first, months_after(first, self.report_months) - timedelta(days=1)
+
+    def report_due(self, last_day: date) -> date:
+        return last_day + timedelta(days=self.due_days)
+
+
+SUBPART_BBB = Requirement(BBB, "40 CFR 60 Subpart BBB", "40 CFR 60.546(f), and 60.7(c) and (d)")
+
+
+def months_after(day: date, months: int) -> date:
+    """The same day of the month, or the month's last if it is shorter."""
+    year, month_index = divmod(12 * day.year + day.month + months, 12)
+    last_of_month = date(year, month_index + 1, 1) - timedelta(days=1)
+    return last_of_month.replace(day=min(day.day, last_of_month.day))

@@ -1,0 +1,119 @@
+"""Random checks against the naive reference, by every way in, however the input is split and wherever it restarts."""
+
+import json
+import random
+from datetime import date
+from itertools import pairwise
+
+import pytest
+
+from tests.support.databases import assert_verifies
+from tests.support.live import MINUTE
+from tests.support.random_checks import assert_same, random_plant
+from ventwatch.engine.stream import DeviceEngine, lead_in_start
+from ventwatch.files.options import FileOptions
+from ventwatch.files.recordings import named
+from ventwatch.jobs.imports import import_paths
+from ventwatch.jobs.reporting import ReportOrder, write_report
+from ventwatch.record.plant_sync import adopt
+from ventwatch.reports.bundle.checking import examine_bundle
+from ventwatch.store.entries import Author
+from ventwatch.views.file_check import findings_in_files
+
+SEEDS = range(24)
+
+
+def checked(case, folder):
+    (folder / "data.csv").write_text(case.csv())
+    kept = []
+    findings = findings_in_files(
+        case.plant, [folder / "data.csv"], FileOptions(), on_device=lambda *one: kept.extend(one)
+    )
+    return findings.model_dump(mode="json"), *kept[1:]
+
+
+def in_pieces(terms, minutes, cuts, restarts):
+    engine = DeviceEngine(terms)
+    periods, excursions = {name: [] for name in engine.checks}, {}
+    for start, end in pairwise([minutes.start, *sorted(cuts), minutes.end]):
+        if start in restarts:
+            before = {name: check.status() for name, check in engine.checks.items()}
+            past = minutes.between(minutes.start, start)
+            still_open = [one for one in excursions.values() if one.closed is None]
+            engine = DeviceEngine(terms)
+            engine.resume(past.between(lead_in_start(terms, past) or past.start, start), still_open)
+            assert {name: check.status() for name, check in engine.checks.items()} == before
+        for name, result in engine.feed(minutes.between(start, end)).items():
+            p = result.periods
+            columns = (
+                p.start,
+                p.end,
+                p.stop - p.first,
+                p.valid_minutes,
+                p.average,
+                p.enough,
+                result.baseline,
+                result.verdict,
+            )
+            periods[name] += zip(*(column.tolist() for column in columns), strict=True)
+            excursions |= {(name, one.detected): one for one in result.excursions}
+    return periods, excursions
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_check_agrees_and_so_does_the_engine_in_pieces(seed, tmp_path):
+    case, rng = random_plant(seed), random.Random(seed)
+    found, terms, minutes = checked(case, tmp_path)
+    assert_same(found, case.expected())
+
+    span = range(case.start, case.end)
+    whole = in_pieces(terms, minutes, [], [])
+    cuts = rng.choices(span, k=15)
+    assert in_pieces(terms, minutes, cuts, cuts) == whole
+    if seed < 8:
+        assert in_pieces(terms, minutes, span, set(rng.sample(span, 30))) == whole
+
+
+def test_the_random_plants_breach_in_every_way():
+    ways = set()
+    for case in map(random_plant, SEEDS[:8]):
+        wanted = case.expected()
+        for part in ("excursions", "missing_data"):
+            checks = (case.device["checks"].get(row["check"]) for row in wanted[part])
+            ways |= {(part, check["averaging"]) for check in checks if check}
+    assert len(ways) == 8
+
+
+@pytest.mark.parametrize("seed", range(200, 202))
+async def test_polls_with_restarts_anywhere_agree(running, db, seed):
+    case, rng = random_plant(seed, length=1500), random.Random(seed)
+    now = case.start * MINUTE
+    for stop in [*sorted(rng.sample(range(case.start * 60, case.end * 60), 4)), case.end * 60]:
+        async with running(case.plant, case.script, now) as live:
+            await live.pass_minutes((stop * 10**6 - now) / MINUTE, flush_every=rng.choice([1, 13, 50]))
+            now = live.clock.now()
+            found = {part: await live.all_items(f"/{part}", limit=7) for part in ("excursions", "summary")}
+    wanted = case.expected()
+    assert_same(found, {part: wanted[part] for part in found})
+    assert_verifies(db)
+
+
+@pytest.mark.parametrize("seed", range(300, 303))
+def test_files_imported_out_of_order_give_the_same_reports_and_bundles(db, tmp_path, seed):
+    case, rng = random_plant(seed), random.Random(seed)
+    plant, author = case.plant, Author("a test", "set-up", (case.end + 9000) * MINUTE)
+    adopt(db, plant, author)
+    pieces = list(pairwise([0, *sorted(rng.sample(range(2, case.end - case.start - 2, 2), 2)), None]))
+    for first, stop in rng.sample(pieces, len(pieces)):
+        (tmp_path / "part.csv").write_text(case.csv(first, stop))
+        import_paths(db, plant, named([tmp_path / "part.csv"]), FileOptions(), author, print, print)
+    assert_verifies(db)
+
+    wanted = case.expected()
+    for requirement in ("bbb", "permit", "strict"):
+        days = {"first_day": date(2026, 3, 1), "last_day": date(2026, 3, 12)}
+        order = ReportOrder(site=plant.site, **days, now=author.micros, requirement=requirement)
+        report = json.loads(write_report(db, order, "zip", tmp_path / "bundle.zip").model_dump_json())
+        own = {check.name for check in plant.devices["unit-1"].checks if check.requirement == requirement}
+        assert_same(report, {part: [row for row in rows if row["check"] in own] for part, rows in wanted.items()})
+        assert examine_bundle(tmp_path / "bundle.zip").problems == []
