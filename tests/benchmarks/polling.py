@@ -22,13 +22,24 @@ def opcua_plant(port, count):
     return plant_text(f'url = "opc.tcp://127.0.0.1:{port}"\nsecurity = "none"\npoll_seconds = 1', devices)
 
 
-def compare(folder, protocol, count, most_cpu, most_memory=None):
-    plant, name = folder / f"{count}.toml", f"{count:,} {protocol} channels"
+def with_three_checks(plant, count):
+    """Subpart BBB's, the NESHAP's day with the readings right on its limit, and a permit's 15-minute minimum."""
+    devices = ", ".join(f'"d{number}"' for number in range(count))
+    requirements = f'[requirements]\npermit = {{}}\nneshap = {{ preset = "63-XXXX", devices = [{devices}] }}\n'
+    minimum = 'requirement = "permit"\nchannel = "combustion"\naveraging = "block"\nminutes = 15\nlow = 760\n'
+    return plant + requirements + "".join(f"[devices.d{number}.checks.minimum]\n{minimum}" for number in range(count))
+
+
+def compare(folder, protocol, count, most_cpu, most_memory=None, checks=1):
+    plant, name = folder / f"{count}-{checks}.toml", f"{count:,} {protocol} channels"
     with script("instruments.py", protocol, count) as (_, port):
-        plant.write_text((modbus_plant if protocol == "modbus" else opcua_plant)(port, count))
+        text = (modbus_plant if protocol == "modbus" else opcua_plant)(port, count)
+        if checks == 3:
+            text, name = with_three_checks(text, count), f"{name}, three checks each"
+        plant.write_text(text)
         with (
-            service(plant, "--db", folder / f"{count}.db") as running,
-            script("bare_poller.py", protocol, port, count, folder / f"bare-{count}.db") as (bare, _),
+            service(plant, "--db", plant.with_suffix(".db")) as running,
+            script("bare_poller.py", protocol, port, count, plant.with_suffix(".bare")) as (bare, _),
         ):
             time.sleep(5)
             pids = running.process.pid, bare.pid
@@ -47,6 +58,7 @@ def compare(folder, protocol, count, most_cpu, most_memory=None):
 
 def run_modbus(folder):
     yield from compare(folder, "modbus", 2000, 2)
+    yield from compare(folder, "modbus", 2000, 2, checks=3)
     yield from compare(folder, "modbus", 10_000, 1.5, 400)
 
 

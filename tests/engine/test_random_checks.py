@@ -70,8 +70,31 @@ def test_check_agrees_and_so_does_the_engine_in_pieces(seed, tmp_path):
     whole = in_pieces(terms, minutes, [], [])
     cuts = rng.choices(span, k=15)
     assert in_pieces(terms, minutes, cuts, cuts) == whole
-    if seed < 8:
-        assert in_pieces(terms, minutes, span, set(rng.sample(span, 30))) == whole
+
+
+@pytest.mark.parametrize("seed", SEEDS[:10])
+def test_live_minutes_that_are_put_off_give_the_same_at_every_minute(seed, tmp_path):
+    case = random_plant(seed, length=1600)
+    _, terms, minutes = checked(case, tmp_path)
+    stepped, fed = DeviceEngine(terms), DeviceEngine(terms)
+    for minute in range(minutes.start, minutes.end):
+        block = minutes.between(minute, minute + 1)
+        assert stepped.step(block) == [one for result in fed.feed(block).values() for one in result.excursions]
+        for name, check in fed.checks.items() if minute % 7 == 0 else ():
+            assert (stepped.checks[name].status(), stepped.checks[name].downtime_seen) == (
+                check.status(),
+                check.downtime_seen,
+            )
+            assert stepped.checks[name].worst_gathered >= check.worst_gathered
+    assert {name: check.status() for name, check in fed.checks.items()} == {
+        name: check.status() for name, check in _fed_whole(terms, minutes).checks.items()
+    }
+
+
+def _fed_whole(terms, minutes):
+    engine = DeviceEngine(terms)
+    engine.feed(minutes)
+    return engine
 
 
 def test_the_random_plants_breach_in_every_way():

@@ -35,9 +35,7 @@ class Forecast:
 
 def is_at_risk(engine: CheckEngine, limit: int) -> bool:
     """Whether a gathered minute is past the limit. If none is, only the reading itself can make an excursion."""
-    gathered = engine.gathered
-    is_past = gathered.value < limit if engine.check.violates == "below" else gathered.value > limit
-    return bool(np.count_nonzero(is_past & gathered.valid))
+    return engine.worst_gathered > worse_sign(engine) * limit
 
 
 def minutes_left_in_day(engine: CheckEngine) -> int:

@@ -5,13 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from ventwatch.alarms import margins
-from ventwatch.alarms.forecast import is_at_risk, minutes_left_in_day, needed_reading
+from ventwatch.alarms.forecast import minutes_left_in_day, needed_reading
 from ventwatch.engine.baselines import Baseline
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.engine.stream import CheckEngine
 
 NEVER = 2**62
 """A limit that no reading is past."""
+# Early in a day a small shortfall is easily made up. As the day runs out, the reading that it needs moves away.
+_NOISES_SHORT_OF_A_DAYS_NEED = 2
+_HOURS_IN_A_DAY = 24
 
 
 class Limits:
@@ -24,16 +27,23 @@ class Limits:
         self.has_forecast = np.array([engine.window.minutes > 1 for engine in engines], np.bool_)
         self.limit = np.full(count, NEVER)
         self.deadband = np.zeros(count, np.int64)
-        self.noise = np.zeros(count, np.int64)
+        self.allowance = np.zeros(count, np.int64)
+        """How far short of what a day needs its readings may be before that alarms."""
         self.wide_margin = np.zeros(count, np.int64)
         self.is_tight = np.zeros(count, np.bool_)
         for index, (engine, baseline) in enumerate(zip(engines, baselines, strict=True)):
             if baseline:
                 self.limit[index] = self.sign[index] * baseline.limit
                 self.deadband[index] = margins.deadband(engine, baseline)
-                self.noise[index] = margins.noise(engine, baseline.limit)
+                self.allowance[index] = _NOISES_SHORT_OF_A_DAYS_NEED * margins.noise(engine, baseline.limit)
                 self.wide_margin[index] = margins.wide_margin(engine, baseline.limit)
                 self.is_tight[index] = margins.is_tight(engine, baseline)
+        self.allowance[~self.is_daily] = 0
+
+    def is_plainly_past(self, signed: Ints) -> Flags:
+        """Which readings are beyond what noise explains. A day can make up for any one reading."""
+        is_past: Flags = signed > self.limit + self.wide_margin * self.is_tight
+        return is_past & ~self.is_daily
 
 
 class Standings:
@@ -42,9 +52,13 @@ class Standings:
     def __init__(self, engines: Sequence[CheckEngine], limits: Limits, forecast_minutes: int) -> None:
         self.engines = engines
         self.is_open = np.array([engine.open is not None for engine in engines], np.bool_)
-        signed_limits = zip(engines, limits.sign.tolist(), limits.limit.tolist(), strict=True)
-        at_risk = [limit != NEVER and is_at_risk(engine, sign * limit) for engine, sign, limit in signed_limits]
-        self.is_at_risk = np.array(at_risk, np.bool_)
+        worst = np.array([engine.worst_gathered for engine in engines], np.int64)
+        self.is_at_risk = worst > limits.limit
+        """A gathered minute is past the limit. If none is, only the reading itself can make an excursion."""
+        for index in np.flatnonzero(self.is_at_risk & limits.is_daily).tolist():
+            # Even if every hour so far were as bad as its worst minute, the hours left could easily make that up.
+            shortfall = _HOURS_IN_A_DAY * int(worst[index] - limits.limit[index])
+            self.is_at_risk[index] = shortfall > minutes_left_in_day(engines[index]) // 60 * limits.allowance[index]
         self._sign = limits.sign
         self._forecast_minutes = forecast_minutes
         self._worst_safe = np.zeros(len(engines), np.int64)

@@ -1,6 +1,7 @@
 """The engine: takes a device's minutes block by block, and gives its periods and excursions."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Literal
 from zoneinfo import ZoneInfo
@@ -8,15 +9,20 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from ventwatch.engine.baselines import Baselines, Verdict
-from ventwatch.engine.clock import bound_at_or_before
+from ventwatch.engine.clock import bound_at_or_after, bound_at_or_before
 from ventwatch.engine.exact import Flags, Ints, mean
 from ventwatch.engine.excursions import Excursion, begin, extend
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.periods import NO_MINUTES, Daily, OperatingMinutes, Periods, method_of
 from ventwatch.engine.terms import Terms
 from ventwatch.rules.checks import Check, Window
+from ventwatch.rules.quantities import Quantity
 
 CheckState = Literal["ok", "excursion", "filling", "insufficient_data", "no_baseline"]
+
+IDLE = -(2**62)
+"""In place of a minute's value. It is beyond any reading."""
+_MOST_PUT_OFF = 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +50,10 @@ class CheckStatus:
 
 
 class CheckEngine:
-    """One check of one device. The answer is the same however its minutes are split into blocks."""
+    """One check of one device. The answer is the same however its minutes are split into blocks.
+
+    That lets it put off a minute that cannot begin, extend or end an excursion, and judge many such together.
+    """
 
     def __init__(self, check: Check, terms: Terms) -> None:
         self.check = check
@@ -55,49 +64,117 @@ class CheckEngine:
         self.open: Excursion | None = None
         self.end = 0
         self.downtime_seen = 0
+        self._sign = -1 if check.violates == "below" else 1
         self._method = method_of(self.window, terms.zone)
         self._carried = NO_MINUTES
         self._latest: tuple[int, int | None, Verdict] | None = None
+        self._put_off: tuple[int | None, ...] = ()
+        """The last minutes before `end`: each one's value, None if it is not valid, or IDLE."""
+        self._worst: int | None = None
+        self._caught_up: CheckEngine | None = None
+
+    def __copy__(self) -> "CheckEngine":
+        # Several times quicker than the default, and every check is copied every minute.
+        other = object.__new__(CheckEngine)
+        other.__dict__ = self.__dict__.copy()
+        return other
 
     def feed(self, block: DeviceMinutes, operating: Flags) -> CheckResult:
+        """The result also has the periods of any minutes that were put off."""
         values, valid = block.values_of(self.check.quantity)
         kept = operating.nonzero()[0]
-        minutes = self._carried.followed_by(OperatingMinutes(kept + block.start, values[kept], valid[kept]))
         self.downtime_seen += len(kept) - int(np.count_nonzero(valid[kept]))
-        periods = self._method.periods(minutes, block.start, block.end)
-        baseline, verdict = self.baselines.judge(periods)
-        excursions = self._track(minutes, periods, baseline, verdict)
+        return self._judge(OperatingMinutes(kept + block.start, values[kept], valid[kept]), block.start, block.end)
 
-        self._carried = minutes.after(self._method.finished(minutes, block.end))
-        self.end = block.end
-        if len(verdict):
-            average = int(periods.average[-1]) if periods.enough[-1] else None
-            self._latest = int(periods.end[-1]), average, Verdict(verdict[-1])
-        if self.window.averaging == "rolling" and len(self._carried.minute) < self.window.minutes - 1:
-            self._latest = None  # the window has started afresh
-        return CheckResult(periods, baseline, verdict, excursions)
+    def put_off(self, value: int | None) -> bool:
+        """Take the next minute without judging it yet, if that can make no difference. Says whether it did."""
+        worst = self.worst_gathered
+        if value is not None and value != IDLE:
+            worst = max(worst, self._sign * value)
+        if len(self._put_off) >= _MOST_PUT_OFF or self._may_matter(worst):
+            return False
+        self._put_off += (value,)
+        self._worst = worst
+        self._caught_up = None
+        self.end += 1
+        self.downtime_seen += value is None
+        return True
+
+    @property
+    def worst_gathered(self) -> int:
+        """No valid minute of the next periods is worse than this. It is signed, so that larger is worse."""
+        if self._worst is None:
+            self._worst = int((self._sign * self._carried.value[self._carried.valid]).max(initial=IDLE))
+        return self._worst
 
     @property
     def gathered(self) -> OperatingMinutes:
         """The minutes that the next periods will include."""
-        return self._carried
+        return self._current()._carried
 
     def periods_ahead(self, value: int, count: int) -> Periods:
         """The periods that would end in the next `count` minutes if all were operating, at this value."""
         future = OperatingMinutes(
             np.arange(self.end, self.end + count), np.full(count, value), np.ones(count, np.bool_)
         )
-        return self._method.periods(self._carried.followed_by(future), self.end, self.end + count)
+        return self._method.periods(self.gathered.followed_by(future), self.end, self.end + count)
 
     def status(self) -> CheckStatus:
-        end, average, verdict = self._latest or (None, None, None)
+        end, average, verdict = self._current()._latest or (None, None, None)
         return CheckStatus(self._state(verdict), average, end, self._provisional())
 
+    def _may_matter(self, worst: int) -> bool:
+        """An average is never worse than its worst minute, and nothing is judged until a period ends."""
+        end = self.end + 1
+        baseline = self.baselines.at(end)
+        if self.open is None and (baseline is None or worst <= self._sign * baseline.limit):
+            return False
+        step = self.window.clock_step
+        return step is None or bound_at_or_after(self.zone, step, end, self.window.clock_shift) == end
+
+    def _current(self) -> "CheckEngine":
+        """With nothing put off. It is a copy, since other threads may be reading this one."""
+        if not self._put_off:
+            return self
+        if self._caught_up is None:
+            caught_up = copy(self)
+            caught_up._judge(NO_MINUTES, self.end, self.end)
+            self._caught_up = caught_up
+        return self._caught_up
+
+    def _judge(self, new: OperatingMinutes, start: int, end: int) -> CheckResult:
+        if self._put_off:
+            start -= len(self._put_off)
+            new = _operating_minutes(self._put_off, start).followed_by(new)
+        minutes = self._carried.followed_by(new)
+        periods = self._method.periods(minutes, start, end)
+        baseline, verdict = self.baselines.judge(periods)
+        excursions = self._track(minutes, periods, baseline, verdict)
+        self._carried = minutes.after(self._method.finished(minutes, end))
+        self._put_off = ()
+        self._worst = None
+        self._caught_up = None
+        self.end = end
+        if len(verdict):
+            average = int(periods.average[-1]) if periods.enough[-1] else None
+            self._latest = int(periods.end[-1]), average, Verdict(verdict[-1])
+        if self._has_started_afresh():
+            self._latest = None
+        return CheckResult(periods, baseline, verdict, excursions)
+
+    def _has_started_afresh(self) -> bool:
+        """Since its latest period. Only a rolling window does, after idle time."""
+        if self.window.averaging != "rolling" or self.window.minutes == 1 or self._latest is None:
+            return False
+        carried = self._carried.minute
+        return len(carried) < self.window.minutes - 1 or int(carried[-1]) + 1 != self._latest[0]
+
     def _provisional(self) -> int | None:
+        gathered = self.gathered
         if isinstance(self._method, Daily):
-            return self._method.so_far(self._carried, self.end)
-        count = self._carried.valid.sum()
-        return int(mean(self._carried.value.sum(), count)) if count else None
+            return self._method.so_far(gathered, self.end)
+        count = gathered.valid.sum()
+        return int(mean(gathered.value.sum(), count)) if count else None
 
     def _state(self, verdict: Verdict | None) -> CheckState:
         if self.open is not None:
@@ -127,6 +204,13 @@ class CheckEngine:
         return list(changed.values())
 
 
+def _operating_minutes(put_off: tuple[int | None, ...], start: int) -> OperatingMinutes:
+    values = np.array([value or 0 for value in put_off], np.int64)
+    valid = np.array([value is not None for value in put_off], np.bool_)
+    kept = np.flatnonzero(values != IDLE)
+    return OperatingMinutes(kept + start, values[kept], valid[kept])
+
+
 class DeviceEngine:
     """All the checks of one device."""
 
@@ -137,11 +221,31 @@ class DeviceEngine:
 
     def feed(self, block: DeviceMinutes) -> dict[str, CheckResult]:
         """Take the minutes that follow the last block."""
+        self._follow(block)
+        operating = block.operating()
+        return {name: engine.feed(block, operating) for name, engine in self.checks.items()}
+
+    def step(self, block: DeviceMinutes) -> list[Excursion]:
+        """As `feed`, for live minutes. It gives only the excursions that began, grew or ended, and is far cheaper."""
+        if block.end - block.start != 1 or self.end is None:
+            return [excursion for result in self.feed(block).values() for excursion in result.excursions]
+        self._follow(block)
+        operating = block.operating()
+        values: dict[Quantity, int | None] = {}
+        changed = []
+        for engine in self.checks.values():
+            quantity = engine.check.quantity
+            if quantity not in values:
+                means, valid = block.values_of(quantity)
+                values[quantity] = IDLE if not operating[0] else means.item() if valid[0] else None
+            if not engine.put_off(values[quantity]):
+                changed += engine.feed(block, operating).excursions
+        return changed
+
+    def _follow(self, block: DeviceMinutes) -> None:
         if self.end not in (None, block.start):
             raise ValueError(f"the block starts at minute {block.start}, but the last one ended at {self.end}")
         self.end = block.end
-        operating = block.operating()
-        return {name: engine.feed(block, operating) for name, engine in self.checks.items()}
 
     def resume(self, lead_in: DeviceMinutes, open_excursions: Iterable[Excursion] = ()) -> None:
         """Carry on after minutes that were judged before; see `lead_in_start` for how many are needed."""

@@ -62,7 +62,16 @@ class _DeviceImport:
 
 
 class Importer:
-    def __init__(self, db: Database, plant: Plant, author: Author, warn: Warn, progress: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        db: Database,
+        plant: Plant,
+        author: Author,
+        warn: Warn,
+        progress: Callable[[str], None],
+        pause_seconds: float = _PAUSE_SECONDS,
+    ) -> None:
+        self._pause_seconds = pause_seconds
         self._db = db
         self._plant = plant
         self._author = author
@@ -224,4 +233,4 @@ class Importer:
     def _writing(self) -> Iterator[Tx]:
         with self._db.writing(self._plant.site.id) as tx:
             yield tx
-        time.sleep(_PAUSE_SECONDS)
+        time.sleep(self._pause_seconds)

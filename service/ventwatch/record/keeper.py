@@ -239,9 +239,8 @@ class Keeper:
         self._touched.add(device.history.id)
 
     def _judge(self, tx: Tx, device: _Device, block: DeviceMinutes) -> None:
-        for result in device.engine.feed(as_judged(device.history, device.engine.terms, block)).values():
-            for excursion in result.excursions:
-                excursions.save(tx, device.history.id, excursion)
+        for excursion in device.engine.step(as_judged(device.history, device.engine.terms, block)):
+            excursions.save(tx, device.history.id, excursion)
 
 
 def _live_engine(tx: Tx, history: DeviceHistory, still_open: list[Excursion]) -> DeviceEngine:

@@ -8,7 +8,7 @@ from ventwatch.plant.site import Site
 from ventwatch.plant.units import STATE
 from ventwatch.plant.wording import duration, local_span, local_time
 from ventwatch.reports.model import DeviceReport, Report, ReportedExcursion, ReportedMissingData, SetAsideRow
-from ventwatch.rules.requirements import BBB
+from ventwatch.rules.requirements import BBB, months_after
 from ventwatch.rules.schedules import months_ended
 from ventwatch.views.entry_wording import RUN_SIGNAL_DECLARED
 
@@ -67,7 +67,11 @@ def device_points(report: Report, device: DeviceReport, site: Site) -> Iterator[
     if count := device.unjudged_periods.get("no_baseline", 0):
         yield f"{count:,} period(s) were not judged, because no passed test had ended"
     analog = [row for row in device.monitors if row.unit != STATE]
+    months = report.requirement.calibration_months
+    calibrated = [(row.channel, row.last_calibration) for row in analog if row.last_calibration]
+    lapsed = [channel for channel, day in calibrated if months and months_after(day, months) < report.last_day]
     for lack, channels in (
+        (f"the period ended more than {months} months after the last calibration of", lapsed),
         ("no make and model for", [row.channel for row in device.monitors if not row.make_and_model]),
         ("no calibration on record for", [row.channel for row in analog if not row.last_calibration]),
         (

@@ -1,35 +1,44 @@
-"""The demo: a simulated plant with a few days of history, polled by the real drivers."""
+"""The demo: a simulated plant with a whole past half-year on record, polled by the real drivers."""
 
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, closing
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 from string import Template
 from tempfile import TemporaryDirectory
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ventwatch.collector.feeds import feeds_for
+from ventwatch.collector.feeds import Feed, feeds_for
 from ventwatch.collector.monitor import Monitor
 from ventwatch.collector.poll_writer import PollWriter
 from ventwatch.collector.sinks import Sink
 from ventwatch.collector.sources import group_channels
+from ventwatch.engine.exact import Floats
 from ventwatch.inputs.toml import parse_toml
+from ventwatch.jobs.reporting import ReportOrder, issue_report
 from ventwatch.plant.channels import Channel
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch
-from ventwatch.simulator.paperwork import enter_paperwork
-from ventwatch.simulator.process import signals
+from ventwatch.record.importing import Importer
+from ventwatch.rules.requirements import BBB
+from ventwatch.simulator.paperwork import enter_calibrations, enter_paperwork
+from ventwatch.simulator.past import last_half_year, past_file
+from ventwatch.simulator.process import RECENT, Curves, curves, signals
 from ventwatch.simulator.servers import SimulatedPlc, SimulatedScada, modbus_server, opcua_server
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
-from ventwatch.times import MICROS_PER_SECOND, time_of_micros, utc_text
+from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, first_minute_of, time_of_micros
 from ventwatch_drivers.clock import SystemClock
 from ventwatch_drivers.source import Scan
 
 HISTORY_HOURS = 72
 _ANALYZER = "AT301.PV"
+_ZONE = ZoneInfo("America/Chicago")
+_WHO = "the demo"
+_WHY = "simulated plant"
 
 
 @asynccontextmanager
@@ -39,21 +48,10 @@ async def simulated_plant() -> AsyncIterator[Monitor]:
         plc = await stack.enter_async_context(modbus_server())
         scada = await stack.enter_async_context(opcua_server([_ANALYZER]))
         opened = clock.now() // MICROS_PER_SECOND
-        tested = time_of_micros(opened * MICROS_PER_SECOND).replace(minute=0, second=0) - timedelta(days=100)
-        since = (tested + timedelta(days=15)).date()
-        template = Template(Path(__file__).with_name("plant.toml").read_text("utf-8"))
-        plant = parse_toml(
-            Plant,
-            template.safe_substitute(modbus_port=plc.port, opcua_port=scada.port, tested=utc_text(tested), since=since),
-            "the demo's plant file",
-        )
-
+        plant = demo_plant(plc.port, scada.port, opened)
         folder = stack.enter_context(TemporaryDirectory(prefix="ventwatch-demo-"))
         db = stack.enter_context(closing(Database(f"{folder}/demo.db")))
-        sink = stack.enter_context(closing(Sink(db, plant, Author("the demo", "simulated plant", clock.now()))))
-        sink.open()
-        _record_history(plant, sink, opened)
-        enter_paperwork(db, plant.site.id, sink.author)
+        sink = stack.enter_context(closing(record_past(db, plant, opened)))
 
         async def keep_instruments_moving() -> None:
             while True:
@@ -65,6 +63,43 @@ async def simulated_plant() -> AsyncIterator[Monitor]:
         yield await stack.enter_async_context(Monitor(sink, clock))
 
 
+def demo_plant(modbus_port: int, opcua_port: int, opened: int) -> Plant:
+    """For a demo that opens at this second."""
+    since, _ = last_half_year(_day_of(opened))
+    tested = f"{since - timedelta(days=50)}T20:00:00Z"
+    template = Template(Path(__file__).with_name("plant.toml").read_text("utf-8"))
+    text = template.safe_substitute(modbus_port=modbus_port, opcua_port=opcua_port, tested=tested, since=since)
+    return parse_toml(Plant, text, "the demo's plant file")
+
+
+def record_past(db: Database, plant: Plant, opened: int) -> Sink:
+    """Readings, paperwork and the last half-year's reports, each by the way that a real plant's take."""
+    first_day, last_day = last_half_year(_day_of(opened))
+    start = first_minute_of(first_day, plant.site.zone)
+    author = Author(_WHO, _WHY, opened * MICROS_PER_SECOND)
+    sink = Sink(db, plant, Author(_WHO, _WHY, (start - 1) * MICROS_PER_MINUTE))
+    sink.open()
+    enter_calibrations(db, plant.site.id, start, author)  # first, so that the past is judged only once
+    first_poll = (opened - HISTORY_HOURS * 3600) // 60
+    Importer(db, plant, author, _ignore, _ignore, pause_seconds=0).run([past_file(plant, start, first_poll)])
+    _record_history(plant, sink, opened)
+    enter_paperwork(db, plant.site.id, author)
+    in_time = first_minute_of(last_day + timedelta(days=15), plant.site.zone) + 9 * 60
+    issuer = Author(_WHO, _WHY, min(author.micros, in_time * MICROS_PER_MINUTE))
+    order = ReportOrder(site=plant.site, first_day=first_day, last_day=last_day, now=issuer.micros, simulated=True)
+    for requirement in (BBB, *plant.requirements):
+        issue_report(db, order.model_copy(update={"requirement": requirement}), issuer)
+    return sink
+
+
+def _day_of(second: int) -> date:
+    return time_of_micros(second * MICROS_PER_SECOND).astimezone(_ZONE).date()
+
+
+def _ignore(_: str) -> None:
+    """Nobody is waiting on the import's progress."""
+
+
 def _raw(channel: Channel, value: float | None) -> float:
     """What the instrument would hold."""
     return channel.bad_values[0] if value is None else round((value - channel.offset) / channel.scale, 2)
@@ -73,6 +108,8 @@ def _raw(channel: Channel, value: float | None) -> float:
 async def _show(plant: Plant, plc: SimulatedPlc, scada: SimulatedScada, hours: float) -> None:
     now = signals(hours)
     for device, role, channel in plant.channels():
+        if channel.of:
+            continue
         raw = _raw(channel, now[device, role])
         await (scada.set(_ANALYZER, raw) if channel.node else plc.set(channel.modbus_point(), raw))
 
@@ -80,15 +117,22 @@ async def _show(plant: Plant, plc: SimulatedPlc, scada: SimulatedScada, hours: f
 def _record_history(plant: Plant, sink: Sink, opened: int) -> None:
     """Through the same conditioning, engine and store as live polls."""
     feeds = feeds_for(group_channels(plant))
-    seconds = [*range(opened - HISTORY_HOURS * 3600, opened - 600, 30), *range(opened - 600, opened)]
+    seconds = [*range(opened - HISTORY_HOURS * 3600, opened - 600, 60), *range(opened - 600, opened)]
     recorder = PollWriter(sink, [name for feed in feeds for name in feed.names], seconds[0] * MICROS_PER_SECOND)
+    history = curves((np.array(seconds) - opened) / 3600, RECENT)
+    raw_by_feed = [_raw_table(feed, history) for feed in feeds]
     polls = []
-    for second in seconds:
-        then = signals((second - opened) / 3600)
-        for feed in feeds:
-            raw = np.array(
-                [_raw(channel, then[name.device, name.role]) for name, channel in feed.group.channels.items()]
-            )
-            scan = Scan(raw, np.zeros(len(raw), np.uint8), np.zeros(len(raw), np.uint32))
+    for index, second in enumerate(seconds):
+        for feed, raw in zip(feeds, raw_by_feed, strict=True):
+            scan = Scan(raw[index], np.zeros(len(feed.names), np.uint8), np.zeros(len(feed.names), np.uint32))
             polls.append(feed.accept(second * MICROS_PER_SECOND, scan))
     recorder.record(Batch(polls), opened * MICROS_PER_SECOND)
+
+
+def _raw_table(feed: Feed, history: Curves) -> Floats:
+    """A row for each poll."""
+    columns = []
+    for name, channel in feed.group.channels.items():
+        raw = ((history[name.device, name.role] - channel.offset) / channel.scale).round(2)
+        columns.append(np.nan_to_num(raw, nan=channel.bad_values[0]) if channel.bad_values else raw)
+    return np.column_stack(columns)

@@ -1,28 +1,82 @@
-"""The simulated plant's tests, months and notes."""
+"""The simulated plant's tests, calibrations, months, notes and notices."""
 
-from datetime import timedelta
+import math
+from collections.abc import Iterator
+from datetime import datetime, timedelta
 
 from ventwatch.compliance.calibrations import Calibration, calibration_entry
 from ventwatch.compliance.months import Facilities
+from ventwatch.compliance.notices_due import notices_due
 from ventwatch.compliance.performance_tests import calculated_test_entry
-from ventwatch.history.devices import load_history
-from ventwatch.history.late_facts import Note, note_entry
+from ventwatch.history.devices import load_histories, load_history
+from ventwatch.history.kinds import DeviceSettings
+from ventwatch.history.late_facts import downtime_entry, note_entry
+from ventwatch.history.notices import PromptNotice, notice_entry
+from ventwatch.plant.units import is_switch
 from ventwatch.record.amending import amend
 from ventwatch.rules.month import Usage
 from ventwatch.rules.performance import ControlTest
+from ventwatch.rules.schedules import months_ended
+from ventwatch.simulator.explanations import excursion_stories, lost_thermocouples
+from ventwatch.simulator.past import PAST
+from ventwatch.simulator.process import RECENT, Events
 from ventwatch.store import entries, excursions
-from ventwatch.store.database import Database
-from ventwatch.store.entries import Author
-from ventwatch.times import time_of_micros
+from ventwatch.store.database import Database, Tx
+from ventwatch.store.entries import Author, Entry
+from ventwatch.times import MICROS_PER_MINUTE, time_of_micros, time_of_minute
+
+_HOUR = timedelta(hours=1)
+_CALIBRATION_DAYS = (19, 188, 357)
+_CALIBRATION_POINTS = {"degF": (1000, 1003), "inH2O": (5, 5.02), "ppmv": (50, 50.6)}
+_MONTHS = ((4000, 1300, 201_000), (4050, 1350, 198_000), (3900, 1250, 195_000))
+
+
+def enter_calibrations(db: Database, site_id: str, start: int, author: Author) -> None:
+    """Of every instrument, on a few of the days from minute `start`."""
+
+    def draft(tx: Tx) -> list[Entry]:
+        return [
+            calibration_entry(history, calibration, author)
+            for history in load_histories(tx).values()
+            for day in _CALIBRATION_DAYS
+            for calibration in _calibrations(history.device, time_of_minute(start) + timedelta(days=day, hours=9))
+            if calibration.end < time_of_micros(author.micros) - timedelta(days=4)
+        ]
+
+    amend(db, site_id, draft)
+
+
+def _calibrations(device: DeviceSettings, first: datetime) -> Iterator[Calibration]:
+    """One after another, so that a pair of sensors is never out together."""
+    sensors = [role for role, one in device.channels.items() if not one.of and not is_switch(role, one.unit)]
+    for number, role in enumerate(sensors):
+        unit = device.channels[role].unit
+        reference, reading = _CALIBRATION_POINTS[unit]
+        span = {"channel": role, "start": first + number * _HOUR, "end": first + (number + 0.2) * _HOUR}
+        figures = {"points": [{"reference": reference, "reading": reading}], "tolerance": 2 if unit == "ppmv" else None}
+        yield Calibration.model_validate(span | figures | {"reference_instrument": "Simulated reference"})
 
 
 def enter_paperwork(db: Database, site_id: str, author: Author) -> None:
+    amend(db, site_id, lambda tx: [_retest(tx, author)])
+    with db.writing(site_id) as tx:
+        start = load_history(tx, "rto-1").start
+        entries.append(tx, list(_months(Facilities(tx), start, author)))
+        entries.append(tx, list(_notes(tx, PAST, start, author)))
+        # Of the last days', only the oxidizer's are explained, so that a visitor has some to do.
+        opened = author.micros // MICROS_PER_MINUTE
+        entries.append(tx, [note for note in _notes(tx, RECENT, opened, author) if note.device == "rto-1"])
+        outage = (time_of_minute(start) + hours * _HOUR for hours in PAST.both_thermocouples_out)
+        entries.append(tx, [downtime_entry(tx, load_history(tx, "rto-1"), lost_thermocouples(*outage), author)])
+        entries.append(tx, list(_notices(tx, author)))
+
+
+def _retest(tx: Tx, author: Author) -> Entry:
     now = time_of_micros(author.micros).replace(minute=0, second=0, microsecond=0)
-    hour = timedelta(hours=1)
     runs = [
         {
-            "start": now - (69 - 2 * number) * hour,
-            "end": now - (68 - 2 * number) * hour,
+            "start": now - (69 - 2 * number) * _HOUR,
+            "end": now - (68 - 2 * number) * _HOUR,
             "before": [{"ppmv": inlet, "flow": 9800}],
             "after": [{"ppmv": outlet, "flow": 10_900}],
             "fugitive": [{"ppmv": 430, "flow": 8100}],
@@ -31,38 +85,32 @@ def enter_paperwork(db: Database, site_id: str, author: Author) -> None:
     ]
     opening = {"name": "the conveyor entry", "square_metres": 0.4, "velocities": [34, 36, 35, 33, 37, 36] * 2}
     test = ControlTest.model_validate({"operation": "sidewall", "runs": runs, "openings": [opening]})
-    amend(db, site_id, lambda tx: [calculated_test_entry(tx, load_history(tx, "cat-1"), "retest", test, author)])
+    return calculated_test_entry(tx, load_history(tx, "cat-1"), "retest", test, author)
 
-    span = {"channel": "combustion", "start": now - 35 * hour, "end": now - 34.5 * hour}
-    points = [{"reference": 1000, "reading": 1003}, {"reference": 1500, "reading": 1496}]
-    check = Calibration.model_validate(span | {"reference_instrument": "Simulated dry block", "points": points})
-    amend(db, site_id, lambda tx: [calibration_entry(load_history(tx, "rto-1"), check, author)])
 
-    with db.writing(site_id) as tx:
-        facilities = Facilities(tx)
-        day = now.astimezone(facilities.zone).date()
-        months = []
-        for used, recovered, tires in ((4000, 1300, 201_000), (4150, 950, 198_000), (3900, 1250, 195_000)):
-            day = day.replace(day=1) - timedelta(days=1)
-            cement = {"name": "Cement", "litres": used, "grams_per_litre": 750, "voc_fraction": 0.9}
-            usages = {
-                "tread-end": {
-                    "count": tires,
-                    "materials": [cement],
-                    "recovered": {"litres": recovered, "grams_per_litre": 700},
-                },
-                "beads": {"count": 2 * tires, "materials": [cement | {"share": 0.55}]},
-            }
-            months += [
-                facilities.entry(name, day, Usage.model_validate(usage), author) for name, usage in usages.items()
-            ]
-        entries.append(tx, months)
-        note = Note(
-            category="control_equipment",
-            cause="The burner tripped on low gas pressure",
-            corrective_action="Reset the regulator and relit",
-        )
-        entries.append(
-            tx,
-            [note_entry(tx, found, note, author) for found in excursions.read_page(tx, excursions.Selection("rto-1"))],
-        )
+def _months(facilities: Facilities, start: int, author: Author) -> Iterator[Entry]:
+    first_day = time_of_minute(start).astimezone(facilities.zone).date()
+    today = time_of_micros(author.micros).astimezone(facilities.zone).date()
+    for span in months_ended(first_day, today, None):
+        used, recovered, tires = _MONTHS[span.first_day.month % len(_MONTHS)]
+        cement = {"name": "Cement", "litres": used, "grams_per_litre": 750, "voc_fraction": 0.9}
+        tread_end = {"count": tires, "materials": [cement], "recovered": {"litres": recovered, "grams_per_litre": 700}}
+        beads = {"count": 2 * tires, "materials": [cement | {"share": 0.55}]}
+        for name, usage in (("tread-end", tread_end), ("beads", beads)):
+            yield facilities.entry(name, span.first_day, Usage.model_validate(usage), author)
+
+
+def _notes(tx: Tx, events: Events, origin: int, author: Author) -> Iterator[Entry]:
+    """The events' hours count from minute `origin`."""
+    for device, span, note in excursion_stories(events):
+        if span[0] > -math.inf:
+            start, end = (origin + round(60 * hours) for hours in span)
+            for found in excursions.read_page(tx, excursions.Selection(device, start, end)):
+                yield note_entry(tx, found, note, author)
+
+
+def _notices(tx: Tx, author: Author) -> Iterator[Entry]:
+    for _, _, stored in notices_due(tx):
+        notified = time_of_minute(stored.excursion.detected) + 3 * _HOUR
+        notice = PromptNotice(notified=notified, recipient="the simulated agency's duty desk", means="by telephone")
+        yield notice_entry(tx, stored, notice, author)

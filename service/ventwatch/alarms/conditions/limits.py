@@ -20,8 +20,6 @@ NO_BASELINE = "no_baseline"
 
 # A reading can rest on its limit, as a damper does at 100 %, and would never leave the deadband.
 _LONGEST_SECONDS_IN_DEADBAND = 15 * 60
-# Early in a day a small shortfall is easily made up. As the day runs out, the reading that it needs moves away.
-_NOISES_SHORT_OF_A_DAYS_NEED = 2
 
 Checks = Mapping[str, Mapping[str, CheckEngine]]
 
@@ -59,12 +57,13 @@ class LimitAlarms:
         unknown = ~good & ~idle
 
         alarmed = self._active(READING)
-        in_question = running & ~limits.is_daily & (alarmed | (signed > limits.limit))
+        is_past = limits.is_plainly_past(signed) | (standings.is_at_risk & (signed > limits.limit))
+        in_question = running & ~limits.is_daily & (alarmed | is_past)
         self._update(READING, in_question, alarmed, signed, limits.limit, unknown, moment)
 
         warned = self._active(FORECAST)
         can_be_saved = limits.has_forecast & (~standings.is_open | limits.is_daily)
-        in_question = running & can_be_saved & (warned | standings.is_at_risk | (signed > limits.limit))
+        in_question = running & can_be_saved & (warned | standings.is_at_risk | is_past)
         worst_safe = standings.worst_safe_readings(in_question)
         self._update(FORECAST, in_question, warned, signed, worst_safe, unknown & can_be_saved, moment)
 
@@ -139,8 +138,7 @@ class LimitAlarms:
     def _steadied(self, signed: Ints, in_question: Flags, in_alarm: Flags) -> Ints:
         """The readings to go by. Under a tight limit the recent mean must agree to an alarm, and then decides."""
         limits = self._limits
-        is_plainly_past = ~limits.is_daily & (signed > limits.limit + limits.wide_margin)
-        is_steadied = in_question & limits.is_tight & ~is_plainly_past
+        is_steadied = in_question & limits.is_tight & ~limits.is_plainly_past(signed)
         recent = self._standings.recent_means(is_steadied)
         while_in_alarm = np.where(recent == -NEVER, signed, recent)
         return np.where(is_steadied, np.where(in_alarm, while_in_alarm, np.minimum(signed, recent)), signed)
@@ -149,7 +147,7 @@ class LimitAlarms:
         """How far past the edge a reading may be. In alarm, it must come back a little further than the edge."""
         if is_in_alarm:
             return -int(self._limits.deadband[index]) if seconds_inside < _LONGEST_SECONDS_IN_DEADBAND else 0
-        return _NOISES_SHORT_OF_A_DAYS_NEED * int(self._limits.noise[index]) if self._limits.is_daily[index] else 0
+        return int(self._limits.allowance[index])
 
     def _condition(self, kind: str, index: int, reading: int) -> Condition:
         if (kind, index) not in self._worded:

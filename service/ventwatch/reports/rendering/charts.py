@@ -8,6 +8,7 @@ from xml.sax.saxutils import escape
 from zoneinfo import ZoneInfo
 
 from ventwatch.plant.units import symbol
+from ventwatch.times import MINUTES_PER_DAY
 from ventwatch.views.trends import Column, Span, Trend, TrendLine
 
 _WIDTH = 700
@@ -103,13 +104,25 @@ def chart(
 def _curves(trend: Trend, line: TrendLine, band: tuple[float, float] | None) -> list[_Curve]:
     dashed = 'stroke="#000" stroke-dasharray="5 4" stroke-width=".8"'
     curves = [_Curve("Reading", [_while_operating(trend, line.reading)], 'stroke="#999" stroke-width=".7"')]
-    if line.average:
+    if line.average and line.averaging == "daily":
+        curves.append(_Curve("Daily average", [_over_its_day(trend, line.average)], 'stroke="#000" stroke-width="1.4"'))
+    elif line.average:
         curves.append(_Curve(f"Worst {line.period} average", [line.average], 'stroke="#000" stroke-width="1.4"'))
     if line.limit:
         curves.append(_Curve("Limit", [line.limit], dashed))
     if band:
         curves.append(_Curve("Advisory band", [[edge] * len(line.reading) for edge in band], dashed))
     return curves
+
+
+def _over_its_day(trend: Trend, averages: Column) -> Column:
+    """A day's average stands at its last step, where it would be a lone dot."""
+    shown = list(averages)
+    steps = max(MINUTES_PER_DAY // trend.step_minutes, 1)
+    for last, average in enumerate(averages):
+        for index in range(max(last + 1 - steps, 0), last) if average is not None else ():
+            shown[index] = average
+    return shown
 
 
 def _while_operating(trend: Trend, readings: Column) -> Column:

@@ -53,7 +53,7 @@
   else if part.kind == "chart" { image(bytes(part.text), format: "svg", width: 100%) }
   else if part.kind == "page-break" { pagebreak(weak: true) }
   else if part.kind == "signature" {
-    block(breakable: false, {
+    block(breakable: false, above: 2em, {
       heading(level: 1)[Certification]
       par(part.text)
       let lines = ("Responsible official", "Title", "Signature", "Date").map(label => [#v(26pt) #line(length: 100%, stroke: 0.5pt) #v(-6pt) #text(8pt, label)])

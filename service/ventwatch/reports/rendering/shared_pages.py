@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from zoneinfo import ZoneInfo
 
-from ventwatch.plant.units import STATE
+from ventwatch.plant.units import PRESSURE_ROLES, STATE
 from ventwatch.plant.wording import duration, local_time, quantity
 from ventwatch.reports.model import DeviceReport, MonitorRow, Report, SourceRow
 from ventwatch.reports.rendering.document import Document
@@ -73,7 +73,7 @@ def limit_and_source(row: LimitRow, zone: ZoneInfo) -> str:
 
 def record_facts(report: Report, device: DeviceReport) -> list[tuple[str, str]]:
     """Its monitors, and how much of its time they judged."""
-    facts = [(f"Monitor, {row.channel.replace('_', ' ')}", _monitor(row)) for row in device.monitors]
+    facts = [(f"Monitor, {_channel_name(row.channel)}", _monitor(row)) for row in device.monitors]
     basis = "" if device.has_run_signal else "; it has no run signal, so all recorded time counts unless declared idle"
     operating = f"{hours(device.operating_minutes)} hours ({device.operating_minutes:,} minutes)"
     facts.append(("Operating time", operating + basis))
@@ -90,6 +90,10 @@ def unjudged_share(device: DeviceReport) -> str:
     if not device.operating_minutes:
         return "No operating time"
     return f"{duration(device.unjudged_minutes)} ({100 * device.unjudged_minutes / device.operating_minutes:.2f} %)"
+
+
+def _channel_name(role: str) -> str:
+    return role.replace("_", " ") if role in PRESSURE_ROLES else role
 
 
 def _monitor(row: MonitorRow) -> str:

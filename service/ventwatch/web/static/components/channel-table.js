@@ -12,7 +12,7 @@ const FAULTLESS_QUALITIES = ["good", "derived", "not_polled"];
 
 /** @type {Column<Row>[]} */
 const COLUMNS = [
-  ["Channel", (row) => words(row.role)],
+  ["Channel", (row) => words(row.role) + (row.take ? `, the ${row.take} of ${row.of.join(", ")}` : "")],
   ["Value", valueCell, "number"],
   ["Quality", qualityCell, "prose"],
   ["Read", (row) => row.time && siteTime(row.time, true), "time"],
@@ -23,7 +23,15 @@ export function channelTable(device) {
   const channels = { ...device.channels };
   const drop = device.pressure_drop;
   if (drop && !channels.pressure_drop) {
-    channels.pressure_drop = { value: drop.value, unit: drop.unit, quality: "derived", time: null, reason: null };
+    channels.pressure_drop = {
+      value: drop.value,
+      unit: drop.unit,
+      quality: "derived",
+      time: null,
+      reason: null,
+      of: [],
+      take: null,
+    };
   }
   const rows = Object.entries(channels).map(([role, channel]) => {
     const isOutsideBand = role === "pressure_drop" && Boolean(drop?.outside_band);
@@ -34,8 +42,8 @@ export function channelTable(device) {
 
 /** @param {Row} row */
 function valueCell({ value, unit }) {
-  // The run signal has no unit, and is a whole number.
-  const digits = unit ? 2 : 0;
+  // The run signal has no unit, and like a state is a whole number.
+  const digits = !symbol(unit) ? 0 : Math.abs(value ?? 1) < 1 ? 4 : 2;
   return `${figure(value, digits)} ${symbol(unit)}`;
 }
 

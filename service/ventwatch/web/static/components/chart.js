@@ -1,6 +1,6 @@
-// One series' trend: readings, the 3-hour average and the limit, over idle time, gaps and excursions.
+// One series' trend: readings, the average and the limit, over idle time, gaps and excursions.
 /** @import { Time, Trend } from "../lib/answers.d.ts" */
-import { symbol } from "../lib/format.js";
+import { symbol, words } from "../lib/format.js";
 import { isoTime, MINUTE, zoneAt } from "../lib/time.js";
 
 /** @typedef {{time: number, value: number | null}} LivePoint */
@@ -8,7 +8,6 @@ import { isoTime, MINUTE, zoneAt } from "../lib/time.js";
  * @typedef {object} Plot
  * @property {Trend} trend
  * @property {string} name Which of the trend's lines to draw.
- * @property {string} averaging
  * @property {number} from
  * @property {number} to
  * @property {LivePoint[]} [live] Recent readings, which the trend may not have yet.
@@ -67,8 +66,8 @@ function withDefaultMode(trace) {
  * @param {Plot} plot
  * @param {ToAxis} toAxis
  */
-function linesOf({ trend, name, live = [], averaging, from, to, band }, toAxis) {
-  const { reading, low, high, average, limit } = trend.lines[name];
+function linesOf({ trend, name, live = [], from, to, band }, toAxis) {
+  const { reading, low, high, average, limit, averaging, period } = trend.lines[name];
   const step = trend.step_minutes * MINUTE;
   const stepEnds = reading.map((_, index) => Date.parse(trend.start) + (index + 1) * step);
   const times = stepEnds.map(toAxis);
@@ -87,7 +86,7 @@ function linesOf({ trend, name, live = [], averaging, from, to, band }, toAxis) 
   });
   if (average) {
     traces.push({
-      name: trend.step_minutes > 1 ? "Worst 3-hour average" : "3-hour average",
+      name: trend.step_minutes > 1 ? `Worst ${period} average` : `${words(period ?? "")} average`,
       x: times,
       y: average,
       mode: averaging === "rolling" ? "lines" : "markers",

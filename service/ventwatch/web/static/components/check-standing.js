@@ -20,9 +20,10 @@ export function standingOf(device, name, alarms) {
     return { label: check.reading === null ? "No reading" : "Over range", tone: "medium" };
   }
   if (!device.operating) return { label: "Line idle" };
-  if (check.forecast?.minutes) return { label: "Drifting", tone: "medium" };
+  // One reading says little about a day, which has its alarm for that.
+  if (check.forecast?.minutes && check.averaging !== "daily") return { label: "Drifting", tone: "medium" };
   if (check.state === "insufficient_data") return { label: "Too little data", tone: "medium" };
-  if (check.state === "filling") return { label: "Gathering 3 hours" };
+  if (check.state === "filling") return { label: `Gathering its ${check.period} period` };
   return { label: "Within limit" };
 }
 
@@ -31,7 +32,24 @@ export function standingOf(device, name, alarms) {
  * @param {Check} check
  */
 export function isExcludedNow(device, check) {
-  return exclusionsOf(device, check).some((exclusion) => stopsJudging(exclusion, device));
+  const stopping = exclusionsOf(device, check).filter((exclusion) => stopsJudging(exclusion, device));
+  /** @param {string} role */
+  const isExcluded = (role) => stopping.some(({ channels }) => !channels.length || channels.includes(role));
+  /** @param {string} role */
+  function isOut(role) {
+    const sensors = device.channels[role]?.of ?? [];
+    const standsIn = sensors.some((sensor) => !isExcluded(sensor) && device.channels[sensor].value !== null);
+    return isExcluded(role) || (sensors.some(isExcluded) && !standsIn);
+  }
+  return check.channels.some(isOut);
+}
+
+/**
+ * @param {Device} device
+ * @param {string[]} roles
+ */
+export function withSensors(device, roles) {
+  return roles.flatMap((role) => [role, ...device.channels[role]?.of ?? []]);
 }
 
 /**
@@ -40,7 +58,7 @@ export function isExcludedNow(device, check) {
  * @param {Check} check
  */
 export function exclusionsOf(device, check) {
-  const roles = [...check.channels, "operating"];
+  const roles = [...withSensors(device, check.channels), "operating"];
   return device.exclusions.filter(({ channels }) => !channels.length || channels.some((role) => roles.includes(role)));
 }
 

@@ -46,7 +46,7 @@ export class DeviceTrends {
   constructor(device, tiles) {
     this.#device = device;
     this.#tiles = tiles;
-    this.#charts = seriesOf(device).map((name) => ({ name, node: el("div.chart.large") }));
+    this.#charts = seriesOf(device).map((series) => ({ ...series, node: el("div.chart.large") }));
     this.#markLength();
     // After the event, so that the chart has finished its zoom first.
     const endDrag = () => setTimeout(() => this.#setDragging(false));
@@ -63,8 +63,8 @@ export class DeviceTrends {
       button("Zoom out", () => this.#move({ scale: 2, shift: 0.5 })),
     ];
     const onpointerdown = () => this.#setDragging(true);
-    const panels = this.#charts.map(({ name, node }) => {
-      return el("section.panel", { onpointerdown }, el("h3", {}, words(name)), node);
+    const panels = this.#charts.map(({ title, node }) => {
+      return el("section.panel", { onpointerdown }, el("h3", {}, words(title)), node);
     });
     return [heading("h2", "Trends", controls), this.#problem, ...panels];
   }
@@ -90,14 +90,13 @@ export class DeviceTrends {
   #draw() {
     if (!this.#trend || this.#isDragging) return;
     const to = this.#view.end ?? now();
-    for (const { name, node } of this.#charts) {
+    for (const { name, isCheck, node } of this.#charts) {
       drawTrend(node, {
         trend: this.#trend,
-        name,
-        averaging: this.#device.averaging,
+        name: isCheck ? this.#trend.checks[name] : name,
         from: to - this.#view.length,
         to,
-        live: this.#tiles.find((tile) => tile.name === name)?.live,
+        live: this.#tiles.find((tile) => isCheck && tile.name === name)?.live,
         band: name === "pressure_drop" ? this.#device.pressure_drop?.band : null,
         onZoom: (start, end) => this.#look(end - start, end),
       });
@@ -138,11 +137,10 @@ export class DeviceTrends {
 
 /** @param {Device} device */
 function seriesOf(device) {
-  const names = new Set(Object.keys(device.checks));
+  const checks = Object.entries(device.checks).map(([name, check]) => ({ name, title: check.name, isCheck: true }));
+  const charted = Object.values(device.checks).flatMap((check) => check.channels);
+  const roles = new Set(Object.keys(device.channels).filter((role) => ![...charted, "operating"].includes(role)));
   // It may be worked out from two pressures, and have no channel of its own.
-  if (device.pressure_drop) names.add("pressure_drop");
-  for (const role of ["pressure_drop", "inlet_pressure", "outlet_pressure"]) {
-    if (role in device.channels) names.add(role);
-  }
-  return [...names];
+  if (device.pressure_drop) roles.add("pressure_drop");
+  return [...checks, ...Array.from(roles, (name) => ({ name, title: name, isCheck: false }))];
 }

@@ -21,8 +21,10 @@ export function describeEntry({ kind, details, replaces }) {
       return `${words(details.category)}: ${details.cause}. Action: ${details.corrective_action}`;
     case "downtime":
       return `${words(details.category)}, ${siteSpan(details)}: ${details.cause}. Repair: ${details.repair}`;
+    case "notice":
+      return `${details.notified_by} notified ${details.recipient} at ${siteTime(details.notified)}`;
     case "report":
-      return `The report for ${details.first_day} to ${details.last_day} was issued`;
+      return `The ${details.requirement ?? "bbb"} report for ${details.first_day} to ${details.last_day} was issued`;
     case "shutdown":
       return `Idle from ${siteSpan(details)}`;
     case "backdating":

@@ -9,7 +9,7 @@ import { table } from "./tables.js";
 
 const MOST_SHOWN = 50;
 /** @type {Column<Excursion>[]} */
-const COLUMNS = [...FIGURE_COLUMNS, ["Test", (row) => row.test]];
+const COLUMNS = [...FIGURE_COLUMNS, ["Test", (row) => row.test ?? "Fixed limit"]];
 
 /** @param {Changes} changes */
 export function showPreview(changes) {

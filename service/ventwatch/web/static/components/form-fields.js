@@ -54,6 +54,7 @@ function fieldOf(schema, name, required, initial) {
     const given = /** @type {FormValues[] | undefined} */ (initial);
     return listField(itemSchema, caption, given ?? blankItems(schema, required));
   }
+  if (schema.uniqueItems && itemSchema.enum) return choicesField(itemSchema, caption);
   if (schema.properties) return groupField(schema, caption, /** @type {FormValues | undefined} */ (initial));
   return singleField(schema, caption, initial);
 }
@@ -72,6 +73,19 @@ function singleField(schema, { title, hint, required }, initial) {
   const spec = input instanceof HTMLTextAreaElement ? "label.wide" : "label";
   const node = el(spec, {}, el("span", {}, title, zone), input, hint);
   return { node, read: () => valueOf(input, schema) };
+}
+
+/**
+ * A checkbox for each choice. None is ticked at first, so that a person must answer.
+ * @param {Schema} itemSchema
+ * @param {Caption} caption
+ * @returns {Field}
+ */
+function choicesField({ enum: values = [], labels }, { title }) {
+  const boxes = values.map((value) => el("input", { type: "checkbox", value: String(value) }));
+  const choices = boxes.map((box) => el("label", {}, labels?.[box.value] ?? box.value, box));
+  const read = () => boxes.filter((box) => box.checked).map((box) => box.value);
+  return { node: el("fieldset", {}, el("legend", {}, title), el("div.row", {}, choices)), read };
 }
 
 /**

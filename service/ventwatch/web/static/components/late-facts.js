@@ -1,5 +1,5 @@
 // Forms for tests, exclusions and other late facts. Each shows what it would change before it is entered.
-/** @import { Device, Schema, SetAside } from "../lib/answers.d.ts" */
+/** @import { Device, ObjectSchema, Schema, SetAside } from "../lib/answers.d.ts" */
 /** @import { FormValues } from "./form-fields.js" */
 import { devicePath, post } from "../lib/api.js";
 import { symbol, words } from "../lib/format.js";
@@ -34,6 +34,23 @@ function measuredRoles(device) {
 }
 
 /**
+ * Where a device is under several, a test for one must not move the others' baselines unasked.
+ * @param {ObjectSchema} schema
+ * @param {Device} device
+ */
+function askForRequirements(schema, device) {
+  const ids = [...new Set(Object.values(device.checks).map((check) => check.requirement))];
+  if (ids.length < 2) return;
+  const { id, ...others } = schema.properties;
+  const items = { enum: ids, labels: { bbb: "Subpart BBB" } };
+  schema.properties = {
+    id,
+    requirements: { label: "It counts for", type: "array", uniqueItems: true, items },
+    ...others,
+  };
+}
+
+/**
  * The API takes averages of any channels; the form asks for this device's, in their own units.
  * @param {Device} device
  * @returns {Schema}
@@ -56,6 +73,7 @@ export async function enterTest(device, done) {
   const { id, ended, passed, overall_reduction, why } = schema.properties;
   schema.properties = { id, ended, passed, overall_reduction, averages: averagesSchema(device), why };
   schema.required?.push("averages");
+  askForRequirements(schema, device);
   openFactForm({
     title: `Enter a test of ${device.name}`,
     path: `${devicePath(device.id)}/tests`,
@@ -70,10 +88,13 @@ export async function enterTest(device, done) {
  * @param {Done} done
  */
 export async function enterRuns(device, done) {
+  const schema = await schemaOf("NewControlTest", ["id", "requirements"]);
+  delete schema.properties.requirements;
+  askForRequirements(schema, device);
   openFactForm({
     title: `Work out a test of ${device.name}`,
     path: `${devicePath(device.id)}/performance-tests`,
-    schema: await schemaOf("NewControlTest", ["id"]),
+    schema,
     done,
   });
 }
@@ -84,7 +105,7 @@ export async function enterRuns(device, done) {
  */
 export async function enterCalibration(device, done) {
   const schema = await schemaOf("NewCalibration");
-  schema.properties.channel = { enum: measuredRoles(device) };
+  schema.properties.channel = { enum: measuredRoles(device).filter((role) => !device.channels[role].of.length) };
   openFactForm({
     title: `Record a calibration on ${device.name}`,
     path: `${devicePath(device.id)}/calibrations`,

@@ -14,19 +14,23 @@ export function deviceTable(report) {
   const columns = [
     ["Device", (device) => device.name],
     ["Operating hours", (device) => figure(device.operating_minutes / 60), "number"],
-    ["In excursion", (device) => shareCell(device.excursions), "number"],
-    ["Downtime", (device) => shareCell(device.downtime), "number"],
+    ["In excursion", (device) => shareCell(device.excursions, report), "number"],
+    ["Downtime", (device) => shareCell(device.downtime, report), "number"],
     ["Not judged", unjudgedCell, "number"],
     ["Requires", requirementCell, "prose"],
     ["As CSV", (device) => exportLinks(device, report)],
   ];
-  return table(columns, report.devices);
+  const hasSummaryForm = report.requirement.id === "bbb";
+  return table(columns.filter(([title]) => hasSummaryForm || title !== "Requires"), report.devices);
 }
 
-/** @param {Share} share */
-function shareCell(share) {
+/**
+ * @param {Share} share
+ * @param {Report} report
+ */
+function shareCell(share, report) {
   const text = `${figure(share.percent, 2)} %`;
-  return share.under_threshold ? text : badge(text, "medium");
+  return share.under_threshold || report.requirement.id !== "bbb" ? text : badge(text, "medium");
 }
 
 /** @param {DeviceReport} device */

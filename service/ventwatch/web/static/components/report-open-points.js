@@ -1,5 +1,5 @@
 // What a semiannual report still needs from a person, each with the button that answers it.
-/** @import { DeviceSpan, Downtime, IdleStretch, Report } from "../lib/answers.d.ts" */
+/** @import { BreachFacts, DeviceSpan, Downtime, IdleStretch, Report } from "../lib/answers.d.ts" */
 /** @import { RevisedExcursion, SetAside, StoredExcursion } from "../lib/answers.d.ts" */
 /** @import { Done } from "./late-facts.js" */
 /** @import { Column } from "./tables.js" */
@@ -39,7 +39,9 @@ const UNEXPLAINED_COLUMNS = [...SPAN_COLUMNS, ["", (row) => excursionLink(row.id
 export function openPoints(report, done) {
   const points = report.unexplained.map((point) => el("li", {}, point));
   const idle = report.long_idle.filter((row) => !row.confirmed);
-  const excursions = report.excursions.filter((row) => !row.cause);
+  const excursions = report.excursions.filter((row) => !row.cause || lacksFacts(row, report));
+  const missing = report.missing_data.filter((row) => !row.cause || lacksFacts(row, report));
+  const gaps = missing.map((row) => ({ ...row, minutes: row.minutes_in_report }));
   const downtime = report.downtime.filter((row) => !row.cause);
   return [
     heading("h2", "Still unexplained"),
@@ -47,9 +49,18 @@ export function openPoints(report, done) {
     section("Minutes set aside because of the clock", setAsideColumns(done), report.set_aside),
     section("Idle stretches to confirm", [...SPAN_COLUMNS, ["", (row) => idleButtons(row, done)]], idle),
     section("Excursions removed or changed by late facts", REVISED_COLUMNS, report.revised_excursions),
-    section("Excursions with no cause", UNEXPLAINED_COLUMNS, excursions),
+    section("Excursions to explain", UNEXPLAINED_COLUMNS, excursions),
+    section("Breaches for missing data to explain", [...SPAN_COLUMNS, ["", (row) => explainButton(row, done)]], gaps),
     section("Downtime with no cause", [...SPAN_COLUMNS, ["", (row) => explainButton(row, done)]], downtime),
   ];
+}
+
+/**
+ * @param {BreachFacts} breach
+ * @param {Report} report
+ */
+function lacksFacts(breach, report) {
+  return report.requirement.id !== "bbb" && !(breach.during && breach.excess_emissions);
 }
 
 /**
@@ -137,7 +148,7 @@ async function explainDowntime(gap, done) {
   const initial = { start: inputTime(gap.start), end: inputTime(gap.end) };
   openForm({
     title: `Downtime of ${gap.device}`,
-    schema: await schemaOf("DowntimeNote"),
+    schema: await schemaOf("DowntimeNote", ["start", "end", "category", "cause", "repair"]),
     initial,
     async save(body) {
       // Unless they were edited, the exact times go back, since a local one can be ambiguous.

@@ -66,7 +66,7 @@ function showFrame() {
 /** @returns {Call[]} */
 function alarmCalls() {
   const alarms = latest?.alarms ?? [];
-  const unacknowledged = alarms.filter((alarm) => alarm.state === "unacknowledged");
+  const unacknowledged = alarms.filter((alarm) => alarm.state === "unacknowledged" && !alarm.announced_with);
   return unacknowledged.map((alarm) => ({ name: `${alarm.id} ${alarm.raised}`, priority: alarm.priority }));
 }
 
@@ -79,7 +79,7 @@ function showBanner(trouble) {
 
 /** @param {Alarm[]} alarms The most pressing first. */
 function showWorstAlarm(alarms) {
-  const unacknowledged = alarms.find((alarm) => alarm.state === "unacknowledged");
+  const unacknowledged = alarms.find((alarm) => alarm.state === "unacknowledged" && !alarm.announced_with);
   const worst = unacknowledged ?? alarms.find((alarm) => alarm.state === "acknowledged");
   const node = byId("worst-alarm");
   if (worst) {

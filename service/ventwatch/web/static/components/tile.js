@@ -3,9 +3,9 @@
 /** @import { LivePoint } from "./chart.js" */
 import { address, devicePath } from "../lib/api.js";
 import { badge, el, fill, link } from "../lib/dom.js";
-import { duration, exact, figure, figureBeside, spaced, symbol, words } from "../lib/format.js";
+import { duration, exact, figureBeside, spaced, symbol, words } from "../lib/format.js";
 import { MINUTE, SECOND, siteTime } from "../lib/time.js";
-import { exclusionsOf, faultyChannels, isExcludedNow, standingOf } from "./check-standing.js";
+import { exclusionsOf, faultyChannels, isExcludedNow, standingOf, withSensors } from "./check-standing.js";
 
 const LIVE_POINTS_KEPT_FOR = 3 * MINUTE;
 const CLOSE_MARGIN = 0.1;
@@ -27,7 +27,7 @@ export class Tile {
   constructor(device, name, isOnOverview) {
     this.name = name;
     this.chart = isOnOverview ? el("div.chart", { ariaHidden: "true" }) : null;
-    const title = isOnOverview ? deviceLink(device, name) : words(name);
+    const title = isOnOverview ? deviceLink(device, name) : words(device.checks[name].name);
     const titles = el("div", {}, el("h2", {}, title), this.#subtitle);
     const top = el("div.heading", {}, titles, this.#state);
     const parts = [top, this.#figures, this.#advice, this.#notes, this.chart];
@@ -43,7 +43,7 @@ export class Tile {
     const check = device.checks[this.name];
     const { label, tone } = standingOf(device, this.name, alarms);
     this.node.className = `panel tile ${tone ?? ""}`;
-    this.#subtitle.textContent = `${device.id} · ${this.name}, ${symbol(check.unit)} · ${device.averaging}`;
+    this.#subtitle.textContent = subtitleOf(device, this.name);
     this.#advice.textContent = adviceOf(device, check);
     fill(this.#state, badge(label, tone));
     fill(this.#figures, figuresOf(check));
@@ -59,7 +59,17 @@ export class Tile {
  */
 function deviceLink(device, name) {
   const hasOtherChecks = Object.keys(device.checks).length > 1;
-  return link(address(devicePath(device.id)), device.name, hasOtherChecks && `: ${name}`);
+  return link(address(devicePath(device.id)), device.name, hasOtherChecks && `: ${device.checks[name].name}`);
+}
+
+/**
+ * @param {Device} device
+ * @param {string} name
+ */
+function subtitleOf(device, name) {
+  const { unit, averaging, requirement } = device.checks[name];
+  const parts = [device.id, [name, symbol(unit)].filter(Boolean).join(", "), averaging];
+  return [...parts, requirement !== "bbb" && requirement].filter(Boolean).join(" · ");
 }
 
 /**
@@ -75,14 +85,17 @@ function adviceOf(device, check) {
 
 /** @param {Check} check */
 function figuresOf(check) {
-  const isProvisional = check.average === null && check.provisional_average !== null;
-  const average = check.average ?? check.provisional_average;
+  // Yesterday's average is settled, so a daily check shows today's.
+  const isDaily = check.averaging === "daily";
+  const isProvisional = isDaily || (check.average === null && check.provisional_average !== null);
+  const average = isProvisional ? check.provisional_average : check.average;
+  const isState = check.unit === "state" && check.reading !== null;
   return el("dl.figures", {}, [
     el("dt", {}, "Reading"),
-    el("dd.reading", {}, figure(check.reading)),
-    el("dt", {}, isProvisional ? "Average so far" : "3-hour average"),
+    el("dd.reading", {}, isState ? (check.reading ? "On" : "Off") : figureBeside(check.reading, check.limit)),
+    el("dt", {}, isProvisional ? "Average so far" : `${words(check.period)} average`),
     el("dd.average", {}, figureBeside(average, check.limit)),
-    el("dt", {}, "Margin"),
+    el("dt", {}, isDaily ? "Last day's margin" : "Margin"),
     el("dd.margin", {}, signed(check.margin)),
     el("dt", {}, check.violates === "below" ? "Low limit" : "High limit"),
     el("dd.limit", { title: exact(check.limit) }, shortLimit(check)),
@@ -102,7 +115,7 @@ function signed(margin) {
  */
 function shortLimit({ limit, margin, violates }) {
   const isClose = margin !== null && Math.abs(margin) < CLOSE_MARGIN;
-  if (limit === null || isClose) return exact(limit);
+  if (limit === null || isClose || Math.abs(limit) < 1) return exact(limit);
   // By way of whole millionths, so that an error in the last binary digit is not rounded outward.
   const hundredths = Math.round(limit * 1e6) / 1e4;
   const cautious = violates === "below" ? Math.ceil(hundredths) : Math.floor(hundredths);
@@ -115,10 +128,11 @@ function shortLimit({ limit, margin, violates }) {
  * @param {number} now
  */
 function notesOf(device, check, now) {
-  const faulty = faultyChannels(device, [...check.channels, "operating"]);
+  const faulty = faultyChannels(device, [...withSensors(device, check.channels), "operating"]);
   const faults = faulty.map((role) => faultNote(role, device.channels[role], now));
   const exclusions = exclusionsOf(device, check).map(exclusionNote);
-  return [...faults, ...exclusions].map((note) => el("div.fault", {}, note));
+  const change = check.replaced_at ? [`The plant file has changed it, from ${siteTime(check.replaced_at)}`] : [];
+  return [...faults, ...exclusions, ...change].map((note) => el("div.fault", {}, note));
 }
 
 /**

@@ -57,9 +57,26 @@ export interface Channel {
   time: Time | null;
   unit: string;
   reason: string | null;
+  /** The redundant sensors that it stands for. */
+  of: string[];
+  take: string | null;
+}
+
+export interface Requirement {
+  id: string;
+  name: string;
+  term: string;
+  report_months: number;
+  due_days: number;
 }
 
 export interface Check {
+  name: string;
+  requirement: string;
+  guidance: string | null;
+  averaging: string;
+  period: string;
+  replaced_at: Time | null;
   state: "ok" | "excursion" | "filling" | "insufficient_data" | "no_baseline";
   /** The channels that it reads. */
   channels: string[];
@@ -108,6 +125,8 @@ export interface TrendLine {
   limit: Values | null;
   excursions: [Time, Time][];
   gaps: [Time, Time][];
+  averaging: string | null;
+  period: string | null;
 }
 
 export interface Trend {
@@ -115,6 +134,8 @@ export interface Trend {
   step_minutes: number;
   lines: Record<string, TrendLine>;
   idle: [Time, Time][];
+  /** The name of each check's line. */
+  checks: Record<string, string>;
 }
 
 export interface Minute {
@@ -149,6 +170,7 @@ export interface Alarm {
   active: boolean;
   raised: Time;
   shelved_until: Time | null;
+  announced_with?: string | null;
 }
 
 export interface JournalRow extends Alarm {
@@ -174,7 +196,8 @@ export interface Excursion extends Span {
   id?: string | null;
   device: string;
   check: string;
-  test: string;
+  requirement: string;
+  test: string | null;
   unit: string;
   limit: number;
   detected: Time;
@@ -185,7 +208,13 @@ export interface Excursion extends Span {
   superseded_by_entry?: number | null;
 }
 
-export interface StoredExcursion extends Excursion {
+export interface BreachFacts {
+  during?: string | null;
+  excess_emissions?: string | null;
+  estimate_method?: string | null;
+}
+
+export interface StoredExcursion extends Excursion, BreachFacts {
   id: string;
   category: string | null;
   cause: string | null;
@@ -197,6 +226,8 @@ export interface ExcursionDetail extends StoredExcursion {
   superseded_by: Entry | null;
   predecessors: string[];
   successors: string[];
+  notice_due: Time | null;
+  notices: Entry<"notice">[];
 }
 
 export interface JudgedMinutes {
@@ -290,6 +321,8 @@ export interface Duty {
   what: string;
   due: Day;
   overdue: boolean;
+  due_time: Time | null;
+  excursion: string | null;
 }
 
 // The history
@@ -302,15 +335,17 @@ export interface EntryDetails {
     ended: Time;
     /** By channel, then by unit. */
     averages: Record<string, Record<string, number>>;
+    requirements?: string[];
     calculation?: { result: Verdict & Worked };
   };
   exclusion: Span & { kind: string; channels: string[]; calibration?: Verdict };
   month: { facility: string; first_day: Day };
   formulation: { facility: string; event: string; day: Day };
   import: Span & { files: { name: string; rows: number }[] };
-  note: { category: string; cause: string; corrective_action: string };
+  note: BreachFacts & { category: string; cause: string; corrective_action: string };
+  notice: { notified: Time; notified_by: string; recipient: string; means: string | null };
   downtime: Span & { category: string; cause: string; repair: string };
-  report: { first_day: Day; last_day: Day; sha256: Record<string, string> };
+  report: { first_day: Day; last_day: Day; sha256: Record<string, string>; requirement?: string };
   shutdown: Span;
   backdating: { settings: number; since: Time };
   undated: { start: Time };
@@ -421,7 +456,17 @@ export interface SetAside extends Span {
   excursions: Excursion[];
 }
 
+export interface MissingData extends Span, BreachFacts {
+  device: string;
+  check: string;
+  minutes_in_report: number;
+  cause: string | null;
+}
+
 export interface Report {
+  requirement: Requirement;
+  statements: string[];
+  missing_data: MissingData[];
   first_day: Day;
   last_day: Day;
   headline: string;
@@ -454,6 +499,7 @@ export interface Schema {
   label?: string;
   labels?: Record<string, string>;
   initialItems?: number;
+  uniqueItems?: boolean;
 }
 
 export interface ObjectSchema extends Schema {

@@ -3,7 +3,7 @@
 const NO_VALUE = "—";
 const MOST_DECIMALS = 6;
 /** @type {Record<string, string>} */
-const SYMBOLS = { degC: "°C", degF: "°F", inH2O: "inH₂O", pctLEL: "% LEL" };
+const SYMBOLS = { degC: "°C", degF: "°F", inH2O: "inH₂O", pctLEL: "% LEL", state: "" };
 
 /** @param {string} unit */
 export function symbol(unit) {
@@ -40,7 +40,7 @@ export function figure(value, digits = 1) {
  */
 export function figureBeside(value, limit) {
   if (value === limit) return figure(value);
-  let digits = 1;
+  let digits = limit && Math.abs(limit) < 1 ? 4 : 1;
   while (digits < MOST_DECIMALS && figure(value, digits) === figure(limit, digits)) digits += 1;
   return figure(value, digits);
 }

@@ -100,7 +100,7 @@ function control(label, alarm, onclick) {
  */
 async function act(alarm, verb) {
   try {
-    await post(`/alarms/${alarm.id}/${verb}`);
+    await post(`/alarms/${alarm.id}/${verb}`, undefined, verb === "ack" ? { together: true } : {});
     fill(problem);
   } catch (error) {
     fill(problem, messageOf(error));
@@ -108,7 +108,7 @@ async function act(alarm, verb) {
 }
 
 async function acknowledgeAll() {
-  const waiting = shown?.filter(isUnacknowledged) ?? [];
+  const waiting = shown?.filter((alarm) => isUnacknowledged(alarm) && !alarm.announced_with) ?? [];
   for (const alarm of waiting) await act(alarm, "ack");
 }
 

@@ -2,6 +2,7 @@
 /** @import { Duty, Facility, Page } from "../lib/answers.d.ts" */
 /** @import { Column } from "../components/tables.js" */
 import { showDocument } from "../components/documents.js";
+import { excursionLink } from "../components/excursion-table.js";
 import { enterMonth, recordFormulation, uploadMonths, withMaterials } from "../components/facility-forms.js";
 import { openForm } from "../components/form-dialog.js";
 import { recordedMonths } from "../components/month-table.js";
@@ -10,6 +11,7 @@ import { pagedTable, panel } from "../components/tables.js";
 import { get, may, post } from "../lib/api.js";
 import { badge, button, el, fill, heading, load } from "../lib/dom.js";
 import { schemaOf } from "../lib/schemas.js";
+import { siteTime } from "../lib/time.js";
 
 /** @typedef {{kind: string, title: string, schemaName: string}} Calculator */
 
@@ -23,9 +25,13 @@ const CALCULATORS = [
 
 /** @type {Column<Duty>[]} */
 const DUTY_COLUMNS = [
-  ["Due", (duty) => [duty.due, duty.overdue && [" ", badge("Overdue", "medium")]], "time"],
+  [
+    "Due",
+    (duty) => [duty.due_time ? siteTime(duty.due_time) : duty.due, duty.overdue && [" ", badge("Overdue", "medium")]],
+    "time",
+  ],
   ["For", (duty) => duty.subject],
-  ["What", (duty) => duty.what, "prose"],
+  ["What", (duty) => duty.excursion ? excursionLink(duty.excursion, duty.what) : duty.what, "prose"],
 ];
 
 const duties = panel();

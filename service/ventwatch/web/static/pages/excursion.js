@@ -1,10 +1,11 @@
 // One excursion, down to the minutes and the sums behind each of its periods.
-/** @import { Device, Entry, ExcursionDetail, Minute, Period } from "../lib/answers.d.ts" */
+/** @import { Entry, ExcursionDetail, Minute, Period } from "../lib/answers.d.ts" */
 /** @import { PeriodWorking, Span, Trend } from "../lib/answers.d.ts" */
 /** @import { Content } from "../lib/dom.js" */
 /** @import { Column } from "../components/tables.js" */
 import { drawTrend } from "../components/chart.js";
 import { whenAndWho } from "../components/entry-table.js";
+import { describeEntry } from "../components/entry-wording.js";
 import { excursionLink } from "../components/excursion-table.js";
 import { openForm } from "../components/form-dialog.js";
 import { main, watch } from "../components/shell.js";
@@ -39,6 +40,7 @@ function pageOf(excursion) {
     heading("h1", `Excursion of ${excursion.device} ${excursion.check}`, deviceLink),
     supersededNote(excursion),
     el("div.columns", {}, figuresPanel(excursion), causePanel(excursion)),
+    noticePanel(excursion),
     el("section.panel", {}, chart),
     el("div.columns", {}, periodPanels(excursion)),
   ];
@@ -65,7 +67,8 @@ function figuresPanel(excursion) {
     ["Start", siteTime(excursion.start)],
     ["Detected", siteTime(excursion.detected)],
     ["End", isOngoing ? [badge("Ongoing", "high"), ` as of ${end}`] : end],
-    ["Limit", `${quantity(excursion.limit, unit)}, from test ${excursion.test}`],
+    ["Limit", `${quantity(excursion.limit, unit)}, ${excursion.test ? `from test ${excursion.test}` : "fixed"}`],
+    ["Requirement", excursion.requirement === "bbb" ? "Subpart BBB" : excursion.requirement],
     ["Worst average", quantity(excursion.worst, unit)],
     ["Extent", `${exact(excursion.periods)} periods, over ${exact(excursion.minutes)} operating minutes`],
   ];
@@ -95,15 +98,38 @@ function noteFacts(note, isLatest) {
     [isLatest ? "Category" : "Earlier", words(note.details.category)],
     ["Cause", note.details.cause],
     ["Corrective action", note.details.corrective_action],
+    ["During", note.details.during ? words(note.details.during) : "Not stated"],
+    ["Excess emissions", [note.details.excess_emissions ?? "Not stated", " ", note.details.estimate_method]],
     ["Recorded", whenAndWho(note)],
   ]);
+}
+
+/** @param {ExcursionDetail} excursion */
+function noticePanel({ notice_due: due, notices, superseded_by: superseded }) {
+  if (!due && !notices.length) return null;
+  return el("section.panel", {}, [
+    heading("h2", "Notice to the agency", may("operator") && !superseded && button("Record a notice", recordNotice)),
+    due && el("p", {}, `Due by ${siteTime(due)}. `, !notices.length && badge("Not yet given", "medium")),
+    notices.map((notice) => el("p", {}, describeEntry(notice))),
+  ]);
+}
+
+async function recordNotice() {
+  openForm({
+    title: "Notice to the agency",
+    schema: await schemaOf("PromptNotice"),
+    async save(body) {
+      await post(`${PATH}/notices`, body);
+      refresh();
+    },
+  });
 }
 
 /** @param {ExcursionDetail} excursion */
 async function recordCause(excursion) {
   openForm({
     title: "Cause and corrective action",
-    schema: await schemaOf("Note"),
+    schema: await schemaOf("Note", ["category", "cause", "corrective_action"]),
     initial: { ...excursion },
     async save(body) {
       await post(`${PATH}/notes`, body);
@@ -121,9 +147,11 @@ async function drawChart(chart, excursion) {
   const from = Date.parse(excursion.start) - HOUR;
   const to = Date.parse(excursion.end) + HOUR;
   const span = { from: isoTime(Math.max(from, to - LONGEST_TREND)), to: isoTime(to) };
-  /** @type {[Device, Trend]} */
-  const [device, trend] = await Promise.all([get(path), get(`${path}/trend`, span)]);
-  drawTrend(chart, { trend, name: excursion.check, averaging: device.averaging, from, to });
+  /** @type {Trend} */
+  const trend = await get(`${path}/trend`, span);
+  const name = trend.checks[excursion.check];
+  if (name) drawTrend(chart, { trend, name, from, to });
+  else chart.textContent = "Its check is no longer in the record's settings, so it has no trend.";
 }
 
 /**

@@ -82,11 +82,11 @@ async function fetchTrends() {
 
 async function drawCharts() {
   if (document.hidden) return;
-  for (const { device, tiles, trend } of shown.values()) {
+  for (const { tiles, trend } of shown.values()) {
     for (const { chart, name, live } of tiles) {
       if (!chart || !trend) continue;
       const to = now();
-      drawTrend(chart, { trend, name, live, averaging: device.averaging, from: to - TREND_LENGTH, to });
+      drawTrend(chart, { trend, name: trend.checks[name], live, from: to - TREND_LENGTH, to });
       // Lets a snapshot or a click in between two charts.
       await new Promise((resume) => setTimeout(resume));
     }

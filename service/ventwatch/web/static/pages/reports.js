@@ -1,5 +1,5 @@
 // The semiannual report: its outline, its downloads, and those already issued.
-/** @import { Entry, Report } from "../lib/answers.d.ts" */
+/** @import { Entry, Report, Requirement } from "../lib/answers.d.ts" */
 /** @import { Query } from "../lib/api.js" */
 /** @import { Column } from "../components/tables.js" */
 import { whenAndWho } from "../components/entry-table.js";
@@ -9,7 +9,7 @@ import { deviceTable } from "../components/report-devices.js";
 import { openPoints } from "../components/report-open-points.js";
 import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
-import { apiAddress, get, may, post } from "../lib/api.js";
+import { apiAddress, get, getAll, may, post } from "../lib/api.js";
 import { button, el, fill, heading, load } from "../lib/dom.js";
 import { now } from "../lib/live.js";
 import { schemaOf } from "../lib/schemas.js";
@@ -19,12 +19,16 @@ const FORMATS = { PDF: "pdf", Workbook: "xlsx", JSON: "json", "Audit bundle": "z
 
 /** @type {Column<Entry<"report">>[]} */
 const ISSUED_COLUMNS = [
+  ["Under", ({ details }) => requirements.find(({ id }) => id === (details.requirement ?? "bbb"))?.name],
   ["Period", ({ details }) => `${details.first_day} to ${details.last_day}`],
   ["Issued", whenAndWho],
   ["Why", (entry) => entry.why, "prose"],
   ["", issuedLinks],
 ];
 
+/** @type {Requirement[]} */
+const requirements = await getAll("/requirements", {});
+const requirementInput = el("select", {}, requirements.map(({ id, name }) => el("option", { value: id }, name)));
 const halfYear = halfYearWanted();
 const firstDayInput = el("input", { type: "date", value: halfYear.from });
 const lastDayInput = el("input", { type: "date", value: halfYear.to });
@@ -41,11 +45,12 @@ function halfYearWanted() {
 }
 
 function chosenDays() {
-  return { from: firstDayInput.value, to: lastDayInput.value };
+  return { from: firstDayInput.value, to: lastDayInput.value, requirement: requirementInput.value };
 }
 
 function daysForm() {
   const form = el("form.panel.row", {}, [
+    requirements.length > 1 && el("label", {}, "Requirement", requirementInput),
     el("label", {}, "First day", firstDayInput),
     el("label", {}, "Last day", lastDayInput),
     el("button", {}, "Show"),
@@ -78,21 +83,21 @@ function showDraft() {
 /** @param {Report} report */
 function outlineOf(report) {
   return [
-    el("p.panel", {}, el("strong", {}, report.headline)),
+    el("p.panel", {}, el("strong", {}, report.headline), " ", report.statements.join(" ")),
     el("div.panel.scrolls", {}, deviceTable(report)),
     ...openPoints(report, showDraft),
   ];
 }
 
 async function issue() {
-  const { from, to } = chosenDays();
+  const { from, to, requirement } = chosenDays();
   openForm({
-    title: `Issue the report for ${from} to ${to}`,
+    title: `Issue the report for ${from} to ${to}, under ${requirementInput.selectedOptions[0].text}`,
     intro: "It is stored as it stands now, and can never be changed.",
     schema: await schemaOf("Reasoned"),
     saveLabel: "Issue it",
     async save(body) {
-      await post("/reports", { ...body, first_day: from, last_day: to });
+      await post("/reports", { ...body, first_day: from, last_day: to, requirement });
       showIssued();
     },
   });
@@ -111,12 +116,13 @@ function issuedLinks({ number, details }) {
 const importButton = may("engineer") && button("Import recorder files", () => importFiles(showDraft));
 fill(
   main,
-  heading("h1", "Semiannual report", importButton),
+  heading("h1", "Reports", importButton),
   daysForm(),
   outline,
   heading("h2", "Issued reports"),
   issued,
 );
+requirementInput.onchange = showDraft;
 showDraft();
 showIssued();
 watch();

@@ -1,0 +1,68 @@
+"""What the simulated plant's people wrote about each thing that went wrong."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from ventwatch.history.late_facts import DowntimeNote, Note
+from ventwatch.simulator.process import Events, Span
+
+_NO_CONTROL = "Simulated solvent use in that time, with no credit for control"
+
+
+class Story(NamedTuple):
+    device: str
+    span: Span
+    note: Note
+
+
+def excursion_stories(events: Events) -> list[Story]:
+    burner_trip = Note(
+        category="control_equipment",
+        cause="The burner tripped on low gas pressure",
+        corrective_action="Reset the regulator and relit",
+        during="malfunction",
+        excess_emissions="41 lb of VOC, of which 6 lb HAP",
+        estimate_method=_NO_CONTROL,
+    )
+    low_setpoint = Note(
+        category="other_known",
+        cause="The setpoint was left low after a burner tuning",
+        corrective_action="Restored the setpoint, and added it to the tuning checklist",
+        during="normal_operation",
+        excess_emissions="9 lb of VOC, of which 1 lb HAP",
+        estimate_method="Simulated solvent use that day, at the destruction efficiency for that temperature",
+    )
+    open_bypass = Note(
+        category="control_equipment",
+        cause="The damper's actuator lost instrument air, and it sprang open",
+        corrective_action="Replaced the split air line",
+        during="malfunction",
+        excess_emissions="8 lb of VOC, of which 1 lb HAP",
+        estimate_method=_NO_CONTROL,
+    )
+    fouling = Note(category="process", cause="Cement carried over onto the bed", corrective_action="Baked the bed out")
+    breakthrough = Note(
+        category="control_equipment",
+        cause="A steam valve stuck, so one bed was not regenerated",
+        corrective_action="Freed the valve and regenerated the bed",
+    )
+    return [
+        Story("rto-1", events.burner_trip, burner_trip),
+        Story("rto-1", events.low_setpoint, low_setpoint),
+        Story("rto-1", events.open_bypass, open_bypass),
+        Story("cat-1", events.fouled_catalyst, fouling),
+        Story("carbon-1", events.breakthrough, breakthrough),
+    ]
+
+
+def lost_thermocouples(start: datetime, end: datetime) -> DowntimeNote:
+    return DowntimeNote(
+        start=start,
+        end=end,
+        category="monitor_malfunction",
+        cause="The input card that both thermocouples share failed",
+        repair="Replaced the card",
+        during="normal_operation",
+        excess_emissions="None",
+        estimate_method="The burner's own controller showed its usual firing rate throughout",
+    )
