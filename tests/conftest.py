@@ -29,6 +29,8 @@ def _alarms_only_as_often_as_polls(request, monkeypatch):
     if request.path.parent.name in ("compliance", "history", "record", "reports") or request.path.stem in (
         "test_live_path",
         "test_api",
+        "test_random_checks",
+        "test_several_checks",
     ):
         monkeypatch.setattr("ventwatch.collector.monitor._LONGEST_ALARM_GAP_SECONDS", 30)
 

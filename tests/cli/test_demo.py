@@ -12,13 +12,18 @@ def test_the_demo_shows_a_moving_plant_and_leaves_nothing(start_service, page, t
     drifting = wait_for(lambda: (c := demo.get("/devices/rto-1")["checks"]["combustion"])["reading"] and c)
     assert drifting["reading"] < drifting["limit"] < drifting["average"]
 
+    issued = [demo.get(f"/reports/{entry['number']}") for entry in demo.get("/entries", kind="report")["items"]]
+    assert [report["requirement"]["id"] for report in issued] == ["bbb", "neshap", "permit"]
+    assert all(report["excursions"] and not report["unrecorded"] for report in issued)
+    assert [report["unexplained"] for report in issued[1:]] == [[], []]
+
     page.goto(demo.url)
     expect(page.get_by_text("Simulated data")).to_be_visible()
-    expect(page.locator("table", has_text="Not judged").locator("tbody tr")).to_have_count(4, timeout=30_000)
-    expect(page.locator("table", has_text="Detected").locator("tbody tr")).to_have_count(3, timeout=30_000)
-    expect(page.locator(".chart .scatterlayer")).to_have_count(4, timeout=30_000)
-    wait_for(lambda: len(set(page.locator(".chart").last.evaluate("chart => chart.data[0].y.slice(-4)"))) >= 3)
-    expect(page.get_by_label("Undertread oxidizer").locator(".limit")).to_have_text("1,475")
+    expect(page.locator("table", has_text="Not judged").locator("tbody tr")).to_have_count(7, timeout=30_000)
+    expect(page.locator("table", has_text="Detected").locator("tbody tr")).to_have_count(5, timeout=30_000)
+    expect(page.locator(".chart .scatterlayer")).to_have_count(7, timeout=30_000)
+    wait_for(lambda: len(set(page.locator(".chart").first.evaluate("chart => chart.data[0].y.slice(-4)"))) >= 3)
+    expect(page.get_by_label("Undertread oxidizer combustion").locator(".limit")).to_have_text("1,475")
 
     page.goto(f"{demo.url}/docs")
     expect(page.get_by_text("List Excursions")).to_be_visible(timeout=30_000)

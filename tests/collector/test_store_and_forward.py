@@ -8,6 +8,7 @@ import pytest
 from tests.support.cases import assert_findings, expected
 from tests.support.databases import assert_verifies, every_server, sql
 from tests.support.live import MINUTE, START, by_minute, polled_plant
+from tests.support.permits import at, permitted_plant
 from tests.support.polling import until
 from tests.support.proxy import Cable
 from tests.support.records import DIP, stored_findings
@@ -296,4 +297,24 @@ async def test_the_minutes_of_a_damaged_batch_are_sent_from_the_buffers_own_reco
         await forwarded(live)
         [summary] = await live.all_items("/summary")
     assert (summary["operating_minutes"], summary["downtime_minutes"]) == (30, 0)
+    assert_verifies(db)
+
+
+@on_one_server
+async def test_a_days_average_and_a_pair_ride_out_an_outage_across_a_restart(edge, cable, db):
+    plant, script = permitted_plant(), by_minute((700, at(1505)), (1, at(te_a=1505, te_b=None)))
+    async with edge(0, script, plant) as live:
+        await live.pass_minutes(1200, flush_every=300)
+        await forwarded(live)
+    async with edge(1200, script, plant, buffer="fresh.db") as live:
+        await live.pass_minutes(1)
+        cable.pull()
+        await live.pass_minutes(99, flush_every=50)
+    async with edge(1300, script, plant, buffer="fresh.db") as live:
+        await live.pass_minutes(142, flush_every=71)
+        check = (await live.get("/devices/rto-1"))["checks"]["daily"]
+        assert (check["state"], check["average"]) == ("excursion", 1505)
+        cable.is_cut = False
+        await forwarded(live)
+    assert [(row["check"], row["minutes"]) for row in stored_findings(db)["excursions"]] == [("daily", 1440)]
     assert_verifies(db)

@@ -7,14 +7,18 @@ from decimal import Decimal
 
 import pytest
 
+from tests.store.test_first_release import assert_holds
 from tests.support.cases import ROOT
 from tests.support.collecting import Collector
 from tests.support.databases import assert_verifies
 from tests.support.live import START, polled_plant
 from tests.support.records import DIP, stored_findings
+from ventwatch.history.devices import load_history
 from ventwatch.history.entries import with_details
 from ventwatch.history.kinds import KINDS
+from ventwatch.history.plant_entries import settings_entries
 from ventwatch.plant.file import load_plant
+from ventwatch.plant.site import Plant
 from ventwatch.record.plant_sync import adopt
 from ventwatch.rules import checks
 from ventwatch.store import entries
@@ -74,11 +78,23 @@ def test_upgrading_is_not_entered_as_a_change_of_settings(frozen):
             assert entries.read(tx) == before
 
 
+def test_nor_is_upgrading_from_the_format_that_first_kept_its_checks(frozen):
+    with frozen("0002") as db, db.reading("riverside") as tx:
+        history = load_history(tx, "unit-1")
+    table = {
+        "site": {"id": "riverside", "name": "R", "timezone": "America/Chicago"},
+        "devices": {"unit-1": history.settings},
+    }
+    plant = Plant.model_validate(table | {"connections": {"plc": {"url": "modbus://127.0.0.1:1"}}})
+    assert history.all_settings[-1].details.checks
+    assert settings_entries(plant, "unit-1", history, Author("an engineer", "upgrade", START)) == []
+
+
 def test_every_stored_kind_has_a_type_that_loses_nothing(frozen):
     seen = set()
-    for name in ("0001-full", "0002"):
+    for name in ("0001-full", "0002", "0003"):
         with frozen(name) as db, db.reading("riverside") as tx:
             for entry in entries.read(tx):
-                assert with_details(entry).details.model_dump(mode="json", exclude_unset=True) == entry.body
+                assert_holds(with_details(entry).details.model_dump(mode="json", exclude_unset=True), entry.body)
                 seen.add(entry.kind)
     assert seen == set(KINDS)

@@ -19,6 +19,7 @@ from ventwatch.store.database import FORMAT, Database
 
 HEADS = {"0001": "riverside:50:8660aaa7a0bef3254f8858a032861f4feff1fcb278cca2c60ad611b855b8bf35"}
 HEAD_0002 = "riverside:52:5ac03f89e9d633854ec5b20b740c06ffcfc54dc70404454384a482c71ced7ebb"
+HEAD_0003 = "riverside:38:cef0490294c40042ccf880385c9e31ad982fbb11eeeb5a73265ef92a4abc234c"
 FORMATS = Path(__file__).parent / "formats"
 
 
@@ -41,6 +42,25 @@ def test_format_0002_keeps_its_minutes_set_aside_and_its_backdating(db, tmp_path
         (False, "earlier", True, 3),
     ]
     assert [row.fate for row in report.revised_excursions] == ["changed"]
+
+
+@every_database
+def test_format_0003_keeps_its_requirements_and_their_breaches(db, tmp_path, ventwatch):
+    (tmp_path / "old.db").write_bytes(lzma.decompress((FORMATS / "0003.db.xz").read_bytes()))
+    backups.restore(tmp_path / "old.db", db, "riverside", tmp_path)
+    site, days = (
+        Site(id="riverside", name="Riverside", timezone="America/Chicago"),
+        (date(2026, 3, 2), date(2026, 3, 3)),
+    )
+    with db.reading("riverside") as tx:
+        verdict = verify(tx, HEAD_0003)
+        neshap, permit = (build_report(tx, site, *days, OCTOBER, requirement_id=name) for name in ("neshap", "permit"))
+    assert (verdict.problems, verdict.excursions) == ([], 2)
+    assert neshap.headline == "1 deviation, and 1 breach for missing data."
+    [opened] = permit.excursions
+    assert (opened.test, opened.during, opened.notices[0].recipient) == (None, "malfunction", "a simulated agency")
+    assert [row.end.minute for row in permit.devices[0].checks if row.check == "minimum"] == [15, 0]
+    assert ventwatch("check", FORMATS / "0003-bundle.zip").status == 0
 
 
 def test_format_0002s_bundle_and_buffered_clock_change_are_read(ventwatch):

@@ -85,9 +85,11 @@ class Collector:
     def choose(self, entry, clock):
         return self.amend(lambda tx: [engineers_choice(tx, entry, clock, self.author("by the shift log"))])
 
-    def report(self, first=date(2026, 1, 1), last=date(2026, 6, 30)):
+    def report(self, first=date(2026, 1, 1), last=date(2026, 6, 30), requirement="bbb"):
         with self.db.reading(self.plant.site.id) as tx:
-            return build_report(tx, self.plant.site, first, last, START + self.minute * MINUTE)
+            return build_report(
+                tx, self.plant.site, first, last, START + self.minute * MINUTE, requirement_id=requirement
+            )
 
     def means(self, first=0, stop=None):
         """By true minute, as runs of (count, mean)."""

@@ -30,6 +30,8 @@ async def live(running):
 async def test_a_device_has_readings_averages_and_limits(live):
     device = await live.get("/devices/unit-1")
     assert device["channels"]["outlet"] == {
+        "of": [],
+        "take": None,
         "value": 382,
         "quality": "good",
         "time": "2026-03-02T16:00:00Z",

@@ -34,7 +34,7 @@ def test_a_drift_from_forecast_to_export(running, page):
 
         page.get_by_role("link", name="Alarms", exact=True).click()
         page.get_by_role("button", name="Acknowledge unit-1 forecast").press("Enter")
-        expect(page.get_by_role("row").filter(has_text="Acknowledged").filter(has_text="operator")).to_have_count(1)
+        expect(page.get_by_role("row").filter(has_text="Acknowledged").filter(has_text="operator")).to_have_count(2)
         page.get_by_role("button", name="Shelve unit-1 reading").click()
         page.get_by_label("Reason").fill(MARKUP)
         page.get_by_role("button", name="Shelve", exact=True).click()
@@ -138,7 +138,7 @@ def test_an_engineer_imports_a_file_and_issues_the_report(running, page):
         page.get_by_role("button", name="Import", exact=True).click()
         expect(page.get_by_text("Imported. 1 excursion(s) added")).to_be_visible()
         page.keyboard.press("Escape")
-        expect(page.get_by_text("Excursions with no cause: 1")).to_be_visible()
+        expect(page.get_by_text("Excursions to explain: 1")).to_be_visible()
 
         page.get_by_role("button", name="Issue…").click()
         page.get_by_label("Why").fill("first half")

@@ -94,7 +94,7 @@ def unit_meant_by(label: str) -> str | None:
         return None
     if squeezed in _UNITS:
         return _UNITS[squeezed] if is_plant_unit(_UNITS[squeezed]) else None
-    if re.fullmatch(r"deg(?:rees?|s)?.|°.", squeezed) and not squeezed.endswith(("s", "ee")):
+    if re.fullmatch(r"deg(?:rees?|s)?.|°.", squeezed):
         return "degC" if squeezed.endswith("c") else "degF"
     spellings = {spelling: unit for spelling, unit in _UNITS.items() if is_plant_unit(unit) and len(spelling) > 3}
     spellings |= dict.fromkeys((STATE, "switch", "bool", "boolean", "on/off", "onoff"), STATE)
