@@ -10,10 +10,13 @@ from tests.support.live import MINUTE, START
 from tests.support.permits import at, permitted_plant
 from tests.support.records import stored_findings
 from ventwatch.collector.device_states import live_state
+from ventwatch.errors import InputError
 from ventwatch.history.backdating import Backdating, backdating_entry
 from ventwatch.history.devices import load_history
 from ventwatch.jobs.reporting import ReportOrder, write_report
+from ventwatch.record.plant_sync import adopt
 from ventwatch.reports.bundle.checking import examine_bundle
+from ventwatch.store.entries import Author
 from ventwatch.views.trends import trend
 
 NO_NESHAP = ('[requirements.neshap]\npreset = "63-XXXX"\ndevices = ["rto-1"]', "")
@@ -70,6 +73,22 @@ def test_a_failing_day_is_finished_on_its_old_terms(db, tmp_path, edit):
     edge.run(2300, at(1505), flush_every=700)
     assert days(db) == [("03-02", 1, 1505, False)]
     assert_holds_together(edge, tmp_path)
+
+
+def test_dropping_the_channel_too_does_not_erase_the_day(db, tmp_path):
+    own_day = (OWN_DAY[0], OWN_DAY[1].replace('"te_a"', '"flow"').replace("1525", "12500"))
+    renamed = ("flow =", "hood ="), ('"flow"', '"hood"')
+    edge = edited(db, [own_day], [own_day, *renamed], at(), at(hood=12000))
+    assert days(db) == [("03-02", 1, 12000, False)]
+    assert_holds_together(edge, tmp_path)
+
+
+def test_a_limit_that_keeps_its_figure_in_a_new_unit_must_be_explained(db):
+    adopt(db, permitted_plant(), Author("an engineer", "a test", START))
+    with pytest.raises(InputError, match="minimum: its limit gave 1400 in degF, and the channel is now in degC"):
+        adopt(db, permitted_plant(*IN_CELSIUS[:2]), Author("an engineer", "a test", START))
+    meant = permitted_plant(*IN_CELSIUS[:2], ("low = 1400", "low = 1400\nunit_corrected = true"))
+    adopt(db, meant, Author("an engineer", "a test", START))
 
 
 def test_a_new_unit_does_not_erase_the_day(db, tmp_path):

@@ -63,7 +63,11 @@ MISTAKES = [
     ('devices = ["rto-1"]', "", "neshap.devices: missing"),
     ('devices = ["rto-1"]', 'devices = ["rto1"]', "there is no device 'rto1'; did you mean 'rto-1'?"),
     ('"thermal"', '"other"', "preset 63-XXXX cannot be given to rto-1: a device other than"),
-    (AVERAGES, "averages = { te_a = 1525, te_b = 1525 }", "tests[1].averages.combustion: missing"),
+    (
+        AVERAGES,
+        "averages = { te_a = 1525, te_b = 1525, flow = 1 }",
+        "averages.combustion: missing; give the average under",
+    ),
     (AVERAGES, f'{AVERAGES}\nrequirements = ["nesap"]', "tests[1].requirements: there is no requirement 'nesap'"),
     (AVERAGES, f'{AVERAGES}{TWIN}{AVERAGES}\nrequirements = ["bbb"]', "ended together"),
 ]
@@ -71,6 +75,8 @@ MISTAKES = [
 DOUBTS = [
     ('"mean"', '"highest"', "take = \"highest\" under the low limit of check 'combustion'"),
     (", flow = 12000", "", "test '2026-03' lacks an average for check capture"),
+    ("low = { times = 0.9 }", "high = { times = 120 }", "for 120 %, write 1.2"),
+    ("minutes = 15", "minutes = 15\nvalid_percent = 0.75", "for 75 %, write 75"),
     ("high = 0", "high = 1", "check 'bypass' can never be breached"),
     ("[requirements.neshap]", "[requirements.cam]\n[requirements.neshap]", "requirement 'cam' has no check"),
 ]

@@ -125,10 +125,28 @@ def test_a_check_that_was_added_late_gives_no_all_clear_until_it_is_backdated(re
     assert record.run("verify").status == 0
 
 
+@pytest.mark.parametrize(
+    ("edit", "change"),
+    [
+        (('preset = "63-XXXX"', 'preset = "63-XXXX"\nday_starts = 4'), "each day from 04:00"),
+        (('[requirements.neshap]\npreset = "63-XXXX"\ndevices = ["rto-1"]', ""), "check daily was removed"),
+    ],
+)
+def test_what_a_backdating_changes_and_removes_is_shown(record, edit, change):
+    record.take(*TROUBLED)
+    record.plant.write_text(varied(edit))
+    outcome = record.run("backdate", "rto-1", "--reason", "a test")
+    assert (change in outcome.out, "removes or shortens a breach for missing data" in outcome.err) == (True, True)
+    report = record.report("neshap")
+    assert "removed or shortened 1 breach" in report["headline"]
+    assert report["revised_excursions"]
+    assert change in text_of(record.report("neshap", "pdf"))
+
+
 def test_a_report_says_when_the_plant_file_has_checks_that_the_record_lacks(record):
     record.take((4320, NORMAL))
     record.plant.write_text(varied(("low = 1400", "low = 1600")))
-    assert "the plant file has checks that the record lacks" in record.report("permit")["statements"][0]
+    assert "the plant file has checks or tests that the record lacks" in record.report("permit")["statements"][0]
 
 
 def test_a_bundle_does_not_let_a_breach_for_missing_data_be_dropped(record, ventwatch, tmp_path):

@@ -36,8 +36,10 @@ def backdate(
     from ventwatch.history.backdating import Backdating
     from ventwatch.inputs.tables import suggest
     from ventwatch.record.plant_sync import backdate_plant_file
+    from ventwatch.store import entries
     from ventwatch.store.lock import CollectorLock
     from ventwatch.views.entries import Changes
+    from ventwatch.views.entry_wording import EntryWording
 
     if not reason.strip():
         raise InputError("--reason: say why the earlier settings were wrong")
@@ -52,6 +54,9 @@ def backdate(
             )
         except InputError as error:
             raise InputError(_with_flag_names(str(error))) from None
+        with database.reading(plant.site.id) as tx:
+            history = {entry.number: entry for entry in (*entries.read(tx), *amendment.entries)}
+    print(f"{device}: {EntryWording(history, plant.site.zone).describe(amendment.entries[-1])}")
     _print_changes(plant.site, Changes.of(amendment, applied=not preview))
 
 

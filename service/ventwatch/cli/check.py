@@ -15,6 +15,7 @@ from ventwatch.rules.requirements import BBB
 
 if TYPE_CHECKING:
     from ventwatch.plant.site import Site
+    from ventwatch.reports.bundle.checking import BundleVerdict
     from ventwatch.views.excursions import ExcursionRow, SummaryRow
     from ventwatch.views.findings import Findings
 
@@ -35,9 +36,14 @@ def check(
     paths = [plant_file, *(files or ())]
     problems: list[str] = []
     if len(paths) <= 2 and _is_bundle(paths[-1]):
-        site, findings, problems = _check_bundle(paths[-1])
+        verdict = _check_bundle(paths[-1])
+        site = verdict.site
+        findings = verdict.findings
+        problems = verdict.problems
+        result = verdict.result[:1].lower() + verdict.result[1:]
     else:
         site, findings = _check_files(plant_file, paths[1:], FileOptions(date_order, decimal, clock))
+        result = f"{findings.headline}."
 
     if output == "json":
         print_json(findings)
@@ -48,7 +54,7 @@ def check(
         for sentence in (*missing, *unjudged_sentences(findings.summary)):
             tell(f"warning: {sentence}")
     else:
-        _print_findings(site, findings)
+        _print_findings(site, findings, result)
     if problems:
         raise VentwatchError(f"the bundle does not hold together: {len(problems)} problem(s)")
 
@@ -63,7 +69,7 @@ def _is_bundle(path: Path) -> bool:
         return False
 
 
-def _check_bundle(path: Path) -> tuple["Site", "Findings", list[str]]:
+def _check_bundle(path: Path) -> "BundleVerdict":
     from ventwatch.reports.bundle.checking import examine_bundle
 
     verdict = examine_bundle(path)
@@ -72,7 +78,7 @@ def _check_bundle(path: Path) -> tuple["Site", "Findings", list[str]]:
         tell(f"warning: {warning}")
     for title, lines in (("Checked", verdict.checked), ("NOT checked", verdict.not_checked)):
         tell("\n".join([f"{title}:", *(f"  - {line}" for line in lines)]))
-    return verdict.site, verdict.findings, verdict.problems
+    return verdict
 
 
 def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> tuple["Site", "Findings"]:
@@ -96,13 +102,13 @@ def _check_name(row: "ExcursionRow | SummaryRow") -> str:
     return row.check if row.requirement == BBB else f"{row.check} ({row.requirement})"
 
 
-def _print_findings(site: "Site", findings: "Findings") -> None:
+def _print_findings(site: "Site", findings: "Findings", result: str) -> None:
     from ventwatch.cli.tables import print_table
     from ventwatch.plant.wording import duration, local_time, quantity
     from ventwatch.views.headlines import missing_sentence, unjudged_sentences
 
     count = len(findings.excursions)
-    print(f"{site.name}: {findings.headline}.")
+    print(f"{site.name}: {result}")
     for missing in findings.missing_data:
         print(f"{missing_sentence(missing, site.zone)}.")
     for sentence in unjudged_sentences(findings.summary):

@@ -65,6 +65,7 @@ class CheckEngine:
         self.end = 0
         self.downtime_seen = 0
         self._sign = -1 if check.violates == "below" else 1
+        self._is_cut_short = check.name in terms.cut_short
         self._method = method_of(self.window, terms.zone)
         self._carried = NO_MINUTES
         self._latest: tuple[int, int | None, Verdict] | None = None
@@ -148,6 +149,8 @@ class CheckEngine:
             new = _operating_minutes(self._put_off, start).followed_by(new)
         minutes = self._carried.followed_by(new)
         periods = self._method.periods(minutes, start, end)
+        if self._is_cut_short:
+            periods = self._failing_on_what_they_have(periods)
         baseline, verdict = self.baselines.judge(periods)
         excursions = self._track(minutes, periods, baseline, verdict)
         self._carried = minutes.after(self._method.finished(minutes, end))
@@ -161,6 +164,12 @@ class CheckEngine:
         if self._has_started_afresh():
             self._latest = None
         return CheckResult(periods, baseline, verdict, excursions)
+
+    def _failing_on_what_they_have(self, periods: Periods) -> Periods:
+        """Otherwise dropping a channel would turn a failing day into one with too little data."""
+        limits, has_limit = self.baselines.limits(periods.end)
+        is_failing = has_limit & (periods.valid_minutes > 0) & (self._sign * periods.average > self._sign * limits)
+        return replace(periods, enough=periods.enough | is_failing)
 
     def _has_started_afresh(self) -> bool:
         """Since its latest period. Only a rolling window does, after idle time."""

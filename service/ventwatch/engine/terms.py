@@ -28,6 +28,8 @@ class Terms:
     """Those that a record says were in force, if they are not just today's for its kind and averaging."""
     redundant: Mapping[str, Redundancy] = field(default_factory=dict, kw_only=True)
     """The channels that stand for sensors."""
+    cut_short: frozenset[str] = field(default=frozenset(), kw_only=True)
+    """The checks that are finishing a period without their channel, which the plant file has dropped."""
 
     @classmethod
     def of(cls, device: Device, zone: ZoneInfo) -> Self:

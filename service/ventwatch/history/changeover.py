@@ -68,7 +68,8 @@ def _holding(old: Terms, new: Terms, held: Sequence[Check]) -> Terms:
     }
     for check in held:
         checks[check.name] = _in_unit(check, old.unit_of(check.quantity), units[check.quantity.channel])
-    return replace(new, units=units).with_checks(tuple(checks.values()))
+    cut_short = frozenset(check.name for check in held if not relabelled.isdisjoint(check.channels))
+    return replace(new, units=units, cut_short=cut_short).with_checks(tuple(checks.values()))
 
 
 def _can_convert(check: Check, old: Terms, new: Terms) -> bool:

@@ -18,7 +18,12 @@ from ventwatch.history.kinds import (
     VoidBody,
 )
 from ventwatch.inputs.tables import DateTime, Mistake, Paragraph, Table, Text, suggest
-from ventwatch.plant.performance_tests import PerformanceTest, check_averages, share_a_requirement
+from ventwatch.plant.performance_tests import (
+    PerformanceTest,
+    check_averages,
+    check_sensor_averages,
+    share_a_requirement,
+)
 from ventwatch.rules.causes import Circumstance, DowntimeCause, ExcursionCause
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
@@ -99,6 +104,7 @@ def test_entry(history: DeviceHistory, test: PerformanceTest, author: Author, **
     """A test with the id of one that stands corrects it. `more` are other fields of its entry."""
     terms = history.terms
     try:
+        check_sensor_averages(test, terms.redundant, terms.checks)
         check_averages(terms.checks, terms.units, test)
     except Mistake as mistake:
         raise InputError(f"{'.'.join(map(str, mistake.path))}: {mistake}") from None

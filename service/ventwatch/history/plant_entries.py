@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from typing import Any
 
 from ventwatch.errors import InputError
@@ -13,6 +14,8 @@ from ventwatch.history.site import last_site, site_settings
 from ventwatch.plant.devices import PlantFileTest
 from ventwatch.plant.performance_tests import share_a_requirement
 from ventwatch.plant.site import Plant
+from ventwatch.plant.units import conversion
+from ventwatch.rules.checks import Limit
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author
 from ventwatch.times import in_zone, micros_of
@@ -56,6 +59,31 @@ def settings_entries(
     if last and _say_the_same(last.details, settings):
         return []
     return [new_entry(settings, device_id, author, last)]
+
+
+def unconverted_limits(plant: Plant, device_id: str, history: DeviceHistory | None) -> Iterator[str]:
+    """For each check that keeps its figure while its channel's unit changes. 760 °C would become 760 °F."""
+    device = plant.devices.get(device_id)
+    if device is None or history is None or any(test.unit_corrected for test in device.tests):
+        return
+    checks = {check.name: check for check in device.checks}
+    for name, stated in device.stated_checks.items():
+        old = history.terms.check_named(name)
+        if old is None or old.quantity != stated.quantity or stated.unit_corrected:
+            continue
+        was = history.terms.unit_of(old.quantity)
+        unit = device.units[stated.channel]
+        figure = _figure_of(old.limit)
+        if was != unit and conversion(was, unit) and figure and figure == _figure_of(checks[name].limit):
+            yield (
+                f"devices.{device_id}.checks.{name}: its limit gave {float(figure):g} in {was}, and the channel is now "
+                f"in {unit}; convert the figure, or if it is right as it stands, add unit_corrected = true to the check"
+            )
+
+
+def _figure_of(limit: Limit) -> Decimal | None:
+    """The part of it that is in its channel's unit."""
+    return limit.fixed if limit.fixed is not None else next((plus for _, plus in limit.plus), None)
 
 
 def _settings_in_file(plant: Plant, device_id: str, since: int) -> SettingsBody:

@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Annotated, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, StrictBool, Tag, model_validator
 
 from ventwatch.inputs.mistakes import AS_NUMBER, AS_TABLE
 from ventwatch.inputs.tables import Mistake, Number, Table, Text, Whole
@@ -57,6 +57,7 @@ class StatedCheck(Table):
     name: Text | None = None
     citation: Text | None = None
     guidance: Text | None = None
+    unit_corrected: StrictBool = False
 
     @property
     def quantity(self) -> Quantity:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ventwatch.plant.checks import StatedCheck
+from ventwatch.plant.checks import BaselineLimit, StatedCheck
 from ventwatch.plant.devices import Device
 from ventwatch.plant.performance_tests import checks_needing
 from ventwatch.plant.site import Plant
@@ -10,6 +10,7 @@ from ventwatch.plant.units import POSSIBLE_RANGE, STATE
 from ventwatch.rules.checks import Check
 
 _KINDEST_TAKE = {"below": "highest", "above": "lowest"}
+_UNLIKELY_TIMES = 10
 
 
 def plant_doubts(plant: Plant) -> Iterator[str]:
@@ -31,10 +32,21 @@ def _device_doubts(device: Device) -> Iterator[str]:
     for name, stated in device.stated_checks.items():
         if _cannot_be_breached(device, stated):
             yield f"check '{name}' can never be breached, since its limit is beyond what {stated.channel} can read"
+        yield from (f"check '{name}' {doubt}" for doubt in _percent_slips(stated))
     for test in device.tests:
         lacking = [check.name for check in checks_needing(test, checks) if not test.gives_baseline(check)]
         if test.passed and lacking:
             yield f"test '{test.id}' lacks an average for check {', '.join(lacking)}, and sets no baseline there"
+
+
+def _percent_slips(check: StatedCheck) -> Iterator[str]:
+    """One key of a check is a percentage and another a factor, and they are easily swapped."""
+    for limit in (check.low, check.high):
+        if isinstance(limit, BaselineLimit) and limit.times >= _UNLIKELY_TIMES:
+            yield f"is held to {limit.times:g} times its baseline; for {limit.times:g} %, write {limit.times / 100:g}"
+    if check.valid_percent and check.valid_percent <= 1:
+        percent = check.valid_percent
+        yield f"needs only {percent:g} % of a period to be valid; for {100 * percent:g} %, write {100 * percent:g}"
 
 
 def _kind_takes(device: Device, check: Check) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """A performance test, and what it must give to set a device's baselines."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Annotated
 
 from pydantic import Field, StrictBool
@@ -8,6 +8,7 @@ from pydantic import Field, StrictBool
 from ventwatch.inputs.tables import DateTime, Mistake, Number, Table, Text, suggest
 from ventwatch.plant.checks import Reading
 from ventwatch.rules.checks import Check, channels_of
+from ventwatch.rules.redundancy import Redundancy
 from ventwatch.rules.requirements import BBB
 
 RequirementIds = Annotated[
@@ -52,6 +53,18 @@ def check_requirement_ids(test: PerformanceTest, known: Iterable[str], *path: st
     for name in test.requirements or ():
         if name not in names:
             raise Mistake(f"there is no requirement '{name}'; {suggest(name, names)}", *path, "requirements")
+
+
+def check_sensor_averages(
+    test: PerformanceTest, redundant: Mapping[str, Redundancy], checks: Iterable[Check], *path: str | int
+) -> None:
+    """Raises Mistake if it gives sensors that no check reads in place of the channel that stands for them."""
+    needed = channels_of(checks_needing(test, checks))
+    for role in filter(redundant.__contains__, needed) if test.passed else ():
+        given = [sensor for sensor in redundant[role].sensors if sensor in test.averages and sensor not in needed]
+        if given and role not in test.averages:
+            why = f"missing; give the average under this name, and not only under its sensors' ({', '.join(given)})"
+            raise Mistake(why, *path, "averages", role)
 
 
 def check_averages(checks: Sequence[Check], roles: Iterable[str], test: PerformanceTest, *path: str | int) -> None:

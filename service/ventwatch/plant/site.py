@@ -18,6 +18,7 @@ from ventwatch.plant.performance_tests import (
     PerformanceTest,
     check_averages,
     check_requirement_ids,
+    check_sensor_averages,
     share_a_requirement,
 )
 from ventwatch.plant.requirements import StatedRequirement, presets
@@ -210,6 +211,7 @@ class Plant(Table):
                 raise Mistake(str(error), *path, index, "ended") from None
             check_requirement_ids(test, self.requirements, *path, index)
             if checks is not None:
+                check_sensor_averages(test, device.redundant, checks, *path, index)
                 check_averages(checks, device.channels, test, *path, index)
             for other_ended, other in earlier:
                 if other.id == test.id:

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, replace
 from ventwatch.errors import VentwatchError
 from ventwatch.history.devices import DeviceHistory, concerns, devices_concerned, first_affected, load_history
 from ventwatch.history.fact_warnings import fact_warnings
+from ventwatch.history.kinds import ImportBody, TestBody
+from ventwatch.record.missing_data import missing_data_warnings
 from ventwatch.record.revision import Derivation, Revision, apply_revision, compare, derive_after
 from ventwatch.record.run_averages import outdated_baselines
 from ventwatch.store import catalog, entries
@@ -66,8 +68,12 @@ def amend(db: Database, site_id: str, draft: Drafter, also: Callable[[Tx], None]
 
 def _warnings(tx: Tx, derived: dict[str, tuple[DeviceHistory, Derivation]], trial: Sequence[Entry]) -> list[str]:
     warnings: list[str] = []
-    for before, _ in derived.values():
+    # A test moves only limits, and an import lists its own span's breaches.
+    can_change_periods = any(entry.kind not in (TestBody.KIND, ImportBody.KIND) for entry in trial)
+    for before, derivation in derived.values():
         after = _with_own(before, trial)
+        if can_change_periods:
+            warnings += missing_data_warnings(tx, before, after, derivation.since)
         warnings += fact_warnings(after, trial)
         warnings += outdated_baselines(tx, after)
     return warnings

@@ -7,14 +7,18 @@ from ventwatch.errors import InputError
 from ventwatch.history.backdating import Backdating, after_voided_imports, backdating_entry
 from ventwatch.history.devices import DeviceHistory, first_affected, load_histories, load_history
 from ventwatch.history.entries import of_kind
-from ventwatch.history.epochs import terms_of
 from ventwatch.history.kinds import BackdatingBody, TestBody
-from ventwatch.history.plant_entries import entries_of_tests, requirement_entries, settings_entries, site_entries
+from ventwatch.history.plant_entries import (
+    entries_of_tests,
+    requirement_entries,
+    settings_entries,
+    site_entries,
+    unconverted_limits,
+)
 from ventwatch.plant.site import Plant
 from ventwatch.record import amending
 from ventwatch.record.amending import Amendment
 from ventwatch.record.revision import revise
-from ventwatch.rules.checks import Check
 from ventwatch.store import catalog, entries
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Database, Tx
@@ -35,12 +39,14 @@ def adopt(db: Database, plant: Plant, author: Author, collector_running: bool = 
 def adopt_within(
     tx: Tx, plant: Plant, author: Author, collector_running: bool = False, on_clash: Callable[[str], None] = _refuse
 ) -> None:
-    """`on_clash` is told of each test that cannot be entered."""
+    """`on_clash` is told of each test that cannot be entered, and each limit that seems to be in an old unit."""
     _add_channels(tx, plant, plant.devices)
     histories = load_histories(tx)
     drafts: list[Entry] = [*site_entries(tx, plant, author)]
     for device_id in sorted(plant.devices.keys() | histories.keys()):
         drafts += _new_settings(plant, device_id, histories.get(device_id), author, collector_running)
+        for doubt in unconverted_limits(plant, device_id, histories.get(device_id)):
+            on_clash(doubt)
     for device_id in plant.devices:
         drafts += entries_of_tests(plant, device_id, histories.get(device_id), author, on_clash)
     for history in histories.values():
@@ -77,6 +83,8 @@ def backdate_plant_file(
 
     def draft(tx: Tx) -> list[Entry]:
         history = load_history(tx, device)
+        for doubt in unconverted_limits(plant, device, history):
+            _refuse(doubt)
         adopted = _new_settings(plant, device, history, author, collector_running)
         adopted += entries_of_tests(plant, device, history, author, _refuse)
         drafts = [*requirement_entries(tx, plant, author), *adopted]
@@ -101,14 +109,22 @@ def unadopted_unit_corrections(tx: Tx, plant: Plant) -> list[str]:
 
 
 def unadopted_checks(tx: Tx, plant: Plant, requirement: str) -> list[str]:
-    """The devices whose checks under this requirement the plant file gives otherwise than the record."""
+    """The devices whose checks or tests under this requirement the plant file gives otherwise than the record."""
+    histories = load_histories(tx)
+    unadopted = []
+    for name, device in plant.devices.items():
+        history = histories.get(name)
+        stated = Terms.of(device, plant.site.zone).under(requirement).checks
+        recorded = history.terms.under(requirement).checks if history else ()
+        if stated != recorded or (stated and history and _has_other_tests(plant, history)):
+            unadopted.append(name)
+    return unadopted
 
-    def own(checks: Iterable[Check]) -> list[Check]:
-        return [check for check in checks if check.requirement == requirement]
 
-    recorded = {name: own(terms_of(one.all_settings[-1].details).checks) for name, one in load_histories(tx).items()}
-    stated = {name: own(Terms.of(device, plant.site.zone).checks) for name, device in plant.devices.items()}
-    return [name for name, checks in stated.items() if checks != recorded.get(name, [])]
+def _has_other_tests(plant: Plant, history: DeviceHistory) -> bool:
+    clashes: list[str] = []
+    drafts = list(entries_of_tests(plant, history.id, history, Author("", "", 0), clashes.append))
+    return bool(drafts or clashes)
 
 
 def _add_channels(tx: Tx, plant: Plant, devices: Iterable[str]) -> None:

@@ -163,6 +163,15 @@ class RevisedExcursion(ExcursionRow):
     why: str
 
 
+class RevisedMissingData(MissingDataRow):
+    """As it would have been without a late fact, which has removed or shortened it."""
+
+    entry: int
+    fact: str
+    who: str
+    why: str
+
+
 class ClockEventRow(BaseModel):
     entry: int
     time: datetime
@@ -228,6 +237,7 @@ class Report(BaseModel):
     set_aside: list[SetAsideRow] = []
     requirement: Requirement = SUBPART_BBB
     missing_data: list[ReportedMissingData] = []
+    revised_missing_data: list[RevisedMissingData] = []
     not_in_force: list[NotInForceRow] = []
     disagreements: list[DisagreementRow] = []
     failed_calibrations: list[ExclusionRow] = []

@@ -65,7 +65,8 @@ def device_points(report: Report, device: DeviceReport, site: Site) -> Iterator[
     if assumed := sum(row.minutes for row in report.assumed_operating if row.device == device.id):
         yield f"{duration(assumed)} count as operating only because the run signal was lost" + declared
     if count := device.unjudged_periods.get("no_baseline", 0):
-        yield f"{count:,} period(s) were not judged, because no passed test had ended"
+        test = "test" if report.requirement.id == BBB else "test that counts for the check and gives its channel"
+        yield f"{count:,} period(s) were not judged, because no passed {test} had ended"
     analog = [row for row in device.monitors if row.unit != STATE]
     months = report.requirement.calibration_months
     calibrated = [(row.channel, row.last_calibration) for row in analog if row.last_calibration]

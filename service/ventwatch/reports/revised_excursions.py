@@ -7,9 +7,10 @@ from dataclasses import replace
 from ventwatch.engine.excursions import Excursion
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.timeline import TIMELINE_KINDS
+from ventwatch.record.missing_data import missing_data_breaches, not_among
 from ventwatch.record.replay import derive_excursions, settled_by
 from ventwatch.record.revision import quiet_minute
-from ventwatch.reports.model import Report, RevisedExcursion
+from ventwatch.reports.model import Report, RevisedExcursion, RevisedMissingData
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import excursions
 from ventwatch.store.database import Tx
@@ -17,7 +18,7 @@ from ventwatch.store.entries import Entry
 from ventwatch.store.excursions import Selection
 from ventwatch.times import time_of_micros
 from ventwatch.views.entry_wording import EntryWording
-from ventwatch.views.excursions import ExcursionRow
+from ventwatch.views.excursions import ExcursionRow, MissingDataRow
 
 
 def revised_excursions(
@@ -77,6 +78,36 @@ def _prevented(
             yield excursion, causes[0]
 
 
+def revised_missing_data(
+    tx: Tx, history: DeviceHistory, start: int, end: int, all_entries: Mapping[int, Entry], requirement: str
+) -> list[RevisedMissingData]:
+    """The breaches for missing data that there would be without backdatings and declarations of idle time."""
+    declarations = [entry for entry in history.exclusions if entry.details.kind == "idle"]
+    facts: list[Entry] = [entry for entry in declarations if entry.details.overlaps(start, end)]
+    facts += [entry for entry in history.backdatings if entry.details.since < end]
+    if not facts:
+        return []
+    left_out = {entry.number for entry in facts}
+    without = DeviceHistory(history.id, history.row, [one for one in history.entries if one.number not in left_out])
+    without = without.under(requirement)
+    until = settled_by(tx, without, end)
+    old, new = (missing_data_breaches(tx, one, start, until) for one in (without, history.under(requirement)))
+    wording = EntryWording(all_entries, history.terms.zone)
+    rows = []
+    for check, run in not_among(old, new):
+        causes = [entry for entry in declarations if entry.details.overlaps(run.start, run.end)] or facts[-1:]
+        if run.start < end:
+            author = causes[0].author
+            fact = {
+                "entry": causes[0].number,
+                "fact": wording.describe(causes[0]),
+                "who": author.who,
+                "why": author.why,
+            }
+            rows.append(RevisedMissingData(**MissingDataRow.of(history.id, check, run).model_dump(), **fact))
+    return rows
+
+
 def _figures(excursion: Excursion) -> Excursion:
     return replace(excursion, closed=None)
 
@@ -97,6 +128,9 @@ def revision_sentences(report: Report) -> list[str]:
         fates = Counter(row.fate for row in report.revised_excursions)
         counts = " and ".join(f"{fate} {number:,}" for fate, number in sorted(fates.items()))
         sentences.append(f"Late facts and exclusions have {counts} {term}(s).")
+    if report.revised_missing_data:
+        count = len(report.revised_missing_data)
+        sentences.append(f"Late facts have removed or shortened {count:,} breach(es) for missing data.")
     set_aside = sum(len(row.excursions) for row in report.set_aside)
     if set_aside:
         sentences.append(f"{set_aside:,} {term}(s) lie in minutes that were set aside because of the clock.")

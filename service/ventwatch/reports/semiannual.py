@@ -17,7 +17,7 @@ from ventwatch.reports.clock_part import clock_events, set_aside_rows
 from ventwatch.reports.device_part import DevicePart
 from ventwatch.reports.model import DeviceReport, Report
 from ventwatch.reports.open_points import device_points, site_points
-from ventwatch.reports.revised_excursions import revised_excursions
+from ventwatch.reports.revised_excursions import revised_excursions, revised_missing_data
 from ventwatch.reports.statements import headline_of, statements_of
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import entries, seals
@@ -27,8 +27,8 @@ from ventwatch.views.months import MonthRow
 
 LONGEST_REPORT_YEARS = 10
 _UNADOPTED = (
-    "the plant file gives it other checks than the record has, and this report is by the record's; "
-    "to judge the past by the plant file's, run `ventwatch backdate`"
+    "the plant file gives it other checks or tests than the record has, and this report is by the record's; "
+    "`run` or `import` enters them, and `ventwatch backdate` judges the past by new checks"
 )
 
 
@@ -95,9 +95,10 @@ def build_report(
     for name in sorted(histories):
         if is_in_report(own_histories[name], start, end):
             _add_device(tx, report, site, histories[name], facilities, mistaken_devices)
-            report.revised_excursions += revised_excursions(
-                tx, histories[name], start, end, all_entries, requirement_id
-            )
+        # Also of a device that a late fact has left with no check here.
+        revision = histories[name], start, end, all_entries, requirement_id
+        report.revised_excursions += revised_excursions(tx, *revision)
+        report.revised_missing_data += revised_missing_data(tx, *revision)
     for name in unadopted_devices:
         report.unexplained.append(f"{name}: {_UNADOPTED}.")
     report.summary_is_enough = bool(report.devices) and all(device.summary_is_enough for device in report.devices)
@@ -105,6 +106,7 @@ def build_report(
     if requirement_id == BBB:
         _add_facilities(report, facilities)
     else:
+        report.headline += " The plant file differs from the record." if unadopted_devices else ""
         report.statements = statements_of(report, is_early, bool(unadopted_devices))
     return report
 

@@ -25,7 +25,7 @@ def statements_of(report: Report, is_early: bool, has_other_checks: bool) -> lis
     """`has_other_checks` says that the plant file's checks are not the record's."""
     gaps = [
         *_gaps(report, is_early),
-        *(["the plant file has checks that the record lacks"] if has_other_checks else []),
+        *(["the plant file has checks or tests that the record lacks"] if has_other_checks else []),
     ]
     return [*_of_breaches(report, "; ".join(gaps)), _of_downtime(report), _of_control(report)]
 
@@ -42,7 +42,8 @@ def _of_breaches(report: Report, gaps: str) -> Iterator[str]:
     elif not gaps:
         yield f"There were no {term}s during the reporting period."
     elif any(row.operating_minutes > row.unjudged_minutes for row in report.summary):
-        yield f"There were no {term}s in the time that was judged. That is not the whole period, since {gaps}."
+        judged = f"There were no {term}s in the time that was judged."
+        yield f"{judged} This report can state no more than that, since {gaps}."
     else:
         yield f"This report cannot state that there were no {term}s, since {gaps}."
 
@@ -56,9 +57,11 @@ def _gaps(report: Report, is_early: bool) -> Iterator[str]:
     if unjudged := sum(device.unjudged_minutes for device in report.devices):
         yield f"{duration(unjudged)} of operating time was not judged"
     if report.not_in_force:
-        yield "a check was not in force for some of it"
+        yield "a check was not in force for part of the period"
     if any(device.unrecorded_minutes > LONGEST_UNREMARKED_GAP for device in report.devices):
-        yield "some of it is outside the record"
+        yield "part of the period is outside the record"
+    if report.revised_missing_data:
+        yield "a late fact has removed or shortened a breach for missing data"
     if any(not row.confirmed for row in report.long_idle):
         yield "a long idle stretch has not been confirmed"
     if any(row.in_doubt or row.devices_past_limit for row in report.set_aside):

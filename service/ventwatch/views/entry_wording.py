@@ -93,7 +93,17 @@ class EntryWording:
         text = f"the settings of entry {backdating.settings} were backdated to {since}"
         for mistake in backdating.relabelled:
             text += f", and {mistake.channel} readings relabelled from {mistake.wrong_unit} to {mistake.right_unit}"
-        return text
+        changes = "; ".join(filter(None, map(self.describe, self._settings_moved_by(backdating))))
+        return f"{text} ({changes})" if changes else text
+
+    def _settings_moved_by(self, backdating: kinds.BackdatingBody) -> list[Entry]:
+        """Its own, and any before them that had not yet applied either. Oldest first."""
+        moved: list[Entry] = []
+        entry = self._history.get(backdating.settings)
+        while entry and entry.replaces and (with_details(entry).details.first_minute or 0) >= backdating.since:
+            moved.insert(0, entry)
+            entry = self._history.get(entry.replaces)
+        return moved
 
     def _test(self, test: kinds.TestBody, earlier: kinds.Details | None) -> str:
         figures = self._test_figures(test)

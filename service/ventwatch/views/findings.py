@@ -15,6 +15,7 @@ from ventwatch.engine.terms import Terms
 from ventwatch.engine.unjudged import UnjudgedMinutes
 from ventwatch.plant.wording import duration
 from ventwatch.rules.check_wording import period_name
+from ventwatch.rules.requirements import BBB
 from ventwatch.times import time_of_minute, utc_text
 from ventwatch.views.disagreements import Disagreements
 from ventwatch.views.excursions import ExcursionRow, MissingDataRow, SummaryRow
@@ -115,5 +116,7 @@ class _CheckFindings:
             if verdict in self._unjudged_periods:
                 count, *ends = self._unjudged_periods[verdict]
                 first, last = (utc_text(time_of_minute(end)) for end in ends)
+                if verdict is Verdict.NO_BASELINE and self._engine.check.requirement != BBB:
+                    why = "there is no baseline: no passed test that counts for it and gives its channel had ended"
                 doubts.append(f"{count} period(s) ending from {first} to {last} were not judged, because {why}")
         return doubts

@@ -26,6 +26,7 @@ from ventwatch.history.entries import of_kind
 from ventwatch.history.epochs import terms_of
 from ventwatch.history.kinds import SettingsBody
 from ventwatch.plant.site import Site
+from ventwatch.plant.wording import duration
 from ventwatch.record.minutes import Extract
 from ventwatch.record.replay import derive_excursions
 from ventwatch.reports.bundle import derived_files
@@ -36,6 +37,7 @@ from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.forms import render_with_charts
 from ventwatch.reports.revised_excursions import revision_sentences
 from ventwatch.reports.semiannual import report_minutes
+from ventwatch.reports.statements import result_sentence
 from ventwatch.store import entries, seals
 from ventwatch.store.catalog import DeviceRow
 from ventwatch.store.entries import Author, Entry
@@ -77,6 +79,8 @@ class BundleVerdict:
     problems: list[str] = field(default_factory=list)
     checked: list[str] = field(default_factory=list)
     not_checked: list[str] = field(default_factory=list)
+    result: str = ""
+    """The findings in a sentence, in the report's own term."""
 
 
 def check_bundle(path: Path) -> tuple[Site, Findings, list[str]]:
@@ -121,7 +125,13 @@ class _Examination:
             f"Run `ventwatch verify PLANT --head {self._report.seal}`, and compare with a bundle made afresh"
         )
         self._check_figures()
-        verdict.findings.warnings += revision_sentences(self._report)
+        findings = verdict.findings
+        verdict.result = result_sentence(
+            self._report, len(findings.excursions), findings.summary, len(findings.missing_data)
+        )
+        findings.warnings += revision_sentences(self._report)
+        for row in self._report.not_in_force:
+            findings.warnings.append(f"{row.device} {row.check}: it was not in force for {duration(row.minutes)}")
         self._check_lists()
         self._check_drawn_forms()
         self._check_issued()

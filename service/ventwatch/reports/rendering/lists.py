@@ -5,7 +5,7 @@ from datetime import datetime
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
-from ventwatch.plant.wording import figure, local_time, quantity
+from ventwatch.plant.wording import local_time, quantity
 from ventwatch.reports.calculations import beside
 from ventwatch.reports.model import Report, ReportedExcursion, SpanRow
 from ventwatch.reports.rendering.document import Document
@@ -157,7 +157,7 @@ def add_periods(document: Document, report: Report, zone: ZoneInfo) -> None:
 
 
 def _period_lines(number: int, row: ReportedExcursion, zone: ZoneInfo) -> Iterator[str]:
-    yield f"No. {number}  {row.device} {row.check}, limit {figure(row.limit)} {row.unit}" + (
+    yield f"No. {number}  {row.device} {row.check}, limit {quantity(row.limit, row.unit)}" + (
         "" if row.period_averages else ": its periods end outside this report"
     )
     # Two decimals, unless that would print as the limit, or the limit itself is small.

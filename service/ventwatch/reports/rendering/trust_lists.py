@@ -22,7 +22,16 @@ def add_revised_excursions(document: Document, report: Report, zone: ZoneInfo) -
         ]
         for row in report.revised_excursions
     )
-    document.table("twww", ["Device", "Without the fact", "Now", "The fact"], rows, "There was none.")
+    missing = (
+        [
+            f"{row.device} {row.check}",
+            f"Too little valid data, {local_span(row.start, row.end, zone)}",
+            "Removed or shortened",
+            f"Entry {row.entry}: {row.fact}. {row.who}: {row.why}",
+        ]
+        for row in report.revised_missing_data
+    )
+    document.table("twww", ["Device", "Without the fact", "Now", "The fact"], [*rows, *missing], "There was none.")
 
 
 def add_unjudged(document: Document, report: Report, zone: ZoneInfo) -> None:

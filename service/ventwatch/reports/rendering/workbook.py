@@ -139,6 +139,9 @@ def _add_trust_sheets(book: Book, report: Report) -> None:
     set_aside = ["entry", "start", "end", "undated", "counting", "in_doubt", "decision", "minutes"]
     book.models("Set aside", report.set_aside, [*set_aside, "past_limit_minutes"])
     book.models(f"Set-aside {term}s", [found for row in report.set_aside for found in row.excursions], figures)
+    if report.revised_missing_data:
+        missing = ["device", "check", "start", "end", "periods", "entry", "fact", "who", "why"]
+        book.models("Revised missing data", report.revised_missing_data, missing)
     if report.not_in_force:
         book.models("Not in force", report.not_in_force, [*_SPAN, "check"])
     if report.disagreements:
