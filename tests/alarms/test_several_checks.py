@@ -141,7 +141,7 @@ async def test_a_notice_is_a_duty_and_alarms_when_nearly_due_until_it_is_recorde
         async def standing():
             await live.monitor.notice_watch.round()
             duties = [duty for duty in await live.all_items("/duties") if duty["kind"] == "notice"]
-            alarms = [row["message"] for (kind, _), row in (await active(live)).items() if kind == "notice_due"]
+            alarms = [row["message"] for (kind, _), row in (await active(live)).items() if kind.startswith("notice")]
             return [(duty["due_time"], duty["overdue"]) for duty in duties], alarms
 
         await live.pass_minutes(59, flush_every=30)
@@ -150,6 +150,7 @@ async def test_a_notice_is_a_duty_and_alarms_when_nearly_due_until_it_is_recorde
         assert "is due by 2026-03-02 02:01 CST" in (await standing())[1][0]
         await live.pass_minutes(61, flush_every=30)
         assert (await standing())[0] == [("2026-03-02T08:01:00Z", True)]
+        assert (await raised(live))[-2:] == [("notice_due", "permit"), ("notice_overdue", "permit")]
 
         [found] = await live.all_items("/excursions", requirement="permit")
         path = f"/excursions/{found['id']}/notices"
@@ -162,3 +163,77 @@ async def test_a_notice_is_a_duty_and_alarms_when_nearly_due_until_it_is_recorde
         assert (entry["details"]["notified_by"], await standing()) == ("the admin", ([], []))
         await live.post(f"/entries/{entry['number']}/void", {"why": "the wrong excursion"})
         assert len((await standing())[1]) == 1
+
+
+async def test_an_excursion_that_is_over_before_anyone_looks_is_announced(running):
+    runs = (5, NORMAL), (1, at(bypass=1)), (3, NORMAL), (1, at(bypass=1)), (1, NORMAL)
+    async with running(permitted_plant(), by_minute(*runs)) as live:
+        await live.pass_minutes(16, flush_every=8)
+        await live.pass_minutes(1)
+        assert len(await live.all_items("/excursions")) == 2
+        assert (await raised(live)).count(("excursion", "bypass")) == 2
+
+
+async def test_a_removed_checks_last_period_is_announced(running):
+    script = by_minute((1, at(1380)))
+    async with running(permitted_plant(), script) as live:
+        await live.pass_minutes(10)
+    async with running(permitted_plant(("checks.minimum", "checks.floor")), script, START + 10 * MINUTE) as live:
+        await live.pass_minutes(7)
+        assert (await raised(live)).count(("excursion", "minimum")) == 1
+
+
+async def test_one_shift_a_little_under_is_told_of_in_the_shift_and_stays_in_alarm_after_it(running):
+    async with running(permitted_plant(), by_minute((240, at(1522)), (1, at(operating=0)))) as live:
+        await live.pass_minutes(170, flush_every=34)
+        assert await raised(live) == []
+        await live.pass_minutes(15)
+        assert await raised(live) == [("forecast", "daily")]
+        await live.pass_minutes(100, flush_every=10)
+        message = (await active(live))["forecast", "daily"]["message"]
+        assert "The day so far averages 1,522 °F, and fails unless that is made up by midnight" in message
+        assert await raised(live) == [("forecast", "daily")]
+
+
+async def test_a_short_run_a_little_under_alarms_once_the_stop_is_more_than_a_break(running):
+    async with running(permitted_plant(), by_minute((60, at(1522)), (1, at(operating=0)))) as live:
+        await live.pass_minutes(85, flush_every=17)
+        assert await raised(live) == []
+        await live.pass_minutes(10)
+        assert await raised(live) == [("forecast", "daily")]
+
+
+async def test_a_day_lost_for_want_of_data_alarms(running):
+    async with running(permitted_plant(), by_minute((1, at(te_a=None, te_b=None))), START + 1380 * MINUTE) as live:
+        await live.pass_minutes(125, flush_every=5)
+        assert "too little valid data" in (await active(live))["missing_data", "daily"]["message"]
+        assert ("missing_data", "minimum") not in await active(live)
+
+
+async def test_a_day_is_not_called_safe_when_its_reading_could_change_sign(running):
+    plant = permitted_plant(
+        ('averaging = "hourly"\nminutes = 180\nlow = { times = 0.9 }', 'averaging = "daily"\nhigh = -1')
+    )
+    async with running(plant, by_minute((1, at(flow=-5))), START + 1200 * MINUTE) as live:
+        await live.pass_minutes(181, flush_every=60)
+        assert (await check(live, "capture"))["forecast"]["advice"] == "Hold 11.2 scfm or less until midnight"
+
+
+async def test_disagreement_waits_for_the_line_and_clears_when_the_bad_sensor_is_excluded(running):
+    async with running(permitted_plant(), by_minute((5, at(te_a=1600, operating=0)), (1, at(te_a=1600)))) as live:
+        await live.pass_minutes(4)
+        assert await raised(live) == []
+        await live.pass_minutes(3)
+        assert set(await active(live)) == {("disagreement", "combustion")}
+        span = {"start": "2026-03-02T06:05:00Z", "end": "2026-03-02T07:00:00Z", "why": "it has failed"}
+        await live.post("/devices/rto-1/exclusions", span | {"kind": "maintenance", "channels": ["te_a"]})
+        await live.pass_minutes(3)
+        assert await active(live) == {}
+
+
+async def test_a_notification_does_not_state_a_cleared_alarm_as_current(running):
+    schedule = Schedule(permitted_plant(more='[notifications.shift]\nurl_env = "SHIFT_HOOK"'), "shift")
+    async with running(permitted_plant(), by_minute((2, at(1300)), (1, at(1450)))) as live:
+        await live.pass_minutes(5)
+        notices = schedule.due(live.monitor.board.alarms.values(), Moment(live.clock.now(), 0))
+        assert "Earlier, and now cleared: The combustion reading is 1,300 °F" in notices[0].body

@@ -76,3 +76,15 @@ def test_an_old_policy_is_warned_of(ventwatch, tmp_path):
     text = PLANT.format(url=f"opc.tcp://127.0.0.1:{free_port()}", connection=keys, keys='node = "i=1"')
     (tmp_path / "plant.toml").write_text(text.replace('type = "float32", ', ""))
     assert "warning: plc: Basic256 rests on SHA-1" in ventwatch("probe", tmp_path / "plant.toml").err
+
+
+async def test_a_pair_that_disagrees_gets_a_hint(ventwatch, tmp_path):
+    async with FaultyModbus() as server:
+        server.put(100, "f", 800)
+        server.put(102, "f", 700)
+        text = PLANT.format(url=server.url, connection="", keys="address = 100").replace("combustion", "a")
+        text += 'channels.b = { unit = "degC", connection = "plc", type = "float32", address = 102 }\n'
+        text += 'channels.combustion = { unit = "degC", of = ["a", "b"], take = "mean", disagree_above = 30 }\n'
+        (tmp_path / "plant.toml").write_text(text)
+        outcome = await asyncio.to_thread(ventwatch, "probe", tmp_path / "plant.toml")
+    assert "the sensors of combustion differ by 100 °C, and it allows 30 °C" in outcome.out

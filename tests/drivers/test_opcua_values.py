@@ -54,6 +54,13 @@ async def test_text_is_read_only_if_it_is_plainly_a_number():
             assert await bench.read() == {"x": expected}, text
 
 
+async def test_a_state_may_be_a_word():
+    async with Scada({"x": ""}) as scada, Bench(scada.connection(), channels("x", unit="state")) as bench:
+        for text, expected in {"On": 1, "FALSE": 0, "ajar": "not_a_number"}.items():
+            scada.values["x"] = text
+            assert await bench.read() == {"x": expected}, text
+
+
 async def check_parts(scada, cases):
     """Each case is a node, its keys, and a number or else some words of the reason that it is bad."""
     plant = {f"c{number}": channels(node, **keys)[node] for number, (node, keys, _) in enumerate(cases)}

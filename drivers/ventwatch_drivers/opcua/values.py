@@ -14,6 +14,7 @@ from ventwatch_drivers.quality import Quality
 from ventwatch_drivers.source import ReadError, Scan
 
 _BAD, _UNCERTAIN, _WITHOUT_INFO_BITS = 0x8000_0000, 0x4000_0000, 0xFFFF_0000
+_SWITCH_WORDS = {"true": 1, "on": 1, "false": 0, "off": 0}
 _WRONG_NODE = ("BadNodeIdUnknown", "BadNodeIdInvalid", "BadAttributeIdInvalid")
 DEVICE_UNREACHABLE = ("BadNoCommunication", "BadCommunicationError", "BadNotConnected", "BadDeviceFailure")
 
@@ -117,6 +118,8 @@ def _number(value: object, is_switch: bool) -> float:
         text = value.strip(" \t\r\n\0")
         if _NUMBER.fullmatch(text) and math.isfinite(float(text)):
             return float(text)
+        if is_switch and text.lower() in _SWITCH_WORDS:
+            return _SWITCH_WORDS[text.lower()]
     raise ReadError(Quality.NOT_A_NUMBER, f"the node holds {_contents(value)}")
 
 

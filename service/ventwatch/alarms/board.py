@@ -97,6 +97,11 @@ class Board:
         self._raise(key, condition, now)
         self._apply(self.alarms[key], "cleared", now)
 
+    def clear(self, key: AlarmKey, now: int) -> None:
+        """So that it can be raised anew."""
+        if key in self.alarms:
+            self._apply(self.alarms[key], "cleared", now)
+
     def act(
         self, alarm_id: str, event: Event, now: int, who: str, reason: str | None = None, until: int | None = None
     ) -> Alarm:

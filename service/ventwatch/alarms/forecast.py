@@ -11,11 +11,21 @@ from ventwatch.engine.clock import bound_at_or_after
 from ventwatch.engine.exact import MILLION, Flags, as_number
 from ventwatch.engine.periods import Periods
 from ventwatch.engine.stream import CheckEngine
-from ventwatch.plant.units import STATE, symbol
+from ventwatch.plant.units import POSSIBLE_RANGE, STATE, symbol
 from ventwatch.rules.requirements import BBB
 from ventwatch.times import MINUTES_PER_DAY, time_of_minute
 
-__all__ = ["HOLD_STEP", "Forecast", "advice", "forecast", "is_at_risk", "needed_reading", "shown", "worse_sign"]
+__all__ = [
+    "HOLD_STEP",
+    "Forecast",
+    "advice",
+    "end_of_day",
+    "forecast",
+    "is_at_risk",
+    "needed_reading",
+    "shown",
+    "worse_sign",
+]
 
 HOLD_STEP = MILLION // 100
 _PROBE = 10**6 * MILLION
@@ -40,6 +50,11 @@ def is_at_risk(engine: CheckEngine, limit: int) -> bool:
 
 def minutes_left_in_day(engine: CheckEngine) -> int:
     return bound_at_or_after(engine.zone, MINUTES_PER_DAY, engine.end + 1, engine.window.clock_shift) - engine.end
+
+
+def end_of_day(engine: CheckEngine) -> str:
+    end = time_of_minute(engine.end + minutes_left_in_day(engine)).astimezone(engine.zone)
+    return "midnight" if (end.hour, end.minute) == (0, 0) else f"{end:%H:%M}"
 
 
 def forecast(engine: CheckEngine, reading: int) -> Forecast | None:
@@ -128,6 +143,8 @@ def advice(engine: CheckEngine, outlook: Forecast, reading: int) -> str | None:
         return f"Ends in {outlook.clears_in} min {now}" if outlook.clears_in else f"Will not end {now}"
     if outlook.minutes is None:
         return None
+    if outlook.hold is None and engine.unit == STATE:
+        return f"In {outlook.minutes} min. {_remedy(engine, None)}"
     return f"In {outlook.minutes} min {now}. {_remedy(engine, outlook.hold)}"
 
 
@@ -135,9 +152,9 @@ def _daily_advice(engine: CheckEngine, outlook: Forecast, reading: int) -> str:
     if outlook.minutes is None and outlook.hold is None:
         breach = ", which is a breach" if engine.check.missing_is_breach else ""
         return f"The day has too little valid data to be judged{breach}"
-    end = time_of_minute(engine.end + minutes_left_in_day(engine)).astimezone(engine.zone)
-    until = " until midnight" if (end.hour, end.minute) == (0, 0) else f" until {end:%H:%M}"
-    remedy = _remedy(engine, outlook.hold, until)
+    remedy = _remedy(engine, outlook.hold, f" until {end_of_day(engine)}")
+    if outlook.hold is None and engine.unit == STATE:
+        return f"The day fails. {remedy}"
     if outlook.minutes is not None:
         return f"The day fails {_at_reading(engine, reading)}. {remedy}"
     baseline = engine.baselines.at(engine.end + 1)
@@ -145,8 +162,10 @@ def _daily_advice(engine: CheckEngine, outlook: Forecast, reading: int) -> str:
     assert baseline  # or there would be no forecast
     if so_far is not None and worse_sign(engine) * (so_far - baseline.limit) > 0:
         return f"{remedy}. If the line stops now, the day fails"
-    is_beyond_zero = outlook.hold is not None and outlook.hold * baseline.limit < 0
-    return "The day's average is safe" if is_beyond_zero else remedy
+    # A draft or a difference can change its sign, but an oxidizer does not freeze.
+    is_temperature = engine.unit in POSSIBLE_RANGE and engine.check.quantity.less is None
+    is_safe = is_temperature and outlook.hold is not None and outlook.hold < 0 < baseline.limit
+    return "The day's average is safe" if is_safe else remedy
 
 
 def _at_reading(engine: CheckEngine, reading: int) -> str:

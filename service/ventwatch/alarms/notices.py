@@ -146,4 +146,6 @@ def _wording(plant: Plant, alarm: Alarm, waited: float, followers: Sequence[Alar
     body = f"{about}: {alarm.message}.\nRaised {local_time(time_of_micros(alarm.raised_micros), plant.site.zone)}."
     if waited:
         body += f" Not acknowledged after {waited:.0f} min."
-    return title, body + "".join(f"\nAlso: {other.message}." for other in followers)
+    for other in followers:
+        body += f"\n{'Also' if other.active else 'Earlier, and now cleared'}: {other.message}."
+    return title, body

@@ -18,8 +18,10 @@ class RedundantSignals:
         self.channels = list(redundant.items())
         self.spreads = np.zeros(len(redundant), np.int64)
         """How far apart each one's sensors are."""
-        self.can_compare = np.zeros(len(redundant), np.bool_)
-        """Whether two of them are good, and not excluded."""
+        self.is_unknown = np.ones(len(redundant), np.bool_)
+        """Whether two of them should count, but fewer are good."""
+        self.is_idle = np.zeros(len(redundant), np.bool_)
+        self._run_signals = np.array([signals.place(device, "operating") for device, _ in redundant], np.int64)
         self._signals = signals
         self._places = np.array([signals.place(*name) for name in redundant], np.int64)
         most_sensors = max((len(redundancy.sensors) for redundancy in redundant.values()), default=0)
@@ -36,9 +38,11 @@ class RedundantSignals:
         signals = self._signals
         values = signals.values[self._sensors]
         good = signals.good(self._sensors)
-        counting = good & ~np.isin(self._sensors, [signals.place(*name) for name in excluded])
+        should_count = ~np.isin(self._sensors, [signals.absent, *(signals.place(*name) for name in excluded)])
+        counting = good & should_count
         self.spreads = spread(values, counting)
-        self.can_compare = counting.sum(axis=0) >= 2
+        self.is_unknown = (counting.sum(axis=0) < 2) & (should_count.sum(axis=0) >= 2)
+        self.is_idle = signals.idle(self._run_signals)
         usable = np.where(counting.any(axis=0), counting, good)  # a reading that does not count can still warn
         for take, columns in self._columns_by_take.items():
             signals.values[self._places[columns]] = taken(values[:, columns], usable[:, columns], take)[0]

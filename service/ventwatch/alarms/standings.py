@@ -15,6 +15,9 @@ NEVER = 2**62
 # Early in a day a small shortfall is easily made up. As the day runs out, the reading that it needs moves away.
 _NOISES_SHORT_OF_A_DAYS_NEED = 2
 _HOURS_IN_A_DAY = 24
+# A line that runs one shift has no evening in which to make it up, so a shortfall that lasts is told of however small.
+_LONG_FAILING_MINUTES = 180
+_LONGEST_BREAK_MINUTES = 30
 
 
 class Limits:
@@ -55,10 +58,12 @@ class Standings:
         worst = np.array([engine.worst_gathered for engine in engines], np.int64)
         self.is_at_risk = worst > limits.limit
         """A gathered minute is past the limit. If none is, only the reading itself can make an excursion."""
+        self.fails_so_far = np.zeros(len(engines), np.bool_)
+        """A day that would fail if the line did not run again. The next two are set only for such a day."""
+        self.has_long_failed = np.zeros(len(engines), np.bool_)
+        self.has_stopped = np.zeros(len(engines), np.bool_)
         for index in np.flatnonzero(self.is_at_risk & limits.is_daily).tolist():
-            # Even if every hour so far were as bad as its worst minute, the hours left could easily make that up.
-            shortfall = _HOURS_IN_A_DAY * int(worst[index] - limits.limit[index])
-            self.is_at_risk[index] = shortfall > minutes_left_in_day(engines[index]) // 60 * limits.allowance[index]
+            self._look_at_day(index, limits, int(worst[index]))
         self._sign = limits.sign
         self._forecast_minutes = forecast_minutes
         self._worst_safe = np.zeros(len(engines), np.int64)
@@ -81,6 +86,19 @@ class Standings:
             self._recent[index] = -NEVER if recent is None else self._sign[index] * recent
             self._has_recent[index] = True
         return self._recent
+
+    def _look_at_day(self, index: int, limits: Limits, worst: int) -> None:
+        engine = self.engines[index]
+        so_far = engine.status().provisional
+        if so_far is not None and limits.sign[index] * so_far > limits.limit[index]:
+            minutes = engine.gathered.minute
+            self.fails_so_far[index] = True
+            self.has_long_failed[index] = len(minutes) >= _LONG_FAILING_MINUTES
+            self.has_stopped[index] = engine.end - minutes[-1] > _LONGEST_BREAK_MINUTES
+        # Even if every hour so far were as bad as its worst minute, the hours left might easily make that up.
+        shortfall = _HOURS_IN_A_DAY * (worst - int(limits.limit[index]))
+        is_hard_to_make_up = shortfall > minutes_left_in_day(engine) // 60 * limits.allowance[index]
+        self.is_at_risk[index] = is_hard_to_make_up or self.has_long_failed[index]
 
     def _horizon(self, engine: CheckEngine) -> int:
         if engine.window.averaging == "daily":

@@ -200,8 +200,10 @@ class Monitor:
             self._exclusion_watch.update(self.sink.keeper.histories, moment)
             window_lost = self.sink.window_lost or self.health_watch.is_window_from_another_clock(moment.now)
             exclusions = self._exclusion_watch
+            keeper = self.sink.keeper
+            detections = keeper.take_detections()
             self._reading_watch.update(
-                self.sink.keeper.checks, moment, window_lost, exclusions.declared_operating, exclusions.excluded
+                keeper.checks, moment, window_lost, exclusions.declared_operating, exclusions.excluded, detections
             )
             if self.notifier:
                 self.notifier.update_alarms(moment)

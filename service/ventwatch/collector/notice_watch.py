@@ -36,6 +36,6 @@ class NoticeWatch(RecordWatch):
     def _read(self, db: Database) -> list[UnsentNotice]:
         with db.reading(self._sink.plant.site.id) as tx:
             return [
-                UnsentNotice(stored.device, stored.excursion.check, stored.id, requirement, due)
+                UnsentNotice(stored.device, stored.excursion.check, requirement, due)
                 for due, requirement, stored in notices_due(tx)
             ]

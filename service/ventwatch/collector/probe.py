@@ -13,6 +13,7 @@ from ventwatch.engine.samples import SampleRule
 from ventwatch.plant.channels import Channel
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import is_switch
+from ventwatch.plant.wording import quantity
 from ventwatch_drivers.clock import Clock
 from ventwatch_drivers.guards import GuardedSource
 from ventwatch_drivers.modbus.decoding import Decoder
@@ -56,7 +57,20 @@ async def probe_plant(plant: Plant, clock: Clock) -> list[Probed]:
         )
     finally:
         await asyncio.gather(*(source.close() for source in sources))
-    return [row for rows in found for row in rows]
+    rows = [row for rows in found for row in rows]
+    _compare_sensors(plant, rows)
+    return rows
+
+
+def _compare_sensors(plant: Plant, rows: list[Probed]) -> None:
+    for name, device in plant.devices.items():
+        for role, redundancy in device.redundant.items():
+            sensors = [row for row in rows if row.device == name and row.channel in redundancy.sensors]
+            values = [row.value for row in sensors if row.value is not None]
+            gap = max(values, default=0) - min(values, default=0)
+            if redundancy.disagree_above is not None and gap > redundancy.disagree_above:
+                apart, allowed = (quantity(size, device.units[role]) for size in (gap, redundancy.disagree_above))
+                sensors[0].hints.append(f"the sensors of {role} differ by {apart}, and it allows {allowed}")
 
 
 async def _probe(feed: Feed, source: Source, clock: Clock) -> list[Probed]:

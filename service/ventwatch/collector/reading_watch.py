@@ -10,6 +10,7 @@ from ventwatch.alarms.conditions.limits import LimitAlarms
 from ventwatch.alarms.redundant_signals import RedundantSignals
 from ventwatch.alarms.signals import Signals
 from ventwatch.collector.feeds import Feed
+from ventwatch.engine.detections import Detection
 from ventwatch.engine.exact import MILLION
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.plant.site import Plant
@@ -35,6 +36,7 @@ class ReadingWatch:
         window_lost: bool,
         declared_operating: Iterable[str] = (),
         excluded: Set[tuple[str, str]] = frozenset(),
+        detections: Sequence[Detection] = (),
     ) -> None:
         """`declared_operating` are the devices whose run signal must not silence their alarms.
 
@@ -61,4 +63,4 @@ class ReadingWatch:
         self._instruments.update(sources, reason, moment)
         self._redundant.update(excluded)
         self._disagreements.update(moment)
-        self._limits.update(checks, moment, window_lost)
+        self._limits.update(checks, moment, window_lost, detections)

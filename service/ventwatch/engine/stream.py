@@ -109,6 +109,11 @@ class CheckEngine:
         return self._worst
 
     @property
+    def lacked_data(self) -> bool:
+        """Whether its latest period had too little. Unlike `status`, it does not wait for minutes that were put off."""
+        return self._latest is not None and self._latest[2] is Verdict.INSUFFICIENT_DATA
+
+    @property
     def gathered(self) -> OperatingMinutes:
         """The minutes that the next periods will include."""
         return self._current()._carried

@@ -71,6 +71,12 @@ def _of_backdating(history: DeviceHistory, backdating: BackdatingBody) -> Iterat
     if new_channels:
         names = ", ".join(new_channels)
         yield f"earlier minutes have no {names} reading; if the recorder's files have one, import them again"
+    for role in new_channels:
+        if redundancy := replaced[0].redundant.get(role):
+            yield (
+                f"{role} then stood for {', '.join(redundancy.sensors)}, which these settings do not read, so that "
+                "time becomes downtime; to keep it, backdate settings that still have its `of`"
+            )
     differing = {key for earlier in replaced for key in _differing_reading_keys(earlier, history.device)}
     for mistake in backdating.relabelled:
         if mistake.wrong_unit in POSSIBLE_RANGE and history.device.channels[mistake.channel].range is None:

@@ -1,5 +1,6 @@
 """Writes the collector's batches, and keeps the excursions up to date in the same transaction."""
 
+from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ventwatch.engine.detections import Detection
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.stream import CheckEngine, DeviceEngine
@@ -24,6 +26,8 @@ from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Entry
 from ventwatch.store.minutes import MinuteRows
 from ventwatch_drivers.quality import Quality
+
+_MOST_DETECTIONS_KEPT = 10_000
 
 
 @dataclass(slots=True)
@@ -50,6 +54,8 @@ class Keeper:
         self._roster = roster
         self._devices: dict[str, _Device] = {}
         self._touched: set[str] = set()
+        self._uncommitted: list[Detection] = []
+        self._detections: deque[Detection] = deque(maxlen=_MOST_DETECTIONS_KEPT)
         self._last_entry: int | None = None
         self._channel_keys: list[int] = []
         self._codes: dict[int, int] = {}
@@ -63,6 +69,7 @@ class Keeper:
                 yield tx
         except BaseException:
             self.forget()
+            self._uncommitted = []
             raise
         if self._touched:
             engines = {name: self._devices[name].engine.checks for name in self._touched}
@@ -72,6 +79,12 @@ class Keeper:
             self.histories = {name: device.history for name, device in self._devices.items()}
             self.checks = {**self.checks, **fresh}
             self._touched = set()
+        self._detections.extend(self._uncommitted)
+        self._uncommitted = []
+
+    def take_detections(self) -> list[Detection]:
+        """Those of polled minutes since the last call. `checks`, read afterwards, is at least as new."""
+        return [self._detections.popleft() for _ in range(len(self._detections))]
 
     def forget(self) -> None:
         """The store is no longer what the engines were built from."""
@@ -207,6 +220,7 @@ class Keeper:
                     self._resume(tx, device, history)
             else:
                 revise(tx, history, polled_end, judged_end, history.entries[-1].number)
+                self._uncommitted += _detected_between(tx, history, polled_end, closed.end)
                 self._resume(tx, device, history)
         catalog.save_polled_spans(tx, (device.history.row for device in self._devices.values()))
 
@@ -241,6 +255,16 @@ class Keeper:
     def _judge(self, tx: Tx, device: _Device, block: DeviceMinutes) -> None:
         for excursion in device.engine.step(as_judged(device.history, device.engine.terms, block)):
             excursions.save(tx, device.history.id, excursion)
+            if excursion.detected > block.start:
+                self._uncommitted += Detection.under(device.engine.terms, device.history.id, excursion)
+
+
+def _detected_between(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[Detection]:
+    found = []
+    for row in excursions.unclosed_after(tx, history.id, start):
+        if start < row.excursion.detected <= end:
+            found += Detection.under(history.terms_at(row.excursion.detected - 1), history.id, row.excursion)
+    return found
 
 
 def _live_engine(tx: Tx, history: DeviceHistory, still_open: list[Excursion]) -> DeviceEngine:

@@ -34,11 +34,11 @@ class DisagreementAlarms:
 
     def update(self, moment: Moment) -> None:
         def is_unknown(key: AlarmKey) -> bool:
-            return key in self._indexes and not self._redundant.can_compare[self._indexes[key]]
+            return key in self._indexes and bool(self._redundant.is_unknown[self._indexes[key]])
 
-        allowed = self._allowed.copy()
+        allowed = np.where(self._redundant.is_idle, NEVER, self._allowed)  # a chamber cools unevenly
         for key in self._board.active(DISAGREEMENT) & self._indexes.keys():
-            allowed[self._indexes[key]] *= _CLEARS_AT
+            allowed[self._indexes[key]] = self._allowed[self._indexes[key]] * _CLEARS_AT
         apart = np.flatnonzero(self._redundant.spreads > allowed).tolist()
         self._board.update(
             DISAGREEMENT, dict(map(self._conditions.__getitem__, apart)), moment, self._delays, is_unknown

@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from ventwatch.alarms.board import Condition
-from ventwatch.alarms.forecast import advice, forecast, shown, worse_sign
-from ventwatch.engine.exact import as_number
+from ventwatch.alarms.forecast import advice, end_of_day, forecast, shown, worse_sign
+from ventwatch.engine.detections import Detection
+from ventwatch.engine.exact import MILLION, as_number
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.plant.units import STATE
 from ventwatch.plant.wording import quantity
@@ -17,16 +18,16 @@ class LimitWording:
     def __init__(self, requirements: Mapping[str, Requirement]) -> None:
         self._requirements = requirements
 
-    def excursion(self, engine: CheckEngine) -> Condition:
-        excursion = engine.open
-        assert excursion
-        check = engine.check
-        worst = quantity(as_number(excursion.worst), excursion.unit)
+    def excursion(self, detection: Detection) -> Condition:
+        excursion = detection.excursion
+        check = detection.check
+        window = detection.window
+        worst = _past_limit(excursion.worst, excursion.unit, check)
         limit = quantity(as_number(excursion.limit), excursion.unit)
         if check.requirement == BBB:
             return Condition("high", f"Excursion: the {check.name} average has reached {worst}; the limit is {limit}")
-        what = f"the {period_name(engine.window)} average of {check.quantity} has reached {worst}; the limit is {limit}"
-        if engine.unit == STATE and engine.window.minutes == 1:
+        what = f"the {period_name(window)} average of {check.quantity} has reached {worst}; the limit is {limit}"
+        if excursion.unit == STATE and window.minutes == 1:
             what = f"{check.quantity} was {'off' if check.violates == 'below' else 'on'} while the line ran"
         return Condition("high", _with_guidance(f"{self._term(check)} of {self._name(check)}: {what}", check))
 
@@ -49,6 +50,17 @@ class LimitWording:
         message = f"{self._term(check)} ahead for {self._name(check)}. {text or 'The reading is only just safe'}"
         return Condition("high", _with_guidance(message, check))
 
+    def failing_day(self, engine: CheckEngine) -> Condition:
+        check = engine.check
+        so_far = _past_limit(engine.status().provisional or 0, engine.unit, check)
+        outlook = f"The day so far averages {so_far}, and fails unless that is made up by {end_of_day(engine)}"
+        return Condition("high", _with_guidance(f"{self._term(check)} ahead for {self._name(check)}. {outlook}", check))
+
+    def missing_data(self, engine: CheckEngine) -> Condition:
+        check = engine.check
+        what = f"its last {period_name(engine.window)} period had too little valid data"
+        return Condition("high", f"{self._term(check)} of {self._name(check)}: {what}")
+
     def _term(self, check: Check) -> str:
         requirement = self._requirements.get(check.requirement)
         return requirement.term.capitalize() if requirement else "Excursion"
@@ -68,3 +80,10 @@ def no_baseline_condition(untested: Sequence[str], check_count: int) -> Conditio
 
 def _with_guidance(message: str, check: Check) -> str:
     return f"{message}. {check.guidance.rstrip('.')}" if check.guidance else message
+
+
+def _past_limit(average: int, unit: str, check: Check) -> str:
+    """Rounded away from the limit, so that it never prints as the limit."""
+    step = MILLION // 100 if abs(average) >= MILLION else 1
+    steps = average // step if check.violates == "below" else -(-average // step)
+    return quantity(as_number(steps * step), unit)

@@ -5,23 +5,25 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ventwatch.alarms.board import Board, Condition, Delays, Moment
+from ventwatch.alarms.conditions.breaches import EXCURSION, BreachAlarms, Checks
 from ventwatch.alarms.conditions.limit_wording import LimitWording, no_baseline_condition
 from ventwatch.alarms.machine import AlarmKey
 from ventwatch.alarms.signals import Quantities, Signals
 from ventwatch.alarms.standings import NEVER, Limits, Standings
+from ventwatch.engine.detections import Detection
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.plant.site import Plant
 
-EXCURSION = "excursion"
+__all__ = ["EXCURSION", "FORECAST", "NO_BASELINE", "READING", "Checks", "LimitAlarms"]
+
 FORECAST = "forecast"
 READING = "reading"
 NO_BASELINE = "no_baseline"
+_FAILING_DAY = "failing_day"
 
 # A reading can rest on its limit, as a damper does at 100 %, and would never leave the deadband.
 _LONGEST_SECONDS_IN_DEADBAND = 15 * 60
-
-Checks = Mapping[str, Mapping[str, CheckEngine]]
 
 
 class LimitAlarms:
@@ -31,6 +33,7 @@ class LimitAlarms:
         self._signals = signals
         self._board = board
         self._wording = LimitWording(plant.resolved_requirements)
+        self._breaches = BreachAlarms(self._wording, board)
         self._checks: Checks = {}
         self._made_from: Sequence[object] = []
         self._names: list[tuple[str, str]] = []
@@ -43,12 +46,17 @@ class LimitAlarms:
         self._worded: dict[tuple[str, int], Condition] = {}
         """By kind and index. A message is worded once a minute, so that it holds still to be read."""
 
-    def update(self, checks: Checks, moment: Moment, window_lost: bool = False) -> None:
+    def update(
+        self, checks: Checks, moment: Moment, window_lost: bool = False, detections: Sequence[Detection] = ()
+    ) -> None:
         """With `window_lost`, the averages have begun afresh and cannot say that an excursion is over."""
         if not checks:
             return
-        if checks is not self._checks:
-            self._take_minute(checks, moment, window_lost)
+        is_new_minute = checks is not self._checks
+        if is_new_minute or detections:
+            self._breaches.update(checks, detections, moment, window_lost)
+        if is_new_minute:
+            self._take_minute(checks, moment)
         limits = self._limits
         standings = self._standings
         readings, good, idle = self._quantities.read(self._signals)
@@ -59,15 +67,21 @@ class LimitAlarms:
         alarmed = self._active(READING)
         is_past = limits.is_plainly_past(signed) | (standings.is_at_risk & (signed > limits.limit))
         in_question = running & ~limits.is_daily & (alarmed | is_past)
-        self._update(READING, in_question, alarmed, signed, limits.limit, unknown, moment)
+        conditions = self._past_the_edge(READING, in_question, alarmed, signed, limits.limit, moment)
+        self._update(READING, conditions, unknown, moment)
 
         warned = self._active(FORECAST)
         can_be_saved = limits.has_forecast & (~standings.is_open | limits.is_daily)
         in_question = running & can_be_saved & (warned | standings.is_at_risk | is_past)
         worst_safe = standings.worst_safe_readings(in_question)
-        self._update(FORECAST, in_question, warned, signed, worst_safe, unknown & can_be_saved, moment)
+        conditions = self._past_the_edge(FORECAST, in_question, warned, signed, worst_safe, moment)
+        # A day that is failing is not saved by the line stopping, nor by losing its sensor.
+        stranded = standings.fails_so_far & ~running & (warned | standings.has_stopped)
+        for index in np.flatnonzero(stranded).tolist():
+            conditions[AlarmKey(FORECAST, *self._names[index])] = self._failing_day(index)
+        self._update(FORECAST, conditions, unknown & can_be_saved, moment)
 
-    def _take_minute(self, checks: Checks, moment: Moment, window_lost: bool) -> None:
+    def _take_minute(self, checks: Checks, moment: Moment) -> None:
         engines = [engine for own in checks.values() for engine in own.values()]
         baselines = [engine.baselines.at(engine.end + 1) for engine in engines]
         made_from = [*(engine.baselines for engine in engines), *baselines]
@@ -79,11 +93,6 @@ class LimitAlarms:
         self._standings = Standings(engines, self._limits, round(self._settings.forecast_minutes))
         self._worded = {}
 
-        excursions = {
-            AlarmKey(EXCURSION, *self._names[index]): self._wording.excursion(engines[index])
-            for index in np.flatnonzero(self._standings.is_open).tolist()
-        }
-        self._board.update(EXCURSION, excursions, moment, is_unknown=lambda _: window_lost)
         untested: dict[str, list[str]] = {}
         for index in np.flatnonzero(self._limits.limit == NEVER).tolist():
             device, check = self._names[index]
@@ -115,13 +124,17 @@ class LimitAlarms:
                 active[index] = True
         return active
 
-    def _update(
-        self, kind: str, in_question: Flags, in_alarm: Flags, signed: Ints, edge: Ints, unknown: Flags, moment: Moment
-    ) -> None:
+    def _update(self, kind: str, conditions: Mapping[AlarmKey, Condition], unknown: Flags, moment: Moment) -> None:
         def is_unknown(key: AlarmKey) -> bool:
             index = self._index_of(key)
             return index is not None and bool(unknown[index])
 
+        delays = Delays(self._settings.delay_seconds, self._settings.clear_seconds)
+        self._board.update(kind, conditions, moment, delays, is_unknown)
+
+    def _past_the_edge(
+        self, kind: str, in_question: Flags, in_alarm: Flags, signed: Ints, edge: Ints, moment: Moment
+    ) -> dict[AlarmKey, Condition]:
         conditions = {}
         last_past = {}
         steadied = self._steadied(signed, in_question, in_alarm) if in_question.any() else signed
@@ -130,10 +143,10 @@ class LimitAlarms:
             beyond = int(steadied[index] - edge[index]) if edge[index] != NEVER else -NEVER
             last_past[key] = moment.elapsed if beyond > 0 else self._last_past.get(key, moment.elapsed)
             if beyond > self._allowance(index, bool(in_alarm[index]), moment.elapsed - last_past[key]):
-                conditions[key] = self._condition(kind, index, int(steadied[index] * self._limits.sign[index]))
+                worse = max(steadied[index], signed[index])
+                conditions[key] = self._condition(kind, index, int(worse * self._limits.sign[index]))
         self._last_past = {key: when for key, when in self._last_past.items() if key.kind != kind} | last_past
-        delays = Delays(self._settings.delay_seconds, self._settings.clear_seconds)
-        self._board.update(kind, conditions, moment, delays, is_unknown)
+        return conditions
 
     def _steadied(self, signed: Ints, in_question: Flags, in_alarm: Flags) -> Ints:
         """The readings to go by. Under a tight limit the recent mean must agree to an alarm, and then decides."""
@@ -147,7 +160,12 @@ class LimitAlarms:
         """How far past the edge a reading may be. In alarm, it must come back a little further than the edge."""
         if is_in_alarm:
             return -int(self._limits.deadband[index]) if seconds_inside < _LONGEST_SECONDS_IN_DEADBAND else 0
-        return int(self._limits.allowance[index])
+        return 0 if self._standings.has_long_failed[index] else int(self._limits.allowance[index])
+
+    def _failing_day(self, index: int) -> Condition:
+        if (_FAILING_DAY, index) not in self._worded:
+            self._worded[_FAILING_DAY, index] = self._wording.failing_day(self._standings.engines[index])
+        return self._worded[_FAILING_DAY, index]
 
     def _condition(self, kind: str, index: int, reading: int) -> Condition:
         if (kind, index) not in self._worded:

@@ -1,0 +1,50 @@
+"""A check is in excursion, has just had one, or has lost a period for want of data."""
+
+from collections.abc import Iterable, Mapping
+
+from ventwatch.alarms.board import Board, Moment
+from ventwatch.alarms.conditions.limit_wording import LimitWording
+from ventwatch.alarms.machine import AlarmKey
+from ventwatch.engine.detections import Detection
+from ventwatch.engine.stream import CheckEngine
+
+EXCURSION = "excursion"
+MISSING_DATA = "missing_data"
+
+Checks = Mapping[str, Mapping[str, CheckEngine]]
+
+
+class BreachAlarms:
+    def __init__(self, wording: LimitWording, board: Board) -> None:
+        self._wording = wording
+        self._board = board
+        self._announced: dict[AlarmKey, int] = {}
+        """When the excursion that each alarm last stood for was detected."""
+
+    def update(self, checks: Checks, detections: Iterable[Detection], moment: Moment, window_lost: bool) -> None:
+        still_open = {}
+        lacking = {}
+        for device, own in checks.items():
+            for name, engine in own.items():
+                if engine.open:
+                    detection = Detection(device, engine.check, engine.window, engine.open)
+                    still_open[AlarmKey(EXCURSION, device, name)] = detection
+                if engine.check.missing_is_breach and engine.lacked_data:
+                    lacking[AlarmKey(MISSING_DATA, device, name)] = self._wording.missing_data(engine)
+        for detection in detections:
+            self._take(detection, still_open, moment.now)
+        self._announced |= {key: detection.excursion.detected for key, detection in still_open.items()}
+        conditions = {key: self._wording.excursion(detection) for key, detection in still_open.items()}
+        self._board.update(EXCURSION, conditions, moment, is_unknown=lambda _: window_lost)
+        self._board.update(MISSING_DATA, lacking, moment, is_unknown=lambda _: window_lost)
+
+    def _take(self, detection: Detection, still_open: Mapping[AlarmKey, Detection], now: int) -> None:
+        """Each excursion is announced, though it be over already or follow another with no pause."""
+        key = AlarmKey(EXCURSION, detection.device, detection.check.name)
+        detected = detection.excursion.detected
+        if self._announced.get(key) == detected:
+            return
+        self._announced[key] = detected
+        self._board.clear(key, now)
+        if key not in still_open or still_open[key].excursion.detected != detected:
+            self._board.happened(key, self._wording.excursion(detection), now)
