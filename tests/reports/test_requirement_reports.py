@@ -57,7 +57,7 @@ def test_each_report_has_only_its_own_checks_term_and_due_date(record):
     ]
     assert bbb["devices"][0]["excursions"]["minutes"] == 0
     assert [row["channel"] for row in bbb["devices"][0]["monitors"]] == ["te_a", "te_b"]
-    for words in ("have no cause", "startup, shutdown or malfunction", "no estimate", "no notice to the agency"):
+    for words in ("has no cause", "startup, shutdown or malfunction", "no estimate", "no notice to the agency"):
         assert words in " ".join(permit["unexplained"])
 
 

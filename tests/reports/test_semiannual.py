@@ -113,8 +113,8 @@ async def test_totals_and_causes_are_cut_at_the_bounds_and_count_each_minute_onc
         True,
         False,
     )
-    assert "unit-1: 1 excursion(s) have no cause or corrective action." in report["unexplained"]
-    assert "unit-1: 1 span(s) of downtime, 10 min in all, have no cause or repair." in report["unexplained"]
+    assert "unit-1: 1 excursion has no cause or corrective action." in report["unexplained"]
+    assert "unit-1: 1 span of downtime, 10 min in all, has no cause or repair." in report["unexplained"]
     assert report["seal"] == (await week.get("/seal"))["head"]
 
 

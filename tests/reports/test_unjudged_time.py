@@ -178,7 +178,7 @@ async def test_the_months_that_a_report_misses_are_due(imported, report, running
     text = PLANT.read_text() + '[facilities.beads]\noperation = "bead"\nstandard = "per-unit"\n'
     (tmp_path / "plant.toml").write_text(text)
     imported((200, 800), first=40 * DAY, plant=tmp_path / "plant.toml")
-    assert any("month(s) from 2026-07-01" in point for point in report(tmp_path / "plant.toml")["unexplained"])
+    assert any("months from 2026-07-01" in point for point in report(tmp_path / "plant.toml")["unexplained"])
     async with service(running, text) as live:
         due = [duty["what"] for duty in await live.all_items("/duties") if duty["overdue"]]
     assert "Enter the month 2026-07-01 to 2026-07-31" in due

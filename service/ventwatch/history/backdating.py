@@ -103,10 +103,7 @@ def mistaken_units(history: DeviceHistory, start: int, end: int) -> Iterator[str
             continue
         averages = [test.details.averages.get(role, {}) for test in history.tests]
         if any(unit in stated and stated[unit] == stated.get(present[role]) for stated in averages):
-            yield (
-                f"earlier {role} readings are still judged in {unit}, which was a mistake; "
-                "backdate the correction, or void those imports and import them again"
-            )
+            yield f"earlier {role} readings are still judged in {unit}, which was a mistake"
 
 
 def _first_minute(history: DeviceHistory, since: datetime | None) -> int:

@@ -10,7 +10,7 @@ from ventwatch.errors import InputError
 from ventwatch.history.entries import JUDGING_KINDS, new_entry
 from ventwatch.history.kinds import ReportBody
 from ventwatch.plant.site import Site
-from ventwatch.reports.model import Report
+from ventwatch.reports.model import IssueReason, Report
 from ventwatch.reports.rendering.forms import render
 from ventwatch.reports.semiannual import build_report
 from ventwatch.rules.requirements import BBB
@@ -46,10 +46,15 @@ def write_report(db: Database, order: ReportOrder, form: str, target: Path) -> R
 
 
 def issue_report(db: Database, order: ReportOrder, author: Author) -> tuple[Entry, Report]:
-    """Stores all three forms, never to be made again, and enters their hashes in the history."""
+    """Stores all three forms, never to be made again, and enters their hashes in the history.
+
+    If points are open, the filed copy gives `author.why` as the reason for issuing it so.
+    """
     with db.reading(order.site.id) as tx:
         report = _build(tx, order)
         report.issued = True
+        if report.unexplained:
+            report.issue_reason = IssueReason(who=author.who, why=author.why)
         last_entry = catalog.progress(tx).last_entry
         files = {form: render(tx, order.site, report, form) for form in ("pdf", "xlsx", "json")}
     details = ReportBody(

@@ -15,6 +15,11 @@ def quantity(value: float, unit: str) -> str:
     return f"{figure(value)} {symbol(unit)}".rstrip()
 
 
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """As in "1 excursion" and "2 excursions". Where a verb must agree, give it in both forms."""
+    return f"{count:,} {noun if count == 1 else plural or f'{noun}s'}"
+
+
 def duration(minutes: int) -> str:
     return f"{minutes // 60:,} h {minutes % 60:02} min" if minutes >= 60 else f"{minutes} min"
 

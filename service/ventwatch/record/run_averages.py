@@ -8,13 +8,14 @@ from ventwatch.engine.exact import as_number, mean
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.plant.wording import local_time
+from ventwatch.plant.wording import counted, local_time
 from ventwatch.record.minutes import read_minutes
 from ventwatch.store.database import Tx
 from ventwatch.times import time_of_minute
 from ventwatch_drivers.quality import Quality
 
 LONGEST_GAP_MINUTES = 15
+_CHECK_TIMES = "; check its times"
 
 
 def run_average(tx: Tx, history: DeviceHistory, role: str, runs: Sequence[tuple[int, int]]) -> tuple[float, int]:
@@ -42,7 +43,7 @@ def _fault_of_run(history: DeviceHistory, block: DeviceMinutes, role: str) -> st
     idle = on_record & ~block.operating()
     if idle.any():
         first_idle = block.start + int(idle.argmax())
-        return f"the line was idle for {idle.sum()} minute(s) from {when(first_idle)}; check its times"
+        return f"the line was idle for {counted(int(idle.sum()), 'minute')} from {when(first_idle)}{_CHECK_TIMES}"
 
     minutes = block.channel(role)
     is_reading = minutes.valid & (minutes.count > 0)  # a minute that only repeats an earlier one is none
@@ -60,6 +61,12 @@ def _fault_of_run(history: DeviceHistory, block: DeviceMinutes, role: str) -> st
 
 def outdated_baselines(tx: Tx, history: DeviceHistory) -> Iterator[str]:
     """Passed tests whose runs a later fact has changed. Only an engineer may move a baseline, so these only warn."""
+    for average, problem in outdated_averages(tx, history):
+        yield f"{average} is out of date, so enter it again: {problem}"
+
+
+def outdated_averages(tx: Tx, history: DeviceHistory) -> Iterator[tuple[str, str]]:
+    """Each in words, with what is now so of its runs."""
     for test in (entry.details for entry in history.tests):
         if not (test.passed and test.calculation and test.calculation.run_minutes):
             continue
@@ -67,7 +74,7 @@ def outdated_baselines(tx: Tx, history: DeviceHistory) -> Iterator[str]:
             stated = test.averages.get(role, {}).get(history.terms.units[role])
             problem = None if stated is None else _difference(tx, history, role, test.calculation.run_minutes, stated)
             if problem:
-                yield f"the {role} average of test '{test.id}' is out of date, so enter it again: {problem}"
+                yield f"the {role} average of test '{test.id}'", problem
 
 
 def _difference(
@@ -76,5 +83,5 @@ def _difference(
     try:
         average, _ = run_average(tx, history, role, runs)
     except InputError as error:
-        return str(error)
+        return str(error).removesuffix(_CHECK_TIMES)
     return None if average == stated else f"the record now gives {average:g} and not {stated:g}"

@@ -11,6 +11,25 @@ from ventwatch.views.disagreements import DisagreementRow
 from ventwatch.views.excursion_causes import ExcursionView
 from ventwatch.views.excursions import ExcursionRow, MissingDataRow, SummaryRow
 from ventwatch.views.months import MonthRow
+from ventwatch.views.names import Names
+
+PointKind = Literal[
+    "excursions",
+    "notices",
+    "missing_data",
+    "downtime",
+    "idle",
+    "clock",
+    "revised",
+    "tests",
+    "calibrations",
+    "months",
+    "settings",
+    "disagreement",
+    "unjudged",
+    "period",
+    "other",
+]
 
 
 class MonitorRow(BaseModel):
@@ -203,6 +222,19 @@ class ChangeRow(BaseModel):
     why: str
 
 
+class OpenPoint(BaseModel):
+    """Something that whoever signs the report must still explain or put right."""
+
+    text: str
+    kind: PointKind = Field(description="What it is about, and so where it is put right")
+    device: str | None = Field(description="Its id; null for the site or a facility")
+
+
+class IssueReason(BaseModel):
+    who: str
+    why: str
+
+
 class Report(BaseModel):
     site: str
     site_name: str
@@ -242,3 +274,7 @@ class Report(BaseModel):
     disagreements: list[DisagreementRow] = []
     failed_calibrations: list[ExclusionRow] = []
     statements: list[str] = Field(default=[], description="What a requirement other than Subpart BBB has stated")
+    open_points: list[OpenPoint] = Field(default=[], description="One for each sentence of `unexplained`")
+    qualifications: list[str] = Field(default=[], description="The fact in each open point, without what to do")
+    issue_reason: IssueReason | None = Field(default=None, description="Only if it was issued with points open")
+    names: Names = Field(default=Names(), description="What people call the ids in it")

@@ -1,6 +1,6 @@
 """Puts a requirement's report together from the record."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 
 from ventwatch.compliance.months import Facilities
@@ -10,13 +10,13 @@ from ventwatch.history.devices import DeviceHistory, load_histories
 from ventwatch.history.site import recorded_requirement
 from ventwatch.history.timeline import Timeline
 from ventwatch.plant.site import Site
-from ventwatch.record.run_averages import outdated_baselines
+from ventwatch.record.run_averages import outdated_averages
 from ventwatch.reports.changes import changes_since_last_report
 from ventwatch.reports.checks_in_force import is_in_report
 from ventwatch.reports.clock_part import clock_events, set_aside_rows
 from ventwatch.reports.device_part import DevicePart
 from ventwatch.reports.model import DeviceReport, Report
-from ventwatch.reports.open_points import device_points, site_points
+from ventwatch.reports.open_points import Point, add_points, device_points, site_points
 from ventwatch.reports.revised_excursions import revised_excursions, revised_missing_data
 from ventwatch.reports.statements import headline_of, statements_of
 from ventwatch.rules.requirements import BBB
@@ -24,11 +24,13 @@ from ventwatch.store import entries, seals
 from ventwatch.store.database import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, first_minute_of, time_of_micros
 from ventwatch.views.months import MonthRow
+from ventwatch.views.names import Names
 
 LONGEST_REPORT_YEARS = 10
-_UNADOPTED = (
-    "the plant file gives it other checks or tests than the record has, and this report is by the record's; "
-    "`run` or `import` enters them, and `ventwatch backdate` judges the past by new checks"
+_UNADOPTED = Point(
+    "settings",
+    "the plant file gives it other checks or tests than the record has, and this report is by the record's",
+    "`run` or `import` enters them, and `ventwatch backdate` judges the past by new checks",
 )
 
 
@@ -85,13 +87,16 @@ def build_report(
         changes=changes_since_last_report(tx, first_day, start * MICROS_PER_MINUTE, end * MICROS_PER_MINUTE),
     )
     histories = load_histories(tx)
+    report.names = Names.of_histories(histories.values())
+    report.names.requirements[requirement.id] = requirement.name
+    report.names.facilities = {key: facility.name or key for key, facility in facilities.all.items()}
     all_entries = {entry.number: entry for entry in entries.read(tx)}
     timeline = Timeline(all_entries.values())
     report.clock_events = clock_events(all_entries, start, end, site.zone)
     own_histories = {name: history.under(requirement_id) for name, history in histories.items()}
     report.set_aside = set_aside_rows(tx, timeline, own_histories, start, end)
     is_early = now < end * MICROS_PER_MINUTE
-    report.unexplained += site_points(report, site, facilities, is_early)
+    add_points(report, site_points(report, site, facilities, is_early))
     for name in sorted(histories):
         if is_in_report(own_histories[name], start, end):
             _add_device(tx, report, site, histories[name], facilities, mistaken_devices)
@@ -100,7 +105,7 @@ def build_report(
         report.revised_excursions += revised_excursions(tx, *revision)
         report.revised_missing_data += revised_missing_data(tx, *revision)
     for name in unadopted_devices:
-        report.unexplained.append(f"{name}: {_UNADOPTED}.")
+        add_points(report, [_UNADOPTED], name)
     report.summary_is_enough = bool(report.devices) and all(device.summary_is_enough for device in report.devices)
     report.headline = headline_of(report)
     if requirement_id == BBB:
@@ -149,21 +154,30 @@ def _add_device(
     report.disagreements += part.disagreements()
     report.failed_calibrations += part.failed_calibrations()
 
-    untrusted = list(mistaken_units(history, start, end))
-    undated_since = history.timeline.undated_since
-    if history.polled and undated_since is not None and undated_since < end:
-        untrusted.append("the clock has no believable date, so its latest minutes have only provisional times")
-    if history.id in mistaken_devices:
-        untrusted.append("the plant file corrects a unit that the record still judges it in; run `ventwatch backdate`")
-    if any(history.id in row.devices_past_limit and not row.in_doubt for row in report.set_aside):
-        untrusted.append("readings past its limit were set aside because of the clock, and are in no total")
-    device.summary_withheld_because += untrusted
+    untrusted = list(_distrust(report, history, start, end, history.id in mistaken_devices))
+    device.summary_withheld_because += [point.fact for point in untrusted]
     if report.requirement.id == BBB:
         _withhold_summary(report, device)
     device.summary_is_enough = not device.summary_withheld_because
-    own_history = history.under(report.requirement.id)
-    points = [*untrusted, *outdated_baselines(tx, own_history), *device_points(report, device, site)]
-    report.unexplained += [f"{history.id}: {point}." for point in points]
+    outdated = [
+        Point("tests", f"{average} is out of date: {problem}", "enter it again")
+        for average, problem in outdated_averages(tx, history.under(report.requirement.id))
+    ]
+    add_points(report, [*untrusted, *outdated, *device_points(report, device, site)], history.id)
+
+
+def _distrust(report: Report, history: DeviceHistory, start: int, end: int, is_mistaken: bool) -> Iterator[Point]:
+    """The points that put a device's totals in doubt."""
+    for mistake in mistaken_units(history, start, end):
+        yield Point("settings", mistake, "backdate the correction, or void those imports and import them again")
+    undated_since = history.timeline.undated_since
+    if history.polled and undated_since is not None and undated_since < end:
+        yield Point("clock", "the clock has no believable date, so its latest minutes have only provisional times")
+    if is_mistaken:
+        fact = "the plant file corrects a unit that the record still judges it in"
+        yield Point("settings", fact, "run `ventwatch backdate`")
+    if any(history.id in row.devices_past_limit and not row.in_doubt for row in report.set_aside):
+        yield Point("clock", "readings past its limit were set aside because of the clock, and are in no total")
 
 
 def _withhold_summary(report: Report, device: DeviceReport) -> None:

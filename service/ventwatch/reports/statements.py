@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from ventwatch.plant.wording import duration
+from ventwatch.plant.wording import counted, duration
 from ventwatch.reports.model import Report
 from ventwatch.reports.open_points import LONGEST_UNREMARKED_GAP
 from ventwatch.reports.revised_excursions import revision_sentences
 from ventwatch.views.excursions import SummaryRow
-from ventwatch.views.headlines import capitalised, counted, headline
+from ventwatch.views.headlines import capitalised, headline
 
 
 def result_sentence(report: Report, excursion_count: int, summary: Sequence[SummaryRow], missing_count: int) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from zoneinfo import ZoneInfo
 
-from ventwatch.plant.wording import duration, local_span
+from ventwatch.plant.wording import counted, duration, local_span
 from ventwatch.times import time_of_minute
 from ventwatch.views.excursions import MissingDataRow, SummaryRow
 
@@ -32,10 +32,6 @@ def headline(
     else:
         result = f"no {term}s"
     return f"{missing}; {result}" if missing_count else result
-
-
-def counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else plural or f'{noun}s'}"
 
 
 def missing_sentence(row: MissingDataRow, zone: ZoneInfo) -> str:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from zoneinfo import ZoneInfo
 
 from ventwatch.plant.units import STATE
-from ventwatch.plant.wording import duration, local_span, local_time, quantity
+from ventwatch.plant.wording import counted, duration, local_span, local_time, quantity
 from ventwatch.reports.calculations import beside
 from ventwatch.reports.model import Report, ReportedExcursion, ReportedMissingData
 from ventwatch.reports.rendering.document import Document
 from ventwatch.rules.causes import EXCURSION_CAUSES
-from ventwatch.views.headlines import capitalised, counted
+from ventwatch.views.headlines import capitalised
 
 MOST_BREACHES_IN_A_PDF = 1500
 _NOT_STATED = "NOT STATED"
