@@ -55,9 +55,8 @@ class SerialWire:
             cause = os.strerror(error.errno) if error.errno else str(error)
             raise OSError("another program has the port open" if in_use else cause) from None
         except Exception:  # termios has an error class of its own, on the systems that have termios
-            refused = (
-                f"{self.baud} baud, {self.data_bits} data bits, parity {self.parity} and {self.stop_bits} stop bit(s)"
-            )
+            stop_bits = "1 stop bit" if self.stop_bits == 1 else f"{self.stop_bits} stop bits"
+            refused = f"{self.baud} baud, {self.data_bits} data bits, parity {self.parity} and {stop_bits}"
             raise OSError(f"the port refuses {refused}; check those settings") from None
         try:
             await asyncio.sleep(0)  # the transport starts reading on the loop's next turn

@@ -138,7 +138,8 @@ def _element(found: Typed, index: int) -> Typed:
     if not isinstance(found.value, list | bytes):
         raise _no_part("the value is not an array; remove `index`")
     if not 0 <= index < len(found.value):
-        raise _no_part(f"the array has {len(found.value)} element(s), counted from 0, so none has index {index}")
+        elements = "1 element" if len(found.value) == 1 else f"{len(found.value)} elements"
+        raise _no_part(f"the array has {elements}, counted from 0, so none has index {index}")
     if isinstance(found.value[index], list):
         raise _no_part("the array has more than one dimension, so `index` cannot name an element")
     kind = ua.VariantType.Byte if isinstance(found.value, bytes) else found.kind

@@ -18,6 +18,7 @@ from ventwatch.files.stated_units import StatedUnit
 from ventwatch.files.tags import TagPlace
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES, Channel
 from ventwatch.plant.units import LARGEST_VALUE, conversion, is_switch
+from ventwatch.plant.wording import counted
 from ventwatch_drivers.quality import Quality
 
 
@@ -105,7 +106,7 @@ class ChannelSamples:
             quality = Quality(code)
             if quality is not Quality.GOOD:
                 what = "above the range, counted as its top" if quality.counts else f"bad ({quality.label})"
-                yield f"{self._counts_by_quality[code]} sample(s) {what}, the first {first}"
+                yield f"{counted(int(self._counts_by_quality[code]), 'sample')} {what}, the first {first}"
 
     def _doubts_of_hold(self, minutes_in_file: int) -> Iterator[str]:
         """Where the hold that was worked out from the file is too short to cover the gaps between its samples."""

@@ -13,6 +13,7 @@ from ventwatch.files.headers import HeaderIndex, split_unit, unit_named, words_o
 from ventwatch.files.numbers import is_number, is_number_with_unit
 from ventwatch.files.tags import NoReadingError
 from ventwatch.files.time_columns import has_date, is_time, is_written_date, names_a_time
+from ventwatch.plant.wording import counted
 
 _MAKER_BY_FIRST_CELL = {"yrec": "Yokogawa", "toa5": "TOA5"}
 _MOST_HEADER_ROWS = 40
@@ -240,7 +241,7 @@ def _no_readings(grid: Grid, wanted: Collection[str]) -> InputError:
                     return InputError(_no_time(grid, number))
             where = f"under the header in row {header_row + 1}"
             return NoReadingError(f"{grid.name}: there is no reading with a date and time {where}")
-    where = f"in its first {len(grid.head):,} row(s)"
+    where = f"in its first {counted(len(grid.head), 'row')}"
     return NoReadingError(f"{grid.name}: there is no reading with a date and time {where}; each row needs both")
 
 

@@ -10,6 +10,7 @@ from ventwatch.files.ahead import one_ahead
 from ventwatch.files.reading import RecorderFile, Warn
 from ventwatch.plant.devices import Device
 from ventwatch.plant.site import Plant
+from ventwatch.plant.wording import counted
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, utc_text
 
 LONGEST_SPAN_YEARS = 15
@@ -87,6 +88,5 @@ class Conflicts:
     def tell(self, warn: Warn) -> None:
         for role, (count, micros) in self._count_and_first.items():
             first = utc_text(time_of_micros(micros))
-            warn(
-                f"{self._device_id} {role}: {count} time(s) have different values, the first {first}; all of them count"
-            )
+            times = counted(count, "time has", "times have")
+            warn(f"{self._device_id} {role}: {times} different values, the first {first}; all of them count")

@@ -25,6 +25,7 @@ from ventwatch.files.time_statements import with_stated_date_order, zone_of_tabl
 from ventwatch.files.timed_rows import RowSorter, RowTimes
 from ventwatch.files.timestamps import Times
 from ventwatch.files.zones import WallClock
+from ventwatch.plant.wording import counted
 
 _MOST_UNITS = 20
 
@@ -104,10 +105,11 @@ class Scan:
         warnings = [*self._clock_warnings]
         for sorter in self._sorters.values():
             if sorter.passed_over:
-                rows = f"{sorter.passed_over} row(s) with no time; the first is row {sorter.first_passed_over}"
+                rows = f"{counted(sorter.passed_over, 'row')} with no time; the first is row {sorter.first_passed_over}"
                 warnings.append(f"{self._heading.grid.name}: passed over {rows}")
             if sorter.keyless:
-                warnings.append(f"{self._heading.grid.name}: passed over {sorter.keyless} reading(s) that name no tag")
+                readings = counted(sorter.keyless, "reading that names", "readings that name")
+                warnings.append(f"{self._heading.grid.name}: passed over {readings} no tag")
         warnings += [doubt for clock in self._wall_clocks.values() for doubt in clock.doubts()[:1]]
         return list(dict.fromkeys(warnings))
 
