@@ -58,9 +58,9 @@ def test_says_when_periods_have_no_baseline(ventwatch, tmp_path):
     plant.write_text((DIP / "plant.toml").read_text().replace("passed = true", "passed = false"))
     outcome = ventwatch("check", plant, DIP / "data.csv")
     assert outcome.status == 0
-    assert "541 period(s)" in outcome.err
+    assert "541 periods" in outcome.err
     assert "no passed test" in outcome.err
-    assert "1 warning(s)" in outcome.out
+    assert "1 warning " in outcome.out
 
 
 def test_warns_of_a_run_signal_logged_on_change(ventwatch, tmp_path):

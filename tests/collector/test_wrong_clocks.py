@@ -57,7 +57,7 @@ def test_a_start_a_year_ahead_costs_only_its_own_time_and_its_excursion_stays_in
     assert (doubt.in_doubt, [row.worst for row in doubt.excursions]) == (True, [700])
     assert len(report.excursions) == 1
     assert any(point.startswith("Time in doubt") for point in report.unexplained)
-    assert "1 excursion(s) lie in minutes that were set aside" in report.headline
+    assert "1 excursion lies in minutes that were set aside" in report.headline
 
     with pytest.raises(InputError, match="set it right first"):
         edge.choose(doubt.entry, "earlier")

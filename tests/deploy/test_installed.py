@@ -34,7 +34,7 @@ def test_demo_run_check_and_report_work(origin, tmp_path):
     found = json.loads(run(ventwatch, "check", plant, day, "--format", "json"))["excursions"]
     run(ventwatch, "import", plant, day, "--db", "record.db")
     days = "--from", "2026-01-01", "--to", "2026-06-30"
-    assert f"{len(found)} excursion(s)" in run(ventwatch, "report", plant, *days, "--db", "record.db", "--out", "r.pdf")
+    assert f"{len(found)} excursion" in run(ventwatch, "report", plant, *days, "--db", "record.db", "--out", "r.pdf")
     assert (tmp_path / "r.pdf").read_bytes().startswith(b"%PDF")
     token = run(ventwatch, "token", "create", plant, "test", "--role", "viewer", "--db", "record.db").strip()
     run(ventwatch, "init")

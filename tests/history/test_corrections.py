@@ -76,7 +76,7 @@ def test_a_unit_that_was_corrected_applies_to_the_file_imported_again(plant, com
     command("import", plant(unit="degF", baseline=80), file)
     adopt_by_import(command, plant(), file)
     void(db, *imports(db))
-    assert "1 excursion(s) added" in command("import", plant(), file).out
+    assert "1 excursion added" in command("import", plant(), file).out
     [excursion] = stored_findings(db)["excursions"]
     assert (excursion["unit"], excursion["limit"], excursion["worst"]) == ("degC", 772, 500)
 
@@ -115,7 +115,7 @@ def test_a_backdating_is_previewed_asks_about_units_and_can_be_voided(plant, com
     backdate = "backdate", plant(**CORRECTED), "unit-1", "--reason", "it was always °C"
     assert "--old-readings: missing" in command(*backdate, status=2).err
     previewed = command(*backdate, "--old-readings", "relabel", "--preview")
-    assert "1 excursion(s) would be added" in previewed.out
+    assert "1 excursion would be added" in previewed.out
     assert stored_findings(db)["excursions"] == []
 
     entry = int(command(*backdate, "--old-readings", "relabel").out.split()[-1].rstrip("."))
@@ -134,7 +134,7 @@ def test_import_says_what_a_changed_plant_file_did(plant, command, tmp_path):
     command("import", plant(), file)
     printed = command("import", plant(baseline=780), file).out
     assert "combustion from 800 °C to 780 °C" in printed
-    assert "added 0 excursion(s), and superseded 1" in printed
+    assert "added 0 excursions, and superseded 1" in printed
 
 
 def test_a_report_is_no_all_clear_while_its_plant_file_calls_a_unit_a_mistake(plant, command, tmp_path):

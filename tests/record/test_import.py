@@ -40,7 +40,7 @@ def test_each_case_imported_in_two_halves_gives_its_answer(ventwatch, db, db_tar
 @every_database
 def test_importing_again_changes_nothing(ventwatch, db, db_target):
     command = "import", DIP / "plant.toml", DIP / "data.csv", "--db", db_target
-    assert "1 excursion(s) added" in ventwatch(*command).out
+    assert "1 excursion added" in ventwatch(*command).out
     head = assert_verifies(db).head
     assert "nothing changed" in ventwatch(*command).out
     assert assert_verifies(db).head == head

@@ -87,7 +87,7 @@ async def test_a_breach_is_filed_with_all_that_the_rules_ask(record, running):
     for words in (
         "Report: Title V permit 123",
         "Permit 123, section 7",
-        "2026-03-03 00:00 CST to 2026-03-03 00:10 CST",
+        "Start 2026-03-03 00:00 CST Detected 2026-03-03 00:01 CST End 2026-03-03 00:10 CST",
         "Control equipment problems. Lost air",
         "During Malfunction",
         "=12 lb of VOC",

@@ -150,9 +150,21 @@ async def test_an_issued_report_is_kept_unchanged_and_its_text_stays_text(week, 
 
     pdf, book = await issued("pdf"), fastexcel.read_excel(await issued("xlsx"))
     pages = pages_of(pdf)
-    for text in ("Still unexplained", "Full report", "4.43 %", "Certification", entry["details"]["seal"][-64:-54]):
+    for text in (
+        "What qualifies this result",
+        "Full report",
+        "4.43 %",
+        "Certification",
+        entry["details"]["seal"][-64:-54],
+    ):
         assert text in " ".join(pages[:2])
-    for text in ("#set *not markup*", "Wire", "No month on record was over a limit", "None was assumed", "00:31 47.87"):
+    for text in (
+        "#set *not markup*",
+        "Wire",
+        "No month on record was over a limit",
+        "None was assumed",
+        "00:31 47.866667",
+    ):
         assert text in " ".join(pages)
     assert book.load_sheet("Excursions").to_polars()["Cause"].to_list() == [FORMULA, FORMULA, None]
     assert book.load_sheet("Periods").height == 89 + 119 + 119
@@ -250,7 +262,7 @@ def test_a_test_that_is_only_in_the_plant_file_reaches_the_report(ventwatch, tmp
     case, record = CASES["new-test-splits"], ("--db", tmp_path / "r.db")
     ventwatch("import", DIP / "plant.toml", case / "data.csv", *record)
     day = "--from", "2026-03-02", "--to", "2026-03-02"
-    assert "2 excursion(s)" in ventwatch("report", case / "plant.toml", *day, "--out", tmp_path / "r.json", *record).out
+    assert "2 excursions" in ventwatch("report", case / "plant.toml", *day, "--out", tmp_path / "r.json", *record).out
     for flags in (
         (*day, "--out", tmp_path / "r.doc"),
         ("--from", "2026-03-03", "--to", "2026-03-02", "--out", tmp_path / "r.pdf"),

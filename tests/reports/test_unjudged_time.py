@@ -156,7 +156,7 @@ async def test_late_facts_and_corrections_are_shown_with_what_they_changed(impor
         ("removed", 770, "probe out"),
         ("prevented", 688.888889, "planned"),
     ]
-    assert "have prevented 1 and removed 1 excursion(s)" in made["headline"]
+    assert "have prevented 1 excursion and removed 1 excursion" in made["headline"]
     assert any("combustion from 800 °C to 799 °C" in row["what"] for row in made["changes"])
     assert "exclusion for maintenance of combustion, 2026-07-01 10:00 CDT" in text_of(report(form="pdf"))
 
@@ -178,7 +178,7 @@ async def test_the_months_that_a_report_misses_are_due(imported, report, running
     text = PLANT.read_text() + '[facilities.beads]\noperation = "bead"\nstandard = "per-unit"\n'
     (tmp_path / "plant.toml").write_text(text)
     imported((200, 800), first=40 * DAY, plant=tmp_path / "plant.toml")
-    assert any("months from 2026-07-01" in point for point in report(tmp_path / "plant.toml")["unexplained"])
+    assert any("month from 2026-07-01" in point for point in report(tmp_path / "plant.toml")["unexplained"])
     async with service(running, text) as live:
         due = [duty["what"] for duty in await live.all_items("/duties") if duty["overdue"]]
     assert "Enter the month 2026-07-01 to 2026-07-31" in due

@@ -58,3 +58,11 @@ def journal_rows(tx: "Tx", start_micros: int, end_micros: int) -> Iterator["Jour
     from ventwatch.views.alarms import whole_journal
 
     return whole_journal(lambda: nullcontext(tx), start_micros, end_micros)
+
+
+def beside(value: float | None, limit: float, unit: str) -> str:
+    """It was not told which side is a breach, so a value reads as on its own side of the limit."""
+    from ventwatch.reports.calculations import value_and_limit
+
+    violates = "below" if value is not None and value < limit else "above"
+    return value_and_limit(value, limit, violates, unit)[0]

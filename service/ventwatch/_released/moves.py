@@ -145,6 +145,7 @@ MOVES = {
     "reports.bundle:MANIFEST": "reports.bundle.writing:MANIFEST",
     "reports.bundle:journal_rows": "_released.adapters:journal_rows",
     "reports.bundle:write_bundle": "reports.bundle.writing:write_bundle",
+    "reports.calculations:beside": "_released.adapters:beside",
     "reports.duties:FORMULATION": "history.kinds:FormulationBody.KIND",
     "reports.model:LimitRow": "views.device_time:LimitRow",
     "reports.model:REPORT": "history.kinds:ReportBody.KIND",

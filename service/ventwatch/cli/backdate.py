@@ -12,6 +12,7 @@ from ventwatch.errors import InputError
 if TYPE_CHECKING:
     from ventwatch.plant.site import Site
     from ventwatch.views.entries import Changes
+    from ventwatch.views.names import Names
 
 _TIME_FORMS = ["%Y-%m-%d", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M:%S%z"]
 
@@ -40,6 +41,7 @@ def backdate(
     from ventwatch.store.lock import CollectorLock
     from ventwatch.views.entries import Changes
     from ventwatch.views.entry_wording import EntryWording
+    from ventwatch.views.names import Names
 
     if not reason.strip():
         raise InputError("--reason: say why the earlier settings were wrong")
@@ -56,8 +58,9 @@ def backdate(
             raise InputError(_with_flag_names(str(error))) from None
         with database.reading(plant.site.id) as tx:
             history = {entry.number: entry for entry in (*entries.read(tx), *amendment.entries)}
-    print(f"{device}: {EntryWording(history, plant.site.zone).describe(amendment.entries[-1])}")
-    _print_changes(plant.site, Changes.of(amendment, applied=not preview))
+    names = Names.of_plant(plant)
+    print(f"{names.device(device)}: {EntryWording(history, plant.site.zone).describe(amendment.entries[-1])}")
+    _print_changes(plant.site, names, Changes.of(amendment, applied=not preview))
 
 
 def _with_flag_names(message: str) -> str:
@@ -65,14 +68,15 @@ def _with_flag_names(message: str) -> str:
     return f"--{field.replace('_', '-')}: {rest}" if field in ("since", "old_readings") else message
 
 
-def _print_changes(site: "Site", changes: "Changes") -> None:
-    from ventwatch.plant.wording import local_span, quantity
+def _print_changes(site: "Site", names: "Names", changes: "Changes") -> None:
+    from ventwatch.plant.wording import breach_and_limit, counted, local_span, local_time
 
     for warning in changes.warnings:
-        tell(f"note: {warning}")
+        tell(f"note: {names.in_message(warning)}")
     for fate, rows in (("superseded", changes.superseded), ("added", changes.added)):
-        print(f"{len(rows)} excursion(s) {'' if changes.applied else 'would be '}{fate}{':' if rows else '.'}")
+        print(f"{counted(len(rows), 'excursion')} {'' if changes.applied else 'would be '}{fate}{':' if rows else '.'}")
         for row in rows:
-            figures = f"worst {quantity(row.worst, row.unit)}, limit {quantity(row.limit, row.unit)}"
-            print(f"  {row.device} {row.check}, {local_span(row.start, row.end, site.zone)}: {figures}")
+            worst, limit = breach_and_limit(row.worst, row.limit, row.unit)
+            times = f"{local_span(row.start, row.end, site.zone)}, detected {local_time(row.detected, site.zone)}"
+            print(f"  {names.device_check(row.device, row.check)}, {times}: worst {worst}, limit {limit}")
     print(f"Entered as entry {changes.entries[-1].number}." if changes.applied else "Nothing was entered.")

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ventwatch.reports.bundle.checking import BundleVerdict
     from ventwatch.views.excursions import ExcursionRow, SummaryRow
     from ventwatch.views.findings import Findings
+    from ventwatch.views.names import Names
 
 
 def check(
@@ -29,6 +30,7 @@ def check(
     clock: ClockFlag = None,
 ) -> None:
     """Find the excursions in recorder files, or reproduce those of an audit bundle. Needs no database."""
+    from ventwatch.plant.wording import counted
     from ventwatch.views.csv import models_as_csv
     from ventwatch.views.excursions import ExcursionRow
     from ventwatch.views.headlines import missing_sentence, unjudged_sentences
@@ -38,11 +40,12 @@ def check(
     if len(paths) <= 2 and _is_bundle(paths[-1]):
         verdict = _check_bundle(paths[-1])
         site = verdict.site
+        names = verdict.names
         findings = verdict.findings
         problems = verdict.problems
         result = verdict.result[:1].lower() + verdict.result[1:]
     else:
-        site, findings = _check_files(plant_file, paths[1:], FileOptions(date_order, decimal, clock))
+        site, names, findings = _check_files(plant_file, paths[1:], FileOptions(date_order, decimal, clock))
         result = f"{findings.headline}."
 
     if output == "json":
@@ -50,13 +53,13 @@ def check(
     elif output == "csv":
         print_csv(models_as_csv(ExcursionRow, findings.excursions))
         # An empty list must not pass for an all-clear.
-        missing = [missing_sentence(row, site.zone) for row in findings.missing_data]
-        for sentence in (*missing, *unjudged_sentences(findings.summary)):
+        missing = [missing_sentence(row, site.zone, names) for row in findings.missing_data]
+        for sentence in (*missing, *unjudged_sentences(findings.summary, names)):
             tell(f"warning: {sentence}")
     else:
-        _print_findings(site, findings, result)
+        _print_findings(site, names, findings, result)
     if problems:
-        raise VentwatchError(f"the bundle does not hold together: {len(problems)} problem(s)")
+        raise VentwatchError(f"the bundle does not hold together: {counted(len(problems), 'problem')}")
 
 
 def _is_bundle(path: Path) -> bool:
@@ -75,60 +78,62 @@ def _check_bundle(path: Path) -> "BundleVerdict":
     verdict = examine_bundle(path)
     tell("\n".join(verdict.problems) or "The bundle matches its hashes, and its minutes reproduce its report.")
     for warning in verdict.findings.warnings:
-        tell(f"warning: {warning}")
+        tell(f"warning: {verdict.names.in_message(warning)}")
     for title, lines in (("Checked", verdict.checked), ("NOT checked", verdict.not_checked)):
         tell("\n".join([f"{title}:", *(f"  - {line}" for line in lines)]))
     return verdict
 
 
-def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> tuple["Site", "Findings"]:
+def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> tuple["Site", "Names", "Findings"]:
     from ventwatch.plant.file import load_plant
     from ventwatch.views.file_check import findings_in_files
+    from ventwatch.views.names import Names
 
     progress = Progress()
     plant = load_plant(plant_file)
+    names = Names.of_plant(plant)
     findings = findings_in_files(
         plant,
         paths,
         options,
         on_progress=progress,
-        on_warning=lambda message: tell(f"warning: {message}"),
+        on_warning=lambda message: tell(f"warning: {names.in_message(message)}"),
         on_file=lambda file: tell(f"read {file}"),
     )
-    return plant.site, findings
+    return plant.site, names, findings
 
 
-def _check_name(row: "ExcursionRow | SummaryRow") -> str:
-    return row.check if row.requirement == BBB else f"{row.check} ({row.requirement})"
+def _check_name(row: "ExcursionRow | SummaryRow", names: "Names") -> str:
+    name = names.check(row.device, row.check)
+    return name if row.requirement == BBB else f"{name} ({names.requirement(row.requirement)})"
 
 
-def _print_findings(site: "Site", findings: "Findings", result: str) -> None:
+def _print_findings(site: "Site", names: "Names", findings: "Findings", result: str) -> None:
     from ventwatch.cli.tables import print_table
-    from ventwatch.plant.wording import duration, local_time, quantity
+    from ventwatch.plant.wording import breach_and_limit, counted, duration, local_time
     from ventwatch.views.headlines import missing_sentence, unjudged_sentences
 
     count = len(findings.excursions)
     print(f"{site.name}: {result}")
     for missing in findings.missing_data:
-        print(f"{missing_sentence(missing, site.zone)}.")
-    for sentence in unjudged_sentences(findings.summary):
+        print(f"{missing_sentence(missing, site.zone, names)}.")
+    for sentence in unjudged_sentences(findings.summary, names):
         print(sentence)
     if findings.warnings:
-        print(f"Read the {len(findings.warnings)} warning(s) before relying on this.")
+        print(f"Read the {counted(len(findings.warnings), 'warning')} before relying on this.")
     if count:
         print()
         print_table(
             ["Device", "Check", "Test", "Start", "Detected", "End", "Limit", "Worst", "Periods", "Minutes"],
             (
                 [
-                    row.device,
-                    _check_name(row),
+                    names.device(row.device),
+                    _check_name(row, names),
                     row.test or "(fixed limit)",
                     local_time(row.start, site.zone),
                     local_time(row.detected, site.zone),
                     local_time(row.end, site.zone) + (" (open)" if row.open else ""),
-                    quantity(row.limit, row.unit),
-                    quantity(row.worst, row.unit),
+                    *reversed(breach_and_limit(row.worst, row.limit, row.unit)),
                     f"{row.periods:,}",
                     f"{row.minutes:,}",
                 ]
@@ -145,8 +150,8 @@ def _print_findings(site: "Site", findings: "Findings", result: str) -> None:
         ["Device", "Check", "Averaging", "Operating", "Downtime", "In excursion", "Not judged", "Assumed operating"],
         (
             [
-                row.device,
-                _check_name(row),
+                names.device(row.device),
+                _check_name(row, names),
                 row.averaging,
                 duration(row.operating_minutes),
                 share(row.downtime_minutes, row.operating_minutes),

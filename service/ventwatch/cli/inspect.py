@@ -50,18 +50,18 @@ def _zone(name: str) -> ZoneInfo:
 def _print_file(file: "FileRow", zone: ZoneInfo) -> None:
     from ventwatch.cli.tables import print_table
     from ventwatch.plant.units import symbol
-    from ventwatch.plant.wording import figure, local_time
+    from ventwatch.plant.wording import counted, local_time, measured
 
     def cells(tag: "TagRow") -> list[str]:
         unit = symbol(tag.unit) if tag.unit else tag.stated_unit or "not stated"
         interval = f"{tag.interval_seconds:,g} s" if tag.interval_seconds else ""
-        figures = ["" if value is None else figure(float(f"{value:.6g}")) for value in (tag.min, tag.mean, tag.max)]
+        figures = ["" if value is None else measured(value) for value in (tag.min, tag.mean, tag.max)]
         marks = ", ".join(f"{mark or 'empty'} ({count:,})" for mark, count in tag.bad_marks.items())
         span = [local_time(tag.first, zone), local_time(tag.last, zone)]
         return [tag.name, unit, *span, interval, *figures, f"{tag.good:,}", f"{tag.bad:,}", marks]
 
     in_zone = f", with times in {file.stated_zone}" if file.stated_zone else ""
-    print(f"{file.name}: {file.layout} layout, {file.rows:,} rows{in_zone}")
+    print(f"{file.name}: {file.layout} layout, {counted(file.rows, 'row')}{in_zone}")
     numeric = ["Every", "Min", "Mean", "Max", "Good", "Bad"]
     print_table(["Tag", "Unit", "First", "Last", *numeric, "Bad marks"], map(cells, file.tags), numeric)
     if file.switches:

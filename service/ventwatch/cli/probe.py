@@ -60,6 +60,8 @@ def _show_channels(plant: "Plant", output: str) -> None:
     from ventwatch.cli.tables import print_table
     from ventwatch.collector.probe import probe_plant
     from ventwatch.plant.units import symbol
+    from ventwatch.plant.wording import counted, measured
+    from ventwatch.views.names import Names
     from ventwatch_drivers.clock import SystemClock
 
     rows = asyncio.run(probe_plant(plant, SystemClock()))
@@ -70,11 +72,13 @@ def _show_channels(plant: "Plant", output: str) -> None:
     if output == "json":
         print(json.dumps({"channels": [asdict(row) for row in rows]}, indent=1))
     else:
+        names = Names.of_plant(plant)
         print_table(
             ["Device", "Channel", "Value", "Unit", "Quality", "Round trip", "Connection"],
             (
                 [
-                    *(row.device, row.channel, "" if row.value is None else f"{row.value:.15g}", symbol(row.unit)),
+                    *(names.device_and_id(row.device), row.channel),
+                    *("" if row.value is None else measured(row.value), symbol(row.unit)),
                     *(row.quality, "" if row.round_trip_ms is None else f"{row.round_trip_ms} ms", row.connection),
                 ]
                 for row in rows
@@ -86,9 +90,9 @@ def _show_channels(plant: "Plant", output: str) -> None:
             notes = [f"words {' '.join(row.words)}: {decodings}"] if row.words else []
             notes += [*([f"fault: {row.reason}"] if row.reason else []), *(f"hint: {hint}" for hint in row.hints)]
             if notes:
-                print(f"\n{row.device} {row.channel}", *notes, sep="\n  ")
+                print(f"\n{names.device_and_id(row.device)} {row.channel}", *notes, sep="\n  ")
     if bad := sum(row.value is None for row in rows):
-        raise VentwatchError(f"{bad} of {len(rows)} channel(s) are bad")
+        raise VentwatchError(f"{bad} of {counted(len(rows), 'channel')} {'is' if bad == 1 else 'are'} bad")
 
 
 def _show_certificate(plant: "Plant", name: str) -> None:

@@ -56,9 +56,11 @@ def import_files(
     from ventwatch.files.recordings import named
     from ventwatch.history.kinds import ImportBody
     from ventwatch.jobs.imports import import_paths
+    from ventwatch.plant.wording import counted
     from ventwatch.record.plant_sync import adopt
     from ventwatch.store.lock import CollectorLock
     from ventwatch.views.headlines import unjudged_sentences
+    from ventwatch.views.names import Names
 
     with open_record(plant_file, db, must_exist=False) as (plant, database):
         plant_changes: list[str] = []
@@ -73,24 +75,26 @@ def import_files(
         author = local_author(reason or "recorder files")
         options = FileOptions(date_order, decimal, clock)
         changes = import_paths(database, plant, named(files), options, author, tell, Progress(), prepare)
+    names = Names.of_plant(plant)
     for line in plant_changes:
-        print(line)
+        print(names.in_message(line))
     if not changes.entries:
         print("Already imported; no minute changed." if plant_changes else "Already imported; nothing changed.")
         return
     for entry in (entry for entry in changes.entries if entry.kind == ImportBody.KIND):
-        names = ", ".join(file["name"] for file in entry.details["files"])
+        file_names = ", ".join(file["name"] for file in entry.details["files"])
         span = f"{entry.details['start']} to {entry.details['end']}"
-        print(f"{entry.device}: imported {names}, {span}, as entry {entry.number}")
+        print(f"{names.device(entry.device or '')}: imported {file_names}, {span}, as entry {entry.number}")
     if not any(row.operating_minutes > row.unjudged_minutes for row in changes.summary):
         print("No time in these files was judged, so nothing shows that the limits were met.")
-    print(f"{len(changes.added)} excursion(s) added, {len(changes.superseded)} superseded.")
-    print(*unjudged_sentences(changes.summary) or ["All of their operating time was judged."], sep="\n")
+    print(f"{counted(len(changes.added), 'excursion')} added, {len(changes.superseded):,} superseded.")
+    print(*unjudged_sentences(changes.summary, names) or ["All of their operating time was judged."], sep="\n")
 
 
 @contextmanager
 def _noting_changes(database: "Database", plant: "Plant", lines: list[str]) -> Iterator[None]:
     """Entering a changed plant file can add or remove excursions, whatever the recorder files hold."""
+    from ventwatch.plant.wording import counted
     from ventwatch.store import entries, excursions
     from ventwatch.views.entry_wording import EntryWording
 
@@ -108,7 +112,8 @@ def _noting_changes(database: "Database", plant: "Plant", lines: list[str]) -> I
         if what:
             lines.append(f"{entry.device or 'Site'}: {what} (entry {entry.number})")
     if before != after:
-        lines.append(f"The plant file added {len(after - before)} excursion(s), and superseded {len(before - after)}.")
+        added = counted(len(after - before), "excursion")
+        lines.append(f"The plant file added {added}, and superseded {len(before - after):,}.")
 
 
 def verify(
@@ -124,17 +129,22 @@ def verify(
 
 
 def _verify(database: "Database", site_id: str, head: str | None) -> None:
+    from ventwatch.plant.wording import counted
     from ventwatch.record import verifying
 
     with database.reading(site_id) as tx:
         verdict = verifying.verify(tx, head)
     if verdict.problems:
         print(*verdict.problems, sep="\n")
-        raise VentwatchError(f"the record of '{site_id}' fails verification, with {verdict.problem_count} problem(s)")
-    print(f"{verdict.minutes:,} minutes and {verdict.entries:,} entries match their seals.")
-    print(f"{verdict.excursions:,} excursion(s) are on record, and the minutes show the same.")
-    print(f"{verdict.transitions:,} alarm transition(s), superseded excursions, polled spans and logins match theirs.")
-    print(f"{verdict.cached_days:,} cached day(s) of trends follow from the minutes. Raw samples are not sealed.")
+        problems = counted(verdict.problem_count, "problem")
+        raise VentwatchError(f"the record of '{site_id}' fails verification, with {problems}")
+    excursions = counted(verdict.excursions, "excursion is", "excursions are")
+    transitions = counted(verdict.transitions, "alarm transition")
+    days = counted(verdict.cached_days, "cached day of trends follows", "cached days of trends follow")
+    print(f"{counted(verdict.minutes, 'minute')} and {counted(verdict.entries, 'entry', 'entries')} match their seals.")
+    print(f"{excursions} on record, and the minutes show the same.")
+    print(f"{transitions}, superseded excursions, polled spans and logins match theirs.")
+    print(f"{days} from the minutes. Raw samples are not sealed.")
     if verdict.upgraded_micros is not None:
         upgraded = utc_text(time_of_micros(verdict.upgraded_micros).replace(microsecond=0))
         print(

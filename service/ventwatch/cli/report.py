@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ventwatch.cli.options import Db, PlantFile, Reason, tell
+from ventwatch.cli.options import Db, PlantFile, tell
 from ventwatch.cli.records import open_record
 from ventwatch.errors import InputError, VentwatchError
 from ventwatch.rules.requirements import BBB
@@ -29,7 +29,9 @@ def report(
     out: Annotated[Path, typer.Option(help="A .pdf, .xlsx or .json file; or .zip, for the audit bundle.")],
     db: Db = None,
     issue: Annotated[bool, typer.Option("--issue", help="Also store it in the record, for good.")] = False,
-    reason: Reason = None,
+    reason: Annotated[
+        str | None, typer.Option(help="Why, for the history. If points are open, the filed copy prints it.")
+    ] = None,
     requirement: Annotated[str, typer.Option(metavar="ID", help="Its id in the plant file; bbb is Subpart BBB.")] = BBB,
 ) -> None:
     """Write a requirement's report, for any span of days."""
@@ -71,6 +73,7 @@ def report(
         except OSError as error:
             raise VentwatchError(f"cannot write {out}: {error.strerror}") from None
     _print_result(made, out)
+    _print_issue_reason(made, was_given=bool(reason))
 
 
 def _require_on_record(tx: "Tx", plant: "Plant", requirement: str) -> None:
@@ -90,17 +93,31 @@ def _require_on_record(tx: "Tx", plant: "Plant", requirement: str) -> None:
 
 
 def _print_result(made: "Report", out: Path) -> None:
+    from ventwatch.plant.wording import counted
     from ventwatch.reports.revised_excursions import revision_sentences
     from ventwatch.views.headlines import unjudged_sentences
 
-    for gap in made.unexplained:
-        tell(f"unexplained: {gap}")
+    for point in made.open_points:
+        tell(f"unexplained: {point.text}")
     if made.requirement.id == BBB:
         verdict = "the summary is enough" if made.summary_is_enough else "the full report is required"
         is_judged = made.excursions or any(row.operating_minutes > row.unjudged_minutes for row in made.summary)
-        result = f"{len(made.excursions):,} excursion(s)" if is_judged else "no time was judged"
+        result = counted(len(made.excursions), "excursion") if is_judged else "no time was judged"
         print(f"Wrote {out}: {result}; {verdict}.")
     else:
         print(f"Wrote {out}, under {made.requirement.name}, due {made.due}.", *made.statements, sep="\n")
-    for sentence in (*unjudged_sentences(made.summary), *revision_sentences(made)):
+    for sentence in (*unjudged_sentences(made.summary, made.names), *revision_sentences(made)):
         print(sentence)
+
+
+def _print_issue_reason(made: "Report", was_given: bool) -> None:
+    from ventwatch.plant.wording import counted
+
+    if made.issue_reason is None:
+        return
+    print(f"It was issued with {counted(len(made.open_points), 'point')} open, and the filed copy says so.")
+    recorded = f'"{made.issue_reason.why}", by {made.issue_reason.who}'
+    if was_given:
+        print(f"Your reason was recorded for that: {recorded}.")
+    else:
+        print(f"No --reason was given, so the reason recorded for that is {recorded}.")

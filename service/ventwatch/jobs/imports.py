@@ -25,6 +25,7 @@ from ventwatch.views.entries import Changes
 from ventwatch.views.file_contents import contents_of_files
 from ventwatch.views.file_rows import FileContents
 from ventwatch.views.headlines import long_idle_warning, missing_sentence
+from ventwatch.views.names import Names
 from ventwatch.views.recorded_disagreements import disagreements
 
 
@@ -39,10 +40,7 @@ def import_paths(
     prepare: Callable[[], None] = lambda: None,
 ) -> Changes:
     """`files` are names and paths. `prepare` runs once all have been read, so that bad input stores nothing at all."""
-
-    def warn(message: str) -> None:
-        tell(f"warning: {message}")
-
+    warn = _warner(plant, tell)
     for doubt in plant_doubts(plant):
         warn(doubt)
     read = FileReader(plant, options, warn, progress).read_all(files)
@@ -61,10 +59,7 @@ def preview_paths(
     db: Database, plant: Plant, files: Sequence[tuple[str, Path]], options: FileOptions, author: Author, tell: Warn
 ) -> tuple[Changes, FileContents]:
     """What `import_paths` would change, and what the files hold. The record stays as it is."""
-
-    def warn(message: str) -> None:
-        tell(f"warning: {message}")
-
+    warn = _warner(plant, tell)
     read = FileReader(plant, options, warn, lambda _: None).read_all(files)
     with Importer(db, plant, author, warn, lambda _: None).trial(read) as amendment:
         changes = _changes(db, plant, amendment, applied=False)
@@ -78,8 +73,14 @@ def preview_paths(
     return changes, contents
 
 
+def _warner(plant: Plant, tell: Warn) -> Warn:
+    names = Names.of_plant(plant)
+    return lambda message: tell(f"warning: {names.in_message(message)}")
+
+
 def _changes(db: Database, plant: Plant, amendment: Amendment, applied: bool) -> Changes:
     changes = Changes.of(amendment, applied)
+    names = Names.of_plant(plant)
     with db.reading(plant.site.id) as tx:
         for entry in of_kind(ImportBody, amendment.entries):
             history = load_history(tx, entry.device or "")
@@ -95,7 +96,7 @@ def _changes(db: Database, plant: Plant, amendment: Amendment, applied: bool) ->
             time = DeviceTime(tx, history, start, end, found)
             changes.summary += time.summary()
             changes.missing_data += time.missing_data()
-            changes.warnings += [missing_sentence(row, plant.site.zone) for row in time.missing_data()]
+            changes.warnings += [missing_sentence(row, plant.site.zone, names) for row in time.missing_data()]
             changes.warnings += [f"{history.id}: {row.sentence}" for row in disagreements(tx, history, start, end)]
             changes.warnings += _judged_otherwise(history, start, end)
             changes.warnings += [

@@ -21,6 +21,7 @@ from ventwatch.views.excursions import ExcursionRow, MissingDataRow, SummaryRow
 from ventwatch.views.file_check import findings_in_files
 from ventwatch.views.findings import Findings
 from ventwatch.views.headlines import missing_sentence, unjudged_sentences
+from ventwatch.views.names import Names
 
 FilePath = str | PathLike[str]
 
@@ -67,10 +68,11 @@ class CheckedFiles:
     def __repr__(self) -> str:
         """The headline, the time that was not judged, every warning, and what was read."""
         findings = self._findings
+        names = Names.of_plant(self._plant)
         lines = [f"{self._plant.site.name}: {findings.headline}."]
-        lines += [f"{missing_sentence(row, self._plant.site.zone)}." for row in findings.missing_data]
-        lines += unjudged_sentences(findings.summary) or ["All operating time was judged."]
-        lines += [f"warning: {warning}" for warning in findings.warnings]
+        lines += [f"{missing_sentence(row, self._plant.site.zone, names)}." for row in findings.missing_data]
+        lines += unjudged_sentences(findings.summary, names) or ["All operating time was judged."]
+        lines += [f"warning: {names.in_message(warning)}" for warning in findings.warnings]
         lines += [f"read {file}" for file in self._read]
         return "\n".join(lines)
 

@@ -8,7 +8,7 @@ from ventwatch.engine.exact import as_number, mean
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.plant.wording import counted, local_time
+from ventwatch.plant.wording import counted, figure, local_time
 from ventwatch.record.minutes import read_minutes
 from ventwatch.store.database import Tx
 from ventwatch.times import time_of_minute
@@ -84,4 +84,4 @@ def _difference(
         average, _ = run_average(tx, history, role, runs)
     except InputError as error:
         return str(error).removesuffix(_CHECK_TIMES)
-    return None if average == stated else f"the record now gives {average:g} and not {stated:g}"
+    return None if average == stated else f"the record now gives {figure(average)} and not {figure(stated)}"

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ventwatch.plant.units import symbol
+from ventwatch.plant.wording import beside_limit, measured, shown_limit
 from ventwatch.reports.rendering.document import Document
 from ventwatch.rules.enclosure import Criterion
 from ventwatch.rules.inventory import InventoryResult
@@ -13,30 +14,32 @@ from ventwatch.rules.working import Result, digits
 
 
 def amount(value: float | None, unit: str = "") -> str:
+    """With the digits that a working needs."""
     return "—" if value is None else f"{digits(float(f'{value:.7g}'))} {symbol(unit)}".rstrip()
 
 
-def beside(value: float | None, limit: float, unit: str) -> str:
-    """With as many digits as it takes to tell it from its limit."""
-    if value is None:
-        return "—"
-    count = next(
-        (count for count in range(6, 17) if (f"{value:.{count}g}" == f"{limit:.{count}g}") == (value == limit)), 17
-    )
-    return f"{value:,.{max(count, len(str(int(value))))}g} {symbol(unit) if unit != 'fraction' else ''}".rstrip()
+def value_and_limit(value: float | None, limit: float, violates: str, unit: str) -> tuple[str, str]:
+    unit = "" if unit == "fraction" else unit
+    shown = "—" if value is None else beside_limit(value, limit, violates, unit)
+    return shown, shown_limit(limit, violates, unit)
+
+
+def month_and_limit(month: MonthResult) -> tuple[str, str]:
+    # Only a reduction is a fraction, and only it must reach its limit.
+    violates = "below" if month.unit == "fraction" else "above"
+    return value_and_limit(month.value, month.limit, violates, month.unit)
+
+
+def _outcome(value: float | None, unit: str = "") -> str:
+    return "—" if value is None else measured(value, unit)
 
 
 def add_criteria(document: Document, criteria: Iterable[Criterion]) -> None:
-    rows = (
-        [
-            c.name,
-            beside(c.value, c.limit, c.unit),
-            f"{c.relation} {amount(c.limit, c.unit)}",
-            "Met" if c.met else "NOT MET",
-            c.citation,
-        ]
-        for c in criteria
-    )
+    rows = []
+    for one in criteria:
+        violates = "below" if one.relation == "at least" else "above"
+        value, limit = value_and_limit(one.value, one.limit, violates, one.unit)
+        rows.append([one.name, value, f"{one.relation} {limit}", "Met" if one.met else "NOT MET", one.citation])
     document.table("wnttt", ["Requirement", "Found", "Required", "Result", "Citation"], rows)
 
 
@@ -57,13 +60,13 @@ def add_result(document: Document, result: Result) -> None:
         add_criteria(document, result.criteria)
     elif isinstance(result, MonthResult):
         document.add("warning" if result.complies is False else "paragraph", f"Result: {result.status}.")
-        value, limit = (beside(number, result.limit, result.unit) for number in (result.value, result.limit))
-        document.facts([("VOC used", amount(result.voc_kg, "kg")), ("Value", value), ("Limit", limit)])
+        value, limit = month_and_limit(result)
+        document.facts([("VOC used", _outcome(result.voc_kg, "kg")), ("Value", value), ("Limit", limit)])
     elif isinstance(result, InventoryResult):
         labels = {"voc": "Total VOC", "hap": "Total HAP", "particulate": "Total particulate"}
         amounts = {**result.totals, **result.analytes}.items()
         document.table(
-            "wn", ["Emitted", "Pounds"], ([labels.get(name, name), amount(value)] for name, value in amounts)
+            "wn", ["Emitted", "Pounds"], ([labels.get(name, name), _outcome(value)] for name, value in amounts)
         )
     elif isinstance(result, StackResult):
         for number, run in enumerate(result.runs, 1):

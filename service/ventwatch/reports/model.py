@@ -1,9 +1,9 @@
 """A report's contents: 40 CFR 60.546(f) and 60.7 for Subpart BBB; 70.6(a)(3)(iii), 64.9(a) and 63.6010 for others."""
 
 from datetime import date, datetime
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
 from ventwatch.rules.requirements import SUBPART_BBB, Requirement
 from ventwatch.views.device_time import LimitRow
@@ -277,4 +277,13 @@ class Report(BaseModel):
     open_points: list[OpenPoint] = Field(default=[], description="One for each sentence of `unexplained`")
     qualifications: list[str] = Field(default=[], description="The fact in each open point, without what to do")
     issue_reason: IssueReason | None = Field(default=None, description="Only if it was issued with points open")
-    names: Names = Field(default=Names(), description="What people call the ids in it")
+    names: Names = Field(default_factory=Names, description="What people call the ids in it")
+
+    @model_validator(mode="after")
+    def _fill_names(self) -> Self:
+        """A report from an earlier release has names only beside its devices and their checks."""
+        for device in self.devices:
+            self.names.devices.setdefault(device.id, device.name)
+            self.names.checks.setdefault(device.id, {row.check: row.name for row in device.checks})
+        self.names.requirements.setdefault(self.requirement.id, self.requirement.name)
+        return self

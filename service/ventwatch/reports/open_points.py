@@ -54,6 +54,16 @@ def add_points(report: Report, points: Iterable[Point], device: str | None = Non
         report.qualifications.append(_sentence(name, point.fact))
 
 
+def printed_points(report: Report) -> list[OpenPoint]:
+    """A draft prints what to do about each. The filed copy prints only the facts."""
+    if not report.open_points:  # a report from an earlier release has only the sentences
+        return [OpenPoint(text=text, kind="other", device=None) for text in report.unexplained]
+    if not report.issued:
+        return report.open_points
+    pairs = zip(report.open_points, report.qualifications, strict=True)
+    return [point.model_copy(update={"text": fact}) for point, fact in pairs]
+
+
 def _sentence(subject: str | None, text: str) -> str:
     return f"{subject}: {text}." if subject else f"{capitalised(text)}."
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from ventwatch.engine.excursions import Excursion
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.timeline import TIMELINE_KINDS
+from ventwatch.plant.wording import counted
 from ventwatch.record.missing_data import missing_data_breaches, not_among
 from ventwatch.record.replay import derive_excursions, settled_by
 from ventwatch.record.revision import quiet_minute
@@ -126,15 +127,17 @@ def revision_sentences(report: Report) -> list[str]:
     term = report.requirement.term
     if report.revised_excursions:
         fates = Counter(row.fate for row in report.revised_excursions)
-        counts = " and ".join(f"{fate} {number:,}" for fate, number in sorted(fates.items()))
-        sentences.append(f"Late facts and exclusions have {counts} {term}(s).")
+        counts = " and ".join(f"{fate} {counted(number, term)}" for fate, number in sorted(fates.items()))
+        sentences.append(f"Late facts and exclusions have {counts}.")
     if report.revised_missing_data:
-        count = len(report.revised_missing_data)
-        sentences.append(f"Late facts have removed or shortened {count:,} breach(es) for missing data.")
+        breaches = counted(len(report.revised_missing_data), "breach", "breaches")
+        sentences.append(f"Late facts have removed or shortened {breaches} for missing data.")
     set_aside = sum(len(row.excursions) for row in report.set_aside)
     if set_aside:
-        sentences.append(f"{set_aside:,} {term}(s) lie in minutes that were set aside because of the clock.")
+        subject = counted(set_aside, f"{term} lies", f"{term}s lie")
+        sentences.append(f"{subject} in minutes that were set aside because of the clock.")
     unconfirmed = sum(not row.confirmed for row in report.long_idle)
     if unconfirmed:
-        sentences.append(f"{unconfirmed:,} long idle stretch(es) were not judged, and nobody has confirmed them.")
+        subject = counted(unconfirmed, "long idle stretch was", "long idle stretches were")
+        sentences.append(f"{subject} not judged, and nobody has confirmed {'it' if unconfirmed == 1 else 'them'}.")
     return sentences

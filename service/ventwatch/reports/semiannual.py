@@ -88,7 +88,7 @@ def build_report(
     )
     histories = load_histories(tx)
     report.names = Names.of_histories(histories.values())
-    report.names.requirements[requirement.id] = requirement.name
+    report.names.requirements = {requirement.id: requirement.name}
     report.names.facilities = {key: facility.name or key for key, facility in facilities.all.items()}
     all_entries = {entry.number: entry for entry in entries.read(tx)}
     timeline = Timeline(all_entries.values())

@@ -15,6 +15,7 @@ from ventwatch.rules.performance import ControlTest, ControlTestResult
 from ventwatch.rules.working import digits
 from ventwatch.store.entries import Entry
 from ventwatch.times import in_zone, time_of_micros
+from ventwatch.views.names import IDS, Names
 
 
 def _entry_document(site: Site, title: str, entry: Entry, facts: list[tuple[str, str]], simulated: bool) -> Document:
@@ -27,7 +28,7 @@ def _entry_document(site: Site, title: str, entry: Entry, facts: list[tuple[str,
     return document
 
 
-def test_report(site: Site, entry: Entry, simulated: bool) -> Document:
+def test_report(site: Site, entry: Entry, simulated: bool, names: Names = IDS) -> Document:  # noqa: PT028
     """The report of 40 CFR 60.546(c) to (e)."""
     details = with_details(entry).details
     if not isinstance(details, TestBody) or details.calculation is None:
@@ -42,7 +43,8 @@ def test_report(site: Site, entry: Entry, simulated: bool) -> Document:
         if test.solvent
         else "Vents, 60.543(f)(2)(i)"
     )
-    facts = [("Device", entry.device or ""), ("Operations", ", ".join(test.operations)), ("Capture", route)]
+    device = names.device(entry.device or "")
+    facts = [("Device", device), ("Operations", ", ".join(test.operations)), ("Capture", route)]
     facts += [(f"Run {n}", _run_times(run.start, run.end, site.zone)) for n, run in enumerate(test.runs, 1)]
     document = _entry_document(site, f"Performance test {details.id}", entry, facts, simulated)
 
@@ -99,9 +101,10 @@ def _run_times(start: datetime, end: datetime, zone: ZoneInfo) -> str:
     return " to ".join(local_time(in_zone(time, zone), zone) for time in (start, end))
 
 
-def month_report(site: Site, found: RecordedMonth, simulated: bool) -> Document:
+def month_report(site: Site, found: RecordedMonth, simulated: bool, names: Names = IDS) -> Document:
     facts = [("Operation", f"{found.month.operation}, under the {found.month.standard} standard")]
     facts.append(("Month", f"{found.span.first_day} to {found.span.last_day}, {found.span.days} days"))
-    document = _entry_document(site, f"Monthly test of {found.facility}", found.entry, facts, simulated)
+    title = f"Monthly test of {names.facility(found.facility)}"
+    document = _entry_document(site, title, found.entry, facts, simulated)
     add_result(document, found.result)
     return document

@@ -10,7 +10,7 @@ from ventwatch.engine.exact import as_number
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.redundancy import disagreement
 from ventwatch.engine.terms import Terms
-from ventwatch.plant.wording import duration, quantity
+from ventwatch.plant.wording import breach_and_limit, duration
 from ventwatch.times import time_of_minute
 
 
@@ -27,10 +27,10 @@ class DisagreementRow(BaseModel):
 
     @property
     def sentence(self) -> str:
+        widest, allowed = breach_and_limit(self.widest, self.allowed, self.unit)
         return (
             f"the sensors of {self.channel} ({', '.join(self.sensors)}) differed by more than "
-            f"{quantity(self.allowed, self.unit)} for {duration(self.minutes)}, "
-            f"and by up to {quantity(self.widest, self.unit)}"
+            f"{allowed} for {duration(self.minutes)}, and by up to {widest}"
         )
 
 

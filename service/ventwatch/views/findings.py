@@ -13,7 +13,7 @@ from ventwatch.engine.stream import CheckEngine, CheckResult, DeviceEngine
 from ventwatch.engine.summary import Tally, tally
 from ventwatch.engine.terms import Terms
 from ventwatch.engine.unjudged import UnjudgedMinutes
-from ventwatch.plant.wording import duration
+from ventwatch.plant.wording import counted, duration
 from ventwatch.rules.check_wording import period_name
 from ventwatch.rules.requirements import BBB
 from ventwatch.times import time_of_minute, utc_text
@@ -118,5 +118,6 @@ class _CheckFindings:
                 first, last = (utc_text(time_of_minute(end)) for end in ends)
                 if verdict is Verdict.NO_BASELINE and self._engine.check.requirement != BBB:
                     why = "there is no baseline: no passed test that counts for it and gives its channel had ended"
-                doubts.append(f"{count} period(s) ending from {first} to {last} were not judged, because {why}")
+                periods = f"{counted(count, 'period')} ending from {first} to {last}"
+                doubts.append(f"{periods} {'was' if count == 1 else 'were'} not judged, because {why}")
         return doubts

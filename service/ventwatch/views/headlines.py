@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 from ventwatch.plant.wording import counted, duration, local_span
 from ventwatch.times import time_of_minute
 from ventwatch.views.excursions import MissingDataRow, SummaryRow
+from ventwatch.views.names import IDS, Names
 
 
 def headline(
@@ -34,18 +35,18 @@ def headline(
     return f"{missing}; {result}" if missing_count else result
 
 
-def missing_sentence(row: MissingDataRow, zone: ZoneInfo) -> str:
+def missing_sentence(row: MissingDataRow, zone: ZoneInfo, names: Names = IDS) -> str:
     return (
-        f"{row.device} {row.check}: too little valid data in {counted(row.periods, 'period')}, "
-        f"{local_span(row.start, row.end, zone)}, which is a breach of '{row.requirement}'"
+        f"{names.device_check(row.device, row.check)}: too little valid data in {counted(row.periods, 'period')}, "
+        f"{local_span(row.start, row.end, zone)}, which is a breach of '{names.requirement(row.requirement)}'"
     )
 
 
-def unjudged_sentences(summary: Sequence[SummaryRow]) -> list[str]:
+def unjudged_sentences(summary: Sequence[SummaryRow], names: Names = IDS) -> list[str]:
     """One for each check that has time that was not judged, or has no operating time."""
     sentences = []
     for row in summary:
-        name = f"{row.device} {row.check}"
+        name = names.device_check(row.device, row.check)
         if not row.operating_minutes:
             sentences.append(f"{name}: no operating time is on record, so nothing was judged.")
         elif row.unjudged_minutes:

@@ -21,8 +21,10 @@ class Names(BaseModel):
         names = cls()
         for key, device in plant.devices.items():
             names.add_device(key, device.name, device.checks)
-        for key, requirement in plant.requirements.items():
-            names.requirements[key] = requirement.name or key
+        for key, requirement in plant.resolved_requirements.items():
+            names.requirements[key] = requirement.name
+        for key, facility in plant.facilities.items():
+            names.facilities[key] = facility.name or key
         return names
 
     @classmethod
@@ -60,6 +62,17 @@ class Names(BaseModel):
 
     def facility(self, facility: str) -> str:
         return _told_apart(self.facilities, facility)
+
+    def in_message(self, message: str) -> str:
+        """With names for the ids in a leading "device: " or "device check: ". Its JSON form keeps the ids."""
+        subject, colon, rest = message.partition(": ")
+        device, _, check = subject.partition(" ")
+        if not colon or device not in self.devices or " " in check:
+            return message
+        if check:
+            return f"{self.device_check(device, check)}: {rest}"
+        gives_command = "`ventwatch " in rest
+        return f"{self.device_and_id(device) if gives_command else self.device(device)}: {rest}"
 
 
 IDS = Names()

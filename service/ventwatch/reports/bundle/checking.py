@@ -49,6 +49,7 @@ from ventwatch.views.excursion_order import check_rank
 from ventwatch.views.excursions import ExcursionRow
 from ventwatch.views.exports import column_name
 from ventwatch.views.findings import Findings
+from ventwatch.views.names import Names
 from ventwatch_drivers.quality import Quality
 
 _LARGEST_UNPACKED = 2**34
@@ -81,6 +82,7 @@ class BundleVerdict:
     not_checked: list[str] = field(default_factory=list)
     result: str = ""
     """The findings in a sentence, in the report's own term."""
+    names: Names = field(default_factory=Names)
 
 
 def check_bundle(path: Path) -> tuple[Site, Findings, list[str]]:
@@ -114,7 +116,7 @@ class _Examination:
         self._history = [Entry(**entry | {"author": Author(**entry["author"])}) for entry in stored]
         site = Site(id=self._report.site, name=self._report.site_name, timezone=self._report.timezone)
         self._start, self._end = report_minutes(site, self._report.first_day, self._report.last_day)
-        self._verdict = BundleVerdict(site, problems=problems)
+        self._verdict = BundleVerdict(site, problems=problems, names=self._report.names)
         self._is_first_format = self._manifest["format"] == 1 and not self._report.headline
 
     def run(self) -> BundleVerdict:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from zoneinfo import ZoneInfo
 
 from ventwatch.plant.units import STATE
-from ventwatch.plant.wording import counted, duration, local_span, local_time, quantity
-from ventwatch.reports.calculations import beside
+from ventwatch.plant.wording import breach_and_limit, counted, duration, local_span, local_time
 from ventwatch.reports.model import Report, ReportedExcursion, ReportedMissingData
 from ventwatch.reports.rendering.document import Document
 from ventwatch.rules.causes import EXCURSION_CAUSES
+from ventwatch.rules.working import as_written
 from ventwatch.views.headlines import capitalised
 
 MOST_BREACHES_IN_A_PDF = 1500
@@ -55,24 +55,28 @@ def _warn_if_cut(document: Document, count: int) -> None:
 
 
 def _subject(report: Report, row: ReportedExcursion | ReportedMissingData) -> str:
-    device = next(device for device in report.devices if device.id == row.device)
-    name = next((check.name for check in device.checks if check.check == row.check), row.check)
-    return f"{device.name}, {name}"
+    return f"{report.names.device(row.device)}, {report.names.check(row.device, row.check)}"
 
 
 def _figures(row: ReportedExcursion, zone: ZoneInfo) -> Facts:
-    yield "Time", local_span(row.start, row.end, zone) + (", and no period has passed since" if row.open else "")
+    yield "Start", local_time(row.start, zone)
     yield "Detected", local_time(row.detected, zone)
+    yield "End", local_time(row.end, zone) + (", and no period has passed since" if row.open else "")
     in_report = (
         "" if row.minutes_in_report == row.minutes else f", {duration(row.minutes_in_report)} of it in this report"
     )
     yield "Duration", f"{duration(row.minutes)} of operating time{in_report}; {counted(row.periods, 'period')}"
     if row.unit == STATE:
-        yield "Worst period", f"On for {100 * row.worst:.4g} % of it; the limit is {100 * row.limit:.4g} %"
+        worst, limit = breach_and_limit(_as_percent(row.worst), _as_percent(row.limit))
+        yield "Worst period", f"On for {worst} % of it; the limit is {limit} %"
     else:
         source = f", from test {row.test}" if row.test else ""
-        worst = beside(row.worst, row.limit, row.unit)
-        yield "Worst average", f"{worst}; the limit is {quantity(row.limit, row.unit)}{source}"
+        worst, limit = breach_and_limit(row.worst, row.limit, row.unit)
+        yield "Worst average", f"{worst}; the limit is {limit}{source}"
+
+
+def _as_percent(share: float) -> float:
+    return float(100 * as_written(share))  # in floats, 100 × 0.07 is not 7
 
 
 def _explanation(row: ReportedExcursion | ReportedMissingData) -> Facts:

@@ -1,12 +1,11 @@
 """The report in each of its forms."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
 from ventwatch.history.devices import DeviceHistory, load_history
 from ventwatch.plant.site import Site
-from ventwatch.reports.model import CheckRow, Report
+from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.charts import chart
 from ventwatch.reports.rendering.front_pages import report_document
 from ventwatch.reports.rendering.requirement_pages import requirement_document
@@ -47,12 +46,13 @@ def render_with_charts(report: Report, form: str, charts: Charts) -> bytes:
 
 def report_charts(tx: Tx, site: Site, report: Report) -> Charts:
     start, end = report_minutes(site, report.first_day, report.last_day)
+    term = report.requirement.term
     charts = {}
     for device in report.devices:
         history = _as_it_was(load_history(tx, device.id), end)
         lines = trend(tx, history, start, end)
         pictures = {
-            _title(row, device.checks): chart(lines, lines.checks[row.check], site.zone, term=report.requirement.term)
+            _title(report, device.id, row.check): chart(lines, lines.checks[row.check], site.zone, term=term)
             for row in device.checks
             if row.check in lines.checks
         }
@@ -62,10 +62,8 @@ def report_charts(tx: Tx, site: Site, report: Report) -> Charts:
     return charts
 
 
-def _title(check: CheckRow, checks: Sequence[CheckRow]) -> str:
-    name = [row.name for row in checks if row.check == check.check][-1]
-    is_shared = any(row.name == name and row.check != check.check for row in checks)
-    return capitalised(f"{name} ({check.check})" if is_shared else name)
+def _title(report: Report, device: str, check: str) -> str:
+    return capitalised(report.names.check(device, check))
 
 
 def _as_it_was(history: DeviceHistory, end: int) -> DeviceHistory:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from zoneinfo import ZoneInfo
 
-from ventwatch.plant.units import symbol
+from ventwatch.plant.wording import counted, measured
 from ventwatch.reports.model import DeviceReport, Report, Share
 from ventwatch.reports.rendering.document import Document
 from ventwatch.reports.rendering.lists import add_excursions, add_months, add_periods, add_spans
@@ -60,7 +60,7 @@ def _add_result(document: Document, report: Report) -> None:
     document.add("headline", report.headline)
     rows = (
         [
-            device.name,
+            report.names.device(device.id),
             hours(device.operating_minutes),
             f"{sum(row.device == device.id for row in report.excursions):,}",
             _percent(device.excursions, 1),
@@ -79,10 +79,11 @@ def _add_result(document: Document, report: Report) -> None:
         )
     else:
         withheld = [device for device in report.devices if device.summary_withheld_because]
-        reasons = [f" {device.name}: {'; '.join(device.summary_withheld_because)}." for device in withheld]
+        reasons = [f" {report.names.device(one.id)}: {'; '.join(one.summary_withheld_because)}." for one in withheld]
         verdict = "The full report is required." + "".join(reasons)
     over = sum(month.complies is False for month in report.months)
-    document.add("paragraph", f"{verdict} {over or 'No'} month(s) on record exceeded a limit.")
+    months = counted(over, "month") if over else "No month"
+    document.add("paragraph", f"{verdict} {months} on record exceeded a limit.")
 
 
 def _add_summary(
@@ -98,12 +99,8 @@ def _add_summary(
     facts += [("Sensors", channel) for channel in paired]
     facts += record_facts(report, device)
     if drop := device.pressure_drop:
-        facts.append(
-            (
-                "Drop across the bed",
-                f"{drop.lowest:,.2f} to {drop.highest:,.2f} {symbol(drop.unit)}, mean {drop.mean:,.2f}",
-            )
-        )
+        extent = f"{measured(drop.lowest)} to {measured(drop.highest, drop.unit)}"
+        facts.append(("Drop across the bed", f"{extent}, mean {measured(drop.mean)}"))
     document.facts(facts)
 
     def side(share: Share, causes: Mapping[str, str], threshold: int) -> list[list[str]]:

@@ -5,8 +5,8 @@ from datetime import datetime
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
-from ventwatch.plant.wording import local_time, quantity
-from ventwatch.reports.calculations import beside
+from ventwatch.plant.wording import breach_and_limit, local_time, measured, quantity
+from ventwatch.reports.calculations import month_and_limit
 from ventwatch.reports.model import Report, ReportedExcursion, SpanRow
 from ventwatch.reports.rendering.document import Document
 from ventwatch.reports.statements import result_sentence
@@ -17,16 +17,17 @@ from ventwatch.views.months import MonthRow
 MOST_PERIODS_IN_A_PDF = 250_000
 MOST_SPANS_IN_A_PDF = 3000
 _LINE_WIDTH = 126
+_LONGEST_UNWRAPPED_NAME = 30
 
 
 def add_months(document: Document, report: Report) -> None:
     def cells(month: MonthRow) -> list[str]:
-        value, limit = (beside(number, month.limit, month.unit) for number in (month.value, month.limit))
+        value, limit = month_and_limit(month)
         bound = "at least" if month.standard == "reduction" else "at most"
         return [
-            month.facility,
+            report.names.facility(month.facility),
             f"{month.first_day} to {month.last_day}",
-            f"{month.voc_kg:,.1f} kg",
+            measured(month.voc_kg, "kg"),
             value,
             f"{bound} {limit}",
             month.status,
@@ -53,8 +54,9 @@ def add_excursions(document: Document, report: Report, zone: ZoneInfo) -> None:
         return
     document.add(
         "paragraph",
-        "Each runs from the start of its first 3-hour period to the end of its last. Minutes are its operating "
-        "minutes within this report. Two excursions can share minutes, which the summaries count once.",
+        "Each runs from the start of its first 3-hour period to the end of its last, and was detected when the first "
+        "ended. Minutes are its operating minutes within this report. "
+        "Two excursions can share minutes, which the summaries count once.",
     )
     for (device, check), group in groupby(
         enumerate(report.excursions, 1), lambda pair: (pair[1].device, pair[1].check)
@@ -66,21 +68,18 @@ def add_excursions(document: Document, report: Report, zone: ZoneInfo) -> None:
                 if row.category
                 else "UNEXPLAINED"
             )
-            times = [local_time(row.start, zone), local_time(row.end, zone) + ("\nand ongoing" if row.open else "")]
-            rows.append(
-                [
-                    str(number),
-                    *times,
-                    f"{row.minutes_in_report:,}",
-                    beside(row.worst, row.limit, row.unit),
-                    quantity(row.limit, row.unit),
-                    why,
-                ]
-            )
-        document.add("subheading", f"{device} {check}: {len(rows):,}")
-        document.table(
-            "nttnnnw", ["No.", "Start", "End", "Minutes", "Worst", "Limit", "Cause and corrective action"], rows
-        )
+            start, detected, end = (_on_two_lines(time, zone) for time in (row.start, row.detected, row.end))
+            end += "\nand ongoing" if row.open else ""
+            worst, limit = breach_and_limit(row.worst, row.limit, row.unit)
+            rows.append([str(number), start, detected, end, f"{row.minutes_in_report:,}", worst, limit, why])
+        document.add("subheading", f"{report.names.device_check(device, check)}: {len(rows):,}")
+        header = ["No.", "Start", "Detected", "End", "Minutes", "Worst", "Limit", "Cause and corrective action"]
+        document.table("ntttnnnw", header, rows)
+
+
+def _on_two_lines(time: datetime, zone: ZoneInfo) -> str:
+    """Three times on one line would leave no room for the cause."""
+    return local_time(time, zone).replace(" ", "\n", 1)
 
 
 def add_spans(document: Document, report: Report, zone: ZoneInfo) -> None:
@@ -113,11 +112,11 @@ def add_spans(document: Document, report: Report, zone: ZoneInfo) -> None:
     )
     for title, last, spans, if_empty in sections:
         document.add("heading", title)
-        add_span_table(document, last, spans, if_empty, zone)
+        add_span_table(document, last, spans, if_empty, report)
 
 
 def add_span_table(
-    document: Document, last_title: str, spans: Sequence[tuple[SpanRow, str]], if_empty: str, zone: ZoneInfo
+    document: Document, last_title: str, spans: Sequence[tuple[SpanRow, str]], if_empty: str, report: Report
 ) -> None:
     """Each span comes with the text of its last column."""
     if len(spans) > MOST_SPANS_IN_A_PDF:
@@ -126,11 +125,16 @@ def add_span_table(
         )
         longest = sorted(spans, key=lambda pair: -pair[0].minutes)[:MOST_SPANS_IN_A_PDF]
         spans = sorted(longest, key=lambda pair: (pair[0].device, pair[0].start))
+    zone = ZoneInfo(report.timezone)
+    names = {device: report.names.device(device) for device in {row.device for row, _ in spans}}
     rows = (
-        [row.device, local_time(row.start, zone), local_time(row.end, zone), f"{row.minutes:,}", text]
+        [names[row.device], local_time(row.start, zone), local_time(row.end, zone), f"{row.minutes:,}", text]
         for row, text in spans
     )
-    document.table("tttnw", ["Device", "Start", "End", "Minutes", last_title], rows, if_empty)
+    has_long_name = any(len(name) > _LONGEST_UNWRAPPED_NAME for name in names.values())
+    document.table(
+        "wttnw" if has_long_name else "tttnw", ["Device", "Start", "End", "Minutes", last_title], rows, if_empty
+    )
 
 
 def add_periods(document: Document, report: Report, zone: ZoneInfo) -> None:
@@ -148,26 +152,23 @@ def add_periods(document: Document, report: Report, zone: ZoneInfo) -> None:
     else:
         document.add(
             "paragraph",
-            f"The end time and average of each of the {count:,} that ended in this report's span. "
+            f"The end time and average of each that ended in this report's span, {count:,} in all. "
+            "Averages and limits have every digit here, so that they can be worked out again. "
             "The audit bundle also has those that passed.",
         )
-        lines = [line for number, row in enumerate(report.excursions, 1) for line in _period_lines(number, row, zone)]
+        lines: list[str] = []
+        for number, row in enumerate(report.excursions, 1):
+            title = f"No. {number}  {report.names.device_check(row.device, row.check)}"
+            lines += _period_lines(title, row, zone)
         for at in range(0, len(lines), 500):
             document.add("listing", "\n".join(lines[at : at + 500]))
 
 
-def _period_lines(number: int, row: ReportedExcursion, zone: ZoneInfo) -> Iterator[str]:
-    yield f"No. {number}  {row.device} {row.check}, limit {quantity(row.limit, row.unit)}" + (
+def _period_lines(title: str, row: ReportedExcursion, zone: ZoneInfo) -> Iterator[str]:
+    yield f"{title}, limit {quantity(row.limit, row.unit)}" + (
         "" if row.period_averages else ": its periods end outside this report"
     )
-    # Two decimals, unless that would print as the limit, or the limit itself is small.
-    ends: list[tuple[datetime, str]] = [
-        (
-            end.astimezone(zone),
-            f"{value:.2f}" if abs(value - row.limit) >= 0.01 and abs(row.limit) >= 1 else f"{value:.6f}",
-        )
-        for _, end, value in row.period_averages
-    ]
+    ends = [(end.astimezone(zone), f"{value:.6f}") for _, end, value in row.period_averages]
     for (day, zone_name), group in groupby(ends, lambda pair: (pair[0].date(), pair[0].tzname())):
         line = f"  {day} {zone_name}"
         margin = " " * len(line)

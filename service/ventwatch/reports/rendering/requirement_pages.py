@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from zoneinfo import ZoneInfo
 
-from ventwatch.plant.wording import local_span
-from ventwatch.reports.model import DeviceReport, Report
+from ventwatch.plant.wording import local_span, quantity, shown_limit
+from ventwatch.reports.model import CheckRow, DeviceReport, Report
 from ventwatch.reports.rendering.breach_lists import add_breaches, add_missing_data
 from ventwatch.reports.rendering.document import Document
 from ventwatch.reports.rendering.lists import add_periods, add_span_table, add_spans
@@ -19,6 +19,7 @@ from ventwatch.reports.rendering.shared_pages import (
 from ventwatch.reports.rendering.trust_lists import add_clock, add_revised_excursions, add_sources, add_unjudged
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
 from ventwatch.views.headlines import capitalised
+from ventwatch.views.names import with_id
 
 _FREQUENCIES = {3: "Quarterly", 6: "Semiannual", 12: "Annual"}
 
@@ -44,7 +45,7 @@ def requirement_document(report: Report, charts: Mapping[str, Mapping[str, str]]
     add_spans(document, report, zone)
     document.add("heading", "Failed calibration checks")
     failures = [(row, f"{capitalised(row.kind)}. {row.who}: {row.why}") for row in report.failed_calibrations]
-    add_span_table(document, "Check", failures, "There was none.", zone)
+    add_span_table(document, "Check", failures, "There was none.", report)
     add_unjudged(document, report, zone)
     add_sources(document, report, zone)
     add_clock(document, report, zone)
@@ -64,12 +65,10 @@ def _add_result(document: Document, report: Report) -> None:
 
 
 def _result_rows(report: Report) -> Iterator[list[str]]:
-    devices = {device.id: device for device in report.devices}
     for row in report.summary:
-        names = {check.check: check.name for check in devices[row.device].checks}
         count = sum((found.device, found.check) == (row.device, row.check) for found in report.excursions)
         minutes = row.excursion_minutes, row.downtime_minutes, row.unjudged_minutes
-        name = f"{devices[row.device].name}: {names.get(row.check, row.check)}"
+        name = f"{report.names.device(row.device)}: {report.names.check(row.device, row.check)}"
         yield [name, hours(row.operating_minutes), f"{count:,}", *map(hours, minutes)]
 
 
@@ -79,7 +78,7 @@ def _add_device(document: Document, report: Report, device: DeviceReport, zone: 
     serves = [("Serves", ", ".join(device.facilities))] if device.facilities else []
     document.facts([*serves, *record_facts(report, device)])
     for check in dict.fromkeys(row.check for row in device.checks):
-        _add_check(document, device, check, zone)
+        _add_check(document, report, device, check, zone)
     document.add("subheading", "Number and duration, by cause")
     term = capitalised(report.requirement.term)
     header = [f"{term}s", "Number", "Hours", "Monitor downtime", "Number", "Hours"]
@@ -90,21 +89,31 @@ def _add_device(document: Document, report: Report, device: DeviceReport, zone: 
     document.table("wnnwnn", header, (one + other for one, other in zip(left, right, strict=True)))
 
 
-def _add_check(document: Document, device: DeviceReport, check: str, zone: ZoneInfo) -> None:
+def _add_check(document: Document, report: Report, device: DeviceReport, check: str, zone: ZoneInfo) -> None:
     versions = [row for row in device.checks if row.check == check]
-    name = versions[-1].name
-    document.add("subheading", f"Check: {name}" + ("" if name == check else f" ({check})"))
+    name = report.names.checks[device.id][check]
+    document.add("subheading", f"Check: {with_id(name, check)}")
     facts = []
     for row in versions:
         if (row.start, row.end) != (device.recorded_from, device.recorded_to):
             facts.append(("In force", local_span(row.start, row.end, zone)))
         facts += [("Authority", row.citation)] if row.citation else []
-        facts += [("Reads", row.channel), ("Averaging", row.averaging), ("Limit", row.limit)]
+        facts += [("Reads", row.channel), ("Averaging", row.averaging), ("Limit", _limit_in_words(device, row))]
     from_tests = [row for row in device.limits if row.check == check and row.test]
     facts += [("From the test", limit_and_source(row, zone)) for row in from_tests]
     if not any(row.check == check for row in device.limits):
         facts.append(("From the test", "None: no passed test applies"))
     document.facts(facts)
+
+
+def _limit_in_words(device: DeviceReport, check: CheckRow) -> str:
+    """The data has every digit of a fixed limit, but the pages must all show it alike."""
+    for row in device.limits:
+        exact = f"not {row.violates} {quantity(row.limit, row.unit)},"
+        if row.check == check.check and check.limit.startswith(exact):
+            shown = f"not {row.violates} {shown_limit(row.limit, row.violates, row.unit)},"
+            return shown + check.limit.removeprefix(exact)
+    return check.limit
 
 
 def _by_cause(

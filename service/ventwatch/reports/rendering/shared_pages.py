@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from zoneinfo import ZoneInfo
 
 from ventwatch.plant.units import PRESSURE_ROLES, STATE
-from ventwatch.plant.wording import duration, local_time, quantity
+from ventwatch.plant.wording import counted, duration, local_time, quantity, shown_limit
 from ventwatch.reports.model import DeviceReport, MonitorRow, Report, SourceRow
+from ventwatch.reports.open_points import printed_points
 from ventwatch.reports.rendering.document import Document
 from ventwatch.views.device_time import LimitRow
 from ventwatch.views.headlines import capitalised
+from ventwatch.views.names import with_id
 
 _CERTIFICATION = (
     "I certify that, based on information and belief formed after reasonable inquiry, the statements and information "
@@ -21,7 +23,7 @@ def hours(minutes: int) -> str:
 
 
 def full_name(device: DeviceReport) -> str:
-    return device.name if device.name == device.id else f"{device.name} ({device.id})"
+    return with_id(device.name, device.id)
 
 
 def begin_report(report: Report, title: str, citation: str, zone: ZoneInfo) -> Document:
@@ -42,7 +44,10 @@ def begin_report(report: Report, title: str, citation: str, zone: ZoneInfo) -> D
             ("Due", str(report.due)),
             ("Issued" if report.issued else "Draft of", made),
             ("Readings", _origin(report.sources)),
-            ("Clock", f"{len(report.clock_events):,} event(s), listed below" if report.clock_events else "No step"),
+            (
+                "Clock",
+                f"{counted(len(report.clock_events), 'event')}, listed below" if report.clock_events else "No step",
+            ),
         ]
     )
     document.add("seal", report.seal)
@@ -51,16 +56,35 @@ def begin_report(report: Report, title: str, citation: str, zone: ZoneInfo) -> D
 
 def add_sign_off(document: Document, report: Report, zone: ZoneInfo) -> None:
     """What to read before signing, and where to sign."""
-    document.add("heading", "Still unexplained")
-    if report.unexplained:
-        document.add("warning", f"Read these {len(report.unexplained)} point(s) before signing.")
-    if_none = f"Nothing: every {report.requirement.term} and every span of downtime has its cause."
-    document.table("w", [""], ([gap] for gap in report.unexplained), if_none)
+    _add_open_points(document, report)
     document.add("heading", "Changes since the last report")
-    changes = ([local_time(row.time, zone), row.what, f"{row.who}: {row.why}"] for row in report.changes)
+    changes = (
+        [local_time(row.time, zone), report.names.in_message(row.what), f"{row.who}: {row.why}"]
+        for row in report.changes
+    )
     header = ["Entered", "Change", "By whom, and why"]
     document.table("tww", header, changes, "There was no change in monitoring, settings or tests.")
     document.add("signature", _CERTIFICATION)
+
+
+def _add_open_points(document: Document, report: Report) -> None:
+    points = printed_points(report)
+    document.add("heading", "What qualifies this result" if report.issued else "Still unexplained")
+    if points and report.issued:
+        document.add("warning", _issued_with(len(points), report))
+    elif points:
+        these = "this point" if len(points) == 1 else f"these {len(points):,} points"
+        document.add("warning", f"Read {these} before signing.")
+    if_none = f"Nothing: every {report.requirement.term} and every span of downtime has its cause."
+    if report.issued:
+        if_none = f"No point was open: every {report.requirement.term} and every span of downtime has its cause."
+    document.table("w", [""], ([point.text] for point in points), if_none)
+
+
+def _issued_with(count: int, report: Report) -> str:
+    opening = f"This report was issued with {counted(count, 'point')} open."
+    reason = report.issue_reason
+    return f"{opening} Reason given by {reason.who}: {reason.why}" if reason else opening
 
 
 def limit_and_source(row: LimitRow, zone: ZoneInfo) -> str:
@@ -68,7 +92,7 @@ def limit_and_source(row: LimitRow, zone: ZoneInfo) -> str:
     if row.baseline is not None and row.test_ended is not None:
         ended = local_time(row.test_ended, zone)
         source = f"baseline {quantity(row.baseline, row.unit)}, test {row.test}, ended {ended}"
-    return f"not {row.violates} {quantity(row.limit, row.unit)} ({source})"
+    return f"not {row.violates} {shown_limit(row.limit, row.violates, row.unit)} ({source})"
 
 
 def record_facts(report: Report, device: DeviceReport) -> list[tuple[str, str]]:
@@ -108,5 +132,5 @@ def _origin(sources: Sequence[SourceRow]) -> str:
     files = {name for row in sources for name in row.files}
     ways = ["polled by ventwatch"] if any(row.kind == "polled" for row in sources) else []
     if files:
-        ways.append(f"imported from {len(files):,} recorder file(s)")
+        ways.append(f"imported from {counted(len(files), 'recorder file')}")
     return capitalised(", and ".join(ways) or "none is on record")

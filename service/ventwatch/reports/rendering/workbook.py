@@ -5,6 +5,7 @@ from itertools import chain
 from zoneinfo import ZoneInfo
 
 from ventwatch.reports.model import DeviceReport, Report
+from ventwatch.reports.open_points import printed_points
 from ventwatch.reports.rendering.sheets import Book
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
 from ventwatch.rules.requirements import BBB
@@ -43,8 +44,12 @@ def _add_front(book: Book, report: Report) -> None:
     else:
         about += [["Requirement", requirement.name], ["Citation", requirement.citation]]
         about += [["Statement", text] for text in (*report.statements, requirement.report_note) if text]
+    if reason := report.issue_reason:
+        about.append(["Points open when issued", len(report.unexplained)])
+        about.append(["Reason for issuing with points open", reason.why])
+        about.append(["Reason given by", reason.who])
     book.sheet("Report", ["item", "value"], about)
-    book.sheet("Unexplained", ["point"], ([gap] for gap in report.unexplained))
+    book.sheet("Unexplained", ["point", "device"], ([point.text, point.device] for point in printed_points(report)))
 
 
 def _add_devices(book: Book, report: Report) -> None:
