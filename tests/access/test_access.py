@@ -27,6 +27,7 @@ LEAST_ROLES = {
         "POST /excursions/{excursion}/notices",
         "POST /devices/{device}/downtime",
         "POST /devices/{device}/shutdowns",
+        "POST /log",
     ],
     "engineer": [
         "POST /devices/{device}/tests",
@@ -40,6 +41,7 @@ LEAST_ROLES = {
         "POST /facilities/{facility}/formulation",
         "POST /months",
         "POST /imports",
+        "POST /attachments",
         "POST /reports",
     ],
     "admin": ["GET /accounts", "POST /accounts/users", "POST /accounts/tokens", "POST /accounts/remove"],

@@ -54,8 +54,8 @@ async def test_text_is_read_only_if_it_is_plainly_a_number():
             assert await bench.read() == {"x": expected}, text
 
 
-async def test_a_state_may_be_a_word():
-    async with Scada({"x": ""}) as scada, Bench(scada.connection(), channels("x", unit="state")) as bench:
+async def test_a_switch_may_be_a_word():
+    async with Scada({"x": ""}) as scada, Bench(scada.connection(), channels("x", role="operating")) as bench:
         for text, expected in {"On": 1, "FALSE": 0, "ajar": "not_a_number"}.items():
             scada.values["x"] = text
             assert await bench.read() == {"x": expected}, text

@@ -23,7 +23,7 @@ TAMPERINGS = [
     (f"DELETE FROM minutes WHERE minute = {FIRST + 719}", "2026-03-02T17:59:00Z of unit-1 combustion was removed"),
     (COPY.format(FIRST + 9000, 0, FIRST + 500), "2026-03-08T12:00:00Z of unit-1 combustion was added"),
     (COPY.format("minute", 0, FIRST + 10), "2026-03-02T06:10:00Z of unit-1 combustion was added"),
-    (COPY.format("minute", 77, FIRST + 10), "1 minute(s) of source 77 were added"),
+    (COPY.format("minute", 77, FIRST + 10), "1 minute of source 77 had been added"),
     ("UPDATE channels SET unit = 'degF'", "a channel since renamed was removed"),
     ("UPDATE devices SET polled_end = polled_end - 100", "outside the device's span"),
     ("UPDATE entries SET who = 'nobody' WHERE number = 3", "entry 3 (test, unit-1) was changed"),

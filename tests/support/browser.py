@@ -1,29 +1,63 @@
 import os
+import re
 import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support.needs import need
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
+_DEBRIS = re.compile(r"\[object|undefined|NaN|\bnull\b|\(s\)|\{\"")
+DESKTOP, PHONE = {"width": 1440, "height": 900}, {"width": 390, "height": 844}
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture
 def page():
-    """A page in the system's Chromium. A script error, or a request that leaves loopback, fails the test."""
+    """A page in the system's Chromium. An error in its console, or a request that leaves loopback, fails the test.
+
+    A test that brings a refusal about adds words of the browser's message to `page.expected_errors`.
+    """
     found = os.environ.get("VENTWATCH_CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
     need(found, "no Chromium on PATH; install it, or set VENTWATCH_CHROMIUM")
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
         browser = playwright.chromium.launch(executable_path=found, args=quiet)
-        tab, problems = browser.new_page(viewport={"width": 1400, "height": 1000}), []
+        tab, problems = browser.new_page(viewport=DESKTOP, timezone_id="Asia/Tokyo"), []
+        # Each test stops its server while the page is still open.
+        tab.expected_errors = ["ERR_CONNECTION_REFUSED", "ERR_INCOMPLETE_CHUNKED_ENCODING", "ERR_CONNECTION_RESET"]
         tab.set_default_timeout(30_000)
         tab.on("pageerror", lambda error: problems.append(str(error)))
+        tab.on("console", lambda message: message.type == "error" and problems.append(message.text))
         tab.route(
             lambda url: url.startswith("http") and not url.startswith("http://127.0.0.1:"),
             lambda route: (problems.append(route.request.url), route.abort()),
         )
         yield tab
         browser.close()
-    assert problems == []
+    assert [problem for problem in problems if not any(words in problem for words in tab.expected_errors)] == []
+
+
+def faults_of(page):
+    """What is wrong with the page as it stands: on a desktop in the light theme, and on a phone in the dark."""
+    expect(page.locator(".loading")).to_have_count(0)
+    faults = _DEBRIS.findall(page.locator("body").inner_text())
+    for size, theme in ((PHONE, "dark"), (DESKTOP, "light")):
+        page.set_viewport_size(size)
+        page.emulate_media(color_scheme=theme)
+        expect(page.locator("html")).to_have_attribute("data-theme", theme)
+        # A table may scroll inside its panel on a desktop, but nothing may on a phone.
+        wide = "html, dialog, .scrolls" if size is PHONE else "html"
+        overflowing = (
+            "(nodes) => nodes.filter((n) => n.scrollWidth > n.clientWidth + 1).map((n) => n.outerHTML.slice(0, 200))"
+        )
+        faults += [f"overflow at {size['width']}: {node}" for node in page.locator(wide).evaluate_all(overflowing)]
+        for violation in Axe().run(page).response["violations"]:
+            faults += [f"{violation['id']} ({theme}): {node['html'][:200]}" for node in violation["nodes"][:3]]
+    return faults
+
+
+def assert_sound(page):
+    assert faults_of(page) == []

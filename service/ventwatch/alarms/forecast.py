@@ -48,6 +48,14 @@ def is_at_risk(engine: CheckEngine, limit: int) -> bool:
     return engine.worst_gathered > worse_sign(engine) * limit
 
 
+def is_clear_ahead(engine: CheckEngine, reading: int) -> bool:
+    """Whether it is plain, with no need to run the engine ahead, that there is nothing to advise."""
+    baseline = engine.baselines.at(engine.end + 1)
+    if baseline is None or engine.open or engine.window.averaging == "daily":
+        return False
+    return not is_at_risk(engine, baseline.limit) and worse_sign(engine) * (reading - baseline.limit) <= 0
+
+
 def minutes_left_in_day(engine: CheckEngine) -> int:
     return bound_at_or_after(engine.zone, MINUTES_PER_DAY, engine.end + 1, engine.window.clock_shift) - engine.end
 

@@ -140,7 +140,9 @@ def seal_notice(plant: Plant, route: str, head: str, now: int) -> Notice:
 
 def _wording(plant: Plant, alarm: Alarm, waited: float, followers: Sequence[Alarm]) -> tuple[str, str]:
     key = alarm.key
-    about = f"{key.device or key.subject} {key.kind.replace('_', ' ')}"
+    device = plant.devices.get(key.device or "")
+    subject = f"{device.name} ({key.device})" if device and device.name else key.device or key.subject
+    about = f"{subject} {key.kind.replace('_', ' ')}"
     # One line, because it becomes a mail header.
     title = " ".join(f"[{alarm.priority.upper()}] {plant.site.name}: {about}".split())
     body = f"{about}: {alarm.message}.\nRaised {local_time(time_of_micros(alarm.raised_micros), plant.site.zone)}."

@@ -37,6 +37,7 @@ class DeviceState:
     """Those in force now."""
     replaced_at: Mapping[str, int] = field(default_factory=dict)
     """For each check that the plant file has changed or removed: when its period in progress ends."""
+    area: str | None = None
 
     def value_of(self, quantity: Quantity) -> int | None:
         """From the latest samples. None unless all of them are good."""
@@ -79,7 +80,8 @@ def _state(
         readings[role] = _reading_of_sensors(readings, redundancy, excluded)
     replaced_at = {name: minute for name, engine in checks.items() if (minute := _replaced_at(history, engine))}
     band = history.device.pressure_drop_band
-    return DeviceState(history.id, history.name, terms, band, readings, checks, exclusions, replaced_at)
+    area = history.device.area
+    return DeviceState(history.id, history.name, terms, band, readings, checks, exclusions, replaced_at, area)
 
 
 def _replaced_at(history: DeviceHistory, engine: CheckEngine) -> int | None:

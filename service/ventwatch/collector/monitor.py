@@ -168,7 +168,7 @@ class Monitor:
             self._write_trouble = str(error)
         else:
             if self._write_trouble:
-                log.info("recording again; %d raw poll(s) have been dropped in all", self.poll_writer.dropped_polls)
+                log.info("recording again; raw polls dropped in all: %d", self.poll_writer.dropped_polls)
             self._write_trouble = None
         finally:
             self._writing_since = None

@@ -13,7 +13,7 @@ from ventwatch.engine.samples import SampleRule
 from ventwatch.plant.channels import Channel
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import is_switch
-from ventwatch.plant.wording import quantity
+from ventwatch.plant.wording import measured
 from ventwatch_drivers.clock import Clock
 from ventwatch_drivers.guards import GuardedSource
 from ventwatch_drivers.modbus.decoding import Decoder
@@ -69,7 +69,7 @@ def _compare_sensors(plant: Plant, rows: list[Probed]) -> None:
             values = [row.value for row in sensors if row.value is not None]
             gap = max(values, default=0) - min(values, default=0)
             if redundancy.disagree_above is not None and gap > redundancy.disagree_above:
-                apart, allowed = (quantity(size, device.units[role]) for size in (gap, redundancy.disagree_above))
+                apart, allowed = (measured(size, device.units[role]) for size in (gap, redundancy.disagree_above))
                 sensors[0].hints.append(f"the sensors of {role} differ by {apart}, and it allows {allowed}")
 
 

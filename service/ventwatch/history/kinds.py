@@ -95,6 +95,7 @@ class DeviceSettings(Stored):
 
     kind: DeviceKind
     name: str | None = None
+    area: str | None = None
     averaging: Averaging = "rolling"
     restart_after_idle_minutes: int | None = None
     confirm_idle_after_days: float = CONFIRM_IDLE_AFTER_DAYS
@@ -278,6 +279,27 @@ class ShutdownBody(SpanDetails):
 
     KIND = "shutdown"
     VOIDABLE = True
+
+
+class LogBody(Details):
+    """A line of the shift log."""
+
+    KIND = "log"
+    VOIDABLE = True
+    text: str
+    alarm: str | None = None
+    """What the alarm that it comments on said then."""
+
+
+class AttachmentBody(Details):
+    """A file, such as a certificate, that backs another entry."""
+
+    KIND = "attachment"
+    VOIDABLE = True
+    entry: int
+    name: str
+    size: int
+    sha256: str
 
 
 # Compliance

@@ -28,6 +28,8 @@ class ReportOrder(BaseModel):
     mistaken_devices: list[str] = []
     requirement: str = BBB
     unadopted_devices: list[str] = []
+    accepted_open_points: int | None = None
+    """How many the person who issues it has seen, and given a reason for."""
 
 
 def write_report(db: Database, order: ReportOrder, form: str, target: Path) -> Report:
@@ -52,6 +54,8 @@ def issue_report(db: Database, order: ReportOrder, author: Author) -> tuple[Entr
     """
     with db.reading(order.site.id) as tx:
         report = _build(tx, order)
+        if order.accepted_open_points is not None and len(report.unexplained) > order.accepted_open_points:
+            raise InputError("more points are open than when you looked, so it was not issued; look again")
         report.issued = True
         if report.unexplained:
             report.issue_reason = IssueReason(who=author.who, why=author.why)

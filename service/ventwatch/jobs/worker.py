@@ -4,6 +4,7 @@ import json
 import os
 import sys
 from contextlib import closing
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,12 @@ def _do(db: Database, job: dict[str, Any]) -> Any:
             )
         changes = import_paths(db, plant, files, options, author, messages.append, lambda _: None)
         return changes.model_dump(mode="json") | {"messages": messages}
+
+    if job["kind"] == "verify":
+        from ventwatch.record.verifying import verify
+
+        with db.reading(job["site"]) as tx:
+            return asdict(verify(tx, job["head"]))
 
     from ventwatch.jobs.reporting import ReportOrder, issue_report, write_report
 

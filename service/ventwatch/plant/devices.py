@@ -32,6 +32,7 @@ CONFIRM_IDLE_AFTER_DAYS = 7
 class Device(Table):
     kind: DeviceKind
     name: Text | None = None
+    area: Text | None = None
     averaging: Averaging = "rolling"
     restart_after_idle_minutes: Annotated[Whole, Field(ge=1)] | None = None
     confirm_idle_after_days: Annotated[Number, Field(gt=0, le=366)] = CONFIRM_IDLE_AFTER_DAYS

@@ -11,9 +11,11 @@ import numpy as np
 from ventwatch.engine.exact import Ints, as_number
 from ventwatch.engine.excursions import Excursion
 from ventwatch.errors import InputError
+from ventwatch.history.attachments import is_intact
 from ventwatch.history.devices import load_histories
 from ventwatch.history.entries import read_kind
-from ventwatch.history.kinds import ReportBody, SetAsideBody
+from ventwatch.history.kinds import AttachmentBody, ReportBody, SetAsideBody
+from ventwatch.plant.wording import counted
 from ventwatch.record import trend_cache
 from ventwatch.record.replay import derive_excursions
 from ventwatch.record.sealed_rows import SealedRows
@@ -56,6 +58,7 @@ def verify(tx: Tx, earlier_head: str | None = None) -> Verification:
         (_ChainCheck(tx, verdict, wanted).run, "seals"),
         (lambda: _check_excursions(tx, verdict), "excursions"),
         (lambda: _check_reports(tx, verdict), "issued reports"),
+        (lambda: _check_attachments(tx, verdict), "attachments"),
         (lambda: _check_trend_cache(tx, verdict), "cached trends"),
     ):
         try:
@@ -74,7 +77,9 @@ def _parse_head(tx: Tx, text: str) -> tuple[int, bytes]:
             return int(number), bytes.fromhex(digest)
     except ValueError:
         pass
-    raise InputError(f"--head must be as verify prints it for this site: {tx.site_id}:NUMBER:DIGEST")
+    raise InputError(
+        f"the seal (--head) must be whole, as a report or verify prints it for this site: {tx.site_id}:NUMBER:DIGEST"
+    )
 
 
 def _when(minute: int) -> str:
@@ -137,7 +142,8 @@ class _ChainCheck:
         staged = staging.unfinished(self._tx)
         for source, count in minutes.count_by_source(self._tx).items():
             if count > self._seen[source] and source not in staged:
-                note(f"{count - self._seen[source]} minute(s) of source {source} were added or moved outside any seal")
+                unsealed = counted(count - self._seen[source], "minute")
+                note(f"{unsealed} of source {source} had been added or moved outside any seal")
         self._verdict.minutes = self._seen.total()
         self._verdict.transitions = self._rows.journal_count
         self._verdict.upgraded_micros = self._rows.upgraded_micros
@@ -243,6 +249,12 @@ def _check_reports(tx: Tx, verdict: Verification) -> None:
         for form, digest in entry.details.sha256.items():
             if sha256(report_files.read(tx, entry.number, form) or b"").hexdigest() != digest:
                 verdict.note(f"the {form} file of the report issued as entry {entry.number} was changed or removed")
+
+
+def _check_attachments(tx: Tx, verdict: Verification) -> None:
+    for entry in read_kind(tx, AttachmentBody):
+        if not is_intact(tx, entry):
+            verdict.note(f"the file attached as entry {entry.number} was changed or removed")
 
 
 def _check_trend_cache(tx: Tx, verdict: Verification) -> None:

@@ -81,6 +81,7 @@ def read(
     limit: int | None = None,
     newest_first: bool = False,
     with_site: bool = False,
+    entered: tuple[int, int] | None = None,
 ) -> list[Entry]:
     """`after` is the last number already seen. `with_site` adds to a device's entries those of no device."""
     unseen = entries.c.number < after if newest_first and after else entries.c.number > after
@@ -88,6 +89,8 @@ def read(
     if device is not None:
         own = entries.c.device == device
         query = query.where(own | entries.c.device.is_(None) if with_site else own)
+    if entered:
+        query = query.where(entries.c.recorded_micros >= entered[0], entries.c.recorded_micros < entered[1])
     if kinds:
         query = query.where(entries.c.kind.in_(kinds))
     return [

@@ -1,4 +1,4 @@
-"""The files of issued reports."""
+"""The files of issued reports, and attachments."""
 
 from collections.abc import Mapping
 

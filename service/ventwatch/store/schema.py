@@ -270,7 +270,7 @@ outbox = Table(
     Column("sent_micros", BigInteger),
 )
 
-# An issued report's files. Its entry holds their hashes, so they are as well sealed as it is.
+# An issued report's files, or an attachment. Its entry holds their hashes, so they are as well sealed as it is.
 report_files = Table(
     "report_files",
     metadata,

@@ -29,7 +29,7 @@ class AlarmRow(BaseModel):
     )
     kind: str
     state: State
-    subject: str = Field(description="The check, channel, connection or excursion")
+    subject: str = Field(description="The check, channel, connection or requirement")
     priority: Priority
     message: str
     active: bool
@@ -79,13 +79,16 @@ class JournalRow(AlarmRow):
 
 
 def whole_journal(
-    reading: Callable[[], AbstractContextManager[Tx]], start_micros: int, end_micros: int
+    reading: Callable[[], AbstractContextManager[Tx]],
+    start_micros: int,
+    end_micros: int,
+    search: alarms.JournalSearch | None = None,
 ) -> Iterator[JournalRow]:
     """A page at a time, each in a transaction from `reading`, so that a slow consumer need hold none open."""
     after = None
     while True:
         with reading() as tx:
-            page = alarms.read_journal(tx, start_micros, end_micros, _JOURNAL_PAGE, after)
+            page = alarms.read_journal(tx, start_micros, end_micros, _JOURNAL_PAGE, after, search=search)
         if not page:
             return
         yield from (JournalRow.of_step(number, step) for number, step in page)

@@ -71,6 +71,10 @@ class EntryWording:
                 return f"the cause of downtime, {self._span(start, end)}"
             case kinds.ShutdownBody(start=start, end=end):
                 return f"confirmation of idle time, {self._span(start, end)}"
+            case kinds.LogBody(text=text):
+                return f"the log line “{text}”"
+            case kinds.AttachmentBody(name=name, entry=number):
+                return f"the attachment {name} of entry {number}"
             case kinds.UndatedBody():
                 return "The clock gave no believable date, so minutes were given provisional times"
             case kinds.SetAsideBody(undated=undated, start=start, end=end):

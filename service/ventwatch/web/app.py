@@ -20,6 +20,8 @@ from ventwatch.web import metrics, pages, signing_in
 from ventwatch.web.api import (
     accounts,
     alarms,
+    allowances,
+    attachments,
     compliance,
     devices,
     excursions,
@@ -30,7 +32,9 @@ from ventwatch.web.api import (
     live,
     readings,
     reports,
+    shift_log,
     sites,
+    verification,
 )
 from ventwatch.web.context import RECORD_READY
 from ventwatch.web.guard import Guard
@@ -64,6 +68,7 @@ def create_app(monitor: Monitor, simulated: bool = False) -> FastAPI:
     app.state.gate = Gate(sink.local, server, monitor.plant.site.id, monitor.clock.elapsed)
     app.state.throttle = Throttle()
     app.state.jobs = Jobs()
+    app.state.allowances = allowances.KeptAllowances()
     app.add_middleware(Guard)
     app.add_exception_handler(VentwatchError, _refusal)
     app.add_exception_handler(RequestValidationError, _invalid)
@@ -76,7 +81,11 @@ def create_app(monitor: Monitor, simulated: bool = False) -> FastAPI:
         live,
         readings,
         excursions,
+        allowances,
         history,
+        shift_log,
+        attachments,
+        verification,
         alarms,
         compliance,
         facilities,
@@ -94,6 +103,7 @@ def create_app(monitor: Monitor, simulated: bool = False) -> FastAPI:
     app.include_router(signing_in.router)
     app.mount("/static", StaticFiles(directory=pages.STATIC))
     app.mount("/vendor/swagger", StaticFiles(directory=pages.package_file("fastapi_offline", "static")))
+    app.mount("/vendor/uplot", StaticFiles(directory=pages.package_file("uplot", "static")))
     return app
 
 

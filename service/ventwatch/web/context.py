@@ -145,6 +145,7 @@ def _span(
 
 
 Span = Annotated[TimeSpan, Depends(_span)]
+OptionalSpan = Annotated[TimeSpan | None, Depends(_span)]
 
 
 def refuse_long_span(history: DeviceHistory, start: int, end: int) -> None:

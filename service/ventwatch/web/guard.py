@@ -11,12 +11,20 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ventwatch.access.accounts import digest
 from ventwatch.access.roles import Person
+from ventwatch.history.attachments import LARGEST_ATTACHMENT
 from ventwatch.store import deadlines
 from ventwatch.store.database import StoreError
 
-PUBLIC_PATHS = {"/healthz", "/sign-in", "/static/pages/sign-in.js", "/static/console.css", "/static/icon.svg"}
+PUBLIC_PATHS = {
+    "/healthz",
+    "/sign-in",
+    "/static/pages/sign-in.js",
+    "/static/lib/theme.js",
+    "/static/console.css",
+    "/static/icon.svg",
+}
 LARGEST_BODY, LARGEST_UPLOAD, LONGEST_QUERY = 2**20, 2**30, 8000
-UPLOAD_PATHS = {"/api/v1/imports": LARGEST_UPLOAD}
+UPLOAD_PATHS = {"/api/v1/imports": LARGEST_UPLOAD, "/api/v1/attachments": LARGEST_ATTACHMENT}
 DEMO_VISITOR = Person("demo visitor", "engineer")
 _READING_METHODS = ("GET", "HEAD", "OPTIONS")
 # These change no site's record, so the console may send them from any site's pages.
@@ -24,7 +32,7 @@ _SITELESS_PATHS = ("/sign-in", "/sign-out")
 _CALCULATIONS = "/api/v1/calc/"
 _LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 _HEADERS = {
-    # Plotly and Swagger UI set styles from script.
+    # Swagger UI sets styles from script.
     "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
     "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",

@@ -1,6 +1,5 @@
 """The pages that people see. Each is a frame, which its script fills from the API."""
 
-from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -9,24 +8,28 @@ from fastapi.responses import FileResponse, RedirectResponse
 from fastapi.templating import Jinja2Templates
 
 from ventwatch.access.roles import ROLES
+from ventwatch.errors import NotFoundError
 from ventwatch.web.api.devices import device_ids
 from ventwatch.web.context import Context, Ctx
 from ventwatch.web.guard import csrf_token
+from ventwatch.web.names import site_names
 
 STATIC = Path(__file__).with_name("static")
 # Path, title and least role.
 MENU = [
     ("/", "Overview", "viewer"),
     ("/alarms", "Alarms", "viewer"),
+    ("/shift", "Shift", "viewer"),
+    ("/trends", "Trends", "viewer"),
     ("/excursions", "Excursions", "viewer"),
     ("/compliance", "Compliance", "viewer"),
     ("/reports", "Reports", "viewer"),
     ("/history", "History", "viewer"),
+    ("/audit", "Audit", "viewer"),
     ("/access", "Access", "admin"),
 ]
 router = APIRouter(include_in_schema=False)
 _templates = Jinja2Templates(Path(__file__).with_name("templates"))
-_templates.env.globals["plotly_version"] = version("plotly")
 
 
 def package_file(package: str, *path: str) -> Path:
@@ -37,7 +40,7 @@ def package_file(package: str, *path: str) -> Path:
     return Path(spec.origin).parent.joinpath(*path)
 
 
-def _page(context: Context, script: str, title: str, charts: bool = False, **subject: str) -> Response:
+def _page(context: Context, script: str, title: str, **subject: str) -> Response:
     request, person = context.request, context.person
     is_own_site = context.site_id == context.monitor.plant.site.id
     role_here = person.role if is_own_site else "viewer"
@@ -53,11 +56,14 @@ def _page(context: Context, script: str, title: str, charts: bool = False, **sub
             "roles": roles,
             "collecting": context.is_collecting,
             "now": context.monitor.clock.now() // 1000,
+            "site": context.site_id,
+            "person": person.name,
+            "names": site_names(context).model_dump(),
             **subject,
         },
     }
     return _templates.TemplateResponse(
-        request, "console.html", page | {"person": person, "script": script, "title": title, "charts": charts}
+        request, "console.html", page | {"person": person, "script": script, "title": title}
     )
 
 
@@ -65,17 +71,17 @@ def _page(context: Context, script: str, title: str, charts: bool = False, **sub
 def overview(context: Ctx) -> Response:
     if not context.is_collecting and "site" not in context.request.query_params and not device_ids(context):
         return RedirectResponse("/sites", 303)
-    return _page(context, "overview", "Overview", charts=True)
+    return _page(context, "overview", "Overview")
 
 
 @router.get("/devices/{device}")
 def device_page(context: Ctx, device: str) -> Response:
-    return _page(context, "device", device, charts=True, device=device)
+    return _page(context, "device", device, device=device)
 
 
 @router.get("/excursions/{excursion}")
 def excursion_page(context: Ctx, excursion: str) -> Response:
-    return _page(context, "excursion", "Excursion", charts=True, excursion=excursion)
+    return _page(context, "excursion", "Excursion", excursion=excursion)
 
 
 def _add_plain_page(path: str, title: str) -> None:
@@ -102,5 +108,8 @@ def api_docs(request: Request) -> Response:
 
 @router.get("/vendor/plotly.min.js")
 def plotly_bundle() -> FileResponse:
+    """The console does not use it. An earlier release served it, so it is still served where it is installed."""
+    if find_spec("plotly") is None:
+        raise NotFoundError("Plotly is not installed; install the package plotly to have it served")
     bundle = package_file("plotly", "package_data", "plotly.min.js")
     return FileResponse(bundle, headers={"Cache-Control": "private, max-age=31536000, immutable"})

@@ -14,6 +14,7 @@ from ventwatch.alarms.machine import AlarmKey
 from ventwatch.alarms.signals import Signals
 from ventwatch.engine.exact import Flags
 from ventwatch.plant.alarms import AlarmSettings
+from ventwatch.plant.wording import counted
 
 CONNECTION = "connection"
 CONNECTION_AT_RISK = "connection_at_risk"
@@ -81,7 +82,7 @@ class ConnectionAlarms:
         count = sum(len(source.places) for source in sources)
         outage = sources[0].outage
         if outage == _DROPPING_OUT:
-            message = f"{subject} {_DROPPING_OUT}, and {count} channel(s) with it"
+            message = f"{subject} {_DROPPING_OUT}, and {counted(count, 'channel')} with it"
         else:
-            message = f"{subject} is down, and {count} channel(s) with it: {outage}"
+            message = f"{subject} is down, and {counted(count, 'channel')} with it: {outage}"
         return AlarmKey(CONNECTION, only_device, subject), Condition("high", message)

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from ventwatch.alarms.board import Condition
 from ventwatch.alarms.forecast import advice, end_of_day, forecast, shown, worse_sign
 from ventwatch.engine.detections import Detection
-from ventwatch.engine.exact import MILLION, as_number
+from ventwatch.engine.exact import as_number
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.plant.units import STATE
-from ventwatch.plant.wording import quantity
+from ventwatch.plant.wording import beside_limit, breach_and_limit, shown_limit
 from ventwatch.rules.check_wording import period_name
 from ventwatch.rules.checks import Check
 from ventwatch.rules.requirements import BBB, Requirement
@@ -22,8 +22,7 @@ class LimitWording:
         excursion = detection.excursion
         check = detection.check
         window = detection.window
-        worst = _past_limit(excursion.worst, excursion.unit, check)
-        limit = quantity(as_number(excursion.limit), excursion.unit)
+        worst, limit = breach_and_limit(as_number(excursion.worst), as_number(excursion.limit), excursion.unit)
         if check.requirement == BBB:
             return Condition("high", f"Excursion: the {check.name} average has reached {worst}; the limit is {limit}")
         what = f"the {period_name(window)} average of {check.quantity} has reached {worst}; the limit is {limit}"
@@ -36,7 +35,7 @@ class LimitWording:
         baseline = engine.baselines.at(engine.end + 1)
         assert baseline  # no reading is past a limit that there is not
         now = shown(reading, engine.unit, worse_sign(engine))
-        limit = quantity(as_number(baseline.limit), engine.unit)
+        limit = shown_limit(as_number(baseline.limit), check.violates, engine.unit)
         if check.requirement == BBB:
             return Condition("medium", f"The {check.name} reading is {now}; the limit is {limit}")
         against = "which counts against" if engine.unit == STATE else f"past the limit of {limit} of"
@@ -52,7 +51,10 @@ class LimitWording:
 
     def failing_day(self, engine: CheckEngine) -> Condition:
         check = engine.check
-        so_far = _past_limit(engine.status().provisional or 0, engine.unit, check)
+        baseline = engine.baselines.at(engine.end + 1)
+        assert baseline  # no day fails a limit that there is not
+        average = as_number(engine.status().provisional or 0)
+        so_far = beside_limit(average, as_number(baseline.limit), check.violates, engine.unit)
         outlook = f"The day so far averages {so_far}, and fails unless that is made up by {end_of_day(engine)}"
         return Condition("high", _with_guidance(f"{self._term(check)} ahead for {self._name(check)}. {outlook}", check))
 
@@ -80,10 +82,3 @@ def no_baseline_condition(untested: Sequence[str], check_count: int) -> Conditio
 
 def _with_guidance(message: str, check: Check) -> str:
     return f"{message}. {check.guidance.rstrip('.')}" if check.guidance else message
-
-
-def _past_limit(average: int, unit: str, check: Check) -> str:
-    """Rounded away from the limit, so that it never prints as the limit."""
-    step = MILLION // 100 if abs(average) >= MILLION else 1
-    steps = average // step if check.violates == "below" else -(-average // step)
-    return quantity(as_number(steps * step), unit)

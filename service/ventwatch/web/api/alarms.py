@@ -5,7 +5,7 @@ import contextlib
 from itertools import islice
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, Depends, HTTPException, Query
 from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 
@@ -13,9 +13,12 @@ from ventwatch.alarms.announcements import leaders
 from ventwatch.alarms.machine import Alarm, Event
 from ventwatch.inputs.tables import Table, Text, Whole
 from ventwatch.store import alarms
-from ventwatch.times import MICROS_PER_MINUTE
+from ventwatch.store.alarms import JournalSearch
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
+from ventwatch.views.alarm_rates import AlarmRates, alarm_rates
 from ventwatch.views.alarms import AlarmRow, JournalRow, ListedAlarm, listed_alarms
 from ventwatch.web.context import OPERATOR, Context, Ctx, Limit, Page, Span, first_page
+from ventwatch.web.names import site_names
 
 LONGEST_SHELF_MINUTES = 12 * 60
 _STORING_SECONDS = 3
@@ -51,6 +54,29 @@ async def list_alarms(
     return Page(items=page, next=context.url_with(offset=offset + limit) if more else None)
 
 
+def _search(
+    context: Ctx,
+    device: str | None = None,
+    event: Event | None = None,
+    words: Annotated[str, Query(alias="q", max_length=200, description="Words that a line must all have")] = "",
+) -> JournalSearch:
+    names = {name: device.name.casefold() for name, device in site_names(context).devices.items()} if words else {}
+    with_devices = [(word, [one for one in names if word.casefold() in names[one]]) for word in words.split()[:10]]
+    return JournalSearch(device, event, with_devices)
+
+
+Search = Annotated[JournalSearch | None, Depends(_search)]
+
+
+@router.get("/alarms/rates")
+def get_alarm_rates(context: Ctx, span: Span) -> AlarmRates:
+    """How many were raised, and which most often. Without `from`, it covers seven days."""
+    end = min(span.end_micros, context.monitor.clock.now() + 1)
+    start = span.start_micros or end - 7 * MINUTES_PER_DAY * MICROS_PER_MINUTE
+    with context.reading() as tx:
+        return alarm_rates(tx, start, end)
+
+
 @router.get("/alarms/journal")
 def list_journal(
     context: Ctx,
@@ -58,10 +84,11 @@ def list_journal(
     limit: Limit = 1000,
     order: Literal["oldest", "newest"] = "oldest",
     after: Annotated[int | None, Query(ge=0, lt=2**31, description="Set by `next`")] = None,
+    search: Search = None,
 ) -> Page[JournalRow]:
     """Every transition."""
     with context.reading() as tx:
-        found = alarms.read_journal(tx, span.start_micros, span.end_micros, limit + 1, after, order == "newest")
+        found = alarms.read_journal(tx, span.start_micros, span.end_micros, limit + 1, after, order == "newest", search)
     page, more = first_page((JournalRow.of_step(*numbered) for numbered in found), limit)
     return Page(items=page, next=context.url_with(after=page[-1].number) if more else None)
 

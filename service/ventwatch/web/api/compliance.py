@@ -24,7 +24,8 @@ from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.views.entries import Changes
-from ventwatch.web.api.history import EntryNumber, Preview, Reasoned, enter
+from ventwatch.views.names import Names
+from ventwatch.web.api.history import Corrects, EntryNumber, Preview, Reasoned, correcting, enter
 from ventwatch.web.context import ENGINEER, Ctx, Page
 from ventwatch.web.files import attachment
 
@@ -73,10 +74,13 @@ def add_calculated_test(context: Ctx, device: str, test: NewControlTest, preview
 
 
 @router.post("/devices/{device}/calibrations", dependencies=[ENGINEER])
-def add_calibration(context: Ctx, device: str, calibration: NewCalibration, preview: Preview = False) -> Changes:
+def add_calibration(
+    context: Ctx, device: str, calibration: NewCalibration, preview: Preview = False, corrects: Corrects = None
+) -> Changes:
     """Judge a check against the required accuracy, and exclude its minutes."""
     author = context.author(calibration.why)
-    return enter(context, lambda tx: [calibration_entry(load_history(tx, device), calibration, author)], preview)
+    draft = correcting(corrects, lambda tx: [calibration_entry(load_history(tx, device), calibration, author)])
+    return enter(context, draft, preview)
 
 
 @router.get("/requirements")
@@ -104,10 +108,11 @@ def print_test_report(context: Ctx, number: EntryNumber) -> Response:
     with context.reading() as tx:
         entry = entries.get(tx, number)
         later = entries.replacements(tx).get(number)
+        names = Names.of_plant(context.monitor.plant) if context.site_id == context.monitor.plant.site.id else Names()
         document = (
-            month_report(context.site, _month_of(tx, entry), simulated)
+            month_report(context.site, _month_of(tx, entry), simulated, names)
             if entry.kind == MonthBody.KIND
-            else test_report(context.site, entry, simulated)
+            else test_report(context.site, entry, simulated, names)
         )
     if later:
         document.blocks.insert(

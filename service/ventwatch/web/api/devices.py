@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
-from ventwatch.alarms.forecast import advice, forecast, worse_sign
+from ventwatch.alarms.forecast import advice, forecast, is_clear_ahead, worse_sign
 from ventwatch.collector.device_states import DeviceState, live_state, stored_state
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.stream import CheckEngine, CheckState
@@ -64,6 +64,8 @@ class CheckView(BaseModel):
     guidance: str | None = Field(default=None, description="What an operator should do about it")
     averaging: str = "rolling"
     period: str = Field(default="3-hour", description="Its length in words")
+    minutes: int = Field(default=180, description="Its length")
+    gathered_since: datetime | None = Field(default=None, description="The oldest minute of its next period")
     replaced_at: datetime | None = Field(
         default=None, description="The plant file has changed or removed it, and it holds until then"
     )
@@ -96,6 +98,7 @@ class DeviceView(BaseModel):
     checks: dict[str, CheckView]
     pressure_drop: PressureDropView | None
     exclusions: list[ExclusionView] = Field(default=[], description="Those in force now")
+    area: str | None = None
 
 
 @router.get("/devices")
@@ -113,6 +116,11 @@ def get_device(context: Ctx, device: str) -> DeviceView:
     return device_view(_state(context, device), context.monitor.clock.now())
 
 
+def get_brief_device(context: Context, device: str) -> DeviceView:
+    """For the whole plant at once. A check that no excursion lies ahead of has no reading to hold worked out."""
+    return device_view(_state(context, device), context.monitor.clock.now(), is_brief=True)
+
+
 def device_ids(context: Context) -> list[str]:
     if context.is_collecting:
         return sorted(context.monitor.plant.devices)
@@ -127,7 +135,7 @@ def _state(context: Context, device: str) -> DeviceState:
         return stored_state(tx, load_history(tx, device), context.monitor.clock.now())
 
 
-def device_view(state: DeviceState, now: int) -> DeviceView:
+def device_view(state: DeviceState, now: int, is_brief: bool = False) -> DeviceView:
     return DeviceView(
         id=state.id,
         name=state.name,
@@ -135,9 +143,10 @@ def device_view(state: DeviceState, now: int) -> DeviceView:
         averaging=state.terms.averaging,
         operating=state.operating,
         channels={role: _channel_view(state, role) for role in state.readings},
-        checks={name: _check_view(state, engine, now) for name, engine in state.checks.items()},
+        checks={name: _check_view(state, engine, now, is_brief) for name, engine in state.checks.items()},
         pressure_drop=_pressure_drop_view(state),
         exclusions=[_exclusion_view(entry) for entry in state.exclusions],
+        area=state.area,
     )
 
 
@@ -171,18 +180,19 @@ def _channel_view(state: DeviceState, role: str) -> ChannelView:
     )
 
 
-def _check_view(state: DeviceState, engine: CheckEngine, now: int) -> CheckView:
+def _check_view(state: DeviceState, engine: CheckEngine, now: int, is_brief: bool) -> CheckView:
     status = engine.status()
     baseline = engine.baselines.at(now // MICROS_PER_MINUTE)
     check = engine.check
     is_same_unit = state.terms.units.get(check.quantity.channel) == engine.unit
     reading = state.value_of(check.quantity) if is_same_unit else None
     replaced_at = state.replaced_at.get(check.name)
+    gathered = engine.gathered.minute
     return CheckView(
         margin=as_number(worse_sign(engine) * (baseline.limit - status.average))
         if baseline and status.average is not None
         else None,
-        forecast=_forecast_view(engine, reading) if state.operating and reading is not None else None,
+        forecast=_forecast_view(engine, reading, is_brief) if state.operating and reading is not None else None,
         average=_number(status.average),
         limit=as_number(baseline.limit) if baseline else None,
         state=status.state if baseline or status.state == "excursion" else "no_baseline",
@@ -200,11 +210,15 @@ def _check_view(state: DeviceState, engine: CheckEngine, now: int) -> CheckView:
         guidance=check.guidance,
         averaging=engine.window.averaging,
         period=period_name(engine.window),
+        minutes=engine.window.minutes,
+        gathered_since=time_of_minute(int(gathered[0])) if len(gathered) else None,
         replaced_at=None if replaced_at is None else time_of_minute(replaced_at),
     )
 
 
-def _forecast_view(engine: CheckEngine, reading: int) -> ForecastView | None:
+def _forecast_view(engine: CheckEngine, reading: int, is_brief: bool) -> ForecastView | None:
+    if is_brief and is_clear_ahead(engine, reading):
+        return ForecastView(minutes=None, hold=None, too_late=False, clears_in_minutes=None, advice=None)
     if (outlook := forecast(engine, reading)) is None:
         return None
     return ForecastView(

@@ -12,6 +12,7 @@ from ventwatch.views.alarms import JournalRow, whole_journal
 from ventwatch.views.csv import csv_pieces, models_as_csv
 from ventwatch.views.excursion_causes import CSV_COLUMNS, ExcursionView, explained
 from ventwatch.views.excursion_order import listed_page
+from ventwatch.web.api.alarms import Search
 from ventwatch.web.api.excursions import Selected
 from ventwatch.web.context import Context, Ctx, Span
 from ventwatch.web.files import csv_download
@@ -38,8 +39,8 @@ def export_excursions(context: Ctx, selection: Selected) -> StreamingResponse:
 
 
 @router.get("/alarms/journal.csv")
-def export_journal(context: Ctx, span: Span) -> StreamingResponse:
-    rows = whole_journal(context.reading, span.start_micros, span.end_micros)
+def export_journal(context: Ctx, span: Span, search: Search = None) -> StreamingResponse:
+    rows = whole_journal(context.reading, span.start_micros, span.end_micros, search)
     return csv_download("alarm-journal.csv", models_as_csv(JournalRow, rows))
 
 

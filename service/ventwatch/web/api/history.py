@@ -6,10 +6,10 @@ from fastapi import APIRouter, Path, Query
 from pydantic import BaseModel, Field
 
 from ventwatch.compliance.performance_tests import stated_test_entry
+from ventwatch.errors import InputError
 from ventwatch.history import late_facts
 from ventwatch.history.backdating import Backdating, backdating_entry, void_entries
 from ventwatch.history.devices import load_history
-from ventwatch.history.entries import VOIDABLE
 from ventwatch.history.kinds import WhichClock
 from ventwatch.inputs.tables import Paragraph, Table
 from ventwatch.plant.devices import PerformanceTest
@@ -17,13 +17,17 @@ from ventwatch.record import amending
 from ventwatch.record.amending import Drafter
 from ventwatch.record.clock_changes import engineers_choice
 from ventwatch.store import entries, seals
-from ventwatch.views.entries import Changes, EntryRow
-from ventwatch.web.context import ENGINEER, OPERATOR, Context, Ctx, Limit, Page, first_page
+from ventwatch.store.database import Tx
+from ventwatch.store.entries import Entry
+from ventwatch.views.entries import Changes
+from ventwatch.views.listed_entries import ListedEntry, listed_entries
+from ventwatch.web.context import ENGINEER, OPERATOR, Context, Ctx, Limit, OptionalSpan, Page, first_page
 
 router = APIRouter(tags=["history"])
 Preview = Annotated[bool, Query(description="Only show what would change")]
 LAST_NUMBER = 2**31 - 1
 EntryNumber = Annotated[int, Path(ge=1, le=LAST_NUMBER)]
+Corrects = Annotated[int | None, Query(ge=1, le=LAST_NUMBER, description="An entry to void in the same step")]
 
 
 class Reasoned(Table):
@@ -50,11 +54,6 @@ class ClockChoice(Reasoned):
     clock: Annotated[WhichClock, Field(description="The one from before its step back, or the one from after it")]
 
 
-class ListedEntry(EntryRow):
-    replaced_by: int | None
-    voidable: bool
-
-
 class Head(BaseModel):
     head: str
 
@@ -67,29 +66,39 @@ def enter(context: Context, draft: Drafter, preview: bool) -> Changes:
     return changes
 
 
+def correcting(number: int | None, draft: Drafter) -> Drafter:
+    """The mistaken entry is voided with the right one's entering, so that there is never neither, nor both."""
+
+    def with_void(tx: Tx) -> list[Entry]:
+        [new] = draft(tx)
+        if number is None:
+            return [new]
+        old = entries.get(tx, number)
+        if (old.kind, old.device) != (new.kind, new.device):
+            raise InputError(f"corrects: entry {number} is not of kind '{new.kind}' on {new.device}")
+        return [late_facts.void_entry(tx, number, new.author), new]
+
+    return with_void
+
+
 @router.get("/entries")
 def list_entries(
     context: Ctx,
     device: str | None = None,
-    kind: str | None = None,
+    kind: Annotated[str | None, Query(description="One, or several with commas between")] = None,
     limit: Limit = 1000,
     order: Literal["oldest", "newest"] = "oldest",
     after: Annotated[int, Query(ge=0, le=LAST_NUMBER, description="The last number already seen")] = 0,
+    span: OptionalSpan = None,
 ) -> Page[ListedEntry]:
-    """Everything that was ever entered, with who, when and why."""
+    """Everything that was ever entered, with who, when and why. `from` and `to` go by when it was entered."""
+    kinds = kind.split(",") if kind else ()
+    is_bounded = not {"from", "to"}.isdisjoint(context.request.query_params)
+    entered = (span.start_micros, span.end_micros) if span and is_bounded else None
     with context.reading() as tx:
-        page, more = first_page(
-            entries.read(tx, device, [kind] if kind else (), after, limit + 1, order == "newest"), limit
-        )
-        replaced = entries.replacements(tx)
-    rows = [
-        ListedEntry(
-            **EntryRow.of(entry).model_dump(),
-            replaced_by=replaced.get(entry.number),
-            voidable=entry.kind in VOIDABLE,
-        )
-        for entry in page
-    ]
+        found = entries.read(tx, device, kinds, after, limit + 1, order == "newest", entered=entered)
+        page, more = first_page(found, limit)
+        rows = listed_entries(tx, page)
     return Page(items=rows, next=context.url_with(after=page[-1].number) if more else None)
 
 
@@ -101,10 +110,13 @@ def add_test(context: Ctx, device: str, test: NewTest, preview: Preview = False)
 
 
 @router.post("/devices/{device}/exclusions", dependencies=[ENGINEER])
-def add_exclusion(context: Ctx, device: str, exclusion: NewExclusion, preview: Preview = False) -> Changes:
+def add_exclusion(
+    context: Ctx, device: str, exclusion: NewExclusion, preview: Preview = False, corrects: Corrects = None
+) -> Changes:
     """Set readings aside, which makes them downtime; declare time idle; or declare the run signal wrong."""
     author = context.author(exclusion.why)
-    return enter(context, lambda tx: [late_facts.exclusion_entry(load_history(tx, device), exclusion, author)], preview)
+    draft = correcting(corrects, lambda tx: [late_facts.exclusion_entry(load_history(tx, device), exclusion, author)])
+    return enter(context, draft, preview)
 
 
 @router.post("/devices/{device}/backdatings", dependencies=[ENGINEER])
@@ -115,10 +127,13 @@ def backdate_settings(context: Ctx, device: str, backdating: NewBackdating, prev
 
 
 @router.post("/devices/{device}/shutdowns", dependencies=[OPERATOR])
-def confirm_shutdown(context: Ctx, device: str, shutdown: NewShutdown, preview: Preview = False) -> Changes:
+def confirm_shutdown(
+    context: Ctx, device: str, shutdown: NewShutdown, preview: Preview = False, corrects: Corrects = None
+) -> Changes:
     """Confirm that the line was, or will be, really idle. It changes no minute."""
     author = context.author(shutdown.why)
-    return enter(context, lambda tx: [late_facts.shutdown_entry(load_history(tx, device), shutdown, author)], preview)
+    draft = correcting(corrects, lambda tx: [late_facts.shutdown_entry(load_history(tx, device), shutdown, author)])
+    return enter(context, draft, preview)
 
 
 @router.post("/entries/{number}/clock", dependencies=[ENGINEER])

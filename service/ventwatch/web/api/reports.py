@@ -8,12 +8,13 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import FileResponse
+from pydantic import Field
 from starlette.background import BackgroundTask
 from starlette.concurrency import run_in_threadpool
 
 from ventwatch.errors import NotFoundError
 from ventwatch.history.site import recorded_requirement
-from ventwatch.inputs.tables import Day, Text
+from ventwatch.inputs.tables import Day, Text, Whole
 from ventwatch.plant.site import Site
 from ventwatch.reports.rendering.forms import MEDIA_TYPES, Form
 from ventwatch.reports.semiannual import report_minutes
@@ -31,6 +32,9 @@ class Issuance(Reasoned):
     first_day: Day
     last_day: Day
     requirement: Text = BBB
+    open_points: Annotated[
+        Whole | None, Field(ge=0, le=10**9, description="How many were open when it was looked at; more is a refusal")
+    ] = None
 
 
 async def _order(context: Context, first_day: Day, last_day: Day, requirement: str) -> dict[str, Any]:
@@ -83,6 +87,7 @@ async def draft_report(
 async def issue_report(context: Ctx, issuance: Issuance) -> EntryRow:
     """Make the report and store it for good. `/entries?kind=report` lists those issued."""
     order = await _order(context, issuance.first_day, issuance.last_day, issuance.requirement)
+    order["accepted_open_points"] = issuance.open_points
     author = astuple(context.author(issuance.why))
     number = await context.request.app.state.jobs.run(context.db, "issue", order=order, author=author)
 

@@ -2,7 +2,8 @@
 /** @import { Channel, Device } from "../lib/answers.d.ts" */
 /** @import { Column } from "./tables.js" */
 import { badge, el } from "../lib/dom.js";
-import { figure, symbol, words } from "../lib/format.js";
+import { quantity, words } from "../lib/format.js";
+import { channelName } from "../lib/names.js";
 import { siteTime } from "../lib/time.js";
 import { table } from "./tables.js";
 
@@ -12,7 +13,10 @@ const FAULTLESS_QUALITIES = ["good", "derived", "not_polled"];
 
 /** @type {Column<Row>[]} */
 const COLUMNS = [
-  ["Channel", (row) => words(row.role) + (row.take ? `, the ${row.take} of ${row.of.join(", ")}` : "")],
+  [
+    "Channel",
+    (row) => channelName(row.role) + (row.take ? `, the ${row.take} of ${row.of.map(channelName).join(", ")}` : ""),
+  ],
   ["Value", valueCell, "number"],
   ["Quality", qualityCell, "prose"],
   ["Read", (row) => row.time && siteTime(row.time, true), "time"],
@@ -41,10 +45,10 @@ export function channelTable(device) {
 }
 
 /** @param {Row} row */
-function valueCell({ value, unit }) {
-  // The run signal has no unit, and like a state is a whole number.
-  const digits = !symbol(unit) ? 0 : Math.abs(value ?? 1) < 1 ? 4 : 2;
-  return `${figure(value, digits)} ${symbol(unit)}`;
+function valueCell({ role, value, unit }) {
+  const isSwitch = role === "operating" || unit === "state";
+  if (isSwitch && value !== null) return value ? "On" : "Off";
+  return quantity(value, unit);
 }
 
 /** @param {Row} row */

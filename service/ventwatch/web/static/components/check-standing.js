@@ -1,7 +1,13 @@
 // How a check stands, in the few words that its tile has room for.
 /** @import { Alarm, Check, Device, Exclusion, Priority } from "../lib/answers.d.ts" */
+import { termOf } from "../lib/names.js";
+import { HOUR, MINUTE, siteTime } from "../lib/time.js";
 
 /** @typedef {{label: string, tone?: Priority}} Standing */
+
+const CHECK_KINDS = ["excursion", "forecast", "reading", "missing_data"];
+const DEVICE_KINDS = ["connection", "no_baseline"];
+const SLACK = 5 * MINUTE;
 
 /**
  * The most pressing thing that is true of the check.
@@ -12,16 +18,22 @@
  */
 export function standingOf(device, name, alarms) {
   const check = device.checks[name];
-  if (check.state === "excursion") return { label: "Excursion", tone: "high" };
-  if (hasForecastAlarm(device, name, alarms)) return { label: "Excursion ahead", tone: "high" };
+  const term = termOf(check.requirement);
+  if (check.state === "excursion") return { label: term, tone: "high" };
+  if (hasAlarm("forecast", device, name, alarms)) return { label: `${term} ahead`, tone: "high" };
   if (check.state === "no_baseline") return { label: "No baseline", tone: "medium" };
   if (isExcludedNow(device, check)) return { label: "Not being judged", tone: "medium" };
   if (faultyChannels(device, check.channels).length) {
     return { label: check.reading === null ? "No reading" : "Over range", tone: "medium" };
   }
+  if (check.channels.every((role) => device.channels[role]?.quality === "not_polled")) {
+    return { label: "Not polled", tone: "low" };
+  }
+  if (check.reading === null) return { label: "No reading", tone: "medium" };
   if (!device.operating) return { label: "Line idle" };
   // One reading says little about a day, which has its alarm for that.
   if (check.forecast?.minutes && check.averaging !== "daily") return { label: "Drifting", tone: "medium" };
+  if (hasAlarm("reading", device, name, alarms)) return { label: "Reading past limit", tone: "medium" };
   if (check.state === "insufficient_data") return { label: "Too little data", tone: "medium" };
   if (check.state === "filling") return { label: `Gathering its ${check.period} period` };
   return { label: "Within limit" };
@@ -72,13 +84,47 @@ export function faultyChannels(device, roles) {
 }
 
 /**
+ * Those of the check itself, of its channels, and of its device's connection.
  * @param {Device} device
  * @param {string} name
  * @param {Alarm[]} alarms
  */
-function hasForecastAlarm(device, name, alarms) {
-  const forecasts = alarms.filter((alarm) => alarm.active && alarm.kind === "forecast");
-  return forecasts.some((alarm) => alarm.device === device.id && alarm.subject === name);
+export function alarmsOf(device, name, alarms) {
+  const roles = withSensors(device, device.checks[name].channels);
+  return alarms.filter(({ device: id, kind, subject }) => {
+    if (id !== device.id) return false;
+    if (CHECK_KINDS.includes(kind)) return subject === name;
+    return roles.includes(subject) || DEVICE_KINDS.includes(kind);
+  });
+}
+
+/**
+ * @param {string} kind
+ * @param {Device} device
+ * @param {string} name
+ * @param {Alarm[]} alarms
+ */
+function hasAlarm(kind, device, name, alarms) {
+  return alarms.some((alarm) =>
+    alarm.active && alarm.kind === kind && alarm.device === device.id && alarm.subject === name
+  );
+}
+
+/**
+ * Says so if its average is not of the time just past.
+ * @param {Check} check
+ * @param {number} now
+ */
+export function ageNote({ average, minutes, period_end: end, gathered_since: since, averaging }, now) {
+  const length = minutes * MINUTE;
+  const waits = averaging === "rolling" ? 0 : averaging === "hourly" ? HOUR : length;
+  if (average !== null && end && now - Date.parse(end) > waits + SLACK) {
+    return `Its last average is from ${siteTime(end)}`;
+  }
+  if (since && now - Date.parse(since) > length + HOUR + SLACK) {
+    return `Its average takes in readings from ${siteTime(since)}`;
+  }
+  return null;
 }
 
 /**

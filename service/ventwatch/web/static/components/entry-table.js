@@ -3,21 +3,23 @@
 /** @import { Column } from "./tables.js" */
 import { apiAddress, may } from "../lib/api.js";
 import { button, el, link } from "../lib/dom.js";
+import { deviceName } from "../lib/names.js";
 import { siteTime } from "../lib/time.js";
+import { ATTACHABLE, attachFile, CORRECTABLE, correctEntry } from "./corrections.js";
 import { describeEntry } from "./entry-wording.js";
 import { voidEntry } from "./late-facts.js";
 
 /**
- * @param {() => void} onVoided
+ * @param {() => void} onChange
  * @returns {Column<ListedEntry>[]}
  */
-export function entryColumns(onVoided) {
+export function entryColumns(onChange) {
   return [
     ["Entry", (entry) => entry.number, "number"],
     ["What", whatCell, "prose"],
     ["Entered", whenAndWho, "time"],
     ["Why", (entry) => entry.why, "prose"],
-    ["", (entry) => voidCell(entry, onVoided)],
+    ["", (entry) => controlsCell(entry, onChange)],
   ];
 }
 
@@ -26,11 +28,18 @@ export function whenAndWho({ time, who }) {
   return `${siteTime(time)} by ${who}`;
 }
 
-/** @param {Entry} entry */
+/** @param {ListedEntry} entry */
+export function attachmentLinks({ attachments }) {
+  return attachments.map(({ number, name }) =>
+    el("div", {}, "Attached: ", link(apiAddress(`/attachments/${number}`), name))
+  );
+}
+
+/** @param {ListedEntry} entry */
 function whatCell(entry) {
-  const device = entry.device && `${entry.device}: `;
+  const device = entry.device && `${deviceName(entry.device)}: `;
   const report = hasReport(entry) && link(apiAddress(`/entries/${entry.number}/report.pdf`), "Report");
-  return [device, describeEntry(entry), " ", report];
+  return [device, describeEntry(entry), " ", report, attachmentLinks(entry)];
 }
 
 /** @param {Entry} entry */
@@ -41,10 +50,17 @@ function hasReport({ kind, details }) {
 
 /**
  * @param {ListedEntry} entry
- * @param {() => void} onVoided
+ * @param {() => void} onChange
  */
-function voidCell({ number, replaced_by: replacement, voidable }, onVoided) {
+function controlsCell(entry, onChange) {
+  const { number, kind, replaced_by: replacement, voidable } = entry;
   if (replacement) return el("span.soft", {}, `Replaced by ${replacement}`);
-  if (!may("engineer") || !voidable) return null;
-  return button("Void", () => voidEntry(number, onVoided), { ariaLabel: `Void entry ${number}` });
+  if (!may("engineer")) return null;
+  return el("div.row", {}, [
+    CORRECTABLE.includes(kind) &&
+    button("Correct", () => correctEntry(entry, onChange), { ariaLabel: `Correct entry ${number}` }),
+    ATTACHABLE.includes(kind) &&
+    button("Attach", () => attachFile(number, onChange), { ariaLabel: `Attach to entry ${number}` }),
+    voidable && button("Void", () => voidEntry(number, onChange), { ariaLabel: `Void entry ${number}` }),
+  ]);
 }

@@ -1,64 +1,122 @@
 // Each kind of history entry, in a sentence.
 /** @import { Entry, EntryDetails } from "../lib/answers.d.ts" */
-import { el } from "../lib/dom.js";
-import { exact, quantity, words } from "../lib/format.js";
+import { apiAddress } from "../lib/api.js";
+import { el, link } from "../lib/dom.js";
+import { counted, exact, quantity, withUnit, words } from "../lib/format.js";
+import { channelName, requirementName } from "../lib/names.js";
 import { siteSpan, siteTime } from "../lib/time.js";
+import { causeName } from "./forms/field-words.js";
+
+/** @param {Entry & {change?: string | null}} entry The server words `change`, with the old and new values. */
+export function describeEntry(entry) {
+  const change = entry.change && entry.change[0].toUpperCase() + entry.change.slice(1);
+  switch (entry.kind) {
+    case "settings":
+      return change ? `Plant file: ${entry.change}` : "Plant file: its settings were entered again";
+    case "site":
+      return change ? `Plant file: ${entry.change}` : "The site's settings were entered";
+    case "void":
+      return change || `Entry ${entry.replaces} was voided`;
+    case "backdating":
+      return change || describeBackdating(entry.details);
+    default:
+      return [statement(entry), change && el("div.soft", {}, change)];
+  }
+}
 
 /** @param {Entry} entry */
-export function describeEntry({ kind, details, replaces }) {
+function statement({ kind, details, number }) {
   switch (kind) {
     case "test":
       return describeTest(details);
     case "exclusion":
       return describeExclusion(details);
     case "month":
-      return `${details.facility}: the month from ${details.first_day}`;
+      return `The month of ${details.facility} from ${details.first_day} was entered`;
     case "formulation":
       return `${details.facility}: formulation ${details.event} on ${details.day}`;
     case "import":
       return describeImport(details);
     case "note":
-      return `${words(details.category)}: ${details.cause}. Action: ${details.corrective_action}`;
+      return `${causeName(details.category)}: ${details.cause}. Action: ${details.corrective_action}`;
     case "downtime":
-      return `${words(details.category)}, ${siteSpan(details)}: ${details.cause}. Repair: ${details.repair}`;
+      return `${causeName(details.category)}, ${siteSpan(details)}: ${details.cause}. Repair: ${details.repair}`;
     case "notice":
       return `${details.notified_by} notified ${details.recipient} at ${siteTime(details.notified)}`;
     case "report":
-      return `The ${details.requirement ?? "bbb"} report for ${details.first_day} to ${details.last_day} was issued`;
+      return `The report under ${
+        requirementName(details.requirement ?? "bbb")
+      } for ${details.first_day} to ${details.last_day} was issued`;
     case "shutdown":
       return `Idle from ${siteSpan(details)}`;
-    case "backdating":
-      return describeBackdating(details);
+    case "log":
+      return [
+        el("span.typed", {}, details.text),
+        details.alarm && el("div.soft", {}, `On the alarm: ${details.alarm}`),
+      ];
+    case "attachment":
+      return describeAttachment(number, details);
+    case "access":
+      return describeAccess(details);
+    case "incident":
+      return `The service noted trouble: ${details.subject}`;
+    case "clock":
+      return `The clock stepped from ${siteTime(details.before, true)} to ${siteTime(details.after, true)}`;
     case "undated":
       return "The clock gave no believable date";
     case "set_aside":
       return `The minutes from ${siteSpan(details)} were set aside`;
     case "clock_choice":
       return `The ${details.clock} clock's minutes count from ${siteSpan(details)}`;
-    case "void":
-      return `Voids entry ${replaces}`;
     default:
-      return el("details", {}, el("summary", {}, words(kind)), el("code", {}, JSON.stringify(details, null, 1)));
+      return words(kind);
   }
 }
 
+/**
+ * @param {number} number
+ * @param {EntryDetails["attachment"]} attachment
+ */
+function describeAttachment(number, { entry, name, size, sha256 }) {
+  const download = link(apiAddress(`/attachments/${number}`), name);
+  return [
+    download,
+    ` was attached to entry ${entry}`,
+    el("div.soft", {}, `${counted(size, "byte")}, SHA-256 ${sha256}`),
+  ];
+}
+
+/** @param {EntryDetails["access"]} access */
+function describeAccess({ user, token, role }) {
+  const account = user ? `The user ${user}` : `The token ${token}`;
+  return role ? `${account} was given the role ${role}` : `${account} was removed`;
+}
+
 /** @param {EntryDetails["test"]} test */
-export function describeTest({ id, passed, ended, averages }) {
+export function describeTest({ id, passed, ended, averages, calculation }) {
   const result = passed ? "passed" : "failed";
-  const figures = Object.entries(averages).map(([role, byUnit]) => `${words(role)} ${inEachUnit(byUnit)}`);
+  const figures = Object.entries(averages).map(([role, byUnit]) =>
+    `${channelName(role)} ${inEachUnit(byUnit, !calculation)}`
+  );
   return `Test ${id} ${result}, ended ${siteTime(ended)}. ${figures.join(", ")}`;
 }
 
-/** @param {Record<string, number>} byUnit */
-function inEachUnit(byUnit) {
-  return Object.entries(byUnit).map(([unit, value]) => quantity(value, unit)).join(" = ");
+/**
+ * @param {Record<string, number>} byUnit
+ * @param {boolean} wasTyped Then it is quoted as it was entered.
+ */
+function inEachUnit(byUnit, wasTyped) {
+  const shown = Object.entries(byUnit).map(([unit, value]) =>
+    wasTyped ? withUnit(exact(value), unit) : quantity(value, unit)
+  );
+  return shown.join(" = ");
 }
 
 /** @param {EntryDetails["exclusion"]} exclusion */
 function describeExclusion(exclusion) {
   const { kind, channels, calibration } = exclusion;
   const namesChannels = channels.length > 0 && kind !== "run_signal_wrong";
-  const what = namesChannels ? `${words(kind)} of ${channels.join(", ")}` : words(kind);
+  const what = namesChannels ? `${words(kind)} of ${channels.map(channelName).join(", ")}` : words(kind);
   const sentence = `${what}, ${siteSpan(exclusion)}`;
   if (!calibration) return sentence;
   return `${sentence}: ${calibration.passed ? "passed" : "FAILED"}`;
@@ -66,8 +124,8 @@ function describeExclusion(exclusion) {
 
 /** @param {EntryDetails["import"]} imported */
 function describeImport(imported) {
-  const files = imported.files.map((file) => `${file.name} (${exact(file.rows)} rows)`);
-  return `${files.join(", ")}, ${siteSpan(imported)}`;
+  const files = imported.files.map((file) => `${file.name} (${counted(file.rows, "row")})`);
+  return `Imported ${files.join(", ")}, ${siteSpan(imported)}`;
 }
 
 /** @param {EntryDetails["backdating"]} backdating */

@@ -1,23 +1,44 @@
 // The columns of the tables that list excursions.
-/** @import { Excursion, StoredExcursion } from "../lib/answers.d.ts" */
+/** @import { Excursion, Side, StoredExcursion } from "../lib/answers.d.ts" */
 /** @import { Column } from "./tables.js" */
 import { address } from "../lib/api.js";
 import { badge, el, link } from "../lib/dom.js";
-import { exact, figureBeside, quantity, symbol, words } from "../lib/format.js";
+import { figureBeside, hoursAndMinutes, limitFigure, withUnit } from "../lib/format.js";
+import { deviceAndCheck } from "../lib/names.js";
 import { siteTime } from "../lib/time.js";
+import { causeName } from "./forms/field-words.js";
 
 /** @type {Column<Excursion>[]} */
 export const FIGURE_COLUMNS = [
-  ["Device", (row) => `${row.device} ${row.check}`],
+  ["Check", (row) => deviceAndCheck(row.device, row.check), "prose"],
+  ["Start", (row) => siteTime(row.start), "time"],
   ["Detected", detectedCell, "time"],
   ["End", endCell, "time"],
-  ["Limit", (row) => quantity(row.limit, row.unit), "number"],
-  ["Worst", (row) => `${figureBeside(row.worst, row.limit)} ${symbol(row.unit)}`, "number"],
-  ["Minutes", (row) => exact(row.minutes), "number"],
+  ["Operating time", (row) => hoursAndMinutes(row.minutes), "number"],
+  ["Limit", limitOf, "number"],
+  ["Worst average", worstOf, "number"],
 ];
 
 /** @type {Column<StoredExcursion>[]} */
 export const EXCURSION_COLUMNS = [...FIGURE_COLUMNS, ["Cause", causeCell, "prose"]];
+
+/**
+ * @param {Excursion} excursion
+ * @returns {Side}
+ */
+export function sideOf({ worst, limit }) {
+  return worst < limit ? "below" : "above";
+}
+
+/** @param {Excursion} excursion */
+export function limitOf(excursion) {
+  return withUnit(limitFigure(excursion.limit, sideOf(excursion)), excursion.unit);
+}
+
+/** @param {Excursion} excursion */
+export function worstOf(excursion) {
+  return withUnit(figureBeside(excursion.worst, excursion.limit, sideOf(excursion)), excursion.unit);
+}
 
 /**
  * @param {string} id
@@ -42,5 +63,5 @@ function endCell(excursion) {
 /** @param {StoredExcursion} excursion */
 function causeCell({ category, cause }) {
   if (!category || !cause) return el("span.soft", {}, "Not yet explained");
-  return `${words(category)}: ${cause}`;
+  return `${causeName(category)}: ${cause}`;
 }

@@ -1,10 +1,10 @@
 // Forms for an affected facility's months and formulation data.
 /** @import { EnteredMonths, Facility } from "../lib/answers.d.ts" */
-/** @import { FormValues } from "./form-fields.js" */
+/** @import { FormValues } from "./forms/fields.js" */
 import { post, upload } from "../lib/api.js";
 import { schemaOf } from "../lib/schemas.js";
-import { openForm } from "./form-dialog.js";
-import { filePicker } from "./form-inputs.js";
+import { openForm } from "./forms/dialog.js";
+import { filePicker } from "./forms/inputs.js";
 import { previewedMonths } from "./month-table.js";
 
 const SPREADSHEET_LAYOUT = "One row for each material, with the columns facility, day, material, litres or gallons, " +
@@ -19,21 +19,26 @@ export function withMaterials(month) {
   return { materials: [], ...month };
 }
 
-/** @param {Facility} facility */
+/** @param {Pick<Facility, "id">} facility */
 function facilityPath({ id }) {
   return `/facilities/${encodeURIComponent(id)}`;
 }
 
 /**
- * @param {Facility} facility
+ * @param {Pick<Facility, "id" | "name">} facility
  * @param {() => void} done
+ * @param {FormValues} [recorded] The month to correct.
  */
-export async function enterMonth(facility, done) {
+export async function enterMonth(facility, done, recorded) {
   const path = `${facilityPath(facility)}/months`;
+  const schema = await schemaOf("NewMonth", ["day", "count"]);
+  // A month is corrected by its day, so another day would make it a second month.
+  schema.properties.day.readOnly = Boolean(recorded);
   openForm({
-    title: `Enter a month of ${facility.name}`,
-    schema: await schemaOf("NewMonth", ["day", "count"]),
-    initial: { materials: [{}] },
+    title: `${recorded ? "Correct" : "Enter"} a month of ${facility.name}`,
+    subject: String(recorded?.day ?? ""),
+    schema,
+    initial: recorded ?? { materials: [{}] },
     previewLabel: "Work it out",
     saveLabel: "Enter it",
     async preview(body) {

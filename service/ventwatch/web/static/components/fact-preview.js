@@ -2,6 +2,7 @@
 /** @import { Changes, Entry, Excursion, Verdict } from "../lib/answers.d.ts" */
 /** @import { Column } from "./tables.js" */
 import { el } from "../lib/dom.js";
+import { counted } from "../lib/format.js";
 import { showCriteria, showWorking } from "./documents.js";
 import { describeTest } from "./entry-wording.js";
 import { FIGURE_COLUMNS } from "./excursion-table.js";
@@ -47,6 +48,6 @@ export function showExcursions({ superseded, added }) {
  * @param {Excursion[]} excursions
  */
 function showFate(fate, excursions) {
-  const title = el("h3", {}, `${excursions.length} excursion(s) would be ${fate}`);
+  const title = el("h3", {}, `${counted(excursions.length, "excursion")} would be ${fate}`);
   return [title, excursions.length > 0 && table(COLUMNS, excursions.slice(0, MOST_SHOWN))];
 }

@@ -2,7 +2,7 @@
 /** @import { FileTag, RecorderFile } from "../lib/answers.d.ts" */
 /** @import { Column } from "./tables.js" */
 import { el } from "../lib/dom.js";
-import { duration, figure, symbol } from "../lib/format.js";
+import { counted, duration, exact, figure, symbol } from "../lib/format.js";
 import { siteTime } from "../lib/time.js";
 import { table } from "./tables.js";
 
@@ -18,8 +18,8 @@ const COLUMNS = [
   ["Every", (tag) => tag.interval_seconds ? duration(tag.interval_seconds) : "", "number"],
   ["Min", (tag) => tag.min === null ? "" : figure(tag.min), "number"],
   ["Max", (tag) => tag.max === null ? "" : figure(tag.max), "number"],
-  ["Good", (tag) => figure(tag.good, 0), "number"],
-  ["Bad", (tag) => figure(tag.bad, 0), "number"],
+  ["Good", (tag) => exact(tag.good), "number"],
+  ["Bad", (tag) => exact(tag.bad), "number"],
   ["Bad marks", (tag) => Object.keys(tag.bad_marks).join(", ")],
 ];
 
@@ -34,7 +34,7 @@ export function showFiles(files) {
  */
 function showFile({ name, layout, rows, stated_zone, tags, switches }, open) {
   const zone = stated_zone ? `, with times in ${stated_zone}` : "";
-  const title = el("summary", {}, `${name}: ${layout} layout, ${figure(rows, 0)} rows${zone}`);
+  const title = el("summary", {}, `${name}: ${layout} layout, ${counted(rows, "row")}${zone}`);
   const more = tags.length > MOST_TAGS_SHOWN && el("p", {}, `And ${tags.length - MOST_TAGS_SHOWN} more tags.`);
   const inWords = switches.length > 0 && el("p", {}, `On or off, in words: ${switches.join(", ")}`);
   return el("details", { open }, title, table(COLUMNS, tags.slice(0, MOST_TAGS_SHOWN)), more, inWords);

@@ -1,14 +1,14 @@
 // The form that imports recorder files.
 /** @import { Imported, Schema } from "../lib/answers.d.ts" */
-/** @import { FormValues } from "./form-fields.js" */
+/** @import { FormValues } from "./forms/fields.js" */
 import { upload } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
-import { figure } from "../lib/format.js";
+import { counted, figure } from "../lib/format.js";
 import { schemaOf } from "../lib/schemas.js";
 import { showExcursions } from "./fact-preview.js";
 import { showFiles } from "./file-contents.js";
-import { openForm } from "./form-dialog.js";
-import { filePicker } from "./form-inputs.js";
+import { openForm } from "./forms/dialog.js";
+import { filePicker } from "./forms/inputs.js";
 import { summaryTable } from "./judged-time.js";
 
 const MEGABYTE = 2 ** 20;
@@ -72,6 +72,6 @@ function showPreview(trial) {
 function showImported({ entries, added, superseded, summary, messages }) {
   const paragraphs = messages.map((message) => el("p", {}, message));
   if (!entries.length) return [el("h3", {}, "Already imported; nothing changed."), paragraphs];
-  const outcome = `Imported. ${added.length} excursion(s) added, ${superseded.length} superseded.`;
+  const outcome = `Imported. ${counted(added.length, "excursion")} added, ${superseded.length} superseded.`;
   return [el("h3", {}, outcome), summaryTable(summary), paragraphs];
 }

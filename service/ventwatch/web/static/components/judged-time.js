@@ -4,11 +4,14 @@
 import { getAll } from "../lib/api.js";
 import { badge, el } from "../lib/dom.js";
 import { hoursAndMinutes } from "../lib/format.js";
+import { deviceAndCheck, deviceName, naturalOrder } from "../lib/names.js";
 import { table } from "./tables.js";
+
+const MOST_ROWS_UNFOLDED = 5;
 
 /** @type {Column<SummaryRow>[]} */
 const SUMMARY_COLUMNS = [
-  ["Check", (row) => `${row.device} ${row.check}`],
+  ["Check", (row) => deviceAndCheck(row.device, row.check)],
   ["Operating", (row) => hoursAndMinutes(row.operating_minutes), "number"],
   ["In excursion", (row) => hoursAndMinutes(row.excursion_minutes), "number"],
   ["Downtime", (row) => hoursAndMinutes(row.downtime_minutes), "number"],
@@ -27,7 +30,12 @@ export function unjudgedCell(row) {
 
 /** @param {SummaryRow[]} rows */
 export function summaryTable(rows) {
-  return table(SUMMARY_COLUMNS, rows, "Nothing is on record.");
+  const worstFirst = rows.toSorted((one, other) =>
+    other.unjudged_past_limit_minutes - one.unjudged_past_limit_minutes ||
+    other.downtime_minutes - one.downtime_minutes ||
+    naturalOrder(deviceName(one.device), deviceName(other.device))
+  );
+  return table(SUMMARY_COLUMNS, worstFirst, "Nothing is on record.");
 }
 
 /**
@@ -40,5 +48,10 @@ export async function judgedTime(when, parameters) {
   const rows = await getAll("/summary", parameters);
   const isAnyJudged = rows.some((row) => row.operating_minutes > row.unjudged_minutes);
   const title = isAnyJudged ? `Time judged ${when}` : `No time was judged ${when}`;
-  return [el("p", {}, el("strong", {}, title)), summaryTable(rows)];
+  if (rows.length <= MOST_ROWS_UNFOLDED) return [el("p", {}, el("strong", {}, title)), summaryTable(rows)];
+  const wanting = rows.filter((row) => row.unjudged_minutes || row.downtime_minutes).length;
+  const outline = ` ${wanting} of ${rows.length} checks had downtime, or time that was not judged`;
+  const isPastLimit = rows.some((row) => row.unjudged_past_limit_minutes);
+  const summary = el("summary", {}, el("strong", {}, `${title}.`), outline);
+  return el("details.wide", { open: isPastLimit }, summary, el("div.scrolls.tall", {}, summaryTable(rows)));
 }

@@ -1,28 +1,36 @@
 // Forms for tests, exclusions and other late facts. Each shows what it would change before it is entered.
 /** @import { Device, ObjectSchema, Schema, SetAside } from "../lib/answers.d.ts" */
-/** @import { FormValues } from "./form-fields.js" */
+/** @import { FormValues } from "./forms/fields.js" */
 import { devicePath, post } from "../lib/api.js";
-import { symbol, words } from "../lib/format.js";
+import { symbol } from "../lib/format.js";
+import { channelName, deviceName, requirementName } from "../lib/names.js";
 import { schemaOf } from "../lib/schemas.js";
 import { siteTime } from "../lib/time.js";
 import { showPreview } from "./fact-preview.js";
-import { openForm } from "./form-dialog.js";
+import { openForm } from "./forms/dialog.js";
+import { CHANNEL_UNITS } from "./forms/field-words.js";
 
-/** @typedef {Pick<Device, "id" | "name">} NamedDevice */
 /** @typedef {() => void} Done Called once the fact is on record. */
+/**
+ * @typedef {object} Start What a form opens with.
+ * @property {FormValues} [initial]
+ * @property {number} [corrects] The number of the entry that it is to take the place of.
+ */
 
-/** @param {{title: string, path: string, schema: Schema, initial?: FormValues, done: Done}} form */
-function openFactForm({ title, path, schema, initial, done }) {
+/** @param {Start & {title: string, path: string, schema: Schema, done: Done}} form */
+function openFactForm({ title, path, schema, initial, corrects, done }) {
   openForm({
-    title,
+    title: corrects ? `Correct entry ${corrects}` : title,
+    intro: corrects ? "The entry stays in the history, and this takes its place." : undefined,
+    subject: path + JSON.stringify(initial),
     schema,
     initial,
     saveLabel: "Enter it",
     async preview(body) {
-      return showPreview(await post(path, body, { preview: true }));
+      return showPreview(await post(path, body, { preview: true, corrects }));
     },
     async save(body) {
-      await post(path, body);
+      await post(path, body, { corrects });
       done();
     },
   });
@@ -34,32 +42,54 @@ function measuredRoles(device) {
 }
 
 /**
- * Where a device is under several, a test for one must not move the others' baselines unasked.
- * @param {ObjectSchema} schema
- * @param {Device} device
+ * @param {string[]} roles
+ * @returns {Schema}
  */
-function askForRequirements(schema, device) {
-  const ids = [...new Set(Object.values(device.checks).map((check) => check.requirement))];
-  if (ids.length < 2) return;
-  const { id, ...others } = schema.properties;
-  const items = { enum: ids, labels: { bbb: "Subpart BBB" } };
-  schema.properties = {
-    id,
-    requirements: { label: "It counts for", type: "array", uniqueItems: true, items },
-    ...others,
-  };
+function channelChoice(roles) {
+  return { enum: roles, labels: Object.fromEntries(roles.map((role) => [role, channelName(role)])) };
+}
+
+/** @param {Device} device */
+export function requirementsOf(device) {
+  return [...new Set(Object.values(device.checks).map((check) => check.requirement))];
 }
 
 /**
- * The API takes averages of any channels; the form asks for this device's, in their own units.
+ * The fields that both kinds of test begin with.
+ * Where a device is under several requirements, a test for one must not move the others' baselines unasked.
+ * @param {ObjectSchema} schema
  * @param {Device} device
+ * @param {Start} start
+ * @returns {Record<string, Schema>}
+ */
+function testHeading(schema, device, { corrects, initial }) {
+  // A test is corrected by its name, so a new name would make it a second test.
+  const id = { ...schema.properties.id, readOnly: Boolean(corrects) };
+  const stated = /** @type {string[]} */ (initial?.requirements ?? []);
+  const ids = [...new Set([...requirementsOf(device), ...stated])];
+  if (ids.length < 2 && !stated.length) return { id };
+  const labels = Object.fromEntries(ids.map((one) => [one, requirementName(one)]));
+  return { id, requirements: { type: "array", items: { enum: ids, labels } } };
+}
+
+/**
+ * The API takes averages of any channels; the form asks for those of this device that can have a baseline.
+ * @param {Device} device
+ * @param {Start} start
  * @returns {Schema}
  */
-function averagesSchema(device) {
+function averagesSchema(device, { initial }) {
+  const sensors = Object.values(device.channels).flatMap((channel) => channel.of);
+  const checked = Object.values(device.checks).flatMap((check) => check.channels);
+  const stated = Object.keys(initial?.averages ?? {});
   /** @type {Record<string, Schema>} */
   const properties = {};
   for (const role of measuredRoles(device)) {
-    properties[role] = { type: "number", label: `${words(role)}, ${symbol(device.channels[role].unit)}` };
+    const { unit } = device.channels[role];
+    const isSensorOnly = sensors.includes(role) && !checked.includes(role);
+    if ((unit === "state" || isSensorOnly) && !stated.includes(role)) continue;
+    const units = CHANNEL_UNITS[unit] ?? [{ label: symbol(unit) }];
+    properties[role] = { type: "number", label: channelName(role), units };
   }
   return { label: "Averages during the test", properties };
 }
@@ -67,81 +97,70 @@ function averagesSchema(device) {
 /**
  * @param {Device} device
  * @param {Done} done
+ * @param {Start} start
  */
-export async function enterTest(device, done) {
+export async function enterTest(device, done, start = { initial: { passed: true } }) {
   const schema = await schemaOf("NewTest");
-  const { id, ended, passed, overall_reduction, why } = schema.properties;
-  schema.properties = { id, ended, passed, overall_reduction, averages: averagesSchema(device), why };
+  const { ended, passed, overall_reduction, why } = schema.properties;
+  const averages = averagesSchema(device, start);
+  const { id, ...requirements } = testHeading(schema, device, start);
+  schema.properties = { id, ended, passed, overall_reduction, ...requirements, averages, why };
   schema.required?.push("averages");
-  askForRequirements(schema, device);
-  openFactForm({
-    title: `Enter a test of ${device.name}`,
-    path: `${devicePath(device.id)}/tests`,
-    schema,
-    initial: { passed: true },
-    done,
-  });
+  const path = `${devicePath(device.id)}/tests`;
+  openFactForm({ title: `Enter a test of ${device.name}`, path, schema, done, ...start });
 }
 
 /**
  * @param {Device} device
  * @param {Done} done
+ * @param {Start} start
  */
-export async function enterRuns(device, done) {
-  const schema = await schemaOf("NewControlTest", ["id", "requirements"]);
-  delete schema.properties.requirements;
-  askForRequirements(schema, device);
-  openFactForm({
-    title: `Work out a test of ${device.name}`,
-    path: `${devicePath(device.id)}/performance-tests`,
-    schema,
-    done,
-  });
+export async function enterRuns(device, done, start = {}) {
+  const schema = await schemaOf("NewControlTest");
+  const { id: _id, requirements: _requirements, operation, runs, ...rarer } = schema.properties;
+  const { id, ...requirements } = testHeading(schema, device, start);
+  schema.properties = { id, operation, ...requirements, runs, ...rarer };
+  const path = `${devicePath(device.id)}/performance-tests`;
+  openFactForm({ title: `Work out a test of ${device.name}`, path, schema, done, ...start });
 }
 
 /**
  * @param {Device} device
  * @param {Done} done
+ * @param {Start} start
  */
-export async function enterCalibration(device, done) {
+export async function enterCalibration(device, done, start = {}) {
   const schema = await schemaOf("NewCalibration");
-  schema.properties.channel = { enum: measuredRoles(device).filter((role) => !device.channels[role].of.length) };
-  openFactForm({
-    title: `Record a calibration on ${device.name}`,
-    path: `${devicePath(device.id)}/calibrations`,
-    schema,
-    done,
+  const sensors = measuredRoles(device).filter((role) => {
+    return !device.channels[role].of.length && device.channels[role].unit !== "state";
   });
+  const labels = sensors.map((role) => [role, `${channelName(role)}, in ${symbol(device.channels[role].unit)}`]);
+  schema.properties.channel = { enum: sensors, labels: Object.fromEntries(labels), label: "Sensor" };
+  const path = `${devicePath(device.id)}/calibrations`;
+  openFactForm({ title: `Record a calibration on ${device.name}`, path, schema, done, ...start });
 }
 
 /**
- * @param {NamedDevice} device
+ * @param {Device} device
  * @param {Done} done
- * @param {FormValues} [initial]
+ * @param {Start} start
  */
-export async function enterExclusion(device, done, initial) {
-  openFactForm({
-    title: `Exclude time from ${device.name}`,
-    path: `${devicePath(device.id)}/exclusions`,
-    schema: await schemaOf("NewExclusion"),
-    initial,
-    done,
-  });
+export async function enterExclusion(device, done, start = {}) {
+  const schema = await schemaOf("NewExclusion");
+  const items = channelChoice(measuredRoles(device));
+  schema.properties.channels = { type: "array", items, description: "With none ticked, all of them" };
+  const path = `${devicePath(device.id)}/exclusions`;
+  openFactForm({ title: `Exclude time from ${device.name}`, path, schema, done, ...start });
 }
 
 /**
- * @param {NamedDevice} device
+ * @param {Pick<Device, "id">} device
  * @param {Done} done
- * @param {FormValues} [initial]
+ * @param {Start} start
  */
-export async function confirmShutdown(device, done, initial) {
-  openFactForm({
-    title: `Confirm that ${device.name} was, or will be, idle`,
-    path: `${devicePath(device.id)}/shutdowns`,
-    schema: await schemaOf("NewShutdown"),
-    initial,
-    done,
-  });
+export async function confirmShutdown({ id }, done, start = {}) {
+  const title = `Confirm that ${deviceName(id)} was, or will be, idle`;
+  openFactForm({ title, path: `${devicePath(id)}/shutdowns`, schema: await schemaOf("NewShutdown"), done, ...start });
 }
 
 /**

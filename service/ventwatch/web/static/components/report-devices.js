@@ -3,7 +3,7 @@
 /** @import { Column } from "./tables.js" */
 import { apiAddress, devicePath } from "../lib/api.js";
 import { badge, link } from "../lib/dom.js";
-import { figure } from "../lib/format.js";
+import { hoursAndMinutes, percent } from "../lib/format.js";
 import { endOfDay, startOfDay } from "../lib/time.js";
 import { unjudgedCell } from "./judged-time.js";
 import { table } from "./tables.js";
@@ -13,7 +13,7 @@ export function deviceTable(report) {
   /** @type {Column<DeviceReport>[]} */
   const columns = [
     ["Device", (device) => device.name],
-    ["Operating hours", (device) => figure(device.operating_minutes / 60), "number"],
+    ["Operating", (device) => hoursAndMinutes(device.operating_minutes), "number"],
     ["In excursion", (device) => shareCell(device.excursions, report), "number"],
     ["Downtime", (device) => shareCell(device.downtime, report), "number"],
     ["Not judged", unjudgedCell, "number"],
@@ -29,7 +29,7 @@ export function deviceTable(report) {
  * @param {Report} report
  */
 function shareCell(share, report) {
-  const text = `${figure(share.percent, 2)} %`;
+  const text = percent(share.percent);
   return share.under_threshold || report.requirement.id !== "bbb" ? text : badge(text, "medium");
 }
 

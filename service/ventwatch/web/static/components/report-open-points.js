@@ -3,13 +3,13 @@
 /** @import { RevisedExcursion, SetAside, StoredExcursion } from "../lib/answers.d.ts" */
 /** @import { Done } from "./late-facts.js" */
 /** @import { Column } from "./tables.js" */
-import { devicePath, may, post } from "../lib/api.js";
+import { devicePath, get, may } from "../lib/api.js";
 import { badge, button, el, heading } from "../lib/dom.js";
-import { exact, hoursAndMinutes, words } from "../lib/format.js";
-import { schemaOf } from "../lib/schemas.js";
-import { inputTime, siteTime } from "../lib/time.js";
-import { excursionLink, FIGURE_COLUMNS } from "./excursion-table.js";
-import { openForm } from "./form-dialog.js";
+import { hoursAndMinutes, words } from "../lib/format.js";
+import { deviceName } from "../lib/names.js";
+import { siteTime } from "../lib/time.js";
+import { FIGURE_COLUMNS } from "./excursion-table.js";
+import { explainDowntime, recordCause, recordNotice } from "./explanations.js";
 import { chooseClock, confirmShutdown, enterExclusion } from "./late-facts.js";
 import { table } from "./tables.js";
 
@@ -17,42 +17,53 @@ const MOST_SHOWN = 100;
 
 /** @type {Column<DeviceSpan>[]} */
 const SPAN_COLUMNS = [
-  ["Device", (row) => row.device],
+  ["Device", (row) => deviceName(row.device), "prose"],
   ["Start", (row) => siteTime(row.start), "time"],
-  ["Minutes", (row) => exact(row.minutes), "number"],
+  ["End", (row) => siteTime(row.end), "time"],
+  ["Length", (row) => hoursAndMinutes(row.minutes), "number"],
 ];
 
 /** @type {Column<RevisedExcursion>[]} */
 const REVISED_COLUMNS = [
-  ...FIGURE_COLUMNS.filter(([title]) => title !== "End"),
+  ...FIGURE_COLUMNS,
   ["Fate", (row) => words(row.fate)],
   ["Fact", (row) => `${words(row.fact)}. ${row.who}: ${row.why}`, "prose"],
 ];
-
-/** @type {Column<StoredExcursion>[]} */
-const UNEXPLAINED_COLUMNS = [...SPAN_COLUMNS, ["", (row) => excursionLink(row.id, "Open")]];
 
 /**
  * @param {Report} report
  * @param {Done} done
  */
 export function openPoints(report, done) {
-  const points = report.unexplained.map((point) => el("li", {}, point));
   const idle = report.long_idle.filter((row) => !row.confirmed);
   const excursions = report.excursions.filter((row) => !row.cause || lacksFacts(row, report));
+  const unnotified = report.excursions.filter((row) => row.notice_due && !row.notices?.length);
   const missing = report.missing_data.filter((row) => !row.cause || lacksFacts(row, report));
   const gaps = missing.map((row) => ({ ...row, minutes: row.minutes_in_report }));
   const downtime = report.downtime.filter((row) => !row.cause);
+  /** @type {Column<Downtime>[]} */
+  const gapColumns = [...SPAN_COLUMNS, ["", (row) => answer("Explain", () => explainDowntime(row.device, row, done))]];
+  /** @type {Column<StoredExcursion>} */
+  const cause = ["", (row) => answer("Record cause", () => recordCause(row.id, { ...row }, done))];
+  /** @type {Column<StoredExcursion>} */
+  const notice = ["", (row) => answer("Record a notice", () => recordNotice(row.id, done))];
   return [
-    heading("h2", "Still unexplained"),
-    el("div.panel", {}, points.length ? el("ul", {}, points) : "Nothing."),
-    section("Minutes set aside because of the clock", setAsideColumns(done), report.set_aside),
-    section("Idle stretches to confirm", [...SPAN_COLUMNS, ["", (row) => idleButtons(row, done)]], idle),
-    section("Excursions removed or changed by late facts", REVISED_COLUMNS, report.revised_excursions),
-    section("Excursions to explain", UNEXPLAINED_COLUMNS, excursions),
-    section("Breaches for missing data to explain", [...SPAN_COLUMNS, ["", (row) => explainButton(row, done)]], gaps),
-    section("Downtime with no cause", [...SPAN_COLUMNS, ["", (row) => explainButton(row, done)]], downtime),
+    section("excursions", `${words(report.requirement.term)}s to explain`, [...FIGURE_COLUMNS, cause], excursions),
+    section("notices", "Notices to record", [...FIGURE_COLUMNS, notice], unnotified),
+    section("missing_data", "Breaches for missing data to explain", gapColumns, gaps),
+    section("downtime", "Downtime with no cause", gapColumns, downtime),
+    section("idle", "Idle stretches to confirm", [...SPAN_COLUMNS, ["", (row) => idleButtons(row, done)]], idle),
+    section("clock", "Minutes set aside because of the clock", setAsideColumns(done), report.set_aside),
+    section("revised", "Excursions removed or changed by late facts", REVISED_COLUMNS, report.revised_excursions),
   ];
+}
+
+/**
+ * @param {string} label
+ * @param {() => unknown} open
+ */
+function answer(label, open) {
+  return may("operator") && button(label, open);
 }
 
 /**
@@ -65,14 +76,16 @@ function lacksFacts(breach, report) {
 
 /**
  * @template Row
+ * @param {string} kind Of the open points that lead here.
  * @param {string} title
  * @param {Column<NoInfer<Row>>[]} columns
  * @param {Row[]} rows
  */
-function section(title, columns, rows) {
+function section(kind, title, columns, rows) {
   if (!rows.length) return null;
   const shown = table(columns, rows.slice(0, MOST_SHOWN));
-  return [heading("h2", `${title}: ${rows.length}`), el("div.panel.scrolls.tall", {}, shown)];
+  const content = [heading("h2", `${title}: ${rows.length}`), el("div.panel.scrolls.tall", {}, shown)];
+  return el("div", { id: `open-${kind}`, tabIndex: -1 }, content);
 }
 
 /**
@@ -121,41 +134,14 @@ function clockButton(row, done) {
  * @param {IdleStretch} row
  * @param {Done} done
  */
-function idleButtons(row, done) {
-  const device = { id: row.device, name: row.device };
-  const times = { start: inputTime(row.start), end: inputTime(row.end) };
-  const confirm = () => confirmShutdown(device, done, times);
-  const dispute = () => enterExclusion(device, done, { ...times, kind: "run_signal_wrong" });
-  return el("div.row", {}, [
-    may("operator") && button("Confirm the shutdown", confirm),
+function idleButtons({ device, start, end }, done) {
+  const confirm = () => confirmShutdown({ id: device }, done, { initial: { start, end } });
+  const initial = { start, end, kind: "run_signal_wrong" };
+  const dispute = async () => enterExclusion(await get(devicePath(device)), done, { initial });
+  return el(
+    "div.row",
+    {},
+    answer("Confirm the shutdown", confirm),
     may("engineer") && button("The signal was wrong", dispute),
-  ]);
-}
-
-/**
- * @param {Downtime} gap
- * @param {Done} done
- */
-function explainButton(gap, done) {
-  return may("operator") && button("Explain", () => explainDowntime(gap, done));
-}
-
-/**
- * @param {Downtime} gap
- * @param {Done} done
- */
-async function explainDowntime(gap, done) {
-  const initial = { start: inputTime(gap.start), end: inputTime(gap.end) };
-  openForm({
-    title: `Downtime of ${gap.device}`,
-    schema: await schemaOf("DowntimeNote", ["start", "end", "category", "cause", "repair"]),
-    initial,
-    async save(body) {
-      // Unless they were edited, the exact times go back, since a local one can be ambiguous.
-      const start = body.start === initial.start ? gap.start : body.start;
-      const end = body.end === initial.end ? gap.end : body.end;
-      await post(`${devicePath(gap.device)}/downtime`, { ...body, start, end });
-      done();
-    },
-  });
+  );
 }

@@ -2,26 +2,31 @@
 /** @import { Alarm, Snapshot } from "../lib/answers.d.ts" */
 /** @import { Call } from "../lib/sound.js" */
 import { request } from "../lib/api.js";
-import { badge, byId, fill, showProblem } from "../lib/dom.js";
+import { badge, byId, fill, setText, showProblem } from "../lib/dom.js";
 import { duration, words } from "../lib/format.js";
 import { contact, now, subscribe } from "../lib/live.js";
+import { learnNames, subjectOf } from "../lib/names.js";
 import { soundFor } from "../lib/sound.js";
 import { SECOND, siteTime } from "../lib/time.js";
+import { AlarmButtons, foremost } from "./alarm-actions.js";
 
 const RETRY_AFTER = 5 * SECOND;
 
 export const main = byId("main");
 /** @type {Snapshot | null} */
 let latest = null;
+let worstShown = "";
+const alarmButtons = new AlarmButtons();
 
 /**
  * Keeps the shell up to date, and calls `show` with each snapshot. Every page calls this once.
- * @param {string[]} devices
+ * @param {string[] | "all"} devices
  * @param {(snapshot: Snapshot) => void} [show]
  */
 export function watch(devices = [], show) {
   subscribe(devices, (snapshot) => {
     latest = snapshot;
+    snapshot.devices.forEach(learnNames);
     showWorstAlarm(snapshot.alarms);
     showAlarmCount(snapshot);
     showFrame();
@@ -40,11 +45,6 @@ export function startWith(fetchFirst, start) {
     showProblem(main, error);
     setTimeout(() => startWith(fetchFirst, start), RETRY_AFTER);
   });
-}
-
-/** @param {Alarm} alarm */
-export function subjectOf(alarm) {
-  return alarm.device ?? words(alarm.subject || alarm.kind);
 }
 
 function showFrame() {
@@ -66,35 +66,48 @@ function showFrame() {
 /** @returns {Call[]} */
 function alarmCalls() {
   const alarms = latest?.alarms ?? [];
-  const unacknowledged = alarms.filter((alarm) => alarm.state === "unacknowledged" && !alarm.announced_with);
-  return unacknowledged.map((alarm) => ({ name: `${alarm.id} ${alarm.raised}`, priority: alarm.priority }));
+  const calling = alarms.filter((alarm) => isCalling(alarm) && !alarm.announced_with);
+  return calling.map((alarm) => ({ name: `${alarm.id} ${alarm.raised}`, priority: alarm.priority }));
+}
+
+/**
+ * An excursion can be over before it is heard.
+ * @param {Alarm} alarm
+ */
+function isCalling({ state, kind }) {
+  return state === "unacknowledged" || (state === "returned_unacknowledged" && kind === "excursion");
 }
 
 /** @param {string} trouble Empty if there is none. */
 function showBanner(trouble) {
   const banner = byId("lost");
   banner.hidden = !trouble;
-  banner.textContent = trouble && `▲ ${trouble}`;
+  setText(banner, trouble && `▲ ${trouble}`);
 }
 
 /** @param {Alarm[]} alarms The most pressing first. */
 function showWorstAlarm(alarms) {
-  const unacknowledged = alarms.find((alarm) => alarm.state === "unacknowledged" && !alarm.announced_with);
-  const worst = unacknowledged ?? alarms.find((alarm) => alarm.state === "acknowledged");
-  const node = byId("worst-alarm");
-  if (worst) {
-    fill(node, badge(words(worst.priority), worst.priority), ` ${subjectOf(worst)}: ${worst.message}`);
-  } else {
-    fill(node, "No alarm needs attention");
-  }
+  const worst = foremost(alarms);
+  const hasShelved = alarms.some((alarm) => alarm.state === "shelved" && alarm.active);
+  const calm = hasShelved ? "No alarm but those that are shelved" : "No alarm needs attention";
+  const shown = worst ? JSON.stringify(worst) : calm;
+  alarmButtons.show(worst);
+  if (shown === worstShown) return;
+  worstShown = shown;
+  const tag = worst?.active ? badge(words(worst.priority), worst.priority) : badge("Over");
+  fill(byId("worst-alarm"), worst ? [tag, ` ${subjectOf(worst)}: ${worst.message}`] : calm);
 }
 
 /** @param {Snapshot} snapshot */
-function showAlarmCount({ alarm_count: count, unacknowledged }) {
-  const text = count ? `${count} listed, ${unacknowledged} unacknowledged` : "";
-  const node = byId("alarm-count");
-  // A screen reader announces every write to it.
-  if (node.textContent !== text) node.textContent = text;
+function showAlarmCount({ alarm_count: count, unacknowledged, shelved }) {
+  const counts = count ? [`${count - shelved} listed`, `${unacknowledged} unacknowledged`] : [];
+  if (shelved) counts.push(`${shelved} shelved`);
+  setText(byId("alarm-count"), counts.join(", "));
+}
+
+function toggleMenu() {
+  const control = byId("menu");
+  control.ariaExpanded = String(control.ariaExpanded !== "true");
 }
 
 async function signOut() {
@@ -102,6 +115,8 @@ async function signOut() {
   location.assign("/sign-in");
 }
 
+byId("alarm-count").after(alarmButtons.node);
+byId("menu").onclick = toggleMenu;
 setInterval(showFrame, SECOND);
 // The demo has no login, and so no such button.
 document.getElementById("sign-out")?.addEventListener("click", signOut);

@@ -5,6 +5,8 @@
 import { get, nextPage } from "../lib/api.js";
 import { button, el, load } from "../lib/dom.js";
 
+export const PAGE_LENGTH = 50;
+
 /** @typedef {"number" | "time" | "prose"} CellStyle */
 /**
  * @template Row
@@ -19,7 +21,7 @@ import { button, el, load } from "../lib/dom.js";
  */
 export function table(columns, rows, whenEmpty = "None.") {
   if (!rows.length) return el("p.soft", {}, whenEmpty);
-  const titles = columns.map(([title, , style]) => cell("th", style, title));
+  const titles = columns.map(([title, , style]) => cell("th", style, title || el("span.unseen", {}, "Actions")));
   const head = el("thead", {}, el("tr", {}, titles));
   const body = el("tbody", {}, rows.map((row) => tableRow(columns, row)));
   return el("table", {}, head, body);
@@ -31,7 +33,11 @@ export function table(columns, rows, whenEmpty = "None.") {
  * @param {Row} row
  */
 function tableRow(columns, row) {
-  const cells = columns.map(([, show, style]) => cell("td", style, show(row)));
+  const cells = columns.map(([title, show, style]) => {
+    const node = cell("td", style, show(row));
+    node.dataset.title = title; // on a phone, each row is a card that names its values
+    return node;
+  });
   return el("tr", {}, cells);
 }
 
@@ -67,10 +73,14 @@ export function pagedTable(node, path, parameters, columns, whenEmpty) {
       return [table(columns, rows, whenEmpty), more];
     });
   }
-  return showPage([], get(path, { limit: 50, ...parameters }));
+  return showPage([], get(path, { limit: PAGE_LENGTH, ...parameters }));
 }
 
-/** A place for a table that is still to come. It takes focus, so that the keyboard can scroll it. */
+/** A place for a table that is still to come. */
 export function panel() {
-  return el("div.panel.scrolls", { tabIndex: 0 }, el("p.soft", {}, "Loading…"));
+  return el("div.panel.scrolls", {}, loading());
+}
+
+export function loading() {
+  return el("p.soft.loading", {}, "Loading…");
 }

@@ -5,6 +5,8 @@ export type Time = string;
 /** A day at the site, as YYYY-MM-DD. */
 export type Day = string;
 export type Role = "viewer" | "operator" | "engineer" | "admin";
+/** The side of its limit on which a check is breached. */
+export type Side = "below" | "above";
 export type Priority = "high" | "medium" | "low";
 
 export interface Page<Item> {
@@ -23,6 +25,12 @@ export interface Settings {
   roles: Role[];
   collecting: boolean;
   now: number;
+  site: string;
+  person: string;
+  names: {
+    devices: Record<string, { name: string; checks: Record<string, string> }>;
+    requirements: Record<string, { name: string; term: string }>;
+  };
   device?: string;
   excursion?: string;
 }
@@ -81,7 +89,11 @@ export interface Check {
   /** The channels that it reads. */
   channels: string[];
   unit: string;
-  violates: "below" | "above";
+  violates: Side;
+  minutes: number;
+  period_end: Time | null;
+  gathered_since: Time | null;
+  baseline: number | null;
   reading: number | null;
   average: number | null;
   provisional_average: number | null;
@@ -106,6 +118,7 @@ export interface Exclusion extends Span {
 export interface Device {
   id: string;
   name: string;
+  area: string | null;
   averaging: string;
   operating: boolean;
   channels: Record<string, Channel>;
@@ -138,9 +151,33 @@ export interface Trend {
   checks: Record<string, string>;
 }
 
+export interface Sample {
+  time: Time;
+  value: number | null;
+  quality: string;
+  unit: string;
+  set_aside: boolean;
+}
+
+export interface Allowance {
+  device: string;
+  operating_minutes: number;
+  excursion_percent: number | null;
+  downtime_percent: number | null;
+}
+
+export interface Allowances {
+  first_day: Day;
+  last_day: Day;
+  devices: Allowance[];
+}
+
 export interface Minute {
   time: Time;
   mean: number | null;
+  min: number | null;
+  max: number | null;
+  source: string | null;
   count: number;
   unit: string;
   quality: string;
@@ -186,7 +223,16 @@ export interface Snapshot {
   alarms: Alarm[];
   alarm_count: number;
   unacknowledged: number;
+  shelved: number;
   troubles: string[];
+}
+
+export interface AlarmRates {
+  raised: number;
+  per_hour: number;
+  most_in_ten_minutes: number;
+  floods: number;
+  most_frequent: (Pick<Alarm, "device" | "kind" | "subject"> & { count: number })[];
 }
 
 // Excursions
@@ -336,16 +382,33 @@ export interface EntryDetails {
     /** By channel, then by unit. */
     averages: Record<string, Record<string, number>>;
     requirements?: string[];
-    calculation?: { result: Verdict & Worked };
+    overall_reduction?: number | null;
+    calculation?: { input: Record<string, unknown>; result: Verdict & Worked };
   };
-  exclusion: Span & { kind: string; channels: string[]; calibration?: Verdict };
-  month: { facility: string; first_day: Day };
+  exclusion: Span & {
+    kind: string;
+    channels: string[];
+    calibration?: Verdict & { reference_instrument: string; points: object[] };
+  };
+  month: { facility: string; first_day: Day; month: Record<string, unknown> };
+  log: { text: string; alarm?: string };
+  attachment: { entry: number; name: string; size: number; sha256: string };
+  access: { user?: string | null; token?: string | null; role: string | null };
+  incident: { subject: string };
+  clock: { before: Time; after: Time };
   formulation: { facility: string; event: string; day: Day };
   import: Span & { files: { name: string; rows: number }[] };
-  note: BreachFacts & { category: string; cause: string; corrective_action: string };
-  notice: { notified: Time; notified_by: string; recipient: string; means: string | null };
-  downtime: Span & { category: string; cause: string; repair: string };
-  report: { first_day: Day; last_day: Day; sha256: Record<string, string>; requirement?: string };
+  note: BreachFacts & { excursion: string; category: string; cause: string; corrective_action: string };
+  notice: { excursion: string; notified: Time; notified_by: string; recipient: string; means: string | null };
+  downtime: Span & BreachFacts & { category: string; cause: string; repair: string };
+  report: {
+    first_day: Day;
+    last_day: Day;
+    sha256: Record<string, string>;
+    requirement?: string;
+    seal?: string;
+    unexplained?: number;
+  };
   shutdown: Span;
   backdating: { settings: number; since: Time };
   undated: { start: Time };
@@ -354,7 +417,7 @@ export interface EntryDetails {
 }
 
 /** The kinds whose details the console does not read by name. */
-type OtherKind = "void" | "settings" | "site" | "clock" | "incident" | "access";
+type OtherKind = "void" | "settings" | "site";
 export type EntryKind = keyof EntryDetails | OtherKind;
 /** Testing `kind` tells the type check which details there are. */
 export type Entry<Kind extends EntryKind = EntryKind> = Kind extends unknown ? {
@@ -368,7 +431,24 @@ export type Entry<Kind extends EntryKind = EntryKind> = Kind extends unknown ? {
     details: Kind extends keyof EntryDetails ? EntryDetails[Kind] : object;
   }
   : never;
-export type ListedEntry = Entry & { replaced_by: number | null; voidable: boolean };
+export type ListedEntry = Entry & {
+  replaced_by: number | null;
+  voidable: boolean;
+  change: string | null;
+  attachments: { number: number; name: string }[];
+};
+
+export interface Verified {
+  head: string;
+  problems: string[];
+  problem_count: number;
+  minutes: number;
+  entries: number;
+  excursions: number;
+  transitions: number;
+  upgraded: Time | null;
+}
+
 export interface Seal {
   head: string;
 }
@@ -463,7 +543,14 @@ export interface MissingData extends Span, BreachFacts {
   cause: string | null;
 }
 
+export interface OpenPoint {
+  text: string;
+  kind: string;
+  device: string | null;
+}
+
 export interface Report {
+  open_points: OpenPoint[];
   requirement: Requirement;
   statements: string[];
   missing_data: MissingData[];
@@ -472,7 +559,7 @@ export interface Report {
   headline: string;
   unexplained: string[];
   devices: DeviceReport[];
-  excursions: StoredExcursion[];
+  excursions: (StoredExcursion & { notice_due?: Time | null; notices?: object[] })[];
   downtime: Downtime[];
   long_idle: IdleStretch[];
   revised_excursions: RevisedExcursion[];
@@ -481,7 +568,17 @@ export interface Report {
 
 // The API's description of itself
 
-/** JSON Schema, and three keywords of the console's own: `label`, `labels` and `initialItems`. */
+/** A unit that a figure may be typed in. The API's figure is the typed one × `scale` + `offset`. */
+export interface UnitChoice {
+  label: string;
+  system?: "us" | "metric";
+  scale?: number;
+  offset?: number;
+  /** The API takes it unconverted, under this other name. */
+  key?: string;
+}
+
+/** JSON Schema. From `label` on, the keywords are the console's own. */
 export interface Schema {
   $ref?: string;
   anyOf?: Schema[];
@@ -496,10 +593,14 @@ export interface Schema {
   required?: string[];
   items?: Schema;
   minItems?: number;
+  readOnly?: boolean;
   label?: string;
   labels?: Record<string, string>;
   initialItems?: number;
-  uniqueItems?: boolean;
+  /** What one of a list's items is called. */
+  itemLabel?: string;
+  sideBySide?: boolean;
+  units?: UnitChoice[];
 }
 
 export interface ObjectSchema extends Schema {

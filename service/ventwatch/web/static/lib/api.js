@@ -7,7 +7,7 @@ const READ_TIMEOUT_MILLISECONDS = 60000;
 
 /** @type {Settings} */
 export const settings = JSON.parse(document.documentElement.dataset.settings ?? "");
-export const pageQuery = new URLSearchParams(location.search);
+const pageQuery = new URLSearchParams(location.search);
 
 /**
  * Only for hiding controls: the server checks every request itself.
@@ -78,6 +78,17 @@ function goToSignIn() {
  */
 export function get(path, parameters) {
   return request(apiAddress(path, parameters), { signal: AbortSignal.timeout(READ_TIMEOUT_MILLISECONDS) });
+}
+
+/**
+ * For work that can take minutes.
+ * @template Answer
+ * @param {string} path
+ * @param {Query} parameters
+ * @returns {Promise<Answer>}
+ */
+export function getSlowly(path, parameters) {
+  return request(apiAddress(path, parameters));
 }
 
 /**

@@ -28,6 +28,7 @@ export function el(spec, properties = {}, ...children) {
   const node = document.createElement(tag);
   Object.assign(node, properties);
   if (classes.length) node.className = classes.join(" ");
+  if (classes.includes("scrolls")) node.tabIndex = 0; // so that the keyboard can scroll it
   fill(node, children);
   return /** @type {ElementOf<Spec>} */ (node);
 }
@@ -107,16 +108,48 @@ export function showProblem(node, error) {
   fill(node, el("p.problem", {}, messageOf(error)));
 }
 
+/** @type {WeakMap<Element, () => Promise<Content>>} */
+const latestBuilds = new WeakMap();
+
 /**
  * Fills a part of the page when its data comes, or says there why it did not.
+ * A slow answer to an earlier question never replaces that to a later one.
  * @param {Element} node
  * @param {() => Promise<Content>} build
  */
 export async function load(node, build) {
+  const own = () => build();
+  latestBuilds.set(node, own);
   try {
-    fill(node, await build());
+    const content = await own();
+    if (latestBuilds.get(node) === own) fill(node, content);
   } catch (error) {
-    console.warn(error);
-    showProblem(node, error);
+    if (latestBuilds.get(node) === own) showProblem(node, error);
   }
+}
+
+/**
+ * Empties a part of the page, and drops any answer that is still on its way there.
+ * @param {Element} node
+ * @param {Content} [meanwhile]
+ */
+export function empty(node, meanwhile) {
+  latestBuilds.delete(node);
+  fill(node, meanwhile);
+}
+
+/**
+ * Writes only a change, since a screen reader announces every write and a selection is lost to one.
+ * @param {Element} node
+ * @param {string} text
+ */
+export function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+/**
+ * @param {[value: string, label: string][]} choices
+ */
+export function select(choices) {
+  return el("select", {}, choices.map(([value, label]) => el("option", { value }, label)));
 }

@@ -1,5 +1,8 @@
-// Numbers, units and names as people read them.
+// Numbers, units and names as people read them. Commands and PDFs follow the same rule, in plant/wording.py.
+/** @import { Side } from "./answers.d.ts" */
 
+const SIGNIFICANT_DIGITS = 4;
+const STATED_DECIMALS = 2;
 const NO_VALUE = "—";
 const MOST_DECIMALS = 6;
 /** @type {Record<string, string>} */
@@ -20,29 +23,85 @@ export function spaced(name) {
  * @param {string} name
  */
 export function words(name) {
-  const capitalized = name[0].toUpperCase() + spaced(name.slice(1));
+  const capitalized = name.charAt(0).toUpperCase() + spaced(name.slice(1));
   return capitalized.replace(/\bvoc\b/i, "VOC");
 }
 
 /**
- * @param {number | null | undefined} value
- * @param {number} digits After the point.
+ * As "1 excursion" and "2 excursions".
+ * @param {number} count
+ * @param {string} noun
+ * @param {string} plural
  */
-export function figure(value, digits = 1) {
-  if (value === null || value === undefined) return NO_VALUE;
-  return value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+export function counted(count, noun, plural = `${noun}s`) {
+  return `${exact(count)} ${count === 1 ? noun : plural}`;
+}
+
+/** @param {number} value */
+function usualDecimals(value) {
+  const magnitude = value ? Math.floor(Math.log10(Math.abs(value))) : 0;
+  return Math.min(Math.max(SIGNIFICANT_DIGITS - 1 - magnitude, 1), MOST_DECIMALS);
+}
+
+/** @param {number} steps */
+function awayFromZero(steps) {
+  return Math.sign(steps) * Math.round(Math.abs(steps));
 }
 
 /**
- * With as many digits as it takes to tell it from the limit.
+ * By way of whole millionths, so that an error in the last binary digit is not rounded outward.
+ * @param {number} value
+ * @param {number} decimals
+ * @param {(steps: number) => number} round
+ */
+function rounded(value, decimals, round = awayFromZero) {
+  const steps = Math.round(value * 10 ** MOST_DECIMALS) / 10 ** (MOST_DECIMALS - decimals);
+  return round(steps) / 10 ** decimals;
+}
+
+/**
+ * Four significant digits, and at least one decimal unless that is a zero.
+ * @param {number | null | undefined} value
+ */
+export function figure(value) {
+  if (value === null || value === undefined) return NO_VALUE;
+  return exact(rounded(value, usualDecimals(value)));
+}
+
+/**
+ * @param {number} limit
+ * @param {Side} violates
+ */
+function shownLimit(limit, violates) {
+  if (rounded(limit, STATED_DECIMALS) === limit) return limit;
+  return rounded(limit, usualDecimals(limit), violates === "below" ? Math.ceil : Math.floor);
+}
+
+/**
+ * A limit that was calculated is cut on its cautious side, and always in the same way.
+ * @param {number | null} limit
+ * @param {Side} violates
+ */
+export function limitFigure(limit, violates) {
+  return limit === null ? NO_VALUE : exact(shownLimit(limit, violates));
+}
+
+/**
+ * With as many digits as it takes to read as past the limit if it is, and as within it if it is not.
  * @param {number | null} value
  * @param {number | null} limit
+ * @param {Side} violates
  */
-export function figureBeside(value, limit) {
-  if (value === limit) return figure(value);
-  let digits = limit && Math.abs(limit) < 1 ? 4 : 1;
-  while (digits < MOST_DECIMALS && figure(value, digits) === figure(limit, digits)) digits += 1;
-  return figure(value, digits);
+export function figureBeside(value, limit, violates) {
+  if (value === null || limit === null) return figure(value);
+  const sign = violates === "below" ? -1 : 1;
+  const isPast = sign * value > sign * limit;
+  for (let decimals = usualDecimals(value); decimals <= MOST_DECIMALS; decimals += 1) {
+    const shown = rounded(value, decimals);
+    const readsAsPast = sign * shown > sign * shownLimit(limit, violates);
+    if (readsAsPast === isPast) return exact(shown);
+  }
+  return figure(value);
 }
 
 /**
@@ -51,17 +110,32 @@ export function figureBeside(value, limit) {
  */
 export function exact(value) {
   if (value === null) return NO_VALUE;
-  return value.toLocaleString("en-US", { maximumFractionDigits: MOST_DECIMALS });
+  return (value || 0).toLocaleString("en-US", { maximumFractionDigits: MOST_DECIMALS }); // never "-0"
 }
 
 /**
- * A recorded value and its unit.
+ * @param {string} shown A figure.
+ * @param {string} unit
+ */
+export function withUnit(shown, unit) {
+  return shown === NO_VALUE ? shown : `${shown} ${symbol(unit)}`.trim();
+}
+
+/**
  * @param {number | null} value
  * @param {string} unit
  */
 export function quantity(value, unit) {
-  if (value === null) return NO_VALUE;
-  return `${exact(value)} ${symbol(unit)}`;
+  return withUnit(figure(value), unit);
+}
+
+/**
+ * A share of operating time. It is cut downward, so that it reaches 1 % or 5 % only when it has.
+ * @param {number} share In percent.
+ */
+export function percent(share) {
+  if (share > 0 && share < 0.01) return "under 0.01 %";
+  return `${exact(rounded(share, 2, Math.floor))} %`;
 }
 
 /**

@@ -23,7 +23,7 @@ export function contact() {
 
 /**
  * Calls `receive` with each snapshot of these devices and the alarms, for as long as the page is open.
- * @param {string[]} devices
+ * @param {string[] | "all"} devices
  * @param {(snapshot: Snapshot) => void} receive
  */
 export function subscribe(devices, receive) {
@@ -44,11 +44,11 @@ export function subscribe(devices, receive) {
 }
 
 /**
- * @param {string[]} devices
+ * @param {string[] | "all"} devices
  * @param {(snapshot: Snapshot) => void} receive
  */
 function openStream(devices, receive) {
-  const stream = new EventSource(apiAddress("/live", { device: devices }));
+  const stream = new EventSource(apiAddress("/live", devices === "all" ? { all: true } : { device: devices }));
   stream.onerror = () => {
     hasFailed = true;
   };

@@ -60,6 +60,36 @@ export function zoneAt(time) {
   return { name: timeZoneName, offset: wall - wholeSeconds };
 }
 
+/**
+ * The moment that a datetime-local input names at the site. Of two, it is the earlier.
+ * @param {string} text
+ */
+export function momentOf(text) {
+  const wall = Date.parse(`${text}Z`);
+  const candidates = [wall - DAY, wall + DAY].map((near) => wall - zoneAt(near).offset);
+  return candidates.find((time) => inputTime(time) === text) ?? candidates[0];
+}
+
+/**
+ * The reporting period that holds a day, or one some periods before it.
+ * @param {Day} day
+ * @param {number} months Its length.
+ * @param {number} back
+ */
+export function periodOf(day, months, back = 0) {
+  const [year, month] = day.split("-").map(Number);
+  const firstMonth = (Math.floor((month - 1) / months) - back) * months;
+  return {
+    from: isoTime(Date.UTC(year, firstMonth, 1)).slice(0, 10),
+    to: isoTime(Date.UTC(year, firstMonth + months, 0)).slice(0, 10),
+  };
+}
+
+/** @param {Time | number} time */
+export function siteDay(time) {
+  return inputTime(time).slice(0, 10);
+}
+
 /** @param {number} time */
 export function isoTime(time) {
   return new Date(time).toISOString();

@@ -1,24 +1,26 @@
 // The parts that the console uses of the two libraries which its pages load as plain scripts.
 
-interface PlotlyTrace {
-  name: string;
-  x: (string | null)[];
-  y: (number | null | undefined)[];
-  mode?: "lines" | "markers";
-  line: { color: string; width: number; dash?: "dash" | "dot"; shape?: "hv" };
-  marker?: { color: string; size: number };
-  showlegend?: boolean;
-}
+type PlotTable = (number | null | undefined)[][];
 
-/** Plotly adds these to the element that it draws in. */
-interface PlotlyElement extends HTMLElement {
-  data?: PlotlyTrace[];
-  on?(event: "plotly_relayout", listener: (change: Record<string, string | undefined>) => void): void;
+declare class uPlot {
+  constructor(options: object, data: PlotTable, target: HTMLElement);
+  static join(tables: PlotTable[]): PlotTable;
+  static tzDate(date: Date, zone: string): Date;
+  static rangeNum(low: number, high: number, padding: number, isExtra: boolean): [number, number];
+  ctx: CanvasRenderingContext2D;
+  over: HTMLElement;
+  /** In the canvas's pixels. */
+  bbox: { left: number; top: number; width: number; height: number };
+  cursor: { left: number };
+  select: { left: number; width: number };
+  setData(data: PlotTable): void;
+  setSize(size: { width: number; height: number }): void;
+  setCursor(place: { left: number; top: number }, fires: boolean, isShared: boolean): void;
+  setSelect(area: { width: number; height: number }, fires: boolean): void;
+  valToPos(value: number, scale: string, isOnCanvas?: boolean): number;
+  posToVal(pixels: number, scale: string): number;
+  destroy(): void;
 }
-
-declare const Plotly: {
-  react(element: PlotlyElement, traces: PlotlyTrace[], layout: object, config: object): void;
-};
 
 interface SwaggerRequest {
   headers: Record<string, string | undefined>;

@@ -1,7 +1,7 @@
 // Users and tokens.
 /** @import { Account, Token } from "../lib/answers.d.ts" */
 /** @import { Column } from "../components/tables.js" */
-import { openForm } from "../components/form-dialog.js";
+import { openForm } from "../components/forms/dialog.js";
 import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
 import { post } from "../lib/api.js";

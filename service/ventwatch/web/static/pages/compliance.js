@@ -4,12 +4,13 @@
 import { showDocument } from "../components/documents.js";
 import { excursionLink } from "../components/excursion-table.js";
 import { enterMonth, recordFormulation, uploadMonths, withMaterials } from "../components/facility-forms.js";
-import { openForm } from "../components/form-dialog.js";
+import { openForm } from "../components/forms/dialog.js";
 import { recordedMonths } from "../components/month-table.js";
 import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
 import { get, may, post } from "../lib/api.js";
 import { badge, button, el, fill, heading, load } from "../lib/dom.js";
+import { deviceName } from "../lib/names.js";
 import { schemaOf } from "../lib/schemas.js";
 import { siteTime } from "../lib/time.js";
 
@@ -30,7 +31,7 @@ const DUTY_COLUMNS = [
     (duty) => [duty.due_time ? siteTime(duty.due_time) : duty.due, duty.overdue && [" ", badge("Overdue", "medium")]],
     "time",
   ],
-  ["For", (duty) => duty.subject],
+  ["For", (duty) => deviceName(duty.subject), "prose"],
   ["What", (duty) => duty.excursion ? excursionLink(duty.excursion, duty.what) : duty.what, "prose"],
 ];
 
@@ -55,8 +56,8 @@ function facilityPanel(facility) {
     facility.low_voc && button("Formulation data", () => recordFormulation(facility, refresh)),
     button("Enter a month", () => enterMonth(facility, refresh)),
   ];
-  const devices = facility.devices.join(", ") || "no control device";
-  return el("section.panel.scrolls", { ariaLabel: facility.name }, [
+  const devices = facility.devices.map(deviceName).join(", ") || "no control device";
+  return el("div.panel", {}, [
     heading("h3", facility.name, controls),
     el("div.soft", {}, `${facility.id} · ${facility.operation} · ${facility.standard} standard · ${devices}`),
     el("div.scrolls.tall", {}, recordedMonths(facility.months)),

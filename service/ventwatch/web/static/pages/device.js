@@ -1,7 +1,7 @@
 // One device: its checks, trends, channels and record.
 /** @import { Device, Role } from "../lib/answers.d.ts" */
+/** @import { ChartPlan } from "../components/trends/trend-set.js" */
 import { channelTable } from "../components/channel-table.js";
-import { DeviceTrends } from "../components/device-trends.js";
 import { entryColumns } from "../components/entry-table.js";
 import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
 import { judgedTime } from "../components/judged-time.js";
@@ -16,9 +16,11 @@ import {
 import { main, startWith, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
 import { Tile } from "../components/tile.js";
-import { devicePath, get, may, settings } from "../lib/api.js";
+import { TrendSet } from "../components/trends/trend-set.js";
+import { address, devicePath, get, may, settings } from "../lib/api.js";
 import { button, el, fill, heading, load } from "../lib/dom.js";
 import { now } from "../lib/live.js";
+import { channelName, checkName } from "../lib/names.js";
 import { every } from "../lib/repeat.js";
 import { DAY, isoTime } from "../lib/time.js";
 
@@ -29,29 +31,80 @@ const entriesByKind = { test: panel(), exclusion: panel(), shutdown: panel() };
 
 /** @param {Device} device */
 function showDevice(device) {
-  const tiles = Object.keys(device.checks).map((name) => new Tile(device, name, false));
-  const trends = new DeviceTrends(device, tiles);
+  const tiles = el("div.tiles.large");
+  const trends = new TrendSet();
+  /** @type {Tile[]} */
+  let shown = [];
+  let roster = "";
 
   function onChange() {
     loadRecord(device, onChange);
     trends.refresh();
   }
 
+  /** @param {Device} current Its checks and channels change with the plant file. */
+  function enrol(current) {
+    const names = JSON.stringify([Object.keys(current.checks), Object.keys(current.channels)]);
+    if (names === roster) return;
+    roster = names;
+    shown = Object.keys(current.checks).map((name) => new Tile(current, name, false));
+    fill(tiles, shown.map((tile) => tile.node));
+    trends.show(chartsOf(current));
+    // The place that a link names was not there when the page opened.
+    document.getElementById(location.hash.slice(1))?.scrollIntoView();
+  }
+
+  const series = Object.keys(device.channels).map((role) => `${device.id}/${role}`).slice(0, 1);
+  const compare = el("a.button", { href: address("/trends", { series }) }, "Compare channels");
+  document.title = document.title.replace(device.id, () => device.name);
   fill(main, [
     heading("h1", device.name),
-    el("div.tiles.large", {}, tiles.map((tile) => tile.node)),
-    trends.content(),
+    tiles,
+    heading("h2", "Trends", compare, trends.exportButton),
+    trends.node,
     heading("h2", "Channels"),
     channels,
     recordSections(device, onChange),
   ]);
   watch([device.id], ({ devices: [current], alarms }) => {
-    for (const tile of tiles) tile.show(current, alarms, now());
+    trends.take([current]);
+    enrol(current);
+    for (const tile of shown) tile.show(current, alarms, now());
     fill(channels, channelTable(current));
   });
   loadRecord(device, onChange);
   every(20, () => trends.refresh());
   every(2, () => trends.drawLatestReadings());
+}
+
+/**
+ * A chart for each check, one for each set of redundant sensors, and one for each channel that is left.
+ * @param {Device} device
+ * @returns {ChartPlan[]}
+ */
+function chartsOf({ id, checks, channels: own, pressure_drop: drop }) {
+  /** @param {string} name */
+  const channel = (name) => ({ device: id, name, isCheck: false });
+  const ofChecks = Object.keys(checks).map((name) => {
+    return { title: checkName(id, name), series: [{ device: id, name, isCheck: true }] };
+  });
+  const redundant = Object.entries(own).filter(([, { of }]) => of.length);
+  const ofSensors = redundant.map(([role, { of }]) => ({
+    title: `${channelName(role)} sensors`,
+    series: of.map(channel),
+  }));
+  const charted = [
+    ...Object.values(checks).flatMap((check) => check.channels),
+    ...redundant.flatMap(([, { of }]) => of),
+  ];
+  const left = new Set(Object.keys(own).filter((role) => ![...charted, "operating"].includes(role)));
+  // It may be worked out from two pressures, and have no channel of its own.
+  if (drop) left.add("pressure_drop");
+  return [
+    ...ofChecks,
+    ...ofSensors,
+    ...Array.from(left, (role) => ({ title: channelName(role), series: [channel(role)] })),
+  ];
 }
 
 /**
@@ -73,11 +126,13 @@ function recordSections(device, onChange) {
     heading("h2", "Excursions", formButton("engineer", "Backdate settings", backdate)),
     excursions,
     judged,
+    el("span", { id: "tests" }),
     heading("h2", "Performance tests", [
       formButton("engineer", "Work out a test from its runs", enterRuns),
       formButton("engineer", "Enter a test", enterTest),
     ]),
     entriesByKind.test,
+    el("span", { id: "calibrations" }),
     heading("h2", "Calibrations and exclusions", [
       formButton("engineer", "Record a calibration", enterCalibration),
       formButton("engineer", "Exclude time", enterExclusion),

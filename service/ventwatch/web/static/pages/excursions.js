@@ -1,51 +1,44 @@
-// The log of excursions, with a filter.
-/** @import { Device, Page } from "../lib/answers.d.ts" */
+// The log of excursions, with its filters.
 import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
+import { dayFilters, deviceFilter, Filters, periodButtons } from "../components/filters.js";
 import { judgedTime } from "../components/judged-time.js";
 import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
-import { apiAddress, get, pageQuery } from "../lib/api.js";
-import { el, fill, heading, load } from "../lib/dom.js";
+import { apiAddress, settings } from "../lib/api.js";
+import { el, fill, heading, load, select } from "../lib/dom.js";
 import { now } from "../lib/live.js";
+import { requirementName } from "../lib/names.js";
+import { asked } from "../lib/page-query.js";
 import { DAY, endOfDay, isoTime, startOfDay } from "../lib/time.js";
-
-/** @typedef {{device: string, superseded: string, from: string, to: string}} Filter Each may be empty. */
 
 const list = panel();
 const judged = panel();
 const download = el("a.button", {}, "Export as CSV");
-const knownDevices = el("datalist", { id: "known-devices" });
-const deviceInput = el("input", { value: pageQuery.get("device") ?? "", placeholder: "All" });
-const firstDayInput = el("input", { type: "date" });
-const lastDayInput = el("input", { type: "date" });
-const supersededInput = el("select", {}, [
-  el("option", { value: "" }, "Current"),
-  el("option", { value: "true" }, "Superseded"),
-]);
-
-function filterForm() {
-  deviceInput.setAttribute("list", knownDevices.id);
-  return el("form.panel.row", { onchange: refresh, onsubmit: (event) => event.preventDefault() }, [
-    el("label", {}, "Device", deviceInput),
-    el("label", {}, "First day", firstDayInput),
-    el("label", {}, "Last day", lastDayInput),
-    el("label", {}, "Show", supersededInput),
-    knownDevices,
-  ]);
-}
-
-/** @returns {Filter} */
-function readFilter() {
-  return {
-    device: deviceInput.value,
-    superseded: supersededInput.value,
-    from: firstDayInput.value && startOfDay(firstDayInput.value),
-    to: lastDayInput.value && endOfDay(lastDayInput.value),
-  };
-}
+/** @type {[string, string][]} */
+const requirements = Object.keys(settings.names.requirements).map((id) => [id, requirementName(id)]);
+/** @type {Filters} */
+const filters = new Filters(
+  [
+    deviceFilter(),
+    ...requirements.length > 1
+      ? [{ name: "requirement", label: "Requirement", input: select([["", "All"], ...requirements]) }]
+      : [],
+    { name: "superseded", label: "Show", input: select([["", "Current"], ["true", "Superseded"]]) },
+    ...dayFilters(),
+  ],
+  [list, judged],
+  refresh,
+  periodButtons((days) => filters.set(days)),
+);
 
 function refresh() {
-  const filter = readFilter();
+  const filter = {
+    device: asked("device"),
+    requirement: asked("requirement"),
+    superseded: asked("superseded"),
+    from: asked("from") && startOfDay(asked("from")),
+    to: asked("to") && endOfDay(asked("to")),
+  };
   const whenEmpty = "No excursion matches, in the time that was judged.";
   download.href = apiAddress("/excursions.csv", filter);
   pagedTable(list, "/excursions", { ...filter, order: "newest" }, EXCURSION_COLUMNS, whenEmpty);
@@ -54,7 +47,7 @@ function refresh() {
 
 /**
  * With no first day it covers 30 days, since a summary of the whole record would be slow.
- * @param {Filter} filter
+ * @param {{device: string, from: string, to: string}} filter Each may be empty.
  */
 function judgedTimeOf({ device, from, to }) {
   if (from) return judgedTime("in these days", { device, from, to });
@@ -63,13 +56,6 @@ function judgedTimeOf({ device, from, to }) {
   return judgedTime(when, { device, from: isoTime(end - 30 * DAY), to });
 }
 
-async function suggestDevices() {
-  /** @type {Page<Device>} */
-  const { items } = await get("/devices", { limit: 200 });
-  fill(knownDevices, items.map((device) => el("option", { value: device.id })));
-}
-
-fill(main, heading("h1", "Excursions", download), filterForm(), judged, list);
-suggestDevices().catch(console.warn);
-refresh();
+fill(main, heading("h1", "Excursions", download), filters.node, judged, list);
+filters.start();
 watch();

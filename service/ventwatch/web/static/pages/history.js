@@ -1,56 +1,42 @@
 // Everything that was ever entered, with who, when and why.
-/** @import { EntryKind, Seal } from "../lib/answers.d.ts" */
+/** @import { EntryKind } from "../lib/answers.d.ts" */
 import { entryColumns } from "../components/entry-table.js";
+import { dayFilters, deviceFilter, Filters } from "../components/filters.js";
 import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
-import { get } from "../lib/api.js";
-import { el, fill, heading, link, load } from "../lib/dom.js";
-import { words } from "../lib/format.js";
+import { el, fill, heading, link, select } from "../lib/dom.js";
+import { asked } from "../lib/page-query.js";
+import { endOfDay, startOfDay } from "../lib/time.js";
 
-/** @type {EntryKind[]} */
+/** @type {[EntryKind | `${EntryKind},${string}`, string][]} */
 const KINDS = [
-  "test",
-  "exclusion",
-  "import",
-  "month",
-  "formulation",
-  "note",
-  "downtime",
-  "report",
-  "void",
-  "shutdown",
-  "settings",
-  "backdating",
-  "site",
-  "clock",
-  "undated",
-  "set_aside",
-  "clock_choice",
-  "incident",
-  "access",
+  ["test", "Performance tests"],
+  ["exclusion", "Calibrations and exclusions"],
+  ["note,downtime", "Causes"],
+  ["notice", "Notices to the agency"],
+  ["log", "Shift log"],
+  ["shutdown", "Confirmed shutdowns"],
+  ["month,formulation", "Months and formulations"],
+  ["import", "Imports"],
+  ["attachment", "Attachments"],
+  ["report", "Issued reports"],
+  ["settings,site,backdating", "Settings"],
+  ["void", "Voids"],
+  ["clock,undated,set_aside,clock_choice", "The clock"],
+  ["incident", "Trouble with the service"],
+  ["access", "Users and tokens"],
 ];
 
 const list = panel();
-const seal = el("p.soft");
-const kindOptions = KINDS.map((kind) => el("option", { value: kind }, words(kind)));
-const kindInput = el("select", { onchange: refresh }, el("option", { value: "" }, "All"), kindOptions);
+const kindFilter = { name: "kind", label: "Kind", input: select([["", "All"], ...KINDS]) };
+const filters = new Filters([kindFilter, deviceFilter(), ...dayFilters()], [list], refresh);
 
 function refresh() {
-  pagedTable(list, "/entries", { order: "newest", kind: kindInput.value }, entryColumns(refresh));
-  load(seal, sealNote);
+  const entered = { from: asked("from") && startOfDay(asked("from")), to: asked("to") && endOfDay(asked("to")) };
+  const parameters = { order: "newest", kind: asked("kind"), device: asked("device"), ...entered };
+  pagedTable(list, "/entries", parameters, entryColumns(refresh), "Nothing that matches was entered.");
 }
 
-async function sealNote() {
-  /** @type {Seal} */
-  const { head } = await get("/seal");
-  return ["Head of the record's hash chain: ", el("code", {}, head)];
-}
-
-fill(main, [
-  heading("h1", "History", el("label", {}, "Kind", kindInput)),
-  list,
-  seal,
-  el("p", {}, link("/docs", "API reference")),
-]);
-refresh();
+fill(main, heading("h1", "History"), filters.node, list, el("p", {}, link("/docs", "API reference")));
+filters.start();
 watch();

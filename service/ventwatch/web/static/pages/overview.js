@@ -1,71 +1,70 @@
-// A tile for every check, and the latest excursions.
-/** @import { Device, Page, Snapshot, StoredExcursion, Trend } from "../lib/answers.d.ts" */
-import { drawTrend } from "../components/chart.js";
+// The whole plant: every check, the half-year so far, and the latest excursions.
+/** @import { Allowances, Page, Snapshot, StoredExcursion, Trend } from "../lib/answers.d.ts" */
+import { allowanceTable, mostUsed } from "../components/allowances.js";
+import { CheckBoard } from "../components/check-board.js";
 import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
 import { judgedTime } from "../components/judged-time.js";
-import { main, startWith, watch } from "../components/shell.js";
-import { panel, table } from "../components/tables.js";
+import { main, watch } from "../components/shell.js";
+import { loading, panel, table } from "../components/tables.js";
 import { Tile } from "../components/tile.js";
-import { address, devicePath, get, pageQuery } from "../lib/api.js";
-import { el, fill, heading, link, load } from "../lib/dom.js";
+import { endWithForecast, forecastTraces, shadingsOf, tracesOf } from "../components/trends/drawing.js";
+import { LiveReadings } from "../components/trends/live-readings.js";
+import { address, devicePath, get } from "../lib/api.js";
+import { el, fill, heading, link, load, setText } from "../lib/dom.js";
 import { now } from "../lib/live.js";
+import { ask, asked, whenAskedAgain } from "../lib/page-query.js";
 import { every } from "../lib/repeat.js";
 import { DAY, HOUR, isoTime } from "../lib/time.js";
 
-/** @typedef {{device: Device, tiles: Tile[], trend: Trend | null}} ShownDevice */
-
-const DEVICES_ON_A_PAGE = 24;
-const MOST_WIDE_TILES = 4;
 const TREND_LENGTH = 6 * HOUR;
-const TREND_KEY = "Trends cover six hours, in the site's time. Thin line: reading. Thick: average. Dashed: limit. ";
+const TILE_KEY = "Trends cover six hours. Thin line: reading. Thick, or dots: average. Dashed: limit. Red: forecast.";
+const BAR_KEY = "A bar runs from the limit to the average, and its figure is that margin. The diamond is the reading.";
 
+const board = new CheckBoard();
+const live = new LiveReadings();
+const searchInput = el("input", { type: "search", placeholder: "Search", ariaLabel: "Search the checks" });
+const key = el("p.soft");
+const halfYearLine = el("div.row.spaced");
+const halfYear = panel();
 const excursions = panel();
 const judged = panel();
-/** @type {Map<string, ShownDevice>} */
-const shown = new Map();
+/** @type {Map<string, Trend>} */
+const trends = new Map();
+let hasStarted = false;
 
-/** @param {Page<Device>} page */
-function start(page) {
-  for (const device of page.items) {
-    const tiles = Object.keys(device.checks).map((name) => new Tile(device, name, true));
-    shown.set(device.id, { device, tiles, trend: null });
-  }
-  fill(main, [
-    tileGrid(),
-    noteUnderTiles(page),
-    heading("h2", "Latest excursions", link(address("/excursions"), "All excursions")),
-    excursions,
-    judged,
-  ]);
-  watch([...shown.keys()], showSnapshot);
-  every(20, async () => {
-    await load(excursions, latestExcursions);
-    await fetchTrends();
-  });
-  every(60, () => load(judged, () => judgedTime("in the last 24 hours", { from: isoTime(now() - DAY) })));
-  // Charts are drawn on their own beat, so that figures never wait for them.
-  every(1, drawCharts);
-}
-
-function tileGrid() {
-  const tiles = [...shown.values()].flatMap((one) => one.tiles);
-  const spec = tiles.length <= MOST_WIDE_TILES ? "div.tiles.few" : "div.tiles";
-  return el(spec, {}, tiles.map((tile) => tile.node));
-}
-
-/** @param {Page<Device>} page */
-function noteUnderTiles({ items, next }) {
-  const last = items.at(-1);
-  if (!last) return el("p.soft", {}, "The plant file has no device.");
-  return el("p.soft", {}, TREND_KEY, next && link(address("/", { after: last.id }), "More devices"));
+function tilePlaces() {
+  return board.places.filter((place) => place.view instanceof Tile);
 }
 
 /** @param {Snapshot} snapshot */
 function showSnapshot({ devices, alarms }) {
-  for (const device of devices) {
-    const tiles = shown.get(device.id)?.tiles ?? [];
-    for (const tile of tiles) tile.show(device, alarms, now());
-  }
+  board.show(devices, alarms, now());
+  const hasTiles = tilePlaces().length > 0;
+  if (hasTiles) devices.forEach((device) => live.add(device, now()));
+  setText(key, hasTiles ? TILE_KEY : BAR_KEY);
+  if (!hasStarted) startTheRest();
+  hasStarted = true;
+}
+
+/** Only once the checks are shown, which nothing else may delay. */
+function startTheRest() {
+  every(20, async () => {
+    await fetchTrends();
+    await load(excursions, latestExcursions);
+  });
+  every(300, async () => {
+    await load(halfYear, allowances);
+    await load(judged, () => judgedTime("in the last 24 hours", { from: isoTime(now() - DAY) }));
+  });
+  every(1, drawCharts);
+}
+
+async function allowances() {
+  fill(halfYearLine);
+  /** @type {Allowances} */
+  const found = await get("/allowances");
+  fill(halfYearLine, mostUsed(found));
+  return allowanceTable(found);
 }
 
 async function latestExcursions() {
@@ -75,22 +74,49 @@ async function latestExcursions() {
 }
 
 async function fetchTrends() {
-  for (const [id, one] of shown) {
-    one.trend = await get(`${devicePath(id)}/trend`, { from: isoTime(now() - TREND_LENGTH) });
+  for (const id of new Set(tilePlaces().map((place) => place.device.id))) {
+    /** @type {Trend | null} */
+    const trend = await get(`${devicePath(id)}/trend`, { from: isoTime(now() - TREND_LENGTH) }).catch(() => null);
+    if (trend) trends.set(id, trend);
   }
+  drawCharts();
 }
 
-async function drawCharts() {
+function drawCharts() {
   if (document.hidden) return;
-  for (const { tiles, trend } of shown.values()) {
-    for (const { chart, name, live } of tiles) {
-      if (!chart || !trend) continue;
-      const to = now();
-      drawTrend(chart, { trend, name: trend.checks[name], live, from: to - TREND_LENGTH, to });
-      // Lets a snapshot or a click in between two charts.
-      await new Promise((resume) => setTimeout(resume));
-    }
+  for (const { device, name, view } of board.places) {
+    const trend = trends.get(device.id);
+    const line = trend?.checks[name];
+    if (!(view instanceof Tile) || !trend || !line) continue;
+    const from = now() - TREND_LENGTH;
+    const ahead = forecastTraces(device.checks[name], now());
+    const to = endWithForecast(ahead, from, now());
+    const recorded = tracesOf(trend, line, { live: live.of({ device: device.id, name, isCheck: true }), until: to });
+    view.chart?.draw({ from, to, traces: [...recorded, ...ahead], shadings: shadingsOf(trend, line), marks: [] });
   }
 }
 
-startWith(() => get("/devices", { limit: DEVICES_ON_A_PAGE, after: pageQuery.get("after") }), start);
+function searchAsAsked() {
+  searchInput.value = asked("q");
+  board.search(searchInput.value);
+}
+
+searchInput.oninput = () => {
+  ask({ q: searchInput.value }, false);
+  board.search(searchInput.value);
+};
+fill(board.node, loading());
+halfYear.classList.add("tall");
+fill(main, [
+  el("div.heading.toolbar", {}, el("h1.unseen", {}, "Overview"), searchInput, halfYearLine),
+  board.node,
+  key,
+  heading("h2", "Latest excursions", link(address("/excursions"), "All excursions")),
+  excursions,
+  judged,
+  el("div.heading", { id: "half-year" }, el("h2", {}, "This half-year's 1 % and 5 %")),
+  halfYear,
+]);
+whenAskedAgain(searchAsAsked);
+searchAsAsked();
+watch("all", showSnapshot);

@@ -1,128 +1,145 @@
-// The semiannual report: its outline, its downloads, and those already issued.
-/** @import { Entry, Report, Requirement } from "../lib/answers.d.ts" */
-/** @import { Query } from "../lib/api.js" */
-/** @import { Column } from "../components/tables.js" */
+// A requirement's report: its checklist, its draft, issuing it, and the copies already issued.
+/** @import { Report, Requirement } from "../lib/answers.d.ts" */
+/** @import { Issued } from "../components/issued-reports.js" */
 import { whenAndWho } from "../components/entry-table.js";
-import { openForm } from "../components/form-dialog.js";
+import { dayFilters, Filters, periodButtons } from "../components/filters.js";
+import { openForm } from "../components/forms/dialog.js";
 import { importFiles } from "../components/import-form.js";
+import { downloadLink, FORMAT_NAMES, ISSUED_COLUMNS, issuedReports } from "../components/issued-reports.js";
+import { checklist } from "../components/report-checklist.js";
 import { deviceTable } from "../components/report-devices.js";
 import { openPoints } from "../components/report-open-points.js";
-import { main, watch } from "../components/shell.js";
-import { pagedTable, panel } from "../components/tables.js";
-import { apiAddress, get, getAll, may, post } from "../lib/api.js";
-import { button, el, fill, heading, load } from "../lib/dom.js";
+import { main, startWith, watch } from "../components/shell.js";
+import { panel, table } from "../components/tables.js";
+import { getAll, getSlowly, may, post } from "../lib/api.js";
+import { button, el, fill, heading, load, select } from "../lib/dom.js";
+import { counted } from "../lib/format.js";
 import { now } from "../lib/live.js";
-import { schemaOf } from "../lib/schemas.js";
-import { inputTime } from "../lib/time.js";
+import { requirementName } from "../lib/names.js";
+import { asked } from "../lib/page-query.js";
+import { DAY, periodOf, siteDay } from "../lib/time.js";
 
-const FORMATS = { PDF: "pdf", Workbook: "xlsx", JSON: "json", "Audit bundle": "zip" };
+/** @typedef {{from: string, to: string, requirement: string}} Order */
 
-/** @type {Column<Entry<"report">>[]} */
-const ISSUED_COLUMNS = [
-  ["Under", ({ details }) => requirements.find(({ id }) => id === (details.requirement ?? "bbb"))?.name],
-  ["Period", ({ details }) => `${details.first_day} to ${details.last_day}`],
-  ["Issued", whenAndWho],
-  ["Why", (entry) => entry.why, "prose"],
-  ["", issuedLinks],
-];
+// While a report is falling due, it is the period just ended that people want.
+const FALLING_DUE = 31 * DAY;
 
-/** @type {Requirement[]} */
-const requirements = await getAll("/requirements", {});
-const requirementInput = el("select", {}, requirements.map(({ id, name }) => el("option", { value: id }, name)));
-const halfYear = halfYearWanted();
-const firstDayInput = el("input", { type: "date", value: halfYear.from });
-const lastDayInput = el("input", { type: "date", value: halfYear.to });
-const downloads = el("div.row");
+const issuedCopy = el("div");
 const outline = el("div");
 const issued = panel();
+const periods = el("div.row");
+const importButton = may("engineer") && button("Import recorder files", startImport);
 
-/** Through a report's due month, it is the half-year just ended that people want. */
-function halfYearWanted() {
-  const [year, month] = inputTime(now()).split("-").map(Number);
-  if (month === 1) return { from: `${year - 1}-07-01`, to: `${year - 1}-12-31` };
-  if (month <= 7) return { from: `${year}-01-01`, to: `${year}-06-30` };
-  return { from: `${year}-07-01`, to: `${year}-12-31` };
+function startImport() {
+  importFiles(showReport);
 }
 
-function chosenDays() {
-  return { from: firstDayInput.value, to: lastDayInput.value, requirement: requirementInput.value };
+/** @param {Requirement[]} requirements */
+function start(requirements) {
+  const input = select(requirements.map(({ id, name }) => [id, name]));
+  const monthsOf = () => requirements.find(({ id }) => id === asked("requirement"))?.report_months ?? 6;
+  const days = dayFilters(periodOf(siteDay(now() - FALLING_DUE), monthsOf()));
+  const choice = requirements.length > 1 ? [{ name: "requirement", label: "Requirement", input, fallback: "bbb" }] : [];
+  let months = 0;
+  /** @type {Filters} */
+  const filters = new Filters([...choice, ...days], [outline, issuedCopy], show, periods);
+
+  function show() {
+    if (months !== monthsOf()) fill(periods, periodButtons((chosen) => filters.set(chosen), monthsOf()));
+    months = monthsOf();
+    showReport();
+  }
+
+  fill(
+    main,
+    heading("h1", "Reports", importButton),
+    filters.node,
+    issuedCopy,
+    outline,
+    heading("h2", "Issued reports"),
+    issued,
+  );
+  filters.start();
 }
 
-function daysForm() {
-  const form = el("form.panel.row", {}, [
-    requirements.length > 1 && el("label", {}, "Requirement", requirementInput),
-    el("label", {}, "First day", firstDayInput),
-    el("label", {}, "Last day", lastDayInput),
-    el("button", {}, "Show"),
-    downloads,
-  ]);
-  form.onsubmit = (event) => {
-    event.preventDefault();
-    showDraft();
-  };
-  return form;
+function showReport() {
+  const order = { from: asked("from"), to: asked("to"), requirement: asked("requirement") || "bbb" };
+  const coming = issuedReports();
+  const copy = coming.then((all) => all.find((entry) => isOf(entry, order)));
+  fill(outline, el("p.panel.loading", {}, el("progress", { ariaLabel: "Working" }), " Working the report out…"));
+  load(issued, async () => table(ISSUED_COLUMNS, await coming, "None has been issued."));
+  load(issuedCopy, async () => issuedPanel(await copy));
+  load(outline, async () => outlineOf(await getSlowly("/report", { ...order, format: "outline" }), order, await copy));
 }
 
 /**
- * @param {string} label
- * @param {string} path
- * @param {Query} parameters
+ * @param {Issued} entry
+ * @param {Order} order
  */
-function downloadLink(label, path, parameters) {
-  return el("a.button", { href: apiAddress(path, parameters) }, label);
+function isOf({ details }, { from, to, requirement }) {
+  return details.first_day === from && details.last_day === to && (details.requirement ?? "bbb") === requirement;
 }
 
-function showDraft() {
-  const days = chosenDays();
-  const links = Object.entries(FORMATS).map(([label, format]) => downloadLink(label, "/report", { ...days, format }));
-  fill(downloads, links, may("engineer") && button("Issue…", issue));
-  fill(outline, el("p.panel", {}, el("progress"), " Working the report out…"));
-  load(outline, async () => outlineOf(await get("/report", { ...days, format: "outline" })));
+/** @param {Issued | undefined} entry */
+function issuedPanel(entry) {
+  if (!entry) return null;
+  const download = downloadLink("The issued copy (PDF)", `/reports/${entry.number}`, { format: "pdf" });
+  download.classList.add("primary");
+  return el("div.panel.heading", {}, el("strong", {}, `This report was issued on ${whenAndWho(entry)}.`), download);
 }
 
-/** @param {Report} report */
-function outlineOf(report) {
+/**
+ * @param {Report} report
+ * @param {Order} order
+ * @param {Issued | undefined} copy
+ */
+function outlineOf(report, order, copy) {
+  const drafts = Object.entries(FORMAT_NAMES).map(([format, name]) =>
+    downloadLink(`Draft ${name}`, "/report", { ...order, format })
+  );
+  const bundle = downloadLink("Audit bundle", "/report", { ...order, format: "zip" });
+  const look = { className: copy ? "" : "primary" };
+  const issueButton = may("engineer") &&
+    button(copy ? "Issue again…" : "Issue…", () => issue(report, order, copy), look);
   return [
+    heading("h2", copy ? "As the record stands now" : "Draft", drafts, bundle, issueButton),
     el("p.panel", {}, el("strong", {}, report.headline), " ", report.statements.join(" ")),
     el("div.panel.scrolls", {}, deviceTable(report)),
-    ...openPoints(report, showDraft),
+    heading("h2", "Checklist"),
+    el("div.panel", {}, checklist(report, importButton ? startImport : null)),
+    ...openPoints(report, showReport),
   ];
 }
 
-async function issue() {
-  const { from, to, requirement } = chosenDays();
+/**
+ * @param {Report} report
+ * @param {Order} order
+ * @param {Issued | undefined} copy
+ */
+function issue({ open_points: points }, { from, to, requirement }, copy) {
+  const open = counted(points.length, "point");
+  const label = points.length ? `Why it is being issued with ${open} open` : "Why it is being issued again";
+  const why = {
+    type: "string",
+    format: "paragraph",
+    label,
+    description: points.length ? "The filed copy prints this" : "",
+  };
+  const needsReason = points.length > 0 || Boolean(copy);
+  const list = el("ul", {}, points.map((point) => el("li", {}, point.text)));
   openForm({
-    title: `Issue the report for ${from} to ${to}, under ${requirementInput.selectedOptions[0].text}`,
+    title: `Issue the report for ${from} to ${to}, under ${requirementName(requirement)}`,
     intro: "It is stored as it stands now, and can never be changed.",
-    schema: await schemaOf("Reasoned"),
+    extra: points.length ? el("div.scrolls.tall", {}, list) : el("p", {}, "No point is open."),
+    schema: needsReason ? { properties: { why }, required: ["why"] } : {},
     saveLabel: "Issue it",
     async save(body) {
-      await post("/reports", { ...body, first_day: from, last_day: to, requirement });
-      showIssued();
+      const issuance = { why: "no point was open", ...body, first_day: from, last_day: to, requirement };
+      await post("/reports", { ...issuance, open_points: points.length });
+      showReport();
     },
   });
 }
 
-function showIssued() {
-  pagedTable(issued, "/entries", { kind: "report", order: "newest" }, ISSUED_COLUMNS, "None has been issued.");
-}
-
-/** @param {Entry<"report">} entry */
-function issuedLinks({ number, details }) {
-  const formats = Object.keys(details.sha256);
-  return el("div.row", {}, formats.map((format) => downloadLink(format, `/reports/${number}`, { format })));
-}
-
-const importButton = may("engineer") && button("Import recorder files", () => importFiles(showDraft));
-fill(
-  main,
-  heading("h1", "Reports", importButton),
-  daysForm(),
-  outline,
-  heading("h2", "Issued reports"),
-  issued,
-);
-requirementInput.onchange = showDraft;
-showDraft();
-showIssued();
+startWith(() => getAll("/requirements", {}), start);
 watch();

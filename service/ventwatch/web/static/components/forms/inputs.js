@@ -1,8 +1,8 @@
 // The input for a single value: which kind a schema calls for, and how to read it.
-/** @import { Schema } from "../lib/answers.d.ts" */
-import { el } from "../lib/dom.js";
-import { words } from "../lib/format.js";
-import { resolved } from "../lib/schemas.js";
+/** @import { Schema } from "../../lib/answers.d.ts" */
+import { el } from "../../lib/dom.js";
+import { words } from "../../lib/format.js";
+import { resolved } from "../../lib/schemas.js";
 
 /** @typedef {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} Input */
 
@@ -19,6 +19,7 @@ export function inputFor(schema, initial) {
   if (schema.type === "boolean") return el("input", { type: "checkbox", checked: Boolean(initial ?? schema.default) });
   const value = Array.isArray(initial) ? initial.join(", ") : String(initial ?? "");
   const input = typedInput(schema, value);
+  if (schema.readOnly) input.readOnly = true;
   if (typeof schema.default === "number") input.placeholder = String(schema.default);
   if (schema.type === "array") input.placeholder = "Separated by commas";
   return input;

@@ -1,0 +1,53 @@
+"""Files that back an entry. Each has an entry of its own, which seals its hash."""
+
+from hashlib import sha256
+
+from ventwatch.errors import InputError, NotFoundError, VentwatchError
+from ventwatch.history.entries import Entered, new_entry, of_kind, read_in_force
+from ventwatch.history.kinds import AttachmentBody, VoidBody
+from ventwatch.store import entries, report_files
+from ventwatch.store.database import Tx
+from ventwatch.store.entries import Author, Entry
+
+LARGEST_ATTACHMENT = 25 * 2**20
+_FORM = "attachment"
+_LONGEST_NAME = 200
+
+
+def attach(tx: Tx, number: int, name: str, content: bytes, author: Author) -> Entry:
+    backed = entries.get(tx, number)
+    if backed.kind in (AttachmentBody.KIND, VoidBody.KIND):
+        raise InputError(f"entry {number} is of kind '{backed.kind}'; attach the file to the fact that it backs")
+    if later := entries.replacements(tx).get(number):
+        raise InputError(f"entry {number} has been corrected or voided, by entry {later}")
+    if not content:
+        raise InputError("the file is empty")
+    digest = sha256(content).hexdigest()
+    for other in read_in_force(tx, AttachmentBody, backed.device):
+        if (other.details.entry, other.details.sha256) == (number, digest):
+            raise InputError(f"that file is already attached to entry {number}, as {other.details.name}")
+    details = AttachmentBody(entry=number, name=_plain_name(name), size=len(content), sha256=digest)
+    [entry] = entries.append(tx, [new_entry(details, backed.device, author)])
+    report_files.add(tx, entry.number, {_FORM: content})
+    return entry
+
+
+def read_attachment(tx: Tx, number: int) -> tuple[str, bytes]:
+    """Its name and content. One that no longer has its sealed hash is refused."""
+    found = of_kind(AttachmentBody, [entries.get(tx, number)])
+    if not found:
+        raise NotFoundError(f"entry {number} is not an attachment")
+    if not is_intact(tx, found[0]):
+        raise VentwatchError(f"the file attached as entry {number} was changed or removed")
+    return found[0].details.name, report_files.read(tx, number, _FORM) or b""
+
+
+def is_intact(tx: Tx, attachment: Entered[AttachmentBody]) -> bool:
+    content = report_files.read(tx, attachment.number, _FORM) or b""
+    return sha256(content).hexdigest() == attachment.details.sha256
+
+
+def _plain_name(name: str) -> str:
+    """Without any folder, and without the unseen marks that can disguise its ending."""
+    last_part = name.replace("\\", "/").rpartition("/")[2]
+    return "".join(filter(str.isprintable, last_part))[-_LONGEST_NAME:].strip() or "attachment"

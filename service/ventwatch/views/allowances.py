@@ -1,0 +1,50 @@
+"""How much of the half-year's 1 % and 5 % each device has used: 40 CFR 60.7(d). It is quick, and errs high."""
+
+from pydantic import BaseModel, Field
+
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.record import trend_cache
+from ventwatch.record.trend_columns import DEVICE
+from ventwatch.record.trend_lines import lines_of
+from ventwatch.rules.requirements import BBB
+from ventwatch.store import excursions
+from ventwatch.store.database import Tx
+from ventwatch.views.minutes_and_periods import summary_rows
+
+
+class Allowance(BaseModel):
+    """A minute counts once for each check that it is lost to, and a report counts it only once."""
+
+    device: str
+    operating_minutes: int
+    excursion_percent: float | None = Field(description="Of operating time; null while there is none")
+    downtime_percent: float | None
+
+
+def allowance(tx: Tx, history: DeviceHistory, half_year_start: int) -> Allowance:
+    start = max(half_year_start, history.start)
+    if history.end <= start:
+        return Allowance(device=history.id, operating_minutes=0, excursion_percent=None, downtime_percent=None)
+    hours = trend_cache.by_hour(tx, history, start // 60, -(-history.end // 60))
+    operating = int(hours[DEVICE, "operating"].sum())
+    own_lines = [name for name, line in lines_of(history).items() if line.check and line.check.requirement == BBB]
+    downtime = sum(int(hours[name, "downtime"].sum()) for name in own_lines)
+
+    def percent(minutes: int) -> float | None:
+        return min(100, 100 * minutes / operating) if operating else None
+
+    return Allowance(
+        device=history.id,
+        operating_minutes=operating,
+        excursion_percent=percent(_excursion_minutes(tx, history, start)),
+        downtime_percent=percent(downtime),
+    )
+
+
+def _excursion_minutes(tx: Tx, history: DeviceHistory, start: int) -> int:
+    selection = excursions.Selection(history.id, start, history.end, requirement=BBB)
+    found = [row.excursion for row in excursions.read_page(tx, selection)]
+    # One that began in the half-year before counts only from this one's start.
+    cut_at = max((one.end for one in found if one.start < start), default=start)
+    carried = summary_rows(tx, history.under(BBB), start, cut_at) if cut_at > start else []
+    return sum(row.excursion_minutes for row in carried) + sum(one.minutes for one in found if one.start >= start)

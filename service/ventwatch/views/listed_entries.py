@@ -1,0 +1,59 @@
+"""Entries as the history lists them: with what became of each, what it changed, and its attachments."""
+
+from collections.abc import Sequence
+
+from pydantic import BaseModel, Field
+
+from ventwatch.history import kinds
+from ventwatch.history.entries import VOIDABLE, read_in_force
+from ventwatch.history.site import last_site
+from ventwatch.store import entries
+from ventwatch.store.database import Tx
+from ventwatch.store.entries import Entry
+from ventwatch.views.entries import EntryRow
+from ventwatch.views.entry_wording import EntryWording
+
+_ALWAYS_WORDED = (kinds.SiteBody.KIND, kinds.SettingsBody.KIND, kinds.BackdatingBody.KIND)
+
+
+class Attached(BaseModel):
+    number: int
+    name: str
+
+
+class ListedEntry(EntryRow):
+    replaced_by: int | None
+    voidable: bool
+    change: str | None = Field(default=None, description="For settings, corrections and voids: old and new values")
+    attachments: list[Attached] = Field(default=[], description="Its own, and those of the entries that it corrects")
+
+
+def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
+    replaced_by = entries.replacements(tx)
+    wording = EntryWording(_bearing_on(tx, page), last_site(tx).zone)
+    attached: dict[int, list[Attached]] = {}
+    for attachment in read_in_force(tx, kinds.AttachmentBody):
+        number: int | None = attachment.details.entry
+        while number:
+            attached.setdefault(number, []).append(Attached(number=attachment.number, name=attachment.details.name))
+            number = replaced_by.get(number)
+    return [
+        ListedEntry(
+            **EntryRow.of(entry).model_dump(),
+            replaced_by=replaced_by.get(entry.number),
+            voidable=entry.kind in VOIDABLE,
+            change=wording.describe(entry) if entry.replaces or entry.kind in _ALWAYS_WORDED else None,
+            attachments=[] if entry.kind == kinds.VoidBody.KIND else attached.get(entry.number, []),
+        )
+        for entry in page
+    ]
+
+
+def _bearing_on(tx: Tx, page: Sequence[Entry]) -> dict[int, Entry]:
+    """The earlier entries that their wording needs, in order."""
+    found = [entries.get(tx, entry.replaces) for entry in page if entry.replaces]
+    if any(entry.kind == kinds.SiteBody.KIND for entry in page):
+        found += entries.read(tx, kinds=[kinds.SiteBody.KIND])
+    for device in {entry.device for entry in [*page, *found] if entry.kind == kinds.BackdatingBody.KIND}:
+        found += entries.read(tx, device, [kinds.SettingsBody.KIND])
+    return {entry.number: entry for entry in sorted(found, key=lambda entry: entry.number)}

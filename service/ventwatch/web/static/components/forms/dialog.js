@@ -1,0 +1,150 @@
+// A form in a dialog, which may show a preview before it saves.
+/** @import { Schema } from "../../lib/answers.d.ts" */
+/** @import { Content } from "../../lib/dom.js" */
+/** @import { FormValues } from "./fields.js" */
+import { button, el, fill, messageOf } from "../../lib/dom.js";
+import { forgetDraft, keepDraft, readDraft, retype } from "./drafts.js";
+import { inFormWords } from "./field-words.js";
+import { fieldsOf } from "./fields.js";
+
+/** @typedef {(body: FormValues) => Promise<Content>} Action */
+/**
+ * @typedef {object} Form
+ * @property {string} title
+ * @property {Schema} schema
+ * @property {string} [subject] Tells its draft from that of another form with the same title.
+ * @property {string} [intro]
+ * @property {FormValues} [initial]
+ * @property {Content} [extra] Shown above the schema's fields.
+ * @property {(body: FormValues) => Content} [caution] Shown under them, as they are typed.
+ * @property {Action} [preview] Its result is shown first, and `save` is offered only for that very input.
+ * @property {string} [previewLabel]
+ * @property {Action} [save] It may return something to show; otherwise the dialog closes.
+ * @property {string} [saveLabel]
+ */
+
+/** @param {Form} form */
+export function openForm(form) {
+  new FormDialog(form).open();
+}
+
+class FormDialog {
+  #form;
+  #subject;
+  #fields;
+  #dialog = el("dialog", { onclose: () => this.#dialog.remove(), oncancel: (event) => this.#escape(event) });
+  #draftNote = el("p.soft");
+  #caution = el("div", { role: "status" });
+  #result = el("div", { role: "status" });
+  #problem = el("p.problem", { role: "alert" });
+  #submitButton = el("button.primary");
+  #closeButton = button("Cancel", () => this.#discard());
+  #isReadyToSave = false;
+  #hasUnsentInput = false;
+  #edits = 0;
+
+  /** @param {Form} form */
+  constructor(form) {
+    this.#form = form;
+    this.#subject = `${form.title} ${form.subject ?? ""}`;
+    const draft = readDraft(this.#subject);
+    this.#fields = fieldsOf(form.schema, draft?.values ?? form.initial);
+    if (draft) {
+      retype(this.#fields.node, draft);
+      this.#hasUnsentInput = true;
+      this.#closeButton.textContent = "Discard";
+      fill(this.#draftNote, "This is the draft that you did not send.");
+    }
+  }
+
+  open() {
+    const { title, intro, extra } = this.#form;
+    const buttons = el("div.row", {}, this.#closeButton, this.#submitButton);
+    const top = [el("h2", {}, title), intro && el("p", {}, intro), this.#draftNote];
+    const node = el("form", {}, top, extra, this.#fields.node, this.#caution, this.#result, this.#problem, buttons);
+    node.onsubmit = (event) => this.#submit(event);
+    node.oninput = () => this.#edited();
+    // Choosing a unit may change other fields' units too, and does so only after its input event.
+    node.onchange = (event) => {
+      if (event.target instanceof HTMLSelectElement) this.#edited();
+    };
+    // Adding or removing a list's item changes the input too, but fires no input event.
+    this.#fields.node.onclick = (event) => {
+      if (event.target instanceof HTMLButtonElement) this.#edited();
+    };
+    this.#forgetPreview();
+    this.#dialog.ariaLabel = title;
+    this.#dialog.append(node);
+    document.body.append(this.#dialog);
+    this.#dialog.showModal();
+  }
+
+  #edited() {
+    this.#edits += 1;
+    this.#hasUnsentInput = true;
+    this.#closeButton.textContent = "Discard";
+    keepDraft(this.#subject, this.#fields.node, this.#fields.read());
+    this.#forgetPreview();
+  }
+
+  /**
+   * A browser lets a second Escape through, and then the draft is still kept.
+   * @param {Event} event
+   */
+  #escape(event) {
+    if (!this.#hasUnsentInput) return;
+    event.preventDefault();
+    fill(this.#problem, "This has not been sent. Discard throws it away.");
+  }
+
+  #discard() {
+    forgetDraft(this.#subject);
+    this.#dialog.close();
+  }
+
+  #forgetPreview() {
+    this.#setReadyToSave(!this.#form.preview);
+    fill(this.#result);
+    fill(this.#caution, this.#form.caution?.(this.#fields.read()));
+  }
+
+  /** @param {boolean} isReady */
+  #setReadyToSave(isReady) {
+    const { saveLabel = "Save", previewLabel = "Show what would change" } = this.#form;
+    this.#isReadyToSave = isReady;
+    this.#submitButton.textContent = isReady ? saveLabel : previewLabel;
+  }
+
+  /** @param {SubmitEvent} event */
+  async #submit(event) {
+    event.preventDefault();
+    this.#submitButton.disabled = true;
+    this.#problem.textContent = "";
+    try {
+      await (this.#isReadyToSave ? this.#save() : this.#preview());
+    } catch (error) {
+      this.#problem.textContent = inFormWords(messageOf(error));
+    }
+    this.#submitButton.disabled = false;
+    this.#submitButton.focus();
+  }
+
+  async #preview() {
+    const edits = this.#edits;
+    const outcome = await this.#form.preview?.(this.#fields.read());
+    if (edits !== this.#edits) return; // it is of input that has since been changed
+    fill(this.#result, el("div.scrolls", {}, outcome));
+    if (this.#form.save) this.#setReadyToSave(true);
+  }
+
+  async #save() {
+    const outcome = await this.#form.save?.(this.#fields.read());
+    if (!outcome) return this.#discard();
+    forgetDraft(this.#subject);
+    this.#hasUnsentInput = false;
+    this.#fields.node.inert = true;
+    fill(this.#result, el("div.scrolls", {}, outcome));
+    this.#submitButton.hidden = true;
+    this.#closeButton.textContent = "Close";
+  }
+}

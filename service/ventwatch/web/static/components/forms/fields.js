@@ -1,0 +1,133 @@
+// Lays a schema out as labelled fields, groups and lists, and reads them back as a request's body.
+/** @import { Schema } from "../../lib/answers.d.ts" */
+import { el } from "../../lib/dom.js";
+import { words } from "../../lib/format.js";
+import { resolved } from "../../lib/schemas.js";
+import { inputTime, SITE_ZONE } from "../../lib/time.js";
+import { worded } from "./field-words.js";
+import { inputFor, valueOf } from "./inputs.js";
+import { listField } from "./list-field.js";
+import { measureField } from "./measure-field.js";
+
+/** @typedef {Record<string, unknown>} FormValues */
+/**
+ * @typedef {object} Field
+ * @property {HTMLElement} node
+ * @property {() => unknown} read An empty optional field reads as undefined.
+ * @property {() => string | undefined} [key] Its name in the body, if that depends on its unit.
+ */
+/** @typedef {{title: string, hint: HTMLElement | null, required: boolean}} Caption */
+
+const HAS_OFFSET = /(Z|[+-]\d\d:\d\d)$/;
+
+/**
+ * A field for each of the schema's properties.
+ * @param {Schema} schema
+ * @param {FormValues} initial
+ * @param {boolean} required If the whole is optional, so is each part.
+ */
+export function fieldsOf(schema, initial = {}, required = true) {
+  const requiredNames = required ? schema.required ?? [] : [];
+  const properties = Object.entries(schema.properties ?? {});
+  const schemas = new Map(properties.map(([name, property]) => [name, worded(name, resolved(property))]));
+  const otherUnits = [...schemas.values()].flatMap(({ units = [] }) => units.map((unit) => unit.key));
+  /** @type {Map<string, Field>} */
+  const fields = new Map();
+  for (const [name, own] of schemas) {
+    if (!otherUnits.includes(name)) fields.set(name, fieldOf(own, name, requiredNames.includes(name), initial));
+  }
+
+  function read() {
+    /** @type {FormValues} */
+    const values = {};
+    for (const [name, field] of fields) {
+      const value = field.read();
+      if (value !== undefined) values[field.key?.() ?? name] = value;
+    }
+    return values;
+  }
+
+  const nodes = Array.from(fields.values(), (field) => field.node);
+  return { node: el("div.fields", {}, nodes), read };
+}
+
+/**
+ * @param {Schema} schema
+ * @param {string} name
+ * @param {boolean} required
+ * @param {FormValues} values Its own, of the shape that the schema describes, and those of the fields beside it.
+ * @returns {Field}
+ */
+function fieldOf(schema, name, required, values) {
+  const hint = schema.description ? el("span.soft", {}, schema.description) : null;
+  const caption = { title: schema.label ?? name, hint, required };
+  const itemSchema = resolved(schema.items ?? {});
+  const initial = values[name] ?? undefined;
+  if (schema.units) return measureField(name, schema.units, caption, values);
+  if (itemSchema.properties) {
+    const items = /** @type {FormValues[] | undefined} */ (initial);
+    return listField(schema, caption, items, (item) => fieldsOf(itemSchema, item));
+  }
+  if (itemSchema.enum) return choicesField(itemSchema, caption, /** @type {string[] | undefined} */ (initial));
+  if (schema.properties) return groupField(schema, caption, /** @type {FormValues | undefined} */ (initial));
+  return singleField(schema, caption, initial);
+}
+
+/**
+ * @param {Schema} schema
+ * @param {Caption} caption
+ * @param {unknown} initial
+ * @returns {Field}
+ */
+function singleField(schema, { title, hint, required }, initial) {
+  const isTime = schema.format === "date-time";
+  const shownTime = isTime && HAS_OFFSET.test(String(initial)) ? inputTime(String(initial)) : null;
+  const input = inputFor(schema, shownTime ?? initial);
+  // A required checkbox could only be answered with yes.
+  input.required = required && input.type !== "checkbox";
+  const zone = isTime && el("span.soft", {}, ` (${SITE_ZONE})`);
+  const label = el("label", {}, el("span", {}, title, zone), input);
+  const node = el(input instanceof HTMLTextAreaElement ? "div.wide" : "div", {}, label, hint);
+  // Unless it was edited, the exact time goes back, since a local one can be ambiguous.
+  return { node, read: () => input.value === shownTime ? initial : valueOf(input, schema) };
+}
+
+/**
+ * A checkbox for each choice.
+ * @param {Schema} itemSchema
+ * @param {Caption} caption
+ * @param {string[]} initial
+ * @returns {Field}
+ */
+function choicesField({ enum: values = [], labels }, { title, hint }, initial = []) {
+  const boxes = values.map(String).map((value) =>
+    el("input", { type: "checkbox", value, checked: initial.includes(value) })
+  );
+  const choices = boxes.map((box) => el("label.choice", {}, box, labels?.[box.value] ?? words(box.value)));
+  const read = () => boxes.filter((box) => box.checked).map((box) => box.value);
+  return { node: el("fieldset", {}, el("legend", {}, title), el("div.row", {}, choices), hint), read };
+}
+
+/**
+ * An optional group starts folded unless it is filled in, and is left out of the body while it is empty.
+ * @param {Schema} schema
+ * @param {Caption} caption
+ * @param {FormValues | undefined} initial
+ * @returns {Field}
+ */
+function groupField(schema, { title, hint, required }, initial) {
+  const fields = fieldsOf(schema, initial, required);
+  if (required) {
+    const node = el("fieldset", {}, el("legend", {}, title), hint, fields.node);
+    return { node, read: fields.read };
+  }
+
+  function readIfFilled() {
+    const values = fields.read();
+    // An unticked box is not an answer.
+    return Object.values(values).some((value) => value !== false) ? values : undefined;
+  }
+
+  const summary = el("summary", {}, `${title} `, hint);
+  return { node: el("details.wide", { open: Boolean(initial) }, summary, fields.node), read: readIfFilled };
+}

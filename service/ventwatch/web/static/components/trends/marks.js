@@ -1,0 +1,73 @@
+// The alarms, notes, tests and exclusions that a trend marks.
+/** @import { JournalRow, ListedEntry, Page, StoredExcursion } from "../../lib/answers.d.ts" */
+/** @import { Mark } from "./drawing.js" */
+import { get } from "../../lib/api.js";
+import { words } from "../../lib/format.js";
+import { deviceName } from "../../lib/names.js";
+import { isoTime, siteTime } from "../../lib/time.js";
+
+export const MOST_MARKS = 500;
+
+/**
+ * @param {string} device
+ * @param {number} from
+ * @param {number} to
+ * @returns {Promise<Mark[]>}
+ */
+export async function marksOf(device, from, to) {
+  const newest = { device, order: "newest", limit: MOST_MARKS };
+  const span = { from: isoTime(from), to: isoTime(to) };
+  /** @type {[Page<JournalRow>, Page<ListedEntry>, Page<ListedEntry>, Page<StoredExcursion>]} */
+  const [alarms, notes, facts, excursions] = await Promise.all([
+    get("/alarms/journal", { ...newest, ...span, event: "raised" }),
+    get("/entries", { ...newest, ...span, kind: "log" }),
+    // These are often entered long after the time that they are about.
+    get("/entries", { ...newest, kind: "test,exclusion" }),
+    get("/excursions", { ...newest, ...span }),
+  ]);
+  const standing = [...notes.items, ...facts.items].filter((entry) => !entry.replaced_by);
+  const marks = [
+    ...alarms.items.map(alarmMark),
+    ...standing.flatMap(entryMarks),
+    ...excursions.items.flatMap(causeMarks),
+  ];
+  const inView = marks.filter((mark) => mark.time >= from && mark.time <= to);
+  return inView.map((mark) => ({ ...mark, text: `${deviceName(device)}: ${mark.text}` }));
+}
+
+/**
+ * @param {JournalRow} row
+ * @returns {Mark}
+ */
+function alarmMark({ time, message }) {
+  return { time: Date.parse(time), kind: "alarm", text: message };
+}
+
+/**
+ * @param {StoredExcursion} excursion
+ * @returns {Mark[]}
+ */
+function causeMarks({ detected, cause }) {
+  return cause ? [{ time: Date.parse(detected), kind: "note", text: `Cause: ${cause}` }] : [];
+}
+
+/**
+ * @param {ListedEntry} entry
+ * @returns {Mark[]}
+ */
+function entryMarks({ kind, details, time, who, why }) {
+  switch (kind) {
+    case "log":
+      return [{ time: Date.parse(time), kind: "note", text: `${details.text} (${who})` }];
+    case "test": {
+      const text = `Test ${details.id} ${details.passed ? "passed" : "failed"}`;
+      return [{ time: Date.parse(details.ended), kind: "test", text }];
+    }
+    case "exclusion": {
+      const text = `${words(details.kind)} until ${siteTime(details.end)}: ${why}`;
+      return [{ time: Date.parse(details.start), kind: "exclusion", text }];
+    }
+    default:
+      return [];
+  }
+}

@@ -1,0 +1,204 @@
+// A page's large charts. They show one span of time, and share a cursor.
+/** @import { Device, Trend } from "../../lib/answers.d.ts" */
+/** @import { Drawing, Mark, Trace } from "./drawing.js" */
+import { devicePath, get } from "../../lib/api.js";
+import { button, el, fill, load } from "../../lib/dom.js";
+import { now } from "../../lib/live.js";
+import { channelName, checkName, deviceName } from "../../lib/names.js";
+import { HOUR, isoTime, MINUTE, siteTime } from "../../lib/time.js";
+import { table } from "../tables.js";
+import { Chart } from "./chart.js";
+import { bandTraces, endWithForecast, forecastTraces, shadingsOf, tracesOf } from "./drawing.js";
+import { downloadTraces } from "./export.js";
+import { LiveReadings } from "./live-readings.js";
+import { marksOf, MOST_MARKS } from "./marks.js";
+import { MARK_SHAPES } from "./painting.js";
+import { RangePicker, shownRange } from "./range.js";
+
+/** @typedef {{device: string, name: string, isCheck: boolean}} Series A check, or a channel. */
+/** @typedef {{title: string, series: Series[]}} ChartPlan */
+/** @typedef {{trend: Trend, marks: Mark[]}} Fetched */
+
+// On a longer view, a few seconds of readings are too narrow to see.
+const LONGEST_LIVE = 12 * HOUR;
+
+/** @param {Series} series */
+export function seriesName({ device, name, isCheck }) {
+  return `${deviceName(device)}: ${isCheck ? `${checkName(device, name)} check` : channelName(name)}`;
+}
+
+export class TrendSet {
+  /** @type {(ChartPlan & {chart: Chart})[]} */
+  #charts = [];
+  /** @type {Map<string, Fetched>} */
+  #fetched = new Map();
+  /** @type {Map<string, Device>} */
+  #devices = new Map();
+  #live = new LiveReadings();
+  #picker = new RangePicker(() => this.#forgetAndRefresh());
+  #problem = el("div");
+  #panels = el("div");
+  #markSummary = el("summary");
+  #markList = el("div.scrolls.tall");
+  #round = 0;
+
+  exportButton = button("Export what is shown", () => this.#export());
+  node = el(
+    "div",
+    {},
+    this.#picker.node,
+    this.#problem,
+    this.#panels,
+    el("details.panel.wide", {}, this.#markSummary, this.#markList),
+  );
+
+  /** @param {ChartPlan[]} plans */
+  show(plans) {
+    this.#charts = plans.map((plan) => ({
+      ...plan,
+      chart: new Chart(plan.title, (from, to) => this.#picker.look(from, to)),
+    }));
+    fill(this.#panels, this.#charts.map(({ title, chart }) => el("div.panel", {}, el("h3", {}, title), chart.node)));
+    this.#forgetAndRefresh();
+  }
+
+  /** @param {Device[]} devices As they stand now. */
+  take(devices) {
+    for (const device of devices) {
+      this.#devices.set(device.id, device);
+      this.#live.add(device, now());
+    }
+  }
+
+  async refresh() {
+    const round = this.#round += 1;
+    const { from, to } = shownRange();
+    const ids = new Set(this.#charts.flatMap(({ series }) => series.map((one) => one.device)));
+    this.#picker.showRange();
+    await load(this.#problem, async () => {
+      const fetched = new Map(await Promise.all([...ids].map((id) => fetchDevice(id, from, to))));
+      // A slow answer for an earlier view must not replace this one's.
+      if (round !== this.#round) return;
+      this.#fetched = fetched;
+      this.#draw();
+      this.#listMarks();
+      return this.#unknownSeries().map((series) => el("p.problem", {}, `${seriesName(series)} is not in the record.`));
+    });
+  }
+
+  drawLatestReadings() {
+    const { from, to, isLive } = shownRange();
+    if (isLive && to - from <= LONGEST_LIVE && !document.hidden) this.#draw();
+  }
+
+  #forgetAndRefresh() {
+    this.#fetched = new Map();
+    this.#draw();
+    this.#listMarks();
+    this.refresh();
+  }
+
+  /** @param {Series} series */
+  #lineOf({ device, name, isCheck }) {
+    const trend = this.#fetched.get(device)?.trend;
+    const line = isCheck ? trend?.checks[name] : name;
+    return trend && line && Object.hasOwn(trend.lines, line) ? { trend, line } : null;
+  }
+
+  #unknownSeries() {
+    return this.#charts.flatMap(({ series }) => series).filter((series) => !this.#lineOf(series));
+  }
+
+  /**
+   * @param {Series} series
+   * @param {boolean} withPresent Its latest readings and its forecast, which are not yet in the record.
+   * @returns {Trace[]}
+   */
+  #tracesOf(series, withPresent) {
+    const found = this.#lineOf(series);
+    if (!found) return [];
+    const { from, to } = shownRange();
+    const device = this.#devices.get(series.device);
+    const check = series.isCheck ? device?.checks[series.name] : undefined;
+    const ahead = withPresent && check ? forecastTraces(check, to) : [];
+    const present = withPresent ? { live: this.#live.of(series), until: endWithForecast(ahead, from, to) } : {};
+    const recorded = tracesOf(found.trend, found.line, { violates: check?.violates, ...present });
+    // A channel's line may be its check's too.
+    const own = recorded.filter((trace) => series.isCheck || ["reading", "extreme"].includes(trace.style));
+    const drop = series.name === "pressure_drop" ? device?.pressure_drop : null;
+    return [...own, ...ahead, ...drop?.band ? bandTraces(drop.band, drop.unit, [from, to]) : []];
+  }
+
+  /**
+   * @param {Series[]} allSeries
+   * @returns {Drawing}
+   */
+  #drawingOf(allSeries) {
+    const { from, to, isLive } = shownRange();
+    const traces = allSeries.flatMap((series, pen) => {
+      const own = this.#tracesOf(series, isLive);
+      if (allSeries.length === 1) return own;
+      return own.filter((trace) => trace.style !== "extreme").map((trace) => ({ ...named(series, trace), pen }));
+    });
+    const ids = [...new Set(allSeries.map((series) => series.device))];
+    const lines = allSeries.map((series) => this.#lineOf(series)).filter((found) => found !== null);
+    const shadings = lines.flatMap(({ trend, line }, index) => {
+      // One device's idle time is not another's, and it is shaded only once.
+      return shadingsOf(trend, line).filter(({ kind }) => kind !== "idle" || (ids.length === 1 && index === 0));
+    });
+    const marks = ids.flatMap((id) => this.#fetched.get(id)?.marks ?? []);
+    return { from, to, traces, marks, shadings };
+  }
+
+  #draw() {
+    const drawings = this.#charts.map(({ series }) => this.#drawingOf(series));
+    const { from, to } = shownRange();
+    const end = endWithForecast(drawings.flatMap((drawing) => drawing.traces), from, to);
+    for (const [index, { chart }] of this.#charts.entries()) chart.draw({ ...drawings[index], to: end });
+  }
+
+  #listMarks() {
+    const marks = [...this.#fetched.values()].flatMap((one) => one.marks).sort((one, other) => other.time - one.time);
+    const keys = Object.entries(MARK_SHAPES).map(([kind, shape]) => `${shape} ${kind}`).join(", ");
+    const count = marks.length >= MOST_MARKS ? `the latest ${marks.length}` : marks.length;
+    fill(this.#markSummary, `Marks: ${count} `, el("span.soft", {}, `(${keys})`));
+    fill(
+      this.#markList,
+      table([
+        ["Time", (mark) => siteTime(mark.time), "time"],
+        ["Mark", (mark) => `${MARK_SHAPES[mark.kind]} ${mark.text}`, "prose"],
+      ], marks),
+    );
+  }
+
+  #export() {
+    const { from, to } = shownRange();
+    const allSeries = this.#charts.flatMap(({ series }) => series);
+    const traces = allSeries.flatMap((series) => this.#tracesOf(series, false).map((trace) => named(series, trace)));
+    downloadTraces(traces.filter((trace) => trace.style !== "band"), from, to);
+  }
+}
+
+/**
+ * @param {Series} series
+ * @param {Trace} trace
+ */
+function named(series, trace) {
+  const part = trace.style === "reading" ? "" : `, ${trace.label.toLowerCase()}`;
+  return { ...trace, label: seriesName(series) + part };
+}
+
+/**
+ * @param {string} id
+ * @param {number} from
+ * @param {number} to
+ * @returns {Promise<[string, Fetched]>}
+ */
+async function fetchDevice(id, from, to) {
+  /** @type {[Trend, Mark[]]} */
+  const [trend, marks] = await Promise.all([
+    get(`${devicePath(id)}/trend`, { from: isoTime(from - MINUTE), to: isoTime(to) }),
+    marksOf(id, from, to),
+  ]);
+  return [id, { trend, marks }];
+}
