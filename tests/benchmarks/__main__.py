@@ -6,13 +6,14 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import files, latency, memory, polling, years
+from tests.benchmarks import files, latency, memory, overview, polling, years
 
 BENCHMARKS = {
     "check": files.run,
     "modbus": polling.run_modbus,
     "opcua": polling.run_opcua,
     "latency": latency.run,
+    "overview": overview.run,
     "years": years.run,
     "month": memory.run_month,
     "soak": memory.run_soak,

@@ -4,7 +4,6 @@ import asyncio
 import random
 import shutil
 import time
-from datetime import UTC, datetime, timedelta
 
 import httpx2
 import numpy as np
@@ -18,7 +17,7 @@ CONSOLES, DEVICES, FIRST_VALUE, CHANGES = 20, 10, 200, 600
 WATCH = """() => {
   window.seen = {};
   new MutationObserver(() => {
-    for (const [, value] of document.body.textContent.matchAll(/Reading(\\d{3})/g)) seen[value] ??= Date.now();
+    for (const node of document.querySelectorAll(".reading")) seen[node.textContent] ??= Date.now();
   }).observe(document.body, { subtree: true, childList: true, characterData: true });
 }"""
 
@@ -39,14 +38,12 @@ async def measure(folder):
 
     async def be_a_console(number):
         """What the overview asks for. Twenty browsers would measure this computer, and not the service."""
-        devices, trends_at = [f"d{n}" for n in range(DEVICES)], time.monotonic() + number
-        async with client.stream("GET", "/api/v1/live", params={"device": devices}) as events:
+        lists_at = time.monotonic() + number
+        async with client.stream("GET", "/api/v1/live", params={"all": True}) as events:
             async for _ in events.aiter_lines():
-                if time.monotonic() > trends_at:
-                    trends_at += 20
-                    span = {"from": (datetime.now(UTC) - timedelta(hours=6)).isoformat()}
-                    for device in devices:
-                        (await client.get(f"/api/v1/devices/{device}/trend", params=span)).raise_for_status()
+                if time.monotonic() > lists_at:
+                    lists_at += 20
+                    (await client.get("/api/v1/excursions", params={"order": "newest", "limit": 5})).raise_for_status()
 
     login = {"Authorization": f"Bearer {running.token}"}
     client = httpx2.AsyncClient(base_url=running.url, headers=login, trust_env=False, timeout=60)
@@ -55,7 +52,7 @@ async def measure(folder):
             browser = await playwright.chromium.launch(executable_path=shutil.which("chromium"))
             page = await browser.new_page(extra_http_headers=login)
             await page.goto(running.url)
-            await page.wait_for_function(f"() => document.querySelectorAll('.js-plotly-plot').length == {DEVICES}")
+            await page.wait_for_function(f"() => document.querySelectorAll('.margin-bar').length == {DEVICES}")
             await page.evaluate(WATCH)
             consoles = [asyncio.create_task(be_a_console(number)) for number in range(1, CONSOLES)]
             reporting, chance = asyncio.create_task(keep_reporting()), random.Random(1)
@@ -77,5 +74,5 @@ def run(folder):
     delays, reports = asyncio.run(measure(folder))
     detail = f"median {np.median(delays):.0f} ms; {len(delays)} changes; {reports} reports"
     yield Figure(
-        "register to browser at 1 s polls, p99", np.percentile(delays, 99, method="higher"), "ms", 1250, detail
+        "register to browser at 1 s polls, p99", np.percentile(delays, 99, method="higher"), "ms", 1100, detail
     )

@@ -12,7 +12,8 @@ PASSWORD = "correct horse battery"
 
 
 class Served:
-    def __init__(self, running, plant, script, tls=None, **options):
+    def __init__(self, running, plant, script, tls=None, port=0, **options):
+        self.port = port
         self._ready, self._tls = threading.Event(), tls
         self._thread = threading.Thread(target=asyncio.run, args=[self._serve(running(plant, script, **options))])
         self._thread.start()
@@ -21,7 +22,8 @@ class Served:
     async def _serve(self, monitor):
         self._loop, self._stop = asyncio.get_running_loop(), asyncio.Event()
         async with monitor as self.live:
-            with listen("127.0.0.1", 0) as listener:
+            with listen("127.0.0.1", self.port) as listener:
+                self.port = listener.getsockname()[1]
                 self.url = url_of(listener, bool(self._tls))
                 self._ready.set()
                 await serve(self.live.client._transport.app, listener, self._stop, self._tls)

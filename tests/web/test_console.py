@@ -8,7 +8,6 @@ from tests.support.records import DIP
 from tests.support.served import served
 from ventwatch.plant.file import load_plant
 
-expect.set_options(timeout=30_000)
 MARKUP = '<img src=x onerror="throw 1">'
 TEXT = (DIP / "plant.toml").read_text().replace(
     '"thermal"', f"\"thermal\"\nname = '{MARKUP}'"
@@ -27,18 +26,18 @@ def test_a_drift_from_forecast_to_export(running, page):
         service.pass_minutes(53)
         expect(tile).to_contain_text("Excursion ahead")
         expect(tile).to_contain_text("In 42 min at 740 °C. Hold 783 °C or more")
-        expect(tile.locator(".margin")).to_have_text("+13.7")
+        expect(tile.locator(".margin")).to_have_text("+13.67")
         tile.locator(".advice").click()
         page.get_by_role("button", name="Silence").click()
         expect(page.locator("#sound")).to_be_hidden()
 
         page.get_by_role("link", name="Alarms", exact=True).click()
-        page.get_by_role("button", name="Acknowledge unit-1 forecast").press("Enter")
+        page.locator("main").get_by_role("button", name=f"Acknowledge: {MARKUP}, forecast").press("Enter")
         expect(page.get_by_role("row").filter(has_text="Acknowledged").filter(has_text="operator")).to_have_count(2)
-        page.get_by_role("button", name="Shelve unit-1 reading").click()
+        page.get_by_role("button", name=f"Shelve: {MARKUP}, reading").click()
         page.get_by_label("Reason").fill(MARKUP)
         page.get_by_role("button", name="Shelve", exact=True).click()
-        expect(page.get_by_role("button", name="Unshelve unit-1 reading")).to_be_visible()
+        expect(page.get_by_role("button", name=f"Unshelve: {MARKUP}, reading")).to_be_visible()
 
         service.pass_minutes(45)
         expect(page.locator("#worst-alarm")).to_contain_text("Excursion: the combustion average")
@@ -47,7 +46,7 @@ def test_a_drift_from_forecast_to_export(running, page):
         page.get_by_role("link", name="2026-03-02 05:25 CST").click()
         expect(page.get_by_text("180 valid minutes sum to 138,900; ÷ 180 = 771.666667")).to_be_visible()
         page.get_by_role("button", name="Record cause").click()
-        page.get_by_label("Category").select_option("control_equipment")
+        page.get_by_label("Kind of cause").select_option("control_equipment")
         page.get_by_label("Cause", exact=True).fill(f"={MARKUP}")
         page.get_by_label("Corrective action", exact=True).fill("Relit the burner")
         page.get_by_role("button", name="Save").click()
@@ -71,7 +70,7 @@ def test_an_engineer_sees_what_a_test_changes_and_a_viewer_can_change_nothing(ru
         service.pass_minutes(500)
         service.sign_in(page, "engineer", "/devices/unit-1")
         chart = page.locator(".chart").first
-        expect(chart.locator(".shapelayer path, .layer-below path")).not_to_have_count(0)
+        expect(chart.locator(".legend")).to_contain_text("Excursion")
         box = chart.bounding_box()
         with page.expect_request("**/trend?*"):
             page.mouse.move(box["x"] + 700, box["y"] + 120)
@@ -82,20 +81,20 @@ def test_an_engineer_sees_what_a_test_changes_and_a_viewer_can_change_nothing(ru
 
         page.get_by_role("button", name="Enter a test").click()
         for label, value in (
-            ("Id", "retest"),
-            ("Ended", "2026-03-02T01:00"),
-            ("Combustion, °C", "780"),
-            ("Why", "report arrived"),
+            ("Test name", "retest"),
+            ("Last run ended", "2026-03-02T01:00"),
+            ("Reason", "report arrived"),
         ):
             page.get_by_role("dialog").get_by_label(label).fill(value)
+        page.get_by_role("spinbutton", name="Combustion").fill("780")
         page.get_by_role("button", name="Show what would change").click()
-        expect(page.get_by_role("dialog")).to_contain_text("1 excursion(s) would be superseded")
+        expect(page.get_by_role("dialog")).to_contain_text("1 excursion would be superseded")
         assert len(service.call(service.live.all_items("/excursions"))) == 1
         page.get_by_role("button", name="Enter it").click()
         expect(page.get_by_text("Test retest passed")).to_be_visible()
         assert service.call(service.live.all_items("/excursions")) == []
         page.get_by_role("button", name="Void entry").first.click()
-        page.get_by_label("Why").fill("wrong device")
+        page.get_by_label("Reason").fill("wrong device")
         page.get_by_role("button", name="Show what would change").click()
         page.get_by_role("button", name="Enter it").click()
         expect(page.get_by_text("Replaced by")).to_be_visible()
@@ -112,8 +111,19 @@ def test_an_engineer_sees_what_a_test_changes_and_a_viewer_can_change_nothing(ru
         ):
             page.goto(service.url + path)
             expect(page.locator("main")).to_contain_text(loaded)
-            for label in ("Acknowledge", "Shelve", "Enter", "Exclude", "Record", "Void"):
+            for label in (
+                "Acknowledge",
+                "Comment",
+                "Correct",
+                "Attach",
+                "Shelve",
+                "Enter",
+                "Exclude",
+                "Record",
+                "Void",
+            ):
                 expect(page.get_by_role("button", name=label)).to_have_count(0)
+        page.expected_errors.append("403")
         attempt = "import('/static/lib/api.js').then((api) => api.post('/entries/3/void', {why: 'x'})).catch(String)"
         assert "needs the role engineer" in page.evaluate(attempt)
 
@@ -131,20 +141,20 @@ def test_an_engineer_imports_a_file_and_issues_the_report(running, page):
         page.get_by_label("Last day").fill("2026-06-30")
         page.get_by_role("button", name="Import recorder files").click()
         page.get_by_label("CSV, TSV or xlsx").set_input_files(DIP / "data.csv")
-        page.get_by_label("Why").fill("from the chart recorder")
+        page.get_by_label("Reason").fill("from the chart recorder")
         page.get_by_role("button", name="Show what would change").click()
-        expect(page.get_by_text("1 excursion(s) would be added")).to_be_visible()
+        expect(page.get_by_text("1 excursion would be added")).to_be_visible()
         expect(page.get_by_role("cell", name="TE-101")).to_be_visible()
         page.get_by_role("button", name="Import", exact=True).click()
-        expect(page.get_by_text("Imported. 1 excursion(s) added")).to_be_visible()
+        expect(page.get_by_text("Imported. 1 excursion added")).to_be_visible()
         page.keyboard.press("Escape")
         expect(page.get_by_text("Excursions to explain: 1")).to_be_visible()
 
         page.get_by_role("button", name="Issue…").click()
-        page.get_by_label("Why").fill("first half")
+        page.get_by_label("Why it is being issued").fill("first half")
         page.get_by_role("button", name="Issue it").click()
         with page.expect_download() as download:
-            page.get_by_role("link", name="json", exact=True).click()
+            page.get_by_role("link", name="JSON", exact=True).click()
         assert [row["detected"] for row in json.loads(download.value.path().read_text())["excursions"]] == [
             "2026-03-02T11:25:00Z"
         ]

@@ -6,14 +6,13 @@ from tests.support.live import polled_plant
 from tests.support.records import DIP
 from tests.support.served import served
 
-expect.set_options(timeout=30_000)
 PLANT = polled_plant((DIP / "plant.toml").read_text().replace("[[devices", 'operating = { column = "RUN" }\n[[devices'))
 DAY = 1440
 
 
 def enter(page, why):
     dialog = page.get_by_role("dialog")
-    dialog.get_by_label("Why").fill(why)
+    dialog.get_by_label("Reason").fill(why)
     dialog.get_by_role("button", name="Show what would change").click()
     dialog.get_by_role("button", name="Enter it").click()
     expect(dialog).to_have_count(0)
@@ -49,7 +48,7 @@ def test_an_engineer_answers_the_open_points_of_a_report(running, page):
         expect(tile).to_contain_text("Not being judged")
         expect(tile).to_contain_text("Exclusion (maintenance) until 2026-03-02 02:00 CST: probe out")
         expect(tile.locator(".advice")).to_have_text("No forecast")
-        expect(tile.locator(".chart svg").first).to_be_visible()
+        expect(tile.locator(".chart canvas").first).to_be_visible()
 
         page.get_by_role("link", name="Reports", exact=True).click()
         devices = page.get_by_role("table").filter(has_text="Operating hours")
@@ -65,7 +64,7 @@ def test_an_engineer_answers_the_open_points_of_a_report(running, page):
 
         expect(page.get_by_role("cell", name="◆ In doubt")).to_be_visible()
         expect(page.get_by_text("Idle stretches to confirm")).to_have_count(0)
-        page.get_by_role("button", name="Say which clock was right").click()
+        page.locator("#open-clock").get_by_role("button", name="Say which clock was right").click()
         page.get_by_role("dialog").get_by_role("combobox").select_option("earlier")
         enter(page, "by the shift log")
         expect(page.get_by_role("cell", name="The later clock's minutes", exact=True)).to_be_visible()

@@ -77,7 +77,7 @@ def record_past(db: Database, plant: Plant, opened: int) -> Sink:
     first_day, last_day = last_half_year(_day_of(opened))
     start = first_minute_of(first_day, plant.site.zone)
     author = Author(_WHO, _WHY, opened * MICROS_PER_SECOND)
-    sink = Sink(db, plant, Author(_WHO, _WHY, (start - 1) * MICROS_PER_MINUTE))
+    sink = Sink(db, plant, Author(_WHO, _WHY, start * MICROS_PER_MINUTE))
     sink.open()
     enter_calibrations(db, plant.site.id, start, author)  # first, so that the past is judged only once
     first_poll = (opened - HISTORY_HOURS * 3600) // 60

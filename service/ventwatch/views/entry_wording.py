@@ -8,7 +8,7 @@ from ventwatch.engine.terms import Terms
 from ventwatch.history import kinds
 from ventwatch.history.entries import of_kind, with_details
 from ventwatch.history.epochs import terms_of
-from ventwatch.plant.wording import local_time, quantity
+from ventwatch.plant.wording import local_time, measured, quantity
 from ventwatch.rules.check_wording import window_description
 from ventwatch.rules.requirements import BBB
 from ventwatch.store.entries import Entry
@@ -122,8 +122,9 @@ class EntryWording:
             "result": "passed" if test.passed else "failed",
             "ended": local_time(time_of_micros(test.ended_micros), self._zone),
         }
+        shown = measured if test.calculation else quantity  # what a person typed is quoted
         for role, by_unit in sorted(test.averages.items()):
-            figures[role] = " or ".join(quantity(value, unit) for unit, value in by_unit.items())
+            figures[role] = " or ".join(shown(value, unit) for unit, value in by_unit.items())
         if test.requirements:
             figures["only for"] = " and ".join(test.requirements)
         if test.overall_reduction is not None:

@@ -36,17 +36,27 @@ def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
         number: int | None = attachment.details.entry
         while number:
             attached.setdefault(number, []).append(Attached(number=attachment.number, name=attachment.details.name))
-            number = replaced_by.get(number)
+            number = _successor(tx, replaced_by.get(number))
     return [
         ListedEntry(
             **EntryRow.of(entry).model_dump(),
             replaced_by=replaced_by.get(entry.number),
             voidable=entry.kind in VOIDABLE,
             change=wording.describe(entry) if entry.replaces or entry.kind in _ALWAYS_WORDED else None,
-            attachments=[] if entry.kind == kinds.VoidBody.KIND else attached.get(entry.number, []),
+            attachments=attached.get(entry.number, []),
         )
         for entry in page
     ]
+
+
+def _successor(tx: Tx, replacement: int | None) -> int | None:
+    """Some corrections are a void, and straight after it the right entry by the same hand."""
+    if replacement is None:
+        return None
+    own, *following = entries.read(tx, after=replacement - 1, limit=2)
+    if own.kind != kinds.VoidBody.KIND:
+        return own.number
+    return next((entry.number for entry in following if entry.author == own.author), None)
 
 
 def _bearing_on(tx: Tx, page: Sequence[Entry]) -> dict[int, Entry]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pydantic import BaseModel
 
 from ventwatch.history.devices import load_histories
-from ventwatch.history.site import recorded_requirements
+from ventwatch.history.site import last_site, recorded_requirements
 from ventwatch.rules.checks import Check
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
 from ventwatch.web.context import Context
@@ -25,6 +25,7 @@ class RequirementNames(BaseModel):
 class SiteNames(BaseModel):
     devices: dict[str, DeviceNames]
     requirements: dict[str, RequirementNames]
+    facilities: dict[str, str]
 
 
 def site_names(context: Context) -> SiteNames:
@@ -33,11 +34,14 @@ def site_names(context: Context) -> SiteNames:
         plant = context.monitor.plant
         devices = {key: _device(device.name or key, device.checks) for key, device in plant.devices.items()}
         requirements = {BBB: SUBPART_BBB, **plant.resolved_requirements}
-        return SiteNames(devices=devices, requirements=_requirements(requirements))
+        facilities = {key: facility.name or key for key, facility in plant.facilities.items()}
+        return SiteNames(devices=devices, requirements=_requirements(requirements), facilities=facilities)
     with context.reading() as tx:
         histories = load_histories(tx)
         devices = {key: _device(history.name, history.terms.checks) for key, history in histories.items()}
-        return SiteNames(devices=devices, requirements=_requirements(recorded_requirements(tx)))
+        requirements = recorded_requirements(tx)
+        facilities = {key: stated.get("name") or key for key, stated in last_site(tx).facilities.items()}
+    return SiteNames(devices=devices, requirements=_requirements(requirements), facilities=facilities)
 
 
 def _device(name: str, checks: Iterable[Check]) -> DeviceNames:

@@ -2,6 +2,7 @@
 /** @import { Alarm, Check, Device, Exclusion, Priority } from "../lib/answers.d.ts" */
 import { termOf } from "../lib/names.js";
 import { HOUR, MINUTE, siteTime } from "../lib/time.js";
+import { averageOf } from "./check-figures.js";
 
 /** @typedef {{label: string, tone?: Priority}} Standing */
 
@@ -30,6 +31,10 @@ export function standingOf(device, name, alarms) {
     return { label: "Not polled", tone: "low" };
   }
   if (check.reading === null) return { label: "No reading", tone: "medium" };
+  // Its alarm waits, since a day can make up for a little. It is not within its limit meanwhile.
+  if (check.averaging === "daily" && (averageOf(check).margin ?? 0) < 0) {
+    return { label: "Behind for the day", tone: "low" };
+  }
   if (!device.operating) return { label: "Line idle" };
   // One reading says little about a day, which has its alarm for that.
   if (check.forecast?.minutes && check.averaging !== "daily") return { label: "Drifting", tone: "medium" };

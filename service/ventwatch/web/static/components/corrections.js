@@ -2,6 +2,7 @@
 /** @import { Device, Entry } from "../lib/answers.d.ts" */
 /** @import { Done } from "./late-facts.js" */
 import { devicePath, get, upload } from "../lib/api.js";
+import { facilityName } from "../lib/names.js";
 import { explainDowntime, recordCause } from "./explanations.js";
 import { enterMonth } from "./facility-forms.js";
 import { openForm } from "./forms/dialog.js";
@@ -25,7 +26,7 @@ export const ATTACHABLE = [...CORRECTABLE, "notice", "formulation", "import", "r
 export async function correctEntry(entry, done) {
   if (entry.kind === "month") {
     const { facility, first_day: day, month } = entry.details;
-    return enterMonth({ id: facility, name: facility }, done, { ...month, day });
+    return enterMonth({ id: facility, name: facilityName(facility) }, done, { ...month, day });
   }
   if (entry.kind === "note") return recordCause(entry.details.excursion, { ...entry.details }, done);
   /** @type {Device} */

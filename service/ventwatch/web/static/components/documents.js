@@ -2,7 +2,7 @@
 /** @import { Block, Criterion, ResultDocument, Step, Worked } from "../lib/answers.d.ts" */
 /** @import { CellStyle, Column } from "./tables.js" */
 import { badge, el, facts } from "../lib/dom.js";
-import { amount } from "../lib/format.js";
+import { amount, figureBeside, limitFigure, withUnit } from "../lib/format.js";
 import { table } from "./tables.js";
 
 /** @type {Record<string, CellStyle>} */
@@ -13,8 +13,8 @@ const ELEMENT_BY_KIND = { heading: "h2", subheading: "h3", warning: "p.problem" 
 /** @type {Column<Criterion>[]} */
 const CRITERION_COLUMNS = [
   ["Requirement", (row) => row.name, "prose"],
-  ["Found", (row) => amount(row.value, row.unit), "number"],
-  ["Required", (row) => `${row.relation} ${amount(row.limit, row.unit)}`],
+  ["Found", (row) => withUnit(figureBeside(row.value, row.limit, sideOf(row)), row.unit), "number"],
+  ["Required", (row) => `${row.relation} ${withUnit(limitFigure(row.limit, sideOf(row)), row.unit)}`],
   ["Result", (row) => row.met ? "Met" : badge("Not met", "high")],
   ["Citation", (row) => row.citation],
 ];
@@ -27,6 +27,11 @@ const STEP_COLUMNS = [
   ["Result", (step) => amount(step.result, step.unit), "number"],
   ["Citation", (step) => step.citation],
 ];
+
+/** @param {Criterion} criterion */
+function sideOf({ relation }) {
+  return relation === "at least" ? "below" : "above";
+}
 
 /** @param {ResultDocument} result */
 export function showDocument({ blocks }) {

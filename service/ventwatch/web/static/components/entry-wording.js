@@ -3,7 +3,7 @@
 import { apiAddress } from "../lib/api.js";
 import { el, link } from "../lib/dom.js";
 import { counted, exact, quantity, withUnit, words } from "../lib/format.js";
-import { channelName, requirementName } from "../lib/names.js";
+import { channelName, facilityName, requirementName } from "../lib/names.js";
 import { siteSpan, siteTime } from "../lib/time.js";
 import { causeName } from "./forms/field-words.js";
 
@@ -32,9 +32,9 @@ function statement({ kind, details, number }) {
     case "exclusion":
       return describeExclusion(details);
     case "month":
-      return `The month of ${details.facility} from ${details.first_day} was entered`;
+      return `The month of ${facilityName(details.facility)} from ${details.first_day} was entered`;
     case "formulation":
-      return `${details.facility}: formulation ${details.event} on ${details.day}`;
+      return `${facilityName(details.facility)}: formulation ${details.event} on ${details.day}`;
     case "import":
       return describeImport(details);
     case "note":

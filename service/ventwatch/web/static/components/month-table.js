@@ -3,15 +3,16 @@
 /** @import { Column } from "./tables.js" */
 import { apiAddress } from "../lib/api.js";
 import { badge, el, link } from "../lib/dom.js";
-import { amount, words } from "../lib/format.js";
+import { figureBeside, limitFigure, quantity, withUnit, words } from "../lib/format.js";
+import { facilityName } from "../lib/names.js";
 import { showWorking } from "./documents.js";
 import { table } from "./tables.js";
 
 /** @type {Column<Month>[]} */
 const COLUMNS = [
   ["Month", (month) => `${month.first_day} to ${month.last_day}`, "time"],
-  ["VOC used", (month) => amount(month.voc_kg, "kg"), "number"],
-  ["Value", (month) => amount(month.value, month.unit), "number"],
+  ["VOC used", (month) => quantity(month.voc_kg, "kg"), "number"],
+  ["Value", (month) => withUnit(figureBeside(month.value, month.limit, sideOf(month)), month.unit), "number"],
   ["Limit", limitCell, "number"],
   ["Result", resultCell, "prose"],
 ];
@@ -26,16 +27,21 @@ export function recordedMonths(months) {
 /** @param {EnteredMonths} preview */
 export function previewedMonths({ months }) {
   /** @type {Column<Month>} */
-  const facility = ["Facility", (month) => month.facility];
+  const facility = ["Facility", (month) => facilityName(month.facility)];
   // The table has the notes already.
   const working = months.length === 1 && showWorking({ working: months[0].working, notes: [] });
   return [table([facility, ...COLUMNS], months, "Nothing would change."), working];
 }
 
 /** @param {Month} month */
-function limitCell({ standard, limit, unit }) {
-  const relation = standard === "reduction" ? "≥" : "≤";
-  return `${relation} ${amount(limit, unit)}`;
+function sideOf({ standard }) {
+  return standard === "reduction" ? "below" : "above";
+}
+
+/** @param {Month} month */
+function limitCell(month) {
+  const side = sideOf(month);
+  return `${side === "below" ? "≥" : "≤"} ${withUnit(limitFigure(month.limit, side), month.unit)}`;
 }
 
 /** @param {Month} month */

@@ -48,13 +48,12 @@ export class PeriodWorkings {
   }
 
   #show() {
-    load(this.#arithmetic, () => this.#sums(asked("period") || this.#excursion.detected));
-    this.#showSamples();
-  }
-
-  #showSamples() {
-    const lastMinute = isoTime(Date.parse(asked("period") || this.#excursion.detected) - MINUTE);
-    return load(this.#samples, () => this.#samplesOf(asked("minute") || lastMinute));
+    const { device, check, detected } = this.#excursion;
+    const end = asked("period") || detected;
+    /** @type {Promise<PeriodWorking>} */
+    const working = get(`${devicePath(device)}/working`, { check, end });
+    load(this.#arithmetic, async () => this.#sums(end, await working));
+    load(this.#samples, async () => this.#samplesOf(asked("minute") || lastSampled(await working, end)));
   }
 
   #periods() {
@@ -85,15 +84,15 @@ export class PeriodWorkings {
     return node;
   }
 
-  /** @param {string} end */
-  async #sums(end) {
-    const { device, check } = this.#excursion;
-    /** @type {PeriodWorking} */
-    const working = await get(`${devicePath(device)}/working`, { check, end });
+  /**
+   * @param {string} end
+   * @param {PeriodWorking} working
+   */
+  #sums(end, working) {
     /** @param {Minute} minute */
     const choose = async (minute) => {
       ask({ minute: minute.time });
-      await this.#showSamples();
+      await load(this.#samples, () => this.#samplesOf(minute.time));
       this.#samplePanel.focus();
     };
     /** @type {Column<Minute>[]} */
@@ -135,6 +134,15 @@ export class PeriodWorkings {
     });
     return [el("p", {}, siteSpan(span)), el("div.columns", {}, lists)];
   }
+}
+
+/**
+ * The start of the period's last minute with a reading of its own. A recorder's reading may stand for several.
+ * @param {PeriodWorking} working
+ * @param {string} end
+ */
+function lastSampled({ minutes }, end) {
+  return minutes.findLast((minute) => minute.count)?.time ?? isoTime(Date.parse(end) - MINUTE);
 }
 
 /**

@@ -6,16 +6,16 @@ import { counted } from "../lib/format.js";
 
 /** @type {[title: string, kinds: string[]][]} */
 const ITEMS = [
-  ["The period has ended", ["period"]],
-  ["All operating time is on record and judged", ["unjudged"]],
-  ["Each breach has its cause and action", ["excursions", "missing_data"]],
-  ["Notices were given", ["notices"]],
-  ["Downtime has its causes", ["downtime"]],
-  ["Long idle time is confirmed", ["idle"]],
-  ["The clock can be trusted", ["clock"]],
-  ["Tests, calibrations and sensors are in order", ["tests", "calibrations", "disagreement"]],
-  ["Each month is entered", ["months"]],
-  ["Nothing else qualifies it", []],
+  ["The end of the period", ["period"]],
+  ["Time on record and judged", ["unjudged"]],
+  ["Causes and actions", ["excursions", "missing_data"]],
+  ["Notices to the agency", ["notices"]],
+  ["Causes of downtime", ["downtime"]],
+  ["Long idle time", ["idle"]],
+  ["The clock", ["clock"]],
+  ["Tests, calibrations and sensors", ["tests", "calibrations", "disagreement"]],
+  ["Months", ["months"]],
+  ["Anything else", []],
 ];
 
 /** @type {Record<string, string>} The kinds that are answered in a section of the same page. */
@@ -36,7 +36,7 @@ export function checklist(report, importFiles) {
   const listed = ITEMS.flatMap(([, kinds]) => kinds);
   const items = ITEMS.map(([title, kinds]) => {
     const open = report.open_points.filter(({ kind }) => kinds.length ? kinds.includes(kind) : !listed.includes(kind));
-    if (!open.length) return el("li.met", {}, el("span", { role: "img", ariaLabel: "In order" }, "✓"), ` ${title}`);
+    if (!open.length) return el("li.met", {}, `✓ ${title}: nothing is open`);
     const points = open.map((point) => el("li", {}, `${point.text} `, fixOf(point, report, importFiles)));
     return el(
       "li",

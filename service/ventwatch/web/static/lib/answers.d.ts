@@ -30,6 +30,7 @@ export interface Settings {
   names: {
     devices: Record<string, { name: string; checks: Record<string, string> }>;
     requirements: Record<string, { name: string; term: string }>;
+    facilities: Record<string, string>;
   };
   device?: string;
   excursion?: string;
@@ -363,6 +364,7 @@ export interface Facility {
 }
 
 export interface Duty {
+  kind: string;
   subject: string;
   what: string;
   due: Day;

@@ -6,7 +6,7 @@ const STATED_DECIMALS = 2;
 const NO_VALUE = "—";
 const MOST_DECIMALS = 6;
 /** @type {Record<string, string>} */
-const SYMBOLS = { degC: "°C", degF: "°F", inH2O: "inH₂O", pctLEL: "% LEL", state: "" };
+const SYMBOLS = { degC: "°C", degF: "°F", inH2O: "inH₂O", pctLEL: "% LEL", state: "", fraction: "" };
 
 /** @param {string} unit */
 export function symbol(unit) {
@@ -139,15 +139,14 @@ export function percent(share) {
 }
 
 /**
- * A calculated value and its unit. It may be of any size, so its significant digits are counted.
+ * A step of a calculation, with its unit. It may be of any size, so its significant digits are counted.
  * @param {number | null} value
  * @param {string} unit
  */
 export function amount(value, unit = "") {
   if (value === null) return NO_VALUE;
   const digits = value.toLocaleString("en-US", { maximumSignificantDigits: 7 });
-  const shownUnit = unit === "fraction" ? "" : symbol(unit);
-  return `${digits} ${shownUnit}`;
+  return withUnit(digits, unit);
 }
 
 /** @param {number} seconds */

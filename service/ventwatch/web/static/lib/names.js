@@ -6,6 +6,7 @@ import { words } from "./format.js";
 const PLAIN_WORDS = /^[a-z]{3,}(_[a-z]{3,})*$/;
 const devices = new Map(Object.entries(settings.names.devices));
 const requirements = new Map(Object.entries(settings.names.requirements));
+const facilities = new Map(Object.entries(settings.names.facilities));
 const allNames = Array.from(devices.values(), ({ name }) => name).sort();
 const sharedNames = new Set(allNames.filter((name, index) => name === allNames[index + 1]));
 
@@ -58,6 +59,11 @@ export function checkName(device, check) {
  */
 export function deviceAndCheck(device, check) {
   return `${deviceName(device)}: ${checkName(device, check)}`;
+}
+
+/** @param {string} id */
+export function facilityName(id) {
+  return facilities.get(id) ?? id;
 }
 
 /** @param {string} id */

@@ -23,7 +23,7 @@ async function acknowledgeAll() {
 
 /** @param {Snapshot} snapshot */
 function showSnapshot({ alarms, alarm_count: count }) {
-  const hasTransition = shown !== null && statesOf(alarms) !== statesOf(shown);
+  const hasTransition = shown === null || statesOf(alarms) !== statesOf(shown);
   shown = alarms;
   acknowledgeAllButton.hidden = !alarms.some(isUnacknowledged);
   showAlarms(list, alarms.filter((alarm) => !isShelved(alarm)), "No alarm is active or unacknowledged.");

@@ -10,7 +10,8 @@ import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
 import { get, may, post } from "../lib/api.js";
 import { badge, button, el, fill, heading, load } from "../lib/dom.js";
-import { deviceName } from "../lib/names.js";
+import { words } from "../lib/format.js";
+import { deviceName, facilityName } from "../lib/names.js";
 import { schemaOf } from "../lib/schemas.js";
 import { siteTime } from "../lib/time.js";
 
@@ -31,12 +32,18 @@ const DUTY_COLUMNS = [
     (duty) => [duty.due_time ? siteTime(duty.due_time) : duty.due, duty.overdue && [" ", badge("Overdue", "medium")]],
     "time",
   ],
-  ["For", (duty) => deviceName(duty.subject), "prose"],
+  ["For", subjectCell, "prose"],
   ["What", (duty) => duty.excursion ? excursionLink(duty.excursion, duty.what) : duty.what, "prose"],
 ];
 
 const duties = panel();
 const facilities = el("div");
+
+/** @param {Duty} duty */
+function subjectCell({ kind, subject }) {
+  if (kind === "report") return "The site";
+  return ["month", "formulation"].includes(kind) ? facilityName(subject) : deviceName(subject);
+}
 
 function refresh() {
   pagedTable(duties, "/duties", {}, DUTY_COLUMNS);
@@ -59,7 +66,7 @@ function facilityPanel(facility) {
   const devices = facility.devices.map(deviceName).join(", ") || "no control device";
   return el("div.panel", {}, [
     heading("h3", facility.name, controls),
-    el("div.soft", {}, `${facility.id} · ${facility.operation} · ${facility.standard} standard · ${devices}`),
+    el("div.soft", {}, `${words(facility.operation)} · ${facility.standard} standard · ${devices}`),
     el("div.scrolls.tall", {}, recordedMonths(facility.months)),
     useLimitNote(facility),
   ]);
