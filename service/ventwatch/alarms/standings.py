@@ -15,8 +15,9 @@ NEVER = 2**62
 # Early in a day a small shortfall is easily made up. As the day runs out, the reading that it needs moves away.
 _NOISES_SHORT_OF_A_DAYS_NEED = 2
 _HOURS_IN_A_DAY = 24
-# A line that runs one shift has no evening in which to make it up, so a shortfall that lasts is told of however small.
+# A line that runs one shift has no evening in which to make it up, so a shortfall that lasts is told of though small.
 _LONG_FAILING_MINUTES = 180
+_SLIGHT = 1 / 16
 _LONGEST_BREAK_MINUTES = 30
 
 
@@ -58,11 +59,13 @@ class Standings:
         worst = np.array([engine.worst_gathered for engine in engines], np.int64)
         self.is_at_risk = worst > limits.limit
         """A gathered minute is past the limit. If none is, only the reading itself can make an excursion."""
-        self.fails_so_far = np.zeros(len(engines), np.bool_)
-        """A day that would fail if the line did not run again. The next two are set only for such a day."""
         self.has_long_failed = np.zeros(len(engines), np.bool_)
-        self.has_stopped = np.zeros(len(engines), np.bool_)
-        for index in np.flatnonzero(self.is_at_risk & limits.is_daily).tolist():
+        """A day whose average has been past its limit for hours."""
+        self._may_fail = self.is_at_risk & limits.is_daily
+        self._limit = limits.limit
+        self._fails_so_far = np.zeros(len(engines), np.bool_)
+        self._has_stopped = np.zeros(len(engines), np.bool_)
+        for index in np.flatnonzero(self._may_fail).tolist():
             self._look_at_day(index, limits, int(worst[index]))
         self._sign = limits.sign
         self._forecast_minutes = forecast_minutes
@@ -87,17 +90,26 @@ class Standings:
             self._has_recent[index] = True
         return self._recent
 
+    def failing_days(self, wanted: Flags) -> tuple[Flags, Flags]:
+        """Of those wanted: the days that fail if the line does not run again, and those whose stop is no mere break."""
+        for index in np.flatnonzero(wanted & self._may_fail).tolist():
+            engine = self.engines[index]
+            so_far = engine.status().provisional
+            self._fails_so_far[index] = so_far is not None and self._sign[index] * so_far > self._limit[index]
+            self._has_stopped[index] = (
+                so_far is not None and engine.end - engine.gathered.minute[-1] > _LONGEST_BREAK_MINUTES
+            )
+            self._may_fail[index] = False  # it has been looked at
+        return self._fails_so_far & wanted, self._has_stopped
+
     def _look_at_day(self, index: int, limits: Limits, worst: int) -> None:
         engine = self.engines[index]
-        so_far = engine.status().provisional
-        if so_far is not None and limits.sign[index] * so_far > limits.limit[index]:
-            minutes = engine.gathered.minute
-            self.fails_so_far[index] = True
-            self.has_long_failed[index] = len(minutes) >= _LONG_FAILING_MINUTES
-            self.has_stopped[index] = engine.end - minutes[-1] > _LONGEST_BREAK_MINUTES
+        count, average = engine.rough_average()
+        shortfall = limits.sign[index] * average - limits.limit[index]
+        self.has_long_failed[index] = count >= _LONG_FAILING_MINUTES and shortfall > limits.allowance[index] * _SLIGHT
         # Even if every hour so far were as bad as its worst minute, the hours left might easily make that up.
-        shortfall = _HOURS_IN_A_DAY * (worst - int(limits.limit[index]))
-        is_hard_to_make_up = shortfall > minutes_left_in_day(engine) // 60 * limits.allowance[index]
+        at_worst = _HOURS_IN_A_DAY * (worst - int(limits.limit[index]))
+        is_hard_to_make_up = at_worst > minutes_left_in_day(engine) // 60 * limits.allowance[index]
         self.is_at_risk[index] = is_hard_to_make_up or self.has_long_failed[index]
 
     def _horizon(self, engine: CheckEngine) -> int:

@@ -72,6 +72,7 @@ class CheckEngine:
         self._put_off: tuple[int | None, ...] = ()
         """The last minutes before `end`: each one's value, None if it is not valid, or IDLE."""
         self._worst: int | None = None
+        self._carried_sums = 0, 0
         self._caught_up: CheckEngine | None = None
 
     def __copy__(self) -> "CheckEngine":
@@ -107,6 +108,12 @@ class CheckEngine:
         if self._worst is None:
             self._worst = int((self._sign * self._carried.value[self._carried.valid]).max(initial=IDLE))
         return self._worst
+
+    def rough_average(self) -> tuple[int, int]:
+        """How many valid minutes are gathered, and their plain mean. It is cheap enough to ask of every check."""
+        put_off = [value for value in self._put_off if value is not None and value != IDLE]
+        count = self._carried_sums[0] + len(put_off)
+        return count, (self._carried_sums[1] + sum(put_off)) // max(count, 1)
 
     @property
     def lacked_data(self) -> bool:
@@ -161,6 +168,7 @@ class CheckEngine:
         self._carried = minutes.after(self._method.finished(minutes, end))
         self._put_off = ()
         self._worst = None
+        self._carried_sums = int(self._carried.valid.sum()), int(self._carried.value.sum())
         self._caught_up = None
         self.end = end
         if len(verdict):

@@ -76,8 +76,8 @@ class LimitAlarms:
         worst_safe = standings.worst_safe_readings(in_question)
         conditions = self._past_the_edge(FORECAST, in_question, warned, signed, worst_safe, moment)
         # A day that is failing is not saved by the line stopping, nor by losing its sensor.
-        stranded = standings.fails_so_far & ~running & (warned | standings.has_stopped)
-        for index in np.flatnonzero(stranded).tolist():
+        fails_so_far, has_stopped = standings.failing_days(~running)
+        for index in np.flatnonzero(fails_so_far & (warned | has_stopped)).tolist():
             conditions[AlarmKey(FORECAST, *self._names[index])] = self._failing_day(index)
         self._update(FORECAST, conditions, unknown & can_be_saved, moment)
 

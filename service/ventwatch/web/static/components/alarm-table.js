@@ -6,7 +6,8 @@ import { badge, el, fill, link } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { subjectOf } from "../lib/names.js";
 import { siteTime } from "../lib/time.js";
-import { act, alarmButton, canAct, comment, isUnacknowledged, shelve } from "./alarm-actions.js";
+import { act, alarmButton, canAct, isUnacknowledged } from "./alarm-actions.js";
+import { comment, shelve } from "./alarm-dialogs.js";
 import { table } from "./tables.js";
 
 /** @type {Partial<Record<Alarm["state"], string>>} */
