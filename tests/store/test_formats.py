@@ -10,6 +10,9 @@ import pytest
 from tests.compliance.test_compliance import OCTOBER, plant
 from tests.support.databases import every_database
 from ventwatch.collector.buffer.packing import unpack_batch
+from ventwatch.history.attachments import read_attachment
+from ventwatch.history.entries import read_kind
+from ventwatch.history.kinds import LogBody
 from ventwatch.plant.site import Site
 from ventwatch.record import backups
 from ventwatch.record.batch import ClockChange
@@ -20,6 +23,7 @@ from ventwatch.store.database import FORMAT, Database
 HEADS = {"0001": "riverside:50:8660aaa7a0bef3254f8858a032861f4feff1fcb278cca2c60ad611b855b8bf35"}
 HEAD_0002 = "riverside:52:5ac03f89e9d633854ec5b20b740c06ffcfc54dc70404454384a482c71ced7ebb"
 HEAD_0003 = "riverside:38:cef0490294c40042ccf880385c9e31ad982fbb11eeeb5a73265ef92a4abc234c"
+HEAD_0003_ATTACHMENT = "riverside:6:8d87a064bcd6b49d801d30fd5a9097791548f7321e7eac27457a942839104a83"
 FORMATS = Path(__file__).parent / "formats"
 
 
@@ -61,6 +65,16 @@ def test_format_0003_keeps_its_requirements_and_their_breaches(db, tmp_path, ven
     assert (opened.test, opened.during, opened.notices[0].recipient) == (None, "malfunction", "a simulated agency")
     assert [row.end.minute for row in permit.devices[0].checks if row.check == "minimum"] == [15, 0]
     assert ventwatch("check", FORMATS / "0003-bundle.zip").status == 0
+
+
+@every_database
+def test_format_0003_keeps_its_shift_log_and_attachments(db, tmp_path):
+    (tmp_path / "old.db").write_bytes(lzma.decompress((FORMATS / "0003-attachment.db.xz").read_bytes()))
+    backups.restore(tmp_path / "old.db", db, "riverside", tmp_path)
+    with db.reading("riverside") as tx:
+        assert verify(tx, HEAD_0003_ATTACHMENT).problems == []
+        assert read_attachment(tx, 5) == ("simulated.txt", b"Simulated")
+        assert [line.details.alarm for line in read_kind(tx, LogBody)] == ["A simulated alarm"]
 
 
 def test_format_0002s_bundle_and_buffered_clock_change_are_read(ventwatch):

@@ -7,7 +7,7 @@ import { enterMonth, recordFormulation, uploadMonths, withMaterials } from "../c
 import { openForm } from "../components/forms/dialog.js";
 import { recordedMonths } from "../components/month-table.js";
 import { main, watch } from "../components/shell.js";
-import { pagedTable, panel } from "../components/tables.js";
+import { loading, pagedTable } from "../components/tables.js";
 import { get, may, post } from "../lib/api.js";
 import { badge, button, el, fill, heading, load } from "../lib/dom.js";
 import { words } from "../lib/format.js";
@@ -36,7 +36,7 @@ const DUTY_COLUMNS = [
   ["What", (duty) => duty.excursion ? excursionLink(duty.excursion, duty.what) : duty.what, "prose"],
 ];
 
-const duties = panel();
+const duties = el("div.panel.scrolls.tall", {}, loading());
 const facilities = el("div");
 
 /** @param {Duty} duty */

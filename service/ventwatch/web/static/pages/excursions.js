@@ -56,6 +56,6 @@ function judgedTimeOf({ device, from, to }) {
   return judgedTime(when, { device, from: isoTime(end - 30 * DAY), to });
 }
 
-fill(main, heading("h1", "Excursions", download), filters.node, judged, list);
+fill(main, heading("h1", "Excursions", download), filters.node, list, judged);
 filters.start();
 watch();

@@ -104,7 +104,7 @@ function outlineOf(report, order, copy) {
   return [
     heading("h2", copy ? "As the record stands now" : "Draft", drafts, bundle, issueButton),
     el("p.panel", {}, el("strong", {}, report.headline), " ", report.statements.join(" ")),
-    el("div.panel.scrolls", {}, deviceTable(report)),
+    el("div.panel.scrolls.tall", {}, deviceTable(report)),
     heading("h2", "Checklist"),
     el("div.panel", {}, checklist(report, importButton ? startImport : null)),
     ...openPoints(report, showReport),

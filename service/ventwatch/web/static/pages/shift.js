@@ -31,7 +31,7 @@ const LOG_COLUMNS = [
   ["Line", (entry) => [describeEntry(entry), entry.replaced_by && el("div.fault", {}, "It has been voided")], "prose"],
 ];
 
-const standing = panel();
+const standing = el("div.panel.scrolls.tall");
 const log = panel();
 const excursions = panel();
 const judged = panel();
