@@ -32,9 +32,9 @@ def test_forty_devices_fit_one_screen_and_trouble_is_answered_from_it(running, p
         expect(page.locator(".toolbar")).to_contain_text("In excursion0 % (limit 1 %)")
         assert_sound(page)
 
-        page.get_by_label("Search the checks").fill("curing oxidizer 1")
+        page.get_by_label("Search the checks").fill("curing oxidizer 2")
         page.reload()
-        expect(bars.get_by_role("link")).to_have_text(["Oxidizer 10", "Oxidizer 14", "Oxidizer 18"])
+        expect(bars.get_by_role("link")).to_have_text(["Oxidizer 2"])
         expect(page.get_by_text("The search hides 2 that need attention")).to_be_visible()
 
         page.get_by_role("link", name="Alarms", exact=True).click()
@@ -121,3 +121,56 @@ def test_channels_are_compared_on_one_chart_whose_range_is_in_the_address(runnin
         assert (len(rows), figures[5:7]) == (11, [("03:20", "1541", "12000"), ("03:21", "1450", "11000")])
         page.go_back()
         expect(page.get_by_role("button", name="12 hours")).to_have_attribute("aria-pressed", "true")
+
+
+ODD_DEVICES = """
+[devices.fan]
+kind = "other"
+name = "Hood fan"
+channels.flow = { unit = "scfm" }
+[devices.hood]
+kind = "other"
+area = "Areawithanamethatislongerthananyphoneiswideandhasnospace"
+channels = { draft = { unit = "inH2O" }, operating = {} }
+checks.draft = { requirement = "permit", channel = "draft", minutes = 2, high = -0.007 }
+"""
+
+
+def test_trouble_that_no_limit_shows_is_on_the_overview_and_is_acknowledged_one_at_a_time(running, page):
+    readings = {"combustion": 1500, "flow": 100, "draft": -0.006123, "operating": 1}
+    with served(
+        running, polled_plant(large_plant_text(1) + ODD_DEVICES), lambda _, role, now: readings[role]
+    ) as service:
+        service.pass_minutes(4)
+        readings["operating"] = 0
+        service.pass_minutes(4)
+        service.sign_in(page, "operator", "/shift?since=2026-03-02T00%3A07")
+        expect(page.get_by_role("row").filter(has_text="Ongoing")).to_contain_text("hood: Draft")
+
+        page.get_by_role("link", name="Overview").click()
+        expect(page.locator(".tile").first).to_contain_text("The line is idle")
+        assert_sound(page)
+        readings.update(flow=None, operating=None, draft=-0.03)
+        service.pass_minutes(5)
+        expect(page.locator(".unchecked")).to_contain_text("Hood fan ◆ Alarm")
+        expect(page.locator(".tile").first).to_contain_text("Run signal lost")
+
+        def acknowledged():
+            return service.call(service.live.all_items("/alarms/journal", event="acknowledged"))
+
+        page.get_by_role("banner").get_by_role("button", name="Acknowledge").dblclick(delay=150)
+        page.get_by_role("link", name="Alarms", exact=True).click()
+        expect(page.locator("main").get_by_role("button", name="Acknowledge:").first).to_be_visible()
+        assert len(acknowledged()) == 1
+
+
+def test_a_range_is_the_sites_also_in_the_hour_that_repeats(running, page):
+    second_half_past_one = START + (244 * 1440 + 90) * MINUTE
+    with served(running, polled_plant(large_plant_text(1)), by_minute((1, 1500)), now=second_half_past_one) as service:
+        service.sign_in(page, "viewer", "/devices/ox-1?hours=1")
+        page.get_by_role("button", name="Show", exact=True).click()
+        expect(page).to_have_url(
+            f"{service.url}/devices/ox-1?from=2026-11-01T06%3A30%3A00.000Z&to=2026-11-01T07%3A30%3A00.000Z"
+        )
+        page.goto(f"{service.url}/devices/ox-1?from=2026-10-31T22:00&to=2026-11-01")
+        expect(page.get_by_label("From", exact=True)).to_have_value("2026-10-31T22:00")

@@ -69,6 +69,13 @@ def list_excursions(
     return Page(items=page, next=context.url_with(after=page[-1].id) if more else None)
 
 
+@router.get("/open-excursions")
+def list_open_excursions(context: Ctx) -> Page[ExcursionView]:
+    """Those that no period has yet passed after, however long ago their line stopped."""
+    with context.reading() as tx:
+        return Page(items=explained(tx, list(excursions.still_open(tx))), next=None)
+
+
 @router.get("/excursions/{excursion}")
 def get_excursion(context: Ctx, excursion: str) -> ExcursionDetail:
     """A current or a superseded one."""

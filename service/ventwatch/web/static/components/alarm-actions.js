@@ -5,6 +5,8 @@ import { button, byId, el, fill, messageOf } from "../lib/dom.js";
 import { spaced } from "../lib/format.js";
 import { subjectOf } from "../lib/names.js";
 
+const HOLD_MILLISECONDS = 700;
+
 export const canAct = may("operator") && settings.collecting;
 
 /** @param {Alarm} alarm */
@@ -19,7 +21,10 @@ export function isUnacknowledged({ state }) {
 export function foremost(alarms) {
   const leading = alarms.filter((alarm) => !alarms.some((other) => other.id === alarm.announced_with));
   const states = ["unacknowledged", "acknowledged", "returned_unacknowledged"];
-  const candidates = states.map((state) => leading.find((alarm) => alarm.state === state));
+  const candidates = states.map((state) => {
+    const own = leading.filter((alarm) => alarm.state === state);
+    return own.find((alarm) => alarm.kind === "excursion") ?? own.at(0);
+  });
   const [fresh, known, over] = candidates;
   // A breach that came and went is news, though a lesser alarm is still standing.
   return fresh ?? (over?.priority === "high" && over.kind === "excursion" ? over : known ?? over);
@@ -46,6 +51,8 @@ export async function act(alarm, verb) {
  */
 export function alarmButton(label, alarm, onclick) {
   const node = button(label, onclick, { ariaLabel: `${label}: ${subjectOf(alarm)}, ${spaced(alarm.kind)}` });
+  // By a double click's second half, another alarm may have taken this place.
+  node.onclick = (event) => event.detail > 1 ? undefined : onclick();
   node.dataset.place = `${label} ${alarm.id}`;
   return node;
 }
@@ -62,6 +69,7 @@ export class AlarmButtons {
     const shown = alarm && canAct ? `${alarm.id} ${isUnacknowledged(alarm)}` : "";
     this.#alarm = alarm;
     if (shown === this.#shown) return;
+    const isAnotherAlarm = Boolean(this.#shown) && !this.#shown.startsWith(alarm?.id ?? "");
     this.#shown = shown;
     const hadFocus = this.node.contains(document.activeElement);
     fill(
@@ -72,6 +80,15 @@ export class AlarmButtons {
       ],
     );
     if (hadFocus) this.node.focus();
+    if (isAnotherAlarm) this.#holdBriefly();
+  }
+
+  /** A press that was meant for the alarm before must not fall on this one. */
+  #holdBriefly() {
+    for (const control of this.node.querySelectorAll("button")) {
+      control.disabled = true;
+      setTimeout(() => control.disabled = false, HOLD_MILLISECONDS);
+    }
   }
 }
 
@@ -80,6 +97,7 @@ export class AlarmButtons {
  * @param {Alarm} alarm
  */
 async function comment(alarm) {
-  const dialogs = await import("./alarm-dialogs.js");
-  await dialogs.comment(alarm);
+  const dialogs = await import("./alarm-dialogs.js").catch(() => null);
+  fill(byId("refusal"), !dialogs && "The server cannot be reached.");
+  await dialogs?.comment(alarm);
 }

@@ -38,6 +38,7 @@ export async function comment(alarm) {
     schema: { properties: { text }, required: ["text"] },
     saveLabel: mustAcknowledge ? "Acknowledge and log it" : "Log it",
     async save(body) {
+      if (!String(body.text).trim()) throw new Error("text: must not be empty");
       // First, since it works while the record is out of reach.
       if (mustAcknowledge) await act(alarm, "ack");
       await post("/log", { ...body, device: alarm.device, alarm: alarm.message });

@@ -8,7 +8,7 @@ import { checkName, subjectOf } from "../lib/names.js";
 import { asked } from "../lib/page-query.js";
 import { endOfDay, siteTime, startOfDay } from "../lib/time.js";
 import { dayFilters, deviceFilter, Filters } from "./filters.js";
-import { PAGE_LENGTH, pagedTable, panel, table } from "./tables.js";
+import { hasMorePagesShown, pagedTable, panel, table } from "./tables.js";
 
 const EVENTS = ["raised", "cleared", "acknowledged", "shelved", "unshelved", "shelf_expired"];
 // ISA-18.2 takes about six an hour to be acceptable for one operator, and twelve to be the most manageable.
@@ -63,9 +63,8 @@ export class AlarmJournal {
     load(this.#rates, async () => ratesOf(await get("/alarms/rates", span), Boolean(span.from)));
   }
 
-  /** Unless a person has asked for more pages, which a refresh would take away. */
   refreshFirstPage() {
-    if (this.#lines.querySelectorAll("tbody tr").length <= PAGE_LENGTH) this.refresh();
+    if (!hasMorePagesShown(this.#lines)) this.refresh();
   }
 }
 

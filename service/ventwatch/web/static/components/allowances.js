@@ -43,7 +43,7 @@ export function mostUsed({ devices }) {
     const name = Boolean(worst[share.key]) && devices.length > 1 && el("span.soft", {}, deviceName(worst.device));
     return el("span.used", {}, share.title, meter(worst, share), name);
   });
-  return [link("#half-year", "This half-year"), parts];
+  return [link("#half-year", "Subpart BBB's half-year"), parts];
 }
 
 /** @param {Allowances} allowances */

@@ -6,7 +6,7 @@ import { alarmsOf, standingOf } from "./check-standing.js";
 import { MarginBar } from "./margin-bar.js";
 import { Tile } from "./tile.js";
 
-/** @typedef {{device: Device, name: string, view: Tile | MarginBar, rank: number}} Place */
+/** @typedef {{device: Device, name: string, view: Tile | MarginBar, rank: number, standing: string}} Place */
 
 const MOST_TILES = 9;
 const MOST_WIDE_TILES = 4;
@@ -33,6 +33,7 @@ export class CheckBoard {
       place.device = byId.get(place.device.id) ?? place.device;
       place.view.show(place.device, alarms, now);
       place.rank = rankOf(place, alarms);
+      place.standing = standingOf(place.device, place.name, alarms).label;
     }
     this.#arrange();
   }
@@ -53,13 +54,16 @@ export class CheckBoard {
     const checks = inOrder.flatMap((device) => Object.keys(device.checks).map((name) => ({ device, name })));
     this.places = checks.map(({ device, name }) => {
       const view = checks.length <= MOST_TILES ? new Tile(device, name, true) : new MarginBar(device, name);
-      return { device, name, view, rank: RANKS.calm };
+      return { device, name, view, rank: RANKS.calm, standing: "" };
     });
   }
 
   /** Only when the order changes, since moving an element takes the keyboard's place from it. */
   #arrange() {
-    const order = JSON.stringify([this.#search, this.places.map((place) => place.rank)]);
+    const order = JSON.stringify([
+      this.#search,
+      this.places.map((place) => [place.rank, this.#search && place.standing]),
+    ]);
     if (!this.#roster || order === this.#order) return;
     this.#order = order;
     const found = this.places.filter((place) => matches(place, this.#search));
@@ -99,8 +103,9 @@ function rankOf({ device, name }, alarms) {
  * @param {Place} place
  * @param {string} search
  */
-function matches({ device, name }, search) {
+function matches({ device, name, standing }, search) {
   const known = [
+    standing,
     device.id,
     device.name,
     device.area,
@@ -108,7 +113,11 @@ function matches({ device, name }, search) {
     requirementName(device.checks[name].requirement),
   ];
   const text = known.join(" ").toLowerCase();
-  return search.toLowerCase().split(/\s+/).every((word) => text.includes(word));
+  // "3" is not to find Oxidizer 31, nor Permit 123.
+  const numbers = text.split(/\D+/);
+  return search.toLowerCase().split(/\s+/).every((word) =>
+    /^\d+$/.test(word) ? numbers.includes(word) : text.includes(word)
+  );
 }
 
 /**

@@ -31,6 +31,7 @@ export function standingOf(device, name, alarms) {
     return { label: "Not polled", tone: "low" };
   }
   if (check.reading === null) return { label: "No reading", tone: "medium" };
+  if (faultyChannels(device, ["operating"]).length) return { label: "Run signal lost", tone: "medium" };
   // Its alarm waits, since a day can make up for a little. It is not within its limit meanwhile.
   if (check.averaging === "daily" && (averageOf(check).margin ?? 0) < 0) {
     return { label: "Behind for the day", tone: "low" };
@@ -95,7 +96,7 @@ export function faultyChannels(device, roles) {
  * @param {Alarm[]} alarms
  */
 export function alarmsOf(device, name, alarms) {
-  const roles = withSensors(device, device.checks[name].channels);
+  const roles = [...withSensors(device, device.checks[name].channels), "operating"];
   return alarms.filter(({ device: id, kind, subject }) => {
     if (id !== device.id) return false;
     if (CHECK_KINDS.includes(kind)) return subject === name;

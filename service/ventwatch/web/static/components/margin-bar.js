@@ -3,6 +3,7 @@
 import { address, devicePath } from "../lib/api.js";
 import { badge, el, fill, link, setText } from "../lib/dom.js";
 import { limitFigure, symbol, withUnit } from "../lib/format.js";
+import { checkName, deviceName } from "../lib/names.js";
 import { AlarmButtons, foremost } from "./alarm-actions.js";
 import { averageOf, marginOf, readingOf, signed } from "./check-figures.js";
 import { ageNote, alarmsOf, standingOf } from "./check-standing.js";
@@ -20,7 +21,7 @@ export class MarginBar {
   #bar = el("span.bar");
   #tick = el("span.tick");
   #margin = el("span.margin");
-  #calmState = el("span.soft");
+  #calmState = el("span.soft.calm-state");
   #trouble = el("div.trouble");
   #troubleShown = "";
   #buttons = new AlarmButtons();
@@ -31,7 +32,10 @@ export class MarginBar {
    */
   constructor(device, name) {
     this.name = name;
-    this.#link = link(address(devicePath(device.id)), titleOf(device, name));
+    this.#link = link(address(devicePath(device.id)), [
+      el("span", {}, deviceName(device.id)),
+      Object.keys(device.checks).length > 1 && el("span", {}, `: ${checkName(device.id, name)}`),
+    ]);
     const track = el("span.track", { ariaHidden: "true" }, this.#bar, this.#tick);
     const top = el("div.line", {}, this.#link, unseen("Reading"), this.#reading, this.#unit);
     const bottom = el("div.line", {}, track, this.#calmState, unseen("Margin"), this.#margin);
@@ -56,7 +60,8 @@ export class MarginBar {
     setText(this.#reading, readingOf(check));
     setText(this.#unit, symbol(check.unit));
     setText(this.#margin, signed(average.margin));
-    setText(this.#calmState, calmState(label, tone, age));
+    const isIdleInExcursion = check.state === "excursion" && !device.operating;
+    setText(this.#calmState, isIdleInExcursion ? "Line idle" : calmState(label, tone, age));
     this.#drawTrack(check, average.margin);
 
     const hasAdvice = Boolean(check.forecast?.advice) && tone !== "low";
@@ -81,6 +86,7 @@ export class MarginBar {
     const reading = placeOf(check, marginOf(check, check.reading));
     this.#bar.style.left = `${Math.min(end, LIMIT_AT)}%`;
     this.#bar.style.width = `${Math.abs(end - LIMIT_AT)}%`;
+    this.#bar.classList.toggle("past", end < LIMIT_AT);
     this.#tick.hidden = reading === null;
     this.#tick.style.left = `${reading ?? 0}%`;
   }

@@ -2,7 +2,7 @@
 /** @import { Alarm, Snapshot } from "../lib/answers.d.ts" */
 /** @import { Call } from "../lib/sound.js" */
 import { request } from "../lib/api.js";
-import { badge, byId, fill, setText, showProblem } from "../lib/dom.js";
+import { badge, byId, el, fill, setText, showProblem } from "../lib/dom.js";
 import { duration, words } from "../lib/format.js";
 import { contact, now, subscribe } from "../lib/live.js";
 import { learnNames, subjectOf } from "../lib/names.js";
@@ -95,7 +95,7 @@ function showWorstAlarm(alarms) {
   if (shown === worstShown) return;
   worstShown = shown;
   const tag = worst?.active ? badge(words(worst.priority), worst.priority) : badge("Over");
-  fill(byId("worst-alarm"), worst ? [tag, ` ${subjectOf(worst)}: ${worst.message}`] : calm);
+  fill(byId("worst-alarm"), worst ? [tag, " ", el("span.subject", {}, subjectOf(worst)), `: ${worst.message}`] : calm);
 }
 
 /** @param {Snapshot} snapshot */

@@ -5,7 +5,7 @@
 import { get, nextPage } from "../lib/api.js";
 import { button, el, load } from "../lib/dom.js";
 
-export const PAGE_LENGTH = 50;
+const PAGE_LENGTH = 50;
 
 /** @typedef {"number" | "time" | "prose"} CellStyle */
 /**
@@ -74,6 +74,14 @@ export function pagedTable(node, path, parameters, columns, whenEmpty) {
     });
   }
   return showPage([], get(path, { limit: PAGE_LENGTH, ...parameters }));
+}
+
+/**
+ * If a person has asked for them, a refresh would take them away.
+ * @param {Element} node
+ */
+export function hasMorePagesShown(node) {
+  return node.querySelectorAll("tbody tr").length > PAGE_LENGTH;
 }
 
 /** A place for a table that is still to come. */

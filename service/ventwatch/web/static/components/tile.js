@@ -18,6 +18,9 @@ import {
 } from "./check-standing.js";
 import { Chart } from "./trends/chart.js";
 
+// As many digits as a figure's title is wide.
+const NARROWEST_FIGURE = 6;
+
 export class Tile {
   #subtitle = el("div.soft");
   #state = el("div");
@@ -37,8 +40,7 @@ export class Tile {
     const title = isOnOverview
       ? link(address(devicePath(device.id)), titleOf(device, name))
       : checkName(device.id, name);
-    const titles = el("div", {}, el(isOnOverview ? "h3" : "h2", {}, title), this.#subtitle);
-    const top = el("div.heading", {}, titles, this.#state);
+    const top = [el("div.heading", {}, el(isOnOverview ? "h3" : "h2", {}, title), this.#state), this.#subtitle];
     const advice = el("div.heading", {}, this.#advice, this.#buttons.node);
     this.node = el("article.panel.tile", {}, top, this.#figures, advice, this.#notes, this.chart?.node);
   }
@@ -96,7 +98,7 @@ export function adviceOf(device, check) {
 /** @param {Check} check */
 function figuresOf(check) {
   const average = averageOf(check);
-  return el("dl.figures", {}, [
+  const node = el("dl.figures", {}, [
     el("dt", {}, "Reading"),
     el("dd.reading", {}, readingOf(check)),
     el("dt", {}, average.title),
@@ -106,6 +108,13 @@ function figuresOf(check) {
     el("dt", {}, check.violates === "below" ? "Low limit" : "High limit"),
     el("dd.limit", {}, limitFigure(check.limit, check.violates)),
   ]);
+  // So that long figures, such as a draft's, are set smaller and still fit.
+  const digits = Array.from(
+    node.querySelectorAll("dd"),
+    (one) => Math.max(one.textContent?.length ?? 0, NARROWEST_FIGURE),
+  );
+  node.style.setProperty("--digits", String(digits.reduce((sum, count) => sum + count)));
+  return node;
 }
 
 /**
@@ -118,7 +127,8 @@ function notesOf(device, check, now) {
   const faults = faulty.map((role) => faultNote(role, device.channels[role], now));
   const exclusions = exclusionsOf(device, check).map(exclusionNote);
   const change = check.replaced_at && `The plant file has changed it, from ${siteTime(check.replaced_at)}`;
-  const notes = [...faults, ...exclusions, change, ageNote(check, now)].filter(Boolean);
+  const idle = check.state === "excursion" && !device.operating && "The line is idle";
+  const notes = [idle, ...faults, ...exclusions, change, ageNote(check, now)].filter(Boolean);
   return notes.map((note) => el("div.fault", {}, note));
 }
 

@@ -21,6 +21,7 @@ import { address, devicePath, get, may, settings } from "../lib/api.js";
 import { button, el, fill, heading, load } from "../lib/dom.js";
 import { now } from "../lib/live.js";
 import { channelName, checkName } from "../lib/names.js";
+import { asked } from "../lib/page-query.js";
 import { every } from "../lib/repeat.js";
 import { DAY, isoTime } from "../lib/time.js";
 
@@ -54,8 +55,10 @@ function showDevice(device) {
     document.getElementById(location.hash.slice(1))?.scrollIntoView();
   }
 
-  const series = Object.keys(device.channels).map((role) => `${device.id}/${role}`).slice(0, 1);
-  const compare = el("a.button", { href: address("/trends", { series }) }, "Compare channels");
+  const series = `${device.id}/${Object.keys(device.channels).find((role) => role !== "operating")}`;
+  const compare = button("Compare channels", () => {
+    location.assign(address("/trends", { series, hours: asked("hours"), from: asked("from"), to: asked("to") }));
+  });
   document.title = document.title.replace(device.id, () => device.name);
   fill(main, [
     heading("h1", device.name),

@@ -130,7 +130,7 @@ async function drawChart(chart, excursion) {
   const line = trend.checks[excursion.check];
   if (!line) throw new Error("Its check is no longer in the record's settings, so it has no trend.");
   const traces = tracesOf(trend, line, { violates: sideOf(excursion) });
-  await chart.draw({ from, to, traces, shadings: shadingsOf(trend, line), marks });
+  await chart.draw({ from, to, traces, shadings: shadingsOf(trend, line, termOf(excursion.requirement)), marks });
 }
 
 refresh();

@@ -9,9 +9,11 @@ import { loading, panel, table } from "../components/tables.js";
 import { Tile } from "../components/tile.js";
 import { endWithForecast, forecastTraces, shadingsOf, tracesOf } from "../components/trends/drawing.js";
 import { LiveReadings } from "../components/trends/live-readings.js";
+import { UncheckedDevices } from "../components/unchecked-devices.js";
 import { address, devicePath, get } from "../lib/api.js";
 import { el, fill, heading, link, load, setText } from "../lib/dom.js";
 import { now } from "../lib/live.js";
+import { termOf } from "../lib/names.js";
 import { ask, asked, whenAskedAgain } from "../lib/page-query.js";
 import { every } from "../lib/repeat.js";
 import { DAY, HOUR, isoTime } from "../lib/time.js";
@@ -21,6 +23,7 @@ const TILE_KEY = "Trends cover six hours. Thin line: reading. Thick, or dots: av
 const BAR_KEY = "A bar runs from the limit to the average, and its figure is that margin. The diamond is the reading.";
 
 const board = new CheckBoard();
+const unchecked = new UncheckedDevices();
 const live = new LiveReadings();
 const searchInput = el("input", { type: "search", placeholder: "Search", ariaLabel: "Search the checks" });
 const key = el("p.soft");
@@ -39,6 +42,7 @@ function tilePlaces() {
 /** @param {Snapshot} snapshot */
 function showSnapshot({ devices, alarms }) {
   board.show(devices, alarms, now());
+  unchecked.show(devices, alarms);
   const hasTiles = tilePlaces().length > 0;
   if (hasTiles) devices.forEach((device) => live.add(device, now()));
   setText(key, hasTiles ? TILE_KEY : BAR_KEY);
@@ -92,7 +96,13 @@ function drawCharts() {
     const ahead = forecastTraces(device.checks[name], now());
     const to = endWithForecast(ahead, from, now());
     const recorded = tracesOf(trend, line, { live: live.of({ device: device.id, name, isCheck: true }), until: to });
-    view.chart?.draw({ from, to, traces: [...recorded, ...ahead], shadings: shadingsOf(trend, line), marks: [] });
+    view.chart?.draw({
+      from,
+      to,
+      traces: [...recorded, ...ahead],
+      shadings: shadingsOf(trend, line, termOf(device.checks[name].requirement)),
+      marks: [],
+    });
   }
 }
 
@@ -109,6 +119,7 @@ fill(board.node, loading());
 halfYear.classList.add("tall");
 fill(main, [
   el("div.heading.toolbar", {}, el("h1.unseen", {}, "Overview"), searchInput, halfYearLine),
+  unchecked.node,
   board.node,
   key,
   heading("h2", "Latest excursions", link(address("/excursions"), "All excursions")),

@@ -1,5 +1,5 @@
 // What has happened since a shift began, and the shift log.
-/** @import { ListedEntry } from "../lib/answers.d.ts" */
+/** @import { ListedEntry, StoredExcursion } from "../lib/answers.d.ts" */
 /** @import { Column } from "../components/tables.js" */
 import { JOURNAL_COLUMNS } from "../components/alarm-journal.js";
 import { showAlarms } from "../components/alarm-table.js";
@@ -10,8 +10,8 @@ import { Filters } from "../components/filters.js";
 import { openForm } from "../components/forms/dialog.js";
 import { judgedTime } from "../components/judged-time.js";
 import { main, watch } from "../components/shell.js";
-import { pagedTable, panel } from "../components/tables.js";
-import { may, post, settings } from "../lib/api.js";
+import { hasMorePagesShown, pagedTable, panel, table } from "../components/tables.js";
+import { getAll, may, post, settings } from "../lib/api.js";
 import { button, el, fill, heading, load } from "../lib/dom.js";
 import { now } from "../lib/live.js";
 import { deviceIds, deviceName } from "../lib/names.js";
@@ -65,11 +65,22 @@ function refresh() {
   const from = isoTime(momentOf(asked("since")));
   const newest = { from, order: "newest" };
   pagedTable(log, "/entries", { ...newest, kind: "log" }, LOG_COLUMNS, "Nothing has been written.");
-  pagedTable(excursions, "/excursions", newest, EXCURSION_COLUMNS, "None, in the time that was judged.");
+  load(excursions, () => excursionsSince(from));
   load(judged, () => judgedTime("in this shift", { from }));
   const columns = JOURNAL_COLUMNS.filter(([title]) => !["Event", "By"].includes(title));
   pagedTable(raised, "/alarms/journal", { ...newest, event: "raised" }, columns);
   pagedTable(entries, "/entries", { ...newest, kind: OTHER_KINDS }, entryColumns(refresh));
+}
+
+/**
+ * With those that are still open, though their line stopped before the shift began.
+ * @param {string} from
+ */
+async function excursionsSince(from) {
+  /** @type {StoredExcursion[][]} */
+  const lists = await Promise.all([getAll("/open-excursions", {}), getAll("/excursions", { from, order: "newest" })]);
+  const byId = new Map(lists.flat().map((excursion) => [excursion.id, excursion]));
+  return table(EXCURSION_COLUMNS, [...byId.values()], "None, in the time that was judged.");
 }
 
 function writeLine() {
@@ -109,6 +120,8 @@ fill(main, [
 filters.start();
 addEventListener("logged", refresh);
 setInterval(() => {
-  if (sinceInput.value === asked("since") && !document.hidden) refresh();
+  if (sinceInput.value === asked("since") && !document.hidden && ![log, raised, entries].some(hasMorePagesShown)) {
+    refresh();
+  }
 }, REFRESH_AFTER);
 watch([], ({ alarms }) => showAlarms(standing, alarms));

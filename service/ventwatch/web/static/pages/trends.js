@@ -63,6 +63,7 @@ async function choicesOfDevice() {
   /** @type {Device} */
   const device = await get(devicePath(id));
   const roles = new Set([...Object.keys(device.channels), ...device.pressure_drop ? ["pressure_drop"] : []]);
+  roles.delete("operating"); // it is drawn as the shading of idle time
   const lines = [
     ...Array.from(roles, (role) => [role, channelName(role)]),
     ...Object.keys(device.checks).map((name) => [CHECK_PREFIX + name, `${checkName(id, name)} check`]),

@@ -25,7 +25,8 @@ import { fieldsOf } from "./fields.js";
 
 /** @param {Form} form */
 export function openForm(form) {
-  new FormDialog(form).open();
+  // A double click asks twice.
+  if (!document.querySelector("dialog[open]")) new FormDialog(form).open();
 }
 
 class FormDialog {

@@ -63,6 +63,7 @@ const FIELDS = {
   notified_by: { label: "Who told them" },
   means: { label: "How" },
   since: { label: "From" },
+  text: { label: "The text" },
 
   // Tests
   id: { label: "Test name", description: "As on its report" },

@@ -2,11 +2,12 @@
 /** @import { Drawing } from "./drawing.js" */
 import { el, fill, showProblem } from "../../lib/dom.js";
 import { exact, symbol } from "../../lib/format.js";
-import { DAY, inputTime, SITE_ZONE } from "../../lib/time.js";
+import { DAY, inputTime, SITE_ZONE, zoneAt } from "../../lib/time.js";
 import { legendOf } from "./legend.js";
 import { colorOf, paintMarks, paintShadings, seriesOf } from "./painting.js";
 
 const SHORTEST_DRAG_PIXELS = 8;
+const NARROW_PIXELS = 600;
 const KEY_STEPS = 60;
 const STATE_RANGE = [-0.1, 1.1];
 const SIDES = { right: 1, left: 3 };
@@ -91,6 +92,8 @@ export class Chart {
   #options() {
     const { traces } = this.#drawing;
     const units = [...new Set(traces.map((trace) => trace.unit))];
+    // On a phone, more axes would leave no room for the lines. The legend still gives their values.
+    const withAxis = this.#area.clientWidth < NARROW_PIXELS ? units.slice(0, 2) : units;
     const valueScales = Object.fromEntries(
       units.map((unit) => [`in ${unit}`, { range: unit === "state" ? STATE_RANGE : valueRange }]),
     );
@@ -102,7 +105,7 @@ export class Chart {
       legend: { show: false },
       scales: { x: { range: () => [this.#drawing.from, this.#drawing.to] }, ...valueScales },
       series: [{}, ...traces.map(seriesOf)],
-      axes: [timeAxis(this.#isLarge), ...units.map((unit, index) => valueAxis(unit, index, this.#isLarge))],
+      axes: [timeAxis(this.#isLarge), ...withAxis.map((unit, index) => valueAxis(unit, index, this.#isLarge))],
       cursor: {
         show: this.#isLarge,
         y: false,
@@ -176,7 +179,10 @@ function timeAxis(isLarge) {
     return times.map((time, index) => {
       const [day, clock] = inputTime(time).split("T");
       if (isByDay) return day;
-      return isLarge && (index === 0 || clock === "00:00") ? `${clock}\n${day}` : clock;
+      const zone = zoneAt(time).name;
+      const isNewZone = index === 0 || zone !== zoneAt(times[index - 1]).name;
+      const under = [(index === 0 || clock === "00:00") && day, isNewZone && zone].filter(Boolean).join(" ");
+      return isLarge && under ? `${clock}\n${under}` : clock;
     });
   }
   return { ...axisLook(), values, space: 85, size: isLarge ? 44 : 26 };

@@ -90,14 +90,15 @@ export function bandTraces(band, unit, times) {
 /**
  * @param {Trend} trend
  * @param {string} name
+ * @param {string} term What its requirement calls a breach.
  * @returns {Shading[]}
  */
-export function shadingsOf(trend, name) {
+export function shadingsOf(trend, name, term) {
   const line = trend.lines[name];
   return [
     { label: "Idle", kind: "idle", spans: trend.idle },
     { label: "Downtime", kind: "downtime", spans: line.gaps },
-    { label: "Excursion", kind: "excursion", spans: line.excursions },
+    { label: term, kind: "excursion", spans: line.excursions },
   ];
 }
 

@@ -15,13 +15,32 @@ function bounded(length) {
   return Math.min(Math.max(length, SHORTEST), LONGEST);
 }
 
+/**
+ * One with no zone is the site's.
+ * @param {string} name
+ */
+function askedMoment(name) {
+  const text = asked(name);
+  if (Number.isNaN(Date.parse(text))) return NaN;
+  const [, day, clock = "00:00"] = text.match(/^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)[:\d.]*)?$/) ?? [];
+  return day ? momentOf(`${day}T${clock}`) : Date.parse(text);
+}
+
 /** Unless it has an end of its own, it follows the present. */
 export function shownRange() {
-  const from = Date.parse(asked("from"));
-  const to = Date.parse(asked("to"));
+  const from = askedMoment("from");
+  const to = askedMoment("to");
   if (from < to) return { from: to - bounded(to - from), to, isLive: false };
   const end = now();
   return { from: end - bounded((Number(asked("hours")) || FIRST_HOURS) * HOUR), to: end, isLive: true };
+}
+
+/**
+ * @param {HTMLInputElement} input
+ * @param {number} filledWith
+ */
+function typedMoment(input, filledWith) {
+  return input.value === inputTime(filledWith) ? Math.floor(filledWith / MINUTE) * MINUTE : momentOf(input.value);
 }
 
 export class RangePicker {
@@ -30,6 +49,9 @@ export class RangePicker {
   #to = /** @type {HTMLInputElement} */ (this.#from.cloneNode());
   #problem = el("p.problem", { role: "alert" });
   #lengths = Object.entries(HOURS).map(([label, hours]) => ({ hours, node: button(label, () => this.#follow(hours)) }));
+
+  /** What the inputs were filled with. In the hour that repeats, their text alone does not say. */
+  #filled = shownRange();
 
   /** @param {() => void} onChange */
   constructor(onChange) {
@@ -48,6 +70,7 @@ export class RangePicker {
     const lengths = el("div.row", {}, this.#lengths.map(({ node }) => node));
     this.node = el("div.panel.row.spaced", {}, lengths, el("div.row", {}, moves), typed, this.#problem);
     whenAskedAgain(() => this.#changed());
+    this.#fill();
     this.showRange();
   }
 
@@ -69,9 +92,14 @@ export class RangePicker {
     for (const { hours, node } of this.#lengths) {
       node.ariaPressed = String(isLive && Math.abs(to - from - hours * HOUR) < 1);
     }
-    if (this.#from.form?.contains(document.activeElement)) return;
-    this.#from.value = inputTime(from);
-    this.#to.value = inputTime(to);
+    const isTyped = this.#from.value !== inputTime(this.#filled.from) || this.#to.value !== inputTime(this.#filled.to);
+    if (!isTyped && !this.#from.form?.contains(document.activeElement)) this.#fill();
+  }
+
+  #fill() {
+    this.#filled = shownRange();
+    this.#from.value = inputTime(this.#filled.from);
+    this.#to.value = inputTime(this.#filled.to);
   }
 
   /** @param {number} hours */
@@ -93,8 +121,8 @@ export class RangePicker {
   /** @param {SubmitEvent} event */
   #takeTyped(event) {
     event.preventDefault();
-    const from = momentOf(this.#from.value);
-    const to = momentOf(this.#to.value);
+    const from = typedMoment(this.#from, this.#filled.from);
+    const to = typedMoment(this.#to, this.#filled.to);
     if (to - from !== bounded(to - from)) {
       return fill(this.#problem, "To must be after From, by 10 minutes to 399 days.");
     }
@@ -103,9 +131,7 @@ export class RangePicker {
   }
 
   #changed() {
-    const { from, to } = shownRange();
-    this.#from.value = inputTime(from);
-    this.#to.value = inputTime(to);
+    this.#fill();
     fill(this.#problem);
     this.showRange();
     this.#onChange();

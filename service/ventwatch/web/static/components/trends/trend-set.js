@@ -2,9 +2,9 @@
 /** @import { Device, Trend } from "../../lib/answers.d.ts" */
 /** @import { Drawing, Mark, Trace } from "./drawing.js" */
 import { devicePath, get } from "../../lib/api.js";
-import { button, el, fill, load } from "../../lib/dom.js";
+import { button, el, fill, load, messageOf } from "../../lib/dom.js";
 import { now } from "../../lib/live.js";
-import { channelName, checkName, deviceName } from "../../lib/names.js";
+import { channelName, checkName, deviceName, termOf } from "../../lib/names.js";
 import { HOUR, isoTime, MINUTE, siteTime } from "../../lib/time.js";
 import { table } from "../tables.js";
 import { Chart } from "./chart.js";
@@ -76,13 +76,15 @@ export class TrendSet {
     const ids = new Set(this.#charts.flatMap(({ series }) => series.map((one) => one.device)));
     this.#picker.showRange();
     await load(this.#problem, async () => {
-      const fetched = new Map(await Promise.all([...ids].map((id) => fetchDevice(id, from, to))));
+      const answers = await Promise.allSettled([...ids].map((id) => fetchDevice(id, from, to)));
       // A slow answer for an earlier view must not replace this one's.
       if (round !== this.#round) return;
-      this.#fetched = fetched;
+      this.#fetched = new Map(answers.flatMap((answer) => answer.status === "fulfilled" ? [answer.value] : []));
       this.#draw();
       this.#listMarks();
-      return this.#unknownSeries().map((series) => el("p.problem", {}, `${seriesName(series)} is not in the record.`));
+      const failures = answers.flatMap((answer) => answer.status === "rejected" ? messageOf(answer.reason) : []);
+      const unknown = this.#unknownSeries().map((series) => `${seriesName(series)} has no trend.`);
+      return [...new Set([...failures, ...unknown])].map((text) => el("p.problem", {}, text));
     });
   }
 
@@ -141,10 +143,14 @@ export class TrendSet {
       return own.filter((trace) => trace.style !== "extreme").map((trace) => ({ ...named(series, trace), pen }));
     });
     const ids = [...new Set(allSeries.map((series) => series.device))];
+    const [first] = allSeries;
+    const requirement = allSeries.length === 1 && this.#devices.get(first.device)?.checks[first.name]?.requirement;
     const lines = allSeries.map((series) => this.#lineOf(series)).filter((found) => found !== null);
     const shadings = lines.flatMap(({ trend, line }, index) => {
       // One device's idle time is not another's, and it is shaded only once.
-      return shadingsOf(trend, line).filter(({ kind }) => kind !== "idle" || (ids.length === 1 && index === 0));
+      return shadingsOf(trend, line, termOf(requirement || "bbb")).filter(({ kind }) =>
+        kind !== "idle" || (ids.length === 1 && index === 0)
+      );
     });
     const marks = ids.flatMap((id) => this.#fetched.get(id)?.marks ?? []);
     return { from, to, traces, marks, shadings };
@@ -172,6 +178,9 @@ export class TrendSet {
   }
 
   #export() {
+    if (this.#unknownSeries().length) {
+      return fill(this.#problem, el("p.problem", {}, "Nothing was exported, since not all of the trends have loaded."));
+    }
     const { from, to } = shownRange();
     const allSeries = this.#charts.flatMap(({ series }) => series);
     const traces = allSeries.flatMap((series) => this.#tracesOf(series, false).map((trace) => named(series, trace)));
