@@ -21,14 +21,16 @@ def test_the_demo_shows_a_moving_plant_and_leaves_nothing(start_service, page, t
     expect(page.get_by_text("Simulated data")).to_be_visible()
     expect(page.locator("table", has_text="Not judged").locator("tbody tr")).to_have_count(7, timeout=30_000)
     expect(page.locator("table", has_text="Detected").locator("tbody tr")).to_have_count(5, timeout=30_000)
-    expect(page.locator(".chart .scatterlayer")).to_have_count(7, timeout=30_000)
-    wait_for(lambda: len(set(page.locator(".chart").first.evaluate("chart => chart.data[0].y.slice(-4)"))) >= 3)
-    expect(page.get_by_label("Undertread oxidizer combustion").locator(".limit")).to_have_text("1,475")
+    expect(page.locator(".chart canvas")).to_have_count(7, timeout=30_000)
+    tile = page.locator(".tile").filter(has_text="Undertread oxidizer: Combustion")
+    readings = set()
+    wait_for(lambda: readings.add(tile.locator(".reading").inner_text()) or len(readings) >= 3)
+    expect(tile.locator(".limit")).to_have_text("1,475")
 
     page.goto(f"{demo.url}/docs")
     expect(page.get_by_text("List Excursions")).to_be_visible(timeout=30_000)
 
     page.goto(demo.url)
     assert demo.stop() == 0
-    expect(page.get_by_role("alert")).to_contain_text("No contact with the server", timeout=30_000)
+    expect(page.locator("#lost")).to_contain_text("No contact with the server", timeout=30_000)
     assert list(tmp_path.iterdir()) == []

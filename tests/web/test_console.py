@@ -91,7 +91,7 @@ def test_an_engineer_sees_what_a_test_changes_and_a_viewer_can_change_nothing(ru
         expect(page.get_by_role("dialog")).to_contain_text("1 excursion would be superseded")
         assert len(service.call(service.live.all_items("/excursions"))) == 1
         page.get_by_role("button", name="Enter it").click()
-        expect(page.get_by_text("Test retest passed")).to_be_visible()
+        expect(page.locator("main").get_by_text("Test retest passed")).to_be_visible()
         assert service.call(service.live.all_items("/excursions")) == []
         page.get_by_role("button", name="Void entry").first.click()
         page.get_by_label("Reason").fill("wrong device")

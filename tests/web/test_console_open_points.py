@@ -51,7 +51,7 @@ def test_an_engineer_answers_the_open_points_of_a_report(running, page):
         expect(tile.locator(".chart canvas").first).to_be_visible()
 
         page.get_by_role("link", name="Reports", exact=True).click()
-        devices = page.get_by_role("table").filter(has_text="Operating hours")
+        devices = page.get_by_role("table").filter(has_text="As CSV")
         expect(devices.get_by_role("columnheader").nth(4)).to_have_text("Not judged")
         expect(devices.get_by_role("cell").nth(4)).to_contain_text("1 h 25 min, 13 min of it past the limit")
 

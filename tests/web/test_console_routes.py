@@ -111,3 +111,28 @@ async def test_a_report_is_not_issued_with_more_points_open_than_were_seen(runni
         issuance = {"first_day": "2026-01-01", "last_day": "2026-06-30", "why": "x", "open_points": 0}
         assert "more points are open" in (await live.post("/reports", issuance, status=[422]))["detail"]
         assert await live.all_items("/entries", kind="report") == []
+
+
+async def test_a_correction_begun_from_an_older_version_is_refused(running):
+    bead = '[facilities.beads]\noperation = "bead"\nstandard = "per-unit"'
+    async with running(polled_plant(large_plant_text(1) + bead), by_minute((1, 1300))) as live:
+        await live.pass_minutes(16)
+        [excursion] = await live.all_items("/excursions")
+        test = {"id": "u", "ended": "2026-02-01T00:00", "passed": True, "averages": {"combustion": 1500}, "why": "x"}
+        note = {"category": "process", "cause": "x", "corrective_action": "x"}
+        month = {"day": "2026-02-01", "count": 1, "materials": [], "why": "x"}
+        downtime = {"start": SPAN["start"], "end": SPAN["end"], "category": "unknown", "cause": "x", "repair": "x"}
+        for kind, path, body, change in (
+            ("test", "/devices/ox-1/tests", test, {"averages": {"combustion": 1510}}),
+            ("note", f"/excursions/{excursion['id']}/notes", note, {"cause": "y"}),
+            ("month", "/facilities/beads/months", month, {"count": 2}),
+            ("downtime", "/devices/ox-1/downtime", downtime, {"end": "2026-03-02T06:02:00Z"}),
+        ):
+            await live.post(path, body)
+            number = (await live.all_items("/entries", kind=kind))[-1]["number"]
+            await live.post(path, body | change, corrects=number)
+            assert (await live.all_items("/entries", kind=kind))[-2]["replaced_by"], kind
+            refusal = await live.post(path, body, status=[422], corrects=number)
+            assert "has already been corrected" in refusal["detail"], kind
+        [warning] = (await live.post("/devices/ox-1/tests", test, preview=True))["replacements"]
+        assert "combustion from 1,510 °F to 1,500 °F" in warning

@@ -88,6 +88,8 @@ def test_a_test_is_worked_out_in_us_units_survives_a_reload_and_is_corrected(run
 
         page.get_by_role("button", name=f"Correct entry {test['number']}").click()
         runs[0].get_by_role("group", name="Outlet vent 1").get_by_label("VOC, ppmv").fill("1900")
+        runs[0].get_by_label("Unit of Dry standard flow").first.select_option("dscfm")
+        expect(runs[0].get_by_role("spinbutton", name="Dry standard flow").first).to_have_value("5000")
         dialog.get_by_label("Reason").fill("a digit was dropped")
         enter(page)
         expect(page.get_by_text("result from passed to failed")).to_be_visible()
@@ -120,6 +122,8 @@ def test_a_month_is_entered_in_gallons_and_percent_and_opens_again_as_typed(runn
         page.get_by_label("Day", exact=True).fill("2026-02-10")
         page.get_by_label("Units made").fill("400000")
         material.get_by_label("Unit of Volume").select_option("US gal")
+        material.get_by_role("spinbutton", name="VOC by weight").fill("0.57")
+        expect(material).to_contain_text("This is in percent")
         for name, value in (("Volume", "500"), ("Density", "6.5"), ("VOC by weight", "57")):
             material.get_by_role("spinbutton", name=name).fill(value)
         page.get_by_label("Reason").fill("purchasing")

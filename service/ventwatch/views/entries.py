@@ -51,6 +51,7 @@ class Changes(BaseModel):
     superseded: list[ExcursionRow]
     added: list[ExcursionRow]
     warnings: list[str]
+    replacements: list[str] = Field(default=[], description="In a preview: each entry that it would replace, and how")
     summary: list[SummaryRow] = Field(default=[], description="After an import: the minutes that its files cover")
     missing_data: list[MissingDataRow] = Field(default=[], description="After an import: such breaches in its span")
 

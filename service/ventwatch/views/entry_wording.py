@@ -55,6 +55,9 @@ class EntryWording:
         match with_details(entry).details:
             case kinds.TestBody() as test:
                 return f"test {test.id}: {_in_words(self._test_figures(test))}"
+            case kinds.ExclusionBody(calibration=kinds.CalibrationResult(points=points)) as exclusion if points:
+                readings = "; ".join(f"{point.get('reading')} against {point.get('reference')}" for point in points)
+                return f"{exclusion_name(exclusion)}, {self._span(exclusion.start, exclusion.end)}: {readings}"
             case kinds.ExclusionBody() as exclusion:
                 return f"exclusion for {exclusion_name(exclusion)}, {self._span(exclusion.start, exclusion.end)}"
             case kinds.ImportBody(files=files, start=start, end=end):
@@ -138,7 +141,15 @@ def _in_words(figures: Mapping[str, str]) -> str:
 
 def _figures_of(entry: Entry) -> dict[str, Any]:
     details = with_details(entry).details
-    return details.month if isinstance(details, kinds.MonthBody) else entry.body
+    figures: dict[str, Any] = _spaced(details.month if isinstance(details, kinds.MonthBody) else entry.body)
+    return figures
+
+
+def _spaced(value: Any) -> Any:
+    """With its keys as words. Those of the plant file stay as they are, since people write them."""
+    if isinstance(value, dict):
+        return {key.replace("_", " ").replace("voc ", "VOC "): _spaced(item) for key, item in value.items()}
+    return [_spaced(item) for item in value] if isinstance(value, list) else value
 
 
 def _settings_changes(earlier: kinds.Details | None, settings: kinds.SettingsBody) -> str | None:

@@ -49,6 +49,11 @@ def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
     ]
 
 
+def replacements_in_words(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
+    wording = EntryWording(_bearing_on(tx, drafts), last_site(tx).zone)
+    return [f"It replaces entry {draft.replaces}: {wording.describe(draft)}" for draft in drafts if draft.replaces]
+
+
 def _successor(tx: Tx, replacement: int | None) -> int | None:
     """Some corrections are a void, and straight after it the right entry by the same hand."""
     if replacement is None:

@@ -63,14 +63,16 @@ for _kind, _calculation in CALCULATIONS.items():
 
 
 @router.post("/devices/{device}/performance-tests", dependencies=[ENGINEER])
-def add_calculated_test(context: Ctx, device: str, test: NewControlTest, preview: Preview = False) -> Changes:
+def add_calculated_test(
+    context: Ctx, device: str, test: NewControlTest, preview: Preview = False, corrects: Corrects = None
+) -> Changes:
     """Work a test out from its runs, average the record over them, and if it passed make that the baseline."""
     author = context.author(test.why)
 
     def draft(tx: Tx) -> list[Entry]:
         return [calculated_test_entry(tx, load_history(tx, device), test.id, test, author, test.requirements)]
 
-    return enter(context, draft, preview)
+    return enter(context, correcting(corrects, draft), preview)
 
 
 @router.post("/devices/{device}/calibrations", dependencies=[ENGINEER])

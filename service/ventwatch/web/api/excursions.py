@@ -19,6 +19,7 @@ from ventwatch.views.excursion_causes import ExcursionView, explained
 from ventwatch.views.excursion_order import listed_page
 from ventwatch.views.excursions import SummaryRow
 from ventwatch.views.minutes_and_periods import summary_rows
+from ventwatch.web.api.history import Corrects, correcting, refuse_outdated
 from ventwatch.web.context import OPERATOR, Ctx, Limit, Page, Span, first_page, refuse_long_span
 
 router = APIRouter(tags=["excursions"])
@@ -97,9 +98,10 @@ def get_excursion(context: Ctx, excursion: str) -> ExcursionDetail:
 
 
 @router.post("/excursions/{excursion}/notes", status_code=201, dependencies=[OPERATOR])
-def add_note(context: Ctx, excursion: str, note: Note) -> EntryRow:
+def add_note(context: Ctx, excursion: str, note: Note, corrects: Corrects = None) -> EntryRow:
     """Record its cause and corrective action. An earlier note stays in the history."""
     with context.db.writing(context.site_id) as tx:
+        refuse_outdated(tx, corrects)
         draft = note_entry(tx, excursions.get(tx, excursion), note, context.author("cause and corrective action"))
         return EntryRow.of(entries.append(tx, [draft])[0])
 
@@ -115,11 +117,12 @@ def add_notice(context: Ctx, excursion: str, notice: PromptNotice) -> EntryRow:
 
 
 @router.post("/devices/{device}/downtime", status_code=201, dependencies=[OPERATOR])
-def explain_downtime(context: Ctx, device: str, note: DowntimeNote) -> EntryRow:
+def explain_downtime(context: Ctx, device: str, note: DowntimeNote, corrects: Corrects = None) -> EntryRow:
     """Record the cause and repair of the monitor downtime in a span."""
+    author = context.author("cause and repair of downtime")
+    draft = correcting(corrects, lambda tx: [downtime_entry(tx, load_history(tx, device), note, author)])
     with context.db.writing(context.site_id) as tx:
-        draft = downtime_entry(tx, load_history(tx, device), note, context.author("cause and repair of downtime"))
-        return EntryRow.of(entries.append(tx, [draft])[0])
+        return EntryRow.of(entries.append(tx, draft(tx))[-1])
 
 
 @router.get("/summary")

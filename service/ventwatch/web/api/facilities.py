@@ -19,8 +19,9 @@ from ventwatch.store import entries
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros
 from ventwatch.views.entries import EntryRow
+from ventwatch.views.listed_entries import replacements_in_words
 from ventwatch.views.months import MonthRow
-from ventwatch.web.api.history import Preview, Reasoned
+from ventwatch.web.api.history import Corrects, Preview, Reasoned, refuse_outdated
 from ventwatch.web.context import ENGINEER, Context, Ctx, Page
 from ventwatch.web.files import RawBody
 
@@ -56,6 +57,7 @@ class FacilityView(BaseModel):
 class EnteredMonths(BaseModel):
     applied: bool
     months: list[MonthRow]
+    replacements: list[str] = Field(default=[], description="Each entry that it replaces, and how")
 
 
 @router.get("/facilities")
@@ -83,10 +85,14 @@ def list_facilities(context: Ctx) -> Page[FacilityView]:
 
 
 @router.post("/facilities/{facility}/months", dependencies=[ENGINEER])
-def add_month(context: Ctx, facility: str, month: NewMonth, preview: Preview = False) -> EnteredMonths:
+def add_month(
+    context: Ctx, facility: str, month: NewMonth, preview: Preview = False, corrects: Corrects = None
+) -> EnteredMonths:
     """Enter a month, or correct it."""
     author = context.author(month.why)
-    return _enter_months(context, lambda facilities: [facilities.entry(facility, month.day, month, author)], preview)
+    return _enter_months(
+        context, lambda facilities: [facilities.entry(facility, month.day, month, author)], preview, corrects
+    )
 
 
 @router.post("/months", dependencies=[ENGINEER])
@@ -113,8 +119,11 @@ def upload_months(
     return _enter_months(context, draft, preview)
 
 
-def _enter_months(context: Context, draft: Callable[[Facilities], list[Entry]], preview: bool) -> EnteredMonths:
+def _enter_months(
+    context: Context, draft: Callable[[Facilities], list[Entry]], preview: bool, corrects: int | None = None
+) -> EnteredMonths:
     with context.reading() if preview else context.db.writing(context.site_id) as tx:
+        refuse_outdated(tx, corrects)
         facilities = Facilities(tx)
         drafts = draft(facilities)
         unchanged = [found.entry.body for name in facilities.names() for found in facilities.months(name)]
@@ -123,7 +132,7 @@ def _enter_months(context: Context, draft: Callable[[Facilities], list[Entry]], 
         )
         names = dict.fromkeys(entry.details.facility for entry in of_kind(MonthBody, new))
         rows = [MonthRow.of(found) for name in names for found in facilities.months(name, new) if found.entry in new]
-    return EnteredMonths(applied=not preview, months=rows)
+        return EnteredMonths(applied=not preview, months=rows, replacements=replacements_in_words(tx, new))
 
 
 @router.post("/facilities/{facility}/formulation", status_code=201, dependencies=[ENGINEER])

@@ -20,14 +20,16 @@ from ventwatch.store import entries, seals
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.views.entries import Changes
-from ventwatch.views.listed_entries import ListedEntry, listed_entries
+from ventwatch.views.listed_entries import ListedEntry, listed_entries, replacements_in_words
 from ventwatch.web.context import ENGINEER, OPERATOR, Context, Ctx, Limit, OptionalSpan, Page, first_page
 
 router = APIRouter(tags=["history"])
 Preview = Annotated[bool, Query(description="Only show what would change")]
 LAST_NUMBER = 2**31 - 1
 EntryNumber = Annotated[int, Path(ge=1, le=LAST_NUMBER)]
-Corrects = Annotated[int | None, Query(ge=1, le=LAST_NUMBER, description="An entry to void in the same step")]
+Corrects = Annotated[
+    int | None, Query(ge=1, le=LAST_NUMBER, description="The entry that it corrects, which must still stand")
+]
 
 
 class Reasoned(Table):
@@ -60,18 +62,29 @@ class Head(BaseModel):
 
 def enter(context: Context, draft: Drafter, preview: bool) -> Changes:
     act = amending.preview if preview else amending.amend
-    changes = Changes.of(act(context.db, context.site_id, draft), applied=not preview)
-    if not preview:
+    amendment = act(context.db, context.site_id, draft)
+    changes = Changes.of(amendment, applied=not preview)
+    if preview:
+        with context.reading() as tx:
+            changes.replacements = replacements_in_words(tx, amendment.entries)
+    else:
         context.monitor.look_at_record()
     return changes
 
 
+def refuse_outdated(tx: Tx, corrects: int | None) -> None:
+    """A correction that was begun from an older version would silently undo the newer one."""
+    if corrects is not None and (later := entries.replacements(tx).get(corrects)):
+        raise InputError(f"entry {corrects} has already been corrected or voided, by entry {later}; reload the page")
+
+
 def correcting(number: int | None, draft: Drafter) -> Drafter:
-    """The mistaken entry is voided with the right one's entering, so that there is never neither, nor both."""
+    """The mistaken entry goes with the right one's entering, so that there is never neither, nor both."""
 
     def with_void(tx: Tx) -> list[Entry]:
+        refuse_outdated(tx, number)
         [new] = draft(tx)
-        if number is None:
+        if number is None or new.replaces == number:
             return [new]
         old = entries.get(tx, number)
         if (old.kind, old.device) != (new.kind, new.device):
@@ -103,10 +116,11 @@ def list_entries(
 
 
 @router.post("/devices/{device}/tests", dependencies=[ENGINEER])
-def add_test(context: Ctx, device: str, test: NewTest, preview: Preview = False) -> Changes:
+def add_test(context: Ctx, device: str, test: NewTest, preview: Preview = False, corrects: Corrects = None) -> Changes:
     """Enter a performance test, or correct the one with its id, and recompute from when it ended."""
     author = context.author(test.why)
-    return enter(context, lambda tx: [stated_test_entry(tx, load_history(tx, device), test, author)], preview)
+    draft = correcting(corrects, lambda tx: [stated_test_entry(tx, load_history(tx, device), test, author)])
+    return enter(context, draft, preview)
 
 
 @router.post("/devices/{device}/exclusions", dependencies=[ENGINEER])

@@ -26,12 +26,12 @@ export const ATTACHABLE = [...CORRECTABLE, "notice", "formulation", "import", "r
 export async function correctEntry(entry, done) {
   if (entry.kind === "month") {
     const { facility, first_day: day, month } = entry.details;
-    return enterMonth({ id: facility, name: facilityName(facility) }, done, { ...month, day });
+    return enterMonth({ id: facility, name: facilityName(facility) }, done, { ...month, day }, entry.number);
   }
-  if (entry.kind === "note") return recordCause(entry.details.excursion, { ...entry.details }, done);
+  if (entry.kind === "note") return recordCause(entry.details.excursion, { ...entry.details }, done, entry.number);
   /** @type {Device} */
   const device = await get(devicePath(entry.device ?? ""));
-  if (entry.kind === "downtime") return explainDowntime(device.id, entry.details, done);
+  if (entry.kind === "downtime") return explainDowntime(device.id, entry.details, done, entry.number);
   if (entry.kind === "test") return correctTest(entry, device, done);
   const corrects = entry.number;
   if (entry.kind === "exclusion" && entry.details.calibration) {

@@ -38,9 +38,32 @@ export function showDocument({ blocks }) {
   return blocks.map(showBlock);
 }
 
+/** @param {string[]} texts */
+export function showWarnings(texts) {
+  return texts.map((text) => el("p", {}, el("strong", {}, "Warning: "), text));
+}
+
+/**
+ * Forms take shares in percent, so results give them so too.
+ * @template {{value: number | null, limit: number, unit: string}} Result
+ * @param {Result} result
+ * @returns {Result}
+ */
+export function inPercent(result) {
+  if (result.unit !== "fraction") return result;
+  /** @param {number} share */
+  const percent = (share) => Number((100 * share).toPrecision(15));
+  return {
+    ...result,
+    unit: "%",
+    value: result.value === null ? null : percent(result.value),
+    limit: percent(result.limit),
+  };
+}
+
 /** @param {Criterion[]} criteria */
 export function showCriteria(criteria) {
-  return table(CRITERION_COLUMNS, criteria);
+  return table(CRITERION_COLUMNS, criteria.map(inPercent));
 }
 
 /** @param {Worked} result */

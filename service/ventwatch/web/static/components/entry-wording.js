@@ -5,6 +5,7 @@ import { el, link } from "../lib/dom.js";
 import { counted, exact, quantity, withUnit, words } from "../lib/format.js";
 import { channelName, facilityName, requirementName } from "../lib/names.js";
 import { siteSpan, siteTime } from "../lib/time.js";
+import { excursionLink } from "./excursion-table.js";
 import { causeName } from "./forms/field-words.js";
 
 /** @param {Entry & {change?: string | null}} entry The server words `change`, with the old and new values. */
@@ -38,7 +39,10 @@ function statement({ kind, details, number }) {
     case "import":
       return describeImport(details);
     case "note":
-      return `${causeName(details.category)}: ${details.cause}. Action: ${details.corrective_action}`;
+      return [
+        `${causeName(details.category)}: ${details.cause}. Action: ${details.corrective_action} `,
+        excursionLink(details.excursion, "The breach"),
+      ];
     case "downtime":
       return `${causeName(details.category)}, ${siteSpan(details)}: ${details.cause}. Repair: ${details.repair}`;
     case "notice":
@@ -93,11 +97,12 @@ function describeAccess({ user, token, role }) {
 }
 
 /** @param {EntryDetails["test"]} test */
-export function describeTest({ id, passed, ended, averages, calculation }) {
+export function describeTest({ id, passed, ended, averages, calculation, overall_reduction: reduction }) {
   const result = passed ? "passed" : "failed";
   const figures = Object.entries(averages).map(([role, byUnit]) =>
     `${channelName(role)} ${inEachUnit(byUnit, !calculation)}`
   );
+  if (typeof reduction === "number") figures.push(`overall reduction ${quantity(100 * reduction, "%")}`);
   return `Test ${id} ${result}, ended ${siteTime(ended)}. ${figures.join(", ")}`;
 }
 
@@ -119,7 +124,8 @@ function describeExclusion(exclusion) {
   const what = namesChannels ? `${words(kind)} of ${channels.map(channelName).join(", ")}` : words(kind);
   const sentence = `${what}, ${siteSpan(exclusion)}`;
   if (!calibration) return sentence;
-  return `${sentence}: ${calibration.passed ? "passed" : "FAILED"}`;
+  const points = calibration.points.map(({ reading, reference }) => `${exact(reading)} against ${exact(reference)}`);
+  return `${sentence}: ${calibration.passed ? "passed" : "FAILED"}. It read ${points.join("; ")}`;
 }
 
 /** @param {EntryDetails["import"]} imported */

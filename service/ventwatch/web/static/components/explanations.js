@@ -11,15 +11,16 @@ import { openForm } from "./forms/dialog.js";
  * @param {string} excursion
  * @param {FormValues} initial
  * @param {Done} done
+ * @param {number} [corrects] The entry that has its cause now.
  */
-export async function recordCause(excursion, initial, done) {
+export async function recordCause(excursion, initial, done, corrects) {
   openForm({
     title: "Cause and corrective action",
-    subject: excursion,
+    subject: `${excursion} ${corrects ?? ""}`,
     schema: await schemaOf("Note", ["category", "cause", "corrective_action"]),
     initial,
     async save(body) {
-      await post(`/excursions/${excursion}/notes`, body);
+      await post(`/excursions/${excursion}/notes`, body, { corrects });
       done();
     },
   });
@@ -45,15 +46,16 @@ export async function recordNotice(excursion, done) {
  * @param {string} device
  * @param {Span} initial With anything else that is known of it.
  * @param {Done} done
+ * @param {number} [corrects]
  */
-export async function explainDowntime(device, initial, done) {
+export async function explainDowntime(device, initial, done, corrects) {
   openForm({
     title: `Downtime of ${deviceName(device)}`,
-    subject: initial.start,
+    subject: `${initial.start} ${corrects ?? ""}`,
     schema: await schemaOf("DowntimeNote", ["start", "end", "category", "cause", "repair"]),
     initial: { ...initial },
     async save(body) {
-      await post(`${devicePath(device)}/downtime`, body);
+      await post(`${devicePath(device)}/downtime`, body, { corrects });
       done();
     },
   });

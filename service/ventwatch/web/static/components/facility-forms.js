@@ -28,24 +28,25 @@ function facilityPath({ id }) {
  * @param {Pick<Facility, "id" | "name">} facility
  * @param {() => void} done
  * @param {FormValues} [recorded] The month to correct.
+ * @param {number} [corrects] Its entry.
  */
-export async function enterMonth(facility, done, recorded) {
+export async function enterMonth(facility, done, recorded, corrects) {
   const path = `${facilityPath(facility)}/months`;
   const schema = await schemaOf("NewMonth", ["day", "count"]);
   // A month is corrected by its day, so another day would make it a second month.
   schema.properties.day.readOnly = Boolean(recorded);
   openForm({
     title: `${recorded ? "Correct" : "Enter"} a month of ${facility.name}`,
-    subject: String(recorded?.day ?? ""),
+    subject: String(corrects ?? ""),
     schema,
     initial: recorded ?? { materials: [{}] },
     previewLabel: "Work it out",
     saveLabel: "Enter it",
     async preview(body) {
-      return previewedMonths(await post(path, withMaterials(body), { preview: true }));
+      return previewedMonths(await post(path, withMaterials(body), { preview: true, corrects }));
     },
     async save(body) {
-      await post(path, withMaterials(body));
+      await post(path, withMaterials(body), { corrects });
       done();
     },
   });

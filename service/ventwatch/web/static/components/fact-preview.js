@@ -3,7 +3,7 @@
 /** @import { Column } from "./tables.js" */
 import { el } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
-import { showCriteria, showWorking } from "./documents.js";
+import { showCriteria, showWarnings, showWorking } from "./documents.js";
 import { describeTest } from "./entry-wording.js";
 import { FIGURE_COLUMNS } from "./excursion-table.js";
 import { table } from "./tables.js";
@@ -15,7 +15,7 @@ const COLUMNS = [...FIGURE_COLUMNS, ["Test", (row) => row.test ?? "Fixed limit"]
 /** @param {Changes} changes */
 export function showPreview(changes) {
   const entry = changes.entries.at(-1);
-  const warnings = changes.warnings.map((text) => el("p", {}, el("strong", {}, "Warning: "), text));
+  const warnings = showWarnings([...changes.replacements, ...changes.warnings]);
   return [entry && showResult(entry), warnings, showExcursions(changes)];
 }
 
@@ -28,6 +28,7 @@ function showResult({ kind, details }) {
     const { result } = details.calculation;
     return [showVerdict(result), el("p", {}, describeTest(details)), showWorking(result)];
   }
+  if (kind === "test") return el("p", {}, describeTest(details));
   if (kind === "exclusion" && details.calibration) return showVerdict(details.calibration);
   return null;
 }

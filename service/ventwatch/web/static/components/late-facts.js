@@ -1,14 +1,16 @@
 // Forms for tests, exclusions and other late facts. Each shows what it would change before it is entered.
-/** @import { Device, ObjectSchema, Schema, SetAside } from "../lib/answers.d.ts" */
+/** @import { Device, ObjectSchema, Schema, SetAside, UnitChoice } from "../lib/answers.d.ts" */
 /** @import { FormValues } from "./forms/fields.js" */
 import { devicePath, post } from "../lib/api.js";
-import { symbol } from "../lib/format.js";
+import { quantity, symbol } from "../lib/format.js";
 import { channelName, deviceName, requirementName } from "../lib/names.js";
 import { schemaOf } from "../lib/schemas.js";
 import { siteTime } from "../lib/time.js";
 import { showPreview } from "./fact-preview.js";
 import { openForm } from "./forms/dialog.js";
 import { CHANNEL_UNITS } from "./forms/field-words.js";
+
+const USUAL_CHANGE = 0.25;
 
 /** @typedef {() => void} Done Called once the fact is on record. */
 /**
@@ -73,6 +75,26 @@ function testHeading(schema, device, { corrects, initial }) {
 }
 
 /**
+ * A figure in the wrong unit is far from the baseline in force.
+ * @param {UnitChoice[]} units
+ * @param {Device} device
+ * @param {string} role
+ * @returns {UnitChoice[]}
+ */
+function nearBaseline(units, device, role) {
+  const own = Object.values(device.checks).filter(({ channels }) => channels.length === 1 && channels[0] === role);
+  const baseline = own.find((check) => check.baseline)?.baseline;
+  if (!baseline) return units;
+  const doubt = `The baseline is now ${quantity(baseline, device.channels[role].unit)}. Is the unit right?`;
+  return units.map((unit) => {
+    const ends = [1 - USUAL_CHANGE, 1 + USUAL_CHANGE].map((share) =>
+      (baseline * share - (unit.offset ?? 0)) / (unit.scale ?? 1)
+    );
+    return { ...unit, doubt, usual: [Math.min(...ends), Math.max(...ends)] };
+  });
+}
+
+/**
  * The API takes averages of any channels; the form asks for those of this device that can have a baseline.
  * @param {Device} device
  * @param {Start} start
@@ -89,7 +111,7 @@ function averagesSchema(device, { initial }) {
     const isSensorOnly = sensors.includes(role) && !checked.includes(role);
     if ((unit === "state" || isSensorOnly) && !stated.includes(role)) continue;
     const units = CHANNEL_UNITS[unit] ?? [{ label: symbol(unit) }];
-    properties[role] = { type: "number", label: channelName(role), units };
+    properties[role] = { type: "number", label: channelName(role), units: nearBaseline(units, device, role) };
   }
   return { label: "Averages during the test", properties };
 }

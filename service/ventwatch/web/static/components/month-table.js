@@ -5,7 +5,7 @@ import { apiAddress } from "../lib/api.js";
 import { badge, el, link } from "../lib/dom.js";
 import { figureBeside, limitFigure, quantity, withUnit, words } from "../lib/format.js";
 import { facilityName } from "../lib/names.js";
-import { showWorking } from "./documents.js";
+import { inPercent, showWarnings, showWorking } from "./documents.js";
 import { table } from "./tables.js";
 
 /** @type {Column<Month>[]} */
@@ -21,16 +21,20 @@ const COLUMNS = [
 export function recordedMonths(months) {
   /** @type {Column<Month>} */
   const working = ["Working", (month) => link(apiAddress(`/entries/${month.entry}/report.pdf`), "PDF")];
-  return table([...COLUMNS, working], months, "No month is on record.");
+  return table([...COLUMNS, working], months.map(inPercent), "No month is on record.");
 }
 
 /** @param {EnteredMonths} preview */
-export function previewedMonths({ months }) {
+export function previewedMonths({ months, replacements }) {
   /** @type {Column<Month>} */
   const facility = ["Facility", (month) => facilityName(month.facility)];
   // The table has the notes already.
   const working = months.length === 1 && showWorking({ working: months[0].working, notes: [] });
-  return [table([facility, ...COLUMNS], months, "Nothing would change."), working];
+  return [
+    showWarnings(replacements),
+    table([facility, ...COLUMNS], months.map(inPercent), "Nothing would change."),
+    working,
+  ];
 }
 
 /** @param {Month} month */

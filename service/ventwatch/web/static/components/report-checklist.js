@@ -60,7 +60,8 @@ function fixOf({ kind, device }, report, importFiles) {
   if (kind === "period") return null;
   if (kind === "months") return link(address("/compliance"), "Enter months");
   if (kind === "unjudged" && importFiles) return button("Import recorder files", importFiles, { className: "slight" });
-  if (!device || kind === "settings") return link(address("/history", { device }), "See the history");
+  if (kind === "settings") return el("span.soft", {}, "This is put right in the plant file, on the server.");
+  if (!device) return link(address("/history", { device }), "See the history");
   if (kind === "tests") return link(`${address(devicePath(device))}#tests`, "Its tests");
   if (kind === "calibrations" || kind === "disagreement") {
     return link(`${address(devicePath(device))}#calibrations`, "Its calibrations");

@@ -349,6 +349,7 @@ export interface Month extends Worked {
 }
 
 export interface EnteredMonths {
+  replacements: string[];
   months: Month[];
 }
 
@@ -390,7 +391,7 @@ export interface EntryDetails {
   exclusion: Span & {
     kind: string;
     channels: string[];
-    calibration?: Verdict & { reference_instrument: string; points: object[] };
+    calibration?: Verdict & { reference_instrument: string; points: { reference: number; reading: number }[] };
   };
   month: { facility: string; first_day: Day; month: Record<string, unknown> };
   log: { text: string; alarm?: string };
@@ -456,6 +457,7 @@ export interface Seal {
 }
 
 export interface Changes {
+  replacements: string[];
   entries: Entry[];
   superseded: Excursion[];
   added: Excursion[];
@@ -576,6 +578,11 @@ export interface UnitChoice {
   system?: "us" | "metric";
   scale?: number;
   offset?: number;
+  /** The highest figure that can be right. */
+  max?: number;
+  /** Outside these, a figure in this unit gets `doubt` as a caution. */
+  usual?: [number, number];
+  doubt?: string;
   /** The API takes it unconverted, under this other name. */
   key?: string;
 }

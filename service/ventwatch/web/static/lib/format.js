@@ -2,6 +2,7 @@
 /** @import { Side } from "./answers.d.ts" */
 
 const SIGNIFICANT_DIGITS = 4;
+const THRESHOLDS = [1, 5];
 const STATED_DECIMALS = 2;
 const NO_VALUE = "—";
 const MOST_DECIMALS = 6;
@@ -130,12 +131,14 @@ export function quantity(value, unit) {
 }
 
 /**
- * A share of operating time. It is cut downward, so that it reaches 1 % or 5 % only when it has.
+ * A share of operating time. It reaches 1 % or 5 % only when it has.
  * @param {number} share In percent.
  */
 export function percent(share) {
   if (share > 0 && share < 0.01) return "under 0.01 %";
-  return `${exact(rounded(share, 2, Math.floor))} %`;
+  const nearest = rounded(share, 2);
+  const wouldReach = THRESHOLDS.includes(nearest) && share < nearest;
+  return `${exact(wouldReach ? rounded(share, 2, Math.floor) : nearest)} %`;
 }
 
 /**

@@ -1,6 +1,6 @@
 // For an auditor: a period's issued reports and excursions, and a check of the whole record against a seal.
 /** @import { Seal, Verified } from "../lib/answers.d.ts" */
-import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
+import { EXCURSION_COLUMNS, FIGURE_COLUMNS } from "../components/excursion-table.js";
 import { dayFilters, Filters, periodButtons } from "../components/filters.js";
 import { downloadLink, ISSUED_COLUMNS, issuedReports } from "../components/issued-reports.js";
 import { judgedTime } from "../components/judged-time.js";
@@ -16,6 +16,7 @@ import { endOfDay, periodOf, siteDay, siteTime, startOfDay } from "../lib/time.j
 
 const issued = panel();
 const excursions = panel();
+const superseded = panel();
 const judged = panel();
 const bundles = el("div.row");
 const verdict = el("div", { role: "status" });
@@ -25,7 +26,7 @@ const verifyButton = el("button.primary", {}, "Verify the record");
 /** @type {Filters} */
 const filters = new Filters(
   dayFilters(periodOf(siteDay(now()), 6, 1)),
-  [issued, excursions, judged, bundles],
+  [issued, excursions, superseded, judged, bundles],
   refresh,
   periodButtons((days) => filters.set(days)),
 );
@@ -46,6 +47,7 @@ function refresh() {
     EXCURSION_COLUMNS,
     "None, in the time that was judged.",
   );
+  pagedTable(superseded, "/excursions", { ...span, order: "newest", superseded: true }, FIGURE_COLUMNS);
   load(judged, () => judgedTime("in these days", span));
   fill(
     bundles,
@@ -58,7 +60,8 @@ function refresh() {
 /** @param {SubmitEvent} event */
 async function verify(event) {
   event.preventDefault();
-  const head = sealInput.value.trim();
+  // It is often copied with its label.
+  const head = sealInput.value.replace(/^.*?seal:?\s+/is, "").trim();
   verifyButton.disabled = true;
   fill(
     verdict,
@@ -75,7 +78,9 @@ async function verify(event) {
 function verdictOf(found, hadSeal) {
   if (found.problem_count) {
     const title = badge(`The record does not verify: ${counted(found.problem_count, "problem")}`, "high");
-    return [el("p", {}, title), el("ul", {}, found.problems.map((problem) => el("li", {}, problem)))];
+    const isOnlyTheSeal = found.problem_count === 1 && found.problems[0].includes("given head");
+    const advice = isOnlyTheSeal && el("p", {}, "All else holds. First check that the seal was copied exactly.");
+    return [el("p", {}, title), advice, el("ul", {}, found.problems.map((problem) => el("li", {}, problem)))];
   }
   const counts = [
     counted(found.minutes, "minute"),
@@ -107,9 +112,11 @@ fill(main, [
   heading("h2", "Excursions"),
   excursions,
   judged,
+  heading("h2", "Excursions that late facts removed or changed"),
+  superseded,
   heading("h2", "Verify the record"),
   el("form.panel", { onsubmit: verify }, [
-    el("label", {}, "A seal, from a report or a daily message", sealInput),
+    el("label", {}, "A seal, from a report's first page or a daily message", sealInput),
     el("p", {}, verifyButton),
     verdict,
     present,

@@ -81,7 +81,12 @@ function causePanel(excursion) {
   const notes = excursion.notes.toReversed().map((note, index) => noteFacts(note, index === 0));
   const label = notes.length ? "Correct the cause" : "Record cause";
   return el("section.panel", {}, [
-    heading("h2", "Cause", canRecord && button(label, () => recordCause(excursion.id, { ...excursion }, refresh))),
+    heading(
+      "h2",
+      "Cause",
+      canRecord &&
+        button(label, () => recordCause(excursion.id, { ...excursion }, refresh, excursion.notes.at(-1)?.number)),
+    ),
     notes.length ? notes : el("p.soft", {}, "Not yet explained."),
   ]);
 }

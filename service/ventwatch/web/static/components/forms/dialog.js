@@ -106,7 +106,8 @@ class FormDialog {
   #forgetPreview() {
     this.#setReadyToSave(!this.#form.preview);
     fill(this.#result);
-    fill(this.#caution, this.#form.caution?.(this.#fields.read()));
+    const values = this.#fields.read();
+    fill(this.#caution, this.#form.caution?.(values));
   }
 
   /** @param {boolean} isReady */
@@ -127,7 +128,8 @@ class FormDialog {
       this.#problem.textContent = inFormWords(messageOf(error));
     }
     this.#submitButton.disabled = false;
-    this.#submitButton.focus();
+    // Not on the button after a preview, or a second Enter would save what nobody has read.
+    (this.#result.querySelector("div") ?? this.#submitButton).focus();
   }
 
   async #preview() {

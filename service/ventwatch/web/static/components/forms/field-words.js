@@ -30,7 +30,14 @@ const POUNDS = usOr("lb", "kg", 1 / KG_PER_POUND);
 const KILOGRAMS = metricOr("kg", "lb", KG_PER_POUND);
 const SQUARE_METRES = metricOr("m²", "ft²", SQUARE_METRES_PER_FT2);
 /** @type {UnitChoice[]} */
-const SHARE = [{ label: "%", scale: 0.01 }];
+const SHARE = [{
+  label: "%",
+  scale: 0.01,
+  max: 100,
+  usual: [1.001, 100],
+  doubt: "This is in percent: 0.95 is under 1 %",
+}];
+const DENSITY_DOUBT = "Few liquids have this density. Is the unit right?";
 
 /** @type {Record<string, UnitChoice[]>} By a channel's own unit, which is always offered first. */
 export const CHANNEL_UNITS = {
@@ -135,7 +142,13 @@ const FIELDS = {
   },
   grams_per_litre: {
     label: "Density",
-    units: [{ label: "g/L", system: "metric" }, { label: "lb/gal", system: "us", key: "pounds_per_gallon" }],
+    units: [{ label: "g/L", system: "metric", usual: [500, 2000], doubt: DENSITY_DOUBT }, {
+      label: "lb/gal",
+      system: "us",
+      key: "pounds_per_gallon",
+      usual: [4, 17],
+      doubt: DENSITY_DOUBT,
+    }],
   },
   voc_fraction: { label: "VOC by weight", description: "With any dilution", units: SHARE },
   share: { label: "Share of the supply", description: "Only if other facilities use it too", units: SHARE },
@@ -170,7 +183,9 @@ export function worded(name, schema) {
  * @param {string} message
  */
 export function inFormWords(message) {
-  return message.replace(/(^|; )([a-z_0-9]+(?:\[\d+\])?(?:\.[a-z_0-9]+(?:\[\d+\])?)*): /g, (_, before, path) => {
+  // A form's times take no offset.
+  const advised = message.replace("add its UTC offset", "use the nearest time outside that hour");
+  return advised.replace(/(^|; )([a-z_0-9]+(?:\[\d+\])?(?:\.[a-z_0-9]+(?:\[\d+\])?)*): /g, (_, before, path) => {
     return `${before}${path.split(".").map(stepInWords).join(", ")}: `;
   });
 }

@@ -38,6 +38,8 @@ export function listField(schema, { title, hint, required }, initial, newItem) {
     renumber();
 
     function removeItem() {
+      const isFilled = [...row.querySelectorAll("input")].some((input) => input.type !== "checkbox" && input.value);
+      if (isFilled && !confirm(`Remove ${row.ariaLabel?.toLowerCase()}, and its figures?`)) return;
       items = items.filter((item) => item.row !== row);
       row.remove();
       renumber();
