@@ -37,14 +37,16 @@ def read_attachment(tx: Tx, number: int) -> tuple[str, bytes]:
     found = of_kind(AttachmentBody, [entries.get(tx, number)])
     if not found:
         raise NotFoundError(f"entry {number} is not an attachment")
-    if not is_intact(tx, found[0]):
+    content = intact_content(tx, found[0])
+    if content is None:
         raise VentwatchError(f"the file attached as entry {number} was changed or removed")
-    return found[0].details.name, report_files.read(tx, number, _FORM) or b""
+    return found[0].details.name, content
 
 
-def is_intact(tx: Tx, attachment: Entered[AttachmentBody]) -> bool:
+def intact_content(tx: Tx, attachment: Entered[AttachmentBody]) -> bytes | None:
+    """None unless it still has its sealed hash."""
     content = report_files.read(tx, attachment.number, _FORM) or b""
-    return sha256(content).hexdigest() == attachment.details.sha256
+    return content if sha256(content).hexdigest() == attachment.details.sha256 else None
 
 
 def _plain_name(name: str) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from ventwatch.engine.exact import Ints, as_number
 from ventwatch.engine.excursions import Excursion
 from ventwatch.errors import InputError
-from ventwatch.history.attachments import is_intact
+from ventwatch.history.attachments import intact_content
 from ventwatch.history.devices import load_histories
 from ventwatch.history.entries import read_kind
 from ventwatch.history.kinds import AttachmentBody, ReportBody, SetAsideBody
@@ -253,7 +253,7 @@ def _check_reports(tx: Tx, verdict: Verification) -> None:
 
 def _check_attachments(tx: Tx, verdict: Verification) -> None:
     for entry in read_kind(tx, AttachmentBody):
-        if not is_intact(tx, entry):
+        if intact_content(tx, entry) is None:
             verdict.note(f"the file attached as entry {entry.number} was changed or removed")
 
 
