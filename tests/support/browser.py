@@ -29,8 +29,9 @@ def page():
         # Each test stops its server while the page is still open.
         tab.expected_errors = ["ERR_CONNECTION_REFUSED", "ERR_INCOMPLETE_CHUNKED_ENCODING", "ERR_CONNECTION_RESET"]
         tab.set_default_timeout(30_000)
-        tab.on("pageerror", lambda error: problems.append(str(error)))
-        tab.on("console", lambda message: message.type == "error" and problems.append(message.text))
+        tab.is_watched = True
+        tab.on("pageerror", lambda error: tab.is_watched and problems.append(str(error)))
+        tab.on("console", lambda said: tab.is_watched and said.type == "error" and problems.append(said.text))
         tab.route(
             lambda url: url.startswith("http") and not url.startswith("http://127.0.0.1:"),
             lambda route: (problems.append(route.request.url), route.abort()),
@@ -38,6 +39,12 @@ def page():
         yield tab
         browser.close()
     assert [problem for problem in problems if not any(words in problem for words in tab.expected_errors)] == []
+
+
+def stop_watching(page):
+    """Before its server is taken away at the end of a test, which cuts off whatever the page is still asking for."""
+    page.wait_for_timeout(1)  # takes in the messages so far
+    page.is_watched = False
 
 
 def faults_of(page):

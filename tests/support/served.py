@@ -4,6 +4,7 @@ import asyncio
 import threading
 from contextlib import contextmanager
 
+from tests.support.browser import stop_watching
 from ventwatch.access import accounts
 from ventwatch.store.entries import Author
 from ventwatch.web.server import listen, serve, url_of
@@ -13,7 +14,7 @@ PASSWORD = "correct horse battery"
 
 class Served:
     def __init__(self, running, plant, script, tls=None, port=0, **options):
-        self.port = port
+        self.port, self.pages = port, []
         self._ready, self._tls = threading.Event(), tls
         self._thread = threading.Thread(target=asyncio.run, args=[self._serve(running(plant, script, **options))])
         self._thread.start()
@@ -36,6 +37,8 @@ class Served:
         self.call(self.live.pass_minutes(1))
 
     def sign_in(self, page, role, path="/"):
+        self.pages.append(page)
+        page.is_watched = True
         sink = self.live.monitor.sink
         accounts.set_user(
             sink.record, sink.plant.site.id, role, role, PASSWORD, Author("a test", "set-up", self.live.clock.now())
@@ -57,5 +60,7 @@ def served(running, plant, script, **options):
     service = Served(running, plant, script, **options)
     try:
         yield service
+        for page in service.pages:
+            stop_watching(page)
     finally:
         service.stop()

@@ -13,6 +13,8 @@ from fastapi import FastAPI
 
 from ventwatch.errors import InputError, VentwatchError
 
+_LONGEST_CLEAN_UP_SECONDS = 10
+
 
 def listen(host: str, port: int) -> socket.socket:
     """Taken before anything else starts, so that a busy port is one clear message."""
@@ -75,3 +77,6 @@ async def serve(app: FastAPI, listener: socket.socket, stop: asyncio.Event, tls:
         await server.serve([listener])
     finally:
         watcher.cancel()
+        # uvicorn cancels the requests that outlast it, but does not wait while they end their worker processes.
+        if server.server_state.tasks:
+            await asyncio.wait(server.server_state.tasks, timeout=_LONGEST_CLEAN_UP_SECONDS)
