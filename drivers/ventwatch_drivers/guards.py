@@ -122,6 +122,11 @@ class GuardedSource:
     async def close(self) -> None:
         await self.source.close()
 
+    def take_over(self, earlier: "GuardedSource") -> None:
+        """A heartbeat that has been seen to change need not prove itself again."""
+        self._watch = earlier._watch
+        self._last_read = earlier._last_read
+
     def _heartbeat_fault(self, scan: Scan, guard: HeartbeatGuard) -> ReadError | None:
         if error := _unreadable(scan, guard.point, "heartbeat"):
             if self._clock.elapsed() - self._last_read > guard.stale_seconds:

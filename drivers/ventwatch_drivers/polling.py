@@ -1,5 +1,6 @@
 """Polls a source on a fixed time grid, and backs off while it is down."""
 
+import asyncio
 from collections.abc import Callable
 
 from ventwatch_drivers.clock import Clock
@@ -18,6 +19,9 @@ class Poller:
         """Grid times that passed while an earlier read was still going on."""
         self.lag_seconds = 0.0
         """From the last grid time to the end of its read."""
+        self.turn = asyncio.Lock()
+        """Held during each read, so that whoever takes it can stop the poller without losing one."""
+        self._stamped = 0
         self._source = source
         self._interval = round(seconds * _SECOND)
         self._resolution = _SECOND if self._interval % _SECOND == 0 else 1000
@@ -31,6 +35,13 @@ class Poller:
         finally:
             await self._source.close()
 
+    async def follow(self, earlier: "Poller") -> None:
+        """Carry on from one that has stopped. It waits, so that the next scan cannot get the last one's time."""
+        self.missed = earlier.missed
+        fresh_at = earlier._stamped - earlier._stamped % self._resolution + self._resolution
+        while 0 < (remaining := fresh_at - self._clock.now()) <= self._resolution:
+            await self._clock.sleep(remaining / _SECOND)
+
     async def _poll(self) -> None:
         clock = self._clock
         delay, retry_at, on_grid, first = 0.0, 0.0, True, True
@@ -38,13 +49,15 @@ class Poller:
         while True:
             began, into_interval = clock.elapsed(), 0 if first else clock.now() % self._interval
             if scan is None or began >= retry_at:
-                scan = await self._source.read()
+                async with self.turn:
+                    scan = await self._source.read()
                 delay = min(max(2 * delay, FIRST_RETRY_SECONDS), LONGEST_RETRY_SECONDS) if scan.down else 0.0
                 retry_at = began + delay
             if on_grid or not scan.down:
                 # Stamped on arrival, so that no sample can turn up for a minute that has been closed.
                 now = clock.now()
-                self._deliver(now - now % self._resolution, scan)
+                self._stamped = now - now % self._resolution
+                self._deliver(self._stamped, scan)
             if on_grid and not first:
                 self.lag_seconds = into_interval / _SECOND + clock.elapsed() - began
                 self.missed += int(self.lag_seconds * _SECOND) // self._interval

@@ -60,3 +60,12 @@ class Source(Protocol):
         """Connect if need be and read every point. Faults come back as qualities, not as exceptions."""
 
     async def close(self) -> None: ...
+
+
+def hand_over(earlier: Source, later: Source) -> None:
+    """Give a source the session of the one that it replaces. They must differ only in their points, and be idle."""
+    earlier_driver = getattr(earlier, "source", earlier)
+    later_driver = getattr(later, "source", later)
+    for old, new in dict.fromkeys([(earlier, later), (earlier_driver, later_driver)]):
+        if type(old) is type(new) and (take_over := getattr(new, "take_over", None)):
+            take_over(old)

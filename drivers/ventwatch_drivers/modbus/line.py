@@ -40,6 +40,7 @@ class Line:
         self.name = name
         self.units: set[int] = set()
         """Those that use the line; it is closed when the last has left."""
+        self._users: dict[object, int] = {}
         self.second_master = SecondMaster(name)
         self._wire = wire
         self._framing = framing
@@ -83,6 +84,16 @@ class Line:
                     if brief:  # they get at most half of the line's time
                         self._rest_until = 2 * loop.time() - began
                     raise
+
+    def join(self, user: object, unit_id: int) -> None:
+        self._users[user] = unit_id
+        self.units.add(unit_id)
+
+    def part(self, user: object) -> None:
+        """Its unit leaves, unless something else reads it too."""
+        unit_id = self._users.pop(user, None)
+        if unit_id is not None and unit_id not in self._users.values():
+            self.leave(unit_id)
 
     def leave(self, unit_id: int) -> None:
         self.units.discard(unit_id)

@@ -42,10 +42,10 @@ class ModbusUnit:
         self._merge_at: float | None = None
         self._was_silent = False
         self._cross_check = CrossCheck(line, settings.timeout, settings.max_registers, len(points))
-        line.units.add(settings.unit_id)
+        line.join(self, settings.unit_id)
 
     async def read(self) -> Scan:
-        self.line.units.add(self._settings.unit_id)
+        self.line.join(self, self._settings.unit_id)
         if self._merge_at is not None and self._clock.elapsed() >= self._merge_at:
             self._reads, self._merge_at = list(self._plan), None
         scan = Scan.blank(len(self._points))
@@ -103,7 +103,7 @@ class ModbusUnit:
         self._was_silent = False
 
     async def close(self) -> None:
-        self.line.leave(self._settings.unit_id)
+        self.line.part(self)
 
     def last_answer(self, index: int) -> Answer | None:
         """The bytes of one point in its latest good reply, for commissioning."""

@@ -13,7 +13,7 @@ from ventwatch_drivers.opcua.reader import stop
 from ventwatch_drivers.opcua.server import OpcUaServer
 from ventwatch_drivers.polling import FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS
 from ventwatch_drivers.quality import Quality
-from ventwatch_drivers.source import ReadError, Scan, Source
+from ventwatch_drivers.source import ReadError, Scan, Source, hand_over
 
 HEALTHY_LEVEL = 200
 GRACE_SECONDS = 0.1
@@ -49,6 +49,11 @@ class _Member:
     def is_due(self) -> bool:
         is_reading = self.task is not None and not self.task.done()
         return not is_reading and (self.failure is None or self._clock.elapsed() >= self._retry_at)
+
+    def take_over(self, earlier: "_Member") -> None:
+        """One that is still waiting for its server keeps its session, which is closed with it."""
+        if earlier.task is None or earlier.task.done():
+            hand_over(earlier._source, self._source)
 
     def ask(self) -> asyncio.Task[Scan]:
         self.task = asyncio.create_task(self._read(self.task))
@@ -91,6 +96,10 @@ class RedundantPair:
     @property
     def may_yet_freeze(self) -> bool:
         return any(member.server.may_yet_freeze and member.failure is None for member in self._members)
+
+    def take_over(self, earlier: "RedundantPair") -> None:
+        for member, earlier_member in zip(self._members, earlier._members, strict=True):
+            member.take_over(earlier_member)
 
     async def read(self) -> Scan:
         due = [member for member in self._members if member.is_due]

@@ -95,6 +95,13 @@ class OpcUaServer:
             server._is_paired = True
             server._drop_plan()
 
+    def take_over(self, earlier: "OpcUaServer") -> None:
+        """Its session, and what is known of the server's clock."""
+        self._reader = earlier._reader
+        earlier._reader = None
+        self._server_time = earlier._server_time
+        self.service_level = earlier.service_level
+
     async def read(self) -> Scan:
         was_open = self._reader is not None
         is_first, self._is_first_read = self._is_first_read, False
