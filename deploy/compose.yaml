@@ -2,6 +2,8 @@
 services:
   ventwatch:
     build: { context: .., dockerfile: deploy/Dockerfile }
+    # For a plant that must not be edited in the console, write `run` in place of `setup`.
+    command: [setup, plant.toml, --host, 0.0.0.0, --last-good]
     restart: unless-stopped
     init: true
     read_only: true
@@ -10,10 +12,11 @@ services:
     stop_grace_period: 60s
     environment:
       VENTWATCH_DB: postgresql://ventwatch@database/ventwatch
+      VENTWATCH_URL: ${VENTWATCH_URL:-https://localhost} # the proxy's, for the first admin's link
       FORWARDED_ALLOW_IPS: "*" # it publishes no port, so only the proxy can reach it
       PGPASSWORD: ${DATABASE_PASSWORD:?put it in deploy/.env}
     volumes:
-      - ./data:/data # the plant file and the buffer
+      - ./data:/data # the plant file, its versions and secrets, and the buffer
       - /tmp # on disk, since an upload can be large
     # It does not wait for the database to be healthy: until then, readings are buffered.
     depends_on: [database]

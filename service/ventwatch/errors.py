@@ -15,3 +15,7 @@ class InputError(VentwatchError):
 
 class NotFoundError(InputError):
     """The user named something that does not exist."""
+
+
+class ConflictError(InputError):
+    """What the user was working from has changed since."""

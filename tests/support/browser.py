@@ -25,7 +25,7 @@ def page():
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
         browser = playwright.chromium.launch(executable_path=found, args=quiet)
-        tab, problems = browser.new_page(viewport=DESKTOP, timezone_id="Asia/Tokyo"), []
+        tab, problems = browser.new_context(viewport=DESKTOP, timezone_id="Asia/Tokyo").new_page(), []
         # Each test stops its server while the page is still open.
         tab.expected_errors = ["ERR_CONNECTION_REFUSED", "ERR_INCOMPLETE_CHUNKED_ENCODING", "ERR_CONNECTION_RESET"]
         tab.set_default_timeout(30_000)

@@ -1,5 +1,7 @@
 """Finds the channels or sources that keep failing, each time too briefly for an alarm's delay."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -38,3 +40,11 @@ class Flicker:
             self._is_flickering &= self._good_seconds < _QUIET_WINDOWS * self._window
         self._elapsed = elapsed
         return self._is_flickering
+
+    def follow(self, earlier: "Flicker", own: Sequence[int], theirs: Sequence[int]) -> None:
+        """Take over what is known of those at these places there, which are at `own` here."""
+        self._onsets[own] = earlier._onsets[theirs]
+        self._is_failed[own] = earlier._is_failed[theirs]
+        self._is_flickering[own] = earlier._is_flickering[theirs]
+        self._good_seconds[own] = earlier._good_seconds[theirs]
+        self._elapsed = earlier._elapsed

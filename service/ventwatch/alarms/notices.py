@@ -68,6 +68,11 @@ class Schedule:
             if number.isdecimal():
                 self._last_repetitions[occurrence] = max(int(number), self._last_repetitions.get(occurrence, 0))
 
+    def follow(self, plant: Plant) -> None:
+        """Go on under another version of the plant, with the waits so far."""
+        self._plant = plant
+        self._route = plant.notifications[self._name]
+
     def due(self, alarms: Iterable[Alarm], moment: Moment) -> list[Notice]:
         route = self._route
         waits = {}

@@ -23,10 +23,11 @@ from ventwatch.cli.probe import probe
 from ventwatch.cli.records import backup, import_files, restore, verify
 from ventwatch.cli.report import report
 from ventwatch.cli.run import run
+from ventwatch.cli.setup import setup
 from ventwatch.errors import VentwatchError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (demo, init, run, inspect, check, probe, calc, report, backdate, verify, backup, restore):
+for command in (demo, setup, init, run, inspect, check, probe, calc, report, backdate, verify, backup, restore):
     app.command()(command)
 app.command("import")(import_files)
 app.add_typer(users, name="user")

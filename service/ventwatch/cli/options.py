@@ -16,6 +16,17 @@ Db = Annotated[
 ]
 Reason = Annotated[str | None, typer.Option(help="Why, for the history.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port to serve on; 0 takes any free one.")]
+Host = Annotated[str, typer.Option(help="The address to serve on.")]
+TlsCert = Annotated[Path | None, typer.Option(help="A PEM certificate, to serve HTTPS.")]
+TlsKey = Annotated[Path | None, typer.Option(help="Its private key.")]
+Buffer = Annotated[
+    Path | None,
+    typer.Option(help="With a server database, the local file that polls reach first. Default: beside the plant file."),
+]
+LastGood = Annotated[
+    bool,
+    typer.Option("--last-good", help="If the plant file cannot be started, run its last good version and alarm."),
+]
 DateOrderFlag = Annotated[DateOrder | None, typer.Option(help="The order in dates such as 02/03/2026.")]
 DecimalFlag = Annotated[DecimalMark | None, typer.Option(help="The decimal mark, for numbers such as 1,525.")]
 ClockFlag = Annotated[
@@ -26,6 +37,10 @@ ClockFlag = Annotated[
 
 def database_target(db: str | None, plant_file: Path) -> str:
     return db or str(plant_file.resolve().parent / "ventwatch.db")
+
+
+def buffer_file(buffer: Path | None, plant_file: Path, site_id: str) -> Path:
+    return buffer or plant_file.resolve().parent / f"ventwatch-buffer-{site_id}.db"
 
 
 def tell(message: str) -> None:

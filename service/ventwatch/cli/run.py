@@ -1,45 +1,56 @@
 """`ventwatch run`: the service."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ventwatch.cli.options import Db, PlantFile, Port, Reason, database_target
+from ventwatch.cli.options import (
+    Buffer,
+    Db,
+    Host,
+    LastGood,
+    PlantFile,
+    Port,
+    Reason,
+    TlsCert,
+    TlsKey,
+    buffer_file,
+    database_target,
+)
+from ventwatch.errors import InputError
 
 
 def run(
     plant_file: PlantFile,
     db: Db = None,
-    host: Annotated[str, typer.Option(help="The address to serve on.")] = "127.0.0.1",
+    host: Host = "127.0.0.1",
     port: Port = 8000,
-    tls_cert: Annotated[Path | None, typer.Option(help="A PEM certificate, to serve HTTPS.")] = None,
-    tls_key: Annotated[Path | None, typer.Option(help="Its private key.")] = None,
+    tls_cert: TlsCert = None,
+    tls_key: TlsKey = None,
     reason: Reason = None,
-    buffer: Annotated[
-        Path | None,
-        typer.Option(
-            help="With a server database, the local file that polls reach first. Default: beside the plant file."
-        ),
-    ] = None,
+    buffer: Buffer = None,
     no_poll: Annotated[
         bool, typer.Option("--no-poll", help="Only show what collectors have recorded, for every site.")
     ] = False,
+    edit: Annotated[bool, typer.Option("--edit", help="Let admins edit the plant file in the console.")] = False,
+    last_good: LastGood = False,
 ) -> None:
-    """Poll the instruments, keep the record, and serve the console and the API."""
-    from ventwatch.plant.file import load_plant
+    """Poll the instruments, keep the record, and serve the console and the API. SIGHUP applies the plant file again."""
+    from ventwatch.cli.reload_signal import ReloadSignal
 
-    plant = load_plant(plant_file)
+    if edit and no_poll:
+        raise InputError("--edit is for the service that polls the plant; leave out it or --no-poll")
+    reload_signal = ReloadSignal()
 
-    from ventwatch.cli.serving import run_service
-    from ventwatch.web.server import tls_context
+    from ventwatch.cli.serving import FromFile, log_to_standard_error, run_on
+    from ventwatch.editing.starting import Starter
+    from ventwatch.web.server import listen, tls_context
 
-    buffer = buffer or plant.path(f"ventwatch-buffer-{plant.site.id}.db")
-    run_service(
-        plant,
-        database_target(db, plant_file),
-        (host, port),
-        tls_context(tls_cert, tls_key),
-        reason,
-        None if no_poll else buffer,
-    )
+    starter = Starter(plant_file, last_good, polls=not no_poll, edits=edit)
+    start = starter.choose()
+    tls = tls_context(tls_cert, tls_key)
+    buffer = None if no_poll else buffer_file(buffer, plant_file, start.plant.site.id)
+    log_to_standard_error()
+    with listen(host, port) as listener:
+        from_file = FromFile(starter, start, reload_signal)
+        run_on(listener, tls, start.plant, database_target(db, plant_file), reason, buffer, from_file)

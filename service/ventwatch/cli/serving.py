@@ -4,20 +4,29 @@ import asyncio
 import logging
 import socket
 import time
-from contextlib import closing
+from collections.abc import Callable
+from contextlib import AsyncExitStack, closing
+from dataclasses import dataclass, replace
 from ipaddress import ip_address
 from pathlib import Path
 from ssl import SSLContext
 
+from ventwatch.access.accounts import has_admin
+from ventwatch.access.invitations import Invitation
 from ventwatch.cli.authors import local_author
+from ventwatch.cli.reload_signal import ReloadSignal
 from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.collector.monitor import Monitor
 from ventwatch.collector.sinks import Sink, ViewingSink
 from ventwatch.collector.systemd import report_until_cancelled
+from ventwatch.editing.reloading import Reloader
+from ventwatch.editing.starting import Start, Starter
+from ventwatch.errors import InputError
 from ventwatch.plant.doubts import plant_doubts
 from ventwatch.plant.site import Plant
 from ventwatch.store import credentials
 from ventwatch.store.database import Database
+from ventwatch.store.entries import Author
 from ventwatch.store.reserve import keep_room_to_start
 from ventwatch.web.app import create_app
 from ventwatch.web.server import listen, serve, stop_on_signals, url_of
@@ -35,50 +44,122 @@ def log_to_standard_error() -> None:
     logging.getLogger("ventwatch").setLevel(logging.INFO)
 
 
+@dataclass(frozen=True)
+class FromFile:
+    """What a service needs in order to follow its plant file."""
+
+    starter: Starter
+    start: Start
+    reload_signal: ReloadSignal
+
+
+@dataclass(frozen=True)
+class Welcome:
+    """The link that makes the first admin, if there is none."""
+
+    invitation: Invitation
+    show: Callable[[], None]
+
+
 def run_service(
     plant: Plant, target: str, address: tuple[str, int], tls: SSLContext | None, reason: str | None, buffer: Path | None
 ) -> None:
     """With no `buffer`, nothing is polled."""
     log_to_standard_error()
-    for warning in (*plant.security_warnings(), *plant_doubts(plant)):
-        log.warning("%s", warning)
-    author = local_author(reason or "the plant file says so")
+    with listen(*address) as listener:
+        run_on(listener, tls, plant, target, reason, buffer)
+
+
+def run_on(
+    listener: socket.socket,
+    tls: SSLContext | None,
+    plant: Plant,
+    target: str,
+    reason: str | None,
+    buffer: Path | None,
+    from_file: FromFile | None = None,
+    welcome: Welcome | None = None,
+) -> None:
+    author = _author(reason, from_file)
     clock = SystemClock()
+    is_editable = from_file is not None and from_file.starter.edits
     with closing(Database(target)) as db:
         if buffer is None:
             sink: Sink = ViewingSink(db, plant, author)
+        elif db.is_server and (plant.is_polled or is_editable):
+            sink = BufferedSink(db, plant, author, buffer, clock)
         else:
-            sink = (
-                BufferedSink(db, plant, author, buffer, clock)
-                if db.is_server and plant.is_polled
-                else Sink(db, plant, author)
-            )
-        with closing(sink), listen(*address) as listener:
+            sink = Sink(db, plant, author)
+        with closing(sink):
             if not sink.local.is_server:
                 keep_room_to_start(sink.local.path)
-            sink.open()
-            asyncio.run(_serve_plant(sink, clock, listener, tls))
+            if is_editable:
+                sink.claim_site()
+            from_file = _open(sink, from_file)
+            for warning in (*sink.plant.security_warnings(), *plant_doubts(sink.plant)):
+                log.warning("%s", warning)
+            asyncio.run(_serve_plant(sink, clock, listener, tls, from_file, welcome))
 
 
-async def _serve_plant(sink: Sink, clock: Clock, listener: socket.socket, tls: SSLContext | None) -> None:
+def _author(reason: str | None, from_file: FromFile | None) -> Author:
+    author = local_author(reason or "the plant file says so")
+    if from_file is None:
+        return author
+    if from_file.start.refusal:
+        return replace(author, why="the last good version of the plant file was started")
+    return from_file.starter.versions.proposer_of(from_file.start.text, author.micros) or author
+
+
+def _open(sink: Sink, from_file: FromFile | None) -> FromFile | None:
+    """Only now can it turn out that the record refuses the plant file."""
+    try:
+        sink.open()
+    except InputError as error:
+        if from_file is None or from_file.start.refusal:
+            raise
+        from_file = replace(from_file, start=from_file.starter.fall_back(error))
+        sink.enter(from_file.start.plant, _author(None, from_file))
+    if from_file and not isinstance(sink, ViewingSink):
+        from_file.starter.versions.note_running(from_file.start.text, sink.author)
+    return from_file
+
+
+async def _serve_plant(
+    sink: Sink,
+    clock: Clock,
+    listener: socket.socket,
+    tls: SSLContext | None,
+    from_file: FromFile | None,
+    welcome: Welcome | None,
+) -> None:
     stop = stop_on_signals()
-    async with Monitor(sink, clock) as monitor:
+    async with AsyncExitStack() as running:
+        monitor = await running.enter_async_context(Monitor(sink, clock))
+        reloader = None
+        if from_file:
+            reloader = await running.enter_async_context(Reloader(monitor, from_file.starter, from_file.start))
+            running.enter_context(from_file.reload_signal.passed_to(reloader.ask))
         await monitor.first_polls()
         log.info("%s is recorded in %s; open %s", sink.plant.site.name, sink.record.name, url_of(listener, bool(tls)))
-        _warn_of_gaps_in_access(sink, listener, tls)
-        app = create_app(monitor)
-        reporting = asyncio.create_task(report_until_cancelled(monitor.troubles))
-        try:
-            await serve(app, listener, stop, tls)
-        finally:
-            reporting.cancel()
+        invitation = _invite_or_warn(sink, welcome)
+        warn_if_unencrypted(listener, tls)
+        app = create_app(monitor, reloader=reloader, invitation=invitation)
+        running.callback(asyncio.create_task(report_until_cancelled(monitor.troubles)).cancel)
+        await serve(app, listener, stop, tls)
     log.info("stopped")
 
 
-def _warn_of_gaps_in_access(sink: Sink, listener: socket.socket, tls: SSLContext | None) -> None:
+def _invite_or_warn(sink: Sink, welcome: Welcome | None) -> Invitation | None:
     with sink.local.reading(sink.plant.site.id) as tx:
+        if welcome and not has_admin(tx):
+            welcome.show()
+            return welcome.invitation
         if not credentials.read(tx):
             log.warning("nobody can sign in yet; add someone with: ventwatch user add PLANT NAME --role admin")
+    return None
+
+
+def warn_if_unencrypted(listener: socket.socket, tls: SSLContext | None) -> None:
     if not tls and not ip_address(listener.getsockname()[0]).is_loopback:
         log.warning(
             "passwords and tokens will cross the network unencrypted; give --tls-cert and --tls-key, or use a proxy"

@@ -55,12 +55,14 @@ class DeviceState:
 
 def live_state(monitor: Monitor, device_id: str) -> DeviceState | None:
     """From memory alone. None unless this service polls the device."""
-    if (checks := monitor.checks(device_id)) is None:
+    running = monitor.running
+    if (checks := running.keeper.checks.get(device_id)) is None:
         return None
-    device = monitor.plant.devices[device_id]
-    history = monitor.sink.keeper.histories[device_id]
-    readings = {role: monitor.reading(device_id, role) for role in device.channels}
-    return _state(history, Terms.of(device, monitor.plant.site.zone), readings, checks, monitor.clock.now())
+    device = running.plant.devices[device_id]
+    history = running.keeper.histories[device_id]
+    now = monitor.clock.now()
+    readings = {role: running.reading(device_id, role, now) for role in device.channels}
+    return _state(history, Terms.of(device, running.plant.site.zone), readings, checks, now)
 
 
 def stored_state(tx: Tx, history: DeviceHistory, now: int) -> DeviceState:

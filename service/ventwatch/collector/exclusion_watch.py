@@ -10,20 +10,22 @@ from ventwatch.times import MICROS_PER_MINUTE
 
 
 class ExclusionWatch:
-    def __init__(self, board: Board, zone: ZoneInfo) -> None:
+    def __init__(self, board: Board, zone: ZoneInfo, has_polled_devices: bool = True) -> None:
         self.declared_operating: set[str] = set()
         """The devices whose run signal is declared wrong now."""
         self.excluded: set[tuple[str, str]] = set()
         """The devices and channels whose readings do not count now."""
         self._board = board
         self._zone = zone
+        self._has_polled_devices = has_polled_devices
         self._histories: Mapping[str, DeviceHistory] = {}
         self._minute = 0
 
     def update(self, histories: Mapping[str, DeviceHistory], moment: Moment) -> None:
         minute = moment.now // MICROS_PER_MINUTE
         is_unchanged = histories is self._histories and minute == self._minute
-        if not histories or is_unchanged:
+        is_unloaded = self._has_polled_devices and not histories
+        if is_unloaded or is_unchanged:
             return
         self._histories = histories
         self._minute = minute

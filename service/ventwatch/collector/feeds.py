@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,6 +49,37 @@ class Feed:
         self.latest = poll, scan
         return poll
 
+    def follow(self, earlier: "Feed") -> None:
+        """Until its own first poll, show the latest readings of the channels that both read alike."""
+        if earlier.latest is None:
+            return
+        old_poll, old_scan = earlier.latest
+        own, theirs = self.shared_with(earlier)
+        scan = replace(Scan.blank(len(self.names)), down=old_scan.down, warning=old_scan.warning)
+        scan.values[own] = old_scan.values[theirs]
+        scan.codes[own] = old_scan.codes[theirs]
+        scan.quality[own] = old_poll.quality[theirs]
+        unread = old_scan.reasons.get(0, "") if old_scan.down else "it has not been polled yet"
+        scan.reasons = dict.fromkeys(np.flatnonzero(scan.quality == Quality.NO_DATA).tolist(), unread)
+        for index, old_index in zip(own, theirs, strict=True):
+            if old_index in old_scan.reasons:
+                scan.reasons[index] = old_scan.reasons[old_index]
+        values = np.zeros(len(self.names), np.int64)
+        values[own] = old_poll.values[theirs]
+        self.latest = Poll(self.first, old_poll.micros, values, scan.quality, scan.codes), scan
+        self._accepted_at = earlier._accepted_at
+        self._faulty[own] = earlier._faulty[theirs]
+        self._logged_warning = earlier._logged_warning
+
+    def shared_with(self, earlier: "Feed") -> tuple[list[int], list[int]]:
+        """The indexes here and there of the channels that have the same settings in both."""
+        old_indexes = {name: index for index, name in enumerate(earlier.names)}
+        old_channels = earlier.group.channels
+        own = [
+            at for at, (name, channel) in enumerate(self.group.channels.items()) if old_channels.get(name) == channel
+        ]
+        return own, [old_indexes[self.names[index]] for index in own]
+
     def reading(self, index: int, now: int) -> Reading:
         if self.latest is None:
             return Reading(Quality.NO_DATA.label)
@@ -72,7 +103,7 @@ class Feed:
             return None
         poll, scan = self.latest
         if scan.down or (scan.reasons and (poll.quality == Quality.FROZEN).all()):
-            return scan.reasons[0]
+            return scan.reasons.get(0, "no answer")
         return "no poll has finished lately" if self.is_stale(now) else None
 
     @property

@@ -25,7 +25,7 @@ class HealthWatch:
         self._sink = sink
         self._clock = clock
         self._board = board
-        self._samples_per_second = samples_per_second
+        self.samples_per_second = samples_per_second
         self._disk_checked = -float("inf")
 
     def check_disk(self) -> None:
@@ -49,7 +49,7 @@ class HealthWatch:
         return any(0 <= minute - found.resumed < PERIOD_MINUTES for found in set_asides if found.clock == "later")
 
     def update_alarms(self, moment: Moment, write_trouble: str | None) -> None:
-        storage = StorageFacts(write_trouble, self._sink.server_trouble, self.free_bytes, self._samples_per_second)
+        storage = StorageFacts(write_trouble, self._sink.server_trouble, self.free_bytes, self.samples_per_second)
         update_storage_alarms(self._board, storage, moment)
 
         doubts = self._sink.keeper.timeline.doubts

@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import logging
 import time
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Self
@@ -19,14 +19,20 @@ from ventwatch.collector.idle_watch import IdleWatch
 from ventwatch.collector.notice_watch import NoticeWatch
 from ventwatch.collector.notifier import Notifier
 from ventwatch.collector.poll_writer import PollWriter, provisional_time
+from ventwatch.collector.pollers import Pollers, task_name
 from ventwatch.collector.reading_watch import ReadingWatch
+from ventwatch.collector.running_plant import RunningPlant
 from ventwatch.collector.sinks import Sink, ViewingSink
 from ventwatch.collector.sources import Group, SourceFactory, group_channels
+from ventwatch.collector.tasks import Tasks
+from ventwatch.collector.threads import in_background
 from ventwatch.collector.watched_clock import WatchedClock
 from ventwatch.engine.stream import CheckEngine
+from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch
 from ventwatch.store import alarms
 from ventwatch.store.database import StoreError
+from ventwatch.store.entries import Author
 from ventwatch.store.samples import Poll
 from ventwatch.times import MICROS_PER_MINUTE, is_believable
 from ventwatch_drivers.clock import Clock
@@ -36,7 +42,7 @@ from ventwatch_drivers.source import Scan, Source
 # Polls that fall due together share one commit, and each is on disk well within a second.
 _GATHER_SECONDS = 0.1
 _LONGEST_ALARM_GAP_SECONDS = 5
-_STALLED_SECONDS = _RECOVERED_SECONDS = 30
+_STALLED_SECONDS = 30
 log = logging.getLogger(__name__)
 
 
@@ -45,66 +51,64 @@ class Monitor:
 
     def __init__(self, sink: Sink, clock: Clock, make_source: Callable[[Group], Source] | None = None) -> None:
         self.sink = sink
-        self.plant = plant = sink.plant
-        self.feeds = [] if isinstance(sink, ViewingSink) else feeds_for(group_channels(plant), clock.elapsed)
-        needs_provisional_time = self.feeds and not is_believable(clock.now())
+        self._system_clock = clock
+        plant = sink.plant
+        feeds = self._feeds_of(plant)
+        self.is_collecting = bool(feeds) or sink.has_claimed_site
+        """Whether the site's polls and alarms are this service's, though the plant may have nothing to poll yet."""
+        needs_provisional_time = self.is_collecting and not is_believable(clock.now())
         self.clock = WatchedClock(clock, provisional_time(sink) if needs_provisional_time else None)
-        make_source = make_source or SourceFactory(plant, clock)
-        self.pollers = [
-            Poller(make_source(feed.group), feed.group.connection.poll_seconds, self.clock, partial(self._accept, feed))
-            for feed in self.feeds
-        ]
-        self.poll_writer = PollWriter(sink, [name for feed in self.feeds for name in feed.names], self.clock.now())
+        self._tasks = Tasks(self.clock)
+        self._pollers = Pollers(feeds, SourceFactory(plant, clock), self._tasks, self.clock, self._accept, make_source)
+        self.poll_writer = PollWriter(sink, [name for feed in feeds for name in feed.names], self.clock.now())
         with sink.local.reading(plant.site.id) as tx:
             self.board = Board(alarms.read_states(tx))
-        rate = sum(len(feed.names) / feed.group.connection.poll_seconds for feed in self.feeds)
-        self.health_watch = HealthWatch(sink, self.clock, self.board, rate)
-        self.downtime_watch = DowntimeWatch(sink, self.board, self.clock)
-        self.idle_watch = IdleWatch(sink, self.board, self.clock)
-        self.notice_watch = NoticeWatch(sink, self.board, self.clock)
-        self._exclusion_watch = ExclusionWatch(self.board, plant.site.zone)
-        self.notifier = (
-            Notifier(plant, sink.local, self.board, self.clock, sink.record)
-            if self.feeds and plant.notifications
-            else None
-        )
+        self.running = RunningPlant(plant, feeds, sink.keeper, ReadingWatch(plant, feeds, self.board))
+        self.health_watch = HealthWatch(sink, self.clock, self.board, self.running.samples_per_second)
+        self._make_watches()
+        self.notifier = self._new_notifier(plant)
         self.news = asyncio.Event()
         """Set, and replaced, whenever there is something new to show."""
-        self._reading_watch = ReadingWatch(plant, self.feeds, self.board)
-        self._places = {name[:2]: (feed, index) for feed in self.feeds for index, name in enumerate(feed.names)}
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="poll writer")
-        self._polls: list[Poll] = []
+        self._polls: list[tuple[Feed, Poll]] = []
         self._polled = asyncio.Event()
-        self._tasks: list[asyncio.Task[None]] = []
-        self._troubles: dict[str, str] = {}
+        self._watch_tasks: list[asyncio.Task[None]] = []
+        self._route_tasks: dict[str, asyncio.Task[None]] = {}
+        self._changing = asyncio.Lock()
+        self._switching = asyncio.Lock()
+        """Held while the writer and the feeds are of different versions of the plant."""
         self._write_trouble: str | None = None
         self._writing_since: float | None = None
 
+    @property
+    def plant(self) -> Plant:
+        return self.running.plant
+
+    @property
+    def feeds(self) -> list[Feed]:
+        return self.running.feeds
+
+    @property
+    def pollers(self) -> list[Poller]:
+        return self._pollers.in_order
+
+    @property
+    def sources(self) -> SourceFactory:
+        return self._pollers.sources
+
     async def __aenter__(self) -> Self:
         await self.flush()
-        jobs: dict[str, Callable[[], Awaitable[None]]] = {"purging": self._purge}
-        if self.feeds:
-            jobs["recording"] = self._record
-            jobs["alarming"] = self._alarm
-            jobs["watching downtime"] = self.downtime_watch.run
-            jobs["watching idle time"] = self.idle_watch.run
-            jobs["watching notices"] = self.notice_watch.run
-        if self.notifier:
-            jobs |= {
-                f"notifying {route}": partial(self.notifier.run_route, route) for route in self.plant.notifications
-            }
-        jobs |= {
-            f"polling {feed.group.label}": poller.run for feed, poller in zip(self.feeds, self.pollers, strict=True)
-        }
-        self._tasks = [asyncio.create_task(self._keep_running(name, job), name=name) for name, job in jobs.items()]
+        self._tasks.start("purging", self._purge)
+        if self.is_collecting:
+            self._start_collecting()
+        self._pollers.start()
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        for task in self._tasks:
-            task.cancel()
-        await asyncio.gather(*self._tasks, return_exceptions=True)
-        await self.flush()
-        self._thread.shutdown()
+        async with self._changing:
+            await self._tasks.stop_all()
+            await self.flush()
+            self._thread.shutdown()
 
     async def first_polls(self, seconds: float = 0.5) -> None:
         """Give the instruments a moment to answer, so that the first page shown is not blank."""
@@ -113,11 +117,18 @@ class Monitor:
                 while any(feed.latest is None for feed in self.feeds):
                     await asyncio.sleep(0.02)
 
+    async def change_plant(self, plant: Plant, author: Author) -> None:
+        """Enter another version of the plant in the history, and run it. If this raises, nothing has changed."""
+        await asyncio.shield(self._change_plant(plant, author))  # half a change would put polls in the wrong channels
+
+    async def claim_site(self) -> None:
+        """For a service that has nothing to poll, and an alarm to raise. Raises VentwatchError."""
+        if not self.is_collecting and not isinstance(self.sink, ViewingSink):
+            await in_background(self.sink.claim_site)
+            self._collect_if_claimed()
+
     def reading(self, device: str, role: str) -> Reading:
-        if (device, role) not in self._places:
-            return Reading("not_polled")
-        feed, index = self._places[device, role]
-        return feed.reading(index, self.clock.now())
+        return self.running.reading(device, role, self.clock.now())
 
     def look_at_record(self) -> None:
         """After a person's entry, which may raise or clear an alarm. Safe to call from any thread."""
@@ -126,33 +137,127 @@ class Monitor:
 
     def checks(self, device: str) -> Mapping[str, CheckEngine] | None:
         """None for a device that is not polled."""
-        return self.sink.keeper.checks.get(device)
+        return self.running.keeper.checks.get(device)
 
     def troubles(self) -> list[str]:
         """Why the service is not polling or recording. An instrument or a database server that is down is no reason."""
-        found = list(self._troubles.values())
+        found = list(self._tasks.troubles.values())
         if trouble := self._storage_trouble():
             found.append(f"cannot record: {trouble}")
-        if self.health_watch.is_clock_behind(self.clock.now()):
+        if self.feeds and self.health_watch.is_clock_behind(self.clock.now()):
             found.append("the clock is behind the record, so no minute is being recorded")
         return found
 
     async def flush(self) -> None:
         """Store every poll and alarm transition so far, and close the minutes that are over."""
-        if not self.feeds:
+        if not self.is_collecting:
             return
-        now = self.clock.now()
-        news = Batch(self._polls, [], self.health_watch.take_incidents(now), self.board.take_journal())
-        self._polls = []
-        is_dated = self.clock.is_dated
-        self.clock.take_date()  # here, so that no batch mixes provisional times with real ones
-        self._writing_since = self._writing_since or time.monotonic()
-        work = asyncio.get_running_loop().run_in_executor(self._thread, self._write, news, now, is_dated)
+        async with self._switching:
+            work = self._start_writing(self.clock.now())
         await asyncio.shield(work)  # being cancelled while it waits its turn would lose the news
 
     def announce(self) -> None:
         self.news.set()
         self.news = asyncio.Event()
+
+    def _feeds_of(self, plant: Plant) -> list[Feed]:
+        groups = [] if isinstance(self.sink, ViewingSink) else group_channels(plant)
+        return feeds_for(groups, self._system_clock.elapsed)
+
+    def _new_notifier(self, plant: Plant) -> Notifier | None:
+        has_alarms = self.is_collecting or (plant.is_polled and not isinstance(self.sink, ViewingSink))
+        if not plant.notifications or not has_alarms:
+            return None
+        return Notifier(plant, self.sink.local, self.board, self.clock, self.sink.record)
+
+    def _make_watches(self) -> None:
+        self.downtime_watch = DowntimeWatch(self.sink, self.board, self.clock)
+        self.idle_watch = IdleWatch(self.sink, self.board, self.clock)
+        self.notice_watch = NoticeWatch(self.sink, self.board, self.clock)
+        self._exclusion_watch = ExclusionWatch(self.board, self.plant.site.zone, self.plant.is_polled)
+
+    def _collect_if_claimed(self) -> None:
+        if self.sink.has_claimed_site and not self.is_collecting:
+            self.is_collecting = True
+            self._start_collecting()
+
+    def _start_collecting(self) -> None:
+        self._tasks.start("recording", self._record)
+        self._tasks.start("alarming", self._alarm)
+        self._start_watches()
+
+    def _start_watches(self) -> None:
+        """In place of any earlier ones. A notification route that stays goes on with what it is sending."""
+        for task in self._watch_tasks:
+            self._tasks.cancel(task)
+        self._watch_tasks = [
+            self._tasks.start("watching downtime", self.downtime_watch.run),
+            self._tasks.start("watching idle time", self.idle_watch.run),
+            self._tasks.start("watching notices", self.notice_watch.run),
+        ]
+        routes = self.plant.notifications
+        for route in self._route_tasks.keys() - routes.keys():
+            self._tasks.cancel(self._route_tasks.pop(route))
+        for route in routes.keys() - self._route_tasks.keys():
+            if self.notifier:
+                job = partial(self.notifier.run_route, route)
+                self._route_tasks[route] = self._tasks.start(f"notifying {route}", job)
+
+    async def _change_plant(self, plant: Plant, author: Author) -> None:
+        async with self._changing:
+            sources = SourceFactory(plant, self._system_clock)
+            feeds, notifier, reading_watch = await in_background(partial(self._prepare, plant, sources))
+            async with self._switching:
+                now = self.clock.now()
+                if self.is_collecting:
+                    await self._start_writing(now)
+                if self._write_trouble:
+                    raise StoreError(f"readings cannot be stored, so a change cannot be either: {self._write_trouble}")
+                await asyncio.get_running_loop().run_in_executor(self._thread, self._enter, plant, author, feeds, now)
+                self._switch(RunningPlant(plant, feeds, self.sink.keeper, reading_watch), notifier)
+                changeovers = self._pollers.change(feeds, sources)
+            self.announce()
+            await changeovers
+
+    def _prepare(self, plant: Plant, sources: SourceFactory) -> tuple[list[Feed], Notifier | None, ReadingWatch]:
+        """All that is slow, or can be refused, and changes nothing."""
+        feeds = self._feeds_of(plant)
+        if feeds:
+            sources.read_secrets()
+        return feeds, self._new_notifier(plant), ReadingWatch(plant, feeds, self.board)
+
+    def _enter(self, plant: Plant, author: Author, feeds: list[Feed], now: int) -> None:
+        self._writing_since = time.monotonic()
+        try:
+            self.poll_writer.change_plant(plant, author, [name for feed in feeds for name in feed.names], now)
+        finally:
+            self._writing_since = None
+        if self.sink.has_claimed_site:
+            self._write(Batch(), now, self.poll_writer.is_dated)  # loads the engines, before anyone asks for them
+
+    def _switch(self, running: RunningPlant, notifier: Notifier | None) -> None:
+        if self.is_collecting:
+            self._update_alarms()  # for what the last minute of the old version detected
+        running.reading_watch.follow(self.running.reading_watch)
+        self.running = running
+        self.health_watch.samples_per_second = running.samples_per_second
+        if self.notifier:
+            self.notifier.follow(running.plant, notifier)
+        else:
+            self.notifier = notifier
+        self._make_watches()
+        if self.is_collecting:
+            self._start_watches()
+        self._collect_if_claimed()
+
+    def _start_writing(self, now: int) -> asyncio.Future[None]:
+        polls = self.running.placed(self._polls)
+        news = Batch(polls, [], self.health_watch.take_incidents(now), self.board.take_journal())
+        self._polls = []
+        is_dated = self.clock.is_dated
+        self.clock.take_date()  # here, so that no batch mixes provisional times with real ones
+        self._writing_since = self._writing_since or time.monotonic()
+        return asyncio.get_running_loop().run_in_executor(self._thread, self._write, news, now, is_dated)
 
     def _storage_trouble(self) -> str | None:
         since = self._writing_since
@@ -176,10 +281,10 @@ class Monitor:
             self.health_watch.check_disk()
 
     def _accept(self, feed: Feed, micros: int, scan: Scan) -> None:
-        self._polls.append(feed.accept(micros, scan))
+        self._polls.append((feed, feed.accept(micros, scan)))
         self._polled.set()
         self.announce()
-        self._troubles.pop(f"polling {feed.group.label}", None)
+        self._tasks.troubles.pop(task_name(feed), None)
         feed.log_changes()
 
     async def _record(self) -> None:
@@ -192,28 +297,30 @@ class Monitor:
             await self.flush()
 
     async def _alarm(self) -> None:
-        fastest = min(feed.group.connection.poll_seconds for feed in self.feeds)
         while True:
-            moment = Moment(self.clock.now(), self.clock.elapsed())
             version = self.board.version
-            self.health_watch.update_alarms(moment, self._storage_trouble())
-            self._exclusion_watch.update(self.sink.keeper.histories, moment)
-            window_lost = self.sink.window_lost or self.health_watch.is_window_from_another_clock(moment.now)
-            exclusions = self._exclusion_watch
-            keeper = self.sink.keeper
-            detections = keeper.take_detections()
-            self._reading_watch.update(
-                keeper.checks, moment, window_lost, exclusions.declared_operating, exclusions.excluded, detections
-            )
-            if self.notifier:
-                self.notifier.update_alarms(moment)
-            else:
-                update_notification_alarms(self.board, {}, [], moment)  # clears those of routes since removed
-            self.board.expire_shelves(moment.now)
+            self._update_alarms()
             if self.board.version != version:
                 self._polled.set()
                 self.announce()
-            await self.clock.sleep(min(max(fastest, 1), _LONGEST_ALARM_GAP_SECONDS))
+            await self.clock.sleep(min(max(self.running.fastest_poll_seconds, 1), _LONGEST_ALARM_GAP_SECONDS))
+
+    def _update_alarms(self) -> None:
+        moment = Moment(self.clock.now(), self.clock.elapsed())
+        keeper = self.running.keeper
+        exclusions = self._exclusion_watch
+        self.health_watch.update_alarms(moment, self._storage_trouble())
+        exclusions.update(keeper.histories, moment)
+        window_lost = self.sink.window_lost or self.health_watch.is_window_from_another_clock(moment.now)
+        detections = keeper.take_detections()
+        self.running.reading_watch.update(
+            keeper.checks, moment, window_lost, exclusions.declared_operating, exclusions.excluded, detections
+        )
+        if self.notifier:
+            self.notifier.update_alarms(moment)
+        else:
+            update_notification_alarms(self.board, {}, [], moment)  # clears those of routes since removed
+        self.board.expire_shelves(moment.now)
 
     async def _purge(self) -> None:
         await self.clock.sleep(60)
@@ -222,16 +329,3 @@ class Monitor:
             with contextlib.suppress(StoreError):
                 more = await asyncio.get_running_loop().run_in_executor(self._thread, self.sink.purge, self.clock.now())
             await self.clock.sleep(0.2 if more else 3600)
-
-    async def _keep_running(self, name: str, job: Callable[[], Awaitable[None]]) -> None:
-        while True:
-            recovery = asyncio.get_running_loop().call_later(_RECOVERED_SECONDS, self._troubles.pop, name, None)
-            try:
-                await job()
-            except Exception as error:
-                if name not in self._troubles:
-                    log.exception("%s failed, and is being restarted", name)
-                self._troubles[name] = f"{name} failed with {type(error).__name__}"
-            finally:
-                recovery.cancel()
-            await self.clock.sleep(1)

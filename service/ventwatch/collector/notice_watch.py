@@ -18,13 +18,18 @@ class NoticeWatch(RecordWatch):
         super().__init__(clock, _ROUND_SECONDS)
         self._sink = sink
         self._board = board
-        with sink.local.reading(sink.plant.site.id) as tx:
-            self._is_needed = any(one.notify_hours for one in recorded_requirements(tx).values())
+        self._is_needed: bool | None = None
 
     async def _look(self) -> None:
+        if self._is_needed is None:
+            self._is_needed = await in_background(self._asks_for_notices)
         unsent = await in_background(self._unsent) if self._is_needed else []
         moment = Moment(self._clock.now(), self._clock.elapsed())
         update_notice_alarms(self._board, unsent, self._sink.plant.site.zone, moment)
+
+    def _asks_for_notices(self) -> bool:
+        with self._sink.local.reading(self._sink.plant.site.id) as tx:
+            return any(one.notify_hours for one in recorded_requirements(tx).values())
 
     def _unsent(self) -> list[UnsentNotice]:
         """A deadline runs on while the database server is down, so then the buffer's copy is read."""

@@ -32,7 +32,8 @@ class Notifier:
         self._board = board
         self._clock = clock
         self._record = record
-        self._senders = {name: _sender(plant, name) for name in plant.notifications}
+        self._urls = {name: route_url(plant, name) for name in plant.notifications}
+        self._senders = {name: sender_for(name, url) for name, url in self._urls.items()}
         with db.reading(plant.site.id) as tx:
             stored = outbox.read(tx)
         self._known = {notice.id: notice for notice, _ in stored}
@@ -45,6 +46,24 @@ class Notifier:
         self._save_at = 0.0
         self._heads: dict[str, Future[str | None]] = {}
         self._read_head_at = dict.fromkeys(self._senders, 0.0)
+
+    def follow(self, plant: Plant, fresh: "Notifier | None") -> None:
+        """Take the routes of another version of the plant, from its notifier. What waits for a kept one stays."""
+        urls = fresh._urls if fresh else {}
+        for route in self._urls.keys() - urls.keys():
+            dropped = {notice.id for notice in self._waiting_for(route)}
+            self.waiting = [notice for notice in self.waiting if notice.route != route]
+            self._forget(dropped)
+            del self._senders[route], self._deliveries[route], self._schedules[route]
+        for route, url in urls.items():
+            assert fresh
+            if url != self._urls.get(route):
+                self._senders[route] = fresh._senders[route]
+                self._deliveries[route] = fresh._deliveries[route]
+            self._schedules.setdefault(route, fresh._schedules[route]).follow(plant)
+            self._read_head_at.setdefault(route, 0.0)
+        self._plant = plant
+        self._urls = urls
 
     async def run_route(self, route: str) -> None:
         """Each route has its own task, so that a dead mail server delays no webhook."""
@@ -170,13 +189,16 @@ def _longest_body(sender: Any) -> int:
     return min([LONGEST_BODY, *(service.body_maxlen for service in sender if service.body_maxlen > 0)])
 
 
-def _sender(plant: Plant, name: str) -> Any:
+def route_url(plant: Plant, name: str) -> str:
+    route = plant.notifications[name]
+    return read_secret(plant, f"notifications.{name}.url", route.url_env, route.url_file) or ""
+
+
+def sender_for(name: str, url: str) -> Any:
     import apprise  # slow to load
 
     logging.getLogger("apprise").setLevel(logging.CRITICAL + 1)  # its messages can quote the URL, which is a secret
-    route = plant.notifications[name]
     sender = apprise.Apprise()
-    url = read_secret(plant, f"notifications.{name}.url", route.url_env, route.url_file)
     if not url or not sender.add(url):
         raise InputError(
             f"notifications.{name}: its URL is not one that Apprise knows, such as mailtos://… or json://…"

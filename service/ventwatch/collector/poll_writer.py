@@ -1,6 +1,7 @@
 """Polls to the record. It blocks, so the monitor runs it on a thread of its own."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,9 +9,11 @@ from ventwatch.collector.open_minutes import OpenMinutes
 from ventwatch.collector.sinks import Sink
 from ventwatch.history.devices import load_histories
 from ventwatch.history.timeline import TOLERANCE_MINUTES, load_timeline
+from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch, ClockChange, Roster, add_batch
 from ventwatch.store import catalog, samples
 from ventwatch.store.catalog import ChannelName
+from ventwatch.store.entries import Author
 from ventwatch.store.samples import Poll
 from ventwatch.times import EARLIEST_TIME, MICROS_PER_MINUTE, micros_of
 
@@ -20,28 +23,46 @@ _BYTES_PER_POLL = 500
 _BYTES_PER_SAMPLE = 13
 
 
+class _Resumption(NamedTuple):
+    roster: Roster
+    open_minutes: OpenMinutes
+    is_dated: bool
+
+
+def _resume(sink: Sink, channels: Sequence[ChannelName], now: int) -> _Resumption:
+    """From the store, with the samples of the unfinished minute."""
+    started = now // MICROS_PER_MINUTE
+    with sink.local.reading(sink.plant.site.id) as tx:
+        closed_until = catalog.progress(tx).polled_end or started
+        timeline = load_timeline(tx)
+        unfinished = list(samples.polled_since(tx, closed_until * MICROS_PER_MINUTE, timeline.source))
+        names = {key: name for row in catalog.read_devices(tx).values() for name, key in row.channel_keys.items()}
+    # The unfinished minute may hold channels that the plant file has since lost.
+    stored = {key: names[key] for keys, _ in unfinished for key in np.unique(keys).tolist()}
+    places = {name: place for place, name in enumerate(dict.fromkeys([*channels, *stored.values()]))}
+
+    roster = Roster(tuple(places), tuple(dict.fromkeys(name.device for name in channels)), started)
+    open_minutes = OpenMinutes(len(places), closed_until)
+    for keys, part in unfinished:
+        open_minutes.restore(np.array([places[stored[key]] for key in keys.tolist()]), part)
+    return _Resumption(roster, open_minutes, timeline.undated_since is None)
+
+
 class PollWriter:
     def __init__(self, sink: Sink, channels: Sequence[ChannelName], now: int) -> None:
         """Carries on from the store: the window, the unfinished minute and any open excursion."""
-        started = now // MICROS_PER_MINUTE
-        with sink.local.reading(sink.plant.site.id) as tx:
-            closed_until = catalog.progress(tx).polled_end or started
-            timeline = load_timeline(tx)
-            unfinished = list(samples.polled_since(tx, closed_until * MICROS_PER_MINUTE, timeline.source))
-            names = {key: name for row in catalog.read_devices(tx).values() for name, key in row.channel_keys.items()}
-        # The unfinished minute may hold channels that the plant file has since lost.
-        stored = {key: names[key] for keys, _ in unfinished for key in np.unique(keys).tolist()}
-        places = {name: place for place, name in enumerate(dict.fromkeys([*channels, *stored.values()]))}
-
-        self.roster = Roster(tuple(places), tuple(dict.fromkeys(name.device for name in channels)), started)
+        self.roster, self._open, self.is_dated = _resume(sink, channels, now)
         self._sink = sink
         sink.begin(self.roster)
         self.dropped_polls = 0
         self._waiting: list[Batch] = []
-        self._is_dated = timeline.undated_since is None
-        self._open = OpenMinutes(len(places), closed_until)
-        for keys, part in unfinished:
-            self._open.restore(np.array([places[stored[key]] for key in keys.tolist()]), part)
+
+    def change_plant(self, plant: Plant, author: Author, channels: Sequence[ChannelName], now: int) -> None:
+        """Carries on as after a restart, so nothing may be waiting. If this raises, nothing has changed."""
+        assert not self._waiting
+        resumption = _resume(self._sink, channels, now)
+        self._sink.change_plant(plant, author, resumption.roster)
+        self.roster, self._open, self.is_dated = resumption
 
     @property
     def closed_until(self) -> int:
@@ -72,7 +93,7 @@ class PollWriter:
         first = 0
         for index, micros in enumerate([*(poll.micros for poll in polls), now]):
             minute = micros // MICROS_PER_MINUTE
-            if minute < reached - TOLERANCE_MINUTES or is_dated != self._is_dated:
+            if minute < reached - TOLERANCE_MINUTES or is_dated != self.is_dated:
                 self._add_polls(polls[first:index])
                 self._change_clock(ClockChange(minute, is_dated))
                 first = index
@@ -90,7 +111,7 @@ class PollWriter:
         add_batch(self._waiting, Batch(closed=self._open.close_before(self._open.sampled_until)))
         add_batch(self._waiting, Batch(clock_change=change))
         self._open.go_to(change.minute)
-        self._is_dated = change.is_dated
+        self.is_dated = change.is_dated
 
     def _shed_oldest_polls(self) -> None:
         polls = [poll for batch in self._waiting for poll in batch.polls]

@@ -29,6 +29,20 @@ class ReadingWatch:
         self._instruments = InstrumentAlarms(plant, self._signals, board)
         self._limits = LimitAlarms(plant, self._signals, board)
 
+    def follow(self, earlier: "ReadingWatch") -> None:
+        """A flat line or a flicker goes on being timed, in each channel whose address and settings are the same."""
+        old_feeds = {feed.group.key: feed for feed in earlier._feeds}
+        own: list[int] = []
+        theirs: list[int] = []
+        for feed in self._feeds:
+            old = old_feeds.get(feed.group.key)
+            if old and old.group.connection.url == feed.group.connection.url:
+                indexes, old_indexes = feed.shared_with(old)
+                own += [feed.first + index for index in indexes]
+                theirs += [old.first + index for index in old_indexes]
+        sources = [_source_state(feed, outage=None) for feed in self._feeds]
+        self._instruments.follow(earlier._instruments, sources, own, theirs)
+
     def update(
         self,
         checks: Mapping[str, Mapping[str, CheckEngine]],
@@ -44,14 +58,11 @@ class ReadingWatch:
         """
         sources = []
         for feed in self._feeds:
-            places = range(feed.first, feed.first + len(feed.names))
             outage = feed.outage(moment.now)
-            group = feed.group
-            poll_seconds = group.connection.poll_seconds
-            sources.append(SourceState(group.connection_id, group.label, places, outage, poll_seconds, feed.warning))
+            sources.append(_source_state(feed, outage))
             if feed.latest:
                 poll = feed.latest[0]
-                own = slice(places.start, places.stop)
+                own = slice(feed.first, feed.first + len(feed.names))
                 self._signals.values[own] = poll.values
                 self._signals.quality[own] = Quality.TIMEOUT if outage else poll.quality
         for device in declared_operating:
@@ -64,3 +75,9 @@ class ReadingWatch:
         self._redundant.update(excluded)
         self._disagreements.update(moment)
         self._limits.update(checks, moment, window_lost, detections)
+
+
+def _source_state(feed: Feed, outage: str | None) -> SourceState:
+    group = feed.group
+    places = range(feed.first, feed.first + len(feed.names))
+    return SourceState(group.connection_id, group.label, places, outage, group.connection.poll_seconds, feed.warning)

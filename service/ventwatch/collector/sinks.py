@@ -3,6 +3,7 @@
 from collections import deque
 from dataclasses import dataclass
 
+from ventwatch.errors import InputError
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch, Roster
 from ventwatch.record.keeper import Keeper
@@ -37,17 +38,38 @@ class Sink:
         self.window_lost = False
         """The averages have begun afresh, so they cannot say that an excursion is over."""
         self.incidents: deque[Incident] = deque()
+        self.has_claimed_site = False
         self._lock = CollectorLock(record, plant.site.id)
 
     def open(self) -> None:
         """Claim the site if it is polled, and enter the plant file into its history."""
         if self.plant.is_polled:
-            self._lock.hold()
+            self.claim_site()
         self.record.migrate()
-        adopt(self.record, self.plant, self.author, not self.plant.is_polled and self._lock.is_taken())
+        self.enter(self.plant, self.author)
+
+    def claim_site(self) -> None:
+        """Raises SecondCollectorError."""
+        self._lock.hold()
+        self.has_claimed_site = True
+
+    def enter(self, plant: Plant, author: Author) -> None:
+        """All or nothing. Raises InputError if the plant file is at odds with the record."""
+        if plant.is_polled and not self.has_claimed_site:
+            self.claim_site()
+        adopt(self.local, plant, author, not self.has_claimed_site and self._lock.is_taken())
+        self.plant = plant
+        self.author = author
+
+    def change_plant(self, plant: Plant, author: Author, roster: Roster) -> None:
+        """`enter` and `begin`, while running."""
+        if self.record.is_server and plant.is_polled and not self.plant.is_polled:
+            raise InputError("nothing has been polled so far, so there is no local buffer; restart the service")
+        self.enter(plant, author)
+        self.begin(roster)
 
     def begin(self, roster: Roster) -> None:
-        self.keeper = Keeper(self.local, self.plant.site.id, roster)
+        self.keeper = Keeper(self.local, self.plant.site.id, roster, getattr(self, "keeper", None))
 
     def write(self, batch: Batch) -> None:
         with self.keeper.writing() as tx:
@@ -66,6 +88,12 @@ class ViewingSink(Sink):
     def open(self) -> None:
         self.record.migrate()
         self.record.add_site(self.plant.site.id)
+
+    def enter(self, plant: Plant, author: Author) -> None:
+        self.plant = plant
+
+    def change_plant(self, plant: Plant, author: Author, roster: Roster) -> None:
+        self.enter(plant, author)
 
     def purge(self, now: int) -> bool:
         return False

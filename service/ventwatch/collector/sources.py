@@ -1,7 +1,7 @@
 """The plant file's polled channels, grouped into the sources that drivers read."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ventwatch.plant.channels import Channel, Location
 from ventwatch.plant.connections import Connection, Heartbeat
@@ -21,6 +21,7 @@ from ventwatch_drivers.source import Source
 
 if TYPE_CHECKING:
     from ventwatch_drivers.opcua.logins import LoginLimit
+    from ventwatch_drivers.opcua.session import SessionSettings
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,10 @@ class Group:
     @property
     def heartbeat(self) -> Heartbeat | None:
         return next((beat for beat in self.connection.heartbeats if beat.unit_id == self.unit_id), None)
+
+    @property
+    def key(self) -> tuple[str, int]:
+        return self.connection_id, self.unit_id
 
     @property
     def label(self) -> str:
@@ -52,14 +57,60 @@ def group_channels(plant: Plant) -> list[Group]:
     return list(groups.values())
 
 
+class _LineSettings(NamedTuple):
+    wire: Wire
+    scheme: str
+    pause_seconds: float
+    match_transaction_ids: bool
+
+    @classmethod
+    def of(cls, connection: Connection) -> "_LineSettings":
+        wire: Wire
+        if connection.is_serial:
+            wire = SerialWire(
+                connection.endpoint, connection.baud, connection.parity, connection.stop_bits, connection.data_bits
+            )
+        else:
+            wire = TcpWire(connection.host, connection.port)
+        return cls(wire, connection.scheme, connection.pause_seconds, connection.match_transaction_ids)
+
+
 class SourceFactory:
     """Makes each group's source. Groups on one endpoint share its connection, since a gateway may allow only one."""
 
     def __init__(self, plant: Plant, clock: Clock) -> None:
         self._plant = plant
         self._clock = clock
-        self._lines: dict[str, Line] = {}
+        self._lines: dict[_LineSettings, Line] = {}
         self._logins: dict[tuple[str, tuple[str, str]], LoginLimit] = {}
+        self._sessions: dict[str, list[SessionSettings]] = {}
+
+    def read_secrets(self) -> None:
+        """Those of every polled connection. It blocks and may raise InputError; making a source then does neither."""
+        for name in {channel.connection for _, _, channel in self._plant.channels()}:
+            if name and self._plant.connections[name].is_opcua:
+                self._sessions_of(name)
+
+    def follow(self, earlier: "SourceFactory") -> None:
+        """Go on using its lines, where their settings are the same, and its counts of refused logins."""
+        wanted = {_LineSettings.of(one) for one in self._plant.connections.values() if not one.is_opcua}
+        self._lines = {settings: line for settings, line in earlier._lines.items() if settings in wanted}
+        self._logins = earlier._logins
+
+    def connects_alike(self, earlier: "SourceFactory", name: str) -> bool:
+        """Whether a connection has the same settings and secrets in both."""
+        is_same = self._plant.connections.get(name) == earlier._plant.connections.get(name)
+        return is_same and self._sessions.get(name) == earlier._sessions.get(name)
+
+    def line_of(self, connection: Connection) -> Line:
+        settings = _LineSettings.of(connection)
+        if settings not in self._lines:
+            framing = _framing(connection)
+            self._lines[settings] = Line(connection.endpoint, settings.wire, framing, connection.pause_seconds)
+        return self._lines[settings]
+
+    def has_line(self, connection: Connection) -> bool:
+        return not connection.is_opcua and _LineSettings.of(connection) in self._lines
 
     def __call__(self, group: Group) -> Source:
         places: list[Location] = list(group.channels.values())
@@ -85,22 +136,20 @@ class SourceFactory:
 
     def _modbus(self, group: Group, places: list[Location]) -> Source:
         connection = group.connection
-        if connection.endpoint not in self._lines:
-            wire: Wire
-            if connection.is_serial:
-                wire = SerialWire(
-                    connection.endpoint, connection.baud, connection.parity, connection.stop_bits, connection.data_bits
-                )
-            else:
-                wire = TcpWire(connection.host, connection.port)
-            framing = _framing(connection)
-            self._lines[connection.endpoint] = Line(connection.endpoint, wire, framing, connection.pause_seconds)
         settings = UnitSettings(group.unit_id, connection.timeout_seconds, connection.max_registers, connection.max_gap)
-        return ModbusUnit(self._lines[connection.endpoint], settings, [p.modbus_point() for p in places], self._clock)
+        return ModbusUnit(self.line_of(connection), settings, [place.modbus_point() for place in places], self._clock)
+
+    def _sessions_of(self, name: str) -> list["SessionSettings"]:
+        """The server's, and then any standby's."""
+        from ventwatch.collector.opcua_settings import session_settings
+
+        if name not in self._sessions:
+            servers = [False, True] if self._plant.connections[name].standby_url else [False]
+            self._sessions[name] = [session_settings(self._plant, name, standby=is_standby) for is_standby in servers]
+        return self._sessions[name]
 
     def _opcua(self, group: Group, places: list[Location], heartbeat: HeartbeatGuard | None) -> Source:
         # Imported here because asyncua takes a second to load, and many plants have no use for it.
-        from ventwatch.collector.opcua_settings import session_settings
         from ventwatch_drivers.opcua.logins import LoginLimit
         from ventwatch_drivers.opcua.redundancy import RedundantPair
         from ventwatch_drivers.opcua.server import OpcUaServer
@@ -113,7 +162,7 @@ class SourceFactory:
         organics = frozenset(at for at, name in enumerate(names) if name.unit in CONCENTRATIONS)
 
         def server(is_standby: bool) -> OpcUaServer:
-            settings = session_settings(self._plant, group.connection_id, standby=is_standby)
+            settings = self._sessions_of(group.connection_id)[is_standby]
             watchdog_seconds = group.connection.watchdog_seconds
             logins = None
             if settings.login and not group.connection.standby_url:

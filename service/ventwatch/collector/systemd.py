@@ -16,8 +16,8 @@ def notify(message: str) -> None:
             line.sendto(message.encode(), "\0" + address[1:] if address.startswith("@") else address)
 
 
-async def report_until_cancelled(troubles: Callable[[], list[str]]) -> None:
-    """The watchdog is fed for as long as the polling loop turns.
+async def report_until_cancelled(troubles: Callable[[], list[str]], is_last: bool = True) -> None:
+    """The watchdog is fed for as long as the polling loop turns. Unless `is_last`, the process goes on afterwards.
 
     A full disk must not starve it: a restart would cure nothing, and would lose the minutes that wait in memory.
     """
@@ -30,4 +30,5 @@ async def report_until_cancelled(troubles: Callable[[], list[str]]) -> None:
             notify(f"WATCHDOG=1\nSTATUS={status}")
             await asyncio.sleep(seconds)
     finally:
-        notify("STOPPING=1")
+        if is_last:
+            notify("STOPPING=1")

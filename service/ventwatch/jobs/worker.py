@@ -7,6 +7,7 @@ from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from ventwatch.errors import VentwatchError
 from ventwatch.store import deadlines
@@ -34,6 +35,14 @@ def _do(db: Database, job: dict[str, Any]) -> Any:
             )
         changes = import_paths(db, plant, files, options, author, messages.append, lambda _: None)
         return changes.model_dump(mode="json") | {"messages": messages}
+
+    if job["kind"] == "inspect":
+        from ventwatch.files.options import FileOptions
+        from ventwatch.views.file_contents import contents_of_files
+
+        files = [(name, Path(path)) for name, path in job["files"]]
+        zone = ZoneInfo(job["timezone"])
+        return contents_of_files(files, FileOptions(**job["options"]), zone, lambda _: None).model_dump(mode="json")
 
     if job["kind"] == "verify":
         from ventwatch.record.verifying import verify

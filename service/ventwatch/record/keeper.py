@@ -41,12 +41,13 @@ class _Device:
 class Keeper:
     """Its engines are only a cache of the store: after any failure they are built from the store again."""
 
-    def __init__(self, db: Database, site_id: str, roster: Roster) -> None:
+    def __init__(self, db: Database, site_id: str, roster: Roster, earlier: "Keeper | None" = None) -> None:
+        """`earlier` kept the last version of the plant."""
         self.checks: Mapping[str, Mapping[str, CheckEngine]] = {}
         """Each polled device's checks as of the last commit. Safe to read from any thread."""
         self.histories: Mapping[str, DeviceHistory] = {}
         """Likewise."""
-        self.timeline = Timeline()
+        self.timeline: Timeline = earlier.timeline if earlier else Timeline()
         self.polled_end = 0
         """The end of the record's last closed minute, as of the last batch."""
         self._db = db

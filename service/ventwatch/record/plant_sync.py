@@ -1,6 +1,6 @@
 """Enters what a plant file says into the record, wherever the two differ."""
 
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 
 from ventwatch.engine.terms import Terms
 from ventwatch.errors import InputError
@@ -42,6 +42,18 @@ def adopt_within(
     """`on_clash` is told of each test that cannot be entered, and each limit that seems to be in an old unit."""
     _add_channels(tx, plant, plant.devices)
     histories = load_histories(tx)
+    _enter(tx, adoption_entries(tx, plant, histories, author, collector_running, on_clash), histories.keys())
+
+
+def adoption_entries(
+    tx: Tx,
+    plant: Plant,
+    histories: Mapping[str, DeviceHistory],
+    author: Author,
+    collector_running: bool = False,
+    on_clash: Callable[[str], None] = _refuse,
+) -> list[Entry]:
+    """What adopting the plant file would add to the history."""
     drafts: list[Entry] = [*site_entries(tx, plant, author)]
     for device_id in sorted(plant.devices.keys() | histories.keys()):
         drafts += _new_settings(plant, device_id, histories.get(device_id), author, collector_running)
@@ -53,7 +65,7 @@ def adopt_within(
         # Only settings that still wait for the record to reach them, so that no verdict changes unasked.
         if history.changed_at > history.end:
             drafts += after_voided_imports(history, author)
-    _enter(tx, drafts, histories.keys())
+    return drafts
 
 
 def adopt_new_tests(db: Database, plant: Plant, author: Author) -> list[str]:
@@ -137,7 +149,9 @@ def _new_settings(
 ) -> list[Entry]:
     drafts = settings_entries(plant, device_id, history, author)
     if drafts and collector_running and history and history.polled:
-        raise InputError(f"devices.{device_id} differs from what the running service has; restart the service first")
+        raise InputError(
+            f"devices.{device_id} differs from what the running service has; reload or restart the service first"
+        )
     return [*drafts]
 
 

@@ -13,7 +13,7 @@ _batch = buffer_batches.c
 
 @dataclass(frozen=True, slots=True)
 class Run:
-    """One start of the collector. Its batches mean nothing without its description."""
+    """One start of the collector, or one version of its plant. Its batches mean nothing without its description."""
 
     key: int
     id: str

@@ -45,7 +45,7 @@ class Context:
     @property
     def is_collecting(self) -> bool:
         """Whether this service polls the site, and so has its live state in memory."""
-        return bool(self.monitor.feeds)
+        return self.monitor.is_collecting
 
     @property
     def db(self) -> Database:

@@ -15,20 +15,29 @@ from ventwatch.history.attachments import LARGEST_ATTACHMENT
 from ventwatch.store import deadlines
 from ventwatch.store.database import StoreError
 
+# Their token stands in for a login.
+WELCOME_PATHS = ("/welcome", "/welcome/site", "/welcome/admin")
 PUBLIC_PATHS = {
     "/healthz",
     "/sign-in",
     "/static/pages/sign-in.js",
+    "/static/pages/welcome.js",
     "/static/lib/theme.js",
     "/static/console.css",
     "/static/icon.svg",
 }
 LARGEST_BODY, LARGEST_UPLOAD, LONGEST_QUERY = 2**20, 2**30, 8000
-UPLOAD_PATHS = {"/api/v1/imports": LARGEST_UPLOAD, "/api/v1/attachments": LARGEST_ATTACHMENT}
+UPLOAD_PATHS = {
+    "/api/v1/imports": LARGEST_UPLOAD,
+    "/api/v1/plant/recorder-tags": LARGEST_UPLOAD,
+    "/api/v1/attachments": LARGEST_ATTACHMENT,
+}
 DEMO_VISITOR = Person("demo visitor", "engineer")
 _READING_METHODS = ("GET", "HEAD", "OPTIONS")
 # These change no site's record, so the console may send them from any site's pages.
 _SITELESS_PATHS = ("/sign-in", "/sign-out")
+NOT_SET_UP = "ventwatch is not set up yet; open the link that `ventwatch setup` printed"
+_FORGED = "the request did not come from this console; reload the page and try again"
 _CALCULATIONS = "/api/v1/calc/"
 _LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 _HEADERS = {
@@ -99,6 +108,10 @@ class Guard:
 async def _refusal(request: Request, largest: int) -> Response | None:
     path, query = request.scope["path"], request.scope["query_string"]
     changes = request.method not in _READING_METHODS
+    if path in WELCOME_PATHS and request.app.state.invitation:
+        return _no(403, _FORGED) if changes and _is_foreign(request) else None
+    if request.app.state.monitor is None:
+        return _no(503, NOT_SET_UP) if changes or path not in PUBLIC_PATHS - {"/sign-in"} else None
     if path not in PUBLIC_PATHS:
         request.state.person = await identify(request)
         if request.state.person is None:
@@ -106,7 +119,7 @@ async def _refusal(request: Request, largest: int) -> Response | None:
                 return RedirectResponse(f"/sign-in?next={quote(path.encode() + b'?' * bool(query) + query)}", 303)
             return _no(401, "sign in, or send a valid bearer token", {"WWW-Authenticate": "Bearer"})
     if changes and "authorization" not in request.headers and _is_forged(request):
-        return _no(403, "the request did not come from this console; reload the page and try again")
+        return _no(403, _FORGED)
     if changes and _is_for_another_site(request):
         own = request.app.state.monitor.plant.site.id
         return _no(403, f"other sites are read-only here; this login is for '{own}', so make the change at that site")
@@ -128,18 +141,22 @@ def _is_for_another_site(request: Request) -> bool:
     return any(site not in ("", own) for site in request.query_params.getlist("site"))
 
 
-def _is_forged(request: Request) -> bool:
+def _is_foreign(request: Request) -> bool:
     headers = request.headers
     if "sec-fetch-site" in headers:
-        foreign = headers["sec-fetch-site"] not in ("same-origin", "none")
-    else:
-        try:
-            foreign = "origin" in headers and urlsplit(headers["origin"]).netloc != headers.get("host")
-        except ValueError:
-            foreign = True
+        return headers["sec-fetch-site"] not in ("same-origin", "none")
+    try:
+        return "origin" in headers and urlsplit(headers["origin"]).netloc != headers.get("host")
+    except ValueError:
+        return True
+
+
+def _is_forged(request: Request) -> bool:
+    if _is_foreign(request):
+        return True
     if request.app.state.simulated or request.scope["path"] == "/sign-in":  # neither has a session to tie a token to
-        return foreign
-    return foreign or not hmac.compare_digest(headers.get("x-csrf-token", "").encode(), csrf_token(request).encode())
+        return False
+    return not hmac.compare_digest(request.headers.get("x-csrf-token", "").encode(), csrf_token(request).encode())
 
 
 def _too_large(largest: int) -> str:

@@ -81,7 +81,7 @@ class _MonitorCollector(Collector):
         excursion = GaugeMetricFamily("ventwatch_excursion", "1 while one is open", labels=labels[:2])
         about = ["requirement", "averaging"]
         state = GaugeMetricFamily("ventwatch_check", "1 for its present state", labels=[*labels[:2], *about, "state"])
-        for device, checks in self._monitor.sink.keeper.checks.items():
+        for device, checks in self._monitor.running.keeper.checks.items():
             for name, engine in checks.items():
                 excursion.add_metric([device, name], engine.open is not None)
                 status = engine.status()

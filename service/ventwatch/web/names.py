@@ -23,6 +23,8 @@ class RequirementNames(BaseModel):
 
 
 class SiteNames(BaseModel):
+    site: str
+    timezone: str
     devices: dict[str, DeviceNames]
     requirements: dict[str, RequirementNames]
     facilities: dict[str, str]
@@ -35,13 +37,19 @@ def site_names(context: Context) -> SiteNames:
         devices = {key: _device(device.name or key, device.checks) for key, device in plant.devices.items()}
         requirements = {BBB: SUBPART_BBB, **plant.resolved_requirements}
         facilities = {key: facility.name or key for key, facility in plant.facilities.items()}
-        return SiteNames(devices=devices, requirements=_requirements(requirements), facilities=facilities)
-    with context.reading() as tx:
-        histories = load_histories(tx)
-        devices = {key: _device(history.name, history.terms.checks) for key, history in histories.items()}
-        requirements = recorded_requirements(tx)
-        facilities = {key: stated.get("name") or key for key, stated in last_site(tx).facilities.items()}
-    return SiteNames(devices=devices, requirements=_requirements(requirements), facilities=facilities)
+    else:
+        with context.reading() as tx:
+            histories = load_histories(tx)
+            devices = {key: _device(history.name, history.terms.checks) for key, history in histories.items()}
+            requirements = recorded_requirements(tx)
+            facilities = {key: stated.get("name") or key for key, stated in last_site(tx).facilities.items()}
+    return SiteNames(
+        site=context.site.name,
+        timezone=context.site.timezone,
+        devices=devices,
+        requirements=_requirements(requirements),
+        facilities=facilities,
+    )
 
 
 def _device(name: str, checks: Iterable[Check]) -> DeviceNames:

@@ -26,10 +26,11 @@ MENU = [
     ("/reports", "Reports", "viewer"),
     ("/history", "History", "viewer"),
     ("/audit", "Audit", "viewer"),
+    ("/setup", "Setup", "admin"),
     ("/access", "Access", "admin"),
 ]
 router = APIRouter(include_in_schema=False)
-_templates = Jinja2Templates(Path(__file__).with_name("templates"))
+templates = Jinja2Templates(Path(__file__).with_name("templates"))
 
 
 def package_file(package: str, *path: str) -> Path:
@@ -45,7 +46,8 @@ def _page(context: Context, script: str, title: str, **subject: str) -> Response
     is_own_site = context.site_id == context.monitor.plant.site.id
     role_here = person.role if is_own_site else "viewer"
     roles = ROLES[: ROLES.index(role_here) + 1]
-    menu = [(path, name) for path, name, role in MENU if role in roles]
+    reloader = request.app.state.reloader
+    menu = [(path, name) for path, name, role in MENU if role in roles and (reloader or path != "/setup")]
     page = {
         "site": context.site,
         "menu": menu if context.is_collecting else [("/sites", "Sites"), *menu],
@@ -58,11 +60,12 @@ def _page(context: Context, script: str, title: str, **subject: str) -> Response
             "now": context.monitor.clock.now() // 1000,
             "site": context.site_id,
             "person": person.name,
+            "plant": reloader and reloader.running_fingerprint,
             "names": site_names(context).model_dump(),
             **subject,
         },
     }
-    return _templates.TemplateResponse(
+    return templates.TemplateResponse(
         request, "console.html", page | {"person": person, "script": script, "title": title}
     )
 
@@ -97,13 +100,13 @@ for _path, _title, _ in (*MENU[1:], ("/sites", "Sites", "viewer")):
 
 @router.get("/sign-in")
 def sign_in_page(request: Request) -> Response:
-    return _templates.TemplateResponse(request, "sign-in.html")
+    return templates.TemplateResponse(request, "sign-in.html")
 
 
 @router.get("/docs")
 def api_docs(request: Request) -> Response:
     """The library's own page has an inline script, which the content security policy forbids."""
-    return _templates.TemplateResponse(request, "docs.html", {"csrf": csrf_token(request)})
+    return templates.TemplateResponse(request, "docs.html", {"csrf": csrf_token(request)})
 
 
 @router.get("/vendor/plotly.min.js")

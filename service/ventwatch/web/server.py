@@ -7,12 +7,14 @@ import socket
 import ssl
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import uvicorn
 from fastapi import FastAPI
 
 from ventwatch.errors import InputError, VentwatchError
 
+NO_TELEMETRY: Any = {"tracing": False, "metrics": False, "logs": False, "auto_configure": False}
 _LONGEST_CLEAN_UP_SECONDS = 10
 
 
@@ -69,8 +71,8 @@ async def serve(app: FastAPI, listener: socket.socket, stop: asyncio.Event, tls:
 
     async def stop_when_told() -> None:
         await stop.wait()
-        server.should_exit = app.state.snapshots.stopping = True
-        app.state.monitor.announce()
+        server.should_exit = True
+        app.state.on_stopping()
 
     watcher = asyncio.create_task(stop_when_told())
     try:

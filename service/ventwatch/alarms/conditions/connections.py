@@ -37,6 +37,15 @@ class ConnectionAlarms:
         self._signals = signals
         self._board = board
         self._flicker: Flicker | None = None
+        self._labels: list[str] = []
+
+    def follow(self, earlier: "ConnectionAlarms", sources: Sequence[SourceState]) -> None:
+        """Go on counting the dropouts of the sources that an earlier version of the plant also had."""
+        old_places = {label: place for place, label in enumerate(earlier._labels)}
+        own = [place for place, source in enumerate(sources) if source.label in old_places]
+        if earlier._flicker:
+            theirs = [old_places[sources[place].label] for place in own]
+            self._flicker_of(sources).follow(earlier._flicker, own, theirs)
 
     def update(self, sources: Sequence[SourceState], unread: Flags, moment: Moment) -> None:
         self._update_risks(sources, unread, moment)
@@ -66,11 +75,15 @@ class ConnectionAlarms:
 
         self._board.update(CONNECTION_AT_RISK, conditions, moment, self._delays, is_unknown)
 
-    def _with_flicker_as_outage(self, sources: Sequence[SourceState], moment: Moment) -> list[SourceState]:
+    def _flicker_of(self, sources: Sequence[SourceState]) -> Flicker:
         if self._flicker is None:
             self._flicker = Flicker(np.array([source.poll_seconds for source in sources], np.float64))
+            self._labels = [source.label for source in sources]
+        return self._flicker
+
+    def _with_flicker_as_outage(self, sources: Sequence[SourceState], moment: Moment) -> list[SourceState]:
         is_out = np.array([bool(source.outage) for source in sources], np.bool_)
-        flickering = self._flicker.update(is_out, ~is_out, moment.elapsed).tolist()
+        flickering = self._flicker_of(sources).update(is_out, ~is_out, moment.elapsed).tolist()
         return [
             source._replace(outage=_DROPPING_OUT) if flickers and not source.outage else source
             for source, flickers in zip(sources, flickering, strict=True)

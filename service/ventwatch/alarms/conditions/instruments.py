@@ -37,6 +37,11 @@ class _Steadiness:
         self.steady_since[begins_afresh] = elapsed
         self._last_values[good] = values[good]
 
+    def follow(self, earlier: "_Steadiness", own: Sequence[int], theirs: Sequence[int]) -> None:
+        self.has_moved[own] = earlier.has_moved[theirs]
+        self.steady_since[own] = earlier.steady_since[theirs]
+        self._last_values[own] = earlier._last_values[theirs]
+
 
 def _may_rest_at_zero(channel: Channel) -> bool:
     """As clean air does, or the flow in a bypass."""
@@ -59,6 +64,15 @@ class InstrumentAlarms:
         self._flicker: Flicker | None = None
         self._connections = ConnectionAlarms(plant.alarms, signals, board)
         self._pressures = PressureAlarms(plant, signals, board)
+
+    def follow(
+        self, earlier: "InstrumentAlarms", sources: Sequence[SourceState], own: Sequence[int], theirs: Sequence[int]
+    ) -> None:
+        """Go on timing the channels that are at `theirs` in an earlier version of the plant, and at `own` here."""
+        self._steadiness.follow(earlier._steadiness, own, theirs)
+        if earlier._flicker:
+            self._flicker_of(sources).follow(earlier._flicker, own, theirs)
+        self._connections.follow(earlier._connections, sources)
 
     def update(self, sources: Sequence[SourceState], reason: Callable[[int], str | None], moment: Moment) -> None:
         """`reason` says what is wrong with the channel at a place."""

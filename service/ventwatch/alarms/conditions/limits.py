@@ -50,8 +50,8 @@ class LimitAlarms:
         self, checks: Checks, moment: Moment, window_lost: bool = False, detections: Sequence[Detection] = ()
     ) -> None:
         """With `window_lost`, the averages have begun afresh and cannot say that an excursion is over."""
-        if not checks:
-            return
+        if not checks and self._plant.is_polled:
+            return  # the record could not be read yet
         is_new_minute = checks is not self._checks
         if is_new_minute or detections:
             self._breaches.update(checks, detections, moment, window_lost)

@@ -35,7 +35,7 @@ class _RunInHand:
 
     @property
     def batches_per_commit(self) -> int:
-        fitting = _POLLED_VALUES_PER_COMMIT // len(self.roster.channels)
+        fitting = _POLLED_VALUES_PER_COMMIT // max(1, len(self.roster.channels))
         return max(_FEWEST_BATCHES_PER_COMMIT, min(_MOST_BATCHES_PER_COMMIT, fitting))
 
 

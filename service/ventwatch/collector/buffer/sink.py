@@ -19,7 +19,7 @@ from ventwatch.collector.sinks import Incident, Sink
 from ventwatch.collector.threads import start_in_background
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch, Roster
-from ventwatch.record.plant_sync import adopt, adopt_within
+from ventwatch.record.plant_sync import adopt_within
 from ventwatch.store import buffer, copying, credentials, deadlines
 from ventwatch.store.database import CorruptError, Database, LockedError, StoreError
 from ventwatch.store.entries import Author
@@ -80,7 +80,7 @@ class BufferedSink(Sink):
         self._trouble = trouble
 
     def open(self) -> None:
-        self._lock.hold()
+        self.claim_site()
         try:
             self.local.check_file()
             self.local.migrate()
@@ -101,12 +101,27 @@ class BufferedSink(Sink):
                 self._replace_record(None, recent_past)
         except StoreError as error:
             self._note_trouble(str(error))
-        adopt(self.local, self.plant, self.author)
+        self.enter(self.plant, self.author)
 
     def begin(self, roster: Roster) -> None:
         super().begin(roster)
         self._description = RunDescription(self.plant, self.author, roster).pack()
         self._thread.start()
+
+    def change_plant(self, plant: Plant, author: Author, roster: Roster) -> None:
+        """A new run begins. It is queued in the same commit, so that the server hears who made the change."""
+        description = RunDescription(plant, author, roster).pack()
+        with self._writing:
+            with self.local.writing(self._site_id) as tx:
+                adopt_within(tx, plant, author)
+                run = buffer.add_run(tx, uuid4().hex, description)
+            self.plant = plant
+            self.author = author
+            self._run = run
+            self._description = description
+            self._sequence = 0
+            super().begin(roster)
+        self._wake.set()
 
     def write(self, batch: Batch) -> None:
         with self._writing:
@@ -211,7 +226,7 @@ class BufferedSink(Sink):
             return True
         if not self._stopping.is_set():
             if self._is_copy_out_of_date():
-                self._copy_recent_past()
+                self._replace_record(current, self._forwarder.recent_past(current))
             self._purge_if_asked()
         return False
 
@@ -229,10 +244,6 @@ class BufferedSink(Sink):
         if has_more:
             self._purge_before = now
 
-    def _copy_recent_past(self) -> None:
-        run = self._run
-        self._replace_record(run, self._forwarder.recent_past(run))
-
     def _replace_record(self, run: buffer.Run | None, recent_past: _RecentPast) -> None:
         """The server's record replaces the buffer's, and whatever the server does not have yet is applied again."""
         last_entry, through, chunks = recent_past
@@ -247,6 +258,8 @@ class BufferedSink(Sink):
                     self.keeper.apply(tx, Batch())
                     for _, content in buffer.read_batches(tx, run, through, None):
                         self.keeper.apply(tx, unpack_batch(content))
+            else:
+                return  # the plant has changed meanwhile, and the copy does not have that
         self._copied = _Copy(last_entry, self._clock.elapsed())
         self.window_lost = False
 

@@ -37,6 +37,8 @@ class Snapshot(BaseModel):
     unacknowledged: int
     troubles: list[str] = Field(description="As in /healthz")
     shelved: int = 0
+    plant: str | None = Field(default=None, description="It changes whenever another plant file is applied")
+    plant_file_differs: bool = Field(default=False, description="The file has been edited, and not applied")
 
 
 class Snapshots:
@@ -84,6 +86,8 @@ def _views(context: Context, devices: list[str]) -> list[DeviceView]:
 
 
 async def _snapshot(context: Context, device_views: Callable[[], list[DeviceView]]) -> str:
+    reloader = context.request.app.state.reloader
+    plant = reloader and reloader.running_fingerprint
     views = await run_in_threadpool(device_views)
     alarms = await current_alarms(context)
     return Snapshot(
@@ -94,6 +98,8 @@ async def _snapshot(context: Context, device_views: Callable[[], list[DeviceView
         unacknowledged=sum(alarm.needs_acknowledging for alarm in alarms),
         troubles=context.monitor.troubles(),
         shelved=sum(alarm.state == "shelved" for alarm in alarms),
+        plant=plant,
+        plant_file_differs=bool(reloader and reloader.file_differs),
     ).model_dump_json()
 
 

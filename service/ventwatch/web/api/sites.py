@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 from ventwatch.store import alarms, catalog, excursions
 from ventwatch.times import time_of_minute
 from ventwatch.web.context import Context, Ctx, Page
+from ventwatch.web.names import SiteNames, site_names
 
 router = APIRouter(tags=["service"])
 
@@ -43,3 +44,9 @@ def _view(context: Context) -> SiteView:
             open_excursions=len(excursions.still_open(tx)),
             active_alarms=sum(alarm.active for alarm in alarms.read_states(tx)),
         )
+
+
+@router.get("/names")
+def get_names(context: Ctx) -> SiteNames:
+    """What the console calls the site, and each device, check, requirement and facility."""
+    return site_names(context)

@@ -38,7 +38,7 @@ function showVerdict({ passed, criteria }) {
   return [el("h3", {}, passed ? "It passed" : "It failed"), showCriteria(criteria)];
 }
 
-/** @param {Changes} changes */
+/** @param {Pick<Changes, "superseded" | "added">} changes */
 export function showExcursions({ superseded, added }) {
   if (!superseded.length && !added.length) return el("p", {}, el("strong", {}, "No excursion would change."));
   return [showFate("superseded", superseded), showFate("added", added)];

@@ -9,6 +9,7 @@ import { learnNames, subjectOf } from "../lib/names.js";
 import { soundFor } from "../lib/sound.js";
 import { SECOND, siteTime } from "../lib/time.js";
 import { AlarmButtons, foremost } from "./alarm-actions.js";
+import { followPlant } from "./plant-changes.js";
 
 const RETRY_AFTER = 5 * SECOND;
 
@@ -30,6 +31,7 @@ export function watch(devices = [], show) {
     showWorstAlarm(snapshot.alarms);
     showAlarmCount(snapshot);
     showFrame();
+    followPlant(snapshot);
     show?.(snapshot);
   });
 }

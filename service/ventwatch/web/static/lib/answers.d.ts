@@ -27,13 +27,18 @@ export interface Settings {
   now: number;
   site: string;
   person: string;
-  names: {
-    devices: Record<string, { name: string; checks: Record<string, string> }>;
-    requirements: Record<string, { name: string; term: string }>;
-    facilities: Record<string, string>;
-  };
+  plant: string | null;
+  names: SiteNames;
   device?: string;
   excursion?: string;
+}
+
+export interface SiteNames {
+  site: string;
+  timezone: string;
+  devices: Record<string, { name: string; checks: Record<string, string> }>;
+  requirements: Record<string, { name: string; term: string }>;
+  facilities: Record<string, string>;
 }
 
 // Sites and accounts
@@ -226,6 +231,8 @@ export interface Snapshot {
   unacknowledged: number;
   shelved: number;
   troubles: string[];
+  plant: string | null;
+  plant_file_differs: boolean;
 }
 
 export interface AlarmRates {

@@ -1,17 +1,31 @@
 // The one name that each thing has on every page.
-/** @import { Alarm } from "./answers.d.ts" */
+/** @import { Alarm, SiteNames } from "./answers.d.ts" */
 import { settings } from "./api.js";
 import { words } from "./format.js";
 
 const PLAIN_WORDS = /^[a-z]{3,}(_[a-z]{3,})*$/;
-const devices = new Map(Object.entries(settings.names.devices));
-const requirements = new Map(Object.entries(settings.names.requirements));
-const facilities = new Map(Object.entries(settings.names.facilities));
-const allNames = Array.from(devices.values(), ({ name }) => name).sort();
-const sharedNames = new Set(allNames.filter((name, index) => name === allNames[index + 1]));
+/** @type {Map<string, SiteNames["devices"][string]>} */
+const devices = new Map();
+/** @type {Map<string, SiteNames["requirements"][string]>} */
+const requirements = new Map();
+/** @type {Map<string, string>} */
+const facilities = new Map();
+let sharedNames = new Set();
 
 /** So that "Hood 2" comes before "Hood 10". */
 export const naturalOrder = new Intl.Collator("en", { numeric: true }).compare;
+
+/**
+ * What has left the plant keeps its name, since the page may still list it.
+ * @param {SiteNames} names
+ */
+export function learnSiteNames(names) {
+  for (const [id, device] of Object.entries(names.devices)) devices.set(id, device);
+  for (const [id, requirement] of Object.entries(names.requirements)) requirements.set(id, requirement);
+  for (const [id, name] of Object.entries(names.facilities)) facilities.set(id, name);
+  const all = Array.from(devices.values(), ({ name }) => name).sort();
+  sharedNames = new Set(all.filter((name, index) => name === all[index + 1]));
+}
 
 /**
  * For a device that was added or renamed after the page was opened.
@@ -83,3 +97,5 @@ export function termOf(id) {
 export function subjectOf({ device, subject, kind }) {
   return device ? deviceName(device) : subject || words(kind);
 }
+
+learnSiteNames(settings.names);

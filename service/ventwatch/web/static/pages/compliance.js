@@ -6,6 +6,7 @@ import { excursionLink } from "../components/excursion-table.js";
 import { enterMonth, recordFormulation, uploadMonths, withMaterials } from "../components/facility-forms.js";
 import { openForm } from "../components/forms/dialog.js";
 import { recordedMonths } from "../components/month-table.js";
+import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, watch } from "../components/shell.js";
 import { loading, pagedTable } from "../components/tables.js";
 import { get, may, post } from "../lib/api.js";
@@ -104,4 +105,5 @@ fill(main, [
   el("div.panel.row", {}, calculatorButtons),
 ]);
 refresh();
+reloadWhenPlantChanges();
 watch();

@@ -18,7 +18,7 @@ import { pagedTable, panel } from "../components/tables.js";
 import { Tile } from "../components/tile.js";
 import { TrendSet } from "../components/trends/trend-set.js";
 import { address, devicePath, get, may, settings } from "../lib/api.js";
-import { button, el, fill, heading, load } from "../lib/dom.js";
+import { button, el, fill, heading, link, load, setText } from "../lib/dom.js";
 import { now } from "../lib/live.js";
 import { channelName, checkName } from "../lib/names.js";
 import { asked } from "../lib/page-query.js";
@@ -59,9 +59,13 @@ function showDevice(device) {
   const compare = button("Compare channels", () => {
     location.assign(address("/trends", { series, hours: asked("hours"), from: asked("from"), to: asked("to") }));
   });
+  const title = el("h1");
+  const settingsLink = may("admin") && settings.plant &&
+    link(address("/setup", { step: "devices", device: device.id }), "Settings");
   document.title = document.title.replace(device.id, () => device.name);
+  setText(title, device.name);
   fill(main, [
-    heading("h1", device.name),
+    el("div.heading", {}, title, settingsLink),
     tiles,
     heading("h2", "Trends", compare, trends.exportButton),
     trends.node,
@@ -70,6 +74,7 @@ function showDevice(device) {
     recordSections(device, onChange),
   ]);
   watch([device.id], ({ devices: [current], alarms }) => {
+    setText(title, current.name);
     trends.take([current]);
     enrol(current);
     for (const tile of shown) tile.show(current, alarms, now());

@@ -2,6 +2,7 @@
 import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
 import { dayFilters, deviceFilter, Filters, periodButtons } from "../components/filters.js";
 import { judgedTime } from "../components/judged-time.js";
+import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
 import { apiAddress, settings } from "../lib/api.js";
@@ -58,4 +59,5 @@ function judgedTimeOf({ device, from, to }) {
 
 fill(main, heading("h1", "Excursions", download), filters.node, list, judged);
 filters.start();
+reloadWhenPlantChanges();
 watch();

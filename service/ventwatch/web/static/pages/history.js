@@ -2,6 +2,7 @@
 /** @import { EntryKind } from "../lib/answers.d.ts" */
 import { entryColumns } from "../components/entry-table.js";
 import { dayFilters, deviceFilter, Filters } from "../components/filters.js";
+import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
 import { el, fill, heading, link, select } from "../lib/dom.js";
@@ -39,4 +40,5 @@ function refresh() {
 
 fill(main, heading("h1", "History"), filters.node, list, el("p", {}, link("/docs", "API reference")));
 filters.start();
+reloadWhenPlantChanges();
 watch();

@@ -9,6 +9,7 @@ import { downloadLink, FORMAT_NAMES, ISSUED_COLUMNS, issuedReports } from "../co
 import { checklist } from "../components/report-checklist.js";
 import { deviceTable } from "../components/report-devices.js";
 import { openPoints } from "../components/report-open-points.js";
+import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, startWith, watch } from "../components/shell.js";
 import { panel, table } from "../components/tables.js";
 import { getAll, getSlowly, may, post } from "../lib/api.js";
@@ -142,4 +143,5 @@ function issue({ open_points: points }, { from, to, requirement }, copy) {
 }
 
 startWith(() => getAll("/requirements", {}), start);
+reloadWhenPlantChanges();
 watch();

@@ -9,6 +9,11 @@ import { fieldsOf } from "./fields.js";
 
 /** @typedef {(body: FormValues) => Promise<Content>} Action */
 /**
+ * @typedef {object} Controls What a form's own tools can do to it.
+ * @property {() => FormValues} read
+ * @property {(values: FormValues, schema?: Schema) => void} show In place of all that it holds.
+ */
+/**
  * @typedef {object} Form
  * @property {string} title
  * @property {Schema} schema
@@ -16,9 +21,12 @@ import { fieldsOf } from "./fields.js";
  * @property {string} [intro]
  * @property {FormValues} [initial]
  * @property {Content} [extra] Shown above the schema's fields.
+ * @property {(controls: Controls) => Content} [tools] Shown under the fields, which they can fill in.
+ * @property {boolean} [hasNoDraft] For values that may be out of date by the next time.
  * @property {(body: FormValues) => Content} [caution] Shown under them, as they are typed.
  * @property {Action} [preview] Its result is shown first, and `save` is offered only for that very input.
  * @property {string} [previewLabel]
+ * @property {boolean} [previewsAtOnce]
  * @property {Action} [save] It may return something to show; otherwise the dialog closes.
  * @property {string} [saveLabel]
  */
@@ -33,6 +41,7 @@ class FormDialog {
   #form;
   #subject;
   #fields;
+  #schema;
   #dialog = el("dialog", { onclose: () => this.#dialog.remove(), oncancel: (event) => this.#escape(event) });
   #draftNote = el("p.soft");
   #caution = el("div", { role: "status" });
@@ -48,6 +57,7 @@ class FormDialog {
   constructor(form) {
     this.#form = form;
     this.#subject = `${form.title} ${form.subject ?? ""}`;
+    this.#schema = form.schema;
     const draft = readDraft(this.#subject);
     this.#fields = fieldsOf(form.schema, draft?.values ?? form.initial);
     if (draft) {
@@ -62,29 +72,49 @@ class FormDialog {
     const { title, intro, extra } = this.#form;
     const buttons = el("div.row", {}, this.#closeButton, this.#submitButton);
     const top = [el("h2", {}, title), intro && el("p", {}, intro), this.#draftNote];
-    const node = el("form", {}, top, extra, this.#fields.node, this.#caution, this.#result, this.#problem, buttons);
+    const tools = this.#form.tools?.({ read: () => this.#fields.read(), show: this.#show.bind(this) });
+    const outcome = [this.#caution, this.#result, this.#problem];
+    const node = el("form", {}, top, extra, this.#fields.node, tools, outcome, buttons);
     node.onsubmit = (event) => this.#submit(event);
     node.oninput = () => this.#edited();
     // Choosing a unit may change other fields' units too, and does so only after its input event.
     node.onchange = (event) => {
       if (event.target instanceof HTMLSelectElement) this.#edited();
     };
-    // Adding or removing a list's item changes the input too, but fires no input event.
-    this.#fields.node.onclick = (event) => {
-      if (event.target instanceof HTMLButtonElement) this.#edited();
-    };
+    this.#watchLists();
     this.#forgetPreview();
     this.#dialog.ariaLabel = title;
     this.#dialog.append(node);
     document.body.append(this.#dialog);
     this.#dialog.showModal();
+    if (this.#form.previewsAtOnce) node.requestSubmit();
+  }
+
+  /** Adding or removing a list's item changes the input too, but fires no input event. */
+  #watchLists() {
+    this.#fields.node.onclick = (event) => {
+      if (event.target instanceof HTMLButtonElement) this.#edited();
+    };
+  }
+
+  /**
+   * @param {FormValues} values
+   * @param {Schema} schema
+   */
+  #show(values, schema = this.#schema) {
+    const replaced = this.#fields.node;
+    this.#schema = schema;
+    this.#fields = fieldsOf(schema, values);
+    replaced.replaceWith(this.#fields.node);
+    this.#watchLists();
+    this.#edited();
   }
 
   #edited() {
     this.#edits += 1;
     this.#hasUnsentInput = true;
     this.#closeButton.textContent = "Discard";
-    keepDraft(this.#subject, this.#fields.node, this.#fields.read());
+    if (!this.#form.hasNoDraft) keepDraft(this.#subject, this.#fields.node, this.#fields.read());
     this.#forgetPreview();
   }
 

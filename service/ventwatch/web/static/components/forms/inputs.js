@@ -77,6 +77,8 @@ function typedInput(schema, value) {
   const plainType = isNumeric(schema) ? "number" : "text";
   const type = TYPE_BY_FORMAT[schema.format ?? ""] ?? plainType;
   const input = el("input", { type, value, autocomplete: "off" });
+  // Otherwise a browser offers the person's own password, and a form could keep it as an instrument's.
+  if (type === "password") input.autocomplete = "new-password";
   if (schema.type === "number") input.step = "any";
   return input;
 }

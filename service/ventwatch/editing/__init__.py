@@ -1,0 +1,1 @@
+"""Changing the plant file, and applying it, while the service runs."""

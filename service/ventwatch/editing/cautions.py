@@ -1,0 +1,66 @@
+"""What someone should know before a change to the plant file that is allowed, and may well be a slip."""
+
+from collections.abc import Iterator, Set
+
+from ventwatch.plant.channels import Channel, Location
+from ventwatch.plant.devices import Device
+from ventwatch.plant.doubts import plant_doubts
+from ventwatch.plant.site import Plant
+from ventwatch.plant.units import is_switch
+from ventwatch.rules.requirements import BBB
+
+_READING_KEYS = (*Location.model_fields, "connection", "scale", "offset", "milliamps", "decimals", "running_above")
+
+
+def cautions(running: Plant, new: Plant, in_excursion: Set[str]) -> Iterator[str]:
+    """`in_excursion` are the devices that have one open."""
+    known = set(_doubts(running))
+    yield from (doubt for doubt in _doubts(new) if doubt not in known)
+    if new.site.timezone != running.site.timezone:
+        yield "The time zone decides where days and reporting periods begin, and what a time with no zone means"
+    for name in running.notifications.keys() - new.notifications.keys():
+        yield f"Nobody will be notified through '{name}' any more"
+    for device_id, before in running.devices.items():
+        name = before.name or device_id
+        if device_id not in new.devices:
+            yield f"{name} will no longer be polled or judged, and any day in progress is not judged. Its record stays"
+            if device_id in in_excursion:
+                yield f"{name} is in an excursion, which will stay open in the record"
+        elif before != new.devices[device_id]:
+            yield from (f"{name}: {caution}" for caution in _of_device(before, new.devices[device_id]))
+
+
+def _doubts(plant: Plant) -> Iterator[str]:
+    yield from plant.security_warnings()
+    yield from plant_doubts(plant)
+    readers: dict[tuple[object, ...], str] = {}
+    for device_id, role, channel in plant.channels():
+        if channel.connection and not is_switch(role, channel.unit):
+            own = f"{device_id} {role}"
+            first = readers.setdefault(_place(channel), own)
+            if first != own:
+                yield f"{own} reads the same value as {first}; check its address"
+    for name, connection in plant.connections.items():
+        if connection.security == "none" and (connection.password_env or connection.password_file):
+            yield f"{name}: with no security, its password may cross the network unencrypted"
+
+
+def _place(channel: Channel) -> tuple[object, ...]:
+    keys = ("connection", "unit_id", "table", "address", "node", "index", "field")
+    return tuple(getattr(channel, key) for key in keys)
+
+
+def _of_device(before: Device, after: Device) -> Iterator[str]:
+    for test_id in sorted({test.id for test in before.tests} - {test.id for test in after.tests}):
+        yield f"test '{test_id}' leaves the file, but stays on record and in force unless it is voided in the history"
+    if "operating" in after.channels and "operating" not in before.channels:
+        yield "time in which its run signal reads off will not be judged; check that it is on while the line runs"
+    for role, channel in after.channels.items():
+        old = before.channels.get(role)
+        if old and old.connection and not channel.connection and not channel.of:
+            yield f"{role} will no longer be polled"
+        elif old and old.connection and any(getattr(old, key) != getattr(channel, key) for key in _READING_KEYS):
+            yield f"the {role} readings so far stay as they were read; if they were wrong, enter an exclusion"
+    for check in before.checks:
+        if check.requirement != BBB and check not in after.checks and check.window and check.window.clock_step:
+            yield f"check '{check.name}' first finishes the hour, block or day in progress as it was"

@@ -1,0 +1,97 @@
+"""What another version of the plant file would do: to each limit, to the excursions on record, and to the polls."""
+
+import difflib
+from collections.abc import Iterator, Mapping, Sequence
+
+from pydantic import BaseModel, Field
+
+from ventwatch.editing.cautions import cautions
+from ventwatch.engine.baselines import Baselines
+from ventwatch.engine.exact import as_number
+from ventwatch.engine.terms import Terms
+from ventwatch.history.devices import DeviceHistory, concerns, load_histories
+from ventwatch.plant.site import Plant
+from ventwatch.plant.wording import shown_limit
+from ventwatch.record import amending
+from ventwatch.record.plant_sync import adoption_entries
+from ventwatch.rules.check_wording import window_description
+from ventwatch.rules.checks import Check
+from ventwatch.store import excursions
+from ventwatch.store.database import Database
+from ventwatch.store.entries import Author, Entry
+from ventwatch.times import MICROS_PER_MINUTE
+from ventwatch.views.entries import Changes
+from ventwatch.views.excursions import ExcursionRow
+
+
+class LimitChange(BaseModel):
+    device: str = Field(description="Its name")
+    check: str
+    before: str | None = Field(description="Null if it is not judged")
+    after: str | None
+
+
+class Effects(BaseModel):
+    limits: list[LimitChange] = []
+    superseded: list[ExcursionRow] = Field(default=[], description="Excursions on record that would go")
+    added: list[ExcursionRow] = []
+    reconnected: list[str] = Field(default=[], description="Connections that may miss a poll")
+    warnings: list[str] = []
+
+
+def difference(before: str, after: str) -> list[str]:
+    """As `diff -u` has it, without the names of the files."""
+    return list(difflib.unified_diff(before.splitlines(), after.splitlines(), lineterm="", n=2))[2:]
+
+
+def effects_of(db: Database, running: Plant, new: Plant, author: Author) -> Effects:
+    """Nothing is stored. Raises InputError if the record would refuse the plant."""
+    with db.reading(new.site.id) as tx:
+        histories = load_histories(tx)
+        drafts = adoption_entries(tx, new, histories, author)
+        in_excursion = {row.device for row in excursions.still_open(tx)}
+    amendment = amending.preview(db, new.site.id, lambda _: drafts)
+    changes = Changes.of(amendment, applied=False)
+    polled = {channel.connection for _, _, channel in running.channels()}
+    return Effects(
+        limits=list(_limit_changes(new, histories, amendment.entries, author.micros // MICROS_PER_MINUTE + 1)),
+        superseded=changes.superseded,
+        added=changes.added,
+        reconnected=[
+            name for name, one in new.connections.items() if name in polled and one != running.connections[name]
+        ],
+        warnings=list(dict.fromkeys([*cautions(running, new, in_excursion), *changes.warnings])),
+    )
+
+
+def _limit_changes(
+    new: Plant, histories: Mapping[str, DeviceHistory], drafts: Sequence[Entry], minute: int
+) -> Iterator[LimitChange]:
+    for device_id in dict.fromkeys(entry.device for entry in drafts if entry.device):
+        history = histories.get(device_id)
+        device = new.devices.get(device_id)
+        before = _limits(history.terms, minute) if history and not history.retired else {}
+        if device is None:
+            after = {}
+        elif history:  # it may have tests that were entered in the console
+            after = _limits(history.with_entries(entry for entry in drafts if concerns(entry, device_id)).terms, minute)
+        else:
+            after = _limits(Terms.of(device, new.site.zone), minute)
+        name = (device.name if device else history and history.name) or device_id
+        for check in before | after:
+            if before.get(check) != after.get(check):
+                yield LimitChange(device=name, check=check, before=before.get(check), after=after.get(check))
+
+
+def _limits(terms: Terms, minute: int) -> dict[str, str]:
+    return {check.name: _limit_in_words(terms, check, minute) for check in terms.checks}
+
+
+def _limit_in_words(terms: Terms, check: Check, minute: int) -> str:
+    unit = terms.unit_of(check.quantity)
+    window = window_description(terms.window_of(check))
+    baseline = Baselines(check, unit, terms.tests, terms.zone).at(minute)
+    if baseline is None:
+        return f"no limit until a passed test has ended ({window})"
+    side = "at least" if check.violates == "below" else "at most"
+    return f"{check.quantity} {side} {shown_limit(as_number(baseline.limit), check.violates, unit)} ({window})"

@@ -1,0 +1,89 @@
+"""Secrets that are typed into the console. Each is kept in a file of its own, which the plant file points to."""
+
+import contextlib
+import re
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import Field, SecretStr, model_validator
+
+from ventwatch.editing.edits import Edit
+from ventwatch.editing.whole_files import PRIVATE, make_private_folder, write_whole
+from ventwatch.inputs.tables import Identifier, Mistake, Table
+from ventwatch.plant.site import Plant
+
+_FOLDER = "secrets"
+_OWN_FILE = re.compile(rf"{_FOLDER}/[^/]+-(username|password|url)-[0-9a-f]{{8}}")
+_PARTS = {"connections": ("username", "password"), "notifications": ("url",)}
+
+
+class SecretName(Table):
+    section: Literal["connections", "notifications"]
+    id: Identifier
+    part: Literal["username", "password", "url"]
+
+    @property
+    def key(self) -> str:
+        return f"{self.section}.{self.id}.{self.part}"
+
+    @model_validator(mode="after")
+    def _check_part(self) -> Self:
+        if self.part not in _PARTS[self.section]:
+            raise Mistake(f"use one of: {', '.join(_PARTS[self.section])}", "part")
+        return self
+
+
+class TypedSecret(SecretName):
+    value: Annotated[SecretStr, Field(min_length=1, max_length=4000)]
+
+    @model_validator(mode="after")
+    def _check_value(self) -> Self:
+        if not self.value.get_secret_value().isprintable():
+            raise Mistake("must be one line of printable characters", "value")
+        return self
+
+
+class SecretPlace(NamedTuple):
+    variable: str | None
+    file: str | None
+
+
+def secrets_of(plant: Plant) -> Iterator[tuple[SecretName, SecretPlace]]:
+    for section, parts in _PARTS.items():
+        for name, table in getattr(plant, section).items():
+            for part in parts:
+                place = SecretPlace(getattr(table, f"{part}_env"), getattr(table, f"{part}_file"))
+                if any(place):
+                    yield SecretName.model_validate({"section": section, "id": name, "part": part}), place
+
+
+class NewSecrets:
+    """Each gets a file that nothing points to yet, so a change that is refused or cut short disturbs no other."""
+
+    def __init__(self, typed: Iterable[TypedSecret], replaced_fingerprint: str) -> None:
+        self.typed = list(typed)
+        self._suffix = replaced_fingerprint[:8]
+
+    def edits(self) -> list[Edit]:
+        edits = []
+        for secret in self.typed:
+            edits.append(Edit(path=(secret.section, secret.id, f"{secret.part}_env"), value=None))
+            edits.append(Edit(path=(secret.section, secret.id, f"{secret.part}_file"), value=self._file(secret)))
+        return edits
+
+    def write(self, plant: Plant) -> None:
+        for secret in self.typed:
+            make_private_folder(plant.path(_FOLDER))
+            write_whole(plant.path(self._file(secret)), secret.value.get_secret_value().encode(), PRIVATE)
+
+    def _file(self, secret: TypedSecret) -> str:
+        return f"{_FOLDER}/{secret.id}-{secret.part}-{self._suffix}"
+
+
+def remove_unused_secrets(unused: Plant, running: Plant) -> None:
+    """Those of the console's own files that only the plant that is not running points to."""
+    files = {place.file for _, place in secrets_of(unused)} - {place.file for _, place in secrets_of(running)}
+    for file in files:
+        if file and _OWN_FILE.fullmatch(file):
+            with contextlib.suppress(OSError):
+                running.path(file).unlink()

@@ -1,0 +1,157 @@
+"""Applies the plant file to the running service, and knows whether the two differ."""
+
+import asyncio
+import contextlib
+import logging
+import socket
+from functools import partial
+
+from ventwatch.alarms.board import Moment
+from ventwatch.alarms.conditions.plant_file import clear_plant_file_alarm, raise_plant_file_alarm
+from ventwatch.collector.monitor import Monitor
+from ventwatch.collector.sinks import ViewingSink
+from ventwatch.collector.threads import in_background
+from ventwatch.editing.starting import Start, Starter
+from ventwatch.editing.versions import fingerprint
+from ventwatch.errors import InputError, VentwatchError
+from ventwatch.inputs.toml import read_text
+from ventwatch.plant.doubts import plant_doubts
+from ventwatch.plant.file import parse_plant
+from ventwatch.plant.site import Plant
+from ventwatch.store.entries import Author
+
+_LOOK_SECONDS = 2
+log = logging.getLogger(__name__)
+
+
+class Reloader:
+    """Use as `async with`, inside the monitor's."""
+
+    def __init__(self, monitor: Monitor, starter: Starter, start: Start) -> None:
+        self.monitor = monitor
+        self.path = starter.path
+        self.versions = starter.versions
+        self.is_editable = starter.edits
+        self.running_text = start.text
+        self.running_fingerprint = fingerprint(start.text)
+        self.stored_text: str | None = start.text
+        """What the file held when it was last looked at. None if it could not be read."""
+        self.refusal = start.refusal
+        """Why it was last refused, until it has been put right."""
+        self.turn = asyncio.Lock()
+        """Held for the whole of a change."""
+        self._is_refused_text_running = False
+        self._asked = asyncio.Event()
+        self._tasks: list[asyncio.Task[None]] = []
+
+    @property
+    def file_differs(self) -> bool:
+        return self.stored_text != self.running_text
+
+    async def __aenter__(self) -> "Reloader":
+        self.stored_text = await in_background(self.read)
+        if self.refusal:
+            await self._note_refusal(self.refusal)
+        else:
+            self._clear_refusal()
+        self._tasks = [asyncio.create_task(self._reload_when_asked()), asyncio.create_task(self._watch())]
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        async with self.turn:
+            for task in self._tasks:
+                task.cancel()
+            await asyncio.gather(*self._tasks, return_exceptions=True)
+
+    def ask(self) -> None:
+        """For a signal, which names no person."""
+        self._asked.set()
+
+    def read(self) -> str | None:
+        try:
+            return read_text(self.path)
+        except InputError:
+            return None
+
+    def parse(self, text: str) -> Plant:
+        """Raises InputError unless it is a plant that this service could change to."""
+        plant = parse_plant(text, self.path, name=self.path.name)
+        own_id = self.monitor.plant.site.id
+        if plant.site.id != own_id:
+            raise InputError(f"site.id names the site in the record, and cannot change; put back '{own_id}'")
+        return plant
+
+    async def look(self) -> None:
+        """The caller has the turn."""
+        differed = self.file_differs
+        self.stored_text = await in_background(self.read)
+        if self.refusal and not self.file_differs and not self._is_refused_text_running:
+            self._clear_refusal()  # it has been put back
+        if differed != self.file_differs:
+            self.monitor.announce()
+
+    async def reload(self, author: Author) -> list[str]:
+        """Apply the file as last looked at, or raise the alarm and the error. The caller has the turn."""
+        try:
+            text = self.stored_text if self.stored_text is not None else read_text(self.path)
+            plant = await in_background(partial(self.parse, text))
+            return await self.apply(text, plant, author)
+        except VentwatchError as error:
+            await self._note_refusal(str(error))
+            raise
+
+    async def apply(self, text: str, plant: Plant, author: Author) -> list[str]:
+        """Gives any warning. If this raises, nothing has changed. The caller has the turn."""
+        await self.monitor.change_plant(plant, author)
+        self.running_text = self.stored_text = text
+        self.running_fingerprint = fingerprint(text)
+        self._clear_refusal()
+        log.info("the plant file was applied")
+        for doubt in (*plant.security_warnings(), *plant_doubts(plant)):
+            log.warning("%s", doubt)
+        if isinstance(self.monitor.sink, ViewingSink):
+            return []
+        warning = await in_background(partial(self.versions.note_running, text, author))
+        return [warning] if warning else []
+
+    async def _reload_when_asked(self) -> None:
+        while True:
+            await self._asked.wait()
+            async with self.turn:
+                self._asked.clear()
+                await self._reload_for_signal()
+
+    async def _reload_for_signal(self) -> None:
+        who = f"someone on {socket.gethostname()}"
+        author = Author(who, "the plant file was edited there, and reloaded", self.monitor.clock.now())
+        try:
+            await self.look()
+            await self.reload(author)
+        except VentwatchError:
+            return  # it has raised the alarm
+        except Exception as error:
+            log.exception("applying the plant file failed")
+            await self._note_refusal(f"applying it failed with {type(error).__name__}; the service's log says more")
+
+    async def _watch(self) -> None:
+        while True:
+            await self.monitor.clock.sleep(_LOOK_SECONDS)
+            async with self.turn:
+                await self.look()
+
+    async def _note_refusal(self, reason: str) -> None:
+        log.error("the plant file was not applied, and its last good version is running: %s", reason)
+        self.refusal = reason
+        self._is_refused_text_running = not self.file_differs  # as when only a secret is missing
+        with contextlib.suppress(VentwatchError):  # another service has the site's alarms
+            await self.monitor.claim_site()
+        raise_plant_file_alarm(self.monitor.board, reason, self._moment())
+        self.monitor.announce()
+
+    def _clear_refusal(self) -> None:
+        self.refusal = None
+        clear_plant_file_alarm(self.monitor.board, self._moment())
+        self.monitor.announce()
+
+    def _moment(self) -> Moment:
+        return Moment(self.monitor.clock.now(), self.monitor.clock.elapsed())

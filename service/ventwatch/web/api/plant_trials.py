@@ -1,0 +1,219 @@
+"""Trying things before they are saved: a register, an OPC UA server, a recorder file and a notification."""
+
+import tomllib
+from dataclasses import asdict
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+from fastapi import APIRouter, Response
+from pydantic import BaseModel, Field, SecretStr
+
+from ventwatch.collector.notifier import route_url, sender_for
+from ventwatch.collector.register_reads import Decoding, decodings, read_once
+from ventwatch.collector.threads import in_background
+from ventwatch.editing.notification_urls import check_notification_url
+from ventwatch.errors import InputError, NotFoundError
+from ventwatch.files.options import DateOrder, DecimalMark
+from ventwatch.inputs.mistakes import validated
+from ventwatch.inputs.tables import Identifier, Table, Text, Whole
+from ventwatch.plant.connections import Connection
+from ventwatch.views.file_contents import switch_line
+from ventwatch.views.file_rows import FileContents, TagRow
+from ventwatch.web.api.plant import EDITABLE
+from ventwatch.web.context import ADMIN, Context, Ctx
+from ventwatch.web.uploads import FILES_BODY, uploaded_files
+from ventwatch_drivers.modbus.points import ModbusTable, numbering_hint
+from ventwatch_drivers.opcua.nodes import NodeAddress
+from ventwatch_drivers.source import ReadError
+
+if TYPE_CHECKING:
+    from ventwatch_drivers.opcua.session import SessionSettings
+
+router = APIRouter(prefix="/plant", tags=["plant"], dependencies=[ADMIN, EDITABLE])
+
+
+class Trial(BaseModel):
+    fault: str | None = Field(default=None, description="Why it did not work")
+
+
+class RegisterRead(Table):
+    connection: Text
+    unit_id: Annotated[Whole, Field(ge=0, le=255)] = 1
+    table: ModbusTable = "holding"
+    address: Annotated[Whole, Field(ge=0)]
+
+
+class Register(Trial):
+    words: list[str] = []
+    decodings: list[Decoding] = []
+    hint: str | None = None
+
+
+class ServerAddress(Table):
+    url: Text
+
+
+class Certificate(BaseModel):
+    fingerprint: str
+    subject: str
+    expires: str
+
+
+class ServerSecurity(Trial):
+    policies: list[str] = []
+    certificates: list[Certificate] = []
+
+
+class Browsing(Table):
+    connection: Text
+    node: Text = "i=85"
+
+
+class Node(BaseModel):
+    name: str
+    node: str
+    value: str = Field(description="Empty for a folder")
+
+
+class Nodes(Trial):
+    nodes: list[Node] = []
+    is_cut_short: bool = False
+
+
+class NotificationTrial(Table):
+    route: Identifier
+    url: SecretStr | None = Field(default=None, description="In place of the one that is kept for the route")
+
+
+class Tag(BaseModel):
+    name: str
+    role: str | None = Field(description="A guess")
+    channel: dict[str, Any] = Field(description="Its keys in the plant file. A unit that is not sure is left out")
+    figures: TagRow | None = Field(description="Null for a switch that is written in words")
+
+
+class Tags(BaseModel):
+    tags: list[Tag]
+    warnings: list[str]
+
+
+@router.post("/register-reads")
+async def read_register(context: Ctx, read: RegisterRead) -> Register:
+    """In every decoding. It takes its turn with the polls."""
+    connection = _connection(context, read.connection, is_opcua=False)
+    hint = numbering_hint(read.address)
+    if read.address > 65535:
+        raise InputError(f"address: the last Modbus address is 65535; {hint or 'addresses are zero-based'}")
+    if connection.is_serial and not 1 <= read.unit_id <= 247:
+        raise InputError("unit_id: must be from 1 to 247 on a serial line")
+    line = context.monitor.sources.line_of(connection)
+    try:
+        data = await read_once(line, read.unit_id, read.table, read.address, connection.timeout_seconds)
+    except ReadError as error:
+        return Register(fault=str(error), hint=hint)
+    return Register(words=data.hex(" ", -2).upper().split(), decodings=list(decodings(read.table, data)), hint=hint)
+
+
+@router.post("/server-certificates")
+async def show_certificates(address: ServerAddress) -> ServerSecurity:
+    """What an OPC UA server offers. No login is sent."""
+    if not address.url.startswith("opc.tcp://"):
+        raise InputError("url: write opc.tcp://HOST:PORT")
+    connection = validated(Connection, {"url": address.url, "security": "none"})
+    await in_background(_load_opcua)
+    from ventwatch_drivers.opcua.browsing import server_security
+    from ventwatch_drivers.opcua.session import SessionSettings
+
+    try:
+        policies, certificates = await server_security(SessionSettings(connection.url, connection.timeout_seconds))
+    except ReadError as error:
+        return ServerSecurity(fault=str(error))
+    return ServerSecurity(policies=policies, certificates=[Certificate(**asdict(one)) for one in certificates])
+
+
+@router.post("/nodes")
+async def browse_server(context: Ctx, browsing: Browsing) -> Nodes:
+    """Those directly under one node of a saved connection, in a session of their own."""
+    try:
+        parent = NodeAddress.parse(browsing.node)
+    except ValueError as error:
+        raise InputError(f"node: {error}") from None
+    settings = await in_background(partial(_session_settings, context, browsing.connection))
+    from ventwatch_drivers.opcua.browsing import MOST_NODES, browse
+
+    try:
+        found = await browse(settings, parent, depth=1)
+    except ReadError as error:
+        return Nodes(fault=str(error))
+    nodes = [Node(name=one.name or one.node, node=one.node, value=one.value) for one in found]
+    return Nodes(nodes=nodes, is_cut_short=len(found) >= MOST_NODES)
+
+
+@router.get("/client-certificate", response_class=Response)
+def client_certificate(context: Ctx, connection: str) -> Response:
+    """ventwatch's own, without its key, for a server's list of trusted clients."""
+    security = _session_settings(context, connection).security
+    if security is None:
+        raise NotFoundError(f"connection '{connection}' has no security, and so uses no certificate")
+    headers = {"Content-Disposition": 'attachment; filename="ventwatch.der"'}
+    return Response(security.identity.certificate, media_type="application/pkix-cert", headers=headers)
+
+
+@router.post("/recorder-tags", openapi_extra=FILES_BODY)
+async def list_tags(context: Ctx, date_order: DateOrder | None = None, decimal: DecimalMark | None = None) -> Tags:
+    """Those of recorder files, as channels. Nothing is imported."""
+    options = {"date_order": date_order, "decimal": decimal}
+    async with uploaded_files(context.request) as files:
+        job = {"files": files, "options": options, "timezone": context.site.timezone}
+        contents = FileContents(**await context.request.app.state.jobs.run(context.db, "inspect", **job))
+    tags = [_tag(row.name, row.channel_line, row) for file in contents.files for row in file.tags]
+    tags += [_tag(name, switch_line(name), None) for file in contents.files for name in file.switches]
+    return Tags(tags=list({tag.name: tag for tag in tags}.values()), warnings=contents.warnings)
+
+
+def _tag(name: str, channel_line: str | None, figures: TagRow | None) -> Tag:
+    if channel_line is None:
+        return Tag(name=name, role=None, channel={"column": name}, figures=figures)
+    [(role, channel)] = tomllib.loads(channel_line).items()
+    sure = {key: value for key, value in channel.items() if value != "?" or key == "column"}
+    return Tag(name=name, role=role, channel=sure, figures=figures)
+
+
+@router.post("/test-notifications")
+async def send_test_notification(context: Ctx, trial: NotificationTrial) -> Trial:
+    plant = context.monitor.plant
+
+    def send() -> bool:
+        if trial.url:
+            url = trial.url.get_secret_value()
+            check_notification_url(trial.route, url)
+        elif trial.route in plant.notifications:
+            url = route_url(plant, trial.route)
+        else:
+            raise InputError("url: missing; type it in")
+        body = f"{context.person.name} sent this to try the route '{trial.route}'. Nothing is wrong."
+        return bool(sender_for(trial.route, url).notify(body, f"Test from {plant.site.name}", body_format="text"))
+
+    if await in_background(send):
+        return Trial()
+    return Trial(fault="It was not taken. Check the host, the port and the login, and that this server can reach them.")
+
+
+def _connection(context: Context, name: str, is_opcua: bool) -> Connection:
+    connection = context.monitor.plant.connections.get(name)
+    if connection is None or connection.is_opcua != is_opcua:
+        raise NotFoundError(f"there is no {'OPC UA' if is_opcua else 'Modbus'} connection '{name}'; save it first")
+    return connection
+
+
+def _load_opcua() -> None:
+    """It takes a second, which must not be the polls'."""
+    import ventwatch_drivers.opcua.browsing  # noqa: F401
+
+
+def _session_settings(context: Context, name: str) -> "SessionSettings":
+    _connection(context, name, is_opcua=True)
+    _load_opcua()
+    from ventwatch.collector.opcua_settings import session_settings
+
+    return session_settings(context.monitor.plant, name)

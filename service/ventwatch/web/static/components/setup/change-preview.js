@@ -1,0 +1,47 @@
+// What a change to the plant file would do, and its lines.
+/** @import { LimitChange, Outcome } from "../../lib/plant-answers.d.ts" */
+/** @import { Column } from "../tables.js" */
+import { el } from "../../lib/dom.js";
+import { counted } from "../../lib/format.js";
+import { channelName } from "../../lib/names.js";
+import { showWarnings } from "../documents.js";
+import { showExcursions } from "../fact-preview.js";
+import { table } from "../tables.js";
+
+/** @type {Column<LimitChange>[]} */
+const LIMIT_COLUMNS = [
+  ["Check", (row) => `${row.device}: ${channelName(row.check)}`],
+  ["Now", (row) => row.before ?? "Not judged", "prose"],
+  ["After the change", (row) => row.after ?? "Not judged", "prose"],
+];
+
+/** @param {Outcome} outcome */
+export function showOutcome(outcome) {
+  const { limits, reconnected, warnings, difference } = outcome;
+  const limitsTitle = limits.length ? `${counted(limits.length, "check")} would change` : "No limit would change.";
+  return [
+    el("h3", {}, "Its effect"),
+    showWarnings(warnings),
+    el("p", {}, el("strong", {}, limitsTitle)),
+    limits.length > 0 && table(LIMIT_COLUMNS, limits),
+    limits.length > 0 && el("p.soft", {}, "Settings apply from now on. A test applies from when it ended."),
+    showExcursions(outcome),
+    reconnected.length > 0 && el("p", {}, `It may miss a poll of: ${reconnected.join(", ")}.`),
+    el("h3", {}, "In the plant file"),
+    showDifference(difference),
+  ];
+}
+
+/** @param {string[]} lines Of a unified diff. */
+export function showDifference(lines) {
+  if (!lines.length) return el("p", {}, "No line differs from what is running.");
+  return el("div.lines", {}, lines.map(showLine));
+}
+
+/** @param {string} line */
+function showLine(line) {
+  if (line.startsWith("@@")) return el("span.soft", {}, `At line ${line.match(/\+(\d+)/)?.[1]}`);
+  const text = `${line[0]} ${line.slice(1)}`;
+  if (line.startsWith("+")) return el("ins", {}, text);
+  return line.startsWith("-") ? el("del", {}, text) : el("span", {}, text);
+}

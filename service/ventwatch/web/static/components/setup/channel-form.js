@@ -1,0 +1,227 @@
+// The form for one channel of a device that is being edited. Its fields follow from where it is read.
+/** @import { Schema } from "../../lib/answers.d.ts" */
+/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Controls } from "../forms/dialog.js" */
+import { el, fill, select } from "../../lib/dom.js";
+import { symbol } from "../../lib/format.js";
+import { channelName } from "../../lib/names.js";
+import { openForm } from "../forms/dialog.js";
+import { isOpcUa } from "./connections.js";
+import { locationFields, UNIT_ID } from "./location-fields.js";
+import { nodePicker } from "./node-picker.js";
+import { newId, plant, tablesOf } from "./plant-file.js";
+import { registerPicker } from "./register-picker.js";
+import { choice, choices, flag, group, number, text, valuesOf, whole, withValues } from "./table-form.js";
+
+// No connection can have these ids.
+const FILES = "(files)";
+const SENSORS = "(sensors)";
+const TAKES = { mean: "Their mean", lowest: "The lowest", highest: "The highest", first: "The first that is good" };
+const RUN_SIGNAL =
+  "It must be on whenever the process that vents to the device runs. Time when it is off is not judged.";
+
+/**
+ * @param {Table} device
+ * @param {string | undefined} role Undefined for a channel that is still to be named.
+ * @param {(role: string, channel: Table) => void} keep
+ */
+export function editChannel(device, role, keep) {
+  const channel = (role && device.channels[role]) || {};
+  const source = select(sourcesFor(role));
+  const picker = el("div");
+  const firstSource = sourceOf(channel) ?? sourceOf(Object.values(device.channels).at(-1) ?? {});
+  if (firstSource && [...source.options].some((option) => option.value === firstSource)) source.value = firstSource;
+  let schema = schemaFor(device, role, source.value);
+  let shown = channel;
+
+  /** @param {Controls} controls */
+  function changeSource(controls) {
+    const typed = withValues(shown, schema, controls.read());
+    schema = schemaFor(device, role, source.value);
+    // Only what the new source has a field for.
+    shown = withValues({}, schema, valuesOf(typed, schema));
+    controls.show(valuesOf(shown, schema), schema);
+    fill(picker, pickerFor(source.value, controls));
+  }
+
+  openForm({
+    title: role ? channelName(role) : "Another channel",
+    intro: role === "operating" ? RUN_SIGNAL : undefined,
+    extra: el("label", {}, "Read from", source),
+    schema,
+    initial: valuesOf(shown, schema),
+    hasNoDraft: true,
+    saveLabel: "Keep",
+    tools(controls) {
+      source.onchange = () => changeSource(controls);
+      fill(picker, pickerFor(source.value, controls));
+      return picker;
+    },
+    save(values) {
+      const { role: typedRole, connection: _, ...table } = withValues(shown, schema, values);
+      const connection = [FILES, SENSORS].includes(source.value) ? undefined : source.value;
+      refuseUntyped(table);
+      keep(role ?? newId(typedRole, device.channels), { unit: table.unit, connection, ...table });
+      return Promise.resolve();
+    },
+  });
+}
+
+/** @param {Table} channel */
+function refuseUntyped({ address, table, type }) {
+  const isRegister = address !== undefined && !["coil", "discrete"].includes(table);
+  if (isRegister && !type) throw new Error("Type: choose it, or read the register and pick from its decodings.");
+}
+
+/**
+ * @param {string | undefined} role
+ * @returns {[string, string][]}
+ */
+function sourcesFor(role) {
+  /** @type {[string, string][]} */
+  const sources = tablesOf("connections").map(([id, connection]) => [id, `${id} (${connection.url})`]);
+  sources.push([FILES, "Recorder files only"]);
+  if (role !== "operating") sources.push([SENSORS, "Redundant sensors, which are other channels of this device"]);
+  return sources;
+}
+
+/** @param {Table} channel */
+function sourceOf(channel) {
+  if (channel.of) return SENSORS;
+  return channel.connection ?? (channel.column ? FILES : undefined);
+}
+
+/**
+ * @param {string} source
+ * @param {Controls} controls
+ */
+function pickerFor(source, controls) {
+  if ([FILES, SENSORS].includes(source)) return null;
+  return (isOpcUa(plant.running.connections[source]) ? nodePicker : registerPicker)(source, controls);
+}
+
+/**
+ * @param {Table} device
+ * @param {string | undefined} role
+ * @param {string} source
+ * @returns {Schema}
+ */
+function schemaFor(device, role, source) {
+  const own = { ...nameField(role), ...unitField(role) };
+  const required = ["role", "unit", "address", "node", "take", ...(source === FILES ? ["column"] : [])];
+  if (source === SENSORS) return { properties: { ...own, ...sensorFields(device, role) }, required };
+  const limits = role === "operating" ? thresholdField() : rangeFields();
+  const instrument = group("The instrument", instrumentFields());
+  if (source === FILES) return { properties: { ...own, ...fileFields(), ...limits, instrument }, required };
+  const hasNodes = isOpcUa(plant.running.connections[source]);
+  const properties = {
+    ...own,
+    ...(hasNodes ? {} : { unit_id: UNIT_ID }),
+    ...locationFields(hasNodes),
+    scale: number("Scale", 1, "The value is the raw number times this"),
+    ...limits,
+    instrument,
+    more: group("More about the value", valueFields(hasNodes)),
+    files: group("In recorder files too", fileFields()),
+  };
+  return { properties, required };
+}
+
+/**
+ * @param {string | undefined} role
+ * @returns {Record<string, Schema>}
+ */
+function nameField(role) {
+  const examples = Object.keys(plant.choices.units_of_role).filter((name) => name.includes("pressure"));
+  return role
+    ? {}
+    : { role: { ...text("Name", "Such as te_101a, bypass or pressure_drop"), title: "roles", examples } };
+}
+
+/**
+ * @param {string | undefined} role
+ * @returns {Record<string, Schema>}
+ */
+function unitField(role) {
+  if (role === "operating") return {};
+  const { units, units_of_role: unitsOfRole } = plant.choices;
+  if (role && Object.hasOwn(unitsOfRole, role)) {
+    const labels = Object.fromEntries(unitsOfRole[role].map((unit) => [unit, symbol(unit)]));
+    return { unit: choice("Unit", labels, "As the instrument gives it") };
+  }
+  return { unit: { ...text("Unit", "Such as degF or scfm; state for a switch"), title: "units", examples: units } };
+}
+
+/**
+ * @param {Table} device
+ * @param {string | undefined} role
+ */
+function sensorFields(device, role) {
+  const sensors = Object.keys(device.channels).filter((name) => name !== role && name !== "operating");
+  return {
+    of: choices("Sensors", Object.fromEntries(sensors.map((name) => [name, name])), "Add each as a channel first"),
+    take: choice("Take", TAKES),
+    disagree_above: number("Alarm if they differ by more than"),
+  };
+}
+
+function thresholdField() {
+  return { running_above: number("Running above", undefined, "Only for an analog signal, such as a speed") };
+}
+
+function rangeFields() {
+  return {
+    "range/0": number("Range from", undefined, "A reading outside its range is not believed"),
+    "range/1": number("Range to"),
+  };
+}
+
+function instrumentFields() {
+  return {
+    monitor: text("Make and model", "Reports print it"),
+    calibration_days: whole("Days between calibrations", 365),
+    bad_values: {
+      type: "array",
+      items: { type: "number" },
+      label: "Fault codes",
+      description: "Raw numbers that mean a broken sensor, such as -32768, with no comma inside one",
+    },
+    flat_line: flag("Alarm if it stops moving", true),
+  };
+}
+
+function fileFields() {
+  return {
+    column: text("Tag in recorder files"),
+    file_unit: text("Its unit there", "If the file does not state it"),
+    hold_minutes: whole("Minutes that a reading there stands", undefined, "For a recorder that logs seldom"),
+  };
+}
+
+/**
+ * @param {boolean} hasNodes
+ * @returns {Record<string, Schema>}
+ */
+function valueFields(hasNodes) {
+  /** @type {Record<string, Schema>} */
+  const ofProtocol = hasNodes
+    ? { index: whole("Element of an array"), field: text("Field of a structure") }
+    : { register_bits: whole("Bits in a register", 16), ...locationFields(false, "decimals/", "Decimals") };
+  return {
+    "offset": number("Offset", 0, "Added after the scale"),
+    "bit": whole("Bit", undefined, "For a switch that is one bit of a number, from 0"),
+    "milliamps/raw/0": number("Raw number at 4 mA", undefined, "In place of the scale"),
+    "milliamps/raw/1": number("Raw number at 20 mA"),
+    "milliamps/span/0": number("Value at 4 mA"),
+    "milliamps/span/1": number("Value at 20 mA"),
+    ...locationFields(hasNodes, "status/", "Status"),
+    "status/bit": whole("Status bit"),
+    "status/good": {
+      type: "array",
+      items: { type: "integer" },
+      label: "Statuses that are good",
+      description: "0, if left empty",
+    },
+    ...ofProtocol,
+  };
+}

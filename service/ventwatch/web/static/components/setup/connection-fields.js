@@ -1,0 +1,28 @@
+// The fields that every kind of connection has.
+/** @import { Schema } from "../../lib/answers.d.ts" */
+import { locationFields, UNIT_ID } from "./location-fields.js";
+import { number } from "./table-form.js";
+
+export const POLL_SECONDS = number("Seconds between polls", 1);
+
+/**
+ * @param {boolean} isOpcUa
+ * @returns {Record<string, Schema>}
+ */
+export function timingFields(isOpcUa) {
+  const heartbeat = {
+    ...(isOpcUa ? {} : { unit_id: UNIT_ID }),
+    ...locationFields(isOpcUa),
+    stale_seconds: number("Seconds until it counts as frozen", 10),
+  };
+  return {
+    timeout_seconds: number("Seconds to wait for a reply", 2),
+    heartbeats: {
+      type: "array",
+      label: "Heartbeats",
+      itemLabel: "Heartbeat",
+      description: "A counter that shows that the controller's program is running",
+      items: { properties: heartbeat },
+    },
+  };
+}

@@ -1,0 +1,58 @@
+// A list of one section's tables, each of which is edited in one form.
+/** @import { Schema } from "../../lib/answers.d.ts" */
+/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Column } from "../tables.js" */
+import { el, heading } from "../../lib/dom.js";
+import { table } from "../tables.js";
+import { changePlant, editButton, newId, plant, removeButton, tablesOf } from "./plant-file.js";
+import { valuesOf, withValues } from "./table-form.js";
+
+/**
+ * @typedef {object} Listing
+ * @property {string} section
+ * @property {string} title
+ * @property {string} noun
+ * @property {string} whenEmpty
+ * @property {Column<[string, Table]>[]} columns
+ * @property {(id: string | undefined, table: Table) => void} edit
+ */
+
+/** @param {Listing} listing */
+export function listTables({ section, title, noun, whenEmpty, columns, edit }) {
+  /** @param {[string, Table]} row */
+  function actions([id, own]) {
+    const name = own.name ?? id;
+    return el("div.row", {}, editButton("Edit", () => edit(id, own), name), removeButton(section, id, name));
+  }
+  return [
+    heading("h2", title, editButton(`Add a ${noun}`, () => edit(undefined, {}))),
+    el("div.panel.scrolls", {}, table([...columns, ["", actions]], tablesOf(section), whenEmpty)),
+  ];
+}
+
+/**
+ * @param {string} section
+ * @param {string} noun
+ * @param {(id: string | undefined) => Schema} schemaFor
+ * @returns {Listing["edit"]}
+ */
+export function plainEditor(section, noun, schemaFor) {
+  return (id, own) => {
+    const schema = schemaFor(id);
+    const shown = { ...own, id };
+    changePlant({
+      title: id ? `The ${noun} ${own.name ?? id}` : `A new ${noun}`,
+      schema,
+      initial: valuesOf(shown, schema),
+      change(values) {
+        const { id: typedId, ...value } = withValues(shown, schema, values);
+        return { edits: [{ path: [section, id ?? newId(typedId, plant.running[section])], value }] };
+      },
+    });
+  };
+}
+
+/** @returns {Record<string, string>} */
+export function deviceChoices() {
+  return Object.fromEntries(tablesOf("devices").map(([id, device]) => [id, device.name ?? id]));
+}

@@ -1,0 +1,89 @@
+// The form for a Modbus connection, over the network or on a serial line.
+/** @import { Schema } from "../../lib/answers.d.ts" */
+/** @import { Table } from "../../lib/plant-answers.d.ts" */
+import { POLL_SECONDS, timingFields } from "./connection-fields.js";
+import { changePlant, newId, plant } from "./plant-file.js";
+import { choice, flag, group, idField, number, text, valuesOf, whole, withValues } from "./table-form.js";
+
+const OVER_NETWORK = { "modbus": "Modbus TCP", "modbus+rtu-tcp": "RTU over TCP", "modbus+ascii-tcp": "ASCII over TCP" };
+const ON_SERIAL_LINE = { "modbus+rtu": "RTU", "modbus+ascii": "ASCII" };
+const READ_SIZES = {
+  max_registers: whole("Most registers in one read", 125),
+  max_gap: whole("Unused addresses that a read may span", 16),
+  pause_seconds: number("Seconds of quiet between requests", 0),
+};
+
+/**
+ * @param {string | undefined} id
+ * @param {Table} connection For a new one, only the start of its URL.
+ */
+export function editModbus(id, connection) {
+  const before = partsOf(connection.url);
+  const isSerial = before.scheme in ON_SERIAL_LINE;
+  const schema = isSerial ? serialSchema(id) : networkSchema(id);
+  const shown = { ...connection, ...before, id };
+  changePlant({
+    title: id ? `The connection ${id}` : "A new Modbus connection",
+    schema,
+    initial: valuesOf(shown, schema),
+    change(values) {
+      const { id: typedId, scheme, host, port, ...table } = withValues(shown, schema, values);
+      const isMoved = scheme !== before.scheme || host !== before.host || port !== before.port;
+      if (isMoved) table.url = urlOf(scheme, host.trim(), port);
+      return { edits: [{ path: ["connections", id ?? newId(typedId, plant.running.connections)], value: table }] };
+    },
+  });
+}
+
+/** @param {string} url */
+function partsOf(url) {
+  const [written, rest] = url.split("://");
+  const scheme = written.toLowerCase();
+  const port = scheme in ON_SERIAL_LINE ? null : rest.match(/^(.*):(\d+)\/?$/);
+  return { scheme, host: port ? port[1] : rest, port: port ? Number(port[2]) : undefined };
+}
+
+/**
+ * @param {string} scheme
+ * @param {string} host
+ * @param {number | undefined} port
+ */
+function urlOf(scheme, host, port) {
+  if (scheme in OVER_NETWORK && /[/\s]/.test(host)) throw new Error("Host: give only its name or IP address.");
+  return port === undefined ? `${scheme}://${host}` : `${scheme}://${host}:${port}`;
+}
+
+/**
+ * @param {string | undefined} id
+ * @returns {Schema}
+ */
+function networkSchema(id) {
+  const matchIds = flag("Match transaction ids", true, "Turn it off only for a unit that does not echo them");
+  const properties = {
+    id: idField(id, "plc"),
+    host: text("Host", "Its name or IP address"),
+    port: whole("Port", 502),
+    scheme: choice("Protocol", OVER_NETWORK, "A serial server may need RTU over TCP"),
+    poll_seconds: POLL_SECONDS,
+    more: group("More settings", { ...READ_SIZES, match_transaction_ids: matchIds, ...timingFields(false) }),
+  };
+  return { properties, required: ["id", "host", "scheme"] };
+}
+
+/**
+ * @param {string | undefined} id
+ * @returns {Schema}
+ */
+function serialSchema(id) {
+  const properties = {
+    id: idField(id, "rs485"),
+    host: { ...text("Serial port", "Such as /dev/ttyUSB0"), title: "ports", examples: plant.choices.serial_ports },
+    scheme: choice("Protocol", ON_SERIAL_LINE),
+    baud: whole("Baud", 9600),
+    parity: choice("Parity", { none: "None", even: "Even", odd: "Odd" }, "None, if left empty"),
+    stop_bits: whole("Stop bits", 1),
+    poll_seconds: POLL_SECONDS,
+    more: group("More settings", { data_bits: whole("Data bits", 8), ...READ_SIZES, ...timingFields(false) }),
+  };
+  return { properties, required: ["id", "host", "scheme"] };
+}

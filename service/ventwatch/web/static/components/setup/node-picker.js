@@ -1,0 +1,56 @@
+// An OPC UA server's nodes as a tree, from which one is picked.
+/** @import { ServerNode, ServerNodes } from "../../lib/plant-answers.d.ts" */
+/** @import { Content } from "../../lib/dom.js" */
+/** @import { Controls } from "../forms/dialog.js" */
+import { post } from "../../lib/api.js";
+import { button, el, load } from "../../lib/dom.js";
+import { trial } from "./trial.js";
+
+/** @typedef {(node: ServerNode) => void} Pick */
+
+/**
+ * @param {string} connection
+ * @param {Controls} controls
+ */
+export function nodePicker(connection, controls) {
+  return trial("Browse the server", (finish) => {
+    return branch(connection, undefined, ({ name, node, value }) => {
+      controls.show({ ...controls.read(), node });
+      finish(`Taken: ${name}, which read ${value}.`);
+    });
+  });
+}
+
+/**
+ * @param {string} connection
+ * @param {string | undefined} parent
+ * @param {Pick} pick
+ * @returns {Promise<Content>}
+ */
+async function branch(connection, parent, pick) {
+  /** @type {ServerNodes} */
+  const { fault, nodes, is_cut_short: isCutShort } = await post("/plant/nodes", { connection, node: parent });
+  if (fault) return el("p.problem", {}, fault);
+  if (!nodes.length) return el("p.soft", {}, "Nothing is under it.");
+  const items = nodes.map((node) => el("li", {}, twig(connection, node, pick)));
+  const rest = isCutShort && el("p.soft", {}, `These are the first ${nodes.length}. For another, type its node id.`);
+  return [el("ul.nodes", {}, items), rest];
+}
+
+/**
+ * A variable can have others under it too, as a structure does.
+ * @param {string} connection
+ * @param {ServerNode} node
+ * @param {Pick} pick
+ */
+function twig(connection, node, pick) {
+  const under = el("div");
+  const open = button(node.value ? "Parts" : "Open", async () => {
+    open.disabled = true;
+    await load(under, () => branch(connection, node.node, pick));
+    open.disabled = false;
+  }, { className: "slight", ariaLabel: `Open ${node.name}` });
+  if (!node.value) return [el("strong", {}, node.name), " ", open, under];
+  const use = button("Use", () => pick(node), { className: "slight", ariaLabel: `Use ${node.name}` });
+  return [`${node.name}: `, el("strong", {}, node.value), " ", use, " ", open, under];
+}

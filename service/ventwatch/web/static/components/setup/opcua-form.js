@@ -1,0 +1,137 @@
+// The form for an OPC UA connection, in which the server's certificate can be seen and trusted.
+/** @import { Schema } from "../../lib/answers.d.ts" */
+/** @import { Change, ServerSecurity, Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Controls } from "../forms/dialog.js" */
+import { post } from "../../lib/api.js";
+import { button, el, facts, fill } from "../../lib/dom.js";
+import { POLL_SECONDS, timingFields } from "./connection-fields.js";
+import { changePlant, newId, plant } from "./plant-file.js";
+import { choice, flag, group, idField, number, secret, text, valuesOf, withValues } from "./table-form.js";
+import { trial } from "./trial.js";
+
+// The one to prefer comes first.
+const POLICIES = {
+  Basic256Sha256: "Basic256Sha256",
+  Aes256Sha256RsaPss: "Aes256Sha256RsaPss",
+  Aes128Sha256RsaOaep: "Aes128Sha256RsaOaep",
+  Basic256: "Basic256 (broken)",
+  Basic128Rsa15: "Basic128Rsa15 (broken)",
+  none: "None",
+};
+const LOGIN_KEYS = ["username_env", "username_file", "password_env", "password_file"];
+const TRUST_KEYS = ["server_fingerprint", "server_certificate", "standby_fingerprint", "standby_certificate"];
+const POLICY_KEYS = ["security_mode", "client_certificate", "client_key", ...TRUST_KEYS];
+
+/**
+ * @param {string | undefined} id
+ * @param {Table} connection
+ */
+export function editOpcUa(id, connection) {
+  const schema = schemaFor(id, LOGIN_KEYS.some((key) => key in connection));
+  const shown = { ...connection, id };
+  changePlant({
+    title: id ? `The connection ${id}` : "A new OPC UA connection",
+    schema,
+    initial: valuesOf(shown, schema),
+    tools: (controls) => trial("Look at the server", () => lookAtServers(controls)),
+    change(values) {
+      const { id: typedId, ...table } = withValues(shown, schema, values);
+      return changeOf(id ?? newId(typedId, plant.running.connections), table);
+    },
+  });
+}
+
+/**
+ * @param {string | undefined} id
+ * @param {boolean} hasLogin
+ * @returns {Schema}
+ */
+function schemaFor(id, hasLogin) {
+  const kept = "One is kept. Type it again only to change it, the address or the security";
+  const properties = {
+    id: idField(id, "scada"),
+    url: text("Address", "Such as opc.tcp://10.0.0.7:4840"),
+    poll_seconds: POLL_SECONDS,
+    security: choice("Security", POLICIES, "Look at the server to see what it offers"),
+    server_fingerprint: text("Fingerprint to trust", "Look at the server to fill it in"),
+    username: secret("User name", hasLogin ? kept : "If the server asks for one"),
+    password: secret("Password", hasLogin ? kept : "It is never shown again"),
+    ...(hasLogin ? { has_no_login: flag("Remove the login", false) } : {}),
+    more: group("More settings", {
+      security_mode: choice("Mode", { SignAndEncrypt: "Sign and encrypt", Sign: "Sign only" }),
+      standby_url: text("The standby of a redundant pair"),
+      standby_fingerprint: text("The standby's fingerprint", "If it has a certificate of its own"),
+      watchdog_seconds: number("Seconds that the server's clock may stand still", 10),
+      ...timingFields(true),
+    }),
+  };
+  return { properties, required: ["id", "url", "security"] };
+}
+
+/**
+ * @param {string} id
+ * @param {Table} typed
+ * @returns {Change}
+ */
+function changeOf(id, { username, password, has_no_login: hasNoLogin, ...table }) {
+  const dropped = [
+    ...(hasNoLogin ? LOGIN_KEYS : []),
+    ...(table.security === "none" ? POLICY_KEYS : []),
+    ...(table.server_fingerprint ? ["server_certificate"] : []),
+    ...(table.standby_fingerprint ? ["standby_certificate"] : []),
+  ];
+  for (const key of dropped) delete table[key];
+  const hasLogin = LOGIN_KEYS.some((key) => key in table);
+  if (!hasLogin && Boolean(username) !== Boolean(password)) throw new Error("Give both a user name and a password.");
+  const typedSecrets = Object.entries({ username, password }).filter(([, value]) => value);
+  return {
+    edits: [{ path: ["connections", id], value: table }],
+    secrets: typedSecrets.map(([part, value]) => ({ section: "connections", id, part, value })),
+  };
+}
+
+/** @param {Controls} controls */
+async function lookAtServers(controls) {
+  /** @type {Table} */
+  const { url, more } = controls.read();
+  if (!url) throw new Error("First give its address.");
+  const primary = await lookAt(url, (fingerprint, offered) => {
+    const values = controls.read();
+    const isOffered = offered.some(([policy]) => policy === values.security);
+    const security = isOffered ? values.security : offered[0]?.[0];
+    const modes = offered.filter(([policy]) => policy === security).map(([, mode]) => mode);
+    const mode = modes.includes("SignAndEncrypt") ? {} : { more: { ...Object(values.more), security_mode: modes[0] } };
+    controls.show({ ...values, security, server_fingerprint: fingerprint, ...mode });
+  });
+  const standby = more?.standby_url && await lookAt(more.standby_url, (fingerprint) => {
+    const values = controls.read();
+    controls.show({ ...values, more: { ...Object(values.more), standby_fingerprint: fingerprint } });
+  });
+  return [primary, standby];
+}
+
+/**
+ * @param {string} url
+ * @param {(fingerprint: string, offered: string[][]) => void} trust It is also given each policy with its mode.
+ */
+async function lookAt(url, trust) {
+  /** @type {ServerSecurity} */
+  const { fault, policies, certificates } = await post("/plant/server-certificates", { url });
+  if (fault) return el("p.problem", {}, fault);
+  const pairs = policies.map((offer) => offer.match(/\w+/g) ?? []);
+  const offered = Object.keys(POLICIES).flatMap((known) => pairs.filter(([one]) => one === known && one !== "none"));
+  const shown = certificates.map(({ subject, expires, fingerprint }) => {
+    const decision = el("p");
+    const trustIt = () => {
+      trust(fingerprint, offered);
+      fill(
+        decision,
+        "It will be trusted. The server must trust ventwatch too: once this is applied, see Our certificate.",
+      );
+    };
+    fill(decision, "Compare the fingerprint with the one on the server itself. ", button("Trust it", trustIt));
+    const rows = [["Certificate of", subject], ["Valid until", expires], ["SHA-256", el("code", {}, fingerprint)]];
+    return [facts(rows), decision];
+  });
+  return [el("p", {}, `${url} offers: ${policies.join(", ")}.`), offered.length > 0 && shown];
+}

@@ -1,0 +1,18 @@
+// A button in a form that tries what has been typed, and the place for what it finds.
+/** @import { Content } from "../../lib/dom.js" */
+import { button, el, empty, load } from "../../lib/dom.js";
+
+/**
+ * @param {string} label
+ * @param {(finish: (note: Content) => void) => Promise<Content>} attempt `finish` puts a note in place of its result.
+ */
+export function trial(label, attempt) {
+  const result = el("div", { role: "status" });
+  const control = button(label, async () => {
+    control.disabled = true;
+    empty(result, el("p.soft", {}, "Trying…"));
+    await load(result, () => attempt((note) => empty(result, el("p", {}, note))));
+    control.disabled = false;
+  });
+  return el("div.trial", {}, control, result);
+}

@@ -1,0 +1,185 @@
+"""An engineer who is no programmer sets a plant up in the browser, and changes it."""
+
+import re
+import stat
+from contextlib import closing
+from datetime import datetime
+from itertools import pairwise
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import stop_watching
+from tests.support.databases import assert_verifies
+from tests.support.instruments import instruments
+from tests.support.processes import wait_for
+from tests.support.served import PASSWORD
+from ventwatch.store.database import Database
+
+REFUSED, STARTING = "status of 422", "status of 503"
+
+
+def button(page, name):
+    dialog = page.get_by_role("dialog")
+    return (dialog if dialog.count() else page).get_by_role("button", name=name, exact=True)
+
+
+def fill(page, values):
+    for label, value in values.items():
+        role_is_choice = isinstance(value, list)
+        field = page.get_by_role("dialog").locator(
+            "label", has=page.get_by_text(re.compile(f"^{re.escape(label)}( \\(.*)?$"))
+        )
+        field.locator("select").select_option(value[0]) if role_is_choice else field.locator("input").fill(value)
+
+
+def keep(page):
+    button(page, "Keep").click()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+
+
+def apply(page, why):
+    page.get_by_label("Why it is being changed").fill(why)
+    button(page, "Apply").click()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+
+
+def review_and_apply(page, why):
+    button(page, "Review").click()
+    apply(page, why)
+
+
+def step(page, name):
+    page.get_by_role("navigation", name="Steps").get_by_role("link", name=name).click()
+
+
+def welcome(page, service):
+    link = wait_for(lambda: re.search(r"open (http://\S+/welcome#\S+)", service.output), 90)[1]
+    page.goto(link)
+    page.get_by_label("Plant name").fill("Riverside")
+    page.get_by_label("Time zone").select_option("America/Chicago")
+    page.get_by_label("Your name").fill("env engineer")
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_label("The same again").fill(PASSWORD)
+    page.get_by_role("button", name="Start").click()
+    page.wait_for_url("**/setup")
+    return link.partition("/welcome")[0]
+
+
+def add_device(page, device, name, kind):
+    step(page, "Devices")
+    button(page, "Add a device").click()
+    fill(page, {"Short id": device, "Name": name, "Kind": [kind]})
+    keep(page)
+
+
+def add_test(page, channel, average):
+    button(page, "Add a test").click()
+    values = {"Test id": "first", "Its last run ended": "2026-03-04T15:00", "Result": ["passed"]}
+    fill(page, values | {f"{channel} average": average})
+    keep(page)
+
+
+def add_oxidizer(page, device, name, address, decoding):
+    add_device(page, device, name, "thermal")
+    button(page, "Set up Combustion").click()
+    page.get_by_label("Read from").select_option("plc")
+    fill(page, {"Unit": ["degF"], "Address": address, "Range from": "32", "Range to": "2200"})
+    button(page, "Read it now").click()
+    button(page, f"Use {decoding}").click()
+    keep(page)
+    add_test(page, "Combustion", "1525")
+    button(page, "Review and apply").click()
+    expect(page.get_by_role("cell", name="combustion at least 1,475 °F")).to_be_visible()
+    apply(page, f"{name} is on line")
+
+
+def get(page, url, path):
+    reply = page.request.get(f"{url}/api/v1{path}")
+    assert reply.ok, reply.text()
+    return reply.json()
+
+
+@pytest.mark.parametrize("db_target", ["sqlite", "timescale"], indirect=True)
+def test_from_an_empty_folder_to_live_readings_and_on(start_service, page, tmp_path, db_target):
+    folder = tmp_path / "plant"
+    folder.mkdir()
+    page.expected_errors += [REFUSED, STARTING]
+    with instruments() as plant:
+        service = start_service("setup", "--db", db_target, cwd=folder)
+        url = welcome(page, service)
+
+        step(page, "Connections")
+        button(page, "Add Modbus TCP").click()
+        fill(page, {"Short id": "plc", "Host": "127.0.0.1", "Port": str(plant.plc.port)})
+        review_and_apply(page, "the oxidizers' PLC")
+        button(page, "Add OPC UA").click()
+        fill(page, {"Short id": "scada", "Address": plant.scada.url, "User name": "reader", "Password": "right"})
+        button(page, "Look at the server").click()
+        expect(page.get_by_text(plant.scada.fingerprint)).to_be_visible()
+        button(page, "Trust it").click()
+        review_and_apply(page, "the analyzers' server")
+
+        add_device(page, "carbon-1", "Carbon bed", "adsorber")
+        button(page, "Set up Organics").click()
+        page.get_by_label("Read from").select_option("scada")
+        fill(page, {"Unit": ["ppmv"]})
+        button(page, "Browse the server").click()
+        button(page, "Open Adsorbers").click()
+        button(page, "Use AT301.PV").click()
+        keep(page)
+        add_test(page, "Organics", "35")
+        button(page, "Review and apply").click()
+        apply(page, "the carbon bed is on line")
+        add_oxidizer(page, "rto-1", "Undertread oxidizer", "100", "float32 CDAB")
+        expect(page.get_by_text("1 of 1 channel good")).to_have_count(2)
+        sessions = plant.scada.sessions_opened
+
+        overview = page.context.new_page()
+        overview.goto(url)
+        expect(overview.locator(".tile .reading")).to_have_text(["31.5", "1,512.5"])
+
+        step(page, "Connections")
+        button(page, "Edit plc").click()
+        fill(page, {"Port": str(plant.spare.port)})
+        button(page, "Review").click()
+        expect(page.locator("ins")).to_have_text([f'+ url = "{plant.spare.url}"'])
+        apply(page, "the PLC was replaced")
+        add_oxidizer(page, "rto-2", "Zone oxidizer", "110", "int16 ABCD × 0.1")
+        expect(overview.locator(".tile .reading")).to_have_text(["31.5", "1,530.3", "1,498.5"])
+        overview.close()
+
+        step(page, "Connections")
+        expect(page.get_by_text("2 of 2 channels good")).to_be_visible()
+        button(page, "Edit scada").click()
+        fill(page, {"Address": "opc.tcp://127.0.0.1:1"})
+        button(page, "Review").click()
+        expect(page.get_by_text("type the user name and the password again")).to_be_visible()
+        button(page, "Discard").click()
+
+        changed_at = datetime.fromisoformat(get(page, url, "/devices/rto-2")["channels"]["combustion"]["time"])
+
+        def samples_past_the_changes():
+            items = get(page, url, "/devices/carbon-1/samples?channel=organics")["items"]
+            return items and datetime.fromisoformat(items[-1]["time"]) > changed_at and items
+
+        samples = wait_for(samples_past_the_changes)
+        times = [datetime.fromisoformat(sample["time"]) for sample in samples[1:]]  # the first is off the grid
+        assert {(later - earlier).total_seconds() for earlier, later in pairwise(times)} == {1}
+        assert {sample["quality"] for sample in samples} == {"good"}
+        assert plant.scada.sessions_opened == sessions
+
+        entries = get(page, url, "/entries")["items"]
+        assert {entry["who"] for entry in entries} == {"env engineer"}
+        assert "the PLC was replaced" in [entry["why"] for entry in entries]
+        stop_watching(page)
+        assert service.stop() == 0
+
+    kept = sorted((folder / "secrets").iterdir())
+    assert [(path.read_text(), stat.S_IMODE(path.stat().st_mode)) for path in kept] == [
+        ("right", 0o600),
+        ("reader", 0o600),
+    ]
+    assert "right" not in (folder / "plant.toml").read_text() + str(entries) + service.output
+    with closing(Database(db_target)) as db:
+        assert_verifies(db)
