@@ -6,12 +6,13 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import files, latency, memory, overview, polling, years
+from tests.benchmarks import changing, files, latency, memory, overview, polling, years
 
 BENCHMARKS = {
     "check": files.run,
     "modbus": polling.run_modbus,
     "opcua": polling.run_opcua,
+    "change": changing.run,
     "latency": latency.run,
     "overview": overview.run,
     "years": years.run,

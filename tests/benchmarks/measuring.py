@@ -68,11 +68,11 @@ def script(name, *arguments):
 
 
 @contextlib.contextmanager
-def service(plant, *flags):
+def service(plant, *flags, run_flags=()):
     """Also gives the seconds from its start to its first answer."""
     token = create_token(plant, *flags)
     began = time.perf_counter()
-    started = Service(["run", plant, *flags], plant.with_suffix(".log"))
+    started = Service(["run", plant, *flags, *run_flags], plant.with_suffix(".log"))
     try:
         started.wait_until_up(token).get("/devices", limit=10)
         started.token, started.start_seconds = token, time.perf_counter() - began

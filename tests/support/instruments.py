@@ -11,7 +11,7 @@ from tests.support.opcua_server import Scada
 
 
 class Instruments:
-    """`plc` and `spare` each hold a float32 at 100, with its words swapped, and tenths at 110. `scada` can be browsed."""
+    """`plc` and `spare` hold a float32 at 100, with its words swapped, and tenths at 110. `scada` can be browsed."""
 
     def __init__(self):
         self.plc, self.spare = FaultyModbus(), FaultyModbus()
