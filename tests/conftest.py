@@ -13,6 +13,7 @@ pytest_plugins = [
     "tests.support.cli",
     "tests.support.databases",
     "tests.support.live",
+    "tests.support.editing",
     "tests.support.processes",
     "tests.support.browser",
 ]

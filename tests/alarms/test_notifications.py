@@ -10,7 +10,9 @@ import pytest
 from aiosmtpd.controller import Controller
 
 from tests.support.databases import sql
+from tests.support.editing import SITE, connection, oxidizer
 from tests.support.live import MINUTE, START, polled_plant
+from tests.support.polling import until
 from tests.support.processes import free_port
 from tests.support.records import DIP
 from ventwatch.alarms.board import Condition
@@ -192,3 +194,32 @@ async def test_the_seal_is_the_servers_and_not_the_buffers(running, hook, db, tm
 def test_a_route_must_have_something_to_send():
     with pytest.raises(ValueError, match="would send nothing"):
         polled_plant(TEXT + SHIFT + "priorities = []\n")
+
+
+async def test_a_change_of_plant_neither_repeats_a_notice_nor_loses_one(editing, hook):
+    plant = SITE + connection("plc") + oxidizer("rto-1")
+    routed = plant + '[notifications.shift]\nurl_env = "SHIFT_HOOK"\n'
+
+    async def until_seen(messages):
+        async with asyncio.timeout(30):
+            while not messages:
+                await live.clock.advance(1)
+                await asyncio.sleep(0.01)
+
+    async with editing(plant, lambda *_: None) as live:
+        hook.status = 500
+        await live.reload(routed)
+        await until_seen(hook.refused)
+        await live.reload(routed.replace("Riverside", "Lakeside"))
+        hook.status = 200
+        await until_seen(hook.received)
+        await until(lambda: not live.monitor.notifier.waiting)
+        await live.reload(routed)
+        await live.pass_minutes(1)
+        assert (len(hook.received), live.monitor.notifier.waiting) == (1, [])
+
+        assert await live.post("/plant/test-notifications", {"route": "shift"}) == {"fault": None}
+        assert hook.received[1]["title"] == "Test from Riverside"
+        await live.reload(plant)
+        await live.pass_minutes(1)
+        assert live.monitor.troubles() == []

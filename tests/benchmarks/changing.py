@@ -59,18 +59,18 @@ def fill_windows(plant_file):
     """Three hours of minutes up to now, as a plant that has been running has."""
     plant, now = load_plant(plant_file), time.time_ns() // 1000
     feeds = feeds_for(group_channels(plant))
-    with closing(Database(str(plant_file.with_name("ventwatch.db")))) as db:
-        with closing(Sink(db, plant, Author("a benchmark", "set-up", now))) as sink:
-            sink.open()
-            first = now - 181 * MINUTE
-            writer = PollWriter(sink, [name for feed in feeds for name in feed.names], first)
-            polls = []
-            for micros in range(first, now, MINUTE):
-                for feed in feeds:
-                    count = len(feed.names)
-                    scan = Scan(np.full(count, 800.0), np.zeros(count, np.uint8), np.zeros(count, np.uint32))
-                    polls.append(feed.accept(micros, scan))
-            writer.record(Batch(polls), now)
+    db = Database(str(plant_file.with_name("ventwatch.db")))
+    with closing(db), closing(Sink(db, plant, Author("a benchmark", "set-up", now))) as sink:
+        sink.open()
+        first = now - 181 * MINUTE
+        writer = PollWriter(sink, [name for feed in feeds for name in feed.names], first)
+        polls = []
+        for micros in range(first, now, MINUTE):
+            for feed in feeds:
+                count = len(feed.names)
+                scan = Scan(np.full(count, 800.0), np.zeros(count, np.uint8), np.zeros(count, np.uint32))
+                polls.append(feed.accept(micros, scan))
+        writer.record(Batch(polls), now)
 
 
 def run(folder):

@@ -7,6 +7,7 @@ import pytest
 
 from tests.support.cases import assert_findings, expected
 from tests.support.databases import assert_verifies, every_server, sql
+from tests.support.editing import SITE, connection, editing_plant, oxidizer
 from tests.support.live import MINUTE, START, by_minute, polled_plant
 from tests.support.permits import at, permitted_plant
 from tests.support.polling import until
@@ -317,4 +318,30 @@ async def test_a_days_average_and_a_pair_ride_out_an_outage_across_a_restart(edg
         cable.is_cut = False
         await forwarded(live)
     assert [(row["check"], row["minutes"]) for row in stored_findings(db)["excursions"]] == [("daily", 1440)]
+    assert_verifies(db)
+
+
+@on_one_server
+async def test_changes_made_while_the_server_is_down_reach_it_in_order(cable, db, tmp_path):
+    path, text = tmp_path / "plant.toml", SITE + connection("plc") + oxidizer("rto-1")
+    path.write_text(text)
+    with closing(Database(cable.url)) as server:
+        async with editing_plant(server, path, lambda device, role, now: 800 + int(device[-1])) as live:
+            await live.pass_minutes(2)
+            await until(lambda: live.monitor.sink.backlog == 0)
+            cable.pull()
+            await until(lambda: live.monitor.sink.server_trouble)
+            await live.reload(SITE + connection("plc") + oxidizer("rto-0") + oxidizer("rto-1"))
+            await live.pass_minutes(2)
+            preview = await live.change("devices.rto-0", None, preview=True)
+            assert "database server is down" in preview["warnings"][-1]
+            await live.change("devices.rto-0", None, why="it was sold")
+            await live.pass_minutes(2)
+            cable.is_cut = False
+            await until(lambda: live.monitor.sink.backlog == 0 and not live.monitor.sink.server_trouble)
+            for device, means in (("rto-0", [800] * 2), ("rto-1", [801] * 6)):
+                assert [
+                    row["mean"] for row in await live.all_items(f"/devices/{device}/minutes", channel="combustion")
+                ] == means
+            assert (await live.all_items("/entries", device="rto-0", kind="settings"))[-1]["why"] == "it was sold"
     assert_verifies(db)

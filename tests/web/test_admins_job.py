@@ -1,22 +1,28 @@
 """An engineer who is no programmer sets a plant up in the browser, and changes it."""
 
 import re
+import signal
 import stat
+import tomllib
 from contextlib import closing
 from datetime import datetime
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
+from aiosmtpd.controller import Controller
 from playwright.sync_api import expect
 
-from tests.support.browser import stop_watching
+from tests.support.browser import assert_sound, stop_watching
 from tests.support.databases import assert_verifies
 from tests.support.instruments import instruments
-from tests.support.processes import wait_for
+from tests.support.processes import free_port, wait_for
 from tests.support.served import PASSWORD
 from ventwatch.store.database import Database
 
 REFUSED, STARTING = "status of 422", "status of 503"
+EXAMPLE_DAY = Path(__file__).parents[2] / "examples/simulated-day.csv"
+POLL_SECONDS = 3  # so that a busy machine cannot make a gap
 
 
 def button(page, name):
@@ -25,12 +31,15 @@ def button(page, name):
 
 
 def fill(page, values):
+    """By label. A value in a list is chosen, and any other is typed."""
     for label, value in values.items():
-        role_is_choice = isinstance(value, list)
         field = page.get_by_role("dialog").locator(
             "label", has=page.get_by_text(re.compile(f"^{re.escape(label)}( \\(.*)?$"))
         )
-        field.locator("select").select_option(value[0]) if role_is_choice else field.locator("input").fill(value)
+        if isinstance(value, list):
+            field.locator("select").select_option(value)
+        else:
+            field.locator("input").fill(value)
 
 
 def keep(page):
@@ -115,6 +124,7 @@ def test_from_an_empty_folder_to_live_readings_and_on(start_service, page, tmp_p
         review_and_apply(page, "the oxidizers' PLC")
         button(page, "Add OPC UA").click()
         fill(page, {"Short id": "scada", "Address": plant.scada.url, "User name": "reader", "Password": "right"})
+        fill(page, {"Seconds between polls": str(POLL_SECONDS)})
         button(page, "Look at the server").click()
         expect(page.get_by_text(plant.scada.fingerprint)).to_be_visible()
         button(page, "Trust it").click()
@@ -164,8 +174,8 @@ def test_from_an_empty_folder_to_live_readings_and_on(start_service, page, tmp_p
             return items and datetime.fromisoformat(items[-1]["time"]) > changed_at and items
 
         samples = wait_for(samples_past_the_changes)
-        times = [datetime.fromisoformat(sample["time"]) for sample in samples[1:]]  # the first is off the grid
-        assert {(later - earlier).total_seconds() for earlier, later in pairwise(times)} == {1}
+        polls = [datetime.fromisoformat(sample["time"]).timestamp() // POLL_SECONDS for sample in samples]
+        assert max(later - earlier for earlier, later in pairwise(polls)) == 1
         assert {sample["quality"] for sample in samples} == {"good"}
         assert plant.scada.sessions_opened == sessions
 
@@ -183,3 +193,96 @@ def test_from_an_empty_folder_to_live_readings_and_on(start_service, page, tmp_p
     assert "right" not in (folder / "plant.toml").read_text() + str(entries) + service.output
     with closing(Database(db_target)) as db:
         assert_verifies(db)
+
+
+@pytest.fixture
+def mail_server():
+    class Handler:
+        async def handle_DATA(self, server, session, envelope):
+            controller.recipients += envelope.rcpt_tos
+            return "250 OK"
+
+    controller = Controller(Handler(), hostname="127.0.0.1", port=free_port())
+    controller.recipients = []
+    controller.start()
+    yield controller
+    controller.stop()
+
+
+def test_from_a_recorder_file_to_a_permit_a_route_and_a_restored_version(start_service, page, tmp_path, mail_server):
+    page.expected_errors += [REFUSED, STARTING]
+    path = tmp_path / "plant.toml"
+    service = start_service("setup", path)
+    welcome(page, service)
+    button(page, "Edit the site").click()
+    fill(page, {"Company": '<b>Rio</b> "Tire"'})
+    review_and_apply(page, "for reports")
+    step(page, "Requirements")
+    button(page, "Add a requirement").click()
+    fill(page, {"Short id": "permit"})
+    review_and_apply(page, "the permit")
+
+    add_device(page, "rto-1", "Undertread oxidizer", "thermal")
+    button(page, "Pick from a recorder file").click()
+    page.get_by_label("Recorder file: CSV").set_input_files(EXAMPLE_DAY)
+    button(page, "Show its tags").click()
+    page.get_by_label("Channel for TE-101").fill("combustion")
+    page.get_by_label("Channel for LINE_RUN").fill("operating")
+    button(page, "Keep").click()
+    expect(page.get_by_text("Give the unit of TE-101")).to_be_visible()
+    page.get_by_label("Unit of TE-101").fill("degF")
+    assert_sound(page)
+    keep(page)
+    add_test(page, "Combustion", "1525")
+    button(page, "Add a check").click()
+    fill(page, {"Short id": "minimum", "Requirement": ["permit"], "Channel": ["combustion"], "It must be": ["low"]})
+    fill(page, {"Or the test's average times": "0.9", "Averaging": ["block"], "Minutes in a period": "15"})
+    keep(page)
+    page.reload()
+    button(page, "Review and apply").click()
+    expect(page.get_by_role("cell", name="at least 1,372.5 °F")).to_be_visible()
+    assert_sound(page)
+    apply(page, "from the recorder")
+
+    step(page, "Facilities")
+    button(page, "Add a facility").click()
+    fill(page, {"Short id": "undertread", "Operation": ["undertread"], "Standard": ["reduction"]})
+    button(page, "Review").click()
+    expect(page.get_by_text("a reduction needs a control device")).to_be_visible()
+    page.get_by_label("Undertread oxidizer", exact=True).check()
+    review_and_apply(page, "its operation")
+
+    step(page, "Alarms and notifications")
+    button(page, "Add a route").click()
+    page.get_by_text("By mail").click()
+    fill(
+        page,
+        {"Short id": "shift", "Mail server": "127.0.0.1", "Port": str(mail_server.port), "Encryption": ["insecure"]},
+    )
+    fill(page, {"From": "ventwatch@example.com", "To": "shift+a@example.com, engineer@example.com"})
+    button(page, "Send a test").click()
+    expect(page.get_by_text("It was sent")).to_be_visible()
+    assert sorted(mail_server.recipients) == ["engineer@example.com", "shift+a@example.com"]
+    review_and_apply(page, "for the shift")
+    written = tomllib.loads(path.read_text())
+    assert written["site"]["company"] == '<b>Rio</b> "Tire"'
+    assert written["devices"]["rto-1"]["channels"] == {
+        "combustion": {"unit": "degF", "column": "TE-101"},
+        "operating": {"column": "LINE_RUN"},
+    }
+
+    path.write_text(path.read_text().replace('"thermal"', '"termal"'))
+    expect(page.get_by_text("The plant file has been edited")).to_be_visible()
+    service.process.send_signal(signal.SIGHUP)
+    expect(page.get_by_text("It was last refused")).to_contain_text("did you mean 'thermal'")
+    assert_sound(page)
+    button(page, "Put it back").click()
+    apply(page, "a slip")
+    expect(page.get_by_text("The plant file has been edited")).to_be_hidden()
+    step(page, "Versions")
+    button(page, "Show version 4").click()
+    button(page, "Restore it").click()
+    expect(page.get_by_text("Nobody will be notified through 'shift'")).to_be_visible()
+    apply(page, "back to before")
+    assert list(tomllib.loads(path.read_text())) == ["site", "requirements", "devices"]
+    stop_watching(page)

@@ -56,6 +56,7 @@ def setup(
     with listen(host, port) as listener:
         show_link = cache(lambda: _show_link(url, url_of(listener, bool(tls)), invitation.token))
         if not starter.has_a_plant:
+            tell(f"There is no {plant_file} yet, so ventwatch is only waiting at {url_of(listener, bool(tls))}")
             show_link()
             warn_if_unencrypted(listener, tls)
             if not asyncio.run(_wait_for_site(listener, tls, invitation, plant_file, target)):

@@ -11,7 +11,7 @@ _LONGEST_REASON = 600
 def raise_plant_file_alarm(board: Board, reason: str, moment: Moment) -> None:
     """Each refusal is announced, since someone may believe that this time it worked."""
     in_one_line = "; ".join(reason.splitlines())[:_LONGEST_REASON]
-    condition = Condition("medium", f"It was not applied, and the last good version is running: {in_one_line}")
+    condition = Condition("medium", f"Not applied, so the last good version runs. {in_one_line}")
     board.clear(_KEY, moment.now)
     board.update(PLANT_FILE, {_KEY: condition}, moment)
 

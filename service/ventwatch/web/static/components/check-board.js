@@ -1,6 +1,7 @@
 // Every check of the plant: large tiles for a few and margin bars for many. Trouble comes first, then each area.
 /** @import { Alarm, Device } from "../lib/answers.d.ts" */
-import { el, fill } from "../lib/dom.js";
+import { may, settings } from "../lib/api.js";
+import { el, fill, link } from "../lib/dom.js";
 import { checkName, naturalOrder, requirementName } from "../lib/names.js";
 import { alarmsOf, standingOf } from "./check-standing.js";
 import { MarginBar } from "./margin-bar.js";
@@ -72,7 +73,7 @@ export class CheckBoard {
     fill(this.node, [
       unseen > 0 &&
       el("p.problem", {}, `The search hides ${unseen} that ${unseen === 1 ? "needs" : "need"} attention.`),
-      !found.length && el("p.soft", {}, this.places.length ? "No check matches." : "The plant file has no check."),
+      !found.length && (this.places.length ? el("p.soft", {}, "No check matches.") : nothingJudged()),
       this.places.length <= MOST_TILES ? this.#tiles(found) : el("div.bars", {}, groupsOf(found).map(barGroup)),
     ]);
     if (focused instanceof HTMLElement && this.node.contains(focused)) focused.focus({ preventScroll: true });
@@ -142,4 +143,9 @@ function groupsOf(places) {
 /** @param {[string, Place[]]} group */
 function barGroup([title, members]) {
   return [el("h2", {}, title), el("ul", {}, members.map((place) => place.view.node))];
+}
+
+function nothingJudged() {
+  const setup = may("admin") && settings.plant && link("/setup", "Set the plant up");
+  return el("p.panel", {}, el("strong", {}, "Nothing is being judged, since the plant has no check. "), setup);
 }

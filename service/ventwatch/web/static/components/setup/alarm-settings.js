@@ -1,11 +1,10 @@
 // When alarms are raised, and who is told.
-/** @import { Table, Trial } from "../../lib/plant-answers.d.ts" */
-import { post } from "../../lib/api.js";
 import { el, facts, heading } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
 import { listTables } from "./listed-tables.js";
-import { changePlant, editButton, newId, plant } from "./plant-file.js";
-import { choices, flag, idField, number, secret, valuesOf, withValues } from "./table-form.js";
+import { changePlant, editButton, plant } from "./plant-file.js";
+import { DEFAULT_PRIORITIES, editRoute, sendTest } from "./route-form.js";
+import { number, valuesOf, withValues } from "./table-form.js";
 import { trial } from "./trial.js";
 
 const DELAYS = {
@@ -15,9 +14,6 @@ const DELAYS = {
   forecast_minutes: number("Minutes that the forecast looks ahead", 120),
   flat_line_minutes: number("Minutes before a still reading alarms", 60, "0 turns it off"),
 };
-const DEFAULT_PRIORITIES = ["high", "medium"];
-const EXAMPLES =
-  "For mail: mailtos://USER:PASSWORD@mail.example.com?to=shift@example.com. For a webhook: jsons://HOST/PATH.";
 
 export function alarmsStep() {
   const settings = plant.running.alarms ?? {};
@@ -48,47 +44,4 @@ function editDelays() {
     initial: valuesOf(settings, schema),
     change: (values) => ({ edits: [{ path: ["alarms"], value: withValues(settings, schema, values) }] }),
   });
-}
-
-/**
- * @param {string | undefined} id
- * @param {Table} route
- */
-function editRoute(id, route) {
-  const properties = {
-    id: idField(id, "shift"),
-    url: secret("Apprise URL", id ? "One is kept. Type it only to change it" : "It is never shown again"),
-    after_minutes: number("Minutes unacknowledged before it is sent", 0),
-    repeat_minutes: number("Minutes between repeats", 0, "With 0, it is sent once"),
-    daily_seal: flag("Send the record's seal each day", false),
-    priorities: choices("Priorities", { high: "High", medium: "Medium", low: "Low" }),
-  };
-  const schema = { properties, required: id ? ["id"] : ["id", "url"] };
-  const shown = { priorities: DEFAULT_PRIORITIES, ...route, id };
-  changePlant({
-    title: id ? `The route ${id}` : "A new notification route",
-    intro: EXAMPLES,
-    schema,
-    initial: valuesOf(shown, schema),
-    tools: (controls) => trial("Send a test", () => sendTest(controls.read().id ?? "new", controls.read().url)),
-    change(values) {
-      const { id: typedId, url, priorities = [], ...value } = withValues(shown, schema, values);
-      const name = id ?? newId(typedId, plant.running.notifications);
-      if (route.priorities || priorities.join() !== DEFAULT_PRIORITIES.join()) value.priorities = priorities;
-      return {
-        edits: [{ path: ["notifications", name], value }],
-        secrets: url ? [{ section: "notifications", id: name, part: "url", value: url.trim() }] : [],
-      };
-    },
-  });
-}
-
-/**
- * @param {unknown} route
- * @param {unknown} [url] In place of the one that is kept.
- */
-async function sendTest(route, url) {
-  /** @type {Trial} */
-  const { fault } = await post("/plant/test-notifications", { route, url: url && String(url).trim() });
-  return fault ? el("p.problem", {}, fault) : el("p", {}, "It was sent. Check that it has arrived.");
 }

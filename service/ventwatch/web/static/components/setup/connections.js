@@ -3,7 +3,7 @@
 /** @import { ConnectionState, Table } from "../../lib/plant-answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { apiAddress, get } from "../../lib/api.js";
-import { badge, el, fill, heading, link } from "../../lib/dom.js";
+import { badge, el, fill, heading } from "../../lib/dom.js";
 import { counted } from "../../lib/format.js";
 import { table } from "../tables.js";
 import { editModbus } from "./modbus-form.js";
@@ -46,7 +46,8 @@ export function connectionsStep() {
 function actions(id, connection) {
   const edit = () => (isOpcUa(connection) ? editOpcUa : editModbus)(id, connection);
   const isSecured = plant.editable && isOpcUa(connection) && connection.security !== "none";
-  const ours = isSecured && link(apiAddress("/plant/client-certificate", { connection: id }), "Our certificate");
+  const ours = isSecured &&
+    el("a.button", { href: apiAddress("/plant/client-certificate", { connection: id }) }, "Our certificate");
   return el("div.row", {}, editButton("Edit", edit, id), removeButton("connections", id), ours);
 }
 
