@@ -16,7 +16,10 @@ from tests.support.editing import SITE, connection, editing_plant, oxidizer
 from tests.support.live import MINUTE, START, by_minute
 from tests.support.polling import until
 from ventwatch.editing import whole_files
+from ventwatch.plant.file import parse_plant
+from ventwatch.record.plant_sync import adopt
 from ventwatch.store.database import Database
+from ventwatch.store.entries import Author
 
 PLANT = SITE + connection("plc") + oxidizer("rto-1")
 DIPPING = by_minute((240, 800), (120, 740), (1, 800))
@@ -274,3 +277,14 @@ async def test_versions_as_they_were_first_stored_open(editing, tmp_path):
             ("an admin", False, False),
             ("an admin", True, True),
         ]
+
+
+async def test_a_reload_enters_what_a_restart_would_though_the_file_is_the_same(editing, db):
+    """A command has entered a test from an edit that was then undone."""
+    async with editing(PLANT, STEADY) as live:
+        edit = parse_plant(PLANT.replace("= 800", "= 700"), live.path)
+        adopt(db, edit, Author("a command", "an import", START), collector_running=True)
+        await live.pass_minutes(1)
+        assert (await live.get("/devices/rto-1"))["checks"]["combustion"]["limit"] == 672
+        await live.reload()
+        assert (await live.get("/devices/rto-1"))["checks"]["combustion"]["limit"] == 772

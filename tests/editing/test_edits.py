@@ -94,3 +94,9 @@ def test_any_edits_give_just_the_tables_that_were_asked_for(text, data):
         ]
         text = edited(text, edits)
         assert as_json(tomllib.loads(text)) == wanted
+
+
+def test_a_line_of_a_long_text_is_not_taken_for_a_heading_or_a_comment():
+    note = "\n# first\n[devices.cat-1]\n\n[requirements.other]\nlast"
+    text = STARTER + f'\n[requirements.permit]\nreport_note = """x{note}"""\nname = "A"\n'
+    assert edit(text, "requirements/permit/name", "B") == text.replace('name = "A"', 'name = "B"')

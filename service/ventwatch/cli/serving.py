@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import socket
+import sys
 import time
 from collections.abc import Callable
 from contextlib import AsyncExitStack, closing
@@ -32,6 +33,8 @@ from ventwatch.web.app import create_app
 from ventwatch.web.server import listen, serve, stop_on_signals, url_of
 from ventwatch_drivers.clock import Clock, SystemClock
 
+# A poll needs the interpreter often, and briefly. At Python's 5 ms, a busy thread beside it would make it late.
+_SWITCH_SECONDS = 0.0005
 log = logging.getLogger(__name__)
 
 
@@ -80,6 +83,7 @@ def run_on(
     from_file: FromFile | None = None,
     welcome: Welcome | None = None,
 ) -> None:
+    sys.setswitchinterval(_SWITCH_SECONDS)
     author = _author(reason, from_file)
     clock = SystemClock()
     is_editable = from_file is not None and from_file.starter.edits

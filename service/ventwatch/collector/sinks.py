@@ -7,7 +7,7 @@ from ventwatch.errors import InputError
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch, Roster
 from ventwatch.record.keeper import Keeper
-from ventwatch.record.plant_sync import adopt
+from ventwatch.record.plant_sync import Adopted, adopt
 from ventwatch.record.retention import purge_samples
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
@@ -39,6 +39,7 @@ class Sink:
         """The averages have begun afresh, so they cannot say that an excursion is over."""
         self.incidents: deque[Incident] = deque()
         self.has_claimed_site = False
+        self.adopted: Adopted | None = None
         self._lock = CollectorLock(record, plant.site.id)
 
     def open(self) -> None:
@@ -57,7 +58,8 @@ class Sink:
         """All or nothing. Raises InputError if the plant file is at odds with the record."""
         if plant.is_polled and not self.has_claimed_site:
             self.claim_site()
-        adopt(self.local, plant, author, not self.has_claimed_site and self._lock.is_taken())
+        has_other_collector = not self.has_claimed_site and self._lock.is_taken()
+        self.adopted = adopt(self.local, plant, author, has_other_collector, self.adopted)
         self.plant = plant
         self.author = author
 

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-_HEADING = re.compile(r"""\s*(\[\[?\s*[A-Za-z_"'][^#]*\])\s*(#.*)?""")
+HEADING = re.compile(r"""\s*(\[\[?\s*[A-Za-z_"'][^#]*\])\s*(#.*)?""")
 _END = ("", 1)
 _Place = tuple[str, int]
 """A heading, and which of those like it."""
@@ -51,7 +51,7 @@ def put_comments_back(text: str, lifted: Lifted) -> str:
 def _lines_and_places(text: str) -> Iterator[tuple[str, _Place | None]]:
     counts: Counter[str] = Counter()
     for line in text.removesuffix("\n").split("\n"):
-        if heading := _HEADING.fullmatch(line):
+        if heading := HEADING.fullmatch(line):
             counts[heading[1]] += 1
         yield line, (heading[1], counts[heading[1]]) if heading else None
     yield "", _END

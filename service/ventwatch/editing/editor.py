@@ -149,7 +149,8 @@ class Editor:
 
     def _preview(self, proposal: _Proposal, author: Author) -> Outcome:
         sink = self._monitor.sink
-        effects = effects_of(sink.local if sink.server_trouble else sink.record, sink.plant, proposal.plant, author)
+        assert sink.adopted
+        effects = effects_of(sink.local if sink.server_trouble else sink.record, sink.adopted, proposal.plant, author)
         effects.warnings += proposal.warnings
         if sink.server_trouble:
             effects.warnings.append("The database server is down, so earlier excursions may change unseen")

@@ -3,9 +3,10 @@
 import contextlib
 import math
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from datetime import date, datetime, time
+from itertools import product
 from typing import Annotated, Any
 
 import tomlkit
@@ -14,6 +15,7 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, InlineTable
 
 from ventwatch.editing.comments import lift_comments, put_comments_back
+from ventwatch.editing.folding import Folded, Item, fold
 from ventwatch.errors import InputError
 from ventwatch.inputs.tables import Table
 
@@ -45,12 +47,14 @@ def edited(text: str, edits: Sequence[Edit]) -> str:
     if _is_same(old, new):
         return text
     lifted = lift_comments(text.replace("\r\n", "\n"))
-    # Under dotted keys, only an inline table can be added.
-    for is_inline in (False, True):
+    # Under dotted keys, only an inline table can be added. A line of a long text can pass for a heading.
+    for folded, is_inline in product(
+        [fold(lifted.text, set(_touched(old, new))), Folded(lifted.text, {})], [False, True]
+    ):
         with contextlib.suppress(TOMLKitError, ValueError, KeyError):
-            document = tomlkit.parse(lifted.text)
+            document = tomlkit.parse(folded.text)
             _merge_table(document, old, new, (), is_inline)
-            result = put_comments_back(tomlkit.dumps(document), lifted)
+            result = put_comments_back(folded.unfolded(tomlkit.dumps(document)), lifted)
             if _is_same(_without_empty_groups(tomllib.loads(result)), _without_empty_groups(new)):
                 return result.replace("\n", "\r\n") if "\r\n" in text else result
     raise InputError("this part of the plant file is laid out in a way that the console cannot edit; use an editor")
@@ -66,6 +70,14 @@ def _apply(table: dict[str, Any], edit: Edit) -> None:
         table.pop(last, None)
     else:
         table[last] = _as_toml(edit.value, edit.path)
+
+
+def _touched(old: dict[str, Any], new: dict[str, Any]) -> Iterator[Item]:
+    for section in old.keys() | new.keys():
+        before, after = (table if isinstance(table, dict) else {} for table in (old.get(section), new.get(section)))
+        for name in before.keys() | after.keys():
+            if not _is_same(before.get(name), after.get(name)):
+                yield section, name
 
 
 def _as_toml(value: Any, path: Keys) -> Any:

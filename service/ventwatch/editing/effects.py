@@ -13,7 +13,7 @@ from ventwatch.history.devices import DeviceHistory, concerns, load_histories
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import shown_limit
 from ventwatch.record import amending
-from ventwatch.record.plant_sync import adoption_entries
+from ventwatch.record.plant_sync import Adopted, adoption_entries
 from ventwatch.rules.check_wording import window_description
 from ventwatch.rules.checks import Check
 from ventwatch.store import excursions
@@ -44,11 +44,13 @@ def difference(before: str, after: str) -> list[str]:
     return list(difflib.unified_diff(before.splitlines(), after.splitlines(), lineterm="", n=2))[2:]
 
 
-def effects_of(db: Database, running: Plant, new: Plant, author: Author) -> Effects:
+def effects_of(db: Database, last: Adopted, new: Plant, author: Author) -> Effects:
     """Nothing is stored. Raises InputError if the record would refuse the plant."""
+    running = last.plant
     with db.reading(new.site.id) as tx:
-        histories = load_histories(tx)
-        drafts = adoption_entries(tx, new, histories, author)
+        settled = last.settled_devices(tx, new)
+        histories = load_histories(tx, leave_out=settled)
+        drafts = adoption_entries(tx, new, histories, settled, author)
         in_excursion = {row.device for row in excursions.still_open(tx)}
     amendment = amending.preview(db, new.site.id, lambda _: drafts)
     changes = Changes.of(amendment, applied=False)

@@ -1,7 +1,7 @@
 """What a device's entries say: its settings at each time, and its tests, exclusions and imports."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from copy import copy
 from dataclasses import replace
 from typing import Any
@@ -181,10 +181,11 @@ def devices_concerned(new: Iterable[Entry], devices: Iterable[str]) -> set[str]:
     return {entry.device or "" for entry in judging} & set(devices)
 
 
-def load_histories(tx: Tx, device_id: str | None = None) -> dict[str, DeviceHistory]:
+def load_histories(tx: Tx, device_id: str | None = None, leave_out: Set[str] = frozenset()) -> dict[str, DeviceHistory]:
     by_device: dict[str | None, list[Entry]] = {}
     for entry in entries.read(tx, device_id, JUDGING_KINDS, with_site=True):
-        by_device.setdefault(entry.device, []).append(with_details(entry))
+        if entry.device not in leave_out:
+            by_device.setdefault(entry.device, []).append(with_details(entry))
     timeline = [entry for entry in by_device.get(None, ()) if entry.kind in TIMELINE_KINDS]
     return {
         name: DeviceHistory(name, row, sorted(by_device[name] + timeline, key=lambda entry: entry.number))

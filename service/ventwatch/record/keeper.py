@@ -4,7 +4,8 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,11 +39,17 @@ class _Device:
     """Places in the roster."""
 
 
+class _Inheritance(NamedTuple):
+    devices: Mapping[str, _Device]
+    last_entry: int
+    """That their histories take in."""
+
+
 class Keeper:
     """Its engines are only a cache of the store: after any failure they are built from the store again."""
 
     def __init__(self, db: Database, site_id: str, roster: Roster, earlier: "Keeper | None" = None) -> None:
-        """`earlier` kept the last version of the plant."""
+        """`earlier` kept the last version of the plant, and has stopped. Its engines are used where they still hold."""
         self.checks: Mapping[str, Mapping[str, CheckEngine]] = {}
         """Each polled device's checks as of the last commit. Safe to read from any thread."""
         self.histories: Mapping[str, DeviceHistory] = {}
@@ -62,6 +69,7 @@ class Keeper:
         self._codes: dict[int, int] = {}
         self._known_groups: dict[tuple[int, ...], int] = {}
         self._groups: dict[tuple[int, int], list[int]] = {}
+        self._inheritance = earlier._bequest() if earlier else None
 
     @contextmanager
     def writing(self) -> Iterator[Tx]:
@@ -90,6 +98,7 @@ class Keeper:
     def forget(self) -> None:
         """The store is no longer what the engines were built from."""
         self._last_entry = None
+        self._inheritance = None
 
     def apply(self, tx: Tx, batch: Batch) -> None:
         progress = catalog.progress(tx)
@@ -138,10 +147,25 @@ class Keeper:
         self._load(tx, polled_end)
         self._last_entry = catalog.progress(tx).last_entry
 
+    def _bequest(self) -> _Inheritance | None:
+        return None if self._last_entry is None else _Inheritance(self._devices, self._last_entry)
+
+    def _take_inherited(self, tx: Tx) -> dict[str, _Device]:
+        """The devices that are still polled, and that no entry has concerned since."""
+        inheritance = self._inheritance
+        self._inheritance = None
+        if inheritance is None:
+            return {}
+        new = entries.read(tx, kinds=JUDGING_KINDS, after=inheritance.last_entry)
+        kept = inheritance.devices.keys() & self._roster.devices
+        return {name: replace(inheritance.devices[name], channels=[]) for name in kept - devices_concerned(new, kept)}
+
     def _load(self, tx: Tx, first_minute: int) -> None:
         catalog.add_channels(tx, self._roster.channels)
         self.timeline = load_timeline(tx)
-        histories = load_histories(tx)
+        inherited = self._take_inherited(tx)
+        histories = load_histories(tx, leave_out=inherited.keys())
+        histories |= {name: device.history for name, device in inherited.items()}
         rows = catalog.read_devices(tx)
         self._channel_keys = [rows[name.device].channel_keys[name] for name in self._roster.channels]
         self._codes = dict(zip(self._channel_keys, map(seals.channel_code, self._roster.channels), strict=True))
@@ -164,7 +188,7 @@ class Keeper:
         for name in self._roster.devices:
             history = histories[name]
             own = still_open.get(name, [])
-            self._devices[name] = _Device(history, _live_engine(tx, history, own), [])
+            self._devices[name] = inherited.get(name) or _Device(history, _live_engine(tx, history, own), [])
         for index, channel in enumerate(self._roster.channels):
             if channel.device in self._devices:
                 self._devices[channel.device].channels.append(index)

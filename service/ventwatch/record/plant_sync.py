@@ -1,12 +1,13 @@
 """Enters what a plant file says into the record, wherever the two differ."""
 
 from collections.abc import Callable, Iterable, Mapping, Set
+from dataclasses import dataclass
 
 from ventwatch.engine.terms import Terms
 from ventwatch.errors import InputError
 from ventwatch.history.backdating import Backdating, after_voided_imports, backdating_entry
 from ventwatch.history.devices import DeviceHistory, first_affected, load_histories, load_history
-from ventwatch.history.entries import of_kind
+from ventwatch.history.entries import JUDGING_KINDS, of_kind
 from ventwatch.history.kinds import BackdatingBody, TestBody
 from ventwatch.history.plant_entries import (
     entries_of_tests,
@@ -29,37 +30,63 @@ def _refuse(message: str) -> None:
     raise InputError(message)
 
 
-def adopt(db: Database, plant: Plant, author: Author, collector_running: bool = False) -> None:
+@dataclass(frozen=True)
+class Adopted:
+    """A plant file that has been entered. A later version needs comparing only where one side has changed."""
+
+    plant: Plant
+    entry_counts: Mapping[str | None, int]
+
+    def settled_devices(self, tx: Tx, plant: Plant) -> set[str]:
+        if plant.site.timezone != self.plant.site.timezone:
+            return set()
+        counts = entries.counts_by_device(tx, JUDGING_KINDS)
+        same_in_file = (name for name, device in plant.devices.items() if device == self.plant.devices.get(name))
+        return {name for name in same_in_file if counts.get(name) == self.entry_counts.get(name)}
+
+
+def adopt(
+    db: Database, plant: Plant, author: Author, collector_running: bool = False, last: Adopted | None = None
+) -> Adopted:
     """New settings apply from the end of the record. A new or corrected test applies from when it ended."""
     db.add_site(plant.site.id)
     with db.writing(plant.site.id) as tx:
-        adopt_within(tx, plant, author, collector_running)
+        return adopt_within(tx, plant, author, collector_running, last=last)
 
 
 def adopt_within(
-    tx: Tx, plant: Plant, author: Author, collector_running: bool = False, on_clash: Callable[[str], None] = _refuse
-) -> None:
+    tx: Tx,
+    plant: Plant,
+    author: Author,
+    collector_running: bool = False,
+    on_clash: Callable[[str], None] = _refuse,
+    last: Adopted | None = None,
+) -> Adopted:
     """`on_clash` is told of each test that cannot be entered, and each limit that seems to be in an old unit."""
-    _add_channels(tx, plant, plant.devices)
-    histories = load_histories(tx)
-    _enter(tx, adoption_entries(tx, plant, histories, author, collector_running, on_clash), histories.keys())
+    settled = last.settled_devices(tx, plant) if last else set()
+    _add_channels(tx, plant, [name for name in plant.devices if name not in settled])
+    histories = load_histories(tx, leave_out=settled)
+    _enter(tx, adoption_entries(tx, plant, histories, settled, author, collector_running, on_clash), histories.keys())
+    return Adopted(plant, entries.counts_by_device(tx, JUDGING_KINDS))
 
 
 def adoption_entries(
     tx: Tx,
     plant: Plant,
     histories: Mapping[str, DeviceHistory],
+    settled: Set[str],
     author: Author,
     collector_running: bool = False,
     on_clash: Callable[[str], None] = _refuse,
 ) -> list[Entry]:
-    """What adopting the plant file would add to the history."""
+    """What adopting the plant file would add to the history. `histories` are of all devices but the `settled`."""
+    unsettled = [name for name in plant.devices if name not in settled]
     drafts: list[Entry] = [*site_entries(tx, plant, author)]
-    for device_id in sorted(plant.devices.keys() | histories.keys()):
+    for device_id in sorted({*unsettled, *histories}):
         drafts += _new_settings(plant, device_id, histories.get(device_id), author, collector_running)
         for doubt in unconverted_limits(plant, device_id, histories.get(device_id)):
             on_clash(doubt)
-    for device_id in plant.devices:
+    for device_id in unsettled:
         drafts += entries_of_tests(plant, device_id, histories.get(device_id), author, on_clash)
     for history in histories.values():
         # Only settings that still wait for the record to reach them, so that no verdict changes unasked.

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from ventwatch.errors import NotFoundError
 from ventwatch.store import catalog, seals
@@ -64,6 +64,11 @@ def replacements(tx: Tx) -> dict[int, int]:
     """For each entry that was corrected or voided, the one that did so."""
     query = select(entries.c.replaces, entries.c.number).where(entries.c.site_key == tx.site_key)
     return dict(tx.connection.execute(query.where(entries.c.replaces.is_not(None))).all())
+
+
+def counts_by_device(tx: Tx, kinds: Collection[str]) -> dict[str | None, int]:
+    query = select(entries.c.device, func.count()).where(entries.c.site_key == tx.site_key, entries.c.kind.in_(kinds))
+    return dict(tx.connection.execute(query.group_by(entries.c.device)).all())
 
 
 def get(tx: Tx, number: int) -> Entry:

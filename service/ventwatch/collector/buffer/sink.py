@@ -113,8 +113,9 @@ class BufferedSink(Sink):
         description = RunDescription(plant, author, roster).pack()
         with self._writing:
             with self.local.writing(self._site_id) as tx:
-                adopt_within(tx, plant, author)
+                adopted = adopt_within(tx, plant, author, last=self.adopted)
                 run = buffer.add_run(tx, uuid4().hex, description)
+            self.adopted = adopted
             self.plant = plant
             self.author = author
             self._run = run
@@ -286,7 +287,7 @@ class BufferedSink(Sink):
         self.local.add_site(self._site_id)
         with self.local.writing(self._site_id) as tx, closing(Database(str(aside))) as damaged:
             self.backlog = buffer.salvage(damaged, tx)
-            adopt_within(tx, self.plant, self.author)
+            self.adopted = adopt_within(tx, self.plant, self.author)
             credentials.add(tx, self._forwarder.logins)
         self._run = None
         self._copied = None
