@@ -2,6 +2,7 @@ import os
 
 from playwright.sync_api import expect
 
+from tests.support.browser import stop_watching
 from tests.support.processes import wait_for
 
 
@@ -31,6 +32,7 @@ def test_the_demo_shows_a_moving_plant_and_leaves_nothing(start_service, page, t
     expect(page.get_by_text("List Excursions")).to_be_visible(timeout=30_000)
 
     page.goto(demo.url)
+    stop_watching(page)
     assert demo.stop() == 0
     expect(page.locator("#lost")).to_contain_text("No contact with the server", timeout=30_000)
     assert list(tmp_path.iterdir()) == []

@@ -167,6 +167,8 @@ async def test_the_last_devices_alarms_go_with_it_and_the_preview_says_what_stay
         assert "rto-1 is in an excursion, which will stay open in the record" in preview["warnings"]
         assert ("excursion", "rto-1") in await live.alarms()
         await live.change("devices.rto-1", None)
+        removed = await live.get("/devices/rto-1")
+        assert (removed["removed"], removed["channels"]["combustion"]["value"]) == (True, None)
         await live.pass_minutes(2)
         assert await live.alarms() == {}
 
@@ -288,3 +290,27 @@ async def test_a_reload_enters_what_a_restart_would_though_the_file_is_the_same(
         assert (await live.get("/devices/rto-1"))["checks"]["combustion"]["limit"] == 672
         await live.reload()
         assert (await live.get("/devices/rto-1"))["checks"]["combustion"]["limit"] == 772
+
+
+async def test_slips_in_a_change_are_refused_or_pointed_out(editing):
+    def with_test(average, **keys):
+        test = {"id": "second", "ended": "2026-02-01T12:00:00Z", "passed": True, "averages": {"combustion": average}}
+        return "devices.rto-1.tests", [first, test | keys]
+
+    async with editing(PLANT.replace('"float32"', '"float32", range = [10, 1300]'), by_minute((1, 1000))) as live:
+        device = (await live.get("/plant"))["running"]["devices"]["rto-1"]
+        [first] = device["tests"]
+        assert (
+            "1.1 °C is outside what combustion can read" in (await live.change(*with_test(1.1), status=422))["detail"]
+        )
+        assert (await live.change(*with_test(810), preview=True))["warnings"] == []
+        for edit, words in (
+            (with_test(80.5), "600 to 1,200 °C is usual"),
+            (with_test(1100), "the last test gave 800 °C"),
+            (with_test(700), "it now reads 1,000 °C"),
+            (with_test(810, ended="2027-02-01T12:00:00Z"), "ends in the future"),
+            (("devices.rto-1.channels.combustion.address", 40101), "address = 100"),
+            (("devices.rto-1.channels.operating", {"connection": "plc", "table": "coil", "address": 0}), "run signal"),
+            (("devices.rto-2", device), "rto-2 combustion reads the same value as rto-1 combustion"),
+        ):
+            assert words in " ".join((await live.change(*edit, preview=True))["warnings"])

@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 
 from tests.support.browser import assert_sound, stop_watching
 from tests.support.databases import assert_verifies
+from tests.support.editing import SITE, connection, oxidizer
 from tests.support.instruments import instruments
 from tests.support.processes import free_port, wait_for
 from tests.support.served import PASSWORD
@@ -62,11 +63,12 @@ def step(page, name):
     page.get_by_role("navigation", name="Steps").get_by_role("link", name=name).click()
 
 
-def welcome(page, service):
+def welcome(page, service, has_site=False):
     link = wait_for(lambda: re.search(r"open (http://\S+/welcome#\S+)", service.output), 90)[1]
     page.goto(link)
-    page.get_by_label("Plant name").fill("Riverside")
-    page.get_by_label("Time zone").select_option("America/Chicago")
+    if not has_site:
+        page.get_by_label("Plant name").fill("Riverside")
+        page.get_by_label("Time zone").select_option("America/Chicago")
     page.get_by_label("Your name").fill("env engineer")
     page.get_by_label("Password").fill(PASSWORD)
     page.get_by_label("The same again").fill(PASSWORD)
@@ -265,6 +267,7 @@ def test_from_a_recorder_file_to_a_permit_a_route_and_a_restored_version(start_s
     assert sorted(mail_server.recipients) == ["engineer@example.com", "shift+a@example.com"]
     review_and_apply(page, "for the shift")
     written = tomllib.loads(path.read_text())
+    assert written["devices"]["rto-1"]["tests"][0]["ended"].isoformat() == "2026-03-04T15:00:00-06:00"
     assert written["site"]["company"] == '<b>Rio</b> "Tire"'
     assert written["devices"]["rto-1"]["channels"] == {
         "combustion": {"unit": "degF", "column": "TE-101"},
@@ -286,3 +289,65 @@ def test_from_a_recorder_file_to_a_permit_a_route_and_a_restored_version(start_s
     apply(page, "back to before")
     assert list(tomllib.loads(path.read_text())) == ["site", "requirements", "devices"]
     stop_watching(page)
+
+
+def test_the_forms_write_what_was_meant_and_undo_nobodys_change(start_service, page, tmp_path):
+    path = tmp_path / "plant.toml"
+
+    def channels():
+        return tomllib.loads(path.read_text())["devices"]["rto-1"]["channels"]
+
+    with instruments() as plant:
+        sensors = "".join(f'{name} = {{ unit = "degC", column = "{name}" }}\n' for name in "abc")
+        sensors += 'pair = { unit = "degC", of = ["c", "b"], take = "first" }\n'
+        device = oxidizer("rto-1", place='address = 110, type = "int16", scale = 0.01, offset = -1.5')
+        connections = connection("plc", plant.plc.url) + connection("scada", plant.scada.url, 'security = "none"')
+        path.write_text(SITE + connections + device.replace("channels]\n", f"channels]\n{sensors}"))
+        url = welcome(page, start_service("setup", path), has_site=True)
+        page.goto(f"{url}/setup?step=devices&device=rto-1")
+
+        button(page, "Edit Combustion").click()
+        button(page, "Read it now").click()
+        button(page, "Use int16 ABCD × 0.1").click()
+        expect(page.get_by_text("Taken: it read 1497.")).to_be_visible()
+        page.get_by_label("Read from").select_option("scada")
+        fill(page, {"Node": "nsu=urn:plant;s=AT301.PV", "Range from": "0"})
+        page.get_by_label("Range to").press_sequentially("1200,5")
+        button(page, "Keep").click()
+        assert "no comma" in page.get_by_label("Range to").evaluate("(input) => input.validationMessage")
+        page.get_by_label("Range to").fill("1200.5")
+        page.get_by_text("The instrument", exact=True).click()
+        page.get_by_label("Alarm if it stops moving").uncheck()
+        keep(page)
+        button(page, "Edit Pair").click()
+        page.get_by_label("a", exact=True).check()
+        keep(page)
+        button(page, "Review and apply").click()
+        apply(page, "it has moved")
+        assert channels()["pair"]["of"] == ["c", "b", "a"]
+        assert channels()["combustion"] == {
+            **{"unit": "degC", "connection": "scada", "node": "nsu=urn:plant;s=AT301.PV"},
+            **{"range": [0, 1200.5], "flat_line": False},
+        }
+
+        button(page, "Edit rto-1").click()
+        button(page, "Remove a").dblclick()
+        expect(button(page, "Remove b")).to_be_visible()
+        page.on("dialog", lambda question: question.accept())
+        button(page, "Discard the changes").click()
+        button(page, "Edit rto-1").click()
+        button(page, "Edit a").click()
+        other = page.context.new_page()
+        other.goto(page.url)
+        button(other, "Edit b").click()
+        fill(other, {"Tag in recorder files": "TE-2"})
+        keep(other)
+        button(other, "Review and apply").click()
+        apply(other, "its new tag")
+        other.close()
+        expect(page.get_by_text("the tag TE-2 in files")).to_be_attached()
+        keep(page)
+        button(page, "Review and apply").click()
+        expect(page.get_by_text("Someone has changed this device")).to_be_visible()
+        assert channels()["b"]["column"] == "TE-2"
+        stop_watching(page)

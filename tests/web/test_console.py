@@ -3,6 +3,7 @@ import json
 
 from playwright.sync_api import expect
 
+from tests.support.browser import stop_watching
 from tests.support.live import MINUTE, START, by_minute, polled_plant
 from tests.support.records import DIP
 from tests.support.served import served
@@ -60,6 +61,7 @@ def test_a_drift_from_forecast_to_export(running, page):
 
         page.get_by_role("link", name="Overview").click()
         expect(tile).to_contain_text("Excursion")
+        stop_watching(page)
         service.stop()
         expect(page.locator("#lost")).to_contain_text("No contact with the server since 2026-03-02 05:28")
         expect(tile.locator(".reading")).to_have_css("text-decoration-line", "line-through")

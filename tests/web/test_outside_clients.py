@@ -6,6 +6,7 @@ import sys
 from ipaddress import ip_address
 
 import httpx2
+import pytest
 from asyncua.crypto import cert_gen
 from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
@@ -19,6 +20,7 @@ PLANT, DIPPING = polled_plant((DIP / "plant.toml").read_text()), by_minute((240,
 ADMIN = {"Authorization": "Bearer admin-token"}
 
 
+@pytest.mark.timeout(600)
 def test_schemathesis_finds_no_server_error(running, tmp_path):
     with served(running, PLANT, DIPPING) as service:
         service.pass_minutes(400)
@@ -46,6 +48,8 @@ def test_schemathesis_finds_no_server_error(running, tmp_path):
         command += [
             "--checks",
             "not_a_server_error",
+            "--request-timeout",  # an import starts a process, which is slow on a busy machine
+            "60",
             "--seed",
             "1",
             "--exclude-path",

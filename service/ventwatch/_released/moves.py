@@ -82,6 +82,7 @@ MOVES = {
     "reports.working": "views.period_sums",
     "rules.limits": "_released.limits",
     # Names
+    "web.api.imports:MOST_FILES": "web.uploads:MOST_FILES",
     "alarms.forecast:HORIZON_MINUTES": "_released.constants:HORIZON_MINUTES",
     "alarms.instruments:CONNECTION": "alarms.conditions.connections:CONNECTION",
     "alarms.instruments:PRESSURE": "alarms.conditions.pressure:PRESSURE",

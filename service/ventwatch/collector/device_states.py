@@ -38,6 +38,7 @@ class DeviceState:
     replaced_at: Mapping[str, int] = field(default_factory=dict)
     """For each check that the plant file has changed or removed: when its period in progress ends."""
     area: str | None = None
+    is_removed: bool = False
 
     def value_of(self, quantity: Quantity) -> int | None:
         """From the latest samples. None unless all of them are good."""
@@ -83,7 +84,9 @@ def _state(
     replaced_at = {name: minute for name, engine in checks.items() if (minute := _replaced_at(history, engine))}
     band = history.device.pressure_drop_band
     area = history.device.area
-    return DeviceState(history.id, history.name, terms, band, readings, checks, exclusions, replaced_at, area)
+    return DeviceState(
+        history.id, history.name, terms, band, readings, checks, exclusions, replaced_at, area, history.retired
+    )
 
 
 def _replaced_at(history: DeviceHistory, engine: CheckEngine) -> int | None:
@@ -110,6 +113,8 @@ def _reading_of_sensors(readings: Mapping[str, Reading], redundancy: Redundancy,
 
 def _stored_reading(tx: Tx, history: DeviceHistory, role: str, now: int) -> Reading:
     """What another service has polled."""
+    if history.retired:
+        return Reading("not_polled", reason="the device was taken out of the plant file")
     if history.device.channels[role].connection is None:
         return Reading("not_polled")
     key = history.row.channel_keys[ChannelName(history.id, role, history.terms.units[role])]

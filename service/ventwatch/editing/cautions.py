@@ -8,6 +8,7 @@ from ventwatch.plant.doubts import plant_doubts
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import is_switch
 from ventwatch.rules.requirements import BBB
+from ventwatch_drivers.modbus.points import numbering_hint
 
 _READING_KEYS = (*Location.model_fields, "connection", "scale", "offset", "milliamps", "decimals", "running_above")
 
@@ -20,6 +21,10 @@ def cautions(running: Plant, new: Plant, in_excursion: Set[str]) -> Iterator[str
         yield "The time zone decides where days and reporting periods begin, and what a time with no zone means"
     for name in running.notifications.keys() - new.notifications.keys():
         yield f"Nobody will be notified through '{name}' any more"
+    for name in running.facilities.keys() - new.facilities.keys():
+        yield f"The monthly limit of {running.facilities[name].name or name} will no longer be followed"
+    for name in running.requirements.keys() - new.requirements.keys():
+        yield f"Nothing more will be judged for the requirement {running.resolved_requirements[name].name}"
     for device_id, before in running.devices.items():
         name = before.name or device_id
         if device_id not in new.devices:
@@ -29,12 +34,20 @@ def cautions(running: Plant, new: Plant, in_excursion: Set[str]) -> Iterator[str
         elif before != new.devices[device_id]:
             yield from (f"{name}: {caution}" for caution in _of_device(before, new.devices[device_id]))
 
+    for device_id, device in new.devices.items():
+        earlier = running.devices[device_id].channels.get("operating") if device_id in running.devices else None
+        if device.channels.get("operating", earlier) != earlier:
+            fix = "check that it is on while the line runs"
+            yield f"{device.name or device_id}: time in which its run signal reads off is not judged; {fix}"
+
 
 def _doubts(plant: Plant) -> Iterator[str]:
     yield from plant.security_warnings()
     yield from plant_doubts(plant)
     readers: dict[tuple[object, ...], str] = {}
     for device_id, role, channel in plant.channels():
+        if hint := channel.address and numbering_hint(channel.address):
+            yield f"{device_id} {role}: {hint}"
         if channel.connection and not is_switch(role, channel.unit):
             own = f"{device_id} {role}"
             first = readers.setdefault(_place(channel), own)
@@ -53,8 +66,6 @@ def _place(channel: Channel) -> tuple[object, ...]:
 def _of_device(before: Device, after: Device) -> Iterator[str]:
     for test_id in sorted({test.id for test in before.tests} - {test.id for test in after.tests}):
         yield f"test '{test_id}' leaves the file, but stays on record and in force unless it is voided in the history"
-    if "operating" in after.channels and "operating" not in before.channels:
-        yield "time in which its run signal reads off will not be judged; check that it is on while the line runs"
     for role, channel in after.channels.items():
         old = before.channels.get(role)
         if old and old.connection and not channel.connection and not channel.of:

@@ -10,6 +10,7 @@ from pydantic import Field, TypeAdapter
 
 from ventwatch.collector.threads import in_background
 from ventwatch.editing.console_limits import check_console_change, check_retention, secrets_to_type
+from ventwatch.editing.doubtful_tests import doubts_of_tests, refuse_impossible_averages
 from ventwatch.editing.edits import Edit, edited
 from ventwatch.editing.effects import Effects, difference, effects_of
 from ventwatch.editing.kept_secrets import NewSecrets, SecretName, TypedSecret, remove_unused_secrets
@@ -17,6 +18,7 @@ from ventwatch.editing.reloading import Reloader
 from ventwatch.editing.starting import check_startable
 from ventwatch.editing.versions import Version, fingerprint
 from ventwatch.editing.whole_files import write_whole
+from ventwatch.engine.exact import as_number
 from ventwatch.errors import ConflictError, InputError, VentwatchError
 from ventwatch.inputs.toml import read_text
 from ventwatch.plant.site import Plant
@@ -110,6 +112,7 @@ class Editor:
         secrets = NewSecrets(request.secrets, self._reloader.running_fingerprint)
         new_text, plant = self._edited(text, _as_json([*edits, *secrets.edits()]))
         check_console_change(self._monitor.plant, plant, request.secrets)
+        refuse_impossible_averages(self._monitor.plant, plant)
         if new_text == self._reloader.stored_text == self._reloader.running_text:
             raise InputError("this changes nothing")
         return _Proposal(new_text, plant, secrets, warnings)
@@ -151,11 +154,16 @@ class Editor:
         sink = self._monitor.sink
         assert sink.adopted
         effects = effects_of(sink.local if sink.server_trouble else sink.record, sink.adopted, proposal.plant, author)
+        effects.warnings += doubts_of_tests(self._monitor.plant, proposal.plant, self._reading_of, author.micros)
         effects.warnings += proposal.warnings
         if sink.server_trouble:
             effects.warnings.append("The database server is down, so earlier excursions may change unseen")
         changed_lines = difference(self._reloader.running_text, proposal.text)
         return Outcome(applied=False, difference=changed_lines, **dict(effects))
+
+    def _reading_of(self, device: str, role: str) -> float | None:
+        value = self._monitor.reading(device, role).value
+        return None if value is None else as_number(value)
 
     async def _write_and_apply(self, proposal: _Proposal, request: Request) -> list[str]:
         """The file comes first. After a kill between the two steps, the next start finishes the change."""

@@ -54,6 +54,7 @@ def effects_of(db: Database, last: Adopted, new: Plant, author: Author) -> Effec
         in_excursion = {row.device for row in excursions.still_open(tx)}
     amendment = amending.preview(db, new.site.id, lambda _: drafts)
     changes = Changes.of(amendment, applied=False)
+    own = list(dict.fromkeys(cautions(running, new, in_excursion)))
     polled = {channel.connection for _, _, channel in running.channels()}
     return Effects(
         limits=list(_limit_changes(new, histories, amendment.entries, author.micros // MICROS_PER_MINUTE + 1)),
@@ -62,7 +63,7 @@ def effects_of(db: Database, last: Adopted, new: Plant, author: Author) -> Effec
         reconnected=[
             name for name, one in new.connections.items() if name in polled and one != running.connections[name]
         ],
-        warnings=list(dict.fromkeys([*cautions(running, new, in_excursion), *changes.warnings])),
+        warnings=own + [warning for warning in changes.warnings if not any(said.endswith(warning) for said in own)],
     )
 
 

@@ -99,6 +99,7 @@ class DeviceView(BaseModel):
     pressure_drop: PressureDropView | None
     exclusions: list[ExclusionView] = Field(default=[], description="Those in force now")
     area: str | None = None
+    removed: bool = Field(default=False, description="It has left the plant file, and is neither polled nor judged")
 
 
 @router.get("/devices")
@@ -147,6 +148,7 @@ def device_view(state: DeviceState, now: int, is_brief: bool = False) -> DeviceV
         pressure_drop=_pressure_drop_view(state),
         exclusions=[_exclusion_view(entry) for entry in state.exclusions],
         area=state.area,
+        removed=state.is_removed,
     )
 
 

@@ -130,6 +130,7 @@ export interface Device {
   channels: Record<string, Channel>;
   checks: Record<string, Check>;
   pressure_drop: PressureDrop | null;
+  removed: boolean;
   /** Those in force now. */
   exclusions: Exclusion[];
 }

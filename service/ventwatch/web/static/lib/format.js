@@ -170,3 +170,11 @@ export function hoursAndMinutes(minutes) {
   const rest = String(minutes % 60).padStart(2, "0");
   return `${hours} h ${rest} min`;
 }
+
+/**
+ * The plant file's name for a unit that was typed as it is shown, such as °F.
+ * @param {string} typed
+ */
+export function unitNamed(typed) {
+  return Object.keys(SYMBOLS).find((unit) => typed && SYMBOLS[unit] === typed) ?? typed;
+}

@@ -65,9 +65,26 @@ export function zoneAt(time) {
  * @param {string} text
  */
 export function momentOf(text) {
-  const wall = Date.parse(`${text}Z`);
-  const candidates = [wall - DAY, wall + DAY].map((near) => wall - zoneAt(near).offset);
+  const candidates = candidatesFor(text);
   return candidates.find((time) => inputTime(time) === text) ?? candidates[0];
+}
+
+/** @param {string} text */
+function candidatesFor(text) {
+  const wall = Date.parse(`${text}Z`);
+  return [...new Set([wall - DAY, wall + DAY].map((near) => wall - zoneAt(near).offset))];
+}
+
+/**
+ * With the site's offset, so that no change of zone moves it. One that names no moment, or two, stays as it is.
+ * @param {string} text Of a datetime-local input.
+ */
+export function withOffset(text) {
+  const moments = candidatesFor(text).filter((time) => inputTime(time) === text);
+  if (moments.length !== 1) return text;
+  const { offset } = zoneAt(moments[0]);
+  const hoursAndMinutes = new Date(Math.abs(offset)).toISOString().slice(11, 16);
+  return `${text}:00${offset < 0 ? "-" : "+"}${hoursAndMinutes}`;
 }
 
 /**

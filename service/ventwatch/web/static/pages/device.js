@@ -25,6 +25,8 @@ import { asked } from "../lib/page-query.js";
 import { every } from "../lib/repeat.js";
 import { DAY, isoTime } from "../lib/time.js";
 
+const REMOVED = "This device has been taken out of the plant. It is neither polled nor judged, and its record stays.";
+
 const channels = el("div.panel.scrolls");
 const excursions = panel();
 const judged = panel();
@@ -60,12 +62,14 @@ function showDevice(device) {
     location.assign(address("/trends", { series, hours: asked("hours"), from: asked("from"), to: asked("to") }));
   });
   const title = el("h1");
+  const removed = el("p.panel.attention", { hidden: !device.removed }, el("strong", {}, REMOVED));
   const settingsLink = may("admin") && settings.plant &&
     link(address("/setup", { step: "devices", device: device.id }), "Settings");
   document.title = document.title.replace(device.id, () => device.name);
   setText(title, device.name);
   fill(main, [
     el("div.heading", {}, title, settingsLink),
+    removed,
     tiles,
     heading("h2", "Trends", compare, trends.exportButton),
     trends.node,
@@ -75,6 +79,8 @@ function showDevice(device) {
   ]);
   watch([device.id], ({ devices: [current], alarms }) => {
     setText(title, current.name);
+    removed.hidden = !current.removed;
+    tiles.hidden = current.removed;
     trends.take([current]);
     enrol(current);
     for (const tile of shown) tile.show(current, alarms, now());

@@ -36,8 +36,9 @@ let latest = null;
 let isReading = false;
 
 function showDevices() {
-  if (!asked("device")) return devicesStep((device) => go({ step: "devices", device }));
-  return new DeviceEditor(asked("device"), () => go({ step: "devices" })).node;
+  /** @param {string} device */
+  const open = (device) => go({ step: "devices", device });
+  return asked("device") ? new DeviceEditor(asked("device"), open).show() : devicesStep(open);
 }
 
 function showVersions() {

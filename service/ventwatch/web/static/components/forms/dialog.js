@@ -156,6 +156,7 @@ class FormDialog {
       await (this.#isReadyToSave ? this.#save() : this.#preview());
     } catch (error) {
       this.#problem.textContent = inFormWords(messageOf(error));
+      if (!this.#isReadyToSave) fill(this.#result);
     }
     this.#submitButton.disabled = false;
     // Not on the button after a preview, or a second Enter would save what nobody has read.
@@ -164,6 +165,8 @@ class FormDialog {
 
   async #preview() {
     const edits = this.#edits;
+    fill(this.#result, el("p.soft", {}, "Working it out…"));
+
     const outcome = await this.#form.preview?.(this.#fields.read());
     if (edits !== this.#edits) return; // it is of input that has since been changed
     fill(this.#result, el("div.scrolls", {}, outcome));

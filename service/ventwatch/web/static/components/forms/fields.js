@@ -93,7 +93,7 @@ function singleField(schema, { title, hint, required }, initial) {
 }
 
 /**
- * A checkbox for each choice.
+ * A checkbox for each choice. They are read in the order in which they were ticked.
  * @param {Schema} itemSchema
  * @param {Caption} caption
  * @param {string[]} initial
@@ -104,7 +104,14 @@ function choicesField({ enum: values = [], labels }, { title, hint }, initial = 
     el("input", { type: "checkbox", value, checked: initial.includes(value) })
   );
   const choices = boxes.map((box) => el("label.choice", {}, box, labels?.[box.value] ?? words(box.value)));
-  const read = () => boxes.filter((box) => box.checked).map((box) => box.value);
+  let order = initial;
+  for (const box of boxes) box.onchange = () => order = [...order.filter((value) => value !== box.value), box.value];
+
+  function read() {
+    const ticked = boxes.filter((box) => box.checked).map((box) => box.value);
+    return [...new Set([...order, ...ticked])].filter((value) => ticked.includes(value));
+  }
+
   return { node: el("fieldset", {}, el("legend", {}, title), el("div.row", {}, choices), hint), read };
 }
 
@@ -124,8 +131,11 @@ function groupField(schema, { title, hint, required }, initial) {
 
   function readIfFilled() {
     const values = fields.read();
-    // An unticked box is not an answer.
-    return Object.values(values).some((value) => value !== false) ? values : undefined;
+    // An unticked box is an answer only if it began ticked.
+    const isAnswered = Object.entries(values).some(([name, value]) =>
+      value !== false || schema.properties?.[name]?.default
+    );
+    return isAnswered ? values : undefined;
   }
 
   const summary = el("summary", {}, `${title} `, hint);

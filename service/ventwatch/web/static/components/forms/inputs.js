@@ -3,6 +3,7 @@
 import { el } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
 import { resolved } from "../../lib/schemas.js";
+import { refuseCommas, refuseThousands } from "./commas.js";
 
 /** @typedef {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} Input */
 
@@ -80,6 +81,8 @@ function typedInput(schema, value) {
   // Otherwise a browser offers the person's own password, and a form could keep it as an instrument's.
   if (type === "password") input.autocomplete = "new-password";
   if (schema.type === "number") input.step = "any";
+  if (type === "number") refuseCommas(input);
+  if (schema.type === "array" && isNumeric(resolved(schema.items ?? {}))) refuseThousands(input);
   return input;
 }
 

@@ -2,6 +2,7 @@
 /** @import { UnitChoice } from "../../lib/answers.d.ts" */
 /** @import { Caption, Field, FormValues } from "./fields.js" */
 import { el, setText } from "../../lib/dom.js";
+import { refuseCommas } from "./commas.js";
 
 const SYSTEM_KEY = "units";
 const KEPT_DIGITS = 12;
@@ -19,6 +20,7 @@ export function measureField(name, units, { title, hint, required }, initial) {
   const given = initial[first.key ?? name];
   const value = typeof given === "number" ? tidy((given - (first.offset ?? 0)) / (first.scale ?? 1)) : "";
   const input = el("input", { type: "number", step: "any", required, value: String(value) });
+  refuseCommas(input);
   const options = units.map((unit) => unitOption(unit, unit === first));
   const picker = el("select", { ariaLabel: `Unit of ${title}`, onchange: changeUnit }, options);
   const hasChoice = units.length > 1;

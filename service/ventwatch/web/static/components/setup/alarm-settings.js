@@ -42,6 +42,9 @@ function editDelays() {
     title: "Alarm settings",
     schema,
     initial: valuesOf(settings, schema),
-    change: (values) => ({ edits: [{ path: ["alarms"], value: withValues(settings, schema, values) }] }),
+    change(values) {
+      const value = withValues(settings, schema, values);
+      return { edits: [{ path: ["alarms"], value: Object.keys(value).length ? value : null }] };
+    },
   });
 }

@@ -3,7 +3,7 @@
 /** @import { Table } from "../../lib/plant-answers.d.ts" */
 /** @import { Controls } from "../forms/dialog.js" */
 import { el, fill, select } from "../../lib/dom.js";
-import { symbol } from "../../lib/format.js";
+import { symbol, unitNamed } from "../../lib/format.js";
 import { channelName } from "../../lib/names.js";
 import { openForm } from "../forms/dialog.js";
 import { isOpcUa } from "./connections.js";
@@ -16,6 +16,7 @@ import { choice, choices, flag, group, number, text, valuesOf, whole, withValues
 // No connection can have these ids.
 const FILES = "(files)";
 const SENSORS = "(sensors)";
+const RAW_KEYS = ["scale", "offset", "milliamps", "bit", "status", "decimals", "running_above"];
 const TAKES = { mean: "Their mean", lowest: "The lowest", highest: "The highest", first: "The first that is good" };
 const RUN_SIGNAL =
   "It must be on whenever the process that vents to the device runs. Time when it is off is not judged.";
@@ -33,13 +34,20 @@ export function editChannel(device, role, keep) {
   if (firstSource && [...source.options].some((option) => option.value === firstSource)) source.value = firstSource;
   let schema = schemaFor(device, role, source.value);
   let shown = channel;
+  let protocol = protocolOf(source.value);
+  /** @type {Map<string, Table>} */
+  const typedByProtocol = new Map();
 
   /** @param {Controls} controls */
   function changeSource(controls) {
     const typed = withValues(shown, schema, controls.read());
+    const isSameProtocol = protocolOf(source.value) === protocol;
+    typedByProtocol.set(protocol, typed);
+    protocol = protocolOf(source.value);
     schema = schemaFor(device, role, source.value);
-    // Only what the new source has a field for.
-    shown = withValues({}, schema, valuesOf(typed, schema));
+    // What was said of one protocol's raw number would make another's wrong.
+    const carried = isSameProtocol ? typed : { ...typedByProtocol.get(protocol), ...withoutRawSettings(typed) };
+    shown = withValues({}, schema, valuesOf(carried, schema));
     controls.show(valuesOf(shown, schema), schema);
     fill(picker, pickerFor(source.value, controls));
   }
@@ -58,13 +66,24 @@ export function editChannel(device, role, keep) {
       return picker;
     },
     save(values) {
-      const { role: typedRole, connection: _, ...table } = withValues(shown, schema, values);
+      const { role: typedRole, unit, connection: _, ...table } = withValues(shown, schema, values);
       const connection = [FILES, SENSORS].includes(source.value) ? undefined : source.value;
       refuseUntyped(table);
-      keep(role ?? newId(typedRole, device.channels), { unit: table.unit, connection, ...table });
+      keep(role ?? newId(typedRole, device.channels), { unit: unit && unitNamed(unit.trim()), connection, ...table });
       return Promise.resolve();
     },
   });
+}
+
+/** @param {string} source */
+function protocolOf(source) {
+  if ([FILES, SENSORS].includes(source)) return source;
+  return isOpcUa(plant.running.connections[source]) ? "opcua" : "modbus";
+}
+
+/** @param {Table} channel */
+function withoutRawSettings(channel) {
+  return Object.fromEntries(Object.entries(channel).filter(([key]) => !RAW_KEYS.includes(key)));
 }
 
 /** @param {Table} channel */
@@ -96,8 +115,8 @@ function sourceOf(channel) {
  * @param {Controls} controls
  */
 function pickerFor(source, controls) {
-  if ([FILES, SENSORS].includes(source)) return null;
-  return (isOpcUa(plant.running.connections[source]) ? nodePicker : registerPicker)(source, controls);
+  if (protocolOf(source) === "opcua") return nodePicker(source, controls);
+  return protocolOf(source) === "modbus" && registerPicker(source, controls);
 }
 
 /**
@@ -159,7 +178,11 @@ function unitField(role) {
 function sensorFields(device, role) {
   const sensors = Object.keys(device.channels).filter((name) => name !== role && name !== "operating");
   return {
-    of: choices("Sensors", Object.fromEntries(sensors.map((name) => [name, name])), "Add each as a channel first"),
+    of: choices(
+      "Sensors",
+      Object.fromEntries(sensors.map((name) => [name, name])),
+      "Add each as a channel first. Tick first the one that counts as first",
+    ),
     take: choice("Take", TAKES),
     disagree_above: number("Alarm if they differ by more than"),
   };

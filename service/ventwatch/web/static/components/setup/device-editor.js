@@ -1,91 +1,76 @@
 // One device with its channels, tests and checks. They depend on each other, so they are applied together.
 /** @import { Table } from "../../lib/plant-answers.d.ts" */
 /** @import { Column } from "../tables.js" */
-import { address, devicePath, settings } from "../../lib/api.js";
-import { badge, button, el, facts, fill, heading, link } from "../../lib/dom.js";
-import { exact, symbol, withUnit } from "../../lib/format.js";
+import { address, devicePath } from "../../lib/api.js";
+import { badge, button, el, facts, heading, link } from "../../lib/dom.js";
+import { symbol } from "../../lib/format.js";
 import { channelName, requirementName } from "../../lib/names.js";
 import { table } from "../tables.js";
 import { editChannel } from "./channel-form.js";
-import { AVERAGING, editCheck, editDetails, editTest, KINDS, limitParts } from "./device-forms.js";
+import { forgetDeviceDraft, keepDeviceDraft, readDeviceDraft } from "./device-drafts.js";
+import { AVERAGING, editCheck, editDetails, editTest, KINDS } from "./device-forms.js";
+import { describeAverages, describeEnd, describeLimit, describeSource } from "./device-wording.js";
 import { canEdit, changePlant, editButton, plant, tablesOf } from "./plant-file.js";
 import { pickTags } from "./tag-picker.js";
 
-/** @typedef {{device: Table, began: string}} Draft `began` is the device as it was running then, in JSON. */
-
-/** @param {string} id */
-function draftKey(id) {
-  return `device draft ${JSON.stringify([settings.site, settings.person, id])}`;
-}
-
 /** @param {string} id */
 function runningDevice(id) {
-  return new Map(tablesOf("devices")).get(id);
+  return new Map(tablesOf("devices")).get(id) ?? null;
 }
 
-/**
- * It lasts until this tab is closed.
- * @param {string} id
- * @param {Table} device
- */
-export function keepDeviceDraft(id, device) {
-  const began = readDraft(id)?.began ?? JSON.stringify(runningDevice(id) ?? null);
-  sessionStorage.setItem(draftKey(id), JSON.stringify({ device, began }));
-}
-
-/**
- * @param {string} id
- * @returns {Draft | null}
- */
-function readDraft(id) {
-  return JSON.parse(sessionStorage.getItem(draftKey(id)) ?? "null");
-}
-
-/** The devices whose changes have not been applied. */
-export function draftIds() {
-  const start = draftKey("").slice(0, -'""]'.length);
-  const keys = Object.keys(sessionStorage).filter((key) => key.startsWith(start));
-  return keys.map((key) => String(JSON.parse(key.slice(start.length, -1))));
-}
-
+/** It shows the device as it was when it was made, and each change makes another. */
 export class DeviceEditor {
-  node = el("div");
   #id;
-  #leave;
+  #go;
+  #began;
+  #device;
 
   /**
    * @param {string} id
-   * @param {() => void} leave
+   * @param {(device: string) => void} go Shows this device afresh, or with "", the list.
    */
-  constructor(id, leave) {
+  constructor(id, go) {
+    const draft = readDeviceDraft(id);
     this.#id = id;
-    this.#leave = leave;
-    this.#show();
+    this.#go = go;
+    this.#began = draft ? draft.began : runningDevice(id);
+    this.#device = draft?.device ?? this.#began ?? {};
   }
 
-  /** @returns {Table} */
-  get #device() {
-    return readDraft(this.#id)?.device ?? runningDevice(this.#id) ?? {};
-  }
-
-  /** @param {Table} changes A key that is undefined is removed. */
-  #change(changes) {
-    keepDeviceDraft(this.#id, { ...this.#device, ...changes });
-    this.#show();
-  }
-
-  #show() {
+  show() {
     const device = this.#device;
-    if (!device.kind) return fill(this.node, el("p.panel", {}, `The plant has no device “${this.#id}”.`));
+    if (!device.kind) return el("p.panel", {}, `The plant has no device “${this.#id}”.`);
     const watchLink = runningDevice(this.#id) && link(address(devicePath(this.#id)), "Watch it");
-    fill(this.node, [
+    return [
       heading("h2", device.name ?? this.#id, watchLink),
       this.#details(device),
       this.#channels(device),
       this.#tests(device),
       this.#checks(device),
-      readDraft(this.#id) && this.#unapplied(),
-    ]);
+      readDeviceDraft(this.#id) && this.#unapplied(),
+    ];
+  }
+
+  /** @param {Table} device */
+  #keep(device) {
+    keepDeviceDraft(this.#id, { device, began: this.#began });
+    this.#go(this.#id);
+  }
+
+  /** @param {Table} changes A key that is undefined is removed. */
+  #change(changes) {
+    this.#keep({ ...this.#device, ...changes });
+  }
+
+  /**
+   * Its averages leave the file's tests too. The record keeps them.
+   * @param {string} role
+   */
+  #removeChannel(role) {
+    const device = structuredClone(this.#device);
+    delete device.channels[role];
+    for (const test of device.tests ?? []) delete test.averages?.[role];
+    this.#keep(device);
   }
 
   #unapplied() {
@@ -97,8 +82,8 @@ export class DeviceEditor {
   }
 
   #finish() {
-    sessionStorage.removeItem(draftKey(this.#id));
-    this.#leave();
+    forgetDeviceDraft(this.#id);
+    this.#go("");
   }
 
   #review() {
@@ -106,7 +91,7 @@ export class DeviceEditor {
       title: `Apply the changes to ${this.#device.name ?? this.#id}?`,
       done: () => this.#finish(),
       change: () => {
-        if (readDraft(this.#id)?.began !== JSON.stringify(runningDevice(this.#id) ?? null)) {
+        if (JSON.stringify(this.#began) !== JSON.stringify(runningDevice(this.#id))) {
           throw new Error(
             "Someone has changed this device since you began. Discard your changes, and make them again.",
           );
@@ -118,11 +103,7 @@ export class DeviceEditor {
 
   /** @param {Table} device */
   #details(device) {
-    const edit = () =>
-      editDetails(this.#id, device, (id, changed) => {
-        keepDeviceDraft(id, changed);
-        this.#show();
-      });
+    const edit = () => editDetails(this.#id, device, (_, changed) => this.#keep(changed));
     const rows = [["Short id", this.#id], ["Kind", KINDS[device.kind]]];
     if (device.kind !== "other") rows.push(["3-hour averaging", AVERAGING[device.averaging ?? "rolling"]]);
     if (device.area) rows.push(["Area", device.area]);
@@ -139,8 +120,7 @@ export class DeviceEditor {
     /** @param {string} role */
     const actions = (role) => {
       if (!channels[role]) return editButton("Set up", () => edit(role), channelName(role));
-      const remove = () => this.#change({ channels: { ...channels, [role]: undefined } });
-      return rowButtons(channelName(role), () => edit(role), remove);
+      return rowButtons(channelName(role), () => edit(role), () => this.#removeChannel(role));
     };
     /** @type {Column<string>[]} */
     const columns = [
@@ -176,7 +156,7 @@ export class DeviceEditor {
     /** @type {Column<number>[]} */
     const columns = [
       ["Test", (index) => tests[index].id],
-      ["Ended", (index) => tests[index].ended.replace("T", " ").replace(/(:\d\d):00/, "$1 ")],
+      ["Ended", (index) => describeEnd(tests[index])],
       ["Result", (index) => tests[index].passed ? "Passed" : "Failed"],
       ["Averages", (index) => describeAverages(tests[index], device), "prose"],
       ["", (index) => rowButtons(`test ${tests[index].id}`, () => edit(index), remover(index))],
@@ -233,38 +213,4 @@ function rowButtons(subject, edit, remove) {
 /** @param {boolean} isNeeded */
 function lacking(isNeeded) {
   return isNeeded ? badge("Needed", "medium") : "Optional. Without it, all time counts as operating.";
-}
-
-/** @param {Table} channel */
-function describeSource({ of, take, connection, node, unit_id: unitId, table, address, type, order, scale, column }) {
-  if (of) return `The ${take} of ${of.join(", ")}`;
-  const register = [unitId !== undefined && `unit ${unitId}`, `${table ?? "holding"} ${address}`, type, order];
-  const place = [...(node ? [node] : register), scale && `× ${scale}`].filter(Boolean).join(", ");
-  return [connection && `${connection}: ${place}`, column && `the tag ${column} in files`].filter(Boolean).join("; ");
-}
-
-/**
- * @param {Table} test
- * @param {Table} device
- */
-function describeAverages({ averages = {} }, { channels }) {
-  const parts = Object.entries(averages).map(([role, value]) => {
-    return `${channelName(role)} ${withUnit(exact(value), channels[role]?.unit ?? "")}`;
-  });
-  return parts.join(", ");
-}
-
-/**
- * @param {Table} check
- * @param {Table} device
- */
-function describeLimit(check, { channels }) {
-  const { side, fixed, times, plus } = limitParts(check);
-  const subject = channelName(check.channel) + (check.less ? ` less ${channelName(check.less)}` : "");
-  const fromTest = `the test's average${times ? ` × ${times}` : ""}${
-    plus ? ` ${plus < 0 ? "−" : "+"} ${Math.abs(plus)}` : ""
-  }`;
-  const limit = fixed === undefined ? fromTest : withUnit(exact(fixed), channels[check.channel]?.unit ?? "");
-  const period = check.averaging === "daily" ? "daily" : `${check.minutes ?? 180} min, ${check.averaging ?? "rolling"}`;
-  return `${subject} ${side === "low" ? "at least" : "at most"} ${limit} (${period})`;
 }

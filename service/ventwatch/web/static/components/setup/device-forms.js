@@ -3,6 +3,7 @@
 /** @import { Table } from "../../lib/plant-answers.d.ts" */
 import { symbol } from "../../lib/format.js";
 import { channelName, requirementName } from "../../lib/names.js";
+import { withOffset } from "../../lib/time.js";
 import { openForm } from "../forms/dialog.js";
 import { newId, plant, tablesOf } from "./plant-file.js";
 import { choice, choices, flag, group, idField, number, text, valuesOf, whole, withValues } from "./table-form.js";
@@ -95,7 +96,7 @@ export function editTest(device, test, keep) {
   const shown = { ...test, result: test.id && (test.passed ? "passed" : "failed") };
   const schema = { properties, required: ["id", "ended", "result"] };
   editTable("A performance test", schema, shown, ({ id, ended, result, passed: _, ...rest }) => {
-    keep({ id, ended, passed: result === "passed", ...rest });
+    keep({ id, ended: ended === test.ended ? ended : withOffset(ended), passed: result === "passed", ...rest });
   });
 }
 

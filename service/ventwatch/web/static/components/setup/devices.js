@@ -7,7 +7,7 @@ import { badge, button, el, fill, heading, link } from "../../lib/dom.js";
 import { counted } from "../../lib/format.js";
 import { naturalOrder } from "../../lib/names.js";
 import { table } from "../tables.js";
-import { draftIds, keepDeviceDraft } from "./device-editor.js";
+import { draftIds, keepDeviceDraft } from "./device-drafts.js";
 import { editDetails, KINDS } from "./device-forms.js";
 import { canEdit, editButton, removeButton, tablesOf } from "./plant-file.js";
 
@@ -38,7 +38,7 @@ export function devicesStep(open) {
   ];
   const add = () =>
     editDetails(undefined, {}, (id, device) => {
-      keepDeviceDraft(id, { ...device, channels: {} });
+      keepDeviceDraft(id, { device: { ...device, channels: {} }, began: null });
       open(id);
     });
   const unapplied = draftIds().map((id) => {

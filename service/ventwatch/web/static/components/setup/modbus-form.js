@@ -65,7 +65,7 @@ function networkSchema(id) {
     port: whole("Port", 502),
     scheme: choice("Protocol", OVER_NETWORK, "A serial server may need RTU over TCP"),
     poll_seconds: POLL_SECONDS,
-    more: group("More settings", { ...READ_SIZES, match_transaction_ids: matchIds, ...timingFields(false) }),
+    more: group("More settings", { ...READ_SIZES, match_transaction_ids: matchIds, ...timingFields(false, id) }),
   };
   return { properties, required: ["id", "host", "scheme"] };
 }
@@ -83,7 +83,7 @@ function serialSchema(id) {
     parity: choice("Parity", { none: "None", even: "Even", odd: "Odd" }, "None, if left empty"),
     stop_bits: whole("Stop bits", 1),
     poll_seconds: POLL_SECONDS,
-    more: group("More settings", { data_bits: whole("Data bits", 8), ...READ_SIZES, ...timingFields(false) }),
+    more: group("More settings", { data_bits: whole("Data bits", 8), ...READ_SIZES, ...timingFields(false, id) }),
   };
   return { properties, required: ["id", "host", "scheme"] };
 }

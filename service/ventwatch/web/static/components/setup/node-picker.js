@@ -4,6 +4,7 @@
 /** @import { Controls } from "../forms/dialog.js" */
 import { post } from "../../lib/api.js";
 import { button, el, load } from "../../lib/dom.js";
+import { scaled, shown } from "./scaling.js";
 import { trial } from "./trial.js";
 
 /** @typedef {(node: ServerNode) => void} Pick */
@@ -16,7 +17,13 @@ export function nodePicker(connection, controls) {
   return trial("Browse the server", (finish) => {
     return branch(connection, undefined, ({ name, node, value }) => {
       controls.show({ ...controls.read(), node });
-      finish(`Taken: ${name}, which read ${value}.`);
+      const raw = Number(value);
+      const recorded = scaled(raw, controls.read());
+      const isScaled = Number.isFinite(raw) && recorded !== raw;
+      finish([
+        `Taken: ${name}, which read ${value}. `,
+        isScaled && el("strong", {}, `This form's scaling makes that ${shown(recorded)}.`),
+      ]);
     });
   });
 }

@@ -62,7 +62,7 @@ function schemaFor(id, hasLogin) {
       standby_url: text("The standby of a redundant pair"),
       standby_fingerprint: text("The standby's fingerprint", "If it has a certificate of its own"),
       watchdog_seconds: number("Seconds that the server's clock may stand still", 10),
-      ...timingFields(true),
+      ...timingFields(true, id),
     }),
   };
   return { properties, required: ["id", "url", "security"] };

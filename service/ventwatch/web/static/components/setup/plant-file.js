@@ -41,7 +41,10 @@ export function canEdit() {
  * @param {string} [subject] What it acts on, for those who cannot see its row.
  */
 export function editButton(label, onclick, subject) {
-  return canEdit() && button(label, onclick, subject ? { ariaLabel: `${label} ${subject}` } : {});
+  const control = button(label, onclick, subject ? { ariaLabel: `${label} ${subject}` } : {});
+  // The second click of a double one would land on the row that has taken this one's place.
+  control.onclick = (event) => event.detail > 1 || onclick();
+  return canEdit() && control;
 }
 
 /**
@@ -51,6 +54,11 @@ export function editButton(label, onclick, subject) {
  */
 export function newId(typed, others = {}) {
   const id = String(typed ?? "").trim();
+  if (!/^[\p{L}\p{N}][\p{L}\p{N}_. -]{0,63}$/u.test(id)) {
+    throw new Error(
+      `“${id}” cannot be an id. Start with a letter or a digit, and use only those, spaces, and - _ or .`,
+    );
+  }
   if (Object.hasOwn(others, id)) throw new Error(`There already is one called “${id}”. Give this one another id.`);
   return id;
 }
@@ -79,12 +87,12 @@ export function changePlant({ change, path = "/plant/changes", done, ...form }) 
     ...form,
     async preview(values) {
       /** @type {Outcome} */
-      const outcome = await post(path, { ...change(values), based_on: basedOn }, { preview: true });
+      const outcome = await post(path, { ...change(values), based_on: basedOn }, { preview: true }).catch(reworded);
       return [showOutcome(outcome), el("label.trial", {}, "Why it is being changed", why)];
     },
     async save(values) {
       /** @type {Outcome} */
-      const { warnings } = await post(path, { ...change(values), based_on: basedOn, why: why.value });
+      const { warnings } = await post(path, { ...change(values), based_on: basedOn, why: why.value }).catch(reworded);
       done?.();
       await readPlant().catch(() => {}); // it has been applied, and the page tries again by itself
       if (warnings.length) return [el("h3", {}, "Applied"), showWarnings(warnings)];
@@ -93,11 +101,44 @@ export function changePlant({ change, path = "/plant/changes", done, ...form }) 
 }
 
 /**
+ * The server words a refusal for someone who edits the file.
+ * @param {Error} error
+ * @returns {never}
+ */
+function reworded({ message }) {
+  const lines = message.split("\n").map((line) => line.replace(`${plant.name}: `, ""));
+  const text = lines.join("; ")
+    .replace(/add unit_corrected = true to the (\w+)/g, "tick that under More settings in the $1")
+    .replaceAll("must have 2 values", "give both of its ends, or neither");
+  throw new Error(text);
+}
+
+/**
  * @param {string} section
  * @param {string} id
  * @param {string} name
  */
 export function removeButton(section, id, name = id) {
-  const change = () => ({ edits: [{ path: [section, id], value: null }] });
+  function change() {
+    const users = usersOf(section, id).map(([key, table]) => table.name ?? key);
+    if (users.length) throw new Error(`It is still used by ${users.join(", ")}. Change or remove that first.`);
+    return { edits: [{ path: [section, id], value: null }] };
+  }
   return editButton("Remove", () => changePlant({ title: `Remove ${name}?`, change }), name);
+}
+
+/**
+ * The tables that name a connection, a device or a requirement.
+ * @param {string} section
+ * @param {string} id
+ */
+export function usersOf(section, id) {
+  if (section === "devices") {
+    return [...tablesOf("requirements"), ...tablesOf("facilities")].filter(([, table]) => table.devices?.includes(id));
+  }
+  return tablesOf("devices").filter(([, { channels, checks = {}, tests = [] }]) => {
+    if (section === "connections") return Object.values(channels).some((channel) => channel.connection === id);
+    const named = [...Object.values(checks), ...tests].flatMap((one) => one.requirement ?? one.requirements ?? []);
+    return section === "requirements" && named.includes(id);
+  });
 }

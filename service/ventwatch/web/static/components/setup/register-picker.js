@@ -6,9 +6,10 @@
 import { post } from "../../lib/api.js";
 import { button, el } from "../../lib/dom.js";
 import { table } from "../tables.js";
+import { hasMilliamps, scaled, shown } from "./scaling.js";
 import { trial } from "./trial.js";
 
-/** @typedef {Decoding & {scale: number}} Candidate */
+/** @typedef {Decoding & {scale: number, reading: number}} Candidate */
 
 const LEAST_LIKELY = 0.001;
 const MOST_LIKELY = 100000;
@@ -27,21 +28,23 @@ export function registerPicker(connection, controls) {
     /** @type {Register} */
     const { fault, hint, words, decodings } = await post("/plant/register-reads", { connection, ...asked });
 
+    const form = controls.read();
+    const places = await decimalPlaces(connection, form);
+
     /** @param {Candidate} candidate */
-    function use({ type, order, scale, value }) {
-      const values = controls.read();
-      if (JSON.stringify(placeOf(values)) !== JSON.stringify(asked)) {
-        return finish("The address has changed. Read it again.");
+    function use({ type, order, scale, reading }) {
+      if (JSON.stringify(bearingOnValue(controls.read())) !== JSON.stringify(bearingOnValue(form))) {
+        return finish("The form has changed. Read it again.");
       }
       const own = { type: type ?? undefined, order: order === "ABCD" ? undefined : order };
-      controls.show({ ...values, ...own, scale: scale === 1 ? undefined : scale });
-      finish(`Taken: it read ${shown(value * scale)}.`);
+      controls.show({ ...controls.read(), ...own, scale: scale === 1 ? undefined : scale });
+      finish(`Taken: it read ${shown(reading)}.`);
     }
 
-    return [
-      hint && el("p", {}, `Note: ${hint}.`),
-      fault ? el("p.problem", {}, fault) : showChoices(decodings, words, use),
-    ];
+    const note = hint && el("p", {}, `Note: ${hint}.`);
+    if (fault) return [note, el("p.problem", {}, fault)];
+    if (decodings[0].type === null) return [note, el("p", {}, `It is ${decodings[0].value ? "on (1)" : "off (0)"}.`)];
+    return [note, showChoices(decodings.flatMap((decoding) => candidatesOf(decoding, form, places)), words, use)];
   });
 }
 
@@ -50,25 +53,54 @@ function placeOf({ unit_id, table, address }) {
   return { unit_id, table, address };
 }
 
-/** @param {number} value */
-function shown(value) {
-  return String(Number(value.toPrecision(7)));
+/** @param {Table} values */
+function bearingOnValue(values) {
+  return [placeOf(values), values.more];
 }
 
 /**
- * @param {Decoding[]} decodings
+ * What the channel's decimals register holds, or null if it has none.
+ * @param {string} connection
+ * @param {Table} form
+ */
+async function decimalPlaces(connection, { unit_id, more = {} }) {
+  const [table, address, type, order = "ABCD"] = ["table", "address", "type", "order"].map((key) =>
+    more[`decimals/${key}`]
+  );
+  if (address === undefined) return null;
+  /** @type {Register} */
+  const { fault, decodings } = await post("/plant/register-reads", { connection, unit_id, table, address });
+  const found = decodings.find((decoding) => decoding.type === type && decoding.order === order);
+  if (!found) throw new Error(`Its decimals register cannot be read: ${fault ?? "give its type"}.`);
+  return found.value;
+}
+
+/**
+ * A whole number often holds tenths or hundredths, unless the form already says what it means.
+ * @param {Decoding} decoding
+ * @param {Table} form
+ * @param {number | null} places
+ * @returns {Candidate[]}
+ */
+function candidatesOf(decoding, form, places) {
+  const mayHoldFractions = places === null && !decoding.type?.startsWith("float");
+  const scales = hasMilliamps(form) ? [1] : [form.scale ?? 1, 1, ...(mayHoldFractions ? [0.1, 0.01] : [])];
+  const raw = decoding.value / 10 ** (places ?? 0);
+  return [...new Set(scales)].map((scale) => ({ ...decoding, scale, reading: scaled(raw, { ...form, scale }) }));
+}
+
+/**
+ * @param {Candidate[]} candidates
  * @param {string[]} words
  * @param {(candidate: Candidate) => void} use
  * @returns {Content}
  */
-function showChoices(decodings, words, use) {
-  if (decodings[0].type === null) return el("p", {}, `It is ${decodings[0].value ? "on (1)" : "off (0)"}.`);
-  const candidates = decodings.flatMap(withScales);
+function showChoices(candidates, words, use) {
   const likely = candidates.filter(isLikely);
   const others = candidates.filter((candidate) => !isLikely(candidate));
   /** @type {Column<Candidate>[]} */
   const columns = [
-    ["It reads", ({ value, scale }) => el("strong", {}, shown(value * scale)), "number"],
+    ["It would record", ({ reading }) => el("strong", {}, shown(reading)), "number"],
     ["As", describe],
     ["", (row) => button("Use", () => use(row), { className: "slight", ariaLabel: `Use ${describe(row)}` })],
   ];
@@ -80,21 +112,13 @@ function showChoices(decodings, words, use) {
   ];
 }
 
-/**
- * A whole number often holds tenths or hundredths.
- * @param {Decoding} decoding
- */
-function withScales(decoding) {
-  const scales = decoding.type?.startsWith("float") ? [1] : [1, 0.1, 0.01];
-  return scales.map((scale) => ({ ...decoding, scale }));
-}
-
 /** @param {Candidate} candidate */
 function isLikely({ type, order, value }) {
   const isBelievable = Math.abs(value) >= LEAST_LIKELY && Math.abs(value) <= MOST_LIKELY;
   if (type === "float32") return isBelievable;
-  // An unsigned one says nothing new unless the signed one is negative.
-  const isCommon = type === "int16" || type === "int32" || (type === "uint16" && value >= 2 ** 15);
+  // The others say nothing new while an int16 holds the same number.
+  const isPastInt16 = value >= 2 ** 15 && (type === "uint16" || (type === "int32" && value >= 2 ** 16));
+  const isCommon = type === "int16" || isPastInt16 || (type === "int32" && order === "ABCD");
   return isBelievable && isCommon && ["ABCD", "CDAB"].includes(order);
 }
 

@@ -64,7 +64,7 @@ export function editRoute(id, route) {
       const { id: typedId, url: typedUrl, mail, priorities = [], ...value } = withValues(shown, schema, values);
       const name = id ?? newId(typedId, plant.running.notifications);
       const url = urlOf(typedUrl, mail, !id);
-      if (route.priorities || priorities.join() !== DEFAULT_PRIORITIES.join()) value.priorities = priorities;
+      if (route.priorities || priorities.toSorted().join() !== DEFAULT_PRIORITIES.join()) value.priorities = priorities;
       return {
         edits: [{ path: ["notifications", name], value }],
         secrets: url ? [{ section: "notifications", id: name, part: "url", value: url }] : [],

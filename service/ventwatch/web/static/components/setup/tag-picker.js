@@ -3,7 +3,7 @@
 /** @import { Column } from "../tables.js" */
 import { upload } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
-import { figure } from "../../lib/format.js";
+import { figure, unitNamed } from "../../lib/format.js";
 import { showWarnings } from "../documents.js";
 import { openForm } from "../forms/dialog.js";
 import { filePicker } from "../forms/inputs.js";
@@ -101,7 +101,7 @@ function channelsOf(rows, existing) {
   const channels = {};
   for (const row of rows.filter(({ role }) => role.value.trim())) {
     const role = row.role.value.trim();
-    const unit = role === "operating" ? undefined : row.unit.value.trim();
+    const unit = role === "operating" ? undefined : unitNamed(row.unit.value.trim());
     const { column, unit: statedUnit, file_unit: fileUnit } = row.tag.channel;
     if (Object.hasOwn(channels, role)) throw new Error(`Two tags are given as ${role}. A channel has one.`);
     if (unit === "") throw new Error(`Give the unit of ${row.tag.name}, as the recorder shows it.`);

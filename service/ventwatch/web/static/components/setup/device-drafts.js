@@ -1,0 +1,36 @@
+// Changes to a device that have not been applied. They last until this tab is closed.
+/** @import { Table } from "../../lib/plant-answers.d.ts" */
+import { settings } from "../../lib/api.js";
+
+/**
+ * @typedef {object} Draft
+ * @property {Table} device
+ * @property {Table | null} began What was running when the person began. Null for a new device.
+ */
+
+const PREFIX = `device draft ${JSON.stringify([settings.site, settings.person])} `;
+
+/**
+ * @param {string} id
+ * @param {Draft} draft
+ */
+export function keepDeviceDraft(id, draft) {
+  sessionStorage.setItem(PREFIX + id, JSON.stringify(draft));
+}
+
+/**
+ * @param {string} id
+ * @returns {Draft | null}
+ */
+export function readDeviceDraft(id) {
+  return JSON.parse(sessionStorage.getItem(PREFIX + id) ?? "null");
+}
+
+/** @param {string} id */
+export function forgetDeviceDraft(id) {
+  sessionStorage.removeItem(PREFIX + id);
+}
+
+export function draftIds() {
+  return Object.keys(sessionStorage).filter((key) => key.startsWith(PREFIX)).map((key) => key.slice(PREFIX.length));
+}

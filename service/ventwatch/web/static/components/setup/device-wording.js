@@ -1,0 +1,46 @@
+// A device's channels, tests and checks in a few words each.
+/** @import { Table } from "../../lib/plant-answers.d.ts" */
+import { exact, withUnit } from "../../lib/format.js";
+import { channelName } from "../../lib/names.js";
+import { momentOf, siteTime } from "../../lib/time.js";
+import { limitParts } from "./device-forms.js";
+
+/** @param {Table} test */
+export function describeEnd({ ended }) {
+  return siteTime(/(Z|[+-]\d\d:\d\d)$/.test(ended) ? ended : momentOf(ended.replace(" ", "T").slice(0, 16)));
+}
+
+/** @param {Table} channel */
+export function describeSource(
+  { of, take, connection, node, unit_id: unitId, table, address, type, order, scale, column },
+) {
+  if (of) return `The ${take} of ${of.join(", ")}`;
+  const register = [unitId !== undefined && `unit ${unitId}`, `${table ?? "holding"} ${address}`, type, order];
+  const place = [...(node ? [node] : register), scale && `× ${scale}`].filter(Boolean).join(", ");
+  return [connection && `${connection}: ${place}`, column && `the tag ${column} in files`].filter(Boolean).join("; ");
+}
+
+/**
+ * @param {Table} test
+ * @param {Table} device
+ */
+export function describeAverages({ averages = {} }, { channels }) {
+  const parts = Object.entries(averages).map(([role, value]) => {
+    return `${channelName(role)} ${withUnit(exact(value), channels[role]?.unit ?? "")}`;
+  });
+  return parts.join(", ");
+}
+
+/**
+ * @param {Table} check
+ * @param {Table} device
+ */
+export function describeLimit(check, { channels }) {
+  const { side, fixed, times, plus } = limitParts(check);
+  const subject = channelName(check.channel) + (check.less ? ` less ${channelName(check.less)}` : "");
+  const terms = [times && `× ${times}`, plus && `${plus < 0 ? "−" : "+"} ${Math.abs(plus)}`];
+  const fromTest = ["the test's average", ...terms].filter(Boolean).join(" ");
+  const limit = fixed === undefined ? fromTest : withUnit(exact(fixed), channels[check.channel]?.unit ?? "");
+  const period = check.averaging === "daily" ? "daily" : `${check.minutes ?? 180} min, ${check.averaging ?? "rolling"}`;
+  return `${subject} ${side === "low" ? "at least" : "at most"} ${limit} (${period})`;
+}
