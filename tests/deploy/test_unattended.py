@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import socket
 
 from prometheus_client.parser import text_string_to_metric_families
@@ -46,7 +47,7 @@ def test_systemd_hears_that_it_is_ready_alive_and_stopping(start_service, tmp_pa
         systemd.bind(f"\0ventwatch-test-{os.getpid()}")
         systemd.settimeout(60)
         environment = os.environ | {"NOTIFY_SOCKET": f"@ventwatch-test-{os.getpid()}", "WATCHDOG_USEC": "300000"}
-        service = start_service("run", DIP / "plant.toml", "--db", tmp_path / "record.db", env=environment)
+        service = start_service("run", shutil.copy(DIP / "plant.toml", tmp_path), env=environment)
         assert [systemd.recv(999).split(b"\n")[0] for _ in range(3)] == [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"]
         assert service.wait_until_up().client.get("/healthz").status_code == 200
         assert service.stop() == 0

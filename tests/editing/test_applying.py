@@ -27,6 +27,11 @@ STEADY = by_minute((1, 800))
 WITH_ANOTHER = SITE + connection("plc") + oxidizer("rto-0") + oxidizer("rto-1")
 
 
+def each_minute(device, at_least):
+    keys = f'requirement = "permit"\nchannel = "combustion"\nminutes = 1\nlow = {at_least}\n'
+    return f"[devices.{device}.checks.minimum]\n{keys}"
+
+
 async def forwarded(live):
     await live.monitor.flush()
     await until(lambda: live.monitor.sink.backlog == 0, 30)
@@ -80,7 +85,7 @@ async def test_polls_go_on_while_a_slow_change_is_being_entered(editing, db, mon
 @settings(max_examples=12)
 @given(
     st.lists(
-        st.tuples(st.permutations(range(4)), st.integers(0, 4), st.integers(0, 15), st.integers(1, 70)), max_size=5
+        st.tuples(st.permutations(range(4)), st.integers(0, 4), st.integers(0, 15), st.integers(1, 150)), max_size=5
     )
 )
 def test_no_reading_lands_in_another_channel(tmp_path_factory, changes):
@@ -88,10 +93,13 @@ def test_no_reading_lands_in_another_channel(tmp_path_factory, changes):
 
     def text(order, count, moved):
         devices = [oxidizer(f"d{number}", "ab"[moved >> number & 1]) for number in order[:count]]
-        return SITE + connection("a") + connection("b") + "".join(devices)
+        checks = [each_minute(f"d{number}", at_least=801 + 10 * number) for number in order[:count]]
+        return SITE + "[requirements.permit]" + connection("a") + connection("b") + "".join(devices + checks)
 
     async def run(db, path):
-        async with editing_plant(db, path, lambda device, role, now: 800 + int(device[1])) as live:
+        async with editing_plant(
+            db, path, lambda device, role, now: 800 + 10 * int(device[1]) + now // MINUTE % 3
+        ) as live:
             switch = live.monitor._switch
 
             def switch_with_a_poll_waiting(*arguments):
@@ -109,8 +117,8 @@ def test_no_reading_lands_in_another_channel(tmp_path_factory, changes):
             for number in range(4):
                 samples = await live.all_items(f"/devices/d{number}/samples", channel="combustion")
                 minutes = await live.all_items(f"/devices/d{number}/minutes", channel="combustion")
-                assert {row["value"] for row in samples if row["quality"] != "no_data"} == {800 + number}
-                assert {row["mean"] for row in minutes} <= {800 + number, None}
+                assert {row["value"] // 10 for row in samples if row["quality"] != "no_data"} == {80 + number}
+                assert {row["mean"] // 10 for row in minutes if row["mean"]} <= {80 + number}
 
     path = tmp_path_factory.mktemp("plant") / "plant.toml"
     path.write_text(text(range(4), 4, 0))
@@ -265,6 +273,7 @@ async def test_a_kill_at_each_step_of_a_change_leaves_the_old_plant_or_the_new(e
                 changes = (await live.all_items("/entries", kind="settings"))[1:]
                 assert [(row["who"], row["why"]) for row in changes] == [("the admin", "its right name")] * is_new
                 assert (live.reloader.refusal, live.reloader.versions.last_good().text) == (None, live.path.read_text())
+                assert len(list(copy.glob("secrets/shift-*"))) == is_new
                 found.append(is_new)
             assert_verifies(record)
     assert found == [False] * 5 + [True] * 5
@@ -314,3 +323,20 @@ async def test_slips_in_a_change_are_refused_or_pointed_out(editing):
             (("devices.rto-2", device), "rto-2 combustion reads the same value as rto-1 combustion"),
         ):
             assert words in " ".join((await live.change(*edit, preview=True))["warnings"])
+
+
+@pytest.mark.parametrize(
+    "away", ["", oxidizer("rto-1").replace('connection = "plc", address = 100, type = "float32"', 'column = "TE"')]
+)
+async def test_the_minute_in_which_a_device_left_is_judged_when_it_returns(editing, db, away):
+    check = "[requirements.permit]\n" + each_minute("rto-1", at_least=750)
+    async with editing(WITH_ANOTHER + check, by_minute((3, 800), (1, 700), (1, 800))) as live:
+        await live.clock.advance(200)
+        await live.reload(SITE + connection("plc") + oxidizer("rto-0") + (away and away + check))
+        await live.pass_minutes(2)
+        await live.reload(WITH_ANOTHER + check)
+        await live.pass_minutes(2)
+        [found] = await live.all_items("/excursions")
+        assert (found["detected"], found["worst"]) == ("2026-03-02T06:04:00Z", 700)
+        assert ("excursion", "rto-1") in {(row["kind"], row["device"]) for row in await live.all_items("/alarms")}
+    assert_verifies(db)

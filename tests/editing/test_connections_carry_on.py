@@ -126,3 +126,15 @@ async def test_a_connection_that_nothing_polls_is_closed_after_a_test_read(editi
         assert [decoding["value"] for decoding in read["decodings"]] == [1]
         await until(lambda: not plc._clients, 30)
         assert [row["state"] for row in await live.all_items("/plant/connections")] == ["not_polled"]
+
+
+async def test_a_silent_unit_that_is_added_does_not_hold_up_its_line(editing):
+    async with FaultyModbus("modbus+rtu") as plc:
+        plc.put(100, "f", 801)
+        plc.fault = lambda seen: "drop" if seen.unit == 9 else None
+        kept = SITE + connection("plc", plc.url, "poll_seconds = 0.2\ntimeout_seconds = 60") + oxidizer("a")
+        async with editing(kept) as live:
+            for address in (100, 102):
+                await live.reload(kept + oxidizer("b", place=at(address, unit=9)))
+                await until(lambda: live.monitor.reading("b", "combustion").quality == "timeout", 30)
+                await polled_again(live, "a", 801)

@@ -115,3 +115,15 @@ async def test_a_restore_keeps_the_longer_retention(editing, stated):
         assert "kept for 90 days" in (await live.send("restore", version=1, preview=True))["warnings"][-1]
         await live.send("restore", version=1)
         assert (live.monitor.plant.site.name, live.monitor.plant.site.keep_samples_days) == ("Riverside", 90)
+
+
+async def test_a_secret_that_was_pasted_into_the_file_is_neither_shown_nor_kept(editing):
+    pasted = PLANT.replace('password_env = "SCADA_PASSWORD"', 'password = "hunter2"').replace(
+        "modbus://", "modbus://a:hunter2@"
+    )
+    async with editing(PLANT, STEADY) as live:
+        await live.reload(pasted + '[notifications]\nshift = { url = "json://127.0.0.1/hunter2" }\n')
+        shown = [await live.get("/plant"), await live.alarms(), await live.send("restore")]
+        shown.append(await live.get("/plant/versions/2"))
+        assert ("hunter2" in str(shown), shown[-1]["text"].count("(hidden)")) == (False, 3)
+        assert 'url = "opc.tcp://127.0.0.1:1"' in shown[-1]["text"]

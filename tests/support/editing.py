@@ -69,7 +69,7 @@ async def editing_plant(db, path, script=None, edits=True, now=START):
         if edits:
             sink.claim_site()
         sink.open()
-        starter.versions.note_running(start.text, author)
+        starter.note_started(start, author)
         make_source = script and (lambda group: ScriptedSource(group, clock, script))
         async with Monitor(sink, clock, make_source) as monitor, Reloader(monitor, starter, start) as reloader:
             transport = httpx2.ASGITransport(create_app(monitor, reloader=reloader))

@@ -100,6 +100,10 @@ class Line:
         if not self.units:
             self._disconnect(ReadError(Quality.DISCONNECTED, f"the connection to {self.name} was closed"))
 
+    def answers_only_for_others(self, unit_id: int) -> bool:
+        """Whether other units are answering, and this one has not, or not lately."""
+        return not self._pace.has_answered(unit_id) and any(map(self._pace.has_answered, self.units))
+
     def reply_seconds(self, unit_id: int) -> float:
         """How long a reply that the unit still owes would take to come."""
         return self._pace.allowance(unit_id)

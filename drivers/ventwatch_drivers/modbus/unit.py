@@ -40,7 +40,8 @@ class ModbusUnit:
         self._plan = self._reads_of(plan_reads(points, settings.max_registers, settings.max_gap))
         self._reads = list(self._plan)
         self._merge_at: float | None = None
-        self._was_silent = False
+        # One that joins a working line may have a wrong id, and must not cost the others a poll to find that out.
+        self._was_silent = line.answers_only_for_others(settings.unit_id)
         self._cross_check = CrossCheck(line, settings.timeout, settings.max_registers, len(points))
         line.join(self, settings.unit_id)
 

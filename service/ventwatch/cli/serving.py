@@ -124,7 +124,7 @@ def _open(sink: Sink, from_file: FromFile | None) -> FromFile | None:
         from_file = replace(from_file, start=from_file.starter.fall_back(error))
         sink.enter(from_file.start.plant, _author(None, from_file))
     if from_file and not isinstance(sink, ViewingSink):
-        from_file.starter.versions.note_running(from_file.start.text, sink.author)
+        from_file.starter.note_started(from_file.start, sink.author)
     return from_file
 
 

@@ -13,8 +13,8 @@ from ventwatch_drivers.modbus.points import numbering_hint
 _READING_KEYS = (*Location.model_fields, "connection", "scale", "offset", "milliamps", "decimals", "running_above")
 
 
-def cautions(running: Plant, new: Plant, in_excursion: Set[str]) -> Iterator[str]:
-    """`in_excursion` are the devices that have one open."""
+def cautions(running: Plant, new: Plant, in_excursion: Set[tuple[str, str]]) -> Iterator[str]:
+    """`in_excursion` are the devices and checks that have one open."""
     known = set(_doubts(running))
     yield from (doubt for doubt in _doubts(new) if doubt not in known)
     if new.site.timezone != running.site.timezone:
@@ -29,10 +29,13 @@ def cautions(running: Plant, new: Plant, in_excursion: Set[str]) -> Iterator[str
         name = before.name or device_id
         if device_id not in new.devices:
             yield f"{name} will no longer be polled or judged, and any day in progress is not judged. Its record stays"
-            if device_id in in_excursion:
+            if any((device_id, check.name) in in_excursion for check in before.checks):
                 yield f"{name} is in an excursion, which will stay open in the record"
         elif before != new.devices[device_id]:
             yield from (f"{name}: {caution}" for caution in _of_device(before, new.devices[device_id]))
+            for check in before.checks:
+                if (device_id, check.name) in in_excursion and check not in new.devices[device_id].checks:
+                    yield f"{name}: check '{check.name}' is in an excursion, which this may end. It stays on record"
 
     for device_id, device in new.devices.items():
         earlier = running.devices[device_id].channels.get("operating") if device_id in running.devices else None

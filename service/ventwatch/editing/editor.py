@@ -13,7 +13,13 @@ from ventwatch.editing.console_limits import check_console_change, check_retenti
 from ventwatch.editing.doubtful_tests import doubts_of_tests, refuse_impossible_averages
 from ventwatch.editing.edits import Edit, edited
 from ventwatch.editing.effects import Effects, difference, effects_of
-from ventwatch.editing.kept_secrets import NewSecrets, SecretName, TypedSecret, remove_unused_secrets
+from ventwatch.editing.kept_secrets import (
+    NewSecrets,
+    SecretName,
+    TypedSecret,
+    remove_unused_secrets,
+    without_pasted_secrets,
+)
 from ventwatch.editing.reloading import Reloader
 from ventwatch.editing.starting import check_startable
 from ventwatch.editing.versions import Version, fingerprint
@@ -178,14 +184,14 @@ class Editor:
     def _write(self, proposal: _Proposal, request: Request) -> bytes | None:
         """Gives what the file held, if it could be read."""
         reloader = self._reloader
+        reloader.versions.propose(proposal.text, request.author)
         proposal.secrets.write(proposal.plant)
         check_startable(proposal.plant)
         old_content = self._content()
         if reloader.file_differs and old_content is not None:
             text = reloader.stored_text or old_content.decode(errors="replace")
             finder = Author(request.author.who, "found in the file, never applied, and replaced", request.author.micros)
-            reloader.versions.add(Version.of(text, finder, has_run=False))
-        reloader.versions.propose(proposal.text, request.author)
+            reloader.versions.add(Version.of(without_pasted_secrets(text), finder, has_run=False))
         has_mark = old_content is not None and old_content.startswith(codecs.BOM_UTF8)
         self._replace(proposal.text.encode("utf-8-sig" if has_mark else "utf-8"), request.based_on)
         return old_content

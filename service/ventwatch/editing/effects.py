@@ -51,7 +51,7 @@ def effects_of(db: Database, last: Adopted, new: Plant, author: Author) -> Effec
         settled = last.settled_devices(tx, new)
         histories = load_histories(tx, leave_out=settled)
         drafts = adoption_entries(tx, new, histories, settled, author)
-        in_excursion = {row.device for row in excursions.still_open(tx)}
+        in_excursion = {(row.device, row.excursion.check) for row in excursions.still_open(tx)}
     amendment = amending.preview(db, new.site.id, lambda _: drafts)
     changes = Changes.of(amendment, applied=False)
     own = list(dict.fromkeys(cautions(running, new, in_excursion)))

@@ -3,9 +3,9 @@
 import contextlib
 import re
 from collections.abc import Iterable, Iterator
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
-from pydantic import Field, SecretStr, model_validator
+from pydantic import SecretStr, model_validator
 
 from ventwatch.editing.edits import Edit
 from ventwatch.editing.whole_files import PRIVATE, make_private_folder, write_whole
@@ -14,6 +14,11 @@ from ventwatch.plant.site import Plant
 
 _FOLDER = "secrets"
 _OWN_FILE = re.compile(rf"{_FOLDER}/[^/]+-(username|password|url)-[0-9a-f]{{8}}")
+_LONGEST = 4000
+# A login's key, or a URL that is not plainly an instrument's.
+_PASTED_SECRET = re.compile(
+    r"""(\b(?:username|password|secret|token)\s*=\s*(?=["'])|\burl\s*=\s*+(?!["'](?:modbus|opc)[^@?\s]*["'])).*"""
+)
 _PARTS = {"connections": ("username", "password"), "notifications": ("url",)}
 
 
@@ -34,12 +39,13 @@ class SecretName(Table):
 
 
 class TypedSecret(SecretName):
-    value: Annotated[SecretStr, Field(min_length=1, max_length=4000)]
+    value: SecretStr
 
     @model_validator(mode="after")
     def _check_value(self) -> Self:
-        if not self.value.get_secret_value().isprintable():
-            raise Mistake("must be one line of printable characters", "value")
+        text = self.value.get_secret_value()
+        if not text.isprintable() or not 1 <= len(text) <= _LONGEST:
+            raise Mistake(f"must be one line of 1 to {_LONGEST:,} printable characters", "value")
         return self
 
 
@@ -87,3 +93,8 @@ def remove_unused_secrets(unused: Plant, running: Plant) -> None:
         if file and _OWN_FILE.fullmatch(file):
             with contextlib.suppress(OSError):
                 running.path(file).unlink()
+
+
+def without_pasted_secrets(text: str) -> str:
+    """For a plant file that has not been accepted, and so may hold one where it must not."""
+    return _PASTED_SECRET.sub(r'\1"(hidden)"', text)

@@ -1,15 +1,18 @@
 """Which version of the plant file a service starts with."""
 
+import contextlib
 from dataclasses import dataclass
 from pathlib import Path
 
 from ventwatch.collector.notifier import route_url, sender_for
 from ventwatch.collector.sources import SourceFactory
+from ventwatch.editing.kept_secrets import remove_unused_secrets
 from ventwatch.editing.versions import Versions
 from ventwatch.errors import InputError
 from ventwatch.inputs.toml import read_text
 from ventwatch.plant.file import parse_plant
 from ventwatch.plant.site import Plant
+from ventwatch.store.entries import Author
 from ventwatch_drivers.clock import SystemClock
 
 
@@ -53,6 +56,15 @@ class Starter:
             if str(second) == str(error):
                 raise error from None
             raise InputError(f"{error}\nIts last good version cannot be started either: {second}") from None
+
+    def note_started(self, start: Start, author: Author) -> None:
+        """After a change that was cut short, the secrets of the side that lost go too."""
+        proposal = self.versions.proposal()
+        sides = [proposal, self.versions.last_good()] if proposal and not start.refusal else []
+        for version in filter(None, sides):
+            with contextlib.suppress(InputError):
+                remove_unused_secrets(parse_plant(version.text, self.path), start.plant)
+        self.versions.note_running(start.text, author)
 
     def _startable(self, text: str) -> Plant:
         plant = parse_plant(text, self.path)

@@ -77,8 +77,12 @@ class Versions:
         with contextlib.suppress(OSError):
             self._proposal.unlink()
 
+    def proposal(self) -> Version | None:
+        """At a start, there is one only if a change was cut short."""
+        return _read(self._proposal)
+
     def proposer_of(self, text: str, now: int) -> Author | None:
-        proposal = _read(self._proposal)
+        proposal = self.proposal()
         return Author(proposal.who, proposal.why, now) if proposal and proposal.text == text else None
 
     def _path(self, number: int) -> Path:

@@ -119,7 +119,7 @@ class Keeper:
             if closed.start > polled_end and self.timeline.doubts:
                 polled_end = self._follow_leap(tx, polled_end, closed.start)
             if closed.end > polled_end:
-                self._close(tx, closed, max(closed.start, polled_end))
+                self._close(tx, closed, polled_end)
                 polled_end = closed.end
 
         grouped = [(self._groups_of(tx, poll.first, len(poll.values)), poll) for poll in batch.polls]
@@ -222,8 +222,9 @@ class Keeper:
             if enter_late_minutes(tx, name, parts, self._codes, polled_end):
                 self._resume(tx, device, load_history(tx, name))
 
-    def _close(self, tx: Tx, closed: ClosedMinutes, start: int) -> None:
-        """Store and judge the minutes from `start` on."""
+    def _close(self, tx: Tx, closed: ClosedMinutes, site_end: int) -> None:
+        """Store and judge the minutes that come after the site's last closed one."""
+        start = max(closed.start, site_end)
         rows = self._rows(closed)
         rows = rows[rows.minute >= start]
         minutes.write(tx, rows)
@@ -238,7 +239,9 @@ class Keeper:
             if closed.end <= polled_end:
                 continue
             history.row.polled = (history.row.polled[0], closed.end)
-            block = self._block_in_memory(device, closed, polled_end) if judged_end == polled_end else None
+            # One that was out of the plant for a while has its last minute before that in the store, unjudged.
+            is_up_to_date = judged_end == polled_end >= site_end
+            block = self._block_in_memory(device, closed, polled_end) if is_up_to_date else None
             if block:
                 self._feed(tx, device, block)
                 if history.terms_at(closed.end) is not device.engine.terms:  # a check has finished its last period

@@ -14,7 +14,7 @@ from ventwatch.editing import editor
 from ventwatch.editing.choices import Choices, choices
 from ventwatch.editing.edits import Edit, as_json
 from ventwatch.editing.effects import difference
-from ventwatch.editing.kept_secrets import SecretName, TypedSecret
+from ventwatch.editing.kept_secrets import SecretName, TypedSecret, without_pasted_secrets
 from ventwatch.editing.reloading import Reloader
 from ventwatch.editing.versions import Version, fingerprint
 from ventwatch.errors import NotFoundError
@@ -100,10 +100,14 @@ def _plant_view(reloader: Reloader) -> PlantView:
         fingerprint=fingerprint(reloader.stored_text),
         running_fingerprint=reloader.running_fingerprint,
         running=as_json(tomllib.loads(reloader.running_text)),
-        difference=difference(reloader.running_text, reloader.stored_text or ""),
+        difference=difference(reloader.running_text, _shown_text(reloader)),
         refusal=reloader.refusal,
         choices=choices(),
     )
+
+
+def _shown_text(reloader: Reloader) -> str:
+    return without_pasted_secrets(reloader.stored_text or "") if reloader.file_differs else reloader.running_text
 
 
 @router.get("/connections")
