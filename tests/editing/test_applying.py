@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from tests.support.databases import assert_verifies, every_database
@@ -83,6 +83,7 @@ async def test_polls_go_on_while_a_slow_change_is_being_entered(editing, db, mon
 
 
 @settings(max_examples=12)
+@example([((0, 1, 2, 3), 1, 0, 70), ((0, 1, 2, 3), 2, 0, 5), ((0, 1, 2, 3), 1, 0, 5)])  # back for five seconds
 @given(
     st.lists(
         st.tuples(st.permutations(range(4)), st.integers(0, 4), st.integers(0, 15), st.integers(1, 150)), max_size=5

@@ -19,6 +19,8 @@ class SealedRows:
     def __init__(self, tx: Tx) -> None:
         self.upgraded_micros: int | None = None
         self.journal_count = 0
+        self.once_taken_out: set[str] = set()
+        """The devices that have at some time stopped being polled."""
         self._tx = tx
         self._unsealed_journal = set(alarms.journal_numbers(tx))
         self._alarm_states: dict[AlarmKey, Alarm] = {}
@@ -58,6 +60,7 @@ class SealedRows:
             self._site_end = statement["polled_end"]
         elif kind == seals.ROSTER:
             self._extend_spans()
+            self.once_taken_out |= set(self._roster) - statement.keys()
             self._roster = list(statement)
             if self._site_end is None:
                 self._site_end = min(statement.values(), default=None)

@@ -232,9 +232,11 @@ class _ChainCheck:
         for code, earliest, latest in zip(
             codes.tolist(), table[first, 1].tolist(), table[last, 1].tolist(), strict=True
         ):
-            span = self._devices[self._names[code % 2**32].device].polled
-            # The minute in which a device was taken out of the plant file lies just past its end.
-            if span is None or earliest < span[0] or latest > span[1]:
+            device = self._names[code % 2**32].device
+            span = self._devices[device].polled
+            # The minute in which a device was taken out of the plant file lies just past its end. If it came back
+            # for less than a minute, so does a later one. The seals then vouch for that end by themselves.
+            if span is None or earliest < span[0] or (latest > span[1] and device not in self._rows.once_taken_out):
                 self._verdict.note(
                     f"{self._row(code, earliest)} or later lies outside the device's span, which was changed"
                 )
