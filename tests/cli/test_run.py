@@ -1,4 +1,6 @@
 import asyncio
+import subprocess
+import sys
 from functools import partial
 
 from tests.support.processes import create_token, eventually, free_port
@@ -53,3 +55,11 @@ async def test_changed_instruments_reach_the_api_and_survive_a_kill(start_servic
         assert "already collecting site 'riverside'" in second.output
         assert await asyncio.to_thread(service.stop) == 0
     assert "Traceback" not in service.output
+
+
+def test_the_service_does_not_load_what_only_files_and_reports_need():
+    """Each costs tens of megabytes for as long as it runs."""
+    loaded = "import sys, ventwatch.cli.serving; print(*{'polars', 'typst', 'asyncua', 'apprise'} & set(sys.modules))"
+    assert (
+        subprocess.run([sys.executable, "-c", loaded], capture_output=True, text=True, check=True).stdout.split() == []
+    )

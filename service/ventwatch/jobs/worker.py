@@ -36,13 +36,14 @@ def _do(db: Database, job: dict[str, Any]) -> Any:
         changes = import_paths(db, plant, files, options, author, messages.append, lambda _: None)
         return changes.model_dump(mode="json") | {"messages": messages}
 
-    if job["kind"] == "inspect":
+    if job["kind"] == "tags":
         from ventwatch.files.options import FileOptions
-        from ventwatch.views.file_contents import contents_of_files
+        from ventwatch.views.file_contents import contents_of_files, tags_as_channels
 
         files = [(name, Path(path)) for name, path in job["files"]]
         zone = ZoneInfo(job["timezone"])
-        return contents_of_files(files, FileOptions(**job["options"]), zone, lambda _: None).model_dump(mode="json")
+        contents = contents_of_files(files, FileOptions(**job["options"]), zone, lambda _: None)
+        return tags_as_channels(contents).model_dump(mode="json")
 
     if job["kind"] == "verify":
         from ventwatch.record.verifying import verify

@@ -2,6 +2,7 @@
 
 import json
 import re
+import tomllib
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -12,7 +13,7 @@ from ventwatch.files.recordings import read_each
 from ventwatch.files.stated_units import Sureness
 from ventwatch.plant.units import UNITS_OF_ROLE, conversion, is_plant_unit
 from ventwatch.times import MICROS_PER_SECOND, time_of_micros
-from ventwatch.views.file_rows import FileContents, FileRow, TagRow
+from ventwatch.views.file_rows import FileContents, FileRow, Tag, TagRow, Tags
 
 _MOST_MARKS_SHOWN = 5
 _WORDS_OF_ROLES = {"inlet": r"inlet|\bin\b|upstream", "outlet": r"outlet|\bout\b|downstream"}
@@ -31,6 +32,21 @@ def contents_of_files(
             fix = "give --timezone, such as America/Chicago"
             contents.warnings.append(f"{table.name}: its times name no zone, and are shown as if in UTC; {fix}")
     return contents
+
+
+def tags_as_channels(contents: FileContents) -> Tags:
+    """Each name once."""
+    tags = [_as_channel(row.name, row.channel_line, row) for file in contents.files for row in file.tags]
+    tags += [_as_channel(name, switch_line(name), None) for file in contents.files for name in file.switches]
+    return Tags(tags=list({tag.name: tag for tag in tags}.values()), warnings=contents.warnings)
+
+
+def _as_channel(name: str, channel_line: str | None, figures: TagRow | None) -> Tag:
+    if channel_line is None:
+        return Tag(name=name, role=None, channel={"column": name}, figures=figures)
+    [(role, channel)] = tomllib.loads(channel_line).items()
+    sure = {key: value for key, value in channel.items() if value != "?" or key == "column"}
+    return Tag(name=name, role=role, channel=sure, figures=figures)
 
 
 def _file_row(table: InspectedTable) -> FileRow:

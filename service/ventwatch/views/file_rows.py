@@ -1,6 +1,7 @@
 """What recorder files hold, in the form that `inspect` and the API share."""
 
 from datetime import datetime
+from typing import Any
 
 from pydantic import BaseModel, Field
 
@@ -36,3 +37,15 @@ class FileRow(BaseModel):
 class FileContents(BaseModel):
     files: list[FileRow] = []
     warnings: list[str] = []
+
+
+class Tag(BaseModel):
+    name: str
+    role: str | None = Field(description="A guess")
+    channel: dict[str, Any] = Field(description="Its keys in the plant file. A unit that is not sure is left out")
+    figures: TagRow | None = Field(description="Null for a switch that is written in words")
+
+
+class Tags(BaseModel):
+    tags: list[Tag]
+    warnings: list[str]

@@ -1,9 +1,8 @@
 """Trying things before they are saved: a register, an OPC UA server, a recorder file and a notification."""
 
-import tomllib
 from dataclasses import asdict
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field, SecretStr
@@ -17,8 +16,7 @@ from ventwatch.files.options import DateOrder, DecimalMark
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import Identifier, Table, Text, Whole
 from ventwatch.plant.connections import Connection
-from ventwatch.views.file_contents import switch_line
-from ventwatch.views.file_rows import FileContents, TagRow
+from ventwatch.views.file_rows import Tags
 from ventwatch.web.api.plant import EDITABLE
 from ventwatch.web.context import ADMIN, Context, Ctx
 from ventwatch.web.uploads import FILES_BODY, uploaded_files
@@ -83,18 +81,6 @@ class Nodes(Trial):
 class NotificationTrial(Table):
     route: Identifier
     url: SecretStr | None = Field(default=None, description="In place of the one that is kept for the route")
-
-
-class Tag(BaseModel):
-    name: str
-    role: str | None = Field(description="A guess")
-    channel: dict[str, Any] = Field(description="Its keys in the plant file. A unit that is not sure is left out")
-    figures: TagRow | None = Field(description="Null for a switch that is written in words")
-
-
-class Tags(BaseModel):
-    tags: list[Tag]
-    warnings: list[str]
 
 
 @router.post("/register-reads")
@@ -165,18 +151,7 @@ async def list_tags(context: Ctx, date_order: DateOrder | None = None, decimal: 
     options = {"date_order": date_order, "decimal": decimal}
     async with uploaded_files(context.request) as files:
         job = {"files": files, "options": options, "timezone": context.site.timezone}
-        contents = FileContents(**await context.request.app.state.jobs.run(context.db, "inspect", **job))
-    tags = [_tag(row.name, row.channel_line, row) for file in contents.files for row in file.tags]
-    tags += [_tag(name, switch_line(name), None) for file in contents.files for name in file.switches]
-    return Tags(tags=list({tag.name: tag for tag in tags}.values()), warnings=contents.warnings)
-
-
-def _tag(name: str, channel_line: str | None, figures: TagRow | None) -> Tag:
-    if channel_line is None:
-        return Tag(name=name, role=None, channel={"column": name}, figures=figures)
-    [(role, channel)] = tomllib.loads(channel_line).items()
-    sure = {key: value for key, value in channel.items() if value != "?" or key == "column"}
-    return Tag(name=name, role=role, channel=sure, figures=figures)
+        return Tags(**await context.request.app.state.jobs.run(context.db, "tags", **job))
 
 
 @router.post("/test-notifications")
