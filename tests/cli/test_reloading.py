@@ -91,3 +91,15 @@ def test_the_link_lapses():
 @pytest.mark.parametrize("db_target", ["timescale"], indirect=True)
 def test_kills_during_changes_lose_none_that_reached_the_file(tmp_path, db_target):
     kill_during_changes(tmp_path, db_target, kills=2)
+
+
+def test_a_service_that_does_not_poll_takes_sighup_and_enters_nothing(start_service, tmp_path):
+    path = tmp_path / "plant.toml"
+    path.write_text(PLANT)
+    token = create_token(path)
+    service = start_service("run", path, "--no-poll").wait_until_up(token)
+    entries = service.get("/entries")
+    path.write_text(PLANT.replace("Riverside", "Head office"))
+    service.process.send_signal(signal.SIGHUP)
+    wait_for(lambda: service.get("/names")["site"] == "Head office")
+    assert (service.get("/entries"), service.stop()) == (entries, 0)

@@ -2,8 +2,10 @@
 
 import asyncio
 import contextlib
+import gc
 import logging
 import socket
+from collections.abc import Iterator
 from functools import partial
 
 from ventwatch.alarms.board import Moment
@@ -22,6 +24,17 @@ from ventwatch.store.entries import Author
 
 _LOOK_SECONDS = 2
 log = logging.getLogger(__name__)
+
+
+@contextlib.contextmanager
+def _without_full_collections() -> Iterator[None]:
+    """In a large plant each stops every thread for a third of a second, and a change would set off two."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(*thresholds[:2], 1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 class Reloader:
@@ -94,15 +107,17 @@ class Reloader:
         """Apply the file as last looked at, or raise the alarm and the error. The caller has the turn."""
         try:
             text = self.stored_text if self.stored_text is not None else read_text(self.path)
-            plant = await in_background(partial(self.parse, text))
-            return await self.apply(text, plant, author)
+            with _without_full_collections():
+                plant = await in_background(partial(self.parse, text))
+                return await self.apply(text, plant, author)
         except VentwatchError as error:
             await self._note_refusal(str(error))
             raise
 
     async def apply(self, text: str, plant: Plant, author: Author) -> list[str]:
         """Gives any warning. If this raises, nothing has changed. The caller has the turn."""
-        await self.monitor.change_plant(plant, author)
+        with _without_full_collections():
+            await self.monitor.change_plant(plant, author)
         self.running_text = self.stored_text = text
         self.running_fingerprint = fingerprint(text)
         self._clear_refusal()
