@@ -59,3 +59,8 @@ class Decoder:
             if not np.isnan(values[index]):
                 values[index] = int(values[index]) >> bit & 1
         return values
+
+
+def decode_one(point: ModbusPoint, data: bytes) -> float:
+    """`data` begins with its bytes."""
+    return float(Decoder([point], point.address).decode(data)[0])

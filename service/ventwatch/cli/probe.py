@@ -25,12 +25,12 @@ def probe(
     depth: Annotated[int, typer.Option(min=1, max=20, help="How many levels --browse lists.")] = 3,
 ) -> None:
     """Read each channel once. Exits 1 if any is bad."""
-    from ventwatch.plant.doubts import plant_doubts
+    from ventwatch.plant.doubts import service_warnings
     from ventwatch.plant.file import load_plant
     from ventwatch_drivers.source import ReadError
 
     plant = load_plant(plant_file, before_trust=certificate is not None)
-    for warning in (*plant.security_warnings(), *plant_doubts(plant)):
+    for warning in service_warnings(plant):
         tell(f"warning: {warning}")
     try:
         if certificate is not None:

@@ -23,7 +23,7 @@ from ventwatch.collector.systemd import report_until_cancelled
 from ventwatch.editing.reloading import Reloader
 from ventwatch.editing.starting import Start, Starter
 from ventwatch.errors import InputError
-from ventwatch.plant.doubts import plant_doubts
+from ventwatch.plant.doubts import service_warnings
 from ventwatch.plant.site import Plant
 from ventwatch.store import credentials
 from ventwatch.store.database import Database
@@ -100,7 +100,7 @@ def run_on(
             if is_editable:
                 sink.claim_site()
             from_file = _open(sink, from_file)
-            for warning in (*sink.plant.security_warnings(), *plant_doubts(sink.plant)):
+            for warning in service_warnings(sink.plant):
                 log.warning("%s", warning)
             asyncio.run(_serve_plant(sink, clock, listener, tls, from_file, welcome))
 

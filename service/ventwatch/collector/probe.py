@@ -16,9 +16,9 @@ from ventwatch.plant.units import is_switch
 from ventwatch.plant.wording import measured
 from ventwatch_drivers.clock import Clock
 from ventwatch_drivers.guards import GuardedSource
-from ventwatch_drivers.modbus.decoding import Decoder
+from ventwatch_drivers.modbus.decoding import decode_one
 from ventwatch_drivers.modbus.planning import request_for
-from ventwatch_drivers.modbus.points import ByteOrder, ModbusPoint, numbering_hint
+from ventwatch_drivers.modbus.points import ByteOrder, numbering_hint
 from ventwatch_drivers.modbus.unit import ModbusUnit
 from ventwatch_drivers.quality import Quality
 from ventwatch_drivers.source import ReadError, Scan, Source
@@ -109,16 +109,12 @@ def _is_unsettled(group: Group, driver: Source, scan: Scan, seconds: float) -> b
     return not scan.down and bool(getattr(driver, "may_yet_freeze", False))
 
 
-def _decode(point: ModbusPoint, data: bytes) -> float:
-    return float(Decoder([point], point.address).decode(data)[0])
-
-
 async def _inspect(row: Probed, channel: Channel, data: bytes, unit: ModbusUnit, timeout: float, decimals: int) -> None:
     if not data:
         return
     point = replace(channel.modbus_point(), bit=None)
     rule = SampleRule.for_polls(row.channel, channel)
-    decoded = {order: _decode(replace(point, order=order), data) for order in get_args(ByteOrder)}
+    decoded = {order: decode_one(replace(point, order=order), data) for order in get_args(ByteOrder)}
     row.words = data.hex(" ", 2).upper().split()
     row.decodings = {order: f"{number:.10g}" for order, number in decoded.items()}
 
@@ -144,7 +140,7 @@ async def _inspect(row: Probed, channel: Channel, data: bytes, unit: ModbusUnit,
         if address < 0 or moved.end > 65536:
             continue
         try:
-            number = _decode(moved, (await unit.line.ask(request_for(channel.unit_id, [moved]), timeout)).data)
+            number = decode_one(moved, (await unit.line.ask(request_for(channel.unit_id, [moved]), timeout)).data)
         except ReadError:
             continue
         if is_plausible(number):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import get_args
 
-from ventwatch_drivers.modbus.decoding import Decoder
+from ventwatch_drivers.modbus.decoding import decode_one
 from ventwatch_drivers.modbus.line import Line
 from ventwatch_drivers.modbus.planning import Request
 from ventwatch_drivers.modbus.points import REGISTERS_OF_TYPE, ByteOrder, ModbusPoint, ModbusTable, RegisterType
@@ -58,6 +58,6 @@ def decodings(table: ModbusTable, data: bytes) -> Iterator[Decoding]:
         if 2 * registers > len(data):
             continue
         for order in get_args(ByteOrder) if registers > 1 else ("ABCD", "BADC"):
-            value = float(Decoder([ModbusPoint(table, 0, kind, order)], 0).decode(data)[0])
+            value = decode_one(ModbusPoint(table, 0, kind, order), data)
             if math.isfinite(value):
                 yield Decoding(kind, order, value)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Set
 
 from ventwatch.plant.channels import Channel, Location
 from ventwatch.plant.devices import Device
-from ventwatch.plant.doubts import plant_doubts
+from ventwatch.plant.doubts import service_warnings
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import is_switch
 from ventwatch.rules.requirements import BBB
@@ -45,8 +45,7 @@ def cautions(running: Plant, new: Plant, in_excursion: Set[tuple[str, str]]) -> 
 
 
 def _doubts(plant: Plant) -> Iterator[str]:
-    yield from plant.security_warnings()
-    yield from plant_doubts(plant)
+    yield from service_warnings(plant)
     readers: dict[tuple[object, ...], str] = {}
     for device_id, role, channel in plant.channels():
         if hint := channel.address and numbering_hint(channel.address):

@@ -17,7 +17,7 @@ from ventwatch.editing.starting import Start, Starter
 from ventwatch.editing.versions import fingerprint
 from ventwatch.errors import InputError, VentwatchError
 from ventwatch.inputs.toml import read_text
-from ventwatch.plant.doubts import plant_doubts
+from ventwatch.plant.doubts import service_warnings
 from ventwatch.plant.file import parse_plant
 from ventwatch.plant.site import Plant
 from ventwatch.store.entries import Author
@@ -122,7 +122,7 @@ class Reloader:
         self.running_fingerprint = fingerprint(text)
         self._clear_refusal()
         log.info("the plant file was applied")
-        for doubt in (*plant.security_warnings(), *plant_doubts(plant)):
+        for doubt in service_warnings(plant):
             log.warning("%s", doubt)
         if isinstance(self.monitor.sink, ViewingSink):
             return []

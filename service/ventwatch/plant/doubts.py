@@ -13,6 +13,12 @@ _KINDEST_TAKE = {"below": "highest", "above": "lowest"}
 _UNLIKELY_TIMES = 10
 
 
+def service_warnings(plant: Plant) -> Iterator[str]:
+    """For a plant that is to be polled, whose connections matter too."""
+    yield from plant.security_warnings()
+    yield from plant_doubts(plant)
+
+
 def plant_doubts(plant: Plant) -> Iterator[str]:
     for device_id, device in plant.devices.items():
         yield from (f"{device_id}: {doubt}" for doubt in _device_doubts(device))

@@ -125,3 +125,8 @@ export function endOfDay(day) {
   const dayAfter = isoTime(Date.parse(day) + DAY).slice(0, 10);
   return startOfDay(dayAfter);
 }
+
+/** @param {string} text A date and time in ISO form. */
+export function hasOffset(text) {
+  return /(Z|[+-]\d\d:\d\d)$/.test(text);
+}

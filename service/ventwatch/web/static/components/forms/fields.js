@@ -3,7 +3,7 @@
 import { el } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
 import { resolved } from "../../lib/schemas.js";
-import { inputTime, SITE_ZONE } from "../../lib/time.js";
+import { hasOffset, inputTime, SITE_ZONE } from "../../lib/time.js";
 import { worded } from "./field-words.js";
 import { inputFor, valueOf } from "./inputs.js";
 import { listField } from "./list-field.js";
@@ -17,8 +17,6 @@ import { measureField } from "./measure-field.js";
  * @property {() => string | undefined} [key] Its name in the body, if that depends on its unit.
  */
 /** @typedef {{title: string, hint: HTMLElement | null, required: boolean}} Caption */
-
-const HAS_OFFSET = /(Z|[+-]\d\d:\d\d)$/;
 
 /**
  * A field for each of the schema's properties.
@@ -81,7 +79,7 @@ function fieldOf(schema, name, required, values) {
  */
 function singleField(schema, { title, hint, required }, initial) {
   const isTime = schema.format === "date-time";
-  const shownTime = isTime && HAS_OFFSET.test(String(initial)) ? inputTime(String(initial)) : null;
+  const shownTime = isTime && hasOffset(String(initial)) ? inputTime(String(initial)) : null;
   const input = inputFor(schema, shownTime ?? initial);
   // A required checkbox could only be answered with yes.
   input.required = required && input.type !== "checkbox";

@@ -2,12 +2,12 @@
 /** @import { Table } from "../../lib/plant-answers.d.ts" */
 import { exact, withUnit } from "../../lib/format.js";
 import { channelName } from "../../lib/names.js";
-import { momentOf, siteTime } from "../../lib/time.js";
+import { hasOffset, momentOf, siteTime } from "../../lib/time.js";
 import { limitParts } from "./device-forms.js";
 
 /** @param {Table} test */
 export function describeEnd({ ended }) {
-  return siteTime(/(Z|[+-]\d\d:\d\d)$/.test(ended) ? ended : momentOf(ended.replace(" ", "T").slice(0, 16)));
+  return siteTime(hasOffset(ended) ? ended : momentOf(ended.replace(" ", "T").slice(0, 16)));
 }
 
 /** @param {Table} channel */
