@@ -4,8 +4,10 @@ from contextlib import closing
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
+from psycopg import ServerCursor
+from sqlalchemy import event, text
 
-from tests.support.databases import every_database
+from tests.support.databases import every_database, every_server, sql
 from ventwatch.errors import InputError
 from ventwatch.store.database import FORMAT, Database, StoreError
 from ventwatch.store.schema import metadata
@@ -60,3 +62,14 @@ def test_work_that_outlasts_closing_leaves_no_connection(db):
         db.close()
     db.site_ids()
     assert (pool.checkedin(), db.engine.pool.checkedin()) == (0, 0)
+
+
+@every_server
+def test_a_connection_that_is_lost_in_a_long_read_leaves_no_cursor_open(db):
+    cursors = []
+    event.listen(db.engine, "before_cursor_execute", lambda _connection, cursor, *_: cursors.append(cursor))
+    with pytest.raises(StoreError), db.transaction(write=False) as connection:  # noqa: PT012
+        process = connection.scalar(text("SELECT pg_backend_pid()"))
+        sql(db, f"SELECT pg_terminate_backend({process}, 5000)")
+        connection.execute(text("SELECT 1").execution_options(yield_per=1))
+    assert [cursor.closed for cursor in cursors if isinstance(cursor, ServerCursor)] == [True]

@@ -10,6 +10,7 @@ from contextlib import closing
 from functools import partial
 from math import inf
 from typing import Any, TypeVar
+from weakref import WeakSet
 
 import psycopg
 from psycopg.abc import PQGen
@@ -30,6 +31,22 @@ _AT_WORK = """
 
 class _WatchedConnection(psycopg.Connection[Any]):
     is_server_at_work: Callable[[], bool] | None = None
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._server_cursors: WeakSet[psycopg.ServerCursor[Any]] = WeakSet()
+
+    def cursor(self, *arguments: Any, **options: Any) -> Any:
+        cursor = super().cursor(*arguments, **options)
+        if isinstance(cursor, psycopg.ServerCursor):
+            self._server_cursors.add(cursor)
+        return cursor
+
+    def close(self) -> None:
+        """SQLAlchemy closes a connection that it has lost, but not the cursor that was in use."""
+        super().close()
+        for cursor in list(self._server_cursors):
+            cursor.close()
 
     def wait(self, gen: PQGen[Result], *arguments: Any, **options: Any) -> Result:
         """psycopg does all of a connection's I/O through here, and resumes `gen` ten times a second even in silence."""
