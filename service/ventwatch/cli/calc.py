@@ -9,11 +9,11 @@ from ventwatch.cli.output import print_json
 
 
 def calc(
-    kind: Annotated[Literal["test", "stack", "month", "inventory"], typer.Argument()],
+    kind: Annotated[Literal["test", "stack", "opacity", "sizing", "month", "inventory"], typer.Argument()],
     file: Annotated[Path, typer.Argument(help="Its input, as TOML.")],
     output: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
 ) -> None:
-    """Work out a performance test, stack runs, a month or an emission inventory. Needs no database."""
+    """Work out a performance or stack test, opacity, particle sizes, a month or an inventory. Needs no database."""
     from ventwatch.inputs.toml import run_on_file
     from ventwatch.rules.calculations import CALCULATIONS
 

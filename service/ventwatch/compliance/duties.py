@@ -1,4 +1,4 @@
-"""What is due: reports, notices, retests, monthly results, calibrations and formulation data."""
+"""What is due: reports, notices, tests, monthly results, calibrations and formulation data."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, timedelta
@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field
 from ventwatch.compliance.calibrations import last_calibration
 from ventwatch.compliance.months import Facilities
 from ventwatch.compliance.notices_due import notices_due
+from ventwatch.compliance.tests_due import NOTICE_OF_A_TEST, TestSchedule
 from ventwatch.history.devices import DeviceHistory, load_histories
 from ventwatch.history.entries import read_in_force, read_kind
 from ventwatch.history.kinds import FormulationBody, ReportBody, SiteBody
@@ -30,7 +31,9 @@ _CALIBRATION_DAYS = 365
 
 
 class Duty(BaseModel):
-    kind: Literal["report", "month", "calibration", "formulation", "retest", "notice"]
+    kind: Literal[
+        "report", "month", "calibration", "formulation", "retest", "notice", "first_test", "test", "test_notice"
+    ]
     subject: str
     what: str
     due: date
@@ -38,6 +41,7 @@ class Duty(BaseModel):
     requirement: str = BBB
     due_time: datetime | None = Field(default=None, description="Of a notice, which is due to the minute")
     excursion: str | None = Field(default=None, description="The one that a notice is of")
+    facility: str | None = Field(default=None, description="The subject again, if it is a facility")
 
 
 def duties(tx: Tx, now: int) -> list[Duty]:
@@ -61,11 +65,13 @@ def duties(tx: Tx, now: int) -> list[Duty]:
     for name, facility in facilities.all.items():
         if facility.low_voc:
             found += _formulation(tx, name, facility.since or began)
-        else:
-            # From as early as the first report that is due would miss them.
-            months_entered = [month.span.first_day for month in facilities.months(name)]
-            since = facility.since or half_year(min([record_began, *months_entered]))[0]
-            found += _months(facilities, name, since, today)
+        # From as early as the first report that is due would miss them.
+        months_entered = [month.span.first_day for month in facilities.months(name)]
+        since = facility.since or half_year(min([record_began, *months_entered]))[0]
+        found += _months(facilities, name, since, today)
+    schedule = TestSchedule(tx, facilities, histories)
+    found += _needed_tests(schedule)
+    found += _planned_tests(schedule)
     for history in histories.values():
         found += () if history.retired else _calibrations(history, requirements, starts.get(history.id, began))
     found = [duty.model_copy(update={"overdue": duty.due < today}) for duty in found]
@@ -142,6 +148,38 @@ def _last_passed_test(history: DeviceHistory, requirement_id: str) -> date | Non
     return time_of_micros(max(ends)).astimezone(terms.zone).date() if ends else None
 
 
+def _needed_tests(schedule: TestSchedule) -> Iterator[Duty]:
+    for test in schedule.needed():
+        if test.done:
+            continue
+        subject = test.facility or test.devices[0]
+        if test.facility:
+            what = f"Do the first performance test, {test.basis} (60.8(a))"
+            yield Duty(kind="first_test", subject=subject, facility=test.facility, what=what, due=test.due)
+        else:
+            yield Duty(kind="retest", subject=subject, what=f"Retest under 60.543(b), {test.basis}", due=test.due)
+        if not schedule.is_planned(test):
+            what = f"Plan the test that is due by {test.due}, and give the agency 30 days' notice (60.8(d))"
+            yield Duty(
+                kind="test_notice", subject=subject, facility=test.facility, what=what, due=test.due - NOTICE_OF_A_TEST
+            )
+
+
+def _planned_tests(schedule: TestSchedule) -> Iterator[Duty]:
+    for entry in schedule.plans:
+        plan = entry.details
+        subject = plan.facility or entry.device or ""
+        if schedule.was_held(entry):
+            continue
+        what = "Do the planned performance test, and enter its result"
+        yield Duty(kind="test", subject=subject, facility=plan.facility, what=what, due=plan.day)
+        if plan.notified is None:
+            what = f"Give the agency 30 days' notice of the test set for {plan.day} (60.8(d))"
+            yield Duty(
+                kind="test_notice", subject=subject, facility=plan.facility, what=what, due=plan.day - NOTICE_OF_A_TEST
+            )
+
+
 def _notices(tx: Tx, now: int, zone: ZoneInfo) -> Iterator[Duty]:
     for due, requirement, stored in notices_due(tx):
         found = stored.excursion
@@ -168,6 +206,7 @@ def _months(facilities: Facilities, name: str, since: date, today: date) -> Iter
             yield Duty(
                 kind="month",
                 subject=name,
+                facility=name,
                 what=f"Enter the month {span.first_day} to {span.last_day}",
                 due=span.last_day + _MONTH_GRACE,
             )
@@ -181,11 +220,14 @@ def _formulation(tx: Tx, name: str, since: date) -> Iterator[Duty]:
         yield Duty(
             kind="formulation",
             subject=name,
+            facility=name,
             what=f"Report the formulation that changed on {min(unreported)}",
             due=min(unreported) + 30 * _DAY,
         )
     due = max(reported) + 365 * _DAY if reported else since + 60 * _DAY
-    yield Duty(kind="formulation", subject=name, what="Report formulation data or Method 24 results", due=due)
+    yield Duty(
+        kind="formulation", subject=name, facility=name, what="Report formulation data or Method 24 results", due=due
+    )
 
 
 def _calibrations(history: DeviceHistory, requirements: Mapping[str, Requirement], since: date) -> Iterator[Duty]:

@@ -18,6 +18,7 @@ from ventwatch.rules.month import Month, MonthResult, Usage, calculate_month
 from ventwatch.rules.requirements import BBB
 from ventwatch.rules.schedules import MonthSpan, month_of
 from ventwatch.rules.standards import is_election, use_cap
+from ventwatch.rules.working import AS_STORED
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, first_minute_of, time_of_micros
@@ -56,10 +57,17 @@ class Facilities:
     def recovers(self, name: str) -> bool:
         return any(self._histories[device].terms.kind == "adsorber" for device in self.get(name).devices)
 
+    def is_low_voc(self, name: str) -> bool:
+        """As the plant file declares, unless its latest month with any use says otherwise."""
+        if not self.get(name).low_voc:
+            return False
+        operated = [found.month for found in self.months(name) if found.month.used]
+        return not operated or operated[-1].is_low_voc
+
     def needs_months(self, name: str) -> bool:
         """No monthly test is required under 60.543(b)(4), (g)(1) or (j)."""
         facility = self.get(name)
-        return not facility.low_voc and (
+        return not self.is_low_voc(name) and (
             facility.standard != "reduction" or (self.recovers(name) and not facility.design_route)
         )
 
@@ -147,16 +155,18 @@ class Facilities:
         elif takes_credit and len(details.devices) > 1:
             notes.append("R has one source: what was recovered. No incinerator's test is credited as well.")
 
-        month = Month.model_validate(figures)
+        facility = self.all.get(details.facility)
+        figures["commenced"] = facility.commenced if facility else None
+        month = Month.model_validate(figures, context=AS_STORED)
         result = calculate_month(month)
         if details.design_route:
             tests = [self._latest_test(device, span) for device in details.devices]
             if not all(test and test.passed for test in tests):
-                notes.append("The design route exempts a month only if the latest test by its end passed (60.543(j)).")
+                notes.append("The design route waives the monthly test only if the latest test passed (60.543(j)).")
             elif result.complies is not None:
                 exempt = {"status": "exempt", "complies": None, "value": None, "monthly_test_required": False}
                 result = result.model_copy(update=exempt)
-                notes.append("The design route needs no monthly test (60.543(j)).")
+                notes.append("The design route waives only the monthly test (60.543(j)). Its specifications apply.")
         result.notes += notes
         return RecordedMonth(entry, details.facility, span, month, result)
 

@@ -329,6 +329,25 @@ class FormulationBody(Details):
     day: date
 
 
+class TestPlanBody(Details):
+    """A performance test of the entry's device, or of a facility, is set for a day."""
+
+    KIND = "test_plan"
+    VOIDABLE = True
+    day: date
+    notified: date | None = None
+    facility: str | None = None
+
+
+class RetestBody(Details):
+    """From `day`, the device's last test no longer stands for how it is run. The entry's reason says why."""
+
+    KIND = "retest"
+    VOIDABLE = True
+    day: date
+    due: date | None = None
+
+
 class ReportBody(Details):
     """A report was issued."""
 

@@ -22,6 +22,9 @@ def service_warnings(plant: Plant) -> Iterator[str]:
 def plant_doubts(plant: Plant) -> Iterator[str]:
     for device_id, device in plant.devices.items():
         yield from (f"{device_id}: {doubt}" for doubt in _device_doubts(device))
+    for name, facility in plant.facilities.items():
+        if facility.election_doubt:
+            yield f"facility '{name}': {facility.election_doubt}"
     if plant.requirements:
         with_checks = {check.requirement for device in plant.devices.values() for check in device.checks}
         for name in plant.requirements:

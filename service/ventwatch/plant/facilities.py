@@ -6,7 +6,14 @@ from pydantic import StrictBool, model_validator
 
 from ventwatch.inputs.tables import Day, Identifier, Mistake, Table, Text
 from ventwatch.rules.month import check_standard
-from ventwatch.rules.standards import DESIGN_ROUTE_OPERATIONS, LOW_VOC_OPERATIONS, Operation, Standard, is_election
+from ventwatch.rules.standards import (
+    DESIGN_ROUTE_OPERATIONS,
+    LOW_VOC_OPERATIONS,
+    Operation,
+    Standard,
+    election_doubt,
+    is_election,
+)
 
 
 class Facility(Table):
@@ -20,6 +27,13 @@ class Facility(Table):
     low_voc: StrictBool = False
     election_notified: Day | None = None
     use_notified: Day | None = None
+    commenced: Day | None = None
+    startup: Day | None = None
+    full_production: Day | None = None
+
+    @property
+    def election_doubt(self) -> str | None:
+        return election_doubt(self.commenced) if is_election(self.operation, self.standard) else None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -36,4 +50,10 @@ class Facility(Table):
             raise Mistake(f"only for the reduction standard of: {', '.join(DESIGN_ROUTE_OPERATIONS)}", "design_route")
         if self.low_voc and self.operation not in LOW_VOC_OPERATIONS:
             raise Mistake(f"only for: {', '.join(LOW_VOC_OPERATIONS)}", "low_voc")
+        if self.full_production and not self.startup:
+            raise Mistake("missing; the first test is due by this date as well as by full_production", "startup")
+        if self.full_production and self.startup and self.full_production < self.startup:
+            raise Mistake("it is before startup", "full_production")
+        if self.commenced and self.startup and self.startup < self.commenced:
+            raise Mistake("it is before commenced; give the startup that followed that work", "startup")
         return self

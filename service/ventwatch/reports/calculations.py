@@ -1,16 +1,22 @@
 """Each calculation's result and working, as a document."""
 
 from collections.abc import Iterable
+from typing import TypeVar
 
 from ventwatch.plant.units import symbol
 from ventwatch.plant.wording import beside_limit, measured, shown_limit
 from ventwatch.reports.rendering.document import Document
+from ventwatch.rules.emission_factors import TOTALS
 from ventwatch.rules.enclosure import Criterion
 from ventwatch.rules.inventory import InventoryResult
 from ventwatch.rules.month import MonthResult
+from ventwatch.rules.opacity import OpacityResult
 from ventwatch.rules.performance import ControlTestResult, RunResult
-from ventwatch.rules.stack import StackResult
+from ventwatch.rules.sizing import FineParticulate, SizingResult
+from ventwatch.rules.stack import FIGURES, Figure, StackResult
 from ventwatch.rules.working import Result, digits
+
+Run = TypeVar("Run")
 
 
 def amount(value: float | None, unit: str = "") -> str:
@@ -44,36 +50,25 @@ def add_criteria(document: Document, criteria: Iterable[Criterion]) -> None:
 
 
 def add_result(document: Document, result: Result) -> None:
-    if isinstance(result, ControlTestResult):
-        document.add(
-            "paragraph" if result.passed else "warning", "The test passed." if result.passed else "The test failed."
-        )
-        named: list[tuple[str, RunResult]] = [
-            *((f"Run {n}", run) for n, run in enumerate(result.runs, 1)),
-            ("Test", result),
-        ]
-        rows = (
-            [name, *map(amount, (run.control_efficiency, run.capture_efficiency, run.overall_reduction))]
-            for name, run in named
-        )
-        document.table("wnnn", ["", "Control efficiency, E", "Capture efficiency, Fc", "Overall reduction, R"], rows)
-        add_criteria(document, result.criteria)
-    elif isinstance(result, MonthResult):
-        document.add("warning" if result.complies is False else "paragraph", f"Result: {result.status}.")
-        value, limit = month_and_limit(result)
-        document.facts([("VOC used", _outcome(result.voc_kg, "kg")), ("Value", value), ("Limit", limit)])
-    elif isinstance(result, InventoryResult):
-        labels = {"voc": "Total VOC", "hap": "Total HAP", "particulate": "Total particulate"}
-        amounts = {**result.totals, **result.analytes}.items()
-        document.table(
-            "wn", ["Emitted", "Pounds"], ([labels.get(name, name), _outcome(value)] for name, value in amounts)
-        )
-    elif isinstance(result, StackResult):
-        for number, run in enumerate(result.runs, 1):
-            document.add("heading", f"Run {number}")
-            add_result(document, run)
+    """What puts it in doubt comes first, and its working last."""
+    for warning in result.warnings:
+        document.add("warning", f"Warning: {warning}")
+    match result:
+        case ControlTestResult():
+            _add_control_test(document, result)
+        case MonthResult():
+            _add_month(document, result)
+        case InventoryResult():
+            _add_inventory(document, result)
+        case StackResult():
+            _add_stack_test(document, result)
+        case OpacityResult():
+            _add_opacity(document, result)
+        case SizingResult():
+            _add_sizing(document, result)
     for note in result.notes:
-        document.add("paragraph", note)
+        if note not in result.warnings:
+            document.add("paragraph", note)
     if result.working:
         document.add("subheading", "Working")
         rows = (
@@ -81,6 +76,101 @@ def add_result(document: Document, result: Result) -> None:
             for step in result.working
         )
         document.table("twwnt", ["Step", "Formula", "With the figures", "Result", "Citation"], rows)
+    if isinstance(result, StackResult | OpacityResult | SizingResult):
+        for number, run in enumerate(result.runs, 1):
+            document.add("heading", f"Run {number}")
+            add_result(document, run)
+
+
+def _add_control_test(document: Document, result: ControlTestResult) -> None:
+    if not result.passed:
+        document.add("warning", "The test failed.")
+    else:
+        document.add("paragraph", "The test passed, subject to the warning." if result.warnings else "The test passed.")
+    named: list[tuple[str, RunResult]] = [*_numbered(result.runs), ("Test", result)]
+    rows = (
+        [name, *map(amount, (run.control_efficiency, run.capture_efficiency, run.overall_reduction))]
+        for name, run in named
+    )
+    document.table("wnnn", ["", "Control efficiency, E", "Capture efficiency, Fc", "Overall reduction, R"], rows)
+    add_criteria(document, result.criteria)
+
+
+def _add_month(document: Document, result: MonthResult) -> None:
+    document.add("warning" if result.complies is False else "paragraph", f"Result: {result.verdict}.")
+    value, limit = month_and_limit(result)
+    document.facts([("VOC used", _outcome(result.voc_kg, "kg")), ("Value", value), ("Limit", limit)])
+
+
+def _add_inventory(document: Document, result: InventoryResult) -> None:
+    def row(name: str, pounds: float | None) -> list[str]:
+        label = f"Total {TOTALS[name]}" if name in TOTALS else name
+        if pounds is None:
+            return [label, "unknown", "any source"]
+        lacking = dict.fromkeys(activity.source for activity in result.activities if name in activity.unknown)
+        return [label, ("at least " if lacking else "") + measured(pounds), ", ".join(lacking)]
+
+    rows = [row(name, pounds) for name, pounds in (*result.totals.items(), *result.analytes.items())]
+    rows += [row(name, None) for name in result.unknown if name not in TOTALS and name not in result.analytes]
+    document.table("wnw", ["Emitted", "Pounds", "No figure for"], rows)
+
+
+def _add_verdict(document: Document, complies: bool | None, has_limit: bool) -> None:
+    if not has_limit:
+        document.add("paragraph", "No limit was given, so there is no verdict.")
+    elif complies is None:
+        document.add("warning", "Result: no verdict. The mean is within the limit, but these runs cannot show it.")
+    else:
+        document.add("paragraph" if complies else "warning", f"Result: {'complies' if complies else 'exceeds'}.")
+
+
+def _add_stack_test(document: Document, result: StackResult) -> None:
+    _add_verdict(document, result.complies, bool(result.criteria))
+    columns = {"particulate_g": Figure("Catch", "g"), **FIGURES, "isokinetic_percent": Figure("Isokinetic", "%")}
+    named = [*_numbered(result.runs), ("Mean", result.mean)]
+    rows = (
+        [figure.name, *(_outcome(getattr(run, field, None), figure.unit) for _, run in named)]
+        for field, figure in columns.items()
+        if any(getattr(run, field) is not None for run in result.runs)
+    )
+    document.table("w" + "n" * len(named), ["", *(name for name, _ in named)], rows)
+    if result.criteria:
+        add_criteria(document, result.criteria)
+
+
+def _add_opacity(document: Document, result: OpacityResult) -> None:
+    limit = result.limit_percent
+
+    def shown(average: float) -> str:
+        return measured(average, "%") if limit is None else beside_limit(average, limit, "above", "%")
+
+    _add_verdict(document, result.complies, limit is not None)
+    facts = [("Highest six-minute average", shown(result.highest_average))]
+    facts += [] if limit is None else [("Limit", shown_limit(limit, "above", "%"))]
+    document.facts(facts)
+    rows = (
+        [name, shown(run.highest_average), f"{run.highest_from_reading:,}", ", ".join(map(shown, run.set_averages))]
+        for name, run in _numbered(result.runs)
+    )
+    document.table("tnnw", ["", "Highest", "From reading", "Fixed sets"], rows)
+
+
+def _add_sizing(document: Document, result: SizingResult) -> None:
+    def cell(percent: float | None, pounds_per_hour: float | None) -> str:
+        if percent is None:
+            return "unknown"
+        return measured(percent, "%") + ("" if pounds_per_hour is None else f", {measured(pounds_per_hour, 'lb/h')}")
+
+    named: list[tuple[str, FineParticulate]] = [*_numbered(result.runs), ("Mean", result)]
+    rows = (
+        [name, cell(run.pm10_percent, run.pm10_pounds_per_hour), cell(run.pm2_5_percent, run.pm2_5_pounds_per_hour)]
+        for name, run in named
+    )
+    document.table("wnn", ["", "PM10", "PM2.5"], rows)
+
+
+def _numbered(runs: Iterable[Run]) -> list[tuple[str, Run]]:
+    return [(f"Run {number}", run) for number, run in enumerate(runs, 1)]
 
 
 def result_document(title: str, result: Result) -> Document:

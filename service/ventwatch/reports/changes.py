@@ -10,6 +10,7 @@ from ventwatch.history.kinds import (
     Details,
     MonthBody,
     NoteBody,
+    RetestBody,
     SettingsBody,
     SiteBody,
     TestBody,
@@ -23,7 +24,7 @@ from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE, first_minute_of, is_believable, time_of_micros
 from ventwatch.views.entry_wording import EntryWording
 
-_ALWAYS_LISTED = tuple(kind.KIND for kind in (SiteBody, SettingsBody, TestBody, VoidBody, BackdatingBody))
+_ALWAYS_LISTED = tuple(kind.KIND for kind in (SiteBody, SettingsBody, TestBody, RetestBody, VoidBody, BackdatingBody))
 _NEVER = 2**62
 
 
@@ -72,6 +73,8 @@ def _first_micros(details: Details, zone: ZoneInfo) -> int:
         return details.ended_micros
     if isinstance(details, MonthBody):
         return first_minute_of(details.first_day, zone) * MICROS_PER_MINUTE
+    if isinstance(details, RetestBody):
+        return first_minute_of(details.day, zone) * MICROS_PER_MINUTE
     if isinstance(details, NoteBody):
         return 0  # it does not say when its excursion was
     return _NEVER if details.first_minute is None else details.first_minute * MICROS_PER_MINUTE

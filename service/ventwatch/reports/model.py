@@ -94,6 +94,7 @@ class DeviceReport(BaseModel):
     unknown_minutes: int = Field(default=0, description="Downtime and unjudged time together, each minute once")
     summary_withheld_because: list[str] = Field(default=[], description="Empty if the summary is enough")
     checks: list[CheckRow] = []
+    serves: list[str] = Field(default=[], description="Each of `facilities`, with its operation and standard")
 
 
 class NoticeRow(BaseModel):

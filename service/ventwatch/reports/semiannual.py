@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 
 from ventwatch.compliance.months import Facilities
+from ventwatch.compliance.tests_due import TestSchedule
 from ventwatch.errors import InputError
 from ventwatch.history.backdating import mistaken_units
 from ventwatch.history.devices import DeviceHistory, load_histories
@@ -15,6 +16,7 @@ from ventwatch.reports.changes import changes_since_last_report
 from ventwatch.reports.checks_in_force import is_in_report
 from ventwatch.reports.clock_part import clock_events, set_aside_rows
 from ventwatch.reports.device_part import DevicePart
+from ventwatch.reports.facility_part import Service, add_facilities, add_tests_due, capture_points
 from ventwatch.reports.model import DeviceReport, Report
 from ventwatch.reports.open_points import Point, add_points, device_points, site_points
 from ventwatch.reports.revised_excursions import revised_excursions, revised_missing_data
@@ -23,7 +25,6 @@ from ventwatch.rules.requirements import BBB
 from ventwatch.store import entries, seals
 from ventwatch.store.database import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, first_minute_of, time_of_micros
-from ventwatch.views.months import MonthRow
 from ventwatch.views.names import Names
 
 LONGEST_REPORT_YEARS = 10
@@ -97,9 +98,10 @@ def build_report(
     report.set_aside = set_aside_rows(tx, timeline, own_histories, start, end)
     is_early = now < end * MICROS_PER_MINUTE
     add_points(report, site_points(report, site, facilities, is_early))
+    service = Service(tx, facilities, start, end)
     for name in sorted(histories):
         if is_in_report(own_histories[name], start, end):
-            _add_device(tx, report, site, histories[name], facilities, mistaken_devices)
+            _add_device(tx, report, site, histories[name], service, mistaken_devices)
         # Also of a device that a late fact has left with no check here.
         revision = histories[name], start, end, all_entries, requirement_id
         report.revised_excursions += revised_excursions(tx, *revision)
@@ -109,20 +111,12 @@ def build_report(
     report.summary_is_enough = bool(report.devices) and all(device.summary_is_enough for device in report.devices)
     report.headline = headline_of(report)
     if requirement_id == BBB:
-        _add_facilities(report, facilities)
+        add_facilities(report, facilities)
+        add_tests_due(report, TestSchedule(tx, facilities, histories))
     else:
         report.headline += " The plant file differs from the record." if unadopted_devices else ""
         report.statements = statements_of(report, is_early, bool(unadopted_devices))
     return report
-
-
-def _add_facilities(report: Report, facilities: Facilities) -> None:
-    for key, facility in facilities.all.items():
-        report.facilities[key] = f"{facility.name or key}: {facility.operation}, under the {facility.standard} standard"
-    for name in facilities.names():
-        # A month belongs to the report in which it ends.
-        months = [one for one in facilities.months(name) if report.first_day <= one.span.last_day <= report.last_day]
-        report.months += map(MonthRow.of, months)
 
 
 def _add_device(
@@ -130,15 +124,16 @@ def _add_device(
     report: Report,
     site: Site,
     history: DeviceHistory,
-    facilities: Facilities,
+    service: Service,
     mistaken_devices: Collection[str],
 ) -> None:
     start, end = report_minutes(site, report.first_day, report.last_day)
     part = DevicePart(tx, history, start, end, report.requirement)
     found = part.excursions()
     downtime = part.downtime()
-    served = [facility.name or key for key, facility in facilities.all.items() if history.id in facility.devices]
-    device = part.device(served, found, downtime)
+    served = service.of(history.id)
+    device = part.device([name for name, _ in served], found, downtime)
+    device.serves = [described for _, described in served]
     report.devices.append(device)
     report.summary += part.summary()
     report.excursions += found
@@ -163,7 +158,8 @@ def _add_device(
         Point("tests", f"{average} is out of date: {problem}", "enter it again")
         for average, problem in outdated_averages(tx, history.under(report.requirement.id))
     ]
-    add_points(report, [*untrusted, *outdated, *device_points(report, device, site)], history.id)
+    assumed = capture_points(history, report.requirement.id, start, end)
+    add_points(report, [*untrusted, *outdated, *assumed, *device_points(report, device, site)], history.id)
 
 
 def _distrust(report: Report, history: DeviceHistory, start: int, end: int, is_mistaken: bool) -> Iterator[Point]:

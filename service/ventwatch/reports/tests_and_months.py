@@ -11,8 +11,8 @@ from ventwatch.plant.site import Site
 from ventwatch.plant.wording import local_time, quantity
 from ventwatch.reports.calculations import add_result, amount
 from ventwatch.reports.rendering.document import Document
-from ventwatch.rules.performance import ControlTest, ControlTestResult
-from ventwatch.rules.working import digits
+from ventwatch.rules.performance import FULL_CAPTURE_ASSUMED, ControlTest, ControlTestResult, assumes_full_capture
+from ventwatch.rules.working import AS_STORED, digits
 from ventwatch.store.entries import Entry
 from ventwatch.times import in_zone, time_of_micros
 from ventwatch.views.names import IDS, Names
@@ -34,8 +34,10 @@ def test_report(site: Site, entry: Entry, simulated: bool, names: Names = IDS) -
     if not isinstance(details, TestBody) or details.calculation is None:
         raise NotFoundError(f"entry {entry.number} is not a month, or a test that was worked out from its runs")
     stored = details.calculation
-    test = ControlTest.model_validate(stored.input)
+    test = ControlTest.model_validate(stored.input, context=AS_STORED)
     result = ControlTestResult.model_validate(stored.result)
+    if assumes_full_capture(test) and not result.warnings:  # an earlier release stored no warning
+        result.warn(FULL_CAPTURE_ASSUMED)
     route = (
         "Design route, 60.543(j)"
         if test.enclosure
@@ -47,6 +49,8 @@ def test_report(site: Site, entry: Entry, simulated: bool, names: Names = IDS) -
     facts = [("Device", device), ("Operations", ", ".join(test.operations)), ("Capture", route)]
     facts += [(f"Run {n}", _run_times(run.start, run.end, site.zone)) for n, run in enumerate(test.runs, 1)]
     document = _entry_document(site, f"Performance test {details.id}", entry, facts, simulated)
+    if result.warnings:
+        document.add("warning", "The result is in doubt. See the warning under Results.")
 
     document.add("heading", "Monitored values, 40 CFR 60.546(e)")
     document.add(

@@ -1,16 +1,18 @@
 """Pounds emitted by grinding, extruding and curing."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Annotated, Self
 
 from pydantic import BaseModel, Field, StrictBool, model_validator
 
 from ventwatch.inputs.tables import Mistake, Table, Text, suggest
-from ventwatch.rules.emission_factors import AP_42, Factors
+from ventwatch.rules.emission_factors import AP_42, LISTED_ANALYTES, TOTALS, Factors
 from ventwatch.rules.working import Amount, Result, Share, Working, as_written, digits
 
-_TOTALS = ("voc", "hap", "particulate")
+# Under this share of a source's total HAP, its analytes leave enough out to be worth a note.
+_WELL_SPECIATED = 0.9
 
 
 class Activity(Table):
@@ -77,8 +79,11 @@ class Inventory(Table):
 class Emissions(BaseModel):
     """In pounds."""
 
-    totals: dict[str, float]
-    analytes: dict[str, float]
+    totals: dict[str, float | None] = Field(description="Null or absent if no source has a figure")
+    analytes: dict[str, float] = Field(description="Those with a figure")
+    unknown: list[str] = Field(
+        default=[], description="Totals and analytes with no figure for some source. Any amount given is a lower bound"
+    )
 
 
 class ActivityResult(Emissions):
@@ -92,60 +97,85 @@ class InventoryResult(Result, Emissions):
 
 def calculate_inventory(inventory: Inventory) -> InventoryResult:
     working = Working()
-    notes: list[str] = []
     tables = inventory.tables()
     origins = {one.source: one.origin for one in inventory.factors}
-    totals = dict.fromkeys(_TOTALS, Fraction())
+    sources = list(dict.fromkeys(activity.source for activity in inventory.activities))
+    listed = _listed_analytes(sources, tables)
+    totals = defaultdict[str, Fraction](Fraction)
     analytes = defaultdict[str, Fraction](Fraction)
     results = []
     for activity in inventory.activities:
         factors = tables[activity.source]
         citation = origins.get(activity.source, "AP-42 section 4.12")
         own_totals = _activity_totals(activity, factors, citation, working)
-        if "particulate" not in own_totals:
-            notes.append(f"There is no particulate factor for {activity.source}, so none is counted.")
-        pounds = as_written(activity.pounds)
-        own_analytes = {analyte: pounds * as_written(factor) for analyte, factor in factors.analytes.items()}
-
+        own_analytes = {
+            analyte: _emitted(activity, analyte, factor, citation, working)
+            for analyte, factor in factors.analytes.items()
+        }
         for total, amount in own_totals.items():
             totals[total] += amount
         for analyte, amount in own_analytes.items():
             analytes[analyte] += amount
+        unknown = [name for name in TOTALS if name not in own_totals]
+        unknown += [name for name in listed if name not in own_analytes]
         results.append(
-            ActivityResult(source=activity.source, totals=_floats(own_totals), analytes=_floats(own_analytes))
+            ActivityResult(
+                source=activity.source, totals=_floats(own_totals), analytes=_floats(own_analytes), unknown=unknown
+            )
         )
 
-    uses_ap_42 = any(activity.source not in origins for activity in inventory.activities)
-    if uses_ap_42:
-        notes.append("The AP-42 factors are all rated E (poor). VOC and HAP are before any control.")
-        notes.append(
-            "The list of analytes is partial, and differs between sources, so it does not add up to the totals."
-        )
+    from_ap_42 = [source for source in sources if source not in origins]
     return InventoryResult(
-        totals=_floats(totals),
+        totals=dict.fromkeys(TOTALS) | _floats(totals),
         analytes=_floats(dict(sorted(analytes.items()))),
+        unknown=[name for name in (*TOTALS, *listed) if any(name in result.unknown for result in results)],
         activities=results,
-        rating="E (poor)" if uses_ap_42 else None,
-        notes=list(dict.fromkeys(notes)),
+        rating="E (poor)" if from_ap_42 else None,
+        notes=list(dict.fromkeys(_notes(results, from_ap_42))),
         working=working.steps,
     )
 
 
+def _listed_analytes(sources: list[str], tables: dict[str, Factors]) -> list[str]:
+    """Those that any of these sources may emit."""
+    names = {name for source in sources for name in (*LISTED_ANALYTES.get(source, ()), *tables[source].analytes)}
+    return sorted(names)
+
+
+def _notes(results: list[ActivityResult], from_ap_42: list[str]) -> Iterator[str]:
+    for result in results:
+        if "particulate" in result.unknown:
+            yield f"There is no particulate factor for {result.source}, so none is counted."
+    if from_ap_42:
+        yield "The AP-42 factors are all rated E (poor). VOC and HAP are before any control."
+        yield "The list of analytes is partial, and differs between sources, so it does not add up to the totals."
+    for source in from_ap_42:
+        share = sum(AP_42[source].analytes.values()) / AP_42[source].hap
+        if share < _WELL_SPECIATED:
+            yield f"The analytes with a figure make up only {100 * share:.0f} % of the total HAP of {source}."
+
+
+def _emitted(activity: Activity, name: str, factor: float, citation: str, working: Working) -> Fraction:
+    pounds = as_written(activity.pounds) * as_written(factor)
+    inputs = f"{digits(activity.pounds)} × {factor:.10g}"
+    working.add(f"{activity.source}: {name}", "pounds × factor", inputs, pounds, "lb", citation)
+    return pounds
+
+
 def _activity_totals(activity: Activity, factors: Factors, citation: str, working: Working) -> dict[str, Fraction]:
-    """Pounds emitted, for each of `_TOTALS` that the source has a factor for."""
+    """Pounds emitted, for each of `TOTALS` that the source has a factor for."""
     pounds = as_written(activity.pounds)
     totals = {}
-    for total, label, factor in zip(_TOTALS, ("VOC", "HAP", "particulate"), factors[:3], strict=True):
-        name = f"{activity.source}: {label}"
+    for (total, label), factor in zip(TOTALS.items(), factors[:3], strict=True):
         if total == "particulate" and factors.grinding:
             removed = pounds if activity.pounds_removed is None else as_written(activity.pounds_removed)
             control = activity.particulate_control or 0
             totals[total] = removed * (1 - as_written(control))
             inputs = f"{digits(removed)} × (1 − {digits(control)})"
+            name = f"{activity.source}: {label}"
             working.add(name, "rubber removed × (1 − control)", inputs, totals[total], "lb", "Mass balance")
         elif factor is not None:
-            totals[total] = pounds * as_written(factor)
-            working.add(name, "pounds × factor", f"{digits(pounds)} × {factor:.3g}", totals[total], "lb", citation)
+            totals[total] = _emitted(activity, label, factor, citation, working)
     return totals
 
 

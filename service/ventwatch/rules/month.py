@@ -1,11 +1,12 @@
 """One affected facility's month against its standard: 40 CFR 60.543(c) to (i) and (n)."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, StrictBool, ValidationInfo, model_validator
 
-from ventwatch.inputs.tables import Mistake, Table, Text, Whole
+from ventwatch.inputs.tables import Day, Mistake, Table, Text, Whole
 from ventwatch.rules.standards import (
     LIMITS,
     LOW_VOC_OPERATIONS,
@@ -14,10 +15,11 @@ from ventwatch.rules.standards import (
     WATER_BASED_UP_TO,
     Operation,
     Standard,
+    election_doubt,
     is_election,
     use_cap,
 )
-from ventwatch.rules.working import Amount, Positive, Result, Share, Working, as_written, digits
+from ventwatch.rules.working import AS_STORED, Amount, Positive, Result, Share, Working, as_written, digits, filled_in
 
 LITRES_PER_GALLON = Fraction("3.785411784")
 GRAMS_PER_POUND = Fraction("453.59237")
@@ -47,6 +49,10 @@ class Liquid(Table):
             + as_written(self.pounds_per_gallon or 0) * GRAMS_PER_POUND / LITRES_PER_GALLON
         )
 
+    @property
+    def grams(self) -> Fraction:
+        return self.volume * self.density
+
     def __str__(self) -> str:
         return f"{digits(self.volume)} L × {digits(self.density)} g/L"
 
@@ -58,7 +64,7 @@ class Material(Liquid):
 
     @property
     def voc_grams(self) -> Fraction:
-        return self.volume * self.density * as_written(self.voc_fraction) * as_written(self.share)
+        return self.grams * as_written(self.voc_fraction) * as_written(self.share)
 
 
 class Usage(Table):
@@ -83,6 +89,15 @@ class Month(Usage):
     standard: Standard
     days: Annotated[Whole | None, Field(description="28, 29, 30, 31 or 35")] = None
     overall_reduction: Annotated[Share | None, Field(description="R from an incinerator's latest test")] = None
+    commenced: Annotated[
+        Day | None, Field(description="For 25 g/tire: when its construction, or latest modification, began")
+    ] = None
+
+    @property
+    def misplaced_spray(self) -> Material | None:
+        """One that is entered as water-based, and is not."""
+        sprays = self.used if self.operation.startswith("water-spray") else []
+        return next((spray for spray in sprays if spray.voc_fraction > WATER_BASED_UP_TO), None)
 
     @property
     def is_low_voc(self) -> bool:
@@ -91,16 +106,17 @@ class Month(Usage):
         )
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self, info: ValidationInfo) -> Self:
         check_standard(self.operation, self.standard)
+        if self.misplaced_spray and info.context != AS_STORED:
+            index = self.materials.index(self.misplaced_spray)
+            raise Mistake(_not_water_based(self.misplaced_spray), "materials", index, "voc_fraction")
         if self.days not in MONTH_DAYS and (self.days is not None or self.standard == "use"):
             raise Mistake("a month has 28, 29, 30, 31 or 35 days (40 CFR 60.541)", "days")
         if self.recovered and self.overall_reduction is not None:
             raise Mistake(
                 "R cannot come from both a test and recovered solvent; remove this or recovered", "overall_reduction"
             )
-        if self.recovered and self.recovered.volume * self.recovered.density > self.voc_grams:
-            raise Mistake(f"more VOC was recovered than the {digits(self.voc_grams / 1000)} kg used", "recovered")
         if is_election(self.operation, self.standard):
             for key in ("recovered", "overall_reduction"):
                 if getattr(self, key):
@@ -112,6 +128,11 @@ class Month(Usage):
         return self
 
 
+def _not_water_based(spray: Material) -> str:
+    percent = digits(100 * as_written(spray.voc_fraction))
+    return f"a spray of {percent} % VOC is not water-based, being over 12 %; enter it under solvent-spray"
+
+
 def check_standard(operation: str, standard: str) -> None:
     offered = LIMITS[operation].standards
     if standard not in offered:
@@ -119,7 +140,9 @@ def check_standard(operation: str, standard: str) -> None:
 
 
 class MonthResult(Result):
-    status: Literal["complies", "exceeds", "not operated", "exempt"]
+    status: Literal["complies", "exceeds", "not operated", "exempt", "no verdict"] = Field(
+        description="`exempt` waives only the monthly test. `no verdict` is of a stored month that is now refused"
+    )
     voc_kg: float
     value: float | None = Field(description="kg for `use`, a fraction for `reduction`, grams for `per-unit`")
     limit: float
@@ -127,6 +150,11 @@ class MonthResult(Result):
     complies: bool | None
     overall_reduction: float | None
     monthly_test_required: bool
+
+    @property
+    def verdict(self) -> str:
+        """The status, as people are shown it."""
+        return "monthly test waived" if self.status == "exempt" else self.status
 
 
 class _Comparison(NamedTuple):
@@ -153,7 +181,7 @@ def calculate_month(month: Month, tested_reduction: Fraction | None = None) -> M
     voc_kg = month.voc_grams / 1000
     terms = (f"{material} × {digits(material.voc_fraction)} × {digits(material.share)}" for material in month.materials)
     working.add("VOC used", "Mo = Σ L × D × W × Fo", " + ".join(terms) or "0", voc_kg, "kg", "40 CFR 60.543(c)(2)")
-    notes = _material_notes(month)
+    notes = list(_notes(month))
 
     if month.standard == "use":
         operated = bool(month.used)
@@ -168,11 +196,16 @@ def calculate_month(month: Month, tested_reduction: Fraction | None = None) -> M
         found = _against_per_unit_limit(month, tested_reduction, working)
     working.add("Limit", found.relation, digits(found.limit), found.limit, found.unit, found.citation)
 
+    if any(material.pounds_per_gallon for material in month.used) and month.standard != "reduction":
+        notes.append(_metric_note(found))
     exempt = operated and month.is_low_voc
     if exempt:
-        notes.append("Every material is under 1.0 % VOC, so formulation data replaces the monthly test (60.543(b)(4)).")
+        notes.append(
+            "Every material is under 1.0 % VOC, which waives only the monthly test (60.543(b)(4)). The limit still "
+            "applies, and formulation data is due each year and within 30 days of a change."
+        )
     rests_on_test = month.standard == "reduction" and month.overall_reduction is not None
-    return MonthResult(
+    result = MonthResult(
         status=_status(operated, found.complies),
         voc_kg=float(voc_kg),
         value=None if found.value is None else float(found.value),
@@ -184,6 +217,12 @@ def calculate_month(month: Month, tested_reduction: Fraction | None = None) -> M
         notes=notes,
         working=working.steps,
     )
+    for warning in _warnings(month):
+        result.warn(warning)
+    if month.misplaced_spray and result.complies:
+        result.status = "no verdict"
+        result.complies = None
+    return result
 
 
 def _status(operated: bool, complies: bool | None) -> str:
@@ -223,7 +262,7 @@ def _against_per_unit_limit(month: Month, tested: Fraction | None, working: Work
 
 def _reduction(month: Month, tested: Fraction | None, working: Working) -> Fraction:
     if month.recovered and tested is None:
-        recovered = month.recovered.volume * month.recovered.density
+        recovered = month.recovered.grams
         reduction = recovered / month.voc_grams
         working.add(
             "VOC recovered", "Mr = Lr × Dr", str(month.recovered), recovered / 1000, "kg", "40 CFR 60.543(h)(2)"
@@ -262,10 +301,31 @@ def _per_unit(month: Month, reduction: Fraction, unit: str, working: Working) ->
     return emitted
 
 
-def _material_notes(month: Month) -> list[str]:
-    water_based = [material.voc_fraction <= WATER_BASED_UP_TO for material in month.used]
-    if month.operation == "solvent-spray" and any(water_based):
-        return ["A spray of 12 % VOC or less, as sprayed, is water-based, and belongs under the water-spray limits."]
-    if month.operation.startswith("water-spray") and not all(water_based):
-        return ["A spray of over 12 % VOC, as sprayed, is solvent-based, and belongs under the solvent-spray standard."]
-    return []
+def _notes(month: Month) -> Iterator[str]:
+    has_water_based = any(material.voc_fraction <= WATER_BASED_UP_TO for material in month.used)
+    if month.operation == "solvent-spray" and has_water_based:
+        yield "A spray of 12 % VOC or less, as sprayed, is water-based, and belongs under the water-spray limits."
+
+
+def _metric_note(found: _Comparison) -> str:
+    if found.unit == "kg":
+        pounds = filled_in("{} lb", 1000 * found.limit / GRAMS_PER_POUND)
+    else:
+        pounds = filled_in("{} lb", found.limit / GRAMS_PER_POUND) + found.unit.removeprefix("g")
+    return (
+        f"Pounds were entered, and the rule's metric figure was applied: {digits(found.limit)} {found.unit}, "
+        f"which is {pounds}. The figure that the rule prints in pounds is rounded, and can be slightly more."
+    )
+
+
+def _warnings(month: Month) -> Iterator[str]:
+    if month.misplaced_spray:
+        yield f"This month is under the wrong standard: {_not_water_based(month.misplaced_spray)}."
+    if month.recovered and month.recovered.grams > month.voc_grams:
+        amounts = f"{digits(month.recovered.grams / 1000)} kg against {digits(month.voc_grams / 1000)} kg"
+        yield (
+            f"More VOC was recovered than used, {amounts}. A carbon bed can carry solvent over from an earlier month; "
+            "if it did not, check the figures and their units."
+        )
+    if is_election(month.operation, month.standard) and (doubt := election_doubt(month.commenced)):
+        yield f"This may be the wrong limit: {doubt}."

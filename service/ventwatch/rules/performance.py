@@ -5,18 +5,22 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Annotated, NamedTuple, Self
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, Field, StrictBool, model_validator
 
 from ventwatch.errors import InputError
 from ventwatch.inputs.tables import DateTime, Mistake, Table, Text
 from ventwatch.rules.capture import Solvent, SolventRun, solvent_capture
 from ventwatch.rules.enclosure import Criterion, Enclosure, Opening, criterion, design_criteria
 from ventwatch.rules.month import Month, calculate_month
-from ventwatch.rules.stack import StackRun, calculate_run
+from ventwatch.rules.stack_run import StackRun, calculate_run
 from ventwatch.rules.standards import DESIGN_ROUTE_OPERATIONS, LIMITS, Operation
 from ventwatch.rules.working import Amount, Result, Working, as_written, digits
 
 _CITATION = "40 CFR 60.543(f)(2)"
+FULL_CAPTURE_ASSUMED = (
+    "A run has no fugitive vent that carries VOC, so its capture is assumed to be 100 %, and R may be too high. "
+    "Give the fugitive vents, or declare total_enclosure if the operation has one."
+)
 
 
 class Vent(Table):
@@ -47,6 +51,9 @@ class ControlTest(Table):
     operation: Operation
     other_operations: Annotated[tuple[Operation, ...], Field(description="That the device also serves")] = ()
     runs: Annotated[tuple[Run, ...], Field(max_length=20, json_schema_extra={"initialItems": 3})]
+    total_enclosure: Annotated[
+        StrictBool, Field(description="All the VOC is shown to reach the device, so there is no fugitive vent")
+    ] = False
     two_runs_approval: Annotated[Text | None, Field(description="Who approved using two runs, and when")] = None
     solvent: Annotated[Solvent | None, Field(description="To find capture by the single-solvent method")] = None
     openings: Annotated[tuple[Opening, ...], Field(max_length=100, description="The permanent ones")] = ()
@@ -149,12 +156,12 @@ def calculate_test(test: ControlTest) -> ControlTestResult:
         run_results = [_rounded(run.control, run.capture, run.reduction) for run in runs]
         for opening in test.openings:
             opening.face_velocity(working)
-        if not test.solvent and not all(run.fugitive for run in test.runs):
-            notes.append("A run with no fugitive vent is taken to capture everything.")
+        if test.total_enclosure:
+            notes.append("A total enclosure is declared, so a run with no fugitive vent captures everything.")
     if len(runs) == 2:
         notes.append(f"Two runs, as approved: {test.two_runs_approval}")
 
-    return ControlTestResult(
+    result = ControlTestResult(
         **_rounded(efficiency, capture, reduction).model_dump(),
         passed=all(found.met for found in criteria),
         runs=run_results,
@@ -163,6 +170,19 @@ def calculate_test(test: ControlTest) -> ControlTestResult:
         notes=notes,
         working=working.steps,
     )
+    if assumes_full_capture(test):
+        result.warn(FULL_CAPTURE_ASSUMED)
+    for month in test.months:
+        for warning in calculate_month(month, reduction).warnings:
+            result.warn(f"{month.operation}: {warning}")
+    return result
+
+
+def assumes_full_capture(test: ControlTest) -> bool:
+    """Whether a run gets 100 % only because nothing was measured escaping."""
+    if test.total_enclosure or test.enclosure or test.solvent:
+        return False
+    return not all(any(vent.ppmv and vent.flow != 0 for vent in run.fugitive) for run in test.runs)
 
 
 def _rounded(control: Fraction, capture: Fraction | None, reduction: Fraction | None) -> RunResult:

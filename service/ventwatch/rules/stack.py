@@ -1,208 +1,111 @@
-"""A stack run's flow, moisture and particulate rate: Methods 2 to 5 of 40 CFR 60, appendix A."""
+"""A stack test as a whole: the mean of its runs, against any limits. 40 CFR 60.8(f)."""
 
-import math
-from typing import Annotated, Self
+from collections.abc import Iterator, Sequence
+from typing import Annotated, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import BaseModel, Field, model_validator
 
-from ventwatch.inputs.tables import Mistake, Number, Table
-from ventwatch.rules.working import Amount, Positive, Result, Working, digits
+from ventwatch.inputs.tables import Mistake, Table, Text
+from ventwatch.rules.enclosure import Criterion, criterion
+from ventwatch.rules.stack_run import StackRun, StackRunResult, calculate_run
+from ventwatch.rules.working import Positive, Result, Working, as_written
 
-STANDARD_RANKINE = 528
-STANDARD_INHG = 29.92
-INH2O_PER_INHG = 13.6
-M3H_PER_DSCFM = 1.699
-Fahrenheit = Annotated[Number, Field(ge=-459, le=5000)]
-Percent = Annotated[Number, Field(ge=0, le=100)]
+_CITATION = "40 CFR 60.8(f)"
 
 
-class StackRun(Table):
-    minutes: Positive
-    barometric_inhg: Positive
-    static_inh2o: Annotated[Number, Field(ge=-1e4, le=1e4)]
-    meter_ft3: Positive
-    meter_factor: Positive
-    meter_degf: Fahrenheit
-    orifice_inh2o: Amount
-    stack_degf: Fahrenheit
-    stack_ft2: Positive
-    mean_root_velocity_head: Annotated[Positive, Field(description="The mean of √Δp, with Δp in inH₂O")]
-    pitot_coefficient: Annotated[Positive, Field(le=1)]
-    nozzle_inches: Positive | None = None
-    water_ml: Amount
-    co2_percent: Percent
-    o2_percent: Percent
-    co_percent: Percent = 0
-    particulate_g: Annotated[Amount | None, Field(description="The catch, if there is one")] = None
+class Figure(NamedTuple):
+    name: str
+    unit: str
 
-    @property
-    def stack_inhg(self) -> float:
-        return self.barometric_inhg + self.static_inh2o / INH2O_PER_INHG
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.co2_percent + self.o2_percent + self.co_percent > 100 + 1e-9:
-            raise Mistake("co2_percent, o2_percent and co_percent add up to more than 100", "o2_percent")
-        if self.stack_inhg <= 0:
-            raise Mistake("this would make the stack's absolute pressure zero or less", "static_inh2o")
-        if self.particulate_g is not None and self.nozzle_inches is None:
-            raise Mistake("missing; a catch counts only if sampling was isokinetic, which needs it", "nozzle_inches")
-        return self
+FIGURES = {
+    "flow_dscfm": Figure("Dry standard flow", "dscfm"),
+    "grains_per_dscf": Figure("Particulate", "gr/dscf"),
+    "pounds_per_hour": Figure("Particulate rate", "lb/h"),
+    "pounds_per_pound_removed": Figure("For each pound removed", "lb/lb"),
+    "impingers_pounds_per_hour": Figure("Impingers' rate", "lb/h"),
+}
+"""Those of a run that a test takes the mean of."""
 
 
 class Stack(Table):
     runs: Annotated[tuple[StackRun, ...], Field(min_length=1, max_length=50)]
+    limit_grains_per_dscf: Positive | None = None
+    limit_pounds_per_hour: Positive | None = None
+    limit_pounds_per_pound_removed: Positive | None = None
+    two_runs_approval: Annotated[Text | None, Field(description="Who approved using two runs, and when")] = None
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """By the figure that each applies to."""
+        stated = {
+            "grains_per_dscf": self.limit_grains_per_dscf,
+            "pounds_per_hour": self.limit_pounds_per_hour,
+            "pounds_per_pound_removed": self.limit_pounds_per_pound_removed,
+        }
+        return {figure: limit for figure, limit in stated.items() if limit is not None}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        why = "missing; the limit applies to the mean of all the runs"
+        for index, run in enumerate(self.runs):
+            if self.limits and not run.has_catch:
+                raise Mistake(why, "runs", index, "particulate_g")
+            if self.limit_pounds_per_pound_removed and not run.rubber_removed_pounds_per_hour:
+                raise Mistake(why, "runs", index, "rubber_removed_pounds_per_hour")
+        return self
 
 
-class StackRunResult(Result):
-    sample_dscf: float
-    moisture: float
-    wet_molecular_weight: float
-    velocity_fps: float
-    flow_acfm: float
+class StackMean(BaseModel):
+    """Each is null unless every run has it."""
+
     flow_dscfm: float
-    flow_dscm_per_hour: float
     grains_per_dscf: float | None = None
     pounds_per_hour: float | None = None
-    isokinetic_percent: float | None = None
-    isokinetic_acceptable: bool | None = None
+    pounds_per_pound_removed: float | None = None
+    impingers_pounds_per_hour: float | None = None
 
 
 class StackResult(Result):
     runs: list[StackRunResult]
+    mean: StackMean | None = None
+    criteria: list[Criterion] = []
+    complies: bool | None = Field(
+        default=None, description="Null with no limit, or if the runs cannot show that it does"
+    )
 
 
 def calculate_stack(stack: Stack) -> StackResult:
-    return StackResult(runs=[calculate_run(run) for run in stack.runs], working=[])
-
-
-def calculate_run(run: StackRun) -> StackRunResult:
-    """One run's flow, and its particulate rate and isokinetic check if it has the figures for them."""
     working = Working()
-    inputs = _filled_in("{} + {}/13.6", run.barometric_inhg, run.static_inh2o)
-    working.add("Stack pressure", "Ps = Pbar + Pg/13.6", inputs, run.stack_inhg, "inHg", "Method 2")
-    sample = _sample_volume(run, working)
-    moisture = _moisture(run, sample, working)
-    molecular_weight = _wet_molecular_weight(run, moisture, working)
-    velocity = _velocity(run, molecular_weight, working)
-    actual_flow = _actual_flow(run, velocity, working)
-    flow = _dry_standard_flow(run, actual_flow, moisture, working)
-    metric_flow = M3H_PER_DSCFM * flow
-    working.add("The same in metric", "1.699 Q", _filled_in("1.699 × {}", flow), metric_flow, "dscm/h", "Method 2")
-    result = StackRunResult(
-        sample_dscf=sample,
-        moisture=moisture,
-        wet_molecular_weight=molecular_weight,
-        velocity_fps=velocity,
-        flow_acfm=actual_flow,
-        flow_dscfm=flow,
-        flow_dscm_per_hour=metric_flow,
-        working=[],
-    )
-
-    if run.particulate_g is not None:
-        result.grains_per_dscf = _particulate_concentration(run.particulate_g, sample, working)
-        result.pounds_per_hour = _particulate_rate(result.grains_per_dscf, flow, working)
-    if run.nozzle_inches is not None:
-        result.isokinetic_percent = _isokinetic_percent(run, run.nozzle_inches, velocity, working)
-        result.isokinetic_acceptable = 90 <= result.isokinetic_percent <= 110
-        if not result.isokinetic_acceptable:
-            result.notes.append(
-                "Sampling was not between 90 and 110 % of isokinetic, so Method 5 does not accept the run."
-            )
+    result = StackResult(runs=[calculate_run(run) for run in stack.runs], working=[])
+    means = {}
+    for field, figure in FIGURES.items():
+        values = [getattr(run, field) for run in result.runs]
+        if None not in values:
+            means[field] = working.add_mean(figure.name, values, figure.unit, _CITATION)
+        elif any(value is not None for value in values):
+            result.notes.append(f"{figure.name} has no mean, because run {values.index(None) + 1} lacks it.")
+    result.mean = StackMean(**means)
     result.working = working.steps
+
+    for field, limit in stack.limits.items():
+        name, unit = FIGURES[field]
+        result.criteria.append(criterion(name, as_written(means[field]), False, as_written(limit), unit, _CITATION))
+    for flaw in _flaws(stack, result.runs):
+        result.warn(flaw)
+    if not all(found.met for found in result.criteria):
+        result.complies = False
+    elif result.criteria and not result.warnings:
+        result.complies = True
+    if len(stack.runs) == 2 and stack.two_runs_approval:
+        result.notes.append(f"Two runs, as approved: {stack.two_runs_approval}")
     return result
 
 
-def _filled_in(template: str, *numbers: float) -> str:
-    """A formula with its numbers put in, to six significant digits."""
-    return template.format(*(digits(float(f"{number:.6g}")) for number in numbers))
-
-
-def _rankine(fahrenheit: float) -> float:
-    return fahrenheit + 460
-
-
-def _metered_gas(run: StackRun) -> float:
-    """(Y Vm/Tm)(Pbar + ΔH/13.6), which both the sample volume and the isokinetic check use."""
-    meter_inhg = run.barometric_inhg + run.orifice_inh2o / INH2O_PER_INHG
-    return run.meter_factor * run.meter_ft3 / _rankine(run.meter_degf) * meter_inhg
-
-
-def _sample_volume(run: StackRun, working: Working) -> float:
-    volume = _metered_gas(run) * STANDARD_RANKINE / STANDARD_INHG
-    numbers = (run.meter_factor, run.meter_ft3, _rankine(run.meter_degf), run.barometric_inhg, run.orifice_inh2o)
-    inputs = _filled_in("{} × {} × (528/{}) × ({} + {}/13.6) / 29.92", *numbers)
-    working.add("Sample volume", "Vm(std) = Y Vm (528/Tm) (Pbar + ΔH/13.6) / 29.92", inputs, volume, "dscf", "Method 5")
-    return volume
-
-
-def _moisture(run: StackRun, sample: float, working: Working) -> float:
-    vapour = 0.04706 * run.water_ml
-    working.add("Water vapour", "Vw = 0.04706 Vlc", _filled_in("0.04706 × {}", run.water_ml), vapour, "scf", "Method 4")
-    moisture = vapour / (vapour + sample)
-    inputs = _filled_in("{0} / ({0} + {1})", vapour, sample)
-    working.add("Moisture", "Bws = Vw / (Vw + Vm(std))", inputs, moisture, "", "Method 4")
-    return moisture
-
-
-def _wet_molecular_weight(run: StackRun, moisture: float, working: Working) -> float:
-    other_percent = 100 - run.co2_percent - run.o2_percent
-    dry = 0.44 * run.co2_percent + 0.32 * run.o2_percent + 0.28 * other_percent
-    inputs = _filled_in("0.44 × {} + 0.32 × {} + 0.28 × {}", run.co2_percent, run.o2_percent, other_percent)
-    working.add("Dry molecular weight", "Md = 0.44 CO₂ + 0.32 O₂ + 0.28 (N₂ + CO)", inputs, dry, "", "Method 3")
-    wet = dry * (1 - moisture) + 18 * moisture
-    inputs = _filled_in("{0} × (1 − {1}) + 18 × {1}", dry, moisture)
-    working.add("Wet molecular weight", "Ms = Md (1 − Bws) + 18 Bws", inputs, wet, "", "Method 2")
-    return wet
-
-
-def _velocity(run: StackRun, molecular_weight: float, working: Working) -> float:
-    stack_rankine = _rankine(run.stack_degf)
-    root = math.sqrt(stack_rankine / (run.stack_inhg * molecular_weight))
-    velocity = 85.49 * run.pitot_coefficient * run.mean_root_velocity_head * root
-    numbers = (run.pitot_coefficient, run.mean_root_velocity_head, stack_rankine, run.stack_inhg, molecular_weight)
-    inputs = _filled_in("85.49 × {} × {} × √({} / ({} × {}))", *numbers)
-    working.add("Velocity", "vs = 85.49 Cp mean(√Δp) √(Ts / (Ps Ms))", inputs, velocity, "ft/s", "Method 2")
-    return velocity
-
-
-def _actual_flow(run: StackRun, velocity: float, working: Working) -> float:
-    flow = 60 * run.stack_ft2 * velocity
-    working.add("Actual flow", "60 A vs", _filled_in("60 × {} × {}", run.stack_ft2, velocity), flow, "acfm", "Method 2")
-    return flow
-
-
-def _dry_standard_flow(run: StackRun, actual_flow: float, moisture: float, working: Working) -> float:
-    stack_rankine = _rankine(run.stack_degf)
-    flow = actual_flow * (1 - moisture) * STANDARD_RANKINE / stack_rankine * run.stack_inhg / STANDARD_INHG
-    inputs = _filled_in("{} × (1 − {}) × (528/{}) × ({}/29.92)", actual_flow, moisture, stack_rankine, run.stack_inhg)
-    working.add("Dry standard flow", "Q = acfm (1 − Bws) (528/Ts) (Ps/29.92)", inputs, flow, "dscfm", "Method 2")
-    return flow
-
-
-def _particulate_concentration(grams: float, sample: float, working: Working) -> float:
-    grains = 15.43 * grams / sample
-    inputs = _filled_in("15.43 × {} / {}", grams, sample)
-    working.add("Particulate", "c = 15.43 mn / Vm(std)", inputs, grains, "gr/dscf", "Method 5")
-    return grains
-
-
-def _particulate_rate(grains: float, flow: float, working: Working) -> float:
-    rate = grains * flow * 60 / 7000
-    inputs = _filled_in("{} × {} × 60 / 7000", grains, flow)
-    working.add("Particulate rate", "c Q 60 / 7000", inputs, rate, "lb/h", "Method 5")
-    return rate
-
-
-def _isokinetic_percent(run: StackRun, nozzle_inches: float, velocity: float, working: Working) -> float:
-    nozzle_ft2 = math.pi * (nozzle_inches / 24) ** 2
-    stack_rankine = _rankine(run.stack_degf)
-    metered = _metered_gas(run)
-    sampled = 100 * stack_rankine * (0.002669 * run.water_ml + metered)
-    percent = sampled / (60 * run.minutes * velocity * run.stack_inhg * nozzle_ft2)
-    formula = "I = 100 Ts (0.002669 Vlc + (Y Vm/Tm)(Pbar + ΔH/13.6)) / (60 θ vs Ps An)"
-    numbers = (stack_rankine, run.water_ml, metered, run.minutes, velocity, run.stack_inhg, nozzle_ft2)
-    inputs = _filled_in("100 × {} × (0.002669 × {} + {}) / (60 × {} × {} × {} × {})", *numbers)
-    working.add("Isokinetic", formula, inputs, percent, "%", "Method 5")
-    return percent
+def _flaws(stack: Stack, runs: Sequence[StackRunResult]) -> Iterator[str]:
+    """What keeps these runs from showing that a limit is met."""
+    for number, run in enumerate(runs, 1):
+        if run.isokinetic_acceptable is False:
+            yield f"Run {number} is in the mean, but was not within 90 to 110 % of isokinetic. Repeat it."
+    if stack.limits and len(runs) < (2 if stack.two_runs_approval else 3):
+        yield f"A test needs three runs, or two with approval ({_CITATION}), and this has {len(runs)}."

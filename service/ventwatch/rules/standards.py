@@ -1,6 +1,7 @@
 """The standards of 40 CFR 60.542 and 60.542a."""
 
 from dataclasses import dataclass
+from datetime import date
 from fractions import Fraction
 from typing import Literal
 
@@ -22,6 +23,8 @@ DESIGN_ROUTE_OPERATIONS = ("undertread", "sidewall", "solvent-spray", "michelin-
 LOW_VOC_OPERATIONS = ("tread-end", "water-spray-inside", "water-spray-outside")
 LOW_VOC_UNDER = 0.01
 WATER_BASED_UP_TO = 0.12
+_ELECTION_AFTER = date(1983, 1, 20)
+_ELECTION_BEFORE = date(1987, 9, 15)
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,17 @@ LIMITS: dict[str, Limits] = {
 def is_election(operation: str, standard: str) -> bool:
     """Whether this is the alternate limit of 60.542a, which allows no control device."""
     return standard == "per-unit" and LIMITS[operation].reduction is not None
+
+
+def election_doubt(commenced: date | None) -> str | None:
+    """Why a facility may have no right to the limit of 60.542a, under 60.540(b)."""
+    if commenced and _ELECTION_AFTER < commenced < _ELECTION_BEFORE:
+        return None
+    found = f"this one's date is {commenced}" if commenced else "this one's date (commenced) is not given"
+    return (
+        f"the 25 g/tire limit of 60.542a is only for a facility begun after {_ELECTION_AFTER} and before "
+        f"{_ELECTION_BEFORE}, and not modified or reconstructed since; {found}"
+    )
 
 
 def use_cap(operation: str, days: int, both_cementings: bool = False) -> int:

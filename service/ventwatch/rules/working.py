@@ -1,5 +1,6 @@
 """What the calculations share: exact numbers, bounded inputs, and the working that each one shows."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Annotated
 
@@ -11,6 +12,9 @@ from ventwatch.inputs.tables import Number
 Amount = Annotated[Number, Field(ge=0, le=1e12)]
 Positive = Annotated[Number, Field(ge=1e-9, le=1e12)]
 Share = Annotated[Number, Field(ge=0, le=1)]
+Percent = Annotated[Number, Field(ge=0, le=100)]
+AS_STORED: dict[str, object] = {"is_stored": True}
+"""The context in which a stored input is read, so that a later release's stricter check does not refuse it."""
 
 
 def as_written(number: float) -> Fraction:
@@ -20,6 +24,11 @@ def as_written(number: float) -> Fraction:
 
 def digits(number: float | Fraction) -> str:
     return f"{float(number):,.10g}"
+
+
+def filled_in(template: str, *numbers: float | Fraction) -> str:
+    """A formula with its numbers put in, to six significant digits."""
+    return template.format(*(digits(float(f"{float(number):.6g}")) for number in numbers))
 
 
 class Step(BaseModel):
@@ -40,7 +49,19 @@ class Working:
             Step(name=name, formula=formula, inputs=inputs, result=float(result), unit=unit, citation=citation)
         )
 
+    def add_mean(self, name: str, values: Sequence[float], unit: str, citation: str) -> float:
+        """The mean of a test's runs."""
+        mean = float(sum(map(as_written, values)) / len(values))
+        terms = " + ".join(filled_in("{}", value) for value in values)
+        self.add(name, "mean of the runs", f"({terms}) / {len(values)}", mean, unit, citation)
+        return mean
+
 
 class Result(BaseModel):
     notes: list[str] = []
+    warnings: list[str] = Field(default=[], description="Those of the notes that put the result in doubt")
     working: list[Step]
+
+    def warn(self, warning: str) -> None:
+        self.notes.append(warning)
+        self.warnings.append(warning)

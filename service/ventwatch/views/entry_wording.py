@@ -66,6 +66,10 @@ class EntryWording:
                 return self._backdating(backdating)
             case kinds.MonthBody(facility=facility, first_day=first_day):
                 return f"the month of {facility} from {first_day}"
+            case kinds.TestPlanBody(day=day):
+                return f"the plan for a test on {day}"
+            case kinds.RetestBody(day=day):
+                return f"a retest is called for from {day}"
             case kinds.NoteBody(excursion=excursion):
                 return f"the cause of excursion {excursion}"
             case kinds.NoticeBody(excursion=excursion, recipient=recipient):

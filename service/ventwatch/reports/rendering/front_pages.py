@@ -14,6 +14,7 @@ from ventwatch.reports.rendering.shared_pages import (
     hours,
     limit_and_source,
     record_facts,
+    served_facilities,
     unjudged_share,
 )
 from ventwatch.reports.rendering.trust_lists import add_clock, add_revised_excursions, add_sources, add_unjudged
@@ -61,6 +62,7 @@ def _add_result(document: Document, report: Report) -> None:
     rows = (
         [
             report.names.device(device.id),
+            ", ".join(device.facilities) or "None declared",
             hours(device.operating_minutes),
             f"{sum(row.device == device.id for row in report.excursions):,}",
             _percent(device.excursions, 1),
@@ -70,8 +72,8 @@ def _add_result(document: Document, report: Report) -> None:
         ]
         for device in report.devices
     )
-    header = ["Device", "Operating hours", "Excursions", "In excursion", "Downtime", "Not judged", "To file"]
-    document.table("wnnnnnt", header, rows, "No device is on record.")
+    header = ["Device", "Serves", "Operating hours", "Excursions", "In excursion", "Downtime", "Not judged", "To file"]
+    document.table("wwnnnnnt", header, rows, "No device is on record.")
     if report.summary_is_enough:
         verdict = (
             "For every device, excursions were under 1 % of operating time, and monitor downtime and unjudged time "
@@ -83,7 +85,10 @@ def _add_result(document: Document, report: Report) -> None:
         verdict = "The full report is required." + "".join(reasons)
     over = sum(month.complies is False for month in report.months)
     months = counted(over, "month") if over else "No month"
-    document.add("paragraph", f"{verdict} {months} on record exceeded a limit.")
+    verdict += f" {months} on record exceeded a limit."
+    if doubtful := sum(bool(month.warnings) for month in report.months):
+        verdict += f" {counted(doubtful, 'month has', 'months have')} a warning; see Remarks on months."
+    document.add("paragraph", verdict)
 
 
 def _add_summary(
@@ -91,7 +96,7 @@ def _add_summary(
 ) -> None:
     document.add("page-break")
     document.add("heading", f"Summary for {full_name(device)}")
-    facts = [("Kind", device.kind), ("Serves", ", ".join(device.facilities) or "No facility is declared")]
+    facts = [("Kind", device.kind), ("Affected facilities", served_facilities(device))]
     facts += [("Averaging", f"{method}: {_METHODS[method.partition(',')[0]]}") for method in device.averaging]
     facts += [(f"Limit, {row.check}", limit_and_source(row, zone)) for row in device.limits]
     facts += [] if device.limits else [("Limit", "None: no passed test applies")]

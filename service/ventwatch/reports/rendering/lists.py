@@ -1,5 +1,6 @@
 """The long lists at the back of a report."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import groupby
@@ -30,7 +31,7 @@ def add_months(document: Document, report: Report) -> None:
             measured(month.voc_kg, "kg"),
             value,
             f"{bound} {limit}",
-            month.status,
+            month.verdict + (", with a warning" if month.warnings else ""),
         ]
 
     header = ["Facility", "Month", "VOC used", "Value", "Limit", "Result"]
@@ -45,6 +46,14 @@ def add_months(document: Document, report: Report) -> None:
     )
     document.add("subheading", "All months")
     document.table("wtnnnt", header, map(cells, report.months), "No month is on record.")
+    remarks = defaultdict[tuple[str, str], list[str]](list)
+    for month in report.months:
+        for note in month.notes:
+            remarks[report.names.facility(month.facility), note].append(str(month.first_day))
+    if remarks:
+        document.add("subheading", "Remarks on months")
+        rows = ([facility, ", ".join(days), note] for (facility, note), days in remarks.items())
+        document.table("www", ["Facility", "Months from", "Remark"], rows)
 
 
 def add_excursions(document: Document, report: Report, zone: ZoneInfo) -> None:

@@ -134,3 +134,8 @@ def _origin(sources: Sequence[SourceRow]) -> str:
     if files:
         ways.append(f"imported from {counted(len(files), 'recorder file')}")
     return capitalised(", and ".join(ways) or "none is on record")
+
+
+def served_facilities(device: DeviceReport) -> str:
+    """A report from an earlier release has only their names."""
+    return "; ".join(device.serves or device.facilities) or "No facility is declared"

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from ventwatch.reports.model import DeviceReport, Report
 from ventwatch.reports.open_points import printed_points
+from ventwatch.reports.rendering.shared_pages import served_facilities
 from ventwatch.reports.rendering.sheets import Book
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
 from ventwatch.rules.requirements import BBB
@@ -27,7 +28,8 @@ def as_workbook(report: Report) -> bytes:
     book.models("Exclusions", report.exclusions, [*_SPAN, "kind", "who", "why"])
     if report.requirement.id == BBB:
         month = ["facility", "operation", "standard", "first_day", "last_day", "voc_kg", "value", "limit", "unit"]
-        book.models("Months", report.months, [*month, "status"])
+        rows = ([*(getattr(row, field) for field in month), row.verdict, row.notes] for row in report.months)
+        book.sheet("Months", [*(field.replace("_", " ") for field in month), "status", "notes"], rows)
     book.models("Changes", report.changes, ["entry", "time", "who", "what", "why"])
     _add_periods(book, report, zone)
     _add_trust_sheets(book, report)
@@ -92,6 +94,7 @@ def _summary(device: DeviceReport, report: Report) -> dict[str, object]:
         "unjudged minutes": device.unjudged_minutes,
         "unjudged past limit minutes": device.unjudged_past_limit_minutes,
         "why": "; ".join(device.summary_withheld_because),
+        "affected facilities": served_facilities(device),
     }
     if report.requirement.id != BBB:
         del summary["summary is enough"], summary["why"]

@@ -52,6 +52,7 @@ class FacilityView(BaseModel):
     low_voc: bool
     months: list[MonthRow] = Field(description="Newest first")
     obstacles_to_use: list[str] | None = Field(description="Under `reduction`: what bars the use limit from this month")
+    warnings: list[str] = []
 
 
 class EnteredMonths(BaseModel):
@@ -75,6 +76,7 @@ def list_facilities(context: Ctx) -> Page[FacilityView]:
                     **facility.model_dump(include={"operation", "standard", "devices", "low_voc"}),
                     id=name,
                     name=facility.name or name,
+                    warnings=list(filter(None, [facility.election_doubt])),
                     months=[MonthRow.of(found) for found in reversed(months)],
                     obstacles_to_use=list(obstacles_to_use(months, facility.use_notified, this_month))
                     if is_reduction

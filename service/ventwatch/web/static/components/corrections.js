@@ -17,7 +17,16 @@ import {
 } from "./late-facts.js";
 
 export const CORRECTABLE = ["test", "exclusion", "shutdown", "month", "note", "downtime"];
-export const ATTACHABLE = [...CORRECTABLE, "notice", "formulation", "import", "report", "backdating"];
+export const ATTACHABLE = [
+  ...CORRECTABLE,
+  "test_plan",
+  "retest",
+  "notice",
+  "formulation",
+  "import",
+  "report",
+  "backdating",
+];
 
 /**
  * @param {Entry} entry

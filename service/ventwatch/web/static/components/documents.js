@@ -67,9 +67,19 @@ export function showCriteria(criteria) {
 }
 
 /** @param {Worked} result */
-export function showWorking({ notes, working }) {
-  const paragraphs = notes.map((note) => el("p", {}, note));
-  const steps = el("details.wide", {}, el("summary", {}, "Working"), table(STEP_COLUMNS, working));
+export function showDoubts({ warnings = [] }) {
+  return warnings.map((text) => el("p.problem", {}, el("strong", {}, "Warning: "), text));
+}
+
+/** @param {Worked} result */
+export function otherNotes({ notes, warnings = [] }) {
+  return notes.filter((note) => !warnings.includes(note));
+}
+
+/** @param {Worked} result */
+export function showWorking(result) {
+  const paragraphs = otherNotes(result).map((note) => el("p", {}, note));
+  const steps = el("details.wide", {}, el("summary", {}, "Working"), table(STEP_COLUMNS, result.working));
   return [paragraphs, steps];
 }
 

@@ -36,6 +36,10 @@ function statement({ kind, details, number }) {
       return `The month of ${facilityName(details.facility)} from ${details.first_day} was entered`;
     case "formulation":
       return `${facilityName(details.facility)}: formulation ${details.event} on ${details.day}`;
+    case "test_plan":
+      return describePlan(details);
+    case "retest":
+      return `A retest is called for from ${details.day}, and is due by ${details.due ?? details.day}`;
     case "import":
       return describeImport(details);
     case "note":
@@ -88,6 +92,13 @@ function describeAttachment(number, { entry, name, size, sha256 }) {
     ` was attached to entry ${entry}`,
     el("div.soft", {}, `${counted(size, "byte")}, SHA-256 ${sha256}`),
   ];
+}
+
+/** @param {EntryDetails["test_plan"]} plan */
+function describePlan({ day, notified, facility }) {
+  const subject = facility ? `A test of ${facilityName(facility)}` : "A test";
+  const notice = notified ? `The agency was notified on ${notified}` : "No notice to the agency is on record";
+  return `${subject} is planned for ${day}. ${notice}`;
 }
 
 /** @param {EntryDetails["access"]} access */

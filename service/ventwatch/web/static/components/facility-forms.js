@@ -20,7 +20,7 @@ export function withMaterials(month) {
 }
 
 /** @param {Pick<Facility, "id">} facility */
-function facilityPath({ id }) {
+export function facilityPath({ id }) {
   return `/facilities/${encodeURIComponent(id)}`;
 }
 

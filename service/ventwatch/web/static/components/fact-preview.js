@@ -3,7 +3,7 @@
 /** @import { Column } from "./tables.js" */
 import { el } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
-import { showCriteria, showWarnings, showWorking } from "./documents.js";
+import { showCriteria, showDoubts, showWarnings, showWorking } from "./documents.js";
 import { describeTest } from "./entry-wording.js";
 import { FIGURE_COLUMNS } from "./excursion-table.js";
 import { table } from "./tables.js";
@@ -26,7 +26,7 @@ export function showPreview(changes) {
 function showResult({ kind, details }) {
   if (kind === "test" && details.calculation) {
     const { result } = details.calculation;
-    return [showVerdict(result), el("p", {}, describeTest(details)), showWorking(result)];
+    return [showDoubts(result), showVerdict(result), el("p", {}, describeTest(details)), showWorking(result)];
   }
   if (kind === "test") return el("p", {}, describeTest(details));
   if (kind === "exclusion" && details.calibration) return showVerdict(details.calibration);

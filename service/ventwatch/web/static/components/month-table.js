@@ -5,7 +5,7 @@ import { apiAddress } from "../lib/api.js";
 import { badge, el, link } from "../lib/dom.js";
 import { figureBeside, limitFigure, quantity, withUnit, words } from "../lib/format.js";
 import { facilityName } from "../lib/names.js";
-import { inPercent, showWarnings, showWorking } from "./documents.js";
+import { inPercent, otherNotes, showDoubts, showWarnings, showWorking } from "./documents.js";
 import { table } from "./tables.js";
 
 /** @type {Column<Month>[]} */
@@ -49,7 +49,13 @@ function limitCell(month) {
 }
 
 /** @param {Month} month */
-function resultCell({ complies, status, notes }) {
-  const result = complies === false ? badge("Exceeds", "high") : words(status);
-  return [result, notes.map((note) => el("div.soft", {}, note))];
+function resultCell(month) {
+  return [verdictOf(month), showDoubts(month), otherNotes(month).map((note) => el("div.soft", {}, note))];
+}
+
+/** @param {Month} month */
+function verdictOf({ status }) {
+  if (status === "exceeds") return badge("Exceeds", "high");
+  if (status === "no verdict") return badge("No verdict", "medium");
+  return status === "exempt" ? "Monthly test waived" : words(status);
 }

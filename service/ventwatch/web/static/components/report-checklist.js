@@ -1,6 +1,6 @@
 // What must be in order before a report is issued. Each open point leads to where it is put right.
 /** @import { OpenPoint, Report } from "../lib/answers.d.ts" */
-import { address, devicePath } from "../lib/api.js";
+import { address, devicePath, may, settings } from "../lib/api.js";
 import { badge, button, el, link } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
 
@@ -60,7 +60,11 @@ function fixOf({ kind, device }, report, importFiles) {
   if (kind === "period") return null;
   if (kind === "months") return link(address("/compliance"), "Enter months");
   if (kind === "unjudged" && importFiles) return button("Import recorder files", importFiles, { className: "slight" });
+  if (kind === "settings" && may("admin") && settings.plant) {
+    return link(address("/setup", device ? { step: "devices", device } : {}), "Open the setup");
+  }
   if (kind === "settings") return el("span.soft", {}, "This is put right in the plant file, on the server.");
+  if (kind === "tests" && !device) return link(address("/compliance"), "See what is due");
   if (!device) return link(address("/history", { device }), "See the history");
   if (kind === "tests") return link(`${address(devicePath(device))}#tests`, "Its tests");
   if (kind === "calibrations" || kind === "disagreement") {

@@ -13,6 +13,7 @@ export function deviceTable(report) {
   /** @type {Column<DeviceReport>[]} */
   const columns = [
     ["Device", (device) => device.name],
+    ["Serves", (device) => device.facilities.join(", ") || "No facility is declared", "prose"],
     ["Operating", (device) => hoursAndMinutes(device.operating_minutes), "number"],
     ["In excursion", (device) => shareCell(device.excursions, report), "number"],
     ["Downtime", (device) => shareCell(device.downtime, report), "number"],

@@ -311,6 +311,8 @@ export interface Step {
 
 export interface Worked {
   notes: string[];
+  /** Those of the notes that put the result in doubt. An older entry has none. */
+  warnings?: string[];
   working: Step[];
 }
 
@@ -370,6 +372,7 @@ export interface Facility {
   low_voc: boolean;
   months: Month[];
   obstacles_to_use: string[] | null;
+  warnings: string[];
 }
 
 export interface Duty {
@@ -379,6 +382,7 @@ export interface Duty {
   due: Day;
   overdue: boolean;
   due_time: Time | null;
+  facility: string | null;
   excursion: string | null;
 }
 
@@ -408,6 +412,8 @@ export interface EntryDetails {
   incident: { subject: string };
   clock: { before: Time; after: Time };
   formulation: { facility: string; event: string; day: Day };
+  test_plan: { day: Day; notified: Day | null; facility: string | null };
+  retest: { day: Day; due: Day | null };
   import: Span & { files: { name: string; rows: number }[] };
   note: BreachFacts & { excursion: string; category: string; cause: string; corrective_action: string };
   notice: { excursion: string; notified: Time; notified_by: string; recipient: string; means: string | null };
@@ -509,6 +515,7 @@ export interface Share {
 }
 
 export interface DeviceReport extends JudgedMinutes {
+  facilities: string[];
   id: string;
   name: string;
   excursions: Share;

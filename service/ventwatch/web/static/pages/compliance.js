@@ -1,16 +1,17 @@
 // What is due, the affected facilities' months, and the calculators.
 /** @import { Duty, Facility, Page } from "../lib/answers.d.ts" */
 /** @import { Column } from "../components/tables.js" */
-import { showDocument } from "../components/documents.js";
+import { showDocument, showWarnings } from "../components/documents.js";
 import { excursionLink } from "../components/excursion-table.js";
 import { enterMonth, recordFormulation, uploadMonths, withMaterials } from "../components/facility-forms.js";
 import { openForm } from "../components/forms/dialog.js";
 import { recordedMonths } from "../components/month-table.js";
+import { planFacilityTest } from "../components/planned-tests.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, watch } from "../components/shell.js";
 import { loading, pagedTable } from "../components/tables.js";
-import { get, may, post } from "../lib/api.js";
-import { badge, button, el, fill, heading, load } from "../lib/dom.js";
+import { address, devicePath, get, may, post } from "../lib/api.js";
+import { badge, button, el, fill, heading, link, load } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { deviceName, facilityName } from "../lib/names.js";
 import { schemaOf } from "../lib/schemas.js";
@@ -21,7 +22,9 @@ import { siteTime } from "../lib/time.js";
 /** @type {Calculator[]} */
 const CALCULATORS = [
   { kind: "test", title: "Performance test", schemaName: "ControlTest" },
-  { kind: "stack", title: "Stack runs", schemaName: "Stack" },
+  { kind: "stack", title: "Stack test", schemaName: "Stack" },
+  { kind: "opacity", title: "Opacity", schemaName: "Opacity" },
+  { kind: "sizing", title: "Particle sizing", schemaName: "Sizing" },
   { kind: "month", title: "Month", schemaName: "Month" },
   { kind: "inventory", title: "Emission inventory", schemaName: "Inventory" },
 ];
@@ -41,9 +44,9 @@ const duties = el("div.panel.scrolls.tall", {}, loading());
 const facilities = el("div");
 
 /** @param {Duty} duty */
-function subjectCell({ kind, subject }) {
+function subjectCell({ kind, subject, facility }) {
   if (kind === "report") return "The site";
-  return ["month", "formulation"].includes(kind) ? facilityName(subject) : deviceName(subject);
+  return facility ? facilityName(facility) : link(`${address(devicePath(subject))}#tests`, deviceName(subject));
 }
 
 function refresh() {
@@ -62,12 +65,14 @@ async function facilityPanels() {
 function facilityPanel(facility) {
   const controls = may("engineer") && [
     facility.low_voc && button("Formulation data", () => recordFormulation(facility, refresh)),
+    button("Plan a test", () => planFacilityTest(facility, refresh)),
     button("Enter a month", () => enterMonth(facility, refresh)),
   ];
   const devices = facility.devices.map(deviceName).join(", ") || "no control device";
   return el("div.panel", {}, [
     heading("h3", facility.name, controls),
     el("div.soft", {}, `${words(facility.operation)} · ${facility.standard} standard · ${devices}`),
+    showWarnings(facility.warnings),
     el("div.scrolls.tall", {}, recordedMonths(facility.months)),
     useLimitNote(facility),
   ]);

@@ -13,6 +13,7 @@ import {
   enterRuns,
   enterTest,
 } from "../components/late-facts.js";
+import { callForRetest, planDeviceTest } from "../components/planned-tests.js";
 import { main, startWith, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
 import { Tile } from "../components/tile.js";
@@ -26,11 +27,12 @@ import { every } from "../lib/repeat.js";
 import { DAY, isoTime } from "../lib/time.js";
 
 const REMOVED = "This device has been taken out of the plant. It is neither polled nor judged, and its record stays.";
+const TEST_KINDS = "test,test_plan,retest";
 
 const channels = el("div.panel.scrolls");
 const excursions = panel();
 const judged = panel();
-const entriesByKind = { test: panel(), exclusion: panel(), shutdown: panel() };
+const entriesByKind = { [TEST_KINDS]: panel(), exclusion: panel(), shutdown: panel() };
 
 /** @param {Device} device */
 function showDevice(device) {
@@ -144,8 +146,10 @@ function recordSections(device, onChange) {
     heading("h2", "Performance tests", [
       formButton("engineer", "Work out a test from its runs", enterRuns),
       formButton("engineer", "Enter a test", enterTest),
+      formButton("engineer", "Plan a test", planDeviceTest),
+      formButton("engineer", "Call for a retest", callForRetest),
     ]),
-    entriesByKind.test,
+    entriesByKind[TEST_KINDS],
     el("span", { id: "calibrations" }),
     heading("h2", "Calibrations and exclusions", [
       formButton("engineer", "Record a calibration", enterCalibration),

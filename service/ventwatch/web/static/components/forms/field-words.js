@@ -5,6 +5,8 @@ import { words } from "../../lib/format.js";
 const CUBIC_METRES_PER_FT3 = 0.028316846592;
 const SQUARE_METRES_PER_FT2 = 0.09290304;
 const KG_PER_POUND = 0.45359237;
+// In one milligram per cubic metre.
+const GRAINS_PER_DSCF = CUBIC_METRES_PER_FT3 / 64.79891;
 const PASCALS_PER_INH2O = 249.08891;
 const PASCALS_PER_INHG = 3386.389;
 
@@ -27,6 +29,7 @@ function usOr(own, other, scale, offset = 0) {
 const FAHRENHEIT = usOr("°F", "°C", 1.8, 32);
 const INCHES_OF_WATER = usOr("inH₂O", "Pa", 1 / PASCALS_PER_INH2O);
 const POUNDS = usOr("lb", "kg", 1 / KG_PER_POUND);
+const POUNDS_PER_HOUR = usOr("lb/h", "kg/h", 1 / KG_PER_POUND);
 const KILOGRAMS = metricOr("kg", "lb", KG_PER_POUND);
 const SQUARE_METRES = metricOr("m²", "ft²", SQUARE_METRES_PER_FT2);
 /** @type {UnitChoice[]} */
@@ -87,6 +90,7 @@ const FIELDS = {
   ppmv: { label: "VOC, ppmv" },
   flow: { label: "Dry standard flow", description: "", units: metricOr("dscm/h", "dscfm", 60 * CUBIC_METRES_PER_FT3) },
   stack: { label: "Flow from a stack traverse", description: "" },
+  total_enclosure: { label: "It has a total enclosure" },
   two_runs_approval: { label: "Approval for two runs", description: "Only if there are two: who gave it, and when" },
   solvent: { label: "Single-solvent method", description: "" },
   background_ppmv: { label: "Background VOC, ppmv" },
@@ -126,6 +130,22 @@ const FIELDS = {
   o2_percent: { label: "O₂, %" },
   co_percent: { label: "CO, %" },
   particulate_g: { label: "Particulate, g" },
+  catch: { label: "Catch in its parts" },
+  probe_g: { label: "Probe rinse, g" },
+  acetone_blank_g: { label: "Acetone blank, g" },
+  filter_g: { label: "Filter, g" },
+  impingers_g: { label: "Impingers, g" },
+  rubber_removed_pounds_per_hour: { label: "Rubber removed", units: POUNDS_PER_HOUR },
+  limit_grains_per_dscf: { label: "Limit on concentration", units: usOr("gr/dscf", "mg/dscm", GRAINS_PER_DSCF) },
+  limit_pounds_per_hour: { label: "Limit on rate", units: POUNDS_PER_HOUR },
+  limit_pounds_per_pound_removed: { label: "Limit, lb per lb removed" },
+
+  // Opacity and particle sizing
+  limit_percent: { label: "Limit, %" },
+  readings: { label: "Readings", format: "paragraph" },
+  cut_microns: { label: "Cut diameters, µm" },
+  stage_g: { label: "Stage catches, g" },
+  pounds_per_hour: { label: "Particulate rate", units: POUNDS_PER_HOUR },
 
   // Calibrations
   reference_instrument: { label: "Reference instrument", description: "Its make and serial number" },
@@ -134,6 +154,7 @@ const FIELDS = {
   reading: { label: "Sensor read" },
 
   // Months and the inventory
+  commenced: { label: "Construction began" },
   count: { label: "Units made" },
   materials: { itemLabel: "Material" },
   litres: {

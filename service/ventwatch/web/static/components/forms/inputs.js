@@ -38,7 +38,9 @@ export function valueOf(input, schema) {
   if (input.value === "") return undefined;
   if (schema.type !== "array") return parsed(input.value, schema);
   const itemSchema = resolved(schema.items ?? {});
-  const parts = input.value.split(",").map((part) => part.trim());
+  // A row or column of figures may be pasted from a spreadsheet. Spaces alone could be those of "1 000".
+  const separator = isNumeric(itemSchema) ? /[,\t\n]/ : ",";
+  const parts = input.value.split(separator).map((part) => part.trim());
   return parts.filter(Boolean).map((part) => parsed(part, itemSchema));
 }
 

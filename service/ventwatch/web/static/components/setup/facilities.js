@@ -46,12 +46,15 @@ function schemaFor(id) {
     operation: choice("Operation", operations),
     standard: choice("Standard", STANDARDS),
     since: day("Its months are due from"),
+    startup: day("It started up", "For a new or modified one. Its first test is due within 180 days"),
     devices: choices("Control devices", deviceChoices()),
     more: group("More settings", {
       weeks_from: day("First day of a 4-4-5 quarter", "Without it, months are calendar months"),
       design_route: flag("It complies by design, under 60.543(j)", false),
       low_voc: flag("Only water-based materials under 1.0 % VOC", false),
       election_notified: day("The agency was told of the 60.542a election"),
+      commenced: day("Its construction, or latest modification, began", "The 60.542a election depends on this"),
+      full_production: day("It reached full production", "Its first test is also due within 60 days of this"),
       use_notified: day("The agency was told of the move to VOC use"),
     }),
   };
