@@ -9,6 +9,7 @@ import pytest
 
 from tests.compliance.test_compliance import OCTOBER, plant
 from tests.support.databases import every_database
+from tests.support.pdfs import text_of
 from ventwatch.collector.buffer.packing import unpack_batch
 from ventwatch.history.attachments import read_attachment
 from ventwatch.history.entries import read_kind
@@ -24,6 +25,7 @@ HEADS = {"0001": "riverside:50:8660aaa7a0bef3254f8858a032861f4feff1fcb278cca2c60
 HEAD_0002 = "riverside:52:5ac03f89e9d633854ec5b20b740c06ffcfc54dc70404454384a482c71ced7ebb"
 HEAD_0003 = "riverside:38:cef0490294c40042ccf880385c9e31ad982fbb11eeeb5a73265ef92a4abc234c"
 HEAD_0003_ATTACHMENT = "riverside:6:8d87a064bcd6b49d801d30fd5a9097791548f7321e7eac27457a942839104a83"
+HEAD_0003_PLANS = "riverside:38:b75bb4bef46ec644d266d7aabe50509a3e632c9fd2f5ca8530032fd5793d06b4"
 FORMATS = Path(__file__).parent / "formats"
 
 
@@ -109,3 +111,26 @@ async def test_a_released_record_verifies_and_is_served(name, running, db, tmp_p
         assert await live.all_items("/alarms/journal")
         span = {"from": "2026-03-02T06:00:00Z", "to": "2026-03-02T06:01:00Z", "channel": "combustion"}
         assert {row["value"] for row in await live.all_items("/devices/unit-1/samples", **span)} == {800}
+
+
+@every_database
+async def test_format_0003_keeps_its_plans_and_what_would_now_be_refused(running, db, tmp_path):
+    """Its month of 90 % VOC as water-based, and its test with no fugitive vent, were entered by fc0d0a3."""
+    (tmp_path / "old.db").write_bytes(lzma.decompress((FORMATS / "0003-plans.db.xz").read_bytes()))
+    backups.restore(tmp_path / "old.db", db, "riverside", tmp_path)
+    site = plant(spray='operation = "water-spray-inside", standard = "per-unit"')
+    with db.reading("riverside") as tx:
+        assert verify(tx, HEAD_0003_PLANS).problems == []
+        report = build_report(tx, site.site, date(2026, 1, 1), date(2026, 6, 30), OCTOBER)
+    assert [(month.status, month.complies) for month in report.months] == [("no verdict", None)]
+    for point in (
+        "entered as water-based",
+        "assumes 100 % capture",
+        "a retest (from 2026-03-03",
+        "not 30 days' notice",
+    ):
+        assert point in " ".join(report.unexplained)
+    async with running(site, lambda *_: 800, OCTOBER) as live:
+        for kind, warning in (("month", "is not water-based"), ("test", "capture is assumed")):
+            entry = (await live.all_items("/entries", kind=kind))[-1]
+            assert warning in text_of((await live.client.get(f"/api/v1/entries/{entry['number']}/report.pdf")).content)

@@ -88,7 +88,9 @@ def import_files(
     if not any(row.operating_minutes > row.unjudged_minutes for row in changes.summary):
         print("No time in these files was judged, so nothing shows that the limits were met.")
     print(f"{counted(len(changes.added), 'excursion')} added, {len(changes.superseded):,} superseded.")
-    print(*unjudged_sentences(changes.summary, names) or ["All of their operating time was judged."], sep="\n")
+    print(
+        *unjudged_sentences(changes.summary, names) or ["All the operating time in these files was judged."], sep="\n"
+    )
 
 
 @contextmanager

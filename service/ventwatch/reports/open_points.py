@@ -117,11 +117,15 @@ def device_points(report: Report, device: DeviceReport, site: Site) -> Iterator[
 
 
 def _unjudged_points(report: Report, device: DeviceReport, site: Site) -> Iterator[Point]:
-    if device.unrecorded_minutes > LONGEST_UNREMARKED_GAP:
-        unrecorded = [row for row in report.unrecorded if row.device == device.id]
-        spans = " and ".join(local_span(row.start, row.end, site.zone) for row in unrecorded)
-        amount = duration(device.unrecorded_minutes)
-        yield Point("unjudged", f"{amount} of the period is outside its record ({spans}), and is not counted")
+    # Time that has yet to come is not missing. The report says that the period is not over.
+    unrecorded = [(row.start, min(row.end, report.made)) for row in report.unrecorded if row.device == device.id]
+    unrecorded = [(start, end) for start, end in unrecorded if start < end]
+    minutes = sum((end - start) // timedelta(minutes=1) for start, end in unrecorded)
+    if minutes > LONGEST_UNREMARKED_GAP:
+        spans = " and ".join(local_span(start, end, site.zone) for start, end in unrecorded)
+        yield Point(
+            "unjudged", f"{duration(minutes)} of the period is outside its record ({spans}), and is not counted"
+        )
     if device.unjudged_past_limit_minutes:
         amount = duration(device.unjudged_past_limit_minutes)
         yield Point("unjudged", f"the reading was past the limit for {amount} that no period judged")

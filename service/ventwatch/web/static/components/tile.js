@@ -80,7 +80,8 @@ export function titleOf(device, name) {
  * @param {Check} check
  */
 function subtitleOf(device, { channels, unit, requirement }) {
-  const measured = [channels.map(channelName).join(" less "), symbol(unit)].filter(Boolean).join(", ");
+  // The one that is subtracted comes first.
+  const measured = [channels.map(channelName).reverse().join(" less "), symbol(unit)].filter(Boolean).join(", ");
   return [device.area, measured, requirementName(requirement)].filter(Boolean).join(" · ");
 }
 
