@@ -2,6 +2,7 @@
 
 import re
 import signal
+import tomllib
 
 import httpx2
 import pytest
@@ -103,3 +104,29 @@ def test_a_service_that_does_not_poll_takes_sighup_and_enters_nothing(start_serv
     service.process.send_signal(signal.SIGHUP)
     wait_for(lambda: service.get("/names")["site"] == "Head office")
     assert (service.get("/entries"), service.stop()) == (entries, 0)
+
+
+HANGS_UP_WHILE_LOADING = """
+import signal, sys
+from importlib.metadata import EntryPoint
+
+def hang_up(event, details):
+    if event == "import" and details[0] == "typer":
+        signal.raise_signal(signal.SIGHUP)
+
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
+sys.addaudithook(hang_up)
+EntryPoint("ventwatch", {script!r}, "console_scripts").load()()
+"""
+
+
+@pytest.mark.parametrize("command", ["run", "setup", "verify"])
+def test_sighup_while_the_commands_load_ends_any_but_the_service(start_service, tmp_path, pytestconfig, command):
+    path = tmp_path / "plant.toml"
+    path.write_text(PLANT)
+    script = tomllib.loads((pytestconfig.rootpath / "pyproject.toml").read_text())["project"]["scripts"]["ventwatch"]
+    service = start_service(command, path, program=("-c", HANGS_UP_WHILE_LOADING.format(script=script)))
+    if command == "verify":
+        assert service.process.wait(90) == -signal.SIGHUP
+    else:
+        assert service.wait_until_up().stop() == 0
