@@ -5,6 +5,7 @@ from hashlib import sha256
 from ventwatch.errors import InputError, NotFoundError, VentwatchError
 from ventwatch.history.entries import Entered, new_entry, of_kind, read_in_force
 from ventwatch.history.kinds import AttachmentBody, VoidBody
+from ventwatch.history.late_facts import refuse_replaced
 from ventwatch.store import entries, report_files
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
@@ -18,8 +19,7 @@ def attach(tx: Tx, number: int, name: str, content: bytes, author: Author) -> En
     backed = entries.get(tx, number)
     if backed.kind in (AttachmentBody.KIND, VoidBody.KIND):
         raise InputError(f"entry {number} is of kind '{backed.kind}'; attach the file to the fact that it backs")
-    if later := entries.replacements(tx).get(number):
-        raise InputError(f"entry {number} has been corrected or voided, by entry {later}")
+    refuse_replaced(tx, number)
     if not content:
         raise InputError("the file is empty")
     digest = sha256(content).hexdigest()

@@ -32,7 +32,8 @@ from ventwatch.store.excursions import StoredExcursion
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of
 
 LONGEST_EXCLUSION_DAYS = 366
-_CLOCK_SLACK = 5 * MICROS_PER_MINUTE
+CLOCK_SLACK = 5 * MICROS_PER_MINUTE
+"""How far ahead of the service's clock a time may be, and still count as past."""
 
 
 class Exclusion(Table):
@@ -109,7 +110,7 @@ def test_entry(history: DeviceHistory, test: PerformanceTest, author: Author, **
     except Mistake as mistake:
         raise InputError(f"{'.'.join(map(str, mistake.path))}: {mistake}") from None
     ended = site_micros("ended", test.ended, terms.zone)
-    if ended > author.micros + _CLOCK_SLACK:
+    if ended > author.micros + CLOCK_SLACK:
         raise InputError("ended: that is in the future")
     for other in (entry.details for entry in history.tests):
         is_rival = other.id != test.id and share_a_requirement(other.requirements, test.requirements)
@@ -196,13 +197,17 @@ def downtime_notes(tx: Tx, device: str) -> list[Entered[DowntimeBody]]:
     return read_in_force(tx, DowntimeBody, device)
 
 
+def refuse_replaced(tx: Tx, number: int, fix: str | None = None) -> None:
+    if later := entries.replacements(tx).get(number):
+        problem = f"entry {number} has already been corrected or voided, by entry {later}"
+        raise InputError(f"{problem}; {fix}" if fix else problem)
+
+
 def void_entry(tx: Tx, number: int, author: Author) -> Entry:
     entry = entries.get(tx, number)
     if entry.kind not in VOIDABLE:
         raise InputError(f"entry {number} is of kind '{entry.kind}'; only these can be voided: {', '.join(VOIDABLE)}")
-    for later in entries.read(tx, entry.device, after=number):
-        if later.replaces == number:
-            raise InputError(f"entry {number} has already been corrected or voided, by entry {later.number}")
+    refuse_replaced(tx, number)
     return new_entry(VoidBody(), entry.device, author, entry)
 
 

@@ -7,7 +7,7 @@ from pydantic import Field
 from ventwatch.errors import InputError
 from ventwatch.history.entries import Entered, new_entry, read_in_force
 from ventwatch.history.kinds import NoticeBody
-from ventwatch.history.late_facts import site_micros
+from ventwatch.history.late_facts import CLOCK_SLACK, site_micros
 from ventwatch.history.site import last_site
 from ventwatch.inputs.tables import DateTime, Table, Text
 from ventwatch.plant.wording import local_time
@@ -16,8 +16,6 @@ from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.excursions import StoredExcursion
 from ventwatch.times import MICROS_PER_MINUTE, time_of_minute
-
-_CLOCK_SLACK = 5 * MICROS_PER_MINUTE
 
 
 class PromptNotice(Table):
@@ -33,7 +31,7 @@ def notice_entry(tx: Tx, stored: StoredExcursion, notice: PromptNotice, author: 
         raise InputError("this excursion has been superseded; record the notice on its successor")
     zone = last_site(tx).zone
     notified = site_micros("notified", notice.notified, zone)
-    if notified > author.micros + _CLOCK_SLACK:
+    if notified > author.micros + CLOCK_SLACK:
         raise InputError("notified: that is in the future; record a notice once it has been given")
     if notified < stored.excursion.start * MICROS_PER_MINUTE:
         start = local_time(time_of_minute(stored.excursion.start), zone)

@@ -74,8 +74,8 @@ def enter(context: Context, draft: Drafter, preview: bool) -> Changes:
 
 def refuse_outdated(tx: Tx, corrects: int | None) -> None:
     """A correction that was begun from an older version would silently undo the newer one."""
-    if corrects is not None and (later := entries.replacements(tx).get(corrects)):
-        raise InputError(f"entry {corrects} has already been corrected or voided, by entry {later}; reload the page")
+    if corrects is not None:
+        late_facts.refuse_replaced(tx, corrects, fix="reload the page")
 
 
 def correcting(number: int | None, draft: Drafter) -> Drafter:
