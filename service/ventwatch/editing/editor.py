@@ -90,7 +90,8 @@ class Editor:
             if request.is_preview:
                 return await in_background(partial(self._preview, proposal, request.author))
             changed_lines = difference(self._reloader.running_text, proposal.text)
-            warnings = await self._reloader.reload(request.author)
+            async with self._reloader.alarm_if_refused():
+                warnings = await self._reloader.apply(proposal.text, proposal.plant, request.author)
             return Outcome(applied=True, difference=changed_lines, warnings=warnings)
 
         return await self._in_turn(work, request)

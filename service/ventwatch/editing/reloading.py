@@ -5,7 +5,7 @@ import contextlib
 import gc
 import logging
 import socket
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterator
 from functools import partial
 
 from ventwatch.alarms.board import Moment
@@ -105,11 +105,17 @@ class Reloader:
 
     async def reload(self, author: Author) -> list[str]:
         """Apply the file as last looked at, or raise the alarm and the error. The caller has the turn."""
-        try:
+        async with self.alarm_if_refused():
             text = self.stored_text if self.stored_text is not None else read_text(self.path)
             with _without_full_collections():
                 plant = await in_background(partial(self.parse, text))
                 return await self.apply(text, plant, author)
+
+    @contextlib.asynccontextmanager
+    async def alarm_if_refused(self) -> AsyncIterator[None]:
+        """Goes around the applying of what the file itself holds."""
+        try:
+            yield
         except VentwatchError as error:
             await self._note_refusal(str(error))
             raise
