@@ -5,21 +5,20 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-import polars as pl
 
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.errors import InputError
 from ventwatch.files.cells import Cells
 from ventwatch.files.companions import Companions
-from ventwatch.files.dates import DateReader
 from ventwatch.files.grids import Body, Grid, cell_at
-from ventwatch.files.headers import known_unit, plain, unit_named
+from ventwatch.files.headers import HeaderIndex, known_unit, plain, split_unit, unit_named
 from ventwatch.files.layouts import read_layout
 from ventwatch.files.layouts.keys import keys_of_rows
 from ventwatch.files.layouts.long import parts_named
 from ventwatch.files.marks import marks_of
 from ventwatch.files.merging import Conflicts
-from ventwatch.files.options import DateOrder, FileOptions
+from ventwatch.files.options import FileOptions
+from ventwatch.files.qualities import QualityColumn
 from ventwatch.files.stated_units import Sureness, unit_in_header
 from ventwatch.files.stated_zones import zone_named
 from ventwatch.files.tables import TableOfTags
@@ -120,6 +119,16 @@ def _tag(table: TableOfTags, place: TagPlace, body: Body, is_reading: Flags, mic
     return Tag(values.where(is_sample), micros[is_sample], unit, flagged[is_sample], marks.faults)
 
 
+def flagged_by(quality: Cells) -> Flags:
+    return QualityColumn(0).flagged(quality)
+
+
+def header_unit(self: HeaderIndex, index: int, column: str) -> str | None:
+    unit = split_unit(self._headers[index])[1]
+    # Brackets that the plant file spells out are part of the name, unless they hold a unit.
+    return None if plain(self._headers[index]) == plain(column) and not unit_named(unit or "") else unit
+
+
 def units_in(column: Cells) -> set[str]:
     return {unit_named(text) or text for text in column.text.drop_nulls().unique()}
 
@@ -156,12 +165,6 @@ def unit_in_rows(grid: Grid, numbers: Iterable[int], place: int, believed: Colle
 def zone_in_rows(grid: Grid, numbers: Iterable[int], place: int) -> str:
     cells = (cell_at(grid.head[number], place) for number in numbers)
     return next((f" ({cell})" for cell in cells if zone_named(cell)), "")
-
-
-def day_numbers(cells: Cells, dates: pl.Series, micros_of_day: Ints, stated: DateOrder | None) -> Ints:
-    reader = DateReader(stated)
-    days = reader.days(cells, dates, micros_of_day)
-    return reader.days(cells, dates, micros_of_day) if reader.settle() else days
 
 
 def warn_of_conflicts(device_id: str, role: str, times: Ints, warn: Callable[[str], None]) -> None:

@@ -30,7 +30,7 @@ from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 from ventwatch.store.reserve import keep_room_to_start
 from ventwatch.web.app import create_app
-from ventwatch.web.server import listen, serve, stop_on_signals, url_of
+from ventwatch.web.server import serve, stop_on_signals, url_of
 from ventwatch_drivers.clock import Clock, SystemClock
 
 # A poll needs the interpreter often, and briefly. At Python's 5 ms, a busy thread beside it would make it late.
@@ -62,15 +62,6 @@ class Welcome:
 
     invitation: Invitation
     show: Callable[[], None]
-
-
-def run_service(
-    plant: Plant, target: str, address: tuple[str, int], tls: SSLContext | None, reason: str | None, buffer: Path | None
-) -> None:
-    """With no `buffer`, nothing is polled."""
-    log_to_standard_error()
-    with listen(*address) as listener:
-        run_on(listener, tls, plant, target, reason, buffer)
 
 
 def run_on(

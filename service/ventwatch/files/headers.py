@@ -74,8 +74,3 @@ class HeaderIndex:
         as_written, *loose = self._closest_first
         loosely = plain(column)
         return as_written.get(column) or next((by_form[loosely] for by_form in loose if loosely in by_form), [])
-
-    def unit(self, index: int, column: str) -> str | None:
-        unit = split_unit(self._headers[index])[1]
-        # Brackets that the plant file spells out are part of the name, unless they hold a unit.
-        return None if plain(self._headers[index]) == plain(column) and not unit_named(unit or "") else unit

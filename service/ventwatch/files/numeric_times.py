@@ -85,11 +85,6 @@ class SerialDays:
         return next((step for step, furthest in self._furthest_from_step.items() if furthest <= slack), 0.001)
 
 
-def serial_micros(days: np.ndarray) -> Ints:
-    """A spreadsheet's serial days as microseconds since 1970."""
-    return SerialDays().micros(days)
-
-
 def is_wincc_serial(cell: str) -> bool:
     return bool(re.match(_WINCC_SERIAL, cell))
 

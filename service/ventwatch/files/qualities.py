@@ -77,7 +77,3 @@ def are_opc_codes(cells: Iterable[str]) -> bool:
     """And not, say, a GPS receiver's kind of fix."""
     filled = [cell for cell in cells if cell]
     return 2 * sum(bool(_OPC_CODE.fullmatch(cell)) for cell in filled) >= len(filled)
-
-
-def flagged_by(quality: Cells) -> Flags:
-    return QualityColumn(0).flagged(quality)

@@ -1,20 +1,15 @@
 """Cells to times, in whichever form a column has them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import timedelta, timezone
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.errors import InputError
 from ventwatch.files.cells import Cells
-from ventwatch.files.clocks import Clock, choose_clock
 from ventwatch.files.dates import DateReader
 from ventwatch.files.numeric_times import LATEST, NumericTimes, is_numeric_time
 from ventwatch.files.options import FileOptions
-from ventwatch.files.stated_zones import zone_of_file
 from ventwatch.files.written_times import WrittenTimes
 from ventwatch.files.zones import WallClock
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
@@ -33,7 +28,7 @@ class Times:
     micros: Ints
     zoned: Flags
     header_offset: int | None = None
-    """Minutes east of UTC, for `in_utc` to use in place of what the column's header says."""
+    """Minutes east of UTC, in place of what the header says. Only the first release's `in_utc` reads it."""
 
     def where(self, keep: Flags) -> "Times":
         if keep.all():
@@ -50,17 +45,6 @@ class Times:
         micros = self.micros.copy()
         wall = self.where(~self.zoned)
         micros[~self.zoned] = clock.in_utc(wall.cells, wall.micros)
-        return micros
-
-    def in_utc(self, zone: ZoneInfo, options: FileOptions, warn: Callable[[str], None]) -> Ints:
-        """A whole column at once. `zone` is the site's."""
-        clock = choose_clock(self.cells.file, zone_of_file(self.cells.column, ()), zone, options.clock, warn)
-        if options.clock is None and self.header_offset is not None:
-            clock = Clock(timezone(timedelta(minutes=self.header_offset)))
-        wall_clock = WallClock(clock)
-        micros = self.on_clock(wall_clock)
-        for doubt in wall_clock.doubts():
-            warn(doubt)
         return micros
 
 
@@ -106,15 +90,6 @@ class TimeReader:
             return self._numeric
         self._written = self._written or WrittenTimes(self._dates, first_cell)
         return self._written
-
-
-def read_times(cells: Cells, options: FileOptions) -> Times:
-    """A whole column at once. Raises InputError at the first cell that is not a time."""
-    reader = TimeReader(options)
-    while True:
-        times = reader.read(cells)
-        if not reader.settle():
-            return times
 
 
 class _LostHours:

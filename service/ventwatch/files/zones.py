@@ -1,17 +1,14 @@
 """A recorder's wall-clock times to UTC."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import timedelta, timezone
 from functools import lru_cache
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.files.cells import Cells
-from ventwatch.files.clocks import Clock, clock_of_flag
-from ventwatch.files.options import RecorderClock
+from ventwatch.files.clocks import Clock
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros
 
 _QUARTER = 15 * MICROS_PER_MINUTE
@@ -108,15 +105,6 @@ class WallClock:
 
     def _has_later(self, hour: _RepeatedHour) -> bool:
         return bool(self._latest > hour.wall.max())
-
-
-def to_utc(cells: Cells, wall: Ints, zone: ZoneInfo, clock: RecorderClock, warn: Callable[[str], None]) -> Ints:
-    """A whole column at once."""
-    wall_clock = WallClock(clock_of_flag(zone, clock))
-    micros = wall_clock.in_utc(cells, wall)
-    for doubt in wall_clock.doubts():
-        warn(doubt)
-    return micros
 
 
 def _after_step_back(wall: Ints) -> Flags:
