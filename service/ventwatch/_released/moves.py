@@ -87,6 +87,7 @@ MOVES = {
     "alarms.instruments:CONNECTION": "alarms.conditions.connections:CONNECTION",
     "alarms.instruments:PRESSURE": "alarms.conditions.pressure:PRESSURE",
     "alarms.instruments:SourceState": "alarms.conditions.connections:SourceState",
+    "cli.records:import_files": "cli.importing:import_files",
     "cli.serving:run_service": "_released.serving:run_service",
     "engine.periods:HOURLY_VALID_HOURS": "_released.constants:HOURLY_VALID_HOURS",
     "engine.periods:PERIOD_MINUTES": "rules.checks:PERIOD_MINUTES",

@@ -14,13 +14,14 @@ from ventwatch.cli.batch_mode import limit_threads, tune_for_batch_work
 from ventwatch.cli.calc import calc
 from ventwatch.cli.check import check
 from ventwatch.cli.demo import demo
+from ventwatch.cli.importing import import_files
 from ventwatch.cli.init import init
 from ventwatch.cli.inspect import inspect
 from ventwatch.cli.memory_guard import OUT_OF_MEMORY, memory_guard
 from ventwatch.cli.options import tell
 from ventwatch.cli.output import keep_every_character
 from ventwatch.cli.probe import probe
-from ventwatch.cli.records import backup, import_files, restore, verify
+from ventwatch.cli.records import backup, restore, verify
 from ventwatch.cli.report import report
 from ventwatch.cli.run import run
 from ventwatch.cli.setup import setup
