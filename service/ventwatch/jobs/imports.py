@@ -46,7 +46,7 @@ def import_paths(
     read = FileReader(plant, options, warn, progress).read_all(files)
     for file in read:
         tell(f"read {file}")
-    readings_by_device(plant, read, lambda _: None)
+    readings_by_device(plant, read, lambda _: None)  # only for its refusals
     prepare()
     amendment = Importer(db, plant, author, warn, progress).run(read)
     changes = _changes(db, plant, amendment, applied=True)

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
@@ -10,63 +11,79 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from ventwatch.errors import VentwatchError
+from ventwatch.files.options import FileOptions
 from ventwatch.store import deadlines
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 
+_Job = dict[str, Any]
 
-def _do(db: Database, job: dict[str, Any]) -> Any:
-    if job["kind"] == "import":
-        from ventwatch.files.options import FileOptions
-        from ventwatch.jobs.imports import import_paths, preview_paths
-        from ventwatch.plant.site import Plant
 
-        messages: list[str] = []
-        plant = Plant.model_validate(job["plant"])
-        files = [(name, Path(path)) for name, path in job["files"]]
-        options = FileOptions(**job["options"])
-        author = Author(*job["author"])
-        if job.get("preview"):
-            changes, contents = preview_paths(db, plant, files, options, author, messages.append)
-            return (
-                changes.model_dump(mode="json")
-                | contents.model_dump(mode="json", include={"files"})
-                | {"messages": messages}
-            )
-        changes = import_paths(db, plant, files, options, author, messages.append, lambda _: None)
-        return changes.model_dump(mode="json") | {"messages": messages}
+def _import(db: Database, job: _Job) -> dict[str, Any]:
+    from ventwatch.jobs.imports import import_paths, preview_paths
+    from ventwatch.plant.site import Plant
 
-    if job["kind"] == "tags":
-        from ventwatch.files.options import FileOptions
-        from ventwatch.views.file_contents import contents_of_files, tags_as_channels
+    messages: list[str] = []
+    plant = Plant.model_validate(job["plant"])
+    options = FileOptions(**job["options"])
+    author = Author(*job["author"])
+    if job.get("preview"):
+        changes, contents = preview_paths(db, plant, _files_of(job), options, author, messages.append)
+        files = contents.model_dump(mode="json", include={"files"})
+        return changes.model_dump(mode="json") | files | {"messages": messages}
+    changes = import_paths(db, plant, _files_of(job), options, author, messages.append, lambda _: None)
+    return changes.model_dump(mode="json") | {"messages": messages}
 
-        files = [(name, Path(path)) for name, path in job["files"]]
-        zone = ZoneInfo(job["timezone"])
-        contents = contents_of_files(files, FileOptions(**job["options"]), zone, lambda _: None)
-        return tags_as_channels(contents).model_dump(mode="json")
 
-    if job["kind"] == "verify":
-        from ventwatch.record.verifying import verify
+def _list_tags(db: Database, job: _Job) -> dict[str, Any]:
+    from ventwatch.views.file_contents import contents_of_files, tags_as_channels
 
-        with db.reading(job["site"]) as tx:
-            return asdict(verify(tx, job["head"]))
+    zone = ZoneInfo(job["timezone"])
+    contents = contents_of_files(_files_of(job), FileOptions(**job["options"]), zone, lambda _: None)
+    return tags_as_channels(contents).model_dump(mode="json")
 
-    from ventwatch.jobs.reporting import ReportOrder, issue_report, write_report
 
-    order = ReportOrder.model_validate(job["order"])
-    if job["kind"] == "issue":
-        return issue_report(db, order, Author(*job["author"]))[0].number
-    write_report(db, order, job["form"], Path(job["target"]))
-    return None
+def _files_of(job: _Job) -> list[tuple[str, Path]]:
+    return [(name, Path(path)) for name, path in job["files"]]
+
+
+def _verify(db: Database, job: _Job) -> dict[str, Any]:
+    from ventwatch.record.verifying import verify
+
+    with db.reading(job["site"]) as tx:
+        return asdict(verify(tx, job["head"]))
+
+
+def _issue_report(db: Database, job: _Job) -> int:
+    from ventwatch.jobs.reporting import ReportOrder, issue_report
+
+    entry, _ = issue_report(db, ReportOrder.model_validate(job["order"]), Author(*job["author"]))
+    return entry.number
+
+
+def _write_report(db: Database, job: _Job) -> None:
+    from ventwatch.jobs.reporting import ReportOrder, write_report
+
+    write_report(db, ReportOrder.model_validate(job["order"]), job["form"], Path(job["target"]))
+
+
+_WORK_OF_KIND: dict[str, Callable[[Database, _Job], object]] = {
+    "import": _import,
+    "tags": _list_tags,
+    "verify": _verify,
+    "issue": _issue_report,
+    "report": _write_report,
+}
 
 
 def main() -> None:
     job = json.load(sys.stdin)
     if hasattr(os, "nice") and job["kind"] != "import":  # an import takes the write lock, and must not dawdle with it
         os.nice(10)
+    work = _WORK_OF_KIND[job["kind"]]
     try:
         with closing(Database(job["db"])) as db, deadlines.within(deadlines.JOB):
-            answer = {"result": _do(db, job)}
+            answer = {"result": work(db, job)}
     except VentwatchError as error:
         answer = {"error": str(error), "exit_status": error.exit_status}
     json.dump(answer, sys.stdout)
