@@ -17,6 +17,7 @@ from ventwatch.rules.requirements import BBB
 from ventwatch.store import excursions
 from ventwatch.store.database import Tx
 from ventwatch.times import time_of_minute
+from ventwatch.views.device_time import spans_of
 
 Column = list[float | None]
 Span = tuple[datetime, datetime]
@@ -61,11 +62,11 @@ def trend(tx: Tx, history: DeviceHistory, start: int, end: int) -> Trend:
     profile = coarsened(profile, factor)
     step = unit * factor
 
+    def time_of_step(index: int) -> datetime:
+        return time_of_minute(start + index * step)
+
     def spans(flags: Flags) -> list[Span]:
-        edges = (np.flatnonzero(np.diff(flags, prepend=False, append=False)) * step + start).tolist()
-        return [
-            (time_of_minute(first), time_of_minute(stop)) for first, stop in zip(edges[::2], edges[1::2], strict=True)
-        ]
+        return [(time_of_step(first), time_of_step(stop)) for first, stop in spans_of(flags)]
 
     lines = {}
     checks = {}

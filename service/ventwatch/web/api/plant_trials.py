@@ -19,6 +19,7 @@ from ventwatch.plant.connections import Connection
 from ventwatch.views.file_rows import Tags
 from ventwatch.web.api.plant import EDITABLE
 from ventwatch.web.context import ADMIN, Context, Ctx
+from ventwatch.web.files import attachment
 from ventwatch.web.uploads import FILES_BODY, uploaded_files
 from ventwatch_drivers.modbus.points import ModbusTable, numbering_hint
 from ventwatch_drivers.opcua.nodes import NodeAddress
@@ -141,7 +142,7 @@ def client_certificate(context: Ctx, connection: str) -> Response:
     security = _session_settings(context, connection).security
     if security is None:
         raise NotFoundError(f"connection '{connection}' has no security, and so uses no certificate")
-    headers = {"Content-Disposition": 'attachment; filename="ventwatch.der"'}
+    headers = attachment("ventwatch.der")
     return Response(security.identity.certificate, media_type="application/pkix-cert", headers=headers)
 
 
