@@ -10,21 +10,18 @@ import { showFiles } from "./file-contents.js";
 import { openForm } from "./forms/dialog.js";
 import { filePicker } from "./forms/inputs.js";
 import { summaryTable } from "./judged-time.js";
+import { filesBody, READING_FIELDS } from "./recorder-files.js";
 
 const MEGABYTE = 2 ** 20;
-/** @type {Record<string, Schema>} What a file may leave in doubt. */
-const READING_OPTIONS = {
-  date_order: { enum: ["dmy", "mdy", "ymd"], description: "Only if it asks" },
-  decimal: { enum: ["point", "comma"], description: "Only if it asks" },
-  clock: { enum: ["local", "standard", "utc"], description: "What times with no zone are in" },
-};
+/** @type {Schema} */
+const CLOCK = { enum: ["local", "standard", "utc"], description: "What times with no zone are in" };
 
 /** @param {() => void} done */
 export async function importFiles(done) {
   const picker = filePicker("Recorder files: CSV, TSV or xlsx, or FactoryTalk DAT", true);
   const progress = el("p", { role: "status" });
   const schema = await schemaOf("Reasoned");
-  Object.assign(schema.properties, READING_OPTIONS);
+  Object.assign(schema.properties, READING_FIELDS, { clock: CLOCK });
   openForm({
     title: "Import recorder files",
     intro: "They fill gaps, and never replace a valid minute.",
@@ -49,12 +46,10 @@ export async function importFiles(done) {
  * @returns {Promise<Imported>}
  */
 async function send(files, parameters, progress) {
-  const body = new FormData();
-  for (const file of files) body.append("files", file);
   const bytes = files.reduce((sum, file) => sum + file.size, 0);
   fill(progress, el("progress"), ` Sending and reading ${figure(bytes / MEGABYTE)} MB…`);
   try {
-    return await upload("/imports", body, parameters);
+    return await upload("/imports", filesBody(files), parameters);
   } finally {
     fill(progress);
   }

@@ -7,18 +7,11 @@ import { figure, unitNamed } from "../../lib/format.js";
 import { showWarnings } from "../documents.js";
 import { openForm } from "../forms/dialog.js";
 import { filePicker } from "../forms/inputs.js";
+import { filesBody, READING_FIELDS } from "../recorder-files.js";
 import { table } from "../tables.js";
 import { plant } from "./plant-file.js";
-import { choice } from "./table-form.js";
 
 /** @typedef {{tag: Tag, role: HTMLInputElement, unit: HTMLInputElement}} Row */
-
-const SCHEMA = {
-  properties: {
-    date_order: choice("Order of dates", ["dmy", "mdy", "ymd"], "Only if it asks"),
-    decimal: choice("Decimal mark", ["point", "comma"], "Only if it asks"),
-  },
-};
 
 /** @type {Column<Row>[]} */
 const COLUMNS = [
@@ -40,15 +33,13 @@ export function pickTags(device, keep) {
     title: "Channels from a recorder file",
     intro: "This only reads the names of its tags. Its readings are imported later, on the Reports page.",
     extra: picker.node,
-    schema: SCHEMA,
+    schema: { properties: READING_FIELDS },
     hasNoDraft: true,
     previewLabel: "Show its tags",
     saveLabel: "Keep",
     async preview(options) {
-      const body = new FormData();
-      for (const file of picker.files()) body.append("files", file);
       /** @type {{tags: Tag[], warnings: string[]}} */
-      const { tags, warnings } = await upload("/plant/recorder-tags", body, options);
+      const { tags, warnings } = await upload("/plant/recorder-tags", filesBody(picker.files()), options);
       rows = tags.map(rowOf);
       const needed = plant.choices.roles_of_kind[device.kind];
       const advice = `Name each tag that this device uses${needed.length ? `. It needs: ${needed.join(", ")}` : ""}.`;
