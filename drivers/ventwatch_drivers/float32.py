@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-_POWERS_OF_TEN = np.array([float(10**power) for power in range(13)])
+# Each size has the scale that leaves it seven digits. Those too small or too large for that have NaN.
+_SIZES = np.array([5e-324, *(float(f"1e{power}") for power in range(-6, 8))])
+_SCALES = np.array([1, np.nan, *(float(10**power) for power in range(12, -1, -1)), np.nan])
 
 
 def seven_digits(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """Round widened 32-bit floats to seven significant digits, half to even, so that 787.29998779 is 787.3."""
-    size = np.abs(values)
-    usual = (size >= 1e-6) & (size < 1e7)
     # A 24-bit mantissa times at most 10^12 is exact in a double, so ties are true ties.
-    scale = _POWERS_OF_TEN[6 - np.floor(np.log10(np.where(usual, size, 1.0))).astype(np.intp)]
+    scale = _SCALES[_SIZES.searchsorted(np.abs(values), side="right")]
     rounded: NDArray[np.float64] = np.rint(values * scale) / scale
-    for index in np.flatnonzero(~usual & (size > 0)):
+    for index in np.isnan(rounded).nonzero()[0].tolist():
         rounded[index] = float(f"{values[index]:.7g}")
     return rounded

@@ -43,9 +43,10 @@ async def test_the_window_an_open_excursion_and_its_alarm_carry_on(editing, db):
         await live.pass_minutes(300, flush_every=60)
         await live.reload(WITH_ANOTHER)
         await live.pass_minutes(40, flush_every=20)
+        await live.clock.advance(6)  # alarms are looked at once the minutes are in
         raised = (await live.alarms())["excursion", "rto-1"]
         await live.post(f"/alarms/{raised['id']}/ack")
-        await live.clock.advance(31)
+        await live.clock.advance(25)
         await live.change("devices.rto-0", None, why="it was sold")
         await live.pass_minutes(2)
         assert (await live.alarms())["excursion", "rto-1"] | {"message": ""} == raised | {

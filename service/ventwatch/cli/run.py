@@ -17,6 +17,7 @@ from ventwatch.cli.options import (
     buffer_file,
     database_target,
 )
+from ventwatch.collector.garbage import while_starting
 from ventwatch.errors import InputError
 
 
@@ -42,12 +43,13 @@ def run(
         raise InputError("--edit is for the service that polls the plant; leave out it or --no-poll")
     reload_signal = ReloadSignal()
 
-    from ventwatch.cli.serving import FromFile, log_to_standard_error, run_on
-    from ventwatch.editing.starting import Starter
-    from ventwatch.web.server import listen, tls_context
+    with while_starting():
+        from ventwatch.cli.serving import FromFile, log_to_standard_error, run_on
+        from ventwatch.editing.starting import Starter
+        from ventwatch.web.server import listen, tls_context
 
-    starter = Starter(plant_file, last_good, polls=not no_poll, edits=edit)
-    start = starter.choose()
+        starter = Starter(plant_file, last_good, polls=not no_poll, edits=edit)
+        start = starter.choose()
     tls = tls_context(tls_cert, tls_key)
     buffer = None if no_poll else buffer_file(buffer, plant_file, start.plant.site.id)
     log_to_standard_error()

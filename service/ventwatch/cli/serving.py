@@ -17,6 +17,7 @@ from ventwatch.access.invitations import Invitation
 from ventwatch.cli.authors import local_author
 from ventwatch.cli.reload_signal import ReloadSignal
 from ventwatch.collector.buffer.sink import BufferedSink
+from ventwatch.collector.garbage import while_starting
 from ventwatch.collector.monitor import Monitor
 from ventwatch.collector.sinks import Sink, ViewingSink
 from ventwatch.collector.systemd import report_until_cancelled
@@ -90,7 +91,8 @@ def run_on(
                 keep_room_to_start(sink.local.path)
             if is_editable:
                 sink.claim_site()
-            from_file = _open(sink, from_file)
+            with while_starting():
+                from_file = _open(sink, from_file)
             for warning in service_warnings(sink.plant):
                 log.warning("%s", warning)
             asyncio.run(_serve_plant(sink, clock, listener, tls, from_file, welcome))
@@ -129,7 +131,8 @@ async def _serve_plant(
 ) -> None:
     stop = stop_on_signals()
     async with AsyncExitStack() as running:
-        monitor = await running.enter_async_context(Monitor(sink, clock))
+        with while_starting():
+            monitor = await running.enter_async_context(Monitor(sink, clock))
         reloader = None
         if from_file:
             reloader = await running.enter_async_context(Reloader(monitor, from_file.starter, from_file.start))

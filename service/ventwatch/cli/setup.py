@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ventwatch.cli.options import Buffer, Db, Host, LastGood, Port, TlsCert, TlsKey, buffer_file, database_target, tell
+from ventwatch.collector.garbage import while_starting
 from ventwatch.errors import InputError
 
 if TYPE_CHECKING:
@@ -61,7 +62,8 @@ def setup(
             warn_if_unencrypted(listener, tls)
             if not asyncio.run(_wait_for_site(listener, tls, invitation, plant_file, target)):
                 return
-        start = starter.choose()
+        with while_starting():
+            start = starter.choose()
         buffer = buffer_file(buffer, plant_file, start.plant.site.id)
         from_file = FromFile(starter, start, reload_signal)
         run_on(listener, tls, start.plant, target, None, buffer, from_file, Welcome(invitation, show_link))

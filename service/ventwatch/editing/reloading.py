@@ -2,14 +2,14 @@
 
 import asyncio
 import contextlib
-import gc
 import logging
 import socket
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator
 from functools import partial
 
 from ventwatch.alarms.board import Moment
 from ventwatch.alarms.conditions.plant_file import clear_plant_file_alarm, raise_plant_file_alarm
+from ventwatch.collector.garbage import without_full_collections
 from ventwatch.collector.monitor import Monitor
 from ventwatch.collector.sinks import ViewingSink
 from ventwatch.collector.threads import in_background
@@ -24,17 +24,6 @@ from ventwatch.store.entries import Author
 
 _LOOK_SECONDS = 2
 log = logging.getLogger(__name__)
-
-
-@contextlib.contextmanager
-def _without_full_collections() -> Iterator[None]:
-    """In a large plant each stops every thread for a third of a second, and a change would set off two."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(*thresholds[:2], 1_000_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
 
 
 class Reloader:
@@ -107,7 +96,7 @@ class Reloader:
         """Apply the file as last looked at, or raise the alarm and the error. The caller has the turn."""
         async with self.alarm_if_refused():
             text = self.stored_text if self.stored_text is not None else read_text(self.path)
-            with _without_full_collections():
+            with without_full_collections():
                 plant = await in_background(partial(self.parse, text))
                 return await self.apply(text, plant, author)
 
@@ -122,7 +111,7 @@ class Reloader:
 
     async def apply(self, text: str, plant: Plant, author: Author) -> list[str]:
         """Gives any warning. If this raises, nothing has changed. The caller has the turn."""
-        with _without_full_collections():
+        with without_full_collections():
             await self.monitor.change_plant(plant, author)
         self.running_text = self.stored_text = text
         self.running_fingerprint = fingerprint(text)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -75,13 +76,13 @@ class SampleRule:
         is_concentration = role == "organics" or channel.unit in CONCENTRATIONS
         counts_over_range = is_concentration and bool(channel.range or channel.milliamps)
         threshold = None if channel.running_above is None else _bounded(channel.running_above)
-        rule = cls(Fraction(1), Fraction(0), channel.bad_values, low, high, counts_over_range, threshold)
+        rule = cls(as_written(1), as_written(0), channel.bad_values, low, high, counts_over_range, threshold)
         return replace(rule, is_state=True) if channel.unit == STATE else rule
 
     @classmethod
     def for_polls(cls, role: str, channel: Channel) -> "SampleRule":
         sentinels = channel.bad_values
-        if channel.type == "float32" or channel.node is not None:
+        if sentinels and (channel.type == "float32" or channel.node is not None):
             # A sentinel sent as a 32-bit float arrives rounded like any other.
             fitting = [value for value in sentinels if abs(value) <= _LARGEST_FLOAT32 * (1 + 2e-8)]
             sentinels += tuple(seven_digits(np.array(fitting, np.float32).astype(np.float64)))
@@ -89,12 +90,13 @@ class SampleRule:
             # Manuals give the same bits as 0x8000 or as -32768.
             span = 2 ** int(channel.type[-2:])
             sentinels += tuple(value - span if value >= 0 else value + span for value in sentinels)
-        rule = replace(cls.for_files(role, channel), sentinels=sentinels)
+        rule = cls.for_files(role, channel)
         if channel.milliamps:
-            return _current_loop(rule, channel.milliamps)
-        return replace(rule, scale=as_written(channel.scale), offset=as_written(channel.offset))
+            return _current_loop(replace(rule, sentinels=sentinels), channel.milliamps)
+        return replace(rule, sentinels=sentinels, scale=as_written(channel.scale), offset=as_written(channel.offset))
 
 
+@lru_cache(maxsize=1024)
 def _bounded(value: float) -> int:
     return millionths(as_written(min(max(value, -LARGEST_VALUE), LARGEST_VALUE)))
 
@@ -119,13 +121,17 @@ def _current_loop(rule: SampleRule, loop: Milliamps) -> SampleRule:
     )
 
 
+def _in_millionths(number: Fraction) -> float:
+    return number.numerator * MILLION / number.denominator
+
+
 class Conditioner:
     """Applies one rule to many readings of a channel, or a rule each to one reading of many channels."""
 
     def __init__(self, rules: Sequence[SampleRule]) -> None:
         self._rules = rules
-        self._scale = np.array([float(rule.scale * MILLION) for rule in rules])
-        self._offset = np.array([float(rule.offset * MILLION) for rule in rules])
+        self._scale = np.array([_in_millionths(rule.scale) for rule in rules])
+        self._offset = np.array([_in_millionths(rule.offset) for rule in rules])
         self._largest_offset = np.abs(self._offset).max()
         self._low = np.array([rule.low for rule in rules], np.int64)
         self._high = np.array([rule.high for rule in rules], np.int64)

@@ -1,6 +1,6 @@
 """The engine: takes a device's minutes block by block, and gives its periods and excursions."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -106,7 +106,8 @@ class CheckEngine:
     def worst_gathered(self) -> int:
         """No valid minute of the next periods is worse than this. It is signed, so that larger is worse."""
         if self._worst is None:
-            self._worst = int((self._sign * self._carried.value[self._carried.valid]).max(initial=IDLE))
+            carried = self._carried
+            self._worst = int((self._sign * carried.value[carried.valid]).max()) if self._carried_sums[0] else IDLE
         return self._worst
 
     def rough_average(self) -> tuple[int, int]:
@@ -233,6 +234,13 @@ def _operating_minutes(put_off: tuple[int | None, ...], start: int) -> Operating
     return OperatingMinutes(kept + start, values[kept], valid[kept])
 
 
+def minute_values(block: DeviceMinutes, quantity: Quantity) -> list[int | None]:
+    """Each minute as `CheckEngine.put_off` takes it."""
+    means, valid = block.values_of(quantity)
+    values: list[int | None] = np.where(block.operating(), np.where(valid, means, np.array(None)), IDLE).tolist()
+    return values
+
+
 class DeviceEngine:
     """All the checks of one device."""
 
@@ -243,7 +251,7 @@ class DeviceEngine:
 
     def feed(self, block: DeviceMinutes) -> dict[str, CheckResult]:
         """Take the minutes that follow the last block."""
-        self._follow(block)
+        self._follow(block.start, block.end)
         operating = block.operating()
         return {name: engine.feed(block, operating) for name, engine in self.checks.items()}
 
@@ -251,29 +259,34 @@ class DeviceEngine:
         """As `feed`, for live minutes. It gives only the excursions that began, grew or ended, and is far cheaper."""
         if block.end - block.start != 1 or self.end is None:
             return [excursion for result in self.feed(block).values() for excursion in result.excursions]
-        self._follow(block)
-        operating = block.operating()
-        values: dict[Quantity, int | None] = {}
+        values = [minute_values(block, engine.check.quantity)[0] for engine in self.checks.values()]
+        return self.take_minute(block.start, values, lambda: block)
+
+    def take_minute(
+        self, minute: int, values: Sequence[int | None], block: Callable[[], DeviceMinutes]
+    ) -> list[Excursion]:
+        """As `step`, given each check's `minute_values`. It asks for the block only if a check must be judged now."""
+        self._follow(minute, minute + 1)
         changed = []
-        for engine in self.checks.values():
-            quantity = engine.check.quantity
-            if quantity not in values:
-                means, valid = block.values_of(quantity)
-                values[quantity] = IDLE if not operating[0] else means.item() if valid[0] else None
-            if not engine.put_off(values[quantity]):
-                changed += engine.feed(block, operating).excursions
+        for engine, value in zip(self.checks.values(), values, strict=True):
+            if not engine.put_off(value):
+                whole = block()
+                changed += engine.feed(whole, whole.operating()).excursions
         return changed
 
-    def _follow(self, block: DeviceMinutes) -> None:
-        if self.end not in (None, block.start):
-            raise ValueError(f"the block starts at minute {block.start}, but the last one ended at {self.end}")
-        self.end = block.end
+    def _follow(self, start: int, end: int) -> None:
+        if self.end not in (None, start):
+            raise ValueError(f"the block starts at minute {start}, but the last one ended at {self.end}")
+        self.end = end
 
     def resume(self, lead_in: DeviceMinutes, open_excursions: Iterable[Excursion] = ()) -> None:
         """Carry on after minutes that were judged before; see `lead_in_start` for how many are needed."""
-        self.feed(lead_in)
+        if lead_in.start < lead_in.end:
+            self.feed(lead_in)
+        self.end = lead_in.end
         still_open = {excursion.check: excursion for excursion in open_excursions}
         for name, engine in self.checks.items():
+            engine.end = lead_in.end
             engine.open = still_open.get(name)
 
 

@@ -2,11 +2,12 @@
 
 import codecs
 import re
-import tomllib
 import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
+
+import tomli
 
 from ventwatch.errors import InputError
 from ventwatch.inputs.mistakes import Model, validated
@@ -29,7 +30,7 @@ def read_text(path: Path) -> str:
 
 def parse_toml(model: type[Model], text: str, name: str, **context: object) -> Model:
     try:
-        table = tomllib.loads(text)
+        table = tomli.loads(text)  # Python's own parser, compiled: a large plant starts sooner
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name}: not valid TOML: {error}{_pasted_character(text, str(error))}") from None
     return validated(model, table, name, context)

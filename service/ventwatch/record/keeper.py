@@ -4,7 +4,8 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from ventwatch.history.entries import JUDGING_KINDS
 from ventwatch.history.timeline import TIMELINE_KINDS, Timeline, load_timeline
 from ventwatch.record.batch import Batch, ClosedMinutes, Roster
 from ventwatch.record.clock_changes import follow_change, follow_leap
+from ventwatch.record.cohorts import Cohort, PolledDevice, cohorts_of
 from ventwatch.record.late_minutes import enter_late_minutes
 from ventwatch.record.minutes import as_judged
 from ventwatch.record.replay import BLOCK_MINUTES, engine_at
@@ -31,16 +33,8 @@ from ventwatch_drivers.quality import Quality
 _MOST_DETECTIONS_KEPT = 10_000
 
 
-@dataclass(slots=True)
-class _Device:
-    history: DeviceHistory
-    engine: DeviceEngine
-    channels: list[int]
-    """Places in the roster."""
-
-
 class _Inheritance(NamedTuple):
-    devices: Mapping[str, _Device]
+    devices: Mapping[str, PolledDevice]
     last_entry: int
     """That their histories take in."""
 
@@ -60,7 +54,8 @@ class Keeper:
         self._db = db
         self._site_id = site_id
         self._roster = roster
-        self._devices: dict[str, _Device] = {}
+        self._devices: dict[str, PolledDevice] = {}
+        self._cohorts: list[Cohort] | None = None
         self._touched: set[str] = set()
         self._uncommitted: list[Detection] = []
         self._detections: deque[Detection] = deque(maxlen=_MOST_DETECTIONS_KEPT)
@@ -150,7 +145,7 @@ class Keeper:
     def _bequest(self) -> _Inheritance | None:
         return None if self._last_entry is None else _Inheritance(self._devices, self._last_entry)
 
-    def _take_inherited(self, tx: Tx) -> dict[str, _Device]:
+    def _take_inherited(self, tx: Tx) -> dict[str, PolledDevice]:
         """The devices that are still polled, and that no entry has concerned since."""
         inheritance = self._inheritance
         self._inheritance = None
@@ -188,16 +183,18 @@ class Keeper:
         for name in self._roster.devices:
             history = histories[name]
             own = still_open.get(name, [])
-            self._devices[name] = inherited.get(name) or _Device(history, _live_engine(tx, history, own), [])
+            self._devices[name] = inherited.get(name) or PolledDevice(history, _live_engine(tx, history, own), [])
         for index, channel in enumerate(self._roster.channels):
             if channel.device in self._devices:
                 self._devices[channel.device].channels.append(index)
+        self._cohorts = None
         self._touched = set(self._devices)
 
-    def _resume(self, tx: Tx, device: _Device, history: DeviceHistory) -> None:
+    def _resume(self, tx: Tx, device: PolledDevice, history: DeviceHistory) -> None:
         still_open = [row.excursion for row in excursions.still_open(tx, history.id)]
         device.history = history
         device.engine = _live_engine(tx, history, still_open)
+        self._cohorts = None
         self._touched.add(history.id)
 
     def _groups_of(self, tx: Tx, first: int, count: int) -> list[int]:
@@ -230,7 +227,10 @@ class Keeper:
         minutes.write(tx, rows)
         table = seals.coded(minutes.as_table(rows), self._codes)
         seals.append(tx, [seals.of_minutes(table, self.timeline.source, None, start, closed.end)])
-        for device in self._devices.values():
+        done = self._step_cohorts(tx, closed) if closed.start == site_end == closed.end - 1 else ()
+        for name, device in self._devices.items():
+            if name in done:
+                continue
             history = device.history
             assert history.row.polled
             assert history.polled
@@ -252,7 +252,28 @@ class Keeper:
                 self._resume(tx, device, history)
         catalog.save_polled_spans(tx, (device.history.row for device in self._devices.values()))
 
-    def _block_in_memory(self, device: _Device, closed: ClosedMinutes, polled_end: int) -> DeviceMinutes | None:
+    def _step_cohorts(self, tx: Tx, closed: ClosedMinutes) -> set[str]:
+        """The usual minute, for the devices that are up to date and have nothing unusual. Names those."""
+        if self._cohorts is None:
+            self._cohorts = cohorts_of(self._roster, self._devices.values())
+        done = set()
+        for cohort in self._cohorts:
+            for device, values in cohort.values(closed.start, closed.values):
+                history = device.history
+                assert history.row.polled
+                if history.polled and history.polled[1] == closed.start:
+                    history.row.polled = (history.row.polled[0], closed.end)
+                    block = partial(self._judged_block, device, closed)
+                    self._save(tx, device, device.engine.take_minute(closed.start, values, block), closed.start)
+                    done.add(history.id)
+        self._touched |= done
+        return done
+
+    def _judged_block(self, device: PolledDevice, closed: ClosedMinutes) -> DeviceMinutes:
+        channels = {self._roster.channels[index].role: closed.of_channel(index) for index in device.channels}
+        return as_judged(device.history, device.engine.terms, DeviceMinutes(closed.start, closed.end, channels))
+
+    def _block_in_memory(self, device: PolledDevice, closed: ClosedMinutes, polled_end: int) -> DeviceMinutes | None:
         """The device's new minutes, unless only the store has the whole of them."""
         if device.engine.end != polled_end or closed.start < polled_end:
             return None
@@ -268,7 +289,7 @@ class Keeper:
                 return None  # sampled before its unit was changed
         return DeviceMinutes(closed.start, closed.end, channels)
 
-    def _feed(self, tx: Tx, device: _Device, block: DeviceMinutes) -> None:
+    def _feed(self, tx: Tx, device: PolledDevice, block: DeviceMinutes) -> None:
         gap_start = device.engine.end or block.start
         for at in range(gap_start, block.start, BLOCK_MINUTES):
             if at > gap_start and not any(check.gathered.valid.any() for check in device.engine.checks.values()):
@@ -280,10 +301,14 @@ class Keeper:
         self._judge(tx, device, block)
         self._touched.add(device.history.id)
 
-    def _judge(self, tx: Tx, device: _Device, block: DeviceMinutes) -> None:
-        for excursion in device.engine.step(as_judged(device.history, device.engine.terms, block)):
+    def _judge(self, tx: Tx, device: PolledDevice, block: DeviceMinutes) -> None:
+        changed = device.engine.step(as_judged(device.history, device.engine.terms, block))
+        self._save(tx, device, changed, block.start)
+
+    def _save(self, tx: Tx, device: PolledDevice, changed: list[Excursion], since: int) -> None:
+        for excursion in changed:
             excursions.save(tx, device.history.id, excursion)
-            if excursion.detected > block.start:
+            if excursion.detected > since:
                 self._uncommitted += Detection.under(device.engine.terms, device.history.id, excursion)
 
 

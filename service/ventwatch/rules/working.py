@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Annotated
 
 from pydantic import BaseModel, Field
@@ -17,6 +18,7 @@ AS_STORED: dict[str, object] = {"is_stored": True}
 """The context in which a stored input is read, so that a later release's stricter check does not refuse it."""
 
 
+@lru_cache(maxsize=1024)  # most channels have the same scale, offset and range
 def as_written(number: float) -> Fraction:
     """The decimal that a float prints as, which is what its writer meant."""
     return Fraction(repr(float(number)))

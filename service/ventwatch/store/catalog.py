@@ -35,6 +35,7 @@ class DeviceRow:
 
 
 _PROGRESS = select(*sites.c[Progress._fields]).where(sites.c.key == bindparam("site"))
+_SET_PROGRESS = update(sites).where(sites.c.key == bindparam("site"))
 
 
 def progress(tx: Tx) -> Progress:
@@ -42,7 +43,7 @@ def progress(tx: Tx) -> Progress:
 
 
 def set_progress(tx: Tx, **columns: int | bytes) -> None:
-    tx.connection.execute(update(sites).where(sites.c.key == tx.site_key), columns)
+    tx.connection.execute(_SET_PROGRESS, {"site": tx.site_key, **columns})
 
 
 def read_devices(tx: Tx, device_id: str | None = None) -> dict[str, DeviceRow]:
