@@ -44,7 +44,8 @@ async def test_the_first_test_and_its_notice_are_due_until_a_test_passes(running
         late = await live.post("/devices/unit-1/test-plans", plan | {"notified": "2026-09-03"})
         assert "not 30 days' notice" in late["warnings"][0]
         assert points(db, site, "not 30 days' notice")
-        assert (await live.post("/devices/unit-1/test-plans", plan | {"notified": "2026-09-02"}))["warnings"] == []
+        timely = await live.post("/devices/unit-1/test-plans", plan | {"notified": "2026-09-02"})
+        assert timely["warnings"] == ["2026-10-02 is past, so any test from that day on counts as this one"]
         assert points(db, site, "notice") == []
 
         await live.post("/devices/unit-1/tests", TEST | {"ended": "2026-10-02T15:00:00", "passed": False})
@@ -66,8 +67,11 @@ async def test_a_facility_with_no_device_is_first_tested_by_a_month_with_use(run
         await live.post("/facilities/b/test-plans", plan)
         await enter(live, "b", "2026-08-01", 0)
         assert await due(live) == [("test", "2026-09-01", True), ("first_test", "2026-09-30", True)]
+        await enter(live, "b", "2026-09-01", 6, count=1000)
+        assert [kind for kind, *_ in await due(live)] == ["test_notice", "first_test"]
         await enter(live, "b", "2026-09-01", 1, count=1000)
         assert await due(live) == []
+        assert min(duty["due"] for duty in await live.all_items("/duties") if duty["kind"] == "month") == "2026-08-30"
 
 
 async def test_changed_conditions_call_for_a_retest_until_one_passes(running, db):
@@ -82,6 +86,9 @@ async def test_changed_conditions_call_for_a_retest_until_one_passes(running, db
         await live.post("/devices/unit-1/tests", TEST | {"id": "c", "ended": "2026-09-20T15:00:00"})
         assert await due(live) == []
         assert points(db, site, "retest") == []
+        assert points(db, site, "no notice to the agency is on record for the test that ended on 2026-09-20")
+        again = await live.post("/devices/unit-1/retests", {"day": "2026-09-20", "why": "x"}, preview=True)
+        assert "the test of 2026-09-20 counts as the retest" in again["warnings"][0]
         assert any("a retest is called for" in row.what for row in report_of(db, site).changes)
 
 
@@ -106,6 +113,17 @@ async def test_an_election_outside_its_dates_warns_in_the_month_and_the_report(r
         month = await enter(live, "b", "2026-09-01", 1, count=1000)
         assert "this one's date is 1990-01-01" in month["warnings"][0]
         assert points(db, site, "60.542a")
+    async with running(plant(), lambda *_: 800, OCTOBER + MINUTE):
+        assert points(db, site, "this one's date is 1990-01-01")
+
+
+async def test_a_test_that_is_brought_forward_shortens_its_notice(running, db):
+    site = plant(b=LINE)
+    async with running(site, lambda *_: 800, OCTOBER) as live:
+        await live.post("/devices/unit-1/test-plans", {"day": "2026-10-28", "notified": "2026-09-20", "why": "x"})
+        await live.post("/devices/unit-1/tests", TEST | {"ended": "2026-10-01T15:00:00"})
+        assert await due(live) == []
+        assert points(db, site, "told on 2026-09-20 of the test of 2026-10-01")
 
 
 async def test_a_low_voc_facility_that_stops_being_one_owes_its_months_again(running):
@@ -125,6 +143,6 @@ async def test_the_summary_names_the_facilities_that_a_device_served_in_the_peri
         report = report_of(db, site)
     assert report.devices[0].serves == [
         "Line 2 (sidewall, under the reduction standard, until 2026-10-05)",
-        "Line 3 (sidewall, under the reduction standard)",
+        "Line 3 (sidewall, under the reduction standard, from 2026-10-05)",
     ]
     assert report.devices[0].facilities == ["Line 2", "Line 3"]

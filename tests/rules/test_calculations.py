@@ -258,6 +258,7 @@ def test_the_inventory_adds_sources_and_takes_a_users_factors():
         ("month", {"standard": "use"}, "no such standard for tread-end"),
         ("month", {"operation": "undertread"}, "only for a facility with no control device"),
         ("inventory", {"activities": [{"source": "belt-grinding", "pounds": 1}]}, "particulate_control: missing"),
+        ("inventory", {"factors": [{"source": "a", "origin": "b", "voc": 0, "hap": 0}] * 2}, "'a' is given twice"),
         ("inventory", {"activities": [BELT | {"source": "belt-grind"}]}, "did you mean 'belt-grinding'"),
         ("inventory", {"activities": [BELT | {"source": "extruding-compound-4"}]}, "only to grinding"),
     ],

@@ -61,7 +61,15 @@ def test_a_stack_tests_mean_decides_and_not_its_worst_run():
     assert calc("stack", runs=runs).complies is None
 
 
-@pytest.mark.parametrize("runs", [catching(0.01, 0.01), catching(0.01, 0.01, 0.01, nozzle_inches=0.2)])
+@pytest.mark.parametrize(
+    "runs",
+    [
+        catching(0.01, 0.01),
+        catching(0.01, 0.01, 0.01, nozzle_inches=0.2),
+        catching(0.01, 0.01, 0.01, rubber_removed_pounds_per_hour=0.01),
+        catching(None, None, None, catch={"probe_g": 0.03, "acetone_blank_g": 0.3, "filter_g": 0.005}),
+    ],
+)
 def test_too_few_runs_or_unacceptable_ones_cannot_comply_but_can_exceed(runs):
     within = calc("stack", runs=runs, limit_pounds_per_hour=1)
     assert within.complies is None

@@ -68,6 +68,7 @@ def test_the_election_is_open_only_between_its_dates(commenced, is_open):
 def test_an_analyte_with_no_figure_is_unknown_and_never_zero():
     belt = calc("inventory")
     assert "Benzene" in belt.unknown
+    assert ["Toluene", "at least 0.063", "belt-grinding"] in shown(belt)[0].rows
     assert ["Benzene", "unknown", "any source"] in shown(belt)[0].rows
 
     both = calc("inventory", activities=[BELT, BELT | {"source": "sidewall-grinding"}])

@@ -55,6 +55,7 @@ def test_forty_devices_fit_one_screen_and_trouble_is_answered_from_it(running, p
         page.get_by_role("textbox", name="Comment").fill("Gas valve stuck <b>shut</b>")
         page.get_by_role("button", name="Acknowledge and log it").click()
         expect(page.locator("#alarm-count")).to_contain_text("0 unacknowledged")
+        expect(page.get_by_role("dialog")).to_have_count(0)  # until then, it takes whatever is typed
 
         page.get_by_label("Search", exact=True).fill("oxidizer FITTER")
         expect(page.get_by_role("row").filter(has_text="operator")).to_have_count(1)

@@ -64,10 +64,10 @@ def duties(tx: Tx, now: int) -> list[Duty]:
         found += _retests(requirement, histories.values(), began)
     for name, facility in facilities.all.items():
         if facility.low_voc:
-            found += _formulation(tx, name, facility.since or began)
+            found += _formulation(tx, name, facility.months_from or began)
         # From as early as the first report that is due would miss them.
         months_entered = [month.span.first_day for month in facilities.months(name)]
-        since = facility.since or half_year(min([record_began, *months_entered]))[0]
+        since = facility.months_from or half_year(min([record_began, *months_entered]))[0]
         found += _months(facilities, name, since, today)
     schedule = TestSchedule(tx, facilities, histories)
     found += _needed_tests(schedule)
@@ -158,7 +158,7 @@ def _needed_tests(schedule: TestSchedule) -> Iterator[Duty]:
             yield Duty(kind="first_test", subject=subject, facility=test.facility, what=what, due=test.due)
         else:
             yield Duty(kind="retest", subject=subject, what=f"Retest under 60.543(b), {test.basis}", due=test.due)
-        if not schedule.is_planned(test):
+        if all(schedule.held_on(plan) for plan in schedule.plans_for(test)):  # none, or those of failed tests
             what = f"Plan the test that is due by {test.due}, and give the agency 30 days' notice (60.8(d))"
             yield Duty(
                 kind="test_notice", subject=subject, facility=test.facility, what=what, due=test.due - NOTICE_OF_A_TEST
@@ -166,11 +166,9 @@ def _needed_tests(schedule: TestSchedule) -> Iterator[Duty]:
 
 
 def _planned_tests(schedule: TestSchedule) -> Iterator[Duty]:
-    for entry in schedule.plans:
+    for entry in schedule.open_plans():
         plan = entry.details
         subject = plan.facility or entry.device or ""
-        if schedule.was_held(entry):
-            continue
         what = "Do the planned performance test, and enter its result"
         yield Duty(kind="test", subject=subject, facility=plan.facility, what=what, due=plan.day)
         if plan.notified is None:

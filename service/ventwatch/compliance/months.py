@@ -54,6 +54,14 @@ class Facilities:
             raise NotFoundError(f"there is no facility '{name}'; {hint}")
         return self.all[name]
 
+    def last_known(self, name: str) -> Facility | None:
+        """Even if it has left the plant file."""
+        if name in self.all:
+            return self.all[name]
+        tables = (entry.details.facilities.get(name) for entry in reversed(read_kind(self._tx, SiteBody)))
+        table = next(filter(None, tables), None)
+        return Facility.model_validate(table) if table else None
+
     def recovers(self, name: str) -> bool:
         return any(self._histories[device].terms.kind == "adsorber" for device in self.get(name).devices)
 
@@ -155,7 +163,7 @@ class Facilities:
         elif takes_credit and len(details.devices) > 1:
             notes.append("R has one source: what was recovered. No incinerator's test is credited as well.")
 
-        facility = self.all.get(details.facility)
+        facility = self.last_known(details.facility)
         figures["commenced"] = facility.commenced if facility else None
         month = Month.model_validate(figures, context=AS_STORED)
         result = calculate_month(month)

@@ -71,12 +71,12 @@ def retest_entry(call: RetestCall, device: str, author: Author) -> Entry:
     return new_entry(RetestBody(day=call.day, due=call.due), device, author)
 
 
-def notice_shortfall(plan: TestPlanBody) -> str | None:
-    """How the agency's notice falls short of 30 days, if it does."""
-    if plan.notified is None:
-        return f"no notice to the agency is on record for the test set for {plan.day}"
-    if plan.notified + NOTICE_OF_A_TEST > plan.day:
-        return f"the agency was told on {plan.notified} of the test set for {plan.day}, which is not 30 days' notice"
+def notice_shortfall(day: date, notified: date | None) -> str | None:
+    """How the agency's notice of a test on that day falls short of 30 days, if it does."""
+    if notified is None:
+        return f"no notice to the agency is on record for the test of {day}"
+    if notified + NOTICE_OF_A_TEST > day:
+        return f"the agency was told on {notified} of the test of {day}, which is not 30 days' notice"
     return None
 
 
@@ -98,25 +98,38 @@ class TestSchedule:
                 continue
             day = entry.details.day
             basis = f"from {day}: {entry.author.why.rstrip('.')}"
-            yield NeededTest(None, (device,), day, entry.details.due or day, basis, self._passed_from(device, day))
+            yield NeededTest(None, (device,), day, entry.details.due or day, basis, self.passed_from(device, day))
 
-    def is_planned(self, test: NeededTest) -> bool:
-        """A plan that led to a failed test leaves another to be planned."""
+    def plans_for(self, test: NeededTest) -> list[Entered[TestPlanBody]]:
         own = [
             plan
             for plan in self.plans
             if plan.device in test.devices or (test.facility and plan.details.facility == test.facility)
         ]
-        return any(plan.details.day >= test.since and not self.was_held(plan) for plan in own)
+        return [plan for plan in own if plan.details.day >= test.since]
 
-    def was_held(self, plan: Entered[TestPlanBody]) -> bool:
-        """Whether a result from its day or later is on record, passed or not."""
+    def open_plans(self) -> list[Entered[TestPlanBody]]:
+        """Those with no result yet, of what is still in the plant."""
+        return [plan for plan in self.plans if self._is_in_plant(plan) and self.held_on(plan) is None]
+
+    def held_on(self, plan: Entered[TestPlanBody]) -> date | None:
+        """The day of its result, passed or not. A test that follows the notice counts even if it came early."""
         day = plan.details.day
-        facility = self._facilities.all.get(plan.details.facility or "")
-        if facility and not facility.devices:
-            return self._month_from(plan.details.facility or "", day) is not None
+        facility = self._facilities.last_known(plan.details.facility) if plan.details.facility else None
+        if facility and not _tested_devices(facility):
+            return self._month_from(plan.details.facility or "", day, must_pass=False)
+        if plan.details.notified:
+            day = min(day, plan.details.notified + timedelta(days=1))
         devices = facility.devices if facility else filter(None, [plan.device])
-        return any(ended >= day for device in devices for ended, _ in self._tests(device))
+        return min((ended for device in devices for ended, _ in self._tests(device) if ended >= day), default=None)
+
+    def passed_from(self, device: str, day: date) -> date | None:
+        return min((ended for ended, passed in self._tests(device) if passed and ended >= day), default=None)
+
+    def _is_in_plant(self, plan: Entered[TestPlanBody]) -> bool:
+        if plan.device:
+            return not self._histories[plan.device].retired
+        return plan.details.facility in self._facilities.all
 
     def _first_test(self, name: str, facility: Facility, startup: date) -> NeededTest:
         due = startup + _AFTER_STARTUP
@@ -124,20 +137,18 @@ class TestSchedule:
         if facility.full_production and facility.full_production + _AFTER_FULL_PRODUCTION < due:
             due = facility.full_production + _AFTER_FULL_PRODUCTION
             basis = f"within 60 days of full production on {facility.full_production}"
-        # A use limit takes no credit for control, so its test is the month's sums alone.
-        devices = () if facility.standard == "use" else facility.devices
-        steps = [self._passed_from(device, startup) for device in devices]
+        devices = _tested_devices(facility)
+        steps = [self.passed_from(device, startup) for device in devices]
         if not devices or self._facilities.needs_months(name):
-            steps.append(self._month_from(name, startup))
+            steps.append(self._month_from(name, startup, must_pass=True))
         done = None if None in steps else max(filter(None, steps))
         return NeededTest(name, devices, startup, due, basis, done)
 
-    def _passed_from(self, device: str, day: date) -> date | None:
-        return min((ended for ended, passed in self._tests(device) if passed and ended >= day), default=None)
-
-    def _month_from(self, facility: str, day: date) -> date | None:
-        ends = (found.span.last_day for found in self._facilities.months(facility) if found.month.used)
-        return min((end for end in ends if end >= day), default=None)
+    def _month_from(self, facility: str, day: date, must_pass: bool) -> date | None:
+        months = [found for found in self._facilities.months(facility) if found.month.used]
+        if must_pass:
+            months = [found for found in months if found.result.status in ("complies", "exempt")]
+        return min((found.span.last_day for found in months if found.span.last_day >= day), default=None)
 
     def _tests(self, device: str) -> Iterator[tuple[date, bool]]:
         """The day on which each ended, and whether it passed."""
@@ -146,3 +157,8 @@ class TestSchedule:
             test = entry.details
             if counts_for(test.requirements, BBB):
                 yield time_of_micros(test.ended_micros).astimezone(self._facilities.zone).date(), test.passed
+
+
+def _tested_devices(facility: Facility) -> tuple[str, ...]:
+    """A use limit takes no credit for control, so its test is the month's sums alone."""
+    return () if facility.standard == "use" else facility.devices

@@ -1,5 +1,6 @@
 """An affected facility: an operation, its standard, and the devices that control it."""
 
+from datetime import date
 from typing import Self
 
 from pydantic import StrictBool, model_validator
@@ -30,6 +31,10 @@ class Facility(Table):
     commenced: Day | None = None
     startup: Day | None = None
     full_production: Day | None = None
+
+    @property
+    def months_from(self) -> date | None:
+        return self.since or self.startup
 
     @property
     def election_doubt(self) -> str | None:

@@ -112,7 +112,7 @@ def _add_inventory(document: Document, result: InventoryResult) -> None:
 
     rows = [row(name, pounds) for name, pounds in (*result.totals.items(), *result.analytes.items())]
     rows += [row(name, None) for name in result.unknown if name not in TOTALS and name not in result.analytes]
-    document.table("wnw", ["Emitted", "Pounds", "No figure for"], rows)
+    document.table("wnw", ["Emitted", "Pounds", "No sound figure for"], rows)
 
 
 def _add_verdict(document: Document, complies: bool | None, has_limit: bool) -> None:

@@ -16,10 +16,11 @@ from ventwatch.reports.changes import changes_since_last_report
 from ventwatch.reports.checks_in_force import is_in_report
 from ventwatch.reports.clock_part import clock_events, set_aside_rows
 from ventwatch.reports.device_part import DevicePart
-from ventwatch.reports.facility_part import Service, add_facilities, add_tests_due, capture_points
+from ventwatch.reports.facility_part import add_facilities, add_tests_due, capture_points
 from ventwatch.reports.model import DeviceReport, Report
 from ventwatch.reports.open_points import Point, add_points, device_points, site_points
 from ventwatch.reports.revised_excursions import revised_excursions, revised_missing_data
+from ventwatch.reports.served_facilities import ServedFacilities
 from ventwatch.reports.statements import headline_of, statements_of
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import entries, seals
@@ -98,10 +99,10 @@ def build_report(
     report.set_aside = set_aside_rows(tx, timeline, own_histories, start, end)
     is_early = now < end * MICROS_PER_MINUTE
     add_points(report, site_points(report, site, facilities, is_early))
-    service = Service(tx, facilities, start, end)
+    served = ServedFacilities(tx, site.zone, start, end)
     for name in sorted(histories):
         if is_in_report(own_histories[name], start, end):
-            _add_device(tx, report, site, histories[name], service, mistaken_devices)
+            _add_device(tx, report, site, histories[name], served, mistaken_devices)
         # Also of a device that a late fact has left with no check here.
         revision = histories[name], start, end, all_entries, requirement_id
         report.revised_excursions += revised_excursions(tx, *revision)
@@ -124,16 +125,15 @@ def _add_device(
     report: Report,
     site: Site,
     history: DeviceHistory,
-    service: Service,
+    served: ServedFacilities,
     mistaken_devices: Collection[str],
 ) -> None:
     start, end = report_minutes(site, report.first_day, report.last_day)
     part = DevicePart(tx, history, start, end, report.requirement)
     found = part.excursions()
     downtime = part.downtime()
-    served = service.of(history.id)
-    device = part.device([name for name, _ in served], found, downtime)
-    device.serves = [described for _, described in served]
+    device = part.device(served.names(history.id), found, downtime)
+    device.serves = served.described(history.id)
     report.devices.append(device)
     report.summary += part.summary()
     report.excursions += found

@@ -3,7 +3,7 @@
 The text of the tables has lost its empty cells, so None is "unknown": no figure, or one whose place is not certain.
 A figure from a row with a lost cell is here only if every placing that adds up to the printed totals agrees on it.
 Compounds 9 and 22 are printed as bare lists. The totals fix their metals, and another figure is here only if it
-follows on from a fixed row with no blank line between, or if the figures and blank lines there fill the rows exactly.
+follows on from a fixed row with no blank line between, or if figures and blank lines fill the rows between two.
 """
 
 from typing import NamedTuple
@@ -111,14 +111,14 @@ _EXTRUDING: dict[str, tuple[float | None, ...]] = {
     "Naphthalene": (1.08e-7, 1.98e-7, 1.96e-6, 6.30e-8),
     "Nickel compounds": (1.99e-7, 7.24e-8, 1.02e-7, 4.91e-7),
     "o-Toluidine": (None, 1.50e-7, None, None),
-    "o-Xylene": (3.49e-8, 2.58e-7, None, 4.77e-7),
-    "Phenol": (3.11e-7, 1.84e-7, None, 5.07e-8),
-    "Propylene oxide": (None, 1.75e-6, None, 4.42e-7),
-    "Styrene": (9.61e-9, 7.25e-7, None, 3.93e-8),
-    "Tetrachloroethene": (5.32e-8, 4.44e-8, None, 1.71e-7),
-    "Toluene": (1.07e-7, 9.26e-6, None, 3.67e-7),
-    "Trichloroethene": (None, None, None, 3.30e-7),
-    "Vinyl chloride": (None, None, None, 3.26e-8),
+    "o-Xylene": (3.49e-8, 2.58e-7, None, None),
+    "Phenol": (3.11e-7, 1.84e-7, None, None),
+    "Propylene oxide": (None, 1.75e-6, None, None),
+    "Styrene": (9.61e-9, 7.25e-7, None, None),
+    "Tetrachloroethene": (5.32e-8, 4.44e-8, None, None),
+    "Toluene": (1.07e-7, 9.26e-6, None, None),
+    "Trichloroethene": (None, None, None, None),
+    "Vinyl chloride": (None, None, None, None),
 }
 
 _CURING_SOURCES = (
@@ -186,3 +186,5 @@ LISTED_ANALYTES = {
     source: [name for name in table if name not in TOTALS] for sources, table in _GROUPS for source in sources
 }
 """Every analyte in each source's table, with a figure for that source or not."""
+DOUBTFUL = {"belt-grinding": "Toluene"}
+"""It may be the carcass's, copied over the belt's: no placing of the belt's figures comes to half its total HAP."""

@@ -8,7 +8,7 @@ from typing import Annotated, Self
 from pydantic import BaseModel, Field, StrictBool, model_validator
 
 from ventwatch.inputs.tables import Mistake, Table, Text, suggest
-from ventwatch.rules.emission_factors import AP_42, LISTED_ANALYTES, TOTALS, Factors
+from ventwatch.rules.emission_factors import AP_42, DOUBTFUL, LISTED_ANALYTES, TOTALS, Factors
 from ventwatch.rules.working import Amount, Result, Share, Working, as_written, digits
 
 # Under this share of a source's total HAP, its analytes leave enough out to be worth a note.
@@ -38,6 +38,18 @@ class OwnFactors(Table):
     grinding: Annotated[StrictBool, Field(description="Per pound removed, all of which is particulate")] = False
     analytes: tuple[Analyte, ...] = ()
 
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _refuse_repeats([analyte.name for analyte in self.analytes], "analytes", "name")
+        return self
+
+
+def _refuse_repeats(names: list[str], table: str, key: str) -> None:
+    """Only one of the two would count."""
+    for index, name in enumerate(names):
+        if names.index(name) < index:
+            raise Mistake(f"'{name}' is given twice; keep one", table, index, key)
+
 
 class Inventory(Table):
     activities: Annotated[tuple[Activity, ...], Field(min_length=1, max_length=1000)]
@@ -54,6 +66,7 @@ class Inventory(Table):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        _refuse_repeats([own.source for own in self.factors], "factors", "source")
         tables = self.tables()
         for index, activity in enumerate(self.activities):
             path = "activities", index
@@ -82,7 +95,8 @@ class Emissions(BaseModel):
     totals: dict[str, float | None] = Field(description="Null or absent if no source has a figure")
     analytes: dict[str, float] = Field(description="Those with a figure")
     unknown: list[str] = Field(
-        default=[], description="Totals and analytes with no figure for some source. Any amount given is a lower bound"
+        default=[],
+        description="Totals and analytes with no sound figure for some source. Any amount given is a lower bound",
     )
 
 
@@ -117,7 +131,8 @@ def calculate_inventory(inventory: Inventory) -> InventoryResult:
         for analyte, amount in own_analytes.items():
             analytes[analyte] += amount
         unknown = [name for name in TOTALS if name not in own_totals]
-        unknown += [name for name in listed if name not in own_analytes]
+        doubtful = None if activity.source in origins else DOUBTFUL.get(activity.source)
+        unknown += [name for name in listed if name not in own_analytes or name == doubtful]
         results.append(
             ActivityResult(
                 source=activity.source, totals=_floats(own_totals), analytes=_floats(own_analytes), unknown=unknown
@@ -153,6 +168,8 @@ def _notes(results: list[ActivityResult], from_ap_42: list[str]) -> Iterator[str
         share = sum(AP_42[source].analytes.values()) / AP_42[source].hap
         if share < _WELL_SPECIATED:
             yield f"The analytes with a figure make up only {100 * share:.0f} % of the total HAP of {source}."
+        if source in DOUBTFUL:
+            yield f"{DOUBTFUL[source]} from {source} is as printed, but may be far too low."
 
 
 def _emitted(activity: Activity, name: str, factor: float, citation: str, working: Working) -> Fraction:

@@ -107,5 +107,7 @@ def _flaws(stack: Stack, runs: Sequence[StackRunResult]) -> Iterator[str]:
     for number, run in enumerate(runs, 1):
         if run.isokinetic_acceptable is False:
             yield f"Run {number} is in the mean, but was not within 90 to 110 % of isokinetic. Repeat it."
+        elif run.warnings:
+            yield f"Run {number}: {' '.join(run.warnings)}"
     if stack.limits and len(runs) < (2 if stack.two_runs_approval else 3):
         yield f"A test needs three runs, or two with approval ({_CITATION}), and this has {len(runs)}."

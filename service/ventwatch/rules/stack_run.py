@@ -192,6 +192,8 @@ def _add_particulate(result: StackRunResult, run: StackRun, working: Working) ->
         inputs = filled_in("{} / {}", result.pounds_per_hour, removed)
         working.add("For each pound removed", "particulate rate / rubber removed", inputs, factor, "lb/lb", "Per unit")
         result.pounds_per_pound_removed = factor
+        if factor > 1:
+            result.warn("More was emitted than the rubber that was removed. Check the figures and their units.")
     if run.catch and run.catch.acetone_blank_g > run.catch.probe_g:
         result.warn("The acetone blank is more than the probe's rinse, so the rinse is taken as zero. Check both.")
     if run.catch and run.catch.impingers_g is not None:

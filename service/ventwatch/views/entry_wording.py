@@ -43,7 +43,7 @@ class EntryWording:
             case kinds.SettingsBody() as settings:
                 return _settings_changes(with_details(replaced).details if replaced else None, settings)
             case kinds.VoidBody() if replaced:
-                return f"{replaced.kind} entry {replaced.number} was voided ({self._name(replaced)})"
+                return f"{replaced.kind.replace('_', ' ')} entry {replaced.number} was voided ({self._name(replaced)})"
             case kinds.TestBody() as test:
                 return self._test(test, with_details(replaced).details if replaced else None)
             case _ if replaced:
@@ -134,6 +134,8 @@ class EntryWording:
             figures[role] = " or ".join(shown(value, unit) for unit, value in by_unit.items())
         if test.requirements:
             figures["only for"] = " and ".join(test.requirements)
+        if test.calculation and test.calculation.input.get("total_enclosure"):
+            figures["total enclosure"] = "declared"
         if test.overall_reduction is not None:
             figures["overall reduction"] = f"{test.overall_reduction:.6g}"
         return figures

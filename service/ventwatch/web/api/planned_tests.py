@@ -3,11 +3,18 @@
 from fastapi import APIRouter
 
 from ventwatch.compliance.months import Facilities
-from ventwatch.compliance.tests_due import RetestCall, TestPlan, notice_shortfall, plan_entry, retest_entry
+from ventwatch.compliance.tests_due import (
+    RetestCall,
+    TestPlan,
+    TestSchedule,
+    notice_shortfall,
+    plan_entry,
+    retest_entry,
+)
 from ventwatch.history.devices import load_history
-from ventwatch.history.kinds import TestPlanBody
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.times import time_of_micros
 from ventwatch.views.entries import Changes
 from ventwatch.web.api.history import Preview, Reasoned, enter
 from ventwatch.web.context import ENGINEER, Context, Ctx
@@ -39,7 +46,12 @@ def plan_facility_test(context: Ctx, facility: str, plan: NewTestPlan, preview: 
 def call_for_retest(context: Ctx, device: str, call: NewRetestCall, preview: Preview = False) -> Changes:
     """Record that operating conditions differ from the last test's, or that the agency asks for a test."""
     author = context.author(call.why)
-    return enter(context, lambda tx: [retest_entry(call, load_history(tx, device).id, author)], preview)
+    changes = enter(context, lambda tx: [retest_entry(call, load_history(tx, device).id, author)], preview)
+    with context.reading() as tx:
+        passed = TestSchedule(tx, Facilities(tx), {device: load_history(tx, device)}).passed_from(device, call.day)
+    if passed:
+        changes.warnings.append(f"the test of {passed} counts as the retest; if it came first, give the day after it")
+    return changes
 
 
 def _enter_plan(
@@ -55,6 +67,8 @@ def _enter_plan(
         return [plan_entry(tx, plan, device, facility, author)]
 
     changes = enter(context, draft, preview)
-    if shortfall := plan.notified and notice_shortfall(TestPlanBody(day=plan.day, notified=plan.notified)):
+    if shortfall := plan.notified and notice_shortfall(plan.day, plan.notified):
         changes.warnings.append(shortfall)
+    if plan.day < time_of_micros(author.micros).astimezone(context.site.zone).date():
+        changes.warnings.append(f"{plan.day} is past, so any test from that day on counts as this one")
     return changes

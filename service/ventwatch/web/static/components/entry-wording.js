@@ -5,6 +5,7 @@ import { el, link } from "../lib/dom.js";
 import { counted, exact, quantity, withUnit, words } from "../lib/format.js";
 import { channelName, facilityName, requirementName } from "../lib/names.js";
 import { siteSpan, siteTime } from "../lib/time.js";
+import { showDoubts } from "./documents.js";
 import { excursionLink } from "./excursion-table.js";
 import { causeName } from "./forms/field-words.js";
 
@@ -29,7 +30,7 @@ export function describeEntry(entry) {
 function statement({ kind, details, number }) {
   switch (kind) {
     case "test":
-      return describeTest(details);
+      return [describeTest(details), details.calculation && showDoubts(details.calculation.result)];
     case "exclusion":
       return describeExclusion(details);
     case "month":

@@ -42,8 +42,7 @@ async function planTest(name, subjectPath, done) {
     saveLabel: "Enter it",
     async preview(body) {
       const { warnings, replacements } = await post(path, body, { preview: true });
-      const outcome = body.notified ? "The test" : "The test, and its notice,";
-      return [showWarnings([...replacements, ...warnings]), el("p", {}, `${outcome} will be listed as due.`)];
+      return [showWarnings([...replacements, ...warnings]), el("p", {}, "It is due until a result is entered.")];
     },
     async save(body) {
       await post(path, body);
@@ -63,9 +62,14 @@ export async function callForRetest(device, done) {
   openForm({
     title: `Call for a retest of ${device.name}`,
     intro: "Under 60.543(b), a test is repeated when the device or its capture system is run under other conditions, " +
-      "or when the agency asks. It stays due until a passed test is entered.",
+      "or when the agency asks.",
     subject: path,
     schema,
+    saveLabel: "Enter it",
+    async preview(body) {
+      const { warnings } = await post(path, body, { preview: true });
+      return [showWarnings(warnings), el("p", {}, "It is due until a test from that day on has passed.")];
+    },
     async save(body) {
       await post(path, body);
       done();

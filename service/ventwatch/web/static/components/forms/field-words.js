@@ -143,8 +143,8 @@ const FIELDS = {
   // Opacity and particle sizing
   limit_percent: { label: "Limit, %" },
   readings: { label: "Readings", format: "paragraph" },
-  cut_microns: { label: "Cut diameters, µm" },
-  stage_g: { label: "Stage catches, g" },
+  cut_microns: { label: "Cut diameters, µm", format: "paragraph" },
+  stage_g: { label: "Stage catches, g", format: "paragraph" },
   pounds_per_hour: { label: "Particulate rate", units: POUNDS_PER_HOUR },
 
   // Calibrations
@@ -205,7 +205,8 @@ export function worded(name, schema) {
  */
 export function inFormWords(message) {
   // A form's times take no offset.
-  const advised = message.replace("add its UTC offset", "use the nearest time outside that hour");
+  const advised = message.replace("add its UTC offset", "use the nearest time outside that hour")
+    .replaceAll("a number, without quotes", "one number, with no unit");
   return advised.replace(/(^|; )([a-z_0-9]+(?:\[\d+\])?(?:\.[a-z_0-9]+(?:\[\d+\])?)*): /g, (_, before, path) => {
     return `${before}${path.split(".").map(stepInWords).join(", ")}: `;
   });

@@ -38,10 +38,10 @@ export function valueOf(input, schema) {
   if (input.value === "") return undefined;
   if (schema.type !== "array") return parsed(input.value, schema);
   const itemSchema = resolved(schema.items ?? {});
-  // A row or column of figures may be pasted from a spreadsheet. Spaces alone could be those of "1 000".
-  const separator = isNumeric(itemSchema) ? /[,\t\n]/ : ",";
-  const parts = input.value.split(separator).map((part) => part.trim());
-  return parts.filter(Boolean).map((part) => parsed(part, itemSchema));
+  if (!isNumeric(itemSchema)) return input.value.split(",").map((part) => part.trim()).filter(Boolean);
+  // Figures may be pasted from a spreadsheet. An empty cell among them is kept, to be refused and not closed up.
+  const cells = input.value.trim().replace(/,$/, "").split(/, *\n|[,\t\n]/).map((cell) => cell.trim());
+  return cells.map((cell) => cell && parsed(cell, itemSchema));
 }
 
 /**
