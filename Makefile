@@ -7,16 +7,23 @@ DENO := DENO_NO_UPDATE_CHECK=1 $(RUN) deno
 # Tests start many processes, and each would otherwise compile every library again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-installed lint bench
+.PHONY: demo test test-slow test-installed soak lint bench
 
 demo: | $(UV)
 	$(RUN) ventwatch demo $(if $(PORT),--port $(PORT))
 
 test: | $(UV)
-	$(RUN) pytest --numprocesses=3 --dist=loadgroup
+	$(RUN) pytest --numprocesses=3 --dist=loadgroup --quick
+
+test-slow: | $(UV)
+	$(RUN) pytest --numprocesses=3 --dist=loadgroup -m 'slow and not soak'
 
 test-installed: | $(UV)
 	$(RUN) pytest --numprocesses=2 -m installed
+
+soak: | $(UV)
+	$(RUN) pytest -m soak
+	$(RUN) python -m tests.support.crashing sqlite 1000 50
 
 lint: | $(UV)
 	$(RUN) ruff check .

@@ -16,6 +16,7 @@ pytest_plugins = [
     "tests.support.editing",
     "tests.support.processes",
     "tests.support.browser",
+    "tests.support.tiers",
 ]
 
 

@@ -30,7 +30,7 @@ def with_three_checks(plant, count):
     return plant + requirements + "".join(f"[devices.d{number}.checks.minimum]\n{minimum}" for number in range(count))
 
 
-def compare(folder, protocol, count, most_cpu, most_memory=None, checks=1):
+def compare(folder, protocol, count, most_cpu, most_memory=None, checks=1, most_start_seconds=None):
     plant, name = folder / f"{count}-{checks}.toml", f"{count:,} {protocol} channels"
     with script("instruments.py", protocol, count) as (_, port):
         text = (modbus_plant if protocol == "modbus" else opcua_plant)(port, count)
@@ -53,13 +53,14 @@ def compare(folder, protocol, count, most_cpu, most_memory=None, checks=1):
             missed = metric(running, "ventwatch_missed_polls_total")
     yield Figure(f"{name}: CPU", ours / theirs, "×", most_cpu, f"{ours:.1f} % of a core; bare {theirs:.1f} %")
     yield Figure(f"{name}: polls missed", missed, "", 0)
-    yield Figure(f"{name}: peak memory", peak, "MB", most_memory, f"started in {running.start_seconds:.1f} s")
+    yield Figure(f"{name}: peak memory", peak, "MB", most_memory)
+    yield Figure(f"{name}: first start", running.start_seconds, "s", most_start_seconds)
 
 
 def run_modbus(folder):
-    yield from compare(folder, "modbus", 2000, 2)
+    yield from compare(folder, "modbus", 2000, 1.3)
     yield from compare(folder, "modbus", 2000, 2, checks=3)
-    yield from compare(folder, "modbus", 10_000, 1.5, 400)
+    yield from compare(folder, "modbus", 10_000, 1.3, 400, most_start_seconds=5)
 
 
 def run_opcua(folder):

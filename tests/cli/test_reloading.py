@@ -90,6 +90,7 @@ def test_the_link_lapses():
 
 
 @pytest.mark.parametrize("db_target", ["timescale"], indirect=True)
+@pytest.mark.slow
 def test_kills_during_changes_lose_none_that_reached_the_file(tmp_path, db_target):
     kill_during_changes(tmp_path, db_target, kills=2)
 

@@ -8,7 +8,7 @@ import pytest
 from tests.support.cases import assert_findings, expected
 from tests.support.databases import assert_verifies, every_server, sql
 from tests.support.editing import SITE, connection, editing_plant, oxidizer
-from tests.support.live import MINUTE, START, by_minute, polled_plant
+from tests.support.live import MINUTE, START, by_minute, polled_plant, running_on
 from tests.support.permits import at, permitted_plant
 from tests.support.polling import until
 from tests.support.proxy import Cable
@@ -344,4 +344,53 @@ async def test_changes_made_while_the_server_is_down_reach_it_in_order(cable, db
                     row["mean"] for row in await live.all_items(f"/devices/{device}/minutes", channel="combustion")
                 ] == means
             assert (await live.all_items("/entries", device="rto-0", kind="settings"))[-1]["why"] == "it was sold"
+    assert_verifies(db)
+
+
+@pytest.mark.soak
+@pytest.mark.timeout(1800)
+@on_one_server
+async def test_a_whole_days_outage_leaves_the_record_that_no_outage_would(edge, cable, db, tmp_path):
+    """Three requirements and a pair of sensors, polled every 5 s, with a restart at noon. Its twin is on SQLite."""
+    plant = permitted_plant()
+    plant = plant.model_copy(
+        update={"connections": {"plc": plant.connections["plc"].model_copy(update={"poll_seconds": 5})}}
+    )
+    script = by_minute((400, at(1560)), (300, at(1400)), (30, at(te_a=None, te_b=None)), (1, at(1560)))
+
+    async def run_days(start, pull, restore):
+        async with start(0) as live:
+            await live.pass_minutes(60)
+            await pull(live)
+            await live.pass_minutes(720)
+        async with start(780) as live:
+            await live.pass_minutes(720)
+            await restore(live)
+            await live.pass_minutes(10)
+            await forwarded(live)
+            listed = {"channel": "te_a", "limit": 10_000}
+            kinds = ("minutes", "samples")
+            return [await live.all_items(f"/devices/rto-1/{kind}", **listed) for kind in kinds]
+
+    async def pull(live):
+        await forwarded(live)
+        cable.pull()
+
+    async def restore(live):
+        assert live.monitor.sink.backlog >= 1440
+        cable.is_cut = False
+        await until(lambda: live.monitor.sink.backlog == 0, 600)
+
+    with closing(Database(str(tmp_path / "twin.db"))) as twin:
+        twin.migrate()
+
+        def start_twin(minute):
+            return running_on(twin)(plant, script, START + minute * MINUTE)
+
+        wanted = await run_days(start_twin, forwarded, forwarded)
+        minutes, samples = await run_days(lambda minute: edge(minute, script, plant), pull, restore)
+        assert [minutes, samples] == wanted
+        assert (len(minutes), len(samples)) == (1510, 1510 * 12 + 2)
+        assert stored_findings(db) == stored_findings(twin)
+    assert stored_findings(db)["excursions"]
     assert_verifies(db)

@@ -52,6 +52,7 @@ async def record(running, ventwatch, db, db_target, tmp_path):
 
 
 @every_database
+@pytest.mark.slow
 async def test_each_tampering_is_found_and_located(record, db, monkeypatch):
     monkeypatch.setattr("ventwatch.record.verifying._ROWS_PER_READ", 100)
     outcome = record()
@@ -93,6 +94,7 @@ def test_a_missing_record_does_not_pass(ventwatch, tmp_path):
     [("sqlite", "sqlite"), ("sqlite", "timescale"), ("timescale", "plain"), ("plain", "sqlite")],
     indirect=["db_target"],
 )
+@pytest.mark.slow
 async def test_a_backup_taken_while_running_restores_whole(running, ventwatch, db, db_target, tmp_path, into):
     plant, backup = DIP / "plant.toml", tmp_path / "backup.db"
     async with running(polled_plant(plant.read_text()), by_minute((240, 800), (120, 740), (1, 800))) as live:

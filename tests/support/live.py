@@ -90,7 +90,10 @@ class Live:
 @pytest.fixture
 def running(db):
     """`async with running(plant, script) as live`; run it again to restart on the same record."""
+    return running_on(db)
 
+
+def running_on(db):
     @asynccontextmanager
     async def run(plant, script, now=START, sink=lambda db, plant, author, clock: Sink(db, plant, author)):
         clock = ManualClock(now)

@@ -21,6 +21,7 @@ ADMIN = {"Authorization": "Bearer admin-token"}
 
 
 @pytest.mark.timeout(600)
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(running, tmp_path):
     with served(running, PLANT, DIPPING) as service:
         service.pass_minutes(400)

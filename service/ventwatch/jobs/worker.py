@@ -4,7 +4,7 @@ import json
 import os
 import sys
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -76,7 +76,14 @@ _WORK_OF_KIND: dict[str, Callable[[Database, _Job], object]] = {
 }
 
 
+def _offer_to_be_killed_first() -> None:
+    """When memory runs out, Linux would otherwise end the largest process, which may be the one that polls."""
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+
+
 def main() -> None:
+    _offer_to_be_killed_first()
     job = json.load(sys.stdin)
     if hasattr(os, "nice") and job["kind"] != "import":  # an import takes the write lock, and must not dawdle with it
         os.nice(10)
