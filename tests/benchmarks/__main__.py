@@ -6,11 +6,12 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import changing, files, latency, memory, overview, polling, years
+from tests.benchmarks import changing, files, latency, memory, overview, polling, restarting, years
 
 BENCHMARKS = {
     "check": files.run,
     "modbus": polling.run_modbus,
+    "restart": restarting.run,
     "opcua": polling.run_opcua,
     "change": changing.run,
     "latency": latency.run,

@@ -71,7 +71,7 @@ class Sink:
         self.begin(roster)
 
     def begin(self, roster: Roster) -> None:
-        self.keeper = Keeper(self.local, self.plant.site.id, roster, getattr(self, "keeper", None))
+        self.keeper = Keeper(self.local, self.plant.site.id, roster, getattr(self, "keeper", None), self.adopted)
 
     def write(self, batch: Batch) -> None:
         with self.keeper.writing() as tx:

@@ -183,9 +183,8 @@ def devices_concerned(new: Iterable[Entry], devices: Iterable[str]) -> set[str]:
 
 def load_histories(tx: Tx, device_id: str | None = None, leave_out: Set[str] = frozenset()) -> dict[str, DeviceHistory]:
     by_device: dict[str | None, list[Entry]] = {}
-    for entry in entries.read(tx, device_id, JUDGING_KINDS, with_site=True):
-        if entry.device not in leave_out:
-            by_device.setdefault(entry.device, []).append(with_details(entry))
+    for entry in entries.read(tx, device_id, JUDGING_KINDS, with_site=True, leave_out=leave_out):
+        by_device.setdefault(entry.device, []).append(with_details(entry))
     timeline = [entry for entry in by_device.get(None, ()) if entry.kind in TIMELINE_KINDS]
     return {
         name: DeviceHistory(name, row, sorted(by_device[name] + timeline, key=lambda entry: entry.number))

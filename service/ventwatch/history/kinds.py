@@ -5,10 +5,10 @@ A field that is a time is named in MINUTE_FIELDS, or ends in `_micros`, so that 
 """
 
 from datetime import date
-from typing import Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidatorFunctionWrapHandler, WrapValidator
 
 from ventwatch.plant.devices import CONFIRM_IDLE_AFTER_DAYS
 from ventwatch.rules.checks import Averaging, Check, DeviceKind
@@ -115,6 +115,23 @@ class DeviceSettings(Stored):
         }
 
 
+_CHECKS_READ: dict[str, tuple[Check, ...] | None] = {}
+_MOST_CHECKS_KEPT = 256
+
+
+def _shared_checks(stored: Any, read: ValidatorFunctionWrapHandler) -> Any:
+    """Most of a large plant's devices have the same checks, which are slow to read and never change."""
+    if not isinstance(stored, list):
+        return read(stored)
+    key = repr(stored)
+    if key in _CHECKS_READ:
+        return _CHECKS_READ[key]
+    checks = read(stored)
+    if len(_CHECKS_READ) < _MOST_CHECKS_KEPT:
+        _CHECKS_READ[key] = checks
+    return checks
+
+
 class SettingsBody(Details):
     KIND = "settings"
     JUDGES = True
@@ -122,7 +139,7 @@ class SettingsBody(Details):
     timezone: str
     since: int
     retired: bool = False
-    checks: tuple[Check, ...] | None = None
+    checks: Annotated[tuple[Check, ...] | None, WrapValidator(_shared_checks)] = None
     """Those in force, so that no later release can alter a verdict. Format 0001 did not keep them."""
 
     @property

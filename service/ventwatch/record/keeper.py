@@ -22,9 +22,11 @@ from ventwatch.record.clock_changes import follow_change, follow_leap
 from ventwatch.record.cohorts import Cohort, PolledDevice, cohorts_of
 from ventwatch.record.late_minutes import enter_late_minutes
 from ventwatch.record.minutes import as_judged
+from ventwatch.record.plant_sync import Adopted
 from ventwatch.record.replay import BLOCK_MINUTES, engine_at
 from ventwatch.record.revision import advance, revise
 from ventwatch.store import alarms, catalog, entries, excursions, minutes, samples, seals
+from ventwatch.store.catalog import DeviceRow
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Entry
 from ventwatch.store.minutes import MinuteRows
@@ -42,8 +44,18 @@ class _Inheritance(NamedTuple):
 class Keeper:
     """Its engines are only a cache of the store: after any failure they are built from the store again."""
 
-    def __init__(self, db: Database, site_id: str, roster: Roster, earlier: "Keeper | None" = None) -> None:
-        """`earlier` kept the last version of the plant, and has stopped. Its engines are used where they still hold."""
+    def __init__(
+        self,
+        db: Database,
+        site_id: str,
+        roster: Roster,
+        earlier: "Keeper | None" = None,
+        adopted: Adopted | None = None,
+    ) -> None:
+        """`earlier` kept the last version of the plant, and has stopped. Its engines are used where they still hold.
+
+        So are the histories that were read when the plant was `adopted`.
+        """
         self.checks: Mapping[str, Mapping[str, CheckEngine]] = {}
         """Each polled device's checks as of the last commit. Safe to read from any thread."""
         self.histories: Mapping[str, DeviceHistory] = {}
@@ -65,6 +77,7 @@ class Keeper:
         self._known_groups: dict[tuple[int, ...], int] = {}
         self._groups: dict[tuple[int, int], list[int]] = {}
         self._inheritance = earlier._bequest() if earlier else None
+        self._adopted = adopted
 
     @contextmanager
     def writing(self) -> Iterator[Tx]:
@@ -155,13 +168,23 @@ class Keeper:
         kept = inheritance.devices.keys() & self._roster.devices
         return {name: replace(inheritance.devices[name], channels=[]) for name in kept - devices_concerned(new, kept)}
 
+    def _take_adopted(self, tx: Tx, rows: Mapping[str, DeviceRow]) -> dict[str, DeviceHistory]:
+        adopted = self._adopted
+        self._adopted = None
+        if adopted is None or adopted.head != seals.head(tx):
+            return {}
+        histories = {name: copy(history) for name, history in adopted.histories.items()}
+        for name, history in histories.items():
+            history.row = rows[name]  # it is not sealed, and may have changed
+        return histories
+
     def _load(self, tx: Tx, first_minute: int) -> None:
         catalog.add_channels(tx, self._roster.channels)
         self.timeline = load_timeline(tx)
         inherited = self._take_inherited(tx)
-        histories = load_histories(tx, leave_out=inherited.keys())
-        histories |= {name: device.history for name, device in inherited.items()}
         rows = catalog.read_devices(tx)
+        known = self._take_adopted(tx, rows) | {name: device.history for name, device in inherited.items()}
+        histories = known | load_histories(tx, leave_out=known.keys())
         self._channel_keys = [rows[name.device].channel_keys[name] for name in self._roster.channels]
         self._codes = dict(zip(self._channel_keys, map(seals.channel_code, self._roster.channels), strict=True))
         self._known_groups = samples.read_groups(tx)

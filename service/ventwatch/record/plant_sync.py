@@ -20,7 +20,7 @@ from ventwatch.plant.site import Plant
 from ventwatch.record import amending
 from ventwatch.record.amending import Amendment
 from ventwatch.record.revision import revise
-from ventwatch.store import catalog, entries
+from ventwatch.store import catalog, entries, seals
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Author, Entry
@@ -36,6 +36,9 @@ class Adopted:
 
     plant: Plant
     entry_counts: Mapping[str | None, int]
+    head: str
+    histories: Mapping[str, DeviceHistory]
+    """Those that it read and left as they were. They hold for as long as `head` is the record's."""
 
     def settled_devices(self, tx: Tx, plant: Plant) -> set[str]:
         if plant.site.timezone != self.plant.site.timezone:
@@ -66,8 +69,11 @@ def adopt_within(
     settled = last.settled_devices(tx, plant) if last else set()
     _add_channels(tx, plant, [name for name in plant.devices if name not in settled])
     histories = load_histories(tx, leave_out=settled)
-    _enter(tx, adoption_entries(tx, plant, histories, settled, author, collector_running, on_clash), histories.keys())
-    return Adopted(plant, entries.counts_by_device(tx, JUDGING_KINDS))
+    drafts = adoption_entries(tx, plant, histories, settled, author, collector_running, on_clash)
+    _enter(tx, drafts, histories.keys())
+    changed = {draft.device for draft in drafts}
+    unchanged = {name: history for name, history in histories.items() if name not in changed}
+    return Adopted(plant, entries.counts_by_device(tx, JUDGING_KINDS), seals.head(tx), unchanged)
 
 
 def adoption_entries(

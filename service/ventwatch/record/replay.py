@@ -26,9 +26,11 @@ class ReplayedBlock:
 
 def lead_in(tx: Readings, history: DeviceHistory, terms: Terms, minute: int) -> DeviceMinutes:
     """The minutes just before this one that an engine needs in order to carry on from it."""
+    if minute <= history.start or not history.spans:
+        return DeviceMinutes(minute, minute, {})
     reach = max((window.reach for window in terms.windows), default=1)
     while True:
-        start = min(max(minute - reach, history.start), minute) if history.spans else minute
+        start = max(minute - reach, history.start)
         past = read_minutes(tx, history, terms, start, minute, *terms.checked_channels)
         needed = lead_in_start(terms, past)
         if needed is not None or start > minute - reach:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, get_args
 
 from ventwatch.rules.quantities import Quantity
@@ -139,7 +140,12 @@ CHECKS: dict[DeviceKind, tuple[Check, ...]] = {
 
 def checks_of(kind: DeviceKind, window: Window, table: CheckTable = CHECKS) -> tuple[Check, ...]:
     """The one place where a device's kind becomes its checks."""
-    return tuple(replace(check, window=check.window or window) for check in table[kind])
+    return _with_window(table[kind], window)
+
+
+@lru_cache(maxsize=256)  # a large plant asks for the same few, many times for each device
+def _with_window(checks: tuple[Check, ...], window: Window) -> tuple[Check, ...]:
+    return tuple(replace(check, window=check.window or window) for check in checks)
 
 
 def channels_of(checks: Iterable[Check]) -> tuple[str, ...]:

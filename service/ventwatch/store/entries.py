@@ -1,7 +1,7 @@
 """A site's history: entries that are only ever added."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Container, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -87,8 +87,12 @@ def read(
     newest_first: bool = False,
     with_site: bool = False,
     entered: tuple[int, int] | None = None,
+    leave_out: Container[str | None] = (),
 ) -> list[Entry]:
-    """`after` is the last number already seen. `with_site` adds to a device's entries those of no device."""
+    """`after` is the last number already seen. `with_site` adds to a device's entries those of no device.
+
+    `leave_out` are devices. Their entries still count towards `limit`.
+    """
     unseen = entries.c.number < after if newest_first and after else entries.c.number > after
     query = select(entries).where(entries.c.site_key == tx.site_key, unseen)
     if device is not None:
@@ -103,4 +107,5 @@ def read(
         for _, number, kind, name, micros, who, why, replaces, body in tx.connection.execute(
             query.order_by(entries.c.number.desc() if newest_first else entries.c.number).limit(limit)
         )
+        if name not in leave_out
     ]
