@@ -69,7 +69,7 @@ def test_an_analyte_with_no_figure_is_unknown_and_never_zero():
     belt = calc("inventory")
     assert "Benzene" in belt.unknown
     assert ["Toluene", "at least 0.063", "belt-grinding"] in shown(belt)[0].rows
-    assert ["Benzene", "unknown", "any source"] in shown(belt)[0].rows
+    assert ["Benzene", "unknown", "every source"] in shown(belt)[0].rows
 
     both = calc("inventory", activities=[BELT, BELT | {"source": "sidewall-grinding"}])
     assert ["Benzene", "at least 0.133", "belt-grinding"] in shown(both)[0].rows
@@ -77,7 +77,7 @@ def test_an_analyte_with_no_figure_is_unknown_and_never_zero():
 
     curing = calc("inventory", activities=[{"source": "curing-oem-205-70", "pounds": 1000}])
     assert curing.totals["particulate"] is None
-    assert ["Total particulate", "unknown", "any source"] in shown(curing)[0].rows
+    assert ["Total particulate", "unknown", "every source"] in shown(curing)[0].rows
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,7 @@ def _add_inventory(document: Document, result: InventoryResult) -> None:
     def row(name: str, pounds: float | None) -> list[str]:
         label = f"Total {TOTALS[name]}" if name in TOTALS else name
         if pounds is None:
-            return [label, "unknown", "any source"]
+            return [label, "unknown", "every source"]
         lacking = dict.fromkeys(activity.source for activity in result.activities if name in activity.unknown)
         return [label, ("at least " if lacking else "") + measured(pounds), ", ".join(lacking)]
 
