@@ -132,7 +132,8 @@ async def test_a_low_voc_facility_that_stops_being_one_owes_its_months_again(run
     ) as live:
         assert "month" not in [duty["kind"] for duty in await live.all_items("/duties")]
         await enter(live, "b", "2026-09-01", 1, count=1000)
-        assert "month" in [duty["kind"] for duty in await live.all_items("/duties")]
+        owed = [duty["what"] for duty in await live.all_items("/duties") if duty["kind"] == "month"]
+        assert owed == ["Enter the month 2026-10-01 to 2026-10-31"]
 
 
 async def test_the_summary_names_the_facilities_that_a_device_served_in_the_period(running, db):

@@ -67,7 +67,7 @@ def duties(tx: Tx, now: int) -> list[Duty]:
             found += _formulation(tx, name, facility.months_from or began)
         # From as early as the first report that is due would miss them.
         months_entered = [month.span.first_day for month in facilities.months(name)]
-        since = facility.months_from or half_year(min([record_began, *months_entered]))[0]
+        since = facilities.months_from(name) or half_year(min([record_began, *months_entered]))[0]
         found += _months(facilities, name, since, today)
     schedule = TestSchedule(tx, facilities, histories)
     found += _needed_tests(schedule)

@@ -65,17 +65,23 @@ class Facilities:
     def recovers(self, name: str) -> bool:
         return any(self._histories[device].terms.kind == "adsorber" for device in self.get(name).devices)
 
-    def is_low_voc(self, name: str) -> bool:
-        """As the plant file declares, unless its latest month with any use says otherwise."""
-        if not self.get(name).low_voc:
-            return False
-        operated = [found.month for found in self.months(name) if found.month.used]
-        return not operated or operated[-1].is_low_voc
+    def months_from(self, name: str) -> date | None:
+        """The day from which its months are due, if that is known."""
+        return self._waiver_lost(name) or self.get(name).months_from
+
+    def _waiver_lost(self, name: str) -> date | None:
+        """Since when the months of a `low_voc` facility have had more VOC than that allows."""
+        lost = None
+        for found in self.months(name) if self.get(name).low_voc else ():
+            if found.month.used:
+                lost = None if found.month.is_low_voc else lost or found.span.first_day
+        return lost
 
     def needs_months(self, name: str) -> bool:
         """No monthly test is required under 60.543(b)(4), (g)(1) or (j)."""
         facility = self.get(name)
-        return not self.is_low_voc(name) and (
+        is_waived = facility.low_voc and not self._waiver_lost(name)
+        return not is_waived and (
             facility.standard != "reduction" or (self.recovers(name) and not facility.design_route)
         )
 

@@ -84,7 +84,7 @@ def _month_points(report: Report, site: Site, facilities: Facilities) -> Iterato
     today = report.made.astimezone(site.zone).date()
     for name, facility in facilities.all.items():
         entered = [month.span for month in facilities.months(name)]
-        since = max(report.first_day, facility.months_from or report.first_day)
+        since = max(report.first_day, facilities.months_from(name) or report.first_day)
         due = months_ended(since, min(report.last_day + timedelta(days=1), today), facility.weeks_from)
         lacking = [str(span.first_day) for span in due if not any(span.overlaps(other) for other in entered)]
         if lacking and facilities.needs_months(name):

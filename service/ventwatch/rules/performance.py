@@ -172,9 +172,6 @@ def calculate_test(test: ControlTest) -> ControlTestResult:
     )
     if assumes_full_capture(test):
         result.warn(FULL_CAPTURE_ASSUMED)
-    for month in test.months:
-        for warning in calculate_month(month, reduction).warnings:
-            result.warn(f"{month.operation}: {warning}")
     return result
 
 
