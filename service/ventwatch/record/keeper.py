@@ -5,27 +5,23 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ventwatch.engine.detections import Detection
-from ventwatch.engine.excursions import Excursion
-from ventwatch.engine.minutes import DeviceMinutes
-from ventwatch.engine.stream import CheckEngine, DeviceEngine
+from ventwatch.engine.stream import CheckEngine
 from ventwatch.history.devices import DeviceHistory, devices_concerned, load_histories, load_history
 from ventwatch.history.entries import JUDGING_KINDS
 from ventwatch.history.timeline import TIMELINE_KINDS, Timeline, load_timeline
 from ventwatch.record.batch import Batch, ClosedMinutes, Roster
 from ventwatch.record.clock_changes import follow_change, follow_leap
-from ventwatch.record.cohorts import Cohort, PolledDevice, cohorts_of
+from ventwatch.record.cohorts import PolledDevice
 from ventwatch.record.late_minutes import enter_late_minutes
-from ventwatch.record.minutes import as_judged
+from ventwatch.record.live_engines import LiveEngines
 from ventwatch.record.plant_sync import Adopted
-from ventwatch.record.replay import BLOCK_MINUTES, engine_at
-from ventwatch.record.revision import advance, revise
-from ventwatch.store import alarms, catalog, entries, excursions, minutes, samples, seals
+from ventwatch.record.revision import advance
+from ventwatch.store import alarms, catalog, entries, minutes, samples, seals
 from ventwatch.store.catalog import DeviceRow
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Entry
@@ -66,10 +62,7 @@ class Keeper:
         self._db = db
         self._site_id = site_id
         self._roster = roster
-        self._devices: dict[str, PolledDevice] = {}
-        self._cohorts: list[Cohort] | None = None
-        self._touched: set[str] = set()
-        self._uncommitted: list[Detection] = []
+        self._engines = LiveEngines(roster)
         self._detections: deque[Detection] = deque(maxlen=_MOST_DETECTIONS_KEPT)
         self._last_entry: int | None = None
         self._channel_keys: list[int] = []
@@ -86,18 +79,12 @@ class Keeper:
                 yield tx
         except BaseException:
             self.forget()
-            self._uncommitted = []
+            self._engines.take_detections()  # they were never stored
             raise
-        if self._touched:
-            engines = {name: self._devices[name].engine.checks for name in self._touched}
-            fresh = {
-                name: {check: copy(engine) for check, engine in checks.items()} for name, checks in engines.items()
-            }
-            self.histories = {name: device.history for name, device in self._devices.items()}
-            self.checks = {**self.checks, **fresh}
-            self._touched = set()
-        self._detections.extend(self._uncommitted)
-        self._uncommitted = []
+        if changed := self._engines.take_changed_checks():
+            self.histories = {name: device.history for name, device in self._engines.devices.items()}
+            self.checks = {**self.checks, **changed}
+        self._detections.extend(self._engines.take_detections())
 
     def take_detections(self) -> list[Detection]:
         """Those of polled minutes since the last call. `checks`, read afterwards, is at least as new."""
@@ -116,8 +103,8 @@ class Keeper:
         elif progress.last_entry != self._last_entry:
             self._take_entries(tx, entries.read(tx, kinds=JUDGING_KINDS, after=self._last_entry))
         self._last_entry = progress.last_entry
-        if batch.clock_change and self._devices:
-            polled_end = follow_change(tx, batch.clock_change, polled_end, self._devices)
+        if batch.clock_change and self._engines.devices:
+            polled_end = follow_change(tx, batch.clock_change, polled_end, self._engines.devices)
             self._reload(tx, polled_end)
 
         late = [closed for closed in batch.closed if closed.start < polled_end]
@@ -134,18 +121,18 @@ class Keeper:
         samples.write_polls(tx, grouped, progress.last_serial, self.timeline.source)
         entries.append(tx, batch.entries)
         alarms.record(tx, batch.alarms)
-        if self._devices and (batch.polls or polled_end != progress.polled_end or batch.clock_change):
+        if self._engines.devices and (batch.polls or polled_end != progress.polled_end or batch.clock_change):
             catalog.set_progress(tx, last_serial=progress.last_serial + len(batch.polls), polled_end=polled_end)
         self.polled_end = polled_end
 
     def _take_entries(self, tx: Tx, new: list[Entry]) -> None:
         if any(entry.kind in TIMELINE_KINDS for entry in new):
             self.timeline = load_timeline(tx)
-        for name in devices_concerned(new, self._devices):
-            self._resume(tx, self._devices[name], load_history(tx, name))
+        for name in devices_concerned(new, self._engines.devices):
+            self._engines.resume(tx, load_history(tx, name))
 
     def _follow_leap(self, tx: Tx, polled_end: int, landing: int) -> int:
-        new_end = follow_leap(tx, self.timeline, polled_end, landing, self._devices)
+        new_end = follow_leap(tx, self.timeline, polled_end, landing, self._engines.devices)
         if new_end is None:
             return polled_end
         self._reload(tx, new_end)
@@ -156,7 +143,7 @@ class Keeper:
         self._last_entry = catalog.progress(tx).last_entry
 
     def _bequest(self) -> _Inheritance | None:
-        return None if self._last_entry is None else _Inheritance(self._devices, self._last_entry)
+        return None if self._last_entry is None else _Inheritance(self._engines.devices, self._last_entry)
 
     def _take_inherited(self, tx: Tx) -> dict[str, PolledDevice]:
         """The devices that are still polled, and that no entry has concerned since."""
@@ -198,27 +185,7 @@ class Keeper:
         catalog.save_polled_spans(tx, (history.row for history in new))
         spans = {name: histories[name].row.polled for name in self._roster.devices}
         seals.seal_roster(tx, {name: span[0] for name, span in spans.items() if span})
-
-        still_open: dict[str, list[Excursion]] = {}
-        for row in excursions.still_open(tx):
-            still_open.setdefault(row.device, []).append(row.excursion)
-        self._devices = {}
-        for name in self._roster.devices:
-            history = histories[name]
-            own = still_open.get(name, [])
-            self._devices[name] = inherited.get(name) or PolledDevice(history, _live_engine(tx, history, own), [])
-        for index, channel in enumerate(self._roster.channels):
-            if channel.device in self._devices:
-                self._devices[channel.device].channels.append(index)
-        self._cohorts = None
-        self._touched = set(self._devices)
-
-    def _resume(self, tx: Tx, device: PolledDevice, history: DeviceHistory) -> None:
-        still_open = [row.excursion for row in excursions.still_open(tx, history.id)]
-        device.history = history
-        device.engine = _live_engine(tx, history, still_open)
-        self._cohorts = None
-        self._touched.add(history.id)
+        self._engines.start(tx, histories, inherited)
 
     def _groups_of(self, tx: Tx, first: int, count: int) -> list[int]:
         if (first, count) not in self._groups:
@@ -237,10 +204,10 @@ class Keeper:
     def _enter_late(self, tx: Tx, late: list[ClosedMinutes], polled_end: int) -> None:
         rows = MinuteRows.joined([self._rows(closed) for closed in late])
         rows = rows[rows.minute < polled_end]
-        for name, device in self._devices.items():
+        for name, device in self._engines.devices.items():
             parts = [rows[rows.channel_key == self._channel_keys[index]] for index in device.channels]
             if enter_late_minutes(tx, name, parts, self._codes, polled_end):
-                self._resume(tx, device, load_history(tx, name))
+                self._engines.resume(tx, load_history(tx, name))
 
     def _close(self, tx: Tx, closed: ClosedMinutes, site_end: int) -> None:
         """Store and judge the minutes that come after the site's last closed one."""
@@ -250,103 +217,5 @@ class Keeper:
         minutes.write(tx, rows)
         table = seals.coded(minutes.as_table(rows), self._codes)
         seals.append(tx, [seals.of_minutes(table, self.timeline.source, None, start, closed.end)])
-        done = self._step_cohorts(tx, closed) if closed.start == site_end == closed.end - 1 else ()
-        for name, device in self._devices.items():
-            if name in done:
-                continue
-            history = device.history
-            assert history.row.polled
-            assert history.polled
-            judged_end = history.end
-            polled_end = history.polled[1]
-            if closed.end <= polled_end:
-                continue
-            history.row.polled = (history.row.polled[0], closed.end)
-            # One that was out of the plant for a while has its last minute before that in the store, unjudged.
-            is_up_to_date = judged_end == polled_end >= site_end
-            block = self._block_in_memory(device, closed, polled_end) if is_up_to_date else None
-            if block:
-                self._feed(tx, device, block)
-                if history.terms_at(closed.end) is not device.engine.terms:  # a check has finished its last period
-                    self._resume(tx, device, history)
-            else:
-                revise(tx, history, polled_end, judged_end, history.entries[-1].number)
-                self._uncommitted += _detected_between(tx, history, polled_end, closed.end)
-                self._resume(tx, device, history)
-        catalog.save_polled_spans(tx, (device.history.row for device in self._devices.values()))
-
-    def _step_cohorts(self, tx: Tx, closed: ClosedMinutes) -> set[str]:
-        """The usual minute, for the devices that are up to date and have nothing unusual. Names those."""
-        if self._cohorts is None:
-            self._cohorts = cohorts_of(self._roster, self._devices.values())
-        done = set()
-        for cohort in self._cohorts:
-            for device, values in cohort.values(closed.start, closed.values):
-                history = device.history
-                assert history.row.polled
-                if history.polled and history.polled[1] == closed.start:
-                    history.row.polled = (history.row.polled[0], closed.end)
-                    block = partial(self._judged_block, device, closed)
-                    self._save(tx, device, device.engine.take_minute(closed.start, values, block), closed.start)
-                    done.add(history.id)
-        self._touched |= done
-        return done
-
-    def _judged_block(self, device: PolledDevice, closed: ClosedMinutes) -> DeviceMinutes:
-        channels = {self._roster.channels[index].role: closed.of_channel(index) for index in device.channels}
-        return as_judged(device.history, device.engine.terms, DeviceMinutes(closed.start, closed.end, channels))
-
-    def _block_in_memory(self, device: PolledDevice, closed: ClosedMinutes, polled_end: int) -> DeviceMinutes | None:
-        """The device's new minutes, unless only the store has the whole of them."""
-        if device.engine.end != polled_end or closed.start < polled_end:
-            return None
-        if any(polled_end <= epoch.since < closed.end for epoch in device.history.epochs):
-            return None  # its terms change, which can end an excursion
-        channels = {}
-        for index in device.channels:
-            name = self._roster.channels[index]
-            values = closed.of_channel(index)
-            if device.engine.terms.units.get(name.role) == name.unit:
-                channels[name.role] = values
-            elif (values.quality != Quality.NO_DATA).any():
-                return None  # sampled before its unit was changed
-        return DeviceMinutes(closed.start, closed.end, channels)
-
-    def _feed(self, tx: Tx, device: PolledDevice, block: DeviceMinutes) -> None:
-        gap_start = device.engine.end or block.start
-        for at in range(gap_start, block.start, BLOCK_MINUTES):
-            if at > gap_start and not any(check.gathered.valid.any() for check in device.engine.checks.values()):
-                # Nothing in the rest of the gap can be judged, and a wrong clock can make it decades long.
-                still_open = [check.open for check in device.engine.checks.values() if check.open]
-                device.engine = engine_at(tx, device.history, device.engine.terms, block.start, still_open)
-                break
-            self._judge(tx, device, DeviceMinutes(at, min(at + BLOCK_MINUTES, block.start), {}))
-        self._judge(tx, device, block)
-        self._touched.add(device.history.id)
-
-    def _judge(self, tx: Tx, device: PolledDevice, block: DeviceMinutes) -> None:
-        changed = device.engine.step(as_judged(device.history, device.engine.terms, block))
-        self._save(tx, device, changed, block.start)
-
-    def _save(self, tx: Tx, device: PolledDevice, changed: list[Excursion], since: int) -> None:
-        for excursion in changed:
-            excursions.save(tx, device.history.id, excursion)
-            if excursion.detected > since:
-                self._uncommitted += Detection.under(device.engine.terms, device.history.id, excursion)
-
-
-def _detected_between(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[Detection]:
-    found = []
-    for row in excursions.unclosed_after(tx, history.id, start):
-        if start < row.excursion.detected <= end:
-            found += Detection.under(history.terms_at(row.excursion.detected - 1), history.id, row.excursion)
-    return found
-
-
-def _live_engine(tx: Tx, history: DeviceHistory, still_open: list[Excursion]) -> DeviceEngine:
-    """At the last polled minute. Files can reach further, and must not mute the alarms of the present."""
-    end = history.polled[1] if history.polled else history.end
-    if end < history.end:
-        unclosed = (row.excursion for row in excursions.unclosed_after(tx, history.id, end))
-        still_open = [excursion for excursion in unclosed if excursion.detected <= end]
-    return engine_at(tx, history, history.terms_at(end), end, still_open)
+        self._engines.judge(tx, closed, site_end)
+        catalog.save_polled_spans(tx, (device.history.row for device in self._engines.devices.values()))
