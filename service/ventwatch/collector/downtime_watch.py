@@ -13,8 +13,7 @@ from ventwatch.history.devices import devices_concerned, load_history
 from ventwatch.history.entries import JUDGING_KINDS, read_kind
 from ventwatch.history.kinds import ImportBody
 from ventwatch.record import trend_cache
-from ventwatch.record.trend_columns import DEVICE
-from ventwatch.record.trend_lines import lines_of
+from ventwatch.record.downtime_totals import downtime_since
 from ventwatch.rules.reporting import half_year
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import catalog, entries
@@ -89,11 +88,9 @@ class DowntimeWatch:
             own = history.terms.under(BBB).checks  # the 5 % is Subpart BBB's
             if history.end - start < LEAST_OPERATING_MINUTES or not own:
                 return None
-            hours = trend_cache.by_hour(tx, history, start // 60, -(-history.end // 60))
-        operating = hours[DEVICE, "operating"].sum()
-        names = {line.check.name: name for name, line in lines_of(history).items() if line.check}
-        downtime = max(hours[names[check.name], "downtime"].sum() for check in own)
-        return float(downtime / operating) if operating >= LEAST_OPERATING_MINUTES else None
+            operating, downtime_by_check = downtime_since(tx, history, BBB, start)
+        downtime = max(downtime_by_check[check.name] for check in own)
+        return downtime / operating if operating >= LEAST_OPERATING_MINUTES else None
 
 
 def _with_earlier_days(tx: Tx, day: int) -> set[str]:

@@ -3,9 +3,7 @@
 from pydantic import BaseModel, Field
 
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.record import trend_cache
-from ventwatch.record.trend_columns import DEVICE
-from ventwatch.record.trend_lines import lines_of
+from ventwatch.record.downtime_totals import downtime_since
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import excursions
 from ventwatch.store.database import Tx
@@ -25,10 +23,7 @@ def allowance(tx: Tx, history: DeviceHistory, half_year_start: int) -> Allowance
     start = max(half_year_start, history.start)
     if history.end <= start:
         return Allowance(device=history.id, operating_minutes=0, excursion_percent=None, downtime_percent=None)
-    hours = trend_cache.by_hour(tx, history, start // 60, -(-history.end // 60))
-    operating = int(hours[DEVICE, "operating"].sum())
-    own_lines = [name for name, line in lines_of(history).items() if line.check and line.check.requirement == BBB]
-    downtime = sum(int(hours[name, "downtime"].sum()) for name in own_lines)
+    operating, downtime_by_check = downtime_since(tx, history, BBB, start)
 
     def percent(minutes: int) -> float | None:
         return min(100, 100 * minutes / operating) if operating else None
@@ -37,7 +32,7 @@ def allowance(tx: Tx, history: DeviceHistory, half_year_start: int) -> Allowance
         device=history.id,
         operating_minutes=operating,
         excursion_percent=percent(_excursion_minutes(tx, history, start)),
-        downtime_percent=percent(downtime),
+        downtime_percent=percent(sum(downtime_by_check.values())),
     )
 
 
