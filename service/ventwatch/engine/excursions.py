@@ -38,6 +38,14 @@ class Excursion:
     def end(self) -> int:
         return self.spans[-1][1]
 
+    def overlaps(self, other: "Excursion") -> bool:
+        """Whether the two are of one check, and share some time."""
+        return self.check == other.check and self.start < other.end and self.end > other.start
+
+    def violates_with(self, other: "Excursion") -> bool:
+        """Whether the two are of one check, and were violating at the same time."""
+        return self.check == other.check and self.detected <= other.end and self.end >= other.detected
+
 
 def begin(check: Check, unit: str, baseline: Baseline, periods: Periods, index: int) -> Excursion:
     """An excursion that starts at this period, and has yet to be extended over it."""

@@ -88,8 +88,8 @@ def _predecessors(new: Excursion, ever: list[StoredExcursion], just_now: list[St
     ever, just_now = (
         [row for row in rows if (row.excursion.check, row.excursion.requirement) == own] for rows in (ever, just_now)
     )
-    found = [row for row in ever if row.excursion.detected <= new.end and row.excursion.end >= new.detected]
-    found = found or [row for row in just_now if row.excursion.start < new.end and row.excursion.end > new.start]
+    found = [row for row in ever if row.excursion.violates_with(new)]
+    found = found or [row for row in just_now if row.excursion.overlaps(new)]
     return list(dict.fromkeys(name for row in found for name in (*row.predecessors, row.id)))
 
 

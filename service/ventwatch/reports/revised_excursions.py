@@ -30,7 +30,7 @@ def revised_excursions(
     superseded = excursions.read_page(tx, Selection(history.id, start, end, superseded=True, requirement=requirement))
 
     def row(old: Excursion, old_id: str | None, fact: Entry) -> RevisedExcursion:
-        successors = [ExcursionRow.of(history.id, new) for new in current if _overlaps(old, new)]
+        successors = [ExcursionRow.of(history.id, new) for new in current if old.overlaps(new)]
         fate = "prevented" if old_id is None else "changed" if successors else "removed"
         return RevisedExcursion.of(
             history.id,
@@ -75,7 +75,7 @@ def _prevented(
     until = settled_by(tx, without, min(end, max(entry.details.end for entry in exclusions)))
     for excursion in derive_excursions(tx, without, since, until):
         causes = [entry for entry in exclusions if entry.details.overlaps(excursion.start, excursion.end)]
-        if causes and not any(_violate_together(excursion, other) for other in known):
+        if causes and not any(excursion.violates_with(other) for other in known):
             yield excursion, causes[0]
 
 
@@ -111,14 +111,6 @@ def revised_missing_data(
 
 def _figures(excursion: Excursion) -> Excursion:
     return replace(excursion, closed=None)
-
-
-def _overlaps(one: Excursion, other: Excursion) -> bool:
-    return one.check == other.check and one.start < other.end and one.end > other.start
-
-
-def _violate_together(one: Excursion, other: Excursion) -> bool:
-    return one.check == other.check and one.detected <= other.end and one.end >= other.detected
 
 
 def revision_sentences(report: Report) -> list[str]:
