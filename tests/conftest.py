@@ -1,4 +1,5 @@
 import asyncio
+import gc
 import os
 
 import pytest
@@ -18,6 +19,11 @@ pytest_plugins = [
     "tests.support.browser",
     "tests.support.tiers",
 ]
+
+
+def pytest_collection_finish():
+    """Otherwise every full collection of garbage goes over all the modules and tests again."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

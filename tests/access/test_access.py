@@ -18,7 +18,10 @@ PASSWORD = "correct horse battery"
 PUBLIC = {("GET", "/healthz"), ("GET", "/sign-in"), ("POST", "/sign-in")}
 # Every route that is not a viewer's GET. A new one fails the test until it is listed here.
 LEAST_ROLES = {
-    "viewer": ["POST /sign-out", *(f"POST /calc/{kind}" for kind in ("test", "stack", "month", "inventory"))],
+    "viewer": [
+        "POST /sign-out",
+        *(f"POST /calc/{kind}" for kind in ("test", "stack", "opacity", "sizing", "month", "inventory")),
+    ],
     "operator": [
         "POST /alarms/{alarm}/ack",
         "POST /alarms/{alarm}/shelve",

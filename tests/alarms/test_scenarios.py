@@ -105,6 +105,7 @@ async def test_states_survive_a_restart_and_a_shelf_expires_by_itself(running):
 
 
 @pytest.mark.parametrize(("gap", "alarms"), [(55, set()), (61, {"downtime"})])
+@pytest.mark.slow
 async def test_downtime_warns_before_five_percent(running, gap, alarms):
     async with running(plant("thermal-dip"), by_minute((600, 800), (gap, None), (1, 800))) as live:
         await live.pass_minutes(1500, flush_every=500)

@@ -3,6 +3,8 @@
 import math
 import random
 
+import pytest
+
 from tests.support.live import MINUTE, START, by_minute
 from tests.support.permits import NORMAL, at, permitted_plant
 from ventwatch.alarms.board import Moment
@@ -25,6 +27,7 @@ async def check(live, name):
     return (await live.get("/devices/rto-1"))["checks"][name]
 
 
+@pytest.mark.slow
 async def test_a_noisy_normal_day_raises_nothing_though_its_readings_cross_the_limit(running):
     rng, readings = random.Random(1), []
 

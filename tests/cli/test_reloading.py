@@ -20,6 +20,7 @@ def refusals(service):
     return [row["message"] for row in service.get("/alarms")["items"] if row["kind"] == "plant_file" and row["active"]]
 
 
+@pytest.mark.slow
 def test_sighup_applies_a_good_file_and_a_restart_survives_a_bad_one(start_service, tmp_path):
     path = tmp_path / "plant.toml"
     path.write_text(PLANT)
@@ -51,6 +52,7 @@ async def test_the_last_good_version_stands_in_for_a_file_that_cannot_start(edit
         assert live.reloader.running_text == PLANT
 
 
+@pytest.mark.slow
 def test_the_link_works_once_and_under_a_proxys_name(start_service, tmp_path):
     service = start_service("setup", "--url", "https://plant.example/", cwd=tmp_path)
     token = wait_for(lambda: re.search(r"open https://plant.example/welcome#(\S+)", service.output), 90)[1]

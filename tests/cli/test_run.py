@@ -3,6 +3,8 @@ import subprocess
 import sys
 from functools import partial
 
+import pytest
+
 from tests.support.processes import create_token, eventually, free_port
 from ventwatch.simulator.servers import modbus_server, opcua_server
 from ventwatch_drivers.modbus.points import ModbusPoint
@@ -31,6 +33,7 @@ def shows(service, device, role, value):
     return service.get(f"/devices/{device}")["channels"][role]["value"] == value in [s["value"] for s in stored]
 
 
+@pytest.mark.slow
 async def test_changed_instruments_reach_the_api_and_survive_a_kill(start_service, tmp_path):
     ports, plant = {"plc": free_port(), "scada": free_port()}, tmp_path / "plant.toml"
     plant.write_text(PLANT.format(**ports))

@@ -2,6 +2,8 @@ import asyncio
 import os
 from pathlib import Path
 
+import pytest
+
 from tests.support import crashing
 from tests.support.clock import micros
 from tests.support.databases import assert_verifies
@@ -66,6 +68,7 @@ async def test_polling_and_live_alarms_do_not_wait_for_the_date(running):
         assert ("clock", "date", "returned_unacknowledged") in await alarms(live)
 
 
+@pytest.mark.slow
 async def test_a_real_process_follows_a_faked_system_clock_back_from_a_year_ahead(request, tmp_path):
     library = need(next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None), "libfaketime is not installed")
     faked = tmp_path / "faked"

@@ -7,6 +7,7 @@ from tests.support.cases import CASES, assert_findings, expected
 from tests.support.clock import micros
 from tests.support.histories import random_history
 from tests.support.live import MINUTE, START, by_minute, polled_plant
+from tests.support.tiers import mostly_slow
 from ventwatch.errors import InputError
 from ventwatch.plant.file import load_plant
 from ventwatch.plant.site import Plant
@@ -39,7 +40,7 @@ def polled_values(name):
 LIVE_CASES = [name for name in CASES if name != "run-signal-twice-in-a-minute"]
 
 
-@pytest.mark.parametrize("name", LIVE_CASES)
+@pytest.mark.parametrize("name", mostly_slow(LIVE_CASES, quick=5))
 async def test_each_case_gives_its_answer_live(running, name):
     plant = polled_plant((CASES[name] / "plant.toml").read_text())
     start, values = polled_values(name)
@@ -54,7 +55,7 @@ async def test_each_case_gives_its_answer_live(running, name):
     assert_findings(found, expected(CASES[name]))
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.parametrize("seed", mostly_slow(range(100, 112), quick=2))
 async def test_restarts_anywhere_give_the_reference_answer(running, seed):
     history, rng = random_history(seed), random.Random(seed)
     table = history.plant.model_dump(exclude_unset=True)

@@ -73,8 +73,9 @@ async def test_libmodbus_over_rtu(libmodbus, tmp_path, over):
     need(shutil.which("socat"), "socat is not installed")
     theirs, ours, port = tmp_path / "theirs", tmp_path / "ours", free_port()
     our_end = f"pty,raw,echo=0,link={ours}" if over == "serial" else f"tcp-listen:{port},bind=127.0.0.1"
-    with started("socat", f"pty,raw,echo=0,link={theirs}", our_end):
-        wait_for(lambda: theirs.exists() and (over == "tcp" or ours.exists()))
+    log = tmp_path / "socat.log"
+    with started("socat", "-d", "-d", "-lf", log, f"pty,raw,echo=0,link={theirs}", our_end):
+        wait_for(lambda: theirs.exists() and ("listening on" in log.read_text() if over == "tcp" else ours.exists()))
         with started(libmodbus, "rtu", theirs) as server:
             assert server.stdout.readline() == "ready\n"
             serial = {"url": f"modbus+rtu://{ours}", "baud": 19200, "stop_bits": 2}

@@ -90,6 +90,7 @@ async def test_polls_go_on_while_a_slow_change_is_being_entered(editing, db, mon
         st.tuples(st.permutations(range(4)), st.integers(0, 4), st.integers(0, 15), st.integers(1, 150)), max_size=5
     )
 )
+@pytest.mark.slow
 def test_no_reading_lands_in_another_channel(tmp_path_factory, changes):
     """Each change reorders, drops and moves devices, with polls waiting, and perhaps a minute half done."""
 

@@ -10,6 +10,7 @@ import pytest
 from tests.support.databases import assert_verifies
 from tests.support.live import MINUTE
 from tests.support.random_checks import assert_same, random_plant
+from tests.support.tiers import mostly_slow
 from ventwatch.engine.stream import DeviceEngine, lead_in_start
 from ventwatch.files.options import FileOptions
 from ventwatch.files.recordings import named
@@ -60,7 +61,7 @@ def in_pieces(terms, minutes, cuts, restarts):
     return periods, excursions
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS, quick=10))
 def test_check_agrees_and_so_does_the_engine_in_pieces(seed, tmp_path):
     case, rng = random_plant(seed), random.Random(seed)
     found, terms, minutes = checked(case, tmp_path)
@@ -72,7 +73,7 @@ def test_check_agrees_and_so_does_the_engine_in_pieces(seed, tmp_path):
     assert in_pieces(terms, minutes, cuts, cuts) == whole
 
 
-@pytest.mark.parametrize("seed", SEEDS[:10])
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS[:10], quick=2))
 def test_live_minutes_that_are_put_off_give_the_same_at_every_minute(seed, tmp_path):
     case = random_plant(seed, length=1600)
     _, terms, minutes = checked(case, tmp_path)
@@ -97,6 +98,7 @@ def _fed_whole(terms, minutes):
     return engine
 
 
+@pytest.mark.slow
 def test_the_random_plants_breach_in_every_way():
     ways = set()
     for case in map(random_plant, SEEDS[:8]):
@@ -108,6 +110,7 @@ def test_the_random_plants_breach_in_every_way():
 
 
 @pytest.mark.parametrize("seed", range(200, 202))
+@pytest.mark.slow
 async def test_polls_with_restarts_anywhere_agree(running, db, seed):
     case, rng = random_plant(seed, length=1500), random.Random(seed)
     now = case.start * MINUTE
@@ -121,7 +124,7 @@ async def test_polls_with_restarts_anywhere_agree(running, db, seed):
     assert_verifies(db)
 
 
-@pytest.mark.parametrize("seed", range(300, 303))
+@pytest.mark.parametrize("seed", mostly_slow(range(300, 303), quick=1))
 def test_files_imported_out_of_order_give_the_same_reports_and_bundles(db, tmp_path, seed):
     case, rng = random_plant(seed), random.Random(seed)
     plant, author = case.plant, Author("a test", "set-up", (case.end + 9000) * MINUTE)

@@ -7,6 +7,7 @@ from tests.support.cases import CASES, assert_findings, expected
 from tests.support.databases import assert_verifies, every_database
 from tests.support.live import MINUTE, START, by_minute, polled_plant
 from tests.support.records import DIP, stored_findings
+from tests.support.tiers import mostly_slow
 from ventwatch.record import amending
 from ventwatch.times import time_of_micros, utc_text
 
@@ -102,7 +103,7 @@ async def test_only_time_without_a_run_signal_can_be_declared_idle(running):
     assert (summary["operating_minutes"], summary["assumed_minutes"], summary["excursion_minutes"]) == (150, 50, 0)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", mostly_slow(range(4), quick=1))
 async def test_any_order_of_facts_and_polls_equals_a_recomputation(running, db, seed):
     rng = random.Random(seed)
     plant = polled_plant((CASES[["thermal-dip", "hourly", "block"][seed % 3]] / "plant.toml").read_text())

@@ -61,6 +61,7 @@ def test_each_report_has_only_its_own_checks_term_and_due_date(record):
         assert words in " ".join(permit["unexplained"])
 
 
+@pytest.mark.slow
 async def test_a_breach_is_filed_with_all_that_the_rules_ask(record, running):
     record.take(*TROUBLED)
     facts = {"during": "malfunction", "excess_emissions": "=12 lb of VOC", "estimate_method": "Solvent use"}

@@ -140,6 +140,7 @@ def test_the_summary_is_enough_only_under_one_and_five_percent(ventwatch, tmp_pa
     assert device["summary_is_enough"] is enough
 
 
+@pytest.mark.slow
 async def test_an_issued_report_is_kept_unchanged_and_its_text_stays_text(week, db):
     entry = await week.post(
         "/reports", {"first_day": "2026-07-01", "last_day": "2026-07-07", "why": "for the district"}

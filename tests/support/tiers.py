@@ -8,6 +8,11 @@ _SLOW = "`make test-slow` runs them"
 _SERVERS = {"plain", "timescale"}
 
 
+def mostly_slow(cases, quick):
+    """Parameters of which `make test` runs only the first few."""
+    return [pytest.param(case, marks=() if place < quick else pytest.mark.slow) for place, case in enumerate(cases)]
+
+
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="skip the slow tests")
 
