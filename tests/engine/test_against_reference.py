@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from tests.support import reference
 from tests.support.histories import as_row, random_history
+from tests.support.tiers import mostly_slow
 from ventwatch.engine.holding import held, minutes_from_files
 from ventwatch.engine.samples import Samples
 from ventwatch.engine.stream import DeviceEngine, lead_in_start
@@ -42,7 +43,7 @@ def run_in_pieces(history, cuts, restarts):
     return periods, {name: list(found.values()) for name, found in excursions.items()}
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS, quick=30))
 def test_engine_agrees_however_it_is_split_and_restarted(seed):
     history, rng = random_history(seed), random.Random(seed)
     span = range(history.start, history.end)
