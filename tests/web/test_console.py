@@ -135,7 +135,7 @@ def test_an_engineer_imports_a_file_and_issues_the_report(running, page):
         service.sign_in(page, "engineer")
         page.get_by_role("link", name="Compliance").click()
         expect(page.get_by_role("cell", name="Issue the report for 2026-01-01 to 2026-06-30")).to_be_visible()
-        for calculator in ("Performance test", "Stack runs", "Month", "Emission inventory"):
+        for calculator in ("Performance test", "Stack test", "Month", "Emission inventory"):
             page.get_by_role("button", name=calculator, exact=True).click()
             page.get_by_role("dialog", name=calculator).get_by_role("button", name="Cancel").click()
         page.get_by_role("link", name="Reports").click()

@@ -52,8 +52,8 @@ def test_an_engineer_answers_the_open_points_of_a_report(running, page):
 
         page.get_by_role("link", name="Reports", exact=True).click()
         devices = page.get_by_role("table").filter(has_text="As CSV")
-        expect(devices.get_by_role("columnheader").nth(4)).to_have_text("Not judged")
-        expect(devices.get_by_role("cell").nth(4)).to_contain_text("1 h 25 min, 13 min of it past the limit")
+        expect(devices.get_by_role("columnheader").nth(5)).to_have_text("Not judged")
+        expect(devices.get_by_role("cell").nth(5)).to_contain_text("1 h 25 min, 13 min of it past the limit")
 
         expect(page.get_by_text("Idle stretches to confirm: 2")).to_be_visible()
         page.get_by_role("button", name="Confirm the shutdown").first.click()
