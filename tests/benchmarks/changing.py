@@ -3,7 +3,7 @@
 import signal
 import time
 from contextlib import closing
-from datetime import datetime
+from datetime import UTC, datetime
 from itertools import pairwise
 
 import numpy as np
@@ -84,6 +84,7 @@ def run(folder):
         urls = [f"modbus://127.0.0.1:{other}", "modbus://127.0.0.1:1"]
         with service(plant, run_flags=["--edit"]) as running:
             time.sleep(5)
+            began = datetime.now(UTC).isoformat()
             for name, prepare in (("SIGHUP", by_signal), ("the console", by_console)):
                 seconds, previews = [], []
                 for _ in range(CHANGES):
@@ -94,8 +95,9 @@ def run(folder):
                     time.sleep(3.3)
                 detail = f"median {sorted(seconds)[CHANGES // 2]:.2f} s; the slowest preview took {max(previews):.1f} s"
                 yield Figure(f"{COUNT:,} channels: a change by {name} is live, at worst", max(seconds), "s", 3, detail)
-            samples = running.get("/devices/d0/samples", channel="combustion", limit=10_000)["items"]
-            times = [datetime.fromisoformat(sample["time"]) for sample in samples[-60:]]
+            samples = running.get("/devices/d0/samples", channel="combustion", limit=10_000, **{"from": began})["items"]
+            times = [datetime.fromisoformat(sample["time"]) for sample in samples]
+            assert len(times) > 2 * CHANGES * 3
             gaps = sum((later - earlier).total_seconds() != 1 for earlier, later in pairwise(times))
             missed = metric(running, "ventwatch_missed_polls_total", source="plc unit 1")
     yield Figure(f"{COUNT:,} channels: gaps on the other connection", gaps + missed, "", 0)

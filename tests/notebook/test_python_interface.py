@@ -189,6 +189,14 @@ def test_importing_and_help_load_no_heavy_library(code):
     assert not loaded & {"numpy", "polars", "pydantic"}
 
 
+def test_check_loads_no_database_library():
+    files = ROOT / "examples/recorder-only.toml", ROOT / "examples/simulated-day.csv"
+    command = [sys.executable, "-X", "importtime", "-m", "ventwatch", "check", *files]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "polars" in imports
+    assert "sqlalchemy" not in imports
+
+
 def test_the_manuals_example_prints_what_the_manual_says(monkeypatch, capsys):
     code, output = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)
     monkeypatch.chdir(ROOT)

@@ -47,7 +47,7 @@ class OpenMinutes:
     def close_before(self, end: int) -> list[ClosedMinutes]:
         if end <= self.closed_until:
             return []
-        channels, samples = self._take_all()
+        channels, samples = self._take(end * MICROS_PER_MINUTE)
         minute = samples.micros // MICROS_PER_MINUTE
         if (later := minute >= end).any():
             self.restore(channels[later], samples[later])
@@ -59,18 +59,20 @@ class OpenMinutes:
             stop = min(end, start + min(MINUTES_PER_DAY, max(1, _MOST_SLOTS // self._channel_count)))
             inside = (minute >= start) & (minute < stop)
             stop = int(minute[inside].max(initial=start)) + 1
-            slots = channels[inside] * (stop - start) + minute[inside] - start
-            values, _ = summarise(slots, samples[inside], self._channel_count * (stop - start))
+            which = slice(None) if inside.all() else inside  # a slice copies nothing
+            slots = channels[which] * (stop - start) + minute[which] - start
+            values, _ = summarise(slots, samples[which], self._channel_count * (stop - start))
             closed.append(ClosedMinutes(start, stop, values))
             start = stop
         self.closed_until = end
         return closed
 
-    def _take_all(self) -> tuple[Ints, Samples]:
+    def _take(self, end_micros: int) -> tuple[Ints, Samples]:
+        """The polls before that time, and all that was restored."""
         parts = self._restored
-        polls = self._polls
+        polls = [poll for poll in self._polls if poll.micros < end_micros]
         self._restored = []
-        self._polls = []
+        self._polls = [poll for poll in self._polls if poll.micros >= end_micros]
         for poll in polls:
             count = len(poll.values)
             parts.append(

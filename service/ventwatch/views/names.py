@@ -1,13 +1,15 @@
 """What people call each device, check, requirement and facility. One with no name goes by its id."""
 
 from collections.abc import Iterable
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from pydantic import BaseModel, Field
 
-from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.site import Plant
 from ventwatch.rules.checks import Check
+
+if TYPE_CHECKING:  # it loads the database library, which `check` does without
+    from ventwatch.history.devices import DeviceHistory
 
 
 class Names(BaseModel):
@@ -28,7 +30,7 @@ class Names(BaseModel):
         return names
 
     @classmethod
-    def of_histories(cls, histories: Iterable[DeviceHistory]) -> Self:
+    def of_histories(cls, histories: Iterable["DeviceHistory"]) -> Self:
         """Each as it was last entered. A check that has been removed keeps the name that it had."""
         names = cls()
         for history in histories:

@@ -42,6 +42,18 @@ def stop_on_signals() -> asyncio.Event:
 
 
 class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, stop: asyncio.Event) -> None:
+        super().__init__(config)
+        self._stop = stop
+
+    async def main_loop(self) -> None:
+        """uvicorn's own wakes ten times a second, to ask whether to stop. The Date header needs only one."""
+        while not await self.on_tick(0):
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(1):
+                    await self._stop.wait()
+                self.should_exit = True
+
     @contextlib.contextmanager
     def capture_signals(self) -> Iterator[None]:
         # uvicorn would raise the signal again once it has stopped, before the last polls are stored.
@@ -63,7 +75,7 @@ def tls_context(certificate: Path | None, key: Path | None) -> ssl.SSLContext | 
 
 async def serve(app: FastAPI, listener: socket.socket, stop: asyncio.Event, tls: ssl.SSLContext | None = None) -> None:
     server = _Server(
-        uvicorn.Config(app, log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=2)
+        uvicorn.Config(app, log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=2), stop
     )
 
     server.config.load()
@@ -71,7 +83,6 @@ async def serve(app: FastAPI, listener: socket.socket, stop: asyncio.Event, tls:
 
     async def stop_when_told() -> None:
         await stop.wait()
-        server.should_exit = True
         app.state.on_stopping()
 
     watcher = asyncio.create_task(stop_when_told())
