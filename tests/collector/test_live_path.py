@@ -1,5 +1,6 @@
 import csv
 import random
+import threading
 
 import pytest
 
@@ -8,6 +9,7 @@ from tests.support.clock import micros
 from tests.support.histories import random_history
 from tests.support.live import MINUTE, START, by_minute, polled_plant
 from tests.support.tiers import mostly_slow
+from ventwatch.collector.sinks import Sink
 from ventwatch.errors import InputError
 from ventwatch.plant.file import load_plant
 from ventwatch.plant.site import Plant
@@ -156,3 +158,29 @@ async def test_new_averaging_applies_only_from_the_change(running):
         periods = await live.all_items("/devices/unit-1/periods")
     assert_findings(found, expected(CASES["thermal-dip"]))
     assert [period["averaging"] for period in periods] == ["rolling"] * 321 + ["block"] * 2
+
+
+class SlowToLoad(Sink):
+    """Its first write, which reloads the windows, lasts until an instrument has been read."""
+
+    def __init__(self, db, plant, author, polled):
+        super().__init__(db, plant, author)
+        self._polled = polled
+
+    def write(self, batch):
+        assert self._polled.wait(10), "nothing was polled while the windows loaded"
+        super().write(batch)
+
+
+async def test_instruments_are_polled_while_the_windows_load(running):
+    polled = threading.Event()
+
+    def script(device, role, now):
+        polled.set()
+        return 800
+
+    plant = polled_plant(THERMAL)
+    async with running(plant, script, sink=lambda db, plant, author, _: SlowToLoad(db, plant, author, polled)) as live:
+        await live.monitor.flush()
+        samples = await live.get(f"/devices/{next(iter(plant.devices))}/samples", channel="combustion")
+    assert [(micros(sample["time"]), sample["value"]) for sample in samples["items"]] == [(START, 800)]

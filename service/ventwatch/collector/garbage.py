@@ -20,7 +20,10 @@ def without_full_collections() -> Iterator[None]:
 
 @contextlib.contextmanager
 def while_starting() -> Iterator[None]:
-    """What is loaded now mostly lasts as long as the process, so later collections pass over it."""
-    with without_full_collections():
+    """What is loaded now mostly lasts as long as the process, so no collection goes over it, now or later."""
+    gc.disable()
+    try:
         yield
         gc.freeze()
+    finally:
+        gc.enable()

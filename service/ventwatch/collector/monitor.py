@@ -97,11 +97,16 @@ class Monitor:
         return self._pollers.sources
 
     async def __aenter__(self) -> Self:
-        await self.flush()
+        # The first write reloads every window, which takes seconds in a large plant. Polls wait for it in memory.
+        self._pollers.start()
+        try:
+            await self.flush()
+        except BaseException:
+            await self._tasks.stop_all()
+            raise
         self._tasks.start("purging", self._purge)
         if self.is_collecting:
             self._start_collecting()
-        self._pollers.start()
         return self
 
     async def __aexit__(self, *_: object) -> None:
