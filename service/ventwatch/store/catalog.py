@@ -76,7 +76,7 @@ def add_channels(tx: Tx, names: Collection[ChannelName]) -> None:
 def save_polled_spans(tx: Tx, rows: Iterable[DeviceRow]) -> None:
     """It is done for every device every minute, so it goes past SQLAlchemy's work on each row."""
     spans = [(*row.polled, row.key) for row in rows if row.polled]
-    mark = "?" if tx.connection.dialect.name == "sqlite" else "%s"
+    mark = tx.placeholder
     if spans:
         statement = f"UPDATE devices SET polled_start = {mark}, polled_end = {mark} WHERE key = {mark}"
         tx.connection.exec_driver_sql(statement, spans)

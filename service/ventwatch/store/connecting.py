@@ -55,9 +55,10 @@ def make_engine(url: URL) -> Engine:
             hide_parameters=True,
         )
         # Imported only now, because psycopg is slow to load and a SQLite record never needs it.
-        from ventwatch.store.server_connection import Connector
+        from ventwatch.store.server_connection import Connector, choose_result_format
 
         event.listen(engine, "do_connect", Connector().connect)
+        event.listen(engine, "do_execute", choose_result_format)
         return engine
     engine = create_engine(url, max_overflow=-1, hide_parameters=True)
     event.listen(engine, "do_connect", _limit_first_wait)

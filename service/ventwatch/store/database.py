@@ -42,6 +42,11 @@ class Tx:
     site_id: str
     site_key: int
 
+    @property
+    def placeholder(self) -> str:
+        """For a parameter in SQL that goes straight to the driver."""
+        return "?" if self.connection.dialect.name == "sqlite" else "%s"
+
     def insert_many(self, table: Table, rows: Sequence[Sequence[Any]]) -> None:
         """Rows in the table's column order, past SQLAlchemy's work on each."""
         if not rows:
@@ -49,7 +54,7 @@ class Tx:
         dialect = self.connection.dialect
         target = f"{table.name} ({', '.join(map(dialect.identifier_preparer.quote, table.c.keys()))})"
         if dialect.name == "sqlite" or len(rows) < _ROWS_WORTH_COPYING:
-            marks = ", ".join(["?" if dialect.name == "sqlite" else "%s"] * len(table.c))
+            marks = ", ".join([self.placeholder] * len(table.c))
             self.connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", list(rows))
             return
         driver: Any = self.connection.connection.driver_connection

@@ -96,7 +96,8 @@ def _read_numbers(tx: Tx, channel_key: int, start: int, end: int) -> Ints:
     span = {"channel": channel_key, "start": start, "end": end}
     if tx.connection.dialect.name == "sqlite":
         return np.fromstring(tx.connection.scalar(_AS_TEXT, span) or "", np.int64, sep=" ")
-    return np.frombuffer(tx.connection.scalar(_AS_BYTES, span) or b"", ">i8").astype(np.int64)
+    packed = tx.connection.scalar(_AS_BYTES, span, execution_options={"binary_result": True})
+    return np.frombuffer(packed or b"", ">i8").astype(np.int64)
 
 
 def read_table(tx: Tx, source: int, device_key: int | None, start: int, end: int) -> Ints:

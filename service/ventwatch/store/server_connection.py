@@ -14,6 +14,7 @@ from weakref import WeakSet
 
 import psycopg
 from psycopg.abc import PQGen
+from psycopg.pq import Format
 
 from ventwatch.store.deadlines import OPTIONAL, current_deadlines, within
 
@@ -107,6 +108,12 @@ class Connector:
             raise
         connection.is_server_at_work = partial(_is_at_work, arguments, parameters, process_id)
         return connection
+
+
+def choose_result_format(cursor: psycopg.Cursor[Any], _statement: str, _parameters: object, context: Any) -> None:
+    """For SQLAlchemy's `do_execute` event. As text, bytes come in hexadecimal, which takes nearly twice as long."""
+    if context.execution_options.get("binary_result"):
+        cursor.format = Format.BINARY
 
 
 def _open(arguments: list[Any], parameters: dict[str, Any]) -> _WatchedConnection:
