@@ -86,7 +86,7 @@ async def test_changed_conditions_call_for_a_retest_until_one_passes(running, db
         await live.post("/devices/unit-1/tests", TEST | {"id": "c", "ended": "2026-09-20T15:00:00"})
         assert await due(live) == []
         assert points(db, site, "retest") == []
-        assert points(db, site, "no notice to the agency is on record for the test that ended on 2026-09-20")
+        assert points(db, site, "no notice to the agency is on record for the test of 2026-09-20")
         again = await live.post("/devices/unit-1/retests", {"day": "2026-09-20", "why": "x"}, preview=True)
         assert "the test of 2026-09-20 counts as the retest" in again["warnings"][0]
         assert any("a retest is called for" in row.what for row in report_of(db, site).changes)

@@ -46,6 +46,7 @@ class Facilities:
         self.zone = site.zone
         self._tx = tx
         self._entries = read_in_force(tx, MonthBody)
+        self._judged: dict[str, list[RecordedMonth]] = {}
         self._histories = {name: load_history(tx, name) for facility in self.all.values() for name in facility.devices}
 
     def get(self, name: str) -> Facility:
@@ -91,12 +92,11 @@ class Facilities:
 
     def months(self, name: str, drafts: list[Entry] | None = None) -> list[RecordedMonth]:
         """Oldest first, and with `drafts` as if they had been entered."""
-        with_drafts = [*self._entries, *of_kind(MonthBody, drafts or ())]
-        own = {entry.details.first_day: entry for entry in with_drafts if entry.details.facility == name}
-        found: list[RecordedMonth] = []
-        for _, entry in sorted(own.items()):
-            found.append(self._judge(entry, found))
-        return found
+        if drafts:
+            return self._judge_all(name, [*self._entries, *of_kind(MonthBody, drafts)])
+        if name not in self._judged:
+            self._judged[name] = self._judge_all(name, self._entries)
+        return list(self._judged[name])
 
     def entry(self, name: str, day: date, usage: Usage, author: Author) -> Entered[MonthBody]:
         """For the month that has this day. It corrects any that is already there."""
@@ -147,6 +147,13 @@ class Facilities:
             and following.author.micros - entry.author.micros >= MINUTES_PER_DAY * MICROS_PER_MINUTE
             for entry, following in pairwise(read_kind(self._tx, SiteBody))
         )
+
+    def _judge_all(self, name: str, entries: list[Entered[MonthBody]]) -> list[RecordedMonth]:
+        own = {entry.details.first_day: entry for entry in entries if entry.details.facility == name}
+        found: list[RecordedMonth] = []
+        for _, entry in sorted(own.items()):
+            found.append(self._judge(entry, found))
+        return found
 
     def _judge(self, entry: Entered[MonthBody], earlier: list[RecordedMonth]) -> RecordedMonth:
         details = entry.details

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Annotated
+from zoneinfo import ZoneInfo
 
 from pydantic import Field
 
@@ -71,10 +72,14 @@ def retest_entry(call: RetestCall, device: str, author: Author) -> Entry:
     return new_entry(RetestBody(day=call.day, due=call.due), device, author)
 
 
+def missing_notice(day: date) -> str:
+    return f"no notice to the agency is on record for the test of {day}"
+
+
 def notice_shortfall(day: date, notified: date | None) -> str | None:
     """How the agency's notice of a test on that day falls short of 30 days, if it does."""
     if notified is None:
-        return f"no notice to the agency is on record for the test of {day}"
+        return missing_notice(day)
     if notified + NOTICE_OF_A_TEST > day:
         return f"the agency was told on {notified} of the test of {day}, which is not 30 days' notice"
     return None
@@ -121,10 +126,13 @@ class TestSchedule:
         if plan.details.notified:
             day = min(day, plan.details.notified + timedelta(days=1))
         devices = facility.devices if facility else filter(None, [plan.device])
-        return min((ended for device in devices for ended, _ in self._tests(device) if ended >= day), default=None)
+        histories = [self._histories[device] for device in devices if device in self._histories]
+        ends = [ended for history in histories for ended, _ in _test_days(history, self._facilities.zone)]
+        return min((ended for ended in ends if ended >= day), default=None)
 
     def passed_from(self, device: str, day: date) -> date | None:
-        return min((ended for ended, passed in self._tests(device) if passed and ended >= day), default=None)
+        history = self._histories.get(device)
+        return first_passed(history, day, self._facilities.zone) if history else None
 
     def _is_in_plant(self, plan: Entered[TestPlanBody]) -> bool:
         if plan.device:
@@ -150,13 +158,18 @@ class TestSchedule:
             months = [found for found in months if found.result.status in ("complies", "exempt")]
         return min((found.span.last_day for found in months if found.span.last_day >= day), default=None)
 
-    def _tests(self, device: str) -> Iterator[tuple[date, bool]]:
-        """The day on which each ended, and whether it passed."""
-        history = self._histories.get(device)
-        for entry in history.tests if history else ():
-            test = entry.details
-            if counts_for(test.requirements, BBB):
-                yield time_of_micros(test.ended_micros).astimezone(self._facilities.zone).date(), test.passed
+
+def first_passed(history: DeviceHistory, day: date, zone: ZoneInfo) -> date | None:
+    """When its first passed test from that day on ended."""
+    return min((ended for ended, passed in _test_days(history, zone) if passed and ended >= day), default=None)
+
+
+def _test_days(history: DeviceHistory, zone: ZoneInfo) -> Iterator[tuple[date, bool]]:
+    """The day on which each ended, and whether it passed."""
+    for entry in history.tests:
+        test = entry.details
+        if counts_for(test.requirements, BBB):
+            yield time_of_micros(test.ended_micros).astimezone(zone).date(), test.passed
 
 
 def _tested_devices(facility: Facility) -> tuple[str, ...]:

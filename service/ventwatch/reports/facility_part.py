@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ventwatch.compliance.months import Facilities, RecordedMonth
-from ventwatch.compliance.tests_due import NeededTest, TestSchedule, notice_shortfall
+from ventwatch.compliance.tests_due import NeededTest, TestSchedule, missing_notice, notice_shortfall
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.performance_tests import counts_for
 from ventwatch.reports.model import Report
@@ -66,7 +66,7 @@ def _lapses(report: Report, schedule: TestSchedule, test: NeededTest) -> Iterato
         else:
             yield f"a retest ({test.basis}) {outcome}"
     if test.done and test.done <= report.last_day and not schedule.plans_for(test):
-        yield f"no notice to the agency is on record for the test that ended on {test.done}"
+        yield missing_notice(test.done)
 
 
 def capture_points(history: DeviceHistory, requirement_id: str, start: int, end: int) -> Iterator[Point]:

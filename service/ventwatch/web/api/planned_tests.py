@@ -6,7 +6,7 @@ from ventwatch.compliance.months import Facilities
 from ventwatch.compliance.tests_due import (
     RetestCall,
     TestPlan,
-    TestSchedule,
+    first_passed,
     notice_shortfall,
     plan_entry,
     retest_entry,
@@ -48,7 +48,7 @@ def call_for_retest(context: Ctx, device: str, call: NewRetestCall, preview: Pre
     author = context.author(call.why)
     changes = enter(context, lambda tx: [retest_entry(call, load_history(tx, device).id, author)], preview)
     with context.reading() as tx:
-        passed = TestSchedule(tx, Facilities(tx), {device: load_history(tx, device)}).passed_from(device, call.day)
+        passed = first_passed(load_history(tx, device), call.day, context.site.zone)
     if passed:
         changes.warnings.append(f"the test of {passed} counts as the retest; if it came first, give the day after it")
     return changes
