@@ -101,3 +101,13 @@ def test_each_sources_metals_add_up_to_the_printed_total(source, total):
 def test_no_sources_analytes_come_to_more_than_its_total():
     assert max(sum(factors.analytes.values()) / factors.hap for factors in AP_42.values()) < 1.005
     assert AP_42["extruding-compound-6"].analytes["Benzene"] == 2.69e-7
+
+
+def test_an_analyte_spelled_in_two_ways_is_pointed_out():
+    def notes(name):
+        own = {"source": "mixer", "origin": "a test", "voc": 0, "hap": 0, "analytes": [{"name": name, "factor": 1e-6}]}
+        found = calc("inventory", activities=[BELT, {"source": "mixer", "pounds": 1}], factors=[own])
+        return [note for note in found.notes if "counted apart" in note]
+
+    assert notes("benzene") == ["'Benzene' and 'benzene' are counted apart. If they are one analyte, spell them alike."]
+    assert notes("Benzene") == []

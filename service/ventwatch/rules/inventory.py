@@ -146,7 +146,7 @@ def calculate_inventory(inventory: Inventory) -> InventoryResult:
         unknown=[name for name in (*TOTALS, *listed) if any(name in result.unknown for result in results)],
         activities=results,
         rating="E (poor)" if from_ap_42 else None,
-        notes=list(dict.fromkeys(_notes(results, from_ap_42))),
+        notes=list(dict.fromkeys([*_spelling_notes(listed), *_notes(results, from_ap_42)])),
         working=working.steps,
     )
 
@@ -155,6 +155,14 @@ def _listed_analytes(sources: list[str], tables: dict[str, Factors]) -> list[str
     """Those that any of these sources may emit."""
     names = {name for source in sources for name in (*LISTED_ANALYTES.get(source, ()), *tables[source].analytes)}
     return sorted(names)
+
+
+def _spelling_notes(analytes: list[str]) -> Iterator[str]:
+    first_spelling: dict[str, str] = {}
+    for name in analytes:
+        other = first_spelling.setdefault(name.strip().casefold(), name)
+        if other != name:
+            yield f"'{other}' and '{name}' are counted apart. If they are one analyte, spell them alike."
 
 
 def _notes(results: list[ActivityResult], from_ap_42: list[str]) -> Iterator[str]:
