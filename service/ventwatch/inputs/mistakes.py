@@ -76,6 +76,8 @@ def describe(details: Mapping[str, Any]) -> str:
         message = f"must be a table; head each with its own name in single brackets, as [{_dotted(path)}.NAME]"
     elif details["type"] == "greater_than_equal" and 0 < context["ge"] < 1e-6:
         message = "must be more than 0"
+    elif details["type"] in ("int_type", "float_type") and isinstance(details["input"], list):
+        message = "must be a single number, not a list"
     elif details["type"] in _WORDING:
         message = _WORDING[details["type"]].format(**context)
     else:

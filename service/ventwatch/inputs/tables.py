@@ -7,7 +7,16 @@ from datetime import date, datetime
 from functools import cache
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationInfo,
+    model_validator,
+)
 
 
 class Mistake(ValueError):
@@ -94,7 +103,7 @@ class Table(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_keys(cls, table: Any) -> Any:
+    def _refuse_unknown_keys(cls, table: Any, info: ValidationInfo) -> Any:
         # Comes first, so that a misspelt key is one mistake and not also a missing key.
         keys = _keys_of(cls)
         for key in table if isinstance(table, dict) else ():
@@ -103,6 +112,8 @@ class Table(BaseModel):
             if key in ("username", "password", "secret", "token") or f"{key}_env" in keys:
                 hint = f"; use {key}_env or {key}_file" if f"{key}_env" in keys else ""
                 raise Mistake(f"secrets come from the environment or a file, never from this one{hint}", key)
+            if key in (info.context or {}).get("top_keys", ()):
+                raise Mistake("this key is for the whole file; move it above the first [heading]", key)
             raise Mistake(f"unknown key; {suggest(str(key), keys)}", key)
         return table
 

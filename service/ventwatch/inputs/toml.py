@@ -32,25 +32,27 @@ def parse_toml(model: type[Model], text: str, name: str, **context: object) -> M
     try:
         table = tomli.loads(text)  # Python's own parser, compiled: a large plant starts sooner
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{name}: not valid TOML: {error}{_pasted_character(text, str(error))}") from None
+        raise InputError(f"{name}: not valid TOML: {error}{_likely_cause(text, str(error))}") from None
     return validated(model, table, name, context)
 
 
 def run_on_file(path: Path, model: type[Model], run: Callable[[Model], Outcome]) -> Outcome:
     """A mistake that only the work itself finds names the file too."""
-    table = parse_toml(model, read_text(path), str(path))
+    table = parse_toml(model, read_text(path), str(path), top_keys=list(model.model_fields))
     try:
         return run(table)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _pasted_character(text: str, message: str) -> str:
-    """Names a curly quote or no-break space at the fault, since it looks like the right character."""
+def _likely_cause(text: str, message: str) -> str:
+    """Names what looks right and is not: a curly quote, a no-break space, or a number's leading zero."""
     if place := re.search(r"line (\d+), column (\d+)", message):
         line = text.split("\n")[int(place[1]) - 1]
         column = int(place[2]) - 1
         character = line[column : column + 1]
         if not character.isascii():
             return f"; retype the {unicodedata.name(character, 'character').lower()} there"
+        if character.isdigit() and re.search(r"[\s,=\[]0$", line[:column]):
+            return "; write the number without a leading zero"
     return ""
