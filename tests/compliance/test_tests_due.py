@@ -147,3 +147,37 @@ async def test_the_summary_names_the_facilities_that_a_device_served_in_the_peri
         "Line 3 (sidewall, under the reduction standard, from 2026-10-05)",
     ]
     assert report.devices[0].facilities == ["Line 2", "Line 3"]
+
+
+async def test_a_failed_test_is_an_open_point_and_a_duty_until_one_passes(running, db):
+    site = plant(b=LINE)
+    async with running(site, lambda *_: 800, OCTOBER) as live:
+        await live.post("/devices/unit-1/tests", TEST | {"ended": "2026-05-10T15:00:00", "passed": False})
+        assert await due(live) == [("retest", "2026-05-10", True)]
+        assert points(db, site, "failed") == ["unit-1: its test of 2026-05-10 failed, and none has passed since."]
+        assert points(db, site, "failed", last_day=date(2026, 5, 9)) == []
+        await live.post("/devices/unit-1/tests", TEST | {"id": "c", "ended": "2026-08-01T15:00:00"})
+        assert await due(live) == []
+        assert points(db, site, "failed, and none passed until 2026-08-01")
+
+
+async def test_each_attempt_needs_a_notice_of_its_own(running, db):
+    site = plant(b=LINE + ", startup = 2026-04-20")
+    async with running(site, lambda *_: 800, OCTOBER) as live:
+        await live.post("/devices/unit-1/test-plans", {"day": "2026-08-04", "notified": "2026-07-01", "why": "x"})
+        await live.post("/devices/unit-1/tests", TEST | {"ended": "2026-08-04T15:00:00", "passed": False})
+        await live.post("/devices/unit-1/tests", TEST | {"id": "c", "ended": "2026-09-15T15:00:00"})
+        await live.post("/devices/unit-1/test-plans", {"day": "2027-08-03", "why": "next year's"})
+        assert points(db, site, "notice") == ["b: no notice to the agency is on record for the test of 2026-09-15."]
+        await live.post("/devices/unit-1/test-plans", {"day": "2026-09-15", "notified": "2026-08-10", "why": "x"})
+        assert points(db, site, "notice") == []
+
+
+async def test_a_month_with_an_impossible_density_is_an_open_point_and_no_first_test(running, db):
+    site = plant(b='operation = "bead", standard = "per-unit", startup = 2026-07-01')
+    material = {"litres": 4000, "grams_per_litre": 0.75, "voc_fraction": 0.9}
+    async with running(site, lambda *_: 800, OCTOBER) as live:
+        month = {"day": "2026-09-01", "count": 1000, "materials": [material], "why": "x"}
+        await live.post("/facilities/b/months", month)
+        assert points(db, site, "a density of 0.75 g/L")
+        assert "first_test" in [kind for kind, *_ in await due(live)]

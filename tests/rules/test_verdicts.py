@@ -4,7 +4,8 @@ from datetime import date
 
 import pytest
 
-from tests.rules.test_calculations import BELT, calc, kilograms, runs
+from tests.rules.test_calculations import BELT, STACK_RUN, calc, kilograms, runs
+from ventwatch.errors import InputError
 from ventwatch.reports.calculations import result_document
 from ventwatch.rules.emission_factors import AP_42
 
@@ -111,3 +112,79 @@ def test_an_analyte_spelled_in_two_ways_is_pointed_out():
 
     assert notes("benzene") == ["'Benzene' and 'benzene' are counted apart. If they are one analyte, spell them alike."]
     assert notes("Benzene") == []
+
+
+@pytest.mark.parametrize("density", [{"grams_per_litre": 0.75}, {"grams_per_litre": 6.3}, {"pounds_per_gallon": 750}])
+def test_a_density_in_another_unit_is_a_warning(density):
+    found = calc("month", materials=[{"litres": 4000, "voc_fraction": 0.9, **density}], recovered=None)
+    assert "which no cement, spray or solvent has" in found.warnings[0]
+    assert "has. Check its unit" in calc("month", recovered={"litres": 1, **density}).warnings[0]
+
+
+def test_tires_made_with_no_material_are_a_warning():
+    assert "no material was used" in calc("month", materials=[], recovered=None).warnings[0]
+    assert calc("month", materials=[], recovered=None, count=0).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("slip", "warning"),
+    [
+        ({"after": [{"ppmv": 900, "flow": 0}]}, "10,000 m³/h enters the device, and only 0 leaves it"),
+        ({"after": [{"ppmv": 900, "flow": 11}]}, "only 11 leaves it"),
+        ({"fugitive": [{"ppmv": 1, "stack": STACK_RUN | {"barometric_inhg": 996}}]}, "No barometer reads 996 inHg"),
+    ],
+)
+def test_a_flow_that_cannot_be_right_is_a_warning(slip, warning):
+    assert warning in calc("test", runs=runs(**slip)).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("slip", "warning"),
+    [
+        ({"particulate_g": 0}, "The catch is zero"),
+        ({"particulate_g": None, "catch": {"probe_g": 0.012, "acetone_blank_g": 0.008, "filter_g": 0.009}}, "is 8 mg"),
+        ({"water_ml": 233, "nozzle_inches": 0.267}, "16.6 % water, and at 109.1 °F it can hold only 8.4 %"),
+    ],
+)
+def test_a_slip_that_lowers_a_stacks_result_leaves_no_verdict(slip, warning):
+    assert calc("stack", runs=[STACK_RUN] * 3, limit_pounds_per_hour=1).complies is True
+    found = calc("stack", runs=[STACK_RUN, STACK_RUN, STACK_RUN | slip], limit_pounds_per_hour=1)
+    assert found.complies is None
+    assert warning in found.warnings[0]
+
+
+def test_no_is_not_an_approval_of_two_runs():
+    two = {"runs": [STACK_RUN] * 2, "limit_pounds_per_hour": 1}
+    assert calc("stack", **two, two_runs_approval="The agency, 2026-03-01").complies is True
+    assert calc("stack", **two, two_runs_approval="No").complies is None
+    with pytest.raises(InputError, match="say who approved"):
+        calc("test", runs=runs()[:2], two_runs_approval="n/a")
+    assert calc("test", two_runs_approval="n/a").passed
+
+
+@pytest.mark.parametrize(
+    ("slip", "warning"),
+    [
+        ({"source": "belt_grinding"}, "Your factors for 'belt_grinding' were not used"),
+        ({"particulate": 0.05}, "Your particulate factor for belt-grinding was not used"),
+        ({"hap": 0, "analytes": [{"name": "Benzene", "factor": 0.001}]}, "more than its total HAP"),
+    ],
+)
+def test_own_factors_that_do_not_count_are_a_warning(slip, warning):
+    own = {"source": "belt-grinding", "origin": "a test", "voc": 0.02, "grinding": True}
+    found = calc("inventory", factors=[own])
+    assert (found.totals["voc"], found.totals["hap"], found.warnings) == (200, None, [])
+    assert warning in calc("inventory", factors=[own | slip]).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"[[runs]]\nreadings = {[5] * 24}\nlimit_percent = 20", "move it above the first [heading]"),
+        ("[[runs]]\nreadings = [5, 05, 5]", "without a leading zero"),
+        (f"[[runs]]\nreadings = {[[5] * 4] * 24}", "a single number, not a list"),
+    ],
+)
+def test_a_slip_in_a_file_is_named(ventwatch, tmp_path, text, message):
+    (tmp_path / "opacity.toml").write_text(text)
+    assert message in ventwatch("calc", "opacity", tmp_path / "opacity.toml").err

@@ -71,6 +71,7 @@ def duties(tx: Tx, now: int) -> list[Duty]:
         found += _months(facilities, name, since, today)
     schedule = TestSchedule(tx, facilities, histories)
     found += _needed_tests(schedule)
+    found += _repeats_of_failed_tests(schedule)
     found += _planned_tests(schedule)
     for history in histories.values():
         found += () if history.retired else _calibrations(history, requirements, starts.get(history.id, began))
@@ -163,6 +164,14 @@ def _needed_tests(schedule: TestSchedule) -> Iterator[Duty]:
             yield Duty(
                 kind="test_notice", subject=subject, facility=test.facility, what=what, due=test.due - NOTICE_OF_A_TEST
             )
+
+
+def _repeats_of_failed_tests(schedule: TestSchedule) -> Iterator[Duty]:
+    already_due = {device for test in schedule.needed() if not test.done for device in test.devices}
+    for failure in schedule.failures():
+        if failure.passed is None and failure.device not in already_due:
+            what = f"Put right what failed the test of {failure.day}, and test again with 30 days' notice"
+            yield Duty(kind="retest", subject=failure.device, what=what, due=failure.day)
 
 
 def _planned_tests(schedule: TestSchedule) -> Iterator[Duty]:

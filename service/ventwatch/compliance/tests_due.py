@@ -51,6 +51,16 @@ class NeededTest:
     done: date | None
 
 
+@dataclass(frozen=True)
+class Failure:
+    """A device's failed test, with any that failed straight after it."""
+
+    device: str
+    day: date
+    passed: date | None
+    """The day of the next test that did."""
+
+
 def plan_entry(tx: Tx, plan: TestPlan, device: str | None, facility: str | None, author: Author) -> Entry:
     """It corrects any plan for the same day, which is how a notice is added to one."""
     today = time_of_micros(author.micros).astimezone(last_site(tx).zone).date()
@@ -105,6 +115,33 @@ class TestSchedule:
             basis = f"from {day}: {entry.author.why.rstrip('.')}"
             yield NeededTest(None, (device,), day, entry.details.due or day, basis, self.passed_from(device, day))
 
+    def failures(self) -> Iterator[Failure]:
+        for device, history in self._histories.items():
+            if not history.terms.under(BBB).checks:
+                continue
+            failed = None
+            for ended, passed in _test_days(history, self._facilities.zone):
+                if passed and failed:
+                    yield Failure(device, failed, ended)
+                failed = None if passed else failed or ended
+            if failed and not history.retired:
+                yield Failure(device, failed, None)
+
+    def unplanned_days(self, test: NeededTest) -> list[date]:
+        """Those of its attempts that no plan was for. A plan is for one attempt on each of its devices."""
+        plans = self.plans_for(test)
+        if not test.devices:
+            is_planned = any(test.done and _counts_from(plan) <= test.done for plan in plans)
+            return [test.done] if test.done and not is_planned else []
+        unplanned = set()
+        for device in test.devices:
+            last = self.passed_from(device, test.since) or date.max
+            days = self._days_tested(device)
+            own = [plan for plan in plans if plan.device in (device, None)]
+            planned = {min((day for day in days if day >= _counts_from(plan)), default=None) for plan in own}
+            unplanned |= {day for day in days if test.since <= day <= last and day not in planned}
+        return sorted(unplanned)
+
     def plans_for(self, test: NeededTest) -> list[Entered[TestPlanBody]]:
         own = [
             plan
@@ -118,21 +155,21 @@ class TestSchedule:
         return [plan for plan in self.plans if self._is_in_plant(plan) and self.held_on(plan) is None]
 
     def held_on(self, plan: Entered[TestPlanBody]) -> date | None:
-        """The day of its result, passed or not. A test that follows the notice counts even if it came early."""
-        day = plan.details.day
+        """The day of its result, passed or not."""
         facility = self._facilities.last_known(plan.details.facility) if plan.details.facility else None
         if facility and not _tested_devices(facility):
-            return self._month_from(plan.details.facility or "", day, must_pass=False)
-        if plan.details.notified:
-            day = min(day, plan.details.notified + timedelta(days=1))
+            return self._month_from(plan.details.facility or "", plan.details.day, must_pass=False)
+        day = _counts_from(plan)
         devices = facility.devices if facility else filter(None, [plan.device])
-        histories = [self._histories[device] for device in devices if device in self._histories]
-        ends = [ended for history in histories for ended, _ in _test_days(history, self._facilities.zone)]
-        return min((ended for ended in ends if ended >= day), default=None)
+        return min((ended for device in devices for ended in self._days_tested(device) if ended >= day), default=None)
 
     def passed_from(self, device: str, day: date) -> date | None:
         history = self._histories.get(device)
         return first_passed(history, day, self._facilities.zone) if history else None
+
+    def _days_tested(self, device: str) -> list[date]:
+        history = self._histories.get(device)
+        return [ended for ended, _ in _test_days(history, self._facilities.zone)] if history else []
 
     def _is_in_plant(self, plan: Entered[TestPlanBody]) -> bool:
         if plan.device:
@@ -156,7 +193,14 @@ class TestSchedule:
         months = [found for found in self._facilities.months(facility) if found.month.used]
         if must_pass:
             months = [found for found in months if found.result.status in ("complies", "exempt")]
+            months = [found for found in months if not found.month.density_doubt]
         return min((found.span.last_day for found in months if found.span.last_day >= day), default=None)
+
+
+def _counts_from(plan: Entered[TestPlanBody]) -> date:
+    """A test that follows the notice is the planned one, even if it came early."""
+    notified = plan.details.notified
+    return min(plan.details.day, notified + timedelta(days=1)) if notified else plan.details.day
 
 
 def first_passed(history: DeviceHistory, day: date, zone: ZoneInfo) -> date | None:
@@ -165,9 +209,8 @@ def first_passed(history: DeviceHistory, day: date, zone: ZoneInfo) -> date | No
 
 
 def _test_days(history: DeviceHistory, zone: ZoneInfo) -> Iterator[tuple[date, bool]]:
-    """The day on which each ended, and whether it passed."""
-    for entry in history.tests:
-        test = entry.details
+    """The day on which each ended, and whether it passed, oldest first."""
+    for test in sorted((entry.details for entry in history.tests), key=lambda test: test.ended_micros):
         if counts_for(test.requirements, BBB):
             yield time_of_micros(test.ended_micros).astimezone(zone).date(), test.passed
 

@@ -9,7 +9,7 @@ from ventwatch.plant.performance_tests import counts_for
 from ventwatch.reports.model import Report
 from ventwatch.reports.open_points import Point, add_points
 from ventwatch.reports.served_facilities import terms_in_words
-from ventwatch.rules.performance import ControlTest, assumes_full_capture
+from ventwatch.rules.performance import ControlTest, assumes_full_capture, doubtful_flows
 from ventwatch.rules.working import AS_STORED
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.views.months import MonthRow
@@ -38,6 +38,8 @@ def _month_points(found: RecordedMonth) -> Iterator[Point]:
     if month.misplaced_spray:
         fact = f"{subject} has a spray of over 12 % VOC entered as water-based"
         yield Point("months", fact, "correct it, and enter that spray under a solvent-spray facility", found.facility)
+    if month.density_doubt:
+        yield Point("months", f"{subject} has {month.density_doubt}", "check its unit", found.facility)
     if month.recovered and month.voc_grams and month.recovered.grams > _BELIEVABLE_RECOVERY * month.voc_grams:
         percent = float(100 * month.recovered.grams / month.voc_grams)
         fact = f"{subject} recovers {percent:,.0f} % of the VOC that it used"
@@ -48,6 +50,10 @@ def add_tests_due(report: Report, schedule: TestSchedule) -> None:
     for test in schedule.needed():
         points = [Point("tests", fact, facility=test.facility) for fact in _lapses(report, schedule, test)]
         add_points(report, points, None if test.facility else test.devices[0])
+    for failure in schedule.failures():
+        if failure.day <= report.last_day and (failure.passed is None or failure.passed >= report.first_day):
+            outcome = f"none passed until {failure.passed}" if failure.passed else "none has passed since"
+            add_points(report, [Point("tests", f"its test of {failure.day} failed, and {outcome}")], failure.device)
     for entry in schedule.plans:
         plan = entry.details
         day = min(plan.day, schedule.held_on(entry) or plan.day)
@@ -65,8 +71,9 @@ def _lapses(report: Report, schedule: TestSchedule, test: NeededTest) -> Iterato
             yield f"its first performance test was due by {test.due}, {test.basis}, and {outcome}"
         else:
             yield f"a retest ({test.basis}) {outcome}"
-    if test.done and test.done <= report.last_day and not schedule.plans_for(test):
-        yield missing_notice(test.done)
+    for day in schedule.unplanned_days(test):
+        if report.first_day <= day <= report.last_day:
+            yield missing_notice(day)
 
 
 def capture_points(history: DeviceHistory, requirement_id: str, start: int, end: int) -> Iterator[Point]:
@@ -78,6 +85,9 @@ def capture_points(history: DeviceHistory, requirement_id: str, start: int, end:
     for test in passed:
         if not test.calculation or not first <= test.ended_micros < end * MICROS_PER_MINUTE:
             continue
-        if assumes_full_capture(ControlTest.model_validate(test.calculation.input, context=AS_STORED)):
+        stated = ControlTest.model_validate(test.calculation.input, context=AS_STORED)
+        if any(doubtful_flows(stated)):
+            yield Point("tests", f"test {test.id} rests on a flow that cannot be right", "check its runs' flows")
+        if assumes_full_capture(stated):
             fact = f"test {test.id} assumes 100 % capture, with no fugitive vent and no total enclosure declared"
             yield Point("tests", fact, "correct the test with one or the other")

@@ -12,8 +12,8 @@ TOTALS = {"voc": "VOC", "hap": "HAP", "particulate": "particulate"}
 
 
 class Factors(NamedTuple):
-    voc: float
-    hap: float
+    voc: float | None
+    hap: float | None
     particulate: float | None
     analytes: dict[str, float]
     grinding: bool = False

@@ -32,8 +32,8 @@ class OwnFactors(Table):
 
     source: Text
     origin: Annotated[Text, Field(description="Where the figures come from")]
-    voc: Share
-    hap: Share
+    voc: Annotated[Share | None, Field(description="Leave out any that is unknown")] = None
+    hap: Share | None = None
     particulate: Share | None = None
     grinding: Annotated[StrictBool, Field(description="Per pound removed, all of which is particulate")] = False
     analytes: tuple[Analyte, ...] = ()
@@ -72,21 +72,30 @@ class Inventory(Table):
             path = "activities", index
             factors = tables.get(activity.source)
             if factors is None:
-                raise Mistake(
-                    f"there are no factors for '{activity.source}'; {suggest(activity.source, tables)}", *path, "source"
-                )
+                hint = _source_hint(activity.source, list(tables))
+                raise Mistake(f"there are no factors for '{activity.source}'; {hint}", *path, "source")
+            is_own = any(own.source == activity.source for own in self.factors)
             if not factors.grinding:
-                activity.refuse(["particulate_control"], "it applies only to grinding", *path)
+                why = "your factors for this source lack grinding = true" if is_own else "it applies only to grinding"
+                activity.refuse(["particulate_control"], why, *path)
             elif activity.particulate_control is None:
                 raise Mistake(
                     "missing; state the collector's efficiency, or 0 if there is none", *path, "particulate_control"
                 )
+            if is_own and factors.grinding and activity.pounds_removed is not None:
+                why = "your own grinding factors must be per pound removed, so give this as `pounds`"
+                raise Mistake(why, *path, "pounds_removed")
             if not factors.grinding or factors.per_pound_removed:
                 activity.refuse(["pounds_removed"], "it applies only to retread buffing", *path)
             elif activity.pounds_removed is None or activity.pounds_removed > activity.pounds:
                 why = "give the part of `pounds` that was buffed off, since particulate is taken from that"
                 raise Mistake(why, *path, "pounds_removed")
         return self
+
+
+def _source_hint(source: str, known: list[str]) -> str:
+    family = [name for name in known if source.casefold() in name.split("-")]
+    return f"use one of: {', '.join(family)}" if family else suggest(source, known)
 
 
 class Emissions(BaseModel):
@@ -140,7 +149,7 @@ def calculate_inventory(inventory: Inventory) -> InventoryResult:
         )
 
     from_ap_42 = [source for source in sources if source not in origins]
-    return InventoryResult(
+    found = InventoryResult(
         totals=dict.fromkeys(TOTALS) | _floats(totals),
         analytes=_floats(dict(sorted(analytes.items()))),
         unknown=[name for name in (*TOTALS, *listed) if any(name in result.unknown for result in results)],
@@ -149,6 +158,20 @@ def calculate_inventory(inventory: Inventory) -> InventoryResult:
         notes=list(dict.fromkeys([*_spelling_notes(listed), *_notes(results, from_ap_42)])),
         working=working.steps,
     )
+    for own in inventory.factors:
+        for doubt in _doubts(own, sources):
+            found.warn(doubt)
+    return found
+
+
+def _doubts(own: OwnFactors, sources: list[str]) -> Iterator[str]:
+    if own.source not in sources:
+        yield f"Your factors for '{own.source}' were not used, since no activity has that source."
+        return
+    if own.grinding and own.particulate is not None:
+        yield f"Your particulate factor for {own.source} was not used: with grinding, all that is removed counts."
+    if own.hap is not None and sum(as_written(analyte.factor) for analyte in own.analytes) > as_written(own.hap):
+        yield f"Your analytes for {own.source} come to more than its total HAP. If that is unknown, leave hap out."
 
 
 def _listed_analytes(sources: list[str], tables: dict[str, Factors]) -> list[str]:
@@ -173,8 +196,8 @@ def _notes(results: list[ActivityResult], from_ap_42: list[str]) -> Iterator[str
         yield "The AP-42 factors are all rated E (poor). VOC and HAP are before any control."
         yield "The list of analytes is partial, and differs between sources, so it does not add up to the totals."
     for source in from_ap_42:
-        share = sum(AP_42[source].analytes.values()) / AP_42[source].hap
-        if share < _WELL_SPECIATED:
+        factors = AP_42[source]
+        if factors.hap and (share := sum(factors.analytes.values()) / factors.hap) < _WELL_SPECIATED:
             yield f"The analytes with a figure make up only {100 * share:.0f} % of the total HAP of {source}."
         if source in DOUBTFUL:
             yield f"{DOUBTFUL[source]} from {source} is as printed, but may be far too low."

@@ -23,6 +23,7 @@ from ventwatch.rules.working import AS_STORED, Amount, Positive, Result, Share, 
 
 LITRES_PER_GALLON = Fraction("3.785411784")
 GRAMS_PER_POUND = Fraction("453.59237")
+_LIQUID_GRAMS_PER_LITRE = (400, 2500)
 
 
 class Liquid(Table):
@@ -82,6 +83,15 @@ class Usage(Table):
     @property
     def used(self) -> list[Material]:
         return [material for material in self.materials if material.volume and material.share]
+
+    @property
+    def density_doubt(self) -> str | None:
+        """Such as a specific gravity, or pounds per gallon, given as grams per litre."""
+        lowest, highest = _LIQUID_GRAMS_PER_LITRE
+        for liquid in filter(None, [*self.used, self.recovered]):
+            if liquid.volume and not lowest <= liquid.density <= highest:
+                return filled_in("a density of {} g/L, which no cement, spray or solvent has", liquid.density)
+        return None
 
 
 class Month(Usage):
@@ -321,6 +331,10 @@ def _metric_note(found: _Comparison) -> str:
 def _warnings(month: Month) -> Iterator[str]:
     if month.misplaced_spray:
         yield f"This month is under the wrong standard: {_not_water_based(month.misplaced_spray)}."
+    if month.density_doubt:
+        yield f"This month has {month.density_doubt}. Check its unit: water is 1,000 g/L, or 8.35 lb/gal."
+    if month.count and not month.used:
+        yield f"The count is {month.count:,}, but no material was used. Check that none is left out."
     if month.recovered and month.recovered.grams > month.voc_grams:
         amounts = f"{digits(month.recovered.grams / 1000)} kg against {digits(month.voc_grams / 1000)} kg"
         yield (

@@ -1,22 +1,25 @@
 """A control device's performance test: 40 CFR 60.543(f), (g) and (j), and 60.8(f)."""
 
+from collections.abc import Iterator
 from datetime import timedelta
 from fractions import Fraction
 from itertools import pairwise
 from typing import Annotated, NamedTuple, Self
 
-from pydantic import BaseModel, Field, StrictBool, model_validator
+from pydantic import BaseModel, Field, StrictBool, ValidationInfo, model_validator
 
 from ventwatch.errors import InputError
 from ventwatch.inputs.tables import DateTime, Mistake, Table, Text
 from ventwatch.rules.capture import Solvent, SolventRun, solvent_capture
 from ventwatch.rules.enclosure import Criterion, Enclosure, Opening, criterion, design_criteria
 from ventwatch.rules.month import Month, calculate_month
-from ventwatch.rules.stack_run import StackRun, calculate_run
+from ventwatch.rules.stack_run import StackRun, calculate_run, flow_doubts
 from ventwatch.rules.standards import DESIGN_ROUTE_OPERATIONS, LIMITS, Operation
-from ventwatch.rules.working import Amount, Result, Working, as_written, digits
+from ventwatch.rules.working import AS_STORED, Amount, Result, Working, as_written, digits, filled_in, is_approval
 
 _CITATION = "40 CFR 60.543(f)(2)"
+# A device adds air, if anything, so much less leaving than entering is a slip or a vent left out.
+_LEAST_OUTFLOW = Fraction(1, 2)
 FULL_CAPTURE_ASSUMED = (
     "A run has no fugitive vent that carries VOC, so its capture is assumed to be 100 %, and R may be too high. "
     "Give the fugitive vents, or declare total_enclosure if the operation has one."
@@ -67,8 +70,10 @@ class ControlTest(Table):
         )
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check(self, info: ValidationInfo) -> Self:
         self._check_runs()
+        if len(self.runs) == 2 and not is_approval(self.two_runs_approval) and info.context != AS_STORED:
+            raise Mistake("say who approved using two runs, and when; without that, give three", "two_runs_approval")
         for index, month in enumerate(self.months):
             if LIMITS[month.operation].reduction or month.overall_reduction is not None:
                 raise Mistake(
@@ -172,7 +177,21 @@ def calculate_test(test: ControlTest) -> ControlTestResult:
     )
     if assumes_full_capture(test):
         result.warn(FULL_CAPTURE_ASSUMED)
+    for doubt in doubtful_flows(test):
+        result.warn(doubt)
     return result
+
+
+def doubtful_flows(test: ControlTest) -> Iterator[str]:
+    for number, run in enumerate(test.runs, 1):
+        stacks = [vent.stack for vent in (*run.before, *run.after, *run.fugitive) if vent.stack]
+        for doubt in dict.fromkeys(doubt for stack in stacks for doubt in flow_doubts(stack)):
+            yield f"Run {number}: {doubt}"
+        inflow = sum(_flow(vent, "", Working()) for vent in run.before)
+        outflow = sum(_flow(vent, "", Working()) for vent in run.after)
+        if outflow < _LEAST_OUTFLOW * inflow:
+            flows = filled_in("{} m³/h enters the device, and only {} leaves it", inflow, outflow)
+            yield f"Run {number}: {flows}, so E may be too high. Check the flows, and that every vent is given."
 
 
 def assumes_full_capture(test: ControlTest) -> bool:

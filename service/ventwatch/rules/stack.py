@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, model_validator
 from ventwatch.inputs.tables import Mistake, Table, Text
 from ventwatch.rules.enclosure import Criterion, criterion
 from ventwatch.rules.stack_run import StackRun, StackRunResult, calculate_run
-from ventwatch.rules.working import Positive, Result, Working, as_written
+from ventwatch.rules.working import Positive, Result, Working, as_written, is_approval
 
 _CITATION = "40 CFR 60.8(f)"
 
@@ -97,7 +97,7 @@ def calculate_stack(stack: Stack) -> StackResult:
         result.complies = False
     elif result.criteria and not result.warnings:
         result.complies = True
-    if len(stack.runs) == 2 and stack.two_runs_approval:
+    if len(stack.runs) == 2 and is_approval(stack.two_runs_approval):
         result.notes.append(f"Two runs, as approved: {stack.two_runs_approval}")
     return result
 
@@ -109,5 +109,5 @@ def _flaws(stack: Stack, runs: Sequence[StackRunResult]) -> Iterator[str]:
             yield f"Run {number} is in the mean, but was not within 90 to 110 % of isokinetic. Repeat it."
         elif run.warnings:
             yield f"Run {number}: {' '.join(run.warnings)}"
-    if stack.limits and len(runs) < (2 if stack.two_runs_approval else 3):
+    if stack.limits and len(runs) < (2 if is_approval(stack.two_runs_approval) else 3):
         yield f"A test needs three runs, or two with approval ({_CITATION}), and this has {len(runs)}."

@@ -1,6 +1,7 @@
 """A stack run's flow, moisture and particulate rate: Methods 2 to 5 of 40 CFR 60, appendix A."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -12,6 +13,11 @@ STANDARD_RANKINE = 528
 STANDARD_INHG = 29.92
 INH2O_PER_INHG = 13.6
 M3H_PER_DSCFM = 1.699
+_BAROMETER_INHG = (15, 33)
+_HPA_PER_INHG = 33.8639
+_SATURATION_MARGIN = 1.1
+# Method 5 subtracts at most 0.001 % of the acetone's weight, which is this much for half a litre.
+_LARGEST_BLANK_G = 0.004
 Fahrenheit = Annotated[Number, Field(ge=-459, le=5000)]
 
 
@@ -108,6 +114,8 @@ def calculate_run(run: StackRun) -> StackRunResult:
         working=[],
     )
 
+    for doubt in flow_doubts(run):
+        result.warn(doubt)
     _add_particulate(result, run, working)
     if run.nozzle_inches is not None:
         result.isokinetic_percent = _isokinetic_percent(run, run.nozzle_inches, velocity, working)
@@ -116,6 +124,30 @@ def calculate_run(run: StackRun) -> StackRunResult:
             result.warn("Sampling was not between 90 and 110 % of isokinetic, so Method 5 does not accept the run.")
     result.working = working.steps
     return result
+
+
+def flow_doubts(run: StackRun) -> Iterator[str]:
+    """Figures that no stack has, and that its flow rests on."""
+    lowest, highest = _BAROMETER_INHG
+    if not lowest <= run.barometric_inhg <= highest:
+        yield f"No barometer reads {digits(run.barometric_inhg)} inHg. Check the figure and its unit."
+        return
+    moisture = _moisture(run, _sample_volume(run, Working()), Working())
+    saturated = _saturated_moisture(run)
+    if moisture > _SATURATION_MARGIN * saturated:
+        yield (
+            f"The gas is {100 * moisture:.1f} % water, and at {digits(run.stack_degf)} °F it can hold only "
+            f"{100 * saturated:.1f} %. Check water_ml and stack_degf; droplets in the sample make the flow too low."
+        )
+
+
+def _saturated_moisture(run: StackRun) -> float:
+    """By Buck's equation for the vapour pressure of water, which holds from freezing to boiling."""
+    celsius = (max(run.stack_degf, 32) - 32) / 1.8
+    if celsius >= 100:
+        return 1
+    hectopascals = 6.1121 * math.exp((18.678 - celsius / 234.5) * celsius / (257.14 + celsius))
+    return hectopascals / _HPA_PER_INHG / run.stack_inhg
 
 
 def _rankine(fahrenheit: float) -> float:
@@ -194,12 +226,24 @@ def _add_particulate(result: StackRunResult, run: StackRun, working: Working) ->
         result.pounds_per_pound_removed = factor
         if factor > 1:
             result.warn("More was emitted than the rubber that was removed. Check the figures and their units.")
-    if run.catch and run.catch.acetone_blank_g > run.catch.probe_g:
-        result.warn("The acetone blank is more than the probe's rinse, so the rinse is taken as zero. Check both.")
+    for doubt in _catch_doubts(run.catch, grams):
+        result.warn(doubt)
     if run.catch and run.catch.impingers_g is not None:
         grains = _concentration("Impingers' catch", run.catch.impingers_g, result.sample_dscf, working)
         result.impingers_g = run.catch.impingers_g
         result.impingers_pounds_per_hour = _rate("Impingers'", grains, result.flow_dscfm, working)
+
+
+def _catch_doubts(catch: Catch | None, grams: float) -> Iterator[str]:
+    if catch and catch.acetone_blank_g > catch.probe_g:
+        yield "The acetone blank is more than the probe's rinse, so the rinse is taken as zero. Check both."
+    elif catch and catch.acetone_blank_g > _LARGEST_BLANK_G:
+        yield (
+            f"The acetone blank is {digits(1000 * catch.acetone_blank_g)} mg. Method 5 subtracts at most 0.001 % of "
+            "the acetone's weight, which is 4 mg for half a litre. Check it."
+        )
+    if grams == 0:
+        yield "The catch is zero, which lowers the mean. If it was too small to weigh, give the least that can be."
 
 
 def _whole_catch(catch: Catch, working: Working) -> float:

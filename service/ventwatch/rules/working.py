@@ -24,6 +24,11 @@ def as_written(number: float) -> Fraction:
     return Fraction(repr(float(number)))
 
 
+def is_approval(text: str | None) -> bool:
+    """People write "no" where they should have left the key out."""
+    return text is not None and text.casefold().rstrip(".") not in ("no", "none", "n/a", "na", "false", "-")
+
+
 def digits(number: float | Fraction) -> str:
     return f"{float(number):,.10g}"
 
