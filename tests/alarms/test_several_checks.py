@@ -46,6 +46,7 @@ async def test_a_noisy_normal_day_raises_nothing_though_its_readings_cross_the_l
     assert sum(reading < 1525 for reading in readings) > len(readings) / 6
 
 
+@pytest.mark.slow
 async def test_a_day_under_the_test_is_forecast_and_holding_the_advice_saves_it(running):
     level = {"now": 1505}
     async with running(permitted_plant(), lambda _, role, now: at(level["now"])[role]) as live:

@@ -204,6 +204,7 @@ async def test_a_register_that_is_never_answered_spoils_only_its_read(scheme):
 
 
 @every_framing
+@pytest.mark.slow
 async def test_silent_units_leave_their_neighbours_polling_on_one_socket(scheme, caplog):
     caplog.set_level(logging.INFO, "ventwatch")
     async with FaultyModbus(scheme) as server:
@@ -279,6 +280,7 @@ async def test_a_serial_port_that_cannot_be_opened_says_why():
 
 
 @pytest.mark.parametrize("fault", ["gateway gives up", "drop"])
+@pytest.mark.slow
 async def test_many_dead_units_do_not_shut_out_a_healthy_one(fault):
     async with FaultyModbus() as server:
         channels = {name: keys for unit in range(1, 9) for name, keys in floats(server, 0, unit=unit).items()}

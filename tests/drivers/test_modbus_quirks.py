@@ -111,6 +111,7 @@ async def test_a_busy_unit_costs_no_reading(scheme, faults):
         assert set((await bench.read()).values()) == {"device_error"}
 
 
+@pytest.mark.slow
 async def test_a_unit_that_ignores_every_marker_is_back_within_ten_seconds():
     async with rig(RTU, {"f": {"address": 20, "type": "float32"}}, timeout_seconds=2) as (server, bench):
         server.put(20, "f", 787.5)

@@ -37,6 +37,7 @@ def connection(port, **keys):
     return {"url": f"opc.tcp://127.0.0.1:{port}", "security": "none", "timeout_seconds": 5, **keys}
 
 
+@pytest.mark.slow
 async def test_namespaces_are_resolved_on_every_session():
     port, clock = free_port(), ManualClock(0)
     async with Bench(connection(port), NODES | {"switch": {"node": "nsu=urn:plant;s=switch"}}, clock) as bench:
@@ -65,6 +66,7 @@ async def test_a_frozen_or_suspended_server_is_not_believed():
         assert "Suspended" in bench.reasons["a"]
 
 
+@pytest.mark.slow
 async def test_wire_faults_give_no_wrong_sample_and_leak_nothing(monkeypatch):
     monkeypatch.setattr("ventwatch_drivers.polling.FIRST_RETRY_SECONDS", 0.005)
     monkeypatch.setattr("ventwatch_drivers.polling.LONGEST_RETRY_SECONDS", 0.02)

@@ -38,6 +38,7 @@ async def forwarded(live):
 
 
 @every_database
+@pytest.mark.slow
 async def test_the_window_an_open_excursion_and_its_alarm_carry_on(editing, db):
     async with editing(PLANT, DIPPING) as live:
         await live.pass_minutes(300, flush_every=60)
@@ -171,6 +172,7 @@ async def test_a_plant_that_polled_nothing_can_alarm_and_begin_to_poll(editing, 
     assert_verifies(db)
 
 
+@pytest.mark.slow
 async def test_the_last_devices_alarms_go_with_it_and_the_preview_says_what_stays(editing):
     async with editing(PLANT, by_minute((1, 700))) as live:
         await live.pass_minutes(182, flush_every=90)
@@ -192,6 +194,7 @@ async def test_a_flat_line_is_timed_through_changes(editing):
         assert list(await live.alarms()) == [("flat_line", "rto-1")]
 
 
+@pytest.mark.slow
 async def test_a_preview_shows_limits_and_excursions_and_stores_nothing(editing):
     async with editing(PLANT, DIPPING) as live:
         await live.pass_minutes(400, flush_every=100)
@@ -240,6 +243,7 @@ async def test_the_file_keeps_its_mode_and_its_link(editing, tmp_path):
         assert live.path.read_bytes().startswith(b'\xef\xbb\xbf[site]\nid = "riverside"')
 
 
+@pytest.mark.slow
 async def test_a_kill_at_each_step_of_a_change_leaves_the_old_plant_or_the_new(editing, db, tmp_path, monkeypatch):
     """A copy of the disk is taken before and after each write, and each copy is then started."""
     copies = []

@@ -79,6 +79,7 @@ def test_a_fault_code_that_json_cannot_hold_is_left_alone():
 @pytest.mark.parametrize("text", [STARTER, DOTTED, INLINE], ids=["starter", "dotted", "inline"])
 @settings(max_examples=40)
 @given(data=st.data())
+@pytest.mark.slow
 def test_any_edits_give_just_the_tables_that_were_asked_for(text, data):
     for _ in range(3):
         wanted = as_json(tomllib.loads(text))

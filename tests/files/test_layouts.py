@@ -257,6 +257,7 @@ SMALL = [CLEAN, *LAYOUTS.values()]
     st.integers(0, 900),
     st.lists(st.tuples(st.integers(0, 900), st.integers(0, 12), st.sampled_from(SCRAPS)), max_size=4),
 )
+@pytest.mark.slow
 def test_a_damaged_file_ends_in_a_result_or_a_clear_error(which, kept, edits):
     content, plant = SMALL[which] if SMALL[which].startswith(b"PK") else SMALL[which][: 900 - kept], load_plant(PLANT)
     for at, length, scrap in edits:

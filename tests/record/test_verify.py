@@ -72,6 +72,7 @@ async def test_each_tampering_is_found_and_located(record, db, monkeypatch):
     assert record().status == 0
 
 
+@pytest.mark.slow
 async def test_an_exported_head_exposes_a_record_rebuilt_from_scratch(record, ventwatch, tmp_path):
     head = record().out.split("Head: ")[1].strip()
     assert record(DIP / "data.csv", command="import").status == 0

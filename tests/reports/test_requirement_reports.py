@@ -164,6 +164,7 @@ def test_a_bundle_does_not_let_a_breach_for_missing_data_be_dropped(record, vent
     assert "do not give the breaches for missing data" in ventwatch("check", tmp_path / "edited.zip").err
 
 
+@pytest.mark.slow
 async def test_each_requirement_has_its_own_duties(running):
     plant = permitted_plant(("notify_hours = 24", "report_months = 3\ndue_days = 45"))
     async with running(plant, lambda _, role, now: NORMAL[role]) as live:

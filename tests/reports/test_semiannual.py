@@ -239,6 +239,7 @@ async def test_exports_match_the_api_and_keep_formulas_as_text(week):
     ]
 
 
+@pytest.mark.slow
 async def test_an_upload_is_all_or_nothing(running):
     async with running(
         polled_plant((DIP / "plant.toml").read_text()), lambda *_: 800, micros("2026-03-03T00:00:00Z") + MINUTE
@@ -271,6 +272,7 @@ def test_a_test_that_is_only_in_the_plant_file_reaches_the_report(ventwatch, tmp
         assert ventwatch("report", case / "plant.toml", *flags, *record).status == 2
 
 
+@pytest.mark.slow
 async def test_a_changed_report_fails_even_with_its_hashes_made_again(week, ventwatch, db_target, tmp_path):
     bundle = tmp_path / "audit.zip"
     ventwatch("report", CATALYTIC, *SPAN, "--out", bundle, "--db", db_target)

@@ -81,6 +81,7 @@ async def test_the_shift_log_is_listed_by_when_it_was_written(running):
         assert [(row["details"]["text"], row["device"]) for row in since] == [("late", "ox-1")]
 
 
+@pytest.mark.slow
 async def test_the_half_years_shares_are_the_reports_though_an_excursion_began_before_it(running):
     late_on_june_30 = START + (120 * 1440 + 19 * 60) * MINUTE
 
