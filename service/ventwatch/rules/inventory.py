@@ -75,9 +75,11 @@ class Inventory(Table):
                 hint = _source_hint(activity.source, list(tables))
                 raise Mistake(f"there are no factors for '{activity.source}'; {hint}", *path, "source")
             is_own = any(own.source == activity.source for own in self.factors)
+            if is_own and not factors.grinding and activity.particulate_control is not None:
+                why = "it applies only to grinding; remove it, or add grinding = true to your factors for this source"
+                raise Mistake(why, *path, "particulate_control")
             if not factors.grinding:
-                why = "your factors for this source lack grinding = true" if is_own else "it applies only to grinding"
-                activity.refuse(["particulate_control"], why, *path)
+                activity.refuse(["particulate_control"], "it applies only to grinding", *path)
             elif activity.particulate_control is None:
                 raise Mistake(
                     "missing; state the collector's efficiency, or 0 if there is none", *path, "particulate_control"
