@@ -16,6 +16,8 @@
 #show heading: set block(above: 1.4em, below: 0.7em)
 // A hash or a pasted address has no place to break. Boxes give it some, and add nothing to what is copied.
 #show regex("\S{30,}"): word => word.text.clusters().chunks(8).map(part => box(part.join())).join()
+// A box keeps a figure on one line with its unit. A no-break space would hide them from a search.
+#show regex(sys.inputs.quantity): box
 
 #text(18pt, weight: "bold", doc.title)
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 from ventwatch.history.devices import DeviceHistory, load_history
 from ventwatch.plant.site import Site
+from ventwatch.plant.units import symbol
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.charts import chart
 from ventwatch.reports.rendering.front_pages import report_document
@@ -41,7 +42,8 @@ def render_with_charts(report: Report, form: str, charts: Charts) -> bytes:
     from ventwatch.reports.rendering.pdf import as_pdf
 
     as_document = report_document if report.requirement.id == BBB else requirement_document
-    return as_pdf(as_document(report, charts))
+    units = {symbol(row.unit) for device in report.devices for row in device.monitors}
+    return as_pdf(as_document(report, charts), units)
 
 
 def report_charts(tx: Tx, site: Site, report: Report) -> Charts:
