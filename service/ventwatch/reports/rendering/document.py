@@ -27,7 +27,7 @@ class Block(BaseModel):
     header: list[str] = []
     rows: list[list[str]] = []
     columns: str = ""
-    """A letter for each: `t` for text that keeps its width, `w` for text that wraps, `n` for a number."""
+    """A letter for each: `t` keeps its width, `w` wraps, `W` wraps in twice the room, and `n` is a number."""
 
 
 class Document(BaseModel):

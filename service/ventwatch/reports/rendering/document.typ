@@ -23,22 +23,47 @@
 
 #text(12pt, doc.subtitle)
 
-#let grid-of(part) = {
+#let widths = (t: auto, n: auto, w: 1fr, W: 2fr)
+#let signature-height = 104pt
+
+// What may not break runs off the page if it is too long for one.
+#let is-short(cells, most) = cells.map(str.len).sum(default: 0) < most
+
+// `room` is kept free under the last row, which goes to the next page if this one lacks it.
+#let table-of(part, room) = {
   let kinds = part.columns.clusters()
+  let has-header = part.header != ("",)
+  let cells-of(row, ..style) = row.map(table.cell.with(breakable: not is-short(row, 600), ..style))
+  let last-style = if room > 0pt { (inset: (bottom: room), stroke: (bottom: none)) } else { (:) }
+  let is-whole = part.rows.len() <= 8 and is-short(part.rows.flatten(), 1500)
   set text(if kinds.len() > 5 { 8pt } else { 9pt })
-  table(
-    columns: kinds.map(kind => if kind == "w" { 1fr } else { auto }),
+  block(breakable: not is-whole, table(
+    columns: kinds.map(kind => widths.at(kind)),
     align: kinds.map(kind => if kind == "n" { right } else { left }),
-    stroke: (_, row) => (bottom: if row == 0 and part.header != ("",) { 0.7pt } else { 0.3pt + luma(190) }),
+    stroke: (_, row) => (bottom: if row == 0 and has-header { 0.7pt } else { 0.3pt + luma(190) }),
     inset: (x: 4pt, y: 3pt),
-    ..if part.header != ("",) { (table.header(..part.header.map(strong)),) },
-    ..part.rows.flatten().map(cell => if cell.len() < 600 { table.cell(breakable: false, cell) } else { cell }),
-  )
+    ..if has-header { (table.header(..part.header.map(strong)),) },
+    ..part.rows.slice(0, -1).map(cells-of).flatten(),
+    ..cells-of(part.rows.last(), ..last-style),
+  ))
+  if room > 0pt { v(-room) }
 }
 
-#for part in doc.blocks {
+#let signature-of(part) = block(breakable: false, above: 0pt, height: signature-height, inset: (top: 20pt), {
+  heading(level: 1)[Certification]
+  par(part.text)
+  v(1fr)
+  let labels = ("Responsible official", "Title", "Signature", "Date")
+  let lines = labels.map(label => block(width: 100%, stroke: (top: 0.5pt), inset: (top: 3pt), text(8pt, label)))
+  grid(columns: (2fr, 2fr, 2fr, 1fr), column-gutter: 12pt, ..lines)
+})
+
+#for (index, part) in doc.blocks.enumerate() {
+  // A signature alone on its page could be attached to any report, so what comes before goes with it.
+  let is-signed = doc.blocks.at(index + 1, default: (kind: none)).kind == "signature"
   if part.kind == "heading" { heading(level: 1, part.text) }
   else if part.kind == "subheading" { heading(level: 2, part.text) }
+  else if part.kind == "paragraph" and is-signed { block(sticky: true, par(part.text)) }
   else if part.kind == "paragraph" { par(part.text) }
   else if part.kind == "headline" { par(strong(part.text)) }
   else if part.kind == "seal" {
@@ -50,16 +75,9 @@
   else if part.kind == "facts" {
     grid(columns: (auto, 1fr), column-gutter: 12pt, row-gutter: 5pt, ..part.rows.map(((name, value)) => (text(grey, name), value)).flatten())
   }
-  else if part.kind == "table" { block(breakable: part.rows.len() > 8, grid-of(part)) }
+  else if part.kind == "table" { table-of(part, if is-signed { signature-height } else { 0pt }) }
   else if part.kind == "listing" { block(spacing: 0.4em, { set par(leading: 0.4em); text(font: "DejaVu Sans Mono", 6.5pt, part.text) }) }
   else if part.kind == "chart" { image(bytes(part.text), format: "svg", width: 100%) }
   else if part.kind == "page-break" { pagebreak(weak: true) }
-  else if part.kind == "signature" {
-    block(breakable: false, above: 2em, {
-      heading(level: 1)[Certification]
-      par(part.text)
-      let lines = ("Responsible official", "Title", "Signature", "Date").map(label => [#v(26pt) #line(length: 100%, stroke: 0.5pt) #v(-6pt) #text(8pt, label)])
-      grid(columns: (1fr, 1fr), column-gutter: 24pt, ..lines)
-    })
-  }
+  else if part.kind == "signature" { signature-of(part) }
 }

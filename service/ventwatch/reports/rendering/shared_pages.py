@@ -63,7 +63,7 @@ def add_sign_off(document: Document, report: Report, zone: ZoneInfo) -> None:
         for row in report.changes
     )
     header = ["Entered", "Change", "By whom, and why"]
-    document.table("tww", header, changes, "There was no change in monitoring, settings or tests.")
+    document.table("tWw", header, changes, "There was no change in monitoring, settings or tests.")
     document.add("signature", _CERTIFICATION)
 
 
