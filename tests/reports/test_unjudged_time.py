@@ -64,7 +64,10 @@ def test_cold_time_that_no_period_judged_is_said_in_every_result(case, ventwatch
     assert "no time was judged; the full report is required" in report.printed
     assert (made["summary_is_enough"], made["headline"][:18]) == (False, "No time was judged")
     assert any("past the limit for" in point for point in made["unexplained"])
-    assert "No time was judged" in pages_of(report(plant, days, "pdf"))[0]
+    pdf = report(plant, days, "pdf")
+    assert "No time was judged" in pages_of(pdf)[0]
+    assert made["downtime"] or "There was no monitor downtime in the time that was checked." in text_of(pdf)
+    assert "past its limit There was none, in the time that was judged." in text_of(pdf)
 
 
 def test_a_cold_day_with_no_passed_test_needs_the_full_report(imported, report, tmp_path):

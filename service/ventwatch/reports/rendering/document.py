@@ -36,7 +36,7 @@ class Document(BaseModel):
     footer: str = ""
     blocks: list[Block] = []
 
-    def add(self, kind: str, text: str = "") -> None:
+    def add(self, kind: BlockKind, text: str = "") -> None:
         self.blocks.append(Block(kind=kind, text=text))
 
     def facts(self, pairs: Iterable[tuple[str, str]]) -> None:

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from ventwatch.plant.wording import counted, measured
 from ventwatch.reports.model import DeviceReport, Report, Share
 from ventwatch.reports.rendering.document import Document
-from ventwatch.reports.rendering.lists import add_excursions, add_months, add_periods, add_spans
+from ventwatch.reports.rendering.lists import add_excursions, add_months, add_periods, add_spans, unjudged_months
 from ventwatch.reports.rendering.shared_pages import (
     add_sign_off,
     begin_report,
@@ -83,12 +83,16 @@ def _add_result(document: Document, report: Report) -> None:
         withheld = [device for device in report.devices if device.summary_withheld_because]
         reasons = [f" {report.names.device(one.id)}: {'; '.join(one.summary_withheld_because)}." for one in withheld]
         verdict = "The full report is required." + "".join(reasons)
+    document.add("paragraph", f"{verdict} {_result_of_months(report)}")
+
+
+def _result_of_months(report: Report) -> str:
     over = sum(month.complies is False for month in report.months)
     months = counted(over, "month") if over else "No month"
-    verdict += f" {months} on record exceeded a limit."
+    result = f"{months} on record exceeded a limit{unjudged_months(report)}."
     if doubtful := sum(bool(month.warnings) for month in report.months):
-        verdict += f" {counted(doubtful, 'month has', 'months have')} a warning; see Remarks on months."
-    document.add("paragraph", verdict)
+        result += f" {counted(doubtful, 'month has', 'months have')} a warning; see Remarks on months."
+    return result
 
 
 def _add_summary(

@@ -6,9 +6,9 @@ from datetime import datetime
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
-from ventwatch.plant.wording import breach_and_limit, local_time, measured, quantity
+from ventwatch.plant.wording import breach_and_limit, counted, local_time, measured, quantity
 from ventwatch.reports.calculations import month_and_limit
-from ventwatch.reports.model import Report, ReportedExcursion, SpanRow
+from ventwatch.reports.model import DowntimeRow, Report, ReportedExcursion, SpanRow
 from ventwatch.reports.rendering.document import Document
 from ventwatch.reports.statements import result_sentence
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
@@ -42,7 +42,7 @@ def add_months(document: Document, report: Report) -> None:
         "wtnnnt",
         header,
         (cells(m) for m in report.months if m.complies is False),
-        "No month on record was over a limit.",
+        f"No month on record was over a limit{unjudged_months(report)}.",
     )
     document.add("subheading", "All months")
     document.table("wtnnnt", header, map(cells, report.months), "No month is on record.")
@@ -54,6 +54,12 @@ def add_months(document: Document, report: Report) -> None:
         document.add("subheading", "Remarks on months")
         rows = ([facility, ", ".join(days), note] for (facility, note), days in remarks.items())
         document.table("www", ["Facility", "Months from", "Remark"], rows)
+
+
+def unjudged_months(report: Report) -> str:
+    """The clause that qualifies a count of months over a limit. Empty if every month has a verdict."""
+    count = sum(month.status == "no verdict" for month in report.months)
+    return f", but {counted(count, 'month has', 'months have')} no verdict" if count else ""
 
 
 def add_excursions(document: Document, report: Report, zone: ZoneInfo) -> None:
@@ -92,36 +98,26 @@ def _on_two_lines(time: datetime, zone: ZoneInfo) -> str:
 
 
 def add_spans(document: Document, report: Report, zone: ZoneInfo) -> None:
-    def why(category: str, cause: str | None, repair: str | None) -> str:
-        return (
-            f"{DOWNTIME_CAUSES[category]}. {cause}" + (f" — Repair: {repair}" if repair else "")
-            if cause
-            else "UNEXPLAINED"
-        )
+    document.add("heading", "Monitor downtime")
+    downtime = [(row, _cause_and_repair(row)) for row in report.downtime]
+    is_all_checked = bool(report.devices) and not report.unrecorded and not report.not_in_force
+    extent = "" if is_all_checked else " in the time that was checked"
+    add_span_table(document, "Cause and repair", downtime, f"There was no monitor downtime{extent}.", report)
 
-    sections = (
-        (
-            "Monitor downtime",
-            "Cause and repair",
-            [(row, why(row.category, row.cause, row.repair)) for row in report.downtime],
-            "There was no monitor downtime.",
-        ),
-        (
-            "Time assumed to be operating",
-            "Why",
-            [(row, "The run signal was lost, or declared wrong") for row in report.assumed_operating],
-            "None was assumed.",
-        ),
-        (
-            "Excluded time",
-            "What, and why",
-            [(row, f"{row.kind.capitalize()}. {row.who}: {row.why}") for row in report.exclusions],
-            "None was excluded.",
-        ),
-    )
-    for title, last, spans, if_empty in sections:
-        document.add("heading", title)
-        add_span_table(document, last, spans, if_empty, report)
+    document.add("heading", "Time assumed to be operating")
+    assumed = [(row, "The run signal was lost, or declared wrong") for row in report.assumed_operating]
+    add_span_table(document, "Why", assumed, "None was assumed.", report)
+
+    document.add("heading", "Excluded time")
+    excluded = [(row, f"{row.kind.capitalize()}. {row.who}: {row.why}") for row in report.exclusions]
+    add_span_table(document, "What, and why", excluded, "None was excluded.", report)
+
+
+def _cause_and_repair(row: DowntimeRow) -> str:
+    if not row.cause:
+        return "UNEXPLAINED"
+    repair = f" — Repair: {row.repair}" if row.repair else ""
+    return f"{DOWNTIME_CAUSES[row.category]}. {row.cause}{repair}"
 
 
 def add_span_table(
@@ -148,11 +144,13 @@ def add_span_table(
 
 def add_periods(document: Document, report: Report, zone: ZoneInfo) -> None:
     count = sum(len(row.period_averages) for row in report.excursions)
-    document.add("page-break" if count else "paragraph")
+    if count:
+        document.add("page-break")
     period = "3-hour period" if report.requirement.id == BBB else "period"
     document.add("heading", f"Appendix: every {period} past its limit")
     if not count:
-        document.add("paragraph", "None ended in this report's span." if report.excursions else "There was none.")
+        none_at_all = "There was none, in the time that was judged."
+        document.add("paragraph", "None ended in this report's span." if report.excursions else none_at_all)
     elif count > MOST_PERIODS_IN_A_PDF:
         document.add(
             "warning",

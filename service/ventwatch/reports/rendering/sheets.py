@@ -27,7 +27,6 @@ class Book:
 
     def sheet(self, title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         page = self._page(title, header)
-        number = 0
         for number, row in enumerate(rows):
             if number and not number % _ROWS_PER_SHEET:
                 page = self._page(f"{title} {number // _ROWS_PER_SHEET + 1}", header)
@@ -38,8 +37,8 @@ class Book:
 
     def models(self, title: str, rows: Sequence[BaseModel], fields: Sequence[str]) -> None:
         times = next((field for field in fields if rows and isinstance(getattr(rows[0], field), datetime)), None)
-        header = [field.replace("_", " ") for field in fields] + (["zone"] if times else [])
         # A spreadsheet's times have no zone, and one hour a year happens twice.
+        header = [field.replace("_", " ") for field in fields] + (["zone"] if times else [])
 
         def zone(row: BaseModel) -> list[str]:
             return [getattr(row, times).astimezone(self._zone).tzname()] if times else []
