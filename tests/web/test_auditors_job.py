@@ -57,6 +57,8 @@ def test_an_auditor_follows_an_excursion_to_its_readings_and_verifies_a_seal(run
         page.get_by_role("link", name="Audit").click()
         verdict(f" {seal[:40]}\n{seal[40:]}").to_contain_text("The record is intact. Your seal is in its chain")
         assert_sound(page)
+        page.route("**/verification*", lambda route: route.fulfill(body='{"problem_count": 1, "probl'), times=1)
+        verdict(seal).to_have_text("The server's answer could not be read.")
         page.expected_errors.append("422")
         verdict(seal[:-1]).to_contain_text("must be whole")
         sql(db, "UPDATE entries SET why = 'late' WHERE kind = 'report'")

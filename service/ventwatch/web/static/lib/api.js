@@ -60,8 +60,10 @@ export async function request(url, options = {}) {
     throw new Error("The server cannot be reached.");
   });
   if (reply.status === 401) goToSignIn();
-  const answer = reply.status === 204 ? null : await reply.json().catch(() => ({}));
-  if (!reply.ok) throw new Error(answer.detail ?? `The server answered ${reply.status}.`);
+  const answer = reply.status === 204 ? null : await reply.json().catch(() => undefined);
+  if (!reply.ok) throw new Error(answer?.detail ?? `The server answered ${reply.status}.`);
+  // One that was cut off, or is a proxy's own page, must not pass for an answer with nothing wrong in it.
+  if (answer === undefined) throw new Error("The server's answer could not be read.");
   return answer;
 }
 
