@@ -67,6 +67,21 @@ def test_a_drift_from_forecast_to_export(running, page):
         expect(tile.locator(".reading")).to_have_css("text-decoration-line", "line-through")
 
 
+def test_open_pages_do_not_go_on_saying_that_nothing_is_wrong(running, page):
+    with served(running, PLANT, DIPPING) as service:
+        [site] = service.call(service.live.all_items("/sites"))
+        only_imported = {"items": [site | {"recorded_until": None}], "next": None}
+        page.route("**/api/v1/sites*", lambda route: route.fulfill(json=only_imported))
+        service.sign_in(page, "viewer", "/sites")
+        expect(page.get_by_text("Never polled")).to_be_visible()
+
+        service.pass_minutes(230)
+        page.goto(f"{service.url}/devices/unit-1")
+        expect(page.get_by_text("None, in the time that was judged.")).to_be_visible()
+        service.pass_minutes(100)
+        expect(page.get_by_role("cell", name="Ongoing")).to_be_visible()
+
+
 def test_an_engineer_sees_what_a_test_changes_and_a_viewer_can_change_nothing(running, page):
     with served(running, PLANT, DIPPING) as service:
         service.pass_minutes(500)

@@ -8,6 +8,8 @@ import { panel } from "../components/tables.js";
 import { button, el, fill, heading, setText } from "../lib/dom.js";
 import { SECOND } from "../lib/time.js";
 
+const NONE_LISTED = "No alarm is active or unacknowledged, apart from any that are shelved.";
+
 const list = panel();
 const shelf = panel();
 const note = el("p.soft");
@@ -26,7 +28,7 @@ function showSnapshot({ alarms, alarm_count: count }) {
   const hasTransition = shown === null || statesOf(alarms) !== statesOf(shown);
   shown = alarms;
   acknowledgeAllButton.hidden = !alarms.some(isUnacknowledged);
-  showAlarms(list, alarms.filter((alarm) => !isShelved(alarm)), "No alarm is active or unacknowledged.");
+  showAlarms(list, alarms.filter((alarm) => !isShelved(alarm)), NONE_LISTED);
   showAlarms(shelf, alarms.filter(isShelved));
   setText(note, count > alarms.length ? `These are the ${alarms.length} most pressing of ${count}.` : "");
   if (hasTransition) {

@@ -24,10 +24,11 @@ import { now } from "../lib/live.js";
 import { channelName, checkName } from "../lib/names.js";
 import { asked } from "../lib/page-query.js";
 import { every } from "../lib/repeat.js";
-import { DAY, isoTime } from "../lib/time.js";
+import { DAY, isoTime, SECOND } from "../lib/time.js";
 
 const REMOVED = "This device has been taken out of the plant. It is neither polled nor judged, and its record stays.";
 const TEST_KINDS = "test,test_plan,retest";
+const LATEST = { order: "newest", limit: 10 };
 
 const channels = el("div.panel.scrolls");
 const excursions = panel();
@@ -41,6 +42,7 @@ function showDevice(device) {
   /** @type {Tile[]} */
   let shown = [];
   let roster = "";
+  let breached = breachedChecks(device);
 
   function onChange() {
     loadRecord(device, onChange);
@@ -57,6 +59,15 @@ function showDevice(device) {
     trends.show(chartsOf(current));
     // The place that a link names was not there when the page opened.
     document.getElementById(location.hash.slice(1))?.scrollIntoView();
+  }
+
+  /** @param {Device} current */
+  function followExcursions(current) {
+    if (breachedChecks(current) === breached) return;
+    breached = breachedChecks(current);
+    loadExcursions(device);
+    // A second look, for one that was still on its way to the store.
+    setTimeout(() => loadExcursions(device), 2 * SECOND);
   }
 
   const series = `${device.id}/${Object.keys(device.channels).find((role) => role !== "operating")}`;
@@ -87,10 +98,16 @@ function showDevice(device) {
     enrol(current);
     for (const tile of shown) tile.show(current, alarms, now());
     fill(channels, channelTable(current));
+    followExcursions(current);
   });
   loadRecord(device, onChange);
   every(20, () => trends.refresh());
   every(2, () => trends.drawLatestReadings());
+}
+
+/** @param {Device} device */
+function breachedChecks({ checks }) {
+  return Object.keys(checks).filter((name) => checks[name].state === "excursion").join();
 }
 
 /**
@@ -168,12 +185,17 @@ function recordSections(device, onChange) {
  * @param {() => void} onChange
  */
 function loadRecord(device, onChange) {
-  const latest = { device: device.id, order: "newest", limit: 10 };
-  pagedTable(excursions, "/excursions", latest, EXCURSION_COLUMNS, "None, in the time that was judged.");
-  load(judged, () => judgedTime("in the last 30 days", { device: device.id, from: isoTime(now() - 30 * DAY) }));
+  loadExcursions(device);
   for (const [kind, list] of Object.entries(entriesByKind)) {
-    pagedTable(list, "/entries", { ...latest, kind }, entryColumns(onChange));
+    pagedTable(list, "/entries", { device: device.id, ...LATEST, kind }, entryColumns(onChange));
   }
+}
+
+/** @param {Device} device */
+function loadExcursions({ id }) {
+  const whenEmpty = "None, in the time that was judged.";
+  pagedTable(excursions, "/excursions", { device: id, ...LATEST }, EXCURSION_COLUMNS, whenEmpty);
+  load(judged, () => judgedTime("in the last 30 days", { device: id, from: isoTime(now() - 30 * DAY) }));
 }
 
 startWith(() => get(devicePath(settings.device ?? "")), showDevice);

@@ -30,7 +30,7 @@ function countCell(count, tone) {
 
 /** @param {Site} site */
 function recordedUntilCell({ recorded_until: time }) {
-  if (!time) return null;
+  if (!time) return badge("Never polled", "low");
   const isSilent = now() - Date.parse(time) > NOT_REPORTING_AFTER;
   return [siteTime(time), isSilent && [" ", badge("Not reporting", "medium")]];
 }
