@@ -7,14 +7,8 @@ import { explainDowntime, recordCause } from "./explanations.js";
 import { enterMonth } from "./facility-forms.js";
 import { openForm } from "./forms/dialog.js";
 import { filePicker } from "./forms/inputs.js";
-import {
-  confirmShutdown,
-  enterCalibration,
-  enterExclusion,
-  enterRuns,
-  enterTest,
-  requirementsOf,
-} from "./late-facts.js";
+import { confirmShutdown, enterCalibration, enterExclusion } from "./late-facts.js";
+import { enterRuns, enterTest, requirementsOf } from "./test-forms.js";
 
 export const CORRECTABLE = ["test", "exclusion", "shutdown", "month", "note", "downtime"];
 export const ATTACHABLE = [

@@ -5,17 +5,11 @@ import { channelTable } from "../components/channel-table.js";
 import { entryColumns } from "../components/entry-table.js";
 import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
 import { judgedTime } from "../components/judged-time.js";
-import {
-  backdate,
-  confirmShutdown,
-  enterCalibration,
-  enterExclusion,
-  enterRuns,
-  enterTest,
-} from "../components/late-facts.js";
+import { backdate, confirmShutdown, enterCalibration, enterExclusion } from "../components/late-facts.js";
 import { callForRetest, planDeviceTest } from "../components/planned-tests.js";
 import { main, startWith, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
+import { enterRuns, enterTest } from "../components/test-forms.js";
 import { Tile } from "../components/tile.js";
 import { TrendSet } from "../components/trends/trend-set.js";
 import { address, devicePath, get, may, settings } from "../lib/api.js";
