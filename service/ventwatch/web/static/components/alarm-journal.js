@@ -6,8 +6,8 @@ import { badge, el, facts, heading, load, select } from "../lib/dom.js";
 import { exact, figure, spaced, words } from "../lib/format.js";
 import { checkName, subjectOf } from "../lib/names.js";
 import { asked } from "../lib/page-query.js";
-import { endOfDay, siteTime, startOfDay } from "../lib/time.js";
-import { dayFilters, deviceFilter, Filters } from "./filters.js";
+import { siteTime } from "../lib/time.js";
+import { askedSpan, dayFilters, deviceFilter, Filters } from "./filters.js";
 import { hasMorePagesShown, pagedTable, panel, table } from "./tables.js";
 
 const EVENTS = ["raised", "cleared", "acknowledged", "shelved", "unshelved", "shelf_expired"];
@@ -56,7 +56,7 @@ export class AlarmJournal {
   }
 
   refresh() {
-    const span = { from: asked("from") && startOfDay(asked("from")), to: asked("to") && endOfDay(asked("to")) };
+    const span = askedSpan();
     const search = { q: asked("q"), device: asked("device"), event: asked("event"), ...span };
     this.#download.href = apiAddress("/alarms/journal.csv", search);
     pagedTable(this.#lines, "/alarms/journal", { ...search, order: "newest" }, JOURNAL_COLUMNS, "Nothing matches.");

@@ -6,6 +6,7 @@ import { schemaOf } from "../lib/schemas.js";
 import { openForm } from "./forms/dialog.js";
 import { filePicker } from "./forms/inputs.js";
 import { previewedMonths } from "./month-table.js";
+import { READING_FIELDS } from "./recorder-files.js";
 
 const SPREADSHEET_LAYOUT = "One row for each material, with the columns facility, day, material, litres or gallons, " +
   "grams_per_litre or pounds_per_gallon, voc_fraction or voc_percent, " +
@@ -56,7 +57,7 @@ export async function enterMonth(facility, done, recorded, corrects) {
 export async function uploadMonths(done) {
   const picker = filePicker("Spreadsheet, as CSV or xlsx");
   const schema = await schemaOf("Reasoned");
-  schema.properties.decimal = { enum: ["point", "comma"], label: "Decimal mark", description: "Only if it asks" };
+  schema.properties.decimal = READING_FIELDS.decimal;
 
   /**
    * @param {FormValues} parameters

@@ -4,7 +4,7 @@ import { button, el, empty, fill, select } from "../lib/dom.js";
 import { now } from "../lib/live.js";
 import { deviceIds, deviceName } from "../lib/names.js";
 import { ask, asked, whenAskedAgain } from "../lib/page-query.js";
-import { periodOf, siteDay } from "../lib/time.js";
+import { endOfDay, periodOf, siteDay, startOfDay } from "../lib/time.js";
 import { loading } from "./tables.js";
 
 /**
@@ -121,6 +121,13 @@ export function dayFilters(fallback) {
     { name: "from", label: "First day", input: input(), fallback: fallback?.from },
     { name: "to", label: "Last day", input: input(), fallback: fallback?.to },
   ];
+}
+
+/** The days that `dayFilters` put in the address, as the API takes a span. Either end may be empty. */
+export function askedSpan() {
+  const from = asked("from");
+  const to = asked("to");
+  return { from: from && startOfDay(from), to: to && endOfDay(to) };
 }
 
 /**

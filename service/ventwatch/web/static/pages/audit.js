@@ -1,7 +1,7 @@
 // For an auditor: a period's issued reports and excursions, and a check of the whole record against a seal.
 /** @import { Seal, Verified } from "../lib/answers.d.ts" */
 import { EXCURSION_COLUMNS, FIGURE_COLUMNS } from "../components/excursion-table.js";
-import { dayFilters, Filters, periodButtons } from "../components/filters.js";
+import { askedSpan, dayFilters, Filters, periodButtons } from "../components/filters.js";
 import { downloadLink, ISSUED_COLUMNS, issuedReports } from "../components/issued-reports.js";
 import { judgedTime } from "../components/judged-time.js";
 import { main, watch } from "../components/shell.js";
@@ -12,7 +12,7 @@ import { counted } from "../lib/format.js";
 import { now } from "../lib/live.js";
 import { requirementName } from "../lib/names.js";
 import { asked } from "../lib/page-query.js";
-import { endOfDay, periodOf, siteDay, siteTime, startOfDay } from "../lib/time.js";
+import { periodOf, siteDay, siteTime } from "../lib/time.js";
 
 const issued = panel();
 const excursions = panel();
@@ -33,7 +33,7 @@ const filters = new Filters(
 
 function refresh() {
   const days = { from: asked("from"), to: asked("to") };
-  const span = { from: startOfDay(days.from), to: endOfDay(days.to) };
+  const span = askedSpan();
   load(issued, async () => {
     const own = (await issuedReports()).filter(({ details }) =>
       details.first_day <= days.to && details.last_day >= days.from

@@ -1,6 +1,6 @@
 // The log of excursions, with its filters.
 import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
-import { dayFilters, deviceFilter, Filters, periodButtons } from "../components/filters.js";
+import { askedSpan, dayFilters, deviceFilter, Filters, periodButtons } from "../components/filters.js";
 import { judgedTime } from "../components/judged-time.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, watch } from "../components/shell.js";
@@ -10,7 +10,7 @@ import { el, fill, heading, load, select } from "../lib/dom.js";
 import { now } from "../lib/live.js";
 import { requirementName } from "../lib/names.js";
 import { asked } from "../lib/page-query.js";
-import { DAY, endOfDay, isoTime, startOfDay } from "../lib/time.js";
+import { DAY, isoTime } from "../lib/time.js";
 
 const list = panel();
 const judged = panel();
@@ -37,8 +37,7 @@ function refresh() {
     device: asked("device"),
     requirement: asked("requirement"),
     superseded: asked("superseded"),
-    from: asked("from") && startOfDay(asked("from")),
-    to: asked("to") && endOfDay(asked("to")),
+    ...askedSpan(),
   };
   const whenEmpty = "No excursion matches, in the time that was judged.";
   download.href = apiAddress("/excursions.csv", filter);

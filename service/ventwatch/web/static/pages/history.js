@@ -1,13 +1,12 @@
 // Everything that was ever entered, with who, when and why.
 /** @import { EntryKind } from "../lib/answers.d.ts" */
 import { entryColumns } from "../components/entry-table.js";
-import { dayFilters, deviceFilter, Filters } from "../components/filters.js";
+import { askedSpan, dayFilters, deviceFilter, Filters } from "../components/filters.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
 import { el, fill, heading, link, select } from "../lib/dom.js";
 import { asked } from "../lib/page-query.js";
-import { endOfDay, startOfDay } from "../lib/time.js";
 
 /** @type {[EntryKind | `${EntryKind},${string}`, string][]} */
 const KINDS = [
@@ -33,8 +32,7 @@ const kindFilter = { name: "kind", label: "Kind", input: select([["", "All"], ..
 const filters = new Filters([kindFilter, deviceFilter(), ...dayFilters()], [list], refresh);
 
 function refresh() {
-  const entered = { from: asked("from") && startOfDay(asked("from")), to: asked("to") && endOfDay(asked("to")) };
-  const parameters = { order: "newest", kind: asked("kind"), device: asked("device"), ...entered };
+  const parameters = { order: "newest", kind: asked("kind"), device: asked("device"), ...askedSpan() };
   pagedTable(list, "/entries", parameters, entryColumns(refresh), "Nothing that matches was entered.");
 }
 
