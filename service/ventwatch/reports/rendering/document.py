@@ -27,7 +27,7 @@ class Block(BaseModel):
     header: list[str] = []
     rows: list[list[str]] = []
     columns: str = ""
-    """A letter for each: `t` for text that keeps its width, `w` for text that wraps, `n` for a number."""
+    """A letter for each: `t` keeps its width, `w` wraps, `W` wraps in twice the room, and `n` is a number."""
 
 
 class Document(BaseModel):
@@ -36,7 +36,7 @@ class Document(BaseModel):
     footer: str = ""
     blocks: list[Block] = []
 
-    def add(self, kind: str, text: str = "") -> None:
+    def add(self, kind: BlockKind, text: str = "") -> None:
         self.blocks.append(Block(kind=kind, text=text))
 
     def facts(self, pairs: Iterable[tuple[str, str]]) -> None:
