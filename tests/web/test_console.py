@@ -175,3 +175,25 @@ def test_an_engineer_imports_a_file_and_issues_the_report(running, page):
         assert [row["detected"] for row in json.loads(download.value.path().read_text())["excursions"]] == [
             "2026-03-02T11:25:00Z"
         ]
+
+
+def test_time_with_no_baseline_is_not_shown_as_free_of_excursions(running, page):
+    untested = polled_plant(TEXT.replace("passed = true", "passed = false"))
+    with served(running, untested, lambda *_: 800) as service:
+        service.pass_minutes(5)
+        service.sign_in(page, "viewer")
+        expect(page.get_by_text("Some time had no baseline")).to_have_count(2)
+
+
+def test_a_page_that_fails_or_loses_its_server_does_not_stay_calm(running, page):
+    with served(running, PLANT, lambda *_: 800) as service:
+        service.pass_minutes(5)
+        service.sign_in(page, "viewer")
+        expect(page.locator("#worst-alarm")).to_have_text("No alarm needs attention")
+        expect(page.locator(".tile")).to_be_visible()
+        stop_watching(page)
+        page.evaluate("document.getElementById('alarm-count').remove()")
+        service.pass_minutes(1)
+        expect(page.locator("#lost")).to_contain_text("This page has failed")
+        service.stop()
+        expect(page.locator("#worst-alarm")).to_have_text("Alarms are unknown")

@@ -96,6 +96,7 @@ async def test_the_half_years_shares_are_the_reports_though_an_excursion_began_b
         reported = [report["devices"][0][name]["percent"] for name in ("excursions", "downtime")]
         assert [shares["excursion_percent"], shares["downtime_percent"]] == pytest.approx(reported)
         assert min(reported) > 0
+        assert shares["lacks_baseline"] is False
 
 
 async def test_the_whole_plants_stream_forecasts_as_a_devices_own_does(running):

@@ -2,6 +2,7 @@
 
 from pydantic import BaseModel, Field
 
+from ventwatch.engine.baselines import Baselines
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.downtime_totals import downtime_since
 from ventwatch.rules.requirements import BBB
@@ -17,6 +18,7 @@ class Allowance(BaseModel):
     operating_minutes: int
     excursion_percent: float | None = Field(description="Of operating time; null while there is none")
     downtime_percent: float | None
+    lacks_baseline: bool = Field(default=False, description="For some of the time, so its excursions may be more")
 
 
 def allowance(tx: Tx, history: DeviceHistory, half_year_start: int) -> Allowance:
@@ -33,7 +35,17 @@ def allowance(tx: Tx, history: DeviceHistory, half_year_start: int) -> Allowance
         operating_minutes=operating,
         excursion_percent=percent(_excursion_minutes(tx, history, start)),
         downtime_percent=percent(sum(downtime_by_check.values())),
+        lacks_baseline=_lacks_baseline(history, start),
     )
+
+
+def _lacks_baseline(history: DeviceHistory, start: int) -> bool:
+    for first, _, terms in history.stretches(start, history.end):
+        for check in terms.under(BBB).checks:
+            baselines = Baselines(check, terms.unit_of(check.quantity), terms.tests, terms.zone)
+            if baselines.at(first) is None:
+                return True
+    return False
 
 
 def _excursion_minutes(tx: Tx, history: DeviceHistory, start: int) -> int:

@@ -43,7 +43,15 @@ export function mostUsed({ devices }) {
     const name = Boolean(worst[share.key]) && devices.length > 1 && el("span.soft", {}, deviceName(worst.device));
     return el("span.used", {}, share.title, meter(worst, share), name);
   });
-  return [link("#half-year", "Subpart BBB's half-year"), parts];
+  return [link("#half-year", "Subpart BBB's half-year"), parts, baselineWarning(operated)];
+}
+
+/**
+ * Time with no baseline has no excursion, which must not pass for a good result.
+ * @param {Allowance[]} rows
+ */
+function baselineWarning(rows) {
+  return rows.some((row) => row.lacks_baseline) && badge("Some time had no baseline", "medium");
 }
 
 /** @param {Allowances} allowances */
@@ -57,7 +65,7 @@ export function allowanceTable({ first_day: firstDay, devices }) {
   const columns = [
     ["Device", (row) => deviceName(row.device), "prose"],
     ["Operating", (row) => hoursAndMinutes(row.operating_minutes), "number"],
-    ["In excursion", (row) => meter(row, SHARES[0])],
+    ["In excursion", (row) => [meter(row, SHARES[0]), " ", baselineWarning([row])]],
     ["Downtime", (row) => meter(row, SHARES[1])],
   ];
   const note = `Shares of operating time since ${firstDay}, under Subpart BBB. They err high where two checks overlap.`;

@@ -17,6 +17,7 @@ export const main = byId("main");
 /** @type {Snapshot | null} */
 let latest = null;
 let worstShown = "";
+let isHalfDrawn = false;
 const alarmButtons = new AlarmButtons();
 
 /**
@@ -27,12 +28,13 @@ const alarmButtons = new AlarmButtons();
 export function watch(devices = [], show) {
   subscribe(devices, (snapshot) => {
     latest = snapshot;
+    isHalfDrawn = true; // stays so if anything below throws
     snapshot.devices.forEach(learnNames);
-    showWorstAlarm(snapshot.alarms);
     showAlarmCount(snapshot);
-    showFrame();
     followPlant(snapshot);
     show?.(snapshot);
+    isHalfDrawn = false;
+    showFrame();
   });
 }
 
@@ -53,6 +55,7 @@ function showFrame() {
   const { isLost, silence, lastHeard } = contact();
   document.body.classList.toggle("lost", isLost);
   byId("clock").textContent = siteTime(now(), true);
+  if (latest) showWorstAlarm(latest.alarms, isLost);
   const calls = alarmCalls();
   if (isLost) {
     const age = duration(silence / SECOND);
@@ -60,7 +63,8 @@ function showFrame() {
     calls.push({ name: `lost ${lastHeard}`, priority: "high" });
   } else {
     const troubles = latest?.troubles ?? [];
-    showBanner(troubles.map(words).join(". "));
+    const ownTrouble = isHalfDrawn ? ["This page has failed, and what it shows may be old. Load it again"] : [];
+    showBanner([...troubles.map(words), ...ownTrouble].join(". "));
   }
   soundFor(calls);
 }
@@ -87,11 +91,23 @@ function showBanner(trouble) {
   setText(banner, trouble && `▲ ${trouble}`);
 }
 
-/** @param {Alarm[]} alarms The most pressing first. */
-function showWorstAlarm(alarms) {
-  const worst = foremost(alarms);
+/**
+ * @param {Alarm[]} alarms
+ * @param {boolean} isLost
+ */
+function withoutAnAlarm(alarms, isLost) {
+  if (isLost) return "Alarms are unknown";
   const hasShelved = alarms.some((alarm) => alarm.state === "shelved" && alarm.active);
-  const calm = hasShelved ? "No alarm but those that are shelved" : "No alarm needs attention";
+  return hasShelved ? "No alarm but those that are shelved" : "No alarm needs attention";
+}
+
+/**
+ * @param {Alarm[]} alarms The most pressing first.
+ * @param {boolean} isLost
+ */
+function showWorstAlarm(alarms, isLost) {
+  const worst = foremost(alarms);
+  const calm = withoutAnAlarm(alarms, isLost);
   const shown = worst ? JSON.stringify(worst) : calm;
   alarmButtons.show(worst);
   if (shown === worstShown) return;

@@ -171,6 +171,7 @@ export interface Allowance {
   operating_minutes: number;
   excursion_percent: number | null;
   downtime_percent: number | null;
+  lacks_baseline: boolean;
 }
 
 export interface Allowances {

@@ -9,15 +9,18 @@ import { recordedMonths } from "../components/month-table.js";
 import { planFacilityTest } from "../components/planned-tests.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, watch } from "../components/shell.js";
-import { loading, pagedTable } from "../components/tables.js";
+import { hasMorePagesShown, loading, pagedTable } from "../components/tables.js";
 import { address, devicePath, get, may, post } from "../lib/api.js";
 import { badge, button, el, fill, heading, link, load } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { deviceName, facilityName } from "../lib/names.js";
+import { every } from "../lib/repeat.js";
 import { schemaOf } from "../lib/schemas.js";
 import { siteTime } from "../lib/time.js";
 
 /** @typedef {{kind: string, title: string, schemaName: string}} Calculator */
+
+const REFRESH_SECONDS = 300;
 
 /** @type {Calculator[]} */
 const CALCULATORS = [
@@ -49,8 +52,12 @@ function subjectCell({ kind, subject, facility }) {
   return facility ? facilityName(facility) : link(`${address(devicePath(subject))}#tests`, deviceName(subject));
 }
 
+function showDuties() {
+  return pagedTable(duties, "/duties", {}, DUTY_COLUMNS);
+}
+
 function refresh() {
-  pagedTable(duties, "/duties", {}, DUTY_COLUMNS);
+  showDuties();
   load(facilities, facilityPanels);
 }
 
@@ -109,6 +116,8 @@ fill(main, [
   heading("h2", "Calculators"),
   el("div.panel.row", {}, calculatorButtons),
 ]);
-refresh();
+load(facilities, facilityPanels);
+// A duty becomes overdue with no entry being made.
+every(REFRESH_SECONDS, () => hasMorePagesShown(duties) || showDuties());
 reloadWhenPlantChanges();
 watch();
