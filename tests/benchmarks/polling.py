@@ -46,6 +46,7 @@ def compare(folder, protocol, count, most_cpu, most_memory=None, checks=1, most_
             before = [cpu_seconds(pid) for pid in pids]
             time.sleep(SECONDS)
             ours, theirs = (100 * (cpu_seconds(pid) - was) / SECONDS for pid, was in zip(pids, before, strict=True))
+            time.sleep(SECONDS)  # the first minute to close is only part of one, and a whole one takes more memory
             peak = megabytes(pids[0], "VmHWM")
             assert bare.poll() is None
             assert metric(running, "ventwatch_channels", quality="good") == count

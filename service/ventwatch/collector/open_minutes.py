@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ventwatch.engine.exact import Ints
-from ventwatch.engine.minutes import summarise
+from ventwatch.engine.minutes import ChannelMinutes, summarise
 from ventwatch.engine.samples import Samples
 from ventwatch.record.batch import ClosedMinutes
 from ventwatch.store.samples import Poll
@@ -13,6 +13,8 @@ from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 
 # Bounds the memory that closing many minutes of many channels takes.
 _MOST_SLOTS = 200_000
+# Sorting takes several copies of the samples, so a large plant's are summarised a part at a time.
+_MOST_SAMPLES = 150_000
 
 
 class OpenMinutes:
@@ -61,7 +63,7 @@ class OpenMinutes:
             stop = int(minute[inside].max(initial=start)) + 1
             which = slice(None) if inside.all() else inside  # a slice copies nothing
             slots = channels[which] * (stop - start) + minute[which] - start
-            values, _ = summarise(slots, samples[which], self._channel_count * (stop - start))
+            values = _summarise_in_parts(slots, samples[which], self._channel_count * (stop - start))
             closed.append(ClosedMinutes(start, stop, values))
             start = stop
         self.closed_until = end
@@ -83,3 +85,16 @@ class OpenMinutes:
             )
         channels = np.concatenate([np.empty(0, np.int64), *(channels for channels, _ in parts)])
         return channels, Samples.joined([samples for _, samples in parts])
+
+
+def _summarise_in_parts(slots: Ints, samples: Samples, length: int) -> ChannelMinutes:
+    if len(slots) <= _MOST_SAMPLES:
+        return summarise(slots, samples, length)[0]
+    minutes = ChannelMinutes.empty(length)
+    slots_per_part = max(1, length * _MOST_SAMPLES // len(slots))
+    for first in range(0, length, slots_per_part):
+        stop = min(first + slots_per_part, length)
+        inside = np.flatnonzero((slots >= first) & (slots < stop))
+        part, _ = summarise(slots[inside] - first, samples[inside], stop - first)
+        minutes.put(slice(first, stop), part)
+    return minutes
