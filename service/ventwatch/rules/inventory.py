@@ -75,24 +75,31 @@ class Inventory(Table):
                 hint = _source_hint(activity.source, list(tables))
                 raise Mistake(f"there are no factors for '{activity.source}'; {hint}", *path, "source")
             is_own = any(own.source == activity.source for own in self.factors)
-            if is_own and not factors.grinding and activity.particulate_control is not None:
-                why = "it applies only to grinding; remove it, or add grinding = true to your factors for this source"
-                raise Mistake(why, *path, "particulate_control")
-            if not factors.grinding:
-                activity.refuse(["particulate_control"], "it applies only to grinding", *path)
-            elif activity.particulate_control is None:
-                raise Mistake(
-                    "missing; state the collector's efficiency, or 0 if there is none", *path, "particulate_control"
-                )
-            if is_own and factors.grinding and activity.pounds_removed is not None:
-                why = "your own grinding factors must be per pound removed, so give this as `pounds`"
-                raise Mistake(why, *path, "pounds_removed")
-            if not factors.grinding or factors.per_pound_removed:
-                activity.refuse(["pounds_removed"], "it applies only to retread buffing", *path)
-            elif activity.pounds_removed is None or activity.pounds_removed > activity.pounds:
-                why = "give the part of `pounds` that was buffed off, since particulate is taken from that"
-                raise Mistake(why, *path, "pounds_removed")
+            _check_control(activity, factors, is_own, *path)
+            _check_pounds_removed(activity, factors, is_own, *path)
         return self
+
+
+def _check_control(activity: Activity, factors: Factors, is_own: bool, *path: str | int) -> None:
+    if is_own and not factors.grinding and activity.particulate_control is not None:
+        why = "it applies only to grinding; remove it, or add grinding = true to your factors for this source"
+        raise Mistake(why, *path, "particulate_control")
+    if not factors.grinding:
+        activity.refuse(["particulate_control"], "it applies only to grinding", *path)
+    elif activity.particulate_control is None:
+        why = "missing; state the collector's efficiency, or 0 if there is none"
+        raise Mistake(why, *path, "particulate_control")
+
+
+def _check_pounds_removed(activity: Activity, factors: Factors, is_own: bool, *path: str | int) -> None:
+    if is_own and factors.grinding and activity.pounds_removed is not None:
+        why = "your own grinding factors must be per pound removed, so give this as `pounds`"
+        raise Mistake(why, *path, "pounds_removed")
+    if not factors.grinding or factors.per_pound_removed:
+        activity.refuse(["pounds_removed"], "it applies only to retread buffing", *path)
+    elif activity.pounds_removed is None or activity.pounds_removed > activity.pounds:
+        why = "give the part of `pounds` that was buffed off, since particulate is taken from that"
+        raise Mistake(why, *path, "pounds_removed")
 
 
 def _source_hint(source: str, known: list[str]) -> str:
@@ -185,7 +192,7 @@ def _listed_analytes(sources: list[str], tables: dict[str, Factors]) -> list[str
 def _spelling_notes(analytes: list[str]) -> Iterator[str]:
     first_spelling: dict[str, str] = {}
     for name in analytes:
-        other = first_spelling.setdefault(name.strip().casefold(), name)
+        other = first_spelling.setdefault(name.casefold(), name)
         if other != name:
             yield f"'{other}' and '{name}' are counted apart. If they are one analyte, spell them alike."
 

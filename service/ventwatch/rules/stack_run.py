@@ -57,6 +57,18 @@ class StackRun(Table):
     def stack_inhg(self) -> float:
         return self.barometric_inhg + self.static_inh2o / INH2O_PER_INHG
 
+    @property
+    def sample_dscf(self) -> float:
+        return _metered_gas(self) * STANDARD_RANKINE / STANDARD_INHG
+
+    @property
+    def vapour_scf(self) -> float:
+        return 0.04706 * self.water_ml
+
+    @property
+    def moisture(self) -> float:
+        return self.vapour_scf / (self.vapour_scf + self.sample_dscf)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.co2_percent + self.o2_percent + self.co_percent > 100 + 1e-9:
@@ -96,7 +108,7 @@ def calculate_run(run: StackRun) -> StackRunResult:
     inputs = filled_in("{} + {}/13.6", run.barometric_inhg, run.static_inh2o)
     working.add("Stack pressure", "Ps = Pbar + Pg/13.6", inputs, run.stack_inhg, "inHg", "Method 2")
     sample = _sample_volume(run, working)
-    moisture = _moisture(run, sample, working)
+    moisture = _moisture(run, working)
     molecular_weight = _wet_molecular_weight(run, moisture, working)
     velocity = _velocity(run, molecular_weight, working)
     actual_flow = _actual_flow(run, velocity, working)
@@ -132,11 +144,10 @@ def flow_doubts(run: StackRun) -> Iterator[str]:
     if not lowest <= run.barometric_inhg <= highest:
         yield f"No barometer reads {digits(run.barometric_inhg)} inHg. Check the figure and its unit."
         return
-    moisture = _moisture(run, _sample_volume(run, Working()), Working())
     saturated = _saturated_moisture(run)
-    if moisture > _SATURATION_MARGIN * saturated:
+    if run.moisture > _SATURATION_MARGIN * saturated:
         yield (
-            f"The gas is {100 * moisture:.1f} % water, and at {digits(run.stack_degf)} °F it can hold only "
+            f"The gas is {100 * run.moisture:.1f} % water, and at {digits(run.stack_degf)} °F it can hold only "
             f"{100 * saturated:.1f} %. Check water_ml and stack_degf; droplets in the sample make the flow too low."
         )
 
@@ -161,18 +172,18 @@ def _metered_gas(run: StackRun) -> float:
 
 
 def _sample_volume(run: StackRun, working: Working) -> float:
-    volume = _metered_gas(run) * STANDARD_RANKINE / STANDARD_INHG
+    volume = run.sample_dscf
     numbers = (run.meter_factor, run.meter_ft3, _rankine(run.meter_degf), run.barometric_inhg, run.orifice_inh2o)
     inputs = filled_in("{} × {} × (528/{}) × ({} + {}/13.6) / 29.92", *numbers)
     working.add("Sample volume", "Vm(std) = Y Vm (528/Tm) (Pbar + ΔH/13.6) / 29.92", inputs, volume, "dscf", "Method 5")
     return volume
 
 
-def _moisture(run: StackRun, sample: float, working: Working) -> float:
-    vapour = 0.04706 * run.water_ml
+def _moisture(run: StackRun, working: Working) -> float:
+    vapour = run.vapour_scf
     working.add("Water vapour", "Vw = 0.04706 Vlc", filled_in("0.04706 × {}", run.water_ml), vapour, "scf", "Method 4")
-    moisture = vapour / (vapour + sample)
-    inputs = filled_in("{0} / ({0} + {1})", vapour, sample)
+    moisture = run.moisture
+    inputs = filled_in("{0} / ({0} + {1})", vapour, run.sample_dscf)
     working.add("Moisture", "Bws = Vw / (Vw + Vm(std))", inputs, moisture, "", "Method 4")
     return moisture
 
