@@ -1,47 +1,30 @@
 """What is due: reports, notices, tests, monthly results, calibrations and formulation data."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import date, datetime, timedelta
-from typing import Literal
-from zoneinfo import ZoneInfo
-
-from pydantic import BaseModel, Field
+from datetime import date, timedelta
 
 from ventwatch.compliance.calibrations import last_calibration
+from ventwatch.compliance.duty import Duty
 from ventwatch.compliance.months import Facilities
-from ventwatch.compliance.notices_due import notices_due
+from ventwatch.compliance.notices_due import notice_duties
+from ventwatch.compliance.reports_due import report_duties
 from ventwatch.compliance.tests_due import NOTICE_OF_A_TEST, TestSchedule
 from ventwatch.history.devices import DeviceHistory, load_histories
 from ventwatch.history.entries import read_in_force, read_kind
-from ventwatch.history.kinds import FormulationBody, ReportBody, SiteBody
+from ventwatch.history.kinds import FormulationBody, SiteBody
 from ventwatch.history.site import recorded_requirements
 from ventwatch.plant.performance_tests import counts_for
 from ventwatch.plant.units import is_switch
-from ventwatch.plant.wording import local_time
 from ventwatch.rules.reporting import half_year
 from ventwatch.rules.requirements import BBB, Requirement, months_after
 from ventwatch.rules.schedules import month_of, months_ended
 from ventwatch.store.database import Tx
-from ventwatch.times import MICROS_PER_MINUTE, is_believable, time_of_micros, time_of_minute
+from ventwatch.times import is_believable, time_of_micros, time_of_minute
 
 _DAY = timedelta(days=1)
 # The rule sets no day for a month's sums, and leaves calibration to the maker's instructions.
 _MONTH_GRACE = timedelta(days=30)
 _CALIBRATION_DAYS = 365
-
-
-class Duty(BaseModel):
-    kind: Literal[
-        "report", "month", "calibration", "formulation", "retest", "notice", "first_test", "test", "test_notice"
-    ]
-    subject: str
-    what: str
-    due: date
-    overdue: bool = False
-    requirement: str = BBB
-    due_time: datetime | None = Field(default=None, description="Of a notice, which is due to the minute")
-    excursion: str | None = Field(default=None, description="The one that a notice is of")
-    facility: str | None = Field(default=None, description="The subject again, if it is a facility")
 
 
 def duties(tx: Tx, now: int) -> list[Duty]:
@@ -57,10 +40,10 @@ def duties(tx: Tx, now: int) -> list[Duty]:
     began = min(today, time_of_micros(first_entered).astimezone(facilities.zone).date())
     record_began = min([began, *starts.values()])
     requirements = recorded_requirements(tx)
-    found: list[Duty] = []
+    found = list(
+        report_duties(tx, requirements, histories, bool(facilities.all), (record_began, today), facilities.zone)
+    )
     for requirement in requirements.values():
-        span = _days_in_force(requirement, histories, bool(facilities.all), (record_began, today), facilities.zone)
-        found += _reports(tx, requirement, *span) if span else ()
         found += _retests(requirement, histories.values(), began)
     for name, facility in facilities.all.items():
         if facility.low_voc:
@@ -76,47 +59,8 @@ def duties(tx: Tx, now: int) -> list[Duty]:
     for history in histories.values():
         found += () if history.retired else _calibrations(history, requirements, starts.get(history.id, began))
     found = [duty.model_copy(update={"overdue": duty.due < today}) for duty in found]
-    found += _notices(tx, now, facilities.zone)
+    found += notice_duties(tx, now, facilities.zone)
     return sorted(found, key=lambda duty: (duty.due, duty.subject))
-
-
-def _days_in_force(
-    requirement: Requirement,
-    histories: Mapping[str, DeviceHistory],
-    has_facilities: bool,
-    record: tuple[date, date],
-    zone: ZoneInfo,
-) -> tuple[date, date] | None:
-    """The first and last of the record's days on which some device had a check under it."""
-    if requirement.id == BBB and (has_facilities or not histories):
-        return record
-    first_day, today = record
-    firsts = []
-    lasts = []
-    for history in histories.values():
-        ends = [*(time_of_minute(epoch.since).astimezone(zone).date() for epoch in history.epochs[1:]), today]
-        for epoch, last in zip(history.epochs, ends, strict=True):
-            if epoch.terms.under(requirement.id).checks:
-                firsts.append(time_of_minute(epoch.since).astimezone(zone).date())
-                lasts.append(last)
-    return (min(max(min(firsts), first_day), today), min(max(lasts), today)) if firsts else None
-
-
-def _reports(tx: Tx, requirement: Requirement, since: date, until: date) -> Iterator[Duty]:
-    own = [entry.details for entry in read_kind(tx, ReportBody) if entry.details.requirement == requirement.id]
-    issued = [(report.first_day, report.last_day) for report in own]
-    name = "the report" if requirement.id == BBB else f"the report under {requirement.name}"
-    first, last = requirement.period_of(since)
-    while first <= until:
-        if not any(start <= max(first, since) and last <= end for start, end in issued):
-            yield Duty(
-                kind="report",
-                subject="site",
-                what=f"Issue {name} for {first} to {last}",
-                due=requirement.report_due(last),
-                requirement=requirement.id,
-            )
-        first, last = requirement.period_of(last + _DAY)
 
 
 def _retests(requirement: Requirement, histories: Iterable[DeviceHistory], began: date) -> Iterator[Duty]:
@@ -185,22 +129,6 @@ def _planned_tests(schedule: TestSchedule) -> Iterator[Duty]:
             yield Duty(
                 kind="test_notice", subject=subject, facility=plan.facility, what=what, due=plan.day - NOTICE_OF_A_TEST
             )
-
-
-def _notices(tx: Tx, now: int, zone: ZoneInfo) -> Iterator[Duty]:
-    for due, requirement, stored in notices_due(tx):
-        found = stored.excursion
-        detected = local_time(time_of_minute(found.detected), zone)
-        yield Duty(
-            kind="notice",
-            subject=stored.device,
-            what=f"Give notice under {requirement.name} of the {found.check} {requirement.term} detected {detected}",
-            due=time_of_minute(due).astimezone(zone).date(),
-            overdue=now > due * MICROS_PER_MINUTE,
-            requirement=requirement.id,
-            due_time=time_of_minute(due),
-            excursion=stored.id,
-        )
 
 
 def _months(facilities: Facilities, name: str, since: date, today: date) -> Iterator[Duty]:

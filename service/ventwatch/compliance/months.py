@@ -1,15 +1,13 @@
 """Facilities' months in the history. Only what was used is stored; verdicts follow from it and from the tests."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
 
 from ventwatch.errors import InputError, NotFoundError
-from ventwatch.history.devices import load_history
-from ventwatch.history.entries import Entered, new_entry, of_kind, read_in_force, read_kind
-from ventwatch.history.kinds import MonthBody, SiteBody, TestBody
-from ventwatch.history.site import last_site
+from ventwatch.history.entries import Entered, in_force, new_entry, of_kind, with_details
+from ventwatch.history.kinds import MonthBody, SettingsBody, SiteBody, TestBody, VoidBody
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import suggest
 from ventwatch.plant.facilities import Facility
@@ -19,6 +17,7 @@ from ventwatch.rules.requirements import BBB
 from ventwatch.rules.schedules import MonthSpan, month_of
 from ventwatch.rules.standards import is_election, use_cap
 from ventwatch.rules.working import AS_STORED
+from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, first_minute_of, time_of_micros
@@ -37,17 +36,34 @@ class RecordedMonth:
     result: MonthResult
 
 
+def read_month_history(tx: Tx) -> list[Entry]:
+    """The entries that the verdicts of months follow from."""
+    found = entries.read(tx, kinds=[kind.KIND for kind in (SiteBody, MonthBody, TestBody, VoidBody)])
+    sites = of_kind(SiteBody, found)
+    # Only those of the devices that serve a facility, since a large plant has many settings.
+    serving = {
+        device for site in sites for table in site.details.facilities.values() for device in table.get("devices", ())
+    }
+    for device in serving:
+        found += entries.read(tx, device, [SettingsBody.KIND])
+    return sorted(map(with_details, found), key=lambda entry: entry.number)
+
+
 class Facilities:
     """A site's affected facilities, as last adopted, and their months."""
 
-    def __init__(self, tx: Tx) -> None:
-        site = last_site(tx)
+    def __init__(self, tx: Tx | Sequence[Entry]) -> None:
+        """From the record, or from entries that are at hand, such as a bundle's or those up to an earlier time."""
+        self.history = read_month_history(tx) if isinstance(tx, Tx) else tx
+        self._sites = of_kind(SiteBody, self.history)
+        site = self._sites[-1].details if self._sites else SiteBody()
         self.all = {name: Facility.model_validate(table) for name, table in site.facilities.items()}
         self.zone = site.zone
-        self._tx = tx
-        self._entries = read_in_force(tx, MonthBody)
+        standing = in_force(self.history)
+        self._entries = of_kind(MonthBody, standing)
+        self._tests = of_kind(TestBody, standing)
+        self._settings = {entry.device: entry for entry in of_kind(SettingsBody, self.history)}
         self._judged: dict[str, list[RecordedMonth]] = {}
-        self._histories = {name: load_history(tx, name) for facility in self.all.values() for name in facility.devices}
 
     def get(self, name: str) -> Facility:
         if name not in self.all:
@@ -59,12 +75,12 @@ class Facilities:
         """Even if it has left the plant file."""
         if name in self.all:
             return self.all[name]
-        tables = (entry.details.facilities.get(name) for entry in reversed(read_kind(self._tx, SiteBody)))
+        tables = (entry.details.facilities.get(name) for entry in reversed(self._sites))
         table = next(filter(None, tables), None)
         return Facility.model_validate(table) if table else None
 
     def recovers(self, name: str) -> bool:
-        return any(self._histories[device].terms.kind == "adsorber" for device in self.get(name).devices)
+        return any(self._settings[device].details.device.kind == "adsorber" for device in self.get(name).devices)
 
     def months_from(self, name: str) -> date | None:
         """The day from which its months are due, if that is known."""
@@ -145,11 +161,11 @@ class Facilities:
         return any(
             entry.details.standard_of(name) == "reduction"
             and following.author.micros - entry.author.micros >= MINUTES_PER_DAY * MICROS_PER_MINUTE
-            for entry, following in pairwise(read_kind(self._tx, SiteBody))
+            for entry, following in pairwise(self._sites)
         )
 
-    def _judge_all(self, name: str, entries: list[Entered[MonthBody]]) -> list[RecordedMonth]:
-        own = {entry.details.first_day: entry for entry in entries if entry.details.facility == name}
+    def _judge_all(self, name: str, months: list[Entered[MonthBody]]) -> list[RecordedMonth]:
+        own = {entry.details.first_day: entry for entry in months if entry.details.facility == name}
         found: list[RecordedMonth] = []
         for _, entry in sorted(own.items()):
             found.append(self._judge(entry, found))
@@ -213,9 +229,8 @@ class Facilities:
 
     def _latest_test(self, device: str, span: MonthSpan) -> TestBody | None:
         """By the month's end, even if it failed."""
-        history = self._histories.get(device) or load_history(self._tx, device)
         end = first_minute_of(span.last_day + timedelta(days=1), self.zone) * MICROS_PER_MINUTE
-        tests = (entry.details for entry in history.tests)
+        tests = (entry.details for entry in self._tests if entry.device == device)
         ended = [test for test in tests if test.ended_micros <= end and counts_for(test.requirements, BBB)]
         return max(ended, key=lambda test: test.ended_micros, default=None)
 

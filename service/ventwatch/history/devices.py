@@ -1,7 +1,7 @@
 """What a device's entries say: its settings at each time, and its tests, exclusions and imports."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from copy import copy
 from dataclasses import replace
 from typing import Any
@@ -10,7 +10,7 @@ from ventwatch.engine.terms import Terms
 from ventwatch.errors import NotFoundError
 from ventwatch.history.entries import JUDGING_KINDS, Entered, in_force, of_kind, with_details
 from ventwatch.history.epochs import epochs_of
-from ventwatch.history.kinds import BackdatingBody, ExclusionBody, ImportBody, SettingsBody, TestBody
+from ventwatch.history.kinds import BackdatingBody, ExclusionBody, ImportBody, SettingsBody, TestBody, VoidBody
 from ventwatch.history.timeline import TIMELINE_KINDS, Piece, Timeline
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import catalog, entries
@@ -127,6 +127,14 @@ class DeviceHistory:
     def exclusions_at(self, minute: int) -> list[Entered[ExclusionBody]]:
         return [entry for entry in self.exclusions if entry.details.overlaps(minute, minute + 1)]
 
+    def cause_of(self, exclusion: Entered[ExclusionBody]) -> str:
+        """Why the time was excluded. A correction's own reason, such as "typo", says only why it was corrected."""
+        numbered = {entry.number: entry for entry in self.entries}
+        first: Entry = exclusion
+        while corrected := _corrected_by(first, numbered):
+            first = corrected
+        return first.author.why
+
     def longest_hold(self, role: str) -> int:
         """For how many minutes an imported reading of this channel can stand."""
         return max((entry.details.holds.get(role, 1) for entry in self.imports.values()), default=1)
@@ -143,6 +151,15 @@ class DeviceHistory:
             stop = min(end, epoch_end)
             if first < stop:
                 yield first, stop, epoch.terms
+
+
+def _corrected_by(entry: Entry, numbered: Mapping[int, Entry]) -> Entry | None:
+    """An exclusion is corrected by a void, and straight after it the right entry by the same hand."""
+    void = numbered.get(entry.number - 1)
+    if void is None or void.kind != VoidBody.KIND or void.author != entry.author:
+        return None
+    voided = numbered.get(void.replaces or 0)
+    return voided if voided and voided.kind == entry.kind else None
 
 
 def _covering(imports: Iterable[ImportBody]) -> Span | None:

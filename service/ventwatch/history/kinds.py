@@ -263,20 +263,33 @@ class BreachFacts(Stored):
     estimate_method: str | None = None
 
 
-class NoteBody(Details, BreachFacts):
-    KIND = "note"
+class BreachEntry(Details):
+    """It is written on one breach, of any kind."""
+
     excursion: str
+    """The breach's id."""
+    about: str | None = None
+    """The breach in words, as it then was. Earlier releases did not say."""
+    late_under: str | None = None
+    """If it is about the lateness of that breach's notice: the requirement that set the deadline."""
+    check: str | None = None
+    start: int | None = None
+    end: int | None = None
+    """These three place a breach for missing data, which is not stored."""
+
+
+class NoteBody(BreachEntry, BreachFacts):
+    KIND = "note"
     category: str
     cause: str
     corrective_action: str
 
 
-class NoticeBody(Details):
-    """Someone told the agency of an excursion."""
+class NoticeBody(BreachEntry):
+    """Someone told the agency of a breach."""
 
     KIND = "notice"
     VOIDABLE = True
-    excursion: str
     notified_micros: int
     notified_by: str
     recipient: str

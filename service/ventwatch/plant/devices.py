@@ -1,6 +1,7 @@
 """A control device, with its channels, checks and performance tests."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Annotated, Self
 
@@ -23,6 +24,7 @@ from ventwatch.rules.checks import (
 )
 from ventwatch.rules.quantities import pressure_drop
 from ventwatch.rules.redundancy import Redundancy, sensors_behind
+from ventwatch.rules.requirements import Requirement
 
 __all__ = ["CONFIRM_IDLE_AFTER_DAYS", "Device", "PerformanceTest", "PlantFileTest", "check_test"]
 
@@ -41,6 +43,7 @@ class Device(Table):
     tests: tuple[PlantFileTest, ...] = ()
     stated_checks: dict[Identifier, StatedCheck] = Field(default={}, alias="checks")
     _other_checks: tuple[Check, ...] = PrivateAttr(default=())
+    _subpart: Requirement | None = PrivateAttr(default=None)
 
     @property
     def is_polled(self) -> bool:
@@ -50,7 +53,10 @@ class Device(Table):
     def checks(self) -> tuple[Check, ...]:
         """Subpart BBB's, then those from presets, then the plant file's own."""
         window = Window(self.averaging, restart_after_idle=self.restart_after_idle_minutes)
-        return checks_of(self.kind, window) + self._other_checks
+        own = checks_of(self.kind, window)
+        if self._subpart:
+            own = tuple(replace(check, missing_is_breach=self._subpart.missing_is_breach) for check in own)
+        return own + self._other_checks
 
     @property
     def units(self) -> dict[str, str]:
@@ -68,6 +74,10 @@ class Device(Table):
     def give_checks(self, other_checks: Iterable[Check]) -> None:
         """Those beyond Subpart BBB's. They need their requirements, so the plant gives them."""
         self._other_checks = tuple(other_checks)
+
+    def give_subpart_settings(self, subpart: Requirement) -> None:
+        """What the plant file states of Subpart BBB, which its checks carry."""
+        self._subpart = subpart
 
     @model_validator(mode="after")
     def _check(self) -> Self:

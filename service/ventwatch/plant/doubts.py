@@ -8,6 +8,7 @@ from ventwatch.plant.performance_tests import checks_needing
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import POSSIBLE_RANGE, STATE
 from ventwatch.rules.checks import Check
+from ventwatch.rules.requirements import BBB
 
 _KINDEST_TAKE = {"below": "highest", "above": "lowest"}
 _UNLIKELY_TIMES = 10
@@ -27,8 +28,8 @@ def plant_doubts(plant: Plant) -> Iterator[str]:
             yield f"facility '{name}': {facility.election_doubt}"
     if plant.requirements:
         with_checks = {check.requirement for device in plant.devices.values() for check in device.checks}
-        for name in plant.requirements:
-            if name not in with_checks:
+        for name, requirement in plant.requirements.items():
+            if name != BBB and name not in with_checks and not requirement.includes:
                 yield f"requirement '{name}' has no check, so nothing is judged for it"
 
 

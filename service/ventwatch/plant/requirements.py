@@ -1,6 +1,7 @@
 """A requirement as the plant file states it, and the presets that it can start from."""
 
 import tomllib
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -10,7 +11,7 @@ from pydantic import Field, StrictBool, field_validator, model_validator
 from ventwatch.inputs.tables import Mistake, Number, Table, Text, Whole, suggest
 from ventwatch.plant.checks import Hour, StatedCheck
 from ventwatch.rules.checks import DeviceKind
-from ventwatch.rules.requirements import Requirement, Term
+from ventwatch.rules.requirements import BBB, SUBPART_BBB, OptionalSection, Requirement, Term
 
 Months = Annotated[Whole, Field(ge=1, le=600)]
 
@@ -59,11 +60,16 @@ class StatedRequirement(RequirementSettings):
     preset: Text | None = None
     devices: tuple[Text, ...] = ()
     day_starts: Hour | None = None
+    includes: tuple[Text, ...] = ()
+    sections: tuple[OptionalSection, ...] = ()
+    """They are added to those that it has anyway."""
 
     def as_requirement(self, requirement_id: str) -> Requirement:
         from_preset = presets()[self.preset].requirement.stated if self.preset else {}
-        settings: dict[str, Any] = {"name": requirement_id} | from_preset | self.stated
-        return Requirement(requirement_id, **settings)
+        default = SUBPART_BBB if requirement_id == BBB else Requirement(requirement_id, name=requirement_id)
+        sections = tuple(dict.fromkeys([*default.sections, *self.sections]))
+        includes = tuple(dict.fromkeys(self.includes))
+        return replace(default, **(from_preset | self.stated), includes=includes, sections=sections)
 
     def preset_checks(self, requirement_id: str) -> dict[str, StatedCheck]:
         """Those that each of its `devices` is given."""

@@ -22,7 +22,7 @@ from ventwatch.plant.performance_tests import (
     share_a_requirement,
 )
 from ventwatch.plant.requirements import StatedRequirement, presets
-from ventwatch.rules.requirements import BBB, Requirement
+from ventwatch.rules.requirements import BBB, Requirement, covered_by
 from ventwatch.times import in_zone, micros_of
 
 
@@ -67,7 +67,7 @@ class Plant(Table):
 
     @property
     def resolved_requirements(self) -> dict[str, Requirement]:
-        """Those beyond Subpart BBB, each with its preset's settings."""
+        """Those that the file states, each with its preset's settings."""
         return {name: stated.as_requirement(name) for name, stated in self.requirements.items()}
 
     def path(self, name: str) -> Path:
@@ -107,8 +107,11 @@ class Plant(Table):
 
     def _check_requirement(self, name: str, requirement: StatedRequirement) -> None:
         path = "requirements", name
-        if name.lower() == BBB:
+        if name.lower() == BBB and requirement.preset:
             raise Mistake("this is Subpart BBB's id, and its checks follow from each device's kind; use another", *path)
+        if name.lower() == BBB and name != BBB:
+            raise Mistake(f"write Subpart BBB's id as '{BBB}'; for a requirement of your own, use another", *path)
+        self._check_includes(name, *path, "includes")
         if requirement.preset is None:
             return
         preset = presets()[requirement.preset]
@@ -121,10 +124,23 @@ class Plant(Table):
                 why = f"preset {requirement.preset} cannot be given to {device_id}: {preset.refusals[kind]}"
                 raise Mistake(why, *path, "devices")
 
+    def _check_includes(self, name: str, *path: str) -> None:
+        requirements = self.resolved_requirements
+        others = [other for other in dict.fromkeys([BBB, *requirements]) if other != name]
+        for included in requirements[name].includes:
+            if included == name:
+                raise Mistake("a requirement cannot include itself; list only the rules under it", *path)
+            if included not in others:
+                raise Mistake(f"there is no requirement '{included}'; {suggest(included, others)}", *path)
+            if name in covered_by(included, requirements):
+                raise Mistake(f"'{included}' already includes '{name}'; only one can include the other", *path)
+
     def _give_checks(self) -> None:
         requirements = self.resolved_requirements
         from_presets = self._preset_checks()
         for device_id, device in self.devices.items():
+            if BBB in requirements:
+                device.give_subpart_settings(requirements[BBB])
             stated = from_presets.get(device_id, {})
             for name, check in device.stated_checks.items():
                 path = "devices", device_id, "checks", name
@@ -157,7 +173,8 @@ class Plant(Table):
         if name == BBB:
             raise Mistake("Subpart BBB's checks follow from the device's kind; name a requirement of your own", *path)
         if name not in self.requirements:
-            hint = suggest(name, self.requirements) if self.requirements else f"add it as [requirements.{name}]"
+            own = [other for other in self.requirements if other != BBB]
+            hint = suggest(name, own) if own else f"add it as [requirements.{name}]"
             raise Mistake(f"there is no requirement '{name}'; {hint}", *path)
 
     def _check_facility(self, facility: Facility, *path: str) -> None:

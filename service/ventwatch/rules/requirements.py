@@ -1,11 +1,14 @@
 """A requirement: a rule or a permit condition, with its own checks, report and duties."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Literal
 
 BBB = "bbb"
 Term = Literal["excursion", "deviation", "exceedance"]
+OptionalSection = Literal["summary", "months", "estimates"]
+"""The 60.7(d) summary; the affected facilities' months; each breach's circumstances and excess emissions."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +25,10 @@ class Requirement:
     calibration_months: int | None = None
     missing_is_breach: bool = False
     report_note: str | None = None
+    includes: tuple[str, ...] = ()
+    """The requirements whose breaches are this one's too."""
+    sections: tuple[OptionalSection, ...] = ("estimates",)
+    """Those of its report, beyond the ones that every report has."""
 
     def period_of(self, day: date) -> tuple[date, date]:
         """The first and last day of the reporting period that has this day."""
@@ -32,7 +39,18 @@ class Requirement:
         return last_day + timedelta(days=self.due_days)
 
 
-SUBPART_BBB = Requirement(BBB, "40 CFR 60 Subpart BBB", "40 CFR 60.546(f), and 60.7(c) and (d)")
+SUBPART_BBB = Requirement(
+    BBB, "40 CFR 60 Subpart BBB", "40 CFR 60.546(f), and 60.7(c) and (d)", sections=("summary", "months")
+)
+
+
+def covered_by(requirement_id: str, requirements: Mapping[str, Requirement]) -> list[str]:
+    """Its own id, then the ids of those that it includes, directly or through another."""
+    covered = [requirement_id]
+    for name in covered:
+        included = requirements[name].includes if name in requirements else ()
+        covered += [other for other in included if other not in covered]
+    return covered
 
 
 def months_after(day: date, months: int) -> date:

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Query, Response
 
 from ventwatch.compliance.calibrations import Calibration, calibration_entry
-from ventwatch.compliance.duties import Duty, duties
+from ventwatch.compliance.duties import duties
+from ventwatch.compliance.duty import Duty
 from ventwatch.compliance.months import Facilities, RecordedMonth
 from ventwatch.compliance.performance_tests import calculated_test_entry
 from ventwatch.history.devices import load_history

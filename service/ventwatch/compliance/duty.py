@@ -1,0 +1,24 @@
+"""One thing that is due."""
+
+from datetime import date, datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from ventwatch.rules.requirements import BBB
+
+
+class Duty(BaseModel):
+    kind: Literal[
+        "report", "month", "calibration", "formulation", "retest", "notice", "first_test", "test", "test_notice"
+    ]
+    subject: str
+    what: str
+    due: date
+    overdue: bool = False
+    requirement: str = BBB
+    due_time: datetime | None = Field(default=None, description="Of a notice, which is due to the minute")
+    excursion: str | None = Field(default=None, description="The one that a notice is of")
+    facility: str | None = Field(default=None, description="The subject again, if it is a facility")
+    breach: str | None = Field(default=None, description="The breach that a notice is of, whatever its kind")
+    report: int | None = Field(default=None, description="The issued report that is to be amended")
