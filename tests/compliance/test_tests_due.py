@@ -143,8 +143,8 @@ async def test_the_summary_names_the_facilities_that_a_device_served_in_the_peri
     async with running(site, lambda *_: 800, OCTOBER):
         report = report_of(db, site)
     assert report.devices[0].serves == [
-        "Line 2 (sidewall, under the reduction standard, until 2026-10-05)",
-        "Line 3 (sidewall, under the reduction standard, from 2026-10-05)",
+        "Line 2 (sidewall cementing, under the percent reduction standard, until 2026-10-05)",
+        "Line 3 (sidewall cementing, under the percent reduction standard, from 2026-10-05)",
     ]
     assert report.devices[0].facilities == ["Line 2", "Line 3"]
 

@@ -6,12 +6,13 @@ from zoneinfo import ZoneInfo
 from ventwatch.history.entries import read_kind
 from ventwatch.history.kinds import SiteBody
 from ventwatch.plant.facilities import Facility
+from ventwatch.rules.standards import operation_and_standard
 from ventwatch.store.database import Tx
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros
 
 
 def terms_in_words(facility: Facility) -> str:
-    return f"{facility.operation}, under the {facility.standard} standard"
+    return operation_and_standard(facility.operation, facility.standard)
 
 
 @dataclass

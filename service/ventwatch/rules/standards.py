@@ -65,6 +65,33 @@ LIMITS: dict[str, Limits] = {
 }
 
 
+OPERATION_NAMES: dict[str, str] = {
+    "undertread": "undertread cementing",
+    "sidewall": "sidewall cementing",
+    "tread-end": "tread end cementing",
+    "bead": "bead cementing",
+    "water-spray-inside": "water-based inside green tire spraying",
+    "water-spray-outside": "water-based outside green tire spraying",
+    "solvent-spray": "solvent-based green tire spraying",
+    "michelin-a": "Michelin-A",
+    "michelin-b": "Michelin-B",
+    "michelin-c": "Michelin-C-automatic",
+}
+"""As they read within a sentence."""
+
+
+def standard_name(operation: str, standard: str) -> str:
+    """As it reads after "the"."""
+    if standard == "per-unit":
+        return f"limit on grams per {LIMITS[operation].unit}"
+    return "percent reduction standard" if standard == "reduction" else "monthly VOC use limit"
+
+
+def operation_and_standard(operation: str, standard: str) -> str:
+    """As in "bead cementing, under the limit on grams per bead"."""
+    return f"{OPERATION_NAMES[operation]}, under the {standard_name(operation, standard)}"
+
+
 def is_election(operation: str, standard: str) -> bool:
     """Whether this is the alternate limit of 60.542a, which allows no control device."""
     return standard == "per-unit" and LIMITS[operation].reduction is not None
