@@ -9,9 +9,9 @@ import pytest
 
 from tests.support.pdfs import pages_of, text_of
 from tests.support.permits import NORMAL, at, varied, write_readings
+from ventwatch.history.names import Names
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.forms import render_with_charts
-from ventwatch.views.names import Names
 
 DAYS = "--from", "2026-03-02", "--to", "2026-03-04"
 NAMED = (

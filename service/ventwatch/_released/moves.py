@@ -115,6 +115,8 @@ MOVES = {
     "record.adoption:site_settings": "history.site:site_settings",
     "record.facts:DOWNTIME": "history.kinds:DowntimeBody.KIND",
     "record.facts:NOTE": "history.kinds:NoteBody.KIND",
+    "record.facts:Notes": "history.notes:Notes",
+    "record.facts:note_entry": "history.notes:note_entry",
     "record.facts:VOIDABLE": "history.entries:VOIDABLE",
     "record.history:EXCLUSION": "history.kinds:ExclusionBody.KIND",
     "record.history:Epoch": "history.epochs:Epoch",

@@ -10,9 +10,9 @@ from ventwatch.cli.records import open_record
 from ventwatch.errors import InputError
 
 if TYPE_CHECKING:
+    from ventwatch.history.names import Names
     from ventwatch.plant.site import Site
     from ventwatch.views.entries import Changes
-    from ventwatch.views.names import Names
 
 _TIME_FORMS = ["%Y-%m-%d", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M:%S%z"]
 
@@ -35,13 +35,13 @@ def backdate(
     """Judge a device's earlier minutes on the checks, channels and time zone that the plant file now gives."""
     from ventwatch.cli.authors import local_author
     from ventwatch.history.backdating import Backdating
+    from ventwatch.history.names import Names
     from ventwatch.inputs.tables import suggest
     from ventwatch.record.plant_sync import backdate_plant_file
     from ventwatch.store import entries
     from ventwatch.store.lock import CollectorLock
     from ventwatch.views.entries import Changes
     from ventwatch.views.entry_wording import EntryWording
-    from ventwatch.views.names import Names
 
     if not reason.strip():
         raise InputError("--reason: say why the earlier settings were wrong")

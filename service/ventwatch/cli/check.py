@@ -14,11 +14,11 @@ from ventwatch.files.options import FileOptions
 from ventwatch.rules.requirements import BBB
 
 if TYPE_CHECKING:
+    from ventwatch.history.names import Names
     from ventwatch.plant.site import Site
     from ventwatch.reports.bundle.checking import BundleVerdict
     from ventwatch.views.excursions import ExcursionRow, SummaryRow
     from ventwatch.views.findings import Findings
-    from ventwatch.views.names import Names
 
 
 def check(
@@ -85,9 +85,9 @@ def _check_bundle(path: Path) -> "BundleVerdict":
 
 
 def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> tuple["Site", "Names", "Findings"]:
+    from ventwatch.history.names import Names
     from ventwatch.plant.file import load_plant
     from ventwatch.views.file_check import findings_in_files
-    from ventwatch.views.names import Names
 
     progress = Progress()
     plant = load_plant(plant_file)

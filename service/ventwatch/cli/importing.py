@@ -27,12 +27,12 @@ def import_files(
     from ventwatch.files.options import FileOptions
     from ventwatch.files.recordings import named
     from ventwatch.history.kinds import ImportBody
+    from ventwatch.history.names import Names
     from ventwatch.jobs.imports import import_paths
     from ventwatch.plant.wording import counted
     from ventwatch.record.plant_sync import adopt
     from ventwatch.store.lock import CollectorLock
     from ventwatch.views.headlines import unjudged_sentences
-    from ventwatch.views.names import Names
 
     with open_record(plant_file, db, must_exist=False) as (plant, database):
         plant_changes: list[str] = []

@@ -59,9 +59,9 @@ def _show_channels(plant: "Plant", output: str) -> None:
 
     from ventwatch.cli.tables import print_table
     from ventwatch.collector.probe import probe_plant
+    from ventwatch.history.names import Names
     from ventwatch.plant.units import symbol
     from ventwatch.plant.wording import counted, measured
-    from ventwatch.views.names import Names
     from ventwatch_drivers.clock import SystemClock
 
     rows = asyncio.run(probe_plant(plant, SystemClock()))

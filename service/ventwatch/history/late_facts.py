@@ -8,11 +8,10 @@ from pydantic import Field, model_validator
 
 from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.history.entries import VOIDABLE, Entered, new_entry, read_in_force, read_kind
+from ventwatch.history.entries import VOIDABLE, Entered, new_entry, read_in_force
 from ventwatch.history.kinds import (
     DowntimeBody,
     ExclusionBody,
-    NoteBody,
     ShutdownBody,
     TestBody,
     VoidBody,
@@ -28,7 +27,6 @@ from ventwatch.rules.causes import Circumstance, DowntimeCause, ExcursionCause
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
-from ventwatch.store.excursions import StoredExcursion
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of
 
 LONGEST_EXCLUSION_DAYS = 366
@@ -209,25 +207,3 @@ def void_entry(tx: Tx, number: int, author: Author) -> Entry:
         raise InputError(f"entry {number} is of kind '{entry.kind}'; only these can be voided: {', '.join(VOIDABLE)}")
     refuse_replaced(tx, number)
     return new_entry(VoidBody(), entry.device, author, entry)
-
-
-class Notes:
-    """A site's causes and corrective actions."""
-
-    def __init__(self, tx: Tx) -> None:
-        self._by_excursion: dict[str, list[Entered[NoteBody]]] = {}
-        for note in read_kind(tx, NoteBody):
-            self._by_excursion.setdefault(note.details.excursion, []).append(note)
-
-    def of(self, excursion: StoredExcursion) -> list[Entered[NoteBody]]:
-        """Its own and its predecessors', oldest first. The last is the one that counts."""
-        found = (note for name in (excursion.id, *excursion.predecessors) for note in self._by_excursion.get(name, ()))
-        return sorted(found, key=lambda note: note.number)
-
-
-def note_entry(tx: Tx, excursion: StoredExcursion, note: Note, author: Author) -> Entry:
-    if excursion.superseded_by_entry is not None:
-        raise InputError("this excursion has been superseded; add the note to its successor")
-    own = [entry for entry in read_in_force(tx, NoteBody, excursion.device) if entry.details.excursion == excursion.id]
-    details = NoteBody(excursion=excursion.id, **note.model_dump(exclude_none=True))
-    return new_entry(details, excursion.device, author, own[-1] if own else None)

@@ -8,6 +8,7 @@ from ventwatch.errors import InputError
 from ventwatch.history.entries import Entered, new_entry, read_in_force
 from ventwatch.history.kinds import NoticeBody
 from ventwatch.history.late_facts import CLOCK_SLACK, site_micros
+from ventwatch.history.lineage import Lineage
 from ventwatch.history.site import last_site
 from ventwatch.inputs.tables import DateTime, Table, Text
 from ventwatch.plant.wording import local_time
@@ -54,14 +55,32 @@ def notice_due(requirement: Requirement, stored: StoredExcursion) -> int | None:
 
 
 class Notices:
-    """A site's notices that stand."""
+    """A site's notices that stand. Each list has the earliest given first."""
 
-    def __init__(self, tx: Tx) -> None:
-        self._by_excursion: dict[str, list[Entered[NoticeBody]]] = {}
-        for notice in read_in_force(tx, NoticeBody):
-            self._by_excursion.setdefault(notice.details.excursion, []).append(notice)
+    def __init__(self, tx: Tx, lineage: Lineage | None = None) -> None:
+        self._lineage = lineage or Lineage(tx)
+        self._all = sorted(read_in_force(tx, NoticeBody), key=lambda notice: notice.details.notified_micros)
+        self._by_breach: dict[str, list[Entered[NoticeBody]]] = {}
+        for notice in self._all:
+            self._by_breach.setdefault(notice.details.excursion, []).append(notice)
+
+    def written_on(self, breach_id: str) -> list[Entered[NoticeBody]]:
+        return self._by_breach.get(breach_id, [])
 
     def of(self, stored: StoredExcursion) -> list[Entered[NoticeBody]]:
-        """Its own and its predecessors', the earliest given first."""
-        found = (notice for name in (stored.id, *stored.predecessors) for notice in self._by_excursion.get(name, ()))
-        return sorted(found, key=lambda notice: notice.details.notified_micros)
+        """Its own and its earlier versions'."""
+        origins = self._lineage.origins(stored, self._by_breach) if self._all else []
+        found = [notice for version in (*origins, stored) for notice in self.written_on(version.id)]
+        found.sort(key=lambda notice: notice.details.notified_micros)
+        return _given_since(stored.excursion.start, found)
+
+    def of_missing_data(self, device: str, check: str, start: int, end: int) -> list[Entered[NoticeBody]]:
+        """Those of any breach for missing data that overlapped this one."""
+        own = [notice for notice in self._all if (notice.device, notice.details.check) == (device, check)]
+        overlapping = [one for one in own if (one.details.start or 0) < end and (one.details.end or 0) > start]
+        return _given_since(start, overlapping)
+
+
+def _given_since(start: int, notices: list[Entered[NoticeBody]]) -> list[Entered[NoticeBody]]:
+    """A notice cannot have told of a breach that had not begun."""
+    return [notice for notice in notices if notice.details.notified_micros >= start * MICROS_PER_MINUTE]

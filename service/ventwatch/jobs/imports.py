@@ -10,6 +10,7 @@ from ventwatch.files.reading import FileReader, Warn
 from ventwatch.history.devices import DeviceHistory, concerns, load_history
 from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import ImportBody
+from ventwatch.history.names import Names
 from ventwatch.plant.doubts import plant_doubts
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import local_time
@@ -25,7 +26,6 @@ from ventwatch.views.entries import Changes
 from ventwatch.views.file_contents import contents_of_files
 from ventwatch.views.file_rows import FileContents
 from ventwatch.views.headlines import long_idle_warning, missing_sentence
-from ventwatch.views.names import Names
 from ventwatch.views.recorded_disagreements import disagreements
 
 

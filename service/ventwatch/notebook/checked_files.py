@@ -12,6 +12,7 @@ from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.terms import Terms
 from ventwatch.errors import InputError
 from ventwatch.files.options import DateOrder, DecimalMark, FileOptions, RecorderClock
+from ventwatch.history.names import Names
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import Table
 from ventwatch.notebook.frames import CheckedDevice, minutes_frame, periods_frame, rows_frame
@@ -21,7 +22,6 @@ from ventwatch.views.excursions import ExcursionRow, MissingDataRow, SummaryRow
 from ventwatch.views.file_check import findings_in_files
 from ventwatch.views.findings import Findings
 from ventwatch.views.headlines import missing_sentence, unjudged_sentences
-from ventwatch.views.names import Names
 
 FilePath = str | PathLike[str]
 

@@ -90,7 +90,7 @@ def _predecessors(new: Excursion, ever: list[StoredExcursion], just_now: list[St
     )
     found = [row for row in ever if row.excursion.violates_with(new)]
     found = found or [row for row in just_now if row.excursion.overlaps(new)]
-    return list(dict.fromkeys(name for row in found for name in (*row.predecessors, row.id)))
+    return [row.id for row in found]
 
 
 def _figures(excursion: Excursion) -> Excursion:

@@ -5,13 +5,13 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, Field, model_validator
 
+from ventwatch.history.names import Names
 from ventwatch.rules.requirements import SUBPART_BBB, Requirement
 from ventwatch.views.device_time import LimitRow
 from ventwatch.views.disagreements import DisagreementRow
 from ventwatch.views.excursion_causes import ExcursionView
 from ventwatch.views.excursions import ExcursionRow, MissingDataRow, SummaryRow
 from ventwatch.views.months import MonthRow
-from ventwatch.views.names import Names
 
 PointKind = Literal[
     "excursions",

@@ -8,6 +8,7 @@ from ventwatch.compliance.tests_due import TestSchedule
 from ventwatch.errors import InputError
 from ventwatch.history.backdating import mistaken_units
 from ventwatch.history.devices import DeviceHistory, load_histories
+from ventwatch.history.names import Names
 from ventwatch.history.site import recorded_requirement
 from ventwatch.history.timeline import Timeline
 from ventwatch.plant.site import Site
@@ -26,7 +27,6 @@ from ventwatch.rules.requirements import BBB
 from ventwatch.store import entries, seals
 from ventwatch.store.database import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, first_minute_of, time_of_micros
-from ventwatch.views.names import Names
 
 LONGEST_REPORT_YEARS = 10
 _UNADOPTED = Point(

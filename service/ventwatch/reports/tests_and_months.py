@@ -7,6 +7,7 @@ from ventwatch.compliance.months import RecordedMonth
 from ventwatch.errors import NotFoundError
 from ventwatch.history.entries import with_details
 from ventwatch.history.kinds import TestBody
+from ventwatch.history.names import IDS, Names
 from ventwatch.plant.site import Site
 from ventwatch.plant.wording import local_time, quantity
 from ventwatch.reports.calculations import add_result, amount
@@ -15,7 +16,6 @@ from ventwatch.rules.performance import FULL_CAPTURE_ASSUMED, ControlTest, Contr
 from ventwatch.rules.working import AS_STORED, digits
 from ventwatch.store.entries import Entry
 from ventwatch.times import in_zone, time_of_micros
-from ventwatch.views.names import IDS, Names
 
 
 def _entry_document(site: Site, title: str, entry: Entry, facts: list[tuple[str, str]], simulated: bool) -> Document:

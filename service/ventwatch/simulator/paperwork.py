@@ -10,7 +10,8 @@ from ventwatch.compliance.notices_due import notices_due
 from ventwatch.compliance.performance_tests import calculated_test_entry
 from ventwatch.history.devices import load_histories, load_history
 from ventwatch.history.kinds import DeviceSettings
-from ventwatch.history.late_facts import downtime_entry, note_entry
+from ventwatch.history.late_facts import downtime_entry
+from ventwatch.history.notes import note_entry
 from ventwatch.history.notices import PromptNotice, notice_entry
 from ventwatch.plant.units import is_switch
 from ventwatch.record.amending import amend

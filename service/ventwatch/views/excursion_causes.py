@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pydantic import Field
 
-from ventwatch.history.late_facts import Note, Notes
+from ventwatch.history.notes import Notes
 from ventwatch.rules.causes import Circumstance, ExcursionCause
 from ventwatch.store.database import Tx
 from ventwatch.store.excursions import StoredExcursion
@@ -32,9 +32,6 @@ def explained(tx: Tx, found: Sequence[StoredExcursion]) -> list[ExcursionView]:
     notes = Notes(tx)
     views = []
     for stored in found:
-        own = notes.of(stored)
-        latest = own[-1].details if own else None
-        explained = {key: getattr(latest, key, None) for key in Note.model_fields}
         facts = {"id": stored.id, "superseded_by_entry": stored.superseded_by_entry}
-        views.append(ExcursionView.of(stored.device, stored.excursion, **facts, **explained))
+        views.append(ExcursionView.of(stored.device, stored.excursion, **facts, **notes.explanation(stored).words))
     return views

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from zoneinfo import ZoneInfo
 
+from ventwatch.history.names import IDS, Names
 from ventwatch.plant.wording import counted, duration, local_span
 from ventwatch.times import time_of_minute
 from ventwatch.views.excursions import MissingDataRow, SummaryRow
-from ventwatch.views.names import IDS, Names
 
 
 def headline(

@@ -25,6 +25,7 @@ from ventwatch.history.devices import DeviceHistory, concerns
 from ventwatch.history.entries import of_kind
 from ventwatch.history.epochs import terms_of
 from ventwatch.history.kinds import SettingsBody
+from ventwatch.history.names import Names
 from ventwatch.plant.site import Site
 from ventwatch.plant.wording import duration
 from ventwatch.record.minutes import Extract
@@ -49,7 +50,6 @@ from ventwatch.views.excursion_order import check_rank
 from ventwatch.views.excursions import ExcursionRow
 from ventwatch.views.exports import column_name
 from ventwatch.views.findings import Findings
-from ventwatch.views.names import Names
 from ventwatch_drivers.quality import Quality
 
 _LARGEST_UNPACKED = 2**34

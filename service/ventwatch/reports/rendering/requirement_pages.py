@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from zoneinfo import ZoneInfo
 
+from ventwatch.history.names import with_id
 from ventwatch.plant.wording import local_span, quantity, shown_limit
 from ventwatch.reports.model import CheckRow, DeviceReport, Report
 from ventwatch.reports.rendering.breach_lists import add_breaches, add_missing_data
@@ -19,7 +20,6 @@ from ventwatch.reports.rendering.shared_pages import (
 from ventwatch.reports.rendering.trust_lists import add_clock, add_revised_excursions, add_sources, add_unjudged
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
 from ventwatch.views.headlines import capitalised
-from ventwatch.views.names import with_id
 
 _FREQUENCIES = {3: "Quarterly", 6: "Semiannual", 12: "Annual"}
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from zoneinfo import ZoneInfo
 
+from ventwatch.history.names import with_id
 from ventwatch.plant.units import PRESSURE_ROLES, STATE
 from ventwatch.plant.wording import counted, duration, local_time, quantity, shown_limit
 from ventwatch.reports.model import DeviceReport, MonitorRow, Report, SourceRow
@@ -10,7 +11,6 @@ from ventwatch.reports.open_points import printed_points
 from ventwatch.reports.rendering.document import Document
 from ventwatch.views.device_time import LimitRow
 from ventwatch.views.headlines import capitalised
-from ventwatch.views.names import with_id
 
 _CERTIFICATION = (
     "I certify that, based on information and belief formed after reasonable inquiry, the statements and information "

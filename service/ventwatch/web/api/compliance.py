@@ -12,6 +12,7 @@ from ventwatch.compliance.performance_tests import calculated_test_entry
 from ventwatch.history.devices import load_history
 from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import MonthBody
+from ventwatch.history.names import Names
 from ventwatch.history.site import recorded_requirements
 from ventwatch.inputs.tables import Text
 from ventwatch.plant.performance_tests import RequirementIds
@@ -25,7 +26,6 @@ from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.views.entries import Changes
-from ventwatch.views.names import Names
 from ventwatch.web.api.history import Corrects, EntryNumber, Preview, Reasoned, correcting, enter
 from ventwatch.web.context import ENGINEER, Ctx, Page
 from ventwatch.web.files import attachment

@@ -8,7 +8,9 @@ from fastapi import APIRouter, Depends, Query
 from pydantic import Field
 
 from ventwatch.history.devices import load_histories, load_history
-from ventwatch.history.late_facts import DowntimeNote, Note, Notes, downtime_entry, note_entry
+from ventwatch.history.late_facts import DowntimeNote, Note, downtime_entry
+from ventwatch.history.lineage import Lineage
+from ventwatch.history.notes import Notes, note_entry
 from ventwatch.history.notices import Notices, PromptNotice, notice_due, notice_entry
 from ventwatch.history.site import recorded_requirement, recorded_requirements
 from ventwatch.store import entries, excursions
@@ -83,7 +85,7 @@ def get_excursion(context: Ctx, excursion: str) -> ExcursionDetail:
     with context.reading() as tx:
         stored = excursions.get(tx, excursion)
         cause = stored.superseded_by_entry
-        later = excursions.unclosed_after(tx, stored.device, stored.excursion.start)
+        lineage = Lineage(tx)
         requirement = recorded_requirements(tx).get(stored.excursion.requirement)
         due = notice_due(requirement, stored) if requirement else None
         return ExcursionDetail(
@@ -92,8 +94,8 @@ def get_excursion(context: Ctx, excursion: str) -> ExcursionDetail:
             **explained(tx, [stored])[0].model_dump(),
             notes=[EntryRow.of(note) for note in Notes(tx).of(stored)],
             superseded_by=None if cause is None else EntryRow.of(entries.get(tx, cause)),
-            predecessors=list(stored.predecessors),
-            successors=[row.id for row in later if stored.id in row.predecessors],
+            predecessors=[old.id for old in lineage.origins(stored)],
+            successors=[] if cause is None else [heir.id for heir in lineage.heirs(stored)],
         )
 
 

@@ -1,0 +1,143 @@
+"""Causes and corrective actions: which notes count for a breach, and what they say together."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from ventwatch.engine.excursions import Excursion
+from ventwatch.errors import InputError
+from ventwatch.history.entries import Entered, new_entry, read_kind
+from ventwatch.history.kinds import NoteBody
+from ventwatch.history.late_facts import Note
+from ventwatch.history.lineage import Lineage, is_same_episode
+from ventwatch.store.database import Tx
+from ventwatch.store.entries import Author, Entry
+from ventwatch.store.excursions import StoredExcursion
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """What people have said of a breach. One that was merged from several has the words of each."""
+
+    category: str | None = None
+    cause: str | None = None
+    corrective_action: str | None = None
+    during: str | None = None
+    excess_emissions: str | None = None
+    estimate_method: str | None = None
+    entries: tuple[int, ...] = ()
+    """The numbers of the entries that say it."""
+
+    @classmethod
+    def of_note(cls, note: Entered[NoteBody]) -> Self:
+        return cls(**{key: getattr(note.details, key) for key in Note.model_fields}, entries=(note.number,))
+
+    @classmethod
+    def combined(cls, parts: Sequence["Explanation"]) -> Self:
+        """`parts` are in order of time. A breach is summed under one kind of cause, which is the earliest's."""
+        return cls(
+            category=next((part.category for part in parts if part.category), None),
+            cause=_joined(dict.fromkeys(part.cause for part in parts)),
+            corrective_action=_joined(dict.fromkeys(part.corrective_action for part in parts)),
+            during=next((part.during for part in parts if part.during), None),
+            excess_emissions=_joined(part.excess_emissions for part in parts),  # two of 5 lb are not one
+            estimate_method=_joined(dict.fromkeys(part.estimate_method for part in parts)),
+            entries=tuple(number for part in parts for number in part.entries),
+        )
+
+    @property
+    def words(self) -> dict[str, Any]:
+        """By the names of a note's fields."""
+        return {key: getattr(self, key) for key in Note.model_fields}
+
+
+def _joined(texts: Iterable[str | None]) -> str | None:
+    return "; ".join(filter(None, texts)) or None
+
+
+class Notes:
+    """A site's notes. `late_under` asks for those on the lateness of a breach's notice under that requirement."""
+
+    def __init__(self, tx: Tx, lineage: Lineage | None = None) -> None:
+        self._tx = tx
+        self._lineage = lineage or Lineage(tx)
+        self._by_breach: dict[str, list[Entered[NoteBody]]] = {}
+        notes = read_kind(tx, NoteBody)
+        for note in notes:
+            self._by_breach.setdefault(note.details.excursion, []).append(note)
+        self._corrected = {note.replaces for note in notes}
+
+    def written_on(self, breach_id: str, late_under: str | None = None) -> list[Entered[NoteBody]]:
+        """Oldest first, with those that have been corrected."""
+        return [note for note in self._by_breach.get(breach_id, ()) if note.details.late_under == late_under]
+
+    def latest_on(self, breach_id: str, late_under: str | None = None) -> Entered[NoteBody] | None:
+        standing = [note for note in self.written_on(breach_id, late_under) if note.number not in self._corrected]
+        return standing[-1] if standing else None
+
+    def of(self, excursion: StoredExcursion) -> list[Entered[NoteBody]]:
+        """Its own and its earlier versions', oldest first, but with those that count last."""
+        counting = {note.number for note in self.counting(excursion)}
+        found = [note for version in self._versions(excursion) for note in self.written_on(version.id)]
+        return sorted(found, key=lambda note: (note.number in counting, note.number))
+
+    def counting(self, stored: StoredExcursion, late_under: str | None = None) -> list[Entered[NoteBody]]:
+        """One, unless it was merged from several excursions that each had their own. In order of their times.
+
+        A note on this episode outranks one on a part of it, or on something larger that it was once part of.
+        Otherwise the later note wins.
+        """
+        candidates = [
+            (version.excursion, note)
+            for version in self._versions(stored)
+            if (note := self.latest_on(version.id, late_under))
+        ]
+        candidates.sort(key=lambda pair: (is_same_episode(pair[0], stored.excursion), pair[1].number), reverse=True)
+        taken: list[tuple[Excursion, Entered[NoteBody]]] = []
+        for origin, note in candidates:
+            if all(_are_separate_parts(origin, other, stored.excursion) for other, _ in taken):
+                taken.append((origin, note))
+        return [note for _, note in sorted(taken, key=lambda pair: pair[0].detected)]
+
+    def explanation(self, stored: StoredExcursion) -> Explanation:
+        return Explanation.combined([Explanation.of_note(note) for note in self.counting(stored)])
+
+    def inherited(
+        self, device: str, superseded: Sequence[StoredExcursion], added: Sequence[Excursion]
+    ) -> list[Explanation]:
+        """For a preview: what each excursion that a late fact would add would say, in the order of `added`."""
+        unsaved = [StoredExcursion("", device, excursion, None, ()) for excursion in added]
+        lineage = Lineage(self._tx)
+        lineage.suppose(device, superseded, unsaved)
+        after = Notes(self._tx, lineage)
+        return [after.explanation(stored) for stored in unsaved]
+
+    def _versions(self, stored: StoredExcursion) -> list[StoredExcursion]:
+        return [*self._lineage.origins(stored, self._by_breach), stored] if self._by_breach else []
+
+
+def _are_separate_parts(one: Excursion, other: Excursion, whole: Excursion) -> bool:
+    return one.violates_with(whole) and other.violates_with(whole) and not one.violates_with(other)
+
+
+def note_entry(tx: Tx, excursion: StoredExcursion, note: Note, author: Author, about: str | None = None) -> Entry:
+    """A note on a superseded excursion is saved on its successor."""
+    lineage = Lineage(tx)
+    notes = Notes(tx, lineage)
+    corrected = notes.latest_on(excursion.id)
+    target = excursion if excursion.superseded_by_entry is None else _successor(excursion, lineage, notes)
+    details = NoteBody(excursion=target.id, **note.model_dump(exclude_none=True), **({"about": about} if about else {}))
+    return new_entry(details, excursion.device, author, corrected)
+
+
+def _successor(old: StoredExcursion, lineage: Lineage, notes: Notes) -> StoredExcursion:
+    """If it was split, the note stays on the whole, and passes to each part that has none of its own."""
+    heirs = lineage.heirs(old)
+    if len(heirs) == 1:
+        return heirs[0]
+    superseded = f"this excursion has been superseded, by entry {old.superseded_by_entry}"
+    if not heirs:
+        raise InputError(f"{superseded}, and none stands in its place, so there is nothing left to explain")
+    if all(notes.latest_on(heir.id) for heir in heirs):
+        raise InputError(f"{superseded}, and each of its {len(heirs)} successors has its own cause; correct those")
+    return old
