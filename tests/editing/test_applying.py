@@ -177,7 +177,7 @@ async def test_the_last_devices_alarms_go_with_it_and_the_preview_says_what_stay
     async with editing(PLANT, by_minute((1, 700))) as live:
         await live.pass_minutes(182, flush_every=90)
         preview = await live.change("devices.rto-1", None, preview=True)
-        assert "rto-1 is in an excursion, which will stay open in the record" in preview["warnings"]
+        assert "rto-1 will no longer be polled or judged. Its record stays" in preview["warnings"]
         assert ("excursion", "rto-1") in await live.alarms()
         await live.change("devices.rto-1", None)
         removed = await live.get("/devices/rto-1")

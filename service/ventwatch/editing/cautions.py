@@ -28,9 +28,7 @@ def cautions(running: Plant, new: Plant, in_excursion: Set[tuple[str, str]]) -> 
     for device_id, before in running.devices.items():
         name = before.name or device_id
         if device_id not in new.devices:
-            yield f"{name} will no longer be polled or judged, and any day in progress is not judged. Its record stays"
-            if any((device_id, check.name) in in_excursion for check in before.checks):
-                yield f"{name} is in an excursion, which will stay open in the record"
+            yield f"{name} will no longer be polled or judged. Its record stays"
         elif before != new.devices[device_id]:
             yield from (f"{name}: {caution}" for caution in _of_device(before, new.devices[device_id]))
             for check in before.checks:

@@ -22,6 +22,7 @@ from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.views.entries import Changes
 from ventwatch.views.excursions import ExcursionRow
+from ventwatch.views.names import Names
 
 
 class LimitChange(BaseModel):
@@ -55,6 +56,8 @@ def effects_of(db: Database, last: Adopted, new: Plant, author: Author) -> Effec
     amendment = amending.preview(db, new.site.id, lambda _: drafts)
     changes = Changes.of(amendment, applied=False)
     own = list(dict.fromkeys(cautions(running, new, in_excursion)))
+    names = Names.of_histories(histories.values())
+    others = [warning for warning in changes.warnings if not any(said.endswith(warning) for said in own)]
     polled = {channel.connection for _, _, channel in running.channels()}
     return Effects(
         limits=list(_limit_changes(new, histories, amendment.entries, author.micros // MICROS_PER_MINUTE + 1)),
@@ -63,7 +66,7 @@ def effects_of(db: Database, last: Adopted, new: Plant, author: Author) -> Effec
         reconnected=[
             name for name, one in new.connections.items() if name in polled and one != running.connections[name]
         ],
-        warnings=own + [warning for warning in changes.warnings if not any(said.endswith(warning) for said in own)],
+        warnings=own + [names.in_message(warning) for warning in others],
     )
 
 

@@ -23,6 +23,16 @@ def changeover(old: Terms, new: Terms, since: int) -> list[tuple[int, Terms]]:
     return [(minute, _holding(old, new, [check for check, end in ends.items() if end > minute])) for minute in minutes]
 
 
+def period_ends(terms: Terms, minute: int) -> dict[str, int]:
+    """For each check that is part of the way through an hour, block or day at this minute: when that ends."""
+    ends = {}
+    for check in terms.checks:
+        window = terms.window_of(check)
+        if window.clock_step:
+            ends[check.name] = bound_at_or_after(terms.zone, window.clock_step, minute, window.clock_shift)
+    return {name: end for name, end in ends.items() if end > minute}
+
+
 def is_same_subject(name: str, before: Terms, after: Terms) -> bool:
     """Whether an excursion of this check can carry on from one set of terms into the other."""
     old = before.check_named(name)

@@ -102,6 +102,12 @@ class DeviceHistory:
         return max((end for _, end in self.spans), default=0)
 
     @property
+    def is_closed(self) -> bool:
+        """It was taken out of the plant, or is no longer polled and has had no file since."""
+        last = self.all_settings[-1].details
+        return last.closes and (last.retired or self.end <= last.since)
+
+    @property
     def terms(self) -> Terms:
         """As last entered. A check of earlier ones may still be finishing its period; see `terms_at`."""
         return self.epochs[-1].terms
@@ -129,11 +135,7 @@ class DeviceHistory:
 
     def cause_of(self, exclusion: Entered[ExclusionBody]) -> str:
         """Why the time was excluded. A correction's own reason, such as "typo", says only why it was corrected."""
-        numbered = {entry.number: entry for entry in self.entries}
-        first: Entry = exclusion
-        while corrected := _corrected_by(first, numbered):
-            first = corrected
-        return first.author.why
+        return exclusion_cause(exclusion, {entry.number: entry for entry in self.entries})
 
     def longest_hold(self, role: str) -> int:
         """For how many minutes an imported reading of this channel can stand."""
@@ -151,6 +153,16 @@ class DeviceHistory:
             stop = min(end, epoch_end)
             if first < stop:
                 yield first, stop, epoch.terms
+
+
+def exclusion_cause(exclusion: Entry, numbered: Mapping[int, Entry]) -> str:
+    """The last cause that was stated for it, or else the reason that it was first entered with."""
+    while True:
+        [entry] = of_kind(ExclusionBody, [exclusion])
+        corrected = _corrected_by(entry, numbered)
+        if entry.details.cause or corrected is None:
+            return entry.details.cause or entry.author.why
+        exclusion = corrected
 
 
 def _corrected_by(entry: Entry, numbered: Mapping[int, Entry]) -> Entry | None:
@@ -184,6 +196,14 @@ def first_affected(history: DeviceHistory, entry: Entry) -> int:
             (other.details.end for other in history.imports.values() if other.details.end < first), default=first
         )
     return first
+
+
+def reaches_back(history: DeviceHistory, entry: Entry) -> bool:
+    """Whether a new entry can change a verdict on record. Settings do only if they close the record or reopen it."""
+    details = with_details(entry).details
+    if isinstance(details, SettingsBody):
+        return details.closes or history.is_closed
+    return details.JUDGES
 
 
 def concerns(entry: Entry, device_id: str) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 from ventwatch.engine.terms import Terms
-from ventwatch.history.changeover import changeover
+from ventwatch.history.changeover import changeover, period_ends
 from ventwatch.history.first_checks import first_checks
 from ventwatch.history.kinds import SettingsBody, TestBody
 from ventwatch.plant.devices import PerformanceTest
@@ -50,7 +50,30 @@ def epochs_of(
         for minute, terms in steps:
             if not epochs or epochs[-1].terms != terms:
                 epochs.append(Epoch(minute, terms, is_deferred=minute > since))
+    for since, details in settings[:-1]:
+        if details.closes:
+            epochs = _interrupted(epochs, since)
     return [replace(epoch, terms=replace(epoch.terms, tests=_tests_for(epoch.terms, tests))) for epoch in epochs]
+
+
+def _interrupted(epochs: list[Epoch], since: int) -> list[Epoch]:
+    """For a device that was away from this minute, and has come back.
+
+    Its time away is downtime, which must not turn the failing day in which it left into one with too little data.
+    """
+    ends = period_ends(_terms_at(epochs, since), since)
+    by_minute = {epoch.since: epoch for epoch in epochs}
+    for minute in (since, *ends.values()) if ends else ():
+        by_minute.setdefault(minute, Epoch(minute, _terms_at(epochs, minute), is_deferred=True))
+    marked = []
+    for minute, epoch in sorted(by_minute.items()):
+        unfinished = {name for name, end in ends.items() if since <= minute < end}
+        marked.append(replace(epoch, terms=replace(epoch.terms, cut_short=epoch.terms.cut_short | unfinished)))
+    return marked
+
+
+def _terms_at(epochs: Sequence[Epoch], minute: int) -> Terms:
+    return next((epoch for epoch in reversed(epochs) if epoch.since <= minute), epochs[0]).terms
 
 
 def _tests_for(terms: Terms, tests: Sequence[TestBody]) -> tuple[PerformanceTest, ...]:

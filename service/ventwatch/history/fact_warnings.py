@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from ventwatch.history.changeover import period_ends
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import BackdatingBody, DeviceSettings, ExclusionBody, TestBody
@@ -35,6 +36,24 @@ def fact_warnings(history: DeviceHistory, new: Sequence[Entry]) -> Iterator[str]
         yield from _of_test(history, test.details.id)
     for backdating in of_kind(BackdatingBody, own):
         yield from (f"{history.id}: {warning}" for warning in _of_backdating(history, backdating.details))
+
+
+def closing_warnings(before: DeviceHistory, after: DeviceHistory, is_in_excursion: bool) -> Iterator[str]:
+    """When a device's readings stop, or begin again."""
+    if before.is_closed == after.is_closed or not before.end:
+        return
+    when = local_time(time_of_minute(min(before.end, after.end)), after.terms.zone)
+    has_unfinished_period = bool(period_ends(after.terms_at(before.end - 1), before.end))
+    if after.is_closed:
+        if is_in_excursion:
+            yield f"{after.id}: it is in an excursion, which is closed at {when}, where its record ends"
+        if has_unfinished_period:
+            yield f"{after.id}: its hour, block or day in progress ends at {when}, and is judged on the readings so far"
+    elif after.polled and after.device.is_polled:
+        yield (
+            f"{after.id}: its record carries on from {when}, with any excursion, hour, block or day that was closed "
+            "then. The time since is downtime; if the line was idle, exclude it as idle"
+        )
 
 
 def _of_test(history: DeviceHistory, test_id: str) -> Iterator[str]:

@@ -107,6 +107,10 @@ class DeviceSettings(Stored):
         return {role: channel.unit for role, channel in self.channels.items()}
 
     @property
+    def is_polled(self) -> bool:
+        return any(channel.connection for channel in self.channels.values())
+
+    @property
     def redundant(self) -> dict[str, Redundancy]:
         return {
             role: Redundancy(channel.of, channel.take, channel.disagree_above)
@@ -139,6 +143,8 @@ class SettingsBody(Details):
     timezone: str
     since: int
     retired: bool = False
+    closes: bool = False
+    """The device's readings stop here, so its periods in progress are judged and its excursions are closed."""
     checks: Annotated[tuple[Check, ...] | None, WrapValidator(_shared_checks)] = None
     """Those in force, so that no later release can alter a verdict. Format 0001 did not keep them."""
 
@@ -219,6 +225,8 @@ class ExclusionBody(SpanDetails):
     channels: list[str] = []
     calibration: CalibrationResult | None = None
     """If the exclusion is the record of a check against a reference."""
+    cause: str | None = None
+    """Why the time was excluded, where that is not the reason of the entry that was first made."""
 
     @property
     def overrides_run_signal(self) -> bool:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from ventwatch.errors import InputError
+from ventwatch.history.changeover import period_ends
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered, new_entry, of_kind
 from ventwatch.history.epochs import terms_of
@@ -16,6 +17,7 @@ from ventwatch.plant.performance_tests import share_a_requirement
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import conversion
 from ventwatch.rules.checks import Limit
+from ventwatch.store import excursions
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author
 from ventwatch.times import in_zone, micros_of
@@ -58,7 +60,29 @@ def settings_entries(
         settings = last.details.model_copy(update={"retired": True, "since": since})
     if last and _say_the_same(last.details, settings):
         return []
+    if history and _readings_stop(plant, history):
+        settings = settings.model_copy(update={"closes": True})
     return [new_entry(settings, device_id, author, last)]
+
+
+def closing_entries(tx: Tx, plant: Plant, history: DeviceHistory, author: Author) -> list[Entered[SettingsBody]]:
+    """One, if an earlier release let the device's readings stop in an excursion or with a period unjudged."""
+    if history.is_closed or not history.end or not _readings_stop(plant, history):
+        return []
+    if not period_ends(history.terms_at(history.end - 1), history.end) and not excursions.still_open(tx, history.id):
+        return []
+    last = history.all_settings[-1]
+    settings = last.details.model_copy(update={"closes": True, "since": history.end})
+    why = "its readings had stopped, so its last periods were judged and any open excursion was closed"
+    return [new_entry(settings, history.id, Author("ventwatch", why, author.micros), last)]
+
+
+def _readings_stop(plant: Plant, history: DeviceHistory) -> bool:
+    """It has left the plant file; or its record ends with polls, and the file no longer polls it."""
+    if history.id not in plant.devices:
+        return True
+    ends_with_polls = history.polled is not None and history.polled[1] == history.end
+    return ends_with_polls and not plant.devices[history.id].is_polled
 
 
 def unconverted_limits(plant: Plant, device_id: str, history: DeviceHistory | None) -> Iterator[str]:

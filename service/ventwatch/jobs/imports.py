@@ -1,6 +1,7 @@
 """Reads recorder files and imports them."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ventwatch.errors import InputError
@@ -109,7 +110,7 @@ def _changes(db: Database, plant: Plant, amendment: Amendment, applied: bool) ->
 
 def _judged_otherwise(history: DeviceHistory, start: int, end: int) -> list[str]:
     """Where the record would not agree with `check`, which knows only the plant file."""
-    if all(terms is history.terms for *_, terms in history.stretches(start, end)):
+    if all(replace(terms, cut_short=frozenset()) == history.terms for *_, terms in history.stretches(start, end)):
         return []
     until = local_time(time_of_minute(history.epochs[-1].since), history.terms.zone)
     return [

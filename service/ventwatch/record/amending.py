@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 
 from ventwatch.errors import VentwatchError
 from ventwatch.history.devices import DeviceHistory, concerns, devices_concerned, first_affected, load_history
-from ventwatch.history.fact_warnings import fact_warnings
+from ventwatch.history.fact_warnings import closing_warnings, fact_warnings
 from ventwatch.history.kinds import ImportBody, TestBody
 from ventwatch.record.missing_data import missing_data_warnings
 from ventwatch.record.revision import Derivation, Revision, apply_revision, compare, derive_after
 from ventwatch.record.run_averages import outdated_baselines
-from ventwatch.store import catalog, entries
+from ventwatch.store import catalog, entries, excursions
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Entry
 
@@ -74,6 +74,8 @@ def _warnings(tx: Tx, derived: dict[str, tuple[DeviceHistory, Derivation]], tria
         after = _with_own(before, trial)
         if can_change_periods:
             warnings += missing_data_warnings(tx, before, after, derivation.since)
+        if before.is_closed != after.is_closed:
+            warnings += closing_warnings(before, after, bool(excursions.still_open(tx, after.id)))
         warnings += fact_warnings(after, trial)
         warnings += outdated_baselines(tx, after)
     return warnings
@@ -93,6 +95,8 @@ def _derive(tx: Tx, trial: Sequence[Entry]) -> dict[str, tuple[DeviceHistory, De
         before = load_history(tx, device)
         after = _with_own(before, trial)
         since = min(first_affected(before, entry) for entry in after.entries[len(before.entries) :])
+        if before.is_closed or after.is_closed:  # its last periods end with the record
+            since = min(since, before.end - 1, after.end - 1)
         if before.polled:  # only as far as no poll can still change
             derivation = derive_after(tx, after, since, before.polled[1])
         else:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from ventwatch.engine.terms import Terms
 from ventwatch.errors import InputError
 from ventwatch.history.backdating import Backdating, after_voided_imports, backdating_entry
-from ventwatch.history.devices import DeviceHistory, first_affected, load_histories, load_history
+from ventwatch.history.devices import DeviceHistory, first_affected, load_histories, load_history, reaches_back
 from ventwatch.history.entries import JUDGING_KINDS, of_kind
-from ventwatch.history.kinds import BackdatingBody, TestBody
+from ventwatch.history.kinds import TestBody
 from ventwatch.history.plant_entries import (
+    closing_entries,
     entries_of_tests,
     requirement_entries,
     settings_entries,
@@ -70,7 +71,7 @@ def adopt_within(
     _add_channels(tx, plant, [name for name in plant.devices if name not in settled])
     histories = load_histories(tx, leave_out=settled)
     drafts = adoption_entries(tx, plant, histories, settled, author, collector_running, on_clash)
-    _enter(tx, drafts, histories.keys())
+    _enter(tx, drafts, histories)
     changed = {draft.device for draft in drafts}
     unchanged = {name: history for name, history in histories.items() if name not in changed}
     return Adopted(plant, entries.counts_by_device(tx, JUDGING_KINDS), seals.head(tx), unchanged)
@@ -89,8 +90,12 @@ def adoption_entries(
     unsettled = [name for name in plant.devices if name not in settled]
     drafts: list[Entry] = [*site_entries(tx, plant, author)]
     for device_id in sorted({*unsettled, *histories}):
-        drafts += _new_settings(plant, device_id, histories.get(device_id), author, collector_running)
-        for doubt in unconverted_limits(plant, device_id, histories.get(device_id)):
+        history = histories.get(device_id)
+        settings = _new_settings(plant, device_id, history, author, collector_running)
+        drafts += settings
+        if history and not settings:
+            drafts += closing_entries(tx, plant, history, author)
+        for doubt in unconverted_limits(plant, device_id, history):
             on_clash(doubt)
     for device_id in unsettled:
         drafts += entries_of_tests(plant, device_id, histories.get(device_id), author, on_clash)
@@ -111,7 +116,7 @@ def adopt_new_tests(db: Database, plant: Plant, author: Author) -> list[str]:
     if new_tests:
         with db.writing(plant.site.id) as tx:
             new_tests, _ = _compare(tx, plant, author)
-            _enter(tx, new_tests, plant.devices.keys())
+            _enter(tx, new_tests, load_histories(tx))
     return differences
 
 
@@ -208,11 +213,16 @@ def _compare(tx: Tx, plant: Plant, author: Author) -> tuple[list[Entry], list[st
     return new_tests, differences
 
 
-def _enter(tx: Tx, drafts: list[Entry], with_record: Set[str]) -> None:
-    """Tests and backdatings reach into the past, so their devices are judged again."""
-    late = [entry for entry in entries.append(tx, drafts) if entry.kind in (TestBody.KIND, BackdatingBody.KIND)]
-    for device_id in {entry.device or "" for entry in late} & with_record:
+def _enter(tx: Tx, drafts: list[Entry], histories: Mapping[str, DeviceHistory]) -> None:
+    """`histories` are from before. A device is judged again as far back as its new entries reach."""
+    late: dict[str, list[Entry]] = {}
+    for entry in entries.append(tx, drafts):
+        before = histories.get(entry.device or "")
+        if before and reaches_back(before, entry):
+            late.setdefault(before.id, []).append(entry)
+    for device_id, own in late.items():
         history = load_history(tx, device_id)
-        own = [entry for entry in late if entry.device == device_id]
         since = min(first_affected(history, entry) for entry in own)
+        if histories[device_id].is_closed:  # its last periods may now carry on
+            since = min(since, history.end - 1)
         revise(tx, history, since, history.end, own[-1].number)

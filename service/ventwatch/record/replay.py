@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ventwatch.engine.excursions import Excursion
+from ventwatch.engine.last_periods import ClosedDeviceEngine
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.stream import CheckResult, DeviceEngine, lead_in_start
 from ventwatch.engine.terms import Terms
@@ -41,7 +42,7 @@ def lead_in(tx: Readings, history: DeviceHistory, terms: Terms, minute: int) -> 
 def engine_at(
     tx: Readings, history: DeviceHistory, terms: Terms, minute: int, open_excursions: Iterable[Excursion] = ()
 ) -> DeviceEngine:
-    engine = DeviceEngine(terms)
+    engine = ClosedDeviceEngine(terms, history.end) if history.is_closed else DeviceEngine(terms)
     engine.resume(lead_in(tx, history, terms, minute), open_excursions)
     return engine
 
@@ -77,6 +78,8 @@ def derive_excursions(
                 found[key] = replace(excursion, closed=step.minutes.start + 1)
         for result in step.results.values():
             found |= {(excursion.check, excursion.detected): excursion for excursion in result.excursions}
+    if history.is_closed and end >= history.end:
+        return [replace(excursion, closed=excursion.closed or history.end + 1) for excursion in found.values()]
     return list(found.values())
 
 

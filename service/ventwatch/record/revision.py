@@ -111,6 +111,8 @@ def advance(tx: Tx, history: DeviceHistory, judged_end: int) -> None:
 
 def revise(tx: Tx, history: DeviceHistory, since: int, judged_end: int, entry: int) -> None:
     """After a change to the minutes from `since` on, or to how they are judged."""
+    if history.is_closed:  # its last periods end with the record, whose end may have moved
+        since = min(since, judged_end - 1, history.end - 1)
     if since < judged_end:
         apply_revision(
             tx, history, compare(tx, history, derive_after(tx, history, since, judged_end), judged_end), entry

@@ -14,7 +14,10 @@ export function describeEntry(entry) {
   const change = entry.change && entry.change[0].toUpperCase() + entry.change.slice(1);
   switch (entry.kind) {
     case "settings":
-      return change ? `Plant file: ${entry.change}` : "Plant file: its settings were entered again";
+      return [
+        change ? `Plant file: ${entry.change}` : "Plant file: its settings were entered again",
+        entry.details.closes && el("div.soft", {}, describeClosing(entry.details)),
+      ];
     case "site":
       return change ? `Plant file: ${entry.change}` : "The site's settings were entered";
     case "void":
@@ -93,6 +96,12 @@ function describeAttachment(number, { entry, name, size, sha256 }) {
     ` was attached to entry ${entry}`,
     el("div.soft", {}, `${counted(size, "byte")}, SHA-256 ${sha256}`),
   ];
+}
+
+/** @param {EntryDetails["settings"]} settings */
+function describeClosing({ since }) {
+  const end = Date.parse(since) ? ` at ${siteTime(since)}` : "";
+  return `Its readings stopped${end}. Any hour, block or day in progress was judged, and any excursion closed`;
 }
 
 /** @param {EntryDetails["test_plan"]} plan */

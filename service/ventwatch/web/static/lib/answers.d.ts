@@ -428,6 +428,7 @@ export interface EntryDetails {
     unexplained?: number;
   };
   shutdown: Span;
+  settings: { since: Time; closes?: boolean };
   backdating: { settings: number; since: Time };
   undated: { start: Time };
   set_aside: Span;
@@ -435,7 +436,7 @@ export interface EntryDetails {
 }
 
 /** The kinds whose details the console does not read by name. */
-type OtherKind = "void" | "settings" | "site";
+type OtherKind = "void" | "site";
 export type EntryKind = keyof EntryDetails | OtherKind;
 /** Testing `kind` tells the type check which details there are. */
 export type Entry<Kind extends EntryKind = EntryKind> = Kind extends unknown ? {
