@@ -10,6 +10,7 @@ from ventwatch.engine.baselines import Baselines
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory, concerns, load_histories
+from ventwatch.history.names import Names
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import shown_limit
 from ventwatch.record import amending
@@ -22,7 +23,6 @@ from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.views.entries import Changes
 from ventwatch.views.excursions import ExcursionRow
-from ventwatch.views.names import Names
 
 
 class LimitChange(BaseModel):
