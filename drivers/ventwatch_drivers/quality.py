@@ -23,6 +23,7 @@ class Quality(IntEnum):
     FROZEN = 14
     EXCLUDED = 15  # never stored: a person has set the minute aside
     FORCED = 16  # someone has overridden the value by hand
+    OUT_OF_CONTROL = 17  # never stored: the sensor failed its calibration under a check's requirement
 
     @property
     def label(self) -> str:

@@ -43,6 +43,7 @@ LEAST_ROLES = {
         "POST /facilities/{facility}/months",
         "POST /facilities/{facility}/formulation",
         "POST /devices/{device}/test-plans",
+        "POST /devices/{device}/test-results",
         "POST /facilities/{facility}/test-plans",
         "POST /devices/{device}/retests",
         "POST /months",

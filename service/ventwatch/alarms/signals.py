@@ -1,12 +1,14 @@
 """Every polled channel's latest sample, as arrays, so that thousands can be watched each second."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
 
 from ventwatch.engine.exact import Flags, Ints
+from ventwatch.engine.redundancy import taken
 from ventwatch.rules.quantities import Quantity
+from ventwatch.rules.redundancy import Redundancy
 from ventwatch_drivers.quality import Quality
 
 
@@ -36,6 +38,13 @@ class Signals:
     def idle(self, run_signals: Ints) -> Flags:
         idle: Flags = self.good(run_signals) & (self.values[run_signals] == 0)
         return idle
+
+    def value_without(self, device: str, role: str, redundancy: Redundancy | None, left_out: Set[str]) -> int | None:
+        """A channel's latest sample from its other sensors. None if none of them is good."""
+        sensors = redundancy.sensors if redundancy else (role,)
+        places = np.array([[self.absent if name in left_out else self.place(device, name)] for name in sensors])
+        value, used = taken(self.values[places], self.good(places), redundancy.take if redundancy else "first")
+        return int(value[0]) if used.any() else None
 
 
 class Quantities(NamedTuple):

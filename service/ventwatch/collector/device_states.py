@@ -1,12 +1,13 @@
 """Where each device stands now."""
 
 from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ventwatch.collector.feeds import Reading
 from ventwatch.collector.monitor import Monitor
+from ventwatch.engine.out_of_control import OutOfControl
 from ventwatch.engine.redundancy import taken
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.engine.terms import Terms
@@ -23,6 +24,7 @@ from ventwatch.store.database import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND
 
 _STALE_AFTER = 90 * MICROS_PER_SECOND
+_OUT_OF_CONTROL = Reading("out_of_control")
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +41,16 @@ class DeviceState:
     """For each check that the plant file has changed or removed: when its period in progress ends."""
     area: str | None = None
     is_removed: bool = False
+    out_of_control: Sequence[OutOfControl] = ()
+    """Those in force now."""
+
+    def as_seen_by(self, check: str) -> "DeviceState":
+        """With no reading from the sensors that are out of control for this check."""
+        failed = {span.sensor for span in self.out_of_control if span.check == check}
+        if not failed:
+            return self
+        readings = {role: _OUT_OF_CONTROL if role in failed else one for role, one in self.readings.items()}
+        return replace(self, readings=_with_redundant(readings, self.terms, self.exclusions))
 
     def value_of(self, quantity: Quantity) -> int | None:
         """From the latest samples. None unless all of them are good."""
@@ -77,16 +89,25 @@ def stored_state(tx: Tx, history: DeviceHistory, now: int) -> DeviceState:
 def _state(
     history: DeviceHistory, terms: Terms, readings: dict[str, Reading], checks: Mapping[str, CheckEngine], now: int
 ) -> DeviceState:
-    exclusions = history.exclusions_at(now // MICROS_PER_MINUTE)
-    excluded = {role for entry in exclusions for role in entry.details.channels}
-    for role, redundancy in terms.redundant.items():
-        readings[role] = _reading_of_sensors(readings, redundancy, excluded)
+    now_minute = now // MICROS_PER_MINUTE
+    exclusions = history.exclusions_at(now_minute)
+    readings = _with_redundant(readings, terms, exclusions)
+    by_sensor = history.terms_at(now_minute).out_of_control_at(now_minute)
+    failed = [span for spans in by_sensor.values() for span in spans]
     replaced_at = {name: minute for name, engine in checks.items() if (minute := _replaced_at(history, engine))}
     band = history.device.pressure_drop_band
     area = history.device.area
     return DeviceState(
-        history.id, history.name, terms, band, readings, checks, exclusions, replaced_at, area, history.retired
+        history.id, history.name, terms, band, readings, checks, exclusions, replaced_at, area, history.retired, failed
     )
+
+
+def _with_redundant(
+    readings: dict[str, Reading], terms: Terms, exclusions: Sequence[Entered[ExclusionBody]]
+) -> dict[str, Reading]:
+    excluded = {role for entry in exclusions for role in entry.details.channels}
+    made = {role: _reading_of_sensors(readings, one, excluded) for role, one in terms.redundant.items()}
+    return readings | made
 
 
 def _replaced_at(history: DeviceHistory, engine: CheckEngine) -> int | None:

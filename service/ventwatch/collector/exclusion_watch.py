@@ -1,10 +1,11 @@
-"""Follows which exclusions are in force, for the alarms that depend on them."""
+"""Follows which exclusions and failed calibrations are in force, for the alarms that depend on them."""
 
 from collections.abc import Mapping
 from zoneinfo import ZoneInfo
 
 from ventwatch.alarms.board import Board, Moment
 from ventwatch.alarms.conditions.exclusions import ExclusionInForce, update_exclusion_alarms
+from ventwatch.alarms.conditions.out_of_control import update_out_of_control_alarms
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.times import MICROS_PER_MINUTE
 
@@ -45,6 +46,8 @@ class ExclusionWatch:
         self.excluded = {(history.id, role) for history, entry in entries for role in entry.details.channels}
         self.declared_operating = {exclusion.device for exclusion in in_force if not exclusion.stops_judging}
         update_exclusion_alarms(self._board, in_force, self._zone, moment)
+        terms = ((history.id, history.terms_at(minute)) for history in histories.values())
+        update_out_of_control_alarms(self._board, terms, self._zone, moment)
 
 
 def _unbroken_since(history: DeviceHistory, start: int) -> int:

@@ -1,11 +1,13 @@
 """A check of an instrument against a reference. Its entry is also the exclusion of its minutes."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import BaseModel, Field
 
 from ventwatch.errors import InputError
+from ventwatch.history.calibrations import CalibrationEntry, allowed_error, error_at
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered, new_entry
 from ventwatch.history.kinds import CalibrationResult, ExclusionBody
@@ -14,7 +16,8 @@ from ventwatch.inputs.tables import DateTime, Table, Text
 from ventwatch.plant.checks import Reading
 from ventwatch.plant.units import PRESSURE_ROLES, STATE, conversion
 from ventwatch.rules.accuracy import PRESSURE_TOLERANCE_INH2O, temperature_tolerance
-from ventwatch.rules.enclosure import criterion
+from ventwatch.rules.enclosure import Criterion, criterion
+from ventwatch.rules.requirements import Requirement
 from ventwatch.rules.working import Positive, as_written, digits
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE
@@ -34,6 +37,12 @@ class Calibration(Table):
         Positive | None, Field(description="Only where the rule sets none: not for temperatures or the bed's pressures")
     ] = None
     points: Annotated[tuple[Point, ...], Field(min_length=1, max_length=50, description="In the channel's unit")]
+
+
+class CalibrationVerdict(BaseModel):
+    requirement: str
+    passed: bool
+    criteria: list[Criterion]
 
 
 def calibration_entry(history: DeviceHistory, calibration: Calibration, author: Author) -> Entry:
@@ -78,11 +87,31 @@ def _tolerance(role: str, unit: str, reference: Fraction, stated: float | None) 
     return as_written(stated or 0), "As stated"
 
 
+def verdicts_of(
+    history: DeviceHistory, calibration: CalibrationEntry, requirements: Mapping[str, Requirement]
+) -> list[CalibrationVerdict]:
+    """Under each requirement that reads its sensor."""
+    result = calibration.details.calibration
+    assert result
+    verdicts = []
+    for requirement in readers_of(history, calibration.details.channels[0], requirements):
+        allowed = allowed_error(result, history.calibrations.tolerance(calibration, requirement.id))
+        criteria = [Criterion.model_validate(stored) for stored in result.criteria]
+        if allowed is not None:
+            criteria = [
+                criterion(stored.name, error_at(point), False, allowed, result.unit, requirement.name)
+                for stored, point in zip(criteria, result.points, strict=True)
+            ]
+        passed = history.calibrations.passed(calibration, requirement.id)
+        verdicts.append(CalibrationVerdict(requirement=requirement.id, passed=passed, criteria=criteria))
+    return verdicts
+
+
+def readers_of(history: DeviceHistory, sensor: str, requirements: Mapping[str, Requirement]) -> list[Requirement]:
+    return [one for one in requirements.values() if sensor in history.terms.under(one.id).checked_sensors]
+
+
 def last_calibration(history: DeviceHistory, role: str, before: int) -> Entered[ExclusionBody] | None:
     """The latest that began before this minute."""
-    own = [
-        e
-        for e in history.exclusions
-        if e.details.calibration and e.details.channels == [role] and e.details.start < before
-    ]
-    return max(own, key=lambda entry: (entry.details.start, entry.number), default=None)
+    own = [entry for entry in history.calibrations.of_sensor(role) if entry.details.start < before]
+    return own[-1] if own else None

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
 
-from ventwatch.compliance.calibrations import last_calibration
+from ventwatch.compliance.calibrations import last_calibration, readers_of
+from ventwatch.compliance.deadlines_of_tests import TestDeadlines
 from ventwatch.compliance.duty import Duty
 from ventwatch.compliance.months import Facilities
 from ventwatch.compliance.notices_due import notice_duties
@@ -43,8 +44,11 @@ def duties(tx: Tx, now: int) -> list[Duty]:
     found = list(
         report_duties(tx, requirements, histories, bool(facilities.all), (record_began, today), facilities.zone)
     )
+    schedule = TestSchedule(tx, facilities, histories)
+    deadlines = TestDeadlines(tx, schedule, histories)
     for requirement in requirements.values():
-        found += _retests(requirement, histories.values(), began)
+        found += _retests(requirement, histories.values(), began, schedule)
+        found += deadlines.duties(requirement)
     for name, facility in facilities.all.items():
         if facility.low_voc:
             found += _formulation(tx, name, facility.months_from or began)
@@ -52,7 +56,6 @@ def duties(tx: Tx, now: int) -> list[Duty]:
         months_entered = [month.span.first_day for month in facilities.months(name)]
         since = facilities.months_from(name) or half_year(min([record_began, *months_entered]))[0]
         found += _months(facilities, name, since, today)
-    schedule = TestSchedule(tx, facilities, histories)
     found += _needed_tests(schedule)
     found += _repeats_of_failed_tests(schedule)
     found += _planned_tests(schedule)
@@ -63,11 +66,14 @@ def duties(tx: Tx, now: int) -> list[Duty]:
     return sorted(found, key=lambda duty: (duty.due, duty.subject))
 
 
-def _retests(requirement: Requirement, histories: Iterable[DeviceHistory], began: date) -> Iterator[Duty]:
+def _retests(
+    requirement: Requirement, histories: Iterable[DeviceHistory], began: date, schedule: TestSchedule
+) -> Iterator[Duty]:
     if requirement.retest_months is None:
         return
     under = [history for history in histories if not history.retired and history.terms.under(requirement.id).checks]
     last_tests = {history.id: _last_passed_test(history, requirement.id) for history in under}
+    planned = {device for plan in schedule.open_plans() for device in schedule.devices_of(plan)}
     for history in under:
         last = last_tests[history.id]
         needs_baseline = any(check.fixed_limit is None for check in history.terms.under(requirement.id).checks)
@@ -75,6 +81,12 @@ def _retests(requirement: Requirement, histories: Iterable[DeviceHistory], began
         if last:
             due = months_after(last, requirement.retest_months)
             yield Duty(kind="retest", subject=history.id, what=what, due=due, requirement=requirement.id)
+            days = requirement.test_notice_days
+            if days and history.id not in planned:
+                what = f"Plan the test that is due by {due}, and give the agency {days} days' notice"
+                yield Duty(
+                    kind="test_notice", subject=history.id, what=what, due=due - days * _DAY, requirement=requirement.id
+                )
         elif needs_baseline or not any(last_tests.values()):  # a damper beside a tested oxidizer has none of its own
             what += " (no passed test is on record)"
             yield Duty(kind="retest", subject=history.id, what=what, due=began, requirement=requirement.id)
@@ -169,17 +181,22 @@ def _calibrations(history: DeviceHistory, requirements: Mapping[str, Requirement
     for role, channel in history.device.channels.items():
         if is_switch(role, channel.unit) or channel.of:
             continue
-        reading = [one for one in requirements.values() if role in history.terms.under(one.id).checked_sensors]
+        reading = readers_of(history, role, requirements)
         own = reading[0].id if reading else BBB
         last = last_calibration(history, role, 2**31)
         day = time_of_minute(last.details.start).astimezone(history.terms.zone).date() if last else since
-        if last and last.details.calibration and not last.details.calibration.passed:
-            what = f"Repair {role}, which failed its check, and check it again"
-            yield Duty(kind="calibration", subject=history.id, what=what, due=day, requirement=own)
-            continue
+        judges = reading or [requirements[BBB]]
+        failed = [one for one in judges if last and not history.calibrations.passed(last, one.id)]
+        for one in failed:
+            under = f" under {one.name}" if len(judges) > 1 else ""
+            what = f"Repair {role}, which failed its check{under}, and check it again"
+            yield Duty(kind="calibration", subject=history.id, what=what, due=day, requirement=one.id)
         # One calibration serves every requirement, so only the soonest is a duty.
-        dates = [(months_after(day, one.calibration_months), one.id) for one in reading if one.calibration_months]
-        if channel.calibration_days or not dates:
+        satisfied = [one for one in reading if one not in failed]
+        dates = [(months_after(day, one.calibration_months), one.id) for one in satisfied if one.calibration_months]
+        if failed and not dates:
+            continue
+        if not failed and (channel.calibration_days or not dates):
             dates.append((day + (channel.calibration_days or _CALIBRATION_DAYS) * _DAY, own))
         due, requirement_id = min(dates)
         what = f"Calibrate {role}" + ("" if last else " (none is on record)")

@@ -10,7 +10,16 @@ from ventwatch.rules.requirements import BBB
 
 class Duty(BaseModel):
     kind: Literal[
-        "report", "month", "calibration", "formulation", "retest", "notice", "first_test", "test", "test_notice"
+        "report",
+        "month",
+        "calibration",
+        "formulation",
+        "retest",
+        "notice",
+        "first_test",
+        "test",
+        "test_notice",
+        "test_results",
     ]
     subject: str
     what: str
@@ -22,3 +31,4 @@ class Duty(BaseModel):
     facility: str | None = Field(default=None, description="The subject again, if it is a facility")
     breach: str | None = Field(default=None, description="The breach that a notice is of, whatever its kind")
     report: int | None = Field(default=None, description="The issued report that is to be amended")
+    test: str | None = Field(default=None, description="The test whose results are due")

@@ -86,12 +86,12 @@ def missing_notice(day: date) -> str:
     return f"no notice to the agency is on record for the test of {day}"
 
 
-def notice_shortfall(day: date, notified: date | None) -> str | None:
-    """How the agency's notice of a test on that day falls short of 30 days, if it does."""
+def notice_shortfall(day: date, notified: date | None, days: int = NOTICE_OF_A_TEST.days) -> str | None:
+    """How the agency's notice of a test on that day falls short of so many days, if it does."""
     if notified is None:
         return missing_notice(day)
-    if notified + NOTICE_OF_A_TEST > day:
-        return f"the agency was told on {notified} of the test of {day}, which is not 30 days' notice"
+    if notified + timedelta(days=days) > day:
+        return f"the agency was told on {notified} of the test of {day}, which is not {days} days' notice"
     return None
 
 
@@ -159,9 +159,28 @@ class TestSchedule:
         facility = self._facilities.last_known(plan.details.facility) if plan.details.facility else None
         if facility and not _tested_devices(facility):
             return self._month_from(plan.details.facility or "", plan.details.day, must_pass=False)
-        day = _counts_from(plan)
-        devices = facility.devices if facility else filter(None, [plan.device])
-        return min((ended for device in devices for ended in self._days_tested(device) if ended >= day), default=None)
+        days = (self._result(plan, device) for device in self.devices_of(plan))
+        return min(filter(None, days), default=None)
+
+    def devices_of(self, plan: Entered[TestPlanBody]) -> tuple[str, ...]:
+        facility = self._facilities.last_known(plan.details.facility) if plan.details.facility else None
+        return _tested_devices(facility) if facility else tuple(filter(None, [plan.device]))
+
+    def notice_of(self, device: str, requirement: str, tested: date) -> tuple[date, date | None]:
+        """For the device's test that ended on that day: when it began, and when the agency was first told of it."""
+        own = [plan for plan in self.plans if device in self.devices_of(plan)]
+        own = [plan for plan in own if self._result(plan, device, requirement) == tested]
+        notices = [(plan.details.notified, plan.details.day) for plan in own if plan.details.notified]
+        if not notices:
+            return tested, None
+        notified, planned = min(notices)
+        return min(planned, tested), notified
+
+    def _result(self, plan: Entered[TestPlanBody], device: str, requirement: str | None = None) -> date | None:
+        """When the device's first test after the plan ended, of all or of those that count for a requirement."""
+        history = self._histories.get(device)
+        tests = _test_days(history, self._facilities.zone, requirement) if history else ()
+        return min((ended for ended, _ in tests if ended >= _counts_from(plan)), default=None)
 
     def passed_from(self, device: str, day: date) -> date | None:
         history = self._histories.get(device)
@@ -208,10 +227,10 @@ def first_passed(history: DeviceHistory, day: date, zone: ZoneInfo) -> date | No
     return min((ended for ended, passed in _test_days(history, zone) if passed and ended >= day), default=None)
 
 
-def _test_days(history: DeviceHistory, zone: ZoneInfo) -> Iterator[tuple[date, bool]]:
+def _test_days(history: DeviceHistory, zone: ZoneInfo, requirement: str | None = BBB) -> Iterator[tuple[date, bool]]:
     """The day on which each ended, and whether it passed, oldest first."""
     for test in sorted((entry.details for entry in history.tests), key=lambda test: test.ended_micros):
-        if counts_for(test.requirements, BBB):
+        if requirement is None or counts_for(test.requirements, requirement):
             yield time_of_micros(test.ended_micros).astimezone(zone).date(), test.passed
 
 

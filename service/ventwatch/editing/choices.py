@@ -21,6 +21,7 @@ class Choices(BaseModel):
     roles_of_kind: dict[str, tuple[str, ...]] = Field(description="The channels that each kind of device needs")
     presets: dict[str, str] = Field(description="The name of each")
     operations: list[str]
+    preset_checks: dict[str, dict[str, str]] = Field(default={}, description="The names of each preset's checks")
 
 
 def choices() -> Choices:
@@ -32,6 +33,10 @@ def choices() -> Choices:
         roles_of_kind={kind: checked_channels(kind) for kind in get_args(DeviceKind)},
         presets={key: preset.requirement.name or key for key, preset in presets().items()},
         operations=list(get_args(Operation)),
+        preset_checks={
+            key: {name: check.get("name", name) for name, check in preset.checks.items()}
+            for key, preset in presets().items()
+        },
     )
 
 

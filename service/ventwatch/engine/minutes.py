@@ -8,6 +8,7 @@ import numpy as np
 
 from ventwatch.engine.exact import Flags, Ints, Qualities, mean
 from ventwatch.engine.samples import Samples
+from ventwatch.rules.checks import Check
 from ventwatch.rules.quantities import Quantity
 from ventwatch_drivers.quality import Quality
 
@@ -57,6 +58,8 @@ class DeviceMinutes:
     channels: Mapping[str, ChannelMinutes]
     skipped: Flags | None = None
     """Minutes that are not operating, whatever the run signal says."""
+    by_check: Mapping[str, Mapping[str, ChannelMinutes]] | None = None
+    """The channels that a check sees otherwise, because a sensor is out of control under its requirement."""
 
     @classmethod
     def joined(cls, blocks: Sequence["DeviceMinutes"]) -> Self:
@@ -76,7 +79,20 @@ class DeviceMinutes:
         end = min(max(end, start), self.end)
         cut = slice(start - self.start, end - self.start)
         channels = {role: minutes[cut] for role, minutes in self.channels.items()}
-        return DeviceMinutes(start, end, channels, None if self.skipped is None else self.skipped[cut])
+        by_check = self.by_check and {
+            name: {role: minutes[cut] for role, minutes in own.items()} for name, own in self.by_check.items()
+        }
+        return DeviceMinutes(start, end, channels, None if self.skipped is None else self.skipped[cut], by_check)
+
+    def seen_by(self, check: Check) -> "DeviceMinutes":
+        """Without the readings that this check may not use."""
+        if not self.by_check or check.name not in self.by_check:
+            return self
+        return DeviceMinutes(self.start, self.end, {**self.channels, **self.by_check[check.name]}, self.skipped)
+
+    def checked_values(self, check: Check) -> tuple[Ints, Flags]:
+        """As `values_of`, for what the check averages."""
+        return self.seen_by(check).values_of(check.quantity)
 
     def operating(self) -> Flags:
         """Every minute but those whose run signal has good samples, all of them zero."""

@@ -61,6 +61,7 @@ class CheckEngine:
         self.unit = terms.unit_of(check.quantity)
         self.baselines = Baselines(check, self.unit, terms.tests, terms.zone)
         self.zone = terms.zone
+        self.out_of_control = [span for span in terms.out_of_control if span.check == check.name]
         self.open: Excursion | None = None
         self.end = 0
         self.downtime_seen = 0
@@ -83,7 +84,7 @@ class CheckEngine:
 
     def feed(self, block: DeviceMinutes, operating: Flags) -> CheckResult:
         """The result also has the periods of any minutes that were put off."""
-        values, valid = block.values_of(self.check.quantity)
+        values, valid = block.checked_values(self.check)
         kept = operating.nonzero()[0]
         self.downtime_seen += len(kept) - int(np.count_nonzero(valid[kept]))
         return self._judge(OperatingMinutes(kept + block.start, values[kept], valid[kept]), block.start, block.end)
@@ -120,6 +121,11 @@ class CheckEngine:
     def lacked_data(self) -> bool:
         """Whether its latest period had too little. Unlike `status`, it does not wait for minutes that were put off."""
         return self._latest is not None and self._latest[2] is Verdict.INSUFFICIENT_DATA
+
+    @property
+    def sensors_out_of_control(self) -> set[str]:
+        """Those whose next minute it will not use."""
+        return {span.sensor for span in self.out_of_control if span.overlaps(self.end, self.end + 1)}
 
     @property
     def gathered(self) -> OperatingMinutes:
@@ -259,7 +265,8 @@ class DeviceEngine:
         """As `feed`, for live minutes. It gives only the excursions that began, grew or ended, and is far cheaper."""
         if block.end - block.start != 1 or self.end is None:
             return [excursion for result in self.feed(block).values() for excursion in result.excursions]
-        values = [minute_values(block, engine.check.quantity)[0] for engine in self.checks.values()]
+        checks = [engine.check for engine in self.checks.values()]
+        values = [minute_values(block.seen_by(check), check.quantity)[0] for check in checks]
         return self.take_minute(block.start, values, lambda: block)
 
     def take_minute(

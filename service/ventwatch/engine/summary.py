@@ -26,7 +26,7 @@ class Tally:
 def tally(minutes: DeviceMinutes, check: Check, excursions: Iterable[Excursion]) -> Tally:
     """Count within `minutes`; excursions are cut at its bounds."""
     operating = minutes.operating()
-    valid = minutes.values_of(check.quantity)[1]
+    valid = minutes.checked_values(check)[1]
     covered = np.zeros_like(operating)
     for excursion in excursions:
         for start, end in excursion.spans if excursion.check == check.name else ():

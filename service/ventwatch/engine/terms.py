@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 from zoneinfo import ZoneInfo
 
+from ventwatch.engine.out_of_control import OutOfControl
 from ventwatch.plant.devices import Device, PerformanceTest
 from ventwatch.rules.checks import CHECKS, Averaging, Check, DeviceKind, Window, channels_of, checks_of
 from ventwatch.rules.quantities import Quantity, pressure_drop
@@ -30,6 +31,8 @@ class Terms:
     """The channels that stand for sensors."""
     cut_short: frozenset[str] = field(default=frozenset(), kw_only=True)
     """The checks that are finishing a period without their channel, which the plant file has dropped."""
+    out_of_control: tuple[OutOfControl, ...] = field(default=(), kw_only=True)
+    """When failed calibrations keep a sensor from a check, over the whole record."""
 
     @classmethod
     def of(cls, device: Device, zone: ZoneInfo) -> Self:
@@ -56,6 +59,23 @@ class Terms:
 
     def check_named(self, name: str) -> Check | None:
         return next((check for check in self.checks if check.name == name), None)
+
+    def out_of_control_for(self, check: str, start: int, end: int) -> list[OutOfControl]:
+        """Those that reach into these minutes."""
+        return [span for span in self.out_of_control if span.check == check and span.overlaps(start, end)]
+
+    def out_of_control_at(self, minute: int) -> dict[str, list[OutOfControl]]:
+        """By sensor, for the checks that it has."""
+        found: dict[str, list[OutOfControl]] = {}
+        for span in self.out_of_control:
+            if span.overlaps(minute, minute + 1) and self.check_named(span.check):
+                found.setdefault(span.sensor, []).append(span)
+        return found
+
+    def is_blind(self, check: Check, minute: int) -> bool:
+        """Whether all the sensors of a channel that it reads are out of control."""
+        out = {span.sensor for span in self.out_of_control_for(check.name, minute, minute + 1)}
+        return any(out.issuperset(sensors_behind([role], self.redundant)) for role in check.channels)
 
     @property
     def window(self) -> Window:

@@ -21,7 +21,7 @@ class UnjudgedMinutes:
 
     def add_minutes(self, block: DeviceMinutes, engine: CheckEngine) -> None:
         check = engine.check
-        values, valid = block.values_of(check.quantity)
+        values, valid = block.checked_values(check)
         limits, has_limit = engine.baselines.limits(np.arange(block.start + 1, block.end + 1))
         is_past = values < limits if check.violates == "below" else values > limits
         here = self._slice(block.start, block.end)

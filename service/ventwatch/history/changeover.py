@@ -50,7 +50,7 @@ def _subject(check: Check, terms: Terms) -> tuple[object, ...]:
 
 def _judging(check: Check, terms: Terms) -> tuple[object, ...]:
     """All but its words."""
-    return *_subject(check, terms), check.limit, check.window, check.missing_is_breach
+    return *_subject(check, terms), check.limit, check.window, check.missing_is_breach, check.monitoring
 
 
 def _unfinished(old: Terms, new: Terms, since: int) -> Iterator[tuple[Check, int]]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ventwatch.engine.terms import Terms
 from ventwatch.errors import NotFoundError
+from ventwatch.history.calibrations import Calibrations
 from ventwatch.history.entries import JUDGING_KINDS, Entered, in_force, of_kind, with_details
 from ventwatch.history.epochs import epochs_of
 from ventwatch.history.kinds import BackdatingBody, ExclusionBody, ImportBody, SettingsBody, TestBody, VoidBody
@@ -42,7 +43,10 @@ class DeviceHistory:
         settings = [(self.since_of(entry), entry.details) for entry in self.all_settings]
         dated = {entry.details.settings for entry in self.backdatings}
         backdated = [place for place, entry in enumerate(self.all_settings) if entry.number in dated]
-        self.epochs = epochs_of(settings, [entry.details for entry in self.tests], backdated)
+        dated_settings = [(entry, self.since_of(entry), entry.number in dated) for entry in self.all_settings]
+        self.calibrations = Calibrations(self.exclusions, dated_settings)
+        epochs = epochs_of(settings, [entry.details for entry in self.tests], backdated)
+        self.epochs = self.calibrations.given_to(epochs)
 
     def with_entries(self, later: Iterable[Entry]) -> "DeviceHistory":
         return DeviceHistory(self.id, self.row, [*self.entries, *later])

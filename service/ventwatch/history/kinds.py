@@ -210,10 +210,17 @@ class TestBody(Details):
 
 
 class CalibrationResult(Stored):
+    """Judged by Subpart BBB's tolerance, or a stated one. `history.calibrations` gives each requirement's verdict."""
+
     passed: bool
     reference_instrument: str = ""
     points: list[dict[str, Any]] = []
     criteria: list[dict[str, Any]] = []
+
+    @property
+    def unit(self) -> str:
+        """Of its points."""
+        return str(self.criteria[0].get("unit", "")) if self.criteria else ""
 
 
 class ExclusionBody(SpanDetails):
@@ -375,6 +382,22 @@ class TestPlanBody(Details):
     day: date
     notified: date | None = None
     facility: str | None = None
+
+
+class TestResultsBody(Details):
+    """The agency was sent the results of a test of the entry's device."""
+
+    KIND = "test_results"
+    VOIDABLE = True
+    test: str
+    test_ended_micros: int
+    sent: date
+    requirements: list[str] | None = None
+    """Those that they were sent for, if not all."""
+
+    def is_of(self, test: TestBody) -> bool:
+        """A test that is corrected keeps its id, and one that is renamed keeps its time."""
+        return test.id == self.test or test.ended_micros == self.test_ended_micros
 
 
 class RetestBody(Details):

@@ -13,8 +13,10 @@ Model = TypeVar("Model", bound=BaseModel)
 AS_NUMBER = "[number]"
 AS_TABLE = "[table]"
 """The tags of a value that may be either."""
+AS_PART = "[part]"
+"""The tag of a table that changes only some of another's keys."""
 
-_NOT_KEYS = ("[key]", AS_NUMBER, AS_TABLE)
+_NOT_KEYS = ("[key]", AS_NUMBER, AS_TABLE, AS_PART)
 _MOST_MISTAKES_SHOWN = 10
 _WORDING = {
     "missing": "missing; add it",

@@ -99,6 +99,9 @@ def _changes(db: Database, plant: Plant, amendment: Amendment, applied: bool) ->
             changes.missing_data += time.missing_data()
             changes.warnings += [missing_sentence(row, plant.site.zone, names) for row in time.missing_data()]
             changes.warnings += [f"{history.id}: {row.sentence}" for row in disagreements(tx, history, start, end)]
+            changes.warnings += [
+                f"{history.id} {row.check}: {row.sentence(plant.site.zone)}" for row in time.sparse_readings()
+            ]
             changes.warnings += _judged_otherwise(history, start, end)
             changes.warnings += [
                 long_idle_warning(history.id, idle.start, idle.end, idle.idle_minutes, plant.site.zone)

@@ -25,6 +25,8 @@ from ventwatch.times import MINUTES_PER_DAY
 
 Reading = Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)]
 Hour = Annotated[Whole, Field(ge=0, le=23)]
+Minutes = Annotated[Whole, Field(ge=1, le=MINUTES_PER_DAY)]
+Percent = Annotated[Number, Field(ge=0, le=100)]
 
 
 class BaselineLimit(Table):
@@ -50,8 +52,8 @@ class StatedCheck(Table):
     low: StatedLimit | None = None
     high: StatedLimit | None = None
     averaging: CheckAveraging = "rolling"
-    minutes: Annotated[Whole, Field(ge=1, le=MINUTES_PER_DAY)] = PERIOD_MINUTES
-    valid_percent: Annotated[Number, Field(ge=0, le=100)] | None = None
+    minutes: Minutes = PERIOD_MINUTES
+    valid_percent: Percent | None = None
     restart_after_idle_minutes: Annotated[Whole, Field(ge=1)] | None = None
     day_starts: Hour = 0
     name: Text | None = None
@@ -94,6 +96,7 @@ class StatedCheck(Table):
             title=self.name,
             guidance=self.guidance,
             missing_is_breach=requirement.missing_is_breach,
+            monitoring=requirement.monitoring,
         )
 
     @model_validator(mode="after")

@@ -10,6 +10,7 @@ from pydantic import Field, PrivateAttr, model_validator
 from ventwatch.inputs.tables import Bounds, Identifier, Mistake, Number, Table, Text, Whole, suggest
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES, Channel
 from ventwatch.plant.checks import StatedCheck
+from ventwatch.plant.overrides import CheckOrOverride
 from ventwatch.plant.performance_tests import PerformanceTest, PlantFileTest, check_averages
 from ventwatch.plant.units import PRESSURE_ROLES, STATE, UNITS_OF_ROLE, is_switch
 from ventwatch.rules.checks import (
@@ -41,7 +42,8 @@ class Device(Table):
     pressure_drop_band: Bounds | None = None
     channels: dict[Identifier, Channel]
     tests: tuple[PlantFileTest, ...] = ()
-    stated_checks: dict[Identifier, StatedCheck] = Field(default={}, alias="checks")
+    check_tables: dict[Identifier, CheckOrOverride] = Field(default={}, alias="checks")
+    _overridden: dict[str, StatedCheck] = PrivateAttr(default={})
     _other_checks: tuple[Check, ...] = PrivateAttr(default=())
     _subpart: Requirement | None = PrivateAttr(default=None)
 
@@ -50,12 +52,20 @@ class Device(Table):
         return any(channel.connection for channel in self.channels.values())
 
     @property
+    def stated_checks(self) -> dict[str, StatedCheck]:
+        """Those of presets that it overrides, as they then are, and its own."""
+        own = {name: check for name, check in self.check_tables.items() if isinstance(check, StatedCheck)}
+        return self._overridden | own
+
+    @property
     def checks(self) -> tuple[Check, ...]:
         """Subpart BBB's, then those from presets, then the plant file's own."""
         window = Window(self.averaging, restart_after_idle=self.restart_after_idle_minutes)
         own = checks_of(self.kind, window)
         if self._subpart:
-            own = tuple(replace(check, missing_is_breach=self._subpart.missing_is_breach) for check in own)
+            is_breach = self._subpart.missing_is_breach
+            monitoring = self._subpart.monitoring
+            own = tuple(replace(check, missing_is_breach=is_breach, monitoring=monitoring) for check in own)
         return own + self._other_checks
 
     @property
@@ -74,6 +84,12 @@ class Device(Table):
     def give_checks(self, other_checks: Iterable[Check]) -> None:
         """Those beyond Subpart BBB's. They need their requirements, so the plant gives them."""
         self._other_checks = tuple(other_checks)
+
+    def give_overridden(self, checks: Mapping[str, StatedCheck], *path: str) -> None:
+        """A preset's check with this device's changes, at that path of the plant file."""
+        for check in checks.values():
+            self._check_channels_of(check, *path)
+        self._overridden = {**self._overridden, **checks}
 
     def give_subpart_settings(self, subpart: Requirement) -> None:
         """What the plant file states of Subpart BBB, which its checks carry."""
@@ -96,7 +112,7 @@ class Device(Table):
             self.refuse(["pressure_drop_band"], "this device has no pressure channel")
         for name, check in self.stated_checks.items():
             self._check_stated(name, check)
-        if not self.stated_checks:  # otherwise the plant does, once it has given the device its checks
+        if not self.check_tables:  # otherwise the plant does, once it has given the device its checks
             for index, test in enumerate(self.tests):
                 check_test(self.kind, self.channels, test, "tests", index)
         return self
@@ -132,6 +148,9 @@ class Device(Table):
         path = "checks", name
         if any(name == own.name for own in CHECKS[self.kind]):
             raise Mistake(f"Subpart BBB's check on this device is called '{name}'; give this one another name", *path)
+        self._check_channels_of(check, *path)
+
+    def _check_channels_of(self, check: StatedCheck, *path: str) -> None:
         measured = [role for role in self.channels if role != "operating"]
         for key, role in (("channel", check.channel), ("less", check.less)):
             if role == "operating":

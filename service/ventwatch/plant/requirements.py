@@ -14,6 +14,7 @@ from ventwatch.rules.checks import DeviceKind
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, OptionalSection, Requirement, Term
 
 Months = Annotated[Whole, Field(ge=1, le=600)]
+Days = Annotated[Whole, Field(ge=1, le=366)]
 
 
 class RequirementSettings(Table):
@@ -29,6 +30,11 @@ class RequirementSettings(Table):
     calibration_months: Months | None = None
     missing_is_breach: StrictBool | None = None
     report_note: Text | None = None
+    out_of_control_is_downtime: StrictBool | None = None
+    calibration_tolerance_degc: Annotated[Number, Field(gt=0, le=100)] | None = None
+    readings_per_hour: Annotated[Whole, Field(ge=1, le=60)] | None = None
+    test_notice_days: Days | None = None
+    test_results_days: Days | None = None
 
     @property
     def stated(self) -> dict[str, Any]:

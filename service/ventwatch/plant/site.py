@@ -1,6 +1,7 @@
 """The whole plant file: a site, its connections and its devices."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo, available_timezones
@@ -14,6 +15,7 @@ from ventwatch.plant.checks import StatedCheck
 from ventwatch.plant.connections import Connection
 from ventwatch.plant.devices import Device
 from ventwatch.plant.facilities import Facility
+from ventwatch.plant.overrides import CheckOverride
 from ventwatch.plant.performance_tests import (
     PerformanceTest,
     check_averages,
@@ -111,6 +113,9 @@ class Plant(Table):
             raise Mistake("this is Subpart BBB's id, and its checks follow from each device's kind; use another", *path)
         if name.lower() == BBB and name != BBB:
             raise Mistake(f"write Subpart BBB's id as '{BBB}'; for a requirement of your own, use another", *path)
+        if name == BBB:
+            requirement.refuse(["calibration_tolerance_degc"], "40 CFR 60.544(a) sets Subpart BBB's tolerance", *path)
+            requirement.refuse(["test_notice_days"], "40 CFR 60.8(d) sets Subpart BBB's notice, at 30 days", *path)
         self._check_includes(name, *path, "includes")
         if requirement.preset is None:
             return
@@ -141,20 +146,40 @@ class Plant(Table):
         for device_id, device in self.devices.items():
             if BBB in requirements:
                 device.give_subpart_settings(requirements[BBB])
-            stated = from_presets.get(device_id, {})
-            for name, check in device.stated_checks.items():
+            presets_own = from_presets.get(device_id, {})
+            stated = dict(presets_own)
+            for name, table in device.check_tables.items():
                 path = "devices", device_id, "checks", name
-                self._check_named_requirement(check.requirement, *path, "requirement")
-                if name in stated:
-                    why = f"the preset of requirement '{stated[name].requirement}' has a check of this name"
-                    raise Mistake(f"{why}; give this one another", *path)
-                stated[name] = check
-            if stated:
-                units = device.units
-                device.give_checks(
-                    check.as_check(name, units[check.channel], requirements[check.requirement])
-                    for name, check in stated.items()
-                )
+                if isinstance(table, CheckOverride):
+                    overridden = self._overridden(name, table, presets_own, *path)
+                    device.give_overridden(overridden, *path)
+                    stated |= overridden
+            other_ends = stated.keys() - presets_own.keys()
+            for name, table in device.check_tables.items():
+                path = "devices", device_id, "checks", name
+                if isinstance(table, StatedCheck):
+                    self._check_named_requirement(table.requirement, *path, "requirement")
+                    _refuse_name_of_preset(name, stated, *path)
+                    stated[name] = table
+            checks = []
+            for name, one in stated.items():
+                check = one.as_check(name, device.units[one.channel], requirements[one.requirement])
+                # A day with too little data is one breach, and not one for each end of its range.
+                checks.append(replace(check, missing_is_breach=False) if name in other_ends else check)
+            if checks:
+                device.give_checks(checks)
+
+    def _overridden(
+        self, name: str, override: CheckOverride, from_presets: dict[str, StatedCheck], *path: str
+    ) -> dict[str, StatedCheck]:
+        if name not in from_presets:
+            key = "channel" if override.requirement else "requirement"
+            names = " or ".join(f"'{other}'" for other in from_presets)
+            hint = f", or to change the preset's check, call this one {names}" if names else ""
+            raise Mistake(f"missing; add it{hint}", *path, key)
+        if override.requirement not in (None, from_presets[name].requirement):
+            _refuse_name_of_preset(name, from_presets, *path)
+        return override.applied_to(name, from_presets[name], *path)
 
     def _preset_checks(self) -> dict[str, dict[str, StatedCheck]]:
         """By device and name."""
@@ -237,3 +262,9 @@ class Plant(Table):
                     why = f"tests '{other.id}' and '{test.id}' ended together, so neither is the later; correct one"
                     raise Mistake(why, *path, index, "ended")
             earlier.append((ended, test))
+
+
+def _refuse_name_of_preset(name: str, from_presets: dict[str, StatedCheck], *path: str) -> None:
+    if name in from_presets:
+        why = f"the preset of requirement '{from_presets[name].requirement}' has a check of this name"
+        raise Mistake(f"{why}; give this one another, or to change the preset's, leave out `requirement`", *path)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ventwatch.errors import VentwatchError
+from ventwatch.history.calibrations import out_of_control_changes
 from ventwatch.history.devices import DeviceHistory, concerns, devices_concerned, first_affected, load_history
 from ventwatch.history.fact_warnings import closing_warnings, fact_warnings
 from ventwatch.history.kinds import ImportBody, TestBody
@@ -76,6 +77,7 @@ def _warnings(tx: Tx, derived: dict[str, tuple[DeviceHistory, Derivation]], tria
             warnings += missing_data_warnings(tx, before, after, derivation.since)
         if before.is_closed != after.is_closed:
             warnings += closing_warnings(before, after, bool(excursions.still_open(tx, after.id)))
+        warnings += out_of_control_changes(before.terms, after.terms)
         warnings += fact_warnings(after, trial)
         warnings += outdated_baselines(tx, after)
     return warnings

@@ -24,7 +24,7 @@ class PolledDevice:
 class _Member(NamedTuple):
     device: PolledDevice
     plain_from: int
-    """From this minute on, no file, exclusion or change of terms bears on it."""
+    """From this minute on, no file, exclusion, failed calibration or change of terms bears on it."""
 
 
 class Cohort:
@@ -61,4 +61,5 @@ def cohorts_of(roster: Roster, devices: Iterable[PolledDevice]) -> list[Cohort]:
 def _plain_from(history: DeviceHistory) -> int:
     ends = [entry.details.end for entry in history.exclusions]
     ends += [entry.details.end for entry in history.imports.values()]
+    ends += [span.end for span in history.terms.out_of_control]
     return max([history.epochs[-1].since + 1, *ends])

@@ -1,6 +1,6 @@
 """A device's minutes as the engine is to see them: polls first, files in their gaps, and exclusions applied."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +8,12 @@ import numpy as np
 from ventwatch.engine.exact import MILLION, Flags, Ints, mean
 from ventwatch.engine.holding import repeat_held
 from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes
+from ventwatch.engine.out_of_control import OutOfControl
 from ventwatch.engine.redundancy import combined, with_redundant
 from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.units import conversion
+from ventwatch.rules.checks import Check
 from ventwatch.store import minutes
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Tx
@@ -30,10 +32,24 @@ def read_minutes(
     """These channels, or all, in the units of `terms`. The run signal is always among them."""
     wanted = [role for role in terms.units if not roles or role in (*roles, "operating")]
     channels = {role: unadjusted(tx, history, role, terms.units[role], start, end) for role in wanted}
-    return adjusted(history, DeviceMinutes(start, end, channels))
+    block = adjusted(history, DeviceMinutes(start, end, channels))
+    by_check = {}
+    for check, spans in _checks_out_of_control(terms, start, end):
+        roles_read = [role for role in check.channels if role in channels]
+        own = {role: unadjusted(tx, history, role, terms.units[role], start, end, spans) for role in roles_read}
+        by_check[check.name] = adjusted(history, DeviceMinutes(start, end, own)).channels
+    return replace(block, by_check=by_check) if by_check else block
 
 
-def unadjusted(tx: Readings, history: DeviceHistory, role: str, unit: str, start: int, end: int) -> ChannelMinutes:
+def unadjusted(
+    tx: Readings,
+    history: DeviceHistory,
+    role: str,
+    unit: str,
+    start: int,
+    end: int,
+    out_of_control: Sequence[OutOfControl] = (),
+) -> ChannelMinutes:
     """One channel before its own exclusions. Where it stood for sensors, it is made from them as it then was."""
     found = _stored(tx, history, role, unit, start, end)
     for first, stop, then in history.terms_between(start, end):
@@ -42,11 +58,30 @@ def unadjusted(tx: Readings, history: DeviceHistory, role: str, unit: str, start
             continue
         sensors = {name: _stored(tx, history, name, then.units[role], first, stop) for name in redundancy.sensors}
         block = adjusted(history, DeviceMinutes(first, stop, sensors))
-        made = _converted(combined(list(block.channels.values()), redundancy.take), then.units[role], unit)
+        made = combined(list(block.channels.values()), redundancy.take)
         # Under backdated settings, it may have readings of its own from before it had sensors.
         at = np.flatnonzero(made.valid | (found.quality[first - start : stop - start] == Quality.NO_DATA.value))
-        found.put(at + first - start, made[at])
-    return found
+        if out_of_control:
+            in_control = [_in_control(one, name, first, out_of_control) for name, one in block.channels.items()]
+            made = combined(in_control, redundancy.take)
+        found.put(at + first - start, _converted(made, then.units[role], unit)[at])
+    return _in_control(found, role, start, out_of_control)
+
+
+def _checks_out_of_control(terms: Terms, start: int, end: int) -> Iterator[tuple[Check, list[OutOfControl]]]:
+    for check in terms.checks if terms.out_of_control else ():
+        if spans := terms.out_of_control_for(check.name, start, end):
+            yield check, spans
+
+
+def _in_control(values: ChannelMinutes, role: str, start: int, spans: Sequence[OutOfControl]) -> ChannelMinutes:
+    """A channel's minutes from `start`, without those in which it was out of control."""
+    own = [span for span in spans if span.sensor == role]
+    if not own:
+        return values
+    minute = np.arange(start, start + len(values.mean))
+    inside = np.logical_or.reduce([(minute >= span.start) & (minute < span.end) for span in own])
+    return _set_aside(values, inside & values.valid, Quality.OUT_OF_CONTROL)
 
 
 def _stored(tx: Readings, history: DeviceHistory, role: str, unit: str, start: int, end: int) -> ChannelMinutes:
@@ -60,6 +95,15 @@ def _stored(tx: Readings, history: DeviceHistory, role: str, unit: str, start: i
 
 def as_judged(history: DeviceHistory, terms: Terms, polled: DeviceMinutes) -> DeviceMinutes:
     """What `read_minutes` would give for these polled minutes, which must all lie under `terms`."""
+    block = _adjusted_and_combined(history, terms, polled)
+    by_check = {}
+    for check, spans in _checks_out_of_control(terms, polled.start, polled.end):
+        own = {role: _in_control(values, role, polled.start, spans) for role, values in polled.channels.items()}
+        by_check[check.name] = _adjusted_and_combined(history, terms, replace(polled, channels=own)).channels
+    return replace(block, by_check=by_check) if by_check else block
+
+
+def _adjusted_and_combined(history: DeviceHistory, terms: Terms, polled: DeviceMinutes) -> DeviceMinutes:
     block = adjusted(history, polled)
     return adjusted(history, with_redundant(block, terms.redundant)) if terms.redundant else block
 
@@ -85,15 +129,15 @@ def adjusted(history: DeviceHistory, block: DeviceMinutes) -> DeviceMinutes:
         elif exclusion.overrides_run_signal:
             declared_operating |= inside
         for role in set(exclusion.channels) & channels.keys():
-            channels[role] = _set_aside(channels[role], inside)
+            channels[role] = _set_aside(channels[role], inside, Quality.EXCLUDED)
     skipped = declared_idle & ~declared_operating
     if has_hole:
         skipped |= (minute >= spans[0][1]) & (minute < spans[1][0])
     return DeviceMinutes(block.start, block.end, channels, skipped)
 
 
-def _set_aside(values: ChannelMinutes, which: Flags) -> ChannelMinutes:
-    quality = np.where(which, Quality.EXCLUDED, values.quality).astype(np.uint8)
+def _set_aside(values: ChannelMinutes, which: Flags, why: Quality) -> ChannelMinutes:
+    quality = np.where(which, why, values.quality).astype(np.uint8)
     return ChannelMinutes(values.mean * ~which, values.low * ~which, values.high * ~which, values.count, quality)
 
 

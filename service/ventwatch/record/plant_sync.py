@@ -1,7 +1,7 @@
 """Enters what a plant file says into the record, wherever the two differ."""
 
 from collections.abc import Callable, Iterable, Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ventwatch.engine.terms import Terms
 from ventwatch.errors import InputError
@@ -21,6 +21,8 @@ from ventwatch.plant.site import Plant
 from ventwatch.record import amending
 from ventwatch.record.amending import Amendment
 from ventwatch.record.revision import revise
+from ventwatch.rules.checks import Check
+from ventwatch.rules.requirements import Monitoring
 from ventwatch.store import catalog, entries, seals
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Database, Tx
@@ -166,9 +168,16 @@ def unadopted_checks(tx: Tx, plant: Plant, requirement: str) -> list[str]:
         history = histories.get(name)
         stated = Terms.of(device, plant.site.zone).under(requirement).checks
         recorded = history.terms.under(requirement).checks if history else ()
-        if stated != recorded or (stated and history and _has_other_tests(plant, history)):
+        if _without_monitoring(stated) != _without_monitoring(recorded) or (
+            stated and history and _has_other_tests(plant, history)
+        ):
             unadopted.append(name)
     return unadopted
+
+
+def _without_monitoring(checks: Iterable[Check]) -> list[Check]:
+    """A release may ask more of a preset's sensors. That applies from the end of the record, so no report lacks it."""
+    return [replace(check, monitoring=Monitoring()) for check in checks]
 
 
 def _has_other_tests(plant: Plant, history: DeviceHistory) -> bool:

@@ -59,7 +59,9 @@ def _fill(profile: Profile, history: DeviceHistory, step: ReplayedBlock, offset:
         shown = _in_unit(quantity, then.unit_of(quantity), line.unit)
         if shown is None:
             continue
-        values, valid = block.values_of(quantity)
+        # A line that is also a channel's shows what the channel read, whether or not the check could use it.
+        seen = block.seen_by(engine.check) if engine and name not in then.measured else block
+        values, valid = seen.values_of(quantity)
         reading = shown(values, valid)
         profile[name, "low"][here] = reading
         profile[name, "high"][here] = reading
@@ -69,7 +71,8 @@ def _fill(profile: Profile, history: DeviceHistory, step: ReplayedBlock, offset:
             periods = step.results[engine.check.name].periods
             last_minutes = periods.end - 1 - block.start + offset
             averages = shown(periods.average, periods.enough)
-            profile[name, "downtime"][here] = operating & ~valid
+            _, counts = block.checked_values(engine.check)
+            profile[name, "downtime"][here] = operating & ~counts
             profile[name, "limit"][here] = shown(*engine.baselines.limits(minute + 1))
             profile[name, "average_low"][last_minutes] = averages
             profile[name, "average_high"][last_minutes] = averages

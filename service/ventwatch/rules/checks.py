@@ -1,14 +1,14 @@
 """Checks as data: a quantity, a window, a limit and a citation. The table is 40 CFR 60.545."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import Literal, get_args
 
 from ventwatch.rules.quantities import Quantity
-from ventwatch.rules.requirements import BBB
+from ventwatch.rules.requirements import BBB, Monitoring
 from ventwatch.times import MINUTES_PER_DAY
 
 DeviceKind = Literal["thermal", "catalytic", "adsorber", "other"]
@@ -86,6 +86,7 @@ class Check:
     """As people are shown it, if not by its name."""
     guidance: str | None = None
     missing_is_breach: bool = False
+    monitoring: Monitoring = field(default_factory=Monitoring)
 
     @property
     def fixed_limit(self) -> Decimal | None:

@@ -3,12 +3,24 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import Literal
 
 BBB = "bbb"
 Term = Literal["excursion", "deviation", "exceedance"]
 OptionalSection = Literal["summary", "months", "estimates"]
 """The 60.7(d) summary; the affected facilities' months; each breach's circumstances and excess emissions."""
+
+
+@dataclass(frozen=True, slots=True)
+class Monitoring:
+    """What a requirement asks of the sensors that it reads. Its checks carry it into the record."""
+
+    out_of_control_is_downtime: bool = False
+    """From a failed calibration until one passes, the sensor's readings are not averaged."""
+    tolerance_degc: Decimal | None = None
+    """For a temperature's calibration, in place of Subpart BBB's."""
+    readings_per_hour: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +41,18 @@ class Requirement:
     """The requirements whose breaches are this one's too."""
     sections: tuple[OptionalSection, ...] = ("estimates",)
     """Those of its report, beyond the ones that every report has."""
+    out_of_control_is_downtime: bool = False
+    calibration_tolerance_degc: float | None = None
+    readings_per_hour: int | None = None
+    test_notice_days: int | None = None
+    """Subpart BBB's 30 days are not a setting."""
+    test_results_days: int | None = None
+
+    @property
+    def monitoring(self) -> Monitoring:
+        stated = self.calibration_tolerance_degc
+        tolerance = None if stated is None else Decimal(repr(stated))
+        return Monitoring(self.out_of_control_is_downtime, tolerance, self.readings_per_hour)
 
     def period_of(self, day: date) -> tuple[date, date]:
         """The first and last day of the reporting period that has this day."""

@@ -15,6 +15,7 @@ from ventwatch.engine.baselines import Verdict
 from ventwatch.engine.exact import MILLION, Flags, Ints, as_number
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.missing_data import MissingRuns
+from ventwatch.engine.sparse_hours import SparseHours
 from ventwatch.engine.stream import CheckEngine, CheckResult
 from ventwatch.engine.summary import Tally, tally
 from ventwatch.engine.terms import Terms
@@ -28,6 +29,7 @@ from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
 from ventwatch.times import micros_of
 from ventwatch.views.excursion_order import check_rank
 from ventwatch.views.excursions import MissingDataRow, SummaryRow
+from ventwatch.views.sparse_readings import SparseRow
 
 NO_LABEL = -1
 
@@ -74,6 +76,7 @@ class DeviceTime:
         self.unjudged_periods: Counter[str] = Counter()
         self.limits: dict[tuple[str, str | None, int], LimitRow] = {}
         self._missing: dict[str, MissingRuns] = {}
+        self._sparse: dict[str, SparseHours] = {}
         self._checks: dict[str, Check] = {}
         """Each as it last was, with its window."""
         self._history = history
@@ -126,6 +129,14 @@ class DeviceTime:
             if self.operating[self.within(run.start, run.end)].any()
         ]
 
+    def sparse_readings(self) -> list[SparseRow]:
+        """The hours that were averaged on fewer readings than their requirement asks for."""
+        return [
+            row
+            for name in self._in_order(self._sparse)
+            for row in SparseRow.all_of(self._device, self._checks[name], self._sparse[name])
+        ]
+
     def limit_rows(self) -> list[LimitRow]:
         """By check, and then oldest first."""
         in_time = sorted(self.limits.values(), key=lambda row: micros_of(row.test_ended) if row.test_ended else 0)
@@ -175,6 +186,8 @@ class DeviceTime:
             self._missing[check.name] = MissingRuns()
             self.down_by_check[check.name] = self._no_minutes()
             self.unjudged_by_check[check.name] = UnjudgedMinutes(self.start, self.end)
+        if check.monitoring.readings_per_hour and check.name not in self._sparse:
+            self._sparse[check.name] = SparseHours(self.start, self.end, terms.zone)
 
     def _take(self, step: ReplayedBlock) -> None:
         block = step.minutes
@@ -185,13 +198,15 @@ class DeviceTime:
             self.unchecked[here] = self.operating[here]
         for name, result in step.results.items():
             engine = step.engine.checks[name]
-            _, valid = block.values_of(engine.check.quantity)
+            _, valid = block.checked_values(engine.check)
             self._add_check(engine.check, step.engine.terms)
             self.down_by_check[name][here] = self.operating[here] & ~valid
             self.down[here] |= self.down_by_check[name][here]
             self._tallies[name] += tally(block, engine.check, self._excursions)
             self.unjudged_by_check[name].add_minutes(block, engine)
             self.unjudged_by_check[name].add_periods(result)
+            if name in self._sparse:
+                self._sparse[name].add(block, engine)
             self._take_periods(name, result)
             self._take_limits(step.engine.terms, engine, result, block.end)
         self._take_missing(step)

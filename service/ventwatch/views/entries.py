@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, Field
 
+from ventwatch.compliance.calibrations import CalibrationVerdict
 from ventwatch.history.kinds import MINUTE_FIELDS
 from ventwatch.record.amending import Amendment
 from ventwatch.store.entries import Entry
@@ -54,6 +55,7 @@ class Changes(BaseModel):
     replacements: list[str] = Field(default=[], description="In a preview: each entry that it would replace, and how")
     summary: list[SummaryRow] = Field(default=[], description="After an import: the minutes that its files cover")
     missing_data: list[MissingDataRow] = Field(default=[], description="After an import: such breaches in its span")
+    verdicts: list[CalibrationVerdict] = Field(default=[], description="Of a calibration, under each requirement")
 
     @classmethod
     def of(cls, amendment: Amendment, applied: bool) -> Self:

@@ -9,7 +9,7 @@ from ventwatch.history import kinds
 from ventwatch.history.entries import of_kind, with_details
 from ventwatch.history.epochs import terms_of
 from ventwatch.plant.wording import local_time, measured, quantity
-from ventwatch.rules.check_wording import window_description
+from ventwatch.rules.check_wording import monitoring_terms, window_description
 from ventwatch.rules.requirements import BBB
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros, time_of_minute
@@ -68,6 +68,8 @@ class EntryWording:
                 return f"the month of {facility} from {first_day}"
             case kinds.TestPlanBody(day=day):
                 return f"the plan for a test on {day}"
+            case kinds.TestResultsBody(test=tested, sent=sent):
+                return f"the sending of the results of test {tested} on {sent}"
             case kinds.RetestBody(day=day):
                 return f"a retest is called for from {day}"
             case kinds.NoteBody(excursion=excursion):
@@ -187,6 +189,7 @@ def _check_changes(before: Terms, after: Terms, stated: Set[str], is_explained: 
         else:
             window = window_description(after.window_of(new))
             missing = "; missing data is a breach" if new.missing_is_breach else ""
+            missing += "".join(f"; {term}" for term in monitoring_terms(new.monitoring))
             change = "is now" if old else "was added,"
             yield f"check {name} {change} under {new.requirement} ({window}; the limit is {new.rule}{missing})"
 

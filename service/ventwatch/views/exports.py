@@ -50,7 +50,13 @@ def minute_columns(terms: Terms) -> list[str]:
         "local_time",
         "operating",
         *(column_name(role, unit, m) for role, unit in terms.units.items() for m in MEASURES),
+        *(f"{sensor}_out_of_control_for_{check}" for sensor, check in _ever_out_of_control(terms)),
     ]
+
+
+def _ever_out_of_control(terms: Terms) -> list[tuple[str, str]]:
+    """Each sensor, with a check that has had to do without it."""
+    return sorted({(span.sensor, span.check) for span in terms.out_of_control if terms.check_named(span.check)})
 
 
 def _times(minutes: Ints, form: str = "%Y-%m-%dT%H:%M:%SZ") -> pl.Series:
@@ -96,6 +102,11 @@ def minutes_csv(tx: Readings, history: DeviceHistory, terms: Terms, start: int, 
                     _QUALITIES.gather(channel.quality),
                     pl.Series(block.channel(role).quality == Quality.EXCLUDED),
                 ]
+            for sensor, check in _ever_out_of_control(terms):
+                is_out = np.zeros(len(minute), np.bool_)
+                for span in terms.out_of_control_for(check, first, stop):
+                    is_out |= (span.sensor == sensor) & (minute >= span.start) & (minute < span.end)
+                columns.append(pl.Series(is_out))
             yield _csv(columns)
 
 

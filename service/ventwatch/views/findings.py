@@ -9,6 +9,7 @@ from ventwatch.engine.baselines import Verdict
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.missing_data import MissingRuns
+from ventwatch.engine.sparse_hours import SparseHours
 from ventwatch.engine.stream import CheckEngine, CheckResult, DeviceEngine
 from ventwatch.engine.summary import Tally, tally
 from ventwatch.engine.terms import Terms
@@ -20,6 +21,7 @@ from ventwatch.times import time_of_minute, utc_text
 from ventwatch.views.disagreements import Disagreements
 from ventwatch.views.excursions import ExcursionRow, MissingDataRow, SummaryRow
 from ventwatch.views.headlines import headline
+from ventwatch.views.sparse_readings import SparseRow
 
 _WHY_UNJUDGED = {
     Verdict.NO_BASELINE: "there is no baseline: no passed test had ended by then",
@@ -69,6 +71,8 @@ class Findings(BaseModel):
             if row.unjudged_past_limit_minutes:
                 amount = duration(row.unjudged_past_limit_minutes)
                 warn(f"{device} {check.name}: the reading was past the limit for {amount} that no period judged")
+            for sparse in SparseRow.all_of(device, check, found.sparse) if found.sparse else ():
+                warn(f"{device} {check.name}: {sparse.sentence(terms.zone)}")
             if span[0] == span[1]:
                 warn(f"{device} {check.name}: not checked, because the files have no reading of this device")
             for doubt in found.doubts() if row.operating_minutes else ():
@@ -87,6 +91,7 @@ class _CheckFindings:
         """How many there are, and the ends of the first and the last."""
         self.excursions: dict[int, Excursion] = {}
         self.missing = MissingRuns()
+        self.sparse = SparseHours(start, end, engine.zone) if engine.check.monitoring.readings_per_hour else None
 
     def add(self, block: DeviceMinutes, result: CheckResult) -> None:
         self._tally += tally(block, self._engine.check, ())
@@ -94,6 +99,8 @@ class _CheckFindings:
         self._unjudged.add_periods(result)
         if self._engine.check.missing_is_breach:
             self.missing.add(result.periods)
+        if self.sparse:
+            self.sparse.add(block, self._engine)
         self._has_period |= bool(len(result.verdict))
         self.excursions |= {excursion.detected: excursion for excursion in result.excursions}
         for verdict in _WHY_UNJUDGED:

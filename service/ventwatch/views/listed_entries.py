@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel, Field
 
+from ventwatch.compliance.calibrations import CalibrationVerdict
 from ventwatch.history import kinds
 from ventwatch.history.entries import VOIDABLE, read_in_force
 from ventwatch.history.site import last_site
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.views.calibration_verdicts import calibration_verdicts
 from ventwatch.views.entries import EntryRow
 from ventwatch.views.entry_wording import EntryWording
 
@@ -26,6 +28,7 @@ class ListedEntry(EntryRow):
     voidable: bool
     change: str | None = Field(default=None, description="For settings, corrections and voids: old and new values")
     attachments: list[Attached] = Field(default=[], description="Its own, and those of the entries that it corrects")
+    verdicts: list[CalibrationVerdict] = Field(default=[], description="Of a calibration, under each requirement")
 
 
 def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
@@ -37,6 +40,7 @@ def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
         while number:
             attached.setdefault(number, []).append(Attached(number=attachment.number, name=attachment.details.name))
             number = _successor(tx, replaced_by.get(number))
+    verdicts = calibration_verdicts(tx, page)
     return [
         ListedEntry(
             **EntryRow.of(entry).model_dump(),
@@ -44,6 +48,7 @@ def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
             voidable=entry.kind in VOIDABLE,
             change=wording.describe(entry) if entry.replaces or entry.kind in _ALWAYS_WORDED else None,
             attachments=attached.get(entry.number, []),
+            verdicts=verdicts.get(entry.number, []),
         )
         for entry in page
     ]

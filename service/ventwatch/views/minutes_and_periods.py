@@ -11,10 +11,11 @@ from ventwatch.engine.baselines import Verdict
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
-from ventwatch.engine.terms import Terms
+from ventwatch.engine.terms import CHECK_PREFIX, Terms
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.minutes import Readings, adjusted, recorded, unadjusted
 from ventwatch.record.replay import replay
+from ventwatch.rules.checks import Check
 from ventwatch.rules.quantities import Quantity
 from ventwatch.store import excursions
 from ventwatch.store.database import Tx
@@ -38,7 +39,7 @@ class MinuteRow(BaseModel):
     operating: bool
     assumed: bool = Field(description="Operating only because the run signal was lost")
     source: str | None = Field(description="`polled`, the files that it was imported from, or its sensors")
-    excluded_mean: float | None = Field(description="What was recorded, in a minute that has been excluded")
+    excluded_mean: float | None = Field(description="What was recorded, in a minute that is excluded or out of control")
 
 
 class PeriodRow(BaseModel):
@@ -68,22 +69,33 @@ def minute_rows(
     for span_start, span_end in history.spans:
         for first, stop, then in history.stretches(max(start, span_start), min(end, span_end)):
             shown = terms or then
-            if name not in shown.quantities:
+            check = None if name in shown.measured else shown.check_named(name.removeprefix(CHECK_PREFIX))
+            quantity = check.quantity if check else shown.measured.get(name)
+            if quantity is None:
                 continue
             for at in range(first, stop, _LISTING_BLOCK):
                 span = range(at, min(at + _LISTING_BLOCK, stop))
-                yield from _minute_rows(tx, history, shown, shown.quantities[name], span, only_operating)
+                yield from _minute_rows(tx, history, shown, quantity, check, span, only_operating)
 
 
 def _minute_rows(
-    tx: Tx, history: DeviceHistory, terms: Terms, quantity: Quantity, span: range, only_operating: bool
+    tx: Tx,
+    history: DeviceHistory,
+    terms: Terms,
+    quantity: Quantity,
+    check: Check | None,
+    span: range,
+    only_operating: bool,
 ) -> Iterator[MinuteRow]:
     start = span.start
     end = span.stop
     roles = {*quantity.channels, "operating"} & terms.units.keys()
     found = {role: unadjusted(tx, history, role, terms.units[role], start, end) for role in roles}
     before_exclusions = DeviceMinutes(start, end, found)
-    block = adjusted(history, before_exclusions)
+    out_of_control = terms.out_of_control_for(check.name, start, end) if check else []
+    if out_of_control:
+        found = {role: unadjusted(tx, history, role, terms.units[role], start, end, out_of_control) for role in roles}
+    block = adjusted(history, DeviceMinutes(start, end, found))
     own, sources = recorded(tx, history, quantity.channel, terms.units[quantity.channel], start, end)
     names = {n: ", ".join(file.name for file in entry.details.files) for n, entry in history.imports.items()}
     recorded_means, was_valid = before_exclusions.values_of(quantity)
@@ -99,6 +111,8 @@ def _minute_rows(
         redundancy = history.terms_at(start + index).redundant.get(quantity.channel)
         if redundancy and not own.valid[index]:
             source = f"the {redundancy.take} of {', '.join(redundancy.sensors)}"
+            if left_out := [one.sensor for one in out_of_control if one.overlaps(start + index, start + index + 1)]:
+                source += f", with {' and '.join(left_out)} out of control"
         yield MinuteRow(
             time=time_of_minute(block.start + index),
             mean=as_number(means[index]) if valid[index] else None,

@@ -11,6 +11,7 @@ from ventwatch.engine.periods import Hourly, OperatingMinutes
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.engine.terms import CHECK_PREFIX
 from ventwatch.errors import NotFoundError
+from ventwatch.history.calibrations import out_of_control_sentence
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.wording import figure, local_time, quantity
 from ventwatch.record.replay import engine_at
@@ -33,8 +34,8 @@ def working(tx: Tx, history: DeviceHistory, check: str, end: int) -> Working:
         raise NotFoundError(f"no period of '{check}' ends then")
     terms = history.terms_at(end - 1)
     engine = engine_at(tx, history, terms, end).checks[check]
-    series = CHECK_PREFIX + check if CHECK_PREFIX + check in terms.quantities else check
-    minutes = list(minute_rows(tx, history, series, minute_at_or_after(period.start), end, terms, only_operating=True))
+    start = minute_at_or_after(period.start)
+    minutes = list(minute_rows(tx, history, CHECK_PREFIX + check, start, end, terms, only_operating=True))
     if engine.window.averaging in ("hourly", "daily"):
         steps, values = _hours(minutes, terms.zone, end)
         parts = "hours"
@@ -50,7 +51,11 @@ def working(tx: Tx, history: DeviceHistory, check: str, end: int) -> Working:
     else:
         steps.append(f"Average: {_mean(values, parts)[0]}.")
     steps += _verdict(engine, period, end)
-    return Working(period=period, steps=steps, minutes=minutes)
+    left_out = [
+        f"Left out: {out_of_control_sentence(span, terms.zone)}."
+        for span in terms.out_of_control_for(check, start, end)
+    ]
+    return Working(period=period, steps=[*left_out, *steps], minutes=minutes)
 
 
 def _hours(rows: list[MinuteRow], zone: ZoneInfo, end: int) -> tuple[list[str], list[float]]:

@@ -39,6 +39,8 @@ class LimitAlarms:
         self._names: list[tuple[str, str]] = []
         self._indexes: dict[tuple[str, str], int] = {}
         self._quantities = Quantities.located(signals, [])
+        self._out_of_control: dict[int, set[str]] = {}
+        """By index, the sensors that a check may not use."""
         self._limits = Limits([], [])
         self._standings = Standings([], self._limits, 0)
         self._last_past: dict[AlarmKey, float] = {}
@@ -60,6 +62,7 @@ class LimitAlarms:
         limits = self._limits
         standings = self._standings
         readings, good, idle = self._quantities.read(self._signals)
+        self._leave_out_failed_sensors(readings, good)
         signed = readings * limits.sign
         running = good & ~idle
         unknown = ~good & ~idle
@@ -81,6 +84,23 @@ class LimitAlarms:
             conditions[AlarmKey(FORECAST, *self._names[index])] = self._failing_day(index)
         self._update(FORECAST, conditions, unknown & can_be_saved, moment)
 
+    def _leave_out_failed_sensors(self, readings: Ints, good: Flags) -> None:
+        """In place. One that reads high would otherwise hide from the forecast what the others show."""
+        for index, left_out in self._out_of_control.items():
+            if not left_out or not good[index]:
+                continue
+            device, _ = self._names[index]
+            redundant = self._plant.devices[device].redundant
+            quantity = self._standings.engines[index].check.quantity
+            values = {
+                role: self._signals.value_without(device, role, redundant.get(role), left_out)
+                for role in quantity.channels
+            }
+            known = {role: value for role, value in values.items() if value is not None}
+            good[index] = len(known) == len(values)
+            if good[index]:
+                readings[index] = quantity.value(known.__getitem__)
+
     def _take_minute(self, checks: Checks, moment: Moment) -> None:
         engines = [engine for own in checks.values() for engine in own.values()]
         baselines = [engine.baselines.at(engine.end + 1) for engine in engines]
@@ -92,6 +112,9 @@ class LimitAlarms:
         self._checks = checks
         self._standings = Standings(engines, self._limits, round(self._settings.forecast_minutes))
         self._worded = {}
+        self._out_of_control = {
+            index: engine.sensors_out_of_control for index, engine in enumerate(engines) if engine.out_of_control
+        }
 
         untested: dict[str, list[str]] = {}
         for index in np.flatnonzero(self._limits.limit == NEVER).tolist():

@@ -42,6 +42,12 @@ class ForecastView(BaseModel):
     advice: str | None
 
 
+class OutOfControlView(BaseModel):
+    sensor: str
+    since: datetime = Field(description="When it failed its calibration")
+    entry: int = Field(description="That calibration")
+
+
 class CheckView(BaseModel):
     average: float | None = Field(description="Of the latest period, if there is one and enough of it is valid")
     limit: float | None
@@ -68,6 +74,9 @@ class CheckView(BaseModel):
     gathered_since: datetime | None = Field(default=None, description="The oldest minute of its next period")
     replaced_at: datetime | None = Field(
         default=None, description="The plant file has changed or removed it, and it holds until then"
+    )
+    out_of_control: list[OutOfControlView] = Field(
+        default=[], description="The sensors whose readings it may not use until they pass a calibration"
     )
 
 
@@ -187,7 +196,7 @@ def _check_view(state: DeviceState, engine: CheckEngine, now: int, is_brief: boo
     baseline = engine.baselines.at(now // MICROS_PER_MINUTE)
     check = engine.check
     is_same_unit = state.terms.units.get(check.quantity.channel) == engine.unit
-    reading = state.value_of(check.quantity) if is_same_unit else None
+    reading = state.as_seen_by(check.name).value_of(check.quantity) if is_same_unit else None
     replaced_at = state.replaced_at.get(check.name)
     gathered = engine.gathered.minute
     return CheckView(
@@ -215,6 +224,11 @@ def _check_view(state: DeviceState, engine: CheckEngine, now: int, is_brief: boo
         minutes=engine.window.minutes,
         gathered_since=time_of_minute(int(gathered[0])) if len(gathered) else None,
         replaced_at=None if replaced_at is None else time_of_minute(replaced_at),
+        out_of_control=[
+            OutOfControlView(sensor=span.sensor, since=time_of_minute(span.failed_at), entry=span.calibration)
+            for span in state.out_of_control
+            if span.check == check.name
+        ],
     )
 
 

@@ -19,6 +19,7 @@ from ventwatch.record.clock_changes import engineers_choice
 from ventwatch.store import entries, seals
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.views.calibration_verdicts import calibration_verdicts
 from ventwatch.views.entries import Changes
 from ventwatch.views.listed_entries import ListedEntry, listed_entries, replacements_in_words
 from ventwatch.web.context import ENGINEER, OPERATOR, Context, Ctx, Limit, OptionalSpan, Page, first_page
@@ -64,6 +65,8 @@ def enter(context: Context, draft: Drafter, preview: bool) -> Changes:
     act = amending.preview if preview else amending.amend
     amendment = act(context.db, context.site_id, draft)
     changes = Changes.of(amendment, applied=not preview)
+    with context.reading() as tx:
+        changes.verdicts = next(iter(calibration_verdicts(tx, amendment.entries).values()), [])
     if preview:
         with context.reading() as tx:
             changes.replacements = replacements_in_words(tx, amendment.entries)

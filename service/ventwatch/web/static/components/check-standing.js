@@ -21,6 +21,9 @@ export function standingOf(device, name, alarms) {
   const check = device.checks[name];
   const term = termOf(check.requirement);
   if (check.state === "excursion") return { label: term, tone: "high" };
+  if (isOutOfControl(device, check)) {
+    return { label: "Monitor out of control", tone: "high" };
+  }
   if (hasAlarm("forecast", device, name, alarms)) return { label: `${term} ahead`, tone: "high" };
   if (check.state === "no_baseline") return { label: "No baseline", tone: "medium" };
   if (isExcludedNow(device, check)) return { label: "Not being judged", tone: "medium" };
@@ -43,6 +46,19 @@ export function standingOf(device, name, alarms) {
   if (check.state === "insufficient_data") return { label: "Too little data", tone: "medium" };
   if (check.state === "filling") return { label: `Gathering its ${check.period} period` };
   return { label: "Within limit" };
+}
+
+/**
+ * Whether every sensor of a channel that it reads has failed its calibration.
+ * @param {Device} device
+ * @param {Check} check
+ */
+function isOutOfControl(device, check) {
+  const failed = check.out_of_control.map(({ sensor }) => sensor);
+  return check.channels.some((role) => {
+    const sensors = device.channels[role]?.of ?? [];
+    return (sensors.length ? sensors : [role]).every((sensor) => failed.includes(sensor));
+  });
 }
 
 /**
@@ -100,6 +116,7 @@ export function alarmsOf(device, name, alarms) {
   return alarms.filter(({ device: id, kind, subject }) => {
     if (id !== device.id) return false;
     if (CHECK_KINDS.includes(kind)) return subject === name;
+    if (kind === "out_of_control") return device.checks[name].out_of_control.some(({ sensor }) => sensor === subject);
     return roles.includes(subject) || DEVICE_KINDS.includes(kind);
   });
 }

@@ -14,6 +14,7 @@ export const CORRECTABLE = ["test", "exclusion", "shutdown", "month", "note", "d
 export const ATTACHABLE = [
   ...CORRECTABLE,
   "test_plan",
+  "test_results",
   "retest",
   "notice",
   "formulation",

@@ -1,5 +1,5 @@
 // Each kind of history entry, in a sentence.
-/** @import { Entry, EntryDetails } from "../lib/answers.d.ts" */
+/** @import { CalibrationVerdict, Entry, EntryDetails } from "../lib/answers.d.ts" */
 import { apiAddress } from "../lib/api.js";
 import { el, link } from "../lib/dom.js";
 import { counted, exact, quantity, withUnit, words } from "../lib/format.js";
@@ -9,7 +9,7 @@ import { showDoubts } from "./documents.js";
 import { excursionLink } from "./excursion-table.js";
 import { causeName } from "./forms/field-words.js";
 
-/** @param {Entry & {change?: string | null}} entry The server words `change`, with the old and new values. */
+/** @param {Entry & {change?: string | null, verdicts?: CalibrationVerdict[]}} entry The server words `change`. */
 export function describeEntry(entry) {
   const change = entry.change && entry.change[0].toUpperCase() + entry.change.slice(1);
   switch (entry.kind) {
@@ -25,23 +25,28 @@ export function describeEntry(entry) {
     case "backdating":
       return change || describeBackdating(entry.details);
     default:
-      return [statement(entry), change && el("div.soft", {}, change)];
+      return [statement(entry, entry.verdicts ?? []), change && el("div.soft", {}, change)];
   }
 }
 
-/** @param {Entry} entry */
-function statement({ kind, details, number }) {
+/**
+ * @param {Entry} entry
+ * @param {CalibrationVerdict[]} verdicts
+ */
+function statement({ kind, details, number }, verdicts) {
   switch (kind) {
     case "test":
       return [describeTest(details), details.calculation && showDoubts(details.calculation.result)];
     case "exclusion":
-      return describeExclusion(details);
+      return describeExclusion(details, verdicts);
     case "month":
       return `The month of ${facilityName(details.facility)} from ${details.first_day} was entered`;
     case "formulation":
       return `${facilityName(details.facility)}: formulation ${details.event} on ${details.day}`;
     case "test_plan":
       return describePlan(details);
+    case "test_results":
+      return describeResults(details);
     case "retest":
       return `A retest is called for from ${details.day}, and is due by ${details.due ?? details.day}`;
     case "import":
@@ -138,15 +143,36 @@ function inEachUnit(byUnit, wasTyped) {
   return shown.join(" = ");
 }
 
-/** @param {EntryDetails["exclusion"]} exclusion */
-function describeExclusion(exclusion) {
+/**
+ * @param {EntryDetails["exclusion"]} exclusion
+ * @param {CalibrationVerdict[]} verdicts
+ */
+function describeExclusion(exclusion, verdicts) {
   const { kind, channels, calibration } = exclusion;
   const namesChannels = channels.length > 0 && kind !== "run_signal_wrong";
   const what = namesChannels ? `${words(kind)} of ${channels.map(channelName).join(", ")}` : words(kind);
   const sentence = `${what}, ${siteSpan(exclusion)}`;
   if (!calibration) return sentence;
   const points = calibration.points.map(({ reading, reference }) => `${exact(reading)} against ${exact(reference)}`);
-  return `${sentence}: ${calibration.passed ? "passed" : "FAILED"}. It read ${points.join("; ")}`;
+  const outcome = verdicts.length ? outcomeUnderEach(verdicts) : outcomeOf(calibration);
+  return `${sentence}: ${outcome}. It read ${points.join("; ")}`;
+}
+
+/** @param {{passed: boolean}} verdict */
+function outcomeOf({ passed }) {
+  return passed ? "passed" : "FAILED";
+}
+
+/** @param {CalibrationVerdict[]} verdicts The requirements are named only if they disagree. */
+function outcomeUnderEach(verdicts) {
+  if (new Set(verdicts.map(outcomeOf)).size === 1) return outcomeOf(verdicts[0]);
+  return verdicts.map((verdict) => `${outcomeOf(verdict)} under ${requirementName(verdict.requirement)}`).join(", ");
+}
+
+/** @param {EntryDetails["test_results"]} results */
+function describeResults({ test, sent, requirements }) {
+  const under = requirements ? `, under ${requirements.map(requirementName).join(" and ")}` : "";
+  return `The results of test ${test} were sent to the agency on ${sent}${under}`;
 }
 
 /** @param {EntryDetails["import"]} imported */

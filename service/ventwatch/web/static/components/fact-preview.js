@@ -1,8 +1,9 @@
 // What a late fact would change, shown before it is entered.
-/** @import { Changes, Entry, Excursion, Verdict } from "../lib/answers.d.ts" */
+/** @import { CalibrationVerdict, Changes, Entry, Excursion, Verdict } from "../lib/answers.d.ts" */
 /** @import { Column } from "./tables.js" */
 import { el } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
+import { requirementName } from "../lib/names.js";
 import { showCriteria, showDoubts, showWarnings, showWorking } from "./documents.js";
 import { describeTest } from "./entry-wording.js";
 import { FIGURE_COLUMNS } from "./excursion-table.js";
@@ -16,26 +17,32 @@ const COLUMNS = [...FIGURE_COLUMNS, ["Test", (row) => row.test ?? "Fixed limit"]
 export function showPreview(changes) {
   const entry = changes.entries.at(-1);
   const warnings = showWarnings([...changes.replacements, ...changes.warnings]);
-  return [entry && showResult(entry), warnings, showExcursions(changes)];
+  return [entry && showResult(entry, changes.verdicts), warnings, showExcursions(changes)];
 }
 
 /**
  * What a test from its runs, or a calibration, comes to. Other facts have no result.
  * @param {Entry} entry
+ * @param {CalibrationVerdict[]} verdicts
  */
-function showResult({ kind, details }) {
+function showResult({ kind, details }, verdicts) {
   if (kind === "test" && details.calculation) {
     const { result } = details.calculation;
     return [showDoubts(result), showVerdict(result), el("p", {}, describeTest(details)), showWorking(result)];
   }
   if (kind === "test") return el("p", {}, describeTest(details));
-  if (kind === "exclusion" && details.calibration) return showVerdict(details.calibration);
+  if (verdicts.length > 1) return verdicts.map((verdict) => showVerdict(verdict, verdict.requirement));
+  if (kind === "exclusion" && details.calibration) return showVerdict(verdicts[0] ?? details.calibration);
   return null;
 }
 
-/** @param {Verdict} verdict */
-function showVerdict({ passed, criteria }) {
-  return [el("h3", {}, passed ? "It passed" : "It failed"), showCriteria(criteria)];
+/**
+ * @param {Verdict} verdict
+ * @param {string} [requirement]
+ */
+function showVerdict({ passed, criteria }, requirement) {
+  const under = requirement ? ` under ${requirementName(requirement)}` : "";
+  return [el("h3", {}, `It ${passed ? "passed" : "failed"}${under}`), showCriteria(criteria)];
 }
 
 /** @param {Pick<Changes, "superseded" | "added">} changes */

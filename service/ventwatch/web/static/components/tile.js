@@ -127,9 +127,10 @@ function notesOf(device, check, now) {
   const faulty = faultyChannels(device, [...withSensors(device, check.channels), "operating"]);
   const faults = faulty.map((role) => faultNote(role, device.channels[role], now));
   const exclusions = exclusionsOf(device, check).map(exclusionNote);
+  const failures = check.out_of_control.map(outOfControlNote);
   const change = check.replaced_at && `The plant file has changed it, from ${siteTime(check.replaced_at)}`;
   const idle = check.state === "excursion" && !device.operating && "The line is idle";
-  const notes = [idle, ...faults, ...exclusions, change, ageNote(check, now)].filter(Boolean);
+  const notes = [idle, ...faults, ...failures, ...exclusions, change, ageNote(check, now)].filter(Boolean);
   return notes.map((note) => el("div.fault", {}, note));
 }
 
@@ -142,6 +143,12 @@ function faultNote(role, { quality, time, reason }, now) {
   const fault = `✕ ${channelName(role)}: ${spaced(quality)}`;
   if (quality === "stale" && time) return `${fault}, ${duration((now - Date.parse(time)) / SECOND)} old`;
   return reason ? `${fault} (${reason})` : fault;
+}
+
+/** @param {Check["out_of_control"][number]} failure */
+function outOfControlNote({ sensor, since }) {
+  return `✕ ${channelName(sensor)} failed its calibration at ${siteTime(since)}. Its readings do not count here ` +
+    "until it passes one";
 }
 
 /** @param {Exclusion} exclusion */

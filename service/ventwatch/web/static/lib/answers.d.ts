@@ -91,6 +91,8 @@ export interface Check {
   averaging: string;
   period: string;
   replaced_at: Time | null;
+  /** The sensors whose readings it may not use until they pass a calibration. */
+  out_of_control: { sensor: string; since: Time }[];
   state: "ok" | "excursion" | "filling" | "insufficient_data" | "no_baseline";
   /** The channels that it reads. */
   channels: string[];
@@ -413,6 +415,7 @@ export interface EntryDetails {
   incident: { subject: string };
   clock: { before: Time; after: Time };
   formulation: { facility: string; event: string; day: Day };
+  test_results: { test: string; sent: Day; requirements: string[] | null };
   test_plan: { day: Day; notified: Day | null; facility: string | null };
   retest: { day: Day; due: Day | null };
   import: Span & { files: { name: string; rows: number }[] };
@@ -453,6 +456,7 @@ export type Entry<Kind extends EntryKind = EntryKind> = Kind extends unknown ? {
 export type ListedEntry = Entry & {
   replaced_by: number | null;
   voidable: boolean;
+  verdicts: CalibrationVerdict[];
   change: string | null;
   attachments: { number: number; name: string }[];
 };
@@ -472,7 +476,10 @@ export interface Seal {
   head: string;
 }
 
+export type CalibrationVerdict = Verdict & { requirement: string };
+
 export interface Changes {
+  verdicts: CalibrationVerdict[];
   replacements: string[];
   entries: Entry[];
   superseded: Excursion[];

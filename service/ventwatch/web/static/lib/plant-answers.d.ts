@@ -20,6 +20,7 @@ export interface PlantFile {
     units_of_role: Record<string, string[]>;
     roles_of_kind: Record<string, string[]>;
     presets: Record<string, string>;
+    preset_checks: Record<string, Record<string, string>>;
     operations: string[];
   };
 }

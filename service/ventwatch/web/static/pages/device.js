@@ -6,7 +6,7 @@ import { entryColumns } from "../components/entry-table.js";
 import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
 import { judgedTime } from "../components/judged-time.js";
 import { backdate, confirmShutdown, enterCalibration, enterExclusion } from "../components/late-facts.js";
-import { callForRetest, planDeviceTest } from "../components/planned-tests.js";
+import { callForRetest, planDeviceTest, recordResultsSent } from "../components/planned-tests.js";
 import { main, startWith, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
 import { enterRuns, enterTest } from "../components/test-forms.js";
@@ -21,7 +21,7 @@ import { every } from "../lib/repeat.js";
 import { DAY, isoTime, SECOND } from "../lib/time.js";
 
 const REMOVED = "This device has been taken out of the plant. It is neither polled nor judged, and its record stays.";
-const TEST_KINDS = "test,test_plan,retest";
+const TEST_KINDS = "test,test_plan,test_results,retest";
 const LATEST = { order: "newest", limit: 10 };
 
 const channels = el("div.panel.scrolls");
@@ -158,6 +158,7 @@ function recordSections(device, onChange) {
       formButton("engineer", "Work out a test from its runs", enterRuns),
       formButton("engineer", "Enter a test", enterTest),
       formButton("engineer", "Plan a test", planDeviceTest),
+      formButton("engineer", "Record results sent", recordResultsSent),
       formButton("engineer", "Call for a retest", callForRetest),
     ]),
     entriesByKind[TEST_KINDS],

@@ -11,6 +11,7 @@ import { forgetDeviceDraft, keepDeviceDraft, readDeviceDraft } from "./device-dr
 import { AVERAGING, editCheck, editDetails, editTest, KINDS } from "./device-forms.js";
 import { describeAverages, describeEnd, describeLimit, describeSource } from "./device-wording.js";
 import { canEdit, changePlant, editButton, plant, tablesOf } from "./plant-file.js";
+import { presetChecksOf, showPresetChecks } from "./preset-checks.js";
 import { pickTags } from "./tag-picker.js";
 
 /** @param {string} id */
@@ -46,6 +47,7 @@ export class DeviceEditor {
       this.#details(device),
       this.#channels(device),
       this.#tests(device),
+      showPresetChecks(this.#id, device, (checks) => this.#change({ checks: unlessEmpty(checks) })),
       this.#checks(device),
       readDeviceDraft(this.#id) && this.#unapplied(),
     ];
@@ -186,12 +188,14 @@ export class DeviceEditor {
       ["Limit", (name) => describeLimit(checks[name], device), "prose"],
       ["", (name) => rowButtons(`check ${name}`, () => edit(name), () => remove(name))],
     ];
+    const fromPresets = presetChecksOf(this.#id).map((check) => check.id);
+    const own = Object.keys(checks).filter((name) => !fromPresets.includes(name));
     const hasRequirements = tablesOf("requirements").length > 0;
     const advice = hasRequirements ? "" : " For a permit's conditions, first add it under Requirements.";
     const whenEmpty = `None. Subpart BBB's and a preset's checks need no setting up.${advice}`;
     return [
       heading("h3", "Further checks", hasRequirements && editButton("Add a check", () => edit(undefined))),
-      el("div.panel.scrolls", {}, table(columns, Object.keys(checks), whenEmpty)),
+      el("div.panel.scrolls", {}, table(columns, own, whenEmpty)),
     ];
   }
 }

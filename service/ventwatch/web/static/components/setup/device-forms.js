@@ -25,7 +25,7 @@ const RESTART = whole("Minutes idle after which an average restarts", undefined,
  * @param {Table} table
  * @param {(changed: Table) => void} keep
  */
-function editTable(title, schema, table, keep) {
+export function editTable(title, schema, table, keep) {
   openForm({
     title,
     schema,

@@ -36,11 +36,20 @@ export function describeAverages({ averages = {} }, { channels }) {
  * @param {Table} device
  */
 export function describeLimit(check, { channels }) {
-  const { side, fixed, times, plus } = limitParts(check);
+  const { side } = limitParts(check);
   const subject = channelName(check.channel) + (check.less ? ` less ${channelName(check.less)}` : "");
-  const terms = [times && `× ${times}`, plus && `${plus < 0 ? "−" : "+"} ${Math.abs(plus)}`];
-  const fromTest = ["the test's average", ...terms].filter(Boolean).join(" ");
-  const limit = fixed === undefined ? fromTest : withUnit(exact(fixed), channels[check.channel]?.unit ?? "");
+  const limit = limitInWords(check, channels[check.channel]?.unit ?? "");
   const period = check.averaging === "daily" ? "daily" : `${check.minutes ?? 180} min, ${check.averaging ?? "rolling"}`;
   return `${subject} ${side === "low" ? "at least" : "at most"} ${limit} (${period})`;
+}
+
+/**
+ * @param {Table} check
+ * @param {string} unit
+ */
+export function limitInWords(check, unit) {
+  const { fixed, times, plus } = limitParts(check);
+  const terms = [times && `× ${times}`, plus && `${plus < 0 ? "−" : "+"} ${Math.abs(plus)}`];
+  const fromTest = ["the test's average", ...terms].filter(Boolean).join(" ");
+  return fixed === undefined ? fromTest : withUnit(exact(fixed), unit);
 }
