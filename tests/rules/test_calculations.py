@@ -218,7 +218,7 @@ def test_the_inventory_adds_sources_and_takes_a_users_factors():
         ("test", {"runs": [RUNS[0]] * 3}, "overlaps another run"),
         ("test", {"runs": runs(before=[{"ppmv": 0, "flow": 9}])}, r"runs\[1\].before: .*zero divisor"),
         ("test", {"runs": runs(after=[{"ppmv": 4, "flow": -9}])}, r"after\[1\].flow: must be at least 0"),
-        ("test", {"operation": "bead"}, "months: bead has a per-unit limit"),
+        ("test", {"operation": "bead"}, "months: bead cementing has a per-unit limit"),
         ("test", design(operation="michelin-a"), "does not open the design route"),
         ("test", {"openings": [{"name": "a", "square_metres": 1, "velocities": [40] * 11}]}, "needs at least 12"),
         (

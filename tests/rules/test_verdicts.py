@@ -19,7 +19,7 @@ def test_full_capture_is_a_warning_unless_a_total_enclosure_is_declared(fugitive
     found = calc("test", runs=runs(fugitive=fugitive))
     assert (found.passed, found.capture_efficiency) == (True, 1)
     assert shown(found)[0].kind == "warning"
-    assert "total_enclosure" in shown(found)[0].text
+    assert "declare a total enclosure" in shown(found)[0].text
     assert calc("test", runs=runs(fugitive=fugitive), total_enclosure=True).warnings == []
     assert calc("test").warnings == []
 

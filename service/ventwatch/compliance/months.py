@@ -79,6 +79,15 @@ class Facilities:
         table = next(filter(None, tables), None)
         return Facility.model_validate(table) if table else None
 
+    def title(self, name: str) -> str:
+        """What people call it."""
+        facility = self.last_known(name)
+        return facility.name if facility and facility.name else name
+
+    def heading(self, name: str, span: MonthSpan) -> str:
+        """Of a message about one of its months."""
+        return f"{self.title(name)}, {span.first_day} to {span.last_day}"
+
     def recovers(self, name: str) -> bool:
         return any(self._settings[device].details.device.kind == "adsorber" for device in self.get(name).devices)
 
@@ -114,6 +123,11 @@ class Facilities:
             self._judged[name] = self._judge_all(name, self._entries)
         return list(self._judged[name])
 
+    def month_on(self, name: str, day: date) -> RecordedMonth | None:
+        """The one on record that an entry for this day would correct."""
+        span = month_of(day, self.get(name).weeks_from)
+        return next((found for found in self.months(name) if found.span.first_day == span.first_day), None)
+
     def entry(self, name: str, day: date, usage: Usage, author: Author) -> Entered[MonthBody]:
         """For the month that has this day. It corrects any that is already there."""
         facility = self.get(name)
@@ -121,7 +135,8 @@ class Facilities:
         if span.last_day > time_of_micros(author.micros).astimezone(self.zone).date():
             raise InputError(f"day: the month from {span.first_day} to {span.last_day} is not over")
         months = self.months(name)
-        replaced = next((other.entry for other in months if other.span.first_day == span.first_day), None)
+        recorded = self.month_on(name, day)
+        replaced = recorded.entry if recorded else None
         for other in months:
             if other.entry is not replaced and other.span.overlaps(span):
                 raise InputError(
@@ -129,7 +144,7 @@ class Facilities:
                 )
         recovers = self.recovers(name)
         if usage.recovered and not recovers:
-            raise InputError(f"recovered: {name} has no recovery device in the plant file")
+            raise InputError(f"recovered: {self.title(name)} has no recovery device in the plant file")
         # A correction changes a month's figures, never the terms that it was under.
         terms = replaced.details if replaced else self._terms(name, span)
         figures = usage.model_dump(mode="json", include=set(Usage.model_fields), exclude_defaults=True)
@@ -139,7 +154,8 @@ class Facilities:
         judged = self._judge(entry, [other for other in months if other.span < span])
         needs_recovery = recovers and judged.month.standard != "use" and judged.result.status != "exempt"
         if needs_recovery and usage.voc_grams and not usage.recovered:
-            raise InputError(f"recovered: missing; {name} has a recovery device, so give what it recovered, even if 0")
+            title = self.title(name)
+            raise InputError(f"recovered: missing; {title} has a recovery device, so give what it recovered, even if 0")
         return entry
 
     def _terms(self, name: str, span: MonthSpan) -> MonthBody:
@@ -254,4 +270,4 @@ def obstacles_to_use(months: list[RecordedMonth], notified: date | None, day: da
         if first_day < following:
             yield f"the month from {first_day} is not on record"
     if notified is None or notified + _NOTICE > day:
-        yield "the agency has not had 30 days' notice (use_notified)"
+        yield "the agency has not had 30 days' notice of the move"

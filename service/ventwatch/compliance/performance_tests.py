@@ -2,16 +2,21 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Annotated
+
+from pydantic import Discriminator, Field, Tag
 
 from ventwatch.compliance.months import Facilities
 from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.late_facts import site_micros, test_entry
 from ventwatch.history.site import recorded_requirements
-from ventwatch.inputs.mistakes import validated
-from ventwatch.inputs.tables import Mistake
+from ventwatch.inputs.mistakes import AS_NUMBER, AS_TABLE, validated
+from ventwatch.inputs.tables import Mistake, Table
+from ventwatch.plant.checks import Reading
 from ventwatch.plant.devices import PerformanceTest
 from ventwatch.plant.performance_tests import check_requirement_ids, counts_for
+from ventwatch.plant.units import Unit, conversion, symbol
 from ventwatch.record.run_averages import run_average
 from ventwatch.rules.performance import ControlTest, calculate_test
 from ventwatch.rules.requirements import BBB
@@ -21,6 +26,28 @@ from ventwatch.rules.working import as_written
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros
+
+
+class AverageWithUnit(Table):
+    value: Reading
+    unit: Unit
+
+
+def _form_of_average(stated: object) -> str:
+    return AS_TABLE if isinstance(stated, dict | AverageWithUnit) else AS_NUMBER
+
+
+StatedAverage = Annotated[
+    Annotated[Reading, Tag(AS_NUMBER)] | Annotated[AverageWithUnit, Tag(AS_TABLE)], Discriminator(_form_of_average)
+]
+
+
+class StatedTest(PerformanceTest):
+    """As a tester's report gives it, which may be in other units than the plant's."""
+
+    averages: Annotated[
+        dict[str, StatedAverage], Field(description="By channel: a number in its unit, or a value with another unit")
+    ] = {}  # type: ignore[assignment]
 
 
 def calculated_test_entry(
@@ -72,8 +99,28 @@ def stated_test_entry(tx: Tx, history: DeviceHistory, test: PerformanceTest, aut
         needed = LIMITS[facility.operation].reduction
         applies = history.id in facility.devices and facility.standard == "reduction" and test.passed
         if applies and needed and test.overall_reduction is not None and as_written(test.overall_reduction) < needed:
-            raise InputError(f"passed: {name} needs a reduction of {float(needed):.0%}, which this test did not reach")
-    return test_entry(history, test, author)
+            shortfall = f"needs a reduction of {float(needed):.0%}, which this test did not reach"
+            raise InputError(f"passed: {facility.name or name} {shortfall}")
+    averages = {}
+    entered_as = {}
+    for role, average in dict[str, float | AverageWithUnit](test.averages).items():
+        if isinstance(average, AverageWithUnit):
+            unit = history.terms.units.get(role, average.unit)  # an unknown channel is refused later, by name
+            averages[role] = _converted(role, average, unit)
+            entered_as[role] = {average.unit: average.value}
+        else:
+            averages[role] = average
+    converted = test.model_copy(update={"averages": averages})
+    return test_entry(history, converted, author, **({"entered_as": entered_as} if entered_as else {}))
+
+
+def _converted(role: str, average: AverageWithUnit, unit: str) -> float:
+    found = conversion(average.unit, unit)
+    if found is None:
+        units = f"{symbol(average.unit)} cannot be converted to the channel's {symbol(unit)}"
+        raise InputError(f"averages.{role}: {units}")
+    scale, offset = found
+    return float(as_written(average.value) * scale + offset)
 
 
 def _refuse_unknown_requirements(tx: Tx, test: PerformanceTest) -> None:
@@ -93,7 +140,9 @@ def _with_linked_facilities(tx: Tx, history: DeviceHistory, test: ControlTest, e
         if history.id not in facility.devices or facility.standard == "use":
             continue
         if test.enclosure and not facility.design_route:
-            raise InputError(f"enclosure: {name} is not on the design route, so its test must measure capture")
+            raise InputError(
+                f"enclosure: {facility.name or name} is not on the design route, so its test must measure capture"
+            )
         others.append(facility.operation)
         if not LIMITS[facility.operation].reduction and not any(
             month.operation == facility.operation for month in test.months
@@ -101,6 +150,8 @@ def _with_linked_facilities(tx: Tx, history: DeviceHistory, test: ControlTest, e
             span = month_of(ended.astimezone(history.terms.zone).date(), facility.weeks_from)
             recorded = next((found for found in facilities.months(name) if found.span == span), None)
             if recorded is None:
-                raise InputError(f"months: enter {name}'s month from {span.first_day} first; its limit is per unit")
+                raise InputError(
+                    f"months: enter {facility.name or name}'s month from {span.first_day} first; its limit is per unit"
+                )
             months.append(recorded.entry.details.month)
     return validated(ControlTest, given | {"other_operations": list(dict.fromkeys(others)), "months": months})

@@ -203,6 +203,8 @@ class TestBody(Details):
     calculation: TestCalculation | None = None
     requirements: list[str] | None = None
     """Those that it counts for, if not all."""
+    entered_as: dict[str, dict[str, float]] = {}
+    """In the same form as `averages`: those that were typed in another unit than their channel's."""
 
     @property
     def first_minute(self) -> int:

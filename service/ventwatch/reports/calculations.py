@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import TypeVar
 
+from ventwatch.plant.month_wording import month_and_limit as month_and_limit
 from ventwatch.plant.units import symbol
 from ventwatch.plant.wording import beside_limit, measured, shown_limit
 from ventwatch.reports.rendering.document import Document
@@ -21,6 +22,7 @@ Run = TypeVar("Run")
 
 def amount(value: float | None, unit: str = "") -> str:
     """With the digits that a working needs."""
+    unit = "" if unit == "fraction" else unit
     return "—" if value is None else f"{digits(float(f'{value:.7g}'))} {symbol(unit)}".rstrip()
 
 
@@ -28,12 +30,6 @@ def value_and_limit(value: float | None, limit: float, violates: str, unit: str)
     unit = "" if unit == "fraction" else unit
     shown = "—" if value is None else beside_limit(value, limit, violates, unit)
     return shown, shown_limit(limit, violates, unit)
-
-
-def month_and_limit(month: MonthResult) -> tuple[str, str]:
-    # Only a reduction is a fraction, and only it must reach its limit.
-    violates = "below" if month.unit == "fraction" else "above"
-    return value_and_limit(month.value, month.limit, violates, month.unit)
 
 
 def _outcome(value: float | None, unit: str = "") -> str:
@@ -99,7 +95,22 @@ def _add_control_test(document: Document, result: ControlTestResult) -> None:
 def _add_month(document: Document, result: MonthResult) -> None:
     document.add("warning" if result.complies is False else "paragraph", f"Result: {result.verdict}.")
     value, limit = month_and_limit(result)
-    document.facts([("VOC used", _outcome(result.voc_kg, "kg")), ("Value", value), ("Limit", limit)])
+    is_reduction = result.unit == "fraction"
+    facts = [("VOC used", _outcome(result.voc_kg, "kg"))]
+    if result.count is not None:
+        facts.append(("Units made", f"{result.count:,}"))
+    if result.unit != "kg":
+        facts.append(("Overall reduction" if is_reduction else "VOC emitted", value))
+    facts.append(("Limit", f"{'at least' if is_reduction else 'at most'} {limit}"))
+    document.facts(facts)
+    add_materials(document, result)
+
+
+def add_materials(document: Document, month: MonthResult) -> None:
+    lines = [*month.materials, month.recovered] if month.recovered else month.materials
+    rows = ([line.name, line.entered, line.metric, line.voc, line.share, amount(line.voc_kg, "kg")] for line in lines)
+    header = ["Material", "As entered", "In metric units", "VOC by weight", "Share", "VOC"]
+    document.table("wttnnn", header, rows, "No material was used.")
 
 
 def _add_inventory(document: Document, result: InventoryResult) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ventwatch.inputs.tables import Mistake, Table, Whole
+from ventwatch.rules.as_entered import GAS_VOLUME, MASS
 from ventwatch.rules.working import Amount, Positive, Share, Working, as_written, digits
 
 M3_PER_MG_MOLE = Fraction("2.405e-5")
@@ -70,7 +71,8 @@ def solvent_capture(solvent: Solvent, run: SolventRun, label: str, working: Work
     weight = as_written(solvent.molecular_weight)
     volume = as_written(run.standard_m3)
     capture = solvent_ppmv * weight * volume / M3_PER_MG_MOLE / (used_mg * 10**6)
-    inputs = f"({concentration} × {digits(weight)} × {digits(volume)} / 2.405e-5) / ({digits(used_mg)} mg × 10⁶)"
+    gas = GAS_VOLUME.in_working(run.standard_m3)
+    inputs = f"({concentration} × {digits(weight)} × {gas} / 2.405e-5) / ({digits(used_mg)} mg × 10⁶)"
     working.add(f"{label}: capture", formula, inputs, capture, "", citation)
     return capture
 
@@ -81,14 +83,14 @@ def _voc_used_kg(run: SolventRun, label: str, working: Working) -> Fraction:
     if run.is_steady:
         mass = used * start
         formula = "M = used × starting fraction"
-        inputs = f"{digits(used)} × {digits(start)}"
+        inputs = f"{MASS.in_working(run.material_used_kg)} × {digits(start)}"
         citation = f"{_CITATION}(E)"
     else:
         held = as_written(run.reservoir_kg or 0)
         end = as_written(run.end_voc_fraction)
         mass = held * start - (held - used) * end
         formula = "M = reservoir's VOC at the start − at the end"
-        inputs = f"{digits(held)} × {digits(start)} − {digits(held - used)} × {digits(end)}"
+        inputs = f"{MASS.in_working(float(held))} × {digits(start)} − {digits(held - used)} × {digits(end)}"
         citation = f"{_CITATION}(F)"
     working.add(f"{label}: VOC used", formula, inputs, mass, "kg", citation)
     return mass

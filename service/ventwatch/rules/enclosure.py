@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field, StrictBool, field_validator
 
 from ventwatch.inputs.tables import Mistake, Table, Text
+from ventwatch.rules.as_entered import AREA, MASS_RATE
 from ventwatch.rules.capture import M3_PER_MG_MOLE
 from ventwatch.rules.working import Amount, Positive, Working, as_written, digits
 
@@ -47,6 +48,10 @@ class Opening(Table):
         if len(velocities) < _LEAST_POINTS:
             raise Mistake(f"there are {len(velocities)}, and 40 CFR 60.543(j)(4) needs at least {_LEAST_POINTS}")
         return velocities
+
+    @property
+    def velocities_as_entered(self) -> str:
+        return f"{', '.join(f'{velocity:.10g}' for velocity in self.velocities)} {self.velocity_unit}"
 
     def face_velocity(self, working: Working) -> Criterion:
         name = f"Face velocity at {self.name}"
@@ -96,10 +101,13 @@ def _area_criterion(enclosure: Enclosure, openings: tuple[Opening, ...], working
         explosive_limit = as_written(solvent.lel_percent) / 100
         vapour_m3_per_minute = rate * 10**6 / 60 / weight * M3_PER_MG_MOLE
         air_m3_per_minute += vapour_m3_per_minute / (explosive_limit / 4)
-        terms.append(f"({digits(rate)} × 10⁶ / 60 / {digits(weight)} × 2.405e-5) / (0.25 × {digits(explosive_limit)})")
+        use = MASS_RATE.in_working(solvent.kg_per_hour)
+        terms.append(f"({use} × 10⁶ / 60 / {digits(weight)} × 2.405e-5) / (0.25 × {digits(explosive_limit)})")
     largest = air_m3_per_minute / _FACE_VELOCITY["m/min"]
     citation = "40 CFR 60.543(j)(5)"
     formula = "Σ (mg/min / W × V) / (0.25 × LEL) / 30.5 m/min"
     working.add("Largest area of permanent openings", formula, f"({' + '.join(terms)}) / 30.5", largest, "m²", citation)
     area = sum((as_written(opening.square_metres) for opening in openings), Fraction())
+    areas = " + ".join(AREA.in_working(opening.square_metres) for opening in openings)
+    working.add("Area of permanent openings", "sum of the openings", areas, area, "m²", citation)
     return criterion("Area of permanent openings", area, False, largest, "m²", citation)

@@ -1,12 +1,14 @@
 """One affected facility's month against its standard: 40 CFR 60.543(c) to (i) and (n)."""
 
+from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import Field, StrictBool, ValidationInfo, model_validator
+from pydantic import BaseModel, Field, StrictBool, ValidationInfo, model_validator
 
 from ventwatch.inputs.tables import Day, Mistake, Table, Text, Whole
+from ventwatch.rules.as_entered import in_percent
 from ventwatch.rules.standards import (
     LIMITS,
     LOW_VOC_OPERATIONS,
@@ -54,6 +56,14 @@ class Liquid(Table):
     def grams(self) -> Fraction:
         return self.volume * self.density
 
+    @property
+    def as_entered(self) -> str:
+        """As in "500 US gal at 6.5 lb/gal"."""
+        volume = f"{digits(self.litres or 0)} L" if self.gallons is None else f"{digits(self.gallons)} US gal"
+        if self.pounds_per_gallon is None:
+            return f"{volume} at {digits(self.density)} g/L"
+        return f"{volume} at {digits(self.pounds_per_gallon)} lb/gal"
+
     def __str__(self) -> str:
         return f"{digits(self.volume)} L × {digits(self.density)} g/L"
 
@@ -83,6 +93,10 @@ class Usage(Table):
     @property
     def used(self) -> list[Material]:
         return [material for material in self.materials if material.volume and material.share]
+
+    def lacking_from(self, other: "Usage") -> list[Material]:
+        """Its materials that the other does not have. One that is listed twice must be there twice."""
+        return list((Counter(self.materials) - Counter(other.materials)).elements())
 
     @property
     def density_doubt(self) -> str | None:
@@ -140,13 +154,24 @@ class Month(Usage):
 
 def _not_water_based(spray: Material) -> str:
     percent = digits(100 * as_written(spray.voc_fraction))
-    return f"a spray of {percent} % VOC is not water-based, being over 12 %; enter it under solvent-spray"
+    return f"a spray of {percent} % VOC is not water-based, being over 12 %; enter it as a solvent-based spray"
 
 
 def check_standard(operation: str, standard: str) -> None:
     offered = LIMITS[operation].standards
     if standard not in offered:
         raise Mistake(f"the rule has no such standard for {operation}; use one of: {', '.join(offered)}", "standard")
+
+
+class LiquidLine(BaseModel):
+    """A material that was used, or the solvent that was recovered."""
+
+    name: str
+    entered: str = Field(description="Its volume and density, in the units in which they were given")
+    metric: str = Field(description="The same, as the working has them")
+    voc: str = Field(description="By weight")
+    share: str
+    voc_kg: float
 
 
 class MonthResult(Result):
@@ -160,6 +185,9 @@ class MonthResult(Result):
     complies: bool | None
     overall_reduction: float | None
     monthly_test_required: bool
+    materials: list[LiquidLine] = []
+    recovered: LiquidLine | None = None
+    count: int | None = None
 
     @property
     def verdict(self) -> str:
@@ -224,6 +252,9 @@ def calculate_month(month: Month, tested_reduction: Fraction | None = None) -> M
         complies=found.complies,
         overall_reduction=None if found.reduction is None else float(found.reduction),
         monthly_test_required=not (exempt or rests_on_test),
+        materials=[_material_line(material, number) for number, material in enumerate(month.materials, 1)],
+        recovered=_recovered_line(month.recovered) if month.recovered else None,
+        count=month.count,
         notes=notes,
         working=working.steps,
     )
@@ -233,6 +264,32 @@ def calculate_month(month: Month, tested_reduction: Fraction | None = None) -> M
         result.status = "no verdict"
         result.complies = None
     return result
+
+
+def _material_line(material: Material, number: int) -> LiquidLine:
+    return LiquidLine(
+        name=material.name or f"Material {number}",
+        entered=material.as_entered,
+        metric=_in_metric(material),
+        voc=in_percent(material.voc_fraction),
+        share=in_percent(material.share),
+        voc_kg=float(material.voc_grams / 1000),
+    )
+
+
+def _recovered_line(solvent: Liquid) -> LiquidLine:
+    return LiquidLine(
+        name="Solvent recovered",
+        entered=solvent.as_entered,
+        metric=_in_metric(solvent),
+        voc="",
+        share="",
+        voc_kg=float(solvent.grams / 1000),
+    )
+
+
+def _in_metric(liquid: Liquid) -> str:
+    return filled_in("{} L at {} g/L", liquid.volume, liquid.density)
 
 
 def _status(operated: bool, complies: bool | None) -> str:
@@ -314,7 +371,7 @@ def _per_unit(month: Month, reduction: Fraction, unit: str, working: Working) ->
 def _notes(month: Month) -> Iterator[str]:
     has_water_based = any(material.voc_fraction <= WATER_BASED_UP_TO for material in month.used)
     if month.operation == "solvent-spray" and has_water_based:
-        yield "A spray of 12 % VOC or less, as sprayed, is water-based, and belongs under the water-spray limits."
+        yield "A spray of 12 % VOC or less, as sprayed, is water-based, and belongs under the limits for those."
 
 
 def _metric_note(found: _Comparison) -> str:

@@ -10,11 +10,12 @@ from pydantic import BaseModel, Field, StrictBool, ValidationInfo, model_validat
 
 from ventwatch.errors import InputError
 from ventwatch.inputs.tables import DateTime, Mistake, Table, Text
+from ventwatch.rules.as_entered import FLOW
 from ventwatch.rules.capture import Solvent, SolventRun, solvent_capture
 from ventwatch.rules.enclosure import Criterion, Enclosure, Opening, criterion, design_criteria
 from ventwatch.rules.month import Month, calculate_month
 from ventwatch.rules.stack_run import StackRun, calculate_run, flow_doubts
-from ventwatch.rules.standards import DESIGN_ROUTE_OPERATIONS, LIMITS, Operation
+from ventwatch.rules.standards import DESIGN_ROUTE_OPERATIONS, LIMITS, OPERATION_NAMES, Operation
 from ventwatch.rules.working import AS_STORED, Amount, Result, Working, as_written, digits, filled_in, is_approval
 
 _CITATION = "40 CFR 60.543(f)(2)"
@@ -22,7 +23,7 @@ _CITATION = "40 CFR 60.543(f)(2)"
 _LEAST_OUTFLOW = Fraction(1, 2)
 FULL_CAPTURE_ASSUMED = (
     "A run has no fugitive vent that carries VOC, so its capture is assumed to be 100 %, and R may be too high. "
-    "Give the fugitive vents, or declare total_enclosure if the operation has one."
+    "Give the fugitive vents, or declare a total enclosure if the operation has one."
 )
 
 
@@ -87,7 +88,8 @@ class ControlTest(Table):
                     "missing; the design route needs every permanent opening (40 CFR 60.543(j)(4))", "openings"
                 )
             if barred := [name for name in self.operations if name not in DESIGN_ROUTE_OPERATIONS]:
-                raise Mistake(f"40 CFR 60.543(j) does not open the design route to {barred[0]}", "enclosure")
+                name = OPERATION_NAMES[barred[0]]
+                raise Mistake(f"40 CFR 60.543(j) does not open the design route to {name}", "enclosure")
         return self
 
     def _check_runs(self) -> None:
@@ -245,7 +247,7 @@ def _carbon_flow(vents: tuple[Vent, ...], name: str, working: Working) -> Fracti
         ppmv = as_written(vent.ppmv)
         flow = _flow(vent, name, working)
         total += ppmv * flow
-        terms.append(f"{digits(ppmv)} × {digits(flow)}")
+        terms.append(f"{digits(ppmv)} × {FLOW.in_working(float(flow))}")
     working.add(name, "ΣCQ", " + ".join(terms) or "0", total, "ppmv·m³/h", _CITATION)
     return total
 
@@ -269,19 +271,18 @@ def _mean(name: str, letter: str, values: list[Fraction], working: Working) -> F
 
 def _criteria(test: ControlTest, operation: str, reduction: Fraction, working: Working) -> list[Criterion]:
     limits = LIMITS[operation]
+    name = OPERATION_NAMES[operation]
     if limits.reduction:
-        return [criterion(f"Overall reduction, {operation}", reduction, True, limits.reduction, "", limits.citation)]
+        return [criterion(f"Overall reduction, {name}", reduction, True, limits.reduction, "", limits.citation)]
     found = []
     for month in (month for month in test.months if month.operation == operation):
         result = calculate_month(month, reduction)
-        working.steps += [step.model_copy(update={"name": f"{operation}: {step.name}"}) for step in result.working]
+        working.steps += [step.model_copy(update={"name": f"{step.name}, {name}"}) for step in result.working]
         if result.value is not None:
             figures = {"value": result.value, "limit": result.limit, "unit": result.unit, "met": result.complies}
             found.append(
-                Criterion(name=f"VOC emitted, {operation}", relation="at most", citation=limits.citation, **figures)
+                Criterion(name=f"VOC emitted, {name}", relation="at most", citation=limits.citation, **figures)
             )
     if not found:
-        raise InputError(
-            f"months: {operation} has a per-unit limit, so the test needs the VOC use and count of its month"
-        )
+        raise InputError(f"months: {name} has a per-unit limit, so the test needs the VOC use and count of its month")
     return found

@@ -101,7 +101,7 @@ def election_doubt(commenced: date | None) -> str | None:
     """Why a facility may have no right to the limit of 60.542a, under 60.540(b)."""
     if commenced and _ELECTION_AFTER < commenced < _ELECTION_BEFORE:
         return None
-    found = f"this one's date is {commenced}" if commenced else "this one's date (commenced) is not given"
+    found = f"this one's date is {commenced}" if commenced else "the day on which this one commenced is not given"
     return (
         f"the 25 g/tire limit of 60.542a is only for a facility begun after {_ELECTION_AFTER} and before "
         f"{_ELECTION_BEFORE}, and not modified or reconstructed since; {found}"
