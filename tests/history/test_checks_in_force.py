@@ -59,7 +59,7 @@ def test_changed_checks_apply_only_from_the_end_of_the_record_and_are_reported(d
     edge.run(10, 780)
     edge.stop()
     assert [(row["limit"], row["periods"]) for row in stored_findings(db)["excursions"]] == [(795, 10)]
-    assert "its checks are now: combustion, 5 °C below the baseline" in edge.report().changes[-1].what
+    assert "from 28 °C (50 °F) below the baseline to 5 °C below the baseline" in edge.report().changes[-1].what
     assert_verifies(db)
 
 

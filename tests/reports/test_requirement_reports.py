@@ -130,7 +130,7 @@ def test_a_check_that_was_added_late_gives_no_all_clear_until_it_is_backdated(re
     ("edit", "change"),
     [
         (('preset = "63-XXXX"', 'preset = "63-XXXX"\nday_starts = 4'), "each day from 04:00"),
-        (('[requirements.neshap]\npreset = "63-XXXX"\ndevices = ["rto-1"]', ""), "check daily was removed"),
+        (('[requirements.neshap]\npreset = "63-XXXX"\ndevices = ["rto-1"]', ""), "temperature” was removed"),
     ],
 )
 def test_what_a_backdating_changes_and_removes_is_shown(record, edit, change):

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 
 from ventwatch.compliance.calibrations import CalibrationVerdict
 from ventwatch.history import kinds
-from ventwatch.history.entries import VOIDABLE, read_in_force
+from ventwatch.history.entries import VOIDABLE, read_in_force, read_kind
 from ventwatch.history.site import last_site
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
@@ -70,10 +70,15 @@ def _successor(tx: Tx, replacement: int | None) -> int | None:
 
 
 def _bearing_on(tx: Tx, page: Sequence[Entry]) -> dict[int, Entry]:
-    """The earlier entries that their wording needs, in order."""
+    """The other entries that their wording needs, in order: those that they replace, and those that give names."""
     found = [entries.get(tx, entry.replaces) for entry in page if entry.replaces]
+    # Only some devices' settings, since a large plant has many.
+    devices = {entry.device for entry in [*page, *found] if entry.kind == kinds.BackdatingBody.KIND}
+    sites = read_kind(tx, kinds.SiteBody)
     if any(entry.kind == kinds.SiteBody.KIND for entry in page):
-        found += entries.read(tx, kinds=[kinds.SiteBody.KIND])
-    for device in {entry.device for entry in [*page, *found] if entry.kind == kinds.BackdatingBody.KIND}:
+        facilities = [table for site in sites for table in site.details.facilities.values()]
+        devices |= {device for table in facilities for device in table.get("devices", ())}
+    found += sites
+    for device in devices:
         found += entries.read(tx, device, [kinds.SettingsBody.KIND])
     return {entry.number: entry for entry in sorted(found, key=lambda entry: entry.number)}
