@@ -88,7 +88,7 @@ def test_a_test_is_worked_out_in_us_units_survives_a_reload_and_is_corrected(run
 
         page.get_by_role("button", name=f"Correct entry {test['number']}").click()
         runs[0].get_by_role("group", name="Outlet vent 1").get_by_label("VOC, ppmv").fill("1900")
-        runs[0].get_by_label("Unit of Dry standard flow").first.select_option("dscfm")
+        expect(runs[0].get_by_label("Unit of Dry standard flow").first).to_have_value("dscfm")
         expect(runs[0].get_by_role("spinbutton", name="Dry standard flow").first).to_have_value("5000")
         dialog.get_by_label("Reason").fill("a digit was dropped")
         enter(page)

@@ -1,22 +1,23 @@
 """Affected facilities, their months and their formulations."""
 
 from collections.abc import Callable
-from datetime import date
 from typing import Annotated, Literal
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
+from ventwatch.compliance.month_changes import month_warnings
+from ventwatch.compliance.month_drafts import MonthDrafts
 from ventwatch.compliance.months import Facilities, obstacles_to_use
 from ventwatch.errors import InputError
 from ventwatch.files.options import DecimalMark
-from ventwatch.history.entries import new_entry, of_kind
-from ventwatch.history.kinds import FormulationBody, MonthBody
+from ventwatch.history.entries import new_entry
+from ventwatch.history.kinds import FormulationBody
 from ventwatch.inputs.tables import Day, Table, Text
 from ventwatch.rules.month import Usage
 from ventwatch.rules.schedules import month_of
+from ventwatch.rules.standards import operation_and_standard
 from ventwatch.store import entries
-from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros
 from ventwatch.views.entries import EntryRow
 from ventwatch.views.listed_entries import replacements_in_words
@@ -26,6 +27,10 @@ from ventwatch.web.context import ENGINEER, Context, Ctx, Page
 from ventwatch.web.files import RawBody
 
 router = APIRouter(tags=["compliance"])
+Add = Annotated[
+    bool,
+    Query(description="Add the materials to a month on record, and do not replace it. One that it has is passed over"),
+]
 
 
 class NewMonth(Usage, Reasoned):
@@ -53,12 +58,15 @@ class FacilityView(BaseModel):
     months: list[MonthRow] = Field(description="Newest first")
     obstacles_to_use: list[str] | None = Field(description="Under `reduction`: what bars the use limit from this month")
     warnings: list[str] = []
+    terms: str = Field(default="", description="Its operation and standard, in words")
 
 
 class EnteredMonths(BaseModel):
     applied: bool
     months: list[MonthRow]
     replacements: list[str] = Field(default=[], description="Each entry that it replaces, and how")
+    warnings: list[str] = Field(default=[], description="Changed verdicts, large drops, and reports already issued")
+    offers_to_add: bool = Field(default=False, description="A month would lose materials, which `add` would keep")
 
 
 @router.get("/facilities")
@@ -76,6 +84,7 @@ def list_facilities(context: Ctx) -> Page[FacilityView]:
                     **facility.model_dump(include={"operation", "standard", "devices", "low_voc"}),
                     id=name,
                     name=facility.name or name,
+                    terms=operation_and_standard(facility.operation, facility.standard),
                     warnings=list(filter(None, [facility.election_doubt])),
                     months=[MonthRow.of(found) for found in reversed(months)],
                     obstacles_to_use=list(obstacles_to_use(months, facility.use_notified, this_month))
@@ -88,18 +97,28 @@ def list_facilities(context: Ctx) -> Page[FacilityView]:
 
 @router.post("/facilities/{facility}/months", dependencies=[ENGINEER])
 def add_month(
-    context: Ctx, facility: str, month: NewMonth, preview: Preview = False, corrects: Corrects = None
+    context: Ctx, facility: str, month: NewMonth, preview: Preview = False, corrects: Corrects = None, add: Add = False
 ) -> EnteredMonths:
-    """Enter a month, or correct it."""
+    """Enter a month, correct it, or add to it."""
     author = context.author(month.why)
-    return _enter_months(
-        context, lambda facilities: [facilities.entry(facility, month.day, month, author)], preview, corrects
-    )
+
+    def draft(facilities: Facilities) -> MonthDrafts:
+        drafts = MonthDrafts(facilities, author, add, is_correction=corrects is not None)
+        drafts.take(facility, month.day, month)
+        return drafts
+
+    return _enter_months(context, draft, preview, corrects)
 
 
 @router.post("/months", dependencies=[ENGINEER])
 def upload_months(
-    context: Ctx, content: RawBody, name: Text, why: Text, decimal: DecimalMark | None = None, preview: Preview = False
+    context: Ctx,
+    content: RawBody,
+    name: Text,
+    why: Text,
+    decimal: DecimalMark | None = None,
+    preview: Preview = False,
+    add: Add = False,
 ) -> EnteredMonths:
     """Enter the months of a CSV or xlsx file, which is the request's body. It is all or nothing."""
     from ventwatch.files.month_sheets import read_months
@@ -107,34 +126,40 @@ def upload_months(
     months = read_months(name, content, decimal)
     author = context.author(f"{why} (from {name})")
 
-    def draft(facilities: Facilities) -> list[Entry]:
-        drafts: dict[tuple[str, date], Entry] = {}
+    def draft(facilities: Facilities) -> MonthDrafts:
+        drafts = MonthDrafts(facilities, author, add)
         for (facility, day), usage in months.items():
             try:
-                entry = facilities.entry(facility, day, usage, author)
+                drafts.take(facility, day, usage)
             except InputError as error:
                 raise InputError(f"{name}, {facility} {day}: {error}") from None
-            if drafts.setdefault((facility, entry.details.first_day), entry) is not entry:
-                raise InputError(f"{name}, {facility} {day}: another row names this month by another day; use one")
-        return list(drafts.values())
+        return drafts
 
     return _enter_months(context, draft, preview)
 
 
 def _enter_months(
-    context: Context, draft: Callable[[Facilities], list[Entry]], preview: bool, corrects: int | None = None
+    context: Context, draft: Callable[[Facilities], MonthDrafts], preview: bool, corrects: int | None = None
 ) -> EnteredMonths:
     with context.reading() if preview else context.db.writing(context.site_id) as tx:
         refuse_outdated(tx, corrects)
         facilities = Facilities(tx)
         drafts = draft(facilities)
-        unchanged = [found.entry.body for name in facilities.names() for found in facilities.months(name)]
-        new = (entries.numbered if preview else entries.append)(
-            tx, [entry for entry in drafts if entry.body not in unchanged]
-        )
-        names = dict.fromkeys(entry.details.facility for entry in of_kind(MonthBody, new))
+        new = entries.numbered(tx, drafts.entries)
+        names = dict.fromkeys(entry.details.facility for entry in drafts.entries)
         rows = [MonthRow.of(found) for name in names for found in facilities.months(name, new) if found.entry in new]
-        return EnteredMonths(applied=not preview, months=rows, replacements=replacements_in_words(tx, new))
+        answer = EnteredMonths(
+            applied=not preview,
+            months=rows,
+            replacements=replacements_in_words(tx, new),
+            warnings=[*month_warnings(tx, new), *drafts.warnings],
+            offers_to_add=drafts.offers_to_add,
+        )
+        if not preview:
+            entries.append(tx, drafts.entries)
+    if not preview:
+        context.monitor.look_at_record()  # a month over its limit alarms
+    return answer
 
 
 @router.post("/facilities/{facility}/formulation", status_code=201, dependencies=[ENGINEER])

@@ -5,14 +5,14 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Path, Query
 from pydantic import BaseModel, Field
 
-from ventwatch.compliance.performance_tests import stated_test_entry
+from ventwatch.compliance.month_changes import month_warnings
+from ventwatch.compliance.performance_tests import StatedTest, stated_test_entry
 from ventwatch.errors import InputError
 from ventwatch.history import late_facts
 from ventwatch.history.backdating import Backdating, backdating_entry, void_entries
 from ventwatch.history.devices import load_history
 from ventwatch.history.kinds import WhichClock
 from ventwatch.inputs.tables import Paragraph, Table
-from ventwatch.plant.devices import PerformanceTest
 from ventwatch.record import amending
 from ventwatch.record.amending import Drafter
 from ventwatch.record.clock_changes import engineers_choice
@@ -37,7 +37,7 @@ class Reasoned(Table):
     why: Paragraph
 
 
-class NewTest(PerformanceTest, Reasoned):
+class NewTest(StatedTest, Reasoned):
     pass
 
 
@@ -70,6 +70,7 @@ def enter(context: Context, draft: Drafter, preview: bool) -> Changes:
     if preview:
         with context.reading() as tx:
             changes.replacements = replacements_in_words(tx, amendment.entries)
+            changes.warnings += month_warnings(tx, amendment.entries)
     else:
         context.monitor.look_at_record()
     return changes

@@ -2,10 +2,12 @@
 /** @import { Device, Entry } from "../lib/answers.d.ts" */
 /** @import { Done } from "./late-facts.js" */
 import { devicePath, get, upload } from "../lib/api.js";
+import { symbol } from "../lib/format.js";
 import { facilityName } from "../lib/names.js";
 import { explainDowntime, recordCause } from "./explanations.js";
 import { enterMonth } from "./facility-forms.js";
 import { openForm } from "./forms/dialog.js";
+import { CHANNEL_UNITS } from "./forms/field-words.js";
 import { filePicker } from "./forms/inputs.js";
 import { confirmShutdown, enterCalibration, enterExclusion } from "./late-facts.js";
 import { enterRuns, enterTest, requirementsOf } from "./test-forms.js";
@@ -62,7 +64,13 @@ function correctTest({ number, details }, device, done) {
   const inOwnUnits = Object.entries(details.averages).map((
     [role, byUnit],
   ) => [role, byUnit[device.channels[role]?.unit]]);
-  const initial = { ...details, averages: Object.fromEntries(inOwnUnits), requirements };
+  const averages = Object.fromEntries(inOwnUnits);
+  for (const [role, byUnit] of Object.entries(details.entered_as ?? {})) {
+    const [[unit, value]] = Object.entries(byUnit);
+    const isOffered = CHANNEL_UNITS[device.channels[role]?.unit]?.slice(1).some(({ label }) => label === symbol(unit));
+    if (isOffered) averages[role] = { value, unit };
+  }
+  const initial = { ...details, averages, requirements };
   return enterTest(device, done, { corrects: number, initial });
 }
 

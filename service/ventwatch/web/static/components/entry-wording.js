@@ -1,5 +1,5 @@
 // Each kind of history entry, in a sentence.
-/** @import { CalibrationVerdict, Entry, EntryDetails } from "../lib/answers.d.ts" */
+/** @import { CalibrationVerdict, Entry, EntryDetails, Liquid } from "../lib/answers.d.ts" */
 import { apiAddress } from "../lib/api.js";
 import { el, link } from "../lib/dom.js";
 import { counted, exact, quantity, withUnit, words } from "../lib/format.js";
@@ -40,7 +40,7 @@ function statement({ kind, details, number }, verdicts) {
     case "exclusion":
       return describeExclusion(details, verdicts);
     case "month":
-      return `The month of ${facilityName(details.facility)} from ${details.first_day} was entered`;
+      return describeMonth(details);
     case "formulation":
       return `${facilityName(details.facility)}: formulation ${details.event} on ${details.day}`;
     case "test_plan":
@@ -109,6 +109,23 @@ function describeClosing({ since }) {
   return `Its readings stopped${end}. Any hour, block or day in progress was judged, and any excursion closed`;
 }
 
+/** @param {EntryDetails["month"]} entered */
+function describeMonth({ facility, first_day: day, month: { materials, recovered, count } }) {
+  const figures = materials.map((material, index) => {
+    const voc = `${exact(100 * (material.voc_fraction ?? 0))} % VOC`;
+    return `${material.name ?? `Material ${index + 1}`}: ${asEntered(material)}, ${voc}`;
+  });
+  if (recovered) figures.push(`Solvent recovered: ${asEntered(recovered)}`);
+  if (count !== undefined) figures.push(`Units made: ${exact(count)}`);
+  return [`The month of ${facilityName(facility)} from ${day} was entered`, el("div.soft", {}, figures.join(". "))];
+}
+
+/** @param {Liquid} liquid */
+function asEntered({ litres = 0, gallons, grams_per_litre: grams = 0, pounds_per_gallon: pounds }) {
+  const volume = gallons === undefined ? `${exact(litres)} L` : `${exact(gallons)} US gal`;
+  return `${volume} at ${pounds === undefined ? `${exact(grams)} g/L` : `${exact(pounds)} lb/gal`}`;
+}
+
 /** @param {EntryDetails["test_plan"]} plan */
 function describePlan({ day, notified, facility }) {
   const subject = facility ? `A test of ${facilityName(facility)}` : "A test";
@@ -123,10 +140,13 @@ function describeAccess({ user, token, role }) {
 }
 
 /** @param {EntryDetails["test"]} test */
-export function describeTest({ id, passed, ended, averages, calculation, overall_reduction: reduction }) {
+export function describeTest(test) {
+  const { id, passed, ended, averages, entered_as: enteredAs, calculation, overall_reduction: reduction } = test;
   const result = passed ? "passed" : "failed";
   const figures = Object.entries(averages).map(([role, byUnit]) =>
-    `${channelName(role)} ${inEachUnit(byUnit, !calculation)}`
+    enteredAs?.[role]
+      ? `${channelName(role)} ${inEachUnit(enteredAs[role], true)} = ${inEachUnit(byUnit, false)}`
+      : `${channelName(role)} ${inEachUnit(byUnit, !calculation)}`
   );
   if (typeof reduction === "number") figures.push(`overall reduction ${quantity(100 * reduction, "%")}`);
   return `Test ${id} ${result}, ended ${siteTime(ended)}. ${figures.join(", ")}`;

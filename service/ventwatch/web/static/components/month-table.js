@@ -1,5 +1,6 @@
 // An affected facility's months, on record or as a preview.
-/** @import { EnteredMonths, Month } from "../lib/answers.d.ts" */
+/** @import { EnteredMonths, LiquidLine, Month } from "../lib/answers.d.ts" */
+/** @import { Content } from "../lib/dom.js" */
 /** @import { Column } from "./tables.js" */
 import { apiAddress } from "../lib/api.js";
 import { badge, el, link } from "../lib/dom.js";
@@ -17,6 +18,16 @@ const COLUMNS = [
   ["Result", resultCell, "prose"],
 ];
 
+/** @type {Column<LiquidLine>[]} */
+const MATERIAL_COLUMNS = [
+  ["Material", (line) => line.name, "prose"],
+  ["As entered", (line) => line.entered],
+  ["In metric units", (line) => line.metric],
+  ["VOC by weight", (line) => line.voc, "number"],
+  ["Share", (line) => line.share, "number"],
+  ["VOC", (line) => quantity(line.voc_kg, "kg"), "number"],
+];
+
 /** @param {Month[]} months */
 export function recordedMonths(months) {
   /** @type {Column<Month>} */
@@ -24,17 +35,33 @@ export function recordedMonths(months) {
   return table([...COLUMNS, working], months.map(inPercent), "No month is on record.");
 }
 
-/** @param {EnteredMonths} preview */
-export function previewedMonths({ months, replacements }) {
+/**
+ * @param {EnteredMonths} preview
+ * @param {Content} offer To add to a month that would lose materials.
+ */
+export function previewedMonths({ months, replacements, warnings, offers_to_add: offersToAdd }, offer) {
   /** @type {Column<Month>} */
   const facility = ["Facility", (month) => facilityName(month.facility)];
   // The table has the notes already.
   const working = months.length === 1 && showWorking({ working: months[0].working, notes: [] });
   return [
-    showWarnings(replacements),
+    showWarnings(warnings),
+    offersToAdd && el("p", {}, offer),
     table([facility, ...COLUMNS], months.map(inPercent), "Nothing would change."),
+    months.map((month) => showMaterials(month, months.length === 1)),
+    replacements.map((text) => el("p.soft", {}, text)),
     working,
   ];
+}
+
+/**
+ * @param {Month} month
+ * @param {boolean} open
+ */
+function showMaterials({ facility, first_day: day, materials, recovered }, open) {
+  const title = el("summary", {}, `Materials of ${facilityName(facility)}, from ${day}`);
+  const lines = recovered ? [...materials, recovered] : materials;
+  return el("details.wide", { open }, title, table(MATERIAL_COLUMNS, lines, "No material was used."));
 }
 
 /** @param {Month} month */

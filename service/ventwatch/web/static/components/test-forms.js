@@ -2,7 +2,7 @@
 /** @import { Device, ObjectSchema, Schema, UnitChoice } from "../lib/answers.d.ts" */
 /** @import { Done, Start } from "./late-facts.js" */
 import { devicePath } from "../lib/api.js";
-import { quantity, symbol } from "../lib/format.js";
+import { quantity, symbol, unitNamed } from "../lib/format.js";
 import { channelName, requirementName } from "../lib/names.js";
 import { schemaOf } from "../lib/schemas.js";
 import { CHANNEL_UNITS } from "./forms/field-words.js";
@@ -69,7 +69,9 @@ function averagesSchema(device, { initial }) {
     const { unit } = device.channels[role];
     const isSensorOnly = sensors.includes(role) && !checked.includes(role);
     if ((unit === "state" || isSensorOnly) && !stated.includes(role)) continue;
-    const units = CHANNEL_UNITS[unit] ?? [{ label: symbol(unit) }];
+    const [own, ...others] = CHANNEL_UNITS[unit] ?? [{ label: symbol(unit) }];
+    // The record keeps the unit that was chosen, since 1400 °F and 760 °C are equally round.
+    const units = [own, ...others.map((other) => ({ ...other, named: unitNamed(other.label) }))];
     properties[role] = { type: "number", label: channelName(role), units: nearBaseline(units, device, role) };
   }
   return { label: "Averages during the test", properties };

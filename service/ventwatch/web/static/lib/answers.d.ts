@@ -359,9 +359,31 @@ export interface Month extends Worked {
   limit: number;
   unit: string;
   complies: boolean | null;
+  materials: LiquidLine[];
+  recovered: LiquidLine | null;
+}
+
+export interface LiquidLine {
+  name: string;
+  entered: string;
+  metric: string;
+  voc: string;
+  share: string;
+  voc_kg: number;
+}
+
+export interface Liquid {
+  name?: string;
+  litres?: number;
+  gallons?: number;
+  grams_per_litre?: number;
+  pounds_per_gallon?: number;
+  voc_fraction?: number;
 }
 
 export interface EnteredMonths {
+  warnings: string[];
+  offers_to_add: boolean;
   replacements: string[];
   months: Month[];
 }
@@ -371,6 +393,7 @@ export interface Facility {
   name: string;
   operation: string;
   standard: string;
+  terms: string;
   devices: string[];
   low_voc: boolean;
   months: Month[];
@@ -399,6 +422,7 @@ export interface EntryDetails {
     ended: Time;
     /** By channel, then by unit. */
     averages: Record<string, Record<string, number>>;
+    entered_as?: Record<string, Record<string, number>>;
     requirements?: string[];
     overall_reduction?: number | null;
     calculation?: { input: Record<string, unknown>; result: Verdict & Worked };
@@ -408,7 +432,7 @@ export interface EntryDetails {
     channels: string[];
     calibration?: Verdict & { reference_instrument: string; points: { reference: number; reading: number }[] };
   };
-  month: { facility: string; first_day: Day; month: Record<string, unknown> };
+  month: { facility: string; first_day: Day; month: { materials: Liquid[]; recovered?: Liquid; count?: number } };
   log: { text: string; alarm?: string };
   attachment: { entry: number; name: string; size: number; sha256: string };
   access: { user?: string | null; token?: string | null; role: string | null };
@@ -609,6 +633,8 @@ export interface UnitChoice {
   doubt?: string;
   /** The API takes it unconverted, under this other name. */
   key?: string;
+  /** The API takes it unconverted, with this as its unit. */
+  named?: string;
 }
 
 /** JSON Schema. From `label` on, the keywords are the console's own. */

@@ -78,7 +78,7 @@ function facilityPanel(facility) {
   const devices = facility.devices.map(deviceName).join(", ") || "no control device";
   return el("div.panel", {}, [
     heading("h3", facility.name, controls),
-    el("div.soft", {}, `${words(facility.operation)} · ${facility.standard} standard · ${devices}`),
+    el("div.soft", {}, `${words(facility.terms)} · ${devices}`),
     showWarnings(facility.warnings),
     el("div.scrolls.tall", {}, recordedMonths(facility.months)),
     useLimitNote(facility),

@@ -64,6 +64,27 @@ const CAUSES = {
   unknown: "Unknown cause",
 };
 
+/** @type {Record<string, string>} */
+export const OPERATIONS = {
+  "undertread": "Undertread cementing",
+  "sidewall": "Sidewall cementing",
+  "tread-end": "Tread end cementing",
+  "bead": "Bead cementing",
+  "water-spray-inside": "Water-based inside green tire spraying",
+  "water-spray-outside": "Water-based outside green tire spraying",
+  "solvent-spray": "Solvent-based green tire spraying",
+  "michelin-a": "Michelin-A",
+  "michelin-b": "Michelin-B",
+  "michelin-c": "Michelin-C-automatic",
+};
+
+/** @type {Record<string, string>} */
+export const STANDARDS = {
+  "reduction": "Percent reduction",
+  "use": "Monthly VOC use",
+  "per-unit": "Grams per tire or bead",
+};
+
 /** @type {Record<string, Schema>} */
 const FIELDS = {
   why: { label: "Reason for this entry" },
@@ -81,8 +102,13 @@ const FIELDS = {
   passed: { label: "It passed" },
   requirements: { label: "It counts for" },
   overall_reduction: { label: "Overall reduction, R", description: "", units: SHARE },
-  operation: { label: "Operation" },
-  other_operations: { label: "The device also serves", description: "" },
+  operation: { label: "Operation", labels: OPERATIONS },
+  other_operations: {
+    label: "The device also serves",
+    description: "",
+    items: { enum: Object.keys(OPERATIONS), labels: OPERATIONS },
+  },
+  standard: { labels: STANDARDS },
   runs: { itemLabel: "Run", sideBySide: true },
   before: { label: "Inlet", itemLabel: "Inlet vent", description: "" },
   after: { label: "Outlet", itemLabel: "Outlet vent", description: "" },

@@ -7,6 +7,8 @@ import { refuseCommas } from "./commas.js";
 const SYSTEM_KEY = "units";
 const KEPT_DIGITS = 12;
 const SHOWN_DIGITS = 9;
+const MOST_DIGITS_TYPED = 7;
+const CONVERSION_ERROR = 1e-11;
 
 /**
  * @param {string} name
@@ -16,9 +18,9 @@ const SHOWN_DIGITS = 9;
  * @returns {Field}
  */
 export function measureField(name, units, { title, hint, required }, initial) {
-  const first = firstUnit(name, units, initial);
-  const given = initial[first.key ?? name];
-  const value = typeof given === "number" ? tidy((given - (first.offset ?? 0)) / (first.scale ?? 1)) : "";
+  const filled = filledIn(name, units, initial);
+  const first = filled?.unit ?? units.find((unit) => unit.system === localStorage.getItem(SYSTEM_KEY)) ?? units[0];
+  const value = filled?.typed ?? "";
   const input = el("input", { type: "number", step: "any", required, value: String(value) });
   refuseCommas(input);
   const options = units.map((unit) => unitOption(unit, unit === first));
@@ -35,8 +37,9 @@ export function measureField(name, units, { title, hint, required }, initial) {
   /** A figure that was filled in is converted. One that was typed is taken to have been in the new unit. */
   function changeUnit() {
     const { scale = 1, offset = 0, key } = chosen();
-    if (typeof given === "number" && input.value === untouched && key === first.key) {
-      untouched = String(Number(((given - offset) / scale).toPrecision(SHOWN_DIGITS)));
+    if (filled && input.value === untouched && key === first.key) {
+      const converted = (inOwnUnit(filled.typed, first) - offset) / scale;
+      untouched = String(chosen() === first ? value : Number(converted.toPrecision(SHOWN_DIGITS)));
       untouchedUnit = chosen();
       input.value = untouched;
     }
@@ -45,15 +48,15 @@ export function measureField(name, units, { title, hint, required }, initial) {
 
   /** The form reads it at every edit, so this also keeps its caution current. */
   function read() {
-    const { scale = 1, offset = 0, max, usual, doubt } = chosen();
+    const { max, usual, doubt, named } = chosen();
     const typed = Number(input.value);
     const isDoubtful = usual && typed !== 0 && (typed < usual[0] || typed > usual[1]);
     setText(caution, isDoubtful ? `◆ ${doubt}` : "");
     input.max = String(max ?? "");
     if (input.value === "") return undefined;
     // One that was not touched goes back exactly as it came.
-    if (input.value === untouched && chosen() === untouchedUnit) return given;
-    return tidy(typed * scale + offset);
+    if (input.value === untouched && chosen() === untouchedUnit) return initial[first.key ?? name];
+    return named ? { value: typed, unit: named } : inOwnUnit(typed, chosen());
   }
 
   const node = el("div", {}, el("div.measure", {}, label, hasChoice && picker), hint, caution);
@@ -61,15 +64,42 @@ export function measureField(name, units, { title, hint, required }, initial) {
 }
 
 /**
- * A figure that is filled in is shown in the unit that it was stored in.
+ * The figure that the form opens with, in the unit that it was typed in.
  * @param {string} name
  * @param {UnitChoice[]} units
  * @param {FormValues} initial
+ * @returns {{typed: number, unit: UnitChoice} | undefined}
  */
-function firstUnit(name, units, initial) {
-  const stored = units.find((unit) => typeof initial[unit.key ?? name] === "number");
-  const system = localStorage.getItem(SYSTEM_KEY);
-  return stored ?? units.find((unit) => unit.system === system) ?? units[0];
+function filledIn(name, units, initial) {
+  const withUnit = /** @type {{value: number, unit: string} | undefined} */ (initial[name]);
+  const named = units.find((unit) => unit.named && unit.named === withUnit?.unit);
+  if (withUnit && named) return { typed: withUnit.value, unit: named };
+
+  const own = units.find((unit) => typeof initial[unit.key ?? name] === "number");
+  if (!own) return undefined;
+  const stored = Number(initial[own.key ?? name]);
+  // 8495.0539776 dscm/h was typed as 5000 dscfm, which has fewer decimals. rules/as_entered.py has the same rule.
+  for (const unit of units.filter((other) => other !== own && other.key === own.key)) {
+    const typed = Number(((stored - (unit.offset ?? 0)) / (unit.scale ?? 1)).toPrecision(MOST_DIGITS_TYPED));
+    const isExact = Math.abs(inOwnUnit(typed, unit) - stored) <= CONVERSION_ERROR * Math.abs(stored);
+    if (isExact && decimalsOf(typed) < decimalsOf(stored)) return { typed, unit };
+  }
+  return { typed: tidy((stored - (own.offset ?? 0)) / (own.scale ?? 1)), unit: own };
+}
+
+/**
+ * @param {number} typed
+ * @param {UnitChoice} unit
+ */
+function inOwnUnit(typed, { scale = 1, offset = 0 }) {
+  return tidy(typed * scale + offset);
+}
+
+/** @param {number} value */
+function decimalsOf(value) {
+  const [mantissa, exponent] = value.toExponential().split("e");
+  const [, fraction = ""] = mantissa.split(".");
+  return Math.max(0, fraction.length - Number(exponent));
 }
 
 /**

@@ -1,12 +1,9 @@
 // The affected facilities: the operations that the devices control.
-import { words } from "../../lib/format.js";
 import { deviceName } from "../../lib/names.js";
+import { OPERATIONS, STANDARDS } from "../forms/field-words.js";
 import { deviceChoices, listTables, plainEditor } from "./listed-tables.js";
 import { plant } from "./plant-file.js";
 import { choice, choices, flag, group, idField, text } from "./table-form.js";
-
-/** @type {Record<string, string>} */
-const STANDARDS = { "reduction": "Percent reduction", "use": "Monthly VOC use", "per-unit": "Grams per tire or bead" };
 
 export function facilitiesStep() {
   return listTables({
@@ -26,7 +23,7 @@ export function facilitiesStep() {
 
 /** @param {string} operation */
 function operationName(operation) {
-  return words(operation.replaceAll("-", " "));
+  return OPERATIONS[operation] ?? operation;
 }
 
 /**
