@@ -1,12 +1,10 @@
 """A check's window and limit in words."""
 
-from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from math import ceil
 
 from ventwatch.rules.checks import VALID_SHARE, Window
-from ventwatch.rules.requirements import Monitoring
 
 
 def period_name(window: Window) -> str:
@@ -58,12 +56,3 @@ def _share(share: Fraction) -> str:
     if share == VALID_SHARE:
         return "two thirds"
     return f"{float(100 * share):g} %" if share else "any"
-
-
-def monitoring_terms(monitoring: Monitoring) -> Iterator[str]:
-    if monitoring.readings_per_hour:
-        yield f"an hour needs {monitoring.readings_per_hour} readings"
-    if monitoring.tolerance_degc:
-        yield f"a calibration must be within {float(monitoring.tolerance_degc):g} °C"
-    if monitoring.out_of_control_is_downtime:
-        yield "readings after a failed calibration do not count"

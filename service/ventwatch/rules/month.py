@@ -339,7 +339,7 @@ def _reduction(month: Month, tested: Fraction | None, working: Working) -> Fract
         return reduction
     reduction = as_written(month.overall_reduction or 0) if tested is None else tested
     is_uncontrolled = tested is None and month.overall_reduction is None
-    source = "R = 0, with no control device" if is_uncontrolled else "R, from the test"
+    source = "R = 0, with no control credited" if is_uncontrolled else "R, from the test"
     working.add("Overall reduction", source, digits(reduction), reduction, "", "40 CFR 60.543(f)(2)")
     return reduction
 
