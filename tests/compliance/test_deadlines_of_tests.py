@@ -1,9 +1,16 @@
 """The tire NESHAP wants 60 days' notice of a test, and its results within 60 days."""
 
+from datetime import date
+
 import pytest
 
 from tests.support.live import MINUTE, START
 from tests.support.neshap import DAY, neshap_plant
+from ventwatch.compliance.deadlines_of_tests import TestDeadlines as Deadlines
+from ventwatch.compliance.months import Facilities
+from ventwatch.compliance.tests_due import TestSchedule as Schedule
+from ventwatch.history.devices import load_histories
+from ventwatch.history.site import recorded_requirement
 
 DEVICE = "/devices/rto-1"
 TEST = {"id": "spring", "ended": "2026-05-20T20:00:00Z", "passed": True, "averages": {"combustion": 805}, "why": "due"}
@@ -22,6 +29,34 @@ async def due(live, *kinds):
 async def begin_record(running):
     async with running(neshap_plant(), steady) as live:
         await live.pass_minutes(1)
+
+
+def lapses(db, first_day, last_day):
+    with db.reading("riverside") as tx:
+        histories = load_histories(tx)
+        deadlines = Deadlines(tx, Schedule(tx, Facilities(tx), histories), histories)
+        return [fact for _, fact in deadlines.lapses(recorded_requirement(tx, "neshap"), first_day, last_day)]
+
+
+async def test_short_notice_and_late_results_are_lapses_of_their_own_half_years(running, db):
+    first_half = date(2026, 1, 1), date(2026, 6, 30)
+    second_half = date(2026, 7, 1), date(2026, 12, 31)
+    await begin_record(running)
+    async with running(neshap_plant(), steady, AUGUST) as live:
+        await live.post(f"{DEVICE}/tests", TEST)
+        assert lapses(db, *first_half) == ["no notice to the agency is on record for the test of 2026-05-20"]
+        await live.post(f"{DEVICE}/test-plans", {"day": "2026-05-20", "notified": "2026-03-22", "why": "told"})
+        assert lapses(db, *first_half) == [
+            "the agency was told on 2026-03-22 of the test of 2026-05-20, which is not 60 days' notice"
+        ]
+        await live.post(f"{DEVICE}/test-plans", {"day": "2026-05-20", "notified": "2026-03-21", "why": "typo"})
+        assert lapses(db, *first_half) == []
+
+        subject = "the results of test spring were due to the agency by 2026-07-19"
+        assert lapses(db, *second_half) == [f"{subject}, and are not on record as sent"]
+        await live.post(f"{DEVICE}/test-results", {"test": "spring", "sent": "2026-07-20", "why": "CEDRI"})
+        assert lapses(db, *second_half) == [f"{subject}, and were sent only on 2026-07-20"]
+        assert lapses(db, date(2027, 1, 1), date(2027, 6, 30)) == []
 
 
 async def test_each_requirement_has_its_own_notice(running):

@@ -21,6 +21,8 @@ from tests.support.neshap import (
     when,
 )
 from tests.support.records import stored_findings
+from ventwatch.compliance.out_of_control import out_of_control_downtime, out_of_control_sentences
+from ventwatch.history.devices import load_history
 from ventwatch.plant.site import Plant
 from ventwatch.record import backups
 from ventwatch.record.plant_sync import unadopted_checks
@@ -138,9 +140,18 @@ async def test_only_the_failed_sensor_drops_out_and_the_bundle_agrees(running, d
     assert_verifies(db)
     with db.reading("riverside") as tx:
         report = build_report(tx, plant.site, date(2026, 3, 2), date(2026, 3, 4), LATER, requirement_id="neshap")
+        history = load_history(tx, "rto-1")
         write_bundle(tx, plant.site, report, tmp_path / "bundle.zip")
     verdict = examine_bundle(tmp_path / "bundle.zip")
     assert verdict.problems == []
+
+    third_day = START // MINUTE + 2 * DAY
+    [lost] = out_of_control_downtime(history.under("neshap"))
+    assert (lost.start, len(lost.calibrations)) == (third_day, 2)
+    assert list(out_of_control_downtime(history.under("bbb"))) == []
+    assert out_of_control_sentences(history, "neshap", 0, third_day) == [
+        "te_a failed its calibration of 2026-03-03 00:00 CST, and is out of control until it passes one"
+    ]
     assert (len(verdict.findings.excursions), len(verdict.findings.missing_data)) == (1, 1)
 
 

@@ -70,7 +70,11 @@ class TestDeadlines:
     def __init__(self, tx: Tx, schedule: TestSchedule, histories: Mapping[str, DeviceHistory]) -> None:
         self._schedule = schedule
         self._histories = histories
-        self._sites = read_kind(tx, SiteBody)
+        self._versions = [
+            (time_of_micros(entry.author.micros).astimezone(entry.details.zone).date(), entry.details.requirements)
+            for entry in read_kind(tx, SiteBody)
+        ]
+        """The site's requirements, with each day on which they were entered."""
         self._sent = read_in_force(tx, TestResultsBody)
 
     def duties(self, requirement: Requirement) -> Iterator[Duty]:
@@ -141,10 +145,9 @@ class TestDeadlines:
     def _as_it_stood(self, requirement: Requirement, day: date) -> Requirement:
         """Before it was first entered, as it then was."""
         versions: list[Requirement] = []
-        for entry in self._sites:
-            entered = time_of_micros(entry.author.micros).astimezone(entry.details.zone).date()
-            if requirement.id in entry.details.requirements and (entered <= day or not versions):
-                versions.append(entry.details.requirements[requirement.id])
+        for entered, requirements in self._versions:
+            if requirement.id in requirements and (entered <= day or not versions):
+                versions.append(requirements[requirement.id])
         return versions[-1] if versions else requirement
 
     def _record_began(self, history: DeviceHistory) -> date:

@@ -125,7 +125,7 @@ class Calibrations:
             span = None
             for entry in self.of_sensor(sensor):
                 # One that failed an earlier tolerance, and meets this one, sets no more readings aside.
-                passed = self.passed(entry, check.requirement) or _passes(entry, check.monitoring.tolerance_degc)
+                passed = _passes(entry, check.monitoring.tolerance_degc) or self.passed(entry, check.requirement)
                 if passed and span:
                     yield replace(span, end=entry.details.end)
                     span = None

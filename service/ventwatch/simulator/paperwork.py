@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from ventwatch.compliance.calibrations import Calibration, calibration_entry
+from ventwatch.compliance.deadlines_of_tests import ResultsSent, results_entry
 from ventwatch.compliance.months import Facilities
 from ventwatch.compliance.notices_due import notices_due
 from ventwatch.compliance.performance_tests import calculated_test_entry
@@ -24,7 +25,7 @@ from ventwatch.simulator.process import RECENT, Events
 from ventwatch.store import entries, excursions
 from ventwatch.store.database import Database, Tx
 from ventwatch.store.entries import Author, Entry
-from ventwatch.times import MICROS_PER_MINUTE, time_of_micros, time_of_minute
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, time_of_minute
 
 _HOUR = timedelta(hours=1)
 _CALIBRATION_DAYS = (19, 188, 357)
@@ -62,6 +63,7 @@ def enter_paperwork(db: Database, site_id: str, author: Author) -> None:
     amend(db, site_id, lambda tx: [_retest(tx, author)])
     with db.writing(site_id) as tx:
         start = load_history(tx, "rto-1").start
+        entries.append(tx, [_results_sent(tx, author)])
         entries.append(tx, list(_months(Facilities(tx), start, author)))
         entries.append(tx, list(_notes(tx, PAST, start, author)))
         # Of the last days', only the oxidizer's are explained, so that a visitor has some to do.
@@ -70,6 +72,15 @@ def enter_paperwork(db: Database, site_id: str, author: Author) -> None:
         outage = (time_of_minute(start) + hours * _HOUR for hours in PAST.both_thermocouples_out)
         entries.append(tx, [downtime_entry(tx, load_history(tx, "rto-1"), lost_thermocouples(*outage), author)])
         entries.append(tx, list(_notices(tx, author)))
+
+
+def _results_sent(tx: Tx, author: Author) -> Entry:
+    history = load_history(tx, "rto-1")
+    test = history.tests[0].details
+    sent = time_of_micros(min(test.ended_micros + 21 * MINUTES_PER_DAY * MICROS_PER_MINUTE, author.micros))
+    return results_entry(
+        tx, history, ResultsSent(test=test.id, sent=sent.astimezone(history.terms.zone).date()), author
+    )
 
 
 def _retest(tx: Tx, author: Author) -> Entry:
