@@ -90,6 +90,7 @@ async def test_a_late_fact_inside_a_run_warns_until_the_test_is_entered_again(ru
         assert not (await live.post("/devices/unit-1/performance-tests", runs_from(6)))["warnings"]
         loose = {"kind": "maintenance", "start": "2026-03-02T06:00:00Z", "end": "2026-03-02T06:14:00Z", "why": "x"}
         for preview in (True, False):
-            [warning] = (await live.post("/devices/unit-1/exclusions", loose, preview=preview))["warnings"]
+            filing, warning = (await live.post("/devices/unit-1/exclusions", loose, preview=preview))["warnings"]
+            assert "monitor downtime was 5 % or more" in filing
             assert f"now gives {(46 * 700 + 120 * 830) / 166:.6f}" in warning
         assert not (await live.post("/devices/unit-1/performance-tests", runs_from(6)))["warnings"]

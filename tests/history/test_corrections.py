@@ -195,7 +195,8 @@ async def test_an_exclusion_into_the_future_warns_shows_on_its_device_and_alarms
     async with running(polled_plant(PLANT.substitute(RIGHT)), script, now) as live:
         since = time_of_micros(now - 477 * MINUTE).isoformat()
         idle = {"kind": "idle", "start": since, "end": at(300 * 1440), "why": "a slip of the year"}
-        [warning] = (await live.post("/devices/unit-1/exclusions", idle, preview=True))["warnings"]
+        early, warning = (await live.post("/devices/unit-1/exclusions", idle, preview=True))["warnings"]
+        assert "it starts 7 h 57 min before the record does" in early
         assert "it ends in the future" in warning
         await live.post("/devices/unit-1/exclusions", idle)
         await live.pass_minutes(2)

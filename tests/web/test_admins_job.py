@@ -351,3 +351,57 @@ def test_the_forms_write_what_was_meant_and_undo_nobodys_change(start_service, p
         expect(page.get_by_text("Someone has changed this device")).to_be_visible()
         assert channels()["b"]["column"] == "TE-2"
         stop_watching(page)
+
+
+def test_a_permit_includes_the_rules_and_a_restore_voids_a_wrong_test(start_service, page, tmp_path):
+    page.expected_errors += [STARTING]
+    path = tmp_path / "plant.toml"
+    device = oxidizer("rto-1").replace('connection = "plc", address = 100, type = "float32"', 'column = "TE"')
+    path.write_text(SITE + device)
+    welcome(page, start_service("setup", path), has_site=True)
+
+    step(page, "Requirements")
+    button(page, "Edit 40 CFR 60 Subpart BBB").click()
+    fill(page, {"Hours in which to notify the agency": "24"})
+    review_and_apply(page, "the state asks")
+    button(page, "Add a preset rule").click()
+    fill(page, {"Short id": "neshap", "Preset": ["63-XXXX"]})
+    page.get_by_label("rto-1", exact=True).check()
+    review_and_apply(page, "a major source")
+    button(page, "Add a requirement").click()
+    fill(page, {"Short id": "permit", "Name": "Title V permit"})
+    expect(page.get_by_label("40 CFR 60 Subpart BBB", exact=True)).to_be_checked()
+    review_and_apply(page, "the permit")
+    written = tomllib.loads(path.read_text())["requirements"]
+    assert (written["bbb"], written["permit"]["includes"]) == ({"notify_hours": 24}, ["bbb", "neshap"])
+
+    step(page, "Devices")
+    button(page, "Edit rto-1").click()
+    button(page, "Add a test").click()
+    fill(page, {"Test id": "wrong", "Its last run ended": "2026-03-04T15:00", "Result": ["passed"]})
+    fill(page, {"Combustion average": "900"})
+    keep(page)
+    button(page, "Review and apply").click()
+    apply(page, "a new test")
+    step(page, "Versions")
+    button(page, "Show version 4").click()
+    button(page, "Restore it").click()
+    page.get_by_label("Also void test wrong of rto-1").click()
+    expect(page.get_by_role("cell", name="at least 772 °C")).to_be_visible()
+    assert_sound(page)
+    apply(page, "it was another device's")
+
+    step(page, "Devices")
+    button(page, "Edit rto-1").click()
+    button(page, "Void test first").click()
+    page.get_by_label("Reason for this entry").fill("a slip")
+    button(page, "Show what would change").click()
+    button(page, "Enter it").click()
+    expect(page.get_by_text("Voided, so not in force")).to_be_visible()
+    expect(page.get_by_role("cell", name="wrong", exact=True)).to_have_count(0)
+    button(page, "Enter it again as test first").click()
+    page.get_by_label("Reason for this entry").fill("it was right")
+    button(page, "Show what would change").click()
+    button(page, "Enter it").click()
+    expect(page.get_by_text("In force, as entry")).to_be_visible()
+    stop_watching(page)

@@ -38,6 +38,7 @@ def backdate(
     from ventwatch.history.names import Names
     from ventwatch.inputs.tables import suggest
     from ventwatch.record.plant_sync import backdate_plant_file
+    from ventwatch.rules.requirements import BBB, SUBPART_BBB
     from ventwatch.store import entries
     from ventwatch.store.lock import CollectorLock
     from ventwatch.views.entries import Changes
@@ -58,9 +59,11 @@ def backdate(
             raise InputError(_with_flag_names(str(error))) from None
         with database.reading(plant.site.id) as tx:
             history = {entry.number: entry for entry in (*entries.read(tx), *amendment.entries)}
+            changes = Changes.previewed(tx, amendment) if preview else Changes.of(amendment, applied=True)
     names = Names.of_plant(plant)
+    names.requirements.setdefault(BBB, SUBPART_BBB.name)
     print(f"{names.device(device)}: {EntryWording(history, plant.site.zone).describe(amendment.entries[-1])}")
-    _print_changes(plant.site, names, Changes.of(amendment, applied=not preview))
+    _print_changes(plant.site, names, changes)
 
 
 def _with_flag_names(message: str) -> str:
@@ -73,10 +76,29 @@ def _print_changes(site: "Site", names: "Names", changes: "Changes") -> None:
 
     for warning in changes.warnings:
         tell(f"note: {names.in_message(warning)}")
+    _print_times(site, names, changes)
     for fate, rows in (("superseded", changes.superseded), ("added", changes.added)):
         print(f"{counted(len(rows), 'excursion')} {'' if changes.applied else 'would be '}{fate}{':' if rows else '.'}")
         for row in rows:
             worst, limit = breach_and_limit(row.worst, row.limit, row.unit)
             times = f"{local_span(row.start, row.end, site.zone)}, detected {local_time(row.detected, site.zone)}"
             print(f"  {names.device_check(row.device, row.check)}, {times}: worst {worst}, limit {limit}")
+            if row.cause:
+                print(f"    cause: {row.cause}")
     print(f"Entered as entry {changes.entries[-1].number}." if changes.applied else "Nothing was entered.")
+
+
+def _print_times(site: "Site", names: "Names", changes: "Changes") -> None:
+    from ventwatch.plant.wording import duration, local_span
+
+    if changes.span:
+        span = changes.span
+        print(f"It covers {duration(span.minutes)}, from {local_span(span.start, span.end, site.zone)}.")
+    for row in changes.times:
+        print(f"{names.requirement(row.requirement)}, {row.first_day} to {row.last_day}:")
+        for label, before, after in (
+            ("downtime", row.before.downtime_minutes, row.after.downtime_minutes),
+            ("not judged", row.before.unjudged_minutes, row.after.unjudged_minutes),
+            ("in excursion", row.before.excursion_minutes, row.after.excursion_minutes),
+        ):
+            print(f"  {label}: {duration(before)} now, {duration(after)} afterwards")

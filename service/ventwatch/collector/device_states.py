@@ -43,6 +43,8 @@ class DeviceState:
     is_removed: bool = False
     out_of_control: Sequence[OutOfControl] = ()
     """Those in force now."""
+    exclusion_causes: Mapping[int, str] = field(default_factory=dict)
+    """By the numbers of `exclusions`."""
 
     def as_seen_by(self, check: str) -> "DeviceState":
         """With no reading from the sensors that are out of control for this check."""
@@ -97,8 +99,20 @@ def _state(
     replaced_at = {name: minute for name, engine in checks.items() if (minute := _replaced_at(history, engine))}
     band = history.device.pressure_drop_band
     area = history.device.area
+    causes = {entry.number: history.cause_of(entry) for entry in exclusions}
     return DeviceState(
-        history.id, history.name, terms, band, readings, checks, exclusions, replaced_at, area, history.retired, failed
+        history.id,
+        history.name,
+        terms,
+        band,
+        readings,
+        checks,
+        exclusions,
+        replaced_at,
+        area,
+        history.retired,
+        failed,
+        causes,
     )
 
 

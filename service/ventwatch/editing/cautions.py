@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator, Set
 
+from ventwatch.editing.doubtful_tests import ReadingOf
 from ventwatch.plant.channels import Channel, Location
 from ventwatch.plant.devices import Device
 from ventwatch.plant.doubts import service_warnings
 from ventwatch.plant.site import Plant
-from ventwatch.plant.units import is_switch
-from ventwatch.rules.requirements import BBB
+from ventwatch.plant.units import CONCENTRATIONS, STATE, is_switch
+from ventwatch.plant.wording import figure, measured, quantity
+from ventwatch.rules.checks import channels_of
+from ventwatch.rules.requirements import BBB, SUBPART_BBB, covered_by
 from ventwatch_drivers.modbus.points import numbering_hint
 
 _READING_KEYS = (*Location.model_fields, "connection", "scale", "offset", "milliamps", "decimals", "running_above")
@@ -23,7 +26,7 @@ def cautions(running: Plant, new: Plant, in_excursion: Set[tuple[str, str]]) -> 
         yield f"Nobody will be notified through '{name}' any more"
     for name in running.facilities.keys() - new.facilities.keys():
         yield f"The monthly limit of {running.facilities[name].name or name} will no longer be followed"
-    for name in running.requirements.keys() - new.requirements.keys():
+    for name in running.requirements.keys() - new.requirements.keys() - {BBB}:
         yield f"Nothing more will be judged for the requirement {running.resolved_requirements[name].name}"
     for device_id, before in running.devices.items():
         name = before.name or device_id
@@ -44,6 +47,8 @@ def cautions(running: Plant, new: Plant, in_excursion: Set[tuple[str, str]]) -> 
 
 def _doubts(plant: Plant) -> Iterator[str]:
     yield from service_warnings(plant)
+    yield from _left_out_of_permits(plant)
+    yield from _unchecked_switches(plant)
     readers: dict[tuple[object, ...], str] = {}
     for device_id, role, channel in plant.channels():
         if hint := channel.address and numbering_hint(channel.address):
@@ -58,14 +63,62 @@ def _doubts(plant: Plant) -> Iterator[str]:
             yield f"{name}: with no security, its password may cross the network unencrypted"
 
 
+def _left_out_of_permits(plant: Plant) -> Iterator[str]:
+    """A permit is a requirement that is no preset, and that no other includes."""
+    requirements = {BBB: SUBPART_BBB} | plant.resolved_requirements
+    applying = {check.requirement for device in plant.devices.values() for check in device.checks}
+    applying |= {BBB} if plant.facilities else set()
+    included = {name for requirement in requirements.values() for name in requirement.includes}
+    for permit, stated in plant.requirements.items():
+        if permit == BBB or stated.preset or permit in included:
+            continue
+        covered = covered_by(permit, requirements)
+        for name, other in requirements.items():
+            if name in applying and name not in covered:
+                yield (
+                    f"{requirements[permit].name} does not include {other.name}, so its report will not list "
+                    "those breaches; if the permit covers that rule, include it"
+                )
+
+
+def _unchecked_switches(plant: Plant) -> Iterator[str]:
+    for device_id, device in plant.devices.items():
+        for role, channel in device.channels.items():
+            if channel.unit == STATE and role not in (*channels_of(device.checks), *device.checked_sensors):
+                yield (
+                    f"{device.name or device_id}: {role} has no check, so it is recorded and never judged; "
+                    "if it is a bypass, add a check so that an opening is reported"
+                )
+
+
+def range_cautions(running: Plant, new: Plant, reading_of: ReadingOf) -> Iterator[str]:
+    """For each new range that the channel's present reading lies outside."""
+    for device_id, role, channel in new.channels():
+        old = running.devices[device_id].channels.get(role) if device_id in running.devices else None
+        if old is None or channel.range in (None, old.range):
+            continue
+        if any(getattr(old, key) != getattr(channel, key) for key in ("unit", *_READING_KEYS)):
+            continue  # it will read something else
+        reading = reading_of(device_id, role)
+        low, high = channel.range
+        if reading is not None and not low <= reading <= high:
+            unit = channel.unit or ""
+            is_capped = reading > high and unit in CONCENTRATIONS
+            fate = "count as the top of the range" if is_capped else "be bad, and their time will be downtime"
+            yield (
+                f"{new.devices[device_id].name or device_id}: {role} now reads {measured(reading, unit)}, outside its "
+                f"new range of {figure(low)} to {quantity(high, unit)}; such readings will {fate}"
+            )
+
+
 def _place(channel: Channel) -> tuple[object, ...]:
     keys = ("connection", "unit_id", "table", "address", "node", "index", "field")
     return tuple(getattr(channel, key) for key in keys)
 
 
 def _of_device(before: Device, after: Device) -> Iterator[str]:
-    for test_id in sorted({test.id for test in before.tests} - {test.id for test in after.tests}):
-        yield f"test '{test_id}' leaves the file, but stays on record and in force unless it is voided in the history"
+    if "operating" in before.channels and "operating" not in after.channels:
+        yield "with no run signal, all time counts as operating, so a shutdown will be an excursion or downtime"
     for role, channel in after.channels.items():
         old = before.channels.get(role)
         if old and old.connection and not channel.connection and not channel.of:

@@ -2,13 +2,14 @@
 
 import asyncio
 import codecs
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
 from pydantic import Field, TypeAdapter
 
 from ventwatch.collector.threads import in_background
+from ventwatch.editing.cautions import range_cautions
 from ventwatch.editing.console_limits import check_console_change, check_retention, secrets_to_type
 from ventwatch.editing.doubtful_tests import doubts_of_tests, refuse_impossible_averages
 from ventwatch.editing.edits import Edit, edited
@@ -22,12 +23,15 @@ from ventwatch.editing.kept_secrets import (
 )
 from ventwatch.editing.reloading import Reloader
 from ventwatch.editing.starting import check_startable
+from ventwatch.editing.tests_in_force import LeavingTest, TestChanges, changes_to_tests, voided_tests
 from ventwatch.editing.versions import Version, fingerprint
 from ventwatch.editing.whole_files import write_whole
 from ventwatch.engine.exact import as_number
 from ventwatch.errors import ConflictError, InputError, VentwatchError
 from ventwatch.inputs.toml import read_text
 from ventwatch.plant.site import Plant
+from ventwatch.record.amending import amend
+from ventwatch.store.database import Database, StoreError
 from ventwatch.store.entries import Author
 
 _EDITS = TypeAdapter(list[Edit])
@@ -38,6 +42,7 @@ class Outcome(Effects):
 
     applied: bool
     difference: list[str] = Field(description="From what is running, as the lines of a unified diff")
+    leaving_tests: list[LeavingTest] = Field(default=[], description="In a preview: those that `void_tests` can name")
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,8 @@ class Request:
     author: Author
     is_preview: bool
     secrets: Sequence[TypedSecret] = ()
+    void_tests: Collection[int] = ()
+    """The entries of tests that leave the file, and are to be voided with that."""
 
 
 @dataclass(frozen=True)
@@ -88,10 +95,12 @@ class Editor:
         async def work() -> Outcome:
             proposal = await in_background(self._propose_file)
             if request.is_preview:
-                return await in_background(partial(self._preview, proposal, request.author))
+                return await in_background(partial(self._preview, proposal, request))
             changed_lines = difference(self._reloader.running_text, proposal.text)
+            tests = await in_background(partial(self._test_changes, proposal, request))
             async with self._reloader.alarm_if_refused():
                 warnings = await self._reloader.apply(proposal.text, proposal.plant, request.author)
+            warnings += await in_background(partial(self._enter, tests))
             return Outcome(applied=True, difference=changed_lines, warnings=warnings)
 
         return await self._in_turn(work, request)
@@ -121,8 +130,15 @@ class Editor:
         check_console_change(self._monitor.plant, plant, request.secrets)
         refuse_impossible_averages(self._monitor.plant, plant)
         if new_text == self._reloader.stored_text == self._reloader.running_text:
-            raise InputError("this changes nothing")
+            raise InputError("; ".join(["this changes nothing", *self._voided_tests(edits)]))
         return _Proposal(new_text, plant, secrets, warnings)
+
+    def _voided_tests(self, edits: Sequence[Edit]) -> list[str]:
+        """Someone may be trying to enter one of them again."""
+        plant = self._monitor.plant
+        named = {edit.path[1] for edit in edits if edit.path[0] == "devices" and len(edit.path) > 1}
+        with self._record.reading(plant.site.id) as tx:
+            return [remark for name in sorted(named & plant.devices.keys()) for remark in voided_tests(tx, plant, name)]
 
     def _propose_version(self, number: int | None, request: Request) -> _Proposal:
         text = self._reloader.running_text if number is None else self._reloader.versions.get(number).text
@@ -145,7 +161,8 @@ class Editor:
 
     async def _finish(self, proposal: _Proposal, request: Request) -> Outcome:
         if request.is_preview:
-            return await in_background(partial(self._preview, proposal, request.author))
+            return await in_background(partial(self._preview, proposal, request))
+        tests = await in_background(partial(self._test_changes, proposal, request))
         earlier = self._monitor.plant
         changed_lines = difference(self._reloader.running_text, proposal.text)
         try:
@@ -155,18 +172,49 @@ class Editor:
             self._reloader.versions.withdraw()
             raise
         remove_unused_secrets(earlier, proposal.plant)
+        warnings += await in_background(partial(self._enter, tests))
         return Outcome(applied=True, difference=changed_lines, warnings=warnings)
 
-    def _preview(self, proposal: _Proposal, author: Author) -> Outcome:
+    @property
+    def _record(self) -> Database:
+        """Or the buffer's copy of it, while the database server is down."""
+        sink = self._monitor.sink
+        return sink.local if sink.server_trouble else sink.record
+
+    def _test_changes(self, proposal: _Proposal, request: Request) -> TestChanges:
+        with self._record.reading(proposal.plant.site.id) as tx:
+            tests = changes_to_tests(tx, self._monitor.plant, proposal.plant, request.void_tests, request.author)
+        if tests.drafts and self._monitor.sink.server_trouble:
+            raise StoreError(
+                "the database server is down, so no test can be voided or put back in force until it is up"
+            )
+        return tests
+
+    def _enter(self, tests: TestChanges) -> list[str]:
+        """Gives a warning if that fails, since the plant has been applied by now."""
+        if not tests.drafts:
+            return []
+        try:
+            amend(self._monitor.sink.record, self._monitor.plant.site.id, tests.checked_drafts)
+        except VentwatchError as error:
+            return [f"No test was voided or put back in force: {error}. Do that on the device's page"]
+        self._monitor.look_at_record()
+        return []
+
+    def _preview(self, proposal: _Proposal, request: Request) -> Outcome:
         sink = self._monitor.sink
         assert sink.adopted
-        effects = effects_of(sink.local if sink.server_trouble else sink.record, sink.adopted, proposal.plant, author)
+        author = request.author
+        tests = self._test_changes(proposal, request)
+        effects = effects_of(self._record, sink.adopted, proposal.plant, author, tests.drafts)
+        effects.warnings += tests.remarks
+        effects.warnings += range_cautions(self._monitor.plant, proposal.plant, self._reading_of)
         effects.warnings += doubts_of_tests(self._monitor.plant, proposal.plant, self._reading_of, author.micros)
         effects.warnings += proposal.warnings
         if sink.server_trouble:
             effects.warnings.append("The database server is down, so earlier excursions may change unseen")
         changed_lines = difference(self._reloader.running_text, proposal.text)
-        return Outcome(applied=False, difference=changed_lines, **dict(effects))
+        return Outcome(applied=False, difference=changed_lines, leaving_tests=tests.leaving, **dict(effects))
 
     def _reading_of(self, device: str, role: str) -> float | None:
         value = self._monitor.reading(device, role).value

@@ -21,8 +21,8 @@ from ventwatch.store import excursions
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE
-from ventwatch.views.entries import Changes
-from ventwatch.views.excursions import ExcursionRow
+from ventwatch.views.entries import ChangedExcursion, Changes
+from ventwatch.views.fact_effects import TimeChange
 
 
 class LimitChange(BaseModel):
@@ -34,8 +34,9 @@ class LimitChange(BaseModel):
 
 class Effects(BaseModel):
     limits: list[LimitChange] = []
-    superseded: list[ExcursionRow] = Field(default=[], description="Excursions on record that would go")
-    added: list[ExcursionRow] = []
+    superseded: list[ChangedExcursion] = Field(default=[], description="Excursions on record that would go")
+    added: list[ChangedExcursion] = []
+    times: list[TimeChange] = Field(default=[], description="Each reporting period that its tests touch")
     reconnected: list[str] = Field(default=[], description="Connections that may miss a poll")
     warnings: list[str] = []
 
@@ -45,16 +46,17 @@ def difference(before: str, after: str) -> list[str]:
     return list(difflib.unified_diff(before.splitlines(), after.splitlines(), lineterm="", n=2))[2:]
 
 
-def effects_of(db: Database, last: Adopted, new: Plant, author: Author) -> Effects:
-    """Nothing is stored. Raises InputError if the record would refuse the plant."""
+def effects_of(db: Database, last: Adopted, new: Plant, author: Author, also: Sequence[Entry] = ()) -> Effects:
+    """With the entries `also`. Nothing is stored. Raises InputError if the record would refuse the plant."""
     running = last.plant
     with db.reading(new.site.id) as tx:
         settled = last.settled_devices(tx, new)
         histories = load_histories(tx, leave_out=settled)
-        drafts = adoption_entries(tx, new, histories, settled, author)
+        drafts = [*adoption_entries(tx, new, histories, settled, author), *also]
         in_excursion = {(row.device, row.excursion.check) for row in excursions.still_open(tx)}
     amendment = amending.preview(db, new.site.id, lambda _: drafts)
-    changes = Changes.of(amendment, applied=False)
+    with db.reading(new.site.id) as tx:
+        changes = Changes.previewed(tx, amendment)
     own = list(dict.fromkeys(cautions(running, new, in_excursion)))
     names = Names.of_histories(histories.values())
     others = [warning for warning in changes.warnings if not any(said.endswith(warning) for said in own)]
@@ -63,6 +65,7 @@ def effects_of(db: Database, last: Adopted, new: Plant, author: Author) -> Effec
         limits=list(_limit_changes(new, histories, amendment.entries, author.micros // MICROS_PER_MINUTE + 1)),
         superseded=changes.superseded,
         added=changes.added,
+        times=changes.times,
         reconnected=[
             name for name, one in new.connections.items() if name in polled and one != running.connections[name]
         ],

@@ -6,11 +6,11 @@ from ventwatch.history.changeover import period_ends
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import BackdatingBody, DeviceSettings, ExclusionBody, TestBody
-from ventwatch.plant.performance_tests import checks_needing
+from ventwatch.plant.performance_tests import checks_needing, share_a_requirement
 from ventwatch.plant.units import POSSIBLE_RANGE
 from ventwatch.plant.wording import duration, local_time
 from ventwatch.store.entries import Entry
-from ventwatch.times import MICROS_PER_MINUTE, time_of_minute
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_minute
 
 # These decide how readings become minutes, so they cannot change minutes that are already stored.
 _READING_KEYS = (
@@ -34,6 +34,7 @@ def fact_warnings(history: DeviceHistory, new: Sequence[Entry]) -> Iterator[str]
         yield from _of_exclusion(history, exclusion.details, exclusion.author.micros // MICROS_PER_MINUTE)
     for test in of_kind(TestBody, own):
         yield from _of_test(history, test.details.id)
+        yield from _of_test_among_others(history, test.details)
     for backdating in of_kind(BackdatingBody, own):
         yield from (f"{history.id}: {warning}" for warning in _of_backdating(history, backdating.details))
 
@@ -61,6 +62,26 @@ def _of_test(history: DeviceHistory, test_id: str) -> Iterator[str]:
         lacking = [check.name for check in checks_needing(test, history.terms.checks) if not test.gives_baseline(check)]
         if test.id == test_id and test.passed and lacking:
             yield f"test '{test.id}' lacks an average for check {', '.join(lacking)}, and sets no baseline there"
+
+
+def _of_test_among_others(history: DeviceHistory, test: TestBody) -> Iterator[str]:
+    others = [entry.details for entry in history.tests if entry.details.id != test.id]
+    others = [other for other in others if share_a_requirement(other.requirements, test.requirements)]
+    zone = history.terms.zone
+    for other in others:
+        is_close = abs(other.ended_micros - test.ended_micros) < MINUTES_PER_DAY * MICROS_PER_MINUTE
+        if other.averages == test.averages and other.passed == test.passed and is_close:
+            yield f"test '{test.id}' may be a duplicate: test '{other.id}' has the same averages, within a day of it"
+    if not test.passed or not history.spans:
+        return
+    ended = test.first_minute + 1
+    later = [other.id for other in others if other.passed and ended < other.first_minute + 1 <= history.start]
+    if later:
+        start = local_time(time_of_minute(history.start), zone)
+        yield f"test '{test.id}' ended before test '{later[-1]}', and the record only starts at {start}; check its date"
+    elif ended > history.end and not history.device.is_polled:
+        end = local_time(time_of_minute(history.end), zone)
+        yield f"test '{test.id}' ended after the record does, at {end}, so nothing is judged against it yet"
 
 
 def _of_exclusion(history: DeviceHistory, exclusion: ExclusionBody, now: int) -> Iterator[str]:

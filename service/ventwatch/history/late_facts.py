@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.history.entries import VOIDABLE, Entered, new_entry, read_in_force
+from ventwatch.history.entries import VOIDABLE, Entered, new_entry, read_in_force, with_details
 from ventwatch.history.kinds import (
     DowntimeBody,
     ExclusionBody,
@@ -146,6 +146,14 @@ def exclusion_entry(history: DeviceHistory, exclusion: Exclusion, author: Author
     if stop - first > LONGEST_EXCLUSION_DAYS * MINUTES_PER_DAY:
         raise InputError(f"end: one exclusion covers at most {LONGEST_EXCLUSION_DAYS} days")
     return new_entry(ExclusionBody(kind=exclusion.kind, start=first, end=stop, channels=channels), history.id, author)
+
+
+def with_cause(exclusion: Entry, cause: str | None) -> Entry:
+    """With none stated, `DeviceHistory.cause_of` finds the cause."""
+    if cause is None:
+        return exclusion
+    details = with_details(exclusion).details.model_copy(update={"cause": cause})
+    return new_entry(details, exclusion.device, exclusion.author)
 
 
 def _excluded_channels(history: DeviceHistory, exclusion: Exclusion) -> list[str]:

@@ -147,6 +147,18 @@ def entries_of_tests(
             log.warning(message, device_id, name)
 
 
+def entry_again(plant: Plant, history: DeviceHistory, test: PlantFileTest, author: Author) -> Entered[TestBody]:
+    """Puts a test of the file back in force, after it was voided. Raises InputError if another has its time."""
+    in_file = [entry.details for entry in of_kind(TestBody, history.entries) if entry.details.origin == PLANT_FILE]
+    last = next((details for details in reversed(in_file) if details.id == test.id), None)
+    details = _test_in_file(plant, history.id, test, last)
+    standing = {entry.details.id: entry for entry in history.tests}
+    ids_in_file = {one.id for one in plant.devices[history.id].tests}
+    return new_entry(
+        details, history.id, author, standing.get(_id_replaced(history.id, details, standing, ids_in_file))
+    )
+
+
 def _id_replaced(device_id: str, test: TestBody, standing: dict[str, Entered[TestBody]], ids_in_file: set[str]) -> str:
     """Its own; or if the file has renamed a test, the old one, which is known by when it ended."""
     for other in (entry.details for entry in standing.values()):

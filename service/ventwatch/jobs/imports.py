@@ -24,6 +24,7 @@ from ventwatch.store.entries import Author
 from ventwatch.times import time_of_minute
 from ventwatch.views.device_time import DeviceTime
 from ventwatch.views.entries import Changes
+from ventwatch.views.fact_effects import excursions_after
 from ventwatch.views.file_contents import contents_of_files
 from ventwatch.views.file_rows import FileContents
 from ventwatch.views.headlines import long_idle_warning, missing_sentence
@@ -80,9 +81,9 @@ def _warner(plant: Plant, tell: Warn) -> Warn:
 
 
 def _changes(db: Database, plant: Plant, amendment: Amendment, applied: bool) -> Changes:
-    changes = Changes.of(amendment, applied)
     names = Names.of_plant(plant)
     with db.reading(plant.site.id) as tx:
+        changes = Changes.of(amendment, applied) if applied else Changes.previewed(tx, amendment)
         for entry in of_kind(ImportBody, amendment.entries):
             history = load_history(tx, entry.device or "")
             start = entry.details.start
@@ -91,9 +92,7 @@ def _changes(db: Database, plant: Plant, amendment: Amendment, applied: bool) ->
             found = [row.excursion for row in stored]
             if not applied:
                 history = history.with_entries(one for one in amendment.entries if concerns(one, history.id))
-                revision = amendment.revisions[history.id]
-                found = [row.excursion for row in stored if row not in revision.superseded]
-                found += [*revision.added, *revision.updated]
+                found = excursions_after(stored, amendment.revisions[history.id])
             time = DeviceTime(tx, history, start, end, found)
             changes.summary += time.summary()
             changes.missing_data += time.missing_data()

@@ -11,6 +11,7 @@ from ventwatch.history.calibrations import out_of_control_changes
 from ventwatch.history.devices import DeviceHistory, concerns, devices_concerned, first_affected, load_history
 from ventwatch.history.fact_warnings import closing_warnings, fact_warnings
 from ventwatch.history.kinds import ImportBody, TestBody
+from ventwatch.record.fact_doubts import span_doubts
 from ventwatch.record.missing_data import missing_data_warnings
 from ventwatch.record.revision import Derivation, Revision, apply_revision, compare, derive_after
 from ventwatch.record.run_averages import outdated_baselines
@@ -36,20 +37,24 @@ def preview(db: Database, site_id: str, draft: Drafter) -> Amendment:
     with db.reading(site_id) as tx:
         trial = entries.numbered(tx, draft(tx))
         derived = _derive(tx, trial)
-        revisions = {
-            device: compare(tx, _with_own(before, trial), derivation, before.end)
-            for device, (before, derivation) in derived.items()
-        }
-        return Amendment(trial, revisions, _warnings(tx, derived, trial))
+        return Amendment(trial, _revisions(tx, derived, trial), _warnings(tx, derived, trial))
 
 
-def amend(db: Database, site_id: str, draft: Drafter, also: Callable[[Tx], None] | None = None) -> Amendment:
-    """All or nothing. `also` joins the transaction."""
+def amend(
+    db: Database,
+    site_id: str,
+    draft: Drafter,
+    also: Callable[[Tx], None] | None = None,
+    foresee: Callable[[Tx, Amendment], None] | None = None,
+) -> Amendment:
+    """All or nothing. `also` joins the transaction. `foresee` is shown the preview, with the record as it was."""
     for _ in range(_ATTEMPTS):
         with db.reading(site_id) as tx:
             trial = entries.numbered(tx, draft(tx))
             derived = _derive(tx, trial)
             warnings = _warnings(tx, derived, trial)
+            if foresee:
+                foresee(tx, Amendment(trial, _revisions(tx, derived, trial), warnings))
         with db.writing(site_id) as tx:
             current = {device: load_history(tx, device) for device in derived}
             if any(_version(current[device]) != _version(then) for device, (then, _) in derived.items()):
@@ -67,8 +72,17 @@ def amend(db: Database, site_id: str, draft: Drafter, also: Callable[[Tx], None]
     raise VentwatchError("the device's history keeps changing, so nothing was entered; try again")
 
 
+def _revisions(
+    tx: Tx, derived: dict[str, tuple[DeviceHistory, Derivation]], trial: Sequence[Entry]
+) -> dict[str, Revision]:
+    return {
+        device: compare(tx, _with_own(before, trial), derivation, before.end)
+        for device, (before, derivation) in derived.items()
+    }
+
+
 def _warnings(tx: Tx, derived: dict[str, tuple[DeviceHistory, Derivation]], trial: Sequence[Entry]) -> list[str]:
-    warnings: list[str] = []
+    warnings = list(span_doubts(tx, trial))
     # A test moves only limits, and an import lists its own span's breaches.
     can_change_periods = any(entry.kind not in (TestBody.KIND, ImportBody.KIND) for entry in trial)
     for before, derivation in derived.values():

@@ -1,5 +1,7 @@
 """The long idle stretches in a device's record, and whether someone has confirmed each."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ventwatch.engine.exact import Ints
@@ -18,8 +20,10 @@ _SLACK_MINUTES = MINUTES_PER_DAY
 _REACH_DAYS = (1, 7, 60, 400)
 
 
-def long_idle_stretches(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[IdleStretch]:
-    """Those that overlap the span, each whole."""
+def long_idle_stretches(
+    tx: Tx, history: DeviceHistory, start: int, end: int, shutdowns: Sequence[Entered[ShutdownBody]] | None = None
+) -> list[IdleStretch]:
+    """Those that overlap the span, each whole. A preview gives `shutdowns` in place of those on record."""
     if not any("operating" in terms.units for *_, terms in history.stretches(start, end)):
         return []
     signal = read_run_signal(tx, history, _last_run_before(tx, history, start), _first_run_after(tx, history, end))
@@ -27,7 +31,9 @@ def long_idle_stretches(tx: Tx, history: DeviceHistory, start: int, end: int) ->
     overlapping = [minutes for minutes in signal.stretches_over(days) if minutes[0] < end and minutes[-1] >= start]
     if not overlapping:
         return []
-    confirmations = _confirmations(tx, history)
+    confirmations = _confirmations(
+        history, read_in_force(tx, ShutdownBody, history.id) if shutdowns is None else shutdowns
+    )
     slack = min(_SLACK_MINUTES, days * MINUTES_PER_DAY)
     stretches = []
     for minutes in overlapping:
@@ -45,8 +51,7 @@ def read_run_signal(tx: Tx, history: DeviceHistory, start: int, end: int) -> Run
     return RunSignal.joined(parts)
 
 
-def _confirmations(tx: Tx, history: DeviceHistory) -> list[Entered[SpanDetails]]:
-    shutdowns = read_in_force(tx, ShutdownBody, history.id)
+def _confirmations(history: DeviceHistory, shutdowns: Sequence[Entered[ShutdownBody]]) -> list[Entered[SpanDetails]]:
     declared_idle = [entry for entry in history.exclusions if entry.details.kind == "idle"]
     return [*shutdowns, *declared_idle]
 

@@ -6,6 +6,7 @@ from pydantic import BaseModel, Field
 
 from ventwatch.compliance.calibrations import CalibrationVerdict
 from ventwatch.history import kinds
+from ventwatch.history.devices import exclusion_cause
 from ventwatch.history.entries import VOIDABLE, read_in_force, read_kind
 from ventwatch.history.site import last_site
 from ventwatch.store import entries
@@ -29,6 +30,7 @@ class ListedEntry(EntryRow):
     change: str | None = Field(default=None, description="For settings, corrections and voids: old and new values")
     attachments: list[Attached] = Field(default=[], description="Its own, and those of the entries that it corrects")
     verdicts: list[CalibrationVerdict] = Field(default=[], description="Of a calibration, under each requirement")
+    cause: str | None = Field(default=None, description="For an exclusion: why the time is excluded")
 
 
 def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
@@ -41,6 +43,7 @@ def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
             attached.setdefault(number, []).append(Attached(number=attachment.number, name=attachment.details.name))
             number = _successor(tx, replaced_by.get(number))
     verdicts = calibration_verdicts(tx, page)
+    causes = _exclusion_causes(tx, page)
     return [
         ListedEntry(
             **EntryRow.of(entry).model_dump(),
@@ -49,6 +52,7 @@ def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
             change=wording.describe(entry) if entry.replaces or entry.kind in _ALWAYS_WORDED else None,
             attachments=attached.get(entry.number, []),
             verdicts=verdicts.get(entry.number, []),
+            cause=causes.get(entry.number),
         )
         for entry in page
     ]
@@ -57,6 +61,15 @@ def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
 def replacements_in_words(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
     wording = EntryWording(_bearing_on(tx, drafts), last_site(tx).zone)
     return [f"It replaces entry {draft.replaces}: {wording.describe(draft)}" for draft in drafts if draft.replaces]
+
+
+def _exclusion_causes(tx: Tx, page: Sequence[Entry]) -> dict[int, str]:
+    exclusions = [entry for entry in page if entry.kind == kinds.ExclusionBody.KIND]
+    numbered: dict[int, Entry] = {}
+    for device in {entry.device for entry in exclusions}:
+        own = entries.read(tx, device, [kinds.ExclusionBody.KIND, kinds.VoidBody.KIND])
+        numbered |= {entry.number: entry for entry in own}
+    return {entry.number: exclusion_cause(entry, numbered) for entry in exclusions}
 
 
 def _successor(tx: Tx, replacement: int | None) -> int | None:

@@ -12,6 +12,7 @@ from ventwatch.compliance.performance_tests import calculated_test_entry
 from ventwatch.history.devices import load_history
 from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import MonthBody
+from ventwatch.history.late_facts import with_cause
 from ventwatch.history.names import Names
 from ventwatch.history.site import recorded_requirements
 from ventwatch.inputs.tables import Text
@@ -26,7 +27,7 @@ from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.views.entries import Changes
-from ventwatch.web.api.history import Corrects, EntryNumber, Preview, Reasoned, correcting, enter
+from ventwatch.web.api.history import Caused, Corrects, EntryNumber, Preview, Reasoned, correcting, enter
 from ventwatch.web.context import ENGINEER, Ctx, Page
 from ventwatch.web.files import attachment
 
@@ -38,7 +39,7 @@ class NewControlTest(ControlTest, Reasoned):
     requirements: RequirementIds = None
 
 
-class NewCalibration(Calibration, Reasoned):
+class NewCalibration(Calibration, Caused):
     pass
 
 
@@ -82,8 +83,12 @@ def add_calibration(
 ) -> Changes:
     """Judge a check against the required accuracy, and exclude its minutes."""
     author = context.author(calibration.why)
-    draft = correcting(corrects, lambda tx: [calibration_entry(load_history(tx, device), calibration, author)])
-    return enter(context, draft, preview)
+
+    def draft(tx: Tx) -> list[Entry]:
+        entry = calibration_entry(load_history(tx, device), calibration, author)
+        return [with_cause(entry, calibration.cause)]
+
+    return enter(context, correcting(corrects, draft), preview)
 
 
 @router.get("/requirements")

@@ -95,6 +95,7 @@ class ExclusionView(BaseModel):
     end: datetime
     who: str
     why: str
+    cause: str = Field(description="Why the time is excluded. After a correction, `why` says only why it was corrected")
 
 
 class DeviceView(BaseModel):
@@ -155,13 +156,13 @@ def device_view(state: DeviceState, now: int, is_brief: bool = False) -> DeviceV
         channels={role: _channel_view(state, role) for role in state.readings},
         checks={name: _check_view(state, engine, now, is_brief) for name, engine in state.checks.items()},
         pressure_drop=_pressure_drop_view(state),
-        exclusions=[_exclusion_view(entry) for entry in state.exclusions],
+        exclusions=[_exclusion_view(entry, state.exclusion_causes[entry.number]) for entry in state.exclusions],
         area=state.area,
         removed=state.is_removed,
     )
 
 
-def _exclusion_view(entry: Entered[ExclusionBody]) -> ExclusionView:
+def _exclusion_view(entry: Entered[ExclusionBody], cause: str) -> ExclusionView:
     return ExclusionView(
         entry=entry.number,
         kind=entry.details.kind,
@@ -170,6 +171,7 @@ def _exclusion_view(entry: Entered[ExclusionBody]) -> ExclusionView:
         end=time_of_minute(entry.details.end),
         who=entry.author.who,
         why=entry.author.why,
+        cause=cause,
     )
 
 

@@ -14,7 +14,7 @@ from ventwatch.history.devices import load_history
 from ventwatch.history.kinds import WhichClock
 from ventwatch.inputs.tables import Paragraph, Table
 from ventwatch.record import amending
-from ventwatch.record.amending import Drafter
+from ventwatch.record.amending import Amendment, Drafter
 from ventwatch.record.clock_changes import engineers_choice
 from ventwatch.store import entries, seals
 from ventwatch.store.database import Tx
@@ -41,7 +41,14 @@ class NewTest(StatedTest, Reasoned):
     pass
 
 
-class NewExclusion(late_facts.Exclusion, Reasoned):
+class Caused(Reasoned):
+    cause: Annotated[
+        Paragraph | None,
+        Field(description="Why the time is excluded. By default it is `why`, and a correction keeps the earlier cause"),
+    ] = None
+
+
+class NewExclusion(late_facts.Exclusion, Caused):
     pass
 
 
@@ -62,18 +69,33 @@ class Head(BaseModel):
 
 
 def enter(context: Context, draft: Drafter, preview: bool) -> Changes:
-    act = amending.preview if preview else amending.amend
-    amendment = act(context.db, context.site_id, draft)
-    changes = Changes.of(amendment, applied=not preview)
-    with context.reading() as tx:
-        changes.verdicts = next(iter(calibration_verdicts(tx, amendment.entries).values()), [])
     if preview:
+        amendment = amending.preview(context.db, context.site_id, draft)
         with context.reading() as tx:
+            changes = _foreseen(tx, amendment)
             changes.replacements = replacements_in_words(tx, amendment.entries)
             changes.warnings += month_warnings(tx, amendment.entries)
     else:
-        context.monitor.look_at_record()
+        changes = _apply(context, draft)
     return changes
+
+
+def _foreseen(tx: Tx, amendment: Amendment) -> Changes:
+    changes = Changes.previewed(tx, amendment)
+    changes.verdicts = next(iter(calibration_verdicts(tx, amendment.entries).values()), [])
+    return changes
+
+
+def _apply(context: Context, draft: Drafter) -> Changes:
+    """The answer says all that a preview would have, for a program that asked for none."""
+    previews: list[Changes] = []
+
+    def foresee(tx: Tx, trial: Amendment) -> None:
+        previews.append(_foreseen(tx, trial))
+
+    amendment = amending.amend(context.db, context.site_id, draft, foresee=foresee)
+    context.monitor.look_at_record()
+    return previews[-1].as_entered(amendment)
 
 
 def refuse_outdated(tx: Tx, corrects: int | None) -> None:
@@ -133,8 +155,12 @@ def add_exclusion(
 ) -> Changes:
     """Set readings aside, which makes them downtime; declare time idle; or declare the run signal wrong."""
     author = context.author(exclusion.why)
-    draft = correcting(corrects, lambda tx: [late_facts.exclusion_entry(load_history(tx, device), exclusion, author)])
-    return enter(context, draft, preview)
+
+    def draft(tx: Tx) -> list[Entry]:
+        entry = late_facts.exclusion_entry(load_history(tx, device), exclusion, author)
+        return [late_facts.with_cause(entry, exclusion.cause)]
+
+    return enter(context, correcting(corrects, draft), preview)
 
 
 @router.post("/devices/{device}/backdatings", dependencies=[ENGINEER])

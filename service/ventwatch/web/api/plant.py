@@ -20,7 +20,7 @@ from ventwatch.editing.versions import Version, fingerprint
 from ventwatch.errors import NotFoundError
 from ventwatch.inputs.tables import Table, Text
 from ventwatch.times import time_of_micros
-from ventwatch.web.api.history import Preview
+from ventwatch.web.api.history import LAST_NUMBER, Preview
 from ventwatch.web.context import ADMIN, Context, Ctx, Page
 
 router = APIRouter(prefix="/plant", tags=["plant"], dependencies=[ADMIN])
@@ -43,6 +43,7 @@ def _check_editable(reloader: PlantFile) -> None:
 
 EDITABLE = Depends(_check_editable)
 VersionNumber = Annotated[int, Field(ge=1, le=10**9)]
+EntryNumber = Annotated[int, Field(ge=1, le=LAST_NUMBER)]
 
 
 class PlantView(BaseModel):
@@ -59,6 +60,7 @@ class PlantView(BaseModel):
 class Reload(Table):
     based_on: Text
     why: Text | None = Field(default=None, description="Needed unless it is a preview")
+    void_tests: tuple[EntryNumber, ...] = Field(default=(), description="Entries from the preview's `leaving_tests`")
 
 
 class Restoration(Reload):
@@ -185,4 +187,4 @@ def _editor(context: Context) -> editor.Editor:
 def _request(context: Context, body: Reload, preview: bool, secrets: tuple[TypedSecret, ...] = ()) -> editor.Request:
     if body.why is None and not preview:
         raise HTTPException(422, "why: missing; say why the plant is being changed")
-    return editor.Request(body.based_on, context.author(body.why or "a preview"), preview, secrets)
+    return editor.Request(body.based_on, context.author(body.why or "a preview"), preview, secrets, body.void_tests)

@@ -26,7 +26,7 @@ export const ATTACHABLE = [
 ];
 
 /**
- * @param {Entry} entry
+ * @param {Entry & {cause?: string | null}} entry
  * @param {Done} done
  */
 export async function correctEntry(entry, done) {
@@ -39,13 +39,13 @@ export async function correctEntry(entry, done) {
   const device = await get(devicePath(entry.device ?? ""));
   if (entry.kind === "downtime") return explainDowntime(device.id, entry.details, done, entry.number);
   if (entry.kind === "test") return correctTest(entry, device, done);
-  const corrects = entry.number;
+  const { number: corrects, cause } = entry;
   if (entry.kind === "exclusion" && entry.details.calibration) {
     const { channels: [channel], calibration, start, end } = entry.details;
-    return enterCalibration(device, done, { corrects, initial: { ...calibration, channel, start, end } });
+    return enterCalibration(device, done, { corrects, cause, initial: { ...calibration, channel, start, end } });
   }
   const open = entry.kind === "exclusion" ? enterExclusion : confirmShutdown;
-  return open(device, done, { corrects, initial: { ...entry.details } });
+  return open(device, done, { corrects, cause, initial: { ...entry.details } });
 }
 
 /**

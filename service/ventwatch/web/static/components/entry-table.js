@@ -18,7 +18,7 @@ export function entryColumns(onChange) {
     ["Entry", (entry) => entry.number, "number"],
     ["What", whatCell, "prose"],
     ["Entered", whenAndWho, "time"],
-    ["Why", (entry) => entry.why, "prose"],
+    ["Why", whyCell, "prose"],
     ["", (entry) => controlsCell(entry, onChange)],
   ];
 }
@@ -40,6 +40,11 @@ function whatCell(entry) {
   const device = entry.device && `${deviceName(entry.device)}: `;
   const report = hasReport(entry) && link(apiAddress(`/entries/${entry.number}/report.pdf`), "Report");
   return [device, describeEntry(entry), " ", report, attachmentLinks(entry)];
+}
+
+/** @param {ListedEntry} entry A correction's reason says only why it was corrected. */
+function whyCell({ why, cause }) {
+  return cause && cause !== why ? [cause, el("div.soft", {}, `Reason for this entry: ${why}`)] : why;
 }
 
 /** @param {Entry} entry */

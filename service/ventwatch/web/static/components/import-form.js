@@ -5,7 +5,7 @@ import { upload } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { counted, figure } from "../lib/format.js";
 import { schemaOf } from "../lib/schemas.js";
-import { showExcursions } from "./fact-preview.js";
+import { showExcursions, showSpan, showTimes } from "./fact-preview.js";
 import { showFiles } from "./file-contents.js";
 import { openForm } from "./forms/dialog.js";
 import { filePicker } from "./forms/inputs.js";
@@ -60,7 +60,14 @@ function showPreview(trial) {
   const warnings = trial.messages.map((message) => el("p", {}, message));
   const contents = [el("h3", {}, "What the files hold"), showFiles(trial.files)];
   if (!trial.entries.length) return [contents, el("h3", {}, "Already imported; nothing would change."), warnings];
-  return [contents, showExcursions(trial), summaryTable(trial.summary), warnings];
+  return [
+    contents,
+    showSpan(trial),
+    showTimes(trial.times),
+    showExcursions(trial),
+    summaryTable(trial.summary),
+    warnings,
+  ];
 }
 
 /** @param {Imported} imported */

@@ -14,6 +14,7 @@ import { openForm } from "./forms/dialog.js";
  * @typedef {object} Start What a form opens with.
  * @property {FormValues} [initial]
  * @property {number} [corrects] The number of the entry that it is to take the place of.
+ * @property {string | null} [cause] That of the exclusion that it corrects.
  */
 
 /** @param {Start & {title: string, path: string, schema: Schema, done: Done}} form */
@@ -35,6 +36,20 @@ export function openFactForm({ title, path, schema, initial, corrects, done }) {
   });
 }
 
+/**
+ * A new exclusion's reason is its cause. A correction has a reason of its own, and keeps the cause unless given another.
+ * @param {string} name
+ * @param {Start} start
+ */
+async function exclusionSchema(name, { corrects, cause }) {
+  const schema = await schemaOf(name);
+  const { cause: _, why, ...others } = schema.properties;
+  const newCause = { type: "string", label: "New cause", description: `Leave it empty to keep “${cause}”` };
+  const reason = { ...why, description: "Why it is being corrected" };
+  schema.properties = corrects ? { ...others, cause: newCause, why: reason } : { ...others, why };
+  return schema;
+}
+
 /** @param {Device} device */
 export function measuredRoles(device) {
   return Object.keys(device.channels).filter((role) => role !== "operating");
@@ -54,7 +69,7 @@ function channelChoice(roles) {
  * @param {Start} start
  */
 export async function enterCalibration(device, done, start = {}) {
-  const schema = await schemaOf("NewCalibration");
+  const schema = await exclusionSchema("NewCalibration", start);
   const sensors = measuredRoles(device).filter((role) => {
     return !device.channels[role].of.length && device.channels[role].unit !== "state";
   });
@@ -70,7 +85,7 @@ export async function enterCalibration(device, done, start = {}) {
  * @param {Start} start
  */
 export async function enterExclusion(device, done, start = {}) {
-  const schema = await schemaOf("NewExclusion");
+  const schema = await exclusionSchema("NewExclusion", start);
   const items = channelChoice(measuredRoles(device));
   schema.properties.channels = { type: "array", items, description: "With none ticked, all of them" };
   const path = `${devicePath(device.id)}/exclusions`;

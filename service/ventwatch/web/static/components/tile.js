@@ -152,6 +152,6 @@ function outOfControlNote({ sensor, since }) {
 }
 
 /** @param {Exclusion} exclusion */
-function exclusionNote({ kind, end, why }) {
-  return `Exclusion (${spaced(kind)}) until ${siteTime(end)}: ${why}`;
+function exclusionNote({ kind, end, cause }) {
+  return `Exclusion (${spaced(kind)}) until ${siteTime(end)}: ${cause}`;
 }

@@ -120,7 +120,7 @@ export interface PressureDrop {
 export interface Exclusion extends Span {
   kind: string;
   channels: string[];
-  why: string;
+  cause: string;
 }
 
 export interface Device {
@@ -420,6 +420,7 @@ export interface EntryDetails {
     id: string;
     passed: boolean;
     ended: Time;
+    origin: string;
     /** By channel, then by unit. */
     averages: Record<string, Record<string, number>>;
     entered_as?: Record<string, Record<string, number>>;
@@ -482,6 +483,7 @@ export type ListedEntry = Entry & {
   voidable: boolean;
   verdicts: CalibrationVerdict[];
   change: string | null;
+  cause: string | null;
   attachments: { number: number; name: string }[];
 };
 
@@ -502,12 +504,35 @@ export interface Seal {
 
 export type CalibrationVerdict = Verdict & { requirement: string };
 
+export interface ChangedExcursion extends Excursion {
+  cause: string | null;
+}
+
+export interface PeriodTime {
+  operating_minutes: number;
+  downtime_minutes: number;
+  unjudged_minutes: number;
+  excursion_minutes: number;
+  full_report_because: string[] | null;
+}
+
+export interface TimeChange {
+  device: string;
+  requirement: string;
+  first_day: string;
+  last_day: string;
+  before: PeriodTime;
+  after: PeriodTime;
+}
+
 export interface Changes {
   verdicts: CalibrationVerdict[];
   replacements: string[];
   entries: Entry[];
-  superseded: Excursion[];
-  added: Excursion[];
+  span: (Span & { minutes: number }) | null;
+  times: TimeChange[];
+  superseded: ChangedExcursion[];
+  added: ChangedExcursion[];
   warnings: string[];
 }
 

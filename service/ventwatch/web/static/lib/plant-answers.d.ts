@@ -1,5 +1,5 @@
 // The shapes of the answers under /api/v1/plant.
-import type { Excursion, FileTag } from "./answers.d.ts";
+import type { ChangedExcursion, FileTag, TimeChange } from "./answers.d.ts";
 
 /** A table of the plant file, as it is written. The server says what is wrong with one. */
 // deno-lint-ignore no-explicit-any
@@ -44,11 +44,19 @@ export interface LimitChange {
   after: string | null;
 }
 
+export interface LeavingTest {
+  entry: number;
+  device: string;
+  test: string;
+}
+
 export interface Outcome {
   difference: string[];
   limits: LimitChange[];
-  superseded: Excursion[];
-  added: Excursion[];
+  superseded: ChangedExcursion[];
+  added: ChangedExcursion[];
+  times: TimeChange[];
+  leaving_tests: LeavingTest[];
   reconnected: string[];
   warnings: string[];
 }

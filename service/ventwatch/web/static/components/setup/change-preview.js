@@ -5,7 +5,7 @@ import { el } from "../../lib/dom.js";
 import { counted } from "../../lib/format.js";
 import { channelName } from "../../lib/names.js";
 import { showWarnings } from "../documents.js";
-import { showExcursions } from "../fact-preview.js";
+import { showExcursions, showTimes } from "../fact-preview.js";
 import { table } from "../tables.js";
 
 /** @type {Column<LimitChange>[]} */
@@ -25,6 +25,7 @@ export function showOutcome(outcome) {
     el("p", {}, el("strong", {}, limitsTitle)),
     limits.length > 0 && table(LIMIT_COLUMNS, limits),
     limits.length > 0 && el("p.soft", {}, "Settings apply from now on. A test applies from when it ended."),
+    showTimes(outcome.times),
     showExcursions(outcome),
     reconnected.length > 0 && el("p", {}, `It may miss a poll of: ${reconnected.join(", ")}.`),
     el("h3", {}, "In the plant file"),

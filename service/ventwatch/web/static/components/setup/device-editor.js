@@ -2,15 +2,16 @@
 /** @import { Table } from "../../lib/plant-answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { address, devicePath } from "../../lib/api.js";
-import { badge, button, el, facts, heading, link } from "../../lib/dom.js";
+import { badge, button, el, facts, heading, link, load } from "../../lib/dom.js";
 import { symbol } from "../../lib/format.js";
 import { channelName, requirementName } from "../../lib/names.js";
-import { table } from "../tables.js";
+import { panel, table } from "../tables.js";
 import { editChannel } from "./channel-form.js";
 import { forgetDeviceDraft, keepDeviceDraft, readDeviceDraft } from "./device-drafts.js";
 import { AVERAGING, editCheck, editDetails, editTest, KINDS } from "./device-forms.js";
-import { describeAverages, describeEnd, describeLimit, describeSource } from "./device-wording.js";
-import { canEdit, changePlant, editButton, plant, tablesOf } from "./plant-file.js";
+import { testsTable } from "./device-tests.js";
+import { describeLimit, describeSource } from "./device-wording.js";
+import { canEdit, changePlant, editButton, ownRequirementIds, plant, tablesOf } from "./plant-file.js";
 import { presetChecksOf, showPresetChecks } from "./preset-checks.js";
 import { pickTags } from "./tag-picker.js";
 
@@ -148,26 +149,20 @@ export class DeviceEditor {
   #tests(device) {
     /** @type {Table[]} */
     const tests = device.tests ?? [];
-    const appliedCount = runningDevice(this.#id)?.tests?.length ?? 0;
     /** @param {number} index */
     const edit = (index) =>
       editTest(device, tests[index] ?? {}, (test) => this.#change({ tests: tests.toSpliced(index, 1, test) }));
-    /** @param {number} index One that is on record would stay in force, so it is voided in the history instead. */
-    const remover = (index) =>
-      index >= appliedCount && (() => this.#change({ tests: unlessEmpty(tests.toSpliced(index, 1)) }));
-    /** @type {Column<number>[]} */
-    const columns = [
-      ["Test", (index) => tests[index].id],
-      ["Ended", (index) => describeEnd(tests[index])],
-      ["Result", (index) => tests[index].passed ? "Passed" : "Failed"],
-      ["Averages", (index) => describeAverages(tests[index], device), "prose"],
-      ["", (index) => rowButtons(`test ${tests[index].id}`, () => edit(index), remover(index))],
-    ];
-    const whenEmpty = "None in the plant file. Subpart BBB's limits come from the latest passed test.";
-    return [
-      heading("h3", "Performance tests", editButton("Add a test", () => edit(tests.length))),
-      el("div.panel.scrolls", {}, table(columns, [...tests.keys()], whenEmpty)),
-    ];
+    /** @param {number} index If it is on record, the review offers to void it. */
+    const remove = (index) => this.#change({ tests: unlessEmpty(tests.toSpliced(index, 1)) });
+    /** @param {number} index */
+    const fileButtons = (index) => {
+      const subject = `test ${tests[index].id}`;
+      return [editButton("Edit", () => edit(index), subject), editButton("Remove", () => remove(index), subject)];
+    };
+    const list = panel();
+    const done = () => this.#go(this.#id);
+    load(list, () => testsTable({ id: this.#id, device, running: runningDevice(this.#id), fileButtons, done }));
+    return [heading("h3", "Performance tests", editButton("Add a test", () => edit(tests.length))), list];
   }
 
   /** @param {Table} device */
@@ -190,7 +185,7 @@ export class DeviceEditor {
     ];
     const fromPresets = presetChecksOf(this.#id).map((check) => check.id);
     const own = Object.keys(checks).filter((name) => !fromPresets.includes(name));
-    const hasRequirements = tablesOf("requirements").length > 0;
+    const hasRequirements = ownRequirementIds().length > 0;
     const advice = hasRequirements ? "" : " For a permit's conditions, first add it under Requirements.";
     const whenEmpty = `None. Subpart BBB's and a preset's checks need no setting up.${advice}`;
     return [
@@ -208,10 +203,10 @@ function unlessEmpty(collection) {
 /**
  * @param {string} subject
  * @param {() => void} edit
- * @param {(() => void) | false} remove
+ * @param {() => void} remove
  */
 function rowButtons(subject, edit, remove) {
-  return el("div.row", {}, editButton("Edit", edit, subject), remove && editButton("Remove", remove, subject));
+  return el("div.row", {}, editButton("Edit", edit, subject), editButton("Remove", remove, subject));
 }
 
 /** @param {boolean} isNeeded */

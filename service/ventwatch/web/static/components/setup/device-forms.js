@@ -5,7 +5,7 @@ import { symbol } from "../../lib/format.js";
 import { channelName, requirementName } from "../../lib/names.js";
 import { withOffset } from "../../lib/time.js";
 import { openForm } from "../forms/dialog.js";
-import { newId, plant, tablesOf } from "./plant-file.js";
+import { BBB, newId, ownRequirementIds, plant } from "./plant-file.js";
 import { choice, choices, flag, group, idField, number, text, valuesOf, whole, withValues } from "./table-form.js";
 
 /** @type {Record<string, string>} */
@@ -81,7 +81,7 @@ export function editTest(device, test, keep) {
     const unit = symbol(device.channels[role].unit);
     return [`averages/${role}`, number(`${channelName(role)} average${unit && ` (${unit})`}`)];
   });
-  const requirements = requirementChoices(["bbb", ...tablesOf("requirements").map(([id]) => id)]);
+  const requirements = requirementChoices([BBB, ...ownRequirementIds()]);
   const properties = {
     id: text("Test id", "Such as 2026-03"),
     ended: { ...text("Its last run ended"), format: "date-time" },
@@ -111,7 +111,7 @@ export function editCheck(device, name, keep) {
   const properties = {
     id: idField(name, "minimum"),
     name: text("Name"),
-    requirement: choice("Requirement", requirementChoices(tablesOf("requirements").map(([id]) => id))),
+    requirement: choice("Requirement", requirementChoices(ownRequirementIds())),
     channel: choice("Channel", roles),
     side: choice("It must be", { low: "At least the limit", high: "At most the limit" }),
     fixed: number("Fixed limit", undefined, "In the channel's unit"),

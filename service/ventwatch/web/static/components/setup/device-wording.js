@@ -6,8 +6,13 @@ import { hasOffset, momentOf, siteTime } from "../../lib/time.js";
 import { limitParts } from "./device-forms.js";
 
 /** @param {Table} test */
-export function describeEnd({ ended }) {
-  return siteTime(hasOffset(ended) ? ended : momentOf(ended.replace(" ", "T").slice(0, 16)));
+export function endOf({ ended }) {
+  return hasOffset(ended) ? Date.parse(ended) : momentOf(ended.replace(" ", "T").slice(0, 16));
+}
+
+/** @param {Table} test */
+export function describeEnd(test) {
+  return siteTime(endOf(test));
 }
 
 /** @param {Table} channel */

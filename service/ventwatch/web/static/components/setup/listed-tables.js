@@ -34,14 +34,14 @@ export function listTables({ section, title, noun, whenEmpty, columns, edit }) {
  * @param {string} section
  * @param {string} noun
  * @param {(id: string | undefined) => Schema} schemaFor
- * @returns {Listing["edit"]}
+ * @returns {(id: string | undefined, table: Table, name?: string) => void}
  */
 export function plainEditor(section, noun, schemaFor) {
-  return (id, own) => {
+  return (id, own, name = own.name ?? id) => {
     const schema = schemaFor(id);
     const shown = { ...own, id };
     changePlant({
-      title: id ? `The ${noun} ${own.name ?? id}` : `A new ${noun}`,
+      title: id ? `The ${noun} ${name}` : `A new ${noun}`,
       schema,
       initial: valuesOf(shown, schema),
       change(values) {

@@ -1,5 +1,5 @@
 // The plant file as the setup pages last saw it, and the dialog in which each change to it is reviewed.
-/** @import { Change, Outcome, PlantFile, Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Change, LeavingTest, Outcome, PlantFile, Table } from "../../lib/plant-answers.d.ts" */
 /** @import { Form } from "../forms/dialog.js" */
 /** @import { FormValues } from "../forms/fields.js" */
 import { get, post } from "../../lib/api.js";
@@ -7,6 +7,8 @@ import { button, el } from "../../lib/dom.js";
 import { showWarnings } from "../documents.js";
 import { openForm } from "../forms/dialog.js";
 import { showOutcome } from "./change-preview.js";
+
+export const BBB = "bbb";
 
 /** @type {PlantFile} */
 export let plant;
@@ -28,6 +30,11 @@ export async function readPlant() {
  */
 export function tablesOf(section) {
   return Object.entries(plant.running[section] ?? {});
+}
+
+/** Those that a check can name. The file may also state Subpart BBB, for its settings. */
+export function ownRequirementIds() {
+  return tablesOf("requirements").map(([id]) => id).filter((id) => id !== BBB);
 }
 
 export function canEdit() {
@@ -78,6 +85,10 @@ export function changePlant({ change, path = "/plant/changes", done, ...form }) 
   const basedOn = plant.fingerprint;
   const why = el("input", { required: true, maxLength: 4000, autocomplete: "off" });
   why.oninput = (event) => event.stopPropagation(); // the review does not depend on it
+  /** @type {Set<number>} */
+  const toVoid = new Set();
+  /** @param {FormValues} values */
+  const request = (values) => ({ ...change(values), based_on: basedOn, void_tests: [...toVoid] });
   openForm({
     schema: { properties: {} },
     previewsAtOnce: !form.schema,
@@ -87,17 +98,38 @@ export function changePlant({ change, path = "/plant/changes", done, ...form }) 
     ...form,
     async preview(values) {
       /** @type {Outcome} */
-      const outcome = await post(path, { ...change(values), based_on: basedOn }, { preview: true }).catch(reworded);
-      return [showOutcome(outcome), el("label.trial", {}, "Why it is being changed", why)];
+      const outcome = await post(path, request(values), { preview: true }).catch(reworded);
+      const offers = outcome.leaving_tests.map((test) => voidOffer(test, toVoid));
+      return [offers, showOutcome(outcome), el("label.trial", {}, "Why it is being changed", why)];
     },
     async save(values) {
       /** @type {Outcome} */
-      const { warnings } = await post(path, { ...change(values), based_on: basedOn, why: why.value }).catch(reworded);
+      const { warnings } = await post(path, { ...request(values), why: why.value }).catch(reworded);
       done?.();
       await readPlant().catch(() => {}); // it has been applied, and the page tries again by itself
       if (warnings.length) return [el("h3", {}, "Applied"), showWarnings(warnings)];
     },
   });
+}
+
+/**
+ * Ticking it reviews the change again, since the void can move limits and excursions.
+ * @param {LeavingTest} leaving
+ * @param {Set<number>} toVoid
+ */
+function voidOffer({ entry, device, test }, toVoid) {
+  const box = el("input", { type: "checkbox", checked: toVoid.has(entry) });
+  box.oninput = () => {
+    if (box.checked) toVoid.add(entry);
+    else toVoid.delete(entry);
+    const { form } = box;
+    setTimeout(() => form?.requestSubmit());
+  };
+  return el(
+    "p",
+    {},
+    el("label.choice", {}, box, `Also void test ${test} of ${device}, so that it no longer sets a limit`),
+  );
 }
 
 /**
@@ -136,9 +168,13 @@ export function usersOf(section, id) {
   if (section === "devices") {
     return [...tablesOf("requirements"), ...tablesOf("facilities")].filter(([, table]) => table.devices?.includes(id));
   }
-  return tablesOf("devices").filter(([, { channels, checks = {}, tests = [] }]) => {
+  const permits = tablesOf("requirements").filter(([, { includes }]) =>
+    section === "requirements" && includes?.includes(id)
+  );
+  const devices = tablesOf("devices").filter(([, { channels, checks = {}, tests = [] }]) => {
     if (section === "connections") return Object.values(channels).some((channel) => channel.connection === id);
     const named = [...Object.values(checks), ...tests].flatMap((one) => one.requirement ?? one.requirements ?? []);
     return section === "requirements" && named.includes(id);
   });
+  return [...permits, ...devices];
 }

@@ -55,7 +55,7 @@ function causeMarks({ detected, cause }) {
  * @param {ListedEntry} entry
  * @returns {Mark[]}
  */
-function entryMarks({ kind, details, time, who, why }) {
+function entryMarks({ kind, details, time, who, cause }) {
   switch (kind) {
     case "log":
       return [{ time: Date.parse(time), kind: "note", text: `${details.text} (${who})` }];
@@ -64,7 +64,7 @@ function entryMarks({ kind, details, time, who, why }) {
       return [{ time: Date.parse(details.ended), kind: "test", text }];
     }
     case "exclusion": {
-      const text = `${words(details.kind)} until ${siteTime(details.end)}: ${why}`;
+      const text = `${words(details.kind)} until ${siteTime(details.end)}: ${cause}`;
       return [{ time: Date.parse(details.start), kind: "exclusion", text }];
     }
     default:
