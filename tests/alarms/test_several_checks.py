@@ -143,7 +143,7 @@ async def test_a_notice_is_a_duty_and_alarms_when_nearly_due_until_it_is_recorde
     async with running(plant, by_minute((5, at(bypass=1)), (1, NORMAL))) as live:
 
         async def standing():
-            await live.monitor.notice_watch.round()
+            await live.monitor.breach_watch.round()
             duties = [duty for duty in await live.all_items("/duties") if duty["kind"] == "notice"]
             alarms = [row["message"] for (kind, _), row in (await active(live)).items() if kind.startswith("notice")]
             return [(duty["due_time"], duty["overdue"]) for duty in duties], alarms

@@ -41,7 +41,7 @@ def record(ventwatch, db, db_target, tmp_path):
     return Record()
 
 
-def test_each_report_has_only_its_own_checks_term_and_due_date(record):
+def test_each_report_has_only_its_own_checks_and_term(record):
     assert "too little valid data in 1 period" in record.take(*TROUBLED).err
     bbb, neshap, permit = map(record.report, ("bbb", "neshap", "permit"))
     assert [[row["check"] for row in one["summary"]] for one in (bbb, neshap, permit)] == [
@@ -49,11 +49,12 @@ def test_each_report_has_only_its_own_checks_term_and_due_date(record):
         ["daily"],
         ["minimum", "capture", "bypass"],
     ]
-    assert [one["due"] for one in (bbb, neshap)] == ["2026-04-03", "2026-04-04"]
+    assert [one["due"] for one in (bbb, neshap)] == [None, None]
     assert [one["headline"] for one in (bbb, neshap, permit)] == [
-        "No excursions in the time that was judged.",
+        "No excursions in the time that was judged. The record holds 4 other breaches for these days, which this "
+        "report does not cover: 2 under 40 CFR 63 Subpart XXXX and 2 under Title V permit 123.",
         "1 deviation, and 1 breach for missing data.",
-        "1 deviation.",
+        "1 deviation, and 1 late notice.",
     ]
     assert bbb["devices"][0]["excursions"]["minutes"] == 0
     assert [row["channel"] for row in bbb["devices"][0]["monitors"]] == ["te_a", "te_b"]
@@ -97,15 +98,23 @@ async def test_a_breach_is_filed_with_all_that_the_rules_ask(record, running):
     ):
         assert words in permit
     assert "excursion" not in permit.lower()
-    for words in ("63.6010", "63.6017", "No. M1", "Cause Dead card", "1,505 °F; the limit is 1,525 °F", "UNEXPLAINED"):
+    for words in (
+        "63.6010",
+        "63.6017",
+        "Breach for missing data: rto-1",
+        "malfunctions. Dead card",
+        "1,505 °F; the limit is 1,525 °F",
+        "UNEXPLAINED",
+    ):
         assert words in neshap
     assert (b"=12 lb of VOC" in sheets, b"<f>" in sheets) == (True, False)
 
 
 def test_there_were_none_is_said_only_of_a_period_that_was_all_judged(record):
     record.take((4320, NORMAL))
-    assert record.report("neshap")["statements"][:2] == [
+    assert record.report("neshap")["statements"][:3] == [
         "There were no deviations during the reporting period.",
+        "This report covers the check “Daily firebox temperature” of rto-1.",
         "There was no monitor downtime.",
     ]
 

@@ -67,7 +67,7 @@ def test_cold_time_that_no_period_judged_is_said_in_every_result(case, ventwatch
     pdf = report(plant, days, "pdf")
     assert "No time was judged" in pages_of(pdf)[0]
     assert made["downtime"] or "There was no monitor downtime in the time that was checked." in text_of(pdf)
-    assert "past its limit There was none, in the time that was judged." in text_of(pdf)
+    assert "was past its limit, in the time that was judged." in text_of(pdf)
 
 
 def test_a_cold_day_with_no_passed_test_needs_the_full_report(imported, report, tmp_path):

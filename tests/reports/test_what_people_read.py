@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from tests.support.pdfs import pages_of, text_of
+from tests.support.pdfs import text_of
 from tests.support.permits import NORMAL, at, varied, write_readings
 from ventwatch.history.names import Names
 from ventwatch.reports.model import Report
@@ -92,8 +92,8 @@ def test_the_filed_copy_keeps_each_fact_and_drops_the_to_do_list(report, require
 
 def test_issuing_needs_no_flag_for_its_reason_and_says_which_was_recorded(report):
     content, outcome = report("bbb", "json", "--issue")
-    assert json.loads(content)["issue_reason"]["why"] == "semiannual report"
-    assert 'No --reason was given, so the reason recorded for that is "semiannual report"' in outcome.out
+    assert json.loads(content)["issue_reason"]["why"] == "periodic report"
+    assert 'No --reason was given, so the reason recorded for that is "periodic report"' in outcome.out
 
 
 def test_a_report_from_an_earlier_release_still_prints_its_points_and_names(report):
@@ -102,18 +102,16 @@ def test_a_report_from_an_earlier_release_still_prints_its_points_and_names(repo
         del made[key]
     text = text_of(render_with_charts(Report.model_validate(made), "pdf", {}))
     assert "rto-1: 1 deviation has no cause" in text
-    assert "No. 1: North oxidizer, Chamber minimum" in text
+    assert "Deviation: North oxidizer, Chamber minimum" in text
 
 
 def test_a_pdf_shows_a_limit_one_way_and_keeps_every_digit_for_its_appendix(report):
-    *front, appendix = pages_of(report("permit", "pdf")[0])
-    text = " ".join(front)
+    text, appendix = text_of(report("permit", "pdf")[0]).split("Appendix")
     assert "not below 1,400.2 °F, a fixed limit" in text
     assert "1,385.4 °F; the limit is 1,400.2 °F" in text
     assert "1,400.123" not in text
     assert "limit 1,400.123 °F" in appendix
     assert "1385.392069" in appendix
-    assert "No. Start Detected End" in text_of(report("bbb", "pdf")[0])
 
 
 def test_commands_show_names_and_their_data_keeps_ids(ventwatch, files):

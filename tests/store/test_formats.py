@@ -124,7 +124,8 @@ async def test_format_0003_keeps_its_plans_and_what_would_now_be_refused(running
         assert verify(tx, HEAD_0003_PLANS).problems == []
         report = build_report(tx, site.site, date(2026, 1, 1), date(2026, 6, 30), OCTOBER)
     assert [(month.status, month.complies) for month in report.months] == [("no verdict", None)]
-    assert text_of(render_with_charts(report, "pdf", {})).count("a limit, but 1 month has no verdict") == 2
+    assert "a limit, but 1 month has no verdict" in text_of(render_with_charts(report, "pdf", {}))
+    assert "a month has no verdict" in " ".join(report.statements)
     for point in (
         "entered as water-based",
         "assumes 100 % capture",

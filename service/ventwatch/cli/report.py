@@ -52,7 +52,7 @@ def report(
         report_minutes(plant.site, first.date(), last.date())
         for difference in adopt_new_tests(database, plant, local_author("the plant file says so")):
             tell(f"warning: the plant file differs from the record in {difference}; `run` or `import` would enter that")
-        author = local_author(reason or ("semiannual report" if requirement == BBB else "periodic report"))
+        author = local_author(reason or "periodic report")
         order = ReportOrder(site=plant.site, first_day=first.date(), last_day=last.date(), now=author.micros)
         order.requirement = requirement
         with database.reading(plant.site.id) as tx:
@@ -93,20 +93,28 @@ def _require_on_record(tx: "Tx", plant: "Plant", requirement: str) -> None:
 
 
 def _print_result(made: "Report", out: Path) -> None:
-    from ventwatch.plant.wording import counted
-    from ventwatch.reports.revised_excursions import revision_sentences
+    from ventwatch.compliance.breaches.listing import counts_in_words
+    from ventwatch.reports.sections.revisions import revision_sentences
     from ventwatch.views.headlines import unjudged_sentences
 
     for point in made.open_points:
         tell(f"unexplained: {point.text}")
-    if made.requirement.id == BBB:
+    if made.has_summary_form:
         verdict = "the summary is enough" if made.summary_is_enough else "the full report is required"
-        is_judged = made.excursions or any(row.operating_minutes > row.unjudged_minutes for row in made.summary)
-        result = counted(len(made.excursions), "excursion") if is_judged else "no time was judged"
+        is_judged = any(row.operating_minutes > row.unjudged_minutes for row in made.summary)
+        counts = counts_in_words((row.kind for row in made.breaches), made.requirement.term)
+        result = ", ".join(counts) or (f"0 {made.requirement.term}s" if is_judged else "no time was judged")
         print(f"Wrote {out}: {result}; {verdict}.")
     else:
-        print(f"Wrote {out}, under {made.requirement.name}, due {made.due}.", *made.statements, sep="\n")
-    for sentence in (*unjudged_sentences(made.summary, made.names), *revision_sentences(made)):
+        print(f"Wrote {out}, under {made.requirement.name}{f', due {made.due}' if made.due else ''}.")
+    differences = made.earlier_copy.differences if made.earlier_copy else []
+    amendments = [f"Differs from the issued report: {text}" for text in differences]
+    for sentence in (
+        *made.statements,
+        *unjudged_sentences(made.summary, made.names),
+        *revision_sentences(made),
+        *amendments,
+    ):
         print(sentence)
 
 

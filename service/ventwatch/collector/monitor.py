@@ -11,12 +11,12 @@ from typing import Self
 
 from ventwatch.alarms.board import Board, Moment
 from ventwatch.alarms.conditions.notifications import update_notification_alarms
+from ventwatch.collector.breach_watch import BreachWatch
 from ventwatch.collector.downtime_watch import DowntimeWatch
 from ventwatch.collector.exclusion_watch import ExclusionWatch
 from ventwatch.collector.feeds import Feed, Reading, feeds_for
 from ventwatch.collector.health_watch import HealthWatch
 from ventwatch.collector.idle_watch import IdleWatch
-from ventwatch.collector.notice_watch import NoticeWatch
 from ventwatch.collector.notifier import Notifier
 from ventwatch.collector.poll_writer import PollWriter, provisional_time
 from ventwatch.collector.pollers import Pollers, task_name
@@ -28,6 +28,7 @@ from ventwatch.collector.tasks import Tasks
 from ventwatch.collector.threads import in_background
 from ventwatch.collector.watched_clock import WatchedClock
 from ventwatch.engine.stream import CheckEngine
+from ventwatch.errors import VentwatchError
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch
 from ventwatch.store import alarms
@@ -107,6 +108,8 @@ class Monitor:
         self._tasks.start("purging", self._purge)
         if self.is_collecting:
             self._start_collecting()
+        else:
+            self._start_watches()
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -138,7 +141,7 @@ class Monitor:
     def look_at_record(self) -> None:
         """After a person's entry, which may raise or clear an alarm. Safe to call from any thread."""
         self.idle_watch.look_soon()
-        self.notice_watch.look_soon()
+        self.breach_watch.look_soon()
 
     def checks(self, device: str) -> Mapping[str, CheckEngine] | None:
         """None for a device that is not polled."""
@@ -178,12 +181,16 @@ class Monitor:
     def _make_watches(self) -> None:
         self.downtime_watch = DowntimeWatch(self.sink, self.board, self.clock)
         self.idle_watch = IdleWatch(self.sink, self.board, self.clock)
-        self.notice_watch = NoticeWatch(self.sink, self.board, self.clock)
+        self.breach_watch = BreachWatch(self.sink, self.board, self.clock, self.claim_site)
         self._exclusion_watch = ExclusionWatch(self.board, self.plant.site.zone, self.plant.is_polled)
 
     def _collect_if_claimed(self) -> None:
         if self.sink.has_claimed_site and not self.is_collecting:
             self.is_collecting = True
+            try:
+                self.notifier = self.notifier or self._new_notifier(self.plant)
+            except VentwatchError as error:
+                log.error("alarms will not be sent to anyone: %s", error)
             self._start_collecting()
 
     def _start_collecting(self) -> None:
@@ -195,11 +202,14 @@ class Monitor:
         """In place of any earlier ones. A notification route that stays goes on with what it is sending."""
         for task in self._watch_tasks:
             self._tasks.cancel(task)
-        self._watch_tasks = [
-            self._tasks.start("watching downtime", self.downtime_watch.run),
-            self._tasks.start("watching idle time", self.idle_watch.run),
-            self._tasks.start("watching notices", self.notice_watch.run),
-        ]
+        if isinstance(self.sink, ViewingSink):
+            return
+        # A plant that has only recorder files has breaches too.
+        self._watch_tasks = [self._tasks.start("watching breaches", self.breach_watch.run)]
+        if not self.is_collecting:
+            return
+        self._watch_tasks.append(self._tasks.start("watching downtime", self.downtime_watch.run))
+        self._watch_tasks.append(self._tasks.start("watching idle time", self.idle_watch.run))
         routes = self.plant.notifications
         for route in self._route_tasks.keys() - routes.keys():
             self._tasks.cancel(self._route_tasks.pop(route))
@@ -251,8 +261,7 @@ class Monitor:
         else:
             self.notifier = notifier
         self._make_watches()
-        if self.is_collecting:
-            self._start_watches()
+        self._start_watches()
         self._collect_if_claimed()
 
     def _start_writing(self, now: int) -> asyncio.Future[None]:

@@ -62,7 +62,7 @@ def duties(tx: Tx, now: int) -> list[Duty]:
     for history in histories.values():
         found += () if history.retired else _calibrations(history, requirements, starts.get(history.id, began))
     found = [duty.model_copy(update={"overdue": duty.due < today}) for duty in found]
-    found += notice_duties(tx, now, facilities.zone)
+    found += notice_duties(tx, now)
     return sorted(found, key=lambda duty: (duty.due, duty.subject))
 
 

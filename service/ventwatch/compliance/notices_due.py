@@ -1,52 +1,35 @@
-"""The excursions that must be notified, and have not been."""
+"""The breaches that must be notified, and have not been."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
+from ventwatch.compliance.breaches.breach import Breach, Deadline
+from ventwatch.compliance.breaches.excursions import ExcursionBreach
+from ventwatch.compliance.breaches.late_notices import all_deadlines
+from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.compliance.duty import Duty
-from ventwatch.history.notices import Notices, notice_due
-from ventwatch.history.site import recorded_requirements
-from ventwatch.plant.wording import local_time
-from ventwatch.rules.requirements import Requirement
-from ventwatch.store import excursions
 from ventwatch.store.database import Tx
-from ventwatch.store.excursions import Selection, StoredExcursion
-from ventwatch.times import MICROS_PER_MINUTE, time_of_minute
+from ventwatch.times import time_of_minute
 
 
-class NoticeDue(NamedTuple):
-    due: int
-    """A minute."""
-    requirement: Requirement
-    stored: StoredExcursion
-
-
-def notices_due(tx: Tx) -> list[NoticeDue]:
+def notices_due(record: BreachRecord) -> list[tuple[Breach, Deadline]]:
     """The soonest first."""
-    notices = Notices(tx)
-    found = []
-    for requirement in recorded_requirements(tx).values():
-        if requirement.notify_hours is None:
-            continue
-        for stored in excursions.read_page(tx, Selection(requirement=requirement.id)):
-            due = notice_due(requirement, stored)
-            if due is not None and not notices.of(stored):
-                found.append(NoticeDue(due, requirement, stored))
-    return sorted(found, key=lambda notice: notice.due)
+    unsent = [(breach, deadline) for breach, deadline in all_deadlines(record) if not breach.notices]
+    return sorted(unsent, key=lambda pair: pair[1])
 
 
-def notice_duties(tx: Tx, now: int, zone: ZoneInfo) -> Iterator[Duty]:
-    for due, requirement, stored in notices_due(tx):
-        found = stored.excursion
-        detected = local_time(time_of_minute(found.detected), zone)
+def notice_duties(tx: Tx, now: int) -> Iterator[Duty]:
+    record = BreachRecord(tx, now)
+    for breach, deadline in notices_due(record):
+        due = time_of_minute(deadline.due)
         yield Duty(
             kind="notice",
-            subject=stored.device,
-            what=f"Give notice under {requirement.name} of the {found.check} {requirement.term} detected {detected}",
-            due=time_of_minute(due).astimezone(zone).date(),
-            overdue=now > due * MICROS_PER_MINUTE,
-            requirement=requirement.id,
-            due_time=time_of_minute(due),
-            excursion=stored.id,
+            subject=breach.device or breach.facility or "site",
+            facility=breach.facility,
+            what=f"Give notice under {record.requirement(deadline.requirement).name} of {breach.in_words(record)}",
+            due=due.astimezone(record.zone).date(),
+            overdue=breach.notice_state(deadline, now) == "overdue",
+            requirement=deadline.requirement,
+            due_time=due,
+            excursion=breach.id if isinstance(breach, ExcursionBreach) else None,
+            breach=breach.id,
         )

@@ -421,6 +421,8 @@ class ReportBody(Details):
     sha256: dict[str, str]
     """Of its file in each form."""
     unexplained: int = 0
+    breaches: int | None = None
+    """How many it lists. Earlier releases did not say."""
     requirement: str = BBB
 
 

@@ -4,7 +4,7 @@ It follows from their times alone, and not from the order of the late facts. So 
 too, and a stored list of predecessors that has gathered strangers does no harm.
 """
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 
 from ventwatch.engine.excursions import Excursion
@@ -43,24 +43,30 @@ class Lineage:
         self._current[device] = [*(stored for stored in self._current_of(device) if stored.id not in gone), *added]
 
     def _passes(self, old: StoredExcursion, new: Excursion) -> bool:
-        was = old.excursion
-        if was.requirement != new.requirement or not was.overlaps(new):
+        if not old.excursion.overlaps(new):  # nearly always, and then the current ones need not be read
             return False
-        if was.violates_with(new):
-            return True
-        # Other averaging can move a whole excursion. But neighbours share minutes too, and must not share causes.
-        is_moved = 2 * _shared_minutes(was, new) > min(_length(was), _length(new))
-        return is_moved and not any(was.violates_with(other.excursion) for other in self._current_of(old.device))
+        return stands_in_place_of(new, old.excursion, (stored.excursion for stored in self._current_of(old.device)))
 
     def _superseded_of(self, device: str) -> list[StoredExcursion]:
         if device not in self._superseded:
-            self._superseded[device] = excursions.read_page(self._tx, Selection(device, superseded=True))
+            found = excursions.read_page(self._tx, Selection(device, superseded=True))
+            self._superseded[device] = sorted(found, key=lambda stored: stored.superseded_by_entry or 0)
         return self._superseded[device]
 
     def _current_of(self, device: str) -> list[StoredExcursion]:
         if device not in self._current:
             self._current[device] = excursions.read_page(self._tx, Selection(device))
         return self._current[device]
+
+
+def stands_in_place_of(new: Excursion, old: Excursion, current: Iterable[Excursion]) -> bool:
+    if old.requirement != new.requirement or not old.overlaps(new):
+        return False
+    if old.violates_with(new):
+        return True
+    # Other averaging can move a whole excursion. But neighbours share minutes too, and must not share causes.
+    is_moved = 2 * _shared_minutes(old, new) > min(_length(old), _length(new))
+    return is_moved and not any(old.violates_with(other) for other in current)
 
 
 def is_same_episode(one: Excursion, other: Excursion) -> bool:

@@ -126,18 +126,30 @@ def note_entry(tx: Tx, excursion: StoredExcursion, note: Note, author: Author, a
     notes = Notes(tx, lineage)
     corrected = notes.latest_on(excursion.id)
     target = excursion if excursion.superseded_by_entry is None else _successor(excursion, lineage, notes)
-    details = NoteBody(excursion=target.id, **note.model_dump(exclude_none=True), **({"about": about} if about else {}))
+    words = note.model_dump(include=set(Note.model_fields), exclude_none=True)
+    details = NoteBody(excursion=target.id, **words, **({"about": about} if about else {}))
     return new_entry(details, excursion.device, author, corrected)
 
 
 def _successor(old: StoredExcursion, lineage: Lineage, notes: Notes) -> StoredExcursion:
     """If it was split, the note stays on the whole, and passes to each part that has none of its own."""
-    heirs = lineage.heirs(old)
+    heirs = standing_heirs(lineage, old)
     if len(heirs) == 1:
         return heirs[0]
-    superseded = f"this excursion has been superseded, by entry {old.superseded_by_entry}"
-    if not heirs:
-        raise InputError(f"{superseded}, and none stands in its place, so there is nothing left to explain")
     if all(notes.latest_on(heir.id) for heir in heirs):
-        raise InputError(f"{superseded}, and each of its {len(heirs)} successors has its own cause; correct those")
+        raise InputError(
+            f"{_superseded(old)}, and each of its {len(heirs)} successors has its own cause; correct those"
+        )
     return old
+
+
+def standing_heirs(lineage: Lineage, old: StoredExcursion) -> list[StoredExcursion]:
+    """Raises InputError if there is none."""
+    heirs = lineage.heirs(old)
+    if not heirs:
+        raise InputError(f"{_superseded(old)}, and no other stands in its place, so it needs no cause or notice")
+    return heirs
+
+
+def _superseded(old: StoredExcursion) -> str:
+    return f"this excursion has been superseded, by entry {old.superseded_by_entry}"

@@ -4,19 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ventwatch.errors import InputError
-from ventwatch.history.entries import Entered, new_entry, read_in_force
+from ventwatch.history.entries import Entered, read_in_force
 from ventwatch.history.kinds import NoticeBody
-from ventwatch.history.late_facts import CLOCK_SLACK, site_micros
 from ventwatch.history.lineage import Lineage
-from ventwatch.history.site import last_site
 from ventwatch.inputs.tables import DateTime, Table, Text
-from ventwatch.plant.wording import local_time
-from ventwatch.rules.requirements import Requirement
 from ventwatch.store.database import Tx
-from ventwatch.store.entries import Author, Entry
 from ventwatch.store.excursions import StoredExcursion
-from ventwatch.times import MICROS_PER_MINUTE, time_of_minute
+from ventwatch.times import MICROS_PER_MINUTE
 
 
 class PromptNotice(Table):
@@ -24,34 +18,6 @@ class PromptNotice(Table):
     recipient: Annotated[Text, Field(description="The agency, and the person there")]
     notified_by: Annotated[Text | None, Field(description="By default, you")] = None
     means: Annotated[Text | None, Field(description="Such as by telephone, with any reference number")] = None
-
-
-def notice_entry(tx: Tx, stored: StoredExcursion, notice: PromptNotice, author: Author) -> Entry:
-    """An excursion can have several, as a call and then a letter. A mistaken one is voided."""
-    if stored.superseded_by_entry is not None:
-        raise InputError("this excursion has been superseded; record the notice on its successor")
-    zone = last_site(tx).zone
-    notified = site_micros("notified", notice.notified, zone)
-    if notified > author.micros + CLOCK_SLACK:
-        raise InputError("notified: that is in the future; record a notice once it has been given")
-    if notified < stored.excursion.start * MICROS_PER_MINUTE:
-        start = local_time(time_of_minute(stored.excursion.start), zone)
-        raise InputError(f"notified: that is before the excursion began, at {start}")
-    details = NoticeBody(
-        excursion=stored.id,
-        notified_micros=notified,
-        notified_by=notice.notified_by or author.who,
-        recipient=notice.recipient,
-        means=notice.means,
-    )
-    return new_entry(details, stored.device, author)
-
-
-def notice_due(requirement: Requirement, stored: StoredExcursion) -> int | None:
-    """The minute by which it must be notified, if it must be."""
-    if requirement.notify_hours is None:
-        return None
-    return stored.excursion.detected + round(60 * requirement.notify_hours)
 
 
 class Notices:

@@ -1,15 +1,20 @@
 """Writes and issues reports."""
 
+from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
 
 from pydantic import BaseModel
 
 from ventwatch.errors import InputError
-from ventwatch.history.entries import JUDGING_KINDS, new_entry
+from ventwatch.history.entries import new_entry, read_kind
 from ventwatch.history.kinds import ReportBody
 from ventwatch.plant.site import Site
+from ventwatch.reports.changes import REPORTED_KINDS
+from ventwatch.reports.differences import differences
+from ventwatch.reports.issued import read_issued
 from ventwatch.reports.model import IssueReason, Report
 from ventwatch.reports.rendering.forms import render
 from ventwatch.reports.semiannual import build_report
@@ -68,13 +73,31 @@ def issue_report(db: Database, order: ReportOrder, author: Author) -> tuple[Entr
         sha256={form: sha256(content).hexdigest() for form, content in files.items()},
         unexplained=len(report.unexplained),
         requirement=order.requirement,
+        breaches=len(report.breaches),
     )
     with db.writing(order.site.id) as tx:
-        if entries.read(tx, kinds=JUDGING_KINDS, after=last_entry, limit=1):
+        if entries.read(tx, kinds=REPORTED_KINDS, after=last_entry, limit=1):
             raise InputError("the history changed while the report was being made, so it was not issued; look again")
         [entry] = entries.append(tx, [new_entry(details, None, author)])
         report_files.add(tx, entry.number, files)
     return entry, report
+
+
+def compare_reports(db: Database, site: Site, numbers: Sequence[int], now: int) -> list[list[str]]:
+    """For each of these issued reports, how the record now differs from it."""
+    with db.reading(site.id) as tx:
+        issued = {entry.number: entry.details for entry in read_kind(tx, ReportBody)}
+
+        @lru_cache(maxsize=1)  # copies of one report are usually issued one after another
+        def as_it_stands(requirement: str, first_day: date, last_day: date) -> Report:
+            return build_report(tx, site, first_day, last_day, now, requirement_id=requirement)
+
+        found = []
+        for number in numbers:
+            copy = issued[number]
+            present = as_it_stands(copy.requirement, copy.first_day, copy.last_day)
+            found.append(differences(read_issued(tx, number), present))
+        return found
 
 
 def _build(tx: Tx, order: ReportOrder) -> Report:

@@ -67,12 +67,20 @@ def _write_report(db: Database, job: _Job) -> None:
     write_report(db, ReportOrder.model_validate(job["order"]), job["form"], Path(job["target"]))
 
 
+def _compare_reports(db: Database, job: _Job) -> list[list[str]]:
+    from ventwatch.jobs.reporting import compare_reports
+    from ventwatch.plant.site import Site
+
+    return compare_reports(db, Site.model_validate(job["site"]), job["numbers"], job["now"])
+
+
 _WORK_OF_KIND: dict[str, Callable[[Database, _Job], object]] = {
     "import": _import,
     "tags": _list_tags,
     "verify": _verify,
     "issue": _issue_report,
     "report": _write_report,
+    "compare": _compare_reports,
 }
 
 

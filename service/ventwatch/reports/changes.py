@@ -4,12 +4,19 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from zoneinfo import ZoneInfo
 
+from ventwatch.errors import NotFoundError
 from ventwatch.history.entries import with_details
 from ventwatch.history.kinds import (
+    KINDS,
+    AccessBody,
+    AttachmentBody,
     BackdatingBody,
+    BreachEntry,
     Details,
+    IncidentBody,
+    LogBody,
     MonthBody,
-    NoteBody,
+    ReportBody,
     RetestBody,
     SettingsBody,
     SiteBody,
@@ -18,7 +25,7 @@ from ventwatch.history.kinds import (
 )
 from ventwatch.history.site import last_site
 from ventwatch.reports.model import ChangeRow
-from ventwatch.store import entries
+from ventwatch.store import entries, excursions
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE, first_minute_of, is_believable, time_of_micros
@@ -26,6 +33,9 @@ from ventwatch.views.entry_wording import EntryWording
 
 _ALWAYS_LISTED = tuple(kind.KIND for kind in (SiteBody, SettingsBody, TestBody, RetestBody, VoidBody, BackdatingBody))
 _NEVER = 2**62
+_UNREPORTED = (AccessBody, AttachmentBody, IncidentBody, LogBody, ReportBody)
+REPORTED_KINDS = tuple(name for name, kind in KINDS.items() if kind not in _UNREPORTED)
+"""The kinds of entry that can change what a report says."""
 
 
 def changes_since_last_report(tx: Tx, first_day: date, start_micros: int, end_micros: int = _NEVER) -> list[ChangeRow]:
@@ -38,7 +48,7 @@ def changes_since_last_report(tx: Tx, first_day: date, start_micros: int, end_mi
     for entry in history.values():
         if entry.kind not in _ALWAYS_LISTED and entry.replaces is None:
             continue
-        is_late = entry.author.micros >= end_micros and _applies_from(entry, history, zone) < end_micros
+        is_late = entry.author.micros >= end_micros and applies_from(tx, entry, history, zone) < end_micros
         what = wording.describe(entry) if entry.number in in_span or is_late else None
         if what:
             author = entry.author
@@ -60,21 +70,28 @@ def entered_between(history: Sequence[Entry], start_micros: int, end_micros: int
     return found
 
 
-def _applies_from(entry: Entry, history: Mapping[int, Entry], zone: ZoneInfo) -> int:
+def applies_from(tx: Tx, entry: Entry, history: Mapping[int, Entry], zone: ZoneInfo) -> int:
     """The earliest time that it, or the entry that it replaces, bears on."""
     concerned = [entry]
     if entry.replaces is not None and entry.kind != SettingsBody.KIND:
         concerned.append(history[entry.replaces])
-    return min(_first_micros(with_details(found).details, zone) for found in concerned)
+    return min(_first_micros(tx, with_details(found).details, zone) for found in concerned)
 
 
-def _first_micros(details: Details, zone: ZoneInfo) -> int:
+def _first_micros(tx: Tx, details: Details, zone: ZoneInfo) -> int:
     if isinstance(details, TestBody):
         return details.ended_micros
     if isinstance(details, MonthBody):
         return first_minute_of(details.first_day, zone) * MICROS_PER_MINUTE
     if isinstance(details, RetestBody):
         return first_minute_of(details.day, zone) * MICROS_PER_MINUTE
-    if isinstance(details, NoteBody):
-        return 0  # it does not say when its excursion was
+    if isinstance(details, BreachEntry):
+        return _start_of_breach(tx, details) * MICROS_PER_MINUTE
     return _NEVER if details.first_minute is None else details.first_minute * MICROS_PER_MINUTE
+
+
+def _start_of_breach(tx: Tx, details: BreachEntry) -> int:
+    try:
+        return details.start or excursions.get(tx, details.excursion).excursion.start
+    except NotFoundError:
+        return 0  # a month's entry does not say when that was

@@ -2,28 +2,28 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from ventwatch.compliance.calibrations import last_calibration
+from ventwatch.compliance.downtime_causes import explained_spans, makes_downtime
 from ventwatch.engine.exact import Flags
 from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered
-from ventwatch.history.kinds import ExclusionBody, NoticeBody
-from ventwatch.history.notices import Notices, notice_due
+from ventwatch.history.kinds import ExclusionBody
+from ventwatch.history.notes import Explanation
 from ventwatch.plant.units import PRESSURE_ROLES
 from ventwatch.record import trend_cache
 from ventwatch.record.idle_stretches import long_idle_stretches
 from ventwatch.reports.checks_in_force import check_rows, not_in_force_rows
-from ventwatch.reports.downtime_part import DowntimePart, makes_downtime
 from ventwatch.reports.model import (
     DeviceReport,
     DowntimeRow,
     ExclusionRow,
     IdleRow,
     MonitorRow,
-    NoticeRow,
     NotInForceRow,
     PressureRow,
     ReportedExcursion,
@@ -40,8 +40,8 @@ from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
 from ventwatch.store import excursions
 from ventwatch.store.database import Tx
-from ventwatch.times import time_of_micros, time_of_minute
-from ventwatch.views.device_time import DeviceTime, count, spans_of
+from ventwatch.times import minute_at_or_after, time_of_minute
+from ventwatch.views.device_time import NO_LABEL, DeviceTime, count, runs_of, spans_of
 from ventwatch.views.disagreements import DisagreementRow
 from ventwatch.views.entry_wording import exclusion_name
 from ventwatch.views.excursion_causes import explained
@@ -49,7 +49,7 @@ from ventwatch.views.excursion_order import check_rank
 from ventwatch.views.excursions import SummaryRow
 from ventwatch.views.recorded_disagreements import disagreements
 
-NO_SUMMARY_FORM = "only Subpart BBB has a summary form"
+NO_SUMMARY_FORM = "its requirement has no summary form"
 
 
 class DevicePart:
@@ -66,7 +66,6 @@ class DevicePart:
         )
         self._stored.sort(key=lambda row: check_rank(history, row.excursion.check))
         self._time = DeviceTime(tx, self._history, start, end, [row.excursion for row in self._stored])
-        self._downtime = DowntimePart(tx, self._history, self._time)
         self._start = self._time.start
         self._end = self._time.end
 
@@ -74,8 +73,12 @@ class DevicePart:
         return self._time.summary()
 
     def excursions(self) -> list[ReportedExcursion]:
+        """Without their notices, which the list of breaches has."""
+        return self._excursions
+
+    @cached_property
+    def _excursions(self) -> list[ReportedExcursion]:
         rows = []
-        notices = Notices(self._tx)
         for stored, view in zip(self._stored, explained(self._tx, self._stored), strict=True):
             minutes = sum(count(self._time.operating[self._time.within(*span)]) for span in stored.excursion.spans)
             row = ReportedExcursion(**view.model_dump(), minutes_in_report=minutes, period_averages=[])
@@ -83,9 +86,6 @@ class DevicePart:
                 (time_of_minute(first), time_of_minute(last), average)
                 for first, last, average in self._time.period_averages(stored.excursion)
             ]
-            due = notice_due(self._requirement, stored)
-            row.notice_due = None if due is None else time_of_minute(due)
-            row.notices = [_notice_row(entry) for entry in notices.of(stored)]
             rows.append(row)
         return rows
 
@@ -134,10 +134,25 @@ class DevicePart:
         return sorted(rows, key=lambda row: row.start)
 
     def downtime(self) -> list[DowntimeRow]:
-        return self._downtime.spans()
+        spans = explained_spans(self._tx, self._history)
+        explanations = [*(span.explanation for span in spans), Explanation(category="unknown")]
+        labels = np.full(len(self._time.down), len(spans))
+        for index, span in reversed(list(enumerate(spans))):  # so that the first to cover a minute has it
+            labels[self._time.within(span.start, span.end)] = index
+        rows = []
+        for first, stop, label in runs_of(np.where(self._time.down, labels, NO_LABEL)):
+            said = explanations[label]
+            reason = {"category": said.category, "cause": said.cause, "repair": said.corrective_action}
+            rows.append(DowntimeRow(**self._span(first, stop), **reason))
+        return rows
 
     def missing_data(self) -> list[ReportedMissingData]:
-        return self._downtime.missing_data()
+        """Without their causes, which the list of breaches has."""
+        rows = []
+        for row in self._time.missing_data():
+            inside = self._time.within(minute_at_or_after(row.start), minute_at_or_after(row.end))
+            rows.append(ReportedMissingData(**row.model_dump(), minutes_in_report=count(self._time.operating[inside])))
+        return rows
 
     def assumed(self) -> list[SpanRow]:
         return [SpanRow(**self._span(first, stop)) for first, stop in spans_of(self._time.assumed)]
@@ -161,7 +176,7 @@ class DevicePart:
                         **self._span_at(first, stop),
                         kind=kind,
                         who=entry.author.who,
-                        why=entry.author.why,
+                        why=self._history.cause_of(entry),
                     )
                 )
         return rows
@@ -204,7 +219,7 @@ class DevicePart:
         )
         terms = [terms for *_, terms in history.stretches(start, end)] or [history.terms]
         is_bbb = self._requirement.id == BBB
-        reasons = self._time.reasons_for_full_report() if is_bbb else [NO_SUMMARY_FORM]
+        reasons = self._time.reasons_for_full_report() if "summary" in self._requirement.sections else [NO_SUMMARY_FORM]
         checks = check_rows(history, start, end)
         averaging = [_averaging(one.averaging, one.restart_after_idle) for one in terms]
         return DeviceReport(
@@ -291,9 +306,3 @@ def _share(by_cause: dict[str, int], operating: int, threshold: Fraction) -> Sha
 
 def _averaging(method: str, restart: int | None) -> str:
     return method + (f", afresh after {restart} idle minutes" if restart else "")
-
-
-def _notice_row(entry: Entered[NoticeBody]) -> NoticeRow:
-    notice = entry.details
-    names = {"notified_by": notice.notified_by, "recipient": notice.recipient}
-    return NoticeRow(entry=entry.number, notified=time_of_micros(notice.notified_micros), means=notice.means, **names)

@@ -1,12 +1,14 @@
 """A report's contents: 40 CFR 60.546(f) and 60.7 for Subpart BBB; 70.6(a)(3)(iii), 64.9(a) and 63.6010 for others."""
 
 from datetime import date, datetime
-from typing import Literal, Self
+from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, Field, field_validator, model_validator
 
 from ventwatch.history.names import Names
-from ventwatch.rules.requirements import SUBPART_BBB, Requirement
+from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
+from ventwatch.views.breaches import BreachRow, NoticeRow
 from ventwatch.views.device_time import LimitRow
 from ventwatch.views.disagreements import DisagreementRow
 from ventwatch.views.excursion_causes import ExcursionView
@@ -97,14 +99,6 @@ class DeviceReport(BaseModel):
     serves: list[str] = Field(default=[], description="Each of `facilities`, with its operation and standard")
 
 
-class NoticeRow(BaseModel):
-    entry: int
-    notified: datetime
-    notified_by: str
-    recipient: str
-    means: str | None
-
-
 class ReportedExcursion(ExcursionView):
     minutes_in_report: int
     period_averages: list[tuple[datetime, datetime, float]] = Field(
@@ -118,11 +112,11 @@ class ReportedMissingData(MissingDataRow):
     """Its cause and the rest come from the explanations of the downtime in it."""
 
     minutes_in_report: int = Field(description="Operating minutes")
-    cause: str | None = Field(description="Null while any of its downtime has none")
-    corrective_action: str | None
-    during: str | None
-    excess_emissions: str | None
-    estimate_method: str | None
+    cause: str | None = Field(default=None, description="Null while any of its downtime has none")
+    corrective_action: str | None = None
+    during: str | None = None
+    excess_emissions: str | None = None
+    estimate_method: str | None = None
 
 
 class SpanRow(BaseModel):
@@ -176,6 +170,23 @@ class RevisedExcursion(ExcursionRow):
         description="`prevented`: the exclusion came first, so it was never recorded"
     )
     now: list[ExcursionRow] = Field(description="The excursions that stand in its place")
+    entry: int
+    entered: datetime
+    fact: str
+    who: str
+    why: str
+    earlier_facts: list[str] = Field(default=[], description="Others that changed it before that one, in words")
+
+
+class RevisedMonth(BaseModel):
+    """A month that was over its limit until a correction or a late fact."""
+
+    facility: str
+    first_day: date
+    last_day: date
+    fate: Literal["removed", "changed"] = Field(description="`changed`: it is still over its limit")
+    was: str
+    now: str
     entry: int
     entered: datetime
     fact: str
@@ -236,6 +247,24 @@ class IssueReason(BaseModel):
     why: str
 
 
+class IncludedRequirement(BaseModel):
+    """One whose breaches are the report's too. Its own report has its figures."""
+
+    id: str
+    name: str
+    term: str
+    summary: list[SummaryRow]
+    gaps: list[str] = Field(description="What keeps a statement that there was no breach from covering all of it")
+
+
+class EarlierCopy(BaseModel):
+    """The report that was last issued for the same days and requirement."""
+
+    number: int
+    issued: datetime
+    differences: list[str] = Field(description="How the record now differs from it")
+
+
 class Report(BaseModel):
     site: str
     site_name: str
@@ -246,7 +275,7 @@ class Report(BaseModel):
     issued: bool
     first_day: date
     last_day: date
-    due: date
+    due: date | None = Field(description="Null unless its days are one of its requirement's reporting periods")
     made: datetime
     seal: str = Field(description="The head of the record's hash chain when the report was made")
     unexplained: list[str]
@@ -274,11 +303,35 @@ class Report(BaseModel):
     not_in_force: list[NotInForceRow] = []
     disagreements: list[DisagreementRow] = []
     failed_calibrations: list[ExclusionRow] = []
-    statements: list[str] = Field(default=[], description="What a requirement other than Subpart BBB has stated")
+    statements: list[str] = Field(default=[], description="That there was no breach and no downtime, or else how much")
     open_points: list[OpenPoint] = Field(default=[], description="One for each sentence of `unexplained`")
     qualifications: list[str] = Field(default=[], description="The fact in each open point, without what to do")
     issue_reason: IssueReason | None = Field(default=None, description="Only if it was issued with points open")
     names: Names = Field(default_factory=Names, description="What people call the ids in it")
+    title: str = ""
+    breaches: list[BreachRow] = Field(default=[], description="Its requirement's, and those of the ones it includes")
+    other_breaches: dict[str, int] = Field(default={}, description="How many more the record has, by requirement")
+    included: list[IncludedRequirement] = []
+    gaps: list[str] = Field(default=[], description="Why there may have been breaches that it does not list")
+    summary_withheld_because: list[str] = Field(default=[], description="Besides each device's own reasons")
+    revised_months: list[RevisedMonth] = []
+    earlier_copy: EarlierCopy | None = None
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @property
+    def has_summary_form(self) -> bool:
+        return "summary" in self.requirement.sections
+
+    @field_validator("requirement", mode="before")
+    @classmethod
+    def _with_sections(cls, stated: Any) -> Any:
+        """A report from an earlier release does not list them."""
+        if isinstance(stated, dict) and stated.get("id") == BBB:
+            return {"sections": SUBPART_BBB.sections} | stated
+        return stated
 
     @model_validator(mode="after")
     def _fill_names(self) -> Self:

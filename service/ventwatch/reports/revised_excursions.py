@@ -1,17 +1,15 @@
 """The excursions that late facts have removed or changed, so that none leaves a report unremarked."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 
 from ventwatch.engine.excursions import Excursion
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.history.timeline import TIMELINE_KINDS
-from ventwatch.plant.wording import counted
+from ventwatch.history.lineage import stands_in_place_of
 from ventwatch.record.missing_data import missing_data_breaches, not_among
 from ventwatch.record.replay import derive_excursions, settled_by
 from ventwatch.record.revision import quiet_minute
-from ventwatch.reports.model import Report, RevisedExcursion, RevisedMissingData
+from ventwatch.reports.model import RevisedExcursion, RevisedMissingData
+from ventwatch.reports.net_changes import net_changes
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import excursions
 from ventwatch.store.database import Tx
@@ -29,8 +27,9 @@ def revised_excursions(
     current = [row.excursion for row in excursions.read_page(tx, Selection(history.id, requirement=requirement))]
     superseded = excursions.read_page(tx, Selection(history.id, start, end, superseded=True, requirement=requirement))
 
-    def row(old: Excursion, old_id: str | None, fact: Entry) -> RevisedExcursion:
-        successors = [ExcursionRow.of(history.id, new) for new in current if old.overlaps(new)]
+    def row(old: Excursion, old_id: str | None, *facts: Entry) -> RevisedExcursion:
+        *earlier, fact = facts
+        successors = [ExcursionRow.of(history.id, new) for new in current if stands_in_place_of(new, old, current)]
         fate = "prevented" if old_id is None else "changed" if successors else "removed"
         return RevisedExcursion.of(
             history.id,
@@ -43,18 +42,18 @@ def revised_excursions(
             fact=wording.describe(fact) or fact.kind,
             who=fact.author.who,
             why=fact.author.why,
+            earlier_facts=[f"Entry {one.number}: {wording.describe(one) or one.kind}." for one in earlier],
         )
 
-    standing = {_figures(excursion) for excursion in current}
-    rows = []
-    for stored in superseded:
-        fact = all_entries[stored.superseded_by_entry or 0]
-        # What a change of the clock took away is listed with the minutes that it set aside.
-        if fact.kind not in TIMELINE_KINDS and _figures(stored.excursion) not in standing:
-            rows.append(row(stored.excursion, stored.id, fact))
+    changes = net_changes(tx, history, superseded, current)
+    rows = [row(change.was, change.id, *change.facts) for change in changes if _is_between(change.was, start, end)]
     known = [*current, *(stored.excursion for stored in superseded)]
     rows += [row(excursion, None, fact) for excursion, fact in _prevented(tx, history, start, end, known, requirement)]
     return sorted(rows, key=lambda found: (found.check, found.detected, found.entry))
+
+
+def _is_between(excursion: Excursion, start: int, end: int) -> bool:
+    return excursion.start < end and excursion.end > start
 
 
 def _prevented(
@@ -107,29 +106,3 @@ def revised_missing_data(
             }
             rows.append(RevisedMissingData(**MissingDataRow.of(history.id, check, run).model_dump(), **fact))
     return rows
-
-
-def _figures(excursion: Excursion) -> Excursion:
-    return replace(excursion, closed=None)
-
-
-def revision_sentences(report: Report) -> list[str]:
-    """What the report's figures leave out."""
-    sentences = []
-    term = report.requirement.term
-    if report.revised_excursions:
-        fates = Counter(row.fate for row in report.revised_excursions)
-        counts = " and ".join(f"{fate} {counted(number, term)}" for fate, number in sorted(fates.items()))
-        sentences.append(f"Late facts and exclusions have {counts}.")
-    if report.revised_missing_data:
-        breaches = counted(len(report.revised_missing_data), "breach", "breaches")
-        sentences.append(f"Late facts have removed or shortened {breaches} for missing data.")
-    set_aside = sum(len(row.excursions) for row in report.set_aside)
-    if set_aside:
-        subject = counted(set_aside, f"{term} lies", f"{term}s lie")
-        sentences.append(f"{subject} in minutes that were set aside because of the clock.")
-    unconfirmed = sum(not row.confirmed for row in report.long_idle)
-    if unconfirmed:
-        subject = counted(unconfirmed, "long idle stretch was", "long idle stretches were")
-        sentences.append(f"{subject} not judged, and nobody has confirmed {'it' if unconfirmed == 1 else 'them'}.")
-    return sentences

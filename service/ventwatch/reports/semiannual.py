@@ -1,39 +1,25 @@
-"""Puts a requirement's report together from the record."""
+"""Puts a requirement's report together from the record, section by section."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
+from dataclasses import replace
 from datetime import date, timedelta
 
-from ventwatch.compliance.months import Facilities
-from ventwatch.compliance.tests_due import TestSchedule
+from ventwatch.compliance.breaches.listing import breaches_between
+from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.errors import InputError
-from ventwatch.history.backdating import mistaken_units
-from ventwatch.history.devices import DeviceHistory, load_histories
-from ventwatch.history.names import Names
 from ventwatch.history.site import recorded_requirement
-from ventwatch.history.timeline import Timeline
 from ventwatch.plant.site import Site
-from ventwatch.record.run_averages import outdated_averages
-from ventwatch.reports.changes import changes_since_last_report
-from ventwatch.reports.checks_in_force import is_in_report
-from ventwatch.reports.clock_part import clock_events, set_aside_rows
-from ventwatch.reports.device_part import DevicePart
-from ventwatch.reports.facility_part import add_facilities, add_tests_due, capture_points
-from ventwatch.reports.model import DeviceReport, Report
-from ventwatch.reports.open_points import Point, add_points, device_points, site_points
-from ventwatch.reports.revised_excursions import revised_excursions, revised_missing_data
-from ventwatch.reports.served_facilities import ServedFacilities
-from ventwatch.reports.statements import headline_of, statements_of
+from ventwatch.reports.model import IncludedRequirement, Report
+from ventwatch.reports.open_points import add_points
+from ventwatch.reports.sections import sections_of
+from ventwatch.reports.sections.result import own_gaps
+from ventwatch.reports.sections.section import Sources
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import entries, seals
 from ventwatch.store.database import Tx
-from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, first_minute_of, time_of_micros
+from ventwatch.times import MICROS_PER_SECOND, first_minute_of, time_of_micros
 
 LONGEST_REPORT_YEARS = 10
-_UNADOPTED = Point(
-    "settings",
-    "the plant file gives it other checks or tests than the record has, and this report is by the record's",
-    "`run` or `import` enters them, and `ventwatch backdate` judges the past by new checks",
-)
 
 
 def report_minutes(site: Site, first_day: date, last_day: date) -> tuple[int, int]:
@@ -56,26 +42,49 @@ def build_report(
     requirement_id: str = BBB,
     unadopted_devices: Collection[str] = (),
 ) -> Report:
-    """The record has yet to hear of what the plant file says of `mistaken_devices` and `unadopted_devices`:
-    that a unit was a mistake, and that their checks under this requirement are others.
-    """
+    """`Sources` says what `mistaken_devices` and `unadopted_devices` are."""
     start, end = report_minutes(site, first_day, last_day)
-    requirement = recorded_requirement(tx, requirement_id)
-    facilities = Facilities(tx)
+    record = BreachRecord(tx, now)
+    sources = Sources(
+        record=record,
+        site=site,
+        requirement=recorded_requirement(tx, requirement_id),
+        start=start,
+        end=end,
+        entries={entry.number: entry for entry in entries.read(tx)},
+        breaches=breaches_between(record, start, end),
+        mistaken_devices=mistaken_devices,
+        unadopted_devices=unadopted_devices,
+    )
+    report = _with_contents_and_points(sources, first_day, last_day)
+    report.simulated = simulated
+    for name in record.covered_by(requirement_id)[1:]:
+        included_sources = replace(sources, requirement=record.requirement(name), unadopted_devices=())
+        _include(report, _with_contents_and_points(included_sources, first_day, last_day))
+    for section in sections_of(report.requirement):
+        if section.conclusions:
+            section.conclusions(report, sources)
+    return report
+
+
+def _with_contents_and_points(sources: Sources, first_day: date, last_day: date) -> Report:
+    site = sources.site
+    now = sources.record.now
     report = Report(
         site=site.id,
         site_name=site.name,
         timezone=site.timezone,
         company=site.company,
         address=site.address,
-        simulated=simulated,
+        simulated=False,
         issued=False,
         first_day=first_day,
         last_day=last_day,
-        due=requirement.report_due(last_day),
-        requirement=requirement,
+        due=None,
+        requirement=sources.requirement,
         made=time_of_micros(now - now % MICROS_PER_SECOND),
-        seal=seals.head(tx),
+        seal=seals.head(sources.tx),
+        names=sources.record.names,
         unexplained=[],
         summary_is_enough=False,
         devices=[],
@@ -86,98 +95,27 @@ def build_report(
         exclusions=[],
         facilities={},
         months=[],
-        changes=changes_since_last_report(tx, first_day, start * MICROS_PER_MINUTE, end * MICROS_PER_MINUTE),
+        changes=[],
     )
-    histories = load_histories(tx)
-    report.names = Names.of_histories(histories.values())
-    report.names.requirements = {requirement.id: requirement.name}
-    report.names.facilities = {key: facility.name or key for key, facility in facilities.all.items()}
-    all_entries = {entry.number: entry for entry in entries.read(tx)}
-    timeline = Timeline(all_entries.values())
-    report.clock_events = clock_events(all_entries, start, end, site.zone)
-    own_histories = {name: history.under(requirement_id) for name, history in histories.items()}
-    report.set_aside = set_aside_rows(tx, timeline, own_histories, start, end)
-    is_early = now < end * MICROS_PER_MINUTE
-    add_points(report, site_points(report, site, facilities, is_early))
-    served = ServedFacilities(tx, site.zone, start, end)
-    for name in sorted(histories):
-        if is_in_report(own_histories[name], start, end):
-            _add_device(tx, report, site, histories[name], served, mistaken_devices)
-        # Also of a device that a late fact has left with no check here.
-        revision = histories[name], start, end, all_entries, requirement_id
-        report.revised_excursions += revised_excursions(tx, *revision)
-        report.revised_missing_data += revised_missing_data(tx, *revision)
-    for name in unadopted_devices:
-        add_points(report, [_UNADOPTED], name)
-    report.summary_is_enough = bool(report.devices) and all(device.summary_is_enough for device in report.devices)
-    report.headline = headline_of(report)
-    if requirement_id == BBB:
-        add_facilities(report, facilities)
-        add_tests_due(report, TestSchedule(tx, facilities, histories))
-    else:
-        report.headline += " The plant file differs from the record." if unadopted_devices else ""
-        report.statements = statements_of(report, is_early, bool(unadopted_devices))
+    sections = sections_of(sources.requirement)
+    for section in sections:
+        if section.contents:
+            section.contents(report, sources)
+    for section in sections:
+        if section.points:
+            add_points(report, section.points(report, sources))
     return report
 
 
-def _add_device(
-    tx: Tx,
-    report: Report,
-    site: Site,
-    history: DeviceHistory,
-    served: ServedFacilities,
-    mistaken_devices: Collection[str],
-) -> None:
-    start, end = report_minutes(site, report.first_day, report.last_day)
-    part = DevicePart(tx, history, start, end, report.requirement)
-    found = part.excursions()
-    downtime = part.downtime()
-    device = part.device(served.names(history.id), found, downtime)
-    device.serves = served.described(history.id)
-    report.devices.append(device)
-    report.summary += part.summary()
-    report.excursions += found
-    report.downtime += downtime
-    report.assumed_operating += part.assumed()
-    report.exclusions += part.exclusions()
-    report.unjudged += part.unjudged()
-    report.unrecorded += part.unrecorded()
-    report.long_idle += part.long_idle()
-    report.sources += part.sources()
-    report.missing_data += part.missing_data()
-    report.not_in_force += part.not_in_force()
-    report.disagreements += part.disagreements()
-    report.failed_calibrations += part.failed_calibrations()
-
-    untrusted = list(_distrust(report, history, start, end, history.id in mistaken_devices))
-    device.summary_withheld_because += [point.fact for point in untrusted]
-    if report.requirement.id == BBB:
-        _withhold_summary(report, device)
-    device.summary_is_enough = not device.summary_withheld_because
-    outdated = [
-        Point("tests", f"{average} is out of date: {problem}", "enter it again")
-        for average, problem in outdated_averages(tx, history.under(report.requirement.id))
-    ]
-    assumed = capture_points(history, report.requirement.id, start, end)
-    add_points(report, [*untrusted, *outdated, *assumed, *device_points(report, device, site)], history.id)
-
-
-def _distrust(report: Report, history: DeviceHistory, start: int, end: int, is_mistaken: bool) -> Iterator[Point]:
-    """The points that put a device's totals in doubt."""
-    for mistake in mistaken_units(history, start, end):
-        yield Point("settings", mistake, "backdate the correction, or void those imports and import them again")
-    undated_since = history.timeline.undated_since
-    if history.polled and undated_since is not None and undated_since < end:
-        yield Point("clock", "the clock has no believable date, so its latest minutes have only provisional times")
-    if is_mistaken:
-        fact = "the plant file corrects a unit that the record still judges it in"
-        yield Point("settings", fact, "run `ventwatch backdate`")
-    if any(history.id in row.devices_past_limit and not row.in_doubt for row in report.set_aside):
-        yield Point("clock", "readings past its limit were set aside because of the clock, and are in no total")
-
-
-def _withhold_summary(report: Report, device: DeviceReport) -> None:
-    if any(row.device == device.id and not row.confirmed for row in report.long_idle):
-        device.summary_withheld_because.append("a long idle stretch has not been confirmed")
-    if any(row.in_doubt and device.id in row.devices for row in report.set_aside):
-        device.summary_withheld_because.append("some of its time is in doubt, because of the clock")
+def _include(report: Report, included: Report) -> None:
+    """Its breaches are in the report already. This adds what a statement that there was none must allow for."""
+    requirement = included.requirement
+    gaps = [gap for gap in dict.fromkeys([*included.gaps, *own_gaps(included)]) if gap not in report.gaps]
+    report.included.append(
+        IncludedRequirement(
+            id=requirement.id, name=requirement.name, term=requirement.term, summary=included.summary, gaps=gaps
+        )
+    )
+    report.revised_excursions += included.revised_excursions
+    report.revised_missing_data += included.revised_missing_data
+    report.revised_months = report.revised_months or included.revised_months

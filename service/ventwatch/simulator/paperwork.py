@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from ventwatch.compliance.breaches.notices import notice_entry
+from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.compliance.calibrations import Calibration, calibration_entry
 from ventwatch.compliance.deadlines_of_tests import ResultsSent, results_entry
 from ventwatch.compliance.months import Facilities
@@ -13,7 +15,7 @@ from ventwatch.history.devices import load_histories, load_history
 from ventwatch.history.kinds import DeviceSettings
 from ventwatch.history.late_facts import downtime_entry
 from ventwatch.history.notes import note_entry
-from ventwatch.history.notices import PromptNotice, notice_entry
+from ventwatch.history.notices import PromptNotice
 from ventwatch.plant.units import is_switch
 from ventwatch.record.amending import amend
 from ventwatch.rules.month import Usage
@@ -122,7 +124,9 @@ def _notes(tx: Tx, events: Events, origin: int, author: Author) -> Iterator[Entr
 
 
 def _notices(tx: Tx, author: Author) -> Iterator[Entry]:
-    for _, _, stored in notices_due(tx):
-        notified = time_of_minute(stored.excursion.detected) + 3 * _HOUR
+    record = BreachRecord(tx, author.micros)
+    for breach, _ in notices_due(record):
+        notified = time_of_minute(breach.detected) + 3 * _HOUR
         notice = PromptNotice(notified=notified, recipient="the simulated agency's duty desk", means="by telephone")
-        yield notice_entry(tx, stored, notice, author)
+        if notified < time_of_micros(author.micros):
+            yield notice_entry(record, breach, notice, author)

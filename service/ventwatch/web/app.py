@@ -21,6 +21,7 @@ from ventwatch.web.api import (
     alarms,
     allowances,
     attachments,
+    breaches,
     compliance,
     devices,
     excursions,
@@ -40,6 +41,7 @@ from ventwatch.web.api import (
 )
 from ventwatch.web.context import RECORD_READY
 from ventwatch.web.guard import Guard
+from ventwatch.web.issued_reports import Comparisons
 from ventwatch.web.refusals import answer_refusals
 from ventwatch.web.server import NO_TELEMETRY
 
@@ -83,6 +85,7 @@ def create_app(
     app.state.invitation = invitation
     app.state.throttle = Throttle()
     app.state.jobs = Jobs()
+    app.state.comparisons = Comparisons()
     app.state.allowances = allowances.KeptAllowances()
     app.add_middleware(Guard)
     answer_refusals(app)
@@ -94,6 +97,7 @@ def create_app(
         devices,
         live,
         readings,
+        breaches,
         excursions,
         allowances,
         history,

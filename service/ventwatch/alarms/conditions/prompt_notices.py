@@ -1,4 +1,4 @@
-"""An excursion must soon be notified to the agency, or should have been."""
+"""A breach must soon be notified to the agency, or should have been."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -19,8 +19,9 @@ _LEAST_MINUTES_LEFT = 60
 
 @dataclass(frozen=True, slots=True)
 class UnsentNotice:
-    device: str
-    check: str
+    device: str | None
+    breach: str
+    """In words."""
     requirement: Requirement
     due: int
 
@@ -44,5 +45,5 @@ def _condition(notices: list[UnsentNotice], verb: str, zone: ZoneInfo) -> Condit
     requirement = first.requirement
     due = local_time(time_of_minute(first.due), zone)
     more = f", with {len(others):,} more to follow" if others else ""
-    what = f"Notice of the {first.check} {requirement.term} under {requirement.name}"
+    what = f"Notice under {requirement.name} of {first.breach},"
     return Condition("high", f"{what} {verb} due by {due}{more}. Give it, and record it on its page")

@@ -31,27 +31,31 @@ from ventwatch.plant.wording import duration
 from ventwatch.record.minutes import Extract
 from ventwatch.record.replay import derive_excursions
 from ventwatch.reports.bundle import derived_files
-from ventwatch.reports.bundle.figures import wrong_causes, wrong_device_figures, wrong_lists
-from ventwatch.reports.bundle.writing import BUNDLE_FORMAT, CHARTS, HISTORY, JOURNAL, MANIFEST, issued_for
+from ventwatch.reports.bundle.breaches import stated_kinds, wrong_breaches, wrong_causes, wrong_months
+from ventwatch.reports.bundle.figures import wrong_device_figures, wrong_lists
+from ventwatch.reports.bundle.writing import BUNDLE_FORMAT, CHARTS, HISTORY, JOURNAL, MANIFEST
 from ventwatch.reports.checks_in_force import not_in_force_rows
+from ventwatch.reports.issued import issued_for
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.forms import render_with_charts
-from ventwatch.reports.revised_excursions import revision_sentences
+from ventwatch.reports.sections.breaches import excursions_file
+from ventwatch.reports.sections.result import result_sentence
+from ventwatch.reports.sections.revisions import revision_sentences
 from ventwatch.reports.semiannual import report_minutes
-from ventwatch.reports.statements import result_sentence
 from ventwatch.store import entries, seals
 from ventwatch.store.catalog import DeviceRow
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MINUTES_PER_DAY
 from ventwatch.views.alarms import JournalRow
 from ventwatch.views.device_time import DeviceTime
-from ventwatch.views.excursion_causes import CSV_COLUMNS, FIRST_CSV_COLUMNS
+from ventwatch.views.excursion_causes import FIRST_CSV_COLUMNS
 from ventwatch.views.excursion_order import check_rank
 from ventwatch.views.excursions import ExcursionRow
 from ventwatch.views.exports import column_name
 from ventwatch.views.findings import Findings
 from ventwatch_drivers.quality import Quality
 
+_FROM_REPORT = "breaches.csv", "excursions.csv"
 _LARGEST_UNPACKED = 2**34
 _LONGEST_MINUTES = 2 * LONGEST_SPAN_YEARS * 366 * MINUTES_PER_DAY
 _MALFORMED = (AttributeError, LookupError, TypeError, ValueError, OverflowError, pl.exceptions.PolarsError)
@@ -128,9 +132,9 @@ class _Examination:
         )
         self._check_figures()
         findings = verdict.findings
-        verdict.result = result_sentence(
-            self._report, len(findings.excursions), findings.summary, len(findings.missing_data)
-        )
+        verdict.result = result_sentence(self._report, stated_kinds(self._report, findings), findings.summary)
+        if self._report.headline and not self._report.headline.startswith(verdict.result):
+            self._problems.append("the minutes do not give the headline in report.json")
         findings.warnings += revision_sentences(self._report)
         for row in self._report.not_in_force:
             findings.warnings.append(f"{row.device} {row.check}: it was not in force for {duration(row.minutes)}")
@@ -138,9 +142,13 @@ class _Examination:
         self._check_drawn_forms()
         self._check_issued()
         verdict.not_checked.append(
-            "the report's months, changes, open points, causes of downtime, revised excursions, long idle stretches, "
+            "the report's changes, open points, causes of downtime, revised excursions, long idle stretches, "
             "minutes set aside, sensors' disagreements, notices, statements and charts"
         )
+        for included in self._report.included:
+            verdict.not_checked.append(
+                f"the excursions and missing data under {included.name}; its own bundle has them"
+            )
         self._problems += [f"{name} does not belong in a bundle" for name in sorted(self._unexamined)]
         return verdict
 
@@ -182,6 +190,9 @@ class _Examination:
             self._check_device(name, _DevicePart.model_validate(part))
         self._problems += wrong_lists(self._report, self._verdict.findings)
         self._problems += wrong_causes(self._report, self._history)
+        self._problems += wrong_breaches(self._report, self._verdict.findings)
+        self._problems += wrong_months(self._report, self._history, self._start, self._end)
+        self._verdict.checked.append("the months in report.json, by working them out again from the history")
         self._verdict.checked.append(
             "the excursions, periods, limits, totals and verdicts in report.json, and every file in periods/, "
             "against the minutes and the history"
@@ -228,13 +239,14 @@ class _Examination:
             self._compare(file, minutes, "its own readings and the history give")
 
     def _check_lists(self) -> None:
-        columns = CSV_COLUMNS if self._manifest["format"] >= 3 else FIRST_CSV_COLUMNS
-        self._compare("excursions.csv", derived_files.excursions_file(self._report, columns), "report.json gives")
-        for name, kinds in derived_files.ENTRY_FILES.items():
-            self._compare(name, derived_files.entries_file(self._history, kinds), "the history gives")
-        self._verdict.checked.append(
-            "excursions.csv, tests.csv, exclusions.csv, settings.csv, and each minute's marks, by making them again"
-        )
+        files = derived_files.section_files(self._report, self._history)
+        if self._manifest["format"] < 4:
+            files = {name: pieces for name, pieces in files.items() if name not in ("breaches.csv", "months.csv")}
+        if self._manifest["format"] < 3:
+            files["excursions.csv"] = excursions_file(self._report, FIRST_CSV_COLUMNS)
+        for name, pieces in files.items():
+            self._compare(name, pieces, "report.json gives" if name in _FROM_REPORT else "the history gives")
+        self._verdict.checked.append(f"{', '.join(files)}, and each minute's marks, by making them again")
         if self._is_first_format:
             self._unexamined.discard("alarm-journal.csv")
             self._verdict.not_checked.append("alarm-journal.csv, beyond its hash")

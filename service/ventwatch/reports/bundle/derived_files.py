@@ -8,33 +8,21 @@ from pathlib import Path
 
 from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.history.kinds import BackdatingBody, ExclusionBody, SettingsBody, SiteBody, TestBody
 from ventwatch.record.minutes import Readings
 from ventwatch.reports.model import Report
+from ventwatch.reports.sections import sections_of
 from ventwatch.store.entries import Entry
 from ventwatch.views.alarms import JournalRow
 from ventwatch.views.csv import csv_pieces, for_excel, models_as_csv
-from ventwatch.views.entries import EntryRow
-from ventwatch.views.excursion_causes import CSV_COLUMNS, ExcursionView
 from ventwatch.views.exports import PERIOD_COLUMNS, minute_columns, minutes_csv, periods_csv
 
-ENTRY_FILES = {
-    "tests.csv": [TestBody.KIND],
-    "exclusions.csv": [ExclusionBody.KIND],
-    "settings.csv": [SiteBody.KIND, SettingsBody.KIND, BackdatingBody.KIND],
-}
 
-
-def excursions_file(report: Report, columns: Sequence[str] = CSV_COLUMNS) -> Iterator[str]:
-    fields = set(ExcursionView.model_fields)
-    views = (ExcursionView(**row.model_dump(include=fields)) for row in report.excursions)
-    return for_excel(models_as_csv(ExcursionView, views, columns))
-
-
-def entries_file(history: Sequence[Entry], kinds: Sequence[str]) -> Iterator[str]:
-    own = {entry.number for entry in history if entry.kind in kinds}
-    rows = (EntryRow.of(entry) for entry in history if entry.number in own or entry.replaces in own)
-    return for_excel(models_as_csv(EntryRow, rows))
+def section_files(report: Report, history: Sequence[Entry]) -> dict[str, Iterable[str]]:
+    files: dict[str, Iterable[str]] = {}
+    for section in sections_of(report.requirement):
+        if section.bundle_files:
+            files |= section.bundle_files(report, history)
+    return files
 
 
 def journal_file(rows: Iterable[JournalRow]) -> Iterator[str]:

@@ -6,14 +6,8 @@ from fractions import Fraction
 from pydantic import BaseModel
 
 from ventwatch.engine.excursions import Excursion
-from ventwatch.history.entries import of_kind
-from ventwatch.history.kinds import NoteBody
-from ventwatch.reports.device_part import NO_SUMMARY_FORM
-from ventwatch.reports.model import DeviceReport, Report, ReportedExcursion, Share
-from ventwatch.reports.statements import result_sentence
+from ventwatch.reports.model import DeviceReport, Report, Share
 from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
-from ventwatch.rules.requirements import BBB
-from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_minute
 from ventwatch.views.device_time import DeviceTime, count
 from ventwatch.views.findings import Findings
@@ -26,22 +20,6 @@ def wrong_lists(report: Report, findings: Findings) -> Iterator[str]:
         yield "the minutes do not give the summary in report.json"
     if not _agree(report.missing_data, findings.missing_data):
         yield "the minutes do not give the breaches for missing data in report.json"
-    result = result_sentence(report, len(findings.excursions), findings.summary, len(findings.missing_data))
-    if report.headline and not report.headline.startswith(result):
-        yield "the minutes do not give the headline in report.json"
-
-
-def wrong_causes(report: Report, history: Sequence[Entry]) -> Iterator[str]:
-    notes = {(entry.device, *_explanation(entry.details)) for entry in of_kind(NoteBody, history)}
-    for row in report.excursions:
-        stated = _explanation(row)
-        if any(stated) and (row.device, *stated) not in notes:
-            yield f"the history does not have the cause that report.json gives excursion {row.id}"
-
-
-def _explanation(found: NoteBody | ReportedExcursion) -> tuple[str | None, ...]:
-    breach_facts = found.during, found.excess_emissions, found.estimate_method
-    return found.category, found.cause, found.corrective_action, *breach_facts
 
 
 def wrong_device_figures(
@@ -96,7 +74,7 @@ def _share_holds(share: Share, minutes: int, operating: int, threshold: Fraction
 
 def _unjudged_holds(report: Report, device: DeviceReport, time: DeviceTime) -> bool:
     """The report may have more reasons to withhold the summary than the minutes show, and never fewer."""
-    reasons = time.reasons_for_full_report() if report.requirement.id == BBB else [NO_SUMMARY_FORM]
+    reasons = time.reasons_for_full_report() if report.has_summary_form else []
     listed = sum(row.minutes for row in report.unjudged if row.device == device.id)
     return (
         device.unjudged_minutes == count(time.unjudged)
@@ -104,5 +82,6 @@ def _unjudged_holds(report: Report, device: DeviceReport, time: DeviceTime) -> b
         and device.unknown_minutes == count(time.unjudged | time.down)
         and listed == sum(count(check.unjudged) for check in time.unjudged_by_check.values())
         and set(reasons) <= set(device.summary_withheld_because)
+        and (report.has_summary_form or not device.summary_is_enough)
         and device.summary_is_enough == (not device.summary_withheld_because)
     )

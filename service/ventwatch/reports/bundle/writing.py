@@ -10,22 +10,22 @@ from pathlib import Path
 from typing import Any
 
 from ventwatch.history.devices import DeviceHistory, load_history
-from ventwatch.history.entries import Entered, of_kind
+from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import AccessBody, ReportBody
 from ventwatch.plant.site import Site
 from ventwatch.record.replay import lead_in, settled_by
 from ventwatch.record.revision import quiet_minute
 from ventwatch.reports.bundle import derived_files
+from ventwatch.reports.issued import issued_for
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.forms import render_with_charts, report_charts
 from ventwatch.reports.semiannual import report_minutes
 from ventwatch.store import entries, excursions, report_files, seals
 from ventwatch.store.database import Tx
-from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.views.alarms import whole_journal
 
-BUNDLE_FORMAT = 3
+BUNDLE_FORMAT = 4
 MANIFEST = "manifest.json"
 HISTORY = "history.json"
 JOURNAL = "alarm-journal.json"
@@ -36,10 +36,11 @@ _README = """Audit bundle of a ventwatch record
 report.pdf, .xlsx, .json  the report, as the record stood when the bundle was made
 charts.json               the pictures in report.pdf
 issued/                   each report that was issued for these days, under the number of its entry
-excursions.csv            the report's excursions, with causes
+breaches.csv              every breach that the report lists, with causes and estimates
+excursions.csv            the figures of its own excursions
 minutes/                  each device's minutes; they reach outside the report as far as its periods do
 periods/                  every period of the report's checks that ended in it, judged or not
-tests.csv, exclusions.csv, settings.csv
+tests.csv, exclusions.csv, settings.csv, months.csv
                           those entries of the history, with who, when and why
 history.json              the whole history, as stored
 alarm-journal.csv, .json  every alarm transition in the report's span
@@ -79,10 +80,9 @@ def write_bundle(tx: Tx, site: Site, report: Report, target: Path) -> None:
         for form in ("pdf", "xlsx", "json"):
             archive.add(f"report.{form}", [render_with_charts(report, form, charts)])
         archive.add(CHARTS, [json.dumps(charts)])
-        archive.add("excursions.csv", derived_files.excursions_file(report))
         archive.add(HISTORY, [json.dumps([asdict(entry) for entry in history])])
-        for name, kinds in derived_files.ENTRY_FILES.items():
-            archive.add(name, derived_files.entries_file(history, kinds))
+        for name, pieces in derived_files.section_files(report, history).items():
+            archive.add(name, pieces)
         archive.add(JOURNAL, [json.dumps([row.model_dump(mode="json") for row in journal])])
         archive.add("alarm-journal.csv", derived_files.journal_file(journal))
         devices = {
@@ -100,16 +100,6 @@ def write_bundle(tx: Tx, site: Site, report: Report, target: Path) -> None:
             "sha256": archive.hashes,
         }
         file.writestr(MANIFEST, json.dumps(manifest, indent=1))
-
-
-def issued_for(report: Report, history: Iterable[Entry]) -> list[Entered[ReportBody]]:
-    """The reports that were issued for exactly its days and its requirement."""
-    own = report.requirement.id, report.first_day, report.last_day
-    return [
-        entry
-        for entry in of_kind(ReportBody, history)
-        if (entry.details.requirement, entry.details.first_day, entry.details.last_day) == own
-    ]
 
 
 def _add_device(tx: Tx, archive: _Archive, device_id: str, requirement: str, start: int, end: int) -> dict[str, Any]:

@@ -26,6 +26,8 @@ class Block(BaseModel):
     text: str = ""
     header: list[str] = []
     rows: list[list[str]] = []
+    keeps_with_next: bool = False
+    """A PDF puts it on the same page as the block that follows."""
     columns: str = ""
     """A letter for each: `t` keeps its width, `w` wraps, `W` wraps in twice the room, and `n` is a number."""
 

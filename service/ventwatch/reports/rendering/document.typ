@@ -58,9 +58,9 @@
   grid(columns: (2fr, 2fr, 2fr, 1fr), column-gutter: 12pt, ..lines)
 })
 
-#for (index, part) in doc.blocks.enumerate() {
+#let draw(part, next-kind) = {
   // A signature alone on its page could be attached to any report, so what comes before goes with it.
-  let is-signed = doc.blocks.at(index + 1, default: (kind: none)).kind == "signature"
+  let is-signed = next-kind == "signature"
   if part.kind == "heading" { heading(level: 1, part.text) }
   else if part.kind == "subheading" { heading(level: 2, part.text) }
   else if part.kind == "paragraph" and is-signed { block(sticky: true, par(part.text)) }
@@ -73,11 +73,19 @@
   }
   else if part.kind == "warning" { block(width: 100%, inset: 7pt, stroke: 1pt, strong(part.text)) }
   else if part.kind == "facts" {
-    grid(columns: (auto, 1fr), column-gutter: 12pt, row-gutter: 5pt, ..part.rows.map(((name, value)) => (text(grey, name), value)).flatten())
+    let cells = part.rows.map(((name, value)) => (text(grey, name), value)).flatten()
+    let is-whole = part.rows.len() <= 12 and is-short(part.rows.flatten(), 1500)
+    // A chart goes with the facts above it, which say what it shows.
+    block(breakable: not is-whole, sticky: next-kind == "chart", grid(columns: (auto, 1fr), column-gutter: 12pt, row-gutter: 5pt, ..cells))
   }
   else if part.kind == "table" { table-of(part, if is-signed { signature-height } else { 0pt }) }
   else if part.kind == "listing" { block(spacing: 0.4em, { set par(leading: 0.4em); text(font: "DejaVu Sans Mono", 6.5pt, part.text) }) }
   else if part.kind == "chart" { image(bytes(part.text), format: "svg", width: 100%) }
   else if part.kind == "page-break" { pagebreak(weak: true) }
   else if part.kind == "signature" { signature-of(part) }
+}
+
+#for (index, part) in doc.blocks.enumerate() {
+  let drawn = draw(part, doc.blocks.at(index + 1, default: (kind: none)).kind)
+  if part.keeps_with_next and part.kind != "heading" { block(sticky: true, breakable: false, drawn) } else { drawn }
 }

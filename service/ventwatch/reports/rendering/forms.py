@@ -8,17 +8,15 @@ from ventwatch.plant.site import Site
 from ventwatch.plant.units import symbol
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.charts import chart
-from ventwatch.reports.rendering.front_pages import report_document
-from ventwatch.reports.rendering.requirement_pages import requirement_document
+from ventwatch.reports.rendering.pages import Charts
+from ventwatch.reports.rendering.report_document import report_document
+from ventwatch.reports.sections.devices import PRESSURE_CHART, chart_title
 from ventwatch.reports.semiannual import report_minutes
 from ventwatch.rules.requirements import BBB
 from ventwatch.store.database import Tx
-from ventwatch.views.headlines import capitalised
 from ventwatch.views.trends import trend
 
 Form = Literal["pdf", "xlsx", "json"]
-Charts = dict[str, dict[str, str]]
-"""SVG pictures, by device and title."""
 MEDIA_TYPES = {
     "pdf": "application/pdf",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -41,9 +39,8 @@ def render_with_charts(report: Report, form: str, charts: Charts) -> bytes:
         return as_workbook(report)
     from ventwatch.reports.rendering.pdf import as_pdf
 
-    as_document = report_document if report.requirement.id == BBB else requirement_document
     units = {symbol(row.unit) for device in report.devices for row in device.monitors}
-    return as_pdf(as_document(report, charts), units)
+    return as_pdf(report_document(report, charts), units)
 
 
 def report_charts(tx: Tx, site: Site, report: Report) -> Charts:
@@ -54,18 +51,14 @@ def report_charts(tx: Tx, site: Site, report: Report) -> Charts:
         history = _as_it_was(load_history(tx, device.id), end)
         lines = trend(tx, history, start, end)
         pictures = {
-            _title(report, device.id, row.check): chart(lines, lines.checks[row.check], site.zone, term=term)
+            chart_title(report, device.id, row.check): chart(lines, lines.checks[row.check], site.zone, term=term)
             for row in device.checks
             if row.check in lines.checks
         }
         if device.pressure_drop:
-            pictures["Drop across the bed"] = chart(lines, "pressure_drop", site.zone, device.pressure_drop.band)
+            pictures[PRESSURE_CHART] = chart(lines, "pressure_drop", site.zone, device.pressure_drop.band)
         charts[device.id] = {title: picture for title, picture in pictures.items() if picture}
     return charts
-
-
-def _title(report: Report, device: str, check: str) -> str:
-    return capitalised(report.names.check(device, check))
 
 
 def _as_it_was(history: DeviceHistory, end: int) -> DeviceHistory:

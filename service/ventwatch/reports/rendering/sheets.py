@@ -11,7 +11,20 @@ from pydantic import BaseModel
 
 _ROWS_PER_SHEET = 1_000_000
 _LONGEST_CELL = 32_767
-_PROSE = ("cause", "corrective action", "repair", "what", "why", "value", "point", "fact", "files", "statement")
+_PROSE = (
+    "cause",
+    "corrective action",
+    "repair",
+    "what",
+    "why",
+    "value",
+    "point",
+    "fact",
+    "files",
+    "statement",
+    "finding",
+    "title",
+)
 
 
 class Book:

@@ -30,6 +30,7 @@ from ventwatch.views.entries import Changes
 from ventwatch.web.api.history import Caused, Corrects, EntryNumber, Preview, Reasoned, correcting, enter
 from ventwatch.web.context import ENGINEER, Ctx, Page
 from ventwatch.web.files import attachment
+from ventwatch.web.issued_reports import amendment_duties
 
 router = APIRouter(tags=["compliance"])
 
@@ -102,7 +103,9 @@ def list_requirements(context: Ctx) -> Page[Requirement]:
 def list_duties(context: Ctx) -> Page[Duty]:
     """What is overdue and what is coming, soonest first."""
     with context.reading() as tx:
-        return Page(items=duties(tx, context.monitor.clock.now()), next=None)
+        found = duties(tx, context.monitor.clock.now())
+    found += amendment_duties(context)
+    return Page(items=sorted(found, key=lambda duty: (duty.due, duty.subject)), next=None)
 
 
 @router.get(

@@ -7,12 +7,12 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Depends, Query
 from pydantic import Field
 
+from ventwatch.compliance.breaches.excursions import ExcursionBreach
+from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.history.devices import load_histories, load_history
 from ventwatch.history.late_facts import DowntimeNote, Note, downtime_entry
-from ventwatch.history.lineage import Lineage
-from ventwatch.history.notes import Notes, note_entry
-from ventwatch.history.notices import Notices, PromptNotice, notice_due, notice_entry
-from ventwatch.history.site import recorded_requirement, recorded_requirements
+from ventwatch.history.notices import PromptNotice
+from ventwatch.history.site import recorded_requirement
 from ventwatch.store import entries, excursions
 from ventwatch.store.excursions import Selection
 from ventwatch.times import MICROS_PER_MINUTE, time_of_minute
@@ -21,7 +21,8 @@ from ventwatch.views.excursion_causes import ExcursionView, explained
 from ventwatch.views.excursion_order import listed_page
 from ventwatch.views.excursions import SummaryRow
 from ventwatch.views.minutes_and_periods import summary_rows
-from ventwatch.web.api.history import Corrects, correcting, refuse_outdated
+from ventwatch.web.api.breaches import EventNote, EventNotice, explain_breach, record_notice
+from ventwatch.web.api.history import Corrects, correcting
 from ventwatch.web.context import OPERATOR, Ctx, Limit, Page, Span, first_page, refuse_long_span
 
 router = APIRouter(tags=["excursions"])
@@ -85,37 +86,30 @@ def get_excursion(context: Ctx, excursion: str) -> ExcursionDetail:
     with context.reading() as tx:
         stored = excursions.get(tx, excursion)
         cause = stored.superseded_by_entry
-        lineage = Lineage(tx)
-        requirement = recorded_requirements(tx).get(stored.excursion.requirement)
-        due = notice_due(requirement, stored) if requirement else None
+        record = BreachRecord(tx, context.monitor.clock.now())
+        breach = ExcursionBreach.of(record, stored)
+        deadlines = breach.deadlines(record)
         return ExcursionDetail(
-            notice_due=None if due is None else time_of_minute(due),
-            notices=[EntryRow.of(notice) for notice in Notices(tx).of(stored)],
+            notice_due=time_of_minute(deadlines[0].due) if deadlines else None,
+            notices=[EntryRow.of(notice) for notice in breach.notices],
             **explained(tx, [stored])[0].model_dump(),
-            notes=[EntryRow.of(note) for note in Notes(tx).of(stored)],
+            notes=[EntryRow.of(note) for note in record.notes.of(stored)],
             superseded_by=None if cause is None else EntryRow.of(entries.get(tx, cause)),
-            predecessors=[old.id for old in lineage.origins(stored)],
-            successors=[] if cause is None else [heir.id for heir in lineage.heirs(stored)],
+            predecessors=[old.id for old in record.lineage.origins(stored)],
+            successors=[] if cause is None else [heir.id for heir in record.lineage.heirs(stored)],
         )
 
 
 @router.post("/excursions/{excursion}/notes", status_code=201, dependencies=[OPERATOR])
 def add_note(context: Ctx, excursion: str, note: Note, corrects: Corrects = None) -> EntryRow:
-    """Record its cause and corrective action. An earlier note stays in the history."""
-    with context.db.writing(context.site_id) as tx:
-        refuse_outdated(tx, corrects)
-        draft = note_entry(tx, excursions.get(tx, excursion), note, context.author("cause and corrective action"))
-        return EntryRow.of(entries.append(tx, [draft])[0])
+    """Record its cause and corrective action, or its successor's. An earlier note stays in the history."""
+    return explain_breach(context, excursion, EventNote(**note.model_dump()), corrects).entries[0]
 
 
 @router.post("/excursions/{excursion}/notices", status_code=201, dependencies=[OPERATOR])
 def add_notice(context: Ctx, excursion: str, notice: PromptNotice) -> EntryRow:
     """Record that the agency was told of it: by whom, to whom and when."""
-    with context.db.writing(context.site_id) as tx:
-        draft = notice_entry(tx, excursions.get(tx, excursion), notice, context.author("notice given"))
-        [entry] = entries.append(tx, [draft])
-    context.monitor.look_at_record()
-    return EntryRow.of(entry)
+    return record_notice(context, excursion, EventNotice(**notice.model_dump())).entries[0]
 
 
 @router.post("/devices/{device}/downtime", status_code=201, dependencies=[OPERATOR])

@@ -22,8 +22,9 @@ from ventwatch.rules.requirements import BBB
 from ventwatch.store import entries, report_files
 from ventwatch.views.entries import EntryRow
 from ventwatch.web.api.history import EntryNumber, Reasoned
-from ventwatch.web.context import ENGINEER, Context, Ctx
+from ventwatch.web.context import ENGINEER, Context, Ctx, Page
 from ventwatch.web.files import attachment
+from ventwatch.web.issued_reports import IssuedRow, issued_rows
 
 router = APIRouter(tags=["reports"])
 
@@ -85,7 +86,7 @@ async def draft_report(
 
 @router.post("/reports", status_code=201, dependencies=[ENGINEER])
 async def issue_report(context: Ctx, issuance: Issuance) -> EntryRow:
-    """Make the report and store it for good. `/entries?kind=report` lists those issued."""
+    """Make the report and store it for good."""
     order = await _order(context, issuance.first_day, issuance.last_day, issuance.requirement)
     order["accepted_open_points"] = issuance.open_points
     author = astuple(context.author(issuance.why))
@@ -96,6 +97,12 @@ async def issue_report(context: Ctx, issuance: Issuance) -> EntryRow:
             return EntryRow.of(entries.get(tx, number))
 
     return await run_in_threadpool(read)
+
+
+@router.get("/reports")
+def list_reports(context: Ctx) -> Page[IssuedRow]:
+    """Those that have been issued, oldest first, and how the record now differs from each."""
+    return Page(items=issued_rows(context), next=None)
 
 
 @router.get("/reports/{number}", response_class=Response)

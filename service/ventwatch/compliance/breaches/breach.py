@@ -1,0 +1,127 @@
+"""What every breach has, whatever its kind."""
+
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, NamedTuple, Self
+
+from ventwatch.compliance.breaches.record import BreachRecord
+from ventwatch.history.entries import Entered, new_entry
+from ventwatch.history.kinds import NoteBody, NoticeBody
+from ventwatch.history.late_facts import Note
+from ventwatch.history.notes import Explanation
+from ventwatch.plant.wording import local_span
+from ventwatch.rules.causes import EXCURSION_CAUSES, DowntimeCause
+from ventwatch.store.entries import Author, Entry
+from ventwatch.times import MICROS_PER_MINUTE, time_of_minute
+
+Fact = Literal["cause", "during", "estimate", "notice"]
+"""What a requirement can ask to be told of a breach."""
+NoticeState = Literal["due", "overdue", "in_time", "late"]
+
+
+class Deadline(NamedTuple):
+    """By when a requirement wants notice of a breach."""
+
+    due: int
+    requirement: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Breach:
+    """Times are minutes."""
+
+    KIND: ClassVar[str]
+    NOUNS: ClassVar[tuple[str, str]]
+    """For one and for several. `{term}` stands for what the requirement calls a breach."""
+    CAUSES: ClassVar[Mapping[str, str]] = EXCURSION_CAUSES
+    ASKED: ClassVar[tuple[Fact, ...]] = ("during", "estimate")
+    """What a requirement that wants estimates asks of it, beyond its cause."""
+    NEEDS_NOTICE: ClassVar[bool] = True
+    """Whether a requirement's `notify_hours` apply to it."""
+    JOINS_EVENTS: ClassVar[bool] = True
+    """Whether it is offered as one event with the breaches of its device that it overlaps."""
+
+    id: str
+    requirement: str
+    start: int
+    detected: int
+    end: int
+    device: str | None = None
+    check: str | None = None
+    facility: str | None = None
+    is_open: bool = False
+    explanations: tuple[Explanation, ...] = ()
+    """More than one if its parts were explained apart."""
+    notices: tuple[Entered[NoticeBody], ...] = ()
+    """The earliest given first."""
+
+    @classmethod
+    def between(cls, record: BreachRecord, start: int, end: int) -> Iterator[Self]:
+        """Each that overlaps these minutes, whole."""
+        raise NotImplementedError
+
+    @classmethod
+    def with_id(cls, record: BreachRecord, breach_id: str) -> Self | None:
+        raise NotImplementedError
+
+    def finding(self, record: BreachRecord) -> str:
+        """What was wrong, in a sentence."""
+        raise NotImplementedError
+
+    def subject(self, record: BreachRecord) -> str:
+        """What it was of, by name."""
+        return record.names.device_check(self.device or "", self.check or "")
+
+    def time_in_words(self, record: BreachRecord) -> str:
+        return local_span(time_of_minute(self.start), time_of_minute(self.end), record.zone)
+
+    def noun(self, record: BreachRecord) -> str:
+        return self.NOUNS[0].format(term=record.requirement(self.requirement).term)
+
+    def in_words(self, record: BreachRecord) -> str:
+        """Enough to tell it from any other."""
+        return f"the {self.noun(record)} of {self.subject(record)}, from {self.time_in_words(record)}"
+
+    @property
+    def explanation(self) -> Explanation:
+        return Explanation.combined(self.explanations)
+
+    def deadlines(self, record: BreachRecord, among: Container[str] | None = None) -> list[Deadline]:
+        """Its own requirement's, and those of the requirements that include that one. The soonest first."""
+        found = []
+        for requirement in record.answerable(self.requirement) if self.NEEDS_NOTICE else ():
+            if requirement.notify_hours is not None and (among is None or requirement.id in among):
+                found.append(Deadline(self.detected + round(60 * requirement.notify_hours), requirement.id))
+        return sorted(found)
+
+    def notice_state(self, deadline: Deadline, now: int) -> NoticeState:
+        due_micros = deadline.due * MICROS_PER_MINUTE
+        if self.notices:
+            return "late" if self.notices[0].details.notified_micros > due_micros else "in_time"
+        return "overdue" if now > due_micros else "due"
+
+    def notes(self, record: BreachRecord, late_under: str | None = None) -> list[Entered[NoteBody]]:
+        """Those that count for it; or with `late_under`, for the lateness of its notice under that requirement."""
+        latest = record.notes.latest_on(self.id, late_under)
+        return [latest] if latest else []
+
+    def reference(self, record: BreachRecord) -> dict[str, Any]:
+        """The fields by which a note or a notice names it."""
+        return {"excursion": self.id, "about": self.in_words(record)}
+
+    def note_entry(
+        self, record: BreachRecord, note: Note, author: Author, downtime_cause: DowntimeCause | None = None
+    ) -> Entry:
+        """It corrects any that was written on it before."""
+        reference = self.reference(record)
+        details = NoteBody(**reference, **note.model_dump(include=set(Note.model_fields), exclude_none=True))
+        corrected = record.notes.latest_on(details.excursion, details.late_under)
+        return new_entry(details, self.device, author, corrected)
+
+    @property
+    def subject_of_notice(self) -> "Breach":
+        """The breach that a notice is recorded on."""
+        return self
+
+    def refuse_if_gone(self, record: BreachRecord) -> None:
+        """Raises InputError if what is written on it would count for no breach."""

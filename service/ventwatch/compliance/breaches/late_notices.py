@@ -1,0 +1,100 @@
+"""A notice that was given after its deadline, or whose deadline has passed with none given.
+
+It runs from the detection of the breach that it is about, until the notice was given or else until it was due.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+from ventwatch.compliance.breaches.breach import Breach, Deadline
+from ventwatch.compliance.breaches.excursions import ExcursionBreach
+from ventwatch.compliance.breaches.months import MonthBreach
+from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord, short_digest
+from ventwatch.history.entries import Entered
+from ventwatch.history.kinds import NoteBody
+from ventwatch.history.notes import Explanation
+from ventwatch.plant.wording import duration, local_time
+from ventwatch.times import MICROS_PER_MINUTE, time_of_micros, time_of_minute
+
+_PREFIX = "late-"
+
+
+@dataclass(frozen=True, kw_only=True)
+class LateNotice(Breach):
+    KIND = "late_notice"
+    NOUNS = "late notice", "late notices"
+    ASKED = ()
+    NEEDS_NOTICE = False
+    JOINS_EVENTS = False
+
+    unreported: Breach
+    """The breach that it is about."""
+    due: int
+
+    @classmethod
+    def between(cls, record: BreachRecord, start: int, end: int) -> Iterator[Self]:
+        for breach, deadline in all_deadlines(record):
+            if breach.notice_state(deadline, record.now) in ("late", "overdue"):
+                late = cls._of(record, breach, deadline)
+                if late.start < end and late.end > start:
+                    yield late
+
+    @classmethod
+    def _of(cls, record: BreachRecord, breach: Breach, deadline: Deadline) -> Self:
+        given = -(-breach.notices[0].details.notified_micros // MICROS_PER_MINUTE) if breach.notices else None
+        return cls(
+            id=f"{_PREFIX}{short_digest(deadline.requirement)}-{breach.id}",
+            requirement=deadline.requirement,
+            start=breach.detected,
+            detected=deadline.due,
+            end=given or deadline.due,
+            device=breach.device,
+            check=breach.check,
+            facility=breach.facility,
+            is_open=given is None,
+            explanations=tuple(map(Explanation.of_note, breach.notes(record, deadline.requirement))),
+            notices=breach.notices,
+            unreported=breach,
+            due=deadline.due,
+        )
+
+    @classmethod
+    def with_id(cls, record: BreachRecord, breach_id: str) -> Self | None:
+        late_notices = cls.between(record, *ALL_TIME) if breach_id.startswith(_PREFIX) else ()
+        return next((breach for breach in late_notices if breach.id == breach_id), None)
+
+    def subject(self, record: BreachRecord) -> str:
+        return self.unreported.subject(record)
+
+    def in_words(self, record: BreachRecord) -> str:
+        return f"the late notice of {self.unreported.in_words(record)}"
+
+    def finding(self, record: BreachRecord) -> str:
+        due = local_time(time_of_minute(self.due), record.zone)
+        owed = f"Notice of {self.unreported.in_words(record)}, was due by {due}."
+        if not self.notices:
+            return f"{owed} None is on record."
+        given = local_time(time_of_micros(self.notices[0].details.notified_micros), record.zone)
+        return f"{owed} It was given at {given}, {duration(self.end - self.due)} late."
+
+    def notes(self, record: BreachRecord, late_under: str | None = None) -> list[Entered[NoteBody]]:
+        return self.unreported.notes(record, self.requirement)
+
+    def reference(self, record: BreachRecord) -> dict[str, Any]:
+        """By way of the breach that it is about, so that it follows that one through late facts."""
+        return self.unreported.reference(record) | {"about": self.in_words(record), "late_under": self.requirement}
+
+    @property
+    def subject_of_notice(self) -> Breach:
+        return self.unreported
+
+
+def all_deadlines(record: BreachRecord) -> Iterator[tuple[Breach, Deadline]]:
+    """Every notice that the record has ever called for, given or not."""
+    for name in record.requirements:
+        if not any(requirement.notify_hours for requirement in record.answerable(name)):
+            continue
+        for breach in (*ExcursionBreach.under(record, name), *MonthBreach.under(record, name)):
+            for deadline in breach.deadlines(record):
+                yield breach, deadline

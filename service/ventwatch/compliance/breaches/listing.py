@@ -1,0 +1,41 @@
+"""Finds breaches of every kind."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+
+from ventwatch.compliance.breaches.breach import Breach
+from ventwatch.compliance.breaches.excursions import ExcursionBreach
+from ventwatch.compliance.breaches.late_notices import LateNotice
+from ventwatch.compliance.breaches.missing_data import MissingDataBreach
+from ventwatch.compliance.breaches.months import MonthBreach
+from ventwatch.compliance.breaches.record import BreachRecord
+from ventwatch.errors import NotFoundError
+from ventwatch.plant.wording import counted
+
+KINDS: dict[str, type[Breach]] = {
+    kind.KIND: kind for kind in (ExcursionBreach, MissingDataBreach, MonthBreach, LateNotice)
+}
+"""In the order in which they are counted."""
+
+
+def breaches_between(record: BreachRecord, start: int, end: int, kinds: Collection[str] = KINDS) -> list[Breach]:
+    """Those of every requirement that overlap these minutes, oldest first."""
+    found = [breach for kind in kinds for breach in KINDS[kind].between(record, start, end)]
+    return sorted(found, key=lambda breach: (breach.start, breach.detected, breach.id))
+
+
+def find_breach(record: BreachRecord, breach_id: str) -> Breach:
+    for kind in KINDS.values():
+        if found := kind.with_id(record, breach_id):
+            return found
+    raise NotFoundError(f"there is no breach '{breach_id}'; a late fact or a correction may have removed or changed it")
+
+
+def counts_in_words(kinds: Iterable[str], term: str) -> list[str]:
+    """Such as "2 deviations" and "1 late notice", from the kind of each breach."""
+    counts = Counter(kinds)
+    return [
+        counted(counts[name], *(noun.format(term=term) for noun in kind.NOUNS))
+        for name, kind in KINDS.items()
+        if counts[name]
+    ]

@@ -1,0 +1,115 @@
+"""A facility's month that is over its limit: 40 CFR 60.546(f)(1) to (3)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Self
+from zoneinfo import ZoneInfo
+
+from ventwatch.compliance.breaches.breach import Breach
+from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord, short_digest
+from ventwatch.compliance.months import Facilities, RecordedMonth
+from ventwatch.history.entries import of_kind
+from ventwatch.history.kinds import MonthBody
+from ventwatch.history.notes import Explanation
+from ventwatch.plant.wording import breach_and_limit
+from ventwatch.rules.month import MonthResult
+from ventwatch.rules.requirements import BBB
+from ventwatch.rules.schedules import MonthSpan
+from ventwatch.rules.working import as_written
+from ventwatch.times import MICROS_PER_MINUTE, first_minute_of
+
+_PREFIX = "month-"
+
+
+@dataclass(frozen=True, kw_only=True)
+class MonthBreach(Breach):
+    KIND = "month"
+    NOUNS = "month over its limit", "months over their limits"
+    ASKED = ("estimate",)
+    JOINS_EVENTS = False
+
+    month: RecordedMonth
+
+    @classmethod
+    def between(cls, record: BreachRecord, start: int, end: int) -> Iterator[Self]:
+        for month in months_over_limits(record.facilities, start, end):
+            breach_id = f"{_PREFIX}{month.span.first_day}-{short_digest(month.facility)}"
+            first, stop = minutes_of(month.span, record.zone)
+            note = record.notes.latest_on(breach_id)
+            yield cls(
+                id=breach_id,
+                requirement=BBB,
+                start=first,
+                detected=_first_entered_over(record.facilities, month),
+                end=stop,
+                facility=month.facility,
+                explanations=(Explanation.of_note(note),) if note else (),
+                notices=tuple(record.notices.written_on(breach_id)),
+                month=month,
+            )
+
+    @classmethod
+    def under(cls, record: BreachRecord, requirement: str) -> Iterator[Self]:
+        return cls.between(record, *ALL_TIME) if requirement == BBB else iter(())
+
+    @classmethod
+    def with_id(cls, record: BreachRecord, breach_id: str) -> Self | None:
+        months = cls.between(record, *ALL_TIME) if breach_id.startswith(_PREFIX) else ()
+        return next((breach for breach in months if breach.id == breach_id), None)
+
+    def subject(self, record: BreachRecord) -> str:
+        return record.names.facility(self.month.facility)
+
+    def time_in_words(self, record: BreachRecord) -> str:
+        return f"{self.month.span.first_day} to {self.month.span.last_day}"
+
+    def in_words(self, record: BreachRecord) -> str:
+        return f"the month of {self.subject(record)} that was over its limit, from {self.time_in_words(record)}"
+
+    def finding(self, record: BreachRecord) -> str:
+        return month_finding(self.month.result)
+
+
+def minutes_of(span: MonthSpan, zone: ZoneInfo) -> tuple[int, int]:
+    return first_minute_of(span.first_day, zone), first_minute_of(span.last_day + timedelta(days=1), zone)
+
+
+def months_between(facilities: Facilities, start: int, end: int) -> Iterator[RecordedMonth]:
+    """Each that overlaps these minutes."""
+    for name in facilities.names():
+        for month in facilities.months(name):
+            first, stop = minutes_of(month.span, facilities.zone)
+            if first < end and stop > start:
+                yield month
+
+
+def months_over_limits(facilities: Facilities, start: int, end: int) -> list[RecordedMonth]:
+    return [month for month in months_between(facilities, start, end) if month.result.complies is False]
+
+
+def month_finding(result: MonthResult) -> str:
+    """Of a month that is over its limit."""
+    if result.value is None:
+        return "No reduction of VOC emissions is shown, and the standard requires one."
+    if result.unit == "fraction":
+        value, limit = breach_and_limit(_as_percent(result.value), _as_percent(result.limit), "%")
+        return f"VOC emissions were reduced by {value}; at least {limit} is required."
+    value, limit = breach_and_limit(result.value, result.limit, result.unit)
+    return f"VOC {'use was' if result.unit == 'kg' else 'emissions were'} {value}; the limit is {limit}."
+
+
+def _as_percent(fraction: float) -> float:
+    return float(100 * as_written(fraction))
+
+
+def _first_entered_over(facilities: Facilities, month: RecordedMonth) -> int:
+    """A notice is counted from then. A correction does not start the count again."""
+    own = month.facility, month.span.first_day
+    for version in of_kind(MonthBody, facilities.history):
+        if (version.details.facility, version.details.first_day) != own or version.number >= month.entry.number:
+            continue
+        judged = facilities.months(month.facility, [version])
+        if any(found.entry is version and found.result.complies is False for found in judged):
+            return version.author.micros // MICROS_PER_MINUTE
+    return month.entry.author.micros // MICROS_PER_MINUTE

@@ -1,0 +1,74 @@
+"""The parts of the record that breaches are found in. Each is read once, when it is first needed."""
+
+from functools import cached_property
+from hashlib import sha256
+from zoneinfo import ZoneInfo
+
+from ventwatch.compliance.months import Facilities
+from ventwatch.history.devices import DeviceHistory, load_histories
+from ventwatch.history.entries import Entered, read_kind
+from ventwatch.history.kinds import SiteBody
+from ventwatch.history.lineage import Lineage
+from ventwatch.history.names import Names
+from ventwatch.history.notes import Notes
+from ventwatch.history.notices import Notices
+from ventwatch.history.site import requirements_in
+from ventwatch.rules.requirements import BBB, Requirement, covered_by
+from ventwatch.store.database import Tx
+
+ALL_TIME = 0, 2**31 - 1
+"""In minutes."""
+
+
+class BreachRecord:
+    """Use it only while its transaction is open."""
+
+    def __init__(self, tx: Tx, now: int) -> None:
+        self.tx = tx
+        self.now = now
+        self._sites: list[Entered[SiteBody]] = read_kind(tx, SiteBody)
+        self.site = self._sites[-1].details if self._sites else SiteBody()
+        self.zone: ZoneInfo = self.site.zone
+        self.requirements = requirements_in(self._sites)
+        self.lineage = Lineage(tx)
+
+    @cached_property
+    def histories(self) -> dict[str, DeviceHistory]:
+        return load_histories(self.tx)
+
+    @cached_property
+    def facilities(self) -> Facilities:
+        return Facilities(self.tx)
+
+    @cached_property
+    def notes(self) -> Notes:
+        return Notes(self.tx, self.lineage)
+
+    @cached_property
+    def notices(self) -> Notices:
+        return Notices(self.tx, self.lineage)
+
+    @cached_property
+    def names(self) -> Names:
+        names = Names.of_histories(self.histories.values())
+        names.requirements = {key: requirement.name for key, requirement in self.requirements.items()}
+        for site in self._sites:
+            names.facilities |= {key: table.get("name") or key for key, table in site.details.facilities.items()}
+        return names
+
+    def requirement(self, requirement_id: str) -> Requirement:
+        return self.requirements.get(requirement_id) or Requirement(requirement_id, name=requirement_id)
+
+    def covered_by(self, requirement_id: str) -> list[str]:
+        return covered_by(requirement_id, self.requirements)
+
+    def answerable(self, requirement_id: str) -> list[Requirement]:
+        """The requirements that count a breach of this one as theirs: itself, and those in force that include it."""
+        in_force = [name for name in dict.fromkeys([BBB, *self.site.requirements]) if name != requirement_id]
+        including = [name for name in in_force if requirement_id in self.covered_by(name)]
+        return [self.requirement(name) for name in (requirement_id, *including)]
+
+
+def short_digest(*names: str) -> str:
+    """For a breach's id, which must fit in an address whatever the plant has called things."""
+    return sha256(repr(names).encode()).hexdigest()[:8]

@@ -1,0 +1,83 @@
+"""Where a bundle's list of breaches, its months and its causes differ from what its minutes and history give."""
+
+from collections.abc import Iterator, Sequence
+
+from ventwatch.compliance.breaches.months import minutes_of, month_finding, months_over_limits
+from ventwatch.compliance.months import Facilities
+from ventwatch.history.entries import of_kind
+from ventwatch.history.kinds import NoteBody
+from ventwatch.history.late_facts import Note
+from ventwatch.history.notes import Explanation
+from ventwatch.history.site import requirements_in
+from ventwatch.reports.model import Report, ReportedExcursion
+from ventwatch.reports.sections.months import months_of
+from ventwatch.rules.requirements import BBB, covered_by
+from ventwatch.store.entries import Entry
+from ventwatch.times import time_of_minute
+from ventwatch.views.breaches import BreachRow
+from ventwatch.views.findings import Findings
+from ventwatch.views.months import MonthRow
+
+_MONTH_FIGURES = {"entry", "facility", "first_day", "days", "status", "voc_kg", "value", "limit", "unit", "complies"}
+
+
+def _has_list(report: Report) -> bool:
+    """A report from an earlier release has no list of breaches."""
+    return "breaches" in report.model_fields_set
+
+
+def stated_kinds(report: Report, findings: Findings) -> list[str]:
+    """The kind of each breach that its headline counts. Its own excursions are those that the minutes give."""
+    kinds = ["excursion"] * len(findings.excursions)
+    if not _has_list(report):
+        return kinds + ["missing_data"] * len(findings.missing_data)
+    own = "excursion", report.requirement.id
+    return kinds + [row.kind for row in report.breaches if (row.kind, row.requirement) != own]
+
+
+def wrong_breaches(report: Report, findings: Findings) -> Iterator[str]:
+    if not _has_list(report):
+        return
+    own = [row for row in report.breaches if row.requirement == report.requirement.id]
+    listed = [(row.device, row.check, row.start, row.end) for row in own if row.kind == "excursion"]
+    if sorted(listed) != sorted((row.device, row.check, row.start, row.end) for row in findings.excursions):
+        yield "the minutes do not give the excursions among the breaches in report.json"
+    for missing in findings.missing_data:
+        subject = "missing_data", missing.device, missing.check
+        rows = [row for row in own if (row.kind, row.device, row.check) == subject]
+        if not any(row.start <= missing.start and missing.end <= row.end for row in rows):
+            yield f"a breach for missing data of {missing.device} is left out of the breaches in report.json"
+
+
+def wrong_months(report: Report, history: Sequence[Entry], start: int, end: int) -> Iterator[str]:
+    facilities = Facilities(history)
+    if "months" in report.requirement.sections:
+        worked_out = [MonthRow.of(month) for month in months_of(report, facilities)]
+        figures = [[row.model_dump(include=_MONTH_FIGURES) for row in rows] for rows in (report.months, worked_out)]
+        if figures[0] != figures[1]:
+            yield "the history does not give the months in report.json"
+    if _has_list(report) and BBB in covered_by(report.requirement.id, requirements_in(history)):
+        over = [
+            (month.facility, time_of_minute(minutes_of(month.span, facilities.zone)[0]), month_finding(month.result))
+            for month in months_over_limits(facilities, start, end)
+        ]
+        listed = [(row.facility, row.start, row.finding) for row in report.breaches if row.kind == "month"]
+        if sorted(listed) != sorted(over):
+            yield "the history does not give the months over their limits in report.json"
+
+
+def wrong_causes(report: Report, history: Sequence[Entry]) -> Iterator[str]:
+    notes = {entry.number: entry for entry in of_kind(NoteBody, history)}
+    rows = {row.id: row for row in report.breaches}
+    noted: list[ReportedExcursion | BreachRow] = [row for row in report.breaches if row.kind != "missing_data"]
+    noted += report.excursions
+    for breach in noted:
+        stated = {key: getattr(breach, key) for key in Note.model_fields}
+        own = {number: Explanation.of_note(note) for number, note in notes.items() if note.device == breach.device}
+        if breach.id in rows:
+            parts = [own[number] for number in rows[breach.id].explained_by if number in own]
+            possible = [Explanation.combined(parts)]
+        else:
+            possible = [Explanation(), *own.values()]
+        if all(stated != explanation.words for explanation in possible):
+            yield f"the history does not have the cause that report.json gives {breach.id}"

@@ -1,0 +1,25 @@
+"""The end: the lists that had nothing in them, and how to check the report."""
+
+from ventwatch.reports.model import Report
+from ventwatch.reports.rendering.pages import Pages
+from ventwatch.reports.sections.section import Section
+
+
+def _pages(pages: Pages, report: Report) -> None:
+    first = len(pages.blocks)
+    if pages.absent:
+        pages.add("heading", "Nothing else to report")
+        pages.table("w", [""], ([sentence] for sentence in pages.absent))
+    pages.add("heading", "How to check this report")
+    pages.add(
+        "paragraph",
+        "The plant can give an audit bundle for these days. It holds this report, every minute's readings, every "
+        "period's average and the whole history of entries, and ventwatch works the figures out again from it on any "
+        "computer. The record's seal, on page 1, proves that nothing recorded before this report has been altered.",
+    )
+    # Together, so that the last page never holds a stray line or two.
+    for block in pages.blocks[first:-1]:
+        block.keeps_with_next = True
+
+
+SECTION = Section(pages=_pages)

@@ -1,0 +1,78 @@
+"""The appendix: the average of every period that was past its limit, as 40 CFR 60.546(f)(4) to (6) ask."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
+
+from ventwatch.plant.wording import quantity
+from ventwatch.reports.model import Report, ReportedExcursion
+from ventwatch.reports.rendering.pages import Pages
+from ventwatch.reports.sections.breaches import numbers_of
+from ventwatch.reports.sections.section import Section
+
+if TYPE_CHECKING:
+    from ventwatch.reports.rendering.sheets import Book
+
+MOST_PERIODS_IN_A_PDF = 250_000
+_LINE_WIDTH = 126
+_LINES_PER_BLOCK = 500
+
+
+def add_periods(pages: Pages, report: Report) -> None:
+    count = sum(len(row.period_averages) for row in report.excursions)
+    if not count:
+        if report.devices and not report.excursions:
+            pages.absent.append("No period of its own checks was past its limit, in the time that was judged.")
+        return
+    lengths = {row.period for device in report.devices for row in device.checks}
+    period = f"{lengths.pop()} period" if len(lengths) == 1 else "period"
+    pages.add("heading", f"Appendix: every {period} past its limit")
+    if count > MOST_PERIODS_IN_A_PDF:
+        too_many = f"There are {count:,}, too many to print."
+        pages.add("warning", f"{too_many} The workbook lists them all, and is part of this report.")
+        return
+    pages.add(
+        "paragraph",
+        f"The end time and average of each that ended in this report's span, {count:,} in all. "
+        "Averages and limits have every digit here, so that they can be worked out again. "
+        "The audit bundle also has those that passed."
+        + (" Each included requirement's own report has its periods." if report.included else ""),
+    )
+    numbers = numbers_of(report)
+    lines: list[str] = []
+    for row in sorted(report.excursions, key=lambda row: numbers[row.id]):
+        title = f"No. {numbers[row.id]}  {report.names.device_check(row.device, row.check)}"
+        lines += _period_lines(title, row, report.zone)
+    for first in range(0, len(lines), _LINES_PER_BLOCK):
+        pages.add("listing", "\n".join(lines[first : first + _LINES_PER_BLOCK]))
+
+
+def _period_lines(title: str, row: ReportedExcursion, zone: ZoneInfo) -> Iterator[str]:
+    yield f"{title}, limit {quantity(row.limit, row.unit)}" + (
+        "" if row.period_averages else ": its periods end outside this report"
+    )
+    ends = [(end.astimezone(zone), f"{value:.6f}") for _, end, value in row.period_averages]
+    for (day, zone_name), group in groupby(ends, lambda pair: (pair[0].date(), pair[0].tzname())):
+        line = f"  {day} {zone_name}"
+        margin = " " * len(line)
+        for end, average in group:
+            if len(line) + len(average) + 8 > _LINE_WIDTH:
+                yield line
+                line = margin
+            line += f"  {end.hour:02}:{end.minute:02} {average}"
+        yield line
+
+
+def _sheets(book: "Book", report: Report) -> None:
+    zone = report.zone
+    periods = (
+        [row.id, row.device, row.check, start, end, end.astimezone(zone).tzname(), average, row.limit]
+        for row in report.excursions
+        for start, end, average in row.period_averages
+    )
+    header = [report.requirement.term, "device", "check", "start", "end", "zone", "average", "limit"]
+    book.sheet("Periods", header, periods)
+
+
+SECTION = Section(pages=add_periods, sheets=_sheets)

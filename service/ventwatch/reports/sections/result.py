@@ -1,0 +1,152 @@
+"""The headline, and what the report states outright: that there was no breach and no downtime, or else how much."""
+
+from collections.abc import Iterator, Sequence
+
+from ventwatch.compliance.breaches.listing import counts_in_words
+from ventwatch.plant.wording import counted, duration
+from ventwatch.reports.model import Report
+from ventwatch.reports.rendering.pages import Pages
+from ventwatch.reports.sections.revisions import revision_sentences
+from ventwatch.reports.sections.section import Section, Sources
+from ventwatch.reports.wording import hours, listed
+from ventwatch.views.excursions import SummaryRow
+from ventwatch.views.headlines import capitalised, headline
+
+_MOST_DEVICES_NAMED = 4
+
+
+def result_sentence(report: Report, kinds: Sequence[str], summary: Sequence[SummaryRow]) -> str:
+    """How its headline begins, from the kind of each breach. A bundle's check works the figures out again."""
+    term = report.requirement.term
+    if set(kinds) - {"missing_data"}:
+        return f"{capitalised(listed(counts_in_words(kinds, term), ', and '))}."
+    covered = [*summary, *(row for included in report.included for row in included.summary)]
+    return f"{capitalised(headline(0, covered, len(kinds), term, bool(report.not_in_force)))}."
+
+
+def _conclusions(report: Report, sources: Sources) -> None:
+    report.gaps = [*own_gaps(report), *report.gaps]
+    if not report.devices and not report.included and not report.months:
+        report.gaps.append("no device has a check under this requirement")
+    for included in report.included:
+        report.gaps += [f"under {included.name}, {gap}" for gap in included.gaps]
+
+    sentences = [result_sentence(report, [row.kind for row in report.breaches], report.summary)]
+    if not report.breaches and any(point.kind == "months" for point in report.open_points):
+        sentences.append("A month's result is missing or in doubt.")
+    sentences += revision_sentences(report)
+    if sources.unadopted_devices:
+        sentences.append("The plant file differs from the record.")
+    others = list(_of_other_breaches(report))
+    report.headline = " ".join(sentences if report.breaches else [*sentences, *others])
+    report.statements = [*_of_breaches(report), *_of_coverage(report), *others, *_of_monitors(report)]
+
+
+def own_gaps(report: Report) -> Iterator[str]:
+    """What keeps "there was none" from being true of the whole period, though it is no open point."""
+    if unjudged := sum(device.unjudged_minutes for device in report.devices):
+        yield f"{duration(unjudged)} of operating time was not judged"
+    if any(row.requirement == report.requirement.id for row in report.revised_missing_data):
+        yield "a late fact has removed or shortened a breach for missing data"
+
+
+def _of_breaches(report: Report) -> Iterator[str]:
+    term = report.requirement.term
+    gaps = "; ".join(report.gaps)
+    scope = " from the limits that this report covers" if report.other_breaches else ""
+    covered = [*report.summary, *(row for included in report.included for row in included.summary)]
+    if report.breaches:
+        yield f"This report lists {listed(counts_in_words((row.kind for row in report.breaches), term))}."
+        if gaps:
+            yield f"There may have been others, since {gaps}."
+    elif not gaps:
+        yield f"There were no {term}s{scope} during the reporting period."
+    elif any(row.operating_minutes > row.unjudged_minutes for row in covered):
+        judged = f"There were no {term}s{scope} in the time that was judged."
+        yield f"{judged} This report can state no more than that, since {gaps}."
+    else:
+        yield f"This report cannot state that there were no {term}s, since {gaps}."
+
+
+def _of_coverage(report: Report) -> Iterator[str]:
+    devices_by_check: dict[str, list[str]] = {}
+    for row in report.summary:
+        check = report.names.check(row.device, row.check)
+        devices_by_check.setdefault(check, []).append(report.names.device(row.device))
+    parts = []
+    for check, names in devices_by_check.items():
+        devices = listed(names) if len(names) <= _MOST_DEVICES_NAMED else counted(len(names), "device")
+        parts.append(f"the check “{check}” of {devices}")
+    if report.facilities:
+        parts.append(
+            f"the monthly limits of {counted(len(report.facilities), 'affected facility', 'affected facilities')}"
+        )
+    parts += [f"every limit of {included.name}" for included in report.included]
+    if parts:
+        yield f"This report covers {listed(parts)}."
+
+
+def _of_other_breaches(report: Report) -> Iterator[str]:
+    if total := sum(report.other_breaches.values()):
+        each = (f"{count:,} under {report.names.requirement(name)}" for name, count in report.other_breaches.items())
+        others = counted(total, "other breach", "other breaches")
+        yield f"The record holds {others} for these days, which this report does not cover: {listed(each)}."
+
+
+def _of_monitors(report: Report) -> Iterator[str]:
+    if not report.devices:
+        return
+    whose = " for this requirement's own checks" if report.included else ""
+    if report.downtime:
+        minutes = duration(sum(row.minutes for row in report.downtime))
+        yield f"Monitors were down{whose} for {minutes} of operating time, in {counted(len(report.downtime), 'span')}."
+    else:
+        extent = " in the time that was checked" if report.not_in_force or report.unrecorded else ""
+        yield f"There was no monitor downtime{whose}{extent}."
+    if report.failed_calibrations:
+        failures = counted(len(report.failed_calibrations), "calibration check")
+        yield f"{capitalised(failures)} failed, so a monitor was out of control until it next passed one."
+    elif any(monitor.calibration_passed is False for device in report.devices for monitor in device.monitors):
+        yield "A monitor's last calibration check had failed, so it was out of control."
+    else:
+        yield "No calibration check on record failed, so no monitor is known to have been out of control."
+
+
+def _pages(pages: Pages, report: Report) -> None:
+    pages.add("heading", "Result")
+    pages.add("headline", report.headline)
+    pages.add("paragraph", " ".join(text for text in report.statements if text not in report.headline))
+    if report.requirement.report_note:
+        pages.add("paragraph", report.requirement.report_note)
+    if report.included:
+        pages.table("wW", ["Requirement", "Result"], _results_by_requirement(report))
+    if report.summary and not report.has_summary_form:
+        term = capitalised(report.requirement.term)
+        header = [
+            "Device and check",
+            "Operating hours",
+            f"{term}s",
+            "Their hours",
+            "Downtime hours",
+            "Not judged, hours",
+        ]
+        pages.table("wnnnnn", header, _results_by_check(report))
+
+
+def _results_by_requirement(report: Report) -> Iterator[list[str]]:
+    own = report.requirement
+    covered = [(own.id, own.name, own.term), *((one.id, one.name, one.term) for one in report.included)]
+    for requirement, name, term in covered:
+        counts = counts_in_words((row.kind for row in report.breaches if row.requirement == requirement), term)
+        yield [name, capitalised(listed(counts)) if counts else "None is on record"]
+
+
+def _results_by_check(report: Report) -> Iterator[list[str]]:
+    for row in report.summary:
+        count = sum((found.device, found.check) == (row.device, row.check) for found in report.excursions)
+        minutes = row.excursion_minutes, row.downtime_minutes, row.unjudged_minutes
+        name = f"{report.names.device(row.device)}: {report.names.check(row.device, row.check)}"
+        yield [name, hours(row.operating_minutes), f"{count:,}", *map(hours, minutes)]
+
+
+SECTION = Section(conclusions=_conclusions, pages=_pages)

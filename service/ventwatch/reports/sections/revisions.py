@@ -1,0 +1,101 @@
+"""The breaches that late facts have removed or changed, so that none leaves a report unremarked."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ventwatch.plant.wording import counted, local_span, local_time
+from ventwatch.reports.model import Report
+from ventwatch.reports.rendering.pages import Pages
+from ventwatch.reports.revised_excursions import revised_excursions, revised_missing_data
+from ventwatch.reports.revised_months import revised_months
+from ventwatch.reports.sections.section import Section, Sources
+from ventwatch.reports.wording import EXCURSION_COLUMNS, excursion_figures
+from ventwatch.views.headlines import capitalised
+
+if TYPE_CHECKING:
+    from ventwatch.reports.rendering.sheets import Book
+
+
+def _contents(report: Report, sources: Sources) -> None:
+    # Of every device, since a late fact may have left one with no check here.
+    for name in sources.histories:
+        revision = sources.record.histories[name], sources.start, sources.end, sources.entries, sources.requirement.id
+        report.revised_excursions += revised_excursions(sources.tx, *revision)
+        report.revised_missing_data += revised_missing_data(sources.tx, *revision)
+    if "months" in sources.requirement.sections:
+        report.revised_months = revised_months(sources.record.facilities, sources.start, sources.end, sources.entries)
+
+
+def revision_sentences(report: Report) -> list[str]:
+    """What the report's figures leave out."""
+    sentences = []
+    term = report.requirement.term
+    if report.revised_excursions:
+        fates = Counter(row.fate for row in report.revised_excursions)
+        counts = " and ".join(f"{fate} {counted(number, term)}" for fate, number in sorted(fates.items()))
+        sentences.append(f"Late facts and exclusions have {counts}.")
+    if report.revised_missing_data:
+        breaches = counted(len(report.revised_missing_data), "breach", "breaches")
+        sentences.append(f"Late facts have removed or shortened {breaches} for missing data.")
+    if report.revised_months:
+        months = counted(
+            len(report.revised_months), "month that was over its limit", "months that were over their limits"
+        )
+        sentences.append(f"Corrections have changed the result of {months}.")
+    if set_aside := sum(len(row.excursions) for row in report.set_aside):
+        subject = counted(set_aside, f"{term} lies", f"{term}s lie")
+        sentences.append(f"{subject} in minutes that were set aside because of the clock.")
+    if unconfirmed := sum(not row.confirmed for row in report.long_idle):
+        subject = counted(unconfirmed, "long idle stretch was", "long idle stretches were")
+        sentences.append(f"{subject} not judged, and nobody has confirmed {'it' if unconfirmed == 1 else 'them'}.")
+    return sentences
+
+
+def _pages(pages: Pages, report: Report) -> None:
+    rows = list(_rows(report))
+    if not rows:
+        pages.absent.append("No late fact or correction has removed or changed a breach.")
+        return
+    pages.add("heading", "Breaches removed or changed by late facts")
+    pages.table("wwwW", ["Of", "Without the fact", "Now", "The fact"], rows)
+
+
+def _rows(report: Report) -> Iterator[list[str]]:
+    zone = report.zone
+    for row in report.revised_excursions:
+        fact = f"Entry {row.entry}, {local_time(row.entered, zone)}: {row.fact}. {row.who}: {row.why}"
+        yield [
+            report.names.device_check(row.device, row.check),
+            excursion_figures(row, zone),
+            "\n".join([capitalised(row.fate), *(excursion_figures(now, zone) for now in row.now)]),
+            "\n".join([*row.earlier_facts, fact]),
+        ]
+    for missing in report.revised_missing_data:
+        yield [
+            report.names.device_check(missing.device, missing.check),
+            f"Too little valid data, {local_span(missing.start, missing.end, zone)}",
+            "Removed or shortened",
+            f"Entry {missing.entry}: {missing.fact}. {missing.who}: {missing.why}",
+        ]
+    for month in report.revised_months:
+        yield [
+            f"{report.names.facility(month.facility)}, {month.first_day} to {month.last_day}",
+            month.was,
+            month.now,
+            f"Entry {month.entry}, {local_time(month.entered, zone)}: {month.fact}. {month.who}: {month.why}",
+        ]
+
+
+def _sheets(book: "Book", report: Report) -> None:
+    fact = ["fate", "entry", "entered", "fact", "who", "why"]
+    columns = ["id", *EXCURSION_COLUMNS, *fact, "earlier_facts"]
+    book.models(f"Revised {report.requirement.term}s", report.revised_excursions, columns)
+    if report.revised_missing_data:
+        missing = ["device", "check", "start", "end", "periods", "entry", "fact", "who", "why"]
+        book.models("Revised missing data", report.revised_missing_data, missing)
+    if report.revised_months:
+        book.models("Revised months", report.revised_months, ["facility", "first_day", "last_day", "was", "now", *fact])
+
+
+SECTION = Section(contents=_contents, pages=_pages, sheets=_sheets)

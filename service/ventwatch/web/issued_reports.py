@@ -1,0 +1,122 @@
+"""Issued reports, and how the record now differs from each."""
+
+import threading
+from collections.abc import Iterator
+from datetime import date, datetime
+from functools import partial
+
+from anyio import from_thread
+from pydantic import BaseModel, Field
+
+from ventwatch.compliance.breaches.record import BreachRecord
+from ventwatch.compliance.duty import Duty
+from ventwatch.compliance.reports_due import was_issued_early
+from ventwatch.errors import VentwatchError
+from ventwatch.jobs.running import Jobs
+from ventwatch.reports.outdated import IssuedReport, issued_reports
+from ventwatch.times import time_of_micros
+from ventwatch.web.context import Context
+
+
+class IssuedRow(BaseModel):
+    number: int = Field(description="Of its entry")
+    requirement: str
+    first_day: date
+    last_day: date
+    issued: datetime
+    who: str
+    outdated: bool = Field(description="The record now differs from it")
+    differences: list[str]
+    replaced_by: int | None = Field(description="A later report of its requirement that covers its days")
+    amendment_due: date | None = Field(description="If it is out of date, and has not been replaced")
+
+
+class Comparisons:
+    """Comparing means making a report again, so it is done in another process, and kept until the record changes."""
+
+    def __init__(self) -> None:
+        self._jobs = Jobs()  # its own queue, so that what is due does not wait behind an import
+        self._turn = threading.Lock()
+        self._kept: dict[tuple[str, int], tuple[object, list[str]]] = {}
+
+    def rows(self, context: Context) -> list[IssuedRow]:
+        """Oldest first. Call it from a route's thread."""
+        with self._turn:
+            with context.reading() as tx:
+                record = BreachRecord(tx, context.monitor.clock.now())
+                issued = issued_reports(record)
+            differences = self._differences(context, issued)
+        return [_row(record, one, issued, differences.get(one.entry.number, [])) for one in issued]
+
+    def _differences(self, context: Context, issued: list[IssuedReport]) -> dict[int, list[str]]:
+        versions = {one.entry.number: one.version for one in issued if one.version is not None}
+        kept = {number: self._kept.get((context.site_id, number), (None, [])) for number in versions}
+        differences = {number: found for number, (version, found) in kept.items() if version == versions[number]}
+        numbers = [number for number in versions if number not in differences]
+        if not numbers:
+            return differences
+        job = {"site": context.site.model_dump(), "now": context.monitor.clock.now(), "numbers": numbers}
+        try:
+            answers = from_thread.run(partial(self._jobs.run, context.db, "compare", **job))
+        except VentwatchError as error:  # unknown is not fine
+            return differences | {number: [f"It could not be compared with the record: {error}."] for number in numbers}
+        for number, found in zip(numbers, answers, strict=True):
+            self._kept[context.site_id, number] = versions[number], found
+            differences[number] = found
+        return differences
+
+
+def _row(record: BreachRecord, issued: IssuedReport, others: list[IssuedReport], differences: list[str]) -> IssuedRow:
+    entry = issued.entry
+    report = entry.details
+    covering = [
+        other.entry.number
+        for other in others
+        if other.entry.number > entry.number
+        and other.entry.details.requirement == report.requirement
+        and other.entry.details.first_day <= report.first_day
+        and other.entry.details.last_day >= report.last_day
+    ]
+    requirement = record.requirement(report.requirement)
+    is_whole_period = requirement.period_of(report.first_day) == (report.first_day, report.last_day)
+    is_still_due = is_whole_period and was_issued_early(entry, record.zone)
+    due = None
+    if differences and not covering and not is_still_due:
+        # No rule sets a day, so it has as long from the change as the report had from its period's end.
+        issued_on = time_of_micros(entry.author.micros).astimezone(record.zone).date()
+        due = requirement.report_due(issued.changed_on or issued_on)
+    return IssuedRow(
+        number=entry.number,
+        requirement=report.requirement,
+        first_day=report.first_day,
+        last_day=report.last_day,
+        issued=time_of_micros(entry.author.micros),
+        who=entry.author.who,
+        outdated=bool(differences),
+        differences=differences,
+        replaced_by=covering[-1] if covering else None,
+        amendment_due=due,
+    )
+
+
+def issued_rows(context: Context) -> list[IssuedRow]:
+    comparisons: Comparisons = context.request.app.state.comparisons
+    return comparisons.rows(context)
+
+
+def amendment_duties(context: Context) -> Iterator[Duty]:
+    rows = [row for row in issued_rows(context) if row.amendment_due]
+    with context.reading() as tx:
+        record = BreachRecord(tx, context.monitor.clock.now())
+    today = time_of_micros(record.now).astimezone(record.zone).date()
+    for row in rows:
+        name = record.requirement(row.requirement).name
+        yield Duty(
+            kind="report",
+            subject="site",
+            what=f"Issue an amended report for {row.first_day} to {row.last_day}, under {name}",
+            due=row.amendment_due,
+            overdue=row.amendment_due is not None and row.amendment_due < today,
+            requirement=row.requirement,
+            report=row.number,
+        )
