@@ -66,3 +66,14 @@ def beside(value: float | None, limit: float, unit: str) -> str:
 
     violates = "below" if value is not None and value < limit else "above"
     return value_and_limit(value, limit, violates, unit)[0]
+
+
+def purge(tx: "Tx", before_micros: int, most_rows: int) -> bool:
+    """Delete some of the samples older than that time, also any of a breach. Says whether any may be left."""
+    from ventwatch.store import samples
+
+    for group in samples.first_by_group(tx, 0, before_micros):
+        most_rows -= samples.delete_oldest(tx, group, 0, before_micros, most_rows)
+        if most_rows <= 0:
+            return True
+    return False

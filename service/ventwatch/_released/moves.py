@@ -159,6 +159,7 @@ MOVES = {
     "reports.bundle:journal_rows": "_released.adapters:journal_rows",
     "reports.bundle:write_bundle": "reports.bundle.writing:write_bundle",
     "reports.calculations:beside": "_released.adapters:beside",
+    "store.samples:purge": "_released.adapters:purge",
     "reports.duties:FORMULATION": "history.kinds:FormulationBody.KIND",
     "reports.model:LimitRow": "views.device_time:LimitRow",
     "reports.model:REPORT": "history.kinds:ReportBody.KIND",

@@ -8,7 +8,7 @@ from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch, Roster
 from ventwatch.record.keeper import Keeper
 from ventwatch.record.plant_sync import Adopted, adopt
-from ventwatch.record.retention import purge_samples
+from ventwatch.record.retention import SamplePurge
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 from ventwatch.store.lock import CollectorLock
@@ -40,6 +40,7 @@ class Sink:
         self.incidents: deque[Incident] = deque()
         self.has_claimed_site = False
         self.adopted: Adopted | None = None
+        self._sample_purge = SamplePurge(record)
         self._lock = CollectorLock(record, plant.site.id)
 
     def open(self) -> None:
@@ -78,7 +79,7 @@ class Sink:
             self.keeper.apply(tx, batch)
 
     def purge(self, now: int) -> bool:
-        return purge_samples(self.record, self.plant.site, now)
+        return self._sample_purge.step(self.plant.site, now)
 
     def close(self) -> None:
         self._lock.release()

@@ -23,6 +23,7 @@ from ventwatch.plant.site import Plant
 from ventwatch.plant.units import is_switch
 from ventwatch.record import trend_cache
 from ventwatch.record.amending import Amendment, amend, preview
+from ventwatch.record.kept_samples import kept_spans
 from ventwatch.record.sealing import WaitingSeals, sealed_blocks
 from ventwatch.store import catalog, minutes, samples, seals, staging
 from ventwatch.store.catalog import ChannelName
@@ -99,6 +100,11 @@ class Importer:
         except BaseException:
             self._discard(imports)
             raise
+        for one in imports:
+            try:
+                self._store_breach_samples(one)
+            except StoreError as error:
+                self._warn(f"{one.history.id}: imported, but without all the raw samples of its breaches: {error}")
         with contextlib.suppress(StoreError):  # only a cache, which the service would fill in time
             for one in imports:
                 while trend_cache.refresh_some(self._db, site, one.history.id):
@@ -180,7 +186,7 @@ class Importer:
     def _stage(self, one: _DeviceImport, with_samples: bool) -> None:
         now = self._author.micros
         units = self._plant.devices[one.history.id].units
-        names = {role: ChannelName(one.history.id, role, units[role]) for role in one.readings}
+        names = self._channel_names(one)
         keys = {role: one.history.row.channel_keys[name] for role, name in names.items()}
         with self._writing() as tx:
             for source, began in staging.unfinished(tx).items():
@@ -204,7 +210,7 @@ class Importer:
                 recent = max(start, self._oldest_sample // MICROS_PER_MINUTE)
                 if with_samples and recent < end:
                     found = Samples.joined([part.between(recent, end) for part in readings])
-                    self._stage_recent_samples(one.source, keys[role], found)
+                    self._write_samples(one.source, keys[role], found[found.micros >= self._oldest_sample])
             for block, contents in sealed_blocks(parts, codes, one.history.id, start, min(end, stored_end)):
                 done = (contents.subject.first - one.start) / (stored_end - one.start)
                 self._progress(f"storing {one.history.id}: {done:.0%}")
@@ -213,13 +219,35 @@ class Importer:
                     minutes.write(tx, block)
         conflicts.tell(self._warn)
 
+    def _channel_names(self, one: _DeviceImport) -> dict[str, ChannelName]:
+        units = self._plant.devices[one.history.id].units
+        return {role: ChannelName(one.history.id, role, units[role]) for role in one.readings}
+
+    def _store_breach_samples(self, one: _DeviceImport) -> None:
+        """Those that are too old to have been staged. Its breaches are known only once it has been entered."""
+        stop = min(one.end, self._oldest_sample // MICROS_PER_MINUTE + 1)
+        if stop <= one.start:
+            return
+        self._progress(f"keeping the raw samples of the breaches of {one.history.id}")
+        with self._db.reading(self._plant.site.id) as tx:
+            kept = kept_spans(tx, load_history(tx, one.history.id), one.start, stop)
+        edges = np.array(kept, np.int64).ravel() * MICROS_PER_MINUTE
+        for start, end in windows(chain.from_iterable(one.readings.values()), one.start, stop):
+            if not any(first < end and last > start for first, last in kept):
+                continue
+            for role, name in self._channel_names(one).items():
+                found = Samples.joined([part.between(start, end) for part in one.readings[role]])
+                # A time inside a span has passed an odd number of edges.
+                is_kept = edges.searchsorted(found.micros, side="right") % 2 == 1
+                found = found[is_kept & (found.micros < self._oldest_sample)]
+                self._write_samples(one.source, one.history.row.channel_keys[name], found)
+
     @property
     def _oldest_sample(self) -> int:
-        """Older ones would be purged within the hour."""
+        """Older ones would be purged within the hour, unless they are of a breach."""
         return self._author.micros - self._plant.site.keep_samples_days * _DAY
 
-    def _stage_recent_samples(self, source: int, channel_key: int, found: Samples) -> None:
-        found = found[found.micros >= self._oldest_sample]
+    def _write_samples(self, source: int, channel_key: int, found: Samples) -> None:
         found = distinct(np.zeros(len(found.micros), np.int64), found)[1]
         for at in range(0, len(found.micros), _SAMPLES_PER_WRITE):
             part = found[np.arange(at, min(at + _SAMPLES_PER_WRITE, len(found.micros)))]

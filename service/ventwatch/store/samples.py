@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import delete, func, insert, or_, select
+from sqlalchemy import ColumnElement, Select, delete, func, insert, or_, select
 
 from ventwatch.engine.exact import Ints, Qualities
 from ventwatch.engine.samples import Samples
 from ventwatch.store.database import Tx
-from ventwatch.store.schema import sample_groups, sample_slots, samples
+from ventwatch.store.schema import channels, devices, sample_groups, sample_slots, samples
 from ventwatch_drivers.quality import Quality
 
 # Small enough for a row to fit in a SQLite page without overflow.
@@ -164,25 +164,41 @@ def newest_before(tx: Tx, micros: int) -> int | None:
     return newest
 
 
-def oldest_of_other_sites(tx: Tx) -> int | None:
-    in_group = select(func.min(samples.c.micros)).where(samples.c.group_key == sample_groups.c.key)
-    query = select(func.min(in_group.scalar_subquery())).where(sample_groups.c.site_key != tx.site_key)
-    oldest: int | None = tx.connection.scalar(query)
-    return oldest
+def first_by_group(tx: Tx, start_micros: int, end_micros: int) -> dict[int, int]:
+    """For each of the site's groups that has samples in that time, the time of its first."""
+    query = _firsts(start_micros, end_micros).where(sample_groups.c.site_key == tx.site_key)
+    return {group: first for group, first in tx.connection.execute(query) if first is not None}
 
 
-def purge(tx: Tx, before_micros: int, most_rows: int) -> bool:
-    """Delete some of the samples older than that time. Says whether any may be left."""
-    for group in tx.connection.scalars(
-        select(sample_groups.c.key).where(sample_groups.c.site_key == tx.site_key)
-    ).all():
-        old = samples.c.group_key == group, samples.c.micros < before_micros
-        last = tx.connection.scalar(
-            select(samples.c.micros).where(*old).order_by(samples.c.micros).offset(most_rows).limit(1)
-        )
-        most_rows -= tx.connection.execute(
-            delete(samples).where(*old, samples.c.micros <= (last or before_micros))
-        ).rowcount
-        if most_rows <= 0:
-            return True
-    return False
+def other_sites_have_any(tx: Tx, start_micros: int, end_micros: int) -> bool:
+    query = _firsts(start_micros, end_micros).where(sample_groups.c.site_key != tx.site_key)
+    return any(first is not None for _, first in tx.connection.execute(query).all())
+
+
+def _firsts(start_micros: int, end_micros: int) -> Select[int, int]:
+    """Group by group, since that is the order of the table's only index."""
+    first = select(func.min(samples.c.micros)).where(*_in_group(sample_groups.c.key, start_micros, end_micros))
+    return select(sample_groups.c.key, first.scalar_subquery())
+
+
+def _in_group(group: int | ColumnElement[int], start_micros: int, end_micros: int) -> list[ColumnElement[bool]]:
+    return [samples.c.group_key == group, samples.c.micros >= start_micros, samples.c.micros < end_micros]
+
+
+def devices_of_group(tx: Tx, group: int) -> set[str]:
+    query = select(devices.c.id).join_from(sample_slots, channels, sample_slots.c.channel_key == channels.c.key)
+    query = query.join(devices, channels.c.device_key == devices.c.key).where(sample_slots.c.group_key == group)
+    return set(tx.connection.scalars(query))
+
+
+def has_any(tx: Tx, group: int, start_micros: int, end_micros: int) -> bool:
+    query = select(func.min(samples.c.micros)).where(*_in_group(group, start_micros, end_micros))
+    return tx.connection.scalar(query) is not None
+
+
+def delete_oldest(tx: Tx, group: int, start_micros: int, end_micros: int, most_rows: int) -> int:
+    """About that many of a group's rows in that time. Says how many it was."""
+    times = select(samples.c.micros).where(*_in_group(group, start_micros, end_micros)).order_by(samples.c.micros)
+    last = tx.connection.scalar(times.offset(most_rows).limit(1))
+    doomed = _in_group(group, start_micros, end_micros if last is None else last + 1)
+    return tx.connection.execute(delete(samples).where(*doomed, samples.c.site_key == tx.site_key)).rowcount

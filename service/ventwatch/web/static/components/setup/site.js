@@ -14,7 +14,10 @@ export function siteStep() {
     ["Time zone", site.timezone],
     ["Company", site.company ?? lacking],
     ["Address", site.address ?? lacking],
-    ["Raw readings are kept for", `${site.keep_samples_days ?? DEFAULT_DAYS} days. Minutes are kept for good`],
+    [
+      "Raw readings are kept for",
+      `${site.keep_samples_days ?? DEFAULT_DAYS} days. Minutes, and the readings around a breach, are kept for good`,
+    ],
   ]);
   return [heading("h2", "Site", editButton("Edit", editSite, "the site")), el("div.panel", {}, rows)];
 }
