@@ -6,11 +6,7 @@ import pytest
 
 from tests.support.live import MINUTE, START
 from tests.support.neshap import DAY, neshap_plant
-from ventwatch.compliance.deadlines_of_tests import TestDeadlines as Deadlines
-from ventwatch.compliance.months import Facilities
-from ventwatch.compliance.tests_due import TestSchedule as Schedule
-from ventwatch.history.devices import load_histories
-from ventwatch.history.site import recorded_requirement
+from ventwatch.reports.semiannual import build_report
 
 DEVICE = "/devices/rto-1"
 TEST = {"id": "spring", "ended": "2026-05-20T20:00:00Z", "passed": True, "averages": {"combustion": 805}, "why": "due"}
@@ -31,11 +27,10 @@ async def begin_record(running):
         await live.pass_minutes(1)
 
 
-def lapses(db, first_day, last_day):
+def lapses(db, first_day, last_day, now=AUGUST):
     with db.reading("riverside") as tx:
-        histories = load_histories(tx)
-        deadlines = Deadlines(tx, Schedule(tx, Facilities(tx), histories), histories)
-        return [fact for _, fact in deadlines.lapses(recorded_requirement(tx, "neshap"), first_day, last_day)]
+        report = build_report(tx, neshap_plant().site, first_day, last_day, now, requirement_id="neshap")
+    return [point.text.removeprefix("rto-1: ").rstrip(".") for point in report.open_points if point.kind == "tests"]
 
 
 async def test_short_notice_and_late_results_are_lapses_of_their_own_half_years(running, db):
@@ -52,6 +47,7 @@ async def test_short_notice_and_late_results_are_lapses_of_their_own_half_years(
         await live.post(f"{DEVICE}/test-plans", {"day": "2026-05-20", "notified": "2026-03-21", "why": "typo"})
         assert lapses(db, *first_half) == []
 
+        assert lapses(db, *second_half, now=AUGUST - 21 * DAY * MINUTE) == []  # on the day that they are due
         subject = "the results of test spring were due to the agency by 2026-07-19"
         assert lapses(db, *second_half) == [f"{subject}, and are not on record as sent"]
         await live.post(f"{DEVICE}/test-results", {"test": "spring", "sent": "2026-07-20", "why": "CEDRI"})

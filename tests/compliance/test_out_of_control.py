@@ -122,6 +122,45 @@ async def test_late_calibrations_and_their_voiding_move_only_the_neshaps_days(ru
     assert_verifies(db)
 
 
+async def test_each_report_goes_by_its_own_requirements_verdict(running, db, tmp_path):
+    plant = from_files()
+
+    def report(requirement, first, last):
+        with db.reading("riverside") as tx:
+            days = date(2026, 3, first), date(2026, 3, last)
+            return build_report(tx, plant.site, *days, LATER, requirement_id=requirement)
+
+    async with running(plant, None, LATER) as live:
+        import_text(live, tmp_path, readings(4 * DAY, TE=810))
+        await live.post(CALIBRATIONS, calibration(60, 812))
+        for requirement, failures in (("bbb", 1), ("neshap", 0)):
+            found = report(requirement, 2, 2)
+            assert len(found.failed_calibrations) == failures
+            assert found.sparse_readings == []
+            assert found.devices[0].monitors[0].calibration_passed == (not failures)
+            assert sum("calibration failed" in point for point in found.unexplained) == failures
+            assert found.statements[-1].startswith("No calibration check on record failed") == (not failures)
+
+        await live.post(CALIBRATIONS, calibration(DAY + 60, 830))
+        await live.post(CALIBRATIONS, calibration(3 * DAY + 50, 801))
+        [breach] = await live.all_items("/breaches", requirement="neshap")
+        assert (breach["kind"], breach["start"], breach["end"]) == ("missing_data", when(DAY), when(3 * DAY))
+
+    # It failed before these days, and passed within them.
+    later = report("neshap", 4, 5)
+    cause = (
+        "combustion failed its calibration of 2026-03-03 01:00 CST, and was out of control until 2026-03-05 01:00 CST"
+    )
+    assert later.statements[-1] == f"On rto-1, {cause}."
+    assert [(row.minutes, row.category) for row in later.downtime] == [
+        (DAY + 50, "monitor_malfunction"),
+        (10, "calibration"),
+    ]
+    assert cause in later.downtime[0].cause
+    assert cause in later.missing_data[0].cause
+    assert [row.minutes for row in report("bbb", 4, 5).downtime] == [10]
+
+
 async def test_the_setting_can_be_turned_off(running, tmp_path):
     async with running(from_files(more="out_of_control_is_downtime = false"), None, LATER) as live:
         import_text(live, tmp_path, readings(DAY, TE=810))

@@ -1,5 +1,7 @@
 """The tire NESHAP asks for four readings an hour."""
 
+import json
+
 import pytest
 
 from tests.support.neshap import DAY, plant_text, readings
@@ -29,3 +31,10 @@ def test_a_reading_every_20_minutes_is_warned_of(ventwatch, plant, tmp_path):
     imported = ventwatch("import", plant, tmp_path / "days.csv")
     assert imported.status == 0
     assert WARNING in imported.err
+
+    days = "--from", "2026-03-02", "--to", "2026-03-02"
+    ventwatch("report", plant, *days, "--requirement", "neshap", "--out", tmp_path / "report.json")
+    report = json.loads((tmp_path / "report.json").read_text())
+    assert any(WARNING in point["text"] for point in report["open_points"])
+    assert report["headline"].endswith("Some hours had too few readings.")
+    assert report["statements"][0].endswith("can state no more than that, since some hours had too few readings.")

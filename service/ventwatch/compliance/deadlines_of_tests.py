@@ -98,7 +98,9 @@ class TestDeadlines:
                     requirement=requirement.id,
                 )
 
-    def lapses(self, requirement: Requirement, first_day: date, last_day: date) -> Iterator[tuple[str, str]]:
+    def lapses(
+        self, requirement: Requirement, first_day: date, last_day: date, today: date
+    ) -> Iterator[tuple[str, str]]:
         """What a report on those days must say, each with its device."""
         for history, test in self._tests_under(requirement):
             tested = _day_of(test.ended_micros, history)
@@ -109,7 +111,7 @@ class TestDeadlines:
                     yield history.id, shortfall
         for results in self.results(requirement):
             subject = f"the results of test {results.test} were due to the agency by {results.due}"
-            if results.due > last_day:
+            if results.due > last_day or (results.sent is None and results.due >= today):
                 continue
             if results.sent is None:
                 yield results.device, f"{subject}, and are not on record as sent"

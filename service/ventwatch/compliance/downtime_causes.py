@@ -1,9 +1,10 @@
-"""Why a device's monitors were down: its exclusions, and what people have written of its downtime."""
+"""Why a device's monitors were down: its exclusions, its failed calibrations, and what people have written."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from ventwatch.compliance.out_of_control import OutOfControlDowntime, out_of_control_downtime
 from ventwatch.engine.exact import Ints
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered
@@ -33,7 +34,9 @@ def explained_spans(tx: Tx, history: DeviceHistory) -> list[ExplainedSpan]:
             span = _of_exclusion(history, entry)
             around = [note.start for note in noted if note.start <= span.start and span.end <= note.end]
             placed.append(((min(around, default=span.start), 0 if around else 1, span.explanation.entries), span))
-    return [span for _, span in sorted(placed, key=lambda pair: pair[0])]
+    # These come last, so that a note can add the repair, and a breach's estimate.
+    out_of_control = [_of_out_of_control(lost) for lost in out_of_control_downtime(history)]
+    return [*(span for _, span in sorted(placed, key=lambda pair: pair[0])), *out_of_control]
 
 
 def explanations_of(down_minutes: Ints, spans: list[ExplainedSpan]) -> list[Explanation]:
@@ -67,6 +70,11 @@ def _of_exclusion(history: DeviceHistory, entry: Entered[ExclusionBody]) -> Expl
         entries=(entry.number,),
     )
     return ExplainedSpan(exclusion.start, exclusion.end, explanation)
+
+
+def _of_out_of_control(lost: OutOfControlDowntime) -> ExplainedSpan:
+    explanation = Explanation(category="monitor_malfunction", cause=lost.cause, entries=lost.calibrations)
+    return ExplainedSpan(lost.start, lost.end, explanation)
 
 
 def _of_note(entry: Entered[DowntimeBody]) -> ExplainedSpan:

@@ -40,7 +40,7 @@ class SparseHours:
         here = slice(block.start - self._start, block.end - self._start)
         self._asked[here] = np.where(block.operating(), asked, 0)
         self._valid[here] = valid
-        self._has_reading[here] = valid & is_sampled
+        self._has_reading[here] = is_sampled  # one that a calibration excludes was still taken
         self._needs_every_quarter = engine.window.averaging in ("hourly", "daily")
 
     def starts_by_number_asked(self) -> dict[int, list[int]]:

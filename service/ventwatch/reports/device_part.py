@@ -8,6 +8,7 @@ import numpy as np
 
 from ventwatch.compliance.calibrations import last_calibration
 from ventwatch.compliance.downtime_causes import explained_spans, makes_downtime
+from ventwatch.compliance.out_of_control import out_of_control_sentences
 from ventwatch.engine.exact import Flags
 from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
@@ -25,6 +26,7 @@ from ventwatch.reports.model import (
     IdleRow,
     MonitorRow,
     NotInForceRow,
+    OutOfControlRow,
     PressureRow,
     ReportedExcursion,
     ReportedMissingData,
@@ -48,6 +50,7 @@ from ventwatch.views.excursion_causes import explained
 from ventwatch.views.excursion_order import check_rank
 from ventwatch.views.excursions import SummaryRow
 from ventwatch.views.recorded_disagreements import disagreements
+from ventwatch.views.sparse_readings import SparseRow
 
 NO_SUMMARY_FORM = "its requirement has no summary form"
 
@@ -161,8 +164,17 @@ class DevicePart:
         return self._exclusion_rows(self._history.exclusions)
 
     def failed_calibrations(self) -> list[ExclusionRow]:
-        checked = [(entry, entry.details.calibration) for entry in self._history.exclusions]
-        return self._exclusion_rows(entry for entry, result in checked if result and not result.passed)
+        return self._exclusion_rows(entry for entry in self._history.calibrations.all if not self._passed(entry))
+
+    def out_of_control(self) -> list[OutOfControlRow]:
+        sentences = out_of_control_sentences(self._history, self._requirement.id, *self._asked)
+        return [OutOfControlRow(device=self._history.id, sentence=sentence) for sentence in sentences]
+
+    def sparse_readings(self) -> list[SparseRow]:
+        return self._time.sparse_readings()
+
+    def _passed(self, calibration: Entered[ExclusionBody]) -> bool:
+        return self._history.calibrations.passed(calibration, self._requirement.id)
 
     def _exclusion_rows(self, exclusions: Iterable[Entered[ExclusionBody]]) -> list[ExclusionRow]:
         rows = []
@@ -258,7 +270,6 @@ class DevicePart:
 
     def _monitor(self, role: str, unit: str) -> MonitorRow:
         last = last_calibration(self._history, role, self._asked[1])
-        result = last.details.calibration if last else None
         day = time_of_minute(last.details.start).astimezone(self._history.terms.zone).date() if last else None
         channel = self._history.device.channels.get(role)
         return MonitorRow(
@@ -266,7 +277,7 @@ class DevicePart:
             unit=unit,
             make_and_model=channel.monitor if channel else None,
             last_calibration=day,
-            calibration_passed=result.passed if result else None,
+            calibration_passed=self._passed(last) if last else None,
         )
 
     def _pressure_drop(self) -> PressureRow | None:

@@ -14,6 +14,7 @@ from ventwatch.views.disagreements import DisagreementRow
 from ventwatch.views.excursion_causes import ExcursionView
 from ventwatch.views.excursions import ExcursionRow, MissingDataRow, SummaryRow
 from ventwatch.views.months import MonthRow
+from ventwatch.views.sparse_readings import SparseRow
 
 PointKind = Literal[
     "excursions",
@@ -40,6 +41,13 @@ class MonitorRow(BaseModel):
     make_and_model: str | None
     last_calibration: date | None
     calibration_passed: bool | None
+
+
+class OutOfControlRow(BaseModel):
+    """A time in which a sensor's readings did not count, after a failed calibration."""
+
+    device: str
+    sentence: str
 
 
 class Share(BaseModel):
@@ -303,6 +311,8 @@ class Report(BaseModel):
     not_in_force: list[NotInForceRow] = []
     disagreements: list[DisagreementRow] = []
     failed_calibrations: list[ExclusionRow] = []
+    out_of_control: list[OutOfControlRow] = []
+    sparse_readings: list[SparseRow] = []
     statements: list[str] = Field(default=[], description="That there was no breach and no downtime, or else how much")
     open_points: list[OpenPoint] = Field(default=[], description="One for each sentence of `unexplained`")
     qualifications: list[str] = Field(default=[], description="The fact in each open point, without what to do")

@@ -31,12 +31,17 @@ def _contents(report: Report, sources: Sources) -> None:
         report.devices.append(device)
         report.summary += part.summary()
         report.disagreements += part.disagreements()
+        report.sparse_readings += part.sparse_readings()
 
 
 def _points(report: Report, sources: Sources) -> Iterator[Point]:
     for apart in report.disagreements:
         between = f"between {local_time(apart.start, report.zone)} and {local_time(apart.end, report.zone)}"
         yield Point("disagreement", f"{apart.sentence}, {between}", device=apart.device)
+    # The two ends of a range are two checks of the same hours.
+    for name, fact in dict.fromkeys((row.device, row.sentence(report.zone)) for row in report.sparse_readings):
+        to_do = "import a file with more frequent readings, if there is one"
+        yield Point("unjudged", fact, to_do, device=name, gap="some hours had too few readings")
     for device in report.devices:
         if device.recorded_from:
             yield from _monitor_points(report, device)

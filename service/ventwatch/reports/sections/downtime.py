@@ -26,6 +26,7 @@ def _contents(report: Report, sources: Sources) -> None:
         report.assumed_operating += part.assumed()
         report.exclusions += part.exclusions()
         report.failed_calibrations += part.failed_calibrations()
+        report.out_of_control += part.out_of_control()
 
 
 def _points(report: Report, sources: Sources) -> Iterator[Point]:

@@ -34,6 +34,8 @@ def _conclusions(report: Report, sources: Sources) -> None:
     sentences = [result_sentence(report, [row.kind for row in report.breaches], report.summary)]
     if not report.breaches and any(point.kind == "months" for point in report.open_points):
         sentences.append("A month's result is missing or in doubt.")
+    if report.sparse_readings:
+        sentences.append("Some hours had too few readings.")
     sentences += revision_sentences(report)
     if sources.unadopted_devices:
         sentences.append("The plant file differs from the record.")
@@ -103,7 +105,9 @@ def _of_monitors(report: Report) -> Iterator[str]:
     else:
         extent = " in the time that was checked" if report.not_in_force or report.unrecorded else ""
         yield f"There was no monitor downtime{whose}{extent}."
-    if report.failed_calibrations:
+    if report.out_of_control:
+        yield from (f"On {report.names.device(row.device)}, {row.sentence}." for row in report.out_of_control)
+    elif report.failed_calibrations:
         failures = counted(len(report.failed_calibrations), "calibration check")
         yield f"{capitalised(failures)} failed, so a monitor was out of control until it next passed one."
     elif any(monitor.calibration_passed is False for device in report.devices for monitor in device.monitors):

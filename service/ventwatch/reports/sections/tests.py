@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from ventwatch.compliance.deadlines_of_tests import TestDeadlines
 from ventwatch.compliance.tests_due import NeededTest, TestSchedule, missing_notice, notice_shortfall
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.kinds import TestBody
@@ -29,10 +30,13 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
             periods = counted(count, "period was", "periods were")
             fact = f"{periods} not judged, because no passed test that gives the check its baseline had ended"
             yield Point("tests", fact, device=device.id)
+    schedule = TestSchedule(sources.tx, sources.record.facilities, sources.record.histories)
     if report.requirement.id == BBB:  # the schedule is that of 60.8 and 60.543(b)
-        yield from _schedule_points(
-            report, TestSchedule(sources.tx, sources.record.facilities, sources.record.histories)
-        )
+        yield from _schedule_points(report, schedule)
+    deadlines = TestDeadlines(sources.tx, schedule, sources.record.histories)
+    today = report.made.astimezone(report.zone).date()
+    for name, fact in deadlines.lapses(report.requirement, report.first_day, report.last_day, today):
+        yield Point("tests", fact, device=name)
 
 
 def _schedule_points(report: Report, schedule: TestSchedule) -> Iterator[Point]:
