@@ -8,9 +8,11 @@ from tests.compliance.test_compliance import OCTOBER, plant, runs_from
 from tests.support.pdfs import pages_of, text_of
 from ventwatch.history.entries import new_entry
 from ventwatch.history.kinds import TestBody as StoredTest
+from ventwatch.reports.calculations import result_document
 from ventwatch.reports.rendering.pdf import as_pdf
 from ventwatch.reports.tests_and_months import test_report as report_of_test
 from ventwatch.rules.as_entered import AREA, FLOW, GAS_TEMPERATURE, MASS, NOZZLE
+from ventwatch.rules.month import Month, calculate_month
 from ventwatch.rules.performance import ControlTest, calculate_test
 from ventwatch.store.entries import Author
 
@@ -107,3 +109,10 @@ async def test_an_average_in_another_unit_is_converted_and_kept_as_it_was_given(
         refusal = await enter({"value": 1400, "unit": "Pa"}, status=[422])
         assert refusal["detail"] == "averages.combustion: Pa cannot be converted to the channel's °C"
         assert (await enter("hot", status=[422]))["detail"].startswith("averages.combustion: must be a number")
+
+
+@pytest.mark.parametrize("count", range(58, 62))
+def test_no_page_has_only_the_last_line_of_a_working(count):
+    month = Month(operation="bead", standard="per-unit", count=1000, materials=[LUBE] * count)
+    pages = pages_of(as_pdf(result_document("A month", calculate_month(month))))
+    assert "VOC used for each" in pages[-1]

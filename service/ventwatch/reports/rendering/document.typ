@@ -36,6 +36,10 @@
   let cells-of(row, ..style) = row.map(table.cell.with(breakable: not is-short(row, 600), ..style))
   let last-style = if room > 0pt { (inset: (bottom: room), stroke: (bottom: none)) } else { (:) }
   let is-whole = part.rows.len() <= 8 and is-short(part.rows.flatten(), 1500)
+  // The last rows go together, as a footer's do, so that no page begins with just one of them.
+  let tail-start = calc.max(part.rows.len() - 4, 1)
+  let has-tail = part.rows.len() > 1 and not is-whole and is-short(part.rows.slice(tail-start).flatten(), 600)
+  let cells = part.rows.slice(0, -1).map(cells-of) + (cells-of(part.rows.last(), ..last-style),)
   set text(if kinds.len() > 5 { 8pt } else { 9pt })
   block(breakable: not is-whole, table(
     columns: kinds.map(kind => widths.at(kind)),
@@ -43,8 +47,9 @@
     stroke: (_, row) => (bottom: if row == 0 and has-header { 0.7pt } else { 0.3pt + luma(190) }),
     inset: (x: 4pt, y: 3pt),
     ..if has-header { (table.header(..part.header.map(strong)),) },
-    ..part.rows.slice(0, -1).map(cells-of).flatten(),
-    ..cells-of(part.rows.last(), ..last-style),
+    ..if has-tail {
+      cells.slice(0, tail-start).flatten() + (table.footer(repeat: false, ..cells.slice(tail-start).flatten()),)
+    } else { cells.flatten() },
   ))
   if room > 0pt { v(-room) }
 }
