@@ -3,6 +3,7 @@
 import pytest
 
 from tests.compliance.test_compliance import OCTOBER, enter, plant
+from tests.support.editing import SITE, connection, oxidizer
 
 ENDS = 'name = "Tread end line", operation = "tread-end", standard = "per-unit"'
 HEADER = "facility,day,material,gallons,pounds_per_gallon,voc_percent,share,count\n"
@@ -115,3 +116,13 @@ async def test_a_correction_warns_of_a_later_month_that_it_changes(running):
         "to “exceeds” (0 % against 75 %)."
     ]
     assert not preview["offers_to_add"]
+
+
+async def test_setups_review_warns_of_a_month_that_its_test_changes(editing):
+    line = '[facilities.line]\nname = "Line 2"\noperation = "sidewall"\nstandard = "reduction"\ndevices = ["rto"]'
+    text = f"{SITE}{connection('plc')}{oxidizer('rto')}overall_reduction = 0.8\n{line}"
+    async with editing(text, lambda *_: 800) as live:
+        await enter(live, "line", "2026-02-01", 1000)
+        test = {"id": "first", "ended": "2026-01-15T12:00:00Z", "passed": True, "averages": {"combustion": 800}}
+        review = await live.change("devices.rto.tests", [test | {"overall_reduction": 0.7}], preview=True)
+    assert "from “complies” (80 % against 75 %) to “exceeds” (70 % against 75 %)" in str(review)

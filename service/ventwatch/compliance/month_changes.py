@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from ventwatch.compliance.months import Facilities, RecordedMonth
 from ventwatch.history.entries import read_kind
-from ventwatch.history.kinds import MonthBody, ReportBody, TestBody, VoidBody
+from ventwatch.history.kinds import MonthBody, ReportBody, SiteBody, TestBody, VoidBody
 from ventwatch.history.site import requirements_in
 from ventwatch.plant.month_wording import month_and_limit
 from ventwatch.plant.wording import measured
@@ -14,7 +14,7 @@ from ventwatch.rules.requirements import BBB, covered_by
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 
-_BEARING_ON_MONTHS = (MonthBody.KIND, TestBody.KIND, VoidBody.KIND)
+_BEARING_ON_MONTHS = (SiteBody.KIND, MonthBody.KIND, TestBody.KIND, VoidBody.KIND)
 # A mistyped digit or a late row in place of the whole month takes off more than this; a corrected invoice seldom does.
 _LARGE_DROP = Fraction(1, 4)
 

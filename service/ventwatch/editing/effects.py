@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from pydantic import BaseModel, Field
 
+from ventwatch.compliance.month_changes import month_warnings
 from ventwatch.editing.cautions import cautions
 from ventwatch.engine.baselines import Baselines
 from ventwatch.engine.exact import as_number
@@ -57,6 +58,7 @@ def effects_of(db: Database, last: Adopted, new: Plant, author: Author, also: Se
     amendment = amending.preview(db, new.site.id, lambda _: drafts)
     with db.reading(new.site.id) as tx:
         changes = Changes.previewed(tx, amendment)
+        changes.warnings += month_warnings(tx, amendment.entries)
     own = list(dict.fromkeys(cautions(running, new, in_excursion)))
     names = Names.of_histories(histories.values())
     others = [warning for warning in changes.warnings if not any(said.endswith(warning) for said in own)]

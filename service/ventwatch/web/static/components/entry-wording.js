@@ -54,12 +54,12 @@ function statement({ kind, details, number }, verdicts) {
     case "note":
       return [
         `${causeName(details.category)}: ${details.cause}. Action: ${details.corrective_action} `,
-        excursionLink(details.excursion, "The breach"),
+        excursionLink(details.excursion, `The cause of ${details.about ?? "an excursion"}`),
       ];
     case "downtime":
       return `${causeName(details.category)}, ${siteSpan(details)}: ${details.cause}. Repair: ${details.repair}`;
     case "notice":
-      return `${details.notified_by} notified ${details.recipient} at ${siteTime(details.notified)}`;
+      return describeNotice(details);
     case "report":
       return `The report under ${
         requirementName(details.requirement ?? "bbb")
@@ -131,6 +131,11 @@ function describePlan({ day, notified, facility }) {
   const subject = facility ? `A test of ${facilityName(facility)}` : "A test";
   const notice = notified ? `The agency was notified on ${notified}` : "No notice to the agency is on record";
   return `${subject} is planned for ${day}. ${notice}`;
+}
+
+/** @param {EntryDetails["notice"]} notice */
+function describeNotice({ notified_by: notifier, recipient, notified, about = "an excursion" }) {
+  return `${notifier} notified ${recipient} at ${siteTime(notified)} of ${about}`;
 }
 
 /** @param {EntryDetails["access"]} access */

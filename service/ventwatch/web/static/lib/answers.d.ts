@@ -444,8 +444,15 @@ export interface EntryDetails {
   test_plan: { day: Day; notified: Day | null; facility: string | null };
   retest: { day: Day; due: Day | null };
   import: Span & { files: { name: string; rows: number }[] };
-  note: BreachFacts & { excursion: string; category: string; cause: string; corrective_action: string };
-  notice: { excursion: string; notified: Time; notified_by: string; recipient: string; means: string | null };
+  note: BreachFacts & { about?: string; excursion: string; category: string; cause: string; corrective_action: string };
+  notice: {
+    about?: string;
+    excursion: string;
+    notified: Time;
+    notified_by: string;
+    recipient: string;
+    means: string | null;
+  };
   downtime: Span & BreachFacts & { category: string; cause: string; repair: string };
   report: {
     first_day: Day;
