@@ -16,6 +16,7 @@ pytest_plugins = [
     "tests.support.live",
     "tests.support.editing",
     "tests.support.processes",
+    "tests.support.breaches",
     "tests.support.browser",
     "tests.support.tiers",
 ]
