@@ -96,7 +96,7 @@ async def test_an_end_typed_ten_days_late_shows_in_its_length_the_downtime_and_t
         assert done == late | {"applied": True}
         undone = await live.post(f"/entries/{done['entries'][0]['number']}/void", {"why": "typo"}, preview=True)
         assert (undone["span"], figures(undone)[0]) == (late["span"], ("bbb", "2026-01-01", 10 * DAY + 60, 0))
-        assert undone["warnings"][0].startswith(f"{REPORT} then needs only the summary for RTO 1")
+        assert undone["warnings"][0].startswith(f"{REPORT} then no longer has to be a full one because of RTO 1")
 
 
 async def test_a_requirement_with_no_summary_has_its_figures_and_no_change_of_filing(imported):
@@ -147,7 +147,8 @@ async def test_confirming_a_long_shutdown_changes_what_must_be_filed(imported):
     async with imported((1, 800, 1), (10, 20, 0), (1, 800, 1)) as live:
         preview = await live.post("/devices/rto/shutdowns", span(DAY, 11 * DAY), preview=True)
         assert preview["warnings"] == [
-            f"{REPORT} then needs only the summary for RTO 1. As it is, a long idle stretch has not been confirmed"
+            f"{REPORT} then no longer has to be a full one because of RTO 1. "
+            "As it is, a long idle stretch has not been confirmed"
         ]
 
 

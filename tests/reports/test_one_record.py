@@ -8,9 +8,11 @@ from datetime import date
 from hashlib import sha256
 
 import pytest
+from pypdf import PdfReader
 
-from tests.support.breaches import DAYS, QUARTER, TRIPS, month, note
+from tests.support.breaches import DAYS, QUARTER, TRIPS, at, month, note
 from tests.support.clock import micros
+from ventwatch.reports.rendering.forms import render_with_charts, report_charts
 from ventwatch.reports.sections import SECTIONS
 
 NO_INCLUDES = 'includes = ["bbb", "neshap"]', ""
@@ -189,3 +191,24 @@ async def test_a_bundles_check_works_the_months_out_again(troubled, ventwatch, d
         for name, content in (files | {"manifest.json": json.dumps(manifest)}).items():
             archive.writestr(name, content)
     assert "the history does not give the months" in ventwatch("check", bundle).err
+
+
+@pytest.mark.slow
+async def test_no_page_holds_only_a_chart_or_a_line_or_two(troubled, db):
+    async with troubled() as plant:
+        report = plant.report("permit")
+        with db.reading("riverside") as tx:
+            charts = report_charts(tx, plant.plant.site, report)
+    for lines in range(0, 48, 2):  # so that the ends of the pages pass through every section
+        report.address = "\n".join(["A line"] * (lines + 1))
+        for page in PdfReader(io.BytesIO(render_with_charts(report, "pdf", charts))).pages:
+            assert len(page.extract_text().split()) > 70
+
+
+async def test_a_sensor_that_failed_before_the_period_was_out_of_control_in_it(troubled):
+    async with troubled() as plant:
+        for hour, reading in ((90, 1400), (100, 1500)):
+            check = {"channel": "combustion", "reference_instrument": "Simulated", "why": "the yearly check"}
+            check |= {"start": at(hour), "end": at(hour + 0.1), "points": [{"reference": 1500, "reading": reading}]}
+            await plant.post("/devices/rto-1/calibrations", check)
+        assert "a monitor was out of control" in plant.report("bbb", LAST_DAY).statements[-1]

@@ -60,9 +60,7 @@ def workbook_text(content):
 def test_each_open_point_has_its_kind_and_device(report):
     made = json.loads(report("permit", "json")[0])
     points = made["open_points"]
-    assert [point["text"].replace(" (rto-1)", "").replace("North oxidizer", "rto-1") for point in points] == made[
-        "unexplained"
-    ]
+    assert [point["text"].replace("North oxidizer", "rto-1") for point in points] == made["unexplained"]
     assert {(point["kind"], point["device"]) for point in points} == {
         ("settings", None),
         *((kind, "rto-1") for kind in ("unjudged", "idle", "excursions", "notices", "downtime", "calibrations")),

@@ -27,6 +27,7 @@ HEAD_0002 = "riverside:52:5ac03f89e9d633854ec5b20b740c06ffcfc54dc70404454384a482
 HEAD_0003 = "riverside:38:cef0490294c40042ccf880385c9e31ad982fbb11eeeb5a73265ef92a4abc234c"
 HEAD_0003_ATTACHMENT = "riverside:6:8d87a064bcd6b49d801d30fd5a9097791548f7321e7eac27457a942839104a83"
 HEAD_0003_PLANS = "riverside:38:b75bb4bef46ec644d266d7aabe50509a3e632c9fd2f5ca8530032fd5793d06b4"
+HEAD_0003_BREACHES = "riverside:28:b11e32e7f043210bf9cf1e3c5a616d8b8b5695f94d96eaa371b766ad9b5757ba"
 FORMATS = Path(__file__).parent / "formats"
 
 
@@ -78,6 +79,21 @@ def test_format_0003_keeps_its_shift_log_and_attachments(db, tmp_path):
         assert verify(tx, HEAD_0003_ATTACHMENT).problems == []
         assert read_attachment(tx, 5) == ("simulated.txt", b"Simulated")
         assert [line.details.alarm for line in read_kind(tx, LogBody)] == ["A simulated alarm"]
+
+
+@every_database
+def test_format_0003_keeps_what_was_written_on_each_kind_of_breach(db, tmp_path, ventwatch):
+    (tmp_path / "old.db").write_bytes(lzma.decompress((FORMATS / "0003-breaches.db.xz").read_bytes()))
+    backups.restore(tmp_path / "old.db", db, "riverside", tmp_path)
+    site = Site(id="riverside", name="Riverside", timezone="UTC")
+    with db.reading("riverside") as tx:
+        assert verify(tx, HEAD_0003_BREACHES).problems == []
+        report = build_report(tx, site, date(2026, 1, 1), date(2026, 3, 31), OCTOBER, requirement_id="permit")
+    assert [(row.cause, len(row.notices)) for row in report.breaches if row.cause] == [
+        (f"simulated {kind}", 1) for kind in ("month", "excursion", "late_notice", "missing_data")
+    ]
+    assert report.earlier_copy.differences
+    assert ventwatch("check", FORMATS / "0003-breaches-bundle.zip").status == 0
 
 
 def test_format_0002s_bundle_and_buffered_clock_change_are_read(ventwatch):

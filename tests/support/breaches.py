@@ -75,7 +75,7 @@ def note(cause, **more):
     return {"category": "control_equipment", "cause": cause, "corrective_action": f"Fixed {cause}", **facts, **more}
 
 
-def a_test(average, test_id="2026-B", ended=at(1)):
+def a_test(average, test_id="2026-B", ended="2026-03-02T01:00:00Z"):
     return {"id": test_id, "ended": ended, "passed": True, "averages": {"combustion": average}, "why": "its report"}
 
 

@@ -40,15 +40,15 @@ def explained_spans(tx: Tx, history: DeviceHistory) -> list[ExplainedSpan]:
 
 
 def explanations_of(down_minutes: Ints, spans: list[ExplainedSpan]) -> list[Explanation]:
-    """Those that these minutes go under, in order of time. There are none until every minute has one."""
+    """Those that these minutes go under, the one with the most first. There are none until every minute has one."""
     used = []
     unexplained = np.ones(len(down_minutes), np.bool_)
     for span in spans:
         first, stop = down_minutes.searchsorted([span.start, span.end])
-        if unexplained[first:stop].any():
-            used.append(span)
+        if minutes := int(unexplained[first:stop].sum()):
+            used.append((minutes, span.explanation))
             unexplained[first:stop] = False
-    return [] if unexplained.any() else [span.explanation for span in sorted(used, key=_earliest_first)]
+    return [] if unexplained.any() else [explanation for _, explanation in sorted(used, key=lambda pair: -pair[0])]
 
 
 def makes_downtime(history: DeviceHistory, exclusion: ExclusionBody) -> bool:
@@ -56,10 +56,6 @@ def makes_downtime(history: DeviceHistory, exclusion: ExclusionBody) -> bool:
     all_terms = [terms for *_, terms in history.terms_between(exclusion.start, exclusion.end)]
     read = {role for terms in all_terms for role in (*terms.checked_channels, *terms.checked_sensors)}
     return not read.isdisjoint(exclusion.channels)
-
-
-def _earliest_first(span: ExplainedSpan) -> tuple[int, tuple[int, ...]]:
-    return span.start, span.explanation.entries
 
 
 def _of_exclusion(history: DeviceHistory, entry: Entered[ExclusionBody]) -> ExplainedSpan:

@@ -34,7 +34,7 @@ class Explanation:
 
     @classmethod
     def combined(cls, parts: Sequence["Explanation"]) -> Self:
-        """`parts` are in order of time. A breach is summed under one kind of cause, which is the earliest's."""
+        """A breach is summed under one kind of cause, which is the first part's."""
         return cls(
             category=next((part.category for part in parts if part.category), None),
             cause=_joined(dict.fromkeys(part.cause for part in parts)),

@@ -164,7 +164,13 @@ class DevicePart:
         return self._exclusion_rows(self._history.exclusions)
 
     def failed_calibrations(self) -> list[ExclusionRow]:
-        return self._exclusion_rows(entry for entry in self._history.calibrations.all if not self._passed(entry))
+        """Those in the span, and each sensor's last before it, since that sensor began the span out of control."""
+        start, _ = self._asked
+        sensors = self._history.terms_at(start).checked_sensors
+        earlier = (last_calibration(self._history, role, start) for role in sensors)
+        unmended = [entry for entry in earlier if entry and entry.details.end <= start and not self._passed(entry)]
+        rows = [self._exclusion_row(entry, entry.details.start, entry.details.end) for entry in unmended]
+        return rows + self._exclusion_rows(entry for entry in self._history.calibrations.all if not self._passed(entry))
 
     def out_of_control(self) -> list[OutOfControlRow]:
         sentences = out_of_control_sentences(self._history, self._requirement.id, *self._asked)
@@ -182,16 +188,12 @@ class DevicePart:
             first = max(entry.details.start, self._asked[0])
             stop = min(entry.details.end, self._asked[1])
             if first < stop:
-                kind = exclusion_name(entry.details)
-                rows.append(
-                    ExclusionRow(
-                        **self._span_at(first, stop),
-                        kind=kind,
-                        who=entry.author.who,
-                        why=self._history.cause_of(entry),
-                    )
-                )
+                rows.append(self._exclusion_row(entry, first, stop))
         return rows
+
+    def _exclusion_row(self, entry: Entered[ExclusionBody], first: int, stop: int) -> ExclusionRow:
+        said = {"kind": exclusion_name(entry.details), "who": entry.author.who, "why": self._history.cause_of(entry)}
+        return ExclusionRow(**self._span_at(first, stop), **said)
 
     def _bears_on_report(self, exclusion: Entered[ExclusionBody]) -> bool:
         """Subpart BBB's report lists them all. Another's leaves out those of channels that it does not read."""

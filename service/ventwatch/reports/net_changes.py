@@ -27,7 +27,7 @@ class NetChange:
     was: Excursion
     id: str
     facts: list[Entry]
-    """Those that changed it, oldest first."""
+    """Those that changed it."""
 
 
 def net_changes(
@@ -40,14 +40,30 @@ def net_changes(
             continue
         earlier = [change for change in changes if change.was.violates_with(was)]
         for change in earlier:
-            if _figures(change.was) == _figures(was):  # it came back, so the facts before this one were undone
+            if _figures(change.was) == _figures(stored.excursion):  # it came back, so the facts before were undone
                 change.facts = [fact]
                 change.id = stored.id
             elif fact not in change.facts and _bears_on(fact, change.was):
                 change.facts.append(fact)
         if not earlier:
             changes.append(NetChange(was, stored.id, [fact]))
+    for change in changes:
+        change.facts = _responsible(history, change)
     return changes
+
+
+def _responsible(history: DeviceHistory, change: NetChange) -> list[Entry]:
+    """Its facts without the mistakes among them, and with the one that did most last."""
+    first, last = change.facts[0].number, change.facts[-1].number
+    # An exclusion that was entered while a mistake stood may have superseded nothing until that was put right.
+    meanwhile = [entry for entry in history.exclusions if first < entry.number < last and _bears_on(entry, change.was)]
+    facts = {entry.number: entry for entry in (*change.facts, *meanwhile)}
+    withdrawn = {entry.replaces for entry in history.entries}
+    standing = [facts[number] for number in sorted(facts) if number not in withdrawn]
+    mendings = [entry for entry in standing if entry.replaces in facts]
+    others = [entry for entry in standing if entry.replaces not in facts]
+    corrections = [entry for entry in mendings if entry.kind != VoidBody.KIND]
+    return [*corrections, *others] or mendings or change.facts[-1:]
 
 
 def _real_versions(

@@ -36,10 +36,8 @@ def add_points(report: Report, points: Iterable[Point]) -> None:
             name = report.names.device(device)
         elif point.facility:
             name = report.names.facility(point.facility)
-        # Settings are put right in the plant file or by a command, and both take the id.
-        draft_name = report.names.device_and_id(device) if device and point.kind == "settings" else name
         report.unexplained.append(_sentence(device or point.facility, text))
-        report.open_points.append(OpenPoint(text=_sentence(draft_name, text), kind=point.kind, device=device))
+        report.open_points.append(OpenPoint(text=_sentence(name, text), kind=point.kind, device=device))
         report.qualifications.append(_sentence(name, point.fact))
         if point.gap and point.gap not in report.gaps:
             report.gaps.append(point.gap)

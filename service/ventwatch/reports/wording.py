@@ -1,13 +1,16 @@
 """Figures and phrases that several sections of a report print."""
 
+import re
 from collections.abc import Iterable, Sequence
 from zoneinfo import ZoneInfo
 
+from ventwatch.plant.units import PRESSURE_ROLES
 from ventwatch.plant.wording import breach_and_limit, counted, duration, local_span, local_time
 from ventwatch.reports.model import DeviceReport, Share, SourceRow
 from ventwatch.views.excursions import ExcursionRow
 from ventwatch.views.headlines import capitalised
 
+_PRESSURE_ROLE = re.compile(rf"\b({'|'.join(PRESSURE_ROLES)})\b")
 SPAN_COLUMNS = ["device", "start", "end", "minutes"]
 """Of a workbook's sheet."""
 EXCURSION_COLUMNS = ["device", "check", "start", "detected", "end", "limit", "worst", "unit", "minutes"]
@@ -41,6 +44,11 @@ def excursion_figures(row: ExcursionRow, zone: ZoneInfo) -> str:
     worst, limit = breach_and_limit(row.worst, row.limit, row.unit)
     times = f"{local_span(row.start, row.end, zone)}, detected {local_time(row.detected, zone)}"
     return f"{times}; {counted(row.minutes, 'minute')}; worst {worst}, limit {limit}"
+
+
+def channels_in_words(text: str) -> str:
+    """The names that ventwatch gives channels, as words. Those that the plant gave stay as they are."""
+    return _PRESSURE_ROLE.sub(lambda role: role[0].replace("_", " "), text)
 
 
 def listed(items: Iterable[str], last_joint: str = " and ") -> str:

@@ -40,11 +40,21 @@ def excursion_stories(events: Events) -> list[Story]:
         excess_emissions="8 lb of VOC, of which 1 lb HAP",
         estimate_method=_NO_CONTROL,
     )
-    fouling = Note(category="process", cause="Cement carried over onto the bed", corrective_action="Baked the bed out")
+    fouling = Note(
+        category="process",
+        cause="Cement carried over onto the bed",
+        corrective_action="Baked the bed out",
+        during="normal_operation",
+        excess_emissions="22 lb of VOC, of which 3 lb HAP",
+        estimate_method=_NO_CONTROL,
+    )
     breakthrough = Note(
         category="control_equipment",
         cause="A steam valve stuck, so one bed was not regenerated",
         corrective_action="Freed the valve and regenerated the bed",
+        during="malfunction",
+        excess_emissions="17 lb of VOC, of which 2 lb HAP",
+        estimate_method=_NO_CONTROL,
     )
     return [
         Story("rto-1", events.burner_trip, burner_trip),

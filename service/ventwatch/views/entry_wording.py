@@ -80,9 +80,10 @@ class EntryWording:
     def _settings_changes(self, earlier: kinds.Details | None, settings: kinds.SettingsBody) -> str | None:
         if not isinstance(earlier, kinds.SettingsBody):
             return "it was added to the record"
+        closing = ["its record was closed, with any excursion that was open"] if settings.closes else []
         if settings.retired:
-            return "it was taken out of the plant file"
-        changes = list(PlantChanges(self._names).of_device(earlier, settings))
+            return _joined(["it was taken out of the plant file", *closing])
+        changes = [*PlantChanges(self._names).of_device(earlier, settings), *closing]
         return _joined(["it was put back in the plant file", *changes] if earlier.retired else changes)
 
     def _name(self, entry: Entry, correction: Entry | None = None) -> str:

@@ -225,4 +225,4 @@ def _filing_warnings(change: TimeChange, device: str, requirement: Requirement) 
     if new and not old:
         yield f"{report} must then be a full one for {device}, and not the summary alone: {'; '.join(new)}"
     elif old and new == []:
-        yield f"{report} then needs only the summary for {device}. As it is, {'; '.join(old)}"
+        yield f"{report} then no longer has to be a full one because of {device}. As it is, {'; '.join(old)}"

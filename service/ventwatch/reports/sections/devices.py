@@ -3,14 +3,21 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from ventwatch.plant.units import PRESSURE_ROLES, STATE
+from ventwatch.plant.units import STATE
 from ventwatch.plant.wording import counted, duration, local_span, local_time, measured, quantity, shown_limit
 from ventwatch.reports.model import CheckRow, DeviceReport, MonitorRow, Report, Share
 from ventwatch.reports.open_points import Point
 from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.served_facilities import ServedFacilities
-from ventwatch.reports.wording import SPAN_COLUMNS, hours, origin_of_readings, percent, unjudged_share
+from ventwatch.reports.wording import (
+    SPAN_COLUMNS,
+    channels_in_words,
+    hours,
+    origin_of_readings,
+    percent,
+    unjudged_share,
+)
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
 from ventwatch.rules.requirements import months_after
 from ventwatch.views.device_time import LimitRow
@@ -53,13 +60,17 @@ def _monitor_points(report: Report, device: DeviceReport) -> Iterator[Point]:
     calibrated = [(row.channel, row.last_calibration) for row in analog if row.last_calibration]
     if lapsed := [channel for channel, day in calibrated if months and months_after(day, months) < report.last_day]:
         late = f"the period ended more than {counted(months or 0, 'month')} after the last calibration"
-        yield Point("calibrations", f"{late} of {', '.join(lapsed)}", device=device.id)
+        yield Point("calibrations", f"{late} of {_named(lapsed)}", device=device.id)
     if unnamed := [row.channel for row in device.monitors if not row.make_and_model]:
-        yield Point("settings", f"no make and model for {', '.join(unnamed)}", device=device.id)
+        yield Point("settings", f"no make and model for {_named(unnamed)}", device=device.id)
     if uncalibrated := [row.channel for row in analog if not row.last_calibration]:
-        yield Point("calibrations", f"no calibration on record for {', '.join(uncalibrated)}", device=device.id)
+        yield Point("calibrations", f"no calibration on record for {_named(uncalibrated)}", device=device.id)
     if failed := [row.channel for row in device.monitors if row.calibration_passed is False]:
-        yield Point("calibrations", f"the last calibration failed for {', '.join(failed)}", device=device.id)
+        yield Point("calibrations", f"the last calibration failed for {_named(failed)}", device=device.id)
+
+
+def _named(channels: Sequence[str]) -> str:
+    return channels_in_words(", ".join(channels))
 
 
 def chart_title(report: Report, device: str, check: str) -> str:
@@ -92,7 +103,7 @@ def _facts(report: Report, device: DeviceReport) -> Iterator[tuple[str, str]]:
         yield "Affected facilities", _served_facilities(device)
     for row in device.monitors:
         yield (
-            f"Monitor, {row.channel.replace('_', ' ') if row.channel in PRESSURE_ROLES else row.channel}",
+            f"Monitor, {channels_in_words(row.channel)}",
             _monitor(row),
         )
     basis = "" if device.has_run_signal else "; it has no run signal, so all recorded time counts unless declared idle"
@@ -125,7 +136,7 @@ def _check_facts(report: Report, device: DeviceReport, check: str) -> Iterator[t
             yield "In force", local_span(row.start, row.end, report.zone)
         if row.citation:
             yield "Authority", row.citation
-        yield "Reads", row.channel
+        yield "Reads", channels_in_words(row.channel)
         yield "Averaging", row.averaging
         yield _rule(row, limits)
     for limit in limits:
@@ -144,7 +155,7 @@ def _rule(check: CheckRow, limits: Sequence[LimitRow]) -> tuple[str, str]:
         if check.limit.startswith(exact):
             shown = f"not {row.violates} {shown_limit(row.limit, row.violates, row.unit)},"
             return "Limit", shown + check.limit.removeprefix(exact)
-    return "The limit is", check.limit.removeprefix("not below ").removeprefix("not above ")
+    return "Rule", check.limit.removeprefix("not below ").removeprefix("not above ")
 
 
 def _add_causes(pages: Pages, report: Report, device: DeviceReport) -> None:

@@ -9,7 +9,7 @@ from ventwatch.reports.model import DowntimeRow, ExclusionRow, Report
 from ventwatch.reports.open_points import Point
 from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.sections.section import Section, Sources
-from ventwatch.reports.wording import SPAN_COLUMNS
+from ventwatch.reports.wording import SPAN_COLUMNS, channels_in_words
 from ventwatch.rules.causes import DOWNTIME_CAUSES
 from ventwatch.store.entries import Entry
 from ventwatch.views.entry_files import entries_file
@@ -59,7 +59,7 @@ def _cause_and_repair(row: DowntimeRow) -> str:
 
 
 def _what_and_why(row: ExclusionRow) -> str:
-    return f"{capitalised(row.kind)}. {row.who}: {row.why}"
+    return f"{capitalised(channels_in_words(row.kind))}. {row.who}: {row.why}"
 
 
 def _sheets(book: "Book", report: Report) -> None:

@@ -1,6 +1,7 @@
 """The headline, and what the report states outright: that there was no breach and no downtime, or else how much."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from ventwatch.compliance.breaches.listing import counts_in_words
 from ventwatch.plant.wording import counted, duration
@@ -58,9 +59,8 @@ def _of_breaches(report: Report) -> Iterator[str]:
     scope = " from the limits that this report covers" if report.other_breaches else ""
     covered = [*report.summary, *(row for included in report.included for row in included.summary)]
     if report.breaches:
-        yield f"This report lists {listed(counts_in_words((row.kind for row in report.breaches), term))}."
-        if gaps:
-            yield f"There may have been others, since {gaps}."
+        counts = listed(counts_in_words((row.kind for row in report.breaches), term))
+        yield f"This report lists {counts}." + (f" There may have been others, since {gaps}." if gaps else "")
     elif not gaps:
         yield f"There were no {term}s{scope} during the reporting period."
     elif any(row.operating_minutes > row.unjudged_minutes for row in covered):
@@ -71,21 +71,21 @@ def _of_breaches(report: Report) -> Iterator[str]:
 
 
 def _of_coverage(report: Report) -> Iterator[str]:
-    devices_by_check: dict[str, list[str]] = {}
-    for row in report.summary:
-        check = report.names.check(row.device, row.check)
-        devices_by_check.setdefault(check, []).append(report.names.device(row.device))
+    devices_by_checks: dict[tuple[str, ...], list[str]] = {}
+    for device, rows in groupby(report.summary, lambda row: row.device):
+        checks = tuple(f"“{report.names.check(device, row.check)}”" for row in rows)
+        devices_by_checks.setdefault(checks, []).append(report.names.device(device))
     parts = []
-    for check, names in devices_by_check.items():
+    for checks, names in devices_by_checks.items():
         devices = listed(names) if len(names) <= _MOST_DEVICES_NAMED else counted(len(names), "device")
-        parts.append(f"the check “{check}” of {devices}")
+        parts.append(f"the {'check' if len(checks) == 1 else 'checks'} {listed(checks)} of {devices}")
     if report.facilities:
         parts.append(
             f"the monthly limits of {counted(len(report.facilities), 'affected facility', 'affected facilities')}"
         )
     parts += [f"every limit of {included.name}" for included in report.included]
     if parts:
-        yield f"This report covers {listed(parts)}."
+        yield f"This report covers {listed(parts, ', and ')}."
 
 
 def _of_other_breaches(report: Report) -> Iterator[str]:
@@ -98,13 +98,14 @@ def _of_other_breaches(report: Report) -> Iterator[str]:
 def _of_monitors(report: Report) -> Iterator[str]:
     if not report.devices:
         return
-    whose = " for this requirement's own checks" if report.included else ""
+    opening = f"For the checks of {report.requirement.name} itself, " if report.included else ""
     if report.downtime:
         minutes = duration(sum(row.minutes for row in report.downtime))
-        yield f"Monitors were down{whose} for {minutes} of operating time, in {counted(len(report.downtime), 'span')}."
+        spans = counted(len(report.downtime), "span")
+        yield capitalised(f"{opening}monitors were down for {minutes} of operating time, in {spans}.")
     else:
         extent = " in the time that was checked" if report.not_in_force or report.unrecorded else ""
-        yield f"There was no monitor downtime{whose}{extent}."
+        yield capitalised(f"{opening}there was no monitor downtime{extent}.")
     if report.out_of_control:
         yield from (f"On {report.names.device(row.device)}, {row.sentence}." for row in report.out_of_control)
     elif report.failed_calibrations:
@@ -119,7 +120,9 @@ def _of_monitors(report: Report) -> Iterator[str]:
 def _pages(pages: Pages, report: Report) -> None:
     pages.add("heading", "Result")
     pages.add("headline", report.headline)
-    pages.add("paragraph", " ".join(text for text in report.statements if text not in report.headline))
+    for statement in report.statements:
+        if statement not in report.headline:
+            pages.add("paragraph", statement)
     if report.requirement.report_note:
         pages.add("paragraph", report.requirement.report_note)
     if report.included:
