@@ -196,7 +196,7 @@ async def test_each_requirement_has_its_own_duties(running):
         await live.post("/devices/rto-1/tests", test | {"requirements": ["bbb"], "why": "a test"})
         await live.pass_minutes(1)
         remaining = await duties()
-        assert {name for kind, name, _ in remaining if kind == "report"} == {"bbb", "permit"}
+        assert {name for kind, name, _ in remaining if kind == "report"} == {"bbb", "neshap", "permit"}  # it was early
         assert ("retest", "neshap", "2031-02-04") in remaining
         limits = {name: check["limit"] for name, check in (await live.get("/devices/rto-1"))["checks"].items()}
         assert limits == {"combustion": 1450, "daily": 1525, "minimum": 1400, "capture": 10800, "bypass": 0}

@@ -4,13 +4,12 @@ import re
 from collections.abc import Iterable, Sequence
 from zoneinfo import ZoneInfo
 
-from ventwatch.plant.units import PRESSURE_ROLES
 from ventwatch.plant.wording import breach_and_limit, counted, duration, local_span, local_time
 from ventwatch.reports.model import DeviceReport, Share, SourceRow
 from ventwatch.views.excursions import ExcursionRow
 from ventwatch.views.headlines import capitalised
+from ventwatch.views.phrases import channel_name
 
-_PRESSURE_ROLE = re.compile(rf"\b({'|'.join(PRESSURE_ROLES)})\b")
 SPAN_COLUMNS = ["device", "start", "end", "minutes"]
 """Of a workbook's sheet."""
 EXCURSION_COLUMNS = ["device", "check", "start", "detected", "end", "limit", "worst", "unit", "minutes"]
@@ -47,8 +46,8 @@ def excursion_figures(row: ExcursionRow, zone: ZoneInfo) -> str:
 
 
 def channels_in_words(text: str) -> str:
-    """The names that ventwatch gives channels, as words. Those that the plant gave stay as they are."""
-    return _PRESSURE_ROLE.sub(lambda role: role[0].replace("_", " "), text)
+    """For a report's data, which keeps the channels' keys."""
+    return re.sub(r"\w+_\w+", lambda role: channel_name(role[0]), text)
 
 
 def listed(items: Iterable[str], last_joint: str = " and ") -> str:
