@@ -26,15 +26,15 @@ def test_an_auditor_follows_an_excursion_to_its_readings_and_verifies_a_seal(run
         assert_sound(page)
         service.sign_in(page, "viewer")
 
-        page.get_by_role("link", name="Excursions", exact=True).click()
+        page.get_by_role("link", name="Breaches", exact=True).click()
         page.get_by_role("button", name="Last half-year").click()
-        listed = page.get_by_role("table").filter(has_text="Detected")
-        expect(listed).to_contain_text("1,400 °F1,399.96 °F")
+        listed = page.get_by_role("table").filter(has_text="Finding")
+        expect(listed).to_contain_text("1,399.96 °F; the limit is 1,400 °F")
         page.get_by_label("Device").select_option(label="Oxidizer 2")
-        expect(page.get_by_text("No excursion matches")).to_be_visible()
+        expect(page.get_by_text("No breach matches")).to_be_visible()
         page.go_back()
         expect(page.get_by_label("Device")).to_have_value("")
-        expect(listed).to_contain_text("Oxidizer 1: Minimum")
+        expect(listed).to_contain_text("Deviation: Oxidizer 1")
         assert_sound(page)
 
         page.get_by_role("link", name="Audit").click()
@@ -42,7 +42,7 @@ def test_an_auditor_follows_an_excursion_to_its_readings_and_verifies_a_seal(run
         with page.expect_download() as download:
             page.get_by_role("link", name="JSON", exact=True).click()
         seal = json.loads(download.value.path().read_text())["seal"]
-        page.get_by_role("link", name="2026-06-30 23:15 CDT").click()
+        page.get_by_role("link", name="Deviation: Oxidizer 1").click()
         page.get_by_role("button", name="Raw readings of 2026-06-30 23:07").click()
         page.reload()
         readings = page.locator("section").filter(has=page.get_by_role("heading", name="Raw readings"))

@@ -43,8 +43,8 @@ def test_a_drift_from_forecast_to_export(running, page):
         service.pass_minutes(45)
         expect(page.locator("#worst-alarm")).to_contain_text("Excursion: the combustion average")
         expect(page.locator("#sound")).to_be_visible()
-        page.get_by_role("link", name="Excursions", exact=True).click()
-        page.get_by_role("link", name="2026-03-02 05:25 CST").click()
+        page.get_by_role("link", name="Breaches", exact=True).click()
+        page.get_by_role("link", name=f"Excursion: {MARKUP}").click()
         expect(page.get_by_text("180 valid minutes sum to 138,900; ÷ 180 = 771.666667")).to_be_visible()
         page.get_by_role("button", name="Record cause").click()
         page.get_by_label("Kind of cause").select_option("control_equipment")
@@ -53,7 +53,7 @@ def test_a_drift_from_forecast_to_export(running, page):
         page.get_by_role("button", name="Save").click()
         expect(page.get_by_role("definition").filter(has_text=MARKUP)).to_be_visible()
 
-        page.get_by_role("link", name="Excursions", exact=True).click()
+        page.get_by_role("link", name="Breaches", exact=True).click()
         with page.expect_download() as download:
             page.get_by_role("link", name="Export as CSV").click()
         [row] = csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines())
@@ -165,7 +165,7 @@ def test_an_engineer_imports_a_file_and_issues_the_report(running, page):
         page.get_by_role("button", name="Import", exact=True).click()
         expect(page.get_by_text("Imported. 1 excursion added")).to_be_visible()
         page.keyboard.press("Escape")
-        expect(page.get_by_text("Excursions to explain: 1")).to_be_visible()
+        expect(page.get_by_text("Breaches: 1")).to_be_visible()
 
         page.get_by_role("button", name="Issue…").click()
         page.get_by_label("Why it is being issued").fill("first half")

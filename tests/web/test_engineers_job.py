@@ -148,8 +148,7 @@ def test_a_report_is_issued_from_its_checklist_and_back_shows_its_own_days(runni
         service.pass_minutes(20)
         service.sign_in(page, "engineer", "/reports?from=2026-01-01&requirement=permit&to=2026-06-30")
         checklist = page.locator(".checklist")
-        checklist.get_by_role("button", name="Record them").click()
-        expect(page.locator("#open-notices")).to_be_focused()
+        expect(checklist.get_by_role("link", name="Open it")).to_have_count(4)
         assert_sound(page)
         page.get_by_role("button", name="Record a notice").click()
         page.get_by_label("Notified at").fill("2026-03-02T00:15")
@@ -162,7 +161,8 @@ def test_a_report_is_issued_from_its_checklist_and_back_shows_its_own_days(runni
         expect(page.get_by_role("dialog")).to_be_visible()
         page.get_by_label("points open").fill("asked for early")
         page.get_by_role("button", name="Issue it").click()
-        expect(page.locator("main .primary")).to_have_text("The issued copy (PDF)")
+        expect(page.locator(".issued-copy")).to_contain_text("so the report is still due")
+        expect(page.locator("main .primary")).to_have_text("Issue again…")
         with page.expect_download() as download:
             page.get_by_role("link", name="JSON", exact=True).click()
         assert json.loads(download.value.path().read_text())["issue_reason"] == {
@@ -175,4 +175,4 @@ def test_a_report_is_issued_from_its_checklist_and_back_shows_its_own_days(runni
         expect(page.get_by_text("This report was issued")).to_have_count(0)
         page.go_back()
         expect(page.get_by_label("Last day")).to_have_value("2026-06-30")
-        expect(page.get_by_text("Deviations to explain: 1")).to_be_visible()
+        expect(page.get_by_text("Breaches: 1")).to_be_visible()

@@ -146,7 +146,7 @@ def test_trouble_that_no_limit_shows_is_on_the_overview_and_is_acknowledged_one_
         readings["operating"] = 0
         service.pass_minutes(4)
         service.sign_in(page, "operator", "/shift?since=2026-03-02T00%3A07")
-        expect(page.get_by_role("row").filter(has_text="Ongoing")).to_contain_text("hood: Draft")
+        expect(page.get_by_role("row").filter(has_text="Ongoing")).to_contain_text("hood draft")
 
         page.get_by_role("link", name="Overview").click()
         expect(page.locator(".tile").first).to_contain_text("The line is idle")

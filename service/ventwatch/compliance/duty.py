@@ -31,4 +31,6 @@ class Duty(BaseModel):
     facility: str | None = Field(default=None, description="The subject again, if it is a facility")
     breach: str | None = Field(default=None, description="The breach that a notice is of, whatever its kind")
     report: int | None = Field(default=None, description="The issued report that is to be amended")
+    first_day: date | None = Field(default=None, description="Of a report")
+    last_day: date | None = Field(default=None, description="Of a report")
     test: str | None = Field(default=None, description="The test whose results are due")

@@ -69,5 +69,7 @@ def _unissued(requirement: Requirement, issued: list[ReportBody], since: date, u
                 what=f"Issue the report for {first} to {last}, under {requirement.name}",
                 due=requirement.report_due(last),
                 requirement=requirement.id,
+                first_day=first,
+                last_day=last,
             )
         first, last = requirement.period_of(last + _DAY)

@@ -248,6 +248,7 @@ class OpenPoint(BaseModel):
     text: str
     kind: PointKind = Field(description="What it is about, and so where it is put right")
     device: str | None = Field(description="Its id; null for the site or a facility")
+    breaches: list[str] = Field(default=[], description="The ids of those that it is about")
 
 
 class IssueReason(BaseModel):

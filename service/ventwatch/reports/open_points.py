@@ -24,6 +24,8 @@ class Point:
     device: str | None = None
     gap: str = ""
     """If it keeps the report from stating that there was no breach: why, as a clause to follow "since"."""
+    breaches: tuple[str, ...] = ()
+    """The ids of those that it is about."""
 
 
 def add_points(report: Report, points: Iterable[Point]) -> None:
@@ -37,7 +39,9 @@ def add_points(report: Report, points: Iterable[Point]) -> None:
         elif point.facility:
             name = report.names.facility(point.facility)
         report.unexplained.append(_sentence(device or point.facility, text))
-        report.open_points.append(OpenPoint(text=_sentence(name, text), kind=point.kind, device=device))
+        report.open_points.append(
+            OpenPoint(text=_sentence(name, text), kind=point.kind, device=device, breaches=list(point.breaches))
+        )
         report.qualifications.append(_sentence(name, point.fact))
         if point.gap and point.gap not in report.gaps:
             report.gaps.append(point.gap)

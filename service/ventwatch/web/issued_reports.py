@@ -29,6 +29,7 @@ class IssuedRow(BaseModel):
     differences: list[str]
     replaced_by: int | None = Field(description="A later report of its requirement that covers its days")
     amendment_due: date | None = Field(description="If it is out of date, and has not been replaced")
+    still_due: bool = Field(description="It was issued before its period ended, and has not been replaced")
 
 
 class Comparisons:
@@ -96,6 +97,7 @@ def _row(record: BreachRecord, issued: IssuedReport, others: list[IssuedReport],
         differences=differences,
         replaced_by=covering[-1] if covering else None,
         amendment_due=due,
+        still_due=is_still_due and not covering,
     )
 
 
@@ -119,4 +121,6 @@ def amendment_duties(context: Context) -> Iterator[Duty]:
             overdue=row.amendment_due is not None and row.amendment_due < today,
             requirement=row.requirement,
             report=row.number,
+            first_day=row.first_day,
+            last_day=row.last_day,
         )

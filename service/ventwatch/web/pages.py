@@ -8,6 +8,7 @@ from fastapi.responses import FileResponse, RedirectResponse
 from fastapi.templating import Jinja2Templates
 
 from ventwatch.access.roles import ROLES
+from ventwatch.compliance.breaches.listing import KINDS
 from ventwatch.errors import NotFoundError
 from ventwatch.web.api.devices import device_ids
 from ventwatch.web.context import Context, Ctx
@@ -21,7 +22,7 @@ MENU = [
     ("/alarms", "Alarms", "viewer"),
     ("/shift", "Shift", "viewer"),
     ("/trends", "Trends", "viewer"),
-    ("/excursions", "Excursions", "viewer"),
+    ("/breaches", "Breaches", "viewer"),
     ("/compliance", "Compliance", "viewer"),
     ("/reports", "Reports", "viewer"),
     ("/history", "History", "viewer"),
@@ -62,6 +63,7 @@ def _page(context: Context, script: str, title: str, **subject: str) -> Response
             "person": person.name,
             "plant": reloader and reloader.running_fingerprint,
             "names": site_names(context).model_dump(),
+            "breach_kinds": {name: kind.NOUNS[1].format(term="excursion") for name, kind in KINDS.items()},
             **subject,
         },
     }
@@ -82,9 +84,20 @@ def device_page(context: Ctx, device: str) -> Response:
     return _page(context, "device", device, device=device)
 
 
+@router.get("/breaches/{breach}")
+def breach_page(context: Ctx, breach: str) -> Response:
+    return _page(context, "breach", "Breach", breach=breach)
+
+
+@router.get("/excursions")
+def excursions_page(context: Ctx) -> Response:
+    """An earlier release's address, which people have bookmarked."""
+    return _page(context, "breaches", "Breaches")
+
+
 @router.get("/excursions/{excursion}")
 def excursion_page(context: Ctx, excursion: str) -> Response:
-    return _page(context, "excursion", "Excursion", excursion=excursion)
+    return breach_page(context, excursion)
 
 
 def _add_plain_page(path: str, title: str) -> None:

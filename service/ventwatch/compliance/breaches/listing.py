@@ -18,9 +18,15 @@ KINDS: dict[str, type[Breach]] = {
 """In the order in which they are counted."""
 
 
-def breaches_between(record: BreachRecord, start: int, end: int, kinds: Collection[str] = KINDS) -> list[Breach]:
-    """Those of every requirement that overlap these minutes, oldest first."""
-    found = [breach for kind in kinds for breach in KINDS[kind].between(record, start, end)]
+def breaches_between(
+    record: BreachRecord, start: int, end: int, kinds: Collection[str] = KINDS, replay_start: int | None = None
+) -> list[Breach]:
+    """Those of every requirement that overlap these minutes, oldest first.
+
+    Finding missing data takes replaying minutes, so `replay_start` can give that kind a later start.
+    """
+    starts = {} if replay_start is None else {MissingDataBreach.KIND: replay_start}
+    found = [breach for kind in kinds for breach in KINDS[kind].between(record, starts.get(kind, start), end)]
     return sorted(found, key=lambda breach: (breach.start, breach.detected, breach.id))
 
 

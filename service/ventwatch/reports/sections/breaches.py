@@ -61,11 +61,14 @@ def counted_points(
     report: Report, rows: Iterable[BreachRow], one: str, several: str, kind: PointKind | None = None
 ) -> Iterator[Point]:
     """One for each device or facility and kind of breach. `one` and `several` say what is so of them."""
-    counts = Counter((row.device, row.facility, row.kind) for row in rows)
-    for (device, facility, breach_kind), count in counts.items():
-        [subject] = counts_in_words([breach_kind] * count, report.requirement.term)
+    groups: dict[tuple[str | None, str | None, str], list[str]] = {}
+    for row in rows:
+        groups.setdefault((row.device, row.facility, row.kind), []).append(row.id)
+    for (device, facility, breach_kind), ids in groups.items():
+        [subject] = counts_in_words([breach_kind] * len(ids), report.requirement.term)
         point_kind = kind or _POINT_KINDS.get(breach_kind, "notices")
-        yield Point(point_kind, f"{subject} {one if count == 1 else several}", facility=facility, device=device)
+        fact = f"{subject} {one if len(ids) == 1 else several}"
+        yield Point(point_kind, fact, facility=facility, device=device, breaches=tuple(ids))
 
 
 def _points(report: Report, sources: Sources) -> Iterator[Point]:

@@ -1,6 +1,7 @@
 """The list of breaches of every kind, and their causes and notices."""
 
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query
@@ -9,12 +10,16 @@ from pydantic import BaseModel, Field
 
 from ventwatch.compliance.breaches.breach import Breach
 from ventwatch.compliance.breaches.events import event_of
+from ventwatch.compliance.breaches.excursions import ExcursionBreach
+from ventwatch.compliance.breaches.late_notices import LateNotice
 from ventwatch.compliance.breaches.listing import KINDS, breaches_between, find_breach
+from ventwatch.compliance.breaches.missing_data import MissingDataBreach
+from ventwatch.compliance.breaches.months import MonthBreach
 from ventwatch.compliance.breaches.notices import notice_entry
-from ventwatch.compliance.breaches.record import BreachRecord
+from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
 from ventwatch.errors import InputError, NotFoundError
 from ventwatch.history.devices import load_history
-from ventwatch.history.late_facts import Note
+from ventwatch.history.late_facts import Note, site_micros
 from ventwatch.history.notices import PromptNotice
 from ventwatch.history.site import recorded_requirement
 from ventwatch.inputs.tables import Text, suggest
@@ -22,13 +27,13 @@ from ventwatch.rules.causes import DowntimeCause
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
-from ventwatch.times import MICROS_PER_MINUTE
+from ventwatch.times import MICROS_PER_MINUTE, time_of_minute
 from ventwatch.views.breaches import CSV_COLUMNS, BreachRow, breach_rows
 from ventwatch.views.csv import models_as_csv
 from ventwatch.views.entries import EntryRow
 from ventwatch.views.notice_text import notice_text
 from ventwatch.web.api.history import Corrects, refuse_outdated
-from ventwatch.web.context import OPERATOR, Context, Ctx, Limit, Page, Span, first_page
+from ventwatch.web.context import OPERATOR, Context, Ctx, Limit, Span, first_page
 from ventwatch.web.files import csv_download
 
 router = APIRouter(tags=["breaches"])
@@ -51,6 +56,25 @@ class BreachDetail(BreachRow):
     event_breaches: list[BreachRow] = Field(description="All of its event, with itself, oldest first")
     notice_of: str | None = Field(description="Of a late notice: the id of the breach that it is about")
     notice_text: str = Field(description="A draft of the notice of its event, for a person to check and send")
+    late_notices: list[BreachRow] = Field(description="Those that are about it")
+    successors: list[BreachRow] | None = Field(description="Null unless it is an excursion that has been superseded")
+    month_entry: int | None = Field(description="Of a month: the entry that has its figures")
+    of_downtime: list[str] = Field(description="Those of its event that take `downtime_category`")
+
+
+class Unsearched(BaseModel):
+    start: datetime
+    end: datetime
+
+
+class Listing(BaseModel):
+    items: list[BreachRow]
+    unsearched: Unsearched | None = Field(description="Where `replay_from` may have left out breaches for missing data")
+
+
+class BreachPage(Listing):
+    next: str | None
+    lacking: int = Field(description="How many, on all pages, still lack something")
 
 
 class Entries(BaseModel):
@@ -67,46 +91,83 @@ def _selected(
     requirement: Annotated[str | None, Query(description="With those that it includes; by default, all")] = None,
     device: str | None = None,
     kind: Annotated[str | None, Query(description="By default, all")] = None,
-) -> list[BreachRow]:
+    lacking: Annotated[bool, Query(description="Only those that still lack something")] = False,
+    carried_over: Annotated[
+        bool, Query(description="Also those before the span that are still open, or were detected in it")
+    ] = False,
+    replay_from: Annotated[
+        datetime | None, Query(description="Look for missing data, which is slow, only from this time")
+    ] = None,
+) -> Listing:
     # A misspelt name must not look like one with no breaches.
     if kind is not None and kind not in KINDS:
         raise InputError(f"kind: there is no kind '{kind}'; {suggest(kind, KINDS)}")
+    kinds = [kind] if kind else list(KINDS)
+    start = span.start_micros // MICROS_PER_MINUTE
     with context.reading() as tx:
+        record = _record(context, tx)
         if requirement is not None:
             recorded_requirement(tx, requirement)
         if device is not None:
-            load_history(tx, device)
-        record = _record(context, tx)
-        found = breaches_between(record, span.start_micros // MICROS_PER_MINUTE, span.end, [kind] if kind else KINDS)
-        return breach_rows(record, [breach for breach in found if device in (None, breach.device)], requirement)
+            record.histories = {device: load_history(tx, device)}  # so that no other's minutes are replayed
+        replay_start = start
+        if replay_from is not None:
+            replay_start = max(start, site_micros("replay_from", replay_from, record.zone) // MICROS_PER_MINUTE)
+        found = breaches_between(record, ALL_TIME[0] if carried_over else start, span.end, kinds, replay_start)
+        if carried_over:
+            found = [one for one in found if one.is_open or one.end > start or one.detected >= start]
+        rows = breach_rows(record, [breach for breach in found if device in (None, breach.device)], requirement)
+        skipped = start, min(replay_start, span.end)
+        return Listing(
+            items=[row for row in rows if row.lacks or not lacking],
+            unsearched=_unsearched(record, requirement, *skipped) if MissingDataBreach.KIND in kinds else None,
+        )
 
 
-Selected = Annotated[list[BreachRow], Depends(_selected)]
+def _unsearched(record: BreachRecord, requirement: str | None, start: int, end: int) -> Unsearched | None:
+    """The part of these minutes in which the record could have a breach for missing data."""
+    covered = record.covered_by(requirement) if requirement else record.requirements
+    starts = [
+        max(start, history.start)
+        for history in record.histories.values()
+        for epoch in history.epochs
+        if history.spans
+        and any(check.missing_is_breach and check.requirement in covered for check in epoch.terms.checks)
+    ]
+    first = min(starts, default=end)
+    return Unsearched(start=time_of_minute(first), end=time_of_minute(end)) if first < end else None
+
+
+Selected = Annotated[Listing, Depends(_selected)]
 
 
 @router.get("/breaches")
 def list_breaches(
     context: Ctx,
-    rows: Selected,
+    listing: Selected,
     limit: Limit = 1000,
     order: Literal["oldest", "newest"] = "oldest",
     after: Annotated[str | None, Query(description="Set by `next`")] = None,
-) -> Page[BreachRow]:
+) -> BreachPage:
     """Those that overlap the span. A report of the same days lists the same rows."""
-    if order == "newest":
-        rows = rows[::-1]
+    rows = listing.items[::-1] if order == "newest" else listing.items
     if after is not None:
         ids = [row.id for row in rows]
         if after not in ids:
             raise NotFoundError(f"after: the list no longer has a breach '{after}'; ask for its first page again")
         rows = rows[ids.index(after) + 1 :]
     page, more = first_page(rows, limit)
-    return Page(items=page, next=context.url_with(after=page[-1].id) if more else None)
+    return BreachPage(
+        items=page,
+        next=context.url_with(after=page[-1].id) if more else None,
+        unsearched=listing.unsearched,
+        lacking=sum(bool(row.lacks) for row in listing.items),
+    )
 
 
 @router.get("/breaches.csv", response_class=StreamingResponse, responses={200: {"content": {"text/csv": {}}}})
-def export_breaches(rows: Selected) -> StreamingResponse:
-    return csv_download("breaches.csv", models_as_csv(BreachRow, rows, CSV_COLUMNS))
+def export_breaches(listing: Selected) -> StreamingResponse:
+    return csv_download("breaches.csv", models_as_csv(BreachRow, listing.items, CSV_COLUMNS))
 
 
 @router.get("/breaches/{breach}")
@@ -123,7 +184,21 @@ def get_breach(context: Ctx, breach: str) -> BreachDetail:
             event_breaches=rows,
             notice_of=None if notified is found else notified.id,
             notice_text=notice_text(record, event if notified is found else event_of(record, notified)),
+            late_notices=breach_rows(record, _late_notices_of(record, found)),
+            successors=_successors_of(record, found),
+            month_entry=found.month.entry.number if isinstance(found, MonthBreach) else None,
+            of_downtime=[one.id for one in event if isinstance(one, MissingDataBreach)],
         )
+
+
+def _late_notices_of(record: BreachRecord, breach: Breach) -> list[LateNotice]:
+    return [late for late in LateNotice.between(record, *ALL_TIME) if late.unreported.id == breach.id]
+
+
+def _successors_of(record: BreachRecord, breach: Breach) -> list[BreachRow] | None:
+    if not isinstance(breach, ExcursionBreach) or breach.stored.superseded_by_entry is None:
+        return None
+    return breach_rows(record, [ExcursionBreach.of(record, heir) for heir in record.lineage.heirs(breach.stored)])
 
 
 @router.post("/breaches/{breach}/notes", status_code=201, dependencies=[OPERATOR])

@@ -17,12 +17,19 @@ const STATES = {
   returned_unacknowledged: "Returned, unacknowledged",
 };
 
+/** @type {Record<string, {label: string, kind?: string}>} The alarms that are answered on the Breaches page. */
+const ANSWERS = {
+  month: { label: "Record its cause", kind: "month" },
+  notice_due: { label: "Record the notice" },
+  notice_overdue: { label: "Record the notice" },
+};
+
 /** @type {Column<Alarm>[]} */
 const COLUMNS = [
   ["Priority", priorityCell],
   ["Raised", (alarm) => siteTime(alarm.raised, true), "time"],
   ["About", subjectCell, "prose"],
-  ["Alarm", (alarm) => el(isUnacknowledged(alarm) ? "strong" : "span", {}, alarm.message), "prose"],
+  ["Alarm", messageCell, "prose"],
   ["State", (alarm) => STATES[alarm.state] ?? shelfState(alarm)],
   ["", (alarm) => canAct && controlsCell(alarm)],
 ];
@@ -62,6 +69,15 @@ function priorityCell(alarm) {
 /** @param {Alarm} alarm */
 function subjectCell(alarm) {
   return alarm.device ? link(address(devicePath(alarm.device)), subjectOf(alarm)) : subjectOf(alarm);
+}
+
+/** @param {Alarm} alarm */
+function messageCell(alarm) {
+  const message = el(isUnacknowledged(alarm) ? "strong" : "span", {}, alarm.message);
+  const answer = alarm.active && ANSWERS[alarm.kind];
+  if (!answer) return message;
+  const breaches = address("/breaches", { device: alarm.device, kind: answer.kind, show: "lacking" });
+  return [message, el("div", {}, link(breaches, answer.label))];
 }
 
 /** @param {Alarm} alarm */

@@ -4,7 +4,7 @@
 import { devicePath, get, upload } from "../lib/api.js";
 import { symbol } from "../lib/format.js";
 import { facilityName } from "../lib/names.js";
-import { explainDowntime, recordCause } from "./explanations.js";
+import { correctCause, explainDowntime } from "./explanations.js";
 import { enterMonth } from "./facility-forms.js";
 import { openForm } from "./forms/dialog.js";
 import { CHANNEL_UNITS } from "./forms/field-words.js";
@@ -34,7 +34,7 @@ export async function correctEntry(entry, done) {
     const { facility, first_day: day, month } = entry.details;
     return enterMonth({ id: facility, name: facilityName(facility) }, done, { ...month, day }, entry.number);
   }
-  if (entry.kind === "note") return recordCause(entry.details.excursion, { ...entry.details }, done, entry.number);
+  if (entry.kind === "note") return correctCause(entry, done);
   /** @type {Device} */
   const device = await get(devicePath(entry.device ?? ""));
   if (entry.kind === "downtime") return explainDowntime(device.id, entry.details, done, entry.number);

@@ -5,8 +5,8 @@ import { el, link } from "../lib/dom.js";
 import { counted, exact, quantity, withUnit, words } from "../lib/format.js";
 import { channelName, facilityName, requirementName } from "../lib/names.js";
 import { siteSpan, siteTime } from "../lib/time.js";
+import { breachLink } from "./breach-table.js";
 import { showDoubts } from "./documents.js";
-import { excursionLink } from "./excursion-table.js";
 import { causeName } from "./forms/field-words.js";
 
 /** @param {Entry & {change?: string | null, verdicts?: CalibrationVerdict[]}} entry The server words `change`. */
@@ -54,7 +54,7 @@ function statement({ kind, details, number }, verdicts) {
     case "note":
       return [
         `${causeName(details.category)}: ${details.cause}. Action: ${details.corrective_action} `,
-        excursionLink(details.excursion, `The cause of ${details.about ?? "an excursion"}`),
+        breachLink(details.excursion, `The cause of ${details.about ?? "an excursion"}`),
       ];
     case "downtime":
       return `${causeName(details.category)}, ${siteSpan(details)}: ${details.cause}. Repair: ${details.repair}`;

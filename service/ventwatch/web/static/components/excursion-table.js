@@ -1,12 +1,11 @@
-// The columns of the tables that list excursions.
-/** @import { Excursion, Side, StoredExcursion } from "../lib/answers.d.ts" */
+// The figures of excursions that are not on the list of breaches: superseded ones, and those of a preview.
+/** @import { Excursion, Side } from "../lib/answers.d.ts" */
 /** @import { Column } from "./tables.js" */
-import { address } from "../lib/api.js";
-import { badge, el, link } from "../lib/dom.js";
+import { badge } from "../lib/dom.js";
 import { figureBeside, hoursAndMinutes, limitFigure, withUnit } from "../lib/format.js";
 import { deviceAndCheck } from "../lib/names.js";
 import { siteTime } from "../lib/time.js";
-import { causeName } from "./forms/field-words.js";
+import { breachLink } from "./breach-table.js";
 
 /** @type {Column<Excursion>[]} */
 export const FIGURE_COLUMNS = [
@@ -18,9 +17,6 @@ export const FIGURE_COLUMNS = [
   ["Limit", limitOf, "number"],
   ["Worst average", worstOf, "number"],
 ];
-
-/** @type {Column<StoredExcursion>[]} */
-export const EXCURSION_COLUMNS = [...FIGURE_COLUMNS, ["Cause", causeCell, "prose"]];
 
 /**
  * @param {Excursion} excursion
@@ -40,28 +36,14 @@ export function worstOf(excursion) {
   return withUnit(figureBeside(excursion.worst, excursion.limit, sideOf(excursion)), excursion.unit);
 }
 
-/**
- * @param {string} id
- * @param {string} text
- */
-export function excursionLink(id, text) {
-  return link(address(`/excursions/${id}`), text);
-}
-
 /** @param {Excursion} excursion */
 function detectedCell({ id, detected }) {
   const time = siteTime(detected);
-  return id ? excursionLink(id, time) : time;
+  return id ? breachLink(id, time) : time;
 }
 
 /** @param {Excursion} excursion */
 function endCell(excursion) {
   const isOngoing = excursion.open && !excursion.superseded_by_entry;
   return isOngoing ? badge("Ongoing", "high") : siteTime(excursion.end);
-}
-
-/** @param {StoredExcursion} excursion */
-function causeCell({ category, cause }) {
-  if (!category || !cause) return el("span.soft", {}, "Not yet explained");
-  return `${causeName(category)}: ${cause}`;
 }

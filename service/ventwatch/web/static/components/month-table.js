@@ -1,21 +1,22 @@
 // An affected facility's months, on record or as a preview.
-/** @import { EnteredMonths, LiquidLine, Month } from "../lib/answers.d.ts" */
+/** @import { Breach, EnteredMonths, LiquidLine, Month } from "../lib/answers.d.ts" */
 /** @import { Content } from "../lib/dom.js" */
 /** @import { Column } from "./tables.js" */
 import { apiAddress } from "../lib/api.js";
 import { badge, el, link } from "../lib/dom.js";
 import { figureBeside, limitFigure, quantity, withUnit, words } from "../lib/format.js";
 import { facilityName } from "../lib/names.js";
+import { siteDay } from "../lib/time.js";
+import { breachLink, lacksBadge, noticeStanding } from "./breach-table.js";
 import { inPercent, otherNotes, showDoubts, showWarnings, showWorking } from "./documents.js";
 import { table } from "./tables.js";
 
 /** @type {Column<Month>[]} */
-const COLUMNS = [
+const FIGURE_COLUMNS = [
   ["Month", (month) => `${month.first_day} to ${month.last_day}`, "time"],
   ["VOC used", (month) => quantity(month.voc_kg, "kg"), "number"],
   ["Value", (month) => withUnit(figureBeside(month.value, month.limit, sideOf(month)), month.unit), "number"],
   ["Limit", limitCell, "number"],
-  ["Result", resultCell, "prose"],
 ];
 
 /** @type {Column<LiquidLine>[]} */
@@ -28,11 +29,27 @@ const MATERIAL_COLUMNS = [
   ["VOC", (line) => quantity(line.voc_kg, "kg"), "number"],
 ];
 
-/** @param {Month[]} months */
-export function recordedMonths(months) {
+/**
+ * @param {Month[]} months
+ * @param {Breach[]} breaches The months that are over their limits.
+ */
+export function recordedMonths(months, breaches) {
+  /** @type {Column<Month>} */
+  const result = ["Result", (month) => [resultCell(month), breachOf(month, breaches)], "prose"];
   /** @type {Column<Month>} */
   const working = ["Working", (month) => link(apiAddress(`/entries/${month.entry}/report.pdf`), "PDF")];
-  return table([...COLUMNS, working], months.map(inPercent), "No month is on record.");
+  return table([...FIGURE_COLUMNS, result, working], months.map(inPercent), "No month is on record.");
+}
+
+/**
+ * @param {Month} month
+ * @param {Breach[]} breaches
+ */
+function breachOf({ facility, first_day: day }, breaches) {
+  const breach = breaches.find((one) => one.facility === facility && siteDay(one.start) === day);
+  if (!breach) return null;
+  const lines = [breachLink(breach.id, "Its cause and notices"), lacksBadge(breach), noticeStanding(breach)];
+  return lines.map((line) => line && el("div.line", {}, line));
 }
 
 /**
@@ -47,7 +64,11 @@ export function previewedMonths({ months, replacements, warnings, offers_to_add:
   return [
     showWarnings(warnings),
     offersToAdd && el("p", {}, offer),
-    table([facility, ...COLUMNS], months.map(inPercent), "Nothing would change."),
+    table(
+      [facility, ...FIGURE_COLUMNS, ["Result", resultCell, "prose"]],
+      months.map(inPercent),
+      "Nothing would change.",
+    ),
     months.map((month) => showMaterials(month, months.length === 1)),
     replacements.map((text) => el("p.soft", {}, text)),
     working,

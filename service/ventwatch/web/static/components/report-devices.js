@@ -1,9 +1,9 @@
-// The semiannual report's figures for each device.
+// A report's figures for each device, and whether its summary is enough.
 /** @import { DeviceReport, Report, Share } from "../lib/answers.d.ts" */
 /** @import { Column } from "./tables.js" */
 import { apiAddress, devicePath } from "../lib/api.js";
-import { badge, link } from "../lib/dom.js";
-import { hoursAndMinutes, percent } from "../lib/format.js";
+import { badge, el, link } from "../lib/dom.js";
+import { counted, hoursAndMinutes, percent, words } from "../lib/format.js";
 import { endOfDay, startOfDay } from "../lib/time.js";
 import { unjudgedCell } from "./judged-time.js";
 import { table } from "./tables.js";
@@ -15,14 +15,30 @@ export function deviceTable(report) {
     ["Device", (device) => device.name],
     ["Serves", (device) => device.facilities.join(", ") || "No facility is declared", "prose"],
     ["Operating", (device) => hoursAndMinutes(device.operating_minutes), "number"],
-    ["In excursion", (device) => shareCell(device.excursions, report), "number"],
+    [`In ${report.requirement.term}`, (device) => shareCell(device.excursions, report), "number"],
     ["Downtime", (device) => shareCell(device.downtime, report), "number"],
     ["Not judged", unjudgedCell, "number"],
-    ["Requires", requirementCell, "prose"],
+    ["Requires", (device) => requirementCell(device, report), "prose"],
     ["As CSV", (device) => exportLinks(device, report)],
   ];
-  const hasSummaryForm = report.requirement.id === "bbb";
-  return table(columns.filter(([title]) => hasSummaryForm || title !== "Requires"), report.devices);
+  return table(columns.filter(([title]) => hasSummaryForm(report) || title !== "Requires"), report.devices);
+}
+
+/** @param {Report} report */
+function hasSummaryForm({ requirement }) {
+  return requirement.sections.includes("summary");
+}
+
+/** @param {Report} report */
+export function summaryVerdict(report) {
+  if (!hasSummaryForm(report)) return null;
+  if (report.summary_is_enough) return el("p", {}, "The summary alone is enough.");
+  const wanting = report.devices.filter((device) => !device.summary_is_enough);
+  const reasons = [
+    ...report.summary_withheld_because.map((reason) => `${words(reason)}.`),
+    ...wanting.length ? [`The table gives the reasons of ${counted(wanting.length, "device")}.`] : [],
+  ];
+  return el("p", {}, el("strong", {}, "The full report is required. "), reasons.join(" "));
 }
 
 /**
@@ -31,12 +47,15 @@ export function deviceTable(report) {
  */
 function shareCell(share, report) {
   const text = percent(share.percent);
-  return share.under_threshold || report.requirement.id !== "bbb" ? text : badge(text, "medium");
+  return share.under_threshold || !hasSummaryForm(report) ? text : badge(text, "medium");
 }
 
-/** @param {DeviceReport} device */
-function requirementCell(device) {
-  if (device.summary_is_enough) return "The summary";
+/**
+ * @param {DeviceReport} device
+ * @param {Report} report
+ */
+function requirementCell(device, report) {
+  if (device.summary_is_enough) return report.summary_is_enough ? "The summary" : "The full report, for other reasons";
   return `The full report: ${device.summary_withheld_because.join("; ")}`;
 }
 

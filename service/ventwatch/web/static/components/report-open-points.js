@@ -1,16 +1,17 @@
-// What a semiannual report still needs from a person, each with the button that answers it.
-/** @import { BreachFacts, DeviceSpan, Downtime, IdleStretch, Report } from "../lib/answers.d.ts" */
-/** @import { RevisedExcursion, SetAside, StoredExcursion } from "../lib/answers.d.ts" */
+// A report's breaches, and what else it still needs from a person, each with the button that answers it.
+/** @import { Breach, DeviceSpan, Downtime, IdleStretch, Report, SetAside } from "../lib/answers.d.ts" */
 /** @import { Done } from "./late-facts.js" */
+/** @import { Content } from "../lib/dom.js" */
 /** @import { Column } from "./tables.js" */
-import { devicePath, get, may } from "../lib/api.js";
-import { badge, button, el, heading } from "../lib/dom.js";
-import { hoursAndMinutes, words } from "../lib/format.js";
+import { address, devicePath, get, may } from "../lib/api.js";
+import { badge, button, el, heading, link } from "../lib/dom.js";
+import { hoursAndMinutes } from "../lib/format.js";
 import { deviceName } from "../lib/names.js";
 import { siteTime } from "../lib/time.js";
-import { FIGURE_COLUMNS } from "./excursion-table.js";
+import { breachTable } from "./breach-table.js";
 import { explainDowntime, recordCause, recordNotice } from "./explanations.js";
 import { chooseClock, confirmShutdown, enterExclusion } from "./late-facts.js";
+import { REVISION_COLUMNS, revisionsOf } from "./report-revisions.js";
 import { table } from "./tables.js";
 
 const MOST_SHOWN = 100;
@@ -23,38 +24,21 @@ const SPAN_COLUMNS = [
   ["Length", (row) => hoursAndMinutes(row.minutes), "number"],
 ];
 
-/** @type {Column<RevisedExcursion>[]} */
-const REVISED_COLUMNS = [
-  ...FIGURE_COLUMNS,
-  ["Fate", (row) => words(row.fate)],
-  ["Fact", (row) => `${words(row.fact)}. ${row.who}: ${row.why}`, "prose"],
-];
-
 /**
  * @param {Report} report
  * @param {Done} done
  */
 export function openPoints(report, done) {
   const idle = report.long_idle.filter((row) => !row.confirmed);
-  const excursions = report.excursions.filter((row) => !row.cause || lacksFacts(row, report));
-  const unnotified = report.excursions.filter((row) => row.notice_due && !row.notices?.length);
-  const missing = report.missing_data.filter((row) => !row.cause || lacksFacts(row, report));
-  const gaps = missing.map((row) => ({ ...row, minutes: row.minutes_in_report }));
   const downtime = report.downtime.filter((row) => !row.cause);
   /** @type {Column<Downtime>[]} */
   const gapColumns = [...SPAN_COLUMNS, ["", (row) => answer("Explain", () => explainDowntime(row.device, row, done))]];
-  /** @type {Column<StoredExcursion>} */
-  const cause = ["", (row) => answer("Record cause", () => recordCause(row.id, { ...row }, done))];
-  /** @type {Column<StoredExcursion>} */
-  const notice = ["", (row) => answer("Record a notice", () => recordNotice(row.id, done))];
   return [
-    section("excursions", `${words(report.requirement.term)}s to explain`, [...FIGURE_COLUMNS, cause], excursions),
-    section("notices", "Notices to record", [...FIGURE_COLUMNS, notice], unnotified),
-    section("missing_data", "Breaches for missing data to explain", gapColumns, gaps),
+    breachSection(report, done),
     section("downtime", "Downtime with no cause", gapColumns, downtime),
     section("idle", "Idle stretches to confirm", [...SPAN_COLUMNS, ["", (row) => idleButtons(row, done)]], idle),
     section("clock", "Minutes set aside because of the clock", setAsideColumns(done), report.set_aside),
-    section("revised", "Excursions removed or changed by late facts", REVISED_COLUMNS, report.revised_excursions),
+    section("revised", "Breaches removed or changed by late facts", REVISION_COLUMNS, revisionsOf(report)),
   ];
 }
 
@@ -67,16 +51,41 @@ function answer(label, open) {
 }
 
 /**
- * @param {BreachFacts} breach
  * @param {Report} report
+ * @param {Done} done
  */
-function lacksFacts(breach, report) {
-  return report.requirement.id !== "bbb" && !(breach.during && breach.excess_emissions);
+function breachSection({ breaches, requirement, first_day: from, last_day: to }, done) {
+  if (!breaches.length) return null;
+  const lackingFirst = breaches.toSorted((one, other) => Math.sign(other.lacks.length) - Math.sign(one.lacks.length));
+  const shown = breachTable(lackingFirst.slice(0, MOST_SHOWN), "", [["", (row) => breachButtons(row, done)]]);
+  const all = breaches.length > MOST_SHOWN &&
+    link(address("/breaches", { requirement: requirement.id, from, to }), `${MOST_SHOWN} are shown. See them all`);
+  return anchored("breaches", heading("h2", `Breaches: ${breaches.length}`, all), el("div.panel.scrolls", {}, shown));
+}
+
+/**
+ * @param {Breach} breach
+ * @param {Done} done
+ */
+function breachButtons({ id, cause, lacks }, done) {
+  return el("div.row.stacked", {}, [
+    lacks.some((fact) => fact !== "notice") &&
+    answer(cause ? "Add to the cause" : "Record cause", () => recordCause(id, done)),
+    lacks.includes("notice") && answer("Record a notice", () => recordNotice(id, done)),
+  ]);
+}
+
+/**
+ * @param {string} kind Of the open points that lead here.
+ * @param {Content[]} content
+ */
+function anchored(kind, ...content) {
+  return el("div", { id: `open-${kind}`, tabIndex: -1 }, content);
 }
 
 /**
  * @template Row
- * @param {string} kind Of the open points that lead here.
+ * @param {string} kind
  * @param {string} title
  * @param {Column<NoInfer<Row>>[]} columns
  * @param {Row[]} rows
@@ -84,8 +93,7 @@ function lacksFacts(breach, report) {
 function section(kind, title, columns, rows) {
   if (!rows.length) return null;
   const shown = table(columns, rows.slice(0, MOST_SHOWN));
-  const content = [heading("h2", `${title}: ${rows.length}`), el("div.panel.scrolls.tall", {}, shown)];
-  return el("div", { id: `open-${kind}`, tabIndex: -1 }, content);
+  return anchored(kind, heading("h2", `${title}: ${rows.length}`), el("div.panel.scrolls.tall", {}, shown));
 }
 
 /**

@@ -60,6 +60,19 @@ function cell(tag, style, content) {
  * @param {string} [whenEmpty]
  */
 export function pagedTable(node, path, parameters, columns, whenEmpty) {
+  return showPages(node, path, parameters, (/** @type {Row[]} */ rows) => table(columns, rows, whenEmpty));
+}
+
+/**
+ * The same, for a list that is more than a plain table.
+ * @template Row
+ * @template {Page<Row>} Answer
+ * @param {Element} node
+ * @param {string} path
+ * @param {Query} parameters
+ * @param {(rows: Row[], latest: Answer) => Content} draw
+ */
+export function showPages(node, path, parameters, draw) {
   /**
    * @param {Row[]} earlierRows
    * @param {Promise<Page<Row>>} coming
@@ -67,10 +80,11 @@ export function pagedTable(node, path, parameters, columns, whenEmpty) {
    */
   function showPage(earlierRows, coming) {
     return load(node, async () => {
-      const { items, next } = await coming;
+      const page = /** @type {Answer} */ (await coming);
+      const { items, next } = page;
       const rows = [...earlierRows, ...items];
       const more = next && el("p", {}, button("Show more", () => showPage(rows, nextPage(next))));
-      return [table(columns, rows, whenEmpty), more];
+      return [draw(rows, page), more];
     });
   }
   return showPage([], get(path, { limit: PAGE_LENGTH, ...parameters }));
@@ -81,7 +95,7 @@ export function pagedTable(node, path, parameters, columns, whenEmpty) {
  * @param {Element} node
  */
 export function hasMorePagesShown(node) {
-  return node.querySelectorAll("tbody tr").length > PAGE_LENGTH;
+  return node.querySelectorAll("tbody tr:not(.event-title)").length > PAGE_LENGTH;
 }
 
 /** A place for a table that is still to come. */

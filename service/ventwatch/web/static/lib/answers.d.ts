@@ -30,7 +30,9 @@ export interface Settings {
   plant: string | null;
   names: SiteNames;
   device?: string;
-  excursion?: string;
+  breach?: string;
+  /** What each kind is called, in the plural. */
+  breach_kinds: Record<string, string>;
 }
 
 export interface SiteNames {
@@ -82,6 +84,7 @@ export interface Requirement {
   term: string;
   report_months: number;
   due_days: number;
+  sections: string[];
 }
 
 export interface Check {
@@ -247,6 +250,59 @@ export interface AlarmRates {
   most_frequent: (Pick<Alarm, "device" | "kind" | "subject"> & { count: number })[];
 }
 
+// Breaches
+
+export type Fact = "cause" | "during" | "estimate" | "notice";
+
+export interface Notice {
+  entry: number;
+  notified: Time;
+  notified_by: string;
+  recipient: string;
+  means: string | null;
+}
+
+export interface Breach extends Span, BreachFacts {
+  id: string;
+  kind: string;
+  requirement: string;
+  detected: Time;
+  open: boolean;
+  device: string | null;
+  check: string | null;
+  facility: string | null;
+  title: string;
+  time: string;
+  finding: string;
+  event: string;
+  category: string | null;
+  category_name: string | null;
+  cause: string | null;
+  corrective_action: string | null;
+  estimate_counted_with: string | null;
+  explained_by: number[];
+  notice_due: Time | null;
+  notice_state: "due" | "overdue" | "in_time" | "late" | null;
+  notices: Notice[];
+  lacks: Fact[];
+}
+
+export interface BreachPage extends Page<Breach> {
+  lacking: number;
+  unsearched: Span | null;
+}
+
+export interface BreachDetail extends Breach {
+  notes: Entry[];
+  event_breaches: Breach[];
+  notice_of: string | null;
+  notice_text: string;
+  late_notices: Breach[];
+  successors: Breach[] | null;
+  month_entry: number | null;
+  of_downtime: string[];
+}
+
 // Excursions
 
 /** One that a preview shows is not on record, so it has no id. */
@@ -284,8 +340,6 @@ export interface ExcursionDetail extends StoredExcursion {
   superseded_by: Entry | null;
   predecessors: string[];
   successors: string[];
-  notice_due: Time | null;
-  notices: Entry<"notice">[];
 }
 
 export interface JudgedMinutes {
@@ -409,10 +463,20 @@ export interface Duty {
   overdue: boolean;
   due_time: Time | null;
   facility: string | null;
-  excursion: string | null;
+  breach: string | null;
+  requirement: string;
+  first_day: Day | null;
+  last_day: Day | null;
 }
 
 // The history
+
+/** How a note or a notice names its breach, of whatever kind. */
+interface BreachReference {
+  excursion: string;
+  about?: string | null;
+  late_under?: string | null;
+}
 
 /** The details of each kind of entry that the console puts into words. */
 export interface EntryDetails {
@@ -444,15 +508,8 @@ export interface EntryDetails {
   test_plan: { day: Day; notified: Day | null; facility: string | null };
   retest: { day: Day; due: Day | null };
   import: Span & { files: { name: string; rows: number }[] };
-  note: BreachFacts & { about?: string; excursion: string; category: string; cause: string; corrective_action: string };
-  notice: {
-    about?: string;
-    excursion: string;
-    notified: Time;
-    notified_by: string;
-    recipient: string;
-    means: string | null;
-  };
+  note: BreachFacts & BreachReference & { category: string; cause: string; corrective_action: string };
+  notice: BreachReference & { notified: Time; notified_by: string; recipient: string; means: string | null };
   downtime: Span & BreachFacts & { category: string; cause: string; repair: string };
   report: {
     first_day: Day;
@@ -602,11 +659,29 @@ export interface IdleStretch extends DeviceSpan {
   confirmed: boolean;
 }
 
-export interface RevisedExcursion extends Excursion {
-  fate: string;
+export interface LateFact {
+  entry: number;
   fact: string;
   who: string;
   why: string;
+}
+
+export interface RevisedExcursion extends Excursion, LateFact {
+  fate: string;
+  now: Excursion[];
+}
+
+export interface RevisedMissingData extends Span, LateFact {
+  device: string;
+  check: string;
+}
+
+export interface RevisedMonth extends LateFact {
+  facility: string;
+  first_day: Day;
+  last_day: Day;
+  was: string;
+  now: string;
 }
 
 export interface SetAside extends Span {
@@ -620,30 +695,44 @@ export interface SetAside extends Span {
   excursions: Excursion[];
 }
 
-export interface MissingData extends Span, BreachFacts {
-  device: string;
-  check: string;
-  minutes_in_report: number;
-  cause: string | null;
-}
-
 export interface OpenPoint {
   text: string;
   kind: string;
   device: string | null;
+  breaches: string[];
+}
+
+/** How an issued report stands against the record. */
+export interface IssuedRow {
+  number: number;
+  requirement: string;
+  first_day: Day;
+  last_day: Day;
+  outdated: boolean;
+  differences: string[];
+  replaced_by: number | null;
+  amendment_due: Day | null;
+  still_due: boolean;
 }
 
 export interface Report {
+  title: string;
+  due: Day | null;
+  breaches: Breach[];
+  other_breaches: Record<string, number>;
+  included: { id: string; name: string; gaps: string[] }[];
+  summary_is_enough: boolean;
+  summary_withheld_because: string[];
+  revised_missing_data: RevisedMissingData[];
+  revised_months: RevisedMonth[];
   open_points: OpenPoint[];
   requirement: Requirement;
   statements: string[];
-  missing_data: MissingData[];
   first_day: Day;
   last_day: Day;
   headline: string;
   unexplained: string[];
   devices: DeviceReport[];
-  excursions: (StoredExcursion & { notice_due?: Time | null; notices?: object[] })[];
   downtime: Downtime[];
   long_idle: IdleStretch[];
   revised_excursions: RevisedExcursion[];

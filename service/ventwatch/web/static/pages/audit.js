@@ -1,6 +1,7 @@
-// For an auditor: a period's issued reports and excursions, and a check of the whole record against a seal.
+// For an auditor: a period's issued reports and breaches, and a check of the whole record against a seal.
 /** @import { Seal, Verified } from "../lib/answers.d.ts" */
-import { EXCURSION_COLUMNS, FIGURE_COLUMNS } from "../components/excursion-table.js";
+import { showBreaches } from "../components/breach-table.js";
+import { FIGURE_COLUMNS } from "../components/excursion-table.js";
 import { askedSpan, dayFilters, Filters, periodButtons } from "../components/filters.js";
 import { downloadLink, ISSUED_COLUMNS, issuedReports } from "../components/issued-reports.js";
 import { judgedTime } from "../components/judged-time.js";
@@ -15,7 +16,7 @@ import { asked } from "../lib/page-query.js";
 import { periodOf, siteDay, siteTime } from "../lib/time.js";
 
 const issued = panel();
-const excursions = panel();
+const breaches = panel();
 const superseded = panel();
 const judged = panel();
 const bundles = el("div.row");
@@ -26,7 +27,7 @@ const verifyButton = el("button.primary", {}, "Verify the record");
 /** @type {Filters} */
 const filters = new Filters(
   dayFilters(periodOf(siteDay(now()), 6, 1)),
-  [issued, excursions, superseded, judged, bundles],
+  [issued, breaches, superseded, judged, bundles],
   refresh,
   periodButtons((days) => filters.set(days)),
 );
@@ -40,13 +41,7 @@ function refresh() {
     );
     return table(ISSUED_COLUMNS, own, "None has been issued for these days.");
   });
-  pagedTable(
-    excursions,
-    "/excursions",
-    { ...span, order: "newest" },
-    EXCURSION_COLUMNS,
-    "None, in the time that was judged.",
-  );
+  showBreaches(breaches, span, "None, in the time that was judged.");
   pagedTable(superseded, "/excursions", { ...span, order: "newest", superseded: true }, FIGURE_COLUMNS);
   load(judged, () => judgedTime("in these days", span));
   fill(
@@ -109,8 +104,8 @@ fill(main, [
   filters.node,
   heading("h2", "Issued reports"),
   issued,
-  heading("h2", "Excursions"),
-  excursions,
+  heading("h2", "Breaches"),
+  breaches,
   judged,
   heading("h2", "Excursions that late facts removed or changed"),
   superseded,

@@ -1,8 +1,8 @@
 // What is due, the affected facilities' months, and the calculators.
-/** @import { Duty, Facility, Page } from "../lib/answers.d.ts" */
+/** @import { Breach, Duty, Facility } from "../lib/answers.d.ts" */
 /** @import { Column } from "../components/tables.js" */
+import { breachLink } from "../components/breach-table.js";
 import { showDocument, showWarnings } from "../components/documents.js";
-import { excursionLink } from "../components/excursion-table.js";
 import { enterMonth, recordFormulation, uploadMonths, withMaterials } from "../components/facility-forms.js";
 import { openForm } from "../components/forms/dialog.js";
 import { recordedMonths } from "../components/month-table.js";
@@ -10,7 +10,7 @@ import { planFacilityTest } from "../components/planned-tests.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, watch } from "../components/shell.js";
 import { hasMorePagesShown, loading, pagedTable } from "../components/tables.js";
-import { address, devicePath, get, may, post } from "../lib/api.js";
+import { address, devicePath, getAll, may, post } from "../lib/api.js";
 import { badge, button, el, fill, heading, link, load } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { deviceName, facilityName } from "../lib/names.js";
@@ -40,7 +40,7 @@ const DUTY_COLUMNS = [
     "time",
   ],
   ["For", subjectCell, "prose"],
-  ["What", (duty) => duty.excursion ? excursionLink(duty.excursion, duty.what) : duty.what, "prose"],
+  ["What", whatCell, "prose"],
 ];
 
 const duties = el("div.panel.scrolls.tall", {}, loading());
@@ -50,6 +50,12 @@ const facilities = el("div");
 function subjectCell({ kind, subject, facility }) {
   if (kind === "report") return "The site";
   return facility ? facilityName(facility) : link(`${address(devicePath(subject))}#tests`, deviceName(subject));
+}
+
+/** @param {Duty} duty */
+function whatCell({ what, breach, requirement, first_day: from, last_day: to }) {
+  if (breach) return breachLink(breach, what);
+  return from ? link(address("/reports", { requirement, from, to }), what) : what;
 }
 
 function showDuties() {
@@ -62,14 +68,17 @@ function refresh() {
 }
 
 async function facilityPanels() {
-  /** @type {Page<Facility>} */
-  const { items } = await get("/facilities");
+  /** @type {[Facility[], Breach[]]} */
+  const [items, breaches] = await Promise.all([getAll("/facilities", {}), getAll("/breaches", { kind: "month" })]);
   if (!items.length) return el("p.panel", {}, "The plant file declares no affected facility.");
-  return items.map(facilityPanel);
+  return items.map((facility) => facilityPanel(facility, breaches));
 }
 
-/** @param {Facility} facility */
-function facilityPanel(facility) {
+/**
+ * @param {Facility} facility
+ * @param {Breach[]} breaches The months that are over their limits.
+ */
+function facilityPanel(facility, breaches) {
   const controls = may("engineer") && [
     facility.low_voc && button("Formulation data", () => recordFormulation(facility, refresh)),
     button("Plan a test", () => planFacilityTest(facility, refresh)),
@@ -80,7 +89,7 @@ function facilityPanel(facility) {
     heading("h3", facility.name, controls),
     el("div.soft", {}, `${words(facility.terms)} · ${devices}`),
     showWarnings(facility.warnings),
-    el("div.scrolls.tall", {}, recordedMonths(facility.months)),
+    el("div.scrolls.tall", {}, recordedMonths(facility.months, breaches)),
     useLimitNote(facility),
   ]);
 }

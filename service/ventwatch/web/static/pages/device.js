@@ -1,9 +1,9 @@
 // One device: its checks, trends, channels and record.
-/** @import { Device, Role } from "../lib/answers.d.ts" */
+/** @import { Alarm, Device, Role } from "../lib/answers.d.ts" */
 /** @import { ChartPlan } from "../components/trends/trend-set.js" */
+import { showBreaches } from "../components/breach-table.js";
 import { channelTable } from "../components/channel-table.js";
 import { entryColumns } from "../components/entry-table.js";
-import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
 import { judgedTime } from "../components/judged-time.js";
 import { backdate, confirmShutdown, enterCalibration, enterExclusion } from "../components/late-facts.js";
 import { callForRetest, planDeviceTest, recordResultsSent } from "../components/planned-tests.js";
@@ -25,7 +25,7 @@ const TEST_KINDS = "test,test_plan,test_results,retest";
 const LATEST = { order: "newest", limit: 10 };
 
 const channels = el("div.panel.scrolls");
-const excursions = panel();
+const breaches = panel();
 const judged = panel();
 const entriesByKind = { [TEST_KINDS]: panel(), exclusion: panel(), shutdown: panel() };
 
@@ -36,7 +36,7 @@ function showDevice(device) {
   /** @type {Tile[]} */
   let shown = [];
   let roster = "";
-  let breached = breachedChecks(device);
+  let breached = signsOfBreach(device, []);
 
   function onChange() {
     loadRecord(device, onChange);
@@ -55,13 +55,16 @@ function showDevice(device) {
     document.getElementById(location.hash.slice(1))?.scrollIntoView();
   }
 
-  /** @param {Device} current */
-  function followExcursions(current) {
-    if (breachedChecks(current) === breached) return;
-    breached = breachedChecks(current);
-    loadExcursions(device);
+  /**
+   * @param {Device} current
+   * @param {Alarm[]} alarms
+   */
+  function followBreaches(current, alarms) {
+    if (signsOfBreach(current, alarms) === breached) return;
+    breached = signsOfBreach(current, alarms);
+    loadBreaches(device);
     // A second look, for one that was still on its way to the store.
-    setTimeout(() => loadExcursions(device), 2 * SECOND);
+    setTimeout(() => loadBreaches(device), 2 * SECOND);
   }
 
   const series = `${device.id}/${Object.keys(device.channels).find((role) => role !== "operating")}`;
@@ -92,16 +95,22 @@ function showDevice(device) {
     enrol(current);
     for (const tile of shown) tile.show(current, alarms, now());
     fill(channels, channelTable(current));
-    followExcursions(current);
+    followBreaches(current, alarms);
   });
   loadRecord(device, onChange);
   every(20, () => trends.refresh());
   every(2, () => trends.drawLatestReadings());
 }
 
-/** @param {Device} device */
-function breachedChecks({ checks }) {
-  return Object.keys(checks).filter((name) => checks[name].state === "excursion").join();
+/**
+ * It changes when the device may have a new breach. Missing data and a late notice show only as alarms.
+ * @param {Device} device
+ * @param {Alarm[]} alarms
+ */
+function signsOfBreach({ id, checks }, alarms) {
+  const inExcursion = Object.keys(checks).filter((name) => checks[name].state === "excursion");
+  const alarmed = alarms.filter((alarm) => alarm.device === id && alarm.active).map((alarm) => alarm.id);
+  return [...inExcursion, ...alarmed.sort()].join();
 }
 
 /**
@@ -150,8 +159,8 @@ function recordSections(device, onChange) {
 
   const hasRunSignal = "operating" in device.channels;
   return [
-    heading("h2", "Excursions", formButton("engineer", "Backdate settings", backdate)),
-    excursions,
+    heading("h2", "Breaches", formButton("engineer", "Backdate settings", backdate)),
+    breaches,
     judged,
     el("span", { id: "tests" }),
     heading("h2", "Performance tests", [
@@ -180,17 +189,17 @@ function recordSections(device, onChange) {
  * @param {() => void} onChange
  */
 function loadRecord(device, onChange) {
-  loadExcursions(device);
+  loadBreaches(device);
   for (const [kind, list] of Object.entries(entriesByKind)) {
     pagedTable(list, "/entries", { device: device.id, ...LATEST, kind }, entryColumns(onChange));
   }
 }
 
 /** @param {Device} device */
-function loadExcursions({ id }) {
-  const whenEmpty = "None, in the time that was judged.";
-  pagedTable(excursions, "/excursions", { device: id, ...LATEST }, EXCURSION_COLUMNS, whenEmpty);
-  load(judged, () => judgedTime("in the last 30 days", { device: id, from: isoTime(now() - 30 * DAY) }));
+function loadBreaches({ id }) {
+  const from = isoTime(now() - 30 * DAY);
+  showBreaches(breaches, { device: id, ...LATEST, replay_from: from }, "None, in the time that was judged.");
+  load(judged, () => judgedTime("in the last 30 days", { device: id, from }));
 }
 
 startWith(() => get(devicePath(settings.device ?? "")), showDevice);

@@ -1,17 +1,17 @@
-// The whole plant: every check, the half-year so far, and the latest excursions.
-/** @import { Allowances, Page, Snapshot, StoredExcursion, Trend } from "../lib/answers.d.ts" */
+// The whole plant: every check, the half-year so far, and the latest breaches.
+/** @import { Allowances, BreachPage, Snapshot, Trend } from "../lib/answers.d.ts" */
 import { allowanceTable, mostUsed } from "../components/allowances.js";
+import { breachTable, lackingInWords, unsearchedNote } from "../components/breach-table.js";
 import { CheckBoard } from "../components/check-board.js";
-import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
 import { judgedTime } from "../components/judged-time.js";
 import { main, watch } from "../components/shell.js";
-import { loading, panel, table } from "../components/tables.js";
+import { loading, panel } from "../components/tables.js";
 import { Tile } from "../components/tile.js";
 import { endWithForecast, forecastTraces, shadingsOf, tracesOf } from "../components/trends/drawing.js";
 import { LiveReadings } from "../components/trends/live-readings.js";
 import { UncheckedDevices } from "../components/unchecked-devices.js";
 import { address, devicePath, get } from "../lib/api.js";
-import { el, fill, heading, link, load, setText } from "../lib/dom.js";
+import { badge, el, fill, heading, link, load, setText } from "../lib/dom.js";
 import { now } from "../lib/live.js";
 import { termOf } from "../lib/names.js";
 import { ask, asked, whenAskedAgain } from "../lib/page-query.js";
@@ -19,6 +19,7 @@ import { every } from "../lib/repeat.js";
 import { DAY, HOUR, isoTime } from "../lib/time.js";
 
 const TREND_LENGTH = 6 * HOUR;
+const MISSING_DATA_SEARCHED = 7 * DAY;
 const TILE_KEY = "Trends cover six hours. Thin line: reading. Thick, or dots: average. Dashed: limit. Red: forecast.";
 const BAR_KEY = "A bar runs from the limit to the average, and its figure is that margin. The diamond is the reading.";
 
@@ -29,7 +30,8 @@ const searchInput = el("input", { type: "search", placeholder: "Search", ariaLab
 const key = el("p.soft");
 const halfYearLine = el("div.row.spaced");
 const halfYear = panel();
-const excursions = panel();
+const lackingLine = el("div");
+const breaches = panel();
 const judged = panel();
 /** @type {Map<string, Trend>} */
 const trends = new Map();
@@ -52,10 +54,8 @@ function showSnapshot({ devices, alarms }) {
 
 /** Only once the checks are shown, which nothing else may delay. */
 function startTheRest() {
-  every(20, async () => {
-    await fetchTrends();
-    await load(excursions, latestExcursions);
-  });
+  every(20, fetchTrends);
+  every(30, () => load(breaches, latestBreaches));
   every(300, async () => {
     await load(halfYear, allowances);
     await load(judged, () => judgedTime("in the last 24 hours", { from: isoTime(now() - DAY) }));
@@ -71,10 +71,13 @@ async function allowances() {
   return allowanceTable(found);
 }
 
-async function latestExcursions() {
-  /** @type {Page<StoredExcursion>} */
-  const { items } = await get("/excursions", { order: "newest", limit: 5 });
-  return table(EXCURSION_COLUMNS, items, "No excursion is on record, in the time that was judged.");
+async function latestBreaches() {
+  const replayFrom = isoTime(now() - MISSING_DATA_SEARCHED);
+  /** @type {BreachPage} */
+  const { items, lacking, unsearched } = await get("/breaches", { order: "newest", limit: 5, replay_from: replayFrom });
+  const toLacking = address("/breaches", { show: "lacking" });
+  fill(lackingLine, lacking > 0 && link(toLacking, badge(lackingInWords(lacking), "medium")));
+  return [unsearchedNote(unsearched, {}), breachTable(items, "No breach was found, in the time that was judged.")];
 }
 
 async function fetchTrends() {
@@ -118,12 +121,12 @@ searchInput.oninput = () => {
 fill(board.node, loading());
 halfYear.classList.add("tall");
 fill(main, [
-  el("div.heading.toolbar", {}, el("h1.unseen", {}, "Overview"), searchInput, halfYearLine),
+  el("div.heading.toolbar", {}, el("h1.unseen", {}, "Overview"), searchInput, lackingLine, halfYearLine),
   unchecked.node,
   board.node,
   key,
-  heading("h2", "Latest excursions", link(address("/excursions"), "All excursions")),
-  excursions,
+  heading("h2", "Latest breaches", link(address("/breaches"), "All breaches")),
+  breaches,
   judged,
   el("div.heading", { id: "half-year" }, el("h2", {}, "This half-year's 1 % and 5 %")),
   halfYear,

@@ -5,15 +5,23 @@ import { whenAndWho } from "../components/entry-table.js";
 import { dayFilters, Filters, periodButtons } from "../components/filters.js";
 import { openForm } from "../components/forms/dialog.js";
 import { importFiles } from "../components/import-form.js";
-import { downloadLink, FORMAT_NAMES, ISSUED_COLUMNS, issuedReports } from "../components/issued-reports.js";
+import {
+  differenceList,
+  downloadLink,
+  FORMAT_NAMES,
+  isCurrent,
+  ISSUED_COLUMNS,
+  issuedReports,
+  standingNotes,
+} from "../components/issued-reports.js";
 import { checklist } from "../components/report-checklist.js";
-import { deviceTable } from "../components/report-devices.js";
+import { deviceTable, summaryVerdict } from "../components/report-devices.js";
 import { openPoints } from "../components/report-open-points.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, startWith, watch } from "../components/shell.js";
 import { panel, table } from "../components/tables.js";
-import { getAll, getSlowly, may, post } from "../lib/api.js";
-import { button, el, fill, heading, load, select } from "../lib/dom.js";
+import { address, getAll, getSlowly, may, post } from "../lib/api.js";
+import { button, el, fill, heading, link, load, select } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
 import { now } from "../lib/live.js";
 import { requirementName } from "../lib/names.js";
@@ -30,6 +38,7 @@ const outline = el("div");
 const issued = panel();
 const periods = el("div.row");
 const importButton = may("engineer") && button("Import recorder files", startImport);
+let firstRequirement = "";
 
 function startImport() {
   importFiles(showReport);
@@ -40,7 +49,9 @@ function start(requirements) {
   const input = select(requirements.map(({ id, name }) => [id, name]));
   const monthsOf = () => requirements.find(({ id }) => id === asked("requirement"))?.report_months ?? 6;
   const days = dayFilters(periodOf(siteDay(now() - FALLING_DUE), monthsOf()));
-  const choice = requirements.length > 1 ? [{ name: "requirement", label: "Requirement", input, fallback: "bbb" }] : [];
+  firstRequirement = requirements[0].id;
+  const requirementFilter = { name: "requirement", label: "Requirement", input, fallback: firstRequirement };
+  const choice = requirements.length > 1 ? [requirementFilter] : [];
   let months = 0;
   /** @type {Filters} */
   const filters = new Filters([...choice, ...days], [outline, issuedCopy], show, periods);
@@ -64,7 +75,7 @@ function start(requirements) {
 }
 
 function showReport() {
-  const order = { from: asked("from"), to: asked("to"), requirement: asked("requirement") || "bbb" };
+  const order = { from: asked("from"), to: asked("to"), requirement: asked("requirement") || firstRequirement };
   const coming = issuedReports();
   const copy = coming.then((all) => all.find((entry) => isOf(entry, order)));
   fill(outline, el("p.panel.loading", {}, el("progress", { ariaLabel: "Working" }), " Working the report out…"));
@@ -77,16 +88,44 @@ function showReport() {
  * @param {Issued} entry
  * @param {Order} order
  */
-function isOf({ details }, { from, to, requirement }) {
-  return details.first_day === from && details.last_day === to && (details.requirement ?? "bbb") === requirement;
+function isOf({ standing }, { from, to, requirement }) {
+  return standing.first_day === from && standing.last_day === to && standing.requirement === requirement;
 }
 
 /** @param {Issued | undefined} entry */
 function issuedPanel(entry) {
   if (!entry) return null;
   const download = downloadLink("The issued copy (PDF)", `/reports/${entry.number}`, { format: "pdf" });
-  download.classList.add("primary");
-  return el("div.panel.heading", {}, el("strong", {}, `This report was issued on ${whenAndWho(entry)}.`), download);
+  download.classList.toggle("primary", isCurrent(entry));
+  const differences = [
+    el("p", {}, "The record now differs from it:"),
+    el("div.scrolls.tall", {}, differenceList(entry)),
+  ];
+  return el("div.panel.issued-copy", {}, [
+    el("div.heading", {}, el("strong", {}, `This report was issued on ${whenAndWho(entry)}.`), download),
+    standingNotes(entry),
+    entry.standing.outdated && differences,
+  ]);
+}
+
+/**
+ * One that was issued early is not amended: the real report has yet to be made.
+ * @param {Issued | undefined} copy
+ */
+function isAmendment(copy) {
+  return Boolean(copy?.standing.outdated && !copy.standing.still_due);
+}
+
+/**
+ * @param {Report} report
+ * @param {Order} order
+ * @param {Issued | undefined} copy
+ */
+function issueButton(report, order, copy) {
+  if (!may("engineer")) return null;
+  const again = isAmendment(copy) ? "Issue an amended report…" : "Issue again…";
+  const isDue = !copy || !(isCurrent(copy) || copy.standing.replaced_by);
+  return button(copy ? again : "Issue…", () => issue(report, order, copy), { className: isDue ? "primary" : "" });
 }
 
 /**
@@ -99,17 +138,36 @@ function outlineOf(report, order, copy) {
     downloadLink(`Draft ${name}`, "/report", { ...order, format })
   );
   const bundle = downloadLink("Audit bundle", "/report", { ...order, format: "zip" });
-  const look = { className: copy ? "" : "primary" };
-  const issueButton = may("engineer") &&
-    button(copy ? "Issue again…" : "Issue…", () => issue(report, order, copy), look);
   return [
-    heading("h2", copy ? "As the record stands now" : "Draft", drafts, bundle, issueButton),
-    el("p.panel", {}, el("strong", {}, report.headline), " ", report.statements.join(" ")),
-    el("div.panel.scrolls.tall", {}, deviceTable(report)),
+    heading("h2", copy ? "As the record stands now" : "Draft", drafts, bundle, issueButton(report, order, copy)),
+    resultPanel(report, copy),
+    report.devices.length > 0 && el("div.panel.scrolls.tall", {}, deviceTable(report)),
     heading("h2", "Checklist"),
     el("div.panel", {}, checklist(report, importButton ? startImport : null)),
     ...openPoints(report, showReport),
   ];
+}
+
+/**
+ * As the PDF's first page has it.
+ * @param {Report} report
+ * @param {Issued | undefined} copy
+ */
+function resultPanel(report, copy) {
+  const { first_day: from, last_day: to, headline } = report;
+  const due = report.due && !isAmendment(copy) && ` Due by ${report.due}.`;
+  // The headline already counts the breaches.
+  const statements = report.statements.filter((text) =>
+    !headline.includes(text) && !text.startsWith("This report lists")
+  );
+  const hasOthers = Object.keys(report.other_breaches).length > 0;
+  return el("div.panel.result", {}, [
+    el("h3", {}, report.title),
+    el("div.soft", {}, `${from} to ${to}.`, due),
+    el("p", {}, el("strong", {}, headline), " ", statements.join(" ")),
+    hasOthers && el("p", {}, link(address("/breaches", { from, to }), "Every requirement's breaches in these days")),
+    summaryVerdict(report),
+  ]);
 }
 
 /**
@@ -119,7 +177,8 @@ function outlineOf(report, order, copy) {
  */
 function issue({ open_points: points }, { from, to, requirement }, copy) {
   const open = counted(points.length, "point");
-  const label = points.length ? `Why it is being issued with ${open} open` : "Why it is being issued again";
+  const again = isAmendment(copy) ? "Why it is being amended" : "Why it is being issued again";
+  const label = points.length ? `Why it is being issued with ${open} open` : again;
   const why = {
     type: "string",
     format: "paragraph",
@@ -128,8 +187,9 @@ function issue({ open_points: points }, { from, to, requirement }, copy) {
   };
   const needsReason = points.length > 0 || Boolean(copy);
   const list = el("ul", {}, points.map((point) => el("li", {}, point.text)));
+  const which = isAmendment(copy) ? "an amended report" : "the report";
   openForm({
-    title: `Issue the report for ${from} to ${to}, under ${requirementName(requirement)}`,
+    title: `Issue ${which} for ${from} to ${to}, under ${requirementName(requirement)}`,
     intro: "It is stored as it stands now, and can never be changed.",
     extra: points.length ? el("div.scrolls.tall", {}, list) : el("p", {}, "No point is open."),
     schema: needsReason ? { properties: { why }, required: ["why"] } : {},

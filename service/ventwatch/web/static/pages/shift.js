@@ -1,17 +1,17 @@
 // What has happened since a shift began, and the shift log.
-/** @import { ListedEntry, StoredExcursion } from "../lib/answers.d.ts" */
+/** @import { ListedEntry } from "../lib/answers.d.ts" */
 /** @import { Column } from "../components/tables.js" */
 import { JOURNAL_COLUMNS } from "../components/alarm-journal.js";
 import { showAlarms } from "../components/alarm-table.js";
+import { showBreaches } from "../components/breach-table.js";
 import { entryColumns, whenAndWho } from "../components/entry-table.js";
 import { describeEntry } from "../components/entry-wording.js";
-import { EXCURSION_COLUMNS } from "../components/excursion-table.js";
 import { Filters } from "../components/filters.js";
 import { openForm } from "../components/forms/dialog.js";
 import { judgedTime } from "../components/judged-time.js";
 import { main, watch } from "../components/shell.js";
-import { hasMorePagesShown, pagedTable, panel, table } from "../components/tables.js";
-import { getAll, may, post, settings } from "../lib/api.js";
+import { hasMorePagesShown, pagedTable, panel } from "../components/tables.js";
+import { may, post, settings } from "../lib/api.js";
 import { button, el, fill, heading, load } from "../lib/dom.js";
 import { now } from "../lib/live.js";
 import { deviceIds, deviceName } from "../lib/names.js";
@@ -33,7 +33,7 @@ const LOG_COLUMNS = [
 
 const standing = el("div.panel.scrolls.tall");
 const log = panel();
-const excursions = panel();
+const breaches = panel();
 const judged = panel();
 const raised = panel();
 const entries = panel();
@@ -46,7 +46,7 @@ const sinceInput = el("input", {
 /** @type {Filters} */
 const filters = new Filters(
   [{ name: "since", label: "My shift began", input: sinceInput, fallback: usualStart() }],
-  [log, excursions, judged, raised, entries],
+  [log, breaches, judged, raised, entries],
   refresh,
   [8, 12, 24].map((hours) =>
     button(`${hours} hours ago`, () => filters.set({ since: inputTime(now() - hours * HOUR) }))
@@ -65,22 +65,12 @@ function refresh() {
   const from = isoTime(momentOf(asked("since")));
   const newest = { from, order: "newest" };
   pagedTable(log, "/entries", { ...newest, kind: "log" }, LOG_COLUMNS, "Nothing has been written.");
-  load(excursions, () => excursionsSince(from));
+  // With those that are still open, though their line has stopped, and a month that was entered in this shift.
+  showBreaches(breaches, { from, carried_over: true }, "None, in the time that was judged.");
   load(judged, () => judgedTime("in this shift", { from }));
   const columns = JOURNAL_COLUMNS.filter(([title]) => !["Event", "By"].includes(title));
   pagedTable(raised, "/alarms/journal", { ...newest, event: "raised" }, columns);
   pagedTable(entries, "/entries", { ...newest, kind: OTHER_KINDS }, entryColumns(refresh));
-}
-
-/**
- * With those that are still open, though their line stopped before the shift began.
- * @param {string} from
- */
-async function excursionsSince(from) {
-  /** @type {StoredExcursion[][]} */
-  const lists = await Promise.all([getAll("/open-excursions", {}), getAll("/excursions", { from, order: "newest" })]);
-  const byId = new Map(lists.flat().map((excursion) => [excursion.id, excursion]));
-  return table(EXCURSION_COLUMNS, [...byId.values()], "None, in the time that was judged.");
 }
 
 function writeLine() {
@@ -109,8 +99,8 @@ fill(main, [
   standing,
   heading("h2", "Shift log", may("operator") && button("Write in the log", writeLine, { className: "primary" })),
   log,
-  heading("h2", "Excursions"),
-  excursions,
+  heading("h2", "Breaches"),
+  breaches,
   judged,
   heading("h2", "Alarms raised"),
   raised,
@@ -120,7 +110,9 @@ fill(main, [
 filters.start();
 addEventListener("logged", refresh);
 setInterval(() => {
-  if (sinceInput.value === asked("since") && !document.hidden && ![log, raised, entries].some(hasMorePagesShown)) {
+  if (
+    sinceInput.value === asked("since") && !document.hidden && ![log, breaches, raised, entries].some(hasMorePagesShown)
+  ) {
     refresh();
   }
 }, REFRESH_AFTER);

@@ -89,6 +89,7 @@ export const STANDARDS = {
 const FIELDS = {
   why: { label: "Reason for this entry" },
   category: { label: "Kind of cause", labels: CAUSES },
+  downtime_category: { label: "Kind of cause of the downtime", description: "", labels: CAUSES },
   notified: { label: "Notified at", description: "" },
   recipient: { label: "Who was told" },
   notified_by: { label: "Who told them" },

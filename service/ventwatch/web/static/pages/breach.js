@@ -1,0 +1,160 @@
+// One breach of any kind: its cause, its notices and its event. An excursion goes down to its raw readings.
+/** @import { BreachDetail, Entry, ExcursionDetail, Trend } from "../lib/answers.d.ts" */
+/** @import { Content } from "../lib/dom.js" */
+/** @import { Mark } from "../components/trends/drawing.js" */
+import { noticePanel } from "../components/breach-notices.js";
+import { breachLink, breachPath, breachTable, lacksBadge, timeOf } from "../components/breach-table.js";
+import { whenAndWho } from "../components/entry-table.js";
+import { sideOf } from "../components/excursion-table.js";
+import { recordCause } from "../components/explanations.js";
+import { PeriodWorkings } from "../components/period-working.js";
+import { main, watch } from "../components/shell.js";
+import { Chart } from "../components/trends/chart.js";
+import { shadingsOf, tracesOf } from "../components/trends/drawing.js";
+import { marksOf } from "../components/trends/marks.js";
+import { address, apiAddress, devicePath, get, may, settings } from "../lib/api.js";
+import { badge, button, el, facts, heading, link, load, showProblem } from "../lib/dom.js";
+import { words } from "../lib/format.js";
+import { deviceAndCheck, requirementName, termOf } from "../lib/names.js";
+import { DAY, HOUR, isoTime, siteTime } from "../lib/time.js";
+
+const LONGEST_TREND = 390 * DAY;
+
+function refresh() {
+  load(main, async () => {
+    /** @type {BreachDetail} */
+    const breach = await get(breachPath(settings.breach ?? ""));
+    // Only an excursion has earlier versions, and periods to work out.
+    return pageOf(breach, breach.kind === "excursion" ? await get(`/excursions/${breach.id}`) : null);
+  });
+}
+
+/**
+ * @param {BreachDetail} breach
+ * @param {ExcursionDetail | null} excursion
+ */
+function pageOf(breach, excursion) {
+  return [
+    heading("h1", breach.title, relatedLinks(breach)),
+    excursion && supersededNote(excursion),
+    el("div.columns", {}, figuresPanel(breach, excursion), causePanel(breach, excursion)),
+    noticePanel(breach, refresh),
+    eventSection(breach),
+    chartPanel(breach, excursion),
+    excursion && new PeriodWorkings(excursion).node,
+  ];
+}
+
+/** @param {BreachDetail} breach */
+function relatedLinks({ device, start, end, notice_of: notified, month_entry: month }) {
+  if (notified) return breachLink(notified, "The breach that it is about");
+  if (month) return link(apiAddress(`/entries/${month}/report.pdf`), "The month's working (PDF)");
+  const span = { from: isoTime(Date.parse(start) - HOUR), to: isoTime(Date.parse(end) + HOUR) };
+  return device && link(address(devicePath(device), span), "The device at that time");
+}
+
+/** @param {ExcursionDetail} excursion */
+function supersededNote({ superseded_by: entry, successors }) {
+  if (!entry) return null;
+  return el("p.panel", {}, [
+    badge("Superseded", "low"),
+    ` on ${whenAndWho(entry)}, in entry ${entry.number}: ${entry.why}. `,
+    "The periods below are as they are judged now. ",
+    successors.flatMap((id) => [breachLink(id, "Successor"), " "]),
+  ]);
+}
+
+/**
+ * @param {BreachDetail} breach
+ * @param {ExcursionDetail | null} excursion
+ */
+function figuresPanel(breach, excursion) {
+  /** @type {Content[][]} */
+  const rows = [
+    ["Requirement", requirementName(breach.requirement)],
+    ["Time", timeOf(breach)],
+    ["Detected", siteTime(breach.detected)],
+    ["Finding", breach.finding],
+  ];
+  if (!breach.successors) rows.push(["Standing", lacksBadge(breach) || "Lacks nothing"]);
+  if (excursion?.predecessors.length) {
+    rows.push(["Replaces", excursion.predecessors.map((id, index) => [breachLink(id, `Version ${index + 1}`), " "])]);
+  }
+  return el("section.panel", {}, facts(rows));
+}
+
+/**
+ * @param {BreachDetail} breach
+ * @param {ExcursionDetail | null} excursion
+ */
+function causePanel(breach, excursion) {
+  const label = breach.cause ? "Correct the cause" : "Record cause";
+  const control = may("operator") && !breach.successors && button(label, () => recordCause(breach.id, refresh));
+  const earlier = excursion?.notes.filter((note) => !breach.explained_by.includes(note.number)) ?? [];
+  return el("section.panel", {}, [
+    heading("h2", "Cause", control),
+    breach.cause ? causeFacts(breach) : el("p.soft", {}, "Not yet explained."),
+    earlier.toReversed().map(earlierCause),
+  ]);
+}
+
+/** @param {BreachDetail} breach */
+function causeFacts(breach) {
+  const { excess_emissions: estimate, estimate_method: method, estimate_counted_with: countedWith } = breach;
+  return facts([
+    ["Kind of cause", breach.category_name],
+    ["Cause", breach.cause],
+    ["Corrective action", breach.corrective_action ?? "Not stated"],
+    ["During", breach.during ? words(breach.during) : "Not stated"],
+    ["Excess emissions", [
+      estimate ? `${estimate}. ${method}` : "Not stated",
+      countedWith && el("div.soft", {}, "It is counted once, with ", breachLink(countedWith, "an earlier breach"), "."),
+    ]],
+    ["Recorded", breach.notes.map(whenAndWho).join("; ")],
+  ]);
+}
+
+/** @param {Entry<"note">} note */
+function earlierCause(note) {
+  const { cause, corrective_action: action, excess_emissions: estimate } = note.details;
+  return el("p.soft", {}, `Earlier, on ${whenAndWho(note)}: ${[cause, action, estimate].filter(Boolean).join("; ")}`);
+}
+
+/** @param {BreachDetail} breach */
+function eventSection({ event_breaches: event }) {
+  return event.length > 1 && [heading("h2", "Its event"), el("div.panel.scrolls", {}, breachTable(event))];
+}
+
+/**
+ * @param {BreachDetail} breach
+ * @param {ExcursionDetail | null} excursion
+ */
+function chartPanel(breach, excursion) {
+  const { device, check, notice_of: notified } = breach;
+  if (!device || !check || notified) return null;
+  const chart = new Chart(deviceAndCheck(device, check));
+  drawChart(chart, { ...breach, device, check }, excursion).catch((error) => showProblem(chart.node, error));
+  return el("div.panel", {}, chart.node);
+}
+
+/**
+ * @param {Chart} chart
+ * @param {BreachDetail & {device: string, check: string}} breach
+ * @param {ExcursionDetail | null} excursion
+ */
+async function drawChart(chart, breach, excursion) {
+  const to = Date.parse(breach.end) + HOUR;
+  const from = Math.max(Date.parse(breach.start) - HOUR, to - LONGEST_TREND);
+  /** @type {[Trend, Mark[]]} */
+  const [trend, marks] = await Promise.all([
+    get(`${devicePath(breach.device)}/trend`, { from: isoTime(from), to: isoTime(to) }),
+    marksOf(breach.device, from, to),
+  ]);
+  const line = trend.checks[breach.check];
+  if (!line) throw new Error("Its check is no longer in the record's settings, so it has no trend.");
+  const traces = tracesOf(trend, line, excursion ? { violates: sideOf(excursion) } : {});
+  await chart.draw({ from, to, traces, shadings: shadingsOf(trend, line, termOf(breach.requirement)), marks });
+}
+
+refresh();
+watch();
