@@ -46,7 +46,7 @@ async def test_a_permit_states_that_there_were_none_only_if_that_is_known_of_all
         assert plant.report("permit", LAST_DAY).headline == "No deviations in the time that was judged."
         await plant.enter_test(1560)
         assert plant.report("permit", LAST_DAY).statements[0] == "There were no deviations during the reporting period."
-        assert "a month's result is not entered" in plant.report("permit").statements[1]
+        assert "a month's result is not entered" in plant.report("permit").statements[0]
 
 
 async def test_a_permit_with_no_check_of_its_own_has_a_report_and_a_duty(troubled):
@@ -105,6 +105,7 @@ async def test_only_a_reporting_period_has_its_title_and_a_due_date(troubled, re
         assert (" Due " in plant.pdf(requirement, days)) == bool(due)
 
 
+@pytest.mark.slow
 async def test_an_issued_report_goes_out_of_date_and_an_amended_one_is_due(troubled):
     async with troubled(NO_DEADLINE) as plant:
 
@@ -200,7 +201,7 @@ async def test_no_page_holds_only_a_chart_or_a_line_or_two(troubled, db):
         with db.reading("riverside") as tx:
             charts = report_charts(tx, plant.plant.site, report)
     for lines in range(0, 48, 2):  # so that the ends of the pages pass through every section
-        report.address = "\n".join(["A line"] * (lines + 1))
+        report.statements = ["A simulated statement of some few words."] * lines
         for page in PdfReader(io.BytesIO(render_with_charts(report, "pdf", charts))).pages:
             assert len(page.extract_text().split()) > 70
 

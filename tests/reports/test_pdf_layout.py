@@ -47,3 +47,10 @@ def test_long_causes_go_on_to_the_next_page(rows: int, sentences: int) -> None:
     cause = "It tripped again. " * sentences
     document.table("wwww", ["Device", "Start", "End", "Cause"], [["Oxidizer", "Today", "Today", cause]] * rows)
     assert sum("tripped" in page for page in pages_of(as_pdf(document))) > 1
+
+
+def test_a_cause_of_many_short_lines_goes_on_to_the_next_page() -> None:
+    document = Document(title="Report")
+    document.facts([("Cause", "\n".join(f"Step {number}" for number in range(100)))])
+    first, *_, last = pages_of(as_pdf(document))
+    assert ("Step 0" in first, "Step 99" in last) == (True, True)

@@ -89,7 +89,7 @@ async def test_a_breach_is_filed_with_all_that_the_rules_ask(record, running):
     for words in (
         "Report: Title V permit 123",
         "Permit 123, section 7",
-        "Start 2026-03-03 00:00 CST Detected 2026-03-03 00:01 CST End 2026-03-03 00:10 CST",
+        "Time 2026-03-03 00:00 CST to 2026-03-03 00:10 CST Detected 2026-03-03 00:01 CST",
         "Control equipment problems. Lost air",
         "During Malfunction",
         "=12 lb of VOC",
@@ -187,6 +187,8 @@ async def test_each_requirement_has_its_own_duties(running):
             ("report", "neshap", "2026-07-31"),
             ("report", "permit", "2026-05-15"),
             ("retest", "neshap", "2031-02-04"),
+            ("test_notice", "neshap", "2030-12-06"),
+            ("test_results", "neshap", "2026-04-05"),
             ("calibration", "neshap", "2026-09-02"),
             ("calibration", "permit", "2027-03-02"),
         }

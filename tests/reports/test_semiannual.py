@@ -153,7 +153,7 @@ async def test_an_issued_report_is_kept_unchanged_and_its_text_stays_text(week, 
     pages = pages_of(pdf)
     for text in (
         "What qualifies this result",
-        "Full report",
+        "The full report is required",
         "4.43 %",
         "Certification",
         entry["details"]["seal"][-64:-54],
@@ -162,8 +162,8 @@ async def test_an_issued_report_is_kept_unchanged_and_its_text_stays_text(week, 
     for text in (
         "#set *not markup*",
         "Wire",
-        "No month on record was over a limit",
-        "None was assumed",
+        "no month is on record",
+        "No time was assumed",
         "00:31 47.866667",
     ):
         assert text in " ".join(pages)

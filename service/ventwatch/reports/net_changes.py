@@ -54,11 +54,12 @@ def net_changes(
 
 def _responsible(history: DeviceHistory, change: NetChange) -> list[Entry]:
     """Its facts without the mistakes among them, and with the one that did most last."""
-    first, last = change.facts[0].number, change.facts[-1].number
-    # An exclusion that was entered while a mistake stood may have superseded nothing until that was put right.
-    meanwhile = [entry for entry in history.exclusions if first < entry.number < last and _bears_on(entry, change.was)]
-    facts = {entry.number: entry for entry in (*change.facts, *meanwhile)}
     withdrawn = {entry.replaces for entry in history.entries}
+    # An exclusion that was entered while a mistake stood may have superseded nothing.
+    first_mistake = min((fact.number for fact in change.facts if fact.number in withdrawn), default=None)
+    later = [entry for entry in history.exclusions if first_mistake and entry.number > first_mistake]
+    meanwhile = [entry for entry in later if _bears_on(entry, change.was)]
+    facts = {entry.number: entry for entry in (*change.facts, *meanwhile)}
     standing = [facts[number] for number in sorted(facts) if number not in withdrawn]
     mendings = [entry for entry in standing if entry.replaces in facts]
     others = [entry for entry in standing if entry.replaces not in facts]

@@ -27,7 +27,7 @@
 #let signature-height = 104pt
 
 // What may not break runs off the page if it is too long for one.
-#let is-short(cells, most) = cells.map(str.len).sum(default: 0) < most
+#let is-short(cells, most) = cells.map(cell => cell.len() + 60 * cell.matches("\n").len()).sum(default: 0) < most
 
 // `room` is kept free under the last row, which goes to the next page if this one lacks it.
 #let table-of(part, room) = {
