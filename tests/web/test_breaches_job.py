@@ -185,11 +185,14 @@ def test_a_month_over_its_limit_leads_from_its_alarm_to_an_amended_report(runnin
 def test_days_that_were_not_searched_for_missing_data_are_named(running, page, tmp_path):
     with served(running, permitted_plant(), by_minute((1, NORMAL)), now=START + 200 * DAY * MINUTE) as service:
         import_readings(service, tmp_path / "march.csv", (600, NORMAL), (480, LOST), (600, NORMAL))
+        part = {"start": "2026-03-02T00:00", "end": "2026-03-02T12:00", "category": "unknown", "repair": "None yet"}
+        service.call(service.live.post("/devices/rto-1/downtime", part | {"cause": "One thermocouple burnt out"}))
         service.sign_in(page, "operator", "/breaches")
         expect(page.get_by_text("Breaches for missing data are listed from 2026-06-20")).to_be_visible()
         page.get_by_role("link", name="Search the earlier days too").click()
         page.get_by_role("link", name="Breach for missing data").click()
         page.get_by_role("button", name="Record cause").click()
+        expect(page.get_by_role("textbox", name="Cause", exact=True)).to_have_value("One thermocouple burnt out")
         page.get_by_label("Kind of cause").select_option("monitor_malfunction")
         page.get_by_role("textbox", name="Cause", exact=True).fill("Both thermocouples burnt out")
         page.get_by_role("textbox", name="Corrective action").fill("Replaced them")

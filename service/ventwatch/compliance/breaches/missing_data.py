@@ -12,7 +12,7 @@ from ventwatch.compliance.breaches.breach import Breach
 from ventwatch.compliance.breaches.record import BreachRecord, short_digest
 from ventwatch.compliance.downtime_causes import explained_spans, explanations_of
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.history.entries import new_entry
+from ventwatch.history.entries import Entered, new_entry
 from ventwatch.history.kinds import DowntimeBody
 from ventwatch.history.late_facts import Note, downtime_notes
 from ventwatch.plant.wording import counted, duration
@@ -86,7 +86,10 @@ class MissingDataBreach(Breach):
             repair=note.corrective_action,
             **note.breach_facts,
         )
-        # The breach may have grown since it was last explained.
+        return new_entry(details, self.device, author, self.own_note(record))
+
+    def own_note(self, record: BreachRecord) -> Entered[DowntimeBody] | None:
+        """The one that a new note replaces. It covers only a part, if the breach has grown since."""
         earlier = downtime_notes(record.tx, self.device or "")
         own = [entry for entry in earlier if entry.details.start == self.start and entry.details.end <= self.end]
-        return new_entry(details, self.device, author, own[-1] if own else None)
+        return own[-1] if own else None

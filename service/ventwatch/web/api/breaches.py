@@ -60,6 +60,7 @@ class BreachDetail(BreachRow):
     successors: list[BreachRow] | None = Field(description="Null unless it is an excursion that has been superseded")
     month_entry: int | None = Field(description="Of a month: the entry that has its figures")
     of_downtime: list[str] = Field(description="Those of its event that take `downtime_category`")
+    partial_causes: dict[str, str] = Field(description="By id: the cause of a part of one, which a note would replace")
 
 
 class Unsearched(BaseModel):
@@ -188,7 +189,13 @@ def get_breach(context: Ctx, breach: str) -> BreachDetail:
             successors=_successors_of(record, found),
             month_entry=found.month.entry.number if isinstance(found, MonthBreach) else None,
             of_downtime=[one.id for one in event if isinstance(one, MissingDataBreach)],
+            partial_causes=_partial_causes(record, event),
         )
+
+
+def _partial_causes(record: BreachRecord, event: Sequence[Breach]) -> dict[str, str]:
+    unexplained = [one for one in event if isinstance(one, MissingDataBreach) and not one.explanations]
+    return {one.id: note.details.cause for one in unexplained if (note := one.own_note(record))}
 
 
 def _late_notices_of(record: BreachRecord, breach: Breach) -> list[LateNotice]:

@@ -23,7 +23,7 @@ export function noticePanel(breach, done) {
     breach.notices.map((notice) => noticeLine(notice, done)),
     breach.late_notices.map((late) =>
       el("p", {}, [
-        `Under ${requirementName(late.requirement)}, that is a breach of its own: `,
+        `The missed deadline is a breach of its own, under ${requirementName(late.requirement)}: `,
         breachLink(late.id, "the late notice"),
         " ",
         lacksBadge(late),

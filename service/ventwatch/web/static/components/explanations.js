@@ -64,6 +64,7 @@ async function openCauseForm(breach, done, corrected) {
   const others = othersOf(breach);
   const differing = others.filter((other) => other.cause && !saysTheSame(other, breach, breach.of_downtime));
   const also = others.filter((other) => !differing.includes(other)).map((other) => other.id);
+  const cause = breach.cause ?? breach.partial_causes[breach.id];
   let seen = breach;
   openForm({
     title: "Cause and corrective action",
@@ -71,7 +72,7 @@ async function openCauseForm(breach, done, corrected) {
     intro: `${breach.title}, ${breach.time}.`,
     extra: successorNote(breach),
     schema: await causeSchema(breach, differing),
-    initial: { ...breach, ...categoriesOf(breach, [breach.id, ...also]), ...corrected?.details, also },
+    initial: { ...breach, cause, ...categoriesOf(breach, [breach.id, ...also]), ...corrected?.details, also },
     caution: (body) => replacedCauses(differing.filter((other) => tickedIn(body).includes(other.id))),
     async save(body) {
       const written = [breach.id, ...tickedIn(body)];
@@ -90,9 +91,14 @@ async function openCauseForm(breach, done, corrected) {
   });
 }
 
-/** @param {BreachDetail} breach */
-function othersOf({ id, event_breaches: event }) {
-  return event.filter((other) => other.id !== id);
+/**
+ * One that has grown since it was explained lacks a cause, but still has one to lose.
+ * @param {BreachDetail} breach
+ * @returns {Breach[]}
+ */
+function othersOf({ id, event_breaches: event, partial_causes: partial }) {
+  const others = event.filter((other) => other.id !== id);
+  return others.map((other) => ({ ...other, cause: other.cause ?? partial[other.id] ?? null }));
 }
 
 /** @param {FormValues} body */
@@ -151,7 +157,10 @@ function withOthers(schema, breach, differing, description) {
   if (!others.length) return { ...schema, properties: own };
   const labels = Object.fromEntries(others.map((other) => {
     const name = `${other.title}, under ${requirementName(other.requirement)}, ${other.time}`;
-    return [other.id, differing.includes(other) ? `${name}. It has its own cause: ${other.cause}` : name];
+    return [
+      other.id,
+      differing.some(({ id }) => id === other.id) ? `${name}. It has its own cause: ${other.cause}` : name,
+    ];
   }));
   const items = { enum: Object.keys(labels), labels };
   const also = { type: "array", label: "Also for these breaches of the same event", description, items };

@@ -301,6 +301,7 @@ export interface BreachDetail extends Breach {
   successors: Breach[] | null;
   month_entry: number | null;
   of_downtime: string[];
+  partial_causes: Record<string, string>;
 }
 
 // Excursions
