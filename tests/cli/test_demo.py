@@ -21,7 +21,7 @@ def test_the_demo_shows_a_moving_plant_and_leaves_nothing(start_service, page, t
     page.goto(demo.url)
     expect(page.get_by_text("Simulated data")).to_be_visible()
     expect(page.locator("table", has_text="Not judged").locator("tbody tr")).to_have_count(7, timeout=30_000)
-    expect(page.locator("table", has_text="Detected").locator("tbody tr")).to_have_count(5, timeout=30_000)
+    expect(page.get_by_role("table").filter(has_text="Finding").get_by_role("link")).to_have_count(5, timeout=30_000)
     expect(page.locator(".chart canvas")).to_have_count(7, timeout=30_000)
     tile = page.locator(".tile").filter(has_text="Undertread oxidizer: Combustion")
     readings = set()
