@@ -169,7 +169,9 @@ async def test_a_month_over_its_limit_has_a_breachs_whole_workflow(troubled):
         async def month_alarms():
             await plant.live.monitor.breach_watch.round()
             return [
-                row["message"] for row in await plant.all_items("/alarms") if row["kind"] == "month" and row["active"]
+                f"{row['subject']}: {row['message']}"
+                for row in await plant.all_items("/alarms")
+                if row["kind"] == "month" and row["active"]
             ]
 
         await plant.post("/facilities/tread/months", month(12.82))
@@ -178,7 +180,7 @@ async def test_a_month_over_its_limit_has_a_breachs_whole_workflow(troubled):
         assert (breach["notice_due"], breach["lacks"]) == ("2026-04-12T12:00:00Z", ["cause", "notice"])
         assert breach["id"] in [duty["breach"] for duty in await plant.all_items("/duties")]
         [message] = await month_alarms()
-        assert "Tread end line was over its limit" in message
+        assert message.startswith("Tread end line, from 2026-02-01: The month is over its limit.")
 
         await plant.post(f"/breaches/{breach['id']}/notes", note("thick cement"))
         await plant.post(f"/breaches/{breach['id']}/notices", {"notified": "2026-04-10T11:00:00Z", "recipient": "x"})
@@ -197,6 +199,9 @@ async def test_a_late_notice_is_a_breach_of_the_requirement_that_set_the_deadlin
         late, *never_given = await plant.breaches("permit", kind="late_notice")
         assert (late["start"], late["end"], late["open"]) == (first["detected"], at(TRIPS[0] + 240), False)
         assert [row["open"] for row in never_given] == [True] * 4
+        event = (await plant.get(f"/breaches/{never_given[0]['id']}"))["event_breaches"]
+        assert {row["kind"] for row in event} == {"late_notice"}
+        assert {"combustion", "minimum", "daily"} == {row["check"] for row in event}
         assert await plant.breaches("bbb", kind="late_notice") == []
 
         await plant.post(f"/breaches/{late['id']}/notes", note("a holiday"))

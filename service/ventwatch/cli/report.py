@@ -58,7 +58,7 @@ def report(
         with database.reading(plant.site.id) as tx:
             _require_on_record(tx, plant, requirement)
             order.mistaken_devices = unadopted_unit_corrections(tx, plant)
-            order.unadopted_devices = [] if requirement == BBB else unadopted_checks(tx, plant, requirement)
+            order.unadopted_devices = unadopted_checks(tx, plant, requirement)
         try:
             with TemporaryDirectory(dir=out.parent, prefix=".ventwatch-") as folder:
                 unfinished = Path(folder, "report")

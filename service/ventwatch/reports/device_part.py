@@ -61,6 +61,8 @@ class DevicePart:
     ) -> None:
         self._tx = tx
         self._requirement = requirement
+        self._has_summary_form = "summary" in requirement.sections
+        """That form asks for all of the device's exclusions, and for its bed's pressures."""
         self._whole_history = history
         self._history = history.under(requirement.id)
         self._asked = (start, end)
@@ -196,10 +198,10 @@ class DevicePart:
         return ExclusionRow(**self._span_at(first, stop), **said)
 
     def _bears_on_report(self, exclusion: Entered[ExclusionBody]) -> bool:
-        """Subpart BBB's report lists them all. Another's leaves out those of channels that it does not read."""
+        """A report with no summary form leaves out those of channels that it does not read."""
         details = exclusion.details
         is_of_device = not details.channels or details.overrides_run_signal
-        return self._requirement.id == BBB or is_of_device or makes_downtime(self._history, details)
+        return self._has_summary_form or is_of_device or makes_downtime(self._history, details)
 
     def _span(self, first: int, stop: int) -> dict[str, object]:
         """Counted from the start of the flags."""
@@ -232,16 +234,17 @@ class DevicePart:
             _share(downtime_minutes, operating, DOWNTIME_SHARE),
         )
         terms = [terms for *_, terms in history.stretches(start, end)] or [history.terms]
-        is_bbb = self._requirement.id == BBB
-        reasons = self._time.reasons_for_full_report() if "summary" in self._requirement.sections else [NO_SUMMARY_FORM]
+        reasons = self._time.reasons_for_full_report() if self._has_summary_form else [NO_SUMMARY_FORM]
         checks = check_rows(history, start, end)
-        averaging = [_averaging(one.averaging, one.restart_after_idle) for one in terms]
+        averaging = [row.averaging for row in checks]
+        if self._requirement.id == BBB:  # programs read it as the device's own `averaging`
+            averaging = [_averaging(one.averaging, one.restart_after_idle) for one in terms]
         return DeviceReport(
             id=history.id,
             name=history.name,
             kind=terms[-1].kind,
             facilities=facilities,
-            averaging=list(dict.fromkeys(averaging if is_bbb else (row.averaging for row in checks))),
+            averaging=list(dict.fromkeys(averaging)),
             checks=checks,
             has_run_signal="operating" in terms[-1].units,
             recorded_from=time_of_minute(self._start) if recorded else None,
@@ -258,12 +261,12 @@ class DevicePart:
             unjudged_minutes=count(self._time.unjudged),
             unjudged_past_limit_minutes=count(self._time.unjudged_past_limit),
             unknown_minutes=count(self._time.unjudged | self._time.down),
-            pressure_drop=self._pressure_drop() if is_bbb else None,
+            pressure_drop=self._pressure_drop() if self._has_summary_form else None,
         )
 
     def _monitored(self, all_terms: list[Terms]) -> dict[str, str]:
-        """The units of the instruments that its checks read, and for Subpart BBB of the bed's pressures."""
-        if self._requirement.id != BBB:
+        """The units of the instruments that its checks read, and for the summary form of the bed's pressures."""
+        if not self._has_summary_form:
             return {role: terms.units[role] for terms in all_terms for role in terms.checked_sensors}
         terms = all_terms[-1]
         pressures = [role for role in PRESSURE_ROLES if role in terms.units]

@@ -9,7 +9,7 @@ from typing import Literal
 BBB = "bbb"
 Term = Literal["excursion", "deviation", "exceedance"]
 OptionalSection = Literal["summary", "months", "estimates"]
-"""The 60.7(d) summary; the affected facilities' months; each breach's circumstances and excess emissions."""
+"""The 60.7(d) summary; the affected facilities' months and tests; each breach's circumstances and excess emissions."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -22,7 +22,6 @@ def update_month_alarms(board: Board, unexplained: Iterable[MonthOverLimit], mom
     """Each month has its own alarm, so that an earlier one silences no later one."""
     conditions = {}
     for month in unexplained:
-        what = f"{month.facility} was over its limit in the month from {month.first_day}"
-        message = f"{what}. {month.finding} Record its cause on the Breaches page"
-        conditions[AlarmKey(MONTH, None, f"{month.facility}, {month.first_day}")] = Condition("high", message)
+        message = f"The month is over its limit. {month.finding} Record its cause on the Breaches page"
+        conditions[AlarmKey(MONTH, None, f"{month.facility}, from {month.first_day}")] = Condition("high", message)
     board.update(MONTH, conditions, moment)

@@ -38,8 +38,8 @@ class Breach:
     """What a requirement that wants estimates asks of it, beyond its cause."""
     NEEDS_NOTICE: ClassVar[bool] = True
     """Whether a requirement's `notify_hours` apply to it."""
-    JOINS_EVENTS: ClassVar[bool] = True
-    """Whether it is offered as one event with the breaches of its device that it overlaps."""
+    EVENT_GROUP: ClassVar[str | None] = "readings"
+    """It is offered as one event with the overlapping breaches of its device that are of the same group."""
 
     id: str
     requirement: str

@@ -19,22 +19,23 @@ class CountedEstimate(NamedTuple):
 def event_ids(breaches: Iterable[Breach]) -> dict[str, str]:
     """For each breach, the id of the first in its event. `breaches` are oldest first."""
     ids = {}
-    under_way: dict[str | None, tuple[str, int]] = {}
+    under_way: dict[tuple[str | None, str], tuple[str, int]] = {}
     for breach in breaches:
         ids[breach.id] = breach.id
-        if not breach.JOINS_EVENTS:
+        if breach.EVENT_GROUP is None:
             continue
-        event_id, event_end = under_way.get(breach.device, (breach.id, 0))
+        group = breach.device or breach.facility, breach.EVENT_GROUP
+        event_id, event_end = under_way.get(group, (breach.id, 0))
         if breach.start < event_end:
             ids[breach.id] = event_id
-        under_way[breach.device] = ids[breach.id], max(event_end, breach.end)
+        under_way[group] = ids[breach.id], max(event_end, breach.end)
     return ids
 
 
 def event_of(record: BreachRecord, breach: Breach) -> list[Breach]:
     """With the breach itself, oldest first."""
     members = [breach]
-    while breach.JOINS_EVENTS:
+    while breach.EVENT_GROUP:
         nearby = breaches_between(record, min(one.start for one in members), max(one.end for one in members))
         ids = event_ids(nearby)
         found = [one for one in nearby if ids[one.id] == ids.get(breach.id)]

@@ -26,7 +26,7 @@ class LateNotice(Breach):
     NOUNS = "late notice", "late notices"
     ASKED = ()
     NEEDS_NOTICE = False
-    JOINS_EVENTS = False
+    EVENT_GROUP = "notices"  # one late call can be the notice of several breaches
 
     unreported: Breach
     """The breach that it is about."""

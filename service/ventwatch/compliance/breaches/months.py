@@ -27,7 +27,7 @@ class MonthBreach(Breach):
     KIND = "month"
     NOUNS = "month over its limit", "months over their limits"
     ASKED = ("estimate",)
-    JOINS_EVENTS = False
+    EVENT_GROUP = None
 
     month: RecordedMonth
 

@@ -12,7 +12,6 @@ from ventwatch.reports.rendering.pages import Charts
 from ventwatch.reports.rendering.report_document import report_document
 from ventwatch.reports.sections.devices import PRESSURE_CHART, chart_title
 from ventwatch.reports.semiannual import report_minutes
-from ventwatch.rules.requirements import BBB
 from ventwatch.store.database import Tx
 from ventwatch.views.trends import trend
 
@@ -64,8 +63,7 @@ def report_charts(tx: Tx, site: Site, report: Report) -> Charts:
 def _as_it_was(history: DeviceHistory, end: int) -> DeviceHistory:
     """For a device whose checks have changed since. The cache of days is in today's terms, so it is left out."""
     then = history.terms_at(end - 1)
-    others = [check for check in then.checks if check.requirement != BBB]
-    if then.kind == history.terms.kind and all(check in history.terms.checks for check in others):
+    if then.kind == history.terms.kind and all(check in history.terms.checks for check in then.checks):
         return history
     later_settings = {entry.number for entry in history.all_settings if history.since_of(entry) >= end}
     earlier = [entry for entry in history.entries if entry.number not in later_settings]

@@ -13,7 +13,6 @@ from ventwatch.reports.model import Report
 from ventwatch.reports.open_points import Point
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.rules.performance import ControlTest, assumes_full_capture, doubtful_flows
-from ventwatch.rules.requirements import BBB
 from ventwatch.rules.working import AS_STORED
 from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE
@@ -31,7 +30,7 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
             fact = f"{periods} not judged, because no passed test that gives the check its baseline had ended"
             yield Point("tests", fact, device=device.id)
     schedule = TestSchedule(sources.tx, sources.record.facilities, sources.record.histories)
-    if report.requirement.id == BBB:  # the schedule is that of 60.8 and 60.543(b)
+    if "months" in report.requirement.sections:  # the affected facilities' tests: 60.8 and 60.543(b)
         yield from _schedule_points(report, schedule)
     deadlines = TestDeadlines(sources.tx, schedule, sources.record.histories)
     today = report.made.astimezone(report.zone).date()

@@ -5,7 +5,7 @@
 import { address } from "../lib/api.js";
 import { badge, el, link } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
-import { deviceName, requirementName } from "../lib/names.js";
+import { deviceName, facilityName, requirementName } from "../lib/names.js";
 import { siteDay, siteTime } from "../lib/time.js";
 import { showPages, table } from "./tables.js";
 
@@ -86,7 +86,9 @@ export function breachTable(rows, whenEmpty, moreColumns = []) {
  * @param {number} colSpan
  */
 function eventTitle(event, colSpan) {
-  const title = `One event: overlapping breaches of ${deviceName(event[0].device ?? "")}`;
+  const [{ kind, device, facility }] = event;
+  const subject = device ? deviceName(device) : facilityName(facility ?? "");
+  const title = `One event: overlapping ${kind === "late_notice" ? "late notices" : "breaches"} of ${subject}`;
   const cell = el("td", { colSpan }, el("strong", {}, title));
   cell.dataset.title = "";
   return el("tr.of-event.event-title", {}, cell);
