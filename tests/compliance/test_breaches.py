@@ -130,8 +130,54 @@ async def test_one_event_is_explained_once_and_its_estimate_counted_once(trouble
         assert [row["counted_emissions"] for row in rows] == ["41 pounds", None, None]
         assert plant.pdf("permit").count("41 pounds") == 1
         assert plant.pdf("bbb").count("41 pounds") == 1
+        await plant.post(f"/breaches/{own['id']}/notes", note("41", corrective_action="Relit it"))
+        await plant.post(f"/breaches/{own['id']}/notes", note("a trip", excess_emissions="41 pounds"))
+        assert [row["counted_emissions"] for row in await plant.breaches() if row["cause"]] == ["41 pounds", None, None]
         text = (await plant.get(f"/breaches/{own['id']}"))["notice_text"]
         assert (text.count("41 pounds"), text.count("North oxidizer"), "[" in text) == (1, 3, False)
+
+
+async def test_a_merged_excursions_parts_are_corrected_apart_and_come_back_as_they_were(troubled):
+    async with troubled() as plant:
+        first, second, _ = await plant.excursions()
+        for row, cause in ((first, "a valve"), (second, "a fan")):
+            await plant.post(f"/breaches/{row['id']}/notes", note(cause))
+        wrong = await plant.enter_test(1650)
+        saved = await plant.post(f"/excursions/{first['id']}/notes", note("a solenoid"))
+        [merged] = await plant.excursions()
+        assert (merged["id"], merged["cause"]) == (saved["details"]["excursion"], "a solenoid; a fan")
+        await plant.post(f"/breaches/{merged['id']}/notes", note("the test was mistyped"))
+        await plant.void(wrong)
+        assert [row["cause"] for row in await plant.excursions()] == ["a solenoid", "a fan", None]
+
+
+async def test_the_parts_of_a_split_excursion_share_its_cause_and_one_estimate(troubled):
+    async with troubled() as plant:
+        await plant.enter_test(1650)
+        [whole] = await plant.excursions()
+        await plant.post(f"/breaches/{whole['id']}/notes", note("a low setpoint"))
+        await plant.enter_test(1640, "2026-C", at(45))
+        rows = await plant.excursions()
+        assert [(row["cause"], row["counted_emissions"]) for row in rows] == [
+            ("a low setpoint", "a low setpoint pounds"),
+            ("a low setpoint", None),
+        ]
+
+
+@pytest.mark.parametrize("together", [False, True])
+async def test_two_trips_in_one_day_are_two_estimates(troubled, monkeypatch, together):
+    monkeypatch.setattr("tests.support.breaches.TRIPS", (3, 18, 58))
+    async with troubled(NO_DEADLINE) as plant:
+        morning, evening, _ = await plant.excursions()
+        day = (await plant.breaches("neshap"))[0]
+        for trip in (morning, evening):
+            event = [row["id"] for row in (await plant.get(f"/breaches/{trip['id']}"))["event_breaches"]]
+            assert {morning["id"], evening["id"], day["id"]} & set(event) == {trip["id"], day["id"]}
+            await plant.post(f"/breaches/{trip['id']}/notes", note("20", also=event if together else []))
+        await plant.post(f"/breaches/{day['id']}/notes", note("20"))
+        for requirement in ("bbb", "permit"):
+            counted = [row["counted_emissions"] for row in await plant.breaches(requirement)]
+            assert counted.count("20 pounds") == 2
 
 
 async def test_explaining_missing_data_explains_its_downtime_but_a_calibration_stays_one(troubled):

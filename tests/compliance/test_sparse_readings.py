@@ -36,5 +36,5 @@ def test_a_reading_every_20_minutes_is_warned_of(ventwatch, plant, tmp_path):
     ventwatch("report", plant, *days, "--requirement", "neshap", "--out", tmp_path / "report.json")
     report = json.loads((tmp_path / "report.json").read_text())
     assert any(WARNING in point["text"] for point in report["open_points"])
-    assert report["headline"].endswith("Some hours had too few readings.")
+    assert report["headline"].startswith("Some hours had too few readings.")
     assert report["statements"][0].endswith("can state no more than that, since some hours had too few readings.")

@@ -10,10 +10,12 @@ from hashlib import sha256
 import pytest
 from pypdf import PdfReader
 
-from tests.support.breaches import DAYS, QUARTER, TRIPS, at, month, note
+from tests.support.breaches import APRIL, DAYS, QUARTER, TRIPS, a_test, at, month, note
 from tests.support.clock import micros
+from ventwatch.jobs.reporting import ReportOrder, issue_report
 from ventwatch.reports.rendering.forms import render_with_charts, report_charts
 from ventwatch.reports.sections import SECTIONS
+from ventwatch.store.entries import Author
 
 NO_INCLUDES = 'includes = ["bbb", "neshap"]', ""
 NO_DEADLINE = "notify_hours = 24", ""
@@ -43,15 +45,15 @@ async def test_a_permit_states_that_there_were_none_only_if_that_is_known_of_all
         [statement, covers, *_] = plant.report("permit", LAST_DAY).statements
         assert "under 40 CFR 60 Subpart BBB, 24 h 00 min of operating time was not judged" in statement
         assert "every limit of 40 CFR 63 Subpart XXXX" in covers
-        assert plant.report("permit", LAST_DAY).headline == "No deviations in the time that was judged."
+        assert plant.report("permit", LAST_DAY).headline.endswith("No deviations in the time that was judged.")
         await plant.enter_test(1560)
         assert plant.report("permit", LAST_DAY).statements[0] == "There were no deviations during the reporting period."
-        assert "a month's result is not entered" in plant.report("permit").statements[0]
+        assert "a month's result is not entered" in plant.report("permit").statements[1]
 
 
 async def test_a_permit_with_no_check_of_its_own_has_a_report_and_a_duty(troubled):
     async with troubled(("checks.minimum", "# checks.minimum"), NO_DEADLINE) as plant:
-        assert plant.report("permit").headline == "4 deviations, and 1 breach for missing data."
+        assert plant.report("permit").headline.startswith("4 deviations, and 1 breach for missing data.")
         assert plant.report("permit", LAST_DAY).headline == "No deviations."
         assert ("report", "permit") in [
             (duty["kind"], duty["requirement"]) for duty in await plant.all_items("/duties")
@@ -149,6 +151,40 @@ async def test_each_kind_of_change_outdates_a_report_and_undoing_it_does_not(tro
         assert "it now has a cause" in differences()
         await plant.post("/facilities/tread/months", month(11))
         assert "VOC emissions were 11 g/tire" in differences()
+
+
+async def test_what_an_issued_permit_report_did_not_know_outdates_it(troubled, db):
+    async with troubled(NO_DEADLINE) as plant:
+        await plant.post("/facilities/tread/months", month(9))
+        number = (await plant.post("/facilities/tread/months", month(9, "2026-03-01")))["months"][0]["entry"]
+        order = ReportOrder(site=plant.plant.site, first_day=DAYS[1], last_day=DAYS[1], now=APRIL, requirement="permit")
+        _, issued = issue_report(db, order, Author("an engineer", "it is due", APRIL))
+        assert issued.statements[0] == "There were no deviations during the reporting period."
+
+        def now():
+            report = plant.report("permit", LAST_DAY)
+            return report.headline, " ".join(report.earlier_copy.differences)
+
+        failed = await plant.post("/devices/rto-1/tests", a_test(1560) | {"passed": False, "overall_reduction": 0.64})
+        assert now()[0] == "A performance test failed. No deviations in the time that was judged."
+        assert "the performance test of North oxidizer on 2026-03-02 failed" in now()[1]
+        assert "can state no more than that" in plant.report("permit", LAST_DAY).statements[0]
+        assert not plant.report("bbb", LAST_DAY).summary_is_enough
+        await plant.void(failed["entries"][0]["number"])
+        assert now() == ("No deviations.", "")
+
+        await plant.post("/facilities/tread/months", month(12.82, "2026-03-01"), corrects=number)
+    async with troubled(NO_DEADLINE, NO_INCLUDES) as plant:
+        assert "It listed 0 breaches under that, and the record has 1." in now()[1]
+        assert "include" in plant.report("permit", LAST_DAY).changes[-1].what
+
+
+async def test_voiding_a_month_that_was_over_its_limit_is_no_all_clear(troubled):
+    async with troubled() as plant:
+        [entered] = (await plant.post("/facilities/tread/months", month(12.82, "2026-03-01")))["months"]
+        await plant.void(entered["entry"])
+        assert not plant.report("bbb", LAST_DAY).summary_is_enough
+        assert "A month's result is missing." in plant.report("permit").headline
 
 
 async def test_a_report_issued_before_its_period_ends_is_still_due(troubled):

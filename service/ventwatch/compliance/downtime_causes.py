@@ -82,6 +82,7 @@ def _of_note(entry: Entered[DowntimeBody]) -> ExplainedSpan:
         during=note.during,
         excess_emissions=note.excess_emissions,
         estimate_method=note.estimate_method,
+        event=note.event,
         entries=(entry.number,),
     )
     return ExplainedSpan(note.start, note.end, explanation)

@@ -295,8 +295,15 @@ class BreachEntry(Details):
     """These three place a breach for missing data, which is not stored."""
 
 
-class NoteBody(BreachEntry, BreachFacts):
+class EventPart(Stored):
+    event: int | None = None
+    """Notes that were written as one, for the breaches of an event, share this: the number of the first."""
+
+
+class NoteBody(BreachEntry, BreachFacts, EventPart):
     KIND = "note"
+    part: str | None = None
+    """If it corrects the cause of an excursion that was merged into this one: that excursion's id."""
     category: str
     cause: str
     corrective_action: str
@@ -313,7 +320,7 @@ class NoticeBody(BreachEntry):
     means: str | None = None
 
 
-class DowntimeBody(SpanDetails, BreachFacts):
+class DowntimeBody(SpanDetails, BreachFacts, EventPart):
     KIND = "downtime"
     VOIDABLE = True
     category: str

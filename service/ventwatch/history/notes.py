@@ -27,10 +27,13 @@ class Explanation:
     estimate_method: str | None = None
     entries: tuple[int, ...] = ()
     """The numbers of the entries that say it."""
+    event: int | None = None
+    """Shared by the notes that were written as one."""
 
     @classmethod
     def of_note(cls, note: Entered[NoteBody]) -> Self:
-        return cls(**{key: getattr(note.details, key) for key in Note.model_fields}, entries=(note.number,))
+        words = {key: getattr(note.details, key) for key in Note.model_fields}
+        return cls(**words, entries=(note.number,), event=note.details.event)
 
     @classmethod
     def combined(cls, parts: Sequence["Explanation"]) -> Self:
@@ -64,7 +67,7 @@ class Notes:
         self._by_breach: dict[str, list[Entered[NoteBody]]] = {}
         notes = read_kind(tx, NoteBody)
         for note in notes:
-            self._by_breach.setdefault(note.details.excursion, []).append(note)
+            self._by_breach.setdefault(note.details.part or note.details.excursion, []).append(note)
         self._corrected = {note.replaces for note in notes}
 
     def written_on(self, breach_id: str, late_under: str | None = None) -> list[Entered[NoteBody]]:
@@ -90,7 +93,7 @@ class Notes:
         candidates = [
             (version.excursion, note)
             for version in self._versions(stored)
-            if (note := self.latest_on(version.id, late_under))
+            if (note := self.latest_on(version.id, late_under)) and not self._has_come_back(stored, version, note)
         ]
         candidates.sort(key=lambda pair: (is_same_episode(pair[0], stored.excursion), pair[1].number), reverse=True)
         taken: list[tuple[Excursion, Entered[NoteBody]]] = []
@@ -112,6 +115,18 @@ class Notes:
         after = Notes(self._tx, lineage)
         return [after.explanation(stored) for stored in unsaved]
 
+    def _has_come_back(self, stored: StoredExcursion, origin: StoredExcursion, note: Entered[NoteBody]) -> bool:
+        """Whether it stood as it now does before it became the other excursion that the note was written on.
+
+        "The test was mistyped" explains what a wrong test made of it, and not the excursion itself.
+        """
+        if is_same_episode(origin.excursion, stored.excursion):
+            return False
+        return any(
+            (earlier.superseded_by_entry or 0) < note.number and is_same_episode(earlier.excursion, stored.excursion)
+            for earlier in self._lineage.origins(stored)
+        )
+
     def _versions(self, stored: StoredExcursion) -> list[StoredExcursion]:
         return [*self._lineage.origins(stored, self._by_breach), stored] if self._by_breach else []
 
@@ -125,22 +140,23 @@ def note_entry(tx: Tx, excursion: StoredExcursion, note: Note, author: Author, a
     lineage = Lineage(tx)
     notes = Notes(tx, lineage)
     corrected = notes.latest_on(excursion.id)
-    target = excursion if excursion.superseded_by_entry is None else _successor(excursion, lineage, notes)
+    place = _successor(excursion, lineage, notes) if excursion.superseded_by_entry else {"excursion": excursion.id}
     words = note.model_dump(include=set(Note.model_fields), exclude_none=True)
-    details = NoteBody(excursion=target.id, **words, **({"about": about} if about else {}))
+    details = NoteBody.model_validate(place | words | ({"about": about} if about else {}))
     return new_entry(details, excursion.device, author, corrected)
 
 
-def _successor(old: StoredExcursion, lineage: Lineage, notes: Notes) -> StoredExcursion:
-    """If it was split, the note stays on the whole, and passes to each part that has none of its own."""
+def _successor(old: StoredExcursion, lineage: Lineage, notes: Notes) -> dict[str, str]:
+    """The fields that say where a note on a superseded excursion is saved."""
     heirs = standing_heirs(lineage, old)
-    if len(heirs) == 1:
-        return heirs[0]
-    if all(notes.latest_on(heir.id) for heir in heirs):
-        raise InputError(
-            f"{_superseded(old)}, and each of its {len(heirs)} successors has its own cause; correct those"
-        )
-    return old
+    if len(heirs) > 1:  # it stays on the whole, and passes to each part that has no cause of its own
+        if all(notes.latest_on(heir.id) for heir in heirs):
+            raise InputError(f"{_superseded(old)}, and each of its successors has its own cause; correct those")
+        return {"excursion": old.id}
+    [heir] = heirs
+    if is_same_episode(old.excursion, heir.excursion) and len(notes.counting(heir)) <= 1:
+        return {"excursion": heir.id}
+    return {"excursion": heir.id, "part": old.id}  # so that the causes of its other parts stay
 
 
 def standing_heirs(lineage: Lineage, old: StoredExcursion) -> list[StoredExcursion]:

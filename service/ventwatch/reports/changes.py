@@ -5,7 +5,7 @@ from datetime import date
 from zoneinfo import ZoneInfo
 
 from ventwatch.errors import NotFoundError
-from ventwatch.history.entries import with_details
+from ventwatch.history.entries import of_kind, with_details
 from ventwatch.history.kinds import (
     KINDS,
     AccessBody,
@@ -72,10 +72,23 @@ def entered_between(history: Sequence[Entry], start_micros: int, end_micros: int
 
 def applies_from(tx: Tx, entry: Entry, history: Mapping[int, Entry], zone: ZoneInfo) -> int:
     """The earliest time that it, or the entry that it replaces, bears on."""
+    if entry.kind == SiteBody.KIND:
+        sites = [site for site in of_kind(SiteBody, history.values()) if site.number <= entry.number]
+        terms = [_retroactive_terms(site.details) for site in sites[-2:]]
+        return 0 if terms[0] != terms[-1] else _NEVER
     concerned = [entry]
     if entry.replaces is not None and entry.kind != SettingsBody.KIND:
         concerned.append(history[entry.replaces])
     return min(_first_micros(tx, with_details(found).details, zone) for found in concerned)
+
+
+def _retroactive_terms(site: SiteBody) -> object:
+    """Deadlines for notices, and what each requirement includes, hold for earlier breaches too."""
+    return {
+        name: (requirement.notify_hours, requirement.includes)
+        for name, requirement in site.requirements.items()
+        if requirement.notify_hours or requirement.includes
+    }
 
 
 def _first_micros(tx: Tx, details: Details, zone: ZoneInfo) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ventwatch.plant.wording import duration, quantity, shown_limit
+from ventwatch.plant.wording import counted, duration, quantity, shown_limit
 from ventwatch.reports.calculations import month_and_limit
 from ventwatch.reports.model import DeviceReport, Report
 from ventwatch.reports.wording import listed
@@ -25,7 +25,7 @@ def differences(issued: Report | None, now: Report) -> list[str]:
     """A sentence for each. Names, wording and the mere passing of time make none."""
     if issued is None:
         return ["The issued copy cannot be read; verify the record."]
-    found = [*_of_breaches(issued, now), *_of_months(issued, now)]
+    found = [*_of_breaches(issued, now), *_of_months(issued, now), *_of_rules_left_out(issued, now)]
     was_early = issued.made.astimezone(now.zone).date() <= now.last_day
     devices = {device.id: device for device in now.devices}
     for was in issued.devices:
@@ -37,12 +37,14 @@ def differences(issued: Report | None, now: Report) -> list[str]:
     found += [f"{device.name} now has readings for these days." for device in devices.values() if device.recorded_from]
     if not was_early:  # the totals of a period that is not over grow by the minute
         found += _of_totals(issued, now)
+        found += _of_qualifications(issued, now)
     return found
 
 
 def _of_breaches(issued: Report, now: Report) -> Iterator[str]:
     unmatched = list(now.breaches)
-    for was in issued.breaches:
+    covered = {now.requirement.id, *(included.id for included in now.included)}
+    for was in (row for row in issued.breaches if row.requirement in covered):
         same = next((row for row in unmatched if _is_same_breach(was, row)), None)
         if same is None:
             yield f"No longer on record: {was.title}, {was.time}."
@@ -52,6 +54,29 @@ def _of_breaches(issued: Report, now: Report) -> Iterator[str]:
             yield f"{same.title}, {same.time}: {change}"
     for row in unmatched:
         yield f"Not in the issued report: {row.title}, {row.time}. {row.finding}"
+
+
+def _of_rules_left_out(issued: Report, now: Report) -> Iterator[str]:
+    """The issued copy still speaks for a requirement that the plant file has since stopped including."""
+    for rule in issued.included:
+        listed_then = sum(row.requirement == rule.id for row in issued.breaches)
+        on_record = now.other_breaches.get(rule.id, 0)
+        if rule.id not in {included.id for included in now.included} and listed_then != on_record:
+            yield (
+                f"It covered {rule.name}, which is no longer included. It listed "
+                f"{counted(listed_then, 'breach', 'breaches')} under that, and the record has {on_record:,}."
+            )
+
+
+def _of_qualifications(issued: Report, now: Report) -> Iterator[str]:
+    """Those that no other difference shows: failed tests, missing months, and the included requirements' time."""
+    if "cautions" in issued.model_fields_set:
+        yield from (f"It did not say: “{caution}”" for caution in now.cautions if caution not in issued.cautions)
+        yield from (f"It said, and this no longer holds: “{one}”" for one in issued.cautions if one not in now.cautions)
+    stated = {included.id: included.gaps for included in issued.included}
+    for included in (included for included in now.included if included.id in stated):
+        for gap in (gap for gap in included.gaps if gap not in stated[included.id]):
+            yield f"It did not say that under {included.name}, {gap}."
 
 
 def _is_same_breach(was: BreachRow, row: BreachRow) -> bool:

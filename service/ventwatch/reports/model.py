@@ -193,6 +193,7 @@ class RevisedMonth(BaseModel):
     first_day: date
     last_day: date
     fate: Literal["removed", "changed"] = Field(description="`changed`: it is still over its limit")
+    has_result: bool = Field(default=True, description="False if it was voided")
     was: str
     now: str
     entry: int
@@ -324,6 +325,7 @@ class Report(BaseModel):
     other_breaches: dict[str, int] = Field(default={}, description="How many more the record has, by requirement")
     included: list[IncludedRequirement] = []
     gaps: list[str] = Field(default=[], description="Why there may have been breaches that it does not list")
+    cautions: list[str] = Field(default=[], description="What the headline says besides the breaches")
     summary_withheld_because: list[str] = Field(default=[], description="Besides each device's own reasons")
     revised_months: list[RevisedMonth] = []
     earlier_copy: EarlierCopy | None = None

@@ -26,6 +26,8 @@ class Point:
     """If it keeps the report from stating that there was no breach: why, as a clause to follow "since"."""
     breaches: tuple[str, ...] = ()
     """The ids of those that it is about."""
+    caution: str = ""
+    """If the headline must mention it: a whole sentence."""
 
 
 def add_points(report: Report, points: Iterable[Point]) -> None:
@@ -45,6 +47,8 @@ def add_points(report: Report, points: Iterable[Point]) -> None:
         report.qualifications.append(_sentence(name, point.fact))
         if point.gap and point.gap not in report.gaps:
             report.gaps.append(point.gap)
+        if point.caution and point.caution not in report.cautions:
+            report.cautions.append(point.caution)
 
 
 def printed_points(report: Report) -> list[OpenPoint]:

@@ -35,6 +35,7 @@ def revised_months(
                 first_day=was.span.first_day,
                 last_day=was.span.last_day,
                 fate="changed" if now and now.result.complies is False else "removed",
+                has_result=now is not None,
                 was=month_finding(was.result),
                 now=_in_words(now),
                 entry=fact.number,

@@ -116,6 +116,7 @@ def _include(report: Report, included: Report) -> None:
             id=requirement.id, name=requirement.name, term=requirement.term, summary=included.summary, gaps=gaps
         )
     )
+    report.cautions += [caution for caution in included.cautions if caution not in report.cautions]
     report.revised_excursions += included.revised_excursions
     report.revised_missing_data += included.revised_missing_data
     report.revised_months = report.revised_months or included.revised_months

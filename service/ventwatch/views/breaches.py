@@ -78,7 +78,7 @@ def breach_rows(record: BreachRecord, breaches: Sequence[Breach], requirement: s
     events = event_ids(breaches)
     covered = record.covered_by(requirement) if requirement else None
     listed = [breach for breach in breaches if covered is None or breach.requirement in covered]
-    estimates = counted_estimates(listed, events)
+    estimates = counted_estimates(listed)
     return [_row(record, breach, covered, events[breach.id], estimates[breach.id]) for breach in listed]
 
 

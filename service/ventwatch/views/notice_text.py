@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ventwatch.compliance.breaches.breach import Breach
-from ventwatch.compliance.breaches.events import counted_estimates, event_ids
+from ventwatch.compliance.breaches.events import counted_estimates
 from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.history.notes import Explanation
 from ventwatch.plant.wording import local_time
@@ -43,7 +43,7 @@ def _explanation(event: Sequence[Breach]) -> Iterator[str]:
     yield f"Corrective action: {said.corrective_action or '[what was done, and what will prevent it]'}"
     if said.during:
         yield f"It happened during: {said.during.replace('_', ' ')}"
-    counted = counted_estimates(event, event_ids(event)).values()
+    counted = counted_estimates(event).values()
     if estimates := [estimate.excess_emissions for estimate in counted if estimate.excess_emissions]:
         yield f"Estimated excess emissions: {'; '.join(estimates)} ({said.estimate_method})"
     else:

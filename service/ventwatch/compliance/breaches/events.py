@@ -1,12 +1,15 @@
 """Events: the breaches of one device that overlap in time, and so probably have one cause."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ventwatch.compliance.breaches.breach import Breach
 from ventwatch.compliance.breaches.listing import breaches_between
 from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.history.notes import Explanation
+from ventwatch.store.entries import Entry
+from ventwatch.times import MINUTES_PER_DAY
 
 
 class CountedEstimate(NamedTuple):
@@ -33,35 +36,74 @@ def event_ids(breaches: Iterable[Breach]) -> dict[str, str]:
 
 
 def event_of(record: BreachRecord, breach: Breach) -> list[Breach]:
-    """With the breach itself, oldest first."""
-    members = [breach]
-    while breach.EVENT_GROUP:
-        nearby = breaches_between(record, min(one.start for one in members), max(one.end for one in members))
-        ids = event_ids(nearby)
-        found = [one for one in nearby if ids[one.id] == ids.get(breach.id)]
-        if len(found) <= len(members):
-            break
-        members = found
-    return members
+    """Those that are offered to be explained with it: those that overlap it, or one another. Oldest first.
 
-
-def counted_estimates(breaches: Sequence[Breach], events: Mapping[str, str]) -> dict[str, CountedEstimate]:
-    """By id. An estimate counts with the first breach that has it.
-
-    Two breaches have the same estimate if one note passed to both, or if they are of one event and say the same.
+    A day's breach is offered with each trip of that day, but does not make two trips one event.
     """
-    first_with: dict[object, str] = {}
-    counted = {}
+    members = {breach.id: breach}
+    links = [breach] if breach.EVENT_GROUP else []
+    while links:
+        nearby = breaches_between(record, min(one.start for one in links), max(one.end for one in links))
+        if len(members) == 1 and breach.id not in {one.id for one in nearby}:
+            break  # it has been superseded
+        found = [one for one in nearby if one.id not in members and any(_overlap(one, link) for link in links)]
+        members |= {one.id: one for one in found}
+        links = [one for one in found if one.end - one.start < MINUTES_PER_DAY]
+    return sorted(members.values(), key=lambda one: (one.start, one.detected, one.id))
+
+
+def _overlap(one: Breach, other: Breach) -> bool:
+    groups = [(breach.device, breach.facility, breach.EVENT_GROUP) for breach in (one, other)]
+    return groups[0] == groups[1] and one.start < other.end and other.start < one.end
+
+
+def as_one_event(breach: Breach, notes: Sequence[Entry], first_number: int) -> list[Entry]:
+    """Marks the notes that are being written together on a breach and others, so that their estimate is counted once.
+
+    A correction that leaves the estimate as it was stays in the event that it was in.
+    """
+    estimate = notes[0].body.get("excess_emissions")
+    earlier = (part.event for part in breach.explanations if part.event and part.excess_emissions == estimate)
+    event = next(earlier, first_number if len(notes) > 1 else None)
+    return [replace(note, body=note.body | {"event": event}) if event and estimate else note for note in notes]
+
+
+def counted_estimates(breaches: Sequence[Breach]) -> dict[str, CountedEstimate]:
+    """By id. An estimate counts with the first breach that has it."""
+    own: dict[str, list[Explanation]] = {breach.id: [] for breach in breaches}
+    counted_with: dict[str, str] = {}
+    places = {breach.id: place for place, breach in enumerate(breaches)}
+    for part, sharing in _estimates(breaches):
+        first = min(sharing, key=lambda breach: places[breach.id])
+        own[first.id].append(part)
+        counted_with |= {breach.id: first.id for breach in sharing if breach is not first}
+    return {
+        breach_id: CountedEstimate(Explanation.combined(parts).excess_emissions, counted_with.get(breach_id))
+        for breach_id, parts in own.items()
+    }
+
+
+def _estimates(breaches: Sequence[Breach]) -> list[tuple[Explanation, list[Breach]]]:
+    """Each distinct estimate, with the breaches that share it."""
+    written: dict[object, tuple[Explanation, list[Breach]]] = {}
     for breach in breaches:
-        own = []
-        counted_with = None
         for part in (part for part in breach.explanations if part.excess_emissions):
-            same_words = events[breach.id], part.cause, part.excess_emissions, part.estimate_method
-            earlier = [first_with.setdefault(key, breach.id) for key in (part.entries, same_words)]
-            others = [other for other in earlier if other != breach.id]
-            if others:
-                counted_with = others[0]
-            else:
-                own.append(part)
-        counted[breach.id] = CountedEstimate(Explanation.combined(own).excess_emissions, counted_with)
-    return counted
+            origin = part.event or part.entries, part.excess_emissions
+            written.setdefault(origin, (part, []))[1].append(breach)
+
+    # The same words, typed on breaches that all overlap one another, are of the same emissions.
+    alike: dict[object, list[list[Breach]]] = {}
+    distinct = []
+    for part, sharing in written.values():
+        groups = alike.setdefault((part.cause, part.excess_emissions, part.estimate_method), [])
+        same = next((group for group in groups if _all_overlap(group, sharing)), None)
+        if same is None:
+            groups.append(sharing)
+            distinct.append((part, sharing))
+        else:
+            same += sharing
+    return distinct
+
+
+def _all_overlap(some: Sequence[Breach], others: Sequence[Breach]) -> bool:
+    return all(one is not other and _overlap(one, other) for one in some for other in others)

@@ -105,7 +105,7 @@ def add_breaches(pages: Pages, report: Report) -> None:
         said = row.event, row.cause, row.corrective_action, row.during
         first = first_to_say.setdefault(said, numbers[row.id])
         is_repeat = row.cause and first != numbers[row.id]
-        explanation = [("Cause and action", f"The same event as No. {first}")] if is_repeat else _explanation(row)
+        explanation = [("Cause and action", f"As for No. {first}")] if is_repeat else _explanation(row)
         figures = _figures(report, row, excursions.get(row.id))
         pages.facts([*figures, *explanation, *_estimate(row, numbers), *_notices(report, row)])
     if rest := report.breaches[MOST_BREACHES_IN_FULL:]:

@@ -48,7 +48,8 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
     # The two ends of a range are two checks of the same hours.
     for name, fact in dict.fromkeys((row.device, row.sentence(report.zone)) for row in report.sparse_readings):
         to_do = "import a file with more frequent readings, if there is one"
-        yield Point("unjudged", fact, to_do, device=name, gap="some hours had too few readings")
+        gap = "some hours had too few readings"
+        yield Point("unjudged", fact, to_do, device=name, gap=gap, caution=f"{capitalised(gap)}.")
     for device in report.devices:
         if device.recorded_from:
             yield from _monitor_points(report, device)

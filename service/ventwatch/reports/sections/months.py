@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 # A bed that carries solvent over explains a little more than 100 %. It does not explain this much.
 _BELIEVABLE_RECOVERY = 1.1
 _IN_DOUBT = "a month's figures are in doubt"
+_MISSING = "A month's result is missing."
+_DOUBTFUL = "A month's result is in doubt."
 
 
 def months_of(report: Report, facilities: Facilities) -> list[RecordedMonth]:
@@ -62,7 +64,7 @@ def _missing_months(report: Report, facilities: Facilities) -> Iterator[Point]:
             fact = (
                 f"no result is entered for the {'month' if len(lacking) == 1 else 'months'} from {', '.join(lacking)}"
             )
-            yield Point("months", fact, facility=name, gap="a month's result is not entered")
+            yield Point("months", fact, facility=name, gap="a month's result is not entered", caution=_MISSING)
 
 
 def _doubts(found: RecordedMonth) -> Iterator[Point]:
@@ -71,13 +73,22 @@ def _doubts(found: RecordedMonth) -> Iterator[Point]:
     if month.misplaced_spray:
         fact = f"{subject} has a spray of over 12 % VOC entered as water-based"
         to_do = "correct it, and enter that spray under a solvent-spray facility"
-        yield Point("months", fact, to_do, found.facility, gap="a month has no verdict")
+        yield Point("months", fact, to_do, found.facility, gap="a month has no verdict", caution=_DOUBTFUL)
     if month.density_doubt:
-        yield Point("months", f"{subject} has {month.density_doubt}", "check its unit", found.facility, gap=_IN_DOUBT)
+        yield Point(
+            "months",
+            f"{subject} has {month.density_doubt}",
+            "check its unit",
+            found.facility,
+            gap=_IN_DOUBT,
+            caution=_DOUBTFUL,
+        )
     if month.recovered and month.voc_grams and month.recovered.grams > _BELIEVABLE_RECOVERY * month.voc_grams:
         percent = float(100 * month.recovered.grams / month.voc_grams)
         fact = f"{subject} recovers {percent:,.0f} % of the VOC that it used"
-        yield Point("months", fact, "check the figures and their units", found.facility, gap=_IN_DOUBT)
+        yield Point(
+            "months", fact, "check the figures and their units", found.facility, gap=_IN_DOUBT, caution=_DOUBTFUL
+        )
 
 
 def add_months(pages: Pages, report: Report) -> None:
@@ -102,10 +113,15 @@ def add_months(pages: Pages, report: Report) -> None:
 
 
 def _result(report: Report) -> str:
-    over = sum(row.kind == "month" for row in report.breaches)
-    if not over and not report.months:
-        return "No month that ended in these days is on record."
+    over = sum(month.complies is False for month in report.months)
     result = f"{counted(over, 'month') if over else 'No month'} on record exceeded a limit"
+    if not report.months:
+        result = "No month that ended in these days is on record"
+    if unfinished := sum(row.kind == "month" for row in report.breaches) - over:
+        months = counted(unfinished, "month that ends after these days is", "months that end after these days are")
+        result = f"{months} over a limit, and listed under Breaches. " + result.replace(
+            "No month on", "No other month on"
+        )
     if unjudged := sum(month.status == "no verdict" for month in report.months):
         result += f", but {counted(unjudged, 'month has', 'months have')} no verdict"
     if doubtful := sum(bool(month.warnings) for month in report.months):

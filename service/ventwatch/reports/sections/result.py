@@ -20,9 +20,12 @@ def result_sentence(report: Report, kinds: Sequence[str], summary: Sequence[Summ
     """How its headline begins, from the kind of each breach. A bundle's check works the figures out again."""
     term = report.requirement.term
     if set(kinds) - {"missing_data"}:
-        return f"{capitalised(listed(counts_in_words(kinds, term), ', and '))}."
+        return " ".join([f"{capitalised(listed(counts_in_words(kinds, term), ', and '))}.", *report.cautions])
     covered = [*summary, *(row for included in report.included for row in included.summary)]
-    return f"{capitalised(headline(0, covered, len(kinds), term, bool(report.not_in_force)))}."
+    is_partial = bool(report.not_in_force or report.cautions)
+    result = f"{capitalised(headline(0, covered, len(kinds), term, is_partial))}."
+    # "No deviations" must not be the first thing that is read, if a test has failed.
+    return " ".join([result, *report.cautions] if kinds else [*report.cautions, result])
 
 
 def _conclusions(report: Report, sources: Sources) -> None:
@@ -33,10 +36,6 @@ def _conclusions(report: Report, sources: Sources) -> None:
         report.gaps += [f"under {included.name}, {gap}" for gap in included.gaps]
 
     sentences = [result_sentence(report, [row.kind for row in report.breaches], report.summary)]
-    if not report.breaches and any(point.kind == "months" for point in report.open_points):
-        sentences.append("A month's result is missing or in doubt.")
-    if report.sparse_readings:
-        sentences.append("Some hours had too few readings.")
     sentences += revision_sentences(report)
     if sources.unadopted_devices:
         sentences.append("The plant file differs from the record.")
@@ -60,7 +59,9 @@ def _of_breaches(report: Report) -> Iterator[str]:
     covered = [*report.summary, *(row for included in report.included for row in included.summary)]
     if report.breaches:
         counts = listed(counts_in_words((row.kind for row in report.breaches), term))
-        yield f"This report lists {counts}." + (f" There may have been others, since {gaps}." if gaps else "")
+        yield f"This report lists {counts}."
+        if gaps:
+            yield f"There may have been others, since {gaps}."
     elif not gaps:
         yield f"There were no {term}s{scope} during the reporting period."
     elif any(row.operating_minutes > row.unjudged_minutes for row in covered):

@@ -5,6 +5,7 @@ from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.sections.coverage import doubts_about
 from ventwatch.reports.sections.section import Section, Sources
+from ventwatch.reports.sections.tests import FAILED_TEST
 from ventwatch.reports.wording import hours, listed, percent, unjudged_share
 from ventwatch.views.headlines import capitalised
 
@@ -25,6 +26,10 @@ def _conclusions(report: Report, sources: Sources) -> None:
     if others:
         counts = listed(counts_in_words(others, report.requirement.term))
         report.summary_withheld_because.append(f"the summary has no place for {counts}")
+    if FAILED_TEST in report.cautions and report.facilities:
+        report.summary_withheld_because.append("a performance test failed")
+    if any(not month.has_result for month in report.revised_months):
+        report.summary_withheld_because.append("a month that was over its limit was voided, and has no result")
     if not report.devices:
         report.summary_withheld_because.append("no monitored device is on record")
     is_each_enough = all(device.summary_is_enough for device in report.devices)

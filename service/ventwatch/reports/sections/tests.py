@@ -18,6 +18,8 @@ from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.views.entry_files import entries_file
 
+FAILED_TEST = "A performance test failed."
+
 
 def _points(report: Report, sources: Sources) -> Iterator[Point]:
     for device in report.devices:
@@ -46,7 +48,10 @@ def _schedule_points(report: Report, schedule: TestSchedule) -> Iterator[Point]:
     for failure in schedule.failures():
         if failure.day <= report.last_day and (failure.passed is None or failure.passed >= report.first_day):
             outcome = f"none passed until {failure.passed}" if failure.passed else "none has passed since"
-            yield Point("tests", f"its test of {failure.day} failed, and {outcome}", device=failure.device)
+            fact = f"its test of {failure.day} failed, and {outcome}"
+            name = report.names.device(failure.device)
+            gap = f"the performance test of {name} on {failure.day} failed, so the limit may not have been met"
+            yield Point("tests", fact, device=failure.device, gap=gap, caution=FAILED_TEST)
     for entry in schedule.plans:
         plan = entry.details
         day = min(plan.day, schedule.held_on(entry) or plan.day)

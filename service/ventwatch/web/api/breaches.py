@@ -9,7 +9,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 
 from ventwatch.compliance.breaches.breach import Breach
-from ventwatch.compliance.breaches.events import event_of
+from ventwatch.compliance.breaches.events import as_one_event, event_of
 from ventwatch.compliance.breaches.excursions import ExcursionBreach
 from ventwatch.compliance.breaches.late_notices import LateNotice
 from ventwatch.compliance.breaches.listing import KINDS, breaches_between, find_breach
@@ -237,7 +237,8 @@ def _enter(
         record = _record(context, tx)
         drafts = [draft(record, breach) for breach in named]
         # Two breaches for missing data can be of the same downtime, which is explained once.
-        added = entries.append(tx, [entry for place, entry in enumerate(drafts) if entry not in drafts[:place]])
+        drafts = [entry for place, entry in enumerate(drafts) if entry not in drafts[:place]]
+        added = entries.append(tx, as_one_event(named[0], drafts, entries.numbered(tx, drafts)[0].number))
     context.monitor.look_at_record()
     return Entries(entries=[EntryRow.of(entry) for entry in added])
 
