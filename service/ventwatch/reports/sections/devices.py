@@ -156,7 +156,7 @@ def _rule(check: CheckRow, limits: Sequence[LimitRow]) -> tuple[str, str]:
         if check.limit.startswith(exact):
             shown = f"not {row.violates} {shown_limit(row.limit, row.violates, row.unit)},"
             return "Limit", shown + check.limit.removeprefix(exact)
-    return "Rule", check.limit.removeprefix("not below ").removeprefix("not above ")
+    return "Rule", "the limit is " + check.limit.removeprefix("not below ").removeprefix("not above ")
 
 
 def _add_causes(pages: Pages, report: Report, device: DeviceReport) -> None:

@@ -121,7 +121,8 @@ def _of_monitors(report: Report) -> Iterator[str]:
 def _pages(pages: Pages, report: Report) -> None:
     pages.add("heading", "Result")
     pages.add("headline", report.headline)
-    for statement in report.statements:
+    # With breaches, the first statement only counts them again.
+    for statement in report.statements[1:] if report.breaches else report.statements:
         if statement not in report.headline:
             pages.add("paragraph", statement)
     if report.requirement.report_note:
