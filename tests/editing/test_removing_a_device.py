@@ -9,6 +9,7 @@ from tests.support.permits import at, varied, write_readings
 from tests.support.polling import until
 from tests.support.records import stored_findings
 from ventwatch.history import plant_entries
+from ventwatch.history.devices import load_histories
 
 DAILY = '[requirements.neshap]\npreset = "63-XXXX"\ndevices = ["rto-1"]\n'
 EMPTY = SITE + connection("plc")
@@ -18,9 +19,21 @@ LOW = by_minute((1, 700))
 LEFT = "2026-03-02T09:10:00Z"
 
 
-async def excursions(live):
+async def forwarded(live):
+    """With a server, a change of plant waits in the buffer too, and the backlog counts only batches."""
+    sink = live.monitor.sink
+
+    def has_the_plant():
+        with sink.record.reading("riverside") as tx:
+            histories = load_histories(tx)
+        return {name for name, history in histories.items() if not history.retired} == sink.plant.devices.keys()
+
     await live.monitor.flush()
-    await until(lambda: live.monitor.sink.backlog == 0, 30)
+    await until(lambda: sink.backlog == 0 and has_the_plant(), 30)
+
+
+async def excursions(live):
+    await forwarded(live)
     return [(row["check"], row["end"], row["minutes"], row["open"]) for row in await live.all_items("/excursions")]
 
 
@@ -40,6 +53,7 @@ async def test_its_excursion_is_closed_and_its_day_is_judged(editing, db, withou
         assert "day in progress ends at 2026-03-02 03:10 CST" in warnings
         assert [(row["check"], row["detected"], row["worst"]) for row in review["added"]] == [("daily", LEFT, 700)]
         assert review["superseded"] == []
+        assert [(row["check"], row["end"], row["open"]) for row in review["updated"]] == [("combustion", LEFT, False)]
 
         await live.send("reload")
         await live.pass_minutes(2)
@@ -51,6 +65,7 @@ async def test_its_excursion_is_closed_and_its_day_is_judged(editing, db, withou
     assert_verifies(db)
 
 
+@every_database
 async def test_a_late_fact_about_a_removed_device_judges_its_last_day_again(editing, db):
     async with editing(PLANT, by_minute((60, 700), (1, 810))) as live:
         await live.pass_minutes(120, flush_every=120)
@@ -62,6 +77,7 @@ async def test_a_late_fact_about_a_removed_device_judges_its_last_day_again(edit
     assert_verifies(db)
 
 
+@every_database
 async def test_put_back_at_once_it_carries_on_as_if_it_had_never_left(editing, db):
     async with editing(PLANT, LOW) as live:
         await live.pass_minutes(190, flush_every=95)
@@ -74,17 +90,20 @@ async def test_put_back_at_once_it_carries_on_as_if_it_had_never_left(editing, d
     assert_verifies(db)
 
 
+@every_database
 async def test_put_back_days_later_its_failing_day_still_fails(editing, db):
     async with editing(PLANT, by_minute((120, 700), (1, 810))) as live:
         await live.pass_minutes(120, flush_every=120)
         await live.reload(EMPTY)
     async with editing(PLANT, by_minute((1, 810)), now=START + 3 * 1440 * MINUTE) as live:
         await live.pass_minutes(2)
+        await forwarded(live)
         [found] = await live.all_items("/excursions", requirement="neshap")
         assert (found["check"], found["detected"], found["worst"]) == ("daily", "2026-03-03T06:00:00Z", 700)
     assert_verifies(db)
 
 
+@every_database
 async def test_what_an_earlier_release_left_open_is_closed_at_the_next_start(editing, db, monkeypatch):
     with monkeypatch.context() as earlier_release:
         earlier_release.setattr(plant_entries, "_readings_stop", lambda *_: False)

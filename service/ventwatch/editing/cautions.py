@@ -34,9 +34,13 @@ def cautions(running: Plant, new: Plant, in_excursion: Set[tuple[str, str]]) -> 
             yield f"{name} will no longer be polled or judged. Its record stays"
         elif before != new.devices[device_id]:
             yield from (f"{name}: {caution}" for caution in _of_device(before, new.devices[device_id]))
+            after = new.devices[device_id]
             for check in before.checks:
-                if (device_id, check.name) in in_excursion and check not in new.devices[device_id].checks:
-                    yield f"{name}: check '{check.name}' is in an excursion, which this may end. It stays on record"
+                if (device_id, check.name) in in_excursion and check not in after.checks:
+                    fate = "this may end. It stays on record"
+                    if not before.is_polled and not after.is_polled:
+                        fate = "stays open until a file with later readings is imported"
+                    yield f"{name}: check '{check.title or check.name}' is in an excursion, which {fate}"
 
     for device_id, device in new.devices.items():
         earlier = running.devices[device_id].channels.get("operating") if device_id in running.devices else None
@@ -51,13 +55,13 @@ def _doubts(plant: Plant) -> Iterator[str]:
     yield from _unchecked_switches(plant)
     readers: dict[tuple[object, ...], str] = {}
     for device_id, role, channel in plant.channels():
+        own = f"{plant.devices[device_id].name or device_id} {role}"
         if hint := channel.address and numbering_hint(channel.address):
-            yield f"{device_id} {role}: {hint}"
+            yield f"{own}: {hint}"
         if channel.connection and not is_switch(role, channel.unit):
-            own = f"{device_id} {role}"
-            first = readers.setdefault(_place(channel), own)
-            if first != own:
+            if first := readers.get(_place(channel)):
                 yield f"{own} reads the same value as {first}; check its address"
+            readers.setdefault(_place(channel), own)
     for name, connection in plant.connections.items():
         if connection.security == "none" and (connection.password_env or connection.password_file):
             yield f"{name}: with no security, its password may cross the network unencrypted"
@@ -91,22 +95,26 @@ def _unchecked_switches(plant: Plant) -> Iterator[str]:
                 )
 
 
-def range_cautions(running: Plant, new: Plant, reading_of: ReadingOf) -> Iterator[str]:
-    """For each new range that the channel's present reading lies outside."""
+def range_cautions(running: Plant, new: Plant, reading_of: ReadingOf, last_reading_of: ReadingOf) -> Iterator[str]:
+    """For each new range that the channel's present reading lies outside, or with none, its last one on record."""
     for device_id, role, channel in new.channels():
         old = running.devices[device_id].channels.get(role) if device_id in running.devices else None
         if old is None or channel.range in (None, old.range):
             continue
-        if any(getattr(old, key) != getattr(channel, key) for key in ("unit", *_READING_KEYS)):
+        if any(getattr(old, key) != getattr(channel, key) for key in ("unit", "column", "file_unit", *_READING_KEYS)):
             continue  # it will read something else
         reading = reading_of(device_id, role)
+        reads = "now reads"
+        if reading is None:
+            reading = last_reading_of(device_id, role)
+            reads = "last read"
         low, high = channel.range
         if reading is not None and not low <= reading <= high:
             unit = channel.unit or ""
             is_capped = reading > high and unit in CONCENTRATIONS
             fate = "count as the top of the range" if is_capped else "be bad, and their time will be downtime"
             yield (
-                f"{new.devices[device_id].name or device_id}: {role} now reads {measured(reading, unit)}, outside its "
+                f"{new.devices[device_id].name or device_id}: {role} {reads} {measured(reading, unit)}, outside its "
                 f"new range of {figure(low)} to {quantity(high, unit)}; such readings will {fate}"
             )
 
@@ -127,4 +135,4 @@ def _of_device(before: Device, after: Device) -> Iterator[str]:
             yield f"the {role} readings so far stay as they were read; if they were wrong, enter an exclusion"
     for check in before.checks:
         if check.requirement != BBB and check not in after.checks and check.window and check.window.clock_step:
-            yield f"check '{check.name}' first finishes the hour, block or day in progress as it was"
+            yield f"check '{check.title or check.name}' first finishes the hour, block or day in progress as it was"

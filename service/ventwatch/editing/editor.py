@@ -28,9 +28,12 @@ from ventwatch.editing.versions import Version, fingerprint
 from ventwatch.editing.whole_files import write_whole
 from ventwatch.engine.exact import as_number
 from ventwatch.errors import ConflictError, InputError, VentwatchError
+from ventwatch.history.devices import load_history
 from ventwatch.inputs.toml import read_text
 from ventwatch.plant.site import Plant
 from ventwatch.record.amending import amend
+from ventwatch.record.minutes import unadjusted
+from ventwatch.record.replay import BLOCK_MINUTES
 from ventwatch.store.database import Database, StoreError
 from ventwatch.store.entries import Author
 
@@ -208,7 +211,7 @@ class Editor:
         tests = self._test_changes(proposal, request)
         effects = effects_of(self._record, sink.adopted, proposal.plant, author, tests.drafts)
         effects.warnings += tests.remarks
-        effects.warnings += range_cautions(self._monitor.plant, proposal.plant, self._reading_of)
+        effects.warnings += range_cautions(self._monitor.plant, proposal.plant, self._reading_of, self._last_reading_of)
         effects.warnings += doubts_of_tests(self._monitor.plant, proposal.plant, self._reading_of, author.micros)
         effects.warnings += proposal.warnings
         if sink.server_trouble:
@@ -219,6 +222,15 @@ class Editor:
     def _reading_of(self, device: str, role: str) -> float | None:
         value = self._monitor.reading(device, role).value
         return None if value is None else as_number(value)
+
+    def _last_reading_of(self, device: str, role: str) -> float | None:
+        """The last good minute on record. A channel that is fed by files has no other reading."""
+        with self._record.reading(self._monitor.plant.site.id) as tx:
+            history = load_history(tx, device)
+            start = max(history.start, history.end - BLOCK_MINUTES)
+            minutes = unadjusted(tx, history, role, history.terms.units[role], start, history.end)
+        good = minutes.mean[minutes.valid]
+        return as_number(int(good[-1])) if len(good) else None
 
     async def _write_and_apply(self, proposal: _Proposal, request: Request) -> list[str]:
         """The file comes first. After a kill between the two steps, the next start finishes the change."""

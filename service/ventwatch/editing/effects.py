@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from ventwatch.compliance.month_changes import month_warnings
 from ventwatch.editing.cautions import cautions
+from ventwatch.editing.past_breaches import past_breach_warnings
 from ventwatch.engine.baselines import Baselines
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.terms import Terms
@@ -24,11 +25,13 @@ from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.views.entries import ChangedExcursion, Changes
 from ventwatch.views.fact_effects import TimeChange
+from ventwatch.views.phrases import capitalized, channel_name
 
 
 class LimitChange(BaseModel):
     device: str = Field(description="Its name")
     check: str
+    check_name: str = ""
     before: str | None = Field(description="Null if it is not judged")
     after: str | None
 
@@ -37,6 +40,7 @@ class Effects(BaseModel):
     limits: list[LimitChange] = []
     superseded: list[ChangedExcursion] = Field(default=[], description="Excursions on record that would go")
     added: list[ChangedExcursion] = []
+    updated: list[ChangedExcursion] = Field(default=[], description="Those that would be closed, or carry on")
     times: list[TimeChange] = Field(default=[], description="Each reporting period that its tests touch")
     reconnected: list[str] = Field(default=[], description="Connections that may miss a poll")
     warnings: list[str] = []
@@ -59,19 +63,23 @@ def effects_of(db: Database, last: Adopted, new: Plant, author: Author, also: Se
     with db.reading(new.site.id) as tx:
         changes = Changes.previewed(tx, amendment)
         changes.warnings += month_warnings(tx, amendment.entries)
+        past = list(past_breach_warnings(tx, amendment.entries, author.micros))
     own = list(dict.fromkeys(cautions(running, new, in_excursion)))
     names = Names.of_histories(histories.values())
+    for device_id, device in new.devices.items():
+        names.add_device(device_id, device.name, device.checks)
     others = [warning for warning in changes.warnings if not any(said.endswith(warning) for said in own)]
     polled = {channel.connection for _, _, channel in running.channels()}
     return Effects(
         limits=list(_limit_changes(new, histories, amendment.entries, author.micros // MICROS_PER_MINUTE + 1)),
         superseded=changes.superseded,
         added=changes.added,
+        updated=changes.updated,
         times=changes.times,
         reconnected=[
             name for name, one in new.connections.items() if name in polled and one != running.connections[name]
         ],
-        warnings=own + [names.in_message(warning) for warning in others],
+        warnings=[names.in_message(warning) for warning in (*past, *own, *others)],
     )
 
 
@@ -89,9 +97,14 @@ def _limit_changes(
         else:
             after = _limits(Terms.of(device, new.site.zone), minute)
         name = (device.name if device else history and history.name) or device_id
+        checks = [*(history.terms.checks if history else ()), *(device.checks if device else ())]
+        titles = {check.name: check.title for check in checks}
         for check in before | after:
             if before.get(check) != after.get(check):
-                yield LimitChange(device=name, check=check, before=before.get(check), after=after.get(check))
+                title = titles.get(check) or capitalized(channel_name(check))
+                yield LimitChange(
+                    device=name, check=check, check_name=title, before=before.get(check), after=after.get(check)
+                )
 
 
 def _limits(terms: Terms, minute: int) -> dict[str, str]:

@@ -36,7 +36,7 @@ def fact_warnings(history: DeviceHistory, new: Sequence[Entry]) -> Iterator[str]
         yield from _of_test(history, test.details.id)
         yield from _of_test_among_others(history, test.details)
     for backdating in of_kind(BackdatingBody, own):
-        yield from (f"{history.id}: {warning}" for warning in _of_backdating(history, backdating.details))
+        yield from (f"{history.name}: {warning}" for warning in _of_backdating(history, backdating.details))
 
 
 def closing_warnings(before: DeviceHistory, after: DeviceHistory, is_in_excursion: bool) -> Iterator[str]:
@@ -47,19 +47,21 @@ def closing_warnings(before: DeviceHistory, after: DeviceHistory, is_in_excursio
     has_unfinished_period = bool(period_ends(after.terms_at(before.end - 1), before.end))
     if after.is_closed:
         if is_in_excursion:
-            yield f"{after.id}: it is in an excursion, which is closed at {when}, where its record ends"
+            yield f"{after.name}: it is in an excursion, which is closed at {when}, where its record ends"
         if has_unfinished_period:
-            yield f"{after.id}: its hour, block or day in progress ends at {when}, and is judged on the readings so far"
+            ending = f"its hour, block or day in progress ends at {when}"
+            yield f"{after.name}: {ending}, and is judged on the readings so far"
     elif after.polled and after.device.is_polled:
         yield (
-            f"{after.id}: its record carries on from {when}, with any excursion, hour, block or day that was closed "
+            f"{after.name}: its record carries on from {when}, with any excursion, hour, block or day that was closed "
             "then. The time since is downtime; if the line was idle, exclude it as idle"
         )
 
 
 def _of_test(history: DeviceHistory, test_id: str) -> Iterator[str]:
     for test in history.terms.tests:
-        lacking = [check.name for check in checks_needing(test, history.terms.checks) if not test.gives_baseline(check)]
+        needing = checks_needing(test, history.terms.checks)
+        lacking = [check.title or check.name for check in needing if not test.gives_baseline(check)]
         if test.id == test_id and test.passed and lacking:
             yield f"test '{test.id}' lacks an average for check {', '.join(lacking)}, and sets no baseline there"
 

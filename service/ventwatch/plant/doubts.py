@@ -25,12 +25,12 @@ def plant_doubts(plant: Plant) -> Iterator[str]:
         yield from (f"{device_id}: {doubt}" for doubt in _device_doubts(device))
     for name, facility in plant.facilities.items():
         if facility.election_doubt:
-            yield f"facility '{name}': {facility.election_doubt}"
+            yield f"facility '{facility.name or name}': {facility.election_doubt}"
     if plant.requirements:
         with_checks = {check.requirement for device in plant.devices.values() for check in device.checks}
         for name, requirement in plant.requirements.items():
             if name != BBB and name not in with_checks and not requirement.includes:
-                yield f"requirement '{name}' has no check, so nothing is judged for it"
+                yield f"requirement '{requirement.name or name}' has no check, so nothing is judged for it"
 
 
 def _device_doubts(device: Device) -> Iterator[str]:
@@ -39,12 +39,14 @@ def _device_doubts(device: Device) -> Iterator[str]:
         yield "it has no check, so its readings are recorded and not judged"
     for check in checks:
         yield from _kind_takes(device, check)
-    for name, stated in device.stated_checks.items():
+    for key, stated in device.stated_checks.items():
+        name = stated.name or key
         if _cannot_be_breached(device, stated):
             yield f"check '{name}' can never be breached, since its limit is beyond what {stated.channel} can read"
         yield from (f"check '{name}' {doubt}" for doubt in _percent_slips(stated))
     for test in device.tests:
-        lacking = [check.name for check in checks_needing(test, checks) if not test.gives_baseline(check)]
+        needing = checks_needing(test, checks)
+        lacking = [check.title or check.name for check in needing if not test.gives_baseline(check)]
         if test.passed and lacking:
             yield f"test '{test.id}' lacks an average for check {', '.join(lacking)}, and sets no baseline there"
 
@@ -68,7 +70,7 @@ def _kind_takes(device: Device, check: Check) -> Iterator[str]:
     for role, take in kindest.items():
         if device.channels[role].take == take:
             yield (
-                f"{role} has take = \"{take}\" under the {limit} limit of check '{check.name}', "
+                f"{role} has take = \"{take}\" under the {limit} limit of check '{check.title or check.name}', "
                 "so one faulty sensor can hide an excursion"
             )
 

@@ -112,4 +112,4 @@ def missing_data_warnings(readings: Readings, before: DeviceHistory, after: Devi
     for verb, breaches in (("removes or shortens", not_among(old, new)), ("adds or lengthens", not_among(new, old))):
         for check, run in breaches:
             span = local_span(time_of_minute(run.start), time_of_minute(run.end), after.terms.zone)
-            yield f"it {verb} a breach for missing data: {after.id} {check.name}, {span}"
+            yield f"it {verb} a breach for missing data: {after.name}, {check.title or check.name}, {span}"

@@ -1,5 +1,6 @@
 """History entries, and what a late fact changes, as rows."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any, Self
 
@@ -9,6 +10,7 @@ from ventwatch.compliance.calibrations import CalibrationVerdict
 from ventwatch.history.kinds import MINUTE_FIELDS
 from ventwatch.history.notes import Notes
 from ventwatch.record.amending import Amendment
+from ventwatch.store import excursions
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros, time_of_minute, utc_text
@@ -58,6 +60,7 @@ class Changes(BaseModel):
     entries: list[EntryRow]
     superseded: list[ChangedExcursion]
     added: list[ChangedExcursion]
+    updated: list[ChangedExcursion] = Field(default=[], description="Those that stay, and are closed or carry on")
     warnings: list[str]
     replacements: list[str] = Field(default=[], description="In a preview: each entry that it would replace, and how")
     summary: list[SummaryRow] = Field(default=[], description="After an import: the minutes that its files cover")
@@ -86,6 +89,7 @@ class Changes(BaseModel):
         effects = FactEffects(tx, amendment)
         changes.span = effects.span
         changes.times = effects.times
+        changes.updated = list(_closed_or_carried_on(tx, amendment))
         changes.warnings = effects.filing_warnings + changes.warnings
         if changes.superseded or changes.added:
             changes._add_causes(Notes(tx), amendment)
@@ -95,6 +99,7 @@ class Changes(BaseModel):
         """This preview, with the entries and excursions that were then stored."""
         done = self.of(amendment, applied=True)
         done.verdicts = self.verdicts
+        done.updated = self.updated
         done.span = self.span
         done.times = self.times
         done.warnings = self.warnings
@@ -113,3 +118,11 @@ class Changes(BaseModel):
                 inherited += notes.inherited(device, revision.superseded, revision.added)
         for row, explanation in zip([*self.superseded, *self.added], [*own, *inherited], strict=True):
             row.cause = explanation.cause
+
+
+def _closed_or_carried_on(tx: Tx, amendment: Amendment) -> Iterator[ChangedExcursion]:
+    for device, revision in amendment.revisions.items():
+        was_open = {(row.excursion.check, row.excursion.detected) for row in excursions.still_open(tx, device)}
+        for found in revision.updated:
+            if found.closed is None or (found.check, found.detected) in was_open:
+                yield ChangedExcursion.of(device, found)

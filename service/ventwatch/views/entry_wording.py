@@ -69,9 +69,15 @@ class EntryWording:
             case kinds.TestBody() as test:
                 return self._test(test, with_details(replaced).details if replaced else None)
             case _ if replaced:
-                corrections = _corrections(self._figures_of(replaced), self._figures_of(entry))
-                return f"{self._name(replaced, entry)} was corrected: {corrections or 'nothing changed'}"
+                return f"{self._name(replaced, entry)} was corrected: {self.compare(replaced, entry)}"
         return self._name(entry)
+
+    def subject(self, entry: Entry) -> str:
+        """What it is about, whatever it replaced."""
+        return self._name(entry)
+
+    def compare(self, old: Entry, new: Entry) -> str:
+        return _corrections(self._figures_of(old), self._figures_of(new)) or "nothing changed"
 
     def _site_changes(self, number: int, site: kinds.SiteBody) -> str | None:
         earlier = [other for other in of_kind(kinds.SiteBody, self._history.values()) if other.number < number]
@@ -90,8 +96,8 @@ class EntryWording:
         match with_details(entry).details:
             case kinds.TestBody() as test:
                 return f"test {test.id}: {_in_words(self._test_figures(test))}"
-            case kinds.ExclusionBody(calibration=kinds.CalibrationResult(points=points)) as exclusion if points:
-                readings = "; ".join(f"{point.get('reading')} against {point.get('reference')}" for point in points)
+            case kinds.ExclusionBody(calibration=kinds.CalibrationResult() as result) as exclusion if result.points:
+                readings = _readings(result)
                 what = exclusion_name(exclusion, channel_name)
                 return f"{what}, {self._span(exclusion.start, exclusion.end)}: {readings}"
             case kinds.ExclusionBody() as exclusion:
@@ -198,9 +204,15 @@ class EntryWording:
         details = with_details(entry).details
         if isinstance(details, kinds.MonthBody):
             return month_figures(Month.model_validate(details.month, context=AS_STORED))
+        if isinstance(details, kinds.TestBody):
+            return self._all_test_figures(details)
         # These say which breach it is written on. They follow the breach, and nobody corrects them.
         left_out = set(kinds.BreachEntry.model_fields) if isinstance(details, kinds.BreachEntry) else set()
         fields = details.model_dump(mode="json", exclude=left_out, exclude_none=True)
+        if isinstance(details, kinds.ExclusionBody) and details.calibration:
+            del fields["calibration"]
+            fields["readings"] = _readings(details.calibration)
+            fields["passed"] = details.calibration.passed
         return {_FIELD_NAMES.get(key, key.replace("_", " ")): self._field(key, value) for key, value in fields.items()}
 
     def _field(self, key: str, value: Any) -> str:
@@ -230,6 +242,10 @@ def _breach_of(entry: Entry, correction: Entry | None) -> str:
     """Earlier releases did not say which, but a correction of one of their entries does."""
     written = of_kind(kinds.BreachEntry, filter(None, (entry, correction)))
     return next(filter(None, (one.details.about for one in written)), "an excursion")
+
+
+def _readings(calibration: kinds.CalibrationResult) -> str:
+    return "; ".join(f"{point.get('reading')} against {point.get('reference')}" for point in calibration.points)
 
 
 def _in_words(figures: Figures) -> str:

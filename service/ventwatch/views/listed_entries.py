@@ -1,6 +1,7 @@
 """Entries as the history lists them: with what became of each, what it changed, and its attachments."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from pydantic import BaseModel, Field
 
@@ -59,8 +60,22 @@ def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
 
 
 def replacements_in_words(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
-    wording = EntryWording(_bearing_on(tx, drafts), last_site(tx).zone)
-    return [f"It replaces entry {draft.replaces}: {wording.describe(draft)}" for draft in drafts if draft.replaces]
+    earlier = _bearing_on(tx, drafts)
+    wording = EntryWording(earlier, last_site(tx).zone)
+    sentences = []
+    for draft, following in zip_longest(drafts, drafts[1:]):
+        if not draft.replaces:
+            continue
+        old = earlier[draft.replaces]
+        if draft.kind != kinds.VoidBody.KIND:
+            sentences.append(f"It replaces entry {old.number}: {wording.describe(draft)}")
+        elif following and following.kind == old.kind:  # a correction that is a void, and then the right entry
+            sentences.append(
+                f"It corrects entry {old.number} ({wording.subject(old)}): {wording.compare(old, following)}"
+            )
+        else:
+            sentences.append(f"It voids entry {old.number} ({wording.subject(old)})")
+    return sentences
 
 
 def _exclusion_causes(tx: Tx, page: Sequence[Entry]) -> dict[int, str]:

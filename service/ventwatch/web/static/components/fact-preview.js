@@ -56,7 +56,7 @@ function reportCell({ device, requirement, first_day: first, last_day: last }) {
  */
 function beforeAndAfter({ before, after }, show) {
   if (show(before) === show(after)) return [show(after), el("div.soft", {}, "No change")];
-  return [el("strong", {}, show(after)), el("div.soft", {}, `Now: ${show(before)}`)];
+  return [el("div", {}, `Before: ${show(before)}`), el("strong", {}, `After: ${show(after)}`)];
 }
 
 /**
@@ -98,10 +98,24 @@ function showVerdict({ passed, criteria }, requirement) {
   return [el("h3", {}, `It ${passed ? "passed" : "failed"}${under}`), showCriteria(criteria)];
 }
 
-/** @param {Pick<Changes, "superseded" | "added">} changes */
-export function showExcursions({ superseded, added }) {
-  if (!superseded.length && !added.length) return el("p", {}, el("strong", {}, "No excursion would change."));
-  return [showFate("superseded", "Its cause", superseded), showFate("added", "Cause it would inherit", added)];
+/** @param {Pick<Changes, "superseded" | "added" | "updated">} changes */
+export function showExcursions({ superseded, added, updated }) {
+  const isRevised = superseded.length > 0 || added.length > 0;
+  if (!isRevised && !updated.length) return el("p", {}, el("strong", {}, "No excursion would change."));
+  return [
+    showUpdated("be closed", updated.filter((row) => !row.open)),
+    showUpdated("carry on", updated.filter((row) => row.open)),
+    isRevised && [showFate("superseded", "Its cause", superseded), showFate("added", "Cause it would inherit", added)],
+  ];
+}
+
+/**
+ * @param {string} fate
+ * @param {ChangedExcursion[]} excursions
+ */
+function showUpdated(fate, excursions) {
+  const title = el("h3", {}, `${counted(excursions.length, "excursion")} would ${fate}`);
+  return excursions.length > 0 && [title, table(COLUMNS, excursions.slice(0, MOST_SHOWN))];
 }
 
 /**

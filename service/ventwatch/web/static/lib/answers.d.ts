@@ -598,6 +598,7 @@ export interface Changes {
   times: TimeChange[];
   superseded: ChangedExcursion[];
   added: ChangedExcursion[];
+  updated: ChangedExcursion[];
   warnings: string[];
 }
 

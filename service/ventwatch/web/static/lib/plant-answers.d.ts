@@ -40,6 +40,7 @@ export interface Change {
 export interface LimitChange {
   device: string;
   check: string;
+  check_name: string;
   before: string | null;
   after: string | null;
 }
@@ -55,6 +56,7 @@ export interface Outcome {
   limits: LimitChange[];
   superseded: ChangedExcursion[];
   added: ChangedExcursion[];
+  updated: ChangedExcursion[];
   times: TimeChange[];
   leaving_tests: LeavingTest[];
   reconnected: string[];

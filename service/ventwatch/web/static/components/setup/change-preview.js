@@ -3,16 +3,15 @@
 /** @import { Column } from "../tables.js" */
 import { el } from "../../lib/dom.js";
 import { counted } from "../../lib/format.js";
-import { channelName } from "../../lib/names.js";
 import { showWarnings } from "../documents.js";
 import { showExcursions, showTimes } from "../fact-preview.js";
 import { table } from "../tables.js";
 
 /** @type {Column<LimitChange>[]} */
 const LIMIT_COLUMNS = [
-  ["Check", (row) => `${row.device}: ${channelName(row.check)}`],
-  ["Now", (row) => row.before ?? "Not judged", "prose"],
-  ["After the change", (row) => row.after ?? "Not judged", "prose"],
+  ["Check", (row) => `${row.device}: ${row.check_name}`],
+  ["Before", (row) => row.before ?? "Not judged", "prose"],
+  ["After", (row) => row.after ?? "Not judged", "prose"],
 ];
 
 /** @param {Outcome} outcome */

@@ -4,11 +4,15 @@
 /** @import { FormValues } from "../forms/fields.js" */
 import { get, post } from "../../lib/api.js";
 import { button, el } from "../../lib/dom.js";
+import { channelName, checkName } from "../../lib/names.js";
 import { showWarnings } from "../documents.js";
 import { openForm } from "../forms/dialog.js";
+import { inFormWords } from "../forms/field-words.js";
 import { showOutcome } from "./change-preview.js";
 
 export const BBB = "bbb";
+const KEY_PATH =
+  /^(devices|requirements|facilities|connections|notifications)\.([^.:]+)(?:\.(checks|channels)\.([^.:]+))?(?:\.|: )(.*)/;
 
 /** @type {PlantFile} */
 export let plant;
@@ -138,11 +142,23 @@ function voidOffer({ entry, device, test }, toVoid) {
  * @returns {never}
  */
 function reworded({ message }) {
-  const lines = message.split("\n").map((line) => line.replace(`${plant.name}: `, ""));
+  const lines = message.split("\n").map((line) => withNames(line.replace(`${plant.name}: `, "")));
   const text = lines.join("; ")
     .replace(/add unit_corrected = true to the (\w+)/g, "tick that under More settings in the $1")
     .replaceAll("must have 2 values", "give both of its ends, or neither");
   throw new Error(text);
+}
+
+/**
+ * A refusal begins with its place in the file, such as devices.rto-1.checks.daily.high.
+ * @param {string} line
+ */
+function withNames(line) {
+  const [, section, id, part, key, rest] = line.match(KEY_PATH) ?? [];
+  if (!section) return line;
+  const names = [plant.running[section]?.[id]?.name ?? id];
+  if (part) names.push(part === "checks" ? checkName(id, key) : channelName(key));
+  return `${names.join(", ")}: ${inFormWords(rest)}`;
 }
 
 /**

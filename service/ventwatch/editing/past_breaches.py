@@ -1,0 +1,118 @@
+"""What a change of the requirements does to the breaches on record.
+
+Notice deadlines and `includes` are read as the plant file now has them, so they reach back, as other settings do not.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+
+from ventwatch.compliance.breaches.breach import Breach
+from ventwatch.compliance.breaches.late_notices import LateNotice
+from ventwatch.compliance.breaches.listing import KINDS, breaches_between
+from ventwatch.compliance.breaches.missing_data import MissingDataBreach
+from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
+from ventwatch.history.entries import of_kind, read_kind
+from ventwatch.history.kinds import ReportBody, SiteBody
+from ventwatch.history.site import requirements_in
+from ventwatch.plant.wording import counted
+from ventwatch.store.database import Tx
+from ventwatch.store.entries import Entry
+from ventwatch.times import first_minute_of
+
+# Finding missing data would take replaying the whole record.
+_COUNTED_KINDS = [kind for kind in KINDS if kind != MissingDataBreach.KIND]
+
+
+class _Listing:
+    """The breaches on record, under one version of the requirements."""
+
+    def __init__(self, record: BreachRecord) -> None:
+        self.record = record
+        self._breaches = breaches_between(record, *ALL_TIME, _COUNTED_KINDS)
+
+    def of(self, requirement: str) -> list[Breach]:
+        return [breach for breach in self._breaches if breach.requirement == requirement]
+
+    def late_notices(self, requirement: str) -> dict[str, int]:
+        """When each was due."""
+        return {breach.id: breach.due for breach in self.of(requirement) if isinstance(breach, LateNotice)}
+
+    def in_report(self, report: ReportBody) -> set[tuple[str, int]]:
+        start = first_minute_of(report.first_day, self.record.zone)
+        end = first_minute_of(report.last_day + timedelta(days=1), self.record.zone)
+        covered = [breach for name in self.record.covered_by(report.requirement) for breach in self.of(name)]
+        return {(breach.id, breach.detected) for breach in covered if breach.start < end and breach.end > start}
+
+
+def past_breach_warnings(tx: Tx, drafts: Sequence[Entry], now: int) -> Iterator[str]:
+    sites = of_kind(SiteBody, drafts)
+    if not sites:
+        return
+    before = BreachRecord(tx, now)
+    after = BreachRecord(tx, now)
+    after.site = sites[-1].details
+    after.requirements = requirements_in([*read_kind(tx, SiteBody), *sites])
+    if _terms(before) == _terms(after):
+        return
+    old = _Listing(before)
+    new = _Listing(after)
+    for requirement in after.requirements:
+        yield from _of_late_notices(requirement, old, new)
+        yield from _of_inclusions(requirement, old, new)
+    yield from _of_issued_reports(tx, old, new)
+
+
+def _terms(record: BreachRecord) -> dict[str, list[tuple[str, float | None]]]:
+    """For each requirement, those that answer for its breaches, with their deadlines."""
+    return {name: [(one.id, one.notify_hours) for one in record.answerable(name)] for name in record.requirements}
+
+
+def _of_late_notices(requirement: str, old: _Listing, new: _Listing) -> Iterator[str]:
+    before = old.late_notices(requirement)
+    after = new.late_notices(requirement)
+    fates = {
+        "would arise": after.keys() - before.keys(),
+        "would go": before.keys() - after.keys(),
+        "would have another deadline": {key for key in before.keys() & after.keys() if before[key] != after[key]},
+    }
+    name = new.record.requirement(requirement).name
+    for fate, notices in fates.items():
+        if notices:
+            count = counted(len(notices), "late notice")
+            yield f"{count} {fate} under {name}, since notice deadlines apply to past breaches too"
+
+
+def _of_inclusions(requirement: str, old: _Listing, new: _Listing) -> Iterator[str]:
+    name = new.record.requirement(requirement).name
+    for verb, including, without in (("gain", new, old), ("lose", old, new)):
+        for other in including.record.covered_by(requirement):
+            if other in without.record.covered_by(requirement):
+                continue
+            included = including.record.requirement(other)
+            if count := len(including.of(other)):
+                yield f"{name} would {verb} {counted(count, 'past breach', 'past breaches')} of {included.name}"
+            if included.missing_is_breach and _has_minutes_under(including.record, other):
+                yield f"{name} would {verb} any past breaches for missing data of {included.name}; they are not counted"
+
+
+def _has_minutes_under(record: BreachRecord, requirement: str) -> bool:
+    stretches = (stretch for history in record.histories.values() for stretch in history.stretches(*ALL_TIME))
+    return any(check.requirement == requirement for *_, terms in stretches for check in terms.checks)
+
+
+def _of_issued_reports(tx: Tx, old: _Listing, new: _Listing) -> Iterator[str]:
+    issued = [entry.details for entry in read_kind(tx, ReportBody)]
+    for place, report in enumerate(issued, 1):
+        if any(_replaces(later, report) for later in issued[place:]):
+            continue
+        name = new.record.requirement(report.requirement).name
+        subject = f"The report that was issued under {name} for {report.first_day} to {report.last_day}"
+        if old.in_report(report) != new.in_report(report):
+            yield f"{subject} would go out of date, and need amending"
+        elif set(old.record.covered_by(report.requirement)) != set(new.record.covered_by(report.requirement)):
+            yield f"{subject} may go out of date, since it would cover other rules"
+
+
+def _replaces(later: ReportBody, report: ReportBody) -> bool:
+    has_its_days = later.first_day <= report.first_day and report.last_day <= later.last_day
+    return later.requirement == report.requirement and has_its_days
