@@ -1,5 +1,7 @@
 """Breaches of every kind in a browser, from the list to the amended report."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.support.browser import assert_sound
@@ -49,6 +51,18 @@ def test_a_burner_trip_is_explained_once_and_its_notice_is_late(running, page, t
         expect(page.get_by_text("Notice OVERDUE").first).to_be_visible()
         assert_sound(page)
 
+        # Subpart BBB asks for no notice, but the permit that includes it does.
+        page.goto(f"{service.url}/reports?from=2026-01-01&requirement=bbb&to=2026-06-30")
+        checklist = page.locator(".checklist")
+        notices = checklist.locator("> li", has_text="Notices to the agency")
+        expect(notices).to_contain_text("Outside this report")
+        expect(notices).to_contain_text(re.compile("Under Title V permit 123: .*Notice OVERDUE"))
+        expect(page.get_by_role("row", name="Excursion: rto-1 combustion")).to_contain_text("Notice OVERDUE")
+        assert_sound(page)
+        page.get_by_label("Requirement").select_option("permit")
+        expect(notices).to_contain_text("the report states 3 notices OVERDUE and not given")
+        expect(checklist.locator("> li", has_text="Causes and actions")).to_contain_text("3 late notices have no cause")
+
         page.get_by_role("link", name="Excursion: rto-1 combustion").click()
         dialog = page.get_by_role("dialog")
         page.get_by_role("button", name="Record cause").click()
@@ -94,14 +108,13 @@ def test_a_burner_trip_is_explained_once_and_its_notice_is_late(running, page, t
         expect(page.get_by_role("link", name="The breach that it is about")).to_be_visible()
         assert_sound(page)
         page.get_by_role("link", name="History").click()
-        page.get_by_role("row", name="Nobody was on call").get_by_role("button", name="Correct").click()
+        page.get_by_role("row", name="Nobody was on call").first.get_by_role("button", name="Correct").click()
         give_cause(page, "The pager failed")
         save(page)
-        assert [row["kind"] for row in listed(service) if row["cause"] == "The pager failed"] == ["late_notice"]
+        assert [row["kind"] for row in listed(service) if row["cause"] == "The pager failed"] == ["late_notice"] * 3
 
         page.goto(f"{service.url}/reports?from=2026-01-01&requirement=permit&to=2026-06-30")
-        checklist = page.locator(".checklist")
-        expect(checklist).to_contain_text("Notices to the agency: the report states 3 LATE notices")
+        expect(notices).to_contain_text("the report states 3 notices given LATE")
         expect(checklist).not_to_contain_text("✓ Causes and actions")
         assert_sound(page)
 
@@ -110,7 +123,7 @@ def test_a_burner_trip_is_explained_once_and_its_notice_is_late(running, page, t
         service.call(service.live.post("/devices/rto-1/tests", test | {"passed": True, "requirements": ["bbb"]}))
         page.goto(f"{service.url}/excursions?superseded=true")
         page.locator("main").get_by_role("table").first.get_by_role("link").click()
-        expect(page.get_by_role("link", name="Successor")).to_be_visible()
+        expect(page.locator(".panel", has_text="What took its place").get_by_role("link", name="2026-03-02")).to_be_visible()
         page.get_by_role("link", name="History").click()
         note = page.get_by_role("row", name="Burner tripped").filter(has_text="rto-1 combustion")
         note.get_by_role("button", name="Correct").click()
@@ -187,7 +200,7 @@ def test_days_that_were_not_searched_for_missing_data_are_named(running, page, t
         import_readings(service, tmp_path / "march.csv", (600, NORMAL), (480, LOST), (600, NORMAL))
         part = {"start": "2026-03-02T00:00", "end": "2026-03-02T12:00", "category": "unknown", "repair": "None yet"}
         service.call(service.live.post("/devices/rto-1/downtime", part | {"cause": "One thermocouple burnt out"}))
-        service.sign_in(page, "operator", "/breaches")
+        service.sign_in(page, "engineer", "/breaches")
         expect(page.get_by_text("Breaches for missing data are listed from 2026-06-20")).to_be_visible()
         page.get_by_role("link", name="Search the earlier days too").click()
         page.get_by_role("link", name="Breach for missing data").click()
@@ -199,3 +212,11 @@ def test_days_that_were_not_searched_for_missing_data_are_named(running, page, t
         save(page)
         expect(page.get_by_role("definition").filter(has_text="Monitor equipment malfunctions")).to_be_visible()
         assert_sound(page)
+
+        page.goto(f"{service.url}/reports?from=2026-03-02&requirement=neshap&to=2026-03-02")
+        gap = "24 h 00 min of operating time was not judged"
+        expect(page.locator(".result")).to_contain_text(f"There may have been others, since {gap}")
+        expect(page.locator(".checklist")).to_contain_text("Time on record and judged: the report states 24 h 00 min")
+        assert_sound(page)
+        page.get_by_role("button", name="Issue…").click()
+        expect(page.get_by_role("dialog")).to_contain_text(gap)

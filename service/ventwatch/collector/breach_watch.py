@@ -9,6 +9,7 @@ from ventwatch.alarms.conditions.prompt_notices import NOTICE_DUE, NOTICE_OVERDU
 from ventwatch.collector.record_watch import RecordWatch
 from ventwatch.collector.sinks import Sink
 from ventwatch.collector.threads import in_background
+from ventwatch.compliance.breaches.breach import Breach
 from ventwatch.compliance.breaches.months import MonthBreach
 from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
 from ventwatch.compliance.notices_due import notices_due
@@ -52,16 +53,26 @@ class BreachWatch(RecordWatch):
     def _read(self, db: Database) -> _Findings:
         with db.reading(self._sink.plant.site.id) as tx:
             record = BreachRecord(tx, self._clock.now())
-            record.names = self._names
+            due_notices = notices_due(record)
+            has_months = db is self._sink.record
+            over = list(MonthBreach.between(record, *ALL_TIME)) if has_months else []
+            unexplained = [breach for breach in over if not breach.explanations]
+            if all(map(self._is_in_plant, [*(breach for breach, _ in due_notices), *unexplained])):
+                record.names = self._names
             unsent = [
                 UnsentNotice(breach.device, breach.in_words(record), record.requirement(requirement), due)
-                for breach, (due, requirement) in notices_due(record)
+                for breach, (due, requirement) in due_notices
             ]
-            if db is not self._sink.record:
+            if not has_months:
                 return unsent, None
             months = [
                 MonthOverLimit(breach.subject(record), breach.month.span.first_day, breach.finding(record))
-                for breach in MonthBreach.between(record, *ALL_TIME)
-                if not breach.explanations
+                for breach in unexplained
             ]
         return unsent, months
+
+    def _is_in_plant(self, breach: Breach) -> bool:
+        """Only the record has the name of a device, check or facility that has been removed."""
+        if breach.device:
+            return breach.check in self._names.checks.get(breach.device, ())
+        return breach.facility in self._names.facilities

@@ -1,6 +1,7 @@
 // Tables of breaches of every kind, in which those of one event stand together. The server words each breach.
 /** @import { Breach, BreachPage, Fact, Span } from "../lib/answers.d.ts" */
 /** @import { Query } from "../lib/api.js" */
+/** @import { Content } from "../lib/dom.js" */
 /** @import { Column } from "./tables.js" */
 import { address } from "../lib/api.js";
 import { badge, el, link } from "../lib/dom.js";
@@ -19,7 +20,6 @@ const COLUMNS = [
   ["Time", timeOf, "time"],
   ["Finding", (row) => row.finding, "prose"],
   ["Cause", (row) => row.cause ?? el("span.soft", {}, "Not yet explained"), "prose"],
-  ["Standing", standingCell, "prose"],
 ];
 
 /** @param {string} id */
@@ -53,10 +53,14 @@ export function noticeStanding({ notice_state: state, notice_due: due }) {
   return due && `Notice is due by ${siteTime(due)}`;
 }
 
-/** @param {Breach} breach */
-function standingCell(breach) {
-  const lines = [lacksBadge(breach) || "Lacks nothing", noticeStanding(breach)];
-  return lines.map((line) => line && el("div.line", {}, line));
+/**
+ * @param {Breach} breach
+ * @param {Content} elsewhere
+ */
+function standingCell(breach, elsewhere) {
+  const complete = elsewhere ? "Complete for this report" : "Lacks nothing";
+  const lines = [lacksBadge(breach) || complete, noticeStanding(breach)];
+  return [lines.map((line) => line && el("div.line", {}, line)), elsewhere];
 }
 
 /**
@@ -64,12 +68,15 @@ function standingCell(breach) {
  * @param {Breach[]} rows
  * @param {string} [whenEmpty]
  * @param {Column<Breach>[]} moreColumns
+ * @param {(row: Breach) => Content} [elsewhere] In a report: how it stands under other requirements.
  */
-export function breachTable(rows, whenEmpty, moreColumns = []) {
+export function breachTable(rows, whenEmpty, moreColumns = [], elsewhere) {
   /** @type {Map<string, Breach[]>} */
   const events = new Map();
   for (const row of rows) events.set(row.event, [...events.get(row.event) ?? [], row]);
-  const columns = [...COLUMNS, ...moreColumns];
+  /** @type {Column<Breach>} */
+  const standing = ["Standing", (row) => standingCell(row, elsewhere?.(row)), "prose"];
+  const columns = [...COLUMNS, standing, ...moreColumns];
   const node = table(columns, [...events.values()].flat(), whenEmpty);
   const lines = [...node.querySelectorAll("tbody tr")];
   for (const event of events.values()) {

@@ -70,7 +70,7 @@ async function openCauseForm(breach, done, corrected) {
     title: "Cause and corrective action",
     subject: `${breach.id} ${breach.explained_by}`,
     intro: `${breach.title}, ${breach.time}.`,
-    extra: successorNote(breach),
+    extra: [successorNote(breach), mergedNote(breach)],
     schema: await causeSchema(breach, differing),
     initial: { ...breach, cause, ...categoriesOf(breach, [breach.id, ...also]), ...corrected?.details, also },
     caution: (body) => replacedCauses(differing.filter((other) => tickedIn(body).includes(other.id))),
@@ -189,6 +189,18 @@ function refuseUnseenCauses(before, now, ids) {
   if (!changed.length) return;
   const news = changed.map((one) => `${one.title} has meanwhile been explained: ${wordsOf(one)}`);
   throw new Error(`Nothing was saved. ${news.join(" ")} Save again to replace that.`);
+}
+
+/** @param {BreachDetail} breach */
+function mergedNote(breach) {
+  // Downtime that is explained in parts was not merged.
+  if (breach.of_downtime.includes(breach.id)) return null;
+  const standing = breach.successors ?? [breach];
+  const parts = Math.max(...standing.map((one) => one.explained_by.length));
+  return parts > 1 && el("p.caution", {}, [
+    `It was merged from parts that have ${parts} causes of their own. `,
+    "What you save will stand for the whole, in place of the parts' causes, actions and estimates.",
+  ]);
 }
 
 /** @param {BreachDetail} breach */

@@ -3,11 +3,13 @@
 /** @import { Done } from "./late-facts.js" */
 /** @import { Content } from "../lib/dom.js" */
 /** @import { Column } from "./tables.js" */
+/** @import { Asked } from "./asked-elsewhere.js" */
 import { address, devicePath, get, may } from "../lib/api.js";
 import { badge, button, el, heading, link } from "../lib/dom.js";
 import { hoursAndMinutes } from "../lib/format.js";
 import { deviceName } from "../lib/names.js";
 import { siteTime } from "../lib/time.js";
+import { askedCell } from "./asked-elsewhere.js";
 import { breachTable } from "./breach-table.js";
 import { explainDowntime, recordCause, recordNotice } from "./explanations.js";
 import { chooseClock, confirmShutdown, enterExclusion } from "./late-facts.js";
@@ -26,15 +28,16 @@ const SPAN_COLUMNS = [
 
 /**
  * @param {Report} report
+ * @param {Map<string, Asked>} asked
  * @param {Done} done
  */
-export function openPoints(report, done) {
+export function openPoints(report, asked, done) {
   const idle = report.long_idle.filter((row) => !row.confirmed);
   const downtime = report.downtime.filter((row) => !row.cause);
   /** @type {Column<Downtime>[]} */
   const gapColumns = [...SPAN_COLUMNS, ["", (row) => answer("Explain", () => explainDowntime(row.device, row, done))]];
   return [
-    breachSection(report, done),
+    breachSection(report, asked, done),
     section("downtime", "Downtime with no cause", gapColumns, downtime),
     section("idle", "Idle stretches to confirm", [...SPAN_COLUMNS, ["", (row) => idleButtons(row, done)]], idle),
     section("clock", "Minutes set aside because of the clock", setAsideColumns(done), report.set_aside),
@@ -52,22 +55,27 @@ function answer(label, open) {
 
 /**
  * @param {Report} report
+ * @param {Map<string, Asked>} asked
  * @param {Done} done
  */
-function breachSection({ breaches, requirement, first_day: from, last_day: to }, done) {
+function breachSection({ breaches, requirement, first_day: from, last_day: to }, asked, done) {
   if (!breaches.length) return null;
   const lackingFirst = breaches.toSorted((one, other) => Math.sign(other.lacks.length) - Math.sign(one.lacks.length));
-  const shown = breachTable(lackingFirst.slice(0, MOST_SHOWN), "", [["", (row) => breachButtons(row, done)]]);
+  /** @type {Column<Breach>[]} */
+  const columns = [["", (row) => breachButtons(asked.get(row.id)?.breach.lacks ?? [], row, done)]];
+  const shown = breachTable(lackingFirst.slice(0, MOST_SHOWN), "", columns, (row) => askedCell(asked.get(row.id)));
   const all = breaches.length > MOST_SHOWN &&
     link(address("/breaches", { requirement: requirement.id, from, to }), `${MOST_SHOWN} are shown. See them all`);
   return anchored("breaches", heading("h2", `Breaches: ${breaches.length}`, all), el("div.panel.scrolls", {}, shown));
 }
 
 /**
+ * @param {Breach["lacks"]} lacksElsewhere
  * @param {Breach} breach
  * @param {Done} done
  */
-function breachButtons({ id, cause, lacks }, done) {
+function breachButtons(lacksElsewhere, { id, cause, lacks: lacksHere }, done) {
+  const lacks = [...lacksHere, ...lacksElsewhere];
   return el("div.row.stacked", {}, [
     lacks.some((fact) => fact !== "notice") &&
     answer(cause ? "Add to the cause" : "Record cause", () => recordCause(id, done)),

@@ -38,7 +38,7 @@ export interface Settings {
 export interface SiteNames {
   site: string;
   timezone: string;
-  devices: Record<string, { name: string; checks: Record<string, string> }>;
+  devices: Record<string, { name: string; checks: Record<string, string>; removed: boolean }>;
   requirements: Record<string, { name: string; term: string }>;
   facilities: Record<string, string>;
 }
@@ -85,6 +85,7 @@ export interface Requirement {
   report_months: number;
   due_days: number;
   sections: string[];
+  includes: string[];
 }
 
 export interface Check {
@@ -730,6 +731,7 @@ export interface Report {
   open_points: OpenPoint[];
   requirement: Requirement;
   statements: string[];
+  gaps: string[];
   first_day: Day;
   last_day: Day;
   headline: string;

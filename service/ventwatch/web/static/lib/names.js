@@ -11,6 +11,7 @@ const requirements = new Map();
 /** @type {Map<string, string>} */
 const facilities = new Map();
 let sharedNames = new Set();
+let sharedInPlant = new Set();
 
 /** So that "Hood 2" comes before "Hood 10". */
 export const naturalOrder = new Intl.Collator("en", { numeric: true }).compare;
@@ -23,8 +24,15 @@ export function learnSiteNames(names) {
   for (const [id, device] of Object.entries(names.devices)) devices.set(id, device);
   for (const [id, requirement] of Object.entries(names.requirements)) requirements.set(id, requirement);
   for (const [id, name] of Object.entries(names.facilities)) facilities.set(id, name);
-  const all = Array.from(devices.values(), ({ name }) => name).sort();
-  sharedNames = new Set(all.filter((name, index) => name === all[index + 1]));
+  const all = [...devices.values()];
+  sharedNames = repeatedNames(all);
+  sharedInPlant = repeatedNames(all.filter(({ removed }) => !removed));
+}
+
+/** @param {{name: string}[]} things */
+function repeatedNames(things) {
+  const all = things.map(({ name }) => name).sort();
+  return new Set(all.filter((name, index) => name === all[index + 1]));
 }
 
 /**
@@ -33,20 +41,28 @@ export function learnSiteNames(names) {
  */
 export function learnNames({ id, name, checks }) {
   const titled = Object.entries(checks).filter(([key, check]) => check.name !== key);
-  devices.set(id, { name, checks: Object.fromEntries(titled.map(([key, check]) => [key, check.name])) });
+  const removed = devices.get(id)?.removed ?? false;
+  devices.set(id, { name, removed, checks: Object.fromEntries(titled.map(([key, check]) => [key, check.name])) });
 }
 
 export function deviceIds() {
   return [...devices.keys()].sort((one, other) => naturalOrder(deviceName(one), deviceName(other)));
 }
 
+/** Without those that have been removed from it. */
+export function deviceIdsInPlant() {
+  return deviceIds().filter((id) => !devices.get(id)?.removed);
+}
+
 /**
  * Nothing stops two devices from being given one name, and then each has its id too.
+ * One that takes over the name of a removed device has it plain.
  * @param {string} id
  */
 export function deviceName(id) {
   const name = devices.get(id)?.name ?? id;
-  return sharedNames.has(name) ? `${name} (${id})` : name;
+  const shared = devices.get(id)?.removed ? sharedNames : sharedInPlant;
+  return shared.has(name) ? `${name} (${id})` : name;
 }
 
 /**

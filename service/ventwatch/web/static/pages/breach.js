@@ -53,14 +53,26 @@ function relatedLinks({ device, start, end, notice_of: notified, month_entry: mo
   return device && link(address(devicePath(device), span), "The device at that time");
 }
 
+/** @param {string[]} ids Of excursions. */
+function linksByTime(ids) {
+  const node = el("div");
+  load(node, async () => {
+    /** @type {ExcursionDetail[]} */
+    const found = await Promise.all(ids.map((id) => get(`/excursions/${id}`)));
+    found.sort((one, other) => Date.parse(one.start) - Date.parse(other.start));
+    return found.map(({ id, start, end }) => el("div", {}, breachLink(id, `${siteTime(start)} to ${siteTime(end)}`)));
+  });
+  return node;
+}
+
 /** @param {ExcursionDetail} excursion */
 function supersededNote({ superseded_by: entry, successors }) {
   if (!entry) return null;
-  return el("p.panel", {}, [
+  return el("div.panel", {}, [
     badge("Superseded", "low"),
     ` on ${whenAndWho(entry)}, in entry ${entry.number}: ${entry.why}. `,
     "The periods below are as they are judged now. ",
-    successors.flatMap((id) => [breachLink(id, "Successor"), " "]),
+    successors.length > 0 && ["What took its place:", linksByTime(successors)],
   ]);
 }
 
@@ -78,7 +90,7 @@ function figuresPanel(breach, excursion) {
   ];
   if (!breach.successors) rows.push(["Standing", lacksBadge(breach) || "Lacks nothing"]);
   if (excursion?.predecessors.length) {
-    rows.push(["Replaces", excursion.predecessors.map((id, index) => [breachLink(id, `Version ${index + 1}`), " "])]);
+    rows.push(["Replaces", linksByTime(excursion.predecessors)]);
   }
   return el("section.panel", {}, facts(rows));
 }

@@ -1,6 +1,7 @@
 // A requirement's report: its checklist, its draft, issuing it, and the copies already issued.
 /** @import { Report, Requirement } from "../lib/answers.d.ts" */
 /** @import { Issued } from "../components/issued-reports.js" */
+import { askedElsewhere } from "../components/asked-elsewhere.js";
 import { whenAndWho } from "../components/entry-table.js";
 import { dayFilters, Filters, periodButtons } from "../components/filters.js";
 import { openForm } from "../components/forms/dialog.js";
@@ -14,7 +15,7 @@ import {
   issuedReports,
   standingNotes,
 } from "../components/issued-reports.js";
-import { checklist } from "../components/report-checklist.js";
+import { checklist, gapList } from "../components/report-checklist.js";
 import { deviceTable, summaryVerdict } from "../components/report-devices.js";
 import { openPoints } from "../components/report-open-points.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
@@ -38,7 +39,8 @@ const outline = el("div");
 const issued = panel();
 const periods = el("div.row");
 const importButton = may("engineer") && button("Import recorder files", startImport);
-let firstRequirement = "";
+/** @type {Requirement[]} */
+let allRequirements = [];
 
 function startImport() {
   importFiles(showReport);
@@ -49,8 +51,8 @@ function start(requirements) {
   const input = select(requirements.map(({ id, name }) => [id, name]));
   const monthsOf = () => requirements.find(({ id }) => id === asked("requirement"))?.report_months ?? 6;
   const days = dayFilters(periodOf(siteDay(now() - FALLING_DUE), monthsOf()));
-  firstRequirement = requirements[0].id;
-  const requirementFilter = { name: "requirement", label: "Requirement", input, fallback: firstRequirement };
+  allRequirements = requirements;
+  const requirementFilter = { name: "requirement", label: "Requirement", input, fallback: requirements[0].id };
   const choice = requirements.length > 1 ? [requirementFilter] : [];
   let months = 0;
   /** @type {Filters} */
@@ -75,7 +77,7 @@ function start(requirements) {
 }
 
 function showReport() {
-  const order = { from: asked("from"), to: asked("to"), requirement: asked("requirement") || firstRequirement };
+  const order = { from: asked("from"), to: asked("to"), requirement: asked("requirement") || allRequirements[0].id };
   const coming = issuedReports();
   const copy = coming.then((all) => all.find((entry) => isOf(entry, order)));
   fill(outline, el("p.panel.loading", {}, el("progress", { ariaLabel: "Working" }), " Working the report out…"));
@@ -133,7 +135,8 @@ function issueButton(report, order, copy) {
  * @param {Order} order
  * @param {Issued | undefined} copy
  */
-function outlineOf(report, order, copy) {
+async function outlineOf(report, order, copy) {
+  const elsewhere = await askedElsewhere(report, allRequirements);
   const drafts = Object.entries(FORMAT_NAMES).map(([format, name]) =>
     downloadLink(`Draft ${name}`, "/report", { ...order, format })
   );
@@ -143,8 +146,8 @@ function outlineOf(report, order, copy) {
     resultPanel(report, copy),
     report.devices.length > 0 && el("div.panel.scrolls.tall", {}, deviceTable(report)),
     heading("h2", "Checklist"),
-    el("div.panel", {}, checklist(report, importButton ? startImport : null)),
-    ...openPoints(report, showReport),
+    el("div.panel", {}, checklist(report, [...elsewhere.values()], importButton ? startImport : null)),
+    ...openPoints(report, elsewhere, showReport),
   ];
 }
 
@@ -156,10 +159,7 @@ function outlineOf(report, order, copy) {
 function resultPanel(report, copy) {
   const { first_day: from, last_day: to, headline } = report;
   const due = report.due && !isAmendment(copy) && ` Due by ${report.due}.`;
-  // The headline already counts the breaches.
-  const statements = report.statements.filter((text) =>
-    !headline.includes(text) && !text.startsWith("This report lists")
-  );
+  const statements = report.statements.filter((text) => !headline.includes(text));
   const hasOthers = Object.keys(report.other_breaches).length > 0;
   return el("div.panel.result", {}, [
     el("h3", {}, report.title),
@@ -175,7 +175,7 @@ function resultPanel(report, copy) {
  * @param {Order} order
  * @param {Issued | undefined} copy
  */
-function issue({ open_points: points }, { from, to, requirement }, copy) {
+function issue({ open_points: points, gaps }, { from, to, requirement }, copy) {
   const open = counted(points.length, "point");
   const again = isAmendment(copy) ? "Why it is being amended" : "Why it is being issued again";
   const label = points.length ? `Why it is being issued with ${open} open` : again;
@@ -191,7 +191,11 @@ function issue({ open_points: points }, { from, to, requirement }, copy) {
   openForm({
     title: `Issue ${which} for ${from} to ${to}, under ${requirementName(requirement)}`,
     intro: "It is stored as it stands now, and can never be changed.",
-    extra: points.length ? el("div.scrolls.tall", {}, list) : el("p", {}, "No point is open."),
+    extra: [
+      points.length ? el("div.scrolls.tall", {}, list) : el("p", {}, "No point is open."),
+      gaps.length > 0 &&
+      [el("p", {}, "It says that there may have been breaches that it does not list:"), gapList(gaps)],
+    ],
     schema: needsReason ? { properties: { why }, required: ["why"] } : {},
     saveLabel: "Issue it",
     async save(body) {

@@ -14,7 +14,7 @@ import { hasMorePagesShown, pagedTable, panel } from "../components/tables.js";
 import { may, post, settings } from "../lib/api.js";
 import { button, el, fill, heading, load } from "../lib/dom.js";
 import { now } from "../lib/live.js";
-import { deviceIds, deviceName } from "../lib/names.js";
+import { deviceIdsInPlant, deviceName } from "../lib/names.js";
 import { asked } from "../lib/page-query.js";
 import { DAY, HOUR, inputTime, isoTime, momentOf, SECOND, siteDay } from "../lib/time.js";
 
@@ -74,9 +74,9 @@ function refresh() {
 }
 
 function writeLine() {
-  const labels = Object.fromEntries(deviceIds().map((id) => [id, deviceName(id)]));
+  const labels = Object.fromEntries(deviceIdsInPlant().map((id) => [id, deviceName(id)]));
   const text = { type: "string", format: "paragraph", label: "What happened" };
-  const device = { enum: deviceIds(), labels, label: "Device", description: "If it is about one" };
+  const device = { enum: deviceIdsInPlant(), labels, label: "Device", description: "If it is about one" };
   openForm({
     title: "Write in the shift log",
     intro: "It is sealed into the record, under your name.",
