@@ -200,6 +200,28 @@ async def test_explaining_missing_data_explains_its_downtime_but_a_calibration_s
         ]
 
 
+async def test_missing_data_that_grows_keeps_what_was_written_and_lacks_the_rest(troubled, monkeypatch):
+    # The next day loses two hours too, which is not enough for a breach until an exclusion takes six more.
+    monkeypatch.setattr("tests.support.breaches.LOST", [*LOST, 100, 101])
+    async with troubled() as plant:
+        [missing] = await plant.breaches(kind="missing_data")
+        broke = note("TC broke", excess_emissions="5 lb", downtime_category="monitor_malfunction")
+        await plant.post(f"/breaches/{missing['id']}/notes", broke)
+        await plant.exclude(104, 110, "calibration", "the yearly check")
+        [grown] = await plant.breaches(kind="missing_data")
+        assert (grown["end"], grown["lacks"], grown["counted_emissions"]) == (at(120), ["cause"], "5 lb")
+        assert (await plant.get(f"/breaches/{grown['id']}"))["written"][grown["id"]]["cause"] == "TC broke"
+        assert [row.cause for row in plant.report("neshap").missing_data] == [None]
+        pdf = " ".join(plant.pdf("neshap").split())
+        assert "TC broke; Calibration: the yearly check. The rest of it is UNEXPLAINED" in pdf
+        assert "5 lb" in pdf
+
+        await plant.post(f"/breaches/{grown['id']}/notes", broke)
+        [whole] = await plant.breaches(kind="missing_data")
+        assert (whole["lacks"], whole["counted_emissions"]) == ([], "5 lb")
+        assert [row.cause for row in plant.report("neshap").missing_data] == ["TC broke; Calibration: the yearly check"]
+
+
 async def test_a_breach_for_missing_data_is_whole_whichever_days_are_asked_for(troubled):
     async with troubled() as plant:
         await plant.exclude(0, 80)

@@ -66,6 +66,27 @@ async def test_its_excursion_is_closed_and_its_day_is_judged(editing, db, withou
 
 
 @every_database
+
+
+async def test_it_keeps_its_name(editing, db):
+    named = PLANT.replace("[devices.rto-1]\n", '[devices.rto-1]\nname = "North oxidizer"\n')
+    deadline = "[requirements.bbb]\nnotify_hours = 1\n"
+    async with editing(named + deadline, LOW) as live:
+        await live.pass_minutes(190, flush_every=95)
+        await live.reload(EMPTY + oxidizer("rto-2") + deadline)
+        await live.pass_minutes(60, flush_every=60)
+        await excursions(live)
+        await live.monitor.breach_watch.round()
+        devices = (await live.get("/names"))["devices"]
+        assert {key: (one["name"], one["removed"]) for key, one in devices.items()} == {
+            "rto-1": ("North oxidizer", True),
+            "rto-2": ("rto-2", False),
+        }
+        notices = [row["message"] for row in await live.all_items("/alarms") if row["kind"].startswith("notice")]
+        assert notices
+        assert all("North oxidizer" in message for message in notices)
+
+
 async def test_a_late_fact_about_a_removed_device_judges_its_last_day_again(editing, db):
     async with editing(PLANT, by_minute((60, 700), (1, 810))) as live:
         await live.pass_minutes(120, flush_every=120)

@@ -39,8 +39,8 @@ def explained_spans(tx: Tx, history: DeviceHistory) -> list[ExplainedSpan]:
     return [*(span for _, span in sorted(placed, key=lambda pair: pair[0])), *out_of_control]
 
 
-def explanations_of(down_minutes: Ints, spans: list[ExplainedSpan]) -> list[Explanation]:
-    """Those that these minutes go under, the one with the most first. There are none until every minute has one."""
+def explanations_of(down_minutes: Ints, spans: list[ExplainedSpan]) -> tuple[list[Explanation], int]:
+    """Those that these minutes go under, the one with the most first; and how many minutes have none."""
     used = []
     unexplained = np.ones(len(down_minutes), np.bool_)
     for span in spans:
@@ -48,7 +48,7 @@ def explanations_of(down_minutes: Ints, spans: list[ExplainedSpan]) -> list[Expl
         if minutes := int(unexplained[first:stop].sum()):
             used.append((minutes, span.explanation))
             unexplained[first:stop] = False
-    return [] if unexplained.any() else [explanation for _, explanation in sorted(used, key=lambda pair: -pair[0])]
+    return [explanation for _, explanation in sorted(used, key=lambda pair: -pair[0])], int(unexplained.sum())
 
 
 def makes_downtime(history: DeviceHistory, exclusion: ExclusionBody) -> bool:

@@ -53,7 +53,7 @@ class BreachRow(BaseModel):
     event: str = Field(description="Breaches of a device that overlap share this: the id of the first in the list")
     category: str | None
     category_name: str | None
-    cause: str | None
+    cause: str | None = Field(description="Of only a part of it, if it also lacks a cause")
     corrective_action: str | None
     during: str | None
     excess_emissions: str | None
@@ -123,6 +123,6 @@ def _lacks(
     if any("estimates" in requirement.sections for requirement in answerable):
         asked += breach.ASKED
     explanation = breach.explanation
-    stated = {"cause": explanation.cause, "during": explanation.during, "estimate": explanation.excess_emissions}
+    stated = {"cause": breach.is_explained, "during": explanation.during, "estimate": explanation.excess_emissions}
     lacking = [fact for fact in asked if not stated[fact]]
     return [*lacking, "notice"] if notice_state in ("due", "overdue") else lacking

@@ -40,6 +40,8 @@ def _what_happened(record: BreachRecord, breach: Breach) -> Iterator[str]:
 def _explanation(event: Sequence[Breach]) -> Iterator[str]:
     said = Explanation.combined([part for breach in event for part in breach.explanations])
     yield f"Probable cause: {said.cause or '[the probable cause]'}"
+    if any(breach.explanations and not breach.is_explained for breach in event):
+        yield "[the probable cause of the rest of the downtime]"
     yield f"Corrective action: {said.corrective_action or '[what was done, and what will prevent it]'}"
     if said.during:
         yield f"It happened during: {said.during.replace('_', ' ')}"

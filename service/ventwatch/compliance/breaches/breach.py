@@ -86,6 +86,11 @@ class Breach:
     def explanation(self) -> Explanation:
         return Explanation.combined(self.explanations)
 
+    @property
+    def is_explained(self) -> bool:
+        """Whether all of it has a cause."""
+        return bool(self.explanation.cause)
+
     def deadlines(self, record: BreachRecord, among: Container[str] | None = None) -> list[Deadline]:
         """Its own requirement's, and those of the requirements that include that one. The soonest first."""
         found = []

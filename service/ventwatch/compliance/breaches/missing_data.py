@@ -15,6 +15,7 @@ from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered, new_entry
 from ventwatch.history.kinds import DowntimeBody
 from ventwatch.history.late_facts import Note, downtime_notes
+from ventwatch.history.notes import Explanation
 from ventwatch.plant.wording import counted, duration
 from ventwatch.record.missing_data import whole_runs
 from ventwatch.rules.causes import DOWNTIME_CAUSES, DowntimeCause
@@ -32,6 +33,7 @@ class MissingDataBreach(Breach):
 
     periods: int
     downtime_minutes: int
+    unexplained_minutes: int
 
     @classmethod
     def between(cls, record: BreachRecord, start: int, end: int) -> Iterator[Self]:
@@ -45,6 +47,7 @@ class MissingDataBreach(Breach):
         found = whole_runs(record.tx, history, start, end)
         spans = explained_spans(record.tx, history) if found else []
         for check, run, down_minutes in found:
+            explanations, unexplained_minutes = explanations_of(down_minutes, spans)
             yield cls(
                 id=f"missing-{run.start}-{short_digest(history.id, check.name)}",
                 requirement=check.requirement,
@@ -53,10 +56,11 @@ class MissingDataBreach(Breach):
                 end=run.end,
                 device=history.id,
                 check=check.name,
-                explanations=tuple(explanations_of(down_minutes, spans)),
+                explanations=tuple(explanations),
                 notices=tuple(record.notices.of_missing_data(history.id, check.name, run.start, run.end)),
                 periods=run.periods,
                 downtime_minutes=len(down_minutes),
+                unexplained_minutes=unexplained_minutes,
             )
 
     @classmethod
@@ -65,6 +69,15 @@ class MissingDataBreach(Breach):
             return None
         start = int(parts[1])
         return next((breach for breach in cls.between(record, start, start + 1) if breach.id == breach_id), None)
+
+    @property
+    def is_explained(self) -> bool:
+        return super().is_explained and not self.unexplained_minutes
+
+    def written(self, record: BreachRecord) -> Explanation:
+        """What people wrote of its downtime, without the causes that exclusions and failed calibrations give."""
+        notes = {entry.number for entry in downtime_notes(record.tx, self.device or "")}
+        return Explanation.combined([part for part in self.explanations if notes.intersection(part.entries)])
 
     def finding(self, record: BreachRecord) -> str:
         return (
@@ -86,9 +99,9 @@ class MissingDataBreach(Breach):
             repair=note.corrective_action,
             **note.breach_facts,
         )
-        return new_entry(details, self.device, author, self.own_note(record))
+        return new_entry(details, self.device, author, self._own_note(record))
 
-    def own_note(self, record: BreachRecord) -> Entered[DowntimeBody] | None:
+    def _own_note(self, record: BreachRecord) -> Entered[DowntimeBody] | None:
         """The one that a new note replaces. It covers only a part, if the breach has grown since."""
         earlier = downtime_notes(record.tx, self.device or "")
         own = [entry for entry in earlier if entry.details.start == self.start and entry.details.end <= self.end]

@@ -48,6 +48,8 @@ def _contents(report: Report, sources: Sources) -> None:
         if row := _row_of_missing_data(report, missing):
             for field in ("cause", "corrective_action", *BreachFacts.model_fields):
                 setattr(missing, field, getattr(row, field))
+            if "cause" in row.lacks:
+                missing.cause = None  # here, a cause has always meant that all of it is explained
 
 
 def _row_of_missing_data(report: Report, missing: ReportedMissingData) -> BreachRow | None:
@@ -104,7 +106,7 @@ def add_breaches(pages: Pages, report: Report) -> None:
         pages.add("subheading", f"No. {numbers[row.id]}. {row.title}")
         said = row.event, row.cause, row.corrective_action, row.during
         first = first_to_say.setdefault(said, numbers[row.id])
-        is_repeat = row.cause and first != numbers[row.id]
+        is_repeat = "cause" not in row.lacks and first != numbers[row.id]
         explanation = [("Cause and action", f"As for No. {first}")] if is_repeat else _explanation(row)
         figures = _figures(report, row, excursions.get(row.id))
         pages.facts([*figures, *explanation, *_estimate(row, numbers), *_notices(report, row)])
@@ -113,7 +115,7 @@ def add_breaches(pages: Pages, report: Report) -> None:
             "warning",
             f"The other {len(rest):,} are in short. The workbook has them in full, and is part of this report.",
         )
-        rows = ([str(numbers[row.id]), row.title, row.time, row.cause or "UNEXPLAINED"] for row in rest)
+        rows = ([str(numbers[row.id]), row.title, row.time, _cause(row)] for row in rest)
         pages.table("nwww", ["No.", "Breach", "Time", "Cause"], rows)
 
 
@@ -129,11 +131,17 @@ def _figures(report: Report, row: BreachRow, excursion: ReportedExcursion | None
         yield "In this report", f"{duration(excursion.minutes_in_report)} of its operating time"
 
 
+def _cause(row: BreachRow) -> str:
+    if not row.cause:
+        return "UNEXPLAINED"
+    return f"{row.cause.removesuffix('.')}. The rest of it is UNEXPLAINED" if "cause" in row.lacks else row.cause
+
+
 def _explanation(row: BreachRow) -> Facts:
     if not row.cause:
         yield "Cause", "UNEXPLAINED"
         return
-    yield "Cause", f"{row.category_name}. {row.cause}" if row.category_name else row.cause
+    yield "Cause", f"{row.category_name}. {_cause(row)}" if row.category_name else _cause(row)
     yield "Action taken", row.corrective_action or _NOT_STATED
     if row.during or "during" in row.lacks:
         yield "During", capitalised(row.during.replace("_", " ")) if row.during else _NOT_STATED
@@ -162,7 +170,8 @@ def _sheets(book: "Book", report: Report) -> None:
     """An estimate that breaches share is given once, so that a column can be summed."""
     about = ["id", "kind", "requirement", "title", "start", "detected", "end", "finding", "cause", "corrective_action"]
     estimate = ["during", "counted_emissions", "estimate_counted_with", "estimate_method"]
-    book.models("Breaches", report.breaches, [*about, *estimate, "notice_due", "notice_state"])
+    rows = [row.model_copy(update={"cause": row.cause and _cause(row)}) for row in report.breaches]
+    book.models("Breaches", rows, [*about, *estimate, "notice_due", "notice_state"])
 
     counted = {row.id: row.counted_emissions for row in report.breaches}
     excursions = [row.model_copy(update={"excess_emissions": counted.get(row.id)}) for row in report.excursions]

@@ -51,6 +51,18 @@ class EventNotice(PromptNotice):
     also: Others = ()
 
 
+class WrittenCause(BaseModel):
+    """What people wrote of downtime, without the causes that exclusions and failed calibrations give."""
+
+    category: str | None
+    category_name: str | None
+    cause: str | None
+    corrective_action: str | None
+    during: str | None
+    excess_emissions: str | None
+    estimate_method: str | None
+
+
 class BreachDetail(BreachRow):
     notes: list[EntryRow] = Field(description="The entries that give its cause")
     event_breaches: list[BreachRow] = Field(description="All of its event, with itself, oldest first")
@@ -60,7 +72,7 @@ class BreachDetail(BreachRow):
     successors: list[BreachRow] | None = Field(description="Null unless it is an excursion that has been superseded")
     month_entry: int | None = Field(description="Of a month: the entry that has its figures")
     of_downtime: list[str] = Field(description="Those of its event that take `downtime_category`")
-    partial_causes: dict[str, str] = Field(description="By id: the cause of a part of one, which a note would replace")
+    written: dict[str, WrittenCause] = Field(description="Of each of those, by id: what a new note would replace")
 
 
 class Unsearched(BaseModel):
@@ -179,6 +191,7 @@ def get_breach(context: Ctx, breach: str) -> BreachDetail:
         event = event_of(record, found)
         rows = breach_rows(record, event)
         notified = found.subject_of_notice
+        of_downtime = [one for one in event if isinstance(one, MissingDataBreach)]
         return BreachDetail(
             **next(row for row in rows if row.id == found.id).model_dump(),
             notes=[EntryRow.of(entries.get(tx, number)) for number in found.explanation.entries],
@@ -188,14 +201,14 @@ def get_breach(context: Ctx, breach: str) -> BreachDetail:
             late_notices=breach_rows(record, _late_notices_of(record, found)),
             successors=_successors_of(record, found),
             month_entry=found.month.entry.number if isinstance(found, MonthBreach) else None,
-            of_downtime=[one.id for one in event if isinstance(one, MissingDataBreach)],
-            partial_causes=_partial_causes(record, event),
+            of_downtime=[one.id for one in of_downtime],
+            written={one.id: _written(record, one) for one in of_downtime},
         )
 
 
-def _partial_causes(record: BreachRecord, event: Sequence[Breach]) -> dict[str, str]:
-    unexplained = [one for one in event if isinstance(one, MissingDataBreach) and not one.explanations]
-    return {one.id: note.details.cause for one in unexplained if (note := one.own_note(record))}
+def _written(record: BreachRecord, breach: MissingDataBreach) -> WrittenCause:
+    written = breach.written(record)
+    return WrittenCause(**written.words, category_name=breach.CAUSES.get(written.category or ""))
 
 
 def _late_notices_of(record: BreachRecord, breach: Breach) -> list[LateNotice]:

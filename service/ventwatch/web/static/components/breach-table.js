@@ -19,7 +19,7 @@ const COLUMNS = [
   ["Breach", (row) => [breachLink(row.id, row.title), el("div.soft", {}, requirementName(row.requirement))], "prose"],
   ["Time", timeOf, "time"],
   ["Finding", (row) => row.finding, "prose"],
-  ["Cause", (row) => row.cause ?? el("span.soft", {}, "Not yet explained"), "prose"],
+  ["Cause", causeOf, "prose"],
 ];
 
 /** @param {string} id */
@@ -38,6 +38,12 @@ export function breachLink(id, text) {
 /** @param {Breach} breach */
 export function timeOf({ time, open }) {
   return [time, open && [" ", badge("Ongoing", "high")]];
+}
+
+/** @param {Breach} breach */
+export function causeOf({ cause, lacks }) {
+  if (!cause) return el("span.soft", {}, "Not yet explained");
+  return [cause, lacks.includes("cause") && el("div.soft", {}, "The rest of it is not yet explained")];
 }
 
 /** @param {Breach} breach */

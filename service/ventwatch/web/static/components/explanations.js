@@ -56,15 +56,15 @@ async function orSayWhyNot(open) {
 }
 
 /**
- * @param {BreachDetail} breach
+ * @param {BreachDetail} detail
  * @param {Done} done
  * @param {Entry<"note">} [corrected]
  */
-async function openCauseForm(breach, done, corrected) {
+async function openCauseForm(detail, done, corrected) {
+  const breach = asWritten(detail);
   const others = othersOf(breach);
   const differing = others.filter((other) => other.cause && !saysTheSame(other, breach, breach.of_downtime));
   const also = others.filter((other) => !differing.includes(other)).map((other) => other.id);
-  const cause = breach.cause ?? breach.partial_causes[breach.id];
   let seen = breach;
   openForm({
     title: "Cause and corrective action",
@@ -72,7 +72,7 @@ async function openCauseForm(breach, done, corrected) {
     intro: `${breach.title}, ${breach.time}.`,
     extra: [successorNote(breach), mergedNote(breach)],
     schema: await causeSchema(breach, differing),
-    initial: { ...breach, cause, ...categoriesOf(breach, [breach.id, ...also]), ...corrected?.details, also },
+    initial: { ...breach, ...categoriesOf(breach, [breach.id, ...also]), ...corrected?.details, also },
     caution: (body) => replacedCauses(differing.filter((other) => tickedIn(body).includes(other.id))),
     async save(body) {
       const written = [breach.id, ...tickedIn(body)];
@@ -92,13 +92,18 @@ async function openCauseForm(breach, done, corrected) {
 }
 
 /**
- * One that has grown since it was explained lacks a cause, but still has one to lose.
+ * A cause that comes from an exclusion or a calibration stays whatever is saved, so a form leaves it out.
  * @param {BreachDetail} breach
- * @returns {Breach[]}
+ * @returns {BreachDetail}
  */
-function othersOf({ id, event_breaches: event, partial_causes: partial }) {
-  const others = event.filter((other) => other.id !== id);
-  return others.map((other) => ({ ...other, cause: other.cause ?? partial[other.id] ?? null }));
+function asWritten(breach) {
+  const event = breach.event_breaches.map((one) => ({ ...one, ...breach.written[one.id] }));
+  return { ...breach, ...breach.written[breach.id], event_breaches: event };
+}
+
+/** @param {BreachDetail} breach */
+function othersOf({ id, event_breaches: event }) {
+  return event.filter((other) => other.id !== id);
 }
 
 /** @param {FormValues} body */
@@ -220,7 +225,7 @@ export function recordNotice(id, done) {
   return orSayWhyNot(async () => {
     /** @type {BreachDetail} */
     const named = await get(breachPath(id));
-    await openNoticeForm(named.notice_of ? await get(breachPath(named.notice_of)) : named, done);
+    await openNoticeForm(asWritten(named.notice_of ? await get(breachPath(named.notice_of)) : named), done);
   });
 }
 

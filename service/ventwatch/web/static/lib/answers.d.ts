@@ -302,7 +302,7 @@ export interface BreachDetail extends Breach {
   successors: Breach[] | null;
   month_entry: number | null;
   of_downtime: string[];
-  partial_causes: Record<string, string>;
+  written: Record<string, BreachFacts & Pick<Breach, "category" | "category_name" | "cause" | "corrective_action">>;
 }
 
 // Excursions

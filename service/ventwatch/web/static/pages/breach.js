@@ -3,7 +3,7 @@
 /** @import { Content } from "../lib/dom.js" */
 /** @import { Mark } from "../components/trends/drawing.js" */
 import { noticePanel } from "../components/breach-notices.js";
-import { breachLink, breachPath, breachTable, lacksBadge, timeOf } from "../components/breach-table.js";
+import { breachLink, breachPath, breachTable, causeOf, lacksBadge, timeOf } from "../components/breach-table.js";
 import { whenAndWho } from "../components/entry-table.js";
 import { sideOf } from "../components/excursion-table.js";
 import { recordCause } from "../components/explanations.js";
@@ -100,7 +100,7 @@ function figuresPanel(breach, excursion) {
  * @param {ExcursionDetail | null} excursion
  */
 function causePanel(breach, excursion) {
-  const label = breach.cause ? "Correct the cause" : "Record cause";
+  const label = breach.lacks.includes("cause") ? "Record cause" : "Correct the cause";
   const control = may("operator") && !breach.successors && button(label, () => recordCause(breach.id, refresh));
   const earlier = excursion?.notes.filter((note) => !breach.explained_by.includes(note.number)) ?? [];
   return el("section.panel", {}, [
@@ -115,7 +115,7 @@ function causeFacts(breach) {
   const { excess_emissions: estimate, estimate_method: method, estimate_counted_with: countedWith } = breach;
   return facts([
     ["Kind of cause", breach.category_name],
-    ["Cause", breach.cause],
+    ["Cause", causeOf(breach)],
     ["Corrective action", breach.corrective_action ?? "Not stated"],
     ["During", breach.during ? words(breach.during) : "Not stated"],
     ["Excess emissions", [

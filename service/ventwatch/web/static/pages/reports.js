@@ -159,7 +159,8 @@ async function outlineOf(report, order, copy) {
 function resultPanel(report, copy) {
   const { first_day: from, last_day: to, headline } = report;
   const due = report.due && !isAmendment(copy) && ` Due by ${report.due}.`;
-  const statements = report.statements.filter((text) => !headline.includes(text));
+  // With breaches, the first statement only counts them again.
+  const statements = report.statements.slice(report.breaches.length ? 1 : 0).filter((text) => !headline.includes(text));
   const hasOthers = Object.keys(report.other_breaches).length > 0;
   return el("div.panel.result", {}, [
     el("h3", {}, report.title),
