@@ -197,26 +197,10 @@ def test_a_month_over_its_limit_leads_from_its_alarm_to_an_amended_report(runnin
         assert [(row["cause"], row["lacks"]) for row in listed(service)] == [("Cement too thin", ["notice"])]
 
 
-def test_a_merged_excursion_names_its_parts(running, page, tmp_path):
-    with served(running, permitted_plant(), by_minute((1, NORMAL)), now=START + DAY * MINUTE) as service:
-        import_readings(service, tmp_path / "march.csv", (180, at(1400)), (360, NORMAL), (180, at(1400)), (180, NORMAL))
-        parts = listed(service, requirement="bbb")
-        for part in parts:
-            service.call(service.live.post(f"/breaches/{part['id']}/notes", DAMPER | {"cause": part["time"]}))
-        test = {"id": "typo", "ended": "2026-03-01T12:00", "averages": {"combustion": 1650}, "why": "retested"}
-        service.call(service.live.post("/devices/rto-1/tests", test | {"passed": True, "requirements": ["bbb"]}))
-        [merged] = listed(service, requirement="bbb")
-        service.sign_in(page, "operator", f"/breaches/{merged['id']}")
-        expect(page.get_by_role("definition").get_by_role("link")).to_have_text([part["time"] for part in parts])
-        assert_sound(page)
-        page.get_by_role("button", name="Correct the cause").click()
-        expect(page.get_by_role("dialog")).to_contain_text("will stand for the whole, in place of the parts' causes")
-        assert_sound(page)
-
-
-def test_days_that_were_not_searched_for_missing_data_are_named(running, page, tmp_path):
+def test_old_missing_data_and_a_merged_excursion_are_found_and_explained(running, page, tmp_path):
     with served(running, permitted_plant(), by_minute((1, NORMAL)), now=START + 200 * DAY * MINUTE) as service:
-        import_readings(service, tmp_path / "march.csv", (600, NORMAL), (480, LOST), (600, NORMAL))
+        two_dips = (180, at(1400)), (240, NORMAL), (180, at(1400))
+        import_readings(service, tmp_path / "march.csv", *two_dips, (480, LOST), (600, NORMAL))
         part = {"start": "2026-03-02T00:00", "end": "2026-03-02T12:00", "category": "unknown", "repair": "None yet"}
         service.call(service.live.post("/devices/rto-1/downtime", part | {"cause": "One thermocouple burnt out"}))
         check = {"kind": "calibration", "start": "2026-03-02T11:00", "end": "2026-03-02T11:30", "why": "yearly check"}
@@ -229,11 +213,14 @@ def test_days_that_were_not_searched_for_missing_data_are_named(running, page, t
         assert_sound(page)
         page.get_by_role("button", name="Record cause").click()
         expect(page.get_by_role("textbox", name="Cause", exact=True)).to_have_value("One thermocouple burnt out")
-        page.get_by_label("Kind of cause").select_option("monitor_malfunction")
+        page.get_by_label("Kind of cause of the downtime").select_option("monitor_malfunction")
         page.get_by_role("textbox", name="Cause", exact=True).fill("Both thermocouples burnt out")
         page.get_by_role("textbox", name="Corrective action").fill("Replaced them")
+        for other in page.get_by_role("dialog").get_by_role("checkbox").all():
+            other.uncheck()
         save(page)
-        assert [row["cause"] for row in listed(service)] == ["Both thermocouples burnt out; Calibration: yearly check"]
+        [missing] = listed(service, kind="missing_data")
+        assert missing["cause"] == "Both thermocouples burnt out; Calibration: yearly check"
         expect(page.get_by_role("definition").filter(has_text="Monitor equipment malfunctions")).to_be_visible()
         assert_sound(page)
 
@@ -244,3 +231,16 @@ def test_days_that_were_not_searched_for_missing_data_are_named(running, page, t
         assert_sound(page)
         page.get_by_role("button", name="Issue…").click()
         expect(page.get_by_role("dialog")).to_contain_text(gap)
+
+        # A mistyped test merges the two excursions.
+        parts = listed(service, requirement="bbb")
+        for part in parts:
+            service.call(service.live.post(f"/breaches/{part['id']}/notes", DAMPER | {"cause": part["time"]}))
+        test = {"id": "typo", "ended": "2026-03-01T12:00", "averages": {"combustion": 1650}, "why": "retested"}
+        service.call(service.live.post("/devices/rto-1/tests", test | {"passed": True, "requirements": ["bbb"]}))
+        [merged] = listed(service, requirement="bbb")
+        page.goto(f"{service.url}/breaches/{merged['id']}")
+        expect(page.get_by_role("definition").get_by_role("link")).to_have_text([part["time"] for part in parts])
+        page.get_by_role("button", name="Correct the cause").click()
+        expect(page.get_by_role("dialog")).to_contain_text("will stand for the whole, in place of the parts' causes")
+        assert_sound(page)
