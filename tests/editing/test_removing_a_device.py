@@ -66,8 +66,6 @@ async def test_its_excursion_is_closed_and_its_day_is_judged(editing, db, withou
 
 
 @every_database
-
-
 async def test_it_keeps_its_name(editing, db):
     named = PLANT.replace("[devices.rto-1]\n", '[devices.rto-1]\nname = "North oxidizer"\n')
     deadline = "[requirements.bbb]\nnotify_hours = 1\n"
@@ -87,6 +85,7 @@ async def test_it_keeps_its_name(editing, db):
         assert all("North oxidizer" in message for message in notices)
 
 
+@every_database
 async def test_a_late_fact_about_a_removed_device_judges_its_last_day_again(editing, db):
     async with editing(PLANT, by_minute((60, 700), (1, 810))) as live:
         await live.pass_minutes(120, flush_every=120)
