@@ -111,7 +111,8 @@ def _worst_and_limit(report: Report, row: BreachRow) -> object:
 
 def _of_explanation(was: BreachRow, row: BreachRow) -> Iterator[str]:
     if not was.cause and row.cause:
-        yield f"it now has a cause, “{row.cause}”."
+        if "cause" not in row.lacks:  # an earlier release gave no cause until all of the downtime had one
+            yield f"it now has a cause, “{row.cause}”."
         return
     # An earlier release gave a breach for missing data no kind of cause.
     fields = [field for field in _SAID if field != "category" or was.category]

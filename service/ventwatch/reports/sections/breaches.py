@@ -74,9 +74,12 @@ def counted_points(
 
 
 def _points(report: Report, sources: Sources) -> Iterator[Point]:
-    unexplained = (row for row in report.breaches if "cause" in row.lacks)
+    unexplained = (row for row in report.breaches if "cause" in row.lacks and not row.cause)
     lack = "no cause or corrective action"
     yield from counted_points(report, unexplained, f"has {lack}", f"have {lack}")
+    partly = (row for row in report.breaches if "cause" in row.lacks and row.cause)
+    lack = "downtime with no cause"
+    yield from counted_points(report, partly, f"has some {lack}", f"have some {lack}")
     unnotified = (row for row in report.breaches if "notice" in row.lacks)
     lack = "no notice to the agency on record"
     yield from counted_points(report, unnotified, f"has {lack}", f"have {lack}", "notices")
