@@ -146,6 +146,7 @@ async def test_a_merged_excursions_parts_are_corrected_apart_and_come_back_as_th
         saved = await plant.post(f"/excursions/{first['id']}/notes", note("a solenoid"))
         [merged] = await plant.excursions()
         assert (merged["id"], merged["cause"]) == (saved["details"]["excursion"], "a solenoid; a fan")
+        assert first["id"] not in plant.report().changes[-1].what
         await plant.post(f"/breaches/{merged['id']}/notes", note("the test was mistyped"))
         await plant.void(wrong)
         assert [row["cause"] for row in await plant.excursions()] == ["a solenoid", "a fan", None]

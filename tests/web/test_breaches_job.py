@@ -244,4 +244,5 @@ def test_old_missing_data_and_a_merged_excursion_are_found_and_explained(running
         expect(page.get_by_role("definition").get_by_role("link")).to_have_text([part["time"] for part in parts])
         page.get_by_role("button", name="Correct the cause").click()
         expect(page.get_by_role("dialog")).to_contain_text("will stand for the whole, in place of the parts' causes")
+        expect(page.get_by_role("dialog").get_by_role("checkbox", checked=True)).to_have_count(0)
         assert_sound(page)

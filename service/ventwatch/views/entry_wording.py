@@ -207,7 +207,9 @@ class EntryWording:
         if isinstance(details, kinds.TestBody):
             return self._all_test_figures(details)
         # These say which breach it is written on. They follow the breach, and nobody corrects them.
-        left_out = set(kinds.BreachEntry.model_fields) if isinstance(details, kinds.BreachEntry) else set()
+        left_out = {"event", "part"} if isinstance(details, kinds.EventPart) else set()
+        if isinstance(details, kinds.BreachEntry):
+            left_out |= set(kinds.BreachEntry.model_fields)
         fields = details.model_dump(mode="json", exclude=left_out, exclude_none=True)
         if isinstance(details, kinds.ExclusionBody) and details.calibration:
             del fields["calibration"]

@@ -7,6 +7,7 @@ import { byId, el, fill, messageOf } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { deviceName, requirementName } from "../lib/names.js";
 import { schemaOf } from "../lib/schemas.js";
+import { DAY } from "../lib/time.js";
 import { breachPath } from "./breach-table.js";
 import { openForm } from "./forms/dialog.js";
 
@@ -64,7 +65,9 @@ async function openCauseForm(detail, done, corrected) {
   const breach = asWritten(detail);
   const others = othersOf(breach);
   const differing = others.filter((other) => other.cause && !saysTheSame(other, breach, breach.of_downtime));
-  const also = others.filter((other) => !differing.includes(other)).map((other) => other.id);
+  // An excursion that ran for days overlaps breaches that have nothing to do with it.
+  const isLong = breach.kind === "excursion" && Date.parse(breach.end) - Date.parse(breach.start) > DAY;
+  const also = others.filter((other) => !differing.includes(other) && (other.cause || !isLong)).map(({ id }) => id);
   let seen = breach;
   openForm({
     title: "Cause and corrective action",
@@ -78,6 +81,9 @@ async function openCauseForm(detail, done, corrected) {
       const written = [breach.id, ...tickedIn(body)];
       if (!body.downtime_category && written.some((id) => breach.of_downtime.includes(id))) {
         throw new Error("Choose the kind of cause of the downtime too, since a breach for missing data is ticked.");
+      }
+      if (!body.category && written.some((id) => !breach.of_downtime.includes(id))) {
+        throw new Error("Choose the kind of cause too, since a breach of a limit is ticked.");
       }
       const before = seen;
       seen = await get(breachPath(breach.id));
@@ -143,7 +149,9 @@ async function causeSchema(breach, differing) {
   const { properties } = schema;
   if (!breach.of_downtime.length) delete properties.downtime_category;
   if (breach.of_downtime.length === breach.event_breaches.length) delete properties.category;
-  if (breach.of_downtime.includes(breach.id)) schema.required?.push("downtime_category");
+  if (breach.of_downtime.includes(breach.id)) {
+    schema.required = [...schema.required?.filter((name) => name !== "category") ?? [], "downtime_category"];
+  }
   const hint = "Each that is ticked gets this cause, action and estimate. A report counts the estimate once.";
   return withOthers(schema, breach, differing, hint);
 }
@@ -198,10 +206,9 @@ function refuseUnseenCauses(before, now, ids) {
 
 /** @param {BreachDetail} breach */
 function mergedNote(breach) {
-  // Downtime that is explained in parts was not merged.
-  if (breach.of_downtime.includes(breach.id)) return null;
-  const standing = breach.successors ?? [breach];
-  const parts = Math.max(...standing.map((one) => one.explained_by.length));
+  // Downtime that is explained in parts was not merged, and a superseded excursion's cause changes only its own part.
+  if (breach.of_downtime.includes(breach.id) || breach.successors) return null;
+  const parts = breach.explained_by.length;
   return parts > 1 && el("p.caution", {}, [
     `It was merged from parts that have ${parts} causes of their own. `,
     "What you save will stand for the whole, in place of the parts' causes, actions and estimates.",
@@ -214,7 +221,10 @@ function successorNote({ successors }) {
   const lines = successors.map((one) =>
     el("li", {}, `${one.time}: ${one.cause ? wordsOf(one) : "not yet explained."}`)
   );
-  return [el("p", {}, "It has been superseded, so this is saved for what stands in its place:"), el("ul", {}, lines)];
+  return [
+    el("p", {}, "It has been superseded, so this is saved for its part of what stands in its place:"),
+    el("ul", {}, lines),
+  ];
 }
 
 /**

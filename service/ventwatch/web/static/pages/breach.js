@@ -60,7 +60,9 @@ function linksByTime(ids) {
     /** @type {ExcursionDetail[]} */
     const found = await Promise.all(ids.map((id) => get(`/excursions/${id}`)));
     found.sort((one, other) => Date.parse(one.start) - Date.parse(other.start));
-    return found.map(({ id, start, end }) => el("div", {}, breachLink(id, `${siteTime(start)} to ${siteTime(end)}`)));
+    // One that came back after a mistake was undone is listed once, as it last was.
+    const idsByTime = new Map(found.map(({ id, start, end }) => [`${siteTime(start)} to ${siteTime(end)}`, id]));
+    return [...idsByTime].map(([time, id]) => el("div", {}, breachLink(id, time)));
   });
   return node;
 }
