@@ -163,6 +163,8 @@ MOVES = {
     "reports.duties:FORMULATION": "history.kinds:FormulationBody.KIND",
     "reports.model:LimitRow": "views.device_time:LimitRow",
     "reports.model:REPORT": "history.kinds:ReportBody.KIND",
+    "recorders.workbooks:MOST_CELLS": "files.sheet_size:MOST_CELLS",
+    "web.files:csv_download": "_released.downloads:csv_download",
     # Members
     "alarms.signals:Quantities.of": "_released.adapters:quantities_of",
     "collector.device_states:DeviceState.value": "_released.adapters:device_value",

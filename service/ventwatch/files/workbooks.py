@@ -12,14 +12,15 @@ import polars as pl
 from ventwatch.errors import InputError, VentwatchError
 from ventwatch.files.delimited import HEAD_ROWS, Chunk, trimmed
 from ventwatch.files.memory import memory_available
+from ventwatch.files.sheet_size import refuse_large_sheet
 
 LARGEST_UNPACKED = 2**30
 MOST_PARTS = 10_000
-MOST_CELLS = 50_000_000
 _MEMORY_PER_UNPACKED_BYTE = 4
 _CHUNK_ROWS = 50_000
 _LARGEST_RATIO = 200
 _ALLOWED_AT_ANY_RATIO = 20 * 2**20
+_ERROR_CELL = re.compile(rb"""t(?<=\st)\s*=\s*["']e["']""")
 
 
 class Sheet:
@@ -80,30 +81,11 @@ def _with_errors_as_text(name: str, archive: zipfile.ZipFile) -> bytes:
     with zipfile.ZipFile(copy, "w") as rewritten:
         for part in archive.infolist():
             data = unpacked(name, archive, part.filename)
-            if part.filename.endswith(".xml") and b"sheetData" in data[:100_000]:
-                _refuse_large_sheet(name, data)
-                data = data.replace(b' t="e"', b' t="str"')
+            if b"sheetData" in data:
+                refuse_large_sheet(name, data)
+                data = _ERROR_CELL.sub(b't="str"', data)
             rewritten.writestr(part.filename, data)
     return copy.getvalue()
-
-
-def _refuse_large_sheet(name: str, xml: bytes) -> None:
-    """The reader makes room for every cell up to the furthest one, however few are filled."""
-    columns_past_z = set(re.findall(rb' r="([A-Z]{2,3})[0-9]', xml))
-    columns = max(map(_column_number, columns_past_z), default=26)
-    last_row_numbers = re.findall(rb' r="[A-Z]{0,3}([0-9]{1,9})"', xml[-1_000_000:])
-    rows = max(map(int, last_row_numbers), default=0)
-    if columns * rows > MOST_CELLS:
-        limit = f"{MOST_CELLS:,} cells up to its last row and column"
-        raise InputError(f"{name}: a sheet is too large; the limit is {limit}")
-
-
-def _column_number(letters: bytes) -> int:
-    """A is 1, and AA is 27."""
-    number = 0
-    for letter in letters:
-        number = number * 26 + letter - ord("A") + 1
-    return number
 
 
 def unpacked(name: str, archive: zipfile.ZipFile, part: str) -> bytes:

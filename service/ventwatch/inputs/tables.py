@@ -30,7 +30,7 @@ class Mistake(ValueError):
 def suggest(name: str, valid: Iterable[str]) -> str:
     """The nearest valid name, or all of them if none is near."""
     by_lower_case = {choice.lower(): choice for choice in valid}
-    if near := difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.55):
+    if near := difflib.get_close_matches(name[:100].lower(), by_lower_case, n=1, cutoff=0.55):
         return f"did you mean '{by_lower_case[near[0]]}'?"
     return "use one of: " + ", ".join(by_lower_case.values())
 

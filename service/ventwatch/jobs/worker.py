@@ -1,11 +1,14 @@
-"""Does one job, given as JSON on standard input, and answers as JSON on standard output."""
+"""Does one job, given as JSON on standard input. It answers with a line of JSON, and then the file if it makes one."""
 
 import json
 import os
 import sys
-from collections.abc import Callable
-from contextlib import closing, suppress
+from base64 import b64decode
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, suppress
 from dataclasses import asdict
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -15,6 +18,7 @@ from ventwatch.files.options import FileOptions
 from ventwatch.store import deadlines
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
+from ventwatch.views.csv import for_excel, models_as_csv
 
 _Job = dict[str, Any]
 
@@ -74,6 +78,68 @@ def _compare_reports(db: Database, job: _Job) -> list[list[str]]:
     return compare_reports(db, Site.model_validate(job["site"]), job["numbers"], job["now"])
 
 
+def _read_months(db: Database, job: _Job) -> list[tuple[str, str, dict[str, Any]]]:
+    from ventwatch.files.month_sheets import read_months
+
+    months = read_months(job["name"], b64decode(job["content"]), job["decimal"])
+    return [
+        (facility, day.isoformat(), usage.model_dump(mode="json", exclude_unset=True))
+        for (facility, day), usage in months.items()
+    ]
+
+
+def _print_entry(db: Database, job: _Job) -> Iterator[bytes]:
+    from ventwatch.history.names import Names
+    from ventwatch.jobs.entry_reports import entry_report
+    from ventwatch.plant.site import Site
+
+    site = Site.model_validate(job["site"])
+    return iter([entry_report(db, site, job["number"], job["simulated"], Names(**job["names"]))])
+
+
+def _export_excursions(db: Database, job: _Job) -> Iterator[bytes]:
+    from ventwatch.jobs.exports import excursions_file
+    from ventwatch.store.excursions import Selection
+
+    return _csv(excursions_file(partial(db.reading, job["site_id"]), Selection(**job["selection"])))
+
+
+def _export_breaches(db: Database, job: _Job) -> Iterator[bytes]:
+    from ventwatch.views.breach_listing import BreachSelection, listed_breaches
+    from ventwatch.views.breaches import CSV_COLUMNS, BreachRow
+
+    with db.reading(job["site_id"]) as tx:
+        listing = listed_breaches(tx, BreachSelection(**job["selection"]), job["now"])
+    return _csv(models_as_csv(BreachRow, listing.items, CSV_COLUMNS))
+
+
+def _export_journal(db: Database, job: _Job) -> Iterator[bytes]:
+    from ventwatch.store.alarms import JournalSearch
+    from ventwatch.views.alarms import JournalRow, whole_journal
+
+    search = job["search"] and JournalSearch(**job["search"])
+    rows = whole_journal(partial(db.reading, job["site_id"]), job["start_micros"], job["end_micros"], search)
+    return _csv(models_as_csv(JournalRow, rows))
+
+
+def _export_minutes(db: Database, job: _Job) -> Iterator[bytes]:
+    from ventwatch.jobs.exports import minutes_file
+
+    return _csv(minutes_file(partial(db.reading, job["site_id"]), job["device"], job["start"], job["end"]))
+
+
+def _export_periods(db: Database, job: _Job) -> Iterator[bytes]:
+    from ventwatch.jobs.exports import periods_file
+
+    return _csv(periods_file(partial(db.reading, job["site_id"]), job["device"], job["start"], job["end"]))
+
+
+def _csv(pieces: Iterator[str]) -> Iterator[bytes]:
+    # The first is made now, so that a refusal comes before any of the file.
+    first = next(pieces)
+    return (piece.encode() for piece in for_excel(chain([first], pieces)))
+
+
 _WORK_OF_KIND: dict[str, Callable[[Database, _Job], object]] = {
     "import": _import,
     "tags": _list_tags,
@@ -81,6 +147,13 @@ _WORK_OF_KIND: dict[str, Callable[[Database, _Job], object]] = {
     "issue": _issue_report,
     "report": _write_report,
     "compare": _compare_reports,
+    "months": _read_months,
+    "entry": _print_entry,
+    "excursions": _export_excursions,
+    "breaches": _export_breaches,
+    "journal": _export_journal,
+    "minutes": _export_minutes,
+    "periods": _export_periods,
 }
 
 
@@ -96,12 +169,23 @@ def main() -> None:
     if hasattr(os, "nice") and job["kind"] != "import":  # an import takes the write lock, and must not dawdle with it
         os.nice(10)
     work = _WORK_OF_KIND[job["kind"]]
-    try:
-        with closing(Database(job["db"])) as db, deadlines.within(deadlines.JOB):
-            answer = {"result": work(db, job)}
-    except VentwatchError as error:
-        answer = {"error": str(error), "exit_status": error.exit_status}
-    json.dump(answer, sys.stdout)
+    with ExitStack() as working:
+        try:
+            db = working.enter_context(closing(Database(job["db"])))
+            working.enter_context(deadlines.within(deadlines.JOB))
+            result = work(db, job)
+        except VentwatchError as error:
+            _answer({"error": str(error), "error_kinds": [kind.__name__ for kind in type(error).mro()]})
+            return
+        if isinstance(result, Iterator):
+            _answer({"result": None})
+            sys.stdout.buffer.writelines(result)
+        else:
+            _answer({"result": result})
+
+
+def _answer(answer: dict[str, object]) -> None:
+    print(json.dumps(answer), flush=True)
 
 
 if __name__ == "__main__":

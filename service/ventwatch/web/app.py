@@ -39,7 +39,7 @@ from ventwatch.web.api import (
     sites,
     verification,
 )
-from ventwatch.web.context import RECORD_READY
+from ventwatch.web.bodies import JsonBodies
 from ventwatch.web.guard import Guard
 from ventwatch.web.issued_reports import Comparisons
 from ventwatch.web.refusals import answer_refusals
@@ -85,8 +85,11 @@ def create_app(
     app.state.invitation = invitation
     app.state.throttle = Throttle()
     app.state.jobs = Jobs()
+    # Downloads and month sheets have their own queue, so that they do not wait behind an import.
+    app.state.short_jobs = Jobs(at_once=3, most_queued=40)
     app.state.comparisons = Comparisons()
     app.state.allowances = allowances.KeptAllowances()
+    app.add_middleware(JsonBodies)
     app.add_middleware(Guard)
     answer_refusals(app)
     app.add_api_route("/healthz", health, tags=["service"], responses={503: {"model": Health}})
@@ -115,9 +118,8 @@ def create_app(
         plant,
         plant_trials,
     ):
-        dependencies = [bearer, RECORD_READY] if module is exports else [bearer]
         app.include_router(
-            module.router, prefix="/api/v1", dependencies=dependencies, responses={"4XX": {"model": Refusal}}
+            module.router, prefix="/api/v1", dependencies=[bearer], responses={"4XX": {"model": Refusal}}
         )
     app.include_router(metrics.router, dependencies=[bearer])
     app.include_router(pages.router)

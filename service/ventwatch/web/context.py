@@ -90,14 +90,6 @@ async def _context(
 Ctx = Annotated[Context, Depends(_context)]
 
 
-def _check_record(context: Ctx) -> None:
-    context.db.check_ready()
-
-
-RECORD_READY = Depends(_check_record)
-"""For an answer that streams, and so cannot be turned into a refusal once it has begun."""
-
-
 def _needs(role: Role) -> Any:
     async def check(request: Request) -> None:
         if not request.state.person.may(role):

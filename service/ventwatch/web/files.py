@@ -1,13 +1,9 @@
 """Files that come and go over HTTP."""
 
-from collections.abc import Iterable
 from typing import Annotated
 from urllib.parse import quote
 
 from fastapi import Depends, Request, Response
-from fastapi.responses import StreamingResponse
-
-from ventwatch.views.csv import for_excel
 
 
 async def _whole_body(request: Request) -> bytes:
@@ -15,10 +11,6 @@ async def _whole_body(request: Request) -> bytes:
 
 
 RawBody = Annotated[bytes, Depends(_whole_body)]
-
-
-def csv_download(name: str, pieces: Iterable[str]) -> StreamingResponse:
-    return StreamingResponse(for_excel(pieces), media_type="text/csv", headers=attachment(name))
 
 
 def users_download(name: str, content: bytes) -> Response:

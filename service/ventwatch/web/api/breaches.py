@@ -12,29 +12,27 @@ from ventwatch.compliance.breaches.breach import Breach
 from ventwatch.compliance.breaches.events import as_one_event, event_of
 from ventwatch.compliance.breaches.excursions import ExcursionBreach
 from ventwatch.compliance.breaches.late_notices import LateNotice
-from ventwatch.compliance.breaches.listing import KINDS, breaches_between, find_breach
+from ventwatch.compliance.breaches.listing import find_breach
 from ventwatch.compliance.breaches.missing_data import MissingDataBreach
 from ventwatch.compliance.breaches.months import MonthBreach
 from ventwatch.compliance.breaches.notices import notice_entry
 from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
 from ventwatch.errors import InputError, NotFoundError
-from ventwatch.history.devices import load_history
-from ventwatch.history.late_facts import Note, site_micros
+from ventwatch.history.late_facts import Note
 from ventwatch.history.notices import PromptNotice
-from ventwatch.history.site import recorded_requirement
-from ventwatch.inputs.tables import Text, suggest
+from ventwatch.inputs.tables import Text
 from ventwatch.rules.causes import DowntimeCause
 from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
-from ventwatch.times import MICROS_PER_MINUTE, time_of_minute
-from ventwatch.views.breaches import CSV_COLUMNS, BreachRow, breach_rows
-from ventwatch.views.csv import models_as_csv
+from ventwatch.times import MICROS_PER_MINUTE
+from ventwatch.views.breach_listing import BreachSelection, Listing, listed_breaches
+from ventwatch.views.breaches import BreachRow, breach_rows
 from ventwatch.views.entries import EntryRow
 from ventwatch.views.notice_text import notice_text
 from ventwatch.web.api.history import Corrects, refuse_outdated
 from ventwatch.web.context import OPERATOR, Context, Ctx, Limit, Span, first_page
-from ventwatch.web.files import csv_download
+from ventwatch.web.downloads import Download
 
 router = APIRouter(tags=["breaches"])
 Others = Annotated[tuple[Text, ...], Field(max_length=1000, description="Other breaches of the same event")]
@@ -75,16 +73,6 @@ class BreachDetail(BreachRow):
     written: dict[str, WrittenCause] = Field(description="Of each of those, by id: what a new note would replace")
 
 
-class Unsearched(BaseModel):
-    start: datetime
-    end: datetime
-
-
-class Listing(BaseModel):
-    items: list[BreachRow]
-    unsearched: Unsearched | None = Field(description="Where `replay_from` may have left out breaches for missing data")
-
-
 class BreachPage(Listing):
     next: str | None
     lacking: int = Field(description="How many, on all pages, still lack something")
@@ -99,7 +87,6 @@ def _record(context: Context, tx: Tx) -> BreachRecord:
 
 
 def _selected(
-    context: Ctx,
     span: Span,
     requirement: Annotated[str | None, Query(description="With those that it includes; by default, all")] = None,
     device: str | None = None,
@@ -111,58 +98,33 @@ def _selected(
     replay_from: Annotated[
         datetime | None, Query(description="Look for missing data, which is slow, only from this time")
     ] = None,
-) -> Listing:
-    # A misspelt name must not look like one with no breaches.
-    if kind is not None and kind not in KINDS:
-        raise InputError(f"kind: there is no kind '{kind}'; {suggest(kind, KINDS)}")
-    kinds = [kind] if kind else list(KINDS)
-    start = span.start_micros // MICROS_PER_MINUTE
-    with context.reading() as tx:
-        record = _record(context, tx)
-        if requirement is not None:
-            recorded_requirement(tx, requirement)
-        if device is not None:
-            record.histories = {device: load_history(tx, device)}  # so that no other's minutes are replayed
-        replay_start = start
-        if replay_from is not None:
-            replay_start = max(start, site_micros("replay_from", replay_from, record.zone) // MICROS_PER_MINUTE)
-        found = breaches_between(record, ALL_TIME[0] if carried_over else start, span.end, kinds, replay_start)
-        if carried_over:
-            found = [one for one in found if one.is_open or one.end > start or one.detected >= start]
-        rows = breach_rows(record, [breach for breach in found if device in (None, breach.device)], requirement)
-        skipped = start, min(replay_start, span.end)
-        return Listing(
-            items=[row for row in rows if row.lacks or not lacking],
-            unsearched=_unsearched(record, requirement, *skipped) if MissingDataBreach.KIND in kinds else None,
-        )
+) -> BreachSelection:
+    return BreachSelection(
+        start=span.start_micros // MICROS_PER_MINUTE,
+        end=span.end,
+        requirement=requirement,
+        device=device,
+        kind=kind,
+        lacking=lacking,
+        carried_over=carried_over,
+        replay_from=replay_from,
+    )
 
 
-def _unsearched(record: BreachRecord, requirement: str | None, start: int, end: int) -> Unsearched | None:
-    """The part of these minutes in which the record could have a breach for missing data."""
-    covered = record.covered_by(requirement) if requirement else record.requirements
-    starts = [
-        max(start, history.start)
-        for history in record.histories.values()
-        for epoch in history.epochs
-        if history.spans
-        and any(check.missing_is_breach and check.requirement in covered for check in epoch.terms.checks)
-    ]
-    first = min(starts, default=end)
-    return Unsearched(start=time_of_minute(first), end=time_of_minute(end)) if first < end else None
-
-
-Selected = Annotated[Listing, Depends(_selected)]
+Selected = Annotated[BreachSelection, Depends(_selected)]
 
 
 @router.get("/breaches")
 def list_breaches(
     context: Ctx,
-    listing: Selected,
+    selection: Selected,
     limit: Limit = 1000,
     order: Literal["oldest", "newest"] = "oldest",
     after: Annotated[str | None, Query(description="Set by `next`")] = None,
 ) -> BreachPage:
     """Those that overlap the span. A report of the same days lists the same rows."""
+    with context.reading() as tx:
+        listing = listed_breaches(tx, selection, context.monitor.clock.now())
     rows = listing.items[::-1] if order == "newest" else listing.items
     if after is not None:
         ids = [row.id for row in rows]
@@ -179,8 +141,9 @@ def list_breaches(
 
 
 @router.get("/breaches.csv", response_class=StreamingResponse, responses={200: {"content": {"text/csv": {}}}})
-def export_breaches(listing: Selected) -> StreamingResponse:
-    return csv_download("breaches.csv", models_as_csv(BreachRow, listing.items, CSV_COLUMNS))
+def export_breaches(context: Ctx, selection: Selected) -> StreamingResponse:
+    job = {"selection": selection.model_dump(mode="json"), "now": context.monitor.clock.now()}
+    return Download(context, "breaches.csv", "breaches", **job)
 
 
 @router.get("/breaches/{breach}")

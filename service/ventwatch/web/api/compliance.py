@@ -7,29 +7,24 @@ from fastapi import APIRouter, Query, Response
 from ventwatch.compliance.calibrations import Calibration, calibration_entry
 from ventwatch.compliance.duties import duties
 from ventwatch.compliance.duty import Duty
-from ventwatch.compliance.months import Facilities, RecordedMonth
 from ventwatch.compliance.performance_tests import calculated_test_entry
 from ventwatch.history.devices import load_history
-from ventwatch.history.entries import of_kind
-from ventwatch.history.kinds import MonthBody
 from ventwatch.history.late_facts import with_cause
 from ventwatch.history.names import Names
 from ventwatch.history.site import recorded_requirements
 from ventwatch.inputs.tables import Text
 from ventwatch.plant.performance_tests import RequirementIds
 from ventwatch.reports.calculations import result_document
-from ventwatch.reports.rendering.document import Block, Document
-from ventwatch.reports.tests_and_months import month_report, test_report
+from ventwatch.reports.rendering.document import Document
 from ventwatch.rules.calculations import CALCULATIONS, Calculation
 from ventwatch.rules.performance import ControlTest
 from ventwatch.rules.requirements import Requirement
-from ventwatch.store import entries
 from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.views.entries import Changes
 from ventwatch.web.api.history import Caused, Corrects, EntryNumber, Preview, Reasoned, correcting, enter
 from ventwatch.web.context import ENGINEER, Ctx, Page
-from ventwatch.web.files import attachment
+from ventwatch.web.downloads import Download
 from ventwatch.web.issued_reports import amendment_duties
 
 router = APIRouter(tags=["compliance"])
@@ -113,25 +108,12 @@ def list_duties(context: Ctx) -> Page[Duty]:
 )
 def print_test_report(context: Ctx, number: EntryNumber) -> Response:
     """The report of 40 CFR 60.546(c) to (e), for a test that was worked out from its runs or for a month."""
-    from ventwatch.reports.rendering.pdf import as_pdf
-
-    simulated = context.request.app.state.simulated
-    with context.reading() as tx:
-        entry = entries.get(tx, number)
-        later = entries.replacements(tx).get(number)
-        names = Names.of_plant(context.monitor.plant) if context.site_id == context.monitor.plant.site.id else Names()
-        document = (
-            month_report(context.site, _month_of(tx, entry), simulated, names)
-            if entry.kind == MonthBody.KIND
-            else test_report(context.site, entry, simulated, names)
-        )
-    if later:
-        document.blocks.insert(
-            0, Block(kind="warning", text=f"This entry has been corrected or voided, by entry {later}.")
-        )
-    return Response(as_pdf(document), media_type="application/pdf", headers=attachment(f"entry-{number}.pdf"))
-
-
-def _month_of(tx: Tx, entry: Entry) -> RecordedMonth:
-    [month] = of_kind(MonthBody, [entry])
-    return next(found for found in Facilities(tx).months(month.details.facility, [month]) if found.entry is month)
+    plant = context.monitor.plant
+    names = Names.of_plant(plant) if context.site_id == plant.site.id else Names()
+    job = {
+        "site": context.site.model_dump(),
+        "number": number,
+        "simulated": context.request.app.state.simulated,
+        "names": names.model_dump(),
+    }
+    return Download(context, f"entry-{number}.pdf", "entry", **job)

@@ -1,10 +1,13 @@
 """Affected facilities, their months and their formulations."""
 
+from base64 import b64encode
 from collections.abc import Callable
+from datetime import date
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
+from starlette.concurrency import run_in_threadpool
 
 from ventwatch.compliance.month_changes import month_warnings
 from ventwatch.compliance.month_drafts import MonthDrafts
@@ -111,7 +114,7 @@ def add_month(
 
 
 @router.post("/months", dependencies=[ENGINEER])
-def upload_months(
+async def upload_months(
     context: Ctx,
     content: RawBody,
     name: Text,
@@ -121,21 +124,20 @@ def upload_months(
     add: Add = False,
 ) -> EnteredMonths:
     """Enter the months of a CSV or xlsx file, which is the request's body. It is all or nothing."""
-    from ventwatch.files.month_sheets import read_months
-
-    months = read_months(name, content, decimal)
+    job = {"name": name, "content": b64encode(content).decode(), "decimal": decimal}
+    months = await context.request.app.state.short_jobs.run(context.db, "months", **job)
     author = context.author(f"{why} (from {name})")
 
     def draft(facilities: Facilities) -> MonthDrafts:
         drafts = MonthDrafts(facilities, author, add)
-        for (facility, day), usage in months.items():
+        for facility, day, usage in months:
             try:
-                drafts.take(facility, day, usage)
+                drafts.take(facility, date.fromisoformat(day), Usage.model_validate(usage))
             except InputError as error:
                 raise InputError(f"{name}, {facility} {day}: {error}") from None
         return drafts
 
-    return _enter_months(context, draft, preview)
+    return await run_in_threadpool(_enter_months, context, draft, preview)
 
 
 def _enter_months(
