@@ -138,9 +138,9 @@ class Importer:
         return drafts
 
     def _discard(self, imports: Sequence[_DeviceImport]) -> None:
-        with contextlib.suppress(StoreError), self._db.writing(self._plant.site.id) as tx:
+        with contextlib.suppress(StoreError):
             for one in imports:
-                staging.discard(tx, one.source)
+                staging.discard(self._db, self._plant.site.id, one.source, self._pause)
 
     @staticmethod
     def _new_files(history: DeviceHistory, files: Sequence[RecorderFile]) -> list[RecorderFile]:
@@ -188,10 +188,12 @@ class Importer:
         units = self._plant.devices[one.history.id].units
         names = self._channel_names(one)
         keys = {role: one.history.row.channel_keys[name] for role, name in names.items()}
+        with self._db.reading(self._plant.site.id) as tx:
+            unfinished = staging.unfinished(tx)
+        for source, began in unfinished.items():
+            if now - began > _DAY:  # its process was killed
+                staging.discard(self._db, self._plant.site.id, source, self._pause)
         with self._writing() as tx:
-            for source, began in staging.unfinished(tx).items():
-                if now - began > _DAY:  # its process was killed
-                    staging.discard(tx, source)
             one.source = staging.begin(tx, now)
 
         stop = covered_span(self._plant.devices[one.history.id], one.readings)[1]
@@ -261,4 +263,7 @@ class Importer:
     def _writing(self) -> Iterator[Tx]:
         with self._db.writing(self._plant.site.id) as tx:
             yield tx
+        self._pause()
+
+    def _pause(self) -> None:
         time.sleep(self._pause_seconds)

@@ -1,10 +1,16 @@
 """An import writes its rows in short transactions, so that polls never wait. They count only once it is entered."""
 
-from sqlalchemy import delete, select
+from collections.abc import Callable, Iterator
+
+from sqlalchemy import Column, ColumnElement, Delete, Table, delete, select, update
 
 from ventwatch.store import catalog
-from ventwatch.store.database import Tx
+from ventwatch.store.database import Database, Tx
 from ventwatch.store.schema import channels, minutes, sample_groups, samples, staged_imports
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
+
+_GIVEN_UP = -1
+"""In place of when it began."""
 
 
 def begin(tx: Tx, now: int) -> int:
@@ -24,13 +30,40 @@ def unfinished(tx: Tx) -> dict[int, int]:
 
 
 def finish(tx: Tx, source: int) -> bool:
-    """False if it was already finished or discarded."""
-    own = staged_imports.c.site_key == tx.site_key, staged_imports.c.source == source
-    return bool(tx.connection.execute(delete(staged_imports).where(*own)).rowcount)
+    """False if it was already finished or given up."""
+    statement = delete(staged_imports).where(*_own(tx, source), staged_imports.c.began_micros != _GIVEN_UP)
+    return bool(tx.connection.execute(statement).rowcount)
 
 
-def discard(tx: Tx, source: int) -> None:
-    if finish(tx, source):
-        for table, key, owners in ((minutes, "channel_key", channels), (samples, "group_key", sample_groups)):
-            owned = table.c[key].in_(select(owners.c.key).where(owners.c.site_key == tx.site_key))
-            tx.connection.execute(delete(table).where(owned, table.c.source == source))
+def discard(db: Database, site_id: str, source: int, pause: Callable[[], None]) -> None:
+    """Unless it was finished. Its rows are looked for with no lock held, and deleted a few at a time."""
+    with db.writing(site_id) as tx:
+        given_up = update(staged_imports).where(*_own(tx, source)).values(began_micros=_GIVEN_UP)
+        if not tx.connection.execute(given_up).rowcount:
+            return
+    with db.reading(site_id) as tx:
+        deletions = [
+            *_deletions(tx, source, minutes.c.channel_key, minutes.c.minute, channels, 14 * MINUTES_PER_DAY),
+            *_deletions(tx, source, samples.c.group_key, samples.c.micros, sample_groups, 360 * MICROS_PER_MINUTE),
+        ]
+    for deletion in deletions:
+        with db.writing(site_id) as tx:
+            tx.connection.execute(deletion)
+        pause()
+    with db.writing(site_id) as tx:
+        tx.connection.execute(delete(staged_imports).where(*_own(tx, source)))
+
+
+def _own(tx: Tx, source: int) -> list[ColumnElement[bool]]:
+    return [staged_imports.c.site_key == tx.site_key, staged_imports.c.source == source]
+
+
+def _deletions(
+    tx: Tx, source: int, key: Column[int], time: Column[int], owners: Table, length: int
+) -> Iterator[Delete]:
+    """One for each channel or group, and each stretch of that length in which it has rows of the source."""
+    is_staged = key.table.c.source == source
+    is_owned = key.in_(select(owners.c.key).where(owners.c.site_key == tx.site_key))
+    for owner, stretch in tx.connection.execute(select(key, time // length).distinct().where(is_owned, is_staged)):
+        start = int(stretch) * length
+        yield delete(key.table).where(key == owner, time >= start, time < start + length, is_staged)
