@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ventwatch.engine.excursions import Excursion
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.replay import derive_excursions
@@ -72,24 +74,34 @@ def compare(tx: Tx, history: DeviceHistory, derivation: Derivation, judged_end: 
 
 
 def apply_revision(tx: Tx, history: DeviceHistory, revision: Revision, entry: int) -> None:
-    excursions.supersede(tx, [row.id for row in revision.superseded], entry)
+    excursions.supersede(tx, revision.superseded, entry)
     for excursion in revision.updated:
         excursions.save(tx, history.id, excursion)
-    earlier = excursions.superseded_since(
-        tx, history.id, min((found.start for found in revision.added), default=2**31 - 1)
-    )
-    for excursion in revision.added:
-        excursions.save(tx, history.id, excursion, _predecessors(excursion, earlier, revision.superseded))
+    if not revision.added:
+        return
+    ever = _ByTime(excursions.superseded_since(tx, history.id, min(found.start for found in revision.added)))
+    just_now = _ByTime(revision.superseded)
+    excursions.add(tx, history.id, [(found, _predecessors(found, ever, just_now)) for found in revision.added])
 
 
-def _predecessors(new: Excursion, ever: list[StoredExcursion], just_now: list[StoredExcursion]) -> list[str]:
+class _ByTime:
+    """Years can have thousands of excursions, and polls wait while their predecessors are looked for."""
+
+    def __init__(self, rows: list[StoredExcursion]) -> None:
+        self._rows = rows
+        self._starts = np.array([row.excursion.start for row in rows], np.int64)
+        self._ends = np.array([row.excursion.end for row in rows], np.int64)
+
+    def touching(self, new: Excursion) -> list[StoredExcursion]:
+        """Those of its requirement that share or adjoin its time."""
+        places = np.flatnonzero((self._starts <= new.end) & (self._ends >= new.start))
+        return [self._rows[at] for at in places if self._rows[at].excursion.requirement == new.requirement]
+
+
+def _predecessors(new: Excursion, ever: _ByTime, just_now: _ByTime) -> list[str]:
     """Those that were violating at the same time, or failing that, those just superseded that shared its minutes."""
-    own = new.check, new.requirement
-    ever, just_now = (
-        [row for row in rows if (row.excursion.check, row.excursion.requirement) == own] for rows in (ever, just_now)
-    )
-    found = [row for row in ever if row.excursion.violates_with(new)]
-    found = found or [row for row in just_now if row.excursion.overlaps(new)]
+    found = [row for row in ever.touching(new) if row.excursion.violates_with(new)]
+    found = found or [row for row in just_now.touching(new) if row.excursion.overlaps(new)]
     return [row.id for row in found]
 
 

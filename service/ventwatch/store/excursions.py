@@ -1,12 +1,13 @@
 """Excursions. An open one grows in place; one that a later fact changes is superseded, never deleted."""
 
 import json
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, func, insert, or_, select, tuple_, update
+from sqlalchemy import ColumnElement, Row, insert, or_, select, tuple_, update
 
 from ventwatch.engine.excursions import Excursion
 from ventwatch.errors import NotFoundError
@@ -17,6 +18,7 @@ from ventwatch.store.schema import excursions
 
 _c = excursions.c
 _CURRENT = _c.superseded_by_entry.is_(None)
+_IDS_PER_STATEMENT = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +50,45 @@ def save(tx: Tx, device: str, excursion: Excursion, predecessors: Sequence[str] 
         *(_c.site_key == tx.site_key, _c.device == device),
         *(_c.check_name == excursion.check, _c.detected_minute == excursion.detected),
     )
-    growing = {
+    if not tx.connection.execute(update(excursions).where(*same, _CURRENT), _growing(excursion)).rowcount:
+        add(tx, device, [(excursion, predecessors)])
+
+
+def add(tx: Tx, device: str, new: Sequence[tuple[Excursion, Sequence[str]]]) -> None:
+    """Each with its predecessors' ids. None may have the check and detection of a current one."""
+    if not new:
+        return
+    first = min(excursion.detected for excursion, _ in new)
+    earlier = select(_c.check_name, _c.detected_minute).where(
+        _c.site_key == tx.site_key, _c.device == device, _c.detected_minute >= first
+    )
+    versions = Counter((check, detected) for check, detected in tx.connection.execute(earlier))
+    rows = []
+    lineages = []
+    for excursion, predecessors in new:
+        new_id = id_of(tx.site_id, device, excursion, versions[excursion.check, excursion.detected])
+        fixed = {
+            "id": new_id,
+            "site_key": tx.site_key,
+            "device": device,
+            "check_name": excursion.check,
+            "test": excursion.test or "",
+            "unit": excursion.unit,
+            "limit_value": excursion.limit,
+            "start_minute": excursion.start,
+            "detected_minute": excursion.detected,
+            "predecessors": json.dumps(list(predecessors)),
+            "requirement": excursion.requirement,
+        }
+        rows.append(fixed | _growing(excursion))
+        if predecessors:
+            lineages.append(lineage_statement(new_id, predecessors))
+    tx.connection.execute(insert(excursions), rows)
+    seals.append(tx, lineages)
+
+
+def _growing(excursion: Excursion) -> dict[str, Any]:
+    return {
         "end_minute": excursion.end,
         "closed_minute": excursion.closed,
         "worst": excursion.worst,
@@ -56,26 +96,6 @@ def save(tx: Tx, device: str, excursion: Excursion, predecessors: Sequence[str] 
         "minutes": excursion.minutes,
         "spans": json.dumps(excursion.spans),
     }
-    if tx.connection.execute(update(excursions).where(*same, _CURRENT), growing).rowcount:
-        return
-    version = tx.connection.scalar(select(func.count()).where(*same))
-    new_id = id_of(tx.site_id, device, excursion, version or 0)
-    fixed = {
-        "id": new_id,
-        "site_key": tx.site_key,
-        "device": device,
-        "check_name": excursion.check,
-        "test": excursion.test or "",
-        "unit": excursion.unit,
-        "limit_value": excursion.limit,
-        "start_minute": excursion.start,
-        "detected_minute": excursion.detected,
-        "predecessors": json.dumps(list(predecessors)),
-        "requirement": excursion.requirement,
-    }
-    tx.connection.execute(insert(excursions), fixed | growing)
-    if predecessors:
-        seals.append(tx, [lineage_statement(new_id, predecessors)])
 
 
 def id_of(site_id: str, device: str, excursion: Excursion, version: int) -> str:
@@ -104,10 +124,11 @@ def stored_bounds(tx: Tx) -> dict[str, tuple[int, int]]:
     return {name: (start, end) for name, start, end in tx.connection.execute(query)}
 
 
-def supersede(tx: Tx, ids: Collection[str], entry: int) -> None:
-    for excursion_id in ids:
-        tx.connection.execute(update(excursions).where(_c.id == excursion_id), {"superseded_by_entry": entry})
-    seals.append(tx, [superseded_statement(get(tx, excursion_id)) for excursion_id in ids])
+def supersede(tx: Tx, rows: Sequence[StoredExcursion], entry: int) -> None:
+    for at in range(0, len(rows), _IDS_PER_STATEMENT):
+        ids = [row.id for row in rows[at : at + _IDS_PER_STATEMENT]]
+        tx.connection.execute(update(excursions).where(_c.id.in_(ids)), {"superseded_by_entry": entry})
+    seals.append(tx, [superseded_statement(replace(row, superseded_by_entry=entry)) for row in rows])
 
 
 def get(tx: Tx, excursion_id: str) -> StoredExcursion:
