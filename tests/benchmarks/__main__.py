@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import changing, files, latency, memory, overview, polling, restarting, years
+from tests.benchmarks import changing, correcting, files, latency, memory, overview, polling, restarting, years
 
 BENCHMARKS = {
     "check": files.run,
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "latency": latency.run,
     "overview": overview.run,
     "years": years.run,
+    "correct": correcting.run,
     "month": memory.run_month,
     "soak": memory.run_soak,
 }

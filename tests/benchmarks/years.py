@@ -53,7 +53,7 @@ def fill(plant_file, target, days, level=800):
                 values = ChannelMinutes(mean, mean - 3_000_000, mean + 3_000_000, count, good)
                 sink.write(Batch(closed=[ClosedMinutes(first, first + len(minute), values)]))
         for device in plant.devices:
-            while trend_cache.refresh_some(db, "bench", device):
+            while trend_cache.refresh_some(db, plant.site.id, device):
                 pass
 
 

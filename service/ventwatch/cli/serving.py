@@ -109,15 +109,17 @@ def _author(reason: str | None, from_file: FromFile | None) -> Author:
 
 def _open(sink: Sink, from_file: FromFile | None) -> FromFile | None:
     """Only now can it turn out that the record refuses the plant file."""
+    sink.may_postpone_tests = from_file is not None and not from_file.start.refusal  # the reloader enters them
     try:
         sink.open()
     except InputError as error:
         if from_file is None or from_file.start.refusal:
             raise
         from_file = replace(from_file, start=from_file.starter.fall_back(error))
+        sink.may_postpone_tests = False
         sink.enter(from_file.start.plant, _author(None, from_file))
     if from_file and not isinstance(sink, ViewingSink):
-        from_file.starter.note_started(from_file.start, sink.author)
+        from_file.starter.note_started(from_file.start, sink.author, sink.has_postponed_tests)
     return from_file
 
 

@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import logging
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Self
@@ -31,6 +31,7 @@ from ventwatch.engine.stream import CheckEngine
 from ventwatch.errors import VentwatchError
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch
+from ventwatch.record.rehearsal import LateChange, Rehearsal, UnrehearsedError
 from ventwatch.store import alarms
 from ventwatch.store.database import StoreError
 from ventwatch.store.entries import Author
@@ -45,6 +46,10 @@ _GATHER_SECONDS = 0.1
 _LONGEST_ALARM_GAP_SECONDS = 5
 _STALLED_SECONDS = 30
 log = logging.getLogger(__name__)
+
+
+class StoppingError(VentwatchError):
+    """A change of plant was given up, because the service is stopping."""
 
 
 class Monitor:
@@ -76,6 +81,7 @@ class Monitor:
         self._watch_tasks: list[asyncio.Task[None]] = []
         self._route_tasks: dict[str, asyncio.Task[None]] = {}
         self._changing = asyncio.Lock()
+        self._stopping = asyncio.Event()
         self._switching = asyncio.Lock()
         """Held while the writer and the feeds are of different versions of the plant."""
         self._write_trouble: str | None = None
@@ -113,6 +119,7 @@ class Monitor:
         return self
 
     async def __aexit__(self, *_: object) -> None:
+        self.give_up_changes()
         async with self._changing:
             await self._tasks.stop_all()
             await self.flush()
@@ -129,6 +136,10 @@ class Monitor:
         """Enter another version of the plant in the history, and run it. If this raises, nothing has changed."""
         await asyncio.shield(self._change_plant(plant, author))  # half a change would put polls in the wrong channels
 
+    def give_up_changes(self) -> None:
+        """So that a stop need not wait while years of record are judged again."""
+        self._stopping.set()
+
     async def claim_site(self) -> None:
         """For a service that has nothing to poll, and an alarm to raise. Raises VentwatchError."""
         if not self.is_collecting and not isinstance(self.sink, ViewingSink):
@@ -142,6 +153,10 @@ class Monitor:
         """After a person's entry, which may raise or clear an alarm. Safe to call from any thread."""
         self.idle_watch.look_soon()
         self.breach_watch.look_soon()
+
+    @property
+    def can_record(self) -> bool:
+        return self._storage_trouble() is None
 
     def checks(self, device: str) -> Mapping[str, CheckEngine] | None:
         """None for a device that is not polled."""
@@ -222,17 +237,40 @@ class Monitor:
         async with self._changing:
             sources = SourceFactory(plant, self._system_clock)
             feeds, notifier, reading_watch = await in_background(partial(self._prepare, plant, sources))
-            async with self._switching:
-                now = self.clock.now()
-                if self.is_collecting:
-                    await self._start_writing(now)
-                if self._write_trouble:
-                    raise StoreError(f"readings cannot be stored, so a change cannot be either: {self._write_trouble}")
-                await asyncio.get_running_loop().run_in_executor(self._thread, self._enter, plant, author, feeds, now)
-                self._switch(RunningPlant(plant, feeds, self.sink.keeper, reading_watch), notifier)
-                changeovers = self._pollers.change(feeds, sources)
+            rehearsal = Rehearsal(self.sink.local, plant.site.id)
+            while True:
+                try:
+                    async with self._switching:
+                        await self._store_and_enter(plant, author, feeds, rehearsal)
+                        self._switch(RunningPlant(plant, feeds, self.sink.keeper, reading_watch), notifier)
+                        changeovers = self._pollers.change(feeds, sources)
+                    break
+                except UnrehearsedError as unrehearsed:
+                    await self._rehearse(rehearsal, unrehearsed.changes)
             self.announce()
             await changeovers
+
+    async def _store_and_enter(self, plant: Plant, author: Author, feeds: list[Feed], rehearsal: Rehearsal) -> None:
+        now = self.clock.now()
+        if self.is_collecting:
+            await self._start_writing(now)
+        if self._write_trouble:
+            raise StoreError(f"readings cannot be stored, so a change cannot be either: {self._write_trouble}")
+        enter = partial(self._enter, plant, author, feeds, now, rehearsal)
+        await asyncio.get_running_loop().run_in_executor(self._thread, enter)
+
+    async def _rehearse(self, rehearsal: Rehearsal, changes: Sequence[LateChange]) -> None:
+        """The version that is running goes on polling, recording and alarming."""
+        for change in changes:
+            log.info("%s: judging its record again, before the plant file's change applies", change.before.id)
+            replay = asyncio.create_task(in_background(partial(rehearsal.replay, change)))
+            stop = asyncio.create_task(self._stopping.wait())
+            await asyncio.wait([replay, stop], return_when=asyncio.FIRST_COMPLETED)
+            stop.cancel()
+            if not replay.done():
+                replay.cancel()
+                raise StoppingError("the service is stopping, so the change was not applied")
+            replay.result()
 
     def _prepare(self, plant: Plant, sources: SourceFactory) -> tuple[list[Feed], Notifier | None, ReadingWatch]:
         """All that is slow, or can be refused, and changes nothing."""
@@ -241,10 +279,11 @@ class Monitor:
             sources.read_secrets()
         return feeds, self._new_notifier(plant), ReadingWatch(plant, feeds, self.board)
 
-    def _enter(self, plant: Plant, author: Author, feeds: list[Feed], now: int) -> None:
+    def _enter(self, plant: Plant, author: Author, feeds: list[Feed], now: int, rehearsal: Rehearsal) -> None:
+        channels = [name for feed in feeds for name in feed.names]
         self._writing_since = time.monotonic()
         try:
-            self.poll_writer.change_plant(plant, author, [name for feed in feeds for name in feed.names], now)
+            self.poll_writer.change_plant(plant, author, channels, now, rehearsal)
         finally:
             self._writing_since = None
         if self.sink.has_claimed_site:

@@ -11,6 +11,7 @@ from ventwatch.history.devices import load_histories
 from ventwatch.history.timeline import TOLERANCE_MINUTES, load_timeline
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch, ClockChange, Roster, add_batch
+from ventwatch.record.rehearsal import Rehearsal
 from ventwatch.store import catalog, samples
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.entries import Author
@@ -57,11 +58,13 @@ class PollWriter:
         self.dropped_polls = 0
         self._waiting: list[Batch] = []
 
-    def change_plant(self, plant: Plant, author: Author, channels: Sequence[ChannelName], now: int) -> None:
+    def change_plant(
+        self, plant: Plant, author: Author, channels: Sequence[ChannelName], now: int, rehearsal: Rehearsal
+    ) -> None:
         """Carries on as after a restart, so nothing may be waiting. If this raises, nothing has changed."""
         assert not self._waiting
         resumption = _resume(self._sink, channels, now)
-        self._sink.change_plant(plant, author, resumption.roster)
+        self._sink.change_plant(plant, author, resumption.roster, rehearsal)
         self.roster, self._open, self.is_dated = resumption
 
     @property

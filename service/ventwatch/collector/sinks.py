@@ -7,7 +7,8 @@ from ventwatch.errors import InputError
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch, Roster
 from ventwatch.record.keeper import Keeper
-from ventwatch.record.plant_sync import Adopted, adopt
+from ventwatch.record.plant_sync import Adopted, adopt, adopt_rehearsed, adopt_without_delay
+from ventwatch.record.rehearsal import Rehearsal
 from ventwatch.record.retention import SamplePurge
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
@@ -40,8 +41,14 @@ class Sink:
         self.incidents: deque[Incident] = deque()
         self.has_claimed_site = False
         self.adopted: Adopted | None = None
+        self.may_postpone_tests = False
+        """Set by whoever opens it, and undertakes to apply the plant again if it `has_postponed_tests`."""
         self._sample_purge = SamplePurge(record)
         self._lock = CollectorLock(record, plant.site.id)
+
+    @property
+    def has_postponed_tests(self) -> bool:
+        return bool(self.adopted and self.adopted.postponed)
 
     def open(self) -> None:
         """Claim the site if it is polled, and enter the plant file into its history."""
@@ -55,20 +62,28 @@ class Sink:
         self._lock.hold()
         self.has_claimed_site = True
 
-    def enter(self, plant: Plant, author: Author) -> None:
-        """All or nothing. Raises InputError if the plant file is at odds with the record."""
+    def enter(self, plant: Plant, author: Author, rehearsal: Rehearsal | None = None) -> None:
+        """All or nothing. Raises InputError if the plant file is at odds with the record.
+
+        With a `rehearsal`, it raises UnrehearsedError in place of taking long.
+        """
         if plant.is_polled and not self.has_claimed_site:
             self.claim_site()
         has_other_collector = not self.has_claimed_site and self._lock.is_taken()
-        self.adopted = adopt(self.local, plant, author, has_other_collector, self.adopted)
+        if rehearsal:
+            self.adopted = adopt_rehearsed(self.local, plant, author, has_other_collector, self.adopted, rehearsal)
+        elif self.may_postpone_tests and plant.is_polled:
+            self.adopted = adopt_without_delay(self.local, plant, author)
+        else:
+            self.adopted = adopt(self.local, plant, author, has_other_collector, self.adopted)
         self.plant = plant
         self.author = author
 
-    def change_plant(self, plant: Plant, author: Author, roster: Roster) -> None:
+    def change_plant(self, plant: Plant, author: Author, roster: Roster, rehearsal: Rehearsal) -> None:
         """`enter` and `begin`, while running."""
         if self.record.is_server and plant.is_polled and not self.plant.is_polled:
             raise InputError("nothing has been polled so far, so there is no local buffer; restart the service")
-        self.enter(plant, author)
+        self.enter(plant, author, rehearsal)
         self.begin(roster)
 
     def begin(self, roster: Roster) -> None:
@@ -92,10 +107,10 @@ class ViewingSink(Sink):
         self.record.migrate()
         self.record.add_site(self.plant.site.id)
 
-    def enter(self, plant: Plant, author: Author) -> None:
+    def enter(self, plant: Plant, author: Author, rehearsal: Rehearsal | None = None) -> None:
         self.plant = plant
 
-    def change_plant(self, plant: Plant, author: Author, roster: Roster) -> None:
+    def change_plant(self, plant: Plant, author: Author, roster: Roster, rehearsal: Rehearsal) -> None:
         self.enter(plant, author)
 
     def purge(self, now: int) -> bool:

@@ -101,7 +101,8 @@ class Editor:
                 return await in_background(partial(self._preview, proposal, request))
             changed_lines = difference(self._reloader.running_text, proposal.text)
             tests = await in_background(partial(self._test_changes, proposal, request))
-            async with self._reloader.alarm_if_refused():
+            retry_as = None if tests.drafts else request.author  # a retry would void no test
+            async with self._reloader.alarm_if_refused(proposal.text, retry_as):
                 warnings = await self._reloader.apply(proposal.text, proposal.plant, request.author)
             warnings += await in_background(partial(self._enter, tests))
             return Outcome(applied=True, difference=changed_lines, warnings=warnings)

@@ -5,12 +5,14 @@ import contextlib
 import logging
 import socket
 from collections.abc import AsyncIterator
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from ventwatch.alarms.board import Moment
 from ventwatch.alarms.conditions.plant_file import clear_plant_file_alarm, raise_plant_file_alarm
 from ventwatch.collector.garbage import without_full_collections
-from ventwatch.collector.monitor import Monitor
+from ventwatch.collector.monitor import Monitor, StoppingError
 from ventwatch.collector.sinks import ViewingSink
 from ventwatch.collector.threads import in_background
 from ventwatch.editing.starting import Start, Starter
@@ -20,10 +22,20 @@ from ventwatch.inputs.toml import read_text
 from ventwatch.plant.doubts import service_warnings
 from ventwatch.plant.file import parse_plant
 from ventwatch.plant.site import Plant
+from ventwatch.store.database import StoreError
 from ventwatch.store.entries import Author
 
 _LOOK_SECONDS = 2
+# The console waits this long for a start's postponed tests, so that a short record is never shown without them.
+_POSTPONED_TESTS_SECONDS = 2
 log = logging.getLogger(__name__)
+
+
+class _Retry(NamedTuple):
+    """A version that was to be applied when the record could not be written."""
+
+    text: str
+    author: Author
 
 
 class Reloader:
@@ -43,6 +55,7 @@ class Reloader:
         self.turn = asyncio.Lock()
         """Held for the whole of a change."""
         self._is_refused_text_running = False
+        self._retry: _Retry | None = None
         self._asked = asyncio.Event()
         self._tasks: list[asyncio.Task[None]] = []
 
@@ -57,9 +70,14 @@ class Reloader:
         else:
             self._clear_refusal()
         self._tasks = [asyncio.create_task(self._reload_when_asked()), asyncio.create_task(self._watch())]
+        if self.monitor.sink.has_postponed_tests:
+            finishing = asyncio.create_task(self._enter_postponed_tests())
+            self._tasks.append(finishing)
+            await asyncio.wait([finishing], timeout=_POSTPONED_TESTS_SECONDS)
         return self
 
     async def __aexit__(self, *_: object) -> None:
+        self.monitor.give_up_changes()
         async with self.turn:
             for task in self._tasks:
                 task.cancel()
@@ -87,24 +105,30 @@ class Reloader:
         """The caller has the turn."""
         differed = self.file_differs
         self.stored_text = await in_background(self.read)
-        if self.refusal and not self.file_differs and not self._is_refused_text_running:
+        is_running_in_full = not self._is_refused_text_running and not self.monitor.sink.has_postponed_tests
+        if self.refusal and not self.file_differs and is_running_in_full:
             self._clear_refusal()  # it has been put back
         if differed != self.file_differs:
             self.monitor.announce()
 
-    async def reload(self, author: Author) -> list[str]:
+    async def reload(self, author: Author) -> None:
         """Apply the file as last looked at, or raise the alarm and the error. The caller has the turn."""
-        async with self.alarm_if_refused():
-            text = self.stored_text if self.stored_text is not None else read_text(self.path)
-            with without_full_collections():
-                plant = await in_background(partial(self.parse, text))
-                return await self.apply(text, plant, author)
+        async with self.alarm_if_refused(self.stored_text, author):
+            await self._apply_file(author)
 
     @contextlib.asynccontextmanager
-    async def alarm_if_refused(self) -> AsyncIterator[None]:
-        """Goes around the applying of what the file itself holds."""
+    async def alarm_if_refused(self, text: str | None, retry_as: Author | None) -> AsyncIterator[None]:
+        """Goes around the applying of what the file itself holds. Trouble with the record passes, so it is retried."""
         try:
             yield
+        except StoppingError:
+            raise  # the next start applies the file
+        except StoreError as error:
+            retry = _Retry(text, retry_as) if text is not None and retry_as else None
+            what_next = "It will be applied as soon as" if retry else "Apply it again when"
+            reason = f"{what_next} the record can be written: {error}"
+            await self._note_refusal(reason, retry)
+            raise StoreError(reason) from error
         except VentwatchError as error:
             await self._note_refusal(str(error))
             raise
@@ -124,6 +148,17 @@ class Reloader:
         warning = await in_background(partial(self.versions.note_running, text, author))
         return [warning] if warning else []
 
+    async def _apply_file(self, author: Author) -> None:
+        text = self.stored_text if self.stored_text is not None else read_text(self.path)
+        with without_full_collections():
+            plant = await in_background(partial(self.parse, text))
+            await self.apply(text, plant, author)
+
+    async def _enter_postponed_tests(self) -> None:
+        author = self.monitor.sink.author
+        async with self.turn, self._unattended(), self.alarm_if_refused(self.running_text, author):
+            await self.apply(self.running_text, self.monitor.plant, author)
+
     async def _reload_when_asked(self) -> None:
         while True:
             await self._asked.wait()
@@ -134,9 +169,15 @@ class Reloader:
     async def _reload_for_signal(self) -> None:
         who = f"someone on {socket.gethostname()}"
         author = Author(who, "the plant file was edited there, and reloaded", self.monitor.clock.now())
-        try:
+        async with self._unattended():
             await self.look()
             await self.reload(author)
+
+    @contextlib.asynccontextmanager
+    async def _unattended(self) -> AsyncIterator[None]:
+        """Nobody waits for an answer, so only the alarm can tell of a failure."""
+        try:
+            yield
         except VentwatchError:
             return  # it has raised the alarm
         except Exception as error:
@@ -148,10 +189,24 @@ class Reloader:
             await self.monitor.clock.sleep(_LOOK_SECONDS)
             async with self.turn:
                 await self.look()
+                if self._retry and self.monitor.can_record:
+                    await self._try_again(self._retry)
 
-    async def _note_refusal(self, reason: str) -> None:
+    async def _try_again(self, retry: _Retry) -> None:
+        if self.stored_text != retry.text:  # nobody has asked for this text to be applied
+            await self._note_refusal(
+                "The file has been edited again since it could not be stored; apply it when it is ready"
+            )
+            return
+        author = replace(retry.author, micros=self.monitor.clock.now())
+        async with self._unattended(), self.alarm_if_refused(retry.text, author):
+            with contextlib.suppress(StoreError):  # the alarm stands, and is not announced again
+                await self._apply_file(author)
+
+    async def _note_refusal(self, reason: str, retry: _Retry | None = None) -> None:
         log.error("the plant file was not applied, and its last good version is running: %s", reason)
         self.refusal = reason
+        self._retry = retry
         self._is_refused_text_running = not self.file_differs  # as when only a secret is missing
         with contextlib.suppress(VentwatchError):  # another service has the site's alarms
             await self.monitor.claim_site()
@@ -160,6 +215,7 @@ class Reloader:
 
     def _clear_refusal(self) -> None:
         self.refusal = None
+        self._retry = None
         clear_plant_file_alarm(self.monitor.board, self._moment())
         self.monitor.announce()
 

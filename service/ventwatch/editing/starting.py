@@ -8,7 +8,7 @@ from ventwatch.collector.notifier import route_url, sender_for
 from ventwatch.collector.sources import SourceFactory
 from ventwatch.editing.kept_secrets import remove_unused_secrets
 from ventwatch.editing.versions import Versions
-from ventwatch.errors import InputError
+from ventwatch.errors import InputError, VentwatchError
 from ventwatch.inputs.toml import read_text
 from ventwatch.plant.file import parse_plant
 from ventwatch.plant.site import Plant
@@ -57,7 +57,7 @@ class Starter:
                 raise error from None
             raise InputError(f"{error}\nIts last good version cannot be started either: {second}") from None
 
-    def note_started(self, start: Start, author: Author) -> None:
+    def note_started(self, start: Start, author: Author, is_unfinished: bool = False) -> None:
         """After a change that was cut short, the secrets of the side that lost go too."""
         proposal = self.versions.proposal()
         sides = [proposal, self.versions.last_good()] if proposal and not start.refusal else []
@@ -65,6 +65,9 @@ class Starter:
             with contextlib.suppress(InputError):
                 remove_unused_secrets(parse_plant(version.text, self.path), start.plant)
         self.versions.note_running(start.text, author)
+        if is_unfinished:  # so that a start after a kill still knows whose change it is
+            with contextlib.suppress(VentwatchError):
+                self.versions.propose(start.text, author)
 
     def _startable(self, text: str) -> Plant:
         plant = parse_plant(text, self.path)

@@ -76,6 +76,11 @@ class DeviceHistory:
         return self.device.model_dump(mode="json", exclude_unset=True)
 
     @property
+    def version(self) -> tuple[int, bool]:
+        """While it stays the same, so does every verdict on the minutes that were on record."""
+        return self.entries[-1].number, self.row.polled is None
+
+    @property
     def name(self) -> str:
         return self.device.name or self.id
 

@@ -57,7 +57,7 @@ def amend(
                 foresee(tx, Amendment(trial, _revisions(tx, derived, trial), warnings))
         with db.writing(site_id) as tx:
             current = {device: load_history(tx, device) for device in derived}
-            if any(_version(current[device]) != _version(then) for device, (then, _) in derived.items()):
+            if any(current[device].version != then.version for device, (then, _) in derived.items()):
                 continue  # someone else has amended the device meanwhile
             drafts = draft(tx)
             if also:
@@ -95,10 +95,6 @@ def _warnings(tx: Tx, derived: dict[str, tuple[DeviceHistory, Derivation]], tria
         warnings += fact_warnings(after, trial)
         warnings += outdated_baselines(tx, after)
     return warnings
-
-
-def _version(history: DeviceHistory) -> tuple[int, bool]:
-    return history.entries[-1].number, history.row.polled is None
 
 
 def _with_own(history: DeviceHistory, new: Sequence[Entry]) -> DeviceHistory:

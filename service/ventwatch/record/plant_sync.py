@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ventwatch.engine.terms import Terms
 from ventwatch.errors import InputError
 from ventwatch.history.backdating import Backdating, after_voided_imports, backdating_entry
-from ventwatch.history.devices import DeviceHistory, first_affected, load_histories, load_history, reaches_back
+from ventwatch.history.devices import DeviceHistory, load_histories, load_history, reaches_back
 from ventwatch.history.entries import JUDGING_KINDS, of_kind
 from ventwatch.history.kinds import TestBody
 from ventwatch.history.plant_entries import (
@@ -20,7 +20,8 @@ from ventwatch.history.plant_entries import (
 from ventwatch.plant.site import Plant
 from ventwatch.record import amending
 from ventwatch.record.amending import Amendment
-from ventwatch.record.revision import revise
+from ventwatch.record.rehearsal import LateChange, Rehearsal, UnrehearsedError
+from ventwatch.record.revision import apply_revision, compare, revise
 from ventwatch.rules.checks import Check
 from ventwatch.rules.requirements import Monitoring
 from ventwatch.store import catalog, entries, seals
@@ -42,22 +43,42 @@ class Adopted:
     head: str
     histories: Mapping[str, DeviceHistory]
     """Those that it read and left as they were. They hold for as long as `head` is the record's."""
+    postponed: Set[str] = frozenset()
+    """The devices whose new or corrected tests have yet to be entered."""
 
     def settled_devices(self, tx: Tx, plant: Plant) -> set[str]:
         if plant.site.timezone != self.plant.site.timezone:
             return set()
         counts = entries.counts_by_device(tx, JUDGING_KINDS)
         same_in_file = (name for name, device in plant.devices.items() if device == self.plant.devices.get(name))
-        return {name for name in same_in_file if counts.get(name) == self.entry_counts.get(name)}
+        return {name for name in same_in_file if counts.get(name) == self.entry_counts.get(name)} - set(self.postponed)
 
 
 def adopt(
     db: Database, plant: Plant, author: Author, collector_running: bool = False, last: Adopted | None = None
 ) -> Adopted:
     """New settings apply from the end of the record. A new or corrected test applies from when it ended."""
+    rehearsal = Rehearsal(db, plant.site.id)
+    return rehearsal.until_done(lambda: adopt_rehearsed(db, plant, author, collector_running, last, rehearsal))
+
+
+def adopt_rehearsed(
+    db: Database, plant: Plant, author: Author, collector_running: bool, last: Adopted | None, rehearsal: Rehearsal
+) -> Adopted:
+    """One attempt. Raises UnrehearsedError."""
     db.add_site(plant.site.id)
     with db.writing(plant.site.id) as tx:
-        return adopt_within(tx, plant, author, collector_running, last=last)
+        return adopt_within(tx, plant, author, collector_running, last=last, rehearsal=rehearsal)
+
+
+def adopt_without_delay(db: Database, plant: Plant, author: Author) -> Adopted:
+    """Tests that would have much of the record judged again are checked, but postponed, so that polling can begin."""
+    try:
+        return adopt_rehearsed(db, plant, author, False, None, Rehearsal(db, plant.site.id))
+    except UnrehearsedError as unrehearsed:
+        postponed = {change.before.id for change in unrehearsed.changes if change.tests}
+    with db.writing(plant.site.id) as tx:
+        return adopt_within(tx, plant, author, postponed=postponed)
 
 
 def adopt_within(
@@ -67,16 +88,22 @@ def adopt_within(
     collector_running: bool = False,
     on_clash: Callable[[str], None] = _refuse,
     last: Adopted | None = None,
+    rehearsal: Rehearsal | None = None,
+    postponed: Set[str] = frozenset(),
 ) -> Adopted:
-    """`on_clash` is told of each test that cannot be entered, and each limit that seems to be in an old unit."""
+    """`on_clash` is told of each test that cannot be entered, and each limit that seems to be in an old unit.
+
+    With a `rehearsal`, it can raise UnrehearsedError.
+    """
     settled = last.settled_devices(tx, plant) if last else set()
     _add_channels(tx, plant, [name for name in plant.devices if name not in settled])
     histories = load_histories(tx, leave_out=settled)
     drafts = adoption_entries(tx, plant, histories, settled, author, collector_running, on_clash)
-    _enter(tx, drafts, histories)
+    drafts = [draft for draft in drafts if draft.kind != TestBody.KIND or draft.device not in postponed]
+    _enter(tx, drafts, histories, rehearsal)
     changed = {draft.device for draft in drafts}
     unchanged = {name: history for name, history in histories.items() if name not in changed}
-    return Adopted(plant, entries.counts_by_device(tx, JUDGING_KINDS), seals.head(tx), unchanged)
+    return Adopted(plant, entries.counts_by_device(tx, JUDGING_KINDS), seals.head(tx), unchanged, postponed)
 
 
 def adoption_entries(
@@ -116,9 +143,7 @@ def adopt_new_tests(db: Database, plant: Plant, author: Author) -> list[str]:
     with db.reading(plant.site.id) as tx:
         new_tests, differences = _compare(tx, plant, author)
     if new_tests:
-        with db.writing(plant.site.id) as tx:
-            new_tests, _ = _compare(tx, plant, author)
-            _enter(tx, new_tests, load_histories(tx))
+        amending.amend(db, plant.site.id, lambda tx: _compare(tx, plant, author)[0])
     return differences
 
 
@@ -222,16 +247,19 @@ def _compare(tx: Tx, plant: Plant, author: Author) -> tuple[list[Entry], list[st
     return new_tests, differences
 
 
-def _enter(tx: Tx, drafts: list[Entry], histories: Mapping[str, DeviceHistory]) -> None:
+def _enter(tx: Tx, drafts: list[Entry], histories: Mapping[str, DeviceHistory], rehearsal: Rehearsal | None) -> None:
     """`histories` are from before. A device is judged again as far back as its new entries reach."""
     late: dict[str, list[Entry]] = {}
     for entry in entries.append(tx, drafts):
         before = histories.get(entry.device or "")
         if before and reaches_back(before, entry):
             late.setdefault(before.id, []).append(entry)
-    for device_id, own in late.items():
-        history = load_history(tx, device_id)
-        since = min(first_affected(history, entry) for entry in own)
-        if histories[device_id].is_closed:  # its last periods may now carry on
-            since = min(since, history.end - 1)
-        revise(tx, history, since, history.end, own[-1].number)
+    changes = [LateChange(histories[device_id], load_history(tx, device_id), own) for device_id, own in late.items()]
+    derivations = rehearsal.derivations(tx, changes) if rehearsal else {}
+    for change in changes:
+        history = change.after
+        number = change.entries[-1].number
+        if history.id in derivations:
+            apply_revision(tx, history, compare(tx, history, derivations[history.id], history.end), number)
+        else:
+            revise(tx, history, change.since, history.end, number)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from ventwatch.collector.buffer.packing import RunDescription, unpack_batch
 from ventwatch.collector.buffer.resending import lost_batches
@@ -13,6 +14,7 @@ from ventwatch.plant.units import is_switch
 from ventwatch.record.batch import Batch, Roster, add_batch
 from ventwatch.record.keeper import Keeper
 from ventwatch.record.plant_sync import adopt_within
+from ventwatch.record.rehearsal import Rehearsal
 from ventwatch.record.replay import lead_in
 from ventwatch.store import buffer, catalog, copying, credentials, entries
 from ventwatch.store.database import Database, Tx
@@ -95,10 +97,15 @@ class Forwarder:
         self._sent_count = 0
         return count
 
-    def forward(self, run: buffer.Run, finished: bool) -> bool:
-        """One commit's worth. Says whether the run has more; a `finished` run that has none leaves the buffer."""
+    def forward(self, run: buffer.Run, finished: bool, may_take_long: bool = True) -> bool:
+        """One commit's worth. Says whether the run has more; a `finished` run that has none leaves the buffer.
+
+        Unless it `may_take_long`, a run whose plant file has much of the record judged again raises UnrehearsedError.
+        """
         if self._in_hand is None or self._in_hand.run.id != run.id:
-            self._in_hand = self._take_up(run)
+            rehearsal = Rehearsal(self._server, self._site_id)
+            take_up = partial(self._take_up, run, rehearsal)
+            self._in_hand = rehearsal.until_done(take_up) if may_take_long else take_up()
         in_hand = self._in_hand
         shipment = self._next_shipment(in_hand)
         self._send_lost_minutes(in_hand, shipment)
@@ -138,13 +145,16 @@ class Forwarder:
             last_batch = buffer.forwarded_through(tx, run) if run else None
             return progress.last_entry, last_batch or 0, chunks
 
-    def _take_up(self, run: buffer.Run) -> _RunInHand:
+    def _take_up(self, run: buffer.Run, rehearsal: Rehearsal) -> _RunInHand:
         """The server enters a run's plant file when it first hears of the run."""
         described = RunDescription.unpack(run.description)
+        clashes: list[str] = []
         with self._server.writing(self._site_id) as tx:
             if buffer.forwarded_through(tx, run) is None:
-                adopt_within(tx, described.plant, described.author, on_clash=self._report)
+                adopt_within(tx, described.plant, described.author, on_clash=clashes.append, rehearsal=rehearsal)
                 buffer.set_forwarded(tx, run, 0)
+        for clash in clashes:
+            self._report(clash)
         return _RunInHand(run, described.roster, Keeper(self._server, self._site_id, described.roster))
 
     def _next_shipment(self, in_hand: _RunInHand) -> _Shipment:

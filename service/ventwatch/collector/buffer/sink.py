@@ -20,6 +20,7 @@ from ventwatch.collector.threads import start_in_background
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch, Roster
 from ventwatch.record.plant_sync import adopt_within
+from ventwatch.record.rehearsal import Rehearsal, UnrehearsedError
 from ventwatch.store import buffer, copying, credentials, deadlines
 from ventwatch.store.database import CorruptError, Database, LockedError, StoreError
 from ventwatch.store.entries import Author
@@ -108,12 +109,12 @@ class BufferedSink(Sink):
         self._description = RunDescription(self.plant, self.author, roster).pack()
         self._thread.start()
 
-    def change_plant(self, plant: Plant, author: Author, roster: Roster) -> None:
+    def change_plant(self, plant: Plant, author: Author, roster: Roster, rehearsal: Rehearsal) -> None:
         """A new run begins. It is queued in the same commit, so that the server hears who made the change."""
         description = RunDescription(plant, author, roster).pack()
         with self._writing:
             with self.local.writing(self._site_id) as tx:
-                adopted = adopt_within(tx, plant, author, last=self.adopted)
+                adopted = adopt_within(tx, plant, author, last=self.adopted, rehearsal=rehearsal)
                 run = buffer.add_run(tx, uuid4().hex, description)
             self.adopted = adopted
             self.plant = plant
@@ -156,7 +157,10 @@ class BufferedSink(Sink):
             if self.backlog >= _LONGEST_BACKLOG_AT_START:
                 return None
             for run in earlier_runs:
-                has_more = self._forwarder.forward(run, finished=True)
+                try:
+                    has_more = self._forwarder.forward(run, finished=True, may_take_long=False)
+                except UnrehearsedError:
+                    return None
                 if has_more:
                     return None
             return self._forwarder.recent_past(None)
