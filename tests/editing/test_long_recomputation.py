@@ -26,6 +26,7 @@ from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 
 DAYS = 45
+UNREACHABLE = connection("plc")
 pytestmark = pytest.mark.slow
 in_a_file_and_on_a_server = pytest.mark.parametrize("db_target", ["sqlite", "plain"], indirect=True)
 
@@ -43,7 +44,7 @@ runpy.run_module("ventwatch", run_name="__main__")
 """
 
 
-def plant_text(baseline, plc=connection("plc")):
+def plant_text(baseline, plc=UNREACHABLE):
     device = oxidizer("rto-1", place='address = 0, type = "float32"', baseline=baseline)
     return (SITE + plc + device).replace("2026-01-15", "2015-01-15")
 
