@@ -94,6 +94,7 @@ MOVES = {
     "rules.stack:Fahrenheit": "rules.stack_run:Fahrenheit",
     "rules.stack:Percent": "rules.working:Percent",
     "cli.records:import_files": "cli.importing:import_files",
+    "cli.serving:log_to_standard_error": "cli.service_log:log_to_standard_error",
     "cli.serving:run_service": "_released.serving:run_service",
     "engine.periods:HOURLY_VALID_HOURS": "_released.constants:HOURLY_VALID_HOURS",
     "engine.periods:PERIOD_MINUTES": "rules.checks:PERIOD_MINUTES",

@@ -3,7 +3,8 @@
 from pathlib import Path
 from ssl import SSLContext
 
-from ventwatch.cli.serving import log_to_standard_error, run_on
+from ventwatch.cli.service_log import log_to_standard_error
+from ventwatch.cli.serving import run_on
 from ventwatch.plant.site import Plant
 from ventwatch.web.server import listen
 

@@ -12,7 +12,7 @@ def demo(port: Port = 8000) -> None:
     """Watch a simulated plant. Its record lives in a temporary folder, and is deleted on exit."""
     import asyncio
 
-    from ventwatch.cli.serving import log_to_standard_error
+    from ventwatch.cli.service_log import log_to_standard_error
     from ventwatch.web.server import listen
 
     log_to_standard_error()

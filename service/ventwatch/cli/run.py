@@ -44,7 +44,8 @@ def run(
     reload_signal = ReloadSignal()
 
     with while_starting():
-        from ventwatch.cli.serving import FromFile, log_to_standard_error, run_on
+        from ventwatch.cli.service_log import log_to_standard_error
+        from ventwatch.cli.serving import FromFile, run_on
         from ventwatch.editing.starting import Starter
         from ventwatch.web.server import listen, tls_context
 

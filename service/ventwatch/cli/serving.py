@@ -4,7 +4,6 @@ import asyncio
 import logging
 import socket
 import sys
-import time
 from collections.abc import Callable
 from contextlib import AsyncExitStack, closing
 from dataclasses import dataclass, replace
@@ -37,15 +36,6 @@ from ventwatch_drivers.clock import Clock, SystemClock
 # A poll needs the interpreter often, and briefly. At Python's 5 ms, a busy thread beside it would make it late.
 _SWITCH_SECONDS = 0.0005
 log = logging.getLogger(__name__)
-
-
-def log_to_standard_error() -> None:
-    formatter = logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%SZ")
-    formatter.converter = time.gmtime
-    handler = logging.StreamHandler()
-    handler.setFormatter(formatter)
-    logging.basicConfig(level=logging.WARNING, handlers=[handler])
-    logging.getLogger("ventwatch").setLevel(logging.INFO)
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,8 @@ def setup(
     import asyncio
 
     from ventwatch.access.invitations import Invitation
-    from ventwatch.cli.serving import FromFile, Welcome, log_to_standard_error, run_on, warn_if_unencrypted
+    from ventwatch.cli.service_log import log_to_standard_error
+    from ventwatch.cli.serving import FromFile, Welcome, run_on, warn_if_unencrypted
     from ventwatch.editing.starting import Starter
     from ventwatch.web.server import listen, tls_context, url_of
 

@@ -44,6 +44,7 @@ from ventwatch.web.guard import Guard
 from ventwatch.web.issued_reports import Comparisons
 from ventwatch.web.refusals import answer_refusals
 from ventwatch.web.server import NO_TELEMETRY
+from ventwatch.web.stream_limit import StreamLimit
 
 
 class Health(BaseModel):
@@ -90,6 +91,7 @@ def create_app(
     app.state.comparisons = Comparisons()
     app.state.allowances = allowances.KeptAllowances()
     app.add_middleware(JsonBodies)
+    app.add_middleware(StreamLimit)
     app.add_middleware(Guard)
     answer_refusals(app)
     app.add_api_route("/healthz", health, tags=["service"], responses={503: {"model": Health}})

@@ -5,7 +5,8 @@ import contextlib
 import signal
 import socket
 import ssl
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,9 @@ import uvicorn
 from fastapi import FastAPI
 
 from ventwatch.errors import InputError, VentwatchError
+from ventwatch.web.connection import Http
+from ventwatch.web.connections import Connections
+from ventwatch.web.unread_bodies import UnreadBodies
 
 NO_TELEMETRY: Any = {"tracing": False, "metrics": False, "logs": False, "auto_configure": False}
 _LONGEST_CLEAN_UP_SECONDS = 10
@@ -42,17 +46,28 @@ def stop_on_signals() -> asyncio.Event:
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, config: uvicorn.Config, stop: asyncio.Event) -> None:
+    def __init__(
+        self,
+        config: uvicorn.Config,
+        listener: socket.socket,
+        tls: ssl.SSLContext | None,
+        stop: asyncio.Event,
+        elapsed: Callable[[], float],
+    ) -> None:
         super().__init__(config)
         self._stop = stop
+        self.connections = Connections(listener, tls, lambda: Http(config, self.server_state, {}), elapsed)
 
     async def main_loop(self) -> None:
         """uvicorn's own wakes ten times a second, to ask whether to stop. The Date header needs only one."""
+        self.connections.start_accepting()
         while not await self.on_tick(0):
+            self.connections.drop_overdue()
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(1):
                     await self._stop.wait()
                 self.should_exit = True
+        await self.connections.stop_accepting()
 
     @contextlib.contextmanager
     def capture_signals(self) -> Iterator[None]:
@@ -73,13 +88,18 @@ def tls_context(certificate: Path | None, key: Path | None) -> ssl.SSLContext | 
     return context
 
 
-async def serve(app: FastAPI, listener: socket.socket, stop: asyncio.Event, tls: ssl.SSLContext | None = None) -> None:
-    server = _Server(
-        uvicorn.Config(app, log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=2), stop
+async def serve(
+    app: FastAPI,
+    listener: socket.socket,
+    stop: asyncio.Event,
+    tls: ssl.SSLContext | None = None,
+    elapsed: Callable[[], float] = time.monotonic,
+) -> None:
+    """`elapsed` is the steady clock by which idle connections time out."""
+    config = uvicorn.Config(
+        UnreadBodies(app), ws="none", log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=2
     )
-
-    server.config.load()
-    server.config.ssl = tls
+    server = _Server(config, listener, tls, stop, elapsed)
 
     async def stop_when_told() -> None:
         await stop.wait()
@@ -87,9 +107,11 @@ async def serve(app: FastAPI, listener: socket.socket, stop: asyncio.Event, tls:
 
     watcher = asyncio.create_task(stop_when_told())
     try:
-        await server.serve([listener])
+        await server.serve(sockets=[])
     finally:
         watcher.cancel()
+        await server.connections.stop_accepting()
+        await server.connections.drop_all()
         # uvicorn cancels the requests that outlast it, but does not wait while they end their worker processes.
         if server.server_state.tasks:
             await asyncio.wait(server.server_state.tasks, timeout=_LONGEST_CLEAN_UP_SECONDS)
