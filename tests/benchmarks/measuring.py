@@ -56,6 +56,15 @@ def megabytes(pid, kind="VmRSS"):
     return next(int(line.split()[1]) for line in lines if line.startswith(kind)) / 1024
 
 
+def family_megabytes(pid):
+    """Of a process and its workers, with what they share counted once."""
+    with contextlib.suppress(OSError, IndexError):  # it has just ended
+        own = int(Path(f"/proc/{pid}/smaps_rollup").read_text().partition("Pss:")[2].split()[0]) / 1024
+        listings = Path(f"/proc/{pid}/task").glob("*/children")
+        return own + sum(family_megabytes(child) for listing in listings for child in listing.read_text().split())
+    return 0
+
+
 @contextlib.contextmanager
 def script(name, *arguments):
     """One of the scripts beside this file, once it has printed its first line."""

@@ -10,7 +10,7 @@ from uuid import uuid4
 import numpy as np
 import psycopg
 
-from tests.benchmarks.measuring import Figure, megabytes, modbus_channel, plant_text, script, service
+from tests.benchmarks.measuring import Figure, family_megabytes, modbus_channel, plant_text, script, service
 from ventwatch.collector.sinks import Sink
 from ventwatch.engine.minutes import ChannelMinutes
 from ventwatch.plant.file import load_plant
@@ -109,8 +109,12 @@ def measure(kind, plant, target):
         for days in (182, 365 * YEARS):
             span = {"from": (datetime.now(UTC) - timedelta(days=days)).isoformat()}
             with running.client.stream("GET", "/api/v1/devices/d4/minutes.csv", params=span) as reply:
-                assert sum(piece.count(b"\n") for piece in reply.iter_bytes()) > 1400 * days
-            peaks.append(megabytes(running.process.pid, "VmHWM"))
+                lines, peak = 0, 0
+                for piece in reply.iter_bytes(2**20):
+                    lines += piece.count(b"\n")
+                    peak = max(peak, family_megabytes(running.process.pid))
+            assert lines > 1400 * days
+            peaks.append(peak)
         yield Figure(f"{kind}: memory to export ten times the minutes", peaks[1] / peaks[0], "×", 1.2)
 
 

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support.cases import CASES
+from tests.support.heavy_requests import in_single_quotes, one_sheet
 from ventwatch.errors import InputError
 from ventwatch.files.merging import device_minutes, readings_by_device
 from ventwatch.files.options import FileOptions
@@ -209,12 +210,22 @@ def test_files_that_are_too_large_are_refused_unread(check, ventwatch, tmp_path)
     with zipfile.ZipFile(bomb, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(50 * 2**20))
     assert "would unpack to 50 MB" in check(bomb.getvalue()).err
-    far = io.BytesIO()
-    with xlsxwriter.Workbook(far) as book:
-        page = book.add_worksheet()
-        page.write(0, 0, "time")
-        page.write("XFD1048576", 1)
-    assert "a sheet is too large" in check(far.getvalue()).err
+
+
+@pytest.mark.parametrize("cell", ["AU1048576", "XFD1048576"])
+@pytest.mark.parametrize("rewrite", [bytes, in_single_quotes, lambda xml: xml.replace(b" r=", b"\n r = ")])
+def test_a_stray_cell_is_named_however_its_xml_is_written(check, cell, rewrite):
+    assert f"a sheet is too large, since it reaches to {cell};" in check(one_sheet([["time"]], cell, rewrite)).err
+
+
+def test_a_far_cell_that_is_only_formatted_is_no_obstacle_and_an_error_in_single_quotes_is_bad(check):
+    rows = [["time", "TE-101"], *([f"2026-11-01T02:0{minute}:00Z", 800 + minute] for minute in range(3))]
+
+    def rewrite(xml):
+        xml = xml.replace(b'<c r="XFD1048576"><v>1</v></c>', b'<c r="XFD1048576" s="0"/>')
+        return in_single_quotes(xml.replace(b'<c r="B3"><v>801</v>', b'<c r="B3" t="e"><v>#VALUE!</v>'))
+
+    assert "1 bad sample" in check(one_sheet(rows, "XFD1048576", rewrite)).err
 
 
 def test_a_name_that_fits_two_paths_and_an_unknown_unit_are_refused(check):

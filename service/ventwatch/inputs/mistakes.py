@@ -18,6 +18,7 @@ AS_PART = "[part]"
 
 _NOT_KEYS = ("[key]", AS_NUMBER, AS_TABLE, AS_PART)
 _MOST_MISTAKES_SHOWN = 10
+_LONGEST_KEY_SHOWN = 100
 _WORDING = {
     "missing": "missing; add it",
     "int_type": "must be a whole number, without quotes",
@@ -32,6 +33,7 @@ _WORDING = {
     "too_long": "must have at most {max_length} values",
     "dict_type": "must be a table, such as {{ key = value }}",
     "model_type": "must be a table, such as {{ key = value }}",
+    "model_attributes_type": "must be a table, such as {{ key = value }}",
     "greater_than": "must be more than {gt:.10g}",
     "greater_than_equal": "must be at least {ge:.10g}",
     "less_than_equal": "must be at most {le:.10g}",
@@ -88,4 +90,6 @@ def describe(details: Mapping[str, Any]) -> str:
 
 
 def _dotted(path: Sequence[str | int]) -> str:
-    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path).removeprefix(".")
+    return "".join(
+        f"[{part + 1}]" if isinstance(part, int) else f".{part[:_LONGEST_KEY_SHOWN]}" for part in path
+    ).removeprefix(".")

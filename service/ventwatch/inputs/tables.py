@@ -96,6 +96,13 @@ def _keys_of(model: type[BaseModel]) -> dict[str, None]:
     return dict.fromkeys(field.alias or name for name, field in model.model_fields.items())
 
 
+@cache
+def _longest_lists(model: type[BaseModel]) -> dict[str, int]:
+    fields = model.model_fields.items()
+    limits = ((field.alias or name, rule) for name, field in fields for rule in field.metadata)
+    return {key: rule.max_length for key, rule in limits if getattr(rule, "max_length", None)}
+
+
 class Table(BaseModel):
     """A table of a TOML file, or an object in a request."""
 
@@ -115,6 +122,15 @@ class Table(BaseModel):
             if key in (info.context or {}).get("top_keys", ()):
                 raise Mistake("this key is for the whole file; move it above the first [heading]", key)
             raise Mistake(f"unknown key; {suggest(str(key), keys)}", key)
+        return table
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_long_lists(cls, table: Any) -> Any:
+        # pydantic would first check every item, and describe the mistakes of each.
+        for key, most in _longest_lists(cls).items() if isinstance(table, dict) else ():
+            if isinstance(table.get(key), list) and len(table[key]) > most:
+                raise Mistake(f"must have at most {most} values", key)
         return table
 
     def refuse(self, keys: Iterable[str], why: str, *path: str | int) -> None:
