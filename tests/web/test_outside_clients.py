@@ -14,7 +14,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from tests.support.live import by_minute, polled_plant
 from tests.support.records import DIP
 from tests.support.served import served
-from ventwatch.web.server import tls_context
+from ventwatch.web.tls import tls_context
 
 PLANT, DIPPING = polled_plant((DIP / "plant.toml").read_text()), by_minute((240, 800), (120, 740), (1, 800))
 ADMIN = {"Authorization": "Bearer admin-token"}

@@ -10,7 +10,8 @@ from fastapi.responses import StreamingResponse
 
 from tests.support.certificates import write_certificate
 from ventwatch.web.connections import Connections
-from ventwatch.web.server import listen, serve, tls_context
+from ventwatch.web.server import listen, serve
+from ventwatch.web.tls import tls_context
 
 LARGE = 20_000_000
 UPLOAD = b"POST /upload HTTP/1.1\r\nHost: x\r\nContent-Length: %d\r\n\r\n"

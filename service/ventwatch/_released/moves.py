@@ -96,6 +96,7 @@ MOVES = {
     "cli.records:import_files": "cli.importing:import_files",
     "cli.serving:log_to_standard_error": "cli.service_log:log_to_standard_error",
     "cli.serving:run_service": "_released.serving:run_service",
+    "web.server:tls_context": "web.tls:tls_context",
     "engine.periods:HOURLY_VALID_HOURS": "_released.constants:HOURLY_VALID_HOURS",
     "engine.periods:PERIOD_MINUTES": "rules.checks:PERIOD_MINUTES",
     "engine.periods:ROLLING_VALID_MINUTES": "_released.constants:ROLLING_VALID_MINUTES",

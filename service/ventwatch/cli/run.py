@@ -47,7 +47,8 @@ def run(
         from ventwatch.cli.service_log import log_to_standard_error
         from ventwatch.cli.serving import FromFile, run_on
         from ventwatch.editing.starting import Starter
-        from ventwatch.web.server import listen, tls_context
+        from ventwatch.web.server import listen
+        from ventwatch.web.tls import tls_context
 
         starter = Starter(plant_file, last_good, polls=not no_poll, edits=edit)
         start = starter.choose()

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from contextlib import AsyncExitStack, closing
 from dataclasses import dataclass, replace
+from functools import partial
 from ipaddress import ip_address
 from pathlib import Path
 from ssl import SSLContext
@@ -31,6 +32,7 @@ from ventwatch.store.entries import Author
 from ventwatch.store.reserve import keep_room_to_start
 from ventwatch.web.app import create_app
 from ventwatch.web.server import serve, stop_on_signals, url_of
+from ventwatch.web.tls import renew
 from ventwatch_drivers.clock import Clock, SystemClock
 
 # A poll needs the interpreter often, and briefly. At Python's 5 ms, a busy thread beside it would make it late.
@@ -53,6 +55,7 @@ class Welcome:
 
     invitation: Invitation
     show: Callable[[], None]
+    public_url: str | None = None
 
 
 def run_on(
@@ -128,15 +131,21 @@ async def _serve_plant(
         reloader = None
         if from_file:
             reloader = await running.enter_async_context(Reloader(monitor, from_file.starter, from_file.start))
-            running.enter_context(from_file.reload_signal.passed_to(reloader.ask))
+            running.enter_context(from_file.reload_signal.passed_to(partial(_reload, reloader, tls)))
         await monitor.first_polls()
         log.info("%s is recorded in %s; open %s", sink.plant.site.name, sink.record.name, url_of(listener, bool(tls)))
         invitation = _invite_or_warn(sink, welcome)
         warn_if_unencrypted(listener, tls)
-        app = create_app(monitor, reloader=reloader, invitation=invitation)
+        public_url = welcome.public_url if welcome else None
+        app = create_app(monitor, reloader=reloader, invitation=invitation, tls=tls, public_url=public_url)
         running.callback(asyncio.create_task(report_until_cancelled(monitor.troubles)).cancel)
         await serve(app, listener, stop, tls)
     log.info("stopped")
+
+
+def _reload(reloader: Reloader, tls: SSLContext | None) -> None:
+    renew(tls)  # whether or not the plant file is good
+    reloader.ask()
 
 
 def _invite_or_warn(sink: Sink, welcome: Welcome | None) -> Invitation | None:

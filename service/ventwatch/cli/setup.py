@@ -31,7 +31,8 @@ def setup(
     buffer: Buffer = None,
     last_good: LastGood = False,
     url: Annotated[
-        str | None, typer.Option(envvar="VENTWATCH_URL", help="The proxy's address, for the link that is printed.")
+        str | None,
+        typer.Option(envvar="VENTWATCH_URL", help="The proxy's address, with no path, for the link that is printed."),
     ] = None,
 ) -> None:
     """Set a plant up in the browser, and run it. Until there is an admin, it prints a one-time link that makes one."""
@@ -45,7 +46,8 @@ def setup(
     from ventwatch.cli.service_log import log_to_standard_error
     from ventwatch.cli.serving import FromFile, Welcome, run_on, warn_if_unencrypted
     from ventwatch.editing.starting import Starter
-    from ventwatch.web.server import listen, tls_context, url_of
+    from ventwatch.web.server import listen, url_of
+    from ventwatch.web.tls import tls_context
 
     if plant_file.is_dir():
         plant_file /= "plant.toml"
@@ -61,21 +63,23 @@ def setup(
             tell(f"There is no {plant_file} yet, so ventwatch is only waiting at {url_of(listener, bool(tls))}")
             show_link()
             warn_if_unencrypted(listener, tls)
-            if not asyncio.run(_wait_for_site(listener, tls, invitation, plant_file, target)):
+            if not asyncio.run(_wait_for_site(listener, tls, invitation, url, plant_file, target)):
                 return
         with while_starting():
             start = starter.choose()
         buffer = buffer_file(buffer, plant_file, start.plant.site.id)
         from_file = FromFile(starter, start, reload_signal)
-        run_on(listener, tls, start.plant, target, None, buffer, from_file, Welcome(invitation, show_link))
+        run_on(listener, tls, start.plant, target, None, buffer, from_file, Welcome(invitation, show_link, url))
 
 
 def _check_arguments(plant_file: Path, url: str | None) -> None:
+    from ventwatch.web.proxies import check_public_url
+
     folder = plant_file.resolve().parent
     if not plant_file.exists() and not (folder.is_dir() and os.access(folder, os.W_OK)):
         raise InputError(f"cannot make {plant_file}: {folder} is not a folder that this user can write in")
-    if url and not url.startswith(("https://", "http://")):
-        raise InputError("--url must begin with https:// or http://")
+    if url:
+        check_public_url(url)
 
 
 def _show_link(public_url: str | None, own_url: str, token: str) -> None:
@@ -86,7 +90,12 @@ def _show_link(public_url: str | None, own_url: str, token: str) -> None:
 
 
 async def _wait_for_site(
-    listener: "socket", tls: "SSLContext | None", invitation: "Invitation", plant_file: Path, target: str
+    listener: "socket",
+    tls: "SSLContext | None",
+    invitation: "Invitation",
+    url: str | None,
+    plant_file: Path,
+    target: str,
 ) -> bool:
     """Serves the welcome page until the plant file is made. False if the process was told to stop."""
     import asyncio
@@ -111,7 +120,7 @@ async def _wait_for_site(
     reporting = asyncio.create_task(report_until_cancelled(lambda: ["not set up; the log has the link"], is_last=False))
     # A copy, which is closed in its place, so that requests wait for the service and are not refused.
     with listener.dup() as copy:
-        await serve(create_welcome_app(invitation, make_site), copy, is_over, tls)
+        await serve(create_welcome_app(invitation, make_site, url), copy, is_over, tls)
     reporting.cancel()
     stopping.cancel()
     return not told_to_stop.is_set()

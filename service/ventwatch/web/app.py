@@ -1,6 +1,7 @@
 """The HTTP application."""
 
 from importlib.metadata import version
+from ssl import SSLContext
 
 from fastapi import Depends, FastAPI, Request, Response
 from fastapi.security import HTTPBearer
@@ -57,7 +58,12 @@ class Refusal(BaseModel):
 
 
 def create_app(
-    monitor: Monitor, simulated: bool = False, reloader: Reloader | None = None, invitation: Invitation | None = None
+    monitor: Monitor,
+    simulated: bool = False,
+    reloader: Reloader | None = None,
+    invitation: Invitation | None = None,
+    tls: SSLContext | None = None,
+    public_url: str | None = None,
 ) -> FastAPI:
     """With `simulated`, anyone on this computer is let in as an engineer. The demo has no `reloader`."""
     app = FastAPI(
@@ -84,6 +90,8 @@ def create_app(
     app.state.reloader = reloader
     app.state.editor = reloader and Editor(reloader)
     app.state.invitation = invitation
+    app.state.tls = tls
+    app.state.public_url = public_url
     app.state.throttle = Throttle()
     app.state.jobs = Jobs()
     # Downloads and month sheets have their own queue, so that they do not wait behind an import.

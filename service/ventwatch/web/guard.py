@@ -1,7 +1,7 @@
 """Stands before every route, so that a new one cannot be left open: login, CSRF, other sites, limits and headers."""
 
 import hmac
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote
 
 from fastapi import HTTPException, Request
 from fastapi.responses import JSONResponse, RedirectResponse, Response
@@ -10,10 +10,12 @@ from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ventwatch.access.accounts import digest
+from ventwatch.access.gate import Gate
 from ventwatch.access.roles import Person
 from ventwatch.history.attachments import LARGEST_ATTACHMENT
 from ventwatch.store import deadlines
 from ventwatch.store.database import StoreError
+from ventwatch.web.proxies import bearer_token, is_own_origin, restore_host
 
 # Their token stands in for a login.
 WELCOME_PATHS = ("/welcome", "/welcome/site", "/welcome/admin")
@@ -61,14 +63,14 @@ def csrf_token(request: Request) -> str:
 
 async def identify(request: Request) -> Person | None:
     state = request.app.state
-    if (header := request.headers.get("authorization")) is not None:
-        scheme, _, token = header.partition(" ")
-        return await run_in_threadpool(state.gate.by_token, token.strip()) if scheme.lower() == "bearer" else None
+    gate: Gate = state.gate
+    if (token := bearer_token(request)) is not None:
+        return await run_in_threadpool(gate.by_token, token)
     if state.simulated:
         # By name too, so that a web page cannot reach the demo by pointing its own name at loopback.
         return DEMO_VISITOR if request.url.hostname in _LOOPBACK_NAMES else None
     session = request.cookies.get(cookie_name(request))
-    return await run_in_threadpool(state.gate.by_session, session, state.monitor.clock.now()) if session else None
+    return await run_in_threadpool(gate.by_session, session, state.monitor.clock.now()) if session else None
 
 
 class Guard:
@@ -78,6 +80,8 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return
+        if not scope["app"].state.simulated:  # there the name is the login
+            restore_host(scope)
         largest = UPLOAD_PATHS.get(scope["path"], LARGEST_BODY)
         received = 0
 
@@ -109,7 +113,7 @@ async def _refusal(request: Request, largest: int) -> Response | None:
     path, query = request.scope["path"], request.scope["query_string"]
     changes = request.method not in _READING_METHODS
     if path in WELCOME_PATHS and request.app.state.invitation:
-        return _no(403, _FORGED) if changes and _is_foreign(request) else None
+        return _refusal_if_foreign(request) if changes else None
     if request.app.state.monitor is None:
         return _no(503, NOT_SET_UP) if changes or path not in PUBLIC_PATHS - {"/sign-in"} else None
     if path not in PUBLIC_PATHS:
@@ -118,8 +122,8 @@ async def _refusal(request: Request, largest: int) -> Response | None:
             if not changes and not path.startswith("/api/") and "text/html" in request.headers.get("accept", ""):
                 return RedirectResponse(f"/sign-in?next={quote(path.encode() + b'?' * bool(query) + query)}", 303)
             return _no(401, "sign in, or send a valid bearer token", {"WWW-Authenticate": "Bearer"})
-    if changes and "authorization" not in request.headers and _is_forged(request):
-        return _no(403, _FORGED)
+    if changes and bearer_token(request) is None and (refusal := _refusal_if_forged(request)):
+        return refusal
     if changes and _is_for_another_site(request):
         own = request.app.state.monitor.plant.site.id
         return _no(403, f"other sites are read-only here; this login is for '{own}', so make the change at that site")
@@ -141,22 +145,26 @@ def _is_for_another_site(request: Request) -> bool:
     return any(site not in ("", own) for site in request.query_params.getlist("site"))
 
 
-def _is_foreign(request: Request) -> bool:
+def _refusal_if_foreign(request: Request) -> Response | None:
     headers = request.headers
-    if "sec-fetch-site" in headers:
-        return headers["sec-fetch-site"] not in ("same-origin", "none")
-    try:
-        return "origin" in headers and urlsplit(headers["origin"]).netloc != headers.get("host")
-    except ValueError:
-        return True
+    if "sec-fetch-site" in headers:  # browsers send it only over HTTPS and to loopback
+        return None if headers["sec-fetch-site"] in ("same-origin", "none") else _no(403, _FORGED)
+    if "origin" not in headers or is_own_origin(request, headers["origin"]):
+        return None
+    return _no(
+        403,
+        f"the request came from a page at {headers['origin']}, but was addressed to {headers.get('host')}; if that "
+        "page is this console, its proxy must pass on the browser's Host header, or put it in X-Forwarded-Host",
+    )
 
 
-def _is_forged(request: Request) -> bool:
-    if _is_foreign(request):
-        return True
+def _refusal_if_forged(request: Request) -> Response | None:
+    if refusal := _refusal_if_foreign(request):
+        return refusal
     if request.app.state.simulated or request.scope["path"] == "/sign-in":  # neither has a session to tie a token to
-        return False
-    return not hmac.compare_digest(request.headers.get("x-csrf-token", "").encode(), csrf_token(request).encode())
+        return None
+    is_own = hmac.compare_digest(request.headers.get("x-csrf-token", "").encode(), csrf_token(request).encode())
+    return None if is_own else _no(403, _FORGED)
 
 
 def _too_large(largest: int) -> str:

@@ -7,13 +7,12 @@ import socket
 import ssl
 import time
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 import uvicorn
 from fastapi import FastAPI
 
-from ventwatch.errors import InputError, VentwatchError
+from ventwatch.errors import VentwatchError
 from ventwatch.web.connection import Http
 from ventwatch.web.connections import Connections
 from ventwatch.web.unread_bodies import UnreadBodies
@@ -73,19 +72,6 @@ class _Server(uvicorn.Server):
     def capture_signals(self) -> Iterator[None]:
         # uvicorn would raise the signal again once it has stopped, before the last polls are stored.
         yield
-
-
-def tls_context(certificate: Path | None, key: Path | None) -> ssl.SSLContext | None:
-    if certificate is None and key is None:
-        return None
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    try:
-        context.load_cert_chain(certificate or "", key, password="")
-    except OSError as error:
-        raise InputError(
-            f"--tls-cert and --tls-key must be a PEM certificate and its unencrypted key: {error.strerror}"
-        ) from None
-    return context
 
 
 async def serve(

@@ -68,12 +68,16 @@ def make_admin(request: Request, first: FirstAdmin) -> None:
     invitation.is_used = True
 
 
-def create_welcome_app(invitation: Invitation, make_site: Callable[[Site, str], None]) -> FastAPI:
+def create_welcome_app(
+    invitation: Invitation, make_site: Callable[[Site, str], None], public_url: str | None = None
+) -> FastAPI:
     """All that is served while there is no plant file. `make_site` is also given the person's name."""
     app = FastAPI(openapi_url=None, telemetry=NO_TELEMETRY)
     app.state.monitor = None
     app.state.invitation = invitation
     app.state.make_site = make_site
+    app.state.simulated = False
+    app.state.public_url = public_url
     app.state.on_stopping = lambda: None
     app.add_middleware(Guard)
     answer_refusals(app)

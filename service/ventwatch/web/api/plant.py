@@ -10,6 +10,7 @@ from starlette.concurrency import run_in_threadpool
 
 from ventwatch.collector.connection_states import ConnectionState, connection_states
 from ventwatch.collector.sinks import ViewingSink
+from ventwatch.collector.threads import in_background
 from ventwatch.editing import editor
 from ventwatch.editing.choices import Choices, choices
 from ventwatch.editing.edits import Edit, as_json
@@ -22,6 +23,7 @@ from ventwatch.inputs.tables import Table, Text
 from ventwatch.times import time_of_micros
 from ventwatch.web.api.history import LAST_NUMBER, Preview
 from ventwatch.web.context import ADMIN, Context, Ctx, Page
+from ventwatch.web.tls import renew
 
 router = APIRouter(prefix="/plant", tags=["plant"], dependencies=[ADMIN])
 
@@ -176,7 +178,11 @@ async def reload_plant(context: Ctx, reload: Reload, preview: Preview = False) -
     """Apply the file as it is, as SIGHUP does, but in a person's name. It works while editing is off."""
     if isinstance(context.monitor.sink, ViewingSink):
         raise HTTPException(409, "this service only shows what others collect; reload it on its server")
-    return await _editor(context).reload(_request(context, reload, preview))
+    request = _request(context, reload, preview)
+    warnings = [] if preview else await in_background(lambda: renew(context.request.app.state.tls))
+    outcome = await _editor(context).reload(request)
+    outcome.warnings += warnings
+    return outcome
 
 
 def _editor(context: Context) -> editor.Editor:
