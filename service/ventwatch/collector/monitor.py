@@ -15,6 +15,7 @@ from ventwatch.collector.breach_watch import BreachWatch
 from ventwatch.collector.downtime_watch import DowntimeWatch
 from ventwatch.collector.exclusion_watch import ExclusionWatch
 from ventwatch.collector.feeds import Feed, Reading, feeds_for
+from ventwatch.collector.file_watch import FileWatch
 from ventwatch.collector.health_watch import HealthWatch
 from ventwatch.collector.idle_watch import IdleWatch
 from ventwatch.collector.notifier import Notifier
@@ -153,6 +154,7 @@ class Monitor:
         """After a person's entry, which may raise or clear an alarm. Safe to call from any thread."""
         self.idle_watch.look_soon()
         self.breach_watch.look_soon()
+        self.file_watch.look_soon()
 
     @property
     def can_record(self) -> bool:
@@ -197,6 +199,7 @@ class Monitor:
         self.downtime_watch = DowntimeWatch(self.sink, self.board, self.clock)
         self.idle_watch = IdleWatch(self.sink, self.board, self.clock)
         self.breach_watch = BreachWatch(self.sink, self.board, self.clock, self.claim_site)
+        self.file_watch = FileWatch(self.sink, self.board, self.clock, self.claim_site)
         self._exclusion_watch = ExclusionWatch(self.board, self.plant.site.zone, self.plant.is_polled)
 
     def _collect_if_claimed(self) -> None:
@@ -221,6 +224,7 @@ class Monitor:
             return
         # A plant that has only recorder files has breaches too.
         self._watch_tasks = [self._tasks.start("watching breaches", self.breach_watch.run)]
+        self._watch_tasks.append(self._tasks.start("watching files", self.file_watch.run))
         if not self.is_collecting:
             return
         self._watch_tasks.append(self._tasks.start("watching downtime", self.downtime_watch.run))

@@ -24,6 +24,8 @@ from ventwatch.times import in_zone, micros_of
 
 PLANT_FILE = "plant file"
 """The origin of a test that came from it."""
+# Tests have entries of their own, and how soon files are expected has no bearing on the record.
+_NOT_SETTINGS = {"tests", "stale_after_hours"}
 log = logging.getLogger(__name__)
 
 
@@ -112,7 +114,7 @@ def _figure_of(limit: Limit) -> Decimal | None:
 
 def _settings_in_file(plant: Plant, device_id: str, since: int) -> SettingsBody:
     device = plant.devices[device_id]
-    table = DeviceSettings.model_validate(device.model_dump(mode="json", exclude={"tests"}, exclude_defaults=True))
+    table = DeviceSettings.model_validate(device.model_dump(mode="json", exclude=_NOT_SETTINGS, exclude_defaults=True))
     return SettingsBody(device=table, timezone=plant.site.timezone, since=since, checks=device.checks)
 
 

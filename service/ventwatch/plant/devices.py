@@ -39,6 +39,7 @@ class Device(Table):
     averaging: Averaging = "rolling"
     restart_after_idle_minutes: Annotated[Whole, Field(ge=1)] | None = None
     confirm_idle_after_days: Annotated[Number, Field(gt=0, le=366)] = CONFIRM_IDLE_AFTER_DAYS
+    stale_after_hours: Annotated[Number, Field(gt=0, le=366 * 24)] | None = None
     pressure_drop_band: Bounds | None = None
     channels: dict[Identifier, Channel]
     tests: tuple[PlantFileTest, ...] = ()
@@ -50,6 +51,11 @@ class Device(Table):
     @property
     def is_polled(self) -> bool:
         return any(channel.connection for channel in self.channels.values())
+
+    @property
+    def file_channels(self) -> list[str]:
+        """Those whose readings come only from files."""
+        return [role for role, channel in self.channels.items() if not channel.connection and not channel.of]
 
     @property
     def stated_checks(self) -> dict[str, StatedCheck]:
@@ -110,6 +116,8 @@ class Device(Table):
             self.refuse(["restart_after_idle_minutes"], "only rolling averaging restarts after idle time")
         if not pressure_drop(self.channels):
             self.refuse(["pressure_drop_band"], "this device has no pressure channel")
+        if not self.file_channels:
+            self.refuse(["stale_after_hours"], "every channel of this device is polled, so none waits for a file")
         for name, check in self.stated_checks.items():
             self._check_stated(name, check)
         if not self.check_tables:  # otherwise the plant does, once it has given the device its checks

@@ -1,6 +1,6 @@
 """Minutes: one row for each minute in which a channel has a sample. Rows are only ever added."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import chain, repeat
 
@@ -125,6 +125,15 @@ def first_polled(tx: Tx, start: int, end: int, source: int = POLLED) -> int | No
 def last_polled(tx: Tx, start: int, end: int, source: int) -> int | None:
     query = select(func.max(minutes.c.minute)).where(*_within(tx, start, end, source))
     last: int | None = tx.connection.scalar(query)
+    return last
+
+
+def last_good(tx: Tx, channel_key: int, start: int, end: int, sources: Collection[int]) -> int | None:
+    """The last minute in which one of these sources gave the channel a good sample."""
+    span = minutes.c.channel_key == channel_key, minutes.c.minute >= start, minutes.c.minute < end
+    is_sampled = minutes.c.mean.is_not(None), minutes.c.count > 0
+    query = select(minutes.c.minute).where(*span, *is_sampled, minutes.c.source.in_(list(sources)))
+    last: int | None = tx.connection.scalar(query.order_by(minutes.c.minute.desc()).limit(1))
     return last
 
 

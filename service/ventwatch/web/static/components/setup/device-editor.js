@@ -110,6 +110,9 @@ export class DeviceEditor {
     const rows = [["Short id", this.#id], ["Kind", KINDS[device.kind]]];
     if (device.kind !== "other") rows.push(["3-hour averaging", AVERAGING[device.averaging ?? "rolling"]]);
     if (device.area) rows.push(["Area", device.area]);
+    if (device.stale_after_hours) {
+      rows.push(["Alarm if files bring no new reading for", `${device.stale_after_hours} h`]);
+    }
     return el("div.panel", {}, facts(rows), editButton("Edit", edit, "the device"));
   }
 

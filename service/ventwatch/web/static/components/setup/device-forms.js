@@ -48,6 +48,11 @@ export function editDetails(id, device, keep) {
     kind: choice("Kind", KINDS),
     averaging: choice("3-hour averaging", AVERAGING, "As the permit says. Rolling, if left empty"),
     area: text("Area", "Groups devices on the overview"),
+    stale_after_hours: number(
+      "Hours without a new reading from files before an alarm",
+      undefined,
+      "For a device fed by recorder files, such as 36 for a daily import. No alarm, if left empty",
+    ),
     more: group("More settings", {
       "restart_after_idle_minutes": RESTART,
       "confirm_idle_after_days": number("Days idle that someone must confirm", 7),
