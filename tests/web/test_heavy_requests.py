@@ -90,11 +90,9 @@ def test_files_are_read_and_made_by_workers_whose_failure_costs_only_their_reque
 @on_sqlite
 @pytest.mark.slow
 async def test_more_requests_for_issued_reports_than_there_are_threads_are_all_answered(running):
-    async with running(PLANT, by_minute((1, 800))) as live:
+    async with running(PLANT, by_minute((5, 800), (1, 700))) as live:
         await live.pass_minutes(5)
         await live.post("/reports", {"first_day": "2026-03-01", "last_day": "2026-03-02", "why": "a test"})
         await live.pass_minutes(200, flush_every=50)
-        span = {"start": "2026-03-02T06:01:00Z", "end": "2026-03-02T06:03:00Z"}
-        await live.post("/devices/rto-1/exclusions", span | {"kind": "calibration", "channels": ["combustion"], "why": "a test"})
         answers = await asyncio.gather(*(live.get("/reports") for _ in range(60)))
         assert {answer["items"][0]["outdated"] for answer in answers} == {True}

@@ -39,6 +39,7 @@ def requests_by_kind():
     )
     many_months = f"facility,day,count,litres,grams_per_litre,voc_fraction\n{years}"
     year = {"from": (datetime.now(UTC) - timedelta(days=365)).isoformat()}
+    page = year | {"limit": 10_000}
     books = stray_workbooks().values()
     wrong_login = compact({"name": "nobody", "password": "not the password"})
     return {
@@ -56,8 +57,8 @@ def requests_by_kind():
         "reads": [
             ("GET", "/api/v1/breaches", {}, {200}),
             ("GET", "/api/v1/summary", {"params": year}, {200}),
-            ("GET", "/api/v1/devices/d4/minutes", {"params": year | {"limit": 10_000}}, {200}),
-            ("GET", "/api/v1/devices/d4/periods", {"params": year | {"limit": 10_000}}, {200}),
+            ("GET", "/api/v1/devices/d4/minutes", {"params": page | {"channel": "inlet"}}, {200}),
+            ("GET", "/api/v1/devices/d4/periods", {"params": page | {"check": "inlet"}}, {200}),
             ("GET", "/api/v1/duties", {}, {200}),
             ("POST", "/sign-in", {"content": wrong_login, "headers": JSON}, {401, 429}),
         ],
