@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ventwatch.alarms.board import Board, Condition, Moment
 from ventwatch.alarms.machine import Alarm, AlarmKey, Event, transition
 from ventwatch.errors import InputError
 
@@ -50,3 +51,14 @@ def test_only_its_condition_makes_an_alarm_active_and_an_active_one_is_never_nor
         else ("normal", "returned_unacknowledged", "shelved")
     )
     assert (alarm.shelved_until_micros is not None) == (alarm.state == "shelved")
+
+
+@pytest.mark.parametrize("event", ["acknowledged", "shelved"])
+def test_an_alarm_that_becomes_more_serious_is_announced_anew(event):
+    key = AlarmKey("out_of_control", "rto-1", "inlet")
+    board = Board()
+    board.update(key.kind, {key: Condition("medium", "another stands in")}, Moment(0, 0))
+    board.act(key.id, event, 0, "pat", "known", 10**9)
+    board.update(key.kind, {key: Condition("high", "none stands in")}, Moment(10**6, 1))
+    alarm = board.alarms[key]
+    assert (alarm.state, alarm.priority, alarm.raised_micros) == ("unacknowledged", "high", 10**6)

@@ -85,6 +85,23 @@ async def test_scenario(running, name):
         assert await journal(live) == wanted
 
 
+@pytest.mark.slow
+async def test_a_new_excursion_ends_the_shelf_of_an_earlier_one(running):
+    script = by_minute((190, 740), (90, 830), (1, 600))
+    async with running(plant("thermal-dip"), script) as live:
+        await live.pass_minutes(190, flush_every=95)
+        await live.pass_minutes(1)
+        ids = {alarm["kind"]: alarm["id"] for alarm in await live.all_items("/alarms")}
+        await live.post(f"/alarms/{ids['excursion']}/shelve", {"reason": "burner being repaired", "minutes": 720})
+        await live.pass_minutes(84, flush_every=12)
+        assert "excursion" not in await states(live)
+        await live.pass_minutes(48, flush_every=12)
+        assert len(await live.all_items("/excursions")) == 2
+        assert (await states(live))["excursion"] == "unacknowledged"
+        [row] = await live.all_items("/alarms/journal", event="unshelved")
+    assert (row["who"], row["reason"]) == ("ventwatch", "another breach has begun")
+
+
 async def test_states_survive_a_restart_and_a_shelf_expires_by_itself(running):
     async with running(plant("thermal-dip"), lambda *_: 740) as live:
         await live.pass_minutes(190, flush_every=95)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from ventwatch.alarms.machine import Alarm, AlarmKey, Event, Transition, transition
 from ventwatch.alarms.stopwatches import Stopwatches
@@ -33,6 +33,7 @@ class Delays(NamedTuple):
 
 
 _AT_ONCE = Delays(0, 0)
+_MOST_PRESSING_FIRST = get_args(Priority)
 _LONGEST_SHELF = 12 * 60 * MICROS_PER_MINUTE
 _SMALLEST_CLOCK_STEP = MICROS_PER_MINUTE
 
@@ -75,6 +76,10 @@ class Board:
                 if held[key] >= delays.on:
                     self._on_delays[kind].reset(key)
                     self._raise(key, condition, moment.now)
+            elif _is_more_pressing(condition, self.alarms[key]):
+                self.clear(key, moment.now)
+                self.end_shelf(key, "it has become more serious", moment.now)
+                self._raise(key, condition, moment.now)
             elif self.alarms[key].message != condition.message:
                 self.alarms[key] = replace(self.alarms[key], message=condition.message)
 
@@ -101,6 +106,17 @@ class Board:
         """So that it can be raised anew."""
         if key in self.alarms:
             self._apply(self.alarms[key], "cleared", now)
+
+    def end_shelf(self, key: AlarmKey, reason: str, now: int) -> None:
+        """Before raising an alarm for something that whoever shelved it cannot have known of."""
+        if key in self._shelved:
+            self._apply(self.alarms[key], "unshelved", now, "ventwatch", reason)
+
+    def end_shelves_of_returning(self, present: Iterable[AlarmKey], reason: str, now: int) -> None:
+        """For a kind of alarm that stands for another breach each time that it comes back."""
+        for key in present:
+            if key not in self._active[key.kind]:
+                self.end_shelf(key, reason, now)
 
     def act(
         self, alarm_id: str, event: Event, now: int, who: str, reason: str | None = None, until: int | None = None
@@ -154,3 +170,7 @@ class Board:
             (group.add if belongs else group.discard)(key)
         if alarm.state == "normal":
             del self.alarms[key]
+
+
+def _is_more_pressing(condition: Condition, alarm: Alarm) -> bool:
+    return _MOST_PRESSING_FIRST.index(condition.priority) < _MOST_PRESSING_FIRST.index(alarm.priority)

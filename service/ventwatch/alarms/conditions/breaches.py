@@ -10,6 +10,7 @@ from ventwatch.engine.stream import CheckEngine
 
 EXCURSION = "excursion"
 MISSING_DATA = "missing_data"
+_ANOTHER_BREACH = "another breach has begun"
 
 Checks = Mapping[str, Mapping[str, CheckEngine]]
 
@@ -35,6 +36,7 @@ class BreachAlarms:
             self._take(detection, still_open, moment.now)
         self._announced |= {key: detection.excursion.detected for key, detection in still_open.items()}
         conditions = {key: self._wording.excursion(detection) for key, detection in still_open.items()}
+        self._board.end_shelves_of_returning([*conditions, *lacking], _ANOTHER_BREACH, moment.now)
         self._board.update(EXCURSION, conditions, moment, is_unknown=lambda _: window_lost)
         self._board.update(MISSING_DATA, lacking, moment, is_unknown=lambda _: window_lost)
 
@@ -46,5 +48,6 @@ class BreachAlarms:
             return
         self._announced[key] = detected
         self._board.clear(key, now)
+        self._board.end_shelf(key, _ANOTHER_BREACH, now)
         if key not in still_open or still_open[key].excursion.detected != detected:
             self._board.happened(key, self._wording.excursion(detection), now)

@@ -35,6 +35,7 @@ def update_notice_alarms(board: Board, unsent: Iterable[UnsentNotice], zone: Zon
         if notice.due - now <= max(_SHARE_LEFT * allowed, _LEAST_MINUTES_LEFT):
             kind = NOTICE_DUE if notice.due >= now else NOTICE_OVERDUE
             waiting.setdefault(AlarmKey(kind, notice.device, notice.requirement.id), []).append(notice)
+    board.end_shelves_of_returning(waiting, "another notice is due", moment.now)
     for kind, verb in ((NOTICE_OVERDUE, "was"), (NOTICE_DUE, "is")):
         conditions = {key: _condition(notices, verb, zone) for key, notices in waiting.items() if key.kind == kind}
         board.update(kind, conditions, moment)
