@@ -56,7 +56,7 @@ LEAST_ROLES = {
     "admin": [
         *("GET /accounts", "POST /accounts/users", "POST /accounts/tokens", "POST /accounts/remove"),
         *("GET /plant", "GET /plant/connections", "GET /plant/client-certificate"),
-        *("GET /plant/versions", "GET /plant/versions/{number}"),
+        *("GET /plant/notifications", "GET /plant/versions", "GET /plant/versions/{number}"),
         *("POST /plant/changes", "POST /plant/restore", "POST /plant/reload"),
         *("POST /plant/register-reads", "POST /plant/server-certificates", "POST /plant/nodes"),
         *("POST /plant/recorder-tags", "POST /plant/test-notifications"),

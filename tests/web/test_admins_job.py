@@ -1,5 +1,6 @@
 """An engineer who is no programmer sets a plant up in the browser, and changes it."""
 
+import os
 import re
 import signal
 import stat
@@ -18,6 +19,7 @@ from tests.support.databases import assert_verifies
 from tests.support.editing import SITE, connection, oxidizer
 from tests.support.instruments import instruments
 from tests.support.processes import free_port, wait_for
+from tests.support.receivers import web_receiver
 from tests.support.served import PASSWORD
 from ventwatch.store.database import Database
 
@@ -288,6 +290,26 @@ def test_from_a_recorder_file_to_a_permit_a_route_and_a_restored_version(start_s
     expect(page.get_by_text("Nobody will be notified through 'shift'")).to_be_visible()
     apply(page, "back to before")
     assert list(tomllib.loads(path.read_text())) == ["site", "requirements", "devices"]
+    stop_watching(page)
+
+
+def test_a_watchdog_is_added_and_its_route_shows_how_it_is_doing(start_service, page, tmp_path):
+    path = tmp_path / "plant.toml"
+    path.write_text(SITE)
+    welcome(page, start_service("setup", path, env=os.environ | {"no_proxy": "127.0.0.1"}), has_site=True)
+    step(page, "Alarms and notifications")
+    with web_receiver() as watchdog:
+        button(page, "Add a watchdog").click()
+        page.get_by_text("By webhook, chat or text message").click()
+        url = f"http://{watchdog.host}/ping?key=abc"
+        fill(page, {"Short id": "watchdog", "Minutes between “still running” calls": "0.01", "URL": url})
+        review_and_apply(page, "to notice a dead server")
+        expect(page.get_by_text("Last delivery")).to_be_visible()
+        watchdog.answer = lambda _: 500
+        expect(page.get_by_text("Last failure")).to_contain_text("answered 500")
+        assert_sound(page)
+    assert watchdog.calls[0].path == "/ping?key=abc"
+    assert tomllib.loads(path.read_text())["notifications"]["watchdog"].keys() == {"url_file", "heartbeat_minutes"}
     stop_watching(page)
 
 

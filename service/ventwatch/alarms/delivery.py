@@ -1,12 +1,13 @@
-"""Packs one route's waiting notices into messages, and says when to try each.
+"""Packs the notices that wait for one recipient into messages, and says when to try each.
 
-A sender learns only that a message failed, and not whether the receiver is down or dislikes it. So each failure halves
+A failure often does not show whether the receiver is down or dislikes the message. So each failure halves
 the next message, and a notice that has failed by itself goes behind all the others. None is ever given up.
 """
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ventwatch.alarms.notices import Notice
 
@@ -17,7 +18,7 @@ _MOST_NOTICES = 50
 _FIRST_RETRY_SECONDS = 5
 _LONGEST_RETRY_SECONDS = 300
 _LONGEST_WAIT_FOR_OTHERS_SECONDS = 30
-_FAILURES_BEFORE_ALARM = 3
+FAILURES_BEFORE_ALARM = 3
 _SEPARATOR = "\n\n"
 
 
@@ -29,11 +30,41 @@ class Message:
     """The body. Only a single notice that is too long has more than one part."""
 
 
+class Room(NamedTuple):
+    """How many characters a service takes in one message."""
+
+    body: int = LONGEST_BODY
+    title: int = _LONGEST_TITLE
+
+    @classmethod
+    def shared(cls, characters: int) -> "Room":
+        """For a service, such as SMS, that puts the title and a line break before the body."""
+        title = min(characters // 3, _LONGEST_TITLE)
+        return cls(min(characters - title - len("\r\n"), LONGEST_BODY), title)
+
+    def fitted(self, title: str, ending: str = "") -> str:
+        return title[: max(0, self.title - len(ending))].rstrip() + ending
+
+    def split(self, body: str) -> tuple[str, ...]:
+        """Between words where it can be, so that no number is cut in two."""
+        parts = []
+        while len(body) > self.body:
+            gap = max(body.rfind(" ", 1, self.body), body.rfind("\n", 1, self.body))
+            end = gap + 1 if gap > 0 and body[:gap].strip() else self.body
+            parts.append(body[:end])
+            body = body[end:]
+        return (*parts, body)
+
+
+def retry_seconds(earlier_failures: int) -> float:
+    return min(_FIRST_RETRY_SECONDS * 2.0 ** min(earlier_failures, 10), _LONGEST_RETRY_SECONDS)
+
+
 class Delivery:
-    def __init__(self, longest_body: int = LONGEST_BODY) -> None:
+    def __init__(self, room: Room | None = None) -> None:
         self.failures = 0
         """Since the last success."""
-        self._longest_body = longest_body
+        self._room = room or Room()
         self._most_notices = _MOST_NOTICES
         self._lone_failures: Counter[str] = Counter()
         self._overtaken: set[str] = set()
@@ -44,7 +75,7 @@ class Delivery:
 
     @property
     def is_failing(self) -> bool:
-        return self.failures >= _FAILURES_BEFORE_ALARM
+        return self.failures >= FAILURES_BEFORE_ALARM
 
     def refused(self, waiting: Sequence[Notice]) -> list[Notice]:
         """Those that keep failing though others get through."""
@@ -63,7 +94,7 @@ class Delivery:
         for notice in queue[1 : self._most_notices]:
             length += len(_SEPARATOR) + len(notice.body)
             # A seal is filed away, so it has a message to itself.
-            if length > self._longest_body or self._lone_failures[notice.id] or notice.is_seal:
+            if length > self._room.body or self._lone_failures[notice.id] or notice.is_seal:
                 break
             batch.append(notice)
         return self._message(batch)
@@ -78,7 +109,7 @@ class Delivery:
         self._overtaken = set(self._lone_failures)
 
     def failed(self, message: Message, elapsed: float) -> None:
-        delay = min(_FIRST_RETRY_SECONDS * 2 ** min(self.failures, 10), _LONGEST_RETRY_SECONDS)
+        delay = retry_seconds(self.failures)
         self.failures += 1
         self._retry_at = elapsed + delay
         first = message.notices[0].id
@@ -88,12 +119,11 @@ class Delivery:
             self._most_notices = len(message.notices) // 2
             return
         self._lone_failures[first] += 1
-        if first in self._overtaken and self._lone_failures[first] >= _FAILURES_BEFORE_ALARM:
+        if first in self._overtaken and self._lone_failures[first] >= FAILURES_BEFORE_ALARM:
             self._refused.add(first)
 
     def _message(self, notices: Sequence[Notice]) -> Message:
         """The most pressing notice is first, and gives the title."""
         more = f" (and {len(notices) - 1} more)" if len(notices) > 1 else ""
         body = _SEPARATOR.join(notice.body for notice in notices)
-        parts = tuple(body[at : at + self._longest_body] for at in range(0, len(body), self._longest_body))
-        return Message(tuple(notices), notices[0].title[:_LONGEST_TITLE] + more, parts)
+        return Message(tuple(notices), self._room.fitted(notices[0].title, more), self._room.split(body))

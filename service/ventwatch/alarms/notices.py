@@ -8,11 +8,13 @@ from typing import NamedTuple
 from ventwatch.alarms.announcements import leaders
 from ventwatch.alarms.board import Moment
 from ventwatch.alarms.machine import Alarm, AlarmKey
+from ventwatch.plant.alarms import Priority
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import local_time
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros
 
-_PRIORITY_TAGS = ("[HIGH]", "[MEDIUM]", "[LOW]")
+PRIORITIES: tuple[Priority, ...] = ("high", "medium", "low")
+_PRIORITY_TAGS = tuple(f"[{priority.upper()}]" for priority in PRIORITIES)
 _SEAL_TAG = "[SEAL]"
 
 
@@ -31,6 +33,11 @@ class Notice:
         return next(
             (rank for rank, tag in enumerate(_PRIORITY_TAGS) if self.title.startswith(tag)), len(_PRIORITY_TAGS)
         )
+
+    @property
+    def priority(self) -> Priority:
+        """Low for what is not an alarm."""
+        return PRIORITIES[min(self.rank, len(PRIORITIES) - 1)]
 
     @property
     def is_seal(self) -> bool:

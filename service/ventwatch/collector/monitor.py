@@ -190,10 +190,11 @@ class Monitor:
         return feeds_for(groups, self._system_clock.elapsed)
 
     def _new_notifier(self, plant: Plant) -> Notifier | None:
-        has_alarms = self.is_collecting or (plant.is_polled and not isinstance(self.sink, ViewingSink))
+        will_collect = (plant.is_polled or plant.has_heartbeat) and not isinstance(self.sink, ViewingSink)
+        has_alarms = self.is_collecting or will_collect
         if not plant.notifications or not has_alarms:
             return None
-        return Notifier(plant, self.sink.local, self.board, self.clock, self.sink.record)
+        return Notifier(plant, self.sink.local, self.board, self.clock, self.sink.record, self.troubles)
 
     def _make_watches(self) -> None:
         self.downtime_watch = DowntimeWatch(self.sink, self.board, self.clock)
@@ -226,6 +227,8 @@ class Monitor:
         self._watch_tasks = [self._tasks.start("watching breaches", self.breach_watch.run)]
         self._watch_tasks.append(self._tasks.start("watching files", self.file_watch.run))
         if not self.is_collecting:
+            if self.plant.has_heartbeat:  # a call that fails must be able to raise its alarm
+                self._watch_tasks.append(self._tasks.start("claiming the site", self.claim_site))
             return
         self._watch_tasks.append(self._tasks.start("watching downtime", self.downtime_watch.run))
         self._watch_tasks.append(self._tasks.start("watching idle time", self.idle_watch.run))
@@ -376,7 +379,7 @@ class Monitor:
         if self.notifier:
             self.notifier.update_alarms(moment)
         else:
-            update_notification_alarms(self.board, {}, [], moment)  # clears those of routes since removed
+            update_notification_alarms(self.board, {}, set(), moment)  # clears those of routes since removed
         self.board.expire_shelves(moment.now)
 
     async def _purge(self) -> None:

@@ -71,7 +71,7 @@ class Starter:
 
     def _startable(self, text: str) -> Plant:
         plant = parse_plant(text, self.path)
-        if self._polls and (plant.is_polled or self.edits):
+        if self._polls and (plant.is_polled or plant.has_heartbeat or self.edits):
             check_startable(plant)
         return plant
 

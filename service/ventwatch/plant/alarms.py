@@ -1,6 +1,6 @@
 """When alarms are raised, and who is told."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
@@ -27,15 +27,23 @@ class NotificationRoute(Table):
     after_minutes: Minutes = 0
     repeat_minutes: Minutes = 0
     daily_seal: StrictBool = False
+    heartbeat_minutes: Minutes = 0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spare_a_watchdog_the_alarms(cls, table: Any) -> Any:
+        """A watchdog takes any call for a sign of life, even the alarm that says that nothing is being recorded."""
+        if isinstance(table, dict) and table.get("heartbeat_minutes"):
+            return {"priorities": (), **table}
+        return table
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.url_env:
             self.refuse(["url_file"], "url_env is already given")
         elif not self.url_file:
-            raise Mistake(
-                "missing; name the environment variable that holds the Apprise URL, or give url_file", "url_env"
-            )
-        if not self.priorities and not self.daily_seal:
-            raise Mistake("the route would send nothing; list a priority, or set daily_seal = true", "priorities")
+            raise Mistake("missing; name the environment variable that holds the URL, or give url_file", "url_env")
+        if not self.priorities and not self.daily_seal and not self.heartbeat_minutes:
+            fix = "list a priority, set daily_seal = true, or give heartbeat_minutes"
+            raise Mistake(f"the route would send nothing; {fix}", "priorities")
         return self

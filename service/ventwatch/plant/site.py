@@ -64,6 +64,10 @@ class Plant(Table):
     _folder: Path = PrivateAttr(default_factory=Path)
 
     @property
+    def has_heartbeat(self) -> bool:
+        return any(route.heartbeat_minutes for route in self.notifications.values())
+
+    @property
     def is_polled(self) -> bool:
         return any(device.is_polled for device in self.devices.values())
 

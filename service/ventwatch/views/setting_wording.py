@@ -33,6 +33,7 @@ _NAMES = {
     "after_minutes": "delay before it is told",
     "repeat_minutes": "time between reminders",
     "daily_seal": "sending of the daily seal",
+    "heartbeat_minutes": "time between “still running” calls",
     # Connections
     "url": "address",
     "standby_url": "standby address",

@@ -31,6 +31,7 @@ from ventwatch.web.api import (
     history,
     imports,
     live,
+    notifications,
     planned_tests,
     plant,
     plant_trials,
@@ -127,6 +128,7 @@ def create_app(
         accounts,
         plant,
         plant_trials,
+        notifications,
     ):
         app.include_router(
             module.router, prefix="/api/v1", dependencies=[bearer], responses={"4XX": {"model": Refusal}}

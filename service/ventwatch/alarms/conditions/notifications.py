@@ -1,32 +1,49 @@
-"""A notification route is failing, or keeps refusing a message."""
+"""A notification route is failing, cannot reach one of its recipients, or keeps refusing a message."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
+from typing import NamedTuple
 
 from ventwatch.alarms.board import Board, Condition, Moment
-from ventwatch.alarms.delivery import Delivery
 from ventwatch.alarms.machine import AlarmKey
 from ventwatch.alarms.notices import Notice
 
 NOTIFICATION = "notification"
 
 
+class Fault(NamedTuple):
+    recipient: str
+    """Empty if the route has only one, which has no name."""
+    cause: str
+    refused: Sequence[Notice] = ()
+    """Those that keep failing though others get through."""
+
+
 def update_notification_alarms(
-    board: Board, deliveries: Mapping[str, Delivery], waiting: Sequence[Notice], moment: Moment
+    board: Board, faults: Mapping[str, Sequence[Fault]], unproven: Container[str], moment: Moment
 ) -> None:
-    """`deliveries` are by route."""
-    conditions = {}
-    for route, delivery in deliveries.items():
-        refused = delivery.refused([notice for notice in waiting if notice.route == route])
-        if refused:
-            message = (
-                f"'{route}' takes other messages but has refused {len(refused)}, which will be retried. "
-                f"The first is: {refused[0].title}"
-            )
-        elif delivery.is_failing:
-            message = f"Notifications to '{route}' are failing, and will be retried"
-        else:
-            continue
-        conditions[AlarmKey(NOTIFICATION, None, route)] = Condition("medium", message)
-    # After a restart, a route with notices waiting has yet to show that it works.
-    unproven = {notice.route for notice in waiting}
+    """`faults` are by route. After a restart, a route that is `unproven` has yet to show that it works."""
+    conditions = {
+        AlarmKey(NOTIFICATION, None, route): Condition("medium", _wording(route, own))
+        for route, own in faults.items()
+        if own
+    }
     board.update(NOTIFICATION, conditions, moment, is_unknown=lambda key: key.subject in unproven)
+
+
+def causes_in_words(faults: Sequence[Fault]) -> str:
+    """Recipients that fail for one cause are named together."""
+    recipients: dict[str, list[str]] = {}
+    for fault in faults:
+        recipients.setdefault(fault.cause, []).append(fault.recipient)
+    return ". ".join(f"For {', '.join(names)}: {cause}" if any(names) else cause for cause, names in recipients.items())
+
+
+def _wording(route: str, faults: Sequence[Fault]) -> str:
+    causes = causes_in_words(faults)
+    if all(fault.refused for fault in faults):
+        refused = faults[0].refused
+        return (
+            f"'{route}' takes other messages but has refused {len(refused)}, which will be retried. "
+            f"The first is: {refused[0].title}. {causes}"
+        )
+    return f"Notifications to '{route}' are failing, and will be retried. {causes}"

@@ -1,20 +1,18 @@
-"""Trying things before they are saved: a register, an OPC UA server, a recorder file and a notification."""
+"""Trying things before they are saved: a register, an OPC UA server and a recorder file."""
 
 from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from fastapi import APIRouter, Response
-from pydantic import BaseModel, Field, SecretStr
+from pydantic import BaseModel, Field
 
-from ventwatch.collector.notifier import route_url, sender_for
 from ventwatch.collector.register_reads import Decoding, decodings, read_once
 from ventwatch.collector.threads import in_background
-from ventwatch.editing.notification_urls import check_notification_url
 from ventwatch.errors import InputError, NotFoundError
 from ventwatch.files.options import DateOrder, DecimalMark
 from ventwatch.inputs.mistakes import validated
-from ventwatch.inputs.tables import Identifier, Table, Text, Whole
+from ventwatch.inputs.tables import Table, Text, Whole
 from ventwatch.plant.connections import Connection
 from ventwatch.views.file_rows import Tags
 from ventwatch.web.api.plant import EDITABLE
@@ -77,11 +75,6 @@ class Node(BaseModel):
 class Nodes(Trial):
     nodes: list[Node] = []
     is_cut_short: bool = False
-
-
-class NotificationTrial(Table):
-    route: Identifier
-    url: SecretStr | None = Field(default=None, description="In place of the one that is kept for the route")
 
 
 @router.post("/register-reads")
@@ -153,26 +146,6 @@ async def list_tags(context: Ctx, date_order: DateOrder | None = None, decimal: 
     async with uploaded_files(context.request) as files:
         job = {"files": files, "options": options, "timezone": context.site.timezone}
         return Tags(**await context.request.app.state.jobs.run(context.db, "tags", **job))
-
-
-@router.post("/test-notifications")
-async def send_test_notification(context: Ctx, trial: NotificationTrial) -> Trial:
-    plant = context.monitor.plant
-
-    def send() -> bool:
-        if trial.url:
-            url = trial.url.get_secret_value()
-            check_notification_url(trial.route, url)
-        elif trial.route in plant.notifications:
-            url = route_url(plant, trial.route)
-        else:
-            raise InputError("url: missing; type it in")
-        body = f"{context.person.name} sent this to try the route '{trial.route}'. Nothing is wrong."
-        return bool(sender_for(trial.route, url).notify(body, f"Test from {plant.site.name}", body_format="text"))
-
-    if await in_background(send):
-        return Trial()
-    return Trial(fault="It was not taken. Check the host, the port and the login, and that this server can reach them.")
 
 
 def _connection(context: Context, name: str, is_opcua: bool) -> Connection:

@@ -91,6 +91,15 @@ export interface Trial {
   fault: string | null;
 }
 
+export interface RouteState {
+  id: string;
+  last_delivery: string | null;
+  last_failure: string | null;
+  cause: string | null;
+  waiting: number;
+  is_failing: boolean;
+}
+
 export interface Decoding {
   type: string | null;
   order: string;

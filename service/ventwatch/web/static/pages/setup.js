@@ -3,6 +3,7 @@
 /** @import { Query } from "../lib/api.js" */
 /** @import { Content } from "../lib/dom.js" */
 import { alarmsStep } from "../components/setup/alarm-settings.js";
+import { refreshRouteStates } from "../components/setup/route-states.js";
 import { connectionsStep, refreshStatuses } from "../components/setup/connections.js";
 import { DeviceEditor } from "../components/setup/device-editor.js";
 import { devicesStep, showDeviceStatuses } from "../components/setup/devices.js";
@@ -78,8 +79,12 @@ function showPage() {
     STEPS[index].show(),
     plant.editable && !asked("device") && nextStep(index),
   ]);
-  refreshStatuses();
+  refreshStates();
   showDeviceStatuses(latest?.devices ?? []);
+}
+
+async function refreshStates() {
+  await Promise.all([refreshStatuses(), refreshRouteStates()]);
 }
 
 /** @param {number} index */
@@ -109,5 +114,5 @@ async function follow(snapshot) {
 
 whenPlantIsRead(showPage);
 whenAskedAgain(showPage);
-startWith(readPlant, () => every(1, refreshStatuses));
+startWith(readPlant, () => every(1, refreshStates));
 watch("all", follow);

@@ -1,9 +1,11 @@
 // When alarms are raised, and who is told.
+/** @import { Table } from "../../lib/plant-answers.d.ts" */
 import { el, facts, heading } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
 import { listTables } from "./listed-tables.js";
-import { changePlant, editButton, plant } from "./plant-file.js";
-import { DEFAULT_PRIORITIES, editRoute, sendTest } from "./route-form.js";
+import { changePlant, editButton, plant, tablesOf } from "./plant-file.js";
+import { editRoute, prioritiesOf, sendTest } from "./route-form.js";
+import { routeStateCell } from "./route-states.js";
 import { number, valuesOf, withValues } from "./table-form.js";
 import { trial } from "./trial.js";
 
@@ -25,14 +27,32 @@ export function alarmsStep() {
     whenEmpty: "None, so alarms show only in the console. Add a route for mail, chat or text messages.",
     columns: [
       ["Route", ([id]) => id],
-      ["Priorities", ([, route]) => (route.priorities ?? DEFAULT_PRIORITIES).map(words).join(", ") || "None"],
-      ["Sent", ([, route]) => route.after_minutes ? `After ${route.after_minutes} min unacknowledged` : "At once"],
+      ["Priorities", ([, route]) => prioritiesOf(route).map(words).join(", ") || "None"],
+      ["Sent", ([, route]) => whenSent(route), "prose"],
+      ["Delivery", ([id]) => routeStateCell(id), "prose"],
       ["Test", ([id]) => plant.editable && trial("Send a test", () => sendTest(id)), "prose"],
     ],
     edit: editRoute,
   });
   const edit = editButton("Edit", editDelays, "the alarm settings");
-  return [routes, heading("h2", "Alarm settings", edit), el("div.panel", {}, facts(delays))];
+  return [routes, watchdogOffer(), heading("h2", "Alarm settings", edit), el("div.panel", {}, facts(delays))];
+}
+
+/** @param {Table} route */
+function whenSent(route) {
+  const alarms = route.after_minutes ? `After ${route.after_minutes} min unacknowledged` : "At once";
+  return [
+    prioritiesOf(route).length && alarms,
+    route.daily_seal && "The seal, each day",
+    route.heartbeat_minutes && `“Still running”, every ${route.heartbeat_minutes} min`,
+  ].filter(Boolean).join(". ");
+}
+
+function watchdogOffer() {
+  if (!plant.editable || tablesOf("notifications").some(([, route]) => route.heartbeat_minutes)) return null;
+  const add = editButton("Add a watchdog", () => editRoute(undefined, { heartbeat_minutes: 5 }));
+  const why = "If this server stops, no alarm can say so. A watchdog elsewhere alarms when its calls stop coming.";
+  return el("div.panel", {}, el("p", {}, why), add);
 }
 
 function editDelays() {

@@ -18,7 +18,7 @@ import {
 } from "./table-form.js";
 import { trial } from "./trial.js";
 
-export const DEFAULT_PRIORITIES = ["high", "medium"];
+const DEFAULT_PRIORITIES = ["high", "medium"];
 const ENCRYPTIONS = { starttls: "STARTTLS", ssl: "TLS from the start", insecure: "None" };
 const MAIL = group("By mail", {
   "mail/host": text("Mail server"),
@@ -30,8 +30,16 @@ const MAIL = group("By mail", {
   "mail/password": secret("Password"),
 });
 const OTHER_SERVICE = group("By webhook, chat or text message", {
-  url: secret("Apprise URL", "Such as jsons://HOST/PATH, ntfys://HOST/TOPIC or workflows://… for Teams"),
+  url: secret("URL", "Paste the https:// address of a webhook, or give an Apprise URL such as ntfys://HOST/TOPIC"),
 });
+
+/**
+ * @param {Table} route
+ * @returns {string[]}
+ */
+export function prioritiesOf(route) {
+  return route.priorities ?? (route.heartbeat_minutes ? [] : DEFAULT_PRIORITIES);
+}
 
 /**
  * @param {string | undefined} id
@@ -44,11 +52,16 @@ export function editRoute(id, route) {
     repeat_minutes: number("Minutes between repeats", 0, "With 0, it is sent once"),
     priorities: choices("Priorities", { high: "High", medium: "Medium", low: "Low" }),
     daily_seal: flag("Send the record's seal each day", false),
+    heartbeat_minutes: number(
+      "Minutes between “still running” calls",
+      0,
+      "For a watchdog that alarms on silence. Choose no priority for one. With 0, none is made",
+    ),
     by_mail: MAIL,
     by_url: OTHER_SERVICE,
   };
   const schema = { properties, required: ["id"] };
-  const shown = { priorities: DEFAULT_PRIORITIES, ...route, id };
+  const shown = { ...route, priorities: prioritiesOf(route), id };
   const kept = "Where it goes is kept secret. Fill one of the two ways in only to change that.";
   changePlant({
     title: id ? `The route ${id}` : "A new notification route",
@@ -57,14 +70,17 @@ export function editRoute(id, route) {
     initial: valuesOf(shown, schema),
     tools: (controls) =>
       trial("Send a test", () => {
-        const { id: name = "new", url, mail } = withValues(shown, schema, controls.read());
-        return sendTest(name, urlOf(url, mail, !id));
+        const { id: name = "new", url, mail, priorities = [] } = withValues(shown, schema, controls.read());
+        const highest = ["high", "medium"].find((priority) => priorities.includes(priority)) ?? "low";
+        return sendTest(name, urlOf(url, mail, !id), highest);
       }),
     change(values) {
       const { id: typedId, url: typedUrl, mail, priorities = [], ...value } = withValues(shown, schema, values);
       const name = id ?? newId(typedId, plant.running.notifications);
       const url = urlOf(typedUrl, mail, !id);
-      if (route.priorities || priorities.toSorted().join() !== DEFAULT_PRIORITIES.join()) value.priorities = priorities;
+      if (route.priorities || priorities.toSorted().join() !== prioritiesOf(value).join()) {
+        value.priorities = priorities;
+      }
       return {
         edits: [{ path: ["notifications", name], value }],
         secrets: url ? [{ section: "notifications", id: name, part: "url", value: url }] : [],
@@ -97,9 +113,10 @@ function mailUrl({ host, port, mode = "starttls", from, to, user, password }) {
 /**
  * @param {string} route
  * @param {string} [url] In place of the one that is kept.
+ * @param {string} [priority] In place of the highest that the route sends.
  */
-export async function sendTest(route, url) {
+export async function sendTest(route, url, priority) {
   /** @type {Trial} */
-  const { fault } = await post("/plant/test-notifications", { route, url });
+  const { fault } = await post("/plant/test-notifications", { route, url, priority });
   return fault ? el("p.problem", {}, fault) : el("p", {}, "It was sent. Check that it has arrived.");
 }
