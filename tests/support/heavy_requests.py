@@ -49,6 +49,15 @@ def nested_edit(depth):
     return f'{{"based_on":"x","why":"x","edits":[{{"path":["site","name"],"value":{value}}}]}}'.encode()
 
 
+def inventory(activities, analytes):
+    own = {
+        "source": "own",
+        "origin": "a test",
+        "analytes": [{"name": f"a{n}", "factor": 1e-6} for n in range(analytes)],
+    }
+    return compact({"activities": [{"source": "own", "pounds": 1000}] * activities, "factors": [own]})
+
+
 def costly_bodies():
     """Paths and bodies that must get a 422: some far over the limits on a body, and some just within them."""
     misspelt = [{f"litres_{number}": 1} for number in range(19_000)]
@@ -57,6 +66,7 @@ def costly_bodies():
         ("/api/v1/calc/month", compact({"materials": [{}] * 19_000})),
         ("/api/v1/calc/month", compact({"materials": [1] * 99_000})),
         ("/api/v1/calc/inventory", compact({"factors": misspelt})),
+        ("/api/v1/calc/inventory", inventory(activities=1000, analytes=15_000)),
         ("/api/v1/calc/month", compact({"x" * 1_000_000: 1})),
         ("/sign-in", compact({"name": [[]] * 300_000})),
         ("/api/v1/plant/changes", nested_edit(200)),

@@ -17,7 +17,7 @@ import pytest
 
 from tests.benchmarks.measuring import family_megabytes, script
 from tests.benchmarks.years import CHANNELS, fill, last_half_year, ten_devices
-from tests.support.heavy_requests import compact, costly_bodies, stray_workbooks
+from tests.support.heavy_requests import compact, costly_bodies, inventory, stray_workbooks
 from tests.support.processes import create_token
 
 MINUTES = float(os.environ.get("VENTWATCH_SOAK_MINUTES", 10))
@@ -60,6 +60,8 @@ def requests_by_kind():
             ("GET", "/api/v1/devices/d4/minutes", {"params": page | {"channel": "inlet"}}, {200}),
             ("GET", "/api/v1/devices/d4/periods", {"params": page | {"check": "inlet"}}, {200}),
             ("GET", "/api/v1/duties", {}, {200}),
+            ("GET", "/openapi.json", {}, {200}),
+            ("POST", "/api/v1/calc/inventory", {"content": inventory(1000, 50), "headers": JSON}, {200}),
             ("POST", "/sign-in", {"content": wrong_login, "headers": JSON}, {401, 429}),
         ],
     }

@@ -7,11 +7,13 @@ from typing import Annotated, Self
 
 from pydantic import BaseModel, Field, StrictBool, model_validator
 
+from ventwatch.errors import InputError
 from ventwatch.inputs.tables import Mistake, Table, Text, suggest
 from ventwatch.rules.emission_factors import AP_42, DOUBTFUL, LISTED_ANALYTES, TOTALS, Factors
 from ventwatch.rules.working import Amount, Result, Share, Working, as_written, digits
 
 # Under this share of a source's total HAP, its analytes leave enough out to be worth a note.
+_MOST_FIGURES = 60_000  # each has a step of working, which takes time and memory
 _WELL_SPECIATED = 0.9
 
 
@@ -46,9 +48,11 @@ class OwnFactors(Table):
 
 def _refuse_repeats(names: list[str], table: str, key: str) -> None:
     """Only one of the two would count."""
+    seen = set()
     for index, name in enumerate(names):
-        if names.index(name) < index:
+        if name in seen:
             raise Mistake(f"'{name}' is given twice; keep one", table, index, key)
+        seen.add(name)
 
 
 class Inventory(Table):
@@ -133,6 +137,9 @@ def calculate_inventory(inventory: Inventory) -> InventoryResult:
     origins = {one.source: one.origin for one in inventory.factors}
     sources = list(dict.fromkeys(activity.source for activity in inventory.activities))
     listed = _listed_analytes(sources, tables)
+    if len(inventory.activities) * len(listed) > _MOST_FIGURES:
+        sizes = f"{len(inventory.activities):,} activities and {len(listed):,} analytes"
+        raise InputError(f"{sizes} make more than {_MOST_FIGURES:,} figures; add up activities that have one source")
     totals = defaultdict[str, Fraction](Fraction)
     analytes = defaultdict[str, Fraction](Fraction)
     results = []
@@ -158,10 +165,11 @@ def calculate_inventory(inventory: Inventory) -> InventoryResult:
         )
 
     from_ap_42 = [source for source in sources if source not in origins]
+    unknown_anywhere = {name for result in results for name in result.unknown}
     found = InventoryResult(
         totals=dict.fromkeys(TOTALS) | _floats(totals),
         analytes=_floats(dict(sorted(analytes.items()))),
-        unknown=[name for name in (*TOTALS, *listed) if any(name in result.unknown for result in results)],
+        unknown=[name for name in (*TOTALS, *listed) if name in unknown_anywhere],
         activities=results,
         rating="E (poor)" if from_ap_42 else None,
         notes=list(dict.fromkeys([*_spelling_notes(listed), *_notes(results, from_ap_42)])),

@@ -71,6 +71,7 @@ def create_app(
         title="ventwatch",
         version=version("ventwatch"),
         summary="Readings, 3-hour averages and excursions of VOC control devices. Times are UTC.",
+        openapi_url=None,
         docs_url=None,
         redoc_url=None,
         telemetry=NO_TELEMETRY,

@@ -4,7 +4,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
-from fastapi.responses import FileResponse, RedirectResponse
+from fastapi.responses import FileResponse, JSONResponse, RedirectResponse
 from fastapi.templating import Jinja2Templates
 
 from ventwatch.access.roles import ROLES
@@ -114,6 +114,12 @@ for _path, _title, _ in (*MENU[1:], ("/sites", "Sites", "viewer")):
 @router.get("/sign-in")
 def sign_in_page(request: Request) -> Response:
     return templates.TemplateResponse(request, "sign-in.html")
+
+
+@router.get("/openapi.json")
+def api_description(request: Request) -> Response:
+    """FastAPI's own route would work it out on the event loop, and hold up the polls for a second."""
+    return JSONResponse(request.app.openapi())
 
 
 @router.get("/docs")

@@ -1,5 +1,6 @@
 """Calculations, performance tests, calibrations, and what is due."""
 
+import threading
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
@@ -28,6 +29,7 @@ from ventwatch.web.downloads import Download
 from ventwatch.web.issued_reports import amendment_duties
 
 router = APIRouter(tags=["compliance"])
+_calculating = threading.Lock()  # anyone may ask, and a large inventory takes tens of megabytes
 
 
 class NewControlTest(ControlTest, Reasoned):
@@ -41,8 +43,9 @@ class NewCalibration(Calibration, Caused):
 
 def _add_calculation(kind: str, calculation: Calculation) -> None:
     def calculate(figures: Any, output: Annotated[Literal["json", "document"], Query(alias="format")] = "json") -> Any:
-        result = calculation.run(figures)
-        return result if output == "json" else result_document(calculation.title, result)
+        with _calculating:
+            result = calculation.run(figures)
+            return result if output == "json" else result_document(calculation.title, result)
 
     calculate.__annotations__["figures"] = calculation.takes
     answers = calculation.gives | Document
