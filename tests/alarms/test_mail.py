@@ -34,6 +34,7 @@ def url_of(mailbox, to="pat@example.com", scheme="mailto", **settings):
         "?from=vent@example.com&to=a@example.com,Pat <b@example.com>&+X-Site=Rio&reply=c@example.com",
         "/a@example.com/Pat:b@example.com?from=Vent <vent@example.com>&format=html",
         "?from=vent@example.com&name=The plant",
+        "?from=The plant vent@example.com&to=Pat Smith pat@example.com",
     ],
 )
 async def test_mail_is_what_apprise_sends(mailbox, rest):

@@ -52,6 +52,7 @@ async def state(live):
     return (await live.all_items("/plant/notifications"))[0]
 
 
+@pytest.mark.parametrize("db_target", ["sqlite", "plain"], indirect=True)
 async def test_a_refused_recipient_is_named_and_the_others_get_one_copy(running, mailbox, monkeypatch, caplog):
     url = f"mailto://{mailbox.host}?from=vent@example.com&to=a@example.com,bad@example.com,c@example.com"
     monkeypatch.setenv("SHIFT", url)

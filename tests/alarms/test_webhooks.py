@@ -1,12 +1,14 @@
 """One message to a webhook or a service, on a real socket."""
 
+import re
 import time
 from base64 import b64decode
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, urlsplit
 
 import apprise
 import pytest
-from apprise.plugins import N_MGR, opsgenie, pagerduty
+from apprise.plugins import N_MGR
+from requests.adapters import HTTPAdapter
 
 from tests.support.processes import free_port
 from tests.support.receivers import own_authority, web_receiver
@@ -19,6 +21,22 @@ from ventwatch.errors import InputError
 TITLE = "[HIGH] Riverside: rto-1 excursion"
 BODY = "The average is 760 °C & <falling>."
 TWILIO = f"twilio://AC{'a' * 32}:{'b' * 32}@15551230000"
+
+
+@pytest.fixture
+def cloud(web, monkeypatch):
+    """Stands in for every service: whatever the address, the call goes to loopback."""
+    real_send = HTTPAdapter.send
+
+    def send_to_loopback(adapter, request, **options):
+        request.url = urlsplit(request.url)._replace(scheme="http", netloc=web.host).geturl()
+        return real_send(adapter, request, **options | {"proxies": {}})
+
+    monkeypatch.setattr(HTTPAdapter, "send", send_to_loopback)
+    monkeypatch.setattr(apprise.URLBase, "throttle", lambda *_, **__: None)
+    answer = '{"requestId": "1", "ok": true, "access_token": "a", "expires_in": 3600, "messages": [{"status": "0"}]}'
+    web.answer = lambda call: (200, {}, "ok" if call.path.startswith("/services/") else answer)
+    return web
 
 
 async def send(url, priority="high", body=BODY):
@@ -41,6 +59,48 @@ async def test_a_webhook_gets_what_apprise_sends(web, url):
     assert await send(url, "low") is None
     theirs, ours = web.calls
     assert ours == theirs
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "o365://vent@example.com/tenant/ab-cd/hunter2/a@example.com",
+        "mailgun://vent@example.com/hunter2/a@example.com?cc=b@example.com",
+        "sendgrid://hunter2:vent@example.com/a@example.com",
+        "ntfys://hunter2",
+        "gotifys://example.com/hunter2",
+        "pover://user@hunter2",
+        "pagerduty://key@hunter2",
+        "opsgenie://hunter2/@pat",
+        "workflows://example.com/flow/hunter2",
+        "slack://T1/B2/hunter2/#alarms",
+        "gchat://space/key/hunter2",
+        "discord://123/hunter2",
+        "tgram://123456789:hunter2/100",
+        "mmosts://example.com/hunter2?channel=alarms",
+        f"wxteams://{'hunter2' * 12}",
+        f"{TWILIO}/15551230001",
+        "vonage://key:hunter2@15551230000/15551230001",
+        "clicksend://pat:hunter2@15551230001",
+    ],
+    ids=lambda url: url.partition(":")[0],
+)
+async def test_each_service_of_the_console_gets_what_apprise_sends_and_its_failure_has_a_cause(cloud, url):
+    def sent():
+        calls = [(call.path, re.sub(rb'"ts": [\d.]+', b"", call.body)) for call in cloud.calls]
+        cloud.calls.clear()
+        return calls
+
+    check_notification_url("shift", url)
+    assert apprise.Apprise(url).notify(BODY, TITLE, "warning", body_format="text")
+    theirs = sent()
+    assert await send(url, "medium") is None
+    assert sent() == theirs != []
+    secret = re.search("(hunter2)+|b{32}", url)[0]
+    cloud.answer = lambda _: (403, {}, f'{{"error": {{"message": "{secret} has expired"}}}}')
+    cause = await send(url)
+    assert ("answered 403" in cause, "has expired" in cause) == (True, True)
+    assert secret not in cause
 
 
 @pytest.mark.parametrize(
@@ -189,23 +249,17 @@ async def test_the_proxy_variables_are_used(web, monkeypatch):
         ("json://HOST", lambda call: call.json["type"], ["failure", "warning", "info"]),
     ],
 )
-async def test_priority_is_mapped(web, monkeypatch, url, read, wanted):
-    monkeypatch.setitem(opsgenie.OPSGENIE_API_LOOKUP, "us", f"http://{web.host}/")
-    monkeypatch.setitem(pagerduty.PAGERDUTY_API_LOOKUP, "us", f"http://{web.host}/")
-    monkeypatch.setattr(N_MGR["pover"], "notify_url", f"http://{web.host}/")
-    web.answer = lambda _: (200, {}, '{"requestId": "1"}')
+async def test_priority_is_mapped(cloud, url, read, wanted):
     for priority in ("high", "medium", "low"):
-        assert await send(url.replace("HOST", web.host), priority) is None
-    assert list(map(read, web.calls)) == wanted
+        assert await send(url.replace("HOST", cloud.host), priority) is None
+    assert list(map(read, cloud.calls)) == wanted
 
 
-async def test_a_text_message_keeps_within_its_limit_with_its_title(web, monkeypatch):
-    monkeypatch.setattr(N_MGR["twilio"], "notify_sms_url", f"http://{web.host}/")
-    monkeypatch.setattr(N_MGR["twilio"], "request_rate_per_sec", 0)
+async def test_a_text_message_keeps_within_its_limit_with_its_title(cloud):
     body = " ".join(f"{number} °C" for number in range(700, 760))
     cause = await send(f"{TWILIO}/15551230001/555", body=body)
     assert cause == "For 555: Twilio cannot send to this, as it is written. The other one got it"
-    texts = [parse_qs(call.body.decode())["Body"][0] for call in web.calls]
+    texts = [parse_qs(call.body.decode())["Body"][0] for call in cloud.calls]
     assert max(map(len, texts)) <= 160
     assert " ".join(text.removeprefix(f"{TITLE}\r\n") for text in texts) == body
 

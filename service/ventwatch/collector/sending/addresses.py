@@ -8,6 +8,8 @@ NOT_AN_ADDRESS = "This is not a mail address; write each like pat@example.com, w
 
 _ITEM = re.compile(r'(?:"[^"]*"|[^,;\n])+')
 _NAMED = re.compile(r'(?P<name>"[^"]*"|[^<>@]*?)\s*(?:<(?P<bracketed>[^<>]*)>|:\s*(?P<plain>[^\s:]+))')
+# One word before an address is more likely a stray space: "pat smith@example.com" must not go to smith@.
+_AFTER_A_FULL_NAME = re.compile(r'("[^"]*"|[^\s@.]+(?: [^\s@.]+)+) (\S+@\S+)')
 _WORD = r"[A-Za-z0-9!#$%&'*+/=?^_`{|}~-]+"
 _LABEL = r"[A-Za-z0-9](?:[A-Za-z0-9_-]*[A-Za-z0-9])?"
 _ADDRESS = re.compile(rf"{_WORD}(?:\.{_WORD})*@{_LABEL}(?:\.{_LABEL})*")
@@ -30,8 +32,10 @@ def read_addresses(lists: Iterable[str]) -> list[Address]:
             found.append(_address(named["name"].strip('"'), named["bracketed"] or named["plain"] or item))
         elif all("@" in word for word in item.split()):
             found += [_address("", word) for word in item.split()]
+        elif named := _AFTER_A_FULL_NAME.fullmatch(item):
+            found.append(_address(named[1].strip('"'), named[2]))
         else:
-            found.append(Address("", item))  # "pat smith@example.com" must not go to smith@
+            found.append(Address("", item))
     return found
 
 

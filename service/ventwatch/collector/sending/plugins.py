@@ -8,7 +8,8 @@ from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any
 
-from apprise import NotifyType
+from apprise import NotifyFormat, NotifyType
+from apprise.conversion import convert_between
 
 from ventwatch.alarms.delivery import LONGEST_BODY, Room
 from ventwatch.collector.sending.causes import quoted
@@ -62,9 +63,8 @@ class PluginSender:
         kind = _TYPES[text.priority]
         if kind == NotifyType.INFO and self._service in _DEAF_TO_INFO:
             kind = NotifyType.WARNING
-        # Not through Apprise.notify, whose threads would hold up a stop.
         with watching() as outcome, noting_warnings() as warnings:
-            if self.plugin.notify(body=text.body, title=text.title, notify_type=kind, body_format="text"):
+            if self._notify(text, kind):
                 return None
         reason = "" if self._is_webhook else self._quoted(_reason_in(outcome.answer))
         if outcome.failure:
@@ -72,6 +72,15 @@ class PluginSender:
             return replace(outcome.failure, cause=cause)
         reason = reason or self._quoted(warnings[0] if warnings else "it gave no reason")
         return Failure(f"{self._service} did not take the message: {reason}")
+
+    def _notify(self, text: Text, kind: NotifyType) -> bool:
+        """Not through Apprise.notify, whose threads would hold up a stop. So the text is escaped here."""
+        plugin = self.plugin
+        markup = plugin.resolve_format(NotifyFormat.TEXT)
+        body = convert_between(NotifyFormat.TEXT, markup, text.body)
+        is_title_in_body = plugin.title_maxlen <= 0
+        title = convert_between(NotifyFormat.TEXT, markup, text.title) if is_title_in_body else text.title
+        return bool(plugin.notify(body=body, title=title, notify_type=kind, body_format=markup, body_passthrough=False))
 
     def _quoted(self, said: str) -> str:
         return quoted(said, self._url.secrets())
