@@ -1,5 +1,6 @@
 """Which notifications are due."""
 
+import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
@@ -145,7 +146,7 @@ def seal_notice(plant: Plant, route: str, head: str, now: int) -> Notice:
     body = (
         f"The seal of the record at {local_time(time_of_micros(now), plant.site.zone)}. Keep this message. "
         "To show later that nothing recorded before it has been rewritten, run:\n"
-        f"ventwatch verify PLANT_FILE --head {head}"
+        f"ventwatch verify PLANT_FILE --head {shlex.quote(head)}"
     )
     return Notice(seal_notice_id(plant, route, now), route, title, body, now)
 

@@ -1,10 +1,13 @@
 """Checks the seals against the rows, and the excursions against the minutes."""
 
+import re
+import shlex
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -29,6 +32,8 @@ MOST_PROBLEMS = 200
 _FIRST_MINUTE = -(2**31)
 _LAST_MINUTE = 2**31 - 1
 _ROWS_PER_READ = 200_000
+_LABEL = "(?i:.*(?:seal|head):?)"
+_QUOTE = "['\"\u2018\u2019\u201c\u201d]"
 
 
 @dataclass
@@ -69,17 +74,17 @@ def verify(tx: Tx, earlier_head: str | None = None) -> Verification:
 
 
 def _parse_head(tx: Tx, text: str) -> tuple[int, bytes]:
-    # Copying from a PDF or a mail can add line breaks and invisible marks.
-    visible = "".join(letter for letter in text if letter.isprintable() and not letter.isspace())
-    try:
-        site, number, digest = visible.rsplit(":", 2)
-        if site == tx.site_id and len(digest) == 64:
-            return int(number), bytes.fromhex(digest)
-    except ValueError:
-        pass
-    raise InputError(
-        f"the seal (--head) must be whole, as a report or verify prints it for this site: {tx.site_id}:NUMBER:DIGEST"
-    )
+    # It is often copied with its label, or with the quotes of a command.
+    seal = re.escape(_visible(tx.site_id)) + r":(\d{1,18}):([0-9a-fA-F]{64})"
+    if found := re.fullmatch(f"{_LABEL}?{_QUOTE}?{seal}{_QUOTE}?", _visible(text)):
+        return int(found[1]), bytes.fromhex(found[2])
+    whole = shlex.quote(f"{tx.site_id}:NUMBER:DIGEST")
+    raise InputError(f"the seal (--head) must be whole, as a report or verify prints it for this site: {whole}")
+
+
+def _visible(text: str) -> str:
+    """Copying from a PDF or a mail can add line breaks and invisible marks, and write an accent in another way."""
+    return "".join(letter for letter in normalize("NFKC", text) if letter.isprintable() and not letter.isspace())
 
 
 def _when(minute: int) -> str:

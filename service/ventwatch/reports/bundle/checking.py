@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import shlex
 import zipfile
 import zlib
 from collections.abc import Iterable
@@ -128,7 +129,8 @@ class _Examination:
         verdict.checked.append("each file, against its hash in the manifest")
         verdict.not_checked.append(
             "that the minutes and the history are the record's, since whoever edits a bundle can redo its hashes. "
-            f"Run `ventwatch verify PLANT --head {self._report.seal}`, and compare with a bundle made afresh"
+            f"Run `ventwatch verify PLANT --head {shlex.quote(self._report.seal)}`, "
+            "and compare with a bundle made afresh"
         )
         self._check_figures()
         findings = verdict.findings

@@ -55,8 +55,7 @@ function refresh() {
 /** @param {SubmitEvent} event */
 async function verify(event) {
   event.preventDefault();
-  // It is often copied with its label.
-  const head = sealInput.value.replace(/^.*?seal:?\s+/is, "").trim();
+  const head = sealInput.value.trim();
   verifyButton.disabled = true;
   fill(
     verdict,
