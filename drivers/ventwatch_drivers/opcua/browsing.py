@@ -1,6 +1,6 @@
 """Looks around a server, for commissioning."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from urllib.parse import quote
 
 from asyncua import ua
@@ -22,6 +22,15 @@ from ventwatch_drivers.quality import Quality
 from ventwatch_drivers.source import ReadError
 
 MOST_NODES = 500
+_NO_SUCH_NODE = "check the node id, in which case and spaces count"
+_NOT_ALLOWED = "the server's administrator must let this login browse it"
+_ADVICE = {
+    "BadNodeIdUnknown": _NO_SUCH_NODE,
+    "BadNodeIdInvalid": _NO_SUCH_NODE,
+    "BadUserAccessDenied": _NOT_ALLOWED,
+    "BadNotReadable": _NOT_ALLOWED,
+    "BadNoContinuationPoints": "the server is busy with other long lists, so try again",
+}
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,16 @@ class FoundCertificate:
     fingerprint: str
     subject: str
     expires: str
+
+
+class BrowseError(ReadError):
+    """The server did not list all that is under the node that was asked for."""
+
+    def __init__(self, status: str, found: list[FoundNode]) -> None:
+        what = "listed only a part of this node" if found else "did not list this node"
+        advice = _ADVICE.get(status, "the server's log should say why")
+        super().__init__(Quality.BAD_ADDRESS, f"the server {what}: {status}; {advice}")
+        self.found = found
 
 
 async def server_security(settings: SessionSettings) -> tuple[list[str], list[FoundCertificate]]:
@@ -58,7 +77,7 @@ async def server_security(settings: SessionSettings) -> tuple[list[str], list[Fo
 
 
 async def browse(settings: SessionSettings, root: NodeAddress, depth: int) -> list[FoundNode]:
-    """Up to MOST_NODES nodes under `root`, leaving out the standard's own. Raises ReadError."""
+    """Up to MOST_NODES nodes under `root`, leaving out the standard's own. Raises ReadError or BrowseError."""
     found: list[FoundNode] = []
     try:
         reader = Reader(await open_session(settings), settings)
@@ -67,25 +86,68 @@ async def browse(settings: SessionSettings, root: NodeAddress, depth: int) -> li
             if isinstance(root.namespace, str) and root.namespace not in namespaces:
                 raise ReadError(Quality.BAD_ADDRESS, f"the server's namespaces are: {', '.join(namespaces)}")
             index = namespaces.index(root.namespace) if isinstance(root.namespace, str) else root.namespace
-            await _walk(reader, namespaces, node_id(root, index), range(depth), found)
+            status = await _walk(reader, namespaces, node_id(root, index), range(depth), found)
         finally:
             await reader.close()
     except Exception as error:
         raise read_error(error, settings) from None
+    if status:
+        raise BrowseError(status, found)
     return found
 
 
 async def _walk(
     reader: Reader, namespaces: list[str], parent: ua.NodeId, depths: range, found: list[FoundNode]
-) -> None:
-    for child in await reader.client.get_node(parent).get_children_descriptions() if depths else ():
+) -> str | None:
+    """Adds to `found`. Gives the status, if the server did not list all of `parent`."""
+    if not depths or len(found) >= MOST_NODES:
+        return None
+    children, status = await _children(reader, parent)
+    for child in children:
+        if len(found) >= MOST_NODES:
+            break
         node = ua.NodeId(child.NodeId.Identifier, child.NodeId.NamespaceIndex)
-        if node.NamespaceIndex == 0 or len(found) >= MOST_NODES:
-            continue
         value = await _shown_value(reader, node) if child.NodeClass == ua.NodeClass.Variable else ""
         name = f"nsu={quote(namespaces[node.NamespaceIndex], ':/#?=&@')};{node.to_string().partition(';')[2]}"
+        place = len(found)
         found.append(FoundNode(depths[0], child.BrowseName.Name, name, value))
-        await _walk(reader, namespaces, node, depths[1:], found)
+        if refusal := await _walk(reader, namespaces, node, depths[1:], found):
+            found[place] = replace(found[place], value=f"{value} (not listed in full: {refusal})".lstrip())
+    return status
+
+
+async def _children(reader: Reader, parent: ua.NodeId) -> tuple[list[ua.ReferenceDescription], str | None]:
+    """With any status but Good. The library's own listing drops the status, so that a refusal looks empty."""
+    session = reader.client.uaclient
+    asked = ua.BrowseDescription(
+        NodeId=parent,
+        BrowseDirection=ua.BrowseDirection.Forward,
+        ReferenceTypeId=ua.NodeId(ua.ObjectIds.HierarchicalReferences),  # type: ignore[arg-type]
+        IncludeSubtypes=True,
+        ResultMask=ua.BrowseResultMask.All,
+    )
+    parameters = ua.BrowseParameters(View=ua.ViewDescription(Timestamp=ua.get_win_epoch()), NodesToBrowse=[asked])
+    children: list[ua.ReferenceDescription] = []
+    status = None
+    try:
+        [page] = await session.browse(parameters)
+        for _ in range(MOST_NODES):  # a server can go on giving empty pages
+            children += [child for child in page.References or () if child.NodeId.NamespaceIndex != 0]
+            if not page.StatusCode.is_good():
+                status = status_name(page.StatusCode.value)
+            if not page.ContinuationPoint:
+                return children, status
+            has_enough = len(children) >= MOST_NODES
+            rest = ua.BrowseNextParameters(
+                ReleaseContinuationPoints=has_enough, ContinuationPoints=[page.ContinuationPoint]
+            )
+            pages = await session.browse_next(rest)
+            if has_enough:  # that only gave the server its continuation point back
+                return children, status
+            [page] = pages
+    except ua.UaStatusCodeError as error:
+        return children, status_name(error.code)
+    return children, "its list does not end"
 
 
 async def _shown_value(reader: Reader, node: ua.NodeId) -> str:

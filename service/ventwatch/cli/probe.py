@@ -9,6 +9,7 @@ from ventwatch.errors import InputError, VentwatchError
 
 if TYPE_CHECKING:
     from ventwatch.plant.site import Plant
+    from ventwatch_drivers.opcua.browsing import FoundNode
 
 Connection = Annotated[str | None, typer.Option(metavar="CONNECTION", help="List the nodes of this OPC UA connection.")]
 
@@ -124,16 +125,26 @@ def _show_server_certificate(url: str, key: str, timeout_seconds: float) -> bool
 def _show_nodes(plant: "Plant", name: str, node: str, depth: int) -> None:
     import asyncio
 
-    from ventwatch.cli.tables import print_table
     from ventwatch.collector.opcua_settings import session_settings
-    from ventwatch_drivers.opcua.browsing import MOST_NODES, browse
+    from ventwatch_drivers.opcua.browsing import MOST_NODES, BrowseError, browse
     from ventwatch_drivers.opcua.nodes import NodeAddress
 
     try:
         root = NodeAddress.parse(node)
     except ValueError as error:
         raise InputError(f"--node: {error}") from None
-    found = asyncio.run(browse(session_settings(plant, name), root, depth))
-    print_table(["Name", "Node", "Value"], (["  " * one.depth + one.name, one.node, one.value] for one in found))
+    try:
+        found = asyncio.run(browse(session_settings(plant, name), root, depth))
+    except BrowseError as error:
+        if error.found:
+            _print_nodes(error.found)
+        raise VentwatchError(f"{node}: {error}") from None
+    _print_nodes(found)
     if len(found) >= MOST_NODES:
         tell(f"These are the first {MOST_NODES}; start lower down with --node.")
+
+
+def _print_nodes(found: list["FoundNode"]) -> None:
+    from ventwatch.cli.tables import print_table
+
+    print_table(["Name", "Node", "Value"], (["  " * one.depth + one.name, one.node, one.value] for one in found))

@@ -119,14 +119,17 @@ async def browse_server(context: Ctx, browsing: Browsing) -> Nodes:
     except ValueError as error:
         raise InputError(f"node: {error}") from None
     settings = await in_background(partial(_session_settings, context, browsing.connection))
-    from ventwatch_drivers.opcua.browsing import MOST_NODES, browse
+    from ventwatch_drivers.opcua.browsing import MOST_NODES, BrowseError, browse
 
+    fault = None
     try:
         found = await browse(settings, parent, depth=1)
+    except BrowseError as error:
+        found, fault = error.found, str(error)
     except ReadError as error:
         return Nodes(fault=str(error))
     nodes = [Node(name=one.name or one.node, node=one.node, value=one.value) for one in found]
-    return Nodes(nodes=nodes, is_cut_short=len(found) >= MOST_NODES)
+    return Nodes(fault=fault, nodes=nodes, is_cut_short=len(found) >= MOST_NODES)
 
 
 @router.get("/client-certificate", response_class=Response)

@@ -37,11 +37,11 @@ export function nodePicker(connection, controls) {
 async function branch(connection, parent, pick) {
   /** @type {ServerNodes} */
   const { fault, nodes, is_cut_short: isCutShort } = await post("/plant/nodes", { connection, node: parent });
-  if (fault) return el("p.problem", {}, fault);
-  if (!nodes.length) return el("p.soft", {}, "Nothing is under it.");
+  const problem = fault && el("p.problem", {}, fault);
+  if (!nodes.length) return problem || el("p.soft", {}, "Nothing is under it.");
   const items = nodes.map((node) => el("li", {}, twig(connection, node, pick)));
   const rest = isCutShort && el("p.soft", {}, `These are the first ${nodes.length}. For another, type its node id.`);
-  return [el("ul.nodes", {}, items), rest];
+  return [problem, el("ul.nodes", {}, items), rest];
 }
 
 /**
