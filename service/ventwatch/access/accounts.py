@@ -1,6 +1,7 @@
 """Adds and removes users and tokens. Each change is entered in the history."""
 
 import secrets
+import unicodedata
 from functools import cache
 from hashlib import sha256
 
@@ -32,10 +33,25 @@ def digest(secret: str) -> str:
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def set_user(db: Database, site_id: str, name: str, role: Role, password: str, author: Author) -> None:
-    """Replaces any user of that name, which ends their sessions."""
+def folded(name: str) -> str:
+    """The same for names that differ only in case, or in how a keyboard writes an accent."""
+    return unicodedata.normalize("NFKC", name).casefold()
+
+
+def named(tx: Tx, kind: str, name: str) -> list[Credential]:
+    """Whatever their case. An earlier release may have stored both "Pat" and "pat", so the exact name comes first."""
+    alike = [found for found in credentials.read(tx, kind=kind) if folded(found.name) == folded(name)]
+    return [found for found in alike if found.name == name] or alike
+
+
+def set_user(
+    db: Database, site_id: str, name: str, role: Role, password: str, author: Author, replace: bool = True
+) -> None:
+    """Replaces any user of that name, which ends their sessions. Without `replace`, it raises ConflictError."""
     user = _user(name, role, password, author)
     with db.writing(site_id) as tx:
+        if not replace and (found := named(tx, USER, name)):
+            raise ConflictError(f"there is already a user '{found[0].name}'; choose another name, or replace them")
         _replace_user(tx, user, author)
 
 
@@ -70,10 +86,27 @@ def create_token(db: Database, site_id: str, name: str, role: Role, author: Auth
 def remove(db: Database, site_id: str, kind: str, name: str, author: Author) -> None:
     """A user, or every token of that name."""
     with db.writing(site_id) as tx:
-        if not (found := credentials.read(tx, kind=kind, name=name)):
+        if not (found := of_one_name(tx, kind, name)):
             raise NotFoundError(f"there is no {kind} '{name}'")
+        _keep_an_admin(tx, found)
         credentials.remove(tx, found)
-        entries.append(tx, [_access_entry(kind, name, None, author)])
+        entries.append(tx, [_access_entry(kind, found[0].name, None, author)])
+
+
+def of_one_name(tx: Tx, kind: str, name: str) -> list[Credential]:
+    """As `named`, for a change, which must not guess between two people."""
+    found = named(tx, kind, name)
+    spellings = sorted({f"'{one.name}'" for one in found})
+    if len(spellings) > 1:
+        raise ConflictError(f"'{name}' could be the {kind} {' or '.join(spellings)}; write it exactly as one of those")
+    return found
+
+
+def _keep_an_admin(tx: Tx, leaving: list[Credential]) -> None:
+    """Writers of a site take turns, so of two admins who remove each other at once, the second is refused."""
+    admins = credentials.read(tx, kind=USER, role="admin")
+    if admins and all(admin in leaving for admin in admins):
+        raise ConflictError(f"'{admins[0].name}' is the only admin who can sign in; first make someone else an admin")
 
 
 def _user(name: str, role: Role, password: str, author: Author) -> Credential:
@@ -82,8 +115,12 @@ def _user(name: str, role: Role, password: str, author: Author) -> Credential:
 
 
 def _replace_user(tx: Tx, user: Credential, author: Author) -> None:
-    credentials.remove(tx, credentials.read(tx, kind=USER, name=user.name))
-    _add(tx, user, author)
+    old = of_one_name(tx, USER, user.name)
+    if user.role != "admin":
+        _keep_an_admin(tx, old)
+    credentials.remove(tx, old)
+    # The name keeps its spelling, so that the history goes on showing one person.
+    _add(tx, user._replace(name=old[0].name) if old else user, author)
 
 
 def _check_name(name: str) -> None:

@@ -5,21 +5,22 @@ import secrets
 import threading
 import time
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
-from ventwatch.access.accounts import TOKEN, USER, digest, hasher
+from ventwatch.access.accounts import TOKEN, USER, digest, hasher, named
 from ventwatch.access.roles import Person
 from ventwatch.access.sessions import Sessions
 from ventwatch.errors import NotFoundError
 from ventwatch.store import credentials
 from ventwatch.store.credentials import Credential
-from ventwatch.store.database import Database, StoreError
+from ventwatch.store.database import Database, StoreError, Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 
 # Counted from last use, so that a control-room screen stays signed in for as long as it is on.
 SESSION_IDLE_DAYS = 7
 _SESSION_IDLE = SESSION_IDLE_DAYS * MINUTES_PER_DAY * MICROS_PER_MINUTE
 _HASHING = threading.Semaphore(1)  # each check takes 64 MB and a core
+Search = Callable[[Tx], list[Credential]]
 
 
 @cache
@@ -43,18 +44,19 @@ class Gate:
 
     def by_token(self, token: str) -> Person | None:
         self._sessions.save()
-        return _person(self._find(kind=TOKEN, secret_hash=digest(token)))
+        return _person(self._find(partial(credentials.read, kind=TOKEN, secret_hash=digest(token))))
 
     def by_session(self, session: str, now: int) -> Person | None:
         credential_id = self._sessions.use(digest(session), now)
-        return None if credential_id is None else _person(self._find(id=credential_id))
+        return None if credential_id is None else _person(self._find(partial(credentials.read, id=credential_id)))
 
     def sign_in(self, name: str, password: str, now: int) -> str | None:
         """A new session, or None."""
-        user = self._find_locally(kind=USER, name=name)
+        search = partial(named, kind=USER, name=name)
+        user = self._find_locally(search)
         if user is None:
             with contextlib.suppress(StoreError):  # a different answer would tell which names exist
-                user = self._find_on_server(kind=USER, name=name)
+                user = self._find_on_server(search)
         with _HASHING:
             # An unknown name takes as long as a known one.
             matches = hasher().verify(password.encode(errors="replace"), user.secret_hash if user else _decoy_hash())
@@ -67,18 +69,22 @@ class Gate:
     def sign_out(self, session: str) -> None:
         self._sessions.close(digest(session))
 
-    def _find(self, **equal: str) -> Credential | None:
-        return self._find_locally(**equal) or self._find_on_server(**equal)
+    def _find(self, search: Search) -> Credential | None:
+        return self._find_locally(search) or self._find_on_server(search)
 
-    def _find_locally(self, **equal: str) -> Credential | None:
+    def _find_locally(self, search: Search) -> Credential | None:
         with self._local.reading(self._site_id) as tx:
-            return next(iter(credentials.read(tx, **equal)), None)
+            return _only(search(tx))
 
-    def _find_on_server(self, **equal: str) -> Credential | None:
+    def _find_on_server(self, search: Search) -> Credential | None:
         if server := self._server():
             with contextlib.suppress(NotFoundError), server.reading(self._site_id) as tx:
-                return next(iter(credentials.read(tx, **equal)), None)
+                return _only(search(tx))
         return None
+
+
+def _only(found: list[Credential]) -> Credential | None:
+    return found[0] if len(found) == 1 else None
 
 
 def _person(credential: Credential | None) -> Person | None:

@@ -11,6 +11,7 @@ import typer
 from ventwatch.access.roles import Role
 from ventwatch.cli.options import Db, PlantFile, tell
 from ventwatch.cli.records import open_record
+from ventwatch.errors import VentwatchError
 
 if TYPE_CHECKING:
     from ventwatch.store.database import Database
@@ -39,12 +40,19 @@ def add_user(plant_file: PlantFile, name: Name, role: RoleFlag, db: Db = None) -
     from ventwatch.access import accounts
 
     with _site(plant_file, db, must_exist=False) as (database, site_id, author):
+        with database.reading(site_id) as tx:
+            old = next(iter(accounts.of_one_name(tx, accounts.USER, name)), None)
         if sys.stdin.isatty():
+            if old and not typer.confirm(f"{old.name} ({old.role}) exists. Replace their role and password?", err=True):
+                raise VentwatchError(f"{old.name} was left unchanged")
             password = typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
         else:
             password = sys.stdin.readline().rstrip("\r\n")
-        accounts.set_user(database, site_id, name, role, password, author)
-    tell(f"{name} can now sign in as {role}.")
+        may_replace = old is not None or not sys.stdin.isatty()
+        accounts.set_user(database, site_id, name, role, password, author, may_replace)
+    if old:
+        tell(f"The role and password of {old.name} ({old.role}) were replaced, and their sessions have ended.")
+    tell(f"{old.name if old else name} can now sign in as {role}.")
 
 
 @tokens.command("create")

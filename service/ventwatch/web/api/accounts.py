@@ -23,6 +23,7 @@ class NewToken(Table):
 
 class NewUser(NewToken):
     password: Annotated[str, Field(description="At least 12 characters", json_schema_extra={"format": "password"})]
+    replace: bool = Field(default=True, description="If false, a name that is taken gets 409")
 
 
 class Removal(Table):
@@ -54,10 +55,10 @@ def list_accounts(context: Ctx) -> Page[AccountRow]:
 
 @router.post("/accounts/users", status_code=204)
 def set_user(context: Ctx, user: NewUser) -> None:
-    """Add a user, or replace their role and password, which ends their sessions."""
-    accounts.set_user(
-        context.db, context.monitor.plant.site.id, user.name, user.role, user.password, context.author("user set")
-    )
+    """Add a user, or replace their role and password, which ends their sessions. The only admin stays an admin."""
+    site_id = context.monitor.plant.site.id
+    author = context.author("user set")
+    accounts.set_user(context.db, site_id, user.name, user.role, user.password, author, user.replace)
 
 
 @router.post("/accounts/tokens", status_code=201)

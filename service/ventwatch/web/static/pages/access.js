@@ -1,11 +1,12 @@
 // Users and tokens.
 /** @import { Account, Token } from "../lib/answers.d.ts" */
+/** @import { FormValues } from "../components/forms/fields.js" */
 /** @import { Column } from "../components/tables.js" */
 import { openForm } from "../components/forms/dialog.js";
 import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
-import { post } from "../lib/api.js";
-import { button, el, fill, heading } from "../lib/dom.js";
+import { getAll, post } from "../lib/api.js";
+import { button, el, fill, heading, load } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { schemaOf } from "../lib/schemas.js";
 import { siteTime } from "../lib/time.js";
@@ -26,14 +27,52 @@ function showAccounts() {
 }
 
 async function setUser() {
+  const schema = await schemaOf("NewUser");
+  const { replace: _, ...properties } = schema.properties ?? {};
   openForm({
     title: "Add or reset a user",
-    schema: await schemaOf("NewUser"),
+    schema: { ...schema, properties },
     async save(body) {
-      await post("/accounts/users", body);
+      const old = await userNamed(String(body.name ?? ""));
+      if (old) return askToReplace(old, body);
+      await post("/accounts/users", { ...body, replace: false });
       showAccounts();
     },
   });
+}
+
+/**
+ * Names ignore case, but an older record may have two that differ only in that.
+ * @param {string} name
+ */
+async function userNamed(name) {
+  /** @type {Account[]} */
+  const accounts = await getAll("/accounts", {});
+  const alike = accounts.filter((one) => one.kind === "user" && one.name.toLowerCase() === name.toLowerCase());
+  return alike.find((one) => one.name === name) ?? alike[0];
+}
+
+/**
+ * @param {Account} old
+ * @param {FormValues} body
+ */
+function askToReplace(old, body) {
+  const outcome = el("div");
+  const question = el(
+    "p",
+    {},
+    `Nothing has been saved yet. There is already a user ${old.name}, with the role ${old.role}. `,
+    `Replacing them sets this password and the role ${body.role}, and signs them out.`,
+  );
+  const confirm = button(`Replace ${old.name}`, () =>
+    load(outcome, async () => {
+      await post("/accounts/users", { ...body, replace: true });
+      showAccounts();
+      question.remove();
+      confirm.remove();
+      return el("p", {}, `${old.name} was replaced.`);
+    }));
+  return [question, confirm, outcome];
 }
 
 async function createToken() {
