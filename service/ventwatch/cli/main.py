@@ -21,7 +21,7 @@ from ventwatch.cli.memory_guard import OUT_OF_MEMORY, memory_guard
 from ventwatch.cli.options import tell
 from ventwatch.cli.output import keep_every_character
 from ventwatch.cli.probe import probe
-from ventwatch.cli.records import backup, restore, verify
+from ventwatch.cli.records import backup, begin_afresh, restore, verify
 from ventwatch.cli.report import report
 from ventwatch.cli.run import run
 from ventwatch.cli.setup import setup
@@ -30,6 +30,7 @@ from ventwatch.errors import VentwatchError
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (demo, setup, init, run, inspect, check, probe, calc, report, backdate, verify, backup, restore):
     app.command()(command)
+app.command("begin-afresh")(begin_afresh)
 app.command("import")(import_files)
 app.add_typer(users, name="user")
 app.add_typer(tokens, name="token")

@@ -1,4 +1,4 @@
-"""Opens a site's record for any command, and works on it whole: `ventwatch verify`, `backup` and `restore`."""
+"""Opens a site's record for any command, and works on it whole: `ventwatch verify`, `restore` and so on."""
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ventwatch.cli.options import Db, PlantFile, database_target
+from ventwatch.cli.options import Buffer, Db, PlantFile, Reason, buffer_file, database_target
 from ventwatch.errors import InputError, VentwatchError
 from ventwatch.times import time_of_micros, utc_text
 
@@ -84,3 +84,16 @@ def restore(plant_file: PlantFile, file: Annotated[Path, typer.Argument(help="A 
         backups.restore(file, database, plant.site.id, plant.path(".") if database.is_server else database.path.parent)
         print(f"Restored into {database.name}")
         _verify(database, plant.site.id, None)
+
+
+def begin_afresh(plant_file: PlantFile, db: Db = None, buffer: Buffer = None, reason: Reason = None) -> None:
+    """Give up a record that the database server has lost, when there is no backup. Stop the service first."""
+    from ventwatch.cli.authors import local_author
+    from ventwatch.collector.buffer import restored
+
+    with open_record(plant_file, db, must_exist=False) as (plant, database):
+        path = buffer_file(buffer, plant_file, plant.site.id)
+        kept = restored.begin_afresh(database, path, plant.site.id, local_author(reason or "there is no backup"))
+    print(f"At its next start, the service sends the readings that it still has to {database.name}, and carries on.")
+    print("Enter again the tests, exclusions and other entries that are not in the plant file.")
+    print(f"The old history is kept in {kept}")

@@ -1,13 +1,18 @@
 """Watches the service itself: its storage and its clock."""
 
+import asyncio
 import logging
 import shutil
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
 
 from ventwatch.alarms.board import Board, Moment
 from ventwatch.alarms.conditions.clock import ClockFacts, announce_step, update_clock_alarms
-from ventwatch.alarms.conditions.storage import StorageFacts, announce_incident, update_storage_alarms
+from ventwatch.alarms.conditions.storage import LOST_FILES, StorageFacts, announce_incident, update_storage_alarms
 from ventwatch.collector.sinks import Sink
+from ventwatch.collector.threads import in_background
 from ventwatch.collector.watched_clock import ClockStep, WatchedClock
+from ventwatch.errors import VentwatchError
 from ventwatch.history.entries import new_entry
 from ventwatch.history.kinds import ClockStepBody, IncidentBody
 from ventwatch.history.timeline import TOLERANCE_MINUTES
@@ -16,6 +21,7 @@ from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, is_believable
 
 _DISK_CHECK_SECONDS = 10
+_FILE_CHECK_SECONDS = 1
 log = logging.getLogger(__name__)
 
 
@@ -35,8 +41,19 @@ class HealthWatch:
         self._disk_checked = self._clock.elapsed()
         try:
             self.free_bytes = shutil.disk_usage(self._sink.local.path.parent).free
+        except FileNotFoundError:
+            self.free_bytes = None  # the folder has gone, which has its own alarm
         except OSError:
             self.free_bytes = 0
+
+    async def watch_files(self, claim_site: Callable[[], Awaitable[None]]) -> None:
+        """Each write looks too. This is for a service that has nothing to poll, which must claim the site to alarm."""
+        while True:
+            await asyncio.sleep(_FILE_CHECK_SECONDS)
+            await in_background(self._sink.files.look)
+            if self._sink.files.trouble:
+                with suppress(VentwatchError):  # another service has the site, and raises the alarm
+                    await claim_site()
 
     def is_clock_behind(self, now: int) -> bool:
         """It lasts only until the next write sets the later minutes aside."""
@@ -49,7 +66,15 @@ class HealthWatch:
         return any(0 <= minute - found.resumed < PERIOD_MINUTES for found in set_asides if found.clock == "later")
 
     def update_alarms(self, moment: Moment, write_trouble: str | None) -> None:
-        storage = StorageFacts(write_trouble, self._sink.server_trouble, self.free_bytes, self.samples_per_second)
+        self._end_acknowledged_loss(moment.now)
+        storage = StorageFacts(
+            write_trouble,
+            self._sink.server_trouble,
+            self.free_bytes,
+            self.samples_per_second,
+            self._sink.has_other_record,
+            self._sink.files.trouble,
+        )
         update_storage_alarms(self._board, storage, moment)
 
         doubts = self._sink.keeper.timeline.doubts
@@ -73,6 +98,15 @@ class HealthWatch:
             author = Author("ventwatch", incident.message, now)
             entries.append(new_entry(IncidentBody(subject=incident.subject), None, author))
         return entries
+
+    def _end_acknowledged_loss(self, now: int) -> None:
+        alarm = self._board.alarms.get(LOST_FILES)
+        files = self._sink.files
+        if alarm is None or alarm.state != "acknowledged":
+            return
+        files.dismiss()
+        if not files.trouble:
+            self._board.clear(LOST_FILES, now)  # at once, so that another loss is announced anew
 
 
 def _describe(step: ClockStep) -> str:

@@ -113,6 +113,7 @@ class Monitor:
             await self._tasks.stop_all()
             raise
         self._tasks.start("purging", self._purge)
+        self._tasks.start("watching storage", partial(self.health_watch.watch_files, self.claim_site))
         if self.is_collecting:
             self._start_collecting()
         else:
@@ -169,6 +170,8 @@ class Monitor:
         found = list(self._tasks.troubles.values())
         if trouble := self._storage_trouble():
             found.append(f"cannot record: {trouble}")
+        if trouble := self.sink.files.trouble:
+            found.append(trouble)
         if self.feeds and self.health_watch.is_clock_behind(self.clock.now()):
             found.append("the clock is behind the record, so no minute is being recorded")
         return found

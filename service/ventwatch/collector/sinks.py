@@ -1,8 +1,10 @@
 """Where the collector's batches go."""
 
+import logging
 from collections import deque
 from dataclasses import dataclass
 
+from ventwatch.collector.file_rescue import FileRescue
 from ventwatch.errors import InputError
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch, Roster
@@ -13,6 +15,8 @@ from ventwatch.record.retention import SamplePurge
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 from ventwatch.store.lock import CollectorLock
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,8 @@ class Sink:
         self.plant = plant
         self.author = author
         self.server_trouble: str | None = None
+        self.has_other_record = False
+        """The server's trouble is that it does not have this site's record, which only a person can put right."""
         self.backlog = 0
         self.window_lost = False
         """The averages have begun afresh, so they cannot say that an excursion is over."""
@@ -45,6 +51,7 @@ class Sink:
         """Set by whoever opens it, and undertakes to apply the plant again if it `has_postponed_tests`."""
         self._sample_purge = SamplePurge(record)
         self._lock = CollectorLock(record, plant.site.id)
+        self.files = FileRescue(record, self._lock, "record", self._report_lock)
 
     @property
     def has_postponed_tests(self) -> bool:
@@ -67,6 +74,7 @@ class Sink:
 
         With a `rehearsal`, it raises UnrehearsedError in place of taking long.
         """
+        self.files.look()
         if plant.is_polled and not self.has_claimed_site:
             self.claim_site()
         has_other_collector = not self.has_claimed_site and self._lock.is_taken()
@@ -90,6 +98,7 @@ class Sink:
         self.keeper = Keeper(self.local, self.plant.site.id, roster, getattr(self, "keeper", None), self.adopted)
 
     def write(self, batch: Batch) -> None:
+        self.files.look()
         with self.keeper.writing() as tx:
             self.keeper.apply(tx, batch)
 
@@ -97,13 +106,19 @@ class Sink:
         return self._sample_purge.step(self.plant.site, now)
 
     def close(self) -> None:
+        self.files.close()
         self._lock.release()
+
+    def _report_lock(self, message: str) -> None:
+        log.error("%s", message)
+        self.incidents.append(Incident("lock", message))
 
 
 class ViewingSink(Sink):
     """For a service that only shows what others collect. It leaves their history alone."""
 
     def open(self) -> None:
+        self.files.close()  # the files are their collector's to save
         self.record.migrate()
         self.record.add_site(self.plant.site.id)
 

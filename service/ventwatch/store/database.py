@@ -14,6 +14,7 @@ from ventwatch.errors import NotFoundError, VentwatchError
 from ventwatch.store import schema, timescale
 from ventwatch.store.connecting import make_engine, parse_target
 from ventwatch.store.deadlines import current_deadlines
+from ventwatch.store.open_file import OpenFile
 
 FORMAT = "0003"
 """The newest migration."""
@@ -32,6 +33,10 @@ class CorruptError(StoreError):
 
 class LockedError(StoreError):
     """The database answers, but someone else has held a lock past the deadline."""
+
+
+class OtherRecordError(StoreError):
+    """The database answers, but does not have the record that is expected of it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +78,9 @@ class Database:
         """Of a SQLite file."""
         self.name = url.set(drivername="postgresql", query={}).render_as_string() if self.is_server else str(self.path)
         self.engine = make_engine(url)
+        self.file = None if self.is_server else OpenFile(self.path, self.engine)
         self._site_keys: dict[str, int] = {}
+        self._first_entries: dict[str, tuple[object, ...]] = {}
         self._is_closed = False
 
     def migrate(self) -> None:
@@ -127,6 +134,8 @@ class Database:
                 else:
                     _begin_in_file(connection, write)
                 yield connection
+                if write and self.file:
+                    self.file.check_in_place(connection.info)
         finally:
             # Background work can outlast `close`, and must not leave its connection behind.
             if self._is_closed or pool is not self.engine.pool:
@@ -135,11 +144,13 @@ class Database:
 
     @contextmanager
     def reading(self, site_id: str) -> Iterator[Tx]:
+        self._check_exists()
         with self.transaction(write=False) as connection:
             yield Tx(connection, site_id, self._site_key(connection, site_id))
 
     @contextmanager
     def writing(self, site_id: str) -> Iterator[Tx]:
+        self._check_exists()
         with self.transaction(write=True) as connection:
             key = self._site_key(connection, site_id)
             if self.is_server:
@@ -149,6 +160,7 @@ class Database:
             yield Tx(connection, site_id, key)
 
     def site_ids(self) -> list[str]:
+        self._check_exists()
         with self.transaction(write=False) as connection:
             return sorted(connection.scalars(select(schema.sites.c.id)))
 
@@ -162,11 +174,28 @@ class Database:
                 counters = dict.fromkeys(("last_entry", "last_serial", "last_source", "last_seal"), 0)
                 connection.execute(insert(schema.sites).values(id=site_id, head=b"", **counters))
 
+    def expect_record(self, site_id: str, first_entry: tuple[object, ...] | None) -> None:
+        """From now on, work on the site raises OtherRecordError unless its history begins so. None accepts any."""
+        self._site_keys.pop(site_id, None)
+        if first_entry is None:
+            self._first_entries.pop(site_id, None)
+        else:
+            self._first_entries[site_id] = first_entry
+
+    def check_record(self, site_id: str) -> None:
+        """Raises OtherRecordError. It changes nothing, and needs no tables, so it can come before `migrate`."""
+        if first_entry := self._first_entries.get(site_id):
+            with self.transaction(write=False) as connection:
+                if not {"sites", "entries"} <= set(inspect(connection).get_table_names()):
+                    raise OtherRecordError(f"database {self.name} is empty")
+                self._expected_site_key(connection, site_id, first_entry)
+
     def check_ready(self, site_id: str | None = None) -> None:
         """Raises StoreError if the tables cannot be read now, or the site that is named cannot be written.
 
         For long work, which should be refused at once and not fail half-way.
         """
+        self._check_exists()
         with self.transaction(write=False) as connection:
             if self.is_server:
                 tables = ", ".join(f"ONLY {name}" for name in schema.metadata.tables)
@@ -187,6 +216,13 @@ class Database:
         self._is_closed = True
         self.engine.dispose()
         self._site_keys.clear()
+        if self.file:
+            self.file.release()
+
+    def _check_exists(self) -> None:
+        if self.file:
+            with self.errors_translated():
+                self.file.check_exists()
 
     @contextmanager
     def _changing_everyones_tables(self) -> Iterator[Connection]:
@@ -202,7 +238,20 @@ class Database:
             return connection.scalar(text("SELECT version_num FROM alembic_version")) or None
         return "foreign" if tables & set(schema.metadata.tables) else None
 
+    def _expected_site_key(self, connection: Connection, site_id: str, first_entry: tuple[object, ...]) -> int:
+        """Looked up in each transaction, since a restore can give the site's old key to another."""
+        entries = schema.entries
+        query = select(entries).join(schema.sites).where(schema.sites.c.id == site_id, entries.c.number == 1)
+        found = connection.execute(query).first()
+        if found is None:
+            raise OtherRecordError(f"database {self.name} has no record of site '{site_id}'")
+        if tuple(found)[1:] != first_entry:
+            raise OtherRecordError(f"database {self.name} has a different record of site '{site_id}'")
+        return int(found.site_key)
+
     def _site_key(self, connection: Connection, site_id: str) -> int:
+        if first_entry := self._first_entries.get(site_id):
+            return self._expected_site_key(connection, site_id, first_entry)
         if site_id not in self._site_keys:
             key = connection.scalar(select(schema.sites.c.key).where(schema.sites.c.id == site_id))
             if key is None:
@@ -221,6 +270,9 @@ def _begin_on_server(connection: Connection, write: bool) -> None:
     if not write:
         settings.insert(0, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
     connection.exec_driver_sql("; ".join(settings))
+    driver: Any = connection.connection.driver_connection
+    if driver.is_pooled:
+        driver.find_process()
 
 
 def _begin_in_file(connection: Connection, write: bool) -> None:

@@ -31,11 +31,17 @@ _AT_WORK = """
 
 
 class _WatchedConnection(psycopg.Connection[Any]):
-    is_server_at_work: Callable[[], bool] | None = None
+    is_server_at_work: Callable[[int], bool] | None = None
+    process_id = 0
+    is_pooled = False
+    """Through a pooler such as PgBouncer, which may give each transaction to another of the server's processes."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self._server_cursors: WeakSet[psycopg.ServerCursor[Any]] = WeakSet()
+
+    def find_process(self) -> None:
+        [(self.process_id,)] = self.execute("SELECT pg_backend_pid()")
 
     def cursor(self, *arguments: Any, **options: Any) -> Any:
         cursor = super().cursor(*arguments, **options)
@@ -71,7 +77,7 @@ class _WatchedConnection(psycopg.Connection[Any]):
                     self.pgconn.finish()
                     raise psycopg.OperationalError(f"the server has not answered for {now - heard:.0f} s")
                 elif now >= ask_at:
-                    if self.is_server_at_work and self.is_server_at_work():
+                    if self.is_server_at_work and self.is_server_at_work(self.process_id):
                         ask_at = time.monotonic() + deadlines.silence_seconds
                     else:
                         ask_at = inf
@@ -100,13 +106,15 @@ class Connector:
             self._silent_until = time.monotonic() + _REMEMBER_SILENCE_SECONDS
             raise
         try:
-            # Asked for, because a pooler gives the client a number of its own.
-            [(process_id,)] = connection.execute("SELECT pg_backend_pid()")
+            connection.find_process()
             connection.rollback()
         except BaseException:
             connection.close()
             raise
-        connection.is_server_at_work = partial(_is_at_work, arguments, parameters, process_id)
+        connection.is_pooled = connection.process_id != connection.info.backend_pid  # a pooler makes up its own
+        if connection.is_pooled:
+            connection.prepare_threshold = None  # the next process would not have the prepared statement
+        connection.is_server_at_work = partial(_is_at_work, arguments, parameters)
         return connection
 
 

@@ -1,4 +1,4 @@
-"""Readings are not being stored, are waiting for the database server, or soon will have no room."""
+"""Readings are not being stored, are waiting for the database server, have lost their file, or will have no room."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ from ventwatch.alarms.board import Board, Condition, Delays, Moment
 from ventwatch.alarms.machine import AlarmKey
 
 STORAGE = "storage"
+LOST_FILES = AlarmKey(STORAGE, None, "files")
 
 _LEAST_FREE_BYTES = 200 * 2**20
 _WARNING_SECONDS = 2 * 86_400
@@ -20,6 +21,17 @@ class StorageFacts:
     server_trouble: str | None
     free_bytes: int | None
     samples_per_second: float
+    has_other_record: bool = False
+    """That is the server's trouble."""
+    file_trouble: str | None = None
+
+
+def other_record_message(server_trouble: str) -> str:
+    return (
+        f"The database server does not have this plant's record: {server_trouble}. Readings wait on local disk, and "
+        "alarms and logins go on. Restore the latest backup into an empty database with `ventwatch restore`; the "
+        "service can keep running. If there is no backup, stop the service and run `ventwatch begin-afresh`"
+    )
 
 
 def update_storage_alarms(board: Board, facts: StorageFacts, moment: Moment) -> None:
@@ -27,7 +39,11 @@ def update_storage_alarms(board: Board, facts: StorageFacts, moment: Moment) -> 
     if facts.write_trouble:
         message = f"Readings are not being stored: {facts.write_trouble}"
         conditions[AlarmKey(STORAGE, None, "write")] = Condition("high", message)
-    if facts.server_trouble:
+    if facts.file_trouble:
+        conditions[LOST_FILES] = Condition("high", facts.file_trouble)
+    if facts.server_trouble and facts.has_other_record:
+        conditions[AlarmKey(STORAGE, None, "record")] = Condition("high", other_record_message(facts.server_trouble))
+    elif facts.server_trouble:
         message = f"The database server cannot be written, so readings wait on local disk: {facts.server_trouble}"
         conditions[AlarmKey(STORAGE, None, "server")] = Condition("medium", message)
 

@@ -79,15 +79,20 @@ class Forwarder:
         self._sent_count = 0
 
     def connect(self) -> None:
-        """Raises StoreError, or SecondCollectorError."""
+        """Raises StoreError, or SecondCollectorError. A database that lacks the record is left fit for a restore."""
         self._lock.hold()
         if not self._connected:
+            self._server.check_record(self._site_id)
             self._server.migrate()
             self._server.add_site(self._site_id)
             self._connected = True
 
     def disconnect(self) -> None:
         self._lock.release()
+        self.start_over()
+
+    def start_over(self) -> None:
+        """Nothing that is known of the server holds any longer."""
         self._connected = False
         self._in_hand = None
 

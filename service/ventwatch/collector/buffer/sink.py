@@ -13,18 +13,22 @@ from pathlib import Path
 from typing import NamedTuple
 from uuid import uuid4
 
+from ventwatch.alarms.conditions.storage import other_record_message
 from ventwatch.collector.buffer.forwarder import Forwarder
 from ventwatch.collector.buffer.packing import RunDescription, pack_batch, unpack_batch
+from ventwatch.collector.buffer.restored import keep_lost_entries
+from ventwatch.collector.file_rescue import FileRescue
 from ventwatch.collector.sinks import Incident, Sink
 from ventwatch.collector.threads import start_in_background
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch, Roster
 from ventwatch.record.plant_sync import adopt_within
 from ventwatch.record.rehearsal import Rehearsal, UnrehearsedError
-from ventwatch.store import buffer, copying, credentials, deadlines
-from ventwatch.store.database import CorruptError, Database, LockedError, StoreError
+from ventwatch.store import buffer, copying, credentials, deadlines, identity
+from ventwatch.store.database import CorruptError, Database, LockedError, OtherRecordError, StoreError
 from ventwatch.store.entries import Author
 from ventwatch.store.lock import CollectorLock, SecondCollectorError
+from ventwatch.store.open_file import SUFFIXES
 from ventwatch_drivers.clock import Clock
 
 _IDLE_SECONDS = 1.0
@@ -57,6 +61,7 @@ class BufferedSink(Sink):
         self._site_id = plant.site.id
         self._clock = clock
         self._lock = CollectorLock(self.local, self._site_id)
+        self.files = FileRescue(self.local, self._lock, "local buffer", self._report_lock)
         self._forwarder = Forwarder(self.local, record, self._site_id, self._report)
         self._writing = threading.RLock()
         self._wake = threading.Event()
@@ -92,6 +97,7 @@ class BufferedSink(Sink):
             self.backlog = buffer.depth(tx)
             earlier_runs = buffer.runs(tx)
             self._forwarder.logins = credentials.read(tx)
+            self.record.expect_record(self._site_id, identity.copied_record(tx))
         self._catching_up = start_in_background(lambda: self._catch_up(earlier_runs))
         try:
             if not wait([self._catching_up], _LONGEST_START_SECONDS).done:
@@ -101,7 +107,7 @@ class BufferedSink(Sink):
                 self._forwarder.take_count()
                 self._replace_record(None, recent_past)
         except StoreError as error:
-            self._note_trouble(str(error))
+            self._note_trouble(error)
         self.enter(self.plant, self.author)
 
     def begin(self, roster: Roster) -> None:
@@ -126,6 +132,7 @@ class BufferedSink(Sink):
         self._wake.set()
 
     def write(self, batch: Batch) -> None:
+        self.files.look()
         with self._writing:
             try:
                 self._write(batch)
@@ -143,9 +150,11 @@ class BufferedSink(Sink):
         self._wake.set()
         if self._thread.is_alive():
             self._thread.join(_LAST_FORWARD_SECONDS)
+        self.files.close()
         is_catching_up = self._catching_up is not None and not self._catching_up.done()
         if not self._thread.is_alive() and not is_catching_up:
             self._forwarder.disconnect()
+            self.record.expect_record(self._site_id, None)
             self.local.close()
         super().close()
 
@@ -210,9 +219,13 @@ class BufferedSink(Sink):
             log.error("forwarding failed", exc_info=error)
         if isinstance(error, CorruptError):
             self._set_aside_if_damaged()
-        if not isinstance(error, LockedError):  # giving up the site would let a second collector in
+        # Giving up the site while the server answers would let a second collector in.
+        if isinstance(error, OtherRecordError):
+            self._forwarder.start_over()
+            self._copied = None
+        elif not isinstance(error, LockedError):
             self._forwarder.disconnect()
-        self._note_trouble(str(error) or type(error).__name__)
+        self._note_trouble(error)
 
     def _forward_some(self) -> bool:
         """Says whether more is waiting."""
@@ -236,7 +249,9 @@ class BufferedSink(Sink):
         return False
 
     def _is_copy_out_of_date(self) -> bool:
-        if self._copied is None or self._clock.elapsed() - self._copied.made_at > _REFRESH_SECONDS:
+        if self._copied is None or not self._copied.last_entry:  # a record is known by its first entry
+            return True
+        if self._clock.elapsed() - self._copied.made_at > _REFRESH_SECONDS:
             return True
         return self._forwarder.history_changed_since(self._copied.last_entry)
 
@@ -253,18 +268,22 @@ class BufferedSink(Sink):
         """The server's record replaces the buffer's, and whatever the server does not have yet is applied again."""
         last_entry, through, chunks = recent_past
         with self._writing:
+            if run not in (None, self._run):
+                return  # the plant has changed meanwhile, and the copy does not have that
+            if loss := keep_lost_entries(self.local, self._site_id, chunks, self._clock.now()):
+                self._report(loss, "entries")
             if run is None:
                 with self.local.writing(self._site_id) as tx:
                     copying.replace_site(tx, chunks)
-            elif run == self._run:
+            else:
                 with self.keeper.writing() as tx:
                     copying.replace_site(tx, chunks)
                     self.keeper.forget()
                     self.keeper.apply(tx, Batch())
                     for _, content in buffer.read_batches(tx, run, through, None):
                         self.keeper.apply(tx, unpack_batch(content))
-            else:
-                return  # the plant has changed meanwhile, and the copy does not have that
+            with self.local.reading(self._site_id) as tx:
+                self.record.expect_record(self._site_id, identity.copied_record(tx))
         self._copied = _Copy(last_entry, self._clock.elapsed())
         self.window_lost = False
 
@@ -280,14 +299,15 @@ class BufferedSink(Sink):
     def _set_aside(self, error: CorruptError) -> None:
         path = self.local.path
         aside = path.with_name(f"{path.name}.damaged-{self._clock.now()}")
-        try:
-            for suffix in ("", "-wal", "-shm"):
-                if Path(f"{path}{suffix}").exists():
-                    Path(f"{path}{suffix}").rename(f"{aside}{suffix}")
-        except OSError as cause:
-            raise StoreError(f"cannot set the damaged buffer {path} aside: {cause.strerror}") from error
-        self.local.close()
-        self.local.migrate()
+        with self.files.turn:
+            try:
+                for suffix in SUFFIXES:
+                    if Path(f"{path}{suffix}").exists():
+                        Path(f"{path}{suffix}").rename(f"{aside}{suffix}")
+            except OSError as cause:
+                raise StoreError(f"cannot set the damaged buffer {path} aside: {cause.strerror}") from error
+            self.local.close()
+            self.local.migrate()
         self.local.add_site(self._site_id)
         with self.local.writing(self._site_id) as tx, closing(Database(str(aside))) as damaged:
             self.backlog = buffer.salvage(damaged, tx)
@@ -302,13 +322,18 @@ class BufferedSink(Sink):
             f"The buffer was damaged and has been set aside as {aside}. {self.backlog} unsent batch(es) were saved"
         )
 
-    def _report(self, message: str) -> None:
+    def _report(self, message: str, subject: str = "buffer") -> None:
         log.error("%s", message)
-        self.incidents.append(Incident("buffer", message))
+        self.incidents.append(Incident(subject, message))
 
-    def _note_trouble(self, trouble: str | None) -> None:
-        if trouble and not self._trouble:
+    def _note_trouble(self, error: Exception | None) -> None:
+        trouble = None if error is None else str(error) or type(error).__name__
+        has_other_record = isinstance(error, OtherRecordError)
+        if has_other_record and not self.has_other_record:
+            log.error("%s", other_record_message(str(error)))
+        elif trouble and not self._trouble:
             log.warning("buffering on local disk, because the server cannot be written: %s", trouble)
         elif self._trouble and not trouble:
             log.info("the database server is back; forwarding the buffer")
+        self.has_other_record = has_other_record
         self.server_trouble = trouble

@@ -1,0 +1,197 @@
+"""The database server comes back without the site's record."""
+
+import asyncio
+from contextlib import asynccontextmanager, closing
+from types import SimpleNamespace
+
+import httpx2
+import psycopg
+import pytest
+
+from tests.support.clock import ManualClock
+from tests.support.databases import assert_verifies, sql
+from tests.support.live import MINUTE, START, Live, ScriptedSource, polled_plant
+from tests.support.polling import until
+from tests.support.records import DIP
+from ventwatch.access import accounts
+from ventwatch.collector.buffer.sink import BufferedSink
+from ventwatch.collector.monitor import Monitor
+from ventwatch.record import backups
+from ventwatch.record.plant_sync import adopt
+from ventwatch.store import copying
+from ventwatch.store.database import Database
+from ventwatch.store.entries import Author
+from ventwatch.store.lock import CollectorLock
+from ventwatch.web.app import create_app
+
+pytestmark = pytest.mark.parametrize("db_target", ["plain"], indirect=True)
+TEXT = (DIP / "plant.toml").read_text()
+PLANT = polled_plant(TEXT)
+HILLTOP = polled_plant(TEXT.replace('"riverside"', '"hilltop"'))
+SOMEONE = Author("someone", "a test", START)
+# It puts the limit at 822, so the steady 800 is an excursion only for as long as this test is known.
+RETEST = {"id": "retest", "ended": "2026-03-02T06:00:00Z", "passed": True, "averages": {"combustion": 850}, "why": "x"}
+
+
+@pytest.fixture
+def site(db, db_target, tmp_path, ventwatch, monkeypatch):
+    """Unlike `running`, its starts put nothing into the database."""
+    monkeypatch.setattr("ventwatch.collector.buffer.sink._LONGEST_RETRY_SECONDS", 0.1)
+    monkeypatch.setattr("ventwatch.collector.monitor._LONGEST_ALARM_GAP_SECONDS", 60)
+    plant_file = tmp_path / "plant.toml"
+    plant_file.write_text(TEXT)
+    db.add_site("riverside")
+    token = accounts.create_token(db, "riverside", "pat", "admin", SOMEONE)
+
+    @asynccontextmanager
+    async def start(minute):
+        clock = ManualClock(START + minute * MINUTE)
+        author = Author("a test", "set-up", clock.now())
+        buffer = tmp_path / "ventwatch-buffer-riverside.db"
+        with (
+            closing(Database(db_target)) as server,
+            closing(BufferedSink(server, PLANT, author, buffer, clock)) as sink,
+        ):
+            sink.open()
+            async with Monitor(sink, clock, lambda group: ScriptedSource(group, clock, lambda *_: 800)) as monitor:
+                transport, headers = httpx2.ASGITransport(create_app(monitor)), {"Authorization": f"Bearer {token}"}
+                async with httpx2.AsyncClient(transport=transport, base_url="http://127.0.0.1", headers=headers) as web:
+                    await clock.advance(0)
+                    yield Live(monitor, web, clock)
+
+    async def command(name, *arguments):
+        return await asyncio.to_thread(ventwatch, name, plant_file, *arguments, "--db", db_target)
+
+    return SimpleNamespace(start=start, command=command, backup=tmp_path / "backup.db")
+
+
+async def forwarded(live):
+    await live.monitor.flush()
+    await until(lambda: live.monitor.sink.backlog == 0 and live.monitor.sink.server_trouble is None)
+
+
+async def enter_retest(live):
+    await live.post("/devices/unit-1/tests", RETEST)
+    await until(lambda: live.monitor.checks("unit-1")["combustion"].open)
+    await live.pass_minutes(2)
+    await forwarded(live)
+
+
+async def active_alarms(live):
+    await live.pass_minutes(3)
+    alarms = [alarm for alarm in await live.all_items("/alarms") if alarm["active"]]
+    return {alarm["subject"]: alarm for alarm in alarms if alarm["kind"] in ("storage", "excursion")}
+
+
+def empty(db):
+    """As a server that was made anew: the database has no tables, and every connection has been cut."""
+    db.close()
+    server, _, name = db.engine.url.set(drivername="postgresql").render_as_string(False).rpartition("/")
+    with psycopg.connect(f"{server}/postgres", autocommit=True) as admin:
+        admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+        admin.execute(f"CREATE DATABASE {name}")
+
+
+async def assert_carries_on(live, words):
+    await until(lambda: words in (live.monitor.sink.server_trouble or ""))
+    alarms = await active_alarms(live)
+    assert alarms.keys() == {"record", "combustion"}
+    assert alarms["record"]["priority"] == "high"
+    assert words in alarms["record"]["message"]
+    assert "`ventwatch restore`" in alarms["record"]["message"]
+    check = (await live.get("/devices/unit-1"))["checks"]["combustion"]
+    assert (check["state"], check["limit"]) == ("excursion", 822)
+    assert (await live.client.get("/api/v1/excursions")).status_code == 503
+    assert (await live.client.get("/healthz")).status_code == 200
+
+
+async def test_an_empty_database_is_left_for_a_restore_while_the_buffer_carries_on(site, db):
+    async with site.start(0) as live:
+        await live.pass_minutes(185, flush_every=185)
+        await forwarded(live)
+        await enter_retest(live)
+        assert (await site.command("backup", "--out", site.backup)).status == 0
+        await live.pass_minutes(3)
+        await forwarded(live)
+        empty(db)
+        await assert_carries_on(live, "is empty")
+    async with site.start(193) as live:
+        await assert_carries_on(live, "is empty")
+        assert sql(db, "SELECT tablename FROM pg_tables WHERE schemaname = 'public'") == []
+        assert CollectorLock(db, "riverside").is_taken()
+
+        db.migrate()
+        adopt(db, HILLTOP, SOMEONE)  # it takes the key that riverside had
+        await assert_carries_on(live, "has no record of site 'riverside'")
+        assert db.site_ids() == ["hilltop"]
+
+        restored = await site.command("restore", site.backup)
+        assert restored.status == 0, restored.err
+        await forwarded(live)
+        assert (await active_alarms(live)).keys() == {"combustion"}
+        await forwarded(live)
+        [summary] = await live.all_items("/summary")
+        assert (summary["operating_minutes"], summary["downtime_minutes"]) == (202, 0)
+        assert [found["limit"] for found in await live.all_items("/excursions")] == [822]
+    assert (await site.command("verify")).status == 0
+    assert assert_verifies(db, "hilltop").minutes == 0
+
+
+async def test_another_record_of_the_site_is_not_written_to_even_on_the_same_connections(site, db, tmp_path):
+    with closing(Database(str(tmp_path / "other.db"))) as other:
+        other.migrate()
+        adopt(other, PLANT, SOMEONE)
+        with other.reading("riverside") as tx:
+            other_record = list(copying.export_site(tx))
+    async with site.start(0) as live:
+        await live.pass_minutes(185, flush_every=185)
+        await forwarded(live)
+        await enter_retest(live)
+        with db.writing("riverside") as tx:
+            copying.replace_site(tx, other_record)
+        before = sql(db, "SELECT * FROM sites")
+        await assert_carries_on(live, "has a different record of site 'riverside'")
+        assert sql(db, "SELECT * FROM sites") == before
+
+
+async def test_entries_that_are_newer_than_the_backup_are_named_and_kept(site, db, tmp_path):
+    async with site.start(0) as live:
+        await live.pass_minutes(185, flush_every=185)
+        await forwarded(live)
+        backups.back_up(db, "riverside", site.backup)
+        await enter_retest(live)
+        empty(db)
+        await assert_carries_on(live, "is empty")
+        assert (await site.command("restore", site.backup)).status == 0
+        await until(lambda: not live.monitor.checks("unit-1")["combustion"].open)
+        await forwarded(live)
+        [alarm] = [alarm for alarm in await live.all_items("/alarms") if alarm["subject"] == "entries"]
+    [kept] = tmp_path.glob("*.before-*")
+    assert "lost 1 entry of the history, from 2026-03-02T09:05:00Z" in alarm["message"]
+    assert str(kept) in alarm["message"]
+    with closing(Database(str(kept))) as old:
+        assert len(sql(old, "SELECT * FROM entries WHERE body LIKE '%retest%'")) == 1
+    assert_verifies(db)
+
+
+async def test_with_no_backup_the_site_is_begun_afresh_with_its_logins_and_recent_minutes(site, db, tmp_path):
+    assert "there is no buffer" in (await site.command("begin-afresh")).err
+    async with site.start(0) as live:
+        await live.pass_minutes(10)
+        await forwarded(live)
+    assert "nothing was changed" in (await site.command("begin-afresh")).err
+    empty(db)
+    async with site.start(10) as live:
+        assert (await active_alarms(live)).keys() == {"record"}
+        assert "the service is running; stop it" in (await site.command("begin-afresh")).err
+    begun = await site.command("begin-afresh", "--reason", "the backups burned")
+    [kept] = tmp_path.glob("*.before-*")
+    assert (begun.status, str(kept) in begun.out) == (0, True), begun.err
+    async with site.start(13) as live:
+        assert await active_alarms(live) == {}
+        await forwarded(live)
+        [summary] = await live.all_items("/summary")
+        assert (summary["operating_minutes"], summary["downtime_minutes"]) == (16, 0)
+        assert "the backups burned" in (await live.all_items("/entries"))[0]["why"]
+        empty(db)  # the new record is guarded in its turn
+        await until(lambda: live.monitor.sink.has_other_record)
