@@ -16,6 +16,8 @@ from ventwatch.store.lock import CollectorLock
 from ventwatch.store.open_file import OpenFile
 
 _REST_PER_SECOND_OF_FAILURE = 10
+# Files are deleted one by one. A copy that was begun at the first would be deleted with the rest.
+_SETTLING_SECONDS = 0.25
 log = logging.getLogger(__name__)
 
 
@@ -53,6 +55,8 @@ class FileRescue:
                 return
             with suppress(sqlite3.Error, OSError):  # the next write will say what is wrong
                 file.hold()
+            if self._is_back and not self._lock_trouble and (file.lost_files() or self._lock.has_lost_file()):
+                time.sleep(_SETTLING_SECONDS)
             if time.monotonic() >= self._not_before:
                 self._keep_in_place(file)
             if self._is_back:

@@ -51,9 +51,12 @@ class CollectorLock:
         self.release()
         return False
 
+    def has_lost_file(self) -> bool:
+        return isinstance(self._lock, _LocalLock) and self._lock.has_lost_file()
+
     def renew_file(self) -> bool:
         """If the lock is held and its file has gone, make that again and say so. Raises as `hold` does."""
-        if not (isinstance(self._lock, _LocalLock) and self._lock.has_lost_file()):
+        if not self.has_lost_file():
             return False
         if not self._lock.take():
             raise self._refusal()
