@@ -76,6 +76,7 @@ async def door(request, tmp_path, monkeypatch, no_leaks):
 
         monkeypatch.setattr("ventwatch.web.server.Connections", kept)
         serving = asyncio.create_task(serve(door.app, listener, stop, tls, lambda: door.now))
+        door.stop, door.serving = stop, serving
         yield door
         for writer in door.writers:
             writer.transport.abort()
@@ -138,3 +139,12 @@ async def test_a_slow_upload_a_long_import_a_slow_download_and_a_live_stream_go_
         assert b"200 OK" in await upload.readuntil(b"took 30000")
         assert b"200 OK" in await long_import.readuntil(b"imported")
         assert b"200 OK" in await stream.readuntil(b"at 250;")
+
+
+async def test_stalled_clients_are_dropped_quietly_at_a_stop(door, caplog):
+    await door.connect(UPLOAD % 1000)
+    never_read, _ = await door.connect(get(b"/export"))
+    await never_read.readuntil(b"200 OK")
+    door.stop.set()
+    await door.serving
+    assert caplog.messages == []

@@ -66,6 +66,10 @@ class Connections:
             if now > connection.due:
                 connection.drop()
 
+    def drop_waiting(self) -> None:
+        for connection in self._waiting(self._elapsed()):
+            connection.drop()
+
     async def drop_all(self) -> None:
         for connection in self._open:
             connection.drop()

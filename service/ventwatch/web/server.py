@@ -67,6 +67,8 @@ class _Server(uvicorn.Server):
                     await self._stop.wait()
                 self.should_exit = True
         await self.connections.stop_accepting()
+        # Or uvicorn would cancel their requests a second later, each with a traceback in the log.
+        asyncio.get_running_loop().call_later(1, self.connections.drop_waiting)
 
     @contextlib.contextmanager
     def capture_signals(self) -> Iterator[None]:
