@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import ExitStack, closing
 from datetime import UTC, datetime, timedelta
 from functools import partial
 
@@ -83,6 +83,12 @@ def command(*arguments):
     subprocess.run([sys.executable, "-m", "ventwatch", *map(str, arguments)], check=True, stdout=subprocess.DEVNULL)
 
 
+def start(started, plant, target, token, average):
+    running = Service(["run", plant, "--db", target], plant.with_suffix(".log"))
+    started.callback(running.stop)
+    wait_for_limit(running.wait_until_up(token), average)
+
+
 def plant_text(port):
     text = ten_devices(port).replace("poll_seconds = 1", "poll_seconds = 0.2")
     return text.replace("address = 0,", 'address = 0, column = "TE",')
@@ -97,14 +103,10 @@ def measure(plant, target):
             yield figure("an exclusion five years ago", db, partial(exclude, running))
             yield figure("the preview of a year's import", db, partial(preview_import, running, file))
             yield figure("a year's import, by command", db, partial(command, "import", plant, file, "--db", target))
-        correct_tests(plant, 801, 802)
-        started = Service(["run", plant, "--db", target], plant.with_suffix(".log"))
-        try:
-            yield figure(
-                "four first tests, at a start", db, lambda: wait_for_limit(started.wait_until_up(token), 802), 5
-            )
-        finally:
-            started.stop()
+        for name, average in (("a start with no change", 801), ("four first tests, at a start", 802)):
+            correct_tests(plant, 801, average)
+            with ExitStack() as started:
+                yield figure(name, db, partial(start, started, plant, target, token, average), at_most=5)
 
 
 def run(folder):

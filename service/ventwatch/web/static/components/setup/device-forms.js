@@ -49,7 +49,7 @@ export function editDetails(id, device, keep) {
     averaging: choice("3-hour averaging", AVERAGING, "As the permit says. Rolling, if left empty"),
     area: text("Area", "Groups devices on the overview"),
     stale_after_hours: number(
-      "Hours without a new reading from files before an alarm",
+      "Hours before late files alarm",
       undefined,
       "For a device fed by recorder files, such as 36 for a daily import. No alarm, if left empty",
     ),
