@@ -140,7 +140,14 @@ class Importer:
     def _discard(self, imports: Sequence[_DeviceImport]) -> None:
         with contextlib.suppress(StoreError):
             for one in imports:
-                staging.discard(self._db, self._plant.site.id, one.source, self._pause)
+                self._discard_source(one.source)
+
+    def _discard_source(self, source: int) -> None:
+        with self._db.reading(self._plant.site.id) as tx:
+            parts = staging.parts_of(tx, source)
+        for part in parts:
+            with self._writing() as tx:
+                staging.discard(tx, source, [part])
 
     @staticmethod
     def _new_files(history: DeviceHistory, files: Sequence[RecorderFile]) -> list[RecorderFile]:
@@ -192,7 +199,7 @@ class Importer:
             unfinished = staging.unfinished(tx)
         for source, began in unfinished.items():
             if now - began > _DAY:  # its process was killed
-                staging.discard(self._db, self._plant.site.id, source, self._pause)
+                self._discard_source(source)
         with self._writing() as tx:
             one.source = staging.begin(tx, now)
 
@@ -263,7 +270,4 @@ class Importer:
     def _writing(self) -> Iterator[Tx]:
         with self._db.writing(self._plant.site.id) as tx:
             yield tx
-        self._pause()
-
-    def _pause(self) -> None:
         time.sleep(self._pause_seconds)

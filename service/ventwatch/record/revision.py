@@ -74,7 +74,7 @@ def compare(tx: Tx, history: DeviceHistory, derivation: Derivation, judged_end: 
 
 
 def apply_revision(tx: Tx, history: DeviceHistory, revision: Revision, entry: int) -> None:
-    excursions.supersede(tx, revision.superseded, entry)
+    excursions.supersede(tx, [row.id for row in revision.superseded], entry)
     for excursion in revision.updated:
         excursions.save(tx, history.id, excursion)
     if not revision.added:

@@ -2,8 +2,8 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from hashlib import sha256
 from typing import Any
 
@@ -124,11 +124,14 @@ def stored_bounds(tx: Tx) -> dict[str, tuple[int, int]]:
     return {name: (start, end) for name, start, end in tx.connection.execute(query)}
 
 
-def supersede(tx: Tx, rows: Sequence[StoredExcursion], entry: int) -> None:
-    for at in range(0, len(rows), _IDS_PER_STATEMENT):
-        ids = [row.id for row in rows[at : at + _IDS_PER_STATEMENT]]
-        tx.connection.execute(update(excursions).where(_c.id.in_(ids)), {"superseded_by_entry": entry})
-    seals.append(tx, [superseded_statement(replace(row, superseded_by_entry=entry)) for row in rows])
+def supersede(tx: Tx, ids: Collection[str], entry: int) -> None:
+    in_order = list(ids)
+    stored = {}
+    for at in range(0, len(in_order), _IDS_PER_STATEMENT):
+        chosen = _c.id.in_(in_order[at : at + _IDS_PER_STATEMENT])
+        tx.connection.execute(update(excursions).where(chosen), {"superseded_by_entry": entry})
+        stored |= {row.id: row for row in _read(tx, chosen)}
+    seals.append(tx, [superseded_statement(stored[excursion_id]) for excursion_id in in_order])
 
 
 def get(tx: Tx, excursion_id: str) -> StoredExcursion:

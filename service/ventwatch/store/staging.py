@@ -1,11 +1,11 @@
 """An import writes its rows in short transactions, so that polls never wait. They count only once it is entered."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 
 from sqlalchemy import Column, ColumnElement, Delete, Table, delete, select, update
 
 from ventwatch.store import catalog
-from ventwatch.store.database import Database, Tx
+from ventwatch.store.database import Tx
 from ventwatch.store.schema import channels, minutes, sample_groups, samples, staged_imports
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 
@@ -35,23 +35,23 @@ def finish(tx: Tx, source: int) -> bool:
     return bool(tx.connection.execute(statement).rowcount)
 
 
-def discard(db: Database, site_id: str, source: int, pause: Callable[[], None]) -> None:
-    """Unless it was finished. Its rows are looked for with no lock held, and deleted a few at a time."""
-    with db.writing(site_id) as tx:
-        given_up = update(staged_imports).where(*_own(tx, source)).values(began_micros=_GIVEN_UP)
-        if not tx.connection.execute(given_up).rowcount:
-            return
-    with db.reading(site_id) as tx:
-        deletions = [
-            *_deletions(tx, source, minutes.c.channel_key, minutes.c.minute, channels, 14 * MINUTES_PER_DAY),
-            *_deletions(tx, source, samples.c.group_key, samples.c.micros, sample_groups, 360 * MICROS_PER_MINUTE),
-        ]
-    for deletion in deletions:
-        with db.writing(site_id) as tx:
-            tx.connection.execute(deletion)
-        pause()
-    with db.writing(site_id) as tx:
-        tx.connection.execute(delete(staged_imports).where(*_own(tx, source)))
+def discard(tx: Tx, source: int, parts: Sequence[Delete] | None = None) -> None:
+    """All of it, or some of its `parts_of`, unless it was finished. It can then no longer be finished."""
+    give_up = update(staged_imports).where(*_own(tx, source)).values(began_micros=_GIVEN_UP)
+    if tx.connection.execute(give_up).rowcount:
+        for part in parts_of(tx, source) if parts is None else parts:
+            tx.connection.execute(part)
+
+
+def parts_of(tx: Tx, source: int) -> list[Delete]:
+    """Each is quick to discard, and they must go in order. Finding them reads the whole record, so hold no lock."""
+    if source not in unfinished(tx):
+        return []
+    return [
+        *_deletions(tx, source, minutes.c.channel_key, minutes.c.minute, channels, 14 * MINUTES_PER_DAY),
+        *_deletions(tx, source, samples.c.group_key, samples.c.micros, sample_groups, 360 * MICROS_PER_MINUTE),
+        delete(staged_imports).where(*_own(tx, source)),
+    ]
 
 
 def _own(tx: Tx, source: int) -> list[ColumnElement[bool]]:
