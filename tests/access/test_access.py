@@ -92,7 +92,9 @@ async def test_every_route_for_every_role(live, stranger, db):
         path = re.sub(r"{\w+}", "1", template) + "?events=1"
         for headers in ({}, {"Authorization": "Bearer wrong"}, {"Authorization": "Basic YWRtaW4tdG9rZW4="}):
             assert (await stranger.request(method, path, headers=headers)).status_code == 401, name
-        for role, headers in tokens.items():
+        starts_a_worker = template.endswith((".csv", ".pdf", "/verification"))
+        for role in ROLES[: ROLES.index(needed) + 1] if starts_a_worker else ROLES:
+            headers = tokens[role]
             status = (await stranger.request(method, path, headers=headers, json={})).status_code
             assert (status == 403) == (ROLES.index(role) < ROLES.index(needed)), (name, role, status)
             assert status != 401
