@@ -126,7 +126,7 @@ def stored_bounds(tx: Tx) -> dict[str, tuple[int, int]]:
 
 def supersede(tx: Tx, ids: Collection[str], entry: int) -> None:
     in_order = list(ids)
-    stored = {}
+    stored: dict[str, StoredExcursion] = {}
     for at in range(0, len(in_order), _IDS_PER_STATEMENT):
         chosen = _c.id.in_(in_order[at : at + _IDS_PER_STATEMENT])
         tx.connection.execute(update(excursions).where(chosen), {"superseded_by_entry": entry})
