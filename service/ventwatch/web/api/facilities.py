@@ -20,7 +20,9 @@ from ventwatch.inputs.tables import Day, Table, Text
 from ventwatch.rules.month import Usage
 from ventwatch.rules.schedules import month_of
 from ventwatch.rules.standards import operation_and_standard
-from ventwatch.store import entries
+from ventwatch.store import catalog, entries
+from ventwatch.store.database import Tx
+from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros
 from ventwatch.views.entries import EntryRow
 from ventwatch.views.listed_entries import replacements_in_words
@@ -143,24 +145,32 @@ async def upload_months(
 def _enter_months(
     context: Context, draft: Callable[[Facilities], MonthDrafts], preview: bool, corrects: int | None = None
 ) -> EnteredMonths:
-    with context.reading() if preview else context.db.writing(context.site_id) as tx:
+    def work_out(tx: Tx) -> tuple[list[Entry], EnteredMonths]:
         refuse_outdated(tx, corrects)
         facilities = Facilities(tx)
         drafts = draft(facilities)
         new = entries.numbered(tx, drafts.entries)
         names = dict.fromkeys(entry.details.facility for entry in drafts.entries)
         rows = [MonthRow.of(found) for name in names for found in facilities.months(name, new) if found.entry in new]
-        answer = EnteredMonths(
+        return new, EnteredMonths(
             applied=not preview,
             months=rows,
             replacements=replacements_in_words(tx, new),
             warnings=[*month_warnings(tx, new), *drafts.warnings],
             offers_to_add=drafts.offers_to_add,
         )
-        if not preview:
-            entries.append(tx, drafts.entries)
-    if not preview:
-        context.monitor.look_at_record()  # a month over its limit alarms
+
+    # On a snapshot, since years of months take seconds, and polls cannot be stored during a write.
+    with context.reading() as tx:
+        last_entry = catalog.progress(tx).last_entry
+        new, answer = work_out(tx)
+    if preview:
+        return answer
+    with context.db.writing(context.site_id) as tx:
+        if catalog.progress(tx).last_entry != last_entry:
+            new, answer = work_out(tx)
+        entries.append(tx, new)
+    context.monitor.look_at_record()  # a month over its limit alarms
     return answer
 
 
