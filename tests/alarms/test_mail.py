@@ -74,7 +74,28 @@ async def test_each_address_gets_one_copy_as_typed(mailbox):
     assert {(message["From"], message["Bcc"]) for _, message in mailbox.messages} == {("d'arc@example.com", None)}
 
 
-@pytest.mark.parametrize("typo", ["pat.example.com", "pat smith@example.com", "pat@@example.com", "pat@example..com"])
+@pytest.mark.parametrize("setting", ["too=night@example.com", "to=", "to=,"])
+async def test_mail_that_was_meant_for_someone_does_not_go_to_its_sender(mailbox, setting):
+    assert "to=" in await send(f"mailto://{mailbox.host}?from=vent@example.com&{setting}")
+    assert mailbox.messages == []
+
+
+@pytest.mark.parametrize(
+    ("url", "words"),
+    [("http://127.0.0.1:188011/a", "a port is from 1 to 65535"), ("htps://127.0.0.1/a", "did you mean https://")],
+)
+def test_a_slip_in_a_url_is_named(url, words):
+    with pytest.raises(InputError, match=words):
+        check_notification_url("shift", url)
+
+
+@pytest.mark.parametrize(
+    "typo",
+    [
+        *("pat.example.com", "pat@@example.com", "pat@example..com", "pat@example.com."),
+        *("pat smith@example.com", "mary ann smith@example.com", "pat:smith@example.com"),
+    ],
+)
 async def test_a_mistyped_address_is_refused_by_the_console_and_is_a_failure_from_a_file(mailbox, typo):
     url = url_of(mailbox, f"a@example.com, {typo}")
     with pytest.raises(InputError, match="not a mail address") as refusal:

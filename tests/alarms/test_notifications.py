@@ -18,7 +18,6 @@ from tests.support.records import DIP
 from ventwatch.alarms.board import Condition
 from ventwatch.alarms.machine import AlarmKey
 from ventwatch.collector.buffer.sink import BufferedSink
-from ventwatch.errors import InputError
 from ventwatch.store import seals
 
 ROUTES = """
@@ -126,13 +125,6 @@ async def test_a_failing_route_alarms_and_is_retried_across_a_restart(running, h
             await asyncio.sleep(0.2)
     assert ["the limit is 772" in sent["message"] for sent in hook.received] == [True]
     assert "hunter2" not in caplog.text
-
-
-async def test_an_unusable_url_stops_the_start_without_showing_it(running, hook, monkeypatch):
-    monkeypatch.setenv("ENGINEER_MAIL", "smtp:hunter2")
-    with pytest.raises(InputError, match=r"notifications\.engineer: its URL is not") as refusal:
-        await running(PLANT, lambda *_: 800).__aenter__()
-    assert "hunter2" not in str(refusal.value)
 
 
 SHIFT = '[notifications.shift]\nurl_env = "SHIFT_HOOK"\n'

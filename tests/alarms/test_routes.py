@@ -12,6 +12,7 @@ from tests.support.live import MINUTE, START, polled_plant
 from tests.support.records import DIP
 from ventwatch.alarms.board import Condition
 from ventwatch.alarms.machine import AlarmKey
+from ventwatch.errors import InputError
 from ventwatch.plant.site import Plant
 
 TEXT = (DIP / "plant.toml").read_text() + '\n[notifications.shift]\nurl_env = "SHIFT"\n'
@@ -125,6 +126,42 @@ async def test_a_wait_is_kept_by_every_message_and_across_a_restart(running, web
         assert len(web.calls) == 1
         await tick(live, 3)
         assert (len(web.calls), live.monitor.notifier.waiting) == (2, [])
+
+
+async def test_a_corrected_route_does_not_keep_the_old_receivers_wait(running, web, monkeypatch):
+    monkeypatch.setenv("SHIFT", f"http://{web.host}/old")
+    web.answer = lambda call: (429, {"Retry-After": "3000"}, "") if call.path == "/old" else 200
+    async with running(PLANT, steady) as live:
+        announce(live)
+        await tick(live, 2)
+    monkeypatch.setenv("SHIFT", f"http://{web.host}/new")
+    async with running(PLANT, steady, START + MINUTE) as live:
+        await tick(live, 2)
+        assert ([call.path for call in web.calls], live.monitor.notifier.waiting) == (["/old", "/new"], [])
+
+
+@pytest.mark.parametrize(("url", "cause"), [("nosuch://hunter2", "no plugin for nosuch"), ("", "SHIFT is not set")])
+async def test_an_unusable_url_stops_no_unattended_start_and_loses_no_alarm(editing, web, monkeypatch, url, cause):
+    plant = SITE + connection("plc") + oxidizer("rto-1") + '[notifications.shift]\nurl_env = "SHIFT"\n'
+    monkeypatch.setenv("SHIFT", url)
+    with pytest.raises(InputError, match=cause):  # there is no version yet that has run
+        await editing(plant, steady).__aenter__()
+    monkeypatch.setenv("SHIFT", f"http://{web.host}/")
+    async with editing(plant, steady):
+        pass
+
+    monkeypatch.setenv("SHIFT", url)
+    async with editing(plant, steady) as live:
+        announce(live)
+        await tick(live, 7)
+        assert cause in await route_alarm(live)
+        assert "hunter2" not in str(await live.alarms())
+        assert (await live.get("/devices/rto-1"))["channels"]["combustion"]["value"] == 800
+        monkeypatch.setenv("SHIFT", f"http://{web.host}/")
+        await live.reload(plant)
+        await tick(live, 7)
+        assert {"notification", "plant_file"} & {kind for kind, _ in await live.alarms()} == set()
+    assert sum("It is cold" in call.json["message"] for call in web.calls) == 1
 
 
 async def test_only_the_part_and_the_url_that_failed_are_sent_again(running, web, monkeypatch):

@@ -240,4 +240,4 @@ async def test_a_notification_does_not_state_a_cleared_alarm_as_current(running)
     async with running(permitted_plant(), by_minute((2, at(1300)), (1, at(1450)))) as live:
         await live.pass_minutes(5)
         notices = schedule.due(live.monitor.board.alarms.values(), Moment(live.clock.now(), 0))
-        assert "Earlier, and now cleared: The combustion reading is 1,300 °F" in notices[0].body
+        assert "Earlier: The combustion reading is 1,300 °F" in notices[0].body

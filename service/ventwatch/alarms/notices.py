@@ -162,5 +162,6 @@ def _wording(plant: Plant, alarm: Alarm, waited: float, followers: Sequence[Alar
     if waited:
         body += f" Not acknowledged after {waited:.0f} min."
     for other in followers:
-        body += f"\n{'Also' if other.active else 'Earlier, and now cleared'}: {other.message}."
+        # One that has cleared may be back, and waiting out its delay, so it is not said to be over.
+        body += f"\n{'Also' if other.active else 'Earlier'}: {other.message}."
     return title, body

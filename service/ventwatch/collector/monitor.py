@@ -287,7 +287,10 @@ class Monitor:
         feeds = self._feeds_of(plant)
         if feeds:
             sources.read_secrets()
-        return feeds, self._new_notifier(plant), ReadingWatch(plant, feeds, self.board)
+        notifier = self._new_notifier(plant)
+        if notifier and notifier.refusal:
+            raise notifier.refusal
+        return feeds, notifier, ReadingWatch(plant, feeds, self.board)
 
     def _enter(self, plant: Plant, author: Author, feeds: list[Feed], now: int, rehearsal: Rehearsal) -> None:
         channels = [name for feed in feeds for name in feed.names]

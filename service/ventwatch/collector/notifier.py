@@ -9,7 +9,7 @@ from ventwatch.alarms.conditions.notifications import update_notification_alarms
 from ventwatch.alarms.notices import Notice, Schedule, seal_notice, seal_notice_id
 from ventwatch.collector.outbox import Outbox
 from ventwatch.collector.route import Route
-from ventwatch.collector.sending.recipients import Service
+from ventwatch.collector.sending.recipients import Recipient, Service
 from ventwatch.collector.threads import start_in_background
 from ventwatch.errors import InputError, VentwatchError
 from ventwatch.plant.secrets import read_secret
@@ -42,8 +42,12 @@ class Notifier:
         self._clock = clock
         self._record = record
         self._troubles = troubles
-        self._urls = {name: route_url(plant, name) for name in plant.notifications}
-        self._services = {name: sender_for(name, url) for name, url in self._urls.items()}
+        self._urls: dict[str, str] = {}
+        self._services: dict[str, list[Service]] = {}
+        self.refusal: InputError | None = None
+        """Of a route whose URL cannot be used. It has an alarm, its messages wait, and the other routes work."""
+        for name in plant.notifications:
+            self._read_route(name)
         self.outbox = Outbox(db, plant, clock)
         self.routes = {name: Route(name, services, self.outbox, clock) for name, services in self._services.items()}
         self._schedules = {name: Schedule(plant, name, self.outbox.known) for name in self.routes}
@@ -90,6 +94,15 @@ class Notifier:
             if route.is_unproven(has_heartbeat):
                 unproven.add(name)
         update_notification_alarms(self._board, faults, unproven, moment)
+
+    def _read_route(self, name: str) -> None:
+        try:
+            self._urls[name] = route_url(self._plant, name)
+            self._services[name] = sender_for(name, self._urls[name])
+        except InputError as error:
+            self.refusal = self.refusal or error
+            self._urls[name] = ""
+            self._services[name] = [[Recipient.mistaken("", str(error))]]
 
     def _queue(self, route: str) -> None:
         moment = Moment(self._clock.now(), self._clock.elapsed())

@@ -22,6 +22,8 @@ class RouteStatus:
     """Of the last failure."""
     wait_until_micros: int = 0
     """The receiver asked for no call before this."""
+    wait_for: list[str] | None = None
+    """The keys of the route's recipients then. The wait does not hold for others."""
 
 
 class Outbox:
@@ -82,11 +84,11 @@ class Outbox:
     def note_failure(self, route: str, cause: str) -> None:
         self._change_status(route, failed_micros=self._clock.now(), cause=cause)
 
-    def note_wait(self, route: str, until_micros: int) -> None:
-        self._change_status(route, wait_until_micros=until_micros)
+    def note_wait(self, route: str, until_micros: int, recipients: list[str]) -> None:
+        self._change_status(route, wait_until_micros=until_micros, wait_for=recipients)
 
     def end_wait(self, route: str) -> None:
-        self.note_wait(route, 0)
+        self.note_wait(route, 0, [])
 
     def drop_route(self, route: str) -> None:
         dropped = {notice.id for notice in self.waiting_for(route)}

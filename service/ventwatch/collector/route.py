@@ -48,7 +48,10 @@ class Route:
         self._outbox = outbox
         self._clock = clock
         self._started = clock.elapsed()
-        wait = (outbox.status(name).wait_until_micros - clock.now()) / MICROS_PER_SECOND
+        self._keys = [recipient.key for service in services for recipient in service]
+        status = outbox.status(name)
+        is_same_receiver = status.wait_for == self._keys
+        wait = (status.wait_until_micros - clock.now()) / MICROS_PER_SECOND if is_same_receiver else 0
         wait_until = self._started + min(wait, _LONGEST_WAIT_SECONDS)
         self._services = [[_Progress(one, Delivery(one.room), wait_until) for one in service] for service in services]
         self._all = [progress for service in self._services for progress in service]
@@ -67,6 +70,9 @@ class Route:
         """Those that call for an alarm."""
         faults = []
         for progress in self._all:
+            if progress.recipient.mistake:  # said now, and not when an alarm fails to arrive
+                faults.append(Fault(progress.recipient.name, progress.recipient.mistake))
+                continue
             if not progress.last_cause:
                 continue
             owed = self._outbox.owed_to(self._name, progress.recipient.key)
@@ -152,12 +158,12 @@ class Route:
         return failure
 
     def _settle(self) -> None:
-        self._outbox.settle(self._name, [progress.recipient.key for progress in self._all])
+        self._outbox.settle(self._name, self._keys)
 
     def _keep_wait(self, service: list[_Progress], seconds: float) -> None:
         for progress in service:
             progress.wait_until = self._clock.elapsed() + seconds
-        self._outbox.note_wait(self._name, self._clock.now() + round(seconds * MICROS_PER_SECOND))
+        self._outbox.note_wait(self._name, self._clock.now() + round(seconds * MICROS_PER_SECOND), self._keys)
 
     def _note(self, progress: _Progress, failure: Failure | None) -> None:
         """The log has each cause once, and then the recovery."""

@@ -1,5 +1,7 @@
 """The notification URLs that the console takes: those that use the network, and name no file on the server."""
 
+from difflib import get_close_matches
+
 from ventwatch.collector.notifier import sender_for
 from ventwatch.errors import InputError
 
@@ -30,7 +32,7 @@ def check_notification_url(name: str, url: str) -> None:
     where = f"notifications.{name}"
     scheme, separator, _ = url.partition("://")
     if not separator or scheme.lower() not in SCHEMES:
-        raise InputError(f"{where}: the console takes a URL that begins with one of: {'://, '.join(SCHEMES)}://")
+        raise InputError(f"{where}: {_scheme_refusal(scheme if separator else '')}")
     if parse_urls(url) != [url]:
         raise InputError(f"{where}: give one URL, with no spaces; add a route for each other one")
     settings = (parse_url(url, verify_host=False) or {}).get("qsd", {})
@@ -42,4 +44,14 @@ def check_notification_url(name: str, url: str) -> None:
     for service in sender_for(name, url):
         for recipient in service:
             if recipient.mistake:
-                raise InputError(f"{where}: {recipient.name}: {recipient.mistake}")
+                raise InputError(": ".join(filter(None, [where, recipient.name, recipient.mistake])))
+
+
+def _scheme_refusal(scheme: str) -> str:
+    near = get_close_matches(scheme[:20].lower(), SCHEMES, n=1, cutoff=0.8)
+    if near:
+        return f"the console does not take a URL that begins like this; did you mean {near[0]}://?"
+    return (
+        "the console takes a URL that begins with https://, mailtos:// or the name of a service that it knows, such as "
+        "slack://; for any other, set the route up in the plant file"
+    )

@@ -51,7 +51,9 @@ class Starter:
         if self._last_good is None:
             raise error
         try:
-            return Start(self._startable(self._last_good.text), self._last_good.text, str(error))
+            # A route's URL is not part of a version, and may be what is wrong. That is no reason not to poll.
+            plant = self._startable(self._last_good.text, needs_routes=False)
+            return Start(plant, self._last_good.text, str(error))
         except InputError as second:
             if str(second) == str(error):
                 raise error from None
@@ -69,10 +71,10 @@ class Starter:
             with contextlib.suppress(VentwatchError):
                 self.versions.propose(start.text, author)
 
-    def _startable(self, text: str) -> Plant:
+    def _startable(self, text: str, needs_routes: bool = True) -> Plant:
         plant = parse_plant(text, self.path)
         if self._polls and (plant.is_polled or plant.has_heartbeat or self.edits):
-            check_startable(plant)
+            check_startable(plant if needs_routes else plant.model_copy(update={"notifications": {}}))
         return plant
 
     def _refuse_another_site(self, start: Start) -> None:

@@ -7,9 +7,12 @@ from typing import NamedTuple
 NOT_AN_ADDRESS = "This is not a mail address; write each like pat@example.com, with commas between them"
 
 _ITEM = re.compile(r'(?:"[^"]*"|[^,;\n])+')
-_NAMED = re.compile(r'(?P<name>"[^"]*"|[^<>@]*?)\s*(?:<(?P<bracketed>[^<>]*)>|:\s*(?P<plain>[^\s:]+))')
-# One word before an address is more likely a stray space: "pat smith@example.com" must not go to smith@.
-_AFTER_A_FULL_NAME = re.compile(r'("[^"]*"|[^\s@.]+(?: [^\s@.]+)+) (\S+@\S+)')
+_BRACKETED = re.compile(r'("[^"]*"|[^<>@]*?)\s*<([^<>]*)>')
+# Without brackets, only what looks like a name is one: "pat smith@example.com" must not go to smith@.
+_NAME = r"[^\s@.:a-z][^\s@.:]*"
+_AFTER_A_NAME = re.compile(
+    rf'("[^"]*"|{_NAME}(?: [^\s@.:]+)*(?=\s*:)|{_NAME}(?: [^\s@.:]+)+)(?:\s*:\s*| )([^\s:]+@[^\s:]+)'
+)
 _WORD = r"[A-Za-z0-9!#$%&'*+/=?^_`{|}~-]+"
 _LABEL = r"[A-Za-z0-9](?:[A-Za-z0-9_-]*[A-Za-z0-9])?"
 _ADDRESS = re.compile(rf"{_WORD}(?:\.{_WORD})*@{_LABEL}(?:\.{_LABEL})*")
@@ -28,12 +31,11 @@ def read_addresses(lists: Iterable[str]) -> list[Address]:
     """Every item is kept, valid or not. One may have a name, as in `Pat <pat@example.com>` or `Pat:pat@example.com`."""
     found = []
     for item in (item.strip() for text in lists for item in _ITEM.findall(text)):
-        if named := _NAMED.fullmatch(item):
-            found.append(_address(named["name"].strip('"'), named["bracketed"] or named["plain"] or item))
+        named = _BRACKETED.fullmatch(item) or _AFTER_A_NAME.fullmatch(item)
+        if named:
+            found.append(_address(named[1].strip('"'), named[2] or item))
         elif all("@" in word for word in item.split()):
             found += [_address("", word) for word in item.split()]
-        elif named := _AFTER_A_FULL_NAME.fullmatch(item):
-            found.append(_address(named[1].strip('"'), named[2]))
         else:
             found.append(Address("", item))
     return found

@@ -45,11 +45,16 @@ def chain_of(error: BaseException | None) -> Iterator[BaseException]:
 
 
 def quoted(said: str, secrets: Iterable[str]) -> str:
-    """Another's words, on one short line. A receiver may echo what it was sent."""
+    """Another's words, to end a sentence with. A receiver may echo what it was sent."""
+    return without_secrets(said, secrets).rstrip(". ")
+
+
+def without_secrets(said: str, secrets: Iterable[str]) -> str:
+    """On one short line."""
     for secret in sorted(filter(None, secrets), key=len, reverse=True):
         pattern = re.escape(secret)
         if len(secret) < _SHORTEST_SECRET_WITHIN_A_WORD:
             pattern = rf"(?<![a-z0-9]){pattern}(?![a-z0-9])"
         said = re.sub(pattern, "(hidden)", said, flags=re.IGNORECASE)
     printable = "".join(character if character.isprintable() else " " for character in said)
-    return " ".join(printable.split())[:_LONGEST_QUOTE].rstrip(". ")
+    return " ".join(printable.split())[:_LONGEST_QUOTE]

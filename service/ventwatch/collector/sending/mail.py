@@ -14,7 +14,7 @@ from apprise import NotifyFormat
 from apprise.conversion import convert_between
 
 from ventwatch.collector.sending.addresses import NOT_AN_ADDRESS, Address
-from ventwatch.collector.sending.causes import chain_of, connection_cause, quoted
+from ventwatch.collector.sending.causes import chain_of, connection_cause, quoted, without_secrets
 from ventwatch.collector.sending.recipients import Failure, Recipient, Service, Text
 
 # A server may scan a message before it answers, and one that is given up on too soon arrives twice.
@@ -39,7 +39,7 @@ class Mailer:
             if one.is_valid:
                 found.setdefault(key, Recipient(key, one.address, partial(self._send, one)))
             else:
-                found[key] = Recipient.mistaken(f"“{quoted(one.address, self._secrets())}”", NOT_AN_ADDRESS)
+                found[key] = Recipient.mistaken(f"“{without_secrets(one.address, self._secrets())}”", NOT_AN_ADDRESS)
         return list(found.values())
 
     def _send(self, to: Address, text: Text) -> Failure | None:

@@ -29,6 +29,8 @@ _WEBHOOK_SETTINGS = (
     *("method", "verify", "redirect", "cto", "rto", "user", "pass", "password", "port", "attach-as"),
     *("format", "overflow", "emojis", "tz", "store", "retry", "wait", "optional"),
 )
+_OWN_SERVERS = ("ntfy", "ntfys", "gotify", "gotifys", "mmost", "mmosts")
+_MAIL_SETTINGS_WITH_AN_AT = ("to", "cc", "bcc", "from", "reply", "name", "user", "pass", "password")
 _HEADER_OR_FIELD = ("+", "-", ":", " ")
 _Settings = dict[str, Any]
 
@@ -58,6 +60,8 @@ def _service(url: str, position: int) -> Service:
     typed = TypedUrl.read(url)
     if typed is None:
         raise InputError("its URL is not one that can be sent to, such as https://… or mailtos://…")
+    if typed.scheme in (*MAIL, *WEBHOOKS, *PASTED, *_OWN_SERVERS) and not typed.has_possible_port:
+        raise InputError("its URL has a port that cannot be right; a port is from 1 to 65535")
     if typed.scheme in MAIL:
         return _mail(typed, position)
     if is_plain_webhook(url):
@@ -154,8 +158,20 @@ def _mail(typed: TypedUrl, position: int) -> Service:
         sender = Address(next(iter(typed.values("name")), sender.name), sender.address)
     else:
         sender = Address(plugin.from_addr[0] or "", plugin.from_addr[1])
-    lists["to"] = lists["to"] or [Address("", sender.address)]
-    return Mailer(plugin, sender, lists).recipients()
+    misplaced = _misplaced_recipients(typed, has_recipient=bool(lists["to"] or lists["cc"] or lists["bcc"]))
+    if not misplaced:
+        lists["to"] = lists["to"] or [Address("", sender.address)]
+    return [*Mailer(plugin, sender, lists).recipients(), *misplaced]
+
+
+def _misplaced_recipients(typed: TypedUrl, has_recipient: bool) -> Service:
+    """With no `to`, mail goes to its sender. That must not pass for delivery when someone else was meant."""
+    for key, value in typed.settings:
+        if "@" in value and key not in _MAIL_SETTINGS_WITH_AN_AT and not key.startswith(("+", "pgp")):
+            return [Recipient.mistaken("", "Its URL has an address in an unknown setting; check the spelling of to=")]
+        if key == "to" and not has_recipient:
+            return [Recipient.mistaken("", "Its URL has no address after to=")]
+    return []
 
 
 def _by_mail_service(settings: _Settings, typed: TypedUrl, position: int) -> Service:

@@ -41,10 +41,19 @@ class TypedUrl:
     def whole(self) -> str:
         return self.origin + self.path + (f"?{self.query}" if self.query else "")
 
-    def values(self, *keys: str) -> list[str]:
-        """Of the settings after the question mark, decoded once."""
+    @property
+    def has_possible_port(self) -> bool:
+        port = re.search(r":(\d+)$", self.host)
+        return port is None or (len(port[1]) <= 5 and 0 < int(port[1]) < 2**16)
+
+    @property
+    def settings(self) -> list[tuple[str, str]]:
+        """Those after the question mark, decoded once."""
         pairs = (setting.partition("=") for setting in _BETWEEN_SETTINGS.split(self.query))
-        return [unquote(value) for key, _, value in pairs if unquote(key).strip().lower() in keys and value]
+        return [(unquote(key).strip().lower(), unquote(value)) for key, _, value in pairs]
+
+    def values(self, *keys: str) -> list[str]:
+        return [value for key, value in self.settings if key in keys and value]
 
     def secrets(self) -> set[str]:
         """Any part may be a token: many services have theirs in place of the host."""
