@@ -14,6 +14,8 @@ from tests.support.heavy_requests import MONTH_ROWS, compact, costly_bodies, nes
 from tests.support.live import by_minute, polled_plant
 from tests.support.processes import create_token, free_port, wait_for
 from tests.support.records import DIP
+from ventwatch.errors import InputError
+from ventwatch.files.month_sheets import read_months
 
 JSON = {"content-type": "application/json"}
 FACILITY = '\n[facilities]\nbeads = { operation = "bead", standard = "per-unit" }\n'
@@ -42,6 +44,11 @@ async def test_a_costly_body_gets_a_short_422_that_names_its_fault(running):
         assert "at most 20,000 tables" in await refusal(month, compact({"materials": [{}] * 340_000}))
         assert "nested at most 20 deep" in await refusal("/api/v1/plant/changes", nested_edit(200))
         assert "JSON decode error" in await refusal(month, b'{"materials": [' + b" " * 5000)
+
+
+def test_a_month_with_too_many_rows_is_refused_at_the_first_that_is_too_many():
+    with pytest.raises(InputError, match="row 202: a facility's month may have at most 200 rows"):
+        read_months("months.xlsx", one_sheet([MONTH_ROWS[0], *[MONTH_ROWS[1]] * 300]))
 
 
 @on_sqlite

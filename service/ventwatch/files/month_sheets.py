@@ -14,7 +14,7 @@ from ventwatch.files.numbers import read_numbers
 from ventwatch.files.options import DecimalMark
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import suggest
-from ventwatch.rules.month import Liquid, Material, Usage
+from ventwatch.rules.month import MOST_MATERIALS, Liquid, Material, Usage
 from ventwatch.rules.working import as_written
 
 _LIQUID = list(Liquid.model_fields)
@@ -98,6 +98,9 @@ def _months(name: str, rows: dict[int, dict[str, Any]]) -> dict[tuple[str, date]
                 raise InputError(f"{where}: {field} is for the whole month, and differs from an earlier row's")
         if material := _material(row, where):
             month["materials"].append(material)
+        if len(month["materials"]) > MOST_MATERIALS:
+            fix = "add up the rows of one material"
+            raise InputError(f"{where}: a facility's month may have at most {MOST_MATERIALS} rows of materials; {fix}")
     if not months:
         raise InputError(f"{name}: there is no month under the header")
     return {key: _usage(month, first_rows[key]) for key, month in months.items()}

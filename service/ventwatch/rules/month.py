@@ -25,6 +25,7 @@ from ventwatch.rules.working import AS_STORED, Amount, Positive, Result, Share, 
 
 LITRES_PER_GALLON = Fraction("3.785411784")
 GRAMS_PER_POUND = Fraction("453.59237")
+MOST_MATERIALS = 200
 _LIQUID_GRAMS_PER_LITRE = (400, 2500)
 
 
@@ -82,7 +83,9 @@ class Usage(Table):
     """What was used and made in a month."""
 
     count: Annotated[Whole | None, Field(ge=0, le=10**12, description="Tires, beads or sidewall components")] = None
-    materials: Annotated[tuple[Material, ...], Field(max_length=200, description="None, for a month with no use")]
+    materials: Annotated[
+        tuple[Material, ...], Field(max_length=MOST_MATERIALS, description="None, for a month with no use")
+    ]
     recovered: Liquid | None = None
     undertread_and_sidewall: Annotated[StrictBool, Field(description="Both were cemented here this month")] = False
 
