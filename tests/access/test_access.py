@@ -59,7 +59,7 @@ LEAST_ROLES = {
         *("GET /plant/notifications", "GET /plant/versions", "GET /plant/versions/{number}"),
         *("POST /plant/changes", "POST /plant/restore", "POST /plant/reload"),
         *("POST /plant/register-reads", "POST /plant/server-certificates", "POST /plant/nodes"),
-        *("POST /plant/recorder-tags", "POST /plant/test-notifications"),
+        *("POST /plant/node-reads", "POST /plant/recorder-tags", "POST /plant/test-notifications"),
     ],
 }
 

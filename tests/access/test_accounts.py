@@ -136,7 +136,7 @@ def test_the_console_asks_before_replacing_and_keeps_its_admin(running, page, db
         service.sign_in(page, "admin", "/access")
         dialog = page.get_by_role("dialog")
         page.get_by_role("button", name="Add or reset a user").click()
-        dialog.get_by_label("Name").fill("Pat")
+        dialog.get_by_label("Name").fill("Pat ")
         dialog.get_by_label("Role").select_option("operator")
         dialog.get_by_label("Password").fill(OTHER_PASSWORD)
         dialog.get_by_role("button", name="Save").click()

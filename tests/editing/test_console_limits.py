@@ -71,6 +71,7 @@ async def test_with_editing_off_only_the_file_as_it_is_can_be_applied(editing):
             "register-reads",
             "server-certificates",
             "nodes",
+            "node-reads",
             "recorder-tags",
             "test-notifications",
         ):

@@ -42,7 +42,7 @@ def fill(page, values):
         if isinstance(value, list):
             field.locator("select").select_option(value)
         else:
-            field.locator("input").fill(value)
+            field.locator("input, textarea").fill(value)
 
 
 def keep(page):
@@ -265,9 +265,19 @@ def test_from_a_recorder_file_to_a_permit_a_route_and_a_restored_version(start_s
     )
     fill(page, {"From": "ventwatch@example.com", "To": "shift+a@example.com, engineer@example.com"})
     button(page, "Send a test").click()
-    expect(page.get_by_text("It was sent")).to_be_visible()
+    expect(page.get_by_text("It was sent")).to_be_in_viewport(ratio=1)
     assert sorted(mail_server.recipients) == ["engineer@example.com", "shift+a@example.com"]
+    fill(page, {"Minutes between “still running” calls": "5"})
+    expect(page.get_by_text("untick every priority")).to_be_visible()
+    fill(page, {"Minutes between “still running” calls": ""})
     review_and_apply(page, "for the shift")
+    button(page, "Edit shift").click()
+    expect(page.get_by_role("textbox", name="To", exact=True)).to_have_value(
+        "shift+a@example.com, engineer@example.com"
+    )
+    fill(page, {"To": "shift+b@example.com, engineer@example.com"})
+    review_and_apply(page, "a slip in an address")
+    expect(page.get_by_role("cell", name="shift+b@example.com, engineer@example.com")).to_be_visible()
     written = tomllib.loads(path.read_text())
     assert written["devices"]["rto-1"]["tests"][0]["ended"].isoformat() == "2026-03-04T15:00:00-06:00"
     assert written["site"]["company"] == '<b>Rio</b> "Tire"'
@@ -300,7 +310,7 @@ def test_a_watchdog_is_added_and_its_route_shows_how_it_is_doing(start_service, 
     step(page, "Alarms and notifications")
     with web_receiver() as watchdog:
         button(page, "Add a watchdog").click()
-        page.get_by_text("By webhook, chat or text message").click()
+        expect(page.get_by_role("dialog", name="A new watchdog")).to_be_visible()
         url = f"http://{watchdog.host}/ping?key=abc"
         fill(page, {"Short id": "watchdog", "Minutes between “still running” calls": "0.01", "URL": url})
         review_and_apply(page, "to notice a dead server")
@@ -308,6 +318,9 @@ def test_a_watchdog_is_added_and_its_route_shows_how_it_is_doing(start_service, 
         watchdog.answer = lambda _: 500
         expect(page.get_by_text("Last failure")).to_contain_text("answered 500")
         assert_sound(page)
+        button(page, "Edit watchdog").click()
+        fill(page, {"Minutes between “still running” calls": "5"})
+        review_and_apply(page, "less often")
     assert watchdog.calls[0].path == "/ping?key=abc"
     assert tomllib.loads(path.read_text())["notifications"]["watchdog"].keys() == {"url_file", "heartbeat_minutes"}
     stop_watching(page)
@@ -333,7 +346,15 @@ def test_the_forms_write_what_was_meant_and_undo_nobodys_change(start_service, p
         button(page, "Use int16 ABCD × 0.1").click()
         expect(page.get_by_text("Taken: it read 1497.")).to_be_visible()
         page.get_by_label("Read from").select_option("scada")
-        fill(page, {"Node": "nsu=urn:plant;s=AT301.PV", "Range from": "0"})
+        for node, words in (
+            ("nsu=urn:plant;s=AT3011.PV", "BadNodeIdUnknown; it has no such node"),
+            ("nsu=urn:plan;s=AT301.PV", "cannot be read: the server has no namespace 'urn:plan'"),
+            ("nsu=urn:plant;s=AT301.PV", "AT301.PV reads 31.5"),
+        ):
+            fill(page, {"Node": node})
+            button(page, "Browse the server").click()
+            expect(page.get_by_text(words)).to_be_visible()
+        fill(page, {"Range from": "0"})
         page.get_by_label("Range to").press_sequentially("1200,5")
         button(page, "Keep").click()
         assert "no comma" in page.get_by_label("Range to").evaluate("(input) => input.validationMessage")

@@ -31,6 +31,11 @@ _ADVICE = {
     "BadNotReadable": _NOT_ALLOWED,
     "BadNoContinuationPoints": "the server is busy with other long lists, so try again",
 }
+_READING_ADVICE = {
+    **dict.fromkeys(("BadNodeIdUnknown", "BadNodeIdInvalid"), f"it has no such node, so {_NO_SUCH_NODE}"),
+    **dict.fromkeys(("BadUserAccessDenied", "BadNotReadable"), "its administrator must let this login read the node"),
+    "BadAttributeIdInvalid": "this is a folder or an object, which has no value",
+}
 
 
 @dataclass(frozen=True)
@@ -83,10 +88,7 @@ async def browse(settings: SessionSettings, root: NodeAddress, depth: int) -> li
         reader = Reader(await open_session(settings), settings)
         try:
             namespaces = await reader.client.get_namespace_array()
-            if isinstance(root.namespace, str) and root.namespace not in namespaces:
-                raise ReadError(Quality.BAD_ADDRESS, f"the server's namespaces are: {', '.join(namespaces)}")
-            index = namespaces.index(root.namespace) if isinstance(root.namespace, str) else root.namespace
-            status = await _walk(reader, namespaces, node_id(root, index), range(depth), found)
+            status = await _walk(reader, namespaces, _on_server(root, namespaces), range(depth), found)
         finally:
             await reader.close()
     except Exception as error:
@@ -94,6 +96,32 @@ async def browse(settings: SessionSettings, root: NodeAddress, depth: int) -> li
     if status:
         raise BrowseError(status, found)
     return found
+
+
+async def read_node(settings: SessionSettings, address: NodeAddress) -> str:
+    """Its value, in short. Raises ReadError, which gives any status but Good."""
+    try:
+        reader = Reader(await open_session(settings), settings)
+        try:
+            node = _on_server(address, await reader.client.get_namespace_array())
+            status, value = await _read(reader, node)
+        finally:
+            await reader.close()
+    except Exception as error:
+        raise read_error(error, settings) from None
+    if status != "Good":
+        advice = _READING_ADVICE.get(status, "it has no good value now")
+        raise ReadError(Quality.BAD_ADDRESS, f"the server answered {status}; {advice}")
+    return value
+
+
+def _on_server(address: NodeAddress, namespaces: list[str]) -> ua.NodeId:
+    if isinstance(address.namespace, int):
+        return node_id(address, address.namespace)
+    if address.namespace not in namespaces:
+        unknown = f"the server has no namespace '{address.namespace}'"
+        raise ReadError(Quality.BAD_ADDRESS, f"{unknown}; its namespaces are: {', '.join(namespaces)}")
+    return node_id(address, namespaces.index(address.namespace))
 
 
 async def _walk(
@@ -152,12 +180,16 @@ async def _children(reader: Reader, parent: ua.NodeId) -> tuple[list[ua.Referenc
 
 async def _shown_value(reader: Reader, node: ua.NodeId) -> str:
     try:
-        [data] = await reader.values([ua.ReadValueId(NodeId=node, AttributeId=ua.AttributeIds.Value)])
+        status, value = await _read(reader, node)
     except SpoiledReadError as error:  # one dead device must not end the listing
         await reader.catch_up(reader.patience)
         return error.quality.label
+    return value if status == "Good" else status
+
+
+async def _read(reader: Reader, node: ua.NodeId) -> tuple[str, str]:
+    """Its status, and its value in short."""
+    [data] = await reader.values([ua.ReadValueId(NodeId=node, AttributeId=ua.AttributeIds.Value)])
     status = status_name(data.StatusCode.value if data.StatusCode else 0)
     value = data.Value.Value if data.Value else None
-    if status != "Good":
-        return status
-    return "(structure)" if isinstance(value, ua.ExtensionObject) else str(value)[:40]
+    return status, "(structure)" if isinstance(value, ua.ExtensionObject) else str(value)[:40]

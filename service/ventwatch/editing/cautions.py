@@ -1,6 +1,6 @@
 """What someone should know before a change to the plant file that is allowed, and may well be a slip."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Mapping, Set
 
 from ventwatch.editing.doubtful_tests import ReadingOf
 from ventwatch.plant.channels import Channel, Location
@@ -8,7 +8,7 @@ from ventwatch.plant.devices import Device
 from ventwatch.plant.doubts import service_warnings
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import CONCENTRATIONS, STATE, is_switch
-from ventwatch.plant.wording import figure, measured, quantity
+from ventwatch.plant.wording import counted, figure, measured, quantity
 from ventwatch.rules.checks import channels_of
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, covered_by
 from ventwatch_drivers.modbus.points import numbering_hint
@@ -62,9 +62,23 @@ def _doubts(plant: Plant) -> Iterator[str]:
             if first := readers.get(_place(channel)):
                 yield f"{own} reads the same value as {first}; check its address"
             readers.setdefault(_place(channel), own)
+    for name, route in plant.notifications.items():
+        if route.heartbeat_minutes and route.priorities:
+            yield (
+                f"The route '{name}' sends alarms as well as “still running” calls. A watchdog takes any call for a "
+                "sign of life, even an alarm that nothing is being recorded; give a watchdog a route with no priorities"
+            )
     for name, connection in plant.connections.items():
         if connection.security == "none" and (connection.password_env or connection.password_file):
             yield f"{name}: with no security, its password may cross the network unencrypted"
+
+
+def dropped_notifications(running: Plant, new: Plant, waiting: Mapping[str, int]) -> Iterator[str]:
+    """`waiting` is how many each route has yet to deliver."""
+    for name in running.notifications:
+        if name not in new.notifications and waiting.get(name):
+            count = counted(waiting[name], "notification is", "notifications are")
+            yield f"{count} still waiting to be delivered through '{name}', and will be dropped"
 
 
 def _left_out_of_permits(plant: Plant) -> Iterator[str]:

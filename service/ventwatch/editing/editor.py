@@ -2,6 +2,7 @@
 
 import asyncio
 import codecs
+from collections import Counter
 from collections.abc import Awaitable, Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -9,7 +10,7 @@ from functools import lru_cache, partial
 from pydantic import Field, TypeAdapter
 
 from ventwatch.collector.threads import in_background
-from ventwatch.editing.cautions import range_cautions
+from ventwatch.editing.cautions import dropped_notifications, range_cautions
 from ventwatch.editing.console_limits import check_console_change, check_retention, secrets_to_type
 from ventwatch.editing.doubtful_tests import doubts_of_tests, refuse_impossible_averages
 from ventwatch.editing.edits import Edit, edited
@@ -211,6 +212,7 @@ class Editor:
         author = request.author
         tests = self._test_changes(proposal, request)
         effects = effects_of(self._record, sink.adopted, proposal.plant, author, tests.drafts)
+        effects.warnings += dropped_notifications(self._monitor.plant, proposal.plant, self._waiting())
         effects.warnings += tests.remarks
         effects.warnings += range_cautions(self._monitor.plant, proposal.plant, self._reading_of, self._last_reading_of)
         effects.warnings += doubts_of_tests(self._monitor.plant, proposal.plant, self._reading_of, author.micros)
@@ -219,6 +221,11 @@ class Editor:
             effects.warnings.append("The database server is down, so earlier excursions may change unseen")
         changed_lines = difference(self._reloader.running_text, proposal.text)
         return Outcome(applied=False, difference=changed_lines, leaving_tests=tests.leaving, **dict(effects))
+
+    def _waiting(self) -> Counter[str]:
+        notifier = self._monitor.notifier
+        notices = list(notifier.outbox.waiting.values()) if notifier else []  # a copy, as sending goes on meanwhile
+        return Counter(notice.route for notice in notices)
 
     def _reading_of(self, device: str, role: str) -> float | None:
         value = self._monitor.reading(device, role).value

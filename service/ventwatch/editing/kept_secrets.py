@@ -86,11 +86,16 @@ class NewSecrets:
         return f"{_FOLDER}/{secret.id}-{secret.part}-{self._suffix}"
 
 
+def is_own_file(file: str | None) -> bool:
+    """Whether the console wrote it."""
+    return bool(_OWN_FILE.fullmatch(file or ""))
+
+
 def remove_unused_secrets(unused: Plant, running: Plant) -> None:
     """Those of the console's own files that only the plant that is not running points to."""
     files = {place.file for _, place in secrets_of(unused)} - {place.file for _, place in secrets_of(running)}
     for file in files:
-        if file and _OWN_FILE.fullmatch(file):
+        if file and is_own_file(file):
             with contextlib.suppress(OSError):
                 running.path(file).unlink()
 

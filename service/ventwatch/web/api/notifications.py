@@ -13,6 +13,7 @@ from ventwatch.collector.outbox import Outbox
 from ventwatch.collector.sending.recipients import Service, Text
 from ventwatch.collector.sending.trial import send_test
 from ventwatch.collector.threads import in_background
+from ventwatch.editing.mail_routes import TypedMail, mail_url
 from ventwatch.editing.notification_urls import check_notification_url
 from ventwatch.errors import InputError
 from ventwatch.inputs.tables import Identifier, Table
@@ -37,6 +38,7 @@ class RouteState(BaseModel):
 class NotificationTrial(Table):
     route: Identifier
     url: SecretStr | None = Field(default=None, description="In place of the one that is kept for the route")
+    mail: TypedMail | None = Field(default=None, description="In place of a URL, as in a change to the plant")
     priority: Priority | None = Field(default=None, description="By default, the highest that the route sends")
 
 
@@ -72,6 +74,9 @@ async def send_test_notification(context: Ctx, trial: NotificationTrial) -> Tria
         if trial.url:
             url = trial.url.get_secret_value()
             check_notification_url(trial.route, url)
+        elif trial.mail:
+            url = mail_url(plant, trial.route, trial.mail)
+            check_notification_url(trial.route, url)
         elif route:
             url = route_url(plant, trial.route)
         else:
@@ -83,7 +88,7 @@ async def send_test_notification(context: Ctx, trial: NotificationTrial) -> Tria
     body = f"{context.person.name} sent this to try the route '{trial.route}'. Nothing is wrong."
     cause = await send_test(await in_background(services), Text(title, body, trial.priority or highest))
     notifier = context.monitor.notifier
-    if notifier and trial.route in notifier.routes and not trial.url:
+    if notifier and trial.route in notifier.routes and not trial.url and not trial.mail:
         if cause:
             notifier.outbox.note_failure(trial.route, cause)
         else:

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, SecretStr
 from starlette.concurrency import run_in_threadpool
 
 from ventwatch.collector.connection_states import ConnectionState, connection_states
@@ -13,13 +13,17 @@ from ventwatch.collector.sinks import ViewingSink
 from ventwatch.collector.threads import in_background
 from ventwatch.editing import editor
 from ventwatch.editing.choices import Choices, choices
+from ventwatch.editing.destinations import Destination, destination_of
 from ventwatch.editing.edits import Edit, as_json
 from ventwatch.editing.effects import difference
 from ventwatch.editing.kept_secrets import SecretName, TypedSecret, without_pasted_secrets
+from ventwatch.editing.mail_routes import TypedMail, mail_url
 from ventwatch.editing.reloading import Reloader
 from ventwatch.editing.versions import Version, fingerprint
 from ventwatch.errors import NotFoundError
-from ventwatch.inputs.tables import Table, Text
+from ventwatch.inputs.mistakes import validated
+from ventwatch.inputs.tables import Identifier, Table, Text
+from ventwatch.plant.site import Plant
 from ventwatch.times import time_of_micros
 from ventwatch.web.api.history import LAST_NUMBER, Preview
 from ventwatch.web.context import ADMIN, Context, Ctx, Page
@@ -57,6 +61,7 @@ class PlantView(BaseModel):
     difference: list[str] = Field(description="From what is running to the file, as the lines of a unified diff")
     refusal: str | None = Field(description="Why the file was last not applied")
     choices: Choices
+    destinations: dict[str, Destination] = Field(description="Of each notification route that is running")
 
 
 class Reload(Table):
@@ -73,6 +78,7 @@ class Restoration(Reload):
 class PlantChange(Reload):
     edits: Annotated[tuple[Edit, ...], Field(max_length=1000)] = ()
     secrets: tuple[TypedSecret, ...] = ()
+    mail: dict[Identifier, TypedMail] = Field(default={}, max_length=20, description="By route, in place of its URL")
 
 
 class VersionRow(BaseModel):
@@ -98,6 +104,7 @@ async def get_plant(reloader: PlantFile) -> PlantView:
 
 
 def _plant_view(reloader: Reloader) -> PlantView:
+    plant = reloader.monitor.plant
     return PlantView(
         name=reloader.path.name,
         editable=reloader.is_editable,
@@ -107,6 +114,7 @@ def _plant_view(reloader: Reloader) -> PlantView:
         difference=difference(reloader.running_text, _shown_text(reloader)),
         refusal=reloader.refusal,
         choices=choices(),
+        destinations={route: destination_of(plant, route) for route in plant.notifications},
     )
 
 
@@ -163,7 +171,16 @@ def _version_row(number: int, version: Version, reloader: Reloader) -> VersionRo
 @router.post("/changes", dependencies=[EDITABLE])
 async def change_plant(context: Ctx, change: PlantChange, preview: Preview = False) -> editor.Outcome:
     """Edit the file in place and apply it, or do neither."""
-    return await _editor(context).edit(change.edits, _request(context, change, preview, change.secrets))
+    urls = await run_in_threadpool(_mail_urls, context.monitor.plant, change.mail) if change.mail else ()
+    return await _editor(context).edit(change.edits, _request(context, change, preview, change.secrets + urls))
+
+
+def _mail_urls(plant: Plant, mail: dict[str, TypedMail]) -> tuple[TypedSecret, ...]:
+    secrets = []
+    for route, typed in mail.items():
+        url = SecretStr(mail_url(plant, route, typed))
+        secrets.append(validated(TypedSecret, {"section": "notifications", "id": route, "part": "url", "value": url}))
+    return tuple(secrets)
 
 
 @router.post("/restore", dependencies=[EDITABLE])

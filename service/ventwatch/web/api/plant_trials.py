@@ -77,6 +77,15 @@ class Nodes(Trial):
     is_cut_short: bool = False
 
 
+class NodeRead(Table):
+    connection: Text
+    node: Text
+
+
+class NodeValue(Trial):
+    value: str | None = None
+
+
 @router.post("/register-reads")
 async def read_register(context: Ctx, read: RegisterRead) -> Register:
     """In every decoding. It takes its turn with the polls."""
@@ -114,10 +123,7 @@ async def show_certificates(address: ServerAddress) -> ServerSecurity:
 @router.post("/nodes")
 async def browse_server(context: Ctx, browsing: Browsing) -> Nodes:
     """Those directly under one node of a saved connection, in a session of their own."""
-    try:
-        parent = NodeAddress.parse(browsing.node)
-    except ValueError as error:
-        raise InputError(f"node: {error}") from None
+    parent = _node_address(browsing.node)
     settings = await in_background(partial(_session_settings, context, browsing.connection))
     from ventwatch_drivers.opcua.browsing import MOST_NODES, BrowseError, browse
 
@@ -130,6 +136,19 @@ async def browse_server(context: Ctx, browsing: Browsing) -> Nodes:
         return Nodes(fault=str(error))
     nodes = [Node(name=one.name or one.node, node=one.node, value=one.value) for one in found]
     return Nodes(fault=fault, nodes=nodes, is_cut_short=len(found) >= MOST_NODES)
+
+
+@router.post("/node-reads")
+async def read_one_node(context: Ctx, read: NodeRead) -> NodeValue:
+    """In a session of its own. Any status but Good is a fault."""
+    address = _node_address(read.node)
+    settings = await in_background(partial(_session_settings, context, read.connection))
+    from ventwatch_drivers.opcua.browsing import read_node
+
+    try:
+        return NodeValue(value=await read_node(settings, address))
+    except ReadError as error:
+        return NodeValue(fault=str(error))
 
 
 @router.get("/client-certificate", response_class=Response)
@@ -156,6 +175,13 @@ def _connection(context: Context, name: str, is_opcua: bool) -> Connection:
     if connection is None or connection.is_opcua != is_opcua:
         raise NotFoundError(f"there is no {'OPC UA' if is_opcua else 'Modbus'} connection '{name}'; save it first")
     return connection
+
+
+def _node_address(node: str) -> NodeAddress:
+    try:
+        return NodeAddress.parse(node)
+    except ValueError as error:
+        raise InputError(f"node: {error}") from None
 
 
 def _load_opcua() -> None:

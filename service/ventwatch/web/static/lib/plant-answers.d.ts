@@ -10,6 +10,7 @@ export interface PlantFile {
   editable: boolean;
   fingerprint: string;
   running_fingerprint: string;
+  destinations: Record<string, Destination>;
   running: Table;
   difference: string[];
   refusal: string | null;
@@ -34,7 +35,20 @@ export interface SecretName {
 export interface Change {
   edits?: { path: string[]; value: unknown }[];
   secrets?: (SecretName & { value: unknown })[];
+  mail?: Record<string, Table>;
   version?: number;
+}
+
+export interface ShownMail {
+  settings: Table;
+  has_password: boolean;
+  other_settings: string[];
+}
+
+export interface Destination {
+  recipients: string[];
+  has_others: boolean;
+  mail: ShownMail | null;
 }
 
 export interface LimitChange {
@@ -121,6 +135,10 @@ export interface ServerNode {
   name: string;
   node: string;
   value: string;
+}
+
+export interface NodeValue extends Trial {
+  value: string | null;
 }
 
 export interface ServerNodes extends Trial {

@@ -33,7 +33,7 @@ async function setUser() {
     title: "Add or reset a user",
     schema: { ...schema, properties },
     async save(body) {
-      const old = await userNamed(String(body.name ?? ""));
+      const old = await userNamed(String(body.name ?? "").trim());
       if (old) return askToReplace(old, body);
       await post("/accounts/users", { ...body, replace: false });
       showAccounts();
@@ -48,8 +48,16 @@ async function setUser() {
 async function userNamed(name) {
   /** @type {Account[]} */
   const accounts = await getAll("/accounts", {});
-  const alike = accounts.filter((one) => one.kind === "user" && one.name.toLowerCase() === name.toLowerCase());
+  const alike = accounts.filter((one) => one.kind === "user" && folded(one.name) === folded(name));
   return alike.find((one) => one.name === name) ?? alike[0];
+}
+
+/**
+ * As the server compares names. Upper case makes ß and ss the same.
+ * @param {string} name
+ */
+function folded(name) {
+  return name.normalize("NFKC").toLowerCase().toUpperCase();
 }
 
 /**

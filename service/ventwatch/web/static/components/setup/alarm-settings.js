@@ -27,6 +27,7 @@ export function alarmsStep() {
     whenEmpty: "None, so alarms show only in the console. Add a route for mail, chat or text messages.",
     columns: [
       ["Route", ([id]) => id],
+      ["Reaches", ([id]) => reached(id), "prose"],
       ["Priorities", ([, route]) => prioritiesOf(route).map(words).join(", ") || "None"],
       ["Sent", ([, route]) => whenSent(route), "prose"],
       ["Delivery", ([id]) => routeStateCell(id), "prose"],
@@ -36,6 +37,13 @@ export function alarmsStep() {
   });
   const edit = editButton("Edit", editDelays, "the alarm settings");
   return [routes, watchdogOffer(), heading("h2", "Alarm settings", edit), el("div.panel", {}, facts(delays))];
+}
+
+/** @param {string} id */
+function reached(id) {
+  const { recipients = [], has_others: hasOthers = true } = plant.destinations[id] ?? {};
+  if (!recipients.length) return el("span.soft", {}, "Kept secret");
+  return recipients.join(", ") + (hasOthers ? ", and others that are not shown" : "");
 }
 
 /** @param {Table} route */

@@ -1,9 +1,9 @@
 // An OPC UA server's nodes as a tree, from which one is picked.
-/** @import { ServerNode, ServerNodes } from "../../lib/plant-answers.d.ts" */
+/** @import { NodeValue, ServerNode, ServerNodes, Table } from "../../lib/plant-answers.d.ts" */
 /** @import { Content } from "../../lib/dom.js" */
 /** @import { Controls } from "../forms/dialog.js" */
 import { post } from "../../lib/api.js";
-import { button, el, load } from "../../lib/dom.js";
+import { button, el, load, messageOf } from "../../lib/dom.js";
 import { scaled, shown } from "./scaling.js";
 import { trial } from "./trial.js";
 
@@ -14,8 +14,9 @@ import { trial } from "./trial.js";
  * @param {Controls} controls
  */
 export function nodePicker(connection, controls) {
-  return trial("Browse the server", (finish) => {
-    return branch(connection, undefined, ({ name, node, value }) => {
+  return trial("Browse the server", async (finish) => {
+    const typed = await typedNodes(connection, controls.read());
+    const tree = await branch(connection, undefined, ({ name, node, value }) => {
       controls.show({ ...controls.read(), node });
       const raw = Number(value);
       const recorded = scaled(raw, controls.read());
@@ -25,7 +26,25 @@ export function nodePicker(connection, controls) {
         isScaled && el("strong", {}, `This form's scaling makes that ${shown(recorded)}.`),
       ]);
     });
+    return [typed, tree];
   });
+}
+
+/**
+ * One after the other, since a small server allows few sessions.
+ * @param {string} connection
+ * @param {Table} values
+ */
+async function typedNodes(connection, values) {
+  const notes = [];
+  for (const node of [values.node, values.more?.["status/node"]].filter((typed) => typed?.trim())) {
+    /** @type {NodeValue} */
+    const { fault, value } = await post("/plant/node-reads", { connection, node })
+      .catch((error) => ({ fault: messageOf(error).replace(/^node: /, "") }));
+    if (fault) notes.push(el("p.problem", {}, `${node} cannot be read: ${fault}.`));
+    else notes.push(el("p", {}, `${node} reads `, el("strong", {}, value), "."));
+  }
+  return notes;
 }
 
 /**

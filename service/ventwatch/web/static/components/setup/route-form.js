@@ -1,5 +1,6 @@
-// The form for a notification route. Its URL is a secret, so it can only be typed afresh.
-/** @import { Table, Trial } from "../../lib/plant-answers.d.ts" */
+// The form for a notification route. A URL or a password is a secret, so it can only be typed afresh.
+/** @import { ShownMail, Table, Trial } from "../../lib/plant-answers.d.ts" */
+/** @import { Schema } from "../../lib/answers.d.ts" */
 import { post } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
 import { changePlant, newId, plant } from "./plant-file.js";
@@ -20,18 +21,10 @@ import { trial } from "./trial.js";
 
 const DEFAULT_PRIORITIES = ["high", "medium"];
 const ENCRYPTIONS = { starttls: "STARTTLS", ssl: "TLS from the start", insecure: "None" };
-const MAIL = group("By mail", {
-  "mail/host": text("Mail server"),
-  "mail/port": whole("Port", undefined, "If not the usual one"),
-  "mail/mode": choice("Encryption", ENCRYPTIONS, "STARTTLS, if left empty"),
-  "mail/from": text("From"),
-  "mail/to": text("To", "Several are separated by commas"),
-  "mail/user": text("User name", "If the server asks for one"),
-  "mail/password": secret("Password"),
-});
-const OTHER_SERVICE = group("By webhook, chat or text message", {
-  url: secret("URL", "Paste the https:// address of a webhook, or give an Apprise URL such as ntfys://HOST/TOPIC"),
-});
+const PASTE = "Paste the https:// address of a webhook, or give an Apprise URL such as ntfys://HOST/TOPIC";
+const KEPT_PASSWORD = "Leave it empty to keep it, unless you change the server, port, encryption or user name";
+const SIGN_OF_LIFE = "A watchdog takes any call for a sign of life, even an alarm that says that nothing is being " +
+  "recorded. If this route goes to a watchdog, untick every priority, and send alarms by another route.";
 
 /**
  * @param {Table} route
@@ -46,77 +39,145 @@ export function prioritiesOf(route) {
  * @param {Table} route
  */
 export function editRoute(id, route) {
-  const properties = {
-    id: idField(id, "shift"),
-    after_minutes: number("Send after minutes", 0, "Only if it is still unacknowledged"),
-    repeat_minutes: number("Minutes between repeats", 0, "With 0, it is sent once"),
-    priorities: choices("Priorities", { high: "High", medium: "Medium", low: "Low" }),
-    daily_seal: flag("Send the record's seal each day", false),
-    heartbeat_minutes: number(
-      "Minutes between “still running” calls",
-      0,
-      "For a watchdog that alarms on silence. Choose no priority for one. With 0, none is made",
-    ),
-    by_mail: MAIL,
-    by_url: OTHER_SERVICE,
-  };
-  const schema = { properties, required: ["id"] };
-  const shown = { ...route, priorities: prioritiesOf(route), id };
-  const kept = "Where it goes is kept secret. Fill one of the two ways in only to change that.";
+  const kept = (id && plant.destinations[id]?.mail) || null;
+  const isWatchdog = Boolean(route.heartbeat_minutes) && !prioritiesOf(route).length;
+  const properties = isWatchdog ? watchdogFields(id, kept) : routeFields(id, kept);
+  const schema = { properties, required: id || !isWatchdog ? ["id"] : ["id", "heartbeat_minutes"] };
+  const keptMail = kept && Object.fromEntries(Object.entries(kept.settings).filter(([, value]) => value !== null));
+  const shown = { ...route, priorities: isWatchdog ? undefined : prioritiesOf(route), id, mail: keptMail ?? undefined };
+  const newTitle = isWatchdog ? "A new watchdog" : "A new notification route";
+
+  /** @param {Table} values */
+  function read(values) {
+    const { id: typedId, url, mail, priorities = [], ...value } = withValues(shown, schema, values);
+    const isAsKept = JSON.stringify(mail) === JSON.stringify(shown.mail);
+    if (!url && !mail && (!id || kept)) throw new Error("Say where it goes: fill in mail, or a URL.");
+    return { typedId, priorities, value, way: wayOf(url, isAsKept ? undefined : mail) };
+  }
+
   changePlant({
-    title: id ? `The route ${id}` : "A new notification route",
-    intro: id ? kept : "Fill in one of the two ways. It is kept secret, and never shown again.",
+    title: id ? `The ${isWatchdog ? "watchdog" : "route"} ${id}` : newTitle,
+    intro: introOf(id, kept, isWatchdog),
     schema,
     initial: valuesOf(shown, schema),
+    caution(values) {
+      const { heartbeat_minutes: minutes, priorities = [] } = withValues(shown, schema, values);
+      return minutes > 0 && priorities.length > 0 && el("p.problem", {}, SIGN_OF_LIFE);
+    },
     tools: (controls) =>
       trial("Send a test", () => {
-        const { id: name = "new", url, mail, priorities = [] } = withValues(shown, schema, controls.read());
+        const { typedId = "new", priorities, way } = read(controls.read());
         const highest = ["high", "medium"].find((priority) => priorities.includes(priority)) ?? "low";
-        return sendTest(name, urlOf(url, mail, !id), highest);
+        return sendTest(typedId, way, highest);
       }),
     change(values) {
-      const { id: typedId, url: typedUrl, mail, priorities = [], ...value } = withValues(shown, schema, values);
+      const { typedId, priorities, value, way: { url, mail } } = read(values);
       const name = id ?? newId(typedId, plant.running.notifications);
-      const url = urlOf(typedUrl, mail, !id);
       if (route.priorities || priorities.toSorted().join() !== prioritiesOf(value).join()) {
         value.priorities = priorities;
       }
       return {
         edits: [{ path: ["notifications", name], value }],
         secrets: url ? [{ section: "notifications", id: name, part: "url", value: url }] : [],
+        mail: mail ? { [name]: mail } : {},
       };
     },
   });
 }
 
 /**
- * @param {string | undefined} url
- * @param {Table | undefined} mail
- * @param {boolean} isNeeded
+ * @param {string | undefined} id
+ * @param {ShownMail | null} kept
+ * @param {boolean} isWatchdog
  */
-function urlOf(url, mail, isNeeded) {
-  if (url && mail) throw new Error("Fill in mail or a URL, not both. Add a route for each.");
-  if (!url && !mail && isNeeded) throw new Error("Say where it goes: fill in mail, or a URL.");
-  return mail ? mailUrl(mail) : url?.trim();
+function introOf(id, kept, isWatchdog) {
+  if (kept) {
+    const others = kept.other_settings.join(", ");
+    return others ? `This route has settings that are not shown here, and they are kept: ${others}.` : undefined;
+  }
+  if (id) return "Where it goes is kept secret. Give a URL or fill in mail only to replace all of that.";
+  if (!isWatchdog) return "Fill in one of the two ways. A URL or a password is kept secret, and never shown again.";
+  return "While all is well, this server calls the watchdog, which should alarm when the calls stop. " +
+    "It is sent no alarms. Its URL is kept secret, and never shown again.";
 }
 
-/** @param {Table} mail */
-function mailUrl({ host, port, mode = "starttls", from, to, user, password }) {
-  if (!host || !from || !to) throw new Error("Mail needs its server, a From and a To.");
-  if (!/^[\w.-]+$/.test(host.trim())) throw new Error("Mail server: give only its name or IP address.");
-  const server = host.trim() + (port ? `:${port}` : "");
-  const settings = Object.entries({ smtp: host.trim(), mode, from, to, user, pass: password });
-  const query = settings.filter(([, value]) => value).map(([key, value]) => `${key}=${encodeURIComponent(value)}`);
-  return `${mode === "insecure" ? "mailto" : "mailtos"}://${server}?${query.join("&")}`;
+/**
+ * @param {string | undefined} id
+ * @param {ShownMail | null} kept
+ * @returns {Record<string, Schema>}
+ */
+function routeFields(id, kept) {
+  const url = secret("URL", kept ? `It replaces all of the mail settings. ${PASTE}` : PASTE);
+  return {
+    id: idField(id, "shift"),
+    ...alarmFields(),
+    heartbeat_minutes: number("Minutes between “still running” calls", 0, "Only for a watchdog. With 0, none is made"),
+    by_mail: group("By mail", mailFields(kept)),
+    by_url: group("By webhook, chat or text message", { url }),
+  };
+}
+
+/**
+ * @param {string | undefined} id
+ * @param {ShownMail | null} kept
+ * @returns {Record<string, Schema>}
+ */
+function watchdogFields(id, kept) {
+  return {
+    id: idField(id, "watchdog"),
+    url: secret("URL", "Paste the https:// address that the watchdog gives you"),
+    heartbeat_minutes: number(
+      "Minutes between “still running” calls",
+      undefined,
+      "Set the watchdog to wait longer than this",
+    ),
+    by_mail: group("By mail instead", mailFields(kept)),
+    ...(id ? { more: group("Send it more than those calls", alarmFields()) } : {}),
+  };
+}
+
+function alarmFields() {
+  return {
+    after_minutes: number("Send after minutes", 0, "Only if it is still unacknowledged"),
+    repeat_minutes: number("Minutes between repeats", 0, "With 0, it is sent once"),
+    priorities: choices("Priorities", { high: "High", medium: "Medium", low: "Low" }),
+    daily_seal: flag("Send the record's seal each day", false),
+  };
+}
+
+/** @param {ShownMail | null} kept */
+function mailFields(kept) {
+  return {
+    "mail/host": text("Mail server"),
+    "mail/port": whole("Port", undefined, "If not the usual one"),
+    "mail/mode": choice("Encryption", ENCRYPTIONS, "STARTTLS, if left empty"),
+    "mail/to": { ...text("To", "Several are separated by commas"), format: "paragraph" },
+    "mail/cc": text("Copy to"),
+    "mail/bcc": text("Blind copy to"),
+    "mail/sender": text("From"),
+    "mail/user": text("User name", "If the server asks for one"),
+    "mail/password": secret("Password", kept?.has_password ? KEPT_PASSWORD : undefined),
+  };
+}
+
+/**
+ * With neither, the route goes where it did.
+ * @param {string | undefined} url
+ * @param {Table | undefined} mail
+ */
+function wayOf(url, mail) {
+  if (url && mail) throw new Error("Fill in mail or a URL, not both. Add a route for each.");
+  if (mail && !(mail.host && mail.sender && mail.to)) throw new Error("Mail needs its server, a From and a To.");
+  return { url: url?.trim(), mail };
 }
 
 /**
  * @param {string} route
- * @param {string} [url] In place of the one that is kept.
+ * @param {{url?: string, mail?: Table}} [way] In place of the one that is kept.
  * @param {string} [priority] In place of the highest that the route sends.
  */
-export async function sendTest(route, url, priority) {
+export async function sendTest(route, way, priority) {
   /** @type {Trial} */
-  const { fault } = await post("/plant/test-notifications", { route, url, priority });
+  const { fault } = await post("/plant/test-notifications", { route, ...way, priority });
   return fault ? el("p.problem", {}, fault) : el("p", {}, "It was sent. Check that it has arrived.");
 }

@@ -13,6 +13,8 @@ export function trial(label, attempt) {
     empty(result, el("p.soft", {}, "Trying…"));
     await load(result, () => attempt((note) => empty(result, el("p", {}, note))));
     control.disabled = false;
+    if (node.closest("dialog")) node.scrollIntoView({ block: "nearest" });
   });
-  return el("div.trial", {}, control, result);
+  const node = el("div.trial", {}, control, result);
+  return node;
 }
