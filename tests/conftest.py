@@ -44,6 +44,19 @@ def _alarms_only_as_often_as_polls(request, monkeypatch):
         monkeypatch.setattr("ventwatch.collector.monitor._LONGEST_ALARM_GAP_SECONDS", 30)
 
 
+@pytest.fixture(autouse=True)
+def _watches_look_seldom(request, monkeypatch):
+    """Where they are not the subject. They take a third of the time of a simulated day."""
+    if request.path.parent.name in ("collector", "history", "record", "editing") or request.path.stem in (
+        "test_scenarios",
+        "test_random_checks",
+        "test_api",
+    ):
+        monkeypatch.setattr("ventwatch.collector.breach_watch._ROUND_SECONDS", 3600)
+    if request.path.stem in ("test_removing_a_device", "test_review", "test_review_of_the_past"):
+        monkeypatch.setattr("ventwatch.editing.reloading._LOOK_SECONDS", 600)
+
+
 def _open_sockets():
     found = set()
     for name in os.listdir("/proc/self/fd") if os.path.isdir("/proc/self/fd") else ():  # noqa: PTH208, PTH112

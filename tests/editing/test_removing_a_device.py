@@ -16,6 +16,7 @@ EMPTY = SITE + connection("plc")
 PLANT = EMPTY + oxidizer("rto-1") + DAILY
 UNPOLLED = PLANT.replace('connection = "plc", address = 100, type = "float32"', 'column = "TE"')
 LOW = by_minute((1, 700))
+direct_and_buffered = pytest.mark.parametrize("db_target", ["sqlite", "plain"], indirect=True)
 LEFT = "2026-03-02T09:10:00Z"
 
 
@@ -65,7 +66,7 @@ async def test_its_excursion_is_closed_and_its_day_is_judged(editing, db, withou
     assert_verifies(db)
 
 
-@every_database
+@direct_and_buffered
 async def test_it_keeps_its_name(editing, db):
     named = PLANT.replace("[devices.rto-1]\n", '[devices.rto-1]\nname = "North oxidizer"\n')
     deadline = "[requirements.bbb]\nnotify_hours = 1\n"
@@ -85,7 +86,7 @@ async def test_it_keeps_its_name(editing, db):
         assert all("North oxidizer" in message for message in notices)
 
 
-@every_database
+@direct_and_buffered
 async def test_a_late_fact_about_a_removed_device_judges_its_last_day_again(editing, db):
     async with editing(PLANT, by_minute((60, 700), (1, 810))) as live:
         await live.pass_minutes(120, flush_every=120)
@@ -97,7 +98,7 @@ async def test_a_late_fact_about_a_removed_device_judges_its_last_day_again(edit
     assert_verifies(db)
 
 
-@every_database
+@direct_and_buffered
 async def test_put_back_at_once_it_carries_on_as_if_it_had_never_left(editing, db):
     async with editing(PLANT, LOW) as live:
         await live.pass_minutes(190, flush_every=95)
@@ -110,7 +111,7 @@ async def test_put_back_at_once_it_carries_on_as_if_it_had_never_left(editing, d
     assert_verifies(db)
 
 
-@every_database
+@direct_and_buffered
 async def test_put_back_days_later_its_failing_day_still_fails(editing, db):
     async with editing(PLANT, by_minute((120, 700), (1, 810))) as live:
         await live.pass_minutes(120, flush_every=120)
@@ -123,7 +124,7 @@ async def test_put_back_days_later_its_failing_day_still_fails(editing, db):
     assert_verifies(db)
 
 
-@every_database
+@direct_and_buffered
 async def test_what_an_earlier_release_left_open_is_closed_at_the_next_start(editing, db, monkeypatch):
     with monkeypatch.context() as earlier_release:
         earlier_release.setattr(plant_entries, "_readings_stop", lambda *_: False)

@@ -9,6 +9,7 @@ from sqlalchemy import event
 from tests.support.collecting import DAY, Collector
 from tests.support.databases import assert_verifies, every_database, sql
 from tests.support.live import MINUTE, START, polled_plant
+from tests.support.processes import wait_for
 from tests.support.records import DIP
 from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.history import late_facts
@@ -102,7 +103,17 @@ def test_a_breach_for_missing_data_keeps_its_bad_samples_only_where_it_is_one(db
 
 
 @pytest.mark.parametrize("db_target", ["timescale"], indirect=True)
-def test_a_chunk_goes_when_no_site_needs_it_and_a_kept_one_shrinks(db):
+def test_a_chunk_goes_when_no_site_needs_it_and_a_kept_one_shrinks(db, monkeypatch):
+    compact = timescale.compact_chunk
+
+    def compact_once_other_tests_let_it(connection, chunk):
+        """PostgreSQL keeps deleted rows while an older transaction is open in any database of the server."""
+        [[now]] = sql(db, "SELECT pg_snapshot_xmax(pg_current_snapshot())::text")
+        wait_for(lambda: sql(db, f"SELECT pg_snapshot_xmin(pg_current_snapshot()) >= '{now}'")[0][0], 120)
+        compact(connection, chunk)
+
+    monkeypatch.setattr(timescale, "compact_chunk", compact_once_other_tests_let_it)
+
     def chunk_sizes():
         with db.reading("riverside") as tx:
             chunks = timescale.sample_chunks(tx.connection, 0, LATER)

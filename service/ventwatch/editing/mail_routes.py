@@ -8,7 +8,7 @@ from urllib.parse import quote, unquote
 from pydantic import BaseModel, Field, SecretStr
 
 from ventwatch.collector.notifier import route_url, sender_for
-from ventwatch.collector.sending.urls import _BETWEEN_SETTINGS, TypedUrl
+from ventwatch.collector.sending.urls import BETWEEN_SETTINGS, TypedUrl
 from ventwatch.editing.kept_secrets import is_own_file
 from ventwatch.errors import InputError
 from ventwatch.inputs.tables import Table, Text, Whole
@@ -135,7 +135,7 @@ def _written(settings: dict[str, str | None]) -> list[str]:
 
 
 def _settings_but(url: TypedUrl, keys: tuple[str, ...]) -> list[str]:
-    return [setting for setting in _BETWEEN_SETTINGS.split(url.query) if setting and _key(setting) not in keys]
+    return [setting for setting in BETWEEN_SETTINGS.split(url.query) if setting and _key(setting) not in keys]
 
 
 def _key(setting: str) -> str:

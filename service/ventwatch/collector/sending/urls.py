@@ -8,7 +8,7 @@ _PARTS = re.compile(
     r"(?P<scheme>[A-Za-z0-9]+)://(?:(?P<login>[^/?]*)@)?(?P<host>[^/?]*)(?P<path>[^?]*)(?:\?(?P<query>.*))?", re.DOTALL
 )
 # Apprise also takes a semicolon between settings, but people put it between mail addresses.
-_BETWEEN_SETTINGS = re.compile(r"&|;(?=[-+:]?[\w-]+=)")
+BETWEEN_SETTINGS = re.compile(r"&|;(?=[-+:]?[\w-]+=)")
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -49,7 +49,7 @@ class TypedUrl:
     @property
     def settings(self) -> list[tuple[str, str]]:
         """Those after the question mark, decoded once."""
-        pairs = (setting.partition("=") for setting in _BETWEEN_SETTINGS.split(self.query))
+        pairs = (setting.partition("=") for setting in BETWEEN_SETTINGS.split(self.query))
         return [(unquote(key).strip().lower(), unquote(value)) for key, _, value in pairs]
 
     def values(self, *keys: str) -> list[str]:
@@ -57,7 +57,7 @@ class TypedUrl:
 
     def secrets(self) -> set[str]:
         """Any part may be a token: many services have theirs in place of the host."""
-        values = [setting.partition("=")[2] for setting in _BETWEEN_SETTINGS.split(self.query)]
+        values = [setting.partition("=")[2] for setting in BETWEEN_SETTINGS.split(self.query)]
         parts = [*(self.login or "").split(":", 1), *self.host.split(":"), *self.path.split("/"), *values]
         decoded = [unquote(part) for part in parts]
         words = [word for part in decoded for word in part.split()]
