@@ -93,6 +93,7 @@ async def test_the_record_is_put_back_with_every_poll_and_people_are_told(record
         assert (list(alarms), alarms["files"]["priority"], await health(live)) == (["files"], "high", 503)
         message = alarms["files"]["message"]
         assert f"saved from the open file to {record.path}" in message
+        assert "That file is the record now. A copy that was moved away, alone or with its folder, is stale" in message
         assert_whole(record.path, 4)  # so a kill would lose nothing either
     record.close()
     assert_whole(record.path, 4)

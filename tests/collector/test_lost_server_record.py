@@ -19,9 +19,10 @@ from ventwatch.collector.monitor import Monitor
 from ventwatch.record import backups
 from ventwatch.record.plant_sync import adopt
 from ventwatch.store import copying
-from ventwatch.store.database import Database
+from ventwatch.store.database import Database, StoreError
 from ventwatch.store.entries import Author
 from ventwatch.store.lock import CollectorLock
+from ventwatch.times import time_of_micros, utc_text
 from ventwatch.web.app import create_app
 
 pytestmark = pytest.mark.parametrize("db_target", ["plain"], indirect=True)
@@ -98,7 +99,7 @@ async def assert_carries_on(live, words):
     assert alarms.keys() == {"record", "combustion"}
     assert alarms["record"]["priority"] == "high"
     assert words in alarms["record"]["message"]
-    assert "`ventwatch restore`" in alarms["record"]["message"]
+    assert "`ventwatch restore PLANT BACKUP --db URL`" in alarms["record"]["message"]
     check = (await live.get("/devices/unit-1"))["checks"]["combustion"]
     assert (check["state"], check["limit"]) == ("excursion", 822)
     assert (await live.client.get("/api/v1/excursions")).status_code == 503
@@ -117,6 +118,8 @@ async def test_an_empty_database_is_left_for_a_restore_while_the_buffer_carries_
         await assert_carries_on(live, "is empty")
     async with site.start(193) as live:
         await assert_carries_on(live, "is empty")
+        for reading in (["verify"], ["backup", "--out", site.backup.with_name("second.db")]):
+            assert "which is empty" in (await site.command(*reading)).err
         assert sql(db, "SELECT tablename FROM pg_tables WHERE schemaname = 'public'") == []
         assert CollectorLock(db, "riverside").is_taken()
 
@@ -167,7 +170,7 @@ async def test_entries_that_are_newer_than_the_backup_are_named_and_kept(site, d
         await forwarded(live)
         [alarm] = [alarm for alarm in await live.all_items("/alarms") if alarm["subject"] == "entries"]
     [kept] = tmp_path.glob("*.before-*")
-    assert "lost 1 entry of the history, from 2026-03-02T09:05:00Z" in alarm["message"]
+    assert "lost 1 entry of the history, from 2026-03-02T09:05:00Z on: 1 test. 1 excursion is" in alarm["message"]
     assert str(kept) in alarm["message"]
     with closing(Database(str(kept))) as old:
         assert len(sql(old, "SELECT * FROM entries WHERE body LIKE '%retest%'")) == 1
@@ -188,6 +191,7 @@ async def test_with_no_backup_the_site_is_begun_afresh_with_its_logins_and_recen
     [kept] = tmp_path.glob("*.before-*")
     assert (begun.status, str(kept) in begun.out) == (0, True), begun.err
     async with site.start(13) as live:
+        assert not [alarm for alarm in await live.all_items("/alarms") if alarm["active"]]  # with no delay
         assert await active_alarms(live) == {}
         await forwarded(live)
         [summary] = await live.all_items("/summary")
@@ -195,3 +199,65 @@ async def test_with_no_backup_the_site_is_begun_afresh_with_its_logins_and_recen
         assert "the backups burned" in (await live.all_items("/entries"))[0]["why"]
         empty(db)  # the new record is guarded in its turn
         await until(lambda: live.monitor.sink.has_other_record)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("cure", ["restore", "begin-afresh"])
+async def test_an_excursion_that_rested_on_a_lost_import_is_named_and_its_alarm_awaits_a_verdict(
+    site, db, tmp_path, cure
+):
+    async with site.start(0) as live:
+        await forwarded(live)
+    backups.back_up(db, "riverside", site.backup)
+    cold = tmp_path / "cold.csv"
+    cold.write_text(
+        "time,TE-101\n" + "".join(f"{utc_text(time_of_micros(START + n * MINUTE))},700\n" for n in range(240))
+    )
+    assert (await site.command("import", cold)).status == 0
+    async with site.start(240) as live:
+        assert (await active_alarms(live)).keys() == {"combustion"}
+        await forwarded(live)
+        empty(db)
+        if cure == "restore":
+            await until(lambda: live.monitor.sink.has_other_record)
+            assert (await site.command("restore", site.backup)).status == 0
+            await until(lambda: not live.monitor.checks("unit-1")["combustion"].open)
+            assert "combustion" in await active_alarms(live)
+            await forwarded(live)
+    if cure == "begin-afresh":
+        assert "import the recorder files again" in (await site.command("begin-afresh")).out
+    for minute in (246, 249):  # the second start knows of the loss only from the record
+        async with site.start(minute) as live:
+            assert (await active_alarms(live)).keys() == {"combustion"}
+            await forwarded(live)
+    async with site.start(252) as live:
+        [message] = [alarm["message"] for alarm in await live.all_items("/alarms") if alarm["subject"] == "entries"]
+        assert "1 import. 1 excursion is no longer on record: " in message
+        assert "(it was still open). Import these files again: cold.csv." in message
+        await live.pass_minutes(180, flush_every=180)
+        assert await active_alarms(live) == {}
+        await forwarded(live)
+    assert len(list(tmp_path.glob("*.before-*"))) == 1
+    assert_verifies(db)
+
+
+async def test_leaving_out_the_servers_url_does_not_silently_begin_a_second_record(site, db, tmp_path, ventwatch):
+    async with site.start(0) as live:
+        await forwarded(live)
+    backups.back_up(db, "riverside", site.backup)
+    plant = tmp_path / "plant.toml"
+    default = tmp_path / "ventwatch.db"
+    for command in (["run", plant, "--port", "0"], ["token", "create", plant, "sam", "--role", "admin"]):
+        refused = ventwatch(*command)
+        assert (refused.status, f"on purpose, give --db {default}" in refused.err) == (2, True)
+    assert not default.exists()
+    restored = ventwatch("restore", plant, site.backup)
+    assert (restored.status, "NOT the server" in restored.err) == (0, True)
+    on_purpose = ventwatch("verify", plant, "--db", default)
+    assert (on_purpose.status, on_purpose.err) == (0, "")
+
+
+def test_missing_tables_are_reported_without_the_statement(db):
+    empty(db)
+    with pytest.raises(StoreError, match=r"the record's tables are missing$"):
+        db.site_ids()

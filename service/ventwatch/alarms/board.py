@@ -107,6 +107,13 @@ class Board:
         if key in self.alarms:
             self._apply(self.alarms[key], "cleared", now)
 
+    def carry_over(self, alarm: Alarm, now: int) -> None:
+        """Journal again an active alarm whose lines the record has lost, so that it outlasts a restart."""
+        if alarm.key in self._active[alarm.key.kind]:
+            alarm = self.alarms[alarm.key]
+        self._journal.append(Transition("raised", alarm, now, "ventwatch", "it was active when the record was lost"))
+        self._keep(alarm)
+
     def end_shelf(self, key: AlarmKey, reason: str, now: int) -> None:
         """Before raising an alarm for something that whoever shelved it cannot have known of."""
         if key in self._shelved:

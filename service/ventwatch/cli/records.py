@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ventwatch.cli.options import Buffer, Db, PlantFile, Reason, buffer_file, database_target
+from ventwatch.cli.options import (
+    Buffer,
+    Db,
+    PlantFile,
+    Reason,
+    buffer_file,
+    check_default_record,
+    database_target,
+    tell,
+)
 from ventwatch.errors import InputError, VentwatchError
 from ventwatch.times import time_of_micros, utc_text
 
@@ -17,15 +26,21 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def open_record(plant_file: Path, db: str | None, must_exist: bool) -> Iterator[tuple["Plant", "Database"]]:
+def open_record(
+    plant_file: Path, db: str | None, must_exist: bool, is_restoring: bool = False
+) -> Iterator[tuple["Plant", "Database"]]:
     from ventwatch.plant.file import load_plant
     from ventwatch.store.database import Database
 
     plant = load_plant(plant_file)
+    # Restoring into the default file is also how a site leaves its server.
+    check_default_record(db, plant_file, buffer_file(None, plant_file, plant.site.id), may_begin=is_restoring)
     with closing(Database(database_target(db, plant_file))) as database:
         if must_exist:
             if not database.is_server and not database.path.exists():
                 raise InputError(f"there is no record at {database.path}; check --db")
+            if database.is_empty():
+                raise InputError(f"there is no record in {database.name}, which is empty; check --db")
             database.migrate()
         yield plant, database
 
@@ -80,10 +95,12 @@ def restore(plant_file: PlantFile, file: Annotated[Path, typer.Argument(help="A 
     """Copy a backup into a database that has no record of the site, and verify it there."""
     from ventwatch.record import backups
 
-    with open_record(plant_file, db, must_exist=False) as (plant, database):
+    with open_record(plant_file, db, must_exist=False, is_restoring=True) as (plant, database):
         backups.restore(file, database, plant.site.id, plant.path(".") if database.is_server else database.path.parent)
         print(f"Restored into {database.name}")
         _verify(database, plant.site.id, None)
+        if not db and buffer_file(None, plant_file, plant.site.id).exists():
+            tell(f"The server was not restored. If you meant it, delete {database.name} and repeat this with --db URL")
 
 
 def begin_afresh(plant_file: PlantFile, db: Db = None, buffer: Buffer = None, reason: Reason = None) -> None:
@@ -95,5 +112,7 @@ def begin_afresh(plant_file: PlantFile, db: Db = None, buffer: Buffer = None, re
         path = buffer_file(buffer, plant_file, plant.site.id)
         kept = restored.begin_afresh(database, path, plant.site.id, local_author(reason or "there is no backup"))
     print(f"At its next start, the service sends the readings that it still has to {database.name}, and carries on.")
+    print("Imported readings are not sent, so import the recorder files again.")
     print("Enter again the tests, exclusions and other entries that are not in the plant file.")
+    print("An alarm at that start names the files, and the excursions that are no longer on record.")
     print(f"The old history is kept in {kept}")

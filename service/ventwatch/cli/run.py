@@ -15,6 +15,7 @@ from ventwatch.cli.options import (
     TlsCert,
     TlsKey,
     buffer_file,
+    check_default_record,
     database_target,
 )
 from ventwatch.collector.garbage import while_starting
@@ -53,8 +54,11 @@ def run(
         starter = Starter(plant_file, last_good, polls=not no_poll, edits=edit)
         start = starter.choose()
     tls = tls_context(tls_cert, tls_key)
-    buffer = None if no_poll else buffer_file(buffer, plant_file, start.plant.site.id)
+    buffer = buffer_file(buffer, plant_file, start.plant.site.id)
+    check_default_record(db, plant_file, buffer)
     log_to_standard_error()
     with listen(host, port) as listener:
         from_file = FromFile(starter, start, reload_signal)
-        run_on(listener, tls, start.plant, database_target(db, plant_file), reason, buffer, from_file)
+        run_on(
+            listener, tls, start.plant, database_target(db, plant_file), reason, None if no_poll else buffer, from_file
+        )

@@ -7,7 +7,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ventwatch.cli.options import Buffer, Db, Host, LastGood, Port, TlsCert, TlsKey, buffer_file, database_target, tell
+from ventwatch.cli.options import (
+    Buffer,
+    Db,
+    Host,
+    LastGood,
+    Port,
+    TlsCert,
+    TlsKey,
+    buffer_file,
+    check_default_record,
+    database_target,
+    tell,
+)
 from ventwatch.collector.garbage import while_starting
 from ventwatch.errors import InputError
 
@@ -68,6 +80,7 @@ def setup(
         with while_starting():
             start = starter.choose()
         buffer = buffer_file(buffer, plant_file, start.plant.site.id)
+        check_default_record(db, plant_file, buffer)
         from_file = FromFile(starter, start, reload_signal)
         run_on(listener, tls, start.plant, target, None, buffer, from_file, Welcome(invitation, show_link, url))
 

@@ -97,7 +97,12 @@ class FileRescue:
         aside = home.with_name(f"{home.name}.found-{time.time_ns() // 1000}")
         file.save_as(home, aside)
         self._remove_spare()
-        outcome = f"The {self._noun} was saved from the open file to {home} again, and no reading was lost."
+        outcome = (
+            f"The {self._noun} was saved from the open file to {home} again, and no reading was lost. "
+            f"That file is the {self._noun} now. A copy that was moved away, alone or with its folder, is stale and "
+            "gets no more readings: do not start on it. To finish a move, stop the service, delete the stale copy "
+            "with its -wal and -shm files, and move this one there."
+        )
         if aside.exists():
             outcome += f" The file that had taken its place is kept as {aside}; to use that, stop the service first."
         with suppress(VentwatchError):

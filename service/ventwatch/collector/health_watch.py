@@ -94,6 +94,8 @@ class HealthWatch:
             entries.append(new_entry(details, None, Author("ventwatch", message, now)))
         while self._sink.incidents:
             incident = self._sink.incidents.popleft()
+            for alarm in incident.lost_alarms:
+                self._board.carry_over(alarm, now)
             announce_incident(self._board, incident.subject, incident.message, now)
             author = Author("ventwatch", incident.message, now)
             entries.append(new_entry(IncidentBody(subject=incident.subject), None, author))

@@ -265,7 +265,7 @@ class Monitor:
         if self.is_collecting:
             await self._start_writing(now)
         if self._write_trouble:
-            raise StoreError(f"readings cannot be stored, so a change cannot be either: {self._write_trouble}")
+            raise StoreError(self._write_trouble)
         enter = partial(self._enter, plant, author, feeds, now, rehearsal)
         await asyncio.get_running_loop().run_in_executor(self._thread, enter)
 
@@ -380,7 +380,13 @@ class Monitor:
         window_lost = self.sink.window_lost or self.health_watch.is_window_from_another_clock(moment.now)
         detections = keeper.take_detections()
         self.running.reading_watch.update(
-            keeper.checks, moment, window_lost, exclusions.declared_operating, exclusions.excluded, detections
+            keeper.checks,
+            moment,
+            window_lost,
+            exclusions.declared_operating,
+            exclusions.excluded,
+            detections,
+            self.sink.entries_lost_at,
         )
         if self.notifier:
             self.notifier.update_alarms(moment)

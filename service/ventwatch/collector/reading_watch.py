@@ -51,6 +51,7 @@ class ReadingWatch:
         declared_operating: Iterable[str] = (),
         excluded: Set[tuple[str, str]] = frozenset(),
         detections: Sequence[Detection] = (),
+        entries_lost_at: int | None = None,
     ) -> None:
         """`declared_operating` are the devices whose run signal must not silence their alarms.
 
@@ -74,7 +75,7 @@ class ReadingWatch:
         self._instruments.update(sources, reason, moment)
         self._redundant.update(excluded)
         self._disagreements.update(moment)
-        self._limits.update(checks, moment, window_lost, detections)
+        self._limits.update(checks, moment, window_lost, detections, entries_lost_at)
 
 
 def _source_state(feed: Feed, outage: str | None) -> SourceState:

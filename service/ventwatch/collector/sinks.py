@@ -2,8 +2,10 @@
 
 import logging
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ventwatch.alarms.machine import Alarm
 from ventwatch.collector.file_rescue import FileRescue
 from ventwatch.errors import InputError
 from ventwatch.plant.site import Plant
@@ -25,6 +27,8 @@ class Incident:
 
     subject: str
     message: str
+    lost_alarms: Sequence[Alarm] = ()
+    """They are active, but the record no longer says so."""
 
 
 class Sink:
@@ -44,6 +48,8 @@ class Sink:
         self.backlog = 0
         self.window_lost = False
         """The averages have begun afresh, so they cannot say that an excursion is over."""
+        self.entries_lost_at: int | None = None
+        """An excursion from before then may have gone with them, and is not over until its check says so."""
         self.incidents: deque[Incident] = deque()
         self.has_claimed_site = False
         self.adopted: Adopted | None = None

@@ -125,8 +125,8 @@ class Reloader:
             raise  # the next start applies the file
         except StoreError as error:
             retry = _Retry(text, retry_as) if text is not None and retry_as else None
-            what_next = "It will be applied as soon as" if retry else "Apply it again when"
-            reason = f"{what_next} the record can be written: {error}"
+            what_next = "The plant file will be applied as soon as" if retry else "Apply the plant file again when"
+            reason = f"{what_next} the record can be written ({error})"
             await self._note_refusal(reason, retry)
             raise StoreError(reason) from error
         except VentwatchError as error:
@@ -204,7 +204,7 @@ class Reloader:
                 await self._apply_file(author)
 
     async def _note_refusal(self, reason: str, retry: _Retry | None = None) -> None:
-        log.error("the plant file was not applied, and its last good version is running: %s", reason)
+        log.error("the plant file was not applied, and its last good version is running. %s", reason)
         self.refusal = reason
         self._retry = retry
         self._is_refused_text_running = not self.file_differs  # as when only a secret is missing

@@ -21,6 +21,7 @@ FORMAT = "0003"
 _SCHEMA_LOCK = 0x76656E74
 _ROWS_WORTH_COPYING = 20
 _LOCK_NOT_AVAILABLE = "55P03"
+_UNDEFINED_TABLE = "42P01"
 
 
 class StoreError(VentwatchError):
@@ -83,6 +84,11 @@ class Database:
         self._first_entries: dict[str, tuple[object, ...]] = {}
         self._is_closed = False
 
+    def is_empty(self) -> bool:
+        """It has none of ventwatch's tables. Asking makes none."""
+        with self.transaction(write=False) as connection:
+            return self._format(connection) is None
+
     def migrate(self) -> None:
         self._is_closed = False
         with self.transaction(write=False) as connection:
@@ -121,8 +127,7 @@ class Database:
             if code == sqlite3.SQLITE_BUSY or getattr(cause, "sqlstate", None) == _LOCK_NOT_AVAILABLE:
                 raise LockedError(f"database {self.name}: the database is locked by other work") from error
             damaged = code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
-            reason = " ".join(str(cause).split())[:300]
-            raise (CorruptError if damaged else StoreError)(f"database {self.name}: {reason}") from error
+            raise (CorruptError if damaged else StoreError)(f"database {self.name}: {_reason(cause)}") from error
 
     @contextmanager
     def transaction(self, write: bool) -> Iterator[Connection]:
@@ -258,6 +263,14 @@ class Database:
                 raise NotFoundError(f"the record in {self.name} has no site '{site_id}'")
             self._site_keys[site_id] = key
         return self._site_keys[site_id]
+
+
+def _reason(cause: BaseException) -> str:
+    """A server's whole message quotes the statement, which means nothing to people."""
+    if getattr(cause, "sqlstate", None) == _UNDEFINED_TABLE:
+        return "the record's tables are missing"
+    primary = getattr(getattr(cause, "diag", None), "message_primary", None)
+    return " ".join(str(primary or cause).split())[:300]
 
 
 def _begin_on_server(connection: Connection, write: bool) -> None:

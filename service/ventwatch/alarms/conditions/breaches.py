@@ -22,7 +22,17 @@ class BreachAlarms:
         self._announced: dict[AlarmKey, int] = {}
         """When the excursion that each alarm last stood for was detected."""
 
-    def update(self, checks: Checks, detections: Iterable[Detection], moment: Moment, window_lost: bool) -> None:
+    def update(
+        self,
+        checks: Checks,
+        detections: Iterable[Detection],
+        moment: Moment,
+        window_lost: bool,
+        entries_lost_at: int | None = None,
+    ) -> None:
+        def is_unknown(key: AlarmKey) -> bool:
+            return window_lost or self._awaits_verdict(key, checks, entries_lost_at)
+
         still_open = {}
         lacking = {}
         for device, own in checks.items():
@@ -37,8 +47,16 @@ class BreachAlarms:
         self._announced |= {key: detection.excursion.detected for key, detection in still_open.items()}
         conditions = {key: self._wording.excursion(detection) for key, detection in still_open.items()}
         self._board.end_shelves_of_returning([*conditions, *lacking], _ANOTHER_BREACH, moment.now)
-        self._board.update(EXCURSION, conditions, moment, is_unknown=lambda _: window_lost)
-        self._board.update(MISSING_DATA, lacking, moment, is_unknown=lambda _: window_lost)
+        self._board.update(EXCURSION, conditions, moment, is_unknown=is_unknown)
+        self._board.update(MISSING_DATA, lacking, moment, is_unknown=is_unknown)
+
+    def _awaits_verdict(self, key: AlarmKey, checks: Checks, entries_lost_at: int | None) -> bool:
+        """A breach that went with a lost import or test has not been seen to end."""
+        alarm = self._board.alarms.get(key)
+        engine = checks.get(key.device or "", {}).get(key.subject)
+        if entries_lost_at is None or alarm is None or engine is None:
+            return False
+        return alarm.raised_micros <= entries_lost_at and engine.status().state not in ("ok", "excursion")
 
     def _take(self, detection: Detection, still_open: Mapping[AlarmKey, Detection], now: int) -> None:
         """Each excursion is announced, though it be over already or follow another with no pause."""

@@ -49,14 +49,22 @@ class LimitAlarms:
         """By kind and index. A message is worded once a minute, so that it holds still to be read."""
 
     def update(
-        self, checks: Checks, moment: Moment, window_lost: bool = False, detections: Sequence[Detection] = ()
+        self,
+        checks: Checks,
+        moment: Moment,
+        window_lost: bool = False,
+        detections: Sequence[Detection] = (),
+        entries_lost_at: int | None = None,
     ) -> None:
-        """With `window_lost`, the averages have begun afresh and cannot say that an excursion is over."""
+        """With `window_lost`, the averages have begun afresh and cannot say that an excursion is over.
+
+        Nor can a check with no verdict, of an excursion from before `entries_lost_at`.
+        """
         if not checks and self._plant.is_polled:
             return  # the record could not be read yet
         is_new_minute = checks is not self._checks
         if is_new_minute or detections:
-            self._breaches.update(checks, detections, moment, window_lost)
+            self._breaches.update(checks, detections, moment, window_lost, entries_lost_at)
         if is_new_minute:
             self._take_minute(checks, moment)
         limits = self._limits

@@ -7,6 +7,7 @@ from ventwatch.alarms.machine import AlarmKey
 
 STORAGE = "storage"
 LOST_FILES = AlarmKey(STORAGE, None, "files")
+_LOST_RECORD = AlarmKey(STORAGE, None, "record")
 
 _LEAST_FREE_BYTES = 200 * 2**20
 _WARNING_SECONDS = 2 * 86_400
@@ -29,8 +30,9 @@ class StorageFacts:
 def other_record_message(server_trouble: str) -> str:
     return (
         f"The database server does not have this plant's record: {server_trouble}. Readings wait on local disk, and "
-        "alarms and logins go on. Restore the latest backup into an empty database with `ventwatch restore`; the "
-        "service can keep running. If there is no backup, stop the service and run `ventwatch begin-afresh`"
+        "alarms and logins go on. Run `ventwatch restore PLANT BACKUP --db URL`, with the server's URL; the "
+        "service can keep running. If there is no backup, stop the service and run "
+        "`ventwatch begin-afresh PLANT --db URL`"
     )
 
 
@@ -42,10 +44,12 @@ def update_storage_alarms(board: Board, facts: StorageFacts, moment: Moment) -> 
     if facts.file_trouble:
         conditions[LOST_FILES] = Condition("high", facts.file_trouble)
     if facts.server_trouble and facts.has_other_record:
-        conditions[AlarmKey(STORAGE, None, "record")] = Condition("high", other_record_message(facts.server_trouble))
+        conditions[_LOST_RECORD] = Condition("high", other_record_message(facts.server_trouble))
     elif facts.server_trouble:
         message = f"The database server cannot be written, so readings wait on local disk: {facts.server_trouble}"
         conditions[AlarmKey(STORAGE, None, "server")] = Condition("medium", message)
+    else:
+        board.clear(_LOST_RECORD, moment.now)  # at once, since its advice has been followed
 
     disk = AlarmKey(STORAGE, None, "disk")
     needed_bytes = _LEAST_FREE_BYTES + _WARNING_SECONDS * facts.samples_per_second * _BYTES_PER_SAMPLE

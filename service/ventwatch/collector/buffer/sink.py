@@ -7,6 +7,7 @@ alarming go on without the server, across restarts too. It also queues each batc
 import logging
 import threading
 import time
+from collections.abc import Sequence
 from concurrent.futures import Future, wait
 from contextlib import closing
 from pathlib import Path
@@ -14,12 +15,14 @@ from typing import NamedTuple
 from uuid import uuid4
 
 from ventwatch.alarms.conditions.storage import other_record_message
+from ventwatch.alarms.machine import Alarm
 from ventwatch.collector.buffer.forwarder import Forwarder
+from ventwatch.collector.buffer.losses import LOST_ENTRIES, find_loss, last_loss
 from ventwatch.collector.buffer.packing import RunDescription, pack_batch, unpack_batch
-from ventwatch.collector.buffer.restored import keep_lost_entries
 from ventwatch.collector.file_rescue import FileRescue
 from ventwatch.collector.sinks import Incident, Sink
 from ventwatch.collector.threads import start_in_background
+from ventwatch.history.names import Names
 from ventwatch.plant.site import Plant
 from ventwatch.record.batch import Batch, Roster
 from ventwatch.record.plant_sync import adopt_within
@@ -96,6 +99,7 @@ class BufferedSink(Sink):
         with self.local.writing(self._site_id) as tx:
             self.backlog = buffer.depth(tx)
             earlier_runs = buffer.runs(tx)
+            self.entries_lost_at = last_loss(tx)
             self._forwarder.logins = credentials.read(tx)
             self.record.expect_record(self._site_id, identity.copied_record(tx))
         self._catching_up = start_in_background(lambda: self._catch_up(earlier_runs))
@@ -270,8 +274,9 @@ class BufferedSink(Sink):
         with self._writing:
             if run not in (None, self._run):
                 return  # the plant has changed meanwhile, and the copy does not have that
-            if loss := keep_lost_entries(self.local, self._site_id, chunks, self._clock.now()):
-                self._report(loss, "entries")
+            loss = find_loss(self.local, self._site_id, chunks, self._clock.now())
+            if loss:
+                self.entries_lost_at = self._clock.now()  # before the alarms can see the new checks
             if run is None:
                 with self.local.writing(self._site_id) as tx:
                     copying.replace_site(tx, chunks)
@@ -284,6 +289,10 @@ class BufferedSink(Sink):
                         self.keeper.apply(tx, unpack_batch(content))
             with self.local.reading(self._site_id) as tx:
                 self.record.expect_record(self._site_id, identity.copied_record(tx))
+                if loss:
+                    self._report(loss.describe(tx, Names.of_plant(self.plant)), LOST_ENTRIES, loss.alarms_gone(tx))
+                elif self.entries_lost_at is None:
+                    self.entries_lost_at = last_loss(tx)  # a new buffer did not know
         self._copied = _Copy(last_entry, self._clock.elapsed())
         self.window_lost = False
 
@@ -322,9 +331,9 @@ class BufferedSink(Sink):
             f"The buffer was damaged and has been set aside as {aside}. {self.backlog} unsent batch(es) were saved"
         )
 
-    def _report(self, message: str, subject: str = "buffer") -> None:
+    def _report(self, message: str, subject: str = "buffer", lost_alarms: Sequence[Alarm] = ()) -> None:
         log.error("%s", message)
-        self.incidents.append(Incident(subject, message))
+        self.incidents.append(Incident(subject, message, lost_alarms))
 
     def _note_trouble(self, error: Exception | None) -> None:
         trouble = None if error is None else str(error) or type(error).__name__
