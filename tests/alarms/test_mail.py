@@ -74,7 +74,7 @@ async def test_each_address_gets_one_copy_as_typed(mailbox):
     assert {(message["From"], message["Bcc"]) for _, message in mailbox.messages} == {("d'arc@example.com", None)}
 
 
-@pytest.mark.parametrize("setting", ["too=night@example.com", "to=", "to=,"])
+@pytest.mark.parametrize("setting", ["too=night@example.com", "to:night@example.com", "to=", "to=,"])
 async def test_mail_that_was_meant_for_someone_does_not_go_to_its_sender(mailbox, setting):
     assert "to=" in await send(f"mailto://{mailbox.host}?from=vent@example.com&{setting}")
     assert mailbox.messages == []

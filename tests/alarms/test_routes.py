@@ -164,6 +164,25 @@ async def test_an_unusable_url_stops_no_unattended_start_and_loses_no_alarm(edit
     assert sum("It is cold" in call.json["message"] for call in web.calls) == 1
 
 
+async def test_one_unusable_route_does_not_stand_in_the_way_of_correcting_another(editing, web, monkeypatch):
+    routes = '[notifications.a]\nurl_env = "A"\n[notifications.b]\nurl_env = "B"\n'
+    plant = SITE + connection("plc") + oxidizer("rto-1") + routes
+    for name in "AB":
+        monkeypatch.setenv(name, f"http://{web.host}/{name}")
+    async with editing(plant, steady):
+        pass
+    for name in "AB":
+        monkeypatch.delenv(name)
+    async with editing(plant, steady) as live:
+        monkeypatch.setenv("A", f"http://{web.host}/A")
+        await live.send("reload")
+        await tick(live, 7)
+        assert "'b' are failing" in await route_alarm(live)
+        monkeypatch.delenv("A")
+        assert "notifications.a" in (await live.send("reload", 422))["detail"]
+    assert {call.path for call in web.calls} == {"/A"}
+
+
 async def test_only_the_part_and_the_url_that_failed_are_sent_again(running, web, monkeypatch):
     monkeypatch.setenv("SHIFT", f"json://{web.host}/good, json://{web.host}/bad")
     web.answer = lambda call: 500 if call.path == "/bad" and "<400>" in call.json["message"] else 200

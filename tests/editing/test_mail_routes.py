@@ -41,6 +41,10 @@ async def test_an_address_is_corrected_and_the_password_stays_with_its_server(ed
                 assert "type the password again" in refusal["detail"]
                 await live.post("/plant/test-notifications", {"route": "shift", "mail": mail | moved}, (422,))
             assert mailbox.logins == []
+            assert (await live.send("changes", mail={"shift": mail}, preview=True))["warnings"] == [
+                "The route 'shift' will no longer reach pta@example.com",
+                "The route 'shift' will now reach pat@example.com, lee@example.com",
+            ]
 
             for change, login in (({}, "vw"), ({"user": "other", "password": mailbox.password}, "other")):
                 mailbox.messages.clear()

@@ -269,6 +269,7 @@ def test_from_a_recorder_file_to_a_permit_a_route_and_a_restored_version(start_s
     assert sorted(mail_server.recipients) == ["engineer@example.com", "shift+a@example.com"]
     fill(page, {"Minutes between “still running” calls": "5"})
     expect(page.get_by_text("untick every priority")).to_be_visible()
+    expect(page.get_by_text("It was sent")).to_have_count(0)
     fill(page, {"Minutes between “still running” calls": ""})
     review_and_apply(page, "for the shift")
     button(page, "Edit shift").click()

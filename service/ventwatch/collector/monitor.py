@@ -288,8 +288,8 @@ class Monitor:
         if feeds:
             sources.read_secrets()
         notifier = self._new_notifier(plant)
-        if notifier and notifier.refusal:
-            raise notifier.refusal
+        if notifier:
+            notifier.refuse_new_faults(self.notifier)
         return feeds, notifier, ReadingWatch(plant, feeds, self.board)
 
     def _enter(self, plant: Plant, author: Author, feeds: list[Feed], now: int, rehearsal: Rehearsal) -> None:

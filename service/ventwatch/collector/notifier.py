@@ -44,8 +44,8 @@ class Notifier:
         self._troubles = troubles
         self._urls: dict[str, str] = {}
         self._services: dict[str, list[Service]] = {}
-        self.refusal: InputError | None = None
-        """Of a route whose URL cannot be used. It has an alarm, its messages wait, and the other routes work."""
+        self.refusals: dict[str, str] = {}
+        """Why a route's URL cannot be used. It has an alarm, its messages wait, and the other routes work."""
         for name in plant.notifications:
             self._read_route(name)
         self.outbox = Outbox(db, plant, clock)
@@ -74,6 +74,13 @@ class Notifier:
             self._read_head_at.setdefault(route, 0.0)
         self._plant = plant
         self._urls = urls
+        self.refusals = fresh.refusals if fresh else {}
+
+    def refuse_new_faults(self, running: "Notifier | None") -> None:
+        """Raises InputError. A route that was unusable already must not stand in the way of correcting another."""
+        for route, refusal in self.refusals.items():
+            if running is None or running.refusals.get(route) != refusal:
+                raise InputError(refusal)
 
     async def run_route(self, route: str) -> None:
         """Each route has its own task, so that a dead mail server delays no webhook."""
@@ -100,7 +107,7 @@ class Notifier:
             self._urls[name] = route_url(self._plant, name)
             self._services[name] = sender_for(name, self._urls[name])
         except InputError as error:
-            self.refusal = self.refusal or error
+            self.refusals[name] = str(error)
             self._urls[name] = ""
             self._services[name] = [[Recipient.mistaken("", str(error))]]
 

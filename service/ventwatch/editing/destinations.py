@@ -1,10 +1,12 @@
 """What an admin may see of where each notification route goes."""
 
 import re
+from collections.abc import Iterable, Iterator
 
 from pydantic import BaseModel, Field
 
 from ventwatch.collector.notifier import route_url, sender_for
+from ventwatch.editing.kept_secrets import TypedSecret
 from ventwatch.editing.mail_routes import ShownMail, shown_mail
 from ventwatch.errors import InputError
 from ventwatch.plant.site import Plant
@@ -27,3 +29,16 @@ def destination_of(plant: Plant, route: str) -> Destination:
         return Destination()  # testing the route says why
     shown = [name for name in names if _ADDRESS_OR_PHONE.fullmatch(name)]
     return Destination(recipients=shown, has_others=shown != names, mail=mail)
+
+
+def changed_recipients(running: Plant, typed: Iterable[TypedSecret]) -> Iterator[str]:
+    """For a review, where a new URL shows only as a new file's name."""
+    for secret in typed:
+        if secret.part != "url" or secret.id not in running.notifications:
+            continue
+        before = destination_of(running, secret.id).recipients
+        after = [one.name for service in sender_for(secret.id, secret.value.get_secret_value()) for one in service]
+        if dropped := [name for name in before if name not in after]:
+            yield f"The route '{secret.id}' will no longer reach {', '.join(dropped)}"
+        if added := [name for name in after if name not in before and _ADDRESS_OR_PHONE.fullmatch(name)]:
+            yield f"The route '{secret.id}' will now reach {', '.join(added)}"

@@ -12,6 +12,7 @@ from pydantic import Field, TypeAdapter
 from ventwatch.collector.threads import in_background
 from ventwatch.editing.cautions import dropped_notifications, range_cautions
 from ventwatch.editing.console_limits import check_console_change, check_retention, secrets_to_type
+from ventwatch.editing.destinations import changed_recipients
 from ventwatch.editing.doubtful_tests import doubts_of_tests, refuse_impossible_averages
 from ventwatch.editing.edits import Edit, edited
 from ventwatch.editing.effects import Effects, difference, effects_of
@@ -161,7 +162,7 @@ class Editor:
         text = self._reloader.stored_text or read_text(self._path)
         plant = self._reloader.parse(text)
         check_retention(self._monitor.plant, plant)
-        check_startable(plant)
+        self._check_startable(plant)
         return _Proposal(text, plant, NewSecrets([], ""))
 
     async def _finish(self, proposal: _Proposal, request: Request) -> Outcome:
@@ -213,6 +214,7 @@ class Editor:
         tests = self._test_changes(proposal, request)
         effects = effects_of(self._record, sink.adopted, proposal.plant, author, tests.drafts)
         effects.warnings += dropped_notifications(self._monitor.plant, proposal.plant, self._waiting())
+        effects.warnings += changed_recipients(self._monitor.plant, proposal.secrets.typed)
         effects.warnings += tests.remarks
         effects.warnings += range_cautions(self._monitor.plant, proposal.plant, self._reading_of, self._last_reading_of)
         effects.warnings += doubts_of_tests(self._monitor.plant, proposal.plant, self._reading_of, author.micros)
@@ -221,6 +223,10 @@ class Editor:
             effects.warnings.append("The database server is down, so earlier excursions may change unseen")
         changed_lines = difference(self._reloader.running_text, proposal.text)
         return Outcome(applied=False, difference=changed_lines, leaving_tests=tests.leaving, **dict(effects))
+
+    def _check_startable(self, plant: Plant) -> None:
+        notifier = self._monitor.notifier
+        check_startable(plant, excused_routes=notifier.refusals if notifier else ())
 
     def _waiting(self) -> Counter[str]:
         notifier = self._monitor.notifier
@@ -255,7 +261,7 @@ class Editor:
         reloader = self._reloader
         reloader.versions.propose(proposal.text, request.author)
         proposal.secrets.write(proposal.plant)
-        check_startable(proposal.plant)
+        self._check_startable(proposal.plant)
         old_content = self._content()
         if reloader.file_differs and old_content is not None:
             text = reloader.stored_text or old_content.decode(errors="replace")

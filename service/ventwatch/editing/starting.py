@@ -1,6 +1,7 @@
 """Which version of the plant file a service starts with."""
 
 import contextlib
+from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -74,7 +75,7 @@ class Starter:
     def _startable(self, text: str, needs_routes: bool = True) -> Plant:
         plant = parse_plant(text, self.path)
         if self._polls and (plant.is_polled or plant.has_heartbeat or self.edits):
-            check_startable(plant if needs_routes else plant.model_copy(update={"notifications": {}}))
+            check_startable(plant, excused_routes=() if needs_routes else plant.notifications)
         return plant
 
     def _refuse_another_site(self, start: Start) -> None:
@@ -89,8 +90,9 @@ class Starter:
             raise InputError(f"site.id was '{last_site.id}', and names the site in the record; {fix}")
 
 
-def check_startable(plant: Plant) -> None:
+def check_startable(plant: Plant, excused_routes: Container[str] = ()) -> None:
     """Raises InputError if a secret, a certificate or a notification's URL cannot be used. It connects to nothing."""
     SourceFactory(plant, SystemClock()).read_secrets()
     for name in plant.notifications:
-        sender_for(name, route_url(plant, name))
+        if name not in excused_routes:
+            sender_for(name, route_url(plant, name))

@@ -158,7 +158,7 @@ def _mail(typed: TypedUrl, position: int) -> Service:
         sender = Address(next(iter(typed.values("name")), sender.name), sender.address)
     else:
         sender = Address(plugin.from_addr[0] or "", plugin.from_addr[1])
-    misplaced = _misplaced_recipients(typed, has_recipient=bool(lists["to"] or lists["cc"] or lists["bcc"]))
+    misplaced = _misplaced_recipients(typed, has_recipient=bool(lists["to"]))
     if not misplaced:
         lists["to"] = lists["to"] or [Address("", sender.address)]
     return [*Mailer(plugin, sender, lists).recipients(), *misplaced]
@@ -167,8 +167,8 @@ def _mail(typed: TypedUrl, position: int) -> Service:
 def _misplaced_recipients(typed: TypedUrl, has_recipient: bool) -> Service:
     """With no `to`, mail goes to its sender. That must not pass for delivery when someone else was meant."""
     for key, value in typed.settings:
-        if "@" in value and key not in _MAIL_SETTINGS_WITH_AN_AT and not key.startswith(("+", "pgp")):
-            return [Recipient.mistaken("", "Its URL has an address in an unknown setting; check the spelling of to=")]
+        if "@" in key + value and key not in _MAIL_SETTINGS_WITH_AN_AT and not key.startswith(("+", "pgp")):
+            return [Recipient.mistaken("", "Its URL has an address out of place; write to=a@example.com,b@example.com")]
         if key == "to" and not has_recipient:
             return [Recipient.mistaken("", "Its URL has no address after to=")]
     return []

@@ -69,7 +69,7 @@ export function editRoute(id, route) {
         const { typedId = "new", priorities, way } = read(controls.read());
         const highest = ["high", "medium"].find((priority) => priorities.includes(priority)) ?? "low";
         return sendTest(typedId, way, highest);
-      }),
+      }, { endsWithEdit: true }),
     change(values) {
       const { typedId, priorities, value, way: { url, mail } } = read(values);
       const name = id ?? newId(typedId, plant.running.notifications);
