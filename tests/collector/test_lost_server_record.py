@@ -14,11 +14,12 @@ from tests.support.live import MINUTE, START, Live, ScriptedSource, polled_plant
 from tests.support.polling import until
 from tests.support.records import DIP
 from ventwatch.access import accounts
+from ventwatch.collector.buffer.losses import last_loss
 from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.collector.monitor import Monitor
 from ventwatch.record import backups
 from ventwatch.record.plant_sync import adopt
-from ventwatch.store import copying
+from ventwatch.store import catalog, copying, identity
 from ventwatch.store.database import Database, StoreError
 from ventwatch.store.entries import Author
 from ventwatch.store.lock import CollectorLock
@@ -201,10 +202,15 @@ async def test_with_no_backup_the_site_is_begun_afresh_with_its_logins_and_recen
         await until(lambda: live.monitor.sink.has_other_record)
 
 
+def is_loss_copied_back(sink):
+    with sink.local.reading("riverside") as tx:
+        return last_loss(tx) and identity.last_copied_entry(tx) == catalog.progress(tx).last_entry
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("cure", ["restore", "begin-afresh"])
+@pytest.mark.parametrize("cure", ["restore twice", "begin-afresh"])
 async def test_an_excursion_that_rested_on_a_lost_import_is_named_and_its_alarm_awaits_a_verdict(
-    site, db, tmp_path, cure
+    site, db, tmp_path, caplog, cure
 ):
     async with site.start(0) as live:
         await forwarded(live)
@@ -218,11 +224,19 @@ async def test_an_excursion_that_rested_on_a_lost_import_is_named_and_its_alarm_
         assert (await active_alarms(live)).keys() == {"combustion"}
         await forwarded(live)
         empty(db)
-        if cure == "restore":
+        if cure == "restore twice":
             await until(lambda: live.monitor.sink.has_other_record)
             assert (await site.command("restore", site.backup)).status == 0
             await until(lambda: not live.monitor.checks("unit-1")["combustion"].open)
             assert "combustion" in await active_alarms(live)
+            await forwarded(live)
+            await until(lambda: is_loss_copied_back(live.monitor.sink))
+            await live.pass_minutes(1)
+            await forwarded(live)
+            empty(db)
+            await until(lambda: live.monitor.sink.has_other_record)
+            assert (await site.command("restore", site.backup)).status == 0
+            await until(lambda: "An earlier loss" in caplog.text)
             await forwarded(live)
     if cure == "begin-afresh":
         assert "import the recorder files again" in (await site.command("begin-afresh")).out
@@ -237,7 +251,7 @@ async def test_an_excursion_that_rested_on_a_lost_import_is_named_and_its_alarm_
         await live.pass_minutes(180, flush_every=180)
         assert await active_alarms(live) == {}
         await forwarded(live)
-    assert len(list(tmp_path.glob("*.before-*"))) == 1
+    assert len(list(tmp_path.glob("*.before-*"))) == (2 if cure == "restore twice" else 1)
     assert_verifies(db)
 
 

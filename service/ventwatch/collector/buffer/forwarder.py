@@ -8,7 +8,7 @@ from ventwatch.collector.buffer.packing import RunDescription, unpack_batch
 from ventwatch.collector.buffer.resending import lost_batches
 from ventwatch.history.devices import DeviceHistory, load_histories
 from ventwatch.history.entries import JUDGING_KINDS
-from ventwatch.history.kinds import NoticeBody
+from ventwatch.history.kinds import IncidentBody, NoticeBody
 from ventwatch.history.timeline import load_timeline
 from ventwatch.plant.units import is_switch
 from ventwatch.record.batch import Batch, Roster, add_batch
@@ -132,8 +132,10 @@ class Forwarder:
                 credentials.add(tx, wanted)
 
     def history_changed_since(self, number: int) -> bool:
+        # An incident is copied back so that, if the server loses it too, that is noticed.
+        kinds = [*JUDGING_KINDS, NoticeBody.KIND, IncidentBody.KIND]
         with self._server.reading(self._site_id) as tx:
-            return bool(entries.read(tx, kinds=[*JUDGING_KINDS, NoticeBody.KIND], after=number, limit=1))
+            return bool(entries.read(tx, kinds=kinds, after=number, limit=1))
 
     def recent_past(self, run: buffer.Run | None) -> tuple[int, int, list[copying.Chunk]]:
         """The server's last entry, the run's last batch that it has, and what a collector needs of its record."""

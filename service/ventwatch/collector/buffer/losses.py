@@ -66,6 +66,9 @@ class Loss:
             sentences.append(f"Import these files again: {_few(files)}")
         sentences.append("Enter again what people had entered in that time")
         sentences.append(f"The history as it was is kept in {self.kept}")
+        earlier = [one for one in of_kind(IncidentBody, self.entries) if one.details.subject == LOST_ENTRIES]
+        if earlier:  # as when one backup is restored twice
+            sentences.append(f"An earlier loss still stands: {earlier[-1].author.why}")
         return ". ".join(sentences)
 
     def _excursions_gone(self, tx: Tx) -> list[StoredExcursion]:
