@@ -42,17 +42,21 @@ class JsonBodies:
         if len(body) <= _CHECKED_AT_ONCE_BYTES:
             _parsed(body)
             return
+        _refuse_too_many(body)
         async with self._turn:
             await asyncio.to_thread(_refuse_mistakes, body, field)
 
 
-def _parsed(body: bytes) -> object:
-    """None if it is not JSON, which the route then says."""
-    # Counted in the text, since parsing cannot be interrupted. Those within people's words are too few to matter.
+def _refuse_too_many(body: bytes) -> None:
+    """Counted in the text, since parsing cannot be interrupted. Those within people's words are too few to matter."""
     if body.count(b"{") + body.count(b"[") > MOST_TABLES or body.count(b",") > MOST_VALUES:
         raise HTTPException(
             422, f"the body may have at most {MOST_TABLES:,} tables and lists, and {MOST_VALUES:,} values"
         )
+
+
+def _parsed(body: bytes) -> object:
+    """None if it is not JSON, which the route then says."""
     try:
         parsed = json.loads(body)
     except RecursionError:
