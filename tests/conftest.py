@@ -41,7 +41,7 @@ def _alarms_only_as_often_as_polls(request, monkeypatch):
         "test_random_checks",
         "test_several_checks",
     ):
-        monkeypatch.setattr("ventwatch.collector.monitor._LONGEST_ALARM_GAP_SECONDS", 30)
+        monkeypatch.setattr("ventwatch.collector.service._LONGEST_ALARM_GAP_SECONDS", 30)
 
 
 @pytest.fixture(autouse=True)
@@ -52,7 +52,7 @@ def _watches_look_seldom(request, monkeypatch):
         "test_random_checks",
         "test_api",
     ):
-        monkeypatch.setattr("ventwatch.collector.breach_watch._ROUND_SECONDS", 3600)
+        monkeypatch.setattr("ventwatch.collector.watches.breach_watch._ROUND_SECONDS", 3600)
     if request.path.stem in ("test_removing_a_device", "test_review", "test_review_of_the_past"):
         monkeypatch.setattr("ventwatch.editing.reloading._LOOK_SECONDS", 600)
 

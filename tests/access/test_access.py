@@ -145,7 +145,7 @@ async def test_guessing_is_throttled_and_an_unused_session_expires(live, strange
     for _ in range(2):
         live.clock.step(4 * 86400)
         await live.clock.advance(30)  # until the step is believed
-        live.monitor.clock.now()
+        live.collector.clock.now()
     assert (await stranger.get("/api/v1/alarms")).status_code == 401
 
 
@@ -180,7 +180,7 @@ async def test_oversized_requests_are_refused_by_name(live):
 
 
 async def test_the_demo_lets_in_only_this_computer(live):
-    transport = httpx2.ASGITransport(create_app(live.monitor, simulated=True))
+    transport = httpx2.ASGITransport(create_app(live.collector, simulated=True))
     async with httpx2.AsyncClient(transport=transport, base_url="http://127.0.0.1") as visitor:
         assert (await visitor.get("/api/v1/devices")).status_code == 200
         assert (await visitor.get("/api/v1/devices", headers={"Host": "rebound.example"})).status_code == 401

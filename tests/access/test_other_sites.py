@@ -8,7 +8,7 @@ from fastapi import routing
 from tests.support.databases import sql
 from tests.support.live import polled_plant
 from tests.support.records import DIP
-from ventwatch.collector.sinks import ViewingSink
+from ventwatch.collector.writing.sinks import ViewingSink
 
 TEXT = (DIP / "plant.toml").read_text()
 RETEST = {"id": "retest", "ended": "2026-03-02T06:00:00Z", "passed": True, "averages": {"combustion": 600}, "why": "x"}
@@ -16,7 +16,7 @@ RETEST = {"id": "retest", "ended": "2026-03-02T06:00:00Z", "passed": True, "aver
 
 @pytest.fixture
 async def office(running, monkeypatch):
-    monkeypatch.setattr("ventwatch.collector.monitor._LONGEST_ALARM_GAP_SECONDS", 30)
+    monkeypatch.setattr("ventwatch.collector.service._LONGEST_ALARM_GAP_SECONDS", 30)
     for text, minutes in ((TEXT, 1), (TEXT.replace('"riverside"', '"hilltop"'), 185)):
         async with running(polled_plant(text), lambda *_: 700) as live:
             await live.pass_minutes(minutes, flush_every=minutes)

@@ -14,7 +14,7 @@ def failing(value, is_bad):
 
 async def journal(live, kind):
     """As (second, event)."""
-    await live.monitor.flush()
+    await live.collector.flush()
     rows = [row for row in await live.all_items("/alarms/journal") if row["kind"] == kind]
     return [(int(row["time"][14:16]) * 60 + int(row["time"][17:19]), row["event"]) for row in rows]
 

@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.processes import free_port
 from tests.support.receivers import mail_receiver, own_authority
-from ventwatch.collector.notifier import sender_for
+from ventwatch.collector.notifications.notifier import sender_for
 from ventwatch.collector.sending.recipients import Text
 from ventwatch.collector.sending.trial import send_test
 from ventwatch.editing.notification_urls import check_notification_url

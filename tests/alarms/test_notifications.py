@@ -94,11 +94,11 @@ async def test_an_alarm_is_sent_repeated_and_escalated_until_it_is_acknowledged(
         await run_until(live, lambda: len(hook.received) == 2)
         assert mail == []
         await live.pass_minutes(2)
-        await run_until(live, lambda: mail and not live.monitor.notifier.waiting)
+        await run_until(live, lambda: mail and not live.collector.notifier.waiting)
         [alarm] = await live.all_items("/alarms")
         await live.post(f"/alarms/{alarm['id']}/ack")
         await live.pass_minutes(20)
-        assert live.monitor.notifier.waiting == []
+        assert live.collector.notifier.waiting == []
 
     first, repeat = hook.received
     assert "The combustion reading is 760 °C; the limit is 772 °C" in first["message"]
@@ -112,7 +112,7 @@ async def test_a_failing_route_alarms_and_is_retried_across_a_restart(running, h
     caplog.set_level(logging.DEBUG, "ventwatch")
     hook.status = 500
     async with running(PLANT, lambda *_: 760) as live:
-        await run_until(live, lambda: live.monitor.board.active("notification"))
+        await run_until(live, lambda: live.collector.board.active("notification"))
         assert len(hook.refused) >= 3
         for alarm in await live.all_items("/alarms"):
             await live.post(f"/alarms/{alarm['id']}/ack")
@@ -120,7 +120,7 @@ async def test_a_failing_route_alarms_and_is_retried_across_a_restart(running, h
     for minute in (4, 5):
         async with running(PLANT, lambda *_: 760, START + minute * MINUTE) as live:
             await run_until(
-                live, lambda: not live.monitor.notifier.waiting and not live.monitor.board.active("notification")
+                live, lambda: not live.collector.notifier.waiting and not live.collector.board.active("notification")
             )
             await asyncio.sleep(0.2)
     assert ["the limit is 772" in sent["message"] for sent in hook.received] == [True]
@@ -133,7 +133,7 @@ DAY = 86_400
 
 
 def announce(live, device, priority, message):
-    live.monitor.board.happened(AlarmKey("trial", device, ""), Condition(priority, message), live.clock.now())
+    live.collector.board.happened(AlarmKey("trial", device, ""), Condition(priority, message), live.clock.now())
 
 
 async def idle(live, seconds=10):
@@ -147,20 +147,20 @@ async def test_a_flood_is_split_and_a_refused_notice_holds_up_no_other(running, 
         announce(live, "odd", "medium", "unwelcome")
         for number in range(10):
             announce(live, f"unit-{number}", "high" if number == 9 else "medium", "It is cold. " * 20)
-        await run_until(live, lambda: len(live.monitor.notifier.waiting) == 1)
+        await run_until(live, lambda: len(live.collector.notifier.waiting) == 1)
         sent = "".join(message["message"] for message in hook.received)
         assert [sent.count(f"unit-{number} trial") for number in range(10)] == [1] * 10
         assert [m["title"][:6] for m in hook.received if "unit-9" in m["message"]] == ["[HIGH]"]
 
-        await run_until(live, lambda: "has refused 1" in str(live.monitor.board.alarms))
-        assert "odd trial" in live.monitor.board.alarms["notification", None, "shift"].message
+        await run_until(live, lambda: "has refused 1" in str(live.collector.board.alarms))
+        assert "odd trial" in live.collector.board.alarms["notification", None, "shift"].message
 
 
 async def test_the_seal_is_sent_once_a_day_whatever_the_clock_and_verifies(running, hook, ventwatch, db_target):
     async def seals_after_a_start(days):
         async with running(SEAL_ONLY, lambda *_: 700, START + days * DAY * 10**6) as live:
             await idle(live, 20)
-            await run_until(live, lambda: not live.monitor.notifier.waiting)
+            await run_until(live, lambda: not live.collector.notifier.waiting)
             await idle(live, 2)
         return len(hook.received)
 
@@ -176,7 +176,7 @@ async def test_the_seal_is_the_servers_and_not_the_buffers(running, hook, db, tm
         return BufferedSink(server, plant, author, tmp_path / "buffer.db", clock)
 
     async with running(SEAL_ONLY, lambda *_: 800, sink=buffered) as live:
-        sql(live.monitor.sink.local, "UPDATE sites SET head = x'0bad'")
+        sql(live.collector.sink.local, "UPDATE sites SET head = x'0bad'")
         await run_until(live, lambda: hook.received)
     with db.reading("riverside") as tx:
         heads = [f"riverside:{seal.number}:{seal.digest.hex()}" for seal in seals.read_all(tx)]
@@ -205,13 +205,13 @@ async def test_a_change_of_plant_neither_repeats_a_notice_nor_loses_one(editing,
         await live.reload(routed.replace("Riverside", "Lakeside"))
         hook.status = 200
         await until_seen(hook.received)
-        await until(lambda: not live.monitor.notifier.waiting)
+        await until(lambda: not live.collector.notifier.waiting)
         await live.reload(routed)
         await live.pass_minutes(1)
-        assert (len(hook.received), live.monitor.notifier.waiting) == (1, [])
+        assert (len(hook.received), live.collector.notifier.waiting) == (1, [])
 
         assert await live.post("/plant/test-notifications", {"route": "shift"}) == {"fault": None}
         assert hook.received[1]["title"] == "Test from Riverside"
         await live.reload(plant)
         await live.pass_minutes(1)
-        assert live.monitor.troubles() == []
+        assert live.collector.troubles() == []

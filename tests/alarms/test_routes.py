@@ -25,7 +25,7 @@ def steady(*_):
 
 
 def announce(live, message="It is cold"):
-    live.monitor.board.happened(AlarmKey("trial", None, message[:5]), Condition("high", message), live.clock.now())
+    live.collector.board.happened(AlarmKey("trial", None, message[:5]), Condition("high", message), live.clock.now())
 
 
 async def tick(live, seconds=1):
@@ -105,7 +105,7 @@ async def test_taking_a_bad_recipient_out_clears_the_alarm(editing, mailbox, mon
         assert any("pat.example.com" in message.get_content() for message in mailbox.got("a@example.com"))
         await live.reload(plant.replace("SHIFT", "FIXED"))
         await tick(live, 7)
-        assert (await route_alarm(live), live.monitor.notifier.waiting) == (None, [])
+        assert (await route_alarm(live), live.collector.notifier.waiting) == (None, [])
     assert sum("It is cold" in message.get_content() for message in mailbox.got("a@example.com")) == 1
 
 
@@ -125,7 +125,7 @@ async def test_a_wait_is_kept_by_every_message_and_across_a_restart(running, web
         await tick(live, 30)
         assert len(web.calls) == 1
         await tick(live, 3)
-        assert (len(web.calls), live.monitor.notifier.waiting) == (2, [])
+        assert (len(web.calls), live.collector.notifier.waiting) == (2, [])
 
 
 async def test_a_corrected_route_does_not_keep_the_old_receivers_wait(running, web, monkeypatch):
@@ -137,7 +137,7 @@ async def test_a_corrected_route_does_not_keep_the_old_receivers_wait(running, w
     monkeypatch.setenv("SHIFT", f"http://{web.host}/new")
     async with running(PLANT, steady, START + MINUTE) as live:
         await tick(live, 2)
-        assert ([call.path for call in web.calls], live.monitor.notifier.waiting) == (["/old", "/new"], [])
+        assert ([call.path for call in web.calls], live.collector.notifier.waiting) == (["/old", "/new"], [])
 
 
 @pytest.mark.parametrize(("url", "cause"), [("nosuch://hunter2", "no plugin for nosuch"), ("", "SHIFT is not set")])
@@ -217,13 +217,13 @@ async def test_still_running_is_said_only_while_it_is_well_and_never_late(runnin
     async with running(plant, steady) as live:
         await tick(live, 10)
         assert len(web.calls) == 3
-        live.monitor._tasks.troubles["a task"] = "a task failed"
+        live.collector._tasks.troubles["a task"] = "a task failed"
         announce(live)
         assert (await live.client.get("/healthz")).status_code == 503
         await tick(live, 10)
         assert len(web.calls) == 3
 
-        live.monitor._tasks.troubles.clear()
+        live.collector._tasks.troubles.clear()
         web.answer = lambda _: 503
         await tick(live, 15)
         assert "503 Service Unavailable" in await route_alarm(live)

@@ -4,8 +4,8 @@ from tests.support.cases import CASES
 from tests.support.live import MINUTE, START, by_minute, polled_plant
 from tests.support.modbus_server import FaultyModbus
 from tests.support.polling import plant_table, until
-from ventwatch.collector.monitor import Monitor
-from ventwatch.collector.sinks import Sink
+from ventwatch.collector.service import Collector
+from ventwatch.collector.writing.sinks import Sink
 from ventwatch.plant.site import Plant
 from ventwatch.store.entries import Author
 from ventwatch_drivers.clock import SystemClock
@@ -68,7 +68,7 @@ SCENARIOS = {
 
 
 async def journal(live):
-    await live.monitor.flush()
+    await live.collector.flush()
     rows = await live.all_items("/alarms/journal")
     return [(int(row["time"][11:13]) * 60 + int(row["time"][14:16]) - 360, row["kind"], row["event"]) for row in rows]
 
@@ -126,7 +126,7 @@ async def test_states_survive_a_restart_and_a_shelf_expires_by_itself(running):
 async def test_downtime_warns_before_five_percent(running, gap, alarms):
     async with running(plant("thermal-dip"), by_minute((600, 800), (gap, None), (1, 800))) as live:
         await live.pass_minutes(1500, flush_every=500)
-        await live.monitor.downtime_watch.round()
+        await live.collector.downtime_watch.round()
         assert set(await states(live)) - {"instrument"} == alarms
 
 
@@ -139,14 +139,14 @@ async def test_one_dead_gateway_is_one_alarm(db):
         table = plant_table({"url": gateway.url, "poll_seconds": 0.2}, channels) | {"alarms": {"fault_seconds": 0.5}}
         sink = Sink(db, Plant.model_validate(table), Author("a test", "set-up", 0))
         sink.open()
-        async with Monitor(sink, SystemClock()) as monitor:
+        async with Collector(sink, SystemClock()) as collector:
 
             def faults():
                 return [
-                    key for key, alarm in monitor.board.alarms.items() if alarm.active and key.kind != "no_baseline"
+                    key for key, alarm in collector.board.alarms.items() if alarm.active and key.kind != "no_baseline"
                 ]
 
-            await monitor.first_polls(10)
+            await collector.first_polls(10)
             await gateway.stop_listening()
             await until(faults, 15)
             assert faults() == [("connection", None, "line")]

@@ -8,13 +8,13 @@ import pytest
 from tests.support.live import MINUTE, START, by_minute
 from tests.support.permits import NORMAL, at, permitted_plant
 from ventwatch.alarms.board import Moment
-from ventwatch.alarms.notices import Schedule
+from ventwatch.alarms.notifications import Schedule
 
 ON_THE_BASELINE = ('averaging = "block"\nminutes = 15\nlow = 1400', "low = { times = 1 }")
 
 
 async def raised(live):
-    await live.monitor.flush()
+    await live.collector.flush()
     rows = [row for row in await live.all_items("/alarms/journal") if row["event"] == "raised"]
     return [(row["kind"], row["subject"]) for row in rows]
 
@@ -102,7 +102,7 @@ async def test_one_trip_is_announced_once_for_each_thing_that_is_news(running):
         await live.pass_minutes(240, flush_every=60)
         for minute in range(60):
             await live.pass_minutes(1)
-            for notice in schedule.due(live.monitor.board.alarms.values(), Moment(live.clock.now(), 60 * minute)):
+            for notice in schedule.due(live.collector.board.alarms.values(), Moment(live.clock.now(), 60 * minute)):
                 titles.setdefault(notice.id, notice)
             if minute == 10:
                 [leader] = [row for row in (await active(live)).values() if not row["announced_with"]]
@@ -143,7 +143,7 @@ async def test_a_notice_is_a_duty_and_alarms_when_nearly_due_until_it_is_recorde
     async with running(plant, by_minute((5, at(bypass=1)), (1, NORMAL))) as live:
 
         async def standing():
-            await live.monitor.breach_watch.round()
+            await live.collector.breach_watch.round()
             duties = [duty for duty in await live.all_items("/duties") if duty["kind"] == "notice"]
             alarms = [row["message"] for (kind, _), row in (await active(live)).items() if kind.startswith("notice")]
             return [(duty["due_time"], duty["overdue"]) for duty in duties], alarms
@@ -239,5 +239,5 @@ async def test_a_notification_does_not_state_a_cleared_alarm_as_current(running)
     schedule = Schedule(permitted_plant(more='[notifications.shift]\nurl_env = "SHIFT_HOOK"'), "shift")
     async with running(permitted_plant(), by_minute((2, at(1300)), (1, at(1450)))) as live:
         await live.pass_minutes(5)
-        notices = schedule.due(live.monitor.board.alarms.values(), Moment(live.clock.now(), 0))
+        notices = schedule.due(live.collector.board.alarms.values(), Moment(live.clock.now(), 0))
         assert "Earlier: The combustion reading is 1,300 °F" in notices[0].body

@@ -34,7 +34,7 @@ async def upload(live, text):
 
 
 async def message(live):
-    await live.monitor.file_watch.round()
+    await live.collector.file_watch.round()
     return (await live.alarms()).get(("stale_files", "rto-1"), {}).get("message")
 
 
@@ -48,7 +48,7 @@ async def message(live):
 async def test_it_goes_by_the_newest_good_reading_from_a_file(editing, device):
     async with editing(expecting(device), STEADY) as live:
         await live.pass_minutes(1)
-        await eventually(lambda: live.monitor.sink.backlog == 0)
+        await eventually(lambda: live.collector.sink.backlog == 0)
         assert "No recorder file" in await message(live)
         await upload(live, rows(START - 115 * MINUTE))
         assert await message(live) is None

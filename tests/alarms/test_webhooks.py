@@ -12,7 +12,7 @@ from requests.adapters import HTTPAdapter
 
 from tests.support.processes import free_port
 from tests.support.receivers import own_authority, web_receiver
-from ventwatch.collector.notifier import sender_for
+from ventwatch.collector.notifications.notifier import sender_for
 from ventwatch.collector.sending.recipients import Text
 from ventwatch.collector.sending.trial import send_test
 from ventwatch.editing.notification_urls import check_notification_url

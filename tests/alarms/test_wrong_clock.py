@@ -4,7 +4,7 @@ from tests.support.live import MINUTE, START, polled_plant
 from tests.support.records import DIP
 from ventwatch.alarms.board import Board, Condition, Moment
 from ventwatch.alarms.machine import AlarmKey
-from ventwatch.alarms.notices import Schedule
+from ventwatch.alarms.notifications import Schedule
 
 YEAR = 365 * 1440 * MINUTE
 KEY = AlarmKey("connection", None, "plc")

@@ -12,12 +12,12 @@ from tests.benchmarks.measuring import Figure, modbus_plant, script, service
 from tests.benchmarks.polling import metric
 from tests.support.live import MINUTE
 from tests.support.processes import wait_for
-from ventwatch.collector.feeds import feeds_for
-from ventwatch.collector.poll_writer import PollWriter
-from ventwatch.collector.sinks import Sink
-from ventwatch.collector.sources import group_channels
+from ventwatch.collector.polling.feeds import feeds_for
+from ventwatch.collector.polling.sources import group_channels
+from ventwatch.collector.writing.poll_writer import PollWriter
+from ventwatch.collector.writing.sinks import Sink
 from ventwatch.plant.file import load_plant
-from ventwatch.record.batch import Batch
+from ventwatch.record.live.batch import Batch
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 from ventwatch_drivers.source import Scan

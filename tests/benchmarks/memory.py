@@ -9,13 +9,13 @@ import numpy as np
 from tests.benchmarks.measuring import Figure, megabytes, modbus_plant, script, service
 from tests.benchmarks.polling import metric
 from ventwatch.alarms.board import Board, Moment
-from ventwatch.collector.feeds import feeds_for
-from ventwatch.collector.poll_writer import PollWriter
-from ventwatch.collector.reading_watch import ReadingWatch
-from ventwatch.collector.sinks import Sink
-from ventwatch.collector.sources import group_channels
+from ventwatch.collector.polling.feeds import feeds_for
+from ventwatch.collector.polling.sources import group_channels
+from ventwatch.collector.watches.reading_watch import ReadingWatch
+from ventwatch.collector.writing.poll_writer import PollWriter
+from ventwatch.collector.writing.sinks import Sink
 from ventwatch.plant.file import load_plant
-from ventwatch.record.batch import Batch
+from ventwatch.record.live.batch import Batch
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 from ventwatch_drivers.source import Scan
@@ -42,7 +42,7 @@ def run_month(folder):
                 for at in range(minute * MINUTE, now, MINUTE // 2)
             ]
             recorder.record(Batch(polls, alarms=board.take_journal()), now)
-            watcher.update(sink.keeper.checks, Moment(now, now / 1e6), window_lost=False)
+            watcher.update(sink.batch_writer.checks, Moment(now, now / 1e6), window_lost=False)
             if minute % 1440 == 0:
                 sizes.append(megabytes(os.getpid()))
     assert board.version > 30 * DEVICES

@@ -11,11 +11,11 @@ import numpy as np
 import psycopg
 
 from tests.benchmarks.measuring import Figure, family_megabytes, modbus_channel, plant_text, script, service
-from ventwatch.collector.sinks import Sink
+from ventwatch.collector.writing.sinks import Sink
 from ventwatch.engine.minutes import ChannelMinutes
 from ventwatch.plant.file import load_plant
-from ventwatch.record import trend_cache
-from ventwatch.record.batch import Batch, ClosedMinutes, Roster
+from ventwatch.record.live.batch import Batch, ClosedMinutes, Roster
+from ventwatch.record.trends import trend_cache
 from ventwatch.rules.reporting import half_year
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.database import Database

@@ -10,7 +10,7 @@ PLANT = polled_plant((CASES["thermal-dip"] / "plant.toml").read_text())
 
 
 async def test_a_dead_instrument_is_logged_once_and_leaves_the_service_healthy(running, caplog):
-    caplog.set_level(logging.INFO, "ventwatch.collector.feeds")
+    caplog.set_level(logging.INFO, "ventwatch.collector.polling.feeds")
     async with running(PLANT, by_minute((5, None), (1, 800))) as live:
         await live.pass_minutes(3)
         channel = (await live.get("/devices/unit-1"))["channels"]["combustion"]
@@ -62,7 +62,7 @@ async def test_old_samples_are_purged_and_their_minutes_kept(running):
     for day, value in ((0, 800), (20, 805), (40, 810)):
         async with running(plant, lambda *_, value=value: value, START + day * 1440 * MINUTE) as live:
             await live.pass_minutes(3)
-            await live.monitor.flush()
+            await live.collector.flush()
             samples = await live.all_items("/devices/unit-1/samples", channel="combustion")
             minutes = await live.get("/devices/unit-1/minutes", channel="combustion", limit=1)
     assert {sample["value"] for sample in samples} == {805, 810}

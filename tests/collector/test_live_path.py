@@ -9,7 +9,7 @@ from tests.support.clock import micros
 from tests.support.histories import random_history
 from tests.support.live import MINUTE, START, by_minute, polled_plant
 from tests.support.tiers import mostly_slow
-from ventwatch.collector.sinks import Sink
+from ventwatch.collector.writing.sinks import Sink
 from ventwatch.errors import InputError
 from ventwatch.plant.file import load_plant
 from ventwatch.plant.site import Plant
@@ -181,6 +181,6 @@ async def test_instruments_are_polled_while_the_windows_load(running):
 
     plant = polled_plant(THERMAL)
     async with running(plant, script, sink=lambda db, plant, author, _: SlowToLoad(db, plant, author, polled)) as live:
-        await live.monitor.flush()
+        await live.collector.flush()
         samples = await live.get(f"/devices/{next(iter(plant.devices))}/samples", channel="combustion")
     assert [(micros(sample["time"]), sample["value"]) for sample in samples["items"]] == [(START, 800)]

@@ -57,7 +57,7 @@ MISHAPS = {
 def record(tmp_path, monkeypatch):
     (tmp_path / "temporary").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "temporary"))
-    monkeypatch.setattr("ventwatch.collector.file_rescue._REST_PER_SECOND_OF_FAILURE", 0)
+    monkeypatch.setattr("ventwatch.collector.writing.file_rescue._REST_PER_SECOND_OF_FAILURE", 0)
     (tmp_path / "data").mkdir()
     with closing(Database(str(tmp_path / "data" / "ventwatch.db"))) as db:
         db.migrate()
@@ -176,7 +176,7 @@ async def test_a_deleted_lock_file_admits_no_second_collector_and_is_made_again(
         return subprocess.check_output([sys.executable, "-c", IS_TAKEN, record.path], text=True).strip()
 
     async with running_on(record)(PLANT, steady) as live:
-        with live.monitor.sink.files.turn:  # before the service has noticed
+        with live.collector.sink.files.turn:  # before the service has noticed
             delete(record.path, ".riverside.lock")
             assert is_taken() == "True"
         await live.pass_minutes(1)
@@ -213,7 +213,7 @@ async def test_a_deleted_buffer_keeps_the_readings_that_the_server_has_not_had(r
             assert f"The local buffer's file {buffer}" in (await storage_alarms(live))["files"]["message"]
             assert await health(live) == 503
     async with edge(db, 4) as live:
-        await until(lambda: live.monitor.sink.backlog == 0)
+        await until(lambda: live.collector.sink.backlog == 0)
     assert assert_verifies(db).minutes == 4
 
 

@@ -16,9 +16,9 @@ from tests.support.records import DIP
 from ventwatch.access import accounts
 from ventwatch.collector.buffer.losses import last_loss
 from ventwatch.collector.buffer.sink import BufferedSink
-from ventwatch.collector.monitor import Monitor
+from ventwatch.collector.service import Collector
 from ventwatch.record import backups
-from ventwatch.record.plant_sync import adopt
+from ventwatch.record.changes.plant_sync import adopt
 from ventwatch.store import catalog, copying, identity
 from ventwatch.store.database import Database, StoreError
 from ventwatch.store.entries import Author
@@ -39,7 +39,7 @@ RETEST = {"id": "retest", "ended": "2026-03-02T06:00:00Z", "passed": True, "aver
 def site(db, db_target, tmp_path, ventwatch, monkeypatch):
     """Unlike `running`, its starts put nothing into the database."""
     monkeypatch.setattr("ventwatch.collector.buffer.sink._LONGEST_RETRY_SECONDS", 0.1)
-    monkeypatch.setattr("ventwatch.collector.monitor._LONGEST_ALARM_GAP_SECONDS", 60)
+    monkeypatch.setattr("ventwatch.collector.service._LONGEST_ALARM_GAP_SECONDS", 60)
     plant_file = tmp_path / "plant.toml"
     plant_file.write_text(TEXT)
     db.add_site("riverside")
@@ -55,11 +55,11 @@ def site(db, db_target, tmp_path, ventwatch, monkeypatch):
             closing(BufferedSink(server, PLANT, author, buffer, clock)) as sink,
         ):
             sink.open()
-            async with Monitor(sink, clock, lambda group: ScriptedSource(group, clock, lambda *_: 800)) as monitor:
-                transport, headers = httpx2.ASGITransport(create_app(monitor)), {"Authorization": f"Bearer {token}"}
+            async with Collector(sink, clock, lambda group: ScriptedSource(group, clock, lambda *_: 800)) as collector:
+                transport, headers = httpx2.ASGITransport(create_app(collector)), {"Authorization": f"Bearer {token}"}
                 async with httpx2.AsyncClient(transport=transport, base_url="http://127.0.0.1", headers=headers) as web:
                     await clock.advance(0)
-                    yield Live(monitor, web, clock)
+                    yield Live(collector, web, clock)
 
     async def command(name, *arguments):
         return await asyncio.to_thread(ventwatch, name, plant_file, *arguments, "--db", db_target)
@@ -68,13 +68,13 @@ def site(db, db_target, tmp_path, ventwatch, monkeypatch):
 
 
 async def forwarded(live):
-    await live.monitor.flush()
-    await until(lambda: live.monitor.sink.backlog == 0 and live.monitor.sink.server_trouble is None)
+    await live.collector.flush()
+    await until(lambda: live.collector.sink.backlog == 0 and live.collector.sink.server_trouble is None)
 
 
 async def enter_retest(live):
     await live.post("/devices/unit-1/tests", RETEST)
-    await until(lambda: live.monitor.checks("unit-1")["combustion"].open)
+    await until(lambda: live.collector.checks("unit-1")["combustion"].open)
     await live.pass_minutes(2)
     await forwarded(live)
 
@@ -95,7 +95,7 @@ def empty(db):
 
 
 async def assert_carries_on(live, words):
-    await until(lambda: words in (live.monitor.sink.server_trouble or ""))
+    await until(lambda: words in (live.collector.sink.server_trouble or ""))
     alarms = await active_alarms(live)
     assert alarms.keys() == {"record", "combustion"}
     assert alarms["record"]["priority"] == "high"
@@ -167,7 +167,7 @@ async def test_entries_that_are_newer_than_the_backup_are_named_and_kept(site, d
         empty(db)
         await assert_carries_on(live, "is empty")
         assert (await site.command("restore", site.backup)).status == 0
-        await until(lambda: not live.monitor.checks("unit-1")["combustion"].open)
+        await until(lambda: not live.collector.checks("unit-1")["combustion"].open)
         await forwarded(live)
         [alarm] = [alarm for alarm in await live.all_items("/alarms") if alarm["subject"] == "entries"]
     [kept] = tmp_path.glob("*.before-*")
@@ -199,7 +199,7 @@ async def test_with_no_backup_the_site_is_begun_afresh_with_its_logins_and_recen
         assert (summary["operating_minutes"], summary["downtime_minutes"]) == (16, 0)
         assert "the backups burned" in (await live.all_items("/entries"))[0]["why"]
         empty(db)  # the new record is guarded in its turn
-        await until(lambda: live.monitor.sink.has_other_record)
+        await until(lambda: live.collector.sink.has_other_record)
 
 
 def is_loss_copied_back(sink):
@@ -225,16 +225,16 @@ async def test_an_excursion_that_rested_on_a_lost_import_is_named_and_its_alarm_
         await forwarded(live)
         empty(db)
         if cure == "restore twice":
-            await until(lambda: live.monitor.sink.has_other_record)
+            await until(lambda: live.collector.sink.has_other_record)
             assert (await site.command("restore", site.backup)).status == 0
-            await until(lambda: not live.monitor.checks("unit-1")["combustion"].open)
+            await until(lambda: not live.collector.checks("unit-1")["combustion"].open)
             assert "combustion" in await active_alarms(live)
             await forwarded(live)
-            await until(lambda: is_loss_copied_back(live.monitor.sink))
+            await until(lambda: is_loss_copied_back(live.collector.sink))
             await live.pass_minutes(1)
             await forwarded(live)
             empty(db)
-            await until(lambda: live.monitor.sink.has_other_record)
+            await until(lambda: live.collector.sink.has_other_record)
             assert (await site.command("restore", site.backup)).status == 0
             await until(lambda: "An earlier loss" in caplog.text)
             await forwarded(live)

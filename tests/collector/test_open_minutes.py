@@ -1,7 +1,7 @@
 import numpy as np
 
 from tests.support.live import MINUTE, START
-from ventwatch.collector.open_minutes import OpenMinutes
+from ventwatch.collector.writing.open_minutes import OpenMinutes
 from ventwatch.store.samples import Poll
 from ventwatch_drivers.quality import Quality
 

@@ -14,7 +14,7 @@ from tests.support.polling import until
 from tests.support.proxy import Cable
 from tests.support.records import DIP, stored_findings
 from ventwatch.collector.buffer.sink import BufferedSink
-from ventwatch.collector.sinks import ViewingSink
+from ventwatch.collector.writing.sinks import ViewingSink
 from ventwatch.store import copying, timescale
 from ventwatch.store.database import Database
 from ventwatch.store.lock import SecondCollectorError
@@ -56,8 +56,8 @@ def edge(running, cable, tmp_path):
 
 
 async def forwarded(live):
-    await live.monitor.flush()
-    await until(lambda: live.monitor.sink.backlog == 0 and live.monitor.sink.server_trouble is None)
+    await live.collector.flush()
+    await until(lambda: live.collector.sink.backlog == 0 and live.collector.sink.server_trouble is None)
 
 
 async def alarms(live):
@@ -73,7 +73,7 @@ async def test_an_outage_across_a_restart_delays_everything_and_loses_nothing(ed
         await forwarded(live)
         cable.pull()
         await live.pass_minutes(30, flush_every=10)
-        await until(lambda: live.monitor.sink.server_trouble)
+        await until(lambda: live.collector.sink.server_trouble)
         await live.pass_minutes(20.25, flush_every=10)
         assert await alarms(live) == {("storage", "server")}
         assert (await live.client.get("/healthz")).status_code == 200
@@ -125,7 +125,7 @@ async def test_a_test_entered_on_the_server_reaches_the_live_limit(edge, db):
             "why": "x",
         }
         await live.post("/devices/unit-1/tests", test)
-        await until(lambda: live.monitor.checks("unit-1")["combustion"].open)
+        await until(lambda: live.collector.checks("unit-1")["combustion"].open)
         await live.pass_minutes(10)
         await forwarded(live)
         assert [(found["limit"], found["periods"]) for found in await live.all_items("/excursions")] == [(822, 31)]
@@ -244,7 +244,7 @@ async def test_minutes_that_a_restored_server_has_lost_are_sent_again(edge, cabl
         await forwarded(live)
         assert len(await live.all_items("/excursions")) == 1
         assert (await live.all_items("/summary"))[0]["downtime_minutes"] == 0
-        await live.monitor.flush()
+        await live.collector.flush()
         assert any("sent again" in alarm["message"] for alarm in await live.all_items("/alarms"))
 
     async with edge(0) as live:
@@ -272,7 +272,7 @@ async def test_a_buffer_damaged_in_an_outage_keeps_logins_and_the_excursion_alar
     async with edge(0, lambda *_: 700) as live:
         await live.pass_minutes(200, flush_every=100)
         await forwarded(live)
-        sink = live.monitor.sink
+        sink = live.collector.sink
         cable.pull()
         await live.pass_minutes(1)
         await until(lambda: sink.server_trouble)
@@ -292,7 +292,7 @@ async def test_the_minutes_of_a_damaged_batch_are_sent_from_the_buffers_own_reco
         await live.pass_minutes(5)
         await live.pass_minutes(20, flush_every=20)
         last = "SELECT max(sequence) FROM buffer_batches"
-        sql(live.monitor.sink.local, f"UPDATE buffer_batches SET content = x'00ff' WHERE sequence = ({last})")
+        sql(live.collector.sink.local, f"UPDATE buffer_batches SET content = x'00ff' WHERE sequence = ({last})")
         await live.pass_minutes(5)
         cable.is_cut = False
         await forwarded(live)
@@ -328,9 +328,9 @@ async def test_changes_made_while_the_server_is_down_reach_it_in_order(cable, db
     with closing(Database(cable.url)) as server:
         async with editing_plant(server, path, lambda device, role, now: 800 + int(device[-1])) as live:
             await live.pass_minutes(2)
-            await until(lambda: live.monitor.sink.backlog == 0)
+            await until(lambda: live.collector.sink.backlog == 0)
             cable.pull()
-            await until(lambda: live.monitor.sink.server_trouble)
+            await until(lambda: live.collector.sink.server_trouble)
             await live.reload(SITE + connection("plc") + oxidizer("rto-0") + oxidizer("rto-1"))
             await live.pass_minutes(2)
             preview = await live.change("devices.rto-0", None, preview=True)
@@ -338,7 +338,7 @@ async def test_changes_made_while_the_server_is_down_reach_it_in_order(cable, db
             await live.change("devices.rto-0", None, why="it was sold")
             await live.pass_minutes(2)
             cable.is_cut = False
-            await until(lambda: live.monitor.sink.backlog == 0 and not live.monitor.sink.server_trouble)
+            await until(lambda: live.collector.sink.backlog == 0 and not live.collector.sink.server_trouble)
             for device, means in (("rto-0", [800] * 2), ("rto-1", [801] * 6)):
                 assert [
                     row["mean"] for row in await live.all_items(f"/devices/{device}/minutes", channel="combustion")
@@ -377,9 +377,9 @@ async def test_a_whole_days_outage_leaves_the_record_that_no_outage_would(edge, 
         cable.pull()
 
     async def restore(live):
-        assert live.monitor.sink.backlog >= 1440
+        assert live.collector.sink.backlog >= 1440
         cable.is_cut = False
-        await until(lambda: live.monitor.sink.backlog == 0, 600)
+        await until(lambda: live.collector.sink.backlog == 0, 600)
 
     with closing(Database(str(tmp_path / "twin.db"))) as twin:
         twin.migrate()

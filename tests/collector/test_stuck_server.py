@@ -14,7 +14,7 @@ from tests.support.polling import until
 from tests.support.proxy import threaded_cable
 from tests.support.records import DIP
 from ventwatch.collector.buffer.sink import BufferedSink
-from ventwatch.collector.sinks import ViewingSink
+from ventwatch.collector.writing.sinks import ViewingSink
 from ventwatch.store import deadlines
 from ventwatch.store.database import Database, StoreError
 from ventwatch.store.lock import CollectorLock
@@ -79,7 +79,7 @@ def edge(running, server, tmp_path):
 
 
 async def caught_up(live):
-    await until(lambda: live.monitor.sink.backlog == 0 and not live.monitor.sink.server_trouble)
+    await until(lambda: live.collector.sink.backlog == 0 and not live.collector.sink.server_trouble)
 
 
 @pytest.mark.parametrize("how", ["row", "tables", "schema", "frozen"])
@@ -95,9 +95,9 @@ async def test_polling_starts_into_the_buffer_and_nothing_is_lost(edge, stuck, d
             await live.pass_minutes(1)
             assert (await live.get("/devices/unit-1"))["channels"]["combustion"]["value"] == 800
             if how != "schema":  # which only a migration or a new site needs
-                await until(lambda: live.monitor.sink.server_trouble)
+                await until(lambda: live.collector.sink.server_trouble)
             await live.pass_minutes(1)
-            assert bool(live.monitor.board.active("storage")) == (how != "schema")
+            assert bool(live.collector.board.active("storage")) == (how != "schema")
         finally:
             trouble.__exit__(None, None, None)
         await caught_up(live)
@@ -108,7 +108,7 @@ async def test_a_collector_keeps_its_site_while_the_row_is_locked(edge, stuck, d
     async with edge() as live:
         with stuck("row"):
             await live.pass_minutes(1)
-            await until(lambda: live.monitor.sink.server_trouble)
+            await until(lambda: live.collector.sink.server_trouble)
             for _ in range(10):
                 assert CollectorLock(db, "riverside").is_taken()
                 await asyncio.sleep(0.03)
@@ -124,7 +124,7 @@ async def test_a_server_that_works_on_and_on_is_a_trouble_but_is_not_cut_off(edg
         sql(db, "CREATE TRIGGER slow AFTER INSERT ON minutes EXECUTE FUNCTION slow()")
         monkeypatch.setattr("ventwatch.collector.buffer.sink._STALLED_SECONDS", 0.5)
         await live.pass_minutes(1)
-        await until(lambda: "taken nothing" in (live.monitor.sink.server_trouble or ""))
+        await until(lambda: "taken nothing" in (live.collector.sink.server_trouble or ""))
         await caught_up(live)
     assert assert_verifies(db).minutes == 1
 

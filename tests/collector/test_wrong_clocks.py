@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from tests.support.collecting import DAY, Collector
+from tests.support.collecting import DAY, SteppedCollector
 from tests.support.databases import assert_verifies, every_database, sql
 from tests.support.live import MINUTE, START, polled_plant
 from tests.support.records import DIP
@@ -25,9 +25,9 @@ IN_2000 = -26 * YEAR
 
 @pytest.fixture
 def edge(db):
-    collector = Collector(db, PLANT)
+    collector = SteppedCollector(db, PLANT)
     yield collector
-    if collector.monitor:
+    if collector.collector:
         collector.stop()
     assert_verifies(db)
 
@@ -157,7 +157,7 @@ def test_a_first_start_in_2000_books_no_downtime_and_hides_no_cold_spell(edge, r
     edge.set_clock(IN_2000)
     edge.start()
     edge.run(200, 700)
-    assert edge.monitor.checks("unit-1")["combustion"].open
+    assert edge.collector.checks("unit-1")["combustion"].open
     assert "provisional times" in " ".join(edge.report().devices[0].summary_withheld_because)
     edge.restart(kill=True)
     edge.run(10, 700)
@@ -189,7 +189,7 @@ def test_a_second_boot_a_year_ahead_costs_only_its_own_time_and_delays_no_new_de
     edge.plant = polled_plant(TEXT + TEXT[TEXT.index("[devices") :].replace("unit-1", "unit-2"))
     edge.restart()
     edge.run(200, 400)
-    assert edge.monitor.checks("unit-2")["combustion"].open
+    assert edge.collector.checks("unit-2")["combustion"].open
 
 
 @pytest.mark.parametrize("minutes_down", [30, 70])
@@ -264,7 +264,7 @@ def test_retention_counts_the_days_that_have_samples_and_each_site_its_own(db):
     edges = {}
     for site, days in (("riverside", 5), ("hillside", 2)):
         text = TEXT.replace('id = "riverside"', f'id = "{site}"\nkeep_samples_days = 3')
-        edge = edges[site] = Collector(db, polled_plant(text))
+        edge = edges[site] = SteppedCollector(db, polled_plant(text))
         edge.start()
         for _ in range(days):
             edge.run(1, 800)
@@ -281,11 +281,13 @@ def test_retention_counts_the_days_that_have_samples_and_each_site_its_own(db):
 def test_a_server_follows_its_buffer_through_a_wrong_clock_also_after_a_restore(db, tmp_path, error, restored):
     def forwarded():
         deadline = time.monotonic() + 20
-        while edge.monitor.sink.backlog:
-            assert time.monotonic() < deadline, edge.monitor.sink.server_trouble
+        while edge.collector.sink.backlog:
+            assert time.monotonic() < deadline, edge.collector.sink.server_trouble
             time.sleep(0.02)
 
-    edge = Collector(db, PLANT, lambda db, plant, author, clock: BufferedSink(db, plant, author, tmp_path / "b", clock))
+    edge = SteppedCollector(
+        db, PLANT, lambda db, plant, author, clock: BufferedSink(db, plant, author, tmp_path / "b", clock)
+    )
     edge.start()
     edge.run(30, 800)
     forwarded()

@@ -236,7 +236,7 @@ async def test_a_month_over_its_limit_has_a_breachs_whole_workflow(troubled):
     async with troubled(NO_INCLUDES, NO_DEADLINE, bbb_deadline) as plant:
 
         async def month_alarms():
-            await plant.live.monitor.breach_watch.round()
+            await plant.live.collector.breach_watch.round()
             return [
                 f"{row['subject']}: {row['message']}"
                 for row in await plant.all_items("/alarms")

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.live import MINUTE, START
 from tests.support.neshap import DAY, neshap_plant
-from ventwatch.reports.semiannual import build_report
+from ventwatch.reports.assembly import build_report
 
 DEVICE = "/devices/rto-1"
 TEST = {"id": "spring", "ended": "2026-05-20T20:00:00Z", "passed": True, "averages": {"combustion": 805}, "why": "due"}

@@ -25,10 +25,10 @@ from ventwatch.compliance.out_of_control import out_of_control_downtime, out_of_
 from ventwatch.history.devices import load_history
 from ventwatch.plant.site import Plant
 from ventwatch.record import backups
-from ventwatch.record.plant_sync import unadopted_checks
+from ventwatch.record.changes.plant_sync import unadopted_checks
+from ventwatch.reports.assembly import build_report
 from ventwatch.reports.bundle.checking import examine_bundle
 from ventwatch.reports.bundle.writing import write_bundle
-from ventwatch.reports.semiannual import build_report
 
 CALIBRATIONS = "/devices/rto-1/calibrations"
 FORMATS = Path(__file__).parent.parent / "store" / "formats"
@@ -206,7 +206,7 @@ async def test_the_operator_hears_of_it_until_a_calibration_passes(running, db):
         checks = (await live.get("/devices/rto-1"))["checks"]
         assert (checks["daily"]["reading"], checks["daily"]["out_of_control"][0]["since"]) == (None, when(5))
         assert (checks["combustion"]["reading"], checks["combustion"]["out_of_control"]) == (810, [])
-        assert live.monitor.checks("rto-1")["daily"].gathered.valid.sum() == 5
+        assert live.collector.checks("rto-1")["daily"].gathered.valid.sum() == 5
 
     async with running(neshap_plant(), script, START + 30 * MINUTE) as live:
         await live.pass_minutes(10)
@@ -214,7 +214,7 @@ async def test_the_operator_hears_of_it_until_a_calibration_passes(running, db):
         await live.post(CALIBRATIONS, calibration(30, 812))
         await live.pass_minutes(10)
         assert ("out_of_control", "combustion") not in await alarms(live)
-        assert live.monitor.checks("rto-1")["daily"].gathered.valid.sum() == 15
+        assert live.collector.checks("rto-1")["daily"].gathered.valid.sum() == 15
     assert_verifies(db)
 
 

@@ -7,7 +7,7 @@ from tests.compliance.test_conditions import refusal
 from tests.support.databases import assert_verifies
 from tests.support.live import MINUTE
 from tests.support.pdfs import text_of
-from ventwatch.reports.semiannual import build_report
+from ventwatch.reports.assembly import build_report
 
 LINE = 'name = "Line 2", operation = "sidewall", standard = "reduction", devices = ["unit-1"]'
 TEST = {"id": "b", "passed": True, "averages": {"combustion": 800}, "why": "x"}

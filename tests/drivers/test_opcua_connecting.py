@@ -15,7 +15,7 @@ from tests.support.clock import ManualClock
 from tests.support.opcua_server import Scada, channels, key_pair, read_until
 from tests.support.polling import Bench, plant_table
 from tests.support.processes import free_port
-from ventwatch.collector.sources import SourceFactory, group_channels
+from ventwatch.collector.polling.sources import SourceFactory, group_channels
 from ventwatch.plant.site import Plant
 from ventwatch_drivers.opcua.browsing import server_security
 from ventwatch_drivers.opcua.session import SessionSettings

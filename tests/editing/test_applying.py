@@ -17,7 +17,7 @@ from tests.support.live import MINUTE, START, by_minute
 from tests.support.polling import until
 from ventwatch.editing import whole_files
 from ventwatch.plant.file import parse_plant
-from ventwatch.record.plant_sync import adopt
+from ventwatch.record.changes.plant_sync import adopt
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 
@@ -33,8 +33,8 @@ def each_minute(device, at_least):
 
 
 async def forwarded(live):
-    await live.monitor.flush()
-    await until(lambda: live.monitor.sink.backlog == 0, 30)
+    await live.collector.flush()
+    await until(lambda: live.collector.sink.backlog == 0, 30)
 
 
 @every_database
@@ -68,8 +68,8 @@ async def test_the_window_an_open_excursion_and_its_alarm_carry_on(editing, db):
 
 async def test_polls_go_on_while_a_slow_change_is_being_entered(editing, db, monkeypatch):
     async with editing(PLANT, lambda device, role, now: 800 + (now - START) // MINUTE) as live:
-        began, may_end, enter = threading.Event(), threading.Event(), live.monitor.sink.change_plant
-        monkeypatch.setattr(live.monitor.sink, "change_plant", lambda *a: (began.set(), may_end.wait(60), enter(*a)))
+        began, may_end, enter = threading.Event(), threading.Event(), live.collector.sink.change_plant
+        monkeypatch.setattr(live.collector.sink, "change_plant", lambda *a: (began.set(), may_end.wait(60), enter(*a)))
         await live.clock.advance(45)
         change = asyncio.create_task(
             live.reload(SITE + connection("new") + oxidizer("rto-0", "new") + PLANT[len(SITE) :])
@@ -104,15 +104,15 @@ def test_no_reading_lands_in_another_channel(tmp_path_factory, changes):
         async with editing_plant(
             db, path, lambda device, role, now: 800 + 10 * int(device[1]) + now // MINUTE % 3
         ) as live:
-            switch = live.monitor._switch
+            switch = live.collector._switch
 
             def switch_with_a_poll_waiting(*arguments):
-                for feed in live.monitor.feeds:
+                for feed in live.collector.feeds:
                     if feed.latest:
-                        live.monitor._accept(feed, live.clock.now(), feed.latest[1])
+                        live.collector._accept(feed, live.clock.now(), feed.latest[1])
                 switch(*arguments)
 
-            live.monitor._switch = switch_with_a_poll_waiting
+            live.collector._switch = switch_with_a_poll_waiting
             for order, count, moved, seconds in changes:
                 await live.reload(text(order, count, moved))
                 assert live.reloader.refusal is None
@@ -229,7 +229,7 @@ async def test_an_edit_by_hand_is_neither_lost_nor_applied_unasked(editing):
         [set_aside, _] = await live.all_items("/plant/versions")
         assert (live.path.read_text(), set_aside["has_run"]) == (PLANT, False)
         await live.send("restore", version=set_aside["number"], why="it was right after all")
-        assert (live.path.read_text(), list(live.monitor.plant.devices)) == (WITH_ANOTHER, ["rto-0", "rto-1"])
+        assert (live.path.read_text(), list(live.collector.plant.devices)) == (WITH_ANOTHER, ["rto-0", "rto-1"])
         assert (await live.all_items("/plant/versions"))[0]["why"] == "it was right after all"
 
 
@@ -267,7 +267,7 @@ async def test_a_kill_at_each_step_of_a_change_leaves_the_old_plant_or_the_new(e
         await live.pass_minutes(3)
         with monkeypatch.context() as patch:
             patch.setattr(whole_files.Path, "replace", with_copies(Path.replace))
-            patch.setattr(live.monitor.sink, "change_plant", with_copies(live.monitor.sink.change_plant))
+            patch.setattr(live.collector.sink, "change_plant", with_copies(live.collector.sink.change_plant))
             secret = {"section": "notifications", "id": "shift", "part": "url", "value": "json://127.0.0.1:1"}
             await live.change("devices.rto-1.name", "Undertread", secrets=[secret], why="its right name")
         new_text = live.path.read_text()
@@ -289,7 +289,7 @@ async def test_a_kill_at_each_step_of_a_change_leaves_the_old_plant_or_the_new(e
 async def test_versions_as_they_were_first_stored_open(editing, tmp_path):
     shutil.copytree(Path(__file__).with_name("versions-0001"), tmp_path / "plant/plant.toml.versions")
     async with editing("oops", STEADY) as live:
-        assert live.monitor.plant.site.name == "Riverside"
+        assert live.collector.plant.site.name == "Riverside"
         versions = await live.all_items("/plant/versions")
         assert [(row["who"], row["has_run"], row["is_running"]) for row in versions] == [
             ("an admin", False, False),

@@ -21,13 +21,13 @@ def at(address, unit=1):
 async def polled_again(live, device, value):
     first = live.clock.now()
     await until(
-        lambda: (r := live.monitor.reading(device, "combustion")).value == value * 10**6 and r.micros > first, 30
+        lambda: (r := live.collector.reading(device, "combustion")).value == value * 10**6 and r.micros > first, 30
     )
 
 
 async def assert_unbroken(live, device):
     """From its first good one. Polls that a busy machine made late are no fault of a change."""
-    await live.monitor.flush()
+    await live.collector.flush()
     samples = await live.all_items(f"/devices/{device}/samples", channel="combustion")
     qualities = [sample["quality"] for sample in samples]
     assert set(qualities[qualities.index("good") :]) == {"good"}
@@ -50,7 +50,7 @@ async def test_a_modbus_line_stays_open_while_its_channels_and_neighbours_change
         )
         async with editing(kept) as live:
             await polled_again(live, "a", 801)
-            line = live.monitor.sources.line_of(live.monitor.plant.connections["plc"])
+            line = live.collector.sources.line_of(live.collector.plant.connections["plc"])
             link = line._link
             for more, device, value in (
                 (oxidizer("b", place=at(102)), "b", 802),
@@ -59,7 +59,7 @@ async def test_a_modbus_line_stays_open_while_its_channels_and_neighbours_change
                 ("", "a", 801),
             ):
                 await live.reload(kept + more)
-                assert live.monitor.reading("a", "combustion").quality == "good"
+                assert live.collector.reading("a", "combustion").quality == "good"
                 await polled_again(live, device, value)
             await assert_unbroken(live, "a")
             assert line._link is link
@@ -136,5 +136,5 @@ async def test_a_silent_unit_that_is_added_does_not_hold_up_its_line(editing):
         async with editing(kept) as live:
             for address in (100, 102):
                 await live.reload(kept + oxidizer("b", place=at(address, unit=9)))
-                await until(lambda: live.monitor.reading("b", "combustion").quality == "timeout", 30)
+                await until(lambda: live.collector.reading("b", "combustion").quality == "timeout", 30)
                 await polled_again(live, "a", 801)

@@ -106,7 +106,7 @@ async def test_a_typed_secret_is_private_and_goes_only_where_it_was_typed_for(ed
         answers += [second, await live.get("/plant"), await live.all_items("/entries")]
         assert "hunter" not in str(answers)
         await live.send("restore", version=2, secrets=login)
-        assert live.monitor.plant.connections["scada"].port == 2
+        assert live.collector.plant.connections["scada"].port == 2
 
 
 @pytest.mark.parametrize("stated", ["", "keep_samples_days = 10\n"])
@@ -115,7 +115,7 @@ async def test_a_restore_keeps_the_longer_retention(editing, stated):
         await live.change("site", {"id": "riverside", "name": "B", "timezone": "UTC", "keep_samples_days": 90})
         assert "kept for 90 days" in (await live.send("restore", version=1, preview=True))["warnings"][-1]
         await live.send("restore", version=1)
-        assert (live.monitor.plant.site.name, live.monitor.plant.site.keep_samples_days) == ("Riverside", 90)
+        assert (live.collector.plant.site.name, live.collector.plant.site.keep_samples_days) == ("Riverside", 90)
 
 
 async def test_a_secret_that_was_pasted_into_the_file_is_neither_shown_nor_kept(editing):

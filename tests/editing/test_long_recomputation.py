@@ -18,9 +18,9 @@ from tests.support.processes import Service, create_token, wait_for
 from ventwatch.history.entries import new_entry
 from ventwatch.history.kinds import ExclusionBody
 from ventwatch.plant.file import load_plant
-from ventwatch.record import rehearsal
-from ventwatch.record.amending import amend
-from ventwatch.record.plant_sync import adopt
+from ventwatch.record.changes import rehearsal
+from ventwatch.record.changes.amending import amend
+from ventwatch.record.changes.plant_sync import adopt
 from ventwatch.store import catalog, entries, excursions
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
@@ -33,7 +33,7 @@ in_a_file_and_on_a_server = pytest.mark.parametrize("db_target", ["sqlite", "pla
 # The service, with a replay that ends only when the file `may-end` is there.
 HELD_SERVICE = """
 import pathlib, runpy, time
-from ventwatch.record import rehearsal
+from ventwatch.record.changes import rehearsal
 derive = rehearsal.derive_after
 def held(*arguments):
     while not pathlib.Path("may-end").exists():
@@ -93,7 +93,7 @@ async def test_polls_are_stored_and_alarms_raised_meanwhile(long_record, db, mon
     reading = 800
     async with long_record(lambda: reading) as live:
         await live.pass_minutes(1)
-        await until(lambda: live.monitor.sink.backlog == 0, 30)
+        await until(lambda: live.collector.sink.backlog == 0, 30)
         replays = HeldReplays(monkeypatch)
         [test] = (await live.get("/plant"))["running"]["devices"]["rto-1"]["tests"]
         corrected = [test | {"averages": {"combustion": 810}}]
@@ -103,11 +103,11 @@ async def test_polls_are_stored_and_alarms_raised_meanwhile(long_record, db, mon
         )
         await until(lambda: replays.count == 1, 30)
 
-        before = stored_polls(live.monitor.sink.local)
+        before = stored_polls(live.collector.sink.local)
         reading = 500
         await live.pass_minutes(30, flush_every=10)
         await live.clock.advance(6)
-        assert stored_polls(live.monitor.sink.local) == before + 60
+        assert stored_polls(live.collector.sink.local) == before + 60
         assert {("reading", "rto-1"), ("excursion", "rto-1")} <= (await live.alarms()).keys()
         assert (await live.client.get("/healthz")).status_code == 200
         assert limits(db) == {772}

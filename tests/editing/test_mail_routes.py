@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.editing import SITE, connection, oxidizer
 from tests.support.receivers import mail_receiver
-from ventwatch.alarms.notices import Notice
+from ventwatch.alarms.notifications import Notification
 
 PLANT = SITE + connection("plc") + oxidizer("rto-1")
 ROUTE = [{"path": ["notifications", "shift"], "value": {"after_minutes": 0}}]
@@ -70,7 +70,7 @@ async def test_the_review_counts_what_a_removed_route_drops_and_doubts_a_watchdo
     async with editing(PLANT, lambda *_: 800) as live:
         await add_route(live, "http://127.0.0.1:1/")
         for name in "ab":
-            live.monitor.notifier.outbox.add(Notice(name, "shift", "High", "It is cold", live.clock.now()))
+            live.collector.notifier.outbox.add(Notification(name, "shift", "High", "It is cold", live.clock.now()))
         review = await live.change("notifications.shift", None, preview=True)
         dropped = "2 notifications are still waiting to be delivered through 'shift', and will be dropped"
         assert dropped in review["warnings"]

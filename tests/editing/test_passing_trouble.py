@@ -38,7 +38,7 @@ def locked(db, monkeypatch):
 
 
 async def look_again(live):
-    await live.monitor.flush()
+    await live.collector.flush()
     await live.clock.advance(2)
     await live.get("/plant")  # it waits its turn
 
@@ -48,13 +48,13 @@ async def test_it_is_applied_and_the_alarm_clears(editing, db, monkeypatch, trou
     async with editing(PLANT, STEADY) as live:
         with trouble(db, monkeypatch):
             await live.reload(CHANGED)
-            version = live.monitor.board.version
+            version = live.collector.board.version
             await look_again(live)
-            assert live.monitor.board.version == version  # it is not announced again
+            assert live.collector.board.version == version  # it is not announced again
             message = (await live.alarms())["plant_file", None]["message"]
             assert ("will be applied as soon as" in message, cause in message) == (True, True)
         await look_again(live)
-        assert "new-0" in live.monitor.plant.devices
+        assert "new-0" in live.collector.plant.devices
         assert ("plant_file", None) not in await live.alarms()
         [entry] = await live.all_items("/entries", device="new-0", kind="settings")
         assert entry["who"].startswith("someone on ")
@@ -86,5 +86,5 @@ async def test_a_later_edit_is_not_applied_unasked(editing, db, monkeypatch):
             await live.reload(CHANGED)
         live.path.write_text(PLANT + oxidizer("half-done"))
         await look_again(live)
-        assert list(live.monitor.plant.devices) == ["rto-1"]
+        assert list(live.collector.plant.devices) == ["rto-1"]
         assert "edited again" in (await live.alarms())["plant_file", None]["message"]

@@ -22,14 +22,14 @@ LEFT = "2026-03-02T09:10:00Z"
 
 async def forwarded(live):
     """With a server, a change of plant waits in the buffer too, and the backlog counts only batches."""
-    sink = live.monitor.sink
+    sink = live.collector.sink
 
     def has_the_plant():
         with sink.record.reading("riverside") as tx:
             histories = load_histories(tx)
         return {name for name, history in histories.items() if not history.retired} == sink.plant.devices.keys()
 
-    await live.monitor.flush()
+    await live.collector.flush()
     await until(lambda: sink.backlog == 0 and has_the_plant(), 30)
 
 
@@ -75,7 +75,7 @@ async def test_it_keeps_its_name(editing, db):
         await live.reload(EMPTY + oxidizer("rto-2") + deadline)
         await live.pass_minutes(60, flush_every=60)
         await excursions(live)
-        await live.monitor.breach_watch.round()
+        await live.collector.breach_watch.round()
         devices = (await live.get("/names"))["devices"]
         assert {key: (one["name"], one["removed"]) for key, one in devices.items()} == {
             "rto-1": ("North oxidizer", True),

@@ -11,15 +11,15 @@ from tests.support.databases import assert_verifies
 from tests.support.live import MINUTE
 from tests.support.random_checks import assert_same, random_plant
 from tests.support.tiers import mostly_slow
+from ventwatch.checking.file_check import findings_in_files
 from ventwatch.engine.stream import DeviceEngine, lead_in_start
+from ventwatch.files.formats.recordings import named
 from ventwatch.files.options import FileOptions
-from ventwatch.files.recordings import named
 from ventwatch.jobs.imports import import_paths
 from ventwatch.jobs.reporting import ReportOrder, write_report
-from ventwatch.record.plant_sync import adopt
+from ventwatch.record.changes.plant_sync import adopt
 from ventwatch.reports.bundle.checking import examine_bundle
 from ventwatch.store.entries import Author
-from ventwatch.views.file_check import findings_in_files
 
 SEEDS = range(24)
 

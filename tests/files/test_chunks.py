@@ -12,19 +12,19 @@ from hypothesis import strategies as st
 from tests.files.test_csv_forms import FORMS
 from tests.files.test_layouts import LAYOUTS
 from tests.support.recorders import PLANT, plant_with
+from ventwatch.checking.findings import Findings
 from ventwatch.engine import holding
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.terms import Terms
 from ventwatch.errors import InputError
 from ventwatch.files import spool
+from ventwatch.files.formats.file_bytes import FileBytes
+from ventwatch.files.formats.recordings import Recording
 from ventwatch.files.merging import device_blocks
 from ventwatch.files.options import FileOptions
 from ventwatch.files.reading import FileReader
-from ventwatch.files.recordings import Recording
-from ventwatch.files.sources import Source
 from ventwatch.inputs.toml import parse_toml
 from ventwatch.plant.site import Plant
-from ventwatch.views.findings import Findings
 
 WHOLE = 2**24
 START = datetime(2026, 10, 30, 20, tzinfo=UTC)
@@ -33,7 +33,7 @@ START = datetime(2026, 10, 30, 20, tzinfo=UTC)
 def read(content, chunk_bytes, plant=PLANT):
     warnings = []
     reader = FileReader(plant, FileOptions(), warnings.append, lambda _: None)
-    [file] = reader.read(Recording(Source.of("f", content), chunk_bytes=chunk_bytes))
+    [file] = reader.read(Recording(FileBytes.of("f", content), chunk_bytes=chunk_bytes))
     return file, warnings
 
 

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.support.collecting import Collector
+from tests.support.collecting import SteppedCollector
 from tests.support.databases import assert_verifies
 from tests.support.live import MINUTE, START
 from tests.support.permits import at, permitted_plant
@@ -14,10 +14,10 @@ from ventwatch.errors import InputError
 from ventwatch.history.backdating import Backdating, backdating_entry
 from ventwatch.history.devices import load_history
 from ventwatch.jobs.reporting import ReportOrder, write_report
-from ventwatch.record.plant_sync import adopt
+from ventwatch.record.changes.plant_sync import adopt
 from ventwatch.reports.bundle.checking import examine_bundle
 from ventwatch.store.entries import Author
-from ventwatch.views.trends import trend
+from ventwatch.views.devices.trends import trend
 
 NO_NESHAP = ('[requirements.neshap]\npreset = "63-XXXX"\ndevices = ["rto-1"]', "")
 OWN_DAY = (
@@ -35,7 +35,7 @@ def days(db):
 
 def edited(db, before, after, morning, rest, rest_minutes=900):
     """The plant file changes at 10:07."""
-    edge = Collector(db, permitted_plant(*before))
+    edge = SteppedCollector(db, permitted_plant(*before))
     edge.start()
     edge.run(607, morning, flush_every=300)
     edge.plant = permitted_plant(*after)
@@ -67,7 +67,7 @@ def assert_holds_together(edge, tmp_path):
 )
 def test_a_failing_day_is_finished_on_its_old_terms(db, tmp_path, edit):
     edge = edited(db, [OWN_DAY], edit, at(1505), at(1505), rest_minutes=20)
-    state = live_state(edge.monitor, "rto-1")
+    state = live_state(edge.collector, "rto-1")
     assert state.replaced_at == {"daily": START // MINUTE + 1440}
     edge.restart()
     edge.run(2300, at(1505), flush_every=700)

@@ -9,7 +9,7 @@ import pytest
 
 from tests.store.test_first_release import assert_holds
 from tests.support.cases import ROOT
-from tests.support.collecting import Collector
+from tests.support.collecting import SteppedCollector
 from tests.support.databases import assert_verifies
 from tests.support.live import START, polled_plant
 from tests.support.records import DIP, stored_findings
@@ -19,7 +19,7 @@ from ventwatch.history.kinds import KINDS
 from ventwatch.history.plant_entries import settings_entries
 from ventwatch.plant.file import load_plant
 from ventwatch.plant.site import Plant
-from ventwatch.record.plant_sync import adopt
+from ventwatch.record.changes.plant_sync import adopt
 from ventwatch.rules import checks
 from ventwatch.store import entries
 from ventwatch.store.database import Database
@@ -50,7 +50,7 @@ def frozen(tmp_path):
 
 
 def test_changed_checks_apply_only_from_the_end_of_the_record_and_are_reported(db, change_the_margin):
-    edge = Collector(db, polled_plant((DIP / "plant.toml").read_text()))
+    edge = SteppedCollector(db, polled_plant((DIP / "plant.toml").read_text()))
     edge.start()
     edge.run(200, 780)
     change_the_margin()

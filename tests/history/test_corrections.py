@@ -7,14 +7,14 @@ import pytest
 
 from tests.reports.test_semiannual import at, write
 from tests.support.cases import CASES, assert_findings, expected
-from tests.support.collecting import Collector
+from tests.support.collecting import SteppedCollector
 from tests.support.databases import assert_verifies
 from tests.support.live import MINUTE, START, polled_plant
 from tests.support.records import stored_findings, write_rows
 from ventwatch.errors import InputError
 from ventwatch.history.backdating import Backdating, backdating_entry, void_entries
 from ventwatch.history.devices import load_history
-from ventwatch.record import amending
+from ventwatch.record.changes import amending
 from ventwatch.store.entries import Author
 from ventwatch.times import time_of_micros
 
@@ -151,7 +151,7 @@ def test_a_column_that_was_converted_is_not_relabelled(plant, command, db, tmp_p
 
 
 def test_polled_minutes_are_relabelled_from_the_time_given(db):
-    edge = Collector(db, polled_plant(PLANT.substitute(RIGHT, unit="degF")))
+    edge = SteppedCollector(db, polled_plant(PLANT.substitute(RIGHT, unit="degF")))
     edge.start()
     edge.run(300, {"combustion": 760, "operating": 1})
     edge.plant = polled_plant(PLANT.substitute(RIGHT | CORRECTED))

@@ -9,11 +9,11 @@ from tests.support.live import START
 from tests.support.permits import permitted_plant
 from ventwatch.history import kinds
 from ventwatch.history.entries import new_entry
-from ventwatch.record.plant_sync import adopt
+from ventwatch.record.changes.plant_sync import adopt
 from ventwatch.store import entries
 from ventwatch.store.entries import Author
-from ventwatch.views.entry_wording import EntryWording
-from ventwatch.views.listed_entries import listed_entries
+from ventwatch.views.entries.listing import listed_entries
+from ventwatch.views.entries.wording import EntryWording
 
 AUTHOR = Author("an engineer", "a test", START)
 ZONE = permitted_plant().site.zone

@@ -8,7 +8,7 @@ from tests.support.databases import assert_verifies, every_database
 from tests.support.live import MINUTE, START, by_minute, polled_plant
 from tests.support.records import DIP, stored_findings
 from tests.support.tiers import mostly_slow
-from ventwatch.record import amending
+from ventwatch.record.changes import amending
 from ventwatch.times import time_of_micros, utc_text
 
 PLANT = polled_plant((DIP / "plant.toml").read_text())

@@ -10,7 +10,7 @@ from tests.support.databases import assert_verifies
 from tests.support.live import MINUTE
 from tests.support.random_checks import assert_same, random_plant
 from ventwatch.plant.site import Plant
-from ventwatch.record.cohorts import Cohort
+from ventwatch.record.live.cohorts import Cohort
 
 LENGTH = 300
 

@@ -9,7 +9,7 @@ from ventwatch.compliance.performance_tests import stated_test_entry
 from ventwatch.history.devices import load_history
 from ventwatch.history.late_facts import Exclusion, exclusion_entry
 from ventwatch.plant.devices import PerformanceTest
-from ventwatch.record.amending import amend
+from ventwatch.record.changes.amending import amend
 from ventwatch.store.entries import Author
 
 AUTHOR = Author("engineer", "a late fact", micros("2026-03-03T00:00:00Z"))

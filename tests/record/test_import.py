@@ -63,7 +63,7 @@ def test_one_bad_file_stores_nothing(ventwatch, tmp_path):
 def test_an_import_that_fails_at_the_end_counts_for_nothing(ventwatch, db, db_target, monkeypatch, cleaned_up):
     command = "import", DIP / "plant.toml", DIP / "data.csv", "--db", db_target
     with monkeypatch.context() as patch:
-        patch.setattr("ventwatch.record.amending.apply_revision", lambda *_: 1 / 0)
+        patch.setattr("ventwatch.record.changes.amending.apply_revision", lambda *_: 1 / 0)
         if not cleaned_up:  # as when the process is killed
             patch.setattr("ventwatch.store.staging.discard", lambda *_: None)
         with pytest.raises(ZeroDivisionError):

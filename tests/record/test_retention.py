@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from sqlalchemy import event
 
-from tests.support.collecting import DAY, Collector
+from tests.support.collecting import DAY, SteppedCollector
 from tests.support.databases import assert_verifies, every_database, sql
 from tests.support.live import MINUTE, START, polled_plant
 from tests.support.processes import wait_for
@@ -15,7 +15,7 @@ from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.history import late_facts
 from ventwatch.history.devices import load_history
 from ventwatch.plant.devices import PerformanceTest
-from ventwatch.record import amending
+from ventwatch.record.changes import amending
 from ventwatch.record.retention import SamplePurge, purge_samples
 from ventwatch.store import excursions, samples, timescale
 from ventwatch.store.entries import Author
@@ -34,7 +34,7 @@ def plant_text(site="riverside", days=1, more=""):
 
 def polled(db, runs, text=None, **options):
     """These runs of (minutes, reading), and then a minute on each of the three days after."""
-    edge = Collector(db, polled_plant(text or plant_text()), **options)
+    edge = SteppedCollector(db, polled_plant(text or plant_text()), **options)
     edge.start()
     for minutes, value in runs:
         edge.run(minutes, value, flush_every=400)
@@ -90,7 +90,7 @@ def test_an_excursion_keeps_its_samples_and_an_hour_either_side_even_once_supers
 def test_a_breach_for_missing_data_keeps_its_bad_samples_only_where_it_is_one(db):
     dead = [(400, 800), (70, 9999), (400, 800)]
     for site, more in (("riverside", STRICT), ("hillside", "")):
-        edge = Collector(db, polled_plant(plant_text(site, more=more)))
+        edge = SteppedCollector(db, polled_plant(plant_text(site, more=more)))
         edge.start()
         for minutes, value in dead:
             edge.run(minutes, value, flush_every=400)
@@ -137,7 +137,7 @@ def test_a_server_behind_a_buffer_keeps_them_too(db, tmp_path):
         return BufferedSink(db, plant, author, tmp_path / "buffer.db", clock)
 
     edge = polled(db, DIPPING, make_sink=buffered)
-    sink = edge.monitor.sink
+    sink = edge.collector.sink
     deadline = time.monotonic() + 20
     while sink.backlog and time.monotonic() < deadline:
         time.sleep(0.02)

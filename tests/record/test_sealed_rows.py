@@ -9,10 +9,12 @@ from tests.support.cases import ROOT
 from tests.support.databases import every_database
 from ventwatch.access import accounts
 from ventwatch.history.devices import load_histories
-from ventwatch.record import backups, trend_cache
-from ventwatch.record.verifying import verify
-from ventwatch.store.database import Database, Tx
+from ventwatch.record import backups
+from ventwatch.record.seals.verifying import verify
+from ventwatch.record.trends import trend_cache
+from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
+from ventwatch.store.transaction import Tx
 
 FORMATS = ROOT / "tests" / "store" / "formats"
 SUPERSEDED = "superseded_by_entry IS NOT NULL"

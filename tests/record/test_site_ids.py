@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.live import START
 from tests.support.records import DIP
-from ventwatch.alarms.notices import seal_notice
+from ventwatch.alarms.notifications import seal_notification
 from ventwatch.plant.file import load_plant
 
 
@@ -24,7 +24,7 @@ def test_the_daily_command_and_other_copies_of_the_seal_verify(ventwatch, tmp_pa
     head = ventwatch("verify", plant).out.split("Head: ")[1].strip()
     assert head.startswith(f"{site_id}:")
 
-    command = seal_notice(load_plant(plant), "audit", head, START).body.splitlines()[-1]
+    command = seal_notification(load_plant(plant), "audit", head, START).body.splitlines()[-1]
     _, *arguments = shlex.split(command.replace("PLANT_FILE", shlex.quote(str(plant))))
     assert ventwatch(*arguments).status == 0
     for copy in (command, f"Record's seal\n{head}", f"Head: {head}", normalize("NFD", head).replace(" ", "\n")):

@@ -3,7 +3,7 @@ import numpy as np
 from tests.support.databases import every_database, sql
 from tests.support.live import MINUTE, START, polled_plant
 from tests.support.records import DIP
-from ventwatch.record import trend_cache
+from ventwatch.record.trends import trend_cache
 from ventwatch.times import time_of_micros
 
 

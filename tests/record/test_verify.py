@@ -54,7 +54,7 @@ async def record(running, ventwatch, db, db_target, tmp_path):
 @every_database
 @pytest.mark.slow
 async def test_each_tampering_is_found_and_located(record, db, monkeypatch):
-    monkeypatch.setattr("ventwatch.record.verifying._ROWS_PER_READ", 100)
+    monkeypatch.setattr("ventwatch.record.seals.verifying._ROWS_PER_READ", 100)
     outcome = record()
     assert (outcome.status, "720 minutes" in outcome.out) == (0, True), outcome.out
     for statement, message in TAMPERINGS:

@@ -70,7 +70,7 @@ def test_an_old_path_gives_the_same_objects_as_the_new():
     from ventwatch.monitor import recorder
     from ventwatch.record.history import SETTINGS
 
-    from ventwatch.collector import poll_writer
+    from ventwatch.collector.writing import poll_writer
 
     starred = {}
     exec("from ventwatch.monitor.recorder import *", starred)
@@ -108,8 +108,9 @@ async def test_the_monitors_old_members_work(running, db):
 
     async with running(polled_plant((DIP / "plant.toml").read_text()), lambda *_: 700) as live:
         await live.pass_minutes(2)
-        monitor = live.monitor
+        monitor = live.collector
         assert (monitor.recorder, monitor.upkeep) == (monitor.poll_writer, monitor.health_watch)
+        assert monitor.sink.keeper is monitor.sink.batch_writer
         assert monitor.housekeeping is monitor.downtime_watch
         assert live_state(monitor, "unit-1").value("combustion") == 700_000_000
     with db.reading("riverside") as tx:
@@ -148,7 +149,7 @@ def test_a_records_terms_can_be_varied_and_compared_as_before(ventwatch, db, db_
 
 
 def test_an_entry_that_a_program_wrote_with_only_the_keys_then_needed_still_opens(ventwatch, db, db_target):
-    from ventwatch.record.amending import amend
+    from ventwatch.record.changes.amending import amend
     from ventwatch.store.entries import Author, Entry
 
     ventwatch("import", DIP / "plant.toml", DIP / "data.csv", "--db", db_target)

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.support.collecting import DAY, Collector
+from tests.support.collecting import DAY, SteppedCollector
 from tests.support.databases import assert_verifies
 from tests.support.live import MINUTE, START, polled_plant
 from tests.support.records import DIP
@@ -104,7 +104,7 @@ def assert_cold_spell_is_accounted_for(report):
 @pytest.mark.parametrize("seed", [*range(7), 64])
 def test_a_cold_spell_is_never_lost(db, seed):
     rng = random.Random(seed)
-    edge = Collector(db, plant(rng.choice(AVERAGINGS)))
+    edge = SteppedCollector(db, plant(rng.choice(AVERAGINGS)))
     mishaps = Mishaps(edge, rng)
     edge.set_clock(rng.choice([0] * 20 + CLOCK_ERRORS))
     edge.start()

@@ -13,7 +13,7 @@ from pypdf import PdfReader
 from tests.support.breaches import APRIL, DAYS, QUARTER, TRIPS, a_test, at, month, note
 from tests.support.clock import micros
 from ventwatch.jobs.reporting import ReportOrder, issue_report
-from ventwatch.reports.rendering.forms import render_with_charts, report_charts
+from ventwatch.reports.rendering.formats import render_with_charts, report_charts
 from ventwatch.reports.sections import SECTIONS
 from ventwatch.store.entries import Author
 

@@ -12,8 +12,8 @@ import pytest
 from tests.support.breaches import DAYS, QUARTER, at, month, note
 from tests.support.pdfs import text_of
 from tests.support.tiers import mostly_slow
-from ventwatch.record.verifying import verify
-from ventwatch.reports.rendering.forms import render_with_charts
+from ventwatch.record.seals.verifying import verify
+from ventwatch.reports.rendering.formats import render_with_charts
 
 STEPS = 12
 NONE = re.compile(r"\b[Nn]o (excursions|deviations)\b|summary alone is enough")

@@ -16,7 +16,7 @@ from tests.support.live import MINUTE, polled_plant
 from tests.support.pdfs import pages_of, text_of
 from tests.support.records import DIP
 from ventwatch.plant.file import load_plant
-from ventwatch.record.plant_sync import adopt
+from ventwatch.record.changes.plant_sync import adopt
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 from ventwatch.times import time_of_micros

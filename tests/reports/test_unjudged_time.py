@@ -11,7 +11,7 @@ from tests.support.live import polled_plant
 from tests.support.pdfs import pages_of, text_of
 from tests.support.records import DIP
 from ventwatch.plant.file import load_plant
-from ventwatch.record.plant_sync import adopt
+from ventwatch.record.changes.plant_sync import adopt
 from ventwatch.store.entries import Author
 
 PLANT = DIP / "plant.toml"
@@ -125,7 +125,7 @@ async def test_a_stuck_run_signal_is_an_alarm_and_an_open_point_until_someone_an
     async with service(running, WITH_RUN_SIGNAL) as live:
 
         async def alarmed():
-            await live.monitor.idle_watch.round()
+            await live.collector.idle_watch.round()
             return [alarm["priority"] for alarm in await live.all_items("/alarms") if alarm["active"]]
 
         assert await alarmed() == ["low"]

@@ -11,7 +11,7 @@ from tests.support.pdfs import text_of
 from tests.support.permits import NORMAL, at, varied, write_readings
 from ventwatch.history.names import Names
 from ventwatch.reports.model import Report
-from ventwatch.reports.rendering.forms import render_with_charts
+from ventwatch.reports.rendering.formats import render_with_charts
 
 DAYS = "--from", "2026-03-02", "--to", "2026-03-04"
 NAMED = (

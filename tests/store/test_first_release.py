@@ -30,7 +30,7 @@ from tests.support.databases import every_server, fresh_target
 from tests.support.polling import until
 from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.plant.file import load_plant
-from ventwatch.record.verifying import verify
+from ventwatch.record.seals.verifying import verify
 from ventwatch.store.database import Database
 
 FORMATS = Path(__file__).parent / "formats"
@@ -190,8 +190,8 @@ async def test_its_buffer_reaches_the_server_exactly_once(running, ventwatch, pl
             return BufferedSink(db, plant, author, buffer, clock)
 
         async with running(load_plant(plant_file), steady, micros(BUFFER["restart"]), sink) as live:
-            await live.monitor.flush()
-            await until(lambda: live.monitor.sink.backlog == 0 and live.monitor.sink.server_trouble is None)
+            await live.collector.flush()
+            await until(lambda: live.collector.sink.backlog == 0 and live.collector.sink.server_trouble is None)
             await assert_serves(live, BUFFER["served"])
         verdict = verified(db_target, BUFFER["server"]["head"])
         return {"minutes": verdict.minutes, "excursions": verdict.excursions}

@@ -16,10 +16,10 @@ from ventwatch.history.entries import read_kind
 from ventwatch.history.kinds import LogBody
 from ventwatch.plant.site import Site
 from ventwatch.record import backups
-from ventwatch.record.batch import ClockChange
-from ventwatch.record.verifying import verify
-from ventwatch.reports.rendering.forms import render_with_charts
-from ventwatch.reports.semiannual import build_report
+from ventwatch.record.live.batch import ClockChange
+from ventwatch.record.seals.verifying import verify
+from ventwatch.reports.assembly import build_report
+from ventwatch.reports.rendering.formats import render_with_charts
 from ventwatch.store.database import FORMAT, Database
 
 HEADS = {"0001": "riverside:50:8660aaa7a0bef3254f8858a032861f4feff1fcb278cca2c60ad611b855b8bf35"}

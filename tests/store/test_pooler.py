@@ -54,7 +54,7 @@ async def test_a_plant_is_recorded_and_a_second_collector_is_refused(pooled, run
 
     with closing(Database(pooled)) as first, closing(Database(pooled)) as second:
         async with edge(first, "first.db") as live:
-            sink = live.monitor.sink
+            sink = live.collector.sink
             for _ in range(12):  # psycopg would prepare a statement at its sixth use
                 await live.pass_minutes(1)
                 await until(lambda: sink.backlog == 0)

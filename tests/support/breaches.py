@@ -9,8 +9,8 @@ import pytest
 from tests.support.clock import micros
 from tests.support.pdfs import text_of
 from ventwatch.plant.site import Plant
-from ventwatch.reports.rendering.forms import render_with_charts
-from ventwatch.reports.semiannual import build_report
+from ventwatch.reports.assembly import build_report
+from ventwatch.reports.rendering.formats import render_with_charts
 
 PLANT = """
 [site]

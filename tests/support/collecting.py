@@ -1,4 +1,4 @@
-"""The real monitor, record and reports under a clock that can be wrong, with no event loop to wait for.
+"""The real collector, record and reports under a clock that can be wrong, with no event loop to wait for.
 
 Its polls are made here, twice a minute, so days pass in a second.
 """
@@ -10,24 +10,24 @@ import numpy as np
 
 from tests.support.clock import ManualClock
 from tests.support.live import MINUTE, START
-from ventwatch.collector.monitor import Monitor
-from ventwatch.collector.sinks import Sink
+from ventwatch.collector.service import Collector
+from ventwatch.collector.writing.sinks import Sink
 from ventwatch.history.devices import load_history
-from ventwatch.record import amending
-from ventwatch.record.clock_changes import engineers_choice
-from ventwatch.reports.semiannual import build_report
+from ventwatch.record.changes import amending
+from ventwatch.record.live.clock_changes import engineers_choice
+from ventwatch.reports.assembly import build_report
 from ventwatch.store.entries import Author
-from ventwatch.views.minutes_and_periods import minute_rows
+from ventwatch.views.devices.minutes_and_periods import minute_rows
 from ventwatch_drivers.source import Scan
 
 DAY = 86_400
 
 
-class Collector:
+class SteppedCollector:
     def __init__(self, db, plant, make_sink=lambda db, plant, author, clock: Sink(db, plant, author)):
         self.db, self.plant, self._make_sink = db, plant, make_sink
         self.clock = ManualClock(START)
-        self.monitor = None
+        self.collector = None
 
     @property
     def minute(self):
@@ -40,15 +40,15 @@ class Collector:
     def start(self):
         sink = self._make_sink(self.db, self.plant, Author("a test", "set-up", self.clock.now()), self.clock)
         sink.open()
-        self.monitor = Monitor(sink, self.clock, lambda group: None)
+        self.collector = Collector(sink, self.clock, lambda group: None)
         self.flush()
 
     def stop(self, kill=False):
         if not kill:
             self.flush()
-        self.monitor._thread.shutdown()
-        self.monitor.sink.close()
-        self.monitor = None
+        self.collector._thread.shutdown()
+        self.collector.sink.close()
+        self.collector = None
 
     def restart(self, error_seconds=None, kill=False, minutes_down=0):
         self.stop(kill)
@@ -63,18 +63,18 @@ class Collector:
     def run(self, minutes, value, flush_every=60):
         """`value` is a number, or a dict by role."""
         for half in range(round(2 * minutes)):
-            for feed in self.monitor.feeds:
+            for feed in self.collector.feeds:
                 raw = np.array([value[name.role] if isinstance(value, dict) else value for name in feed.names], float)
                 scan = Scan(raw, np.zeros(len(raw), np.uint8), np.zeros(len(raw), np.uint32))
-                self.monitor._accept(feed, self.monitor.clock.now(), scan)
+                self.collector._accept(feed, self.collector.clock.now(), scan)
             self.wait(30)
             if half < 2 or half % (2 * flush_every) == 0:
                 self.flush()
         self.flush()
 
     def flush(self):
-        asyncio.run(self.monitor.flush())
-        assert self.monitor._write_trouble is None
+        asyncio.run(self.collector.flush())
+        assert self.collector._write_trouble is None
 
     def author(self, why="a test"):
         return Author("an engineer", why, self.clock.now())

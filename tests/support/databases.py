@@ -51,7 +51,7 @@ def sql(db, statement):
 
 
 def assert_verifies(db, site="riverside"):
-    from ventwatch.record.verifying import verify
+    from ventwatch.record.seals.verifying import verify
 
     with db.reading(site) as tx:
         verdict = verify(tx)

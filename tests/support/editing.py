@@ -1,4 +1,4 @@
-"""The real monitor, reloader and API on a plant file that a test edits."""
+"""The real collector, reloader and API on a plant file that a test edits."""
 
 from contextlib import asynccontextmanager, closing
 
@@ -8,8 +8,8 @@ import pytest
 from tests.support.clock import ManualClock
 from tests.support.live import START, Live, ScriptedSource, bearer
 from ventwatch.collector.buffer.sink import BufferedSink
-from ventwatch.collector.monitor import Monitor
-from ventwatch.collector.sinks import Sink
+from ventwatch.collector.service import Collector
+from ventwatch.collector.writing.sinks import Sink
 from ventwatch.editing.reloading import Reloader
 from ventwatch.editing.starting import Starter
 from ventwatch.store.entries import Author
@@ -33,7 +33,7 @@ def oxidizer(name, on="plc", place='address = 100, type = "float32"', baseline=8
 
 class Editing(Live):
     def __init__(self, reloader, client, clock):
-        super().__init__(reloader.monitor, client, clock)
+        super().__init__(reloader.collector, client, clock)
         self.reloader, self.path = reloader, reloader.path
 
     async def reload(self, text=None):
@@ -71,10 +71,10 @@ async def editing_plant(db, path, script=None, edits=True, now=START):
         sink.open()
         starter.note_started(start, author)
         make_source = script and (lambda group: ScriptedSource(group, clock, script))
-        async with Monitor(sink, clock, make_source) as monitor, Reloader(monitor, starter, start) as reloader:
-            transport = httpx2.ASGITransport(create_app(monitor, reloader=reloader))
+        async with Collector(sink, clock, make_source) as collector, Reloader(collector, starter, start) as reloader:
+            transport = httpx2.ASGITransport(create_app(collector, reloader=reloader))
             async with httpx2.AsyncClient(transport=transport, base_url="http://127.0.0.1", headers=headers) as client:
-                await (clock.advance(0) if script else monitor.first_polls(10))
+                await (clock.advance(0) if script else collector.first_polls(10))
                 yield Editing(reloader, client, clock)
 
 

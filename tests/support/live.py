@@ -1,4 +1,4 @@
-"""The real monitor and API under a manual clock, with scripted instruments."""
+"""The real collector and API under a manual clock, with scripted instruments."""
 
 import tomllib
 from contextlib import asynccontextmanager, closing
@@ -8,8 +8,8 @@ import pytest
 
 from tests.support.clock import ManualClock, micros
 from ventwatch.access.accounts import digest
-from ventwatch.collector.monitor import Monitor
-from ventwatch.collector.sinks import Sink
+from ventwatch.collector.service import Collector
+from ventwatch.collector.writing.sinks import Sink
 from ventwatch.plant.site import Plant
 from ventwatch.store import credentials
 from ventwatch.store.credentials import Credential
@@ -59,13 +59,13 @@ def bearer(db, site_id, role="admin"):
 
 
 class Live:
-    def __init__(self, monitor, client, clock):
-        self.monitor, self.client, self.clock = monitor, client, clock
+    def __init__(self, collector, client, clock):
+        self.collector, self.client, self.clock = collector, client, clock
 
     async def pass_minutes(self, minutes, flush_every=1):
         while minutes > 0:
             await self.clock.advance(60 * min(flush_every, minutes))
-            await self.monitor.flush()
+            await self.collector.flush()
             minutes -= flush_every
 
     async def get(self, path, **parameters):
@@ -101,13 +101,13 @@ def running_on(db):
             db.add_site(plant.site.id)
             bearer(db, plant.site.id)
             opened.open()
-            async with Monitor(opened, clock, lambda group: ScriptedSource(group, clock, script)) as monitor:
-                transport = httpx2.ASGITransport(create_app(monitor))
+            async with Collector(opened, clock, lambda group: ScriptedSource(group, clock, script)) as collector:
+                transport = httpx2.ASGITransport(create_app(collector))
                 async with httpx2.AsyncClient(
                     transport=transport, base_url="http://127.0.0.1", headers=bearer(opened.local, plant.site.id)
                 ) as client:
                     await clock.advance(0)
-                    yield Live(monitor, client, clock)
+                    yield Live(collector, client, clock)
 
     return run
 

@@ -69,6 +69,6 @@ def import_text(live, folder, text):
     """In this process, since the route takes seconds to start its own."""
     path = folder / "days.csv"
     path.write_text(text)
-    sink = live.monitor.sink
+    sink = live.collector.sink
     author = Author("a test", "history", live.clock.now())
     return import_paths(sink.record, sink.plant, [(path.name, path)], FileOptions(), author, print, print)

@@ -3,8 +3,8 @@
 import asyncio
 from contextlib import asynccontextmanager
 
-from ventwatch.collector.feeds import feeds_for
-from ventwatch.collector.sources import SourceFactory, group_channels
+from ventwatch.collector.polling.feeds import feeds_for
+from ventwatch.collector.polling.sources import SourceFactory, group_channels
 from ventwatch.plant.site import Plant
 from ventwatch_drivers.clock import SystemClock
 from ventwatch_drivers.polling import Poller

@@ -1,8 +1,8 @@
 from tests.support.cases import CASES
 from ventwatch.history.devices import load_histories
 from ventwatch.store import excursions
-from ventwatch.views.excursions import ExcursionRow
-from ventwatch.views.minutes_and_periods import summary_rows
+from ventwatch.views.devices.minutes_and_periods import summary_rows
+from ventwatch.views.excursions.rows import ExcursionRow
 
 DIP = CASES["thermal-dip"]
 

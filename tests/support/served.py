@@ -1,4 +1,4 @@
-"""The monitor under a manual clock, served on a real socket from a thread, for browsers and other outside clients."""
+"""The collector under a manual clock, served on a real socket from a thread, for browsers and other outside clients."""
 
 import asyncio
 import threading
@@ -20,9 +20,9 @@ class Served:
         self._thread.start()
         assert self._ready.wait(60)
 
-    async def _serve(self, monitor):
+    async def _serve(self, collector):
         self._loop, self._stop = asyncio.get_running_loop(), asyncio.Event()
-        async with monitor as self.live:
+        async with collector as self.live:
             with listen("127.0.0.1", self.port) as listener:
                 self.port = listener.getsockname()[1]
                 self.url = url_of(listener, bool(self._tls))
@@ -39,7 +39,7 @@ class Served:
     def sign_in(self, page, role, path="/"):
         self.pages.append(page)
         page.is_watched = True
-        sink = self.live.monitor.sink
+        sink = self.live.collector.sink
         accounts.set_user(
             sink.record, sink.plant.site.id, role, role, PASSWORD, Author("a test", "set-up", self.live.clock.now())
         )

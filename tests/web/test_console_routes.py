@@ -7,7 +7,7 @@ import pytest
 from tests.support.databases import assert_verifies, every_database, sql
 from tests.support.large_plant import large_plant_text
 from tests.support.live import MINUTE, START, by_minute, polled_plant
-from ventwatch.record.verifying import verify
+from ventwatch.record.seals.verifying import verify
 
 PLANT = polled_plant(large_plant_text(2))
 SPAN = {"start": "2026-03-02T06:01:00Z", "end": "2026-03-02T06:03:00Z", "why": "a test"}
@@ -62,7 +62,7 @@ async def test_a_correction_voids_and_enters_together_or_does_neither(running, d
 async def test_the_journal_is_searched_and_counted(running):
     async with running(PLANT, by_minute(*[(2, 1420), (3, 1500)] * 3)) as live:
         await live.pass_minutes(30)
-        await live.monitor.flush()
+        await live.collector.flush()
         found = await live.all_items("/alarms/journal", q="OXIDIZER reading 1,420", event="raised", device="ox-2")
         assert [(row["device"], row["kind"]) for row in found] == [("ox-2", "reading")] * 3
         assert await live.all_items("/alarms/journal", q="%") == []

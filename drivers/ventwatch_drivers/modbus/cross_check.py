@@ -11,12 +11,12 @@ from math import inf
 
 import numpy as np
 
-from ventwatch_drivers.modbus.history import History, Values
 from ventwatch_drivers.modbus.lengths import wider_than
 from ventwatch_drivers.modbus.line import Answer, Line
 from ventwatch_drivers.modbus.messages import BUSY, shape_of
 from ventwatch_drivers.modbus.planning import Request
 from ventwatch_drivers.modbus.reads import Read
+from ventwatch_drivers.modbus.recent_values import RecentValues, Values
 from ventwatch_drivers.quality import Quality
 from ventwatch_drivers.source import ReadError
 
@@ -48,7 +48,7 @@ class CrossCheck:
         self._line = line
         self._timeout = timeout
         self._max_registers = max_registers
-        self._history = History(size)
+        self._recent_values = RecentValues(size)
         self._has_listened = False
         self._stays_busy = False
 
@@ -64,7 +64,7 @@ class CrossCheck:
         values = read.accept(request, answer)
         if answer.is_certain:
             return values
-        has_jumped = self._history.is_jump(read.positions, values)
+        has_jumped = self._recent_values.is_jump(read.positions, values)
         checked: Values | None = values
         if self._is_shared_length(request):
             checked = await self._three_alike(read, request, values)
@@ -83,12 +83,12 @@ class CrossCheck:
             if one.values is None or self._line.has_stray_since(one.request, one.asked_at):
                 spoiled.append(one.read)
             else:
-                self._history.add(one.read.positions, one.values)
+                self._recent_values.add(one.read.positions, one.values)
         return spoiled
 
     def _listening_seconds(self, one: _Pending) -> float:
         usual = self._line.reply_seconds(one.request.unit_id)
-        if one.values is not None and self._history.is_unchanged(one.read.positions, one.values):
+        if one.values is not None and self._recent_values.is_unchanged(one.read.positions, one.values):
             return 0
         if one.has_jumped:
             # Our own reply may be waiting behind another of the other master's.
@@ -115,7 +115,7 @@ class CrossCheck:
         reads = [first]
         for _ in range(2):
             reads.append(read.accept(request, await self._ask(request)))
-            if not self._history.are_near(read.positions, first, reads[-1]):
+            if not self._recent_values.are_near(read.positions, first, reads[-1]):
                 return None
         middle: Values = np.sort(reads, axis=0)[1]
         return middle

@@ -8,17 +8,17 @@ request has drawn nothing else before and the exchange just before it showed tha
 from collections import deque
 
 from ventwatch_drivers.modbus.messages import Sent
-from ventwatch_drivers.modbus.notes import Notes
+from ventwatch_drivers.modbus.observations import Observations
 from ventwatch_drivers.modbus.planning import Request
 
 _LATE_ECHOES = 4
 
 
 class Echoes:
-    def __init__(self, notes: Notes) -> None:
+    def __init__(self, observations: Observations) -> None:
         self.expected: deque[bytes] = deque(maxlen=_LATE_ECHOES)
         """Frames that were sent and may yet come back."""
-        self._notes = notes
+        self._observations = observations
         self._latest: Request | None = None
         self._latest_frame = b""
         self._line_echoes = False
@@ -78,7 +78,7 @@ class Echoes:
             return
         if request.address >> 8 == request.byte_count:
             self._mirrored.add(request)
-            self._notes.is_worth_repeating = True
+            self._observations.is_worth_repeating = True
         elif is_whole:
             self._confirm()
 

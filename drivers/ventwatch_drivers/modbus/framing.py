@@ -21,7 +21,7 @@ from ventwatch_drivers.modbus.messages import (
     request_frame,
     shape_of_reply,
 )
-from ventwatch_drivers.modbus.notes import Notes
+from ventwatch_drivers.modbus.observations import Observations
 from ventwatch_drivers.modbus.planning import Request
 
 __all__ = [
@@ -48,7 +48,7 @@ class GarbledError(Exception):
 
 
 class Framing(Protocol):
-    """One that has `notes` also tells its line of the frames that answer nothing."""
+    """One that has `observations` also tells its line of the frames that answer nothing."""
 
     def marker_before(self, request: Request, long_ago: float) -> Request | None:
         """A throwaway read that must be answered first, if a late reply could be taken for this request's."""
@@ -80,7 +80,7 @@ class TcpFraming(LineMemory):
     """Modbus TCP. A reply must have its request's transaction id, and must pass the ledger as well."""
 
     def __init__(self, matches_transactions: bool = True) -> None:
-        super().__init__(Notes(has_transaction_ids=matches_transactions))
+        super().__init__(Observations(has_transaction_ids=matches_transactions))
         self._transaction = 0
         self._unanswered: dict[int, Sent] = {}
         self._wrong_ids: dict[int, tuple[int, Sent]] = {}
@@ -120,7 +120,7 @@ class TcpFraming(LineMemory):
         return replies
 
     def _attribute(self, transaction: int, unit_id: int, pdu: bytes) -> Reply | None:
-        if not self.notes.has_transaction_ids:
+        if not self.observations.has_transaction_ids:
             return self._ledger.credit(unit_id, pdu)
         if self._wrong_ids and self._is_fixed(transaction, unit_id, pdu):
             return self._ledger.credit(unit_id, pdu)
@@ -131,10 +131,10 @@ class TcpFraming(LineMemory):
             del self._unanswered[transaction]
             latest = self._unanswered.get(self._transaction)
             if latest and latest.request.unit_id == unit_id:
-                self.notes.earlier_id = transaction
+                self.observations.earlier_id = transaction
             if sent in self._ledger.unanswered(unit_id):
                 self._ledger.credit(unit_id, pdu)
-                self.notes.non_answer = None
+                self.observations.non_answer = None
             return Reply(sent, unit_id, pdu)
         if unit_id != sent.request.unit_id:
             # It is that unit's late reply under the newest id, or else plainly wrong.
@@ -142,7 +142,7 @@ class TcpFraming(LineMemory):
             return self._ledger.credit(unit_id, pdu) if is_late else Reply(sent, unit_id, pdu)
         if self._wrong_ids:
             self._wrong_ids.pop(unit_id, None)
-            self.notes.units_without_ids.discard(unit_id)
+            self.observations.units_without_ids.discard(unit_id)
         reply = self._ledger.credit(unit_id, pdu)
         if reply is None and not could_answer(pdu, sent.request):
             return Reply(sent, unit_id, pdu)  # checking it will fail the request, with no need to wait
@@ -155,18 +155,18 @@ class TcpFraming(LineMemory):
         latest = self._unanswered.get(self._transaction)
         is_another = latest is not None and latest is not self._wrong_ids[unit_id][1]
         if latest and is_another and latest.request.unit_id == unit_id and could_answer(pdu, latest.request):
-            self.notes.units_without_ids.add(unit_id)
-        return unit_id in self.notes.units_without_ids
+            self.observations.units_without_ids.add(unit_id)
+        return unit_id in self.observations.units_without_ids
 
     def _with_wrong_id(self, transaction: int, unit_id: int, pdu: bytes) -> Reply | None:
         latest = self._unanswered.get(self._transaction)
         if latest and latest.request.unit_id == unit_id and could_answer(pdu, latest.request):
-            self.notes.wrong_id = transaction, self._transaction
-            self.notes.is_worth_repeating = unit_id not in self._wrong_ids
-            self.notes.units_without_ids.discard(unit_id)
+            self.observations.wrong_id = transaction, self._transaction
+            self.observations.is_worth_repeating = unit_id not in self._wrong_ids
+            self.observations.units_without_ids.discard(unit_id)
             self._wrong_ids[unit_id] = transaction, latest
         if transaction and (self._transaction - transaction) % _LAST_ID < _RECENT_IDS:
-            self.notes.doubtful.add(shape_of_reply(unit_id, pdu))  # a second reply to a request of ours
+            self.observations.doubtful.add(shape_of_reply(unit_id, pdu))  # a second reply to a request of ours
         else:
             self._ledger.set_aside(unit_id, pdu)
         return None

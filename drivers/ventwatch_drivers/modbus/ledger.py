@@ -22,7 +22,7 @@ from ventwatch_drivers.modbus.messages import (
     shape_of,
     shape_of_reply,
 )
-from ventwatch_drivers.modbus.notes import Notes
+from ventwatch_drivers.modbus.observations import Observations
 from ventwatch_drivers.modbus.planning import Request
 
 _MARKERS_IN_ROTATION = 3
@@ -31,8 +31,8 @@ _EXCUSED_SECONDS = 30
 
 
 class Ledger:
-    def __init__(self, notes: Notes) -> None:
-        self._notes = notes
+    def __init__(self, observations: Observations) -> None:
+        self._observations = observations
         self._unanswered: dict[int, list[Sent]] = {}
         self._misfits: dict[int, set[Shape]] = defaultdict(set)
         self._shapes_in_use: set[Shape] = set()
@@ -47,7 +47,7 @@ class Ledger:
         return self._unanswered.get(unit_id, [])
 
     def add(self, sent: Sent) -> None:
-        self._notes.start_request()
+        self._observations.start_request()
         self._unanswered.setdefault(sent.request.unit_id, []).append(sent)
         given_up = self._given_up.get(sent.request.unit_id)
         while given_up and sent.at - given_up[0] > _EXCUSED_SECONDS:
@@ -93,7 +93,7 @@ class Ledger:
                 return Reply(sent, unit_id, pdu)
         self.set_aside(unit_id, pdu)
         if unanswered:
-            self._notes.non_answer = Reply(unanswered[-1], unit_id, pdu)
+            self._observations.non_answer = Reply(unanswered[-1], unit_id, pdu)
         return None
 
     def set_aside(self, unit_id: int, pdu: bytes) -> None:
@@ -101,7 +101,7 @@ class Ledger:
         if not self.is_ours(unit_id):
             return
         shape = shape_of_reply(unit_id, pdu)
-        self._notes.doubtful.add(shape)
+        self._observations.doubtful.add(shape)
         if self._given_up.get(unit_id):
             self._given_up[unit_id].popleft()
         elif self._unanswered[unit_id]:
@@ -110,7 +110,7 @@ class Ledger:
             self._blame_another_master({shape})
 
     def _blame_another_master(self, shapes: set[Shape]) -> None:
-        self._notes.unasked |= shapes
+        self._observations.unasked |= shapes
         self._shapes_in_use |= shapes
 
     def _credit_exception(self, reply: Reply, exception: int, index: int) -> Reply | None:
@@ -118,7 +118,7 @@ class Ledger:
         unanswered = self._unanswered[reply.unit_id]
         self._misfits.pop(reply.unit_id, None)
         if exception == ACKNOWLEDGED:  # the data may follow
-            self._notes.non_answer = reply
+            self._observations.non_answer = reply
             return None
         if exception == NO_ANSWER_TO_GATEWAY:  # the unit may yet answer
             return reply

@@ -8,10 +8,10 @@ from ventwatch_drivers.modbus import link as links
 from ventwatch_drivers.modbus.framing import Framing, GarbledError
 from ventwatch_drivers.modbus.link import Habits, Link
 from ventwatch_drivers.modbus.messages import BUSY, Reply, Sent, Shape, could_answer, exception_in, shape_of
-from ventwatch_drivers.modbus.notes import Notes
+from ventwatch_drivers.modbus.observations import Observations
 from ventwatch_drivers.modbus.pace import BRIEF_SECONDS, Pace
 from ventwatch_drivers.modbus.planning import Request
-from ventwatch_drivers.modbus.replies import data_of, fault_noted, is_from_gateway
+from ventwatch_drivers.modbus.replies import data_of, fault_observed, is_from_gateway
 from ventwatch_drivers.modbus.second_master import SecondMaster
 from ventwatch_drivers.modbus.wires import Wire
 from ventwatch_drivers.quality import Quality
@@ -44,7 +44,7 @@ class Line:
         self.second_master = SecondMaster(name)
         self._wire = wire
         self._framing = framing
-        self._notes: Notes = getattr(framing, "notes", Notes(has_transaction_ids=True))
+        self._observations: Observations = getattr(framing, "observations", Observations(has_transaction_ids=True))
         gap = max(_SHORTEST_GAP_SECONDS, _QUIET_BYTES_BETWEEN_FRAMES * wire.seconds_per_byte)
         self._pause = max(pause, gap) if wire.seconds_per_byte else pause
         self._characters_per_byte: int = getattr(framing, "characters_per_byte", 1)
@@ -151,7 +151,7 @@ class Line:
         return is_misfit or is_from_gateway(reply) or exception_in(reply.pdu) == BUSY
 
     def _is_certain(self, unit_id: int, now: float) -> bool:
-        has_ids = self._notes.has_transaction_ids and unit_id not in self._notes.units_without_ids
+        has_ids = self._observations.has_transaction_ids and unit_id not in self._observations.units_without_ids
         return has_ids and now > self._unsure_until and not self.second_master.is_present(now)
 
     def _be_unsure(self) -> None:
@@ -191,7 +191,7 @@ class Line:
         return outcome
 
     async def _is_worth_repeating(self, link: Link, sent: Sent, brief: bool) -> bool:
-        if self._notes.is_worth_repeating:
+        if self._observations.is_worth_repeating:
             return not self._framing.is_out_of_step
         # Some endpoints ignore what is sent just after connecting, and a new connection would only start that again.
         warm_at = link.opened_at + links.WARM_UP_SECONDS
@@ -203,13 +203,13 @@ class Line:
         return link.was_given_time
 
     def _timed_out(self, link: Link, request: Request, timeout: float, brief: bool) -> ReadError:
-        if noted := fault_noted(self._notes, request):
-            error = noted
+        if observed := fault_observed(self._observations, request):
+            error = observed
             link.heard()
         elif self._framing.has_leftovers:
             error = ReadError(Quality.BAD_REPLY, f"{request}: the reply was garbled or cut short")
-        elif self._notes.earlier_id is not None:
-            came = f"the reply has transaction id {self._notes.earlier_id}, which is an earlier request's"
+        elif self._observations.earlier_id is not None:
+            came = f"the reply has transaction id {self._observations.earlier_id}, which is an earlier request's"
             advice = "raise timeout_seconds if the unit is slow, and otherwise set match_transaction_ids = false"
             error = ReadError(Quality.TIMEOUT, f"{request}: {came}; {advice}")
         else:
@@ -221,7 +221,7 @@ class Line:
         # A pulled cable leaves a socket that looks open. One silent unit is no sign of that, while others answer.
         all_silent = link.silent_units >= self.units and (not brief or self._last_traffic - link.silent_since > timeout)
         is_warming_up = not link.replies and self._last_traffic - link.opened_at < links.WARM_UP_SECONDS
-        seems_cut = (all_silent or link.full_timeouts >= 2) and not noted and not is_warming_up
+        seems_cut = (all_silent or link.full_timeouts >= 2) and not observed and not is_warming_up
         if link is self._link and (seems_cut or self._framing.is_out_of_step):
             self._disconnect(error)
         return error
@@ -260,8 +260,8 @@ class Line:
         except GarbledError as error:
             self._disconnect(ReadError(Quality.BAD_REPLY, f"{self.name}: {error}"))
             return
-        if self._notes.doubtful or self._notes.unasked:
-            self._take_notes(self._last_traffic)
+        if self._observations.doubtful or self._observations.unasked:
+            self._take_observations(self._last_traffic)
         for reply in replies:
             link.heard()
             self._habits.replied(link, self._last_traffic)
@@ -272,14 +272,14 @@ class Line:
             if self._awaited and _ends_wait(reply, self._awaited[0]):
                 self._settle(reply)
 
-    def _take_notes(self, now: float) -> None:
+    def _take_observations(self, now: float) -> None:
         self._be_unsure()
-        for shape in self._notes.doubtful:
+        for shape in self._observations.doubtful:
             self._stray_at[shape] = now
-        for shape in self._notes.unasked:
+        for shape in self._observations.unasked:
             self.second_master.heard(shape, now)
-        self._notes.doubtful.clear()
-        self._notes.unasked.clear()
+        self._observations.doubtful.clear()
+        self._observations.unasked.clear()
 
     def lost(self, link: Link) -> None:
         if link is self._link:

@@ -2,17 +2,17 @@
 
 from ventwatch_drivers.modbus.echoes import Echoes
 from ventwatch_drivers.modbus.ledger import Ledger
-from ventwatch_drivers.modbus.notes import Notes
+from ventwatch_drivers.modbus.observations import Observations
 from ventwatch_drivers.modbus.planning import Request
 
 
 class LineMemory:
     """The requests that await a reply, the echoes that may come, and the bytes that are not yet a frame."""
 
-    def __init__(self, notes: Notes) -> None:
-        self.notes = notes
-        self._ledger = Ledger(notes)
-        self._echoes = Echoes(notes)
+    def __init__(self, observations: Observations) -> None:
+        self.observations = observations
+        self._ledger = Ledger(observations)
+        self._echoes = Echoes(observations)
         self._buffer = b""
 
     def marker_before(self, request: Request, long_ago: float) -> Request | None:

@@ -8,7 +8,7 @@ from ventwatch_drivers.modbus.messages import (
     Reply,
     exception_in,
 )
-from ventwatch_drivers.modbus.notes import Notes
+from ventwatch_drivers.modbus.observations import Observations
 from ventwatch_drivers.modbus.planning import Request
 from ventwatch_drivers.modbus.points import numbering_hint
 from ventwatch_drivers.quality import Quality
@@ -51,12 +51,12 @@ def fault_in(reply: Reply) -> ReadError | None:
     return None
 
 
-def fault_noted(notes: Notes, request: Request) -> ReadError | None:
+def fault_observed(observations: Observations, request: Request) -> ReadError | None:
     """What came instead of an answer to the latest request."""
-    if notes.non_answer and notes.non_answer.unit_id == request.unit_id:
-        return fault_in(notes.non_answer)
-    if notes.wrong_id:
-        came, sent = notes.wrong_id
+    if observations.non_answer and observations.non_answer.unit_id == request.unit_id:
+        return fault_in(observations.non_answer)
+    if observations.wrong_id:
+        came, sent = observations.wrong_id
         advice = "if this unit never echoes the id, set match_transaction_ids = false"
         return ReadError(Quality.BAD_REPLY, f"{request}: the reply has transaction id {came}, not {sent}; {advice}")
     return None

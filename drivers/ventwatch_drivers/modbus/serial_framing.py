@@ -7,7 +7,7 @@ from pymodbus.framer import FramerBase
 
 from ventwatch_drivers.modbus.line_memory import LineMemory
 from ventwatch_drivers.modbus.messages import Reply, Sent, request_frame
-from ventwatch_drivers.modbus.notes import Notes
+from ventwatch_drivers.modbus.observations import Observations
 
 SHORTEST_FRAME = 5
 
@@ -21,7 +21,7 @@ class Frame:
 
 class SerialFraming(LineMemory, ABC):
     def __init__(self, framer: FramerBase, longest_frame: int) -> None:
-        super().__init__(Notes())
+        super().__init__(Observations())
         self._framer = framer
         self._longest_frame = longest_frame
         self._latest: Sent | None = None

@@ -11,11 +11,11 @@ from ventwatch.times import MICROS_PER_SECOND
 if TYPE_CHECKING:
     from ventwatch.alarms.signals import Quantities, Signals
     from ventwatch.collector.device_states import DeviceState
-    from ventwatch.collector.feeds import Feed
+    from ventwatch.collector.polling.feeds import Feed
     from ventwatch.engine.exact import Flags, Ints
     from ventwatch.engine.minutes import DeviceMinutes
-    from ventwatch.store.database import Tx
-    from ventwatch.views.alarms import JournalRow
+    from ventwatch.store.transaction import Tx
+    from ventwatch.views.alarms.rows import JournalRow
 
 
 def _renamed(name: str) -> property:
@@ -25,6 +25,7 @@ def _renamed(name: str) -> property:
 check_channel = property(attrgetter("quantity.channel"))
 check_less_channel = property(attrgetter("quantity.less"))
 recorder = _renamed("poll_writer")
+keeper = _renamed("batch_writer")
 upkeep = _renamed("health_watch")
 housekeeping = _renamed("downtime_watch")
 
@@ -55,7 +56,7 @@ clock_set_at = property(lambda feed: vars(feed).get("_clock_set_at", 0), _set_cl
 
 
 def journal_rows(tx: "Tx", start_micros: int, end_micros: int) -> Iterator["JournalRow"]:
-    from ventwatch.views.alarms import whole_journal
+    from ventwatch.views.alarms.rows import whole_journal
 
     return whole_journal(lambda: nullcontext(tx), start_micros, end_micros)
 

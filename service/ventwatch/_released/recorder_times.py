@@ -8,14 +8,14 @@ import numpy as np
 import polars as pl
 
 from ventwatch.engine.exact import Ints
-from ventwatch.files.cells import Cells
-from ventwatch.files.clocks import Clock, choose_clock, clock_of_flag
-from ventwatch.files.dates import DateReader
-from ventwatch.files.numeric_times import SerialDays
 from ventwatch.files.options import DateOrder, FileOptions, RecorderClock
-from ventwatch.files.stated_zones import zone_of_file
-from ventwatch.files.timestamps import TimeReader, Times
-from ventwatch.files.zones import WallClock
+from ventwatch.files.times.clocks import Clock, choose_clock, clock_of_flag
+from ventwatch.files.times.dates import DateReader
+from ventwatch.files.times.numeric_times import SerialDays
+from ventwatch.files.times.stated_zones import zone_of_file
+from ventwatch.files.times.timestamps import TimeReader, Times
+from ventwatch.files.times.zones import WallClock
+from ventwatch.files.values.cells import Cells
 
 
 def read_times(cells: Cells, options: FileOptions) -> Times:

@@ -8,24 +8,24 @@ import numpy as np
 
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.errors import InputError
-from ventwatch.files.cells import Cells
-from ventwatch.files.companions import Companions
-from ventwatch.files.grids import Body, Grid, cell_at
-from ventwatch.files.headers import HeaderIndex, known_unit, plain, split_unit, unit_named
+from ventwatch.files.formats.grids import Body, Grid, cell_at
+from ventwatch.files.headings.column_names import HeaderIndex, known_unit, plain, split_unit, unit_named
+from ventwatch.files.headings.stated_units import Sureness, unit_in_header
 from ventwatch.files.layouts import read_layout
+from ventwatch.files.layouts.column_owners import Companions
 from ventwatch.files.layouts.keys import keys_of_rows
 from ventwatch.files.layouts.long import parts_named
-from ventwatch.files.marks import marks_of
+from ventwatch.files.layouts.tables import TableOfTags
+from ventwatch.files.layouts.tags import NoTagError, TagPlace
 from ventwatch.files.merging import Conflicts
 from ventwatch.files.options import FileOptions
-from ventwatch.files.qualities import QualityColumn
-from ventwatch.files.stated_units import Sureness, unit_in_header
-from ventwatch.files.stated_zones import zone_named
-from ventwatch.files.tables import TableOfTags
-from ventwatch.files.tags import NoTagError, TagPlace
-from ventwatch.files.time_columns import is_time
-from ventwatch.files.timed_rows import RowSorter, RowTimes, micros_of_milliseconds
-from ventwatch.files.timestamps import Times
+from ventwatch.files.times.stated_zones import zone_named
+from ventwatch.files.times.time_columns import is_time
+from ventwatch.files.times.timed_rows import RowSorter, RowTimes, micros_of_milliseconds
+from ventwatch.files.times.timestamps import Times
+from ventwatch.files.values.cells import Cells
+from ventwatch.files.values.marks import marks_of
+from ventwatch.files.values.qualities import QualityColumn
 
 ReadTimes = Callable[[Cells], Times]
 InUtc = Callable[[Times], Ints]

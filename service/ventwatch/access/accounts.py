@@ -13,8 +13,9 @@ from ventwatch.history.entries import new_entry
 from ventwatch.history.kinds import AccessBody
 from ventwatch.store import credentials, entries
 from ventwatch.store.credentials import Credential
-from ventwatch.store.database import Database, Tx
+from ventwatch.store.database import Database
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.transaction import Tx
 
 USER = "user"
 TOKEN = "token"

@@ -13,7 +13,8 @@ from ventwatch.access.sessions import Sessions
 from ventwatch.errors import NotFoundError
 from ventwatch.store import credentials
 from ventwatch.store.credentials import Credential
-from ventwatch.store.database import Database, StoreError, Tx
+from ventwatch.store.database import Database, StoreError
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 
 # Counted from last use, so that a control-room screen stays signed in for as long as it is on.

@@ -1,7 +1,7 @@
-"""Packs the notices that wait for one recipient into messages, and says when to try each.
+"""Packs the notifications that wait for one recipient into messages, and says when to try each.
 
 A failure often does not show whether the receiver is down or dislikes the message. So each failure halves
-the next message, and a notice that has failed by itself goes behind all the others. None is ever given up.
+the next message, and a notification that has failed by itself goes behind all the others. None is ever given up.
 """
 
 from collections import Counter
@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ventwatch.alarms.notices import Notice
+from ventwatch.alarms.notifications import Notification
 
 # With its title and JSON's escapes, this fits the 2,000 characters that chat services commonly take.
 LONGEST_BODY = 1200
@@ -24,10 +24,10 @@ _SEPARATOR = "\n\n"
 
 @dataclass(frozen=True, slots=True)
 class Message:
-    notices: tuple[Notice, ...]
+    notifications: tuple[Notification, ...]
     title: str
     parts: tuple[str, ...]
-    """The body. Only a single notice that is too long has more than one part."""
+    """The body. Only a single notification that is too long has more than one part."""
 
 
 class Room(NamedTuple):
@@ -65,10 +65,10 @@ class Delivery:
         self.failures = 0
         """Since the last success."""
         self._room = room or Room()
-        self._most_notices = _MOST_NOTICES
+        self._most_notifications = _MOST_NOTICES
         self._lone_failures: Counter[str] = Counter()
         self._overtaken: set[str] = set()
-        """Notices that failed alone, and have since seen another get through."""
+        """Notifications that failed alone, and have since seen another get through."""
         self._refused: set[str] = set()
         self._others_at = 0.0
         self._retry_at = 0.0
@@ -77,12 +77,12 @@ class Delivery:
     def is_failing(self) -> bool:
         return self.failures >= FAILURES_BEFORE_ALARM
 
-    def refused(self, waiting: Sequence[Notice]) -> list[Notice]:
+    def refused(self, waiting: Sequence[Notification]) -> list[Notification]:
         """Those that keep failing though others get through."""
-        return [notice for notice in waiting if notice.id in self._refused]
+        return [notification for notification in waiting if notification.id in self._refused]
 
-    def next_message(self, waiting: Sequence[Notice], elapsed: float) -> Message | None:
-        queue = sorted(waiting, key=lambda notice: (self._lone_failures[notice.id], notice.rank))
+    def next_message(self, waiting: Sequence[Notification], elapsed: float) -> Message | None:
+        queue = sorted(waiting, key=lambda notification: (self._lone_failures[notification.id], notification.rank))
         if not queue:
             return None
         if self._lone_failures[queue[0].id]:
@@ -91,39 +91,39 @@ class Delivery:
             return None
         batch = queue[:1]
         length = len(queue[0].body)
-        for notice in queue[1 : self._most_notices]:
-            length += len(_SEPARATOR) + len(notice.body)
+        for notification in queue[1 : self._most_notifications]:
+            length += len(_SEPARATOR) + len(notification.body)
             # A seal is filed away, so it has a message to itself.
-            if length > self._room.body or self._lone_failures[notice.id] or notice.is_seal:
+            if length > self._room.body or self._lone_failures[notification.id] or notification.is_seal:
                 break
-            batch.append(notice)
+            batch.append(notification)
         return self._message(batch)
 
     def succeeded(self, message: Message) -> None:
         self.failures = 0
         self._others_at = self._retry_at = 0.0
-        self._most_notices = min(2 * self._most_notices, _MOST_NOTICES)
-        for notice in message.notices:
-            del self._lone_failures[notice.id]
-            self._refused.discard(notice.id)
+        self._most_notifications = min(2 * self._most_notifications, _MOST_NOTICES)
+        for notification in message.notifications:
+            del self._lone_failures[notification.id]
+            self._refused.discard(notification.id)
         self._overtaken = set(self._lone_failures)
 
     def failed(self, message: Message, elapsed: float) -> None:
         delay = retry_seconds(self.failures)
         self.failures += 1
         self._retry_at = elapsed + delay
-        first = message.notices[0].id
+        first = message.notifications[0].id
         if not self._lone_failures[first]:  # one that fails yet again says nothing about the others
             self._others_at = elapsed + min(delay, _LONGEST_WAIT_FOR_OTHERS_SECONDS)
-        if len(message.notices) > 1:
-            self._most_notices = len(message.notices) // 2
+        if len(message.notifications) > 1:
+            self._most_notifications = len(message.notifications) // 2
             return
         self._lone_failures[first] += 1
         if first in self._overtaken and self._lone_failures[first] >= FAILURES_BEFORE_ALARM:
             self._refused.add(first)
 
-    def _message(self, notices: Sequence[Notice]) -> Message:
-        """The most pressing notice is first, and gives the title."""
-        more = f" (and {len(notices) - 1} more)" if len(notices) > 1 else ""
-        body = _SEPARATOR.join(notice.body for notice in notices)
-        return Message(tuple(notices), self._room.fitted(notices[0].title, more), self._room.split(body))
+    def _message(self, notifications: Sequence[Notification]) -> Message:
+        """The most pressing notification is first, and gives the title."""
+        more = f" (and {len(notifications) - 1} more)" if len(notifications) > 1 else ""
+        body = _SEPARATOR.join(notification.body for notification in notifications)
+        return Message(tuple(notifications), self._room.fitted(notifications[0].title, more), self._room.split(body))

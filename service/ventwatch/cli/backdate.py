@@ -12,7 +12,7 @@ from ventwatch.errors import InputError
 if TYPE_CHECKING:
     from ventwatch.history.names import Names
     from ventwatch.plant.site import Site
-    from ventwatch.views.entries import Changes
+    from ventwatch.views.entries.rows import Changes
 
 _TIME_FORMS = ["%Y-%m-%d", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M:%S%z"]
 
@@ -37,12 +37,12 @@ def backdate(
     from ventwatch.history.backdating import Backdating
     from ventwatch.history.names import Names
     from ventwatch.inputs.tables import suggest
-    from ventwatch.record.plant_sync import backdate_plant_file
+    from ventwatch.record.changes.plant_sync import backdate_plant_file
     from ventwatch.rules.requirements import BBB, SUBPART_BBB
     from ventwatch.store import entries
     from ventwatch.store.lock import CollectorLock
-    from ventwatch.views.entries import Changes
-    from ventwatch.views.entry_wording import EntryWording
+    from ventwatch.views.entries.rows import Changes
+    from ventwatch.views.entries.wording import EntryWording
 
     if not reason.strip():
         raise InputError("--reason: say why the earlier settings were wrong")

@@ -14,11 +14,11 @@ from ventwatch.files.options import FileOptions
 from ventwatch.rules.requirements import BBB
 
 if TYPE_CHECKING:
+    from ventwatch.checking.findings import Findings
     from ventwatch.history.names import Names
     from ventwatch.plant.site import Site
     from ventwatch.reports.bundle.checking import BundleVerdict
-    from ventwatch.views.excursions import ExcursionRow, SummaryRow
-    from ventwatch.views.findings import Findings
+    from ventwatch.views.excursions.rows import ExcursionRow, SummaryRow
 
 
 def check(
@@ -32,8 +32,8 @@ def check(
     """Find the excursions in recorder files, or reproduce those of an audit bundle. Needs no database."""
     from ventwatch.plant.wording import counted
     from ventwatch.views.csv import models_as_csv
-    from ventwatch.views.excursions import ExcursionRow
-    from ventwatch.views.headlines import missing_sentence, unjudged_sentences
+    from ventwatch.views.excursions.headlines import missing_sentence, unjudged_sentences
+    from ventwatch.views.excursions.rows import ExcursionRow
 
     paths = [plant_file, *(files or ())]
     problems: list[str] = []
@@ -85,9 +85,9 @@ def _check_bundle(path: Path) -> "BundleVerdict":
 
 
 def _check_files(plant_file: Path, paths: list[Path], options: FileOptions) -> tuple["Site", "Names", "Findings"]:
+    from ventwatch.checking.file_check import findings_in_files
     from ventwatch.history.names import Names
     from ventwatch.plant.file import load_plant
-    from ventwatch.views.file_check import findings_in_files
 
     progress = Progress()
     plant = load_plant(plant_file)
@@ -111,7 +111,7 @@ def _check_name(row: "ExcursionRow | SummaryRow", names: "Names") -> str:
 def _print_findings(site: "Site", names: "Names", findings: "Findings", result: str) -> None:
     from ventwatch.cli.tables import print_table
     from ventwatch.plant.wording import breach_and_limit, counted, duration, local_time
-    from ventwatch.views.headlines import missing_sentence, unjudged_sentences
+    from ventwatch.views.excursions.headlines import missing_sentence, unjudged_sentences
 
     count = len(findings.excursions)
     print(f"{site.name}: {result}")

@@ -27,7 +27,7 @@ async def _serve_demo(listener: "socket.socket") -> None:
     from ventwatch.web.server import serve, stop_on_signals, url_of
 
     stop = stop_on_signals()
-    async with simulated_plant() as monitor:
-        await monitor.first_polls()
+    async with simulated_plant() as collector:
+        await collector.first_polls()
         print(f"The simulated plant is at {url_of(listener)} (Ctrl-C stops it).", flush=True)
-        await serve(create_app(monitor, simulated=True), listener, stop)
+        await serve(create_app(collector, simulated=True), listener, stop)

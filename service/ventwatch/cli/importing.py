@@ -24,15 +24,15 @@ def import_files(
 ) -> None:
     """Put recorder files into the record. They fill gaps, and never replace a valid minute."""
     from ventwatch.cli.authors import local_author
+    from ventwatch.files.formats.recordings import named
     from ventwatch.files.options import FileOptions
-    from ventwatch.files.recordings import named
     from ventwatch.history.kinds import ImportBody
     from ventwatch.history.names import Names
     from ventwatch.jobs.imports import import_paths
     from ventwatch.plant.wording import counted
-    from ventwatch.record.plant_sync import adopt
+    from ventwatch.record.changes.plant_sync import adopt
     from ventwatch.store.lock import CollectorLock
-    from ventwatch.views.headlines import unjudged_sentences
+    from ventwatch.views.excursions.headlines import unjudged_sentences
 
     with open_record(plant_file, db, must_exist=False) as (plant, database):
         plant_changes: list[str] = []
@@ -70,7 +70,7 @@ def _noting_changes(database: "Database", plant: "Plant", lines: list[str]) -> I
     """Entering a changed plant file can add or remove excursions, whatever the recorder files hold."""
     from ventwatch.plant.wording import counted
     from ventwatch.store import entries, excursions
-    from ventwatch.views.entry_wording import EntryWording
+    from ventwatch.views.entries.wording import EntryWording
 
     with database.reading(plant.site.id) as tx:
         known = {entry.number for entry in entries.read(tx)}

@@ -11,7 +11,7 @@ from ventwatch.cli.progress import Progress
 from ventwatch.files.options import FileOptions
 
 if TYPE_CHECKING:
-    from ventwatch.views.file_rows import FileRow, TagRow
+    from ventwatch.checking.file_rows import FileRow, TagRow
 
 
 def inspect(
@@ -25,8 +25,8 @@ def inspect(
     clock: ClockFlag = None,
 ) -> None:
     """Show the tags in recorder files, and the lines to paste into a plant file. Needs no plant file."""
-    from ventwatch.files.recordings import named
-    from ventwatch.views.file_contents import contents_of_files
+    from ventwatch.checking.file_contents import contents_of_files
+    from ventwatch.files.formats.recordings import named
 
     zone = None if timezone is None else _zone(timezone)
     contents = contents_of_files(named(files), FileOptions(date_order, decimal, clock), zone, Progress())
@@ -72,7 +72,7 @@ def _print_file(file: "FileRow", zone: ZoneInfo) -> None:
 
 
 def _print_channel_lines(files: list["FileRow"]) -> None:
-    from ventwatch.views.file_contents import switch_line
+    from ventwatch.checking.file_contents import switch_line
 
     lines = [tag.channel_line for file in files for tag in file.tags if tag.channel_line]
     lines += [switch_line(name) for file in files for name in file.switches]

@@ -59,7 +59,7 @@ def _show_channels(plant: "Plant", output: str) -> None:
     from dataclasses import asdict
 
     from ventwatch.cli.tables import print_table
-    from ventwatch.collector.probe import probe_plant
+    from ventwatch.collector.polling.probe import probe_plant
     from ventwatch.history.names import Names
     from ventwatch.plant.units import symbol
     from ventwatch.plant.wording import counted, measured
@@ -125,7 +125,7 @@ def _show_server_certificate(url: str, key: str, timeout_seconds: float) -> bool
 def _show_nodes(plant: "Plant", name: str, node: str, depth: int) -> None:
     import asyncio
 
-    from ventwatch.collector.opcua_settings import session_settings
+    from ventwatch.collector.polling.opcua_settings import session_settings
     from ventwatch_drivers.opcua.browsing import MOST_NODES, BrowseError, browse
     from ventwatch_drivers.opcua.nodes import NodeAddress
 

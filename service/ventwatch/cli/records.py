@@ -59,7 +59,7 @@ def verify(
 
 def _verify(database: "Database", site_id: str, head: str | None) -> None:
     from ventwatch.plant.wording import counted
-    from ventwatch.record import verifying
+    from ventwatch.record.seals import verifying
 
     with database.reading(site_id) as tx:
         verdict = verifying.verify(tx, head)

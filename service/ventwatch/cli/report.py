@@ -14,7 +14,7 @@ from ventwatch.rules.requirements import BBB
 if TYPE_CHECKING:
     from ventwatch.plant.site import Plant
     from ventwatch.reports.model import Report
-    from ventwatch.store.database import Tx
+    from ventwatch.store.transaction import Tx
 
 FirstDay = Annotated[
     datetime, typer.Option("--from", formats=["%Y-%m-%d"], metavar="DATE", help="The first local day.")
@@ -39,8 +39,8 @@ def report(
 
     from ventwatch.cli.authors import local_author
     from ventwatch.jobs.reporting import ReportOrder, issue_report, write_report
-    from ventwatch.record.plant_sync import adopt_new_tests, unadopted_checks, unadopted_unit_corrections
-    from ventwatch.reports.semiannual import report_minutes
+    from ventwatch.record.changes.plant_sync import adopt_new_tests, unadopted_checks, unadopted_unit_corrections
+    from ventwatch.reports.assembly import report_minutes
     from ventwatch.store import report_files
 
     form = out.suffix.lower().removeprefix(".")
@@ -95,7 +95,7 @@ def _require_on_record(tx: "Tx", plant: "Plant", requirement: str) -> None:
 def _print_result(made: "Report", out: Path) -> None:
     from ventwatch.compliance.breaches.listing import counts_in_words
     from ventwatch.reports.sections.revisions import revision_sentences
-    from ventwatch.views.headlines import unjudged_sentences
+    from ventwatch.views.excursions.headlines import unjudged_sentences
 
     for point in made.open_points:
         tell(f"unexplained: {point.text}")

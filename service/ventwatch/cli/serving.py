@@ -1,4 +1,4 @@
-"""Starts the monitor and the web server together."""
+"""Starts the collector and the web server together."""
 
 import asyncio
 import logging
@@ -18,9 +18,9 @@ from ventwatch.cli.authors import local_author
 from ventwatch.cli.reload_signal import ReloadSignal
 from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.collector.garbage import while_starting
-from ventwatch.collector.monitor import Monitor
-from ventwatch.collector.sinks import Sink, ViewingSink
+from ventwatch.collector.service import Collector
 from ventwatch.collector.systemd import report_until_cancelled
+from ventwatch.collector.writing.sinks import Sink, ViewingSink
 from ventwatch.editing.reloading import Reloader
 from ventwatch.editing.starting import Start, Starter
 from ventwatch.errors import InputError
@@ -127,18 +127,18 @@ async def _serve_plant(
     stop = stop_on_signals()
     async with AsyncExitStack() as running:
         with while_starting():
-            monitor = await running.enter_async_context(Monitor(sink, clock))
+            collector = await running.enter_async_context(Collector(sink, clock))
         reloader = None
         if from_file:
-            reloader = await running.enter_async_context(Reloader(monitor, from_file.starter, from_file.start))
+            reloader = await running.enter_async_context(Reloader(collector, from_file.starter, from_file.start))
             running.enter_context(from_file.reload_signal.passed_to(partial(_reload, reloader, tls)))
-        await monitor.first_polls()
+        await collector.first_polls()
         log.info("%s is recorded in %s; open %s", sink.plant.site.name, sink.record.name, url_of(listener, bool(tls)))
         invitation = _invite_or_warn(sink, welcome)
         warn_if_unencrypted(listener, tls)
         public_url = welcome.public_url if welcome else None
-        app = create_app(monitor, reloader=reloader, invitation=invitation, tls=tls, public_url=public_url)
-        running.callback(asyncio.create_task(report_until_cancelled(monitor.troubles)).cancel)
+        app = create_app(collector, reloader=reloader, invitation=invitation, tls=tls, public_url=public_url)
+        running.callback(asyncio.create_task(report_until_cancelled(collector.troubles)).cancel)
         await serve(app, listener, stop, tls)
     log.info("stopped")
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from ventwatch.collector.feeds import Feed
+from ventwatch.collector.polling.feeds import Feed
 from ventwatch.collector.running_plant import RunningPlant
 from ventwatch.times import time_of_micros
 

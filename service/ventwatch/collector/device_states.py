@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ventwatch.collector.feeds import Reading
-from ventwatch.collector.monitor import Monitor
+from ventwatch.collector.polling.feeds import Reading
+from ventwatch.collector.service import Collector
 from ventwatch.engine.out_of_control import OutOfControl
 from ventwatch.engine.redundancy import taken
 from ventwatch.engine.stream import CheckEngine
@@ -20,7 +20,7 @@ from ventwatch.rules.redundancy import Redundancy
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import excursions, samples
 from ventwatch.store.catalog import ChannelName
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND
 
 _STALE_AFTER = 90 * MICROS_PER_SECOND
@@ -68,13 +68,13 @@ class DeviceState:
         return "operating" not in self.readings or self.readings["operating"].value != 0
 
 
-def live_state(monitor: Monitor, device_id: str) -> DeviceState | None:
+def live_state(monitor: Collector, device_id: str) -> DeviceState | None:
     """From memory alone. None unless this service polls the device."""
     running = monitor.running
-    if (checks := running.keeper.checks.get(device_id)) is None:
+    if (checks := running.batch_writer.checks.get(device_id)) is None:
         return None
     device = running.plant.devices[device_id]
-    history = running.keeper.histories[device_id]
+    history = running.batch_writer.histories[device_id]
     now = monitor.clock.now()
     readings = {role: running.reading(device_id, role, now) for role in device.channels}
     return _state(history, Terms.of(device, running.plant.site.zone), readings, checks, now)

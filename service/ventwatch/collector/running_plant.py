@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from ventwatch.collector.feeds import Feed, Reading
-from ventwatch.collector.reading_watch import ReadingWatch
+from ventwatch.collector.polling.feeds import Feed, Reading
+from ventwatch.collector.watches.reading_watch import ReadingWatch
 from ventwatch.plant.site import Plant
-from ventwatch.record.keeper import Keeper
+from ventwatch.record.live.batch_writer import BatchWriter
 from ventwatch.store.samples import Poll
 
 
 class RunningPlant:
-    def __init__(self, plant: Plant, feeds: list[Feed], keeper: Keeper, reading_watch: ReadingWatch) -> None:
+    def __init__(self, plant: Plant, feeds: list[Feed], batch_writer: BatchWriter, reading_watch: ReadingWatch) -> None:
         self.plant = plant
         self.feeds = feeds
-        self.keeper = keeper
+        self.batch_writer = batch_writer
         self.reading_watch = reading_watch
         self.fastest_poll_seconds = min((feed.group.connection.poll_seconds for feed in feeds), default=1)
         self.samples_per_second = sum(len(feed.names) / feed.group.connection.poll_seconds for feed in feeds)

@@ -17,8 +17,8 @@ from ventwatch.history.site import recorded_requirements
 from ventwatch.inputs.tables import Day, Table, Text, suggest
 from ventwatch.plant.performance_tests import counts_for
 from ventwatch.rules.requirements import Requirement
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import is_believable, time_of_micros, time_of_minute
 
 

@@ -11,7 +11,7 @@ from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import DowntimeBody, ExclusionBody
 from ventwatch.history.late_facts import downtime_notes
 from ventwatch.history.notes import Explanation
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 
 
 @dataclass(frozen=True)

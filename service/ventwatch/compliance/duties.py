@@ -19,7 +19,7 @@ from ventwatch.plant.units import is_switch
 from ventwatch.rules.reporting import half_year
 from ventwatch.rules.requirements import BBB, Requirement, months_after
 from ventwatch.rules.schedules import month_of, months_ended
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 from ventwatch.times import is_believable, time_of_micros, time_of_minute
 
 _DAY = timedelta(days=1)

@@ -11,8 +11,8 @@ from ventwatch.plant.month_wording import month_and_limit
 from ventwatch.plant.wording import measured
 from ventwatch.rules.month import MonthResult
 from ventwatch.rules.requirements import BBB, covered_by
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.store.transaction import Tx
 
 _BEARING_ON_MONTHS = (SiteBody.KIND, MonthBody.KIND, TestBody.KIND, VoidBody.KIND)
 # A mistyped digit or a late row in place of the whole month takes off more than this; a corrected invoice seldom does.

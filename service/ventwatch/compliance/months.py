@@ -18,8 +18,8 @@ from ventwatch.rules.schedules import MonthSpan, month_of
 from ventwatch.rules.standards import is_election, use_cap
 from ventwatch.rules.working import AS_STORED
 from ventwatch.store import entries
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, first_minute_of, time_of_micros
 
 _MONTHS_WITHIN_CAP = 6

@@ -7,7 +7,7 @@ from ventwatch.compliance.breaches.excursions import ExcursionBreach
 from ventwatch.compliance.breaches.late_notices import all_deadlines
 from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.compliance.duty import Duty
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_minute
 
 

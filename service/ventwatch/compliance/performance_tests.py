@@ -23,8 +23,8 @@ from ventwatch.rules.requirements import BBB
 from ventwatch.rules.schedules import month_of
 from ventwatch.rules.standards import LIMITS
 from ventwatch.rules.working import as_written
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros
 
 

@@ -9,7 +9,7 @@ from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered, read_kind
 from ventwatch.history.kinds import ReportBody
 from ventwatch.rules.requirements import Requirement, covered_by
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_micros, time_of_minute
 
 _DAY = timedelta(days=1)

@@ -18,8 +18,8 @@ from ventwatch.inputs.tables import Day, Table
 from ventwatch.plant.facilities import Facility
 from ventwatch.plant.performance_tests import counts_for
 from ventwatch.rules.requirements import BBB
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_micros
 
 NOTICE_OF_A_TEST = timedelta(days=30)

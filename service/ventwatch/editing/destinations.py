@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from pydantic import BaseModel, Field
 
-from ventwatch.collector.notifier import route_url, sender_for
+from ventwatch.collector.notifications.notifier import route_url, sender_for
 from ventwatch.editing.kept_secrets import TypedSecret
 from ventwatch.editing.mail_routes import ShownMail, shown_mail
 from ventwatch.errors import InputError

@@ -33,7 +33,7 @@ from ventwatch.errors import ConflictError, InputError, VentwatchError
 from ventwatch.history.devices import load_history
 from ventwatch.inputs.toml import read_text
 from ventwatch.plant.site import Plant
-from ventwatch.record.amending import amend
+from ventwatch.record.changes.amending import amend
 from ventwatch.record.minutes import unadjusted
 from ventwatch.record.replay import BLOCK_MINUTES
 from ventwatch.store.database import Database, StoreError
@@ -72,7 +72,7 @@ class _Proposal:
 class Editor:
     def __init__(self, reloader: Reloader) -> None:
         self._reloader = reloader
-        self._monitor = reloader.monitor
+        self._collector = reloader.collector
         self._path = reloader.path
         # A large file is slow to edit, and applying a change asks for just what its preview did.
         self._edited = lru_cache(maxsize=1)(self._edit_and_parse)
@@ -113,7 +113,7 @@ class Editor:
 
     def secrets_to_restore(self, version: Version) -> list[SecretName]:
         try:
-            return secrets_to_type(self._monitor.plant, self._reloader.parse(version.text))
+            return secrets_to_type(self._collector.plant, self._reloader.parse(version.text))
         except InputError:
             return []  # restoring it says why not
 
@@ -133,15 +133,15 @@ class Editor:
     def _propose(self, text: str, edits: Sequence[Edit], request: Request, warnings: Sequence[str] = ()) -> _Proposal:
         secrets = NewSecrets(request.secrets, self._reloader.running_fingerprint)
         new_text, plant = self._edited(text, _as_json([*edits, *secrets.edits()]))
-        check_console_change(self._monitor.plant, plant, request.secrets)
-        refuse_impossible_averages(self._monitor.plant, plant)
+        check_console_change(self._collector.plant, plant, request.secrets)
+        refuse_impossible_averages(self._collector.plant, plant)
         if new_text == self._reloader.stored_text == self._reloader.running_text:
             raise InputError("; ".join(["this changes nothing", *self._voided_tests(edits)]))
         return _Proposal(new_text, plant, secrets, warnings)
 
     def _voided_tests(self, edits: Sequence[Edit]) -> list[str]:
         """Someone may be trying to enter one of them again."""
-        plant = self._monitor.plant
+        plant = self._collector.plant
         named = {edit.path[1] for edit in edits if edit.path[0] == "devices" and len(edit.path) > 1}
         with self._record.reading(plant.site.id) as tx:
             return [remark for name in sorted(named & plant.devices.keys()) for remark in voided_tests(tx, plant, name)]
@@ -150,7 +150,7 @@ class Editor:
         text = self._reloader.running_text if number is None else self._reloader.versions.get(number).text
         edits = []
         warnings = []
-        days = self._monitor.plant.site.keep_samples_days
+        days = self._collector.plant.site.keep_samples_days
         if self._reloader.parse(text).site.keep_samples_days < days:
             edits.append(Edit(path=("site", "keep_samples_days"), value=days))
             warnings.append(f"Raw readings will still be kept for {days} days, which the console cannot shorten")
@@ -161,7 +161,7 @@ class Editor:
     def _propose_file(self) -> _Proposal:
         text = self._reloader.stored_text or read_text(self._path)
         plant = self._reloader.parse(text)
-        check_retention(self._monitor.plant, plant)
+        check_retention(self._collector.plant, plant)
         self._check_startable(plant)
         return _Proposal(text, plant, NewSecrets([], ""))
 
@@ -169,7 +169,7 @@ class Editor:
         if request.is_preview:
             return await in_background(partial(self._preview, proposal, request))
         tests = await in_background(partial(self._test_changes, proposal, request))
-        earlier = self._monitor.plant
+        earlier = self._collector.plant
         changed_lines = difference(self._reloader.running_text, proposal.text)
         try:
             warnings = await self._write_and_apply(proposal, request)
@@ -184,13 +184,13 @@ class Editor:
     @property
     def _record(self) -> Database:
         """Or the buffer's copy of it, while the database server is down."""
-        sink = self._monitor.sink
+        sink = self._collector.sink
         return sink.local if sink.server_trouble else sink.record
 
     def _test_changes(self, proposal: _Proposal, request: Request) -> TestChanges:
         with self._record.reading(proposal.plant.site.id) as tx:
-            tests = changes_to_tests(tx, self._monitor.plant, proposal.plant, request.void_tests, request.author)
-        if tests.drafts and self._monitor.sink.server_trouble:
+            tests = changes_to_tests(tx, self._collector.plant, proposal.plant, request.void_tests, request.author)
+        if tests.drafts and self._collector.sink.server_trouble:
             raise StoreError(
                 "the database server is down, so no test can be voided or put back in force until it is up"
             )
@@ -201,23 +201,25 @@ class Editor:
         if not tests.drafts:
             return []
         try:
-            amend(self._monitor.sink.record, self._monitor.plant.site.id, tests.checked_drafts)
+            amend(self._collector.sink.record, self._collector.plant.site.id, tests.checked_drafts)
         except VentwatchError as error:
             return [f"No test was voided or put back in force: {error}. Do that on the device's page"]
-        self._monitor.look_at_record()
+        self._collector.look_at_record()
         return []
 
     def _preview(self, proposal: _Proposal, request: Request) -> Outcome:
-        sink = self._monitor.sink
+        sink = self._collector.sink
         assert sink.adopted
         author = request.author
         tests = self._test_changes(proposal, request)
         effects = effects_of(self._record, sink.adopted, proposal.plant, author, tests.drafts)
-        effects.warnings += dropped_notifications(self._monitor.plant, proposal.plant, self._waiting())
-        effects.warnings += changed_recipients(self._monitor.plant, proposal.secrets.typed)
+        effects.warnings += dropped_notifications(self._collector.plant, proposal.plant, self._waiting())
+        effects.warnings += changed_recipients(self._collector.plant, proposal.secrets.typed)
         effects.warnings += tests.remarks
-        effects.warnings += range_cautions(self._monitor.plant, proposal.plant, self._reading_of, self._last_reading_of)
-        effects.warnings += doubts_of_tests(self._monitor.plant, proposal.plant, self._reading_of, author.micros)
+        effects.warnings += range_cautions(
+            self._collector.plant, proposal.plant, self._reading_of, self._last_reading_of
+        )
+        effects.warnings += doubts_of_tests(self._collector.plant, proposal.plant, self._reading_of, author.micros)
         effects.warnings += proposal.warnings
         if sink.server_trouble:
             effects.warnings.append("The database server is down, so earlier excursions may change unseen")
@@ -225,21 +227,21 @@ class Editor:
         return Outcome(applied=False, difference=changed_lines, leaving_tests=tests.leaving, **dict(effects))
 
     def _check_startable(self, plant: Plant) -> None:
-        notifier = self._monitor.notifier
+        notifier = self._collector.notifier
         check_startable(plant, excused_routes=notifier.refusals if notifier else ())
 
     def _waiting(self) -> Counter[str]:
-        notifier = self._monitor.notifier
+        notifier = self._collector.notifier
         notices = list(notifier.outbox.waiting.values()) if notifier else []  # a copy, as sending goes on meanwhile
         return Counter(notice.route for notice in notices)
 
     def _reading_of(self, device: str, role: str) -> float | None:
-        value = self._monitor.reading(device, role).value
+        value = self._collector.reading(device, role).value
         return None if value is None else as_number(value)
 
     def _last_reading_of(self, device: str, role: str) -> float | None:
         """The last good minute on record. A channel that is fed by files has no other reading."""
-        with self._record.reading(self._monitor.plant.site.id) as tx:
+        with self._record.reading(self._collector.plant.site.id) as tx:
             history = load_history(tx, device)
             start = max(history.start, history.end - BLOCK_MINUTES)
             minutes = unadjusted(tx, history, role, history.terms.units[role], start, history.end)

@@ -15,17 +15,17 @@ from ventwatch.history.devices import DeviceHistory, concerns, load_histories
 from ventwatch.history.names import Names
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import shown_limit
-from ventwatch.record import amending
-from ventwatch.record.plant_sync import Adopted, adoption_entries
+from ventwatch.record.changes import amending
+from ventwatch.record.changes.plant_sync import Adopted, adoption_entries
 from ventwatch.rules.check_wording import window_description
 from ventwatch.rules.checks import Check
 from ventwatch.store import excursions
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE
-from ventwatch.views.entries import ChangedExcursion, Changes
-from ventwatch.views.fact_effects import TimeChange
-from ventwatch.views.phrases import capitalized, channel_name
+from ventwatch.views.entries.fact_effects import TimeChange
+from ventwatch.views.entries.phrases import capitalized, channel_name
+from ventwatch.views.entries.rows import ChangedExcursion, Changes
 
 
 class LimitChange(BaseModel):

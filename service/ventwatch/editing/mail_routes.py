@@ -7,7 +7,7 @@ from urllib.parse import quote, unquote
 
 from pydantic import BaseModel, Field, SecretStr
 
-from ventwatch.collector.notifier import route_url, sender_for
+from ventwatch.collector.notifications.notifier import route_url, sender_for
 from ventwatch.collector.sending.urls import BETWEEN_SETTINGS, TypedUrl
 from ventwatch.editing.kept_secrets import is_own_file
 from ventwatch.errors import InputError

@@ -2,7 +2,7 @@
 
 from difflib import get_close_matches
 
-from ventwatch.collector.notifier import sender_for
+from ventwatch.collector.notifications.notifier import sender_for
 from ventwatch.errors import InputError
 
 # Lists of what is allowed, since Apprise gains services and settings with each release.

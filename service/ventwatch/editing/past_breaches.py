@@ -15,8 +15,8 @@ from ventwatch.history.entries import of_kind, read_kind
 from ventwatch.history.kinds import ReportBody, SiteBody
 from ventwatch.history.site import requirements_in
 from ventwatch.plant.wording import counted
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import first_minute_of
 
 # Finding missing data would take replaying the whole record.

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from ventwatch.alarms.board import Moment
 from ventwatch.alarms.conditions.plant_file import clear_plant_file_alarm, raise_plant_file_alarm
 from ventwatch.collector.garbage import without_full_collections
-from ventwatch.collector.monitor import Monitor, StoppingError
-from ventwatch.collector.sinks import ViewingSink
+from ventwatch.collector.service import Collector, StoppingError
 from ventwatch.collector.threads import in_background
+from ventwatch.collector.writing.sinks import ViewingSink
 from ventwatch.editing.starting import Start, Starter
 from ventwatch.editing.versions import fingerprint
 from ventwatch.errors import InputError, VentwatchError
@@ -39,10 +39,10 @@ class _Retry(NamedTuple):
 
 
 class Reloader:
-    """Use as `async with`, inside the monitor's."""
+    """Use as `async with`, inside the collector's."""
 
-    def __init__(self, monitor: Monitor, starter: Starter, start: Start) -> None:
-        self.monitor = monitor
+    def __init__(self, collector: Collector, starter: Starter, start: Start) -> None:
+        self.collector = collector
         self.path = starter.path
         self.versions = starter.versions
         self.is_editable = starter.edits
@@ -70,14 +70,14 @@ class Reloader:
         else:
             self._clear_refusal()
         self._tasks = [asyncio.create_task(self._reload_when_asked()), asyncio.create_task(self._watch())]
-        if self.monitor.sink.has_postponed_tests:
+        if self.collector.sink.has_postponed_tests:
             finishing = asyncio.create_task(self._enter_postponed_tests())
             self._tasks.append(finishing)
             await asyncio.wait([finishing], timeout=_POSTPONED_TESTS_SECONDS)
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        self.monitor.give_up_changes()
+        self.collector.give_up_changes()
         async with self.turn:
             for task in self._tasks:
                 task.cancel()
@@ -96,7 +96,7 @@ class Reloader:
     def parse(self, text: str) -> Plant:
         """Raises InputError unless it is a plant that this service could change to."""
         plant = parse_plant(text, self.path, name=self.path.name)
-        own_id = self.monitor.plant.site.id
+        own_id = self.collector.plant.site.id
         if plant.site.id != own_id:
             raise InputError(f"site.id names the site in the record, and cannot change; put back '{own_id}'")
         return plant
@@ -105,11 +105,11 @@ class Reloader:
         """The caller has the turn."""
         differed = self.file_differs
         self.stored_text = await in_background(self.read)
-        is_running_in_full = not self._is_refused_text_running and not self.monitor.sink.has_postponed_tests
+        is_running_in_full = not self._is_refused_text_running and not self.collector.sink.has_postponed_tests
         if self.refusal and not self.file_differs and is_running_in_full:
             self._clear_refusal()  # it has been put back
         if differed != self.file_differs:
-            self.monitor.announce()
+            self.collector.announce()
 
     async def reload(self, author: Author) -> None:
         """Apply the file as last looked at, or raise the alarm and the error. The caller has the turn."""
@@ -136,14 +136,14 @@ class Reloader:
     async def apply(self, text: str, plant: Plant, author: Author) -> list[str]:
         """Gives any warning. If this raises, nothing has changed. The caller has the turn."""
         with without_full_collections():
-            await self.monitor.change_plant(plant, author)
+            await self.collector.change_plant(plant, author)
         self.running_text = self.stored_text = text
         self.running_fingerprint = fingerprint(text)
         self._clear_refusal()
         log.info("the plant file was applied")
         for doubt in service_warnings(plant):
             log.warning("%s", doubt)
-        if isinstance(self.monitor.sink, ViewingSink):
+        if isinstance(self.collector.sink, ViewingSink):
             return []
         warning = await in_background(partial(self.versions.note_running, text, author))
         return [warning] if warning else []
@@ -155,9 +155,9 @@ class Reloader:
             await self.apply(text, plant, author)
 
     async def _enter_postponed_tests(self) -> None:
-        author = self.monitor.sink.author
+        author = self.collector.sink.author
         async with self.turn, self._unattended(), self.alarm_if_refused(self.running_text, author):
-            await self.apply(self.running_text, self.monitor.plant, author)
+            await self.apply(self.running_text, self.collector.plant, author)
 
     async def _reload_when_asked(self) -> None:
         while True:
@@ -168,7 +168,7 @@ class Reloader:
 
     async def _reload_for_signal(self) -> None:
         who = f"someone on {socket.gethostname()}"
-        author = Author(who, "the plant file was edited there, and reloaded", self.monitor.clock.now())
+        author = Author(who, "the plant file was edited there, and reloaded", self.collector.clock.now())
         async with self._unattended():
             await self.look()
             await self.reload(author)
@@ -186,10 +186,10 @@ class Reloader:
 
     async def _watch(self) -> None:
         while True:
-            await self.monitor.clock.sleep(_LOOK_SECONDS)
+            await self.collector.clock.sleep(_LOOK_SECONDS)
             async with self.turn:
                 await self.look()
-                if self._retry and self.monitor.can_record:
+                if self._retry and self.collector.can_record:
                     await self._try_again(self._retry)
 
     async def _try_again(self, retry: _Retry) -> None:
@@ -198,7 +198,7 @@ class Reloader:
                 "The file has been edited again since it could not be stored; apply it when it is ready"
             )
             return
-        author = replace(retry.author, micros=self.monitor.clock.now())
+        author = replace(retry.author, micros=self.collector.clock.now())
         async with self._unattended(), self.alarm_if_refused(retry.text, author):
             with contextlib.suppress(StoreError):  # the alarm stands, and is not announced again
                 await self._apply_file(author)
@@ -209,15 +209,15 @@ class Reloader:
         self._retry = retry
         self._is_refused_text_running = not self.file_differs  # as when only a secret is missing
         with contextlib.suppress(VentwatchError):  # another service has the site's alarms
-            await self.monitor.claim_site()
-        raise_plant_file_alarm(self.monitor.board, reason, self._moment())
-        self.monitor.announce()
+            await self.collector.claim_site()
+        raise_plant_file_alarm(self.collector.board, reason, self._moment())
+        self.collector.announce()
 
     def _clear_refusal(self) -> None:
         self.refusal = None
         self._retry = None
-        clear_plant_file_alarm(self.monitor.board, self._moment())
-        self.monitor.announce()
+        clear_plant_file_alarm(self.collector.board, self._moment())
+        self.collector.announce()
 
     def _moment(self) -> Moment:
-        return Moment(self.monitor.clock.now(), self.monitor.clock.elapsed())
+        return Moment(self.collector.clock.now(), self.collector.clock.elapsed())

@@ -5,8 +5,8 @@ from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
 
-from ventwatch.collector.notifier import route_url, sender_for
-from ventwatch.collector.sources import SourceFactory
+from ventwatch.collector.notifications.notifier import route_url, sender_for
+from ventwatch.collector.polling.sources import SourceFactory
 from ventwatch.editing.kept_secrets import remove_unused_secrets
 from ventwatch.editing.versions import Versions
 from ventwatch.errors import InputError, VentwatchError

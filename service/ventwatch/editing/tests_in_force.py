@@ -17,8 +17,8 @@ from ventwatch.history.late_facts import refuse_replaced, void_entry
 from ventwatch.history.plant_entries import PLANT_FILE, entries_of_tests, entry_again
 from ventwatch.plant.site import Plant
 from ventwatch.store import entries
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.transaction import Tx
 
 
 class LeavingTest(BaseModel):

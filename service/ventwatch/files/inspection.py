@@ -9,17 +9,17 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from ventwatch.errors import InputError
-from ventwatch.files.gaps import Gaps
-from ventwatch.files.grids import Grid
+from ventwatch.files.formats.grids import Grid
+from ventwatch.files.formats.recordings import Recording
+from ventwatch.files.headings.stated_units import StatedUnit
 from ventwatch.files.layouts import read_layout
-from ventwatch.files.marks import Marks
-from ventwatch.files.numbers import switch_numbers
+from ventwatch.files.layouts.tables import TableOfTags
+from ventwatch.files.layouts.tags import NoReadingError, TagPlace, ValueColumn
 from ventwatch.files.options import FileOptions
-from ventwatch.files.recordings import Recording
 from ventwatch.files.scanning import Scan, TagChunk
-from ventwatch.files.stated_units import StatedUnit
-from ventwatch.files.tables import TableOfTags
-from ventwatch.files.tags import NoReadingError, TagPlace, ValueColumn
+from ventwatch.files.values.gaps import Gaps
+from ventwatch.files.values.marks import Marks
+from ventwatch.files.values.numbers import switch_numbers
 from ventwatch.plant.units import LARGEST_VALUE
 
 _MOST_MARKS = 100

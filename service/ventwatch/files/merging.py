@@ -6,7 +6,7 @@ from ventwatch.engine.exact import Ints
 from ventwatch.engine.holding import Readings, blocks_from_files
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.errors import InputError
-from ventwatch.files.ahead import one_ahead
+from ventwatch.files.read_ahead import one_ahead
 from ventwatch.files.reading import RecorderFile, Warn
 from ventwatch.plant.devices import Device
 from ventwatch.plant.site import Plant

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ventwatch.errors import InputError
-from ventwatch.files.cells import Cells
-from ventwatch.files.grids import Body, Grid, grids
-from ventwatch.files.headers import plain
-from ventwatch.files.numbers import read_numbers
+from ventwatch.files.formats.grids import Body, Grid, grids
+from ventwatch.files.headings.column_names import plain
 from ventwatch.files.options import DecimalMark
+from ventwatch.files.values.cells import Cells
+from ventwatch.files.values.numbers import read_numbers
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import suggest
 from ventwatch.rules.month import MOST_MATERIALS, Liquid, Material, Usage

@@ -7,17 +7,17 @@ from pathlib import Path
 
 from ventwatch.engine.holding import HeldSamples, Readings
 from ventwatch.errors import InputError
-from ventwatch.files.channel_samples import ChannelSamples
-from ventwatch.files.grids import Grid
-from ventwatch.files.headers import known_unit, plain, split_unit
+from ventwatch.files.formats.file_bytes import FileBytes, open_bytes
+from ventwatch.files.formats.grids import Grid
+from ventwatch.files.formats.recordings import Recording, read_each
+from ventwatch.files.headings.column_names import known_unit, plain, split_unit
 from ventwatch.files.layouts import read_layout
+from ventwatch.files.layouts.tables import TableOfTags
+from ventwatch.files.layouts.tags import NoReadingError, NoTagError, TagPlace
 from ventwatch.files.options import FileOptions
-from ventwatch.files.recordings import Recording, read_each
 from ventwatch.files.scanning import Scan, TagChunk
-from ventwatch.files.sources import Source, open_source
 from ventwatch.files.spool import Spool
-from ventwatch.files.tables import TableOfTags
-from ventwatch.files.tags import NoReadingError, NoTagError, TagPlace
+from ventwatch.files.values.channel_samples import ChannelSamples
 from ventwatch.plant.site import Plant
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, time_of_micros, utc_text
 
@@ -69,15 +69,15 @@ class RecorderFile:
 
 def read_content(path: Path) -> bytes:
     """Raises InputError for a file that cannot be read, or is too large."""
-    with open_source(str(path), path) as source:
-        return source.read(0, source.size)
+    with open_bytes(str(path), path) as file_bytes:
+        return file_bytes.read(0, file_bytes.size)
 
 
 def read_file(
     plant: Plant, name: str, content: bytes, options: FileOptions, warn: Warn, progress: Warn = lambda _: None
 ) -> list[RecorderFile]:
     """Every sheet that has a channel's column, with its samples in memory."""
-    files = FileReader(plant, options, warn, progress).read(Recording(Source.of(name, content)))
+    files = FileReader(plant, options, warn, progress).read(Recording(FileBytes.of(name, content)))
     for file in files:
         file.readings = {channel: HeldSamples(one.samples, one.hold_minutes) for channel, one in file.readings.items()}
     return files
@@ -105,7 +105,7 @@ class FileReader:
             raise InputError('no channel of the plant file names its column in files; add one, as column = "TE-101"')
         found: list[RecorderFile] = []
         refusals: list[NoReadingError] = []
-        self._progress(f"{recording.name}: reading {recording.source.size / 2**20:,.0f} MB")
+        self._progress(f"{recording.name}: reading {recording.file_bytes.size / 2**20:,.0f} MB")
         for grid in recording.grids():
             try:
                 found.append(self._read_grid(recording, grid))
@@ -129,7 +129,7 @@ class FileReader:
         if not channels:
             raise NoReadingError(f"{grid.name}: the plant file's columns have no reading in it")
 
-        digest = recording.source.sha256 if self._hashes else ""
+        digest = recording.file_bytes.sha256 if self._hashes else ""
         file = RecorderFile(grid.name, digest, table.layout, scan.rows, _ignored(table, tags.values()))
         for name, channel in channels.items():
             channel.finish()

@@ -9,22 +9,22 @@ import numpy as np
 import polars as pl
 
 from ventwatch.engine.exact import Flags, Floats, Ints
-from ventwatch.files.cells import Cells
-from ventwatch.files.clocks import Clock, choose_clock
-from ventwatch.files.grids import Body, bodies
+from ventwatch.files.formats.grids import Body, bodies
+from ventwatch.files.headings.stated_units import StatedUnit, surest_unit, unit_in_cell, unit_in_header
 from ventwatch.files.layouts.keys import keys_of_rows
-from ventwatch.files.marks import marks_of
-from ventwatch.files.numbers import NumberReader, without_units
+from ventwatch.files.layouts.tables import TableOfTags
+from ventwatch.files.layouts.tags import TagPlace, ValueColumn
 from ventwatch.files.options import FileOptions
-from ventwatch.files.stated_units import StatedUnit, surest_unit, unit_in_cell, unit_in_header
-from ventwatch.files.stated_zones import StatedZone
-from ventwatch.files.tables import TableOfTags
-from ventwatch.files.tags import TagPlace, ValueColumn
-from ventwatch.files.time_columns import TimeColumns
-from ventwatch.files.time_statements import with_stated_date_order, zone_of_table
-from ventwatch.files.timed_rows import RowSorter, RowTimes
-from ventwatch.files.timestamps import Times
-from ventwatch.files.zones import WallClock
+from ventwatch.files.times.clocks import Clock, choose_clock
+from ventwatch.files.times.stated_zones import StatedZone
+from ventwatch.files.times.time_columns import TimeColumns
+from ventwatch.files.times.time_statements import with_stated_date_order, zone_of_table
+from ventwatch.files.times.timed_rows import RowSorter, RowTimes
+from ventwatch.files.times.timestamps import Times
+from ventwatch.files.times.zones import WallClock
+from ventwatch.files.values.cells import Cells
+from ventwatch.files.values.marks import marks_of
+from ventwatch.files.values.numbers import NumberReader, without_units
 from ventwatch.plant.wording import counted
 
 _MOST_UNITS = 20

@@ -10,7 +10,7 @@ import numpy as np
 from ventwatch.engine.holding import windows
 from ventwatch.engine.samples import Samples
 from ventwatch.errors import VentwatchError
-from ventwatch.files.gaps import Gaps
+from ventwatch.files.values.gaps import Gaps
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 
 _KEPT_IN_MEMORY_BYTES = 32 * 2**20

@@ -7,8 +7,8 @@ from ventwatch.history.entries import Entered, new_entry, of_kind, read_in_force
 from ventwatch.history.kinds import AttachmentBody, VoidBody
 from ventwatch.history.late_facts import refuse_replaced
 from ventwatch.store import entries, report_files
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.transaction import Tx
 
 LARGEST_ATTACHMENT = 25 * 2**20
 _FORM = "attachment"

@@ -16,8 +16,8 @@ from ventwatch.history.late_facts import site_micros, void_entry
 from ventwatch.inputs.tables import DateTime, Table
 from ventwatch.plant.units import conversion
 from ventwatch.store import entries
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE
 
 OldReadings = Literal["relabel", "convert"]

@@ -16,8 +16,8 @@ from ventwatch.history.timeline import TIMELINE_KINDS, Piece, Timeline
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import catalog, entries
 from ventwatch.store.catalog import DeviceRow
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.store.transaction import Tx
 
 Span = tuple[int, int]
 _NO_MINUTE = 2**40

@@ -6,8 +6,8 @@ from typing import Any, Generic, TypeVar, cast
 
 from ventwatch.history.kinds import KINDS, Details, VoidBody
 from ventwatch.store import entries
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.transaction import Tx
 
 Kind = TypeVar("Kind", bound=Details, covariant=True)
 New = TypeVar("New", bound=Details)

@@ -25,8 +25,8 @@ from ventwatch.plant.performance_tests import (
 )
 from ventwatch.rules.causes import Circumstance, DowntimeCause, ExcursionCause
 from ventwatch.store import entries
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of
 
 LONGEST_EXCLUSION_DAYS = 366

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from ventwatch.engine.excursions import Excursion
 from ventwatch.store import excursions
-from ventwatch.store.database import Tx
 from ventwatch.store.excursions import Selection, StoredExcursion
+from ventwatch.store.transaction import Tx
 
 _STILL_CURRENT = 2**62
 

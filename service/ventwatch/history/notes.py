@@ -10,9 +10,9 @@ from ventwatch.history.entries import Entered, new_entry, read_kind
 from ventwatch.history.kinds import NoteBody
 from ventwatch.history.late_facts import Note
 from ventwatch.history.lineage import Lineage, is_same_episode
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.excursions import StoredExcursion
+from ventwatch.store.transaction import Tx
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from ventwatch.history.entries import Entered, read_in_force
 from ventwatch.history.kinds import NoticeBody
 from ventwatch.history.lineage import Lineage
 from ventwatch.inputs.tables import DateTime, Table, Text
-from ventwatch.store.database import Tx
 from ventwatch.store.excursions import StoredExcursion
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE
 
 

@@ -18,8 +18,8 @@ from ventwatch.plant.site import Plant
 from ventwatch.plant.units import conversion
 from ventwatch.rules.checks import Limit
 from ventwatch.store import excursions
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author
+from ventwatch.store.transaction import Tx
 from ventwatch.times import in_zone, micros_of
 
 PLANT_FILE = "plant file"

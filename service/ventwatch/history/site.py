@@ -8,8 +8,8 @@ from ventwatch.history.entries import of_kind, read_kind
 from ventwatch.history.kinds import SiteBody
 from ventwatch.inputs.tables import suggest
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.store.transaction import Tx
 
 
 def last_site(tx: Tx) -> SiteBody:

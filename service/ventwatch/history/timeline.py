@@ -22,9 +22,9 @@ from ventwatch.history.kinds import (
     UndatedBody,
     WhichClock,
 )
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.samples import POLLED
+from ventwatch.store.transaction import Tx
 
 TIMELINE_KINDS = (UndatedBody.KIND, SetAsideBody.KIND, ClockChoiceBody.KIND)
 TOLERANCE_MINUTES = 1

@@ -9,8 +9,9 @@ from ventwatch.reports.rendering.document import Block
 from ventwatch.reports.rendering.pdf import as_pdf
 from ventwatch.reports.tests_and_months import month_report, test_report
 from ventwatch.store import entries
-from ventwatch.store.database import Database, Tx
+from ventwatch.store.database import Database
 from ventwatch.store.entries import Entry
+from ventwatch.store.transaction import Tx
 
 
 def entry_report(db: Database, site: Site, number: int, simulated: bool, names: Names) -> bytes:

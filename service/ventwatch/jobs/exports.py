@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 
 from ventwatch.history.devices import DeviceHistory, load_history
-from ventwatch.store.database import Tx
 from ventwatch.store.excursions import Selection
+from ventwatch.store.transaction import Tx
 from ventwatch.views.csv import csv_pieces, models_as_csv
 
 Reading = Callable[[], AbstractContextManager[Tx]]
@@ -13,8 +13,8 @@ _PAGE = 2000
 
 
 def excursions_file(reading: Reading, selection: Selection) -> Iterator[str]:
-    from ventwatch.views.excursion_causes import CSV_COLUMNS, ExcursionView, explained
-    from ventwatch.views.excursion_order import listed_page
+    from ventwatch.views.excursions.causes import CSV_COLUMNS, ExcursionView, explained
+    from ventwatch.views.excursions.order import listed_page
 
     def rows() -> Iterator[ExcursionView]:
         after = None
@@ -30,7 +30,7 @@ def excursions_file(reading: Reading, selection: Selection) -> Iterator[str]:
 
 
 def minutes_file(reading: Reading, device: str, start: int, end: int) -> Iterator[str]:
-    from ventwatch.views.exports import minute_columns, minutes_csv
+    from ventwatch.views.devices.exports import minute_columns, minutes_csv
 
     with reading() as tx:
         history = load_history(tx, device)
@@ -43,7 +43,7 @@ def minutes_file(reading: Reading, device: str, start: int, end: int) -> Iterato
 
 def periods_file(reading: Reading, device: str, start: int, end: int) -> Iterator[str]:
     """Every period that ends from the minute `start` up to `end`."""
-    from ventwatch.views.exports import PERIOD_COLUMNS, periods_csv
+    from ventwatch.views.devices.exports import PERIOD_COLUMNS, periods_csv
 
     with reading() as tx:
         history = load_history(tx, device)
@@ -55,7 +55,7 @@ def periods_file(reading: Reading, device: str, start: int, end: int) -> Iterato
 
 
 def _blocks(history: DeviceHistory, start: int, end: int) -> Iterator[tuple[int, int]]:
-    from ventwatch.views.exports import BLOCK_MINUTES
+    from ventwatch.views.devices.exports import BLOCK_MINUTES
 
     end = min(end, history.end)
     for first in range(max(start, history.start), end, BLOCK_MINUTES):

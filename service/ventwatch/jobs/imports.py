@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ventwatch.checking.file_contents import contents_of_files
+from ventwatch.checking.file_rows import FileContents
 from ventwatch.errors import InputError
 from ventwatch.files.merging import readings_by_device
 from ventwatch.files.options import FileOptions
@@ -15,20 +17,18 @@ from ventwatch.history.names import Names
 from ventwatch.plant.doubts import plant_doubts
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import local_time
-from ventwatch.record.amending import Amendment
+from ventwatch.record.changes.amending import Amendment
 from ventwatch.record.idle_stretches import long_idle_stretches
 from ventwatch.record.importing import Importer
 from ventwatch.store import excursions
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 from ventwatch.times import time_of_minute
-from ventwatch.views.device_time import DeviceTime
-from ventwatch.views.entries import Changes
-from ventwatch.views.fact_effects import excursions_after
-from ventwatch.views.file_contents import contents_of_files
-from ventwatch.views.file_rows import FileContents
-from ventwatch.views.headlines import long_idle_warning, missing_sentence
-from ventwatch.views.recorded_disagreements import disagreements
+from ventwatch.views.devices.device_time import DeviceTime
+from ventwatch.views.devices.recorded_disagreements import disagreements
+from ventwatch.views.entries.fact_effects import excursions_after
+from ventwatch.views.entries.rows import Changes
+from ventwatch.views.excursions.headlines import long_idle_warning, missing_sentence
 
 
 def import_paths(

@@ -12,16 +12,17 @@ from ventwatch.errors import InputError
 from ventwatch.history.entries import new_entry, read_kind
 from ventwatch.history.kinds import ReportBody
 from ventwatch.plant.site import Site
+from ventwatch.reports.assembly import build_report
 from ventwatch.reports.changes import REPORTED_KINDS
 from ventwatch.reports.differences import differences
 from ventwatch.reports.issued import read_issued
 from ventwatch.reports.model import IssueReason, Report
-from ventwatch.reports.rendering.forms import render
-from ventwatch.reports.semiannual import build_report
+from ventwatch.reports.rendering.formats import render
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import catalog, entries, report_files
-from ventwatch.store.database import Database, Tx
+from ventwatch.store.database import Database
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.transaction import Tx
 
 
 class ReportOrder(BaseModel):

@@ -40,7 +40,7 @@ def _import(db: Database, job: _Job) -> dict[str, Any]:
 
 
 def _list_tags(db: Database, job: _Job) -> dict[str, Any]:
-    from ventwatch.views.file_contents import contents_of_files, tags_as_channels
+    from ventwatch.checking.file_contents import contents_of_files, tags_as_channels
 
     zone = ZoneInfo(job["timezone"])
     contents = contents_of_files(_files_of(job), FileOptions(**job["options"]), zone, lambda _: None)
@@ -52,7 +52,7 @@ def _files_of(job: _Job) -> list[tuple[str, Path]]:
 
 
 def _verify(db: Database, job: _Job) -> dict[str, Any]:
-    from ventwatch.record.verifying import verify
+    from ventwatch.record.seals.verifying import verify
 
     with db.reading(job["site"]) as tx:
         return asdict(verify(tx, job["head"]))
@@ -105,8 +105,8 @@ def _export_excursions(db: Database, job: _Job) -> Iterator[bytes]:
 
 
 def _export_breaches(db: Database, job: _Job) -> Iterator[bytes]:
-    from ventwatch.views.breach_listing import BreachSelection, listed_breaches
-    from ventwatch.views.breaches import CSV_COLUMNS, BreachRow
+    from ventwatch.views.breaches.listing import BreachSelection, listed_breaches
+    from ventwatch.views.breaches.rows import CSV_COLUMNS, BreachRow
 
     with db.reading(job["site_id"]) as tx:
         listing = listed_breaches(tx, BreachSelection(**job["selection"]), job["now"])
@@ -115,7 +115,7 @@ def _export_breaches(db: Database, job: _Job) -> Iterator[bytes]:
 
 def _export_journal(db: Database, job: _Job) -> Iterator[bytes]:
     from ventwatch.store.alarms import JournalSearch
-    from ventwatch.views.alarms import JournalRow, whole_journal
+    from ventwatch.views.alarms.rows import JournalRow, whole_journal
 
     search = job["search"] and JournalSearch(**job["search"])
     rows = whole_journal(partial(db.reading, job["site_id"]), job["start_micros"], job["end_micros"], search)

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import polars as pl
 
+from ventwatch.checking.file_check import findings_in_files
+from ventwatch.checking.findings import Findings
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.terms import Terms
 from ventwatch.errors import InputError
@@ -18,10 +20,8 @@ from ventwatch.inputs.tables import Table
 from ventwatch.notebook.frames import CheckedDevice, minutes_frame, periods_frame, rows_frame
 from ventwatch.plant import file as plant_file
 from ventwatch.plant.site import Plant
-from ventwatch.views.excursions import ExcursionRow, MissingDataRow, SummaryRow
-from ventwatch.views.file_check import findings_in_files
-from ventwatch.views.findings import Findings
-from ventwatch.views.headlines import missing_sentence, unjudged_sentences
+from ventwatch.views.excursions.headlines import missing_sentence, unjudged_sentences
+from ventwatch.views.excursions.rows import ExcursionRow, MissingDataRow, SummaryRow
 
 FilePath = str | PathLike[str]
 

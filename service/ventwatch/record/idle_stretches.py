@@ -11,7 +11,7 @@ from ventwatch.history.entries import Entered, read_in_force
 from ventwatch.history.kinds import ShutdownBody, SpanDetails
 from ventwatch.record.minutes import read_minutes
 from ventwatch.record.replay import BLOCK_MINUTES
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MINUTES_PER_DAY
 
 # A shutdown may begin or end this much outside what was confirmed.

@@ -21,15 +21,16 @@ from ventwatch.history.entries import new_entry
 from ventwatch.history.kinds import ImportBody, ImportedFile
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import is_switch
-from ventwatch.record import trend_cache
-from ventwatch.record.amending import Amendment, amend, preview
+from ventwatch.record.changes.amending import Amendment, amend, preview
 from ventwatch.record.kept_samples import kept_spans
-from ventwatch.record.sealing import WaitingSeals, sealed_blocks
+from ventwatch.record.seals.sealing import WaitingSeals, sealed_blocks
+from ventwatch.record.trends import trend_cache
 from ventwatch.store import catalog, minutes, samples, seals, staging
 from ventwatch.store.catalog import ChannelName
-from ventwatch.store.database import Database, StoreError, Tx
+from ventwatch.store.database import Database, StoreError
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.minutes import MinuteRows
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_minute, utc_text
 
 _DAY = MINUTES_PER_DAY * MICROS_PER_MINUTE

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 
 from ventwatch.history.devices import DeviceHistory, Span
-from ventwatch.record.missing_data import missing_data_breaches
+from ventwatch.record.changes.missing_data import missing_data_breaches
 from ventwatch.record.replay import settled_by
 from ventwatch.store import excursions
-from ventwatch.store.database import Tx
 from ventwatch.store.excursions import Selection
+from ventwatch.store.transaction import Tx
 
 MARGIN_MINUTES = 60
 """Before a breach's first period and after its last, to show what led to it and how it ended."""

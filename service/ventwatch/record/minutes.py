@@ -16,9 +16,9 @@ from ventwatch.plant.units import conversion
 from ventwatch.rules.checks import Check
 from ventwatch.store import minutes
 from ventwatch.store.catalog import ChannelName
-from ventwatch.store.database import Tx
 from ventwatch.store.minutes import MinuteRows
 from ventwatch.store.samples import POLLED
+from ventwatch.store.transaction import Tx
 from ventwatch_drivers.quality import Quality
 
 Extract = Mapping[tuple[str, str], DeviceMinutes]

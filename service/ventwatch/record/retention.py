@@ -14,7 +14,8 @@ from ventwatch.history.entries import JUDGING_KINDS
 from ventwatch.plant.site import Site
 from ventwatch.record.kept_samples import gaps_between, kept_spans, merged
 from ventwatch.store import catalog, entries, samples, timescale
-from ventwatch.store.database import Database, StoreError, Tx
+from ventwatch.store.database import Database, StoreError
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 
 Outcome = TypeVar("Outcome")

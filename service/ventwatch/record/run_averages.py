@@ -10,7 +10,7 @@ from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.wording import counted, figure, local_time
 from ventwatch.record.minutes import read_minutes
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_minute
 from ventwatch_drivers.quality import Quality
 

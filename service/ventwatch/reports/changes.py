@@ -26,10 +26,10 @@ from ventwatch.history.kinds import (
 from ventwatch.history.site import last_site
 from ventwatch.reports.model import ChangeRow
 from ventwatch.store import entries, excursions
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, first_minute_of, is_believable, time_of_micros
-from ventwatch.views.entry_wording import EntryWording
+from ventwatch.views.entries.wording import EntryWording
 
 _ALWAYS_LISTED = tuple(kind.KIND for kind in (SiteBody, SettingsBody, TestBody, RetestBody, VoidBody, BackdatingBody))
 _NEVER = 2**62

@@ -11,7 +11,7 @@ from ventwatch.rules.check_wording import period_name, window_description
 from ventwatch.rules.checks import Check
 from ventwatch.rules.requirements import BBB
 from ventwatch.times import time_of_minute
-from ventwatch.views.device_time import DeviceTime, count
+from ventwatch.views.devices.device_time import DeviceTime, count
 
 
 def is_in_report(history: DeviceHistory, start: int, end: int) -> bool:

@@ -18,11 +18,11 @@ from ventwatch.record.replay import derive_excursions, replay
 from ventwatch.reports.changes import entered_between
 from ventwatch.reports.model import ClockEventRow, SetAsideRow
 from ventwatch.store import minutes
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, time_of_minute
-from ventwatch.views.entry_wording import EntryWording
-from ventwatch.views.excursions import ExcursionRow
+from ventwatch.views.entries.wording import EntryWording
+from ventwatch.views.excursions.rows import ExcursionRow
 
 _LONGEST_GAP = 400 * MINUTES_PER_DAY
 

@@ -16,8 +16,8 @@ from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import ExclusionBody
 from ventwatch.history.notes import Explanation
 from ventwatch.plant.units import PRESSURE_ROLES
-from ventwatch.record import trend_cache
 from ventwatch.record.idle_stretches import long_idle_stretches
+from ventwatch.record.trends import trend_cache
 from ventwatch.reports.checks_in_force import check_rows, not_in_force_rows
 from ventwatch.reports.model import (
     DeviceReport,
@@ -41,16 +41,16 @@ from ventwatch.rules.redundancy import sensors_behind
 from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
 from ventwatch.store import excursions
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 from ventwatch.times import minute_at_or_after, time_of_minute
-from ventwatch.views.device_time import NO_LABEL, DeviceTime, count, runs_of, spans_of
-from ventwatch.views.disagreements import DisagreementRow
-from ventwatch.views.entry_wording import exclusion_name
-from ventwatch.views.excursion_causes import explained
-from ventwatch.views.excursion_order import check_rank
-from ventwatch.views.excursions import SummaryRow
-from ventwatch.views.recorded_disagreements import disagreements
-from ventwatch.views.sparse_readings import SparseRow
+from ventwatch.views.devices.device_time import NO_LABEL, DeviceTime, count, runs_of, spans_of
+from ventwatch.views.devices.disagreements import DisagreementRow
+from ventwatch.views.devices.recorded_disagreements import disagreements
+from ventwatch.views.devices.sparse_readings import SparseRow
+from ventwatch.views.entries.wording import exclusion_name
+from ventwatch.views.excursions.causes import explained
+from ventwatch.views.excursions.order import check_rank
+from ventwatch.views.excursions.rows import SummaryRow
 
 NO_SUMMARY_FORM = "its requirement has no summary form"
 

@@ -6,8 +6,8 @@ from ventwatch.plant.wording import counted, duration, quantity, shown_limit
 from ventwatch.reports.calculations import month_and_limit
 from ventwatch.reports.model import DeviceReport, Report
 from ventwatch.reports.wording import listed
-from ventwatch.views.breaches import BreachRow
-from ventwatch.views.device_time import LimitRow
+from ventwatch.views.breaches.rows import BreachRow
+from ventwatch.views.devices.device_time import LimitRow
 from ventwatch.views.months import MonthRow
 
 _SAID = {

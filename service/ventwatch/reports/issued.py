@@ -13,11 +13,11 @@ from ventwatch.reports.model import Report, ReportedExcursion
 from ventwatch.reports.wording import excursion_figures
 from ventwatch.rules.schedules import MonthSpan
 from ventwatch.store import report_files
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_minute
-from ventwatch.views.breaches import BreachRow
-from ventwatch.views.headlines import capitalised
+from ventwatch.views.breaches.rows import BreachRow
+from ventwatch.views.excursions.headlines import capitalised
 
 
 def issued_for(report: Report, history: Iterable[Entry]) -> list[Entered[ReportBody]]:

@@ -8,13 +8,13 @@ from pydantic import BaseModel, Field, field_validator, model_validator
 
 from ventwatch.history.names import Names
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
-from ventwatch.views.breaches import BreachRow, NoticeRow
-from ventwatch.views.device_time import LimitRow
-from ventwatch.views.disagreements import DisagreementRow
-from ventwatch.views.excursion_causes import ExcursionView
-from ventwatch.views.excursions import ExcursionRow, MissingDataRow, SummaryRow
+from ventwatch.views.breaches.rows import BreachRow, NoticeRow
+from ventwatch.views.devices.device_time import LimitRow
+from ventwatch.views.devices.disagreements import DisagreementRow
+from ventwatch.views.devices.sparse_readings import SparseRow
+from ventwatch.views.excursions.causes import ExcursionView
+from ventwatch.views.excursions.rows import ExcursionRow, MissingDataRow, SummaryRow
 from ventwatch.views.months import MonthRow
-from ventwatch.views.sparse_readings import SparseRow
 
 PointKind = Literal[
     "excursions",

@@ -14,9 +14,9 @@ from ventwatch.history.entries import of_kind, with_details
 from ventwatch.history.kinds import BackdatingBody, ExclusionBody, ImportBody, SpanDetails, TestBody, VoidBody
 from ventwatch.history.timeline import TIMELINE_KINDS
 from ventwatch.record.replay import derive_excursions
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.store.excursions import StoredExcursion
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE
 
 _LATE_FACTS = TestBody.KIND, ExclusionBody.KIND, BackdatingBody.KIND

@@ -8,7 +8,7 @@ from ventwatch.reports.model import (
     PointKind,
     Report,
 )
-from ventwatch.views.headlines import capitalised
+from ventwatch.views.excursions.headlines import capitalised
 
 
 @dataclass(frozen=True)

@@ -5,19 +5,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from ventwatch.engine.excursions import Excursion
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.lineage import stands_in_place_of
-from ventwatch.record.missing_data import missing_data_breaches, not_among
+from ventwatch.record.changes.missing_data import missing_data_breaches, not_among
+from ventwatch.record.changes.revision import quiet_minute
 from ventwatch.record.replay import derive_excursions, settled_by
-from ventwatch.record.revision import quiet_minute
 from ventwatch.reports.model import RevisedExcursion, RevisedMissingData
 from ventwatch.reports.net_changes import net_changes
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import excursions
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
 from ventwatch.store.excursions import Selection
+from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_micros
-from ventwatch.views.entry_wording import EntryWording
-from ventwatch.views.excursions import ExcursionRow, MissingDataRow
+from ventwatch.views.entries.wording import EntryWording
+from ventwatch.views.excursions.rows import ExcursionRow, MissingDataRow
 
 
 def revised_excursions(

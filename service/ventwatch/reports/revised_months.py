@@ -11,7 +11,7 @@ from ventwatch.reports.model import RevisedMonth
 from ventwatch.rules.schedules import MonthSpan
 from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros
-from ventwatch.views.entry_wording import EntryWording
+from ventwatch.views.entries.wording import EntryWording
 
 
 def revised_months(

@@ -7,7 +7,7 @@ from ventwatch.history.entries import read_kind
 from ventwatch.history.kinds import SiteBody
 from ventwatch.plant.facilities import Facility
 from ventwatch.rules.standards import operation_and_standard
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros
 
 

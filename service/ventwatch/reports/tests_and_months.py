@@ -16,7 +16,7 @@ from ventwatch.rules.standards import OPERATION_NAMES, operation_and_standard
 from ventwatch.rules.working import AS_STORED
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros
-from ventwatch.views.entered_figures import (
+from ventwatch.views.entries.entered_figures import (
     Figures,
     enclosure_figures,
     operations_of,
@@ -24,7 +24,7 @@ from ventwatch.views.entered_figures import (
     run_time,
     solvent_figures,
 )
-from ventwatch.views.phrases import capitalized, channel_name
+from ventwatch.views.entries.phrases import capitalized, channel_name
 
 _RUNS_ACROSS = 4
 

@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 
 from ventwatch.plant.wording import breach_and_limit, counted, duration, local_span, local_time
 from ventwatch.reports.model import DeviceReport, Share, SourceRow
-from ventwatch.views.excursions import ExcursionRow
-from ventwatch.views.headlines import capitalised
-from ventwatch.views.phrases import channel_name
+from ventwatch.views.entries.phrases import channel_name
+from ventwatch.views.excursions.headlines import capitalised
+from ventwatch.views.excursions.rows import ExcursionRow
 
 SPAN_COLUMNS = ["device", "start", "end", "minutes"]
 """Of a workbook's sheet."""

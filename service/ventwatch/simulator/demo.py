@@ -11,18 +11,18 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ventwatch.collector.feeds import Feed, feeds_for
-from ventwatch.collector.monitor import Monitor
-from ventwatch.collector.poll_writer import PollWriter
-from ventwatch.collector.sinks import Sink
-from ventwatch.collector.sources import group_channels
+from ventwatch.collector.polling.feeds import Feed, feeds_for
+from ventwatch.collector.polling.sources import group_channels
+from ventwatch.collector.service import Collector
+from ventwatch.collector.writing.poll_writer import PollWriter
+from ventwatch.collector.writing.sinks import Sink
 from ventwatch.engine.exact import Floats
 from ventwatch.inputs.toml import parse_toml
 from ventwatch.jobs.reporting import ReportOrder, issue_report
 from ventwatch.plant.channels import Channel
 from ventwatch.plant.site import Plant
-from ventwatch.record.batch import Batch
 from ventwatch.record.importing import Importer
+from ventwatch.record.live.batch import Batch
 from ventwatch.rules.requirements import BBB
 from ventwatch.simulator.paperwork import enter_calibrations, enter_paperwork
 from ventwatch.simulator.past import last_half_year, past_file
@@ -42,7 +42,7 @@ _WHY = "simulated plant"
 
 
 @asynccontextmanager
-async def simulated_plant() -> AsyncIterator[Monitor]:
+async def simulated_plant() -> AsyncIterator[Collector]:
     clock = SystemClock()
     async with AsyncExitStack() as stack:
         plc = await stack.enter_async_context(modbus_server())
@@ -60,7 +60,7 @@ async def simulated_plant() -> AsyncIterator[Monitor]:
 
         await _show(plant, plc, scada, 0)
         stack.callback(asyncio.create_task(keep_instruments_moving()).cancel)
-        yield await stack.enter_async_context(Monitor(sink, clock))
+        yield await stack.enter_async_context(Collector(sink, clock))
 
 
 def demo_plant(modbus_port: int, opcua_port: int, opened: int) -> Plant:

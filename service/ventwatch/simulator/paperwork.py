@@ -17,7 +17,7 @@ from ventwatch.history.late_facts import downtime_entry
 from ventwatch.history.notes import note_entry
 from ventwatch.history.notices import PromptNotice
 from ventwatch.plant.units import is_switch
-from ventwatch.record.amending import amend
+from ventwatch.record.changes.amending import amend
 from ventwatch.rules.month import Usage
 from ventwatch.rules.performance import ControlTest
 from ventwatch.rules.schedules import months_ended
@@ -25,8 +25,9 @@ from ventwatch.simulator.explanations import excursion_stories, lost_thermocoupl
 from ventwatch.simulator.past import PAST
 from ventwatch.simulator.process import RECENT, Events
 from ventwatch.store import entries, excursions
-from ventwatch.store.database import Database, Tx
+from ventwatch.store.database import Database
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, time_of_minute
 
 _HOUR = timedelta(hours=1)

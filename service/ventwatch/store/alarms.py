@@ -8,8 +8,8 @@ from sqlalchemy import ColumnElement, delete, func, or_, select
 
 from ventwatch.alarms.machine import Alarm, AlarmKey, Transition
 from ventwatch.store import seals
-from ventwatch.store.database import Tx
 from ventwatch.store.schema import alarm_journal, alarms
+from ventwatch.store.transaction import Tx
 
 
 @dataclass(frozen=True, slots=True)

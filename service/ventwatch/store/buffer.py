@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from sqlalchemy import delete, func, insert, select, update
 
-from ventwatch.store.database import Database, StoreError, Tx
+from ventwatch.store.database import Database, StoreError
 from ventwatch.store.schema import buffer_batches, buffer_runs, forwarded
+from ventwatch.store.transaction import Tx
 
 _batch = buffer_batches.c
 

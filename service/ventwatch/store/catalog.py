@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from sqlalchemy import bindparam, insert, select, update
 
-from ventwatch.store.database import Tx
 from ventwatch.store.schema import channels, devices, sites
+from ventwatch.store.transaction import Tx
 
 
 class ChannelName(NamedTuple):

@@ -9,7 +9,8 @@ from typing import Any
 from sqlalchemy import Select, Table, delete, insert, select, update
 
 from ventwatch.store import schema
-from ventwatch.store.database import Database, Tx
+from ventwatch.store.database import Database
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE
 
 Chunk = tuple[Table, Sequence[Sequence[Any]]]

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from sqlalchemy import delete, select, update
 
 from ventwatch.store import seals
-from ventwatch.store.database import Tx
 from ventwatch.store.schema import credentials, sessions
+from ventwatch.store.transaction import Tx
 
 
 class Credential(NamedTuple):

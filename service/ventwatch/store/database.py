@@ -2,24 +2,23 @@
 
 import sqlite3
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Table, exc, func, insert, inspect, select, text
+from sqlalchemy import Connection, exc, func, insert, inspect, select, text
 
 from ventwatch.errors import NotFoundError, VentwatchError
 from ventwatch.store import schema, timescale
 from ventwatch.store.connecting import make_engine, parse_target
 from ventwatch.store.deadlines import current_deadlines
 from ventwatch.store.open_file import OpenFile
+from ventwatch.store.transaction import Tx
 
 FORMAT = "0003"
 """The newest migration."""
 _SCHEMA_LOCK = 0x76656E74
-_ROWS_WORTH_COPYING = 20
 _LOCK_NOT_AVAILABLE = "55P03"
 _UNDEFINED_TABLE = "42P01"
 
@@ -38,36 +37,6 @@ class LockedError(StoreError):
 
 class OtherRecordError(StoreError):
     """The database answers, but does not have the record that is expected of it."""
-
-
-@dataclass(frozen=True, slots=True)
-class Tx:
-    """A transaction on one site's record. Reading sees one snapshot; writers of a site take turns."""
-
-    connection: Connection
-    site_id: str
-    site_key: int
-
-    @property
-    def placeholder(self) -> str:
-        """For a parameter in SQL that goes straight to the driver."""
-        return "?" if self.connection.dialect.name == "sqlite" else "%s"
-
-    def insert_many(self, table: Table, rows: Sequence[Sequence[Any]]) -> None:
-        """Rows in the table's column order, past SQLAlchemy's work on each."""
-        if not rows:
-            return
-        dialect = self.connection.dialect
-        target = f"{table.name} ({', '.join(map(dialect.identifier_preparer.quote, table.c.keys()))})"
-        if dialect.name == "sqlite" or len(rows) < _ROWS_WORTH_COPYING:
-            marks = ", ".join([self.placeholder] * len(table.c))
-            self.connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", list(rows))
-            return
-        driver: Any = self.connection.connection.driver_connection
-        with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN (FORMAT BINARY)") as copy:
-            copy.set_types([column.type.compile(dialect).lower() for column in table.c])
-            for row in rows:
-                copy.write_row(row)
 
 
 class Database:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from sqlalchemy import ColumnElement, delete, select
 
-from ventwatch.store.database import Tx
 from ventwatch.store.schema import days
+from ventwatch.store.transaction import Tx
 
 
 def entries_by_day(tx: Tx, device_key: int, layout: str | None = None) -> dict[int, int]:

@@ -9,8 +9,8 @@ from sqlalchemy import func, select
 
 from ventwatch.errors import NotFoundError
 from ventwatch.store import catalog, seals
-from ventwatch.store.database import Tx
 from ventwatch.store.schema import entries
+from ventwatch.store.transaction import Tx
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,8 +13,8 @@ from ventwatch.engine.excursions import Excursion
 from ventwatch.errors import NotFoundError
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import seals
-from ventwatch.store.database import Tx
 from ventwatch.store.schema import excursions
+from ventwatch.store.transaction import Tx
 
 _c = excursions.c
 _CURRENT = _c.superseded_by_entry.is_(None)

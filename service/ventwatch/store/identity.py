@@ -3,7 +3,7 @@
 from sqlalchemy import select
 
 from ventwatch.store import catalog, entries, schema, seals
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 
 
 def last_copied_entry(buffer: Tx) -> int:

@@ -9,9 +9,9 @@ from sqlalchemy import BigInteger, ColumnElement, cast, func, literal, select, t
 
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.engine.minutes import ChannelMinutes
-from ventwatch.store.database import Tx
 from ventwatch.store.samples import POLLED
 from ventwatch.store.schema import channels, minutes
+from ventwatch.store.transaction import Tx
 
 NULL = -(2**63)
 

@@ -7,22 +7,22 @@ from typing import Any
 
 from sqlalchemy import delete, select, update
 
-from ventwatch.alarms.notices import Notice
-from ventwatch.store.database import Tx
+from ventwatch.alarms.notifications import Notification
 from ventwatch.store.schema import outbox
+from ventwatch.store.transaction import Tx
 
 # A memo is a row that belongs to no route, with JSON for its body.
 _NO_ROUTE = ""
 
 
-def read(tx: Tx) -> list[tuple[Notice, bool]]:
+def read(tx: Tx) -> list[tuple[Notification, bool]]:
     """Each with whether it was sent, oldest first."""
     query = select(outbox).where(outbox.c.site_id == tx.site_id, outbox.c.route != _NO_ROUTE)
     rows = tx.connection.execute(query.order_by(outbox.c.created_micros))
-    return [(Notice(row.id, *row[2:6]), row.sent_micros is not None) for row in rows]
+    return [(Notification(row.id, *row[2:6]), row.sent_micros is not None) for row in rows]
 
 
-def add(tx: Tx, notices: Iterable[Notice]) -> None:
+def add(tx: Tx, notices: Iterable[Notification]) -> None:
     tx.insert_many(outbox, [(notice.id, tx.site_id, *astuple(notice)[1:], None) for notice in notices])
 
 
@@ -32,7 +32,7 @@ def mark_sent(tx: Tx, ids: Iterable[str], now: int) -> None:
 
 
 def forget(tx: Tx, ids: Iterable[str]) -> None:
-    """Notices or memos."""
+    """Notifications or memos."""
     for notice_id in ids:
         tx.connection.execute(delete(outbox).where(outbox.c.id == notice_id))
 

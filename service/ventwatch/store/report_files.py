@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from sqlalchemy import select
 
-from ventwatch.store.database import Tx
 from ventwatch.store.schema import report_files
+from ventwatch.store.transaction import Tx
 
 
 def add(tx: Tx, entry: int, files: Mapping[str, bytes]) -> None:

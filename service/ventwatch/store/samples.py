@@ -10,8 +10,8 @@ from sqlalchemy import ColumnElement, Select, delete, func, insert, or_, select
 
 from ventwatch.engine.exact import Ints, Qualities
 from ventwatch.engine.samples import Samples
-from ventwatch.store.database import Tx
 from ventwatch.store.schema import channels, devices, sample_groups, sample_slots, samples
+from ventwatch.store.transaction import Tx
 from ventwatch_drivers.quality import Quality
 
 # Small enough for a row to fit in a SQLite page without overflow.

@@ -13,8 +13,8 @@ from ventwatch.engine.exact import Ints
 from ventwatch.errors import VentwatchError
 from ventwatch.store import catalog
 from ventwatch.store.catalog import ChannelName
-from ventwatch.store.database import Tx
 from ventwatch.store.schema import IS_ROSTER, seals
+from ventwatch.store.transaction import Tx
 
 # Says which row of a broken batch differs. It only locates; the digest is the proof.
 LOCATOR = np.dtype([("channel", "<u4"), ("offset", "<u2"), ("mark", "<u2")])

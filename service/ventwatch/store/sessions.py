@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, delete, select
 
-from ventwatch.store.database import Tx
 from ventwatch.store.schema import credentials, sessions
+from ventwatch.store.transaction import Tx
 
 
 class Session(NamedTuple):

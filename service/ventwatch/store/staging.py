@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from sqlalchemy import Column, ColumnElement, Delete, Table, delete, select, update
 
 from ventwatch.store import catalog
-from ventwatch.store.database import Tx
 from ventwatch.store.schema import channels, minutes, sample_groups, samples, staged_imports
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 
 _GIVEN_UP = -1

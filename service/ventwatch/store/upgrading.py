@@ -3,7 +3,7 @@
 from sqlalchemy import Connection, select
 
 from ventwatch.store import alarms, catalog, credentials, excursions, schema, seals
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 
 _JOURNAL_ROWS_PER_SEAL = 5000
 

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from ventwatch.access.gate import Gate
 from ventwatch.access.invitations import Invitation
 from ventwatch.access.throttle import Throttle
-from ventwatch.collector.monitor import Monitor
+from ventwatch.collector.service import Collector
 from ventwatch.editing.editor import Editor
 from ventwatch.editing.reloading import Reloader
 from ventwatch.jobs.running import Jobs
@@ -59,7 +59,7 @@ class Refusal(BaseModel):
 
 
 def create_app(
-    monitor: Monitor,
+    monitor: Collector,
     simulated: bool = False,
     reloader: Reloader | None = None,
     invitation: Invitation | None = None,

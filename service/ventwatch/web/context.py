@@ -1,4 +1,4 @@
-"""What routes are given: the monitor, the span of time asked for, and paging."""
+"""What routes are given: the collector, the span of time asked for, and paging."""
 
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
@@ -12,13 +12,14 @@ from fastapi import Depends, HTTPException, Query, Request
 from pydantic import BaseModel, Field
 
 from ventwatch.access.roles import Person, Role
-from ventwatch.collector.monitor import Monitor
+from ventwatch.collector.service import Collector
 from ventwatch.errors import InputError, NotFoundError
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.site import last_site
 from ventwatch.plant.site import Site
-from ventwatch.store.database import Database, StoreError, Tx
+from ventwatch.store.database import Database, StoreError
 from ventwatch.store.entries import Author
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of
 
 LONGEST_PAGE = 10_000
@@ -39,25 +40,30 @@ class Page(BaseModel, Generic[Item]):
 @dataclass(frozen=True)
 class Context:
     request: Request
-    monitor: Monitor
+    monitor: Collector
+    """The name by which the first release's programs pass it."""
     site_id: str
+
+    @property
+    def collector(self) -> Collector:
+        return self.monitor
 
     @property
     def is_collecting(self) -> bool:
         """Whether this service polls the site, and so has its live state in memory."""
-        return self.monitor.is_collecting
+        return self.collector.is_collecting
 
     @property
     def db(self) -> Database:
         """The record. While its server is known to be down, requests fail at once and do not each wait for it."""
-        if trouble := self.monitor.sink.server_trouble:
+        if trouble := self.collector.sink.server_trouble:
             raise StoreError(f"the record cannot be reached; readings are waiting on local disk ({trouble})")
-        return self.monitor.sink.record
+        return self.collector.sink.record
 
     @cached_property
     def site(self) -> Site:
-        if self.site_id == self.monitor.plant.site.id:
-            return self.monitor.plant.site
+        if self.site_id == self.collector.plant.site.id:
+            return self.collector.plant.site
         with self.reading() as tx:
             stated = last_site(tx).site
         return Site.model_construct(**{"id": self.site_id, "name": self.site_id, "timezone": "UTC", **stated})
@@ -71,7 +77,7 @@ class Context:
         return person
 
     def author(self, why: str) -> Author:
-        return Author(self.person.name, why, self.monitor.clock.now())
+        return Author(self.person.name, why, self.collector.clock.now())
 
     def url_with(self, **parameters: object) -> str:
         return str(self.request.url.include_query_params(**parameters))
@@ -81,10 +87,10 @@ async def _context(
     request: Request,
     site: Annotated[str | None, Query(description="Another site, on a service that does not poll")] = None,
 ) -> Context:
-    monitor: Monitor = request.app.state.monitor
-    if site not in (None, monitor.plant.site.id) and monitor.feeds:
-        raise NotFoundError(f"this service collects '{monitor.plant.site.id}', and shows no other site")
-    return Context(request, monitor, site or monitor.plant.site.id)
+    collector: Collector = request.app.state.monitor
+    if site not in (None, collector.plant.site.id) and collector.feeds:
+        raise NotFoundError(f"this service collects '{collector.plant.site.id}', and shows no other site")
+    return Context(request, collector, site or collector.plant.site.id)
 
 
 Ctx = Annotated[Context, Depends(_context)]

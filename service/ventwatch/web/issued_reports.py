@@ -44,7 +44,7 @@ class Comparisons:
         """Oldest first. Call it from a route's thread."""
         with self._turn:
             with context.reading() as tx:
-                record = BreachRecord(tx, context.monitor.clock.now())
+                record = BreachRecord(tx, context.collector.clock.now())
                 issued = issued_reports(record)
             differences = self._differences(context, issued)
         return [_row(record, one, issued, differences.get(one.entry.number, [])) for one in issued]
@@ -56,7 +56,7 @@ class Comparisons:
         numbers = [number for number in versions if number not in differences]
         if not numbers:
             return differences
-        job = {"site": context.site.model_dump(), "now": context.monitor.clock.now(), "numbers": numbers}
+        job = {"site": context.site.model_dump(), "now": context.collector.clock.now(), "numbers": numbers}
         try:
             answers = from_thread.run(partial(self._jobs.run, context.db, "compare", **job))
         except VentwatchError as error:  # unknown is not fine
@@ -109,7 +109,7 @@ def issued_rows(context: Context) -> list[IssuedRow]:
 def amendment_duties(context: Context) -> Iterator[Duty]:
     rows = [row for row in issued_rows(context) if row.amendment_due]
     with context.reading() as tx:
-        record = BreachRecord(tx, context.monitor.clock.now())
+        record = BreachRecord(tx, context.collector.clock.now())
     today = time_of_micros(record.now).astimezone(record.zone).date()
     for row in rows:
         name = record.requirement(row.requirement).name

@@ -7,12 +7,12 @@ import numpy as np
 from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
-from prometheus_client.registry import Collector
+from prometheus_client.registry import Collector as MetricSource
 from starlette.concurrency import run_in_threadpool
 
 from ventwatch.alarms.forecast import worse_sign
 from ventwatch.alarms.machine import Alarm
-from ventwatch.collector.monitor import Monitor
+from ventwatch.collector.service import Collector
 from ventwatch.engine.exact import as_number
 from ventwatch_drivers.quality import Quality
 
@@ -22,35 +22,35 @@ router = APIRouter(tags=["service"])
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
 async def metrics(request: Request) -> Response:
     """Polling, storage, alarms and margins. Give Prometheus a viewer's token."""
-    monitor: Monitor = request.app.state.monitor
+    collector: Collector = request.app.state.monitor
     registry = CollectorRegistry(auto_describe=False)
     ProcessCollector(registry=registry)
-    registry.register(_MonitorCollector(monitor, list(monitor.board.alarms.values())))
+    registry.register(_MonitorCollector(collector, list(collector.board.alarms.values())))
     return Response(await run_in_threadpool(generate_latest, registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 
-class _MonitorCollector(Collector):
-    def __init__(self, monitor: Monitor, alarms: list[Alarm]) -> None:
-        self._monitor = monitor
+class _MonitorCollector(MetricSource):
+    def __init__(self, collector: Collector, alarms: list[Alarm]) -> None:
+        self._collector = collector
         self._alarms = alarms
-        self._healthy = not monitor.troubles()
+        self._healthy = not collector.troubles()
 
     def collect(self) -> Iterator[Metric]:
         yield from (*self._service(), *self._polling(), *self._checks())
 
     def _service(self) -> Iterator[Metric]:
-        monitor = self._monitor
-        sink = self._monitor.sink
+        collector = self._collector
+        sink = self._collector.sink
         for name, text, value in (
             ("healthy", "1 while /healthz passes", self._healthy),
             ("database_up", "0 while readings wait for the database server", not sink.server_trouble),
             ("buffer_batches", "Batches on local disk that the server does not have yet", sink.backlog),
-            ("unstored_polls", "Polls in memory that could not be written yet", monitor.poll_writer.waiting_polls),
-            ("disk_free_bytes", "On the disk that polls are written to", monitor.health_watch.free_bytes),
+            ("unstored_polls", "Polls in memory that could not be written yet", collector.poll_writer.waiting_polls),
+            ("disk_free_bytes", "On the disk that polls are written to", collector.health_watch.free_bytes),
         ):
             if value is not None:
                 yield GaugeMetricFamily(f"ventwatch_{name}", text, value)
-        yield CounterMetricFamily("ventwatch_dropped_polls", "Raw polls given up", monitor.poll_writer.dropped_polls)
+        yield CounterMetricFamily("ventwatch_dropped_polls", "Raw polls given up", collector.poll_writer.dropped_polls)
         alarms = GaugeMetricFamily("ventwatch_alarms", "Alarms that are not normal", labels=["priority", "state"])
         for labels, count in Counter((alarm.priority, alarm.state) for alarm in self._alarms).items():
             alarms.add_metric(labels, count)
@@ -60,8 +60,8 @@ class _MonitorCollector(Collector):
         lag = GaugeMetricFamily("ventwatch_poll_lag_seconds", "From a poll's due time to its answer", labels=["source"])
         missed = CounterMetricFamily("ventwatch_missed_polls", "Polls skipped behind a slow one", labels=["source"])
         channels = GaugeMetricFamily("ventwatch_channels", "By their latest quality", labels=["source", "quality"])
-        now = self._monitor.clock.now()
-        for feed, poller in zip(self._monitor.feeds, self._monitor.pollers, strict=True):
+        now = self._collector.clock.now()
+        for feed, poller in zip(self._collector.feeds, self._collector.pollers, strict=True):
             source = feed.group.label
             lag.add_metric([source], poller.lag_seconds)
             missed.add_metric([source], poller.missed)
@@ -81,7 +81,7 @@ class _MonitorCollector(Collector):
         excursion = GaugeMetricFamily("ventwatch_excursion", "1 while one is open", labels=labels[:2])
         about = ["requirement", "averaging"]
         state = GaugeMetricFamily("ventwatch_check", "1 for its present state", labels=[*labels[:2], *about, "state"])
-        for device, checks in self._monitor.running.keeper.checks.items():
+        for device, checks in self._collector.running.batch_writer.checks.items():
             for name, engine in checks.items():
                 excursion.add_metric([device, name], engine.open is not None)
                 status = engine.status()

@@ -12,7 +12,8 @@ from ventwatch.history.site import requirements_in
 from ventwatch.rules.checks import Check
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
 from ventwatch.store import catalog
-from ventwatch.store.database import StoreError, Tx
+from ventwatch.store.database import StoreError
+from ventwatch.store.transaction import Tx
 from ventwatch.web.context import Context
 
 
@@ -46,9 +47,9 @@ def site_names(context: Context) -> SiteNames:
             _add_recorded(names, tx)
         return names
 
-    plant = context.monitor.plant
+    plant = context.collector.plant
     # What has left the plant file is still in alarms, duties and the history.
-    with suppress(StoreError), context.monitor.sink.local.reading(site.id) as tx:
+    with suppress(StoreError), context.collector.sink.local.reading(site.id) as tx:
         _add_recorded(names, tx, leave_out=plant.devices.keys())
     for removed in names.devices.values():
         removed.removed = True

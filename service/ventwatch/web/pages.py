@@ -44,7 +44,7 @@ def package_file(package: str, *path: str) -> Path:
 
 def _page(context: Context, script: str, title: str, **subject: str) -> Response:
     request, person = context.request, context.person
-    is_own_site = context.site_id == context.monitor.plant.site.id
+    is_own_site = context.site_id == context.collector.plant.site.id
     role_here = person.role if is_own_site else "viewer"
     roles = ROLES[: ROLES.index(role_here) + 1]
     reloader = request.app.state.reloader
@@ -58,7 +58,7 @@ def _page(context: Context, script: str, title: str, **subject: str) -> Response
             "csrf": csrf_token(request),
             "roles": roles,
             "collecting": context.is_collecting,
-            "now": context.monitor.clock.now() // 1000,
+            "now": context.collector.clock.now() // 1000,
             "site": context.site_id,
             "person": person.name,
             "plant": reloader and reloader.running_fingerprint,

@@ -60,11 +60,11 @@ def name_site(request: Request, response: Response, first: FirstSite) -> None:
 @router.post("/welcome/admin", status_code=204)
 def make_admin(request: Request, first: FirstAdmin) -> None:
     invitation = _invitation(request, first.token)
-    monitor = request.app.state.monitor
-    if monitor is None:
+    collector = request.app.state.monitor
+    if collector is None:
         raise HTTPException(503, "the service is starting; try again in a moment")
-    author = Author(first.name, "the first admin, by the link that setup printed", monitor.clock.now())
-    accounts.add_first_admin(monitor.sink.record, monitor.plant.site.id, first.name, first.password, author)
+    author = Author(first.name, "the first admin, by the link that setup printed", collector.clock.now())
+    accounts.add_first_admin(collector.sink.record, collector.plant.site.id, first.name, first.password, author)
     invitation.is_used = True
 
 

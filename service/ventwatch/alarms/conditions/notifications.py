@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ventwatch.alarms.board import Board, Condition, Moment
 from ventwatch.alarms.machine import AlarmKey
-from ventwatch.alarms.notices import Notice
+from ventwatch.alarms.notifications import Notification
 
 NOTIFICATION = "notification"
 
@@ -14,7 +14,7 @@ class Fault(NamedTuple):
     recipient: str
     """Empty if the route has only one, which has no name."""
     cause: str
-    refused: Sequence[Notice] = ()
+    refused: Sequence[Notification] = ()
     """Those that keep failing though others get through."""
 
 

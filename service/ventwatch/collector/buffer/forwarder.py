@@ -11,14 +11,15 @@ from ventwatch.history.entries import JUDGING_KINDS
 from ventwatch.history.kinds import IncidentBody, NoticeBody
 from ventwatch.history.timeline import load_timeline
 from ventwatch.plant.units import is_switch
-from ventwatch.record.batch import Batch, Roster, add_batch
-from ventwatch.record.keeper import Keeper
-from ventwatch.record.plant_sync import adopt_within
-from ventwatch.record.rehearsal import Rehearsal
+from ventwatch.record.changes.plant_sync import adopt_within
+from ventwatch.record.changes.rehearsal import Rehearsal
+from ventwatch.record.live.batch import Batch, Roster, add_batch
+from ventwatch.record.live.batch_writer import BatchWriter
 from ventwatch.record.replay import lead_in
 from ventwatch.store import buffer, catalog, copying, credentials, entries
-from ventwatch.store.database import Database, Tx
+from ventwatch.store.database import Database
 from ventwatch.store.lock import CollectorLock
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_minute, utc_text
 
 _MOST_BATCHES_PER_COMMIT = 1000
@@ -33,7 +34,7 @@ class _RunInHand:
 
     run: buffer.Run
     roster: Roster
-    keeper: Keeper
+    batch_writer: BatchWriter
 
     @property
     def batches_per_commit(self) -> int:
@@ -162,7 +163,7 @@ class Forwarder:
                 buffer.set_forwarded(tx, run, 0)
         for clash in clashes:
             self._report(clash)
-        return _RunInHand(run, described.roster, Keeper(self._server, self._site_id, described.roster))
+        return _RunInHand(run, described.roster, BatchWriter(self._server, self._site_id, described.roster))
 
     def _next_shipment(self, in_hand: _RunInHand) -> _Shipment:
         shipment = _Shipment()
@@ -202,8 +203,8 @@ class Forwarder:
         with self._local.reading(self._site_id) as local:
             for batch in lost_batches(local, in_hand.roster, server_timeline, server_end, sent_end, is_clock_current):
                 first_lost = first_lost or batch.closed[0].start
-                with in_hand.keeper.writing() as tx:
-                    in_hand.keeper.apply(tx, batch)
+                with in_hand.batch_writer.writing() as tx:
+                    in_hand.batch_writer.apply(tx, batch)
         if first_lost:
             self._report(
                 f"The database server lacked the minutes from {utc_text(time_of_minute(first_lost))}, so they were "
@@ -211,14 +212,14 @@ class Forwarder:
             )
 
     def _send(self, in_hand: _RunInHand, shipment: _Shipment) -> None:
-        with in_hand.keeper.writing() as tx:
+        with in_hand.batch_writer.writing() as tx:
             last_received = buffer.forwarded_through(tx, in_hand.run) or 0
             merged = [Batch()]
             for sequence, batch in shipment.batches.items():
                 if sequence > last_received:  # a crash can come between the server's commit and the buffer's
                     add_batch(merged, batch)
             for batch in merged:
-                in_hand.keeper.apply(tx, batch)
+                in_hand.batch_writer.apply(tx, batch)
             buffer.set_forwarded(tx, in_hand.run, max(last_received, *shipment.batches))
 
     def _remove_sent(self, run: buffer.Run, shipment: _Shipment, finished: bool) -> None:

@@ -14,9 +14,10 @@ from ventwatch.history.kinds import AccessBody, ImportBody, IncidentBody
 from ventwatch.history.names import Names
 from ventwatch.plant.wording import counted
 from ventwatch.store import alarms, copying, entries, excursions, identity, schema
-from ventwatch.store.database import Database, Tx
+from ventwatch.store.database import Database
 from ventwatch.store.entries import Entry
 from ventwatch.store.excursions import Selection, StoredExcursion
+from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_micros, time_of_minute, utc_text
 
 LOST_ENTRIES = "entries"

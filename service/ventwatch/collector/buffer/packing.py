@@ -8,7 +8,7 @@ import numpy as np
 
 from ventwatch.engine.minutes import ChannelMinutes
 from ventwatch.plant.site import Plant
-from ventwatch.record.batch import Batch, ClockChange, ClosedMinutes, Roster
+from ventwatch.record.live.batch import Batch, ClockChange, ClosedMinutes, Roster
 from ventwatch.store.alarms import transition_of, transition_row
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.entries import Author, Entry

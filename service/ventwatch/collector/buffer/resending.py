@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from ventwatch.engine.minutes import ChannelMinutes
 from ventwatch.history.timeline import Piece, Timeline, load_timeline
-from ventwatch.record.batch import Batch, ClockChange, ClosedMinutes, Roster
+from ventwatch.record.live.batch import Batch, ClockChange, ClosedMinutes, Roster
 from ventwatch.store import catalog, minutes
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 
 _MINUTES_PER_BATCH = 60
 

@@ -19,14 +19,14 @@ from ventwatch.alarms.machine import Alarm
 from ventwatch.collector.buffer.forwarder import Forwarder
 from ventwatch.collector.buffer.losses import LOST_ENTRIES, find_loss, last_loss
 from ventwatch.collector.buffer.packing import RunDescription, pack_batch, unpack_batch
-from ventwatch.collector.file_rescue import FileRescue
-from ventwatch.collector.sinks import Incident, Sink
 from ventwatch.collector.threads import start_in_background
+from ventwatch.collector.writing.file_rescue import FileRescue
+from ventwatch.collector.writing.sinks import Incident, Sink
 from ventwatch.history.names import Names
 from ventwatch.plant.site import Plant
-from ventwatch.record.batch import Batch, Roster
-from ventwatch.record.plant_sync import adopt_within
-from ventwatch.record.rehearsal import Rehearsal, UnrehearsedError
+from ventwatch.record.changes.plant_sync import adopt_within
+from ventwatch.record.changes.rehearsal import Rehearsal, UnrehearsedError
+from ventwatch.record.live.batch import Batch, Roster
 from ventwatch.store import buffer, copying, credentials, deadlines, identity
 from ventwatch.store.database import CorruptError, Database, LockedError, OtherRecordError, StoreError
 from ventwatch.store.entries import Author
@@ -179,9 +179,9 @@ class BufferedSink(Sink):
             return self._forwarder.recent_past(None)
 
     def _write(self, batch: Batch) -> None:
-        with self.keeper.writing() as tx:
+        with self.batch_writer.writing() as tx:
             run = self._run or buffer.add_run(tx, uuid4().hex, self._description)
-            self.keeper.apply(tx, batch)
+            self.batch_writer.apply(tx, batch)
             if batch:
                 buffer.add_batch(tx, run, self._sequence + 1, pack_batch(batch))
         self._run = run
@@ -281,12 +281,12 @@ class BufferedSink(Sink):
                 with self.local.writing(self._site_id) as tx:
                     copying.replace_site(tx, chunks)
             else:
-                with self.keeper.writing() as tx:
+                with self.batch_writer.writing() as tx:
                     copying.replace_site(tx, chunks)
-                    self.keeper.forget()
-                    self.keeper.apply(tx, Batch())
+                    self.batch_writer.forget()
+                    self.batch_writer.apply(tx, Batch())
                     for _, content in buffer.read_batches(tx, run, through, None):
-                        self.keeper.apply(tx, unpack_batch(content))
+                        self.batch_writer.apply(tx, unpack_batch(content))
             with self.local.reading(self._site_id) as tx:
                 self.record.expect_record(self._site_id, identity.copied_record(tx))
                 if loss:
@@ -326,7 +326,7 @@ class BufferedSink(Sink):
         self._copied = None
         self.window_lost = True
         if self._description:
-            self.keeper.forget()
+            self.batch_writer.forget()
         self._report(
             f"The buffer was damaged and has been set aside as {aside}. {self.backlog} unsent batch(es) were saved"
         )

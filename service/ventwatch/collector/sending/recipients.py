@@ -20,7 +20,7 @@ class Text(NamedTuple):
     body: str
     priority: Priority
     identity: str = ""
-    """The same when the same notices are tried again."""
+    """The same when the same notifications are tried again."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -17,7 +17,7 @@ from ventwatch.history.kinds import DowntimeBody
 from ventwatch.history.late_facts import Note, downtime_notes
 from ventwatch.history.notes import Explanation
 from ventwatch.plant.wording import counted, duration
-from ventwatch.record.missing_data import whole_runs
+from ventwatch.record.changes.missing_data import whole_runs
 from ventwatch.rules.causes import DOWNTIME_CAUSES, DowntimeCause
 from ventwatch.store.entries import Author, Entry
 

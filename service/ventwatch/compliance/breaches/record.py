@@ -14,7 +14,7 @@ from ventwatch.history.notes import Notes
 from ventwatch.history.notices import Notices
 from ventwatch.history.site import requirements_in
 from ventwatch.rules.requirements import BBB, Requirement, covered_by
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 
 ALL_TIME = 0, 2**31 - 1
 """In minutes."""

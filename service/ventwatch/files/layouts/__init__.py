@@ -4,19 +4,19 @@
 wide, and otherwise long. Either gives a `TableOfTags`, and nothing that comes after it depends on the layout.
 
 A maker's variant stays in its layout's module, as Yokogawa's does in `wide` and WinCC's in `long`.
-A new container, as CSV and xlsx are, is a `Grid` instead, and is chosen in `files/grids.py`.
+A new container, as CSV and xlsx are, is a `Grid` instead, and is chosen in `files/formats/grids.py`.
 """
 
 from collections.abc import Collection, Mapping
 
-from ventwatch.files.grids import Grid
-from ventwatch.files.heading import find_heading
+from ventwatch.files.formats.grids import Grid
+from ventwatch.files.headings.table_start import find_heading
 from ventwatch.files.layouts.columns import value_columns
 from ventwatch.files.layouts.keys import find_keys
 from ventwatch.files.layouts.long import historian_columns, historian_parts, long_table
+from ventwatch.files.layouts.tables import TableOfTags
 from ventwatch.files.layouts.wide import wide_table
 from ventwatch.files.options import FileOptions
-from ventwatch.files.tables import TableOfTags
 
 
 def read_layout(

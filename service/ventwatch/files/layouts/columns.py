@@ -5,16 +5,16 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 
-from ventwatch.files.companions import Companions, is_counter, time_columns_of
-from ventwatch.files.descriptions import Descriptions
-from ventwatch.files.grids import cell_at
-from ventwatch.files.headers import HeaderIndex, key_of
-from ventwatch.files.heading import Heading, label_of
-from ventwatch.files.numbers import is_number_with_unit
-from ventwatch.files.qualities import has_quality_word, quality_at
-from ventwatch.files.stated_units import unit_in_header
-from ventwatch.files.tags import ValueColumn
-from ventwatch.files.time_columns import TimeColumns, fixed_times, has_date, is_time, names_a_time
+from ventwatch.files.formats.grids import cell_at
+from ventwatch.files.headings.column_names import HeaderIndex, key_of
+from ventwatch.files.headings.descriptions import Descriptions
+from ventwatch.files.headings.stated_units import unit_in_header
+from ventwatch.files.headings.table_start import Heading, label_of
+from ventwatch.files.layouts.column_owners import Companions, is_counter, time_columns_of
+from ventwatch.files.layouts.tags import ValueColumn
+from ventwatch.files.times.time_columns import TimeColumns, fixed_times, has_date, is_time, names_a_time
+from ventwatch.files.values.numbers import is_number_with_unit
+from ventwatch.files.values.qualities import has_quality_word, quality_at
 
 VALUE_HEADERS = ("varvalue", "value", "floatvalue", "val", "reading", "state", "result", "wert", "valeur", "pv")
 _MAY_MARK_FAULTS = r"^(?:status|flags?$)|quality$"

@@ -13,16 +13,16 @@ from typing import NamedTuple
 import polars as pl
 
 from ventwatch.errors import InputError
-from ventwatch.files.grids import Body, bodies
-from ventwatch.files.headers import HeaderIndex, key_of, words_of
-from ventwatch.files.heading import Heading
+from ventwatch.files.formats.grids import Body, bodies
+from ventwatch.files.headings.column_names import HeaderIndex, key_of, words_of
+from ventwatch.files.headings.table_start import Heading
 from ventwatch.files.layouts.columns import VALUE_HEADERS
-from ventwatch.files.numbers import SWITCH_WORDS, is_number
+from ventwatch.files.layouts.tags import ValueColumn
 from ventwatch.files.options import FileOptions
-from ventwatch.files.qualities import are_opc_words
-from ventwatch.files.tags import ValueColumn
-from ventwatch.files.time_columns import IS_DATE
-from ventwatch.files.timed_rows import RowTimes
+from ventwatch.files.times.time_columns import IS_DATE
+from ventwatch.files.times.timed_rows import RowTimes
+from ventwatch.files.values.numbers import SWITCH_WORDS, is_number
+from ventwatch.files.values.qualities import are_opc_words
 
 KEY_SEPARATOR = "\x1f"
 MOST_TAGS = 20_000

@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ventwatch.errors import InputError
-from ventwatch.files.headers import UNIT_HEADERS, key_of
-from ventwatch.files.heading import Heading
+from ventwatch.files.headings.column_names import UNIT_HEADERS, key_of
+from ventwatch.files.headings.table_start import Heading
 from ventwatch.files.layouts.columns import VALUE_HEADERS, with_unique_headers
 from ventwatch.files.layouts.keys import KEY_SEPARATOR, Keys
 from ventwatch.files.layouts.statistics import whole_readings
-from ventwatch.files.numeric_times import is_wincc_serial
-from ventwatch.files.tables import TableOfTags
-from ventwatch.files.tags import TagPlace, ValueColumn
-from ventwatch.files.time_columns import is_time
+from ventwatch.files.layouts.tables import TableOfTags
+from ventwatch.files.layouts.tags import TagPlace, ValueColumn
+from ventwatch.files.times.numeric_times import is_wincc_serial
+from ventwatch.files.times.time_columns import is_time
 
 # The headers that historians give to each part of a sample, best first.
 _PARTS = {

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ventwatch.files.headers import known_unit, split_unit
-from ventwatch.files.tags import ValueColumn
+from ventwatch.files.headings.column_names import known_unit, split_unit
+from ventwatch.files.layouts.tags import ValueColumn
 
 _STATISTIC = r"(min|max|avg|ave|average|mean|inst)(?:imum)?\.?"
 _IN_HEADER = re.compile(rf"(?i)(?:^|[\s_.,:-]+){_STATISTIC}(?![a-z0-9])[_:-]?|\s*[(\[]{_STATISTIC}[)\]]")

@@ -1,12 +1,12 @@
 """Wide tables: a time, and then a column for each tag. Spreadsheets, most recorders and PI DataLink."""
 
-from ventwatch.files.grids import cell_at
-from ventwatch.files.headers import plain, without_unit
-from ventwatch.files.heading import Heading, label_of
+from ventwatch.files.formats.grids import cell_at
+from ventwatch.files.headings.column_names import plain, without_unit
+from ventwatch.files.headings.table_start import Heading, label_of
 from ventwatch.files.layouts.columns import with_unique_headers
 from ventwatch.files.layouts.statistics import statistic_named, whole_reading, whole_readings
-from ventwatch.files.tables import TableOfTags
-from ventwatch.files.tags import TagPlace, ValueColumn
+from ventwatch.files.layouts.tables import TableOfTags
+from ventwatch.files.layouts.tags import TagPlace, ValueColumn
 
 
 def wide_table(heading: Heading, columns: list[ValueColumn]) -> TableOfTags:

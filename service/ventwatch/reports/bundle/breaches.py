@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from ventwatch.checking.findings import Findings
 from ventwatch.compliance.breaches.months import minutes_of, month_finding, months_over_limits
 from ventwatch.compliance.months import Facilities
 from ventwatch.history.entries import of_kind
@@ -14,8 +15,7 @@ from ventwatch.reports.sections.months import months_of
 from ventwatch.rules.requirements import BBB, covered_by
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_minute
-from ventwatch.views.breaches import BreachRow
-from ventwatch.views.findings import Findings
+from ventwatch.views.breaches.rows import BreachRow
 from ventwatch.views.months import MonthRow
 
 _MONTH_FIGURES = {"entry", "facility", "first_day", "days", "status", "voc_kg", "value", "limit", "unit", "complies"}

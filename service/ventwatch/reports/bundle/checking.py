@@ -16,12 +16,13 @@ import numpy as np
 import polars as pl
 from pydantic import BaseModel
 
+from ventwatch.checking.findings import Findings
 from ventwatch.engine.exact import MILLION
 from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes
 from ventwatch.errors import InputError
+from ventwatch.files.formats.workbooks import check_archive, unpacked
 from ventwatch.files.merging import LONGEST_SPAN_YEARS
 from ventwatch.files.reading import read_content
-from ventwatch.files.workbooks import check_archive, unpacked
 from ventwatch.history.devices import DeviceHistory, concerns
 from ventwatch.history.entries import of_kind
 from ventwatch.history.epochs import terms_of
@@ -31,6 +32,7 @@ from ventwatch.plant.site import Site
 from ventwatch.plant.wording import duration
 from ventwatch.record.minutes import Extract
 from ventwatch.record.replay import derive_excursions
+from ventwatch.reports.assembly import report_minutes
 from ventwatch.reports.bundle import derived_files
 from ventwatch.reports.bundle.breaches import stated_kinds, wrong_breaches, wrong_causes, wrong_months
 from ventwatch.reports.bundle.figures import wrong_device_figures, wrong_lists
@@ -38,22 +40,20 @@ from ventwatch.reports.bundle.writing import BUNDLE_FORMAT, CHARTS, HISTORY, JOU
 from ventwatch.reports.checks_in_force import not_in_force_rows
 from ventwatch.reports.issued import issued_for
 from ventwatch.reports.model import Report
-from ventwatch.reports.rendering.forms import render_with_charts
+from ventwatch.reports.rendering.formats import render_with_charts
 from ventwatch.reports.sections.breaches import excursions_file
 from ventwatch.reports.sections.result import result_sentence
 from ventwatch.reports.sections.revisions import revision_sentences
-from ventwatch.reports.semiannual import report_minutes
 from ventwatch.store import entries, seals
 from ventwatch.store.catalog import DeviceRow
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MINUTES_PER_DAY
-from ventwatch.views.alarms import JournalRow
-from ventwatch.views.device_time import DeviceTime
-from ventwatch.views.excursion_causes import FIRST_CSV_COLUMNS
-from ventwatch.views.excursion_order import check_rank
-from ventwatch.views.excursions import ExcursionRow
-from ventwatch.views.exports import column_name
-from ventwatch.views.findings import Findings
+from ventwatch.views.alarms.rows import JournalRow
+from ventwatch.views.devices.device_time import DeviceTime
+from ventwatch.views.devices.exports import column_name
+from ventwatch.views.excursions.causes import FIRST_CSV_COLUMNS
+from ventwatch.views.excursions.order import check_rank
+from ventwatch.views.excursions.rows import ExcursionRow
 from ventwatch_drivers.quality import Quality
 
 _FROM_REPORT = "breaches.csv", "excursions.csv"

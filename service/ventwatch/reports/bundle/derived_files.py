@@ -12,9 +12,9 @@ from ventwatch.record.minutes import Readings
 from ventwatch.reports.model import Report
 from ventwatch.reports.sections import sections_of
 from ventwatch.store.entries import Entry
-from ventwatch.views.alarms import JournalRow
+from ventwatch.views.alarms.rows import JournalRow
 from ventwatch.views.csv import csv_pieces, for_excel, models_as_csv
-from ventwatch.views.exports import PERIOD_COLUMNS, minute_columns, minutes_csv, periods_csv
+from ventwatch.views.devices.exports import PERIOD_COLUMNS, minute_columns, minutes_csv, periods_csv
 
 
 def section_files(report: Report, history: Sequence[Entry]) -> dict[str, Iterable[str]]:

@@ -5,12 +5,12 @@ from fractions import Fraction
 
 from pydantic import BaseModel
 
+from ventwatch.checking.findings import Findings
 from ventwatch.engine.excursions import Excursion
 from ventwatch.reports.model import DeviceReport, Report, Share
 from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
 from ventwatch.times import time_of_minute
-from ventwatch.views.device_time import DeviceTime, count
-from ventwatch.views.findings import Findings
+from ventwatch.views.devices.device_time import DeviceTime, count
 
 
 def wrong_lists(report: Report, findings: Findings) -> Iterator[str]:

@@ -13,17 +13,17 @@ from ventwatch.history.devices import DeviceHistory, load_history
 from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import AccessBody, ReportBody
 from ventwatch.plant.site import Site
+from ventwatch.record.changes.revision import quiet_minute
 from ventwatch.record.replay import lead_in, settled_by
-from ventwatch.record.revision import quiet_minute
+from ventwatch.reports.assembly import report_minutes
 from ventwatch.reports.bundle import derived_files
 from ventwatch.reports.issued import issued_for
 from ventwatch.reports.model import Report
-from ventwatch.reports.rendering.forms import render_with_charts, report_charts
-from ventwatch.reports.semiannual import report_minutes
+from ventwatch.reports.rendering.formats import render_with_charts, report_charts
 from ventwatch.store import entries, excursions, report_files, seals
-from ventwatch.store.database import Tx
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE
-from ventwatch.views.alarms import whole_journal
+from ventwatch.views.alarms.rows import whole_journal
 
 BUNDLE_FORMAT = 4
 MANIFEST = "manifest.json"

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from ventwatch.plant.units import symbol
 from ventwatch.times import MINUTES_PER_DAY
-from ventwatch.views.trends import Column, Span, Trend, TrendLine
+from ventwatch.views.devices.trends import Column, Span, Trend, TrendLine
 
 _WIDTH = 700
 _HEIGHT = 190

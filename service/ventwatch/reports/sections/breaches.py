@@ -12,11 +12,11 @@ from ventwatch.reports.open_points import Point
 from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.store.entries import Entry
-from ventwatch.views import excursion_causes
-from ventwatch.views.breaches import CSV_COLUMNS, BreachRow, breach_rows
+from ventwatch.views.breaches.rows import CSV_COLUMNS, BreachRow, breach_rows
 from ventwatch.views.csv import for_excel, models_as_csv
-from ventwatch.views.excursion_causes import ExcursionView
-from ventwatch.views.headlines import capitalised
+from ventwatch.views.excursions import causes as excursion_causes
+from ventwatch.views.excursions.causes import ExcursionView
+from ventwatch.views.excursions.headlines import capitalised
 
 if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book

@@ -11,7 +11,7 @@ from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE
-from ventwatch.views.entry_files import entries_file
+from ventwatch.views.entries.csv_file import entries_file
 
 if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book

@@ -20,8 +20,8 @@ from ventwatch.reports.wording import (
 )
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
 from ventwatch.rules.requirements import months_after
-from ventwatch.views.device_time import LimitRow
-from ventwatch.views.headlines import capitalised
+from ventwatch.views.devices.device_time import LimitRow
+from ventwatch.views.excursions.headlines import capitalised
 
 if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book
@@ -105,7 +105,7 @@ def _facts(report: Report, device: DeviceReport) -> Iterator[tuple[str, str]]:
     for row in device.monitors:
         yield (
             f"Monitor, {channels_in_words(row.channel)}",
-            _monitor(row),
+            _collector(row),
         )
     basis = "" if device.has_run_signal else "; it has no run signal, so all recorded time counts unless declared idle"
     yield "Operating time", f"{hours(device.operating_minutes)} hours ({device.operating_minutes:,} minutes){basis}"
@@ -122,7 +122,7 @@ def _served_facilities(device: DeviceReport) -> str:
     return "; ".join(device.serves or device.facilities) or "No facility is declared"
 
 
-def _monitor(row: MonitorRow) -> str:
+def _collector(row: MonitorRow) -> str:
     make = row.make_and_model or "Make and model not stated"
     if row.unit == STATE:
         return make

@@ -12,9 +12,9 @@ from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.wording import SPAN_COLUMNS, channels_in_words
 from ventwatch.rules.causes import DOWNTIME_CAUSES
 from ventwatch.store.entries import Entry
-from ventwatch.views.entry_files import entries_file
-from ventwatch.views.entry_wording import RUN_SIGNAL_DECLARED
-from ventwatch.views.headlines import capitalised
+from ventwatch.views.entries.csv_file import entries_file
+from ventwatch.views.entries.wording import RUN_SIGNAL_DECLARED
+from ventwatch.views.excursions.headlines import capitalised
 
 if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book

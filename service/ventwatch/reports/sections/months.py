@@ -16,7 +16,7 @@ from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.served_facilities import terms_in_words
 from ventwatch.rules.schedules import months_ended
 from ventwatch.store.entries import Entry
-from ventwatch.views.entry_files import entries_file
+from ventwatch.views.entries.csv_file import entries_file
 from ventwatch.views.months import MonthRow
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.sections.revisions import revision_sentences
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.wording import hours, listed
-from ventwatch.views.excursions import SummaryRow
-from ventwatch.views.headlines import capitalised, headline
+from ventwatch.views.excursions.headlines import capitalised, headline
+from ventwatch.views.excursions.rows import SummaryRow
 
 _MOST_DEVICES_NAMED = 4
 
@@ -112,7 +112,7 @@ def _of_monitors(report: Report) -> Iterator[str]:
     elif report.failed_calibrations:
         failures = counted(len(report.failed_calibrations), "calibration check")
         yield f"{capitalised(failures)} failed, so a monitor was out of control until it next passed one."
-    elif any(monitor.calibration_passed is False for device in report.devices for monitor in device.monitors):
+    elif any(collector.calibration_passed is False for device in report.devices for collector in device.monitors):
         yield "A monitor's last calibration check had failed, so it was out of control."
     else:
         yield "No calibration check on record failed, so no monitor is known to have been out of control."

@@ -11,7 +11,7 @@ from ventwatch.reports.revised_excursions import revised_excursions, revised_mis
 from ventwatch.reports.revised_months import revised_months
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.wording import EXCURSION_COLUMNS, excursion_figures
-from ventwatch.views.headlines import capitalised
+from ventwatch.views.excursions.headlines import capitalised
 
 if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book

@@ -15,8 +15,8 @@ from ventwatch.reports.model import Report
 from ventwatch.reports.open_points import Point
 from ventwatch.reports.rendering.pages import Pages
 from ventwatch.rules.requirements import OptionalSection, Requirement
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE
 
 if TYPE_CHECKING:  # it loads the spreadsheet library

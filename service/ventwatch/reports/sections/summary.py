@@ -7,7 +7,7 @@ from ventwatch.reports.sections.coverage import doubts_about
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.sections.tests import FAILED_TEST
 from ventwatch.reports.wording import hours, listed, percent, unjudged_share
-from ventwatch.views.headlines import capitalised
+from ventwatch.views.excursions.headlines import capitalised
 
 
 def _conclusions(report: Report, sources: Sources) -> None:

@@ -16,7 +16,7 @@ from ventwatch.rules.performance import ControlTest, assumes_full_capture, doubt
 from ventwatch.rules.working import AS_STORED
 from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE
-from ventwatch.views.entry_files import entries_file
+from ventwatch.views.entries.csv_file import entries_file
 
 FAILED_TEST = "A performance test failed."
 

@@ -44,7 +44,7 @@ class Token(BaseModel):
 
 @router.get("/accounts")
 def list_accounts(context: Ctx) -> Page[AccountRow]:
-    with context.db.reading(context.monitor.plant.site.id) as tx:
+    with context.db.reading(context.collector.plant.site.id) as tx:
         found = credentials.read(tx)
     rows = [
         AccountRow(kind=one.kind, name=one.name, role=one.role, created=time_of_micros(one.created_micros))
@@ -56,14 +56,14 @@ def list_accounts(context: Ctx) -> Page[AccountRow]:
 @router.post("/accounts/users", status_code=204)
 def set_user(context: Ctx, user: NewUser) -> None:
     """Add a user, or replace their role and password, which ends their sessions. The only admin stays an admin."""
-    site_id = context.monitor.plant.site.id
+    site_id = context.collector.plant.site.id
     author = context.author("user set")
     accounts.set_user(context.db, site_id, user.name, user.role, user.password, author, user.replace)
 
 
 @router.post("/accounts/tokens", status_code=201)
 def create_token(context: Ctx, token: NewToken) -> Token:
-    site_id = context.monitor.plant.site.id
+    site_id = context.collector.plant.site.id
     author = context.author("token created")
     return Token(token=accounts.create_token(context.db, site_id, token.name, token.role, author))
 
@@ -71,5 +71,5 @@ def create_token(context: Ctx, token: NewToken) -> Token:
 @router.post("/accounts/remove", status_code=204)
 def remove_account(context: Ctx, removal: Removal) -> None:
     accounts.remove(
-        context.db, context.monitor.plant.site.id, removal.kind, removal.name, context.author("access removed")
+        context.db, context.collector.plant.site.id, removal.kind, removal.name, context.author("access removed")
     )

@@ -15,8 +15,8 @@ from ventwatch.inputs.tables import Table, Text, Whole
 from ventwatch.store import alarms
 from ventwatch.store.alarms import JournalSearch
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
-from ventwatch.views.alarm_rates import AlarmRates, alarm_rates
-from ventwatch.views.alarms import AlarmRow, JournalRow, ListedAlarm, listed_alarms
+from ventwatch.views.alarms.rates import AlarmRates, alarm_rates
+from ventwatch.views.alarms.rows import AlarmRow, JournalRow, ListedAlarm, listed_alarms
 from ventwatch.web.context import OPERATOR, Context, Ctx, Limit, Page, Span, first_page
 from ventwatch.web.names import site_names
 
@@ -37,7 +37,7 @@ async def current_alarms(context: Context) -> list[Alarm]:
         with context.reading() as tx:
             return alarms.read_states(tx)
 
-    found = list(context.monitor.board.alarms.values()) if context.is_collecting else await run_in_threadpool(stored)
+    found = list(context.collector.board.alarms.values()) if context.is_collecting else await run_in_threadpool(stored)
     rank = {"high": 0, "medium": 1, "low": 2}
     return sorted(
         found, key=lambda a: (a.state == "shelved", not a.active, rank[a.priority], -a.raised_micros, a.key.subject)
@@ -50,7 +50,7 @@ async def list_alarms(
 ) -> Page[ListedAlarm]:
     """Those that are active or unacknowledged, the most pressing first."""
     listed = [alarm for alarm in await current_alarms(context) if alarm.active or alarm.needs_acknowledging]
-    page, more = first_page(islice(listed_alarms(context.monitor.plant, listed), offset, None), limit)
+    page, more = first_page(islice(listed_alarms(context.collector.plant, listed), offset, None), limit)
     return Page(items=page, next=context.url_with(offset=offset + limit) if more else None)
 
 
@@ -71,7 +71,7 @@ Search = Annotated[JournalSearch | None, Depends(_search)]
 @router.get("/alarms/rates")
 def get_alarm_rates(context: Ctx, span: Span) -> AlarmRates:
     """How many were raised, and which most often. Without `from`, it covers seven days."""
-    end = min(span.end_micros, context.monitor.clock.now() + 1)
+    end = min(span.end_micros, context.collector.clock.now() + 1)
     start = span.start_micros or end - 7 * MINUTES_PER_DAY * MICROS_PER_MINUTE
     with context.reading() as tx:
         return alarm_rates(tx, start, end)
@@ -100,18 +100,18 @@ async def acknowledge(
     together: Annotated[bool, Query(description="Also those that are announced with it")] = False,
 ) -> AlarmRow:
     if together:
-        monitor = context.monitor
+        collector = context.collector
         author = context.author("acknowledged")
-        for follower, leader in leaders(monitor.plant, monitor.board.alarms.values()).items():
+        for follower, leader in leaders(collector.plant, collector.board.alarms.values()).items():
             if leader.id == alarm and context.is_collecting:
-                monitor.board.act(follower.id, "acknowledged", author.micros, author.who)
+                collector.board.act(follower.id, "acknowledged", author.micros, author.who)
     return await _act(context, alarm, "acknowledged")
 
 
 @router.post("/alarms/{alarm}/shelve", dependencies=[OPERATOR])
 async def shelve(context: Ctx, alarm: str, shelving: Shelving) -> AlarmRow:
     """Silence it for a while. It comes back by itself, and recording is not affected."""
-    until = context.monitor.clock.now() + shelving.minutes * MICROS_PER_MINUTE
+    until = context.collector.clock.now() + shelving.minutes * MICROS_PER_MINUTE
     return await _act(context, alarm, "shelved", shelving.reason, until)
 
 
@@ -126,9 +126,9 @@ async def _act(
     if not context.is_collecting:
         raise HTTPException(409, "alarms are handled at the plant, on the service that polls it")
     author = context.author(event)
-    after = context.monitor.board.act(alarm, event, author.micros, author.who, reason, until)
-    context.monitor.announce()
+    after = context.collector.board.act(alarm, event, author.micros, author.who, reason, until)
+    context.collector.announce()
     with contextlib.suppress(TimeoutError):  # it has taken effect, and is stored when the store allows
         async with asyncio.timeout(_STORING_SECONDS):
-            await context.monitor.flush()
+            await context.collector.flush()
     return AlarmRow.of(after)

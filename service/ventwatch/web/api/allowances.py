@@ -12,7 +12,7 @@ from ventwatch.rules.reporting import half_year
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import catalog
 from ventwatch.times import MICROS_PER_MINUTE, first_minute_of, time_of_micros
-from ventwatch.views.allowances import Allowance, allowance
+from ventwatch.views.devices.allowances import Allowance, allowance
 from ventwatch.web.context import Context, Ctx
 
 router = APIRouter(tags=["excursions"])
@@ -37,7 +37,7 @@ class KeptAllowances:
         with self._turn:
             with context.reading() as tx:
                 last_entry = catalog.progress(tx).last_entry
-            as_of = last_entry, context.monitor.clock.now() // (_KEPT_MINUTES * MICROS_PER_MINUTE)
+            as_of = last_entry, context.collector.clock.now() // (_KEPT_MINUTES * MICROS_PER_MINUTE)
             if context.site_id not in self._kept or self._kept[context.site_id][0] != as_of:
                 self._kept[context.site_id] = as_of, _worked_out(context)
             return self._kept[context.site_id][1]
@@ -52,7 +52,7 @@ def get_allowances(context: Ctx) -> Allowances:
 
 def _worked_out(context: Context) -> Allowances:
     zone = context.site.zone
-    first_day, last_day = half_year(time_of_micros(context.monitor.clock.now()).astimezone(zone).date())
+    first_day, last_day = half_year(time_of_micros(context.collector.clock.now()).astimezone(zone).date())
     found = []
     with context.reading() as tx:
         for history in load_histories(tx).values():

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Response
 
 from ventwatch.history.attachments import attach, read_attachment
 from ventwatch.inputs.tables import Text
-from ventwatch.views.entries import EntryRow
+from ventwatch.views.entries.rows import EntryRow
 from ventwatch.web.api.history import LAST_NUMBER, EntryNumber
 from ventwatch.web.context import ENGINEER, Ctx
 from ventwatch.web.files import RawBody, users_download

@@ -23,13 +23,13 @@ from ventwatch.history.notices import PromptNotice
 from ventwatch.inputs.tables import Text
 from ventwatch.rules.causes import DowntimeCause
 from ventwatch.store import entries
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE
-from ventwatch.views.breach_listing import BreachSelection, Listing, listed_breaches
-from ventwatch.views.breaches import BreachRow, breach_rows
-from ventwatch.views.entries import EntryRow
-from ventwatch.views.notice_text import notice_text
+from ventwatch.views.breaches.listing import BreachSelection, Listing, listed_breaches
+from ventwatch.views.breaches.notice_text import notice_text
+from ventwatch.views.breaches.rows import BreachRow, breach_rows
+from ventwatch.views.entries.rows import EntryRow
 from ventwatch.web.api.history import Corrects, refuse_outdated
 from ventwatch.web.context import OPERATOR, Context, Ctx, Limit, Span, first_page
 from ventwatch.web.downloads import Download
@@ -83,7 +83,7 @@ class Entries(BaseModel):
 
 
 def _record(context: Context, tx: Tx) -> BreachRecord:
-    return BreachRecord(tx, context.monitor.clock.now())
+    return BreachRecord(tx, context.collector.clock.now())
 
 
 def _selected(
@@ -124,7 +124,7 @@ def list_breaches(
 ) -> BreachPage:
     """Those that overlap the span. A report of the same days lists the same rows."""
     with context.reading() as tx:
-        listing = listed_breaches(tx, selection, context.monitor.clock.now())
+        listing = listed_breaches(tx, selection, context.collector.clock.now())
     rows = listing.items[::-1] if order == "newest" else listing.items
     if after is not None:
         ids = [row.id for row in rows]
@@ -142,7 +142,7 @@ def list_breaches(
 
 @router.get("/breaches.csv", response_class=StreamingResponse, responses={200: {"content": {"text/csv": {}}}})
 def export_breaches(context: Ctx, selection: Selected) -> StreamingResponse:
-    job = {"selection": selection.model_dump(mode="json"), "now": context.monitor.clock.now()}
+    job = {"selection": selection.model_dump(mode="json"), "now": context.collector.clock.now()}
     return Download(context, "breaches.csv", "breaches", **job)
 
 
@@ -215,7 +215,7 @@ def _enter(
         # Two breaches for missing data can be of the same downtime, which is explained once.
         drafts = [entry for place, entry in enumerate(drafts) if entry not in drafts[:place]]
         added = entries.append(tx, as_one_event(named[0], drafts, entries.numbered(tx, drafts)[0].number))
-    context.monitor.look_at_record()
+    context.collector.look_at_record()
     return Entries(entries=[EntryRow.of(entry) for entry in added])
 
 

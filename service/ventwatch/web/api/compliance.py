@@ -20,9 +20,9 @@ from ventwatch.reports.rendering.document import Document
 from ventwatch.rules.calculations import CALCULATIONS, Calculation
 from ventwatch.rules.performance import ControlTest
 from ventwatch.rules.requirements import Requirement
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
-from ventwatch.views.entries import Changes
+from ventwatch.store.transaction import Tx
+from ventwatch.views.entries.rows import Changes
 from ventwatch.web.api.history import Caused, Corrects, EntryNumber, Preview, Reasoned, correcting, enter
 from ventwatch.web.context import ENGINEER, Ctx, Page
 from ventwatch.web.downloads import Download
@@ -101,7 +101,7 @@ def list_requirements(context: Ctx) -> Page[Requirement]:
 def list_duties(context: Ctx) -> Page[Duty]:
     """What is overdue and what is coming, soonest first."""
     with context.reading() as tx:
-        found = duties(tx, context.monitor.clock.now())
+        found = duties(tx, context.collector.clock.now())
     found += amendment_duties(context)
     return Page(items=sorted(found, key=lambda duty: (duty.due, duty.subject)), next=None)
 
@@ -111,7 +111,7 @@ def list_duties(context: Ctx) -> Page[Duty]:
 )
 def print_test_report(context: Ctx, number: EntryNumber) -> Response:
     """The report of 40 CFR 60.546(c) to (e), for a test that was worked out from its runs or for a month."""
-    plant = context.monitor.plant
+    plant = context.collector.plant
     names = Names.of_plant(plant) if context.site_id == plant.site.id else Names()
     job = {
         "site": context.site.model_dump(),

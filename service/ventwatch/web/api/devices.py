@@ -124,26 +124,26 @@ def list_devices(
 
 @router.get("/devices/{device}")
 def get_device(context: Ctx, device: str) -> DeviceView:
-    return device_view(_state(context, device), context.monitor.clock.now())
+    return device_view(_state(context, device), context.collector.clock.now())
 
 
 def get_brief_device(context: Context, device: str) -> DeviceView:
     """For the whole plant at once. A check that no excursion lies ahead of has no reading to hold worked out."""
-    return device_view(_state(context, device), context.monitor.clock.now(), is_brief=True)
+    return device_view(_state(context, device), context.collector.clock.now(), is_brief=True)
 
 
 def device_ids(context: Context) -> list[str]:
     if context.is_collecting:
-        return sorted(context.monitor.plant.devices)
+        return sorted(context.collector.plant.devices)
     with context.reading() as tx:
         return sorted(name for name, history in load_histories(tx).items() if not history.retired)
 
 
 def _state(context: Context, device: str) -> DeviceState:
-    if state := live_state(context.monitor, device):
+    if state := live_state(context.collector, device):
         return state
-    with context.monitor.sink.local.reading(context.site_id) as tx:
-        return stored_state(tx, load_history(tx, device), context.monitor.clock.now())
+    with context.collector.sink.local.reading(context.site_id) as tx:
+        return stored_state(tx, load_history(tx, device), context.collector.clock.now())
 
 
 def device_view(state: DeviceState, now: int, is_brief: bool = False) -> DeviceView:

@@ -16,11 +16,11 @@ from ventwatch.history.site import recorded_requirement
 from ventwatch.store import entries, excursions
 from ventwatch.store.excursions import Selection
 from ventwatch.times import MICROS_PER_MINUTE, time_of_minute
-from ventwatch.views.entries import EntryRow
-from ventwatch.views.excursion_causes import ExcursionView, explained
-from ventwatch.views.excursion_order import listed_page
-from ventwatch.views.excursions import SummaryRow
-from ventwatch.views.minutes_and_periods import summary_rows
+from ventwatch.views.devices.minutes_and_periods import summary_rows
+from ventwatch.views.entries.rows import EntryRow
+from ventwatch.views.excursions.causes import ExcursionView, explained
+from ventwatch.views.excursions.order import listed_page
+from ventwatch.views.excursions.rows import SummaryRow
 from ventwatch.web.api.breaches import EventNote, EventNotice, explain_breach, record_notice
 from ventwatch.web.api.history import Corrects, correcting
 from ventwatch.web.context import OPERATOR, Ctx, Limit, Page, Span, first_page, refuse_long_span
@@ -86,7 +86,7 @@ def get_excursion(context: Ctx, excursion: str) -> ExcursionDetail:
     with context.reading() as tx:
         stored = excursions.get(tx, excursion)
         cause = stored.superseded_by_entry
-        record = BreachRecord(tx, context.monitor.clock.now())
+        record = BreachRecord(tx, context.collector.clock.now())
         breach = ExcursionBreach.of(record, stored)
         deadlines = breach.deadlines(record)
         return ExcursionDetail(

@@ -21,11 +21,11 @@ from ventwatch.rules.month import Usage
 from ventwatch.rules.schedules import month_of
 from ventwatch.rules.standards import operation_and_standard
 from ventwatch.store import catalog, entries
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_micros
-from ventwatch.views.entries import EntryRow
-from ventwatch.views.listed_entries import replacements_in_words
+from ventwatch.views.entries.listing import replacements_in_words
+from ventwatch.views.entries.rows import EntryRow
 from ventwatch.views.months import MonthRow
 from ventwatch.web.api.history import Corrects, Preview, Reasoned, refuse_outdated
 from ventwatch.web.context import ENGINEER, Context, Ctx, Page
@@ -79,7 +79,7 @@ def list_facilities(context: Ctx) -> Page[FacilityView]:
     views = []
     with context.reading() as tx:
         facilities = Facilities(tx)
-        today = time_of_micros(context.monitor.clock.now()).astimezone(facilities.zone).date()
+        today = time_of_micros(context.collector.clock.now()).astimezone(facilities.zone).date()
         for name, facility in facilities.all.items():
             months = facilities.months(name)
             this_month = month_of(today, facility.weeks_from).first_day
@@ -170,7 +170,7 @@ def _enter_months(
         if catalog.progress(tx).last_entry != last_entry:
             new, answer = work_out(tx)
         entries.append(tx, new)
-    context.monitor.look_at_record()  # a month over its limit alarms
+    context.collector.look_at_record()  # a month over its limit alarms
     return answer
 
 
@@ -180,7 +180,7 @@ def add_formulation_event(context: Ctx, facility: str, event: NewFormulationEven
     with context.db.writing(context.site_id) as tx:
         facilities = Facilities(tx)
         facilities.get(facility)
-        if event.day > time_of_micros(context.monitor.clock.now()).astimezone(facilities.zone).date():
+        if event.day > time_of_micros(context.collector.clock.now()).astimezone(facilities.zone).date():
             raise InputError("day: that is in the future")
         details = FormulationBody(facility=facility, event=event.event, day=event.day)
         return EntryRow.of(entries.append(tx, [new_entry(details, None, context.author(event.why))])[0])

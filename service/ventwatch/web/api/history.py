@@ -13,15 +13,15 @@ from ventwatch.history.backdating import Backdating, backdating_entry, void_entr
 from ventwatch.history.devices import load_history
 from ventwatch.history.kinds import WhichClock
 from ventwatch.inputs.tables import Paragraph, Table
-from ventwatch.record import amending
-from ventwatch.record.amending import Amendment, Drafter
-from ventwatch.record.clock_changes import engineers_choice
+from ventwatch.record.changes import amending
+from ventwatch.record.changes.amending import Amendment, Drafter
+from ventwatch.record.live.clock_changes import engineers_choice
 from ventwatch.store import entries, seals
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
-from ventwatch.views.calibration_verdicts import calibration_verdicts
-from ventwatch.views.entries import Changes
-from ventwatch.views.listed_entries import ListedEntry, listed_entries, replacements_in_words
+from ventwatch.store.transaction import Tx
+from ventwatch.views.entries.calibration_verdicts import calibration_verdicts
+from ventwatch.views.entries.listing import ListedEntry, listed_entries, replacements_in_words
+from ventwatch.views.entries.rows import Changes
 from ventwatch.web.context import ENGINEER, OPERATOR, Context, Ctx, Limit, OptionalSpan, Page, first_page
 
 router = APIRouter(tags=["history"])
@@ -94,7 +94,7 @@ def _apply(context: Context, draft: Drafter) -> Changes:
         previews.append(_foreseen(tx, trial))
 
     amendment = amending.amend(context.db, context.site_id, draft, foresee=foresee)
-    context.monitor.look_at_record()
+    context.collector.look_at_record()
     return previews[-1].as_entered(amendment)
 
 

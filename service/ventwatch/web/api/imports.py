@@ -6,11 +6,11 @@ from typing import Any
 from fastapi import APIRouter, HTTPException
 from pydantic import Field
 
-from ventwatch.collector.sinks import ViewingSink
+from ventwatch.checking.file_rows import FileRow
+from ventwatch.collector.writing.sinks import ViewingSink
 from ventwatch.files.options import DateOrder, DecimalMark, RecorderClock
 from ventwatch.inputs.tables import Text
-from ventwatch.views.entries import Changes
-from ventwatch.views.file_rows import FileRow
+from ventwatch.views.entries.rows import Changes
 from ventwatch.web.api.history import Preview
 from ventwatch.web.context import ENGINEER, Ctx
 from ventwatch.web.uploads import FILES_BODY, uploaded_files
@@ -37,8 +37,8 @@ async def upload_files(
     preview: Preview = False,
 ) -> Imported:
     """As `ventwatch import`: all or nothing."""
-    plant = context.monitor.plant
-    if context.site_id != plant.site.id or isinstance(context.monitor.sink, ViewingSink):
+    plant = context.collector.plant
+    if context.site_id != plant.site.id or isinstance(context.collector.sink, ViewingSink):
         raise HTTPException(409, "files are imported at the plant, whose plant file names their columns")
     job: dict[str, Any] = {
         "plant": plant.model_dump(mode="json", exclude_unset=True),

@@ -15,7 +15,7 @@ from starlette.concurrency import run_in_threadpool
 
 from ventwatch.errors import VentwatchError
 from ventwatch.times import time_of_micros
-from ventwatch.views.alarms import ListedAlarm, listed_alarms
+from ventwatch.views.alarms.rows import ListedAlarm, listed_alarms
 from ventwatch.web.api.alarms import current_alarms
 from ventwatch.web.api.devices import DeviceView, device_ids, get_brief_device, get_device
 from ventwatch.web.context import Context, Ctx
@@ -52,7 +52,7 @@ class Snapshots:
         self._whole_plant_seconds = 0.0
 
     async def latest(self, context: Context, devices: list[str], whole_plant: bool = False) -> str:
-        as_of = context.monitor.news, int(time.monotonic())
+        as_of = context.collector.news, int(time.monotonic())
         if as_of != self._as_of:
             self._made, self._as_of = {}, as_of
         key = context.site_id, str(whole_plant), *devices
@@ -73,7 +73,7 @@ class Snapshots:
 
     def _brief_view(self, context: Context, device: str) -> DeviceView:
         """One that is not polled here is read from the record, which is slow."""
-        if context.is_collecting and context.monitor.checks(device) is not None:
+        if context.is_collecting and context.collector.checks(device) is not None:
             return get_brief_device(context, device)
         key = context.site_id, device
         if key not in self._unpolled or time.monotonic() - self._unpolled[key][0] > _UNPOLLED_KEPT_SECONDS:
@@ -91,12 +91,12 @@ async def _snapshot(context: Context, device_views: Callable[[], list[DeviceView
     views = await run_in_threadpool(device_views)
     alarms = await current_alarms(context)
     return Snapshot(
-        time=time_of_micros(context.monitor.clock.now()),
+        time=time_of_micros(context.collector.clock.now()),
         devices=views,
-        alarms=list(listed_alarms(context.monitor.plant, alarms[:MOST_ALARMS])),
+        alarms=list(listed_alarms(context.collector.plant, alarms[:MOST_ALARMS])),
         alarm_count=len(alarms),
         unacknowledged=sum(alarm.needs_acknowledging for alarm in alarms),
-        troubles=context.monitor.troubles(),
+        troubles=context.collector.troubles(),
         shelved=sum(alarm.state == "shelved" for alarm in alarms),
         plant=plant,
         plant_file_differs=bool(reloader and reloader.file_differs),
@@ -118,7 +118,7 @@ async def stream(
 ) -> StreamingResponse:
     """An event after every poll or alarm transition, and at least every two seconds."""
     snapshots: Snapshots = context.request.app.state.snapshots
-    news, first = context.monitor.news, await snapshots.latest(context, device, whole_plant)
+    news, first = context.collector.news, await snapshots.latest(context, device, whole_plant)
 
     async def send_events(news: asyncio.Event) -> AsyncIterator[str]:
         yield f"retry: 2000\ndata: {first}\n\n"
@@ -135,7 +135,7 @@ async def stream(
                         return
                 if snapshots.stopping:
                     return
-                news = context.monitor.news
+                news = context.collector.news
                 yield f"data: {await snapshots.latest(context, device, whole_plant)}\n\n"
 
     # FastAPI's own event streams would replace Cache-Control: no-store with no-cache, and change the OpenAPI schema.

@@ -7,9 +7,9 @@ from pydantic import BaseModel, Field, SecretStr
 
 from ventwatch.alarms.conditions.notifications import NOTIFICATION
 from ventwatch.alarms.machine import AlarmKey
-from ventwatch.alarms.notices import PRIORITIES
-from ventwatch.collector.notifier import route_url, sender_for
-from ventwatch.collector.outbox import Outbox
+from ventwatch.alarms.notifications import PRIORITIES
+from ventwatch.collector.notifications.notifier import route_url, sender_for
+from ventwatch.collector.notifications.outbox import Outbox
 from ventwatch.collector.sending.recipients import Service, Text
 from ventwatch.collector.sending.trial import send_test
 from ventwatch.collector.threads import in_background
@@ -44,12 +44,12 @@ class NotificationTrial(Table):
 
 @router.get("/notifications")
 async def list_routes(context: Ctx) -> Page[RouteState]:
-    monitor = context.monitor
-    plant = monitor.plant
-    if monitor.notifier:
-        outbox = monitor.notifier.outbox
+    collector = context.collector
+    plant = collector.plant
+    if collector.notifier:
+        outbox = collector.notifier.outbox
     else:
-        outbox = await in_background(lambda: Outbox(monitor.sink.local, plant, monitor.clock))
+        outbox = await in_background(lambda: Outbox(collector.sink.local, plant, collector.clock))
     routes = []
     for name in plant.notifications:
         status = outbox.status(name)
@@ -59,7 +59,7 @@ async def list_routes(context: Ctx) -> Page[RouteState]:
             last_failure=_to_the_second(status.failed_micros),
             cause=status.cause,
             waiting=len(outbox.waiting_for(name)),
-            is_failing=AlarmKey(NOTIFICATION, None, name) in monitor.board.active(NOTIFICATION),
+            is_failing=AlarmKey(NOTIFICATION, None, name) in collector.board.active(NOTIFICATION),
         )
         routes.append(state)
     return Page(items=routes, next=None)
@@ -67,7 +67,7 @@ async def list_routes(context: Ctx) -> Page[RouteState]:
 
 @router.post("/test-notifications", dependencies=[EDITABLE])
 async def send_test_notification(context: Ctx, trial: NotificationTrial) -> Trial:
-    plant = context.monitor.plant
+    plant = context.collector.plant
     route = plant.notifications.get(trial.route)
 
     def services() -> list[Service]:
@@ -87,7 +87,7 @@ async def send_test_notification(context: Ctx, trial: NotificationTrial) -> Tria
     title = " ".join(f"Test from {plant.site.name}".split())
     body = f"{context.person.name} sent this to try the route '{trial.route}'. Nothing is wrong."
     cause = await send_test(await in_background(services), Text(title, body, trial.priority or highest))
-    notifier = context.monitor.notifier
+    notifier = context.collector.notifier
     if notifier and trial.route in notifier.routes and not trial.url and not trial.mail:
         if cause:
             notifier.outbox.note_failure(trial.route, cause)

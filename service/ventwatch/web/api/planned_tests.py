@@ -18,10 +18,10 @@ from ventwatch.compliance.tests_due import (
 from ventwatch.history.devices import load_histories, load_history
 from ventwatch.history.site import recorded_requirements
 from ventwatch.plant.performance_tests import counts_for
-from ventwatch.store.database import Tx
 from ventwatch.store.entries import Entry
+from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_micros
-from ventwatch.views.entries import Changes
+from ventwatch.views.entries.rows import Changes
 from ventwatch.web.api.history import Preview, Reasoned, enter
 from ventwatch.web.context import ENGINEER, Context, Ctx
 

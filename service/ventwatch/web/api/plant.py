@@ -9,8 +9,8 @@ from pydantic import BaseModel, Field, SecretStr
 from starlette.concurrency import run_in_threadpool
 
 from ventwatch.collector.connection_states import ConnectionState, connection_states
-from ventwatch.collector.sinks import ViewingSink
 from ventwatch.collector.threads import in_background
+from ventwatch.collector.writing.sinks import ViewingSink
 from ventwatch.editing import editor
 from ventwatch.editing.choices import Choices, choices
 from ventwatch.editing.destinations import Destination, destination_of
@@ -104,7 +104,7 @@ async def get_plant(reloader: PlantFile) -> PlantView:
 
 
 def _plant_view(reloader: Reloader) -> PlantView:
-    plant = reloader.monitor.plant
+    plant = reloader.collector.plant
     return PlantView(
         name=reloader.path.name,
         editable=reloader.is_editable,
@@ -125,7 +125,7 @@ def _shown_text(reloader: Reloader) -> str:
 @router.get("/connections")
 async def list_connections(context: Ctx) -> Page[ConnectionState]:
     """As of their latest polls."""
-    return Page(items=connection_states(context.monitor.running, context.monitor.clock.now()), next=None)
+    return Page(items=connection_states(context.collector.running, context.collector.clock.now()), next=None)
 
 
 @router.get("/versions")
@@ -171,7 +171,7 @@ def _version_row(number: int, version: Version, reloader: Reloader) -> VersionRo
 @router.post("/changes", dependencies=[EDITABLE])
 async def change_plant(context: Ctx, change: PlantChange, preview: Preview = False) -> editor.Outcome:
     """Edit the file in place and apply it, or do neither."""
-    urls = await run_in_threadpool(_mail_urls, context.monitor.plant, change.mail) if change.mail else ()
+    urls = await run_in_threadpool(_mail_urls, context.collector.plant, change.mail) if change.mail else ()
     return await _editor(context).edit(change.edits, _request(context, change, preview, change.secrets + urls))
 
 
@@ -193,7 +193,7 @@ async def restore_version(context: Ctx, restoration: Restoration, preview: Previ
 @router.post("/reload", dependencies=[Depends(_reloader)])
 async def reload_plant(context: Ctx, reload: Reload, preview: Preview = False) -> editor.Outcome:
     """Apply the file as it is, as SIGHUP does, but in a person's name. It works while editing is off."""
-    if isinstance(context.monitor.sink, ViewingSink):
+    if isinstance(context.collector.sink, ViewingSink):
         raise HTTPException(409, "this service only shows what others collect; reload it on its server")
     request = _request(context, reload, preview)
     warnings = [] if preview else await in_background(lambda: renew(context.request.app.state.tls))

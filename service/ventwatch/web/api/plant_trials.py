@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
-from ventwatch.collector.register_reads import Decoding, decodings, read_once
+from ventwatch.checking.file_rows import Tags
+from ventwatch.collector.polling.register_reads import Decoding, decodings, read_once
 from ventwatch.collector.threads import in_background
 from ventwatch.errors import InputError, NotFoundError
 from ventwatch.files.options import DateOrder, DecimalMark
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import Table, Text, Whole
 from ventwatch.plant.connections import Connection
-from ventwatch.views.file_rows import Tags
 from ventwatch.web.api.plant import EDITABLE
 from ventwatch.web.context import ADMIN, Context, Ctx
 from ventwatch.web.files import attachment
@@ -95,7 +95,7 @@ async def read_register(context: Ctx, read: RegisterRead) -> Register:
         raise InputError(f"address: the last Modbus address is 65535; {hint or 'addresses are zero-based'}")
     if connection.is_serial and not 1 <= read.unit_id <= 247:
         raise InputError("unit_id: must be from 1 to 247 on a serial line")
-    line = context.monitor.sources.line_of(connection)
+    line = context.collector.sources.line_of(connection)
     try:
         data = await read_once(line, read.unit_id, read.table, read.address, connection.timeout_seconds)
     except ReadError as error:
@@ -171,7 +171,7 @@ async def list_tags(context: Ctx, date_order: DateOrder | None = None, decimal: 
 
 
 def _connection(context: Context, name: str, is_opcua: bool) -> Connection:
-    connection = context.monitor.plant.connections.get(name)
+    connection = context.collector.plant.connections.get(name)
     if connection is None or connection.is_opcua != is_opcua:
         raise NotFoundError(f"there is no {'OPC UA' if is_opcua else 'Modbus'} connection '{name}'; save it first")
     return connection
@@ -192,6 +192,6 @@ def _load_opcua() -> None:
 def _session_settings(context: Context, name: str) -> "SessionSettings":
     _connection(context, name, is_opcua=True)
     _load_opcua()
-    from ventwatch.collector.opcua_settings import session_settings
+    from ventwatch.collector.polling.opcua_settings import session_settings
 
-    return session_settings(context.monitor.plant, name)
+    return session_settings(context.collector.plant, name)

@@ -14,9 +14,9 @@ from ventwatch.history.late_facts import site_micros
 from ventwatch.inputs.tables import suggest
 from ventwatch.store import samples
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, utc_text
-from ventwatch.views.minutes_and_periods import MinuteRow, PeriodRow, minute_rows, period_rows
-from ventwatch.views.period_sums import Working, working
-from ventwatch.views.trends import Trend, trend
+from ventwatch.views.devices.minutes_and_periods import MinuteRow, PeriodRow, minute_rows, period_rows
+from ventwatch.views.devices.period_sums import Working, working
+from ventwatch.views.devices.trends import Trend, trend
 from ventwatch.web.context import Ctx, Limit, Page, Span, first_page, refuse_long_span
 
 router = APIRouter(prefix="/devices/{device}", tags=["readings"])

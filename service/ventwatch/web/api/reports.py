@@ -16,11 +16,11 @@ from ventwatch.errors import NotFoundError
 from ventwatch.history.site import recorded_requirement
 from ventwatch.inputs.tables import Day, Text, Whole
 from ventwatch.plant.site import Site
-from ventwatch.reports.rendering.forms import MEDIA_TYPES, Form
-from ventwatch.reports.semiannual import report_minutes
+from ventwatch.reports.assembly import report_minutes
+from ventwatch.reports.rendering.formats import MEDIA_TYPES, Form
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import entries, report_files
-from ventwatch.views.entries import EntryRow
+from ventwatch.views.entries.rows import EntryRow
 from ventwatch.web.api.history import EntryNumber, Reasoned
 from ventwatch.web.context import ENGINEER, Context, Ctx, Page
 from ventwatch.web.files import attachment
@@ -51,7 +51,7 @@ async def _order(context: Context, first_day: Day, last_day: Day, requirement: s
         "site": site.model_dump(),
         **days,
         "requirement": requirement,
-        "now": context.monitor.clock.now(),
+        "now": context.collector.clock.now(),
         "simulated": context.request.app.state.simulated,
     }
 

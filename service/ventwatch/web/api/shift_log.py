@@ -10,7 +10,7 @@ from ventwatch.history.entries import new_entry
 from ventwatch.history.kinds import LogBody
 from ventwatch.inputs.tables import Paragraph, Table, Text
 from ventwatch.store import entries
-from ventwatch.views.entries import EntryRow
+from ventwatch.views.entries.rows import EntryRow
 from ventwatch.web.context import OPERATOR, Ctx
 
 router = APIRouter(tags=["history"])

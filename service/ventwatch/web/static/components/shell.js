@@ -8,7 +8,8 @@ import { contact, now, subscribe } from "../lib/live.js";
 import { learnNames, subjectOf } from "../lib/names.js";
 import { soundFor } from "../lib/sound.js";
 import { SECOND, siteTime } from "../lib/time.js";
-import { AlarmButtons, foremost } from "./alarm-actions.js";
+import { AlarmButtons } from "./alarms/alarm-actions.js";
+import { foremost } from "./alarms/alarm-states.js";
 import { followPlant } from "./plant-changes.js";
 
 const RETRY_AFTER = 5 * SECOND;

@@ -1,8 +1,10 @@
 // The current alarms, the shelved ones and the journal.
 /** @import { Alarm, Snapshot } from "../lib/answers.d.ts" */
-import { act, canAct, isUnacknowledged } from "../components/alarm-actions.js";
-import { AlarmJournal } from "../components/alarm-journal.js";
-import { isShelved, showAlarms } from "../components/alarm-table.js";
+import { canAct } from "../components/alarms/alarm-actions.js";
+import { act } from "../components/alarms/alarm-requests.js";
+import { isUnacknowledged } from "../components/alarms/alarm-states.js";
+import { AlarmJournal } from "../components/alarms/alarm-journal.js";
+import { isShelved, showAlarms } from "../components/alarms/alarm-table.js";
 import { main, watch } from "../components/shell.js";
 import { panel } from "../components/tables.js";
 import { button, el, fill, heading, setText } from "../lib/dom.js";

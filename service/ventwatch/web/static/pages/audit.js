@@ -1,10 +1,10 @@
 // For an auditor: a period's issued reports and breaches, and a check of the whole record against a seal.
 /** @import { Seal, Verified } from "../lib/answers.d.ts" */
-import { showBreaches } from "../components/breach-table.js";
-import { FIGURE_COLUMNS } from "../components/excursion-table.js";
+import { showBreaches } from "../components/breaches/breach-table.js";
+import { FIGURE_COLUMNS } from "../components/breaches/excursion-table.js";
 import { askedSpan, dayFilters, Filters, periodButtons } from "../components/filters.js";
-import { downloadLink, ISSUED_COLUMNS, issuedReports } from "../components/issued-reports.js";
-import { judgedTime } from "../components/judged-time.js";
+import { downloadLink, ISSUED_COLUMNS, issuedReports } from "../components/reports/issued-reports.js";
+import { judgedTime } from "../components/checks/judged-time.js";
 import { main, watch } from "../components/shell.js";
 import { pagedTable, panel, table } from "../components/tables.js";
 import { get, getSlowly, settings } from "../lib/api.js";

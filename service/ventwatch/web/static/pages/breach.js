@@ -2,12 +2,19 @@
 /** @import { BreachDetail, Entry, ExcursionDetail, Trend } from "../lib/answers.d.ts" */
 /** @import { Content } from "../lib/dom.js" */
 /** @import { Mark } from "../components/trends/drawing.js" */
-import { noticePanel } from "../components/breach-notices.js";
-import { breachLink, breachPath, breachTable, causeOf, lacksBadge, timeOf } from "../components/breach-table.js";
-import { whenAndWho } from "../components/entry-table.js";
-import { sideOf } from "../components/excursion-table.js";
-import { recordCause } from "../components/explanations.js";
-import { PeriodWorkings } from "../components/period-working.js";
+import { noticePanel } from "../components/breaches/breach-notices.js";
+import {
+  breachLink,
+  breachPath,
+  breachTable,
+  causeOf,
+  lacksBadge,
+  timeOf,
+} from "../components/breaches/breach-table.js";
+import { whenAndWho } from "../components/entries/entry-table.js";
+import { sideOf } from "../components/breaches/excursion-table.js";
+import { recordCause } from "../components/breaches/explanations.js";
+import { PeriodWorkings } from "../components/breaches/period-working.js";
 import { main, watch } from "../components/shell.js";
 import { Chart } from "../components/trends/chart.js";
 import { shadingsOf, tracesOf } from "../components/trends/drawing.js";

@@ -1,9 +1,9 @@
 // The list of breaches of every kind, with its filters.
 /** @import { Filter } from "../components/filters.js" */
-import { showBreaches } from "../components/breach-table.js";
-import { FIGURE_COLUMNS } from "../components/excursion-table.js";
+import { showBreaches } from "../components/breaches/breach-table.js";
+import { FIGURE_COLUMNS } from "../components/breaches/excursion-table.js";
 import { askedSpan, dayFilters, deviceFilter, Filters, periodButtons } from "../components/filters.js";
-import { judgedTime } from "../components/judged-time.js";
+import { judgedTime } from "../components/checks/judged-time.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";

@@ -1,12 +1,12 @@
 // What is due, the affected facilities' months, and the calculators.
 /** @import { Breach, Duty, Facility } from "../lib/answers.d.ts" */
 /** @import { Column } from "../components/tables.js" */
-import { breachLink } from "../components/breach-table.js";
+import { breachLink } from "../components/breaches/breach-table.js";
 import { showDocument, showWarnings } from "../components/documents.js";
-import { enterMonth, recordFormulation, uploadMonths, withMaterials } from "../components/facility-forms.js";
+import { enterMonth, recordFormulation, uploadMonths, withMaterials } from "../components/entries/facility-forms.js";
 import { openForm } from "../components/forms/dialog.js";
-import { recordedMonths } from "../components/month-table.js";
-import { planFacilityTest } from "../components/planned-tests.js";
+import { recordedMonths } from "../components/entries/month-table.js";
+import { planFacilityTest } from "../components/entries/planned-tests.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, watch } from "../components/shell.js";
 import { hasMorePagesShown, loading, pagedTable } from "../components/tables.js";

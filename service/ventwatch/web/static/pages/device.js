@@ -1,16 +1,16 @@
 // One device: its checks, trends, channels and record.
 /** @import { Alarm, Device, Role } from "../lib/answers.d.ts" */
 /** @import { ChartPlan } from "../components/trends/trend-set.js" */
-import { showBreaches } from "../components/breach-table.js";
-import { channelTable } from "../components/channel-table.js";
-import { entryColumns } from "../components/entry-table.js";
-import { judgedTime } from "../components/judged-time.js";
-import { backdate, confirmShutdown, enterCalibration, enterExclusion } from "../components/late-facts.js";
-import { callForRetest, planDeviceTest, recordResultsSent } from "../components/planned-tests.js";
+import { showBreaches } from "../components/breaches/breach-table.js";
+import { channelTable } from "../components/checks/channel-table.js";
+import { entryColumns } from "../components/entries/entry-table.js";
+import { judgedTime } from "../components/checks/judged-time.js";
+import { backdate, confirmShutdown, enterCalibration, enterExclusion } from "../components/entries/late-facts.js";
+import { callForRetest, planDeviceTest, recordResultsSent } from "../components/entries/planned-tests.js";
 import { main, startWith, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
-import { enterRuns, enterTest } from "../components/test-forms.js";
-import { Tile } from "../components/tile.js";
+import { enterRuns, enterTest } from "../components/entries/test-forms.js";
+import { Tile } from "../components/checks/tile.js";
 import { TrendSet } from "../components/trends/trend-set.js";
 import { address, devicePath, get, may, settings } from "../lib/api.js";
 import { button, el, fill, heading, link, load, setText } from "../lib/dom.js";

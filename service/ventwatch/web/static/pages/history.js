@@ -1,6 +1,6 @@
 // Everything that was ever entered, with who, when and why.
 /** @import { EntryKind } from "../lib/answers.d.ts" */
-import { entryColumns } from "../components/entry-table.js";
+import { entryColumns } from "../components/entries/entry-table.js";
 import { askedSpan, dayFilters, deviceFilter, Filters } from "../components/filters.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, watch } from "../components/shell.js";

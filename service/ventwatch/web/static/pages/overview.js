@@ -1,15 +1,15 @@
 // The whole plant: every check, the half-year so far, and the latest breaches.
 /** @import { Allowances, BreachPage, Snapshot, Trend } from "../lib/answers.d.ts" */
-import { allowanceTable, mostUsed } from "../components/allowances.js";
-import { breachTable, lackingInWords, unsearchedNote } from "../components/breach-table.js";
-import { CheckBoard } from "../components/check-board.js";
-import { judgedTime } from "../components/judged-time.js";
+import { allowanceTable, mostUsed } from "../components/checks/allowances.js";
+import { breachTable, lackingInWords, unsearchedNote } from "../components/breaches/breach-table.js";
+import { CheckBoard } from "../components/checks/check-board.js";
+import { judgedTime } from "../components/checks/judged-time.js";
 import { main, watch } from "../components/shell.js";
 import { loading, panel } from "../components/tables.js";
-import { Tile } from "../components/tile.js";
+import { Tile } from "../components/checks/tile.js";
 import { endWithForecast, forecastTraces, shadingsOf, tracesOf } from "../components/trends/drawing.js";
 import { LiveReadings } from "../components/trends/live-readings.js";
-import { UncheckedDevices } from "../components/unchecked-devices.js";
+import { UncheckedDevices } from "../components/checks/unchecked-devices.js";
 import { address, devicePath, get } from "../lib/api.js";
 import { badge, el, fill, heading, link, load, setText } from "../lib/dom.js";
 import { now } from "../lib/live.js";

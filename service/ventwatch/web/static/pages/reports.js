@@ -1,11 +1,11 @@
 // A requirement's report: its checklist, its draft, issuing it, and the copies already issued.
 /** @import { Report, Requirement } from "../lib/answers.d.ts" */
-/** @import { Issued } from "../components/issued-reports.js" */
-import { askedElsewhere } from "../components/asked-elsewhere.js";
-import { whenAndWho } from "../components/entry-table.js";
+/** @import { Issued } from "../components/reports/issued-reports.js" */
+import { askedElsewhere } from "../components/breaches/permit-duties.js";
+import { whenAndWho } from "../components/entries/entry-table.js";
 import { dayFilters, Filters, periodButtons } from "../components/filters.js";
 import { openForm } from "../components/forms/dialog.js";
-import { importFiles } from "../components/import-form.js";
+import { importFiles } from "../components/imports/import-form.js";
 import {
   differenceList,
   downloadLink,
@@ -14,10 +14,10 @@ import {
   ISSUED_COLUMNS,
   issuedReports,
   standingNotes,
-} from "../components/issued-reports.js";
-import { checklist, gapList } from "../components/report-checklist.js";
-import { deviceTable, summaryVerdict } from "../components/report-devices.js";
-import { openPoints } from "../components/report-open-points.js";
+} from "../components/reports/issued-reports.js";
+import { checklist, gapList } from "../components/reports/report-checklist.js";
+import { deviceTable, summaryVerdict } from "../components/reports/report-devices.js";
+import { openPoints } from "../components/reports/report-open-points.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, startWith, watch } from "../components/shell.js";
 import { panel, table } from "../components/tables.js";

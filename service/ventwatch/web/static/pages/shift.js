@@ -1,14 +1,14 @@
 // What has happened since a shift began, and the shift log.
 /** @import { ListedEntry } from "../lib/answers.d.ts" */
 /** @import { Column } from "../components/tables.js" */
-import { JOURNAL_COLUMNS } from "../components/alarm-journal.js";
-import { showAlarms } from "../components/alarm-table.js";
-import { showBreaches } from "../components/breach-table.js";
-import { entryColumns, whenAndWho } from "../components/entry-table.js";
-import { describeEntry } from "../components/entry-wording.js";
+import { JOURNAL_COLUMNS } from "../components/alarms/alarm-journal.js";
+import { showAlarms } from "../components/alarms/alarm-table.js";
+import { showBreaches } from "../components/breaches/breach-table.js";
+import { entryColumns, whenAndWho } from "../components/entries/entry-table.js";
+import { describeEntry } from "../components/entries/entry-wording.js";
 import { Filters } from "../components/filters.js";
 import { openForm } from "../components/forms/dialog.js";
-import { judgedTime } from "../components/judged-time.js";
+import { judgedTime } from "../components/checks/judged-time.js";
 import { main, watch } from "../components/shell.js";
 import { hasMorePagesShown, pagedTable, panel } from "../components/tables.js";
 import { may, post, settings } from "../lib/api.js";

@@ -4,7 +4,7 @@
 import { el } from "../../lib/dom.js";
 import { counted } from "../../lib/format.js";
 import { showWarnings } from "../documents.js";
-import { showExcursions, showTimes } from "../fact-preview.js";
+import { showExcursions, showTimes } from "../entries/fact-preview.js";
 import { table } from "../tables.js";
 
 /** @type {Column<LimitChange>[]} */

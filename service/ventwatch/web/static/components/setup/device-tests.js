@@ -6,9 +6,9 @@
 import { devicePath, get, getAll } from "../../lib/api.js";
 import { badge, el } from "../../lib/dom.js";
 import { isoTime } from "../../lib/time.js";
-import { voidEntry } from "../late-facts.js";
+import { voidEntry } from "../entries/late-facts.js";
 import { table } from "../tables.js";
-import { enterTest, requirementsOf } from "../test-forms.js";
+import { enterTest, requirementsOf } from "../entries/test-forms.js";
 import { describeAverages, describeEnd, endOf } from "./device-wording.js";
 import { editButton } from "./plant-file.js";
 

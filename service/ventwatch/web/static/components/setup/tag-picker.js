@@ -7,7 +7,7 @@ import { figure, unitNamed } from "../../lib/format.js";
 import { showWarnings } from "../documents.js";
 import { openForm } from "../forms/dialog.js";
 import { filePicker } from "../forms/inputs.js";
-import { filesBody, READING_FIELDS } from "../recorder-files.js";
+import { filesBody, READING_FIELDS } from "../imports/recorder-files.js";
 import { table } from "../tables.js";
 import { plant } from "./plant-file.js";
 

@@ -1,0 +1,32 @@
+"""What a framing has seen besides the replies to its requests. The line reads it."""
+
+from dataclasses import dataclass, field
+
+from ventwatch_drivers.modbus.messages import Reply, Shape
+
+
+@dataclass(slots=True)
+class Observations:
+    has_transaction_ids: bool = False
+    units_without_ids: set[int] = field(default_factory=set)
+    """Those that give every reply one transaction id."""
+    unasked: set[Shape] = field(default_factory=set)
+    """Frames from our units that no request of ours accounts for."""
+    doubtful: set[Shape] = field(default_factory=set)
+    """Frames that answered nothing. One may be our own reply, whose place another frame took."""
+
+    # The rest is about the latest request.
+    non_answer: Reply | None = None
+    """A frame to blame if no answer comes: one that does not fit, or an acknowledgement."""
+    wrong_id: tuple[int, int] | None = None
+    """The transaction id that came, and the one that was sent."""
+    earlier_id: int | None = None
+    """The transaction id of an earlier request, whose reply came in its place."""
+    is_worth_repeating: bool = False
+    """What came may have been the answer, and another exchange will tell."""
+
+    def start_request(self) -> None:
+        self.non_answer = None
+        self.wrong_id = None
+        self.earlier_id = None
+        self.is_worth_repeating = False

@@ -1,0 +1,1 @@
+"""`ventwatch check` and `ventwatch inspect`: what recorder files show, with no database."""

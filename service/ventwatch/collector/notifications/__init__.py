@@ -1,0 +1,1 @@
+"""Which messages are due, and who has had each. `collector.sending` makes the calls."""

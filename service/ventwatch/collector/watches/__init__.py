@@ -1,0 +1,1 @@
+"""Each watch gathers the facts for some alarm conditions."""

@@ -1,0 +1,78 @@
+"""Looks through the list of breaches for notices that are nearly due, and for months over their limits."""
+
+from collections.abc import Awaitable, Callable
+from functools import cached_property
+
+from ventwatch.alarms.board import Board, Moment
+from ventwatch.alarms.conditions.months import MONTH, MonthOverLimit, update_month_alarms
+from ventwatch.alarms.conditions.prompt_notices import NOTICE_DUE, NOTICE_OVERDUE, UnsentNotice, update_notice_alarms
+from ventwatch.collector.threads import in_background
+from ventwatch.collector.watches.record_watch import RecordWatch
+from ventwatch.collector.writing.sinks import Sink
+from ventwatch.compliance.breaches.breach import Breach
+from ventwatch.compliance.breaches.months import MonthBreach
+from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
+from ventwatch.compliance.notices_due import notices_due
+from ventwatch.history.names import Names
+from ventwatch.store.database import Database, StoreError
+from ventwatch_drivers.clock import Clock
+
+_ROUND_SECONDS = 60
+_Findings = tuple[list[UnsentNotice], list[MonthOverLimit] | None]
+"""The months are None while they cannot be read."""
+
+
+class BreachWatch(RecordWatch):
+    def __init__(self, sink: Sink, board: Board, clock: Clock, claim_site: Callable[[], Awaitable[None]]) -> None:
+        """A service with nothing to poll must claim its site before it raises or clears an alarm."""
+        super().__init__(clock, _ROUND_SECONDS)
+        self._sink = sink
+        self._board = board
+        self._claim_site = claim_site
+
+    @cached_property
+    def _names(self) -> Names:
+        return Names.of_plant(self._sink.plant)  # the record's would take reading every device's history
+
+    async def _look(self) -> None:
+        unsent, months = await in_background(self._findings)
+        if unsent or months or any(self._board.active(kind) for kind in (NOTICE_DUE, NOTICE_OVERDUE, MONTH)):
+            await self._claim_site()
+        moment = Moment(self._clock.now(), self._clock.elapsed())
+        update_notice_alarms(self._board, unsent, self._sink.plant.site.zone, moment)
+        if months is not None:
+            update_month_alarms(self._board, months, moment)
+
+    def _findings(self) -> _Findings:
+        """A deadline runs on while the database server is down, so then the buffer's copy is read."""
+        try:
+            return self._read(self._sink.local if self._sink.server_trouble else self._sink.record)
+        except StoreError:
+            return self._read(self._sink.local)
+
+    def _read(self, db: Database) -> _Findings:
+        with db.reading(self._sink.plant.site.id) as tx:
+            record = BreachRecord(tx, self._clock.now())
+            due_notices = notices_due(record)
+            has_months = db is self._sink.record
+            over = list(MonthBreach.between(record, *ALL_TIME)) if has_months else []
+            unexplained = [breach for breach in over if not breach.explanations]
+            if all(map(self._is_in_plant, [*(breach for breach, _ in due_notices), *unexplained])):
+                record.names = self._names
+            unsent = [
+                UnsentNotice(breach.device, breach.in_words(record), record.requirement(requirement), due)
+                for breach, (due, requirement) in due_notices
+            ]
+            if not has_months:
+                return unsent, None
+            months = [
+                MonthOverLimit(breach.subject(record), breach.month.span.first_day, breach.finding(record))
+                for breach in unexplained
+            ]
+        return unsent, months
+
+    def _is_in_plant(self, breach: Breach) -> bool:
+        """Only the record has the name of a device, check or facility that has been removed."""
+        if breach.device:
+            return breach.check in self._names.checks.get(breach.device, ())
+        return breach.facility in self._names.facilities

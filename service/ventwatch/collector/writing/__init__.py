@@ -1,0 +1,1 @@
+"""From samples to closed minutes, and on to the record or the buffer."""

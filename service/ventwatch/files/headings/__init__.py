@@ -1,0 +1,1 @@
+"""What a file says above its readings: titles, column names and units."""

@@ -1,0 +1,61 @@
+"""Chooses the clock that a file's times are on: the user's word, or else the file's, or else the site's."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta, timezone
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from ventwatch.errors import InputError
+from ventwatch.files.options import RecorderClock
+from ventwatch.files.times.stated_zones import StatedZone
+
+
+class Clock(NamedTuple):
+    zone: ZoneInfo | timezone
+    is_always_standard: bool = False
+
+    def offset(self, local: datetime) -> timedelta:
+        """East of UTC."""
+        local = local.replace(tzinfo=self.zone)
+        east_of_utc = local.utcoffset() or timedelta()
+        return east_of_utc - (local.dst() or timedelta()) if self.is_always_standard else east_of_utc
+
+    def offsets_in(self, year: int) -> list[timedelta]:
+        """In winter and in summer."""
+        return [self.offset(datetime(year, month, 15, tzinfo=UTC)) for month in (1, 7)]
+
+
+def clock_of_flag(site: ZoneInfo, flag: RecorderClock) -> Clock:
+    return Clock(UTC) if flag == "utc" else Clock(site, is_always_standard=flag == "standard")
+
+
+def choose_clock(
+    file: str, stated: StatedZone | None, site: ZoneInfo, flag: RecorderClock | None, warn: Callable[[str], None]
+) -> Clock:
+    """Raises InputError if the file names a zone that cannot be worked out, and no flag says what to do."""
+    if stated is None:
+        return clock_of_flag(site, flag or "local")
+    year = datetime.now(UTC).year
+    clock = _stated_clock(stated, site, year)
+    if flag:
+        chosen = clock_of_flag(site, flag)
+        if clock is None or clock.offsets_in(year) != chosen.offsets_in(year):
+            warn(f"{file}: it says that its times are in {stated.words}, but --clock {flag} was obeyed")
+        return chosen
+    if clock is None:
+        fix = f"if they are {site.key} time, give --clock local or --clock standard"
+        raise InputError(f"{file}: it says that its times are in {stated.words}, which does not settle them; {fix}")
+    usual = {timedelta(), *Clock(site).offsets_in(year)}
+    if site.key != "UTC" and not usual.issuperset(clock.offsets_in(year)):
+        fix = "if the recorder's clock showed the plant's time, give --clock local or --clock standard"
+        warn(f"{file}: its times were read in {stated.words}, as it says, and the site is in {site.key}; {fix}")
+    return clock
+
+
+def _stated_clock(stated: StatedZone, site: ZoneInfo, year: int) -> Clock | None:
+    if not stated.is_known:
+        return None
+    if stated.has_daylight_time and isinstance(stated.zone, timezone):
+        # An offset does not say on which days the clocks change, so it must be the site's.
+        return Clock(site) if stated.zone.utcoffset(None) in Clock(site).offsets_in(year) else None
+    return Clock(stated.zone or site, is_always_standard=stated.has_daylight_time is False)

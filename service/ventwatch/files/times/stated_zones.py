@@ -1,0 +1,102 @@
+"""What a file says about the clock that its times are on."""
+
+import re
+from collections.abc import Sequence
+from datetime import timedelta, timezone
+from typing import NamedTuple
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from ventwatch.files.headings.column_names import words_of
+
+ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "EDT": -4, "EST": -5, "CDT": -5, "CST": -6, "MDT": -6, "MST": -7}
+ZONE_HOURS |= {"PDT": -7, "PST": -8, "AKDT": -8, "AKST": -9, "HST": -10, "ADT": -3, "AST": -4}
+ZONE_HOURS |= {"BST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3, "JST": 9, "KST": 9}
+
+_REGIONS = {"E": "America/New_York", "C": "America/Chicago", "M": "America/Denver", "P": "America/Los_Angeles"}
+_OFFSET = re.compile(
+    r"(?i)(?:utc|gmt|zulu|universal time|\(z\))(?![a-z])"
+    r"\s*(?:([-+\u2212])\s*([0-9]{1,2}?):?([0-9]{2})?(?::?00)?(?![0-9:]))?"
+)
+_BARE_OFFSET = re.compile(r"(?:^|[\s(\[])([-+\u2212])([01][0-9]):?([0-5][05])(?![0-9])")
+_ABBREVIATION = re.compile(rf"(?<![A-Z])({'|'.join(name for name in ZONE_HOURS if name != 'Z')})(?![A-Z])")
+_FOLLOWS_DAYLIGHT_TIME = re.compile(
+    r"(?<![A-Z])(?:([ECMP])(?:P?T|ST ?/ ?[ECMP]DT|DT ?/ ?[ECMP]ST|ST[5-8][ECMP]DT)(?![A-Z])"
+    r"|(?=EASTERN|CENTRAL(?! EUROP)|MOUNTAIN|PACIFIC)([ECMP])[A-Z]+(?![A-Z]| (?:STANDARD|DAYLIGHT)))"
+)
+_SPELT_OUT = re.compile(r"(?=EASTERN|CENTRAL|MOUNTAIN|PACIFIC)([ECMP])[A-Z]+ (?=STANDARD|DAYLIGHT)([SD])[A-Z]+")
+_DAYLIGHT = r"(?:dst|daylight(?: savings?)?(?: time)?|summer ?time)"
+_NO_DAYLIGHT_TIME = re.compile(
+    rf"\b(?:(?:no|without|not adjusted for) {_DAYLIGHT}|{_DAYLIGHT} (?:off|no|false|disabled?|not|none|0)"
+    r"|local standard|in standard time)\b"
+)
+_STANDARD_TIME = re.compile(r"\b(?:standard(?: time|$)|std time|lst)\b")
+_DAYLIGHT_TIME = re.compile(rf"\b{_DAYLIGHT} (?:on|yes|true|enabled?|use|1)\b")
+_ZONE_SETTING = re.compile(
+    r"(?i)(?:time[ _]?zone|\btz|zeitzone|(?:utc|gmt)[ _]offset)\s*[:=\t][\s:=]*([^\t]+)"
+    r"|\btime(?:(?:stamp)?s (?:are |shown |given )*(?:in )?| (?:base|reference)[\s:=]+)([a-z][^\t]+)"
+)
+_UNKNOWN_ZONE = re.compile(r"[(\[]([A-Z]{1,3}[SD]T)[)\]]")
+
+
+class StatedZone(NamedTuple):
+    words: str
+    zone: ZoneInfo | timezone | None = None
+    """None for the site's."""
+    has_daylight_time: bool | None = None
+    """None if the file does not say, which leaves it to the zone."""
+    is_known: bool = True
+
+
+def zone_of_file(header: str, titles: Sequence[list[str]]) -> StatedZone | None:
+    """From the header of the times, or else from the rows above the table."""
+    lines = ["\t".join(filter(None, row)) for row in titles]
+    settings = [setting for line in lines for pair in _ZONE_SETTING.findall(line) for setting in pair if setting]
+    settings = [setting for setting in settings if zone_in_setting(setting) or _STANDARD_TIME.search(words_of(setting))]
+    stated = zone_named(header) or next(filter(None, map(zone_in_setting, settings)), None)
+
+    said = [words_of(text) for text in (header, *lines)]
+    if any(map(_DAYLIGHT_TIME.search, said)):
+        return stated and stated._replace(words=f"{stated.words}, with daylight time", has_daylight_time=True)
+    # "Central Standard Time" in a title is as often the name of a zone that does change its clocks.
+    about_zone = [words_of(text) for text in (header, *settings) if not _SPELT_OUT.search(text.upper())]
+    if any(map(_NO_DAYLIGHT_TIME.search, said)) or any(map(_STANDARD_TIME.search, about_zone)):
+        return (stated or StatedZone("standard time"))._replace(has_daylight_time=False)
+    return stated
+
+
+def zone_named(text: str) -> StatedZone | None:
+    for name in re.findall(r"[A-Z][A-Za-z]+/[A-Z][A-Za-z_]+(?:/[A-Za-z_]+)?(?:[-+][0-9]+)?", text):
+        try:
+            return StatedZone(name, ZoneInfo(name))
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            continue  # such as Date/Time
+    capitals = _SPELT_OUT.sub(r"\1\2T", text.upper())
+    if region := _FOLLOWS_DAYLIGHT_TIME.search(capitals):
+        name = _REGIONS[region[1] or region[2]]
+        return StatedZone(name, ZoneInfo(name))
+    if offset := _OFFSET.search(text) or _BARE_OFFSET.search(text):
+        sign, hours, minutes = offset.groups()
+        east = int(hours or 0) * 60 + int(minutes or 0)
+        return _fixed(east if sign == "+" else -east)
+    if abbreviation := _ABBREVIATION.search(capitals):
+        return _fixed(ZONE_HOURS[abbreviation[1]] * 60)._replace(words=abbreviation[1])
+    if unknown := _UNKNOWN_ZONE.search(text):
+        return None if unknown[1] in ("LST", "DST") else StatedZone(unknown[1], is_known=False)
+    return None
+
+
+def zone_in_setting(setting: str) -> StatedZone | None:
+    """A number is hours east of UTC, or minutes if it is too large for that."""
+    if windows_name := re.search(r"(?i)(eastern|central|mountain|pacific) standard time", setting):
+        return zone_named(windows_name[1])
+    if re.fullmatch(r"[-+]?(?:0|[1-9][0-9]{0,2})(?:\.[0-9]+)?", setting):
+        number = float(setting)
+        return _fixed(round(number * 60 if abs(number) <= 14 else number))
+    return zone_named(setting)
+
+
+def _fixed(minutes_east: int) -> StatedZone:
+    if abs(minutes_east) > 14 * 60:
+        return StatedZone(f"{minutes_east} minutes from UTC", is_known=False)
+    zone = timezone(timedelta(minutes=minutes_east))
+    return StatedZone(str(zone), zone)

@@ -1,0 +1,48 @@
+"""What a table's heading says about its times: their zone, and the order of day and month."""
+
+import re
+from dataclasses import replace
+
+from ventwatch.files.formats.grids import cell_at
+from ventwatch.files.headings.column_names import key_of
+from ventwatch.files.headings.table_start import Heading
+from ventwatch.files.options import DateOrder, FileOptions
+from ventwatch.files.times.stated_zones import StatedZone, zone_in_setting, zone_named, zone_of_file
+from ventwatch.files.times.time_columns import TimeColumns
+
+_DATE_FORMS: dict[DateOrder, str] = {
+    "dmy": r"(?:dd?|tt|jj)[-/.]m{1,3}[-/.](?:yy|jj|aa)",
+    "mdy": r"m{1,3}[-/.]dd?[-/.]yy",
+    "ymd": r"yy[-/.]m{1,3}[-/.]dd?",
+}
+
+
+def zone_of_table(heading: Heading, columns: TimeColumns, header: str) -> StatedZone | None:
+    """`header` is that of the times. The other columns' headers are names of tags, and say nothing of a zone."""
+    for index, other in enumerate(heading.headers):
+        if key_of(other) in ("timezone", "tz", "tzname", "utcoffset") and index not in columns.indexes:
+            named = sorted(set(heading.cells(index)) - {""})
+            stated = zone_in_setting(named[0]) if len(named) == 1 else None
+            if stated or (len(named) > 1):
+                return stated or StatedZone(" and ".join(named[:3]), is_known=False)
+    head = heading.grid.head
+    under_header = [cell_at(head[number], columns.date) for number in heading.rows_under_header]
+    titles = [row for number, row in enumerate(heading.rows_above_readings) if number != heading.header_row]
+    return zone_of_file(" ".join([header, *filter(zone_named, under_header)]), titles)
+
+
+def with_stated_date_order(heading: Heading, columns: TimeColumns, options: FileOptions) -> FileOptions:
+    """From a header such as "Date (dd/mm/yyyy)", unless a spreadsheet has since written the dates another way."""
+    head = heading.grid.head
+    rows = range(max(heading.header_row, 0), heading.first_row)
+    text = " ".join(cell_at(head[number], columns.date) for number in rows).lower()
+    for order, form in _DATE_FORMS.items() if options.date_order is None else ():
+        found = re.search(form, text)
+        if found and re.match(_as_digits(found[0]), heading.cells(columns.date)[0]):
+            return replace(options, date_order=order)
+    return options
+
+
+def _as_digits(form: str) -> str:
+    """ "dd/mm/yy" as a pattern for the start of a date."""
+    return re.sub("[a-z]+", lambda letters: f"[0-9]{{{len(letters[0])},}}", re.escape(form))

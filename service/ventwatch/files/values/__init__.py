@@ -1,0 +1,1 @@
+"""Cells to a channel's samples: numbers, quality codes, fault marks and units."""

@@ -1,0 +1,69 @@
+"""The unit that a channel's column is in: the file's own, or else the plant file's `file_unit`."""
+
+from collections.abc import Callable
+
+from ventwatch.errors import InputError
+from ventwatch.files.headings.stated_units import StatedUnit, Sureness
+from ventwatch.plant.channels import Channel
+from ventwatch.plant.unit_spellings import is_same_label
+from ventwatch.plant.units import STATE, conversion, is_plant_unit
+
+
+def unit_of_column(where: str, stated: StatedUnit | None, channel: Channel, warn: Callable[[str], None]) -> str | None:
+    """One that converts to the channel's. Raises InputError for a doubt that `file_unit` does not settle."""
+    if channel.unit is None or channel.unit == STATE:
+        return None
+    if stated is None:
+        return channel.file_unit or channel.unit
+    if not is_plant_unit(channel.unit):
+        return _unit_under_label(where, stated, channel, channel.unit, warn)
+    converts = stated.unit is not None and conversion(stated.unit, channel.unit) is not None
+    is_readable = converts and is_plant_unit(stated.unit)
+
+    if channel.file_unit:
+        is_files_own = is_readable and stated.sureness is Sureness.CLEAR
+        unit = stated.unit if is_files_own else channel.file_unit
+        if stated.unit not in (None, channel.file_unit) and stated.sureness > Sureness.HINT:
+            warn(
+                f"{where}: the file says '{stated.text}' and file_unit says {channel.file_unit}; it was read as {unit}"
+            )
+        return unit
+
+    if stated.sureness > Sureness.HINT:
+        if not is_readable:
+            raise InputError(f"{where}: {_why_not(stated, channel.unit, converts)}")
+        return stated.unit
+    if converts and stated.unit != channel.unit:
+        doubt = f"'{stated.text}' may mean that it is in {stated.unit}, and the channel is in {channel.unit}"
+        fix = "state the column's unit as the channel's file_unit"
+        if stated.sureness > Sureness.SUFFIX:
+            raise InputError(f"{where}: {doubt}; {fix}")
+        warn(f"{where}: {doubt}; it was read as {channel.unit}. To be sure, {fix}")
+    return channel.unit
+
+
+def _unit_under_label(where: str, stated: StatedUnit, channel: Channel, label: str, warn: Callable[[str], None]) -> str:
+    """A label says nothing of scale, so a file that names another unit is believed only where that can be converted."""
+    if stated.unit == label or is_same_label(label, stated.text):
+        return label
+    if channel.file_unit or stated.sureness <= Sureness.HINT:
+        return channel.file_unit or label
+    if stated.unit is None:
+        warn(f"{where}: the file says '{stated.text[:60]}', and it was read as the channel's {label}")
+        return label
+    if stated.sureness is Sureness.CLEAR and conversion(stated.unit, label):
+        return stated.unit
+    fix = f'check that the channel names the right column. Only if the two are the same, give it file_unit = "{label}"'
+    raise InputError(f"{where}: cannot convert '{stated.text[:60]}' to the channel's {label}; {fix}")
+
+
+def _why_not(stated: StatedUnit, unit: str, converts: bool) -> str:
+    problem = f"cannot convert '{stated.text[:60]}' to the channel's {unit}"
+    if stated.text == "K":
+        return f"{problem}, since it may be kelvin or a thermocouple's type; state the true unit as its file_unit"
+    if converts:
+        return f'{problem} unasked; if the column is in {stated.unit}, give the channel file_unit = "{stated.unit}"'
+    if stated.unit is None:
+        return f"{problem}; find out which unit the column is in, and state it as the channel's file_unit"
+    other_column = "check that the channel names the right column"
+    return f"{problem}; {other_column}. Only if the file's label is wrong, state the true unit as its file_unit"

@@ -1,0 +1,1 @@
+"""Enters late facts and plant files, and recomputes the excursions that they change."""

@@ -1,0 +1,1 @@
+"""Seals imported minutes, and verifies the whole record."""

@@ -1,0 +1,1 @@
+"""Hourly figures for each day, which long trends and sums read instead of minutes."""

@@ -1,0 +1,1 @@
+"""Breaches, and the text of a notice about one."""

@@ -1,0 +1,1 @@
+"""A device's minutes, periods, trends and totals of time."""

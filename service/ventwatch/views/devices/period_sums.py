@@ -1,0 +1,103 @@
+"""The sums behind one period, in sentences that can be checked with a calculator."""
+
+from collections.abc import Iterator
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from ventwatch.engine.exact import as_number, mean, millionths
+from ventwatch.engine.periods import Hourly, OperatingMinutes
+from ventwatch.engine.stream import CheckEngine
+from ventwatch.engine.terms import CHECK_PREFIX
+from ventwatch.errors import NotFoundError
+from ventwatch.history.calibrations import out_of_control_sentence
+from ventwatch.history.devices import DeviceHistory
+from ventwatch.plant.wording import figure, local_time, quantity
+from ventwatch.record.replay import engine_at
+from ventwatch.rules.requirements import BBB
+from ventwatch.rules.working import as_written
+from ventwatch.store.transaction import Tx
+from ventwatch.times import minute_at_or_after, time_of_minute
+from ventwatch.views.devices.minutes_and_periods import MinuteRow, PeriodRow, minute_rows, period_rows
+
+
+class Working(BaseModel):
+    period: PeriodRow
+    steps: list[str]
+    minutes: list[MinuteRow] = Field(description="Its operating minutes")
+
+
+def working(tx: Tx, history: DeviceHistory, check: str, end: int) -> Working:
+    period = next(period_rows(tx, history, check, end, end + 1), None)
+    if period is None:
+        raise NotFoundError(f"no period of '{check}' ends then")
+    terms = history.terms_at(end - 1)
+    engine = engine_at(tx, history, terms, end).checks[check]
+    start = minute_at_or_after(period.start)
+    minutes = list(minute_rows(tx, history, CHECK_PREFIX + check, start, end, terms, only_operating=True))
+    if engine.window.averaging in ("hourly", "daily"):
+        steps, values = _hours(minutes, terms.zone, end)
+        parts = "hours"
+    else:
+        steps = []
+        values = [row.mean for row in minutes if row.mean is not None]
+        parts = "minutes"
+    if period.average is None:
+        counted = f"{period.valid_minutes} of its {period.operating_minutes} operating minutes"
+        if engine.window.averaging == "daily":
+            counted = f"{len(values)} of its {len(steps)} operating hours"
+        steps.append(f"Not judged: only {counted} count.")
+    else:
+        steps.append(f"Average: {_mean(values, parts)[0]}.")
+    steps += _verdict(engine, period, end)
+    left_out = [
+        f"Left out: {out_of_control_sentence(span, terms.zone)}."
+        for span in terms.out_of_control_for(check, start, end)
+    ]
+    return Working(period=period, steps=[*left_out, *steps], minutes=minutes)
+
+
+def _hours(rows: list[MinuteRow], zone: ZoneInfo, end: int) -> tuple[list[str], list[float]]:
+    """A sentence for each hour, and the values of those that the engine finds valid."""
+    minute = np.array([minute_at_or_after(row.time) for row in rows], np.int64)
+    valid = np.array([row.valid for row in rows], np.bool_)
+    hours = Hourly(zone).hours(OperatingMinutes(minute, np.zeros_like(minute), valid), end)
+    steps = []
+    values = []
+    for start, first, stop, is_valid in zip(hours.start, hours.first, hours.stop, hours.enough, strict=True):
+        name = f"Hour from {local_time(time_of_minute(int(start)), zone)}"
+        if is_valid:
+            sum_text, value = _mean([row.mean for row in rows[first:stop] if row.mean is not None], "minutes")
+            steps.append(f"{name}: {sum_text}.")
+            values.append(value)
+        else:
+            steps.append(f"{name}: not valid, because a quarter of it has no valid minute.")
+    return steps, values
+
+
+def _verdict(engine: CheckEngine, period: PeriodRow, end: int) -> Iterator[str]:
+    baseline = engine.baselines.at(end)
+    if baseline is None:
+        yield "Not judged: no passed test had ended."
+        return
+    check = engine.check
+    limit = quantity(as_number(baseline.limit), period.unit)
+    citation = f" ({check.citation})" if check.citation else ""
+    if baseline.value is None:
+        yield f"Limit: fixed at {limit}{citation}."
+    else:
+        tested = f"{quantity(as_number(baseline.value), period.unit)} from test {baseline.test}"
+        source = (
+            f"{check.rule} of {tested}" if check.requirement == BBB else f"{check.rule}, with a baseline of {tested}"
+        )
+        yield f"Limit: {source}, which is {limit}{citation}."
+    if period.average is not None:
+        relation = f"{'is' if period.verdict == 'violated' else 'is not'} {check.violates} {limit}"
+        yield f"{quantity(period.average, period.unit)} {relation}, so the period {period.verdict}."
+
+
+def _mean(values: list[float], what: str) -> tuple[str, float]:
+    total = sum(millionths(as_written(value)) for value in values)
+    result = as_number(mean(np.array([total]), np.array([len(values)]))[0])
+    return f"{len(values)} valid {what} sum to {figure(as_number(total))}; ÷ {len(values)} = {figure(result)}", result

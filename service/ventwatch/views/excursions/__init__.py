@@ -1,0 +1,1 @@
+"""Excursions, with their causes and their headline."""

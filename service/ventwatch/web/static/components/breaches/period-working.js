@@ -1,0 +1,156 @@
+// From an excursion's periods down to their sums, their minutes and the raw readings behind each minute.
+/** @import { Device, ExcursionDetail, Minute, Period, PeriodWorking, Sample } from "../../lib/answers.d.ts" */
+/** @import { Column } from "../tables.js" */
+import { apiAddress, devicePath, get } from "../../lib/api.js";
+import { button, el, heading, load } from "../../lib/dom.js";
+import { exact, withUnit, words } from "../../lib/format.js";
+import { channelName } from "../../lib/names.js";
+import { ask, asked, whenAskedAgain } from "../../lib/page-query.js";
+import { isoTime, MINUTE, siteSpan, siteTime } from "../../lib/time.js";
+import { pagedTable, table } from "../tables.js";
+
+const NO_SAMPLES = "None is on record. Raw readings are kept for 30 days unless the plant file says otherwise; " +
+  "the minute's mean, lowest, highest and count are kept for good.";
+
+/** @type {Column<Sample>[]} */
+const SAMPLE_COLUMNS = [
+  ["Read", (row) => siteTime(row.time, true), "time"],
+  ["Value", (row) => withUnit(exact(row.value), row.unit), "number"],
+  ["Quality", (row) => words(row.quality) + (row.set_aside ? ", set aside" : "")],
+];
+
+/** The chosen period and minute are in the address. Figures here keep every decimal, to be checked by hand. */
+export class PeriodWorkings {
+  /** @type {ExcursionDetail} */
+  #excursion;
+  #arithmetic = el("div");
+  #samples = el("div");
+  #samplePanel = el("section.panel", { tabIndex: -1 }, el("h2", {}, "Raw readings"), this.#samples);
+
+  /** @param {ExcursionDetail} excursion */
+  constructor(excursion) {
+    this.#excursion = excursion;
+    const span = { from: excursion.start, to: excursion.end };
+    const download = el(
+      "a.button",
+      { href: apiAddress(`${devicePath(excursion.device)}/minutes.csv`, span) },
+      "Minutes as CSV",
+    );
+    this.node = el("div", {}, [
+      el("div.columns", {}, [
+        el("section.panel", {}, heading("h2", "Periods"), this.#periods()),
+        el("section.panel", {}, heading("h2", "Arithmetic", download), this.#arithmetic),
+      ]),
+      this.#samplePanel,
+    ]);
+    whenAskedAgain(() => this.#show());
+    this.#show();
+  }
+
+  #show() {
+    const { device, check, detected } = this.#excursion;
+    const end = asked("period") || detected;
+    /** @type {Promise<PeriodWorking>} */
+    const working = get(`${devicePath(device)}/working`, { check, end });
+    load(this.#arithmetic, async () => this.#sums(end, await working));
+    load(this.#samples, async () => this.#samplesOf(asked("minute") || lastSampled(await working, end)));
+  }
+
+  #periods() {
+    const { device, check, detected, end } = this.#excursion;
+    /** @param {Period} period */
+    const choose = (period) => {
+      ask({ period: period.end, minute: "" });
+      this.#show();
+    };
+    /** @type {Column<Period>[]} */
+    const columns = [
+      ["Period ending", (row) => siteTime(row.end), "time"],
+      ["Average", (row) => exact(row.average), "number"],
+      ["Verdict", (row) => words(row.verdict)],
+      [
+        "",
+        (row) =>
+          button("Show sums", () => choose(row), {
+            ariaLabel: `Show sums of ${siteTime(row.end)}`,
+            className: "slight",
+          }),
+      ],
+    ];
+    const node = el("div.scrolls.tall");
+    // A minute more, to take in the period that ends with the excursion.
+    const to = isoTime(Date.parse(end) + MINUTE);
+    pagedTable(node, `${devicePath(device)}/periods`, { check, from: detected, to, limit: 200 }, columns);
+    return node;
+  }
+
+  /**
+   * @param {string} end
+   * @param {PeriodWorking} working
+   */
+  #sums(end, working) {
+    /** @param {Minute} minute */
+    const choose = async (minute) => {
+      ask({ minute: minute.time });
+      await load(this.#samples, () => this.#samplesOf(minute.time));
+      this.#samplePanel.focus();
+    };
+    /** @type {Column<Minute>[]} */
+    const columns = [
+      ["Minute", (row) => siteTime(row.time), "time"],
+      ["Mean", (row) => withUnit(exact(row.mean), row.unit), "number"],
+      ["Range", (row) => row.min !== null && `${exact(row.min)} to ${exact(row.max)}`],
+      ["Quality", (row) => words(row.quality) + (row.assumed ? ", assumed operating" : "")],
+      [
+        "Readings",
+        (row) =>
+          button(String(row.count), () => choose(row), {
+            ariaLabel: `Raw readings of ${siteTime(row.time)}`,
+            className: "slight",
+          }),
+      ],
+    ];
+    return [
+      el("h3", {}, `The period ending ${siteTime(end)}`),
+      working.steps.map((step) => el("p", {}, step)),
+      el("div.scrolls.tall", {}, table(columns, working.minutes)),
+    ];
+  }
+
+  /** @param {string} start Of a minute. */
+  async #samplesOf(start) {
+    const path = devicePath(this.#excursion.device);
+    const span = { start, end: isoTime(Date.parse(start) + MINUTE) };
+    const lists = sensorsOf(await get(path), this.#excursion.check).map((channel) => {
+      const node = el("div.scrolls.tall");
+      pagedTable(
+        node,
+        `${path}/samples`,
+        { channel, from: span.start, to: span.end, limit: 200 },
+        SAMPLE_COLUMNS,
+        NO_SAMPLES,
+      );
+      return el("div", {}, el("h3", {}, channelName(channel)), node);
+    });
+    return [el("p", {}, siteSpan(span)), el("div.columns", {}, lists)];
+  }
+}
+
+/**
+ * The start of the period's last minute with a reading of its own. A recorder's reading may stand for several.
+ * @param {PeriodWorking} working
+ * @param {string} end
+ */
+function lastSampled({ minutes }, end) {
+  return minutes.findLast((minute) => minute.count)?.time ?? isoTime(Date.parse(end) - MINUTE);
+}
+
+/**
+ * Those that the check reads. If it has since been removed, they are all of the device's.
+ * @param {Device} device
+ * @param {string} check
+ */
+function sensorsOf({ checks, channels }, check) {
+  const roles = checks[check]?.channels ?? Object.keys(channels);
+  return [...new Set(roles.flatMap((role) => channels[role]?.of.length ? channels[role].of : role))];
+}

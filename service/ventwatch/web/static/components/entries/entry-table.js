@@ -1,0 +1,71 @@
+// The columns of the tables that list history entries.
+/** @import { Entry, ListedEntry } from "../../lib/answers.d.ts" */
+/** @import { Column } from "../tables.js" */
+import { apiAddress, may } from "../../lib/api.js";
+import { button, el, link } from "../../lib/dom.js";
+import { deviceName } from "../../lib/names.js";
+import { siteTime } from "../../lib/time.js";
+import { ATTACHABLE, attachFile, CORRECTABLE, correctEntry } from "./corrections.js";
+import { describeEntry } from "./entry-wording.js";
+import { voidEntry } from "./late-facts.js";
+
+/**
+ * @param {() => void} onChange
+ * @returns {Column<ListedEntry>[]}
+ */
+export function entryColumns(onChange) {
+  return [
+    ["Entry", (entry) => entry.number, "number"],
+    ["What", whatCell, "prose"],
+    ["Entered", whenAndWho, "time"],
+    ["Why", whyCell, "prose"],
+    ["", (entry) => controlsCell(entry, onChange)],
+  ];
+}
+
+/** @param {Entry} entry */
+export function whenAndWho({ time, who }) {
+  return `${siteTime(time)} by ${who}`;
+}
+
+/** @param {ListedEntry} entry */
+export function attachmentLinks({ attachments }) {
+  return attachments.map(({ number, name }) =>
+    el("div", {}, "Attached: ", link(apiAddress(`/attachments/${number}`), name))
+  );
+}
+
+/** @param {ListedEntry} entry */
+function whatCell(entry) {
+  const device = entry.device && `${deviceName(entry.device)}: `;
+  const report = hasReport(entry) && link(apiAddress(`/entries/${entry.number}/report.pdf`), "Report");
+  return [device, describeEntry(entry), " ", report, attachmentLinks(entry)];
+}
+
+/** @param {ListedEntry} entry A correction's reason says only why it was corrected. */
+function whyCell({ why, cause }) {
+  return cause && cause !== why ? [cause, el("div.soft", {}, `Reason for this entry: ${why}`)] : why;
+}
+
+/** @param {Entry} entry */
+function hasReport({ kind, details }) {
+  if (kind === "test") return Boolean(details.calculation);
+  return kind === "month";
+}
+
+/**
+ * @param {ListedEntry} entry
+ * @param {() => void} onChange
+ */
+function controlsCell(entry, onChange) {
+  const { number, kind, replaced_by: replacement, voidable } = entry;
+  if (replacement) return el("span.soft", {}, `Replaced by ${replacement}`);
+  if (!may("engineer")) return null;
+  return el("div.row", {}, [
+    CORRECTABLE.includes(kind) &&
+    button("Correct", () => correctEntry(entry, onChange), { ariaLabel: `Correct entry ${number}` }),
+    ATTACHABLE.includes(kind) &&
+    button("Attach", () => attachFile(number, onChange), { ariaLabel: `Attach to entry ${number}` }),
+    voidable && button("Void", () => voidEntry(number, onChange), { ariaLabel: `Void entry ${number}` }),
+  ]);
+}

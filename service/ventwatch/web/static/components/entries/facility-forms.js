@@ -1,0 +1,126 @@
+// Forms for an affected facility's months and formulation data.
+/** @import { EnteredMonths, Facility, Schema } from "../../lib/answers.d.ts" */
+/** @import { FormValues } from "../forms/fields.js" */
+import { post, upload } from "../../lib/api.js";
+import { button } from "../../lib/dom.js";
+import { schemaOf } from "../../lib/schemas.js";
+import { openForm } from "../forms/dialog.js";
+import { filePicker } from "../forms/inputs.js";
+import { previewedMonths } from "./month-table.js";
+import { READING_FIELDS } from "../imports/recorder-files.js";
+
+const SPREADSHEET_LAYOUT = "One row for each material, with the columns facility, day, material, litres or gallons, " +
+  "grams_per_litre or pounds_per_gallon, voc_fraction or voc_percent, " +
+  "and where needed share, count, recovered_litres and recovered_grams_per_litre.";
+
+const ADD_LABEL = "Add to what the month already has";
+/** @type {Schema} */
+const ADD_FIELD = {
+  type: "boolean",
+  default: false,
+  label: ADD_LABEL,
+  description: "For late rows. Otherwise a month that is on record is replaced",
+};
+
+/** It ticks the form's own box, and asks for the preview again. */
+function offerToAdd() {
+  const offer = button("Add to the month instead", () => {
+    const form = offer.closest("form");
+    const labels = Array.from(form?.querySelectorAll("label") ?? []);
+    labels.find((label) => label.textContent === ADD_LABEL)?.click();
+    form?.requestSubmit();
+  });
+  return offer;
+}
+
+/**
+ * A form leaves an empty list out, but a month in which nothing was used must say so.
+ * @param {FormValues} month
+ */
+export function withMaterials(month) {
+  return { materials: [], ...month };
+}
+
+/** @param {Pick<Facility, "id">} facility */
+export function facilityPath({ id }) {
+  return `/facilities/${encodeURIComponent(id)}`;
+}
+
+/**
+ * @param {Pick<Facility, "id" | "name">} facility
+ * @param {() => void} done
+ * @param {FormValues} [recorded] The month to correct.
+ * @param {number} [corrects] Its entry.
+ */
+export async function enterMonth(facility, done, recorded, corrects) {
+  const path = `${facilityPath(facility)}/months`;
+  const schema = await schemaOf("NewMonth", ["day", "count"]);
+  // A month is corrected by its day, so another day would make it a second month.
+  schema.properties.day.readOnly = Boolean(recorded);
+  // A correction opens with all that the month has, so more is simply typed into it.
+  const { day, ...others } = schema.properties;
+  if (!recorded) schema.properties = { day, add: ADD_FIELD, ...others };
+  openForm({
+    title: `${recorded ? "Correct" : "Enter"} a month of ${facility.name}`,
+    subject: String(corrects ?? ""),
+    schema,
+    initial: recorded ?? { materials: [{}] },
+    previewLabel: "Work it out",
+    saveLabel: "Enter it",
+    async preview({ add, ...month }) {
+      return previewedMonths(await post(path, withMaterials(month), { preview: true, corrects, add }), offerToAdd());
+    },
+    async save({ add, ...month }) {
+      await post(path, withMaterials(month), { corrects, add });
+      done();
+    },
+  });
+}
+
+/** @param {() => void} done */
+export async function uploadMonths(done) {
+  const picker = filePicker("Spreadsheet, as CSV or xlsx");
+  const schema = await schemaOf("Reasoned");
+  schema.properties.decimal = READING_FIELDS.decimal;
+  schema.properties.add = ADD_FIELD;
+
+  /**
+   * @param {FormValues} parameters
+   * @returns {Promise<EnteredMonths>}
+   */
+  function send(parameters) {
+    const [file] = picker.files();
+    return upload("/months", file, { ...parameters, name: file.name });
+  }
+
+  openForm({
+    title: "Months from a spreadsheet",
+    intro: SPREADSHEET_LAYOUT,
+    extra: picker.node,
+    schema,
+    previewLabel: "Work them out",
+    saveLabel: "Enter them",
+    async preview(body) {
+      return previewedMonths(await send({ ...body, preview: true }), offerToAdd());
+    },
+    async save(body) {
+      await send({ ...body, preview: false });
+      done();
+    },
+  });
+}
+
+/**
+ * @param {Facility} facility
+ * @param {() => void} done
+ */
+export async function recordFormulation(facility, done) {
+  openForm({
+    title: `Formulation data of ${facility.name}`,
+    schema: await schemaOf("NewFormulationEvent"),
+    async save(body) {
+      await post(`${facilityPath(facility)}/formulation`, body);
+      done();
+    },
+  });
+}

@@ -1,0 +1,108 @@
+// Forms for a device's performance test: by its result, or worked out from its runs.
+/** @import { Device, ObjectSchema, Schema, UnitChoice } from "../../lib/answers.d.ts" */
+/** @import { Done, Start } from "./late-facts.js" */
+import { devicePath } from "../../lib/api.js";
+import { quantity, symbol, unitNamed } from "../../lib/format.js";
+import { channelName, requirementName } from "../../lib/names.js";
+import { schemaOf } from "../../lib/schemas.js";
+import { CHANNEL_UNITS } from "../forms/field-words.js";
+import { measuredRoles, openFactForm } from "./late-facts.js";
+
+const USUAL_CHANGE = 0.25;
+
+/** @param {Device} device */
+export function requirementsOf(device) {
+  return [...new Set(Object.values(device.checks).map((check) => check.requirement))];
+}
+
+/**
+ * The fields that both kinds of test begin with.
+ * Where a device is under several requirements, a test for one must not move the others' baselines unasked.
+ * @param {ObjectSchema} schema
+ * @param {Device} device
+ * @param {Start} start
+ * @returns {Record<string, Schema>}
+ */
+function testHeading(schema, device, { corrects, initial }) {
+  // A test is corrected by its name, so a new name would make it a second test.
+  const id = { ...schema.properties.id, readOnly: Boolean(corrects) };
+  const stated = /** @type {string[]} */ (initial?.requirements ?? []);
+  const ids = [...new Set([...requirementsOf(device), ...stated])];
+  if (ids.length < 2 && !stated.length) return { id };
+  const labels = Object.fromEntries(ids.map((one) => [one, requirementName(one)]));
+  return { id, requirements: { type: "array", items: { enum: ids, labels } } };
+}
+
+/**
+ * A figure in the wrong unit is far from the baseline in force.
+ * @param {UnitChoice[]} units
+ * @param {Device} device
+ * @param {string} role
+ * @returns {UnitChoice[]}
+ */
+function nearBaseline(units, device, role) {
+  const own = Object.values(device.checks).filter(({ channels }) => channels.length === 1 && channels[0] === role);
+  const baseline = own.find((check) => check.baseline)?.baseline;
+  if (!baseline) return units;
+  const doubt = `The baseline is now ${quantity(baseline, device.channels[role].unit)}. Is the unit right?`;
+  return units.map((unit) => {
+    const ends = [1 - USUAL_CHANGE, 1 + USUAL_CHANGE].map((share) =>
+      (baseline * share - (unit.offset ?? 0)) / (unit.scale ?? 1)
+    );
+    return { ...unit, doubt, usual: [Math.min(...ends), Math.max(...ends)] };
+  });
+}
+
+/**
+ * The API takes averages of any channels; the form asks for those of this device that can have a baseline.
+ * @param {Device} device
+ * @param {Start} start
+ * @returns {Schema}
+ */
+function averagesSchema(device, { initial }) {
+  const sensors = Object.values(device.channels).flatMap((channel) => channel.of);
+  const checked = Object.values(device.checks).flatMap((check) => check.channels);
+  const stated = Object.keys(initial?.averages ?? {});
+  /** @type {Record<string, Schema>} */
+  const properties = {};
+  for (const role of measuredRoles(device)) {
+    const { unit } = device.channels[role];
+    const isSensorOnly = sensors.includes(role) && !checked.includes(role);
+    if ((unit === "state" || isSensorOnly) && !stated.includes(role)) continue;
+    const [own, ...others] = CHANNEL_UNITS[unit] ?? [{ label: symbol(unit) }];
+    // The record keeps the unit that was chosen, since 1400 °F and 760 °C are equally round.
+    const units = [own, ...others.map((other) => ({ ...other, named: unitNamed(other.label) }))];
+    properties[role] = { type: "number", label: channelName(role), units: nearBaseline(units, device, role) };
+  }
+  return { label: "Averages during the test", properties };
+}
+
+/**
+ * @param {Device} device
+ * @param {Done} done
+ * @param {Start} start
+ */
+export async function enterTest(device, done, start = { initial: { passed: true } }) {
+  const schema = await schemaOf("NewTest");
+  const { ended, passed, overall_reduction, why } = schema.properties;
+  const averages = averagesSchema(device, start);
+  const { id, ...requirements } = testHeading(schema, device, start);
+  schema.properties = { id, ended, passed, overall_reduction, ...requirements, averages, why };
+  schema.required?.push("averages");
+  const path = `${devicePath(device.id)}/tests`;
+  openFactForm({ title: `Enter a test of ${device.name}`, path, schema, done, ...start });
+}
+
+/**
+ * @param {Device} device
+ * @param {Done} done
+ * @param {Start} start
+ */
+export async function enterRuns(device, done, start = {}) {
+  const schema = await schemaOf("NewControlTest");
+  const { id: _id, requirements: _requirements, operation, runs, ...rarer } = schema.properties;
+  const { id, ...requirements } = testHeading(schema, device, start);
+  schema.properties = { id, operation, ...requirements, runs, ...rarer };
+  const path = `${devicePath(device.id)}/performance-tests`;
+  openFactForm({ title: `Work out a test of ${device.name}`, path, schema, done, ...start });
+}

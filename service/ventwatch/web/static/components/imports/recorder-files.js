@@ -1,0 +1,20 @@
+// What the forms that send recorder files share.
+/** @import { Schema } from "../../lib/answers.d.ts" */
+
+/** @type {Record<string, Schema>} What a file may leave in doubt. */
+export const READING_FIELDS = {
+  date_order: {
+    label: "Order of dates",
+    enum: ["dmy", "mdy", "ymd"],
+    labels: { dmy: "dmy", mdy: "mdy", ymd: "ymd" },
+    description: "Only if it asks",
+  },
+  decimal: { label: "Decimal mark", enum: ["point", "comma"], description: "Only if it asks" },
+};
+
+/** @param {File[]} files */
+export function filesBody(files) {
+  const body = new FormData();
+  for (const file of files) body.append("files", file);
+  return body;
+}

@@ -1,0 +1,88 @@
+// Reports that have been issued, and their files.
+/** @import { Entry, IssuedRow, ListedEntry, Page } from "../../lib/answers.d.ts" */
+/** @import { Query } from "../../lib/api.js" */
+/** @import { Column } from "../tables.js" */
+import { apiAddress, getAll, getSlowly } from "../../lib/api.js";
+import { badge, el } from "../../lib/dom.js";
+import { counted } from "../../lib/format.js";
+import { requirementName } from "../../lib/names.js";
+import { attachmentLinks, whenAndWho } from "../entries/entry-table.js";
+
+/** @typedef {ListedEntry & Entry<"report"> & {standing: IssuedRow}} Issued */
+
+/** @type {Record<string, string>} */
+export const FORMAT_NAMES = { pdf: "PDF", xlsx: "Workbook", json: "JSON" };
+
+/** @type {Column<Issued>[]} */
+export const ISSUED_COLUMNS = [
+  ["Under", ({ standing }) => requirementName(standing.requirement), "prose"],
+  ["Period", ({ details }) => `${details.first_day} to ${details.last_day}`, "time"],
+  ["Issued", whenAndWho, "time"],
+  ["Why", (entry) => [entry.why, openPointsNote(entry), attachmentLinks(entry)], "prose"],
+  ["Standing", standingCell, "prose"],
+  ["", (entry) => el("div.row", {}, issuedLinks(entry))],
+];
+
+/** @returns {Promise<Issued[]>} The latest first. */
+export async function issuedReports() {
+  /** @type {(ListedEntry & Entry<"report">)[]} */
+  const entries = await getAll("/entries", { kind: "report", order: "newest" });
+  /** @type {Page<IssuedRow>} Asked second, so that it has every one of them. */
+  const { items } = await getSlowly("/reports", {});
+  return entries.flatMap((entry) => {
+    return items.filter((row) => row.number === entry.number).map((standing) => ({ ...entry, standing }));
+  });
+}
+
+/**
+ * Whether it is the copy to file, with nothing more due for its days.
+ * @param {Issued} entry
+ */
+export function isCurrent({ standing }) {
+  return !standing.outdated && !standing.still_due && !standing.replaced_by;
+}
+
+/**
+ * Why it is not.
+ * @param {Issued} entry
+ */
+export function standingNotes({ standing }) {
+  const { outdated, still_due: isStillDue, replaced_by: later, amendment_due: due } = standing;
+  const notes = [
+    later && [badge("Replaced"), ` by a later report, entry ${later}.`],
+    outdated && [badge("Out of date", later ? null : "high"), due && ` An amended report is due by ${due}.`],
+    isStillDue && [badge("Still due", "medium"), " It was issued before its period ended, so the report is still due."],
+  ];
+  return notes.map((note) => note && el("div.line", {}, note));
+}
+
+/** @param {Issued} entry */
+export function differenceList({ standing }) {
+  return el("ul", {}, standing.differences.map((text) => el("li", {}, text)));
+}
+
+/** @param {Issued} entry */
+function standingCell(entry) {
+  if (isCurrent(entry)) return "It agrees with the record";
+  const differences = el("details", {}, el("summary", {}, "What differs"), differenceList(entry));
+  return [standingNotes(entry), entry.standing.outdated && differences];
+}
+
+/**
+ * @param {string} label
+ * @param {string} path
+ * @param {Query} parameters
+ */
+export function downloadLink(label, path, parameters) {
+  return el("a.button", { href: apiAddress(path, parameters) }, label);
+}
+
+/** @param {Issued} entry */
+function issuedLinks({ number }) {
+  return Object.entries(FORMAT_NAMES).map(([format, label]) => downloadLink(label, `/reports/${number}`, { format }));
+}
+
+/** @param {Issued} entry */
+function openPointsNote({ details: { unexplained } }) {
+  return Boolean(unexplained) && el("div.soft", {}, `Issued with ${counted(unexplained ?? 0, "point")} open`);
+}
