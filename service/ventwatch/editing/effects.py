@@ -13,6 +13,7 @@ from ventwatch.engine.exact import as_number
 from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory, concerns, load_histories
 from ventwatch.history.names import Names
+from ventwatch.history.phrases import capitalized, channel_name
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import shown_limit
 from ventwatch.record.changes import amending
@@ -24,7 +25,6 @@ from ventwatch.store.database import Database
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.views.entries.fact_effects import TimeChange
-from ventwatch.views.entries.phrases import capitalized, channel_name
 from ventwatch.views.entries.rows import ChangedExcursion, Changes
 
 

@@ -2,9 +2,18 @@
 
 from ventwatch.compliance.months import RecordedMonth
 from ventwatch.errors import NotFoundError
+from ventwatch.history.entered_figures import (
+    Figures,
+    enclosure_figures,
+    operations_of,
+    run_figures,
+    run_time,
+    solvent_figures,
+)
 from ventwatch.history.entries import with_details
 from ventwatch.history.kinds import TestBody, TestCalculation
 from ventwatch.history.names import IDS, Names
+from ventwatch.history.phrases import capitalized, channel_name
 from ventwatch.plant.site import Site
 from ventwatch.plant.wording import local_time, quantity
 from ventwatch.reports.calculations import add_materials, add_result, amount
@@ -16,15 +25,6 @@ from ventwatch.rules.standards import OPERATION_NAMES, operation_and_standard
 from ventwatch.rules.working import AS_STORED
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros
-from ventwatch.views.entries.entered_figures import (
-    Figures,
-    enclosure_figures,
-    operations_of,
-    run_figures,
-    run_time,
-    solvent_figures,
-)
-from ventwatch.views.entries.phrases import capitalized, channel_name
 
 _RUNS_ACROSS = 4
 

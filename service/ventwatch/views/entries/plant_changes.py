@@ -10,6 +10,7 @@ from ventwatch.engine.terms import Terms
 from ventwatch.history.epochs import terms_of
 from ventwatch.history.kinds import SettingsBody, SiteBody
 from ventwatch.history.names import Names
+from ventwatch.history.phrases import channel_name, in_a_series
 from ventwatch.plant.alarms import AlarmSettings, NotificationRoute
 from ventwatch.plant.channels import Channel
 from ventwatch.plant.checks import StatedCheck
@@ -21,7 +22,6 @@ from ventwatch.plant.wording import quantity
 from ventwatch.rules.check_wording import window_description
 from ventwatch.rules.checks import Check
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
-from ventwatch.views.entries.phrases import channel_name, in_a_series
 from ventwatch.views.entries.setting_wording import NOTHING, SettingWording, defaults_of, setting_name
 
 Settings = Mapping[str, Any]

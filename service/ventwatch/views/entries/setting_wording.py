@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from ventwatch.history.names import Names
+from ventwatch.history.phrases import channel_name, in_a_series
 from ventwatch.plant.channels import Location, Status
 from ventwatch.plant.connections import Heartbeat
 from ventwatch.plant.units import symbol
@@ -14,7 +15,6 @@ from ventwatch.plant.wording import counted, quantity
 from ventwatch.rules.check_wording import limit_formula
 from ventwatch.rules.standards import OPERATION_NAMES, standard_name
 from ventwatch.rules.working import digits
-from ventwatch.views.entries.phrases import channel_name, in_a_series
 
 NOTHING = "none"
 

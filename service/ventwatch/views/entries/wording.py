@@ -6,8 +6,10 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from ventwatch.history import kinds
+from ventwatch.history.entered_figures import Figures, control_test_figures, month_figures
 from ventwatch.history.entries import of_kind, with_details
 from ventwatch.history.names import Names
+from ventwatch.history.phrases import channel_name, in_a_series
 from ventwatch.plant.units import symbol
 from ventwatch.plant.wording import local_time, measured, quantity
 from ventwatch.rules.as_entered import in_percent
@@ -17,9 +19,7 @@ from ventwatch.rules.performance import ControlTest
 from ventwatch.rules.working import AS_STORED, digits
 from ventwatch.store.entries import Entry
 from ventwatch.times import time_of_micros, time_of_minute
-from ventwatch.views.entries.entered_figures import Figures, control_test_figures, month_figures
 from ventwatch.views.entries.names import names_in
-from ventwatch.views.entries.phrases import channel_name, in_a_series
 from ventwatch.views.entries.plant_changes import PlantChanges
 
 RUN_SIGNAL_DECLARED = "run signal declared wrong"
