@@ -12,6 +12,7 @@ from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered, new_entry
 from ventwatch.history.kinds import CalibrationResult, ExclusionBody
 from ventwatch.history.late_facts import Exclusion, exclusion_entry
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import DateTime, Table, Text
 from ventwatch.plant.checks import Reading
 from ventwatch.plant.units import PRESSURE_ROLES, STATE, conversion
@@ -24,19 +25,26 @@ from ventwatch.times import MICROS_PER_MINUTE
 
 
 class Point(Table):
-    reference: Reading
-    reading: Reading
+    reference: Annotated[Reading, Field(title="Reference read")]
+    reading: Annotated[Reading, Field(title="Sensor read")]
 
 
 class Calibration(Table):
-    channel: Text
-    start: DateTime
-    end: DateTime
-    reference_instrument: Text
+    channel: Annotated[Text, Field(title="Sensor")]
+    start: Annotated[DateTime, Field(title="Start")]
+    end: Annotated[DateTime, Field(title="End")]
+    reference_instrument: Annotated[Text, Field(title="Reference instrument", description="Its make and serial number")]
     tolerance: Annotated[
-        Positive | None, Field(description="Only where the rule sets none: not for temperatures or the bed's pressures")
+        Positive | None,
+        Field(
+            title="Tolerance", description="Only where the rule sets none: not for temperatures or the bed's pressures"
+        ),
     ] = None
-    points: Annotated[tuple[Point, ...], Field(min_length=1, max_length=50, description="In the channel's unit")]
+    points: Annotated[
+        tuple[Point, ...],
+        Field(title="Points", min_length=1, max_length=50, description="In the channel's unit"),
+        Shown(item="Point"),
+    ]
 
 
 class CalibrationVerdict(BaseModel):

@@ -14,6 +14,7 @@ from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered, new_entry, read_in_force, read_kind
 from ventwatch.history.kinds import SiteBody, TestBody, TestPlanBody, TestResultsBody
 from ventwatch.history.site import recorded_requirements
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Day, Table, Text, suggest
 from ventwatch.plant.performance_tests import counts_for
 from ventwatch.rules.requirements import Requirement
@@ -23,10 +24,12 @@ from ventwatch.times import is_believable, time_of_micros, time_of_minute
 
 
 class ResultsSent(Table):
-    test: Annotated[Text, Field(description="Its id")]
-    sent: Annotated[Day, Field(description="When the agency was sent its results")]
+    test: Annotated[Text, Field(title="Test", description="Its id"), Shown(hint="")]
+    sent: Annotated[Day, Field(title="Sent on", description="When the agency was sent its results")]
     requirements: Annotated[
-        tuple[Text, ...], Field(description="Those that they were sent for. By default, all that the test counts for")
+        tuple[Text, ...],
+        Field(title="Sent for", description="Those that they were sent for. By default, all that the test counts for"),
+        Shown(hint="If none is ticked, for all that the test counts for"),
     ] = ()
 
 

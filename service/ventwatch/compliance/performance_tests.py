@@ -11,12 +11,13 @@ from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.late_facts import site_micros, test_entry
 from ventwatch.history.site import recorded_requirements
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.mistakes import AS_NUMBER, AS_TABLE, validated
 from ventwatch.inputs.tables import Mistake, Table
 from ventwatch.plant.checks import Reading
 from ventwatch.plant.devices import PerformanceTest
 from ventwatch.plant.performance_tests import check_requirement_ids, counts_for
-from ventwatch.plant.units import Unit, conversion, symbol
+from ventwatch.plant.units import Unit, conversion, symbol, units_offered
 from ventwatch.record.run_averages import run_average
 from ventwatch.rules.performance import ControlTest, calculate_test
 from ventwatch.rules.requirements import BBB
@@ -46,7 +47,12 @@ class StatedTest(PerformanceTest):
     """As a tester's report gives it, which may be in other units than the plant's."""
 
     averages: Annotated[
-        dict[str, StatedAverage], Field(description="By channel: a number in its unit, or a value with another unit")
+        dict[str, StatedAverage],
+        Field(
+            title="Averages during the test",
+            description="By channel: a number in its unit, or a value with another unit",
+        ),
+        Shown(units_by_channel_unit=units_offered()),
     ] = {}  # type: ignore[assignment]
 
 

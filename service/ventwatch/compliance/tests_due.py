@@ -28,15 +28,20 @@ _AFTER_FULL_PRODUCTION = timedelta(days=60)
 
 
 class TestPlan(Table):
-    day: Annotated[Day, Field(description="When the test is to begin")]
-    notified: Annotated[Day | None, Field(description="When the agency was told, if it has been")] = None
+    day: Annotated[Day, Field(title="Day of the test", description="When the test is to begin")]
+    notified: Annotated[
+        Day | None, Field(title="Agency notified on", description="When the agency was told, if it has been")
+    ] = None
 
 
 class RetestCall(Table):
-    day: Annotated[Day, Field(description="When the conditions changed or will change, or the agency asked")]
-    due: Annotated[Day | None, Field(description="Only if the agency has set a date. Otherwise it is due that day")] = (
-        None
-    )
+    day: Annotated[
+        Day, Field(title="Day", description="When the conditions changed or will change, or the agency asked")
+    ]
+    due: Annotated[
+        Day | None,
+        Field(title="Retest due by", description="Only if the agency has set a date. Otherwise it is due that day"),
+    ] = None
 
 
 @dataclass(frozen=True)

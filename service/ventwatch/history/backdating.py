@@ -13,6 +13,7 @@ from ventwatch.history.entries import new_entry, of_kind
 from ventwatch.history.epochs import terms_of
 from ventwatch.history.kinds import BackdatingBody, ImportBody, Relabelling
 from ventwatch.history.late_facts import site_micros, void_entry
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import DateTime, Table
 from ventwatch.plant.units import conversion
 from ventwatch.store import entries
@@ -24,13 +25,15 @@ OldReadings = Literal["relabel", "convert"]
 
 
 class Backdating(Table):
-    since: Annotated[DateTime | None, Field(description="By default, the start of the record")] = None
+    since: Annotated[DateTime | None, Field(title="From", description="By default, the start of the record")] = None
     old_readings: Annotated[
         OldReadings | None,
         Field(
+            title="Old readings",
             description="Only if a unit has changed. Relabel: the numbers were in the new unit all along. "
-            "Convert: they really were in the old unit"
+            "Convert: they really were in the old unit",
         ),
+        Shown(choices={"relabel": "Relabel", "convert": "Convert"}),
     ] = None
 
 

@@ -1,10 +1,12 @@
 """What was entered for a month or a test: each figure under its name, in the unit that it was typed in."""
 
-from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from pydantic import BaseModel
+
+from ventwatch.inputs.labels import Shown, how_shown, within_a_sentence
 from ventwatch.plant.wording import local_time
 from ventwatch.rules import as_entered
 from ventwatch.rules.as_entered import in_percent
@@ -16,54 +18,6 @@ from ventwatch.rules.working import digits
 from ventwatch.times import in_zone
 
 Figures = dict[str, str]
-_Wording = Mapping[str, tuple[str, Callable[[Any], str]]]
-"""By key: what a figure is called, and how it is shown."""
-
-
-def _in(unit: str) -> Callable[[float], str]:
-    return lambda value: f"{digits(value)} {unit}"
-
-
-_STACK_RUN: _Wording = {
-    "minutes": ("sampling time", _in("minutes")),
-    "barometric_inhg": ("barometric pressure", as_entered.BAROMETER.as_entered),
-    "static_inh2o": ("static pressure", as_entered.DRAFT.as_entered),
-    "meter_ft3": ("metered volume", as_entered.METERED_VOLUME.as_entered),
-    "meter_factor": ("meter factor", digits),
-    "meter_degf": ("meter temperature", as_entered.GAS_TEMPERATURE.as_entered),
-    "orifice_inh2o": ("orifice ΔH", as_entered.DRAFT.as_entered),
-    "stack_degf": ("stack temperature", as_entered.GAS_TEMPERATURE.as_entered),
-    "stack_ft2": ("stack area", as_entered.STACK_AREA.as_entered),
-    "mean_root_velocity_head": ("mean √Δp", as_entered.ROOT_DRAFT.as_entered),
-    "pitot_coefficient": ("pitot coefficient", digits),
-    "nozzle_inches": ("nozzle diameter", as_entered.NOZZLE.as_entered),
-    "water_ml": ("water collected", _in("mL")),
-    "co2_percent": ("CO₂", _in("%")),
-    "o2_percent": ("O₂", _in("%")),
-    "co_percent": ("CO", _in("%")),
-    "particulate_g": ("particulate", _in("g")),
-    "rubber_removed_pounds_per_hour": ("rubber removed", as_entered.REMOVAL_RATE.as_entered),
-}
-_CATCH: _Wording = {
-    "probe_g": ("probe rinse", _in("g")),
-    "acetone_blank_g": ("acetone blank", _in("g")),
-    "filter_g": ("filter", _in("g")),
-    "impingers_g": ("impingers", _in("g")),
-}
-_SOLVENT: _Wording = {
-    "method": ("single-solvent method", "Method {}".format),
-    "molecular_weight": ("solvent's molecular weight", digits),
-    "carbon_atoms": ("solvent's carbon atoms", str),
-}
-_SOLVENT_RUN: _Wording = {
-    "ppmv": ("captured VOC", _in("ppmv")),
-    "background_ppmv": ("background VOC", _in("ppmv")),
-    "standard_m3": ("standard volume", as_entered.GAS_VOLUME.as_entered),
-    "material_used_kg": ("material used", as_entered.MASS.as_entered),
-    "start_voc_fraction": ("VOC by weight at the start", in_percent),
-    "end_voc_fraction": ("VOC by weight at the end", in_percent),
-    "reservoir_kg": ("material in the reservoir", as_entered.MASS.as_entered),
-}
 
 
 def month_figures(month: Month) -> Figures:
@@ -98,15 +52,15 @@ def run_figures(run: Run) -> Figures:
             figures[name] = f"{digits(vent.ppmv)} ppmv in {flow}"
             if vent.stack:
                 figures |= _under(name, _traverse(vent.stack))
-    return figures | _figures(run.solvent, _SOLVENT_RUN)
+    return figures | _figures(run.solvent)
 
 
 def _traverse(stack: StackRun) -> Figures:
-    return _figures(stack, _STACK_RUN) | _figures(stack.catch, _CATCH)
+    return _figures(stack) | _figures(stack.catch)
 
 
 def solvent_figures(test: ControlTest) -> Figures:
-    return _figures(test.solvent, _SOLVENT)
+    return _figures(test.solvent)
 
 
 def enclosure_figures(test: ControlTest) -> Figures:
@@ -153,13 +107,26 @@ def run_time(time: datetime, zone: ZoneInfo) -> str:
     return local_time(in_zone(time, zone), zone)
 
 
-def _figures(table: object | None, wording: _Wording) -> Figures:
+def _figures(table: BaseModel | None) -> Figures:
+    """Each figure of the table itself, under the label that its form gives it."""
+    if table is None:
+        return {}
     figures = {}
-    for key, (name, show) in wording.items():
-        value = getattr(table, key) if table else None
-        if value is not None:
-            figures[name] = show(value)
+    for key, field in type(table).model_fields.items():
+        value = getattr(table, key)
+        if value is not None and not isinstance(value, BaseModel):
+            figures[within_a_sentence(field.title or key)] = _as_typed(value, how_shown(field))
     return figures
+
+
+def _as_typed(value: Any, shown: Shown) -> str:
+    if shown.choices:
+        return shown.choices[value]
+    if isinstance(shown.units, as_entered.Measure):
+        return shown.units.as_entered(value)
+    if shown.units == as_entered.PERCENT:
+        return in_percent(value)
+    return f"{digits(value)} {shown.unit}" if shown.unit else digits(value)
 
 
 def _under(heading: str, figures: Figures) -> Figures:

@@ -16,6 +16,7 @@ from ventwatch.history.kinds import (
     TestBody,
     VoidBody,
 )
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import DateTime, Mistake, Paragraph, Table, Text, suggest
 from ventwatch.plant.performance_tests import (
     PerformanceTest,
@@ -23,7 +24,14 @@ from ventwatch.plant.performance_tests import (
     check_sensor_averages,
     share_a_requirement,
 )
-from ventwatch.rules.causes import Circumstance, DowntimeCause, ExcursionCause
+from ventwatch.rules.causes import (
+    CIRCUMSTANCES,
+    DOWNTIME_CAUSES,
+    EXCURSION_CAUSES,
+    Circumstance,
+    DowntimeCause,
+    ExcursionCause,
+)
 from ventwatch.store import entries
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.transaction import Tx
@@ -32,36 +40,58 @@ from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_
 LONGEST_EXCLUSION_DAYS = 366
 CLOCK_SLACK = 5 * MICROS_PER_MINUTE
 """How far ahead of the service's clock a time may be, and still count as past."""
+_EXCLUSION_KINDS = {
+    "calibration": "Calibration",
+    "maintenance": "Maintenance",
+    "idle": "Idle",
+    "run_signal_wrong": "Run signal wrong",
+}
 
 
 class Exclusion(Table):
     kind: Annotated[
         Literal["calibration", "maintenance", "idle", "run_signal_wrong"],
         Field(
+            title="Kind",
             description="Calibration and maintenance become downtime. Idle needs a missing run signal. "
-            "A wrong run signal makes the time count as operating"
+            "A wrong run signal makes the time count as operating",
         ),
+        Shown(choices=_EXCLUSION_KINDS),
     ]
-    start: DateTime
-    end: DateTime
-    channels: Annotated[tuple[Text, ...], Field(description="By default, all but the run signal")] = ()
+    start: Annotated[DateTime, Field(title="Start")]
+    end: Annotated[DateTime, Field(title="End")]
+    channels: Annotated[
+        tuple[Text, ...],
+        Field(title="Channels", description="By default, all but the run signal"),
+        Shown(hint="With none ticked, all of them"),
+    ] = ()
 
 
 class Shutdown(Table):
     """The line was, or will be, really idle."""
 
-    start: DateTime
-    end: DateTime
+    start: Annotated[DateTime, Field(title="Start")]
+    end: Annotated[DateTime, Field(title="End")]
 
 
 class BreachReport(Table):
     """What requirements other than Subpart BBB ask of each breach."""
 
-    during: Annotated[Circumstance | None, Field(description="What the source was doing")] = None
-    excess_emissions: Annotated[
-        Text | None, Field(description="Your estimate for each pollutant, as 12 lb of VOC and 3 lb of HAP; or none")
+    during: Annotated[
+        Circumstance | None,
+        Field(title="During", description="What the source was doing"),
+        Shown(choices=CIRCUMSTANCES),
     ] = None
-    estimate_method: Annotated[Paragraph | None, Field(description="How that was estimated")] = None
+    excess_emissions: Annotated[
+        Text | None,
+        Field(
+            title="Excess emissions",
+            description="Your estimate for each pollutant, as 12 lb of VOC and 3 lb of HAP; or none",
+        ),
+    ] = None
+    estimate_method: Annotated[
+        Paragraph | None, Field(title="Estimate method", description="How that was estimated")
+    ] = None
 
     @property
     def breach_facts(self) -> dict[str, str]:
@@ -77,17 +107,17 @@ class BreachReport(Table):
 
 
 class Note(BreachReport):
-    category: ExcursionCause
-    cause: Paragraph
-    corrective_action: Paragraph
+    category: Annotated[ExcursionCause, Field(title="Kind of cause"), Shown(choices=EXCURSION_CAUSES)]
+    cause: Annotated[Paragraph, Field(title="Cause")]
+    corrective_action: Annotated[Paragraph, Field(title="Corrective action")]
 
 
 class DowntimeNote(BreachReport):
-    start: DateTime
-    end: DateTime
-    category: DowntimeCause
-    cause: Paragraph
-    repair: Paragraph
+    start: Annotated[DateTime, Field(title="Start")]
+    end: Annotated[DateTime, Field(title="End")]
+    category: Annotated[DowntimeCause, Field(title="Kind of cause"), Shown(choices=DOWNTIME_CAUSES)]
+    cause: Annotated[Paragraph, Field(title="Cause")]
+    repair: Annotated[Paragraph, Field(title="Repair")]
 
 
 def site_micros(name: str, time: datetime, zone: ZoneInfo) -> int:

@@ -7,6 +7,7 @@ from pydantic import Field
 from ventwatch.history.entries import Entered, read_in_force
 from ventwatch.history.kinds import NoticeBody
 from ventwatch.history.lineage import Lineage
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import DateTime, Table, Text
 from ventwatch.store.excursions import StoredExcursion
 from ventwatch.store.transaction import Tx
@@ -14,10 +15,12 @@ from ventwatch.times import MICROS_PER_MINUTE
 
 
 class PromptNotice(Table):
-    notified: Annotated[DateTime, Field(description="When the agency was told")]
-    recipient: Annotated[Text, Field(description="The agency, and the person there")]
-    notified_by: Annotated[Text | None, Field(description="By default, you")] = None
-    means: Annotated[Text | None, Field(description="Such as by telephone, with any reference number")] = None
+    notified: Annotated[DateTime, Field(title="Notified at", description="When the agency was told"), Shown(hint="")]
+    recipient: Annotated[Text, Field(title="Who was told", description="The agency, and the person there")]
+    notified_by: Annotated[Text | None, Field(title="Who told them", description="By default, you")] = None
+    means: Annotated[Text | None, Field(title="How", description="Such as by telephone, with any reference number")] = (
+        None
+    )
 
 
 class Notices:

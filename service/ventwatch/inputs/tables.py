@@ -18,6 +18,8 @@ from pydantic import (
     model_validator,
 )
 
+from ventwatch.inputs.labels import Shown
+
 
 class Mistake(ValueError):
     """A wrong entry, at a path below the table that found it."""
@@ -81,7 +83,7 @@ def _storable(text: str) -> str:
 Text = Annotated[
     str, StringConstraints(strict=True, strip_whitespace=True, min_length=1, max_length=4000), AfterValidator(_storable)
 ]
-Paragraph = Annotated[Text, Field(json_schema_extra={"format": "paragraph"})]
+Paragraph = Annotated[Text, Shown(format="paragraph")]
 Identifier = Annotated[str, Field(strict=True), AfterValidator(_identifier)]
 Whole = Annotated[int, Field(strict=True)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]

@@ -5,24 +5,30 @@ from typing import Annotated
 
 from pydantic import Field, StrictBool
 
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import DateTime, Mistake, Number, Table, Text, suggest
 from ventwatch.plant.checks import Reading
+from ventwatch.rules.as_entered import PERCENT
 from ventwatch.rules.checks import Check, channels_of
 from ventwatch.rules.redundancy import Redundancy
 from ventwatch.rules.requirements import BBB
 
 RequirementIds = Annotated[
     Annotated[tuple[Text, ...], Field(min_length=1)] | None,
-    Field(description="Those that it counts for; by default, all. Subpart BBB's id is `bbb`"),
+    Field(title="It counts for", description="Those that it counts for; by default, all. Subpart BBB's id is `bbb`"),
 ]
 
 
 class PerformanceTest(Table):
-    id: Text
-    ended: DateTime
-    passed: StrictBool
-    averages: dict[str, Reading] = {}
-    overall_reduction: Annotated[Number | None, Field(le=1, ge=0, description="R, as a fraction")] = None
+    id: Annotated[Text, Field(title="Test name", description="As on its report")]
+    ended: Annotated[DateTime, Field(title="Last run ended")]
+    passed: Annotated[StrictBool, Field(title="It passed")]
+    averages: Annotated[dict[str, Reading], Field(title="Averages during the test")] = {}
+    overall_reduction: Annotated[
+        Number | None,
+        Field(title="Overall reduction, R", le=1, ge=0, description="R, as a fraction"),
+        Shown(units=PERCENT, hint=""),
+    ] = None
     requirements: RequirementIds = None
 
     def gives_baseline(self, check: Check) -> bool:

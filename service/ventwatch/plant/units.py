@@ -3,6 +3,9 @@
 from fractions import Fraction
 from typing import Literal, get_args
 
+from ventwatch.inputs.labels import UnitChoice
+from ventwatch.rules.unit_factors import PASCALS_PER_INH2O
+
 Unit = Literal["degC", "degF", "inH2O", "Pa", "kPa", "mbar", "ppmv", "pctLEL"]
 
 FileUnit = Literal[Unit, "K", "degR", "psi", "bar", "mmH2O", "ppb"]
@@ -11,7 +14,7 @@ STATE = "state"
 """The unit of a switch, whose samples are 1 or 0."""
 CONCENTRATIONS = ("ppmv", "pctLEL")
 
-# Scale and offset. An inch of water is the conventional one, at 4 °C.
+# Scale and offset.
 _IN_DEGC = {
     "degC": (Fraction(1), Fraction(0)),
     "degF": (Fraction(5, 9), Fraction(-160, 9)),
@@ -19,18 +22,20 @@ _IN_DEGC = {
     "degR": (Fraction(5, 9), Fraction("-273.15")),
 }
 _PASCALS = {
-    "inH2O": "249.08891",
-    "Pa": "1",
-    "kPa": "1000",
-    "mbar": "100",
-    "psi": "6894.757293168",
-    "bar": "100000",
-    "mmH2O": "9.80665",
+    "inH2O": PASCALS_PER_INH2O,
+    "Pa": Fraction(1),
+    "kPa": Fraction(1000),
+    "mbar": Fraction(100),
+    "psi": Fraction("6894.757293168"),
+    "bar": Fraction(100000),
+    "mmH2O": Fraction("9.80665"),
 }
-_IN_PASCALS = {unit: (Fraction(pascals), Fraction(0)) for unit, pascals in _PASCALS.items()}
+_IN_PASCALS = {unit: (pascals, Fraction(0)) for unit, pascals in _PASCALS.items()}
 _IN_PPMV = {"ppmv": (Fraction(1), Fraction(0)), "ppb": (Fraction(1, 1000), Fraction(0))}
 _TEMPERATURE = ("degC", "degF")
 _PRESSURE = ("inH2O", "Pa", "kPa", "mbar")
+# A tester's report may give an average in the other system's unit.
+_ALSO_TYPED_IN = {"degF": "degC", "degC": "degF", "inH2O": "Pa", "Pa": "inH2O", "kPa": "inH2O", "mbar": "inH2O"}
 
 UNITS_OF_ROLE: dict[str, tuple[str, ...]] = {
     "combustion": _TEMPERATURE,
@@ -76,3 +81,14 @@ def conversion(source: str, target: str) -> tuple[Fraction, Fraction] | None:
             (target_scale, target_offset) = family[target]
             return scale / target_scale, (offset - target_offset) / target_scale
     return None
+
+
+def units_offered() -> dict[str, list[UnitChoice]]:
+    """By a channel's unit, those that its average can be typed in. Its own comes first."""
+    offered = {}
+    for own, other in _ALSO_TYPED_IN.items():
+        if scale_and_offset := conversion(other, own):
+            scale, offset = map(float, scale_and_offset)
+            # The record keeps the unit that was chosen, since 1400 °F and 760 °C are equally round.
+            offered[own] = [UnitChoice(symbol(own)), UnitChoice(symbol(other), scale=scale, offset=offset, named=other)]
+    return offered

@@ -129,7 +129,7 @@ def _add_openings(document: Document, test: ControlTest) -> None:
     for opening in test.openings:
         area = AREA.as_entered(opening.square_metres)
         if AREA.typed_in_other_unit(opening.square_metres) is not None:
-            area += f" ({amount(opening.square_metres, AREA.unit)})"
+            area += f" ({amount(opening.square_metres, AREA.own.label)})"
         mean = amount(sum(opening.velocities) / len(opening.velocities), opening.velocity_unit)
         rows.append([opening.name, area, str(len(opening.velocities)), opening.velocities_as_entered, mean])
     header = ["Opening", "Area", "Points", "Velocities", "Face velocity"]

@@ -5,8 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Mistake, Table, Whole
-from ventwatch.rules.as_entered import GAS_VOLUME, MASS
+from ventwatch.rules.as_entered import GAS_VOLUME, MASS, PERCENT
 from ventwatch.rules.working import Amount, Positive, Share, Working, as_written, digits
 
 M3_PER_MG_MOLE = Fraction("2.405e-5")
@@ -15,9 +16,13 @@ _CITATION = "40 CFR 60.543(f)(2)(iv)"
 
 
 class Solvent(Table):
-    method: Literal["25", "25A"]
-    molecular_weight: Positive
-    carbon_atoms: Annotated[Whole | None, Field(ge=1, le=100, description="Method 25 only")] = None
+    method: Annotated[
+        Literal["25", "25A"], Field(title="Test method"), Shown(choices={"25": "Method 25", "25A": "Method 25A"})
+    ]
+    molecular_weight: Annotated[Positive, Field(title="Solvent's molecular weight")]
+    carbon_atoms: Annotated[
+        Whole | None, Field(title="Solvent's carbon atoms", ge=1, le=100, description="Method 25 only")
+    ] = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -27,15 +32,21 @@ class Solvent(Table):
 
 
 class SolventRun(Table):
-    ppmv: Amount
-    background_ppmv: Amount
-    standard_m3: Annotated[Positive, Field(description="Through the capture system in the whole run")]
-    material_used_kg: Positive
-    start_voc_fraction: Annotated[Share, Field(gt=0)]
-    end_voc_fraction: Share
-    reservoir_kg: Annotated[Positive | None, Field(description="At the start, if the fraction falls by over 1.5 %")] = (
-        None
-    )
+    ppmv: Annotated[Amount, Field(title="Captured VOC"), Shown(unit="ppmv")]
+    background_ppmv: Annotated[Amount, Field(title="Background VOC"), Shown(unit="ppmv")]
+    standard_m3: Annotated[
+        Positive,
+        Field(title="Standard volume", description="Through the capture system in the whole run"),
+        Shown(units=GAS_VOLUME),
+    ]
+    material_used_kg: Annotated[Positive, Field(title="Material used"), Shown(units=MASS)]
+    start_voc_fraction: Annotated[Share, Field(title="VOC by weight at the start", gt=0), Shown(units=PERCENT)]
+    end_voc_fraction: Annotated[Share, Field(title="VOC by weight at the end"), Shown(units=PERCENT)]
+    reservoir_kg: Annotated[
+        Positive | None,
+        Field(title="Material in the reservoir", description="At the start, if the fraction falls by over 1.5 %"),
+        Shown(units=MASS),
+    ] = None
 
     @property
     def is_steady(self) -> bool:

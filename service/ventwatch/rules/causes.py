@@ -21,3 +21,9 @@ DOWNTIME_CAUSES: dict[str, str] = {
     "other_known": "Other known causes",
     "unknown": "Unknown causes",
 }
+CIRCUMSTANCES: dict[str, str] = {
+    "normal_operation": "Normal operation",
+    "startup": "Startup",
+    "shutdown": "Shutdown",
+    "malfunction": "Malfunction",
+}

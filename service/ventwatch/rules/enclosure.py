@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, StrictBool, field_validator
 
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Mistake, Table, Text
 from ventwatch.rules.as_entered import AREA, MASS_RATE
 from ventwatch.rules.capture import M3_PER_MG_MOLE
@@ -35,12 +36,15 @@ def criterion(name: str, value: Fraction, at_least: bool, limit: Fraction, unit:
 
 
 class Opening(Table):
-    name: Text
-    square_metres: Positive
+    name: Annotated[Text, Field(title="Name")]
+    square_metres: Annotated[Positive, Field(title="Area"), Shown(units=AREA)]
     velocities: Annotated[
-        tuple[Amount, ...], Field(max_length=1000, description="One for each of 12 or more equal areas")
+        tuple[Amount, ...],
+        Field(title="Face velocities", max_length=1000, description="One for each of 12 or more equal areas"),
     ]
-    velocity_unit: Literal["m/min", "ft/min"] = "m/min"
+    velocity_unit: Annotated[
+        Literal["m/min", "ft/min"], Field(title="Velocity unit"), Shown(choices={"m/min": "m/min", "ft/min": "ft/min"})
+    ] = "m/min"
 
     @field_validator("velocities")
     @classmethod
@@ -64,17 +68,25 @@ class Opening(Table):
 
 
 class SolventUse(Table):
-    name: Text
-    kg_per_hour: Annotated[Positive, Field(description="At the highest rate of use")]
-    molecular_weight: Positive
-    lel_percent: Annotated[Positive, Field(le=100, description="Its lower explosive limit, by volume")]
+    name: Annotated[Text, Field(title="Name")]
+    kg_per_hour: Annotated[
+        Positive, Field(title="Use", description="At the highest rate of use"), Shown(units=MASS_RATE)
+    ]
+    molecular_weight: Annotated[Positive, Field(title="Molecular weight")]
+    lel_percent: Annotated[
+        Positive, Field(title="LEL", le=100, description="Its lower explosive limit, by volume"), Shown(unit="%")
+    ]
 
 
 class Enclosure(Table):
-    seconds_enclosed: Amount
-    reaches_water_bath: StrictBool = False
-    temporary_openings_square_metres: Amount = 0
-    solvents: Annotated[tuple[SolventUse, ...], Field(min_length=1, max_length=20)]
+    seconds_enclosed: Annotated[Amount, Field(title="Seconds enclosed")]
+    reaches_water_bath: Annotated[StrictBool, Field(title="It reaches the water bath")] = False
+    temporary_openings_square_metres: Annotated[
+        Amount, Field(title="Area of temporary openings"), Shown(units=AREA)
+    ] = 0
+    solvents: Annotated[
+        tuple[SolventUse, ...], Field(title="Solvents", min_length=1, max_length=20), Shown(item="Solvent")
+    ]
 
 
 def design_criteria(

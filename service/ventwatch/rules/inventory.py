@@ -8,7 +8,9 @@ from typing import Annotated, Self
 from pydantic import BaseModel, Field, StrictBool, model_validator
 
 from ventwatch.errors import InputError
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Mistake, Table, Text, suggest
+from ventwatch.rules.as_entered import PERCENT, POUNDS
 from ventwatch.rules.emission_factors import AP_42, DOUBTFUL, LISTED_ANALYTES, TOTALS, Factors
 from ventwatch.rules.working import Amount, Result, Share, Working, as_written, digits
 
@@ -18,27 +20,39 @@ _WELL_SPECIATED = 0.9
 
 
 class Activity(Table):
-    source: Annotated[Text, Field(examples=list(AP_42))]
-    pounds: Annotated[Amount, Field(description="Of rubber: removed, for grinding; otherwise processed")]
-    particulate_control: Annotated[Share | None, Field(description="The collector's efficiency; grinding only")] = None
-    pounds_removed: Annotated[Amount | None, Field(description="Retread buffing only")] = None
+    source: Annotated[Text, Field(title="Source", examples=list(AP_42))]
+    pounds: Annotated[
+        Amount, Field(title="Rubber", description="Removed, for grinding; otherwise processed"), Shown(units=POUNDS)
+    ]
+    particulate_control: Annotated[
+        Share | None,
+        Field(title="Particulate control", description="The collector's efficiency; grinding only"),
+        Shown(units=PERCENT),
+    ] = None
+    pounds_removed: Annotated[
+        Amount | None, Field(title="Rubber removed", description="Retread buffing only"), Shown(units=POUNDS)
+    ] = None
 
 
 class Analyte(Table):
-    name: Text
-    factor: Share
+    name: Annotated[Text, Field(title="Name")]
+    factor: Annotated[Share, Field(title="Factor"), Shown(unit="lb/lb")]
 
 
 class OwnFactors(Table):
     """In pounds per pound of rubber."""
 
-    source: Text
-    origin: Annotated[Text, Field(description="Where the figures come from")]
-    voc: Annotated[Share | None, Field(description="Leave out any that is unknown")] = None
-    hap: Share | None = None
-    particulate: Share | None = None
-    grinding: Annotated[StrictBool, Field(description="Per pound removed, all of which is particulate")] = False
-    analytes: tuple[Analyte, ...] = ()
+    source: Annotated[Text, Field(title="Source")]
+    origin: Annotated[Text, Field(title="Origin", description="Where the figures come from")]
+    voc: Annotated[
+        Share | None, Field(title="VOC", description="Leave out any that is unknown"), Shown(unit="lb/lb")
+    ] = None
+    hap: Annotated[Share | None, Field(title="HAP"), Shown(unit="lb/lb")] = None
+    particulate: Annotated[Share | None, Field(title="Particulate"), Shown(unit="lb/lb")] = None
+    grinding: Annotated[
+        StrictBool, Field(title="Grinding", description="Per pound removed, all of which is particulate")
+    ] = False
+    analytes: Annotated[tuple[Analyte, ...], Field(title="Analytes"), Shown(item="Analyte")] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -56,8 +70,14 @@ def _refuse_repeats(names: list[str], table: str, key: str) -> None:
 
 
 class Inventory(Table):
-    activities: Annotated[tuple[Activity, ...], Field(min_length=1, max_length=1000)]
-    factors: Annotated[tuple[OwnFactors, ...], Field(description="Your own, which take the place of AP-42's")] = ()
+    activities: Annotated[
+        tuple[Activity, ...], Field(title="Activities", min_length=1, max_length=1000), Shown(item="Activity")
+    ]
+    factors: Annotated[
+        tuple[OwnFactors, ...],
+        Field(title="Factors", description="Your own, which take the place of AP-42's"),
+        Shown(item="Source's factors"),
+    ] = ()
 
     def tables(self) -> dict[str, Factors]:
         own = {

@@ -7,33 +7,41 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, Field, StrictBool, ValidationInfo, model_validator
 
+from ventwatch.inputs.labels import Shown, UnitChoice
 from ventwatch.inputs.tables import Day, Mistake, Table, Text, Whole
-from ventwatch.rules.as_entered import in_percent
+from ventwatch.rules.as_entered import PERCENT, in_percent
 from ventwatch.rules.standards import (
     LIMITS,
     LOW_VOC_OPERATIONS,
     LOW_VOC_UNDER,
     MONTH_DAYS,
     WATER_BASED_UP_TO,
-    Operation,
-    Standard,
+    NamedOperation,
+    NamedStandard,
     election_doubt,
     is_election,
     use_cap,
 )
+from ventwatch.rules.unit_factors import GRAMS_PER_POUND, LITRES_PER_GALLON
 from ventwatch.rules.working import AS_STORED, Amount, Positive, Result, Share, Working, as_written, digits, filled_in
 
-LITRES_PER_GALLON = Fraction("3.785411784")
-GRAMS_PER_POUND = Fraction("453.59237")
 MOST_MATERIALS = 200
 _LIQUID_GRAMS_PER_LITRE = (400, 2500)
+_DENSITY_DOUBT = "Few liquids have this density. Is the unit right?"
+_VOLUME = (UnitChoice("L", "metric"), UnitChoice("US gal", "us", key="gallons"))
+_DENSITY = (
+    UnitChoice("g/L", "metric", usual=(500, 2000), doubt=_DENSITY_DOUBT),
+    UnitChoice("lb/gal", "us", key="pounds_per_gallon", usual=(4, 17), doubt=_DENSITY_DOUBT),
+)
 
 
 class Liquid(Table):
-    litres: Amount | None = None
-    grams_per_litre: Positive | None = None
-    gallons: Annotated[Amount | None, Field(description="US; in place of litres")] = None
-    pounds_per_gallon: Annotated[Positive | None, Field(description="In place of grams per litre")] = None
+    litres: Annotated[Amount | None, Field(title="Volume"), Shown(units=_VOLUME)] = None
+    grams_per_litre: Annotated[Positive | None, Field(title="Density"), Shown(units=_DENSITY)] = None
+    gallons: Annotated[Amount | None, Field(title="Volume", description="US; in place of litres")] = None
+    pounds_per_gallon: Annotated[Positive | None, Field(title="Density", description="In place of grams per litre")] = (
+        None
+    )
 
     @model_validator(mode="after")
     def _one_unit_each(self) -> Self:
@@ -70,9 +78,17 @@ class Liquid(Table):
 
 
 class Material(Liquid):
-    name: Text | None = None
-    voc_fraction: Annotated[Share, Field(description="By weight, from 0 to 1, with any dilution")]
-    share: Annotated[Share, Field(description="This facility's part of a common supply")] = 1
+    name: Annotated[Text | None, Field(title="Name")] = None
+    voc_fraction: Annotated[
+        Share,
+        Field(title="VOC by weight", description="By weight, from 0 to 1, with any dilution"),
+        Shown(units=PERCENT, hint="With any dilution"),
+    ]
+    share: Annotated[
+        Share,
+        Field(title="Share of the supply", description="This facility's part of a common supply"),
+        Shown(units=PERCENT, hint="Only if other facilities use it too"),
+    ] = 1
 
     @property
     def voc_grams(self) -> Fraction:
@@ -82,12 +98,18 @@ class Material(Liquid):
 class Usage(Table):
     """What was used and made in a month."""
 
-    count: Annotated[Whole | None, Field(ge=0, le=10**12, description="Tires, beads or sidewall components")] = None
+    count: Annotated[
+        Whole | None, Field(title="Units made", ge=0, le=10**12, description="Tires, beads or sidewall components")
+    ] = None
     materials: Annotated[
-        tuple[Material, ...], Field(max_length=MOST_MATERIALS, description="None, for a month with no use")
+        tuple[Material, ...],
+        Field(title="Materials", max_length=MOST_MATERIALS, description="None, for a month with no use"),
+        Shown(item="Material"),
     ]
-    recovered: Liquid | None = None
-    undertread_and_sidewall: Annotated[StrictBool, Field(description="Both were cemented here this month")] = False
+    recovered: Annotated[Liquid | None, Field(title="Solvent recovered")] = None
+    undertread_and_sidewall: Annotated[
+        StrictBool, Field(title="Undertread and sidewall", description="Both were cemented here this month")
+    ] = False
 
     @property
     def voc_grams(self) -> Fraction:
@@ -112,12 +134,20 @@ class Usage(Table):
 
 
 class Month(Usage):
-    operation: Operation
-    standard: Standard
-    days: Annotated[Whole | None, Field(description="28, 29, 30, 31 or 35")] = None
-    overall_reduction: Annotated[Share | None, Field(description="R from an incinerator's latest test")] = None
+    operation: Annotated[NamedOperation, Field(title="Operation")]
+    standard: Annotated[NamedStandard, Field(title="Standard")]
+    days: Annotated[Whole | None, Field(title="Days", description="28, 29, 30, 31 or 35")] = None
+    overall_reduction: Annotated[
+        Share | None,
+        Field(title="Overall reduction, R", description="R from an incinerator's latest test"),
+        Shown(units=PERCENT, hint=""),
+    ] = None
     commenced: Annotated[
-        Day | None, Field(description="For 25 g/tire: when its construction, or latest modification, began")
+        Day | None,
+        Field(
+            title="Construction began",
+            description="For 25 g/tire: when its construction, or latest modification, began",
+        ),
     ] = None
 
     @property

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, field_validator
 
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Mistake, Table
 from ventwatch.rules.working import Percent, Result, Working, as_written
 
@@ -22,7 +23,12 @@ def _to_nearest_five(reading: float) -> float:
 class OpacityRun(Table):
     readings: Annotated[
         tuple[Annotated[Percent, AfterValidator(_to_nearest_five)], ...],
-        Field(max_length=_READINGS_PER_DAY, description="In percent, 15 seconds apart. After a break, add a run"),
+        Field(
+            title="Readings",
+            max_length=_READINGS_PER_DAY,
+            description="In percent, 15 seconds apart. After a break, add a run",
+        ),
+        Shown(format="paragraph"),
     ]
 
     @field_validator("readings")
@@ -34,8 +40,12 @@ class OpacityRun(Table):
 
 
 class Opacity(Table):
-    limit_percent: Annotated[Percent | None, Field(description="For a six-minute average")] = None
-    runs: Annotated[tuple[OpacityRun, ...], Field(min_length=1, max_length=50)]
+    limit_percent: Annotated[
+        Percent | None, Field(title="Limit", description="For a six-minute average"), Shown(unit="%")
+    ] = None
+    runs: Annotated[
+        tuple[OpacityRun, ...], Field(title="Runs", min_length=1, max_length=50), Shown(item="Run", side_by_side=True)
+    ]
 
 
 class OpacityRunResult(Result):

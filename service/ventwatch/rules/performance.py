@@ -9,13 +9,14 @@ from typing import Annotated, NamedTuple, Self
 from pydantic import BaseModel, Field, StrictBool, ValidationInfo, model_validator
 
 from ventwatch.errors import InputError
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import DateTime, Mistake, Table, Text
 from ventwatch.rules.as_entered import FLOW
 from ventwatch.rules.capture import Solvent, SolventRun, solvent_capture
 from ventwatch.rules.enclosure import Criterion, Enclosure, Opening, criterion, design_criteria
 from ventwatch.rules.month import Month, calculate_month
 from ventwatch.rules.stack_run import StackRun, calculate_run, flow_doubts
-from ventwatch.rules.standards import DESIGN_ROUTE_OPERATIONS, LIMITS, OPERATION_NAMES, Operation
+from ventwatch.rules.standards import DESIGN_ROUTE_OPERATIONS, LIMITS, OPERATION_NAMES, NamedOperation
 from ventwatch.rules.working import AS_STORED, Amount, Result, Working, as_written, digits, filled_in, is_approval
 
 _CITATION = "40 CFR 60.543(f)(2)"
@@ -28,9 +29,15 @@ FULL_CAPTURE_ASSUMED = (
 
 
 class Vent(Table):
-    ppmv: Annotated[Amount, Field(le=1e8, description="As carbon")]
-    flow: Annotated[Amount | None, Field(description="Dry standard m³/h")] = None
-    stack: Annotated[StackRun | None, Field(description="A stack run to take the flow from")] = None
+    ppmv: Annotated[Amount, Field(title="VOC", le=1e8, description="As carbon"), Shown(unit="ppmv")]
+    flow: Annotated[
+        Amount | None, Field(title="Dry standard flow", description="Dry standard m³/h"), Shown(units=FLOW, hint="")
+    ] = None
+    stack: Annotated[
+        StackRun | None,
+        Field(title="Flow from a stack traverse", description="A stack run to take the flow from"),
+        Shown(hint=""),
+    ] = None
 
     @model_validator(mode="after")
     def _one_flow(self) -> Self:
@@ -43,26 +50,50 @@ Vents = Annotated[tuple[Vent, ...], Field(max_length=50)]
 
 
 class Run(Table):
-    start: DateTime
-    end: DateTime
-    before: Annotated[Vents, Field(min_length=1, description="Vents into the control device")]
-    after: Annotated[Vents, Field(min_length=1, description="Vents out of it")]
-    fugitive: Annotated[Vents, Field(description="Vents to the air, and from the temporary enclosure")] = ()
-    solvent: Annotated[SolventRun | None, Field(description="For the single-solvent method")] = None
+    start: Annotated[DateTime, Field(title="Start")]
+    end: Annotated[DateTime, Field(title="End")]
+    before: Annotated[
+        Vents,
+        Field(title="Inlet", min_length=1, description="Vents into the control device"),
+        Shown(item="Inlet vent", hint=""),
+    ]
+    after: Annotated[
+        Vents, Field(title="Outlet", min_length=1, description="Vents out of it"), Shown(item="Outlet vent", hint="")
+    ]
+    fugitive: Annotated[
+        Vents,
+        Field(title="Uncaptured", description="Vents to the air, and from the temporary enclosure"),
+        Shown(item="Uncaptured vent"),
+    ] = ()
+    solvent: Annotated[SolventRun | None, Field(title="Single-solvent method")] = None
 
 
 class ControlTest(Table):
-    operation: Operation
-    other_operations: Annotated[tuple[Operation, ...], Field(description="That the device also serves")] = ()
-    runs: Annotated[tuple[Run, ...], Field(max_length=20, json_schema_extra={"initialItems": 3})]
+    operation: Annotated[NamedOperation, Field(title="Operation")]
+    other_operations: Annotated[tuple[NamedOperation, ...], Field(title="The device also serves")] = ()
+    runs: Annotated[
+        tuple[Run, ...], Field(title="Runs", max_length=20), Shown(item="Run", side_by_side=True, initial_items=3)
+    ]
     total_enclosure: Annotated[
-        StrictBool, Field(description="All the VOC is shown to reach the device, so there is no fugitive vent")
+        StrictBool,
+        Field(
+            title="It has a total enclosure",
+            description="All the VOC is shown to reach the device, so there is no fugitive vent",
+        ),
     ] = False
-    two_runs_approval: Annotated[Text | None, Field(description="Who approved using two runs, and when")] = None
-    solvent: Annotated[Solvent | None, Field(description="To find capture by the single-solvent method")] = None
-    openings: Annotated[tuple[Opening, ...], Field(max_length=100, description="The permanent ones")] = ()
-    enclosure: Annotated[Enclosure | None, Field(description="To take the design route")] = None
-    months: Annotated[tuple[Month, ...], Field(max_length=20, description="Of the test, for each per-unit limit")] = ()
+    two_runs_approval: Annotated[
+        Text | None, Field(title="Approval for two runs", description="Only if there are two: who gave it, and when")
+    ] = None
+    solvent: Annotated[Solvent | None, Field(title="Single-solvent method")] = None
+    openings: Annotated[
+        tuple[Opening, ...], Field(title="Permanent openings", max_length=100), Shown(item="Opening")
+    ] = ()
+    enclosure: Annotated[Enclosure | None, Field(title="Enclosure, for the design route")] = None
+    months: Annotated[
+        tuple[Month, ...],
+        Field(title="Months", max_length=20, description="Of the test, for each per-unit limit"),
+        Shown(item="Month"),
+    ] = ()
 
     @property
     def operations(self) -> list[str]:

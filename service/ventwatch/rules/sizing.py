@@ -7,7 +7,9 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Mistake, Table
+from ventwatch.rules.as_entered import POUNDS_PER_HOUR
 from ventwatch.rules.working import Amount, Positive, Result, Working, as_written, digits, filled_in
 
 _CITATION = "Cascade impactor"
@@ -22,13 +24,25 @@ _MEANS = {
 
 class SizingRun(Table):
     cut_microns: Annotated[
-        tuple[Positive, ...], Field(min_length=1, max_length=_MOST_STAGES, description="Of each stage, coarsest first")
+        tuple[Positive, ...],
+        Field(
+            title="Cut diameters", min_length=1, max_length=_MOST_STAGES, description="Of each stage, coarsest first"
+        ),
+        Shown(unit="µm", format="paragraph"),
     ]
     stage_g: Annotated[
-        tuple[Amount, ...], Field(max_length=_MOST_STAGES, description="On each stage. Add a precutter's to the first")
+        tuple[Amount, ...],
+        Field(
+            title="Stage catches", max_length=_MOST_STAGES, description="On each stage. Add a precutter's to the first"
+        ),
+        Shown(unit="g", format="paragraph"),
     ]
-    filter_g: Amount
-    pounds_per_hour: Annotated[Amount | None, Field(description="Of all sizes, to get the rates")] = None
+    filter_g: Annotated[Amount, Field(title="Filter"), Shown(unit="g")]
+    pounds_per_hour: Annotated[
+        Amount | None,
+        Field(title="Particulate rate", description="Of all sizes, to get the rates"),
+        Shown(units=POUNDS_PER_HOUR),
+    ] = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -44,7 +58,9 @@ class SizingRun(Table):
 
 
 class Sizing(Table):
-    runs: Annotated[tuple[SizingRun, ...], Field(min_length=1, max_length=50)]
+    runs: Annotated[
+        tuple[SizingRun, ...], Field(title="Runs", min_length=1, max_length=50), Shown(item="Run", side_by_side=True)
+    ]
 
 
 class FineParticulate(Result):

@@ -5,7 +5,9 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import BaseModel, Field, model_validator
 
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Mistake, Table, Text
+from ventwatch.rules.as_entered import GRAIN_LOADING, POUNDS_PER_HOUR
 from ventwatch.rules.enclosure import Criterion, criterion
 from ventwatch.rules.stack_run import StackRun, StackRunResult, calculate_run
 from ventwatch.rules.working import Positive, Result, Working, as_written, is_approval
@@ -29,11 +31,19 @@ FIGURES = {
 
 
 class Stack(Table):
-    runs: Annotated[tuple[StackRun, ...], Field(min_length=1, max_length=50)]
-    limit_grains_per_dscf: Positive | None = None
-    limit_pounds_per_hour: Positive | None = None
-    limit_pounds_per_pound_removed: Positive | None = None
-    two_runs_approval: Annotated[Text | None, Field(description="Who approved using two runs, and when")] = None
+    runs: Annotated[
+        tuple[StackRun, ...], Field(title="Runs", min_length=1, max_length=50), Shown(item="Run", side_by_side=True)
+    ]
+    limit_grains_per_dscf: Annotated[
+        Positive | None, Field(title="Limit on concentration"), Shown(units=GRAIN_LOADING)
+    ] = None
+    limit_pounds_per_hour: Annotated[Positive | None, Field(title="Limit on rate"), Shown(units=POUNDS_PER_HOUR)] = None
+    limit_pounds_per_pound_removed: Annotated[
+        Positive | None, Field(title="Limit"), Shown(unit="lb per lb removed")
+    ] = None
+    two_runs_approval: Annotated[
+        Text | None, Field(title="Approval for two runs", description="Only if there are two: who gave it, and when")
+    ] = None
 
     @property
     def limits(self) -> dict[str, float]:

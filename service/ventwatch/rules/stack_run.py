@@ -6,7 +6,18 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Mistake, Number, Table
+from ventwatch.rules.as_entered import (
+    BAROMETER,
+    DRAFT,
+    GAS_TEMPERATURE,
+    METERED_VOLUME,
+    NOZZLE,
+    POUNDS_PER_HOUR,
+    ROOT_DRAFT,
+    STACK_AREA,
+)
 from ventwatch.rules.working import Amount, Percent, Positive, Result, Working, as_written, digits, filled_in
 
 STANDARD_RANKINE = 528
@@ -22,32 +33,46 @@ Fahrenheit = Annotated[Number, Field(ge=-459, le=5000)]
 
 
 class Catch(Table):
-    probe_g: Annotated[Amount, Field(description="The rinse of the nozzle and probe, dried")]
-    acetone_blank_g: Annotated[Amount, Field(description="What as much clean acetone leaves")] = 0
-    filter_g: Amount
-    impingers_g: Annotated[Amount | None, Field(description="Reported beside the total, and not in it")] = None
+    probe_g: Annotated[
+        Amount, Field(title="Probe rinse", description="The rinse of the nozzle and probe, dried"), Shown(unit="g")
+    ]
+    acetone_blank_g: Annotated[
+        Amount, Field(title="Acetone blank", description="What as much clean acetone leaves"), Shown(unit="g")
+    ] = 0
+    filter_g: Annotated[Amount, Field(title="Filter"), Shown(unit="g")]
+    impingers_g: Annotated[
+        Amount | None, Field(title="Impingers", description="Reported beside the total, and not in it"), Shown(unit="g")
+    ] = None
 
 
 class StackRun(Table):
-    minutes: Positive
-    barometric_inhg: Positive
-    static_inh2o: Annotated[Number, Field(ge=-1e4, le=1e4)]
-    meter_ft3: Positive
-    meter_factor: Positive
-    meter_degf: Fahrenheit
-    orifice_inh2o: Amount
-    stack_degf: Fahrenheit
-    stack_ft2: Positive
-    mean_root_velocity_head: Annotated[Positive, Field(description="The mean of √Δp, with Δp in inH₂O")]
-    pitot_coefficient: Annotated[Positive, Field(le=1)]
-    nozzle_inches: Positive | None = None
-    water_ml: Amount
-    co2_percent: Percent
-    o2_percent: Percent
-    co_percent: Percent = 0
-    particulate_g: Annotated[Amount | None, Field(description="The catch, if there is one")] = None
-    catch: Annotated[Catch | None, Field(description="In place of its total")] = None
-    rubber_removed_pounds_per_hour: Annotated[Positive | None, Field(description="During the run")] = None
+    minutes: Annotated[Positive, Field(title="Sampling time"), Shown(unit="minutes")]
+    barometric_inhg: Annotated[Positive, Field(title="Barometric pressure"), Shown(units=BAROMETER)]
+    static_inh2o: Annotated[Number, Field(title="Static pressure", ge=-1e4, le=1e4), Shown(units=DRAFT)]
+    meter_ft3: Annotated[Positive, Field(title="Metered volume", description="Vm"), Shown(units=METERED_VOLUME)]
+    meter_factor: Annotated[Positive, Field(title="Meter factor", description="Y")]
+    meter_degf: Annotated[Fahrenheit, Field(title="Meter temperature"), Shown(units=GAS_TEMPERATURE)]
+    orifice_inh2o: Annotated[Amount, Field(title="Orifice ΔH"), Shown(units=DRAFT)]
+    stack_degf: Annotated[Fahrenheit, Field(title="Stack temperature"), Shown(units=GAS_TEMPERATURE)]
+    stack_ft2: Annotated[Positive, Field(title="Stack area"), Shown(units=STACK_AREA)]
+    mean_root_velocity_head: Annotated[
+        Positive,
+        Field(title="Mean √Δp", description="The mean of √Δp, with Δp in inH₂O"),
+        Shown(units=ROOT_DRAFT, hint=""),
+    ]
+    pitot_coefficient: Annotated[Positive, Field(title="Pitot coefficient", le=1, description="Cp")]
+    nozzle_inches: Annotated[Positive | None, Field(title="Nozzle diameter"), Shown(units=NOZZLE)] = None
+    water_ml: Annotated[Amount, Field(title="Water collected"), Shown(unit="mL")]
+    co2_percent: Annotated[Percent, Field(title="CO₂"), Shown(unit="%")]
+    o2_percent: Annotated[Percent, Field(title="O₂"), Shown(unit="%")]
+    co_percent: Annotated[Percent, Field(title="CO"), Shown(unit="%")] = 0
+    particulate_g: Annotated[
+        Amount | None, Field(title="Particulate", description="The catch, if there is one"), Shown(unit="g")
+    ] = None
+    catch: Annotated[Catch | None, Field(title="Catch in its parts", description="In place of its total")] = None
+    rubber_removed_pounds_per_hour: Annotated[
+        Positive | None, Field(title="Rubber removed", description="During the run"), Shown(units=POUNDS_PER_HOUR)
+    ] = None
 
     @property
     def has_catch(self) -> bool:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
-from typing import Literal
+from typing import Annotated, Literal
+
+from ventwatch.inputs.labels import Shown, as_labels
 
 Operation = Literal[
     "undertread",
@@ -78,6 +80,10 @@ OPERATION_NAMES: dict[str, str] = {
     "michelin-c": "Michelin-C-automatic",
 }
 """As they read within a sentence."""
+_STANDARD_NAMES = {"reduction": "Percent reduction", "use": "Monthly VOC use", "per-unit": "Grams per tire or bead"}
+
+NamedOperation = Annotated[Operation, Shown(choices=as_labels(OPERATION_NAMES))]
+NamedStandard = Annotated[Standard, Shown(choices=_STANDARD_NAMES)]
 
 
 def standard_name(operation: str, standard: str) -> str:

@@ -1,13 +1,14 @@
 """Users and tokens of this service's own site."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from ventwatch.access import accounts
 from ventwatch.access.roles import Role
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Table, Text
 from ventwatch.store import credentials
 from ventwatch.times import time_of_micros
@@ -17,13 +18,15 @@ router = APIRouter(tags=["access"], dependencies=[ADMIN])
 
 
 class NewToken(Table):
-    name: Text
-    role: Role
+    name: Annotated[Text, Field(title="Name")]
+    role: Annotated[Role, Field(title="Role"), Shown(choices={role: role.capitalize() for role in get_args(Role)})]
 
 
 class NewUser(NewToken):
-    password: Annotated[str, Field(description="At least 12 characters", json_schema_extra={"format": "password"})]
-    replace: bool = Field(default=True, description="If false, a name that is taken gets 409")
+    password: Annotated[str, Field(title="Password", description="At least 12 characters"), Shown(format="password")]
+    replace: Annotated[
+        bool, Field(title="Replace a user of that name", description="If false, a name that is taken gets 409")
+    ] = True
 
 
 class Removal(Table):

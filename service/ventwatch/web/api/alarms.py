@@ -26,8 +26,8 @@ router = APIRouter(tags=["alarms"])
 
 
 class Shelving(Table):
-    reason: Text
-    minutes: Annotated[Whole, Field(ge=1, le=LONGEST_SHELF_MINUTES, description="At most 12 hours")]
+    reason: Annotated[Text, Field(title="Reason")]
+    minutes: Annotated[Whole, Field(title="Minutes", ge=1, le=LONGEST_SHELF_MINUTES, description="At most 12 hours")]
 
 
 async def current_alarms(context: Context) -> list[Alarm]:

@@ -20,8 +20,9 @@ from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
 from ventwatch.errors import InputError, NotFoundError
 from ventwatch.history.late_facts import Note
 from ventwatch.history.notices import PromptNotice
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Text
-from ventwatch.rules.causes import DowntimeCause
+from ventwatch.rules.causes import DOWNTIME_CAUSES, DowntimeCause
 from ventwatch.store import entries
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
@@ -35,13 +36,20 @@ from ventwatch.web.context import OPERATOR, Context, Ctx, Limit, Span, first_pag
 from ventwatch.web.downloads import Download
 
 router = APIRouter(tags=["breaches"])
-Others = Annotated[tuple[Text, ...], Field(max_length=1000, description="Other breaches of the same event")]
+Others = Annotated[
+    tuple[Text, ...], Field(title="Also for these breaches of the same event", max_length=1000, description="Their ids")
+]
 
 
 class EventNote(Note):
     also: Others = ()
     downtime_category: Annotated[
-        DowntimeCause | None, Field(description="For a breach for missing data, whose downtime this then explains")
+        DowntimeCause | None,
+        Field(
+            title="Kind of cause of the downtime",
+            description="For a breach for missing data, whose downtime this then explains",
+        ),
+        Shown(choices=DOWNTIME_CAUSES, hint=""),
     ] = None
 
 

@@ -4,6 +4,7 @@ import threading
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
+from pydantic import Field
 
 from ventwatch.compliance.calibrations import Calibration, calibration_entry
 from ventwatch.compliance.duties import duties
@@ -33,7 +34,7 @@ _calculating = threading.Lock()  # anyone may ask, and a large inventory takes t
 
 
 class NewControlTest(ControlTest, Reasoned):
-    id: Text
+    id: Annotated[Text, Field(title="Test name", description="As on its report")]
     requirements: RequirementIds = None
 
 

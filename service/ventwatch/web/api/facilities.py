@@ -16,6 +16,7 @@ from ventwatch.errors import InputError
 from ventwatch.files.options import DecimalMark
 from ventwatch.history.entries import new_entry
 from ventwatch.history.kinds import FormulationBody
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Day, Table, Text
 from ventwatch.rules.month import Usage
 from ventwatch.rules.schedules import month_of
@@ -39,14 +40,16 @@ Add = Annotated[
 
 
 class NewMonth(Usage, Reasoned):
-    day: Annotated[Day, Field(description="Any day of the month")]
+    day: Annotated[Day, Field(title="Day", description="Any day of the month")]
 
 
 class FormulationEvent(Table):
     event: Annotated[
-        Literal["reported", "changed"], Field(description="Data went to the agency, or the material changed")
+        Literal["reported", "changed"],
+        Field(title="Event", description="Data went to the agency, or the material changed"),
+        Shown(choices={"reported": "Reported", "changed": "Changed"}),
     ]
-    day: Day
+    day: Annotated[Day, Field(title="Day")]
 
 
 class NewFormulationEvent(FormulationEvent, Reasoned):

@@ -12,6 +12,7 @@ from ventwatch.history import late_facts
 from ventwatch.history.backdating import Backdating, backdating_entry, void_entries
 from ventwatch.history.devices import load_history
 from ventwatch.history.kinds import WhichClock
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Paragraph, Table
 from ventwatch.record.changes import amending
 from ventwatch.record.changes.amending import Amendment, Drafter
@@ -34,7 +35,7 @@ Corrects = Annotated[
 
 
 class Reasoned(Table):
-    why: Paragraph
+    why: Annotated[Paragraph, Field(title="Reason for this entry")]
 
 
 class NewTest(StatedTest, Reasoned):
@@ -44,7 +45,10 @@ class NewTest(StatedTest, Reasoned):
 class Caused(Reasoned):
     cause: Annotated[
         Paragraph | None,
-        Field(description="Why the time is excluded. By default it is `why`, and a correction keeps the earlier cause"),
+        Field(
+            title="New cause",
+            description="Why the time is excluded. By default it is `why`, and a correction keeps the earlier cause",
+        ),
     ] = None
 
 
@@ -61,7 +65,11 @@ class NewShutdown(late_facts.Shutdown, Reasoned):
 
 
 class ClockChoice(Reasoned):
-    clock: Annotated[WhichClock, Field(description="The one from before its step back, or the one from after it")]
+    clock: Annotated[
+        WhichClock,
+        Field(title="Clock", description="The one from before its step back, or the one from after it"),
+        Shown(choices={"earlier": "The one before the step", "later": "The one after the step"}, hint=""),
+    ]
 
 
 class Head(BaseModel):

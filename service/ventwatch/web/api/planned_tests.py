@@ -1,8 +1,10 @@
 """Tests that are planned, those that a change calls for, and the sending of their results."""
 
 from collections.abc import Iterator
+from typing import Annotated
 
 from fastapi import APIRouter
+from pydantic import Field
 
 from ventwatch.compliance.deadlines_of_tests import ResultsSent, TestDeadlines, results_entry
 from ventwatch.compliance.months import Facilities
@@ -17,6 +19,7 @@ from ventwatch.compliance.tests_due import (
 )
 from ventwatch.history.devices import load_histories, load_history
 from ventwatch.history.site import recorded_requirements
+from ventwatch.inputs.tables import Paragraph
 from ventwatch.plant.performance_tests import counts_for
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
@@ -33,11 +36,11 @@ class NewTestPlan(TestPlan, Reasoned):
 
 
 class NewResultsSent(ResultsSent, Reasoned):
-    pass
+    why: Annotated[Paragraph, Field(title="How they were sent, or the receipt")]
 
 
 class NewRetestCall(RetestCall, Reasoned):
-    pass
+    why: Annotated[Paragraph, Field(title="What changed, or who asked")]
 
 
 @router.post("/devices/{device}/test-plans", dependencies=[ENGINEER])

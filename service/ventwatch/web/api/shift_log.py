@@ -17,9 +17,11 @@ router = APIRouter(tags=["history"])
 
 
 class LogLine(Table):
-    text: Paragraph
-    device: Annotated[Text | None, Field(description="If it is about one")] = None
-    alarm: Annotated[Paragraph | None, Field(description="If it comments on an alarm: what that said")] = None
+    text: Annotated[Paragraph, Field(title="What happened")]
+    device: Annotated[Text | None, Field(title="Device", description="If it is about one")] = None
+    alarm: Annotated[
+        Paragraph | None, Field(title="Alarm", description="If it comments on an alarm: what that said")
+    ] = None
 
 
 @router.post("/log", status_code=201, dependencies=[OPERATOR])

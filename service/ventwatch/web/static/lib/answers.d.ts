@@ -762,7 +762,7 @@ export interface UnitChoice {
   named?: string;
 }
 
-/** JSON Schema. From `label` on, the keywords are the console's own. */
+/** JSON Schema. From `hint` on, the keywords are those of `Shown`, in inputs/labels.py. */
 export interface Schema {
   $ref?: string;
   anyOf?: Schema[];
@@ -779,6 +779,11 @@ export interface Schema {
   minItems?: number;
   readOnly?: boolean;
   label?: string;
+  /** Shown in place of the description. */
+  hint?: string;
+  /** The only unit that it can be typed in. */
+  unit?: string;
+  unitsByChannelUnit?: Record<string, UnitChoice[]>;
   labels?: Record<string, string>;
   initialItems?: number;
   /** What one of a list's items is called. */

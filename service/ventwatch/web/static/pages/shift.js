@@ -15,6 +15,7 @@ import { may, post, settings } from "../lib/api.js";
 import { button, el, fill, heading, load } from "../lib/dom.js";
 import { now } from "../lib/live.js";
 import { deviceIdsInPlant, deviceName } from "../lib/names.js";
+import { schemaOf } from "../lib/schemas.js";
 import { asked } from "../lib/page-query.js";
 import { DAY, HOUR, inputTime, isoTime, momentOf, SECOND, siteDay } from "../lib/time.js";
 
@@ -73,10 +74,11 @@ function refresh() {
   pagedTable(entries, "/entries", { ...newest, kind: OTHER_KINDS }, entryColumns(refresh));
 }
 
-function writeLine() {
+async function writeLine() {
   const labels = Object.fromEntries(deviceIdsInPlant().map((id) => [id, deviceName(id)]));
-  const text = { type: "string", format: "paragraph", label: "What happened" };
-  const device = { enum: deviceIdsInPlant(), labels, label: "Device", description: "If it is about one" };
+  const { properties } = await schemaOf("LogLine");
+  const text = properties.text;
+  const device = { ...properties.device, enum: deviceIdsInPlant(), labels };
   openForm({
     title: "Write in the shift log",
     intro: "It is sealed into the record, under your name.",

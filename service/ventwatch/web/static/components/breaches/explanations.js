@@ -165,7 +165,7 @@ async function causeSchema(breach, differing) {
  * @returns {Schema}
  */
 function withOthers(schema, breach, differing, description) {
-  const { also: _, ...own } = schema.properties;
+  const { also: allOthers, ...own } = schema.properties;
   const others = othersOf(breach);
   if (!others.length) return { ...schema, properties: own };
   const labels = Object.fromEntries(others.map((other) => {
@@ -176,7 +176,7 @@ function withOthers(schema, breach, differing, description) {
     ];
   }));
   const items = { enum: Object.keys(labels), labels };
-  const also = { type: "array", label: "Also for these breaches of the same event", description, items };
+  const also = { ...allOthers, description, items };
   return { ...schema, properties: { ...own, also } };
 }
 

@@ -2,12 +2,11 @@
 /** @import { Device, Entry } from "../../lib/answers.d.ts" */
 /** @import { Done } from "./late-facts.js" */
 import { devicePath, get, upload } from "../../lib/api.js";
-import { symbol } from "../../lib/format.js";
 import { facilityName } from "../../lib/names.js";
+import { schemaOf } from "../../lib/schemas.js";
 import { correctCause, explainDowntime } from "../breaches/explanations.js";
 import { enterMonth } from "./facility-forms.js";
 import { openForm } from "../forms/dialog.js";
-import { CHANNEL_UNITS } from "../forms/field-words.js";
 import { filePicker } from "../forms/inputs.js";
 import { confirmShutdown, enterCalibration, enterExclusion } from "./late-facts.js";
 import { enterRuns, enterTest, requirementsOf } from "./test-forms.js";
@@ -53,7 +52,7 @@ export async function correctEntry(entry, done) {
  * @param {Device} device
  * @param {Done} done
  */
-function correctTest({ number, details }, device, done) {
+async function correctTest({ number, details }, device, done) {
   const all = requirementsOf(device);
   const requirements = details.requirements ?? (all.length > 1 ? all : undefined);
   if (details.calculation) {
@@ -65,9 +64,10 @@ function correctTest({ number, details }, device, done) {
     [role, byUnit],
   ) => [role, byUnit[device.channels[role]?.unit]]);
   const averages = Object.fromEntries(inOwnUnits);
+  const { unitsByChannelUnit = {} } = (await schemaOf("NewTest")).properties.averages;
   for (const [role, byUnit] of Object.entries(details.entered_as ?? {})) {
     const [[unit, value]] = Object.entries(byUnit);
-    const isOffered = CHANNEL_UNITS[device.channels[role]?.unit]?.slice(1).some(({ label }) => label === symbol(unit));
+    const isOffered = unitsByChannelUnit[device.channels[role]?.unit]?.some(({ named }) => named === unit);
     if (isOffered) averages[role] = { value, unit };
   }
   const initial = { ...details, averages, requirements };

@@ -43,8 +43,8 @@ export function openFactForm({ title, path, schema, initial, corrects, done }) {
  */
 async function exclusionSchema(name, { corrects, cause }) {
   const schema = await schemaOf(name);
-  const { cause: _, why, ...others } = schema.properties;
-  const newCause = { type: "string", label: "New cause", description: `Leave it empty to keep “${cause}”` };
+  const { cause: causeField, why, ...others } = schema.properties;
+  const newCause = { type: "string", title: causeField.title, hint: `Leave it empty to keep “${cause}”` };
   const reason = { ...why, description: "Why it is being corrected" };
   schema.properties = corrects ? { ...others, cause: newCause, why: reason } : { ...others, why };
   return schema;
@@ -74,7 +74,7 @@ export async function enterCalibration(device, done, start = {}) {
     return !device.channels[role].of.length && device.channels[role].unit !== "state";
   });
   const labels = sensors.map((role) => [role, `${channelName(role)}, in ${symbol(device.channels[role].unit)}`]);
-  schema.properties.channel = { enum: sensors, labels: Object.fromEntries(labels), label: "Sensor" };
+  schema.properties.channel = { ...schema.properties.channel, enum: sensors, labels: Object.fromEntries(labels) };
   const path = `${devicePath(device.id)}/calibrations`;
   openFactForm({ title: `Record a calibration on ${device.name}`, path, schema, done, ...start });
 }
@@ -87,7 +87,7 @@ export async function enterCalibration(device, done, start = {}) {
 export async function enterExclusion(device, done, start = {}) {
   const schema = await exclusionSchema("NewExclusion", start);
   const items = channelChoice(measuredRoles(device));
-  schema.properties.channels = { type: "array", items, description: "With none ticked, all of them" };
+  schema.properties.channels = { ...schema.properties.channels, items };
   const path = `${devicePath(device.id)}/exclusions`;
   openFactForm({ title: `Exclude time from ${device.name}`, path, schema, done, ...start });
 }
@@ -134,7 +134,7 @@ function clockLabels({ undated, start, end }) {
 export async function chooseClock(setAside, done) {
   const schema = await schemaOf("ClockChoice");
   const labels = clockLabels(setAside);
-  schema.properties.clock = { enum: Object.keys(labels), labels };
+  schema.properties.clock = { ...schema.properties.clock, enum: Object.keys(labels), labels };
   openFactForm({
     title: "Which clock was right?",
     path: `/entries/${setAside.entry}/clock`,

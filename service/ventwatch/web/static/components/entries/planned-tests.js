@@ -34,8 +34,6 @@ export function planFacilityTest(facility, done) {
 async function planTest(name, subjectPath, done) {
   const path = `${subjectPath}/test-plans`;
   const schema = await schemaOf("NewTestPlan", ["day", "notified"]);
-  schema.properties.day.label = "Day of the test";
-  schema.properties.notified.label = "Agency notified on";
   openForm({
     title: `Plan a test of ${name}`,
     intro: "The agency needs 30 days' notice, and more under some requirements, such as the tire NESHAP's 60. " +
@@ -61,7 +59,6 @@ async function planTest(name, subjectPath, done) {
 export async function callForRetest(device, done) {
   const path = `${devicePath(device.id)}/retests`;
   const schema = await schemaOf("NewRetestCall", ["day", "due"]);
-  schema.properties.why.label = "What changed, or who asked";
   openForm({
     title: `Call for a retest of ${device.name}`,
     intro: "Under 60.543(b), a test is repeated when the device or its capture system is run under other conditions, " +
@@ -93,19 +90,14 @@ export async function recordResultsSent(device, done) {
   const requirements = requirementsOf(device);
   const { properties } = schema;
   properties.test = {
-    type: "string",
-    label: "Test",
+    ...properties.test,
     enum: tests,
     labels: Object.fromEntries(tests.map((id) => [id, id])),
   };
-  properties.sent.label = "Sent on";
   properties.requirements = {
-    type: "array",
-    label: "Sent for",
-    description: "If none is ticked, for all that the test counts for",
+    ...properties.requirements,
     items: { enum: requirements, labels: Object.fromEntries(requirements.map((id) => [id, requirementName(id)])) },
   };
-  properties.why.label = "How they were sent, or the receipt";
   openForm({
     title: `Record that a test's results were sent, for ${device.name}`,
     intro: "To correct the day, enter it again.",

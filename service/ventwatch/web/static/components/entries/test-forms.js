@@ -2,10 +2,9 @@
 /** @import { Device, ObjectSchema, Schema, UnitChoice } from "../../lib/answers.d.ts" */
 /** @import { Done, Start } from "./late-facts.js" */
 import { devicePath } from "../../lib/api.js";
-import { quantity, symbol, unitNamed } from "../../lib/format.js";
+import { quantity, symbol } from "../../lib/format.js";
 import { channelName, requirementName } from "../../lib/names.js";
 import { schemaOf } from "../../lib/schemas.js";
-import { CHANNEL_UNITS } from "../forms/field-words.js";
 import { measuredRoles, openFactForm } from "./late-facts.js";
 
 const USUAL_CHANGE = 0.25;
@@ -30,7 +29,10 @@ function testHeading(schema, device, { corrects, initial }) {
   const ids = [...new Set([...requirementsOf(device), ...stated])];
   if (ids.length < 2 && !stated.length) return { id };
   const labels = Object.fromEntries(ids.map((one) => [one, requirementName(one)]));
-  return { id, requirements: { type: "array", items: { enum: ids, labels } } };
+  return {
+    id,
+    requirements: { title: schema.properties.requirements.title, type: "array", items: { enum: ids, labels } },
+  };
 }
 
 /**
@@ -55,11 +57,12 @@ function nearBaseline(units, device, role) {
 
 /**
  * The API takes averages of any channels; the form asks for those of this device that can have a baseline.
+ * @param {Schema} averages As the API has them.
  * @param {Device} device
  * @param {Start} start
  * @returns {Schema}
  */
-function averagesSchema(device, { initial }) {
+function averagesSchema({ title, unitsByChannelUnit = {} }, device, { initial }) {
   const sensors = Object.values(device.channels).flatMap((channel) => channel.of);
   const checked = Object.values(device.checks).flatMap((check) => check.channels);
   const stated = Object.keys(initial?.averages ?? {});
@@ -69,12 +72,10 @@ function averagesSchema(device, { initial }) {
     const { unit } = device.channels[role];
     const isSensorOnly = sensors.includes(role) && !checked.includes(role);
     if ((unit === "state" || isSensorOnly) && !stated.includes(role)) continue;
-    const [own, ...others] = CHANNEL_UNITS[unit] ?? [{ label: symbol(unit) }];
-    // The record keeps the unit that was chosen, since 1400 °F and 760 °C are equally round.
-    const units = [own, ...others.map((other) => ({ ...other, named: unitNamed(other.label) }))];
+    const units = unitsByChannelUnit[unit] ?? [{ label: symbol(unit) }];
     properties[role] = { type: "number", label: channelName(role), units: nearBaseline(units, device, role) };
   }
-  return { label: "Averages during the test", properties };
+  return { title, properties };
 }
 
 /**
@@ -85,7 +86,7 @@ function averagesSchema(device, { initial }) {
 export async function enterTest(device, done, start = { initial: { passed: true } }) {
   const schema = await schemaOf("NewTest");
   const { ended, passed, overall_reduction, why } = schema.properties;
-  const averages = averagesSchema(device, start);
+  const averages = averagesSchema(schema.properties.averages, device, start);
   const { id, ...requirements } = testHeading(schema, device, start);
   schema.properties = { id, ended, passed, overall_reduction, ...requirements, averages, why };
   schema.required?.push("averages");

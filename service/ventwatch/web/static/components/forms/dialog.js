@@ -4,8 +4,8 @@
 /** @import { FormValues } from "./fields.js" */
 import { button, el, fill, messageOf } from "../../lib/dom.js";
 import { forgetDraft, keepDraft, readDraft, retype } from "./drafts.js";
-import { inFormWords } from "./field-words.js";
 import { fieldsOf } from "./fields.js";
+import { inFormWords } from "./refusals.js";
 
 /** @typedef {(body: FormValues) => Promise<Content>} Action */
 /**
@@ -155,7 +155,7 @@ class FormDialog {
     try {
       await (this.#isReadyToSave ? this.#save() : this.#preview());
     } catch (error) {
-      this.#problem.textContent = inFormWords(messageOf(error));
+      this.#problem.textContent = inFormWords(messageOf(error), this.#schema);
       if (!this.#isReadyToSave) fill(this.#result);
     }
     this.#submitButton.disabled = false;

@@ -4,7 +4,6 @@ import { el } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
 import { resolved } from "../../lib/schemas.js";
 import { hasOffset, inputTime, SITE_ZONE } from "../../lib/time.js";
-import { worded } from "./field-words.js";
 import { inputFor, valueOf } from "./inputs.js";
 import { listField } from "./list-field.js";
 import { measureField } from "./measure-field.js";
@@ -27,7 +26,7 @@ import { measureField } from "./measure-field.js";
 export function fieldsOf(schema, initial = {}, required = true) {
   const requiredNames = required ? schema.required ?? [] : [];
   const properties = Object.entries(schema.properties ?? {});
-  const schemas = new Map(properties.map(([name, property]) => [name, worded(name, resolved(property))]));
+  const schemas = new Map(properties.map(([name, property]) => [name, resolved(property)]));
   const otherUnits = [...schemas.values()].flatMap(({ units = [] }) => units.map((unit) => unit.key));
   /** @type {Map<string, Field>} */
   const fields = new Map();
@@ -57,8 +56,10 @@ export function fieldsOf(schema, initial = {}, required = true) {
  * @returns {Field}
  */
 function fieldOf(schema, name, required, values) {
-  const hint = schema.description ? el("span.soft", {}, schema.description) : null;
-  const caption = { title: schema.label ?? name, hint, required };
+  const note = schema.hint ?? schema.description;
+  const hint = note ? el("span.soft", {}, note) : null;
+  const label = schema.label ?? schema.title ?? words(name);
+  const caption = { title: schema.unit ? `${label}, ${schema.unit}` : label, hint, required };
   const itemSchema = resolved(schema.items ?? {});
   const initial = values[name] ?? undefined;
   if (schema.units) return measureField(name, schema.units, caption, values);

@@ -9,6 +9,8 @@ import { refuseCommas, refuseThousands } from "./commas.js";
 
 /** @type {Record<string, string>} */
 const TYPE_BY_FORMAT = { "date-time": "datetime-local", date: "date", password: "password" };
+/** How many have been made, so that each has an id of its own. */
+let suggestionLists = 0;
 
 /**
  * @param {Schema} schema
@@ -75,7 +77,7 @@ function choiceInput(values, labels, initial) {
  * @param {string} value
  */
 function typedInput(schema, value) {
-  if (schema.examples) return suggestingInput(`choices-${schema.title}`, schema.examples, value);
+  if (schema.examples) return suggestingInput(schema.examples, value);
   if (schema.format === "paragraph") return el("textarea", { rows: 2, value });
   const plainType = isNumeric(schema) ? "number" : "text";
   const type = TYPE_BY_FORMAT[schema.format ?? ""] ?? plainType;
@@ -89,11 +91,12 @@ function typedInput(schema, value) {
 }
 
 /**
- * @param {string} listId
  * @param {string[]} suggestions
  * @param {string} value
  */
-function suggestingInput(listId, suggestions, value) {
+function suggestingInput(suggestions, value) {
+  suggestionLists += 1;
+  const listId = `suggestions-${suggestionLists}`;
   const options = suggestions.map((suggestion) => el("option", { value: suggestion }));
   const input = el("input", { value }, el("datalist", { id: listId }, options));
   input.setAttribute("list", listId);

@@ -7,7 +7,7 @@ import { button, el } from "../../lib/dom.js";
 import { channelName, checkName } from "../../lib/names.js";
 import { showWarnings } from "../documents.js";
 import { openForm } from "../forms/dialog.js";
-import { inFormWords } from "../forms/field-words.js";
+import { inFormWords } from "../forms/refusals.js";
 import { showOutcome } from "./change-preview.js";
 
 export const BBB = "bbb";
@@ -158,7 +158,7 @@ function withNames(line) {
   if (!section) return line;
   const names = [plant.running[section]?.[id]?.name ?? id];
   if (part) names.push(part === "checks" ? checkName(id, key) : channelName(key));
-  return `${names.join(", ")}: ${inFormWords(rest)}`;
+  return `${names.join(", ")}: ${inFormWords(rest, {})}`;
 }
 
 /**
