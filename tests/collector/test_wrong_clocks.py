@@ -57,14 +57,14 @@ def test_a_start_a_year_ahead_costs_only_its_own_time_and_its_excursion_stays_in
     assert (doubt.in_doubt, [row.worst for row in doubt.excursions]) == (True, [700])
     assert len(report.excursions) == 1
     assert any(point.startswith("Time in doubt") for point in report.unexplained)
-    assert "1 excursion lies in minutes that were set aside" in report.headline
+    assert "not counted, because of a clock error, show 1 excursion" in report.headline
 
     with pytest.raises(InputError, match="set it right first"):
         edge.choose(doubt.entry, "earlier")
     edge.choose(doubt.entry, "later")
     [settled] = edge.report().set_aside
     assert (settled.in_doubt, len(settled.excursions)) == (False, 1)
-    assert any("readings past its limit were set aside" in point for point in edge.report().unexplained)
+    assert any("readings past its limit are not counted" in point for point in edge.report().unexplained)
     assert edge.report(date(2026, 7, 1), date(2026, 12, 31)).set_aside == []
 
 

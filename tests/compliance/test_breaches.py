@@ -74,7 +74,7 @@ async def test_each_excursion_gets_its_own_cause_back_when_a_merge_is_undone(tro
         assert [(row.fate, row.why, row.earlier_facts) for row in report.revised_excursions] == [
             ("removed", "a loose wire", [])
         ]
-        assert "Late facts and exclusions have removed 1 excursion." in report.headline
+        assert "Later entries and exclusions have removed 1 excursion." in report.headline
 
 
 async def test_a_record_whose_predecessors_were_mixed_reads_right(troubled, db):
@@ -214,7 +214,7 @@ async def test_missing_data_that_grows_keeps_what_was_written_and_lacks_the_rest
         assert (await plant.get(f"/breaches/{grown['id']}"))["written"][grown["id"]]["cause"] == "TC broke"
         assert [row.cause for row in plant.report("neshap").missing_data] == [None]
         pdf = " ".join(plant.pdf("neshap").split())
-        assert "TC broke; Calibration: the yearly check. The rest of it is UNEXPLAINED" in pdf
+        assert "TC broke; Calibration: the yearly check. The rest of the downtime is UNEXPLAINED" in pdf
         assert "5 lb" in pdf
 
         await plant.post(f"/breaches/{grown['id']}/notes", broke)
@@ -278,4 +278,4 @@ async def test_a_late_notice_is_a_breach_of_the_requirement_that_set_the_deadlin
         late = (await plant.breaches(kind="late_notice"))[0]
         assert (late["cause"], (await plant.excursions())[0]["cause"]) == ("a holiday", None)
         points = [point.text for point in plant.report("permit").open_points if point.kind == "notices"]
-        assert "North oxidizer: 1 deviation was notified LATE." in points
+        assert "North oxidizer: 1 deviation was reported to the agency LATE." in points

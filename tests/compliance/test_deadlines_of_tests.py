@@ -42,7 +42,7 @@ async def test_short_notice_and_late_results_are_lapses_of_their_own_half_years(
         assert lapses(db, *first_half) == ["no notice to the agency is on record for the test of 2026-05-20"]
         await live.post(f"{DEVICE}/test-plans", {"day": "2026-05-20", "notified": "2026-03-22", "why": "told"})
         assert lapses(db, *first_half) == [
-            "the agency was told on 2026-03-22 of the test of 2026-05-20, which is not 60 days' notice"
+            "the agency was told on 2026-03-22 of the test of 2026-05-20, which is less than 60 days' notice"
         ]
         await live.post(f"{DEVICE}/test-plans", {"day": "2026-05-20", "notified": "2026-03-21", "why": "typo"})
         assert lapses(db, *first_half) == []

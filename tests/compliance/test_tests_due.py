@@ -133,7 +133,7 @@ async def test_a_low_voc_facility_that_stops_being_one_owes_its_months_again(run
         assert "month" not in [duty["kind"] for duty in await live.all_items("/duties")]
         await enter(live, "b", "2026-09-01", 1, count=1000)
         owed = [duty["what"] for duty in await live.all_items("/duties") if duty["kind"] == "month"]
-        assert owed == ["Enter the month 2026-10-01 to 2026-10-31"]
+        assert owed == ["Enter the monthly figures for 2026-10-01 to 2026-10-31"]
 
 
 async def test_the_summary_names_the_facilities_that_a_device_served_in_the_period(running, db):
@@ -154,11 +154,11 @@ async def test_a_failed_test_is_an_open_point_and_a_duty_until_one_passes(runnin
     async with running(site, lambda *_: 800, OCTOBER) as live:
         await live.post("/devices/unit-1/tests", TEST | {"ended": "2026-05-10T15:00:00", "passed": False})
         assert await due(live) == [("retest", "2026-05-10", True)]
-        assert points(db, site, "failed") == ["unit-1: its test of 2026-05-10 failed, and none has passed since."]
+        assert points(db, site, "failed") == ["unit-1: its test of 2026-05-10 failed, and no test has passed since."]
         assert points(db, site, "failed", last_day=date(2026, 5, 9)) == []
         await live.post("/devices/unit-1/tests", TEST | {"id": "c", "ended": "2026-08-01T15:00:00"})
         assert await due(live) == []
-        assert points(db, site, "failed, and none passed until 2026-08-01")
+        assert points(db, site, "failed, and no test passed until 2026-08-01")
 
 
 async def test_each_attempt_needs_a_notice_of_its_own(running, db):

@@ -13,6 +13,7 @@ from pypdf import PdfReader
 from tests.support.breaches import APRIL, DAYS, QUARTER, TRIPS, a_test, at, month, note
 from tests.support.clock import micros
 from ventwatch.jobs.reporting import ReportOrder, issue_report
+from ventwatch.reports.differences import differences
 from ventwatch.reports.rendering.formats import render_with_charts, report_charts
 from ventwatch.reports.sections import SECTIONS
 from ventwatch.store.entries import Author
@@ -138,19 +139,19 @@ async def test_each_kind_of_change_outdates_a_report_and_undoing_it_does_not(tro
         await plant.post("/facilities/tread/months", month(12.82))
         await plant.issue(QUARTER, "permit")
 
-        def differences():
+        def amendments():
             return " ".join(plant.report("permit").earlier_copy.differences)
 
         await plant.void(await plant.enter_test(1650))
         await plant.void(await plant.exclude(TRIPS[1], TRIPS[1] + 1))
-        assert differences() == ""
+        assert amendments() == ""
         assert not (await plant.all_items("/reports"))[0]["outdated"]
         await plant.exclude(100, 101)
-        assert "monitor downtime was 8 h 00 min, and is now 9 h 00 min" in differences()
+        assert "monitor downtime was 8 h 00 min, and is now 9 h 00 min" in amendments()
         await plant.post(f"/breaches/{(await plant.excursions())[0]['id']}/notes", note("a trip"))
-        assert "it now has a cause" in differences()
+        assert "it now has a cause" in amendments()
         await plant.post("/facilities/tread/months", month(11))
-        assert "VOC emissions were 11 g/tire" in differences()
+        assert "VOC emissions were 11 g/tire" in amendments()
 
 
 async def test_what_an_issued_permit_report_did_not_know_outdates_it(troubled, db):
@@ -175,7 +176,7 @@ async def test_what_an_issued_permit_report_did_not_know_outdates_it(troubled, d
 
         await plant.post("/facilities/tread/months", month(12.82, "2026-03-01"), corrects=number)
     async with troubled(NO_DEADLINE, NO_INCLUDES) as plant:
-        assert "It listed 0 breaches under that, and the record has 1." in now()[1]
+        assert "The report listed 0 breaches under that requirement, and the record now has 1." in now()[1]
         assert "include" in plant.report("permit", LAST_DAY).changes[-1].what
 
 
@@ -249,3 +250,15 @@ async def test_a_sensor_that_failed_before_the_period_was_out_of_control_in_it(t
             check |= {"start": at(hour), "end": at(hour + 0.1), "points": [{"reference": 1500, "reading": reading}]}
             await plant.post("/devices/rto-1/calibrations", check)
         assert "a monitor was out of control" in plant.report("bbb", LAST_DAY).statements[-1]
+
+
+async def test_a_gap_in_an_earlier_releases_words_is_no_difference(troubled):
+    async with troubled() as plant:
+        now = plant.report("permit")
+    issued = now.model_copy(deep=True)
+    now.included[0].gaps.append("some readings are not counted because of a clock error")
+    [difference] = differences(issued, now)
+    assert difference.startswith("The issued report did not say that under")
+
+    issued.included[0].gaps.append("readings were set aside because of the clock")
+    assert differences(issued, now) == []

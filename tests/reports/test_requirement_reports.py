@@ -93,7 +93,7 @@ async def test_a_breach_is_filed_with_all_that_the_rules_ask(record, running):
         "Control equipment problems. Lost air",
         "During Malfunction",
         "=12 lb of VOC",
-        "it was given LATE",
+        "the notice was given LATE",
         "by the admin to the district",
     ):
         assert words in permit

@@ -162,7 +162,7 @@ async def test_an_issued_report_is_kept_unchanged_and_its_text_stays_text(week, 
     for text in (
         "#set *not markup*",
         "Wire",
-        "no month is on record",
+        "no monthly result is on record",
         "No time was assumed",
         "00:31 47.866667",
     ):

@@ -1,6 +1,7 @@
 """No result says "no excursion" without saying what was not judged."""
 
 import json
+import zipfile
 
 import pytest
 
@@ -12,7 +13,9 @@ from tests.support.pdfs import pages_of, text_of
 from tests.support.records import DIP
 from ventwatch.plant.file import load_plant
 from ventwatch.record.changes.plant_sync import adopt
+from ventwatch.reports.sections.definitions import MEANING_OF_JUDGED
 from ventwatch.store.entries import Author
+from ventwatch.views.devices.device_time import DeviceTime
 
 PLANT = DIP / "plant.toml"
 WITH_RUN_SIGNAL = PLANT.read_text().replace("[[devices", 'operating = { column = "RUN" }\n[[devices')
@@ -57,7 +60,7 @@ def test_cold_time_that_no_period_judged_is_said_in_every_result(case, ventwatch
     assert "no excursions" not in checked.out
     assert "was past the limit" in ventwatch("check", plant, data, "--format", "csv").err
     for outcome in (checked, entered):
-        assert "of that the reading was past the limit" in outcome.out
+        assert "of that time the reading was past the limit" in outcome.out
 
     days = "2026-01-01", "2026-06-30"
     made = report(plant, days)
@@ -67,7 +70,27 @@ def test_cold_time_that_no_period_judged_is_said_in_every_result(case, ventwatch
     pdf = report(plant, days, "pdf")
     assert "No time was judged" in pages_of(pdf)[0]
     assert made["downtime"] or "There was no monitor downtime in the time that was checked." in text_of(pdf)
-    assert "was past its limit, in the time that was judged." in text_of(pdf)
+    assert "In the time that was judged, no average of this requirement's own checks" in text_of(pdf)
+    assert MEANING_OF_JUDGED in pages_of(pdf)[0]
+
+
+def test_a_bundle_in_an_earlier_releases_words_still_checks(ventwatch, db_target, tmp_path, monkeypatch):
+    plant, data = CASES["unjudged-hours"] / "plant.toml", CASES["unjudged-hours"] / "data.csv"
+    ventwatch("import", plant, data, "--db", db_target)
+    present_reasons = DeviceTime.reasons_for_full_report
+
+    def earlier_reasons(time):
+        present, earlier = "of operating time that was not judged", "that no period judged"
+        return [reason.replace(present, earlier) for reason in present_reasons(time)]
+
+    bundle = tmp_path / "earlier.zip"
+    with monkeypatch.context() as patched:
+        patched.setattr(DeviceTime, "reasons_for_full_report", earlier_reasons)
+        ventwatch("report", plant, "--from", "2026-01-01", "--to", "2026-06-30", "--out", bundle, "--db", db_target)
+    with zipfile.ZipFile(bundle) as archive:
+        assert b"that no period judged" in archive.read("report.json")
+    outcome = ventwatch("check", bundle)
+    assert outcome.status == 0, outcome.err
 
 
 def test_a_cold_day_with_no_passed_test_needs_the_full_report(imported, report, tmp_path):
@@ -116,10 +139,10 @@ async def test_a_stuck_run_signal_is_an_alarm_and_an_open_point_until_someone_an
     plant.write_text(WITH_RUN_SIGNAL)
     # A signal that is lost for a while does not end the stretch.
     runs = (300, "800,1"), (4 * DAY, "400,0"), (5, "400,?"), (4 * DAY, "400,0"), (300, "800,1"), (6 * DAY, "20,0")
-    assert "said idle for 192 h 00 min" in imported(*runs, plant=plant, header="TE-101,RUN").err
-    assert "said idle for 192 h 00 min" in ventwatch("check", plant, tmp_path / "0.csv").err
+    assert "showed idle for 192 h 00 min" in imported(*runs, plant=plant, header="TE-101,RUN").err
+    assert "showed idle for 192 h 00 min" in ventwatch("check", plant, tmp_path / "0.csv").err
     assert report(plant)["summary_is_enough"] is False
-    assert any("said idle for 192 h 00 min" in point for point in report(plant)["unexplained"])
+    assert any("showed idle for 192 h 00 min" in point for point in report(plant)["unexplained"])
     assert len(report(plant, ("2026-07-01", "2026-07-02"))["long_idle"]) == 1
 
     async with service(running, WITH_RUN_SIGNAL) as live:
@@ -134,7 +157,7 @@ async def test_a_stuck_run_signal_is_an_alarm_and_an_open_point_until_someone_an
         assert await alarmed() == ["low"]
         [entry] = (await live.post("/devices/unit-1/shutdowns", span))["entries"]
         assert await alarmed() == []
-        assert not any("said idle" in point for point in report(plant)["unexplained"])
+        assert not any("showed idle" in point for point in report(plant)["unexplained"])
 
         await live.post(f"/entries/{entry['number']}/void", {"why": "the line did run"})
         assert await alarmed() == ["low"]
@@ -184,4 +207,4 @@ async def test_the_months_that_a_report_misses_are_due(imported, report, running
     assert any("month from 2026-07-01" in point for point in report(tmp_path / "plant.toml")["unexplained"])
     async with service(running, text) as live:
         due = [duty["what"] for duty in await live.all_items("/duties") if duty["overdue"]]
-    assert "Enter the month 2026-07-01 to 2026-07-31" in due
+    assert "Enter the monthly figures for 2026-07-01 to 2026-07-31" in due

@@ -79,7 +79,12 @@ def test_the_filed_copy_keeps_each_fact_and_drops_the_to_do_list(report, require
     content, outcome = report(requirement, form, "--issue", "--reason", "The agency wants it today")
     filed = read(content)
     assert not TO_DO.search(filed)
-    for fact in ("nobody has confirmed it", "has no cause or repair", "is outside its record", "no calibration on"):
+    for fact in (
+        "nobody has confirmed a shutdown",
+        "has no cause or repair",
+        "is outside its record",
+        "no calibration is on",
+    ):
         assert fact in filed
     assert "The agency wants it today" in filed
     assert "Reason given by" in filed

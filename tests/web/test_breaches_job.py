@@ -227,7 +227,7 @@ def test_old_missing_data_and_a_merged_excursion_are_found_and_explained(running
 
         page.goto(f"{service.url}/reports?from=2026-03-02&requirement=neshap&to=2026-03-02")
         gap = "24 h 00 min of operating time was not judged"
-        expect(page.locator(".result")).to_contain_text(f"There may have been others, since {gap}")
+        expect(page.locator(".result")).to_contain_text(f"There may have been other breaches, since {gap}")
         expect(page.locator(".checklist")).to_contain_text("Time on record and judged: the report states 24 h 00 min")
         assert_sound(page)
         page.get_by_role("button", name="Issue…").click()

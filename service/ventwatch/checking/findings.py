@@ -69,8 +69,8 @@ class Findings(BaseModel):
             row = SummaryRow(device=device, averaging=terms.window_of(check).averaging, **names, **found.counts())
             self.summary.append(row)
             if row.unjudged_past_limit_minutes:
-                amount = duration(row.unjudged_past_limit_minutes)
-                warn(f"{device} {check.name}: the reading was past the limit for {amount} that no period judged")
+                amount = f"{duration(row.unjudged_past_limit_minutes)} of operating time"
+                warn(f"{device} {check.name}: the reading was past the limit for {amount} that was not judged")
             for sparse in SparseRow.all_of(device, check, found.sparse) if found.sparse else ():
                 warn(f"{device} {check.name}: {sparse.sentence(terms.zone)}")
             if span[0] == span[1]:
@@ -124,7 +124,7 @@ class _CheckFindings:
                 count, *ends = self._unjudged_periods[verdict]
                 first, last = (utc_text(time_of_minute(end)) for end in ends)
                 if verdict is Verdict.NO_BASELINE and self._engine.check.requirement != BBB:
-                    why = "there is no baseline: no passed test that counts for it and gives its channel had ended"
+                    why = "there is no baseline: no passed test under its requirement had measured its channel by then"
                 periods = f"{counted(count, 'period')} ending from {first} to {last}"
                 doubts.append(f"{periods} {'was' if count == 1 else 'were'} not judged, because {why}")
         return doubts

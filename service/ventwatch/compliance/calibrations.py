@@ -57,13 +57,13 @@ def calibration_entry(history: DeviceHistory, calibration: Calibration, author: 
     span = Exclusion(kind="calibration", start=calibration.start, end=calibration.end, channels=(calibration.channel,))
     entry = exclusion_entry(history, span, author)
     if entry.details.start * MICROS_PER_MINUTE > author.micros:
-        raise InputError("start: that is in the future; to set time aside beforehand, add an exclusion")
+        raise InputError("start: that is in the future; to exclude time in advance, add an exclusion")
     unit = history.terms.units[calibration.channel]
     if redundancy := history.terms.redundant.get(calibration.channel):
         sensors = ", ".join(redundancy.sensors)
         raise InputError(f"channel: {calibration.channel} stands for {sensors}; record each sensor's own calibration")
     if unit == STATE:
-        raise InputError("channel: a state has no accuracy to check; to set its time aside, add an exclusion")
+        raise InputError("channel: a switch has no accuracy to check; to exclude its readings, add an exclusion")
     criteria = []
     for point in calibration.points:
         reference = as_written(point.reference)

@@ -126,7 +126,7 @@ def _repeats_of_failed_tests(schedule: TestSchedule) -> Iterator[Duty]:
     already_due = {device for test in schedule.needed() if not test.done for device in test.devices}
     for failure in schedule.failures():
         if failure.passed is None and failure.device not in already_due:
-            what = f"Put right what failed the test of {failure.day}, and test again with 30 days' notice"
+            what = f"Correct the cause of the failed test of {failure.day}, and retest with 30 days' notice"
             yield Duty(kind="retest", subject=failure.device, what=what, due=failure.day)
 
 
@@ -154,7 +154,7 @@ def _months(facilities: Facilities, name: str, since: date, today: date) -> Iter
                 kind="month",
                 subject=name,
                 facility=name,
-                what=f"Enter the month {span.first_day} to {span.last_day}",
+                what=f"Enter the monthly figures for {span.first_day} to {span.last_day}",
                 due=span.last_day + _MONTH_GRACE,
             )
 
@@ -189,7 +189,7 @@ def _calibrations(history: DeviceHistory, requirements: Mapping[str, Requirement
         failed = [one for one in judges if last and not history.calibrations.passed(last, one.id)]
         for one in failed:
             under = f" under {one.name}" if len(judges) > 1 else ""
-            what = f"Repair {role}, which failed its check{under}, and check it again"
+            what = f"Repair {role}, which failed its calibration check{under}, and check it again"
             yield Duty(kind="calibration", subject=history.id, what=what, due=day, requirement=one.id)
         # One calibration serves every requirement, so only the soonest is a duty.
         satisfied = [one for one in reading if one not in failed]
@@ -199,5 +199,5 @@ def _calibrations(history: DeviceHistory, requirements: Mapping[str, Requirement
         if not failed and (channel.calibration_days or not dates):
             dates.append((day + (channel.calibration_days or _CALIBRATION_DAYS) * _DAY, own))
         due, requirement_id = min(dates)
-        what = f"Calibrate {role}" + ("" if last else " (none is on record)")
+        what = f"Calibrate {role}" + ("" if last else " (no calibration is on record)")
         yield Duty(kind="calibration", subject=history.id, what=what, due=due, requirement=requirement_id)

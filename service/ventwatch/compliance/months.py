@@ -203,10 +203,12 @@ class Facilities:
             if reduction is not None:
                 figures["overall_reduction"] = reduction
             elif not details.design_route:
-                lack = "No test by the month's end gives its incinerator's overall reduction"
-                notes.append(f"{lack}, so none is credited.")
+                lack = "No test by the month's end gives the incinerator's overall reduction"
+                notes.append(f"{lack}, so no reduction is credited.")
         elif takes_credit and len(details.devices) > 1:
-            notes.append("R has one source: what was recovered. No incinerator's test is credited as well.")
+            notes.append(
+                "The overall reduction, R, counts only the solvent recovered. No incinerator's test is added to it."
+            )
 
         facility = self.last_known(details.facility)
         figures["commenced"] = facility.commenced if facility else None
@@ -219,7 +221,9 @@ class Facilities:
             elif result.complies is not None:
                 exempt = {"status": "exempt", "complies": None, "value": None, "monthly_test_required": False}
                 result = result.model_copy(update=exempt)
-                notes.append("The design route waives only the monthly test (60.543(j)). Its specifications apply.")
+                notes.append(
+                    "The design route waives only the monthly test (60.543(j)). The design specifications still apply."
+                )
         result.notes += notes
         return RecordedMonth(entry, details.facility, span, month, result)
 
@@ -270,4 +274,4 @@ def obstacles_to_use(months: list[RecordedMonth], notified: date | None, day: da
         if first_day < following:
             yield f"the month from {first_day} is not on record"
     if notified is None or notified + _NOTICE > day:
-        yield "the agency has not had 30 days' notice of the move"
+        yield "the agency has not had 30 days' notice of the change to the use limit"

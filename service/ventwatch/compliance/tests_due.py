@@ -96,7 +96,7 @@ def notice_shortfall(day: date, notified: date | None, days: int = NOTICE_OF_A_T
     if notified is None:
         return missing_notice(day)
     if notified + timedelta(days=days) > day:
-        return f"the agency was told on {notified} of the test of {day}, which is not {days} days' notice"
+        return f"the agency was told on {notified} of the test of {day}, which is less than {days} days' notice"
     return None
 
 

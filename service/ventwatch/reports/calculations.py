@@ -66,12 +66,12 @@ def add_result(document: Document, result: Result) -> None:
         if note not in result.warnings:
             document.add("paragraph", note)
     if result.working:
-        document.add("subheading", "Working")
+        document.add("subheading", "Calculation steps")
         rows = (
             [step.name, step.formula, step.inputs, amount(step.result, step.unit), step.citation]
             for step in result.working
         )
-        document.table("twwnt", ["Step", "Formula", "With the figures", "Result", "Citation"], rows)
+        document.table("twwnt", ["Step", "Formula", "Values used", "Result", "Citation"], rows)
     if isinstance(result, StackResult | OpacityResult | SizingResult):
         for number, run in enumerate(result.runs, 1):
             document.add("heading", f"Run {number}")
@@ -123,14 +123,16 @@ def _add_inventory(document: Document, result: InventoryResult) -> None:
 
     rows = [row(name, pounds) for name, pounds in (*result.totals.items(), *result.analytes.items())]
     rows += [row(name, None) for name in result.unknown if name not in TOTALS and name not in result.analytes]
-    document.table("wnw", ["Emitted", "Pounds", "No sound figure for"], rows)
+    document.table("wnw", ["Emitted", "Pounds", "Sources with no reliable figure"], rows)
 
 
 def _add_verdict(document: Document, complies: bool | None, has_limit: bool) -> None:
     if not has_limit:
         document.add("paragraph", "No limit was given, so there is no verdict.")
     elif complies is None:
-        document.add("warning", "Result: no verdict. The mean is within the limit, but these runs cannot show it.")
+        document.add(
+            "warning", "Result: no verdict. The mean is within the limit, but these runs cannot show compliance."
+        )
     else:
         document.add("paragraph" if complies else "warning", f"Result: {'complies' if complies else 'exceeds'}.")
 
@@ -163,7 +165,7 @@ def _add_opacity(document: Document, result: OpacityResult) -> None:
         [name, shown(run.highest_average), f"{run.highest_from_reading:,}", ", ".join(map(shown, run.set_averages))]
         for name, run in _numbered(result.runs)
     )
-    document.table("tnnw", ["", "Highest", "From reading", "Fixed sets"], rows)
+    document.table("tnnw", ["", "Highest average", "Starts at reading", "Averages of fixed six-minute sets"], rows)
 
 
 def _add_sizing(document: Document, result: SizingResult) -> None:

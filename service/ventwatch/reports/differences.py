@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ventwatch.plant.wording import counted, duration, quantity, shown_limit
 from ventwatch.reports.calculations import month_and_limit
+from ventwatch.reports.earlier_wording import in_present_words
 from ventwatch.reports.model import DeviceReport, Report
 from ventwatch.reports.wording import listed
 from ventwatch.views.breaches.rows import BreachRow
@@ -31,10 +32,14 @@ def differences(issued: Report | None, now: Report) -> list[str]:
     for was in issued.devices:
         name = now.names.device(was.id)
         if was.id not in devices:
-            found.append(f"{name} no longer has a check in these days.")
+            found.append(f"{name} no longer has a check in this reporting period.")
             continue
         found += _of_limits(now, was, devices.pop(was.id))
-    found += [f"{device.name} now has readings for these days." for device in devices.values() if device.recorded_from]
+    found += [
+        f"{device.name} now has readings for this reporting period."
+        for device in devices.values()
+        if device.recorded_from
+    ]
     if not was_early:  # the totals of a period that is not over grow by the minute
         found += _of_totals(issued, now)
         found += _of_qualifications(issued, now)
@@ -63,20 +68,25 @@ def _of_rules_left_out(issued: Report, now: Report) -> Iterator[str]:
         on_record = now.other_breaches.get(rule.id, 0)
         if rule.id not in {included.id for included in now.included} and listed_then != on_record:
             yield (
-                f"It covered {rule.name}, which is no longer included. It listed "
-                f"{counted(listed_then, 'breach', 'breaches')} under that, and the record has {on_record:,}."
+                f"The issued report covered {rule.name}, which is no longer included. The report listed "
+                f"{counted(listed_then, 'breach', 'breaches')} under that requirement, "
+                f"and the record now has {on_record:,}."
             )
 
 
 def _of_qualifications(issued: Report, now: Report) -> Iterator[str]:
     """Those that no other difference shows: failed tests, missing months, and the included requirements' time."""
     if "cautions" in issued.model_fields_set:
-        yield from (f"It did not say: “{caution}”" for caution in now.cautions if caution not in issued.cautions)
-        yield from (f"It said, and this no longer holds: “{one}”" for one in issued.cautions if one not in now.cautions)
-    stated = {included.id: included.gaps for included in issued.included}
+        for caution in now.cautions:
+            if caution not in issued.cautions:
+                yield f"The issued report did not say: “{caution}”"
+        for caution in issued.cautions:
+            if caution not in now.cautions:
+                yield f"This statement in the issued report is no longer true: “{caution}”"
+    stated = {included.id: set(map(in_present_words, included.gaps)) for included in issued.included}
     for included in (included for included in now.included if included.id in stated):
         for gap in (gap for gap in included.gaps if gap not in stated[included.id]):
-            yield f"It did not say that under {included.name}, {gap}."
+            yield f"The issued report did not say that under {included.name}, {gap}."
 
 
 def _is_same_breach(was: BreachRow, row: BreachRow) -> bool:
@@ -136,7 +146,7 @@ def _of_months(issued: Report, now: Report) -> Iterator[str]:
         old, new = (months.get((facility, first_day)) for months in (before, after))
         if _month_figures(old) != _month_figures(new):
             subject = f"{now.names.facility(facility)}, the month from {first_day}"
-            yield f"{subject}: it was {_month_in_words(old)}, and is now {_month_in_words(new)}."
+            yield f"{subject}: the result was {_month_in_words(old)}, and is now {_month_in_words(new)}."
 
 
 def _month_figures(month: MonthRow | None) -> object:
@@ -180,7 +190,7 @@ def _of_totals(issued: Report, now: Report) -> Iterator[str]:
             ("monitor downtime", was.downtime.minutes, device.downtime.minutes),
         ]
         if "unjudged_minutes" in was.model_fields_set:  # the first release did not count it
-            totals.append(("unjudged time", was.unjudged_minutes, device.unjudged_minutes))
+            totals.append(("time not judged", was.unjudged_minutes, device.unjudged_minutes))
         for what, old, new in totals:
             if old != new:
                 yield f"{name}: {what} was {duration(old)}, and is now {duration(new)}."

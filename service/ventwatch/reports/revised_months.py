@@ -100,9 +100,9 @@ def _figures(month: RecordedMonth | None) -> object:
 
 def _in_words(month: RecordedMonth | None) -> str:
     if month is None:
-        return "It was voided, and no result is on record."
+        return "The month's entry was voided, and no result is on record."
     if month.result.complies is False:
-        return f"It is still over its limit. {month_finding(month.result)}"
+        return f"The month is still over its limit. {month_finding(month.result)}"
     value, limit = month_and_limit(month.result)
-    figures = "" if month.result.value is None else f", at {value} against {limit}"
-    return f"Its result is “{month.result.verdict}”{figures}."
+    figures = "" if month.result.value is None else f", at {value} against a limit of {limit}"
+    return f"The month's result is “{month.result.verdict}”{figures}."

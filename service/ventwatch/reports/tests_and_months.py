@@ -62,22 +62,24 @@ def test_report(site: Site, entry: Entry, simulated: bool, names: Names = IDS) -
     document.add("heading", "Monitored values, 40 CFR 60.546(e)")
     document.add(
         "paragraph",
-        "Averaged over the runs from the continuous record. "
-        + ("They are the baseline." if result.passed else "They set no baseline."),
+        "These values are the continuous monitors' readings, averaged over the test runs. "
+        + ("They are the baseline." if result.passed else "The test failed, so they set no baseline."),
     )
     rows = (
         [capitalized(channel_name(role)), quantity(value, unit), f"{stored.minutes[role]:,}"]
         for role, by_unit in sorted(details.averages.items())
         for unit, value in by_unit.items()
     )
-    document.table("wnn", ["Channel", "Average", "Valid minutes"], rows, "The record has too few readings in the runs.")
+    document.table(
+        "wnn", ["Channel", "Average", "Valid minutes"], rows, "Too few readings were recorded during the runs."
+    )
     _add_runs(document, test)
     _add_openings(document, test)
     if test.enclosure:
         document.add("heading", "Enclosure, 40 CFR 60.546(d)")
         document.facts(_as_facts(enclosure_figures(test)))
     for month in test.months:
-        document.add("heading", f"The month of {OPERATION_NAMES[month.operation]}")
+        document.add("heading", f"Materials used in the month: {OPERATION_NAMES[month.operation]}")
         add_materials(document, calculate_month(month))
     document.add("heading", "Results, 40 CFR 60.546(c)")
     add_result(document, result)
@@ -133,7 +135,7 @@ def _add_openings(document: Document, test: ControlTest) -> None:
         mean = amount(sum(opening.velocities) / len(opening.velocities), opening.velocity_unit)
         rows.append([opening.name, area, str(len(opening.velocities)), opening.velocities_as_entered, mean])
     header = ["Opening", "Area", "Points", "Velocities", "Face velocity"]
-    document.table("wnnWn", header, rows, "No face velocity was entered; 60.546(c)(3) and (4) ask for them.")
+    document.table("wnnWn", header, rows, "No face velocity was entered; 60.546(c)(3) and (4) require them.")
 
 
 def month_report(site: Site, found: RecordedMonth, simulated: bool, names: Names = IDS) -> Document:

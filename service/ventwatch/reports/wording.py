@@ -33,7 +33,7 @@ def unjudged_share(device: DeviceReport) -> str:
 
 def origin_of_readings(sources: Sequence[SourceRow]) -> str:
     files = {name for row in sources for name in row.files}
-    ways = ["polled by ventwatch"] if any(row.kind == "polled" for row in sources) else []
+    ways = ["read from the instruments by ventwatch"] if any(row.kind == "polled" for row in sources) else []
     if files:
         ways.append(f"imported from {counted(len(files), 'recorder file')}")
     return capitalised(", and ".join(ways) or "none is on record")
@@ -42,7 +42,7 @@ def origin_of_readings(sources: Sequence[SourceRow]) -> str:
 def excursion_figures(row: ExcursionRow, zone: ZoneInfo) -> str:
     worst, limit = breach_and_limit(row.worst, row.limit, row.unit)
     times = f"{local_span(row.start, row.end, zone)}, detected {local_time(row.detected, zone)}"
-    return f"{times}; {counted(row.minutes, 'minute')}; worst {worst}, limit {limit}"
+    return f"{times}; {counted(row.minutes, 'minute')}; worst average {worst}, limit {limit}"
 
 
 def channels_in_words(text: str) -> str:

@@ -20,8 +20,8 @@ def update_long_idle_alarms(
     for device, stretch in unconfirmed.items():
         since = local_time(time_of_minute(stretch.start), zone)
         message = (
-            f"The run signal has said idle for {duration(stretch.idle_minutes)} from {since}, and that time is not "
-            "judged. Confirm the shutdown, or have an engineer declare the signal wrong"
+            f"The run signal has shown idle for {duration(stretch.idle_minutes)} from {since}, so that time is not "
+            "checked against the limits. Confirm the shutdown, or have an engineer declare the signal wrong"
         )
         conditions[AlarmKey(LONG_IDLE, device, "operating")] = Condition("low", message)
     board.update(LONG_IDLE, conditions, moment)

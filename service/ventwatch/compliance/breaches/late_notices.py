@@ -74,9 +74,9 @@ class LateNotice(Breach):
         due = local_time(time_of_minute(self.due), record.zone)
         owed = f"Notice of {self.unreported.in_words(record)}, was due by {due}."
         if not self.notices:
-            return f"{owed} None is on record."
+            return f"{owed} No notice is on record."
         given = local_time(time_of_micros(self.notices[0].details.notified_micros), record.zone)
-        return f"{owed} It was given at {given}, {duration(self.end - self.due)} late."
+        return f"{owed} The notice was given at {given}, {duration(self.end - self.due)} late."
 
     def notes(self, record: BreachRecord, late_under: str | None = None) -> list[Entered[NoteBody]]:
         return self.unreported.notes(record, self.requirement)

@@ -34,7 +34,7 @@ def find_breach(record: BreachRecord, breach_id: str) -> Breach:
     for kind in KINDS.values():
         if found := kind.with_id(record, breach_id):
             return found
-    raise NotFoundError(f"there is no breach '{breach_id}'; a late fact or a correction may have removed or changed it")
+    raise NotFoundError(f"there is no breach '{breach_id}'; a later entry may have removed or changed it")
 
 
 def counts_in_words(kinds: Iterable[str], term: str) -> list[str]:

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from ventwatch.checking.findings import Findings
 from ventwatch.engine.excursions import Excursion
+from ventwatch.reports.earlier_wording import in_present_words
 from ventwatch.reports.model import DeviceReport, Report, Share
 from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
 from ventwatch.times import time_of_minute
@@ -81,7 +82,7 @@ def _unjudged_holds(report: Report, device: DeviceReport, time: DeviceTime) -> b
         and device.unjudged_past_limit_minutes == count(time.unjudged_past_limit)
         and device.unknown_minutes == count(time.unjudged | time.down)
         and listed == sum(count(check.unjudged) for check in time.unjudged_by_check.values())
-        and set(reasons) <= set(device.summary_withheld_because)
+        and set(reasons) <= set(map(in_present_words, device.summary_withheld_because))
         and (report.has_summary_form or not device.summary_is_enough)
         and device.summary_is_enough == (not device.summary_withheld_because)
     )

@@ -86,7 +86,7 @@ def chart(
     strips = [
         _Strip("Idle", trend.idle, _TOP, _BOTTOM - _TOP, "#e8e8e8"),
         _Strip(f"{term.capitalize()} (top bar)", line.excursions, _TOP - 7, 6, "#b3141b"),
-        _Strip("Downtime (foot)", line.gaps, _BOTTOM + 1, 4, "#7b2a90"),
+        _Strip("Downtime (bottom bar)", line.gaps, _BOTTOM + 1, 4, "#7b2a90"),
     ]
 
     parts = [_label(0, 10, symbol(line.unit).replace("₂", "2"))]

@@ -24,6 +24,7 @@ _PROSE = (
     "statement",
     "finding",
     "title",
+    "meaning",
 )
 
 

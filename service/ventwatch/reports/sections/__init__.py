@@ -8,6 +8,7 @@ from ventwatch.reports.sections import (
     closing,
     cover,
     coverage,
+    definitions,
     devices,
     downtime,
     estimates,
@@ -41,6 +42,7 @@ SECTIONS = tuple(
         coverage,
         clock,
         periods,
+        definitions,
         closing,
     )
 )

@@ -24,10 +24,10 @@ if TYPE_CHECKING:
 MOST_BREACHES_IN_FULL = 1500
 _POINT_KINDS: dict[str, PointKind] = {"excursion": "excursions", "missing_data": "missing_data", "month": "months"}
 _NOTICE_OUTCOMES = {
-    "due": "NONE IS ON RECORD",
-    "overdue": "NONE IS ON RECORD",
-    "in_time": "it was given in time",
-    "late": "it was given LATE",
+    "due": "NO NOTICE IS ON RECORD",
+    "overdue": "NO NOTICE IS ON RECORD",
+    "in_time": "the notice was given in time",
+    "late": "the notice was given LATE",
 }
 _NOT_STATED = "NOT STATED"
 
@@ -84,7 +84,9 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
     lack = "no notice to the agency on record"
     yield from counted_points(report, unnotified, f"has {lack}", f"have {lack}", "notices")
     late = (row for row in report.breaches if row.notice_state == "late")
-    yield from counted_points(report, late, "was notified LATE", "were notified LATE", "notices")
+    yield from counted_points(
+        report, late, "was reported to the agency LATE", "were reported to the agency LATE", "notices"
+    )
 
 
 def numbers_of(report: Report) -> dict[str, int]:
@@ -95,12 +97,14 @@ def numbers_of(report: Report) -> dict[str, int]:
 def add_breaches(pages: Pages, report: Report) -> None:
     if not report.breaches:
         return
+    term = report.requirement.term
     pages.add("heading", "Breaches")
     if any(row.kind == "excursion" for row in report.breaches):
         pages.add(
             "paragraph",
-            f"Each {report.requirement.term} runs from the start of its first period past the limit to the end of its "
-            "last, and was detected when the first ended. Two can share minutes, which the totals count once.",
+            f"Each {term} runs from the start of the first averaging period that was past the limit to the end of the "
+            f"last such period. It was detected when the first period ended. Where two {term}s overlap, the totals "
+            "count the shared minutes once.",
         )
     numbers = numbers_of(report)
     excursions = {row.id: row for row in report.excursions}
@@ -110,13 +114,14 @@ def add_breaches(pages: Pages, report: Report) -> None:
         said = row.event, row.cause, row.corrective_action, row.during
         first = first_to_say.setdefault(said, numbers[row.id])
         is_repeat = "cause" not in row.lacks and first != numbers[row.id]
-        explanation = [("Cause and action", f"As for No. {first}")] if is_repeat else _explanation(row)
+        explanation = [("Cause and action", f"The same as for No. {first}")] if is_repeat else _explanation(row)
         figures = _figures(report, row, excursions.get(row.id))
         pages.facts([*figures, *explanation, *_estimate(row, numbers), *_notices(report, row)])
     if rest := report.breaches[MOST_BREACHES_IN_FULL:]:
         pages.add(
             "warning",
-            f"The other {len(rest):,} are in short. The workbook has them in full, and is part of this report.",
+            f"The other {len(rest):,} breaches are only summarized here. "
+            "The workbook has them in full, and is part of this report.",
         )
         rows = ([str(numbers[row.id]), row.title, row.time, _cause(row)] for row in rest)
         pages.table("nwww", ["No.", "Breach", "Time", "Cause"], rows)
@@ -124,9 +129,9 @@ def add_breaches(pages: Pages, report: Report) -> None:
 
 def _figures(report: Report, row: BreachRow, excursion: ReportedExcursion | None) -> Facts:
     if report.included:
-        yield "Under", report.names.requirement(row.requirement)
+        yield "Requirement", report.names.requirement(row.requirement)
     if row.kind != "late_notice":  # its finding has its times
-        yield "Time", row.time + (", and no period has passed since" if row.open else "")
+        yield "Time", row.time + ("; it has not ended, since no later average has met the limit" if row.open else "")
     if row.kind == "excursion":
         yield "Detected", local_time(row.detected, report.zone)
     yield "Finding", row.finding
@@ -137,7 +142,9 @@ def _figures(report: Report, row: BreachRow, excursion: ReportedExcursion | None
 def _cause(row: BreachRow) -> str:
     if not row.cause:
         return "UNEXPLAINED"
-    return f"{row.cause.removesuffix('.')}. The rest of it is UNEXPLAINED" if "cause" in row.lacks else row.cause
+    return (
+        f"{row.cause.removesuffix('.')}. The rest of the downtime is UNEXPLAINED" if "cause" in row.lacks else row.cause
+    )
 
 
 def _explanation(row: BreachRow) -> Facts:
@@ -145,7 +152,7 @@ def _explanation(row: BreachRow) -> Facts:
         yield "Cause", "UNEXPLAINED"
         return
     yield "Cause", f"{row.category_name}. {_cause(row)}" if row.category_name else _cause(row)
-    yield "Action taken", row.corrective_action or _NOT_STATED
+    yield "Corrective action", row.corrective_action or _NOT_STATED
     if row.during or "during" in row.lacks:
         yield "During", capitalised(row.during.replace("_", " ")) if row.during else _NOT_STATED
 

@@ -15,7 +15,7 @@ from ventwatch.reports.wording import EXCURSION_COLUMNS, excursion_figures
 if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book
 
-_GAP = "readings were set aside because of the clock"
+_GAP = "some readings are not counted because of a clock error"
 
 
 def _contents(report: Report, sources: Sources) -> None:
@@ -26,48 +26,63 @@ def _contents(report: Report, sources: Sources) -> None:
 
 def _points(report: Report, sources: Sources) -> Iterator[Point]:
     for row in (row for row in report.set_aside if row.in_doubt):
-        contents = (
-            f"{duration(row.minutes)} of readings, with {counted(len(row.excursions), 'excursion')} "
-            f"and {duration(row.past_limit_minutes)} past a limit"
+        uncounted = (
+            f"{duration(row.minutes)} of readings are not counted; they show "
+            f"{counted(len(row.excursions), 'excursion')} and {duration(row.past_limit_minutes)} past a limit"
         )
         if row.undated:
-            fact = f"time in doubt: the clock had no believable date for {contents}. They are not counted"
-            yield Point("clock", fact, f"an engineer must review them (entry {row.entry})", gap=_GAP)
+            fact = f"time in doubt: the computer's clock gave no plausible date, so {uncounted}"
+            yield Point("clock", fact, f"an engineer must review these readings (entry {row.entry})", gap=_GAP)
         else:
             span = local_span(row.start, row.end, report.zone)
-            fact = f"time in doubt, {span}: the clock went back, and {contents}, are set aside"
-            yield Point("clock", fact, f"an engineer must say which clock was right (entry {row.entry})", gap=_GAP)
+            cause = "the computer's clock went back and these times were recorded twice"
+            fact = f"time in doubt, {span}: {cause}, so {uncounted}"
+            to_do = f"an engineer must say whether the clock was right before or after it went back (entry {row.entry})"
+            yield Point("clock", fact, to_do, gap=_GAP)
 
 
 def _pages(pages: Pages, report: Report) -> None:
     if not report.clock_events and not report.set_aside:
-        pages.absent.append("The server's clock made no step.")
+        pages.absent.append("The monitoring computer's clock did not jump forward or back.")
         return
     zone = report.zone
     pages.add("heading", "Clock events")
     events = ([str(row.entry), local_time(row.time, zone), row.what] for row in report.clock_events)
-    pages.table("ntw", ["Entry", "By the clock", "Event"], events, "There was none.")
+    pages.table("ntw", ["Entry", "Clock time", "Event"], events, "There was no clock event.")
     for row in report.set_aside:
-        title = "Time in doubt" if row.in_doubt else "Minutes set aside"
+        title = "Time in doubt" if row.in_doubt else "Readings not counted"
         pages.add("subheading", f"{title}: {local_span(row.start, row.end, zone)} (entry {row.entry})")
         pages.add("paragraph", _explanation(row))
         excursions = (
             [report.names.device_check(one.device, one.check), excursion_figures(one, zone)] for one in row.excursions
         )
-        pages.table("tw", ["Device", "Excursion in the minutes set aside"], excursions, "They give no excursion.")
+        pages.table(
+            "tw",
+            ["Device", "Excursion in the readings that are not counted"],
+            excursions,
+            "Those readings show no excursion.",
+        )
 
 
 def _explanation(row: SetAsideRow) -> str:
-    contents = f"{duration(row.minutes)} of readings, of which {duration(row.past_limit_minutes)} past a limit"
     if row.undated:
-        text = f"The clock had no believable date, so these times are provisional. Not counted: {contents}."
+        cause = (
+            "The computer's clock gave no plausible date, so these times are provisional. "
+            "The readings are kept, but are not counted in this report."
+        )
     else:
         kept, other = ("after", "before") if row.counting == "later" else ("before", "after")
-        text = (
-            f"The clock stepped back, so these times were recorded twice. The readings from {kept} the step are "
-            f"counted. Those from {other} it are set aside: {contents}."
+        cause = (
+            "The computer's clock went back, so these times were recorded twice. "
+            f"This report counts the readings taken {kept} the clock went back. "
+            f"The readings taken {other} it went back are set aside: they are kept, but are not counted."
         )
-    return text + (f" Settled by {row.decision}" if row.decision else "")
+    extent = (
+        f"The readings that are not counted cover {duration(row.minutes)}, "
+        f"including {duration(row.past_limit_minutes)} in which a reading was past its limit."
+    )
+    decision = f" Decided by {row.decision}" if row.decision else ""
+    return f"{cause} {extent}{decision}"
 
 
 def _sheets(book: "Book", report: Report) -> None:

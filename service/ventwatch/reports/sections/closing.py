@@ -13,9 +13,11 @@ def _pages(pages: Pages, report: Report) -> None:
     pages.add("heading", "How to check this report")
     pages.add(
         "paragraph",
-        "The plant can give an audit bundle for these days. It holds this report, every minute's readings, every "
-        "period's average and the whole history of entries, and ventwatch works the figures out again from it on any "
-        "computer. The record's seal, on page 1, proves that nothing recorded before this report has been altered.",
+        "The plant can provide an audit bundle for these days. The bundle is a zip file that holds this report, every "
+        "minute's readings, every period's average and the whole history of entries. From the bundle, ventwatch can "
+        "recalculate the figures on any computer. The record's seal, on page 1, is a digital fingerprint of the "
+        "record when this report was made. Checking the record against that seal shows whether anything sealed "
+        "before this report has been altered.",
     )
     # Together, so that the last page never holds a stray line or two.
     for block in pages.blocks[first:-1]:

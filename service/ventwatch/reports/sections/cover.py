@@ -55,9 +55,9 @@ def _pages(pages: Pages, report: Report) -> None:
         ("Reported under", report.requirement.citation or "Not stated"),
         ("Pollutant", "Volatile organic compounds" if report.has_summary_form else ""),
         ("Due", str(report.due or "")),
-        ("Issued" if report.issued else "Draft of", made),
+        ("Issued" if report.issued else "Draft made", made),
         ("Readings", origin_of_readings(report.sources) if report.devices else ""),
-        ("Clock", f"{counted(events, 'event')}, listed below" if events else ""),
+        ("Clock", f"{counted(events, 'event')}, listed under “Clock events”" if events else ""),
     ]
     pages.facts((name, value) for name, value in facts if value)
     pages.add("seal", report.seal)

@@ -36,7 +36,7 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
         yield from _unjudged_points(report, device)
     for idle in (row for row in report.long_idle if not row.confirmed):
         span = local_span(idle.start, idle.end, report.zone)
-        fact = f"the run signal said idle for {duration(idle.minutes)}, {span}, and nobody has confirmed it"
+        fact = f"the run signal showed idle for {duration(idle.minutes)}, {span}, and nobody has confirmed a shutdown"
         to_do = "confirm the shutdown, or declare the signal wrong"
         yield Point("idle", fact, to_do, device=idle.device, gap="a long idle stretch has not been confirmed")
     for absence in report.not_in_force:
@@ -44,12 +44,14 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
         span = local_span(absence.start, absence.end, report.zone)
         fact = f"check {check} was not in force for {duration(absence.minutes)} of operating time, {span}"
         gap = "a check was not in force for part of the period"
-        yield Point("settings", fact, "if it applied then, backdate it", device=absence.device, gap=gap)
+        yield Point("settings", fact, "if the check applied then, backdate it", device=absence.device, gap=gap)
     for name in sources.unadopted_devices:
         yield Point(
             "settings",
-            "the plant file gives it other checks or tests than the record has, and this report is by the record's",
-            "`run` or `import` enters them, and `ventwatch backdate` judges the past by new checks",
+            "the plant file and the record have different checks or tests for this device, "
+            "and this report uses those in the record",
+            "`ventwatch run` or `ventwatch import` enters the plant file's changes, "
+            "and `ventwatch backdate` applies new checks to past readings",
             device=name,
             gap="the plant file has checks or tests that the record lacks",
         )
@@ -58,17 +60,20 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
 def doubts_about(device: str, report: Report, sources: Sources) -> Iterator[Point]:
     """The points that put a device's totals in doubt."""
     history = sources.record.histories[device]
-    doubt = partial(Point, device=device, gap="an open point puts some readings in doubt")
+    gap = "a problem with the clock or a unit puts some readings in doubt"
+    doubt = partial(Point, device=device, gap=gap)
     for mistake in mistaken_units(history, sources.start, sources.end):
         yield doubt("settings", mistake, "backdate the correction, or void those imports and import them again")
     undated_since = history.timeline.undated_since
     if history.polled and undated_since is not None and undated_since < sources.end:
-        yield doubt("clock", "the clock has no believable date, so its latest minutes have only provisional times")
+        fact = "the computer's clock gives no plausible date, so the latest readings have only provisional times"
+        yield doubt("clock", fact)
     if device in sources.mistaken_devices:
-        fact = "the plant file corrects a unit that the record still judges it in"
+        fact = "the plant file corrects a unit of measure, but the record still judges the readings in the old unit"
         yield doubt("settings", fact, "run `ventwatch backdate`")
     if any(device in row.devices_past_limit and not row.in_doubt for row in report.set_aside):
-        yield doubt("clock", "readings past its limit were set aside because of the clock, and are in no total")
+        fact = "some readings past its limit are not counted in any total, because of a clock error"
+        yield doubt("clock", fact)
 
 
 def _unjudged_points(report: Report, device: DeviceReport) -> Iterator[Point]:
@@ -86,9 +91,9 @@ def _unjudged_points(report: Report, device: DeviceReport) -> Iterator[Point]:
         yield unjudged(fact, gap=_OUTSIDE)
     if device.unjudged_past_limit_minutes:
         amount = duration(device.unjudged_past_limit_minutes)
-        yield unjudged(f"the reading was past the limit for {amount} that no period judged")
+        yield unjudged(f"the reading was past the limit for {amount} of operating time that was not judged")
     if device.operating_minutes and device.unjudged_minutes == device.operating_minutes:
-        yield unjudged("none of its operating time was judged on every check")
+        yield unjudged("no part of its operating time was judged by all of its checks")
 
 
 def _pages(pages: Pages, report: Report) -> None:
@@ -102,10 +107,12 @@ def _pages(pages: Pages, report: Report) -> None:
     absences = [(row, report.names.check(row.device, row.check)) for row in report.not_in_force]
     pages.span_list(report, "Operating time in which a check was not in force", "Check", absences)
     unrecorded = [(row, "Not counted") for row in report.unrecorded]
-    pages.span_list(report, "Time outside the record", "Effect", unrecorded, "Every device's record covers the period.")
+    pages.span_list(
+        report, "Time that the record does not cover", "Effect", unrecorded, "Every device's record covers the period."
+    )
     idle = [(row, "Confirmed" if row.confirmed else "NOT CONFIRMED") for row in report.long_idle]
     pages.span_list(report, "Long idle stretches", "Shutdown", idle, "There was no long idle stretch.")
-    pages.span_list(report, "Where the minutes came from", "Source", [(row, _source(row)) for row in report.sources])
+    pages.span_list(report, "Where the readings came from", "Source", [(row, _source(row)) for row in report.sources])
 
 
 def _past_limit(report: Report, row: UnjudgedRow) -> str:
@@ -115,7 +122,7 @@ def _past_limit(report: Report, row: UnjudgedRow) -> str:
 
 def _source(row: SourceRow) -> str:
     if row.kind == "polled":
-        return "Polled by ventwatch"
+        return "Read from the instruments by ventwatch"
     return f"Imported by {row.who} as entry {row.entry}: {', '.join(row.files)}"
 
 

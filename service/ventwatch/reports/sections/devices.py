@@ -27,6 +27,11 @@ if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book
 
 PRESSURE_CHART = "Drop across the bed"
+"""Bundles keep the chart under this key."""
+_WHY_UNJUDGED = {
+    "insufficient_data": "too little valid data",
+    "no_baseline": "no baseline from a passed test",
+}
 _KINDS = {"thermal": "Thermal incinerator", "catalytic": "Catalytic incinerator", "adsorber": "Carbon adsorber"}
 
 
@@ -63,9 +68,9 @@ def _monitor_points(report: Report, device: DeviceReport) -> Iterator[Point]:
         late = f"the period ended more than {counted(months or 0, 'month')} after the last calibration"
         yield Point("calibrations", f"{late} of {_named(lapsed)}", device=device.id)
     if unnamed := [row.channel for row in device.monitors if not row.make_and_model]:
-        yield Point("settings", f"no make and model for {_named(unnamed)}", device=device.id)
+        yield Point("settings", f"no make and model is on record for {_named(unnamed)}", device=device.id)
     if uncalibrated := [row.channel for row in analog if not row.last_calibration]:
-        yield Point("calibrations", f"no calibration on record for {_named(uncalibrated)}", device=device.id)
+        yield Point("calibrations", f"no calibration is on record for {_named(uncalibrated)}", device=device.id)
     if failed := [row.channel for row in device.monitors if row.calibration_passed is False]:
         yield Point("calibrations", f"the last calibration failed for {_named(failed)}", device=device.id)
 
@@ -91,8 +96,8 @@ def _pages(pages: Pages, report: Report) -> None:
                 pages.add("chart", picture)
         if drop := device.pressure_drop:
             extent = f"{measured(drop.lowest)} to {measured(drop.highest, drop.unit)}"
-            pages.add("subheading", PRESSURE_CHART)
-            pages.facts([("Recorded", f"{extent}, mean {measured(drop.mean)}. The rule sets no limit on it")])
+            pages.add("subheading", "Pressure drop across the bed")
+            pages.facts([("Recorded", f"{extent}, mean {measured(drop.mean)}. The rule sets no limit on this drop")])
             if picture := charts.get(PRESSURE_CHART):
                 pages.add("chart", picture)
 
@@ -105,16 +110,18 @@ def _facts(report: Report, device: DeviceReport) -> Iterator[tuple[str, str]]:
     for row in device.monitors:
         yield (
             f"Monitor, {channels_in_words(row.channel)}",
-            _collector(row),
+            _monitor_details(row),
         )
-    basis = "" if device.has_run_signal else "; it has no run signal, so all recorded time counts unless declared idle"
+    basis = ""
+    if not device.has_run_signal:
+        basis = "; the device has no run signal, so all recorded time counts as operating unless declared idle"
     yield "Operating time", f"{hours(device.operating_minutes)} hours ({device.operating_minutes:,} minutes){basis}"
     yield "Readings", origin_of_readings([row for row in report.sources if row.device == device.id])
     past_limit = device.unjudged_past_limit_minutes
-    remark = f"; the reading was past the limit for {duration(past_limit)} of it" if past_limit else ""
+    remark = f"; the reading was past the limit for {duration(past_limit)} of that time" if past_limit else ""
     yield "Time not judged", unjudged_share(device) + remark
     for why, count in device.unjudged_periods.items():
-        yield "Periods not judged", f"{count:,}, for {why.replace('_', ' ')}"
+        yield "Periods not judged", f"{count:,} with {_WHY_UNJUDGED.get(why, why.replace('_', ' '))}"
 
 
 def _served_facilities(device: DeviceReport) -> str:
@@ -122,12 +129,12 @@ def _served_facilities(device: DeviceReport) -> str:
     return "; ".join(device.serves or device.facilities) or "No facility is declared"
 
 
-def _collector(row: MonitorRow) -> str:
+def _monitor_details(row: MonitorRow) -> str:
     make = row.make_and_model or "Make and model not stated"
     if row.unit == STATE:
         return make
     checked = f"last calibrated {row.last_calibration}" if row.last_calibration else "no calibration on record"
-    return f"{make}; {checked}{', and failed' if row.calibration_passed is False else ''}"
+    return f"{make}; {checked}{', and failed that calibration' if row.calibration_passed is False else ''}"
 
 
 def _check_facts(report: Report, device: DeviceReport, check: str) -> Iterator[tuple[str, str]]:
@@ -137,13 +144,13 @@ def _check_facts(report: Report, device: DeviceReport, check: str) -> Iterator[t
             yield "In force", local_span(row.start, row.end, report.zone)
         if row.citation:
             yield "Authority", row.citation
-        yield "Reads", channels_in_words(row.channel)
+        yield "Reading", channels_in_words(row.channel)
         yield "Averaging", row.averaging
         yield _rule(row, limits)
     for limit in limits:
         if limit.baseline is not None and limit.test_ended is not None:
             ended = local_time(limit.test_ended, report.zone)
-            source = f"baseline {quantity(limit.baseline, limit.unit)}, test {limit.test}, ended {ended}"
+            source = f"baseline {quantity(limit.baseline, limit.unit)} from test {limit.test}, which ended {ended}"
             yield "Limit", f"not {limit.violates} {shown_limit(limit.limit, limit.violates, limit.unit)} ({source})"
     if not limits:
         yield "Limit", "None: no passed test applies"

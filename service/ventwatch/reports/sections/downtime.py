@@ -33,10 +33,11 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
     for device in sources.parts:
         if gaps := [row.minutes for row in report.downtime if row.device == device and row.cause is None]:
             spans = f"{counted(len(gaps), 'span')} of downtime, {duration(sum(gaps))} in all"
-            yield Point("downtime", f"{spans}, {'has' if len(gaps) == 1 else 'have'} no cause or repair", device=device)
+            verb = "has" if len(gaps) == 1 else "have"
+            yield Point("downtime", f"{spans}, {verb} no cause or repair on record", device=device)
         if assumed := sum(row.minutes for row in report.assumed_operating if row.device == device):
             is_declared = any(row.device == device and row.kind == RUN_SIGNAL_DECLARED for row in report.exclusions)
-            fact = f"{duration(assumed)} count as operating only because the run signal was lost"
+            fact = f"{duration(assumed)} is counted as operating time only because the run signal was lost"
             yield Point("other", fact + (" or declared wrong" if is_declared else ""), device=device)
 
 
@@ -44,7 +45,7 @@ def add_spans(pages: Pages, report: Report) -> None:
     downtime = [(row, _cause_and_repair(row)) for row in report.downtime]
     pages.span_list(report, "Monitor downtime", "Cause and repair", downtime)  # page 1 states that there was none
     failures = [(row, _what_and_why(row)) for row in report.failed_calibrations]
-    pages.span_list(report, "Failed calibration checks", "Check", failures)
+    pages.span_list(report, "Failed calibration checks", "Calibration check", failures)
     assumed = [(row, "The run signal was lost, or declared wrong") for row in report.assumed_operating]
     pages.span_list(report, "Time assumed to be operating", "Why", assumed, "No time was assumed to be operating.")
     excluded = [(row, _what_and_why(row)) for row in report.exclusions]

@@ -10,9 +10,9 @@ from ventwatch.reports.sections.section import Section, Sources
 
 def _points(report: Report, sources: Sources) -> Iterator[Point]:
     rows = (row for row in report.breaches if "during" in row.lacks)
-    circumstances = "in startup, shutdown or malfunction"
-    one = f"does not say whether it was {circumstances}"
-    yield from counted_points(report, rows, one, f"do not say whether they were {circumstances}")
+    circumstances = "during startup, shutdown or malfunction"
+    one = f"has no statement of whether it occurred {circumstances}"
+    yield from counted_points(report, rows, one, f"have no statement of whether they occurred {circumstances}")
     rows = (row for row in report.breaches if "estimate" in row.lacks)
     lack = "no estimate of excess emissions"
     yield from counted_points(report, rows, f"has {lack}", f"have {lack}")

@@ -72,20 +72,20 @@ def _doubts(found: RecordedMonth) -> Iterator[Point]:
     subject = f"the month from {found.span.first_day}"
     if month.misplaced_spray:
         fact = f"{subject} has a spray of over 12 % VOC entered as water-based"
-        to_do = "correct it, and enter that spray under a solvent-spray facility"
+        to_do = "correct the month, and enter that spray under a solvent-spray facility"
         yield Point("months", fact, to_do, found.facility, gap="a month has no verdict", caution=_DOUBTFUL)
     if month.density_doubt:
         yield Point(
             "months",
             f"{subject} has {month.density_doubt}",
-            "check its unit",
+            "check the density's unit",
             found.facility,
             gap=_IN_DOUBT,
             caution=_DOUBTFUL,
         )
     if month.recovered and month.voc_grams and month.recovered.grams > _BELIEVABLE_RECOVERY * month.voc_grams:
         percent = float(100 * month.recovered.grams / month.voc_grams)
-        fact = f"{subject} recovers {percent:,.0f} % of the VOC that it used"
+        fact = f"the figures for {subject} show {percent:,.0f} % of the VOC used as recovered"
         yield Point(
             "months", fact, "check the figures and their units", found.facility, gap=_IN_DOUBT, caution=_DOUBTFUL
         )
@@ -93,9 +93,9 @@ def _doubts(found: RecordedMonth) -> Iterator[Point]:
 
 def add_months(pages: Pages, report: Report) -> None:
     if not report.facilities and not report.months:
-        pages.absent.append("The plant file declares no affected facility, so no month is on record.")
+        pages.absent.append("The plant file declares no affected facility, so no monthly result is on record.")
         return
-    pages.add("heading", "Affected facilities and their months")
+    pages.add("heading", "Affected facilities and their monthly results")
     if report.facilities:
         pages.table("w", [""], ([text] for text in report.facilities.values()))
     pages.add("paragraph", _result(report))
@@ -109,16 +109,16 @@ def add_months(pages: Pages, report: Report) -> None:
     if remarks:
         pages.add("subheading", "Remarks on months")
         rows = ([facility, ", ".join(days), note] for (facility, note), days in remarks.items())
-        pages.table("www", ["Facility", "Months from", "Remark"], rows)
+        pages.table("www", ["Facility", "Months beginning", "Remark"], rows)
 
 
 def _result(report: Report) -> str:
     over = sum(month.complies is False for month in report.months)
     result = f"{counted(over, 'month') if over else 'No month'} on record exceeded a limit"
     if not report.months:
-        result = "No month that ended in these days is on record"
+        result = "No result is on record for a month that ended in this reporting period"
     if unfinished := sum(row.kind == "month" for row in report.breaches) - over:
-        months = counted(unfinished, "month that ends after these days is", "months that end after these days are")
+        months = counted(unfinished, "month that ends after this period is", "months that end after this period are")
         result = f"{months} over a limit, and listed under Breaches. " + result.replace(
             "No month on", "No other month on"
         )

@@ -23,21 +23,24 @@ def add_periods(pages: Pages, report: Report) -> None:
     count = sum(len(row.period_averages) for row in report.excursions)
     if not count:
         if report.devices and not report.excursions:
-            pages.absent.append("No period of its own checks was past its limit, in the time that was judged.")
+            pages.absent.append(
+                "In the time that was judged, no average of this requirement's own checks was past its limit."
+            )
         return
     lengths = {row.period for device in report.devices for row in device.checks}
     period = f"{lengths.pop()} period" if len(lengths) == 1 else "period"
     pages.add("heading", f"Appendix: every {period} past its limit")
     if count > MOST_PERIODS_IN_A_PDF:
-        too_many = f"There are {count:,}, too many to print."
+        too_many = f"There are {count:,} such periods, too many to print."
         pages.add("warning", f"{too_many} The workbook lists them all, and is part of this report.")
         return
     pages.add(
         "paragraph",
-        f"The end time and average of each that ended in this report's span, {count:,} in all. "
-        "Averages and limits have every digit here, so that they can be worked out again. "
-        "The audit bundle also has those that passed."
-        + (" Each included requirement's own report has its periods." if report.included else ""),
+        "This list gives the end time and the average of each averaging period that was past its limit and ended "
+        f"within this report's dates, {count:,} in all. "
+        "Averages and limits are printed with every digit, so that they can be recalculated. "
+        "The audit bundle also lists the periods that met their limits."
+        + (" An included requirement's periods are in that requirement's own report." if report.included else ""),
     )
     numbers = numbers_of(report)
     lines: list[str] = []

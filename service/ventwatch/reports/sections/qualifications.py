@@ -14,14 +14,16 @@ if TYPE_CHECKING:
 
 def _pages(pages: Pages, report: Report) -> None:
     points = printed_points(report)
-    pages.add("heading", "What qualifies this result" if report.issued else "Still unexplained")
+    pages.add("heading", "Qualifications to this result" if report.issued else "Open points")
     if points and report.issued:
         pages.add("warning", _issued_with(len(points), report))
     elif points:
         these = "this point" if len(points) == 1 else f"these {len(points):,} points"
         pages.add("warning", f"Read {these} before signing.")
-    opening = "No point was open" if report.issued else "Nothing"
-    if_none = f"{opening}: every breach and every span of downtime has its cause."
+    if points:
+        pages.blocks[-1].keeps_with_next = True
+    opening = "No point was open" if report.issued else "No point is open"
+    if_none = f"{opening}: every breach and every span of downtime has a cause on record."
     pages.table("w", [""], ([point.text] for point in points), if_none)
 
 

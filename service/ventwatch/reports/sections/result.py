@@ -7,6 +7,7 @@ from ventwatch.compliance.breaches.listing import counts_in_words
 from ventwatch.plant.wording import counted, duration
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.pages import Pages
+from ventwatch.reports.sections.definitions import MEANING_OF_JUDGED
 from ventwatch.reports.sections.revisions import revision_sentences
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.wording import hours, listed
@@ -38,7 +39,7 @@ def _conclusions(report: Report, sources: Sources) -> None:
     sentences = [result_sentence(report, [row.kind for row in report.breaches], report.summary)]
     sentences += revision_sentences(report)
     if sources.unadopted_devices:
-        sentences.append("The plant file differs from the record.")
+        sentences.append("The plant file has checks or tests that differ from the record.")
     others = list(_of_other_breaches(report))
     report.headline = " ".join(sentences if report.breaches else [*sentences, *others])
     report.statements = [*_of_breaches(report), *_of_coverage(report), *others, *_of_monitors(report)]
@@ -49,7 +50,7 @@ def own_gaps(report: Report) -> Iterator[str]:
     if unjudged := sum(device.unjudged_minutes for device in report.devices):
         yield f"{duration(unjudged)} of operating time was not judged"
     if any(row.requirement == report.requirement.id for row in report.revised_missing_data):
-        yield "a late fact has removed or shortened a breach for missing data"
+        yield "a later entry has removed or shortened a breach for missing data"
 
 
 def _of_breaches(report: Report) -> Iterator[str]:
@@ -61,7 +62,7 @@ def _of_breaches(report: Report) -> Iterator[str]:
         counts = listed(counts_in_words((row.kind for row in report.breaches), term))
         yield f"This report lists {counts}."
         if gaps:
-            yield f"There may have been others, since {gaps}."
+            yield f"There may have been other breaches, since {gaps}."
     elif not gaps:
         yield f"There were no {term}s{scope} during the reporting period."
     elif any(row.operating_minutes > row.unjudged_minutes for row in covered):
@@ -112,7 +113,7 @@ def _of_monitors(report: Report) -> Iterator[str]:
     elif report.failed_calibrations:
         failures = counted(len(report.failed_calibrations), "calibration check")
         yield f"{capitalised(failures)} failed, so a monitor was out of control until it next passed one."
-    elif any(collector.calibration_passed is False for device in report.devices for collector in device.monitors):
+    elif any(monitor.calibration_passed is False for device in report.devices for monitor in device.monitors):
         yield "A monitor's last calibration check had failed, so it was out of control."
     else:
         yield "No calibration check on record failed, so no monitor is known to have been out of control."
@@ -125,6 +126,8 @@ def _pages(pages: Pages, report: Report) -> None:
     for statement in report.statements[1:] if report.breaches else report.statements:
         if statement not in report.headline:
             pages.add("paragraph", statement)
+    if any("judged" in sentence for sentence in (report.headline, *report.statements)):
+        pages.add("paragraph", MEANING_OF_JUDGED)
     if report.requirement.report_note:
         pages.add("paragraph", report.requirement.report_note)
     if report.included:
@@ -135,9 +138,9 @@ def _pages(pages: Pages, report: Report) -> None:
             "Device and check",
             "Operating hours",
             f"{term}s",
-            "Their hours",
+            f"{term} hours",
             "Downtime hours",
-            "Not judged, hours",
+            "Hours not judged",
         ]
         pages.table("wnnnnn", header, _results_by_check(report))
 
@@ -147,7 +150,7 @@ def _results_by_requirement(report: Report) -> Iterator[list[str]]:
     covered = [(own.id, own.name, own.term), *((one.id, one.name, one.term) for one in report.included)]
     for requirement, name, term in covered:
         counts = counts_in_words((row.kind for row in report.breaches if row.requirement == requirement), term)
-        yield [name, capitalised(listed(counts)) if counts else "None is on record"]
+        yield [name, capitalised(listed(counts)) if counts else "No breach is on record"]
 
 
 def _results_by_check(report: Report) -> Iterator[list[str]]:

@@ -16,6 +16,8 @@ from ventwatch.views.excursions.headlines import capitalised
 if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book
 
+_PREVENTED = " “Prevented” means that the time was excluded first, so the breach was never recorded."
+
 
 def _contents(report: Report, sources: Sources) -> None:
     # Of every device, since a late fact may have left one with no check here.
@@ -34,31 +36,37 @@ def revision_sentences(report: Report) -> list[str]:
     if report.revised_excursions:
         fates = Counter(row.fate for row in report.revised_excursions)
         counts = " and ".join(f"{fate} {counted(number, term)}" for fate, number in sorted(fates.items()))
-        sentences.append(f"Late facts and exclusions have {counts}.")
+        sentences.append(f"Later entries and exclusions have {counts}.")
     if report.revised_missing_data:
         breaches = counted(len(report.revised_missing_data), "breach", "breaches")
-        sentences.append(f"Late facts have removed or shortened {breaches} for missing data.")
+        sentences.append(f"Later entries have removed or shortened {breaches} for missing data.")
     if report.revised_months:
         months = counted(
             len(report.revised_months), "month that was over its limit", "months that were over their limits"
         )
         sentences.append(f"Corrections have changed the result of {months}.")
     if set_aside := sum(len(row.excursions) for row in report.set_aside):
-        subject = counted(set_aside, f"{term} lies", f"{term}s lie")
-        sentences.append(f"{subject} in minutes that were set aside because of the clock.")
+        sentences.append(f"Readings that are not counted, because of a clock error, show {counted(set_aside, term)}.")
     if unconfirmed := sum(not row.confirmed for row in report.long_idle):
         subject = counted(unconfirmed, "long idle stretch was", "long idle stretches were")
-        sentences.append(f"{subject} not judged, and nobody has confirmed {'it' if unconfirmed == 1 else 'them'}.")
+        shutdowns = "it was a shutdown" if unconfirmed == 1 else "they were shutdowns"
+        sentences.append(f"{subject} not judged, and nobody has confirmed that {shutdowns}.")
     return sentences
 
 
 def _pages(pages: Pages, report: Report) -> None:
     rows = list(_rows(report))
     if not rows:
-        pages.absent.append("No late fact or correction has removed or changed a breach.")
+        pages.absent.append("No later entry or correction has removed or changed a breach.")
         return
-    pages.add("heading", "Breaches removed or changed by late facts")
-    pages.table("wwwW", ["Of", "Without the fact", "Now", "The fact"], rows)
+    pages.add("heading", "Breaches removed or changed by later entries")
+    pages.add(
+        "paragraph",
+        "An entry such as a performance test, an exclusion or a correction can change the result for earlier readings. "
+        "Each row shows a breach as it would stand without the entry, and as it stands now."
+        + (_PREVENTED if any(row.fate == "prevented" for row in report.revised_excursions) else ""),
+    )
+    pages.table("wWwW", ["Device or facility", "Without the entry", "Now", "The entry, by whom, and why"], rows)
 
 
 def _rows(report: Report) -> Iterator[list[str]]:

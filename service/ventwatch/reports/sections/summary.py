@@ -17,7 +17,7 @@ def _conclusions(report: Report, sources: Sources) -> None:
         if any(row.device == device.id and not row.confirmed for row in report.long_idle):
             reasons.append("a long idle stretch has not been confirmed")
         if any(row.in_doubt and device.id in row.devices for row in report.set_aside):
-            reasons.append("some of its time is in doubt, because of the clock")
+            reasons.append("some of its time is in doubt because of a clock error")
         device.summary_is_enough = not reasons
 
     # The shares count only its own excursions, so any other breach would go unreported in the summary alone.
@@ -25,7 +25,7 @@ def _conclusions(report: Report, sources: Sources) -> None:
     others = [row.kind for row in report.breaches if row.id not in in_shares]
     if others:
         counts = listed(counts_in_words(others, report.requirement.term))
-        report.summary_withheld_because.append(f"the summary has no place for {counts}")
+        report.summary_withheld_because.append(f"the summary form does not cover {counts}")
     if FAILED_TEST in report.cautions and report.facilities:
         report.summary_withheld_because.append("a performance test failed")
     if any(not month.has_result for month in report.revised_months):
@@ -50,7 +50,15 @@ def _pages(pages: Pages, report: Report) -> None:
         ]
         for device in report.devices
     ]
-    header = ["Device", "Serves", "Operating hours", f"{capitalised(term)}s", f"In {term}", "Downtime", "Not judged"]
+    header = [
+        "Device",
+        "Serves",
+        "Operating hours",
+        f"{capitalised(term)}s",
+        f"Time in {term}",
+        "Monitor downtime",
+        "Not judged",
+    ]
     if rows:
         pages.table("wwnnnnn", header, rows)
     pages.add("paragraph", _verdict(report))
@@ -60,7 +68,7 @@ def _verdict(report: Report) -> str:
     if report.summary_is_enough:
         return (
             f"For every device, {report.requirement.term}s were under 1 % of operating time, and monitor downtime and "
-            "unjudged time together under 5 %, so the summary alone is enough."
+            "time not judged were together under 5 %, so the summary alone is enough."
         )
     sentences = [f"{capitalised(reason)}." for reason in report.summary_withheld_because]
     for device in report.devices:

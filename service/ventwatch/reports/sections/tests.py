@@ -25,11 +25,11 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
     for device in report.devices:
         history = sources.histories[device.id]
         for average, problem in outdated_averages(sources.tx, history):
-            yield Point("tests", f"{average} is out of date: {problem}", "enter it again", device=device.id)
+            yield Point("tests", f"{average} is out of date: {problem}", "enter the test again", device=device.id)
         yield from _capture_points(history, report.requirement.id, sources.start, sources.end)
         if count := device.unjudged_periods.get("no_baseline", 0):
             periods = counted(count, "period was", "periods were")
-            fact = f"{periods} not judged, because no passed test that gives the check its baseline had ended"
+            fact = f"{periods} not judged, because no passed test had yet set a baseline for the check"
             yield Point("tests", fact, device=device.id)
     schedule = TestSchedule(sources.tx, sources.record.facilities, sources.record.histories)
     if "months" in report.requirement.sections:  # the affected facilities' tests: 60.8 and 60.543(b)
@@ -47,7 +47,7 @@ def _schedule_points(report: Report, schedule: TestSchedule) -> Iterator[Point]:
             yield Point("tests", fact, facility=test.facility, device=device)
     for failure in schedule.failures():
         if failure.day <= report.last_day and (failure.passed is None or failure.passed >= report.first_day):
-            outcome = f"none passed until {failure.passed}" if failure.passed else "none has passed since"
+            outcome = f"no test passed until {failure.passed}" if failure.passed else "no test has passed since"
             fact = f"its test of {failure.day} failed, and {outcome}"
             name = report.names.device(failure.device)
             gap = f"the performance test of {name} on {failure.day} failed, so the limit may not have been met"
@@ -85,11 +85,11 @@ def _capture_points(history: DeviceHistory, requirement_id: str, start: int, end
             continue
         stated = ControlTest.model_validate(test.calculation.input, context=AS_STORED)
         if any(doubtful_flows(stated)):
-            fact = f"test {test.id} rests on a flow that cannot be right"
-            yield Point("tests", fact, "check its runs' flows", device=history.id)
+            fact = f"test {test.id} is based on a gas flow that cannot be right"
+            yield Point("tests", fact, "check the flow of each run", device=history.id)
         if assumes_full_capture(stated):
             fact = f"test {test.id} assumes 100 % capture, with no fugitive vent and no total enclosure declared"
-            yield Point("tests", fact, "correct the test with one or the other", device=history.id)
+            yield Point("tests", fact, "correct the test to give one of the two", device=history.id)
 
 
 def _bundle_files(report: Report, history: Sequence[Entry]) -> dict[str, Iterable[str]]:

@@ -31,9 +31,9 @@ def _heading(record: BreachRecord, event: Sequence[Breach]) -> Iterator[str]:
 def _what_happened(record: BreachRecord, breach: Breach) -> Iterator[str]:
     requirement = record.requirement(breach.requirement)
     yield f"{capitalised(breach.noun(record))} under {requirement.name}: {breach.subject(record)}"
-    ongoing = ", and it has not ended" if breach.is_open else ""
+    ongoing = ", and has not ended" if breach.is_open else ""
     detected = local_time(time_of_minute(breach.detected), record.zone)
-    yield f"It ran from {breach.time_in_words(record)}{ongoing}. It was detected at {detected}."
+    yield f"The {breach.noun(record)} ran from {breach.time_in_words(record)}{ongoing}. It was detected at {detected}."
     yield breach.finding(record)
 
 
@@ -42,9 +42,9 @@ def _explanation(event: Sequence[Breach]) -> Iterator[str]:
     yield f"Probable cause: {said.cause or '[the probable cause]'}"
     if any(breach.explanations and not breach.is_explained for breach in event):
         yield "[the probable cause of the rest of the downtime]"
-    yield f"Corrective action: {said.corrective_action or '[what was done, and what will prevent it]'}"
+    yield f"Corrective action: {said.corrective_action or '[what was done, and what will prevent a recurrence]'}"
     if said.during:
-        yield f"It happened during: {said.during.replace('_', ' ')}"
+        yield f"Occurred during: {said.during.replace('_', ' ')}"
     counted = counted_estimates(event).values()
     if estimates := [estimate.excess_emissions for estimate in counted if estimate.excess_emissions]:
         yield f"Estimated excess emissions: {'; '.join(estimates)} ({said.estimate_method})"

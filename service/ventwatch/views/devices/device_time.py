@@ -164,7 +164,8 @@ class DeviceTime:
         elif Fraction(count(self.down | self.unjudged), operating) >= DOWNTIME_SHARE:
             reasons.append("downtime and unjudged time together were 5 % or more of operating time")
         if past_limit:
-            reasons.append(f"the reading was past the limit for {duration(past_limit)} that no period judged")
+            amount = duration(past_limit)
+            reasons.append(f"the reading was past the limit for {amount} of operating time that was not judged")
         return reasons
 
     def _no_minutes(self) -> Flags:

@@ -29,7 +29,7 @@ class DisagreementRow(BaseModel):
     def sentence(self) -> str:
         widest, allowed = breach_and_limit(self.widest, self.allowed, self.unit)
         return (
-            f"the sensors of {self.channel} ({', '.join(self.sensors)}) differed by more than "
+            f"the {self.channel} sensors ({', '.join(self.sensors)}) differed by more than "
             f"{allowed} for {duration(self.minutes)}, and by up to {widest}"
         )
 

@@ -50,7 +50,7 @@ def unjudged_sentences(summary: Sequence[SummaryRow], names: Names = IDS) -> lis
         if not row.operating_minutes:
             sentences.append(f"{name}: no operating time is on record, so nothing was judged.")
         elif row.unjudged_minutes:
-            amount = f"{duration(row.unjudged_minutes)} of {duration(row.operating_minutes)} operating"
+            amount = f"{duration(row.unjudged_minutes)} of the {duration(row.operating_minutes)} of operating time"
             sentences.append(f"{name}: {amount} was not judged{_past_limit(row)}.")
     return sentences
 
@@ -58,7 +58,7 @@ def unjudged_sentences(summary: Sequence[SummaryRow], names: Names = IDS) -> lis
 def _past_limit(row: SummaryRow) -> str:
     if not row.unjudged_past_limit_minutes:
         return ""
-    return f", and for {duration(row.unjudged_past_limit_minutes)} of that the reading was past the limit"
+    return f", and for {duration(row.unjudged_past_limit_minutes)} of that time the reading was past the limit"
 
 
 def capitalised(text: str) -> str:
@@ -68,4 +68,5 @@ def capitalised(text: str) -> str:
 def long_idle_warning(device: str, start: int, end: int, idle_minutes: int, zone: ZoneInfo) -> str:
     span = local_span(time_of_minute(start), time_of_minute(end), zone)
     amount = duration(idle_minutes)
-    return f"{device}: the run signal said idle for {amount}, {span}; if it was stuck, that time went unjudged"
+    doubt = "if the signal was stuck, operating time was not checked against the limits"
+    return f"{device}: the run signal showed idle for {amount}, {span}; {doubt}"

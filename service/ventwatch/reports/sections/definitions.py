@@ -1,0 +1,51 @@
+"""What the report's own words mean, for a reader who has never used ventwatch."""
+
+from typing import TYPE_CHECKING
+
+from ventwatch.reports.model import Report
+from ventwatch.reports.rendering.pages import Pages
+from ventwatch.reports.sections.section import Section
+
+if TYPE_CHECKING:
+    from ventwatch.reports.rendering.sheets import Book
+
+MEANING_OF_JUDGED = (
+    "Operating time is “judged” when it falls in an averaging period whose average was compared with the limit. "
+    "Time that was not judged is not evidence that the limit was met."
+)
+
+
+def _definitions(report: Report) -> list[tuple[str, str]]:
+    term = report.requirement.term
+    return [
+        (
+            "Breach",
+            f"Any failure to meet a requirement: {'a' if term == 'deviation' else 'an'} {term}, a month over its "
+            "limit, a late notice to the agency, or missing data where the requirement counts that as a failure.",
+        ),
+        ("Check", "One operating limit on one device, with the reading and the averaging period that it applies to."),
+        ("Baseline", "The value recorded in a passed performance test. A limit that is not fixed is set from it."),
+        (
+            "Not judged",
+            "Operating time for which no average was compared with the limit, because the averaging period was "
+            "incomplete, it had too little valid data, or no passed test had set a baseline.",
+        ),
+        ("Monitor downtime", "Operating time with no valid reading."),
+        ("Run signal", "The signal that shows whether the process that vents to the device is operating or idle."),
+        ("Record", "The readings and entries that ventwatch, the plant's monitoring software, has stored."),
+        ("Entry", "A numbered item in the record, such as a test or a correction, with who made it, when and why."),
+        ("Plant file", "The file in which the plant sets up its devices, limits and requirements for ventwatch."),
+    ]
+
+
+def _pages(pages: Pages, report: Report) -> None:
+    pages.add("heading", "Terms used in this report")
+    pages.table("tw", [""], _definitions(report))
+    pages.blocks[-1].keeps_with_next = True  # the closing section alone would leave the last page nearly blank
+
+
+def _sheets(book: "Book", report: Report) -> None:
+    book.sheet("Terms", ["term", "meaning"], _definitions(report))
+
+
+SECTION = Section(pages=_pages, sheets=_sheets)
