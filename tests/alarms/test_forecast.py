@@ -69,12 +69,17 @@ def test_the_forecast_is_what_the_engine_then_does(averaging):
     ("averaging", "low_minutes", "reading", "text"),
     [
         ("rolling", 0, 800, None),
-        ("rolling", 0, 740, "In 85 min at 740 °C. Hold 772 °C or more"),
+        ("rolling", 0, 740, "At 740 °C, the average will breach the limit in 85 min. Hold 772 °C or more"),
         # The 43 low minutes stay while the 137 good ones leave: (772 × 180 − 740 × 43) / 137 = 782.04.
-        ("rolling", 43, 740, "In 42 min at 740 °C. Hold 783 °C or more"),
-        ("rolling", 100, 800, "Ends in 96 min at 800 °C"),
-        ("rolling", 100, 771.6, "Will not end at 771 °C"),
-        ("block", 170, 740, "In 10 min at 740 °C. Too late to avoid it"),
+        ("rolling", 43, 740, "At 740 °C, the average will breach the limit in 42 min. Hold 783 °C or more"),
+        ("rolling", 100, 800, "At 800 °C, the average will be back within the limit in 96 min"),
+        ("rolling", 100, 771.6, "At 771 °C, the average will stay past the limit"),
+        (
+            "block",
+            170,
+            740,
+            "At 740 °C, the average will breach the limit in 10 min. It is too late to avoid the breach",
+        ),
     ],
 )
 def test_advice_is_worded_for_an_operator(averaging, low_minutes, reading, text):

@@ -54,12 +54,17 @@ async def test_a_day_under_the_test_is_forecast_and_holding_the_advice_saves_it(
         assert await raised(live) == [("forecast", "daily")]
         await live.pass_minutes(343, flush_every=49)
         outlook = (await check(live, "daily"))["forecast"]
-        assert outlook["advice"] == "The day fails at 1,505 °F. Hold 1,532 °F or more until midnight"
+        assert (
+            outlook["advice"]
+            == "At 1,505 °F, today's average will breach the limit. Hold 1,532 °F or more until midnight"
+        )
         assert (outlook["minutes"], outlook["hold"]) == (1080, 1531.67)
         level["now"] = 1532
         await live.pass_minutes(60, flush_every=2)
         assert await active(live) == {}
-        assert (await check(live, "daily"))["forecast"]["advice"].endswith("If the line stops now, the day fails")
+        assert (await check(live, "daily"))["forecast"]["advice"].endswith(
+            "If the line stops now, today's average will breach the limit"
+        )
         await live.pass_minutes(1021, flush_every=200)
         assert (await check(live, "daily"))["state"] == "ok"
         assert await raised(live) == [("forecast", "daily")]
@@ -78,10 +83,13 @@ async def test_a_fixed_limit_is_forecast_with_no_test(running):
         await live.pass_minutes(7)
         alarms = await active(live)
         assert alarms["forecast", "minimum"]["message"] == (
-            "Deviation ahead for minimum (Title V permit 123). In 9 min at 1,380 °F. Hold 1,400 °F or more. "
+            "Deviation ahead for minimum (Title V permit 123). "
+            "At 1,380 °F, the average will breach the limit in 9 min. Hold 1,400 °F or more. "
             "Check the burner. If it will not relight, stop the cementer"
         )
-        assert "combustion, daily, capture, which is not being judged" in alarms["no_baseline", ""]["message"]
+        assert (
+            "combustion, daily, capture, so those limits are not being checked" in alarms["no_baseline", ""]["message"]
+        )
         assert [(await check(live, "minimum"))[key] for key in ("limit", "test", "baseline")] == [1400, None, None]
 
 
@@ -195,7 +203,7 @@ async def test_one_shift_a_little_under_is_told_of_in_the_shift_and_stays_in_ala
         assert await raised(live) == [("forecast", "daily")]
         await live.pass_minutes(100, flush_every=10)
         message = (await active(live))["forecast", "daily"]["message"]
-        assert "The day so far averages 1,522 °F, and fails unless that is made up by midnight" in message
+        assert "average so far is 1,522 °F, and will breach the limit unless it recovers by midnight" in message
         assert await raised(live) == [("forecast", "daily")]
 
 

@@ -87,4 +87,4 @@ async def test_a_pair_that_disagrees_gets_a_hint(ventwatch, tmp_path):
         text += 'channels.combustion = { unit = "degC", of = ["a", "b"], take = "mean", disagree_above = 30 }\n'
         (tmp_path / "plant.toml").write_text(text)
         outcome = await asyncio.to_thread(ventwatch, "probe", tmp_path / "plant.toml")
-    assert "the sensors of combustion differ by 100 °C, and it allows 30 °C" in outcome.out
+    assert "the combustion sensors differ by 100 °C, but only 30 °C is allowed" in outcome.out

@@ -134,7 +134,7 @@ def test_import_says_what_a_changed_plant_file_did(plant, command, tmp_path):
     command("import", plant(), file)
     printed = command("import", plant(baseline=780), file).out
     assert "combustion from 800 °C to 780 °C" in printed
-    assert "added 0 excursions, and superseded 1" in printed
+    assert "added 0 excursions, and replaced or removed 1" in printed
 
 
 def test_a_report_is_no_all_clear_while_its_plant_file_calls_a_unit_a_mistake(plant, command, tmp_path):

@@ -82,4 +82,4 @@ def test_a_later_change_of_logins_does_not_vouch_for_an_edit(db, tmp_path):
 
 def test_verify_says_from_when_old_rows_are_vouched_for(ventwatch, tmp_path):
     outcome = ventwatch("verify", FORMATS / "0001-full.toml", "--db", unpacked("0001-full", tmp_path))
-    assert (outcome.status, "vouched for only from then" in outcome.out) == (0, True)
+    assert (outcome.status, "first sealed at that upgrade" in outcome.out) == (0, True)

@@ -33,7 +33,7 @@ def test_the_daily_command_and_other_copies_of_the_seal_verify(ventwatch, tmp_pa
     another_sites = ventwatch("verify", plant, "--head", f"North {head}")
     assert (another_sites.status, f"'{site_id}:NUMBER:DIGEST'" in another_sites.err) == (2, True)
     forged = ventwatch("verify", plant, "--head", head[:-64] + "0" * 64)
-    assert (forged.status, "lacks the given head" in forged.out) == (1, True)
+    assert (forged.status, "does not contain the seal that was given" in forged.out) == (1, True)
 
 
 def test_a_bundle_quotes_the_seal_in_the_command_that_it_suggests(ventwatch, tmp_path):

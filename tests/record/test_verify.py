@@ -25,7 +25,7 @@ TAMPERINGS = [
     (COPY.format("minute", 0, FIRST + 10), "2026-03-02T06:10:00Z of unit-1 combustion was added"),
     (COPY.format("minute", 77, FIRST + 10), "1 minute of source 77 had been added"),
     ("UPDATE channels SET unit = 'degF'", "a channel since renamed was removed"),
-    ("UPDATE devices SET polled_end = polled_end - 100", "outside the device's span"),
+    ("UPDATE devices SET polled_end = polled_end - 100", "outside the device's polling times"),
     ("UPDATE entries SET who = 'nobody' WHERE number = 3", "entry 3 (test, unit-1) was changed"),
     ("UPDATE entries SET body = 'junk' WHERE number = 2", "entry 2 (settings, unit-1) was changed"),
     ("DELETE FROM entries WHERE number = 3", "entry 3 was removed"),
@@ -36,7 +36,7 @@ TAMPERINGS = [
     ("DELETE FROM excursions", "which the record does not have"),
     ("UPDATE excursions SET worst = 771000000", "(worst 771.0, 131 periods), which the minutes do not show"),
     ("DELETE FROM seals WHERE number = 2", "seals 2 to 2 have been removed"),
-    ("DELETE FROM seals WHERE number = (SELECT max(number) FROM seals)", "its end was changed"),
+    ("DELETE FROM seals WHERE number = (SELECT max(number) FROM seals)", "the end of the chain was changed"),
 ]
 
 
@@ -82,7 +82,7 @@ async def test_an_exported_head_exposes_a_record_rebuilt_from_scratch(record, ve
     rebuilt = DIP / "plant.toml", "--db", tmp_path / "rebuilt.db"
     ventwatch("import", *rebuilt, DIP / "data.csv")
     assert ventwatch("verify", *rebuilt).status == 0
-    assert "lacks the given head" in ventwatch("verify", *rebuilt, "--head", head).out
+    assert "does not contain the seal that was given" in ventwatch("verify", *rebuilt, "--head", head).out
 
 
 def test_a_missing_record_does_not_pass(ventwatch, tmp_path):

@@ -43,7 +43,7 @@ def test_each_edit_is_named(files, ventwatch, tmp_path):
     assert untouched.status == 0, untouched.err
     checked, not_checked = untouched.err.split("NOT checked:")
     assert all(name in checked for name in ("report.pdf", "report.xlsx", "periods/", "issued/5/"))
-    assert "that the minutes and the history are the record's" in not_checked
+    assert "that the minutes and the history are the same as in the plant's record" in not_checked
 
     issued, other_pdf = "issued/5/report.pdf", files["report.pdf"]
     rehashed = replaced("history.json", *(sha256(pdf).hexdigest().encode() for pdf in (files[issued], other_pdf)))

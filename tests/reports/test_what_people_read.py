@@ -89,14 +89,14 @@ def test_the_filed_copy_keeps_each_fact_and_drops_the_to_do_list(report, require
     assert "The agency wants it today" in filed
     assert "Reason given by" in filed
     assert (f"issued with {count} points open" if form == "pdf" else "Points open when issued") in filed
-    assert f"It was issued with {count} points open" in outcome.out
-    assert 'Your reason was recorded for that: "The agency wants it today"' in outcome.out
+    assert f"The report was issued with {count} points open" in outcome.out
+    assert 'Your reason was recorded: "The agency wants it today"' in outcome.out
 
 
 def test_issuing_needs_no_flag_for_its_reason_and_says_which_was_recorded(report):
     content, outcome = report("bbb", "json", "--issue")
     assert json.loads(content)["issue_reason"]["why"] == "periodic report"
-    assert 'No --reason was given, so the reason recorded for that is "periodic report"' in outcome.out
+    assert 'No --reason was given, so the reason on record is "periodic report"' in outcome.out
 
 
 def test_a_report_from_an_earlier_release_still_prints_its_points_and_names(report):

@@ -26,7 +26,7 @@ def test_a_drift_from_forecast_to_export(running, page):
 
         service.pass_minutes(53)
         expect(tile).to_contain_text("Excursion ahead")
-        expect(tile).to_contain_text("In 42 min at 740 °C. Hold 783 °C or more")
+        expect(tile).to_contain_text("At 740 °C, the average will breach the limit in 42 min. Hold 783 °C or more")
         expect(tile.locator(".margin")).to_have_text("+13.67")
         tile.locator(".advice").click()
         page.get_by_role("button", name="Silence").click()

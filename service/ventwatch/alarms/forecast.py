@@ -143,33 +143,35 @@ def shown(value: int, unit: str, rounding: int = 0) -> str:
 
 
 def advice(engine: CheckEngine, outlook: Forecast, reading: int) -> str | None:
-    """As "In 42 min at 1,431 °F. Hold 1,463 °F or more". None if there is nothing to do."""
+    """What will happen at the present reading, and what to hold to avoid it. None if there is nothing to do."""
     if engine.window.averaging == "daily":
         return _daily_advice(engine, outlook, reading)
     now = _at_reading(engine, reading)
     if engine.open:
-        return f"Ends in {outlook.clears_in} min {now}" if outlook.clears_in else f"Will not end {now}"
+        if outlook.clears_in:
+            return f"{now}, the average will be back within the limit in {outlook.clears_in} min"
+        return f"{now}, the average will stay past the limit"
     if outlook.minutes is None:
         return None
     if outlook.hold is None and engine.unit == STATE:
-        return f"In {outlook.minutes} min. {_remedy(engine, None)}"
-    return f"In {outlook.minutes} min {now}. {_remedy(engine, outlook.hold)}"
+        return f"The limit will be breached in {outlook.minutes} min. {_remedy(engine, None)}"
+    return f"{now}, the average will breach the limit in {outlook.minutes} min. {_remedy(engine, outlook.hold)}"
 
 
 def _daily_advice(engine: CheckEngine, outlook: Forecast, reading: int) -> str:
     if outlook.minutes is None and outlook.hold is None:
         breach = ", which is a breach" if engine.check.missing_is_breach else ""
-        return f"The day has too little valid data to be judged{breach}"
+        return f"Today has too little valid data for a daily average{breach}"
     remedy = _remedy(engine, outlook.hold, f" until {end_of_day(engine)}")
     if outlook.hold is None and engine.unit == STATE:
-        return f"The day fails. {remedy}"
+        return f"Today's average will breach the limit. {remedy}"
     if outlook.minutes is not None:
-        return f"The day fails {_at_reading(engine, reading)}. {remedy}"
+        return f"{_at_reading(engine, reading)}, today's average will breach the limit. {remedy}"
     baseline = engine.baselines.at(engine.end + 1)
     so_far = engine.status().provisional
     assert baseline  # or there would be no forecast
     if so_far is not None and worse_sign(engine) * (so_far - baseline.limit) > 0:
-        return f"{remedy}. If the line stops now, the day fails"
+        return f"{remedy}. If the line stops now, today's average will breach the limit"
     # A draft or a difference can change its sign, but an oxidizer does not freeze.
     is_temperature = engine.unit in POSSIBLE_RANGE and engine.check.quantity.less is None
     is_safe = is_temperature and outlook.hold is not None and outlook.hold < 0 < baseline.limit
@@ -179,13 +181,13 @@ def _daily_advice(engine: CheckEngine, outlook: Forecast, reading: int) -> str:
 def _at_reading(engine: CheckEngine, reading: int) -> str:
     # It and the reading to hold are each rounded to their cautious side, so the two never print alike.
     now = shown(reading, engine.unit, worse_sign(engine))
-    return f"if it stays {now}" if now in ("on", "off") else f"at {now}"
+    return f"If the switch stays {now}" if now in ("on", "off") else f"At {now}"
 
 
 def _remedy(engine: CheckEngine, hold: int | None, until: str = "") -> str:
     sign = worse_sign(engine)
     if hold is None:
-        return "Too late to avoid it"
+        return "It is too late to avoid the breach"
     if engine.unit == STATE:
-        return f"Keep it {'off' if sign > 0 else 'on'}{until}"
+        return f"Keep the switch {'off' if sign > 0 else 'on'}{until}"
     return f"Hold {shown(hold, engine.unit, -sign)} or {'less' if sign > 0 else 'more'}{until}"

@@ -144,8 +144,9 @@ def seal_notification_id(plant: Plant, route: str, now: int) -> str:
 def seal_notification(plant: Plant, route: str, head: str, now: int) -> Notification:
     title = " ".join(f"{_SEAL_TAG} {plant.site.name}: the record's seal".split())
     body = (
-        f"The seal of the record at {local_time(time_of_micros(now), plant.site.zone)}. Keep this message. "
-        "To show later that nothing recorded before it has been rewritten, run:\n"
+        "This message holds the record's seal, a digital fingerprint of the record at "
+        f"{local_time(time_of_micros(now), plant.site.zone)}. Keep this message. "
+        "To show later that nothing recorded before that time has been rewritten, run:\n"
         f"ventwatch verify PLANT_FILE --head {shlex.quote(head)}"
     )
     return Notification(seal_notification_id(plant, route, now), route, title, body, now)

@@ -59,7 +59,7 @@ def check(
     else:
         _print_findings(site, names, findings, result)
     if problems:
-        raise VentwatchError(f"the bundle does not hold together: {counted(len(problems), 'problem')}")
+        raise VentwatchError(f"the bundle failed its check, with {counted(len(problems), 'problem')}")
 
 
 def _is_bundle(path: Path) -> bool:
@@ -76,7 +76,7 @@ def _check_bundle(path: Path) -> "BundleVerdict":
     from ventwatch.reports.bundle.checking import examine_bundle
 
     verdict = examine_bundle(path)
-    tell("\n".join(verdict.problems) or "The bundle matches its hashes, and its minutes reproduce its report.")
+    tell("\n".join(verdict.problems) or "The bundle matches its hashes, and its readings reproduce its report.")
     for warning in verdict.findings.warnings:
         tell(f"warning: {verdict.names.in_message(warning)}")
     for title, lines in (("Checked", verdict.checked), ("NOT checked", verdict.not_checked)):

@@ -51,7 +51,7 @@ def import_files(
     for line in plant_changes:
         print(names.in_message(line))
     if not changes.entries:
-        print("Already imported; no minute changed." if plant_changes else "Already imported; nothing changed.")
+        print("Already imported; no reading changed." if plant_changes else "Already imported; nothing changed.")
         return
     for entry in (entry for entry in changes.entries if entry.kind == ImportBody.KIND):
         file_names = ", ".join(file["name"] for file in entry.details["files"])
@@ -59,7 +59,7 @@ def import_files(
         print(f"{names.device(entry.device or '')}: imported {file_names}, {span}, as entry {entry.number}")
     if not any(row.operating_minutes > row.unjudged_minutes for row in changes.summary):
         print("No time in these files was judged, so nothing shows that the limits were met.")
-    print(f"{counted(len(changes.added), 'excursion')} added, {len(changes.superseded):,} superseded.")
+    print(f"{counted(len(changes.added), 'excursion')} added, {len(changes.superseded):,} replaced or removed.")
     print(
         *unjudged_sentences(changes.summary, names) or ["All the operating time in these files was judged."], sep="\n"
     )
@@ -87,4 +87,4 @@ def _noting_changes(database: "Database", plant: "Plant", lines: list[str]) -> I
             lines.append(f"{entry.device or 'Site'}: {what} (entry {entry.number})")
     if before != after:
         added = counted(len(after - before), "excursion")
-        lines.append(f"The plant file added {added}, and superseded {len(before - after):,}.")
+        lines.append(f"The plant file's changes added {added}, and replaced or removed {len(before - after):,}.")

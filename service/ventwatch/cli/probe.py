@@ -88,7 +88,7 @@ def _show_channels(plant: "Plant", output: str) -> None:
         )
         for row in rows:
             decodings = ", ".join(f"{order} {number}" for order, number in row.decodings.items())
-            notes = [f"words {' '.join(row.words)}: {decodings}"] if row.words else []
+            notes = [f"register words {' '.join(row.words)}: {decodings}"] if row.words else []
             notes += [*([f"fault: {row.reason}"] if row.reason else []), *(f"hint: {hint}" for hint in row.hints)]
             if notes:
                 print(f"\n{names.device_and_id(row.device)} {row.channel}", *notes, sep="\n  ")
@@ -103,7 +103,7 @@ def _show_certificate(plant: "Plant", name: str) -> None:
         print()
         _show_server_certificate(connection.standby_url, "standby_fingerprint", connection.timeout_seconds)
     if has_certificate:
-        tell("\nCompare it with the certificate on the server itself before trusting it.")
+        tell("\nCompare the fingerprint with the certificate on the server itself before trusting it.")
 
 
 def _show_server_certificate(url: str, key: str, timeout_seconds: float) -> bool:
@@ -118,7 +118,7 @@ def _show_server_certificate(url: str, key: str, timeout_seconds: float) -> bool
     for found in certificates:
         print(f'\nCertificate of {found.subject}, valid until {found.expires}\n{key} = "{found.fingerprint}"')
     if not certificates:
-        tell("It has no certificate.")
+        tell("The server has no certificate.")
     return bool(certificates)
 
 
@@ -141,7 +141,7 @@ def _show_nodes(plant: "Plant", name: str, node: str, depth: int) -> None:
         raise VentwatchError(f"{node}: {error}") from None
     _print_nodes(found)
     if len(found) >= MOST_NODES:
-        tell(f"These are the first {MOST_NODES}; start lower down with --node.")
+        tell(f"These are the first {MOST_NODES} nodes; start lower down with --node.")
 
 
 def _print_nodes(found: list["FoundNode"]) -> None:

@@ -49,7 +49,8 @@ def verify(
     plant_file: PlantFile,
     db: Db = None,
     head: Annotated[
-        str | None, typer.Option(help="A head printed earlier, which the chain must still contain.")
+        str | None,
+        typer.Option(help="A seal from an earlier report, backup or verify. The record must still match it."),
     ] = None,
 ) -> None:
     """Check the record's seals, and recompute its excursions. Exits 1 if anything differs."""
@@ -68,18 +69,23 @@ def _verify(database: "Database", site_id: str, head: str | None) -> None:
         problems = counted(verdict.problem_count, "problem")
         raise VentwatchError(f"the record of '{site_id}' fails verification, with {problems}")
     excursions = counted(verdict.excursions, "excursion is", "excursions are")
-    transitions = counted(verdict.transitions, "alarm transition")
-    days = counted(verdict.cached_days, "cached day of trends follows", "cached days of trends follow")
+    journal_lines = counted(verdict.transitions, "line")
+    days = counted(verdict.cached_days, "day")
     print(f"{counted(verdict.minutes, 'minute')} and {counted(verdict.entries, 'entry', 'entries')} match their seals.")
-    print(f"{excursions} on record, and the minutes show the same.")
-    print(f"{transitions}, superseded excursions, polled spans and logins match theirs.")
-    print(f"{days} from the minutes. Raw samples are not sealed.")
+    print(f"{excursions} on record, and recalculating from the stored readings gives the same.")
+    print(
+        f"The alarm journal ({journal_lines}), earlier versions of excursions, the times when each device was polled, "
+        "and logins also match their seals."
+    )
+    print(f"The saved trends ({days}) agree with the stored readings.")
+    print("Raw samples are not sealed, so they were not checked.")
     if verdict.upgraded_micros is not None:
         upgraded = utc_text(time_of_micros(verdict.upgraded_micros).replace(microsecond=0))
         print(
-            "The alarm journal, superseded excursions, polled spans and logins from before the upgrade of "
-            f"{upgraded} were sealed then, and are vouched for only from then."
+            "The alarm journal, earlier versions of excursions, polling times and logins from before the upgrade of "
+            f"{upgraded} were first sealed at that upgrade. A change made to them before then would not be detected."
         )
+    print("The next line is the record's latest seal. Keep it, and give it to --head later to detect any rewriting.")
     print(f"Head: {verdict.head}")
 
 

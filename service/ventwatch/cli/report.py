@@ -123,9 +123,9 @@ def _print_issue_reason(made: "Report", was_given: bool) -> None:
 
     if made.issue_reason is None:
         return
-    print(f"It was issued with {counted(len(made.open_points), 'point')} open, and the filed copy says so.")
+    print(f"The report was issued with {counted(len(made.open_points), 'point')} open, and the filed copy says so.")
     recorded = f'"{made.issue_reason.why}", by {made.issue_reason.who}'
     if was_given:
-        print(f"Your reason was recorded for that: {recorded}.")
+        print(f"Your reason was recorded: {recorded}.")
     else:
-        print(f"No --reason was given, so the reason recorded for that is {recorded}.")
+        print(f"No --reason was given, so the reason on record is {recorded}.")

@@ -22,15 +22,15 @@ class ClockFacts:
 def update_clock_alarms(board: Board, facts: ClockFacts, zone: ZoneInfo, moment: Moment) -> None:
     conditions = {}
     if not facts.is_believable:
-        meanwhile = "counts on by itself" if facts.is_dated else "gives minutes provisional times"
+        meanwhile = "keeps its own time" if facts.is_dated else "gives readings provisional times"
         message = f"The computer's date cannot be right, so ventwatch {meanwhile}. Set the clock"
         conditions[AlarmKey(CLOCK, None, "date")] = Condition("high", message)
     if facts.latest_doubt:
         start, end = facts.latest_doubt
         span = local_span(time_of_minute(start), time_of_minute(end), zone)
         message = (
-            f"The clock went back, so the time from {span} is in doubt. "
-            "An engineer must say which clock was right, on the Reports page"
+            f"The computer's clock went back, so the time from {span} is in doubt. "
+            "On the Reports page, an engineer must say whether the clock was right before or after it went back"
         )
         conditions[AlarmKey(CLOCK, None, "doubt")] = Condition("medium", message)
     board.update(CLOCK, conditions, moment)

@@ -94,8 +94,9 @@ class ConnectionAlarms:
         only_device = devices.pop() if len(devices) == 1 else None
         count = sum(len(source.places) for source in sources)
         outage = sources[0].outage
+        channels = counted(count, "channel")
         if outage == _DROPPING_OUT:
-            message = f"{subject} {_DROPPING_OUT}, and {counted(count, 'channel')} with it"
+            message = f"{subject} {_DROPPING_OUT}, which interrupts the readings of {channels}"
         else:
-            message = f"{subject} is down, and {counted(count, 'channel')} with it: {outage}"
+            message = f"{subject} is down, so {channels} cannot be read: {outage}"
         return AlarmKey(CONNECTION, only_device, subject), Condition("high", message)

@@ -28,7 +28,7 @@ class DisagreementAlarms:
                 continue
             self._allowed[index] = millionths(as_written(redundancy.disagree_above))
             gap = quantity(redundancy.disagree_above, plant.devices[device].units[role])
-            message = f"The sensors of {role} ({', '.join(redundancy.sensors)}) differ by more than {gap}"
+            message = f"The {role} sensors ({', '.join(redundancy.sensors)}) differ by more than {gap}"
             self._conditions[index] = AlarmKey(DISAGREEMENT, device, role), Condition("medium", message)
         self._indexes = {key: index for index, (key, _) in self._conditions.items()}
 

@@ -21,6 +21,9 @@ def update_downtime_alarms(board: Board, shares: Mapping[str, float], moment: Mo
         key = AlarmKey(DOWNTIME, device, "")
         threshold = _CLEARS_UNDER if key in board.active(DOWNTIME) else _RAISED_FROM
         if share >= threshold:
-            message = f"Downtime is {share:.1%} of this half-year's operating time; from 5% a full report is due"
+            message = (
+                f"Monitor downtime is {share:.1%} of this half-year's operating time. "
+                "At 5% or more, the full report is required"
+            )
             conditions[key] = Condition("low", message)
     board.update(DOWNTIME, conditions, moment)

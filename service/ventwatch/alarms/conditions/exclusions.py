@@ -32,7 +32,10 @@ def update_exclusion_alarms(board: Board, in_force: Iterable[ExclusionInForce], 
             continue
         kind = exclusion.kind.replace("_", " ")
         span = local_span(time_of_minute(exclusion.start), time_of_minute(exclusion.end), zone)
-        message = f"An exclusion ({kind}, entry {exclusion.entry}) has lasted eight hours. It is for {span}"
+        message = (
+            f"An exclusion ({kind}, entry {exclusion.entry}) has lasted eight hours. "
+            f"It was entered for {span}. Check that its end time is right"
+        )
         key = AlarmKey(LONG_EXCLUSION, exclusion.device, exclusion.kind)
         conditions[key] = Condition("medium" if exclusion.stops_judging else "low", message)
     board.update(LONG_EXCLUSION, conditions, moment)

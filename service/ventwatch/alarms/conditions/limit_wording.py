@@ -38,7 +38,7 @@ class LimitWording:
         limit = shown_limit(as_number(baseline.limit), check.violates, engine.unit)
         if check.requirement == BBB:
             return Condition("medium", f"The {check.name} reading is {now}; the limit is {limit}")
-        against = "which counts against" if engine.unit == STATE else f"past the limit of {limit} of"
+        against = "which counts against" if engine.unit == STATE else f"past the limit of {limit} for"
         message = f"The {check.quantity} reading is {now}, {against} {self._name(check)}"
         return Condition("medium", _with_guidance(message, check))
 
@@ -55,12 +55,13 @@ class LimitWording:
         assert baseline  # no day fails a limit that there is not
         average = as_number(engine.status().provisional or 0)
         so_far = beside_limit(average, as_number(baseline.limit), check.violates, engine.unit)
-        outlook = f"The day so far averages {so_far}, and fails unless that is made up by {end_of_day(engine)}"
+        deadline = end_of_day(engine)
+        outlook = f"Today's average so far is {so_far}, and will breach the limit unless it recovers by {deadline}"
         return Condition("high", _with_guidance(f"{self._term(check)} ahead for {self._name(check)}. {outlook}", check))
 
     def missing_data(self, engine: CheckEngine) -> Condition:
         check = engine.check
-        what = f"its last {period_name(engine.window)} period had too little valid data"
+        what = f"the last {period_name(engine.window)} period had too little valid data"
         return Condition("high", f"{self._term(check)} of {self._name(check)}: {what}")
 
     def _term(self, check: Check) -> str:
@@ -76,8 +77,10 @@ class LimitWording:
 
 def no_baseline_condition(untested: Sequence[str], check_count: int) -> Condition:
     if len(untested) == check_count:
-        return Condition("medium", "No passed test, so no period is being judged")
-    return Condition("medium", f"No passed test gives a baseline for {', '.join(untested)}, which is not being judged")
+        return Condition("medium", "No passed performance test gives a baseline, so no limit is being checked")
+    limits = "that limit is" if len(untested) == 1 else "those limits are"
+    lack = f"No passed performance test gives a baseline for {', '.join(untested)}"
+    return Condition("medium", f"{lack}, so {limits} not being checked")
 
 
 def _with_guidance(message: str, check: Check) -> str:

@@ -43,7 +43,7 @@ def _wording(route: str, faults: Sequence[Fault]) -> str:
     if all(fault.refused for fault in faults):
         refused = faults[0].refused
         return (
-            f"'{route}' takes other messages but has refused {len(refused)}, which will be retried. "
-            f"The first is: {refused[0].title}. {causes}"
+            f"The notification route '{route}' delivers other messages but has refused {len(refused)}, "
+            f"which will be retried. The first refused message is: {refused[0].title}. {causes}"
         )
     return f"Notifications to '{route}' are failing, and will be retried. {causes}"

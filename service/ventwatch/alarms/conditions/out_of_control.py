@@ -25,10 +25,10 @@ def update_out_of_control_alarms(
             is_blind = any(terms.is_blind(check, minute) for check in checks)
             failed = local_time(time_of_minute(min(span.failed_at for span in spans)), zone)
             names = " and ".join(f"“{check.title or check.name}”" for check in checks)
-            effect = "so this time is downtime" if is_blind else "which relies on the other sensors"
+            effect = "so this time is monitor downtime" if is_blind else "which relies on the other sensors"
             message = (
                 f"The {sensor} sensor is out of control: it failed its calibration of {failed}. Its readings do not "
-                f"count for {names}, {effect}. Repair it, and record a calibration that passes"
+                f"count for {names}, {effect}. Repair the sensor, and record a calibration that passes"
             )
             conditions[AlarmKey(OUT_OF_CONTROL, device, sensor)] = Condition("high" if is_blind else "medium", message)
     board.update(OUT_OF_CONTROL, conditions, moment)

@@ -11,7 +11,8 @@ _LONGEST_REASON = 600
 def raise_plant_file_alarm(board: Board, reason: str, moment: Moment) -> None:
     """Each refusal is announced, since someone may believe that this time it worked."""
     in_one_line = "; ".join(reason.splitlines())[:_LONGEST_REASON]
-    condition = Condition("medium", f"Not applied, so the last good version runs. {in_one_line}")
+    outcome = "The plant file was not applied, so the last good version is still running"
+    condition = Condition("medium", f"{outcome}. {in_one_line}")
     board.clear(_KEY, moment.now)
     board.update(PLANT_FILE, {_KEY: condition}, moment)
 

@@ -45,7 +45,8 @@ class PressureAlarms:
             if not is_good:
                 unknown.add(band.key)
             elif not self._is_inside(band, value / MILLION):
-                message = f"The drop across the bed is outside {band.low:g} to {quantity(band.high, band.unit)}"
+                advised = f"{band.low:g} to {quantity(band.high, band.unit)}"
+                message = f"The pressure drop across the bed is outside its advisory band of {advised}"
                 conditions[band.key] = Condition("low", message)
         self._board.update(PRESSURE, conditions, moment, self._delays, lambda key: key in unknown)
 

@@ -45,6 +45,7 @@ def _condition(notices: list[UnsentNotice], verb: str, zone: ZoneInfo) -> Condit
     first, *others = notices
     requirement = first.requirement
     due = local_time(time_of_minute(first.due), zone)
-    more = f", with {len(others):,} more to follow" if others else ""
+    more = f", with {len(others):,} more due after it" if others else ""
     what = f"Notice under {requirement.name} of {first.breach},"
-    return Condition("high", f"{what} {verb} due by {due}{more}. Give it, and record it on its page")
+    to_do = "Notify the agency, and record the notice on the breach's page"
+    return Condition("high", f"{what} {verb} due by {due}{more}. {to_do}")

@@ -36,7 +36,7 @@ def update_stale_file_alarms(board: Board, feeds: Iterable[FileFeed], zone: Zone
 
 def _message(feed: FileFeed, zone: ZoneInfo) -> str:
     if feed.newest_minute is None:
-        return "No recorder file has given a good reading yet, so an excursion would go unseen. Import one"
+        return "No recorder file has given a good reading yet, so an excursion would go unseen. Import a file"
     newest = local_time(time_of_minute(feed.newest_minute), zone)
     allowed = f"{feed.stale_after_hours:g} h"
     return (

@@ -30,7 +30,7 @@ class StorageFacts:
 def other_record_message(server_trouble: str) -> str:
     return (
         f"The database server does not have this plant's record: {server_trouble}. Readings wait on local disk, and "
-        "alarms and logins go on. Run `ventwatch restore PLANT BACKUP --db URL`, with the server's URL; the "
+        "alarms and logins still work. Run `ventwatch restore PLANT BACKUP --db URL`, with the server's URL; the "
         "service can keep running. If there is no backup, stop the service and run "
         "`ventwatch begin-afresh PLANT --db URL`"
     )

@@ -70,7 +70,7 @@ def _compare_sensors(plant: Plant, rows: list[Probed]) -> None:
             gap = max(values, default=0) - min(values, default=0)
             if redundancy.disagree_above is not None and gap > redundancy.disagree_above:
                 apart, allowed = (measured(size, device.units[role]) for size in (gap, redundancy.disagree_above))
-                sensors[0].hints.append(f"the sensors of {role} differ by {apart}, and it allows {allowed}")
+                sensors[0].hints.append(f"the {role} sensors differ by {apart}, but only {allowed} is allowed")
 
 
 async def _probe(feed: Feed, source: Source, clock: Clock) -> list[Probed]:

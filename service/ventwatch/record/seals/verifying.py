@@ -139,9 +139,11 @@ class _ChainCheck:
         self._check_minutes(to_the_end=True)
 
         if (number, previous) != (progress.last_seal, progress.head):
-            note(f"the chain ends at seal {number}, but its head says {progress.last_seal}: its end was changed")
+            ends = f"the chain of seals ends at seal {number}, and the record names {progress.last_seal} as its last"
+            note(f"{ends}; the two do not match, so the end of the chain was changed")
         if self._wanted and not found_wanted:
-            note(f"the chain lacks the given head: it was rewritten or cut, at or before seal {self._wanted[0]}")
+            finding = f"it was rewritten or cut short, at or before seal {self._wanted[0]}"
+            note(f"the record does not contain the seal that was given: {finding}")
         for added in self._unsealed_entries:
             note(f"entry {added} was added")
         staged = staging.unfinished(self._tx)
@@ -243,7 +245,7 @@ class _ChainCheck:
             # for less than a minute, so does a later one. The seals then vouch for that end by themselves.
             if span is None or earliest < span[0] or (latest > span[1] and device not in self._rows.once_taken_out):
                 self._verdict.note(
-                    f"{self._row(code, earliest)} or later lies outside the device's span, which was changed"
+                    f"{self._row(code, earliest)} or later lies outside the device's polling times, which were changed"
                 )
 
     def _row(self, code: int, minute: int) -> str:

@@ -114,7 +114,7 @@ class _Examination:
         self._unexamined = {name for name in archive.namelist() if not name.endswith("/")} - {"README.txt"}
         self._manifest: dict[str, Any] = json.loads(self._read(MANIFEST))
         if self._manifest["format"] > BUNDLE_FORMAT:
-            raise InputError(f"{path}: it was made by a newer ventwatch")
+            raise InputError(f"{path}: the bundle was made by a newer release of ventwatch")
         self._check_hashes()
         self._report = Report.model_validate_json(self._read("report.json"))
         stored = json.loads(self._read(HISTORY))
@@ -128,9 +128,10 @@ class _Examination:
         verdict = self._verdict
         verdict.checked.append("each file, against its hash in the manifest")
         verdict.not_checked.append(
-            "that the minutes and the history are the record's, since whoever edits a bundle can redo its hashes. "
+            "that the minutes and the history are the same as in the plant's record, "
+            "since whoever edits a bundle can recalculate its hashes. "
             f"Run `ventwatch verify PLANT --head {shlex.quote(self._report.seal)}`, "
-            "and compare with a bundle made afresh"
+            "and compare this bundle with a newly made one"
         )
         self._check_figures()
         findings = verdict.findings
@@ -139,17 +140,18 @@ class _Examination:
             self._problems.append("the minutes do not give the headline in report.json")
         findings.warnings += revision_sentences(self._report)
         for row in self._report.not_in_force:
-            findings.warnings.append(f"{row.device} {row.check}: it was not in force for {duration(row.minutes)}")
+            amount = duration(row.minutes)
+            findings.warnings.append(f"{row.device} {row.check}: the check was not in force for {amount}")
         self._check_lists()
         self._check_drawn_forms()
         self._check_issued()
         verdict.not_checked.append(
             "the report's changes, open points, causes of downtime, revised excursions, long idle stretches, "
-            "minutes set aside, sensors' disagreements, notices, statements and charts"
+            "readings not counted because of the clock, sensors' disagreements, notices, statements and charts"
         )
         for included in self._report.included:
             verdict.not_checked.append(
-                f"the excursions and missing data under {included.name}; its own bundle has them"
+                f"the excursions and missing data under {included.name}; that requirement's own bundle has them"
             )
         self._problems += [f"{name} does not belong in a bundle" for name in sorted(self._unexamined)]
         return verdict
@@ -194,7 +196,7 @@ class _Examination:
         self._problems += wrong_causes(self._report, self._history)
         self._problems += wrong_breaches(self._report, self._verdict.findings)
         self._problems += wrong_months(self._report, self._history, self._start, self._end)
-        self._verdict.checked.append("the months in report.json, by working them out again from the history")
+        self._verdict.checked.append("the months in report.json, by recalculating them from the history")
         self._verdict.checked.append(
             "the excursions, periods, limits, totals and verdicts in report.json, and every file in periods/, "
             "against the minutes and the history"
@@ -248,7 +250,7 @@ class _Examination:
             files["excursions.csv"] = excursions_file(self._report, FIRST_CSV_COLUMNS)
         for name, pieces in files.items():
             self._compare(name, pieces, "report.json gives" if name in _FROM_REPORT else "the history gives")
-        self._verdict.checked.append(f"{', '.join(files)}, and each minute's marks, by making them again")
+        self._verdict.checked.append(f"{', '.join(files)}, and the flags of each minute, by generating them again")
         if self._is_first_format:
             self._unexamined.discard("alarm-journal.csv")
             self._verdict.not_checked.append("alarm-journal.csv, beyond its hash")
@@ -256,7 +258,7 @@ class _Examination:
         journal = [JournalRow.model_validate(row) for row in json.loads(self._read(JOURNAL))]
         self._compare("alarm-journal.csv", derived_files.journal_file(journal), f"{JOURNAL} gives")
         self._verdict.checked.append(f"alarm-journal.csv, against {JOURNAL}")
-        self._verdict.not_checked.append(f"that {JOURNAL} is the record's")
+        self._verdict.not_checked.append(f"that {JOURNAL} is the same as in the plant's record")
 
     def _check_drawn_forms(self) -> None:
         pdf = self._read("report.pdf")
@@ -265,25 +267,25 @@ class _Examination:
         not_checked = self._verdict.not_checked
         if self._manifest.get("renderer") != derived_files.renderer():
             not_checked.append(
-                "report.pdf and report.xlsx, beyond their hashes: another release of ventwatch drew them"
+                "report.pdf and report.xlsx, beyond their hashes: another release of ventwatch made them"
             )
             return
         if not _is_same_workbook(workbook, render_with_charts(self._report, "xlsx", charts)):
             self._problems.append("report.xlsx is not what report.json gives")
-        self._verdict.checked.append("report.xlsx, by drawing it again from report.json")
+        self._verdict.checked.append("report.xlsx, by generating it again from report.json")
         is_same = pdf == render_with_charts(self._report, "pdf", charts)
         if not is_same and _OTHER_SCRIPTS.search(self._report.model_dump_json()):
-            not_checked.append("report.pdf: it differs when drawn here, perhaps only in this computer's fonts")
+            not_checked.append("report.pdf: it differs when generated here, perhaps only in this computer's fonts")
             return
         if not is_same:
             self._problems.append("report.pdf is not what report.json gives")
-        self._verdict.checked.append("report.pdf, by drawing it again from report.json")
+        self._verdict.checked.append("report.pdf, by generating it again from report.json")
 
     def _check_issued(self) -> None:
         issued = issued_for(self._report, self._history)
         if self._is_first_format:
             self._verdict.not_checked += [
-                f"the report issued as entry {entry.number}, which it lacks" for entry in issued
+                f"the report issued as entry {entry.number}, which the bundle lacks" for entry in issued
             ]
             return
         for entry in issued:

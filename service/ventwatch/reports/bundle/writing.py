@@ -37,16 +37,16 @@ report.pdf, .xlsx, .json  the report, as the record stood when the bundle was ma
 charts.json               the pictures in report.pdf
 issued/                   each report that was issued for these days, under the number of its entry
 breaches.csv              every breach that the report lists, with causes and estimates
-excursions.csv            the figures of its own excursions
-minutes/                  each device's minutes; they reach outside the report as far as its periods do
-periods/                  every period of the report's checks that ended in it, judged or not
+excursions.csv            the figures of the excursions under the report's own requirement
+minutes/                  each device's one-minute readings, with any outside the report's dates that its averages use
+periods/                  every averaging period that ended within the report's dates, judged or not
 tests.csv, exclusions.csv, settings.csv, months.csv
                           those entries of the history, with who, when and why
 history.json              the whole history, as stored
-alarm-journal.csv, .json  every alarm transition in the report's span
+alarm-journal.csv, .json  every change of an alarm's state within the report's dates
 manifest.json             the SHA-256 of each file, and the seals of the record and of each issued report
 
-To work all that can be worked out again, and to see what was and was not checked:
+To recalculate the report's figures, and to see what was and was not checked:
 
     ventwatch check BUNDLE.zip
 """
