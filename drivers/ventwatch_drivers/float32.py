@@ -1,9 +1,10 @@
-"""32-bit floats as the decimals that instruments mean by them."""
+"""Rounds 32-bit floats to the decimal numbers that the instrument meant."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-# Each size has the scale that leaves it seven digits. Those too small or too large for that have NaN.
+# For each power of ten, the factor that leaves seven digits before the point. NaN marks numbers that are too small or
+# too large for this shortcut.
 _SIZES = np.array([5e-324, *(float(f"1e{power}") for power in range(-6, 8))])
 _SCALES = np.array([1, np.nan, *(float(10**power) for power in range(12, -1, -1)), np.nan])
 

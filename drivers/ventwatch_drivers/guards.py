@@ -1,4 +1,4 @@
-"""Extra points that say whether a source's other points can be believed."""
+"""Guards: heartbeats, statuses and decimals registers, which say whether a source's readings can be believed."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from ventwatch_drivers.quality import Quality
 from ventwatch_drivers.source import ReadError, Scan, Source
 
 MOST_DECIMALS = 9
-_SUSPECT_JUMP = 3  # a moved decimal point makes one of 10
+_SUSPECT_JUMP = 3  # a factor; a moved decimal point changes a value by a factor of 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +25,7 @@ class StatusGuard:
 class DecimalsGuard:
     point: int
     decimals_point: int
-    """It holds the number of decimal places in `point`."""
+    """The point that holds the number of decimal places of `point`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +35,7 @@ class HeartbeatGuard:
 
 
 class ChangeWatch:
-    """How long a value that should keep changing has not."""
+    """Measures how long a value that should keep changing has stood still."""
 
     def __init__(self, clock: Clock) -> None:
         self.has_changed = False
@@ -50,7 +50,7 @@ class ChangeWatch:
 
 
 class GuardedSource:
-    """Gives the first `size` points of a source. The rest are its guards."""
+    """Wraps a source whose first `size` points are readings. The rest are guards, which it checks and drops."""
 
     def __init__(
         self,
@@ -87,9 +87,10 @@ class GuardedSource:
         )
 
     async def _with_steady_decimals(self, scan: Scan) -> Scan:
-        """The point may move between the replies that bring a value and its decimals.
+        """Reread after a jump, because the decimal point can move between the read of a value and of its decimals.
 
-        So after a jump, a value counts only if the next read is like it, or the reads on both sides have its decimals.
+        The new value counts only if it is close to the read before it, or if the reads before and after it show the
+        same number of decimals.
         """
         if any(_may_have_moved(guard, self._last_scan, scan) for guard in self._decimals):
             before = scan
@@ -123,7 +124,7 @@ class GuardedSource:
         await self.source.close()
 
     def take_over(self, earlier: "GuardedSource") -> None:
-        """A heartbeat that has been seen to change need not prove itself again."""
+        """Keep the earlier source's heartbeat history, so that a reload does not make the channels `frozen`."""
         self._watch = earlier._watch
         self._last_read = earlier._last_read
 

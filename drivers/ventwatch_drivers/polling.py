@@ -12,15 +12,15 @@ _SECOND = 1_000_000
 
 
 class Poller:
-    """The only owner of a source's retries. Delivers each scan with its time, in microseconds."""
+    """Polls one source, and delivers each scan with its time in microseconds. Sources leave reconnecting to it."""
 
     def __init__(self, source: Source, seconds: float, clock: Clock, deliver: Callable[[int, Scan], None]) -> None:
         self.missed = 0
-        """Grid times that passed while an earlier read was still going on."""
+        """How many scheduled polls were skipped because an earlier read was still running."""
         self.lag_seconds = 0.0
-        """From the last grid time to the end of its read."""
+        """The time from the last scheduled poll to the end of its read."""
         self.turn = asyncio.Lock()
-        """Held during each read, so that whoever takes it can stop the poller without losing one."""
+        """Held during each read. Take it before stopping the poller, so that no read is lost."""
         self._stamped = 0
         self._source = source
         self._interval = round(seconds * _SECOND)
@@ -36,7 +36,7 @@ class Poller:
             await self._source.close()
 
     async def follow(self, earlier: "Poller") -> None:
-        """Carry on from one that has stopped. It waits, so that the next scan cannot get the last one's time."""
+        """Take over from a stopped poller. Wait first, so that the next scan cannot repeat its last timestamp."""
         self.missed = earlier.missed
         fresh_at = earlier._stamped - earlier._stamped % self._resolution + self._resolution
         while 0 < (remaining := fresh_at - self._clock.now()) <= self._resolution:
@@ -64,7 +64,10 @@ class Poller:
             on_grid, first = await self._wait(scan.down), False
 
     async def _wait(self, down: bool) -> bool:
-        """Sleep to the next grid time, or only a second if a slowly polled source is down. Says which it was."""
+        """Sleep until the next scheduled poll, and return True.
+
+        If a slowly polled source is down, wake after a second so that it can be retried, and return False.
+        """
         now = self._clock.now()
         tick = now - now % self._interval + self._interval
         wake = tick

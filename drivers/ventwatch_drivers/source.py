@@ -26,12 +26,12 @@ class Scan:
     values: NDArray[np.float64]
     quality: NDArray[np.uint8]
     codes: NDArray[np.uint32]
-    """The protocol's own word on each: a Modbus exception code or an OPC UA status."""
+    """The protocol's own code for each point: a Modbus exception code or an OPC UA status."""
     reasons: dict[int, str] = field(default_factory=dict)
     down: bool = False
     """The source as a whole did not answer, so polling should back off."""
     warning: str | None = None
-    """What someone should put right although readings may be good, such as a second master on the line."""
+    """A problem that needs attention even if the readings are good, such as a second master on the line."""
     decimals: NDArray[np.uint8] | None = None
     """For each value, by how many places its decimal point must move left. Sentinels are matched before that."""
 
@@ -63,7 +63,7 @@ class Source(Protocol):
 
 
 def hand_over(earlier: Source, later: Source) -> None:
-    """Give a source the session of the one that it replaces. They must differ only in their points, and be idle."""
+    """Pass a source's session to its replacement. Both must be idle, and may differ only in their points."""
     earlier_driver = getattr(earlier, "source", earlier)
     later_driver = getattr(later, "source", later)
     for old, new in dict.fromkeys([(earlier, later), (earlier_driver, later_driver)]):

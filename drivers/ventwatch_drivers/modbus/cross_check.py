@@ -1,8 +1,11 @@
-"""Reads a unit's values, and makes sure of those whose replies nothing ties to their requests.
+"""Reads a unit's values, and double-checks any reply that no transaction id ties to its request.
 
-Another master's reply can take the place of ours. If ours still comes it is one frame too many, so a scan ends by
-listening for that. If ours is lost, the value jumps, so a jump is read again. Once another master is known every value
-is read again, with a length that the other does not use.
+A reply meant for another master can be mistaken for ours. There are three defences. If our own reply still arrives, it
+is an extra frame, so each scan ends by listening for one. If our own reply is lost, the value usually jumps, so a value
+that jumps is read again. Once another master has been noticed, every value is read again, with a length that the other
+master does not use.
+
+docs/reference/modbus-replies.md has examples, and lists what these checks cannot catch.
 """
 
 import asyncio
@@ -33,7 +36,7 @@ class _Pending:
     request: Request
     asked_at: float
     values: Values | None
-    """None if its replies disagreed."""
+    """None if repeated reads disagreed."""
     has_jumped: bool
 
 
@@ -44,7 +47,7 @@ def _now() -> float:
 class CrossCheck:
     def __init__(self, line: Line, timeout: float, max_registers: int, size: int) -> None:
         self.pending: list[_Pending] = []
-        """Reads whose values stand only if `spoiled` does not name them."""
+        """Reads whose values are provisional until `spoiled` has listened for extra frames."""
         self._line = line
         self._timeout = timeout
         self._max_registers = max_registers
@@ -57,7 +60,7 @@ class CrossCheck:
         self._stays_busy = False
 
     async def values(self, read: Read, brief: bool) -> Values:
-        """Raises ReadError."""
+        """Read the values, and read them again if the reply is in doubt. Raises ReadError."""
         is_shared = self._line.second_master.was_ever_seen and self._line.second_master.is_present(_now())
         widened = await self._ask_wider(read, brief) if is_shared else None
         request, answer = widened or (read.request, await self._ask(read.request, brief))
@@ -74,7 +77,7 @@ class CrossCheck:
         return values if checked is None else checked
 
     async def spoiled(self) -> list[Read]:
-        """Listen for a frame too many, and name the pending reads that it puts in doubt."""
+        """Listen for extra frames, and return the pending reads that may have been given the wrong reply."""
         pending, self.pending = self.pending, []
         await asyncio.sleep(max(self._listening_seconds(one) for one in pending))
         self._has_listened = True
@@ -91,8 +94,8 @@ class CrossCheck:
         if one.values is not None and self._recent_values.is_unchanged(one.read.positions, one.values):
             return 0
         if one.has_jumped:
-            # Our own reply may be waiting behind another of the other master's.
-            # At first, the replies that were timed may not have been ours either.
+            # Wait two reply times, since our own reply may be queued behind a second reply to the other master.
+            # Wait longer on the first scan, since the replies timed so far may have been the other master's.
             return min(self._timeout, max(2 * usual, 0 if self._has_listened else _FIRST_LISTEN_SECONDS))
         if self._is_shared_length(one.request):
             return min(self._timeout, usual)
@@ -102,7 +105,7 @@ class CrossCheck:
         return self._line.second_master.uses(shape_of(request), _now())
 
     async def _best_of_three(self, read: Read, request: Request, first: Values) -> Values:
-        """Two reads that agree. If the value drifts, the middle of three, which one stranger cannot carry off."""
+        """Read again. If the two reads differ, take the middle of three, which one wrong reply cannot distort."""
         second = read.accept(request, await self._ask(request))
         if np.array_equal(first, second, equal_nan=True):
             return second
@@ -111,7 +114,7 @@ class CrossCheck:
         return middle
 
     async def _three_alike(self, read: Read, request: Request, first: Values) -> Values | None:
-        """Any of these replies could be the other master's, so none may stand out."""
+        """The other master uses this length too, so require three reads that are close together. Otherwise None."""
         reads = [first]
         for _ in range(2):
             reads.append(read.accept(request, await self._ask(request)))
@@ -121,7 +124,7 @@ class CrossCheck:
         return middle
 
     async def _ask_wider(self, read: Read, brief: bool) -> tuple[Request, Answer] | None:
-        """Ask with a length that the other master does not use, if the planned one is not such and the unit allows."""
+        """If the other master uses this read's length, ask for a wider read. None if that is needless or refused."""
         if not self._is_shared_length(read.request):
             return None
         for wider in wider_than(read.request, self._max_registers):
@@ -157,7 +160,7 @@ class CrossCheck:
                 if error.code != BUSY or self._stays_busy:
                     raise
                 if tries == len(_BUSY_WAITS) or (tries and sum(_BUSY_WAITS[: tries + 1]) > self._timeout):
-                    self._stays_busy = True  # its other reads do not each wait as well
+                    self._stays_busy = True  # so that the unit's other reads in this scan do not wait too
                     raise
             await asyncio.sleep(min(_BUSY_WAITS[tries], self._timeout))
             tries += 1

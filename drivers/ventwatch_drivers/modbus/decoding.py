@@ -1,4 +1,4 @@
-"""The bytes of a reply to numbers."""
+"""Converts the bytes of a reply to numbers."""
 
 from collections.abc import Sequence
 
@@ -62,5 +62,5 @@ class Decoder:
 
 
 def decode_one(point: ModbusPoint, data: bytes) -> float:
-    """`data` begins with its bytes."""
+    """Decode one point, whose bytes are at the start of `data`."""
     return float(Decoder([point], point.address).decode(data)[0])

@@ -1,8 +1,10 @@
-"""Recognises our own requests, which some RS-485 adapters hand back.
+"""Recognises echoes of our own requests, which some RS-485 adapters send back.
 
-An echo can be a valid reply, and a true reply can begin with the very bytes of its request. Both need the address's
-high byte to equal the reply's byte count, as with 18 coils at 768. Such a copy is taken for an echo, unless the same
-request has drawn nothing else before and the exchange just before it showed that the line does not echo.
+An echo can look like a valid reply, and a true reply can begin with the same bytes as its request. Either can happen
+only if the address's high byte equals the reply's byte count, as in a read of 18 coils at address 768.
+
+Such a copy is treated as an echo, unless two things hold: this request has drawn only a copy of itself before, and the
+previous exchange showed that the line does not echo.
 """
 
 from collections import deque
@@ -26,7 +28,7 @@ class Echoes:
         self._was_clean = False
         """Whether the last exchange was answered with no copy of its request."""
         self._mirrored: set[Request] = set()
-        """Requests that drew only a copy of themselves."""
+        """Requests whose only answer was a copy of themselves."""
 
     def needs_proof(self, request: Request) -> bool:
         """Whether a marker must first show that the line does not echo."""
@@ -58,7 +60,7 @@ class Echoes:
         return is_start
 
     def answered(self, frame: bytes) -> None:
-        """`frame` has answered the latest request."""
+        """Note that `frame` has answered the latest request."""
         if self._was_copied:
             self._confirm()
         self.expected.clear()
@@ -68,7 +70,7 @@ class Echoes:
             self._mirrored.discard(self._latest)
 
     def reset(self) -> None:
-        """The adapter may be another one now."""
+        """Forget whether the line echoes, since a new connection may go through a different adapter."""
         self._line_echoes = False
 
     def _copied(self, is_whole: bool) -> None:

@@ -44,14 +44,14 @@ _RECENT_IDS = 8
 
 
 class GarbledError(Exception):
-    """The stream makes no sense, and only a new connection can mend it."""
+    """The byte stream cannot be parsed any further, so a new connection is needed."""
 
 
 class Framing(Protocol):
-    """One that has `observations` also tells its line of the frames that answer nothing."""
+    """Builds and parses frames. A framing may also have `observations`, to report frames that answer no request."""
 
     def marker_before(self, request: Request, long_ago: float) -> Request | None:
-        """A throwaway read that must be answered first, if a late reply could be taken for this request's."""
+        """The marker to send first, if a late reply could be mistaken for this request's. See `ledger`."""
 
     def encode(self, sent: Sent) -> bytes:
         """The frame to send. The request is remembered until it is answered."""
@@ -60,11 +60,11 @@ class Framing(Protocol):
         """Take bytes from the line, and give the replies that they complete."""
 
     def reset(self) -> None:
-        """The connection is new."""
+        """Start afresh, because the connection is new."""
 
     @property
     def has_leftovers(self) -> bool:
-        """Whether bytes have come that are not, or not yet, a reply."""
+        """Whether bytes have arrived that do not yet form a reply."""
 
     @property
     def is_out_of_step(self) -> bool:
@@ -77,14 +77,14 @@ def _frame_after_id(request: Request) -> bytes:
 
 
 class TcpFraming(LineMemory):
-    """Modbus TCP. A reply must have its request's transaction id, and must pass the ledger as well."""
+    """Modbus TCP. A reply must have its request's transaction id, and the ledger must also match it to that request."""
 
     def __init__(self, matches_transactions: bool = True) -> None:
         super().__init__(Observations(has_transaction_ids=matches_transactions))
         self._transaction = 0
         self._unanswered: dict[int, Sent] = {}
         self._wrong_ids: dict[int, tuple[int, Sent]] = {}
-        """Each unit's last wrong id and the request that drew it, unless a right one has come since."""
+        """For each unit, its last wrong transaction id and the request that got it. A right id clears the entry."""
 
     def encode(self, sent: Sent) -> bytes:
         self._transaction = self._transaction % _LAST_ID + 1
@@ -114,7 +114,8 @@ class TcpFraming(LineMemory):
                 if reply.to is self._unanswered.get(self._transaction):
                     del self._unanswered[self._transaction]
                     self._echoes.answered(frame)
-        # Modbus TCP has no checksum, so stray bytes after the awaited reply may be its own, pushed out by others.
+        # Modbus TCP has no checksum. Leftover bytes after the reply may mean that noise was inserted into it and pushed
+        # its real data out.
         if self._buffer and self._transaction not in self._unanswered:
             raise GarbledError("the reply is longer than its header says")
         return replies
@@ -137,7 +138,7 @@ class TcpFraming(LineMemory):
                 self.observations.non_answer = None
             return Reply(sent, unit_id, pdu)
         if unit_id != sent.request.unit_id:
-            # It is that unit's late reply under the newest id, or else plainly wrong.
+            # This is either a late reply from that unit, which a gateway gave the newest id, or a wrong reply.
             is_late = bool(self._ledger.unanswered(unit_id))
             return self._ledger.credit(unit_id, pdu) if is_late else Reply(sent, unit_id, pdu)
         if self._wrong_ids:
@@ -145,11 +146,11 @@ class TcpFraming(LineMemory):
             self.observations.units_without_ids.discard(unit_id)
         reply = self._ledger.credit(unit_id, pdu)
         if reply is None and not could_answer(pdu, sent.request):
-            return Reply(sent, unit_id, pdu)  # checking it will fail the request, with no need to wait
+            return Reply(sent, unit_id, pdu)  # it does not fit, so the request fails now instead of timing out
         return reply
 
     def _is_fixed(self, transaction: int, unit_id: int, pdu: bytes) -> bool:
-        """Whether the unit has now given this one id to the replies of two requests in a row."""
+        """Whether the unit always uses one transaction id: it has given this id to two different requests in a row."""
         if unit_id not in self._wrong_ids or self._wrong_ids[unit_id][0] != transaction:
             return False
         latest = self._unanswered.get(self._transaction)

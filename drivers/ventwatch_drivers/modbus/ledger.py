@@ -1,9 +1,10 @@
-"""The requests that each unit has yet to answer, and which of them a reply belongs to.
+"""Tracks the requests that each unit has not answered yet, and works out which of them a reply belongs to.
 
-A reply has only its unit, function and length, so a late one can look exactly like the next one. A transaction id is no
-cure, since some gateways give a late reply the newest. A unit answers in order, though. After an unanswered request it
-is therefore sent a marker: a read whose reply has a length that nothing else outstanding has. Once that is answered, no
-earlier reply can still be on its way.
+A reply carries only its unit, function and length, so a late reply can look exactly like the next one. Transaction ids
+do not solve this, because some gateways give a late reply the newest id.
+
+A unit does answer in order. So after an unanswered request it is sent a marker: a throwaway read whose length differs
+from that of every outstanding request. Once the marker is answered, no earlier reply can still arrive.
 """
 
 from collections import Counter, defaultdict, deque
@@ -36,9 +37,9 @@ class Ledger:
         self._unanswered: dict[int, list[Sent]] = {}
         self._misfits: dict[int, set[Shape]] = defaultdict(set)
         self._shapes_in_use: set[Shape] = set()
-        """By our own reads or by another master's. A marker avoids them if it can."""
+        """The reply shapes that our own reads or another master's use. A marker avoids them if it can."""
         self._given_up: dict[int, deque[float]] = defaultdict(lambda: deque(maxlen=_MOST_EXCUSED))
-        """When each such request was sent. A unit that had only stalled still answers them."""
+        """By unit, when each abandoned request was sent. A unit that had only stalled may still answer them."""
 
     def is_ours(self, unit_id: int) -> bool:
         return unit_id in self._unanswered
@@ -62,7 +63,7 @@ class Ledger:
         shape = shape_of(request)
         for sent in self._write_off(unanswered, long_ago):
             if not sent.is_marker and sent.request != request and shape_of(sent.request) == shape:
-                return sent.request  # should its reply come after all, it must not be taken for other registers
+                return sent.request  # repeat it, so that its late reply cannot pass for other registers
         shapes = [shape_of(sent.request) for sent in unanswered]
         in_the_way = [i for i, sent in enumerate(unanswered) if not sent.is_marker or shapes[i] == shape]
         if not in_the_way:
@@ -70,7 +71,7 @@ class Ledger:
         return self.marker_for(request, set(shapes[: in_the_way[-1] + 1]))
 
     def marker_for(self, request: Request, taken: set[Shape]) -> Request:
-        """Markers take turns while they go unanswered, since a unit may ignore some lengths."""
+        """Choose a marker. Unanswered markers take turns in length, since a unit may ignore some lengths."""
         markers = markers_for(request)
         free = [marker for marker in markers if shape_of(marker) not in taken] or markers
         free.sort(key=lambda marker: shape_of(marker) in self._shapes_in_use)
@@ -78,7 +79,7 @@ class Ledger:
         return min(free[:_MARKERS_IN_ROTATION], key=lambda marker: tries[shape_of(marker)])
 
     def credit(self, unit_id: int, pdu: bytes) -> Reply | None:
-        """Credit a frame to the earliest request that it could answer, which is the cautious choice."""
+        """Match a frame to the earliest request that it could answer. That is cautious: later ones stay outstanding."""
         unanswered = self.unanswered(unit_id)
         for index, sent in enumerate(unanswered):
             if could_answer(pdu, sent.request):
@@ -87,7 +88,8 @@ class Ledger:
                 if misfits := self._misfits.pop(unit_id, None):
                     self._blame_another_master(misfits if len(unanswered) == 1 else set())
                 if given_up := self._given_up.get(unit_id):
-                    # The frame may answer one of those, so the requests that it passes over may be answered yet.
+                    # This frame may really answer an abandoned request. If so, the requests that it skips over can
+                    # still be answered, and their replies must not be blamed on another master.
                     given_up.extend(earlier.at for earlier in unanswered[:index])
                 del unanswered[: index + 1]
                 return Reply(sent, unit_id, pdu)
@@ -105,7 +107,7 @@ class Ledger:
         if self._given_up.get(unit_id):
             self._given_up[unit_id].popleft()
         elif self._unanswered[unit_id]:
-            self._misfits[unit_id].add(shape)  # it is only a faulty reply, unless the true one follows
+            self._misfits[unit_id].add(shape)  # just a faulty reply, unless the true reply follows it
         else:
             self._blame_another_master({shape})
 
@@ -114,7 +116,7 @@ class Ledger:
         self._shapes_in_use |= shapes
 
     def _credit_exception(self, reply: Reply, exception: int, index: int) -> Reply | None:
-        """An exception is no data, so the latest request can safely be failed with it."""
+        """An exception carries no data, so failing the latest request with it cannot record a wrong number."""
         unanswered = self._unanswered[reply.unit_id]
         self._misfits.pop(reply.unit_id, None)
         if exception == ACKNOWLEDGED:  # the data may follow
@@ -122,13 +124,13 @@ class Ledger:
             return None
         if exception == NO_ANSWER_TO_GATEWAY:  # the unit may yet answer
             return reply
-        # These two can overtake an earlier request's reply, so they show nothing about it.
+        # BUSY and NO_PATH can overtake the reply to an earlier request, so that request stays outstanding.
         if exception not in (BUSY, NO_PATH) or len(unanswered) == 1:
             del unanswered[: index + 1]
         return reply
 
     def _write_off(self, unanswered: list[Sent], long_ago: float) -> list[Sent]:
-        """Some units ignore every marker. So that they are not shut out, requests long overdue are given up."""
+        """Abandon long-overdue requests. Otherwise a unit that ignores every marker would never be read again."""
         if not unanswered[-1].is_marker:
             return []
         overdue = [sent for sent in unanswered if sent.at <= long_ago]

@@ -1,4 +1,4 @@
-"""Reads that resemble a request but get a reply of another length, and so cannot be mistaken for it."""
+"""Variants of a request whose replies have a different length, and so cannot be mistaken for its reply."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ def markers_for(request: Request) -> list[Request]:
 
 
 def wider_than(request: Request, max_registers: int) -> list[Request]:
-    """Longer reads that hold all of its data, best first."""
+    """Longer reads that cover all of the request's addresses, best first."""
     wider = []
     for more in _WIDENINGS:
         count = 8 * (request.byte_count + more) - 7 if request.reads_bits else request.count + more

@@ -23,7 +23,7 @@ _QUIET_SECONDS = 5
 _UNSURE_SECONDS = 60
 _FRAME_OVERHEAD_BYTES = 13
 _QUIET_BYTES_BETWEEN_FRAMES = 4
-_SHORTEST_GAP_SECONDS = 0.00275  # the 1.75 ms that fast lines must keep, and 1 ms that a timer can be early
+_SHORTEST_GAP_SECONDS = 0.00275  # the standard's 1.75 ms for fast lines, plus 1 ms in case the timer is early
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,14 +32,14 @@ class Answer:
     seconds: float
     asked_at: float = 0
     is_certain: bool = True
-    """Whether a transaction id ties it to its request, on a line where nothing has lately gone astray."""
+    """Whether a transaction id ties it to its request, on a line that has had no recent fault."""
 
 
 class Line:
     def __init__(self, name: str, wire: Wire, framing: Framing, pause: float = 0) -> None:
         self.name = name
         self.units: set[int] = set()
-        """Those that use the line; it is closed when the last has left."""
+        """The ids of the units that use the line. It is closed when the last one leaves."""
         self._users: dict[object, int] = {}
         self.second_master = SecondMaster(name)
         self._wire = wire
@@ -61,9 +61,9 @@ class Line:
         self._unsure_until = -inf
 
     async def ask(self, request: Request, timeout: float, brief: bool = False) -> Answer:
-        """The data that answers this very request. Raises ReadError otherwise.
+        """Send the request, and return the data that answers it. Raises ReadError if there is none.
 
-        A `brief` request is one that probably gets no answer. It holds up the others as little as it can: it waits only
+        Pass `brief` for a request that will probably go unanswered. So as not to hold up other units, it waits only
         about as long as its unit has been seen to take, late replies included.
         """
         loop, unit = asyncio.get_running_loop(), request.unit_id
@@ -73,7 +73,7 @@ class Line:
             async with self._turn:
                 patience = self._pace.patience(unit, timeout, self._pace.is_collapsing(timeout, loop.time()))
                 return await self._ask(request, timeout, patience + sending, patience < timeout)
-        # Doubtful requests queue apart, one at a time, so that the units that answer go between them.
+        # Requests that may go unanswered have a queue of their own, so that healthy units are read between them.
         async with self._doubtful_turn:
             await asyncio.sleep(max(0, self._rest_until - loop.time()) if brief else 0)
             async with self._turn:
@@ -81,7 +81,7 @@ class Line:
                 try:
                     return await self._ask(request, timeout, self._pace.patience(unit, timeout, brief) + sending, brief)
                 except ReadError:
-                    if brief:  # they get at most half of the line's time
+                    if brief:  # rest as long as it took, so silent units get at most half of the line's time
                         self._rest_until = 2 * loop.time() - began
                     raise
 
@@ -90,7 +90,7 @@ class Line:
         self.units.add(unit_id)
 
     def part(self, user: object) -> None:
-        """Its unit leaves, unless something else reads it too."""
+        """Remove a user of the line. Its unit leaves too, unless another user reads the same unit."""
         unit_id = self._users.pop(user, None)
         if unit_id is not None and unit_id not in self._users.values():
             self.leave(unit_id)
@@ -101,15 +101,15 @@ class Line:
             self._disconnect(ReadError(Quality.DISCONNECTED, f"the connection to {self.name} was closed"))
 
     def answers_only_for_others(self, unit_id: int) -> bool:
-        """Whether other units are answering, and this one has not, or not lately."""
+        """Whether other units are answering while this one has not answered lately."""
         return not self._pace.has_answered(unit_id) and any(map(self._pace.has_answered, self.units))
 
     def reply_seconds(self, unit_id: int) -> float:
-        """How long a reply that the unit still owes would take to come."""
+        """How long to wait for a reply that the unit may still send."""
         return self._pace.allowance(unit_id)
 
     def has_stray_since(self, request: Request, moment: float) -> bool:
-        """Whether a frame has come that looks like this request's reply, and that answered nothing."""
+        """Whether an extra frame has arrived since `moment` that has the shape of this request's reply."""
         return self._stray_at.get(shape_of(request), -inf) >= moment
 
     async def _ask(self, request: Request, timeout: float, patience: float, brief: bool) -> Answer:
@@ -133,7 +133,7 @@ class Line:
                 continue
             except ReadError as error:
                 self._be_unsure()
-                # The far end may have dropped a connection that had worked, which need not cost a poll.
+                # The far end may have dropped a working connection. Reconnect and ask again, so that no poll is lost.
                 if repeats == _MOST_REPEATS or not link.replies or error.quality is not Quality.DISCONNECTED:
                     raise
                 repeats += 1
@@ -146,7 +146,7 @@ class Line:
 
     @staticmethod
     def _is_setback(reply: Reply) -> bool:
-        """Whether a marker's reply is a fault that the request itself would meet too."""
+        """Whether the marker met a fault that the real request would meet too, so that it is not worth sending."""
         is_misfit = not could_answer(reply.pdu, reply.to.request)
         return is_misfit or is_from_gateway(reply) or exception_in(reply.pdu) == BUSY
 
@@ -218,7 +218,8 @@ class Line:
         link.silent_units.add(request.unit_id)
         link.full_timeouts += not brief
         link.silent_since = link.silent_since or self._last_traffic
-        # A pulled cable leaves a socket that looks open. One silent unit is no sign of that, while others answer.
+        # A pulled cable leaves a socket that still looks open, so reconnect if every unit is silent. One silent unit
+        # proves nothing while others answer.
         all_silent = link.silent_units >= self.units and (not brief or self._last_traffic - link.silent_since > timeout)
         is_warming_up = not link.replies and self._last_traffic - link.opened_at < links.WARM_UP_SECONDS
         seems_cut = (all_silent or link.full_timeouts >= 2) and not observed and not is_warming_up
@@ -292,7 +293,7 @@ class Line:
 
 
 def _ends_wait(reply: Reply, awaited: Sent) -> bool:
-    """A marker's data is thrown away, so the reply to an earlier marker of its length serves as well."""
+    """Whether this reply ends the wait. A marker's data is unused, so the reply to any marker of its length does."""
     if reply.to is awaited:
         return True
     return awaited.is_marker and reply.to.is_marker and shape_of(reply.to.request) == shape_of(awaited.request)

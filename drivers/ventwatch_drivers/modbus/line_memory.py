@@ -1,4 +1,4 @@
-"""What every framing remembers of its line, whatever its frames look like."""
+"""The state that the TCP, RTU and ASCII framings all keep about their line."""
 
 from ventwatch_drivers.modbus.echoes import Echoes
 from ventwatch_drivers.modbus.ledger import Ledger
@@ -22,6 +22,6 @@ class LineMemory:
         return marker
 
     def reset(self) -> None:
-        # What is unanswered stays so: a gateway or serial server may pass a late reply to whichever socket is open.
+        # Keep the unanswered requests: a gateway or serial server may send a late reply to whichever socket is open.
         self._buffer = b""
         self._echoes.reset()

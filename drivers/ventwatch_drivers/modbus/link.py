@@ -13,7 +13,7 @@ _SLOW_START_REMEMBERED_SECONDS = 600
 
 
 class Link(asyncio.Protocol):
-    """One socket's life, so that a dead socket's last events cannot touch its successor."""
+    """One socket, from opening to closing. Each has its own object, so that late events cannot affect the next one."""
 
     transport: asyncio.Transport
 
@@ -35,7 +35,7 @@ class Link(asyncio.Protocol):
         self.full_timeouts = 0
 
     async def stay_open_until(self, moment: float) -> None:
-        """Returns early if it closes."""
+        """Wait until `moment`, or until the socket closes if that is sooner."""
         if moment > asyncio.get_running_loop().time():
             with suppress(TimeoutError):
                 async with asyncio.timeout_at(moment):
@@ -51,7 +51,7 @@ class Link(asyncio.Protocol):
 
 
 class Habits:
-    """What an endpoint does with each new connection, learnt from the earlier ones."""
+    """Learns whether an endpoint ignores requests just after connecting, or closes the connection after each reply."""
 
     def __init__(self) -> None:
         self._linger = _SHORTEST_LINGER_SECONDS

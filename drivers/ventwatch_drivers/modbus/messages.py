@@ -1,4 +1,4 @@
-"""Requests as they were sent, replies as they came, and what the one says about the other."""
+"""Sent requests, received replies, and the tests of whether a reply fits a request."""
 
 from dataclasses import dataclass
 

@@ -9,21 +9,21 @@ from ventwatch_drivers.modbus.messages import Reply, Shape
 class Observations:
     has_transaction_ids: bool = False
     units_without_ids: set[int] = field(default_factory=set)
-    """Those that give every reply one transaction id."""
+    """The units that give every reply the same transaction id."""
     unasked: set[Shape] = field(default_factory=set)
     """Frames from our units that no request of ours accounts for."""
     doubtful: set[Shape] = field(default_factory=set)
-    """Frames that answered nothing. One may be our own reply, whose place another frame took."""
+    """Frames that matched no request. One may be our true reply, if another frame was accepted in its place."""
 
     # The rest is about the latest request.
     non_answer: Reply | None = None
-    """A frame to blame if no answer comes: one that does not fit, or an acknowledgement."""
+    """A frame that explains the failure if no answer comes: a reply that does not fit, or an acknowledgement."""
     wrong_id: tuple[int, int] | None = None
     """The transaction id that came, and the one that was sent."""
     earlier_id: int | None = None
     """The transaction id of an earlier request, whose reply came in its place."""
     is_worth_repeating: bool = False
-    """What came may have been the answer, and another exchange will tell."""
+    """Whether what arrived may have been the answer, so that repeating the request would settle it."""
 
     def start_request(self) -> None:
         self.non_answer = None

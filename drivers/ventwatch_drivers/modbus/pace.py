@@ -1,4 +1,4 @@
-"""How long a line's units take to answer, and so how long one that may be dead is worth waiting for."""
+"""Tracks how fast each unit on a line answers, to decide how long to wait for one that may be dead."""
 
 from collections import deque
 

@@ -55,7 +55,7 @@ def plan_reads(points: Sequence[ModbusPoint], max_registers: int, max_gap: int) 
 
 
 def _area(point: ModbusPoint) -> tuple[str, int]:
-    """Only points that share this can share a read."""
+    """The table and register width. Only points that have the same ones can share a read."""
     return point.table, point.register_bits
 
 

@@ -1,4 +1,4 @@
-"""One of a unit's planned reads, and how it has fared."""
+"""One of a unit's planned reads, with its recent failures."""
 
 from collections.abc import Sequence
 
@@ -30,7 +30,7 @@ class Read:
         self.wider_failed_at: dict[Request, float] = {}
 
     def accept(self, request: Request, answer: Answer) -> NDArray[np.float64]:
-        """Its values, from the answer to its own request or to a wider one."""
+        """Decode this read's values from the answer to its own request, or to a wider one."""
         start = request.address
         if start not in self._decoders:
             self._decoders[start] = Decoder(self._members, start)

@@ -1,4 +1,4 @@
-"""How each point has been moving, so that a number which may belong to other registers stands out."""
+"""Tracks each point's usual step between polls, so that a number from the wrong registers stands out as a jump."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +29,7 @@ class RecentValues:
         return self.knows(positions) and np.array_equal(self._last[positions], _finite(values))
 
     def is_jump(self, positions: Positions, values: Values) -> bool:
-        """A first reading is one too."""
+        """Whether any value moved more than usual. A first reading counts as a jump too."""
         return not self.knows(positions) or not self.are_near(positions, self._last[positions], values)
 
     def are_near(self, positions: Positions, first: Values, second: Values) -> bool:

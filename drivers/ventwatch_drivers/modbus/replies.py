@@ -52,7 +52,7 @@ def fault_in(reply: Reply) -> ReadError | None:
 
 
 def fault_observed(observations: Observations, request: Request) -> ReadError | None:
-    """What came instead of an answer to the latest request."""
+    """The fault to report if something other than an answer came for the latest request."""
     if observations.non_answer and observations.non_answer.unit_id == request.unit_id:
         return fault_in(observations.non_answer)
     if observations.wrong_id:

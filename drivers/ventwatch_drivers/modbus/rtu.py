@@ -19,7 +19,8 @@ class RtuFraming(SerialFraming):
         if function & ~EXCEPTION_FLAG not in FUNCTION_CODES.values():
             return None
         is_ours = self._ledger.is_ours(unit_id)
-        # Another unit's frame is not looked for further in, where a half-arrived reply could hold one by chance.
+        # Look for another unit's frame only at the start of the buffer. Further in, the data of our own half-received
+        # reply could resemble one by chance.
         if not is_ours and at > 0:
             return None
         size = SHORTEST_FRAME + (0 if function & EXCEPTION_FLAG else count)

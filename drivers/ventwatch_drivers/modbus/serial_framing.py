@@ -29,14 +29,14 @@ class SerialFraming(LineMemory, ABC):
 
     @abstractmethod
     def _frame_at(self, at: int) -> Frame | None:
-        """The whole, sound reply that starts there in the buffer."""
+        """The complete frame with a valid checksum that starts at this offset in the buffer, if there is one."""
 
     def encode(self, sent: Sent) -> bytes:
         frame = request_frame(self._framer, sent.request)
         self._ledger.add(sent)
         self._echoes.sent(sent, frame)
         self._latest = sent
-        self._is_buffer_old = True  # it is kept, since it may hold the start of a frame that we did not ask for
+        self._is_buffer_old = True  # keep its bytes, which may be the start of a frame that we did not ask for
         return frame
 
     def decode(self, data: bytes) -> list[Reply]:
@@ -52,7 +52,7 @@ class SerialFraming(LineMemory, ABC):
         return replies
 
     def _next_frame(self) -> Frame | None:
-        # Frames are looked for at every offset, because a line often carries a byte of noise as a driver turns on.
+        # Try every offset, because an RS-485 transmitter often puts a byte of noise on the line as it turns on.
         at = 0
         while at + SHORTEST_FRAME <= len(self._buffer):
             rest = self._buffer[at:]
@@ -70,7 +70,7 @@ class SerialFraming(LineMemory, ABC):
 
     @property
     def has_leftovers(self) -> bool:
-        # A driver that turns off after an echo often leaves one of these behind.
+        # An RS-485 transmitter that turns off after an echo often leaves a 00 or FF byte behind.
         return not self._is_buffer_old and bool(self._buffer.strip(b"\0\xff"))
 
     @property

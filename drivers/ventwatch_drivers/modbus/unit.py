@@ -40,7 +40,8 @@ class ModbusUnit:
         self._plan = self._reads_of(plan_reads(points, settings.max_registers, settings.max_gap))
         self._reads = list(self._plan)
         self._merge_at: float | None = None
-        # One that joins a working line may have a wrong id, and must not cost the others a poll to find that out.
+        # A unit that is added to a working line may have a wrong id. Wait only briefly for it, so that the other units
+        # miss no poll.
         self._was_silent = line.answers_only_for_others(settings.unit_id)
         self._cross_check = CrossCheck(line, settings.timeout, settings.max_registers, len(points))
         line.join(self, settings.unit_id)
@@ -116,16 +117,17 @@ class ModbusUnit:
 
     async def _fill(self, scan: Scan, read: Read, answered: bool) -> None:
         brief = read.silence is not None if answered else self._was_silent and len(self.line.units) > 1
-        # A reply that does not fit is waited out, in case ours follows. Neighbours should not pay for that every poll.
+        # After a reply that does not fit, the line waits out the timeout in case ours follows. If that keeps happening,
+        # wait only briefly, so that other units are not delayed at every poll.
         brief |= read.was_garbled and read.failures > 1 and len(self.line.units) > 1
         scan.values[read.positions] = await self._cross_check.values(read, brief)
         scan.quality[read.positions] = _GOOD
         if read.refused:
-            self._merge_at = self._clock.elapsed()  # whatever split the reads has passed
+            self._merge_at = self._clock.elapsed()  # the fault that split the reads has cleared, so merge them again
         read.refused, read.silence, read.failures = False, None, 0
 
     def _rest_seconds(self) -> float:
-        # Just after the whole unit was silent, an unanswered read says nothing about its own registers.
+        # If the whole unit was just silent, a read's timeout says nothing about its own registers, so retry at once.
         return 0 if self._was_silent else LONGEST_RETRY_SECONDS
 
     @staticmethod
@@ -149,7 +151,7 @@ class ModbusUnit:
         return smaller
 
     async def _is_too_much_at_once(self, read: Read, error: ReadError) -> bool:
-        """Some units cut short or ignore a read that is too long or spans unused addresses, and do not refuse it."""
+        """Whether a smaller read works. Some units truncate or ignore a read that is long or spans unused addresses."""
         if error.quality not in (Quality.TIMEOUT, Quality.BAD_REPLY) or read.failures % _FAILURES_BEFORE_TRYING_LESS:
             return False
         alone = request_for(self._settings.unit_id, [self._points[read.indexes[0]]])

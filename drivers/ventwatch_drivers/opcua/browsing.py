@@ -1,4 +1,4 @@
-"""Looks around a server, for commissioning."""
+"""Lists a server's security, nodes and values, for commissioning."""
 
 from dataclasses import dataclass, replace
 from urllib.parse import quote
@@ -43,7 +43,7 @@ class FoundNode:
     depth: int
     name: str
     node: str
-    """As the plant file would name it."""
+    """The node id, in the form that the plant file uses."""
     value: str
 
 
@@ -99,7 +99,7 @@ async def browse(settings: SessionSettings, root: NodeAddress, depth: int) -> li
 
 
 async def read_node(settings: SessionSettings, address: NodeAddress) -> str:
-    """Its value, in short. Raises ReadError, which gives any status but Good."""
+    """The node's value as short text. Raises ReadError, with the status, unless that is Good."""
     try:
         reader = Reader(await open_session(settings), settings)
         try:
@@ -127,7 +127,7 @@ def _on_server(address: NodeAddress, namespaces: list[str]) -> ua.NodeId:
 async def _walk(
     reader: Reader, namespaces: list[str], parent: ua.NodeId, depths: range, found: list[FoundNode]
 ) -> str | None:
-    """Adds to `found`. Gives the status, if the server did not list all of `parent`."""
+    """Add the nodes under `parent` to `found`. Return the status if the server did not list them all."""
     if not depths or len(found) >= MOST_NODES:
         return None
     children, status = await _children(reader, parent)
@@ -145,7 +145,7 @@ async def _walk(
 
 
 async def _children(reader: Reader, parent: ua.NodeId) -> tuple[list[ua.ReferenceDescription], str | None]:
-    """With any status but Good. The library's own listing drops the status, so that a refusal looks empty."""
+    """The children, and any status other than Good. The library's listing drops the status, and so hides a refusal."""
     session = reader.client.uaclient
     asked = ua.BrowseDescription(
         NodeId=parent,
@@ -170,7 +170,7 @@ async def _children(reader: Reader, parent: ua.NodeId) -> tuple[list[ua.Referenc
                 ReleaseContinuationPoints=has_enough, ContinuationPoints=[page.ContinuationPoint]
             )
             pages = await session.browse_next(rest)
-            if has_enough:  # that only gave the server its continuation point back
+            if has_enough:  # that request only released the server's continuation point
                 return children, status
             [page] = pages
     except ua.UaStatusCodeError as error:
@@ -188,7 +188,7 @@ async def _shown_value(reader: Reader, node: ua.NodeId) -> str:
 
 
 async def _read(reader: Reader, node: ua.NodeId) -> tuple[str, str]:
-    """Its status, and its value in short."""
+    """The node's status, and its value as short text."""
     [data] = await reader.values([ua.ReadValueId(NodeId=node, AttributeId=ua.AttributeIds.Value)])
     status = status_name(data.StatusCode.value if data.StatusCode else 0)
     value = data.Value.Value if data.Value else None

@@ -1,4 +1,4 @@
-"""The client's own certificate, and the fingerprints of servers'."""
+"""Creates and loads the client's certificate, and takes the fingerprints of server certificates."""
 
 import os
 import socket
@@ -36,7 +36,7 @@ def first_of_chain(der: bytes) -> bytes:
 
 
 def read_certificate(path: Path) -> bytes:
-    """PEM or DER, as DER. Raises OSError or ValueError."""
+    """Read a PEM or DER certificate, and return it as DER. Raises OSError or ValueError."""
     content = path.read_bytes()
     load = x509.load_pem_x509_certificate if b"-----BEGIN" in content else x509.load_der_x509_certificate
     try:

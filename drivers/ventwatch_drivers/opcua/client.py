@@ -45,7 +45,7 @@ def security_name(policy_uri: str | None, mode: ua.MessageSecurityMode) -> str:
 
 
 def matching_endpoints(url: str, offered: list[ua.EndpointDescription], wanted: str) -> list[ua.EndpointDescription]:
-    """Those with the security that is wanted. Raises ReadError if there is none."""
+    """The endpoints that have the wanted security. Raises ReadError if there is none."""
     if not offered:
         advice = "check the host name and path in the url, and that the server has an endpoint enabled"
         raise ReadError(Quality.DISCONNECTED, f"{url} answers, but lists no endpoints; {advice}")
@@ -62,7 +62,7 @@ class _Transport(UaClient):
     async def create_session(self, parameters: ua.CreateSessionParameters) -> ua.CreateSessionResult:
         result = await super().create_session(parameters)
         url = parameters.EndpointUrl or ""
-        # Asked on this same channel, so the list is as well protected as the one that is missing.
+        # If the list is missing, ask for it on this same channel, so that it is just as well protected.
         offered = result.ServerEndpoints or await self.get_endpoints(ua.GetEndpointsParameters(EndpointUrl=url))
         wanted = security_name(self.security_policy.URI, self.security_policy.Mode)
         result.ServerEndpoints = matching_endpoints(url, offered, wanted)
@@ -75,7 +75,7 @@ class _Transport(UaClient):
 
 class PlantClient(Client):
     def __init__(self, url: str, timeout: float) -> None:
-        # The library's own watchdog is idled: every poll has a deadline, and the poller alone reconnects.
+        # Turn the library's watchdog off in effect: every poll has a deadline, and only the poller reconnects.
         super().__init__(with_port(url), timeout=timeout, watchdog_intervall=86_400)
         self.name = self.description = "ventwatch"
         self.uaclient = _Transport(timeout)
@@ -92,7 +92,8 @@ class PlantClient(Client):
         except Exception as error:
             if not (certificate := self.security_policy.host_certificate):
                 raise
-            # Servers tell a stranger little: they hang up, stay silent, or send what the library cannot read.
+            # A server that does not trust the client rarely says so. It hangs up, stays silent, or sends something that
+            # the library cannot read.
             quality = Quality.TIMEOUT if isinstance(error, TimeoutError) else Quality.DISCONNECTED
             advice = f"{TRUST_THE_CLIENT}, whose SHA-256 fingerprint is {fingerprint(certificate)}"
             raise ReadError(quality, f"{self._url} did not open a secure channel; {advice}") from None
@@ -126,7 +127,7 @@ class PlantClient(Client):
             raise LoginError(ReadError(quality, reason), was_answered=False) from None
 
     def server_policy(self, token_type: ua.UserTokenType) -> ua.UserTokenPolicy:
-        """The library would take the first that is offered, and send a password in clear if none is."""
+        """Choose the strongest login policy. The library takes the first, and with none sends the password in clear."""
         if token_type != ua.UserTokenType.UserName:
             return super().server_policy(token_type)
         channel = self.security_policy

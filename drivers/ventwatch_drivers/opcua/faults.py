@@ -1,4 +1,4 @@
-"""What the library and the server report, as sentences that say what to do."""
+"""Turns the library's exceptions and the server's statuses into messages that say what to do."""
 
 import os
 import socket

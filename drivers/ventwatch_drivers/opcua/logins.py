@@ -30,7 +30,7 @@ _STRONGEST_FIRST = [
 
 def strongest_policy(offered: Sequence[ua.UserTokenPolicy], channel_policy: str) -> ua.UserTokenPolicy | None:
     """The best way to send a password, of those that are offered and supported."""
-    # One that names no policy means the channel's.
+    # A login policy that names no security policy uses the channel's.
     named = [dataclasses.replace(one, SecurityPolicyUri=one.SecurityPolicyUri or channel_policy) for one in offered]
     for uri in _STRONGEST_FIRST:
         for policy in named:
@@ -48,7 +48,7 @@ class LoginError(ReadError):
 
 
 class LoginLimit:
-    """Servers lock a client out after about five failed logins, so a few are tried at once and then they are rare."""
+    """Limits failed logins, since servers lock a client out after about five. A few tries are quick, then it waits."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -65,7 +65,7 @@ class LoginLimit:
         return self._failure is not None
 
     def share_with(self, standby: "LoginLimit") -> None:
-        """A pair may check one account. Each keeps tries of its own, so that neither can shut the other out."""
+        """Split the quick tries with a standby, which may check the same account. Neither can use up the other's."""
         self._quick_tries = QUICK_TRIES - 1
         standby._quick_tries = 1
         self._partner = standby
@@ -73,7 +73,7 @@ class LoginLimit:
 
     @contextlib.contextmanager
     def attempt(self) -> Iterator[None]:
-        """Goes around the opening of a session. Raises ReadError instead if it is too soon."""
+        """Wrap the opening of a session in this. It raises ReadError if it is too soon to try again."""
         if self._failure and self._is_too_soon():
             raise self._with_wait(self._failure)
         tried_before = self._tried_at
@@ -81,7 +81,8 @@ class LoginLimit:
         try:
             yield
         except LoginError as error:
-            # Some servers stall or hang up on a wrong password. For one that has worked, blame the network.
+            # Some servers stall or hang up on a wrong password, so silence counts as a refusal. If this login has
+            # worked before, assume a network fault instead.
             if error.was_answered or not self._was_accepted:
                 self._failures += 1
                 self._failure = error

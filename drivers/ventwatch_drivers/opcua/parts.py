@@ -44,7 +44,7 @@ class PartPicker:
         self._decoded: dict[tuple[ua.NodeId, bytes], dict[str, Typed]] = {}
 
     def forget_types(self) -> None:
-        """Type ids hold for one session only."""
+        """Forget the structures' layouts, because type ids are valid for one session only."""
         self._layouts.clear()
         self._loaded_at.clear()
 
@@ -86,7 +86,7 @@ class PartPicker:
         self._loaded_at[encoding] = self._clock.elapsed()
 
     def _follow(self, found: Typed, part: ValuePart) -> Typed:
-        """The index goes to the first array on the way, so it serves an array of structures and an array in one."""
+        """Select the part. `index` applies to the first array on the way to the field."""
         index = part.index
         for name in part.field.split(".") if part.field else ():
             if index is not None and isinstance(found.value, list):

@@ -15,12 +15,12 @@ class ReadPlan:
     nodes: list[int]
     node_ids: list[ua.NodeId]
     requests: list[list[ua.ReadValueId]]
-    """Those nodes in order, and then the server's own."""
+    """The read requests: `nodes` in order, followed by the server's own clock and state."""
     points: list[int]
     places: list[int]
     """Where each of `points` is among the results."""
     left_out: dict[int, ReadError]
-    """The other points, and why."""
+    """The points that are not polled, each with the reason."""
 
     def for_each_point(self, results: list[ua.DataValue]) -> list[ua.DataValue]:
         if len(self.points) == len(self.nodes):
@@ -35,7 +35,11 @@ def plan_reads(
     shares: Mapping[int, float],
     own_items: list[ua.ReadValueId],
 ) -> ReadPlan:
-    """The first four are by node. `shares` are the parts of a timeout that nodes are known to take."""
+    """Group the nodes into requests.
+
+    `items`, `points`, `left_out` and `shares` are indexed by node number. A share is the fraction of the timeout that a
+    node is known to take. `own_items` are the server's own nodes, such as its clock.
+    """
     nodes = [node for node in items if node not in left_out]
     requests: list[list[ua.ReadValueId]] = [[]]
     filled = 0.0

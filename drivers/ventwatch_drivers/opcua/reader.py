@@ -1,4 +1,4 @@
-"""Reads on one session, which outlives a read that goes unanswered."""
+"""Reads values on one session, and keeps that session when a read times out."""
 
 import asyncio
 import contextlib
@@ -20,7 +20,7 @@ _LONGEST_PATIENCE_SECONDS = 6.0
 _TOO_LARGE = ("BadTooManyOperations", "BadRequestTooLarge", "BadResponseTooLarge", "BadEncodingLimitsExceeded")
 
 STATE_ITEM = ua.ReadValueId(NodeId=ua.NodeId.from_string("i=2259"), AttributeId=ua.AttributeIds.Value)
-"""The server's own state, which waits on no device."""
+"""The server's own state. Reading it never has to wait for a device."""
 
 
 class SpoiledReadError(ReadError):
@@ -32,13 +32,17 @@ class SpoiledReadError(ReadError):
 
 
 class Reader:
-    """A session is *behind* from a timeout until it answers again: some servers take its requests one at a time."""
+    """Reads on one session.
+
+    A session is *behind* from a timeout until it next answers. Some servers handle a session's requests one at a time,
+    so a new read would only queue behind the slow one.
+    """
 
     def __init__(self, client: Client, settings: SessionSettings) -> None:
         self.client = client
         self.batch_size = LARGEST_BATCH
         self.patience = min(3 * settings.timeout, _LONGEST_PATIENCE_SECONDS)
-        """How long it may be behind before it is taken for dead."""
+        """How many seconds the session may be behind before it is treated as dead."""
         self._failing_since: float | None = None
         self._settings = settings
         self._ping: asyncio.Task[None] | None = None
@@ -69,13 +73,13 @@ class Reader:
         return time.monotonic() - self._failing_since if self._failing_since else 0.0
 
     async def catch_up(self, seconds: float) -> bool:
-        """Wait at most this long for the session not to be behind, and say whether that is so."""
+        """Wait up to `seconds` for the session to answer again, and return whether it has."""
         if self._ping and self.is_behind:
             await asyncio.wait([self._ping], timeout=max(seconds, 0))
         return not self.is_behind
 
     async def values(self, items: list[ua.ReadValueId], seconds: float | None = None) -> list[ua.DataValue]:
-        """Each request has `seconds`, or else the timeout. An answer that comes later is dropped unread."""
+        """Read the items in batches, waiting `seconds` or else the timeout for each. A later answer is dropped."""
         self._failing_since = self._failing_since or time.monotonic()
         results: list[ua.DataValue] = []
         while batch := items[len(results) : len(results) + self.batch_size]:
@@ -86,7 +90,7 @@ class Reader:
                 raise SpoiledReadError.of(no_reply(self._settings.url, self._settings.timeout)) from None
             except ua.UaStatusCodeError as error:
                 if len(batch) > 1 and status_name(error.code) in _TOO_LARGE:
-                    self.batch_size = len(batch) // 2  # it has a limit that it did not state
+                    self.batch_size = len(batch) // 2  # the server has a size limit that it did not state
                 else:
                     raise self._refusal(error.code) from None
         self._failing_since = None
@@ -119,7 +123,7 @@ class Reader:
         return values
 
     async def _send(self, batch: list[ua.ReadValueId], seconds: float) -> Any:
-        # The library's own `read` has one timeout for every request.
+        # The library's `read` is not used, because it cannot take a different timeout for each request.
         protocol = self.client.uaclient.protocol
         if protocol is None:
             raise ConnectionError

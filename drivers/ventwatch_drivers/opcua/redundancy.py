@@ -17,7 +17,7 @@ from ventwatch_drivers.source import ReadError, Scan, Source, hand_over
 
 HEALTHY_LEVEL = 200
 GRACE_SECONDS = 0.1
-"""How long one server's answer is held for the other's, if that is expected so soon."""
+"""How long to wait for the second server once the first has answered, if it is likely to answer in that time."""
 FIRST_GRACE_SECONDS = 1.0
 _UNREAD = (
     Quality.TIMEOUT,
@@ -51,7 +51,7 @@ class _Member:
         return not is_reading and (self.failure is None or self._clock.elapsed() >= self._retry_at)
 
     def take_over(self, earlier: "_Member") -> None:
-        """One that is still waiting for its server keeps its session, which is closed with it."""
+        """Take the earlier member's session. If that member is still reading, it keeps the session and closes it."""
         if earlier.task is None or earlier.task.done():
             hand_over(earlier._source, self._source)
 
@@ -66,7 +66,7 @@ class _Member:
             finally:
                 await stop(earlier)
             if scan.down:
-                return scan  # otherwise its values were asked for by an earlier poll, and are too old for this one
+                return scan  # a good scan is not reused: it belongs to an earlier poll
         began = self._clock.elapsed()
         scan = await self._source.read()
         is_frozen = bool(scan.reasons) and (scan.quality == Quality.FROZEN).any()
@@ -78,12 +78,12 @@ class _Member:
 
 
 class RedundantPair:
-    """Both servers are read at each poll, and one's scan is taken whole, so that its guards vouch for its values."""
+    """Reads both servers at each poll, and uses one whole scan, so that values and guards come from one server."""
 
     def __init__(
         self, primary: OpcUaServer, standby: OpcUaServer, clock: Clock, heartbeat: HeartbeatGuard | None = None
     ) -> None:
-        """Each server's `heartbeat` is judged on its own, or a change of server would pass for a beat."""
+        """Each server's heartbeat is watched separately. Otherwise a change of server could look like a beat."""
         primary.pair_with(standby)
         self.round_trip_seconds = 0.0
         self._members = [_Member("primary", primary, clock, heartbeat), _Member("standby", standby, clock, heartbeat)]
@@ -109,7 +109,7 @@ class RedundantPair:
         self._grace_seconds = GRACE_SECONDS
         if not scans:
             return self._both_down()
-        best = max(scans, key=lambda member: _merit(member, scans[member]))  # the primary, of equals
+        best = max(scans, key=lambda member: _merit(member, scans[member]))  # a tie goes to the primary
         self.round_trip_seconds = best.server.round_trip_seconds
         return dataclasses.replace(scans[best], warning=self._warning())
 
@@ -117,13 +117,13 @@ class RedundantPair:
         await asyncio.gather(*map(_close, self._members))
 
     async def _ask(self, members: Sequence[_Member]) -> dict[_Member, Scan]:
-        """The scans of those that are up and answer in time."""
+        """Read these servers, and return the scans of those that are up and answer in time."""
         began = time.monotonic()
         tasks = {member: member.ask() for member in members}
         waiting = set(tasks.values())
         while waiting and not any(_has_readings(task) for task in tasks.values()):
             _, waiting = await asyncio.wait(waiting, return_when=asyncio.FIRST_COMPLETED)
-        # One that says it is degraded is not taken just for being quicker.
+        # If a degraded server answered first, wait for the healthier one.
         best_health = max((_health(member) for member, task in tasks.items() if _has_readings(task)), default=0)
         if healthier := [task for member, task in tasks.items() if not member.fault and _health(member) > best_health]:
             await asyncio.wait(healthier)
@@ -169,12 +169,12 @@ def _has_readings(task: asyncio.Task[Scan]) -> bool:
 
 
 def _unread(scan: Scan) -> int:
-    """Points that the server has no reading for. One that is forced or at a limit is so on either server."""
+    """Count the points with no reading. Forced and at-limit values are left out: they are the same on both servers."""
     return int(np.isin(scan.quality, _UNREAD).sum()) if scan.reasons else 0
 
 
 def _health(member: _Member) -> int:
-    """One that does not say its level is believed, but gives way to one that says it is healthy."""
+    """Rank a server by its ServiceLevel. One that reports no level ranks just below a healthy one."""
     level = member.server.service_level
     return HEALTHY_LEVEL - 1 if level is None else min(level, HEALTHY_LEVEL)
 

@@ -51,7 +51,7 @@ class OpcUaServer:
         self.url = settings.url
         self.round_trip_seconds = 0.0
         self.service_level: int | None = None
-        """As last read, in a server that is one of a pair."""
+        """The last ServiceLevel that was read. It is read only for a server in a redundant pair."""
         self._settings = settings
         self.size = len(nodes)
         self._clock = clock
@@ -96,7 +96,7 @@ class OpcUaServer:
             server._drop_plan()
 
     def take_over(self, earlier: "OpcUaServer") -> None:
-        """Its session, and what is known of the server's clock."""
+        """Take the earlier source's session, and what it knew of the server's clock."""
         self._reader = earlier._reader
         earlier._reader = None
         self._server_time = earlier._server_time
@@ -113,7 +113,7 @@ class OpcUaServer:
             await self.close()
             error = read_error(cause, self._settings)
         if was_open and error.quality is Quality.DISCONNECTED:
-            return await self.read()  # the server had ended the session, which need not cost a poll
+            return await self.read()  # the server ended the session; reconnect now, so that no poll is lost
         if is_first and self._slow.is_sorting:
             # The first read may be the only one, as in commissioning, so it should say which nodes are at fault.
             await self._slow.wait_until_sorted(_TIMEOUTS_FOR_A_FIRST_SORTING * self._settings.timeout)
@@ -195,7 +195,7 @@ class OpcUaServer:
         return reader.seconds_failing > _LONGEST_USELESS_SESSION_SECONDS
 
     async def _resolve(self, reader: Reader) -> None:
-        """Done for each session, because namespace indexes move when a server restarts."""
+        """Look up the namespace indexes. Each session needs this, because they can change when a server restarts."""
         if self._resolved_at is None:
             [stated] = await reader.values([value_item(_MAX_NODES_PER_READ, 0)])
             limit = good_value(stated)
@@ -228,7 +228,10 @@ class OpcUaServer:
         return ReadError(Quality.SOURCE_BAD, f"{self.url} says that it is {meaning} (ServiceLevel {level})")
 
     def _check_alive(self, server_time: object, state: int | None) -> None:
-        """By the server's own clock and state. A steady value has an old source timestamp, or none, and is fine."""
+        """Raise ReadError if the server is not running, or its clock has stopped.
+
+        Source timestamps are no use here, because a steady value can rightly have an old one, or none.
+        """
         if state:
             names = {known.value: known.name for known in ua.ServerState}
             raise ReadError(

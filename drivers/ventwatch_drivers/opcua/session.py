@@ -44,7 +44,7 @@ class SessionSettings:
 
 
 async def endpoints(settings: SessionSettings) -> list[ua.EndpointDescription]:
-    """What the server offers. This needs no session and no trust, and proves nothing."""
+    """List the server's endpoints. This needs no session or trust, so it does not prove who is answering."""
     client = PlantClient(settings.url, settings.timeout)
     try:
         return await client.connect_and_get_server_endpoints() or []

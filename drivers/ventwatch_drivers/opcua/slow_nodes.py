@@ -23,9 +23,10 @@ _RELAPSE_SECONDS = 600.0
 
 
 class SlowNodes:
-    """Nodes are known by number, and are tried in the background.
+    """Finds the slow nodes by trial reads in the background. Nodes are identified by number.
 
-    A quick trial costs milliseconds and a slow one seconds, so suspects are tried a few at a time, not by halves.
+    A trial of healthy nodes takes milliseconds, and one with a slow node takes seconds. So suspects are tried in small
+    groups: halving the list would put the slow node in many trials.
     """
 
     def __init__(
@@ -64,7 +65,7 @@ class SlowNodes:
                 await stop(waiter)
 
     def note_spoiled(self, nodes: list[int], error: ReadError, began: float) -> None:
-        """A poll of these nodes, begun at that monotonic time, has failed as a whole."""
+        """Note that a poll of these nodes failed as a whole. `began` is its start, in monotonic time."""
         now = self._clock.elapsed()
         if self._trials.held_up_until > began and (self._suspects or not self._was_excused):
             # Some servers hold up every session for one slow node, so our own trial may be to blame.
@@ -84,7 +85,7 @@ class SlowNodes:
             self._suspect(dict.fromkeys(nodes, error))
 
     def note_answered(self, nodes: list[int], results: list[ua.DataValue], began: float, seconds: float) -> None:
-        """A poll of these nodes has been answered, after that many seconds."""
+        """Note that a poll of these nodes was answered after `seconds`."""
         self._was_excused = False
         if seconds > self._trials.late_seconds and self._trials.held_up_until > began:
             self._retry_at = self._clock.elapsed() + LONG_PAUSE_SECONDS
@@ -112,7 +113,7 @@ class SlowNodes:
             self._task = asyncio.create_task(self._run(polling, items))
 
     async def close(self) -> None:
-        """The server has gone, which explains any read that was spoiled. Nodes that proved slow stay out."""
+        """Stop the trials, because the server is gone. Suspects are cleared, but nodes that proved slow stay out."""
         try:
             await stop(self._task)
         finally:
@@ -185,7 +186,7 @@ class SlowNodes:
     async def _try(
         self, reader: Reader, items: Mapping[int, ua.ReadValueId], nodes: list[int], seconds: float
     ) -> ReadError | None:
-        """Bring these nodes back, or say why not."""
+        """Try these nodes. Put them back in the poll if they pass, or return the fault if they do not."""
         outcome = await self._trials.run(reader, [items[node] for node in nodes if node in items], seconds)
         if isinstance(outcome, ReadError):
             return outcome

@@ -28,7 +28,7 @@ _MOST_TYPES = 200
 
 
 class Typed(NamedTuple):
-    """A value with its type on the wire, which says how many bits or digits it has. An array has its elements'."""
+    """A value with its type on the wire, which gives its width and precision. For an array, it is the element type."""
 
     value: Any
     kind: ua.VariantType | None
@@ -97,7 +97,7 @@ def _fields_present(definition: ua.StructureDefinition, data: Buffer) -> list[ua
 
 
 async def load_layout(client: Client, encoding: ua.NodeId, node: ua.NodeId) -> Layout:
-    """For structures with this type id, as the node has sent. Raises LookupError if the server does not say enough."""
+    """Load the layout of a structure that `node` sent. Raises LookupError if the server does not fully define it."""
     root = await _data_type(client, encoding, node)
     layout = Layout(root, {})
     wanted = [root]
@@ -149,7 +149,7 @@ async def _form(client: Client, data_type: ua.NodeId) -> ua.VariantType | ua.Str
 
 @functools.cache
 def _standard_structures() -> dict[ua.NodeId, type]:
-    """By data type. Servers often leave out the definitions of these."""
+    """The standard's own structures, by data type. Servers often leave out their definitions."""
     found = {}
     for encoding, form in ua.extension_objects_by_typeid.items():
         if encoding.NamespaceIndex == 0 and hasattr(ua.ObjectIds, form.__name__):

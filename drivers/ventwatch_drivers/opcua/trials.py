@@ -20,7 +20,7 @@ _LONGEST_HANG_SECONDS = 30.0
 
 
 class Trials:
-    """They use a second session where one is allowed, since a slow node holds up a whole session on some servers."""
+    """Runs trials on a second session if the server allows one, since a slow node can hold up a whole session."""
 
     def __init__(
         self, settings: SessionSettings, logins: LoginLimit, clock: Clock, is_urgent: Callable[[], bool]
@@ -40,7 +40,7 @@ class Trials:
 
     async def begin(self, polling: Reader) -> Reader:
         """The session to use, once it has shown that it answers."""
-        # After a failed login, the tries that are left belong to the poll.
+        # After a failed login, save the remaining tries for the polling session.
         if self.session is None and self._clock.elapsed() >= self._open_at and not self._logins.has_failed:
             await self._open()
         reader = self.session or polling
@@ -57,7 +57,7 @@ class Trials:
             await session.close()
 
     async def wait_out(self, reader: Reader) -> None:
-        """Let a slow read end, so that it is not held against the next node. Raises TimeoutError if it does not."""
+        """Wait for a slow read to end, so that the next node is not blamed. Raises TimeoutError if it does not end."""
         if not reader.is_behind:
             return
         self.held_up_until = math.inf
@@ -96,7 +96,7 @@ class Trials:
 
 
 def own_fault(error: ReadError) -> ReadError:
-    """A whole read's fault, as that of the node that is to blame."""
+    """Reword the failure of a whole read as the fault of the one node that caused it."""
     if error.quality is not Quality.TIMEOUT:
         return error
     reason = "the server answers, but not in time for this node; check the device behind it, or raise timeout_seconds"

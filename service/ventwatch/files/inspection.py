@@ -1,4 +1,4 @@
-"""What a recorder file holds, with no plant file to say what to look for."""
+"""Summarises every tag in a recorder file. It needs no plant file."""
 
 import math
 from collections import Counter
@@ -27,15 +27,15 @@ _MOST_MARKS = 100
 
 @dataclass
 class TagSummary:
-    """A tag's samples, counted by the file's own marks. The figures are of the good ones."""
+    """One tag's samples, sorted into good and bad by the file's own marks. The statistics cover the good ones."""
 
     name: str
     is_counter: bool
     whole_name: str | None
-    """If it is only a Min or a Max: the name of the two together."""
+    """For a Min or Max column, the name that selects both together."""
     unit: StatedUnit | None = None
     numbers: int = 0
-    """Its cells that hold a number, good or bad."""
+    """How many of its cells hold a number, good or bad."""
     switch_words: int = 0
     good: int = 0
     bad: int = 0
@@ -90,7 +90,7 @@ class InspectedTable:
     layout: str
     rows: int = 0
     zone: str | None = None
-    """The one that it states for its times."""
+    """The time zone that the file states."""
     has_wall_times: bool = False
     """Whether some of its times name no zone of their own."""
     tags: list[TagSummary] = field(default_factory=list)
@@ -137,7 +137,7 @@ class _Inspection:
         return self._found
 
     def _scan_each_column(self, tags: Sequence[TagPlace]) -> bool:
-        """One column that cannot be read should not hide the others. Whether any with numbers could be."""
+        """Scan the columns one by one, so that a bad one does not hide the rest. Return whether any had numbers."""
         by_column: dict[ValueColumn, list[TagPlace]] = {}
         for tag in tags:
             by_column.setdefault(tag.column, []).append(tag)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 
 def has_memory_limit() -> bool:
-    """One of its own, as `ulimit` sets, past which it is refused memory."""
+    """Whether the process has a memory limit of the kind that `ulimit` sets, at which allocations fail."""
     if sys.platform == "win32":
         return False
     import resource
@@ -16,7 +16,7 @@ def has_memory_limit() -> bool:
 
 
 def container_limit() -> int | None:
-    """In bytes. Past it, the process is killed."""
+    """The container's memory limit in bytes, if it has one. Beyond it, the process is killed."""
     with contextlib.suppress(OSError, ValueError):
         group = Path("/proc/self/cgroup").read_text().rpartition("::")[2].strip()
         return int(Path(f"/sys/fs/cgroup{group}/memory.max").read_text())
@@ -24,7 +24,7 @@ def container_limit() -> int | None:
 
 
 def memory_available() -> int | None:
-    """In bytes, where the system says."""
+    """The bytes of memory available, or None if the system does not say."""
     known = [container_limit()]
     with contextlib.suppress(OSError, ValueError, IndexError):
         known.append(1024 * int(Path("/proc/meminfo").read_text().partition("MemAvailable:")[2].split()[0]))

@@ -33,12 +33,12 @@ def readings_by_device(plant: Plant, files: Sequence[RecorderFile], warn: Warn) 
 
 
 def _has_use(device: Device, role: str) -> bool:
-    """A device with no check is only recorded, so any reading but its run signal will do."""
+    """Whether this channel makes a file worth reading. With no checks, any channel but the run signal does."""
     return role in device.checked_sensors if device.checks else role != "operating"
 
 
 def _channels_lacking(plant: Plant, devices: dict[str, dict[str, list[Readings]]]) -> list[str]:
-    """In words, the channels with no reading of the devices that have some."""
+    """Name the channels that have no readings, on devices that have some."""
     lacking = []
     for device, role, channel in plant.channels():
         if device in devices and role not in devices[device] and not channel.of:
@@ -80,7 +80,7 @@ class Conflicts:
         self._count_and_first: dict[str, tuple[int, int]] = {}
 
     def add(self, role: str, times: Ints) -> None:
-        """In order."""
+        """Count these times. They must be added in time order."""
         if len(times):
             count, first = self._count_and_first.get(role, (0, int(times[0])))
             self._count_and_first[role] = count + len(times), first

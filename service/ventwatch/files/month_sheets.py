@@ -29,7 +29,7 @@ def _key(header: str) -> str:
 
 
 def read_months(name: str, content: bytes, decimal: DecimalMark | None = None) -> dict[tuple[str, date], Usage]:
-    """By facility and the day that the sheet gives for the month."""
+    """Read the sheet's months, keyed by facility and by the day that the sheet gives for the month."""
     for grid in grids(name, content):
         for number, row in enumerate(grid.head):
             if {"facility", "day"} <= set(map(_key, row)):

@@ -1,4 +1,4 @@
-"""What a user can state about files that do not say it themselves."""
+"""Options for files that leave their date order, decimal mark or time zone unclear."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -13,4 +13,4 @@ class FileOptions:
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
     clock: RecorderClock | None = None
-    """What a time that names no zone is in. By default, what its header says, or else the site's local time."""
+    """The zone of times that name none. By default it is the header's zone, or else the site's local time."""

@@ -1,6 +1,6 @@
-"""Work on the next chunks while this one is used. Polars and numpy let other threads run.
+"""Prepares the next chunks in other threads while the current one is used. Polars and numpy release the GIL.
 
-Under a limit on memory there are no threads, since one that cannot get memory as it starts is waited for without end.
+Under a memory limit no threads are used. If a thread cannot get memory as it starts, Python waits for it for ever.
 """
 
 from collections import deque

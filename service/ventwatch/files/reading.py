@@ -31,14 +31,14 @@ class RecorderFile:
 
     name: str
     sha256: str
-    """Empty if it was not asked for."""
+    """Empty if hashing was turned off."""
     layout: str
     rows: int
     ignored: list[str]
     readings: dict[tuple[str, str], Readings] = field(default_factory=dict)
     """By device and role."""
     converted: set[tuple[str, str]] = field(default_factory=set)
-    """Those whose column was in another unit than the channel's."""
+    """The channels whose column was converted from another unit."""
 
     @cached_property
     def first_micros(self) -> int:
@@ -154,7 +154,7 @@ class FileReader:
 
 
 class _Channels:
-    """Gives each chunk to the channels whose tag it is of."""
+    """Passes each chunk of a tag to the channels that read that tag."""
 
     def __init__(self, channels: dict[tuple[str, str], tuple[TagPlace, ChannelSamples]]) -> None:
         self.channels = channels
@@ -173,7 +173,7 @@ def _ignored(table: TableOfTags, read: Iterable[TagPlace]) -> list[str]:
 
 
 def _loose_matches(file: str, tags: dict[str, TagPlace]) -> Iterable[str]:
-    """What stands in brackets may make it another signal, as in "TE-101 (SP)"."""
+    """Warn of a column that matched only without its brackets. It may be another signal, as "TE-101 (SP)" is."""
     for name, tag in tags.items():
         without_brackets, in_brackets = split_unit(tag.name)
         if in_brackets and not known_unit(tag.name) and plain(without_brackets) == plain(name):

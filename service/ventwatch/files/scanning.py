@@ -36,9 +36,9 @@ class TagChunk:
 
     micros: Ints
     cells: Sequence[Cells]
-    """Two where a reading is given as its lowest and highest."""
+    """One column of cells, or two if the reading is given as a Min and a Max."""
     numbers: Sequence[Floats]
-    """Of each of `cells`, with NaN for text."""
+    """The numbers in each of `cells`, with NaN for text."""
     flagged: Flags
     """Where the recorder itself marks the sample as bad."""
     unit: StatedUnit | None
@@ -57,9 +57,10 @@ G = TypeVar("G", bound=Gatherer)
 
 
 class Scan:
-    """A late row can change how the early ones must be read, as by settling the order of day and month.
+    """Reads a table's samples, in more than one pass if necessary.
 
-    So each chunk is read on what is known so far, and the file is read again if that turns out to be wrong.
+    A late row can change how earlier rows must be read: 13/04 shows that 03/04 was April 3. So each chunk is read with
+    what is known so far, and the file is read again if that turns out to have been wrong.
     """
 
     def __init__(self, table: TableOfTags, tags: Sequence[TagPlace], options: FileOptions, site_zone: ZoneInfo) -> None:
@@ -89,7 +90,7 @@ class Scan:
         self.has_wall_times = False
 
     def run(self, new_gatherer: Callable[[], G], progress: Callable[[str], None] = lambda _: None) -> G:
-        """The gatherer that was given the file as it should be read."""
+        """Read the file, with a new gatherer for each pass. Return the gatherer of the last pass, which is correct."""
         while True:
             gatherer = new_gatherer()
             for tag, chunk in self._chunks(progress):
@@ -133,7 +134,7 @@ class Scan:
         used = {index for columns in self._tags.values() for column in columns for index in column.indexes}
         used.update(self._table.key_columns)
         if heading.header_row > 0 or heading.grid.delimiter == " ":
-            used.update((0, len(heading.headers) - 1))  # for a title that comes again, and for a short row
+            used.update((0, len(heading.headers) - 1))  # to detect a repeated title, and a short row
         for body in bodies(heading.grid, heading.headers, used, self._table.first_row, self._prepare):
             if len(body.rows):
                 progress(f"{heading.grid.name}: reading row {body.rows[0]:,}")
@@ -142,7 +143,7 @@ class Scan:
                 yield from self._chunks_of_times(body, times, key_numbers)
 
     def _prepare(self, body: Body) -> None:
-        """The slowest steps need nothing from earlier rows, and the cells remember their results."""
+        """Parse times and numbers ahead, in another thread. This needs no earlier row, and the cells cache it."""
         for times, columns in self._tags.items():
             body.cells(times.date).as_iso_times()
             for place in (place for column in columns for place in column.values):
@@ -204,7 +205,7 @@ class Scan:
     def _read_column(
         self, body: Body, column: ValueColumn, is_reading: Flags, micros: Ints
     ) -> tuple[TagChunk, Flags, Cells | None]:
-        """Every reading's cell, which of them are samples, and their units if each row has one."""
+        """Return the column's cells in rows of readings, which of those are samples, and any per-row units."""
         cells = [body.cells(index).where(is_reading) for index in column.values]
         if column.whole_numbers is not None:
             whole_numbers = body.cells(column.whole_numbers).where(is_reading)

@@ -33,7 +33,7 @@ def no_room_for_samples(error: OSError) -> VentwatchError:
 
 
 class Spool:
-    """The first samples stay in memory. The rest go to a file that has no name, and is gone when nothing uses it."""
+    """Keeps the first samples in memory, and the rest in an unnamed temporary file that is deleted after use."""
 
     def __init__(self) -> None:
         self._bytes_in_memory = 0
@@ -103,14 +103,14 @@ class SpooledSamples:
 
     @property
     def samples(self) -> Samples:
-        """All of them at once."""
+        """All the samples, loaded into memory."""
         return Samples.joined([self._spool.samples(piece) for piece in self._pieces])
 
     def counts_by_day(self) -> Counter[int]:
         return self._counts_by_day
 
     def between(self, start: int, end: int) -> Samples:
-        """Those from minute `start` up to `end`."""
+        """The samples from minute `start` up to, but not including, minute `end`."""
         bounds = start * MICROS_PER_MINUTE, end * MICROS_PER_MINUTE
         parts = []
         for piece in self._pieces:

@@ -32,7 +32,7 @@ class _Field(NamedTuple):
 
 
 def is_dbase(opening: bytes) -> bool:
-    """By its version, and the type of its first field."""
+    """Whether these first bytes are a dBase table's, judging by its version and the type of its first field."""
     return len(opening) > 64 and opening[0] in _VERSIONS and opening[42] == 0 and opening[43] in b"CDNFBOLI"
 
 
@@ -64,7 +64,7 @@ class DbaseTable:
             yield Chunk(first + 1, partial(self._records, indexes, first, self._chunk_records))
 
     def _records(self, indexes: Iterable[int], first: int, count: int) -> pl.DataFrame:
-        """A deleted record is an empty row."""
+        """Read `count` records, starting at `first`. A deleted record gives an empty row."""
         count = min(count, self._count - first)
         data = self._file_bytes.read(self._start + first * self._width, count * self._width)
         records = np.frombuffer(data, np.uint8).reshape(count, self._width)
@@ -75,7 +75,7 @@ class DbaseTable:
 
 def _fields(header: bytes) -> list[_Field]:
     fields = []
-    offset = 1  # after the mark of deletion
+    offset = 1  # each record starts with a one-byte deletion flag
     for at in range(_DESCRIPTOR_BYTES, len(header) - _DESCRIPTOR_BYTES + 1, _DESCRIPTOR_BYTES):
         if header[at] == _END_OF_DESCRIPTORS:
             break

@@ -16,12 +16,12 @@ _MARKED_ENCODINGS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Japanese and Chinese recorders are known by how they write degrees, which is what must not be lost.
+# Recognise Japanese and Chinese code pages by their degree signs, since the unit is the text that matters.
 _DEGREE_SIGNS = ((b"\x81\x8e", "cp932"), (b"\x81\x8b", "cp932"), (b"\xa1\xe6", "gbk"), (b"\xa8\x48", "gbk"))
 
 
 def text_blocks(file_bytes: FileBytes, length: int) -> Iterator[bytes]:
-    """Each is about `length` bytes of the file. Lines end in LF or CR LF."""
+    """Yield the file as UTF-8 blocks, each from about `length` bytes of it. Lines end in LF or CR LF."""
     opening = file_bytes.read(0, _OPENING_BYTES)
     wide_encoding = _wide_encoding(opening)
     code_page = next((name for sign, name in _DEGREE_SIGNS if sign in opening), "cp1252")
@@ -79,7 +79,7 @@ def _as_utf8(block: bytes, code_page: str) -> bytes:
     except UnicodeDecodeError:
         # Digits are the same in every code page, so a wrong guess can only fail to find a column or a unit.
         return block.removeprefix(codecs.BOM_UTF8).decode(code_page, errors="replace").encode()
-    # Files that were joined end to end each bring their mark.
+    # Files that were joined end to end each bring their own byte order mark.
     return block.replace(codecs.BOM_UTF8, b"")
 
 

@@ -60,7 +60,7 @@ class DelimitedText:
             row = rows.stop
 
     def _parsed(self, block: bytes, wanted: list[int], rows: range, width: int) -> pl.DataFrame:
-        """A row for each line."""
+        """Parse a block into a frame that has exactly one row for each line."""
         if self.delimiter == _SPACES:
             block = re.sub(rb"(?m)^ +| +(?= |\r?$)", b"", block)
         try:
@@ -118,7 +118,7 @@ def trimmed(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_notes_joined(lines: list[str]) -> list[str]:
-    """A header may be wrapped inside its quotes. Empty lines keep the places of its further ones."""
+    """Join a quoted header that wraps over several lines. Empty lines replace the rest, to keep the row numbers."""
     lines = list(lines)
     for first, line in enumerate(lines):
         if line.count('"') % 2 and re.search(r'(?:^|[,;\t|])"[^"]*$', line):
@@ -163,7 +163,7 @@ def _delimiter(lines: list[str]) -> str:
     if lines[0].lower().startswith("sep=") and lines[0][4:5] in tuple(_DELIMITERS):
         return lines[0][4]
     filled = [line for line in lines if line.strip()]
-    # Titles are free text, so the lines that count are the later of those that look like readings.
+    # Titles are free text, so judge only by the second half of the lines that look like readings.
     counted = [line for line in filled if _LIKE_A_READING.search(line)] or filled
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in counted[len(counted) // 2 :]]
     lines_with = {mark: sum(mark in line for line in unquoted) for mark in _DELIMITERS}

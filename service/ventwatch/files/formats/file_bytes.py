@@ -16,7 +16,7 @@ _PIECE_BYTES = 2**20
 
 
 class FileBytes:
-    """Its size is fixed when it is opened, so that a log which is still growing reads the same each time."""
+    """An open file. Its size is fixed when it is opened, so that a growing log reads the same in every pass."""
 
     def __init__(self, name: str, file: IO[bytes]) -> None:
         self.name = name
@@ -86,7 +86,7 @@ def _refuse_unread(name: str, file: IO[bytes]) -> None:
 
 
 def _copy_of_pipe(pipe: IO[bytes], copy: IO[bytes]) -> IO[bytes]:
-    """To just past the limit, since a pipe need never end."""
+    """Copy a pipe to a file. Stop just past the size limit, since a pipe may never end."""
     while copy.tell() <= LARGEST_FILE and (piece := pipe.read(_PIECE_BYTES)):
         copy.write(piece)
     return copy

@@ -77,7 +77,7 @@ def bodies(
     first_row: int,
     prepare: Callable[[Body], object] = lambda _: None,
 ) -> Iterator[Body]:
-    """The rows from `first_row` on, a chunk at a time. `prepare` is given each ahead of its turn, in another thread."""
+    """Yield the rows from `first_row` on, a chunk at a time. Another thread runs `prepare` on each chunk first."""
 
     def load(chunk: Chunk) -> Body:
         body = Body(grid, headers, (), chunk.first_row, chunk.load())
@@ -92,7 +92,7 @@ def cell_at(row: list[str], index: int) -> str:
 
 
 def grids(name: str, content: bytes | FileBytes, chunk_bytes: int = CHUNK_BYTES) -> Iterator[Grid]:
-    """A workbook's sheets, or the one grid of another file. The content tells which it is, and the name does not."""
+    """A grid for each sheet of a workbook, or one for any other file. The content decides the format, not the name."""
     file_bytes = FileBytes.of(name, content)
     opening = file_bytes.read(0, 128)
     if opening.startswith(_OLD_EXCEL):

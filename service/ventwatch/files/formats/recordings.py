@@ -35,14 +35,14 @@ class Recording:
 
 
 def named(paths: Iterable[Path]) -> list[tuple[str, Path]]:
-    """Each with its name as text, whatever bytes it has and whatever the locale."""
+    """Pair each path with a printable name, even if the path is not valid text in this locale."""
     return [(os.fsencode(path).decode(errors="replace"), path) for path in paths]
 
 
 def read_each(files: Sequence[tuple[str, Path]], read: Callable[[Recording], list[T]]) -> list[T]:
-    """What `read` finds in each, one after another. `files` are names and paths.
+    """Call `read` on each file in turn, and join the results. `files` are names and paths.
 
-    FactoryTalk's files of tag names and of strings are passed over where their log is given too.
+    A FactoryTalk (Tagname) or (String) file is skipped if its log is given too.
     """
     logs = {_stem(name) for name, _ in files if _part(name) in ("float", "wide")}
     found = []
@@ -66,7 +66,7 @@ def _stem(name: str) -> str:
 
 
 def _tag_names(name: str, path: Path, files: Sequence[tuple[str, Path]]) -> dict[str, str]:
-    """From the file that was given with the log, or else the one that lies beside it."""
+    """A FactoryTalk log's tag names, from the (Tagname) file that was given with it or is in the same folder."""
     if _part(name) not in ("float", "wide"):
         return {}
     beside = named(path.parent.glob("*[(]*"))

@@ -1,4 +1,4 @@
-"""How much room a workbook's sheet takes. The reader makes room for every cell up to the furthest that is filled."""
+"""Refuses sheets that are too large. The xlsx reader allocates every cell up to the furthest filled one."""
 
 import re
 
@@ -17,7 +17,7 @@ _FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*?" + _REFERENCE + rb"([A-Za-z]{1
 def refuse_large_sheet(name: str, xml: bytes) -> None:
     """Raises InputError if it has too many cells, or if a stray one would make millions of empty ones."""
     most = min(MOST_CELLS, max(_CELLS_ALLOWED_EMPTY, len(xml)))
-    # Looking at each cell is slow, so it is left for a sheet that a quick look finds too large.
+    # Checking every cell is slow, so do that only if this quick estimate is over the limit.
     columns = max(map(_column_number, set(_COLUMN_PAST_Z.findall(xml))), default=26)
     rows = max(map(int, _ROW.findall(xml[-_ENDING_BYTES:])), default=0)
     if columns * rows <= most:

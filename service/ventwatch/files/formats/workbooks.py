@@ -66,7 +66,7 @@ def _refuse_without_memory(name: str, archive: zipfile.ZipFile) -> None:
 
 
 def _without_drift(column: pl.Series) -> pl.Series:
-    """Times that were made by adding fractions of a day come out as 06:00:59.996."""
+    """Round times like 06:00:59.996, which come from adding fractions of a day, to the whole second."""
     early = column.str.contains(r"^[0-9-]{10} [0-9:]{8}\.9[5-9]")
     if not early.any():
         return column
@@ -76,7 +76,10 @@ def _without_drift(column: pl.Series) -> pl.Series:
 
 
 def _with_errors_as_text(name: str, archive: zipfile.ZipFile) -> bytes:
-    """The reader would take #VALUE! for an empty cell, which repeats the last reading instead of being bad."""
+    """Turn error cells into text, so that they are bad samples.
+
+    The xlsx reader treats #VALUE! as an empty cell, and the last good reading would then be held over it.
+    """
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w") as rewritten:
         for part in archive.infolist():
@@ -89,7 +92,7 @@ def _with_errors_as_text(name: str, archive: zipfile.ZipFile) -> bytes:
 
 
 def unpacked(name: str, archive: zipfile.ZipFile, part: str) -> bytes:
-    """No more than its stated size is ever unpacked."""
+    """Unpack one part of the archive, but never more than its stated size."""
     try:
         with archive.open(part) as file:
             return file.read(archive.getinfo(part).file_size)

@@ -25,17 +25,17 @@ _BRACKETED = re.compile(r"(.+?)\s*[(\[{]([^()\[\]{}]*)[)\]}]")
 
 
 def words_of(header: str) -> str:
-    """In lower case, with spaces for its punctuation."""
+    """The header in lower case, with spaces in place of punctuation."""
     return re.sub(r"[\W_]+", " ", plain(header)).strip()
 
 
 def key_of(header: str) -> str:
-    """Its letters and digits alone, without a unit."""
+    """The header's letters and digits in lower case, without its unit."""
     return words_of(split_unit(header)[0]).replace(" ", "")
 
 
 def split_unit(header: str) -> tuple[str, str | None]:
-    """The name, and the unit attached to it. Anything else in brackets is given as it is written."""
+    """Split a header into its name and unit. Text in brackets that is not a known unit is returned as it is."""
     if match := _BRACKETED.fullmatch(header):
         return match[1], unit_named(match[2]) or match[2].strip() or None
     for gap in re.finditer(r"[\s,_/]+|(?=[°º℃℉])", header):
@@ -47,12 +47,12 @@ def split_unit(header: str) -> tuple[str, str | None]:
 
 
 def known_unit(text: str) -> str | None:
-    """Alone, or attached to a description."""
+    """The known unit that the text names, either alone or at the end of a description."""
     return unit_named(text) or unit_named(split_unit(text)[1] or "")
 
 
 def without_unit(header: str) -> str:
-    """Brackets that hold no known unit are part of the name."""
+    """The header without its unit. Brackets that hold no known unit stay, as part of the name."""
     return split_unit(header)[0] if known_unit(header) else header
 
 

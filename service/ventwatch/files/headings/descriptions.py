@@ -44,7 +44,7 @@ class Descriptions:
         self._titles = [head[number] for number in above if number not in self._rows_of_units]
 
     def other_names(self, column: int) -> list[str]:
-        """Nearest first."""
+        """The column's names in the rows around the header, nearest row first."""
         head = self._heading.grid.head
         names = []
         for number in self._aligned:
@@ -86,12 +86,12 @@ class Descriptions:
         label = self._label_of(row)
         if stated is None or not label:
             return stated
-        # A label and its value, such as "Shift, C", only happen to lie over the column.
+        # A title such as "Shift, C" may lie over this column by chance, and is not its unit.
         is_of_columns = number > self._heading.header_row or len(self._value_columns) > 1 or self._heading.maker
         return stated if is_of_columns and stated.sureness is Sureness.CLEAR and stated.unit else None
 
     def _label_of(self, row: list[str]) -> str:
-        """What a row says that it holds. The word for time over the dates is no label."""
+        """The label at the start of a row, such as "unit". A word for time over the date column is not a label."""
         over_dates = cell_at(row, self._heading.date_column)
         if 0 in self._value_columns or names_a_time(over_dates) or zone_named(over_dates):
             return ""
@@ -127,7 +127,7 @@ class Descriptions:
         return columns.pop() if len(columns) == 1 and not is_over_its_column and self._heading.maker is None else None
 
     def _units_in_titles(self, column: int) -> Iterator[StatedUnit]:
-        """Such as "Unit: °C". Only a table with one tag is sure to be meant."""
+        """Units from titles such as "Unit: °C". Such a title surely applies only if the table has one tag."""
         name = plain(self._heading.headers[column])
         for setting, title in pairwise(self._titles):
             # Some loggers give each channel's name on a line of its own, and its unit on the next.

@@ -1,4 +1,4 @@
-"""Tables one under another may share a header and differ in their titles, which name another tag, unit or zone."""
+"""Detects stacked tables that share a header, but whose titles name a different tag, unit or time zone."""
 
 import re
 
@@ -16,7 +16,7 @@ _HARMLESS = re.compile(r"(?i)[:=]|\bpage\b|[0-9][-/.][0-9]+[-/.][0-9]|^\W*$")
 
 
 class RepeatedTitles:
-    """Refuses a header that comes again under such a title, since its readings would be blended with the first's."""
+    """Refuses a header that repeats under a different title. Otherwise two tags' readings would be mixed."""
 
     def __init__(self, heading: Heading) -> None:
         self._heading = heading
@@ -29,7 +29,7 @@ class RepeatedTitles:
         self._other_name: InputError | None = None
 
     def follow(self, body: Body, has_time: Flags, is_untimed: Flags) -> None:
-        """Give it every chunk, in order."""
+        """Check one chunk. Call this for every chunk, in order."""
         if not self._known or not body.has(0):
             return
         first_cells = body.cells(0)

@@ -24,7 +24,7 @@ class Sureness(IntEnum):
     SUFFIX = 0
     """As in TE_101_C, which is more likely the third of three sensors."""
     TITLE = 1
-    """Above the table, where it may speak of another column."""
+    """Stated above the table, where it may be about another column."""
     HINT = 2
     """As in Temp_C."""
     LIKELY = 3
@@ -40,7 +40,7 @@ class StatedUnit(NamedTuple):
 
 
 def unit_in_header(header: str) -> StatedUnit | None:
-    """Wherever in the header it stands."""
+    """The unit that a header states, anywhere in its text."""
     bracketed = [inside.strip() for inside in _BRACKETS.findall(header)]
     in_brackets = [part.strip() for inside in bracketed for part in (inside, *re.split("[,;]", inside))]
     if scaled := next((text for text in bracketed if re.search(_SCALED, text)), None):
@@ -68,7 +68,7 @@ def unit_in_header(header: str) -> StatedUnit | None:
 
 
 def unit_in_cell(cell: str, is_meant_as_unit: bool) -> StatedUnit | None:
-    """In a row or a column of units any text is one. Elsewhere it must look like one."""
+    """The unit in a cell. In a row or column of units, any text counts. Elsewhere it must look like a unit."""
     if plain(cell) in _NO_UNIT:
         return None
     if not is_meant_as_unit and re.search(_MEASUREMENT, cell):
@@ -82,7 +82,7 @@ def unit_in_cell(cell: str, is_meant_as_unit: bool) -> StatedUnit | None:
 
 
 def temperature_unit_in_title(text: str) -> StatedUnit | None:
-    """As in "All temperatures in °C". It may speak of any column."""
+    """The unit in a title such as "All temperatures in °C". It may not apply to every column."""
     stated = unit_in_cell(text, is_meant_as_unit=False)
     is_temperature = stated and stated.unit in ("degC", "degF") and stated.sureness is Sureness.CLEAR
     return stated._replace(sureness=Sureness.TITLE) if stated and is_temperature else None

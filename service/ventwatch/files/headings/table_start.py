@@ -1,4 +1,4 @@
-"""Finds where a table's readings begin by their shape, and its header by the readings that follow it."""
+"""Finds a table's first row of readings by its dates and numbers, and then the header that fits those readings."""
 
 import re
 from collections import Counter
@@ -36,14 +36,15 @@ class Heading:
 
     @cached_property
     def readings(self) -> list[list[str]]:
-        """The first of them."""
+        """The rows of readings among the grid's first rows."""
         return [row for row in self.grid.head[self.first_row :] if has_date([cell_at(row, self.date_column)])]
 
     @cached_property
     def headers(self) -> list[str]:
-        """With empty ones for the values that follow a last header which stands over times, as DataLink's does.
+        """The column headers.
 
-        Any other row that is longer than its header is refused later, because it may hold an unquoted decimal comma.
+        PI DataLink puts its last header over a column of times, so empty headers are added for the values after it. Any
+        other row that is longer than its header is refused later, because it may hold an unquoted decimal comma.
         """
         first_reading = self.grid.head[self.first_row]
         headers = self._with_parts_named() if self.header_row >= 0 else []
@@ -53,7 +54,7 @@ class Heading:
         return headers + [""] * (len(first_reading) - len(headers))
 
     def _with_parts_named(self) -> list[str]:
-        """A tag's name may stand over several columns, with Min, Max or Quality under it."""
+        """Join a two-row header, in which a tag's name stands over columns such as Min, Max and Quality."""
         head = self.grid.head
         for upper in (self.header_row, self.header_row - 1):
             if (
@@ -78,7 +79,7 @@ class Heading:
         return self.grid.head[: self.first_row]
 
     def cells(self, column: int) -> list[str]:
-        """Those of the first readings."""
+        """This column's cells in the first rows of readings."""
         return [cell_at(row, column) for row in self.readings]
 
     def refuse_readings_without_time(self, columns: Collection[int]) -> None:
@@ -90,7 +91,7 @@ class Heading:
 
 
 def _joined(names: list[str], parts: list[str]) -> list[str] | None:
-    """Such as "TE-101 Min" and "TE-101 Max". None unless some name stands over two different parts."""
+    """Join two header rows into names like "TE-101 Min". None unless some name stands over two different parts."""
     headers = []
     name = ""
     parts_by_name: dict[str, set[str]] = {}
@@ -127,7 +128,7 @@ def find_heading(grid: Grid, wanted: Collection[str] = ()) -> Heading:
 
 
 def _heading_after_dated_title(doubtful: Heading) -> Heading | None:
-    """A title can have a date and a number too. The true header then comes soon after it."""
+    """Look for the real header just below a title whose date and number made it look like a reading."""
     head = doubtful.grid.head
     for number in range(doubtful.first_row + 1, min(doubtful.first_row + _MOST_HEADER_ROWS, len(head))):
         row = head[number]
@@ -142,7 +143,7 @@ def _heading_after_dated_title(doubtful: Heading) -> Heading | None:
 
 
 def _first_reading(head: list[list[str]], start: int) -> tuple[int, int] | None:
-    """Its row, and the column in which most rows from `start` on have their date."""
+    """The row of the first reading, and the column in which most rows from `start` on have their date."""
     votes: Counter[tuple[int, bool]] = Counter()
     for row in reversed(head[start:]):  # so that a tie goes to the later rows
         if place := _date_in(row):
@@ -162,7 +163,7 @@ def _first_reading(head: list[list[str]], start: int) -> tuple[int, int] | None:
     with_numbers = [number for number in dated if _has_other_number(head[number], column)]
     with_cells = [number for number in dated if sum(map(bool, head[number])) > 1]
     first = (with_numbers or with_cells or dated)[0]
-    # The readings before it may be faults, in words.
+    # Earlier dated rows are readings too, even if they hold fault text in place of numbers.
     for number in reversed(range(start, first)):
         if number in dated:
             first = number
@@ -231,7 +232,7 @@ def _heads_times(row: list[str], column: int) -> bool:
 
 
 def _no_readings(grid: Grid, wanted: Collection[str]) -> InputError:
-    """A table that has a wanted column and no times is a fault, and not just another sheet."""
+    """The error for a grid with no readings. Wanted values with no times are a fault, not just a sheet to skip."""
     for header_row, headers in enumerate(grid.head):
         index = HeaderIndex(headers)
         columns = [column for name in wanted for column in index.find(name)]

@@ -1,10 +1,10 @@
-"""The two ways in which a table can lay out its tags, and the choice between them.
+"""Works out whether a table is wide (a column for each tag) or long (a row for each sample).
 
-`columns` finds what each column is, and `keys` whether some columns say which tag a row is of. With none the table is
-wide, and otherwise long. Either gives a `TableOfTags`, and nothing that comes after it depends on the layout.
+`columns` finds what each column holds. `keys` finds the key columns, which name the tag of each row. A table with key
+columns is long, and any other is wide. Both give a `TableOfTags`, so later steps do not depend on the layout.
 
-A maker's variant stays in its layout's module, as Yokogawa's does in `wide` and WinCC's in `long`.
-A new container, as CSV and xlsx are, is a `Grid` instead, and is chosen in `files/formats/grids.py`.
+Put a maker's variant in its layout's module, as Yokogawa's is in `wide` and WinCC's is in `long`. A new file format,
+like CSV or xlsx, is a `Grid` instead, and is chosen in `files/formats/grids.py`.
 """
 
 from collections.abc import Collection, Mapping
@@ -33,6 +33,6 @@ def read_layout(
     if keys is None:
         return wide_table(heading, columns)
     if not parts:
-        # With the keys out of the way, a quality or a unit may have only one column left to belong to.
+        # Assign the columns again without the keys. A quality or unit column may now have only one possible owner.
         columns = value_columns(heading, wanted, keys.columns)
     return long_table(heading, columns, keys, bool(parts), names_of_keys or {})

@@ -12,7 +12,8 @@ from ventwatch.files.values.numbers import is_number
 from ventwatch.files.values.qualities import are_opc_codes, are_opc_words, has_quality_word, is_endress_hauser
 from ventwatch.plant.unit_spellings import is_near_miss
 
-# Best first. The first kind says what the column is; with the others, its cells must bear that out.
+# Header words that mark a quality column, best first. A _QUALITY word is enough alone. With the other words, the cells
+# must look like qualities too.
 _QUALITY = (
     "validity",
     "opcquality",
@@ -55,7 +56,7 @@ def time_columns_of(grid: Grid, headers: list[str], first_row: int, place: int, 
 
 
 def _times_follow_values(headers: list[str], row: list[str], groups: list[list[int]]) -> bool:
-    """As in value, time, value, time."""
+    """Whether each time column follows its values, as in: value, time, value, time."""
     if len(groups) < 2 or groups[0][0] == 0:
         return False
     before_first = groups[0][0] - 1
@@ -95,7 +96,7 @@ class _Header(NamedTuple):
 
 
 class Companions:
-    """The columns of qualities and units in a table, each by the column of values that it belongs to."""
+    """Finds a table's quality and unit columns, and the column of values that each belongs to."""
 
     def __init__(
         self,
@@ -105,9 +106,9 @@ class Companions:
         tags: Collection[int] = (),
         only_values: int | None = None,
     ) -> None:
-        """`columns` are all that hold neither times nor keys. `tags` are those that are known to hold values.
+        """`columns` are those that hold neither times nor keys. `tags` are those that are known to hold values.
 
-        `only_values` is a historian's one column of them, whatever other numbers it exports.
+        For a historian's export, `only_values` is its one column of values. Its other numeric columns are not tags.
         """
         self._headers = headers
         self._cells = {index: [cell_at(row, index) for row in rows] for index in columns}
@@ -136,7 +137,7 @@ class Companions:
         return {*self.qualities.values(), *self.units.values()}
 
     def _assign_by_name(self, columns: Sequence[int], companions: dict[int, _Header]) -> dict[int, int]:
-        """Such as "TE-101 Quality"."""
+        """Match columns by name, as "TE-101 Quality" matches "TE-101"."""
         by_stem: dict[str, int] = {}
         for index, header in companions.items():
             if header.stem and header.word:
@@ -145,9 +146,10 @@ class Companions:
         return {column: by_stem[stem] for column, stem in stems.items() if stem in by_stem}
 
     def _assign_by_place(self, companions: Sequence[int]) -> dict[int, int]:
-        """Each goes with the value before it; or with the one after it, if the table's first has none before it.
+        """Match each quality or unit column to the values on its left.
 
-        `companions` are the best first.
+        If the first such column comes before all the values, each is matched to the values on its right instead.
+        `companions` must be in order of preference.
         """
         if not companions:
             return {}
@@ -171,7 +173,7 @@ class Companions:
         return any(re.match(r"[-+. ]*[0-9]", cell) for cell in cells) and not is_counter(self._headers[index], cells)
 
     def _holds_units(self, index: int, header: _Header) -> bool:
-        """And not, say, the name of a machine or the letter of a shift."""
+        """Whether a column holds units of measure. One headed "Unit" may instead name a machine or a shift."""
         cells = set(self._cells[index]) - {""}
         if header.word in ("unit", "units", "eu"):
             return any(unit_named(cell) or is_near_miss(cell) for cell in cells)
@@ -179,7 +181,7 @@ class Companions:
         return are_units or bool(header.word)
 
     def _may_hold_qualities(self, index: int) -> bool:
-        """A "status" is as often the machine's as the reading's, so its cells must look like qualities."""
+        """Whether a column may hold qualities. A "status" is often the machine's, so its cells are checked too."""
         stem, word = self._as_quality[index]
         cells = set(self._cells[index]) - {""}
         if word in _QUALITY or are_opc_words(self._cells[index]) or (word and has_quality_word(cells)):
@@ -196,7 +198,7 @@ class Companions:
         return False
 
     def _counts_by_place(self, index: int) -> bool:
-        """One that is named after something else, such as "Burner Status", belongs to no tag."""
+        """Whether a quality column can be matched by its position. One like "Burner Status" belongs to no tag."""
         stem, word = self._as_quality[index]
         if word and stem and not stem.isdecimal():
             return False

@@ -23,7 +23,7 @@ _MAY_MARK_FAULTS = r"^(?:status|flags?$)|quality$"
 def value_columns(
     heading: Heading, wanted: Collection[str], keys: Collection[int] = (), only_values: int | None = None
 ) -> list[ValueColumn]:
-    """Every column that is not another's time, quality or unit. One of text may yet have numbers further down."""
+    """Every column that is not a time, quality or unit. Text columns are included: they may have numbers lower down."""
     headers = heading.headers
     index = HeaderIndex(headers)
     asked_for = {column for name in wanted for column in index.find(name) if not is_time(heading.cells(column)[0])}
@@ -58,7 +58,7 @@ def value_columns(
 
 
 def with_unique_headers(columns: list[ValueColumn]) -> list[ValueColumn]:
-    """Columns that share a header are numbered, and the bare header then fits them all."""
+    """Number the columns that share a header: "Temp #1", "Temp #2". The plain "Temp" then matches them all."""
     counts = Counter(column.header for column in columns)
     seen: Counter[str] = Counter()
     unique = []
@@ -72,7 +72,7 @@ def with_unique_headers(columns: list[ValueColumn]) -> list[ValueColumn]:
 
 
 def _times_by_column(heading: Heading, asked_for: set[int], keys: Collection[int]) -> dict[int, TimeColumns]:
-    """For each column that is no time itself. Most tables have one time for all; compressed data has one for each."""
+    """The time columns of each other column. Most tables share one time, but compressed data has one for each tag."""
     headers = heading.headers
     first_reading = heading.grid.head[heading.first_row]
     not_times = {*asked_for, *keys, *fixed_times(heading.readings)}
@@ -82,7 +82,7 @@ def _times_by_column(heading: Heading, asked_for: set[int], keys: Collection[int
     for place, header in enumerate(headers):
         cell = cell_at(first_reading, place)
         if is_time(cell) or (names_a_time(header) or not header):
-            last_time = place  # the columns up to the next such one share their times
+            last_time = place  # the columns from here to the next time column share this time
         is_same_time_again = bool(header) and header == cell_at(headers, heading.date_column) and has_date([cell])
         if place in keys or is_time(cell) or is_same_time_again:
             continue
@@ -94,7 +94,7 @@ def _times_by_column(heading: Heading, asked_for: set[int], keys: Collection[int
 
 
 def _names(heading: Heading, descriptions: Descriptions, place: int, times: TimeColumns) -> tuple[str, list[str]]:
-    """The one to show, and the others."""
+    """The column's name for display, and the other names that it can be found by."""
     headers = heading.headers
     header = headers[place]
     others = descriptions.other_names(place)
@@ -109,7 +109,7 @@ def _names(heading: Heading, descriptions: Descriptions, place: int, times: Time
         first_of_group = min(times.indexes) if follows_its_times else place
         if above := descriptions.name_above(place, first_of_group):
             return above, [header, *others]
-    others = [name for name in others if not header.startswith(f"{name} ")]  # it stands over several columns
+    others = [name for name in others if not header.startswith(f"{name} ")]  # drop a name shared by columns
     # A long name may be written over two rows.
     others += [joined for name in others[:1] if header for joined in (f"{name} {header}", f"{header} {name}")]
     if bare := re.fullmatch(r"(?i)(.+?)(?:[ ._]+value| pv)", header):
@@ -118,7 +118,7 @@ def _names(heading: Heading, descriptions: Descriptions, place: int, times: Time
 
 
 def _doubts(heading: Heading, companions: Companions, place: int) -> tuple[str, ...]:
-    """Marks of a fault that may be meant for this column, and are not used for it."""
+    """Warnings about nearby columns that may hold this column's quality, but are not used for it."""
     if place in companions.qualities:
         return ()
     headers = heading.headers

@@ -1,7 +1,8 @@
-"""Finds the columns that say which tag a row is of, from how the table behaves and not from its headers alone.
+"""Finds the key columns of a long table, which name the tag of each row. It looks at the data as well as the headers.
 
-A column is a key if time stands still or goes back where it changes, or if its rows take turns with unlike values.
-A column of shifts, recipes or valve positions changes too, but time goes on and the values follow each other.
+A column is a key if the time repeats or goes back where the column changes, or if the rows alternate between very
+different values as it changes. A column of shifts, recipes or valve positions changes too, but there the time moves on
+and the values stay continuous.
 """
 
 import re
@@ -115,7 +116,7 @@ class _Survey:
         return bool(_NAMES_A_TAG.search(words) or _NAMES_A_SOURCE.search(words))
 
     def _tells_ties_apart(self, cells: list[str]) -> bool:
-        """Whether many rows share their time, and these few numbers differ wherever they do."""
+        """Whether a column of a few distinct numbers always differs between rows that have the same time."""
         times = list(zip(*map(self._heading.cells, self._times.indexes), strict=True))
         ties = [at for at in range(1, len(times)) if times[at] == times[at - 1]]
         is_few = 2 * len(set(cells)) <= len(cells) and len(set(cells)) <= 2 * len(times) / len(set(times))
@@ -163,7 +164,10 @@ class _Survey:
         return taking_turns + (self._stalling(chosen, others) if others else [])
 
     def _takes_turns(self, chosen: tuple[int, ...], place: int) -> bool:
-        """Whether the first values are far more like the last with the same cell than like the last of all."""
+        """Whether the first rows alternate between series, as in 1500, 20, 1501, 21.
+
+        They do if values differ far more where this column changes than between rows that have the same cell in it.
+        """
         heading = self._heading
         groups = list(zip(*map(heading.cells, chosen), strict=True)) or [()] * len(heading.readings)
         for column in self._values:
@@ -177,7 +181,7 @@ class _Survey:
         return False
 
     def _stalling(self, chosen: tuple[int, ...], candidates: list[int]) -> list[int]:
-        """Those at whose changes, among the rows of one key so far, time often stands still or goes back."""
+        """The candidates at whose changes the time often repeats or goes back, among rows with the same chosen key."""
         row_times = RowTimes(self._times, self._options)
         carried = None
         counts = []

@@ -60,7 +60,7 @@ def historian_parts(heading: Heading) -> dict[str, int] | None:
 
 
 def historian_columns(heading: Heading, parts: dict[str, int], columns: list[ValueColumn]) -> list[ValueColumn]:
-    """With that of the values first."""
+    """The columns of a historian's export, with its main column of values first."""
     serial = parts.get("serial")
     if serial is not None and not is_wincc_serial(heading.cells(serial)[0]):
         serial = None

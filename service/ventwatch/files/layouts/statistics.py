@@ -12,7 +12,7 @@ _IN_HEADER = re.compile(rf"(?i)(?:^|[\s_.,:-]+){_STATISTIC}(?![a-z0-9])[_:-]?|\s
 
 
 def statistic_named(text: str) -> str | None:
-    """ "min", "max" or "mean"."""
+    """The statistic that the text names: "min", "max" or "mean". None if it names none."""
     found = re.fullmatch(f"(?i){_STATISTIC}", text)
     if not found:
         return None
@@ -20,7 +20,7 @@ def statistic_named(text: str) -> str | None:
 
 
 def whole_readings(columns: Iterable[ValueColumn]) -> list[ValueColumn]:
-    """One for each name that headers such as "TE-101 Min" and "TE-101 Max" share. The name may be empty."""
+    """Combine columns such as "TE-101 Min" and "TE-101 Max" into one reading for each name. The name may be empty."""
     by_name: dict[str, dict[str, ValueColumn]] = {}
     for column in columns:
         if found := _IN_HEADER.search(column.header):

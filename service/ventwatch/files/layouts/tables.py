@@ -15,11 +15,11 @@ class TableOfTags:
     layout: str
     tags: list[TagPlace]
     key_columns: tuple[int, ...] = ()
-    """In a long table, those that say which tag a row is of."""
+    """In a long table, the columns that name each row's tag."""
 
     @property
     def first_row(self) -> int:
-        """A long table's rows are told by their keys, so one with a damaged time is found wherever it is."""
+        """The first row to scan. A long table starts right under its header, so no row with a bad time is missed."""
         return self.heading.header_row + 1 if self.key_columns else self.heading.first_row
 
     def find(self, name: str) -> TagPlace | None:
@@ -32,7 +32,7 @@ class TableOfTags:
         return next(iter(tags), None)
 
     def short_name(self, tag: TagPlace) -> str:
-        """Without its unit, where that still tells it from the others."""
+        """The tag's name without its unit, if that is still unique."""
         name = without_unit(tag.name)
         return name if name != tag.name and self._matches(name) == [tag] else tag.name
 
@@ -59,7 +59,7 @@ class TableOfTags:
 
     @cached_property
     def _indexes(self) -> list[tuple[HeaderIndex, list[TagPlace]]]:
-        """From the tags' own names to their loosest."""
+        """Indexes for finding a tag, from its exact name to its loosest other name."""
         ranks: dict[int, list[tuple[str, TagPlace]]] = {}
         for tag in self.tags:
             for rank, names in enumerate([(tag.name,), *tag.other_names]):

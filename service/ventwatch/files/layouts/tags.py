@@ -1,4 +1,4 @@
-"""What every layout is read into: where each tag's samples are in a table."""
+"""Where each tag's samples are in a table, whatever the table's layout."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class ValueColumn:
     header: str
     """Unique in its table."""
     values: tuple[int, ...]
-    """Two where a reading is given as its lowest and highest."""
+    """One column, or two if the reading is given as a Min and a Max."""
     times: TimeColumns
     other_names: tuple[str, ...] = ()
     quality: QualityColumn | None = None
@@ -43,14 +43,14 @@ class ValueColumn:
 
 @dataclass(frozen=True, eq=False)
 class TagPlace:
-    """A column; or in a long table, the rows of a column that have one key."""
+    """Where one tag's samples are: a whole column or, in a long table, the rows of a column that have one key."""
 
     name: str
     """Unique in its table."""
     column: ValueColumn
     key: str | None = None
     other_names: tuple[tuple[str, ...], ...] = ()
-    """In groups, from the closest to the loosest."""
+    """Other names that find this tag, in groups from the closest match to the loosest."""
     is_listed: bool = True
     """False for one that is read only when it is asked for by name."""
 

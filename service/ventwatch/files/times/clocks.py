@@ -1,4 +1,4 @@
-"""Chooses the clock that a file's times are on: the user's word, or else the file's, or else the site's."""
+"""Chooses the time zone of a file's times: the --clock option, or else the file's own zone, or else the site's."""
 
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta, timezone
@@ -15,13 +15,13 @@ class Clock(NamedTuple):
     is_always_standard: bool = False
 
     def offset(self, local: datetime) -> timedelta:
-        """East of UTC."""
+        """The offset from UTC at this local time. East is positive."""
         local = local.replace(tzinfo=self.zone)
         east_of_utc = local.utcoffset() or timedelta()
         return east_of_utc - (local.dst() or timedelta()) if self.is_always_standard else east_of_utc
 
     def offsets_in(self, year: int) -> list[timedelta]:
-        """In winter and in summer."""
+        """The offsets from UTC in January and in July."""
         return [self.offset(datetime(year, month, 15, tzinfo=UTC)) for month in (1, 7)]
 
 
@@ -56,6 +56,6 @@ def _stated_clock(stated: StatedZone, site: ZoneInfo, year: int) -> Clock | None
     if not stated.is_known:
         return None
     if stated.has_daylight_time and isinstance(stated.zone, timezone):
-        # An offset does not say on which days the clocks change, so it must be the site's.
+        # An offset does not say on which days the clocks change. Use the site's zone if the offset is one of its own.
         return Clock(site) if stated.zone.utcoffset(None) in Clock(site).offsets_in(year) else None
     return Clock(stated.zone or site, is_always_standard=stated.has_daylight_time is False)

@@ -36,7 +36,7 @@ class DateReader:
 
     @property
     def is_in_doubt(self) -> bool:
-        """Whether a day has been given that another order would have read otherwise."""
+        """Whether a date has been read that another possible order would read differently, as with 03/04."""
         return self._first_in_doubt is not None
 
     def days(self, cells: Cells, dates: pl.Series, micros_of_day: Ints) -> Ints:
@@ -60,7 +60,7 @@ class DateReader:
         return day_of_row
 
     def settle(self) -> bool:
-        """After the last chunk. Whether the file must be read again, now that the order is known."""
+        """Call this after the last chunk. It fixes the order, and returns whether the file must be read again."""
         if self._first_in_doubt is None:
             return False
         self._fitting = [self._likeliest(self._first_in_doubt)]
@@ -134,7 +134,7 @@ def _day(text: str, order: str, this_year: int) -> int:
 
 
 def _full_year(digits: str, this_year: int) -> int:
-    """A year of two digits is never in the future. Raises ValueError for one that no recorder has seen."""
+    """Expand a two-digit year, never into the future. Raises ValueError if that puts it before FIRST_YEAR."""
     if len(digits) == 4:
         return int(digits)
     year = 2000 + int(digits)

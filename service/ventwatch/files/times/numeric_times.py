@@ -52,9 +52,10 @@ class NumericTimes:
 
 
 class SerialDays:
-    """A serial day is printed with few decimals, so 06:01:00 can come out just before the minute.
+    """Converts a spreadsheet's serial days to times.
 
-    The times are rounded to whole minutes or seconds if that moves none of them by more than its last decimal.
+    A serial day is printed with few decimals, so 06:01:00 can come out as 06:00:59.6. The times are therefore rounded
+    to whole minutes or seconds, if that moves none of them by more than one unit of its last decimal.
     """
 
     def __init__(self) -> None:
@@ -75,7 +76,7 @@ class SerialDays:
         return micros
 
     def settle(self) -> bool:
-        """After the last chunk. Whether an earlier one was rounded otherwise, and so must be read again."""
+        """Call this after the last chunk. Returns whether chunks were rounded differently, and must be read again."""
         was_misread = len(self._steps_used) > 1
         self._steps_used.clear()
         return was_misread
@@ -90,9 +91,9 @@ def is_wincc_serial(cell: str) -> bool:
 
 
 def wincc_micros(serial: Cells, written: Cells) -> Ints:
-    """Time_ms is a spreadsheet day × 10⁶, so it does not depend on the panel's language as TimeString does.
+    """Read WinCC's times from Time_ms, a spreadsheet day × 10⁶. Unlike TimeString, it is the same in any language.
 
-    Some panels round it to the second that they show and others cut it, so TimeString says which second it is.
+    Some panels round Time_ms to get the second that they show, and others truncate it. TimeString settles which.
     """
     serial.refuse(~serial.matching(_WINCC_SERIAL), "is not a time, as those above it are")
     exact = (_floats(serial) / 1e6 - SERIAL_OF_1970) * 86400

@@ -41,14 +41,14 @@ _UNKNOWN_ZONE = re.compile(r"[(\[]([A-Z]{1,3}[SD]T)[)\]]")
 class StatedZone(NamedTuple):
     words: str
     zone: ZoneInfo | timezone | None = None
-    """None for the site's."""
+    """None means the site's zone."""
     has_daylight_time: bool | None = None
     """None if the file does not say, which leaves it to the zone."""
     is_known: bool = True
 
 
 def zone_of_file(header: str, titles: Sequence[list[str]]) -> StatedZone | None:
-    """From the header of the times, or else from the rows above the table."""
+    """The zone that the file states, in the header of its times or else in the rows above the table."""
     lines = ["\t".join(filter(None, row)) for row in titles]
     settings = [setting for line in lines for pair in _ZONE_SETTING.findall(line) for setting in pair if setting]
     settings = [setting for setting in settings if zone_in_setting(setting) or _STANDARD_TIME.search(words_of(setting))]

@@ -38,7 +38,7 @@ _TIME_HEADER = re.compile(
     r"(?<![a-z])(?:time|date|zeit|datum|uhrzeit|fecha|hora|heure|utc|epoch|unix|ts?$)|stamp|(?:local|event|sample)time"
     r"|日付|日時|時[間刻]|日期|时间|날짜|시간"
 )
-# Such a column tells when something else happened.
+# A header with one of these words gives the time of something else, not of the reading.
 _OTHER_EVENT = re.compile(
     r"(?<![a-z])(?:tmx|tmn|(?:max|min)(?:imum)?\b|calib|alarm|export|print|receiv|upload|elapsed|duration|run ?time)"
 )
@@ -48,7 +48,7 @@ _ZONE_CELL = re.compile(rf"{'|'.join(ZONE_HOURS)}|(?:UTC|GMT)?[-+][01][0-9]:[0-9
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """The column of a date, and those of the other parts of its time that stand apart."""
+    """The column of a row's date, and any separate columns for the other parts of its time."""
 
     date: int
     clock: int | None = None
@@ -93,7 +93,7 @@ def names_a_time(header: str) -> bool:
 
 
 def typical_row(rows: Sequence[list[str]]) -> list[str]:
-    """The first reading, unless it is at midnight, which looks like a date with no time of day."""
+    """The row that shows the time columns best. A row at midnight is avoided, since it looks like a bare date."""
 
     def times_of_day(row: list[str]) -> int:
         return sum(_has_time_of_day(cell) or bool(re.match(r"[0-9]{5}[.,]0*[1-9]", cell)) for cell in row)
@@ -139,7 +139,7 @@ def time_groups(headers: list[str], row: list[str], taken: Collection[int]) -> l
 
 
 def find_time_columns(headers: list[str], row: list[str], taken: Collection[int]) -> TimeColumns | None:
-    """From the first row of readings. `taken` are the columns that are known to be something else."""
+    """Find the time columns from one row of readings. `taken` are the columns known to hold something else."""
     free = [index for index in range(min(len(row), len(headers))) if index not in taken]
     of_readings = [index for index in free if not _OTHER_EVENT.search(words_of(headers[index]))]
     columns = _date_and_clock(headers, row, of_readings) or _date_and_clock(headers, row, free)

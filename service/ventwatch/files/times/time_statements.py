@@ -18,7 +18,7 @@ _DATE_FORMS: dict[DateOrder, str] = {
 
 
 def zone_of_table(heading: Heading, columns: TimeColumns, header: str) -> StatedZone | None:
-    """`header` is that of the times. The other columns' headers are names of tags, and say nothing of a zone."""
+    """The zone that a table states. `header` is its time column's; a tag's header is never searched for a zone."""
     for index, other in enumerate(heading.headers):
         if key_of(other) in ("timezone", "tz", "tzname", "utcoffset") and index not in columns.indexes:
             named = sorted(set(heading.cells(index)) - {""})
@@ -32,7 +32,7 @@ def zone_of_table(heading: Heading, columns: TimeColumns, header: str) -> Stated
 
 
 def with_stated_date_order(heading: Heading, columns: TimeColumns, options: FileOptions) -> FileOptions:
-    """From a header such as "Date (dd/mm/yyyy)", unless a spreadsheet has since written the dates another way."""
+    """Take the date order from a header such as "Date (dd/mm/yyyy)", if the dates are still in that form."""
     head = heading.grid.head
     rows = range(max(heading.header_row, 0), heading.first_row)
     text = " ".join(cell_at(head[number], columns.date) for number in rows).lower()

@@ -64,7 +64,7 @@ class RowSorter:
         self.first_passed_over: int | None = None
 
     def readings(self, body: Body, times: Cells, among: Flags) -> Flags:
-        """`among` are the rows that matter."""
+        """Which rows are readings. Only the rows flagged in `among` are considered."""
         has_time = among & _has_time(times)
         if self._has_reached_messages:
             self._pass_over(body, times.filled())

@@ -39,7 +39,7 @@ class Times:
         return Times(self.cells.taken(places), self.micros[places], self.zoned[places], self.header_offset)
 
     def on_clock(self, clock: WallClock) -> Ints:
-        """In UTC. A cell's own zone overrides the clock."""
+        """The times in UTC. A cell that names its own zone ignores `clock`."""
         if not self.zoned.any():
             return clock.in_utc(self.cells, self.micros)
         micros = self.micros.copy()
@@ -49,7 +49,7 @@ class Times:
 
 
 class TimeReader:
-    """Reads one column of times chunk by chunk. They are not to be relied on until `settle` has answered False."""
+    """Reads one column of times, chunk by chunk. The times are provisional until `settle` returns False."""
 
     def __init__(self, options: FileOptions) -> None:
         self._dates = DateReader(options.date_order)
@@ -74,7 +74,7 @@ class TimeReader:
         return times
 
     def settle(self) -> bool:
-        """After the last chunk. Whether the column must be read again."""
+        """Call this after the last chunk. Returns whether the column must be read again."""
         if self._written:
             self._written.finish()
         must_read_again = self._dates.settle() or bool(self._numeric and self._numeric.settle())
@@ -103,7 +103,7 @@ class _LostHours:
         self._direction = 0
         self._repeat: InputError | None = None
         self._turns: dict[int, InputError] = {}
-        """By the direction of the file: the first time that goes against it from 12:59 to 01:00 on one date."""
+        """The first step from 12:59 to 01:00 within one date, for a file that runs forward (1) or backward (-1)."""
 
     def add(self, times: Times) -> None:
         if not self._is_all_midnight and not self._is_all_on_dial:

@@ -60,7 +60,7 @@ class WrittenTimes:
         return days * _DAY + micros_of_day, zoned.to_numpy()
 
     def finish(self) -> None:
-        """After the last chunk."""
+        """Call this after the last chunk. Raises InputError if no row had a time of day."""
         if self._first_cell is not None and not self._has_time_of_day:
             raise self._first_cell.error(0, "has no time of day, and no column beside it gives one")
 
@@ -106,7 +106,7 @@ class _Clock:
         return wrong
 
     def micros_of_day(self) -> Ints:
-        """Less the zone's offset, where a cell has one."""
+        """The time of day in microseconds, minus the zone's offset if the cell has one."""
         is_pm = self._parts["half"].eq_missing("P").to_numpy()
         hour = np.where(self._has_am_or_pm, self._hour % 12, self._hour) + np.where(is_pm, 12, 0)
         minutes = hour * 60 + self._minute - self._offset_minutes()

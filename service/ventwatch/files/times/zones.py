@@ -27,7 +27,10 @@ class _RepeatedHour:
 
 
 class WallClock:
-    """One series of times, chunk by chunk. The hour that repeats when daylight time ends is told apart by row order."""
+    """Converts one series of local times to UTC, chunk by chunk.
+
+    When daylight time ends, one hour occurs twice. The order of the rows shows which of the two a row is in.
+    """
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -39,7 +42,7 @@ class WallClock:
         self._is_settled = False
 
     def in_utc(self, cells: Cells, wall: Ints) -> Ints:
-        """They are not to be relied on until `settle` has answered False."""
+        """The times in UTC. They are provisional until `settle` returns False."""
         if isinstance(self._clock.zone, timezone):
             return wall - self._clock.zone.utcoffset(None) // _MICROSECOND
         if not len(wall):
@@ -59,7 +62,7 @@ class WallClock:
         return wall - offset
 
     def settle(self) -> bool:
-        """After the last chunk. Whether the file must be read again, now that every row has been seen."""
+        """Call this after the last chunk. Returns whether the file must be read again."""
         self._is_settled = True
         was_misread = False
         for hour in self._hours.values():
@@ -129,7 +132,7 @@ def _offsets(wall: Ints, clock: Clock) -> tuple[Ints, Ints]:
 
 @lru_cache(maxsize=1024)
 def _offsets_of_day(clock: Clock, day: int) -> Ints:
-    """Asking the zone about every row is slow, so it is asked about each day, and each quarter-hour of a change."""
+    """A day's UTC offsets. Looking up each row is slow, so look up each day, or each quarter-hour if clocks change."""
 
     def offset(micros: int, fold: int) -> int:
         return clock.offset(time_of_micros(micros).replace(fold=fold)) // _MICROSECOND

@@ -21,9 +21,9 @@ class Cells:
     file: str
     column: str
     text: pl.Series
-    """Trimmed, and null where empty."""
+    """The cells' text, trimmed. An empty cell is null."""
     rows: Ints
-    """Counted from 1, as a spreadsheet shows them."""
+    """Each cell's row number, counted from 1 as in a spreadsheet."""
     _readings: _Readings = field(default_factory=_Readings, init=False, repr=False, compare=False)
 
     def __len__(self) -> int:

@@ -23,7 +23,7 @@ from ventwatch_drivers.quality import Quality
 
 
 class ChannelSamples:
-    """Gathers them chunk by chunk."""
+    """Gathers one channel's samples, chunk by chunk."""
 
     def __init__(self, file: str, role: str, channel: Channel, tag: TagPlace, marks: Marks, spool: Spool) -> None:
         self._where = f"{file}, column '{tag.name}'"
@@ -101,7 +101,7 @@ class ChannelSamples:
             self._first_by_quality[code] = f"{text[:40]!r} in row {chunk.cells[0].rows[first]}"
 
     def _doubts_of_quality(self) -> Iterator[str]:
-        """One for each quality other than good that the samples have."""
+        """A warning for each quality other than good that occurs in the samples."""
         for code, first in sorted(self._first_by_quality.items()):
             quality = Quality(code)
             if quality is not Quality.GOOD:
@@ -109,7 +109,7 @@ class ChannelSamples:
                 yield f"{counted(int(self._counts_by_quality[code]), 'sample')} {what}, the first {first}"
 
     def _doubts_of_hold(self, minutes_in_file: int) -> Iterator[str]:
-        """Where the hold that was worked out from the file is too short to cover the gaps between its samples."""
+        """Warn if the hold that was worked out from the file is too short to cover the gaps between samples."""
         readings = self.readings
         interval = interval_minutes(readings.median_gap())
         if self._is_switch:

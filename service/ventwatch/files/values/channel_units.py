@@ -10,7 +10,7 @@ from ventwatch.plant.units import STATE, conversion, is_plant_unit
 
 
 def unit_of_column(where: str, stated: StatedUnit | None, channel: Channel, warn: Callable[[str], None]) -> str | None:
-    """One that converts to the channel's. Raises InputError for a doubt that `file_unit` does not settle."""
+    """The column's unit, which converts to the channel's. Raises InputError if it is unclear, with no `file_unit`."""
     if channel.unit is None or channel.unit == STATE:
         return None
     if stated is None:
@@ -43,7 +43,10 @@ def unit_of_column(where: str, stated: StatedUnit | None, channel: Channel, warn
 
 
 def _unit_under_label(where: str, stated: StatedUnit, channel: Channel, label: str, warn: Callable[[str], None]) -> str:
-    """A label says nothing of scale, so a file that names another unit is believed only where that can be converted."""
+    """The column's unit, for a channel whose unit is only a label, such as scfm.
+
+    If the file names a different known unit, it is refused unless that unit can be converted.
+    """
     if stated.unit == label or is_same_label(label, stated.text):
         return label
     if channel.file_unit or stated.sureness <= Sureness.HINT:

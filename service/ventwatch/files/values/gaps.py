@@ -10,7 +10,7 @@ _MICROS_PER_MILLISECOND = 1000
 
 
 class Gaps:
-    """Counts them rounded up to milliseconds, which keeps the count small and changes no hold."""
+    """Counts the gaps of each length. Rounding up to milliseconds keeps the table small, and changes no hold."""
 
     def __init__(self) -> None:
         self._counts: Counter[int] = Counter()
@@ -27,7 +27,7 @@ class Gaps:
         del self._counts[0]
 
     def add_times(self, micros: Ints) -> None:
-        """In any order among themselves, but after those that were added before."""
+        """Add the gaps between these times. They may be in any order, but must follow the times added before."""
         if not len(micros):
             return
         gaps = np.diff(micros)

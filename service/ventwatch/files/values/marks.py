@@ -7,7 +7,8 @@ from ventwatch.files.headings.table_start import Heading, label_of
 
 _YOKOGAWA_MARKS = (99999.0, -99999.0, 999999999.0, -999999999.0)  # each means burnout as well as out of range
 _FAULT = r"missing|no ?_?data|fill|null|error|invalid|bad|over|under|burn ?out|open|gap|skip|\bnan\b"
-# A title can also give an alarm's level, or a count of missing samples, so the number must look like a mark.
+# A title can also give an alarm level or a count of missing samples, so accept only numbers that look like fault marks,
+# such as -9999 or 32767.
 _HUGE = r"[0-9.]+e\+?(?:0?[6-9]|0?[1-9][0-9]+)"
 _MARK = rf"[-+]?(?:[6-9]99+(?:\.[09]*)?|99\.9+|8888+|7777+|3276[78](?:\.0*)?|3276\.[78]|6553[45]|{_HUGE})"
 _DECLARATION = re.compile(rf"(?i)((?:plus|minus|\+|-)? ?(?:{_FAULT}))[^0-9]{{0,30}}?(?<![-+0-9.])({_MARK})(?![0-9.])")

@@ -62,11 +62,11 @@ class NumberReader:
         self._shown: dict[Hashable, Counter[DecimalMark]] = defaultdict(Counter)
         """For each column, how many of its numbers can only be read with each mark."""
         self._taken: dict[Hashable, set[DecimalMark | None]] = defaultdict(set)
-        """The marks that its chunks were read with; None for one that had nothing to go by."""
+        """For each column, the decimal marks that its chunks were read with. None means a chunk with no evidence."""
         self._is_settled = False
 
     def numbers(self, column: Hashable, cells: Cells) -> Floats:
-        """NaN for other text. They are not to be relied on until `settle` has answered False."""
+        """The cells as numbers, with NaN for other text. They are provisional until `settle` returns False."""
         if self._may_be_plain:
             plain = _plain_numbers(cells)
             if plain is not None:
@@ -87,13 +87,13 @@ class NumberReader:
         return _converted(cells, fit, mark or "point")
 
     def settle(self) -> bool:
-        """After the last chunk. Whether the file must be read again."""
+        """Call this after the last chunk. Returns whether the file must be read again."""
         if self._is_settled:
             return False
         has_commas = self._stated == "comma" or any("comma" in shown for shown in self._shown.values())
         is_in_doubt = any(taken != set(self._shown[column]) for column, taken in self._taken.items())
         if self._has_read_plainly and self._has_read_carefully and (has_commas or is_in_doubt):
-            # What was read plainly showed no mark, so the whole file is looked at again.
+            # The fast path gathered no evidence about the decimal mark, so read the whole file again without it.
             self._may_be_plain = self._has_read_plainly = False
             self._shown.clear()
             self._taken.clear()
@@ -102,7 +102,7 @@ class NumberReader:
         return is_in_doubt
 
     def _choose(self, column: Hashable, cells: Cells, fit: _Fits) -> DecimalMark:
-        """Unless there is evidence for just one mark, a number that depends on it is refused."""
+        """Choose the column's decimal mark. Without clear evidence, refuse any number that could be read either way."""
         shown = self._shown[column]
         marks = set(shown) or {mark for other in self._shown.values() for mark in other}
         if len(marks) == 1:
@@ -124,7 +124,7 @@ def read_numbers(columns: Sequence[Cells], stated: DecimalMark | None, grid: Gri
 
 
 def _plain_numbers(cells: Cells) -> Floats | None:
-    """The usual case, and the fast one. None if some cell is a number, but not a plain one with a point."""
+    """The fast path, for plain numbers like 1525.5. None if any number is in another form, such as 1,525.5."""
     numbers = cells.as_floats()
     if numbers.null_count() > cells.text.null_count():
         unread = cells.text.filter(numbers.is_null())
@@ -146,7 +146,7 @@ def with_switch_words(cells: Cells) -> Cells:
 
 
 def switch_numbers(cells: Cells, numbers: Floats) -> Floats:
-    """`numbers`, and where those have none, the cells' switch words as 1 and 0."""
+    """`numbers`, with 1 or 0 filled in where a cell says true, false, on or off."""
     is_text = np.isnan(numbers)
     if not is_text.any():
         return numbers

@@ -11,7 +11,7 @@ from ventwatch.files.values.cells import Cells
 _ZEROS = r"(?:[.,]0*)?"
 _OPC_GOOD = rf"(?:19[2-9]|2[01][0-9]|22[0-3]){_ZEROS}"  # Ignition's too
 _GOOD = rf"good.*|gut|\W?ok\W?|valid|true|normal|reliable|{_OPC_GOOD}"
-# A reading that is in alarm is the very one that must count.
+# A status of "alarm" is not a sensor fault. Those readings must count, or an excursion would be hidden.
 _IN_ALARM = r"\W?(?:in |hi(?:gh)? ?|low? ?)?alarm.*|(?:hi(?:gh)? ?)+|(?:low? ?)+|warn(?:ing)?"
 _FORCED = rf"(?i)overrid|forced|substitut|^21[6-9]{_ZEROS}$"
 _WINCC_VALID = rf"1{_ZEROS}"
@@ -37,7 +37,7 @@ _OPC_CODE = re.compile(rf"(?:[048]|1[26]|2[048]|32|6[4-9]|8[0-9]|-?[0-9]{{10}}){
 class QualityColumn(NamedTuple):
     index_in_row: int
     good: str = _GOOD
-    """A pattern for the whole cell."""
+    """A pattern that the whole cell must match for the sample to be good."""
 
     def flagged(self, cells: Cells) -> Flags:
         """The rows that the recorder itself marks as bad. An empty cell is no mark, except in WinCC."""
@@ -46,7 +46,7 @@ class QualityColumn(NamedTuple):
 
 
 def quality_at(headers: Sequence[str], index: int) -> QualityColumn:
-    """A code means what its maker means by it: 0 is good in one historian and bad in another."""
+    """The quality column at `index`, with its maker's good codes: 0 is good in one historian and bad in another."""
     keys = set(map(key_of, headers))
     key = key_of(headers[index])
     if key == "quality" and keys & {"qualitydetail", "opcquality", "vvalue", "wwresolution", "wwretrievalmode"}:
@@ -64,7 +64,7 @@ def is_endress_hauser(headers: Sequence[str]) -> bool:
 
 
 def are_opc_words(cells: Iterable[str]) -> bool:
-    """Whether most are Good, Bad or Uncertain, which only a reading is called."""
+    """Whether most cells say Good, Bad or Uncertain. Those words describe a reading, and never a machine."""
     filled = [cell for cell in cells if cell]
     return 2 * sum(bool(_OPC_WORD.match(cell)) for cell in filled) > len(filled)
 
@@ -74,6 +74,6 @@ def has_quality_word(cells: Iterable[str]) -> bool:
 
 
 def are_opc_codes(cells: Iterable[str]) -> bool:
-    """And not, say, a GPS receiver's kind of fix."""
+    """Whether most cells are OPC quality codes. A "quality" column can be something else, such as a GPS fix type."""
     filled = [cell for cell in cells if cell]
     return 2 * sum(bool(_OPC_CODE.fullmatch(cell)) for cell in filled) >= len(filled)
