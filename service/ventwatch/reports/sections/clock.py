@@ -43,7 +43,7 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
 
 def _pages(pages: Pages, report: Report) -> None:
     if not report.clock_events and not report.set_aside:
-        pages.absent.append("The monitoring computer's clock did not jump forward or back.")
+        pages.absent.append("No jump of the monitoring computer's clock is on record.")
         return
     zone = report.zone
     pages.add("heading", "Clock events")

@@ -1,7 +1,8 @@
-"""The end: the lists that had nothing in them, and how to check the report."""
+"""The end: the lists that had nothing in them, the report's terms, and how to check the report."""
 
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.pages import Pages
+from ventwatch.reports.sections.definitions import add_definitions
 from ventwatch.reports.sections.section import Section
 
 
@@ -10,6 +11,7 @@ def _pages(pages: Pages, report: Report) -> None:
     if pages.absent:
         pages.add("heading", "Nothing else to report")
         pages.table("w", [""], ([sentence] for sentence in pages.absent))
+    add_definitions(pages, report)
     pages.add("heading", "How to check this report")
     pages.add(
         "paragraph",
@@ -20,7 +22,7 @@ def _pages(pages: Pages, report: Report) -> None:
         "before this report has been altered.",
     )
     # Together, so that the last page never holds a stray line or two.
-    for block in pages.blocks[first:-1]:
+    for block in pages.blocks[first:]:
         block.keeps_with_next = True
 
 

@@ -38,14 +38,14 @@ def _definitions(report: Report) -> list[tuple[str, str]]:
     ]
 
 
-def _pages(pages: Pages, report: Report) -> None:
+def add_definitions(pages: Pages, report: Report) -> None:
+    """The closing section prints them."""
     pages.add("heading", "Terms used in this report")
     pages.table("tw", [""], _definitions(report))
-    pages.blocks[-1].keeps_with_next = True  # the closing section alone would leave the last page nearly blank
 
 
 def _sheets(book: "Book", report: Report) -> None:
     book.sheet("Terms", ["term", "meaning"], _definitions(report))
 
 
-SECTION = Section(pages=_pages, sheets=_sheets)
+SECTION = Section(sheets=_sheets)

@@ -55,7 +55,7 @@ def _pages(pages: Pages, report: Report) -> None:
         "Serves",
         "Operating hours",
         f"{capitalised(term)}s",
-        f"Time in {term}",
+        f"In {term}",
         "Monitor downtime",
         "Not judged",
     ]
