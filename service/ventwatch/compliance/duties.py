@@ -16,6 +16,7 @@ from ventwatch.history.kinds import FormulationBody, SiteBody
 from ventwatch.history.site import recorded_requirements
 from ventwatch.plant.performance_tests import counts_for
 from ventwatch.plant.units import is_switch
+from ventwatch.plant.wording import channel_name
 from ventwatch.rules.reporting import half_year
 from ventwatch.rules.requirements import BBB, Requirement, months_after
 from ventwatch.rules.schedules import month_of, months_ended
@@ -189,7 +190,7 @@ def _calibrations(history: DeviceHistory, requirements: Mapping[str, Requirement
         failed = [one for one in judges if last and not history.calibrations.passed(last, one.id)]
         for one in failed:
             under = f" under {one.name}" if len(judges) > 1 else ""
-            what = f"Repair {role}, which failed its calibration check{under}, and check it again"
+            what = f"Repair {channel_name(role)}, which failed its calibration check{under}, and check it again"
             yield Duty(kind="calibration", subject=history.id, what=what, due=day, requirement=one.id)
         # One calibration serves every requirement, so only the soonest is a duty.
         satisfied = [one for one in reading if one not in failed]
@@ -199,5 +200,5 @@ def _calibrations(history: DeviceHistory, requirements: Mapping[str, Requirement
         if not failed and (channel.calibration_days or not dates):
             dates.append((day + (channel.calibration_days or _CALIBRATION_DAYS) * _DAY, own))
         due, requirement_id = min(dates)
-        what = f"Calibrate {role}" + ("" if last else " (no calibration is on record)")
+        what = f"Calibrate {channel_name(role)}" + ("" if last else " (no calibration is on record)")
         yield Duty(kind="calibration", subject=history.id, what=what, due=due, requirement=requirement_id)

@@ -1,21 +1,13 @@
 """Small parts of sentences."""
 
-import re
 from collections.abc import Sequence
 
-_PLAIN_WORDS = re.compile(r"[a-z]{3,}(_[a-z]{3,})*")
+from ventwatch.plant.wording import channel_name as channel_name
 
 
 def capitalized(text: str) -> str:
     """Only its first letter changes, so "VOC" stays as it is."""
     return text[:1].upper() + text[1:]
-
-
-def channel_name(role: str) -> str:
-    """A tag such as te_101a stays as it was written."""
-    if role == "operating":
-        return "run signal"
-    return role.replace("_", " ") if _PLAIN_WORDS.fullmatch(role) else role
 
 
 def in_a_series(parts: Sequence[str]) -> str:

@@ -1,5 +1,6 @@
 """Numbers, durations and times as people read them."""
 
+import re
 from datetime import datetime
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 from zoneinfo import ZoneInfo
@@ -11,6 +12,7 @@ _DECIMALS_OF_A_ROUND_LIMIT = 2
 _MOST_DECIMALS_BESIDE_A_LIMIT = 6
 # Wide enough for any float, so that rounding never fails.
 _WIDE = Context(prec=400)
+_PLAIN_WORDS = re.compile(r"[a-z]{3,}(_[a-z]{3,})*")
 
 
 def measured(value: float, unit: str = "") -> str:
@@ -104,3 +106,10 @@ def local_time(time: datetime, zone: ZoneInfo) -> str:
 
 def local_span(start: datetime, end: datetime, zone: ZoneInfo) -> str:
     return f"{local_time(start, zone)} to {local_time(end, zone)}"
+
+
+def channel_name(role: str) -> str:
+    """A tag such as te_101a stays as it was written."""
+    if role == "operating":
+        return "run signal"
+    return role.replace("_", " ") if _PLAIN_WORDS.fullmatch(role) else role

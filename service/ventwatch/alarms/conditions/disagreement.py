@@ -8,7 +8,7 @@ from ventwatch.alarms.redundant_signals import RedundantSignals
 from ventwatch.alarms.standings import NEVER
 from ventwatch.engine.exact import millionths
 from ventwatch.plant.site import Plant
-from ventwatch.plant.wording import quantity
+from ventwatch.plant.wording import channel_name, quantity
 from ventwatch.rules.working import as_written
 
 DISAGREEMENT = "disagreement"
@@ -28,7 +28,8 @@ class DisagreementAlarms:
                 continue
             self._allowed[index] = millionths(as_written(redundancy.disagree_above))
             gap = quantity(redundancy.disagree_above, plant.devices[device].units[role])
-            message = f"The {role} sensors ({', '.join(redundancy.sensors)}) differ by more than {gap}"
+            sensors = ", ".join(map(channel_name, redundancy.sensors))
+            message = f"The {channel_name(role)} sensors ({sensors}) differ by more than {gap}"
             self._conditions[index] = AlarmKey(DISAGREEMENT, device, role), Condition("medium", message)
         self._indexes = {key: index for index, (key, _) in self._conditions.items()}
 

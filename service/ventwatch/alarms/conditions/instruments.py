@@ -14,6 +14,7 @@ from ventwatch.engine.exact import Flags, Ints
 from ventwatch.plant.channels import Channel
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import CONCENTRATIONS, is_plant_unit, is_switch
+from ventwatch.plant.wording import channel_name
 from ventwatch_drivers.quality import Quality
 
 INSTRUMENT = "instrument"
@@ -101,11 +102,11 @@ class InstrumentAlarms:
         moment: Moment,
     ) -> None:
         def condition(place: int) -> Condition:
-            role = self._signals.names[place][1]
+            name = channel_name(self._signals.names[place][1])
             if good[place]:
-                return Condition("medium", f"The {role} reading keeps failing and coming back")
+                return Condition("medium", f"The {name} reading keeps failing and coming back")
             fault = Quality(self._signals.quality[place]).label.replace("_", " ")
-            return Condition("medium", f"No good {role} reading: {fault} ({reason(place)})")
+            return Condition("medium", f"No good {name} reading: {fault} ({reason(place)})")
 
         flickering = self._flicker_of(sources).update(~good & ~unread, good & ~unread, moment.elapsed)
         faulty = (~good | flickering) & ~unread
@@ -129,7 +130,8 @@ class InstrumentAlarms:
         minutes = self._settings.flat_line_minutes
 
         def condition(place: int) -> Condition:
-            return Condition("low", f"The {self._signals.names[place][1]} reading has not moved for {minutes:g} min")
+            name = channel_name(self._signals.names[place][1])
+            return Condition("low", f"The {name} reading has not moved for {minutes:g} min")
 
         values = self._signals.values[self._places]
         at_zero = self._may_rest_at_zero & good & (values == 0)

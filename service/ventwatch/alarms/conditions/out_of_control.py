@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from ventwatch.alarms.board import Board, Condition, Moment
 from ventwatch.alarms.machine import AlarmKey
 from ventwatch.engine.terms import Terms
-from ventwatch.plant.wording import local_time
+from ventwatch.plant.wording import channel_name, local_time
 from ventwatch.times import MICROS_PER_MINUTE, time_of_minute
 
 OUT_OF_CONTROL = "out_of_control"
@@ -27,8 +27,9 @@ def update_out_of_control_alarms(
             names = " and ".join(f"“{check.title or check.name}”" for check in checks)
             effect = "so this time is monitor downtime" if is_blind else "which relies on the other sensors"
             message = (
-                f"The {sensor} sensor is out of control: it failed its calibration of {failed}. Its readings do not "
-                f"count for {names}, {effect}. Repair the sensor, and record a calibration that passes"
+                f"The {channel_name(sensor)} sensor is out of control: it failed its calibration of {failed}. "
+                f"Its readings do not count for {names}, {effect}. "
+                "Repair the sensor, and record a calibration that passes"
             )
             conditions[AlarmKey(OUT_OF_CONTROL, device, sensor)] = Condition("high" if is_blind else "medium", message)
     board.update(OUT_OF_CONTROL, conditions, moment)

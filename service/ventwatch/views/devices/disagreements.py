@@ -10,7 +10,7 @@ from ventwatch.engine.exact import as_number
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.redundancy import disagreement
 from ventwatch.engine.terms import Terms
-from ventwatch.plant.wording import breach_and_limit, duration
+from ventwatch.plant.wording import breach_and_limit, channel_name, duration
 from ventwatch.times import time_of_minute
 
 
@@ -29,7 +29,7 @@ class DisagreementRow(BaseModel):
     def sentence(self) -> str:
         widest, allowed = breach_and_limit(self.widest, self.allowed, self.unit)
         return (
-            f"the {self.channel} sensors ({', '.join(self.sensors)}) differed by more than "
+            f"the {channel_name(self.channel)} sensors ({', '.join(self.sensors)}) differed by more than "
             f"{allowed} for {duration(self.minutes)}, and by up to {widest}"
         )
 
