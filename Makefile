@@ -32,6 +32,7 @@ lint: | $(UV)
 	$(RUN) lint-imports
 	$(DENO) fmt --check
 	$(DENO) lint
+	$(RUN) python -m tools.console_types
 	$(DENO) check --no-remote --no-npm service/ventwatch/web/static
 
 bench: | $(UV)

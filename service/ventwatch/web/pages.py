@@ -6,14 +6,15 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import FileResponse, JSONResponse, RedirectResponse
 from fastapi.templating import Jinja2Templates
+from pydantic import BaseModel, Field
 
-from ventwatch.access.roles import ROLES
+from ventwatch.access.roles import ROLES, Role
 from ventwatch.compliance.breaches.listing import KINDS
 from ventwatch.errors import NotFoundError
 from ventwatch.web.api.devices import device_ids
 from ventwatch.web.context import Context, Ctx
 from ventwatch.web.guard import csrf_token
-from ventwatch.web.names import site_names
+from ventwatch.web.names import SiteNames, site_names
 
 STATIC = Path(__file__).with_name("static")
 # Path, title and least role.
@@ -34,6 +35,22 @@ router = APIRouter(include_in_schema=False)
 templates = Jinja2Templates(Path(__file__).with_name("templates"))
 
 
+class PageSettings(BaseModel):
+    """What the server writes into each page, for its script."""
+
+    csrf: str
+    roles: list[Role] = Field(description="The person's role at this site, and every lower one")
+    collecting: bool = Field(description="Whether this service polls the site")
+    now: int = Field(description="The server's time, in milliseconds since 1970")
+    site: str
+    person: str
+    plant: str | None = Field(description="The fingerprint of the plant file that is running")
+    names: SiteNames
+    breach_kinds: dict[str, str] = Field(description="What each kind is called, in the plural")
+    device: str | None = Field(description="On a device's page, its id")
+    breach: str | None = Field(description="On a breach's page, its id")
+
+
 def package_file(package: str, *path: str) -> Path:
     """Browser libraries are served from the Python packages that ship them, so that no page needs the internet."""
     spec = find_spec(package)
@@ -42,30 +59,32 @@ def package_file(package: str, *path: str) -> Path:
     return Path(spec.origin).parent.joinpath(*path)
 
 
-def _page(context: Context, script: str, title: str, **subject: str) -> Response:
+def _page(context: Context, script: str, title: str, device: str | None = None, breach: str | None = None) -> Response:
     request, person = context.request, context.person
     is_own_site = context.site_id == context.collector.plant.site.id
     role_here = person.role if is_own_site else "viewer"
     roles = ROLES[: ROLES.index(role_here) + 1]
     reloader = request.app.state.reloader
     menu = [(path, name) for path, name, role in MENU if role in roles and (reloader or path != "/setup")]
+    settings = PageSettings(
+        csrf=csrf_token(request),
+        roles=list(roles),
+        collecting=context.is_collecting,
+        now=context.collector.clock.now() // 1000,
+        site=context.site_id,
+        person=person.name,
+        plant=reloader and reloader.running_fingerprint,
+        names=site_names(context),
+        breach_kinds={name: kind.NOUNS[1].format(term="excursion") for name, kind in KINDS.items()},
+        device=device,
+        breach=breach,
+    )
     page = {
         "site": context.site,
         "menu": menu if context.is_collecting else [("/sites", "Sites"), *menu],
         "site_query": {} if is_own_site else {"site": context.site_id},
         "simulated": request.app.state.simulated,
-        "settings": {
-            "csrf": csrf_token(request),
-            "roles": roles,
-            "collecting": context.is_collecting,
-            "now": context.collector.clock.now() // 1000,
-            "site": context.site_id,
-            "person": person.name,
-            "plant": reloader and reloader.running_fingerprint,
-            "names": site_names(context).model_dump(),
-            "breach_kinds": {name: kind.NOUNS[1].format(term="excursion") for name, kind in KINDS.items()},
-            **subject,
-        },
+        "settings": settings.model_dump(),
     }
     return templates.TemplateResponse(
         request, "console.html", page | {"person": person, "script": script, "title": title}

@@ -17,6 +17,7 @@ from ventwatch.history.site import recorded_requirement
 from ventwatch.inputs.tables import Day, Text, Whole
 from ventwatch.plant.site import Site
 from ventwatch.reports.assembly import report_minutes
+from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.formats import MEDIA_TYPES, Form
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import entries, report_files
@@ -56,7 +57,7 @@ async def _order(context: Context, first_day: Day, last_day: Day, requirement: s
     }
 
 
-@router.get("/report", response_class=FileResponse)
+@router.get("/report", response_class=FileResponse, responses={200: {"model": Report}})
 async def draft_report(
     context: Ctx,
     first_day: Annotated[Day, Query(alias="from", description="A local day, included")],

@@ -1,5 +1,5 @@
 // Results and their working.
-/** @import { Block, Criterion, ResultDocument, Step, Worked } from "../lib/answers.d.ts" */
+/** @import { Block, Criterion, Document, MonthRow, Step } from "../lib/answers.d.ts" */
 /** @import { CellStyle, Column } from "./tables.js" */
 import { badge, el, facts } from "../lib/dom.js";
 import { amount, figureBeside, limitFigure, withUnit } from "../lib/format.js";
@@ -33,7 +33,7 @@ function sideOf({ relation }) {
   return relation === "at least" ? "below" : "above";
 }
 
-/** @param {ResultDocument} result */
+/** @param {Document} result */
 export function showDocument({ blocks }) {
   return blocks.map(showBlock);
 }
@@ -65,6 +65,8 @@ export function inPercent(result) {
 export function showCriteria(criteria) {
   return table(CRITERION_COLUMNS, criteria.map(inPercent));
 }
+
+/** @typedef {Pick<MonthRow, "notes" | "warnings" | "working">} Worked Any calculation's result. */
 
 /** @param {Worked} result */
 export function showDoubts({ warnings = [] }) {

@@ -1,5 +1,5 @@
 // What every page has: the alarm strip, the clock, the banner for a lost server, and signing out.
-/** @import { Alarm, Snapshot } from "../lib/answers.d.ts" */
+/** @import { ListedAlarm, Snapshot } from "../lib/answers.d.ts" */
 /** @import { Call } from "../lib/sound.js" */
 import { request } from "../lib/api.js";
 import { badge, byId, el, fill, setText, showProblem } from "../lib/dom.js";
@@ -79,7 +79,7 @@ function alarmCalls() {
 
 /**
  * An excursion can be over before it is heard.
- * @param {Alarm} alarm
+ * @param {ListedAlarm} alarm
  */
 function isCalling({ state, kind }) {
   return state === "unacknowledged" || (state === "returned_unacknowledged" && kind === "excursion");
@@ -93,7 +93,7 @@ function showBanner(trouble) {
 }
 
 /**
- * @param {Alarm[]} alarms
+ * @param {ListedAlarm[]} alarms
  * @param {boolean} isLost
  */
 function withoutAnAlarm(alarms, isLost) {
@@ -103,7 +103,7 @@ function withoutAnAlarm(alarms, isLost) {
 }
 
 /**
- * @param {Alarm[]} alarms The most pressing first.
+ * @param {ListedAlarm[]} alarms The most pressing first.
  * @param {boolean} isLost
  */
 function showWorstAlarm(alarms, isLost) {

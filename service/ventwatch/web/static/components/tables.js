@@ -1,8 +1,8 @@
 // Tables, of rows at hand or of one of the API's lists.
-/** @import { Page } from "../lib/answers.d.ts" */
-/** @import { Query } from "../lib/api.js" */
+/** @import { GetRoutes } from "../lib/answers.d.ts" */
+/** @import { ItemOf, ListRoute } from "../lib/types.d.ts" */
 /** @import { Content } from "../lib/dom.js" */
-import { get, nextPage } from "../lib/api.js";
+import { get, pageAfter } from "../lib/api.js";
 import { button, el, load } from "../lib/dom.js";
 
 const PAGE_LENGTH = 50;
@@ -52,42 +52,40 @@ function cell(tag, style, content) {
 
 /**
  * Fills `node` with the first page of a list, and a button for the next.
- * @template Row
+ * @template {ListRoute} Route
  * @param {Element} node
- * @param {string} path
- * @param {Query} parameters
- * @param {Column<Row>[]} columns
+ * @param {Route} route
+ * @param {GetRoutes[Route]["parameters"]} parameters
+ * @param {Column<ItemOf<Route>>[]} columns
  * @param {string} [whenEmpty]
  */
-export function pagedTable(node, path, parameters, columns, whenEmpty) {
-  return showPages(node, path, parameters, (/** @type {Row[]} */ rows) => table(columns, rows, whenEmpty));
+export function pagedTable(node, route, parameters, columns, whenEmpty) {
+  return showPages(node, route, parameters, (rows) => table(columns, rows, whenEmpty));
 }
 
 /**
  * The same, for a list that is more than a plain table.
- * @template Row
- * @template {Page<Row>} Answer
+ * @template {ListRoute} Route
  * @param {Element} node
- * @param {string} path
- * @param {Query} parameters
- * @param {(rows: Row[], latest: Answer) => Content} draw
+ * @param {Route} route
+ * @param {GetRoutes[Route]["parameters"]} parameters
+ * @param {(rows: ItemOf<Route>[], latest: GetRoutes[Route]["answer"]) => Content} draw
  */
-export function showPages(node, path, parameters, draw) {
+export function showPages(node, route, parameters, draw) {
   /**
-   * @param {Row[]} earlierRows
-   * @param {Promise<Page<Row>>} coming
+   * @param {ItemOf<Route>[]} earlierRows
+   * @param {Promise<GetRoutes[Route]["answer"]>} coming
    * @returns {Promise<void>}
    */
   function showPage(earlierRows, coming) {
     return load(node, async () => {
-      const page = /** @type {Answer} */ (await coming);
-      const { items, next } = page;
-      const rows = [...earlierRows, ...items];
-      const more = next && el("p", {}, button("Show more", () => showPage(rows, nextPage(next))));
+      const page = await coming;
+      const rows = [...earlierRows, ...page.items];
+      const more = page.next && el("p", {}, button("Show more", () => showPage(rows, pageAfter(page))));
       return [draw(rows, page), more];
     });
   }
-  return showPage([], get(path, { limit: PAGE_LENGTH, ...parameters }));
+  return showPage([], get(route, { limit: PAGE_LENGTH, ...parameters }));
 }
 
 /**

@@ -1,11 +1,14 @@
 // Addresses on this service, and requests to its API.
-/** @import { Page, Role, Settings } from "./answers.d.ts" */
+// A request names its route as /docs does: get("/devices/{device}/trend", { device: "rto-1", from, to }).
+// The parameters fill the route's braces, and the rest are its query. The route gives the answer its type.
+/** @import { GetRoutes, PageSettings, PostRoutes, Refusal } from "./answers.d.ts" */
+/** @import { ItemOf, ListRoute, Role } from "./types.d.ts" */
 
 /** @typedef {Record<string, unknown>} Query A list repeats its name, and an empty value is left out. */
 
 const READ_TIMEOUT_MILLISECONDS = 60000;
 
-/** @type {Settings} */
+/** @type {PageSettings} */
 export const settings = JSON.parse(document.documentElement.dataset.settings ?? "");
 const pageQuery = new URLSearchParams(location.search);
 
@@ -35,20 +38,40 @@ export function address(path, parameters = {}) {
 }
 
 /**
- * @param {string} path
- * @param {Query} [parameters]
+ * @template {keyof GetRoutes} Route
+ * @param {Route} route
+ * @param {GetRoutes[Route]["parameters"]} [parameters]
  */
-export function apiAddress(path, parameters) {
-  return address(`/api/v1${path}`, parameters);
+export function apiAddress(route, parameters) {
+  return routeAddress(route, parameters);
 }
 
-/** @param {string} id */
+/**
+ * @param {string} route
+ * @param {Query} parameters
+ */
+function routeAddress(route, parameters = {}) {
+  const query = { ...parameters };
+  const path = route.replace(/\{(\w+)\}/g, (_, name) => {
+    if (query[name] === undefined) throw new Error(`The request for ${route} does not say which ${name}.`);
+    const part = encodeURIComponent(String(query[name]));
+    delete query[name];
+    return part;
+  });
+  return address(`/api/v1${path}`, query);
+}
+
+/**
+ * The path of a device's page.
+ * @param {string} id
+ */
 export function devicePath(id) {
   return `/devices/${encodeURIComponent(id)}`;
 }
 
 /**
  * The answer's JSON. A failure is thrown as an error whose message is fit to show.
+ * Only an address outside /api/v1 needs this. The functions below know the type of each route's answer.
  * @template Answer
  * @param {string} url
  * @param {Omit<RequestInit, "headers"> & {headers?: Record<string, string>}} options
@@ -61,8 +84,12 @@ export async function request(url, options = {}) {
   });
   if (reply.status === 401) goToSignIn();
   const answer = reply.status === 204 ? null : await reply.json().catch(() => undefined);
-  if (!reply.ok) throw new Error(answer?.detail ?? `The server answered ${reply.status}.`);
-  // One that was cut off, or is a proxy's own page, must not pass for an answer with nothing wrong in it.
+  if (!reply.ok) {
+    /** @type {Refusal | undefined} */
+    const refusal = answer;
+    throw new Error(refusal?.detail ?? `The server answered ${reply.status}.`);
+  }
+  // An answer that was cut off, or a proxy's own page, must not pass for an answer with nothing wrong in it.
   if (answer === undefined) throw new Error("The server's answer could not be read.");
   return answer;
 }
@@ -73,73 +100,73 @@ function goToSignIn() {
 }
 
 /**
- * @template Answer
- * @param {string} path
- * @param {Query} [parameters]
- * @returns {Promise<Answer>}
+ * @template {keyof GetRoutes} Route
+ * @param {Route} route
+ * @param {GetRoutes[Route]["parameters"]} [parameters]
+ * @returns {Promise<GetRoutes[Route]["answer"]>}
  */
-export function get(path, parameters) {
-  return request(apiAddress(path, parameters), { signal: AbortSignal.timeout(READ_TIMEOUT_MILLISECONDS) });
+export function get(route, parameters) {
+  return request(routeAddress(route, parameters), { signal: AbortSignal.timeout(READ_TIMEOUT_MILLISECONDS) });
 }
 
 /**
  * For work that can take minutes.
- * @template Answer
- * @param {string} path
- * @param {Query} parameters
- * @returns {Promise<Answer>}
+ * @template {keyof GetRoutes} Route
+ * @param {Route} route
+ * @param {GetRoutes[Route]["parameters"]} [parameters]
+ * @returns {Promise<GetRoutes[Route]["answer"]>}
  */
-export function getSlowly(path, parameters) {
-  return request(apiAddress(path, parameters));
+export function getSlowly(route, parameters) {
+  return request(routeAddress(route, parameters));
 }
 
 /**
- * @template Answer
- * @param {string} path
+ * @template {keyof PostRoutes} Route
+ * @param {Route} route
  * @param {object} body
- * @param {Query} parameters
- * @returns {Promise<Answer>}
+ * @param {PostRoutes[Route]["parameters"]} [parameters]
+ * @returns {Promise<PostRoutes[Route]["answer"]>}
  */
-export function post(path, body = {}, parameters = {}) {
+export function post(route, body, parameters) {
   const headers = { "Content-Type": "application/json" };
-  return request(apiAddress(path, parameters), { method: "POST", headers, body: JSON.stringify(body) });
+  return request(routeAddress(route, parameters), { method: "POST", headers, body: JSON.stringify(body) });
 }
 
 /**
- * @template Answer
- * @param {string} path
+ * @template {keyof PostRoutes} Route
+ * @param {Route} route
  * @param {File | FormData} body
- * @param {Query} parameters
- * @returns {Promise<Answer>}
+ * @param {PostRoutes[Route]["parameters"]} parameters
+ * @returns {Promise<PostRoutes[Route]["answer"]>}
  */
-export function upload(path, body, parameters) {
-  return request(apiAddress(path, parameters), { method: "POST", body });
+export function upload(route, body, parameters) {
+  return request(routeAddress(route, parameters), { method: "POST", body });
 }
 
 /**
- * Uses only the path and query, since behind a proxy the server may not know its own name.
- * @template Item
- * @param {string} next
- * @returns {Promise<Page<Item>>}
+ * Uses only the path and query of the page's `next`, since behind a proxy the server may not know its own name.
+ * @template {{next: string | null}} Page
+ * @param {Page} page It is not the last.
+ * @returns {Promise<Page>}
  */
-export function nextPage(next) {
-  const url = new URL(next);
+export function pageAfter(page) {
+  const url = new URL(page.next ?? "");
   return request(url.pathname + url.search);
 }
 
 /**
  * Every page of a list.
- * @template Item
- * @param {string} path
- * @param {Query} parameters
- * @returns {Promise<Item[]>}
+ * @template {ListRoute} Route
+ * @param {Route} route
+ * @param {GetRoutes[Route]["parameters"]} parameters
+ * @returns {Promise<ItemOf<Route>[]>}
  */
-export async function getAll(path, parameters) {
-  /** @type {Page<Item>} */
-  let page = await get(path, parameters);
+export async function getAll(route, parameters) {
+  let page = await get(route, parameters);
+  /** @type {ItemOf<Route>[]} */
   const items = [...page.items];
   while (page.next) {
-    page = await nextPage(page.next);
+    page = await pageAfter(page);
     items.push(...page.items);
   }
   return items;

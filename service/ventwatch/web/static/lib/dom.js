@@ -1,5 +1,5 @@
 // Builds elements. Strings become text nodes, so nothing that a user typed is ever parsed as HTML.
-/** @import { Priority } from "./answers.d.ts" */
+/** @import { Priority } from "./types.d.ts" */
 
 /** @typedef {Node | string | number | false | null | undefined | void} Child Empty ones are left out; 0 is not. */
 /** @typedef {Child | ContentList} Content */

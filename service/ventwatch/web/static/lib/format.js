@@ -1,5 +1,5 @@
 // Numbers, units and names as people read them. Commands and PDFs follow the same rule, in plant/wording.py.
-/** @import { Side } from "./answers.d.ts" */
+/** @import { Side } from "./types.d.ts" */
 
 const SIGNIFICANT_DIGITS = 4;
 const THRESHOLDS = [1, 5];

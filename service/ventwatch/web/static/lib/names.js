@@ -1,5 +1,5 @@
 // The one name that each thing has on every page.
-/** @import { Alarm, SiteNames } from "./answers.d.ts" */
+/** @import { ListedAlarm, SiteNames } from "./answers.d.ts" */
 import { settings } from "./api.js";
 import { words } from "./format.js";
 
@@ -37,7 +37,7 @@ function repeatedNames(things) {
 
 /**
  * For a device that was added or renamed after the page was opened.
- * @param {import("./answers.d.ts").Device} device
+ * @param {import("./answers.d.ts").DeviceView} device
  */
 export function learnNames({ id, name, checks }) {
   const titled = Object.entries(checks).filter(([key, check]) => check.name !== key);
@@ -109,7 +109,7 @@ export function termOf(id) {
   return words(requirements.get(id)?.term ?? "excursion");
 }
 
-/** @param {Pick<Alarm, "device" | "subject" | "kind">} alarm */
+/** @param {Pick<ListedAlarm, "device" | "subject" | "kind">} alarm */
 export function subjectOf({ device, subject, kind }) {
   return device ? deviceName(device) : subject || words(kind);
 }

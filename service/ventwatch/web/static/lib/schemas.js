@@ -1,5 +1,5 @@
 // The API's own schemas. Forms are made from them, so that the console and the API take exactly the same input.
-/** @import { ObjectSchema, OpenApi, Schema } from "./answers.d.ts" */
+/** @import { ObjectSchema, OpenApi, Schema } from "./form-schema.d.ts" */
 import { request } from "./api.js";
 
 /** @type {Record<string, ObjectSchema>} Fetched when the first form is opened. */

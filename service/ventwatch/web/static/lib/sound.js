@@ -1,5 +1,5 @@
 // Sounds while an alarm is unacknowledged. Silencing lasts until the next new one.
-/** @import { Priority } from "./answers.d.ts" */
+/** @import { Priority } from "./types.d.ts" */
 import { byId } from "./dom.js";
 import { SECOND } from "./time.js";
 

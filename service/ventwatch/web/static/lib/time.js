@@ -1,5 +1,5 @@
 // Times are shown as the site's, wherever the browser is. Numbers are milliseconds.
-/** @import { Day, Span, Time } from "./answers.d.ts" */
+/** @import { Day, Span, Time } from "./types.d.ts" */
 
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;

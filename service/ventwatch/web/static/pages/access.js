@@ -1,5 +1,5 @@
 // Users and tokens.
-/** @import { Account, Token } from "../lib/answers.d.ts" */
+/** @import { AccountRow } from "../lib/answers.d.ts" */
 /** @import { FormValues } from "../components/forms/fields.js" */
 /** @import { Column } from "../components/tables.js" */
 import { openForm } from "../components/forms/dialog.js";
@@ -11,7 +11,7 @@ import { words } from "../lib/format.js";
 import { schemaOf } from "../lib/schemas.js";
 import { siteTime } from "../lib/time.js";
 
-/** @type {Column<Account>[]} */
+/** @type {Column<AccountRow>[]} */
 const COLUMNS = [
   ["Name", (row) => row.name],
   ["Kind", (row) => words(row.kind)],
@@ -46,7 +46,6 @@ async function setUser() {
  * @param {string} name
  */
 async function userNamed(name) {
-  /** @type {Account[]} */
   const accounts = await getAll("/accounts", {});
   const alike = accounts.filter((one) => one.kind === "user" && folded(one.name) === folded(name));
   return alike.find((one) => one.name === name) ?? alike[0];
@@ -61,7 +60,7 @@ function folded(name) {
 }
 
 /**
- * @param {Account} old
+ * @param {AccountRow} old
  * @param {FormValues} body
  */
 function askToReplace(old, body) {
@@ -88,7 +87,6 @@ async function createToken() {
     title: "Create a token",
     schema: await schemaOf("NewToken"),
     async save(body) {
-      /** @type {Token} */
       const { token } = await post("/accounts/tokens", body);
       showAccounts();
       return el("p", {}, "Copy it now; it cannot be shown again: ", el("code", {}, token));
@@ -96,7 +94,7 @@ async function createToken() {
   });
 }
 
-/** @param {Account} account */
+/** @param {AccountRow} account */
 function remove({ kind, name }) {
   openForm({
     title: `Remove the ${kind} ${name}?`,

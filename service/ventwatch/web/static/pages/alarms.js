@@ -1,5 +1,5 @@
 // The current alarms, the shelved ones and the journal.
-/** @import { Alarm, Snapshot } from "../lib/answers.d.ts" */
+/** @import { ListedAlarm, Snapshot } from "../lib/answers.d.ts" */
 import { canAct } from "../components/alarms/alarm-actions.js";
 import { act } from "../components/alarms/alarm-requests.js";
 import { isUnacknowledged } from "../components/alarms/alarm-states.js";
@@ -17,7 +17,7 @@ const shelf = panel();
 const note = el("p.soft");
 const journal = new AlarmJournal();
 const acknowledgeAllButton = button("Acknowledge all shown", acknowledgeAll, { hidden: true });
-/** @type {Alarm[] | null} Null until the first snapshot. */
+/** @type {ListedAlarm[] | null} Null until the first snapshot. */
 let shown = null;
 
 async function acknowledgeAll() {
@@ -40,7 +40,7 @@ function showSnapshot({ alarms, alarm_count: count }) {
   }
 }
 
-/** @param {Alarm[]} alarms */
+/** @param {ListedAlarm[]} alarms */
 function statesOf(alarms) {
   return JSON.stringify(alarms.map((alarm) => [alarm.id, alarm.state]));
 }

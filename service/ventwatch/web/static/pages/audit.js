@@ -1,5 +1,5 @@
 // For an auditor: a period's issued reports and breaches, and a check of the whole record against a seal.
-/** @import { Seal, Verified } from "../lib/answers.d.ts" */
+/** @import { Verified } from "../lib/answers.d.ts" */
 import { showBreaches } from "../components/breaches/breach-table.js";
 import { FIGURE_COLUMNS } from "../components/breaches/excursion-table.js";
 import { askedSpan, dayFilters, Filters, periodButtons } from "../components/filters.js";
@@ -93,7 +93,6 @@ function verdictOf(found, hadSeal) {
 }
 
 async function presentSeal() {
-  /** @type {Seal} */
   const { head } = await get("/seal");
   return ["The seal now, to keep for a later visit: ", el("code", {}, head)];
 }

@@ -1,16 +1,10 @@
 // One breach of any kind: its cause, its notices and its event. An excursion goes down to its raw readings.
-/** @import { BreachDetail, Entry, ExcursionDetail, Trend } from "../lib/answers.d.ts" */
+/** @import { BreachDetail, ExcursionDetail } from "../lib/answers.d.ts" */
+/** @import { Entry } from "../lib/types.d.ts" */
 /** @import { Content } from "../lib/dom.js" */
 /** @import { Mark } from "../components/trends/drawing.js" */
 import { noticePanel } from "../components/breaches/breach-notices.js";
-import {
-  breachLink,
-  breachPath,
-  breachTable,
-  causeOf,
-  lacksBadge,
-  timeOf,
-} from "../components/breaches/breach-table.js";
+import { breachLink, breachTable, causeOf, lacksBadge, timeOf } from "../components/breaches/breach-table.js";
 import { whenAndWho } from "../components/entries/entry-table.js";
 import { sideOf } from "../components/breaches/excursion-table.js";
 import { recordCause } from "../components/breaches/explanations.js";
@@ -29,10 +23,12 @@ const LONGEST_TREND = 390 * DAY;
 
 function refresh() {
   load(main, async () => {
-    /** @type {BreachDetail} */
-    const breach = await get(breachPath(settings.breach ?? ""));
+    const breach = await get("/breaches/{breach}", { breach: settings.breach ?? "" });
     // Only an excursion has earlier versions, and periods to work out.
-    return pageOf(breach, breach.kind === "excursion" ? await get(`/excursions/${breach.id}`) : null);
+    return pageOf(
+      breach,
+      breach.kind === "excursion" ? await get("/excursions/{excursion}", { excursion: breach.id }) : null,
+    );
   });
 }
 
@@ -55,7 +51,7 @@ function pageOf(breach, excursion) {
 /** @param {BreachDetail} breach */
 function relatedLinks({ device, start, end, notice_of: notified, month_entry: month }) {
   if (notified) return breachLink(notified, "The breach that it is about");
-  if (month) return link(apiAddress(`/entries/${month}/report.pdf`), "The month's working (PDF)");
+  if (month) return link(apiAddress("/entries/{number}/report.pdf", { number: month }), "The month's working (PDF)");
   const span = { from: isoTime(Date.parse(start) - HOUR), to: isoTime(Date.parse(end) + HOUR) };
   return device && link(address(devicePath(device), span), "The device at that time");
 }
@@ -64,8 +60,7 @@ function relatedLinks({ device, start, end, notice_of: notified, month_entry: mo
 function linksByTime(ids) {
   const node = el("div");
   load(node, async () => {
-    /** @type {ExcursionDetail[]} */
-    const found = await Promise.all(ids.map((id) => get(`/excursions/${id}`)));
+    const found = await Promise.all(ids.map((id) => get("/excursions/{excursion}", { excursion: id })));
     found.sort((one, other) => Date.parse(one.start) - Date.parse(other.start));
     // One that came back after a mistake was undone is listed once, as it last was.
     const idsByTime = new Map(found.map(({ id, start, end }) => [`${siteTime(start)} to ${siteTime(end)}`, id]));
@@ -111,7 +106,8 @@ function figuresPanel(breach, excursion) {
 function causePanel(breach, excursion) {
   const label = breach.lacks.includes("cause") ? "Record cause" : "Correct the cause";
   const control = may("operator") && !breach.successors && button(label, () => recordCause(breach.id, refresh));
-  const earlier = excursion?.notes.filter((note) => !breach.explained_by.includes(note.number)) ?? [];
+  const notes = excursion?.notes.filter((entry) => entry.kind === "note") ?? [];
+  const earlier = notes.filter((note) => !breach.explained_by.includes(note.number));
   return el("section.panel", {}, [
     heading("h2", "Cause", control),
     breach.cause ? causeFacts(breach) : el("p.soft", {}, "Not yet explained."),
@@ -166,9 +162,8 @@ function chartPanel(breach, excursion) {
 async function drawChart(chart, breach, excursion) {
   const to = Date.parse(breach.end) + HOUR;
   const from = Math.max(Date.parse(breach.start) - HOUR, to - LONGEST_TREND);
-  /** @type {[Trend, Mark[]]} */
   const [trend, marks] = await Promise.all([
-    get(`${devicePath(breach.device)}/trend`, { from: isoTime(from), to: isoTime(to) }),
+    get("/devices/{device}/trend", { device: breach.device, from: isoTime(from), to: isoTime(to) }),
     marksOf(breach.device, from, to),
   ]);
   const line = trend.checks[breach.check];

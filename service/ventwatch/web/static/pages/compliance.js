@@ -1,5 +1,5 @@
 // What is due, the affected facilities' months, and the calculators.
-/** @import { Breach, Duty, Facility } from "../lib/answers.d.ts" */
+/** @import { BreachRow, Duty, FacilityView, PostRoutes } from "../lib/answers.d.ts" */
 /** @import { Column } from "../components/tables.js" */
 import { breachLink } from "../components/breaches/breach-table.js";
 import { showDocument, showWarnings } from "../components/documents.js";
@@ -18,18 +18,18 @@ import { every } from "../lib/repeat.js";
 import { schemaOf } from "../lib/schemas.js";
 import { siteTime } from "../lib/time.js";
 
-/** @typedef {{kind: string, title: string, schemaName: string}} Calculator */
+/** @typedef {{route: keyof PostRoutes & `/calc/${string}`, title: string, schemaName: string}} Calculator */
 
 const REFRESH_SECONDS = 300;
 
 /** @type {Calculator[]} */
 const CALCULATORS = [
-  { kind: "test", title: "Performance test", schemaName: "ControlTest" },
-  { kind: "stack", title: "Stack test", schemaName: "Stack" },
-  { kind: "opacity", title: "Opacity", schemaName: "Opacity" },
-  { kind: "sizing", title: "Particle sizing", schemaName: "Sizing" },
-  { kind: "month", title: "Month", schemaName: "Month" },
-  { kind: "inventory", title: "Emission inventory", schemaName: "Inventory" },
+  { route: "/calc/test", title: "Performance test", schemaName: "ControlTest" },
+  { route: "/calc/stack", title: "Stack test", schemaName: "Stack" },
+  { route: "/calc/opacity", title: "Opacity", schemaName: "Opacity" },
+  { route: "/calc/sizing", title: "Particle sizing", schemaName: "Sizing" },
+  { route: "/calc/month", title: "Month", schemaName: "Month" },
+  { route: "/calc/inventory", title: "Emission inventory", schemaName: "Inventory" },
 ];
 
 /** @type {Column<Duty>[]} */
@@ -68,15 +68,14 @@ function refresh() {
 }
 
 async function facilityPanels() {
-  /** @type {[Facility[], Breach[]]} */
   const [items, breaches] = await Promise.all([getAll("/facilities", {}), getAll("/breaches", { kind: "month" })]);
   if (!items.length) return el("p.panel", {}, "The plant file declares no affected facility.");
   return items.map((facility) => facilityPanel(facility, breaches));
 }
 
 /**
- * @param {Facility} facility
- * @param {Breach[]} breaches The months that are over their limits.
+ * @param {FacilityView} facility
+ * @param {BreachRow[]} breaches The months that are over their limits.
  */
 function facilityPanel(facility, breaches) {
   const controls = may("engineer") && [
@@ -94,7 +93,7 @@ function facilityPanel(facility, breaches) {
   ]);
 }
 
-/** @param {Facility} facility */
+/** @param {FacilityView} facility */
 function useLimitNote({ obstacles_to_use: obstacles }) {
   if (!obstacles) return null;
   if (!obstacles.length) return el("p.soft", {}, "It may move to the use limit.");
@@ -102,15 +101,17 @@ function useLimitNote({ obstacles_to_use: obstacles }) {
 }
 
 /** @param {Calculator} calculator */
-async function openCalculator({ kind, title, schemaName }) {
+async function openCalculator({ route, title, schemaName }) {
   openForm({
     title,
     intro: "Nothing is stored.",
     schema: await schemaOf(schemaName, ["operation", "standard", "days"]),
     previewLabel: "Work it out",
     async preview(body) {
-      const figures = kind === "month" ? withMaterials(body) : body;
-      return showDocument(await post(`/calc/${kind}`, figures, { format: "document" }));
+      const figures = route === "/calc/month" ? withMaterials(body) : body;
+      const result = await post(route, figures, { format: "document" });
+      if (!("blocks" in result)) throw new Error("The server's answer could not be read.");
+      return showDocument(result);
     },
   });
 }

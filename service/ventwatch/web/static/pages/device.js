@@ -1,5 +1,6 @@
 // One device: its checks, trends, channels and record.
-/** @import { Alarm, Device, Role } from "../lib/answers.d.ts" */
+/** @import { DeviceView, ListedAlarm } from "../lib/answers.d.ts" */
+/** @import { Role } from "../lib/types.d.ts" */
 /** @import { ChartPlan } from "../components/trends/trend-set.js" */
 import { showBreaches } from "../components/breaches/breach-table.js";
 import { channelTable } from "../components/checks/channel-table.js";
@@ -12,7 +13,7 @@ import { pagedTable, panel } from "../components/tables.js";
 import { enterRuns, enterTest } from "../components/entries/test-forms.js";
 import { Tile } from "../components/checks/tile.js";
 import { TrendSet } from "../components/trends/trend-set.js";
-import { address, devicePath, get, may, settings } from "../lib/api.js";
+import { address, get, may, settings } from "../lib/api.js";
 import { button, el, fill, heading, link, load, setText } from "../lib/dom.js";
 import { now } from "../lib/live.js";
 import { channelName, checkName } from "../lib/names.js";
@@ -29,7 +30,7 @@ const breaches = panel();
 const judged = panel();
 const entriesByKind = { [TEST_KINDS]: panel(), exclusion: panel(), shutdown: panel() };
 
-/** @param {Device} device */
+/** @param {DeviceView} device */
 function showDevice(device) {
   const tiles = el("div.tiles.large");
   const trends = new TrendSet();
@@ -43,7 +44,7 @@ function showDevice(device) {
     trends.refresh();
   }
 
-  /** @param {Device} current Its checks and channels change with the plant file. */
+  /** @param {DeviceView} current Its checks and channels change with the plant file. */
   function enrol(current) {
     const names = JSON.stringify([Object.keys(current.checks), Object.keys(current.channels)]);
     if (names === roster) return;
@@ -56,8 +57,8 @@ function showDevice(device) {
   }
 
   /**
-   * @param {Device} current
-   * @param {Alarm[]} alarms
+   * @param {DeviceView} current
+   * @param {ListedAlarm[]} alarms
    */
   function followBreaches(current, alarms) {
     if (signsOfBreach(current, alarms) === breached) return;
@@ -104,8 +105,8 @@ function showDevice(device) {
 
 /**
  * It changes when the device may have a new breach. Missing data and a late notice show only as alarms.
- * @param {Device} device
- * @param {Alarm[]} alarms
+ * @param {DeviceView} device
+ * @param {ListedAlarm[]} alarms
  */
 function signsOfBreach({ id, checks }, alarms) {
   const inExcursion = Object.keys(checks).filter((name) => checks[name].state === "excursion");
@@ -115,7 +116,7 @@ function signsOfBreach({ id, checks }, alarms) {
 
 /**
  * A chart for each check, one for each set of redundant sensors, and one for each channel that is left.
- * @param {Device} device
+ * @param {DeviceView} device
  * @returns {ChartPlan[]}
  */
 function chartsOf({ id, checks, channels: own, pressure_drop: drop }) {
@@ -144,14 +145,14 @@ function chartsOf({ id, checks, channels: own, pressure_drop: drop }) {
 }
 
 /**
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {() => void} onChange
  */
 function recordSections(device, onChange) {
   /**
    * @param {Role} role
    * @param {string} label
-   * @param {(device: Device, done: () => void) => unknown} open
+   * @param {(device: DeviceView, done: () => void) => unknown} open
    */
   function formButton(role, label, open) {
     return may(role) && button(label, () => open(device, onChange));
@@ -185,7 +186,7 @@ function recordSections(device, onChange) {
 }
 
 /**
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {() => void} onChange
  */
 function loadRecord(device, onChange) {
@@ -195,11 +196,11 @@ function loadRecord(device, onChange) {
   }
 }
 
-/** @param {Device} device */
+/** @param {DeviceView} device */
 function loadBreaches({ id }) {
   const from = isoTime(now() - 30 * DAY);
   showBreaches(breaches, { device: id, ...LATEST, replay_from: from }, "None, in the time that was judged.");
   load(judged, () => judgedTime("in the last 30 days", { device: id, from }));
 }
 
-startWith(() => get(devicePath(settings.device ?? "")), showDevice);
+startWith(() => get("/devices/{device}", { device: settings.device ?? "" }), showDevice);

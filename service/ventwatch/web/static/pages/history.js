@@ -1,5 +1,5 @@
 // Everything that was ever entered, with who, when and why.
-/** @import { EntryKind } from "../lib/answers.d.ts" */
+/** @import { EntryRow } from "../lib/answers.d.ts" */
 import { entryColumns } from "../components/entries/entry-table.js";
 import { askedSpan, dayFilters, deviceFilter, Filters } from "../components/filters.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
@@ -8,7 +8,7 @@ import { pagedTable, panel } from "../components/tables.js";
 import { el, fill, heading, link, select } from "../lib/dom.js";
 import { asked } from "../lib/page-query.js";
 
-/** @type {[EntryKind | `${EntryKind},${string}`, string][]} */
+/** @type {[EntryRow["kind"] | `${EntryRow["kind"]},${string}`, string][]} */
 const KINDS = [
   ["test", "Performance tests"],
   ["exclusion", "Calibrations and exclusions"],

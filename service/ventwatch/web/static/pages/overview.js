@@ -1,5 +1,5 @@
 // The whole plant: every check, the half-year so far, and the latest breaches.
-/** @import { Allowances, BreachPage, Snapshot, Trend } from "../lib/answers.d.ts" */
+/** @import { Snapshot, Trend } from "../lib/answers.d.ts" */
 import { allowanceTable, mostUsed } from "../components/checks/allowances.js";
 import { breachTable, lackingInWords, unsearchedNote } from "../components/breaches/breach-table.js";
 import { CheckBoard } from "../components/checks/check-board.js";
@@ -10,7 +10,7 @@ import { Tile } from "../components/checks/tile.js";
 import { endWithForecast, forecastTraces, shadingsOf, tracesOf } from "../components/trends/drawing.js";
 import { LiveReadings } from "../components/trends/live-readings.js";
 import { UncheckedDevices } from "../components/checks/unchecked-devices.js";
-import { address, devicePath, get } from "../lib/api.js";
+import { address, get } from "../lib/api.js";
 import { badge, el, fill, heading, link, load, setText } from "../lib/dom.js";
 import { now } from "../lib/live.js";
 import { termOf } from "../lib/names.js";
@@ -65,7 +65,6 @@ function startTheRest() {
 
 async function allowances() {
   fill(halfYearLine);
-  /** @type {Allowances} */
   const found = await get("/allowances");
   fill(halfYearLine, mostUsed(found));
   return allowanceTable(found);
@@ -73,7 +72,6 @@ async function allowances() {
 
 async function latestBreaches() {
   const replayFrom = isoTime(now() - MISSING_DATA_SEARCHED);
-  /** @type {BreachPage} */
   const { items, lacking, unsearched } = await get("/breaches", { order: "newest", limit: 5, replay_from: replayFrom });
   const toLacking = address("/breaches", { show: "lacking" });
   fill(lackingLine, lacking > 0 && link(toLacking, badge(lackingInWords(lacking), "medium")));
@@ -82,8 +80,9 @@ async function latestBreaches() {
 
 async function fetchTrends() {
   for (const id of new Set(tilePlaces().map((place) => place.device.id))) {
-    /** @type {Trend | null} */
-    const trend = await get(`${devicePath(id)}/trend`, { from: isoTime(now() - TREND_LENGTH) }).catch(() => null);
+    const trend = await get("/devices/{device}/trend", { device: id, from: isoTime(now() - TREND_LENGTH) }).catch(() =>
+      null
+    );
     if (trend) trends.set(id, trend);
   }
   drawCharts();

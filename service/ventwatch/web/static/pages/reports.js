@@ -97,7 +97,7 @@ function isOf({ standing }, { from, to, requirement }) {
 /** @param {Issued | undefined} entry */
 function issuedPanel(entry) {
   if (!entry) return null;
-  const download = downloadLink("The issued copy (PDF)", `/reports/${entry.number}`, { format: "pdf" });
+  const download = downloadLink("The issued copy (PDF)", "/reports/{number}", { number: entry.number, format: "pdf" });
   download.classList.toggle("primary", isCurrent(entry));
   const differences = [
     el("p", {}, "The record now differs from it:"),

@@ -1,5 +1,6 @@
 // Every site that shares this database.
-/** @import { Priority, Site } from "../lib/answers.d.ts" */
+/** @import { SiteView } from "../lib/answers.d.ts" */
+/** @import { Priority } from "../lib/types.d.ts" */
 /** @import { Column } from "../components/tables.js" */
 import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
@@ -11,7 +12,7 @@ import { MINUTE, siteTime } from "../lib/time.js";
 
 const NOT_REPORTING_AFTER = 5 * MINUTE;
 
-/** @type {Column<Site>[]} */
+/** @type {Column<SiteView>[]} */
 const COLUMNS = [
   ["Site", (site) => link(address("/", { site: site.id }), site.name)],
   ["Devices", (site) => site.devices, "number"],
@@ -28,7 +29,7 @@ function countCell(count, tone) {
   return count ? badge(count, tone) : "0";
 }
 
-/** @param {Site} site */
+/** @param {SiteView} site */
 function recordedUntilCell({ recorded_until: time }) {
   if (!time) return badge("Never polled", "low");
   const isSilent = now() - Date.parse(time) > NOT_REPORTING_AFTER;

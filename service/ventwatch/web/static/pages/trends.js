@@ -1,10 +1,9 @@
 // Any channels and checks, of any devices, on one chart.
-/** @import { Device } from "../lib/answers.d.ts" */
 /** @import { Series } from "../components/trends/trend-set.js" */
 import { labelled } from "../components/filters.js";
 import { main, watch } from "../components/shell.js";
 import { seriesName, TrendSet } from "../components/trends/trend-set.js";
-import { devicePath, get } from "../lib/api.js";
+import { get } from "../lib/api.js";
 import { button, el, fill, heading, load, select } from "../lib/dom.js";
 import { channelName, checkName, deviceIds, deviceName } from "../lib/names.js";
 import { ask, askedAll, whenAskedAgain } from "../lib/page-query.js";
@@ -60,8 +59,7 @@ function showSeries() {
 
 async function choicesOfDevice() {
   const id = deviceInput.value;
-  /** @type {Device} */
-  const device = await get(devicePath(id));
+  const device = await get("/devices/{device}", { device: id });
   const roles = new Set([...Object.keys(device.channels), ...device.pressure_drop ? ["pressure_drop"] : []]);
   roles.delete("operating"); // it is drawn as the shading of idle time
   const lines = [
@@ -81,7 +79,7 @@ function showChoices() {
 /** For their latest readings and forecasts. */
 async function followDevices() {
   const ids = new Set(askedAll("series").map((text) => seriesFrom(text).device));
-  trends.take(await Promise.all(Array.from(ids, (id) => get(devicePath(id)))));
+  trends.take(await Promise.all(Array.from(ids, (id) => get("/devices/{device}", { device: id }))));
 }
 
 const [first] = askedAll("series").map(seriesFrom);

@@ -1,11 +1,11 @@
 // What an operator can do about an alarm, from the banner, a tile or the list.
-/** @import { Alarm } from "../../lib/answers.d.ts" */
-import { may, post, settings } from "../../lib/api.js";
-import { button, byId, el, fill, messageOf } from "../../lib/dom.js";
+/** @import { ListedAlarm } from "../../lib/answers.d.ts" */
+import { may, settings } from "../../lib/api.js";
+import { button, byId, el, fill } from "../../lib/dom.js";
 import { spaced } from "../../lib/format.js";
 import { subjectOf } from "../../lib/names.js";
 import { act } from "./alarm-requests.js";
-import { foremost, isUnacknowledged } from "./alarm-states.js";
+import { isUnacknowledged } from "./alarm-states.js";
 
 const HOLD_MILLISECONDS = 700;
 
@@ -13,7 +13,7 @@ export const canAct = may("operator") && settings.collecting;
 
 /**
  * @param {string} label
- * @param {Alarm} alarm
+ * @param {ListedAlarm} alarm
  * @param {() => unknown} onclick
  */
 export function alarmButton(label, alarm, onclick) {
@@ -28,10 +28,10 @@ export function alarmButton(label, alarm, onclick) {
 export class AlarmButtons {
   node = el("span.row.alarm-buttons", { tabIndex: -1 });
   #shown = "";
-  /** @type {Alarm | undefined} */
+  /** @type {ListedAlarm | undefined} */
   #alarm;
 
-  /** @param {Alarm | undefined} alarm */
+  /** @param {ListedAlarm | undefined} alarm */
   show(alarm) {
     const shown = alarm && canAct ? `${alarm.id} ${isUnacknowledged(alarm)}` : "";
     this.#alarm = alarm;
@@ -61,7 +61,7 @@ export class AlarmButtons {
 
 /**
  * Its form is fetched only now, since every page has the banner and few need the form.
- * @param {Alarm} alarm
+ * @param {ListedAlarm} alarm
  */
 async function comment(alarm) {
   const dialogs = await import("./alarm-dialogs.js").catch(() => null);

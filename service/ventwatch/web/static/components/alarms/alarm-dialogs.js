@@ -1,6 +1,6 @@
 // Commenting on an alarm, and shelving it.
-/** @import { Alarm, Check, Device } from "../../lib/answers.d.ts" */
-import { devicePath, get, post } from "../../lib/api.js";
+/** @import { CheckView, ListedAlarm } from "../../lib/answers.d.ts" */
+import { get, post } from "../../lib/api.js";
 import { badge, el } from "../../lib/dom.js";
 import { spaced } from "../../lib/format.js";
 import { checkName, subjectOf, termOf } from "../../lib/names.js";
@@ -11,13 +11,12 @@ import { openForm } from "../forms/dialog.js";
 
 /**
  * The checks that it bears on: its own and any on the same channel, or else all of its device's.
- * @param {Alarm} alarm
- * @returns {Promise<[string, Check][] | null>} Null if they cannot be read.
+ * @param {ListedAlarm} alarm
+ * @returns {Promise<[string, CheckView][] | null>} Null if they cannot be read.
  */
 async function checksBehind({ device: id, subject }) {
   if (!id) return [];
-  /** @type {Device | null} */
-  const device = await get(devicePath(id)).catch(() => null);
+  const device = await get("/devices/{device}", { device: id }).catch(() => null);
   if (!device) return null;
   const checks = Object.entries(device.checks);
   const channels = device.checks[subject]?.channels ?? [subject];
@@ -25,7 +24,7 @@ async function checksBehind({ device: id, subject }) {
   return related.length ? related : checks;
 }
 
-/** @param {Alarm} alarm */
+/** @param {ListedAlarm} alarm */
 export async function comment(alarm) {
   const checks = await checksBehind(alarm) ?? [];
   const guidance = new Set(checks.map(([, check]) => check.guidance).filter(Boolean));
@@ -48,7 +47,7 @@ export async function comment(alarm) {
   });
 }
 
-/** @param {Alarm} alarm */
+/** @param {ListedAlarm} alarm */
 export async function shelve(alarm) {
   const checks = await checksBehind(alarm);
 
@@ -73,7 +72,7 @@ export async function shelve(alarm) {
     caution: (body) => warnings(Number(body.minutes ?? 0)),
     saveLabel: "Shelve",
     async save(body) {
-      await post(`/alarms/${alarm.id}/shelve`, body);
+      await post("/alarms/{alarm}/shelve", body, { alarm: alarm.id });
     },
   });
 }

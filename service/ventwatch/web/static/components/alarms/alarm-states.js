@@ -1,14 +1,14 @@
 // Which alarms still need a person, and which of them comes first.
-/** @import { Alarm } from "../../lib/answers.d.ts" */
+/** @import { ListedAlarm } from "../../lib/answers.d.ts" */
 
-/** @param {Alarm} alarm */
+/** @param {ListedAlarm} alarm */
 export function isUnacknowledged({ state }) {
   return state === "unacknowledged" || state === "returned_unacknowledged";
 }
 
 /**
  * Of these, the one that a person should see first.
- * @param {Alarm[]} alarms The most pressing first.
+ * @param {ListedAlarm[]} alarms The most pressing first.
  */
 export function foremost(alarms) {
   const leading = alarms.filter((alarm) => !alarms.some((other) => other.id === alarm.announced_with));

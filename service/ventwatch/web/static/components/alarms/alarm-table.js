@@ -1,5 +1,5 @@
 // The alarms that stand now, each with what an operator can do about it.
-/** @import { Alarm } from "../../lib/answers.d.ts" */
+/** @import { ListedAlarm } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { address, devicePath } from "../../lib/api.js";
 import { badge, el, fill, link } from "../../lib/dom.js";
@@ -12,7 +12,7 @@ import { isUnacknowledged } from "./alarm-states.js";
 import { comment, shelve } from "./alarm-dialogs.js";
 import { table } from "../tables.js";
 
-/** @type {Partial<Record<Alarm["state"], string>>} */
+/** @type {Partial<Record<ListedAlarm["state"], string>>} */
 const STATES = {
   unacknowledged: "Unacknowledged",
   acknowledged: "Acknowledged",
@@ -26,7 +26,7 @@ const ANSWERS = {
   notice_overdue: { label: "Record the notice" },
 };
 
-/** @type {Column<Alarm>[]} */
+/** @type {Column<ListedAlarm>[]} */
 const COLUMNS = [
   ["Priority", priorityCell],
   ["Raised", (alarm) => siteTime(alarm.raised, true), "time"],
@@ -42,7 +42,7 @@ const drawn = new WeakMap();
 /**
  * Draws only on a change, so that a button is not replaced under a person's hand, and keeps the keyboard's place.
  * @param {HTMLElement} node
- * @param {Alarm[]} alarms
+ * @param {ListedAlarm[]} alarms
  * @param {string} [whenEmpty]
  */
 export function showAlarms(node, alarms, whenEmpty) {
@@ -57,23 +57,23 @@ export function showAlarms(node, alarms, whenEmpty) {
   (same ?? node).focus();
 }
 
-/** @param {Alarm} alarm */
+/** @param {ListedAlarm} alarm */
 export function isShelved({ state }) {
   return state === "shelved";
 }
 
-/** @param {Alarm} alarm */
+/** @param {ListedAlarm} alarm */
 function priorityCell(alarm) {
   const isPressing = alarm.active && !isShelved(alarm);
   return badge(words(alarm.priority), isPressing ? alarm.priority : null);
 }
 
-/** @param {Alarm} alarm */
+/** @param {ListedAlarm} alarm */
 function subjectCell(alarm) {
   return alarm.device ? link(address(devicePath(alarm.device)), subjectOf(alarm)) : subjectOf(alarm);
 }
 
-/** @param {Alarm} alarm */
+/** @param {ListedAlarm} alarm */
 function messageCell(alarm) {
   const message = el(isUnacknowledged(alarm) ? "strong" : "span", {}, alarm.message);
   const answer = alarm.active && ANSWERS[alarm.kind];
@@ -82,14 +82,14 @@ function messageCell(alarm) {
   return [message, el("div", {}, link(breaches, answer.label))];
 }
 
-/** @param {Alarm} alarm */
+/** @param {ListedAlarm} alarm */
 function shelfState({ shelved_until: until, active }) {
   if (!until) return null;
   const state = `Shelved until ${siteTime(until)}`;
   return active ? state : `${state} (returned)`;
 }
 
-/** @param {Alarm} alarm */
+/** @param {ListedAlarm} alarm */
 function controlsCell(alarm) {
   return el("div.row", {}, [
     isUnacknowledged(alarm) && alarmButton("Acknowledge", alarm, () => act(alarm, "ack")),

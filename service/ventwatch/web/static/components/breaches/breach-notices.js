@@ -1,5 +1,5 @@
 // A breach's notices to the agency: when one is due, those that were given, and a draft of its text.
-/** @import { BreachDetail, Notice } from "../../lib/answers.d.ts" */
+/** @import { BreachDetail, NoticeRow } from "../../lib/answers.d.ts" */
 /** @import { Done } from "../entries/late-facts.js" */
 import { may } from "../../lib/api.js";
 import { button, el, heading, setText } from "../../lib/dom.js";
@@ -42,7 +42,7 @@ function deadlineOf(breach) {
 }
 
 /**
- * @param {Notice} notice
+ * @param {NoticeRow} notice
  * @param {Done} done
  */
 function noticeLine({ entry, notified, notified_by: who, recipient, means }, done) {

@@ -1,5 +1,6 @@
 // Tables of breaches of every kind, in which those of one event stand together. The server words each breach.
-/** @import { Breach, BreachPage, Fact, Span } from "../../lib/answers.d.ts" */
+/** @import { BreachPage, BreachRow } from "../../lib/answers.d.ts" */
+/** @import { Span } from "../../lib/types.d.ts" */
 /** @import { Query } from "../../lib/api.js" */
 /** @import { Content } from "../../lib/dom.js" */
 /** @import { Column } from "../tables.js" */
@@ -10,11 +11,11 @@ import { deviceName, facilityName, requirementName } from "../../lib/names.js";
 import { siteDay, siteTime } from "../../lib/time.js";
 import { showPages, table } from "../tables.js";
 
-/** @type {Record<Fact, string>} */
+/** @type {Record<BreachRow["lacks"][number], string>} */
 const FACT_NAMES = { cause: "a cause", during: "circumstances", estimate: "an estimate", notice: "a notice" };
 const listing = new Intl.ListFormat("en");
 
-/** @type {Column<Breach>[]} */
+/** @type {Column<BreachRow>[]} */
 const COLUMNS = [
   ["Breach", (row) => [breachLink(row.id, row.title), el("div.soft", {}, requirementName(row.requirement))], "prose"],
   ["Time", timeOf, "time"],
@@ -35,23 +36,23 @@ export function breachLink(id, text) {
   return link(address(breachPath(id)), text);
 }
 
-/** @param {Breach} breach */
+/** @param {BreachRow} breach */
 export function timeOf({ time, open }) {
   return [time, open && [" ", badge("Ongoing", "high")]];
 }
 
-/** @param {Breach} breach */
+/** @param {BreachRow} breach */
 export function causeOf({ cause, lacks }) {
   if (!cause) return el("span.soft", {}, "Not yet explained");
   return [cause, lacks.includes("cause") && el("div.soft", {}, "The rest of it is not yet explained")];
 }
 
-/** @param {Breach} breach */
+/** @param {BreachRow} breach */
 export function lacksBadge({ lacks }) {
   return lacks.length > 0 && badge(`Lacks ${listing.format(lacks.map((fact) => FACT_NAMES[fact]))}`, "medium");
 }
 
-/** @param {Breach} breach */
+/** @param {BreachRow} breach */
 export function noticeStanding({ notice_state: state, notice_due: due }) {
   if (state === "late") return badge("Notified LATE", "high");
   if (state === "overdue") return badge("Notice OVERDUE", "high");
@@ -60,7 +61,7 @@ export function noticeStanding({ notice_state: state, notice_due: due }) {
 }
 
 /**
- * @param {Breach} breach
+ * @param {BreachRow} breach
  * @param {Content} elsewhere
  */
 function standingCell(breach, elsewhere) {
@@ -71,16 +72,16 @@ function standingCell(breach, elsewhere) {
 
 /**
  * An event stands where the first of its breaches would.
- * @param {Breach[]} rows
+ * @param {BreachRow[]} rows
  * @param {string} [whenEmpty]
- * @param {Column<Breach>[]} moreColumns
- * @param {(row: Breach) => Content} [elsewhere] In a report: how it stands under other requirements.
+ * @param {Column<BreachRow>[]} moreColumns
+ * @param {(row: BreachRow) => Content} [elsewhere] In a report: how it stands under other requirements.
  */
 export function breachTable(rows, whenEmpty, moreColumns = [], elsewhere) {
-  /** @type {Map<string, Breach[]>} */
+  /** @type {Map<string, BreachRow[]>} */
   const events = new Map();
   for (const row of rows) events.set(row.event, [...events.get(row.event) ?? [], row]);
-  /** @type {Column<Breach>} */
+  /** @type {Column<BreachRow>} */
   const standing = ["Standing", (row) => standingCell(row, elsewhere?.(row)), "prose"];
   const columns = [...COLUMNS, standing, ...moreColumns];
   const node = table(columns, [...events.values()].flat(), whenEmpty);
@@ -95,7 +96,7 @@ export function breachTable(rows, whenEmpty, moreColumns = [], elsewhere) {
 }
 
 /**
- * @param {Breach[]} event
+ * @param {BreachRow[]} event
  * @param {number} colSpan
  */
 function eventTitle(event, colSpan) {
@@ -115,7 +116,7 @@ function eventTitle(event, colSpan) {
  */
 export function showBreaches(node, parameters, whenEmpty) {
   /**
-   * @param {Breach[]} rows
+   * @param {BreachRow[]} rows
    * @param {BreachPage} page
    */
   function draw(rows, { lacking, unsearched }) {

@@ -1,18 +1,19 @@
 // Forms that explain a breach or downtime. They change no minute, so they need no preview.
-/** @import { Breach, BreachDetail, Entry, ObjectSchema, Schema, Span } from "../../lib/answers.d.ts" */
+/** @import { BreachDetail, BreachRow } from "../../lib/answers.d.ts" */
+/** @import { ObjectSchema, Schema } from "../../lib/form-schema.d.ts" */
+/** @import { Entry, Span } from "../../lib/types.d.ts" */
 /** @import { FormValues } from "../forms/fields.js" */
 /** @import { Done } from "../entries/late-facts.js" */
-import { devicePath, get, getAll, post } from "../../lib/api.js";
+import { get, getAll, post } from "../../lib/api.js";
 import { byId, el, fill, messageOf } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
 import { deviceName, requirementName } from "../../lib/names.js";
 import { schemaOf } from "../../lib/schemas.js";
 import { DAY } from "../../lib/time.js";
-import { breachPath } from "./breach-table.js";
 import { openForm } from "../forms/dialog.js";
 
 const NOTE_ORDER = ["category", "downtime_category", "cause", "corrective_action"];
-/** @type {(keyof Breach)[]} */
+/** @type {(keyof BreachRow)[]} */
 const NOTE_WORDS = ["cause", "corrective_action", "during", "excess_emissions", "estimate_method"];
 
 /**
@@ -20,7 +21,7 @@ const NOTE_WORDS = ["cause", "corrective_action", "during", "excess_emissions", 
  * @param {Done} done
  */
 export function recordCause(id, done) {
-  return orSayWhyNot(async () => openCauseForm(await get(breachPath(id)), done));
+  return orSayWhyNot(async () => openCauseForm(await get("/breaches/{breach}", { breach: id }), done));
 }
 
 /**
@@ -30,13 +31,12 @@ export function recordCause(id, done) {
 export function correctCause(entry, done) {
   return orSayWhyNot(async () => {
     const id = entry.details.late_under ? await lateNoticeExplainedBy(entry.number) : entry.details.excursion;
-    await openCauseForm(await get(breachPath(id)), done, entry);
+    await openCauseForm(await get("/breaches/{breach}", { breach: id }), done, entry);
   });
 }
 
 /** @param {number} entry */
 async function lateNoticeExplainedBy(entry) {
-  /** @type {Breach[]} */
   const all = await getAll("/breaches", { kind: "late_notice" });
   const found = all.find((breach) => breach.explained_by.includes(entry));
   if (!found) throw new Error(`Entry ${entry} no longer explains a late notice, so it needs no correction.`);
@@ -86,12 +86,11 @@ async function openCauseForm(detail, done, corrected) {
         throw new Error("Choose the kind of cause too, since a breach of a limit is ticked.");
       }
       const before = seen;
-      seen = await get(breachPath(breach.id));
+      seen = await get("/breaches/{breach}", { breach: breach.id });
       refuseUnseenCauses(before, seen, written);
       // The route wants a category, though downtime does not use it.
-      await post(`${breachPath(breach.id)}/notes`, { category: "other_known", ...body }, {
-        corrects: corrected?.number,
-      });
+      const note = { category: "other_known", ...body };
+      await post("/breaches/{breach}/notes", note, { breach: breach.id, corrects: corrected?.number });
       done();
     },
   });
@@ -118,8 +117,8 @@ function tickedIn(body) {
 }
 
 /**
- * @param {Breach} one
- * @param {Breach} other
+ * @param {BreachRow} one
+ * @param {BreachRow} other
  * @param {string[]} ofDowntime The ids of those whose kinds of cause are from another list.
  */
 function saysTheSame(one, other, ofDowntime) {
@@ -142,7 +141,7 @@ function categoriesOf({ event_breaches: event, of_downtime: ofDowntime }, ids) {
 
 /**
  * @param {BreachDetail} breach
- * @param {Breach[]} differing
+ * @param {BreachRow[]} differing
  */
 async function causeSchema(breach, differing) {
   const schema = await schemaOf("EventNote", NOTE_ORDER);
@@ -160,7 +159,7 @@ async function causeSchema(breach, differing) {
  * Offers the other breaches of its event as tick boxes.
  * @param {ObjectSchema} schema
  * @param {BreachDetail} breach
- * @param {Breach[]} differing
+ * @param {BreachRow[]} differing
  * @param {string} description
  * @returns {Schema}
  */
@@ -180,12 +179,12 @@ function withOthers(schema, breach, differing, description) {
   return { ...schema, properties: { ...own, also } };
 }
 
-/** @param {Breach[]} ticked */
+/** @param {BreachRow[]} ticked */
 function replacedCauses(ticked) {
   return ticked.map((other) => el("p.caution", {}, `This replaces what ${other.title} has now: ${wordsOf(other)}`));
 }
 
-/** @param {Breach} breach */
+/** @param {BreachRow} breach */
 function wordsOf({ category_name: category, cause, corrective_action: action, excess_emissions: estimate }) {
   return `“${[category, cause, action, estimate].filter(Boolean).join("; ")}”.`;
 }
@@ -233,9 +232,9 @@ function successorNote({ successors }) {
  */
 export function recordNotice(id, done) {
   return orSayWhyNot(async () => {
-    /** @type {BreachDetail} */
-    const named = await get(breachPath(id));
-    await openNoticeForm(asWritten(named.notice_of ? await get(breachPath(named.notice_of)) : named), done);
+    const named = await get("/breaches/{breach}", { breach: id });
+    const breach = named.notice_of ? await get("/breaches/{breach}", { breach: named.notice_of }) : named;
+    await openNoticeForm(asWritten(breach), done);
   });
 }
 
@@ -254,7 +253,7 @@ async function openNoticeForm(breach, done) {
     schema: withOthers(await schemaOf("EventNotice"), breach, differing, hint),
     initial: { also: others.filter((other) => !differing.includes(other)).map((other) => other.id) },
     async save(body) {
-      await post(`${breachPath(breach.id)}/notices`, body);
+      await post("/breaches/{breach}/notices", body, { breach: breach.id });
       done();
     },
   });
@@ -273,7 +272,7 @@ export async function explainDowntime(device, initial, done, corrects) {
     schema: await schemaOf("DowntimeNote", ["start", "end", "category", "cause", "repair"]),
     initial: { ...initial },
     async save(body) {
-      await post(`${devicePath(device)}/downtime`, body, { corrects });
+      await post("/devices/{device}/downtime", body, { device, corrects });
       done();
     },
   });

@@ -1,7 +1,7 @@
 // From an excursion's periods down to their sums, their minutes and the raw readings behind each minute.
-/** @import { Device, ExcursionDetail, Minute, Period, PeriodWorking, Sample } from "../../lib/answers.d.ts" */
+/** @import { DeviceView, ExcursionDetail, MinuteRow, PeriodRow, SampleRow, Working } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
-import { apiAddress, devicePath, get } from "../../lib/api.js";
+import { apiAddress, get } from "../../lib/api.js";
 import { button, el, heading, load } from "../../lib/dom.js";
 import { exact, withUnit, words } from "../../lib/format.js";
 import { channelName } from "../../lib/names.js";
@@ -12,7 +12,7 @@ import { pagedTable, table } from "../tables.js";
 const NO_SAMPLES = "None is on record. Raw readings are kept for 30 days unless the plant file says otherwise; " +
   "the minute's mean, lowest, highest and count are kept for good.";
 
-/** @type {Column<Sample>[]} */
+/** @type {Column<SampleRow>[]} */
 const SAMPLE_COLUMNS = [
   ["Read", (row) => siteTime(row.time, true), "time"],
   ["Value", (row) => withUnit(exact(row.value), row.unit), "number"],
@@ -33,7 +33,7 @@ export class PeriodWorkings {
     const span = { from: excursion.start, to: excursion.end };
     const download = el(
       "a.button",
-      { href: apiAddress(`${devicePath(excursion.device)}/minutes.csv`, span) },
+      { href: apiAddress("/devices/{device}/minutes.csv", { device: excursion.device, ...span }) },
       "Minutes as CSV",
     );
     this.node = el("div", {}, [
@@ -50,20 +50,19 @@ export class PeriodWorkings {
   #show() {
     const { device, check, detected } = this.#excursion;
     const end = asked("period") || detected;
-    /** @type {Promise<PeriodWorking>} */
-    const working = get(`${devicePath(device)}/working`, { check, end });
+    const working = get("/devices/{device}/working", { device, check, end });
     load(this.#arithmetic, async () => this.#sums(end, await working));
     load(this.#samples, async () => this.#samplesOf(asked("minute") || lastSampled(await working, end)));
   }
 
   #periods() {
     const { device, check, detected, end } = this.#excursion;
-    /** @param {Period} period */
+    /** @param {PeriodRow} period */
     const choose = (period) => {
       ask({ period: period.end, minute: "" });
       this.#show();
     };
-    /** @type {Column<Period>[]} */
+    /** @type {Column<PeriodRow>[]} */
     const columns = [
       ["Period ending", (row) => siteTime(row.end), "time"],
       ["Average", (row) => exact(row.average), "number"],
@@ -80,22 +79,22 @@ export class PeriodWorkings {
     const node = el("div.scrolls.tall");
     // A minute more, to take in the period that ends with the excursion.
     const to = isoTime(Date.parse(end) + MINUTE);
-    pagedTable(node, `${devicePath(device)}/periods`, { check, from: detected, to, limit: 200 }, columns);
+    pagedTable(node, "/devices/{device}/periods", { device, check, from: detected, to, limit: 200 }, columns);
     return node;
   }
 
   /**
    * @param {string} end
-   * @param {PeriodWorking} working
+   * @param {Working} working
    */
   #sums(end, working) {
-    /** @param {Minute} minute */
+    /** @param {MinuteRow} minute */
     const choose = async (minute) => {
       ask({ minute: minute.time });
       await load(this.#samples, () => this.#samplesOf(minute.time));
       this.#samplePanel.focus();
     };
-    /** @type {Column<Minute>[]} */
+    /** @type {Column<MinuteRow>[]} */
     const columns = [
       ["Minute", (row) => siteTime(row.time), "time"],
       ["Mean", (row) => withUnit(exact(row.mean), row.unit), "number"],
@@ -119,14 +118,14 @@ export class PeriodWorkings {
 
   /** @param {string} start Of a minute. */
   async #samplesOf(start) {
-    const path = devicePath(this.#excursion.device);
+    const { device, check } = this.#excursion;
     const span = { start, end: isoTime(Date.parse(start) + MINUTE) };
-    const lists = sensorsOf(await get(path), this.#excursion.check).map((channel) => {
+    const lists = sensorsOf(await get("/devices/{device}", { device }), check).map((channel) => {
       const node = el("div.scrolls.tall");
       pagedTable(
         node,
-        `${path}/samples`,
-        { channel, from: span.start, to: span.end, limit: 200 },
+        "/devices/{device}/samples",
+        { device, channel, from: span.start, to: span.end, limit: 200 },
         SAMPLE_COLUMNS,
         NO_SAMPLES,
       );
@@ -138,7 +137,7 @@ export class PeriodWorkings {
 
 /**
  * The start of the period's last minute with a reading of its own. A recorder's reading may stand for several.
- * @param {PeriodWorking} working
+ * @param {Working} working
  * @param {string} end
  */
 function lastSampled({ minutes }, end) {
@@ -147,7 +146,7 @@ function lastSampled({ minutes }, end) {
 
 /**
  * Those that the check reads. If it has since been removed, they are all of the device's.
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {string} check
  */
 function sensorsOf({ checks, channels }, check) {

@@ -1,12 +1,12 @@
 // What a permit asks of a rule's breaches beyond the rule itself. The rule's report omits it, so its page points to it.
-/** @import { Breach, Report, Requirement } from "../../lib/answers.d.ts" */
+/** @import { BreachRow, Report, Requirement } from "../../lib/answers.d.ts" */
 import { getAll } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
 import { lacksBadge, noticeStanding } from "./breach-table.js";
 
 /**
  * @typedef {object} Asked
- * @property {Breach} breach With only the facts and the deadline that the report does not have.
+ * @property {BreachRow} breach With only the facts and the deadline that the report does not have.
  * @property {string} by The name of the requirement that asks.
  */
 
@@ -18,7 +18,7 @@ import { lacksBadge, noticeStanding } from "./breach-table.js";
  */
 export async function askedElsewhere(report, requirements) {
   const others = requirements.filter(({ id }) => id !== report.requirement.id);
-  /** @param {Breach} breach */
+  /** @param {BreachRow} breach */
   const including = (breach) =>
     others.filter(({ id }) => id !== breach.requirement && coveredBy(id, requirements).has(breach.requirement));
   const shared = report.breaches.filter((breach) => breach.kind !== "late_notice" && including(breach).length);
@@ -47,12 +47,11 @@ function coveredBy(id, requirements) {
 
 /**
  * Asks kind by kind, since looking for missing data is slow.
- * @param {Breach[]} breaches Oldest first.
+ * @param {BreachRow[]} breaches Oldest first.
  */
 async function underEveryRequirement(breaches) {
   const kinds = [...new Set(breaches.map(({ kind }) => kind))];
   const ends = breaches.map(({ end }) => end).sort();
-  /** @type {Breach[][]} */
   const lists = await Promise.all(
     kinds.map((kind) => getAll("/breaches", { kind, from: breaches[0].start, to: ends.at(-1) })),
   );
@@ -60,9 +59,9 @@ async function underEveryRequirement(breaches) {
 }
 
 /**
- * @param {Breach} own As the report has it.
- * @param {Breach} whole
- * @returns {Breach}
+ * @param {BreachRow} own As the report has it.
+ * @param {BreachRow} whole
+ * @returns {BreachRow}
  */
 function beyond(own, whole) {
   const lacks = whole.lacks.filter((fact) => !own.lacks.includes(fact));

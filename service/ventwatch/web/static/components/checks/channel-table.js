@@ -1,5 +1,5 @@
 // The latest reading of each of a device's channels.
-/** @import { Channel, Device } from "../../lib/answers.d.ts" */
+/** @import { ChannelView, DeviceView } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { badge, el } from "../../lib/dom.js";
 import { quantity, words } from "../../lib/format.js";
@@ -7,7 +7,7 @@ import { channelName } from "../../lib/names.js";
 import { siteTime } from "../../lib/time.js";
 import { table } from "../tables.js";
 
-/** @typedef {Channel & {role: string, isOutsideBand: boolean}} Row */
+/** @typedef {ChannelView & {role: string, isOutsideBand: boolean}} Row */
 
 const FAULTLESS_QUALITIES = ["good", "derived", "not_polled"];
 
@@ -22,7 +22,7 @@ const COLUMNS = [
   ["Read", (row) => row.time && siteTime(row.time, true), "time"],
 ];
 
-/** @param {Device} device */
+/** @param {DeviceView} device */
 export function channelTable(device) {
   const channels = { ...device.channels };
   const drop = device.pressure_drop;

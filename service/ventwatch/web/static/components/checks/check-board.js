@@ -1,5 +1,5 @@
 // Every check of the plant: large tiles for a few and margin bars for many. Trouble comes first, then each area.
-/** @import { Alarm, Device } from "../../lib/answers.d.ts" */
+/** @import { DeviceView, ListedAlarm } from "../../lib/answers.d.ts" */
 import { may, settings } from "../../lib/api.js";
 import { el, fill, link } from "../../lib/dom.js";
 import { checkName, naturalOrder, requirementName } from "../../lib/names.js";
@@ -7,7 +7,7 @@ import { alarmsOf, standingOf } from "./check-standing.js";
 import { MarginBar } from "./margin-bar.js";
 import { Tile } from "./tile.js";
 
-/** @typedef {{device: Device, name: string, view: Tile | MarginBar, rank: number, standing: string}} Place */
+/** @typedef {{device: DeviceView, name: string, view: Tile | MarginBar, rank: number, standing: string}} Place */
 
 const MOST_TILES = 9;
 const MOST_WIDE_TILES = 4;
@@ -23,8 +23,8 @@ export class CheckBoard {
   #search = "";
 
   /**
-   * @param {Device[]} devices
-   * @param {Alarm[]} alarms
+   * @param {DeviceView[]} devices
+   * @param {ListedAlarm[]} alarms
    * @param {number} now
    */
   show(devices, alarms, now) {
@@ -45,7 +45,7 @@ export class CheckBoard {
     this.#arrange();
   }
 
-  /** @param {Device[]} devices */
+  /** @param {DeviceView[]} devices */
   #enrol(devices) {
     const roster = JSON.stringify(devices.map(({ id, name, area, checks }) => [id, name, area, Object.keys(checks)]));
     if (roster === this.#roster) return;
@@ -89,7 +89,7 @@ export class CheckBoard {
 
 /**
  * @param {Place} place
- * @param {Alarm[]} alarms
+ * @param {ListedAlarm[]} alarms
  */
 function rankOf({ device, name }, alarms) {
   if (device.checks[name].state === "excursion") return RANKS.excursion;

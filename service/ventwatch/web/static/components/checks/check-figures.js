@@ -1,8 +1,8 @@
 // A check's figures, as its tile and its bar both show them.
-/** @import { Check } from "../../lib/answers.d.ts" */
+/** @import { CheckView } from "../../lib/answers.d.ts" */
 import { figure, figureBeside, words } from "../../lib/format.js";
 
-/** @param {Check} check */
+/** @param {CheckView} check */
 export function readingOf({ unit, reading, limit, violates }) {
   if (unit === "state" && reading !== null) return reading ? "On" : "Off";
   return figureBeside(reading, limit, violates);
@@ -10,7 +10,7 @@ export function readingOf({ unit, reading, limit, violates }) {
 
 /**
  * Yesterday's average is settled, so a daily check shows today's. So does one that has no period yet.
- * @param {Check} check
+ * @param {CheckView} check
  */
 export function averageOf(check) {
   const { averaging, provisional_average: soFar, limit, violates, period } = check;
@@ -22,7 +22,7 @@ export function averageOf(check) {
 
 /**
  * How far inside its limit a value is.
- * @param {Check} check
+ * @param {CheckView} check
  * @param {number | null} value
  */
 export function marginOf({ limit, violates }, value) {

@@ -1,5 +1,6 @@
 // How a check stands, in the few words that its tile has room for.
-/** @import { Alarm, Check, Device, Exclusion, Priority } from "../../lib/answers.d.ts" */
+/** @import { CheckView, DeviceView, ExclusionView, ListedAlarm } from "../../lib/answers.d.ts" */
+/** @import { Priority } from "../../lib/types.d.ts" */
 import { termOf } from "../../lib/names.js";
 import { HOUR, MINUTE, siteTime } from "../../lib/time.js";
 import { averageOf } from "./check-figures.js";
@@ -12,9 +13,9 @@ const SLACK = 5 * MINUTE;
 
 /**
  * The most pressing thing that is true of the check.
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {string} name
- * @param {Alarm[]} alarms
+ * @param {ListedAlarm[]} alarms
  * @returns {Standing}
  */
 export function standingOf(device, name, alarms) {
@@ -50,8 +51,8 @@ export function standingOf(device, name, alarms) {
 
 /**
  * Whether every sensor of a channel that it reads has failed its calibration.
- * @param {Device} device
- * @param {Check} check
+ * @param {DeviceView} device
+ * @param {CheckView} check
  */
 function isOutOfControl(device, check) {
   const failed = check.out_of_control.map(({ sensor }) => sensor);
@@ -62,8 +63,8 @@ function isOutOfControl(device, check) {
 }
 
 /**
- * @param {Device} device
- * @param {Check} check
+ * @param {DeviceView} device
+ * @param {CheckView} check
  */
 export function isExcludedNow(device, check) {
   const stopping = exclusionsOf(device, check).filter((exclusion) => stopsJudging(exclusion, device));
@@ -79,7 +80,7 @@ export function isExcludedNow(device, check) {
 }
 
 /**
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {string[]} roles
  */
 export function withSensors(device, roles) {
@@ -88,8 +89,8 @@ export function withSensors(device, roles) {
 
 /**
  * The exclusions in force that bear on a check. One that names no channel is of the whole device.
- * @param {Device} device
- * @param {Check} check
+ * @param {DeviceView} device
+ * @param {CheckView} check
  */
 export function exclusionsOf(device, check) {
   const roles = [...withSensors(device, check.channels), "operating"];
@@ -97,7 +98,7 @@ export function exclusionsOf(device, check) {
 }
 
 /**
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {string[]} roles
  */
 export function faultyChannels(device, roles) {
@@ -107,9 +108,9 @@ export function faultyChannels(device, roles) {
 
 /**
  * Those of the check itself, of its channels, and of its device's connection.
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {string} name
- * @param {Alarm[]} alarms
+ * @param {ListedAlarm[]} alarms
  */
 export function alarmsOf(device, name, alarms) {
   const roles = [...withSensors(device, device.checks[name].channels), "operating"];
@@ -123,9 +124,9 @@ export function alarmsOf(device, name, alarms) {
 
 /**
  * @param {string} kind
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {string} name
- * @param {Alarm[]} alarms
+ * @param {ListedAlarm[]} alarms
  */
 function hasAlarm(kind, device, name, alarms) {
   return alarms.some((alarm) =>
@@ -135,7 +136,7 @@ function hasAlarm(kind, device, name, alarms) {
 
 /**
  * Says so if its average is not of the time just past.
- * @param {Check} check
+ * @param {CheckView} check
  * @param {number} now
  */
 export function ageNote({ average, minutes, period_end: end, gathered_since: since, averaging }, now) {
@@ -151,8 +152,8 @@ export function ageNote({ average, minutes, period_end: end, gathered_since: sin
 }
 
 /**
- * @param {Exclusion} exclusion
- * @param {Device} device
+ * @param {ExclusionView} exclusion
+ * @param {DeviceView} device
  */
 function stopsJudging({ kind }, device) {
   // A good run signal outweighs a person's word that the line is idle.

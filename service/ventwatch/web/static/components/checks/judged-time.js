@@ -1,5 +1,5 @@
 // How much of the operating time was judged. "No excursion" is true only of that.
-/** @import { JudgedMinutes, SummaryRow } from "../../lib/answers.d.ts" */
+/** @import { SummaryRow } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { getAll } from "../../lib/api.js";
 import { badge, el } from "../../lib/dom.js";
@@ -18,7 +18,7 @@ const SUMMARY_COLUMNS = [
   ["Not judged", unjudgedCell, "number"],
 ];
 
-/** @param {JudgedMinutes} row */
+/** @param {Pick<SummaryRow, "operating_minutes" | "unjudged_minutes" | "unjudged_past_limit_minutes">} row */
 export function unjudgedCell(row) {
   if (!row.operating_minutes) return "No operating time";
   const unjudged = hoursAndMinutes(row.unjudged_minutes);
@@ -44,7 +44,6 @@ export function summaryTable(rows) {
  * @param {{device?: string, from: string, to?: string}} parameters
  */
 export async function judgedTime(when, parameters) {
-  /** @type {SummaryRow[]} */
   const rows = await getAll("/summary", parameters);
   const isAnyJudged = rows.some((row) => row.operating_minutes > row.unjudged_minutes);
   const title = isAnyJudged ? `Time judged ${when}` : `No time was judged ${when}`;

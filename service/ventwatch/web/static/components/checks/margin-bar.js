@@ -1,5 +1,5 @@
 // One check in two lines, for a plant with many. The bar runs from the limit to the average; a diamond is the reading.
-/** @import { Alarm, Check, Device } from "../../lib/answers.d.ts" */
+/** @import { CheckView, DeviceView, ListedAlarm } from "../../lib/answers.d.ts" */
 import { address, devicePath } from "../../lib/api.js";
 import { badge, el, fill, link, setText } from "../../lib/dom.js";
 import { limitFigure, symbol, withUnit } from "../../lib/format.js";
@@ -28,7 +28,7 @@ export class MarginBar {
   #buttons = new AlarmButtons();
 
   /**
-   * @param {Device} device
+   * @param {DeviceView} device
    * @param {string} name Of the check.
    */
   constructor(device, name) {
@@ -44,8 +44,8 @@ export class MarginBar {
   }
 
   /**
-   * @param {Device} device
-   * @param {Alarm[]} alarms
+   * @param {DeviceView} device
+   * @param {ListedAlarm[]} alarms
    * @param {number} now
    */
   show(device, alarms, now) {
@@ -79,7 +79,7 @@ export class MarginBar {
   }
 
   /**
-   * @param {Check} check
+   * @param {CheckView} check
    * @param {number | null} margin
    */
   #drawTrack(check, margin) {
@@ -111,7 +111,7 @@ function calmState(label, tone, age) {
 }
 
 /**
- * @param {Check} check
+ * @param {CheckView} check
  * @param {number | null} margin
  */
 function placeOf(check, margin) {
@@ -122,7 +122,7 @@ function placeOf(check, margin) {
 
 /**
  * That of its baseline, so that healthy bars line up. A limit with none gets a margin of a usual size.
- * @param {Check} check
+ * @param {CheckView} check
  */
 function usualMargin(check) {
   const ofBaseline = marginOf(check, check.baseline) ?? 0;

@@ -1,5 +1,5 @@
 // One check, large enough to read across a room.
-/** @import { Alarm, Channel, Check, Device, Exclusion } from "../../lib/answers.d.ts" */
+/** @import { ChannelView, CheckView, DeviceView, ExclusionView, ListedAlarm } from "../../lib/answers.d.ts" */
 import { address, devicePath } from "../../lib/api.js";
 import { badge, el, fill, link, setText } from "../../lib/dom.js";
 import { duration, limitFigure, spaced, symbol } from "../../lib/format.js";
@@ -31,7 +31,7 @@ export class Tile {
   #buttons = new AlarmButtons();
 
   /**
-   * @param {Device} device
+   * @param {DeviceView} device
    * @param {string} name Of the check.
    * @param {boolean} isOnOverview There, it has a chart and its title leads to the device.
    */
@@ -47,8 +47,8 @@ export class Tile {
   }
 
   /**
-   * @param {Device} device
-   * @param {Alarm[]} alarms
+   * @param {DeviceView} device
+   * @param {ListedAlarm[]} alarms
    * @param {number} now
    */
   show(device, alarms, now) {
@@ -69,7 +69,7 @@ export class Tile {
 
 /**
  * A device with one check needs only its own name.
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {string} name
  */
 export function titleOf(device, name) {
@@ -77,8 +77,8 @@ export function titleOf(device, name) {
 }
 
 /**
- * @param {Device} device
- * @param {Check} check
+ * @param {DeviceView} device
+ * @param {CheckView} check
  */
 function subtitleOf(device, { channels, unit, requirement }) {
   // The one that is subtracted comes first.
@@ -87,8 +87,8 @@ function subtitleOf(device, { channels, unit, requirement }) {
 }
 
 /**
- * @param {Device} device
- * @param {Check} check
+ * @param {DeviceView} device
+ * @param {CheckView} check
  */
 export function adviceOf(device, check) {
   if (check.forecast?.advice) return check.forecast.advice;
@@ -97,7 +97,7 @@ export function adviceOf(device, check) {
   return `No ${termOf(check.requirement).toLowerCase()} ahead at this reading`;
 }
 
-/** @param {Check} check */
+/** @param {CheckView} check */
 function figuresOf(check) {
   const average = averageOf(check);
   const node = el("dl.figures", {}, [
@@ -120,8 +120,8 @@ function figuresOf(check) {
 }
 
 /**
- * @param {Device} device
- * @param {Check} check
+ * @param {DeviceView} device
+ * @param {CheckView} check
  * @param {number} now
  */
 function notesOf(device, check, now) {
@@ -137,7 +137,7 @@ function notesOf(device, check, now) {
 
 /**
  * @param {string} role
- * @param {Channel} channel
+ * @param {ChannelView} channel
  * @param {number} now
  */
 function faultNote(role, { quality, time, reason }, now) {
@@ -146,13 +146,13 @@ function faultNote(role, { quality, time, reason }, now) {
   return reason ? `${fault} (${reason})` : fault;
 }
 
-/** @param {Check["out_of_control"][number]} failure */
+/** @param {CheckView["out_of_control"][number]} failure */
 function outOfControlNote({ sensor, since }) {
   return `✕ ${channelName(sensor)} failed its calibration at ${siteTime(since)}. Its readings do not count here ` +
     "until it passes one";
 }
 
-/** @param {Exclusion} exclusion */
+/** @param {ExclusionView} exclusion */
 function exclusionNote({ kind, end, cause }) {
   return `Exclusion (${spaced(kind)}) until ${siteTime(end)}: ${cause}`;
 }

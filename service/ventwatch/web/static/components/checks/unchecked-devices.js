@@ -1,5 +1,5 @@
 // Devices that have channels and no check. They have no tile, but they can be in alarm.
-/** @import { Alarm, Device } from "../../lib/answers.d.ts" */
+/** @import { DeviceView, ListedAlarm } from "../../lib/answers.d.ts" */
 import { address, devicePath } from "../../lib/api.js";
 import { badge, el, fill, link } from "../../lib/dom.js";
 import { deviceName } from "../../lib/names.js";
@@ -9,8 +9,8 @@ export class UncheckedDevices {
   #shown = "";
 
   /**
-   * @param {Device[]} devices
-   * @param {Alarm[]} alarms
+   * @param {DeviceView[]} devices
+   * @param {ListedAlarm[]} alarms
    */
   show(devices, alarms) {
     const rows = devices.filter((device) => !Object.keys(device.checks).length).map(({ id }) => {

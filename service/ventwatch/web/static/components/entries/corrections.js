@@ -1,7 +1,8 @@
 // "Correct" opens an entry's own form, filled in. "Attach" backs an entry with a file.
-/** @import { Device, Entry } from "../../lib/answers.d.ts" */
+/** @import { DeviceView } from "../../lib/answers.d.ts" */
+/** @import { Entry } from "../../lib/types.d.ts" */
 /** @import { Done } from "./late-facts.js" */
-import { devicePath, get, upload } from "../../lib/api.js";
+import { get, upload } from "../../lib/api.js";
 import { facilityName } from "../../lib/names.js";
 import { schemaOf } from "../../lib/schemas.js";
 import { correctCause, explainDowntime } from "../breaches/explanations.js";
@@ -34,13 +35,12 @@ export async function correctEntry(entry, done) {
     return enterMonth({ id: facility, name: facilityName(facility) }, done, { ...month, day }, entry.number);
   }
   if (entry.kind === "note") return correctCause(entry, done);
-  /** @type {Device} */
-  const device = await get(devicePath(entry.device ?? ""));
+  const device = await get("/devices/{device}", { device: entry.device ?? "" });
   if (entry.kind === "downtime") return explainDowntime(device.id, entry.details, done, entry.number);
   if (entry.kind === "test") return correctTest(entry, device, done);
   const { number: corrects, cause } = entry;
   if (entry.kind === "exclusion" && entry.details.calibration) {
-    const { channels: [channel], calibration, start, end } = entry.details;
+    const { channels: [channel] = [], calibration, start, end } = entry.details;
     return enterCalibration(device, done, { corrects, cause, initial: { ...calibration, channel, start, end } });
   }
   const open = entry.kind === "exclusion" ? enterExclusion : confirmShutdown;
@@ -49,7 +49,7 @@ export async function correctEntry(entry, done) {
 
 /**
  * @param {Entry<"test">} entry
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {Done} done
  */
 async function correctTest({ number, details }, device, done) {

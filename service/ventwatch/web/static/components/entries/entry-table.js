@@ -1,5 +1,6 @@
 // The columns of the tables that list history entries.
-/** @import { Entry, ListedEntry } from "../../lib/answers.d.ts" */
+/** @import { ListedEntry } from "../../lib/answers.d.ts" */
+/** @import { Entry } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { apiAddress, may } from "../../lib/api.js";
 import { button, el, link } from "../../lib/dom.js";
@@ -31,14 +32,15 @@ export function whenAndWho({ time, who }) {
 /** @param {ListedEntry} entry */
 export function attachmentLinks({ attachments }) {
   return attachments.map(({ number, name }) =>
-    el("div", {}, "Attached: ", link(apiAddress(`/attachments/${number}`), name))
+    el("div", {}, "Attached: ", link(apiAddress("/attachments/{number}", { number }), name))
   );
 }
 
 /** @param {ListedEntry} entry */
 function whatCell(entry) {
   const device = entry.device && `${deviceName(entry.device)}: `;
-  const report = hasReport(entry) && link(apiAddress(`/entries/${entry.number}/report.pdf`), "Report");
+  const report = hasReport(entry) &&
+    link(apiAddress("/entries/{number}/report.pdf", { number: entry.number }), "Report");
   return [device, describeEntry(entry), " ", report, attachmentLinks(entry)];
 }
 

@@ -1,5 +1,6 @@
 // Each kind of history entry, in a sentence.
-/** @import { CalibrationVerdict, Entry, EntryDetails, Liquid } from "../../lib/answers.d.ts" */
+/** @import { CalibrationVerdict, Liquid } from "../../lib/answers.d.ts" */
+/** @import { Entry } from "../../lib/types.d.ts" */
 import { apiAddress } from "../../lib/api.js";
 import { el, link } from "../../lib/dom.js";
 import { counted, exact, quantity, withUnit, words } from "../../lib/format.js";
@@ -92,10 +93,10 @@ function statement({ kind, details, number }, verdicts) {
 
 /**
  * @param {number} number
- * @param {EntryDetails["attachment"]} attachment
+ * @param {Entry<"attachment">["details"]} attachment
  */
 function describeAttachment(number, { entry, name, size, sha256 }) {
-  const download = link(apiAddress(`/attachments/${number}`), name);
+  const download = link(apiAddress("/attachments/{number}", { number }), name);
   return [
     download,
     ` was attached to entry ${entry}`,
@@ -103,13 +104,13 @@ function describeAttachment(number, { entry, name, size, sha256 }) {
   ];
 }
 
-/** @param {EntryDetails["settings"]} settings */
+/** @param {Entry<"settings">["details"]} settings */
 function describeClosing({ since }) {
   const end = Date.parse(since) ? ` at ${siteTime(since)}` : "";
   return `Its readings stopped${end}. Any hour, block or day in progress was judged, and any excursion closed`;
 }
 
-/** @param {EntryDetails["month"]} entered */
+/** @param {Entry<"month">["details"]} entered */
 function describeMonth({ facility, first_day: day, month: { materials, recovered, count } }) {
   const figures = materials.map((material, index) => {
     const voc = `${exact(100 * (material.voc_fraction ?? 0))} % VOC`;
@@ -126,25 +127,25 @@ function asEntered({ litres = 0, gallons, grams_per_litre: grams = 0, pounds_per
   return `${volume} at ${pounds === undefined ? `${exact(grams)} g/L` : `${exact(pounds)} lb/gal`}`;
 }
 
-/** @param {EntryDetails["test_plan"]} plan */
+/** @param {Entry<"test_plan">["details"]} plan */
 function describePlan({ day, notified, facility }) {
   const subject = facility ? `A test of ${facilityName(facility)}` : "A test";
   const notice = notified ? `The agency was notified on ${notified}` : "No notice to the agency is on record";
   return `${subject} is planned for ${day}. ${notice}`;
 }
 
-/** @param {EntryDetails["notice"]} notice */
+/** @param {Entry<"notice">["details"]} notice */
 function describeNotice({ notified_by: notifier, recipient, notified, about = "an excursion" }) {
   return `${notifier} notified ${recipient} at ${siteTime(notified)} of ${about}`;
 }
 
-/** @param {EntryDetails["access"]} access */
+/** @param {Entry<"access">["details"]} access */
 function describeAccess({ user, token, role }) {
   const account = user ? `The user ${user}` : `The token ${token}`;
   return role ? `${account} was given the role ${role}` : `${account} was removed`;
 }
 
-/** @param {EntryDetails["test"]} test */
+/** @param {Entry<"test">["details"]} test */
 export function describeTest(test) {
   const { id, passed, ended, averages, entered_as: enteredAs, calculation, overall_reduction: reduction } = test;
   const result = passed ? "passed" : "failed";
@@ -169,11 +170,11 @@ function inEachUnit(byUnit, wasTyped) {
 }
 
 /**
- * @param {EntryDetails["exclusion"]} exclusion
+ * @param {Entry<"exclusion">["details"]} exclusion
  * @param {CalibrationVerdict[]} verdicts
  */
 function describeExclusion(exclusion, verdicts) {
-  const { kind, channels, calibration } = exclusion;
+  const { kind, channels = [], calibration } = exclusion;
   const namesChannels = channels.length > 0 && kind !== "run_signal_wrong";
   const what = namesChannels ? `${words(kind)} of ${channels.map(channelName).join(", ")}` : words(kind);
   const sentence = `${what}, ${siteSpan(exclusion)}`;
@@ -194,19 +195,19 @@ function outcomeUnderEach(verdicts) {
   return verdicts.map((verdict) => `${outcomeOf(verdict)} under ${requirementName(verdict.requirement)}`).join(", ");
 }
 
-/** @param {EntryDetails["test_results"]} results */
+/** @param {Entry<"test_results">["details"]} results */
 function describeResults({ test, sent, requirements }) {
   const under = requirements ? `, under ${requirements.map(requirementName).join(" and ")}` : "";
   return `The results of test ${test} were sent to the agency on ${sent}${under}`;
 }
 
-/** @param {EntryDetails["import"]} imported */
+/** @param {Entry<"import">["details"]} imported */
 function describeImport(imported) {
-  const files = imported.files.map((file) => `${file.name} (${counted(file.rows, "row")})`);
+  const files = (imported.files ?? []).map(({ name, rows = 0 }) => `${name} (${counted(rows, "row")})`);
   return `Imported ${files.join(", ")}, ${siteSpan(imported)}`;
 }
 
-/** @param {EntryDetails["backdating"]} backdating */
+/** @param {Entry<"backdating">["details"]} backdating */
 function describeBackdating({ settings, since }) {
   // Time zero stands for no earliest time.
   const from = Date.parse(since) ? siteTime(since) : "the start of the record";

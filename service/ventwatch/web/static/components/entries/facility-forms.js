@@ -1,5 +1,6 @@
 // Forms for an affected facility's months and formulation data.
-/** @import { EnteredMonths, Facility, Schema } from "../../lib/answers.d.ts" */
+/** @import { FacilityView } from "../../lib/answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { FormValues } from "../forms/fields.js" */
 import { post, upload } from "../../lib/api.js";
 import { button } from "../../lib/dom.js";
@@ -41,19 +42,14 @@ export function withMaterials(month) {
   return { materials: [], ...month };
 }
 
-/** @param {Pick<Facility, "id">} facility */
-export function facilityPath({ id }) {
-  return `/facilities/${encodeURIComponent(id)}`;
-}
-
 /**
- * @param {Pick<Facility, "id" | "name">} facility
+ * @param {Pick<FacilityView, "id" | "name">} facility
  * @param {() => void} done
  * @param {FormValues} [recorded] The month to correct.
  * @param {number} [corrects] Its entry.
  */
 export async function enterMonth(facility, done, recorded, corrects) {
-  const path = `${facilityPath(facility)}/months`;
+  const route = "/facilities/{facility}/months";
   const schema = await schemaOf("NewMonth", ["day", "count"]);
   // A month is corrected by its day, so another day would make it a second month.
   schema.properties.day.readOnly = Boolean(recorded);
@@ -68,10 +64,11 @@ export async function enterMonth(facility, done, recorded, corrects) {
     previewLabel: "Work it out",
     saveLabel: "Enter it",
     async preview({ add, ...month }) {
-      return previewedMonths(await post(path, withMaterials(month), { preview: true, corrects, add }), offerToAdd());
+      const months = await post(route, withMaterials(month), { facility: facility.id, preview: true, corrects, add });
+      return previewedMonths(months, offerToAdd());
     },
     async save({ add, ...month }) {
-      await post(path, withMaterials(month), { corrects, add });
+      await post(route, withMaterials(month), { facility: facility.id, corrects, add });
       done();
     },
   });
@@ -84,10 +81,7 @@ export async function uploadMonths(done) {
   schema.properties.decimal = READING_FIELDS.decimal;
   schema.properties.add = ADD_FIELD;
 
-  /**
-   * @param {FormValues} parameters
-   * @returns {Promise<EnteredMonths>}
-   */
+  /** @param {FormValues} parameters */
   function send(parameters) {
     const [file] = picker.files();
     return upload("/months", file, { ...parameters, name: file.name });
@@ -111,7 +105,7 @@ export async function uploadMonths(done) {
 }
 
 /**
- * @param {Facility} facility
+ * @param {FacilityView} facility
  * @param {() => void} done
  */
 export async function recordFormulation(facility, done) {
@@ -119,7 +113,7 @@ export async function recordFormulation(facility, done) {
     title: `Formulation data of ${facility.name}`,
     schema: await schemaOf("NewFormulationEvent"),
     async save(body) {
-      await post(`${facilityPath(facility)}/formulation`, body);
+      await post("/facilities/{facility}/formulation", body, { facility: facility.id });
       done();
     },
   });

@@ -1,5 +1,6 @@
 // What a late fact would change, shown before it is entered.
-/** @import { CalibrationVerdict, ChangedExcursion, Changes, Entry, PeriodTime, TimeChange, Verdict } from "../../lib/answers.d.ts" */
+/** @import { CalibrationVerdict, ChangedExcursion, Changes, PeriodTime, TimeChange } from "../../lib/answers.d.ts" */
+/** @import { Entry } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { el } from "../../lib/dom.js";
 import { counted, hoursAndMinutes, percent } from "../../lib/format.js";
@@ -90,7 +91,7 @@ function showResult({ kind, details }, verdicts) {
 }
 
 /**
- * @param {Verdict} verdict
+ * @param {Pick<CalibrationVerdict, "passed" | "criteria">} verdict
  * @param {string} [requirement]
  */
 function showVerdict({ passed, criteria }, requirement) {

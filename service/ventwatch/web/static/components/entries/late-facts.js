@@ -1,7 +1,9 @@
 // Forms for exclusions and other late facts. Each shows what it would change before it is entered.
-/** @import { Device, Schema, SetAside } from "../../lib/answers.d.ts" */
+/** @import { Changes, DeviceView, SetAsideRow } from "../../lib/answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
+/** @import { RouteAnswering } from "../../lib/types.d.ts" */
 /** @import { FormValues } from "../forms/fields.js" */
-import { devicePath, post } from "../../lib/api.js";
+import { post } from "../../lib/api.js";
 import { symbol } from "../../lib/format.js";
 import { channelName, deviceName } from "../../lib/names.js";
 import { schemaOf } from "../../lib/schemas.js";
@@ -17,20 +19,29 @@ import { openForm } from "../forms/dialog.js";
  * @property {string | null} [cause] That of the exclusion that it corrects.
  */
 
-/** @param {Start & {title: string, path: string, schema: Schema, done: Done}} form */
-export function openFactForm({ title, path, schema, initial, corrects, done }) {
+/**
+ * @typedef {object} FactForm
+ * @property {string} title
+ * @property {RouteAnswering<Changes>} route
+ * @property {{device: string} | {number: number}} about The device or the entry that the route names.
+ * @property {Schema} schema
+ * @property {Done} done
+ */
+
+/** @param {Start & FactForm} form */
+export function openFactForm({ title, route, about, schema, initial, corrects, done }) {
   openForm({
     title: corrects ? `Correct entry ${corrects}` : title,
     intro: corrects ? "The entry stays in the history, and this takes its place." : undefined,
-    subject: path + JSON.stringify(initial),
+    subject: route + JSON.stringify([about, initial]),
     schema,
     initial,
     saveLabel: "Enter it",
     async preview(body) {
-      return showPreview(await post(path, body, { preview: true, corrects }));
+      return showPreview(await post(route, body, { ...about, preview: true, corrects }));
     },
     async save(body) {
-      await post(path, body, { corrects });
+      await post(route, body, { ...about, corrects });
       done();
     },
   });
@@ -50,7 +61,7 @@ async function exclusionSchema(name, { corrects, cause }) {
   return schema;
 }
 
-/** @param {Device} device */
+/** @param {DeviceView} device */
 export function measuredRoles(device) {
   return Object.keys(device.channels).filter((role) => role !== "operating");
 }
@@ -64,7 +75,7 @@ function channelChoice(roles) {
 }
 
 /**
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {Done} done
  * @param {Start} start
  */
@@ -75,12 +86,19 @@ export async function enterCalibration(device, done, start = {}) {
   });
   const labels = sensors.map((role) => [role, `${channelName(role)}, in ${symbol(device.channels[role].unit)}`]);
   schema.properties.channel = { ...schema.properties.channel, enum: sensors, labels: Object.fromEntries(labels) };
-  const path = `${devicePath(device.id)}/calibrations`;
-  openFactForm({ title: `Record a calibration on ${device.name}`, path, schema, done, ...start });
+  const title = `Record a calibration on ${device.name}`;
+  openFactForm({
+    title,
+    route: "/devices/{device}/calibrations",
+    about: { device: device.id },
+    schema,
+    done,
+    ...start,
+  });
 }
 
 /**
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {Done} done
  * @param {Start} start
  */
@@ -88,35 +106,37 @@ export async function enterExclusion(device, done, start = {}) {
   const schema = await exclusionSchema("NewExclusion", start);
   const items = channelChoice(measuredRoles(device));
   schema.properties.channels = { ...schema.properties.channels, items };
-  const path = `${devicePath(device.id)}/exclusions`;
-  openFactForm({ title: `Exclude time from ${device.name}`, path, schema, done, ...start });
+  const title = `Exclude time from ${device.name}`;
+  openFactForm({ title, route: "/devices/{device}/exclusions", about: { device: device.id }, schema, done, ...start });
 }
 
 /**
- * @param {Pick<Device, "id">} device
+ * @param {Pick<DeviceView, "id">} device
  * @param {Done} done
  * @param {Start} start
  */
 export async function confirmShutdown({ id }, done, start = {}) {
   const title = `Confirm that ${deviceName(id)} was, or will be, idle`;
-  openFactForm({ title, path: `${devicePath(id)}/shutdowns`, schema: await schemaOf("NewShutdown"), done, ...start });
+  const schema = await schemaOf("NewShutdown");
+  openFactForm({ title, route: "/devices/{device}/shutdowns", about: { device: id }, schema, done, ...start });
 }
 
 /**
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {Done} done
  */
 export async function backdate(device, done) {
   openFactForm({
     title: `Judge earlier time of ${device.name} on its present settings`,
-    path: `${devicePath(device.id)}/backdatings`,
+    route: "/devices/{device}/backdatings",
+    about: { device: device.id },
     schema: await schemaOf("NewBackdating"),
     done,
   });
 }
 
 /**
- * @param {SetAside} setAside
+ * @param {SetAsideRow} setAside
  * @returns {Record<string, string>}
  */
 function clockLabels({ undated, start, end }) {
@@ -128,7 +148,7 @@ function clockLabels({ undated, start, end }) {
 }
 
 /**
- * @param {SetAside} setAside
+ * @param {SetAsideRow} setAside
  * @param {Done} done
  */
 export async function chooseClock(setAside, done) {
@@ -137,7 +157,8 @@ export async function chooseClock(setAside, done) {
   schema.properties.clock = { ...schema.properties.clock, enum: Object.keys(labels), labels };
   openFactForm({
     title: "Which clock was right?",
-    path: `/entries/${setAside.entry}/clock`,
+    route: "/entries/{number}/clock",
+    about: { number: setAside.entry },
     schema,
     initial: setAside.undated ? { clock: "later" } : {},
     done,
@@ -151,7 +172,8 @@ export async function chooseClock(setAside, done) {
 export async function voidEntry(number, done) {
   openFactForm({
     title: `Void entry ${number}`,
-    path: `/entries/${number}/void`,
+    route: "/entries/{number}/void",
+    about: { number },
     schema: await schemaOf("Reasoned"),
     done,
   });

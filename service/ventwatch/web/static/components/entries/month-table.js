@@ -1,5 +1,5 @@
 // An affected facility's months, on record or as a preview.
-/** @import { Breach, EnteredMonths, LiquidLine, Month } from "../../lib/answers.d.ts" */
+/** @import { BreachRow, EnteredMonths, LiquidLine, MonthRow } from "../../lib/answers.d.ts" */
 /** @import { Content } from "../../lib/dom.js" */
 /** @import { Column } from "../tables.js" */
 import { apiAddress } from "../../lib/api.js";
@@ -11,7 +11,7 @@ import { breachLink, lacksBadge, noticeStanding } from "../breaches/breach-table
 import { inPercent, otherNotes, showDoubts, showWarnings, showWorking } from "../documents.js";
 import { table } from "../tables.js";
 
-/** @type {Column<Month>[]} */
+/** @type {Column<MonthRow>[]} */
 const FIGURE_COLUMNS = [
   ["Month", (month) => `${month.first_day} to ${month.last_day}`, "time"],
   ["VOC used", (month) => quantity(month.voc_kg, "kg"), "number"],
@@ -30,20 +30,23 @@ const MATERIAL_COLUMNS = [
 ];
 
 /**
- * @param {Month[]} months
- * @param {Breach[]} breaches The months that are over their limits.
+ * @param {MonthRow[]} months
+ * @param {BreachRow[]} breaches The months that are over their limits.
  */
 export function recordedMonths(months, breaches) {
-  /** @type {Column<Month>} */
+  /** @type {Column<MonthRow>} */
   const result = ["Result", (month) => [resultCell(month), breachOf(month, breaches)], "prose"];
-  /** @type {Column<Month>} */
-  const working = ["Working", (month) => link(apiAddress(`/entries/${month.entry}/report.pdf`), "PDF")];
+  /** @type {Column<MonthRow>} */
+  const working = [
+    "Working",
+    (month) => link(apiAddress("/entries/{number}/report.pdf", { number: month.entry }), "PDF"),
+  ];
   return table([...FIGURE_COLUMNS, result, working], months.map(inPercent), "No month is on record.");
 }
 
 /**
- * @param {Month} month
- * @param {Breach[]} breaches
+ * @param {MonthRow} month
+ * @param {BreachRow[]} breaches
  */
 function breachOf({ facility, first_day: day }, breaches) {
   const breach = breaches.find((one) => one.facility === facility && siteDay(one.start) === day);
@@ -57,10 +60,10 @@ function breachOf({ facility, first_day: day }, breaches) {
  * @param {Content} offer To add to a month that would lose materials.
  */
 export function previewedMonths({ months, replacements, warnings, offers_to_add: offersToAdd }, offer) {
-  /** @type {Column<Month>} */
+  /** @type {Column<MonthRow>} */
   const facility = ["Facility", (month) => facilityName(month.facility)];
   // The table has the notes already.
-  const working = months.length === 1 && showWorking({ working: months[0].working, notes: [] });
+  const working = months.length === 1 && showWorking({ working: months[0].working, notes: [], warnings: [] });
   return [
     showWarnings(warnings),
     offersToAdd && el("p", {}, offer),
@@ -76,7 +79,7 @@ export function previewedMonths({ months, replacements, warnings, offers_to_add:
 }
 
 /**
- * @param {Month} month
+ * @param {MonthRow} month
  * @param {boolean} open
  */
 function showMaterials({ facility, first_day: day, materials, recovered }, open) {
@@ -85,23 +88,23 @@ function showMaterials({ facility, first_day: day, materials, recovered }, open)
   return el("details.wide", { open }, title, table(MATERIAL_COLUMNS, lines, "No material was used."));
 }
 
-/** @param {Month} month */
+/** @param {MonthRow} month */
 function sideOf({ standard }) {
   return standard === "reduction" ? "below" : "above";
 }
 
-/** @param {Month} month */
+/** @param {MonthRow} month */
 function limitCell(month) {
   const side = sideOf(month);
   return `${side === "below" ? "≥" : "≤"} ${withUnit(limitFigure(month.limit, side), month.unit)}`;
 }
 
-/** @param {Month} month */
+/** @param {MonthRow} month */
 function resultCell(month) {
   return [verdictOf(month), showDoubts(month), otherNotes(month).map((note) => el("div.soft", {}, note))];
 }
 
-/** @param {Month} month */
+/** @param {MonthRow} month */
 function verdictOf({ status }) {
   if (status === "exceeds") return badge("Exceeds", "high");
   if (status === "no verdict") return badge("No verdict", "medium");

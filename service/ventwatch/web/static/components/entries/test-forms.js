@@ -1,7 +1,7 @@
 // Forms for a device's performance test: by its result, or worked out from its runs.
-/** @import { Device, ObjectSchema, Schema, UnitChoice } from "../../lib/answers.d.ts" */
+/** @import { DeviceView } from "../../lib/answers.d.ts" */
+/** @import { ObjectSchema, Schema, UnitChoice } from "../../lib/form-schema.d.ts" */
 /** @import { Done, Start } from "./late-facts.js" */
-import { devicePath } from "../../lib/api.js";
 import { quantity, symbol } from "../../lib/format.js";
 import { channelName, requirementName } from "../../lib/names.js";
 import { schemaOf } from "../../lib/schemas.js";
@@ -9,7 +9,7 @@ import { measuredRoles, openFactForm } from "./late-facts.js";
 
 const USUAL_CHANGE = 0.25;
 
-/** @param {Device} device */
+/** @param {DeviceView} device */
 export function requirementsOf(device) {
   return [...new Set(Object.values(device.checks).map((check) => check.requirement))];
 }
@@ -18,7 +18,7 @@ export function requirementsOf(device) {
  * The fields that both kinds of test begin with.
  * Where a device is under several requirements, a test for one must not move the others' baselines unasked.
  * @param {ObjectSchema} schema
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {Start} start
  * @returns {Record<string, Schema>}
  */
@@ -38,7 +38,7 @@ function testHeading(schema, device, { corrects, initial }) {
 /**
  * A figure in the wrong unit is far from the baseline in force.
  * @param {UnitChoice[]} units
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {string} role
  * @returns {UnitChoice[]}
  */
@@ -58,7 +58,7 @@ function nearBaseline(units, device, role) {
 /**
  * The API takes averages of any channels; the form asks for those of this device that can have a baseline.
  * @param {Schema} averages As the API has them.
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {Start} start
  * @returns {Schema}
  */
@@ -79,7 +79,7 @@ function averagesSchema({ title, unitsByChannelUnit = {} }, device, { initial })
 }
 
 /**
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {Done} done
  * @param {Start} start
  */
@@ -90,12 +90,12 @@ export async function enterTest(device, done, start = { initial: { passed: true 
   const { id, ...requirements } = testHeading(schema, device, start);
   schema.properties = { id, ended, passed, overall_reduction, ...requirements, averages, why };
   schema.required?.push("averages");
-  const path = `${devicePath(device.id)}/tests`;
-  openFactForm({ title: `Enter a test of ${device.name}`, path, schema, done, ...start });
+  const title = `Enter a test of ${device.name}`;
+  openFactForm({ title, route: "/devices/{device}/tests", about: { device: device.id }, schema, done, ...start });
 }
 
 /**
- * @param {Device} device
+ * @param {DeviceView} device
  * @param {Done} done
  * @param {Start} start
  */
@@ -104,6 +104,13 @@ export async function enterRuns(device, done, start = {}) {
   const { id: _id, requirements: _requirements, operation, runs, ...rarer } = schema.properties;
   const { id, ...requirements } = testHeading(schema, device, start);
   schema.properties = { id, operation, ...requirements, runs, ...rarer };
-  const path = `${devicePath(device.id)}/performance-tests`;
-  openFactForm({ title: `Work out a test of ${device.name}`, path, schema, done, ...start });
+  const title = `Work out a test of ${device.name}`;
+  openFactForm({
+    title,
+    route: "/devices/{device}/performance-tests",
+    about: { device: device.id },
+    schema,
+    done,
+    ...start,
+  });
 }

@@ -1,5 +1,5 @@
 // A form in a dialog, which may show a preview before it saves.
-/** @import { Schema } from "../../lib/answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { Content } from "../../lib/dom.js" */
 /** @import { FormValues } from "./fields.js" */
 import { button, el, fill, messageOf } from "../../lib/dom.js";

@@ -1,5 +1,5 @@
 // Lays a schema out as labelled fields, groups and lists, and reads them back as a request's body.
-/** @import { Schema } from "../../lib/answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
 import { el } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
 import { resolved } from "../../lib/schemas.js";

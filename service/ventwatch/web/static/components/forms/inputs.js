@@ -1,5 +1,5 @@
 // The input for a single value: which kind a schema calls for, and how to read it.
-/** @import { Schema } from "../../lib/answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
 import { el } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
 import { resolved } from "../../lib/schemas.js";

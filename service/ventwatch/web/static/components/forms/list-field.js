@@ -1,5 +1,5 @@
 // A list that a person adds to and takes from, such as a test's runs.
-/** @import { Schema } from "../../lib/answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { Caption, Field, FormValues } from "./fields.js" */
 import { button, el } from "../../lib/dom.js";
 

@@ -1,5 +1,5 @@
 // A figure with a choice of units. Choosing US or metric carries to the empty fields, and to later forms.
-/** @import { UnitChoice } from "../../lib/answers.d.ts" */
+/** @import { UnitChoice } from "../../lib/form-schema.d.ts" */
 /** @import { Caption, Field, FormValues } from "./fields.js" */
 import { el, setText } from "../../lib/dom.js";
 import { refuseCommas } from "./commas.js";

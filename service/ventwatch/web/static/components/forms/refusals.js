@@ -1,5 +1,5 @@
 // Puts the server's refusal of a form into the form's own words.
-/** @import { Schema } from "../../lib/answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
 import { words } from "../../lib/format.js";
 import { resolved } from "../../lib/schemas.js";
 

@@ -1,5 +1,5 @@
 // What recorder files hold, before they are imported.
-/** @import { FileTag, RecorderFile } from "../../lib/answers.d.ts" */
+/** @import { FileRow, TagRow } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { el } from "../../lib/dom.js";
 import { counted, duration, exact, figure, symbol } from "../../lib/format.js";
@@ -9,7 +9,7 @@ import { table } from "../tables.js";
 const MOST_FILES_OPEN = 3;
 const MOST_TAGS_SHOWN = 200;
 
-/** @type {Column<FileTag>[]} */
+/** @type {Column<TagRow>[]} */
 const COLUMNS = [
   ["Tag", (tag) => tag.name],
   ["Unit", (tag) => tag.unit ? symbol(tag.unit) : tag.stated_unit ?? "not stated"],
@@ -23,13 +23,13 @@ const COLUMNS = [
   ["Bad marks", (tag) => Object.keys(tag.bad_marks).join(", ")],
 ];
 
-/** @param {RecorderFile[]} files */
+/** @param {FileRow[]} files */
 export function showFiles(files) {
   return files.map((file) => showFile(file, files.length <= MOST_FILES_OPEN));
 }
 
 /**
- * @param {RecorderFile} file
+ * @param {FileRow} file
  * @param {boolean} open
  */
 function showFile({ name, layout, rows, stated_zone, tags, switches }, open) {

@@ -1,5 +1,6 @@
 // The form that imports recorder files.
-/** @import { Imported, Schema } from "../../lib/answers.d.ts" */
+/** @import { Imported } from "../../lib/answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { FormValues } from "../forms/fields.js" */
 import { upload } from "../../lib/api.js";
 import { el, fill } from "../../lib/dom.js";

@@ -1,5 +1,5 @@
 // What the forms that send recorder files share.
-/** @import { Schema } from "../../lib/answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
 
 /** @type {Record<string, Schema>} What a file may leave in doubt. */
 export const READING_FIELDS = {

@@ -1,6 +1,6 @@
 // Reports that have been issued, and their files.
-/** @import { Entry, IssuedRow, ListedEntry, Page } from "../../lib/answers.d.ts" */
-/** @import { Query } from "../../lib/api.js" */
+/** @import { GetRoutes, IssuedRow, ListedEntry } from "../../lib/answers.d.ts" */
+/** @import { Entry } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { apiAddress, getAll, getSlowly } from "../../lib/api.js";
 import { badge, el } from "../../lib/dom.js";
@@ -25,11 +25,10 @@ export const ISSUED_COLUMNS = [
 
 /** @returns {Promise<Issued[]>} The latest first. */
 export async function issuedReports() {
-  /** @type {(ListedEntry & Entry<"report">)[]} */
   const entries = await getAll("/entries", { kind: "report", order: "newest" });
-  /** @type {Page<IssuedRow>} Asked second, so that it has every one of them. */
+  // Asked for second, so that it has a row for each of those entries.
   const { items } = await getSlowly("/reports", {});
-  return entries.flatMap((entry) => {
+  return entries.filter((entry) => entry.kind === "report").flatMap((entry) => {
     return items.filter((row) => row.number === entry.number).map((standing) => ({ ...entry, standing }));
   });
 }
@@ -69,17 +68,20 @@ function standingCell(entry) {
 }
 
 /**
+ * @template {keyof GetRoutes} Route
  * @param {string} label
- * @param {string} path
- * @param {Query} parameters
+ * @param {Route} route
+ * @param {GetRoutes[Route]["parameters"]} parameters
  */
-export function downloadLink(label, path, parameters) {
-  return el("a.button", { href: apiAddress(path, parameters) }, label);
+export function downloadLink(label, route, parameters) {
+  return el("a.button", { href: apiAddress(route, parameters) }, label);
 }
 
 /** @param {Issued} entry */
 function issuedLinks({ number }) {
-  return Object.entries(FORMAT_NAMES).map(([format, label]) => downloadLink(label, `/reports/${number}`, { format }));
+  return Object.entries(FORMAT_NAMES).map(([format, label]) =>
+    downloadLink(label, "/reports/{number}", { number, format })
+  );
 }
 
 /** @param {Issued} entry */

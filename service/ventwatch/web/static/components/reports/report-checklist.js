@@ -1,5 +1,5 @@
 // What must be in order before a report is issued. Each open point leads to where it is put right.
-/** @import { Breach, OpenPoint, Report } from "../../lib/answers.d.ts" */
+/** @import { BreachRow, OpenPoint, Report } from "../../lib/answers.d.ts" */
 /** @import { Content } from "../../lib/dom.js" */
 /** @import { Asked } from "../breaches/permit-duties.js" */
 import { address, devicePath, may, settings } from "../../lib/api.js";
@@ -11,7 +11,7 @@ import { breachLink, lacksBadge, noticeStanding } from "../breaches/breach-table
  * @typedef {object} Item
  * @property {string} title
  * @property {string[]} kinds Of its open points. With none, it has those that no other item has.
- * @property {string} [section] Without this section in the report, there may be nothing to tick.
+ * @property {Report["requirement"]["sections"][number]} [section] Without this section in the report, there may be nothing to tick.
  * @property {(report: Report) => string | false} [states] What the report states of it, which rules a tick out.
  * @property {(report: Report, asked: Asked[]) => Content[]} [elsewhere] What is open, though no point of this report.
  * @property {(report: Report) => boolean} [isInDoubt] Whether a gap may concern it. It then has no tick.
@@ -58,7 +58,7 @@ function unjudgedStated({ devices }) {
   return minutes > 0 && `${hoursAndMinutes(minutes)} of operating time that was not judged`;
 }
 
-/** @param {Breach} breach */
+/** @param {BreachRow} breach */
 function lackedFacts({ lacks }) {
   return lacks.filter((fact) => fact !== "notice");
 }
@@ -73,8 +73,8 @@ function causesStated({ breaches }) {
 
 /**
  * A late notice runs from the detection of the breach that it is about.
- * @param {Breach} late
- * @param {Breach} breach
+ * @param {BreachRow} late
+ * @param {BreachRow} breach
  */
 function isLateNoticeOf(late, breach) {
   const isSameSubject = late.device === breach.device && late.check === breach.check &&
@@ -108,7 +108,7 @@ function monthsStated({ breaches }) {
 }
 
 /**
- * @param {Breach} breach
+ * @param {BreachRow} breach
  * @param {Content[]} standing
  */
 function lineAbout({ id, title, time }, ...standing) {

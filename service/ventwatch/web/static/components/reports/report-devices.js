@@ -1,7 +1,7 @@
 // A report's figures for each device, and whether its summary is enough.
 /** @import { DeviceReport, Report, Share } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
-import { apiAddress, devicePath } from "../../lib/api.js";
+import { apiAddress } from "../../lib/api.js";
 import { badge, el, link } from "../../lib/dom.js";
 import { counted, hoursAndMinutes, percent, words } from "../../lib/format.js";
 import { endOfDay, startOfDay } from "../../lib/time.js";
@@ -64,9 +64,8 @@ function requirementCell(device, report) {
  * @param {Report} report
  */
 function exportLinks(device, report) {
-  const span = { from: startOfDay(report.first_day), to: endOfDay(report.last_day) };
-  return ["minutes", "periods"].map((name) => {
-    const href = apiAddress(`${devicePath(device.id)}/${name}.csv`, span);
-    return [link(href, name), " "];
-  });
+  const parameters = { device: device.id, from: startOfDay(report.first_day), to: endOfDay(report.last_day) };
+  const minutes = link(apiAddress("/devices/{device}/minutes.csv", parameters), "minutes");
+  const periods = link(apiAddress("/devices/{device}/periods.csv", parameters), "periods");
+  return [minutes, " ", periods];
 }

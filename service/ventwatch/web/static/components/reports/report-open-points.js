@@ -1,10 +1,10 @@
 // A report's breaches, and what else it still needs from a person, each with the button that answers it.
-/** @import { Breach, DeviceSpan, Downtime, IdleStretch, Report, SetAside } from "../../lib/answers.d.ts" */
+/** @import { BreachRow, DowntimeRow, IdleRow, Report, SetAsideRow, SpanRow } from "../../lib/answers.d.ts" */
 /** @import { Done } from "../entries/late-facts.js" */
 /** @import { Content } from "../../lib/dom.js" */
 /** @import { Column } from "../tables.js" */
 /** @import { Asked } from "../breaches/permit-duties.js" */
-import { address, devicePath, get, may } from "../../lib/api.js";
+import { address, get, may } from "../../lib/api.js";
 import { badge, button, el, heading, link } from "../../lib/dom.js";
 import { hoursAndMinutes } from "../../lib/format.js";
 import { deviceName } from "../../lib/names.js";
@@ -18,7 +18,7 @@ import { table } from "../tables.js";
 
 const MOST_SHOWN = 100;
 
-/** @type {Column<DeviceSpan>[]} */
+/** @type {Column<SpanRow>[]} */
 const SPAN_COLUMNS = [
   ["Device", (row) => deviceName(row.device), "prose"],
   ["Start", (row) => siteTime(row.start), "time"],
@@ -34,7 +34,7 @@ const SPAN_COLUMNS = [
 export function openPoints(report, asked, done) {
   const idle = report.long_idle.filter((row) => !row.confirmed);
   const downtime = report.downtime.filter((row) => !row.cause);
-  /** @type {Column<Downtime>[]} */
+  /** @type {Column<DowntimeRow>[]} */
   const gapColumns = [...SPAN_COLUMNS, ["", (row) => answer("Explain", () => explainDowntime(row.device, row, done))]];
   return [
     breachSection(report, asked, done),
@@ -61,7 +61,7 @@ function answer(label, open) {
 function breachSection({ breaches, requirement, first_day: from, last_day: to }, asked, done) {
   if (!breaches.length) return null;
   const lackingFirst = breaches.toSorted((one, other) => Math.sign(other.lacks.length) - Math.sign(one.lacks.length));
-  /** @type {Column<Breach>[]} */
+  /** @type {Column<BreachRow>[]} */
   const columns = [["", (row) => breachButtons(asked.get(row.id)?.breach.lacks ?? [], row, done)]];
   const shown = breachTable(lackingFirst.slice(0, MOST_SHOWN), "", columns, (row) => askedCell(asked.get(row.id)));
   const all = breaches.length > MOST_SHOWN &&
@@ -70,8 +70,8 @@ function breachSection({ breaches, requirement, first_day: from, last_day: to },
 }
 
 /**
- * @param {Breach["lacks"]} lacksElsewhere
- * @param {Breach} breach
+ * @param {BreachRow["lacks"]} lacksElsewhere
+ * @param {BreachRow} breach
  * @param {Done} done
  */
 function breachButtons(lacksElsewhere, { id, cause, lacks: lacksHere }, done) {
@@ -106,7 +106,7 @@ function section(kind, title, columns, rows) {
 
 /**
  * @param {Done} done
- * @returns {Column<SetAside>[]}
+ * @returns {Column<SetAsideRow>[]}
  */
 function setAsideColumns(done) {
   return [
@@ -121,21 +121,21 @@ function setAsideColumns(done) {
   ];
 }
 
-/** @param {SetAside} row */
+/** @param {SetAsideRow} row */
 function whichMinutes({ undated, counting }) {
   if (undated) return "Minutes with no believable date";
   const otherClock = counting === "later" ? "earlier" : "later";
   return `The ${otherClock} clock's minutes`;
 }
 
-/** @param {SetAside} row */
+/** @param {SetAsideRow} row */
 function decisionCell(row) {
   if (row.in_doubt) return badge("In doubt", "medium");
   return row.decision ?? "Nothing was past a limit";
 }
 
 /**
- * @param {SetAside} row
+ * @param {SetAsideRow} row
  * @param {Done} done
  */
 function clockButton(row, done) {
@@ -147,13 +147,13 @@ function clockButton(row, done) {
 }
 
 /**
- * @param {IdleStretch} row
+ * @param {IdleRow} row
  * @param {Done} done
  */
 function idleButtons({ device, start, end }, done) {
   const confirm = () => confirmShutdown({ id: device }, done, { initial: { start, end } });
   const initial = { start, end, kind: "run_signal_wrong" };
-  const dispute = async () => enterExclusion(await get(devicePath(device)), done, { initial });
+  const dispute = async () => enterExclusion(await get("/devices/{device}", { device }), done, { initial });
   return el(
     "div.row",
     {},

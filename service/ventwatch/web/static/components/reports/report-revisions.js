@@ -1,5 +1,5 @@
 // The breaches of every kind that late facts have removed or changed, as a report discloses them.
-/** @import { Excursion, LateFact, Report } from "../../lib/answers.d.ts" */
+/** @import { ExcursionRow, Report, RevisedExcursion } from "../../lib/answers.d.ts" */
 /** @import { Content } from "../../lib/dom.js" */
 /** @import { Column } from "../tables.js" */
 import { el } from "../../lib/dom.js";
@@ -9,6 +9,7 @@ import { siteSpan } from "../../lib/time.js";
 import { breachLink } from "../breaches/breach-table.js";
 import { limitOf, worstOf } from "../breaches/excursion-table.js";
 
+/** @typedef {Pick<RevisedExcursion, "entry" | "fact" | "who" | "why">} LateFact */
 /** @typedef {{subject: Content, was: Content, now: Content, by: LateFact}} Revision */
 
 /** @type {Column<Revision>[]} */
@@ -40,7 +41,7 @@ export function revisionsOf(report) {
   return [...excursions, ...missingData, ...months];
 }
 
-/** @param {Excursion} excursion */
+/** @param {ExcursionRow} excursion */
 function figuresOf(excursion) {
   return `${siteSpan(excursion)}: ${worstOf(excursion)} against ${limitOf(excursion)}`;
 }

@@ -1,5 +1,5 @@
 // When alarms are raised, and who is told.
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 import { el, facts, heading } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
 import { listTables } from "./listed-tables.js";

@@ -1,5 +1,5 @@
 // What a change to the plant file would do, and its lines.
-/** @import { LimitChange, Outcome } from "../../lib/plant-answers.d.ts" */
+/** @import { LimitChange, Outcome } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { el } from "../../lib/dom.js";
 import { counted } from "../../lib/format.js";

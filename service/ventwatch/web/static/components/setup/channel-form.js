@@ -1,6 +1,6 @@
 // The form for one channel of a device that is being edited. Its fields follow from where it is read.
-/** @import { Schema } from "../../lib/answers.d.ts" */
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Controls } from "../forms/dialog.js" */
 import { el, fill, select } from "../../lib/dom.js";
 import { symbol, unitNamed } from "../../lib/format.js";

@@ -1,5 +1,5 @@
 // The fields that every kind of connection has.
-/** @import { Schema } from "../../lib/answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
 import { locationFields, UNIT_ID } from "./location-fields.js";
 import { usersOf } from "./plant-file.js";
 import { number } from "./table-form.js";

@@ -1,6 +1,6 @@
 // The connections, each with how it is doing now.
-/** @import { Page } from "../../lib/answers.d.ts" */
-/** @import { ConnectionState, Table } from "../../lib/plant-answers.d.ts" */
+/** @import { ConnectionState } from "../../lib/answers.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { apiAddress, get } from "../../lib/api.js";
 import { badge, el, fill, heading } from "../../lib/dom.js";
@@ -53,7 +53,6 @@ function actions(id, connection) {
 
 export async function refreshStatuses() {
   if (![...statusCells.values()].some((cell) => cell.isConnected)) return;
-  /** @type {Page<ConnectionState> | null} */
   const page = await get("/plant/connections").catch(() => null);
   for (const [id, cell] of statusCells) {
     const state = page?.items.find((item) => item.id === id);

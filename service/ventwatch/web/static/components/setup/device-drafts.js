@@ -1,5 +1,5 @@
 // Changes to a device that have not been applied. They last until this tab is closed.
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 import { settings } from "../../lib/api.js";
 
 /**

@@ -1,5 +1,5 @@
 // One device with its channels, tests and checks. They depend on each other, so they are applied together.
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { address, devicePath } from "../../lib/api.js";
 import { badge, button, el, facts, heading, link, load } from "../../lib/dom.js";

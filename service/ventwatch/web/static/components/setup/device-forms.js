@@ -1,6 +1,6 @@
 // The forms for the details, tests and checks of a device that is being edited.
-/** @import { Schema } from "../../lib/answers.d.ts" */
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 import { symbol } from "../../lib/format.js";
 import { channelName, requirementName } from "../../lib/names.js";
 import { withOffset } from "../../lib/time.js";

@@ -1,9 +1,8 @@
 // A device's tests as the record has them, beside those of the plant file. The record's are the ones that set limits.
-/** @import { Device, Entry, ListedEntry } from "../../lib/answers.d.ts" */
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Entry, Table } from "../../lib/types.d.ts" */
 /** @import { Content } from "../../lib/dom.js" */
 /** @import { Column } from "../tables.js" */
-import { devicePath, get, getAll } from "../../lib/api.js";
+import { get, getAll } from "../../lib/api.js";
 import { badge, el } from "../../lib/dom.js";
 import { isoTime } from "../../lib/time.js";
 import { voidEntry } from "../entries/late-facts.js";
@@ -33,9 +32,9 @@ const NO_TESTS = "None. Subpart BBB's limits come from the latest passed test.";
 /** @param {Listing} listing */
 export async function testsTable(listing) {
   const { id, device } = listing;
-  /** @type {(Entry<"test"> & ListedEntry)[]} */
   const entries = await getAll("/entries", { device: id, kind: "test" });
-  const inForce = new Map(entries.filter((entry) => !entry.replaced_by).map((entry) => [entry.details.id, entry]));
+  const tests = entries.filter((entry) => entry.kind === "test");
+  const inForce = new Map(tests.filter((entry) => !entry.replaced_by).map((entry) => [entry.details.id, entry]));
   /** @type {Table[]} */
   const inFile = device.tests ?? [];
   const others = [...inForce.values()].filter((entry) => !inFile.some((test) => test.id === entry.details.id));
@@ -103,8 +102,7 @@ function recordRow({ device, running, done }, { number, details }, standing) {
  * @param {Table} test
  */
 async function enterAgain({ id, done }, test) {
-  /** @type {Device} */
-  const device = await get(devicePath(id));
+  const device = await get("/devices/{device}", { device: id });
   const all = requirementsOf(device);
   const requirements = test.requirements ?? (all.length > 1 ? all : undefined);
   await enterTest(device, done, { initial: { ...test, ended: isoTime(endOf(test)), requirements } });

@@ -1,5 +1,5 @@
 // A device's channels, tests and checks in a few words each.
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 import { exact, withUnit } from "../../lib/format.js";
 import { channelName } from "../../lib/names.js";
 import { hasOffset, momentOf, siteTime } from "../../lib/time.js";

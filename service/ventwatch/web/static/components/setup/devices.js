@@ -1,6 +1,6 @@
 // The devices, each with whether it is being read and judged.
-/** @import { Device } from "../../lib/answers.d.ts" */
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { DeviceView } from "../../lib/answers.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { address, devicePath } from "../../lib/api.js";
 import { badge, button, el, fill, heading, link } from "../../lib/dom.js";
@@ -57,7 +57,7 @@ export function devicesStep(open) {
   ];
 }
 
-/** @param {Device[]} devices */
+/** @param {DeviceView[]} devices */
 export function showDeviceStatuses(devices) {
   for (const device of devices) {
     const cell = statusCells.get(device.id);
@@ -66,7 +66,7 @@ export function showDeviceStatuses(devices) {
   }
 }
 
-/** @param {Device} device */
+/** @param {DeviceView} device */
 function statusOf({ channels, checks }) {
   const polled = Object.values(channels).filter((channel) => channel.quality !== "not_polled");
   const good = polled.filter((channel) => channel.value !== null).length;

@@ -1,6 +1,6 @@
 // A list of one section's tables, each of which is edited in one form.
-/** @import { Schema } from "../../lib/answers.d.ts" */
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { el, heading } from "../../lib/dom.js";
 import { table } from "../tables.js";

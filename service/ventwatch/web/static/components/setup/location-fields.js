@@ -15,7 +15,7 @@ export const UNIT_ID = whole("Modbus unit id", 1);
  * @param {boolean} isOpcUa
  * @param {string} path Where in the table they lie, such as "status/".
  * @param {string} subject What goes before each label.
- * @returns {Record<string, import("../../lib/answers.d.ts").Schema>}
+ * @returns {Record<string, import("../../lib/form-schema.d.ts").Schema>}
  */
 export function locationFields(isOpcUa, path = "", subject = "") {
   /** @param {string} label */

@@ -1,6 +1,6 @@
 // The form for a Modbus connection, over the network or on a serial line.
-/** @import { Schema } from "../../lib/answers.d.ts" */
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 import { POLL_SECONDS, timingFields } from "./connection-fields.js";
 import { changePlant, newId, plant } from "./plant-file.js";
 import { choice, flag, group, idField, number, text, valuesOf, whole, withValues } from "./table-form.js";

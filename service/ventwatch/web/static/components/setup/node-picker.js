@@ -1,5 +1,6 @@
 // An OPC UA server's nodes as a tree, from which one is picked.
-/** @import { NodeValue, ServerNode, ServerNodes, Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Node } from "../../lib/answers.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Content } from "../../lib/dom.js" */
 /** @import { Controls } from "../forms/dialog.js" */
 import { post } from "../../lib/api.js";
@@ -7,7 +8,7 @@ import { button, el, load, messageOf } from "../../lib/dom.js";
 import { scaled, shown } from "./scaling.js";
 import { trial } from "./trial.js";
 
-/** @typedef {(node: ServerNode) => void} Pick */
+/** @typedef {(node: Node) => void} Pick */
 
 /**
  * @param {string} connection
@@ -38,9 +39,8 @@ export function nodePicker(connection, controls) {
 async function typedNodes(connection, values) {
   const notes = [];
   for (const node of [values.node, values.more?.["status/node"]].filter((typed) => typed?.trim())) {
-    /** @type {NodeValue} */
     const { fault, value } = await post("/plant/node-reads", { connection, node })
-      .catch((error) => ({ fault: messageOf(error).replace(/^node: /, "") }));
+      .catch((error) => ({ fault: messageOf(error).replace(/^node: /, ""), value: null }));
     if (fault) notes.push(el("p.problem", {}, `${node} cannot be read: ${fault}.`));
     else notes.push(el("p", {}, `${node} reads `, el("strong", {}, value), "."));
   }
@@ -54,7 +54,6 @@ async function typedNodes(connection, values) {
  * @returns {Promise<Content>}
  */
 async function branch(connection, parent, pick) {
-  /** @type {ServerNodes} */
   const { fault, nodes, is_cut_short: isCutShort } = await post("/plant/nodes", { connection, node: parent });
   const problem = fault && el("p.problem", {}, fault);
   if (!nodes.length) return problem || el("p.soft", {}, "Nothing is under it.");
@@ -66,7 +65,7 @@ async function branch(connection, parent, pick) {
 /**
  * A variable can have others under it too, as a structure does.
  * @param {string} connection
- * @param {ServerNode} node
+ * @param {Node} node
  * @param {Pick} pick
  */
 function twig(connection, node, pick) {

@@ -1,6 +1,7 @@
 // The form for an OPC UA connection, in which the server's certificate can be seen and trusted.
-/** @import { Schema } from "../../lib/answers.d.ts" */
-/** @import { Change, ServerSecurity, Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
+/** @import { Change } from "./plant-file.js" */
 /** @import { Controls } from "../forms/dialog.js" */
 import { post } from "../../lib/api.js";
 import { button, el, facts, fill } from "../../lib/dom.js";
@@ -115,7 +116,6 @@ async function lookAtServers(controls) {
  * @param {(fingerprint: string, offered: string[][]) => void} trust It is also given each policy with its mode.
  */
 async function lookAt(url, trust) {
-  /** @type {ServerSecurity} */
   const { fault, policies, certificates } = await post("/plant/server-certificates", { url });
   if (fault) return el("p.problem", {}, fault);
   const pairs = policies.map((offer) => offer.match(/\w+/g) ?? []);

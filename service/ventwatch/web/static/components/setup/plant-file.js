@@ -1,5 +1,6 @@
 // The plant file as the setup pages last saw it, and the dialog in which each change to it is reviewed.
-/** @import { Change, LeavingTest, Outcome, PlantFile, Table } from "../../lib/plant-answers.d.ts" */
+/** @import { LeavingTest, PlantChange, PlantView, Restoration } from "../../lib/answers.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Form } from "../forms/dialog.js" */
 /** @import { FormValues } from "../forms/fields.js" */
 import { get, post } from "../../lib/api.js";
@@ -14,7 +15,7 @@ export const BBB = "bbb";
 const KEY_PATH =
   /^(devices|requirements|facilities|connections|notifications)\.([^.:]+)(?:\.(checks|channels)\.([^.:]+))?(?:\.|: )(.*)/;
 
-/** @type {PlantFile} */
+/** @type {PlantView & {running: Table}} */
 export let plant;
 let show = () => {};
 
@@ -75,6 +76,10 @@ export function newId(typed, others = {}) {
 }
 
 /**
+ * A request's fields. Their values are what a person typed, so it is the server that checks them.
+ * @typedef {Partial<Record<keyof PlantChange | keyof Restoration, unknown>>} Change
+ */
+/**
  * @typedef {object} Review
  * @property {(values: FormValues) => Change} change
  * @property {"/plant/changes" | "/plant/restore" | "/plant/reload"} [path]
@@ -101,13 +106,11 @@ export function changePlant({ change, path = "/plant/changes", done, ...form }) 
     hasNoDraft: true,
     ...form,
     async preview(values) {
-      /** @type {Outcome} */
       const outcome = await post(path, request(values), { preview: true }).catch(reworded);
       const offers = outcome.leaving_tests.map((test) => voidOffer(test, toVoid));
       return [offers, showOutcome(outcome), el("label.trial", {}, "Why it is being changed", why)];
     },
     async save(values) {
-      /** @type {Outcome} */
       const { warnings } = await post(path, { ...request(values), why: why.value }).catch(reworded);
       done?.();
       await readPlant().catch(() => {}); // it has been applied, and the page tries again by itself

@@ -1,5 +1,5 @@
 // The checks that presets give a device, and the device's own limits for them.
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { el, heading } from "../../lib/dom.js";
 import { symbol } from "../../lib/format.js";

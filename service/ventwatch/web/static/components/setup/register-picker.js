@@ -1,5 +1,6 @@
 // Reads a Modbus address, and offers its decodings to be matched with the instrument's display.
-/** @import { Decoding, Register, Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Decoding } from "../../lib/answers.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Content } from "../../lib/dom.js" */
 /** @import { Controls } from "../forms/dialog.js" */
 /** @import { Column } from "../tables.js" */
@@ -25,7 +26,6 @@ export function registerPicker(connection, controls) {
   return trial("Read it now", async (finish) => {
     const asked = placeOf(controls.read());
     if (asked.address === undefined) throw new Error("First give its address.");
-    /** @type {Register} */
     const { fault, hint, words, decodings } = await post("/plant/register-reads", { connection, ...asked });
 
     const form = controls.read();
@@ -68,7 +68,6 @@ async function decimalPlaces(connection, { unit_id, more = {} }) {
     more[`decimals/${key}`]
   );
   if (address === undefined) return null;
-  /** @type {Register} */
   const { fault, decodings } = await post("/plant/register-reads", { connection, unit_id, table, address });
   const found = decodings.find((decoding) => decoding.type === type && decoding.order === order);
   if (!found) throw new Error(`Its decimals register cannot be read: ${fault ?? "give its type"}.`);

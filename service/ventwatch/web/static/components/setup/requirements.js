@@ -1,5 +1,5 @@
 // The permits and rules that the plant is under. Subpart BBB is always one, though the plant file need not state it.
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { el, heading } from "../../lib/dom.js";
 import { deviceName, requirementName } from "../../lib/names.js";

@@ -1,6 +1,7 @@
 // The form for a notification route. A URL or a password is a secret, so it can only be typed afresh.
-/** @import { ShownMail, Table, Trial } from "../../lib/plant-answers.d.ts" */
-/** @import { Schema } from "../../lib/answers.d.ts" */
+/** @import { ShownMail } from "../../lib/answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 import { post } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
 import { changePlant, newId, plant } from "./plant-file.js";
@@ -177,7 +178,6 @@ function wayOf(url, mail) {
  * @param {string} [priority] In place of the highest that the route sends.
  */
 export async function sendTest(route, way, priority) {
-  /** @type {Trial} */
   const { fault } = await post("/plant/test-notifications", { route, ...way, priority });
   return fault ? el("p.problem", {}, fault) : el("p", {}, "It was sent. Check that it has arrived.");
 }

@@ -1,6 +1,5 @@
 // Each notification route's last delivery and last failure, kept up to date while they are shown.
-/** @import { Page } from "../../lib/answers.d.ts" */
-/** @import { RouteState } from "../../lib/plant-answers.d.ts" */
+/** @import { RouteState } from "../../lib/answers.d.ts" */
 import { get } from "../../lib/api.js";
 import { badge, el, fill } from "../../lib/dom.js";
 import { counted } from "../../lib/format.js";
@@ -18,7 +17,6 @@ export function routeStateCell(id) {
 
 export async function refreshRouteStates() {
   if (![...cells.values()].some((cell) => cell.isConnected)) return;
-  /** @type {Page<RouteState> | null} */
   const page = await get("/plant/notifications").catch(() => null);
   for (const [id, cell] of cells) {
     const state = page?.items.find((item) => item.id === id);

@@ -1,5 +1,5 @@
 // What a raw number becomes under the settings in a channel's form.
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 
 const MILLIAMP_FIELDS = ["raw/0", "raw/1", "span/0", "span/1"].map((end) => `milliamps/${end}`);
 

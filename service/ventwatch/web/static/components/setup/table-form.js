@@ -1,8 +1,8 @@
 // A form for one table of the plant file. Only what a person changes is written, so the rest keeps its form.
 //
 // A field's name is a path in the table, such as "range/0". A group only folds fields away, and is no part of the path.
-/** @import { Schema } from "../../lib/answers.d.ts" */
-/** @import { Table } from "../../lib/plant-answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 /** @import { FormValues } from "../forms/fields.js" */
 import { fieldsOf } from "../forms/fields.js";
 

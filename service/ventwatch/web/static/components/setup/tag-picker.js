@@ -1,5 +1,6 @@
 // Makes channels of the tags in a recorder file.
-/** @import { Table, Tag } from "../../lib/plant-answers.d.ts" */
+/** @import { Tag } from "../../lib/answers.d.ts" */
+/** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { upload } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
@@ -38,7 +39,6 @@ export function pickTags(device, keep) {
     previewLabel: "Show its tags",
     saveLabel: "Keep",
     async preview(options) {
-      /** @type {{tags: Tag[], warnings: string[]}} */
       const { tags, warnings } = await upload("/plant/recorder-tags", filesBody(picker.files()), options);
       rows = tags.map(rowOf);
       const needed = plant.choices.roles_of_kind[device.kind];
@@ -75,7 +75,7 @@ function suggestions(id, values) {
  */
 function rowOf(tag) {
   const role = el("input", { ariaLabel: `Channel for ${tag.name}`, placeholder: "Not used" });
-  const unit = el("input", { ariaLabel: `Unit of ${tag.name}`, value: tag.channel.unit ?? "" });
+  const unit = el("input", { ariaLabel: `Unit of ${tag.name}`, value: String(tag.channel.unit ?? "") });
   role.setAttribute("list", "tag-roles");
   unit.setAttribute("list", "tag-units");
   role.oninput = unit.oninput = (event) => event.stopPropagation(); // the file need not be read again

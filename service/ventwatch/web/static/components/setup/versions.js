@@ -1,5 +1,5 @@
 // The plant file's versions, and a file that is not what is running.
-/** @import { Version, WholeVersion } from "../../lib/plant-answers.d.ts" */
+/** @import { VersionRow, VersionView } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { get } from "../../lib/api.js";
 import { badge, button, el, heading, load } from "../../lib/dom.js";
@@ -15,7 +15,7 @@ const SECRET_NAMES = { username: "User name", password: "Password", url: "URL" }
 /** @param {(number: number) => void} open */
 export function versionsStep(open) {
   const list = panel();
-  /** @type {Column<Version>[]} */
+  /** @type {Column<VersionRow>[]} */
   const columns = [
     ["Version", (row) => [row.number, " ", standingOf(row)]],
     ["When", (row) => siteTime(row.time), "time"],
@@ -27,7 +27,7 @@ export function versionsStep(open) {
   return [heading("h2", `Versions of ${plant.name}`), list];
 }
 
-/** @param {Version} version */
+/** @param {VersionRow} version */
 function standingOf({ is_running: isRunning, has_run: hasRun }) {
   if (isRunning) return badge("As running");
   return !hasRun && badge("Never applied");
@@ -37,8 +37,7 @@ function standingOf({ is_running: isRunning, has_run: hasRun }) {
 export function versionPage(number) {
   const node = el("div");
   load(node, async () => {
-    /** @type {WholeVersion} */
-    const version = await get(`/plant/versions/${encodeURIComponent(number)}`);
+    const version = await get("/plant/versions/{number}", { number });
     const canRestore = plant.editable && !version.is_running;
     return [
       heading("h2", `Version ${version.number}`, canRestore && button("Restore it", () => restore(version))),
@@ -52,7 +51,7 @@ export function versionPage(number) {
   return node;
 }
 
-/** @param {WholeVersion} version */
+/** @param {VersionView} version */
 function restore({ number, secrets_to_type: needed }) {
   const fields = needed.map(({ id, part }, index) => [`secret${index}`, secret(`${SECRET_NAMES[part]} of ${id}`)]);
   const schema = { properties: Object.fromEntries(fields), required: fields.map(([name]) => String(name)) };

@@ -1,5 +1,6 @@
 // What a chart shows: lines, shaded spans and marks. Times are milliseconds.
-/** @import { Check, Time, Trend } from "../../lib/answers.d.ts" */
+/** @import { CheckView, Trend } from "../../lib/answers.d.ts" */
+/** @import { Time } from "../../lib/types.d.ts" */
 import { words } from "../../lib/format.js";
 import { MINUTE } from "../../lib/time.js";
 
@@ -14,7 +15,7 @@ import { MINUTE } from "../../lib/time.js";
  * @property {(number | null)[]} values
  * @property {number} [pen] Which colour it has, where several series share a chart.
  * @property {(number | null)[]} [limits] For an average: the limit at each of its times.
- * @property {import("../../lib/answers.d.ts").Side} [violates]
+ * @property {import("../../lib/types.d.ts").Side} [violates]
  */
 /** @typedef {{label: string, kind: "idle" | "downtime" | "excursion", spans: [Time, Time][]}} Shading */
 /** @typedef {{time: number, kind: "alarm" | "note" | "test" | "exclusion", text: string}} Mark */
@@ -63,7 +64,7 @@ export function tracesOf(trend, name, { violates, live = [], until }) {
 
 /**
  * From the average as it stands to where it would cross the limit.
- * @param {Check} check
+ * @param {CheckView} check
  * @param {number} now
  * @returns {Trace[]}
  */

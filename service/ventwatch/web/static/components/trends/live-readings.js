@@ -1,5 +1,5 @@
 // The last few minutes of readings, which the record's trend does not have yet.
-/** @import { Device } from "../../lib/answers.d.ts" */
+/** @import { DeviceView } from "../../lib/answers.d.ts" */
 /** @import { LivePoint } from "./drawing.js" */
 /** @import { Series } from "./trend-set.js" */
 import { MINUTE } from "../../lib/time.js";
@@ -7,11 +7,11 @@ import { MINUTE } from "../../lib/time.js";
 const KEPT_FOR = 3 * MINUTE;
 
 export class LiveReadings {
-  /** @type {Map<string, {time: number, device: Device}[]>} */
+  /** @type {Map<string, {time: number, device: DeviceView}[]>} */
   #byDevice = new Map();
 
   /**
-   * @param {Device} device
+   * @param {DeviceView} device
    * @param {number} time
    */
   add(device, time) {

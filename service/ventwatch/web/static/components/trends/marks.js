@@ -1,5 +1,5 @@
 // The alarms, notes, tests and exclusions that a trend marks.
-/** @import { JournalRow, ListedEntry, Page, StoredExcursion } from "../../lib/answers.d.ts" */
+/** @import { ExcursionView, JournalRow, ListedEntry } from "../../lib/answers.d.ts" */
 /** @import { Mark } from "./drawing.js" */
 import { get } from "../../lib/api.js";
 import { words } from "../../lib/format.js";
@@ -17,7 +17,6 @@ export const MOST_MARKS = 500;
 export async function marksOf(device, from, to) {
   const newest = { device, order: "newest", limit: MOST_MARKS };
   const span = { from: isoTime(from), to: isoTime(to) };
-  /** @type {[Page<JournalRow>, Page<ListedEntry>, Page<ListedEntry>, Page<StoredExcursion>]} */
   const [alarms, notes, facts, excursions] = await Promise.all([
     get("/alarms/journal", { ...newest, ...span, event: "raised" }),
     get("/entries", { ...newest, ...span, kind: "log" }),
@@ -44,7 +43,7 @@ function alarmMark({ time, message }) {
 }
 
 /**
- * @param {StoredExcursion} excursion
+ * @param {ExcursionView} excursion
  * @returns {Mark[]}
  */
 function causeMarks({ detected, cause }) {

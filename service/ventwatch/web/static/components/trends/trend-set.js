@@ -1,7 +1,7 @@
 // A page's large charts. They show one span of time, and share a cursor.
-/** @import { Device, Trend } from "../../lib/answers.d.ts" */
+/** @import { DeviceView, Trend } from "../../lib/answers.d.ts" */
 /** @import { Drawing, Mark, Trace } from "./drawing.js" */
-import { devicePath, get } from "../../lib/api.js";
+import { get } from "../../lib/api.js";
 import { button, el, fill, load, messageOf } from "../../lib/dom.js";
 import { now } from "../../lib/live.js";
 import { channelName, checkName, deviceName, termOf } from "../../lib/names.js";
@@ -32,7 +32,7 @@ export class TrendSet {
   #charts = [];
   /** @type {Map<string, Fetched>} */
   #fetched = new Map();
-  /** @type {Map<string, Device>} */
+  /** @type {Map<string, DeviceView>} */
   #devices = new Map();
   #live = new LiveReadings();
   #picker = new RangePicker(() => this.#forgetAndRefresh());
@@ -62,7 +62,7 @@ export class TrendSet {
     this.#forgetAndRefresh();
   }
 
-  /** @param {Device[]} devices As they stand now. */
+  /** @param {DeviceView[]} devices As they stand now. */
   take(devices) {
     for (const device of devices) {
       this.#devices.set(device.id, device);
@@ -204,9 +204,8 @@ function named(series, trace) {
  * @returns {Promise<[string, Fetched]>}
  */
 async function fetchDevice(id, from, to) {
-  /** @type {[Trend, Mark[]]} */
   const [trend, marks] = await Promise.all([
-    get(`${devicePath(id)}/trend`, { from: isoTime(from - MINUTE), to: isoTime(to) }),
+    get("/devices/{device}/trend", { device: id, from: isoTime(from - MINUTE), to: isoTime(to) }),
     marksOf(id, from, to),
   ]);
   return [id, { trend, marks }];

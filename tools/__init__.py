@@ -1,0 +1,1 @@
+"""Programs for developing ventwatch. They are not installed with it."""
