@@ -46,7 +46,7 @@ class Check(metaclass=_CountsTodaysChecks):
 
     @property
     def channels(self) -> tuple[str, ...]:
-        return self.quantity.channels
+        return self.quantity.inputs
 
     def baseline(self, averages: Mapping[str, float]) -> Decimal:
         return self.quantity.value(lambda channel: Decimal(repr(averages[channel])))

@@ -1,29 +1,31 @@
 """Every polled channel's latest sample, as arrays, so that thousands can be watched each second."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
 
 from ventwatch.engine.exact import Flags, Ints
-from ventwatch.engine.redundancy import taken
+from ventwatch.rules.derived import Derived
 from ventwatch.rules.quantities import Quantity
-from ventwatch.rules.redundancy import Redundancy
 from ventwatch_drivers.quality import Quality
+
+_DIFFERENCE = Quantity("channel", less="other")
+"""It serves for every quantity, since one that subtracts nothing has the place of a good 0."""
 
 
 class Signals:
-    def __init__(self, names: Sequence[tuple[str, str]], redundant: Sequence[tuple[str, str]] = ()) -> None:
+    def __init__(self, names: Sequence[tuple[str, str]], derived: Sequence[tuple[str, str]] = ()) -> None:
         """`names` are devices and roles. Two places follow theirs: one that is never good, and one that is a good 0.
 
-        Then come those of the `redundant` channels, which stand for sensors.
+        Then come those of the `derived` channels.
         """
         self.names = names
         self.absent = len(names)
         self.zero = len(names) + 1
         self.places = {name: place for place, name in enumerate(names)}
-        self.places |= {name: place for place, name in enumerate(redundant, self.zero + 1)}
-        self.values = np.zeros(len(names) + 2 + len(redundant), np.int64)
+        self.places |= {name: place for place, name in enumerate(derived, self.zero + 1)}
+        self.values = np.zeros(len(names) + 2 + len(derived), np.int64)
         self.quality = np.full(len(self.values), Quality.NO_DATA, np.uint8)
         self.quality[self.zero] = Quality.GOOD
         self.run_signals = np.array([self.place(device, "operating") for device, _ in names], np.int64)
@@ -39,12 +41,24 @@ class Signals:
         idle: Flags = self.good(run_signals) & (self.values[run_signals] == 0)
         return idle
 
-    def value_without(self, device: str, role: str, redundancy: Redundancy | None, left_out: Set[str]) -> int | None:
-        """A channel's latest sample from its other sensors. None if none of them is good."""
-        sensors = redundancy.sensors if redundancy else (role,)
-        places = np.array([[self.absent if name in left_out else self.place(device, name)] for name in sensors])
-        value, used = taken(self.values[places], self.good(places), redundancy.take if redundancy else "first")
-        return int(value[0]) if used.any() else None
+    def value_without(
+        self, device: str, quantity: Quantity, derived: Mapping[str, Derived], left_out: Set[str]
+    ) -> int | None:
+        """Its latest value, as if the sensors that are left out had no good sample. None if it then has none."""
+
+        def sample(role: str) -> tuple[Ints, Flags]:
+            if role in derived:
+                return evaluated(derived[role])
+            places = np.array([self.absent if role in left_out else self.place(device, role)])
+            return self.values[places], self.good(places)
+
+        def evaluated(made: Derived) -> tuple[Ints, Flags]:
+            values, good = zip(*map(sample, made.inputs), strict=True)
+            evaluation = made.evaluate(values, good)
+            return evaluation.value, evaluation.valid
+
+        value, is_good = evaluated(quantity)
+        return int(value[0]) if is_good[0] else None
 
 
 class Quantities(NamedTuple):
@@ -65,5 +79,7 @@ class Quantities(NamedTuple):
 
     def read(self, signals: Signals) -> tuple[Ints, Flags, Flags]:
         """Their values, whether each is good, and whether its line is idle."""
-        good = signals.good(self.places) & signals.good(self.less_places)
-        return signals.values[self.places] - signals.values[self.less_places], good, signals.idle(self.run_signals)
+        inputs = [self.less_places, self.places]
+        values = [signals.values[places] for places in inputs]
+        evaluation = _DIFFERENCE.evaluate(values, [signals.good(places) for places in inputs])
+        return evaluation.value, evaluation.valid, signals.idle(self.run_signals)

@@ -8,15 +8,14 @@ import numpy as np
 from ventwatch.collector.polling.feeds import Reading
 from ventwatch.collector.service import Collector
 from ventwatch.engine.out_of_control import OutOfControl
-from ventwatch.engine.redundancy import taken
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import ExclusionBody
 from ventwatch.record.replay import engine_at
+from ventwatch.rules.derived import Derived, Evaluation
 from ventwatch.rules.quantities import Quantity
-from ventwatch.rules.redundancy import Redundancy
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import excursions, samples
 from ventwatch.store.catalog import ChannelName
@@ -52,13 +51,12 @@ class DeviceState:
         if not failed:
             return self
         readings = {role: _OUT_OF_CONTROL if role in failed else one for role, one in self.readings.items()}
-        return replace(self, readings=_with_redundant(readings, self.terms, self.exclusions))
+        return replace(self, readings=_with_derived(readings, self.terms, self.exclusions))
 
     def value_of(self, quantity: Quantity) -> int | None:
         """From the latest samples. None unless all of them are good."""
-        if any(role not in self.readings or self.readings[role].value is None for role in quantity.channels):
-            return None
-        return quantity.value(lambda role: self.readings[role].value or 0)
+        evaluation = _evaluated(quantity, self.readings)
+        return int(evaluation.value[0]) if evaluation.valid[0] else None
 
     @property
     def operating(self) -> bool:
@@ -93,7 +91,7 @@ def _state(
 ) -> DeviceState:
     now_minute = now // MICROS_PER_MINUTE
     exclusions = history.exclusions_at(now_minute)
-    readings = _with_redundant(readings, terms, exclusions)
+    readings = _with_derived(readings, terms, exclusions)
     by_sensor = history.terms_at(now_minute).out_of_control_at(now_minute)
     failed = [span for spans in by_sensor.values() for span in spans]
     replaced_at = {name: minute for name, engine in checks.items() if (minute := _replaced_at(history, engine))}
@@ -116,11 +114,11 @@ def _state(
     )
 
 
-def _with_redundant(
+def _with_derived(
     readings: dict[str, Reading], terms: Terms, exclusions: Sequence[Entered[ExclusionBody]]
 ) -> dict[str, Reading]:
     excluded = {role for entry in exclusions for role in entry.details.channels}
-    made = {role: _reading_of_sensors(readings, one, excluded) for role, one in terms.redundant.items()}
+    made = {role: _derived_reading(one, readings, excluded) for role, one in terms.derived.items()}
     return readings | made
 
 
@@ -131,19 +129,25 @@ def _replaced_at(history: DeviceHistory, engine: CheckEngine) -> int | None:
     return None if check.requirement == BBB else next(changes, None)
 
 
-def _reading_of_sensors(readings: Mapping[str, Reading], redundancy: Redundancy, excluded: Set[str]) -> Reading:
-    """A sensor that is excluded is left out while another can stand in."""
-    good = [name for name in redundancy.sensors if readings[name].value is not None]
-    usable = [readings[name] for name in [name for name in good if name not in excluded] or good]
-    if not usable:
-        polled = [name for name in redundancy.sensors if readings[name].quality != "not_polled"]
-        first = readings[(polled or redundancy.sensors)[0]]
-        return Reading(first.quality, None, first.micros, "none of its sensors has a good reading" if polled else None)
-    values = np.array([[reading.value] for reading in usable])
-    value, used = taken(values, np.ones(values.shape, np.bool_), redundancy.take)
-    chosen = [reading for reading, is_used in zip(usable, used[:, 0], strict=True) if is_used]
-    quality = next((reading.quality for reading in chosen if reading.quality != "good"), "good")
-    return Reading(quality, int(value[0]), max(reading.micros or 0 for reading in chosen))
+def _evaluated(derived: Derived, readings: Mapping[str, Reading], excluded: Set[str] = frozenset()) -> Evaluation:
+    """With arrays of one value each."""
+    latest = [readings[role].value if role in readings else None for role in derived.inputs]
+    values = [np.array([value or 0]) for value in latest]
+    good = [np.array([value is not None]) for value in latest]
+    return derived.evaluate_live(values, good, [np.array([role in excluded]) for role in derived.inputs])
+
+
+def _derived_reading(derived: Derived, readings: Mapping[str, Reading], excluded: Set[str]) -> Reading:
+    inputs = [readings[role] for role in derived.inputs]
+    evaluation = _evaluated(derived, readings, excluded)
+    if not evaluation.valid[0]:
+        faulty = [reading for reading in inputs if reading.value is None and reading.quality != "not_polled"]
+        if not faulty:
+            return Reading("not_polled", None, inputs[0].micros)
+        return Reading(faulty[0].quality, None, faulty[0].micros, "none of its sensors has a good reading")
+    used = [reading for reading, is_used in zip(inputs, evaluation.used, strict=True) if is_used[0]]
+    quality = next((reading.quality for reading in used if reading.quality != "good"), "good")
+    return Reading(quality, int(evaluation.value[0]), max(reading.micros or 0 for reading in used))
 
 
 def _stored_reading(tx: Tx, history: DeviceHistory, role: str, now: int) -> Reading:

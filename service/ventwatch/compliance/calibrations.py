@@ -59,8 +59,8 @@ def calibration_entry(history: DeviceHistory, calibration: Calibration, author: 
     if entry.details.start * MICROS_PER_MINUTE > author.micros:
         raise InputError("start: that is in the future; to exclude time in advance, add an exclusion")
     unit = history.terms.units[calibration.channel]
-    if redundancy := history.terms.redundant.get(calibration.channel):
-        sensors = ", ".join(redundancy.sensors)
+    if derived := history.terms.derived.get(calibration.channel):
+        sensors = ", ".join(derived.inputs)
         raise InputError(f"channel: {calibration.channel} stands for {sensors}; record each sensor's own calibration")
     if unit == STATE:
         raise InputError("channel: a switch has no accuracy to check; to exclude its readings, add an exclusion")

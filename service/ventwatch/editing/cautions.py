@@ -143,7 +143,7 @@ def _of_device(before: Device, after: Device) -> Iterator[str]:
         yield "with no run signal, all time counts as operating, so a shutdown will be an excursion or downtime"
     for role, channel in after.channels.items():
         old = before.channels.get(role)
-        if old and old.connection and not channel.connection and not channel.of:
+        if old and old.connection and not channel.connection and not channel.derived:
             yield f"{role} will no longer be polled"
         elif old and old.connection and any(getattr(old, key) != getattr(channel, key) for key in _READING_KEYS):
             yield f"the {role} readings so far stay as they were read; if they were wrong, enter an exclusion"

@@ -6,6 +6,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from ventwatch.rules.rounding import mean as mean
+
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -20,15 +22,6 @@ def millionths(number: Decimal | Fraction) -> int:
 
 def as_number(value: int) -> float:
     return int(value) / MILLION
-
-
-def mean(total: Ints, count: Ints) -> Ints:
-    """Each total over its count, rounded; 0 where the count is 0."""
-    count = np.maximum(count, 1)
-    quotient = total // count
-    twice_remainder = 2 * (total - quotient * count)
-    rounded: Ints = quotient + (twice_remainder + (quotient & 1) > count)
-    return rounded
 
 
 def running_total(values: Ints | Flags) -> Ints:

@@ -7,9 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
+from ventwatch.engine.derived_minutes import with_derived
 from ventwatch.engine.exact import Ints
 from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes, summarise
-from ventwatch.engine.redundancy import with_redundant
 from ventwatch.engine.samples import Samples
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES
 from ventwatch.plant.devices import Device
@@ -150,7 +150,7 @@ def blocks_from_files(
             carried[role].carry_through(channel)
             repeat_held(channel.minutes, channel.hold)
         minutes = DeviceMinutes(start, end, {role: channel.minutes for role, channel in sampled.items()})
-        minutes = with_redundant(minutes, device.redundant)
+        minutes = with_derived(minutes, device.derived)
         yield minutes, {role: channel.conflicts for role, channel in sampled.items()}
 
 

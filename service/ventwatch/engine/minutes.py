@@ -111,12 +111,11 @@ class DeviceMinutes:
 
     def values_of(self, quantity: Quantity) -> tuple[Ints, Flags]:
         """Each minute's mean, and which are valid. It is 0 where it is not."""
-        if quantity.less is None:
-            channel = self.channel(quantity.channel)
-            return channel.mean, channel.valid
-        valid = np.logical_and.reduce([self.channel(role).valid for role in quantity.channels])
-        means = quantity.value(lambda role: self.channel(role).mean)
-        return np.where(valid, means, 0), valid
+        inputs = [self.channel(role) for role in quantity.inputs]
+        if len(inputs) == 1:  # spares a copy of years of minutes
+            return inputs[0].mean, inputs[0].valid
+        evaluation = quantity.evaluate([one.mean for one in inputs], [one.valid for one in inputs])
+        return evaluation.value, evaluation.valid
 
 
 def summarise(slots: Ints, samples: Samples, length: int) -> tuple[ChannelMinutes, Ints]:

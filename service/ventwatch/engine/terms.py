@@ -8,8 +8,9 @@ from zoneinfo import ZoneInfo
 from ventwatch.engine.out_of_control import OutOfControl
 from ventwatch.plant.devices import Device, PerformanceTest
 from ventwatch.rules.checks import CHECKS, Averaging, Check, DeviceKind, Window, channels_of, checks_of
+from ventwatch.rules.derived import Derived, sensors_behind
 from ventwatch.rules.quantities import Quantity, pressure_drop
-from ventwatch.rules.redundancy import Redundancy, sensors_behind
+from ventwatch.rules.redundancy import Redundancy, redundant_among
 
 CHECK_PREFIX = "check:"
 """Tells a check's series from a channel of the same name that it does not read. No name can have a colon."""
@@ -27,8 +28,8 @@ class Terms:
     """With their averages in `units`."""
     recorded_checks: tuple[Check, ...] | None = field(default=None, kw_only=True)
     """Those that a record says were in force, if they are not just today's for its kind and averaging."""
-    redundant: Mapping[str, Redundancy] = field(default_factory=dict, kw_only=True)
-    """The channels that stand for sensors."""
+    derived: Mapping[str, Derived] = field(default_factory=dict, kw_only=True)
+    """The channels that are made from others."""
     cut_short: frozenset[str] = field(default=frozenset(), kw_only=True)
     """The checks that are finishing a period without their channel, which the plant file has dropped."""
     out_of_control: tuple[OutOfControl, ...] = field(default=(), kw_only=True)
@@ -37,9 +38,7 @@ class Terms:
     @classmethod
     def of(cls, device: Device, zone: ZoneInfo) -> Self:
         restart = device.restart_after_idle_minutes
-        terms = cls(
-            device.kind, device.averaging, restart, device.units, zone, device.tests, redundant=device.redundant
-        )
+        terms = cls(device.kind, device.averaging, restart, device.units, zone, device.tests, derived=device.derived)
         return terms.with_checks(device.checks)
 
     @property
@@ -75,7 +74,7 @@ class Terms:
     def is_blind(self, check: Check, minute: int) -> bool:
         """Whether all the sensors of a channel that it reads are out of control."""
         out = {span.sensor for span in self.out_of_control_for(check.name, minute, minute + 1)}
-        return any(out.issuperset(sensors_behind([role], self.redundant)) for role in check.channels)
+        return any(out.issuperset(sensors_behind([role], self.derived)) for role in check.channels)
 
     @property
     def window(self) -> Window:
@@ -90,13 +89,18 @@ class Terms:
         return {self.window_of(check) for check in self.checks}
 
     @property
+    def redundant(self) -> dict[str, Redundancy]:
+        """The derived channels that stand for redundant sensors."""
+        return redundant_among(self.derived)
+
+    @property
     def checked_channels(self) -> tuple[str, ...]:
         return channels_of(self.checks)
 
     @property
     def checked_sensors(self) -> tuple[str, ...]:
-        """The channels that a check reads, directly or by `of`."""
-        return sensors_behind(self.checked_channels, self.redundant)
+        """The channels that a check reads, directly or through a derived channel."""
+        return sensors_behind(self.checked_channels, self.derived)
 
     @property
     def measured(self) -> dict[str, Quantity]:
@@ -116,4 +120,4 @@ class Terms:
         return found
 
     def unit_of(self, quantity: Quantity) -> str:
-        return self.units[quantity.channel]
+        return quantity.unit(self.units)

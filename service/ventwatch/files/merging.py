@@ -41,7 +41,7 @@ def _channels_lacking(plant: Plant, devices: dict[str, dict[str, list[Readings]]
     """Name the channels that have no readings, on devices that have some."""
     lacking = []
     for device, role, channel in plant.channels():
-        if device in devices and role not in devices[device] and not channel.of:
+        if device in devices and role not in devices[device] and not channel.derived:
             column = f" (column '{channel.column}')" if channel.column else ""
             lacking.append(f"{device} {role}{column}")
     return lacking

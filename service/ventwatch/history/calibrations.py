@@ -14,7 +14,7 @@ from ventwatch.history.kinds import CalibrationResult, ExclusionBody, SettingsBo
 from ventwatch.plant.units import conversion
 from ventwatch.plant.wording import local_time
 from ventwatch.rules.checks import Check
-from ventwatch.rules.redundancy import sensors_behind
+from ventwatch.rules.derived import sensors_behind
 from ventwatch.rules.working import as_written
 from ventwatch.times import time_of_minute
 
@@ -121,7 +121,7 @@ class Calibrations:
         """As if these terms had always held."""
         if not check.monitoring.out_of_control_is_downtime:
             return
-        for sensor in sensors_behind(check.channels, terms.redundant):
+        for sensor in sensors_behind(check.channels, terms.derived):
             span = None
             for entry in self.of_sensor(sensor):
                 # One that failed an earlier tolerance, and meets this one, sets no more readings aside.

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, StrictBool, field_validator, model_v
 from ventwatch.inputs.tables import Bounds, Identifier, Mistake, Number, Table, Text, Whole, suggest
 from ventwatch.plant.unit_spellings import unit_meant_by
 from ventwatch.plant.units import LARGEST_VALUE, FileUnit, conversion
+from ventwatch.rules.derived import Derived
 from ventwatch.rules.redundancy import Redundancy, Take
 from ventwatch_drivers.modbus.points import ByteOrder, ModbusPoint, ModbusTable, RegisterType, numbering_hint
 from ventwatch_drivers.opcua.nodes import NodeAddress, ValuePart
@@ -113,7 +114,8 @@ class Channel(Location):
     disagree_above: Annotated[Number, Field(ge=0, le=LARGEST_VALUE)] | None = None
 
     @property
-    def redundancy(self) -> Redundancy | None:
+    def derived(self) -> Derived | None:
+        """How it is made from other channels, if it has no readings of its own."""
         return Redundancy(self.of, self.take, self.disagree_above) if self.of and self.take else None
 
     @property

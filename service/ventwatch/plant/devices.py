@@ -23,8 +23,9 @@ from ventwatch.rules.checks import (
     checked_channels,
     checks_of,
 )
+from ventwatch.rules.derived import Derived, sensors_behind
 from ventwatch.rules.quantities import pressure_drop
-from ventwatch.rules.redundancy import Redundancy, sensors_behind
+from ventwatch.rules.redundancy import Redundancy, redundant_among
 from ventwatch.rules.requirements import Requirement
 
 __all__ = ["CONFIRM_IDLE_AFTER_DAYS", "Device", "PerformanceTest", "PlantFileTest", "check_test"]
@@ -55,7 +56,7 @@ class Device(Table):
     @property
     def file_channels(self) -> list[str]:
         """Those whose readings come only from files."""
-        return [role for role, channel in self.channels.items() if not channel.connection and not channel.of]
+        return [role for role, channel in self.channels.items() if not channel.connection and not channel.derived]
 
     @property
     def stated_checks(self) -> dict[str, StatedCheck]:
@@ -79,13 +80,17 @@ class Device(Table):
         return {role: channel.unit or "" for role, channel in self.channels.items()}
 
     @property
+    def derived(self) -> dict[str, Derived]:
+        return {role: found for role, channel in self.channels.items() if (found := channel.derived)}
+
+    @property
     def redundant(self) -> dict[str, Redundancy]:
-        return {role: found for role, channel in self.channels.items() if (found := channel.redundancy)}
+        return redundant_among(self.derived)
 
     @property
     def checked_sensors(self) -> tuple[str, ...]:
-        """The channels that a check reads, directly or by `of`."""
-        return sensors_behind(channels_of(self.checks), self.redundant)
+        """The channels that a check reads, directly or through a derived channel."""
+        return sensors_behind(channels_of(self.checks), self.derived)
 
     def give_checks(self, other_checks: Iterable[Check]) -> None:
         """Those beyond Subpart BBB's. They need their requirements, so the plant gives them."""
@@ -146,7 +151,7 @@ class Device(Table):
 
     def _check_differences(self) -> None:
         for quantity in filter(None, [*(check.quantity for check in CHECKS[self.kind]), pressure_drop(self.channels)]):
-            first, *others = sorted(quantity.channels)
+            first, *others = sorted(quantity.inputs)
             unit = self.channels[first].unit
             for other in others:
                 if self.channels[other].unit != unit:

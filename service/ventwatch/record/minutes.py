@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ventwatch.engine.derived_minutes import derived_minutes, with_derived
 from ventwatch.engine.exact import MILLION, Flags, Ints, mean
 from ventwatch.engine.holding import repeat_held
 from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes
 from ventwatch.engine.out_of_control import OutOfControl
-from ventwatch.engine.redundancy import combined, with_redundant
 from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.units import conversion
@@ -50,21 +50,21 @@ def unadjusted(
     end: int,
     out_of_control: Sequence[OutOfControl] = (),
 ) -> ChannelMinutes:
-    """One channel before its own exclusions. Where it stood for sensors, it is made from them as it then was."""
+    """One channel before its own exclusions. Where it was derived, it is made from its inputs of that time."""
     found = _stored(tx, history, role, unit, start, end)
     for first, stop, then in history.terms_between(start, end):
-        redundancy = then.redundant.get(role)
-        if redundancy is None or not conversion(then.units[role], unit):
+        derived = then.derived.get(role)
+        if derived is None or not conversion(then.units[role], unit):
             continue
-        sensors = {name: _stored(tx, history, name, then.units[role], first, stop) for name in redundancy.sensors}
+        sensors = {name: _stored(tx, history, name, then.units[name], first, stop) for name in derived.inputs}
         block = adjusted(history, DeviceMinutes(first, stop, sensors))
-        made = combined(list(block.channels.values()), redundancy.take)
-        # Under backdated settings, it may have readings of its own from before it had sensors.
+        made = derived_minutes(derived, list(block.channels.values()))
+        # Under backdated settings, it may have readings of its own from before it was derived.
         at = np.flatnonzero(made.valid | (found.quality[first - start : stop - start] == Quality.NO_DATA.value))
         if out_of_control:
             in_control = [_in_control(one, name, first, out_of_control) for name, one in block.channels.items()]
-            made = combined(in_control, redundancy.take)
-        found.put(at + first - start, _converted(made, then.units[role], unit)[at])
+            made = derived_minutes(derived, in_control)
+        found.put(at + first - start, _converted(made, derived.unit(then.units), unit)[at])
     return _in_control(found, role, start, out_of_control)
 
 
@@ -95,17 +95,17 @@ def _stored(tx: Readings, history: DeviceHistory, role: str, unit: str, start: i
 
 def as_judged(history: DeviceHistory, terms: Terms, polled: DeviceMinutes) -> DeviceMinutes:
     """What `read_minutes` would give for these polled minutes, which must all lie under `terms`."""
-    block = _adjusted_and_combined(history, terms, polled)
+    block = _adjusted_and_derived(history, terms, polled)
     by_check = {}
     for check, spans in _checks_out_of_control(terms, polled.start, polled.end):
         own = {role: _in_control(values, role, polled.start, spans) for role, values in polled.channels.items()}
-        by_check[check.name] = _adjusted_and_combined(history, terms, replace(polled, channels=own)).channels
+        by_check[check.name] = _adjusted_and_derived(history, terms, replace(polled, channels=own)).channels
     return replace(block, by_check=by_check) if by_check else block
 
 
-def _adjusted_and_combined(history: DeviceHistory, terms: Terms, polled: DeviceMinutes) -> DeviceMinutes:
+def _adjusted_and_derived(history: DeviceHistory, terms: Terms, polled: DeviceMinutes) -> DeviceMinutes:
     block = adjusted(history, polled)
-    return adjusted(history, with_redundant(block, terms.redundant)) if terms.redundant else block
+    return adjusted(history, with_derived(block, terms.derived)) if terms.derived else block
 
 
 def adjusted(history: DeviceHistory, block: DeviceMinutes) -> DeviceMinutes:

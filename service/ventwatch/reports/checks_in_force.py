@@ -78,7 +78,7 @@ def _row(check: Check, terms: Terms, first: int, stop: int) -> CheckRow:
 
 def _channels(check: Check, terms: Terms) -> Iterator[str]:
     for role in reversed(check.channels):
-        if redundancy := terms.redundant.get(role):
-            yield f"{role} (the {redundancy.take} of {', '.join(redundancy.sensors)})"
+        if derived := terms.derived.get(role):
+            yield f"{role} ({derived})"
         else:
             yield f"{role} (1 while it is on, otherwise 0)" if terms.units[role] == STATE else role

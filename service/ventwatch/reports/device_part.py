@@ -36,8 +36,8 @@ from ventwatch.reports.model import (
     UnjudgedRow,
 )
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
+from ventwatch.rules.derived import sensors_behind
 from ventwatch.rules.quantities import pressure_drop
-from ventwatch.rules.redundancy import sensors_behind
 from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
 from ventwatch.store import excursions
@@ -270,7 +270,7 @@ class DevicePart:
             return {role: terms.units[role] for terms in all_terms for role in terms.checked_sensors}
         terms = all_terms[-1]
         pressures = [role for role in PRESSURE_ROLES if role in terms.units]
-        roles = sensors_behind([*terms.checked_channels, *pressures], terms.redundant)
+        roles = sensors_behind([*terms.checked_channels, *pressures], terms.derived)
         return {role: unit for role, unit in terms.units.items() if role in roles}
 
     def _monitor(self, role: str, unit: str) -> MonitorRow:

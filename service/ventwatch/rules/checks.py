@@ -94,7 +94,7 @@ class Check:
 
     @property
     def channels(self) -> tuple[str, ...]:
-        return self.quantity.channels
+        return self.quantity.inputs
 
     def baseline(self, averages: Mapping[str, float]) -> Decimal:
         """The checked quantity during a test, from the test's channel averages."""

@@ -108,7 +108,7 @@ def _raw(channel: Channel, value: float | None) -> float:
 async def _show(plant: Plant, plc: SimulatedPlc, scada: SimulatedScada, hours: float) -> None:
     now = signals(hours)
     for device, role, channel in plant.channels():
-        if channel.of:
+        if channel.derived:
             continue
         raw = _raw(channel, now[device, role])
         await (scada.set(_ANALYZER, raw) if channel.node else plc.set(channel.modbus_point(), raw))

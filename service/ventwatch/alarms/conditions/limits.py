@@ -98,16 +98,10 @@ class LimitAlarms:
             if not left_out or not good[index]:
                 continue
             device, _ = self._names[index]
-            redundant = self._plant.devices[device].redundant
             quantity = self._standings.engines[index].check.quantity
-            values = {
-                role: self._signals.value_without(device, role, redundant.get(role), left_out)
-                for role in quantity.channels
-            }
-            known = {role: value for role, value in values.items() if value is not None}
-            good[index] = len(known) == len(values)
-            if good[index]:
-                readings[index] = quantity.value(known.__getitem__)
+            value = self._signals.value_without(device, quantity, self._plant.devices[device].derived, left_out)
+            good[index] = value is not None
+            readings[index] = value or 0
 
     def _take_minute(self, checks: Checks, moment: Moment) -> None:
         engines = [engine for own in checks.values() for engine in own.values()]

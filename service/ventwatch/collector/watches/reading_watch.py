@@ -7,7 +7,7 @@ from ventwatch.alarms.conditions.connections import SourceState
 from ventwatch.alarms.conditions.disagreement import DisagreementAlarms
 from ventwatch.alarms.conditions.instruments import InstrumentAlarms
 from ventwatch.alarms.conditions.limits import LimitAlarms
-from ventwatch.alarms.redundant_signals import RedundantSignals
+from ventwatch.alarms.derived_signals import DerivedSignals
 from ventwatch.alarms.signals import Signals
 from ventwatch.collector.polling.feeds import Feed
 from ventwatch.engine.detections import Detection
@@ -22,10 +22,10 @@ class ReadingWatch:
         self._feeds = feeds
         self._owners = [feed for feed in feeds for _ in feed.names]
         polled = {name: device for name, device in plant.devices.items() if device.is_polled}
-        redundant = {(name, role): one for name, device in polled.items() for role, one in device.redundant.items()}
-        self._signals = Signals([(name.device, name.role) for feed in feeds for name in feed.names], list(redundant))
-        self._redundant = RedundantSignals(self._signals, redundant)
-        self._disagreements = DisagreementAlarms(plant, self._redundant, board)
+        derived = {(name, role): one for name, device in polled.items() for role, one in device.derived.items()}
+        self._signals = Signals([(name.device, name.role) for feed in feeds for name in feed.names], list(derived))
+        self._derived = DerivedSignals(self._signals, derived)
+        self._disagreements = DisagreementAlarms(plant, self._signals, board)
         self._instruments = InstrumentAlarms(plant, self._signals, board)
         self._limits = LimitAlarms(plant, self._signals, board)
 
@@ -73,8 +73,8 @@ class ReadingWatch:
             return self._owners[place].reading(place - self._owners[place].first, moment.now).reason
 
         self._instruments.update(sources, reason, moment)
-        self._redundant.update(excluded)
-        self._disagreements.update(moment)
+        self._derived.update(excluded)
+        self._disagreements.update(excluded, moment)
         self._limits.update(checks, moment, window_lost, detections, entries_lost_at)
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ventwatch.engine.derived_minutes import with_derived
 from ventwatch.engine.minutes import ChannelMinutes, DeviceMinutes
-from ventwatch.engine.redundancy import with_redundant
 from ventwatch.engine.stream import DeviceEngine, minute_values
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.live.batch import Roster
@@ -39,7 +39,7 @@ class Cohort:
         """For `DeviceEngine.take_minute`, of the members that need nothing more. `polled` has one minute a channel."""
         # No minute's value depends on another's, so a block can hold one minute of each device side by side.
         channels = {role: polled[places] for role, places in self._places.items()}
-        block = with_redundant(DeviceMinutes(0, len(self._members), channels), self._terms.redundant)
+        block = with_derived(DeviceMinutes(0, len(self._members), channels), self._terms.derived)
         by_check = [minute_values(block, check.quantity) for check in self._terms.checks]
         for member, values in zip(self._members, zip(*by_check, strict=True), strict=False):
             if member.plain_from <= minute == member.device.engine.end:
@@ -54,7 +54,7 @@ def cohorts_of(roster: Roster, devices: Iterable[PolledDevice]) -> list[Cohort]:
         polled = tuple((roster.channels[place].role, roster.channels[place].unit) for place in device.channels)
         if terms is device.history.terms and all(terms.units.get(role) == unit for role, unit in polled):
             quantities = tuple(check.quantity for check in terms.checks)
-            alike.setdefault((polled, quantities, tuple(terms.redundant.items())), []).append(device)
+            alike.setdefault((polled, quantities, tuple(terms.derived.items())), []).append(device)
     return [Cohort(roster, members) for members in alike.values()]
 
 

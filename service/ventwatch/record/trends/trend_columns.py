@@ -54,7 +54,7 @@ def _fill(profile: Profile, history: DeviceHistory, step: ReplayedBlock, offset:
     for name, line in lines_of(history).items():
         engine = step.engine.checks.get(line.check.name) if line.check else None
         quantity = engine.check.quantity if engine else line.quantity
-        if not all(role in then.units for role in quantity.channels):
+        if not all(role in then.units for role in quantity.inputs):
             continue
         shown = _in_unit(quantity, then.unit_of(quantity), line.unit)
         if shown is None:

@@ -6,9 +6,9 @@ from datetime import datetime
 import numpy as np
 from pydantic import BaseModel, Field
 
+from ventwatch.engine.disagreement import disagreement
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.minutes import DeviceMinutes
-from ventwatch.engine.redundancy import disagreement
 from ventwatch.engine.terms import Terms
 from ventwatch.plant.wording import breach_and_limit, channel_name, duration
 from ventwatch.times import time_of_minute

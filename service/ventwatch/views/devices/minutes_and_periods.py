@@ -89,7 +89,7 @@ def _minute_rows(
 ) -> Iterator[MinuteRow]:
     start = span.start
     end = span.stop
-    roles = {*quantity.channels, "operating"} & terms.units.keys()
+    roles = {*quantity.inputs, "operating"} & terms.units.keys()
     found = {role: unadjusted(tx, history, role, terms.units[role], start, end) for role in roles}
     before_exclusions = DeviceMinutes(start, end, found)
     out_of_control = terms.out_of_control_for(check.name, start, end) if check else []
@@ -101,16 +101,16 @@ def _minute_rows(
     recorded_means, was_valid = before_exclusions.values_of(quantity)
     means, valid = block.values_of(quantity)
     channel = block.channel(quantity.channel)
-    quality = np.max([block.channel(role).quality for role in quantity.channels], axis=0)
-    count = np.min([block.channel(role).count for role in quantity.channels], axis=0)
+    quality = np.max([block.channel(role).quality for role in quantity.inputs], axis=0)
+    count = np.min([block.channel(role).count for role in quantity.inputs], axis=0)
     operating = block.operating()
     assumed = block.assumed()
     for index in np.flatnonzero(operating).tolist() if only_operating else range(len(span)):
         has_range = valid[index] and quantity.less is None
         source = names.get(sources[index], "polled")
-        redundancy = history.terms_at(start + index).redundant.get(quantity.channel)
-        if redundancy and not own.valid[index]:
-            source = f"the {redundancy.take} of {', '.join(redundancy.sensors)}"
+        derived = history.terms_at(start + index).derived.get(quantity.channel)
+        if derived and not own.valid[index]:
+            source = str(derived)
             if left_out := [one.sensor for one in out_of_control if one.overlaps(start + index, start + index + 1)]:
                 source += f", with {' and '.join(left_out)} out of control"
         yield MinuteRow(

@@ -3,7 +3,7 @@
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.minutes import Readings, read_minutes
 from ventwatch.record.replay import BLOCK_MINUTES
-from ventwatch.rules.redundancy import sensors_behind
+from ventwatch.rules.derived import sensors_behind
 from ventwatch.views.devices.disagreements import DisagreementRow, Disagreements
 
 

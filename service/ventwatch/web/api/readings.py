@@ -47,8 +47,8 @@ def list_samples(
         keys = history.row.channel_keys
         imports = history.imports.keys()
         _require(channel, dict.fromkeys(name.role for name in keys), "channel")
-        if all(channel in epoch.terms.redundant for epoch in history.epochs):
-            sensors = ", ".join(history.terms.redundant[channel].sensors)
+        if all(channel in epoch.terms.derived for epoch in history.epochs):
+            sensors = ", ".join(history.terms.derived[channel].inputs)
             raise NotFoundError(f"{channel} has only minutes of its own; ask for the samples of {sensors}")
         units = {key: name.unit for name, key in keys.items() if name.role == channel}
         found = samples.read_page(
