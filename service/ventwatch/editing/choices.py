@@ -7,7 +7,7 @@ from zoneinfo import available_timezones
 from pydantic import BaseModel, Field
 from serial.tools.list_ports import comports
 
-from ventwatch.plant.requirements import presets
+from ventwatch.plant.requirements import PresetForKind, presets
 from ventwatch.plant.units import STATE, UNITS_OF_ROLE, Unit
 from ventwatch.rules.checks import DeviceKind, checked_channels
 from ventwatch.rules.standards import Operation
@@ -22,6 +22,9 @@ class Choices(BaseModel):
     presets: dict[str, str] = Field(description="The name of each")
     operations: list[str]
     preset_checks: dict[str, dict[str, str]] = Field(default={}, description="The names of each preset's checks")
+    preset_checks_of_kind: dict[str, dict[str, dict[str, str]]] = Field(
+        default={}, description="The same, for each preset and kind of device"
+    )
 
 
 def choices() -> Choices:
@@ -33,11 +36,15 @@ def choices() -> Choices:
         roles_of_kind={kind: checked_channels(kind) for kind in get_args(DeviceKind)},
         presets={key: preset.requirement.name or key for key, preset in presets().items()},
         operations=list(get_args(Operation)),
-        preset_checks={
-            key: {name: check.get("name", name) for name, check in preset.checks.items()}
-            for key, preset in presets().items()
+        preset_checks={key: _check_names(*preset.kinds.values()) for key, preset in presets().items()},
+        preset_checks_of_kind={
+            key: {kind: _check_names(own) for kind, own in preset.kinds.items()} for key, preset in presets().items()
         },
     )
+
+
+def _check_names(*kinds: PresetForKind) -> dict[str, str]:
+    return {name: check.get("name", name) for kind in kinds for name, check in kind.checks.items()}
 
 
 @cache

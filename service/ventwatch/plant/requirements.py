@@ -4,7 +4,7 @@ import tomllib
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, get_args
 
 from pydantic import Field, StrictBool, field_validator, model_validator
 
@@ -48,12 +48,29 @@ class RequirementSettings(Table):
         return months
 
 
+class PresetForKind(Table):
+    """What a preset gives one kind of device: its checks, or else why it has none."""
+
+    checks: dict[str, dict[str, Any]] = {}
+    refusal: Text | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if bool(self.checks) == bool(self.refusal):
+            raise Mistake("give either checks or a refusal")
+        return self
+
+
 class Preset(Table):
-    for_kind: DeviceKind
-    refusals: dict[DeviceKind, str]
-    """Why it cannot be given to each other kind."""
     requirement: RequirementSettings
-    checks: dict[str, dict[str, Any]]
+    kinds: dict[DeviceKind, PresetForKind]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for kind in get_args(DeviceKind):
+            if kind not in self.kinds:
+                raise Mistake("missing; give this kind of device its checks, or a refusal", "kinds", kind)
+        return self
 
 
 @cache
@@ -77,10 +94,10 @@ class StatedRequirement(RequirementSettings):
         includes = tuple(dict.fromkeys(self.includes))
         return replace(default, **(from_preset | self.stated), includes=includes, sections=sections)
 
-    def preset_checks(self, requirement_id: str) -> dict[str, StatedCheck]:
-        """Those that each of its `devices` is given."""
+    def preset_checks(self, requirement_id: str, kind: DeviceKind) -> dict[str, StatedCheck]:
+        """Those that each of its `devices` of this kind is given."""
         checks = {}
-        for name, table in presets()[self.preset].checks.items() if self.preset else ():
+        for name, table in presets()[self.preset].kinds[kind].checks.items() if self.preset else ():
             own: dict[str, Any] = {"requirement": requirement_id}
             if self.day_starts is not None and table.get("averaging") == "daily":
                 own["day_starts"] = self.day_starts

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo, available_timezones
@@ -24,6 +25,7 @@ from ventwatch.plant.performance_tests import (
     share_a_requirement,
 )
 from ventwatch.plant.requirements import StatedRequirement, presets
+from ventwatch.rules.checks import DeviceKind
 from ventwatch.rules.requirements import BBB, Requirement, covered_by
 from ventwatch.times import in_zone, micros_of
 
@@ -128,9 +130,8 @@ class Plant(Table):
             if device_id not in self.devices:
                 hint = suggest(device_id, self.devices)
                 raise Mistake(f"there is no device '{device_id}'; {hint}", *path, "devices")
-            kind = self.devices[device_id].kind
-            if kind != preset.for_kind:
-                why = f"preset {requirement.preset} cannot be given to {device_id}: {preset.refusals[kind]}"
+            if refusal := preset.kinds[self.devices[device_id].kind].refusal:
+                why = f"preset {requirement.preset} cannot be given to {device_id}: {refusal}"
                 raise Mistake(why, *path, "devices")
 
     def _check_includes(self, name: str, *path: str) -> None:
@@ -187,10 +188,15 @@ class Plant(Table):
 
     def _preset_checks(self) -> dict[str, dict[str, StatedCheck]]:
         """By device and name."""
+
+        @cache  # a large plant gives the same checks to thousands of devices
+        def checks_for(requirement_id: str, kind: DeviceKind) -> dict[str, StatedCheck]:
+            return self.requirements[requirement_id].preset_checks(requirement_id, kind)
+
         checks: dict[str, dict[str, StatedCheck]] = {}
         for requirement_id, requirement in self.requirements.items():
-            own = requirement.preset_checks(requirement_id)
             for device_id in requirement.devices:
+                own = checks_for(requirement_id, self.devices[device_id].kind)
                 earlier = checks.setdefault(device_id, {})
                 for name in own.keys() & earlier.keys():
                     why = f"{device_id} already has the check '{name}', from requirement '{earlier[name].requirement}'"

@@ -186,7 +186,7 @@ export class DeviceEditor {
       ["Limit", (name) => describeLimit(checks[name], device), "prose"],
       ["", (name) => rowButtons(`check ${name}`, () => edit(name), () => remove(name))],
     ];
-    const fromPresets = presetChecksOf(this.#id).map((check) => check.id);
+    const fromPresets = presetChecksOf(this.#id, device.kind).map((check) => check.id);
     const own = Object.keys(checks).filter((name) => !fromPresets.includes(name));
     const hasRequirements = ownRequirementIds().length > 0;
     const advice = hasRequirements ? "" : " For a permit's conditions, first add it under Requirements.";

@@ -14,11 +14,12 @@ import { number, text } from "./table-form.js";
 
 /**
  * @param {string} deviceId
+ * @param {string} kind
  * @returns {PresetCheck[]}
  */
-export function presetChecksOf(deviceId) {
+export function presetChecksOf(deviceId, kind) {
   return tablesOf("requirements").flatMap(([requirement, { preset, devices = [] }]) => {
-    const checks = devices.includes(deviceId) ? plant.choices.preset_checks[preset] ?? {} : {};
+    const checks = devices.includes(deviceId) ? plant.choices.preset_checks_of_kind[preset]?.[kind] ?? {} : {};
     return Object.entries(checks).map(([id, name]) => ({ id, name, requirement }));
   });
 }
@@ -29,7 +30,7 @@ export function presetChecksOf(deviceId) {
  * @param {(checks: Table) => void} keep Is given all of the device's check tables.
  */
 export function showPresetChecks(deviceId, device, keep) {
-  const rows = presetChecksOf(deviceId);
+  const rows = presetChecksOf(deviceId, device.kind);
   /** @type {Column<PresetCheck>[]} */
   const columns = [
     ["Check", ({ id, name }) => device.checks?.[id]?.name ?? name],
