@@ -1,8 +1,8 @@
 from tests.compliance.test_compliance import TEXT
 from tests.support.live import MINUTE, polled_plant
+from ventwatch._released.functions import due_notices
 from ventwatch.alarms.board import Board, Condition, Moment
 from ventwatch.alarms.machine import AlarmKey
-from ventwatch.alarms.notifications import due_notifications
 
 
 def test_an_alarm_that_keeps_coming_back_is_escalated_from_when_it_first_came():
@@ -10,5 +10,5 @@ def test_an_alarm_that_keeps_coming_back_is_escalated_from_when_it_first_came():
     down, due = {AlarmKey("connection", None, "plc"): Condition("high", "down")}, []
     for minute in range(35):
         board.update("connection", {} if minute % 20 == 19 else down, Moment(minute * MINUTE, minute * 60))
-        due += [minute for _ in due_notifications(plant, board.alarms.values(), minute * MINUTE)]
+        due += [minute for _ in due_notices(plant, board.alarms.values(), minute * MINUTE)]
     assert due[0] == 30

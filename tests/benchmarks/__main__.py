@@ -6,7 +6,18 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import changing, correcting, files, latency, memory, overview, polling, restarting, years
+from tests.benchmarks import (
+    changing,
+    correcting,
+    files,
+    latency,
+    live_minutes,
+    memory,
+    overview,
+    polling,
+    restarting,
+    years,
+)
 
 BENCHMARKS = {
     "check": files.run,
@@ -15,6 +26,7 @@ BENCHMARKS = {
     "opcua": polling.run_opcua,
     "change": changing.run,
     "latency": latency.run,
+    "minute": live_minutes.run,
     "overview": overview.run,
     "years": years.run,
     "correct": correcting.run,

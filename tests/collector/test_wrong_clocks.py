@@ -9,11 +9,11 @@ from tests.support.collecting import DAY, SteppedCollector
 from tests.support.databases import assert_verifies, every_database, sql
 from tests.support.live import MINUTE, START, polled_plant
 from tests.support.records import DIP
+from ventwatch._released.functions import purge_samples
 from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.errors import InputError
 from ventwatch.history.devices import load_history
 from ventwatch.record import backups
-from ventwatch.record.retention import purge_samples
 from ventwatch.store import copying
 from ventwatch.store.database import Database
 

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from tests.support import reference
 from tests.support.histories import as_row, random_history
 from tests.support.tiers import mostly_slow
-from ventwatch.engine.holding import held, minutes_from_files
+from ventwatch._released.whole_files import minutes_from_files
+from ventwatch.engine.holding import held
 from ventwatch.engine.samples import Samples
 from ventwatch.engine.stream import DeviceEngine, lead_in_start
 from ventwatch.engine.summary import tally

@@ -8,6 +8,7 @@ from itertools import pairwise
 import pytest
 
 from tests.support.databases import assert_verifies
+from tests.support.engines import take_live
 from tests.support.live import MINUTE
 from tests.support.random_checks import assert_same, random_plant
 from tests.support.tiers import mostly_slow
@@ -78,9 +79,11 @@ def test_live_minutes_that_are_put_off_give_the_same_at_every_minute(seed, tmp_p
     case = random_plant(seed, length=1600)
     _, terms, minutes = checked(case, tmp_path)
     stepped, fed = DeviceEngine(terms), DeviceEngine(terms)
+    stepped.resume(minutes.between(minutes.start, minutes.start))
     for minute in range(minutes.start, minutes.end):
         block = minutes.between(minute, minute + 1)
-        assert stepped.step(block) == [one for result in fed.feed(block).values() for one in result.excursions]
+        judged_at_once = [one for result in fed.feed(block).values() for one in result.excursions]
+        assert take_live(stepped, block) == judged_at_once
         for name, check in fed.checks.items() if minute % 7 == 0 else ():
             assert (stepped.checks[name].status(), stepped.checks[name].downtime_seen) == (
                 check.status(),

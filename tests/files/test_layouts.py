@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 
 from tests.support.cases import CASES
 from tests.support.heavy_requests import in_single_quotes, one_sheet
+from ventwatch._released.whole_files import device_minutes, read_file
 from ventwatch.errors import InputError
-from ventwatch.files.merging import device_minutes, readings_by_device
+from ventwatch.files.merging import readings_by_device
 from ventwatch.files.options import FileOptions
-from ventwatch.files.reading import read_file
 from ventwatch.plant.file import load_plant
 
 PLANT = CASES["idle-skipped"] / "plant.toml"

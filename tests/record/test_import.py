@@ -7,9 +7,9 @@ from tests.support.cases import CASES, assert_findings, expected
 from tests.support.databases import assert_verifies, every_database, sql
 from tests.support.live import MINUTE, START, by_minute, polled_plant
 from tests.support.records import DIP, stored_findings, write_rows
+from ventwatch._released.whole_files import read_file
 from ventwatch.errors import InputError
 from ventwatch.files.options import FileOptions
-from ventwatch.files.reading import read_file
 from ventwatch.jobs.imports import import_paths, preview_paths
 from ventwatch.plant.file import load_plant
 from ventwatch.record.importing import Importer

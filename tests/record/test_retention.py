@@ -11,12 +11,13 @@ from tests.support.databases import assert_verifies, every_database, sql
 from tests.support.live import MINUTE, START, polled_plant
 from tests.support.processes import wait_for
 from tests.support.records import DIP
+from ventwatch._released.functions import purge_samples
 from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.history import late_facts
 from ventwatch.history.devices import load_history
 from ventwatch.plant.devices import PerformanceTest
 from ventwatch.record.changes import amending
-from ventwatch.record.retention import SamplePurge, purge_samples
+from ventwatch.record.retention import SamplePurge
 from ventwatch.store import excursions, samples, timescale
 from ventwatch.store.entries import Author
 

@@ -130,7 +130,7 @@ def test_the_product_uses_no_adapter():
         "print(*sorted(name for name in sys.modules if '_released.' in name or name == 'ventwatch.monitor'))"
     )
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
-    assert loaded.split() == ["ventwatch._released.finder", "ventwatch._released.moves"]
+    assert loaded.split() == ["ventwatch._released.finder", "ventwatch._released.moves", "ventwatch._released.routes"]
 
 
 def test_a_records_terms_can_be_varied_and_compared_as_before(ventwatch, db, db_target):

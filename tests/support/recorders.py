@@ -4,8 +4,8 @@ import io
 
 import xlsxwriter
 
+from ventwatch._released.whole_files import read_file
 from ventwatch.files.options import FileOptions
-from ventwatch.files.reading import read_file
 from ventwatch.inputs.toml import parse_toml
 from ventwatch.plant.site import Plant
 from ventwatch.times import time_of_micros

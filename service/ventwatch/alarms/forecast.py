@@ -7,13 +7,12 @@ import numpy as np
 
 from ventwatch.alarms.margins import margin, wide_margin, worse_sign
 from ventwatch.engine.baselines import Baseline, Verdict
-from ventwatch.engine.clock import bound_at_or_after
 from ventwatch.engine.exact import MILLION, Flags, as_number
 from ventwatch.engine.periods import Periods
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.plant.units import POSSIBLE_RANGE, STATE, symbol
 from ventwatch.rules.requirements import BBB
-from ventwatch.times import MINUTES_PER_DAY, time_of_minute
+from ventwatch.times import time_of_minute
 
 __all__ = [
     "HOLD_STEP",
@@ -44,24 +43,20 @@ class Forecast:
 
 
 def is_at_risk(engine: CheckEngine, limit: int) -> bool:
-    """Whether a gathered minute is past the limit. If none is, only the reading itself can make an excursion."""
-    return engine.worst_gathered > worse_sign(engine) * limit
+    """Whether the gathered minutes could fail. If not, only the reading itself can make an excursion."""
+    return not engine.method.is_mean or engine.worst_gathered > worse_sign(engine) * limit
 
 
 def is_clear_ahead(engine: CheckEngine, reading: int) -> bool:
     """Whether it is plain, with no need to run the engine ahead, that there is nothing to advise."""
     baseline = engine.baselines.at(engine.end + 1)
-    if baseline is None or engine.open or engine.window.averaging == "daily":
+    if baseline is None or engine.open or engine.method.IS_DAILY:
         return False
     return not is_at_risk(engine, baseline.limit) and worse_sign(engine) * (reading - baseline.limit) <= 0
 
 
-def minutes_left_in_day(engine: CheckEngine) -> int:
-    return bound_at_or_after(engine.zone, MINUTES_PER_DAY, engine.end + 1, engine.window.clock_shift) - engine.end
-
-
 def end_of_day(engine: CheckEngine) -> str:
-    end = time_of_minute(engine.end + minutes_left_in_day(engine)).astimezone(engine.zone)
+    end = time_of_minute(engine.method.next_end(engine.end + 1)).astimezone(engine.zone)
     return "midnight" if (end.hour, end.minute) == (0, 0) else f"{end:%H:%M}"
 
 
@@ -69,16 +64,14 @@ def forecast(engine: CheckEngine, reading: int) -> Forecast | None:
     """Supposes that the line keeps running. None if there is no baseline. A daily check looks only at this day."""
     if (baseline := engine.baselines.at(engine.end + 1)) is None:
         return None
-    is_daily = engine.window.averaging == "daily"
-    # Otherwise long enough for a period made only of minutes still to come.
-    horizon = minutes_left_in_day(engine) if is_daily else engine.window.longest_reach
+    horizon = engine.method.forecast_horizon(engine.end)
     periods, violated, passed = _verdicts(engine, reading, horizon)
 
     def first(which: Flags) -> int | None:
         return int(periods.end[which.argmax()]) - engine.end if which.any() else None
 
     clears_in = first(passed) if engine.open else None
-    if engine.open and not is_daily:  # a lost yesterday does not settle today
+    if engine.open and not engine.method.IS_DAILY:  # a lost yesterday does not settle today
         return Forecast(None, None, clears_in)
     hold = needed_reading(engine, horizon)
     sign = worse_sign(engine)
@@ -144,7 +137,7 @@ def shown(value: int, unit: str, rounding: int = 0) -> str:
 
 def advice(engine: CheckEngine, outlook: Forecast, reading: int) -> str | None:
     """What will happen at the present reading, and what to hold to avoid it. None if there is nothing to do."""
-    if engine.window.averaging == "daily":
+    if engine.method.IS_DAILY:
         return _daily_advice(engine, outlook, reading)
     now = _at_reading(engine, reading)
     if engine.open:

@@ -46,7 +46,7 @@ def deadband(engine: CheckEngine, baseline: Baseline) -> int:
 
 def is_tight(engine: CheckEngine, baseline: Baseline) -> bool:
     """Whether ordinary readings cross its limit, so that one reading past it means nothing."""
-    if engine.window.averaging == "daily":
+    if engine.method.IS_DAILY:
         return True
     if engine.check.requirement == BBB or baseline.value is None or engine.window.minutes < _SHORTEST_SMOOTHED_WINDOW:
         return False

@@ -1,7 +1,7 @@
 """Which notifications are due."""
 
 import shlex
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
@@ -126,14 +126,6 @@ class Schedule:
     def is_current(self, notification_id: str) -> bool:
         """Whether its alarm was still unacknowledged at the last look."""
         return notification_id.rpartition("/")[0] in self._waits
-
-
-def due_notifications(plant: Plant, alarms: Iterable[Alarm], now: int) -> Iterator[Notification]:
-    """For every route, by the wall clock alone."""
-    schedules = [Schedule(plant, route) for route in plant.notifications]
-    for alarm in alarms:
-        for schedule in schedules:
-            yield from schedule.due([alarm], Moment(now, 0))
 
 
 def seal_notification_id(plant: Plant, route: str, now: int) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ventwatch.alarms import margins
-from ventwatch.alarms.forecast import minutes_left_in_day, needed_reading
+from ventwatch.alarms.forecast import needed_reading
 from ventwatch.engine.baselines import Baseline
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.engine.stream import CheckEngine
@@ -27,7 +27,8 @@ class Limits:
     def __init__(self, engines: Sequence[CheckEngine], baselines: Sequence[Baseline | None]) -> None:
         count = len(engines)
         self.sign = np.array([margins.worse_sign(engine) for engine in engines], np.int64)
-        self.is_daily = np.array([engine.window.averaging == "daily" for engine in engines], np.bool_)
+        self.is_daily = np.array([engine.method.IS_DAILY for engine in engines], np.bool_)
+        self.is_mean = np.array([engine.method.is_mean for engine in engines], np.bool_)
         self.has_forecast = np.array([engine.window.minutes > 1 for engine in engines], np.bool_)
         self.limit = np.full(count, NEVER)
         self.deadband = np.zeros(count, np.int64)
@@ -57,7 +58,7 @@ class Standings:
         self.engines = engines
         self.is_open = np.array([engine.open is not None for engine in engines], np.bool_)
         worst = np.array([engine.worst_gathered for engine in engines], np.int64)
-        self.is_at_risk = worst > limits.limit
+        self.is_at_risk = (worst > limits.limit) | ~limits.is_mean
         """A gathered minute is past the limit. If none is, only the reading itself can make an excursion."""
         self.has_long_failed = np.zeros(len(engines), np.bool_)
         """A day whose average has been past its limit for hours."""
@@ -77,7 +78,8 @@ class Standings:
     def worst_safe_readings(self, wanted: Flags) -> Ints:
         """For each check, the worst reading that avoids an excursion. Read it only where `wanted` is set."""
         for index in np.flatnonzero(wanted & ~self._has_worst_safe).tolist():
-            needed = needed_reading(self.engines[index], self._horizon(self.engines[index]))
+            engine = self.engines[index]
+            needed = needed_reading(engine, engine.method.warning_horizon(engine.end, self._forecast_minutes))
             self._worst_safe[index] = NEVER if needed is None else self._sign[index] * needed
             self._has_worst_safe[index] = True
         return self._worst_safe
@@ -109,12 +111,6 @@ class Standings:
         self.has_long_failed[index] = count >= _LONG_FAILING_MINUTES and shortfall > limits.allowance[index] * _SLIGHT
         # Even if every hour so far were as bad as its worst minute, the hours left might easily make that up.
         at_worst = _HOURS_IN_A_DAY * (worst - int(limits.limit[index]))
-        is_hard_to_make_up = at_worst > minutes_left_in_day(engine) // 60 * limits.allowance[index]
+        hours_left = engine.method.forecast_horizon(engine.end) // 60
+        is_hard_to_make_up = at_worst > hours_left * limits.allowance[index]
         self.is_at_risk[index] = is_hard_to_make_up or self.has_long_failed[index]
-
-    def _horizon(self, engine: CheckEngine) -> int:
-        if engine.window.averaging == "daily":
-            return minutes_left_in_day(engine)
-        if engine.window.averaging == "block":
-            return max(self._forecast_minutes, engine.window.minutes)  # a block can be lost long before it ends
-        return self._forecast_minutes

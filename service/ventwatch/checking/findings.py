@@ -14,8 +14,8 @@ from ventwatch.engine.stream import CheckEngine, CheckResult, DeviceEngine
 from ventwatch.engine.summary import Tally, tally
 from ventwatch.engine.terms import Terms
 from ventwatch.engine.unjudged import UnjudgedMinutes
+from ventwatch.engine.windows import period_name
 from ventwatch.plant.wording import counted, duration
-from ventwatch.rules.check_wording import period_name
 from ventwatch.rules.requirements import BBB
 from ventwatch.times import time_of_minute, utc_text
 from ventwatch.views.devices.disagreements import Disagreements

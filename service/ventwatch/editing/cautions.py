@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Set
 
 from ventwatch.editing.doubtful_tests import ReadingOf
+from ventwatch.engine.windows import method_type
+from ventwatch.engine.windows.method import ClockMethod
 from ventwatch.plant.channels import Channel, Location
 from ventwatch.plant.devices import Device
 from ventwatch.plant.doubts import service_warnings
@@ -148,5 +150,6 @@ def _of_device(before: Device, after: Device) -> Iterator[str]:
         elif old and old.connection and any(getattr(old, key) != getattr(channel, key) for key in _READING_KEYS):
             yield f"the {role} readings so far stay as they were read; if they were wrong, enter an exclusion"
     for check in before.checks:
-        if check.requirement != BBB and check not in after.checks and check.window and check.window.clock_step:
+        ends_by_clock = check.window and issubclass(method_type(check.window), ClockMethod)
+        if check.requirement != BBB and check not in after.checks and ends_by_clock:
             yield f"check '{check.title or check.name}' first finishes the hour, block or day in progress as it was"

@@ -11,6 +11,7 @@ from ventwatch.editing.past_breaches import past_breach_warnings
 from ventwatch.engine.baselines import Baselines
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.terms import Terms
+from ventwatch.engine.windows import window_description
 from ventwatch.history.devices import DeviceHistory, concerns, load_histories
 from ventwatch.history.names import Names
 from ventwatch.history.phrases import capitalized, channel_name
@@ -18,7 +19,6 @@ from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import shown_limit
 from ventwatch.record.changes import amending
 from ventwatch.record.changes.plant_sync import Adopted, adoption_entries
-from ventwatch.rules.check_wording import window_description
 from ventwatch.rules.checks import Check
 from ventwatch.store import excursions
 from ventwatch.store.database import Database

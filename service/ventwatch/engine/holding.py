@@ -98,10 +98,6 @@ def median_gap(micros: Ints) -> int:
     return int(np.partition(gaps, middle)[middle]) if len(gaps) else 0
 
 
-def reading_interval(micros: Ints) -> int:
-    return interval_minutes(median_gap(micros))
-
-
 def interval_minutes(gap_micros: int) -> int:
     """In whole minutes, rounded up."""
     return max(1, -(-gap_micros // MICROS_PER_MINUTE))
@@ -124,15 +120,6 @@ class SampledMinutes:
     """How long each minute stands; 0 for one with no sample."""
     conflicts: Ints
     """The times that have several different values."""
-
-
-def minutes_from_files(
-    device: Device, readings: Mapping[str, Sequence[Readings]]
-) -> tuple[DeviceMinutes, dict[str, Ints]]:
-    """All of `blocks_from_files` at once."""
-    blocks, conflicts = zip(*blocks_from_files(device, readings), strict=True)
-    by_role = {role: np.concatenate([block[role] for block in conflicts]) for role in device.channels}
-    return DeviceMinutes.joined(blocks), by_role
 
 
 def blocks_from_files(

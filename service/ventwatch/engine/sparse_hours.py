@@ -9,8 +9,9 @@ import numpy as np
 
 from ventwatch.engine.exact import running_total
 from ventwatch.engine.minutes import DeviceMinutes
-from ventwatch.engine.periods import Hourly, OperatingMinutes
+from ventwatch.engine.periods import OperatingMinutes
 from ventwatch.engine.stream import CheckEngine
+from ventwatch.engine.windows.hourly import Hourly
 from ventwatch.plant.units import STATE
 
 _QUARTERS = 4
@@ -41,7 +42,7 @@ class SparseHours:
         self._asked[here] = np.where(block.operating(), asked, 0)
         self._valid[here] = valid
         self._has_reading[here] = is_sampled  # one that a calibration excludes was still taken
-        self._needs_every_quarter = engine.window.averaging in ("hourly", "daily")
+        self._needs_every_quarter = engine.method.AVERAGES_HOURS
 
     def starts_by_number_asked(self) -> dict[int, list[int]]:
         """When each such hour began. One in which the line ran for two quarters needs half as many readings."""

@@ -4,18 +4,17 @@ from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from typing import Literal
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from ventwatch.engine.baselines import Baselines, Verdict
-from ventwatch.engine.clock import bound_at_or_after, bound_at_or_before
-from ventwatch.engine.exact import Flags, Ints, mean
+from ventwatch.engine.exact import Flags, Ints
 from ventwatch.engine.excursions import Excursion, begin, extend
 from ventwatch.engine.minutes import DeviceMinutes
-from ventwatch.engine.periods import NO_MINUTES, Daily, OperatingMinutes, Periods, method_of
+from ventwatch.engine.periods import NO_MINUTES, OperatingMinutes, Periods
 from ventwatch.engine.terms import Terms
-from ventwatch.rules.checks import Check, Window
+from ventwatch.engine.windows import method_of
+from ventwatch.rules.checks import Check
 from ventwatch.rules.quantities import Quantity
 
 CheckState = Literal["ok", "excursion", "filling", "insufficient_data", "no_baseline"]
@@ -58,6 +57,7 @@ class CheckEngine:
     def __init__(self, check: Check, terms: Terms) -> None:
         self.check = check
         self.window = terms.window_of(check)
+        self.method = method_of(self.window, terms.zone)
         self.unit = terms.unit_of(check.quantity)
         self.baselines = Baselines(check, self.unit, terms.tests, terms.zone)
         self.zone = terms.zone
@@ -67,7 +67,6 @@ class CheckEngine:
         self.downtime_seen = 0
         self._sign = -1 if check.violates == "below" else 1
         self._is_cut_short = check.name in terms.cut_short
-        self._method = method_of(self.window, terms.zone)
         self._carried = NO_MINUTES
         self._latest: tuple[int, int | None, Verdict] | None = None
         self._put_off: tuple[int | None, ...] = ()
@@ -94,7 +93,7 @@ class CheckEngine:
         worst = self.worst_gathered
         if value is not None and value != IDLE:
             worst = max(worst, self._sign * value)
-        if len(self._put_off) >= _MOST_PUT_OFF or self._may_matter(worst):
+        if len(self._put_off) >= _MOST_PUT_OFF or not self._can_put_off(worst):
             return False
         self._put_off += (value,)
         self._worst = worst
@@ -137,20 +136,20 @@ class CheckEngine:
         future = OperatingMinutes(
             np.arange(self.end, self.end + count), np.full(count, value), np.ones(count, np.bool_)
         )
-        return self._method.periods(self.gathered.followed_by(future), self.end, self.end + count)
+        return self._periods(self.gathered.followed_by(future), self.end, self.end + count)
 
     def status(self) -> CheckStatus:
         end, average, verdict = self._current()._latest or (None, None, None)
-        return CheckStatus(self._state(verdict), average, end, self._provisional())
+        return CheckStatus(self._state(verdict), average, end, self.method.provisional(self.gathered, self.end))
 
-    def _may_matter(self, worst: int) -> bool:
-        """An average is never worse than its worst minute, and nothing is judged until a period ends."""
+    def _periods(self, minutes: OperatingMinutes, after: int, until: int) -> Periods:
+        return self.method.periods(minutes, after, until)
+
+    def _can_put_off(self, worst: int) -> bool:
         end = self.end + 1
         baseline = self.baselines.at(end)
-        if self.open is None and (baseline is None or worst <= self._sign * baseline.limit):
-            return False
-        step = self.window.clock_step
-        return step is None or bound_at_or_after(self.zone, step, end, self.window.clock_shift) == end
+        is_within_limit = self.open is None and (baseline is None or worst <= self._sign * baseline.limit)
+        return self.method.can_put_off(end, is_within_limit)
 
     def _current(self) -> "CheckEngine":
         """With nothing put off. It is a copy, since other threads may be reading this one."""
@@ -167,12 +166,12 @@ class CheckEngine:
             start -= len(self._put_off)
             new = _operating_minutes(self._put_off, start).followed_by(new)
         minutes = self._carried.followed_by(new)
-        periods = self._method.periods(minutes, start, end)
+        periods = self._periods(minutes, start, end)
         if self._is_cut_short:
             periods = self._failing_on_what_they_have(periods)
         baseline, verdict = self.baselines.judge(periods)
         excursions = self._track(minutes, periods, baseline, verdict)
-        self._carried = minutes.after(self._method.finished(minutes, end))
+        self._carried = minutes.after(self.method.finished(minutes, end))
         self._put_off = ()
         self._worst = None
         self._carried_sums = int(self._carried.valid.sum()), int(self._carried.value.sum())
@@ -181,7 +180,7 @@ class CheckEngine:
         if len(verdict):
             average = int(periods.average[-1]) if periods.enough[-1] else None
             self._latest = int(periods.end[-1]), average, Verdict(verdict[-1])
-        if self._has_started_afresh():
+        if self._latest and self.method.has_started_afresh(self._carried, self._latest[0]):
             self._latest = None
         return CheckResult(periods, baseline, verdict, excursions)
 
@@ -190,20 +189,6 @@ class CheckEngine:
         limits, has_limit = self.baselines.limits(periods.end)
         is_failing = has_limit & (periods.valid_minutes > 0) & (self._sign * periods.average > self._sign * limits)
         return replace(periods, enough=periods.enough | is_failing)
-
-    def _has_started_afresh(self) -> bool:
-        """Since its latest period. Only a rolling window does, after idle time."""
-        if self.window.averaging != "rolling" or self.window.minutes == 1 or self._latest is None:
-            return False
-        carried = self._carried.minute
-        return len(carried) < self.window.minutes - 1 or int(carried[-1]) + 1 != self._latest[0]
-
-    def _provisional(self) -> int | None:
-        gathered = self.gathered
-        if isinstance(self._method, Daily):
-            return self._method.so_far(gathered, self.end)
-        count = gathered.valid.sum()
-        return int(mean(gathered.value.sum(), count)) if count else None
 
     def _state(self, verdict: Verdict | None) -> CheckState:
         if self.open is not None:
@@ -261,18 +246,13 @@ class DeviceEngine:
         operating = block.operating()
         return {name: engine.feed(block, operating) for name, engine in self.checks.items()}
 
-    def step(self, block: DeviceMinutes) -> list[Excursion]:
-        """As `feed`, for live minutes. It gives only the excursions that began, grew or ended, and is far cheaper."""
-        if block.end - block.start != 1 or self.end is None:
-            return [excursion for result in self.feed(block).values() for excursion in result.excursions]
-        checks = [engine.check for engine in self.checks.values()]
-        values = [minute_values(block.seen_by(check), check.quantity)[0] for check in checks]
-        return self.take_minute(block.start, values, lambda: block)
-
     def take_minute(
         self, minute: int, values: Sequence[int | None], block: Callable[[], DeviceMinutes]
     ) -> list[Excursion]:
-        """As `step`, given each check's `minute_values`. It asks for the block only if a check must be judged now."""
+        """One live minute, given each check's `minute_values`. Returns the excursions that began, grew or ended.
+
+        It is far cheaper than `feed`, and asks for the block only if a check must be judged now.
+        """
         self._follow(minute, minute + 1)
         changed = []
         for engine, value in zip(self.checks.values(), values, strict=True):
@@ -299,19 +279,5 @@ class DeviceEngine:
 
 def lead_in_start(terms: Terms, past: DeviceMinutes) -> int | None:
     """Where to replay from, to have the latest period and all later ones. None if `past` is too short to tell."""
-    starts = [_window_start(window, terms.zone, past) for window in terms.windows]
+    starts = [method.lead_in_start(past) for method in terms.methods]
     return None if None in starts else min((start for start in starts if start is not None), default=past.end)
-
-
-def _window_start(window: Window, zone: ZoneInfo, past: DeviceMinutes) -> int | None:
-    step = window.clock_step
-    shift = window.clock_shift
-    finished = past.between(past.start, bound_at_or_before(zone, step, past.end, shift)) if step else past
-    operating = np.flatnonzero(finished.operating())
-    # No period reaches further back than the hour, block or day in which this many operating minutes began.
-    count = 1 if window.averaging == "daily" else window.minutes
-    if len(operating) < count:
-        return None
-    start = past.start + int(operating[-count])
-    start = bound_at_or_before(zone, step, start, shift) if step else start
-    return start if start >= past.start else None

@@ -6,6 +6,8 @@ from typing import Self
 from zoneinfo import ZoneInfo
 
 from ventwatch.engine.out_of_control import OutOfControl
+from ventwatch.engine.windows import method_of
+from ventwatch.engine.windows.method import Method
 from ventwatch.plant.devices import Device, PerformanceTest
 from ventwatch.rules.checks import CHECKS, Averaging, Check, DeviceKind, Window, channels_of, checks_of
 from ventwatch.rules.derived import Derived, sensors_behind
@@ -92,6 +94,13 @@ class Terms:
     def redundant(self) -> dict[str, Redundancy]:
         """The derived channels that stand for redundant sensors."""
         return redundant_among(self.derived)
+
+    def method_of(self, check: Check) -> Method:
+        return method_of(self.window_of(check), self.zone)
+
+    @property
+    def methods(self) -> list[Method]:
+        return [method_of(window, self.zone) for window in self.windows]
 
     @property
     def checked_channels(self) -> tuple[str, ...]:

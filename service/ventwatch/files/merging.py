@@ -57,10 +57,6 @@ def _refuse_long_span(files: Sequence[RecorderFile]) -> None:
         raise InputError(f"the readings span more than {LONGEST_SPAN_YEARS} years, {span}; is one time wrong?")
 
 
-def device_minutes(plant: Plant, device_id: str, readings: dict[str, list[Readings]], warn: Warn) -> DeviceMinutes:
-    return DeviceMinutes.joined(list(device_blocks(plant, device_id, readings, warn)))
-
-
 def device_blocks(
     plant: Plant, device_id: str, readings: dict[str, list[Readings]], warn: Warn
 ) -> Iterator[DeviceMinutes]:

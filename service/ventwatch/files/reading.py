@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from ventwatch.engine.holding import HeldSamples, Readings
+from ventwatch.engine.holding import Readings
 from ventwatch.errors import InputError
-from ventwatch.files.formats.file_bytes import FileBytes, open_bytes
+from ventwatch.files.formats.file_bytes import open_bytes
 from ventwatch.files.formats.grids import Grid
 from ventwatch.files.formats.recordings import Recording, read_each
 from ventwatch.files.headings.column_names import known_unit, plain, split_unit
@@ -71,16 +71,6 @@ def read_content(path: Path) -> bytes:
     """Raises InputError for a file that cannot be read, or is too large."""
     with open_bytes(str(path), path) as file_bytes:
         return file_bytes.read(0, file_bytes.size)
-
-
-def read_file(
-    plant: Plant, name: str, content: bytes, options: FileOptions, warn: Warn, progress: Warn = lambda _: None
-) -> list[RecorderFile]:
-    """Every sheet that has a channel's column, with its samples in memory."""
-    files = FileReader(plant, options, warn, progress).read(Recording(FileBytes.of(name, content)))
-    for file in files:
-        file.readings = {channel: HeldSamples(one.samples, one.hold_minutes) for channel, one in file.readings.items()}
-    return files
 
 
 class FileReader:

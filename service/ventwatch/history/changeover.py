@@ -8,9 +8,10 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
-from ventwatch.engine.clock import bound_at_or_after
 from ventwatch.engine.exact import millionths
 from ventwatch.engine.terms import Terms
+from ventwatch.engine.windows import method_of
+from ventwatch.engine.windows.method import ClockMethod
 from ventwatch.plant.units import conversion
 from ventwatch.rules.checks import Check, Limit
 from ventwatch.rules.requirements import BBB
@@ -25,11 +26,7 @@ def changeover(old: Terms, new: Terms, since: int) -> list[tuple[int, Terms]]:
 
 def period_ends(terms: Terms, minute: int) -> dict[str, int]:
     """For each check that is part of the way through an hour, block or day at this minute: when that ends."""
-    ends = {}
-    for check in terms.checks:
-        window = terms.window_of(check)
-        if window.clock_step:
-            ends[check.name] = bound_at_or_after(terms.zone, window.clock_step, minute, window.clock_shift)
+    ends = {check.name: terms.method_of(check).next_end(minute) for check in terms.checks}
     return {name: end for name, end in ends.items() if end > minute}
 
 
@@ -56,13 +53,13 @@ def _judging(check: Check, terms: Terms) -> tuple[object, ...]:
 def _unfinished(old: Terms, new: Terms, since: int) -> Iterator[tuple[Check, int]]:
     """Each check that must wait, with the end of its period in progress."""
     for check in old.checks:
-        window = old.window_of(check)
+        method = method_of(old.window_of(check), new.zone)
         successor = new.check_named(check.name)
-        if check.requirement == BBB or window.clock_step is None:
+        if check.requirement == BBB or not isinstance(method, ClockMethod):
             continue
         if successor and (successor.requirement == BBB or _judging(successor, new) == _judging(check, old)):
             continue
-        yield check, bound_at_or_after(new.zone, window.clock_step, since, window.clock_shift)
+        yield check, method.next_end(since)
 
 
 def _holding(old: Terms, new: Terms, held: Sequence[Check]) -> Terms:

@@ -29,7 +29,7 @@ def lead_in(tx: Readings, history: DeviceHistory, terms: Terms, minute: int) -> 
     """The minutes just before this one that an engine needs in order to carry on from it."""
     if minute <= history.start or not history.spans:
         return DeviceMinutes(minute, minute, {})
-    reach = max((window.reach for window in terms.windows), default=1)
+    reach = max((method.reach for method in terms.methods), default=1)
     while True:
         start = max(minute - reach, history.start)
         past = read_minutes(tx, history, terms, start, minute, *terms.checked_channels)

@@ -101,14 +101,6 @@ class SamplePurge:
         return False
 
 
-def purge_samples(db: Database, site: Site, now: int) -> bool:
-    """All of it, for a caller that can wait. Nothing is left to do, so it gives False."""
-    purge = SamplePurge(db)
-    while purge.step(site, now):
-        pass
-    return False
-
-
 class _OldSamples:
     """A site's samples of some whole days. A stored row has several devices' samples, and stays if any needs it."""
 

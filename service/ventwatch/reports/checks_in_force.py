@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from ventwatch.engine.terms import Terms
+from ventwatch.engine.windows import period_name, window_description
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.units import STATE
 from ventwatch.plant.wording import quantity
 from ventwatch.reports.model import CheckRow, NotInForceRow
-from ventwatch.rules.check_wording import period_name, window_description
 from ventwatch.rules.checks import Check
 from ventwatch.rules.requirements import BBB
 from ventwatch.times import time_of_minute

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import Literal, get_args
+from typing import Literal
 
 from ventwatch.rules.quantities import Quantity
 from ventwatch.rules.requirements import BBB, Monitoring
-from ventwatch.times import MINUTES_PER_DAY
 
 DeviceKind = Literal["thermal", "catalytic", "adsorber", "other"]
 Averaging = Literal["rolling", "hourly", "block"]
@@ -23,7 +22,7 @@ DAILY_VALID_SHARE = Fraction(3, 4)
 
 @dataclass(frozen=True, slots=True)
 class Window:
-    """Which minutes make a period."""
+    """Which minutes make a period. `engine.windows` has each method's behaviour."""
 
     averaging: CheckAveraging
     minutes: int = PERIOD_MINUTES
@@ -32,26 +31,6 @@ class Window:
     restart_after_idle: int | None = None
     day_starts: int = 0
     """The hour at which a daily period begins."""
-
-    @property
-    def clock_step(self) -> int | None:
-        """Its periods begin and end at multiples of this on the site's clock. None if they end at any minute."""
-        return {"rolling": None, "hourly": 60, "block": self.minutes, "daily": MINUTES_PER_DAY}[self.averaging]
-
-    @property
-    def clock_shift(self) -> int:
-        """The minutes after midnight from which `clock_step` counts."""
-        return 60 * self.day_starts
-
-    @property
-    def reach(self) -> int:
-        """How far before now the latest period can begin, if the line has not been idle."""
-        return self.minutes if self.clock_step is None else 2 * self.minutes
-
-    @property
-    def longest_reach(self) -> int:
-        """The same, whichever averaging it were given."""
-        return max(replace(self, averaging=averaging).reach for averaging in get_args(Averaging))
 
 
 @dataclass(frozen=True, slots=True)

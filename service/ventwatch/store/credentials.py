@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import delete, select
 
 from ventwatch.store import seals
 from ventwatch.store.schema import credentials, sessions
@@ -50,10 +50,6 @@ def find_session(tx: Tx, digest: str) -> tuple[str, int] | None:
     """Its credential's id, and when it was last used."""
     row = tx.connection.execute(select(sessions).where(sessions.c.digest == digest)).first()
     return (row.credential, row.used_micros) if row else None
-
-
-def touch_session(tx: Tx, digest: str, now: int) -> None:
-    tx.connection.execute(update(sessions).where(sessions.c.digest == digest).values(used_micros=now))
 
 
 def close_session(tx: Tx, digest: str) -> None:

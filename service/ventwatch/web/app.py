@@ -8,6 +8,7 @@ from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel
 
+from ventwatch._released import routes as released_routes
 from ventwatch.access.gate import Gate
 from ventwatch.access.invitations import Invitation
 from ventwatch.access.throttle import Throttle
@@ -136,6 +137,7 @@ def create_app(
         )
     app.include_router(metrics.router, dependencies=[bearer])
     app.include_router(pages.router)
+    app.include_router(released_routes.router)
     app.include_router(signing_in.router)
     if invitation:
         app.include_router(welcome.router)

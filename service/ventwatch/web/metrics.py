@@ -25,11 +25,11 @@ async def metrics(request: Request) -> Response:
     collector: Collector = request.app.state.monitor
     registry = CollectorRegistry(auto_describe=False)
     ProcessCollector(registry=registry)
-    registry.register(_MonitorCollector(collector, list(collector.board.alarms.values())))
+    registry.register(_CollectorMetrics(collector, list(collector.board.alarms.values())))
     return Response(await run_in_threadpool(generate_latest, registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 
-class _MonitorCollector(MetricSource):
+class _CollectorMetrics(MetricSource):
     def __init__(self, collector: Collector, alarms: list[Alarm]) -> None:
         self._collector = collector
         self._alarms = alarms

@@ -4,13 +4,12 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
-from fastapi.responses import FileResponse, JSONResponse, RedirectResponse
+from fastapi.responses import JSONResponse, RedirectResponse
 from fastapi.templating import Jinja2Templates
 from pydantic import BaseModel, Field
 
 from ventwatch.access.roles import ROLES, Role
 from ventwatch.compliance.breaches.listing import KINDS
-from ventwatch.errors import NotFoundError
 from ventwatch.web.api.devices import device_ids
 from ventwatch.web.context import Context, Ctx
 from ventwatch.web.guard import csrf_token
@@ -145,12 +144,3 @@ def api_description(request: Request) -> Response:
 def api_docs(request: Request) -> Response:
     """The library's own page has an inline script, which the content security policy forbids."""
     return templates.TemplateResponse(request, "docs.html", {"csrf": csrf_token(request)})
-
-
-@router.get("/vendor/plotly.min.js")
-def plotly_bundle() -> FileResponse:
-    """The console does not use it. An earlier release served it, so it is still served where it is installed."""
-    if find_spec("plotly") is None:
-        raise NotFoundError("Plotly is not installed; install the package plotly to have it served")
-    bundle = package_file("plotly", "package_data", "plotly.min.js")
-    return FileResponse(bundle, headers={"Cache-Control": "private, max-age=31536000, immutable"})

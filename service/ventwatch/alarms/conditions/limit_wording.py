@@ -7,9 +7,9 @@ from ventwatch.alarms.forecast import advice, end_of_day, forecast, shown, worse
 from ventwatch.engine.detections import Detection
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.stream import CheckEngine
+from ventwatch.engine.windows import period_name
 from ventwatch.plant.units import STATE
 from ventwatch.plant.wording import beside_limit, breach_and_limit, shown_limit
-from ventwatch.rules.check_wording import period_name
 from ventwatch.rules.checks import Check
 from ventwatch.rules.requirements import BBB, Requirement
 

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import get_args
 
 from ventwatch.collector.buffer.packing import RunDescription, unpack_batch
 from ventwatch.collector.buffer.resending import lost_batches
+from ventwatch.engine.windows import method_of
 from ventwatch.history.devices import DeviceHistory, load_histories
 from ventwatch.history.entries import JUDGING_KINDS
 from ventwatch.history.kinds import IncidentBody, NoticeBody
@@ -16,6 +18,7 @@ from ventwatch.record.changes.rehearsal import Rehearsal
 from ventwatch.record.live.batch import Batch, Roster, add_batch
 from ventwatch.record.live.batch_writer import BatchWriter
 from ventwatch.record.replay import lead_in
+from ventwatch.rules.checks import Averaging, Window
 from ventwatch.store import buffer, catalog, copying, credentials, entries
 from ventwatch.store.database import Database
 from ventwatch.store.lock import CollectorLock
@@ -235,7 +238,8 @@ def _first_minutes_needed(tx: Tx, history: DeviceHistory) -> dict[int, int]:
     """By channel key. Early enough for a change of averaging, and for a switch that an import still holds."""
     end = history.polled[1] if history.polled else history.end
     terms = history.terms_at(end)
-    start = lead_in(tx, history, terms, end).start - terms.window.longest_reach
+    longest_reach = max(method_of(Window(averaging), terms.zone).reach for averaging in get_args(Averaging))
+    start = lead_in(tx, history, terms, end).start - longest_reach
     if history.terms is not terms:  # those that take over when a period in progress has ended
         start = min(start, lead_in(tx, history, history.terms, end).start)
     return {

@@ -145,7 +145,8 @@ class LiveEngines:
         self._touched.add(device.history.id)
 
     def _step(self, tx: Tx, device: PolledDevice, block: DeviceMinutes) -> None:
-        changed = device.engine.step(as_judged(device.history, device.engine.terms, block))
+        results = device.engine.feed(as_judged(device.history, device.engine.terms, block))
+        changed = [excursion for result in results.values() for excursion in result.excursions]
         self._save(tx, device, changed, block.start)
 
     def _save(self, tx: Tx, device: PolledDevice, changed: list[Excursion], since: int) -> None:

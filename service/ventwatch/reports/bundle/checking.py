@@ -90,12 +90,6 @@ class BundleVerdict:
     names: Names = field(default_factory=Names)
 
 
-def check_bundle(path: Path) -> tuple[Site, Findings, list[str]]:
-    """What its minutes give, and every way in which that or its files differ from what it says."""
-    verdict = examine_bundle(path)
-    return verdict.site, verdict.findings, verdict.problems
-
-
 def examine_bundle(path: Path) -> BundleVerdict:
     with check_archive(str(path), read_content(path), _LARGEST_UNPACKED) as archive:
         problems: list[str] = []

@@ -7,9 +7,10 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from ventwatch.engine.exact import as_number, mean, millionths
-from ventwatch.engine.periods import Hourly, OperatingMinutes
+from ventwatch.engine.periods import OperatingMinutes
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.engine.terms import CHECK_PREFIX
+from ventwatch.engine.windows.hourly import Hourly
 from ventwatch.errors import NotFoundError
 from ventwatch.history.calibrations import out_of_control_sentence
 from ventwatch.history.devices import DeviceHistory
@@ -36,7 +37,7 @@ def working(tx: Tx, history: DeviceHistory, check: str, end: int) -> Working:
     engine = engine_at(tx, history, terms, end).checks[check]
     start = minute_at_or_after(period.start)
     minutes = list(minute_rows(tx, history, CHECK_PREFIX + check, start, end, terms, only_operating=True))
-    if engine.window.averaging in ("hourly", "daily"):
+    if engine.method.AVERAGES_HOURS:
         steps, values = _hours(minutes, terms.zone, end)
         parts = "hours"
     else:
@@ -45,7 +46,7 @@ def working(tx: Tx, history: DeviceHistory, check: str, end: int) -> Working:
         parts = "minutes"
     if period.average is None:
         counted = f"{period.valid_minutes} of its {period.operating_minutes} operating minutes"
-        if engine.window.averaging == "daily":
+        if engine.method.IS_DAILY:
             counted = f"{len(values)} of its {len(steps)} operating hours"
         steps.append(f"Not judged: only {counted} count.")
     else:

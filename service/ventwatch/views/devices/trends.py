@@ -7,13 +7,12 @@ from pydantic import BaseModel, Field
 
 from ventwatch.engine.exact import Flags, Floats
 from ventwatch.engine.excursions import Excursion
+from ventwatch.engine.windows import method_type, period_name
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.trends.trend_cache import by_hour
 from ventwatch.record.trends.trend_columns import DEVICE, by_minute, coarsened
 from ventwatch.record.trends.trend_lines import lines_of
-from ventwatch.rules.check_wording import period_name
 from ventwatch.rules.checks import Window
-from ventwatch.rules.requirements import BBB
 from ventwatch.store import excursions
 from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_minute
@@ -89,9 +88,8 @@ def trend(tx: Tx, history: DeviceHistory, start: int, end: int) -> Trend:
 
 
 def _shaded(excursion: Excursion, window: Window) -> Span:
-    """A lone block or day ends as it is detected, and would not show."""
-    is_whole = window.averaging == "daily" or (excursion.requirement != BBB and window.averaging == "block")
-    first = excursion.start if is_whole or window.minutes == 1 else excursion.detected
+    is_whole = method_type(window).is_shaded_whole(window, excursion.requirement)
+    first = excursion.start if is_whole else excursion.detected
     return time_of_minute(first), time_of_minute(excursion.end)
 
 

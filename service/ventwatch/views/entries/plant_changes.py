@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from ventwatch.engine.terms import Terms
+from ventwatch.engine.windows import window_description
 from ventwatch.history.epochs import terms_of
 from ventwatch.history.kinds import SettingsBody, SiteBody
 from ventwatch.history.names import Names
@@ -19,7 +20,6 @@ from ventwatch.plant.devices import Device
 from ventwatch.plant.facilities import Facility
 from ventwatch.plant.site import Site
 from ventwatch.plant.wording import quantity
-from ventwatch.rules.check_wording import window_description
 from ventwatch.rules.checks import Check
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
 from ventwatch.views.entries.setting_wording import NOTHING, SettingWording, defaults_of, setting_name

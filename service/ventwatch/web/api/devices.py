@@ -10,10 +10,10 @@ from ventwatch.alarms.forecast import advice, forecast, is_clear_ahead, worse_si
 from ventwatch.collector.device_states import DeviceState, live_state, stored_state
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.stream import CheckEngine, CheckState
+from ventwatch.engine.windows import period_name
 from ventwatch.history.devices import load_histories, load_history
 from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import ExclusionBody
-from ventwatch.rules.check_wording import period_name
 from ventwatch.rules.quantities import pressure_drop
 from ventwatch.rules.requirements import BBB
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros, time_of_minute
