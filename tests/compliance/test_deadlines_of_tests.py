@@ -69,7 +69,7 @@ async def test_each_requirement_has_its_own_notice(running):
         told = await live.post(f"{DEVICE}/test-plans", {"day": "2026-04-15", "notified": "2026-03-01", "why": "told"})
         [warning] = told["warnings"]
         assert "Subpart XXXX" in warning
-        assert "not 60 days' notice" in warning
+        assert "less than 60 days' notice" in warning
         assert await due(live, "test_notice") == []
 
 

@@ -42,8 +42,8 @@ async def test_the_first_test_and_its_notice_are_due_until_a_test_passes(running
         ]
         plan = {"day": "2026-10-02", "why": "letter"}
         late = await live.post("/devices/unit-1/test-plans", plan | {"notified": "2026-09-03"})
-        assert "not 30 days' notice" in late["warnings"][0]
-        assert points(db, site, "not 30 days' notice")
+        assert "less than 30 days' notice" in late["warnings"][0]
+        assert points(db, site, "less than 30 days' notice")
         timely = await live.post("/devices/unit-1/test-plans", plan | {"notified": "2026-09-02"})
         assert timely["warnings"] == ["2026-10-02 is past, so any test from that day on counts as this one"]
         assert points(db, site, "notice") == []

@@ -114,7 +114,7 @@ async def test_totals_and_causes_are_cut_at_the_bounds_and_count_each_minute_onc
         False,
     )
     assert "unit-1: 1 excursion has no cause or corrective action." in report["unexplained"]
-    assert "unit-1: 1 span of downtime, 10 min in all, has no cause or repair." in report["unexplained"]
+    assert "unit-1: 1 span of downtime, 10 min in all, has no cause or repair on record." in report["unexplained"]
     assert report["seal"] == (await week.get("/seal"))["head"]
 
 
@@ -152,7 +152,7 @@ async def test_an_issued_report_is_kept_unchanged_and_its_text_stays_text(week, 
     pdf, book = await issued("pdf"), fastexcel.read_excel(await issued("xlsx"))
     pages = pages_of(pdf)
     for text in (
-        "What qualifies this result",
+        "Qualifications to this result",
         "The full report is required",
         "4.43 %",
         "Certification",

@@ -146,7 +146,7 @@ async def test_format_0003_keeps_its_plans_and_what_would_now_be_refused(running
         "entered as water-based",
         "assumes 100 % capture",
         "a retest (from 2026-03-03",
-        "not 30 days' notice",
+        "less than 30 days' notice",
     ):
         assert point in " ".join(report.unexplained)
     async with running(site, lambda *_: 800, OCTOBER) as live:
