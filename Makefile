@@ -13,6 +13,7 @@ demo: | $(UV)
 	$(RUN) ventwatch demo $(if $(PORT),--port $(PORT))
 
 test: | $(UV)
+	$(DENO) test --no-remote --no-npm --no-check tests/console
 	$(RUN) pytest --numprocesses=3 --dist=loadgroup --quick
 
 test-slow: | $(UV)

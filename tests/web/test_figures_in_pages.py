@@ -1,27 +1,36 @@
 """Pages and commands show a figure in the same way."""
 
+import json
+import os
 import random
+import subprocess
 
-from tests.support.large_plant import large_plant_text
-from tests.support.live import by_minute, polled_plant
-from tests.support.served import served
+from deno import find_deno_bin
+
 from ventwatch.plant.wording import beside_limit, measured, shown_limit
+from ventwatch.web.pages import STATIC
 
-SHOW = """async (cases) => {
-  const { figure, figureBeside, limitFigure } = await import("/static/lib/format.js");
-  return cases.map(([value, ...limit]) => [figure(value), limitFigure(...limit), figureBeside(value, ...limit)]);
-}"""
+SHOW = """
+import { figure, figureBeside, limitFigure } from "./lib/format.js";
+const cases = await new Response(Deno.stdin.readable).json();
+const show = ([value, ...limit]) => [figure(value), limitFigure(...limit), figureBeside(value, ...limit)];
+console.log(JSON.stringify(cases.map(show)));
+"""
 
 
-def test_a_breach_reads_the_same_in_a_page_as_in_a_report_and_always_as_a_breach(running, page):
+def shown_in_a_page(cases):
+    command = [find_deno_bin(), "eval", "--no-config", "--no-remote", "--no-npm", SHOW]
+    environment = os.environ | {"DENO_NO_UPDATE_CHECK": "1"}
+    return json.loads(subprocess.check_output(command, input=json.dumps(cases).encode(), cwd=STATIC, env=environment))
+
+
+def test_a_breach_reads_the_same_in_a_page_as_in_a_report_and_always_as_a_breach():
     rng, cases = random.Random(1), []
     for _ in range(3000):
         limit = round(rng.uniform(-1, 2) * 10 ** rng.randint(-2, 4), rng.choice((0, 1, 2, 6)))
         sign, side = rng.choice(((-1, "below"), (1, "above")))
         cases.append([round(limit + sign * rng.randint(1, 999) * 10 ** rng.randint(-6, -1), 6), limit, side])
-    with served(running, polled_plant(large_plant_text(1)), by_minute((1, 1500))) as service:
-        service.sign_in(page, "viewer", "/history")
-        shown = page.evaluate(SHOW, cases)
+    shown = shown_in_a_page(cases)
     assert shown == [[measured(case[0]), shown_limit(*case[1:]), beside_limit(*case)] for case in cases]
     for (*_, side), texts in zip(cases, shown, strict=True):
         _, limit, value = (float(text.replace(",", "")) for text in texts)
