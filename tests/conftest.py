@@ -18,13 +18,15 @@ pytest_plugins = [
     "tests.support.processes",
     "tests.support.breaches",
     "tests.support.browser",
+    "tests.support.shortcuts",
     "tests.support.tiers",
 ]
 
 
 def pytest_collection_finish():
-    """Otherwise every full collection of garbage goes over all the modules and tests again."""
+    """Otherwise every full collection of garbage goes over all the modules and tests again, and often."""
     gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)
@@ -38,6 +40,7 @@ def _alarms_only_as_often_as_polls(request, monkeypatch):
     if request.path.parent.name in ("compliance", "history", "record", "reports") or request.path.stem in (
         "test_live_path",
         "test_api",
+        "test_store_and_forward",
         "test_random_checks",
         "test_several_checks",
     ):
@@ -46,13 +49,16 @@ def _alarms_only_as_often_as_polls(request, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def _watches_look_seldom(request, monkeypatch):
-    """Where they are not the subject. They take a third of the time of a simulated day."""
+    """Where they are not the subject. They take most of the time of a simulated day."""
+    if request.path.stem != "test_stale_files":
+        monkeypatch.setattr("ventwatch.collector.watches.file_watch._ROUND_SECONDS", 3600)
     if request.path.parent.name in ("collector", "history", "record", "editing") or request.path.stem in (
         "test_scenarios",
         "test_random_checks",
         "test_api",
     ):
         monkeypatch.setattr("ventwatch.collector.watches.breach_watch._ROUND_SECONDS", 3600)
+        monkeypatch.setattr("ventwatch.collector.watches.downtime_watch._ROUND_SECONDS", 3600)
     if request.path.stem in ("test_removing_a_device", "test_review", "test_review_of_the_past"):
         monkeypatch.setattr("ventwatch.editing.reloading._LOOK_SECONDS", 600)
 

@@ -106,6 +106,7 @@ async def sign_in(client, name="pat", password=PASSWORD):
     return await client.post("/sign-in", json={"name": name, "password": password})
 
 
+@pytest.mark.as_shipped
 async def test_a_session_needs_its_csrf_token_and_ends_with_its_user(live, stranger, db):
     assert (await stranger.get("/alarms", headers={"Accept": "text/html"})).headers[
         "location"

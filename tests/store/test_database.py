@@ -20,6 +20,7 @@ def test_the_migrations_build_the_schema(db):
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
 
 
+@pytest.mark.as_shipped
 def test_sqlite_commits_are_durable(tmp_path):
     with closing(Database(str(tmp_path / "a.db"))) as db, db.transaction(write=False) as connection:
         assert [connection.exec_driver_sql(f"PRAGMA {name}").scalar() for name in ("journal_mode", "synchronous")] == [

@@ -8,6 +8,14 @@ def micros(text):
     return micros_of(datetime.fromisoformat(text))
 
 
+async def _let_tasks_run():
+    """Up to four turns of the event loop. Most wakings need one, and a simulated day has thousands of wakings."""
+    for _ in range(4):
+        await asyncio.sleep(0)
+        if not asyncio.get_running_loop()._ready:
+            return
+
+
 class ManualClock:
     """Time passes only when a test says so."""
 
@@ -32,8 +40,7 @@ class ManualClock:
     async def advance(self, seconds):
         until = self._passed + round(seconds * 1e6)
         while True:
-            for _ in range(4):
-                await asyncio.sleep(0)
+            await _let_tasks_run()
             self._sleepers = sorted((s for s in self._sleepers if not s[1].done()), key=lambda sleeper: sleeper[0])
             if not self._sleepers or self._sleepers[0][0] > until:
                 self._passed = until

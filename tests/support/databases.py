@@ -1,6 +1,7 @@
 """A fresh SQLite, PostgreSQL or TimescaleDB database for a test. `.ci/run` shows how to start the servers."""
 
 import os
+import shutil
 from contextlib import closing, contextmanager
 from uuid import uuid4
 
@@ -36,9 +37,19 @@ def db_target(request, tmp_path):
         yield target
 
 
+@pytest.fixture(scope="session")
+def _migrated_file(tmp_path_factory):
+    """Copying it is far quicker than running the migrations for each test."""
+    with closing(Database(str(tmp_path_factory.mktemp("migrated") / "empty.db"))) as database:
+        database.migrate()
+    return database.path
+
+
 @pytest.fixture
-def db(db_target):
+def db(db_target, _migrated_file):
     with closing(Database(db_target)) as database:
+        if not database.is_server and not database.path.exists():
+            shutil.copyfile(_migrated_file, database.path)
         database.migrate()
         yield database
 

@@ -6,14 +6,13 @@ import httpx2
 import pytest
 
 from tests.support.clock import ManualClock
-from tests.support.live import START, Live, ScriptedSource, bearer
+from tests.support.live import START, Live, ScriptedSource, app_of, bearer
 from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.collector.service import Collector
 from ventwatch.collector.writing.sinks import Sink
 from ventwatch.editing.reloading import Reloader
 from ventwatch.editing.starting import Starter
 from ventwatch.store.entries import Author
-from ventwatch.web.app import create_app
 from ventwatch_drivers.clock import SystemClock
 
 SITE = '[site]\nid = "riverside"\nname = "Riverside"\ntimezone = "America/Chicago"\n'
@@ -72,7 +71,7 @@ async def editing_plant(db, path, script=None, edits=True, now=START):
         starter.note_started(start, author)
         make_source = script and (lambda group: ScriptedSource(group, clock, script))
         async with Collector(sink, clock, make_source) as collector, Reloader(collector, starter, start) as reloader:
-            transport = httpx2.ASGITransport(create_app(collector, reloader=reloader))
+            transport = httpx2.ASGITransport(app_of(collector, reloader=reloader))
             async with httpx2.AsyncClient(transport=transport, base_url="http://127.0.0.1", headers=headers) as client:
                 await (clock.advance(0) if script else collector.first_polls(10))
                 yield Editing(reloader, client, clock)

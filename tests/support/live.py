@@ -58,6 +58,20 @@ def bearer(db, site_id, role="admin"):
     return {"Authorization": f"Bearer {token}"}
 
 
+_first_app = None
+
+
+def app_of(collector, **options):
+    """The real application. It borrows the first one's routes and their description, which take a second to build."""
+    global _first_app
+    app = create_app(collector, **options)
+    _first_app = _first_app or app
+    if app is not _first_app:
+        app.router.routes = _first_app.router.routes
+        app.openapi = _first_app.openapi
+    return app
+
+
 class Live:
     def __init__(self, collector, client, clock):
         self.collector, self.client, self.clock = collector, client, clock
@@ -102,7 +116,7 @@ def running_on(db):
             bearer(db, plant.site.id)
             opened.open()
             async with Collector(opened, clock, lambda group: ScriptedSource(group, clock, script)) as collector:
-                transport = httpx2.ASGITransport(create_app(collector))
+                transport = httpx2.ASGITransport(app_of(collector))
                 async with httpx2.AsyncClient(
                     transport=transport, base_url="http://127.0.0.1", headers=bearer(opened.local, plant.site.id)
                 ) as client:

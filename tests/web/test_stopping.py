@@ -1,11 +1,14 @@
 import asyncio
 import sys
 
+import pytest
+
 from tests.support.live import by_minute, polled_plant
 from tests.support.records import DIP
 from ventwatch.web.server import listen, serve
 
 
+@pytest.mark.as_shipped
 async def test_a_job_that_outlasts_the_server_has_ended_when_the_server_has(running, monkeypatch):
     workers, start_process = asyncio.Queue(), asyncio.create_subprocess_exec
 
