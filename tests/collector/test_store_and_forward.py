@@ -1,17 +1,15 @@
-import asyncio
 import sqlite3
-import threading
 from contextlib import closing
 
 import pytest
 
 from tests.support.cases import assert_findings, expected
-from tests.support.databases import assert_verifies, every_server, sql
+from tests.support.databases import assert_verifies, every_database, sql
 from tests.support.editing import SITE, connection, editing_plant, oxidizer
 from tests.support.live import MINUTE, START, by_minute, polled_plant, running_on
 from tests.support.permits import at, permitted_plant
 from tests.support.polling import until
-from tests.support.proxy import Cable
+from tests.support.proxy import cable_to
 from tests.support.records import DIP, stored_findings
 from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.collector.writing.sinks import ViewingSink
@@ -22,27 +20,20 @@ from ventwatch.store.lock import SecondCollectorError
 TEXT = (DIP / "plant.toml").read_text()
 PLANT, DIPPING = polled_plant(TEXT), by_minute((240, 800), (120, 740), (1, 800))
 on_one_server = pytest.mark.parametrize("db_target", ["timescale"], indirect=True)
+# The buffer forwards to a second SQLite file just as it does to a server, so these need no PostgreSQL.
+on_a_file_and_a_server = pytest.mark.parametrize("db_target", ["sqlite", "timescale"], indirect=True)
 
 
 @pytest.fixture
 def cable(db_target, monkeypatch):
-    """On a thread of its own, because the service opens its database before its event loop is free."""
     monkeypatch.setattr("ventwatch.collector.buffer.sink._LONGEST_RETRY_SECONDS", 0.1)
-    loop, relay = asyncio.new_event_loop(), Cable(db_target)
-    loop.run_until_complete(relay.__aenter__())
-    thread = threading.Thread(target=loop.run_forever)
-    thread.start()
-    relay.pull = lambda: asyncio.run_coroutine_threadsafe(relay.cut(), loop).result()
-    yield relay
-    asyncio.run_coroutine_threadsafe(relay.__aexit__(), loop).result()
-    loop.call_soon_threadsafe(loop.stop)
-    thread.join()
-    loop.close()
+    with cable_to(db_target) as connected:
+        yield connected
 
 
 @pytest.fixture
 def edge(running, cable, tmp_path):
-    with closing(Database(cable.url)) as server:
+    with closing(cable.database()) as server:
 
         def start(minute, script=DIPPING, plant=PLANT, buffer="buffer.db"):
             return running(
@@ -66,7 +57,7 @@ async def alarms(live):
     }
 
 
-@every_server
+@every_database
 async def test_an_outage_across_a_restart_delays_everything_and_loses_nothing(edge, cable, db, request):
     async with edge(0) as live:
         await live.pass_minutes(250, flush_every=50)
@@ -96,7 +87,7 @@ async def test_an_outage_across_a_restart_delays_everything_and_loses_nothing(ed
         assert timescale.has_hypertables(connection) == (request.node.callspec.params["db_target"] == "timescale")
 
 
-@on_one_server
+@on_a_file_and_a_server
 async def test_a_batch_that_is_sent_twice_arrives_once(edge, db, monkeypatch):
     from ventwatch.store import buffer
 
@@ -112,7 +103,7 @@ async def test_a_batch_that_is_sent_twice_arrives_once(edge, db, monkeypatch):
     assert assert_verifies(db).minutes == 20
 
 
-@on_one_server
+@on_a_file_and_a_server
 async def test_a_test_entered_on_the_server_reaches_the_live_limit(edge, db):
     async with edge(0) as live:
         await live.pass_minutes(200, flush_every=100)
@@ -132,7 +123,7 @@ async def test_a_test_entered_on_the_server_reaches_the_live_limit(edge, db):
     assert_verifies(db)
 
 
-@on_one_server
+@on_a_file_and_a_server
 async def test_a_corrupt_buffer_is_set_aside_and_the_window_comes_from_the_server(edge, db, tmp_path):
     async with edge(0) as live:
         await live.pass_minutes(300, flush_every=100)
@@ -147,7 +138,7 @@ async def test_a_corrupt_buffer_is_set_aside_and_the_window_comes_from_the_serve
     assert_findings(stored_findings(db), expected(DIP))
 
 
-@on_one_server
+@on_a_file_and_a_server
 async def test_one_damaged_batch_does_not_hold_up_the_rest(edge, cable, db, tmp_path):
     cable.pull()
     async with edge(0) as live:
@@ -164,7 +155,7 @@ async def test_one_damaged_batch_does_not_hold_up_the_rest(edge, cable, db, tmp_
     assert assert_verifies(db).minutes >= 9
 
 
-@on_one_server
+@on_a_file_and_a_server
 async def test_plants_share_a_database_and_a_second_collector_is_refused(edge, running, db):
     hilltop = polled_plant(TEXT.replace('"riverside"', '"hilltop"').replace("Riverside", "Hilltop"))
     async with edge(0) as first, edge(0, lambda *_: 700, hilltop, "hilltop.db") as second:
@@ -236,7 +227,7 @@ async def test_a_backlog_that_a_spare_collector_overtook_still_makes_its_excursi
     assert_verifies(db)
 
 
-@on_one_server
+@on_a_file_and_a_server
 @pytest.mark.parametrize("restart", [False, True])
 async def test_minutes_that_a_restored_server_has_lost_are_sent_again(edge, cable, db, restart):
     async def check(live):
@@ -267,7 +258,7 @@ async def test_minutes_that_a_restored_server_has_lost_are_sent_again(edge, cabl
     assert_verifies(db)
 
 
-@on_one_server
+@on_a_file_and_a_server
 async def test_a_buffer_damaged_in_an_outage_keeps_logins_and_the_excursion_alarm(edge, cable, tmp_path):
     async with edge(0, lambda *_: 700) as live:
         await live.pass_minutes(200, flush_every=100)
@@ -285,7 +276,7 @@ async def test_a_buffer_damaged_in_an_outage_keeps_logins_and_the_excursion_alar
     assert "storage" in states
 
 
-@on_one_server
+@on_a_file_and_a_server
 async def test_the_minutes_of_a_damaged_batch_are_sent_from_the_buffers_own_record(edge, cable, db):
     cable.pull()
     async with edge(0) as live:

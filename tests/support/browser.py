@@ -47,10 +47,15 @@ def stop_watching(page):
     page.is_watched = False
 
 
+def debris_in(page):
+    """Text that only a script's mistake would show, once the page has loaded."""
+    expect(page.locator(".loading")).to_have_count(0)
+    return _DEBRIS.findall(page.locator("body").inner_text())
+
+
 def faults_of(page):
     """What is wrong with the page as it stands: on a desktop in the light theme, and on a phone in the dark."""
-    expect(page.locator(".loading")).to_have_count(0)
-    faults = _DEBRIS.findall(page.locator("body").inner_text())
+    faults = debris_in(page)
     for size, theme in ((PHONE, "dark"), (DESKTOP, "light")):
         page.set_viewport_size(size)
         page.emulate_media(color_scheme=theme)

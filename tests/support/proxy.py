@@ -1,7 +1,12 @@
 import asyncio
+import sqlite3
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from urllib.parse import urlsplit
+
+from sqlalchemy import event
+
+from ventwatch.store.database import Database
 
 
 class Cable:
@@ -12,6 +17,7 @@ class Cable:
         self.is_frozen = False
 
     async def __aenter__(self):
+        self._loop = asyncio.get_running_loop()
         self._server = await asyncio.start_server(self._relay, "127.0.0.1", 0)
         self.url = self._url.replace(f":{urlsplit(self._url).port}/", f":{self._server.sockets[0].getsockname()[1]}/")
         return self
@@ -19,6 +25,13 @@ class Cable:
     async def __aexit__(self, *_):
         self._server.close()
         await self.cut()
+
+    def database(self):
+        return Database(self.url)
+
+    def pull(self):
+        """Cuts it from another thread than its own."""
+        asyncio.run_coroutine_threadsafe(self.cut(), self._loop).result()
 
     async def cut(self):
         self.is_cut = True
@@ -65,3 +78,27 @@ def threaded_cable(url):
         loop.call_soon_threadsafe(loop.stop)
         thread.join()
         loop.close()
+
+
+class FileCable:
+    """For a SQLite file that takes the place of a server. While the cable is cut, every statement fails."""
+
+    def __init__(self, path):
+        self._path = path
+        self.is_cut = False
+
+    def database(self):
+        database = Database(self._path)
+        event.listen(database.engine, "before_cursor_execute", self._fail_if_cut)
+        return database
+
+    def pull(self):
+        self.is_cut = True
+
+    def _fail_if_cut(self, *_):
+        if self.is_cut:
+            raise sqlite3.OperationalError("the cable is cut")
+
+
+def cable_to(target):
+    return threaded_cable(target) if "://" in target else nullcontext(FileCable(target))

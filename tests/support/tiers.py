@@ -19,7 +19,7 @@ def pytest_addoption(parser):
 
 def _why_slow(item):
     parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
-    if "page" in item.fixturenames:
+    if "page" in item.fixturenames and not item.get_closest_marker("quick"):
         return "in a browser"
     if any(value in _SERVERS for value in parameters if isinstance(value, str)):
         return "on PostgreSQL or TimescaleDB"
