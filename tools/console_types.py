@@ -10,8 +10,9 @@ from unittest.mock import Mock
 
 from pydantic.json_schema import models_json_schema
 
-from tools.typescript import Schema, declaration, references, type_of
+from tools.typescript import Schema, declaration, namespace, references, type_of
 from ventwatch.history.kinds import KINDS, MINUTE_FIELDS
+from ventwatch.plant.site import Plant
 from ventwatch.web.app import create_app
 from ventwatch.web.pages import PageSettings
 
@@ -19,8 +20,12 @@ TARGET = Path(__file__).parents[1] / "service/ventwatch/web/static/lib/answers.d
 _HEADER = "// Written by tools/console_types.py. Do not edit it: change the server's model, and run `make lint`.\n"
 _API_PREFIX = "/api/v1"
 _ENTRY_MODELS = ("EntryRow", "ListedEntry")
-# An entry keeps these fields as plain objects, so that any release's can be read. This is the model that wrote each.
-_WRITTEN_BY: dict[tuple[str, str], Schema] = {
+# The server passes these fields on as plain objects, exactly as they were written. Each has the shape of this model.
+_PLAIN_IN_ANSWERS: dict[tuple[str, str], Schema] = {
+    ("PlantView", "running"): {"$ref": "PlantFile.Plant"},
+    ("Tag", "channel"): {"$ref": "PlantFile.Channel"},
+}
+_PLAIN_IN_ENTRIES: dict[tuple[str, str], Schema] = {
     ("TestCalculation", "result"): {"$ref": "ControlTestResult"},
     ("CalibrationResult", "criteria"): {"type": "array", "items": {"$ref": "Criterion"}},
     ("CalibrationResult", "points"): {"type": "array", "items": {"$ref": "Point"}},
@@ -28,17 +33,22 @@ _WRITTEN_BY: dict[tuple[str, str], Schema] = {
 }
 
 
-def console_types() -> str:
-    # Describing the routes calls none of them, so no collector is needed.
-    document = create_app(Mock()).openapi()
+def api_document() -> Schema:
+    """Describing the routes calls none of them, so no collector is needed."""
+    return create_app(Mock()).openapi()
+
+
+def console_types(document: Schema) -> str:
     settings = PageSettings.model_json_schema(mode="serialization")
     models = settings.pop("$defs") | document["components"]["schemas"] | {"PageSettings": settings}
 
     answers = [operation["responses"] for methods in document["paths"].values() for operation in methods.values()]
     for name in _reachable(models, ["PageSettings", *references(answers)]):
         models[name] = _as_answered(models[name])
+    _give_shapes(models, _PLAIN_IN_ANSWERS)
 
-    parts = [_HEADER, _routes(document, "get", "GetRoutes"), _routes(document, "post", "PostRoutes"), _entry_details()]
+    parts = [_HEADER, _routes(document, "get", "GetRoutes"), _routes(document, "post", "PostRoutes")]
+    parts += [_entry_details(), _plant_file()]
     for name, schema in sorted(models.items()):
         parts.append(_entry(name, schema) if name in _ENTRY_MODELS else declaration(name, schema))
     return "\n".join(parts)
@@ -58,6 +68,15 @@ def _reachable(models: Mapping[str, Schema], roots: list[str]) -> set[str]:
 def _as_answered(schema: Schema) -> Schema:
     """OpenAPI calls a field that has a default optional, but an answer has every field."""
     return {**schema, "required": list(schema.get("properties", ()))}
+
+
+def _give_shapes(models: dict[str, Schema], shapes: Mapping[tuple[str, str], Schema]) -> None:
+    for (name, field), shape in shapes.items():
+        model = models[name]
+        if field not in model["properties"]:
+            raise KeyError(f"{name} no longer has the field {field}")
+        properties = {**model["properties"], field: shape}
+        models[name] = {**model, "properties": properties, "required": [*model.get("required", ()), field]}
 
 
 def _record(fields: Mapping[str, Schema]) -> Schema:
@@ -106,11 +125,7 @@ def _entry_details() -> str:
     """In a namespace, since details are stored without their defaults, unlike an answer's model of the same name."""
     schemas, definitions = models_json_schema([(body, "serialization") for body in KINDS.values()])
     models = definitions["$defs"]
-    for (name, field), schema in _WRITTEN_BY.items():
-        if field not in models[name]["properties"]:
-            raise KeyError(f"{name} no longer has the field {field}")
-        models[name]["properties"][field] = schema
-        models[name].setdefault("required", []).append(field)
+    _give_shapes(models, _PLAIN_IN_ENTRIES)
 
     kinds = []
     for kind, body in KINDS.items():
@@ -118,9 +133,8 @@ def _entry_details() -> str:
         (name,) = references(reference)
         models[name] = _with_times_as_text(models[name])
         kinds.append(f'  | {{ kind: "{kind}"; details: Stored.{type_of(reference)} }}')
-    stored = "".join(declaration(name, schema) for name, schema in models.items())
     union = "\n".join(kinds)
-    return f"export namespace Stored {{\n{stored}}}\n\nexport type KindAndDetails =\n{union};\n"
+    return namespace("Stored", models) + f"\nexport type KindAndDetails =\n{union};\n"
 
 
 def _with_times_as_text(details: Schema) -> Schema:
@@ -133,5 +147,11 @@ def _with_times_as_text(details: Schema) -> Schema:
     return {**details, "properties": fields, "required": required}
 
 
+def _plant_file() -> str:
+    """The API passes on the plant file's tables as they are written, so a key that has a default may be absent."""
+    plant = Plant.model_json_schema()
+    return namespace("PlantFile", plant.pop("$defs") | {"Plant": plant})
+
+
 if __name__ == "__main__":
-    TARGET.write_text(console_types(), "utf-8")
+    TARGET.write_text(console_types(api_document()), "utf-8")

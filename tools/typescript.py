@@ -1,7 +1,6 @@
 """Writes JSON Schema as TypeScript types. It covers what pydantic produces, and refuses anything else."""
 
 import json
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -13,7 +12,7 @@ _UNSUPPORTED = {"allOf", "not", "if"}
 
 def type_name(model: str) -> str:
     """`Page_SiteView_` stays as it is, and `Month-Input` becomes `MonthInput`."""
-    return re.sub(r"\W", "", model)
+    return model.replace("-", "")
 
 
 def references(schema: object) -> Iterator[str]:
@@ -30,6 +29,11 @@ def references(schema: object) -> Iterator[str]:
 
 def declaration(model: str, schema: Schema) -> str:
     return f"{_comment(schema)}export type {type_name(model)} = {type_of(schema)};\n"
+
+
+def namespace(name: str, models: Mapping[str, Schema]) -> str:
+    declarations = "".join(declaration(model, schema) for model, schema in models.items())
+    return f"export namespace {name} {{\n{declarations}}}\n"
 
 
 def type_of(schema: Schema) -> str:

@@ -30,6 +30,9 @@ export type RouteAnswering<Answer> = {
   [Route in keyof PostRoutes]: PostRoutes[Route]["answer"] extends Answer ? Route : never;
 }[keyof PostRoutes];
 
-/** A table of the plant file, as it is written. The server says what is wrong with one. */
+/**
+ * A table of the plant file while a form edits it, by the names of the form's fields. The server says what is wrong
+ * with it. To read a key that the server sent, use that table's own type, such as PlantFile.Device.
+ */
 // deno-lint-ignore no-explicit-any
 export type Table = Record<string, any>;

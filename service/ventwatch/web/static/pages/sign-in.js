@@ -1,4 +1,5 @@
 // The only script that is served without a login, so it must import nothing.
+/** @import { Refusal } from "../lib/answers.d.ts" */
 
 const form = document.forms[0];
 const problem = /** @type {HTMLElement} */ (form.querySelector(".problem"));
@@ -20,6 +21,7 @@ async function signIn(event) {
     if (reply.ok) {
       location.replace(destination());
     } else {
+      /** @type {Refusal} */
       const refusal = await reply.json();
       problem.textContent = refusal.detail;
     }

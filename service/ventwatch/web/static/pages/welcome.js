@@ -1,4 +1,5 @@
 // The page of the one-time link. It is served without a login, so it must import nothing.
+/** @import { Refusal } from "../lib/answers.d.ts" */
 
 const MOST_TRIES = 40;
 const PAUSE_MILLISECONDS = 500;
@@ -26,6 +27,7 @@ function send(path, body) {
 async function check(reply) {
   if (!reply) throw new Error("The server cannot be reached.");
   if (reply.ok) return;
+  /** @type {Partial<Refusal>} */
   const refusal = await reply.json().catch(() => ({}));
   throw new Error(refusal.detail ?? `The server answered ${reply.status}.`);
 }

@@ -10,7 +10,7 @@ import { breachLink, lacksBadge, noticeStanding } from "../breaches/breach-table
 /**
  * @typedef {object} Item
  * @property {string} title
- * @property {string[]} kinds Of its open points. With none, it has those that no other item has.
+ * @property {OpenPoint["kind"][]} kinds Of its open points. With none, it has those that no other item has.
  * @property {Report["requirement"]["sections"][number]} [section] Without this section in the report, there may be nothing to tick.
  * @property {(report: Report) => string | false} [states] What the report states of it, which rules a tick out.
  * @property {(report: Report, asked: Asked[]) => Content[]} [elsewhere] What is open, though no point of this report.
@@ -36,7 +36,7 @@ const ITEMS = [
   { title: "Anything else", kinds: [], isInDoubt: hasGaps },
 ];
 
-/** @type {Record<string, string>} The kinds that are answered in a section of the same page. */
+/** @type {Partial<Record<OpenPoint["kind"], string>>} The kinds that are answered in a section of the same page. */
 const ANSWERED_HERE = { downtime: "Explain it", idle: "Confirm it", clock: "Say which clock was right" };
 
 /** @param {Report} report */
@@ -231,7 +231,8 @@ function fixOf({ kind, device, breaches }, report, importFiles) {
   const days = { from: report.first_day, to: report.last_day };
   if (breaches.length === 1) return breachLink(breaches[0], "Open it");
   if (breaches.length) return button("Show them", () => goTo("breaches"), { className: "slight" });
-  if (Object.hasOwn(ANSWERED_HERE, kind)) return button(ANSWERED_HERE[kind], () => goTo(kind), { className: "slight" });
+  const answer = ANSWERED_HERE[kind];
+  if (answer) return button(answer, () => goTo(kind), { className: "slight" });
   if (kind === "period") return null;
   if (kind === "months") return link(address("/compliance"), "Enter months");
   if (kind === "unjudged" && importFiles) return button("Import recorder files", importFiles, { className: "slight" });

@@ -1,5 +1,5 @@
 // When alarms are raised, and who is told.
-/** @import { Table } from "../../lib/types.d.ts" */
+/** @import { PlantFile } from "../../lib/answers.d.ts" */
 import { el, facts, heading } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
 import { listTables } from "./listed-tables.js";
@@ -19,7 +19,8 @@ const DELAYS = {
 
 export function alarmsStep() {
   const settings = plant.running.alarms ?? {};
-  const delays = Object.entries(DELAYS).map(([key, field]) => [field.label, settings[key] ?? field.default]);
+  const stated = new Map(Object.entries(settings));
+  const delays = Object.entries(DELAYS).map(([key, field]) => [field.label, String(stated.get(key) ?? field.default)]);
   const routes = listTables({
     section: "notifications",
     title: "Notifications",
@@ -46,7 +47,7 @@ function reached(id) {
   return recipients.join(", ") + (hasOthers ? ", and others that are not shown" : "");
 }
 
-/** @param {Table} route */
+/** @param {PlantFile.NotificationRoute} route */
 function whenSent(route) {
   const alarms = route.after_minutes ? `After ${route.after_minutes} min unacknowledged` : "At once";
   return [

@@ -1,4 +1,5 @@
 // The form for one channel of a device that is being edited. Its fields follow from where it is read.
+/** @import { PlantFile } from "../../lib/answers.d.ts" */
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Controls } from "../forms/dialog.js" */
@@ -22,9 +23,9 @@ const RUN_SIGNAL =
   "It must be on whenever the process that vents to the device runs. Time when it is off is not judged.";
 
 /**
- * @param {Table} device
+ * @param {PlantFile.Device} device
  * @param {string | undefined} role Undefined for a channel that is still to be named.
- * @param {(role: string, channel: Table) => void} keep
+ * @param {(role: string, channel: PlantFile.Channel) => void} keep
  */
 export function editChannel(device, role, keep) {
   const channel = (role && device.channels[role]) || {};
@@ -78,16 +79,16 @@ export function editChannel(device, role, keep) {
 /** @param {string} source */
 function protocolOf(source) {
   if ([FILES, SENSORS].includes(source)) return source;
-  return isOpcUa(plant.running.connections[source]) ? "opcua" : "modbus";
+  return isOpcUa(plant.running.connections?.[source]) ? "opcua" : "modbus";
 }
 
-/** @param {Table} channel */
+/** @param {PlantFile.Channel} channel */
 function withoutRawSettings(channel) {
   return Object.fromEntries(Object.entries(channel).filter(([key]) => !RAW_KEYS.includes(key)));
 }
 
-/** @param {Table} channel */
-function refuseUntyped({ address, table, type }) {
+/** @param {PlantFile.Channel} channel */
+function refuseUntyped({ address, table = "holding", type }) {
   const isRegister = address !== undefined && !["coil", "discrete"].includes(table);
   if (isRegister && !type) throw new Error("Type: choose it, or read the register and pick from its decodings.");
 }
@@ -104,7 +105,7 @@ function sourcesFor(role) {
   return sources;
 }
 
-/** @param {Table} channel */
+/** @param {PlantFile.Channel} channel */
 function sourceOf(channel) {
   if (channel.of) return SENSORS;
   return channel.connection ?? (channel.column ? FILES : undefined);
@@ -120,7 +121,7 @@ function pickerFor(source, controls) {
 }
 
 /**
- * @param {Table} device
+ * @param {PlantFile.Device} device
  * @param {string | undefined} role
  * @param {string} source
  * @returns {Schema}
@@ -132,7 +133,7 @@ function schemaFor(device, role, source) {
   const limits = role === "operating" ? thresholdField() : rangeFields();
   const instrument = group("The instrument", instrumentFields());
   if (source === FILES) return { properties: { ...own, ...fileFields(), ...limits, instrument }, required };
-  const hasNodes = isOpcUa(plant.running.connections[source]);
+  const hasNodes = isOpcUa(plant.running.connections?.[source]);
   const properties = {
     ...own,
     ...(hasNodes ? {} : { unit_id: UNIT_ID }),
@@ -172,7 +173,7 @@ function unitField(role) {
 }
 
 /**
- * @param {Table} device
+ * @param {PlantFile.Device} device
  * @param {string | undefined} role
  */
 function sensorFields(device, role) {

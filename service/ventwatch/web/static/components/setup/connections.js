@@ -1,6 +1,5 @@
 // The connections, each with how it is doing now.
-/** @import { ConnectionState } from "../../lib/answers.d.ts" */
-/** @import { Table } from "../../lib/types.d.ts" */
+/** @import { ConnectionState, PlantFile } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { apiAddress, get } from "../../lib/api.js";
 import { badge, el, fill, heading } from "../../lib/dom.js";
@@ -12,7 +11,7 @@ import { editButton, plant, removeButton, tablesOf } from "./plant-file.js";
 
 /** @type {Map<string, HTMLElement>} */
 const statusCells = new Map();
-/** @type {Column<[string, Table]>[]} */
+/** @type {Column<[string, PlantFile.Connection]>[]} */
 const COLUMNS = [
   ["Connection", ([id]) => id],
   ["Address", ([, connection]) => el("code", {}, connection.url)],
@@ -21,9 +20,9 @@ const COLUMNS = [
   ["", ([id, connection]) => actions(id, connection)],
 ];
 
-/** @param {Table} connection */
+/** @param {PlantFile.Connection | undefined} connection */
 export function isOpcUa(connection) {
-  return connection.url.toLowerCase().startsWith("opc.tcp:");
+  return Boolean(connection?.url.toLowerCase().startsWith("opc.tcp:"));
 }
 
 export function connectionsStep() {
@@ -41,7 +40,7 @@ export function connectionsStep() {
 
 /**
  * @param {string} id
- * @param {Table} connection
+ * @param {PlantFile.Connection} connection
  */
 function actions(id, connection) {
   const edit = () => (isOpcUa(connection) ? editOpcUa : editModbus)(id, connection);

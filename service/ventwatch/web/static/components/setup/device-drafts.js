@@ -1,11 +1,11 @@
 // Changes to a device that have not been applied. They last until this tab is closed.
-/** @import { Table } from "../../lib/types.d.ts" */
+/** @import { PlantFile } from "../../lib/answers.d.ts" */
 import { settings } from "../../lib/api.js";
 
 /**
  * @typedef {object} Draft
- * @property {Table} device
- * @property {Table | null} began What was running when the person began. Null for a new device.
+ * @property {PlantFile.Device} device
+ * @property {PlantFile.Device | null} began What was running when the person began. Null for a new device.
  */
 
 const PREFIX = `device draft ${JSON.stringify([settings.site, settings.person])} `;

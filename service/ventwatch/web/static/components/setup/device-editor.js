@@ -1,5 +1,5 @@
 // One device with its channels, tests and checks. They depend on each other, so they are applied together.
-/** @import { Table } from "../../lib/types.d.ts" */
+/** @import { PlantFile } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { address, devicePath } from "../../lib/api.js";
 import { badge, button, el, facts, heading, link, load } from "../../lib/dom.js";
@@ -25,6 +25,7 @@ export class DeviceEditor {
   #id;
   #go;
   #began;
+  /** @type {PlantFile.Device} */
   #device;
 
   /**
@@ -36,12 +37,13 @@ export class DeviceEditor {
     this.#id = id;
     this.#go = go;
     this.#began = draft ? draft.began : runningDevice(id);
-    this.#device = draft?.device ?? this.#began ?? {};
+    // If there is no such device, `show` says so, and the empty one is never shown.
+    this.#device = draft?.device ?? this.#began ?? { kind: "other", channels: {} };
   }
 
   show() {
     const device = this.#device;
-    if (!device.kind) return el("p.panel", {}, `The plant has no device “${this.#id}”.`);
+    if (!this.#began && !readDeviceDraft(this.#id)) return el("p.panel", {}, `The plant has no device “${this.#id}”.`);
     const watchLink = runningDevice(this.#id) && link(address(devicePath(this.#id)), "Watch it");
     return [
       heading("h2", device.name ?? this.#id, watchLink),
@@ -54,13 +56,13 @@ export class DeviceEditor {
     ];
   }
 
-  /** @param {Table} device */
+  /** @param {PlantFile.Device} device */
   #keep(device) {
     keepDeviceDraft(this.#id, { device, began: this.#began });
     this.#go(this.#id);
   }
 
-  /** @param {Table} changes A key that is undefined is removed. */
+  /** @param {Partial<PlantFile.Device>} changes A key that is undefined is removed. */
   #change(changes) {
     this.#keep({ ...this.#device, ...changes });
   }
@@ -104,7 +106,7 @@ export class DeviceEditor {
     });
   }
 
-  /** @param {Table} device */
+  /** @param {PlantFile.Device} device */
   #details(device) {
     const edit = () => editDetails(this.#id, device, (_, changed) => this.#keep(changed));
     const rows = [["Short id", this.#id], ["Kind", KINDS[device.kind]]];
@@ -116,7 +118,7 @@ export class DeviceEditor {
     return el("div.panel", {}, facts(rows), editButton("Edit", edit, "the device"));
   }
 
-  /** @param {Table} device */
+  /** @param {PlantFile.Device} device */
   #channels(device) {
     const { channels } = device;
     const needed = plant.choices.roles_of_kind[device.kind];
@@ -148,9 +150,8 @@ export class DeviceEditor {
     return [heading("h3", "Channels", adding), el("div.panel.scrolls", {}, table(columns, roles))];
   }
 
-  /** @param {Table} device */
+  /** @param {PlantFile.Device} device */
   #tests(device) {
-    /** @type {Table[]} */
     const tests = device.tests ?? [];
     /** @param {number} index */
     const edit = (index) =>
@@ -168,7 +169,7 @@ export class DeviceEditor {
     return [heading("h3", "Performance tests", editButton("Add a test", () => edit(tests.length))), list];
   }
 
-  /** @param {Table} device */
+  /** @param {PlantFile.Device} device */
   #checks(device) {
     const checks = device.checks ?? {};
     /** @param {string | undefined} name */
@@ -182,7 +183,7 @@ export class DeviceEditor {
     /** @type {Column<string>[]} */
     const columns = [
       ["Check", (name) => checks[name].name ?? name],
-      ["Requirement", (name) => requirementName(checks[name].requirement)],
+      ["Requirement", (name) => requirementName(checks[name].requirement ?? "")],
       ["Limit", (name) => describeLimit(checks[name], device), "prose"],
       ["", (name) => rowButtons(`check ${name}`, () => edit(name), () => remove(name))],
     ];
@@ -198,7 +199,10 @@ export class DeviceEditor {
   }
 }
 
-/** @param {object} collection */
+/**
+ * @template {object} Collection
+ * @param {Collection} collection
+ */
 function unlessEmpty(collection) {
   return Object.keys(collection).length ? collection : undefined;
 }

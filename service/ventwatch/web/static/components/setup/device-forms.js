@@ -1,4 +1,5 @@
 // The forms for the details, tests and checks of a device that is being edited.
+/** @import { PlantFile } from "../../lib/answers.d.ts" */
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { Table } from "../../lib/types.d.ts" */
 import { symbol } from "../../lib/format.js";
@@ -17,6 +18,7 @@ export const KINDS = {
 };
 /** @type {Record<string, string>} */
 export const AVERAGING = { rolling: "Rolling", hourly: "Hourly", block: "Block" };
+const LIMIT_SIDES = /** @type {const} */ (["low", "high"]);
 const RESTART = whole("Minutes idle after which an average restarts", undefined, "Only for rolling averages");
 
 /**
@@ -38,8 +40,8 @@ export function editTable(title, schema, table, keep) {
 
 /**
  * @param {string | undefined} id
- * @param {Table} device
- * @param {(id: string, device: Table) => void} keep
+ * @param {Partial<PlantFile.Device>} device
+ * @param {(id: string, device: PlantFile.Device) => void} keep
  */
 export function editDetails(id, device, keep) {
   const properties = {
@@ -62,11 +64,11 @@ export function editDetails(id, device, keep) {
   };
   const schema = { properties, required: ["id", "kind"] };
   editTable(id ? "The device" : "A new device", schema, { ...device, id }, ({ id: typedId, ...changed }) => {
-    keep(id ?? newId(typedId, plant.running.devices), changed);
+    keep(id ?? newId(typedId, plant.running.devices), /** @type {PlantFile.Device} */ (changed));
   });
 }
 
-/** @param {Table} device */
+/** @param {PlantFile.Device} device */
 function measuredRoles(device) {
   return Object.keys(device.channels).filter((role) => role !== "operating");
 }
@@ -77,13 +79,13 @@ function requirementChoices(ids) {
 }
 
 /**
- * @param {Table} device
- * @param {Table} test
- * @param {(test: Table) => void} keep
+ * @param {PlantFile.Device} device
+ * @param {PlantFile.PlantFileTest} test
+ * @param {(test: PlantFile.PlantFileTest) => void} keep
  */
 export function editTest(device, test, keep) {
   const averages = measuredRoles(device).map((role) => {
-    const unit = symbol(device.channels[role].unit);
+    const unit = symbol(device.channels[role].unit ?? "");
     return [`averages/${role}`, number(`${channelName(role)} average${unit && ` (${unit})`}`)];
   });
   const requirements = requirementChoices([BBB, ...ownRequirementIds()]);
@@ -106,12 +108,12 @@ export function editTest(device, test, keep) {
 }
 
 /**
- * @param {Table} device
+ * @param {PlantFile.Device} device
  * @param {string | undefined} name
- * @param {(name: string, check: Table) => void} keep
+ * @param {(name: string, check: PlantFile.CheckOverride) => void} keep
  */
 export function editCheck(device, name, keep) {
-  const check = name ? device.checks[name] : {};
+  const check = (name && device.checks?.[name]) || {};
   const roles = Object.fromEntries(measuredRoles(device).map((role) => [role, channelName(role)]));
   const properties = {
     id: idField(name, "minimum"),
@@ -145,10 +147,10 @@ export function editCheck(device, name, keep) {
   });
 }
 
-/** @param {Table} check */
+/** @param {PlantFile.CheckOverride} check */
 export function limitParts(check) {
-  const side = ["low", "high"].find((key) => key in check);
-  const limit = side && check[side];
+  const side = LIMIT_SIDES.find((key) => key in check);
+  const limit = (side && check[side]) ?? undefined;
   if (typeof limit !== "object") return { side, fixed: limit };
   return { side, times: limit.times ?? (limit.plus === undefined ? 1 : undefined), plus: limit.plus };
 }

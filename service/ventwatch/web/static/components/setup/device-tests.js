@@ -1,5 +1,6 @@
 // A device's tests as the record has them, beside those of the plant file. The record's are the ones that set limits.
-/** @import { Entry, Table } from "../../lib/types.d.ts" */
+/** @import { PlantFile } from "../../lib/answers.d.ts" */
+/** @import { Entry } from "../../lib/types.d.ts" */
 /** @import { Content } from "../../lib/dom.js" */
 /** @import { Column } from "../tables.js" */
 import { get, getAll } from "../../lib/api.js";
@@ -15,16 +16,16 @@ const NO_TESTS = "None. Subpart BBB's limits come from the latest passed test.";
 
 /**
  * @typedef {object} Row
- * @property {Table} test Its figures, in the plant file's form.
- * @property {Table} [channels] With the units of its averages, if those may not be the device's.
+ * @property {PlantFile.PlantFileTest} test Its figures, in the plant file's form.
+ * @property {PlantFile.Device["channels"]} [channels] With the units of its averages, if those may not be the device's.
  * @property {Content} standing
  * @property {Content} actions
  */
 /**
  * @typedef {object} Listing
  * @property {string} id The device's.
- * @property {Table} device As it is being edited.
- * @property {Table | null} running
+ * @property {PlantFile.Device} device As it is being edited.
+ * @property {PlantFile.Device | null} running
  * @property {(index: number) => Content} fileButtons For a test of `device`.
  * @property {() => void} done Called once the record has changed.
  */
@@ -35,7 +36,6 @@ export async function testsTable(listing) {
   const entries = await getAll("/entries", { device: id, kind: "test" });
   const tests = entries.filter((entry) => entry.kind === "test");
   const inForce = new Map(tests.filter((entry) => !entry.replaced_by).map((entry) => [entry.details.id, entry]));
-  /** @type {Table[]} */
   const inFile = device.tests ?? [];
   const others = [...inForce.values()].filter((entry) => !inFile.some((test) => test.id === entry.details.id));
   /** @type {Column<Row>[]} */
@@ -61,9 +61,8 @@ export async function testsTable(listing) {
  * @returns {Row}
  */
 function fileRow(listing, index, entry) {
-  const test = listing.device.tests[index];
+  const test = (listing.device.tests ?? [])[index];
   const buttons = listing.fileButtons(index);
-  /** @type {Table[]} */
   const applied = listing.running?.tests ?? [];
   const isApplied = applied.some((one) => JSON.stringify(one) === JSON.stringify(test));
   if (!isApplied) return { test, standing: "Not applied yet", actions: buttons };
@@ -83,13 +82,13 @@ function fileRow(listing, index, entry) {
  * @returns {Row}
  */
 function recordRow({ device, running, done }, { number, details }, standing) {
-  /** @type {Table} */
+  /** @type {PlantFile.Device["channels"]} */
   const channels = {};
   /** @type {Record<string, number>} */
   const averages = {};
   for (const [role, byUnit] of Object.entries(details.averages)) {
     const present = (running ?? device).channels[role]?.unit;
-    const unit = present in byUnit ? present : Object.keys(byUnit)[0];
+    const unit = present && present in byUnit ? present : Object.keys(byUnit)[0];
     averages[role] = byUnit[unit];
     channels[role] = { unit };
   }
@@ -99,7 +98,7 @@ function recordRow({ device, running, done }, { number, details }, standing) {
 
 /**
  * @param {Listing} listing
- * @param {Table} test
+ * @param {PlantFile.PlantFileTest} test
  */
 async function enterAgain({ id, done }, test) {
   const device = await get("/devices/{device}", { device: id });

@@ -1,21 +1,21 @@
 // A device's channels, tests and checks in a few words each.
-/** @import { Table } from "../../lib/types.d.ts" */
+/** @import { PlantFile } from "../../lib/answers.d.ts" */
 import { exact, withUnit } from "../../lib/format.js";
 import { channelName } from "../../lib/names.js";
 import { hasOffset, momentOf, siteTime } from "../../lib/time.js";
 import { limitParts } from "./device-forms.js";
 
-/** @param {Table} test */
+/** @param {PlantFile.PlantFileTest} test */
 export function endOf({ ended }) {
   return hasOffset(ended) ? Date.parse(ended) : momentOf(ended.replace(" ", "T").slice(0, 16));
 }
 
-/** @param {Table} test */
+/** @param {PlantFile.PlantFileTest} test */
 export function describeEnd(test) {
   return siteTime(endOf(test));
 }
 
-/** @param {Table} channel */
+/** @param {PlantFile.Channel} channel */
 export function describeSource(
   { of, take, connection, node, unit_id: unitId, table, address, type, order, scale, column },
 ) {
@@ -26,8 +26,8 @@ export function describeSource(
 }
 
 /**
- * @param {Table} test
- * @param {Table} device
+ * @param {PlantFile.PlantFileTest} test
+ * @param {Pick<PlantFile.Device, "channels">} device
  */
 export function describeAverages({ averages = {} }, { channels }) {
   const parts = Object.entries(averages).map(([role, value]) => {
@@ -37,19 +37,20 @@ export function describeAverages({ averages = {} }, { channels }) {
 }
 
 /**
- * @param {Table} check
- * @param {Table} device
+ * @param {PlantFile.CheckOverride} check
+ * @param {PlantFile.Device} device
  */
 export function describeLimit(check, { channels }) {
   const { side } = limitParts(check);
-  const subject = channelName(check.channel) + (check.less ? ` less ${channelName(check.less)}` : "");
-  const limit = limitInWords(check, channels[check.channel]?.unit ?? "");
+  const channel = check.channel ?? "";
+  const subject = channelName(channel) + (check.less ? ` less ${channelName(check.less)}` : "");
+  const limit = limitInWords(check, channels[channel]?.unit ?? "");
   const period = check.averaging === "daily" ? "daily" : `${check.minutes ?? 180} min, ${check.averaging ?? "rolling"}`;
   return `${subject} ${side === "low" ? "at least" : "at most"} ${limit} (${period})`;
 }
 
 /**
- * @param {Table} check
+ * @param {PlantFile.CheckOverride} check
  * @param {string} unit
  */
 export function limitInWords(check, unit) {

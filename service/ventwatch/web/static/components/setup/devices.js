@@ -1,6 +1,5 @@
 // The devices, each with whether it is being read and judged.
-/** @import { DeviceView } from "../../lib/answers.d.ts" */
-/** @import { Table } from "../../lib/types.d.ts" */
+/** @import { DeviceView, PlantFile } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { address, devicePath } from "../../lib/api.js";
 import { badge, button, el, fill, heading, link } from "../../lib/dom.js";
@@ -19,8 +18,9 @@ export function devicesStep(open) {
   const devices = tablesOf("devices").sort(([one, a], [other, b]) => naturalOrder(a.name ?? one, b.name ?? other));
   statusCells.clear();
   for (const [id] of devices) statusCells.set(id, el("div", {}, "Looking…"));
-  /** @param {[string, Table]} row */
-  function actions([id, { name = id }]) {
+  /** @param {[string, PlantFile.Device]} row */
+  function actions([id, device]) {
+    const name = device.name ?? id;
     const label = canEdit() ? "Edit" : "Show";
     return el(
       "div.row",
@@ -29,7 +29,7 @@ export function devicesStep(open) {
       removeButton("devices", id, name),
     );
   }
-  /** @type {Column<[string, Table]>[]} */
+  /** @type {Column<[string, PlantFile.Device]>[]} */
   const columns = [
     ["Device", ([id, device]) => link(address(devicePath(id)), device.name ?? id)],
     ["Kind", ([, device]) => KINDS[device.kind]],

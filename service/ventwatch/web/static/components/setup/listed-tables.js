@@ -2,22 +2,27 @@
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
+/** @import { Section, TableOf } from "./plant-file.js" */
 import { el, heading } from "../../lib/dom.js";
 import { table } from "../tables.js";
 import { changePlant, editButton, newId, plant, removeButton, tablesOf } from "./plant-file.js";
 import { valuesOf, withValues } from "./table-form.js";
 
 /**
+ * @template {Section} Name
  * @typedef {object} Listing
- * @property {string} section
+ * @property {Name} section
  * @property {string} title
  * @property {string} noun
  * @property {string} whenEmpty
- * @property {Column<[string, Table]>[]} columns
+ * @property {Column<[string, TableOf<Name>]>[]} columns
  * @property {(id: string | undefined, table: Table) => void} edit
  */
 
-/** @param {Listing} listing */
+/**
+ * @template {Section} Name
+ * @param {Listing<Name>} listing
+ */
 export function listTables({ section, title, noun, whenEmpty, columns, edit }) {
   /** @param {[string, Table]} row */
   function actions([id, own]) {
@@ -31,7 +36,7 @@ export function listTables({ section, title, noun, whenEmpty, columns, edit }) {
 }
 
 /**
- * @param {string} section
+ * @param {Section} section
  * @param {string} noun
  * @param {(id: string | undefined) => Schema} schemaFor
  * @returns {(id: string | undefined, table: Table, name?: string) => void}

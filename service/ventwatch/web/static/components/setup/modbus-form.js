@@ -1,6 +1,6 @@
 // The form for a Modbus connection, over the network or on a serial line.
+/** @import { PlantFile } from "../../lib/answers.d.ts" */
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
-/** @import { Table } from "../../lib/types.d.ts" */
 import { POLL_SECONDS, timingFields } from "./connection-fields.js";
 import { changePlant, newId, plant } from "./plant-file.js";
 import { choice, flag, group, idField, number, text, valuesOf, whole, withValues } from "./table-form.js";
@@ -15,7 +15,7 @@ const READ_SIZES = {
 
 /**
  * @param {string | undefined} id
- * @param {Table} connection For a new one, only the start of its URL.
+ * @param {PlantFile.Connection} connection For a new one, only the start of its URL.
  */
 export function editModbus(id, connection) {
   const before = partsOf(connection.url);

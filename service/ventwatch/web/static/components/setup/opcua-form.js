@@ -1,4 +1,5 @@
 // The form for an OPC UA connection, in which the server's certificate can be seen and trusted.
+/** @import { PlantFile } from "../../lib/answers.d.ts" */
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Change } from "./plant-file.js" */
@@ -25,7 +26,7 @@ const POLICY_KEYS = ["security_mode", "client_certificate", "client_key", ...TRU
 
 /**
  * @param {string | undefined} id
- * @param {Table} connection
+ * @param {Partial<PlantFile.Connection>} connection
  */
 export function editOpcUa(id, connection) {
   const schema = schemaFor(id, LOGIN_KEYS.some((key) => key in connection));

@@ -1,5 +1,5 @@
 // The plant file as the setup pages last saw it, and the dialog in which each change to it is reviewed.
-/** @import { LeavingTest, PlantChange, PlantView, Restoration } from "../../lib/answers.d.ts" */
+/** @import { LeavingTest, PlantChange, PlantFile, PlantView, Restoration } from "../../lib/answers.d.ts" */
 /** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Form } from "../forms/dialog.js" */
 /** @import { FormValues } from "../forms/fields.js" */
@@ -11,11 +11,17 @@ import { openForm } from "../forms/dialog.js";
 import { inFormWords } from "../forms/refusals.js";
 import { showOutcome } from "./change-preview.js";
 
+/** @typedef {Exclude<keyof PlantFile.Plant, "site" | "alarms">} Section One that has a table for each id. */
+/**
+ * @template {Section} Name
+ * @typedef {NonNullable<PlantFile.Plant[Name]>[string]} TableOf
+ */
+
 export const BBB = "bbb";
 const KEY_PATH =
   /^(devices|requirements|facilities|connections|notifications)\.([^.:]+)(?:\.(checks|channels)\.([^.:]+))?(?:\.|: )(.*)/;
 
-/** @type {PlantView & {running: Table}} */
+/** @type {PlantView} */
 export let plant;
 let show = () => {};
 
@@ -30,8 +36,9 @@ export async function readPlant() {
 }
 
 /**
- * @param {string} section
- * @returns {[string, Table][]}
+ * @template {Section} Name
+ * @param {Name} section
+ * @returns {[string, TableOf<Name>][]}
  */
 export function tablesOf(section) {
   return Object.entries(plant.running[section] ?? {});
@@ -159,7 +166,9 @@ function reworded({ message }) {
 function withNames(line) {
   const [, section, id, part, key, rest] = line.match(KEY_PATH) ?? [];
   if (!section) return line;
-  const names = [plant.running[section]?.[id]?.name ?? id];
+  /** @type {Table} */
+  const sections = plant.running;
+  const names = [sections[section]?.[id]?.name ?? id];
   if (part) names.push(part === "checks" ? checkName(id, key) : channelName(key));
   return `${names.join(", ")}: ${inFormWords(rest, {})}`;
 }
@@ -192,7 +201,10 @@ export function usersOf(section, id) {
   );
   const devices = tablesOf("devices").filter(([, { channels, checks = {}, tests = [] }]) => {
     if (section === "connections") return Object.values(channels).some((channel) => channel.connection === id);
-    const named = [...Object.values(checks), ...tests].flatMap((one) => one.requirement ?? one.requirements ?? []);
+    const named = [
+      ...Object.values(checks).map((check) => check.requirement),
+      ...tests.flatMap((test) => test.requirements ?? []),
+    ];
     return section === "requirements" && named.includes(id);
   });
   return [...permits, ...devices];

@@ -1,5 +1,5 @@
 // The checks that presets give a device, and the device's own limits for them.
-/** @import { Table } from "../../lib/types.d.ts" */
+/** @import { PlantFile } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { el, heading } from "../../lib/dom.js";
 import { symbol } from "../../lib/format.js";
@@ -10,6 +10,7 @@ import { limitInWords } from "./device-wording.js";
 import { editButton, plant, tablesOf } from "./plant-file.js";
 import { number, text } from "./table-form.js";
 
+/** @typedef {NonNullable<PlantFile.Device["checks"]>} Checks */
 /** @typedef {{id: string, name: string, requirement: string}} PresetCheck */
 
 /**
@@ -19,15 +20,17 @@ import { number, text } from "./table-form.js";
  */
 export function presetChecksOf(deviceId, kind) {
   return tablesOf("requirements").flatMap(([requirement, { preset, devices = [] }]) => {
-    const checks = devices.includes(deviceId) ? plant.choices.preset_checks_of_kind[preset]?.[kind] ?? {} : {};
+    const checks = preset && devices.includes(deviceId)
+      ? plant.choices.preset_checks_of_kind[preset]?.[kind] ?? {}
+      : {};
     return Object.entries(checks).map(([id, name]) => ({ id, name, requirement }));
   });
 }
 
 /**
  * @param {string} deviceId
- * @param {Table} device
- * @param {(checks: Table) => void} keep Is given all of the device's check tables.
+ * @param {PlantFile.Device} device
+ * @param {(checks: Checks) => void} keep Is given all of the device's check tables.
  */
 export function showPresetChecks(deviceId, device, keep) {
   const rows = presetChecksOf(deviceId, device.kind);
@@ -42,7 +45,7 @@ export function showPresetChecks(deviceId, device, keep) {
 }
 
 /**
- * @param {Table} device
+ * @param {PlantFile.Device} device
  * @param {string} id
  */
 function unitOf(device, id) {
@@ -50,7 +53,7 @@ function unitOf(device, id) {
 }
 
 /**
- * @param {Table} device
+ * @param {PlantFile.Device} device
  * @param {string} id
  */
 function describeOverride(device, id) {
@@ -61,9 +64,9 @@ function describeOverride(device, id) {
 }
 
 /**
- * @param {Table} device
+ * @param {PlantFile.Device} device
  * @param {PresetCheck} check
- * @param {(checks: Table) => void} keep
+ * @param {(checks: Checks) => void} keep
  */
 function editOverride(device, { id, name }, keep) {
   const { [id]: override = {}, ...others } = device.checks ?? {};

@@ -1,5 +1,4 @@
 // The permits and rules that the plant is under. Subpart BBB is always one, though the plant file need not state it.
-/** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { el, heading } from "../../lib/dom.js";
 import { deviceName, requirementName } from "../../lib/names.js";
@@ -35,17 +34,15 @@ export function requirementsStep() {
   ];
 }
 
-/**
- * @param {string} id
- * @returns {Table}
- */
+/** @param {string} id */
 function stated(id) {
   return new Map(tablesOf("requirements")).get(id) ?? {};
 }
 
 /** @param {string} id */
 function nameOf(id) {
-  return stated(id).name ?? plant.choices.presets[stated(id).preset] ?? requirementName(id);
+  const { name, preset } = stated(id);
+  return name ?? plant.choices.presets[preset ?? ""] ?? requirementName(id);
 }
 
 /** @param {string} id */

@@ -1,5 +1,5 @@
 // The form for a notification route. A URL or a password is a secret, so it can only be typed afresh.
-/** @import { ShownMail } from "../../lib/answers.d.ts" */
+/** @import { PlantFile, ShownMail } from "../../lib/answers.d.ts" */
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { Table } from "../../lib/types.d.ts" */
 import { post } from "../../lib/api.js";
@@ -28,7 +28,7 @@ const SIGN_OF_LIFE = "A watchdog takes any call for a sign of life, even an alar
   "recorded. If this route goes to a watchdog, untick every priority, and send alarms by another route.";
 
 /**
- * @param {Table} route
+ * @param {PlantFile.NotificationRoute} route
  * @returns {string[]}
  */
 export function prioritiesOf(route) {
@@ -37,7 +37,7 @@ export function prioritiesOf(route) {
 
 /**
  * @param {string | undefined} id
- * @param {Table} route
+ * @param {PlantFile.NotificationRoute} route
  */
 export function editRoute(id, route) {
   const kept = (id && plant.destinations[id]?.mail) || null;

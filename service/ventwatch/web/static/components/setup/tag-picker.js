@@ -1,6 +1,5 @@
 // Makes channels of the tags in a recorder file.
-/** @import { Tag } from "../../lib/answers.d.ts" */
-/** @import { Table } from "../../lib/types.d.ts" */
+/** @import { PlantFile, Tag } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { upload } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
@@ -23,8 +22,8 @@ const COLUMNS = [
 ];
 
 /**
- * @param {Table} device
- * @param {(channels: Table) => void} keep
+ * @param {PlantFile.Device} device
+ * @param {(channels: PlantFile.Device["channels"]) => void} keep
  */
 export function pickTags(device, keep) {
   const picker = filePicker("Recorder file: CSV, TSV or xlsx, or FactoryTalk DAT", true);
@@ -75,7 +74,7 @@ function suggestions(id, values) {
  */
 function rowOf(tag) {
   const role = el("input", { ariaLabel: `Channel for ${tag.name}`, placeholder: "Not used" });
-  const unit = el("input", { ariaLabel: `Unit of ${tag.name}`, value: String(tag.channel.unit ?? "") });
+  const unit = el("input", { ariaLabel: `Unit of ${tag.name}`, value: tag.channel.unit ?? "" });
   role.setAttribute("list", "tag-roles");
   unit.setAttribute("list", "tag-units");
   role.oninput = unit.oninput = (event) => event.stopPropagation(); // the file need not be read again
@@ -85,10 +84,10 @@ function rowOf(tag) {
 /**
  * A channel that is already there keeps its settings, and gains the tag.
  * @param {Row[]} rows
- * @param {Table} existing
+ * @param {PlantFile.Device["channels"]} existing
  */
 function channelsOf(rows, existing) {
-  /** @type {Table} */
+  /** @type {PlantFile.Device["channels"]} */
   const channels = {};
   for (const row of rows.filter(({ role }) => role.value.trim())) {
     const role = row.role.value.trim();
