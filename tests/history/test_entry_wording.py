@@ -160,7 +160,7 @@ def test_a_voided_notice_and_a_test_for_one_requirement_print_no_id():
     void = new_entry(kinds.VoidBody(), "rto-1", AUTHOR)
     notice = kinds.NoticeBody(excursion="0f3a9c", notified_micros=START, notified_by="Ann", recipient="the district")
     assert described(new_entry(notice, "rto-1", AUTHOR), void) == (
-        "notice entry 1 was voided (the notice to the district of an excursion)"
+        "entry 1 was voided (the notice to the district of an excursion)"
     )
     test = kinds.TestBody(id="May", ended_micros=START, passed=True, averages={}, requirements=["bbb"])
     assert described(new_entry(test, "rto-1", AUTHOR), void).endswith("only for 40 CFR 60 Subpart BBB)")

@@ -179,7 +179,7 @@ async def test_an_issued_report_is_kept_unchanged_and_its_text_stays_text(week, 
     await week.post("/entries/3/void", {"why": "withdrawn"})
     assert await issued("pdf") == pdf
     draft = await week.client.get("/api/v1/report", params={"from": "2026-07-01", "to": "2026-07-07", "format": "pdf"})
-    assert all(text in text_of(draft.content) for text in ("Draft", "No time was judged", "test entry 3 was voided"))
+    assert all(text in text_of(draft.content) for text in ("Draft", "No time was judged", "entry 3 was voided (test"))
     assert_verifies(db)
     sql(db, "UPDATE report_files SET content = x'00' WHERE format = 'pdf'")
     with pytest.raises(AssertionError, match="was changed or removed"):

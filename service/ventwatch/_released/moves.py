@@ -132,6 +132,7 @@ MOVES = {
     "record.facts:Notes": "history.notes:Notes",
     "record.facts:note_entry": "history.notes:note_entry",
     "record.facts:VOIDABLE": "history.entries:VOIDABLE",
+    "record.facts:void_entry": "history.corrections:void_entry",
     "record.history:EXCLUSION": "history.kinds:ExclusionBody.KIND",
     "record.history:Epoch": "history.epochs:Epoch",
     "record.history:IMPORT": "history.kinds:ImportBody.KIND",

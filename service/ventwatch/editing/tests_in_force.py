@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 from pydantic import BaseModel, Field
 
 from ventwatch.errors import InputError
+from ventwatch.history.corrections import refuse_replaced, void_entry
 from ventwatch.history.devices import DeviceHistory, load_histories
 from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import TestBody
-from ventwatch.history.late_facts import refuse_replaced, void_entry
 from ventwatch.history.plant_entries import PLANT_FILE, entries_of_tests, entry_again
 from ventwatch.plant.site import Plant
 from ventwatch.store import entries

@@ -3,9 +3,10 @@
 from hashlib import sha256
 
 from ventwatch.errors import InputError, NotFoundError, VentwatchError
+from ventwatch.history.corrections import refuse_replaced
 from ventwatch.history.entries import Entered, new_entry, of_kind, read_in_force
-from ventwatch.history.kinds import AttachmentBody, VoidBody
-from ventwatch.history.late_facts import refuse_replaced
+from ventwatch.history.kinds import AttachmentBody, kind_named
+from ventwatch.history.kinds.traits import Attaching
 from ventwatch.store import entries, report_files
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.transaction import Tx
@@ -17,7 +18,7 @@ _LONGEST_NAME = 200
 
 def attach(tx: Tx, number: int, name: str, content: bytes, author: Author) -> Entry:
     backed = entries.get(tx, number)
-    if backed.kind in (AttachmentBody.KIND, VoidBody.KIND):
+    if kind_named(backed.kind).ATTACHING is Attaching.REFUSED:
         raise InputError(f"entry {number} is of kind '{backed.kind}'; attach the file to the fact that it backs")
     refuse_replaced(tx, number)
     if not content:

@@ -8,11 +8,12 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ventwatch.errors import InputError
+from ventwatch.history.corrections import void_entry
 from ventwatch.history.devices import DeviceHistory, load_history
 from ventwatch.history.entries import new_entry, of_kind
 from ventwatch.history.epochs import terms_of
 from ventwatch.history.kinds import BackdatingBody, ImportBody, Relabelling
-from ventwatch.history.late_facts import site_micros, void_entry
+from ventwatch.history.late_facts import site_micros
 from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import DateTime, Table
 from ventwatch.plant.units import conversion

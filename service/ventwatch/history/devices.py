@@ -9,9 +9,10 @@ from typing import Any
 from ventwatch.engine.terms import Terms
 from ventwatch.errors import NotFoundError
 from ventwatch.history.calibrations import Calibrations
+from ventwatch.history.corrections import voided_for
 from ventwatch.history.entries import JUDGING_KINDS, Entered, in_force, of_kind, with_details
 from ventwatch.history.epochs import epochs_of
-from ventwatch.history.kinds import BackdatingBody, ExclusionBody, ImportBody, SettingsBody, TestBody, VoidBody
+from ventwatch.history.kinds import BackdatingBody, ExclusionBody, ImportBody, SettingsBody, TestBody
 from ventwatch.history.timeline import TIMELINE_KINDS, Piece, Timeline
 from ventwatch.rules.requirements import BBB
 from ventwatch.store import catalog, entries
@@ -168,19 +169,10 @@ def exclusion_cause(exclusion: Entry, numbered: Mapping[int, Entry]) -> str:
     """The last cause that was stated for it, or else the reason that it was first entered with."""
     while True:
         [entry] = of_kind(ExclusionBody, [exclusion])
-        corrected = _corrected_by(entry, numbered)
+        corrected = voided_for(entry, numbered)
         if entry.details.cause or corrected is None:
             return entry.details.cause or entry.author.why
         exclusion = corrected
-
-
-def _corrected_by(entry: Entry, numbered: Mapping[int, Entry]) -> Entry | None:
-    """An exclusion is corrected by a void, and straight after it the right entry by the same hand."""
-    void = numbered.get(entry.number - 1)
-    if void is None or void.kind != VoidBody.KIND or void.author != entry.author:
-        return None
-    voided = numbered.get(void.replaces or 0)
-    return voided if voided and voided.kind == entry.kind else None
 
 
 def _covering(imports: Iterable[ImportBody]) -> Span | None:
@@ -196,7 +188,7 @@ def _is_late_poll(details: ImportBody, polled: Span | None) -> bool:
 def first_affected(history: DeviceHistory, entry: Entry) -> int:
     """Periods that end by this minute are touched neither by the entry nor by the one that it replaces."""
     concerned = [with_details(entry).details]
-    if entry.kind != SettingsBody.KIND:  # the settings that it follows still hold for their own time
+    if concerned[0].WITHDRAWS_REPLACED:
         concerned += [with_details(earlier).details for earlier in history.entries if earlier.number == entry.replaces]
     first = min((found.first_minute for found in concerned if found.first_minute is not None), default=_NO_MINUTE)
     if any(isinstance(found, ImportBody) for found in concerned):

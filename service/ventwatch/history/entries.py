@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
 from typing import Any, Generic, TypeVar, cast
 
-from ventwatch.history.kinds import KINDS, Details, VoidBody
+from ventwatch.history.kinds import KINDS, Details, VoidBody, kind_named
 from ventwatch.store import entries
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.transaction import Tx
@@ -22,7 +22,7 @@ class Entered(Entry, Generic[Kind]):
 
     @cached_property
     def details(self) -> Kind:
-        return cast(Kind, KINDS.get(self.kind, Details).model_validate(self.body))
+        return cast(Kind, kind_named(self.kind).model_validate(self.body))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Entry) and _fields(self) == _fields(other)
@@ -40,18 +40,18 @@ def with_details(entry: Entry) -> Entered[Details]:
 
 def of_kind(kind: type[Kind], found: Iterable[Entry]) -> list[Entered[Kind]]:
     """Those of this type, or of one derived from it."""
-    names = _names_of(kind)
+    names = names_of(kind)
     own: list[Any] = [with_details(entry) for entry in found if entry.kind in names]
     return own
 
 
 def read_kind(tx: Tx, kind: type[Kind], device: str | None = None) -> list[Entered[Kind]]:
     """Oldest first, with those that have been corrected or voided."""
-    return of_kind(kind, entries.read(tx, device, _names_of(kind)))
+    return of_kind(kind, entries.read(tx, device, names_of(kind)))
 
 
 def read_in_force(tx: Tx, kind: type[Kind], device: str | None = None) -> list[Entered[Kind]]:
-    return of_kind(kind, in_force(entries.read(tx, device, [*_names_of(kind), VoidBody.KIND])))
+    return of_kind(kind, in_force(entries.read(tx, device, [*names_of(kind), VoidBody.KIND])))
 
 
 def in_force(all_entries: Sequence[AnyEntry]) -> list[AnyEntry]:
@@ -60,8 +60,16 @@ def in_force(all_entries: Sequence[AnyEntry]) -> list[AnyEntry]:
     return [entry for entry in all_entries if entry.number not in replaced and entry.kind != VoidBody.KIND]
 
 
+def previous_details(entry: Entry, history: Iterable[Entry]) -> Details | None:
+    """Of the last earlier entry of the same kind and device. `history` is oldest first."""
+    alike = [other for other in history if (other.kind, other.device) == (entry.kind, entry.device)]
+    earlier = [other for other in alike if other.number < entry.number]
+    return with_details(earlier[-1]).details if earlier else None
+
+
 @cache
-def _names_of(kind: type[Details]) -> tuple[str, ...]:
+def names_of(kind: type[Details]) -> tuple[str, ...]:
+    """The stored names of this type, and of those derived from it."""
     return tuple(name for name, known in KINDS.items() if issubclass(known, kind))
 
 

@@ -1,4 +1,4 @@
-"""What people add to the history, checked against it: tests, exclusions, causes, and corrections."""
+"""What people add to the history, checked against it: tests, exclusions, shutdowns and causes."""
 
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
@@ -8,13 +8,12 @@ from pydantic import Field, model_validator
 
 from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.history.entries import VOIDABLE, Entered, new_entry, read_in_force, with_details
+from ventwatch.history.entries import Entered, new_entry, read_in_force, with_details
 from ventwatch.history.kinds import (
     DowntimeBody,
     ExclusionBody,
     ShutdownBody,
     TestBody,
-    VoidBody,
 )
 from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import DateTime, Mistake, Paragraph, Table, Text, suggest
@@ -231,17 +230,3 @@ def downtime_entry(tx: Tx, history: DeviceHistory, note: DowntimeNote, author: A
 
 def downtime_notes(tx: Tx, device: str) -> list[Entered[DowntimeBody]]:
     return read_in_force(tx, DowntimeBody, device)
-
-
-def refuse_replaced(tx: Tx, number: int, fix: str | None = None) -> None:
-    if later := entries.replacements(tx).get(number):
-        problem = f"entry {number} has already been corrected or voided, by entry {later}"
-        raise InputError(f"{problem}; {fix}" if fix else problem)
-
-
-def void_entry(tx: Tx, number: int, author: Author) -> Entry:
-    entry = entries.get(tx, number)
-    if entry.kind not in VOIDABLE:
-        raise InputError(f"entry {number} is of kind '{entry.kind}'; only these can be voided: {', '.join(VOIDABLE)}")
-    refuse_replaced(tx, number)
-    return new_entry(VoidBody(), entry.device, author, entry)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ventwatch.engine.exact import Flags, Ints
-from ventwatch.history.entries import Entered, new_entry, of_kind, read_kind
+from ventwatch.history.entries import Entered, names_of, new_entry, of_kind, read_kind
 from ventwatch.history.kinds import (
     ClockChoiceBody,
     SetAsideBody,
@@ -26,7 +26,7 @@ from ventwatch.store.entries import Author, Entry
 from ventwatch.store.samples import POLLED
 from ventwatch.store.transaction import Tx
 
-TIMELINE_KINDS = (UndatedBody.KIND, SetAsideBody.KIND, ClockChoiceBody.KIND)
+TIMELINE_KINDS = names_of(TimelineDetails)
 TOLERANCE_MINUTES = 1
 """A clock that is no further behind the record than this is waited for."""
 

@@ -2,39 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import partial
 from zoneinfo import ZoneInfo
 
 from ventwatch.errors import NotFoundError
-from ventwatch.history.entries import of_kind, with_details
+from ventwatch.history.entries import previous_details, with_details
 from ventwatch.history.kinds import (
     KINDS,
-    AccessBody,
-    AttachmentBody,
-    BackdatingBody,
-    BreachEntry,
-    Details,
-    IncidentBody,
-    LogBody,
-    MonthBody,
-    ReportBody,
-    RetestBody,
-    SettingsBody,
-    SiteBody,
-    TestBody,
-    VoidBody,
+    kind_named,
 )
+from ventwatch.history.kinds.traits import Dating, Reporting
 from ventwatch.history.site import last_site
 from ventwatch.reports.model import ChangeRow
 from ventwatch.store import entries, excursions
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
-from ventwatch.times import MICROS_PER_MINUTE, first_minute_of, is_believable, time_of_micros
+from ventwatch.times import is_believable, time_of_micros
 from ventwatch.views.entries.wording import EntryWording
 
-_ALWAYS_LISTED = tuple(kind.KIND for kind in (SiteBody, SettingsBody, TestBody, RetestBody, VoidBody, BackdatingBody))
 _NEVER = 2**62
-_UNREPORTED = (AccessBody, AttachmentBody, IncidentBody, LogBody, ReportBody)
-REPORTED_KINDS = tuple(name for name, kind in KINDS.items() if kind not in _UNREPORTED)
+REPORTED_KINDS = tuple(name for name, kind in KINDS.items() if kind.REPORTING is not Reporting.IGNORED)
 """The kinds of entry that can change what a report says."""
 
 
@@ -46,7 +33,7 @@ def changes_since_last_report(tx: Tx, first_day: date, start_micros: int, end_mi
     in_span = entered_between(list(history.values()), start_micros, end_micros)
     rows = []
     for entry in history.values():
-        if entry.kind not in _ALWAYS_LISTED and entry.replaces is None:
+        if kind_named(entry.kind).REPORTING is not Reporting.LISTED and entry.replaces is None:
             continue
         is_late = entry.author.micros >= end_micros and applies_from(tx, entry, history, zone) < end_micros
         what = wording.describe(entry) if entry.number in in_span or is_late else None
@@ -72,39 +59,18 @@ def entered_between(history: Sequence[Entry], start_micros: int, end_micros: int
 
 def applies_from(tx: Tx, entry: Entry, history: Mapping[int, Entry], zone: ZoneInfo) -> int:
     """The earliest time that it, or the entry that it replaces, bears on."""
-    if entry.kind == SiteBody.KIND:
-        sites = [site for site in of_kind(SiteBody, history.values()) if site.number <= entry.number]
-        terms = [_retroactive_terms(site.details) for site in sites[-2:]]
-        return 0 if terms[0] != terms[-1] else _NEVER
     concerned = [entry]
-    if entry.replaces is not None and entry.kind != SettingsBody.KIND:
+    if entry.replaces is not None and kind_named(entry.kind).WITHDRAWS_REPLACED:
         concerned.append(history[entry.replaces])
-    return min(_first_micros(tx, with_details(found).details, zone) for found in concerned)
+    times = []
+    for found in concerned:
+        dating = Dating(zone, partial(previous_details, found, history.values()), partial(_excursion_start, tx))
+        times.append(with_details(found).details.applies_from(dating))
+    return min((micros for micros in times if micros is not None), default=_NEVER)
 
 
-def _retroactive_terms(site: SiteBody) -> object:
-    """Deadlines for notices, and what each requirement includes, hold for earlier breaches too."""
-    return {
-        name: (requirement.notify_hours, requirement.includes)
-        for name, requirement in site.requirements.items()
-        if requirement.notify_hours or requirement.includes
-    }
-
-
-def _first_micros(tx: Tx, details: Details, zone: ZoneInfo) -> int:
-    if isinstance(details, TestBody):
-        return details.ended_micros
-    if isinstance(details, MonthBody):
-        return first_minute_of(details.first_day, zone) * MICROS_PER_MINUTE
-    if isinstance(details, RetestBody):
-        return first_minute_of(details.day, zone) * MICROS_PER_MINUTE
-    if isinstance(details, BreachEntry):
-        return _start_of_breach(tx, details) * MICROS_PER_MINUTE
-    return _NEVER if details.first_minute is None else details.first_minute * MICROS_PER_MINUTE
-
-
-def _start_of_breach(tx: Tx, details: BreachEntry) -> int:
+def _excursion_start(tx: Tx, excursion_id: str) -> int | None:
     try:
-        return details.start or excursions.get(tx, details.excursion).excursion.start
+        return excursions.get(tx, excursion_id).excursion.start
     except NotFoundError:
-        return 0  # a month's entry does not say when that was
+        return None

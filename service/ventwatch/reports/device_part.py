@@ -47,7 +47,6 @@ from ventwatch.views.devices.device_time import NO_LABEL, DeviceTime, count, run
 from ventwatch.views.devices.disagreements import DisagreementRow
 from ventwatch.views.devices.recorded_disagreements import disagreements
 from ventwatch.views.devices.sparse_readings import SparseRow
-from ventwatch.views.entries.wording import exclusion_name
 from ventwatch.views.excursions.causes import explained
 from ventwatch.views.excursions.order import check_rank
 from ventwatch.views.excursions.rows import SummaryRow
@@ -194,7 +193,7 @@ class DevicePart:
         return rows
 
     def _exclusion_row(self, entry: Entered[ExclusionBody], first: int, stop: int) -> ExclusionRow:
-        said = {"kind": exclusion_name(entry.details), "who": entry.author.who, "why": self._history.cause_of(entry)}
+        said = {"kind": entry.details.purpose(), "who": entry.author.who, "why": self._history.cause_of(entry)}
         return ExclusionRow(**self._span_at(first, stop), **said)
 
     def _bears_on_report(self, exclusion: Entered[ExclusionBody]) -> bool:

@@ -11,7 +11,7 @@ from itertools import groupby
 from ventwatch.engine.excursions import Excursion
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import of_kind, with_details
-from ventwatch.history.kinds import BackdatingBody, ExclusionBody, ImportBody, SpanDetails, TestBody, VoidBody
+from ventwatch.history.kinds import KINDS, ImportBody, SpanDetails, VoidBody
 from ventwatch.history.timeline import TIMELINE_KINDS
 from ventwatch.record.replay import derive_excursions
 from ventwatch.store.entries import Entry
@@ -19,7 +19,8 @@ from ventwatch.store.excursions import StoredExcursion
 from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE
 
-_LATE_FACTS = TestBody.KIND, ExclusionBody.KIND, BackdatingBody.KIND
+# An import brings the minutes themselves, so it is never late for them.
+_LATE_FACTS = {name for name, kind in KINDS.items() if kind.JUDGES and kind.VOIDABLE and kind is not ImportBody}
 
 
 @dataclass

@@ -8,6 +8,7 @@ from fastapi.responses import JSONResponse, RedirectResponse
 from fastapi.templating import Jinja2Templates
 from pydantic import BaseModel, Field
 
+from ventwatch.views.entries.kind_lists import KindLists, kind_lists
 from ventwatch.access.roles import ROLES, Role
 from ventwatch.compliance.breaches.listing import KINDS
 from ventwatch.web.api.devices import device_ids
@@ -46,6 +47,7 @@ class PageSettings(BaseModel):
     plant: str | None = Field(description="The fingerprint of the plant file that is running")
     names: SiteNames
     breach_kinds: dict[str, str] = Field(description="What each kind is called, in the plural")
+    entry_kinds: KindLists
     device: str | None = Field(description="On a device's page, its id")
     breach: str | None = Field(description="On a breach's page, its id")
 
@@ -75,6 +77,7 @@ def _page(context: Context, script: str, title: str, device: str | None = None, 
         plant=reloader and reloader.running_fingerprint,
         names=site_names(context),
         breach_kinds={name: kind.NOUNS[1].format(term="excursion") for name, kind in KINDS.items()},
+        entry_kinds=kind_lists(),
         device=device,
         breach=breach,
     )

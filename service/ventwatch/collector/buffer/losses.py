@@ -10,7 +10,7 @@ from ventwatch.alarms.conditions.breaches import EXCURSION, MISSING_DATA
 from ventwatch.alarms.machine import Alarm
 from ventwatch.collector.buffer.restored import BEGUN_AFRESH, keep_copy
 from ventwatch.history.entries import in_force, of_kind, read_kind
-from ventwatch.history.kinds import AccessBody, ImportBody, IncidentBody
+from ventwatch.history.kinds import AccessBody, ImportBody, IncidentBody, kind_named
 from ventwatch.history.names import Names
 from ventwatch.plant.wording import counted
 from ventwatch.store import alarms, copying, entries, excursions, identity, schema
@@ -23,15 +23,6 @@ from ventwatch.times import time_of_micros, time_of_minute, utc_text
 LOST_ENTRIES = "entries"
 """The subject of the incident, and of its alarm."""
 _MOST_NAMED = 5
-_NOUNS = {
-    "access": "login change",
-    "clock": "clock event",
-    "downtime": "downtime note",
-    "log": "shift log line",
-    "settings": "settings change",
-    "site": "site change",
-    "test_results": "test result",
-}
 
 
 @dataclass(frozen=True)
@@ -54,7 +45,7 @@ class Loss:
         since = utc_text(time_of_micros(self.since).replace(microsecond=0))
         sentences = [f"The database server has lost its record from {since} on"]
         if self.entries:
-            kinds = Counter(_NOUNS.get(entry.kind, entry.kind.replace("_", " ")) for entry in self.entries)
+            kinds = Counter(kind_named(entry.kind).LABEL for entry in self.entries)
             by_kind = ", ".join(counted(count, noun) for noun, count in kinds.items())
             lost = counted(len(self.entries), "entry", "entries")
             sentences = [f"The database server has lost {lost} of the history, from {since} on: {by_kind}"]

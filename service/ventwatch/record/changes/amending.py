@@ -8,9 +8,10 @@ from dataclasses import dataclass, field, replace
 
 from ventwatch.errors import VentwatchError
 from ventwatch.history.calibrations import out_of_control_changes
+from ventwatch.history.corrections import Drafter
 from ventwatch.history.devices import DeviceHistory, concerns, devices_concerned, first_affected, load_history
 from ventwatch.history.fact_warnings import closing_warnings, fact_warnings
-from ventwatch.history.kinds import ImportBody, TestBody
+from ventwatch.history.kinds import kind_named
 from ventwatch.record.changes.fact_doubts import span_doubts
 from ventwatch.record.changes.missing_data import missing_data_warnings
 from ventwatch.record.changes.revision import Derivation, Revision, apply_revision, compare, derive_after
@@ -20,8 +21,6 @@ from ventwatch.store.database import Database
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
 
-Drafter = Callable[[Tx], Sequence[Entry]]
-"""Checks the facts against the record as it stands, and gives the entries to add."""
 _ATTEMPTS = 5
 
 
@@ -84,8 +83,7 @@ def _revisions(
 
 def _warnings(tx: Tx, derived: dict[str, tuple[DeviceHistory, Derivation]], trial: Sequence[Entry]) -> list[str]:
     warnings = list(span_doubts(tx, trial))
-    # A test moves only limits, and an import lists its own span's breaches.
-    can_change_periods = any(entry.kind not in (TestBody.KIND, ImportBody.KIND) for entry in trial)
+    can_change_periods = any(kind_named(entry.kind).WARNS_OF_MISSING_DATA for entry in trial)
     for before, derivation in derived.values():
         after = _with_own(before, trial)
         if can_change_periods:

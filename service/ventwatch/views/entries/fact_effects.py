@@ -11,14 +11,9 @@ from ventwatch.engine.excursions import Excursion
 from ventwatch.history.devices import DeviceHistory, Span, concerns, load_history
 from ventwatch.history.entries import Entered, in_force, of_kind, read_kind, with_details
 from ventwatch.history.kinds import (
-    BackdatingBody,
-    ClockChoiceBody,
     Details,
-    ExclusionBody,
-    ImportBody,
     ShutdownBody,
     SiteBody,
-    TestBody,
 )
 from ventwatch.history.site import requirements_in
 from ventwatch.record.changes.amending import Amendment
@@ -31,9 +26,6 @@ from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
 from ventwatch.times import first_minute_of, time_of_minute
 from ventwatch.views.devices.device_time import DeviceTime, count
-
-_SPANNING = (ExclusionBody, ShutdownBody, ImportBody, ClockChoiceBody)
-_TIMED = (*_SPANNING, TestBody, BackdatingBody)
 
 
 class FactSpan(BaseModel):
@@ -87,8 +79,8 @@ class FactEffects:
         self._amendment = amendment
         self._requirements = requirements_in([*read_kind(tx, SiteBody), *amendment.entries])
         facts = [(entry, self._facts_of(entry)) for entry in amendment.entries]
-        shutdown_devices = {entry.device for entry, own in facts if any(isinstance(one, ShutdownBody) for one in own)}
-        for device in sorted(filter(None, amendment.revisions.keys() | shutdown_devices)):
+        named_devices = {entry.device for entry, own in facts if own}
+        for device in sorted(filter(None, amendment.revisions.keys() | named_devices)):
             own = [found for entry, found in facts if found and entry.device in (device, None)]
             if own:
                 self._take_device(device, own)
@@ -106,12 +98,12 @@ class FactEffects:
         """What it replaces and what it says, if they are about a time."""
         replaced = [entries.get(self._tx, entry.replaces)] if entry.replaces else []
         found = (with_details(one).details for one in (*replaced, entry))
-        return [details for details in found if isinstance(details, _TIMED)]
+        return [details for details in found if details.PREVIEWS_TIME]
 
     def _take_device(self, device: str, facts: Sequence[list[Details]]) -> None:
         before = load_history(self._tx, device)
         after = before.with_entries(entry for entry in self._amendment.entries if concerns(entry, device))
-        spans = [_span_of(details, before, after) for own in facts for details in own]
+        spans = [details.minutes_affected(before, after) for own in facts for details in own]
         self._spans.append(spans[-1])
         # A failed calibration reaches on until one passes.
         for changed in set(before.terms.out_of_control) ^ set(after.terms.out_of_control):
@@ -181,26 +173,6 @@ def excursions_after(stored: Sequence[excursions.StoredExcursion], revision: Rev
     gone = {row.id for row in revision.superseded}
     kept = [row.excursion for row in stored if row.id not in gone]
     return [*kept, *revision.added, *revision.updated]
-
-
-def _span_of(details: Details, before: DeviceHistory, after: DeviceHistory) -> Span:
-    if isinstance(details, _SPANNING):
-        return details.start, details.end
-    if isinstance(details, TestBody):
-        start = details.first_minute + 1
-        later = [test.details.first_minute + 1 for test in after.tests if _takes_over(test.details, details)]
-        return start, max(start, min(later, default=after.end))
-    assert isinstance(details, BackdatingBody)
-    start = max(details.since, after.start)
-    # It ends where its settings applied anyway.
-    return start, max(start, min(max(before.epochs[-1].since, after.epochs[-1].since) or after.end, after.end))
-
-
-def _takes_over(later: TestBody, test: TestBody) -> bool:
-    """Whether it gives every baseline that the test gave."""
-    counts_for_all = later.requirements is None or later.requirements == test.requirements
-    gives_all = later.passed and counts_for_all and later.averages.keys() >= test.averages.keys()
-    return gives_all and later.ended_micros > test.ended_micros
 
 
 def _periods(requirement: Requirement, zone: ZoneInfo, start: int, end: int) -> Mapping[tuple[date, date], Span]:

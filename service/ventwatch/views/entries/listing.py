@@ -7,17 +7,19 @@ from pydantic import BaseModel, Field
 
 from ventwatch.compliance.calibrations import CalibrationVerdict
 from ventwatch.history import kinds
+from ventwatch.history.corrections import successor
 from ventwatch.history.devices import exclusion_cause
-from ventwatch.history.entries import VOIDABLE, read_in_force, read_kind
+from ventwatch.history.entries import read_in_force, read_kind
+from ventwatch.history.kinds.base import compare
+from ventwatch.history.kinds.traits import Attaching, CorrectionForm, EntryLink, EntryOutcome, TrendMark
+from ventwatch.history.phrases import capitalized
 from ventwatch.history.site import last_site
 from ventwatch.store import entries
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
 from ventwatch.views.entries.calibration_verdicts import calibration_verdicts
 from ventwatch.views.entries.rows import EntryRow
-from ventwatch.views.entries.wording import EntryWording
-
-_ALWAYS_WORDED = (kinds.SiteBody.KIND, kinds.SettingsBody.KIND, kinds.BackdatingBody.KIND)
+from ventwatch.views.entries.wording import EntryContext, EntryWording
 
 
 class Attached(BaseModel):
@@ -27,7 +29,15 @@ class Attached(BaseModel):
 
 class ListedEntry(EntryRow):
     replaced_by: int | None
+    label: str = Field(default="", description="What people call its kind")
+    sentence: str = Field(default="", description="What it says, in words")
+    remarks: list[str] = Field(default=[], description="Lesser facts, and for a correction the old and new values")
+    warnings: list[str] = Field(default=[], description="Whatever puts its result in doubt")
+    links: list[EntryLink] = Field(default=[], description="To its report, its file or its breach")
+    mark: TrendMark | None = Field(default=None, description="How a trend marks it")
     voidable: bool
+    attachable: bool = Field(default=False, description="Whether it is usual to attach a file to one of its kind")
+    correction: CorrectionForm | None = Field(default=None, description="Null if it cannot be corrected, or has been replaced")
     change: str | None = Field(default=None, description="For settings, corrections and voids: old and new values")
     attachments: list[Attached] = Field(default=[], description="Its own, and those of the entries that it corrects")
     verdicts: list[CalibrationVerdict] = Field(default=[], description="Of a calibration, under each requirement")
@@ -42,21 +52,54 @@ def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
         number: int | None = attachment.details.entry
         while number:
             attached.setdefault(number, []).append(Attached(number=attachment.number, name=attachment.details.name))
-            number = _successor(tx, replaced_by.get(number))
+            number = successor(tx, replaced_by.get(number))
     verdicts = calibration_verdicts(tx, page)
     causes = _exclusion_causes(tx, page)
-    return [
-        ListedEntry(
-            **EntryRow.of(entry).model_dump(),
-            replaced_by=replaced_by.get(entry.number),
-            voidable=entry.kind in VOIDABLE,
-            change=wording.describe(entry) if entry.replaces or entry.kind in _ALWAYS_WORDED else None,
-            attachments=attached.get(entry.number, []),
-            verdicts=verdicts.get(entry.number, []),
-            cause=causes.get(entry.number),
-        )
-        for entry in page
-    ]
+    rows = []
+    for entry in page:
+        own_verdicts = verdicts.get(entry.number, [])
+        passed_under = {verdict.requirement: verdict.passed for verdict in own_verdicts}
+        context = wording.context(entry, causes.get(entry.number), passed_under)
+        replacement = replaced_by.get(entry.number)
+        rows.append(_listed(entry, context, replacement, attached.get(entry.number, []), own_verdicts))
+    return rows
+
+
+def _listed(
+    entry: Entry,
+    context: EntryContext,
+    replaced_by: int | None,
+    attachments: list[Attached],
+    verdicts: list[CalibrationVerdict],
+) -> ListedEntry:
+    details = context.details
+    change = context.change if entry.replaces or details.IS_A_CHANGE else None
+    remarks = details.remarks(context)
+    if change and not details.IS_A_CHANGE:
+        remarks.append(f"{capitalized(change)}.")
+    is_correctable = details.CORRECTABLE and replaced_by is None
+    return ListedEntry(
+        **EntryRow.of(entry).model_dump(),
+        replaced_by=replaced_by,
+        label=capitalized(details.LABEL),
+        sentence=details.sentence(context),
+        remarks=remarks,
+        warnings=details.warnings(),
+        links=details.links(context),
+        mark=details.trend_mark(context),
+        voidable=details.VOIDABLE,
+        attachable=details.ATTACHING is Attaching.OFFERED,
+        correction=details.correction_form(context) if is_correctable else None,
+        change=change,
+        attachments=attachments,
+        verdicts=verdicts,
+        cause=context.cause,
+    )
+
+
+def outcome_of(tx: Tx, draft: Entry) -> EntryOutcome | None:
+    context = EntryWording(_bearing_on(tx, [draft]), last_site(tx).zone).context(draft)
+    return context.details.outcome(context)
 
 
 def replacements_in_words(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
@@ -66,15 +109,14 @@ def replacements_in_words(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
     for draft, following in zip_longest(drafts, drafts[1:]):
         if not draft.replaces:
             continue
-        old = earlier[draft.replaces]
+        old = wording.context(earlier[draft.replaces])
         if draft.kind != kinds.VoidBody.KIND:
             sentences.append(f"It replaces entry {old.number}: {wording.describe(draft)}")
         elif following and following.kind == old.kind:  # a correction that is a void, and then the right entry
-            sentences.append(
-                f"It corrects entry {old.number} ({wording.subject(old)}): {wording.compare(old, following)}"
-            )
+            differences = compare(old, wording.context(following))
+            sentences.append(f"It corrects entry {old.number} ({old.noun_phrase()}): {differences}")
         else:
-            sentences.append(f"It voids entry {old.number} ({wording.subject(old)})")
+            sentences.append(f"It voids entry {old.number} ({old.noun_phrase()})")
     return sentences
 
 
@@ -85,16 +127,6 @@ def _exclusion_causes(tx: Tx, page: Sequence[Entry]) -> dict[int, str]:
         own = entries.read(tx, device, [kinds.ExclusionBody.KIND, kinds.VoidBody.KIND])
         numbered |= {entry.number: entry for entry in own}
     return {entry.number: exclusion_cause(entry, numbered) for entry in exclusions}
-
-
-def _successor(tx: Tx, replacement: int | None) -> int | None:
-    """Some corrections are a void, and straight after it the right entry by the same hand."""
-    if replacement is None:
-        return None
-    own, *following = entries.read(tx, after=replacement - 1, limit=2)
-    if own.kind != kinds.VoidBody.KIND:
-        return own.number
-    return next((entry.number for entry in following if entry.author == own.author), None)
 
 
 def _bearing_on(tx: Tx, page: Sequence[Entry]) -> dict[int, Entry]:

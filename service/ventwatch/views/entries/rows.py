@@ -7,13 +7,14 @@ from typing import Any, Self
 from pydantic import BaseModel, Field
 
 from ventwatch.compliance.calibrations import CalibrationVerdict
-from ventwatch.history.kinds import MINUTE_FIELDS
+from ventwatch.history.kinds.base import with_times_as_text
+from ventwatch.history.kinds.traits import EntryOutcome
 from ventwatch.history.notes import Notes
 from ventwatch.record.changes.amending import Amendment
 from ventwatch.store import excursions
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
-from ventwatch.times import time_of_micros, time_of_minute, utc_text
+from ventwatch.times import time_of_micros
 from ventwatch.views.entries.fact_effects import FactEffects, FactSpan, TimeChange
 from ventwatch.views.excursions.rows import ExcursionRow, MissingDataRow, SummaryRow
 
@@ -30,12 +31,6 @@ class EntryRow(BaseModel):
 
     @classmethod
     def of(cls, entry: Entry) -> Self:
-        details = {}
-        for key, value in entry.body.items():
-            if key.endswith("_micros"):
-                details[key.removesuffix("_micros")] = utc_text(time_of_micros(value))
-            else:
-                details[key] = utc_text(time_of_minute(value)) if key in MINUTE_FIELDS else value
         author = entry.author
         return cls(
             number=entry.number,
@@ -45,7 +40,7 @@ class EntryRow(BaseModel):
             who=author.who,
             why=author.why,
             replaces=entry.replaces,
-            details=details,
+            details=with_times_as_text(entry.body),
         )
 
 
@@ -66,6 +61,7 @@ class Changes(BaseModel):
     summary: list[SummaryRow] = Field(default=[], description="After an import: the minutes that its files cover")
     missing_data: list[MissingDataRow] = Field(default=[], description="After an import: such breaches in its span")
     verdicts: list[CalibrationVerdict] = Field(default=[], description="Of a calibration, under each requirement")
+    outcome: EntryOutcome | None = Field(default=None, description="In a preview: what a test or calibration comes to")
     span: FactSpan | None = Field(default=None, description="The time that it is about")
     times: list[TimeChange] = Field(default=[], description="Each reporting period that it touches, before and after")
 

@@ -18,6 +18,7 @@ from ventwatch.compliance.breaches.months import MonthBreach
 from ventwatch.compliance.breaches.notices import notice_entry
 from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
 from ventwatch.errors import InputError, NotFoundError
+from ventwatch.history.corrections import correcting
 from ventwatch.history.late_facts import Note
 from ventwatch.history.notices import PromptNotice
 from ventwatch.inputs.labels import Shown
@@ -31,7 +32,7 @@ from ventwatch.views.breaches.listing import BreachSelection, Listing, listed_br
 from ventwatch.views.breaches.notice_text import notice_text
 from ventwatch.views.breaches.rows import BreachRow, breach_rows
 from ventwatch.views.entries.rows import EntryRow
-from ventwatch.web.api.history import Corrects, refuse_outdated
+from ventwatch.web.api.history import Corrects
 from ventwatch.web.context import OPERATOR, Context, Ctx, Limit, Span, first_page
 from ventwatch.web.downloads import Download
 
@@ -198,10 +199,9 @@ def explain_breach(context: Ctx, breach: str, note: EventNote, corrects: Correct
     author = context.author("cause and corrective action")
 
     def draft(record: BreachRecord, one: Breach) -> Entry:
-        refuse_outdated(record.tx, corrects)
         return one.note_entry(record, note, author, note.downtime_category)
 
-    return _enter(context, breach, note.also, draft)
+    return _enter(context, breach, note.also, draft, corrects)
 
 
 @router.post("/breaches/{breach}/notices", status_code=201, dependencies=[OPERATOR])
@@ -212,17 +212,25 @@ def record_notice(context: Ctx, breach: str, notice: EventNotice) -> Entries:
 
 
 def _enter(
-    context: Context, breach_id: str, also: Sequence[str], draft: Callable[[BreachRecord, Breach], Entry]
+    context: Context,
+    breach_id: str,
+    also: Sequence[str],
+    draft: Callable[[BreachRecord, Breach], Entry],
+    corrects: int | None = None,
 ) -> Entries:
     # Finding an event replays minutes, which must not hold up the writing of polls.
     with context.reading() as tx:
         named = _named(_record(context, tx), breach_id, also)
-    with context.db.writing(context.site_id) as tx:
+
+    def draft_event(tx: Tx) -> Sequence[Entry]:
         record = _record(context, tx)
         drafts = [draft(record, breach) for breach in named]
         # Two breaches for missing data can be of the same downtime, which is explained once.
         drafts = [entry for place, entry in enumerate(drafts) if entry not in drafts[:place]]
-        added = entries.append(tx, as_one_event(named[0], drafts, entries.numbered(tx, drafts)[0].number))
+        return as_one_event(named[0], drafts, entries.numbered(tx, drafts)[0].number)
+
+    with context.db.writing(context.site_id) as tx:
+        added = entries.append(tx, correcting(corrects, draft_event, voids_old=False)(tx))
     context.collector.look_at_record()
     return Entries(entries=[EntryRow.of(entry) for entry in added])
 

@@ -24,7 +24,7 @@ from ventwatch.rules.requirements import Requirement
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
 from ventwatch.views.entries.rows import Changes
-from ventwatch.web.api.history import Caused, Corrects, EntryNumber, Preview, Reasoned, correcting, enter
+from ventwatch.web.api.history import Caused, Corrects, EntryNumber, Preview, Reasoned, enter
 from ventwatch.web.context import ENGINEER, Ctx, Page
 from ventwatch.web.downloads import Download
 from ventwatch.web.issued_reports import amendment_duties
@@ -74,7 +74,7 @@ def add_calculated_test(
     def draft(tx: Tx) -> list[Entry]:
         return [calculated_test_entry(tx, load_history(tx, device), test.id, test, author, test.requirements)]
 
-    return enter(context, correcting(corrects, draft), preview)
+    return enter(context, draft, preview, corrects)
 
 
 @router.post("/devices/{device}/calibrations", dependencies=[ENGINEER])
@@ -88,7 +88,7 @@ def add_calibration(
         entry = calibration_entry(load_history(tx, device), calibration, author)
         return [with_cause(entry, calibration.cause)]
 
-    return enter(context, correcting(corrects, draft), preview)
+    return enter(context, draft, preview, corrects)
 
 
 @router.get("/requirements")

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from ventwatch.compliance.breaches.excursions import ExcursionBreach
 from ventwatch.compliance.breaches.record import BreachRecord
+from ventwatch.history.corrections import correcting
 from ventwatch.history.devices import load_histories, load_history
 from ventwatch.history.late_facts import DowntimeNote, Note, downtime_entry
 from ventwatch.history.notices import PromptNotice
@@ -22,7 +23,7 @@ from ventwatch.views.excursions.causes import ExcursionView, explained
 from ventwatch.views.excursions.order import listed_page
 from ventwatch.views.excursions.rows import SummaryRow
 from ventwatch.web.api.breaches import EventNote, EventNotice, explain_breach, record_notice
-from ventwatch.web.api.history import Corrects, correcting
+from ventwatch.web.api.history import Corrects
 from ventwatch.web.context import OPERATOR, Ctx, Limit, Page, Span, first_page, refuse_long_span
 
 router = APIRouter(tags=["excursions"])

@@ -9,7 +9,6 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 from starlette.concurrency import run_in_threadpool
 
-from ventwatch.compliance.month_changes import month_warnings
 from ventwatch.compliance.month_drafts import MonthDrafts
 from ventwatch.compliance.months import Facilities, obstacles_to_use
 from ventwatch.errors import InputError
@@ -21,14 +20,13 @@ from ventwatch.inputs.tables import Day, Table, Text
 from ventwatch.rules.month import Usage
 from ventwatch.rules.schedules import month_of
 from ventwatch.rules.standards import operation_and_standard
-from ventwatch.store import catalog, entries
-from ventwatch.store.entries import Entry
-from ventwatch.store.transaction import Tx
+from ventwatch.store import entries
+from ventwatch.store.entries import Author
 from ventwatch.times import time_of_micros
-from ventwatch.views.entries.listing import replacements_in_words
+from ventwatch.views.entries.entering import EnteredMonths, enter_months
 from ventwatch.views.entries.rows import EntryRow
 from ventwatch.views.months import MonthRow
-from ventwatch.web.api.history import Corrects, Preview, Reasoned, refuse_outdated
+from ventwatch.web.api.history import Corrects, Preview, Reasoned
 from ventwatch.web.context import ENGINEER, Context, Ctx, Page
 from ventwatch.web.files import RawBody
 
@@ -69,14 +67,6 @@ class FacilityView(BaseModel):
     terms: str = Field(default="", description="Its operation and standard, in words")
 
 
-class EnteredMonths(BaseModel):
-    applied: bool
-    months: list[MonthRow]
-    replacements: list[str] = Field(default=[], description="Each entry that it replaces, and how")
-    warnings: list[str] = Field(default=[], description="Changed verdicts, large drops, and reports already issued")
-    offers_to_add: bool = Field(default=False, description="A month would lose materials, which `add` would keep")
-
-
 @router.get("/facilities")
 def list_facilities(context: Ctx) -> Page[FacilityView]:
     views = []
@@ -110,12 +100,10 @@ def add_month(
     """Enter a month, correct it, or add to it."""
     author = context.author(month.why)
 
-    def draft(facilities: Facilities) -> MonthDrafts:
-        drafts = MonthDrafts(facilities, author, add, is_correction=corrects is not None)
+    def take_month(drafts: MonthDrafts) -> None:
         drafts.take(facility, month.day, month)
-        return drafts
 
-    return _enter_months(context, draft, preview, corrects)
+    return _enter_months(context, take_month, author, add, preview, corrects)
 
 
 @router.post("/months", dependencies=[ENGINEER])
@@ -133,47 +121,27 @@ async def upload_months(
     months = await context.request.app.state.short_jobs.run(context.db, "months", **job)
     author = context.author(f"{why} (from {name})")
 
-    def draft(facilities: Facilities) -> MonthDrafts:
-        drafts = MonthDrafts(facilities, author, add)
+    def take_months(drafts: MonthDrafts) -> None:
         for facility, day, usage in months:
             try:
                 drafts.take(facility, date.fromisoformat(day), Usage.model_validate(usage))
             except InputError as error:
                 raise InputError(f"{name}, {facility} {day}: {error}") from None
-        return drafts
 
-    return await run_in_threadpool(_enter_months, context, draft, preview)
+    return await run_in_threadpool(_enter_months, context, take_months, author, add, preview)
 
 
 def _enter_months(
-    context: Context, draft: Callable[[Facilities], MonthDrafts], preview: bool, corrects: int | None = None
+    context: Context,
+    take: Callable[[MonthDrafts], None],
+    author: Author,
+    add: bool,
+    preview: bool,
+    corrects: int | None = None,
 ) -> EnteredMonths:
-    def work_out(tx: Tx) -> tuple[list[Entry], EnteredMonths]:
-        refuse_outdated(tx, corrects)
-        facilities = Facilities(tx)
-        drafts = draft(facilities)
-        new = entries.numbered(tx, drafts.entries)
-        names = dict.fromkeys(entry.details.facility for entry in drafts.entries)
-        rows = [MonthRow.of(found) for name in names for found in facilities.months(name, new) if found.entry in new]
-        return new, EnteredMonths(
-            applied=not preview,
-            months=rows,
-            replacements=replacements_in_words(tx, new),
-            warnings=[*month_warnings(tx, new), *drafts.warnings],
-            offers_to_add=drafts.offers_to_add,
-        )
-
-    # On a snapshot, since years of months take seconds, and polls cannot be stored during a write.
-    with context.reading() as tx:
-        last_entry = catalog.progress(tx).last_entry
-        new, answer = work_out(tx)
-    if preview:
-        return answer
-    with context.db.writing(context.site_id) as tx:
-        if catalog.progress(tx).last_entry != last_entry:
-            new, answer = work_out(tx)
-        entries.append(tx, new)
-    context.collector.look_at_record()  # a month over its limit alarms
+    answer = enter_months(context.db, context.site_id, take, author, adds=add, preview=preview, corrects=corrects)
+    if not preview:
+        context.collector.look_at_record()  # a month over its limit raises an alarm
     return answer
 
 

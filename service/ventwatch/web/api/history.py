@@ -5,23 +5,20 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Path, Query
 from pydantic import BaseModel, Field
 
-from ventwatch.compliance.month_changes import month_warnings
 from ventwatch.compliance.performance_tests import StatedTest, stated_test_entry
-from ventwatch.errors import InputError
 from ventwatch.history import late_facts
 from ventwatch.history.backdating import Backdating, backdating_entry, void_entries
+from ventwatch.history.corrections import Drafter, correcting
 from ventwatch.history.devices import load_history
 from ventwatch.history.kinds import WhichClock
 from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Paragraph, Table
-from ventwatch.record.changes import amending
-from ventwatch.record.changes.amending import Amendment, Drafter
 from ventwatch.record.live.clock_changes import engineers_choice
 from ventwatch.store import entries, seals
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
-from ventwatch.views.entries.calibration_verdicts import calibration_verdicts
-from ventwatch.views.entries.listing import ListedEntry, listed_entries, replacements_in_words
+from ventwatch.views.entries.entering import enter_facts, preview_facts
+from ventwatch.views.entries.listing import ListedEntry, listed_entries
 from ventwatch.views.entries.rows import Changes
 from ventwatch.web.context import ENGINEER, OPERATOR, Context, Ctx, Limit, OptionalSpan, Page, first_page
 
@@ -76,56 +73,14 @@ class Head(BaseModel):
     head: str
 
 
-def enter(context: Context, draft: Drafter, preview: bool) -> Changes:
+def enter(context: Context, draft: Drafter, preview: bool, corrects: int | None = None) -> Changes:
+    """What a route does with a late fact's draft."""
+    draft = correcting(corrects, draft)
     if preview:
-        amendment = amending.preview(context.db, context.site_id, draft)
-        with context.reading() as tx:
-            changes = _foreseen(tx, amendment)
-            changes.replacements = replacements_in_words(tx, amendment.entries)
-            changes.warnings += month_warnings(tx, amendment.entries)
-    else:
-        changes = _apply(context, draft)
-    return changes
-
-
-def _foreseen(tx: Tx, amendment: Amendment) -> Changes:
-    changes = Changes.previewed(tx, amendment)
-    changes.verdicts = next(iter(calibration_verdicts(tx, amendment.entries).values()), [])
-    return changes
-
-
-def _apply(context: Context, draft: Drafter) -> Changes:
-    """The answer says all that a preview would have, for a program that asked for none."""
-    previews: list[Changes] = []
-
-    def foresee(tx: Tx, trial: Amendment) -> None:
-        previews.append(_foreseen(tx, trial))
-
-    amendment = amending.amend(context.db, context.site_id, draft, foresee=foresee)
+        return preview_facts(context.db, context.site_id, draft)
+    changes = enter_facts(context.db, context.site_id, draft)
     context.collector.look_at_record()
-    return previews[-1].as_entered(amendment)
-
-
-def refuse_outdated(tx: Tx, corrects: int | None) -> None:
-    """A correction that was begun from an older version would silently undo the newer one."""
-    if corrects is not None:
-        late_facts.refuse_replaced(tx, corrects, fix="reload the page")
-
-
-def correcting(number: int | None, draft: Drafter) -> Drafter:
-    """The mistaken entry goes with the right one's entering, so that there is never neither, nor both."""
-
-    def with_void(tx: Tx) -> list[Entry]:
-        refuse_outdated(tx, number)
-        [new] = draft(tx)
-        if number is None or new.replaces == number:
-            return [new]
-        old = entries.get(tx, number)
-        if (old.kind, old.device) != (new.kind, new.device):
-            raise InputError(f"corrects: entry {number} is not of kind '{new.kind}' on {new.device}")
-        return [late_facts.void_entry(tx, number, new.author), new]
-
-    return with_void
+    return changes
 
 
 @router.get("/entries")
@@ -153,8 +108,7 @@ def list_entries(
 def add_test(context: Ctx, device: str, test: NewTest, preview: Preview = False, corrects: Corrects = None) -> Changes:
     """Enter a performance test, or correct the one with its id, and recompute from when it ended."""
     author = context.author(test.why)
-    draft = correcting(corrects, lambda tx: [stated_test_entry(tx, load_history(tx, device), test, author)])
-    return enter(context, draft, preview)
+    return enter(context, lambda tx: [stated_test_entry(tx, load_history(tx, device), test, author)], preview, corrects)
 
 
 @router.post("/devices/{device}/exclusions", dependencies=[ENGINEER])
@@ -168,7 +122,7 @@ def add_exclusion(
         entry = late_facts.exclusion_entry(load_history(tx, device), exclusion, author)
         return [late_facts.with_cause(entry, exclusion.cause)]
 
-    return enter(context, correcting(corrects, draft), preview)
+    return enter(context, draft, preview, corrects)
 
 
 @router.post("/devices/{device}/backdatings", dependencies=[ENGINEER])
@@ -184,8 +138,11 @@ def confirm_shutdown(
 ) -> Changes:
     """Confirm that the line was, or will be, really idle. It changes no minute."""
     author = context.author(shutdown.why)
-    draft = correcting(corrects, lambda tx: [late_facts.shutdown_entry(load_history(tx, device), shutdown, author)])
-    return enter(context, draft, preview)
+
+    def draft(tx: Tx) -> list[Entry]:
+        return [late_facts.shutdown_entry(load_history(tx, device), shutdown, author)]
+
+    return enter(context, draft, preview, corrects)
 
 
 @router.post("/entries/{number}/clock", dependencies=[ENGINEER])

@@ -68,7 +68,7 @@ export function showCriteria(criteria) {
 
 /** @typedef {Pick<MonthRow, "notes" | "warnings" | "working">} Worked Any calculation's result. */
 
-/** @param {Worked} result */
+/** @param {Pick<Worked, "warnings">} result */
 export function showDoubts({ warnings = [] }) {
   return warnings.map((text) => el("p.problem", {}, el("strong", {}, "Warning: "), text));
 }

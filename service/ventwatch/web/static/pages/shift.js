@@ -4,8 +4,7 @@
 import { JOURNAL_COLUMNS } from "../components/alarms/alarm-journal.js";
 import { showAlarms } from "../components/alarms/alarm-table.js";
 import { showBreaches } from "../components/breaches/breach-table.js";
-import { entryColumns, whenAndWho } from "../components/entries/entry-table.js";
-import { describeEntry } from "../components/entries/entry-wording.js";
+import { entryColumns, showEntry, whenAndWho } from "../components/entries/entry-table.js";
 import { Filters } from "../components/filters.js";
 import { openForm } from "../components/forms/dialog.js";
 import { judgedTime } from "../components/checks/judged-time.js";
@@ -22,14 +21,12 @@ import { DAY, HOUR, inputTime, isoTime, momentOf, SECOND, siteDay } from "../lib
 const USUAL_SHIFT = 8 * HOUR;
 const REFRESH_AFTER = 60 * SECOND;
 const CLOCK_KEY = `shift began ${settings.person}`;
-const OTHER_KINDS =
-  "test,exclusion,shutdown,note,notice,downtime,settings,backdating,import,void,incident,clock,set_aside";
 
 /** @type {Column<ListedEntry>[]} */
 const LOG_COLUMNS = [
   ["Written", whenAndWho, "time"],
   ["About", (entry) => entry.device ? deviceName(entry.device) : "The plant", "prose"],
-  ["Line", (entry) => [describeEntry(entry), entry.replaced_by && el("div.fault", {}, "It has been voided")], "prose"],
+  ["Line", (entry) => [showEntry(entry), entry.replaced_by && el("div.fault", {}, "It has been voided")], "prose"],
 ];
 
 const standing = el("div.panel.scrolls.tall");
@@ -71,7 +68,7 @@ function refresh() {
   load(judged, () => judgedTime("in this shift", { from }));
   const columns = JOURNAL_COLUMNS.filter(([title]) => !["Event", "By"].includes(title));
   pagedTable(raised, "/alarms/journal", { ...newest, event: "raised" }, columns);
-  pagedTable(entries, "/entries", { ...newest, kind: OTHER_KINDS }, entryColumns(refresh));
+  pagedTable(entries, "/entries", { ...newest, kind: settings.entry_kinds.in_shift }, entryColumns(refresh));
 }
 
 async function writeLine() {

@@ -1,7 +1,7 @@
 // "Correct" opens an entry's own form, filled in. "Attach" backs an entry with a file.
-/** @import { DeviceView } from "../../lib/answers.d.ts" */
-/** @import { Entry } from "../../lib/types.d.ts" */
-/** @import { Done } from "./late-facts.js" */
+/** @import { Changes, CorrectionForm, DeviceView, ListedEntry } from "../../lib/answers.d.ts" */
+/** @import { Entry, RouteAnswering } from "../../lib/types.d.ts" */
+/** @import { Done, Start } from "./late-facts.js" */
 import { get, upload } from "../../lib/api.js";
 import { facilityName } from "../../lib/names.js";
 import { schemaOf } from "../../lib/schemas.js";
@@ -9,69 +9,56 @@ import { correctCause, explainDowntime } from "../breaches/explanations.js";
 import { enterMonth } from "./facility-forms.js";
 import { openForm } from "../forms/dialog.js";
 import { filePicker } from "../forms/inputs.js";
-import { confirmShutdown, enterCalibration, enterExclusion } from "./late-facts.js";
-import { enterRuns, enterTest, requirementsOf } from "./test-forms.js";
+import { enterCalibration, enterExclusion, openFactForm } from "./late-facts.js";
+import { correctRuns, correctTest } from "./test-forms.js";
 
-export const CORRECTABLE = ["test", "exclusion", "shutdown", "month", "note", "downtime"];
-export const ATTACHABLE = [
-  ...CORRECTABLE,
-  "test_plan",
-  "test_results",
-  "retest",
-  "notice",
-  "formulation",
-  "import",
-  "report",
-  "backdating",
-];
+/** @typedef {(entry: ListedEntry, form: CorrectionForm, done: Done) => Promise<void>} Opener */
 
 /**
- * @param {Entry & {cause?: string | null}} entry
- * @param {Done} done
+ * The forms that need more than their schema, such as a list of the device's channels. By the schema's name.
+ * Any other form is laid out from its schema alone, and needs no line here if its route answers with Changes.
+ * @type {Record<string, Opener>}
  */
-export async function correctEntry(entry, done) {
-  if (entry.kind === "month") {
-    const { facility, first_day: day, month } = entry.details;
-    return enterMonth({ id: facility, name: facilityName(facility) }, done, { ...month, day }, entry.number);
-  }
-  if (entry.kind === "note") return correctCause(entry, done);
-  const device = await get("/devices/{device}", { device: entry.device ?? "" });
-  if (entry.kind === "downtime") return explainDowntime(device.id, entry.details, done, entry.number);
-  if (entry.kind === "test") return correctTest(entry, device, done);
-  const { number: corrects, cause } = entry;
-  if (entry.kind === "exclusion" && entry.details.calibration) {
-    const { channels: [channel] = [], calibration, start, end } = entry.details;
-    return enterCalibration(device, done, { corrects, cause, initial: { ...calibration, channel, start, end } });
-  }
-  const open = entry.kind === "exclusion" ? enterExclusion : confirmShutdown;
-  return open(device, done, { corrects, cause, initial: { ...entry.details } });
+const TAILORED_FORMS = {
+  NewTest: withDevice(correctTest),
+  NewControlTest: withDevice(correctRuns),
+  NewExclusion: withDevice(enterExclusion),
+  NewCalibration: withDevice(enterCalibration),
+  NewMonth: ({ number }, { about, values }, done) =>
+    enterMonth({ id: about.facility, name: facilityName(about.facility) }, done, values, number),
+  EventNote: (entry, _, done) => correctCause(/** @type {Entry<"note">} */ (entry), done),
+  DowntimeNote: (entry, { about }, done) =>
+    explainDowntime(about.device, /** @type {Entry<"downtime">} */ (entry).details, done, entry.number),
+};
+
+/**
+ * @param {(device: DeviceView, done: Done, start: Start) => Promise<void>} open
+ * @returns {Opener}
+ */
+function withDevice(open) {
+  return async ({ number, cause }, { about, values }, done) => {
+    const device = await get("/devices/{device}", { device: about.device });
+    await open(device, done, { corrects: number, cause, initial: values });
+  };
 }
 
-/**
- * @param {Entry<"test">} entry
- * @param {DeviceView} device
- * @param {Done} done
- */
-async function correctTest({ number, details }, device, done) {
-  const all = requirementsOf(device);
-  const requirements = details.requirements ?? (all.length > 1 ? all : undefined);
-  if (details.calculation) {
-    const initial = { ...details.calculation.input, id: details.id, requirements };
-    return enterRuns(device, done, { corrects: number, initial });
-  }
-  // One that was stated in another unit than the channel now has is left empty, and not guessed.
-  const inOwnUnits = Object.entries(details.averages).map((
-    [role, byUnit],
-  ) => [role, byUnit[device.channels[role]?.unit]]);
-  const averages = Object.fromEntries(inOwnUnits);
-  const { unitsByChannelUnit = {} } = (await schemaOf("NewTest")).properties.averages;
-  for (const [role, byUnit] of Object.entries(details.entered_as ?? {})) {
-    const [[unit, value]] = Object.entries(byUnit);
-    const isOffered = unitsByChannelUnit[device.channels[role]?.unit]?.some(({ named }) => named === unit);
-    if (isOffered) averages[role] = { value, unit };
-  }
-  const initial = { ...details, averages, requirements };
-  return enterTest(device, done, { corrects: number, initial });
+/** @type {Opener} */
+async function openPlainForm({ number }, form, done) {
+  openFactForm({
+    title: `Correct entry ${number}`,
+    route: /** @type {RouteAnswering<Changes>} */ (form.route),
+    about: /** @type {{device: string}} */ (form.about),
+    schema: await schemaOf(form.model),
+    initial: form.values,
+    corrects: number,
+    done,
+  });
+}
+
+/** @type {Opener} The server names the form, and gives the values that it opens with. */
+export function correctEntry(entry, form, done) {
+  const open = TAILORED_FORMS[form.model] ?? openPlainForm;
+  return open(entry, form, done);
 }
 
 /**

@@ -2,12 +2,12 @@
 /** @import { ListedEntry } from "../../lib/answers.d.ts" */
 /** @import { Entry } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
-import { apiAddress, may } from "../../lib/api.js";
+import { address, apiAddress, may } from "../../lib/api.js";
 import { button, el, link } from "../../lib/dom.js";
 import { deviceName } from "../../lib/names.js";
 import { siteTime } from "../../lib/time.js";
-import { ATTACHABLE, attachFile, CORRECTABLE, correctEntry } from "./corrections.js";
-import { describeEntry } from "./entry-wording.js";
+import { showDoubts } from "../documents.js";
+import { attachFile, correctEntry } from "./corrections.js";
 import { voidEntry } from "./late-facts.js";
 
 /**
@@ -36,12 +36,20 @@ export function attachmentLinks({ attachments }) {
   );
 }
 
+/** @param {ListedEntry} entry What it says, in the server's words. */
+export function showEntry({ sentence, links, remarks, warnings }) {
+  return [
+    el("span.typed", {}, sentence),
+    links.map(({ path, text }) => [" ", link(address(path), text)]),
+    showDoubts({ warnings }),
+    remarks.map((remark) => el("div.soft", {}, remark)),
+  ];
+}
+
 /** @param {ListedEntry} entry */
 function whatCell(entry) {
   const device = entry.device && `${deviceName(entry.device)}: `;
-  const report = hasReport(entry) &&
-    link(apiAddress("/entries/{number}/report.pdf", { number: entry.number }), "Report");
-  return [device, describeEntry(entry), " ", report, attachmentLinks(entry)];
+  return [device, showEntry(entry), attachmentLinks(entry)];
 }
 
 /** @param {ListedEntry} entry A correction's reason says only why it was corrected. */
@@ -49,24 +57,18 @@ function whyCell({ why, cause }) {
   return cause && cause !== why ? [cause, el("div.soft", {}, `Reason for this entry: ${why}`)] : why;
 }
 
-/** @param {Entry} entry */
-function hasReport({ kind, details }) {
-  if (kind === "test") return Boolean(details.calculation);
-  return kind === "month";
-}
-
 /**
  * @param {ListedEntry} entry
  * @param {() => void} onChange
  */
 function controlsCell(entry, onChange) {
-  const { number, kind, replaced_by: replacement, voidable } = entry;
+  const { number, replaced_by: replacement, correction, attachable, voidable } = entry;
   if (replacement) return el("span.soft", {}, `Replaced by ${replacement}`);
   if (!may("engineer")) return null;
   return el("div.row", {}, [
-    CORRECTABLE.includes(kind) &&
-    button("Correct", () => correctEntry(entry, onChange), { ariaLabel: `Correct entry ${number}` }),
-    ATTACHABLE.includes(kind) &&
+    correction &&
+    button("Correct", () => correctEntry(entry, correction, onChange), { ariaLabel: `Correct entry ${number}` }),
+    attachable &&
     button("Attach", () => attachFile(number, onChange), { ariaLabel: `Attach to entry ${number}` }),
     voidable && button("Void", () => voidEntry(number, onChange), { ariaLabel: `Void entry ${number}` }),
   ]);

@@ -1,13 +1,11 @@
 // What a late fact would change, shown before it is entered.
-/** @import { CalibrationVerdict, ChangedExcursion, Changes, PeriodTime, TimeChange } from "../../lib/answers.d.ts" */
-/** @import { Entry } from "../../lib/types.d.ts" */
+/** @import { ChangedExcursion, Changes, PeriodTime, TimeChange, Verdict } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { el } from "../../lib/dom.js";
 import { counted, hoursAndMinutes, percent } from "../../lib/format.js";
 import { deviceName, requirementName } from "../../lib/names.js";
 import { siteSpan } from "../../lib/time.js";
 import { showCriteria, showDoubts, showWarnings, showWorking } from "../documents.js";
-import { describeTest } from "./entry-wording.js";
 import { FIGURE_COLUMNS } from "../breaches/excursion-table.js";
 import { table } from "../tables.js";
 
@@ -26,10 +24,8 @@ const TIME_COLUMNS = [
 
 /** @param {Changes} changes */
 export function showPreview(changes) {
-  const entry = changes.entries.at(-1);
   const warnings = showWarnings([...changes.replacements, ...changes.warnings]);
-  const result = entry && showResult(entry, changes.verdicts);
-  return [result, showSpan(changes), warnings, showTimes(changes.times), showExcursions(changes)];
+  return [showOutcome(changes), showSpan(changes), warnings, showTimes(changes.times), showExcursions(changes)];
 }
 
 /** @param {Pick<Changes, "span">} changes */
@@ -75,23 +71,24 @@ function toFile({ full_report_because: reasons }) {
 }
 
 /**
- * What a test from its runs, or a calibration, comes to. Other facts have no result.
- * @param {Entry} entry
- * @param {CalibrationVerdict[]} verdicts
+ * What a test or a calibration comes to. Other facts have no outcome.
+ * @param {Changes} changes
  */
-function showResult({ kind, details }, verdicts) {
-  if (kind === "test" && details.calculation) {
-    const { result } = details.calculation;
-    return [showDoubts(result), showVerdict(result), el("p", {}, describeTest(details)), showWorking(result)];
-  }
-  if (kind === "test") return el("p", {}, describeTest(details));
+function showOutcome({ outcome, verdicts }) {
+  if (!outcome) return null;
   if (verdicts.length > 1) return verdicts.map((verdict) => showVerdict(verdict, verdict.requirement));
-  if (kind === "exclusion" && details.calibration) return showVerdict(verdicts[0] ?? details.calibration);
-  return null;
+  const { sentence, calculation } = outcome;
+  const verdict = verdicts[0] ?? outcome.verdict;
+  return [
+    calculation && showDoubts(calculation),
+    verdict && showVerdict(verdict),
+    sentence && el("p", {}, sentence),
+    calculation && showWorking(calculation),
+  ];
 }
 
 /**
- * @param {Pick<CalibrationVerdict, "passed" | "criteria">} verdict
+ * @param {Verdict} verdict
  * @param {string} [requirement]
  */
 function showVerdict({ passed, criteria }, requirement) {

@@ -114,3 +114,54 @@ export async function enterRuns(device, done, start = {}) {
     ...start,
   });
 }
+
+/**
+ * A test that counts for every requirement names none, and its form has them all ticked.
+ * @param {DeviceView} device
+ * @param {Start} start
+ */
+function tickedRequirements(device, { initial }) {
+  const all = requirementsOf(device);
+  return initial?.requirements ?? (all.length > 1 ? all : undefined);
+}
+
+/**
+ * @param {DeviceView} device
+ * @param {Done} done
+ * @param {Start} start
+ */
+export function correctRuns(device, done, start) {
+  const initial = { ...start.initial, requirements: tickedRequirements(device, start) };
+  return enterRuns(device, done, { ...start, initial });
+}
+
+/**
+ * @param {DeviceView} device
+ * @param {Done} done
+ * @param {Start} start
+ */
+export async function correctTest(device, done, start) {
+  const averages = await averagesAsTyped(device, start.initial ?? {});
+  const initial = { ...start.initial, averages, requirements: tickedRequirements(device, start) };
+  return enterTest(device, done, { ...start, initial });
+}
+
+/** @typedef {Record<string, Record<string, number>>} Averages By channel, then by unit. */
+
+/**
+ * An average that was stated in a unit which the form no longer offers is left empty, and not guessed.
+ * @param {DeviceView} device
+ * @param {{averages?: Averages, entered_as?: Averages}} test
+ */
+async function averagesAsTyped(device, { averages = {}, entered_as: enteredAs = {} }) {
+  const { unitsByChannelUnit = {} } = (await schemaOf("NewTest")).properties.averages;
+  /** @type {Record<string, number | {value: number, unit: string}>} */
+  const typed = {};
+  for (const [role, byUnit] of Object.entries(averages)) typed[role] = byUnit[device.channels[role]?.unit];
+  for (const [role, byUnit] of Object.entries(enteredAs)) {
+    const [[unit, value]] = Object.entries(byUnit);
+    const isOffered = unitsByChannelUnit[device.channels[role]?.unit]?.some(({ named }) => named === unit);
+    if (isOffered) typed[role] = { value, unit };
+  }
+  return typed;
+}

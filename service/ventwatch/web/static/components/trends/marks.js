@@ -1,10 +1,9 @@
 // The alarms, notes, tests and exclusions that a trend marks.
 /** @import { ExcursionView, JournalRow, ListedEntry } from "../../lib/answers.d.ts" */
 /** @import { Mark } from "./drawing.js" */
-import { get } from "../../lib/api.js";
-import { words } from "../../lib/format.js";
+import { get, settings } from "../../lib/api.js";
 import { deviceName } from "../../lib/names.js";
-import { isoTime, siteTime } from "../../lib/time.js";
+import { isoTime } from "../../lib/time.js";
 
 export const MOST_MARKS = 500;
 
@@ -19,9 +18,9 @@ export async function marksOf(device, from, to) {
   const span = { from: isoTime(from), to: isoTime(to) };
   const [alarms, notes, facts, excursions] = await Promise.all([
     get("/alarms/journal", { ...newest, ...span, event: "raised" }),
-    get("/entries", { ...newest, ...span, kind: "log" }),
+    get("/entries", { ...newest, ...span, kind: settings.entry_kinds.marked_when_entered }),
     // These are often entered long after the time that they are about.
-    get("/entries", { ...newest, kind: "test,exclusion" }),
+    get("/entries", { ...newest, kind: settings.entry_kinds.marked_when_it_happened }),
     get("/excursions", { ...newest, ...span }),
   ]);
   const standing = [...notes.items, ...facts.items].filter((entry) => !entry.replaced_by);
@@ -54,19 +53,6 @@ function causeMarks({ detected, cause }) {
  * @param {ListedEntry} entry
  * @returns {Mark[]}
  */
-function entryMarks({ kind, details, time, who, cause }) {
-  switch (kind) {
-    case "log":
-      return [{ time: Date.parse(time), kind: "note", text: `${details.text} (${who})` }];
-    case "test": {
-      const text = `Test ${details.id} ${details.passed ? "passed" : "failed"}`;
-      return [{ time: Date.parse(details.ended), kind: "test", text }];
-    }
-    case "exclusion": {
-      const text = `${words(details.kind)} until ${siteTime(details.end)}: ${cause}`;
-      return [{ time: Date.parse(details.start), kind: "exclusion", text }];
-    }
-    default:
-      return [];
-  }
+function entryMarks({ mark }) {
+  return mark ? [{ ...mark, time: Date.parse(mark.time) }] : [];
 }
