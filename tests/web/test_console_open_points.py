@@ -71,5 +71,8 @@ def test_an_engineer_answers_the_open_points_of_a_report(running, page):
         expect(page.get_by_role("cell", name="◆ In doubt")).to_have_count(0)
 
         page.get_by_role("link", name="History", exact=True).click()
-        for why, what in (("winter shutdown", "confirmed idle from 2026-02-12 01:00"), ("stuck relay", "run signal was declared wrong")):
+        for why, what in (
+            ("winter shutdown", "confirmed idle from 2026-02-12 01:00"),
+            ("stuck relay", "run signal was declared wrong"),
+        ):
             expect(page.get_by_role("row").filter(has_text=why)).to_contain_text(what)

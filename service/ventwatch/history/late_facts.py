@@ -31,7 +31,6 @@ from ventwatch.rules.causes import (
     DowntimeCause,
     ExcursionCause,
 )
-from ventwatch.store import entries
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of

@@ -8,9 +8,9 @@ from fastapi.responses import JSONResponse, RedirectResponse
 from fastapi.templating import Jinja2Templates
 from pydantic import BaseModel, Field
 
-from ventwatch.views.entries.kind_lists import KindLists, kind_lists
 from ventwatch.access.roles import ROLES, Role
 from ventwatch.compliance.breaches.listing import KINDS
+from ventwatch.views.entries.kind_lists import KindLists, kind_lists
 from ventwatch.web.api.devices import device_ids
 from ventwatch.web.context import Context, Ctx
 from ventwatch.web.guard import csrf_token

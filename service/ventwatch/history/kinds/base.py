@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar
-from urllib.parse import quote
 
 from pydantic import BaseModel, ConfigDict
 

@@ -3,8 +3,6 @@
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from ventwatch.history.kinds.traits import Verdict
-from ventwatch.rules.performance import ControlTestResult
 from ventwatch.history.entered_figures import Figures, control_test_figures
 from ventwatch.history.kinds.base import Details, Stored, form_with, report_link
 from ventwatch.history.kinds.context import Context
@@ -19,11 +17,12 @@ from ventwatch.history.kinds.traits import (
     Marking,
     Reporting,
     TrendMark,
+    Verdict,
 )
 from ventwatch.history.phrases import capitalized, channel_name, differences, in_a_series
 from ventwatch.plant.wording import measured, quantity
 from ventwatch.rules.as_entered import in_percent
-from ventwatch.rules.performance import ControlTest
+from ventwatch.rules.performance import ControlTest, ControlTestResult
 from ventwatch.rules.working import AS_STORED
 from ventwatch.times import MICROS_PER_MINUTE, first_minute_of, time_of_micros
 

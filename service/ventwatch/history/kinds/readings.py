@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from ventwatch.history.kinds.traits import Verdict
 from ventwatch.history.entered_figures import Figures
 from ventwatch.history.kinds.base import (
     SpanDetails,
@@ -21,6 +20,7 @@ from ventwatch.history.kinds.traits import (
     Marking,
     Reporting,
     TrendMark,
+    Verdict,
 )
 from ventwatch.history.phrases import capitalized, channel_name, in_a_series
 from ventwatch.plant.wording import counted, figure

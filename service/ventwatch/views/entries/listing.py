@@ -37,7 +37,7 @@ class ListedEntry(EntryRow):
     mark: TrendMark | None = Field(default=None, description="How a trend marks it")
     voidable: bool
     attachable: bool = Field(default=False, description="Whether it is usual to attach a file to one of its kind")
-    correction: CorrectionForm | None = Field(default=None, description="Null if it cannot be corrected, or has been replaced")
+    correction: CorrectionForm | None = Field(default=None, description="Null unless it can still be corrected")
     change: str | None = Field(default=None, description="For settings, corrections and voids: old and new values")
     attachments: list[Attached] = Field(default=[], description="Its own, and those of the entries that it corrects")
     verdicts: list[CalibrationVerdict] = Field(default=[], description="Of a calibration, under each requirement")

@@ -1,17 +1,4 @@
-// Names that the entries' sentences and the setup pages do not yet take from the schema.
-import { words } from "../../lib/format.js";
-
-/** @type {Record<string, string>} */
-const CAUSES = {
-  startup_shutdown: "Startup or shutdown",
-  control_equipment: "Control equipment problem",
-  process: "Process problem",
-  monitor_malfunction: "Monitor malfunction",
-  non_monitor_malfunction: "Malfunction of other equipment",
-  calibration: "Calibration",
-  other_known: "Other known cause",
-  unknown: "Unknown cause",
-};
+// Names that the setup pages do not yet take from the schema.
 
 /** @type {Record<string, string>} */
 export const OPERATIONS = {
@@ -33,8 +20,3 @@ export const STANDARDS = {
   "use": "Monthly VOC use",
   "per-unit": "Grams per tire or bead",
 };
-
-/** @param {string} category */
-export function causeName(category) {
-  return CAUSES[category] ?? words(category);
-}

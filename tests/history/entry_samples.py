@@ -1,0 +1,185 @@
+"""A sample of every kind of entry, with the sentence that it should have. Times are in UTC."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from tests.support.clock import micros
+from ventwatch.history import kinds
+from ventwatch.times import MICROS_PER_MINUTE
+
+
+@dataclass(frozen=True)
+class Sample:
+    details: kinds.Details
+    sentence: str
+    called: str
+    """Part of what a void or a correction calls it."""
+    edit: dict[str, Any] = field(default_factory=dict)
+    """New values for a correction. Every kind that can be corrected needs some."""
+    difference: str = ""
+    """What the correction then says has changed."""
+
+
+SIX = micros("2026-03-02T06:00:00Z")
+START = SIX // MICROS_PER_MINUTE
+HOUR = {"start": START, "end": START + 60}
+SPAN = "2026-03-02 06:00 UTC to 2026-03-02 07:00 UTC"
+LONGER = {"end": START + 90}
+LONGER_IN_WORDS = "end from 2026-03-02 07:00 UTC to 2026-03-02 07:30 UTC"
+DAY = date(2026, 3, 2)
+BREACH = {"excursion": "0f3a9c", "about": "the excursion of 2 March"}
+MONTH = {
+    "operation": "bead",
+    "standard": "per-unit",
+    "days": 31,
+    "count": 400_000,
+    "materials": [{"name": "Cement", "litres": 2000.0, "grams_per_litre": 750.0, "voc_fraction": 0.9}],
+}
+SITE = kinds.SiteBody(facilities={"beads": {"name": "Bead line", "operation": "bead", "standard": "per-unit"}})
+SETTINGS = kinds.SettingsBody(
+    device={"kind": "thermal", "channels": {"combustion": {"unit": "degC"}}}, timezone="UTC", since=0
+)
+
+SAMPLES = [
+    Sample(SITE, "The site's settings were entered from the plant file.", "the site's settings"),
+    Sample(SETTINGS, "The plant file changed: the device was added to the record.", "the device's settings"),
+    Sample(
+        kinds.BackdatingBody(settings=2, since=START),
+        "The settings of entry 2 were backdated to 2026-03-02 06:00 UTC.",
+        "the backdating of the settings of entry 2",
+    ),
+    Sample(
+        kinds.TestBody(
+            id="May",
+            ended_micros=SIX,
+            passed=True,
+            averages={"combustion": {"degC": 760}},
+            entered_as={"combustion": {"degF": 1400}},
+            overall_reduction=0.815,
+        ),
+        "Test May passed. It ended at 2026-03-02 06:00 UTC. Averages during the test: combustion 1,400 °F = 760 °C. "
+        "The overall reduction was 81.5 %.",
+        "test May",
+        {"entered_as": {"combustion": {"degF": 1450}}},
+        "combustion from 1,400 °F to 1,450 °F",
+    ),
+    Sample(
+        kinds.TestPlanBody(day=DAY, facility="beads"),
+        "A test of Bead line is planned for 2026-03-02. No notice to the agency is on record.",
+        "the plan for a test of Bead line on 2026-03-02",
+        {"notified": date(2026, 1, 5)},
+        "day of the notice (“2026-01-05”) was added",
+    ),
+    Sample(
+        kinds.RetestBody(day=DAY, due=date(2026, 4, 1)),
+        "A retest is called for from 2026-03-02, and is due by 2026-04-01.",
+        "the call for a retest from 2026-03-02",
+    ),
+    Sample(
+        kinds.TestResultsBody(test="May", test_ended_micros=SIX, sent=DAY, requirements=["bbb"]),
+        "The results of test May were sent to the agency on 2026-03-02, under 40 CFR 60 Subpart BBB.",
+        "the results of test May",
+        {"sent": date(2026, 3, 3)},
+        "day on which they were sent from “2026-03-02” to “2026-03-03”",
+    ),
+    Sample(
+        kinds.ExclusionBody(kind="maintenance", channels=["combustion"], **HOUR),
+        f"The combustion readings from {SPAN} were excluded for maintenance.",
+        "exclusion for maintenance of combustion",
+        {"kind": "run_signal_wrong"},
+        "kind from maintenance to run signal wrong",
+    ),
+    Sample(
+        kinds.ExclusionBody(
+            kind="calibration",
+            channels=["combustion"],
+            calibration={"passed": False, "points": [{"reference": 800.0, "reading": 820.5}]},
+            **HOUR,
+        ),
+        f"The calibration of combustion from {SPAN} FAILED. Its readings against the reference were 820.5 against 800.",
+        "calibration of combustion",
+        LONGER,
+        LONGER_IN_WORDS,
+    ),
+    Sample(
+        kinds.ShutdownBody(**HOUR),
+        f"The line is confirmed idle from {SPAN}.",
+        "confirmation of idle time",
+        LONGER,
+        LONGER_IN_WORDS,
+    ),
+    Sample(
+        kinds.ImportBody(source=1, files=[{"name": "week.csv", "rows": 1440}], **HOUR),
+        f"The readings of {SPAN} were imported from week.csv (1,440 rows).",
+        "import of week.csv",
+    ),
+    Sample(
+        kinds.NoteBody(category="process", cause="A burner trip.", corrective_action="Relit it", **BREACH),
+        "Cause (Process problems): A burner trip. Corrective action: Relit it.",
+        "the cause of the excursion of 2 March",
+        {"category": "unknown"},
+        "kind of cause from “Process problems” to “Unknown causes”",
+    ),
+    Sample(
+        kinds.DowntimeBody(category="monitor_malfunction", cause="A loose wire", repair="Tightened it", **HOUR),
+        f"Cause of the monitor downtime from {SPAN} (Monitor equipment malfunctions): A loose wire. "
+        "Repair: Tightened it.",
+        "the cause of downtime",
+        {"repair": "Replaced it"},
+        "repair from “Tightened it” to “Replaced it”",
+    ),
+    Sample(
+        kinds.NoticeBody(notified_micros=SIX, notified_by="An engineer", recipient="the district", **BREACH),
+        "An engineer notified the district at 2026-03-02 06:00 UTC of the excursion of 2 March.",
+        "the notice to the district",
+    ),
+    Sample(
+        kinds.MonthBody(
+            facility="beads", first_day=date(2026, 1, 1), month=MONTH, devices=[], incinerators=[], design_route=False
+        ),
+        "The month of Bead line from 2026-01-01 was entered.",
+        "the month of Bead line from 2026-01-01",
+        {"month": MONTH | {"count": 40_000}},
+        "units made from 400,000 to 40,000",
+    ),
+    Sample(
+        kinds.FormulationBody(facility="beads", event="reported", day=DAY),
+        "The formulation of Bead line was reported to the agency on 2026-03-02.",
+        "the formulation of Bead line, reported on 2026-03-02",
+    ),
+    Sample(kinds.VoidBody(), "An entry was voided.", "a void"),
+    Sample(
+        kinds.AttachmentBody(entry=2, name="certificate.pdf", size=9, sha256="31fe"),
+        "A file was attached to entry 2.",
+        "the attachment certificate.pdf",
+    ),
+    Sample(
+        kinds.ReportBody(first_day=date(2026, 1, 1), last_day=date(2026, 6, 30), sha256={}),
+        "The report under 40 CFR 60 Subpart BBB for 2026-01-01 to 2026-06-30 was issued.",
+        "the report under 40 CFR 60 Subpart BBB",
+    ),
+    Sample(kinds.LogBody(text="relit at 6"), "relit at 6", "the log line “relit at 6”"),
+    Sample(kinds.AccessBody(token="scada", role=None), "The token scada was removed.", "the token scada"),
+    Sample(kinds.IncidentBody(subject="buffer"), "The service noted trouble: buffer.", "buffer"),
+    Sample(
+        kinds.ClockStepBody(before_micros=SIX, after_micros=SIX + 95_000_000, followed=True),
+        "The clock stepped from 2026-03-02 06:00:00 UTC to 2026-03-02 06:01:35 UTC.",
+        "the clock's step",
+    ),
+    Sample(
+        kinds.UndatedBody(start=START),
+        "The clock gave no believable date, so minutes were given provisional times.",
+        "no believable date",
+    ),
+    Sample(
+        kinds.SetAsideBody(resumed=START, polled_end=START, undated=False, device_ends={}, **HOUR),
+        f"The clock went back, and the minutes from {SPAN} were set aside.",
+        "the setting aside of the minutes",
+    ),
+    Sample(
+        kinds.ClockChoiceBody(set_aside=2, clock="later", by_engineer=True, polled_end=START, **HOUR),
+        f"An engineer said that the later clock was right for {SPAN}.",
+        "the choice of the later clock",
+    ),
+]
