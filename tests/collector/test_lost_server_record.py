@@ -10,7 +10,7 @@ import pytest
 
 from tests.support.clock import ManualClock
 from tests.support.databases import assert_verifies, sql
-from tests.support.live import MINUTE, START, Live, ScriptedSource, polled_plant
+from tests.support.live import MINUTE, START, Live, ScriptedSource, app_of, polled_plant
 from tests.support.polling import until
 from tests.support.records import DIP
 from ventwatch.access import accounts
@@ -24,9 +24,8 @@ from ventwatch.store.database import Database, StoreError
 from ventwatch.store.entries import Author
 from ventwatch.store.lock import CollectorLock
 from ventwatch.times import time_of_micros, utc_text
-from ventwatch.web.app import create_app
 
-pytestmark = pytest.mark.parametrize("db_target", ["plain"], indirect=True)
+on_postgresql = pytest.mark.parametrize("db_target", ["plain"], indirect=True)
 TEXT = (DIP / "plant.toml").read_text()
 PLANT = polled_plant(TEXT)
 HILLTOP = polled_plant(TEXT.replace('"riverside"', '"hilltop"'))
@@ -56,7 +55,7 @@ def site(db, db_target, tmp_path, ventwatch, monkeypatch):
         ):
             sink.open()
             async with Collector(sink, clock, lambda group: ScriptedSource(group, clock, lambda *_: 800)) as collector:
-                transport, headers = httpx2.ASGITransport(create_app(collector)), {"Authorization": f"Bearer {token}"}
+                transport, headers = httpx2.ASGITransport(app_of(collector)), {"Authorization": f"Bearer {token}"}
                 async with httpx2.AsyncClient(transport=transport, base_url="http://127.0.0.1", headers=headers) as web:
                     await clock.advance(0)
                     yield Live(collector, web, clock)
@@ -107,6 +106,7 @@ async def assert_carries_on(live, words):
     assert (await live.client.get("/healthz")).status_code == 200
 
 
+@on_postgresql
 async def test_an_empty_database_is_left_for_a_restore_while_the_buffer_carries_on(site, db):
     async with site.start(0) as live:
         await live.pass_minutes(185, flush_every=185)
@@ -141,6 +141,7 @@ async def test_an_empty_database_is_left_for_a_restore_while_the_buffer_carries_
     assert assert_verifies(db, "hilltop").minutes == 0
 
 
+@pytest.mark.parametrize("db_target", ["sqlite", "plain"], indirect=True)
 async def test_another_record_of_the_site_is_not_written_to_even_on_the_same_connections(site, db, tmp_path):
     with closing(Database(str(tmp_path / "other.db"))) as other:
         other.migrate()
@@ -158,6 +159,7 @@ async def test_another_record_of_the_site_is_not_written_to_even_on_the_same_con
         assert sql(db, "SELECT * FROM sites") == before
 
 
+@on_postgresql
 async def test_entries_that_are_newer_than_the_backup_are_named_and_kept(site, db, tmp_path):
     async with site.start(0) as live:
         await live.pass_minutes(185, flush_every=185)
@@ -178,6 +180,7 @@ async def test_entries_that_are_newer_than_the_backup_are_named_and_kept(site, d
     assert_verifies(db)
 
 
+@on_postgresql
 async def test_with_no_backup_the_site_is_begun_afresh_with_its_logins_and_recent_minutes(site, db, tmp_path):
     assert "there is no buffer" in (await site.command("begin-afresh")).err
     async with site.start(0) as live:
@@ -209,6 +212,7 @@ def is_loss_copied_back(sink):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("cure", ["restore twice", "begin-afresh"])
+@on_postgresql
 async def test_an_excursion_that_rested_on_a_lost_import_is_named_and_its_alarm_awaits_a_verdict(
     site, db, tmp_path, caplog, cure
 ):
@@ -255,6 +259,7 @@ async def test_an_excursion_that_rested_on_a_lost_import_is_named_and_its_alarm_
     assert_verifies(db)
 
 
+@on_postgresql
 async def test_leaving_out_the_servers_url_does_not_silently_begin_a_second_record(site, db, tmp_path, ventwatch):
     async with site.start(0) as live:
         await forwarded(live)
@@ -271,6 +276,7 @@ async def test_leaving_out_the_servers_url_does_not_silently_begin_a_second_reco
     assert (on_purpose.status, on_purpose.err) == (0, "")
 
 
+@on_postgresql
 def test_missing_tables_are_reported_without_the_statement(db):
     empty(db)
     with pytest.raises(StoreError, match=r"the record's tables are missing$"):

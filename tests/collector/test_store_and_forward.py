@@ -1,3 +1,4 @@
+import asyncio
 import sqlite3
 from contextlib import closing
 
@@ -13,12 +14,13 @@ from tests.support.proxy import cable_to
 from tests.support.records import DIP, stored_findings
 from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.collector.writing.sinks import ViewingSink
-from ventwatch.store import copying, timescale
+from ventwatch.store import catalog, copying, timescale
 from ventwatch.store.database import Database
 from ventwatch.store.lock import SecondCollectorError
 
 TEXT = (DIP / "plant.toml").read_text()
 PLANT, DIPPING = polled_plant(TEXT), by_minute((240, 800), (120, 740), (1, 800))
+RETEST = {"id": "retest", "ended": "2026-03-02T06:00:00Z", "passed": True, "averages": {"combustion": 850}, "why": "x"}
 on_one_server = pytest.mark.parametrize("db_target", ["timescale"], indirect=True)
 # The buffer forwards to a second SQLite file just as it does to a server, so these need no PostgreSQL.
 on_a_file_and_a_server = pytest.mark.parametrize("db_target", ["sqlite", "timescale"], indirect=True)
@@ -103,19 +105,62 @@ async def test_a_batch_that_is_sent_twice_arrives_once(edge, db, monkeypatch):
     assert assert_verifies(db).minutes == 20
 
 
+async def test_a_backlog_that_takes_several_commits_arrives_whole_after_a_restart(edge, cable, db, monkeypatch):
+    monkeypatch.setattr("ventwatch.collector.buffer.forwarder._MOST_BATCHES_PER_COMMIT", 10)
+    cable.pull()
+    async with edge(0) as live:
+        await live.pass_minutes(25.25)
+    cable.is_cut = False
+    async with edge(25.5) as live:
+        await forwarded(live)
+    assert sql(db, "SELECT count(*), count(DISTINCT micros) FROM samples") == [(52, 52)]
+    assert assert_verifies(db).minutes == 25
+
+
+async def test_unsent_batches_are_saved_from_a_buffer_that_is_damaged_elsewhere(edge, cable, db, tmp_path):
+    cable.pull()
+    async with edge(0) as live:
+        await live.pass_minutes(5.25)
+        local = live.collector.sink.local
+        [(page,)] = sql(local, "SELECT rootpage FROM sqlite_master WHERE name = 'samples'")
+        [(page_size,)] = sql(local, "PRAGMA page_size")
+    with (tmp_path / "buffer.db").open("r+b") as file:
+        file.seek((page - 1) * page_size)
+        file.write(b"x" * page_size)
+    cable.is_cut = False
+    async with edge(5.5) as live:
+        assert ("storage", "buffer") in await alarms(live)
+        await forwarded(live)
+    assert sql(db, "SELECT count(*) FROM samples") == [(12,)]
+    assert assert_verifies(db).minutes == 5
+
+
+async def test_polls_that_come_while_the_buffer_copies_the_servers_record_stay_in_the_buffer(edge, monkeypatch):
+    async with edge(0) as live:
+        await live.pass_minutes(5)
+        await forwarded(live)
+        sink, loop = live.collector.sink, asyncio.get_running_loop()
+        replace_record, held = sink._replace_record, loop.create_future()
+
+        def after_more_polls(*copy):
+            monkeypatch.setattr(sink, "_replace_record", replace_record)
+            asyncio.run_coroutine_threadsafe(live.pass_minutes(3), loop).result()
+            replace_record(*copy)
+            with sink.local.reading("riverside") as tx:
+                loop.call_soon_threadsafe(held.set_result, catalog.progress(tx).polled_end)
+
+        await until(lambda: not sink._is_copy_out_of_date())
+        monkeypatch.setattr(sink, "_replace_record", after_more_polls)
+        await live.post("/devices/unit-1/tests", RETEST)
+        assert await asyncio.wait_for(held, 30) == START // MINUTE + 8
+
+
 @on_a_file_and_a_server
 async def test_a_test_entered_on_the_server_reaches_the_live_limit(edge, db):
     async with edge(0) as live:
         await live.pass_minutes(200, flush_every=100)
         await forwarded(live)
-        test = {
-            "id": "retest",
-            "ended": "2026-03-02T07:00:00Z",
-            "passed": True,
-            "averages": {"combustion": 850},
-            "why": "x",
-        }
-        await live.post("/devices/unit-1/tests", test)
+        await live.post("/devices/unit-1/tests", RETEST | {"ended": "2026-03-02T07:00:00Z"})
         await until(lambda: live.collector.checks("unit-1")["combustion"].open)
         await live.pass_minutes(10)
         await forwarded(live)

@@ -124,3 +124,11 @@ def test_a_reply_that_does_not_fit_is_another_masters_only_once_the_true_one_fol
     assert seen.unasked == set()
     ledger.credit(UNIT, reply_to(TEMPERATURE))
     assert seen.unasked == {shape_of(FLOWS)}
+
+
+def test_a_reply_that_does_not_fit_is_not_blamed_on_another_master_if_it_may_be_a_garbled_one_of_ours(ledger, seen):
+    ledger.add(Sent(TEMPERATURE, 0))
+    ledger.credit(UNIT, reply_to(FLOWS))
+    ledger.add(Sent(MARKER, 1, is_marker=True))
+    assert ledger.credit(UNIT, reply_to(MARKER)).to.request == MARKER
+    assert seen.unasked == set()
