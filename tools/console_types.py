@@ -21,15 +21,9 @@ _HEADER = "// Written by tools/console_types.py. Do not edit it: change the serv
 _API_PREFIX = "/api/v1"
 _ENTRY_MODELS = ("EntryRow", "ListedEntry")
 # The server passes these fields on as plain objects, exactly as they were written. Each has the shape of this model.
-_PLAIN_IN_ANSWERS: dict[tuple[str, str], Schema] = {
+_SHAPES: dict[tuple[str, str], Schema] = {
     ("PlantView", "running"): {"$ref": "PlantFile.Plant"},
     ("Tag", "channel"): {"$ref": "PlantFile.Channel"},
-}
-_PLAIN_IN_ENTRIES: dict[tuple[str, str], Schema] = {
-    ("TestCalculation", "result"): {"$ref": "ControlTestResult"},
-    ("CalibrationResult", "criteria"): {"type": "array", "items": {"$ref": "Criterion"}},
-    ("CalibrationResult", "points"): {"type": "array", "items": {"$ref": "Point"}},
-    ("MonthBody", "month"): {"$ref": "Month"},
 }
 
 
@@ -45,10 +39,10 @@ def console_types(document: Schema) -> str:
     answers = [operation["responses"] for methods in document["paths"].values() for operation in methods.values()]
     for name in _reachable(models, ["PageSettings", *references(answers)]):
         models[name] = _as_answered(models[name])
-    _give_shapes(models, _PLAIN_IN_ANSWERS)
+    _give_shapes(models)
 
     parts = [_HEADER, _routes(document, "get", "GetRoutes"), _routes(document, "post", "PostRoutes")]
-    parts += [_entry_details(), _plant_file()]
+    parts += [_request_models(document), _entry_details(), _plant_file()]
     for name, schema in sorted(models.items()):
         parts.append(_entry(name, schema) if name in _ENTRY_MODELS else declaration(name, schema))
     return "\n".join(parts)
@@ -70,8 +64,8 @@ def _as_answered(schema: Schema) -> Schema:
     return {**schema, "required": list(schema.get("properties", ()))}
 
 
-def _give_shapes(models: dict[str, Schema], shapes: Mapping[tuple[str, str], Schema]) -> None:
-    for (name, field), shape in shapes.items():
+def _give_shapes(models: dict[str, Schema]) -> None:
+    for (name, field), shape in _SHAPES.items():
         model = models[name]
         if field not in model["properties"]:
             raise KeyError(f"{name} no longer has the field {field}")
@@ -113,6 +107,13 @@ def _answer(operation: Schema) -> Schema:
     return schema
 
 
+def _request_models(document: Schema) -> str:
+    """The names by which a form can ask for its schema."""
+    bodies = [operation.get("requestBody") for methods in document["paths"].values() for operation in methods.values()]
+    names = {name.removesuffix("-Input") for name in references(bodies)}
+    return declaration("RequestModel", {"enum": sorted(names)})
+
+
 def _entry(name: str, schema: Schema) -> str:
     """OpenAPI says only that an entry's details are an object. Here, testing `kind` tells which they are."""
     fields = dict(schema["properties"])
@@ -125,7 +126,6 @@ def _entry_details() -> str:
     """In a namespace, since details are stored without their defaults, unlike an answer's model of the same name."""
     schemas, definitions = models_json_schema([(body, "serialization") for body in KINDS.values()])
     models = definitions["$defs"]
-    _give_shapes(models, _PLAIN_IN_ENTRIES)
 
     kinds = []
     for kind, body in KINDS.items():

@@ -123,6 +123,7 @@ def test_the_type_check_fails_when_the_api_drifts(tmp_path, document):
         fields = drifted["components"]["schemas"][model]["properties"]
         fields["renamed"] = fields.pop(field)
     del drifted["paths"]["/api/v1/alarms/rates"]
+    drifted["paths"]["/api/v1/devices/{device}/shutdowns"]["post"].pop("requestBody")
     breaches = drifted["paths"]["/api/v1/breaches"]["get"]
     breaches["parameters"] = [one for one in breaches["parameters"] if one["name"] != "replay_from"]
 
@@ -130,4 +131,5 @@ def test_the_type_check_fails_when_the_api_drifts(tmp_path, document):
     for _, field in RENAMED_FIELDS:
         assert f"Property '{field}' does not exist" in errors
     assert "Argument of type '\"/alarms/rates\"' is not assignable" in errors
+    assert "Argument of type '\"NewShutdown\"' is not assignable" in errors
     assert "'replay_from' does not exist" in errors

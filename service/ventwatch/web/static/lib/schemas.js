@@ -1,4 +1,5 @@
 // The API's own schemas. Forms are made from them, so that the console and the API take exactly the same input.
+/** @import { RequestModel } from "./answers.d.ts" */
 /** @import { ObjectSchema, OpenApi, Schema } from "./form-schema.d.ts" */
 import { request } from "./api.js";
 
@@ -7,7 +8,7 @@ let schemas;
 
 /**
  * A copy that the caller may change, with any fields named in `first` at the top and the reason at the bottom.
- * @param {string} name
+ * @param {RequestModel} name
  * @param {string[]} first
  */
 export async function schemaOf(name, first = []) {

@@ -1,5 +1,5 @@
 // What is due, the affected facilities' months, and the calculators.
-/** @import { BreachRow, Duty, FacilityView, PostRoutes } from "../lib/answers.d.ts" */
+/** @import { BreachRow, Duty, FacilityView, PostRoutes, RequestModel } from "../lib/answers.d.ts" */
 /** @import { Column } from "../components/tables.js" */
 import { breachLink } from "../components/breaches/breach-table.js";
 import { showDocument, showWarnings } from "../components/documents.js";
@@ -18,7 +18,7 @@ import { every } from "../lib/repeat.js";
 import { schemaOf } from "../lib/schemas.js";
 import { siteTime } from "../lib/time.js";
 
-/** @typedef {{route: keyof PostRoutes & `/calc/${string}`, title: string, schemaName: string}} Calculator */
+/** @typedef {{route: keyof PostRoutes & `/calc/${string}`, title: string, schemaName: RequestModel}} Calculator */
 
 const REFRESH_SECONDS = 300;
 

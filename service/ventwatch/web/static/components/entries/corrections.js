@@ -1,5 +1,5 @@
 // "Correct" opens an entry's own form, filled in. "Attach" backs an entry with a file.
-/** @import { Changes, CorrectionForm, DeviceView, ListedEntry } from "../../lib/answers.d.ts" */
+/** @import { Changes, CorrectionForm, DeviceView, ListedEntry, RequestModel } from "../../lib/answers.d.ts" */
 /** @import { Entry, RouteAnswering } from "../../lib/types.d.ts" */
 /** @import { Done, Start } from "./late-facts.js" */
 import { get, upload } from "../../lib/api.js";
@@ -17,7 +17,7 @@ import { correctRuns, correctTest } from "./test-forms.js";
 /**
  * The forms that need more than their schema, such as a list of the device's channels. By the schema's name.
  * Any other form is laid out from its schema alone, and needs no line here if its route answers with Changes.
- * @type {Record<string, Opener>}
+ * @type {Partial<Record<RequestModel, Opener>>}
  */
 const TAILORED_FORMS = {
   NewTest: withDevice(correctTest),
@@ -42,13 +42,18 @@ function withDevice(open) {
   };
 }
 
+/** @param {CorrectionForm} form */
+function modelOf({ model }) {
+  return /** @type {RequestModel} */ (model);
+}
+
 /** @type {Opener} */
 async function openPlainForm({ number }, form, done) {
   openFactForm({
     title: `Correct entry ${number}`,
     route: /** @type {RouteAnswering<Changes>} */ (form.route),
     about: /** @type {{device: string}} */ (form.about),
-    schema: await schemaOf(form.model),
+    schema: await schemaOf(modelOf(form)),
     initial: form.values,
     corrects: number,
     done,
@@ -57,7 +62,7 @@ async function openPlainForm({ number }, form, done) {
 
 /** @type {Opener} The server names the form, and gives the values that it opens with. */
 export function correctEntry(entry, form, done) {
-  const open = TAILORED_FORMS[form.model] ?? openPlainForm;
+  const open = TAILORED_FORMS[modelOf(form)] ?? openPlainForm;
   return open(entry, form, done);
 }
 

@@ -49,7 +49,7 @@ export function openFactForm({ title, route, about, schema, initial, corrects, d
 
 /**
  * A new exclusion's reason is its cause. A correction has a reason of its own, and keeps the cause unless given another.
- * @param {string} name
+ * @param {"NewCalibration" | "NewExclusion"} name
  * @param {Start} start
  */
 async function exclusionSchema(name, { corrects, cause }) {
