@@ -41,7 +41,7 @@ def described(*drafts):
             "",
             [
                 "for the requirement Title V permit 123, the time allowed for a report changed from 30 days to 45 "
-                "days and the time allowed for a notice from 24 hours to 48 hours"
+                "days and the time allowed to notify the agency from 24 hours to 48 hours"
             ],
         ),
         (
@@ -55,15 +55,18 @@ def described(*drafts):
         (
             [],
             "[requirements.bbb]\nnotify_hours = 24",
-            ["for the requirement 40 CFR 60 Subpart BBB, the time allowed for a notice changed from none to 24 hours"],
+            [
+                "for the requirement 40 CFR 60 Subpart BBB, the time allowed to notify the agency changed from "
+                "none to 24 hours"
+            ],
         ),
         (
             [],
             "[requirements.bbb]\nmissing_is_breach = true",
             [
-                "for the requirement 40 CFR 60 Subpart BBB, the counting of missing data as a breach changed from no "
+                "for the requirement 40 CFR 60 Subpart BBB, the setting “Missing data is a breach” changed from no "
                 "to yes",
-                "for the check “combustion”, the counting of missing data as a breach changed from no to yes",
+                "for the check “combustion”, the setting “Missing data is a breach” changed from no to yes",
             ],
         ),
         (
@@ -110,8 +113,8 @@ def described(*drafts):
             [('column = "FT-120"', 'column = "FT-121", range = [0, 20000]')],
             "",
             [
-                "for the flow channel, the column in files changed from “FT-120” to “FT-121” and the range from none "
-                "to 0 – 20,000 scfm"
+                "for the flow channel, the tag in recorder files changed from “FT-120” to “FT-121” and the range "
+                "from none to 0 – 20,000 scfm"
             ],
         ),
     ],

@@ -197,7 +197,7 @@ def test_changes_are_chosen_by_date_whatever_has_been_issued(db, report, tmp_pat
     before = report(days=second_half)["changes"]
     report(days=("2026-01-01", "2026-06-30"), flags=["--issue"])
     assert report(days=second_half)["changes"] == before
-    assert [row["what"] for row in before] == ["unit-1: the averaging changed from block to hourly"]
+    assert [row["what"] for row in before] == ["unit-1: the 3-hour averaging changed from block to hourly"]
 
 
 async def test_the_months_that_a_report_misses_are_due(imported, report, running, tmp_path):

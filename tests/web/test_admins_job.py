@@ -88,7 +88,7 @@ def add_device(page, device, name, kind):
 
 def add_test(page, channel, average):
     button(page, "Add a test").click()
-    values = {"Test id": "first", "Its last run ended": "2026-03-04T15:00", "Result": ["passed"]}
+    values = {"Test name": "first", "Last run ended": "2026-03-04T15:00", "Result": ["passed"]}
     fill(page, values | {f"{channel} average": average})
     keep(page)
 
@@ -128,7 +128,7 @@ def test_from_an_empty_folder_to_live_readings_and_on(start_service, page, tmp_p
         review_and_apply(page, "the oxidizers' PLC")
         button(page, "Add OPC UA").click()
         fill(page, {"Short id": "scada", "Address": plant.scada.url, "User name": "reader", "Password": "right"})
-        fill(page, {"Seconds between polls": str(POLL_SECONDS)})
+        fill(page, {"Time between polls, seconds": str(POLL_SECONDS)})
         button(page, "Look at the server").click()
         expect(page.get_by_text(plant.scada.fingerprint)).to_be_visible()
         button(page, "Trust it").click()
@@ -240,7 +240,7 @@ def test_from_a_recorder_file_to_a_permit_a_route_and_a_restored_version(start_s
     add_test(page, "Combustion", "1525")
     button(page, "Add a check").click()
     fill(page, {"Short id": "minimum", "Requirement": ["permit"], "Channel": ["combustion"], "It must be": ["low"]})
-    fill(page, {"Or the test's average times": "0.9", "Averaging": ["block"], "Minutes in a period": "15"})
+    fill(page, {"Or the test's average times": "0.9", "Averaging": ["block"], "Length of a period, minutes": "15"})
     keep(page)
     page.reload()
     button(page, "Review and apply").click()
@@ -267,10 +267,10 @@ def test_from_a_recorder_file_to_a_permit_a_route_and_a_restored_version(start_s
     button(page, "Send a test").click()
     expect(page.get_by_text("It was sent")).to_be_in_viewport(ratio=1)
     assert sorted(mail_server.recipients) == ["engineer@example.com", "shift+a@example.com"]
-    fill(page, {"Minutes between “still running” calls": "5"})
+    fill(page, {"Time between “still running” calls, minutes": "5"})
     expect(page.get_by_text("untick every priority")).to_be_visible()
     expect(page.get_by_text("It was sent")).to_have_count(0)
-    fill(page, {"Minutes between “still running” calls": ""})
+    fill(page, {"Time between “still running” calls, minutes": ""})
     review_and_apply(page, "for the shift")
     button(page, "Edit shift").click()
     expect(page.get_by_role("textbox", name="To", exact=True)).to_have_value(
@@ -313,14 +313,14 @@ def test_a_watchdog_is_added_and_its_route_shows_how_it_is_doing(start_service, 
         button(page, "Add a watchdog").click()
         expect(page.get_by_role("dialog", name="A new watchdog")).to_be_visible()
         url = f"http://{watchdog.host}/ping?key=abc"
-        fill(page, {"Short id": "watchdog", "Minutes between “still running” calls": "0.01", "URL": url})
+        fill(page, {"Short id": "watchdog", "Time between “still running” calls, minutes": "0.01", "URL": url})
         review_and_apply(page, "to notice a dead server")
         expect(page.get_by_text("Last delivery")).to_be_visible()
         watchdog.answer = lambda _: 500
         expect(page.get_by_text("Last failure")).to_contain_text("answered 500")
         assert_sound(page)
         button(page, "Edit watchdog").click()
-        fill(page, {"Minutes between “still running” calls": "5"})
+        fill(page, {"Time between “still running” calls, minutes": "5"})
         review_and_apply(page, "less often")
     assert watchdog.calls[0].path == "/ping?key=abc"
     assert tomllib.loads(path.read_text())["notifications"]["watchdog"].keys() == {"url_file", "heartbeat_minutes"}
@@ -406,7 +406,7 @@ def test_a_permit_includes_the_rules_and_a_restore_voids_a_wrong_test(start_serv
 
     step(page, "Requirements")
     button(page, "Edit 40 CFR 60 Subpart BBB").click()
-    fill(page, {"Hours in which to notify the agency": "24"})
+    fill(page, {"Time allowed to notify the agency, hours": "24"})
     review_and_apply(page, "the state asks")
     button(page, "Add a preset rule").click()
     fill(page, {"Short id": "neshap", "Preset": ["63-XXXX"]})
@@ -422,7 +422,7 @@ def test_a_permit_includes_the_rules_and_a_restore_voids_a_wrong_test(start_serv
     step(page, "Devices")
     button(page, "Edit rto-1").click()
     button(page, "Add a test").click()
-    fill(page, {"Test id": "wrong", "Its last run ended": "2026-03-04T15:00", "Result": ["passed"]})
+    fill(page, {"Test name": "wrong", "Last run ended": "2026-03-04T15:00", "Result": ["passed"]})
     fill(page, {"Combustion average": "900"})
     keep(page)
     button(page, "Review and apply").click()

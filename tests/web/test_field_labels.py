@@ -26,6 +26,9 @@ WITHOUT_A_FORM = {
     "Restoration",
     "ServerAddress",
 }
+SETUP_FORMS = ("PlantFile", "TypedMail")
+# It repeats the keys of a check, and its form uses the check's labels.
+UNLABELLED_TABLES = ("PlantFileCheckOverride",)
 
 
 @pytest.fixture(autouse=True)
@@ -47,9 +50,13 @@ def request_models(document: Schema) -> set[str]:
 def omissions(schema: Schema, models: dict[str, Schema], place: str, outer: Schema | None = None) -> Iterator[str]:
     """`outer` is the field that this schema is one alternative of, and may hold its words."""
     words = (outer or {}) | schema
-    if "$ref" in schema:
+    if "$ref" in schema and model_named(schema) not in UNLABELLED_TABLES:
         yield from omissions(models[model_named(schema)], models, model_named(schema))
-    for alternative in schema.get("anyOf", []):
+    # A table of things by their ids, such as a plant's devices.
+    for named in (*schema.get("patternProperties", {}).values(), schema.get("additionalProperties")):
+        if isinstance(named, dict):
+            yield from omissions(named, models, place)
+    for alternative in schema.get("anyOf") or schema.get("oneOf", []):
         yield from omissions(alternative, models, place, schema)
     for value in schema.get("enum", []):
         if not words.get("labels", {}).get(str(value)):
@@ -70,7 +77,8 @@ def test_every_field_of_a_form_has_a_label_and_every_choice_a_name():
     bodies = request_models(document)
     assert {"NewControlTest", *WITHOUT_A_FORM} <= bodies
 
-    found = {line for name in bodies - WITHOUT_A_FORM for line in omissions(models[name], models, name)}
+    shown = (bodies - WITHOUT_A_FORM) | set(SETUP_FORMS)
+    found = {line for name in shown for line in omissions(models[name], models, name)}
 
     assert sorted(found) == []
 

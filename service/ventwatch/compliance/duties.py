@@ -14,6 +14,7 @@ from ventwatch.history.devices import DeviceHistory, load_histories
 from ventwatch.history.entries import read_in_force, read_kind
 from ventwatch.history.kinds import FormulationBody, SiteBody
 from ventwatch.history.site import recorded_requirements
+from ventwatch.plant.channels import USUAL_CALIBRATION_DAYS
 from ventwatch.plant.performance_tests import counts_for
 from ventwatch.plant.units import is_switch
 from ventwatch.plant.wording import channel_name
@@ -26,7 +27,6 @@ from ventwatch.times import is_believable, time_of_micros, time_of_minute
 _DAY = timedelta(days=1)
 # The rule sets no day for a month's sums, and leaves calibration to the maker's instructions.
 _MONTH_GRACE = timedelta(days=30)
-_CALIBRATION_DAYS = 365
 
 
 def duties(tx: Tx, now: int) -> list[Duty]:
@@ -198,7 +198,7 @@ def _calibrations(history: DeviceHistory, requirements: Mapping[str, Requirement
         if failed and not dates:
             continue
         if not failed and (channel.calibration_days or not dates):
-            dates.append((day + (channel.calibration_days or _CALIBRATION_DAYS) * _DAY, own))
+            dates.append((day + (channel.calibration_days or USUAL_CALIBRATION_DAYS) * _DAY, own))
         due, requirement_id = min(dates)
         what = f"Calibrate {channel_name(role)}" + ("" if last else " (no calibration is on record)")
         yield Duty(kind="calibration", subject=history.id, what=what, due=due, requirement=requirement_id)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, get_args
 
 from pydantic import Discriminator, Field, Tag
 
@@ -30,8 +30,8 @@ from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros
 
 
 class AverageWithUnit(Table):
-    value: Reading
-    unit: Unit
+    value: Annotated[Reading, Field(title="Average")]
+    unit: Annotated[Unit, Field(title="Unit"), Shown(choices={unit: symbol(unit) for unit in get_args(Unit)})]
 
 
 def _form_of_average(stated: object) -> str:

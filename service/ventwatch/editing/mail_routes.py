@@ -11,23 +11,29 @@ from ventwatch.collector.notifications.notifier import route_url, sender_for
 from ventwatch.collector.sending.urls import BETWEEN_SETTINGS, TypedUrl
 from ventwatch.editing.kept_secrets import is_own_file
 from ventwatch.errors import InputError
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Table, Text, Whole
 from ventwatch.plant.site import Plant
 
 _USUAL_PORTS = {"starttls": 587, "ssl": 465, "insecure": 25}
+_ENCRYPTION_NAMES = {"starttls": "STARTTLS", "ssl": "TLS from the start", "insecure": "None"}
 _SERVER_KEYS = ("smtp", "port", "mode", "user", "pass", "password")
 _ADDRESS_KEYS = ("from", "to", "cc", "bcc")
 
 
 class MailSettings(Table):
-    host: Text
-    port: Annotated[Whole, Field(ge=1, le=65535)] | None = None
-    mode: Literal["starttls", "ssl", "insecure"] = "starttls"
-    user: Text | None = None
-    sender: Text
-    to: Text
-    cc: Text | None = None
-    bcc: Text | None = None
+    host: Annotated[Text, Field(title="Mail server")]
+    port: Annotated[Whole | None, Field(title="Port", ge=1, le=65535, description="If not the usual one")] = None
+    mode: Annotated[
+        Literal["starttls", "ssl", "insecure"],
+        Field(title="Encryption", description="STARTTLS, if left empty"),
+        Shown(choices=_ENCRYPTION_NAMES),
+    ] = "starttls"
+    user: Annotated[Text | None, Field(title="User name", description="If the server asks for one")] = None
+    sender: Annotated[Text, Field(title="From")]
+    to: Annotated[Text, Field(title="To", description="Several are separated by commas"), Shown(format="paragraph")]
+    cc: Annotated[Text | None, Field(title="Copy to")] = None
+    bcc: Annotated[Text | None, Field(title="Blind copy to")] = None
 
     @property
     def login_place(self) -> tuple[object, ...]:
@@ -36,7 +42,9 @@ class MailSettings(Table):
 
 
 class TypedMail(MailSettings):
-    password: SecretStr | None = Field(default=None, description="If left out, the one that is kept")
+    password: Annotated[
+        SecretStr | None, Field(title="Password", description="If left out, the one that is kept"), Shown(hint="")
+    ] = None
 
 
 class ShownMail(BaseModel):

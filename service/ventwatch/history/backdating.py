@@ -30,7 +30,7 @@ class Backdating(Table):
     old_readings: Annotated[
         OldReadings | None,
         Field(
-            title="Old readings",
+            title="What to do with the old readings",
             description="Only if a unit has changed. Relabel: the numbers were in the new unit all along. "
             "Convert: they really were in the old unit",
         ),

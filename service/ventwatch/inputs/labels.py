@@ -9,7 +9,7 @@ All of this reaches the console through /openapi.json. None of it changes what a
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pydantic import GetJsonSchemaHandler
 from pydantic.fields import FieldInfo
@@ -51,6 +51,8 @@ class Shown:
     """The name of each value of a `Literal`."""
     item: str | None = None
     """What one item of a list is called."""
+    ends: tuple[str, str] | None = None
+    """The labels of a pair's two figures."""
     initial_items: int | None = None
     """How many empty items a list opens with."""
     side_by_side: bool | None = None
@@ -65,6 +67,7 @@ class Shown:
             "unitsByChannelUnit": {unit: _in_json(units) for unit, units in by_channel_unit.items()} or None,
             "labels": self.choices and {str(value): name for value, name in self.choices.items()},
             "itemLabel": self.item,
+            "ends": self.ends,
             "initialItems": self.initial_items,
             "sideBySide": self.side_by_side,
             "format": self.format,
@@ -94,3 +97,8 @@ def within_a_sentence(label: str) -> str:
 def as_labels(names: Mapping[str, str]) -> dict[str, str]:
     """Names that were written for the middle of a sentence, each with a capital."""
     return {value: name[0].upper() + name[1:] for value, name in names.items()}
+
+
+def as_they_are(literal: object) -> dict[Any, str]:
+    """For a `Literal` whose values are already what people call them, such as float32."""
+    return {value: str(value) for value in get_args(literal)}

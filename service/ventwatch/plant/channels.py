@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, StrictBool, field_validator, model_validator
 
+from ventwatch.inputs.labels import Shown, as_they_are
 from ventwatch.inputs.tables import Bounds, Identifier, Mistake, Number, Table, Text, Whole, suggest
 from ventwatch.plant.unit_spellings import unit_meant_by
 from ventwatch.plant.units import LARGEST_VALUE, FileUnit, conversion
@@ -14,11 +15,24 @@ from ventwatch_drivers.modbus.points import ByteOrder, ModbusPoint, ModbusTable,
 from ventwatch_drivers.opcua.nodes import NodeAddress, ValuePart
 
 LONGEST_HOLD_MINUTES = 15
+USUAL_CALIBRATION_DAYS = 365
 _MODBUS_KEYS = ("unit_id", "table", "address", "type", "order", "register_bits")
 _POLLED_KEYS = ("bit", "scale", "offset", "status", "decimals", "milliamps")
 _OPCUA_KEYS = ("node", "index", "field")
 _REDUNDANCY_KEYS = ("of", "take", "disagree_above")
 _LONGEST_UNIT = 40
+_TABLE_NAMES = {
+    "holding": "Holding register (4x)",
+    "input": "Input register (3x)",
+    "coil": "Coil (0x)",
+    "discrete": "Discrete input (1x)",
+}
+_TAKE_NAMES = {
+    "mean": "Their mean",
+    "lowest": "The lowest",
+    "highest": "The highest",
+    "first": "The first that is good",
+}
 
 
 def _node(text: str) -> str:
@@ -38,16 +52,32 @@ def _unit(text: str) -> str:
 class Location(Table):
     """Where a value lies on a connection."""
 
-    unit_id: Annotated[Whole, Field(ge=0, le=255)] = 1
-    table: ModbusTable = "holding"
-    address: Annotated[Whole, Field(ge=0)] | None = None
-    type: RegisterType | None = None
-    order: ByteOrder = "ABCD"
-    bit: Annotated[Whole, Field(ge=0, le=63)] | None = None
-    node: Annotated[Text, AfterValidator(_node)] | None = None
-    register_bits: Literal[16, 32] = 16
-    index: Annotated[Whole, Field(ge=0, le=1_000_000)] | None = None
-    field: Text | None = None
+    unit_id: Annotated[Whole, Field(title="Modbus unit id", ge=0, le=255)] = 1
+    table: Annotated[
+        ModbusTable, Field(title="Table", description="Holding, if left empty"), Shown(choices=_TABLE_NAMES)
+    ] = "holding"
+    address: Annotated[
+        Whole | None, Field(title="Address", ge=0, description="From 0: a manual's 40001 is holding register 0")
+    ] = None
+    type: Annotated[
+        RegisterType | None,
+        Field(title="Type", description="Not for a coil or a discrete input"),
+        Shown(choices=as_they_are(RegisterType)),
+    ] = None
+    order: Annotated[
+        ByteOrder, Field(title="Byte order", description="ABCD, if left empty"), Shown(choices=as_they_are(ByteOrder))
+    ] = "ABCD"
+    bit: Annotated[
+        Whole | None, Field(title="Bit", ge=0, le=63, description="For a switch that is one bit of a number, from 0")
+    ] = None
+    node: Annotated[Annotated[Text, AfterValidator(_node)] | None, Field(title="Node")] = None
+    register_bits: Annotated[
+        Literal[16, 32],
+        Field(title="Register size", description="16 bits, if left empty"),
+        Shown(choices={16: "16 bits", 32: "32 bits"}),
+    ] = 16
+    index: Annotated[Whole | None, Field(title="Element of an array", ge=0, le=1_000_000)] = None
+    field: Annotated[Text | None, Field(title="Field of a structure")] = None
 
     def modbus_point(self) -> ModbusPoint:
         assert self.address is not None
@@ -82,36 +112,84 @@ class Location(Table):
 class Status(Location):
     """A value beside a channel that says whether it is good."""
 
-    good: Annotated[tuple[Whole, ...], Field(min_length=1)] = (0,)
+    good: Annotated[
+        tuple[Whole, ...], Field(title="Statuses that are good", min_length=1, description="0, if left empty")
+    ] = (0,)
 
 
 class Milliamps(Table):
     """A 4–20 mA signal: the raw numbers at 4 and 20 mA, and what the transmitter means by them."""
 
-    raw: Bounds
-    span: Bounds
+    raw: Annotated[
+        Bounds,
+        Field(title="Raw range", description="In place of the scale"),
+        Shown(ends=("Raw number at 4 mA", "Raw number at 20 mA")),
+    ]
+    span: Annotated[Bounds, Field(title="Span"), Shown(ends=("Value at 4 mA", "Value at 20 mA"))]
 
 
 class Channel(Location):
-    unit: Annotated[Text, AfterValidator(_unit)] | None = None
-    connection: Identifier | None = None
-    column: Text | None = None
-    file_unit: Text | None = None
-    monitor: Text | None = None
-    calibration_days: Annotated[Whole, Field(ge=1, le=3660)] | None = None
-    hold_minutes: Annotated[Whole, Field(ge=1, le=10_000_000)] | None = None
-    scale: Number = 1
-    offset: Number = 0
-    range: Bounds | None = None
-    bad_values: tuple[Annotated[float, Field(strict=True)], ...] = ()
-    status: Status | None = None
-    decimals: Location | None = None
-    milliamps: Milliamps | None = None
-    running_above: Number | None = None
-    flat_line: StrictBool = True
-    of: tuple[Text, ...] | None = None
-    take: Take | None = None
-    disagree_above: Annotated[Number, Field(ge=0, le=LARGEST_VALUE)] | None = None
+    unit: Annotated[Annotated[Text, AfterValidator(_unit)] | None, Field(title="Unit")] = None
+    connection: Annotated[Identifier | None, Field(title="Connection")] = None
+    column: Annotated[Text | None, Field(title="Tag in recorder files")] = None
+    file_unit: Annotated[
+        Text | None, Field(title="Unit in recorder files", description="If the file does not state it")
+    ] = None
+    monitor: Annotated[Text | None, Field(title="Make and model", description="Reports print it")] = None
+    calibration_days: Annotated[
+        Whole | None,
+        Field(title="Time between calibrations", ge=1, le=3660, description=f"{USUAL_CALIBRATION_DAYS}, if left empty"),
+        Shown(unit="days"),
+    ] = None
+    hold_minutes: Annotated[
+        Whole | None,
+        Field(
+            title="Time for which a reading in a file stands",
+            ge=1,
+            le=10_000_000,
+            description="For a recorder that logs seldom",
+        ),
+        Shown(unit="minutes"),
+    ] = None
+    scale: Annotated[Number, Field(title="Scale", description="The value is the raw number times this")] = 1
+    offset: Annotated[Number, Field(title="Offset", description="Added after the scale")] = 0
+    range: Annotated[
+        Bounds | None,
+        Field(title="Range", description="A reading outside its range is not believed"),
+        Shown(ends=("Range from", "Range to")),
+    ] = None
+    bad_values: Annotated[
+        tuple[Annotated[float, Field(strict=True)], ...],
+        Field(
+            title="Fault codes",
+            description="Raw numbers that mean a broken sensor, such as -32768, with no comma inside one",
+        ),
+    ] = ()
+    status: Annotated[Status | None, Field(title="Status signal")] = None
+    decimals: Annotated[Location | None, Field(title="Register of its decimal places")] = None
+    milliamps: Annotated[Milliamps | None, Field(title="4–20 mA scaling")] = None
+    running_above: Annotated[
+        Number | None,
+        Field(
+            title="Reading above which the line is running", description="Only for an analog signal, such as a speed"
+        ),
+    ] = None
+    flat_line: Annotated[StrictBool, Field(title="Alarm if it stops moving")] = True
+    of: Annotated[
+        tuple[Text, ...] | None,
+        Field(title="Sensors"),
+        Shown(hint="Add each as a channel first. Tick first the one that counts as first"),
+    ] = None
+    take: Annotated[Take | None, Field(title="Reading to use"), Shown(choices=_TAKE_NAMES)] = None
+    disagree_above: Annotated[
+        Number | None,
+        Field(
+            title="Difference that raises an alarm",
+            ge=0,
+            le=LARGEST_VALUE,
+            description="Between any two of its sensors",
+        ),
+    ] = None
 
     @property
     def derived(self) -> Derived | None:

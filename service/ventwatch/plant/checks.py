@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Discriminator, Field, StrictBool, Tag, model_validator
 
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.mistakes import AS_NUMBER, AS_TABLE
 from ventwatch.inputs.tables import Mistake, Number, Table, Text, Whole
 from ventwatch.plant.units import LARGEST_VALUE
@@ -27,13 +28,21 @@ Reading = Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)]
 Hour = Annotated[Whole, Field(ge=0, le=23)]
 Minutes = Annotated[Whole, Field(ge=1, le=MINUTES_PER_DAY)]
 Percent = Annotated[Number, Field(ge=0, le=100)]
+AVERAGING_NAMES = {"rolling": "Rolling", "hourly": "Hourly", "block": "Block", "daily": "Daily"}
+RestartMinutes = Annotated[
+    Whole | None,
+    Field(title="Idle time that restarts the average", ge=1, description="Only for rolling averages"),
+    Shown(unit="minutes"),
+]
 
 
 class BaselineLimit(Table):
     """The baseline × `times` + `plus`."""
 
-    times: Annotated[Number, Field(gt=0, le=1000)] = 1
-    plus: Reading = 0
+    times: Annotated[
+        Number, Field(title="Or the test's average times", gt=0, le=1000, description="Such as 0.9, for 90 %")
+    ] = 1
+    plus: Annotated[Reading, Field(title="And then plus", description="Such as -50")] = 0
 
 
 def _form_of_limit(stated: object) -> str:
@@ -46,20 +55,28 @@ StatedLimit = Annotated[
 
 
 class StatedCheck(Table):
-    requirement: Text
-    channel: Text
-    less: Text | None = None
-    low: StatedLimit | None = None
-    high: StatedLimit | None = None
-    averaging: CheckAveraging = "rolling"
-    minutes: Minutes = PERIOD_MINUTES
-    valid_percent: Percent | None = None
-    restart_after_idle_minutes: Annotated[Whole, Field(ge=1)] | None = None
-    day_starts: Hour = 0
-    name: Text | None = None
-    citation: Text | None = None
-    guidance: Text | None = None
-    unit_corrected: StrictBool = False
+    requirement: Annotated[Text, Field(title="Requirement")]
+    channel: Annotated[Text, Field(title="Channel")]
+    less: Annotated[Text | None, Field(title="Channel to subtract", description="To check a difference")] = None
+    low: Annotated[StatedLimit | None, Field(title="Low limit")] = None
+    high: Annotated[StatedLimit | None, Field(title="High limit")] = None
+    averaging: Annotated[CheckAveraging, Field(title="Averaging"), Shown(choices=AVERAGING_NAMES)] = "rolling"
+    minutes: Annotated[
+        Minutes, Field(title="Length of a period", description="Not for daily"), Shown(unit="minutes")
+    ] = PERIOD_MINUTES
+    valid_percent: Annotated[Percent | None, Field(title="Share of a period that must be valid"), Shown(unit="%")] = (
+        None
+    )
+    restart_after_idle_minutes: RestartMinutes = None
+    day_starts: Annotated[Hour, Field(title="Hour at which a day starts")] = 0
+    name: Annotated[Text | None, Field(title="Name")] = None
+    citation: Annotated[Text | None, Field(title="Citation")] = None
+    guidance: Annotated[
+        Text | None, Field(title="Guidance", description="What an operator should do"), Shown(format="paragraph")
+    ] = None
+    unit_corrected: Annotated[
+        StrictBool, Field(title="The earlier unit was a mistake", description="So the same limit now means the new one")
+    ] = False
 
     @property
     def quantity(self) -> Quantity:

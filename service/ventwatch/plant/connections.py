@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, StrictBool, ValidationInfo, field_validator, model_validator
 
+from ventwatch.inputs.labels import Shown, as_they_are
 from ventwatch.inputs.tables import Mistake, Number, Table, Text, Whole
 from ventwatch.plant.channels import Location
 
@@ -24,6 +25,9 @@ _POLICY_KEYS = (
 )
 _LOGIN_KEYS = ("username_env", "username_file", "password_env", "password_file")
 
+_Policy = Literal["none", "Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss", "Basic256", "Basic128Rsa15"]
+_POLICY_NAMES = as_they_are(_Policy) | {"none": "None"} | {policy: f"{policy} (broken)" for policy in OLD_POLICIES}
+
 
 def _variable_name(text: str) -> str:
     if not (text.isascii() and text.isidentifier()):
@@ -37,41 +41,67 @@ VariableName = Annotated[Text, AfterValidator(_variable_name)]
 class Heartbeat(Location):
     """A value that a running controller keeps changing."""
 
-    stale_seconds: Annotated[Number, Field(gt=0, le=3600)] = 10
+    stale_seconds: Annotated[
+        Number, Field(title="Time until it counts as frozen", gt=0, le=3600), Shown(unit="seconds")
+    ] = 10
 
 
 class Connection(Table):
-    url: Text
-    poll_seconds: Annotated[Number, Field(ge=0.01, le=30)] = 1
-    timeout_seconds: Annotated[Number, Field(gt=0, le=60)] = 2
-    heartbeats: tuple[Heartbeat, ...] = ()
+    url: Annotated[Text, Field(title="Address")]
+    poll_seconds: Annotated[Number, Field(title="Time between polls", ge=0.01, le=30), Shown(unit="seconds")] = 1
+    timeout_seconds: Annotated[Number, Field(title="Time to wait for a reply", gt=0, le=60), Shown(unit="seconds")] = 2
+    heartbeats: Annotated[
+        tuple[Heartbeat, ...],
+        Field(title="Heartbeats", description="A counter that shows that the controller's program is running"),
+        Shown(item="Heartbeat"),
+    ] = ()
 
-    max_registers: Annotated[Whole, Field(ge=1, le=125)] = 125
-    max_gap: Annotated[Whole, Field(ge=0, le=125)] = 16
-    pause_seconds: Annotated[Number, Field(ge=0, le=5)] = 0
-    baud: Annotated[Whole, Field(ge=300, le=1_000_000)] = 9600
-    parity: Literal["none", "even", "odd"] = "none"
-    stop_bits: Annotated[Whole, Field(ge=1, le=2)] = 1
-    data_bits: Annotated[Whole, Field(ge=7, le=8)] = 8
-    match_transaction_ids: StrictBool = True
+    max_registers: Annotated[Whole, Field(title="Most registers in one read", ge=1, le=125)] = 125
+    max_gap: Annotated[Whole, Field(title="Unused addresses that a read may span", ge=0, le=125)] = 16
+    pause_seconds: Annotated[Number, Field(title="Pause between requests", ge=0, le=5), Shown(unit="seconds")] = 0
+    baud: Annotated[Whole, Field(title="Baud rate", ge=300, le=1_000_000)] = 9600
+    parity: Annotated[
+        Literal["none", "even", "odd"],
+        Field(title="Parity", description="None, if left empty"),
+        Shown(choices={"none": "None", "even": "Even", "odd": "Odd"}),
+    ] = "none"
+    stop_bits: Annotated[Whole, Field(title="Stop bits", ge=1, le=2)] = 1
+    data_bits: Annotated[Whole, Field(title="Data bits", ge=7, le=8)] = 8
+    match_transaction_ids: Annotated[
+        StrictBool,
+        Field(title="Match transaction ids", description="Turn it off only for a unit that does not echo them"),
+    ] = True
 
-    security: (
-        Literal["none", "Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss", "Basic256", "Basic128Rsa15"]
-        | None
-    ) = None
-    security_mode: Literal["SignAndEncrypt", "Sign"] = "SignAndEncrypt"
-    server_certificate: Text | None = None
-    server_fingerprint: Text | None = None
-    client_certificate: Text = "pki/client.der"
-    client_key: Text = "pki/client-key.pem"
-    username_env: VariableName | None = None
-    username_file: Text | None = None
-    password_env: VariableName | None = None
-    password_file: Text | None = None
-    watchdog_seconds: Annotated[Number, Field(ge=0, le=3600)] = 10
-    standby_url: Text | None = None
-    standby_certificate: Text | None = None
-    standby_fingerprint: Text | None = None
+    security: Annotated[
+        _Policy | None,
+        Field(title="Security"),
+        Shown(choices=_POLICY_NAMES, hint="Look at the server to see what it offers"),
+    ] = None
+    security_mode: Annotated[
+        Literal["SignAndEncrypt", "Sign"],
+        Field(title="Security mode"),
+        Shown(choices={"SignAndEncrypt": "Sign and encrypt", "Sign": "Sign only"}),
+    ] = "SignAndEncrypt"
+    server_certificate: Annotated[Text | None, Field(title="Server's certificate")] = None
+    server_fingerprint: Annotated[
+        Text | None, Field(title="Fingerprint to trust"), Shown(hint="Look at the server to fill it in")
+    ] = None
+    client_certificate: Annotated[Text, Field(title="Client's certificate")] = "pki/client.der"
+    client_key: Annotated[Text, Field(title="Client's key")] = "pki/client-key.pem"
+    username_env: Annotated[VariableName | None, Field(title="Variable that holds the user name")] = None
+    username_file: Annotated[Text | None, Field(title="File that holds the user name")] = None
+    password_env: Annotated[VariableName | None, Field(title="Variable that holds the password")] = None
+    password_file: Annotated[Text | None, Field(title="File that holds the password")] = None
+    watchdog_seconds: Annotated[
+        Number, Field(title="Time that the server's clock may stand still", ge=0, le=3600), Shown(unit="seconds")
+    ] = 10
+    standby_url: Annotated[
+        Text | None, Field(title="Standby's address", description="For a redundant pair of servers")
+    ] = None
+    standby_certificate: Annotated[Text | None, Field(title="Standby's certificate")] = None
+    standby_fingerprint: Annotated[
+        Text | None, Field(title="Standby's fingerprint", description="If it has a certificate of its own")
+    ] = None
 
     @property
     def scheme(self) -> str:

@@ -7,9 +7,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from ventwatch.inputs.tables import Bounds, Identifier, Mistake, Number, Table, Text, Whole, suggest
+from ventwatch.inputs.labels import Shown
+from ventwatch.inputs.tables import Bounds, Identifier, Mistake, Number, Table, Text, suggest
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES, Channel
-from ventwatch.plant.checks import StatedCheck
+from ventwatch.plant.checks import AVERAGING_NAMES, RestartMinutes, StatedCheck
 from ventwatch.plant.overrides import CheckOrOverride
 from ventwatch.plant.performance_tests import PerformanceTest, PlantFileTest, check_averages
 from ventwatch.plant.units import PRESSURE_ROLES, STATE, UNITS_OF_ROLE, is_switch
@@ -28,23 +29,48 @@ from ventwatch.rules.quantities import pressure_drop
 from ventwatch.rules.redundancy import Redundancy, redundant_among
 from ventwatch.rules.requirements import Requirement
 
-__all__ = ["CONFIRM_IDLE_AFTER_DAYS", "Device", "PerformanceTest", "PlantFileTest", "check_test"]
+__all__ = ["CONFIRM_IDLE_AFTER_DAYS", "KIND_NAMES", "Device", "PerformanceTest", "PlantFileTest", "check_test"]
 
 CONFIRM_IDLE_AFTER_DAYS = 7
+KIND_NAMES = {
+    "thermal": "Thermal incinerator",
+    "catalytic": "Catalytic incinerator",
+    "adsorber": "Carbon adsorber",
+    "other": "Other, not under Subpart BBB",
+}
 
 
 class Device(Table):
-    kind: DeviceKind
-    name: Text | None = None
-    area: Text | None = None
-    averaging: Averaging = "rolling"
-    restart_after_idle_minutes: Annotated[Whole, Field(ge=1)] | None = None
-    confirm_idle_after_days: Annotated[Number, Field(gt=0, le=366)] = CONFIRM_IDLE_AFTER_DAYS
-    stale_after_hours: Annotated[Number, Field(gt=0, le=366 * 24)] | None = None
-    pressure_drop_band: Bounds | None = None
-    channels: dict[Identifier, Channel]
-    tests: tuple[PlantFileTest, ...] = ()
-    check_tables: dict[Identifier, CheckOrOverride] = Field(default={}, alias="checks")
+    kind: Annotated[DeviceKind, Field(title="Kind"), Shown(choices=KIND_NAMES)]
+    name: Annotated[Text | None, Field(title="Name", description="As operators know it")] = None
+    area: Annotated[Text | None, Field(title="Area", description="Groups devices on the overview")] = None
+    averaging: Annotated[
+        Averaging,
+        Field(title="3-hour averaging", description="As the permit says. Rolling, if left empty"),
+        Shown(choices=AVERAGING_NAMES),
+    ] = "rolling"
+    restart_after_idle_minutes: RestartMinutes = None
+    confirm_idle_after_days: Annotated[
+        Number, Field(title="Idle time that someone must confirm", gt=0, le=366), Shown(unit="days")
+    ] = CONFIRM_IDLE_AFTER_DAYS
+    stale_after_hours: Annotated[
+        Number | None,
+        Field(
+            title="Time before late files alarm",
+            gt=0,
+            le=366 * 24,
+            description="For a device fed by recorder files, such as 36 for a daily import. No alarm, if left empty",
+        ),
+        Shown(unit="hours"),
+    ] = None
+    pressure_drop_band: Annotated[
+        Bounds | None,
+        Field(title="Usual pressure drop"),
+        Shown(ends=("Usual pressure drop, from", "Usual pressure drop, to")),
+    ] = None
+    channels: Annotated[dict[Identifier, Channel], Field(title="Channels")]
+    tests: Annotated[tuple[PlantFileTest, ...], Field(title="Tests"), Shown(item="Test")] = ()
+    check_tables: Annotated[dict[Identifier, CheckOrOverride], Field(title="Checks", alias="checks")] = {}
     _overridden: dict[str, StatedCheck] = PrivateAttr(default={})
     _other_checks: tuple[Check, ...] = PrivateAttr(default=())
     _subpart: Requirement | None = PrivateAttr(default=None)

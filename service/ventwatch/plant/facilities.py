@@ -1,36 +1,52 @@
 """An affected facility: an operation, its standard, and the devices that control it."""
 
 from datetime import date
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import StrictBool, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from ventwatch.inputs.tables import Day, Identifier, Mistake, Table, Text
 from ventwatch.rules.month import check_standard
 from ventwatch.rules.standards import (
     DESIGN_ROUTE_OPERATIONS,
     LOW_VOC_OPERATIONS,
-    Operation,
-    Standard,
+    NamedOperation,
+    NamedStandard,
     election_doubt,
     is_election,
 )
 
 
 class Facility(Table):
-    name: Text | None = None
-    operation: Operation
-    standard: Standard
-    devices: tuple[Identifier, ...] = ()
-    since: Day | None = None
-    weeks_from: Day | None = None
-    design_route: StrictBool = False
-    low_voc: StrictBool = False
-    election_notified: Day | None = None
-    use_notified: Day | None = None
-    commenced: Day | None = None
-    startup: Day | None = None
-    full_production: Day | None = None
+    name: Annotated[Text | None, Field(title="Name")] = None
+    operation: Annotated[NamedOperation, Field(title="Operation")]
+    standard: Annotated[NamedStandard, Field(title="Standard")]
+    devices: Annotated[tuple[Identifier, ...], Field(title="Control devices")] = ()
+    since: Annotated[Day | None, Field(title="Day from which its months are due")] = None
+    weeks_from: Annotated[
+        Day | None, Field(title="First day of a 4-4-5 quarter", description="Without it, months are calendar months")
+    ] = None
+    design_route: Annotated[StrictBool, Field(title="It complies by design, under 60.543(j)")] = False
+    low_voc: Annotated[StrictBool, Field(title="Only water-based materials under 1.0 % VOC")] = False
+    election_notified: Annotated[Day | None, Field(title="Day the agency was told of the 60.542a election")] = None
+    use_notified: Annotated[Day | None, Field(title="Day the agency was told of the move to VOC use")] = None
+    commenced: Annotated[
+        Day | None,
+        Field(
+            title="Day its construction or latest modification began",
+            description="The 60.542a election depends on this",
+        ),
+    ] = None
+    startup: Annotated[
+        Day | None,
+        Field(
+            title="Day of its startup", description="For a new or modified one. Its first test is due within 180 days"
+        ),
+    ] = None
+    full_production: Annotated[
+        Day | None,
+        Field(title="Day it reached full production", description="Its first test is also due within 60 days of this"),
+    ] = None
 
     @property
     def months_from(self) -> date | None:

@@ -37,7 +37,10 @@ class PerformanceTest(Table):
 
 
 class PlantFileTest(PerformanceTest):
-    unit_corrected: StrictBool = False
+    unit_corrected: Annotated[
+        StrictBool,
+        Field(title="The earlier unit was a mistake", description="So the same figures now mean the new one"),
+    ] = False
 
 
 def counts_for(listed: Collection[str] | None, requirement: str) -> bool:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self, get_args
 
 from pydantic import Field, StrictBool, field_validator, model_validator
 
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Mistake, Number, Table, Text, Whole, suggest
 from ventwatch.plant.checks import Hour, StatedCheck
 from ventwatch.rules.checks import DeviceKind
@@ -15,26 +16,43 @@ from ventwatch.rules.requirements import BBB, SUBPART_BBB, OptionalSection, Requ
 
 Months = Annotated[Whole, Field(ge=1, le=600)]
 Days = Annotated[Whole, Field(ge=1, le=366)]
+_TERM_NAMES = {"excursion": "Excursion", "deviation": "Deviation", "exceedance": "Exceedance"}
+SECTION_NAMES = {
+    "summary": "The summary of 40 CFR 60.7(d)",
+    "months": "The facilities' months",
+    "estimates": "Each breach's circumstances and excess emissions",
+}
+_NamedSection = Annotated[OptionalSection, Shown(choices=SECTION_NAMES)]
 
 
 class RequirementSettings(Table):
     """A key that is left out comes from the preset, or else has its default."""
 
-    name: Text | None = None
-    citation: Text | None = None
-    term: Term | None = None
-    report_months: Whole | None = None
-    due_days: Annotated[Whole, Field(ge=0, le=366)] | None = None
-    notify_hours: Annotated[Number, Field(gt=0, le=24 * 366)] | None = None
-    retest_months: Months | None = None
-    calibration_months: Months | None = None
-    missing_is_breach: StrictBool | None = None
-    report_note: Text | None = None
-    out_of_control_is_downtime: StrictBool | None = None
-    calibration_tolerance_degc: Annotated[Number, Field(gt=0, le=100)] | None = None
-    readings_per_hour: Annotated[Whole, Field(ge=1, le=60)] | None = None
-    test_notice_days: Days | None = None
-    test_results_days: Days | None = None
+    name: Annotated[Text | None, Field(title="Name")] = None
+    citation: Annotated[Text | None, Field(title="Citation")] = None
+    term: Annotated[Term | None, Field(title="Word for a breach"), Shown(choices=_TERM_NAMES)] = None
+    report_months: Annotated[
+        Whole | None, Field(title="Reporting period", description="3, 6 or 12"), Shown(unit="months")
+    ] = None
+    due_days: Annotated[Whole | None, Field(title="Time allowed for a report", ge=0, le=366), Shown(unit="days")] = None
+    notify_hours: Annotated[
+        Number | None, Field(title="Time allowed to notify the agency", gt=0, le=24 * 366), Shown(unit="hours")
+    ] = None
+    retest_months: Annotated[Months | None, Field(title="Time between tests"), Shown(unit="months")] = None
+    calibration_months: Annotated[Months | None, Field(title="Time between calibrations"), Shown(unit="months")] = None
+    missing_is_breach: Annotated[StrictBool | None, Field(title="Missing data is a breach")] = None
+    report_note: Annotated[Text | None, Field(title="Note in its report"), Shown(format="paragraph")] = None
+    out_of_control_is_downtime: Annotated[
+        StrictBool | None, Field(title="Readings after a failed calibration do not count")
+    ] = None
+    calibration_tolerance_degc: Annotated[
+        Number | None, Field(title="Tolerance of a temperature's calibration", gt=0, le=100), Shown(unit="°C")
+    ] = None
+    readings_per_hour: Annotated[Whole | None, Field(title="Readings that each hour needs", ge=1, le=60)] = None
+    test_notice_days: Annotated[Days | None, Field(title="Notice needed before a test"), Shown(unit="days")] = None
+    test_results_days: Annotated[Days | None, Field(title="Time allowed for a test's results"), Shown(unit="days")] = (
+        None
+    )
 
     @property
     def stated(self) -> dict[str, Any]:
@@ -80,11 +98,13 @@ def presets() -> dict[str, Preset]:
 
 
 class StatedRequirement(RequirementSettings):
-    preset: Text | None = None
-    devices: tuple[Text, ...] = ()
-    day_starts: Hour | None = None
-    includes: tuple[Text, ...] = ()
-    sections: tuple[OptionalSection, ...] = ()
+    preset: Annotated[Text | None, Field(title="Preset", description="It brings its own settings and checks")] = None
+    devices: Annotated[tuple[Text, ...], Field(title="Devices that get the preset's checks")] = ()
+    day_starts: Annotated[Hour | None, Field(title="Hour at which the preset's day starts")] = None
+    includes: Annotated[
+        tuple[Text, ...], Field(title="Rules that it includes", description="Its report then lists their breaches too")
+    ] = ()
+    sections: Annotated[tuple[_NamedSection, ...], Field(title="Further sections of its report")] = ()
     """They are added to those that it has anyway."""
 
     def as_requirement(self, requirement_id: str) -> Requirement:

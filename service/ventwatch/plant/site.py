@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
+from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Identifier, Mistake, Table, Text, Whole, suggest
 from ventwatch.plant.alarms import AlarmSettings, NotificationRoute
 from ventwatch.plant.channels import Channel
@@ -31,12 +32,16 @@ from ventwatch.times import in_zone, micros_of
 
 
 class Site(Table):
-    id: Identifier
-    name: Text
-    timezone: Text
-    company: Text | None = None
-    address: Text | None = None
-    keep_samples_days: Annotated[Whole, Field(ge=1, le=36_500)] = 30
+    id: Annotated[Identifier, Field(title="Short id")]
+    name: Annotated[Text, Field(title="Name")]
+    timezone: Annotated[Text, Field(title="Time zone")]
+    company: Annotated[Text | None, Field(title="Company")] = None
+    address: Annotated[Text | None, Field(title="Address"), Shown(format="paragraph")] = None
+    keep_samples_days: Annotated[
+        Whole,
+        Field(title="Time for which raw readings are kept", ge=1, le=36_500),
+        Shown(unit="days", hint="It can only be raised here"),
+    ] = 30
 
     @property
     def zone(self) -> ZoneInfo:
@@ -55,13 +60,13 @@ class Site(Table):
 
 
 class Plant(Table):
-    site: Site
-    connections: dict[Identifier, Connection] = {}
-    devices: dict[Identifier, Device] = {}
-    facilities: dict[Identifier, Facility] = {}
-    alarms: AlarmSettings = AlarmSettings()
-    notifications: dict[Identifier, NotificationRoute] = {}
-    requirements: dict[Identifier, StatedRequirement] = {}
+    site: Annotated[Site, Field(title="The site")]
+    connections: Annotated[dict[Identifier, Connection], Field(title="Connections")] = {}
+    devices: Annotated[dict[Identifier, Device], Field(title="Devices")] = {}
+    facilities: Annotated[dict[Identifier, Facility], Field(title="Facilities")] = {}
+    alarms: Annotated[AlarmSettings, Field(title="Alarms")] = AlarmSettings()
+    notifications: Annotated[dict[Identifier, NotificationRoute], Field(title="Notifications")] = {}
+    requirements: Annotated[dict[Identifier, StatedRequirement], Field(title="Requirements")] = {}
 
     _folder: Path = PrivateAttr(default_factory=Path)
 

@@ -108,7 +108,8 @@ class Usage(Table):
     ]
     recovered: Annotated[Liquid | None, Field(title="Solvent recovered")] = None
     undertread_and_sidewall: Annotated[
-        StrictBool, Field(title="Undertread and sidewall", description="Both were cemented here this month")
+        StrictBool,
+        Field(title="Both undertread and sidewall cementing", description="Both were cemented here this month"),
     ] = False
 
     @property
@@ -136,7 +137,7 @@ class Usage(Table):
 class Month(Usage):
     operation: Annotated[NamedOperation, Field(title="Operation")]
     standard: Annotated[NamedStandard, Field(title="Standard")]
-    days: Annotated[Whole | None, Field(title="Days", description="28, 29, 30, 31 or 35")] = None
+    days: Annotated[Whole | None, Field(title="Days in the month", description="28, 29, 30, 31 or 35")] = None
     overall_reduction: Annotated[
         Share | None,
         Field(title="Overall reduction, R", description="R from an incinerator's latest test"),

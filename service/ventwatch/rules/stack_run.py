@@ -49,8 +49,10 @@ class StackRun(Table):
     minutes: Annotated[Positive, Field(title="Sampling time"), Shown(unit="minutes")]
     barometric_inhg: Annotated[Positive, Field(title="Barometric pressure"), Shown(units=BAROMETER)]
     static_inh2o: Annotated[Number, Field(title="Static pressure", ge=-1e4, le=1e4), Shown(units=DRAFT)]
-    meter_ft3: Annotated[Positive, Field(title="Metered volume", description="Vm"), Shown(units=METERED_VOLUME)]
-    meter_factor: Annotated[Positive, Field(title="Meter factor", description="Y")]
+    meter_ft3: Annotated[
+        Positive, Field(title="Metered volume", description="Vm in the equations"), Shown(units=METERED_VOLUME)
+    ]
+    meter_factor: Annotated[Positive, Field(title="Meter factor", description="Y, from the meter's calibration")]
     meter_degf: Annotated[Fahrenheit, Field(title="Meter temperature"), Shown(units=GAS_TEMPERATURE)]
     orifice_inh2o: Annotated[Amount, Field(title="Orifice ΔH"), Shown(units=DRAFT)]
     stack_degf: Annotated[Fahrenheit, Field(title="Stack temperature"), Shown(units=GAS_TEMPERATURE)]
@@ -60,7 +62,7 @@ class StackRun(Table):
         Field(title="Mean √Δp", description="The mean of √Δp, with Δp in inH₂O"),
         Shown(units=ROOT_DRAFT, hint=""),
     ]
-    pitot_coefficient: Annotated[Positive, Field(title="Pitot coefficient", le=1, description="Cp")]
+    pitot_coefficient: Annotated[Positive, Field(title="Pitot coefficient", le=1, description="Cp in the equations")]
     nozzle_inches: Annotated[Positive | None, Field(title="Nozzle diameter"), Shown(units=NOZZLE)] = None
     water_ml: Annotated[Amount, Field(title="Water collected"), Shown(unit="mL")]
     co2_percent: Annotated[Percent, Field(title="CO₂"), Shown(unit="%")]

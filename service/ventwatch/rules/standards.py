@@ -10,14 +10,14 @@ from ventwatch.inputs.labels import Shown, as_labels
 Operation = Literal[
     "undertread",
     "sidewall",
-    "solvent-spray",
-    "michelin-a",
-    "michelin-b",
-    "michelin-c",
     "tread-end",
     "bead",
     "water-spray-inside",
     "water-spray-outside",
+    "solvent-spray",
+    "michelin-a",
+    "michelin-b",
+    "michelin-c",
 ]
 Standard = Literal["reduction", "use", "per-unit"]
 MONTH_DAYS = (28, 29, 30, 31, 35)

@@ -43,6 +43,7 @@ from ventwatch.web.api import (
     verification,
 )
 from ventwatch.web.bodies import JsonBodies
+from ventwatch.web.description import DescribedApp
 from ventwatch.web.guard import Guard
 from ventwatch.web.issued_reports import Comparisons
 from ventwatch.web.refusals import answer_refusals
@@ -68,7 +69,7 @@ def create_app(
     public_url: str | None = None,
 ) -> FastAPI:
     """With `simulated`, anyone on this computer is let in as an engineer. The demo has no `reloader`."""
-    app = FastAPI(
+    app = DescribedApp(
         title="ventwatch",
         version=version("ventwatch"),
         summary="Readings, 3-hour averages and excursions of VOC control devices. Times are UTC.",

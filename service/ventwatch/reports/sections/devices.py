@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from ventwatch.plant.devices import KIND_NAMES
 from ventwatch.plant.units import STATE
 from ventwatch.plant.wording import counted, duration, local_span, local_time, measured, quantity, shown_limit
 from ventwatch.reports.model import CheckRow, DeviceReport, MonitorRow, Report, Share
@@ -32,7 +33,6 @@ _WHY_UNJUDGED = {
     "insufficient_data": "too little valid data",
     "no_baseline": "no baseline from a passed test",
 }
-_KINDS = {"thermal": "Thermal incinerator", "catalytic": "Catalytic incinerator", "adsorber": "Carbon adsorber"}
 
 
 def _contents(report: Report, sources: Sources) -> None:
@@ -103,8 +103,8 @@ def _pages(pages: Pages, report: Report) -> None:
 
 
 def _facts(report: Report, device: DeviceReport) -> Iterator[tuple[str, str]]:
-    if device.kind in _KINDS:
-        yield "Kind", _KINDS[device.kind]
+    if device.kind in KIND_NAMES and device.kind != "other":
+        yield "Kind", KIND_NAMES[device.kind]
     if device.facilities or report.has_summary_form:
         yield "Affected facilities", _served_facilities(device)
     for row in device.monitors:

@@ -18,6 +18,7 @@ from ventwatch.plant.checks import StatedCheck
 from ventwatch.plant.connections import Connection
 from ventwatch.plant.devices import Device
 from ventwatch.plant.facilities import Facility
+from ventwatch.plant.requirements import StatedRequirement
 from ventwatch.plant.site import Site
 from ventwatch.plant.wording import quantity
 from ventwatch.rules.checks import Check
@@ -40,20 +41,18 @@ class PlantChanges:
     def of_site(self, old: SiteBody, new: SiteBody) -> Iterator[str]:
         before = old.model_dump(mode="json")
         after = new.model_dump(mode="json")
-        yield from self._table("", before["site"], after["site"], defaults_of(Site))
-        yield from self._table(
-            "the alarms", before.get("alarms", {}), after.get("alarms", {}), defaults_of(AlarmSettings)
-        )
+        yield from self._table("", before["site"], after["site"], Site)
+        yield from self._table("the alarms", before.get("alarms", {}), after.get("alarms", {}), AlarmSettings)
         yield from self._requirements(old.requirements, new.requirements)
         for key, was, now in _pairs(old.facilities, new.facilities):
-            yield from self._table(f"the facility {self._names.facility(key)}", was, now, defaults_of(Facility))
+            yield from self._table(f"the facility {self._names.facility(key)}", was, now, Facility)
         listed: list[tuple[str, str, type[BaseModel]]] = [
             ("connections", "the connection", Connection),
             ("notifications", "the notification route", NotificationRoute),
         ]
         for section, noun, model in listed:
             for key, was, now in _pairs(before.get(section, {}), after.get(section, {})):
-                yield from self._table(f"{noun} “{key}”", was, now, defaults_of(model))
+                yield from self._table(f"{noun} “{key}”", was, now, model)
 
     def _requirements(self, old: Mapping[str, Requirement], new: Mapping[str, Requirement]) -> Iterator[str]:
         # Subpart BBB applies whether or not the plant file states it.
@@ -62,7 +61,9 @@ class PlantChanges:
         )
         defaults = asdict(Requirement(id="", name=""))
         for key, was, now in _pairs(before, after):
-            yield from self._table(f"the requirement {self._names.requirement(key)}", was, now, defaults)
+            yield from self._table(
+                f"the requirement {self._names.requirement(key)}", was, now, StatedRequirement, defaults=defaults
+            )
 
     def of_device(self, old: SettingsBody, new: SettingsBody) -> Iterator[str]:
         before = old.device.model_dump(mode="json")
@@ -72,10 +73,10 @@ class PlantChanges:
         old_terms = terms_of(old)
         new_terms = terms_of(new)
 
-        yield from self._table("", before, after, defaults_of(Device))
+        yield from self._table("", before, after, Device)
         for role, was, now in channels:
             units = old_terms.units.get(role, ""), new_terms.units.get(role, "")
-            yield from self._table(f"the {channel_name(role)} channel", was, now, defaults_of(Channel), units)
+            yield from self._table(f"the {channel_name(role)} channel", was, now, Channel, units)
         explained = set()
         for name, was, now in checks:
             if _is_override(was) or _is_override(now):
@@ -83,7 +84,7 @@ class PlantChanges:
             units = _checked_unit(old_terms, was), _checked_unit(new_terms, now)
             check = new_terms.check_named(name) or old_terms.check_named(name)
             subject = _check_subject(check) if check else f"the check “{name}”"
-            for clause in self._table(subject, was, now, defaults_of(StatedCheck), units):
+            for clause in self._table(subject, was, now, StatedCheck, units):
                 explained.add(name)
                 yield clause
         if any(before[key] != after[key] for key in ("kind", "averaging", "restart_after_idle_minutes")):
@@ -99,7 +100,7 @@ class PlantChanges:
             if check and old != new and name not in explained:
                 was = self._check_values(before, old) if old else None
                 now = self._check_values(after, new) if new else None
-                yield from _clause(_check_subject(check), was, now, {})
+                yield from _clause(_check_subject(check), was, now, {}, StatedCheck)
 
     def _check_values(self, terms: Terms, check: Check) -> dict[str, str]:
         side = "low" if check.violates == "below" else "high"
@@ -117,24 +118,30 @@ class PlantChanges:
         subject: str,
         old: Settings | None,
         new: Settings | None,
-        defaults: Settings,
+        model: type[BaseModel],
         units: tuple[str, str] = ("", ""),
+        defaults: Settings | None = None,
     ) -> Iterator[str]:
-        """`units` are those of its channel, before and after."""
+        """`units` are those of its channel, before and after. The defaults are the model's unless they are given."""
         if old == new:
             return
+        defaults = defaults or defaults_of(model)
         was = None if old is None else self._wording.values({**defaults, **old}, units[0])
         now = None if new is None else self._wording.values({**defaults, **new}, units[1])
-        yield from _clause(subject, was, now, self._wording.values(defaults))
+        yield from _clause(subject, was, now, self._wording.values(defaults), model)
 
 
 def _clause(
-    subject: str, old: Mapping[str, str] | None, new: Mapping[str, str] | None, defaults: Mapping[str, str]
+    subject: str,
+    old: Mapping[str, str] | None,
+    new: Mapping[str, str] | None,
+    defaults: Mapping[str, str],
+    model: type[BaseModel],
 ) -> Iterator[str]:
     """One, or none if nothing differs. The values are in words, by key."""
     if old is None or new is None:
         stated = [
-            f"{setting_name(key)}: {value}"
+            f"{setting_name(model, key)}: {value}"
             for key, value in (old or new or {}).items()
             if value != defaults.get(key, NOTHING) and key not in _NOT_LISTED_WHEN_ADDED
         ]
@@ -147,7 +154,7 @@ def _clause(
         now = new.get(key, NOTHING)
         if was != now:
             verb = "" if changes else " changed"
-            changes.append(f"the {setting_name(key)}{verb} from {was} to {now}")
+            changes.append(f"the {setting_name(model, key)}{verb} from {was} to {now}")
     if changes:
         yield f"for {subject}, {in_a_series(changes)}" if subject else in_a_series(changes)
 

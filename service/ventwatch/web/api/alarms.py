@@ -27,7 +27,9 @@ router = APIRouter(tags=["alarms"])
 
 class Shelving(Table):
     reason: Annotated[Text, Field(title="Reason")]
-    minutes: Annotated[Whole, Field(title="Minutes", ge=1, le=LONGEST_SHELF_MINUTES, description="At most 12 hours")]
+    minutes: Annotated[
+        Whole, Field(title="Minutes to shelve it for", ge=1, le=LONGEST_SHELF_MINUTES, description="At most 12 hours")
+    ]
 
 
 async def current_alarms(context: Context) -> list[Alarm]:

@@ -44,8 +44,8 @@ class NewMonth(Usage, Reasoned):
 class FormulationEvent(Table):
     event: Annotated[
         Literal["reported", "changed"],
-        Field(title="Event", description="Data went to the agency, or the material changed"),
-        Shown(choices={"reported": "Reported", "changed": "Changed"}),
+        Field(title="What happened", description="Data went to the agency, or the material changed"),
+        Shown(choices={"reported": "The data were sent to the agency", "changed": "The material changed"}, hint=""),
     ]
     day: Annotated[Day, Field(title="Day")]
 

@@ -33,7 +33,6 @@ export interface Schema {
   items?: Schema;
   minItems?: number;
   readOnly?: boolean;
-  label?: string;
   /** Shown in place of the description. */
   hint?: string;
   /** The only unit that it can be typed in. */
@@ -43,6 +42,8 @@ export interface Schema {
   initialItems?: number;
   /** What one of a list's items is called. */
   itemLabel?: string;
+  /** The labels of a pair's two figures. */
+  ends?: [string, string];
   sideBySide?: boolean;
   units?: UnitChoice[];
 }

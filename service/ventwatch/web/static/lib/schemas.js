@@ -6,17 +6,30 @@ import { request } from "./api.js";
 /** @type {Record<string, ObjectSchema>} Fetched when the first form is opened. */
 let schemas;
 
+export async function loadSchemas() {
+  if (schemas) return;
+  /** @type {OpenApi} */
+  const description = await request("/openapi.json");
+  schemas = description.components.schemas;
+}
+
+/**
+ * A model's fields by their keys, for a form that picks among them. The schemas must have been loaded.
+ * @param {string} name
+ * @returns {Record<string, Schema>}
+ */
+export function declaredFields(name) {
+  const fields = Object.entries(schemas[name].properties);
+  return Object.fromEntries(fields.map(([key, field]) => [key, resolved(field)]));
+}
+
 /**
  * A copy that the caller may change, with any fields named in `first` at the top and the reason at the bottom.
  * @param {RequestModel} name
  * @param {string[]} first
  */
 export async function schemaOf(name, first = []) {
-  if (!schemas) {
-    /** @type {OpenApi} */
-    const description = await request("/openapi.json");
-    schemas = description.components.schemas;
-  }
+  await loadSchemas();
   const schema = structuredClone(schemas[name] ?? schemas[`${name}-Input`]);
   const { why, ...others } = schema.properties;
   const present = first.filter((key) => key in others);

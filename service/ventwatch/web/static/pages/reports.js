@@ -183,7 +183,7 @@ function issue({ open_points: points, gaps }, { from, to, requirement }, copy) {
   const why = {
     type: "string",
     format: "paragraph",
-    label,
+    title: label,
     description: points.length ? "The filed copy prints this" : "",
   };
   const needsReason = points.length > 0 || Boolean(copy);

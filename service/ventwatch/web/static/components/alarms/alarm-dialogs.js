@@ -29,7 +29,7 @@ export async function comment(alarm) {
   const checks = await checksBehind(alarm) ?? [];
   const guidance = new Set(checks.map(([, check]) => check.guidance).filter(Boolean));
   const mustAcknowledge = isUnacknowledged(alarm);
-  const text = { type: "string", format: "paragraph", label: "Comment", description: "It goes in the shift log" };
+  const text = { type: "string", format: "paragraph", title: "Comment", description: "It goes in the shift log" };
   openForm({
     title: `${subjectOf(alarm)}: ${spaced(alarm.kind)} alarm`,
     subject: alarm.id,

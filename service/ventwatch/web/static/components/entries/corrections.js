@@ -72,7 +72,7 @@ export function correctEntry(entry, form, done) {
  */
 export function attachFile(entry, done) {
   const picker = filePicker("File, of up to 25 MB");
-  const why = { type: "string", label: "What it is", description: "Such as a calibration certificate" };
+  const why = { type: "string", title: "What it is", description: "Such as a calibration certificate" };
   openForm({
     title: `Attach a file to entry ${entry}`,
     intro: "It is kept in the record for good, and its hash is sealed.",

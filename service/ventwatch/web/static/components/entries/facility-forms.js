@@ -19,7 +19,7 @@ const ADD_LABEL = "Add to what the month already has";
 const ADD_FIELD = {
   type: "boolean",
   default: false,
-  label: ADD_LABEL,
+  title: ADD_LABEL,
   description: "For late rows. Otherwise a month that is on record is replaced",
 };
 

@@ -73,7 +73,7 @@ function averagesSchema({ title, unitsByChannelUnit = {} }, device, { initial })
     const isSensorOnly = sensors.includes(role) && !checked.includes(role);
     if ((unit === "state" || isSensorOnly) && !stated.includes(role)) continue;
     const units = unitsByChannelUnit[unit] ?? [{ label: symbol(unit) }];
-    properties[role] = { type: "number", label: channelName(role), units: nearBaseline(units, device, role) };
+    properties[role] = { type: "number", title: channelName(role), units: nearBaseline(units, device, role) };
   }
   return { title, properties };
 }

@@ -58,7 +58,7 @@ export function fieldsOf(schema, initial = {}, required = true) {
 function fieldOf(schema, name, required, values) {
   const note = schema.hint ?? schema.description;
   const hint = note ? el("span.soft", {}, note) : null;
-  const label = schema.label ?? schema.title ?? words(name);
+  const label = schema.title ?? words(name);
   const caption = { title: schema.unit ? `${label}, ${schema.unit}` : label, hint, required };
   const itemSchema = resolved(schema.items ?? {});
   const initial = values[name] ?? undefined;

@@ -27,7 +27,7 @@ function pathInWords(path, schema) {
   for (const step of path.split(".")) {
     const [name, number] = step.split(/[[\]]/);
     const field = resolved(table.properties?.[name] ?? {});
-    const label = field.label ?? field.title ?? words(name);
+    const label = field.title ?? words(name);
     labels.push(number ? `${field.itemLabel ?? label} ${number}` : label);
     table = field.items ? resolved(field.items) : field;
   }

@@ -15,7 +15,12 @@ import { filesBody, READING_FIELDS } from "./recorder-files.js";
 
 const MEGABYTE = 2 ** 20;
 /** @type {Schema} */
-const CLOCK = { enum: ["local", "standard", "utc"], description: "What times with no zone are in" };
+const CLOCK = {
+  title: "Clock",
+  enum: ["local", "standard", "utc"],
+  labels: { local: "Local time", standard: "Standard time all year", utc: "UTC" },
+  description: "What times with no zone are in",
+};
 
 /** @param {() => void} done */
 export async function importFiles(done) {

@@ -4,12 +4,12 @@
 /** @type {Record<string, Schema>} What a file may leave in doubt. */
 export const READING_FIELDS = {
   date_order: {
-    label: "Order of dates",
+    title: "Order of dates",
     enum: ["dmy", "mdy", "ymd"],
-    labels: { dmy: "dmy", mdy: "mdy", ymd: "ymd" },
+    labels: { dmy: "Day first (dmy)", mdy: "Month first (mdy)", ymd: "Year first (ymd)" },
     description: "Only if it asks",
   },
-  decimal: { label: "Decimal mark", enum: ["point", "comma"], description: "Only if it asks" },
+  decimal: { title: "Decimal mark", enum: ["point", "comma"], description: "Only if it asks" },
 };
 
 /** @param {File[]} files */

@@ -2,25 +2,19 @@
 /** @import { PlantFile } from "../../lib/answers.d.ts" */
 import { el, facts, heading } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
+import { declaredFields } from "../../lib/schemas.js";
 import { listTables } from "./listed-tables.js";
 import { changePlant, editButton, plant, tablesOf } from "./plant-file.js";
 import { editRoute, prioritiesOf, sendTest } from "./route-form.js";
 import { routeStateCell } from "./route-states.js";
-import { number, valuesOf, withValues } from "./table-form.js";
+import { valuesOf, withValues } from "./table-form.js";
 import { trial } from "./trial.js";
-
-const DELAYS = {
-  fault_seconds: number("Seconds before a fault alarms", 5),
-  delay_seconds: number("Seconds before a reading alarms", 10),
-  clear_seconds: number("Seconds before an alarm clears", 30),
-  forecast_minutes: number("Minutes that the forecast looks ahead", 120),
-  flat_line_minutes: number("Minutes before a still reading alarms", 60, "0 turns it off"),
-};
 
 export function alarmsStep() {
   const settings = plant.running.alarms ?? {};
   const stated = new Map(Object.entries(settings));
-  const delays = Object.entries(DELAYS).map(([key, field]) => [field.label, String(stated.get(key) ?? field.default)]);
+  const fields = Object.entries(declaredFields("PlantFileAlarmSettings"));
+  const delays = fields.map(([key, field]) => [field.title, `${stated.get(key) ?? field.default} ${field.unit}`]);
   const routes = listTables({
     section: "notifications",
     title: "Notifications",
@@ -66,7 +60,7 @@ function watchdogOffer() {
 
 function editDelays() {
   const settings = plant.running.alarms ?? {};
-  const schema = { properties: DELAYS };
+  const schema = { properties: declaredFields("PlantFileAlarmSettings") };
   changePlant({
     title: "Alarm settings",
     schema,

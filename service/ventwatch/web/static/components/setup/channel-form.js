@@ -6,19 +6,19 @@
 import { el, fill, select } from "../../lib/dom.js";
 import { symbol, unitNamed } from "../../lib/format.js";
 import { channelName } from "../../lib/names.js";
+import { declaredFields } from "../../lib/schemas.js";
 import { openForm } from "../forms/dialog.js";
 import { isOpcUa } from "./connections.js";
-import { locationFields, UNIT_ID } from "./location-fields.js";
+import { locationFields } from "./location-fields.js";
 import { nodePicker } from "./node-picker.js";
 import { newId, plant, tablesOf } from "./plant-file.js";
 import { registerPicker } from "./register-picker.js";
-import { choice, choices, flag, group, number, text, valuesOf, whole, withValues } from "./table-form.js";
+import { bothEnds, group, offering, text, valuesOf, withValues } from "./table-form.js";
 
 // No connection can have these ids.
 const FILES = "(files)";
 const SENSORS = "(sensors)";
 const RAW_KEYS = ["scale", "offset", "milliamps", "bit", "status", "decimals", "running_above"];
-const TAKES = { mean: "Their mean", lowest: "The lowest", highest: "The highest", first: "The first that is good" };
 const RUN_SIGNAL =
   "It must be on whenever the process that vents to the device runs. Time when it is off is not judged.";
 
@@ -130,15 +130,16 @@ function schemaFor(device, role, source) {
   const own = { ...nameField(role), ...unitField(role) };
   const required = ["role", "unit", "address", "node", "take", ...(source === FILES ? ["column"] : [])];
   if (source === SENSORS) return { properties: { ...own, ...sensorFields(device, role) }, required };
-  const limits = role === "operating" ? thresholdField() : rangeFields();
+  const { running_above, range, unit_id, scale } = declared();
+  const limits = role === "operating" ? { running_above } : bothEnds("range", range);
   const instrument = group("The instrument", instrumentFields());
   if (source === FILES) return { properties: { ...own, ...fileFields(), ...limits, instrument }, required };
   const hasNodes = isOpcUa(plant.running.connections?.[source]);
   const properties = {
     ...own,
-    ...(hasNodes ? {} : { unit_id: UNIT_ID }),
+    ...(hasNodes ? {} : { unit_id }),
     ...locationFields(hasNodes),
-    scale: number("Scale", 1, "The value is the raw number times this"),
+    scale,
     ...limits,
     instrument,
     more: group("More about the value", valueFields(hasNodes)),
@@ -153,9 +154,7 @@ function schemaFor(device, role, source) {
  */
 function nameField(role) {
   const examples = Object.keys(plant.choices.units_of_role).filter((name) => name.includes("pressure"));
-  return role
-    ? {}
-    : { role: { ...text("Name", "Such as te_101a, bypass or pressure_drop"), title: "roles", examples } };
+  return role ? {} : { role: { ...text("Name", "Such as te_101a, bypass or pressure_drop"), examples } };
 }
 
 /**
@@ -167,9 +166,9 @@ function unitField(role) {
   const { units, units_of_role: unitsOfRole } = plant.choices;
   if (role && Object.hasOwn(unitsOfRole, role)) {
     const labels = Object.fromEntries(unitsOfRole[role].map((unit) => [unit, symbol(unit)]));
-    return { unit: choice("Unit", labels, "As the instrument gives it") };
+    return { unit: { ...offering(declared().unit, labels), hint: "As the instrument gives it" } };
   }
-  return { unit: { ...text("Unit", "Such as degF or scfm; state for a switch"), title: "units", examples: units } };
+  return { unit: { ...declared().unit, hint: "Such as degF or scfm; state for a switch", examples: units } };
 }
 
 /**
@@ -178,48 +177,22 @@ function unitField(role) {
  */
 function sensorFields(device, role) {
   const sensors = Object.keys(device.channels).filter((name) => name !== role && name !== "operating");
-  return {
-    of: choices(
-      "Sensors",
-      Object.fromEntries(sensors.map((name) => [name, name])),
-      "Add each as a channel first. Tick first the one that counts as first",
-    ),
-    take: choice("Take", TAKES),
-    disagree_above: number("Alarm if they differ by more than"),
-  };
+  const { of, take, disagree_above } = declared();
+  return { of: offering(of, Object.fromEntries(sensors.map((name) => [name, name]))), take, disagree_above };
 }
 
-function thresholdField() {
-  return { running_above: number("Running above", undefined, "Only for an analog signal, such as a speed") };
-}
-
-function rangeFields() {
-  return {
-    "range/0": number("Range from", undefined, "A reading outside its range is not believed"),
-    "range/1": number("Range to"),
-  };
+function declared() {
+  return declaredFields("PlantFileChannel");
 }
 
 function instrumentFields() {
-  return {
-    monitor: text("Make and model", "Reports print it"),
-    calibration_days: whole("Days between calibrations", 365),
-    bad_values: {
-      type: "array",
-      items: { type: "number" },
-      label: "Fault codes",
-      description: "Raw numbers that mean a broken sensor, such as -32768, with no comma inside one",
-    },
-    flat_line: flag("Alarm if it stops moving", true),
-  };
+  const { monitor, calibration_days, bad_values, flat_line } = declared();
+  return { monitor, calibration_days, bad_values, flat_line };
 }
 
 function fileFields() {
-  return {
-    column: text("Tag in recorder files"),
-    file_unit: text("Its unit there", "If the file does not state it"),
-    hold_minutes: whole("Minutes that a reading there stands", undefined, "For a recorder that logs seldom"),
-  };
+  const { column, file_unit, hold_minutes } = declared();
+  return { column, file_unit, hold_minutes };
 }
 
 /**
@@ -227,25 +200,18 @@ function fileFields() {
  * @returns {Record<string, Schema>}
  */
 function valueFields(hasNodes) {
+  const { offset, bit, index, field, register_bits } = declared();
+  const milliamps = declaredFields("PlantFileMilliamps");
   /** @type {Record<string, Schema>} */
-  const ofProtocol = hasNodes
-    ? { index: whole("Element of an array"), field: text("Field of a structure") }
-    : { register_bits: whole("Bits in a register", 16), ...locationFields(false, "decimals/", "Decimals") };
+  const ofProtocol = hasNodes ? { index, field } : { register_bits, ...locationFields(false, "decimals/", "Decimals") };
   return {
-    "offset": number("Offset", 0, "Added after the scale"),
-    "bit": whole("Bit", undefined, "For a switch that is one bit of a number, from 0"),
-    "milliamps/raw/0": number("Raw number at 4 mA", undefined, "In place of the scale"),
-    "milliamps/raw/1": number("Raw number at 20 mA"),
-    "milliamps/span/0": number("Value at 4 mA"),
-    "milliamps/span/1": number("Value at 20 mA"),
+    offset,
+    bit,
+    ...bothEnds("milliamps/raw", milliamps.raw),
+    ...bothEnds("milliamps/span", milliamps.span),
     ...locationFields(hasNodes, "status/", "Status"),
-    "status/bit": whole("Status bit"),
-    "status/good": {
-      type: "array",
-      items: { type: "integer" },
-      label: "Statuses that are good",
-      description: "0, if left empty",
-    },
+    "status/bit": { ...bit, title: "Status bit", hint: "" },
+    "status/good": declaredFields("PlantFileStatus").good,
     ...ofProtocol,
   };
 }

@@ -1,10 +1,8 @@
 // The fields that every kind of connection has.
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
-import { locationFields, UNIT_ID } from "./location-fields.js";
+import { declaredFields } from "../../lib/schemas.js";
+import { locationFields } from "./location-fields.js";
 import { usersOf } from "./plant-file.js";
-import { number } from "./table-form.js";
-
-export const POLL_SECONDS = number("Seconds between polls", 1);
 
 /**
  * A heartbeat vouches for channels, so it is offered once the connection has some.
@@ -13,21 +11,9 @@ export const POLL_SECONDS = number("Seconds between polls", 1);
  * @returns {Record<string, Schema>}
  */
 export function timingFields(isOpcUa, id) {
-  const timeout = number("Seconds to wait for a reply", 2);
-  if (!id || !usersOf("connections", id).length) return { timeout_seconds: timeout };
-  const heartbeat = {
-    ...(isOpcUa ? {} : { unit_id: UNIT_ID }),
-    ...locationFields(isOpcUa),
-    stale_seconds: number("Seconds until it counts as frozen", 10),
-  };
-  return {
-    timeout_seconds: timeout,
-    heartbeats: {
-      type: "array",
-      label: "Heartbeats",
-      itemLabel: "Heartbeat",
-      description: "A counter that shows that the controller's program is running",
-      items: { properties: heartbeat },
-    },
-  };
+  const { timeout_seconds, heartbeats } = declaredFields("PlantFileConnection");
+  if (!id || !usersOf("connections", id).length) return { timeout_seconds };
+  const { unit_id, stale_seconds } = declaredFields("PlantFileHeartbeat");
+  const properties = { ...(isOpcUa ? {} : { unit_id }), ...locationFields(isOpcUa), stale_seconds };
+  return { timeout_seconds, heartbeats: { ...heartbeats, items: { properties } } };
 }

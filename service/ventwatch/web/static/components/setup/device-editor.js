@@ -8,7 +8,7 @@ import { channelName, requirementName } from "../../lib/names.js";
 import { panel, table } from "../tables.js";
 import { editChannel } from "./channel-form.js";
 import { forgetDeviceDraft, keepDeviceDraft, readDeviceDraft } from "./device-drafts.js";
-import { AVERAGING, editCheck, editDetails, editTest, KINDS } from "./device-forms.js";
+import { choiceName, editCheck, editDetails, editTest } from "./device-forms.js";
 import { testsTable } from "./device-tests.js";
 import { describeLimit, describeSource } from "./device-wording.js";
 import { canEdit, changePlant, editButton, ownRequirementIds, plant, tablesOf } from "./plant-file.js";
@@ -109,8 +109,10 @@ export class DeviceEditor {
   /** @param {PlantFile.Device} device */
   #details(device) {
     const edit = () => editDetails(this.#id, device, (_, changed) => this.#keep(changed));
-    const rows = [["Short id", this.#id], ["Kind", KINDS[device.kind]]];
-    if (device.kind !== "other") rows.push(["3-hour averaging", AVERAGING[device.averaging ?? "rolling"]]);
+    const rows = [["Short id", this.#id], ["Kind", choiceName("kind", device.kind)]];
+    if (device.kind !== "other") {
+      rows.push(["3-hour averaging", choiceName("averaging", device.averaging ?? "rolling")]);
+    }
     if (device.area) rows.push(["Area", device.area]);
     if (device.stale_after_hours) {
       rows.push(["Alarm if files bring no new reading for", `${device.stale_after_hours} h`]);

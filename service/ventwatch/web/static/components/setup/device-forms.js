@@ -4,22 +4,22 @@
 /** @import { Table } from "../../lib/types.d.ts" */
 import { symbol } from "../../lib/format.js";
 import { channelName, requirementName } from "../../lib/names.js";
+import { declaredFields } from "../../lib/schemas.js";
 import { withOffset } from "../../lib/time.js";
 import { openForm } from "../forms/dialog.js";
 import { BBB, newId, ownRequirementIds, plant } from "./plant-file.js";
-import { choice, choices, flag, group, idField, number, text, valuesOf, whole, withValues } from "./table-form.js";
+import { bothEnds, choice, group, idField, number, offering, valuesOf, withValues } from "./table-form.js";
 
-/** @type {Record<string, string>} */
-export const KINDS = {
-  thermal: "Thermal incinerator",
-  catalytic: "Catalytic incinerator",
-  adsorber: "Carbon adsorber",
-  other: "Other, not under Subpart BBB",
-};
-/** @type {Record<string, string>} */
-export const AVERAGING = { rolling: "Rolling", hourly: "Hourly", block: "Block" };
 const LIMIT_SIDES = /** @type {const} */ (["low", "high"]);
-const RESTART = whole("Minutes idle after which an average restarts", undefined, "Only for rolling averages");
+
+/**
+ * What the forms call the value of a device's `kind` or `averaging`.
+ * @param {"kind" | "averaging"} key
+ * @param {string} value
+ */
+export function choiceName(key, value) {
+  return declaredFields("PlantFileDevice")[key].labels?.[value] ?? value;
+}
 
 /**
  * @param {string} title
@@ -44,22 +44,18 @@ export function editTable(title, schema, table, keep) {
  * @param {(id: string, device: PlantFile.Device) => void} keep
  */
 export function editDetails(id, device, keep) {
+  const fields = declaredFields("PlantFileDevice");
   const properties = {
     id: idField(id, "rto-1"),
-    name: text("Name", "As operators know it"),
-    kind: choice("Kind", KINDS),
-    averaging: choice("3-hour averaging", AVERAGING, "As the permit says. Rolling, if left empty"),
-    area: text("Area", "Groups devices on the overview"),
-    stale_after_hours: number(
-      "Hours before late files alarm",
-      undefined,
-      "For a device fed by recorder files, such as 36 for a daily import. No alarm, if left empty",
-    ),
+    name: fields.name,
+    kind: fields.kind,
+    averaging: fields.averaging,
+    area: fields.area,
+    stale_after_hours: fields.stale_after_hours,
     more: group("More settings", {
-      "restart_after_idle_minutes": RESTART,
-      "confirm_idle_after_days": number("Days idle that someone must confirm", 7),
-      "pressure_drop_band/0": number("Usual pressure drop, from"),
-      "pressure_drop_band/1": number("Usual pressure drop, to"),
+      restart_after_idle_minutes: fields.restart_after_idle_minutes,
+      confirm_idle_after_days: fields.confirm_idle_after_days,
+      ...bothEnds("pressure_drop_band", fields.pressure_drop_band),
     }),
   };
   const schema = { properties, required: ["id", "kind"] };
@@ -89,15 +85,16 @@ export function editTest(device, test, keep) {
     return [`averages/${role}`, number(`${channelName(role)} average${unit && ` (${unit})`}`)];
   });
   const requirements = requirementChoices([BBB, ...ownRequirementIds()]);
+  const fields = declaredFields("PlantFilePlantFileTest");
   const properties = {
-    id: text("Test id", "Such as 2026-03"),
-    ended: { ...text("Its last run ended"), format: "date-time" },
+    id: { ...fields.id, hint: "Such as 2026-03" },
+    ended: fields.ended,
     result: choice("Result", { passed: "Passed", failed: "Failed" }),
     ...Object.fromEntries(averages),
     more: group("More settings", {
-      overall_reduction: number("Overall reduction R", undefined, "As a fraction, such as 0.92"),
-      requirements: choices("It counts only for", requirements, "With none ticked, it counts for all"),
-      unit_corrected: flag("The earlier unit was a mistake", false, "So the same figures now mean the new one"),
+      overall_reduction: { ...fields.overall_reduction, units: undefined, hint: "As a fraction, such as 0.92" },
+      requirements: { ...offering(fields.requirements, requirements), hint: "With none ticked, it counts for all" },
+      unit_corrected: fields.unit_corrected,
     }),
   };
   const shown = { ...test, result: test.id && (test.passed ? "passed" : "failed") };
@@ -115,25 +112,28 @@ export function editTest(device, test, keep) {
 export function editCheck(device, name, keep) {
   const check = (name && device.checks?.[name]) || {};
   const roles = Object.fromEntries(measuredRoles(device).map((role) => [role, channelName(role)]));
+  const fields = declaredFields("PlantFileStatedCheck");
+  const fromTest = declaredFields("PlantFileBaselineLimit");
   const properties = {
     id: idField(name, "minimum"),
-    name: text("Name"),
-    requirement: choice("Requirement", requirementChoices(ownRequirementIds())),
-    channel: choice("Channel", roles),
+    name: fields.name,
+    requirement: offering(fields.requirement, requirementChoices(ownRequirementIds())),
+    channel: offering(fields.channel, roles),
     side: choice("It must be", { low: "At least the limit", high: "At most the limit" }),
     fixed: number("Fixed limit", undefined, "In the channel's unit"),
-    times: number("Or the test's average times", undefined, "Such as 0.9, for 90 %"),
-    plus: number("And then plus", undefined, "Such as -50"),
-    averaging: choice("Averaging", { ...AVERAGING, daily: "Daily" }),
-    minutes: whole("Minutes in a period", 180, "Not for daily"),
-    citation: text("Citation"),
-    guidance: { ...text("What an operator should do"), format: "paragraph" },
+    // Without their defaults, which would suggest a limit from the test beside a fixed one.
+    times: { ...fromTest.times, default: undefined },
+    plus: { ...fromTest.plus, default: undefined },
+    averaging: fields.averaging,
+    minutes: fields.minutes,
+    citation: fields.citation,
+    guidance: fields.guidance,
     more: group("More settings", {
-      less: choice("Less this channel", roles, "To check a difference"),
-      valid_percent: number("Percent of a period that must be valid"),
-      day_starts: whole("Hour at which a day starts", 0),
-      restart_after_idle_minutes: RESTART,
-      unit_corrected: flag("The earlier unit was a mistake", false, "So the same limit now means the new one"),
+      less: offering(fields.less, roles),
+      valid_percent: fields.valid_percent,
+      day_starts: fields.day_starts,
+      restart_after_idle_minutes: fields.restart_after_idle_minutes,
+      unit_corrected: fields.unit_corrected,
     }),
   };
   const schema = { properties, required: ["id", "requirement", "channel", "side", "averaging"] };

@@ -7,7 +7,7 @@ import { counted } from "../../lib/format.js";
 import { naturalOrder } from "../../lib/names.js";
 import { table } from "../tables.js";
 import { draftIds, keepDeviceDraft } from "./device-drafts.js";
-import { editDetails, KINDS } from "./device-forms.js";
+import { choiceName, editDetails } from "./device-forms.js";
 import { canEdit, editButton, removeButton, tablesOf } from "./plant-file.js";
 
 /** @type {Map<string, HTMLElement>} */
@@ -32,7 +32,7 @@ export function devicesStep(open) {
   /** @type {Column<[string, PlantFile.Device]>[]} */
   const columns = [
     ["Device", ([id, device]) => link(address(devicePath(id)), device.name ?? id)],
-    ["Kind", ([, device]) => KINDS[device.kind]],
+    ["Kind", ([, device]) => choiceName("kind", device.kind)],
     ["Status", ([id]) => statusCells.get(id), "prose"],
     ["", actions],
   ];

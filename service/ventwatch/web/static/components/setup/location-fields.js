@@ -1,15 +1,5 @@
 // The fields that say where a value lies on a connection.
-import { choice, text, whole } from "./table-form.js";
-
-const TABLES = {
-  holding: "Holding register (4x)",
-  input: "Input register (3x)",
-  coil: "Coil (0x)",
-  discrete: "Discrete input (1x)",
-};
-const TYPES = ["float32", "int16", "uint16", "int32", "uint32", "float64", "bcd16", "bcd32"];
-
-export const UNIT_ID = whole("Modbus unit id", 1);
+import { declaredFields } from "../../lib/schemas.js";
 
 /**
  * @param {boolean} isOpcUa
@@ -18,13 +8,11 @@ export const UNIT_ID = whole("Modbus unit id", 1);
  * @returns {Record<string, import("../../lib/form-schema.d.ts").Schema>}
  */
 export function locationFields(isOpcUa, path = "", subject = "") {
-  /** @param {string} label */
-  const named = (label) => subject ? `${subject} ${label.toLowerCase()}` : label;
-  if (isOpcUa) return { [`${path}node`]: text(named("Node")) };
-  return {
-    [`${path}table`]: choice(named("Table"), TABLES, "Holding, if left empty"),
-    [`${path}address`]: whole(named("Address"), undefined, "From 0: a manual's 40001 is holding register 0"),
-    [`${path}type`]: choice(named("Type"), TYPES, "Not for a coil or a discrete input"),
-    [`${path}order`]: choice(named("Byte order"), ["ABCD", "CDAB", "BADC", "DCBA"], "ABCD, if left empty"),
-  };
+  const location = declaredFields("PlantFileLocation");
+  const keys = isOpcUa ? ["node"] : ["table", "address", "type", "order"];
+  return Object.fromEntries(keys.map((key) => {
+    const field = location[key];
+    const title = subject ? `${subject} ${field.title?.toLowerCase()}` : field.title;
+    return [path + key, { ...field, title }];
+  }));
 }

@@ -1,17 +1,13 @@
 // The form for a Modbus connection, over the network or on a serial line.
 /** @import { PlantFile } from "../../lib/answers.d.ts" */
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
-import { POLL_SECONDS, timingFields } from "./connection-fields.js";
+import { declaredFields } from "../../lib/schemas.js";
+import { timingFields } from "./connection-fields.js";
 import { changePlant, newId, plant } from "./plant-file.js";
-import { choice, flag, group, idField, number, text, valuesOf, whole, withValues } from "./table-form.js";
+import { choice, group, idField, text, valuesOf, whole, withValues } from "./table-form.js";
 
 const OVER_NETWORK = { "modbus": "Modbus TCP", "modbus+rtu-tcp": "RTU over TCP", "modbus+ascii-tcp": "ASCII over TCP" };
 const ON_SERIAL_LINE = { "modbus+rtu": "RTU", "modbus+ascii": "ASCII" };
-const READ_SIZES = {
-  max_registers: whole("Most registers in one read", 125),
-  max_gap: whole("Unused addresses that a read may span", 16),
-  pause_seconds: number("Seconds of quiet between requests", 0),
-};
 
 /**
  * @param {string | undefined} id
@@ -58,14 +54,14 @@ function urlOf(scheme, host, port) {
  * @returns {Schema}
  */
 function networkSchema(id) {
-  const matchIds = flag("Match transaction ids", true, "Turn it off only for a unit that does not echo them");
+  const { poll_seconds, match_transaction_ids } = declaredFields("PlantFileConnection");
   const properties = {
     id: idField(id, "plc"),
     host: text("Host", "Its name or IP address"),
     port: whole("Port", 502),
     scheme: choice("Protocol", OVER_NETWORK, "A serial server may need RTU over TCP"),
-    poll_seconds: POLL_SECONDS,
-    more: group("More settings", { ...READ_SIZES, match_transaction_ids: matchIds, ...timingFields(false, id) }),
+    poll_seconds,
+    more: group("More settings", { ...readSizes(), match_transaction_ids, ...timingFields(false, id) }),
   };
   return { properties, required: ["id", "host", "scheme"] };
 }
@@ -75,15 +71,21 @@ function networkSchema(id) {
  * @returns {Schema}
  */
 function serialSchema(id) {
+  const { baud, parity, stop_bits, data_bits, poll_seconds } = declaredFields("PlantFileConnection");
   const properties = {
     id: idField(id, "rs485"),
-    host: { ...text("Serial port", "Such as /dev/ttyUSB0"), title: "ports", examples: plant.choices.serial_ports },
+    host: { ...text("Serial port", "Such as /dev/ttyUSB0"), examples: plant.choices.serial_ports },
     scheme: choice("Protocol", ON_SERIAL_LINE),
-    baud: whole("Baud", 9600),
-    parity: choice("Parity", { none: "None", even: "Even", odd: "Odd" }, "None, if left empty"),
-    stop_bits: whole("Stop bits", 1),
-    poll_seconds: POLL_SECONDS,
-    more: group("More settings", { data_bits: whole("Data bits", 8), ...READ_SIZES, ...timingFields(false, id) }),
+    baud,
+    parity,
+    stop_bits,
+    poll_seconds,
+    more: group("More settings", { data_bits, ...readSizes(), ...timingFields(false, id) }),
   };
   return { properties, required: ["id", "host", "scheme"] };
+}
+
+function readSizes() {
+  const { max_registers, max_gap, pause_seconds } = declaredFields("PlantFileConnection");
+  return { max_registers, max_gap, pause_seconds };
 }

@@ -6,20 +6,14 @@
 /** @import { Controls } from "../forms/dialog.js" */
 import { post } from "../../lib/api.js";
 import { button, el, facts, fill } from "../../lib/dom.js";
-import { POLL_SECONDS, timingFields } from "./connection-fields.js";
+import { declaredFields } from "../../lib/schemas.js";
+import { timingFields } from "./connection-fields.js";
 import { changePlant, newId, plant } from "./plant-file.js";
-import { choice, flag, group, idField, number, secret, text, valuesOf, withValues } from "./table-form.js";
+import { flag, group, idField, secret, valuesOf, withValues } from "./table-form.js";
 import { trial } from "./trial.js";
 
 // The one to prefer comes first.
-const POLICIES = {
-  Basic256Sha256: "Basic256Sha256",
-  Aes256Sha256RsaPss: "Aes256Sha256RsaPss",
-  Aes128Sha256RsaOaep: "Aes128Sha256RsaOaep",
-  Basic256: "Basic256 (broken)",
-  Basic128Rsa15: "Basic128Rsa15 (broken)",
-  none: "None",
-};
+const POLICIES = ["Basic256Sha256", "Aes256Sha256RsaPss", "Aes128Sha256RsaOaep", "Basic256", "Basic128Rsa15", "none"];
 const LOGIN_KEYS = ["username_env", "username_file", "password_env", "password_file"];
 const TRUST_KEYS = ["server_fingerprint", "server_certificate", "standby_fingerprint", "standby_certificate"];
 const POLICY_KEYS = ["security_mode", "client_certificate", "client_key", ...TRUST_KEYS];
@@ -49,21 +43,22 @@ export function editOpcUa(id, connection) {
  * @returns {Schema}
  */
 function schemaFor(id, hasLogin) {
+  const connection = declaredFields("PlantFileConnection");
   const kept = "One is kept. Type it again only to change it, the address or the security";
   const properties = {
     id: idField(id, "scada"),
-    url: text("Address", "Such as opc.tcp://10.0.0.7:4840"),
-    poll_seconds: POLL_SECONDS,
-    security: choice("Security", POLICIES, "Look at the server to see what it offers"),
-    server_fingerprint: text("Fingerprint to trust", "Look at the server to fill it in"),
+    url: { ...connection.url, hint: "Such as opc.tcp://10.0.0.7:4840" },
+    poll_seconds: connection.poll_seconds,
+    security: { ...connection.security, enum: POLICIES },
+    server_fingerprint: connection.server_fingerprint,
     username: secret("User name", hasLogin ? kept : "If the server asks for one"),
     password: secret("Password", hasLogin ? kept : "It is never shown again"),
     ...(hasLogin ? { has_no_login: flag("Remove the login", false) } : {}),
     more: group("More settings", {
-      security_mode: choice("Mode", { SignAndEncrypt: "Sign and encrypt", Sign: "Sign only" }),
-      standby_url: text("The standby of a redundant pair"),
-      standby_fingerprint: text("The standby's fingerprint", "If it has a certificate of its own"),
-      watchdog_seconds: number("Seconds that the server's clock may stand still", 10),
+      security_mode: connection.security_mode,
+      standby_url: connection.standby_url,
+      standby_fingerprint: connection.standby_fingerprint,
+      watchdog_seconds: connection.watchdog_seconds,
       ...timingFields(true, id),
     }),
   };
@@ -120,7 +115,7 @@ async function lookAt(url, trust) {
   const { fault, policies, certificates } = await post("/plant/server-certificates", { url });
   if (fault) return el("p.problem", {}, fault);
   const pairs = policies.map((offer) => offer.match(/\w+/g) ?? []);
-  const offered = Object.keys(POLICIES).flatMap((known) => pairs.filter(([one]) => one === known && one !== "none"));
+  const offered = POLICIES.flatMap((known) => pairs.filter(([one]) => one === known && one !== "none"));
   const shown = certificates.map(({ subject, expires, fingerprint }) => {
     const decision = el("p");
     const trustIt = () => {

@@ -6,6 +6,7 @@
 import { get, post } from "../../lib/api.js";
 import { button, el } from "../../lib/dom.js";
 import { channelName, checkName } from "../../lib/names.js";
+import { declaredFields, loadSchemas } from "../../lib/schemas.js";
 import { showWarnings } from "../documents.js";
 import { openForm } from "../forms/dialog.js";
 import { inFormWords } from "../forms/refusals.js";
@@ -20,6 +21,16 @@ import { showOutcome } from "./change-preview.js";
 export const BBB = "bbb";
 const KEY_PATH =
   /^(devices|requirements|facilities|connections|notifications)\.([^.:]+)(?:\.(checks|channels)\.([^.:]+))?(?:\.|: )(.*)/;
+/** @type {Record<string, string>} The model of each table that KEY_PATH finds. */
+const MODELS = {
+  devices: "PlantFileDevice",
+  requirements: "PlantFileStatedRequirement",
+  facilities: "PlantFileFacility",
+  connections: "PlantFileConnection",
+  notifications: "PlantFileNotificationRoute",
+  checks: "PlantFileStatedCheck",
+  channels: "PlantFileChannel",
+};
 
 /** @type {PlantView} */
 export let plant;
@@ -31,7 +42,7 @@ export function whenPlantIsRead(showPage) {
 }
 
 export async function readPlant() {
-  plant = await get("/plant");
+  [plant] = await Promise.all([get("/plant"), loadSchemas()]);
   show();
 }
 
@@ -170,7 +181,8 @@ function withNames(line) {
   const sections = plant.running;
   const names = [sections[section]?.[id]?.name ?? id];
   if (part) names.push(part === "checks" ? checkName(id, key) : channelName(key));
-  return `${names.join(", ")}: ${inFormWords(rest, {})}`;
+  const properties = declaredFields(MODELS[part ?? section]);
+  return `${names.join(", ")}: ${inFormWords(rest, { properties })}`;
 }
 
 /**

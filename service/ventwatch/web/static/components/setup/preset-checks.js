@@ -4,11 +4,12 @@
 import { el, heading } from "../../lib/dom.js";
 import { symbol } from "../../lib/format.js";
 import { requirementName } from "../../lib/names.js";
+import { declaredFields } from "../../lib/schemas.js";
 import { table } from "../tables.js";
 import { editTable } from "./device-forms.js";
 import { limitInWords } from "./device-wording.js";
 import { editButton, plant, tablesOf } from "./plant-file.js";
-import { number, text } from "./table-form.js";
+import { number } from "./table-form.js";
 
 /** @typedef {NonNullable<PlantFile.Device["checks"]>} Checks */
 /** @typedef {{id: string, name: string, requirement: string}} PresetCheck */
@@ -71,10 +72,11 @@ function describeOverride(device, id) {
 function editOverride(device, { id, name }, keep) {
   const { [id]: override = {}, ...others } = device.checks ?? {};
   const unit = symbol(unitOf(device, id));
+  const { citation } = declaredFields("PlantFileStatedCheck");
   const properties = {
     low: number("At least", undefined, `In ${unit}. Leave it empty for the preset's limit`),
     high: number("At most", undefined, `In ${unit}. Only if your range has an upper end`),
-    citation: text("Citation", "Such as your notification of compliance status"),
+    citation: { ...citation, hint: "Such as your notification of compliance status" },
   };
   // A limit that follows the test is written in the plant file, and stays unless a number is given here.
   const entries = Object.entries(override);

@@ -2,13 +2,13 @@
 /** @import { Column } from "../tables.js" */
 import { el, heading } from "../../lib/dom.js";
 import { deviceName, requirementName } from "../../lib/names.js";
+import { declaredFields } from "../../lib/schemas.js";
 import { table } from "../tables.js";
 import { deviceChoices, plainEditor } from "./listed-tables.js";
 import { BBB, editButton, ownRequirementIds, plant, removeButton, tablesOf } from "./plant-file.js";
-import { choice, choices, flag, group, idField, number, text, whole } from "./table-form.js";
+import { group, idField, offering } from "./table-form.js";
 
 const ADVICE = "Subpart BBB needs no setting up. Add a permit, or the tire NESHAP's preset, if the plant is under one.";
-const TERMS = { excursion: "Excursion", deviation: "Deviation", exceedance: "Exceedance" };
 
 export function requirementsStep() {
   const ids = [BBB, ...ownRequirementIds()];
@@ -72,40 +72,53 @@ function actions(id) {
   return el("div.row", {}, editButton("Edit", edit, name), id !== BBB && removeButton("requirements", id, name));
 }
 
+function declared() {
+  return declaredFields("PlantFileStatedRequirement");
+}
+
 /** @param {string | undefined} id */
 function includesField(id) {
   const others = [BBB, ...ownRequirementIds()].filter((other) => other !== id);
   const names = Object.fromEntries(others.map((other) => [other, nameOf(other)]));
-  return choices("It includes", names, "Its report then lists their breaches too");
+  return offering(declared().includes, names);
 }
 
-/** @param {string} [flagNote] */
-function reportsAndDuties(flagNote) {
-  const sections = { summary: "The summary of 40 CFR 60.7(d)", months: "The facilities' months" };
+/** @param {string[]} offered Those that the requirement's report does not have anyway. */
+function sectionsField(offered) {
+  const { sections } = declared();
+  return { ...sections, items: { ...sections.items, enum: offered } };
+}
+
+/** @param {string} [tickBoxHint] */
+function reportsAndDuties(tickBoxHint) {
+  const fields = declared();
+  // An unticked box is left out of the file, so that a preset's own setting stands.
+  const unticked = { default: false, hint: tickBoxHint };
   return {
-    term: choice("What it calls a breach", TERMS),
-    report_months: whole("Months in a report", undefined, "3, 6 or 12"),
-    due_days: whole("Days until a report is due"),
-    notify_hours: number("Hours in which to notify the agency"),
-    retest_months: whole("Months between tests"),
-    calibration_months: whole("Months between calibrations"),
-    test_notice_days: whole("Days of notice before a test"),
-    test_results_days: whole("Days until a test's results are due"),
-    calibration_tolerance_degc: number("Tolerance of a temperature's calibration", undefined, "In °C"),
-    readings_per_hour: whole("Readings that each hour needs"),
-    out_of_control_is_downtime: flag("Readings after a failed calibration do not count", false, flagNote),
-    missing_is_breach: flag("Missing data is a breach", false, flagNote),
-    sections: choices("Its report also has", sections),
-    report_note: { ...text("A note for its report"), format: "paragraph" },
+    term: fields.term,
+    report_months: fields.report_months,
+    due_days: fields.due_days,
+    notify_hours: fields.notify_hours,
+    retest_months: fields.retest_months,
+    calibration_months: fields.calibration_months,
+    test_notice_days: fields.test_notice_days,
+    test_results_days: fields.test_results_days,
+    calibration_tolerance_degc: fields.calibration_tolerance_degc,
+    readings_per_hour: fields.readings_per_hour,
+    out_of_control_is_downtime: { ...fields.out_of_control_is_downtime, ...unticked },
+    missing_is_breach: { ...fields.missing_is_breach, ...unticked },
+    sections: sectionsField(["summary", "months"]),
+    report_note: fields.report_note,
   };
 }
 
 /** @param {string | undefined} id */
 function permitSchema(id) {
+  const { name, citation } = declared();
   const properties = {
     id: idField(id, "permit"),
-    name: text("Name"),
-    citation: text("Citation", "Such as Permit 123, section 7"),
+    name,
+    citation: { ...citation, hint: "Such as Permit 123, section 7" },
     includes: includesField(id),
     more: group("Reports and duties", reportsAndDuties()),
   };
@@ -114,14 +127,15 @@ function permitSchema(id) {
 
 /** @param {string | undefined} id */
 function presetSchema(id) {
+  const { preset, devices, name, citation, day_starts } = declared();
   const properties = {
     id: idField(id, "neshap"),
-    preset: choice("Preset", plant.choices.presets, "It brings its own settings and checks"),
-    devices: choices("Devices that get the preset's checks", deviceChoices()),
+    preset: offering(preset, plant.choices.presets),
+    devices: offering(devices, deviceChoices()),
     more: group("Reports and duties", {
-      name: text("Name"),
-      citation: text("Citation"),
-      day_starts: whole("Hour at which the preset's day starts"),
+      name,
+      citation,
+      day_starts,
       ...reportsAndDuties("The preset may already say so"),
       includes: includesField(id),
     }),
@@ -130,6 +144,5 @@ function presetSchema(id) {
 }
 
 function subpartSchema() {
-  const sections = { estimates: "Each breach's circumstances and excess emissions" };
-  return { properties: { ...reportsAndDuties(), sections: choices("Its report also has", sections) } };
+  return { properties: { ...reportsAndDuties(), sections: sectionsField(["estimates"]) } };
 }

@@ -4,24 +4,11 @@
 /** @import { Table } from "../../lib/types.d.ts" */
 import { post } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
+import { declaredFields } from "../../lib/schemas.js";
 import { changePlant, newId, plant } from "./plant-file.js";
-import {
-  choice,
-  choices,
-  flag,
-  group,
-  idField,
-  number,
-  secret,
-  text,
-  valuesOf,
-  whole,
-  withValues,
-} from "./table-form.js";
+import { group, idField, secret, valuesOf, withValues } from "./table-form.js";
 import { trial } from "./trial.js";
 
-const DEFAULT_PRIORITIES = ["high", "medium"];
-const ENCRYPTIONS = { starttls: "STARTTLS", ssl: "TLS from the start", insecure: "None" };
 const PASTE = "Paste the https:// address of a webhook, or give an Apprise URL such as ntfys://HOST/TOPIC";
 const KEPT_PASSWORD = "Leave it empty to keep it, unless you change the server, port, encryption or user name";
 const SIGN_OF_LIFE = "A watchdog takes any call for a sign of life, even an alarm that says that nothing is being " +
@@ -32,7 +19,12 @@ const SIGN_OF_LIFE = "A watchdog takes any call for a sign of life, even an alar
  * @returns {string[]}
  */
 export function prioritiesOf(route) {
-  return route.priorities ?? (route.heartbeat_minutes ? [] : DEFAULT_PRIORITIES);
+  const byDefault = /** @type {string[]} */ (declared().priorities.default);
+  return route.priorities ?? (route.heartbeat_minutes ? [] : byDefault);
+}
+
+function declared() {
+  return declaredFields("PlantFileNotificationRoute");
 }
 
 /**
@@ -112,7 +104,7 @@ function routeFields(id, kept) {
   return {
     id: idField(id, "shift"),
     ...alarmFields(),
-    heartbeat_minutes: number("Minutes between “still running” calls", 0, "Only for a watchdog. With 0, none is made"),
+    heartbeat_minutes: declared().heartbeat_minutes,
     by_mail: group("By mail", mailFields(kept)),
     by_url: group("By webhook, chat or text message", { url }),
   };
@@ -127,38 +119,27 @@ function watchdogFields(id, kept) {
   return {
     id: idField(id, "watchdog"),
     url: secret("URL", "Paste the https:// address that the watchdog gives you"),
-    heartbeat_minutes: number(
-      "Minutes between “still running” calls",
-      undefined,
-      "Set the watchdog to wait longer than this",
-    ),
+    heartbeat_minutes: {
+      ...declared().heartbeat_minutes,
+      default: undefined,
+      hint: "Set the watchdog to wait longer than this",
+    },
     by_mail: group("By mail instead", mailFields(kept)),
     ...(id ? { more: group("Send it more than those calls", alarmFields()) } : {}),
   };
 }
 
 function alarmFields() {
-  return {
-    after_minutes: number("Send after minutes", 0, "Only if it is still unacknowledged"),
-    repeat_minutes: number("Minutes between repeats", 0, "With 0, it is sent once"),
-    priorities: choices("Priorities", { high: "High", medium: "Medium", low: "Low" }),
-    daily_seal: flag("Send the record's seal each day", false),
-  };
+  const { after_minutes, repeat_minutes, priorities, daily_seal } = declared();
+  return { after_minutes, repeat_minutes, priorities, daily_seal };
 }
 
 /** @param {ShownMail | null} kept */
 function mailFields(kept) {
-  return {
-    "mail/host": text("Mail server"),
-    "mail/port": whole("Port", undefined, "If not the usual one"),
-    "mail/mode": choice("Encryption", ENCRYPTIONS, "STARTTLS, if left empty"),
-    "mail/to": { ...text("To", "Several are separated by commas"), format: "paragraph" },
-    "mail/cc": text("Copy to"),
-    "mail/bcc": text("Blind copy to"),
-    "mail/sender": text("From"),
-    "mail/user": text("User name", "If the server asks for one"),
-    "mail/password": secret("Password", kept?.has_password ? KEPT_PASSWORD : undefined),
-  };
+  const mail = declaredFields("TypedMail");
+  if (kept?.has_password) mail.password.hint = KEPT_PASSWORD;
+  const keys = ["host", "port", "mode", "to", "cc", "bcc", "sender", "user", "password"];
+  return Object.fromEntries(keys.map((key) => [`mail/${key}`, mail[key]]));
 }
 
 /**

@@ -1,12 +1,12 @@
 // The site's name, zone and address.
 import { el, facts, heading } from "../../lib/dom.js";
+import { declaredFields } from "../../lib/schemas.js";
 import { changePlant, editButton, plant } from "./plant-file.js";
-import { choice, text, valuesOf, whole, withValues } from "./table-form.js";
-
-const DEFAULT_DAYS = 30;
+import { offering, valuesOf, withValues } from "./table-form.js";
 
 export function siteStep() {
   const { site } = plant.running;
+  const days = site.keep_samples_days ?? declaredFields("PlantFileSite").keep_samples_days.default;
   const lacking = "Not given. Reports print it";
   const rows = facts([
     ["Name", site.name],
@@ -16,7 +16,7 @@ export function siteStep() {
     ["Address", site.address ?? lacking],
     [
       "Raw readings are kept for",
-      `${site.keep_samples_days ?? DEFAULT_DAYS} days. Minutes, and the readings around a breach, are kept for good`,
+      `${days} days. Minutes, and the readings around a breach, are kept for good`,
     ],
   ]);
   return [heading("h2", "Site", editButton("Edit", editSite, "the site")), el("div.panel", {}, rows)];
@@ -24,13 +24,9 @@ export function siteStep() {
 
 function editSite() {
   const { site } = plant.running;
-  const properties = {
-    name: text("Name"),
-    timezone: choice("Time zone", [...plant.choices.zones, site.timezone]),
-    company: text("Company"),
-    address: { ...text("Address"), format: "paragraph" },
-    keep_samples_days: whole("Days of raw readings", DEFAULT_DAYS, "It can only be raised here"),
-  };
+  const { id: _, ...properties } = declaredFields("PlantFileSite");
+  const zones = [...plant.choices.zones, site.timezone].map((zone) => [zone, zone]);
+  properties.timezone = offering(properties.timezone, Object.fromEntries(zones));
   const schema = { properties, required: ["name", "timezone"] };
   changePlant({
     title: "The site",

@@ -1,5 +1,7 @@
 // A form for one table of the plant file. Only what a person changes is written, so the rest keeps its form.
 //
+// A key of the file has its label in the server's model. The functions here make the fields that only a form has.
+//
 // A field's name is a path in the table, such as "range/0". A group only folds fields away, and is no part of the path.
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { Table } from "../../lib/types.d.ts" */
@@ -7,81 +9,94 @@
 import { fieldsOf } from "../forms/fields.js";
 
 /**
- * @param {string} label
+ * @param {string} title
  * @param {string} [description]
  * @returns {Schema}
  */
-export function text(label, description) {
-  return { type: "string", label, description };
+export function text(title, description) {
+  return { type: "string", title, description };
 }
 
 /**
- * @param {string} label
+ * @param {string} title
  * @param {number} [byDefault]
  * @param {string} [description]
  * @returns {Schema}
  */
-export function number(label, byDefault, description) {
-  return { type: "number", label, default: byDefault, description };
+export function number(title, byDefault, description) {
+  return { type: "number", title, default: byDefault, description };
 }
 
 /**
- * @param {string} label
+ * @param {string} title
  * @param {number} [byDefault]
  * @param {string} [description]
  * @returns {Schema}
  */
-export function whole(label, byDefault, description) {
-  return { ...number(label, byDefault, description), type: "integer" };
+export function whole(title, byDefault, description) {
+  return { ...number(title, byDefault, description), type: "integer" };
 }
 
 /**
- * @param {string} label
+ * @param {string} title
  * @param {boolean} byDefault
  * @param {string} [description]
  * @returns {Schema}
  */
-export function flag(label, byDefault, description) {
-  return { type: "boolean", label, default: byDefault, description };
+export function flag(title, byDefault, description) {
+  return { type: "boolean", title, default: byDefault, description };
 }
 
 /**
- * @param {string} label
- * @param {Record<string, string> | string[]} options Values with their labels, or values that are their own.
+ * @param {string} title
+ * @param {Record<string, string>} labels By value.
  * @param {string} [description]
  * @returns {Schema}
  */
-export function choice(label, options, description) {
-  const labels = Array.isArray(options) ? Object.fromEntries(options.map((option) => [option, option])) : options;
-  return { type: "string", label, enum: Object.keys(labels), labels, description };
+export function choice(title, labels, description) {
+  return offering(text(title, description), labels);
 }
 
 /**
- * @param {string} label
- * @param {Record<string, string>} options
+ * A field whose choices depend on the plant, such as a check's channel. A list gets a tick box for each.
+ * @param {Schema} field
+ * @param {Record<string, string>} labels By value.
+ * @returns {Schema}
+ */
+export function offering(field, labels) {
+  const options = { enum: Object.keys(labels), labels };
+  return field.type === "array" ? { ...field, items: options } : { ...field, ...options };
+}
+
+/**
+ * A field for each end of a pair, such as a range.
+ * @param {string} path
+ * @param {Schema} field
+ * @returns {Record<string, Schema>}
+ */
+export function bothEnds(path, { ends, description }) {
+  return {
+    [`${path}/0`]: { type: "number", title: ends?.[0], description },
+    [`${path}/1`]: { type: "number", title: ends?.[1] },
+  };
+}
+
+/**
+ * @param {string} title
  * @param {string} [description]
  * @returns {Schema}
  */
-export function choices(label, options, description) {
-  return { type: "array", label, items: choice(label, options), description };
+export function secret(title, description) {
+  return { type: "string", format: "password", title, description };
 }
 
 /**
- * @param {string} label
- * @param {string} [description]
- * @returns {Schema}
- */
-export function secret(label, description) {
-  return { type: "string", format: "password", label, description };
-}
-
-/**
- * @param {string} label
+ * @param {string} title
  * @param {Record<string, Schema>} properties
  * @returns {Schema}
  */
-export function group(label, properties) {
-  return { label, properties };
+export function group(title, properties) {
+  return { title, properties };
 }
 
 /**
