@@ -12,8 +12,8 @@ from pydantic.json_schema import models_json_schema
 
 from tools.typescript import Schema, declaration, namespace, references, type_of
 from ventwatch.history.kinds import KINDS, MINUTE_FIELDS
-from ventwatch.plant.site import Plant
 from ventwatch.web.app import create_app
+from ventwatch.web.description import PLANT_FILE
 from ventwatch.web.pages import PageSettings
 
 TARGET = Path(__file__).parents[1] / "service/ventwatch/web/static/lib/answers.d.ts"
@@ -35,6 +35,7 @@ def api_document() -> Schema:
 def console_types(document: Schema) -> str:
     settings = PageSettings.model_json_schema(mode="serialization")
     models = settings.pop("$defs") | document["components"]["schemas"] | {"PageSettings": settings}
+    tables = {name: models.pop(name) for name in list(models) if name.startswith(PLANT_FILE)}
 
     answers = [operation["responses"] for methods in document["paths"].values() for operation in methods.values()]
     for name in _reachable(models, ["PageSettings", *references(answers)]):
@@ -42,7 +43,7 @@ def console_types(document: Schema) -> str:
     _give_shapes(models)
 
     parts = [_HEADER, _routes(document, "get", "GetRoutes"), _routes(document, "post", "PostRoutes")]
-    parts += [_request_models(document), _entry_details(), _plant_file()]
+    parts += [_request_models(document), _entry_details(), _plant_file(tables), _setup_models(tables)]
     for name, schema in sorted(models.items()):
         parts.append(_entry(name, schema) if name in _ENTRY_MODELS else declaration(name, schema))
     return "\n".join(parts)
@@ -147,10 +148,14 @@ def _with_times_as_text(details: Schema) -> Schema:
     return {**details, "properties": fields, "required": required}
 
 
-def _plant_file() -> str:
+def _plant_file(tables: Mapping[str, Schema]) -> str:
     """The API passes on the plant file's tables as they are written, so a key that has a default may be absent."""
-    plant = Plant.model_json_schema()
-    return namespace("PlantFile", plant.pop("$defs") | {"Plant": plant})
+    return namespace("PlantFile", {name.removeprefix(PLANT_FILE): table for name, table in tables.items()})
+
+
+def _setup_models(tables: Mapping[str, Schema]) -> str:
+    """Those from whose fields the setup forms pick, so that a form cannot ask for a key that is gone."""
+    return declaration("SetupModels", _record({name: {"$ref": name} for name in (*tables, "TypedMail")}))
 
 
 if __name__ == "__main__":

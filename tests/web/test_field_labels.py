@@ -26,9 +26,9 @@ WITHOUT_A_FORM = {
     "Restoration",
     "ServerAddress",
 }
-SETUP_FORMS = ("PlantFile", "TypedMail")
+SETUP_FORMS = ("PlantFile.Plant", "TypedMail")
 # It repeats the keys of a check, and its form uses the check's labels.
-UNLABELLED_TABLES = ("PlantFileCheckOverride",)
+UNLABELLED_TABLES = ("PlantFile.CheckOverride",)
 
 
 @pytest.fixture(autouse=True)

@@ -6,7 +6,7 @@ from fastapi import FastAPI
 
 from ventwatch.plant.site import Plant
 
-PLANT_FILE = "PlantFile"
+PLANT_FILE = "PlantFile."
 """It begins the name of each of the plant file's tables, since answers have a Device and a Channel too."""
 
 
@@ -16,12 +16,12 @@ class DescribedApp(FastAPI):
     def openapi(self) -> dict[str, Any]:
         document = super().openapi()  # FastAPI keeps it
         models = document["components"]["schemas"]
-        if PLANT_FILE not in models:
+        if f"{PLANT_FILE}Plant" not in models:
             document["components"]["schemas"] = models | _plant_file_models()
         return document
 
 
 def _plant_file_models() -> dict[str, Any]:
     whole = Plant.model_json_schema(ref_template=f"#/components/schemas/{PLANT_FILE}{{model}}")
-    tables = {PLANT_FILE + name: table for name, table in whole.pop("$defs").items()}
-    return tables | {PLANT_FILE: whole}
+    tables = whole.pop("$defs") | {"Plant": whole}
+    return {PLANT_FILE + name: table for name, table in tables.items()}

@@ -1,5 +1,5 @@
 // The API's own schemas. Forms are made from them, so that the console and the API take exactly the same input.
-/** @import { RequestModel } from "./answers.d.ts" */
+/** @import { RequestModel, SetupModels } from "./answers.d.ts" */
 /** @import { ObjectSchema, OpenApi, Schema } from "./form-schema.d.ts" */
 import { request } from "./api.js";
 
@@ -15,12 +15,12 @@ export async function loadSchemas() {
 
 /**
  * A model's fields by their keys, for a form that picks among them. The schemas must have been loaded.
- * @param {string} name
- * @returns {Record<string, Schema>}
+ * @template {keyof SetupModels} Name
+ * @param {Name} name
  */
 export function declaredFields(name) {
-  const fields = Object.entries(schemas[name].properties);
-  return Object.fromEntries(fields.map(([key, field]) => [key, resolved(field)]));
+  const fields = Object.entries(schemas[name].properties).map(([key, field]) => [key, resolved(field)]);
+  return /** @type {Record<keyof SetupModels[Name], Schema>} */ (Object.fromEntries(fields));
 }
 
 /**

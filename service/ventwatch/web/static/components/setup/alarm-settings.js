@@ -13,7 +13,7 @@ import { trial } from "./trial.js";
 export function alarmsStep() {
   const settings = plant.running.alarms ?? {};
   const stated = new Map(Object.entries(settings));
-  const fields = Object.entries(declaredFields("PlantFileAlarmSettings"));
+  const fields = Object.entries(declaredFields("PlantFile.AlarmSettings"));
   const delays = fields.map(([key, field]) => [field.title, `${stated.get(key) ?? field.default} ${field.unit}`]);
   const routes = listTables({
     section: "notifications",
@@ -60,7 +60,7 @@ function watchdogOffer() {
 
 function editDelays() {
   const settings = plant.running.alarms ?? {};
-  const schema = { properties: declaredFields("PlantFileAlarmSettings") };
+  const schema = { properties: declaredFields("PlantFile.AlarmSettings") };
   changePlant({
     title: "Alarm settings",
     schema,

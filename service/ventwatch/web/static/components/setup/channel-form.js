@@ -182,7 +182,7 @@ function sensorFields(device, role) {
 }
 
 function declared() {
-  return declaredFields("PlantFileChannel");
+  return declaredFields("PlantFile.Channel");
 }
 
 function instrumentFields() {
@@ -201,7 +201,7 @@ function fileFields() {
  */
 function valueFields(hasNodes) {
   const { offset, bit, index, field, register_bits } = declared();
-  const milliamps = declaredFields("PlantFileMilliamps");
+  const milliamps = declaredFields("PlantFile.Milliamps");
   /** @type {Record<string, Schema>} */
   const ofProtocol = hasNodes ? { index, field } : { register_bits, ...locationFields(false, "decimals/", "Decimals") };
   return {
@@ -211,7 +211,7 @@ function valueFields(hasNodes) {
     ...bothEnds("milliamps/span", milliamps.span),
     ...locationFields(hasNodes, "status/", "Status"),
     "status/bit": { ...bit, title: "Status bit", hint: "" },
-    "status/good": declaredFields("PlantFileStatus").good,
+    "status/good": declaredFields("PlantFile.Status").good,
     ...ofProtocol,
   };
 }

@@ -11,9 +11,9 @@ import { usersOf } from "./plant-file.js";
  * @returns {Record<string, Schema>}
  */
 export function timingFields(isOpcUa, id) {
-  const { timeout_seconds, heartbeats } = declaredFields("PlantFileConnection");
+  const { timeout_seconds, heartbeats } = declaredFields("PlantFile.Connection");
   if (!id || !usersOf("connections", id).length) return { timeout_seconds };
-  const { unit_id, stale_seconds } = declaredFields("PlantFileHeartbeat");
+  const { unit_id, stale_seconds } = declaredFields("PlantFile.Heartbeat");
   const properties = { ...(isOpcUa ? {} : { unit_id }), ...locationFields(isOpcUa), stale_seconds };
   return { timeout_seconds, heartbeats: { ...heartbeats, items: { properties } } };
 }

@@ -18,7 +18,7 @@ const LIMIT_SIDES = /** @type {const} */ (["low", "high"]);
  * @param {string} value
  */
 export function choiceName(key, value) {
-  return declaredFields("PlantFileDevice")[key].labels?.[value] ?? value;
+  return declaredFields("PlantFile.Device")[key].labels?.[value] ?? value;
 }
 
 /**
@@ -44,7 +44,7 @@ export function editTable(title, schema, table, keep) {
  * @param {(id: string, device: PlantFile.Device) => void} keep
  */
 export function editDetails(id, device, keep) {
-  const fields = declaredFields("PlantFileDevice");
+  const fields = declaredFields("PlantFile.Device");
   const properties = {
     id: idField(id, "rto-1"),
     name: fields.name,
@@ -85,7 +85,7 @@ export function editTest(device, test, keep) {
     return [`averages/${role}`, number(`${channelName(role)} average${unit && ` (${unit})`}`)];
   });
   const requirements = requirementChoices([BBB, ...ownRequirementIds()]);
-  const fields = declaredFields("PlantFilePlantFileTest");
+  const fields = declaredFields("PlantFile.PlantFileTest");
   const properties = {
     id: { ...fields.id, hint: "Such as 2026-03" },
     ended: fields.ended,
@@ -112,8 +112,8 @@ export function editTest(device, test, keep) {
 export function editCheck(device, name, keep) {
   const check = (name && device.checks?.[name]) || {};
   const roles = Object.fromEntries(measuredRoles(device).map((role) => [role, channelName(role)]));
-  const fields = declaredFields("PlantFileStatedCheck");
-  const fromTest = declaredFields("PlantFileBaselineLimit");
+  const fields = declaredFields("PlantFile.StatedCheck");
+  const fromTest = declaredFields("PlantFile.BaselineLimit");
   const properties = {
     id: idField(name, "minimum"),
     name: fields.name,

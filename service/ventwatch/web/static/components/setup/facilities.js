@@ -5,7 +5,7 @@ import { deviceChoices, listTables, plainEditor } from "./listed-tables.js";
 import { group, idField, offering } from "./table-form.js";
 
 export function facilitiesStep() {
-  const { operation, standard } = declaredFields("PlantFileFacility");
+  const { operation, standard } = declaredFields("PlantFile.Facility");
   return listTables({
     section: "facilities",
     title: "Facilities",
@@ -23,7 +23,7 @@ export function facilitiesStep() {
 
 /** @param {string | undefined} id */
 function schemaFor(id) {
-  const { name, operation, standard, since, startup, devices, ...rarer } = declaredFields("PlantFileFacility");
+  const { name, operation, standard, since, startup, devices, ...rarer } = declaredFields("PlantFile.Facility");
   const properties = {
     id: idField(id, "undertread"),
     name,

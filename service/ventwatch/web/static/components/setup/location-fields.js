@@ -8,7 +8,8 @@ import { declaredFields } from "../../lib/schemas.js";
  * @returns {Record<string, import("../../lib/form-schema.d.ts").Schema>}
  */
 export function locationFields(isOpcUa, path = "", subject = "") {
-  const location = declaredFields("PlantFileLocation");
+  const location = declaredFields("PlantFile.Location");
+  /** @type {(keyof typeof location)[]} */
   const keys = isOpcUa ? ["node"] : ["table", "address", "type", "order"];
   return Object.fromEntries(keys.map((key) => {
     const field = location[key];

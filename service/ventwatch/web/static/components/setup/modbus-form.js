@@ -54,7 +54,7 @@ function urlOf(scheme, host, port) {
  * @returns {Schema}
  */
 function networkSchema(id) {
-  const { poll_seconds, match_transaction_ids } = declaredFields("PlantFileConnection");
+  const { poll_seconds, match_transaction_ids } = declaredFields("PlantFile.Connection");
   const properties = {
     id: idField(id, "plc"),
     host: text("Host", "Its name or IP address"),
@@ -71,7 +71,7 @@ function networkSchema(id) {
  * @returns {Schema}
  */
 function serialSchema(id) {
-  const { baud, parity, stop_bits, data_bits, poll_seconds } = declaredFields("PlantFileConnection");
+  const { baud, parity, stop_bits, data_bits, poll_seconds } = declaredFields("PlantFile.Connection");
   const properties = {
     id: idField(id, "rs485"),
     host: { ...text("Serial port", "Such as /dev/ttyUSB0"), examples: plant.choices.serial_ports },
@@ -86,6 +86,6 @@ function serialSchema(id) {
 }
 
 function readSizes() {
-  const { max_registers, max_gap, pause_seconds } = declaredFields("PlantFileConnection");
+  const { max_registers, max_gap, pause_seconds } = declaredFields("PlantFile.Connection");
   return { max_registers, max_gap, pause_seconds };
 }

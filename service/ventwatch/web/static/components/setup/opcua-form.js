@@ -43,7 +43,7 @@ export function editOpcUa(id, connection) {
  * @returns {Schema}
  */
 function schemaFor(id, hasLogin) {
-  const connection = declaredFields("PlantFileConnection");
+  const connection = declaredFields("PlantFile.Connection");
   const kept = "One is kept. Type it again only to change it, the address or the security";
   const properties = {
     id: idField(id, "scada"),

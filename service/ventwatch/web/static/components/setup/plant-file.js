@@ -1,5 +1,5 @@
 // The plant file as the setup pages last saw it, and the dialog in which each change to it is reviewed.
-/** @import { LeavingTest, PlantChange, PlantFile, PlantView, Restoration } from "../../lib/answers.d.ts" */
+/** @import { LeavingTest, PlantChange, PlantFile, PlantView, Restoration, SetupModels } from "../../lib/answers.d.ts" */
 /** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Form } from "../forms/dialog.js" */
 /** @import { FormValues } from "../forms/fields.js" */
@@ -21,15 +21,15 @@ import { showOutcome } from "./change-preview.js";
 export const BBB = "bbb";
 const KEY_PATH =
   /^(devices|requirements|facilities|connections|notifications)\.([^.:]+)(?:\.(checks|channels)\.([^.:]+))?(?:\.|: )(.*)/;
-/** @type {Record<string, string>} The model of each table that KEY_PATH finds. */
+/** @type {Record<string, keyof SetupModels>} The model of each table that KEY_PATH finds. */
 const MODELS = {
-  devices: "PlantFileDevice",
-  requirements: "PlantFileStatedRequirement",
-  facilities: "PlantFileFacility",
-  connections: "PlantFileConnection",
-  notifications: "PlantFileNotificationRoute",
-  checks: "PlantFileStatedCheck",
-  channels: "PlantFileChannel",
+  devices: "PlantFile.Device",
+  requirements: "PlantFile.StatedRequirement",
+  facilities: "PlantFile.Facility",
+  connections: "PlantFile.Connection",
+  notifications: "PlantFile.NotificationRoute",
+  checks: "PlantFile.StatedCheck",
+  channels: "PlantFile.Channel",
 };
 
 /** @type {PlantView} */

@@ -72,7 +72,7 @@ function describeOverride(device, id) {
 function editOverride(device, { id, name }, keep) {
   const { [id]: override = {}, ...others } = device.checks ?? {};
   const unit = symbol(unitOf(device, id));
-  const { citation } = declaredFields("PlantFileStatedCheck");
+  const { citation } = declaredFields("PlantFile.StatedCheck");
   const properties = {
     low: number("At least", undefined, `In ${unit}. Leave it empty for the preset's limit`),
     high: number("At most", undefined, `In ${unit}. Only if your range has an upper end`),

@@ -73,7 +73,7 @@ function actions(id) {
 }
 
 function declared() {
-  return declaredFields("PlantFileStatedRequirement");
+  return declaredFields("PlantFile.StatedRequirement");
 }
 
 /** @param {string | undefined} id */

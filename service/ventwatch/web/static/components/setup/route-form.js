@@ -24,7 +24,7 @@ export function prioritiesOf(route) {
 }
 
 function declared() {
-  return declaredFields("PlantFileNotificationRoute");
+  return declaredFields("PlantFile.NotificationRoute");
 }
 
 /**
@@ -138,6 +138,7 @@ function alarmFields() {
 function mailFields(kept) {
   const mail = declaredFields("TypedMail");
   if (kept?.has_password) mail.password.hint = KEPT_PASSWORD;
+  /** @type {(keyof typeof mail)[]} */
   const keys = ["host", "port", "mode", "to", "cc", "bcc", "sender", "user", "password"];
   return Object.fromEntries(keys.map((key) => [`mail/${key}`, mail[key]]));
 }

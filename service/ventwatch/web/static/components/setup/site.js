@@ -6,7 +6,7 @@ import { offering, valuesOf, withValues } from "./table-form.js";
 
 export function siteStep() {
   const { site } = plant.running;
-  const days = site.keep_samples_days ?? declaredFields("PlantFileSite").keep_samples_days.default;
+  const days = site.keep_samples_days ?? declaredFields("PlantFile.Site").keep_samples_days.default;
   const lacking = "Not given. Reports print it";
   const rows = facts([
     ["Name", site.name],
@@ -24,7 +24,7 @@ export function siteStep() {
 
 function editSite() {
   const { site } = plant.running;
-  const { id: _, ...properties } = declaredFields("PlantFileSite");
+  const { id: _, ...properties } = declaredFields("PlantFile.Site");
   const zones = [...plant.choices.zones, site.timezone].map((zone) => [zone, zone]);
   properties.timezone = offering(properties.timezone, Object.fromEntries(zones));
   const schema = { properties, required: ["name", "timezone"] };
