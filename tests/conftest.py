@@ -1,5 +1,6 @@
 import asyncio
 import gc
+import itertools
 import os
 
 import pytest
@@ -22,6 +23,23 @@ pytest_plugins = [
     "tests.support.tiers",
 ]
 
+_WITHOUT_ALARMS = {
+    "test_api",
+    "test_changeover",
+    "test_checks_in_force",
+    "test_cohorts",
+    "test_compliance",
+    "test_import",
+    "test_late_facts",
+    "test_live_path",
+    "test_over_range_runs",
+    "test_previews",
+    "test_random_checks",
+    "test_retention",
+    "test_trend_cache",
+    "test_unattended",
+}
+
 
 def pytest_collection_finish():
     """Otherwise every full collection of garbage goes over all the modules and tests again, and often."""
@@ -40,11 +58,22 @@ def _alarms_only_as_often_as_polls(request, monkeypatch):
     if request.path.parent.name in ("compliance", "history", "record", "reports") or request.path.stem in (
         "test_live_path",
         "test_api",
+        "test_unattended",
         "test_store_and_forward",
         "test_random_checks",
         "test_several_checks",
     ):
         monkeypatch.setattr("ventwatch.collector.service._LONGEST_ALARM_GAP_SECONDS", 30)
+
+
+@pytest.fixture(autouse=True)
+def _alarms_at_every_tenth_turn(request, monkeypatch):
+    """In tests that simulate many hours and look at no alarm."""
+    if request.path.stem in _WITHOUT_ALARMS:
+        from ventwatch.collector.service import Collector
+
+        update, turns = Collector._update_alarms, itertools.count()
+        monkeypatch.setattr(Collector, "_update_alarms", lambda collector: next(turns) % 10 or update(collector))
 
 
 @pytest.fixture(autouse=True)

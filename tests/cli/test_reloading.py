@@ -123,7 +123,7 @@ EntryPoint("ventwatch", {script!r}, "console_scripts").load()()
 """
 
 
-@pytest.mark.parametrize("command", ["run", "setup", "verify"])
+@pytest.mark.parametrize("command", ["run", pytest.param("setup", marks=pytest.mark.slow), "verify"])
 def test_sighup_while_the_commands_load_ends_any_but_the_service(start_service, tmp_path, pytestconfig, command):
     path = tmp_path / "plant.toml"
     path.write_text(PLANT)

@@ -146,6 +146,9 @@ async def test_it_is_saved_elsewhere_until_its_folder_can_be_made_again(record, 
 async def test_with_no_room_for_a_copy_polls_wait_and_the_alarm_says_how_much_is_needed(record, monkeypatch):
     async with running_on(record)(PLANT, steady) as live:
         await live.pass_minutes(2)
+        # No connection can be opened once the file has gone, so the pool needs enough for the watches and a request.
+        for connection in [record.engine.connect() for _ in range(record.engine.pool.size())]:
+            connection.close()
         with monkeypatch.context() as full:
             full.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=0))
             MISHAPS["all"](record.path)

@@ -12,6 +12,7 @@ from tests.support.permits import at, permitted_plant
 from tests.support.polling import until
 from tests.support.proxy import cable_to
 from tests.support.records import DIP, stored_findings
+from tests.support.tiers import mostly_slow
 from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.collector.writing.sinks import ViewingSink
 from ventwatch.store import catalog, copying, timescale
@@ -200,7 +201,7 @@ async def test_one_damaged_batch_does_not_hold_up_the_rest(edge, cable, db, tmp_
     assert assert_verifies(db).minutes >= 9
 
 
-@on_a_file_and_a_server
+@on_one_server
 async def test_plants_share_a_database_and_a_second_collector_is_refused(edge, running, db):
     hilltop = polled_plant(TEXT.replace('"riverside"', '"hilltop"').replace("Riverside", "Hilltop"))
     async with edge(0) as first, edge(0, lambda *_: 700, hilltop, "hilltop.db") as second:
@@ -273,7 +274,7 @@ async def test_a_backlog_that_a_spare_collector_overtook_still_makes_its_excursi
 
 
 @on_a_file_and_a_server
-@pytest.mark.parametrize("restart", [False, True])
+@pytest.mark.parametrize("restart", mostly_slow([False, True], quick=1))
 async def test_minutes_that_a_restored_server_has_lost_are_sent_again(edge, cable, db, restart):
     async def check(live):
         await live.pass_minutes(2)

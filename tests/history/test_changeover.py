@@ -59,7 +59,7 @@ def assert_holds_together(edge, tmp_path):
     "edit",
     [
         [(OWN_DAY[0], OWN_DAY[1].replace("1525", "1400"))],
-        [(OWN_DAY[0], OWN_DAY[1].replace('"te_a"', '"flow"'))],
+        pytest.param([(OWN_DAY[0], OWN_DAY[1].replace('"te_a"', '"flow"'))], marks=pytest.mark.slow),
         [(OWN_DAY[0], OWN_DAY[1].replace('"daily"', '"rolling"').replace("1525", "1400"))],
         [NO_NESHAP],
     ],

@@ -11,6 +11,7 @@ from tests.support.collecting import SteppedCollector
 from tests.support.databases import assert_verifies
 from tests.support.live import MINUTE, START, polled_plant
 from tests.support.records import stored_findings, write_rows
+from tests.support.tiers import mostly_slow
 from ventwatch.errors import InputError
 from ventwatch.history.backdating import Backdating, backdating_entry, void_entries
 from ventwatch.history.devices import load_history
@@ -81,7 +82,7 @@ def test_a_unit_that_was_corrected_applies_to_the_file_imported_again(plant, com
     assert (excursion["unit"], excursion["limit"], excursion["worst"]) == ("degC", 772, 500)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", mostly_slow(range(16), quick=6))
 def test_any_correction_ends_where_check_does(seed, plant, command, ventwatch, db, tmp_path):
     rng = random.Random(seed)
     wrong = {key: rng.choice(MISTAKES[key]) for key in rng.sample(list(MISTAKES), rng.randint(1, 3))}

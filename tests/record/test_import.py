@@ -7,6 +7,7 @@ from tests.support.cases import CASES, assert_findings, expected
 from tests.support.databases import assert_verifies, every_database, sql
 from tests.support.live import MINUTE, START, by_minute, polled_plant
 from tests.support.records import DIP, stored_findings, write_rows
+from tests.support.tiers import mostly_slow
 from ventwatch._released.whole_files import read_file
 from ventwatch.errors import InputError
 from ventwatch.files.options import FileOptions
@@ -23,7 +24,7 @@ def import_into(db, path, now):
     return asyncio.to_thread(importer.run, read_file(POLLED, str(path), path.read_bytes(), FileOptions(), print))
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", mostly_slow(CASES, quick=8))
 def test_each_case_imported_in_two_halves_gives_its_answer(ventwatch, db, db_target, tmp_path, name):
     case = CASES[name]
     middle = len((case / "data.csv").read_text().splitlines()) // 2

@@ -8,6 +8,7 @@ from tests.support.collecting import DAY, SteppedCollector
 from tests.support.databases import assert_verifies
 from tests.support.live import MINUTE, START, polled_plant
 from tests.support.records import DIP
+from tests.support.tiers import mostly_slow
 from ventwatch.errors import InputError
 from ventwatch.history import late_facts
 from ventwatch.history.backdating import Backdating, backdating_entry, void_entries
@@ -101,7 +102,7 @@ def assert_cold_spell_is_accounted_for(report):
     assert not report.summary_is_enough
 
 
-@pytest.mark.parametrize("seed", [*range(7), 64])
+@pytest.mark.parametrize("seed", mostly_slow([64, *range(7)], quick=3))
 def test_a_cold_spell_is_never_lost(db, seed):
     rng = random.Random(seed)
     edge = SteppedCollector(db, plant(rng.choice(AVERAGINGS)))

@@ -12,6 +12,7 @@ from pypdf import PdfReader
 
 from tests.support.breaches import APRIL, DAYS, QUARTER, TRIPS, a_test, at, month, note
 from tests.support.clock import micros
+from tests.support.tiers import mostly_slow
 from ventwatch.jobs.reporting import ReportOrder, issue_report
 from ventwatch.reports.differences import differences
 from ventwatch.reports.rendering.formats import render_with_charts, report_charts
@@ -207,7 +208,7 @@ async def test_a_pdf_prints_no_key_or_id(troubled):
             assert re.findall(r"\b(?:bbb|neshap|rto-1|tread-end|per-unit|[a-z]+_[a-z]+|[0-9a-f]{16})\b", text) == []
 
 
-@pytest.mark.parametrize("requirement", ["bbb", "permit"])
+@pytest.mark.parametrize("requirement", mostly_slow(["bbb", "permit"], quick=1))
 async def test_a_bundles_check_works_the_months_out_again(troubled, ventwatch, db_target, tmp_path, requirement):
     async with troubled() as plant:
         await plant.post("/facilities/tread/months", month(12.82))

@@ -26,6 +26,13 @@ def _why_slow(item):
     return "that take long" if item.get_closest_marker("slow") else None
 
 
+def pytest_itemcollected(item):
+    """Drivers' tests mostly wait on sockets. One worker takes them all, so that the others keep the cores busy."""
+    is_waiting = item.path.parent.name == "drivers" and not item.get_closest_marker("xdist_group")
+    if is_waiting and item.config.getoption("--quick"):
+        item.add_marker(pytest.mark.xdist_group("drivers"))
+
+
 @pytest.hookimpl(tryfirst=True)  # before `-m` selects
 def pytest_collection_modifyitems(config, items):
     for item in items:
