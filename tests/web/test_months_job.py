@@ -31,7 +31,7 @@ def test_a_late_row_is_added_from_its_preview_and_an_average_reopens_in_its_unit
         page.get_by_role("button", name="Enter them").click()
         expect(page.locator("main").get_by_role("row", name="13.08 g/tire")).to_contain_text("Exceeds")
         page.get_by_role("link", name="History").click()
-        expect(page.get_by_text("Thinner: 20 US gal at 5.8 lb/gal, 100 % VOC")).to_be_visible()
+        expect(page.get_by_text("Thinner: 20 US gal at 5.8 lb/gal with 100 % VOC")).to_be_visible()
 
         page.goto(f"{service.url}/devices/rto-1")
         page.get_by_role("button", name="Enter a test").click()

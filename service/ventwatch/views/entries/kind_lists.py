@@ -9,6 +9,7 @@ from ventwatch.history.kinds.traits import Filter, Marking
 
 
 class KindFilter(BaseModel):
+    name: str = Field(description="By which a page asks for it")
     label: str
     kinds: str
 
@@ -30,7 +31,8 @@ def kind_lists() -> KindLists:
 
 
 def _filter(choice: Filter) -> KindFilter:
-    return KindFilter(label=choice.value, kinds=_kinds_where(lambda kind: kind.FILTER is choice))
+    kinds = _kinds_where(lambda kind: kind.FILTER is choice)
+    return KindFilter(name=choice.name.lower(), label=choice.value, kinds=kinds)
 
 
 def _kinds_where(is_wanted: Callable[[type[Details]], bool]) -> str:

@@ -4,7 +4,7 @@
 /** @import { ChartPlan } from "../components/trends/trend-set.js" */
 import { showBreaches } from "../components/breaches/breach-table.js";
 import { channelTable } from "../components/checks/channel-table.js";
-import { entryColumns } from "../components/entries/entry-table.js";
+import { entryColumns, kindsUnder } from "../components/entries/entry-table.js";
 import { judgedTime } from "../components/checks/judged-time.js";
 import { backdate, confirmShutdown, enterCalibration, enterExclusion } from "../components/entries/late-facts.js";
 import { callForRetest, planDeviceTest, recordResultsSent } from "../components/entries/planned-tests.js";
@@ -22,13 +22,19 @@ import { every } from "../lib/repeat.js";
 import { DAY, isoTime, SECOND } from "../lib/time.js";
 
 const REMOVED = "This device has been taken out of the plant. It is neither polled nor judged, and its record stays.";
-const TEST_KINDS = "test,test_plan,test_results,retest";
 const LATEST = { order: "newest", limit: 10 };
 
 const channels = el("div.panel.scrolls");
 const breaches = panel();
 const judged = panel();
-const entriesByKind = { [TEST_KINDS]: panel(), exclusion: panel(), shutdown: panel() };
+const tests = panel();
+const exclusions = panel();
+const shutdowns = panel();
+const entriesByKind = {
+  [kindsUnder("tests", "planned_tests")]: tests,
+  [kindsUnder("exclusions")]: exclusions,
+  [kindsUnder("shutdowns")]: shutdowns,
+};
 
 /** @param {DeviceView} device */
 function showDevice(device) {
@@ -171,16 +177,16 @@ function recordSections(device, onChange) {
       formButton("engineer", "Record results sent", recordResultsSent),
       formButton("engineer", "Call for a retest", callForRetest),
     ]),
-    entriesByKind[TEST_KINDS],
+    tests,
     el("span", { id: "calibrations" }),
     heading("h2", "Calibrations and exclusions", [
       formButton("engineer", "Record a calibration", enterCalibration),
       formButton("engineer", "Exclude time", enterExclusion),
     ]),
-    entriesByKind.exclusion,
+    exclusions,
     hasRunSignal && [
       heading("h2", "Confirmed shutdowns", formButton("operator", "Confirm a shutdown", confirmShutdown)),
-      entriesByKind.shutdown,
+      shutdowns,
     ],
   ];
 }

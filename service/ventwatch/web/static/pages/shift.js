@@ -4,7 +4,7 @@
 import { JOURNAL_COLUMNS } from "../components/alarms/alarm-journal.js";
 import { showAlarms } from "../components/alarms/alarm-table.js";
 import { showBreaches } from "../components/breaches/breach-table.js";
-import { entryColumns, showEntry, whenAndWho } from "../components/entries/entry-table.js";
+import { entryColumns, kindsUnder, showEntry, whenAndWho } from "../components/entries/entry-table.js";
 import { Filters } from "../components/filters.js";
 import { openForm } from "../components/forms/dialog.js";
 import { judgedTime } from "../components/checks/judged-time.js";
@@ -62,7 +62,7 @@ function usualStart() {
 function refresh() {
   const from = isoTime(momentOf(asked("since")));
   const newest = { from, order: "newest" };
-  pagedTable(log, "/entries", { ...newest, kind: "log" }, LOG_COLUMNS, "Nothing has been written.");
+  pagedTable(log, "/entries", { ...newest, kind: kindsUnder("shift_log") }, LOG_COLUMNS, "Nothing has been written.");
   // With those that are still open, though their line has stopped, and a month that was entered in this shift.
   showBreaches(breaches, { from, carried_over: true }, "None, in the time that was judged.");
   load(judged, () => judgedTime("in this shift", { from }));

@@ -2,13 +2,26 @@
 /** @import { ListedEntry } from "../../lib/answers.d.ts" */
 /** @import { Entry } from "../../lib/types.d.ts" */
 /** @import { Column } from "../tables.js" */
-import { address, apiAddress, may } from "../../lib/api.js";
+import { address, apiAddress, may, settings } from "../../lib/api.js";
 import { button, el, link } from "../../lib/dom.js";
 import { deviceName } from "../../lib/names.js";
 import { siteTime } from "../../lib/time.js";
 import { showDoubts } from "../documents.js";
 import { attachFile, correctEntry } from "./corrections.js";
 import { voidEntry } from "./late-facts.js";
+
+/**
+ * The kinds of entry under some of the History page's filters, as the `kind` parameter of /entries takes them.
+ * @param {string[]} names
+ */
+export function kindsUnder(...names) {
+  const lists = names.map((name) => {
+    const found = settings.entry_kinds.filters.find((filter) => filter.name === name);
+    if (!found) throw new Error(`The history has no filter named ${name}.`);
+    return found.kinds;
+  });
+  return lists.join(",");
+}
 
 /**
  * @param {() => void} onChange
