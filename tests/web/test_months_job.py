@@ -42,7 +42,7 @@ def test_a_late_row_is_added_from_its_preview_and_an_average_reopens_in_its_unit
         dialog.get_by_role("spinbutton", name="Combustion").fill("800")
         dialog.get_by_label("Reason").fill("the tester's report")
         page.get_by_role("button", name="Show what would change").click()
-        expect(dialog).to_contain_text("Combustion 800 °C = 1,472 °F")
+        expect(dialog).to_contain_text("combustion 800 °C = 1,472 °F")
         page.get_by_role("button", name="Enter it").click()
         expect(dialog).to_have_count(0)
         test = service.call(service.live.all_items("/entries", kind="test"))[-1]
