@@ -1,5 +1,7 @@
 """The calculators and the planning of a test, in a browser."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.support.browser import assert_sound
@@ -17,7 +19,7 @@ def test_opacity_is_pasted_sizes_are_typed_and_a_test_is_planned(running, page):
         page.get_by_label("Readings").fill("25\n\n" + "0\n" * 24)
         page.expected_errors.append("422")
         page.get_by_role("button", name="Work it out").click()
-        expect(dialog).to_contain_text("Readings 2: must be one number")
+        expect(dialog.get_by_role("alert")).to_have_text(re.compile("^Run 1, Readings 2: must be one number"))
         page.get_by_label("Readings").fill("0\t0\t0\t0\n" + "20\t20\t20\t20\n" * 5 + "20, 20, 20, 25")
         page.get_by_role("button", name="Work it out").click()
         expect(dialog).to_contain_text("Result: exceeds")
