@@ -33,7 +33,6 @@ def preview_facts(db: Database, site_id: str, draft: Drafter) -> Changes:
     with db.reading(site_id) as tx:
         changes = _foreseen(tx, amendment)
         changes.replacements = replacements_in_words(tx, amendment.entries)
-        changes.outcome = outcome_of(tx, amendment.entries[-1]) if amendment.entries else None
         changes.warnings += month_warnings(tx, amendment.entries)
     return changes
 
@@ -52,6 +51,7 @@ def enter_facts(db: Database, site_id: str, draft: Drafter) -> Changes:
 def _foreseen(tx: Tx, amendment: Amendment) -> Changes:
     changes = Changes.previewed(tx, amendment)
     changes.verdicts = next(iter(calibration_verdicts(tx, amendment.entries).values()), [])
+    changes.outcome = outcome_of(tx, amendment.entries[-1]) if amendment.entries else None
     return changes
 
 

@@ -61,7 +61,7 @@ class Changes(BaseModel):
     summary: list[SummaryRow] = Field(default=[], description="After an import: the minutes that its files cover")
     missing_data: list[MissingDataRow] = Field(default=[], description="After an import: such breaches in its span")
     verdicts: list[CalibrationVerdict] = Field(default=[], description="Of a calibration, under each requirement")
-    outcome: EntryOutcome | None = Field(default=None, description="In a preview: what a test or calibration comes to")
+    outcome: EntryOutcome | None = Field(default=None, description="What a test or calibration comes to")
     span: FactSpan | None = Field(default=None, description="The time that it is about")
     times: list[TimeChange] = Field(default=[], description="Each reporting period that it touches, before and after")
 
@@ -95,6 +95,7 @@ class Changes(BaseModel):
         """This preview, with the entries and excursions that were then stored."""
         done = self.of(amendment, applied=True)
         done.verdicts = self.verdicts
+        done.outcome = self.outcome
         done.updated = self.updated
         done.span = self.span
         done.times = self.times
