@@ -44,7 +44,7 @@ def run_in_pieces(history, cuts, restarts):
     return periods, {name: list(found.values()) for name, found in excursions.items()}
 
 
-@pytest.mark.parametrize("seed", mostly_slow(SEEDS, quick=30))
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS, quick=12))
 def test_engine_agrees_however_it_is_split_and_restarted(seed):
     history, rng = random_history(seed), random.Random(seed)
     span = range(history.start, history.end)

@@ -62,7 +62,7 @@ def in_pieces(terms, minutes, cuts, restarts):
     return periods, excursions
 
 
-@pytest.mark.parametrize("seed", mostly_slow(SEEDS, quick=10))
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS, quick=5))
 def test_check_agrees_and_so_does_the_engine_in_pieces(seed, tmp_path):
     case, rng = random_plant(seed), random.Random(seed)
     found, terms, minutes = checked(case, tmp_path)
@@ -74,7 +74,7 @@ def test_check_agrees_and_so_does_the_engine_in_pieces(seed, tmp_path):
     assert in_pieces(terms, minutes, cuts, cuts) == whole
 
 
-@pytest.mark.parametrize("seed", mostly_slow(SEEDS[:10], quick=2))
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS[:10], quick=1))
 def test_live_minutes_that_are_put_off_give_the_same_at_every_minute(seed, tmp_path):
     case = random_plant(seed, length=1600)
     _, terms, minutes = checked(case, tmp_path)

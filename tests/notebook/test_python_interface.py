@@ -96,7 +96,11 @@ def test_time_with_no_baseline_does_not_look_fine(tmp_path):
     plant.write_text((DIP / "plant.toml").read_text().replace("passed = true", "passed = false"))
     result = interface.check_files(plant, DIP / "data.csv")
     assert set(result.periods.select("test", "limit", "verdict").rows()) == {(None, None, "no_baseline")}
-    for words in ("no time was judged", "12 h 00 min of 12 h 00 min operating was not judged", "there is no baseline"):
+    for words in (
+        "no time was judged",
+        "12 h 00 min of the 12 h 00 min of operating time was not judged",
+        "there is no baseline",
+    ):
         assert words in repr(result)
 
 
