@@ -65,12 +65,12 @@ const STANDINGS = [
   ["over range", { channels: { combustion: { ...GOOD, quality: "over_range" } } }, "Over range", "medium"],
   ["only files", { channels: { combustion: { ...DEAD, quality: "not_polled" } } }, "Not polled", "low"],
   ["a dead run signal", { channels: { operating: DEAD } }, "Run signal lost", "medium"],
-  ["a low day so far", { check: { averaging: "daily", provisional_average: 770 } }, "Behind for the day", "low"],
+  ["a low day so far", { check: { averaging: "daily", provisional_average: 770 } }, "Past limit so far today", "low"],
   ["an idle line", { operating: false }, "Line idle"],
-  ["a distant forecast", { check: { forecast: { minutes: 150 } } }, "Drifting", "medium"],
+  ["a distant forecast", { check: { forecast: { minutes: 150 } } }, "Drifting toward limit", "medium"],
   ["a reading alarm", { alarms: [alarm("reading")] }, "Reading past limit", "medium"],
   ["too few valid minutes", { check: { state: "insufficient_data" } }, "Too little data", "medium"],
-  ["no whole period yet", { check: { state: "filling" } }, "Gathering its 3-hour period"],
+  ["no whole period yet", { check: { state: "filling" } }, "Collecting data for the 3-hour average"],
 ];
 
 for (const [name, facts, label, tone] of STANDINGS) {
@@ -90,7 +90,7 @@ Deno.test("an average that is old, or takes in old readings, says so", () => {
   const current = { ...HEALTHY_CHECK, period_end: "2026-03-02T17:59:00Z", gathered_since: "2026-03-02T14:59:00Z" };
   const twoHoursOld = { ...current, period_end: "2026-03-02T16:00:00Z" };
   equal(ageNote(current, NOW), null);
-  match(ageNote(twoHoursOld, NOW), /last average is from 2026-03-02 10:00 CST/);
+  match(ageNote(twoHoursOld, NOW), /latest average is from 2026-03-02 10:00 CST/);
   equal(ageNote({ ...twoHoursOld, averaging: "block" }, NOW), null);
   match(ageNote({ ...current, gathered_since: "2026-03-01T12:00:00Z" }, NOW), /readings from 2026-03-01 06:00 CST/);
 });

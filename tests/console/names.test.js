@@ -38,6 +38,12 @@ Deno.test("a check has its own title or its channel's name, and a tag stays as w
   equal(names.channelName("operating"), "Run signal");
 });
 
+Deno.test("a quality is shown in plain words, even one that the console has not heard of", () => {
+  equal(names.qualityName("sentinel"), "Instrument fault code");
+  equal(names.qualityName("out_of_range"), "Out of range");
+  equal(names.qualityName("constructor"), "Constructor");
+});
+
 Deno.test("a breach is called what its requirement calls it", () => {
   equal(names.termOf("permit"), "Deviation");
   equal(names.termOf("bbb"), "Excursion");

@@ -51,7 +51,7 @@ def keep(page):
 
 
 def apply(page, why):
-    page.get_by_label("Why it is being changed").fill(why)
+    page.get_by_label("Reason for the change").fill(why)
     button(page, "Apply").click()
     expect(page.get_by_role("dialog")).to_have_count(0)
 
@@ -73,7 +73,7 @@ def welcome(page, service, has_site=False):
         page.get_by_label("Time zone").select_option("America/Chicago")
     page.get_by_label("Your name").fill("env engineer")
     page.get_by_label("Password").fill(PASSWORD)
-    page.get_by_label("The same again").fill(PASSWORD)
+    page.get_by_label("Repeat the password").fill(PASSWORD)
     page.get_by_role("button", name="Start").click()
     page.wait_for_url("**/setup")
     return link.partition("/welcome")[0]
@@ -239,7 +239,10 @@ def test_from_a_recorder_file_to_a_permit_a_route_and_a_restored_version(start_s
     keep(page)
     add_test(page, "Combustion", "1525")
     button(page, "Add a check").click()
-    fill(page, {"Short id": "minimum", "Requirement": ["permit"], "Channel": ["combustion"], "It must be": ["low"]})
+    fill(
+        page,
+        {"Short id": "minimum", "Requirement": ["permit"], "Channel": ["combustion"], "The average must be": ["low"]},
+    )
     fill(page, {"Or the test's average times": "0.9", "Averaging": ["block"], "Length of a period, minutes": "15"})
     keep(page)
     page.reload()
@@ -290,7 +293,7 @@ def test_from_a_recorder_file_to_a_permit_a_route_and_a_restored_version(start_s
     path.write_text(path.read_text().replace('"thermal"', '"termal"'))
     expect(page.get_by_text("The plant file has been edited")).to_be_visible()
     service.process.send_signal(signal.SIGHUP)
-    expect(page.get_by_text("It was last refused")).to_contain_text("did you mean 'thermal'")
+    expect(page.get_by_text("The file was last refused")).to_contain_text("did you mean 'thermal'")
     assert_sound(page)
     button(page, "Put it back").click()
     apply(page, "a slip")
@@ -345,7 +348,7 @@ def test_the_forms_write_what_was_meant_and_undo_nobodys_change(start_service, p
         button(page, "Edit Combustion").click()
         button(page, "Read it now").click()
         button(page, "Use int16 ABCD × 0.1").click()
-        expect(page.get_by_text("Taken: it read 1497.")).to_be_visible()
+        expect(page.get_by_text("Selected: the register read 1497.")).to_be_visible()
         page.get_by_label("Read from").select_option("scada")
         for node, words in (
             ("nsu=urn:plant;s=AT3011.PV", "BadNodeIdUnknown; it has no such node"),
@@ -440,12 +443,12 @@ def test_a_permit_includes_the_rules_and_a_restore_voids_a_wrong_test(start_serv
     button(page, "Void test first").click()
     page.get_by_label("Reason for this entry").fill("a slip")
     button(page, "Show what would change").click()
-    button(page, "Enter it").click()
+    button(page, "Save entry").click()
     expect(page.get_by_text("Voided, so not in force")).to_be_visible()
     expect(page.get_by_role("cell", name="wrong", exact=True)).to_have_count(0)
-    button(page, "Enter it again as test first").click()
+    button(page, "Enter again as test first").click()
     page.get_by_label("Reason for this entry").fill("it was right")
     button(page, "Show what would change").click()
-    button(page, "Enter it").click()
+    button(page, "Save entry").click()
     expect(page.get_by_text("In force, as entry")).to_be_visible()
     stop_watching(page)

@@ -46,7 +46,7 @@ def test_an_auditor_follows_an_excursion_to_its_readings_and_verifies_a_seal(run
         page.get_by_role("button", name="Raw readings of 2026-06-30 23:07").click()
         page.reload()
         readings = page.locator("section").filter(has=page.get_by_role("heading", name="Raw readings"))
-        expect(readings.get_by_role("row")).to_contain_text(["Read", "23:07:00 CDT1,399.96 °FGood", "23:07:30"])
+        expect(readings.get_by_role("row")).to_contain_text(["Time", "23:07:00 CDT1,399.96 °FGood", "23:07:30"])
         assert_sound(page)
 
         def verdict(text):
@@ -55,7 +55,9 @@ def test_an_auditor_follows_an_excursion_to_its_readings_and_verifies_a_seal(run
             return expect(page.locator("main").get_by_role("status"))
 
         page.get_by_role("link", name="Audit").click()
-        verdict(f" {seal[:40]}\n{seal[40:]}").to_contain_text("The record is intact. Your seal is in its chain")
+        verdict(f" {seal[:40]}\n{seal[40:]}").to_contain_text(
+            "The record is intact. Your seal is in the record's chain"
+        )
         assert_sound(page)
         page.route("**/verification*", lambda route: route.fulfill(body='{"problem_count": 1, "probl'), times=1)
         verdict(seal).to_have_text("The server's answer could not be read.")

@@ -61,7 +61,9 @@ def test_a_burner_trip_is_explained_once_and_its_notice_is_late(running, page, t
         assert_sound(page)
         page.get_by_label("Requirement").select_option("permit")
         expect(notices).to_contain_text("the report states 3 notices OVERDUE and not given")
-        expect(checklist.locator("> li", has_text="Causes and actions")).to_contain_text("3 late notices have no cause")
+        expect(checklist.locator("> li", has_text="Causes and corrective actions")).to_contain_text(
+            "3 late notices have no cause"
+        )
 
         page.get_by_role("link", name="Excursion: rto-1 combustion").click()
         dialog = page.get_by_role("dialog")
@@ -105,7 +107,7 @@ def test_a_burner_trip_is_explained_once_and_its_notice_is_late(running, page, t
         page.get_by_role("button", name="Record cause").click()
         give_cause(page, "Nobody was on call")
         save(page)
-        expect(page.get_by_role("link", name="The breach that it is about")).to_be_visible()
+        expect(page.get_by_role("link", name="The original breach")).to_be_visible()
         assert_sound(page)
         page.get_by_role("link", name="History").click()
         page.get_by_role("row", name="Nobody was on call").first.get_by_role("button", name="Correct").click()
@@ -115,7 +117,7 @@ def test_a_burner_trip_is_explained_once_and_its_notice_is_late(running, page, t
 
         page.goto(f"{service.url}/reports?from=2026-01-01&requirement=permit&to=2026-06-30")
         expect(notices).to_contain_text("the report states 3 notices given LATE")
-        expect(checklist).not_to_contain_text("✓ Causes and actions")
+        expect(checklist).not_to_contain_text("✓ Causes and corrective actions")
         assert_sound(page)
 
         # A test of 1,550 °F moves the limit, and so supersedes the excursion that the cause was written on.
@@ -123,13 +125,11 @@ def test_a_burner_trip_is_explained_once_and_its_notice_is_late(running, page, t
         service.call(service.live.post("/devices/rto-1/tests", test | {"passed": True, "requirements": ["bbb"]}))
         page.goto(f"{service.url}/excursions?superseded=true")
         page.locator("main").get_by_role("table").first.get_by_role("link").click()
-        expect(
-            page.locator(".panel", has_text="What took its place").get_by_role("link", name="2026-03-02")
-        ).to_be_visible()
+        expect(page.locator(".panel", has_text="Replaced by:").get_by_role("link", name="2026-03-02")).to_be_visible()
         page.get_by_role("link", name="History").click()
         note = page.get_by_role("row", name="Burner tripped").filter(has_text="rto-1 combustion")
         note.get_by_role("button", name="Correct").click()
-        expect(dialog).to_contain_text("It has been superseded")
+        expect(dialog).to_contain_text("This excursion has been replaced")
         give_cause(page, "Flame scanner failed")
         save(page)
         assert [row["cause"] for row in listed(service, requirement="bbb")] == ["Flame scanner failed"]
@@ -142,16 +142,16 @@ def test_a_month_over_its_limit_leads_from_its_alarm_to_an_amended_report(runnin
         service.call(service.live.post("/facilities/ends/months", MONTH))
         service.pass_minutes(2)
         service.sign_in(page, "engineer")
-        expect(page.get_by_role("link", name="1 breach still lacks something")).to_be_visible()
+        expect(page.get_by_role("link", name="1 breach still needs information")).to_be_visible()
         assert_sound(page)
         page.get_by_role("link", name="Shift").click()
         expect(page.get_by_role("link", name="Month over its limit: Tread end line")).to_be_visible()
         page.get_by_role("link", name="Compliance").click()
-        expect(page.get_by_role("row", name="12.82 g/tire")).to_contain_text("Lacks a cause")
+        expect(page.get_by_role("row", name="12.82 g/tire")).to_contain_text("Needs a cause")
         assert_sound(page)
 
         page.get_by_role("link", name="Alarms", exact=True).click()
-        page.locator("main").get_by_role("link", name="Record its cause").click()
+        page.locator("main").get_by_role("link", name="Record the cause").click()
         page.get_by_role("link", name="Month over its limit: Tread end line").click()
         page.get_by_role("button", name="Record cause").click()
         give_cause(page, "Wrong cement")
@@ -180,8 +180,8 @@ def test_a_month_over_its_limit_leads_from_its_alarm_to_an_amended_report(runnin
         expect(page.locator("main .primary")).to_have_text("Issue an amended report…")
         assert_sound(page)
         page.locator("main .primary").click()
-        page.get_by_label("Why it is being").fill("February came in")
-        page.get_by_role("button", name="Issue it").click()
+        page.get_by_label("Reason for").fill("February came in")
+        page.get_by_role("button", name="Issue report").click()
         expect(page.locator("main .primary")).to_have_text("The issued copy (PDF)")
         expect(page.get_by_role("row", name="asked for")).to_contain_text("Replaced")
 
@@ -189,7 +189,7 @@ def test_a_month_over_its_limit_leads_from_its_alarm_to_an_amended_report(runnin
         page.get_by_role("row", name="notified the district").get_by_role("button", name="Void").click()
         page.get_by_label("Reason").fill("never sent")
         page.get_by_role("button", name="Show what would change").click()
-        page.get_by_role("button", name="Enter it").click()
+        page.get_by_role("button", name="Save entry").click()
         expect(page.get_by_role("dialog")).to_have_count(0)
         page.get_by_role("row", name="Wrong cement").get_by_role("button", name="Correct").click()
         give_cause(page, "Cement too thin")
@@ -209,7 +209,7 @@ def test_old_missing_data_and_a_merged_excursion_are_found_and_explained(running
         expect(page.get_by_text("Breaches for missing data are listed from 2026-06-20")).to_be_visible()
         page.get_by_role("link", name="Search the earlier days too").click()
         page.get_by_role("link", name="Breach for missing data").click()
-        expect(page.get_by_text("The rest of it is not yet explained").first).to_be_visible()
+        expect(page.get_by_text("Part of this breach is not yet explained").first).to_be_visible()
         assert_sound(page)
         page.get_by_role("button", name="Record cause").click()
         expect(page.get_by_role("textbox", name="Cause", exact=True)).to_have_value("One thermocouple burnt out")
@@ -228,7 +228,9 @@ def test_old_missing_data_and_a_merged_excursion_are_found_and_explained(running
         page.goto(f"{service.url}/reports?from=2026-03-02&requirement=neshap&to=2026-03-02")
         gap = "24 h 00 min of operating time was not judged"
         expect(page.locator(".result")).to_contain_text(f"There may have been other breaches, since {gap}")
-        expect(page.locator(".checklist")).to_contain_text("Time on record and judged: the report states 24 h 00 min")
+        expect(page.locator(".checklist")).to_contain_text(
+            "Time recorded and judged against the limits: the report states 24 h 00 min"
+        )
         assert_sound(page)
         page.get_by_role("button", name="Issue…").click()
         expect(page.get_by_role("dialog")).to_contain_text(gap)
@@ -243,6 +245,6 @@ def test_old_missing_data_and_a_merged_excursion_are_found_and_explained(running
         page.goto(f"{service.url}/breaches/{merged['id']}")
         expect(page.get_by_role("definition").get_by_role("link")).to_have_text([part["time"] for part in parts])
         page.get_by_role("button", name="Correct the cause").click()
-        expect(page.get_by_role("dialog")).to_contain_text("will stand for the whole, in place of the parts' causes")
+        expect(page.get_by_role("dialog")).to_contain_text("applies to the whole breach, and replaces their causes")
         expect(page.get_by_role("dialog").get_by_role("checkbox", checked=True)).to_have_count(0)
         assert_sound(page)

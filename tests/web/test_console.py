@@ -77,7 +77,7 @@ def test_open_pages_do_not_go_on_saying_that_nothing_is_wrong(running, page):
 
         service.pass_minutes(230)
         page.goto(f"{service.url}/devices/unit-1")
-        expect(page.get_by_text("None, in the time that was judged.")).to_be_visible()
+        expect(page.get_by_text("No breach was found in the time that was judged.")).to_be_visible()
         service.pass_minutes(100)
         expect(page.get_by_role("cell", name="Ongoing")).to_be_visible()
 
@@ -105,15 +105,15 @@ def test_an_engineer_sees_what_a_test_changes_and_a_viewer_can_change_nothing(ru
             page.get_by_role("dialog").get_by_label(label).fill(value)
         page.get_by_role("spinbutton", name="Combustion").fill("780")
         page.get_by_role("button", name="Show what would change").click()
-        expect(page.get_by_role("dialog")).to_contain_text("1 excursion would be superseded")
+        expect(page.get_by_role("dialog")).to_contain_text("1 excursion would be replaced or removed")
         assert len(service.call(service.live.all_items("/excursions"))) == 1
-        page.get_by_role("button", name="Enter it").click()
+        page.get_by_role("button", name="Save entry").click()
         expect(page.locator("main").get_by_text("Test retest passed")).to_be_visible()
         assert service.call(service.live.all_items("/excursions")) == []
         page.get_by_role("button", name="Void entry").first.click()
         page.get_by_label("Reason").fill("wrong device")
         page.get_by_role("button", name="Show what would change").click()
-        page.get_by_role("button", name="Enter it").click()
+        page.get_by_role("button", name="Save entry").click()
         expect(page.get_by_text("Replaced by")).to_be_visible()
 
         page.get_by_role("button", name="Sign out").click()
@@ -168,8 +168,8 @@ def test_an_engineer_imports_a_file_and_issues_the_report(running, page):
         expect(page.get_by_text("Breaches: 1")).to_be_visible()
 
         page.get_by_role("button", name="Issue…").click()
-        page.get_by_label("Why it is being issued").fill("first half")
-        page.get_by_role("button", name="Issue it").click()
+        page.get_by_label("Reason for issuing").fill("first half")
+        page.get_by_role("button", name="Issue report").click()
         with page.expect_download() as download:
             page.get_by_role("link", name="JSON", exact=True).click()
         assert [row["detected"] for row in json.loads(download.value.path().read_text())["excursions"]] == [
@@ -196,4 +196,4 @@ def test_a_page_that_fails_or_loses_its_server_does_not_stay_calm(running, page)
         service.pass_minutes(1)
         expect(page.locator("#lost")).to_contain_text("This page has failed")
         service.stop()
-        expect(page.locator("#worst-alarm")).to_have_text("Alarms are unknown")
+        expect(page.locator("#worst-alarm")).to_have_text("Alarm status is unknown")

@@ -14,7 +14,7 @@ def enter(page, why):
     dialog = page.get_by_role("dialog")
     dialog.get_by_label("Reason").fill(why)
     dialog.get_by_role("button", name="Show what would change").click()
-    dialog.get_by_role("button", name="Enter it").click()
+    dialog.get_by_role("button", name="Save entry").click()
     expect(dialog).to_have_count(0)
 
 
@@ -59,7 +59,7 @@ def test_an_engineer_answers_the_open_points_of_a_report(running, page):
         page.get_by_role("button", name="Confirm the shutdown").first.click()
         enter(page, "winter shutdown")
         expect(page.get_by_text("Idle stretches to confirm: 1")).to_be_visible()
-        page.get_by_role("button", name="The signal was wrong").click()
+        page.get_by_role("button", name="The run signal was wrong").click()
         enter(page, "stuck relay")
 
         expect(page.get_by_role("cell", name="◆ In doubt")).to_be_visible()

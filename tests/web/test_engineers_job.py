@@ -15,7 +15,7 @@ FACILITY = '[facilities.beads]\nname = "Bead line"\noperation = "bead"\nstandard
 
 def enter(page):
     page.get_by_role("button", name="Show what would change").click()
-    page.get_by_role("button", name="Enter it").click()
+    page.get_by_role("button", name="Save entry").click()
     expect(page.get_by_role("dialog")).to_have_count(0)
 
 
@@ -48,7 +48,7 @@ def test_a_test_is_worked_out_in_us_units_survives_a_reload_and_is_corrected(run
         for hour, run in enumerate(runs):
             fill_run(run, hour)
         page.keyboard.press("Escape")
-        expect(dialog).to_contain_text("This has not been sent")
+        expect(dialog).to_contain_text("This form has not been saved")
 
         page.reload()
         page.get_by_role("button", name="Work out a test").click()
@@ -60,9 +60,9 @@ def test_a_test_is_worked_out_in_us_units_survives_a_reload_and_is_corrected(run
         expect(dialog.get_by_role("alert")).to_contain_text("Run 2, End: the run lasts 30 minutes")
         runs[1].get_by_label("End").first.fill("2026-03-02T02:00")
         page.get_by_role("button", name="Show what would change").click()
-        expect(dialog).to_contain_text("It passed")
+        expect(dialog).to_contain_text("The test passed")
         assert_sound(page)
-        page.get_by_role("button", name="Enter it").click()
+        page.get_by_role("button", name="Save entry").click()
         expect(dialog).to_have_count(0)
         test = latest(service, "test")
         assert test["details"]["requirements"] == ["bbb"]
@@ -77,8 +77,8 @@ def test_a_test_is_worked_out_in_us_units_survives_a_reload_and_is_corrected(run
         report.write_text("<script>throw 1</script>")
         page.get_by_role("button", name=f"Attach to entry {test['number']}").click()
         dialog.get_by_label("File").set_input_files(report)
-        dialog.get_by_label("What it is").fill("the tester's report")
-        page.get_by_role("button", name="Attach it").click()
+        dialog.get_by_label("Description").fill("the tester's report")
+        page.get_by_role("button", name="Attach file").click()
         with page.expect_download() as download:
             page.get_by_role("link", name=report.name).click()
         assert (download.value.suggested_filename, download.value.path().read_text()) == (
@@ -127,9 +127,9 @@ def test_a_month_is_entered_in_gallons_and_percent_and_opens_again_as_typed(runn
         for name, value in (("Volume", "500"), ("Density", "6.5"), ("VOC by weight", "57")):
             material.get_by_role("spinbutton", name=name).fill(value)
         page.get_by_label("Reason").fill("purchasing")
-        page.get_by_role("button", name="Work it out").click()
+        page.get_by_role("button", name="Calculate").click()
         expect(page.get_by_role("dialog")).to_contain_text("840.3 kg")
-        page.get_by_role("button", name="Enter it").click()
+        page.get_by_role("button", name="Save entry").click()
         expect(page.get_by_role("link", name="PDF")).to_be_visible()
         assert_sound(page)
         month = latest(service, "month")
@@ -148,20 +148,20 @@ def test_a_report_is_issued_from_its_checklist_and_back_shows_its_own_days(runni
         service.pass_minutes(20)
         service.sign_in(page, "engineer", "/reports?from=2026-01-01&requirement=permit&to=2026-06-30")
         checklist = page.locator(".checklist")
-        expect(checklist.get_by_role("link", name="Open it")).to_have_count(4)
+        expect(checklist.get_by_role("link", name="Open the breach")).to_have_count(4)
         assert_sound(page)
         page.get_by_role("button", name="Record a notice").click()
         page.get_by_label("Notified at").fill("2026-03-02T00:15")
         page.get_by_label("Who was told").fill("the district")
         page.get_by_role("button", name="Save").click()
-        expect(checklist).to_contain_text("Notices to the agency: nothing is open")
+        expect(checklist).to_contain_text("Notices to the agency: no open points")
 
         page.get_by_role("button", name="Issue…").click()
-        page.get_by_role("button", name="Issue it").click()
+        page.get_by_role("button", name="Issue report").click()
         expect(page.get_by_role("dialog")).to_be_visible()
         page.get_by_label("points open").fill("asked for early")
-        page.get_by_role("button", name="Issue it").click()
-        expect(page.locator(".issued-copy")).to_contain_text("so the report is still due")
+        page.get_by_role("button", name="Issue report").click()
+        expect(page.locator(".issued-copy")).to_contain_text("Still due This copy was issued before the period ended")
         expect(page.locator("main .primary")).to_have_text("Issue again…")
         with page.expect_download() as download:
             page.get_by_role("link", name="JSON", exact=True).click()

@@ -35,7 +35,7 @@ def test_a_failed_calibration_sent_results_and_a_range_of_its_own(db, page, tmp_
         dialog.get_by_label("Sent on").fill("2026-02-20")
         dialog.get_by_label("How they were sent").fill("CEDRI")
         dialog.get_by_role("button", name="Show what would change").click()
-        dialog.get_by_role("button", name="Enter it").click()
+        dialog.get_by_role("button", name="Save entry").click()
         expect(page.locator("main")).to_contain_text("The results of test first were sent to the agency on 2026-02-20")
 
         page.goto(f"{service.url}/setup?step=devices&device=rto-1")
@@ -55,7 +55,7 @@ def test_a_failed_calibration_sent_results_and_a_range_of_its_own(db, page, tmp_
         expect(page.locator("main")).to_contain_text("At least 780 °C, and at most 850 °C")
         page.get_by_role("button", name="Review and apply").click()
         expect(dialog).to_contain_text("rto-1: Daily firebox temperature, high limit")
-        dialog.get_by_label("Why it is being changed").fill("our notification of compliance status")
+        dialog.get_by_label("Reason for the change").fill("our notification of compliance status")
         dialog.get_by_role("button", name="Apply").click()
         expect(dialog).to_have_count(0)
     assert tomllib.loads(path.read_text())["devices"]["rto-1"]["checks"] == {"daily": {"low": 780, "high": 850}}

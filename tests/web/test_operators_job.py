@@ -53,7 +53,7 @@ def test_forty_devices_fit_one_screen_and_trouble_is_answered_from_it(running, p
         page.get_by_role("banner").get_by_role("button", name="Comment").click()
         expect(page.get_by_role("dialog")).to_contain_text("What to do: Check the burner")
         page.get_by_role("textbox", name="Comment").fill("Gas valve stuck <b>shut</b>")
-        page.get_by_role("button", name="Acknowledge and log it").click()
+        page.get_by_role("button", name="Acknowledge and save comment").click()
         expect(page.locator("#alarm-count")).to_contain_text("0 unacknowledged")
         expect(page.get_by_role("dialog")).to_have_count(0)  # until then, it takes whatever is typed
 
@@ -65,7 +65,7 @@ def test_forty_devices_fit_one_screen_and_trouble_is_answered_from_it(running, p
         page.get_by_role("link", name="Shift").click()
         page.get_by_role("button", name="Write in the log").click()
         page.get_by_label("What happened").fill("Handed over to days")
-        page.get_by_role("button", name="Log it").click()
+        page.get_by_role("button", name="Save to log").click()
         expect(page.get_by_role("table").filter(has_text="Written").get_by_role("row")).to_contain_text(
             ["Written", "Handed over to days", "Gas valve stuck <b>shut</b>"]
         )
@@ -88,7 +88,7 @@ def test_an_open_overview_shows_a_new_device_and_says_when_an_average_is_old(run
         expect(page.get_by_role("link", name="Oxidizer 2", exact=True)).to_be_visible()
         service.pass_minutes(20)
         tile = page.locator(".tile").filter(has_text="Oxidizer 1: Combustion")
-        expect(tile).to_contain_text("Its last average is from 2026-03-02 03:03 CST")
+        expect(tile).to_contain_text("The latest average is from 2026-03-02 03:03 CST")
 
 
 def test_channels_are_compared_on_one_chart_whose_range_is_in_the_address(running, page):
@@ -112,7 +112,7 @@ def test_channels_are_compared_on_one_chart_whose_range_is_in_the_address(runnin
         page.reload()
         expect(page.get_by_label("From")).to_have_value("2026-03-02T03:15")
         expect(legends).to_contain_text("rto-1: Flow")
-        page.get_by_text("Marks:").click()
+        page.get_by_text("Events marked on the trends:").click()
         expect(page.get_by_role("cell", name="The combustion reading is 1,450 °F")).to_be_visible()
         assert_sound(page)
         with page.expect_download() as download:

@@ -168,4 +168,4 @@ def standing_heirs(lineage: Lineage, old: StoredExcursion) -> list[StoredExcursi
 
 
 def _superseded(old: StoredExcursion) -> str:
-    return f"this excursion has been superseded, by entry {old.superseded_by_entry}"
+    return f"this excursion was replaced or removed by entry {old.superseded_by_entry}"

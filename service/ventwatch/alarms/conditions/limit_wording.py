@@ -9,7 +9,7 @@ from ventwatch.engine.exact import as_number
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.engine.windows import period_name
 from ventwatch.plant.units import STATE
-from ventwatch.plant.wording import beside_limit, breach_and_limit, shown_limit
+from ventwatch.plant.wording import beside_limit, breach_and_limit, channel_name, shown_limit
 from ventwatch.rules.checks import Check
 from ventwatch.rules.requirements import BBB, Requirement
 
@@ -24,10 +24,11 @@ class LimitWording:
         window = detection.window
         worst, limit = breach_and_limit(as_number(excursion.worst), as_number(excursion.limit), excursion.unit)
         if check.requirement == BBB:
-            return Condition("high", f"Excursion: the {check.name} average has reached {worst}; the limit is {limit}")
-        what = f"the {period_name(window)} average of {check.quantity} has reached {worst}; the limit is {limit}"
+            what = f"the {_title(check)} average has reached {worst}; the limit is {limit}"
+            return Condition("high", f"Excursion: {what}")
+        what = f"the {period_name(window)} average of {_measured(check)} has reached {worst}; the limit is {limit}"
         if excursion.unit == STATE and window.minutes == 1:
-            what = f"{check.quantity} was {'off' if check.violates == 'below' else 'on'} while the line ran"
+            what = f"{_measured(check)} was {'off' if check.violates == 'below' else 'on'} while the line ran"
         return Condition("high", _with_guidance(f"{self._term(check)} of {self._name(check)}: {what}", check))
 
     def reading(self, engine: CheckEngine, reading: int) -> Condition:
@@ -37,9 +38,9 @@ class LimitWording:
         now = shown(reading, engine.unit, worse_sign(engine))
         limit = shown_limit(as_number(baseline.limit), check.violates, engine.unit)
         if check.requirement == BBB:
-            return Condition("medium", f"The {check.name} reading is {now}; the limit is {limit}")
+            return Condition("medium", f"The {_title(check)} reading is {now}; the limit is {limit}")
         against = "which counts against" if engine.unit == STATE else f"past the limit of {limit} for"
-        message = f"The {check.quantity} reading is {now}, {against} {self._name(check)}"
+        message = f"The {_measured(check)} reading is {now}, {against} {self._name(check)}"
         return Condition("medium", _with_guidance(message, check))
 
     def forecast(self, engine: CheckEngine, reading: int) -> Condition:
@@ -70,17 +71,26 @@ class LimitWording:
 
     def _name(self, check: Check) -> str:
         if check.requirement == BBB:
-            return check.name
+            return _title(check)
         requirement = self._requirements.get(check.requirement)
-        return f"{check.title or check.name} ({requirement.name if requirement else check.requirement})"
+        return f"{_title(check)} ({requirement.name if requirement else check.requirement})"
 
 
-def no_baseline_condition(untested: Sequence[str], check_count: int) -> Condition:
+def no_baseline_condition(untested: Sequence[Check], check_count: int) -> Condition:
     if len(untested) == check_count:
         return Condition("medium", "No passed performance test gives a baseline, so no limit is being checked")
     limits = "that limit is" if len(untested) == 1 else "those limits are"
-    lack = f"No passed performance test gives a baseline for {', '.join(untested)}"
+    lack = f"No passed performance test gives a baseline for {', '.join(map(_title, untested))}"
     return Condition("medium", f"{lack}, so {limits} not being checked")
+
+
+def _title(check: Check) -> str:
+    return check.title or channel_name(check.name)
+
+
+def _measured(check: Check) -> str:
+    # The channel that is subtracted comes first among the inputs.
+    return " less ".join(channel_name(role) for role in reversed(check.quantity.inputs))
 
 
 def _with_guidance(message: str, check: Check) -> str:

@@ -14,6 +14,7 @@ from ventwatch.engine.detections import Detection
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.plant.site import Plant
+from ventwatch.rules.checks import Check
 
 __all__ = ["EXCURSION", "FORECAST", "NO_BASELINE", "READING", "Checks", "LimitAlarms"]
 
@@ -118,13 +119,13 @@ class LimitAlarms:
             index: engine.sensors_out_of_control for index, engine in enumerate(engines) if engine.out_of_control
         }
 
-        untested: dict[str, list[str]] = {}
+        untested: dict[str, list[Check]] = {}
         for index in np.flatnonzero(self._limits.limit == NEVER).tolist():
-            device, check = self._names[index]
-            untested.setdefault(device, []).append(check)
+            device, _ = self._names[index]
+            untested.setdefault(device, []).append(engines[index].check)
         conditions = {
-            AlarmKey(NO_BASELINE, device, ""): no_baseline_condition(names, len(checks[device]))
-            for device, names in untested.items()
+            AlarmKey(NO_BASELINE, device, ""): no_baseline_condition(own, len(checks[device]))
+            for device, own in untested.items()
         }
         self._board.update(NO_BASELINE, conditions, moment)
 

@@ -23,7 +23,7 @@ const CRITERION_COLUMNS = [
 const STEP_COLUMNS = [
   ["Step", (step) => step.name],
   ["Formula", (step) => step.formula, "prose"],
-  ["With the figures", (step) => step.inputs, "prose"],
+  ["Values used", (step) => step.inputs, "prose"],
   ["Result", (step) => amount(step.result, step.unit), "number"],
   ["Citation", (step) => step.citation],
 ];
@@ -81,7 +81,7 @@ export function otherNotes({ notes, warnings = [] }) {
 /** @param {Worked} result */
 export function showWorking(result) {
   const paragraphs = otherNotes(result).map((note) => el("p", {}, note));
-  const steps = el("details.wide", {}, el("summary", {}, "Working"), table(STEP_COLUMNS, result.working));
+  const steps = el("details.wide", {}, el("summary", {}, "Calculation steps"), table(STEP_COLUMNS, result.working));
   return [paragraphs, steps];
 }
 

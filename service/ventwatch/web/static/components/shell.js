@@ -97,9 +97,9 @@ function showBanner(trouble) {
  * @param {boolean} isLost
  */
 function withoutAnAlarm(alarms, isLost) {
-  if (isLost) return "Alarms are unknown";
+  if (isLost) return "Alarm status is unknown";
   const hasShelved = alarms.some((alarm) => alarm.state === "shelved" && alarm.active);
-  return hasShelved ? "No alarm but those that are shelved" : "No alarm needs attention";
+  return hasShelved ? "No alarms, apart from shelved ones" : "No alarm needs attention";
 }
 
 /**
@@ -113,7 +113,7 @@ function showWorstAlarm(alarms, isLost) {
   alarmButtons.show(worst);
   if (shown === worstShown) return;
   worstShown = shown;
-  const tag = worst?.active ? badge(words(worst.priority), worst.priority) : badge("Over");
+  const tag = worst?.active ? badge(words(worst.priority), worst.priority) : badge("Returned to normal");
   fill(byId("worst-alarm"), worst ? [tag, " ", el("span.subject", {}, subjectOf(worst)), `: ${worst.message}`] : calm);
 }
 

@@ -4,6 +4,16 @@ import { settings } from "./api.js";
 import { words } from "./format.js";
 
 const PLAIN_WORDS = /^[a-z]{3,}(_[a-z]{3,})*$/;
+/** The qualities whose keys would not be understood. */
+const QUALITY_NAMES = new Map([
+  ["sentinel", "Instrument fault code"],
+  ["source_bad", "Flagged bad by the instrument"],
+  ["source_uncertain", "Flagged uncertain by the instrument"],
+  ["loop_fault", "Current loop fault"],
+  ["timeout", "No reply in time"],
+  ["forced", "Forced by hand"],
+  ["derived", "Calculated"],
+]);
 /** @type {Map<string, SiteNames["devices"][string]>} */
 const devices = new Map();
 /** @type {Map<string, SiteNames["requirements"][string]>} */
@@ -72,6 +82,11 @@ export function deviceName(id) {
 export function channelName(role) {
   if (role === "operating") return "Run signal";
   return PLAIN_WORDS.test(role) ? words(role) : role;
+}
+
+/** @param {string} quality */
+export function qualityName(quality) {
+  return QUALITY_NAMES.get(quality) ?? words(quality);
 }
 
 /**

@@ -39,9 +39,9 @@ function refresh() {
     const own = (await issuedReports()).filter(({ details }) =>
       details.first_day <= days.to && details.last_day >= days.from
     );
-    return table(ISSUED_COLUMNS, own, "None has been issued for these days.");
+    return table(ISSUED_COLUMNS, own, "No report has been issued for these days.");
   });
-  showBreaches(breaches, span, "None, in the time that was judged.");
+  showBreaches(breaches, span, "No breach was found in the time that was judged.");
   pagedTable(superseded, "/excursions", { ...span, order: "newest", superseded: true }, FIGURE_COLUMNS);
   load(judged, () => judgedTime("in these days", span));
   fill(
@@ -59,7 +59,7 @@ async function verify(event) {
   verifyButton.disabled = true;
   fill(
     verdict,
-    el("p.loading", {}, el("progress", { ariaLabel: "Working" }), " Reading the whole record. It can take minutes."),
+    el("p.loading", {}, el("progress", { ariaLabel: "Working" }), " Reading the whole record. This can take minutes."),
   );
   await load(verdict, async () => verdictOf(await getSlowly("/verification", { head }), Boolean(head)));
   verifyButton.disabled = false;
@@ -73,7 +73,8 @@ function verdictOf(found, hadSeal) {
   if (found.problem_count) {
     const title = badge(`The record does not verify: ${counted(found.problem_count, "problem")}`, "high");
     const isOnlyTheSeal = found.problem_count === 1 && found.problems[0].includes("given head");
-    const advice = isOnlyTheSeal && el("p", {}, "All else holds. First check that the seal was copied exactly.");
+    const advice = isOnlyTheSeal &&
+      el("p", {}, "Everything else verifies. First check that the seal was copied exactly.");
     return [el("p", {}, title), advice, el("ul", {}, found.problems.map((problem) => el("li", {}, problem)))];
   }
   const counts = [
@@ -82,11 +83,17 @@ function verdictOf(found, hadSeal) {
     counted(found.transitions, "line of the alarm journal", "lines of the alarm journal"),
   ];
   const seal = hadSeal
-    ? "Your seal is in its chain, so nothing recorded before that seal has been rewritten."
-    : "No earlier seal was given, so this cannot rule out that the whole chain was made anew.";
+    ? "Your seal is in the record's chain of seals, so nothing recorded before that seal has been rewritten."
+    : "No earlier seal was given, so this check cannot rule out that the whole record was rewritten and sealed again.";
   return [
     el("p", {}, el("strong", {}, "✓ The record is intact. "), seal),
-    el("p", {}, `Checked: ${counts.join(", ")}. The minutes give the same ${counted(found.excursions, "excursion")}.`),
+    el(
+      "p",
+      {},
+      `Checked: ${counts.join(", ")}. Recalculating from the minutes gives the same ${
+        counted(found.excursions, "excursion")
+      }.`,
+    ),
     found.upgraded &&
     el("p", {}, `Rows that an earlier release did not seal were sealed on ${siteTime(found.upgraded)}.`),
   ];
@@ -94,7 +101,7 @@ function verdictOf(found, hadSeal) {
 
 async function presentSeal() {
   const { head } = await get("/seal");
-  return ["The seal now, to keep for a later visit: ", el("code", {}, head)];
+  return ["Keep the current seal, to verify the record on a later visit: ", el("code", {}, head)];
 }
 
 fill(main, [
@@ -105,7 +112,7 @@ fill(main, [
   heading("h2", "Breaches"),
   breaches,
   judged,
-  heading("h2", "Excursions that late facts removed or changed"),
+  heading("h2", "Excursions removed or changed by later entries"),
   superseded,
   heading("h2", "Verify the record"),
   el("form.panel", { onsubmit: verify }, [
@@ -118,7 +125,11 @@ fill(main, [
   el(
     "div.panel",
     {},
-    el("p.soft", {}, "Each has a report with the minutes behind it, to check away from the plant."),
+    el(
+      "p.soft",
+      {},
+      "A bundle holds a report and the minutes behind it, so that you can check it away from the plant.",
+    ),
     bundles,
   ),
 ]);

@@ -50,8 +50,10 @@ function pageOf(breach, excursion) {
 
 /** @param {BreachDetail} breach */
 function relatedLinks({ device, start, end, notice_of: notified, month_entry: month }) {
-  if (notified) return breachLink(notified, "The breach that it is about");
-  if (month) return link(apiAddress("/entries/{number}/report.pdf", { number: month }), "The month's working (PDF)");
+  if (notified) return breachLink(notified, "The original breach");
+  if (month) {
+    return link(apiAddress("/entries/{number}/report.pdf", { number: month }), "The month's calculation steps (PDF)");
+  }
   const span = { from: isoTime(Date.parse(start) - HOUR), to: isoTime(Date.parse(end) + HOUR) };
   return device && link(address(devicePath(device), span), "The device at that time");
 }
@@ -73,10 +75,10 @@ function linksByTime(ids) {
 function supersededNote({ superseded_by: entry, successors }) {
   if (!entry) return null;
   return el("div.panel", {}, [
-    badge("Superseded", "low"),
+    badge("Replaced or removed", "low"),
     ` on ${whenAndWho(entry)}, in entry ${entry.number}: ${entry.why}. `,
     "The periods below are as they are judged now. ",
-    successors.length > 0 && ["What took its place:", linksByTime(successors)],
+    successors.length > 0 && ["Replaced by:", linksByTime(successors)],
   ]);
 }
 
@@ -92,7 +94,7 @@ function figuresPanel(breach, excursion) {
     ["Detected", siteTime(breach.detected)],
     ["Finding", breach.finding],
   ];
-  if (!breach.successors) rows.push(["Standing", lacksBadge(breach) || "Lacks nothing"]);
+  if (!breach.successors) rows.push(["Status", lacksBadge(breach) || "Nothing missing"]);
   if (excursion?.predecessors.length) {
     rows.push(["Replaces", linksByTime(excursion.predecessors)]);
   }
@@ -125,7 +127,8 @@ function causeFacts(breach) {
     ["During", breach.during ? words(breach.during) : "Not stated"],
     ["Excess emissions", [
       estimate ? `${estimate}. ${method}` : "Not stated",
-      countedWith && el("div.soft", {}, "It is counted once, with ", breachLink(countedWith, "an earlier breach"), "."),
+      countedWith &&
+      el("div.soft", {}, "The estimate is counted once, with ", breachLink(countedWith, "an earlier breach"), "."),
     ]],
     ["Recorded", breach.notes.map(whenAndWho).join("; ")],
   ]);
@@ -139,7 +142,8 @@ function earlierCause(note) {
 
 /** @param {BreachDetail} breach */
 function eventSection({ event_breaches: event }) {
-  return event.length > 1 && [heading("h2", "Its event"), el("div.panel.scrolls", {}, breachTable(event))];
+  return event.length > 1 &&
+    [heading("h2", "Breaches in the same event"), el("div.panel.scrolls", {}, breachTable(event))];
 }
 
 /**
@@ -167,7 +171,7 @@ async function drawChart(chart, breach, excursion) {
     marksOf(breach.device, from, to),
   ]);
   const line = trend.checks[breach.check];
-  if (!line) throw new Error("Its check is no longer in the record's settings, so it has no trend.");
+  if (!line) throw new Error("There is no trend, because this check is no longer in the record's settings.");
   const traces = tracesOf(trend, line, excursion ? { violates: sideOf(excursion) } : {});
   await chart.draw({ from, to, traces, shadings: shadingsOf(trend, line, termOf(breach.requirement)), marks });
 }

@@ -20,7 +20,7 @@ const MISSING_DATA_DAYS = 90;
 const JUDGED_DAYS = 30;
 
 /** @type {[string, string][]} */
-const SHOWN = [["", "All"], ["lacking", "Lacking something"], ["superseded", "Superseded excursions"]];
+const SHOWN = [["", "All"], ["lacking", "Needing information"], ["superseded", "Replaced or removed excursions"]];
 
 const scope = el("p.soft");
 const list = panel();
@@ -69,14 +69,20 @@ function showCurrent(filter) {
   const query = { ...filter, kind: asked("kind"), lacking: asked("show") === "lacking" ? "true" : "" };
   download.href = apiAddress("/breaches.csv", query);
   const replayFrom = filter.from || daysBefore(filter.to, MISSING_DATA_DAYS);
-  showBreaches(list, { ...query, replay_from: replayFrom }, "No breach matches, in the time that was judged.");
+  showBreaches(list, { ...query, replay_from: replayFrom }, "No breach matches in the time that was judged.");
 }
 
 /** @param {Chosen} filter */
 function showSuperseded(filter) {
   const query = { ...filter, superseded: true };
   download.href = apiAddress("/excursions.csv", query);
-  pagedTable(list, "/excursions", { ...query, order: "newest" }, FIGURE_COLUMNS, "No superseded excursion matches.");
+  pagedTable(
+    list,
+    "/excursions",
+    { ...query, order: "newest" },
+    FIGURE_COLUMNS,
+    "No replaced or removed excursion matches.",
+  );
 }
 
 /** @param {Chosen} filter */

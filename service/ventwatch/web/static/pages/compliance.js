@@ -40,7 +40,7 @@ const DUTY_COLUMNS = [
     "time",
   ],
   ["For", subjectCell, "prose"],
-  ["What", whatCell, "prose"],
+  ["Task", whatCell, "prose"],
 ];
 
 const duties = el("div.panel.scrolls.tall", {}, loading());
@@ -96,17 +96,17 @@ function facilityPanel(facility, breaches) {
 /** @param {FacilityView} facility */
 function useLimitNote({ obstacles_to_use: obstacles }) {
   if (!obstacles) return null;
-  if (!obstacles.length) return el("p.soft", {}, "It may move to the use limit.");
-  return el("p.soft", {}, `It cannot move to the use limit yet: ${obstacles.join("; ")}.`);
+  if (!obstacles.length) return el("p.soft", {}, "This facility may move to the VOC use limit.");
+  return el("p.soft", {}, `This facility cannot move to the VOC use limit yet: ${obstacles.join("; ")}.`);
 }
 
 /** @param {Calculator} calculator */
 async function openCalculator({ route, title, schemaName }) {
   openForm({
     title,
-    intro: "Nothing is stored.",
+    intro: "This calculator saves nothing to the record.",
     schema: await schemaOf(schemaName, ["operation", "standard", "days"]),
-    previewLabel: "Work it out",
+    previewLabel: "Calculate",
     async preview(body) {
       const figures = route === "/calc/month" ? withMaterials(body) : body;
       const result = await post(route, figures, { format: "document" });

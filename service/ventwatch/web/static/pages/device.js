@@ -21,7 +21,7 @@ import { asked } from "../lib/page-query.js";
 import { every } from "../lib/repeat.js";
 import { DAY, isoTime, SECOND } from "../lib/time.js";
 
-const REMOVED = "This device has been taken out of the plant. It is neither polled nor judged, and its record stays.";
+const REMOVED = "This device has been taken out of the plant. It is no longer polled or judged. Its record is kept.";
 const LATEST = { order: "newest", limit: 10 };
 
 const channels = el("div.panel.scrolls");
@@ -205,7 +205,11 @@ function loadRecord(device, onChange) {
 /** @param {DeviceView} device */
 function loadBreaches({ id }) {
   const from = isoTime(now() - 30 * DAY);
-  showBreaches(breaches, { device: id, ...LATEST, replay_from: from }, "None, in the time that was judged.");
+  showBreaches(
+    breaches,
+    { device: id, ...LATEST, replay_from: from },
+    "No breach was found in the time that was judged.",
+  );
   load(judged, () => judgedTime("in the last 30 days", { device: id, from }));
 }
 

@@ -16,7 +16,7 @@ const filters = new Filters([kindFilter, deviceFilter(), ...dayFilters()], [list
 
 function refresh() {
   const parameters = { order: "newest", kind: asked("kind"), device: asked("device"), ...askedSpan() };
-  pagedTable(list, "/entries", parameters, entryColumns(refresh), "Nothing that matches was entered.");
+  pagedTable(list, "/entries", parameters, entryColumns(refresh), "No entry matches.");
 }
 
 fill(main, heading("h1", "History"), filters.node, list, el("p", {}, link("/docs", "API reference")));

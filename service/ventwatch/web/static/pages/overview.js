@@ -20,8 +20,10 @@ import { DAY, HOUR, isoTime } from "../lib/time.js";
 
 const TREND_LENGTH = 6 * HOUR;
 const MISSING_DATA_SEARCHED = 7 * DAY;
-const TILE_KEY = "Trends cover six hours. Thin line: reading. Thick, or dots: average. Dashed: limit. Red: forecast.";
-const BAR_KEY = "A bar runs from the limit to the average, and its figure is that margin. The diamond is the reading.";
+const TILE_KEY = "Each chart covers the last six hours. The thin line is the reading, and the thick line or the dots " +
+  "are the average. The dashed line is the limit, and the red dotted line is the forecast.";
+const BAR_KEY = "Each bar runs from the limit to the average. The number beside it is the margin between the two. " +
+  "The diamond marks the latest reading.";
 
 const board = new CheckBoard();
 const unchecked = new UncheckedDevices();
@@ -75,7 +77,7 @@ async function latestBreaches() {
   const { items, lacking, unsearched } = await get("/breaches", { order: "newest", limit: 5, replay_from: replayFrom });
   const toLacking = address("/breaches", { show: "lacking" });
   fill(lackingLine, lacking > 0 && link(toLacking, badge(lackingInWords(lacking), "medium")));
-  return [unsearchedNote(unsearched, {}), breachTable(items, "No breach was found, in the time that was judged.")];
+  return [unsearchedNote(unsearched, {}), breachTable(items, "No breach was found in the time that was judged.")];
 }
 
 async function fetchTrends() {
@@ -127,7 +129,7 @@ fill(main, [
   heading("h2", "Latest breaches", link(address("/breaches"), "All breaches")),
   breaches,
   judged,
-  el("div.heading", { id: "half-year" }, el("h2", {}, "This half-year's 1 % and 5 %")),
+  el("div.heading", { id: "half-year" }, el("h2", {}, "Excursions and monitor downtime this half-year")),
   halfYear,
 ]);
 whenAskedAgain(searchAsAsked);

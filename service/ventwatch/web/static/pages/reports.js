@@ -80,8 +80,8 @@ function showReport() {
   const order = { from: asked("from"), to: asked("to"), requirement: asked("requirement") || allRequirements[0].id };
   const coming = issuedReports();
   const copy = coming.then((all) => all.find((entry) => isOf(entry, order)));
-  fill(outline, el("p.panel.loading", {}, el("progress", { ariaLabel: "Working" }), " Working the report out…"));
-  load(issued, async () => table(ISSUED_COLUMNS, await coming, "None has been issued."));
+  fill(outline, el("p.panel.loading", {}, el("progress", { ariaLabel: "Working" }), " Preparing the report…"));
+  load(issued, async () => table(ISSUED_COLUMNS, await coming, "No report has been issued."));
   load(issuedCopy, async () => issuedPanel(await copy));
   load(outline, async () => outlineOf(await getSlowly("/report", { ...order, format: "outline" }), order, await copy));
 }
@@ -100,7 +100,7 @@ function issuedPanel(entry) {
   const download = downloadLink("The issued copy (PDF)", "/reports/{number}", { number: entry.number, format: "pdf" });
   download.classList.toggle("primary", isCurrent(entry));
   const differences = [
-    el("p", {}, "The record now differs from it:"),
+    el("p", {}, "The record now differs from the issued copy:"),
     el("div.scrolls.tall", {}, differenceList(entry)),
   ];
   return el("div.panel.issued-copy", {}, [
@@ -178,27 +178,27 @@ function resultPanel(report, copy) {
  */
 function issue({ open_points: points, gaps }, { from, to, requirement }, copy) {
   const open = counted(points.length, "point");
-  const again = isAmendment(copy) ? "Why it is being amended" : "Why it is being issued again";
-  const label = points.length ? `Why it is being issued with ${open} open` : again;
+  const again = isAmendment(copy) ? "Reason for amending" : "Reason for issuing again";
+  const label = points.length ? `Reason for issuing with ${open} open` : again;
   const why = {
     type: "string",
     format: "paragraph",
     title: label,
-    description: points.length ? "The filed copy prints this" : "",
+    description: points.length ? "The issued report prints this reason" : "",
   };
   const needsReason = points.length > 0 || Boolean(copy);
   const list = el("ul", {}, points.map((point) => el("li", {}, point.text)));
   const which = isAmendment(copy) ? "an amended report" : "the report";
   openForm({
     title: `Issue ${which} for ${from} to ${to}, under ${requirementName(requirement)}`,
-    intro: "It is stored as it stands now, and can never be changed.",
+    intro: "The report is stored as it stands now, and can never be changed.",
     extra: [
       points.length ? el("div.scrolls.tall", {}, list) : el("p", {}, "No point is open."),
       gaps.length > 0 &&
-      [el("p", {}, "It says that there may have been breaches that it does not list:"), gapList(gaps)],
+      [el("p", {}, "The report says that there may have been breaches that it does not list:"), gapList(gaps)],
     ],
     schema: needsReason ? { properties: { why }, required: ["why"] } : {},
-    saveLabel: "Issue it",
+    saveLabel: "Issue report",
     async save(body) {
       const issuance = { why: "no point was open", ...body, first_day: from, last_day: to, requirement };
       await post("/reports", { ...issuance, open_points: points.length });

@@ -26,7 +26,11 @@ const CLOCK_KEY = `shift began ${settings.person}`;
 const LOG_COLUMNS = [
   ["Written", whenAndWho, "time"],
   ["About", (entry) => entry.device ? deviceName(entry.device) : "The plant", "prose"],
-  ["Line", (entry) => [showEntry(entry), entry.replaced_by && el("div.fault", {}, "It has been voided")], "prose"],
+  [
+    "Log entry",
+    (entry) => [showEntry(entry), entry.replaced_by && el("div.fault", {}, "This entry has been voided")],
+    "prose",
+  ],
 ];
 
 const standing = el("div.panel.scrolls.tall");
@@ -64,7 +68,7 @@ function refresh() {
   const newest = { from, order: "newest" };
   pagedTable(log, "/entries", { ...newest, kind: kindsUnder("shift_log") }, LOG_COLUMNS, "Nothing has been written.");
   // With those that are still open, though their line has stopped, and a month that was entered in this shift.
-  showBreaches(breaches, { from, carried_over: true }, "None, in the time that was judged.");
+  showBreaches(breaches, { from, carried_over: true }, "No breach was found in the time that was judged.");
   load(judged, () => judgedTime("in this shift", { from }));
   const columns = JOURNAL_COLUMNS.filter(([title]) => !["Event", "By"].includes(title));
   pagedTable(raised, "/alarms/journal", { ...newest, event: "raised" }, columns);
@@ -78,9 +82,9 @@ async function writeLine() {
   const device = { ...properties.device, enum: deviceIdsInPlant(), labels };
   openForm({
     title: "Write in the shift log",
-    intro: "It is sealed into the record, under your name.",
+    intro: "What you write is sealed into the record, under your name.",
     schema: { properties: { text, device }, required: ["text"] },
-    saveLabel: "Log it",
+    saveLabel: "Save to log",
     async save(body) {
       await post("/log", body);
       refresh();
@@ -94,7 +98,7 @@ sinceInput.onchange = () => {
 fill(main, [
   heading("h1", "Since my shift began"),
   filters.node,
-  heading("h2", "Alarms standing now"),
+  heading("h2", "Current alarms"),
   standing,
   heading("h2", "Shift log", may("operator") && button("Write in the log", writeLine, { className: "primary" })),
   log,

@@ -33,7 +33,7 @@ function seriesFrom(text) {
 function toggle(text) {
   const now = askedAll("series");
   const isTooMany = !now.includes(text) && now.length >= MOST_SERIES;
-  fill(problem, isTooMany && `A chart holds at most ${MOST_SERIES}. Remove one first.`);
+  fill(problem, isTooMany && `A chart holds at most ${MOST_SERIES} channels or checks. Remove one first.`);
   if (!isTooMany) ask({ series: now.includes(text) ? now.filter((other) => other !== text) : [...now, text] });
   showSeries();
 }
@@ -51,7 +51,10 @@ function showSeries() {
     const name = seriesName(seriesFrom(text));
     return button(`${name} ✕`, () => toggle(text), { ariaLabel: `Remove ${name}`, className: "slight" });
   });
-  fill(chosen, buttons.length ? buttons : el("span.soft", {}, "Tick what to draw. It may be of several devices."));
+  fill(
+    chosen,
+    buttons.length ? buttons : el("span.soft", {}, "Tick the channels to draw. You can combine several devices."),
+  );
   trends.node.hidden = trends.exportButton.hidden = !texts.length;
   followDevices().catch(() => {}).then(() => trends.refresh());
   trends.show(texts.length ? [{ title: "Chosen channels", series: texts.map(seriesFrom) }] : []);

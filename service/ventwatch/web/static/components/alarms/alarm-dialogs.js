@@ -29,14 +29,19 @@ export async function comment(alarm) {
   const checks = await checksBehind(alarm) ?? [];
   const guidance = new Set(checks.map(([, check]) => check.guidance).filter(Boolean));
   const mustAcknowledge = isUnacknowledged(alarm);
-  const text = { type: "string", format: "paragraph", title: "Comment", description: "It goes in the shift log" };
+  const text = {
+    type: "string",
+    format: "paragraph",
+    title: "Comment",
+    description: "Your comment goes in the shift log",
+  };
   openForm({
     title: `${subjectOf(alarm)}: ${spaced(alarm.kind)} alarm`,
     subject: alarm.id,
     intro: alarm.message,
     extra: Array.from(guidance, (words) => el("p.guidance", {}, el("strong", {}, "What to do: "), words)),
     schema: { properties: { text }, required: ["text"] },
-    saveLabel: mustAcknowledge ? "Acknowledge and log it" : "Log it",
+    saveLabel: mustAcknowledge ? "Acknowledge and save comment" : "Save comment",
     async save(body) {
       if (!String(body.text).trim()) throw new Error("text: must not be empty");
       // First, since it works while the record is out of reach.
@@ -66,7 +71,7 @@ export async function shelve(alarm) {
   openForm({
     title: `Shelve: ${subjectOf(alarm)}, ${spaced(alarm.kind)}`,
     subject: alarm.id,
-    intro: "It will come back by itself. Recording is not affected.",
+    intro: "The alarm comes back by itself when the time is up. Recording is not affected.",
     schema: await schemaOf("Shelving"),
     initial: { minutes: 60 },
     caution: (body) => warnings(Number(body.minutes ?? 0)),

@@ -59,7 +59,7 @@ export class AlarmJournal {
     const span = askedSpan();
     const search = { q: asked("q"), device: asked("device"), event: asked("event"), ...span };
     this.#download.href = apiAddress("/alarms/journal.csv", search);
-    pagedTable(this.#lines, "/alarms/journal", { ...search, order: "newest" }, JOURNAL_COLUMNS, "Nothing matches.");
+    pagedTable(this.#lines, "/alarms/journal", { ...search, order: "newest" }, JOURNAL_COLUMNS, "No event matches.");
     load(this.#rates, async () => ratesOf(await get("/alarms/rates", span), Boolean(span.from)));
   }
 
@@ -84,11 +84,11 @@ function ratesOf(rates, hasFirstDay) {
   const perHour = figure(rates.per_hour);
   const figures = facts([
     ["Raised", exact(rates.raised)],
-    ["An hour", rates.per_hour > MOST_MANAGEABLE_PER_HOUR ? badge(perHour, "medium") : perHour],
+    ["Average per hour", rates.per_hour > MOST_MANAGEABLE_PER_HOUR ? badge(perHour, "medium") : perHour],
     ["Most in ten minutes", exact(rates.most_in_ten_minutes)],
-    ["Floods of over ten", rates.floods ? badge(rates.floods, "medium") : "None"],
+    ["Floods (over ten in ten minutes)", rates.floods ? badge(rates.floods, "medium") : "None"],
   ]);
-  const title = el("h3", {}, `The whole plant, in ${hasFirstDay ? "these days" : "seven days"}`);
+  const title = el("h3", {}, `Alarm rates of the whole plant, ${hasFirstDay ? "in these days" : "over seven days"}`);
   return el(
     "div.columns",
     {},

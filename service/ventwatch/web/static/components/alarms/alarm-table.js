@@ -16,12 +16,12 @@ import { table } from "../tables.js";
 const STATES = {
   unacknowledged: "Unacknowledged",
   acknowledged: "Acknowledged",
-  returned_unacknowledged: "Returned, unacknowledged",
+  returned_unacknowledged: "Returned to normal, unacknowledged",
 };
 
 /** @type {Record<string, {label: string, kind?: string}>} The alarms that are answered on the Breaches page. */
 const ANSWERS = {
-  month: { label: "Record its cause", kind: "month" },
+  month: { label: "Record the cause", kind: "month" },
   notice_due: { label: "Record the notice" },
   notice_overdue: { label: "Record the notice" },
 };

@@ -23,7 +23,7 @@ export function noticePanel(breach, done) {
     breach.notices.map((notice) => noticeLine(notice, done)),
     breach.late_notices.map((late) =>
       el("p", {}, [
-        `The missed deadline is a breach of its own, under ${requirementName(late.requirement)}: `,
+        `The missed deadline is a separate breach, under ${requirementName(late.requirement)}: `,
         breachLink(late.id, "the late notice"),
         " ",
         lacksBadge(late),
@@ -36,8 +36,8 @@ export function noticePanel(breach, done) {
 /** @param {BreachDetail} breach */
 function deadlineOf(breach) {
   const { notice_due: due, notice_state: state, notice_of: notified } = breach;
-  if (notified) return "These are the notices of the breach that it is about.";
-  if (!due) return "No requirement sets a deadline for a notice of it.";
+  if (notified) return "These notices belong to the original breach.";
+  if (!due) return "No requirement sets a deadline for notifying the agency of this breach.";
   return [noticeStanding(breach), state === "due" ? "." : el("span.soft", {}, ` Due by ${siteTime(due)}.`)];
 }
 
@@ -61,7 +61,12 @@ function draftOf({ notice_text: value, event_breaches: event }) {
   const isWanted = event.some(({ lacks }) => lacks.includes("notice"));
   return el("details", { open: isWanted }, [
     el("summary", {}, "Draft of the notice"),
-    el("label", {}, "Check it, fill in any square brackets, and send it yourself. Edits here are not kept.", text),
+    el(
+      "label",
+      {},
+      "Check the draft, fill in any square brackets, and send it yourself. Edits here are not saved.",
+      text,
+    ),
     el("p", {}, button("Copy", async () => setText(outcome, await copy(text))), " ", outcome),
   ]);
 }
@@ -77,6 +82,6 @@ async function copy(text) {
     return "Copied.";
   } catch {
     // A page on plain http has no `navigator.clipboard`.
-    return document.execCommand("copy") ? "Copied." : "The browser would not copy it. It is selected: press Ctrl+C.";
+    return document.execCommand("copy") ? "Copied." : "The browser could not copy the text. Press Ctrl+C.";
   }
 }

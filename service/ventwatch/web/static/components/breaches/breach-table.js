@@ -44,12 +44,12 @@ export function timeOf({ time, open }) {
 /** @param {BreachRow} breach */
 export function causeOf({ cause, lacks }) {
   if (!cause) return el("span.soft", {}, "Not yet explained");
-  return [cause, lacks.includes("cause") && el("div.soft", {}, "The rest of it is not yet explained")];
+  return [cause, lacks.includes("cause") && el("div.soft", {}, "Part of this breach is not yet explained")];
 }
 
 /** @param {BreachRow} breach */
 export function lacksBadge({ lacks }) {
-  return lacks.length > 0 && badge(`Lacks ${listing.format(lacks.map((fact) => FACT_NAMES[fact]))}`, "medium");
+  return lacks.length > 0 && badge(`Needs ${listing.format(lacks.map((fact) => FACT_NAMES[fact]))}`, "medium");
 }
 
 /** @param {BreachRow} breach */
@@ -65,7 +65,7 @@ export function noticeStanding({ notice_state: state, notice_due: due }) {
  * @param {Content} elsewhere
  */
 function standingCell(breach, elsewhere) {
-  const complete = elsewhere ? "Complete for this report" : "Lacks nothing";
+  const complete = elsewhere ? "Complete for this report" : "Nothing missing";
   const lines = [lacksBadge(breach) || complete, noticeStanding(breach)];
   return [lines.map((line) => line && el("div.line", {}, line)), elsewhere];
 }
@@ -82,7 +82,7 @@ export function breachTable(rows, whenEmpty, moreColumns = [], elsewhere) {
   const events = new Map();
   for (const row of rows) events.set(row.event, [...events.get(row.event) ?? [], row]);
   /** @type {Column<BreachRow>} */
-  const standing = ["Standing", (row) => standingCell(row, elsewhere?.(row)), "prose"];
+  const standing = ["Status", (row) => standingCell(row, elsewhere?.(row)), "prose"];
   const columns = [...COLUMNS, standing, ...moreColumns];
   const node = table(columns, [...events.values()].flat(), whenEmpty);
   const lines = [...node.querySelectorAll("tbody tr")];
@@ -131,7 +131,7 @@ export function showBreaches(node, parameters, whenEmpty) {
 
 /** @param {number} count */
 export function lackingInWords(count) {
-  return `${counted(count, "breach still lacks", "breaches still lack")} something`;
+  return `${counted(count, "breach still needs", "breaches still need")} information`;
 }
 
 /**
@@ -142,7 +142,7 @@ export function unsearchedNote(unsearched, { device, requirement, kind, lacking 
   if (!unsearched) return null;
   const whole = { device, requirement, kind, show: lacking && "lacking", from: siteDay(unsearched.start) };
   return el("p.soft", {}, [
-    `Breaches for missing data are listed from ${siteDay(unsearched.end)}. An earlier one may still lack a cause. `,
+    `Breaches for missing data are listed from ${siteDay(unsearched.end)}. An earlier one may still need a cause. `,
     link(address("/breaches", whole), "Search the earlier days too"),
   ]);
 }

@@ -151,7 +151,7 @@ async function causeSchema(breach, differing) {
   if (breach.of_downtime.includes(breach.id)) {
     schema.required = [...schema.required?.filter((name) => name !== "category") ?? [], "downtime_category"];
   }
-  const hint = "Each that is ticked gets this cause, action and estimate. A report counts the estimate once.";
+  const hint = "Each ticked breach gets this cause, action and estimate. A report counts the estimate once.";
   return withOthers(schema, breach, differing, hint);
 }
 
@@ -209,8 +209,8 @@ function mergedNote(breach) {
   if (breach.of_downtime.includes(breach.id) || breach.successors) return null;
   const parts = breach.explained_by.length;
   return parts > 1 && el("p.caution", {}, [
-    `It was merged from parts that have ${parts} causes of their own. `,
-    "What you save will stand for the whole, in place of the parts' causes, actions and estimates.",
+    `This breach was merged from earlier ones, which have ${parts} causes of their own. `,
+    "What you save applies to the whole breach, and replaces their causes, actions and estimates.",
   ]);
 }
 
@@ -221,7 +221,7 @@ function successorNote({ successors }) {
     el("li", {}, `${one.time}: ${one.cause ? wordsOf(one) : "not yet explained."}`)
   );
   return [
-    el("p", {}, "It has been superseded, so this is saved for its part of what stands in its place:"),
+    el("p", {}, "This excursion has been replaced. What you save applies to the same time in its replacements:"),
     el("ul", {}, lines),
   ];
 }
@@ -245,7 +245,7 @@ export function recordNotice(id, done) {
 async function openNoticeForm(breach, done) {
   const others = othersOf(breach);
   const differing = others.filter((other) => other.cause && other.cause !== breach.cause);
-  const hint = "Tick those that the agency was told of. The estimate of one event is counted once.";
+  const hint = "Tick each breach that the agency was told about. The estimate of one event is counted once.";
   openForm({
     title: "Notice to the agency",
     subject: breach.id,

@@ -4,19 +4,19 @@
 import { apiAddress, get } from "../../lib/api.js";
 import { button, el, heading, load } from "../../lib/dom.js";
 import { exact, withUnit, words } from "../../lib/format.js";
-import { channelName } from "../../lib/names.js";
+import { channelName, qualityName } from "../../lib/names.js";
 import { ask, asked, whenAskedAgain } from "../../lib/page-query.js";
 import { isoTime, MINUTE, siteSpan, siteTime } from "../../lib/time.js";
 import { pagedTable, table } from "../tables.js";
 
-const NO_SAMPLES = "None is on record. Raw readings are kept for 30 days unless the plant file says otherwise; " +
-  "the minute's mean, lowest, highest and count are kept for good.";
+const NO_SAMPLES = "No raw readings are on record. They are kept for 30 days unless the plant file says otherwise. " +
+  "Each minute's mean, lowest, highest and count are kept permanently.";
 
 /** @type {Column<SampleRow>[]} */
 const SAMPLE_COLUMNS = [
-  ["Read", (row) => siteTime(row.time, true), "time"],
+  ["Time", (row) => siteTime(row.time, true), "time"],
   ["Value", (row) => withUnit(exact(row.value), row.unit), "number"],
-  ["Quality", (row) => words(row.quality) + (row.set_aside ? ", set aside" : "")],
+  ["Quality", (row) => qualityName(row.quality) + (row.set_aside ? ", not counted" : "")],
 ];
 
 /** The chosen period and minute are in the address. Figures here keep every decimal, to be checked by hand. */
@@ -38,8 +38,8 @@ export class PeriodWorkings {
     );
     this.node = el("div", {}, [
       el("div.columns", {}, [
-        el("section.panel", {}, heading("h2", "Periods"), this.#periods()),
-        el("section.panel", {}, heading("h2", "Arithmetic", download), this.#arithmetic),
+        el("section.panel", {}, heading("h2", "Averaging periods"), this.#periods()),
+        el("section.panel", {}, heading("h2", "How the average was calculated", download), this.#arithmetic),
       ]),
       this.#samplePanel,
     ]);
@@ -66,12 +66,12 @@ export class PeriodWorkings {
     const columns = [
       ["Period ending", (row) => siteTime(row.end), "time"],
       ["Average", (row) => exact(row.average), "number"],
-      ["Verdict", (row) => words(row.verdict)],
+      ["Result", (row) => words(row.verdict)],
       [
         "",
         (row) =>
-          button("Show sums", () => choose(row), {
-            ariaLabel: `Show sums of ${siteTime(row.end)}`,
+          button("Show calculation", () => choose(row), {
+            ariaLabel: `Show calculation for ${siteTime(row.end)}`,
             className: "slight",
           }),
       ],
@@ -99,7 +99,7 @@ export class PeriodWorkings {
       ["Minute", (row) => siteTime(row.time), "time"],
       ["Mean", (row) => withUnit(exact(row.mean), row.unit), "number"],
       ["Range", (row) => row.min !== null && `${exact(row.min)} to ${exact(row.max)}`],
-      ["Quality", (row) => words(row.quality) + (row.assumed ? ", assumed operating" : "")],
+      ["Quality", (row) => qualityName(row.quality) + (row.assumed ? ", assumed operating" : "")],
       [
         "Readings",
         (row) =>

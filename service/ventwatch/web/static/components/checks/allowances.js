@@ -43,7 +43,7 @@ export function mostUsed({ devices }) {
     const name = Boolean(worst[share.key]) && devices.length > 1 && el("span.soft", {}, deviceName(worst.device));
     return el("span.used", {}, share.title, meter(worst, share), name);
   });
-  return [link("#half-year", "Subpart BBB's half-year"), parts, baselineWarning(operated)];
+  return [link("#half-year", "This half-year (Subpart BBB)"), parts, baselineWarning(operated)];
 }
 
 /**
@@ -64,10 +64,11 @@ export function allowanceTable({ first_day: firstDay, devices }) {
   /** @type {import("../tables.js").Column<Allowance>[]} */
   const columns = [
     ["Device", (row) => deviceName(row.device), "prose"],
-    ["Operating", (row) => hoursAndMinutes(row.operating_minutes), "number"],
+    ["Operating time", (row) => hoursAndMinutes(row.operating_minutes), "number"],
     ["In excursion", (row) => [meter(row, SHARES[0]), " ", baselineWarning([row])]],
-    ["Downtime", (row) => meter(row, SHARES[1])],
+    ["Monitor downtime", (row) => meter(row, SHARES[1])],
   ];
-  const note = `Shares of operating time since ${firstDay}, under Subpart BBB. They err high where two checks overlap.`;
+  const note = `These are percentages of operating time since ${firstDay}, under Subpart BBB. ` +
+    "They can be too high where two checks overlap. At either limit, the full report must be filed.";
   return [table(columns, rows, "No device is under Subpart BBB."), el("p.soft", {}, note)];
 }

@@ -2,8 +2,8 @@
 /** @import { ChannelView, DeviceView } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { badge, el } from "../../lib/dom.js";
-import { quantity, words } from "../../lib/format.js";
-import { channelName } from "../../lib/names.js";
+import { quantity } from "../../lib/format.js";
+import { channelName, qualityName } from "../../lib/names.js";
 import { siteTime } from "../../lib/time.js";
 import { table } from "../tables.js";
 
@@ -19,7 +19,7 @@ const COLUMNS = [
   ],
   ["Value", valueCell, "number"],
   ["Quality", qualityCell, "prose"],
-  ["Read", (row) => row.time && siteTime(row.time, true), "time"],
+  ["Last read", (row) => row.time && siteTime(row.time, true), "time"],
 ];
 
 /** @param {DeviceView} device */
@@ -54,6 +54,6 @@ function valueCell({ role, value, unit }) {
 /** @param {Row} row */
 function qualityCell({ quality, reason, isOutsideBand }) {
   const isFault = !FAULTLESS_QUALITIES.includes(quality);
-  const text = isFault ? el("span.fault", {}, `✕ ${words(quality)}. ${reason ?? ""}`) : words(quality);
-  return [text, isOutsideBand && [" ", badge("Outside its band", "low")]];
+  const text = isFault ? el("span.fault", {}, `✕ ${qualityName(quality)}. ${reason ?? ""}`) : qualityName(quality);
+  return [text, isOutsideBand && [" ", badge("Outside the normal band", "low")]];
 }

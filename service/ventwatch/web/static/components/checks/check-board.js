@@ -72,7 +72,13 @@ export class CheckBoard {
     const focused = document.activeElement;
     fill(this.node, [
       unseen > 0 &&
-      el("p.problem", {}, `The search hides ${unseen} that ${unseen === 1 ? "needs" : "need"} attention.`),
+      el(
+        "p.problem",
+        {},
+        `The search hides ${unseen} ${unseen === 1 ? "check" : "checks"} that ${
+          unseen === 1 ? "needs" : "need"
+        } attention.`,
+      ),
       !found.length && (this.places.length ? el("p.soft", {}, "No check matches.") : nothingJudged()),
       this.places.length <= MOST_TILES ? this.#tiles(found) : el("div.bars", {}, groupsOf(found).map(barGroup)),
     ]);
@@ -147,5 +153,5 @@ function barGroup([title, members]) {
 
 function nothingJudged() {
   const setup = may("admin") && settings.plant && link("/setup", "Set the plant up");
-  return el("p.panel", {}, el("strong", {}, "Nothing is being judged, since the plant has no check. "), setup);
+  return el("p.panel", {}, el("strong", {}, "No limit is being checked, because the plant has no checks. "), setup);
 }

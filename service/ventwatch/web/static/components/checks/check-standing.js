@@ -38,14 +38,14 @@ export function standingOf(device, name, alarms) {
   if (faultyChannels(device, ["operating"]).length) return { label: "Run signal lost", tone: "medium" };
   // Its alarm waits, since a day can make up for a little. It is not within its limit meanwhile.
   if (check.averaging === "daily" && (averageOf(check).margin ?? 0) < 0) {
-    return { label: "Behind for the day", tone: "low" };
+    return { label: "Past limit so far today", tone: "low" };
   }
   if (!device.operating) return { label: "Line idle" };
   // One reading says little about a day, which has its alarm for that.
-  if (check.forecast?.minutes && check.averaging !== "daily") return { label: "Drifting", tone: "medium" };
+  if (check.forecast?.minutes && check.averaging !== "daily") return { label: "Drifting toward limit", tone: "medium" };
   if (hasAlarm("reading", device, name, alarms)) return { label: "Reading past limit", tone: "medium" };
   if (check.state === "insufficient_data") return { label: "Too little data", tone: "medium" };
-  if (check.state === "filling") return { label: `Gathering its ${check.period} period` };
+  if (check.state === "filling") return { label: `Collecting data for the ${check.period} average` };
   return { label: "Within limit" };
 }
 
@@ -143,10 +143,10 @@ export function ageNote({ average, minutes, period_end: end, gathered_since: sin
   const length = minutes * MINUTE;
   const waits = averaging === "rolling" ? 0 : averaging === "hourly" ? HOUR : length;
   if (average !== null && end && now - Date.parse(end) > waits + SLACK) {
-    return `Its last average is from ${siteTime(end)}`;
+    return `The latest average is from ${siteTime(end)}`;
   }
   if (since && now - Date.parse(since) > length + HOUR + SLACK) {
-    return `Its average takes in readings from ${siteTime(since)}`;
+    return `The average includes readings from ${siteTime(since)}`;
   }
   return null;
 }

@@ -12,9 +12,9 @@ const MOST_ROWS_UNFOLDED = 5;
 /** @type {Column<SummaryRow>[]} */
 const SUMMARY_COLUMNS = [
   ["Check", (row) => deviceAndCheck(row.device, row.check)],
-  ["Operating", (row) => hoursAndMinutes(row.operating_minutes), "number"],
+  ["Operating time", (row) => hoursAndMinutes(row.operating_minutes), "number"],
   ["In excursion", (row) => hoursAndMinutes(row.excursion_minutes), "number"],
-  ["Downtime", (row) => hoursAndMinutes(row.downtime_minutes), "number"],
+  ["Monitor downtime", (row) => hoursAndMinutes(row.downtime_minutes), "number"],
   ["Not judged", unjudgedCell, "number"],
 ];
 
@@ -46,10 +46,12 @@ export function summaryTable(rows) {
 export async function judgedTime(when, parameters) {
   const rows = await getAll("/summary", parameters);
   const isAnyJudged = rows.some((row) => row.operating_minutes > row.unjudged_minutes);
-  const title = isAnyJudged ? `Time judged ${when}` : `No time was judged ${when}`;
+  const title = isAnyJudged
+    ? `Time judged against the limits ${when}`
+    : `No time was judged against the limits ${when}`;
   if (rows.length <= MOST_ROWS_UNFOLDED) return [el("p", {}, el("strong", {}, title)), summaryTable(rows)];
   const wanting = rows.filter((row) => row.unjudged_minutes || row.downtime_minutes).length;
-  const outline = ` ${wanting} of ${rows.length} checks had downtime, or time that was not judged`;
+  const outline = ` ${wanting} of ${rows.length} checks had monitor downtime, or time that was not judged`;
   const isPastLimit = rows.some((row) => row.unjudged_past_limit_minutes);
   const summary = el("summary", {}, el("strong", {}, `${title}.`), outline);
   return el("details.wide", { open: isPastLimit }, summary, el("div.scrolls.tall", {}, summaryTable(rows)));

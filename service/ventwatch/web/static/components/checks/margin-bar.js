@@ -105,7 +105,7 @@ function unseen(text) {
  * @param {string | null} age
  */
 function calmState(label, tone, age) {
-  const state = label.startsWith("Gathering") ? "Gathering" : label;
+  const state = label.startsWith("Collecting") ? "Collecting" : label;
   const isToldElsewhere = label === "Within limit" || (tone && tone !== "low");
   return [!isToldElsewhere && state, age && "old average"].filter(Boolean).join(", ");
 }

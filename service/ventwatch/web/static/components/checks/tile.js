@@ -3,7 +3,15 @@
 import { address, devicePath } from "../../lib/api.js";
 import { badge, el, fill, link, setText } from "../../lib/dom.js";
 import { duration, limitFigure, spaced, symbol } from "../../lib/format.js";
-import { channelName, checkName, deviceAndCheck, deviceName, requirementName, termOf } from "../../lib/names.js";
+import {
+  channelName,
+  checkName,
+  deviceAndCheck,
+  deviceName,
+  qualityName,
+  requirementName,
+  termOf,
+} from "../../lib/names.js";
 import { SECOND, siteTime } from "../../lib/time.js";
 import { AlarmButtons } from "../alarms/alarm-actions.js";
 import { foremost } from "../alarms/alarm-states.js";
@@ -129,7 +137,7 @@ function notesOf(device, check, now) {
   const faults = faulty.map((role) => faultNote(role, device.channels[role], now));
   const exclusions = exclusionsOf(device, check).map(exclusionNote);
   const failures = check.out_of_control.map(outOfControlNote);
-  const change = check.replaced_at && `The plant file has changed it, from ${siteTime(check.replaced_at)}`;
+  const change = check.replaced_at && `The plant file changes this check from ${siteTime(check.replaced_at)}`;
   const idle = check.state === "excursion" && !device.operating && "The line is idle";
   const notes = [idle, ...faults, ...failures, ...exclusions, change, ageNote(check, now)].filter(Boolean);
   return notes.map((note) => el("div.fault", {}, note));
@@ -141,7 +149,7 @@ function notesOf(device, check, now) {
  * @param {number} now
  */
 function faultNote(role, { quality, time, reason }, now) {
-  const fault = `✕ ${channelName(role)}: ${spaced(quality)}`;
+  const fault = `✕ ${channelName(role)}: ${qualityName(quality).toLowerCase()}`;
   if (quality === "stale" && time) return `${fault}, ${duration((now - Date.parse(time)) / SECOND)} old`;
   return reason ? `${fault} (${reason})` : fault;
 }
@@ -149,7 +157,7 @@ function faultNote(role, { quality, time, reason }, now) {
 /** @param {CheckView["out_of_control"][number]} failure */
 function outOfControlNote({ sensor, since }) {
   return `✕ ${channelName(sensor)} failed its calibration at ${siteTime(since)}. Its readings do not count here ` +
-    "until it passes one";
+    "until it passes a calibration";
 }
 
 /** @param {ExclusionView} exclusion */

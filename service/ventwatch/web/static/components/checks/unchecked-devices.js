@@ -22,7 +22,7 @@ export class UncheckedDevices {
     this.node.hidden = !rows.length;
     fill(
       this.node,
-      el("span.soft", {}, "With no check:"),
+      el("span.soft", {}, "Devices with no limit to check:"),
       rows.map(({ id, alarm }) => {
         const trouble = alarm && [" ", badge("Alarm", alarm.priority), ` ${alarm.message}`];
         return el("span", {}, link(address(devicePath(id)), deviceName(id)), trouble);

@@ -72,13 +72,13 @@ export function correctEntry(entry, form, done) {
  */
 export function attachFile(entry, done) {
   const picker = filePicker("File, of up to 25 MB");
-  const why = { type: "string", title: "What it is", description: "Such as a calibration certificate" };
+  const why = { type: "string", title: "Description", description: "Such as a calibration certificate" };
   openForm({
     title: `Attach a file to entry ${entry}`,
-    intro: "It is kept in the record for good, and its hash is sealed.",
+    intro: "The file is kept in the record permanently, and its hash is sealed.",
     extra: picker.node,
     schema: { properties: { why }, required: ["why"] },
-    saveLabel: "Attach it",
+    saveLabel: "Attach file",
     async save(body) {
       const [file] = picker.files();
       await upload("/attachments", file, { ...body, entry, name: file.name });

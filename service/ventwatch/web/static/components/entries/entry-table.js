@@ -30,9 +30,9 @@ export function kindsUnder(...names) {
 export function entryColumns(onChange) {
   return [
     ["Entry", (entry) => entry.number, "number"],
-    ["What", whatCell, "prose"],
+    ["Description", whatCell, "prose"],
     ["Entered", whenAndWho, "time"],
-    ["Why", whyCell, "prose"],
+    ["Reason", whyCell, "prose"],
     ["", (entry) => controlsCell(entry, onChange)],
   ];
 }
@@ -76,7 +76,7 @@ function whyCell({ why, cause }) {
  */
 function controlsCell(entry, onChange) {
   const { number, replaced_by: replacement, correction, attachable, voidable } = entry;
-  if (replacement) return el("span.soft", {}, `Replaced by ${replacement}`);
+  if (replacement) return el("span.soft", {}, `Replaced by entry ${replacement}`);
   if (!may("engineer")) return null;
   return el("div.row", {}, [
     correction &&

@@ -20,7 +20,7 @@ const ADD_FIELD = {
   type: "boolean",
   default: false,
   title: ADD_LABEL,
-  description: "For late rows. Otherwise a month that is on record is replaced",
+  description: "Tick this to add late rows. Otherwise a month that is on record is replaced",
 };
 
 /** It ticks the form's own box, and asks for the preview again. */
@@ -61,8 +61,8 @@ export async function enterMonth(facility, done, recorded, corrects) {
     subject: String(corrects ?? ""),
     schema,
     initial: recorded ?? { materials: [{}] },
-    previewLabel: "Work it out",
-    saveLabel: "Enter it",
+    previewLabel: "Calculate",
+    saveLabel: "Save entry",
     async preview({ add, ...month }) {
       const months = await post(route, withMaterials(month), { facility: facility.id, preview: true, corrects, add });
       return previewedMonths(months, offerToAdd());
@@ -92,8 +92,8 @@ export async function uploadMonths(done) {
     intro: SPREADSHEET_LAYOUT,
     extra: picker.node,
     schema,
-    previewLabel: "Work them out",
-    saveLabel: "Enter them",
+    previewLabel: "Calculate",
+    saveLabel: "Save entries",
     async preview(body) {
       return previewedMonths(await send({ ...body, preview: true }), offerToAdd());
     },

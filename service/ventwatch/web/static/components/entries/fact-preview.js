@@ -16,10 +16,14 @@ const COLUMNS = [...FIGURE_COLUMNS, ["Test", (row) => row.test ?? "Fixed limit"]
 /** @type {Column<TimeChange>[]} */
 const TIME_COLUMNS = [
   ["Report", reportCell, "prose"],
-  ["Downtime", (row) => beforeAndAfter(row, (time) => withShare(time.downtime_minutes, time)), "prose"],
+  ["Monitor downtime", (row) => beforeAndAfter(row, (time) => withShare(time.downtime_minutes, time)), "prose"],
   ["Not judged", (row) => beforeAndAfter(row, (time) => withShare(time.unjudged_minutes, time)), "prose"],
   ["In excursion", (row) => beforeAndAfter(row, (time) => withShare(time.excursion_minutes, time)), "prose"],
-  ["To file for it", (row) => row.after.full_report_because ? beforeAndAfter(row, toFile) : "Its own report", "prose"],
+  [
+    "What to file",
+    (row) => row.after.full_report_because ? beforeAndAfter(row, toFile) : "The requirement's own report",
+    "prose",
+  ],
 ];
 
 /** @param {Changes} changes */
@@ -34,7 +38,7 @@ export function showSpan({ span }) {
   const days = Math.floor(span.minutes / MINUTES_PER_DAY);
   const rest = span.minutes % MINUTES_PER_DAY;
   const length = [days && counted(days, "day"), rest && hoursAndMinutes(rest)].filter(Boolean).join(" and ");
-  return el("p", {}, "It covers ", el("strong", {}, length), `, from ${siteSpan(span)}.`);
+  return el("p", {}, "This entry covers ", el("strong", {}, length), `, from ${siteSpan(span)}.`);
 }
 
 /** @param {TimeChange[]} times */
@@ -93,7 +97,7 @@ function showOutcome({ outcome, verdicts }) {
  */
 function showVerdict({ passed, criteria }, requirement) {
   const under = requirement ? ` under ${requirementName(requirement)}` : "";
-  return [el("h3", {}, `It ${passed ? "passed" : "failed"}${under}`), showCriteria(criteria)];
+  return [el("h3", {}, `The test ${passed ? "passed" : "failed"}${under}`), showCriteria(criteria)];
 }
 
 /** @param {Pick<Changes, "superseded" | "added" | "updated">} changes */
@@ -102,8 +106,9 @@ export function showExcursions({ superseded, added, updated }) {
   if (!isRevised && !updated.length) return el("p", {}, el("strong", {}, "No excursion would change."));
   return [
     showUpdated("be closed", updated.filter((row) => !row.open)),
-    showUpdated("carry on", updated.filter((row) => row.open)),
-    isRevised && [showFate("superseded", "Its cause", superseded), showFate("added", "Cause it would inherit", added)],
+    showUpdated("continue", updated.filter((row) => row.open)),
+    isRevised &&
+    [showFate("replaced or removed", "Recorded cause", superseded), showFate("added", "Cause carried over", added)],
   ];
 }
 

@@ -32,11 +32,11 @@ import { openForm } from "../forms/dialog.js";
 export function openFactForm({ title, route, about, schema, initial, corrects, done }) {
   openForm({
     title: corrects ? `Correct entry ${corrects}` : title,
-    intro: corrects ? "The entry stays in the history, and this takes its place." : undefined,
+    intro: corrects ? "The old entry stays in the history, and this one replaces it." : undefined,
     subject: route + JSON.stringify([about, initial]),
     schema,
     initial,
-    saveLabel: "Enter it",
+    saveLabel: "Save entry",
     async preview(body) {
       return showPreview(await post(route, body, { ...about, preview: true, corrects }));
     },
@@ -56,7 +56,7 @@ async function exclusionSchema(name, { corrects, cause }) {
   const schema = await schemaOf(name);
   const { cause: causeField, why, ...others } = schema.properties;
   const newCause = { type: "string", title: causeField.title, hint: `Leave it empty to keep “${cause}”` };
-  const reason = { ...why, description: "Why it is being corrected" };
+  const reason = { ...why, description: "Why the entry is being corrected" };
   schema.properties = corrects ? { ...others, cause: newCause, why: reason } : { ...others, why };
   return schema;
 }
@@ -127,7 +127,7 @@ export async function confirmShutdown({ id }, done, start = {}) {
  */
 export async function backdate(device, done) {
   openFactForm({
-    title: `Judge earlier time of ${device.name} on its present settings`,
+    title: `Apply the present settings of ${device.name} to earlier readings`,
     route: "/devices/{device}/backdatings",
     about: { device: device.id },
     schema: await schemaOf("NewBackdating"),
@@ -142,8 +142,8 @@ export async function backdate(device, done) {
 function clockLabels({ undated, start, end }) {
   if (undated) return { later: "The clock that gave a date" };
   return {
-    earlier: `The one before the step, which had reached ${siteTime(end)}`,
-    later: `The one after the step, which then showed ${siteTime(start)}`,
+    earlier: `The clock before the change, which had reached ${siteTime(end)}`,
+    later: `The clock after the change, which then showed ${siteTime(start)}`,
   };
 }
 

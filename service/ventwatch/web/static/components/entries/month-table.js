@@ -38,7 +38,7 @@ export function recordedMonths(months, breaches) {
   const result = ["Result", (month) => [resultCell(month), breachOf(month, breaches)], "prose"];
   /** @type {Column<MonthRow>} */
   const working = [
-    "Working",
+    "Calculation steps",
     (month) => link(apiAddress("/entries/{number}/report.pdf", { number: month.entry }), "PDF"),
   ];
   return table([...FIGURE_COLUMNS, result, working], months.map(inPercent), "No month is on record.");
@@ -51,7 +51,7 @@ export function recordedMonths(months, breaches) {
 function breachOf({ facility, first_day: day }, breaches) {
   const breach = breaches.find((one) => one.facility === facility && siteDay(one.start) === day);
   if (!breach) return null;
-  const lines = [breachLink(breach.id, "Its cause and notices"), lacksBadge(breach), noticeStanding(breach)];
+  const lines = [breachLink(breach.id, "Cause and notices"), lacksBadge(breach), noticeStanding(breach)];
   return lines.map((line) => line && el("div.line", {}, line));
 }
 
@@ -107,6 +107,6 @@ function resultCell(month) {
 /** @param {MonthRow} month */
 function verdictOf({ status }) {
   if (status === "exceeds") return badge("Exceeds", "high");
-  if (status === "no verdict") return badge("No verdict", "medium");
+  if (status === "no verdict") return badge("No result", "medium");
   return status === "exempt" ? "Monthly test waived" : words(status);
 }

@@ -39,10 +39,13 @@ async function planTest(name, route, about, done) {
       "To add the notice to a plan, enter the same day again.",
     subject: JSON.stringify(about),
     schema,
-    saveLabel: "Enter it",
+    saveLabel: "Save entry",
     async preview(body) {
       const { warnings, replacements } = await post(route, body, { ...about, preview: true });
-      return [showWarnings([...replacements, ...warnings]), el("p", {}, "It is due until a result is entered.")];
+      return [
+        showWarnings([...replacements, ...warnings]),
+        el("p", {}, "The test stays due until a result is entered."),
+      ];
     },
     async save(body) {
       await post(route, body, about);
@@ -64,10 +67,13 @@ export async function callForRetest(device, done) {
       "or when the agency asks.",
     subject: device.id,
     schema,
-    saveLabel: "Enter it",
+    saveLabel: "Save entry",
     async preview(body) {
       const { warnings } = await post(route, body, { device: device.id, preview: true });
-      return [showWarnings(warnings), el("p", {}, "It is due until a test from that day on has passed.")];
+      return [
+        showWarnings(warnings),
+        el("p", {}, "The retest stays due until a test on or after that day has passed."),
+      ];
     },
     async save(body) {
       await post(route, body, { device: device.id });
@@ -101,7 +107,7 @@ export async function recordResultsSent(device, done) {
     intro: "To correct the day, enter it again.",
     subject: device.id,
     schema,
-    saveLabel: "Enter it",
+    saveLabel: "Save entry",
     async preview(body) {
       const { warnings, replacements } = await post(route, body, { device: device.id, preview: true });
       return [showWarnings([...replacements, ...warnings]), el("p", {}, "The results will no longer be due.")];

@@ -1,6 +1,6 @@
 // A browser drops a comma that is typed into a number, so 4,5 would become 45 with nothing said.
 
-const ADVICE = "Type it again with no comma: 1525 for a thousand and more, and 4.5 for a fraction.";
+const ADVICE = "Type the number again without a comma, such as 1525 or 4.5.";
 
 /**
  * After a comma, the form is not sent until the figure is typed again or gets its decimal point.
@@ -28,5 +28,5 @@ export function refuseCommas(input) {
  */
 export function refuseThousands(input) {
   input.pattern = String.raw`(?!.*\d,\d{3}(?!\d)).*`;
-  input.title = "Put no comma inside a number, and a space after each comma between two.";
+  input.title = "Separate numbers with a comma and a space. Do not put a comma inside a number.";
 }

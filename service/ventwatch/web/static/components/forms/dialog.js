@@ -64,7 +64,7 @@ class FormDialog {
       retype(this.#fields.node, draft);
       this.#hasUnsentInput = true;
       this.#closeButton.textContent = "Discard";
-      fill(this.#draftNote, "This is the draft that you did not send.");
+      fill(this.#draftNote, "This is a draft that you did not save.");
     }
   }
 
@@ -125,7 +125,7 @@ class FormDialog {
   #escape(event) {
     if (!this.#hasUnsentInput) return;
     event.preventDefault();
-    fill(this.#problem, "This has not been sent. Discard throws it away.");
+    fill(this.#problem, "This form has not been saved. Choose Discard to throw it away.");
   }
 
   #discard() {
@@ -165,7 +165,7 @@ class FormDialog {
 
   async #preview() {
     const edits = this.#edits;
-    fill(this.#result, el("p.soft", {}, "Working it out…"));
+    fill(this.#result, el("p.soft", {}, "Calculating…"));
 
     const outcome = await this.#form.preview?.(this.#fields.read());
     if (edits !== this.#edits) return; // it is of input that has since been changed

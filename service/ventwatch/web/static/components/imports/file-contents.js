@@ -15,7 +15,7 @@ const COLUMNS = [
   ["Unit", (tag) => tag.unit ? symbol(tag.unit) : tag.stated_unit ?? "not stated"],
   ["First", (tag) => siteTime(tag.first), "time"],
   ["Last", (tag) => siteTime(tag.last), "time"],
-  ["Every", (tag) => tag.interval_seconds ? duration(tag.interval_seconds) : "", "number"],
+  ["Interval", (tag) => tag.interval_seconds ? duration(tag.interval_seconds) : "", "number"],
   ["Min", (tag) => tag.min === null ? "" : figure(tag.min), "number"],
   ["Max", (tag) => tag.max === null ? "" : figure(tag.max), "number"],
   ["Good", (tag) => exact(tag.good), "number"],
@@ -36,6 +36,6 @@ function showFile({ name, layout, rows, stated_zone, tags, switches }, open) {
   const zone = stated_zone ? `, with times in ${stated_zone}` : "";
   const title = el("summary", {}, `${name}: ${layout} layout, ${counted(rows, "row")}${zone}`);
   const more = tags.length > MOST_TAGS_SHOWN && el("p", {}, `And ${tags.length - MOST_TAGS_SHOWN} more tags.`);
-  const inWords = switches.length > 0 && el("p", {}, `On or off, in words: ${switches.join(", ")}`);
+  const inWords = switches.length > 0 && el("p", {}, `Tags that give on or off in words: ${switches.join(", ")}`);
   return el("details", { open }, title, table(COLUMNS, tags.slice(0, MOST_TAGS_SHOWN)), more, inWords);
 }

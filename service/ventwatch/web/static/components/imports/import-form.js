@@ -19,7 +19,7 @@ const CLOCK = {
   title: "Clock",
   enum: ["local", "standard", "utc"],
   labels: { local: "Local time", standard: "Standard time all year", utc: "UTC" },
-  description: "What times with no zone are in",
+  description: "Used for times that state no time zone",
 };
 
 /** @param {() => void} done */
@@ -30,7 +30,7 @@ export async function importFiles(done) {
   Object.assign(schema.properties, READING_FIELDS, { clock: CLOCK });
   openForm({
     title: "Import recorder files",
-    intro: "They fill gaps, and never replace a valid minute.",
+    intro: "Imported readings fill gaps. They never replace a valid minute.",
     extra: [picker.node, progress],
     schema,
     saveLabel: "Import",
@@ -80,6 +80,6 @@ function showPreview(trial) {
 function showImported({ entries, added, superseded, summary, messages }) {
   const paragraphs = messages.map((message) => el("p", {}, message));
   if (!entries.length) return [el("h3", {}, "Already imported; nothing changed."), paragraphs];
-  const outcome = `Imported. ${counted(added.length, "excursion")} added, ${superseded.length} superseded.`;
+  const outcome = `Imported. ${counted(added.length, "excursion")} added, ${superseded.length} replaced or removed.`;
   return [el("h3", {}, outcome), summaryTable(summary), paragraphs];
 }

@@ -7,9 +7,9 @@ export const READING_FIELDS = {
     title: "Order of dates",
     enum: ["dmy", "mdy", "ymd"],
     labels: { dmy: "Day first (dmy)", mdy: "Month first (mdy)", ymd: "Year first (ymd)" },
-    description: "Only if it asks",
+    description: "Needed only if ventwatch asks",
   },
-  decimal: { title: "Decimal mark", enum: ["point", "comma"], description: "Only if it asks" },
+  decimal: { title: "Decimal mark", enum: ["point", "comma"], description: "Needed only if ventwatch asks" },
 };
 
 /** @param {File[]} files */

@@ -15,11 +15,11 @@ export const FORMAT_NAMES = { pdf: "PDF", xlsx: "Workbook", json: "JSON" };
 
 /** @type {Column<Issued>[]} */
 export const ISSUED_COLUMNS = [
-  ["Under", ({ standing }) => requirementName(standing.requirement), "prose"],
+  ["Requirement", ({ standing }) => requirementName(standing.requirement), "prose"],
   ["Period", ({ details }) => `${details.first_day} to ${details.last_day}`, "time"],
   ["Issued", whenAndWho, "time"],
-  ["Why", (entry) => [entry.why, openPointsNote(entry), attachmentLinks(entry)], "prose"],
-  ["Standing", standingCell, "prose"],
+  ["Reason", (entry) => [entry.why, openPointsNote(entry), attachmentLinks(entry)], "prose"],
+  ["Status", standingCell, "prose"],
   ["", (entry) => el("div.row", {}, issuedLinks(entry))],
 ];
 
@@ -50,7 +50,7 @@ export function standingNotes({ standing }) {
   const notes = [
     later && [badge("Replaced"), ` by a later report, entry ${later}.`],
     outdated && [badge("Out of date", later ? null : "high"), due && ` An amended report is due by ${due}.`],
-    isStillDue && [badge("Still due", "medium"), " It was issued before its period ended, so the report is still due."],
+    isStillDue && [badge("Still due", "medium"), " This copy was issued before the period ended."],
   ];
   return notes.map((note) => note && el("div.line", {}, note));
 }
@@ -62,7 +62,7 @@ export function differenceList({ standing }) {
 
 /** @param {Issued} entry */
 function standingCell(entry) {
-  if (isCurrent(entry)) return "It agrees with the record";
+  if (isCurrent(entry)) return "Agrees with the record";
   const differences = el("details", {}, el("summary", {}, "What differs"), differenceList(entry));
   return [standingNotes(entry), entry.standing.outdated && differences];
 }

@@ -20,15 +20,20 @@ import { breachLink, lacksBadge, noticeStanding } from "../breaches/breach-table
 /** @type {Item[]} */
 const ITEMS = [
   { title: "The end of the period", kinds: ["period"] },
-  { title: "Time on record and judged", kinds: ["unjudged"], states: unjudgedStated, isInDoubt: hasGaps },
   {
-    title: "Causes and actions",
+    title: "Time recorded and judged against the limits",
+    kinds: ["unjudged"],
+    states: unjudgedStated,
+    isInDoubt: hasGaps,
+  },
+  {
+    title: "Causes and corrective actions",
     kinds: ["excursions", "missing_data"],
     states: causesStated,
     elsewhere: factsElsewhere,
   },
   { title: "Notices to the agency", kinds: ["notices"], states: noticesStated, elsewhere: noticesElsewhere },
-  { title: "Causes of downtime", kinds: ["downtime"] },
+  { title: "Causes of monitor downtime", kinds: ["downtime"] },
   { title: "Long idle time", kinds: ["idle"], isInDoubt: includesGaps },
   { title: "The clock", kinds: ["clock"], isInDoubt: includesGaps },
   { title: "Tests, calibrations and sensors", kinds: ["tests", "calibrations", "disagreement"] },
@@ -37,7 +42,11 @@ const ITEMS = [
 ];
 
 /** @type {Partial<Record<OpenPoint["kind"], string>>} The kinds that are answered in a section of the same page. */
-const ANSWERED_HERE = { downtime: "Explain it", idle: "Confirm it", clock: "Say which clock was right" };
+const ANSWERED_HERE = {
+  downtime: "Explain the downtime",
+  idle: "Confirm the idle time",
+  clock: "Say which clock was right",
+};
 
 /** @param {Report} report */
 function hasGaps({ gaps }) {
@@ -112,7 +121,7 @@ function monthsStated({ breaches }) {
  * @param {Content[]} standing
  */
 function lineAbout({ id, title, time }, ...standing) {
-  return el("li", {}, `${title}, ${time}. `, standing, " ", breachLink(id, "Open it"));
+  return el("li", {}, `${title}, ${time}. `, standing, " ", breachLink(id, "Open the breach"));
 }
 
 /**
@@ -136,7 +145,7 @@ function noticesElsewhere({ breaches }, asked) {
     .filter((late) => !breaches.some((breach) => isLateNoticeOf(late, breach)));
   const wanted = asked.filter(({ breach }) => breach.notice_state);
   return [
-    ...owed.map((late) => lineAbout(late, "It has still not been given.")),
+    ...owed.map((late) => lineAbout(late, "The notice has still not been given.")),
     ...wanted.map(({ breach, by }) => lineAbout(breach, `Under ${by}: `, noticeStanding(breach))),
   ];
 }
@@ -169,7 +178,7 @@ export function checklist(report, asked, importFiles) {
     const stated = states?.(report);
     if (!open.length && !others.length && !stated) {
       const applies = !section || report.requirement.sections.includes(section);
-      return applies && !isInDoubt?.(report) && el("li.met", {}, `✓ ${title}: nothing is open`);
+      return applies && !isInDoubt?.(report) && el("li.met", {}, `✓ ${title}: no open points`);
     }
     return el("li", {}, [
       itemBadge(open.length, others.length),
@@ -187,7 +196,7 @@ export function checklist(report, asked, importFiles) {
  */
 function itemBadge(open, elsewhere) {
   if (open) return badge(counted(open, "open point"), "medium");
-  return elsewhere ? badge("Outside this report", "medium") : badge("Stated", "low");
+  return elsewhere ? badge("Outside this report", "medium") : badge("Stated in the report", "low");
 }
 
 /** @param {string[]} gaps */
@@ -216,7 +225,7 @@ function includedGaps({ included, first_day: from, last_day: to }) {
     el("li", {}, [
       badge("Not fully covered", "medium"),
       el("strong", {}, ` ${name} `),
-      link(address("/reports", { requirement: id, from, to }), "Its own checklist"),
+      link(address("/reports", { requirement: id, from, to }), "Open that requirement's checklist"),
       gapList(gaps),
     ])
   );
@@ -229,8 +238,8 @@ function includedGaps({ included, first_day: from, last_day: to }) {
  */
 function fixOf({ kind, device, breaches }, report, importFiles) {
   const days = { from: report.first_day, to: report.last_day };
-  if (breaches.length === 1) return breachLink(breaches[0], "Open it");
-  if (breaches.length) return button("Show them", () => goTo("breaches"), { className: "slight" });
+  if (breaches.length === 1) return breachLink(breaches[0], "Open the breach");
+  if (breaches.length) return button("Show the breaches", () => goTo("breaches"), { className: "slight" });
   const answer = ANSWERED_HERE[kind];
   if (answer) return button(answer, () => goTo(kind), { className: "slight" });
   if (kind === "period") return null;
@@ -239,12 +248,12 @@ function fixOf({ kind, device, breaches }, report, importFiles) {
   if (kind === "settings" && may("admin") && settings.plant) {
     return link(address("/setup", device ? { step: "devices", device } : {}), "Open the setup");
   }
-  if (kind === "settings") return el("span.soft", {}, "This is put right in the plant file, on the server.");
+  if (kind === "settings") return el("span.soft", {}, "Correct this in the plant file, on the server.");
   if (kind === "tests" && !device) return link(address("/compliance"), "See what is due");
   if (!device) return link(address("/history", { device }), "See the history");
-  if (kind === "tests") return link(`${address(devicePath(device))}#tests`, "Its tests");
+  if (kind === "tests") return link(`${address(devicePath(device))}#tests`, "See the device's tests");
   if (kind === "calibrations" || kind === "disagreement") {
-    return link(`${address(devicePath(device))}#calibrations`, "Its calibrations");
+    return link(`${address(devicePath(device))}#calibrations`, "See the device's calibrations");
   }
   return link(address("/breaches", { device, ...days }), "See those days");
 }

@@ -14,14 +14,14 @@ export function deviceTable(report) {
   const columns = [
     ["Device", (device) => device.name],
     ["Serves", (device) => device.facilities.join(", ") || "No facility is declared", "prose"],
-    ["Operating", (device) => hoursAndMinutes(device.operating_minutes), "number"],
+    ["Operating time", (device) => hoursAndMinutes(device.operating_minutes), "number"],
     [`In ${report.requirement.term}`, (device) => shareCell(device.excursions, report), "number"],
-    ["Downtime", (device) => shareCell(device.downtime, report), "number"],
+    ["Monitor downtime", (device) => shareCell(device.downtime, report), "number"],
     ["Not judged", unjudgedCell, "number"],
-    ["Requires", (device) => requirementCell(device, report), "prose"],
+    ["What to file", (device) => requirementCell(device, report), "prose"],
     ["As CSV", (device) => exportLinks(device, report)],
   ];
-  return table(columns.filter(([title]) => hasSummaryForm(report) || title !== "Requires"), report.devices);
+  return table(columns.filter(([title]) => hasSummaryForm(report) || title !== "What to file"), report.devices);
 }
 
 /** @param {Report} report */
@@ -36,7 +36,7 @@ export function summaryVerdict(report) {
   const wanting = report.devices.filter((device) => !device.summary_is_enough);
   const reasons = [
     ...report.summary_withheld_because.map((reason) => `${words(reason)}.`),
-    ...wanting.length ? [`The table gives the reasons of ${counted(wanting.length, "device")}.`] : [],
+    ...wanting.length ? [`The table gives the reasons for ${counted(wanting.length, "device")}.`] : [],
   ];
   return el("p", {}, el("strong", {}, "The full report is required. "), reasons.join(" "));
 }

@@ -38,10 +38,10 @@ export function openPoints(report, asked, done) {
   const gapColumns = [...SPAN_COLUMNS, ["", (row) => answer("Explain", () => explainDowntime(row.device, row, done))]];
   return [
     breachSection(report, asked, done),
-    section("downtime", "Downtime with no cause", gapColumns, downtime),
+    section("downtime", "Monitor downtime with no cause", gapColumns, downtime),
     section("idle", "Idle stretches to confirm", [...SPAN_COLUMNS, ["", (row) => idleButtons(row, done)]], idle),
-    section("clock", "Minutes set aside because of the clock", setAsideColumns(done), report.set_aside),
-    section("revised", "Breaches removed or changed by late facts", REVISION_COLUMNS, revisionsOf(report)),
+    section("clock", "Readings not counted because of a clock error", setAsideColumns(done), report.set_aside),
+    section("revised", "Breaches removed or changed by later entries", REVISION_COLUMNS, revisionsOf(report)),
   ];
 }
 
@@ -112,7 +112,7 @@ function setAsideColumns(done) {
   return [
     ["From", (row) => siteTime(row.start), "time"],
     ["To", (row) => siteTime(row.end), "time"],
-    ["Set aside", whichMinutes],
+    ["Not counted", whichMinutes],
     ["Readings", (row) => hoursAndMinutes(row.minutes), "number"],
     ["Past a limit", (row) => hoursAndMinutes(row.past_limit_minutes), "number"],
     ["Excursions", (row) => row.excursions.length, "number"],
@@ -158,6 +158,6 @@ function idleButtons({ device, start, end }, done) {
     "div.row",
     {},
     answer("Confirm the shutdown", confirm),
-    may("engineer") && button("The signal was wrong", dispute),
+    may("engineer") && button("The run signal was wrong", dispute),
   );
 }

@@ -14,10 +14,10 @@ import { limitOf, worstOf } from "../breaches/excursion-table.js";
 
 /** @type {Column<Revision>[]} */
 export const REVISION_COLUMNS = [
-  ["Of", (row) => row.subject, "prose"],
-  ["Without the fact", (row) => row.was, "prose"],
+  ["Breach of", (row) => row.subject, "prose"],
+  ["Without the later entry", (row) => row.was, "prose"],
   ["Now", (row) => row.now, "prose"],
-  ["The fact", ({ by }) => `Entry ${by.entry}: ${by.fact}. ${by.who}: ${by.why}`, "prose"],
+  ["Later entry", ({ by }) => `Entry ${by.entry}: ${by.fact}. ${by.who}: ${by.why}`, "prose"],
 ];
 
 /**

@@ -54,7 +54,8 @@ function whenSent(route) {
 function watchdogOffer() {
   if (!plant.editable || tablesOf("notifications").some(([, route]) => route.heartbeat_minutes)) return null;
   const add = editButton("Add a watchdog", () => editRoute(undefined, { heartbeat_minutes: 5 }));
-  const why = "If this server stops, no alarm can say so. A watchdog elsewhere alarms when its calls stop coming.";
+  const why = "If this server stops, no alarm can say so. A watchdog is an outside service that alarms when this " +
+    "server stops calling it.";
   return el("div.panel", {}, el("p", {}, why), add);
 }
 

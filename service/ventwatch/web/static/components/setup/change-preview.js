@@ -19,14 +19,14 @@ export function showOutcome(outcome) {
   const { limits, reconnected, warnings, difference } = outcome;
   const limitsTitle = limits.length ? `${counted(limits.length, "check")} would change` : "No limit would change.";
   return [
-    el("h3", {}, "Its effect"),
+    el("h3", {}, "Effect of the change"),
     showWarnings(warnings),
     el("p", {}, el("strong", {}, limitsTitle)),
     limits.length > 0 && table(LIMIT_COLUMNS, limits),
     limits.length > 0 && el("p.soft", {}, "Settings apply from now on. A test applies from when it ended."),
     showTimes(outcome.times),
     showExcursions(outcome),
-    reconnected.length > 0 && el("p", {}, `It may miss a poll of: ${reconnected.join(", ")}.`),
+    reconnected.length > 0 && el("p", {}, `These connections may miss a poll: ${reconnected.join(", ")}.`),
     el("h3", {}, "In the plant file"),
     showDifference(difference),
   ];

@@ -20,7 +20,7 @@ const FILES = "(files)";
 const SENSORS = "(sensors)";
 const RAW_KEYS = ["scale", "offset", "milliamps", "bit", "status", "decimals", "running_above"];
 const RUN_SIGNAL =
-  "It must be on whenever the process that vents to the device runs. Time when it is off is not judged.";
+  "The run signal must be on whenever the process that vents to the device runs. Time when it is off is not judged.";
 
 /**
  * @param {PlantFile.Device} device

@@ -61,7 +61,9 @@ export async function refreshStatuses() {
 
 /** @param {ConnectionState} connection */
 function showState({ state, channels, good, reason }) {
-  if (state === "not_polled") return [badge("Not polled"), " No channel uses it yet, so it has not been tried."];
+  if (state === "not_polled") {
+    return [badge("Not polled"), " No channel uses this connection yet, so it has not been tried."];
+  }
   if (state === "waiting") return badge("Connecting");
   if (state === "down") return [badge("Down", "high"), ` ${reason}`];
   const count = ` ${good} of ${counted(channels, "channel")} good.`;

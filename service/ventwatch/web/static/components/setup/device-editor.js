@@ -44,7 +44,7 @@ export class DeviceEditor {
   show() {
     const device = this.#device;
     if (!this.#began && !readDeviceDraft(this.#id)) return el("p.panel", {}, `The plant has no device “${this.#id}”.`);
-    const watchLink = runningDevice(this.#id) && link(address(devicePath(this.#id)), "Watch it");
+    const watchLink = runningDevice(this.#id) && link(address(devicePath(this.#id)), "See live readings");
     return [
       heading("h2", device.name ?? this.#id, watchLink),
       this.#details(device),

@@ -93,7 +93,10 @@ export function editTest(device, test, keep) {
     ...Object.fromEntries(averages),
     more: group("More settings", {
       overall_reduction: { ...fields.overall_reduction, units: undefined, hint: "As a fraction, such as 0.92" },
-      requirements: { ...offering(fields.requirements, requirements), hint: "With none ticked, it counts for all" },
+      requirements: {
+        ...offering(fields.requirements, requirements),
+        hint: "If none is ticked, the test counts for all",
+      },
       unit_corrected: fields.unit_corrected,
     }),
   };
@@ -119,7 +122,7 @@ export function editCheck(device, name, keep) {
     name: fields.name,
     requirement: offering(fields.requirement, requirementChoices(ownRequirementIds())),
     channel: offering(fields.channel, roles),
-    side: choice("It must be", { low: "At least the limit", high: "At most the limit" }),
+    side: choice("The average must be", { low: "At least the limit", high: "At most the limit" }),
     fixed: number("Fixed limit", undefined, "In the channel's unit"),
     // Without their defaults, which would suggest a limit from the test beside a fixed one.
     times: { ...fromTest.times, default: undefined },

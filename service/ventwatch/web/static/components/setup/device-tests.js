@@ -67,7 +67,7 @@ function fileRow(listing, index, entry) {
   const isApplied = applied.some((one) => JSON.stringify(one) === JSON.stringify(test));
   if (!isApplied) return { test, standing: "Not applied yet", actions: buttons };
   if (!entry) {
-    const again = editButton("Enter it again", () => enterAgain(listing, test), `as test ${test.id}`);
+    const again = editButton("Enter again", () => enterAgain(listing, test), `as test ${test.id}`);
     return { test, standing: badge("Voided, so not in force", "medium"), actions: [buttons, again] };
   }
   const isFromFile = entry.details.origin === "plant file";

@@ -19,7 +19,7 @@ export function describeEnd(test) {
 export function describeSource(
   { of, take, connection, node, unit_id: unitId, table, address, type, order, scale, column },
 ) {
-  if (of) return `The ${take} of ${of.join(", ")}`;
+  if (of) return `The ${take} of ${of.map(channelName).join(", ")}`;
   const register = [unitId !== undefined && `unit ${unitId}`, `${table ?? "holding"} ${address}`, type, order];
   const place = [...(node ? [node] : register), scale && `× ${scale}`].filter(Boolean).join(", ");
   return [connection && `${connection}: ${place}`, column && `the tag ${column} in files`].filter(Boolean).join("; ");

@@ -46,7 +46,7 @@ export function devicesStep(open) {
       "p.panel.attention",
       {},
       `Your changes to ${id} have not been applied. `,
-      button("Go on", () => open(id)),
+      button("Continue editing", () => open(id)),
     );
   });
   const whenEmpty = "None yet. Add each incinerator or adsorber, with its channels and its latest performance test.";
@@ -77,7 +77,7 @@ function statusOf({ channels, checks }) {
     polled.length ? reading : "Only from recorder files",
     " ",
     !states.length && badge("No check", "low"),
-    states.includes("no_baseline") && badge("It needs a passed test", "medium"),
+    states.includes("no_baseline") && badge("Needs a passed test", "medium"),
     states.includes("excursion") && badge("In excursion", "high"),
   ];
 }

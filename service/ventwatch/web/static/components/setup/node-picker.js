@@ -23,7 +23,7 @@ export function nodePicker(connection, controls) {
       const recorded = scaled(raw, controls.read());
       const isScaled = Number.isFinite(raw) && recorded !== raw;
       finish([
-        `Taken: ${name}, which read ${value}. `,
+        `Selected: ${name}, which read ${value}. `,
         isScaled && el("strong", {}, `This form's scaling makes that ${shown(recorded)}.`),
       ]);
     });
@@ -56,7 +56,7 @@ async function typedNodes(connection, values) {
 async function branch(connection, parent, pick) {
   const { fault, nodes, is_cut_short: isCutShort } = await post("/plant/nodes", { connection, node: parent });
   const problem = fault && el("p.problem", {}, fault);
-  if (!nodes.length) return problem || el("p.soft", {}, "Nothing is under it.");
+  if (!nodes.length) return problem || el("p.soft", {}, "This node has nothing under it.");
   const items = nodes.map((node) => el("li", {}, twig(connection, node, pick)));
   const rest = isCutShort && el("p.soft", {}, `These are the first ${nodes.length}. For another, type its node id.`);
   return [problem, el("ul.nodes", {}, items), rest];

@@ -44,7 +44,7 @@ export function editOpcUa(id, connection) {
  */
 function schemaFor(id, hasLogin) {
   const connection = declaredFields("PlantFile.Connection");
-  const kept = "One is kept. Type it again only to change it, the address or the security";
+  const kept = "A login is saved. Type it again only to change the login, the address or the security";
   const properties = {
     id: idField(id, "scada"),
     url: { ...connection.url, hint: "Such as opc.tcp://10.0.0.7:4840" },
@@ -52,7 +52,7 @@ function schemaFor(id, hasLogin) {
     security: { ...connection.security, enum: POLICIES },
     server_fingerprint: connection.server_fingerprint,
     username: secret("User name", hasLogin ? kept : "If the server asks for one"),
-    password: secret("Password", hasLogin ? kept : "It is never shown again"),
+    password: secret("Password", hasLogin ? kept : "The password is never shown again"),
     ...(hasLogin ? { has_no_login: flag("Remove the login", false) } : {}),
     more: group("More settings", {
       security_mode: connection.security_mode,
@@ -91,7 +91,7 @@ function changeOf(id, { username, password, has_no_login: hasNoLogin, ...table }
 async function lookAtServers(controls) {
   /** @type {Table} */
   const { url, more } = controls.read();
-  if (!url) throw new Error("First give its address.");
+  if (!url) throw new Error("Enter the server's address first.");
   const primary = await lookAt(url, (fingerprint, offered) => {
     const values = controls.read();
     const isOffered = offered.some(([policy]) => policy === values.security);
@@ -122,7 +122,7 @@ async function lookAt(url, trust) {
       trust(fingerprint, offered);
       fill(
         decision,
-        "It will be trusted. The server must trust ventwatch too: once this is applied, see Our certificate.",
+        "This certificate will be trusted. The server must trust ventwatch too: after you apply, see Our certificate.",
       );
     };
     fill(decision, "Compare the fingerprint with the one on the server itself. ", button("Trust it", trustIt));

@@ -126,7 +126,7 @@ export function changePlant({ change, path = "/plant/changes", done, ...form }) 
     async preview(values) {
       const outcome = await post(path, request(values), { preview: true }).catch(reworded);
       const offers = outcome.leaving_tests.map((test) => voidOffer(test, toVoid));
-      return [offers, showOutcome(outcome), el("label.trial", {}, "Why it is being changed", why)];
+      return [offers, showOutcome(outcome), el("label.trial", {}, "Reason for the change", why)];
     },
     async save(values) {
       const { warnings } = await post(path, { ...request(values), why: why.value }).catch(reworded);

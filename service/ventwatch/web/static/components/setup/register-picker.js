@@ -16,7 +16,7 @@ const LEAST_LIKELY = 0.001;
 const MOST_LIKELY = 100000;
 const ADVICE = "Pick the one that matches the instrument's display. A near match can be a wrong address or order.";
 const ALL_ZERO =
-  "It reads 0, which fits every type and order. Take them from the manual, or read it while it is not 0.";
+  "The register reads 0, which fits every type and order. Look them up in the manual, or read it when it is not 0.";
 
 /**
  * @param {string} connection
@@ -25,7 +25,7 @@ const ALL_ZERO =
 export function registerPicker(connection, controls) {
   return trial("Read it now", async (finish) => {
     const asked = placeOf(controls.read());
-    if (asked.address === undefined) throw new Error("First give its address.");
+    if (asked.address === undefined) throw new Error("Enter the register's address first.");
     const { fault, hint, words, decodings } = await post("/plant/register-reads", { connection, ...asked });
 
     const form = controls.read();
@@ -38,7 +38,7 @@ export function registerPicker(connection, controls) {
       }
       const own = { type: type ?? undefined, order: order === "ABCD" ? undefined : order };
       controls.show({ ...controls.read(), ...own, scale: scale === 1 ? undefined : scale });
-      finish(`Taken: it read ${shown(reading)}.`);
+      finish(`Selected: the register read ${shown(reading)}.`);
     }
 
     const note = hint && el("p", {}, `Note: ${hint}.`);
@@ -70,7 +70,7 @@ async function decimalPlaces(connection, { unit_id, more = {} }) {
   if (address === undefined) return null;
   const { fault, decodings } = await post("/plant/register-reads", { connection, unit_id, table, address });
   const found = decodings.find((decoding) => decoding.type === type && decoding.order === order);
-  if (!found) throw new Error(`Its decimals register cannot be read: ${fault ?? "give its type"}.`);
+  if (!found) throw new Error(`The decimals register cannot be read: ${fault ?? "give its type"}.`);
   return found.value;
 }
 
@@ -99,13 +99,19 @@ function showChoices(candidates, words, use) {
   const others = candidates.filter((candidate) => !isLikely(candidate));
   /** @type {Column<Candidate>[]} */
   const columns = [
-    ["It would record", ({ reading }) => el("strong", {}, shown(reading)), "number"],
-    ["As", describe],
+    ["Value to record", ({ reading }) => el("strong", {}, shown(reading)), "number"],
+    ["Decoded as", describe],
     ["", (row) => button("Use", () => use(row), { className: "slight", ariaLabel: `Use ${describe(row)}` })],
   ];
   const isZero = words.slice(0, 2).every((word) => word === "0000");
   return [
-    el("p", {}, isZero ? ALL_ZERO : ADVICE, " ", el("span.soft", {}, `The registers from there: ${words.join(" ")}`)),
+    el(
+      "p",
+      {},
+      isZero ? ALL_ZERO : ADVICE,
+      " ",
+      el("span.soft", {}, `Registers from that address: ${words.join(" ")}`),
+    ),
     likely.length > 0 && table(columns, likely),
     el("details", {}, el("summary", {}, "Less likely decodings"), table(columns, others)),
   ];

@@ -44,7 +44,7 @@ export function editRoute(id, route) {
   function read(values) {
     const { id: typedId, url, mail, priorities = [], ...value } = withValues(shown, schema, values);
     const isAsKept = JSON.stringify(mail) === JSON.stringify(shown.mail);
-    if (!url && !mail && (!id || kept)) throw new Error("Say where it goes: fill in mail, or a URL.");
+    if (!url && !mail && (!id || kept)) throw new Error("Fill in the mail settings or a URL.");
     return { typedId, priorities, value, way: wayOf(url, isAsKept ? undefined : mail) };
   }
 
@@ -88,7 +88,7 @@ function introOf(id, kept, isWatchdog) {
     const others = kept.other_settings.join(", ");
     return others ? `This route has settings that are not shown here, and they are kept: ${others}.` : undefined;
   }
-  if (id) return "Where it goes is kept secret. Give a URL or fill in mail only to replace all of that.";
+  if (id) return "The destination is kept secret. Fill in a URL or the mail settings only to replace all of it.";
   if (!isWatchdog) return "Fill in one of the two ways. A URL or a password is kept secret, and never shown again.";
   return "While all is well, this server calls the watchdog, which should alarm when the calls stop. " +
     "It is sent no alarms. Its URL is kept secret, and never shown again.";
@@ -125,7 +125,7 @@ function watchdogFields(id, kept) {
       hint: "Set the watchdog to wait longer than this",
     },
     by_mail: group("By mail instead", mailFields(kept)),
-    ...(id ? { more: group("Send it more than those calls", alarmFields()) } : {}),
+    ...(id ? { more: group("Also send notifications by this route", alarmFields()) } : {}),
   };
 }
 
@@ -161,5 +161,5 @@ function wayOf(url, mail) {
  */
 export async function sendTest(route, way, priority) {
   const { fault } = await post("/plant/test-notifications", { route, ...way, priority });
-  return fault ? el("p.problem", {}, fault) : el("p", {}, "It was sent. Check that it has arrived.");
+  return fault ? el("p.problem", {}, fault) : el("p", {}, "The test was sent. Check that it has arrived.");
 }

@@ -7,7 +7,7 @@ import { offering, valuesOf, withValues } from "./table-form.js";
 export function siteStep() {
   const { site } = plant.running;
   const days = site.keep_samples_days ?? declaredFields("PlantFile.Site").keep_samples_days.default;
-  const lacking = "Not given. Reports print it";
+  const lacking = "Not given. Add it so that reports can print it";
   const rows = facts([
     ["Name", site.name],
     ["Short id", site.id],
@@ -16,7 +16,7 @@ export function siteStep() {
     ["Address", site.address ?? lacking],
     [
       "Raw readings are kept for",
-      `${days} days. Minutes, and the readings around a breach, are kept for good`,
+      `${days} days. Minutes, and the readings around a breach, are kept permanently`,
     ],
   ]);
   return [heading("h2", "Site", editButton("Edit", editSite, "the site")), el("div.panel", {}, rows)];

@@ -43,7 +43,7 @@ export function pickTags(device, keep) {
       const needed = plant.choices.roles_of_kind[device.kind];
       const advice = `Name each tag that this device uses${needed.length ? `. It needs: ${needed.join(", ")}` : ""}.`;
       const lists = [suggestions("tag-roles", [...needed, "operating"]), suggestions("tag-units", plant.choices.units)];
-      return [showWarnings(warnings), el("p", {}, advice), table(COLUMNS, rows, "It has no tag."), lists];
+      return [showWarnings(warnings), el("p", {}, advice), table(COLUMNS, rows, "The file has no tags."), lists];
     },
     save() {
       keep(channelsOf(rows, device.channels));
@@ -55,7 +55,7 @@ export function pickTags(device, keep) {
 /** @param {Tag} tag */
 function describe({ figures }) {
   if (!figures) return "On or off";
-  const span = figures.good ? `${figure(figures.min)} to ${figure(figures.max)}` : "None is good";
+  const span = figures.good ? `${figure(figures.min)} to ${figure(figures.max)}` : "No good readings";
   return `${span} ${figures.stated_unit ?? "(no unit is stated)"}`;
 }
 
@@ -93,7 +93,9 @@ function channelsOf(rows, existing) {
     const role = row.role.value.trim();
     const unit = role === "operating" ? undefined : unitNamed(row.unit.value.trim());
     const { column, unit: statedUnit, file_unit: fileUnit } = row.tag.channel;
-    if (Object.hasOwn(channels, role)) throw new Error(`Two tags are given as ${role}. A channel has one.`);
+    if (Object.hasOwn(channels, role)) {
+      throw new Error(`Two tags are given as ${role}. A channel can have only one tag.`);
+    }
     if (unit === "") throw new Error(`Give the unit of ${row.tag.name}, as the recorder shows it.`);
     const channel = { unit, ...existing[role], column, file_unit: unit && fileUnit };
     if (!statedUnit && channel.unit !== unit) channel.file_unit = unit;

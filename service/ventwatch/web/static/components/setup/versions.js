@@ -20,10 +20,16 @@ export function versionsStep(open) {
     ["Version", (row) => [row.number, " ", standingOf(row)]],
     ["When", (row) => siteTime(row.time), "time"],
     ["Who", (row) => row.who],
-    ["Why", (row) => row.why, "prose"],
+    ["Reason", (row) => row.why, "prose"],
     ["", (row) => button("Show", () => open(row.number), { ariaLabel: `Show version ${row.number}` })],
   ];
-  pagedTable(list, "/plant/versions", {}, columns, "None is kept, since the plant's folder cannot be written.");
+  pagedTable(
+    list,
+    "/plant/versions",
+    {},
+    columns,
+    "No versions are kept, because the plant's folder cannot be written.",
+  );
   return [heading("h2", `Versions of ${plant.name}`), list];
 }
 
@@ -55,7 +61,10 @@ export function versionPage(number) {
 function restore({ number, secrets_to_type: needed }) {
   const fields = needed.map(({ id, part }, index) => [`secret${index}`, secret(`${SECRET_NAMES[part]} of ${id}`)]);
   const schema = { properties: Object.fromEntries(fields), required: fields.map(([name]) => String(name)) };
-  const asking = { schema, intro: "Its secrets or their addresses are not today's, so they must be typed again." };
+  const asking = {
+    schema,
+    intro: "This version's secrets or their addresses differ from today's. Type the secrets again.",
+  };
   changePlant({
     title: `Restore version ${number}?`,
     path: "/plant/restore",
@@ -77,8 +86,9 @@ export function fileNotice() {
   const title = differs ? `${plant.name} is not what is running` : `${plant.name} could not be applied`;
   return el("div.panel.attention", {}, [
     heading("h2", title, button("Apply it", apply), differs && plant.editable && button("Put it back", putBack)),
-    plant.refusal && el("p.problem.typed", {}, `It was last refused, because: ${plant.refusal}`),
-    differs && plant.editable && el("p", {}, "Nothing can be edited here until it is applied or put back."),
+    plant.refusal && el("p.problem.typed", {}, `The file was last refused because: ${plant.refusal}`),
+    differs && plant.editable &&
+    el("p", {}, "Nothing can be edited here until you apply the file or put the running version back."),
     differs && showDifference(plant.difference),
   ]);
 }

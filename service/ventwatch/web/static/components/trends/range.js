@@ -124,7 +124,7 @@ export class RangePicker {
     const from = typedMoment(this.#from, this.#filled.from);
     const to = typedMoment(this.#to, this.#filled.to);
     if (to - from !== bounded(to - from)) {
-      return fill(this.#problem, "To must be after From, by 10 minutes to 399 days.");
+      return fill(this.#problem, "“To” must be between 10 minutes and 399 days after “From”.");
     }
     ask({ hours: "", from: isoTime(from), to: isoTime(to) });
     this.#changed();

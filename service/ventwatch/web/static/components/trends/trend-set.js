@@ -167,12 +167,12 @@ export class TrendSet {
     const marks = [...this.#fetched.values()].flatMap((one) => one.marks).sort((one, other) => other.time - one.time);
     const keys = Object.entries(MARK_SHAPES).map(([kind, shape]) => `${shape} ${kind}`).join(", ");
     const count = marks.length >= MOST_MARKS ? `the latest ${marks.length}` : marks.length;
-    fill(this.#markSummary, `Marks: ${count} `, el("span.soft", {}, `(${keys})`));
+    fill(this.#markSummary, `Events marked on the trends: ${count} `, el("span.soft", {}, `(${keys})`));
     fill(
       this.#markList,
       table([
         ["Time", (mark) => siteTime(mark.time), "time"],
-        ["Mark", (mark) => `${MARK_SHAPES[mark.kind]} ${mark.text}`, "prose"],
+        ["Event", (mark) => `${MARK_SHAPES[mark.kind]} ${mark.text}`, "prose"],
       ], marks),
     );
   }
