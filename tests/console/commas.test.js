@@ -36,7 +36,7 @@ function typed(keys) {
 }
 
 Deno.test("4,5 is not sent as 45", () => {
-  match(typed("4,5").problem, /no comma/);
+  match(typed("4,5").problem, /without a comma/);
   equal(typed("45").problem, "");
 });
 

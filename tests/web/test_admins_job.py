@@ -361,7 +361,7 @@ def test_the_forms_write_what_was_meant_and_undo_nobodys_change(start_service, p
         fill(page, {"Range from": "0"})
         page.get_by_label("Range to").press_sequentially("1200,5")
         button(page, "Keep").click()
-        assert "no comma" in page.get_by_label("Range to").evaluate("(input) => input.validationMessage")
+        assert "without a comma" in page.get_by_label("Range to").evaluate("(input) => input.validationMessage")
         page.get_by_label("Range to").fill("1200.5")
         page.get_by_text("The instrument", exact=True).click()
         page.get_by_label("Alarm if it stops moving").uncheck()
