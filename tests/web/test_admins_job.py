@@ -72,7 +72,7 @@ def welcome(page, service, has_site=False):
         page.get_by_label("Plant name").fill("Riverside")
         page.get_by_label("Time zone").select_option("America/Chicago")
     page.get_by_label("Your name").fill("env engineer")
-    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_label("Password", exact=True).fill(PASSWORD)
     page.get_by_label("Repeat the password").fill(PASSWORD)
     page.get_by_role("button", name="Start").click()
     page.wait_for_url("**/setup")

@@ -35,7 +35,7 @@ def test_forty_devices_fit_one_screen_and_trouble_is_answered_from_it(running, p
         page.get_by_label("Search the checks").fill("curing oxidizer 2")
         page.reload()
         expect(bars.get_by_role("link")).to_have_text(["Oxidizer 2"])
-        expect(page.get_by_text("The search hides 2 that need attention")).to_be_visible()
+        expect(page.get_by_text("The search hides 2 checks that need attention")).to_be_visible()
 
         page.get_by_role("link", name="Alarms", exact=True).click()
         page.get_by_role("button", name="Shelve: Oxidizer 37, reading").first.click()
