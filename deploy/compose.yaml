@@ -6,7 +6,7 @@ services:
     command: [setup, plant.toml, --host, 0.0.0.0, --last-good]
     restart: unless-stopped
     init: true
-    mem_limit: 2g # for the service and its one worker; docs/deployment.md says when to raise it
+    mem_limit: 2g # for the service and its workers; docs/deployment.md says when to raise it
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]

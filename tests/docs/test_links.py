@@ -13,6 +13,7 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
 ROOT = Path(__file__).parents[2]
+SERVICE = ROOT / "service/ventwatch"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 HTML_TARGET = re.compile(r"""\b(?:href|src)=["']([^"']+)""")
 
@@ -61,6 +62,13 @@ def broken_links(page: Path) -> list[str]:
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_every_link_leads_somewhere(page: Path) -> None:
     assert broken_links(page) == []
+
+
+def test_every_file_that_the_architecture_page_names_exists() -> None:
+    text = (ROOT / "docs/development/architecture.md").read_text(encoding="utf-8")
+    paths = re.findall(r"`([\w.-]+/[\w./-]*)`", text)
+    assert len(paths) > 50
+    assert [path for path in paths if not (ROOT / path).exists() and not (SERVICE / path).exists()] == []
 
 
 def test_a_missing_page_heading_or_picture_is_found(tmp_path: Path) -> None:

@@ -30,7 +30,7 @@ def terms_of(settings: SettingsBody) -> Terms:
     restart = device.restart_after_idle_minutes
     checks = first_checks(device.kind, device.averaging, restart) if settings.checks is None else settings.checks
     zone = ZoneInfo(settings.timezone)
-    terms = Terms(device.kind, device.averaging, restart, device.units, zone, derived=device.redundant)
+    terms = Terms(device.kind, device.averaging, restart, device.units, zone, derived=device.derived)
     return terms.with_checks(checks)
 
 

@@ -108,15 +108,15 @@ def _of_backdating(history: DeviceHistory, backdating: BackdatingBody) -> Iterat
     first_in_span = max(index for index, found in enumerate(settings) if found.since <= since)
     replaced = [found.device for found in settings[first_in_span:]]
 
-    sourced = [role for role in history.device.channels if role not in history.device.redundant]
-    new_channels = [role for role in sourced if role not in replaced[0].channels or role in replaced[0].redundant]
+    sourced = [role for role in history.device.channels if role not in history.device.derived]
+    new_channels = [role for role in sourced if role not in replaced[0].channels or role in replaced[0].derived]
     if new_channels:
         names = ", ".join(new_channels)
         yield f"earlier minutes have no {names} reading; if the recorder's files have one, import them again"
     for role in new_channels:
-        if redundancy := replaced[0].redundant.get(role):
+        if derived := replaced[0].derived.get(role):
             yield (
-                f"{role} then stood for {', '.join(redundancy.sensors)}, which these settings do not read, so that "
+                f"{role} then stood for {', '.join(derived.inputs)}, which these settings do not read, so that "
                 "time becomes downtime; to keep it, backdate settings that still have its `of`"
             )
     differing = {key for earlier in replaced for key in _differing_reading_keys(earlier, history.device)}

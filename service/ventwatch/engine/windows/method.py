@@ -143,9 +143,9 @@ def start_of_last(past: DeviceMinutes, count: int) -> int | None:
 
 
 def count_needed(share: Fraction, count: int) -> str:
-    """As in "120 are"."""
+    """As in "at least 120 of them are"."""
     needed = valid_needed(share, count)
-    return "1 is" if needed == 1 else f"{needed:,} are"
+    return "at least 1 of them is" if needed == 1 else f"at least {needed:,} of them are"
 
 
 def share_needed(share: Fraction) -> str:

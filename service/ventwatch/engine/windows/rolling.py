@@ -31,7 +31,8 @@ class Rolling(Method):
         if window.minutes == 1:
             return "each operating minute by itself"
         needed = count_needed(window.valid_share, window.minutes)
-        restart = f", afresh after {window.restart_after_idle:,} idle minutes" if window.restart_after_idle else ""
+        idle = window.restart_after_idle
+        restart = f", and begun again after {idle:,} idle minutes" if idle else ""
         return f"the last {window.minutes:,} operating minutes, judged each minute if {needed} valid{restart}"
 
     def periods(self, minutes: OperatingMinutes, after: int, until: int) -> Periods:

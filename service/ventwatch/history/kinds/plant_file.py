@@ -12,6 +12,7 @@ from ventwatch.history.phrases import capitalized, channel_name, joined
 from ventwatch.plant.devices import CONFIRM_IDLE_AFTER_DAYS
 from ventwatch.plant.units import symbol
 from ventwatch.rules.checks import Averaging, Check, DeviceKind
+from ventwatch.rules.derived import Derived
 from ventwatch.rules.redundancy import Redundancy, Take
 from ventwatch.rules.requirements import Requirement
 from ventwatch.times import MICROS_PER_MINUTE
@@ -52,7 +53,8 @@ class DeviceSettings(Stored):
         return any(channel.connection for channel in self.channels.values())
 
     @property
-    def redundant(self) -> dict[str, Redundancy]:
+    def derived(self) -> dict[str, Derived]:
+        """The channels that are made from others."""
         return {
             role: Redundancy(channel.of, channel.take, channel.disagree_above)
             for role, channel in self.channels.items()
