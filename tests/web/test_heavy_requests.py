@@ -1,7 +1,10 @@
 """Costly requests are refused early, or done in a worker. `make soak` shows that no poll is missed meanwhile."""
 
 import asyncio
+import json
 import os
+import tomllib
+from datetime import timedelta
 import signal
 from pathlib import Path
 
@@ -44,6 +47,17 @@ async def test_a_costly_body_gets_a_short_422_that_names_its_fault(running):
         assert "at most 20,000 tables" in await refusal(month, compact({"materials": [{}] * 340_000}))
         assert "nested at most 20 deep" in await refusal("/api/v1/plant/changes", nested_edit(200))
         assert "JSON decode error" in await refusal(month, b'{"materials": [' + b" " * 5000)
+
+
+@on_sqlite
+@pytest.mark.parametrize("padding", [0, 2000])
+async def test_a_small_body_and_a_large_one_are_refused_in_the_same_words(running, padding):
+    test = tomllib.loads((Path(__file__).parents[2] / "examples/calc/test.toml").read_text())
+    test["runs"][1]["end"] = test["runs"][1]["start"] + timedelta(minutes=30)
+    body = json.dumps(test, default=str) + " " * padding
+    async with running(PLANT, by_minute((1, 800))) as live:
+        reply = await live.client.post("/api/v1/calc/test", content=body, headers=JSON)
+    assert reply.json()["detail"].startswith("runs[2].end: the run lasts 30 minutes")
 
 
 def test_a_month_with_too_many_rows_is_refused_at_the_first_that_is_too_many():

@@ -1,11 +1,15 @@
 """Failures as answers: a status, and one `detail` that is fit to show."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
 from ventwatch.errors import ConflictError, InputError, NotFoundError, VentwatchError
 from ventwatch.inputs.mistakes import describe_all
+from ventwatch.inputs.tables import Mistake
 
 _STATUSES = ((NotFoundError, 404), (ConflictError, 409), (InputError, 422))
 
@@ -27,5 +31,13 @@ async def _refusal(_: Request, error: Exception) -> Response:
 async def _invalid(_: Request, error: Exception) -> Response:
     """Names each field, and unlike FastAPI's own answer never repeats the input, which may be a password."""
     assert isinstance(error, RequestValidationError)
-    found = [{**details, "loc": details["loc"][1:] or details["loc"]} for details in error.errors()]
+    found = [{**details, "loc": _field_path(details)} for details in error.errors()]
     return _detail("; ".join(describe_all(found)), 422)
+
+
+def _field_path(details: Mapping[str, Any]) -> Sequence[str | int]:
+    """FastAPI begins each path with "body" or "query". That is kept only if nothing else names the place."""
+    location: Sequence[str | int] = details["loc"]
+    cause = details.get("ctx", {}).get("error")
+    names_its_field = isinstance(cause, Mistake) and bool(cause.path)
+    return location[1:] if len(location) > 1 or names_its_field else location

@@ -4,8 +4,6 @@ import { words } from "../../lib/format.js";
 import { resolved } from "../../lib/schemas.js";
 
 const FIELD_PATH = /(^|; )([a-z_0-9]+(?:\[\d+\])?(?:\.[a-z_0-9]+(?:\[\d+\])?)*): /g;
-// The path may begin with "body.", which means nothing in a form.
-const BODY_PREFIX = /^body\./;
 
 /**
  * The server names a field as "runs[2].before[1].flow". The form calls it "Run 2, Inlet vent 1, Dry standard flow".
@@ -26,7 +24,7 @@ export function inFormWords(message, schema) {
 function pathInWords(path, schema) {
   const labels = [];
   let table = schema;
-  for (const step of path.replace(BODY_PREFIX, "").split(".")) {
+  for (const step of path.split(".")) {
     const [name, number] = step.split(/[[\]]/);
     const field = resolved(table.properties?.[name] ?? {});
     const label = field.title ?? words(name);
