@@ -3,9 +3,9 @@
 import asyncio
 import json
 import os
+import signal
 import tomllib
 from datetime import timedelta
-import signal
 from pathlib import Path
 
 import httpx2
