@@ -79,8 +79,9 @@ class FactEffects:
         self._amendment = amendment
         self._requirements = requirements_in([*read_kind(tx, SiteBody), *amendment.entries])
         facts = [(entry, self._facts_of(entry)) for entry in amendment.entries]
-        named_devices = {entry.device for entry, own in facts if own}
-        for device in sorted(filter(None, amendment.revisions.keys() | named_devices)):
+        # A kind that judges no minute makes no revision, and can still change a device's figures.
+        unrevised = {entry.device for entry, own in facts if any(not details.JUDGES for details in own)}
+        for device in sorted(filter(None, amendment.revisions.keys() | unrevised)):
             own = [found for entry, found in facts if found and entry.device in (device, None)]
             if own:
                 self._take_device(device, own)
