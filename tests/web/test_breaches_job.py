@@ -163,7 +163,7 @@ def test_a_month_over_its_limit_leads_from_its_alarm_to_an_amended_report(runnin
         page.get_by_label("Who was told").fill("the district")
         save(page)
         expect(page.get_by_text("Notified in time")).to_be_visible()
-        working = page.get_by_role("link", name="The month's working").get_attribute("href")
+        working = page.get_by_role("link", name="The month's calculation steps").get_attribute("href")
         assert page.request.get(service.url + working).body().startswith(b"%PDF")
         assert_sound(page)
 

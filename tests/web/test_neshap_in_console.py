@@ -45,7 +45,7 @@ def test_a_failed_calibration_sent_results_and_a_range_of_its_own(db, page, tmp_
         dialog.get_by_label("At most").fill("780")
         page.keyboard.press("Enter")
         page.get_by_role("button", name="Review and apply").click()
-        expect(dialog).to_contain_text("rto-1, Daily firebox temperature: High: the range is empty")
+        expect(dialog).to_contain_text("rto-1, Daily firebox temperature: High limit: the range is empty")
         dialog.get_by_role("button", name="Cancel").click()
 
         page.get_by_role("button", name="Change its limit").click()

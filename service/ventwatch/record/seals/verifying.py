@@ -79,7 +79,7 @@ def _parse_head(tx: Tx, text: str) -> tuple[int, bytes]:
     if found := re.fullmatch(f"{_LABEL}?{_QUOTE}?{seal}{_QUOTE}?", _visible(text)):
         return int(found[1]), bytes.fromhex(found[2])
     whole = shlex.quote(f"{tx.site_id}:NUMBER:DIGEST")
-    raise InputError(f"the seal (--head) must be whole, as a report or verify prints it for this site: {whole}")
+    raise InputError(f"the seal must be whole, as a report or verify prints it for this site: {whole}")
 
 
 def _visible(text: str) -> str:
