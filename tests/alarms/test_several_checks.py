@@ -87,9 +87,8 @@ async def test_a_fixed_limit_is_forecast_with_no_test(running):
             "At 1,380 °F, the average will breach the limit in 9 min. Hold 1,400 °F or more. "
             "Check the burner. If it will not relight, stop the cementer"
         )
-        assert (
-            "combustion, daily, capture, so those limits are not being checked" in alarms["no_baseline", ""]["message"]
-        )
+        untested = "combustion, Daily firebox temperature, capture, so those limits are not being checked"
+        assert untested in alarms["no_baseline", ""]["message"]
         assert [(await check(live, "minimum"))[key] for key in ("limit", "test", "baseline")] == [1400, None, None]
 
 
