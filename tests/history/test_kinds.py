@@ -207,6 +207,18 @@ def test_a_correction_gives_the_old_and_new_values_and_cannot_be_made_twice(tx, 
         draft(tx)
 
 
+def test_a_damaged_entry_is_said_to_be_so_and_hides_no_other(tx):
+    [month] = [sample.details for sample in SAMPLES if isinstance(sample.details, kinds.MonthBody)]
+    damaged = enter(tx, month.model_copy(update={"month": month.month | {"count": 0}}))
+    sound = enter(tx, month)
+    rows = listed_entries(tx, [damaged, sound])
+    assert [row.sentence for row in rows] == [
+        "This month cannot be read.",
+        "The month of Bead line from 2026-01-01 was entered.",
+    ]
+    assert "Verify the record" in rows[0].warnings[0]
+
+
 def test_an_entry_of_a_kind_from_a_later_release_is_listed_and_its_void_reported(tx):
     body = {"start": "dawn", "seen_micros": None}
     [entry] = entries.append(tx, [Entry("bag_inspection", "rto-1", AUTHOR, body)])

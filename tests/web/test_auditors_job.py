@@ -62,6 +62,8 @@ def test_an_auditor_follows_an_excursion_to_its_readings_and_verifies_a_seal(run
         page.route("**/verification*", lambda route: route.fulfill(body='{"problem_count": 1, "probl'), times=1)
         verdict(seal).to_have_text("The server's answer could not be read.")
         page.expected_errors.append("422")
+        mistyped = seal[:-1] + ("0" if seal[-1] != "0" else "1")
+        verdict(mistyped).to_contain_text("First check that the seal was copied exactly")
         verdict(seal[:-1]).to_contain_text("must be whole")
         sql(db, "UPDATE entries SET why = 'late' WHERE kind = 'report'")
         verdict(seal).to_contain_text("(report, site) was changed")

@@ -134,6 +134,8 @@ def _evaluated(derived: Derived, readings: Mapping[str, Reading], excluded: Set[
     latest = [readings[role].value if role in readings else None for role in derived.inputs]
     values = [np.array([value or 0]) for value in latest]
     good = [np.array([value is not None]) for value in latest]
+    if excluded.isdisjoint(derived.inputs):
+        return derived.evaluate(values, good)
     return derived.evaluate_live(values, good, [np.array([role in excluded]) for role in derived.inputs])
 
 

@@ -49,6 +49,7 @@ class Verification:
     cached_days: int = 0
     upgraded_micros: int | None = None
     """When the rows that format 0001 did not seal were sealed, if it had that format."""
+    lacks_given_head: bool = False
 
     def note(self, problem: str) -> None:
         self.problem_count += 1
@@ -142,6 +143,7 @@ class _ChainCheck:
             ends = f"the chain of seals ends at seal {number}, and the record names {progress.last_seal} as its last"
             note(f"{ends}; the two do not match, so the end of the chain was changed")
         if self._wanted and not found_wanted:
+            self._verdict.lacks_given_head = True
             finding = f"it was rewritten or cut short, at or before seal {self._wanted[0]}"
             note(f"the record does not contain the seal that was given: {finding}")
         for added in self._unsealed_entries:

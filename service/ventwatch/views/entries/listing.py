@@ -1,5 +1,6 @@
 """Entries as the history lists them: with what became of each, what it changed, and its attachments."""
 
+import logging
 from collections.abc import Sequence
 from itertools import zip_longest
 
@@ -20,6 +21,8 @@ from ventwatch.store.transaction import Tx
 from ventwatch.views.entries.calibration_verdicts import calibration_verdicts
 from ventwatch.views.entries.rows import EntryRow
 from ventwatch.views.entries.wording import EntryContext, EntryWording
+
+log = logging.getLogger(__name__)
 
 
 class Attached(BaseModel):
@@ -59,10 +62,29 @@ def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
     for entry in page:
         own_verdicts = verdicts.get(entry.number, [])
         passed_under = {verdict.requirement: verdict.passed for verdict in own_verdicts}
-        context = wording.context(entry, causes.get(entry.number), passed_under)
         replacement = replaced_by.get(entry.number)
-        rows.append(_listed(entry, context, replacement, attached.get(entry.number, []), own_verdicts))
+        attachments = attached.get(entry.number, [])
+        try:
+            context = wording.context(entry, causes.get(entry.number), passed_under)
+            rows.append(_listed(entry, context, replacement, attachments, own_verdicts))
+        except (ValueError, LookupError):
+            # The history is needed most when the record is damaged, so one entry must not hide the others.
+            log.exception("entry %d cannot be read", entry.number)
+            rows.append(_unreadable(entry, replacement, attachments))
     return rows
+
+
+def _unreadable(entry: Entry, replaced_by: int | None, attachments: list[Attached]) -> ListedEntry:
+    kind = kinds.kind_named(entry.kind)
+    return ListedEntry(
+        **EntryRow.of(entry).model_dump(),
+        replaced_by=replaced_by,
+        label=capitalized(kind.LABEL),
+        sentence=f"This {kind.LABEL} cannot be read.",
+        warnings=["The entry may be damaged. Verify the record on the Audit page."],
+        voidable=kind.VOIDABLE,
+        attachments=attachments,
+    )
 
 
 def _listed(

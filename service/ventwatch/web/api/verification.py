@@ -21,6 +21,7 @@ class Verified(BaseModel):
     excursions: int
     transitions: int
     upgraded: datetime | None = Field(description="When the rows that an earlier format did not seal were sealed")
+    lacks_given_head: bool = Field(default=False, description="One problem is that the earlier seal is not in it")
 
 
 @router.get("/verification")

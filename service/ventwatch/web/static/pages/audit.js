@@ -72,7 +72,7 @@ async function verify(event) {
 function verdictOf(found, hadSeal) {
   if (found.problem_count) {
     const title = badge(`The record does not verify: ${counted(found.problem_count, "problem")}`, "high");
-    const isOnlyTheSeal = found.problem_count === 1 && found.problems[0].includes("given head");
+    const isOnlyTheSeal = found.problem_count === 1 && found.lacks_given_head;
     const advice = isOnlyTheSeal &&
       el("p", {}, "Everything else verifies. First check that the seal was copied exactly.");
     return [el("p", {}, title), advice, el("ul", {}, found.problems.map((problem) => el("li", {}, problem)))];
