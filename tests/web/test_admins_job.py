@@ -268,11 +268,11 @@ def test_from_a_recorder_file_to_a_permit_a_route_and_a_restored_version(start_s
     )
     fill(page, {"From": "ventwatch@example.com", "To": "shift+a@example.com, engineer@example.com"})
     button(page, "Send a test").click()
-    expect(page.get_by_text("It was sent")).to_be_in_viewport(ratio=1)
+    expect(page.get_by_text("The test was sent")).to_be_in_viewport(ratio=1)
     assert sorted(mail_server.recipients) == ["engineer@example.com", "shift+a@example.com"]
     fill(page, {"Time between “still running” calls, minutes": "5"})
     expect(page.get_by_text("untick every priority")).to_be_visible()
-    expect(page.get_by_text("It was sent")).to_have_count(0)
+    expect(page.get_by_text("The test was sent")).to_have_count(0)
     fill(page, {"Time between “still running” calls, minutes": ""})
     review_and_apply(page, "for the shift")
     button(page, "Edit shift").click()
