@@ -174,7 +174,7 @@ SAMPLES = [
     ),
     Sample(
         kinds.SetAsideBody(resumed=START, polled_end=START, undated=False, device_ends={}, **HOUR),
-        f"The clock went back, and the minutes from {SPAN} were set aside.",
+        f"The clock went back, so the minutes from {SPAN} are kept but not counted.",
         "the setting aside of the minutes",
     ),
     Sample(

@@ -106,7 +106,8 @@ class SetAsideBody(TimelineDetails):
 
     def sentence(self, context: Context) -> str:
         cause = "gave a believable date again" if self.undated else "went back"
-        return f"The clock {cause}, and the minutes from {context.span(self.start, self.end)} were set aside."
+        span = context.span(self.start, self.end)
+        return f"The clock {cause}, so the minutes from {span} are kept but not counted."
 
     def noun_phrase(self, context: Context) -> str:
         return f"the setting aside of the minutes from {context.span(self.start, self.end)}"
