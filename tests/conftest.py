@@ -62,7 +62,6 @@ def _alarms_only_as_often_as_polls(request, monkeypatch):
         "test_store_and_forward",
         "test_random_checks",
         "test_several_checks",
-        "test_removing_a_device",
     ):
         monkeypatch.setattr("ventwatch.collector.service._LONGEST_ALARM_GAP_SECONDS", 30)
 
