@@ -84,6 +84,17 @@ async def active_alarms(live):
     return {alarm["subject"]: alarm for alarm in alarms if alarm["kind"] in ("storage", "excursion")}
 
 
+async def next_alarm_about(live, subject):
+    """The buffer's thread reports in real time, and the collector hears of it only as the clock moves."""
+    async with asyncio.timeout(30):
+        while True:
+            alarms = [alarm for alarm in await live.all_items("/alarms") if alarm["subject"] == subject]
+            if alarms:
+                [alarm] = alarms
+                return alarm
+            await live.pass_minutes(1)
+
+
 def empty(db):
     """As a server that was made anew: the database has no tables, and every connection has been cut."""
     db.close()
@@ -171,7 +182,7 @@ async def test_entries_that_are_newer_than_the_backup_are_named_and_kept(site, d
         assert (await site.command("restore", site.backup)).status == 0
         await until(lambda: not live.collector.checks("unit-1")["combustion"].open)
         await forwarded(live)
-        [alarm] = [alarm for alarm in await live.all_items("/alarms") if alarm["subject"] == "entries"]
+        alarm = await next_alarm_about(live, "entries")
     [kept] = tmp_path.glob("*.before-*")
     assert "lost 1 entry of the history, from 2026-03-02T09:05:00Z on: 1 test. 1 excursion is" in alarm["message"]
     assert str(kept) in alarm["message"]

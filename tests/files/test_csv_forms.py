@@ -106,7 +106,7 @@ def test_a_flag_covers_recorders_that_ignore_daylight_time(check, clock, zone):
         ("", "the file is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not text"),
         ("time,TE-101\n", "no reading with a date and time under the header"),
-        ("time,TE-110\n2026-03-02 06:00,800", "did you mean 'TE-110'?"),
+        ("time,TE-110\n2026-03-02 06:00,800", "did you mean 'TE-110'? `ventwatch inspect`"),
         (
             "time,TE-101,TE-101\n2026-03-02 06:00,800,1",
             "one of these as the channel's column: 'TE-101 #1', 'TE-101 #2'",

@@ -97,7 +97,7 @@ SAMPLES = [
             calibration={"passed": False, "points": [{"reference": 800.0, "reading": 820.5}]},
             **HOUR,
         ),
-        f"The calibration of combustion from {SPAN} FAILED. Its readings against the reference were 820.5 against 800.",
+        f"The calibration of combustion from {SPAN} FAILED. The sensor read 820.5 where the reference read 800.",
         "calibration of combustion",
         LONGER,
         LONGER_IN_WORDS,

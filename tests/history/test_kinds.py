@@ -188,6 +188,7 @@ def test_a_void_names_what_it_withdraws_or_is_refused(tx, sample):
         assert f"ntry {entry.number} was voided (" in words
         assert sample.called in words
     assert (listed(tx, entry).replaced_by, listed(tx, entry).correction) == (void.number, None)
+    assert listed(tx, entry).corrected_by is None
     history = {one.number: one for one in entries.read(tx)}
     assert applies_from(tx, void, history, SITE.zone) == applies_from(tx, entry, history, SITE.zone)
 
@@ -200,6 +201,7 @@ def test_a_correction_gives_the_old_and_new_values_and_cannot_be_made_twice(tx, 
 
     [new] = entries.append(tx, draft(tx))
 
+    assert listed(tx, old).corrected_by == new.number
     for words in (listed(tx, new).remarks[-1], in_report(tx)[new.number]):
         assert sample.called.lower() in words.lower()
         assert words.removesuffix(".").endswith(f": {sample.difference}")

@@ -114,7 +114,7 @@ def test_an_engineer_sees_what_a_test_changes_and_a_viewer_can_change_nothing(ru
         page.get_by_label("Reason").fill("wrong device")
         page.get_by_role("button", name="Show what would change").click()
         page.get_by_role("button", name="Save entry").click()
-        expect(page.get_by_text("Replaced by")).to_be_visible()
+        expect(page.get_by_text("Voided by entry")).to_be_visible()
 
         page.get_by_role("button", name="Sign out").click()
         page.wait_for_url("**/sign-in*")

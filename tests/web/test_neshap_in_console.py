@@ -29,8 +29,14 @@ def test_a_failed_calibration_sent_results_and_a_range_of_its_own(db, page, tmp_
         expect(under_bbb).not_to_contain_text("out of control")
         expect(page.locator("main")).to_contain_text("FAILED under 40 CFR 60 Subpart BBB, passed under 40 CFR 63")
 
-        page.get_by_role("button", name="Record results sent").click()
         dialog = page.get_by_role("dialog")
+        page.get_by_role("button", name="Correct entry").first.click()
+        dialog.get_by_label("Reason").fill("checked against the sheet")
+        dialog.get_by_role("button", name="Show what would change").click()
+        expect(dialog).to_contain_text("The calibration failed under 40 CFR 60 Subpart BBB")
+        dialog.get_by_role("button", name="Cancel").click()
+
+        page.get_by_role("button", name="Record results sent").click()
         dialog.get_by_role("combobox").select_option("first")
         dialog.get_by_label("Sent on").fill("2026-02-20")
         dialog.get_by_label("How they were sent").fill("CEDRI")

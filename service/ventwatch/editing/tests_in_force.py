@@ -105,7 +105,7 @@ def _not_as_in_file(plant: Plant, history: DeviceHistory) -> Iterator[str]:
         subject = f"{history.name}: test '{test.id}'"
         entry = in_force.get(test.id)
         if entry is None and test.id in in_file:
-            yield f"{subject} was voided, which the file does not undo; to put it in force, choose Enter it again"
+            yield f"{subject} was voided, which the file does not undo; to put it in force, choose Enter again"
         elif entry and test.id in in_file and _figures(entry.details) != _figures(in_file[test.id]):
             yield f"{subject} is in force as entry {entry.number} of the history gives it, and not as the file does"
 

@@ -45,7 +45,7 @@ def backdating_entry(history: DeviceHistory, backdating: Backdating, author: Aut
         raise InputError("since: that is in the future")
     if history.epochs[-1].since <= max(since, history.start):
         raise InputError(
-            f"since: {history.id} is already judged on its present checks, channels and time zone from then; "
+            f"since: {history.name} is already judged on its present checks, channels and time zone from then; "
             "correct the plant file first"
         )
     changed = _changed_units(history, since)

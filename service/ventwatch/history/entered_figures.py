@@ -45,7 +45,7 @@ def _material(material: Material) -> str:
 def run_figures(run: Run) -> Figures:
     """Without its times."""
     figures = {}
-    for side, vents in (("inlet", run.before), ("outlet", run.after), ("uncaptured", run.fugitive)):
+    for side, vents in (("inlet", run.before), ("outlet", run.after), ("fugitive", run.fugitive)):
         for number, vent in enumerate(vents, 1):
             name = f"{side} vent {number}"
             flow = as_entered.FLOW.as_entered(vent.flow or 0) if vent.stack is None else "the flow of its traverse"

@@ -62,8 +62,8 @@ class Run(Table):
     ]
     fugitive: Annotated[
         Vents,
-        Field(title="Uncaptured", description="Vents to the air, and from the temporary enclosure"),
-        Shown(item="Uncaptured vent"),
+        Field(title="Fugitive", description="Uncaptured vents: to the air, and from the temporary enclosure"),
+        Shown(item="Fugitive vent"),
     ] = ()
     solvent: Annotated[SolventRun | None, Field(title="Single-solvent method")] = None
 

@@ -64,13 +64,14 @@ class NoTagError(NoReadingError):
         present = [name for name in present if name]
         names = ", ".join(f"'{name}'" for name in list(wanted)[:10])
         found = f"{place} has {listed(present) or 'nothing'}"
+        ending = "."
         for name in list(wanted)[:50]:
             hint = suggest(name, present[:2000])
             if hint.endswith("?"):  # a near match, and not just a list of the choices
-                found += f"; for '{name}', {hint}"
+                ending = f"; for '{name}', {hint}"
                 break
         more = "`ventwatch inspect` shows each, with the line for the plant file"
-        super().__init__(f"{file}: none of the plant file's columns ({names}) is here; {found}. {more}")
+        super().__init__(f"{file}: none of the plant file's columns ({names}) is here; {found}{ending} {more}")
 
 
 def listed(names: list[str]) -> str:

@@ -103,7 +103,7 @@ class TestBody(Details):
         if self.overall_reduction is not None:
             sentences.append(f"The overall reduction was {measured(100 * self.overall_reduction, '%')}.")
         if self.requirements:
-            sentences.append(f"It counts only for {self._requirement_names(context)}.")
+            sentences.append(f"It counts for {self._requirement_names(context)}.")
         return " ".join(sentences)
 
     def _average_in_each_unit(self, role: str) -> str:

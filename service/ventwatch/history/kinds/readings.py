@@ -46,7 +46,7 @@ class CalibrationResult(Stored):
 
     @property
     def readings_in_words(self) -> str:
-        return "; ".join(f"{point.get('reading')} against {point.get('reference')}" for point in self.points)
+        return "; ".join(f"{figure(point['reading'])} against {figure(point['reference'])}" for point in self.points)
 
 
 class ExclusionBody(SpanDetails):
@@ -111,7 +111,7 @@ class ExclusionBody(SpanDetails):
     def outcome(self, context: Context) -> EntryOutcome | None:
         if self.calibration is None:
             return None
-        return EntryOutcome(verdict=Verdict.model_validate(self.calibration.model_dump()))
+        return EntryOutcome(subject="calibration", verdict=Verdict.model_validate(self.calibration.model_dump()))
 
     def figures(self, context: Context) -> Figures:
         fields = self.model_dump(mode="json", exclude={"calibration"}, exclude_none=True)
@@ -143,8 +143,11 @@ def _verdict_in_words(calibration: CalibrationResult, context: Context) -> str:
 
 
 def _readings_sentence(calibration: CalibrationResult) -> str:
-    points = [f"{figure(point['reading'])} against {figure(point['reference'])}" for point in calibration.points]
-    return f" Its readings against the reference were {'; '.join(points)}." if points else ""
+    points = [
+        f"{figure(point['reading'])} where the reference read {figure(point['reference'])}"
+        for point in calibration.points
+    ]
+    return f" The sensor read {in_a_series(points)}." if points else ""
 
 
 class ShutdownBody(SpanDetails):

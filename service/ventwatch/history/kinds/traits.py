@@ -110,6 +110,7 @@ class Verdict(BaseModel):
 class EntryOutcome(BaseModel):
     """What a test or a calibration comes to."""
 
+    subject: str = Field(default="test", description="What passed or failed, as a sentence names it")
     sentence: str | None = None
     verdict: Verdict | None = None
     calculation: ControlTestResult | None = Field(default=None, description="Of a test that was worked out from runs")

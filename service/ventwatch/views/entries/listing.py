@@ -32,6 +32,9 @@ class Attached(BaseModel):
 
 class ListedEntry(EntryRow):
     replaced_by: int | None
+    corrected_by: int | None = Field(
+        default=None, description="The entry that took its place, unless it was only voided"
+    )
     label: str = Field(default="", description="What people call its kind")
     sentence: str = Field(default="", description="What it says, in words")
     remarks: list[str] = Field(default=[], description="Lesser facts, and for a correction the old and new values")
@@ -66,11 +69,13 @@ def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
         attachments = attached.get(entry.number, [])
         try:
             context = wording.context(entry, causes.get(entry.number), passed_under)
-            rows.append(_listed(entry, context, replacement, attachments, own_verdicts))
+            row = _listed(entry, context, replacement, attachments, own_verdicts)
         except (ValueError, LookupError):
             # The history is needed most when the record is damaged, so one entry must not hide the others.
             log.exception("entry %d cannot be read", entry.number)
-            rows.append(_unreadable(entry, replacement, attachments))
+            row = _unreadable(entry, replacement, attachments)
+        row.corrected_by = successor(tx, replacement)
+        rows.append(row)
     return rows
 
 

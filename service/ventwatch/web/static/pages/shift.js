@@ -4,7 +4,13 @@
 import { JOURNAL_COLUMNS } from "../components/alarms/alarm-journal.js";
 import { showAlarms } from "../components/alarms/alarm-table.js";
 import { showBreaches } from "../components/breaches/breach-table.js";
-import { entryColumns, kindsUnder, showEntry, whenAndWho } from "../components/entries/entry-table.js";
+import {
+  entryColumns,
+  kindsUnder,
+  replacementInWords,
+  showEntry,
+  whenAndWho,
+} from "../components/entries/entry-table.js";
 import { Filters } from "../components/filters.js";
 import { openForm } from "../components/forms/dialog.js";
 import { judgedTime } from "../components/checks/judged-time.js";
@@ -28,7 +34,7 @@ const LOG_COLUMNS = [
   ["About", (entry) => entry.device ? deviceName(entry.device) : "The plant", "prose"],
   [
     "Log entry",
-    (entry) => [showEntry(entry), entry.replaced_by && el("div.fault", {}, "This entry has been voided")],
+    (entry) => [showEntry(entry), entry.replaced_by && el("div.fault", {}, replacementInWords(entry))],
     "prose",
   ],
 ];

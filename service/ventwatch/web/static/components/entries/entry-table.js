@@ -59,6 +59,11 @@ export function showEntry({ sentence, links, remarks, warnings }) {
   ];
 }
 
+/** @param {ListedEntry} entry One that is no longer in force. */
+export function replacementInWords({ replaced_by: replacement, corrected_by: correction }) {
+  return correction ? `Corrected by entry ${correction}` : `Voided by entry ${replacement}`;
+}
+
 /** @param {ListedEntry} entry */
 function whatCell(entry) {
   const device = entry.device && `${deviceName(entry.device)}: `;
@@ -75,8 +80,8 @@ function whyCell({ why, cause }) {
  * @param {() => void} onChange
  */
 function controlsCell(entry, onChange) {
-  const { number, replaced_by: replacement, correction, attachable, voidable } = entry;
-  if (replacement) return el("span.soft", {}, `Replaced by entry ${replacement}`);
+  const { number, correction, attachable, voidable } = entry;
+  if (entry.replaced_by) return el("span.soft", {}, replacementInWords(entry));
   if (!may("engineer")) return null;
   return el("div.row", {}, [
     correction &&

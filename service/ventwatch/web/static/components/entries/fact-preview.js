@@ -80,24 +80,25 @@ function toFile({ full_report_because: reasons }) {
  */
 function showOutcome({ outcome, verdicts }) {
   if (!outcome) return null;
-  if (verdicts.length > 1) return verdicts.map((verdict) => showVerdict(verdict, verdict.requirement));
-  const { sentence, calculation } = outcome;
+  const { subject, sentence, calculation } = outcome;
+  if (verdicts.length > 1) return verdicts.map((verdict) => showVerdict(subject, verdict, verdict.requirement));
   const verdict = verdicts[0] ?? outcome.verdict;
   return [
     calculation && showDoubts(calculation),
-    verdict && showVerdict(verdict),
+    verdict && showVerdict(subject, verdict),
     sentence && el("p", {}, sentence),
     calculation && showWorking(calculation),
   ];
 }
 
 /**
+ * @param {string} subject
  * @param {Verdict} verdict
  * @param {string} [requirement]
  */
-function showVerdict({ passed, criteria }, requirement) {
+function showVerdict(subject, { passed, criteria }, requirement) {
   const under = requirement ? ` under ${requirementName(requirement)}` : "";
-  return [el("h3", {}, `The test ${passed ? "passed" : "failed"}${under}`), showCriteria(criteria)];
+  return [el("h3", {}, `The ${subject} ${passed ? "passed" : "failed"}${under}`), showCriteria(criteria)];
 }
 
 /** @param {Pick<Changes, "superseded" | "added" | "updated">} changes */
