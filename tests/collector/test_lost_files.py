@@ -8,6 +8,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from sqlalchemy import event
 
 from tests.support.databases import assert_verifies, sql
 from tests.support.live import MINUTE, START, polled_plant, running_on
@@ -114,6 +115,19 @@ async def test_acknowledging_ends_the_alarm_and_another_loss_raises_it_anew(reco
             assert (alarm["state"], await health(live)) == ("unacknowledged", 503)
             await live.post(f"/alarms/{alarm['id']}/ack")
             assert (await storage_alarms(live), await health(live)) == ({}, 200)
+
+
+async def test_a_file_deleted_while_a_connection_is_opened_loses_nothing(record):
+    """A new, empty database under its name would reset the log that holds the latest polls."""
+    async with running_on(record)(PLANT, steady) as live:
+        await live.pass_minutes(2)
+        with closing(Database(str(record.path))) as worker, live.collector.sink.files.turn:
+            event.listen(worker.engine, "do_connect", lambda *_: delete(record.path, ""))
+            with pytest.raises(StoreError), worker.reading("riverside"):
+                pass
+            assert not record.path.exists()
+        await live.pass_minutes(2)
+    assert_whole(record.path, 4)
 
 
 async def test_files_deleted_just_before_a_stop_are_saved(record):

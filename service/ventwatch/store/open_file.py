@@ -61,8 +61,12 @@ class OpenFile:
 
     def check_exists(self) -> None:
         """For work that needs a record, since connecting would make an empty file."""
-        if self._hold is None and file_id(self.path) is None:
+        if self._hold:
+            return
+        found = file_id(self.path)
+        if found is None:
             raise sqlite3.OperationalError("the file is not there")
+        self._opened = self._opened or found
 
     def check_in_place(self, connection_info: Mapping[str, Any]) -> None:
         """Before a commit."""
@@ -131,10 +135,15 @@ class OpenFile:
         self._opened = hold.ids[0]
         self.path = path
 
-    def _before_connecting(self, _dialect: object, _record: object, arguments: list[Any], _options: object) -> None:
+    def _before_connecting(
+        self, _dialect: object, _record: object, arguments: list[Any], options: dict[str, Any]
+    ) -> None:
         if self.lost_files() or (self._opened and file_id(self.path) is None):
             raise sqlite3.OperationalError(_LOST)
-        arguments[0] = str(self.path)
+        # The file can still go before it is opened. An empty one in its place would reset the log of the lost one.
+        mode = "rw" if self._opened else "rwc"
+        arguments[0] = f"{self.path.as_uri()}?mode={mode}"
+        options["uri"] = True
 
     def _note_files(self, connection: sqlite3.Connection, record: Any) -> None:
         connection.execute("PRAGMA schema_version").fetchall()  # the first read makes the -wal and -shm files
