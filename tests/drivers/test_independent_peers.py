@@ -5,7 +5,7 @@ import json
 import logging
 import shutil
 import subprocess
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
@@ -83,12 +83,12 @@ async def test_libmodbus_over_rtu(libmodbus, tmp_path, over):
 
 
 @contextmanager
-def started_node_opcua(folder, *options):
+def started_node_opcua(folder, *options, port=None):
     need(
         shutil.which("node") and (PEERS / "node_modules").is_dir(),
         "node-opcua is not installed; run `npm ci` in tests/peers",
     )
-    port = free_port()
+    port = port or free_port()
     with started("node", PEERS / "opcua_server.js", folder, port, *options) as server:
         ready = json.loads(next(line for line in server.stdout if line.startswith('{"certificate"')))
         yield {"url": f"opc.tcp://127.0.0.1:{port}", "timeout_seconds": 10}, ready["certificate"]
@@ -163,18 +163,24 @@ async def test_a_slow_node_costs_only_itself(node_opcua):
             assert await bench.read() == VALUES | {"slow": "timeout"}
 
 
+@pytest.mark.slow
 async def test_a_server_that_does_not_trust_the_client_says_so_until_it_does(tmp_path):
-    with started_node_opcua(tmp_path / "theirs", "strict") as (server, certificate):
+    theirs, port = tmp_path / "theirs", free_port()
+    with ExitStack() as first_run:
+        server, certificate = first_run.enter_context(started_node_opcua(theirs, "strict", port=port))
         connection = server | {"security": "Basic256Sha256", "server_certificate": certificate}
         async with Bench(connection, NODES, folder=tmp_path) as bench:
             assert set((await bench.read()).values()) == {"disconnected"}
             assert "must trust ventwatch's client certificate" in bench.reasons["steady"]
             assert fingerprint(read_certificate(tmp_path / "pki" / "client.der")) in bench.reasons["steady"]
-            [rejected] = (tmp_path / "theirs" / "server" / "rejected").iterdir()
-            rejected.rename(tmp_path / "theirs" / "server" / "trusted" / "certs" / rejected.name)
-            async with asyncio.timeout(30):
-                while await bench.read() != VALUES:
-                    await asyncio.sleep(0.2)
+            # The server is restarted, so that nothing depends on when it notices the change in its folders.
+            first_run.close()
+            [rejected] = (theirs / "server" / "rejected").iterdir()
+            rejected.rename(theirs / "server" / "trusted" / "certs" / rejected.name)
+            with started_node_opcua(theirs, "strict", port=port):
+                async with asyncio.timeout(30):
+                    while await bench.read() != VALUES:
+                        await asyncio.sleep(0.2)
 
 
 async def test_an_untrusted_server_is_refused_with_its_fingerprint(node_opcua, plant_folder):
