@@ -30,7 +30,7 @@ def test_a_failed_calibration_sent_results_and_a_range_of_its_own(db, page, tmp_
         expect(page.locator("main")).to_contain_text("FAILED under 40 CFR 60 Subpart BBB, passed under 40 CFR 63")
 
         dialog = page.get_by_role("dialog")
-        page.get_by_role("button", name="Correct entry").first.click()
+        page.get_by_role("row").filter(has_text="FAILED under").get_by_role("button", name="Correct entry").click()
         dialog.get_by_label("Reason").fill("checked against the sheet")
         dialog.get_by_role("button", name="Show what would change").click()
         expect(dialog).to_contain_text("The calibration failed under 40 CFR 60 Subpart BBB")
