@@ -1,9 +1,21 @@
 import os
+from datetime import date
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import stop_watching
+from tests.support.clock import micros
 from tests.support.processes import wait_for
+from ventwatch.simulator.demo import reported_half_year
+
+
+@pytest.mark.parametrize(
+    ("opened", "last_day"),
+    [("2027-01-01T07:00:00Z", date(2026, 6, 30)), ("2027-01-04T06:00:00Z", date(2026, 12, 31))],
+)
+def test_no_issued_report_covers_the_days_that_are_left_unexplained(opened, last_day):
+    assert reported_half_year(micros(opened) // 10**6)[1] == last_day
 
 
 def test_the_demo_shows_a_moving_plant_and_leaves_nothing(start_service, page, tmp_path):

@@ -65,7 +65,7 @@ async def simulated_plant() -> AsyncIterator[Collector]:
 
 def demo_plant(modbus_port: int, opcua_port: int, opened: int) -> Plant:
     """For a demo that opens at this second."""
-    since, _ = last_half_year(_day_of(opened))
+    since, _ = reported_half_year(opened)
     tested = f"{since - timedelta(days=50)}T20:00:00Z"
     template = Template(Path(__file__).with_name("plant.toml").read_text("utf-8"))
     text = template.safe_substitute(modbus_port=modbus_port, opcua_port=opcua_port, tested=tested, since=since)
@@ -74,7 +74,7 @@ def demo_plant(modbus_port: int, opcua_port: int, opened: int) -> Plant:
 
 def record_past(db: Database, plant: Plant, opened: int) -> Sink:
     """Readings, paperwork and the last half-year's reports, each by the way that a real plant's take."""
-    first_day, last_day = last_half_year(_day_of(opened))
+    first_day, last_day = reported_half_year(opened)
     start = first_minute_of(first_day, plant.site.zone)
     author = Author(_WHO, _WHY, opened * MICROS_PER_SECOND)
     sink = Sink(db, plant, Author(_WHO, _WHY, start * MICROS_PER_MINUTE))
@@ -92,8 +92,10 @@ def record_past(db: Database, plant: Plant, opened: int) -> Sink:
     return sink
 
 
-def _day_of(second: int) -> date:
-    return time_of_micros(second * MICROS_PER_SECOND).astimezone(_ZONE).date()
+def reported_half_year(opened: int) -> tuple[date, date]:
+    """The last one that ended before the recent days, whose trouble is left for a visitor to explain."""
+    recent_days_began = time_of_micros(opened * MICROS_PER_SECOND) - timedelta(hours=HISTORY_HOURS)
+    return last_half_year(recent_days_began.astimezone(_ZONE).date())
 
 
 def _ignore(_: str) -> None:
