@@ -34,7 +34,7 @@ def test_a_failed_calibration_sent_results_and_a_range_of_its_own(db, page, tmp_
         dialog.get_by_label("Reason").fill("checked against the sheet")
         dialog.get_by_role("button", name="Show what would change").click()
         expect(dialog).to_contain_text("The calibration failed under 40 CFR 60 Subpart BBB")
-        dialog.get_by_role("button", name="Cancel").click()
+        dialog.get_by_role("button", name="Discard").click()
 
         page.get_by_role("button", name="Record results sent").click()
         dialog.get_by_role("combobox").select_option("first")
