@@ -166,4 +166,4 @@ def test_a_voided_notice_and_a_test_for_one_requirement_print_no_id():
         "entry 1 was voided (the notice to the district of an excursion)"
     )
     test = kinds.TestBody(id="May", ended_micros=START, passed=True, averages={}, requirements=["bbb"])
-    assert described(new_entry(test, "rto-1", AUTHOR), void).endswith("only for 40 CFR 60 Subpart BBB)")
+    assert described(new_entry(test, "rto-1", AUTHOR), void).endswith("requirements 40 CFR 60 Subpart BBB)")

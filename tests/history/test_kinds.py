@@ -209,6 +209,28 @@ def test_a_correction_gives_the_old_and_new_values_and_cannot_be_made_twice(tx, 
         draft(tx)
 
 
+def test_a_void_that_begins_a_correction_says_what_took_the_entrys_place(tx):
+    [failed] = [one.details for one in SAMPLES if getattr(one.details, "calibration", None)]
+    points = [{"reference": 800.0, "reading": 801.0}]
+    passed = failed.model_copy(update={"calibration": kinds.CalibrationResult(passed=True, points=points)})
+    old = enter(tx, failed)
+
+    void, new = entries.append(tx, correcting(old.number, lambda tx: [new_entry(passed, old.device, AUTHOR)])(tx))
+
+    assert listed(tx, old).corrected_by == new.number
+    for words in (listed(tx, void).sentence, in_report(tx)[void.number]):
+        assert f"was corrected by entry {new.number}: " in words
+        assert "to 801 where the reference read 800" in words
+
+
+def test_two_entries_that_are_voided_together_do_not_correct_each_other(tx):
+    first, second = (enter(tx, kinds.ShutdownBody(start=start, end=start + 5)) for start in (30_000_000, 30_000_100))
+
+    entries.append(tx, [void_entry(tx, entry.number, AUTHOR) for entry in (first, second)])
+
+    assert [listed(tx, entry).corrected_by for entry in (first, second)] == [None, None]
+
+
 def test_a_damaged_entry_is_said_to_be_so_and_hides_no_other(tx):
     [month] = [sample.details for sample in SAMPLES if isinstance(sample.details, kinds.MonthBody)]
     damaged = enter(tx, month.model_copy(update={"month": month.month | {"count": 0}}))

@@ -27,7 +27,7 @@ def fill_run(run, hour):
     run.get_by_label("Start", exact=False).first.fill(f"2026-03-02T0{hour}:00")
     run.get_by_label("End", exact=False).first.fill(f"2026-03-02T0{hour + 1}:00")
     run.get_by_role("button", name="Add fugitive vent").click()
-    for vent, ppmv in (("Inlet vent 1", "2000"), ("Outlet vent 1", "40"), ("Uncaptured vent 1", "100")):
+    for vent, ppmv in (("Inlet vent 1", "2000"), ("Outlet vent 1", "40"), ("Fugitive vent 1", "100")):
         group = run.get_by_role("group", name=vent)
         group.get_by_label("VOC, ppmv").fill(ppmv)
         group.get_by_role("spinbutton", name="Dry standard flow").fill("5000")

@@ -59,7 +59,7 @@ def voided_for(entry: Entry, numbered: Mapping[int, Entry]) -> Entry | None:
     if void is None or void.kind != VoidBody.KIND or void.author != entry.author:
         return None
     voided = numbered.get(void.replaces or 0)
-    return voided if voided and voided.kind == entry.kind else None
+    return voided if voided and (voided.kind, voided.device) == (entry.kind, entry.device) else None
 
 
 def successor(tx: Tx, replacement: int | None) -> int | None:
@@ -69,4 +69,5 @@ def successor(tx: Tx, replacement: int | None) -> int | None:
     own, *following = entries.read(tx, after=replacement - 1, limit=2)
     if own.kind != VoidBody.KIND:
         return own.number
-    return next((entry.number for entry in following if entry.author == own.author), None)
+    numbered = {entry.number: entry for entry in (own, entries.get(tx, own.replaces or 0))}
+    return next((entry.number for entry in following if voided_for(entry, numbered)), None)

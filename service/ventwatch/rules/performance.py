@@ -42,7 +42,7 @@ class Vent(Table):
     @model_validator(mode="after")
     def _one_flow(self) -> Self:
         if (self.flow is None) == (self.stack is None):
-            raise Mistake("give either this or a stack run", "flow")
+            raise Mistake("give either this or a flow from a stack traverse", "flow")
         return self
 
 
@@ -62,7 +62,7 @@ class Run(Table):
     ]
     fugitive: Annotated[
         Vents,
-        Field(title="Fugitive", description="Uncaptured vents: to the air, and from the temporary enclosure"),
+        Field(title="Fugitive", description="Vents to the air, and from the temporary enclosure"),
         Shown(item="Fugitive vent"),
     ] = ()
     solvent: Annotated[SolventRun | None, Field(title="Single-solvent method")] = None

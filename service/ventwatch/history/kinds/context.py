@@ -50,6 +50,11 @@ class Context(ABC):
     def replaced(self) -> "Context | None":
         """The entry that it corrects or voids."""
 
+    @property
+    @abstractmethod
+    def correction(self) -> "Context | None":
+        """Of a void that is the first half of a correction: the entry that takes the voided one's place."""
+
     @abstractmethod
     def entry(self, number: int) -> "Context | None":
         """Another entry, if that is at hand."""

@@ -159,7 +159,7 @@ class TestBody(Details):
         for role, by_unit in sorted((self.averages | self.entered_as).items()):
             figures[channel_name(role)] = " or ".join(show(value, unit) for unit, value in by_unit.items())
         if self.requirements:
-            figures["only for"] = self._requirement_names(context)
+            figures["requirements"] = self._requirement_names(context)
         if self.calculation and self.calculation.input.get("total_enclosure"):
             figures["total enclosure"] = "declared"
         if self.overall_reduction is not None:

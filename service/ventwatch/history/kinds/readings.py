@@ -23,7 +23,7 @@ from ventwatch.history.kinds.traits import (
     Verdict,
 )
 from ventwatch.history.phrases import capitalized, channel_name, in_a_series
-from ventwatch.plant.wording import counted, figure
+from ventwatch.plant.wording import counted, quantity
 from ventwatch.times import time_of_minute
 
 RUN_SIGNAL_DECLARED = "run signal declared wrong"
@@ -46,7 +46,12 @@ class CalibrationResult(Stored):
 
     @property
     def readings_in_words(self) -> str:
-        return "; ".join(f"{figure(point['reading'])} against {figure(point['reference'])}" for point in self.points)
+        return "; ".join(map(self._point_in_words, self.points))
+
+    def _point_in_words(self, point: dict[str, Any]) -> str:
+        reading = quantity(point["reading"], self.unit)
+        reference = quantity(point["reference"], self.unit)
+        return f"{reading} where the reference read {reference}"
 
 
 class ExclusionBody(SpanDetails):
@@ -89,7 +94,9 @@ class ExclusionBody(SpanDetails):
         channels = in_a_series([channel_name(role) for role in self.channels])
         if self.calibration:
             verdict = _verdict_in_words(self.calibration, context)
-            return f"The calibration of {channels} from {span} {verdict}.{_readings_sentence(self.calibration)}"
+            result = f"The calibration of {channels} from {span} {verdict}."
+            points = self.calibration.readings_in_words
+            return f"{result} The sensor read {points}." if points else result
         if self.overrides_run_signal:
             return f"The run signal was declared wrong from {span}, so that time counts as operating."
         if self.kind == "idle":
@@ -140,14 +147,6 @@ def _verdict_in_words(calibration: CalibrationResult, context: Context) -> str:
     return ", ".join(
         f"{words[passed]} under {context.names.requirement(key)}" for key, passed in context.passed_under.items()
     )
-
-
-def _readings_sentence(calibration: CalibrationResult) -> str:
-    points = [
-        f"{figure(point['reading'])} where the reference read {figure(point['reference'])}"
-        for point in calibration.points
-    ]
-    return f" The sensor read {in_a_series(points)}." if points else ""
 
 
 class ShutdownBody(SpanDetails):

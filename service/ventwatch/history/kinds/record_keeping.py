@@ -2,9 +2,7 @@
 
 from datetime import date
 
-from ventwatch.history.kinds.base import (
-    Details,
-)
+from ventwatch.history.kinds.base import Details, compare
 from ventwatch.history.kinds.context import Context
 from ventwatch.history.kinds.traits import Attaching, Dating, EntryLink, Filter, Form, Marking, Reporting, TrendMark
 from ventwatch.history.phrases import capitalized
@@ -42,6 +40,8 @@ class VoidBody(Details):
         old = context.replaced
         if old is None:
             return "an entry was voided"
+        if new := context.correction:
+            return f"entry {old.number} ({old.noun_phrase()}) was corrected by entry {new.number}: {compare(old, new)}"
         return f"entry {old.number} was voided ({old.noun_phrase()})"
 
 

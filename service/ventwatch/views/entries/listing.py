@@ -138,7 +138,7 @@ def replacements_in_words(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
             continue
         old = wording.context(earlier[draft.replaces])
         if draft.kind != kinds.VoidBody.KIND:
-            sentences.append(f"It replaces entry {old.number}: {wording.describe(draft)}")
+            sentences.append(f"It replaces entry {old.number}. The history will say: {wording.describe(draft)}")
         elif following and following.kind == old.kind:  # a correction that is a void, and then the right entry
             differences = compare(old, wording.context(following))
             sentences.append(f"It corrects entry {old.number} ({old.noun_phrase()}): {differences}")
@@ -157,8 +157,11 @@ def _exclusion_causes(tx: Tx, page: Sequence[Entry]) -> dict[int, str]:
 
 
 def _bearing_on(tx: Tx, page: Sequence[Entry]) -> dict[int, Entry]:
-    """The other entries that their wording needs, in order: those that they replace, and those that give names."""
+    """The entries that their wording needs, in order: what they replace, what corrects that, and what gives names."""
     found = [entries.get(tx, entry.replaces) for entry in page if entry.replaces]
+    for entry in page:
+        if entry.kind == kinds.VoidBody.KIND and entry.number:  # a draft has no number
+            found += entries.read(tx, after=entry.number - 1, limit=2)
     # Only some devices' settings, since a large plant has many.
     devices = {entry.device for entry in [*page, *found] if entry.kind == kinds.BackdatingBody.KIND}
     sites = read_kind(tx, kinds.SiteBody)

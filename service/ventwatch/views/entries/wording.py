@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
+from ventwatch.history.corrections import voided_for
 from ventwatch.history.entered_figures import Figures
 from ventwatch.history.entries import previous_details, with_details
 from ventwatch.history.kinds import Details, SettingsBody, SiteBody
@@ -62,6 +63,12 @@ class EntryContext(Context):
     @cached_property
     def replaced(self) -> "EntryContext | None":
         return self.entry(self._entry.replaces) if self._entry.replaces else None
+
+    @cached_property
+    def correction(self) -> "EntryContext | None":
+        history = self._wording.history
+        following = history.get(self.number + 1)
+        return self._wording.context(following) if following and voided_for(following, history) else None
 
     def entry(self, number: int) -> "EntryContext | None":
         found = self._wording.history.get(number)

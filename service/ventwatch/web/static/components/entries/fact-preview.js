@@ -131,5 +131,5 @@ function showFate(fate, causeTitle, excursions) {
   /** @type {Column<ChangedExcursion>} */
   const cause = [causeTitle, (row) => row.cause ?? "None", "prose"];
   const title = el("h3", {}, `${counted(excursions.length, "excursion")} would be ${fate}`);
-  return [title, excursions.length > 0 && table([...COLUMNS, cause], excursions.slice(0, MOST_SHOWN))];
+  return excursions.length > 0 && [title, table([...COLUMNS, cause], excursions.slice(0, MOST_SHOWN))];
 }
