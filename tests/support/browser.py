@@ -24,7 +24,9 @@ def page():
     need(found, "no Chromium on PATH; install it, or set VENTWATCH_CHROMIUM")
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        browser = playwright.chromium.launch(executable_path=found, args=quiet)
+        # Intercepting each request would do this too, but is slow, and turns the browser's cache off.
+        loopback_only = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        browser = playwright.chromium.launch(executable_path=found, args=[*quiet, loopback_only])
         tab, problems = browser.new_context(viewport=DESKTOP, timezone_id="Asia/Tokyo").new_page(), []
         # Each test stops its server while the page is still open.
         tab.expected_errors = ["ERR_CONNECTION_REFUSED", "ERR_INCOMPLETE_CHUNKED_ENCODING", "ERR_CONNECTION_RESET"]
@@ -32,13 +34,14 @@ def page():
         tab.is_watched = True
         tab.on("pageerror", lambda error: tab.is_watched and problems.append(str(error)))
         tab.on("console", lambda said: tab.is_watched and said.type == "error" and problems.append(said.text))
-        tab.route(
-            lambda url: url.startswith("http") and not url.startswith("http://127.0.0.1:"),
-            lambda route: (problems.append(route.request.url), route.abort()),
-        )
+        tab.on("request", lambda request: _leaves_loopback(request.url) and problems.append(request.url))
         yield tab
         browser.close()
     assert [problem for problem in problems if not any(words in problem for words in tab.expected_errors)] == []
+
+
+def _leaves_loopback(url):
+    return url.startswith("http") and not url.startswith("http://127.0.0.1:")
 
 
 def stop_watching(page):
@@ -51,6 +54,12 @@ def debris_in(page):
     """Text that only a script's mistake would show, once the page has loaded."""
     expect(page.locator(".loading")).to_have_count(0)
     return _DEBRIS.findall(page.locator("body").inner_text())
+
+
+def _accessibility_violations(page):
+    """Loading axe takes as long as running it, so a page that has it is not given it again."""
+    axe = Axe(axe_script="") if page.evaluate("'axe' in window") else Axe()
+    return axe.run(page).response["violations"]
 
 
 def faults_of(page):
@@ -66,7 +75,7 @@ def faults_of(page):
             "(nodes) => nodes.filter((n) => n.scrollWidth > n.clientWidth + 1).map((n) => n.outerHTML.slice(0, 200))"
         )
         faults += [f"overflow at {size['width']}: {node}" for node in page.locator(wide).evaluate_all(overflowing)]
-        for violation in Axe().run(page).response["violations"]:
+        for violation in _accessibility_violations(page):
             faults += [f"{violation['id']} ({theme}): {node['html'][:200]}" for node in violation["nodes"][:3]]
     return faults
 
