@@ -220,7 +220,7 @@ def test_a_void_that_begins_a_correction_says_what_took_the_entrys_place(tx):
     assert listed(tx, old).corrected_by == new.number
     for words in (listed(tx, void).sentence, in_report(tx)[void.number]):
         assert f"was corrected by entry {new.number}: " in words
-        assert "to 801 where the reference read 800" in words
+        assert "to “801 where the reference read 800”" in words
 
 
 def test_two_entries_that_are_voided_together_do_not_correct_each_other(tx):
