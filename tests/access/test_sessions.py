@@ -137,6 +137,7 @@ async def test_people_work_on_with_an_unwritable_store_and_it_catches_up(live, v
     assert "acknowledged" in [row["event"] for row in await live.all_items("/alarms/journal")]
 
 
+@pytest.mark.slow
 async def test_people_work_on_with_a_locked_file(live, visitor, db, monkeypatch):
     monkeypatch.setattr("ventwatch.web.api.alarms._STORING_SECONDS", 0.1)
     await live.pass_minutes(1)

@@ -102,6 +102,7 @@ async def test_a_new_excursion_ends_the_shelf_of_an_earlier_one(running):
     assert (row["who"], row["reason"]) == ("ventwatch", "another breach has begun")
 
 
+@pytest.mark.slow
 async def test_states_survive_a_restart_and_a_shelf_expires_by_itself(running):
     async with running(plant("thermal-dip"), lambda *_: 740) as live:
         await live.pass_minutes(190, flush_every=95)
@@ -130,6 +131,7 @@ async def test_downtime_warns_before_five_percent(running, gap, alarms):
         assert set(await states(live)) - {"instrument"} == alarms
 
 
+@pytest.mark.slow
 async def test_one_dead_gateway_is_one_alarm(db):
     async with FaultyModbus() as gateway:
         channels = {

@@ -75,6 +75,7 @@ def run(*arguments, limit=None, **environment):
     )
 
 
+@pytest.mark.slow
 def test_no_character_is_lost_in_an_ascii_locale(export, tmp_path):
     ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0", "PYTHONIOENCODING": ""}
     (plant := tmp_path / "plant.toml").write_text(PLANT + 'combustion = { unit = "degF", column = "Chamber" }', "utf-8")
@@ -86,6 +87,7 @@ def test_no_character_is_lost_in_an_ascii_locale(export, tmp_path):
     assert json.loads(run(*calculation, **ascii_only).stdout) == json.loads(run(*calculation, PYTHONUTF8="1").stdout)
 
 
+@pytest.mark.slow
 def test_too_little_memory_is_said_plainly():
     arguments = ("check", CASES["thermal-dip"] / "plant.toml", CASES["thermal-dip"] / "data.csv")
     starved = run(*arguments, limit=70 * 2**20)

@@ -59,6 +59,7 @@ async def test_a_stopped_heartbeat_is_bad(probe):
 
 
 @pytest.mark.parametrize(("clock_runs", "status", "quality"), [(True, 0, "good"), (False, 1, "frozen")])
+@pytest.mark.slow
 async def test_a_servers_clock_must_be_seen_to_move(ventwatch, tmp_path, clock_runs, status, quality):
     async with scada(port := free_port(), clock_runs=clock_runs) as server:
         await server.get_node(2258).write_value(

@@ -97,6 +97,7 @@ def test_kills_during_changes_lose_none_that_reached_the_file(tmp_path, db_targe
     kill_during_changes(tmp_path, db_target, kills=2)
 
 
+@pytest.mark.slow
 def test_a_service_that_does_not_poll_takes_sighup_and_enters_nothing(start_service, tmp_path):
     path = tmp_path / "plant.toml"
     path.write_text(PLANT)
@@ -124,6 +125,7 @@ EntryPoint("ventwatch", {script!r}, "console_scripts").load()()
 
 
 @pytest.mark.parametrize("command", ["run", pytest.param("setup", marks=pytest.mark.slow), "verify"])
+@pytest.mark.slow
 def test_sighup_while_the_commands_load_ends_any_but_the_service(start_service, tmp_path, pytestconfig, command):
     path = tmp_path / "plant.toml"
     path.write_text(PLANT)

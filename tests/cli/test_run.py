@@ -60,6 +60,7 @@ async def test_changed_instruments_reach_the_api_and_survive_a_kill(start_servic
     assert "Traceback" not in service.output
 
 
+@pytest.mark.slow
 def test_the_service_does_not_load_what_only_files_and_reports_need():
     """Each costs tens of megabytes for as long as it runs."""
     loaded = "import sys, ventwatch.cli.serving; print(*{'polars', 'typst', 'asyncua', 'apprise'} & set(sys.modules))"

@@ -57,7 +57,7 @@ async def test_each_case_gives_its_answer_live(running, name):
     assert_findings(found, expected(CASES[name]))
 
 
-@pytest.mark.parametrize("seed", mostly_slow(range(100, 112), quick=1))
+@pytest.mark.parametrize("seed", mostly_slow(range(100, 112), quick=1, in_ci=4))
 async def test_restarts_anywhere_give_the_reference_answer(running, seed):
     history, rng = random_history(seed), random.Random(seed)
     table = history.plant.model_dump(exclude_unset=True)

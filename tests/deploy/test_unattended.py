@@ -5,6 +5,7 @@ import re
 import shutil
 import socket
 
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support.cases import ROOT
@@ -42,6 +43,7 @@ async def test_metrics_give_margins_and_qualities_and_all_that_the_alert_rules_u
     assert used <= {key[0] for key in found}
 
 
+@pytest.mark.slow
 def test_systemd_hears_that_it_is_ready_alive_and_stopping(start_service, tmp_path):
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind(f"\0ventwatch-test-{os.getpid()}")

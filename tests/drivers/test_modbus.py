@@ -227,6 +227,7 @@ async def test_silent_units_leave_their_neighbours_polling_on_one_socket(scheme,
 
 
 @every_framing
+@pytest.mark.slow
 async def test_a_slow_unit_comes_back_after_a_silence(scheme):
     async with FaultyModbus(scheme) as server:
         channels = floats(server, 0) | floats(server, 0, unit=2)
@@ -294,6 +295,7 @@ async def test_many_dead_units_do_not_shut_out_a_healthy_one(fault):
 
 
 @every_framing
+@pytest.mark.slow
 async def test_a_unit_that_ignores_reads_of_unused_addresses_is_still_read(scheme, monkeypatch):
     monkeypatch.setattr("ventwatch_drivers.modbus.line._QUIET_SECONDS", 0)
     async with FaultyModbus(scheme) as server:

@@ -29,6 +29,7 @@ def reads_of(scada, name):
 
 
 @pytest.mark.parametrize("takes", ["together", "in turn"])
+@pytest.mark.slow
 async def test_healthy_nodes_keep_their_rate_and_slow_ones_come_back(takes):
     async with Scada(VALUES, takes) as scada, bench_for(scada) as bench:
         scada.delays["n3"] = SLOW

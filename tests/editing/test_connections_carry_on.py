@@ -36,6 +36,7 @@ async def assert_unbroken(live, device):
 
 
 @pytest.mark.parametrize("scheme", FRAMINGS)
+@pytest.mark.slow
 async def test_a_modbus_line_stays_open_while_its_channels_and_neighbours_change(editing, scheme):
     async with FaultyModbus(scheme) as plc:
         beats = count()
@@ -75,6 +76,7 @@ async def test_a_serial_port_is_opened_again_with_other_settings(editing):
 
 
 @pytest.mark.parametrize("is_pair", [False, True])
+@pytest.mark.slow
 async def test_an_opc_ua_session_is_kept_until_its_login_changes(editing, tmp_path, is_pair):
     (tmp_path / "plant/name").write_text("reader")
     (tmp_path / "plant/word").write_text("right")

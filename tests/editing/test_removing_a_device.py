@@ -67,6 +67,7 @@ async def test_its_excursion_is_closed_and_its_day_is_judged(editing, db, withou
 
 
 @direct_and_buffered
+@pytest.mark.slow
 async def test_it_keeps_its_name(editing, db):
     named = PLANT.replace("[devices.rto-1]\n", '[devices.rto-1]\nname = "North oxidizer"\n')
     deadline = "[requirements.bbb]\nnotify_hours = 1\n"
@@ -99,6 +100,7 @@ async def test_a_late_fact_about_a_removed_device_judges_its_last_day_again(edit
 
 
 @direct_and_buffered
+@pytest.mark.slow
 async def test_put_back_at_once_it_carries_on_as_if_it_had_never_left(editing, db):
     async with editing(PLANT, LOW) as live:
         await live.pass_minutes(190, flush_every=95)
@@ -125,6 +127,7 @@ async def test_put_back_days_later_its_failing_day_still_fails(editing, db):
 
 
 @direct_and_buffered
+@pytest.mark.slow
 async def test_what_an_earlier_release_left_open_is_closed_at_the_next_start(editing, db, monkeypatch):
     with monkeypatch.context() as earlier_release:
         earlier_release.setattr(plant_entries, "_readings_stop", lambda *_: False)

@@ -44,7 +44,7 @@ def run_in_pieces(history, cuts, restarts):
     return periods, {name: list(found.values()) for name, found in excursions.items()}
 
 
-@pytest.mark.parametrize("seed", mostly_slow(SEEDS, quick=12))
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS, quick=6))
 def test_engine_agrees_however_it_is_split_and_restarted(seed):
     history, rng = random_history(seed), random.Random(seed)
     span = range(history.start, history.end)
@@ -65,6 +65,7 @@ def test_engine_agrees_however_it_is_split_and_restarted(seed):
         assert run_in_pieces(history, span, set(rng.sample(span, 60))) == whole
 
 
+@pytest.mark.slow
 def test_the_random_histories_have_excursions_in_every_method():
     for method in range(3):
         histories = [random_history(seed) for seed in SEEDS[method:30:3]]

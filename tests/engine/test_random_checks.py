@@ -62,7 +62,7 @@ def in_pieces(terms, minutes, cuts, restarts):
     return periods, excursions
 
 
-@pytest.mark.parametrize("seed", mostly_slow(SEEDS, quick=5))
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS, quick=2, in_ci=12))
 def test_check_agrees_and_so_does_the_engine_in_pieces(seed, tmp_path):
     case, rng = random_plant(seed), random.Random(seed)
     found, terms, minutes = checked(case, tmp_path)
@@ -74,7 +74,7 @@ def test_check_agrees_and_so_does_the_engine_in_pieces(seed, tmp_path):
     assert in_pieces(terms, minutes, cuts, cuts) == whole
 
 
-@pytest.mark.parametrize("seed", mostly_slow(SEEDS[:10], quick=1))
+@pytest.mark.parametrize("seed", mostly_slow(SEEDS[:10], quick=0, in_ci=4))
 def test_live_minutes_that_are_put_off_give_the_same_at_every_minute(seed, tmp_path):
     case = random_plant(seed, length=1600)
     _, terms, minutes = checked(case, tmp_path)
@@ -127,7 +127,7 @@ async def test_polls_with_restarts_anywhere_agree(running, db, seed):
     assert_verifies(db)
 
 
-@pytest.mark.parametrize("seed", mostly_slow(range(300, 303), quick=1))
+@pytest.mark.parametrize("seed", mostly_slow(range(300, 303), quick=0, in_ci=2))
 def test_files_imported_out_of_order_give_the_same_reports_and_bundles(db, tmp_path, seed):
     case, rng = random_plant(seed), random.Random(seed)
     plant, author = case.plant, Author("a test", "set-up", (case.end + 9000) * MINUTE)

@@ -50,6 +50,7 @@ TEXTS = {name: content for name, content in (FORMS | LAYOUTS).items() if not con
 
 
 @pytest.mark.parametrize("name", TEXTS)
+@pytest.mark.slow
 def test_each_form_reads_the_same_in_small_chunks(name):
     assert outcome(TEXTS[name], len(TEXTS[name]) // 11) == outcome(TEXTS[name], WHOLE)
 
@@ -122,6 +123,7 @@ def all_at_once(device, readings):
     st.sampled_from([None, 45, 4000]),
     st.sampled_from([list, lambda rows: rows[::-1], lambda rows: rows[300:] + rows[:300], "shuffled"]),
 )
+@pytest.mark.slow
 def test_any_order_in_any_pieces_gives_the_results_of_the_whole(seed, averaging, hold, order):
     chance = random.Random(seed)
     plant = plant_of(averaging, hold)

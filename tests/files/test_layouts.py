@@ -214,6 +214,7 @@ def test_files_that_are_too_large_are_refused_unread(check, ventwatch, tmp_path)
 
 @pytest.mark.parametrize("cell", ["AU1048576", "XFD1048576"])
 @pytest.mark.parametrize("rewrite", [bytes, in_single_quotes, lambda xml: xml.replace(b" r=", b"\n r = ")])
+@pytest.mark.slow
 def test_a_stray_cell_is_named_however_its_xml_is_written(check, cell, rewrite):
     assert f"a sheet is too large, since it reaches to {cell};" in check(one_sheet([["time"]], cell, rewrite)).err
 

@@ -69,6 +69,7 @@ def test_each_case_gives_its_answer(ventwatch, name):
 
 @pytest.mark.parametrize("saving", SAVINGS)
 @pytest.mark.parametrize("name", TEXT_CASES)
+@pytest.mark.slow
 def test_and_so_does_each_when_saved_another_way(ventwatch, tmp_path, name, saving):
     (tmp_path / "saved").write_bytes(SAVINGS[saving](rows_of(name)))
     assert_right(ventwatch, name, tmp_path / "saved")

@@ -60,8 +60,10 @@ def assert_holds_together(edge, tmp_path):
     [
         [(OWN_DAY[0], OWN_DAY[1].replace("1525", "1400"))],
         pytest.param([(OWN_DAY[0], OWN_DAY[1].replace('"te_a"', '"flow"'))], marks=pytest.mark.slow),
-        [(OWN_DAY[0], OWN_DAY[1].replace('"daily"', '"rolling"').replace("1525", "1400"))],
-        [NO_NESHAP],
+        pytest.param(
+            [(OWN_DAY[0], OWN_DAY[1].replace('"daily"', '"rolling"').replace("1525", "1400"))], marks=pytest.mark.slow
+        ),
+        pytest.param([NO_NESHAP], marks=pytest.mark.slow),
     ],
     ids=["limit", "channel", "averaging", "removed"],
 )
@@ -75,6 +77,7 @@ def test_a_failing_day_is_finished_on_its_old_terms(db, tmp_path, edit):
     assert_holds_together(edge, tmp_path)
 
 
+@pytest.mark.slow
 def test_dropping_the_channel_too_does_not_erase_the_day(db, tmp_path):
     own_day = (OWN_DAY[0], OWN_DAY[1].replace('"te_a"', '"flow"').replace("1525", "12500"))
     renamed = ("flow =", "hood ="), ('"flow"', '"hood"')
@@ -91,6 +94,7 @@ def test_a_limit_that_keeps_its_figure_in_a_new_unit_must_be_explained(db):
     adopt(db, meant, Author("an engineer", "a test", START))
 
 
+@pytest.mark.slow
 def test_a_new_unit_does_not_erase_the_day(db, tmp_path):
     edge = edited(db, [OWN_DAY], [(OWN_DAY[0], OWN_DAY[1].replace("1525", "700")), *IN_CELSIUS], at(1508), at(820))
     [day] = [row for row in stored_findings(db)["excursions"] if row["check"] == "daily"]
@@ -98,6 +102,7 @@ def test_a_new_unit_does_not_erase_the_day(db, tmp_path):
     assert_holds_together(edge, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_sensor_that_becomes_a_pair_keeps_its_window_and_its_day(db, tmp_path):
     edge = edited(db, [ONE_SENSOR], [], at(1700, combustion=1505), at(1505))
     assert days(db) == [("03-02", 1, 1505, True)]
@@ -112,6 +117,7 @@ def test_another_take_does_not_remake_earlier_minutes(db):
     assert 1513 < average < 1525
 
 
+@pytest.mark.slow
 def test_a_removed_check_ends_its_open_excursion_and_keeps_its_trend(db, tmp_path):
     renamed = ("checks.bypass", "checks.damper")
     edge = edited(db, [], [renamed], at(bypass=1), at(bypass=1), rest_minutes=10)

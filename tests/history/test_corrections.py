@@ -82,7 +82,7 @@ def test_a_unit_that_was_corrected_applies_to_the_file_imported_again(plant, com
     assert (excursion["unit"], excursion["limit"], excursion["worst"]) == ("degC", 772, 500)
 
 
-@pytest.mark.parametrize("seed", mostly_slow(range(16), quick=6))
+@pytest.mark.parametrize("seed", mostly_slow(range(16), quick=2))
 def test_any_correction_ends_where_check_does(seed, plant, command, ventwatch, db, tmp_path):
     rng = random.Random(seed)
     wrong = {key: rng.choice(MISTAKES[key]) for key in rng.sample(list(MISTAKES), rng.randint(1, 3))}

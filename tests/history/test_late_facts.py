@@ -103,7 +103,7 @@ async def test_only_time_without_a_run_signal_can_be_declared_idle(running):
     assert (summary["operating_minutes"], summary["assumed_minutes"], summary["excursion_minutes"]) == (150, 50, 0)
 
 
-@pytest.mark.parametrize("seed", mostly_slow(range(4), quick=1))
+@pytest.mark.parametrize("seed", mostly_slow(range(4), quick=0))
 async def test_any_order_of_facts_and_polls_equals_a_recomputation(running, db, seed):
     rng = random.Random(seed)
     plant = polled_plant((CASES[["thermal-dip", "hourly", "block"][seed % 3]] / "plant.toml").read_text())

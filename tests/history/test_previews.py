@@ -107,6 +107,7 @@ async def test_a_requirement_with_no_summary_has_its_figures_and_no_change_of_fi
         assert len(preview["warnings"]) == 1
 
 
+@pytest.mark.slow
 async def test_duplicates_dates_outside_the_record_and_idle_over_a_good_signal_are_warned_of(imported):
     async with imported((40, 800, 1)) as live:
         first = await live.post("/devices/rto/exclusions", span(600, 660, kind="maintenance"))

@@ -48,6 +48,7 @@ def taken_together(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", [400, pytest.param(401, marks=pytest.mark.slow)])
+@pytest.mark.slow
 async def test_like_devices_with_different_readings_each_agree_with_the_reference(running, db, taken_together, seed):
     cases = like_devices(seed)
     first = cases["unit-0"]

@@ -24,7 +24,7 @@ def import_into(db, path, now):
     return asyncio.to_thread(importer.run, read_file(POLLED, str(path), path.read_bytes(), FileOptions(), print))
 
 
-@pytest.mark.parametrize("name", mostly_slow(CASES, quick=8))
+@pytest.mark.parametrize("name", mostly_slow(CASES, quick=3))
 def test_each_case_imported_in_two_halves_gives_its_answer(ventwatch, db, db_target, tmp_path, name):
     case = CASES[name]
     middle = len((case / "data.csv").read_text().splitlines()) // 2

@@ -176,6 +176,7 @@ def test_an_old_files_samples_are_kept_around_its_breaches(ventwatch, db, db_tar
     assert_verifies(db)
 
 
+@pytest.mark.slow
 def test_days_that_are_kept_for_a_breach_do_not_count_and_are_not_gone_over_again(ventwatch, db, db_target, tmp_path):
     edge = polled(db, [(200, 800)], plant_text(days=3))
     edge.stop()

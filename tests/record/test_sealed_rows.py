@@ -58,7 +58,7 @@ def problems_after(db, statement):
         return "\n".join(verify(Tx(connection, "riverside", key)).problems)
 
 
-@pytest.mark.parametrize("name", ["0001-full", "0002"])
+@pytest.mark.parametrize("name", [pytest.param("0001-full", marks=pytest.mark.slow), "0002"])
 def test_each_edit_is_named(name, tmp_path):
     with closing(Database(str(unpacked(name, tmp_path)))) as db:
         db.migrate()

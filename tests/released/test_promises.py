@@ -124,6 +124,7 @@ async def test_the_monitors_old_members_work(running, db):
     assert not feed.is_stale(10**9)
 
 
+@pytest.mark.slow
 def test_the_product_uses_no_adapter():
     program = (
         "import sys, ventwatch.cli.main, ventwatch.web.app, ventwatch.jobs.reporting, ventwatch.jobs.imports;"

@@ -25,6 +25,7 @@ def files(ventwatch, db_target, tmp_path):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
+@pytest.mark.slow
 def test_each_edit_is_named(files, ventwatch, tmp_path):
     def check(edits):
         edited = files | edits

@@ -102,7 +102,7 @@ def assert_cold_spell_is_accounted_for(report):
     assert not report.summary_is_enough
 
 
-@pytest.mark.parametrize("seed", mostly_slow([64, *range(7)], quick=3))
+@pytest.mark.parametrize("seed", mostly_slow([64, *range(7)], quick=1))
 def test_a_cold_spell_is_never_lost(db, seed):
     rng = random.Random(seed)
     edge = SteppedCollector(db, plant(rng.choice(AVERAGINGS)))

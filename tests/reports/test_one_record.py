@@ -102,6 +102,7 @@ async def test_a_month_that_was_over_its_limit_is_disclosed_by_its_net_change(tr
         ("permit", QUARTER, "Quarterly report", date(2026, 4, 30)),
     ],
 )
+@pytest.mark.slow
 async def test_only_a_reporting_period_has_its_title_and_a_due_date(troubled, requirement, days, title, due):
     async with troubled() as plant:
         report = plant.report(requirement, days)
@@ -189,6 +190,7 @@ async def test_voiding_a_month_that_was_over_its_limit_is_no_all_clear(troubled)
         assert "A month's result is missing." in plant.report("permit").headline
 
 
+@pytest.mark.slow
 async def test_a_report_issued_before_its_period_ends_is_still_due(troubled):
     async with troubled(now=micros("2026-03-25T12:00:00Z")) as plant:
         await plant.issue(QUARTER, "permit")
@@ -209,6 +211,7 @@ async def test_a_pdf_prints_no_key_or_id(troubled):
 
 
 @pytest.mark.parametrize("requirement", mostly_slow(["bbb", "permit"], quick=1))
+@pytest.mark.slow
 async def test_a_bundles_check_works_the_months_out_again(troubled, ventwatch, db_target, tmp_path, requirement):
     async with troubled() as plant:
         await plant.post("/facilities/tread/months", month(12.82))

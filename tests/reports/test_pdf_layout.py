@@ -11,6 +11,7 @@ from ventwatch.reports.rendering.pdf import as_pdf
 
 
 @pytest.mark.parametrize("quantity", ["760 °C", "-0.25 inH₂O", "12.5 % LEL", "5 %", "25 g/tire", "1,200 ft³ (std)"])
+@pytest.mark.slow
 def test_a_figure_stays_on_one_line_with_its_unit_and_can_be_searched_for(quantity: str) -> None:
     document = Document(title="Breaks")
     # Each is a little longer than the last, so the end of the line passes through the whole quantity.
@@ -26,6 +27,7 @@ def test_a_figure_stays_on_one_line_with_its_unit_and_can_be_searched_for(quanti
 
 
 @pytest.mark.parametrize(("lines_above", "changes"), [(range(36, 50), 0), (range(32, 46), 3), (range(4, 18), 30)])
+@pytest.mark.slow
 def test_the_certification_is_never_alone_on_a_page(lines_above: range, changes: int) -> None:
     signed_pages = set()
     for lines in lines_above:

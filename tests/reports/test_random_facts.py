@@ -11,6 +11,7 @@ import pytest
 
 from tests.support.breaches import DAYS, QUARTER, at, month, note
 from tests.support.pdfs import text_of
+from tests.support.tiers import mostly_slow
 from ventwatch.record.seals.verifying import verify
 from ventwatch.reports.rendering.formats import render_with_charts
 
@@ -101,13 +102,11 @@ def said(breaches):
     return sorted(json.dumps([row[field] for field in fields]) for row in breaches)
 
 
-@pytest.mark.parametrize(
-    ("seed", "steps"), [(0, 4), *(pytest.param(seed, STEPS, marks=pytest.mark.slow) for seed in range(4))]
-)
-async def test_the_list_and_the_reports_agree_and_a_fact_can_be_undone(troubled, db, seed, steps):
+@pytest.mark.parametrize("seed", mostly_slow(range(4), quick=0, in_ci=2))
+async def test_the_list_and_the_reports_agree_and_a_fact_can_be_undone(troubled, db, seed):
     async with troubled() as plant:
         engineer = Engineer(plant, seed)
-        for step in range(steps):
+        for step in range(STEPS):
             await engineer.act()
             drawn = engineer.random.choice(["bbb", "neshap", "permit"])
             days = engineer.random.choice([QUARTER, DAYS, (DAYS[0], DAYS[0])])

@@ -119,6 +119,7 @@ def test_there_were_none_is_said_only_of_a_period_that_was_all_judged(record):
     ]
 
 
+@pytest.mark.slow
 def test_a_check_that_was_added_late_gives_no_all_clear_until_it_is_backdated(record):
     no_neshap = ('[requirements.neshap]\npreset = "63-XXXX"\ndevices = ["rto-1"]', "")
     record.take((2880, at(1505)), changes=[no_neshap])
@@ -142,6 +143,7 @@ def test_a_check_that_was_added_late_gives_no_all_clear_until_it_is_backdated(re
         (('[requirements.neshap]\npreset = "63-XXXX"\ndevices = ["rto-1"]', ""), "temperature” was removed"),
     ],
 )
+@pytest.mark.slow
 def test_what_a_backdating_changes_and_removes_is_shown(record, edit, change):
     record.take(*TROUBLED)
     record.plant.write_text(varied(edit))
@@ -159,6 +161,7 @@ def test_a_report_says_when_the_plant_file_has_checks_that_the_record_lacks(reco
     assert "the plant file has checks or tests that the record lacks" in record.report("permit")["statements"][0]
 
 
+@pytest.mark.slow
 def test_a_bundle_does_not_let_a_breach_for_missing_data_be_dropped(record, ventwatch, tmp_path):
     record.take(*TROUBLED)
     record.report("neshap", "pdf", "--issue")

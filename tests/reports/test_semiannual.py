@@ -122,6 +122,7 @@ async def test_totals_and_causes_are_cut_at_the_bounds_and_count_each_minute_onc
     ("days", "downtime", "beyond", "enough"),
     [(25, 1799, 60, False), (26, 1871, 60, True), (26, 1872, 60, False), (26, 1871, 0, False)],
 )
+@pytest.mark.slow
 def test_the_summary_is_enough_only_under_one_and_five_percent(ventwatch, tmp_path, days, downtime, beyond, enough):
     # Two blocks are 360 minutes: exactly 1 % of 25 days. 5 % of 26 days is 1,872 minutes.
     # In summer the last block ends an hour beyond the last day. Without that hour, its other two are not judged.

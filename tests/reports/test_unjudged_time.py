@@ -53,6 +53,7 @@ def service(running, text=None):
 
 
 @pytest.mark.parametrize("case", ["unjudged-hours", "unjudged-short-runs"])
+@pytest.mark.slow
 def test_cold_time_that_no_period_judged_is_said_in_every_result(case, ventwatch, db_target, report):
     plant, data = CASES[case] / "plant.toml", CASES[case] / "data.csv"
     checked, entered = ventwatch("check", plant, data), ventwatch("import", plant, data, "--db", db_target)
@@ -132,6 +133,7 @@ def test_a_report_names_its_gaps_and_its_files_and_clears_nothing_that_is_not_on
     assert report(days=("2026-08-01", "2026-08-31"))["summary_is_enough"] is False
 
 
+@pytest.mark.slow
 async def test_a_stuck_run_signal_is_an_alarm_and_an_open_point_until_someone_answers(
     imported, report, running, ventwatch, tmp_path
 ):
@@ -166,6 +168,7 @@ async def test_a_stuck_run_signal_is_an_alarm_and_an_open_point_until_someone_an
         assert await alarmed() == []
 
 
+@pytest.mark.slow
 async def test_late_facts_and_corrections_are_shown_with_what_they_changed(imported, report, running):
     imported((600, 800), (90, 740), (600, 800))
     async with service(running) as live:

@@ -72,6 +72,7 @@ def test_each_open_point_has_its_kind_and_device(report):
 
 @pytest.mark.parametrize("requirement", ["bbb", "neshap"])
 @pytest.mark.parametrize(("form", "read"), [("pdf", text_of), ("xlsx", workbook_text)])
+@pytest.mark.slow
 def test_the_filed_copy_keeps_each_fact_and_drops_the_to_do_list(report, requirement, form, read):
     count = len(json.loads(report(requirement, "json")[0])["unexplained"])
     assert TO_DO.search(read(report(requirement, form)[0]))
@@ -99,6 +100,7 @@ def test_issuing_needs_no_flag_for_its_reason_and_says_which_was_recorded(report
     assert 'No --reason was given, so the reason on record is "periodic report"' in outcome.out
 
 
+@pytest.mark.slow
 def test_a_report_from_an_earlier_release_still_prints_its_points_and_names(report):
     made = json.loads(report("permit", "json", "--issue")[0])
     for key in ("open_points", "qualifications", "issue_reason", "names"):
@@ -108,6 +110,7 @@ def test_a_report_from_an_earlier_release_still_prints_its_points_and_names(repo
     assert "Deviation: North oxidizer, Chamber minimum" in text
 
 
+@pytest.mark.slow
 def test_a_pdf_shows_a_limit_one_way_and_keeps_every_digit_for_its_appendix(report):
     text, appendix = text_of(report("permit", "pdf")[0]).split("Appendix")
     assert "not below 1,400.2 °F, a fixed limit" in text

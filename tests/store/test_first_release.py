@@ -142,6 +142,7 @@ def test_the_verify_command_accepts_its_head(record, ventwatch, plant_file):
     assert outcome.status == 0, outcome.out + outcome.err
 
 
+@pytest.mark.slow
 def test_a_new_bundle_of_the_record_has_the_same_figures_and_checks(record, ventwatch, plant_file, tmp_path):
     bundle = tmp_path / "new.zip"
     day = "--from", "2026-03-02", "--to", "2026-03-02"

@@ -8,9 +8,15 @@ _SLOW = "`make test-slow` runs them"
 _SERVERS = {"plain", "timescale"}
 
 
-def mostly_slow(cases, quick):
-    """Parameters of which `make test` runs only the first few."""
-    return [pytest.param(case, marks=() if place < quick else pytest.mark.slow) for place, case in enumerate(cases)]
+def mostly_slow(cases, quick, in_ci=None):
+    """Parameters of which `make test` runs only the first few. Any after the first `in_ci` are left for `make soak`."""
+
+    def marks(place):
+        if place < quick:
+            return ()
+        return pytest.mark.slow if in_ci is None or place < in_ci else pytest.mark.soak
+
+    return [pytest.param(case, marks=marks(place)) for place, case in enumerate(cases)]
 
 
 def pytest_addoption(parser):

@@ -113,7 +113,7 @@ def get(page, url, path):
     return reply.json()
 
 
-@pytest.mark.parametrize("db_target", ["sqlite", "timescale"], indirect=True)
+@pytest.mark.parametrize("db_target", ["sqlite", pytest.param("timescale", marks=pytest.mark.soak)], indirect=True)
 def test_from_an_empty_folder_to_live_readings_and_on(start_service, page, tmp_path, db_target):
     folder = tmp_path / "plant"
     folder.mkdir()

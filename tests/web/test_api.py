@@ -56,6 +56,7 @@ async def test_a_device_has_readings_averages_and_limits(live):
         ("/excursions", {"order": "newest"}, 1, 2),
     ],
 )
+@pytest.mark.slow
 async def test_pages_join_up_to_the_whole(live, path, parameters, limit, count):
     whole = await live.get(path, limit=10_000, **parameters)
     assert (len(whole["items"]), whole["next"]) == (count, None)
