@@ -220,7 +220,32 @@ def test_a_void_that_begins_a_correction_says_what_took_the_entrys_place(tx):
     assert listed(tx, old).corrected_by == new.number
     for words in (listed(tx, void).sentence, in_report(tx)[void.number]):
         assert f"was corrected by entry {new.number}: " in words
-        assert "to “801 where the reference read 800”" in words
+        assert "which failed by Subpart BBB's tolerance: 820.5 where the reference read 800)" in words
+        assert "tolerance from failed to passed; sensor reading at point 1 from 820.5 to 801" in words
+
+
+def test_a_corrected_calibration_names_its_new_tolerance_and_instrument(tx):
+    def calibration(tolerance, instrument):
+        criterion = {"limit": tolerance, "unit": "ppmv", "citation": "As stated"}
+        points = [{"reference": 50.0, "reading": 58.0}]
+        result = {
+            "passed": tolerance >= 8,
+            "points": points,
+            "criteria": [criterion],
+            "reference_instrument": instrument,
+        }
+        return kinds.ExclusionBody(kind="calibration", channels=["organics"], calibration=result, start=1, end=2)
+
+    old = enter(tx, calibration(2.5, "Cylinder 7"))
+    assert listed(tx, old).correction.values["tolerance"] == 2.5
+    draft = correcting(old.number, lambda tx: [new_entry(calibration(10, "Cylinder 9"), old.device, AUTHOR)])
+
+    void, _ = entries.append(tx, draft(tx))
+
+    assert listed(tx, void).sentence.endswith(
+        "result from failed to passed; tolerance from 2.5 ppmv to 10 ppmv; "
+        "reference instrument from “Cylinder 7” to “Cylinder 9”."
+    )
 
 
 def test_two_entries_that_are_voided_together_do_not_correct_each_other(tx):

@@ -11,6 +11,7 @@ from ventwatch.history.calibrations import CalibrationEntry, allowed_error, erro
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered, new_entry
 from ventwatch.history.kinds import CalibrationResult, ExclusionBody
+from ventwatch.history.kinds.readings import AS_STATED
 from ventwatch.history.late_facts import Exclusion, exclusion_entry
 from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import DateTime, Table, Text
@@ -92,7 +93,7 @@ def _tolerance(role: str, unit: str, reference: Fraction, stated: float | None) 
         return temperature_tolerance(reference * to_degc[0] + to_degc[1]) / to_degc[0], "40 CFR 60.544(a)"
     if from_inh2o:
         return PRESSURE_TOLERANCE_INH2O * from_inh2o[0], "District adoptions of 60.544(a)(2)"
-    return as_written(stated or 0), "As stated"
+    return as_written(stated or 0), AS_STATED
 
 
 def verdicts_of(

@@ -27,6 +27,8 @@ from ventwatch.plant.wording import counted, quantity
 from ventwatch.times import time_of_minute
 
 RUN_SIGNAL_DECLARED = "run signal declared wrong"
+AS_STATED = "As stated"
+"""Where a criterion's tolerance comes from, if a person gave it."""
 _EXCLUSION = Form("NewExclusion", "/devices/{device}/exclusions")
 _CALIBRATION = Form("NewCalibration", "/devices/{device}/calibrations")
 
@@ -43,6 +45,29 @@ class CalibrationResult(Stored):
     def unit(self) -> str:
         """Of its points."""
         return str(self.criteria[0].get("unit", "")) if self.criteria else ""
+
+    @property
+    def stated_tolerance(self) -> float | None:
+        """None if the rule set it."""
+        stated = [found["limit"] for found in self.criteria if found.get("citation") == AS_STATED]
+        return float(stated[0]) if stated else None
+
+    @property
+    def tolerance_in_words(self) -> str:
+        stated = self.stated_tolerance
+        return "Subpart BBB's tolerance" if stated is None else f"a tolerance of {quantity(stated, self.unit)}"
+
+    def figures(self) -> Figures:
+        verdict = "passed" if self.passed else "failed"
+        if self.stated_tolerance is None:
+            figures = {f"result by {self.tolerance_in_words}": verdict}
+        else:
+            figures = {"result": verdict, "tolerance": quantity(self.stated_tolerance, self.unit)}
+        for number, point in enumerate(self.points, 1):
+            figures[f"sensor reading at point {number}"] = quantity(point["reading"], self.unit)
+            figures[f"reference at point {number}"] = quantity(point["reference"], self.unit)
+        figures["reference instrument"] = f"“{self.reference_instrument}”"
+        return figures
 
     @property
     def readings_in_words(self) -> str:
@@ -107,7 +132,8 @@ class ExclusionBody(SpanDetails):
     def noun_phrase(self, context: Context) -> str:
         what = f"{self.purpose(channel_name)}, {context.span(self.start, self.end)}"
         if self.calibration and self.calibration.points:
-            return f"{what}: {self.calibration.readings_in_words}"
+            failure = "" if self.calibration.passed else f", which failed by {self.calibration.tolerance_in_words}"
+            return f"{what}{failure}: {self.calibration.readings_in_words}"
         return f"exclusion for {what}"
 
     def trend_mark(self, context: Context) -> TrendMark:
@@ -122,10 +148,9 @@ class ExclusionBody(SpanDetails):
 
     def figures(self, context: Context) -> Figures:
         fields = self.model_dump(mode="json", exclude={"calibration"}, exclude_none=True)
-        if self.calibration:
-            fields["readings"] = self.calibration.readings_in_words
-            fields["passed"] = self.calibration.passed
-        return self._in_words(fields, context) | {"kind": self.kind.replace("_", " ")}
+        fields["channels"] = [channel_name(role) for role in self.channels]
+        figures = self._in_words(fields, context) | {"kind": self.kind.replace("_", " ")}
+        return figures | self.calibration.figures() if self.calibration else figures
 
     def correction_form(self, context: Context) -> CorrectionForm:
         # The cause is left empty, since a correction keeps it unless it is given a new one.
@@ -135,6 +160,8 @@ class ExclusionBody(SpanDetails):
             return form_with(_EXCLUSION, values, device=context.device)
         values |= self.calibration.model_dump(exclude={"passed", "criteria"})
         values["channel"] = self.channels[0]
+        if self.calibration.stated_tolerance is not None:
+            values["tolerance"] = self.calibration.stated_tolerance
         return form_with(_CALIBRATION, values, device=context.device)
 
 
