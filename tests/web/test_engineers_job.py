@@ -110,7 +110,8 @@ def test_a_test_is_worked_out_in_us_units_survives_a_reload_and_is_corrected(run
         assert (downtime["capture"], downtime["combustion"]) == (5, 0)
 
         page.get_by_role("link", name="History").click()
-        expect(page.get_by_role("row").filter(has_text="was voided")).to_contain_text("03:00 CST to 2026-03-02 03:10")
+        correction = page.get_by_role("row").filter(has_text="was corrected by entry")
+        expect(correction).to_contain_text("end from 2026-03-02 03:10 CST to 2026-03-02 03:05 CST")
         assert_sound(page)
 
 
