@@ -10,8 +10,10 @@ import pytest
 
 from tests.support.clock import ManualClock
 from tests.support.databases import assert_verifies, sql
+from tests.support.editing import SITE, connection, oxidizer
 from tests.support.live import MINUTE, START, Live, ScriptedSource, app_of, polled_plant
 from tests.support.polling import until
+from tests.support.processes import create_token, wait_for
 from tests.support.records import DIP
 from ventwatch.access import accounts
 from ventwatch.collector.buffer.losses import last_loss
@@ -32,6 +34,7 @@ HILLTOP = polled_plant(TEXT.replace('"riverside"', '"hilltop"'))
 SOMEONE = Author("someone", "a test", START)
 # It puts the limit at 822, so the steady 800 is an excursion only for as long as this test is known.
 RETEST = {"id": "retest", "ended": "2026-03-02T06:00:00Z", "passed": True, "averages": {"combustion": 850}, "why": "x"}
+NOTE = {"category": "control_equipment", "cause": "burner trip", "corrective_action": "relit"}
 
 
 @pytest.fixture
@@ -192,6 +195,37 @@ async def test_entries_that_are_newer_than_the_backup_are_named_and_kept(site, d
 
 
 @on_postgresql
+async def test_a_lost_note_is_counted_and_a_login_that_came_back_is_named(site, db, tmp_path):
+    accounts.create_token(db, "riverside", "leaver", "admin", SOMEONE)
+    async with site.start(0) as live:
+        await live.pass_minutes(185, flush_every=185)
+        await forwarded(live)
+        await enter_retest(live)
+        await until(lambda: is_history_copied(db, live.collector.sink))
+        backups.back_up(db, "riverside", site.backup)
+        [excursion] = await live.all_items("/excursions")
+        await live.post(f"/excursions/{excursion['id']}/notes", NOTE)
+        accounts.remove(db, "riverside", accounts.TOKEN, "leaver", SOMEONE)
+        await until(lambda: is_history_copied(db, live.collector.sink))
+        empty(db)
+        await until(lambda: live.collector.sink.has_other_record)
+        assert (await site.command("restore", site.backup)).status == 0
+        await forwarded(live)
+        message = (await next_alarm_about(live, "entries"))["message"]
+    assert "lost 2 entries of the history" in message
+    assert "a removed login or an old password may work again. Check these: token leaver." in message
+    [kept] = tmp_path.glob("*.before-*")
+    with closing(Database(str(kept))) as old:
+        assert len(sql(old, "SELECT * FROM entries WHERE body LIKE '%burner trip%'")) == 1
+    assert_verifies(db)
+
+
+def is_history_copied(db, sink):
+    with db.reading("riverside") as server, sink.local.reading("riverside") as local:
+        return identity.last_copied_entry(local) == catalog.progress(server).last_entry
+
+
+@on_postgresql
 async def test_with_no_backup_the_site_is_begun_afresh_with_its_logins_and_recent_minutes(site, db, tmp_path):
     assert "there is no buffer" in (await site.command("begin-afresh")).err
     async with site.start(0) as live:
@@ -251,7 +285,7 @@ async def test_an_excursion_that_rested_on_a_lost_import_is_named_and_its_alarm_
             empty(db)
             await until(lambda: live.collector.sink.has_other_record)
             assert (await site.command("restore", site.backup)).status == 0
-            await until(lambda: "An earlier loss" in caplog.text)
+            await until(lambda: "has since been restored again" in caplog.text)
             await forwarded(live)
     if cure == "begin-afresh":
         assert "import the recorder files again" in (await site.command("begin-afresh")).out
@@ -263,6 +297,7 @@ async def test_an_excursion_that_rested_on_a_lost_import_is_named_and_its_alarm_
         [message] = [alarm["message"] for alarm in await live.all_items("/alarms") if alarm["subject"] == "entries"]
         assert "1 import. 1 excursion is no longer on record: " in message
         assert "(it was still open). Import these files again: cold.csv." in message
+        assert message.count("The database server has lost") == 1
         await live.pass_minutes(180, flush_every=180)
         assert await active_alarms(live) == {}
         await forwarded(live)
@@ -285,6 +320,22 @@ async def test_leaving_out_the_servers_url_does_not_silently_begin_a_second_reco
     assert (restored.status, "NOT the server" in restored.err) == (0, True)
     on_purpose = ventwatch("verify", plant, "--db", default)
     assert (on_purpose.status, on_purpose.err) == (0, "")
+
+
+@pytest.mark.slow
+def test_a_service_that_may_be_using_the_wrong_record_raises_an_alarm(start_service, tmp_path):
+    plant = tmp_path / "plant.toml"
+    plant.write_text(SITE + connection("plc") + oxidizer("rto-1"))
+    token = create_token(plant)
+    buffer = tmp_path / "ventwatch-buffer-riverside.db"
+    buffer.touch()
+    service = start_service("run", plant).wait_until_up(token)
+
+    [alarm] = wait_for(lambda: [one for one in service.get("/alarms")["items"] if one["kind"] == "storage"])
+
+    assert alarm["priority"] == "high"
+    assert alarm["message"].startswith("This may be the wrong record: ")
+    assert str(buffer) in alarm["message"]
 
 
 @on_postgresql

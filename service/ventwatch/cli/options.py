@@ -44,10 +44,13 @@ def buffer_file(buffer: Path | None, plant_file: Path, site_id: str) -> Path:
     return buffer or plant_file.resolve().parent / f"ventwatch-buffer-{site_id}.db"
 
 
-def check_default_record(db: str | None, plant_file: Path, buffer: Path, may_begin: bool = False) -> None:
-    """A buffer shows that the site was recorded on a server, so leaving out --db is likely to be a slip."""
+def check_default_record(db: str | None, plant_file: Path, buffer: Path, may_begin: bool = False) -> str | None:
+    """A buffer shows that the site was recorded on a server, so leaving out --db is likely to be a slip.
+
+    Gives the warning that it has printed, if any.
+    """
     if db or not buffer.exists():
-        return
+        return None
     default = database_target(None, plant_file)
     on_server = f"this site has been recorded on a database server (its buffer is {buffer}), but no --db was given"
     if not may_begin and not Path(default).exists():
@@ -55,10 +58,12 @@ def check_default_record(db: str | None, plant_file: Path, buffer: Path, may_beg
             f"{on_server}. Give the server's URL as --db or in VENTWATCH_DB. "
             f"To begin a separate record on purpose, give --db {default}"
         )
-    tell(
-        f"warning: {on_server}, so this uses {default} and NOT the server. If you meant the server, do it again "
+    warning = (
+        f"{on_server}, so ventwatch is using {default} and NOT the server. If you meant the server, start again "
         "with its URL as --db. If the site has left the server for good, move the buffer away"
     )
+    tell(f"warning: {warning}")
+    return warning
 
 
 def tell(message: str) -> None:

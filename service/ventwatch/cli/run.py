@@ -55,10 +55,18 @@ def run(
         start = starter.choose()
     tls = tls_context(tls_cert, tls_key)
     buffer = buffer_file(buffer, plant_file, start.plant.site.id)
-    check_default_record(db, plant_file, buffer)
+    record_doubt = check_default_record(db, plant_file, buffer)
+    target = database_target(db, plant_file)
     log_to_standard_error()
     with listen(host, port) as listener:
         from_file = FromFile(starter, start, reload_signal)
         run_on(
-            listener, tls, start.plant, database_target(db, plant_file), reason, None if no_poll else buffer, from_file
+            listener,
+            tls,
+            start.plant,
+            target,
+            reason,
+            None if no_poll else buffer,
+            from_file,
+            record_doubt=record_doubt,
         )

@@ -20,7 +20,7 @@ from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.collector.garbage import while_starting
 from ventwatch.collector.service import Collector
 from ventwatch.collector.systemd import report_until_cancelled
-from ventwatch.collector.writing.sinks import Sink, ViewingSink
+from ventwatch.collector.writing.sinks import Incident, Sink, ViewingSink
 from ventwatch.editing.reloading import Reloader
 from ventwatch.editing.starting import Start, Starter
 from ventwatch.errors import InputError
@@ -67,7 +67,9 @@ def run_on(
     buffer: Path | None,
     from_file: FromFile | None = None,
     welcome: Welcome | None = None,
+    record_doubt: str | None = None,
 ) -> None:
+    """`record_doubt` says why this may be the wrong record. It is alarmed, since nobody reads a service's output."""
     sys.setswitchinterval(_SWITCH_SECONDS)
     author = _author(reason, from_file)
     clock = SystemClock()
@@ -86,6 +88,8 @@ def run_on(
                 sink.claim_site()
             with while_starting():
                 from_file = _open(sink, from_file)
+            if record_doubt:
+                sink.incidents.append(Incident("database", f"This may be the wrong record: {record_doubt}"))
             for warning in service_warnings(sink.plant):
                 log.warning("%s", warning)
             asyncio.run(_serve_plant(sink, clock, listener, tls, from_file, welcome))

@@ -80,9 +80,10 @@ def setup(
         with while_starting():
             start = starter.choose()
         buffer = buffer_file(buffer, plant_file, start.plant.site.id)
-        check_default_record(db, plant_file, buffer)
+        record_doubt = check_default_record(db, plant_file, buffer)
         from_file = FromFile(starter, start, reload_signal)
-        run_on(listener, tls, start.plant, target, None, buffer, from_file, Welcome(invitation, show_link, url))
+        welcome = Welcome(invitation, show_link, url)
+        run_on(listener, tls, start.plant, target, None, buffer, from_file, welcome, record_doubt)
 
 
 def _check_arguments(plant_file: Path, url: str | None) -> None:

@@ -54,10 +54,18 @@ def as_row(entry: Entry) -> tuple[Any, ...]:
     return entry.number, entry.kind, entry.device, author.micros, author.who, author.why, entry.replaces, body
 
 
-def read_rows(tx: Tx) -> list[tuple[Any, ...]]:
+def read_rows(tx: Tx, after: int = 0) -> list[tuple[Any, ...]]:
     """Exactly as stored and sealed."""
     query = select(*list(entries.c)[1:]).where(entries.c.site_key == tx.site_key).order_by(entries.c.number)
+    if after:
+        query = query.where(entries.c.number > after)
     return [tuple(row) for row in tx.connection.execute(query)]
+
+
+def copy_rows(buffer: Tx, rows: Sequence[tuple[Any, ...]]) -> None:
+    """The server's next entries. They get no seal, which is how a buffer tells them from its own."""
+    buffer.insert_many(entries, [(buffer.site_key, *row) for row in rows])
+    catalog.set_progress(buffer, last_entry=rows[-1][0])
 
 
 def replacements(tx: Tx) -> dict[int, int]:

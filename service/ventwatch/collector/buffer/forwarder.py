@@ -29,6 +29,8 @@ _MOST_BATCHES_PER_COMMIT = 1000
 _FEWEST_BATCHES_PER_COMMIT = 10
 _POLLED_VALUES_PER_COMMIT = 2_000_000
 _NEVER = 2**62
+# An incident may mean that the server was restored, and only a whole new copy shows what it lost.
+_REPLACING_KINDS = (*JUDGING_KINDS, NoticeBody.KIND, IncidentBody.KIND)
 
 
 @dataclass(frozen=True)
@@ -135,11 +137,20 @@ class Forwarder:
                 credentials.remove(tx, held)
                 credentials.add(tx, wanted)
 
-    def history_changed_since(self, number: int) -> bool:
-        # An incident is copied back so that, if the server loses it too, that is noticed.
-        kinds = [*JUDGING_KINDS, NoticeBody.KIND, IncidentBody.KIND]
+    def copy_later_entries(self, last_copied: int) -> int | None:
+        """So that their loss would be noticed. Gives the last one, or None if the whole copy must be replaced."""
         with self._server.reading(self._site_id) as tx:
-            return bool(entries.read(tx, kinds=kinds, after=number, limit=1))
+            last_entry = catalog.progress(tx).last_entry
+            if last_entry == last_copied:
+                return last_entry
+            if last_entry < last_copied or entries.read(tx, kinds=_REPLACING_KINDS, after=last_copied, limit=1):
+                return None
+            rows = entries.read_rows(tx, after=last_copied)
+        with self._local.writing(self._site_id) as tx:
+            if catalog.progress(tx).last_entry != last_copied:  # the buffer has given those numbers to its own
+                return None
+            entries.copy_rows(tx, rows)
+        return last_entry
 
     def recent_past(self, run: buffer.Run | None) -> tuple[int, int, list[copying.Chunk]]:
         """The server's last entry, the run's last batch that it has, and what a collector needs of its record."""

@@ -23,6 +23,7 @@ from ventwatch.times import time_of_micros, time_of_minute, utc_text
 LOST_ENTRIES = "entries"
 """The subject of the incident, and of its alarm."""
 _MOST_NAMED = 5
+_RESTORED_AGAIN = ". The server has since been restored again, and no further entry by a person is known to be lost"
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ class Loss:
         return [alarm for alarm in self.breach_alarms if alarm.key not in active]
 
     def describe(self, tx: Tx, names: Names) -> str:
+        incidents = of_kind(IncidentBody, self.entries)
+        earlier = [incident.author.why for incident in incidents if incident.details.subject == LOST_ENTRIES]
+        gone = [_named(stored, names) for stored in self._excursions_gone(tx)]
+        if earlier and len(incidents) == len(self.entries) and not gone:  # as when one backup is restored twice
+            return earlier[-1].removesuffix(_RESTORED_AGAIN) + _RESTORED_AGAIN
         since = utc_text(time_of_micros(self.since).replace(microsecond=0))
         sentences = [f"The database server has lost its record from {since} on"]
         if self.entries:
@@ -49,18 +55,22 @@ class Loss:
             by_kind = ", ".join(counted(count, noun) for noun, count in kinds.items())
             lost = counted(len(self.entries), "entry", "entries")
             sentences = [f"The database server has lost {lost} of the history, from {since} on: {by_kind}"]
-        if gone := [_named(stored, names) for stored in self._excursions_gone(tx)]:
+        if gone:
             sentences.append(
                 f"{counted(len(gone), 'excursion is', 'excursions are')} no longer on record: {_few(gone)}"
             )
         imports = of_kind(ImportBody, in_force(self.entries))
         if files := list(dict.fromkeys(file.name for entry in imports for file in entry.details.files)):
             sentences.append(f"Import these files again: {_few(files)}")
+        if logins := list(dict.fromkeys(entry.details.account for entry in of_kind(AccessBody, self.entries))):
+            sentences.append(
+                "Logins are as they were before that, so a removed login or an old password may work again. "
+                f"Check these: {', '.join(logins)}"
+            )
         sentences.append("Enter again what people had entered in that time")
         sentences.append(f"The history as it was is kept in {self.kept}")
-        earlier = [one for one in of_kind(IncidentBody, self.entries) if one.details.subject == LOST_ENTRIES]
-        if earlier:  # as when one backup is restored twice
-            sentences.append(f"An earlier loss still stands: {earlier[-1].author.why}")
+        if earlier:
+            sentences.append(f"An earlier loss still stands: {earlier[-1]}")
         return ". ".join(sentences)
 
     def _excursions_gone(self, tx: Tx) -> list[StoredExcursion]:

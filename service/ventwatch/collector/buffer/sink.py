@@ -247,17 +247,25 @@ class BufferedSink(Sink):
         if has_more or is_earlier_run:
             return True
         if not self._stopping.is_set():
-            if self._is_copy_out_of_date():
+            if not self._extend_copy():
                 self._replace_record(current, self._forwarder.recent_past(current))
             self._purge_if_asked()
         return False
 
-    def _is_copy_out_of_date(self) -> bool:
-        if self._copied is None or not self._copied.last_entry:  # a record is known by its first entry
-            return True
-        if self._clock.elapsed() - self._copied.made_at > _REFRESH_SECONDS:
-            return True
-        return self._forwarder.history_changed_since(self._copied.last_entry)
+    def _extend_copy(self) -> bool:
+        """Says whether that has brought it up to date. Replacing it holds up the polls' writes for much longer."""
+        copied = self._copied
+        if copied is None or not copied.last_entry:  # a record is known by its first entry
+            return False
+        if self._clock.elapsed() - copied.made_at > _REFRESH_SECONDS:
+            return False
+        last_entry = self._forwarder.copy_later_entries(copied.last_entry)
+        if last_entry is None:
+            return False
+        with self._writing:
+            if self._copied is copied:  # unless a damaged buffer has been set aside meanwhile
+                self._copied = copied._replace(last_entry=last_entry)
+        return True
 
     def _purge_if_asked(self) -> None:
         now = self._purge_before

@@ -29,16 +29,16 @@ class AccessBody(Details):
         return None
 
     @property
-    def _account(self) -> str:
+    def account(self) -> str:
         return f"user {self.user}" if self.user else f"token {self.token}"
 
     def sentence(self, context: Context) -> str:
         if self.role is None:
-            return f"The {self._account} was removed."
-        return f"The {self._account} was given the role {self.role}."
+            return f"The {self.account} was removed."
+        return f"The {self.account} was given the role {self.role}."
 
     def noun_phrase(self, context: Context) -> str:
-        return f"the change to the {self._account}"
+        return f"the change to the {self.account}"
 
 
 class IncidentBody(Details):
