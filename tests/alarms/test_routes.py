@@ -156,6 +156,7 @@ async def test_an_unusable_url_stops_no_unattended_start_and_loses_no_alarm(edit
         await tick(live, 7)
         assert cause in await route_alarm(live)
         assert "hunter2" not in str(await live.alarms())
+        assert (await live.get("/plant"))["destinations"]["shift"]["unapplied"] is None
         assert (await live.get("/devices/rto-1"))["channels"]["combustion"]["value"] == 800
         monkeypatch.setenv("SHIFT", f"http://{web.host}/")
         await live.reload(plant)

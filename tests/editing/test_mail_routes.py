@@ -61,9 +61,41 @@ async def test_a_url_that_is_not_the_consoles_mail_stays_secret(editing, monkeyp
     async with editing(PLANT + '[notifications.own]\nurl_env = "OWN"\n', lambda *_: 800) as live:
         await add_route(live, "http://127.0.0.1:1/hunter2")
         assert (await live.get("/plant"))["destinations"] == {
-            "own": {"recipients": ["pat@example.com"], "has_others": False, "mail": None},
-            "shift": {"recipients": [], "has_others": True, "mail": None},
+            "own": {"recipients": ["pat@example.com"], "has_others": False, "mail": None, "unapplied": None},
+            "shift": {"recipients": [], "has_others": True, "mail": None, "unapplied": None},
         }
+
+
+async def test_a_url_that_was_changed_on_the_server_is_not_taken_for_the_one_in_use(editing, tmp_path):
+    url_file = tmp_path / "shift.txt"
+    plant = PLANT + f"[notifications.shift]\nurl_file = '{url_file}'\n"
+    another_change = ("site.name", "Riverside North")
+    with mail_receiver() as mailbox:
+        url = f"mailto://{mailbox.host}?from=vw@example.com&to="
+        url_file.write_text(url + "lee@example.com")
+        async with editing(plant, lambda *_: 800) as live:
+            url_file.write_text(url + "sam@example.com")
+            shown = (await live.get("/plant"))["destinations"]["shift"]
+            assert shown["recipients"] == ["lee@example.com"]
+            assert "is not in use until ventwatch is reloaded" in shown["unapplied"]
+            trial = await live.post("/plant/test-notifications", {"route": "shift"})
+            assert (trial["fault"], mailbox.messages) == (f"No test was sent. {shown['unapplied']}.", [])
+            assert (await live.change(*another_change, preview=True))["warnings"] == [
+                "The route 'shift' will no longer reach lee@example.com",
+                "The route 'shift' will now reach sam@example.com",
+            ]
+
+            await live.reload(plant)
+            shown = (await live.get("/plant"))["destinations"]["shift"]
+            assert (shown["recipients"], shown["unapplied"]) == (["sam@example.com"], None)
+            assert await live.post("/plant/test-notifications", {"route": "shift"}) == {"fault": None}
+
+            url_file.unlink()
+            shown = (await live.get("/plant"))["destinations"]["shift"]
+            assert shown["recipients"] == ["sam@example.com"]
+            assert shown["unapplied"].endswith("cannot read the file: No such file or directory")
+            refusal = await live.change(*another_change, status=422, preview=True)
+            assert "cannot read the file" in refusal["detail"]
 
 
 async def test_the_review_counts_what_a_removed_route_drops_and_doubts_a_watchdog_with_alarms(editing):

@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 from ventwatch.alarms.announcements import leaders
 from ventwatch.alarms.board import Moment
+from ventwatch.alarms.conditions.clock import CLOCK
+from ventwatch.alarms.conditions.plant_file import PLANT_FILE
+from ventwatch.alarms.conditions.storage import STORAGE
 from ventwatch.alarms.machine import Alarm, AlarmKey
 from ventwatch.plant.alarms import Priority
 from ventwatch.plant.site import Plant
@@ -148,7 +151,9 @@ def _wording(plant: Plant, alarm: Alarm, waited: float, followers: Sequence[Alar
     key = alarm.key
     device = plant.devices.get(key.device or "")
     subject = f"{device.name} ({key.device})" if device and device.name else key.device or key.subject
-    about = f"{subject} {key.kind.replace('_', ' ')}"
+    kind = key.kind.replace("_", " ")
+    # The subject of these alarms is only a key, and their message says what is wrong.
+    about = kind if key.kind in (STORAGE, CLOCK, PLANT_FILE) else f"{subject} {kind}"
     # One line, because it becomes a mail header.
     title = " ".join(f"[{alarm.priority.upper()}] {plant.site.name}: {about}".split())
     body = f"{about}: {alarm.message}.\nRaised {local_time(time_of_micros(alarm.raised_micros), plant.site.zone)}."

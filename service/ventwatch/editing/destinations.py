@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from pydantic import BaseModel, Field
 
-from ventwatch.collector.notifications.notifier import route_url, sender_for
+from ventwatch.collector.notifications.notifier import Notifier, route_url, sender_for
+from ventwatch.collector.sending.recipients import Service
 from ventwatch.editing.kept_secrets import TypedSecret
 from ventwatch.editing.mail_routes import ShownMail, shown_mail
 from ventwatch.errors import InputError
@@ -19,26 +20,43 @@ class Destination(BaseModel):
     recipients: list[str] = Field(default=[], description="Mail addresses and phone numbers")
     has_others: bool = Field(default=True, description="Whether it has a recipient that is not shown")
     mail: ShownMail | None = Field(default=None, description="For a mail route that the console keeps")
+    unapplied: str | None = Field(default=None, description="How its URL on the server differs from the one in use")
 
 
-def destination_of(plant: Plant, route: str) -> Destination:
+def destination_of(plant: Plant, notifier: Notifier | None, route: str) -> Destination:
+    """The recipients are those whom an alarm would reach now."""
     try:
-        names = [one.name for service in sender_for(route, route_url(plant, route)) for one in service]
-        mail = shown_mail(plant, route)
+        services = notifier.services(route) if notifier else sender_for(route, route_url(plant, route))
     except InputError:
         return Destination()  # testing the route says why
-    shown = [name for name in names if _ADDRESS_OR_PHONE.fullmatch(name)]
-    return Destination(recipients=shown, has_others=shown != names, mail=mail)
+    names = _names(services)
+    shown = _shown(names)
+    unapplied = notifier.unapplied_url(route) if notifier else None
+    return Destination(recipients=shown, has_others=shown != names, mail=shown_mail(plant, route), unapplied=unapplied)
 
 
-def changed_recipients(running: Plant, typed: Iterable[TypedSecret]) -> Iterator[str]:
-    """For a review, where a new URL shows only as a new file's name."""
-    for secret in typed:
-        if secret.part != "url" or secret.id not in running.notifications:
-            continue
-        before = destination_of(running, secret.id).recipients
-        after = [one.name for service in sender_for(secret.id, secret.value.get_secret_value()) for one in service]
+def changed_recipients(
+    running: Plant, notifier: Notifier | None, proposed: Plant, typed: Iterable[TypedSecret]
+) -> Iterator[str]:
+    """For a review. Any change reads every route's URL again, so it raises InputError where applying it would."""
+    typed_urls = {secret.id: secret.value.get_secret_value() for secret in typed if secret.part == "url"}
+    for route in proposed.notifications:
+        try:
+            after = _names(sender_for(route, typed_urls.get(route) or route_url(proposed, route)))
+        except InputError as error:
+            if notifier and notifier.refusals.get(route) == str(error):
+                continue
+            raise
+        before = destination_of(running, notifier, route).recipients if route in running.notifications else []
         if dropped := [name for name in before if name not in after]:
-            yield f"The route '{secret.id}' will no longer reach {', '.join(dropped)}"
-        if added := [name for name in after if name not in before and _ADDRESS_OR_PHONE.fullmatch(name)]:
-            yield f"The route '{secret.id}' will now reach {', '.join(added)}"
+            yield f"The route '{route}' will no longer reach {', '.join(dropped)}"
+        if added := [name for name in _shown(after) if name not in before]:
+            yield f"The route '{route}' will now reach {', '.join(added)}"
+
+
+def _names(services: Iterable[Service]) -> list[str]:
+    return [recipient.name for service in services for recipient in service]
+
+
+def _shown(names: Iterable[str]) -> list[str]:
+    return [name for name in names if _ADDRESS_OR_PHONE.fullmatch(name)]

@@ -214,7 +214,9 @@ class Editor:
         tests = self._test_changes(proposal, request)
         effects = effects_of(self._record, sink.adopted, proposal.plant, author, tests.drafts)
         effects.warnings += dropped_notifications(self._collector.plant, proposal.plant, self._waiting())
-        effects.warnings += changed_recipients(self._collector.plant, proposal.secrets.typed)
+        effects.warnings += changed_recipients(
+            self._collector.plant, self._collector.notifier, proposal.plant, proposal.secrets.typed
+        )
         effects.warnings += tests.remarks
         effects.warnings += range_cautions(
             self._collector.plant, proposal.plant, self._reading_of, self._last_reading_of

@@ -74,7 +74,24 @@ class Notifier:
             self._read_head_at.setdefault(route, 0.0)
         self._plant = plant
         self._urls = urls
+        self._services = fresh._services if fresh else {}
         self.refusals = fresh.refusals if fresh else {}
+
+    def services(self, route: str) -> list[Service]:
+        """Where the route's alarms go now, whatever its URL's file has held since."""
+        return self._services[route]
+
+    def unapplied_url(self, route: str) -> str | None:
+        """Says how the route's URL on the server differs from the one that is in use, if it does."""
+        try:
+            if route_url(self._plant, route) == self._urls[route]:
+                return None
+        except InputError as error:
+            if route in self.refusals:
+                return None
+            cause = str(error).partition(": ")[2]
+            return f"Alarms still go to the URL that was read earlier. Before the next start, put this right: {cause}"
+        return "This route's URL has been changed on the server, but is not in use until ventwatch is reloaded"
 
     def refuse_new_faults(self, running: "Notifier | None") -> None:
         """Raises InputError. A route that was unusable already must not stand in the way of correcting another."""
@@ -108,7 +125,7 @@ class Notifier:
             self._services[name] = sender_for(name, self._urls[name])
         except InputError as error:
             self.refusals[name] = str(error)
-            self._urls[name] = ""
+            self._urls.setdefault(name, "")
             self._services[name] = [[Recipient.mistaken("", str(error))]]
 
     def _queue(self, route: str) -> None:

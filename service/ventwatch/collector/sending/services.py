@@ -59,7 +59,9 @@ def is_plain_webhook(url: str) -> bool:
 def _service(url: str, position: int) -> Service:
     typed = TypedUrl.read(url)
     if typed is None:
-        raise InputError("its URL is not one that can be sent to, such as https://… or mailtos://…")
+        raise InputError(
+            "its URL is not one that can be sent to; it should begin with https://, mailtos:// or the like"
+        )
     if typed.scheme in (*MAIL, *WEBHOOKS, *PASTED, *_OWN_SERVERS) and not typed.has_possible_port:
         raise InputError("its URL has a port that cannot be right; a port is from 1 to 65535")
     if typed.scheme in MAIL:

@@ -1,6 +1,7 @@
 """Notification routes: how each is doing, and a test message."""
 
 from datetime import datetime
+from functools import partial
 
 from fastapi import APIRouter
 from pydantic import BaseModel, Field, SecretStr
@@ -69,6 +70,11 @@ async def list_routes(context: Ctx) -> Page[RouteState]:
 async def send_test_notification(context: Ctx, trial: NotificationTrial) -> Trial:
     plant = context.collector.plant
     route = plant.notifications.get(trial.route)
+    notifier = context.collector.notifier
+    is_as_running = route is not None and not trial.url and not trial.mail
+    # A test that passed at a URL that alarms do not use would be false comfort.
+    if notifier and is_as_running and (unapplied := await in_background(partial(notifier.unapplied_url, trial.route))):
+        return Trial(fault=f"No test was sent. {unapplied}.")
 
     def services() -> list[Service]:
         if trial.url:
@@ -87,8 +93,7 @@ async def send_test_notification(context: Ctx, trial: NotificationTrial) -> Tria
     title = " ".join(f"Test from {plant.site.name}".split())
     body = f"{context.person.name} sent this to try the route '{trial.route}'. Nothing is wrong."
     cause = await send_test(await in_background(services), Text(title, body, trial.priority or highest))
-    notifier = context.collector.notifier
-    if notifier and trial.route in notifier.routes and not trial.url and not trial.mail:
+    if notifier and is_as_running:
         if cause:
             notifier.outbox.note_failure(trial.route, cause)
         else:

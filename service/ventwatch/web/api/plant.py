@@ -105,6 +105,7 @@ async def get_plant(reloader: PlantFile) -> PlantView:
 
 def _plant_view(reloader: Reloader) -> PlantView:
     plant = reloader.collector.plant
+    notifier = reloader.collector.notifier
     return PlantView(
         name=reloader.path.name,
         editable=reloader.is_editable,
@@ -114,7 +115,7 @@ def _plant_view(reloader: Reloader) -> PlantView:
         difference=difference(reloader.running_text, _shown_text(reloader)),
         refusal=reloader.refusal,
         choices=choices(),
-        destinations={route: destination_of(plant, route) for route in plant.notifications},
+        destinations={route: destination_of(plant, notifier, route) for route in plant.notifications},
     )
 
 

@@ -1,6 +1,6 @@
 // When alarms are raised, and who is told.
 /** @import { PlantFile } from "../../lib/answers.d.ts" */
-import { el, facts, heading } from "../../lib/dom.js";
+import { badge, el, facts, heading } from "../../lib/dom.js";
 import { words } from "../../lib/format.js";
 import { declaredFields } from "../../lib/schemas.js";
 import { listTables } from "./listed-tables.js";
@@ -36,9 +36,10 @@ export function alarmsStep() {
 
 /** @param {string} id */
 function reached(id) {
-  const { recipients = [], has_others: hasOthers = true } = plant.destinations[id] ?? {};
-  if (!recipients.length) return el("span.soft", {}, "Kept secret");
-  return recipients.join(", ") + (hasOthers ? ", and others that are not shown" : "");
+  const { recipients = [], has_others: hasOthers = true, unapplied = null } = plant.destinations[id] ?? {};
+  const others = hasOthers ? ", and others that are not shown" : "";
+  const names = recipients.length ? recipients.join(", ") + others : el("span.soft", {}, "Kept secret");
+  return el("div", {}, names, unapplied && el("div", {}, badge("Not applied", "medium"), ` ${unapplied}.`));
 }
 
 /** @param {PlantFile.NotificationRoute} route */
