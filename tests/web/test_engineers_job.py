@@ -115,6 +115,19 @@ def test_a_test_is_worked_out_in_us_units_survives_a_reload_and_is_corrected(run
         assert_sound(page)
 
 
+def test_a_corrected_test_that_counted_for_every_requirement_still_names_none(running, page):
+    with served(running, permitted_plant(), by_minute((1, NORMAL))) as service:
+        service.pass_minutes(5)
+        service.sign_in(page, "engineer", "/devices/rto-1")
+        page.get_by_role("button", name=f"Correct entry {latest(service, 'test')['number']}").click()
+        dialog = page.get_by_role("dialog")
+        dialog.get_by_label("Overall reduction").fill("91")
+        dialog.get_by_label("Reason").fill("the tester's final report")
+        enter(page)
+        corrected = latest(service, "test")["details"]
+        assert (corrected["overall_reduction"], corrected.get("requirements")) == (0.91, None)
+
+
 def test_a_month_is_entered_in_gallons_and_percent_and_opens_again_as_typed(running, page):
     with served(running, permitted_plant(more=FACILITY), by_minute((1, NORMAL))) as service:
         service.sign_in(page, "engineer", "/compliance")

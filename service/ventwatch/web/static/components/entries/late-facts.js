@@ -17,6 +17,7 @@ import { openForm } from "../forms/dialog.js";
  * @property {FormValues} [initial]
  * @property {number} [corrects] The number of the entry that it is to take the place of.
  * @property {string | null} [cause] That of the exclusion that it corrects.
+ * @property {(values: FormValues) => FormValues} [asSent] Where the form shows something otherwise than it is stored.
  */
 
 /**
@@ -29,7 +30,7 @@ import { openForm } from "../forms/dialog.js";
  */
 
 /** @param {Start & FactForm} form */
-export function openFactForm({ title, route, about, schema, initial, corrects, done }) {
+export function openFactForm({ title, route, about, schema, initial, corrects, done, asSent = (values) => values }) {
   openForm({
     title: corrects ? `Correct entry ${corrects}` : title,
     intro: corrects ? "The old entry stays in the history, and this one replaces it." : undefined,
@@ -38,10 +39,10 @@ export function openFactForm({ title, route, about, schema, initial, corrects, d
     initial,
     saveLabel: "Save entry",
     async preview(body) {
-      return showPreview(await post(route, body, { ...about, preview: true, corrects }));
+      return showPreview(await post(route, asSent(body), { ...about, preview: true, corrects }));
     },
     async save(body) {
-      await post(route, body, { ...about, corrects });
+      await post(route, asSent(body), { ...about, corrects });
       done();
     },
   });

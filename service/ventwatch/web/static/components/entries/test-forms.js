@@ -117,12 +117,22 @@ export async function enterRuns(device, done, start = {}) {
 
 /**
  * A test that counts for every requirement names none, and its form has them all ticked.
+ * If they are left ticked it still names none, so that it also counts for a requirement that is added later.
  * @param {DeviceView} device
  * @param {Start} start
+ * @returns {Start}
  */
-function tickedRequirements(device, { initial }) {
+function withRequirementsTicked(device, start) {
+  if (start.initial?.requirements) return start;
   const all = requirementsOf(device);
-  return initial?.requirements ?? (all.length > 1 ? all : undefined);
+  return {
+    ...start,
+    initial: { ...start.initial, requirements: all.length > 1 ? all : undefined },
+    asSent(values) {
+      const ticked = /** @type {string[]} */ (values.requirements ?? []);
+      return all.every((id) => ticked.includes(id)) ? { ...values, requirements: undefined } : values;
+    },
+  };
 }
 
 /**
@@ -131,8 +141,7 @@ function tickedRequirements(device, { initial }) {
  * @param {Start} start
  */
 export function correctRuns(device, done, start) {
-  const initial = { ...start.initial, requirements: tickedRequirements(device, start) };
-  return enterRuns(device, done, { ...start, initial });
+  return enterRuns(device, done, withRequirementsTicked(device, start));
 }
 
 /**
@@ -142,8 +151,8 @@ export function correctRuns(device, done, start) {
  */
 export async function correctTest(device, done, start) {
   const averages = await averagesAsTyped(device, start.initial ?? {});
-  const initial = { ...start.initial, averages, requirements: tickedRequirements(device, start) };
-  return enterTest(device, done, { ...start, initial });
+  const initial = { ...start.initial, averages };
+  return enterTest(device, done, withRequirementsTicked(device, { ...start, initial }));
 }
 
 /** @typedef {Record<string, Record<string, number>>} Averages By channel, then by unit. */
