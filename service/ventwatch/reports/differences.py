@@ -6,6 +6,8 @@ from ventwatch.plant.wording import counted, duration, quantity, shown_limit
 from ventwatch.reports.calculations import month_and_limit
 from ventwatch.reports.earlier_wording import in_present_words
 from ventwatch.reports.model import DeviceReport, Report
+from ventwatch.reports.monitoring_differences import monitoring_differences
+from ventwatch.reports.sections.tests import FAILED_TEST
 from ventwatch.reports.wording import listed
 from ventwatch.views.breaches.rows import BreachRow
 from ventwatch.views.devices.device_time import LimitRow
@@ -35,6 +37,7 @@ def differences(issued: Report | None, now: Report) -> list[str]:
             found.append(f"{name} no longer has a check in this reporting period.")
             continue
         found += _of_limits(now, was, devices.pop(was.id))
+        found += monitoring_differences(issued, now, was, was_early)
     found += [
         f"{device.name} now has readings for this reporting period."
         for device in devices.values()
@@ -43,6 +46,8 @@ def differences(issued: Report | None, now: Report) -> list[str]:
     if not was_early:  # the totals of a period that is not over grow by the minute
         found += _of_totals(issued, now)
         found += _of_qualifications(issued, now)
+    elif FAILED_TEST in now.cautions and FAILED_TEST not in issued.cautions:
+        found.append(f"The issued report did not say: “{FAILED_TEST}”")
     return found
 
 
@@ -194,8 +199,5 @@ def _of_totals(issued: Report, now: Report) -> Iterator[str]:
         for what, old, new in totals:
             if old != new:
                 yield f"{name}: {what} was {duration(old)}, and is now {duration(new)}."
-        causes = [[(row.start, row.cause) for row in one.downtime if row.device == device.id] for one in (issued, now)]
-        if was.downtime.minutes == device.downtime.minutes and causes[0] != causes[1]:
-            yield f"{name}: the times or causes of its downtime have changed."
     if issued.summary_is_enough != now.summary_is_enough:
         yield "The summary alone is now enough." if now.summary_is_enough else "The full report is now required."

@@ -1,0 +1,91 @@
+"""How a device's downtime, calibrations and excluded time now differ from those in a report that was issued."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+
+from ventwatch.history.phrases import channel_name
+from ventwatch.plant.wording import duration, local_span, local_time
+from ventwatch.reports.model import DeviceReport, DowntimeRow, ExclusionRow, Report
+from ventwatch.reports.wording import channels_in_words
+
+_MINUTE = timedelta(minutes=1)
+
+
+def monitoring_differences(issued: Report, now: Report, was: DeviceReport, was_early: bool) -> Iterator[str]:
+    """A report that `was_early` was issued before its period ended, and speaks only for the time before that."""
+    clauses = [*_of_downtime(issued, now, was, was_early), *_of_failures(issued, now, was.id)]
+    clauses += _of_exclusions(issued, now, was.id)
+    if not was_early:
+        clauses += _of_last_calibrations(now, was)
+    return (f"{now.names.device(was.id)}: {clause}." for clause in clauses)
+
+
+def _of_downtime(issued: Report, now: Report, was: DeviceReport, was_early: bool) -> Iterator[str]:
+    until = was.recorded_to if was_early else None
+    if was_early and until is None:
+        return
+    old = _downtime_before(issued, was.id, until)
+    new = _downtime_before(now, was.id, until)
+    old_minutes = sum(row.minutes for row in old)
+    new_minutes = sum(row.minutes for row in new)
+    if old_minutes == new_minutes:
+        if _as_printed(old) != _as_printed(new):
+            yield "the times, causes or repairs of its downtime have changed"
+    elif until:  # a whole period's total is compared with the other totals
+        subject = f"monitor downtime up to {local_time(until, now.zone)}"
+        yield f"{subject} was {duration(old_minutes)}, and is now {duration(new_minutes)}"
+
+
+def _downtime_before(report: Report, device: str, until: datetime | None) -> list[DowntimeRow]:
+    rows = [row for row in report.downtime if row.device == device]
+    if until is None:
+        return rows
+    earlier = [row for row in rows if row.start < until]
+    return [row.model_copy(update={"minutes": (min(row.end, until) - row.start) // _MINUTE}) for row in earlier]
+
+
+def _as_printed(rows: Sequence[DowntimeRow]) -> list[object]:
+    return [(row.start, row.category, row.cause, row.repair) for row in rows]
+
+
+def _of_failures(issued: Report, now: Report, device: str) -> Iterator[str]:
+    if "failed_calibrations" not in issued.model_fields_set:  # the first release did not list them
+        return
+    old = _known_at(issued.made, issued.failed_calibrations, device)
+    new = _known_at(issued.made, now.failed_calibrations, device)
+    for row in _missing_from(new, old):
+        yield f"the {_named(row, now)} was reported as failed, and is no longer a failure on record"
+    for row in _missing_from(old, new):
+        yield f"the {_named(row, now)} failed, which the issued report did not say"
+
+
+def _of_exclusions(issued: Report, now: Report, device: str) -> Iterator[str]:
+    old = _known_at(issued.made, issued.exclusions, device)
+    new = _known_at(issued.made, now.exclusions, device)
+    for row in _missing_from(new, old):
+        yield f"excluded time that is no longer on record as it was reported: {_named(row, now)}"
+    for row in _missing_from(old, new):
+        yield f"excluded time that is not in the issued report: {_named(row, now)}"
+
+
+def _of_last_calibrations(now: Report, was: DeviceReport) -> Iterator[str]:
+    [device] = [device for device in now.devices if device.id == was.id]
+    days = {monitor.channel: monitor.last_calibration for monitor in device.monitors}
+    for monitor in was.monitors:
+        day = days.get(monitor.channel, monitor.last_calibration)
+        if day != monitor.last_calibration:
+            subject = f"the last calibration of {channel_name(monitor.channel)}"
+            yield f"{subject} was reported as {monitor.last_calibration or 'none'}, and is now {day or 'none'}"
+
+
+def _known_at(made: datetime, rows: Sequence[ExclusionRow], device: str) -> list[ExclusionRow]:
+    return [row for row in rows if row.device == device and row.start < made]
+
+
+def _missing_from(others: Sequence[ExclusionRow], rows: Sequence[ExclusionRow]) -> list[ExclusionRow]:
+    listed = {(row.start, row.end, row.kind) for row in others}
+    return [row for row in rows if (row.start, row.end, row.kind) not in listed]
+
+
+def _named(row: ExclusionRow, report: Report) -> str:
+    return f"{channels_in_words(row.kind)}, {local_span(row.start, row.end, report.zone)}"
