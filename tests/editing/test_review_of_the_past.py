@@ -125,5 +125,5 @@ async def test_previews_use_names_and_say_what_is_corrected(imported):
         path = "/devices/rto-1/calibrations"
         number = (await live.post(path, calibration(5, 801)))["entries"][0]["number"]
         [change] = (await live.post(path, calibration(5, 890), preview=True, corrects=number))["replacements"]
-        assert change.endswith("from passed to failed; sensor reading at point 1 from 801 °F to 890 °F")
+        assert change.endswith("from passed to failed; sensor reading at 800 °F from 801 °F to 890 °F")
         assert "{" not in change

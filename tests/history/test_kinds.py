@@ -221,7 +221,7 @@ def test_a_void_that_begins_a_correction_says_what_took_the_entrys_place(tx):
     for words in (listed(tx, void).sentence, in_report(tx)[void.number]):
         assert f"was corrected by entry {new.number}: " in words
         assert "which failed by Subpart BBB's tolerance: 820.5 where the reference read 800)" in words
-        assert "tolerance from failed to passed; sensor reading at point 1 from 820.5 to 801" in words
+        assert "Subpart BBB from failed to passed; sensor reading at 800 from 820.5 to 801" in words
 
 
 def test_a_corrected_calibration_names_its_new_tolerance_and_instrument(tx):

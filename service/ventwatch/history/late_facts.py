@@ -169,7 +169,9 @@ def exclusion_entry(history: DeviceHistory, exclusion: Exclusion, author: Author
     else:
         first = start // MICROS_PER_MINUTE
         stop = -(-end // MICROS_PER_MINUTE)
-    if end <= start or stop <= first:
+    if end <= start:
+        raise InputError("end: must be later than start")
+    if stop <= first:
         raise InputError("end: must be later than start, and idle time must cover a whole minute")
     if stop - first > LONGEST_EXCLUSION_DAYS * MINUTES_PER_DAY:
         raise InputError(f"end: one exclusion covers at most {LONGEST_EXCLUSION_DAYS} days")

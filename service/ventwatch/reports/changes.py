@@ -18,6 +18,7 @@ from ventwatch.store import entries, excursions
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
 from ventwatch.times import is_believable, time_of_micros
+from ventwatch.views.entries.calibration_verdicts import calibration_verdicts
 from ventwatch.views.entries.wording import EntryWording
 
 _NEVER = 2**62
@@ -29,7 +30,7 @@ def changes_since_last_report(tx: Tx, first_day: date, start_micros: int, end_mi
     """Those entered in the span, and those entered since that bear on it. Issuing other reports alters nothing."""
     history = {entry.number: entry for entry in entries.read(tx)}
     zone = last_site(tx).zone
-    wording = EntryWording(history, zone)
+    wording = EntryWording(history, zone, calibration_verdicts(tx, list(history.values())))
     in_span = entered_between(list(history.values()), start_micros, end_micros)
     rows = []
     for entry in history.values():

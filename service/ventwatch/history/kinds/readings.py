@@ -1,5 +1,6 @@
 """Entries about a device's minutes: exclusions and calibrations, confirmed shutdowns, and imports."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -23,7 +24,8 @@ from ventwatch.history.kinds.traits import (
     Verdict,
 )
 from ventwatch.history.phrases import capitalized, channel_name, in_a_series
-from ventwatch.plant.wording import counted, quantity
+from ventwatch.plant.units import conversion
+from ventwatch.plant.wording import counted, measured, quantity
 from ventwatch.times import time_of_minute
 
 RUN_SIGNAL_DECLARED = "run signal declared wrong"
@@ -53,19 +55,36 @@ class CalibrationResult(Stored):
         return float(stated[0]) if stated else None
 
     @property
-    def tolerance_in_words(self) -> str:
-        stated = self.stated_tolerance
-        return "Subpart BBB's tolerance" if stated is None else f"a tolerance of {quantity(stated, self.unit)}"
+    def _has_one_tolerance(self) -> bool:
+        """Only for a temperature may each requirement set its own."""
+        return bool(self.unit) and conversion(self.unit, "degC") is None
 
-    def figures(self) -> Figures:
-        verdict = "passed" if self.passed else "failed"
-        if self.stated_tolerance is None:
-            figures = {f"result by {self.tolerance_in_words}": verdict}
-        else:
-            figures = {"result": verdict, "tolerance": quantity(self.stated_tolerance, self.unit)}
-        for number, point in enumerate(self.points, 1):
-            figures[f"sensor reading at point {number}"] = quantity(point["reading"], self.unit)
-            figures[f"reference at point {number}"] = quantity(point["reference"], self.unit)
+    @property
+    def tolerance_in_words(self) -> str:
+        if self._has_one_tolerance:
+            return f"a tolerance of {measured(self.criteria[0]['limit'], self.unit)}"
+        return "Subpart BBB's tolerance"
+
+    def _results(self, context: Context) -> dict[str, bool]:
+        if self._has_one_tolerance:
+            return {"result": self.passed}
+        each = {
+            f"result under {context.names.requirement(key)}": passed for key, passed in context.passed_under.items()
+        }
+        return each or {f"result by {self.tolerance_in_words}": self.passed}
+
+    def figures(self, context: Context) -> Figures:
+        figures = {name: "passed" if passed else "failed" for name, passed in self._results(context).items()}
+        if self.stated_tolerance is not None:
+            figures["tolerance"] = quantity(self.stated_tolerance, self.unit)
+        # By the reference's value, so that taking one point out does not seem to change those after it.
+        repeats: Counter[str] = Counter()
+        for point in self.points:
+            name = f"sensor reading at {quantity(point['reference'], self.unit)}"
+            repeats[name] += 1
+            if repeats[name] > 1:
+                name = f"{name}, try {repeats[name]}"
+            figures[name] = quantity(point["reading"], self.unit)
         figures["reference instrument"] = f"“{self.reference_instrument}”"
         return figures
 
@@ -150,7 +169,7 @@ class ExclusionBody(SpanDetails):
         fields = self.model_dump(mode="json", exclude={"calibration"}, exclude_none=True)
         fields["channels"] = [channel_name(role) for role in self.channels]
         figures = self._in_words(fields, context) | {"kind": self.kind.replace("_", " ")}
-        return figures | self.calibration.figures() if self.calibration else figures
+        return figures | self.calibration.figures(context) if self.calibration else figures
 
     def correction_form(self, context: Context) -> CorrectionForm:
         # The cause is left empty, since a correction keeps it unless it is given a new one.

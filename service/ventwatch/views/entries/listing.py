@@ -52,23 +52,23 @@ class ListedEntry(EntryRow):
 
 def listed_entries(tx: Tx, page: Sequence[Entry]) -> list[ListedEntry]:
     replaced_by = entries.replacements(tx)
-    wording = EntryWording(_bearing_on(tx, page), last_site(tx).zone)
+    related = _bearing_on(tx, page)
+    verdicts = calibration_verdicts(tx, [*page, *related.values()])
+    wording = EntryWording(related, last_site(tx).zone, verdicts)
     attached: dict[int, list[Attached]] = {}
     for attachment in read_in_force(tx, kinds.AttachmentBody):
         number: int | None = attachment.details.entry
         while number:
             attached.setdefault(number, []).append(Attached(number=attachment.number, name=attachment.details.name))
             number = successor(tx, replaced_by.get(number))
-    verdicts = calibration_verdicts(tx, page)
     causes = _exclusion_causes(tx, page)
     rows = []
     for entry in page:
         own_verdicts = verdicts.get(entry.number, [])
-        passed_under = {verdict.requirement: verdict.passed for verdict in own_verdicts}
         replacement = replaced_by.get(entry.number)
         attachments = attached.get(entry.number, [])
         try:
-            context = wording.context(entry, causes.get(entry.number), passed_under)
+            context = wording.context(entry, causes.get(entry.number))
             row = _listed(entry, context, replacement, attachments, own_verdicts)
         except (ValueError, LookupError):
             # The history is needed most when the record is damaged, so one entry must not hide the others.
@@ -131,7 +131,8 @@ def outcome_of(tx: Tx, draft: Entry) -> EntryOutcome | None:
 
 def replacements_in_words(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
     earlier = _bearing_on(tx, drafts)
-    wording = EntryWording(earlier, last_site(tx).zone)
+    drafts = entries.numbered(tx, drafts)
+    wording = EntryWording(earlier, last_site(tx).zone, calibration_verdicts(tx, [*earlier.values(), *drafts]))
     sentences = []
     for draft, following in zip_longest(drafts, drafts[1:]):
         if not draft.replaces:

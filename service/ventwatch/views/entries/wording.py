@@ -1,10 +1,11 @@
 """Gives each entry what it needs from the rest of the history to word itself."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
+from ventwatch.compliance.calibrations import CalibrationVerdict
 from ventwatch.history.corrections import voided_for
 from ventwatch.history.entered_figures import Figures
 from ventwatch.history.entries import previous_details, with_details
@@ -17,10 +18,16 @@ from ventwatch.views.entries.plant_changes import PlantChanges
 
 
 class EntryWording:
-    def __init__(self, history: Mapping[int, Entry], zone: ZoneInfo) -> None:
-        """`history` is by number. Things are named as its site and settings entries name them."""
+    def __init__(
+        self,
+        history: Mapping[int, Entry],
+        zone: ZoneInfo,
+        verdicts: Mapping[int, Sequence[CalibrationVerdict]] | None = None,
+    ) -> None:
+        """`history` and the calibrations' `verdicts` are by number. Things are named as its plant entries name them."""
         self.history = history
         self._zone = zone
+        self._verdicts = verdicts or {}
 
     @cached_property
     def names(self) -> Names:
@@ -30,9 +37,7 @@ class EntryWording:
         """What it did. None if that is nothing that a report could show."""
         return self.context(entry).change
 
-    def context(
-        self, entry: Entry, cause: str | None = None, passed_under: Mapping[str, bool] | None = None
-    ) -> "EntryContext":
+    def context(self, entry: Entry, cause: str | None = None) -> "EntryContext":
         return EntryContext(
             number=entry.number,
             kind=entry.kind,
@@ -41,7 +46,7 @@ class EntryWording:
             entered_micros=entry.author.micros,
             zone=self._zone,
             cause=cause,
-            passed_under=passed_under or {},
+            passed_under={verdict.requirement: verdict.passed for verdict in self._verdicts.get(entry.number, ())},
             _entry=entry,
             _wording=self,
         )
