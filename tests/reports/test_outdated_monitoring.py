@@ -18,9 +18,9 @@ async def enter(plant, path, body, **query):
     return (await plant.post(path, body, **query))["entries"][-1]["number"]
 
 
-def issue(plant, days):
+def issue(plant, days, requirement="bbb"):
     now = plant.live.clock.now()
-    order = ReportOrder(site=plant.plant.site, first_day=days[0], last_day=days[1], now=now, requirement="bbb")
+    order = ReportOrder(site=plant.plant.site, first_day=days[0], last_day=days[1], now=now, requirement=requirement)
     issue_report(plant.db, order, Author("an engineer", "it is due", now))
 
 
@@ -29,7 +29,7 @@ def differences(plant, days):
 
 
 async def test_a_calibrations_new_verdict_outdates_a_report_either_way(troubled):
-    subject = "North oxidizer: the calibration of combustion, 2026-03-05 18:00 UTC to 2026-03-05 18:06 UTC"
+    subject = "North oxidizer: the calibration of combustion, 2026-03-05 18:00 UTC to 2026-03-05 18:06 UTC,"
     async with troubled() as plant:
         number = await enter(plant, CALIBRATIONS, calibration(90, (1500, 1501)))
         issue(plant, DAYS)
@@ -53,7 +53,7 @@ async def test_a_repair_or_a_calibration_outside_the_readings_outdates_a_report(
         await plant.post("/devices/rto-1/downtime", note | {"repair": "None was made"}, corrects=first["number"])
         await enter(plant, CALIBRATIONS, calibration(240, (1500, 1501)))
         found = " ".join(differences(plant, QUARTER))
-    assert "North oxidizer: the times, causes or repairs of its downtime have changed." in found
+    assert "North oxidizer: the times, cause or repair of its downtime from 2026-03-05 04:00 UTC have changed." in found
     assert "the last calibration of combustion was reported as none, and is now 2026-03-12." in found
     assert "not in the issued report: calibration of combustion, 2026-03-12 00:00 UTC" in found
 
@@ -68,8 +68,33 @@ async def test_a_report_that_was_issued_early_still_speaks_for_the_days_before(t
         await plant.post("/devices/rto-1/tests", a_test(1560) | {"passed": False, "overall_reduction": 0.64})
         found = " ".join(differences(plant, QUARTER))
     assert "was 8 h 00 min, and is now 8 h 06 min." in found
-    assert "18:06 UTC failed, which the issued report did not say." in found
+    assert "18:06 UTC, failed, which the issued report did not say." in found
     assert "The issued report did not say: “A performance test failed.”" in found
+
+
+async def test_a_sensor_that_passes_after_the_period_outdates_nothing(troubled):
+    async with troubled() as plant:
+        await enter(plant, CALIBRATIONS, calibration(90, (1500, 1600)))
+        issue(plant, DAYS, "neshap")
+        await enter(plant, CALIBRATIONS, calibration(240, (1500, 1501)))
+        report = plant.report("neshap", DAYS)
+    assert "out of control until 2026-03-12" in report.downtime[-1].cause
+    assert report.earlier_copy.differences == []
+
+
+async def test_an_exclusion_under_way_may_be_extended_but_its_cause_is_as_reported(troubled):
+    path = "/devices/rto-1/exclusions"
+    work = {"kind": "maintenance", "start": "2026-03-25T11:00:00Z", "end": "2026-03-25T13:00:00Z", "why": "a filter"}
+    async with troubled(now=micros("2026-03-25T12:00:00Z")) as plant:
+        number = await enter(plant, path, work)
+        issue(plant, QUARTER)
+        work |= {"end": "2026-03-25T14:00:00Z", "why": "it took longer"}
+        number = await enter(plant, path, work, corrects=number)
+        assert differences(plant, QUARTER) == []
+
+        await enter(plant, path, work | {"cause": "a thermowell"}, corrects=number)
+        [difference] = differences(plant, QUARTER)
+    assert difference.endswith("was “a filter”, and is now “a thermowell”.")
 
 
 async def test_a_corrected_calibration_names_each_verdict_that_changed_and_the_point_that_went(troubled):

@@ -1,5 +1,6 @@
 """Each requirement's verdict on a device's calibrations, and the time for which a failed one sets readings aside."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -21,6 +22,7 @@ from ventwatch.times import time_of_minute
 CalibrationEntry = Entered[ExclusionBody]
 DatedSettings = tuple[Entered[SettingsBody], int, bool]
 """With the minute from which they apply, and whether an engineer has dated them."""
+_RECOVERY = re.compile(r", and (is out of control until it passes one|was out of control until [\d-]+ [\d:]+ [\w+-]+)")
 
 
 def allowed_error(result: CalibrationResult, tolerance_degc: Decimal | None) -> Fraction | None:
@@ -41,6 +43,11 @@ def out_of_control_sentence(span: OutOfControl, zone: ZoneInfo) -> str:
     if span.end == UNTIL_IT_PASSES:
         return f"{failed}, and is out of control until it passes one"
     return f"{failed}, and was out of control until {local_time(time_of_minute(span.end), zone)}"
+
+
+def without_recovery(cause: str | None) -> str | None:
+    """For comparing causes that hold that sentence. Its end changes when the sensor passes, which may be much later."""
+    return cause and _RECOVERY.sub("", cause)
 
 
 def out_of_control_changes(before: Terms, after: Terms) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ventwatch.history.calibrations import without_recovery
 from ventwatch.plant.wording import counted, duration, quantity, shown_limit
 from ventwatch.reports.calculations import month_and_limit
 from ventwatch.reports.earlier_wording import in_present_words
@@ -131,7 +132,8 @@ def _of_explanation(was: BreachRow, row: BreachRow) -> Iterator[str]:
         return
     # An earlier release gave a breach for missing data no kind of cause.
     fields = [field for field in _SAID if field != "category" or was.category]
-    if changed := [_SAID[field] for field in fields if getattr(was, field) != getattr(row, field)]:
+    old, new = (one.model_copy(update={"cause": without_recovery(one.cause)}) for one in (was, row))
+    if changed := [_SAID[field] for field in fields if getattr(old, field) != getattr(new, field)]:
         yield f"its {listed(changed)} {'has' if len(changed) == 1 else 'have'} changed."
 
 

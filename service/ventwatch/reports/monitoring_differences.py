@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
+from ventwatch.history.calibrations import without_recovery
 from ventwatch.history.phrases import channel_name
 from ventwatch.plant.wording import duration, local_span, local_time
 from ventwatch.reports.model import DeviceReport, DowntimeRow, ExclusionRow, Report
-from ventwatch.reports.wording import channels_in_words
+from ventwatch.reports.wording import channels_in_words, listed
 
 _MINUTE = timedelta(minutes=1)
 
@@ -29,8 +30,9 @@ def _of_downtime(issued: Report, now: Report, was: DeviceReport, was_early: bool
     old_minutes = sum(row.minutes for row in old)
     new_minutes = sum(row.minutes for row in new)
     if old_minutes == new_minutes:
-        if _as_printed(old) != _as_printed(new):
-            yield "the times, causes or repairs of its downtime have changed"
+        stated = set(map(_as_printed, old))
+        if changed := [local_time(row.start, now.zone) for row in new if _as_printed(row) not in stated]:
+            yield f"the times, cause or repair of its downtime from {listed(changed)} have changed"
     elif until:  # a whole period's total is compared with the other totals
         subject = f"monitor downtime up to {local_time(until, now.zone)}"
         yield f"{subject} was {duration(old_minutes)}, and is now {duration(new_minutes)}"
@@ -44,8 +46,8 @@ def _downtime_before(report: Report, device: str, until: datetime | None) -> lis
     return [row.model_copy(update={"minutes": (min(row.end, until) - row.start) // _MINUTE}) for row in earlier]
 
 
-def _as_printed(rows: Sequence[DowntimeRow]) -> list[object]:
-    return [(row.start, row.category, row.cause, row.repair) for row in rows]
+def _as_printed(row: DowntimeRow) -> object:
+    return row.start, row.minutes, row.category, without_recovery(row.cause), row.repair
 
 
 def _of_failures(issued: Report, now: Report, device: str) -> Iterator[str]:
@@ -54,9 +56,9 @@ def _of_failures(issued: Report, now: Report, device: str) -> Iterator[str]:
     old = _known_at(issued.made, issued.failed_calibrations, device)
     new = _known_at(issued.made, now.failed_calibrations, device)
     for row in _missing_from(new, old):
-        yield f"the {_named(row, now)} was reported as failed, and is no longer a failure on record"
+        yield f"the {_named(row, now)}, was reported as failed, and is no longer a failure on record"
     for row in _missing_from(old, new):
-        yield f"the {_named(row, now)} failed, which the issued report did not say"
+        yield f"the {_named(row, now)}, failed, which the issued report did not say"
 
 
 def _of_exclusions(issued: Report, now: Report, device: str) -> Iterator[str]:
@@ -66,6 +68,11 @@ def _of_exclusions(issued: Report, now: Report, device: str) -> Iterator[str]:
         yield f"excluded time that is no longer on record as it was reported: {_named(row, now)}"
     for row in _missing_from(old, new):
         yield f"excluded time that is not in the issued report: {_named(row, now)}"
+    if "cautions" in issued.model_fields_set:  # an earlier release printed a correction's reason as the cause
+        for row in new:
+            causes = [was.why for was in old if _identity(was) == _identity(row)]
+            if causes and row.why not in causes:
+                yield f"the cause of the {_named(row, now)}, was “{causes[0]}”, and is now “{row.why}”"
 
 
 def _of_last_calibrations(now: Report, was: DeviceReport) -> Iterator[str]:
@@ -79,12 +86,18 @@ def _of_last_calibrations(now: Report, was: DeviceReport) -> Iterator[str]:
 
 
 def _known_at(made: datetime, rows: Sequence[ExclusionRow], device: str) -> list[ExclusionRow]:
-    return [row for row in rows if row.device == device and row.start < made]
+    """One that was still going on is cut short, since its end could still move."""
+    begun = [row for row in rows if row.device == device and row.start < made]
+    return [row.model_copy(update={"end": min(row.end, made)}) for row in begun]
 
 
 def _missing_from(others: Sequence[ExclusionRow], rows: Sequence[ExclusionRow]) -> list[ExclusionRow]:
-    listed = {(row.start, row.end, row.kind) for row in others}
-    return [row for row in rows if (row.start, row.end, row.kind) not in listed]
+    identities = set(map(_identity, others))
+    return [row for row in rows if _identity(row) not in identities]
+
+
+def _identity(row: ExclusionRow) -> object:
+    return row.start, row.end, row.kind
 
 
 def _named(row: ExclusionRow, report: Report) -> str:
