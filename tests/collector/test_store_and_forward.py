@@ -150,7 +150,13 @@ async def test_polls_that_come_while_the_buffer_copies_the_servers_record_stay_i
             with sink.local.reading("riverside") as tx:
                 loop.call_soon_threadsafe(held.set_result, catalog.progress(tx).polled_end)
 
-        await until(lambda: not sink._is_copy_out_of_date())
+        await until(
+            lambda: (
+                sink._copied
+                and sink._copied.last_entry
+                and not sink._forwarder.history_changed_since(sink._copied.last_entry)
+            )
+        )
         monkeypatch.setattr(sink, "_replace_record", after_more_polls)
         await live.post("/devices/unit-1/tests", RETEST)
         assert await asyncio.wait_for(held, 30) == START // MINUTE + 8

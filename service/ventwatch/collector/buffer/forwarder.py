@@ -29,8 +29,6 @@ _MOST_BATCHES_PER_COMMIT = 1000
 _FEWEST_BATCHES_PER_COMMIT = 10
 _POLLED_VALUES_PER_COMMIT = 2_000_000
 _NEVER = 2**62
-# An incident may mean that the server was restored, and only a whole new copy shows what it lost.
-_REPLACING_KINDS = (*JUDGING_KINDS, NoticeBody.KIND, IncidentBody.KIND)
 
 
 @dataclass(frozen=True)
@@ -137,15 +135,21 @@ class Forwarder:
                 credentials.remove(tx, held)
                 credentials.add(tx, wanted)
 
+    def history_changed_since(self, number: int) -> bool:
+        """In a way that calls for a whole new copy. An incident may mean that the server was restored."""
+        kinds = [*JUDGING_KINDS, NoticeBody.KIND, IncidentBody.KIND]
+        with self._server.reading(self._site_id) as tx:
+            return bool(entries.read(tx, kinds=kinds, after=number, limit=1))
+
     def copy_later_entries(self, last_copied: int) -> int | None:
         """So that their loss would be noticed. Gives the last one, or None if the whole copy must be replaced."""
         with self._server.reading(self._site_id) as tx:
             last_entry = catalog.progress(tx).last_entry
             if last_entry == last_copied:
                 return last_entry
-            if last_entry < last_copied or entries.read(tx, kinds=_REPLACING_KINDS, after=last_copied, limit=1):
-                return None
             rows = entries.read_rows(tx, after=last_copied)
+        if not rows or self.history_changed_since(last_copied):
+            return None
         with self._local.writing(self._site_id) as tx:
             if catalog.progress(tx).last_entry != last_copied:  # the buffer has given those numbers to its own
                 return None
