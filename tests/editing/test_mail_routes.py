@@ -90,6 +90,14 @@ async def test_a_url_that_was_changed_on_the_server_is_not_taken_for_the_one_in_
             assert (shown["recipients"], shown["unapplied"]) == (["sam@example.com"], None)
             assert await live.post("/plant/test-notifications", {"route": "shift"}) == {"fault": None}
 
+            url_file.write_text(url + "sam@example.com&reply=desk@example.com")
+            assert (await live.change(*another_change, preview=True))["warnings"] == [
+                "The route 'shift' will begin to use the URL that was changed on the server"
+            ]
+            url_file.write_text("smtp.example.com")
+            unapplied = (await live.get("/plant"))["destinations"]["shift"]["unapplied"]
+            assert f"Put {url_file} right before the next start: its URL is not one that can be sent to" in unapplied
+
             url_file.unlink()
             shown = (await live.get("/plant"))["destinations"]["shift"]
             assert shown["recipients"] == ["sam@example.com"]

@@ -52,6 +52,9 @@ def changed_recipients(
             yield f"The route '{route}' will no longer reach {', '.join(dropped)}"
         if added := [name for name in _shown(after) if name not in before]:
             yield f"The route '{route}' will now reach {', '.join(added)}"
+        is_reread = route in running.notifications and route not in typed_urls
+        if is_reread and not (dropped or added) and notifier and notifier.unapplied_url(route):
+            yield f"The route '{route}' will begin to use the URL that was changed on the server"
 
 
 def _names(services: Iterable[Service]) -> list[str]:

@@ -84,13 +84,16 @@ class Notifier:
     def unapplied_url(self, route: str) -> str | None:
         """Says how the route's URL on the server differs from the one that is in use, if it does."""
         try:
-            if route_url(self._plant, route) == self._urls[route]:
+            url = route_url(self._plant, route)
+            if url == self._urls[route]:
                 return None
+            sender_for(route, url)
         except InputError as error:
             if route in self.refusals:
                 return None
+            file = self._plant.notifications[route].url_file
             cause = str(error).partition(": ")[2]
-            return f"Alarms still go to the URL that was read earlier. Before the next start, put this right: {cause}"
+            return f"Alarms still go to the URL that was read earlier. Put {file} right before the next start: {cause}"
         return "This route's URL has been changed on the server, but is not in use until ventwatch is reloaded"
 
     def refuse_new_faults(self, running: "Notifier | None") -> None:
