@@ -331,9 +331,9 @@ def test_a_service_that_may_be_using_the_wrong_record_raises_an_alarm(start_serv
     buffer.touch()
     service = start_service("run", plant).wait_until_up(token)
 
-    [alarm] = wait_for(lambda: [one for one in service.get("/alarms")["items"] if one["kind"] == "storage"])
+    [alarm] = wait_for(lambda: [one for one in service.get("/alarms")["items"] if one["kind"] == "storage"], 60)
 
-    assert alarm["priority"] == "high"
+    assert (alarm["priority"], alarm["active"]) == ("high", True)
     assert alarm["message"].startswith("This may be the wrong record: ")
     assert str(buffer) in alarm["message"]
 

@@ -20,6 +20,22 @@ from ventwatch.times import MICROS_PER_MINUTE, time_of_micros
 PRIORITIES: tuple[Priority, ...] = ("high", "medium", "low")
 _PRIORITY_TAGS = tuple(f"[{priority.upper()}]" for priority in PRIORITIES)
 _SEAL_TAG = "[SEAL]"
+# For the alarms whose subject is a key, and not something that the plant has named.
+_TOPICS = {
+    (STORAGE, "write"): "storage failure",
+    (STORAGE, "disk"): "disk space",
+    (STORAGE, "files"): "lost files",
+    (STORAGE, "server"): "database server",
+    (STORAGE, "record"): "lost record",
+    (STORAGE, "entries"): "lost entries",
+    (STORAGE, "database"): "choice of database",
+    (STORAGE, "buffer"): "local buffer",
+    (STORAGE, "lock"): "lock on the record",
+    (CLOCK, "date"): "clock's date",
+    (CLOCK, "doubt"): "clock in doubt",
+    (CLOCK, "step"): "clock step",
+    (PLANT_FILE, "plant file"): "plant file",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -151,9 +167,7 @@ def _wording(plant: Plant, alarm: Alarm, waited: float, followers: Sequence[Alar
     key = alarm.key
     device = plant.devices.get(key.device or "")
     subject = f"{device.name} ({key.device})" if device and device.name else key.device or key.subject
-    kind = key.kind.replace("_", " ")
-    # The subject of these alarms is only a key, and their message says what is wrong.
-    about = kind if key.kind in (STORAGE, CLOCK, PLANT_FILE) else f"{subject} {kind}"
+    about = _TOPICS.get((key.kind, key.subject)) or f"{subject} {key.kind.replace('_', ' ')}"
     # One line, because it becomes a mail header.
     title = " ".join(f"[{alarm.priority.upper()}] {plant.site.name}: {about}".split())
     body = f"{about}: {alarm.message}.\nRaised {local_time(time_of_micros(alarm.raised_micros), plant.site.zone)}."

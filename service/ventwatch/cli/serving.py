@@ -20,7 +20,7 @@ from ventwatch.collector.buffer.sink import BufferedSink
 from ventwatch.collector.garbage import while_starting
 from ventwatch.collector.service import Collector
 from ventwatch.collector.systemd import report_until_cancelled
-from ventwatch.collector.writing.sinks import Incident, Sink, ViewingSink
+from ventwatch.collector.writing.sinks import Sink, ViewingSink
 from ventwatch.editing.reloading import Reloader
 from ventwatch.editing.starting import Start, Starter
 from ventwatch.errors import InputError
@@ -88,8 +88,7 @@ def run_on(
                 sink.claim_site()
             with while_starting():
                 from_file = _open(sink, from_file)
-            if record_doubt:
-                sink.incidents.append(Incident("database", f"This may be the wrong record: {record_doubt}"))
+            sink.record_doubt = record_doubt
             for warning in service_warnings(sink.plant):
                 log.warning("%s", warning)
             asyncio.run(_serve_plant(sink, clock, listener, tls, from_file, welcome))

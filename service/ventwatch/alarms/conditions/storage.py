@@ -25,6 +25,7 @@ class StorageFacts:
     has_other_record: bool = False
     """That is the server's trouble."""
     file_trouble: str | None = None
+    record_doubt: str | None = None
 
 
 def other_record_message(server_trouble: str) -> str:
@@ -43,6 +44,9 @@ def update_storage_alarms(board: Board, facts: StorageFacts, moment: Moment) -> 
         conditions[AlarmKey(STORAGE, None, "write")] = Condition("high", message)
     if facts.file_trouble:
         conditions[LOST_FILES] = Condition("high", facts.file_trouble)
+    if facts.record_doubt:
+        message = f"This may be the wrong record: {facts.record_doubt}"
+        conditions[AlarmKey(STORAGE, None, "database")] = Condition("high", message)
     if facts.server_trouble and facts.has_other_record:
         conditions[_LOST_RECORD] = Condition("high", other_record_message(facts.server_trouble))
     elif facts.server_trouble:

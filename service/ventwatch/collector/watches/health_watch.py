@@ -74,6 +74,7 @@ class HealthWatch:
             self.samples_per_second,
             self._sink.has_other_record,
             self._sink.files.trouble,
+            self._sink.record_doubt,
         )
         update_storage_alarms(self._board, storage, moment)
 

@@ -45,6 +45,8 @@ class Sink:
         self.server_trouble: str | None = None
         self.has_other_record = False
         """The server's trouble is that it does not have this site's record, which only a person can put right."""
+        self.record_doubt: str | None = None
+        """Why this may be the wrong record. Set by whoever opens it."""
         self.backlog = 0
         self.window_lost = False
         """The averages have begun afresh, so they cannot say that an excursion is over."""
