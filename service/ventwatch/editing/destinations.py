@@ -47,13 +47,12 @@ def changed_recipients(
             if notifier and notifier.refusals.get(route) == str(error):
                 continue
             raise
-        before = destination_of(running, notifier, route).recipients if route in running.notifications else []
-        if dropped := [name for name in before if name not in after]:
+        before = destination_of(running, notifier, route) if route in running.notifications else Destination()
+        if dropped := [name for name in before.recipients if name not in after]:
             yield f"The route '{route}' will no longer reach {', '.join(dropped)}"
-        if added := [name for name in _shown(after) if name not in before]:
+        if added := [name for name in _shown(after) if name not in before.recipients]:
             yield f"The route '{route}' will now reach {', '.join(added)}"
-        is_reread = route in running.notifications and route not in typed_urls
-        if is_reread and not (dropped or added) and notifier and notifier.unapplied_url(route):
+        if before.unapplied and route not in typed_urls and not (dropped or added):
             yield f"The route '{route}' will begin to use the URL that was changed on the server"
 
 

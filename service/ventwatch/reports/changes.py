@@ -6,6 +6,7 @@ from functools import partial
 from zoneinfo import ZoneInfo
 
 from ventwatch.errors import NotFoundError
+from ventwatch.history.corrections import voided_for
 from ventwatch.history.entries import previous_details, with_details
 from ventwatch.history.kinds import (
     KINDS,
@@ -30,7 +31,7 @@ def changes_since_last_report(tx: Tx, first_day: date, start_micros: int, end_mi
     """Those entered in the span, and those entered since that bear on it. Issuing other reports alters nothing."""
     history = {entry.number: entry for entry in entries.read(tx)}
     zone = last_site(tx).zone
-    wording = EntryWording(history, zone, calibration_verdicts(tx, list(history.values())))
+    wording = EntryWording(history, zone, calibration_verdicts(tx, _sides_of_corrections(history)))
     in_span = entered_between(list(history.values()), start_micros, end_micros)
     rows = []
     for entry in history.values():
@@ -46,6 +47,15 @@ def changes_since_last_report(tx: Tx, first_day: date, start_micros: int, end_mi
                 ChangeRow(entry=entry.number, time=time, who=author.who, what=f"{subject}: {what}", why=author.why)
             )
     return rows
+
+
+def _sides_of_corrections(history: Mapping[int, Entry]) -> list[Entry]:
+    """Each entry that was withdrawn, and the one that took its place. Only their verdicts are compared."""
+    sides = []
+    for entry in history.values():
+        if corrected := voided_for(entry, history) or history.get(entry.replaces or 0):
+            sides += [corrected, entry]
+    return sides
 
 
 def entered_between(history: Sequence[Entry], start_micros: int, end_micros: int) -> set[int]:

@@ -37,8 +37,9 @@ def differences(issued: Report | None, now: Report) -> list[str]:
         if was.id not in devices:
             found.append(f"{name} no longer has a check in this reporting period.")
             continue
-        found += _of_limits(now, was, devices.pop(was.id))
-        found += monitoring_differences(issued, now, was, was_early)
+        device = devices.pop(was.id)
+        found += _of_limits(now, was, device)
+        found += monitoring_differences(issued, now, was, device, was_early)
     found += [
         f"{device.name} now has readings for this reporting period."
         for device in devices.values()

@@ -12,12 +12,14 @@ from ventwatch.reports.wording import channels_in_words, listed
 _MINUTE = timedelta(minutes=1)
 
 
-def monitoring_differences(issued: Report, now: Report, was: DeviceReport, was_early: bool) -> Iterator[str]:
+def monitoring_differences(
+    issued: Report, now: Report, was: DeviceReport, device: DeviceReport, was_early: bool
+) -> Iterator[str]:
     """A report that `was_early` was issued before its period ended, and speaks only for the time before that."""
     clauses = [*_of_downtime(issued, now, was, was_early), *_of_failures(issued, now, was.id)]
     clauses += _of_exclusions(issued, now, was.id)
     if not was_early:
-        clauses += _of_last_calibrations(now, was)
+        clauses += _of_last_calibrations(was, device)
     return (f"{now.names.device(was.id)}: {clause}." for clause in clauses)
 
 
@@ -75,8 +77,7 @@ def _of_exclusions(issued: Report, now: Report, device: str) -> Iterator[str]:
                 yield f"the cause of the {_named(row, now)}, was “{causes[0]}”, and is now “{row.why}”"
 
 
-def _of_last_calibrations(now: Report, was: DeviceReport) -> Iterator[str]:
-    [device] = [device for device in now.devices if device.id == was.id]
+def _of_last_calibrations(was: DeviceReport, device: DeviceReport) -> Iterator[str]:
     days = {monitor.channel: monitor.last_calibration for monitor in device.monitors}
     for monitor in was.monitors:
         day = days.get(monitor.channel, monitor.last_calibration)

@@ -262,6 +262,8 @@ class BufferedSink(Sink):
         last_entry = self._forwarder.copy_later_entries(copied.last_entry)
         if last_entry is None:
             return False
+        if last_entry == copied.last_entry:
+            return True
         with self._writing:
             if self._copied is copied:  # unless a damaged buffer has been set aside meanwhile
                 self._copied = copied._replace(last_entry=last_entry)

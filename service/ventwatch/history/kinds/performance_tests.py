@@ -147,7 +147,7 @@ class TestBody(Details):
 
     def figures(self, context: Context) -> Figures:
         figures = {"its name": self.id, **self._main_figures(context)}
-        figures["requirements"] = self._requirement_names(context) if self.requirements else "all"
+        figures.setdefault("requirements", "all")
         if self.calculation and self.calculation.input:
             runs = ControlTest.model_validate(self.calculation.input, context=AS_STORED)
             figures |= control_test_figures(runs, context.zone)
