@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, StrictBool, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, field_validator, model_validator
 
 from ventwatch.inputs.labels import Shown, as_they_are
 from ventwatch.inputs.tables import Bounds, Identifier, Mistake, Number, Table, Text, Whole, suggest
@@ -47,6 +47,13 @@ def _unit(text: str) -> str:
     if meant := unit_meant_by(text):
         raise Mistake(f"'{text}' is not how this unit is written; did you mean '{meant}'?")
     return text
+
+
+def _number_as_text(code: object) -> object:
+    return str(code) if type(code) is int else code
+
+
+QualityCode = Annotated[Text, BeforeValidator(_number_as_text)]
 
 
 class Location(Table):
@@ -135,6 +142,14 @@ class Channel(Location):
     file_unit: Annotated[
         Text | None, Field(title="Unit in recorder files", description="If the file does not state it")
     ] = None
+    good_codes: Annotated[
+        tuple[QualityCode, ...],
+        Field(title="Quality codes that mean good", description="In recorder files, besides the usual ones"),
+    ] = ()
+    bad_codes: Annotated[
+        tuple[QualityCode, ...],
+        Field(title="Quality codes that mean bad", description="In recorder files, such as one for a calibration"),
+    ] = ()
     monitor: Annotated[Text | None, Field(title="Make and model", description="Reports print it")] = None
     calibration_days: Annotated[
         Whole | None,
@@ -227,6 +242,9 @@ class Channel(Location):
             self.refuse([*_MODBUS_KEYS, *_OPCUA_KEYS, *_POLLED_KEYS], "only a polled channel uses this key")
         if self.column is None:
             self.refuse(["file_unit"], "this is the unit of a column in files, and the channel names no column")
+            self.refuse(["good_codes", "bad_codes"], "these codes are for files, and the channel names no column")
+        if both := {code.casefold() for code in self.good_codes} & {code.casefold() for code in self.bad_codes}:
+            raise Mistake(f"'{min(both)}' is among the good codes too; a code means one or the other", "bad_codes")
         if self.file_unit and self.unit and not conversion(self.file_unit, self.unit):
             raise Mistake(f"{self.file_unit} cannot be converted to the channel's {self.unit}", "file_unit")
         if self.milliamps:
