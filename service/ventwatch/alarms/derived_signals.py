@@ -25,15 +25,19 @@ class _Group(NamedTuple):
 
 class DerivedSignals:
     def __init__(self, signals: Signals, derived: Mapping[Name, Derived]) -> None:
+        """Each of `derived` comes after its inputs."""
         self._signals = signals
+        depths: dict[Name, int] = {}
         by_rule: dict[Hashable, list[Name]] = {}
-        for name, channel in derived.items():
-            by_rule.setdefault(channel.rule, []).append(name)
+        for (device, role), channel in derived.items():
+            depth = 1 + max((depths.get((device, one), 0) for one in channel.inputs), default=0)
+            depths[device, role] = depth
+            by_rule.setdefault((depth, channel.rule), []).append((device, role))
         self._groups = []
-        for names in by_rule.values():
+        for names in sorted(by_rule.values(), key=lambda names: depths[names[0]]):
             places = [signals.place(*name) for name in names]
             inputs = [[signals.place(device, one) for one in derived[device, role].inputs] for device, role in names]
-            self._groups.append(_Group(derived[names[0]], np.array(places), np.array(inputs).T))
+            self._groups.append(_Group(derived[names[0]], np.array(places), np.array(inputs, np.int64).T))
 
     def update(self, excluded: Set[Name]) -> None:
         signals = self._signals

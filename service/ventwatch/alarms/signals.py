@@ -53,8 +53,8 @@ class Signals:
             return self.values[places], self.good(places)
 
         def evaluated(made: Derived) -> tuple[Ints, Flags]:
-            values, good = zip(*map(sample, made.inputs), strict=True)
-            evaluation = made.evaluate(values, good)
+            samples = [sample(role) for role in made.inputs]
+            evaluation = made.evaluate([values for values, _ in samples], [good for _, good in samples])
             return evaluation.value, evaluation.valid
 
         value, is_good = evaluated(quantity)
@@ -67,6 +67,8 @@ class Quantities(NamedTuple):
     places: Ints
     less_places: Ints
     run_signals: Ints
+    states: Ints | None = None
+    """If any of them applies only while a state is on: each one's. The others have a place that is never good."""
 
     @classmethod
     def located(cls, signals: Signals, quantities: Sequence[tuple[str, Quantity]]) -> "Quantities":
@@ -82,4 +84,7 @@ class Quantities(NamedTuple):
         inputs = [self.less_places, self.places]
         values = [signals.values[places] for places in inputs]
         evaluation = _DIFFERENCE.evaluate(values, [signals.good(places) for places in inputs])
-        return evaluation.value, evaluation.valid, signals.idle(self.run_signals)
+        idle = signals.idle(self.run_signals)
+        if self.states is not None:
+            idle |= signals.idle(self.states)
+        return evaluation.value, evaluation.valid, idle

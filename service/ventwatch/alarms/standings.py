@@ -29,6 +29,7 @@ class Limits:
         self.sign = np.array([margins.worse_sign(engine) for engine in engines], np.int64)
         self.is_daily = np.array([engine.method.IS_DAILY for engine in engines], np.bool_)
         self.is_mean = np.array([engine.method.is_mean for engine in engines], np.bool_)
+        self.is_cycle = np.array([engine.window.cycle is not None for engine in engines], np.bool_)
         self.has_forecast = np.array([engine.window.minutes > 1 for engine in engines], np.bool_)
         self.limit = np.full(count, NEVER)
         self.deadband = np.zeros(count, np.int64)

@@ -14,18 +14,23 @@ from ventwatch.engine.stream import CheckEngine, CheckResult, DeviceEngine
 from ventwatch.engine.summary import Tally, tally
 from ventwatch.engine.terms import Terms
 from ventwatch.engine.unjudged import UnjudgedMinutes
-from ventwatch.engine.windows import period_name
+from ventwatch.engine.windows import period_noun
 from ventwatch.plant.wording import counted, duration
 from ventwatch.rules.requirements import BBB
 from ventwatch.times import time_of_minute, utc_text
 from ventwatch.views.devices.disagreements import Disagreements
+from ventwatch.views.devices.overdue_cycles import OverdueCycles
 from ventwatch.views.devices.sparse_readings import SparseRow
-from ventwatch.views.excursions.headlines import headline
+from ventwatch.views.excursions.headlines import headline, never_applied
 from ventwatch.views.excursions.rows import ExcursionRow, MissingDataRow, SummaryRow
 
 _WHY_UNJUDGED = {
     Verdict.NO_BASELINE: "there is no baseline: no passed test had ended by then",
     Verdict.INSUFFICIENT_DATA: "too few of their minutes are valid",
+}
+_WHY_CYCLE_UNJUDGED = {
+    Verdict.NO_BASELINE: "there is no baseline: no passed test in effect by then gives this check under `cycles`",
+    Verdict.INSUFFICIENT_DATA: "a minute that it needs is not valid, or lies outside the files",
 }
 
 
@@ -54,13 +59,20 @@ class Findings(BaseModel):
         engine = DeviceEngine(terms)
         checks = {name: _CheckFindings(check_engine, *span) for name, check_engine in engine.checks.items()}
         disagreements = Disagreements(device)
+        overdue = OverdueCycles(device)
+        has_operated = False
         for block in blocks:
             disagreements.add(block, terms, terms.redundant)
-            for name, result in engine.feed(block).items():
+            results = engine.feed(block)
+            overdue.add(engine.checks, results)
+            has_operated = has_operated or bool(block.operating().any())
+            for name, result in results.items():
                 checks[name].add(block, result)
 
         for apart in disagreements.rows:
             warn(f"{device}: {apart.sentence}, from {utc_text(apart.start)} to {utc_text(apart.end)}")
+        for late in overdue.rows:
+            warn(f"{device}: {late.sentence(terms.zone)}")
         for check in terms.checks:
             found = checks[check.name]
             self.excursions += [ExcursionRow.of(device, excursion) for excursion in found.excursions.values()]
@@ -75,6 +87,13 @@ class Findings(BaseModel):
                 warn(f"{device} {check.name}: {sparse.sentence(terms.zone)}")
             if span[0] == span[1]:
                 warn(f"{device} {check.name}: not checked, because the files have no reading of this device")
+            if has_operated and check.state and not row.operating_minutes:
+                why = (
+                    "not judged, because the readings have no cycle"
+                    if check.cycle
+                    else f"it {never_applied(check.state)}"
+                )
+                warn(f"{device} {check.name}: {why}")
             for doubt in found.doubts() if row.operating_minutes else ():
                 warn(f"{device} {check.name}: {doubt}")
 
@@ -117,7 +136,7 @@ class _CheckFindings:
     def doubts(self) -> list[str]:
         """Said aloud, so that "no excursions" is never mistaken for "complied"."""
         if not self._has_period:
-            return [f"not judged, because the readings do not complete a {period_name(self._engine.window)} period"]
+            return [f"not judged, because the readings do not complete a {period_noun(self._engine.window)}"]
         doubts = []
         for verdict, why in _WHY_UNJUDGED.items():
             if verdict in self._unjudged_periods:
@@ -125,6 +144,10 @@ class _CheckFindings:
                 first, last = (utc_text(time_of_minute(end)) for end in ends)
                 if verdict is Verdict.NO_BASELINE and self._engine.check.requirement != BBB:
                     why = "there is no baseline: no passed test under its requirement had measured its channel by then"
-                periods = f"{counted(count, 'period')} ending from {first} to {last}"
+                if self._engine.check.cycle:
+                    why = _WHY_CYCLE_UNJUDGED[verdict]
+                periods = (
+                    f"{counted(count, 'cycle' if self._engine.check.cycle else 'period')} ending from {first} to {last}"
+                )
                 doubts.append(f"{periods} {'was' if count == 1 else 'were'} not judged, because {why}")
         return doubts

@@ -14,6 +14,7 @@ from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import ExclusionBody
 from ventwatch.record.replay import engine_at
+from ventwatch.rules.checks import Check
 from ventwatch.rules.derived import Derived, Evaluation
 from ventwatch.rules.quantities import Quantity
 from ventwatch.rules.requirements import BBB
@@ -57,6 +58,12 @@ class DeviceState:
         """From the latest samples. None unless all of them are good."""
         evaluation = _evaluated(quantity, self.readings)
         return int(evaluation.value[0]) if evaluation.valid[0] else None
+
+    def applies(self, check: Check) -> bool:
+        """Whether this moment counts for the check, as far as the latest samples show."""
+        state = self.readings.get(check.state or "")
+        is_off = state is not None and state.value == 0
+        return not is_off and (check.cycle is not None or self.operating)
 
     @property
     def operating(self) -> bool:
@@ -118,8 +125,10 @@ def _with_derived(
     readings: dict[str, Reading], terms: Terms, exclusions: Sequence[Entered[ExclusionBody]]
 ) -> dict[str, Reading]:
     excluded = {role for entry in exclusions for role in entry.details.channels}
-    made = {role: _derived_reading(one, readings, excluded) for role, one in terms.derived.items()}
-    return readings | made
+    readings = dict(readings)
+    for role, derived in terms.derived.items():
+        readings[role] = _derived_reading(derived, readings, excluded)
+    return readings
 
 
 def _replaced_at(history: DeviceHistory, engine: CheckEngine) -> int | None:
@@ -144,12 +153,16 @@ def _derived_reading(derived: Derived, readings: Mapping[str, Reading], excluded
     evaluation = _evaluated(derived, readings, excluded)
     if not evaluation.valid[0]:
         faulty = [reading for reading in inputs if reading.value is None and reading.quality != "not_polled"]
-        if not faulty:
+        if faulty:
+            why = "none of its sensors has" if derived.STANDS_FOR_SENSORS else "a channel that it needs does not have"
+            return Reading(faulty[0].quality, None, faulty[0].micros, f"{why} a good reading")
+        if any(reading.value is None for reading in inputs):
             return Reading("not_polled", None, inputs[0].micros)
-        return Reading(faulty[0].quality, None, faulty[0].micros, "none of its sensors has a good reading")
+        why = "its formula divides by zero, takes the root of a negative, or gives too large a number"
+        return Reading("not_a_number", None, max((reading.micros or 0 for reading in inputs), default=None), why)
     used = [reading for reading, is_used in zip(inputs, evaluation.used, strict=True) if is_used[0]]
     quality = next((reading.quality for reading in used if reading.quality != "good"), "good")
-    return Reading(quality, int(evaluation.value[0]), max(reading.micros or 0 for reading in used))
+    return Reading(quality, int(evaluation.value[0]), max((reading.micros or 0 for reading in used), default=None))
 
 
 def _stored_reading(tx: Tx, history: DeviceHistory, role: str, now: int) -> Reading:

@@ -18,6 +18,7 @@ from ventwatch.inputs.tables import DateTime, Table, Text
 from ventwatch.plant.checks import Reading
 from ventwatch.plant.units import PRESSURE_ROLES, STATE, conversion
 from ventwatch.rules.accuracy import PRESSURE_TOLERANCE_INH2O, temperature_tolerance
+from ventwatch.rules.derived import sensors_behind
 from ventwatch.rules.enclosure import Criterion, criterion
 from ventwatch.rules.requirements import Requirement
 from ventwatch.rules.working import Positive, as_written, digits
@@ -61,7 +62,7 @@ def calibration_entry(history: DeviceHistory, calibration: Calibration, author: 
         raise InputError("start: that is in the future; to exclude time in advance, add an exclusion")
     unit = history.terms.units[calibration.channel]
     if derived := history.terms.derived.get(calibration.channel):
-        sensors = ", ".join(derived.inputs)
+        sensors = ", ".join(sensors_behind(derived.inputs, history.terms.derived))
         raise InputError(f"channel: {calibration.channel} stands for {sensors}; record each sensor's own calibration")
     if unit == STATE:
         raise InputError("channel: a switch has no accuracy to check; to exclude its readings, add an exclusion")

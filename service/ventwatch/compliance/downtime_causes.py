@@ -11,6 +11,7 @@ from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import DowntimeBody, ExclusionBody
 from ventwatch.history.late_facts import downtime_notes
 from ventwatch.history.notes import Explanation
+from ventwatch.rules.derived import channels_behind
 from ventwatch.store.transaction import Tx
 
 
@@ -54,7 +55,10 @@ def explanations_of(down_minutes: Ints, spans: list[ExplainedSpan]) -> tuple[lis
 def makes_downtime(history: DeviceHistory, exclusion: ExclusionBody) -> bool:
     """The exclusion of a channel that no check reads makes none, so it explains none."""
     all_terms = [terms for *_, terms in history.terms_between(exclusion.start, exclusion.end)]
-    read = {role for terms in all_terms for role in (*terms.checked_channels, *terms.checked_sensors)}
+    read: set[str] = set()
+    for terms in all_terms:
+        cycle_states = [check.cycle.during for check in terms.checks if check.cycle]
+        read.update(channels_behind([*terms.checked_channels, *cycle_states], terms.derived))
     return not read.isdisjoint(exclusion.channels)
 
 

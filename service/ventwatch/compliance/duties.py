@@ -180,7 +180,7 @@ def _formulation(tx: Tx, name: str, since: date) -> Iterator[Duty]:
 
 def _calibrations(history: DeviceHistory, requirements: Mapping[str, Requirement], since: date) -> Iterator[Duty]:
     for role, channel in history.device.channels.items():
-        if is_switch(role, channel.unit) or channel.of:
+        if is_switch(role, channel.unit) or channel.derived:
             continue
         reading = readers_of(history, role, requirements)
         own = reading[0].id if reading else BBB

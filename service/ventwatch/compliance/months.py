@@ -12,6 +12,7 @@ from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import suggest
 from ventwatch.plant.facilities import Facility
 from ventwatch.plant.performance_tests import counts_for
+from ventwatch.rules.checks import recovers_solvent
 from ventwatch.rules.month import Month, MonthResult, Usage, calculate_month
 from ventwatch.rules.requirements import BBB
 from ventwatch.rules.schedules import MonthSpan, month_of
@@ -89,7 +90,7 @@ class Facilities:
         return f"{self.title(name)}, {span.first_day} to {span.last_day}"
 
     def recovers(self, name: str) -> bool:
-        return any(self._settings[device].details.device.kind == "adsorber" for device in self.get(name).devices)
+        return any(recovers_solvent(self._settings[device].details.device.kind) for device in self.get(name).devices)
 
     def months_from(self, name: str) -> date | None:
         """The day from which its months are due, if that is known."""

@@ -1,6 +1,6 @@
 """A performance test worked out from its runs, with its baseline taken from the record: 40 CFR 60.546(e)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Annotated, get_args
 
@@ -63,8 +63,10 @@ def calculated_test_entry(
     test: ControlTest,
     author: Author,
     requirements: Sequence[str] | None = None,
+    cycles: Mapping[str, float] | None = None,
+    effective: datetime | None = None,
 ) -> Entry:
-    """`requirements` are those that it counts for, if not all."""
+    """The last three are as in `PerformanceTest`."""
     zone = history.terms.zone
     times = [
         [site_micros(f"runs[{n}]", time, zone) for time in (run.start, run.end)] for n, run in enumerate(test.runs, 1)
@@ -93,7 +95,9 @@ def calculated_test_entry(
         "run_minutes": runs,
     }
     figures = {"id": test_id, "ended": ended, "passed": result.passed, "averages": averages}
-    summary = validated(PerformanceTest, figures | {"requirements": requirements})
+    summary = validated(
+        PerformanceTest, figures | {"requirements": requirements, "cycles": cycles or {}, "effective": effective}
+    )
     _refuse_unknown_requirements(tx, summary)
     return test_entry(history, summary, author, calculation=calculation, overall_reduction=result.unrounded_reduction)
 

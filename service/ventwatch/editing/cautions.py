@@ -11,7 +11,8 @@ from ventwatch.plant.doubts import service_warnings
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import CONCENTRATIONS, STATE, is_switch
 from ventwatch.plant.wording import counted, figure, measured, quantity
-from ventwatch.rules.checks import channels_of
+from ventwatch.rules.checks import channels_of, states_of
+from ventwatch.rules.derived import channels_behind
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, covered_by
 from ventwatch_drivers.modbus.points import numbering_hint
 
@@ -103,8 +104,10 @@ def _left_out_of_permits(plant: Plant) -> Iterator[str]:
 
 def _unchecked_switches(plant: Plant) -> Iterator[str]:
     for device_id, device in plant.devices.items():
+        checks = device.checks
+        in_use = channels_behind([*channels_of(checks), *states_of(checks), "operating"], device.derived)
         for role, channel in device.channels.items():
-            if channel.unit == STATE and role not in (*channels_of(device.checks), *device.checked_sensors):
+            if channel.unit == STATE and role not in in_use:
                 yield (
                     f"{device.name or device_id}: {role} has no check, so it is recorded and never judged; "
                     "if it is a bypass, add a check so that an opening is reported"

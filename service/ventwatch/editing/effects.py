@@ -112,7 +112,7 @@ def _limits(terms: Terms, minute: int) -> dict[str, str]:
 
 
 def _limit_in_words(terms: Terms, check: Check, minute: int) -> str:
-    unit = terms.unit_of(check.quantity)
+    unit = check.unit(terms.units)
     window = window_description(terms.window_of(check))
     baseline = Baselines(check, unit, terms.tests, terms.zone).at(minute)
     if baseline is None:

@@ -111,4 +111,4 @@ def _not_as_in_file(plant: Plant, history: DeviceHistory) -> Iterator[str]:
 
 
 def _figures(test: TestBody) -> tuple[object, ...]:
-    return test.ended_micros, test.passed, test.averages, test.requirements
+    return test.ended_micros, test.passed, test.averages, test.requirements, test.cycles, test.effective_micros

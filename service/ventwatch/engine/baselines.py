@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from enum import IntEnum
 from zoneinfo import ZoneInfo
 
@@ -35,12 +36,15 @@ class Baseline:
 
 
 def _from_tests(check: Check, unit: str, tests: Iterable[PerformanceTest], zone: ZoneInfo) -> Iterator[Baseline]:
-    for test in sorted(tests, key=lambda test: micros_of(in_zone(test.ended, zone))):
+    def applies_from(test: PerformanceTest) -> datetime:
+        return in_zone(test.applies_from(check.requirement), zone)
+
+    for test in sorted(tests, key=lambda test: (micros_of(applies_from(test)), micros_of(in_zone(test.ended, zone)))):
         if not test.gives_baseline(check):
             continue
-        value = check.baseline(test.averages)
+        value = test.baseline_of(check)
         if not check.points_the_wrong_way(value):
-            since = minute_at_or_after(in_zone(test.ended, zone))
+            since = minute_at_or_after(applies_from(test))
             yield Baseline(test.id, since, millionths(value), millionths(check.limit(value, unit)))
 
 

@@ -27,7 +27,7 @@ class Excursion:
     spans: tuple[tuple[int, int], ...]
     """The time that its periods cover; there is a break where one period starts after the one before has ended."""
     closed: int | None = None
-    """End of the period that ended it; None while it is open."""
+    """When the period that ended it was judged; None while it is open."""
     requirement: str = BBB
 
     @property

@@ -18,7 +18,9 @@ from ventwatch.rules.checks import Check
 class ClosedDeviceEngine(DeviceEngine):
     def __init__(self, terms: Terms, record_end: int) -> None:
         super().__init__(terms)
-        self.checks = {check.name: _ClosedCheckEngine(check, terms, record_end) for check in terms.checks}
+        for check in terms.checks:
+            if not check.cycle:  # nothing says how an unfinished cycle would have ended
+                self.checks[check.name] = _ClosedCheckEngine(check, terms, record_end)
 
 
 class _ClosedCheckEngine(CheckEngine):

@@ -1,7 +1,7 @@
 """Samples to minutes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -91,8 +91,39 @@ class DeviceMinutes:
         return DeviceMinutes(self.start, self.end, {**self.channels, **self.by_check[check.name]}, self.skipped)
 
     def checked_values(self, check: Check) -> tuple[Ints, Flags]:
-        """As `values_of`, for what the check averages."""
-        return self.seen_by(check).values_of(check.quantity)
+        """As `values_of`, for what the check averages. A minute of a cycle must be on as well."""
+        values, valid = self.seen_by(check).values_of(check.quantity)
+        if check.cycle is None:
+            return values, valid
+        _, is_on = self.cycle_minutes(check.cycle.during)
+        return values * is_on, valid & is_on
+
+    def operating_for(self, check: Check) -> Flags:
+        """The minutes that count as operating for this check."""
+        if check.cycle:
+            is_counted, _ = self.cycle_minutes(check.cycle.during)
+            return is_counted
+        return self.only_while(check.state).operating()
+
+    def only_while(self, state: str | None) -> "DeviceMinutes":
+        """With the minutes skipped in which this state is known to be off."""
+        if state is None:
+            return self
+        channel = self.channel(state)
+        is_off = channel.valid & (channel.mean == 0)
+        return replace(self, skipped=is_off if self.skipped is None else is_off | self.skipped)
+
+    def cycle_minutes(self, state: str) -> tuple[Flags, Flags]:
+        """The minutes in which this state was not off, and those in which it was on. In the rest it was lost."""
+        channel = self.channel(state)
+        is_on = channel.valid & (channel.mean != 0)
+        return is_on | ~(channel.valid | self.unrecorded(state)), is_on
+
+    def unrecorded(self, state: str) -> Flags:
+        """The skipped minutes that have no reading of this state: those outside the record, or declared idle."""
+        if self.skipped is None:
+            return np.zeros(self.end - self.start, np.bool_)
+        return self.skipped & ~self.channel(state).valid
 
     def operating(self) -> Flags:
         """Every minute but those whose run signal has good samples, all of them zero."""

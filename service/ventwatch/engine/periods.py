@@ -1,6 +1,6 @@
 """Operating minutes, the periods that `engine.windows` makes of them, and the sums that every window needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import lru_cache
 from math import ceil
@@ -50,6 +50,9 @@ class Periods:
     average: Ints
     enough: Flags
     """Whether enough of it is valid to judge it."""
+
+    def __getitem__(self, which: slice) -> "Periods":
+        return Periods(*(getattr(self, column.name)[which] for column in fields(self)))
 
 
 @lru_cache(maxsize=4096)

@@ -36,10 +36,10 @@ class SparseHours:
         if asked is None or engine.unit == STATE:  # a switch may be logged only when it changes
             return
         seen = block.seen_by(check)
-        _, valid = seen.values_of(check.quantity)
+        _, valid = block.checked_values(check)
         is_sampled = np.logical_and.reduce([seen.channel(role).count > 0 for role in check.channels])
         here = slice(block.start - self._start, block.end - self._start)
-        self._asked[here] = np.where(block.operating(), asked, 0)
+        self._asked[here] = np.where(block.operating_for(check), asked, 0)
         self._valid[here] = valid
         self._has_reading[here] = is_sampled  # one that a calibration excludes was still taken
         self._needs_every_quarter = engine.method.AVERAGES_HOURS

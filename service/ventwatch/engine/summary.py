@@ -25,11 +25,12 @@ class Tally:
 
 def tally(minutes: DeviceMinutes, check: Check, excursions: Iterable[Excursion]) -> Tally:
     """Count within `minutes`; excursions are cut at its bounds."""
-    operating = minutes.operating()
+    operating = minutes.operating_for(check)
     valid = minutes.checked_values(check)[1]
     covered = np.zeros_like(operating)
     for excursion in excursions:
         for start, end in excursion.spans if excursion.check == check.name else ():
             covered[max(start - minutes.start, 0) : max(end - minutes.start, 0)] = True
-    counted = (operating, operating & ~valid, operating & covered, minutes.assumed())
+    assumed = minutes.assumed() & operating & (check.cycle is None)  # the run signal plays no part in cycles
+    counted = (operating, operating & ~valid, operating & covered, assumed)
     return Tally(*(int(np.count_nonzero(flags)) for flags in counted))

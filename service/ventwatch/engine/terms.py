@@ -9,7 +9,7 @@ from ventwatch.engine.out_of_control import OutOfControl
 from ventwatch.engine.windows import method_of
 from ventwatch.engine.windows.method import Method
 from ventwatch.plant.devices import Device, PerformanceTest
-from ventwatch.rules.checks import CHECKS, Averaging, Check, DeviceKind, Window, channels_of, checks_of
+from ventwatch.rules.checks import CHECKS, Averaging, Check, DeviceKind, Window, channels_of, checks_of, states_of
 from ventwatch.rules.derived import Derived, sensors_behind
 from ventwatch.rules.quantities import Quantity, pressure_drop
 from ventwatch.rules.redundancy import Redundancy, redundant_among
@@ -31,11 +31,13 @@ class Terms:
     recorded_checks: tuple[Check, ...] | None = field(default=None, kw_only=True)
     """Those that a record says were in force, if they are not just today's for its kind and averaging."""
     derived: Mapping[str, Derived] = field(default_factory=dict, kw_only=True)
-    """The channels that are made from others."""
+    """The channels that are made from others, each after its inputs."""
     cut_short: frozenset[str] = field(default=frozenset(), kw_only=True)
     """The checks that are finishing a period without their channel, which the plant file has dropped."""
     out_of_control: tuple[OutOfControl, ...] = field(default=(), kw_only=True)
     """When failed calibrations keep a sensor from a check, over the whole record."""
+    states_since: Mapping[str, int] = field(default_factory=dict, kw_only=True)
+    """For each state that marks cycles and was added later: from when. No cycle reaches back before that."""
 
     @classmethod
     def of(cls, device: Device, zone: ZoneInfo) -> Self:
@@ -74,9 +76,13 @@ class Terms:
         return found
 
     def is_blind(self, check: Check, minute: int) -> bool:
-        """Whether all the sensors of a channel that it reads are out of control."""
-        out = {span.sensor for span in self.out_of_control_for(check.name, minute, minute + 1)}
-        return any(out.issuperset(sensors_behind([role], self.derived)) for role in check.channels)
+        """Whether a channel that it reads cannot do without the sensors that are out of control."""
+        lost = {span.sensor for span in self.out_of_control_for(check.name, minute, minute + 1)}
+        for role, channel in self.derived.items():
+            is_lost = all if channel.STANDS_FOR_SENSORS else any
+            if is_lost(name in lost for name in channel.inputs):
+                lost.add(role)
+        return not lost.isdisjoint(check.channels)
 
     @property
     def window(self) -> Window:
@@ -110,6 +116,21 @@ class Terms:
     def checked_sensors(self) -> tuple[str, ...]:
         """The channels that a check reads, directly or through a derived channel."""
         return sensors_behind(self.checked_channels, self.derived)
+
+    @property
+    def timing_channels(self) -> list[str]:
+        """Those that say when its checks apply: the run signal, and the states that checks name."""
+        return [role for role in ("operating", *states_of(self.checks)) if role in self.units]
+
+    @property
+    def longest_wait(self) -> int:
+        """No period is judged more minutes after its end than this."""
+        return max((window.wait for window in self.windows), default=0)
+
+    def judged_at(self, check: str, end: int) -> int:
+        """The minute at which this check's period that ends then is judged."""
+        found = self.check_named(check)
+        return end + self.window_of(found).wait if found else end
 
     @property
     def measured(self) -> dict[str, Quantity]:

@@ -25,8 +25,8 @@ class UnjudgedMinutes:
         limits, has_limit = engine.baselines.limits(np.arange(block.start + 1, block.end + 1))
         is_past = values < limits if check.violates == "below" else values > limits
         here = self._slice(block.start, block.end)
-        self._operating[here] = block.operating()
-        self._past_limit[here] = is_past & valid & has_limit
+        self._operating[here] = block.operating_for(check)
+        self._past_limit[here] = is_past & valid & has_limit & (check.cycle is None)  # a minute is no cycle's value
 
     def add_periods(self, result: CheckResult) -> None:
         is_judged = result.verdict <= Verdict.VIOLATED.value

@@ -13,7 +13,7 @@ from ventwatch.engine.terms import Terms
 from ventwatch.engine.windows import method_of
 from ventwatch.engine.windows.method import ClockMethod
 from ventwatch.plant.units import conversion
-from ventwatch.rules.checks import Check, Limit
+from ventwatch.rules.checks import Check, Limit, states_of
 from ventwatch.rules.requirements import BBB
 
 
@@ -42,7 +42,8 @@ def is_same_subject(name: str, before: Terms, after: Terms) -> bool:
 
 
 def _subject(check: Check, terms: Terms) -> tuple[object, ...]:
-    return check.requirement, check.quantity, check.violates, terms.unit_of(check.quantity)
+    cycle = check.cycle and (check.cycle.during, check.cycle.take)
+    return check.requirement, check.quantity, check.violates, check.unit(terms.units), cycle
 
 
 def _judging(check: Check, terms: Terms) -> tuple[object, ...]:
@@ -68,7 +69,8 @@ def _holding(old: Terms, new: Terms, held: Sequence[Check]) -> Terms:
         return new
     # A channel that has gone, or whose readings cannot be converted, stays as it was for the checks that read it.
     pinned = {role: old.units[role] for check in held if not _can_convert(check, old, new) for role in check.channels}
-    units = {**new.units, **pinned}
+    states = {state: old.units[state] for state in states_of(held) if state not in new.units}
+    units = {**new.units, **states, **pinned}
     relabelled = {role for role, unit in pinned.items() if new.units.get(role) != unit}
     checks = {
         check.name: check for check in new.checks if check.requirement == BBB or relabelled.isdisjoint(check.channels)

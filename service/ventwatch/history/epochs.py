@@ -1,6 +1,6 @@
 """The terms on which a device is judged at each time, from its settings and its tests."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
@@ -53,7 +53,20 @@ def epochs_of(
     for since, details in settings[:-1]:
         if details.closes:
             epochs = _interrupted(epochs, since)
-    return [replace(epoch, terms=replace(epoch.terms, tests=_tests_for(epoch.terms, tests))) for epoch in epochs]
+    whole = []
+    for epoch, states_since in zip(epochs, _states_since(epochs), strict=True):
+        terms = replace(epoch.terms, tests=_tests_for(epoch.terms, tests), states_since=states_since)
+        whole.append(replace(epoch, terms=terms))
+    return whole
+
+
+def _states_since(epochs: Sequence[Epoch]) -> Iterator[dict[str, int]]:
+    """For each epoch, as `Terms.states_since`."""
+    channels_since: dict[str, int] = {}
+    for epoch in epochs:
+        channels_since = {role: channels_since.get(role, epoch.since) for role in epoch.terms.units}
+        states = {check.cycle.during for check in epoch.terms.checks if check.cycle}
+        yield {state: channels_since[state] for state in states if channels_since[state] > epochs[0].since}
 
 
 def _interrupted(epochs: list[Epoch], since: int) -> list[Epoch]:
@@ -83,7 +96,8 @@ def _tests_for(terms: Terms, tests: Sequence[TestBody]) -> tuple[PerformanceTest
     for test in tests:
         stated = {role: average_in(test.averages.get(role, {}), terms.units[role]) for role in roles}
         averages = {role: value for role, value in stated.items() if value is not None}
-        if not averages:
+        cycles = _cycles_for(terms, test)
+        if not averages and not cycles:
             continue
         # Not validated, since the plant file's models may grow stricter than what is stored.
         usable.append(
@@ -93,9 +107,23 @@ def _tests_for(terms: Terms, tests: Sequence[TestBody]) -> tuple[PerformanceTest
                 passed=test.passed,
                 averages=averages,
                 requirements=None if test.requirements is None else tuple(test.requirements),
+                cycles=cycles,
+                effective=None if test.effective_micros is None else time_of_micros(test.effective_micros),
             )
         )
     return tuple(usable)
+
+
+def _cycles_for(terms: Terms, test: TestBody) -> dict[str, float]:
+    cycles = {}
+    for check in terms.checks if test.cycles else ():
+        by_unit = test.cycles.get(check.name, {})
+        unit = check.unit(terms.units)
+        # A difference converts otherwise than a reading, so it counts only in the unit that it was given in.
+        value = by_unit.get(unit) if check.quantity.less else average_in(by_unit, unit)
+        if check.cycle and value is not None:
+            cycles[check.name] = value
+    return cycles
 
 
 def average_in(by_unit: Mapping[str, float], unit: str) -> float | None:

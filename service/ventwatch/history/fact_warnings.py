@@ -20,6 +20,8 @@ _READING_KEYS = (
     "hold_minutes",
     "range",
     "bad_values",
+    "good_codes",
+    "bad_codes",
     "running_above",
     "scale",
     "offset",

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 
+from ventwatch.engine.terms import Terms
 from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered, new_entry, read_in_force, with_details
@@ -20,6 +21,8 @@ from ventwatch.inputs.tables import DateTime, Mistake, Paragraph, Table, Text, s
 from ventwatch.plant.performance_tests import (
     PerformanceTest,
     check_averages,
+    check_cycle_names,
+    check_effective,
     check_sensor_averages,
     share_a_requirement,
 )
@@ -31,6 +34,7 @@ from ventwatch.rules.causes import (
     DowntimeCause,
     ExcursionCause,
 )
+from ventwatch.rules.derived import channels_behind
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of
@@ -130,12 +134,14 @@ def site_micros(name: str, time: datetime, zone: ZoneInfo) -> int:
 def test_entry(history: DeviceHistory, test: PerformanceTest, author: Author, **more: Any) -> Entry:
     """A test with the id of one that stands corrects it. `more` are other fields of its entry."""
     terms = history.terms
+    ended = site_micros("ended", test.ended, terms.zone)
     try:
+        check_effective(test, terms.zone)
+        check_cycle_names(test, terms.checks)
         check_sensor_averages(test, terms.redundant, terms.checks)
         check_averages(terms.checks, terms.units, test)
     except Mistake as mistake:
         raise InputError(f"{'.'.join(map(str, mistake.path))}: {mistake}") from None
-    ended = site_micros("ended", test.ended, terms.zone)
     if ended > author.micros + CLOCK_SLACK:
         raise InputError("ended: that is in the future")
     for other in (entry.details for entry in history.tests):
@@ -143,8 +149,10 @@ def test_entry(history: DeviceHistory, test: PerformanceTest, author: Author, **
         if is_rival and other.ended_micros == ended:
             raise InputError(f"ended: test '{other.id}' ended at the same time, so neither would be the later")
 
-    if test.requirements:
-        more["requirements"] = list(test.requirements)
+    more |= scope_of(test, terms.zone)
+    if test.cycles:
+        units = {check.name: check.unit(terms.units) for check in terms.checks}
+        more["cycles"] = {name: {units[name]: value} for name, value in test.cycles.items()}
     details = TestBody(
         id=test.id,
         ended_micros=ended,
@@ -156,6 +164,16 @@ def test_entry(history: DeviceHistory, test: PerformanceTest, author: Author, **
     )
     corrected = next((entry for entry in history.tests if entry.details.id == test.id), None)
     return new_entry(details, history.id, author, corrected)
+
+
+def scope_of(test: PerformanceTest, zone: ZoneInfo) -> dict[str, Any]:
+    """The fields of its entry that say what it counts for and from when, if it states them."""
+    fields: dict[str, Any] = {}
+    if test.requirements:
+        fields["requirements"] = list(test.requirements)
+    if test.effective:
+        fields["effective_micros"] = micros_of(in_zone(test.effective, zone))
+    return fields
 
 
 def exclusion_entry(history: DeviceHistory, exclusion: Exclusion, author: Author) -> Entered[ExclusionBody]:
@@ -199,7 +217,14 @@ def _excluded_channels(history: DeviceHistory, exclusion: Exclusion) -> list[str
             raise InputError(f"channels: '{role}' cannot be excluded; idle time is for the whole device")
         if role not in measured:
             raise InputError(f"channels: '{role}' cannot be excluded; {suggest(role, measured)}")
-    return [] if exclusion.kind == "idle" else list(exclusion.channels or measured)
+    return [] if exclusion.kind == "idle" else list(exclusion.channels or _instruments(history.terms))
+
+
+def _instruments(terms: Terms) -> list[str]:
+    """All but the channels that only say when checks apply. Without those, idle time and cycles would be lost."""
+    timing = set(channels_behind(terms.timing_channels, terms.derived))
+    checked = channels_behind(terms.checked_channels, terms.derived)
+    return [role for role in terms.units if role not in timing or role in checked]
 
 
 def shutdown_entry(history: DeviceHistory, shutdown: Shutdown, author: Author) -> Entry:

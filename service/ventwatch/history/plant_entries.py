@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from ventwatch.errors import InputError
 from ventwatch.history.changeover import period_ends
@@ -11,6 +11,7 @@ from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered, new_entry, of_kind
 from ventwatch.history.epochs import terms_of
 from ventwatch.history.kinds import DeviceSettings, SettingsBody, SiteBody, TestBody
+from ventwatch.history.late_facts import scope_of
 from ventwatch.history.site import last_site, site_settings
 from ventwatch.plant.devices import PlantFileTest
 from ventwatch.plant.performance_tests import share_a_requirement
@@ -97,8 +98,8 @@ def unconverted_limits(plant: Plant, device_id: str, history: DeviceHistory | No
         old = history.terms.check_named(name)
         if old is None or old.quantity != stated.quantity or stated.unit_corrected:
             continue
-        was = history.terms.unit_of(old.quantity)
-        unit = device.units[stated.channel]
+        was = old.unit(history.terms.units)
+        unit = checks[name].unit(device.units)
         figure = _figure_of(old.limit)
         if was != unit and conversion(was, unit) and figure and figure == _figure_of(checks[name].limit):
             yield (
@@ -178,12 +179,20 @@ def _id_replaced(device_id: str, test: TestBody, standing: dict[str, Entered[Tes
 
 
 def _test_in_file(plant: Plant, device_id: str, test: PlantFileTest, last: TestBody | None) -> TestBody:
-    units = plant.devices[device_id].units
+    device = plant.devices[device_id]
+    units = device.units
     earlier = last.averages if last else {}
     # Earlier minutes are still judged by the averages of channels that the device no longer has.
     averages = {role: by_unit for role, by_unit in earlier.items() if role not in units}
     for role in test.averages:
-        averages[role] = _average_by_unit(device_id, test, role, units[role], earlier.get(role, {}))
+        figure = _Figure(role, test.averages[role], units[role])
+        averages[role] = _by_unit(device_id, test, figure, earlier.get(role, {}))
+
+    cycle_units = {check.name: check.unit(units) for check in device.checks if check.cycle}
+    earlier_cycles = last.cycles if last else {}
+    cycles = {name: by_unit for name, by_unit in earlier_cycles.items() if name not in cycle_units}
+    for name, value in test.cycles.items():
+        cycles[name] = _by_unit(device_id, test, _Figure(name, value, cycle_units[name]), earlier_cycles.get(name, {}))
     return TestBody(
         id=test.id,
         ended_micros=micros_of(in_zone(test.ended, plant.site.zone)),
@@ -191,15 +200,22 @@ def _test_in_file(plant: Plant, device_id: str, test: PlantFileTest, last: TestB
         averages=averages,
         origin=PLANT_FILE,
         overall_reduction=test.overall_reduction,
-        **({"requirements": list(test.requirements)} if test.requirements else {}),
+        **({"cycles": cycles} if cycles else {}),
+        **scope_of(test, plant.site.zone),
     )
 
 
-def _average_by_unit(
-    device_id: str, test: PlantFileTest, role: str, unit: str, earlier: dict[str, float]
-) -> dict[str, float]:
+class _Figure(NamedTuple):
+    """A channel's average in a test, or a cycle's value."""
+
+    name: str
+    value: float
+    unit: str
+
+
+def _by_unit(device_id: str, test: PlantFileTest, figure: _Figure, earlier: dict[str, float]) -> dict[str, float]:
     """What it was in other units is kept, unless the figure itself has been corrected."""
-    value = test.averages[role]
+    role, value, unit = figure
     if unit in earlier:
         return earlier if earlier[unit] == value else {unit: value}
     if value in earlier.values() and not test.unit_corrected:

@@ -10,6 +10,8 @@ from ventwatch.inputs.tables import Bounds, Identifier, Mistake, Number, Table, 
 from ventwatch.plant.unit_spellings import unit_meant_by
 from ventwatch.plant.units import LARGEST_VALUE, FileUnit, conversion
 from ventwatch.rules.derived import Derived
+from ventwatch.rules.formula import Formula
+from ventwatch.rules.formula_parsing import FormulaError, parse_formula
 from ventwatch.rules.redundancy import Redundancy, Take
 from ventwatch_drivers.modbus.points import ByteOrder, ModbusPoint, ModbusTable, RegisterType, numbering_hint
 from ventwatch_drivers.opcua.nodes import NodeAddress, ValuePart
@@ -40,7 +42,15 @@ def _node(text: str) -> str:
     return text
 
 
-def _unit(text: str) -> str:
+def _formula(text: str) -> str:
+    try:
+        parse_formula(text)
+    except FormulaError as error:
+        raise Mistake(str(error)) from None
+    return text
+
+
+def unit_as_written(text: str) -> str:
     if text == "?" or len(text) > _LONGEST_UNIT or not text.isprintable():
         hint = f"write one such as degF or scfm, on one line of up to {_LONGEST_UNIT} characters"
         raise Mistake(f"{text[:_LONGEST_UNIT]!r} is not a unit; {hint}")
@@ -136,7 +146,7 @@ class Milliamps(Table):
 
 
 class Channel(Location):
-    unit: Annotated[Annotated[Text, AfterValidator(_unit)] | None, Field(title="Unit")] = None
+    unit: Annotated[Annotated[Text, AfterValidator(unit_as_written)] | None, Field(title="Unit")] = None
     connection: Annotated[Identifier | None, Field(title="Connection")] = None
     column: Annotated[Text | None, Field(title="Tag in recorder files")] = None
     file_unit: Annotated[
@@ -205,10 +215,16 @@ class Channel(Location):
             description="Between any two of its sensors",
         ),
     ] = None
+    formula: Annotated[
+        Annotated[Text, AfterValidator(_formula)] | None,
+        Field(title="Formula", description="Over this device's other channels, as line_a or line_b"),
+    ] = None
 
     @property
     def derived(self) -> Derived | None:
         """How it is made from other channels, if it has no readings of its own."""
+        if self.formula:
+            return Formula.of(self.formula, self.unit)
         return Redundancy(self.of, self.take, self.disagree_above) if self.of and self.take else None
 
     @property
@@ -229,6 +245,12 @@ class Channel(Location):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.formula is not None:
+            source_keys = sorted(self.model_fields_set - {"unit", "formula"})
+            self.refuse(
+                source_keys, "a channel with a formula has no instrument of its own; this key is for its inputs"
+            )
+            return self
         if self.of is not None:
             self._check_redundancy(self.of)
             return self

@@ -1,14 +1,16 @@
 """A check as the plant file states it."""
 
 from decimal import Decimal
+from math import ceil
 from typing import Annotated, Self
 
-from pydantic import Discriminator, Field, StrictBool, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, StrictBool, Tag, model_validator
 
 from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.mistakes import AS_NUMBER, AS_TABLE
 from ventwatch.inputs.tables import Mistake, Number, Table, Text, Whole
-from ventwatch.plant.units import LARGEST_VALUE
+from ventwatch.plant.channels import unit_as_written
+from ventwatch.plant.units import LARGEST_VALUE, STATE
 from ventwatch.rules.check_wording import limit_formula
 from ventwatch.rules.checks import (
     DAILY_VALID_SHARE,
@@ -19,6 +21,7 @@ from ventwatch.rules.checks import (
     Limit,
     Window,
 )
+from ventwatch.rules.cycles import CYCLE_VALID_SHARE, LONGEST_GAP_HOURS, Cycle, CycleTake, RatePer
 from ventwatch.rules.quantities import Quantity
 from ventwatch.rules.requirements import Requirement
 from ventwatch.rules.working import as_written
@@ -29,6 +32,35 @@ Hour = Annotated[Whole, Field(ge=0, le=23)]
 Minutes = Annotated[Whole, Field(ge=1, le=MINUTES_PER_DAY)]
 Percent = Annotated[Number, Field(ge=0, le=100)]
 AVERAGING_NAMES = {"rolling": "Rolling", "hourly": "Hourly", "block": "Block", "daily": "Daily"}
+PER_NAMES = {"second": "Second", "minute": "Minute", "hour": "Hour"}
+_CHECK_AVERAGING_NAMES = AVERAGING_NAMES | {"cycle": "Each cycle, such as a regeneration"}
+_TAKE_NAMES = {
+    "total": "Its total",
+    "mean": "Its mean",
+    "lowest": "Its lowest minute",
+    "highest": "Its highest minute",
+    "last": "Its last minute",
+}
+CYCLE_KEYS = ("during", "take", "per", "unit", "join_minutes", "longest_gap_hours")
+TotalUnit = Annotated[
+    Annotated[Text, AfterValidator(unit_as_written)] | None, Field(title="Unit of the total", description="Such as lb")
+]
+JoinMinutes = Annotated[
+    Whole | None,
+    Field(title="Longest pause within a cycle", ge=0, le=MINUTES_PER_DAY, description="0, if left empty"),
+    Shown(unit="minutes"),
+]
+GapHours = Annotated[
+    Number | None,
+    Field(
+        title="Operating time after which a cycle is overdue",
+        gt=0,
+        le=366 * 24,
+        description=f"{LONGEST_GAP_HOURS}, if left empty",
+    ),
+    Shown(unit="hours"),
+]
+_USUAL_SHARES = {"daily": DAILY_VALID_SHARE, "cycle": CYCLE_VALID_SHARE}
 RestartMinutes = Annotated[
     Whole | None,
     Field(title="Idle time that restarts the average", ge=1, description="Only for rolling averages"),
@@ -60,15 +92,24 @@ class StatedCheck(Table):
     less: Annotated[Text | None, Field(title="Channel to subtract", description="To check a difference")] = None
     low: Annotated[StatedLimit | None, Field(title="Low limit")] = None
     high: Annotated[StatedLimit | None, Field(title="High limit")] = None
-    averaging: Annotated[CheckAveraging, Field(title="Averaging"), Shown(choices=AVERAGING_NAMES)] = "rolling"
+    averaging: Annotated[CheckAveraging, Field(title="Averaging"), Shown(choices=_CHECK_AVERAGING_NAMES)] = "rolling"
     minutes: Annotated[
-        Minutes, Field(title="Length of a period", description="Not for daily"), Shown(unit="minutes")
+        Minutes, Field(title="Length of a period", description="Not for days or cycles"), Shown(unit="minutes")
     ] = PERIOD_MINUTES
     valid_percent: Annotated[Percent | None, Field(title="Share of a period that must be valid"), Shown(unit="%")] = (
         None
     )
     restart_after_idle_minutes: RestartMinutes = None
     day_starts: Annotated[Hour, Field(title="Hour at which a day starts")] = 0
+    when: Annotated[
+        Text | None, Field(title="State that must be on", description="For a check that applies only at times")
+    ] = None
+    during: Annotated[Text | None, Field(title="State that is on during a cycle")] = None
+    take: Annotated[CycleTake | None, Field(title="Value of a cycle"), Shown(choices=_TAKE_NAMES)] = None
+    per: Annotated[RatePer | None, Field(title="The flow is per"), Shown(choices=PER_NAMES)] = None
+    unit: TotalUnit = None
+    join_minutes: JoinMinutes = None
+    longest_gap_hours: GapHours = None
     name: Annotated[Text | None, Field(title="Name")] = None
     citation: Annotated[Text | None, Field(title="Citation")] = None
     guidance: Annotated[
@@ -84,19 +125,26 @@ class StatedCheck(Table):
 
     @property
     def window(self) -> Window:
-        is_daily = self.averaging == "daily"
-        share = DAILY_VALID_SHARE if is_daily else VALID_SHARE
+        return self._window(bed=None)
+
+    def _window(self, bed: str | None) -> Window:
+        share = _USUAL_SHARES.get(self.averaging, VALID_SHARE)
         if self.valid_percent is not None:
             share = as_written(self.valid_percent) / 100
-        minutes = MINUTES_PER_DAY if is_daily else self.minutes
-        return Window(self.averaging, minutes, share, self.restart_after_idle_minutes, self.day_starts)
+        if self.during and self.take:
+            gap_minutes = ceil(60 * as_written(self.longest_gap_hours or LONGEST_GAP_HOURS))
+            cycle = Cycle(self.during, self.take, self.per, self.unit, self.join_minutes or 0, gap_minutes, bed)
+            return Window("cycle", 1, share, cycle=cycle)
+        minutes = MINUTES_PER_DAY if self.averaging == "daily" else self.minutes
+        return Window(self.averaging, minutes, share, self.restart_after_idle_minutes, self.day_starts, self.when)
 
-    def as_check(self, name: str, unit: str, requirement: Requirement) -> Check:
+    def as_check(self, name: str, unit: str, requirement: Requirement, bed: str | None = None) -> Check:
+        """`unit` is its channel's, and `bed` the name of the one whose cycles it checks."""
         stated = self.high if self.low is None else self.low
         if isinstance(stated, BaselineLimit):
             times = Decimal(repr(stated.times))
             plus = Decimal(repr(stated.plus))
-            limit = Limit(times, ((unit, plus),) if plus else ())
+            limit = Limit(times, ((self.unit or unit, plus),) if plus else ())
             rule = limit_formula("the baseline", times, plus)
         else:
             limit = Limit(fixed=Decimal(repr(stated)))
@@ -109,7 +157,7 @@ class StatedCheck(Table):
             rule=rule,
             citation=self.citation or requirement.citation,
             requirement=requirement.id,
-            window=self.window,
+            window=self._window(bed),
             title=self.name,
             guidance=self.guidance,
             missing_is_breach=requirement.missing_is_breach,
@@ -125,7 +173,27 @@ class StatedCheck(Table):
         if self.less == self.channel:
             raise Mistake("a channel less itself is always zero; name another", "less")
         self._check_window()
+        self._check_cycle()
         return self
+
+    def _check_cycle(self) -> None:
+        if self.averaging != "cycle":
+            self.refuse(CYCLE_KEYS, 'this key is for averaging = "cycle"')
+            return
+        self.refuse(["minutes"], "a cycle lasts as long as its state is on")
+        self.refuse(["when"], "a check on cycles applies whenever the state named in `during` is on")
+        if self.during is None:
+            raise Mistake("missing; name the state channel that is on during a cycle", "during")
+        if self.take is None:
+            raise Mistake(f"missing; say which value of a cycle to check: {', '.join(_TAKE_NAMES)}", "take")
+        if self.take != "total":
+            self.refuse(["per", "unit"], 'this key is for take = "total"')
+        elif self.per is None:
+            raise Mistake("missing; say whether the channel is a rate per second, minute or hour", "per")
+        elif self.unit is None:
+            raise Mistake('missing; name the unit of the total, such as "lb" for a flow in lb/h', "unit")
+        elif self.unit == STATE:
+            raise Mistake("a total is not a state; name what it adds up, such as minutes", "unit")
 
     def _check_window(self) -> None:
         if self.averaging != "rolling":

@@ -9,8 +9,10 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Bounds, Identifier, Mistake, Number, Table, Text, suggest
+from ventwatch.plant.beds import Bed
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES, Channel
 from ventwatch.plant.checks import AVERAGING_NAMES, RestartMinutes, StatedCheck
+from ventwatch.plant.formulas import check_formula
 from ventwatch.plant.overrides import CheckOrOverride
 from ventwatch.plant.performance_tests import PerformanceTest, PlantFileTest, check_averages
 from ventwatch.plant.units import PRESSURE_ROLES, STATE, UNITS_OF_ROLE, is_switch
@@ -24,7 +26,7 @@ from ventwatch.rules.checks import (
     checked_channels,
     checks_of,
 )
-from ventwatch.rules.derived import Derived, sensors_behind
+from ventwatch.rules.derived import Derived, in_working_order, sensors_behind
 from ventwatch.rules.quantities import pressure_drop
 from ventwatch.rules.redundancy import Redundancy, redundant_among
 from ventwatch.rules.requirements import Requirement
@@ -36,7 +38,7 @@ KIND_NAMES = {
     "thermal": "Thermal incinerator",
     "catalytic": "Catalytic incinerator",
     "adsorber": "Carbon adsorber",
-    "other": "Other, not under Subpart BBB",
+    "other": "Other, such as a condenser or an enclosure",
 }
 
 
@@ -69,6 +71,7 @@ class Device(Table):
         Shown(ends=("Usual pressure drop, from", "Usual pressure drop, to")),
     ] = None
     channels: Annotated[dict[Identifier, Channel], Field(title="Channels")]
+    beds: Annotated[dict[Identifier, Bed], Field(title="Beds")] = {}
     tests: Annotated[tuple[PlantFileTest, ...], Field(title="Tests"), Shown(item="Test")] = ()
     check_tables: Annotated[dict[Identifier, CheckOrOverride], Field(title="Checks", alias="checks")] = {}
     _overridden: dict[str, StatedCheck] = PrivateAttr(default={})
@@ -85,6 +88,11 @@ class Device(Table):
         return [role for role, channel in self.channels.items() if not channel.connection and not channel.derived]
 
     @property
+    def lacks_analyzer(self) -> bool:
+        """An adsorber needs none off the design route, and then has no Subpart BBB check."""
+        return self.kind == "adsorber" and "organics" not in self.channels
+
+    @property
     def stated_checks(self) -> dict[str, StatedCheck]:
         """Those of presets that it overrides, as they then are, and its own."""
         own = {name: check for name, check in self.check_tables.items() if isinstance(check, StatedCheck)}
@@ -94,7 +102,7 @@ class Device(Table):
     def checks(self) -> tuple[Check, ...]:
         """Subpart BBB's, then those from presets, then the plant file's own."""
         window = Window(self.averaging, restart_after_idle=self.restart_after_idle_minutes)
-        own = checks_of(self.kind, window)
+        own = () if self.lacks_analyzer else checks_of(self.kind, window)
         if self._subpart:
             is_breach = self._subpart.missing_is_breach
             monitoring = self._subpart.monitoring
@@ -107,7 +115,7 @@ class Device(Table):
 
     @property
     def derived(self) -> dict[str, Derived]:
-        return {role: found for role, channel in self.channels.items() if (found := channel.derived)}
+        return in_working_order({role: found for role, channel in self.channels.items() if (found := channel.derived)})
 
     @property
     def redundant(self) -> dict[str, Redundancy]:
@@ -117,6 +125,11 @@ class Device(Table):
     def checked_sensors(self) -> tuple[str, ...]:
         """The channels that a check reads, directly or through a derived channel."""
         return sensors_behind(channels_of(self.checks), self.derived)
+
+    def bed_of(self, state: str | None) -> str | None:
+        """The name of the bed that regenerates or cools while this state is on."""
+        own = (bed.title(key) for key, bed in self.beds.items() if state in (bed.regenerating, bed.cooling))
+        return next(own, None)
 
     def give_checks(self, other_checks: Iterable[Check]) -> None:
         """Those beyond Subpart BBB's. They need their requirements, so the plant gives them."""
@@ -142,6 +155,9 @@ class Device(Table):
             _check_unit(role, channel)
             _check_switch_keys(role, channel)
             _check_sensors(role, self.channels)
+        for role in (role for role, channel in self.channels.items() if channel.formula):
+            check_formula(role, self.units, self.derived)
+        self._check_beds()
         self._check_differences()
         if self.averaging != "rolling":
             self.refuse(["restart_after_idle_minutes"], "only rolling averaging restarts after idle time")
@@ -153,18 +169,21 @@ class Device(Table):
             self._check_stated(name, check)
         if not self.check_tables:  # otherwise the plant does, once it has given the device its checks
             for index, test in enumerate(self.tests):
-                check_test(self.kind, self.channels, test, "tests", index)
+                check_averages(self.checks, self.channels, test, "tests", index)
         return self
 
     def _check_roles(self) -> None:
-        required = checked_channels(self.kind)
-        for role in required:
+        for role in checked_channels(self.kind):
             if role in self.channels:
                 continue
-            if misspelt := get_close_matches(role, self.channels.keys() - UNITS_OF_ROLE.keys(), n=1, cutoff=0.75):
-                why = f"a device of kind '{self.kind}' needs a channel called {role}; did you mean '{role}'?"
+            others = self.channels.keys() - UNITS_OF_ROLE.keys()
+            if self.lacks_analyzer:  # it may well measure other organics, such as those at its inlet
+                others = {name for name in others if role not in name}
+            if misspelt := get_close_matches(role, others, n=1, cutoff=0.75):
+                why = f"Subpart BBB checks a device of kind '{self.kind}' by its {role} channel; did you mean '{role}'?"
                 raise Mistake(why, "channels", misspelt[0])
-            raise Mistake(f"missing; a device of kind '{self.kind}' needs this channel", "channels", role)
+            if not self.lacks_analyzer:
+                raise Mistake(f"missing; a device of kind '{self.kind}' needs this channel", "channels", role)
         if not self.channels:
             raise Mistake("must not be empty", "channels")
         if "run_signal" in self.channels:
@@ -175,8 +194,19 @@ class Device(Table):
             why = "give both inlet_pressure and outlet_pressure, or one pressure_drop"
             raise Mistake(why, "channels", pressures[-1])
 
+    def _check_beds(self) -> None:
+        if self.kind != "adsorber" and self.beds:
+            raise Mistake("only a carbon adsorber has beds that regenerate", "beds")
+        owners: dict[str, str] = {}
+        for key, bed in self.beds.items():
+            bed.check_channels(self.units, "beds", key)
+            for step, state in (("regenerating", bed.regenerating), ("cooling", bed.cooling)):
+                if owners.setdefault(state, key) != key:
+                    why = f"'{state}' is already a state of bed '{owners[state]}'; each bed needs its own"
+                    raise Mistake(why, "beds", key, step)
+
     def _check_differences(self) -> None:
-        for quantity in filter(None, [*(check.quantity for check in CHECKS[self.kind]), pressure_drop(self.channels)]):
+        for quantity in filter(None, [*(check.quantity for check in self.checks), pressure_drop(self.channels)]):
             first, *others = sorted(quantity.inputs)
             unit = self.channels[first].unit
             for other in others:
@@ -185,7 +215,7 @@ class Device(Table):
 
     def _check_stated(self, name: str, check: StatedCheck) -> None:
         path = "checks", name
-        if any(name == own.name for own in CHECKS[self.kind]):
+        if not self.lacks_analyzer and any(name == own.name for own in CHECKS[self.kind]):
             raise Mistake(f"Subpart BBB's check on this device is called '{name}'; give this one another name", *path)
         self._check_channels_of(check, *path)
 
@@ -199,7 +229,13 @@ class Device(Table):
         unit = self.channels[check.channel].unit
         if check.less and self.channels[check.less].unit != unit:
             raise Mistake(f"must be a channel in the same unit as {check.channel}, '{unit}'", *path, "less")
-        if unit == STATE and check.averaging != "daily" and "minutes" not in check.model_fields_set:
+        states = [role for role, channel in self.channels.items() if channel.unit == STATE]
+        for key, role in (("when", check.when), ("during", check.during)):
+            if role is not None and role not in states:
+                problem = "a state" if role in self.channels else "a channel of this device"
+                hint = suggest(role, states) if states else 'add a channel with unit = "state"'
+                raise Mistake(f"'{role}' is not {problem}; {hint}", *path, key)
+        if unit == STATE and check.averaging not in ("daily", "cycle") and "minutes" not in check.model_fields_set:
             why = "missing; a check on a state must give it. With 1, any minute with a switch on is judged by itself"
             raise Mistake(why, *path, "minutes")
 
@@ -207,7 +243,7 @@ class Device(Table):
 def _check_unit(role: str, channel: Channel) -> None:
     path = "channels", role
     if role == "operating":
-        channel.refuse(["of"], "the run signal is a single signal; combine several in the controller", *path)
+        channel.refuse(["of"], 'the run signal has no redundant sensors; write formula = "line_a or line_b"', *path)
         channel.refuse(["unit", "file_unit"], "the operating channel has no unit", *path)
     elif role in UNITS_OF_ROLE and channel.unit not in UNITS_OF_ROLE[role]:
         problem = "missing" if channel.unit is None else f"'{channel.unit}' does not measure this"
@@ -240,8 +276,9 @@ def _check_sensors(role: str, channels: Mapping[str, Channel]) -> None:
             others = [name for name in channels if name not in (role, "operating")]
             hint = suggest(sensor, others) if others else "add it as a channel, with its own source"
             raise Mistake(f"'{sensor}' is not a channel of this device; {hint}", *path)
-        if channels[sensor].of:
-            raise Mistake(f"'{sensor}' has `of` itself; list only sensors with a source of their own", *path)
+        if channels[sensor].derived:
+            made = "has `of` itself" if channels[sensor].of else "is a formula"
+            raise Mistake(f"'{sensor}' {made}; list only sensors with a source of their own", *path)
         if channels[sensor].unit != unit:
             raise Mistake(f"'{sensor}' must be in the same unit as {role}, '{unit}'", *path)
 

@@ -6,8 +6,10 @@ from ventwatch.plant.checks import BaselineLimit, StatedCheck
 from ventwatch.plant.devices import Device
 from ventwatch.plant.performance_tests import checks_needing
 from ventwatch.plant.site import Plant
-from ventwatch.plant.units import POSSIBLE_RANGE, STATE
-from ventwatch.rules.checks import Check
+from ventwatch.plant.units import CONCENTRATIONS, POSSIBLE_RANGE, STATE, total_of_rate
+from ventwatch.rules.checks import Check, channels_of
+from ventwatch.rules.derived import channels_behind
+from ventwatch.rules.formula_parsing import parse_formula
 from ventwatch.rules.requirements import BBB
 
 _KINDEST_TAKE = {"below": "highest", "above": "lowest"}
@@ -37,8 +39,14 @@ def _device_doubts(device: Device) -> Iterator[str]:
     checks = device.checks
     if not checks:
         yield "it has no check, so its readings are recorded and not judged"
+    if device.lacks_analyzer and any(channel.unit in CONCENTRATIONS for channel in device.channels.values()):
+        yield "it has no channel called organics, so it has no Subpart BBB check; give its outlet analyzer that name"
+    if device.beds and not any(check.cycle for check in checks):
+        yield "no check reads its beds; give it the NESHAP preset, or add checks on their cycles"
+    yield from _formula_doubts(device)
     for check in checks:
         yield from _kind_takes(device, check)
+        yield from _rate_slips(device, check)
     for key, stated in device.stated_checks.items():
         name = stated.name or key
         if _cannot_be_breached(device, stated):
@@ -49,6 +57,29 @@ def _device_doubts(device: Device) -> Iterator[str]:
         lacking = [check.title or check.name for check in needing if not test.gives_baseline(check)]
         if test.passed and lacking:
             yield f"test '{test.id}' lacks an average for check {', '.join(lacking)}, and sets no baseline there"
+
+
+def _formula_doubts(device: Device) -> Iterator[str]:
+    formulas = {role: parse_formula(channel.formula) for role, channel in device.channels.items() if channel.formula}
+    read = channels_behind(channels_of(device.checks), device.derived) if formulas else []
+    for role, formula in formulas.items():
+        if not formula.inputs:
+            yield f"the formula of {role} names no channel, so its value never changes"
+        for name in sorted(formula.negated) if role in read else ():
+            if device.channels[name].unit == STATE:
+                yield (
+                    f"the formula of {role} has `not {name}`, which misses a minute in which {name} was off only "
+                    f"part of the time; write `{name} < 1`"
+                )
+
+
+def _rate_slips(device: Device, check: Check) -> Iterator[str]:
+    """A total that is 60 times too large would pass every cycle."""
+    unit = device.units[check.quantity.channel]
+    rate = total_of_rate(unit)
+    if check.cycle and check.cycle.per and rate and rate[1] != check.cycle.per:
+        name = check.title or check.name
+        yield f"check '{name}' adds up a rate per {check.cycle.per}, but {check.quantity.channel} is in {unit}"
 
 
 def _percent_slips(check: StatedCheck) -> Iterator[str]:
@@ -78,7 +109,7 @@ def _kind_takes(device: Device, check: Check) -> Iterator[str]:
 def _cannot_be_breached(device: Device, check: StatedCheck) -> bool:
     channel = device.channels[check.channel]
     bounds = (0, 1) if channel.unit == STATE else channel.range or POSSIBLE_RANGE.get(channel.unit or "")
-    if bounds is None or check.less:
+    if bounds is None or check.less or check.take == "total":
         return False
     is_too_low = isinstance(check.low, int | float) and check.low <= bounds[0]
     is_too_high = isinstance(check.high, int | float) and check.high >= bounds[1]

@@ -6,8 +6,19 @@ from pydantic import Discriminator, Field, StrictBool, Tag, ValidationError
 
 from ventwatch.inputs.mistakes import AS_PART, AS_TABLE
 from ventwatch.inputs.tables import Mistake, Table, Text, Whole
-from ventwatch.plant.checks import BaselineLimit, Hour, Minutes, Percent, StatedCheck, StatedLimit
+from ventwatch.plant.checks import (
+    BaselineLimit,
+    GapHours,
+    Hour,
+    JoinMinutes,
+    Minutes,
+    Percent,
+    StatedCheck,
+    StatedLimit,
+    TotalUnit,
+)
 from ventwatch.rules.checks import CheckAveraging
+from ventwatch.rules.cycles import CycleTake, RatePer
 
 
 class CheckOverride(Table):
@@ -23,6 +34,13 @@ class CheckOverride(Table):
     valid_percent: Percent | None = None
     restart_after_idle_minutes: Annotated[Whole, Field(ge=1)] | None = None
     day_starts: Hour | None = None
+    when: Text | None = None
+    during: Text | None = None
+    take: CycleTake | None = None
+    per: RatePer | None = None
+    unit: TotalUnit = None
+    join_minutes: JoinMinutes = None
+    longest_gap_hours: GapHours = None
     name: Text | None = None
     citation: Text | None = None
     guidance: Text | None = None
@@ -33,6 +51,8 @@ class CheckOverride(Table):
         table = preset.model_dump(exclude_unset=True) | self.model_dump(exclude_none=True)
         if table.get("averaging") != "daily" and self.day_starts is None:
             table.pop("day_starts", None)  # the requirement's own, which is for daily checks
+        if table.get("take") != "total":  # the preset's own, which are for its total
+            table = {key: value for key, value in table.items() if key not in {"per", "unit"} - self.model_fields_set}
         own_side, other_side = ("high", "low") if preset.low is None else ("low", "high")
         other_limit = table.pop(other_side, None)
         checks = {name: _validated(table, *path)}

@@ -1,7 +1,10 @@
 """A performance test, and what it must give to set a device's baselines."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import datetime
+from decimal import Decimal
 from typing import Annotated
+from zoneinfo import ZoneInfo
 
 from pydantic import Field, StrictBool
 
@@ -12,10 +15,19 @@ from ventwatch.rules.as_entered import PERCENT
 from ventwatch.rules.checks import Check, channels_of
 from ventwatch.rules.redundancy import Redundancy
 from ventwatch.rules.requirements import BBB
+from ventwatch.times import in_zone, micros_of
 
 RequirementIds = Annotated[
     Annotated[tuple[Text, ...], Field(min_length=1)] | None,
     Field(title="It counts for", description="Those that it counts for; by default, all. Subpart BBB's id is `bbb`"),
+]
+CycleValues = Annotated[dict[str, Reading], Field(title="Cycles during the test", description="By the check's name")]
+Effective = Annotated[
+    DateTime | None,
+    Field(
+        title="Its limits apply from",
+        description="If not from its end, as when the permit waits for approval. Subpart BBB's never wait",
+    ),
 ]
 
 
@@ -30,10 +42,19 @@ class PerformanceTest(Table):
         Shown(units=PERCENT, hint=""),
     ] = None
     requirements: RequirementIds = None
+    cycles: CycleValues = {}
+    effective: Effective = None
 
     def gives_baseline(self, check: Check) -> bool:
-        is_measured = all(role in self.averages for role in check.channels)
+        has_averages = all(role in self.averages for role in check.channels)
+        is_measured = check.name in self.cycles if check.cycle else has_averages
         return self.passed and is_measured and counts_for(self.requirements, check.requirement)
+
+    def baseline_of(self, check: Check) -> Decimal:
+        return Decimal(repr(self.cycles[check.name])) if check.cycle else check.baseline(self.averages)
+
+    def applies_from(self, requirement: str) -> datetime:
+        return self.ended if requirement == BBB else self.effective or self.ended
 
 
 class PlantFileTest(PerformanceTest):
@@ -64,11 +85,30 @@ def check_requirement_ids(test: PerformanceTest, known: Iterable[str], *path: st
             raise Mistake(f"there is no requirement '{name}'; {suggest(name, names)}", *path, "requirements")
 
 
+def check_effective(test: PerformanceTest, zone: ZoneInfo, *path: str | int) -> None:
+    if test.effective is None:
+        return
+    try:
+        effective = micros_of(in_zone(test.effective, zone))
+    except ValueError as error:
+        raise Mistake(str(error), *path, "effective") from None
+    if effective < micros_of(in_zone(test.ended, zone)):
+        raise Mistake("it is before the test ended; a test's limits cannot apply before that", *path, "effective")
+
+
+def check_cycle_names(test: PerformanceTest, checks: Iterable[Check], *path: str | int) -> None:
+    names = [check.name for check in checks if check.cycle]
+    for name in test.cycles:
+        if name not in names:
+            hint = suggest(name, names) if names else "it has none"
+            raise Mistake(f"not one of this device's checks on cycles; {hint}", *path, "cycles", name)
+
+
 def check_sensor_averages(
     test: PerformanceTest, redundant: Mapping[str, Redundancy], checks: Iterable[Check], *path: str | int
 ) -> None:
     """Raises Mistake if it gives sensors that no check reads in place of the channel that stands for them."""
-    needed = channels_of(checks_needing(test, checks))
+    needed = channels_of(check for check in checks_needing(test, checks) if not check.cycle)
     for role in filter(redundant.__contains__, needed) if test.passed else ():
         given = [sensor for sensor in redundant[role].sensors if sensor in test.averages and sensor not in needed]
         if given and role not in test.averages:
@@ -89,7 +129,7 @@ def check_averages(checks: Sequence[Check], roles: Iterable[str], test: Performa
         if role not in test.averages:
             raise Mistake("missing; a passed test gives this channel's average", *path, "averages", role)
     for check in filter(test.gives_baseline, needing):
-        _check_baseline(check, test, *path, "averages")
+        _check_baseline(check, test, *path, "cycles" if check.cycle else "averages")
 
 
 def _checks_it_must_serve(test: PerformanceTest, needing: Sequence[Check]) -> list[Check]:
@@ -101,7 +141,7 @@ def _checks_it_must_serve(test: PerformanceTest, needing: Sequence[Check]) -> li
 
 
 def _check_baseline(check: Check, test: PerformanceTest, *path: str | int) -> None:
-    baseline = check.baseline(test.averages)
+    baseline = test.baseline_of(check)
     if check.points_the_wrong_way(baseline):
         raise Mistake(
             f"the baseline of check '{check.name}' is {baseline}, and a percentage of a negative baseline points "

@@ -11,6 +11,7 @@ from pydantic import Field, StrictBool, field_validator, model_validator
 from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Mistake, Number, Table, Text, Whole, suggest
 from ventwatch.plant.checks import Hour, StatedCheck
+from ventwatch.plant.devices import Device
 from ventwatch.rules.checks import DeviceKind
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, OptionalSection, Requirement, Term
 
@@ -67,10 +68,13 @@ class RequirementSettings(Table):
 
 
 class PresetForKind(Table):
-    """What a preset gives one kind of device: its checks, or else why it has none."""
+    """What a preset gives one kind of device."""
 
     checks: dict[str, dict[str, Any]] = {}
+    bed_checks: dict[str, dict[str, Any]] = {}
+    """Those that each of its beds is given."""
     refusal: Text | None = None
+    """What to say of a device that is left with no check under the requirement."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -122,6 +126,16 @@ class StatedRequirement(RequirementSettings):
             if self.day_starts is not None and table.get("averaging") == "daily":
                 own["day_starts"] = self.day_starts
             checks[name] = StatedCheck.model_validate(table | own)
+        return checks
+
+    def bed_checks(self, requirement_id: str, device: Device) -> dict[str, StatedCheck]:
+        """Those that the beds of one of its `devices` are given, such as `flow_a`."""
+        templates = presets()[self.preset].kinds[device.kind].bed_checks if self.preset else {}
+        checks = {}
+        for bed_id, bed in device.beds.items():
+            for name, template in templates.items():
+                table = bed.check_table(bed_id, template, device.units)
+                checks[f"{name}_{bed_id}"] = StatedCheck.model_validate(table | {"requirement": requirement_id})
         return checks
 
     @model_validator(mode="after")

@@ -21,12 +21,14 @@ from ventwatch.plant.overrides import CheckOverride
 from ventwatch.plant.performance_tests import (
     PerformanceTest,
     check_averages,
+    check_cycle_names,
+    check_effective,
     check_requirement_ids,
     check_sensor_averages,
     share_a_requirement,
 )
 from ventwatch.plant.requirements import StatedRequirement, presets
-from ventwatch.rules.checks import DeviceKind
+from ventwatch.rules.checks import DeviceKind, recovers_solvent
 from ventwatch.rules.requirements import BBB, Requirement, covered_by
 from ventwatch.times import in_zone, micros_of
 
@@ -135,7 +137,10 @@ class Plant(Table):
             if device_id not in self.devices:
                 hint = suggest(device_id, self.devices)
                 raise Mistake(f"there is no device '{device_id}'; {hint}", *path, "devices")
-            if refusal := preset.kinds[self.devices[device_id].kind].refusal:
+            device = self.devices[device_id]
+            has_own_check = any(check.requirement == name for check in device.stated_checks.values())
+            refusal = preset.kinds[device.kind].refusal
+            if refusal and not has_own_check and not requirement.bed_checks(name, device):
                 why = f"preset {requirement.preset} cannot be given to {device_id}: {refusal}"
                 raise Mistake(why, *path, "devices")
 
@@ -173,7 +178,9 @@ class Plant(Table):
                     stated[name] = table
             checks = []
             for name, one in stated.items():
-                check = one.as_check(name, device.units[one.channel], requirements[one.requirement])
+                check = one.as_check(
+                    name, device.units[one.channel], requirements[one.requirement], device.bed_of(one.during)
+                )
                 # A day with too little data is one breach, and not one for each end of its range.
                 checks.append(replace(check, missing_is_breach=False) if name in other_ends else check)
             if checks:
@@ -201,7 +208,8 @@ class Plant(Table):
         checks: dict[str, dict[str, StatedCheck]] = {}
         for requirement_id, requirement in self.requirements.items():
             for device_id in requirement.devices:
-                own = checks_for(requirement_id, self.devices[device_id].kind)
+                device = self.devices[device_id]
+                own = checks_for(requirement_id, device.kind) | requirement.bed_checks(requirement_id, device)
                 earlier = checks.setdefault(device_id, {})
                 for name in own.keys() & earlier.keys():
                     why = f"{device_id} already has the check '{name}', from requirement '{earlier[name].requirement}'"
@@ -221,9 +229,10 @@ class Plant(Table):
         for device_id in facility.devices:
             if device_id not in self.devices:
                 raise Mistake(f"there is no device '{device_id}'; {suggest(device_id, self.devices)}", *path)
-            if self.devices[device_id].kind == "other":
-                raise Mistake(f"'{device_id}' is of kind 'other', which earns no credit under Subpart BBB", *path)
-        if len({self.devices[device_id].kind == "adsorber" for device_id in facility.devices}) > 1:
+            if facility.design_route and self.devices[device_id].lacks_analyzer:
+                why = "on the design route, 40 CFR 60.544(a)(3) asks for an organics monitor"
+                raise Mistake(f"'{device_id}' has no organics channel; {why}", *path)
+        if len({recovers_solvent(self.devices[device_id].kind) for device_id in facility.devices}) > 1:
             raise Mistake("R cannot come from both an incinerator's test and recovered solvent; keep one kind", *path)
 
     def _check_shared_endpoints(self) -> None:
@@ -267,6 +276,8 @@ class Plant(Table):
             except ValueError as error:
                 raise Mistake(str(error), *path, index, "ended") from None
             check_requirement_ids(test, self.requirements, *path, index)
+            check_effective(test, self.site.zone, *path, index)
+            check_cycle_names(test, checks or (), *path, index)
             if checks is not None:
                 check_sensor_averages(test, device.redundant, checks, *path, index)
                 check_averages(checks, device.channels, test, *path, index)

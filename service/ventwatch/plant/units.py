@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import Literal, get_args
 
 from ventwatch.inputs.labels import UnitChoice
+from ventwatch.rules.cycles import RatePer
 from ventwatch.rules.unit_factors import PASCALS_PER_INH2O
 
 Unit = Literal["degC", "degF", "inH2O", "Pa", "kPa", "mbar", "ppmv", "pctLEL"]
@@ -36,6 +37,20 @@ _TEMPERATURE = ("degC", "degF")
 _PRESSURE = ("inH2O", "Pa", "kPa", "mbar")
 # A tester's report may give an average in the other system's unit.
 _ALSO_TYPED_IN = {"degF": "degC", "degC": "degF", "inH2O": "Pa", "Pa": "inH2O", "kPa": "inH2O", "mbar": "inH2O"}
+
+_TIMES_OF_A_RATE: dict[str, RatePer] = {
+    **dict.fromkeys(("s", "sec", "second"), "second"),
+    **dict.fromkeys(("min", "minute"), "minute"),
+    **dict.fromkeys(("h", "hr", "hour"), "hour"),
+}
+_NAMED_RATES: dict[str, tuple[str, RatePer]] = {
+    "scfm": ("scf", "minute"),
+    "acfm": ("acf", "minute"),
+    "cfm": ("ft³", "minute"),
+    "scfh": ("scf", "hour"),
+    "gpm": ("gal", "minute"),
+    "pph": ("lb", "hour"),
+}
 
 UNITS_OF_ROLE: dict[str, tuple[str, ...]] = {
     "combustion": _TEMPERATURE,
@@ -81,6 +96,14 @@ def conversion(source: str, target: str) -> tuple[Fraction, Fraction] | None:
             (target_scale, target_offset) = family[target]
             return scale / target_scale, (offset - target_offset) / target_scale
     return None
+
+
+def total_of_rate(unit: str) -> tuple[str, RatePer] | None:
+    """What a flow adds up to, and in what time: lb/h gives lb and hour. None if the unit is no such rate."""
+    amount, slash, time = (part.strip() for part in unit.rpartition("/"))
+    if slash and amount and time.lower() in _TIMES_OF_A_RATE:
+        return amount, _TIMES_OF_A_RATE[time.lower()]
+    return _NAMED_RATES.get(unit.lower())
 
 
 def units_offered() -> dict[str, list[UnitChoice]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.units import conversion
 from ventwatch.rules.checks import Check
+from ventwatch.rules.derived import Derived, channels_behind
 from ventwatch.store import minutes
 from ventwatch.store.catalog import ChannelName
 from ventwatch.store.minutes import MinuteRows
@@ -29,8 +31,8 @@ Readings = Tx | Extract
 def read_minutes(
     tx: Readings, history: DeviceHistory, terms: Terms, start: int, end: int, *roles: str
 ) -> DeviceMinutes:
-    """These channels, or all, in the units of `terms`. The run signal is always among them."""
-    wanted = [role for role in terms.units if not roles or role in (*roles, "operating")]
+    """These channels, or all, in the units of `terms`. Those that say when checks apply are always among them."""
+    wanted = [role for role in terms.units if not roles or role in roles or role in terms.timing_channels]
     channels = {role: unadjusted(tx, history, role, terms.units[role], start, end) for role in wanted}
     block = adjusted(history, DeviceMinutes(start, end, channels))
     by_check = {}
@@ -56,16 +58,28 @@ def unadjusted(
         derived = then.derived.get(role)
         if derived is None or not conversion(then.units[role], unit):
             continue
-        sensors = {name: _stored(tx, history, name, then.units[name], first, stop) for name in derived.inputs}
-        block = adjusted(history, DeviceMinutes(first, stop, sensors))
-        made = derived_minutes(derived, list(block.channels.values()))
+        behind = channels_behind(derived.inputs, then.derived)
+        inputs = {name: then.derived[name] for name in behind if name in then.derived}
+        sensors = {
+            name: _stored(tx, history, name, then.units[name], first, stop) for name in behind if name not in inputs
+        }
+        block = DeviceMinutes(first, stop, sensors)
+        made = _made(history, derived, inputs, block)
         # Under backdated settings, it may have readings of its own from before it was derived.
         at = np.flatnonzero(made.valid | (found.quality[first - start : stop - start] == Quality.NO_DATA.value))
         if out_of_control:
-            in_control = [_in_control(one, name, first, out_of_control) for name, one in block.channels.items()]
-            made = derived_minutes(derived, in_control)
+            in_control = {name: _in_control(one, name, first, out_of_control) for name, one in sensors.items()}
+            made = _made(history, derived, inputs, replace(block, channels=in_control))
         found.put(at + first - start, _converted(made, derived.unit(then.units), unit)[at])
     return _in_control(found, role, start, out_of_control)
+
+
+def _made(
+    history: DeviceHistory, derived: Derived, inputs: Mapping[str, Derived], sensors: DeviceMinutes
+) -> ChannelMinutes:
+    """`inputs` are the derived channels that it is made from in turn."""
+    block = _adjusted_and_derived(history, inputs, sensors)
+    return derived_minutes(derived, [block.channel(name) for name in derived.inputs], block.end - block.start)
 
 
 def _checks_out_of_control(terms: Terms, start: int, end: int) -> Iterator[tuple[Check, list[OutOfControl]]]:
@@ -95,17 +109,18 @@ def _stored(tx: Readings, history: DeviceHistory, role: str, unit: str, start: i
 
 def as_judged(history: DeviceHistory, terms: Terms, polled: DeviceMinutes) -> DeviceMinutes:
     """What `read_minutes` would give for these polled minutes, which must all lie under `terms`."""
-    block = _adjusted_and_derived(history, terms, polled)
+    block = _adjusted_and_derived(history, terms.derived, polled)
     by_check = {}
     for check, spans in _checks_out_of_control(terms, polled.start, polled.end):
         own = {role: _in_control(values, role, polled.start, spans) for role, values in polled.channels.items()}
-        by_check[check.name] = _adjusted_and_derived(history, terms, replace(polled, channels=own)).channels
+        by_check[check.name] = _adjusted_and_derived(history, terms.derived, replace(polled, channels=own)).channels
     return replace(block, by_check=by_check) if by_check else block
 
 
-def _adjusted_and_derived(history: DeviceHistory, terms: Terms, polled: DeviceMinutes) -> DeviceMinutes:
-    block = adjusted(history, polled)
-    return adjusted(history, with_derived(block, terms.derived)) if terms.derived else block
+def _adjusted_and_derived(
+    history: DeviceHistory, derived: Mapping[str, Derived], polled: DeviceMinutes
+) -> DeviceMinutes:
+    return with_derived(adjusted(history, polled), derived, partial(adjusted, history))
 
 
 def adjusted(history: DeviceHistory, block: DeviceMinutes) -> DeviceMinutes:

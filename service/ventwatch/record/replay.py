@@ -13,6 +13,7 @@ from ventwatch.engine.terms import Terms
 from ventwatch.history.changeover import is_same_subject
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.minutes import Readings, read_minutes
+from ventwatch.rules.cycles import Cycle
 from ventwatch.times import MINUTES_PER_DAY
 
 BLOCK_MINUTES = 30 * MINUTES_PER_DAY
@@ -56,7 +57,7 @@ def replay(
     block: int = BLOCK_MINUTES,
     all_channels: bool = False,
 ) -> Iterator[ReplayedBlock]:
-    """Every period that ends after `start` and by `end`, each on the terms that were then in force."""
+    """Every period that is judged after `start` and by `end`, each on the terms that were then in force."""
     for first, stop, terms in history.stretches(start, end):
         carried_on = [excursion for excursion in open_excursions if not _is_cut_off(history, excursion, first)]
         engine = engine_at(tx, history, terms, first, carried_on)
@@ -88,19 +89,57 @@ def _is_cut_off(history: DeviceHistory, excursion: Excursion, minute: int) -> bo
     return not is_same_subject(excursion.check, history.terms_at(minute - 1), history.terms_at(minute))
 
 
+def replay_ending(
+    tx: Readings, history: DeviceHistory, start: int, end: int, block: int = BLOCK_MINUTES
+) -> Iterator[ReplayedBlock]:
+    """As `replay`, but with just the periods that end in that time, though a cycle is judged after its end."""
+    wait = max(epoch.terms.longest_wait for epoch in history.epochs)
+    for step in replay(tx, history, start, end + wait, block=block):
+        results = {name: result.ending(start, end) for name, result in step.results.items()}
+        yield replace(step, results=results)
+
+
 def settled_by(readings: Readings, history: DeviceHistory, minute: int) -> int:
-    """By when every period that has a minute before this one has ended, or else the end of the record."""
-    longest = max((window.minutes for epoch in history.epochs for window in epoch.terms.windows), default=1)
-    operating_count = 0
-    length = 2 * longest
+    """By when every period that has a minute before this one has been judged, or else the end of the record."""
+    windows = {window for epoch in history.epochs for window in epoch.terms.windows}
+    longest: dict[str | None, int] = {None: 1}
+    for window in windows:
+        longest[window.when] = max(longest.get(window.when, 1), window.minutes)
+    ends = [_averages_ended_by(readings, history, minute, when, count) for when, count in longest.items()]
+    ends += [_cycle_judged_by(readings, history, minute, window.cycle) for window in windows if window.cycle]
+    return min(max(ends), history.end)
+
+
+def _averages_ended_by(readings: Readings, history: DeviceHistory, minute: int, when: str | None, longest: int) -> int:
+    still_needed = longest
+    for block in _timing_from(readings, history, minute, 2 * longest):
+        operating = np.flatnonzero(block.only_while(when).operating())
+        if len(operating) >= still_needed:
+            last_needed = block.start + int(operating[still_needed - 1])
+            return last_needed + longest  # to the end of its hour, block or day
+        still_needed -= len(operating)
+    return history.end
+
+
+def _cycle_judged_by(readings: Readings, history: DeviceHistory, minute: int, cycle: Cycle) -> int:
+    off_since = minute
+    for block in _timing_from(readings, history, minute, MINUTES_PER_DAY):
+        is_counted, _ = block.cycle_minutes(cycle.during)
+        if cycle.during not in block.channels:  # the device did not have the state then, so it had no cycle
+            is_counted[:] = False
+        counted = np.flatnonzero(is_counted) + block.start
+        pause_starts = np.append(off_since, counted + 1)
+        long_enough = pause_starts[np.append(counted, block.end) - pause_starts >= cycle.wait]
+        if len(long_enough):
+            return int(long_enough[0]) + cycle.wait
+        off_since = int(pause_starts[-1])
+    return history.end
+
+
+def _timing_from(readings: Readings, history: DeviceHistory, minute: int, length: int) -> Iterator[DeviceMinutes]:
+    """The channels that say when checks apply, in ever longer blocks, since the line may stand idle for long."""
     while minute < history.end:
         for first, stop, terms in history.stretches(minute, minute + length):
-            block = read_minutes(readings, history, terms, first, stop, "operating")
-            operating = np.flatnonzero(block.operating())
-            if operating_count + len(operating) >= longest:
-                last_needed = first + int(operating[longest - operating_count - 1])
-                return min(last_needed + longest, history.end)  # to the end of its hour, block or day
-            operating_count += len(operating)
+            yield read_minutes(readings, history, terms, first, stop, "operating")
         minute += length
-        length *= 4  # the line stood idle
-    return history.end
+        length *= 4

@@ -10,6 +10,7 @@ from ventwatch.errors import InputError
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.wording import counted, figure, local_time
 from ventwatch.record.minutes import read_minutes
+from ventwatch.rules.checks import channels_of
 from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_minute
 from ventwatch_drivers.quality import Quality
@@ -22,15 +23,28 @@ def run_average(tx: Tx, history: DeviceHistory, role: str, runs: Sequence[tuple[
     """Of the valid minutes that lie wholly within the runs, and their number."""
     total = 0
     count = 0
+    when = _state_of_its_checks(history, role)
     for number, (first, stop) in enumerate(runs, 1):
         block = read_minutes(tx, history, history.terms, first, stop, role)
         fault = _fault_of_run(history, block, role)
         if fault:
             raise InputError(f"runs[{number}]: {fault}")
-        total += int(block.channel(role).mean.sum())
-        count += int(block.channel(role).valid.sum())
+        counts = block.channel(role).valid
+        if when:
+            counts &= block.only_while(when).operating()
+        total += int(block.channel(role).mean[counts].sum())
+        count += int(counts.sum())
+    if when and not count:
+        raise InputError(f"runs: {when} was off throughout, so they give no average of {role}{_CHECK_TIMES}")
     average = mean(np.array([total], object), np.array([count], object))[0]
     return as_number(average), count
+
+
+def _state_of_its_checks(history: DeviceHistory, role: str) -> str | None:
+    """If they all apply only while one state is on. A bed that is being steamed must not raise its own limit."""
+    reading = [check for check in history.terms.checks if role in check.channels and not check.cycle]
+    states = {check.state for check in reading if check.fixed_limit is None}
+    return states.pop() if len(states) == 1 else None
 
 
 def _fault_of_run(history: DeviceHistory, block: DeviceMinutes, role: str) -> str | None:
@@ -70,7 +84,7 @@ def outdated_averages(tx: Tx, history: DeviceHistory) -> Iterator[tuple[str, str
     for test in (entry.details for entry in history.tests):
         if not (test.passed and test.calculation and test.calculation.run_minutes):
             continue
-        for role in history.terms.checked_channels:
+        for role in channels_of(check for check in history.terms.checks if not check.cycle):
             stated = test.averages.get(role, {}).get(history.terms.units[role])
             problem = None if stated is None else _difference(tx, history, role, test.calculation.run_minutes, stated)
             if problem:

@@ -62,7 +62,7 @@ def _row(check: Check, terms: Terms, first: int, stop: int) -> CheckRow:
     window = terms.window_of(check)
     limit = check.rule
     if check.fixed_limit is not None:
-        limit = f"{quantity(float(check.fixed_limit), terms.unit_of(check.quantity))}, a fixed limit"
+        limit = f"{quantity(float(check.fixed_limit), check.unit(terms.units))}, a fixed limit"
     return CheckRow(
         check=check.name,
         name=check.title or check.name,

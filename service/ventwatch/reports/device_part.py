@@ -45,6 +45,7 @@ from ventwatch.store.transaction import Tx
 from ventwatch.times import minute_at_or_after, time_of_minute
 from ventwatch.views.devices.device_time import NO_LABEL, DeviceTime, count, runs_of, spans_of
 from ventwatch.views.devices.disagreements import DisagreementRow
+from ventwatch.views.devices.overdue_cycles import OverdueRow
 from ventwatch.views.devices.recorded_disagreements import disagreements
 from ventwatch.views.devices.sparse_readings import SparseRow
 from ventwatch.views.excursions.causes import explained
@@ -84,7 +85,7 @@ class DevicePart:
     def _excursions(self) -> list[ReportedExcursion]:
         rows = []
         for stored, view in zip(self._stored, explained(self._tx, self._stored), strict=True):
-            minutes = sum(count(self._time.operating[self._time.within(*span)]) for span in stored.excursion.spans)
+            minutes = sum(count(self._time.operating_in(view.check, *span)) for span in stored.excursion.spans)
             row = ReportedExcursion(**view.model_dump(), minutes_in_report=minutes, period_averages=[])
             row.period_averages = [
                 (time_of_minute(first), time_of_minute(last), average)
@@ -154,8 +155,8 @@ class DevicePart:
         """Without their causes, which the list of breaches has."""
         rows = []
         for row in self._time.missing_data():
-            inside = self._time.within(minute_at_or_after(row.start), minute_at_or_after(row.end))
-            rows.append(ReportedMissingData(**row.model_dump(), minutes_in_report=count(self._time.operating[inside])))
+            operating = self._time.operating_in(row.check, minute_at_or_after(row.start), minute_at_or_after(row.end))
+            rows.append(ReportedMissingData(**row.model_dump(), minutes_in_report=count(operating)))
         return rows
 
     def assumed(self) -> list[SpanRow]:
@@ -179,6 +180,9 @@ class DevicePart:
 
     def sparse_readings(self) -> list[SparseRow]:
         return self._time.sparse_readings()
+
+    def overdue_cycles(self) -> list[OverdueRow]:
+        return self._time.overdue.rows
 
     def _passed(self, calibration: Entered[ExclusionBody]) -> bool:
         return self._history.calibrations.passed(calibration, self._requirement.id)
@@ -215,15 +219,16 @@ class DevicePart:
     ) -> DeviceReport:
         history = self._history
         (start, end) = self._asked
-        counted: Flags = ~self._time.operating
+        counted: Flags = np.zeros_like(self._time.operating)
         excursion_minutes = dict.fromkeys(EXCURSION_CAUSES, 0)
         downtime_minutes = dict.fromkeys(DOWNTIME_CAUSES, 0)
         for stored, row in sorted(
             zip(self._stored, found, strict=True), key=lambda pair: (pair[1].start, pair[1].detected, pair[1].check)
         ):
             for span in stored.excursion.spans:
-                excursion_minutes[row.category or "unknown"] += int((~counted[self._time.within(*span)]).sum())
-                counted[self._time.within(*span)] = True
+                own = self._time.operating_in(row.check, *span)
+                excursion_minutes[row.category or "unknown"] += count(own & ~counted[self._time.within(*span)])
+                counted[self._time.within(*span)] |= own
         for gap in downtime:
             downtime_minutes[gap.category] += gap.minutes
         operating = int(self._time.operating.sum())

@@ -11,6 +11,7 @@ from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
 from ventwatch.views.breaches.rows import BreachRow, NoticeRow
 from ventwatch.views.devices.device_time import LimitRow
 from ventwatch.views.devices.disagreements import DisagreementRow
+from ventwatch.views.devices.overdue_cycles import OverdueRow
 from ventwatch.views.devices.sparse_readings import SparseRow
 from ventwatch.views.excursions.causes import ExcursionView
 from ventwatch.views.excursions.rows import ExcursionRow, MissingDataRow, SummaryRow
@@ -329,6 +330,8 @@ class Report(BaseModel):
     summary_withheld_because: list[str] = Field(default=[], description="Besides each device's own reasons")
     revised_months: list[RevisedMonth] = []
     earlier_copy: EarlierCopy | None = None
+    overdue_cycles: list[OverdueRow] = []
+    without_checks: list[str] = Field(default=[], description="Why a recovery device has no Subpart BBB check")
 
     @property
     def zone(self) -> ZoneInfo:

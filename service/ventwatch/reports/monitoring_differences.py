@@ -18,6 +18,7 @@ def monitoring_differences(
     """A report that `was_early` was issued before its period ended, and speaks only for the time before that."""
     clauses = [*_of_downtime(issued, now, was, was_early), *_of_failures(issued, now, was.id)]
     clauses += _of_exclusions(issued, now, was.id)
+    clauses += _of_overdue_cycles(issued, now, was.id)
     if not was_early:
         clauses += _of_last_calibrations(was, device)
     return (f"{now.names.device(was.id)}: {clause}." for clause in clauses)
@@ -75,6 +76,16 @@ def _of_exclusions(issued: Report, now: Report, device: str) -> Iterator[str]:
             causes = [was.why for was in old if _identity(was) == _identity(row)]
             if causes and row.why not in causes:
                 yield f"the cause of the {_named(row, now)}, was “{causes[0]}”, and is now “{row.why}”"
+
+
+def _of_overdue_cycles(issued: Report, now: Report, device: str) -> Iterator[str]:
+    """By their starts, since one that was still going on has grown."""
+    old = {row.start: row for row in issued.overdue_cycles if row.device == device}
+    new = {row.start: row for row in now.overdue_cycles if row.device == device}
+    for start in sorted(old.keys() - new.keys()):
+        yield f"the issued report said that {old[start].sentence(now.zone)}, and the record no longer does"
+    for start in sorted(new.keys() - old.keys()):
+        yield f"{new[start].sentence(now.zone)}, which the issued report did not say"
 
 
 def _of_last_calibrations(was: DeviceReport, device: DeviceReport) -> Iterator[str]:

@@ -7,13 +7,14 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Literal
 
+from ventwatch.rules.cycles import Cycle
 from ventwatch.rules.quantities import Quantity
 from ventwatch.rules.requirements import BBB, Monitoring
 
 DeviceKind = Literal["thermal", "catalytic", "adsorber", "other"]
 Averaging = Literal["rolling", "hourly", "block"]
 """The ways to average for Subpart BBB."""
-CheckAveraging = Literal[Averaging, "daily"]
+CheckAveraging = Literal[Averaging, "daily", "cycle"]
 
 PERIOD_MINUTES = 180
 VALID_SHARE = Fraction(2, 3)
@@ -31,6 +32,19 @@ class Window:
     restart_after_idle: int | None = None
     day_starts: int = 0
     """The hour at which a daily period begins."""
+    when: str | None = None
+    """A state channel. The minutes in which it is off are idle for this check."""
+    cycle: Cycle | None = None
+
+    @property
+    def state(self) -> str | None:
+        """The state channel that says which minutes count."""
+        return self.cycle.during if self.cycle else self.when
+
+    @property
+    def wait(self) -> int:
+        """How many minutes after its end a period is judged."""
+        return self.cycle.wait if self.cycle else 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +88,18 @@ class Check:
     @property
     def channels(self) -> tuple[str, ...]:
         return self.quantity.inputs
+
+    @property
+    def cycle(self) -> Cycle | None:
+        return self.window.cycle if self.window else None
+
+    @property
+    def state(self) -> str | None:
+        return self.window.state if self.window else None
+
+    def unit(self, units: Mapping[str, str]) -> str:
+        """Of its periods' values and its limit, given the unit of each of the device's channels."""
+        return (self.cycle and self.cycle.unit) or self.quantity.unit(units)
 
     def baseline(self, averages: Mapping[str, float]) -> Decimal:
         """The checked quantity during a test, from the test's channel averages."""
@@ -132,6 +158,16 @@ def channels_of(checks: Iterable[Check]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(channel for check in checks for channel in check.channels))
 
 
+def recovers_solvent(kind: DeviceKind) -> bool:
+    """Whether a facility that it serves earns credit by what is recovered, as with a condenser, and not by a test."""
+    return kind in ("adsorber", "other")
+
+
+def states_of(checks: Iterable[Check]) -> tuple[str, ...]:
+    """The channels that say when they apply."""
+    return tuple(dict.fromkeys(check.state for check in checks if check.state))
+
+
 def checked_channels(kind: DeviceKind) -> tuple[str, ...]:
-    """The channels that a device of this kind must have."""
+    """The channels that Subpart BBB checks on a device of this kind."""
     return channels_of(CHECKS[kind])

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from ventwatch.rules.rounding import FlagArray, IntArray
 
@@ -17,6 +17,9 @@ class Evaluation(NamedTuple):
 
 class Derived(ABC):
     __slots__ = ()
+
+    STANDS_FOR_SENSORS: ClassVar[bool] = False
+    """Its inputs all measure what it does, so any one of them is enough."""
 
     @property
     @abstractmethod
@@ -54,5 +57,28 @@ def sensors_behind(channels: Iterable[str], derived: Mapping[str, Derived]) -> t
     """The channels with readings of their own that these are, or are made from."""
     sensors: list[str] = []
     for role in channels:
-        sensors += derived[role].inputs if role in derived else [role]
+        sensors += [name for name in channels_behind([role], derived) if name not in derived]
     return tuple(dict.fromkeys(sensors))
+
+
+def channels_behind(channels: Iterable[str], derived: Mapping[str, Derived]) -> list[str]:
+    """These, and all that they are made from. Each comes after its inputs, unless it leads back to itself."""
+    found: list[str] = []
+    seen: set[str] = set()
+
+    def add(role: str) -> None:
+        if role in seen:
+            return
+        seen.add(role)
+        for name in derived[role].inputs if role in derived else ():
+            add(name)
+        found.append(role)
+
+    for role in channels:
+        add(role)
+    return found
+
+
+def in_working_order(derived: Mapping[str, Derived]) -> dict[str, Derived]:
+    """Each after those that it is made from."""
+    return {role: derived[role] for role in channels_behind(derived, derived) if role in derived}

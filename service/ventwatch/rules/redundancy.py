@@ -18,6 +18,8 @@ _RANK_SIGN = {"lowest": 1, "highest": -1, "first": 0}
 class Redundancy(Derived):
     """It is valid while any one of its sensors is."""
 
+    STANDS_FOR_SENSORS = True
+
     sensors: tuple[str, ...]
     take: Take
     disagree_above: float | None = None

@@ -7,7 +7,7 @@ from ventwatch.alarms.forecast import advice, end_of_day, forecast, shown, worse
 from ventwatch.engine.detections import Detection
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.stream import CheckEngine
-from ventwatch.engine.windows import period_name
+from ventwatch.engine.windows import period_noun, value_name
 from ventwatch.plant.units import STATE
 from ventwatch.plant.wording import beside_limit, breach_and_limit, channel_name, shown_limit
 from ventwatch.rules.checks import Check
@@ -26,8 +26,9 @@ class LimitWording:
         if check.requirement == BBB:
             what = f"the {_title(check)} average has reached {worst}; the limit is {limit}"
             return Condition("high", f"Excursion: {what}")
-        what = f"the {period_name(window)} average of {_measured(check)} has reached {worst}; the limit is {limit}"
-        if excursion.unit == STATE and window.minutes == 1:
+        verb = "was" if window.cycle else "has reached"
+        what = f"the {value_name(window)} of {_measured(check)} {verb} {worst}; the limit is {limit}"
+        if excursion.unit == STATE and window.minutes == 1 and not window.cycle:
             what = f"{_measured(check)} was {'off' if check.violates == 'below' else 'on'} while the line ran"
         return Condition("high", _with_guidance(f"{self._term(check)} of {self._name(check)}: {what}", check))
 
@@ -47,8 +48,10 @@ class LimitWording:
         check = engine.check
         outlook = forecast(engine, reading)
         text = advice(engine, outlook, reading) if outlook else None
-        message = f"{self._term(check)} ahead for {self._name(check)}. {text or 'The reading is only just safe'}"
-        return Condition("high", _with_guidance(message, check))
+        return self.ahead(check, text or "The reading is only just safe")
+
+    def ahead(self, check: Check, outlook: str) -> Condition:
+        return Condition("high", _with_guidance(f"{self._term(check)} ahead for {self._name(check)}. {outlook}", check))
 
     def failing_day(self, engine: CheckEngine) -> Condition:
         check = engine.check
@@ -58,11 +61,11 @@ class LimitWording:
         so_far = beside_limit(average, as_number(baseline.limit), check.violates, engine.unit)
         deadline = end_of_day(engine)
         outlook = f"Today's average so far is {so_far}, and will breach the limit unless it recovers by {deadline}"
-        return Condition("high", _with_guidance(f"{self._term(check)} ahead for {self._name(check)}. {outlook}", check))
+        return self.ahead(check, outlook)
 
     def missing_data(self, engine: CheckEngine) -> Condition:
         check = engine.check
-        what = f"the last {period_name(engine.window)} period had too little valid data"
+        what = f"the last {period_noun(engine.window)} had too little valid data"
         return Condition("high", f"{self._term(check)} of {self._name(check)}: {what}")
 
     def _term(self, check: Check) -> str:

@@ -6,10 +6,12 @@ import numpy as np
 
 from ventwatch.alarms.board import Board, Condition, Delays, Moment
 from ventwatch.alarms.conditions.breaches import EXCURSION, BreachAlarms, Checks
+from ventwatch.alarms.conditions.cycles import cycle_warning, update_overdue_alarms
 from ventwatch.alarms.conditions.limit_wording import LimitWording, no_baseline_condition
 from ventwatch.alarms.machine import AlarmKey
 from ventwatch.alarms.signals import Quantities, Signals
 from ventwatch.alarms.standings import NEVER, Limits, Standings
+from ventwatch.engine.cycle_engine import CycleEngine
 from ventwatch.engine.detections import Detection
 from ventwatch.engine.exact import Flags, Ints
 from ventwatch.engine.stream import CheckEngine
@@ -42,12 +44,15 @@ class LimitAlarms:
         self._quantities = Quantities.located(signals, [])
         self._out_of_control: dict[int, set[str]] = {}
         """By index, the sensors that a check may not use."""
+        self._cycles: dict[int, CycleEngine] = {}
+        """By index, the checks on cycles. No one reading says anything of those."""
         self._limits = Limits([], [])
         self._standings = Standings([], self._limits, 0)
         self._last_past: dict[AlarmKey, float] = {}
         """For the alarms that are active: when the reading was last past the edge itself."""
         self._worded: dict[tuple[str, int], Condition] = {}
         """By kind and index. A message is worded once a minute, so that it holds still to be read."""
+        self._cycle_warnings: dict[int, Condition | None] = {}
 
     def update(
         self,
@@ -68,11 +73,14 @@ class LimitAlarms:
             self._breaches.update(checks, detections, moment, window_lost, entries_lost_at)
         if is_new_minute:
             self._take_minute(checks, moment)
+            cycles = {self._names[index]: engine for index, engine in self._cycles.items()}
+            update_overdue_alarms(self._board, cycles, moment, window_lost)
         limits = self._limits
         standings = self._standings
         readings, good, idle = self._quantities.read(self._signals)
         self._leave_out_failed_sensors(readings, good)
         signed = readings * limits.sign
+        idle |= limits.is_cycle
         running = good & ~idle
         unknown = ~good & ~idle
 
@@ -91,7 +99,16 @@ class LimitAlarms:
         fails_so_far, has_stopped = standings.failing_days(~running)
         for index in np.flatnonzero(fails_so_far & (warned | has_stopped)).tolist():
             conditions[AlarmKey(FORECAST, *self._names[index])] = self._failing_day(index)
+        for index, engine in self._cycles.items():
+            reading = int(readings[index]) if good[index] else None
+            if warning := self._cycle_warning(index, engine, reading, bool(warned[index])):
+                conditions[AlarmKey(FORECAST, *self._names[index])] = warning
         self._update(FORECAST, conditions, unknown & can_be_saved, moment)
+
+    def _cycle_warning(self, index: int, engine: CycleEngine, reading: int | None, is_warned: bool) -> Condition | None:
+        if index not in self._cycle_warnings:
+            self._cycle_warnings[index] = cycle_warning(self._wording, engine, reading, is_warned)
+        return self._cycle_warnings[index]
 
     def _leave_out_failed_sensors(self, readings: Ints, good: Flags) -> None:
         """In place. One that reads high would otherwise hide from the forecast what the others show."""
@@ -112,6 +129,9 @@ class LimitAlarms:
             self._locate(checks, engines)
             self._limits = Limits(engines, baselines)
             self._made_from = made_from
+        on_cycles = ((index, engines[index]) for index in np.flatnonzero(self._limits.is_cycle).tolist())
+        self._cycles = {index: engine for index, engine in on_cycles if isinstance(engine, CycleEngine)}
+        self._cycle_warnings = {}
         self._checks = checks
         self._standings = Standings(engines, self._limits, round(self._settings.forecast_minutes))
         self._worded = {}
@@ -137,8 +157,14 @@ class LimitAlarms:
         self._quantities = Quantities.located(self._signals, located)
         for index, (device, quantity) in enumerate(located):
             channel = self._plant.devices[device].channels.get(quantity.channel)
-            if channel is None or channel.unit != engines[index].unit:
+            if channel is None or channel.unit != engines[index].reading_unit:
                 self._quantities.places[index] = self._signals.absent
+        if any(engine.window.when for engine in engines):
+            states = [
+                self._signals.place(device, engine.window.when) if engine.window.when else self._signals.absent
+                for (device, _), engine in zip(self._names, engines, strict=True)
+            ]
+            self._quantities = self._quantities._replace(states=np.array(states, np.int64))
 
     def _index_of(self, key: AlarmKey) -> int | None:
         return self._indexes.get((key.device or "", key.subject))

@@ -66,6 +66,7 @@ class ReadingWatch:
                 own = slice(feed.first, feed.first + len(feed.names))
                 self._signals.values[own] = poll.values
                 self._signals.quality[own] = Quality.TIMEOUT if outage else poll.quality
+        self._derived.update(excluded)
         for device in declared_operating:
             self._signals.values[self._signals.place(device, "operating")] = MILLION
 
@@ -73,7 +74,6 @@ class ReadingWatch:
             return self._owners[place].reading(place - self._owners[place].first, moment.now).reason
 
         self._instruments.update(sources, reason, moment)
-        self._derived.update(excluded)
         self._disagreements.update(excluded, moment)
         self._limits.update(checks, moment, window_lost, detections, entries_lost_at)
 

@@ -65,13 +65,18 @@ class ExcursionBreach(Breach):
 
     def finding(self, record: BreachRecord) -> str:
         found = self.stored.excursion
+        check = record.histories[self.stored.device].terms_at(found.detected - 1).check_named(found.check)
+        cycle = check.cycle if check else None
         extent = f"It lasted {duration(found.minutes)} of operating time, in {counted(found.periods, 'period')}."
+        if cycle:
+            extent = f"It covers {counted(found.periods, 'cycle')}, of {duration(found.minutes)} in all."
         if found.unit == STATE:
             worst, limit = breach_and_limit(_as_percent(found.worst), _as_percent(found.limit))
             return f"The switch was on for {worst} % of the worst period; the limit is {limit} %. {extent}"
         worst, limit = breach_and_limit(as_number(found.worst), as_number(found.limit), found.unit)
         source = f", from test {found.test}" if found.test else ""
-        return f"The worst average was {worst}; the limit is {limit}{source}. {extent}"
+        value = f"cycle's {cycle.value_name}" if cycle else "average"
+        return f"The worst {value} was {worst}; the limit is {limit}{source}. {extent}"
 
     def notes(self, record: BreachRecord, late_under: str | None = None) -> list[Entered[NoteBody]]:
         return record.notes.counting(self.stored, late_under)

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
+import numpy as np
+
 from ventwatch.compliance.breaches.breach import Breach
 from ventwatch.compliance.breaches.record import BreachRecord, short_digest
 from ventwatch.compliance.downtime_causes import explained_spans, explanations_of
@@ -47,7 +49,9 @@ class MissingDataBreach(Breach):
         found = whole_runs(record.tx, history, start, end)
         spans = explained_spans(record.tx, history) if found else []
         for check, run, down_minutes in found:
-            explanations, unexplained_minutes = explanations_of(down_minutes, spans)
+            # A cycle that the record's edge cuts off may have no downtime, and needs a cause all the same.
+            to_explain = down_minutes if len(down_minutes) else np.array([run.start])
+            explanations, unexplained_minutes = explanations_of(to_explain, spans)
             yield cls(
                 id=f"missing-{run.start}-{short_digest(history.id, check.name)}",
                 requirement=check.requirement,
@@ -80,6 +84,8 @@ class MissingDataBreach(Breach):
         return Explanation.combined([part for part in self.explanations if notes.intersection(part.entries)])
 
     def finding(self, record: BreachRecord) -> str:
+        if not self.downtime_minutes:
+            return "The record does not have the whole of this cycle, so it cannot show that the limit was met."
         return (
             f"{counted(self.periods, 'period')} had too little valid data to show that the limit was met. "
             f"The monitor was down for {duration(self.downtime_minutes)} of operating time."

@@ -34,6 +34,11 @@ class Method(ABC):
         hours, minutes = divmod(window.minutes, 60)
         return f"{window.minutes}-minute" if minutes else f"{hours}-hour"
 
+    @classmethod
+    def value_name(cls, window: Window) -> str:
+        """What is compared with the limit, as in "3-hour average"."""
+        return f"{cls.period_name(window)} average"
+
     @staticmethod
     @abstractmethod
     def description(window: Window) -> str:
@@ -48,7 +53,7 @@ class Method(ABC):
 
     @abstractmethod
     def periods(self, minutes: OperatingMinutes, after: int, until: int) -> Periods:
-        """The periods that end later than minute `after` and no later than `until`."""
+        """Those judged later than minute `after` and no later than `until`: `Window.wait` after their ends."""
 
     @abstractmethod
     def finished(self, minutes: OperatingMinutes, until: int) -> int:

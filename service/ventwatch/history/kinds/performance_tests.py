@@ -24,7 +24,7 @@ from ventwatch.plant.wording import measured, quantity
 from ventwatch.rules.as_entered import in_percent
 from ventwatch.rules.performance import ControlTest, ControlTestResult
 from ventwatch.rules.working import AS_STORED
-from ventwatch.times import MICROS_PER_MINUTE, first_minute_of, time_of_micros
+from ventwatch.times import MICROS_PER_MINUTE, first_minute_of, time_of_micros, utc_text
 
 if TYPE_CHECKING:
     from ventwatch.history.devices import DeviceHistory
@@ -71,6 +71,10 @@ class TestBody(Details):
     """Those that it counts for, if not all."""
     entered_as: dict[str, dict[str, float]] = {}
     """In the same form as `averages`: those that were typed in another unit than their channel's."""
+    cycles: dict[str, dict[str, float]] = {}
+    """In the same form, by the name of a check on cycles."""
+    effective_micros: int | None = None
+    """From when its limits apply under every requirement but Subpart BBB, if not from its end."""
 
     @property
     def first_minute(self) -> int:
@@ -82,14 +86,23 @@ class TestBody(Details):
     def minutes_affected(self, before: "DeviceHistory", after: "DeviceHistory") -> tuple[int, int]:
         """Until the next test takes over, or else the end of the record."""
         start = self.first_minute + 1
-        later = [test.details.first_minute + 1 for test in after.tests if test.details._takes_over_from(self)]
+        later = [
+            test.details._applies_to_all // MICROS_PER_MINUTE
+            for test in after.tests
+            if test.details._takes_over_from(self)
+        ]
         return start, max(start, min(later, default=after.end))
 
     def _takes_over_from(self, earlier: "TestBody") -> bool:
         """Whether this test gives every baseline that the earlier one gave."""
         counts_for_all = self.requirements is None or self.requirements == earlier.requirements
         gives_all = self.passed and counts_for_all and self.averages.keys() >= earlier.averages.keys()
-        return gives_all and self.ended_micros > earlier.ended_micros
+        is_later = self.ended_micros > earlier.ended_micros and self._applies_to_all > earlier._applies_to_all
+        return gives_all and self.cycles.keys() >= earlier.cycles.keys() and is_later
+
+    @property
+    def _applies_to_all(self) -> int:
+        return self.effective_micros or self.ended_micros
 
     @property
     def _verdict(self) -> str:
@@ -100,6 +113,12 @@ class TestBody(Details):
         if self.averages:
             averages = [f"{channel_name(role)} {self._average_in_each_unit(role)}" for role in self.averages]
             sentences.append(f"Averages during the test: {', '.join(averages)}.")
+        if self.cycles:
+            cycles = [f"{name} {value}" for name, value in self._cycle_figures(context).items()]
+            sentences.append(f"Cycles during the test: {', '.join(cycles)}.")
+        if self.effective_micros:
+            applies = context.moment(self.effective_micros)
+            sentences.append(f"Its limits apply from {applies}, except that Subpart BBB's apply from its end.")
         if self.overall_reduction is not None:
             sentences.append(f"The overall reduction was {measured(100 * self.overall_reduction, '%')}.")
         if self.requirements:
@@ -113,6 +132,14 @@ class TestBody(Details):
         values = [quantity(value, unit) for unit, value in typed.items()]
         values += [show(value, unit) for unit, value in self.averages[role].items()]
         return " = ".join(values)
+
+    def _cycle_figures(self, context: Context) -> Figures:
+        return {
+            context.names.check(context.device or "", name): " or ".join(
+                quantity(value, unit) for unit, value in by_unit.items()
+            )
+            for name, by_unit in self.cycles.items()
+        }
 
     def _requirement_names(self, context: Context) -> str:
         return in_a_series([context.names.requirement(key) for key in self.requirements or ()])
@@ -159,6 +186,9 @@ class TestBody(Details):
         show = measured if self.calculation else quantity
         for role, by_unit in sorted((self.averages | self.entered_as).items()):
             figures[channel_name(role)] = " or ".join(show(value, unit) for unit, value in by_unit.items())
+        figures |= self._cycle_figures(context)
+        if self.effective_micros:
+            figures["in effect from"] = context.moment(self.effective_micros)
         if self.requirements:
             figures["requirements"] = self._requirement_names(context)
         if self.calculation and self.calculation.input.get("total_enclosure"):
@@ -171,6 +201,8 @@ class TestBody(Details):
         if self.calculation is None:
             return super().correction_form(context)
         values = {**self.calculation.input, "id": self.id, "requirements": self.requirements}
+        values["cycles"] = {name: next(iter(by_unit.values())) for name, by_unit in self.cycles.items()}
+        values["effective"] = utc_text(time_of_micros(self.effective_micros)) if self.effective_micros else None
         return form_with(_TEST_FROM_RUNS, values, device=context.device)
 
 

@@ -12,7 +12,8 @@ from ventwatch.history.phrases import capitalized, channel_name, joined
 from ventwatch.plant.devices import CONFIRM_IDLE_AFTER_DAYS
 from ventwatch.plant.units import symbol
 from ventwatch.rules.checks import Averaging, Check, DeviceKind
-from ventwatch.rules.derived import Derived
+from ventwatch.rules.derived import Derived, in_working_order
+from ventwatch.rules.formula import Formula
 from ventwatch.rules.redundancy import Redundancy, Take
 from ventwatch.rules.requirements import Requirement
 from ventwatch.times import MICROS_PER_MINUTE
@@ -30,6 +31,13 @@ class ChannelSettings(Stored):
     of: tuple[str, ...] | None = None
     take: Take | None = None
     disagree_above: float | None = None
+    formula: str | None = None
+
+    @property
+    def derived(self) -> Derived | None:
+        if self.formula:
+            return Formula.of(self.formula, self.unit)
+        return Redundancy(self.of, self.take, self.disagree_above) if self.of and self.take else None
 
 
 class DeviceSettings(Stored):
@@ -55,11 +63,7 @@ class DeviceSettings(Stored):
     @property
     def derived(self) -> dict[str, Derived]:
         """The channels that are made from others."""
-        return {
-            role: Redundancy(channel.of, channel.take, channel.disagree_above)
-            for role, channel in self.channels.items()
-            if channel.of and channel.take
-        }
+        return in_working_order({role: found for role, channel in self.channels.items() if (found := channel.derived)})
 
 
 _CHECKS_READ: dict[str, tuple[Check, ...] | None] = {}

@@ -69,7 +69,7 @@ class _CheckRuns:
         if periods.enough.any():
             self._note_break(int(periods.end[periods.enough][0]), int(periods.start[periods.enough][-1]))
         _, valid = block.checked_values(engine.check)
-        self._down.append(np.flatnonzero(block.operating() & ~valid) + block.start)
+        self._down.append(np.flatnonzero(block.operating_for(engine.check) & ~valid) + block.start)
 
     def is_bounded_before(self, minute: int) -> bool:
         return self._first_break <= minute

@@ -40,7 +40,7 @@ class Cohort:
         # No minute's value depends on another's, so a block can hold one minute of each device side by side.
         channels = {role: polled[places] for role, places in self._places.items()}
         block = with_derived(DeviceMinutes(0, len(self._members), channels), self._terms.derived)
-        by_check = [minute_values(block, check.quantity) for check in self._terms.checks]
+        by_check = [minute_values(block, check) for check in self._terms.checks]
         for member, values in zip(self._members, zip(*by_check, strict=True), strict=False):
             if member.plain_from <= minute == member.device.engine.end:
                 yield member.device, values
@@ -53,7 +53,7 @@ def cohorts_of(roster: Roster, devices: Iterable[PolledDevice]) -> list[Cohort]:
         terms = device.engine.terms
         polled = tuple((roster.channels[place].role, roster.channels[place].unit) for place in device.channels)
         if terms is device.history.terms and all(terms.units.get(role) == unit for role, unit in polled):
-            quantities = tuple(check.quantity for check in terms.checks)
+            quantities = tuple((check.quantity, check.state, check.cycle) for check in terms.checks)
             alike.setdefault((polled, quantities, tuple(terms.derived.items())), []).append(device)
     return [Cohort(roster, members) for members in alike.values()]
 

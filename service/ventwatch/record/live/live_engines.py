@@ -152,16 +152,20 @@ class LiveEngines:
     def _save(self, tx: Tx, device: PolledDevice, changed: list[Excursion], since: int) -> None:
         for excursion in changed:
             excursions.save(tx, device.history.id, excursion)
-            if excursion.detected > since:
+            if device.engine.terms.judged_at(excursion.check, excursion.detected) > since:
                 self._detections += Detection.under(device.engine.terms, device.history.id, excursion)
 
 
 def _detected_between(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[Detection]:
     found = []
     for row in excursions.unclosed_after(tx, history.id, start):
-        if start < row.excursion.detected <= end:
+        if start < _found_at(history, row.excursion) <= end:
             found += Detection.under(history.terms_at(row.excursion.detected - 1), history.id, row.excursion)
     return found
+
+
+def _found_at(history: DeviceHistory, excursion: Excursion) -> int:
+    return history.terms_at(excursion.detected - 1).judged_at(excursion.check, excursion.detected)
 
 
 def _live_engine(tx: Tx, history: DeviceHistory, still_open: list[Excursion]) -> DeviceEngine:
@@ -169,5 +173,5 @@ def _live_engine(tx: Tx, history: DeviceHistory, still_open: list[Excursion]) ->
     end = history.polled[1] if history.polled else history.end
     if end < history.end:
         unclosed = (row.excursion for row in excursions.unclosed_after(tx, history.id, end))
-        still_open = [excursion for excursion in unclosed if excursion.detected <= end]
+        still_open = [excursion for excursion in unclosed if _found_at(history, excursion) <= end]
     return engine_at(tx, history, history.terms_at(end), end, still_open)

@@ -34,7 +34,7 @@ def blank(history: DeviceHistory, length: int) -> Profile:
 
 
 def by_minute(tx: Tx, history: DeviceHistory, start: int, end: int) -> Profile:
-    """A period's average stands at its last minute."""
+    """A period's average stands at its last minute, and a cycle's value at the minute in which it was judged."""
     profile = blank(history, end - start)
     for step in replay(tx, history, start, end, all_channels=True):
         _fill(profile, history, step, step.minutes.start - start)
@@ -56,12 +56,15 @@ def _fill(profile: Profile, history: DeviceHistory, step: ReplayedBlock, offset:
         quantity = engine.check.quantity if engine else line.quantity
         if not all(role in then.units for role in quantity.inputs):
             continue
-        shown = _in_unit(quantity, then.unit_of(quantity), line.unit)
+        shown = _in_unit(quantity, engine.unit if engine else then.unit_of(quantity), line.unit)
         if shown is None:
             continue
         # A line that is also a channel's shows what the channel read, whether or not the check could use it.
         seen = block.seen_by(engine.check) if engine and name not in then.measured else block
         values, valid = seen.values_of(quantity)
+        cycle = engine.check.cycle if engine else None
+        if cycle and cycle.take == "total" and name not in then.measured:
+            valid = np.zeros_like(valid)  # a rate cannot share an axis with its total
         reading = shown(values, valid)
         profile[name, "low"][here] = reading
         profile[name, "high"][here] = reading
@@ -69,10 +72,10 @@ def _fill(profile: Profile, history: DeviceHistory, step: ReplayedBlock, offset:
         profile[name, "count"][here] = valid
         if engine:
             periods = step.results[engine.check.name].periods
-            last_minutes = periods.end - 1 - block.start + offset
+            last_minutes = periods.end + engine.window.wait - 1 - block.start + offset
             averages = shown(periods.average, periods.enough)
             _, counts = block.checked_values(engine.check)
-            profile[name, "downtime"][here] = operating & ~counts
+            profile[name, "downtime"][here] = block.operating_for(engine.check) & ~counts
             profile[name, "limit"][here] = shown(*engine.baselines.limits(minute + 1))
             profile[name, "average_low"][last_minutes] = averages
             profile[name, "average_high"][last_minutes] = averages

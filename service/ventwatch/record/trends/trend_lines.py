@@ -24,7 +24,7 @@ def lines_of(history: DeviceHistory) -> dict[str, Line]:
     versions: dict[str, list[Line]] = {}
     for terms in (epoch.terms for epoch in reversed(history.epochs)):
         for check in terms.checks:
-            line = Line(check.quantity, terms.unit_of(check.quantity), replace(check, window=terms.window_of(check)))
+            line = Line(check.quantity, check.unit(terms.units), replace(check, window=terms.window_of(check)))
             versions.setdefault(check.name, []).append(line)
     for name, (latest, *earlier) in versions.items():
         is_shared = name in lines and lines[name].unit == latest.unit

@@ -33,6 +33,8 @@ def wrong_device_figures(
             yield f"the minutes do not give the totals of {name} in report.json"
         if device.limits != time.limit_rows():
             yield f"the history does not give the limits of {name} in report.json"
+    if [row for row in report.overdue_cycles if row.device == name] != time.overdue.rows:
+        yield f"the minutes do not give the overdue cycles of {name} in report.json"
     stated = [row.period_averages for row in report.excursions if row.device == name]
     worked_out = [
         [(time_of_minute(start), time_of_minute(end), average) for start, end, average in time.period_averages(one)]

@@ -104,7 +104,9 @@ def chart(
 def _curves(trend: Trend, line: TrendLine, band: tuple[float, float] | None) -> list[_Curve]:
     dashed = 'stroke="#000" stroke-dasharray="5 4" stroke-width=".8"'
     curves = [_Curve("Reading", [_while_operating(trend, line.reading)], 'stroke="#999" stroke-width=".7"')]
-    if line.average and line.averaging == "daily":
+    if line.average and line.averaging == "cycle":  # the readings between cycles are not judged
+        curves = [_Curve("Each cycle", [line.average], 'stroke="#000" stroke-width="3"')]
+    elif line.average and line.averaging == "daily":
         curves.append(_Curve("Daily average", [_over_its_day(trend, line.average)], 'stroke="#000" stroke-width="1.4"'))
     elif line.average:
         curves.append(_Curve(f"Worst {line.period} average", [line.average], 'stroke="#000" stroke-width="1.4"'))

@@ -13,10 +13,16 @@ MEANING_OF_JUDGED = (
     "Operating time is “judged” when it falls in an averaging period whose average was compared with the limit. "
     "Time that was not judged is not evidence that the limit was met."
 )
+_CYCLE = (
+    "Cycle",
+    "One step of a carbon bed's regeneration, or the like, from when its signal comes on until it goes off. Each is "
+    "judged as one period. Its minutes count as operating time, even while the process is idle.",
+)
 
 
 def _definitions(report: Report) -> list[tuple[str, str]]:
     term = report.requirement.term
+    has_cycles = any(row.period == "cycle" for device in report.devices for row in device.checks)
     return [
         (
             "Breach",
@@ -24,6 +30,7 @@ def _definitions(report: Report) -> list[tuple[str, str]]:
             "limit, a late notice to the agency, or missing data where the requirement counts that as a failure.",
         ),
         ("Check", "One operating limit on one device, with the reading and the averaging period that it applies to."),
+        *([_CYCLE] if has_cycles else []),
         ("Baseline", "The value recorded in a passed performance test. A limit that is not fixed is set from it."),
         (
             "Not judged",

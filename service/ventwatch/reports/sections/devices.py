@@ -20,15 +20,23 @@ from ventwatch.reports.wording import (
     unjudged_share,
 )
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
-from ventwatch.rules.requirements import months_after
+from ventwatch.rules.requirements import BBB, months_after
 from ventwatch.views.devices.device_time import LimitRow
-from ventwatch.views.excursions.headlines import capitalised
+from ventwatch.views.excursions.headlines import capitalised, never_applied
 
 if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book
 
 PRESSURE_CHART = "Drop across the bed"
 """Bundles keep the chart under this key."""
+_NO_ANALYZER = (
+    "has no organics analyzer, so it has no Subpart BBB check. 40 CFR 60.544(a)(3) asks for one only on the design "
+    "route of 60.543(j). Its credit is the solvent that it recovers each month."
+)
+_OTHER_RECOVERY = (
+    "is a recovery device other than a carbon adsorber, so it has no Subpart BBB check. Its credit is the solvent "
+    "that it recovers each month, or on the design route, the agency sets its monitoring under 40 CFR 60.544(b)."
+)
 _WHY_UNJUDGED = {
     "insufficient_data": "too little valid data",
     "no_baseline": "no baseline from a passed test",
@@ -44,6 +52,20 @@ def _contents(report: Report, sources: Sources) -> None:
         report.summary += part.summary()
         report.disagreements += part.disagreements()
         report.sparse_readings += part.sparse_readings()
+    if report.requirement.id == BBB:
+        report.without_checks += _why_no_checks(report, sources, served)
+
+
+def _why_no_checks(report: Report, sources: Sources, served: ServedFacilities) -> Iterator[str]:
+    for name, history in sources.histories.items():
+        all_terms = [terms for *_, terms in history.stretches(sources.start, sources.end)]
+        if not all_terms and not history.retired:
+            all_terms = [history.terms]
+        unchecked_kinds = {terms.kind for terms in all_terms if not terms.checks}
+        if "adsorber" in unchecked_kinds:
+            yield f"{report.names.device(name)} {_NO_ANALYZER}"
+        elif "other" in unchecked_kinds and served.names(name):
+            yield f"{report.names.device(name)} {_OTHER_RECOVERY}"
 
 
 def _points(report: Report, sources: Sources) -> Iterator[Point]:
@@ -58,6 +80,19 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
     for device in report.devices:
         if device.recorded_from:
             yield from _monitor_points(report, device)
+    yield from _checks_that_never_applied(report, sources)
+
+
+def _checks_that_never_applied(report: Report, sources: Sources) -> Iterator[Point]:
+    operated = {device.id for device in report.devices if device.operating_minutes}
+    absent = {(row.device, row.check) for row in report.not_in_force}
+    for row in report.summary:
+        if row.operating_minutes or row.device not in operated or (row.device, row.check) in absent:
+            continue
+        check = sources.histories[row.device].terms_at(sources.end - 1).check_named(row.check)
+        if check and check.state and not check.cycle:
+            fact = f"check {report.names.check(row.device, row.check)} {never_applied(check.state)}"
+            yield Point("unjudged", fact, "see that the signal works", device=row.device)
 
 
 def _monitor_points(report: Report, device: DeviceReport) -> Iterator[Point]:
@@ -145,7 +180,7 @@ def _check_facts(report: Report, device: DeviceReport, check: str) -> Iterator[t
         if row.citation:
             yield "Authority", row.citation
         yield "Reading", channels_in_words(row.channel)
-        yield "Averaging", row.averaging
+        yield "Value judged" if row.period == "cycle" else "Averaging", row.averaging
         yield _rule(row, limits)
     for limit in limits:
         if limit.baseline is not None and limit.test_ended is not None:

@@ -28,7 +28,10 @@ def add_periods(pages: Pages, report: Report) -> None:
             )
         return
     lengths = {row.period for device in report.devices for row in device.checks}
-    period = f"{lengths.pop()} period" if len(lengths) == 1 else "period"
+    has_cycles = "cycle" in lengths
+    period = "period or cycle" if has_cycles else "period"
+    if len(lengths) == 1:
+        period = "cycle" if has_cycles else f"{lengths.pop()} period"
     pages.add("heading", f"Appendix: every {period} past its limit")
     if count > MOST_PERIODS_IN_A_PDF:
         too_many = f"There are {count:,} such periods, too many to print."
@@ -40,6 +43,7 @@ def add_periods(pages: Pages, report: Report) -> None:
         f"within this report's dates, {count:,} in all. "
         "Averages and limits are printed with every digit, so that they can be recalculated. "
         "The audit bundle also lists the periods that met their limits."
+        + (" For a cycle, the figure is the value that its check takes, such as its total." if has_cycles else "")
         + (" An included requirement's periods are in that requirement's own report." if report.included else ""),
     )
     numbers = numbers_of(report)

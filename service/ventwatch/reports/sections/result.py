@@ -42,7 +42,13 @@ def _conclusions(report: Report, sources: Sources) -> None:
         sentences.append("The plant file has checks or tests that differ from the record.")
     others = list(_of_other_breaches(report))
     report.headline = " ".join(sentences if report.breaches else [*sentences, *others])
-    report.statements = [*_of_breaches(report), *_of_coverage(report), *others, *_of_monitors(report)]
+    report.statements = [
+        *_of_breaches(report),
+        *_of_coverage(report),
+        *report.without_checks,
+        *others,
+        *_of_monitors(report),
+    ]
 
 
 def own_gaps(report: Report) -> Iterator[str]:

@@ -27,6 +27,7 @@ from ventwatch.record.replay import ReplayedBlock, replay, settled_by
 from ventwatch.rules.checks import Check
 from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
 from ventwatch.times import micros_of
+from ventwatch.views.devices.overdue_cycles import OverdueCycles
 from ventwatch.views.devices.sparse_readings import SparseRow
 from ventwatch.views.excursions.order import check_rank
 from ventwatch.views.excursions.rows import MissingDataRow, SummaryRow
@@ -67,6 +68,10 @@ class DeviceTime:
         self.start = min(max(start, history.start), end)
         self.end = max(min(end, history.end), self.start)
         self.operating = self._no_minutes()
+        """The line's, and those of cycles, which go on while it is stopped."""
+        self._idle_for: dict[str, Flags] = {}
+        """By check: the minutes that do not count for it."""
+        self.overdue = OverdueCycles(history.id)
         self.down = self._no_minutes()
         self.assumed = self._no_minutes()
         self.unchecked = self._no_minutes()
@@ -108,8 +113,15 @@ class DeviceTime:
         covered = self._no_minutes()
         for excursion in self._excursions:
             for span in excursion.spans:
-                covered[self.within(*span)] = True
-        return covered & self.operating
+                covered[self.within(*span)] |= self.operating_in(excursion.check, *span)
+        return covered
+
+    def operating_in(self, check: str, first: int, stop: int) -> Flags:
+        """Which of these minutes counted as operating for the check, as far as they lie in the span."""
+        inside = self.within(first, stop)
+        if check not in self._idle_for:
+            return self.operating[inside]
+        return self.operating[inside] & ~self._idle_for[check][inside]
 
     def summary(self) -> list[SummaryRow]:
         rows = []
@@ -126,7 +138,7 @@ class DeviceTime:
             MissingDataRow.of(self._device, self._checks[name], run)
             for name in self._in_order(self._missing)
             for run in self._missing[name].runs
-            if self.operating[self.within(run.start, run.end)].any()
+            if self.operating_in(name, run.start, run.end).any()
         ]
 
     def sparse_readings(self) -> list[SparseRow]:
@@ -185,6 +197,7 @@ class DeviceTime:
         if check.name not in self._tallies:
             self._tallies[check.name] = Tally()
             self._missing[check.name] = MissingRuns()
+            self._idle_for[check.name] = self._no_minutes()
             self.down_by_check[check.name] = self._no_minutes()
             self.unjudged_by_check[check.name] = UnjudgedMinutes(self.start, self.end)
         if check.monitoring.readings_per_hour and check.name not in self._sparse:
@@ -201,7 +214,10 @@ class DeviceTime:
             engine = step.engine.checks[name]
             _, valid = block.checked_values(engine.check)
             self._add_check(engine.check, step.engine.terms)
-            self.down_by_check[name][here] = self.operating[here] & ~valid
+            operating = block.operating_for(engine.check)
+            self._idle_for[name][here] = ~operating
+            self.operating[here] |= operating
+            self.down_by_check[name][here] = operating & ~valid
             self.down[here] |= self.down_by_check[name][here]
             self._tallies[name] += tally(block, engine.check, self._excursions)
             self.unjudged_by_check[name].add_minutes(block, engine)
@@ -210,6 +226,7 @@ class DeviceTime:
                 self._sparse[name].add(block, engine)
             self._take_periods(name, result)
             self._take_limits(step.engine.terms, engine, result, block.end)
+        self.overdue.add(step.engine.checks, step.results)
         self._take_missing(step)
 
     def _take_missing(self, step: ReplayedBlock) -> None:
@@ -221,6 +238,7 @@ class DeviceTime:
                 missing.interrupt()
 
     def _take_periods(self, name: str, result: CheckResult) -> None:
+        result = result.ending(self.start, self.end)  # a cycle is judged after its end
         periods = result.periods
         table = np.column_stack([periods.start, periods.end, periods.average])
         self._violating.setdefault(name, []).append(table[result.verdict == Verdict.VIOLATED])
@@ -245,4 +263,5 @@ class DeviceTime:
         for step in replay(readings, history, self.end, settled_by(readings, history, self.end)):
             for name in step.results.keys() & self.unjudged_by_check.keys():
                 self.unjudged_by_check[name].add_periods(step.results[name])
+                self._take_periods(name, step.results[name])
             self._take_missing(step)

@@ -12,7 +12,7 @@ from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.terms import Terms
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.minutes import Readings, adjusted, unadjusted
-from ventwatch.record.replay import replay
+from ventwatch.record.replay import replay_ending
 from ventwatch.times import MINUTES_PER_DAY, time_of_minute
 from ventwatch.views.csv import cell
 from ventwatch_drivers.quality import Quality
@@ -112,7 +112,7 @@ def minutes_csv(tx: Readings, history: DeviceHistory, terms: Terms, start: int, 
 
 def periods_csv(tx: Readings, history: DeviceHistory, start: int, end: int) -> Iterator[str]:
     """The rows under PERIOD_COLUMNS: every period that ends after `start` and by `end`."""
-    for step in replay(tx, history, start, end, block=BLOCK_MINUTES):
+    for step in replay_ending(tx, history, start, end, block=BLOCK_MINUTES):
         terms = step.engine.terms
         for name, result in step.results.items():
             periods = result.periods

@@ -1,6 +1,6 @@
 """A device's minutes and periods row by row: the arithmetic that an auditor checks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Literal
 
@@ -11,10 +11,11 @@ from ventwatch.engine.baselines import Verdict
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.excursions import Excursion
 from ventwatch.engine.minutes import DeviceMinutes
+from ventwatch.engine.stream import CheckEngine, CheckResult
 from ventwatch.engine.terms import CHECK_PREFIX, Terms
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.minutes import Readings, adjusted, recorded, unadjusted
-from ventwatch.record.replay import replay
+from ventwatch.record.replay import replay_ending
 from ventwatch.rules.checks import Check
 from ventwatch.rules.quantities import Quantity
 from ventwatch.store import excursions
@@ -89,7 +90,7 @@ def _minute_rows(
 ) -> Iterator[MinuteRow]:
     start = span.start
     end = span.stop
-    roles = {*quantity.inputs, "operating"} & terms.units.keys()
+    roles = {*quantity.inputs, *terms.timing_channels} & terms.units.keys()
     found = {role: unadjusted(tx, history, role, terms.units[role], start, end) for role in roles}
     before_exclusions = DeviceMinutes(start, end, found)
     out_of_control = terms.out_of_control_for(check.name, start, end) if check else []
@@ -100,11 +101,15 @@ def _minute_rows(
     names = {n: ", ".join(file.name for file in entry.details.files) for n, entry in history.imports.items()}
     recorded_means, was_valid = before_exclusions.values_of(quantity)
     means, valid = block.values_of(quantity)
+    if check and check.cycle:
+        valid = valid & block.channel(check.cycle.during).valid
     channel = block.channel(quantity.channel)
     quality = np.max([block.channel(role).quality for role in quantity.inputs], axis=0)
     count = np.min([block.channel(role).count for role in quantity.inputs], axis=0)
-    operating = block.operating()
-    assumed = block.assumed()
+    if check and check.cycle:  # a minute whose state was lost is named after that fault
+        quality = np.maximum(quality, block.channel(check.cycle.during).quality)
+    operating = block.operating_for(check) if check else block.operating()
+    assumed = block.assumed() & operating & (not check or not check.cycle)
     for index in np.flatnonzero(operating).tolist() if only_operating else range(len(span)):
         has_range = valid[index] and quantity.less is None
         source = names.get(sources[index], "polled")
@@ -131,27 +136,35 @@ def _minute_rows(
 
 def period_rows(tx: Tx, history: DeviceHistory, check: str, start: int, end: int) -> Iterator[PeriodRow]:
     """Every period whose end is from minute `start` up to `end`."""
-    for step in replay(tx, history, start - 1, end - 1, block=_LISTING_BLOCK):
-        if check not in step.results:
-            continue
-        result = step.results[check]
-        engine = step.engine.checks[check]
-        periods = result.periods
-        for index in range(len(periods.end)):
-            baseline = engine.baselines.numbered(result.baseline[index])
-            yield PeriodRow(
-                check=check,
-                averaging=engine.window.averaging,
-                start=time_of_minute(int(periods.start[index])),
-                end=time_of_minute(int(periods.end[index])),
-                operating_minutes=int(periods.stop[index] - periods.first[index]),
-                valid_minutes=int(periods.valid_minutes[index]),
-                average=as_number(periods.average[index]) if periods.enough[index] else None,
-                unit=engine.unit,
-                test=baseline.test if baseline else None,
-                limit=as_number(baseline.limit) if baseline else None,
-                verdict=Verdict(result.verdict[index]).name.lower(),
-            )
+    return periods_of_checks(tx, history, [check], start, end)
+
+
+def periods_of_checks(
+    tx: Tx, history: DeviceHistory, checks: Sequence[str], start: int, end: int
+) -> Iterator[PeriodRow]:
+    """The same for several checks, in one pass. Each one's periods are in order."""
+    for step in replay_ending(tx, history, start - 1, end - 1, block=_LISTING_BLOCK):
+        for check in filter(step.results.__contains__, checks):
+            yield from _period_rows(step.engine.checks[check], step.results[check])
+
+
+def _period_rows(engine: CheckEngine, result: CheckResult) -> Iterator[PeriodRow]:
+    periods = result.periods
+    for index in range(len(periods.end)):
+        baseline = engine.baselines.numbered(result.baseline[index])
+        yield PeriodRow(
+            check=engine.check.name,
+            averaging=engine.window.averaging,
+            start=time_of_minute(int(periods.start[index])),
+            end=time_of_minute(int(periods.end[index])),
+            operating_minutes=int(periods.stop[index] - periods.first[index]),
+            valid_minutes=int(periods.valid_minutes[index]),
+            average=as_number(periods.average[index]) if periods.enough[index] else None,
+            unit=engine.unit,
+            test=baseline.test if baseline else None,
+            limit=as_number(baseline.limit) if baseline else None,
+            verdict=Verdict(result.verdict[index]).name.lower(),
+        )
 
 
 def summary_rows(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[SummaryRow]:

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from ventwatch.engine.exact import as_number, mean, millionths
-from ventwatch.engine.periods import OperatingMinutes
+from ventwatch.engine.periods import OperatingMinutes, valid_needed
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.engine.terms import CHECK_PREFIX
 from ventwatch.engine.windows.hourly import Hourly
@@ -15,6 +15,7 @@ from ventwatch.errors import NotFoundError
 from ventwatch.history.calibrations import out_of_control_sentence
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.plant.wording import figure, local_time, quantity
+from ventwatch.record.minutes import read_minutes
 from ventwatch.record.replay import engine_at
 from ventwatch.rules.requirements import BBB
 from ventwatch.rules.working import as_written
@@ -33,12 +34,49 @@ def working(tx: Tx, history: DeviceHistory, check: str, end: int) -> Working:
     period = next(period_rows(tx, history, check, end, end + 1), None)
     if period is None:
         raise NotFoundError(f"no period of '{check}' ends then")
-    terms = history.terms_at(end - 1)
+    terms = history.terms_at(history.terms_at(end - 1).judged_at(check, end) - 1)
     engine = engine_at(tx, history, terms, end).checks[check]
     start = minute_at_or_after(period.start)
     minutes = list(minute_rows(tx, history, CHECK_PREFIX + check, start, end, terms, only_operating=True))
+    if engine.check.cycle:
+        _, is_on = read_minutes(tx, history, terms, start, end, "operating").cycle_minutes(engine.check.cycle.during)
+        steps = [_of_cycle(engine, period, minutes, int(is_on.sum()))]
+    else:
+        steps = _of_average(engine, period, minutes, end)
+    steps += _verdict(engine, period, end)
+    left_out = [
+        f"Left out: {out_of_control_sentence(span, terms.zone)}."
+        for span in terms.out_of_control_for(check, start, end)
+    ]
+    return Working(period=period, steps=[*left_out, *steps], minutes=minutes)
+
+
+def _of_cycle(engine: CheckEngine, period: PeriodRow, minutes: list[MinuteRow], on_minutes: int) -> str:
+    cycle = engine.check.cycle
+    assert cycle
+    values = [row.mean for row in minutes if row.mean is not None]
+    if period.average is None:
+        if len(values) < valid_needed(engine.window.valid_share, len(minutes)):
+            return f"Not judged: only {len(values)} of its {len(minutes)} minutes are valid."
+        if cycle.take == "last" and not minutes[-1].valid:
+            return "Not judged: its last minute is not valid."
+        return "Not judged: the record does not show where it began, or where it ended."
+    if cycle.take == "mean":
+        return f"Mean: {_mean(values, 'minutes')[0]}."
+    if cycle.take != "total":
+        return f"{cycle.value_name.capitalize()}: {figure(period.average)}, of {len(values)} valid minutes."
+    total = sum(millionths(as_written(value)) for value in values)
+    parts = [f"{len(values)} valid minutes sum to {figure(as_number(total))}"]
+    if on_minutes != len(values):
+        parts.append(f"× {on_minutes} minutes on ÷ {len(values)} valid")
+    if cycle.per != "minute":
+        parts.append(f"{'÷' if cycle.per == 'hour' else '×'} 60 for a rate per {cycle.per}")
+    return f"Total: {'; '.join(parts)}, which gives {quantity(period.average, period.unit)}."
+
+
+def _of_average(engine: CheckEngine, period: PeriodRow, minutes: list[MinuteRow], end: int) -> list[str]:
     if engine.method.AVERAGES_HOURS:
-        steps, values = _hours(minutes, terms.zone, end)
+        steps, values = _hours(minutes, engine.zone, end)
         parts = "hours"
     else:
         steps = []
@@ -51,12 +89,7 @@ def working(tx: Tx, history: DeviceHistory, check: str, end: int) -> Working:
         steps.append(f"Not judged: only {counted} count.")
     else:
         steps.append(f"Average: {_mean(values, parts)[0]}.")
-    steps += _verdict(engine, period, end)
-    left_out = [
-        f"Left out: {out_of_control_sentence(span, terms.zone)}."
-        for span in terms.out_of_control_for(check, start, end)
-    ]
-    return Working(period=period, steps=[*left_out, *steps], minutes=minutes)
+    return steps
 
 
 def _hours(rows: list[MinuteRow], zone: ZoneInfo, end: int) -> tuple[list[str], list[float]]:
@@ -95,7 +128,8 @@ def _verdict(engine: CheckEngine, period: PeriodRow, end: int) -> Iterator[str]:
         yield f"Limit: {source}, which is {limit}{citation}."
     if period.average is not None:
         relation = f"{'is' if period.verdict == 'violated' else 'is not'} {check.violates} {limit}"
-        yield f"{quantity(period.average, period.unit)} {relation}, so the period {period.verdict}."
+        noun = "cycle" if check.cycle else "period"
+        yield f"{quantity(period.average, period.unit)} {relation}, so the {noun} {period.verdict}."
 
 
 def _mean(values: list[float], what: str) -> tuple[str, float]:

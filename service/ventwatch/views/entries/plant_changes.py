@@ -107,7 +107,7 @@ class PlantChanges:
         fixed = check.fixed_limit
         values = {
             "channel": " less ".join(map(channel_name, reversed(check.channels))),
-            side: check.rule if fixed is None else quantity(float(fixed), terms.unit_of(check.quantity)),
+            side: check.rule if fixed is None else quantity(float(fixed), check.unit(terms.units)),
             "averaging": f"“{window_description(terms.window_of(check))}”",
         }
         others = {field.name: getattr(check, field.name) for field in fields(check) if field.name not in _WORDED_APART}

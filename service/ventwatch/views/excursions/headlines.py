@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from zoneinfo import ZoneInfo
 
 from ventwatch.history.names import IDS, Names
-from ventwatch.plant.wording import counted, duration, local_span
+from ventwatch.plant.wording import channel_name, counted, duration, local_span
 from ventwatch.times import time_of_minute
 from ventwatch.views.excursions.rows import MissingDataRow, SummaryRow
 
@@ -70,3 +70,8 @@ def long_idle_warning(device: str, start: int, end: int, idle_minutes: int, zone
     amount = duration(idle_minutes)
     doubt = "if the signal was stuck, operating time was not checked against the limits"
     return f"{device}: the run signal showed idle for {amount}, {span}; {doubt}"
+
+
+def never_applied(state: str) -> str:
+    """Of a check with `when`. A state that is stuck at off looks just the same."""
+    return f"never applied, since {channel_name(state)} was off whenever the line ran"

@@ -15,7 +15,7 @@ from ventwatch.history.late_facts import with_cause
 from ventwatch.history.names import Names
 from ventwatch.history.site import recorded_requirements
 from ventwatch.inputs.tables import Text
-from ventwatch.plant.performance_tests import RequirementIds
+from ventwatch.plant.performance_tests import CycleValues, Effective, RequirementIds
 from ventwatch.reports.calculations import result_document
 from ventwatch.reports.rendering.document import Document
 from ventwatch.rules.calculations import CALCULATIONS, Calculation
@@ -36,6 +36,8 @@ _calculating = threading.Lock()  # anyone may ask, and a large inventory takes t
 class NewControlTest(ControlTest, Reasoned):
     id: Annotated[Text, Field(title="Test name", description="As on its report")]
     requirements: RequirementIds = None
+    cycles: CycleValues = {}
+    effective: Effective = None
 
 
 class NewCalibration(Calibration, Caused):
@@ -72,7 +74,10 @@ def add_calculated_test(
     author = context.author(test.why)
 
     def draft(tx: Tx) -> list[Entry]:
-        return [calculated_test_entry(tx, load_history(tx, device), test.id, test, author, test.requirements)]
+        history = load_history(tx, device)
+        return [
+            calculated_test_entry(tx, history, test.id, test, author, test.requirements, test.cycles, test.effective)
+        ]
 
     return enter(context, draft, preview, corrects)
 

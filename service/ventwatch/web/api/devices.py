@@ -6,14 +6,19 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
+from ventwatch.alarms.cycle_forecast import cycle_outlook
 from ventwatch.alarms.forecast import advice, forecast, is_clear_ahead, worse_sign
 from ventwatch.collector.device_states import DeviceState, live_state, stored_state
+from ventwatch.engine.cycle_engine import CycleEngine
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.stream import CheckEngine, CheckState
-from ventwatch.engine.windows import period_name
+from ventwatch.engine.windows import period_name, value_name
 from ventwatch.history.devices import load_histories, load_history
 from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import ExclusionBody
+from ventwatch.rules.cycles import CycleTake
+from ventwatch.rules.derived import sensors_behind
+from ventwatch.rules.formula import Formula
 from ventwatch.rules.quantities import pressure_drop
 from ventwatch.rules.requirements import BBB
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros, time_of_minute
@@ -30,6 +35,8 @@ class ChannelView(BaseModel):
     reason: str | None = Field(description="More about the fault")
     of: list[str] = Field(default=[], description="The redundant sensors that it stands for")
     take: str | None = None
+    formula: str | None = None
+    sensors: list[str] = Field(default=[], description="If it is made from others: the instruments behind it")
 
 
 class ForecastView(BaseModel):
@@ -40,6 +47,17 @@ class ForecastView(BaseModel):
     too_late: bool
     clears_in_minutes: int | None = Field(description="In an excursion: until it ends; null if it would not")
     advice: str | None
+    minutes_needed: int | None = Field(default=None, description="For a cycle's total to reach its limit at this flow")
+    cycle_would_pass: bool | None = Field(default=None, description="If the cycle under way ended now")
+
+
+class CycleView(BaseModel):
+    during: str = Field(description="The state that is on in a cycle")
+    take: CycleTake
+    bed: str | None = Field(description="The name of the bed that it regenerates")
+    under_way: bool
+    overdue: bool
+    longest_gap_hours: float = Field(description="The operating time after which the next cycle is overdue")
 
 
 class OutOfControlView(BaseModel):
@@ -78,6 +96,11 @@ class CheckView(BaseModel):
     out_of_control: list[OutOfControlView] = Field(
         default=[], description="The sensors whose readings it may not use until they pass a calibration"
     )
+    value_name: str = Field(default="3-hour average", description="What `average` is, in words")
+    reading_unit: str = Field(default="", description="It differs from `unit` for a cycle's total")
+    when: str | None = Field(default=None, description="The state that must be on for it to apply")
+    applies: bool = Field(default=True, description="False while the line is idle for it, or between its cycles")
+    cycle: CycleView | None = None
 
 
 class PressureDropView(BaseModel):
@@ -182,6 +205,7 @@ def _number(value: int | None) -> float | None:
 def _channel_view(state: DeviceState, role: str) -> ChannelView:
     reading = state.readings[role]
     redundancy = state.terms.redundant.get(role)
+    derived = state.terms.derived.get(role)
     return ChannelView(
         value=_number(reading.value),
         quality=reading.quality,
@@ -190,6 +214,8 @@ def _channel_view(state: DeviceState, role: str) -> ChannelView:
         reason=reading.reason,
         of=list(redundancy.sensors) if redundancy else [],
         take=redundancy.take if redundancy else None,
+        formula=str(derived) if isinstance(derived, Formula) else None,
+        sensors=list(sensors_behind([role], state.terms.derived)) if derived else [],
     )
 
 
@@ -197,15 +223,22 @@ def _check_view(state: DeviceState, engine: CheckEngine, now: int, is_brief: boo
     status = engine.status()
     baseline = engine.baselines.at(now // MICROS_PER_MINUTE)
     check = engine.check
-    is_same_unit = state.terms.units.get(check.quantity.channel) == engine.unit
+    is_same_unit = state.terms.units.get(check.quantity.channel) == engine.reading_unit
     reading = state.as_seen_by(check.name).value_of(check.quantity) if is_same_unit else None
     replaced_at = state.replaced_at.get(check.name)
     gathered = engine.gathered.minute
+    applies = state.applies(check)
+    cycle = None
+    if isinstance(engine, CycleEngine):
+        cycle = _cycle_view(state, engine)
+        outlook = _cycle_forecast_view(engine, reading) if cycle.under_way else None
+    else:
+        outlook = _forecast_view(engine, reading, is_brief) if applies and reading is not None else None
     return CheckView(
         margin=as_number(worse_sign(engine) * (baseline.limit - status.average))
         if baseline and status.average is not None
         else None,
-        forecast=_forecast_view(engine, reading, is_brief) if state.operating and reading is not None else None,
+        forecast=outlook,
         average=_number(status.average),
         limit=as_number(baseline.limit) if baseline else None,
         state=status.state if baseline or status.state == "excursion" else "no_baseline",
@@ -231,6 +264,39 @@ def _check_view(state: DeviceState, engine: CheckEngine, now: int, is_brief: boo
             for span in state.out_of_control
             if span.check == check.name
         ],
+        value_name=value_name(engine.window),
+        reading_unit=engine.reading_unit,
+        when=engine.window.when,
+        applies=applies,
+        cycle=cycle,
+    )
+
+
+def _cycle_view(state: DeviceState, engine: CycleEngine) -> CycleView:
+    cycle = engine.cycle
+    signal = state.readings.get(cycle.during)
+    is_live = signal is not None and signal.quality != "not_polled"
+    return CycleView(
+        during=cycle.during,
+        take=cycle.take,
+        bed=cycle.bed,
+        under_way=is_live and (engine.under_way is not None or bool(signal and signal.value)),
+        overdue=engine.is_overdue,
+        longest_gap_hours=cycle.longest_gap_minutes / 60,
+    )
+
+
+def _cycle_forecast_view(engine: CycleEngine, reading: int | None) -> ForecastView | None:
+    if (outlook := cycle_outlook(engine, reading)) is None:
+        return None
+    return ForecastView(
+        minutes=None,
+        hold=None,
+        too_late=outlook.is_too_late,
+        clears_in_minutes=None,
+        advice=outlook.advice,
+        minutes_needed=outlook.minutes_needed,
+        cycle_would_pass=outlook.is_met,
     )
 
 

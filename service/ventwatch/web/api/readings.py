@@ -12,8 +12,10 @@ from ventwatch.errors import NotFoundError
 from ventwatch.history.devices import load_history
 from ventwatch.history.late_facts import site_micros
 from ventwatch.inputs.tables import suggest
+from ventwatch.rules.derived import sensors_behind
 from ventwatch.store import samples
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, utc_text
+from ventwatch.views.devices.cycles import cycles_near
 from ventwatch.views.devices.minutes_and_periods import MinuteRow, PeriodRow, minute_rows, period_rows
 from ventwatch.views.devices.period_sums import Working, working
 from ventwatch.views.devices.trends import Trend, trend
@@ -48,7 +50,7 @@ def list_samples(
         imports = history.imports.keys()
         _require(channel, dict.fromkeys(name.role for name in keys), "channel")
         if all(channel in epoch.terms.derived for epoch in history.epochs):
-            sensors = ", ".join(history.terms.derived[channel].inputs)
+            sensors = ", ".join(sensors_behind([channel], history.terms.derived)) or "another channel"
             raise NotFoundError(f"{channel} has only minutes of its own; ask for the samples of {sensors}")
         units = {key: name.unit for name, key in keys.items() if name.role == channel}
         found = samples.read_page(
@@ -104,6 +106,20 @@ def list_periods(
         _require(check, history.check_names, "check")
         rows, more = first_page(period_rows(tx, history, check, span.start, span.end), limit)
     return Page(items=rows, next=context.url_with(**{"from": utc_text(more.end)}) if more else None)
+
+
+@router.get("/cycles")
+def list_cycles(
+    context: Ctx,
+    device: str,
+    near: Annotated[datetime | None, Query(description="By default, the end of the record")] = None,
+    count: Annotated[int, Query(ge=1, le=100, description="For each check")] = 10,
+) -> Page[PeriodRow]:
+    """The cycles nearest to a time and within a month of it, newest first. Each has a row for each of its checks."""
+    minute = None if near is None else site_micros("near", near, context.site.zone) // MICROS_PER_MINUTE
+    with context.reading() as tx:
+        history = load_history(tx, device)
+        return Page(items=cycles_near(tx, history, minute or history.end, count), next=None)
 
 
 @router.get("/working")
