@@ -49,7 +49,7 @@ def test_an_unknown_method_is_refused_and_not_taken_for_another(use):
         use(Window("weekly"))
 
 
-@pytest.mark.parametrize("averaging", METHODS)
+@pytest.mark.parametrize("averaging", sorted(METHODS.keys() - {"cycle"}))  # test_cycles.py has those
 def test_what_a_method_says_of_its_periods_is_true_of_them(averaging):
     terms = terms_with(window_of(averaging), limit=10)
     [method] = terms.methods

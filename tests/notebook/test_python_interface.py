@@ -67,8 +67,10 @@ def test_periods_and_minutes_add_up_to_the_findings(name):
 
     for row in result.summary.filter(pl.col("check") != "rise").to_dicts():
         checks = interface.load_plant(CASES[name] / "plant.toml").devices[row["device"]].checks
-        [channel] = [check.quantity.channel for check in checks if check.name == row["check"]]
-        operating = result.minutes.filter(device=row["device"], channel=channel, operating=True)
+        [check] = [check for check in checks if check.name == row["check"]]
+        if check.state:  # the frame has the line's operating minutes, and not the check's
+            continue
+        operating = result.minutes.filter(device=row["device"], channel=check.quantity.channel, operating=True)
         assert operating.height == row["operating_minutes"]
         assert operating["assumed"].sum() == row["assumed_minutes"]
         assert operating.filter(valid=False).height == row["downtime_minutes"]

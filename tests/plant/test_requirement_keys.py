@@ -62,7 +62,7 @@ MISTAKES = [
     ('"63-XXXX"', '"63-XXX"', "did you mean '63-XXXX'?"),
     ('devices = ["rto-1"]', "", "neshap.devices: missing"),
     ('devices = ["rto-1"]', 'devices = ["rto1"]', "there is no device 'rto1'; did you mean 'rto-1'?"),
-    ('"thermal"', '"other"', "preset 63-XXXX cannot be given to rto-1: a device other than"),
+    ('"thermal"', '"other"', "preset 63-XXXX cannot be given to rto-1: an enclosure or another"),
     (
         AVERAGES,
         "averages = { te_a = 1525, te_b = 1525, flow = 1 }",

@@ -27,7 +27,7 @@ def polled_plant(text, poll_seconds=30):
     table = tomllib.loads(text)
     table["connections"] = {"plc": {"url": "modbus://127.0.0.1:1", "poll_seconds": poll_seconds}}
     channels = [channel for device in table["devices"].values() for channel in device["channels"].values()]
-    for number, channel in enumerate(channel for channel in channels if "of" not in channel):
+    for number, channel in enumerate(channel for channel in channels if not {"of", "formula"} & channel.keys()):
         channel |= {"connection": "plc", "address": 4 * number, "type": "float64"}
     return Plant.model_validate(table)
 

@@ -32,6 +32,8 @@ async def test_a_device_has_readings_averages_and_limits(live):
     assert device["channels"]["outlet"] == {
         "of": [],
         "take": None,
+        "formula": None,
+        "sensors": [],
         "value": 382,
         "quality": "good",
         "time": "2026-03-02T16:00:00Z",

@@ -36,6 +36,11 @@ class Check(metaclass=_CountsTodaysChecks):
     missing_is_breach = False
     title = None
     guidance = None
+    cycle = None
+    state = None
+
+    def unit(self, units: Mapping[str, str]) -> str:
+        return units[self.channel]
 
     def points_the_wrong_way(self, baseline: Decimal) -> bool:
         return False

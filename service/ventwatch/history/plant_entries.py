@@ -191,8 +191,9 @@ def _test_in_file(plant: Plant, device_id: str, test: PlantFileTest, last: TestB
     cycle_units = {check.name: check.unit(units) for check in device.checks if check.cycle}
     earlier_cycles = last.cycles if last else {}
     cycles = {name: by_unit for name, by_unit in earlier_cycles.items() if name not in cycle_units}
-    for name, value in test.cycles.items():
-        cycles[name] = _by_unit(device_id, test, _Figure(name, value, cycle_units[name]), earlier_cycles.get(name, {}))
+    for name in filter(cycle_units.__contains__, test.cycles):
+        figure = _Figure(name, test.cycles[name], cycle_units[name])
+        cycles[name] = _by_unit(device_id, test, figure, earlier_cycles.get(name, {}))
     return TestBody(
         id=test.id,
         ended_micros=micros_of(in_zone(test.ended, plant.site.zone)),

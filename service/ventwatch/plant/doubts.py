@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from ventwatch.inputs.tables import Mistake
 from ventwatch.plant.checks import BaselineLimit, StatedCheck
 from ventwatch.plant.devices import Device
-from ventwatch.plant.performance_tests import checks_needing
+from ventwatch.plant.performance_tests import check_cycle_names, checks_needing
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import CONCENTRATIONS, POSSIBLE_RANGE, STATE, total_of_rate
 from ventwatch.rules.checks import Check, channels_of
@@ -53,6 +54,10 @@ def _device_doubts(device: Device) -> Iterator[str]:
             yield f"check '{name}' can never be breached, since its limit is beyond what {stated.channel} can read"
         yield from (f"check '{name}' {doubt}" for doubt in _percent_slips(stated))
     for test in device.tests:
+        try:
+            check_cycle_names(test, checks)
+        except Mistake as mistake:
+            yield f"test '{test.id}' gives a cycle for '{mistake.path[-1]}', which is {mistake}"
         needing = checks_needing(test, checks)
         lacking = [check.title or check.name for check in needing if not test.gives_baseline(check)]
         if test.passed and lacking:

@@ -21,7 +21,6 @@ from ventwatch.plant.overrides import CheckOverride
 from ventwatch.plant.performance_tests import (
     PerformanceTest,
     check_averages,
-    check_cycle_names,
     check_effective,
     check_requirement_ids,
     check_sensor_averages,
@@ -277,7 +276,6 @@ class Plant(Table):
                 raise Mistake(str(error), *path, index, "ended") from None
             check_requirement_ids(test, self.requirements, *path, index)
             check_effective(test, self.site.zone, *path, index)
-            check_cycle_names(test, checks or (), *path, index)
             if checks is not None:
                 check_sensor_averages(test, device.redundant, checks, *path, index)
                 check_averages(checks, device.channels, test, *path, index)

@@ -7,7 +7,7 @@ import ast
 import math
 import re
 from functools import lru_cache
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 LONGEST_FORMULA = 500
 _SHOWN_AROUND = 20
@@ -98,7 +98,7 @@ class _Parser:
 
     def parse(self) -> ParsedFormula:
         if len(self._text) > LONGEST_FORMULA:
-            self._refuse(
+            raise self._mistake(
                 LONGEST_FORMULA, f"it is longer than {LONGEST_FORMULA} characters", "make part of it a channel"
             )
         self._check_tokens()
@@ -107,9 +107,9 @@ class _Parser:
         except SyntaxError as error:
             position = self._indent + error.offset - 1 if error.offset else len(self._text)
             hint = "check its brackets" if self._text.count("(") != self._text.count(")") else _WHAT_IS_ALLOWED
-            self._refuse(min(position, len(self._text)), "it cannot be read", hint)
+            raise self._mistake(min(position, len(self._text)), "it cannot be read", hint) from None
         except (MemoryError, RecursionError):
-            self._refuse(0, "it is nested too deeply", "make part of it a channel")
+            raise self._mistake(0, "it is nested too deeply", "make part of it a channel") from None
         self._add(tree.body, is_negated=False)
         inputs = tuple(self._positions)
         return ParsedFormula(tuple(self._steps), inputs, tuple(self._positions.values()), frozenset(self._negated))
@@ -122,8 +122,10 @@ class _Parser:
             if token is None:
                 character = self._text[position]
                 if character in "0123456789":
-                    self._refuse(position, "this is not a number", "write one as 12, 0.5 or 1e-3, and * to multiply")
-                self._refuse(position, f"{character!r} is not allowed", _HINTS.get(character, _WHAT_IS_ALLOWED))
+                    raise self._mistake(
+                        position, "this is not a number", "write one as 12, 0.5 or 1e-3, and * to multiply"
+                    )
+                raise self._mistake(position, f"{character!r} is not allowed", _HINTS.get(character, _WHAT_IS_ALLOWED))
             position = token.end()
 
     def _add(self, node: ast.expr, is_negated: bool) -> None:
@@ -148,10 +150,10 @@ class _Parser:
 
     def _add_number(self, node: ast.Constant) -> None:
         if isinstance(node.value, bool) or not isinstance(node.value, int | float):
-            self._refuse_node(node, f"{node.value!r} is not allowed", "write 1 for true and 0 for false")
+            raise self._mistake(node, f"{node.value!r} is not allowed", "write 1 for true and 0 for false")
         number = float(str(node.value))
         if math.isinf(number):
-            self._refuse_node(node, "this number is too large", "check its digits")
+            raise self._mistake(node, "this number is too large", "check its digits")
         self._steps.append(Step("number", operand=number))
 
     def _operation(self, node: ast.expr) -> tuple[str, list[ast.expr]]:
@@ -165,27 +167,24 @@ class _Parser:
             case ast.Compare(left, [comparison], [right]) if type(comparison) in _OPERATORS:
                 return _OPERATORS[type(comparison)], [left, right]
             case ast.Compare(_, [_, _, *_], [_, third, *_]):
-                self._refuse_node(third, "comparisons cannot be chained", "write `a < b and b < c`")
+                raise self._mistake(third, "comparisons cannot be chained", "write `a < b and b < c`")
             case ast.IfExp(test, body, orelse):
                 return "if", [test, body, orelse]
             case ast.Call(ast.Name(name), arguments, []):
                 self._check_call(node, name, len(arguments))
                 return name, arguments
             case ast.Tuple():
-                self._refuse_node(node, "this is a list of values", "write decimals with a point, as 0.5")
-            case _:
-                self._refuse_node(node, "this is not allowed", _WHAT_IS_ALLOWED)
+                raise self._mistake(node, "this is a list of values", "write decimals with a point, as 0.5")
+        raise self._mistake(node, "this is not allowed", _WHAT_IS_ALLOWED)
 
     def _check_call(self, node: ast.expr, name: str, count: int) -> None:
         if name not in _TAKES_ONE_VALUE:
-            self._refuse_node(node, f"there is no function '{name}'", "use min, max, abs or sqrt, or * to multiply")
+            raise self._mistake(node, f"there is no function '{name}'", "use min, max, abs or sqrt, or * to multiply")
         if _TAKES_ONE_VALUE[name] and count != 1:
-            self._refuse_node(node, f"{name} takes one value", f"write {name}(a)")
+            raise self._mistake(node, f"{name} takes one value", f"write {name}(a)")
         if not _TAKES_ONE_VALUE[name] and count < 2:
-            self._refuse_node(node, f"{name} takes two or more values", f"write {name}(a, b)")
+            raise self._mistake(node, f"{name} takes two or more values", f"write {name}(a, b)")
 
-    def _refuse_node(self, node: ast.expr, problem: str, hint: str) -> NoReturn:
-        self._refuse(self._indent + node.col_offset, problem, hint)
-
-    def _refuse(self, position: int, problem: str, hint: str) -> NoReturn:
-        raise FormulaError(f"{problem} {place_in(self._text, position)}; {hint}")
+    def _mistake(self, place: ast.expr | int, problem: str, hint: str) -> FormulaError:
+        position = place if isinstance(place, int) else self._indent + place.col_offset
+        return FormulaError(f"{problem} {place_in(self._text, position)}; {hint}")
