@@ -10,7 +10,8 @@ import pytest
 from tests.support.databases import assert_verifies
 from tests.support.engines import take_live
 from tests.support.live import MINUTE
-from tests.support.random_checks import assert_same, random_plant
+from tests.support.random_checks import assert_same, iso, random_plant
+from tests.support.random_equipment import random_equipment
 from tests.support.tiers import mostly_slow
 from ventwatch.checking.file_check import findings_in_files
 from ventwatch.engine.stream import DeviceEngine, lead_in_start
@@ -23,6 +24,7 @@ from ventwatch.reports.bundle.checking import examine_bundle
 from ventwatch.store.entries import Author
 
 SEEDS = range(24)
+MAKERS = pytest.mark.parametrize("make", [random_plant, random_equipment], ids=["checks", "equipment"])
 
 
 def checked(case, folder):
@@ -62,9 +64,10 @@ def in_pieces(terms, minutes, cuts, restarts):
     return periods, excursions
 
 
+@MAKERS
 @pytest.mark.parametrize("seed", mostly_slow(SEEDS, quick=2, in_ci=12))
-def test_check_agrees_and_so_does_the_engine_in_pieces(seed, tmp_path):
-    case, rng = random_plant(seed), random.Random(seed)
+def test_check_agrees_and_so_does_the_engine_in_pieces(make, seed, tmp_path):
+    case, rng = make(seed), random.Random(seed)
     found, terms, minutes = checked(case, tmp_path)
     assert_same(found, case.expected())
 
@@ -101,6 +104,17 @@ def _fed_whole(terms, minutes):
     return engine
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_overdue_cycles_agree(seed, tmp_path):
+    case = random_equipment(seed)
+    _, terms, minutes = checked(case, tmp_path)
+    results = DeviceEngine(terms).feed(minutes)
+    on_cycles = {name: check for name, check in case.device["checks"].items() if "during" in check}
+    wanted = {name: case.overdue(check) for name, check in on_cycles.items()}
+    assert {name: [iso(start) for start, _ in results[name].overdue] for name in on_cycles} == wanted
+    assert any(wanted.values())
+
+
 @pytest.mark.slow
 def test_the_random_plants_breach_in_every_way():
     ways = set()
@@ -112,10 +126,12 @@ def test_the_random_plants_breach_in_every_way():
     assert len(ways) == 8
 
 
-@pytest.mark.parametrize("seed", range(200, 202))
+@pytest.mark.parametrize(
+    ("make", "length", "seed"), [(random_plant, 1500, 200), (random_plant, 1500, 201), (random_equipment, 300, 200)]
+)
 @pytest.mark.slow
-async def test_polls_with_restarts_anywhere_agree(running, db, seed):
-    case, rng = random_plant(seed, length=1500), random.Random(seed)
+async def test_polls_with_restarts_anywhere_agree(running, db, make, length, seed):
+    case, rng = make(seed, length), random.Random(seed)
     now = case.start * MINUTE
     for stop in [*sorted(rng.sample(range(case.start * 60, case.end * 60), 4)), case.end * 60]:
         async with running(case.plant, case.script, now) as live:
@@ -127,9 +143,16 @@ async def test_polls_with_restarts_anywhere_agree(running, db, seed):
     assert_verifies(db)
 
 
-@pytest.mark.parametrize("seed", mostly_slow(range(300, 303), quick=0, in_ci=2))
-def test_files_imported_out_of_order_give_the_same_reports_and_bundles(db, tmp_path, seed):
-    case, rng = random_plant(seed), random.Random(seed)
+@pytest.mark.parametrize(
+    ("make", "seed"),
+    [
+        pytest.param(make, seed, marks=pytest.mark.slow if seed in in_ci else pytest.mark.soak)
+        for make, in_ci in ((random_plant, (300, 301)), (random_equipment, (300,)))
+        for seed in range(300, 303)
+    ],
+)
+def test_files_imported_out_of_order_give_the_same_reports_and_bundles(db, tmp_path, make, seed):
+    case, rng = make(seed), random.Random(seed)
     plant, author = case.plant, Author("a test", "set-up", (case.end + 9000) * MINUTE)
     adopt(db, plant, author)
     pieces = list(pairwise([0, *sorted(rng.sample(range(2, case.end - case.start - 2, 2), 2)), None]))

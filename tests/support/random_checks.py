@@ -72,8 +72,8 @@ class RandomPlant:
                 for pair in zip(values, self.values(check["less"]), strict=True)
             ]
         series = [
-            (self.start + index, running != 0, value)
-            for index, (running, value) in enumerate(zip(self.readings["operating"], values, strict=True))
+            (self.start + index, running, value)
+            for index, (running, value) in enumerate(zip(self.running(check), values, strict=True))
         ]
         averaging = check.get("averaging", "rolling")
         share = Fraction(3, 4) if averaging == "daily" else Fraction(2, 3)
@@ -81,7 +81,15 @@ class RandomPlant:
         offset = STANDARD_OFFSETS[self.table["site"]["timezone"]]
         window = check.get("minutes", 180), share, check.get("day_starts", 0)
         periods = list(reference.periods(series, averaging, check.get("restart_after_idle_minutes"), offset, *window))
-        limits = self._limits(check)
+        self._add_periods(found, name, check, series, periods, self._limits(check))
+
+    def running(self, check):
+        return [signal != 0 for signal in self.readings["operating"]]
+
+    def applies_from(self, test, check):
+        return (test["ended"] if check["requirement"] == "bbb" else test.get("effective", test["ended"])).timestamp()
+
+    def _add_periods(self, found, name, check, series, periods, limits):
         excursions = reference.excursions(periods, limits, above="high" in check)
         for one in excursions:
             row = {key: iso(one[key]) for key in ("start", "detected", "end")}
@@ -123,7 +131,7 @@ class RandomPlant:
             if test["passed"] and counts and {check["channel"], check.get("less", check["channel"])} <= set(averages):
                 baseline = averages[check["channel"]] - averages.get(check.get("less"), 0)
                 limit = baseline * Fraction(str(stated.get("times", 1))) + Fraction(str(stated.get("plus", 0)))
-                limits.append((test["id"], test["ended"].timestamp(), reference.mean([limit])))
+                limits.append((test["id"], self.applies_from(test, check), reference.mean([limit])))
         return limits
 
 

@@ -1,0 +1,142 @@
+"""What the official signs for an adsorber or another recovery device, also after a correction."""
+
+import json
+from datetime import date
+
+from tests.support.adsorbers import BARE, PLANT, cooling, resting, steaming, two_beds
+from tests.support.databases import assert_verifies
+from tests.support.live import MINUTE, START, by_minute
+from tests.support.neshap import import_text, when
+from tests.support.pdfs import text_of
+from ventwatch.inputs.toml import parse_toml
+from ventwatch.jobs.reporting import ReportOrder, write_report
+from ventwatch.plant.site import Plant
+from ventwatch.reports.assembly import build_report
+from ventwatch.reports.bundle.checking import examine_bundle
+
+DAY = 1440
+MARCH_2 = date(2026, 3, 2)
+LATER = START + 40 * DAY * MINUTE
+
+
+def recorder_file(*runs, first=0):
+    rows = [values for count, values in runs for _ in range(count)]
+    lines = [",".join([when(first + minute), *map(str, values.values())]) for minute, values in enumerate(rows)]
+    return "\n".join([",".join(["time", *rows[0]]), *lines])
+
+
+def from_files(text=PLANT):
+    return parse_toml(Plant, text, "plant.toml")
+
+
+def report_of(live, requirement="neshap", day=MARCH_2):
+    site = live.collector.plant.site
+    with live.collector.sink.record.reading(site.id) as tx:
+        return build_report(tx, site, day, day, live.clock.now(), requirement_id=requirement)
+
+
+async def test_a_short_cycle_at_midnight_with_the_line_stopped_is_in_its_days_report(running, db, tmp_path):
+    short = (20, steaming(line_a=0))
+    async with running(from_files(), None, LATER) as live:
+        import_text(live, tmp_path, recorder_file((DAY - 20, resting(line_a=0)), short))
+        assert await live.all_items("/excursions") == []  # it may yet go on
+        import_text(live, tmp_path, recorder_file((5, cooling()), (5, resting()), first=DAY))
+        site = live.collector.plant.site
+        working = await live.get("/devices/carbon-1/working", check="flow_a", end=when(DAY))
+        assert not report_of(live, day=date(2026, 3, 3)).excursions
+    order = ReportOrder(site=site, first_day=MARCH_2, last_day=MARCH_2, now=LATER, requirement="neshap")
+    report = write_report(db, order, "zip", tmp_path / "bundle.zip")
+
+    [deviation] = json.loads(report.model_dump_json())["excursions"]
+    assert (deviation["minutes_in_report"], deviation["period_averages"]) == (20, [[when(DAY - 20), when(DAY), 400]])
+    assert report.breaches[0].finding.startswith("The worst cycle's total was 400 lb; the limit is 600 lb")
+    assert (report.devices[0].operating_minutes, report.devices[0].excursions.minutes) == (20, 20)
+    assert working["steps"][0] == "Total: 20 valid minutes sum to 24,000; ÷ 60 for a rate per hour, which gives 400 lb."
+    assert examine_bundle(tmp_path / "bundle.zip").problems == []
+    assert_verifies(db)
+
+
+async def test_excluding_a_short_cycle_leaves_a_breach_and_voiding_that_restores_it(running, db, tmp_path):
+    async with running(from_files(), None, LATER) as live:
+        import_text(live, tmp_path, recorder_file((10, resting()), (20, steaming()), (10, resting(line_a=0))))
+        exclusion = {"kind": "maintenance", "start": when(0), "end": when(40), "why": "flow meter"}
+        [entry] = (await live.post("/devices/carbon-1/exclusions", exclusion))["entries"]
+        assert entry["details"]["channels"] == ["bed_a", "bed_b", "steam"]
+        report = report_of(live)
+        assert [row.kind for row in report.breaches] == ["missing_data"] * 2
+        assert [row.check for row in report.revised_excursions] == ["flow_a"]
+        await live.post(f"/entries/{entry['number']}/void", {"why": "the meter was right"})
+        assert [(row.kind, row.check) for row in report_of(live).breaches] == [("excursion", "flow_a")]
+    assert_verifies(db)
+
+
+async def test_a_cycle_cut_off_by_the_start_of_the_record_is_a_breach_that_can_be_explained(running, tmp_path):
+    async with running(from_files(), None, LATER) as live:
+        import_text(live, tmp_path, recorder_file((10, cooling()), (10, resting())))
+        [breach] = await live.all_items("/breaches")
+        assert breach["finding"].startswith("The record does not have the whole of this cycle")
+        note = {"category": "other_known", "cause": "Recording began", "corrective_action": "None"}
+        await live.post(f"/breaches/{breach['id']}/notes", note)
+        assert report_of(live).breaches[0].cause == "Recording began"
+
+
+async def test_a_day_with_no_regeneration_is_not_reported_as_free_of_deviations(running, db, tmp_path):
+    async with running(from_files(), None, LATER) as live:
+        import_text(live, tmp_path, recorder_file((DAY + 60, resting()), first=-60))
+        site = live.collector.plant.site
+    order = ReportOrder(site=site, first_day=MARCH_2, last_day=MARCH_2, now=LATER, requirement="neshap")
+    report = write_report(db, order, "pdf", tmp_path / "report.pdf")
+    assert report.headline.startswith("A cycle, such as a bed's regeneration, was overdue.")
+    assert report.statements[0].startswith("This report cannot state that there were no deviations")
+    assert "a cycle was overdue from 2026-03-02 22:59 CST" in text_of((tmp_path / "report.pdf").read_bytes())
+
+
+async def test_beds_added_to_a_running_device_have_no_cycle_that_reaches_back(running, db):
+    script = by_minute((12, steaming()), (3, resting()), (20, steaming()), (1, resting()))
+    async with running(two_beds(BARE), script) as live:
+        await live.pass_minutes(10, flush_every=10)
+    async with running(two_beds(), script, START + 10 * MINUTE) as live:
+        await live.pass_minutes(28, flush_every=14)
+        cycles = await live.all_items("/devices/carbon-1/periods", check="flow_a")
+    assert [(row["start"], row["verdict"]) for row in cycles] == [
+        (when(10), "insufficient_data"),
+        (when(15), "violated"),
+    ]
+    assert_verifies(db)
+
+
+async def test_a_changed_formula_leaves_earlier_minutes_as_they_were_until_it_is_backdated(running, db):
+    script = by_minute((1, resting()))
+    async with running(two_beds(), script) as live:
+        await live.pass_minutes(5, flush_every=5)
+    async with running(two_beds(PLANT.replace("a or line", "a and line")), script, START + 5 * MINUTE) as live:
+        await live.pass_minutes(2, flush_every=2)
+
+        async def run_signal():
+            return [row["mean"] for row in await live.all_items("/devices/carbon-1/minutes", channel="operating")]
+
+        assert await run_signal() == [1] * 5 + [0] * 2
+        await live.post("/devices/carbon-1/backdatings", {"why": "it always needed both"})
+        assert await run_signal() == [0] * 7
+    assert_verifies(db)
+
+
+async def test_a_condenser_earns_credit_by_what_it_recovers_and_the_report_says_why_nothing_is_checked(running):
+    more = """
+[devices.condenser]
+kind = "other"
+channels = { coolant = { unit = "degC", column = "coolant" } }
+
+[facilities]
+ends = { operation = "tread-end", standard = "per-unit", devices = ["condenser"] }
+"""
+    cement = {"name": "Cement", "litres": 1000, "grams_per_litre": 1000, "voc_fraction": 1}
+    month = {"day": "2026-03-01", "count": 50_000, "materials": [cement], "why": "month end"}
+    async with running(from_files(PLANT + more), None, LATER) as live:
+        assert "give what it recovered" in str(await live.post("/facilities/ends/months", month, status=[422]))
+        month["recovered"] = {"litres": 750, "grams_per_litre": 800}
+        [result] = (await live.post("/facilities/ends/months", month))["months"]
+        statements = " ".join(report_of(live, "bbb").statements)
+    assert (result["value"], result["complies"]) == (8, True)
+    assert "carbon-1 has no organics analyzer, so it has no Subpart BBB check" in statements
+    assert "condenser is a recovery device other than a carbon adsorber" in statements
