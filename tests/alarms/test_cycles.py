@@ -13,7 +13,7 @@ async def check_of(live, name, device="carbon-1"):
 
 
 async def active(live):
-    await live.clock.advance(2)  # for the alarms to take in the last minute
+    await live.clock.advance(10)  # for the alarms to take in the last minute
     return {(one["kind"], one["subject"]): one["message"] for one in await live.all_items("/alarms") if one["active"]}
 
 

@@ -25,7 +25,7 @@ from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.views.alarms.rows import whole_journal
 
-BUNDLE_FORMAT = 4
+BUNDLE_FORMAT = 5
 MANIFEST = "manifest.json"
 HISTORY = "history.json"
 JOURNAL = "alarm-journal.json"
