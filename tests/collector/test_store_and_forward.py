@@ -4,6 +4,7 @@ from contextlib import closing
 
 import pytest
 
+from tests.support.adsorbers import resting, steaming, two_beds
 from tests.support.cases import assert_findings, expected
 from tests.support.databases import assert_verifies, every_database, sql
 from tests.support.editing import SITE, connection, editing_plant, oxidizer
@@ -88,6 +89,23 @@ async def test_an_outage_across_a_restart_delays_everything_and_loses_nothing(ed
     assert_verifies(db)
     with db.transaction(write=False) as connection:
         assert timescale.has_hypertables(connection) == (request.node.callspec.params["db_target"] == "timescale")
+
+
+async def test_a_cycle_is_judged_whole_across_an_outage_and_a_restart(edge, cable, db):
+    script = by_minute((2, resting()), (20, steaming()), (1, resting()))
+    async with edge(0, script, two_beds()) as live:
+        await live.pass_minutes(8, flush_every=8)
+        await forwarded(live)
+        cable.pull()
+        await live.pass_minutes(7, flush_every=7)
+    async with edge(15, script, two_beds()) as live:
+        await live.pass_minutes(9, flush_every=3)
+        check = (await live.get("/devices/carbon-1"))["checks"]["flow_a"]
+        assert (check["state"], check["average"]) == ("excursion", 400)
+        cable.is_cut = False
+        await forwarded(live)
+    assert [(row["check"], row["worst"]) for row in stored_findings(db)["excursions"]] == [("flow_a", 400)]
+    assert_verifies(db)
 
 
 @on_a_file_and_a_server

@@ -101,6 +101,7 @@ def _changes(db: Database, plant: Plant, amendment: Amendment, applied: bool) ->
             changes.warnings += [
                 f"{history.id} {row.check}: {row.sentence(plant.site.zone)}" for row in time.sparse_readings()
             ]
+            changes.warnings += [f"{history.id}: {row.sentence(plant.site.zone)}" for row in time.overdue.rows]
             changes.warnings += _judged_otherwise(history, start, end)
             changes.warnings += [
                 long_idle_warning(history.id, idle.start, idle.end, idle.idle_minutes, plant.site.zone)
