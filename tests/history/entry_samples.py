@@ -159,6 +159,13 @@ SAMPLES = [
         "The report under 40 CFR 60 Subpart BBB for 2026-01-01 to 2026-06-30 was issued.",
         "the report under 40 CFR 60 Subpart BBB",
     ),
+    Sample(
+        kinds.BedChangeBody(changed_micros=SIX, material="carbon"),
+        "The carbon was changed at 2026-03-02 06:00 UTC.",
+        "the change of carbon at 2026-03-02 06:00 UTC",
+        {"changed_micros": SIX + 90 * MICROS_PER_MINUTE},
+        "time of the change from 2026-03-02 06:00 UTC to 2026-03-02 07:30 UTC",
+    ),
     Sample(kinds.LogBody(text="relit at 6"), "relit at 6", "the log line “relit at 6”"),
     Sample(kinds.AccessBody(token="scada", role=None), "The token scada was removed.", "the token scada"),
     Sample(kinds.IncidentBody(subject="buffer"), "The service noted trouble: buffer.", "buffer"),

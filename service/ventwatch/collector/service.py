@@ -26,12 +26,14 @@ from ventwatch.collector.watches.file_watch import FileWatch
 from ventwatch.collector.watches.health_watch import HealthWatch
 from ventwatch.collector.watches.idle_watch import IdleWatch
 from ventwatch.collector.watches.reading_watch import ReadingWatch
+from ventwatch.collector.watches.wear_watch import WearWatch
 from ventwatch.collector.writing.poll_writer import PollWriter, provisional_time
 from ventwatch.collector.writing.sinks import Sink, ViewingSink
 from ventwatch.engine.stream import CheckEngine
 from ventwatch.errors import VentwatchError
 from ventwatch.plant.site import Plant
 from ventwatch.record.changes.rehearsal import LateChange, Rehearsal, UnrehearsedError
+from ventwatch.record.daily_medians import DailyMedians
 from ventwatch.record.live.batch import Batch
 from ventwatch.store import alarms
 from ventwatch.store.database import StoreError
@@ -72,6 +74,7 @@ class Collector:
             self.board = Board(alarms.read_states(tx))
         self.running = RunningPlant(plant, feeds, sink.batch_writer, ReadingWatch(plant, feeds, self.board))
         self.health_watch = HealthWatch(sink, self.clock, self.board, self.running.samples_per_second)
+        self.daily_medians = DailyMedians()
         self._make_watches()
         self.notifier = self._new_notifier(plant)
         self.news = asyncio.Event()
@@ -156,6 +159,7 @@ class Collector:
         self.idle_watch.look_soon()
         self.breach_watch.look_soon()
         self.file_watch.look_soon()
+        self.wear_watch.look_soon()
 
     @property
     def can_record(self) -> bool:
@@ -204,6 +208,7 @@ class Collector:
         self.idle_watch = IdleWatch(self.sink, self.board, self.clock)
         self.breach_watch = BreachWatch(self.sink, self.board, self.clock, self.claim_site)
         self.file_watch = FileWatch(self.sink, self.board, self.clock, self.claim_site)
+        self.wear_watch = WearWatch(self.sink, self.board, self.clock, self.claim_site, self.daily_medians)
         self._exclusion_watch = ExclusionWatch(self.board, self.plant.site.zone, self.plant.is_polled)
 
     def _collect_if_claimed(self) -> None:
@@ -229,6 +234,7 @@ class Collector:
         # A plant that has only recorder files has breaches too.
         self._watch_tasks = [self._tasks.start("watching breaches", self.breach_watch.run)]
         self._watch_tasks.append(self._tasks.start("watching files", self.file_watch.run))
+        self._watch_tasks.append(self._tasks.start("watching wear", self.wear_watch.run))
         if not self.is_collecting:
             if self.plant.has_heartbeat:  # a call that fails must be able to raise its alarm
                 self._watch_tasks.append(self._tasks.start("claiming the site", self.claim_site))

@@ -81,7 +81,8 @@ def record_past(db: Database, plant: Plant, opened: int) -> Sink:
     sink.open()
     enter_calibrations(db, plant.site.id, start, author)  # first, so that the past is judged only once
     first_poll = (opened - HISTORY_HOURS * 3600) // 60
-    Importer(db, plant, author, _ignore, _ignore, pause_seconds=0).run([past_file(plant, start, first_poll)])
+    past = past_file(plant, start, first_poll, opened // 60)
+    Importer(db, plant, author, _ignore, _ignore, pause_seconds=0).run([past])
     _record_history(plant, sink, opened)
     enter_paperwork(db, plant.site.id, author)
     in_time = first_minute_of(last_day + timedelta(days=15), plant.site.zone) + 9 * 60

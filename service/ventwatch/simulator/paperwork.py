@@ -87,11 +87,13 @@ def _results_sent(tx: Tx, author: Author) -> Entry:
 
 
 def _retest(tx: Tx, author: Author) -> Entry:
-    now = time_of_micros(author.micros).replace(minute=0, second=0, microsecond=0)
+    """On the record's second day, so that the catalyst's whole decline comes after it."""
+    history = load_history(tx, "cat-1")
+    first_run = time_of_minute(history.start) + 33 * _HOUR
     runs = [
         {
-            "start": now - (69 - 2 * number) * _HOUR,
-            "end": now - (68 - 2 * number) * _HOUR,
+            "start": first_run + 2 * number * _HOUR,
+            "end": first_run + (2 * number + 1) * _HOUR,
             "before": [{"ppmv": inlet, "flow": 9800}],
             "after": [{"ppmv": outlet, "flow": 10_900}],
             "fugitive": [{"ppmv": 430, "flow": 8100}],
@@ -100,7 +102,7 @@ def _retest(tx: Tx, author: Author) -> Entry:
     ]
     opening = {"name": "the conveyor entry", "square_metres": 0.4, "velocities": [34, 36, 35, 33, 37, 36] * 2}
     test = ControlTest.model_validate({"operation": "sidewall", "runs": runs, "openings": [opening]})
-    return calculated_test_entry(tx, load_history(tx, "cat-1"), "retest", test, author)
+    return calculated_test_entry(tx, history, "retest", test, author)
 
 
 def _months(facilities: Facilities, start: int, author: Author) -> Iterator[Entry]:

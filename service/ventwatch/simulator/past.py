@@ -1,5 +1,6 @@
 """The simulated plant's past: from the start of the last whole half-year, as a recorder's quarter-hour readings."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from hashlib import sha256
 
@@ -39,12 +40,13 @@ def last_half_year(today: date) -> tuple[date, date]:
     return half_year(half_year(today)[0] - timedelta(days=1))
 
 
-def past_file(plant: Plant, start: int, end: int) -> RecorderFile:
-    """Of the minutes from `start` up to `end`."""
+def past_file(plant: Plant, start: int, end: int, opened: int) -> RecorderFile:
+    """Of the minutes from `start` up to `end`, for a demo that opens at minute `opened`."""
+    events = replace(PAST, worn_at=(opened - start) / 60)
     minutes = np.arange(start, end, _READING_MINUTES)
     digest = sha256()
     file = RecorderFile("simulated recorder", "", "simulated", len(minutes), [])
-    for (device, role), values in curves((minutes - start) / 60, PAST).items():
+    for (device, role), values in curves((minutes - start) / 60, events).items():
         samples = _samples(role, plant.devices[device].channels[role], minutes, values.round(2))
         file.readings[device, role] = HeldSamples(samples, _READING_MINUTES)
         digest.update(samples.values.tobytes())

@@ -14,6 +14,7 @@ Curves = dict[tuple[str, str], Floats]
 Span = tuple[float, float]
 
 _NEVER = (-math.inf, -math.inf)
+_DECLINE_HOURS = 150 * 24
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Events:
     breakthrough: Span = _NEVER
     drift_at: float | None = None
     """The oxidizer is drifting then, will make an excursion within the hour, and later recovers."""
+    worn_at: float = math.inf
+    """The catalyst has declined for five months by then, and at that rate has some six weeks left."""
 
 
 RECENT = Events(
@@ -40,6 +43,7 @@ RECENT = Events(
     outlet_thermocouple_out=(-7.5, -6),
     breakthrough=(-21, -17),
     drift_at=0,
+    worn_at=0,
 )
 """Counted from when the demo starts."""
 
@@ -61,7 +65,8 @@ def curves(hours: Floats, events: Events) -> Curves:
         combustion -= np.interp(hours - events.drift_at, [-3.2, -1.2, 0, 2, 3], [0, 59, 87, 91, 0])
     combustion[episode(events.both_thermocouples_out) > 0] = np.nan
     inlet = 652 + 4 * wander(2)
-    rise = 109 + 4 * wander(3) - 34 * episode(events.fouled_catalyst, 1)
+    wear = np.clip(1 + (hours - events.worn_at) / _DECLINE_HOURS, 0, 1)
+    rise = 109 - 17 * wear + 1.5 * wander(3) - 34 * episode(events.fouled_catalyst, 1)
     inlet_pressure = 9.2 + 0.25 * wander(4)
     return {
         ("rto-1", "te_a"): combustion + 3 + wander(7),

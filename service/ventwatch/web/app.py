@@ -41,6 +41,7 @@ from ventwatch.web.api import (
     shift_log,
     sites,
     verification,
+    wear,
 )
 from ventwatch.web.bodies import JsonBodies
 from ventwatch.web.description import DescribedApp
@@ -125,6 +126,7 @@ def create_app(
         compliance,
         facilities,
         planned_tests,
+        wear,
         reports,
         exports,
         imports,

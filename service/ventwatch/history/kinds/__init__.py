@@ -7,6 +7,7 @@ These types read what any release has stored, so they check no limits, and a fie
 """
 
 from ventwatch.history.kinds.base import KINDS, MINUTE_FIELDS, Details, SpanDetails, Stored, UnknownDetails, kind_named
+from ventwatch.history.kinds.bed_changes import BedChangeBody
 from ventwatch.history.kinds.clock import (
     ClockChoiceBody,
     ClockStepBody,
@@ -42,6 +43,7 @@ __all__ = [
     "AccessBody",
     "AttachmentBody",
     "BackdatingBody",
+    "BedChangeBody",
     "BreachEntry",
     "BreachFacts",
     "CalibrationResult",

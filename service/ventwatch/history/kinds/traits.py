@@ -23,6 +23,7 @@ class Filter(Enum):
     NOTICES = "Notices to the agency"
     SHIFT_LOG = "Shift log"
     SHUTDOWNS = "Confirmed shutdowns"
+    BED_CHANGES = "Changes of catalyst or carbon"
     MONTHS = "Months and formulations"
     IMPORTS = "Imports"
     ATTACHMENTS = "Attachments"

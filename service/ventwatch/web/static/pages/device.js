@@ -13,6 +13,7 @@ import { pagedTable, panel } from "../components/tables.js";
 import { enterRuns, enterTest } from "../components/entries/test-forms.js";
 import { Tile } from "../components/checks/tile.js";
 import { TrendSet } from "../components/trends/trend-set.js";
+import { WearSection } from "../components/wear/wear-section.js";
 import { address, get, may, settings } from "../lib/api.js";
 import { button, el, fill, heading, link, load, setText } from "../lib/dom.js";
 import { now } from "../lib/live.js";
@@ -40,6 +41,7 @@ const entriesByKind = {
 function showDevice(device) {
   const tiles = el("div.tiles.large");
   const trends = new TrendSet();
+  const wear = new WearSection(device, onChange);
   /** @type {Tile[]} */
   let shown = [];
   let roster = "";
@@ -48,6 +50,7 @@ function showDevice(device) {
   function onChange() {
     loadRecord(device, onChange);
     trends.refresh();
+    wear.refresh();
   }
 
   /** @param {DeviceView} current Its checks and channels change with the plant file. */
@@ -90,6 +93,7 @@ function showDevice(device) {
     tiles,
     heading("h2", "Trends", compare, trends.exportButton),
     trends.node,
+    wear.node,
     heading("h2", "Channels"),
     channels,
     recordSections(device, onChange),
@@ -103,6 +107,7 @@ function showDevice(device) {
     for (const tile of shown) tile.show(current, alarms, now());
     fill(channels, channelTable(current));
     followBreaches(current, alarms);
+    wear.follow(alarms);
   });
   loadRecord(device, onChange);
   every(20, () => trends.refresh());

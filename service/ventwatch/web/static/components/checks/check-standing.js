@@ -115,7 +115,7 @@ export function faultyChannels(device, roles) {
 export function alarmsOf(device, name, alarms) {
   const roles = [...withSensors(device, device.checks[name].channels), "operating"];
   return alarms.filter(({ device: id, kind, subject }) => {
-    if (id !== device.id) return false;
+    if (id !== device.id || kind === "wear") return false; // a tile is about the next hours, and wear about months
     if (CHECK_KINDS.includes(kind)) return subject === name;
     if (kind === "out_of_control") return device.checks[name].out_of_control.some(({ sensor }) => sensor === subject);
     return roles.includes(subject) || DEVICE_KINDS.includes(kind);

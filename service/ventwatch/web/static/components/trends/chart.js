@@ -31,6 +31,7 @@ function loadLibrary() {
 export class Chart {
   #isLarge;
   #onZoom;
+  #group;
   #area = el("div.plot");
   #legend = el("div");
   /** @type {Drawing} */
@@ -43,10 +44,12 @@ export class Chart {
   /**
    * @param {string | null} title A chart with none is a small one, beside the figures that it pictures.
    * @param {(from: number, to: number) => void} [onZoom]
+   * @param {string} group Large charts of one group have the same span of time, and share their cursor.
    */
-  constructor(title, onZoom) {
+  constructor(title, onZoom, group = "trends") {
     this.#isLarge = title !== null;
     this.#onZoom = onZoom;
+    this.#group = group;
     this.node = this.#isLarge
       ? el("div.chart.large", {}, this.#area, this.#legend)
       : el("div.chart", { ariaHidden: "true" }, this.#area);
@@ -111,7 +114,7 @@ export class Chart {
         y: false,
         points: { show: false },
         drag: { x: Boolean(this.#onZoom), y: false, setScale: false },
-        sync: { key: this.#isLarge ? "trends" : null },
+        sync: { key: this.#isLarge ? this.#group : null },
       },
       hooks: {
         drawAxes: [(/** @type {uPlot} */ plot) => paintShadings(plot, this.#drawing)],

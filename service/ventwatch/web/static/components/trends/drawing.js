@@ -17,7 +17,7 @@ import { MINUTE } from "../../lib/time.js";
  * @property {(number | null)[]} [limits] For an average: the limit at each of its times.
  * @property {import("../../lib/types.d.ts").Side} [violates]
  */
-/** @typedef {{label: string, kind: "idle" | "downtime" | "excursion", spans: [Time, Time][]}} Shading */
+/** @typedef {{label: string, kind: "idle" | "downtime" | "excursion" | "crossing", spans: [Time, Time][]}} Shading */
 /** @typedef {{time: number, kind: "alarm" | "note" | "test" | "exclusion", text: string}} Mark */
 /** @typedef {{from: number, to: number, traces: Trace[], shadings: Shading[], marks: Mark[]}} Drawing */
 
