@@ -16,6 +16,7 @@ from tests.benchmarks import (
     overview,
     polling,
     restarting,
+    wear,
     years,
 )
 
@@ -30,6 +31,7 @@ BENCHMARKS = {
     "overview": overview.run,
     "years": years.run,
     "correct": correcting.run,
+    "wear": wear.run,
     "month": memory.run_month,
     "soak": memory.run_soak,
 }

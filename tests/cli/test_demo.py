@@ -1,5 +1,6 @@
 import os
-from datetime import date
+import re
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 from playwright.sync_api import expect
@@ -39,6 +40,18 @@ def test_the_demo_shows_a_moving_plant_and_leaves_nothing(start_service, page, t
     readings = set()
     wait_for(lambda: readings.add(tile.locator(".reading").inner_text()) or len(readings) >= 3)
     expect(tile.locator(".limit")).to_have_text("1,475")
+
+    page.goto(f"{demo.url}/devices/cat-1")
+    wear = page.locator("#wear")
+    expect(wear).to_contain_text(re.compile(r"Wear alarm The rise .* between \d{4}-\d\d-\d\d and \d{4}-\d\d-\d\d"))
+    expect(wear.locator("canvas")).to_have_count(2)
+    wear.get_by_role("button", name="Record a change of catalyst").click()
+    page.get_by_label("Time of the change").fill(f"{datetime.now(UTC).date() - timedelta(days=3)}T08:00")
+    page.get_by_label("What was put in").fill("New catalyst")
+    page.get_by_role("button", name="Show what would change").click()
+    page.get_by_role("button", name="Save entry").click()
+    expect(wear).to_contain_text("too few days")
+    expect(wear).not_to_contain_text("Wear alarm")
 
     page.goto(f"{demo.url}/docs")
     expect(page.get_by_text("List Excursions")).to_be_visible(timeout=30_000)

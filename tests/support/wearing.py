@@ -76,19 +76,17 @@ class Watched:
     """Each day on which the alarm was raised."""
     crossing: object
     """What was forecast when it was first raised."""
-    days_with_trend: int
 
 
 def watch(rise, until):
     """Each morning, as the service does."""
     days = DAYS[~np.isnan(rise)]
-    watched = Watched([], None, 0)
+    watched = Watched([], None)
     is_raised = False
     for today in range(until):
         past = days[days < today]
         outlook = outlook_of(past, rise[past], Limits(low=LIMIT))
         was_raised, is_raised = is_raised, outlook.calls_for_alarm(today, is_raised)
-        watched.days_with_trend += outlook.trend is not None
         if is_raised and not was_raised:
             watched.raised.append(today)
             watched.crossing = watched.crossing or outlook.crossing

@@ -24,13 +24,23 @@ class Trend:
     last_day: int
     level: float
     """On its last day."""
+    usual: float
+    """The median of its weeks."""
     scatter: float
-    """The standard deviation of a week's median about it."""
+    """The standard deviation of a week's median about the line."""
     slope: float
     lowest_slope: float
     highest_slope: float
     is_clear: bool
     """Its slope is surely not zero, and one step, such as a change of load, explains the weeks less well."""
+
+    @property
+    def fastest_slope(self) -> float:
+        return self.highest_slope if self.slope > 0 else self.lowest_slope
+
+    @property
+    def slowest_slope(self) -> float:
+        return self.lowest_slope if self.slope > 0 else self.highest_slope
 
     def at(self, day: int) -> float:
         return self.level + self.slope * (day - self.last_day)
@@ -87,6 +97,7 @@ def _theil_sen(middles: Floats, weekly: Floats, last_day: int) -> Trend:
         first_day=int(middles[0]),
         last_day=last_day,
         level=float(np.median(levels[-_LEVEL_WEEKS:])),
+        usual=float(np.median(weekly)),
         scatter=_MEAN_DEVIATION_TO_SIGMA * misfit / (len(weekly) - 2),
         slope=slope,
         lowest_slope=lowest,

@@ -88,7 +88,7 @@ def wear_start(tx: Tx, history: DeviceHistory) -> WearStart:
     events = []
     for test in (entry.details for entry in history.tests):
         if _is_of_the_bed(test, history):
-            events.append((test.ended_micros, f"test {test.id}"))
+            events.append((test.ended_micros, "the last passed test"))
     for entry in read_in_force(tx, BedChangeBody, history.id):
         events.append((entry.details.changed_micros, f"the change of {entry.details.material}"))
     if not events:

@@ -75,7 +75,8 @@ class DailyMedians:
             start = max(days.first - _DAYS_PER_READ, first)
             earlier = _medians(tx, history, subject, start, days.first)
             days = replace(days, first=start, medians=np.concatenate([earlier, days.medians]))
-        self._kept[key] = days
+        if len(days.medians):  # an empty record ends in 1970, which is no day to read on from
+            self._kept[key] = days
         known = np.flatnonzero(np.isfinite(days.medians))
         return days.first + known, days.medians[known]
 

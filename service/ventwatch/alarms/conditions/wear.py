@@ -8,10 +8,10 @@ from ventwatch.alarms.machine import AlarmKey
 WEAR = "wear"
 
 
-def update_wear_alarms(board: Board, findings: Mapping[AlarmKey, str], unread: Set[str], moment: Moment) -> None:
-    """`findings` are those that call for the alarm. The alarms of `unread` devices stay as they were stored."""
+def update_wear_alarms(board: Board, warnings: Mapping[AlarmKey, str], unread: Set[str], moment: Moment) -> None:
+    """`warnings` are in words. The alarms of `unread` devices stay as they were stored."""
     conditions = {
-        key: Condition("low", f"Wear: {finding} Have the bed inspected, and plan its service")
-        for key, finding in findings.items()
+        key: Condition("low", f"Wear: {warning} Have the bed inspected, and plan its service")
+        for key, warning in warnings.items()
     }
     board.update(WEAR, conditions, moment, is_unknown=lambda key: key.device in unread)

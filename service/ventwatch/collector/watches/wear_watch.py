@@ -43,7 +43,7 @@ class WearWatch(RecordWatch):
         self._devices = [name for name, device in sink.plant.devices.items() if can_wear_to_a_limit(device)]
         self._unread = set(self._devices)
         self._due: deque[str] = deque()
-        self._findings: dict[AlarmKey, str] = {}
+        self._warnings: dict[AlarmKey, str] = {}
         self._days_seen: tuple[int, int] | None = None
         self._last_entry: int | None = None
 
@@ -86,11 +86,11 @@ class WearWatch(RecordWatch):
 
     async def _read(self, device: str) -> None:
         found = await in_background(partial(self._wear_of, device))
-        self._findings = {key: finding for key, finding in self._findings.items() if key.device != device}
+        self._warnings = {key: warning for key, warning in self._warnings.items() if key.device != device}
         for wear in found:
             key = AlarmKey(WEAR, device, wear.sign.name)
             if wear.outlook.calls_for_alarm(wear.today, is_raised=key in self._board.active(WEAR)):
-                self._findings[key] = wear.finding
+                self._warnings[key] = wear.warning
         self._unread.discard(device)
 
     def _wear_of(self, device: str) -> list[Wear]:
@@ -102,7 +102,7 @@ class WearWatch(RecordWatch):
             return [Wear.read(tx, self._medians, history, sign, start, now, MOST_DAYS) for sign in signs]
 
     async def _update_alarms(self) -> None:
-        if self._findings or self._board.active(WEAR):
+        if self._warnings or self._board.active(WEAR):
             await self._claim_site()  # a service with nothing to poll must, before it raises or clears an alarm
             moment = Moment(self._clock.now(), self._clock.elapsed())
-            update_wear_alarms(self._board, self._findings, self._unread, moment)
+            update_wear_alarms(self._board, self._warnings, self._unread, moment)

@@ -6,6 +6,7 @@ from ventwatch.history.kinds.traits import (
     Attaching,
     CorrectionForm,
     Dating,
+    EntryOutcome,
     Filter,
     Form,
     Marking,
@@ -45,6 +46,10 @@ class BedChangeBody(Details):
 
     def trend_mark(self, context: Context) -> TrendMark:
         return TrendMark(time=time_of_micros(self.changed_micros), kind="note", text=f"The {self.material} was changed")
+
+    def outcome(self, context: Context) -> EntryOutcome:
+        effect = "Wear is followed from the last change or passed test. No limit moves until a new test passes."
+        return EntryOutcome(subject="change", sentence=f"{self.sentence(context)} {effect}")
 
     def correction_form(self, context: Context) -> CorrectionForm:
         values = with_times_as_text({"changed_micros": self.changed_micros})

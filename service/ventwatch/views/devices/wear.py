@@ -75,6 +75,14 @@ class Wear:
             sentences.append(f"Nothing is known of it after {_date(self.days[-1])}.")
         return " ".join(sentences)
 
+    @property
+    def warning(self) -> str:
+        """What its alarm says, which can outlast the clear trend that raised it."""
+        if self.state == "approaching":
+            return self.finding
+        edge = "its limit" if self.sign.check else "an end of its band"
+        return f"The {self.sign.noun} was heading for {edge}, and has not clearly recovered."
+
     def _trend_in_words(self) -> str:
         trend = self.outlook.trend
         if self.state == "too_few_days":
@@ -97,6 +105,8 @@ class Wear:
             return f"At that rate, {limit} is over a year away"
         if crossing.latest <= self.today:
             return f"At that rate it has already reached {limit}"
+        if crossing.earliest == crossing.latest:
+            return f"At that rate it will reach {limit} on {self.latest}"
         earliest = "now" if crossing.earliest <= self.today else _date(crossing.earliest)
         if self.latest is None:
             return f"At that rate it will reach {limit} between {earliest} and over a year from now"

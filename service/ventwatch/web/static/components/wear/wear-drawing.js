@@ -24,7 +24,7 @@ export function wearDrawing(chart, now) {
   const values = medians.map(({ value }) => value);
   const from = times[0] - DAY;
   const lastShown = Math.max(now, from + SHORTEST, crossing ? noonOf(crossing.latest ?? crossing.earliest) : 0);
-  const to = lastShown + (lastShown - from) / 30;
+  const to = lastShown + (lastShown - from) / 12; // room for the last date's label on a phone
 
   /** @type {Trace[]} */
   const traces = [{ label: "Day's median", unit, style: "points", times, values }];
