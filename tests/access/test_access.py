@@ -48,6 +48,7 @@ LEAST_ROLES = {
         "POST /devices/{device}/test-results",
         "POST /facilities/{facility}/test-plans",
         "POST /devices/{device}/retests",
+        "POST /devices/{device}/bed-changes",
         "POST /months",
         "POST /imports",
         "POST /attachments",
