@@ -28,6 +28,7 @@ HEAD_0003 = "riverside:38:cef0490294c40042ccf880385c9e31ad982fbb11eeeb5a73265ef9
 HEAD_0003_ATTACHMENT = "riverside:6:8d87a064bcd6b49d801d30fd5a9097791548f7321e7eac27457a942839104a83"
 HEAD_0003_PLANS = "riverside:38:b75bb4bef46ec644d266d7aabe50509a3e632c9fd2f5ca8530032fd5793d06b4"
 HEAD_0003_BREACHES = "riverside:28:b11e32e7f043210bf9cf1e3c5a616d8b8b5695f94d96eaa371b766ad9b5757ba"
+HEAD_0004 = "riverside:9:086519098949454f032d29e3fdc4b74575a2d1ae2043fff0db7f96b2c445561a"
 FORMATS = Path(__file__).parent / "formats"
 
 
@@ -94,6 +95,23 @@ def test_format_0003_keeps_what_was_written_on_each_kind_of_breach(db, tmp_path,
     ]
     assert report.earlier_copy.differences
     assert ventwatch("check", FORMATS / "0003-breaches-bundle.zip").status == 0
+
+
+@every_database
+def test_format_0004_keeps_its_formulas_and_cycles(db, tmp_path, ventwatch):
+    (tmp_path / "old.db").write_bytes(lzma.decompress((FORMATS / "0004.db.xz").read_bytes()))
+    backups.restore(tmp_path / "old.db", db, "riverside", tmp_path)
+    site = Site(id="riverside", name="Riverside", timezone="America/Chicago")
+    with db.reading("riverside") as tx:
+        assert verify(tx, HEAD_0004).problems == []
+        report = build_report(tx, site, date(2026, 3, 2), date(2026, 3, 2), OCTOBER, requirement_id="neshap")
+    assert [(row.check, row.test, row.worst) for row in report.excursions] == [
+        ("flow_a", "first", 400),
+        ("flow_a", "second", 600),
+        ("cooled_a", "first", 50),
+        ("warm", None, 60),
+    ]
+    assert ventwatch("check", FORMATS / "0004-bundle.zip").status == 0
 
 
 def test_format_0002s_bundle_and_buffered_clock_change_are_read(ventwatch):

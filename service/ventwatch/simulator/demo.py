@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, closing
+from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 from string import Template
@@ -26,7 +27,7 @@ from ventwatch.record.live.batch import Batch
 from ventwatch.rules.requirements import BBB
 from ventwatch.simulator.paperwork import enter_calibrations, enter_paperwork
 from ventwatch.simulator.past import last_half_year, past_file
-from ventwatch.simulator.process import RECENT, Curves, curves, signals
+from ventwatch.simulator.process import RECENT, Curves, Events, Signals, curves, signals
 from ventwatch.simulator.servers import SimulatedPlc, SimulatedScada, modbus_server, opcua_server
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
@@ -53,12 +54,14 @@ async def simulated_plant() -> AsyncIterator[Collector]:
         db = stack.enter_context(closing(Database(f"{folder}/demo.db")))
         sink = stack.enter_context(closing(record_past(db, plant, opened)))
 
+        events = _recent_events(opened)
+
         async def keep_instruments_moving() -> None:
             while True:
                 await clock.sleep(0.5)
-                await _show(plant, plc, scada, (clock.now() / MICROS_PER_SECOND - opened) / 3600)
+                await _show(plant, plc, scada, signals((clock.now() / MICROS_PER_SECOND - opened) / 3600, events))
 
-        await _show(plant, plc, scada, 0)
+        await _show(plant, plc, scada, signals(0, events))
         stack.callback(asyncio.create_task(keep_instruments_moving()).cancel)
         yield await stack.enter_async_context(Collector(sink, clock))
 
@@ -99,6 +102,11 @@ def reported_half_year(opened: int) -> tuple[date, date]:
     return last_half_year(recent_days_began.astimezone(_ZONE).date())
 
 
+def _recent_events(opened: int) -> Events:
+    first_day, _ = reported_half_year(opened)
+    return replace(RECENT, record_began=(60 * first_minute_of(first_day, _ZONE) - opened) / 3600)
+
+
 def _ignore(_: str) -> None:
     """Nobody is waiting on the import's progress."""
 
@@ -108,8 +116,7 @@ def _raw(channel: Channel, value: float | None) -> float:
     return channel.bad_values[0] if value is None else round((value - channel.offset) / channel.scale, 2)
 
 
-async def _show(plant: Plant, plc: SimulatedPlc, scada: SimulatedScada, hours: float) -> None:
-    now = signals(hours)
+async def _show(plant: Plant, plc: SimulatedPlc, scada: SimulatedScada, now: Signals) -> None:
     for device, role, channel in plant.channels():
         if channel.derived:
             continue
@@ -122,7 +129,7 @@ def _record_history(plant: Plant, sink: Sink, opened: int) -> None:
     feeds = feeds_for(group_channels(plant))
     seconds = [*range(opened - HISTORY_HOURS * 3600, opened - 600, 60), *range(opened - 600, opened)]
     recorder = PollWriter(sink, [name for feed in feeds for name in feed.names], seconds[0] * MICROS_PER_SECOND)
-    history = curves((np.array(seconds) - opened) / 3600, RECENT)
+    history = curves((np.array(seconds) - opened) / 3600, _recent_events(opened))
     raw_by_feed = [_raw_table(feed, history) for feed in feeds]
     polls = []
     for index, second in enumerate(seconds):

@@ -50,17 +50,26 @@ def excursion_stories(events: Events) -> list[Story]:
     )
     breakthrough = Note(
         category="control_equipment",
-        cause="A steam valve stuck, so one bed was not regenerated",
-        corrective_action="Freed the valve and regenerated the bed",
+        cause="A damper stuck part open, so solvent passed by the bed that was on line",
+        corrective_action="Freed the damper",
         during="malfunction",
         excess_emissions="17 lb of VOC, of which 2 lb HAP",
         estimate_method=_NO_CONTROL,
+    )
+    short_regeneration = Note(
+        category="control_equipment",
+        cause="The sequencer's steam timer was left at 45 minutes after a repair",
+        corrective_action="Set the timer back to 60 minutes",
+        during="normal_operation",
+        excess_emissions="None",
+        estimate_method="The outlet analyzer showed no rise while that bed was next on line",
     )
     return [
         Story("rto-1", events.burner_trip, burner_trip),
         Story("rto-1", events.low_setpoint, low_setpoint),
         Story("rto-1", events.open_bypass, open_bypass),
         Story("cat-1", events.fouled_catalyst, fouling),
+        Story("carbon-1", events.short_regeneration, short_regeneration),
         Story("carbon-1", events.breakthrough, breakthrough),
     ]
 

@@ -32,7 +32,10 @@ from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, 
 
 _HOUR = timedelta(hours=1)
 _CALIBRATION_DAYS = (19, 188, 357)
-_CALIBRATION_POINTS = {"degF": (1000, 1003), "inH2O": (5, 5.02), "ppmv": (50, 50.6)}
+_CALIBRATION_POINTS = {"degF": (1000, 1003), "inH2O": (5, 5.02), "ppmv": (50, 50.6), "lb/h": (1200, 1215)}
+_TOLERANCES = {"ppmv": 2, "lb/h": 120}
+_BETWEEN_REGENERATIONS = timedelta(minutes=106)
+"""After 09:00. It comes round every two hours."""
 _MONTHS = ((4000, 1300, 201_000), (4050, 1350, 198_000), (3900, 1250, 195_000))
 
 
@@ -57,8 +60,9 @@ def _calibrations(device: DeviceSettings, first: datetime) -> Iterator[Calibrati
     for number, role in enumerate(sensors):
         unit = device.channels[role].unit
         reference, reading = _CALIBRATION_POINTS[unit]
-        span = {"channel": role, "start": first + number * _HOUR, "end": first + (number + 0.2) * _HOUR}
-        figures = {"points": [{"reference": reference, "reading": reading}], "tolerance": 2 if unit == "ppmv" else None}
+        start = first + (_BETWEEN_REGENERATIONS + 2 * number * _HOUR if device.kind == "adsorber" else number * _HOUR)
+        span = {"channel": role, "start": start, "end": start + 0.2 * _HOUR}
+        figures = {"points": [{"reference": reference, "reading": reading}], "tolerance": _TOLERANCES.get(unit)}
         yield Calibration.model_validate(span | figures | {"reference_instrument": "Simulated reference"})
 
 
@@ -66,7 +70,7 @@ def enter_paperwork(db: Database, site_id: str, author: Author) -> None:
     amend(db, site_id, lambda tx: [_retest(tx, author)])
     with db.writing(site_id) as tx:
         start = load_history(tx, "rto-1").start
-        entries.append(tx, [_results_sent(tx, author)])
+        entries.append(tx, [_results_sent(tx, device, author) for device in ("rto-1", "carbon-1")])
         entries.append(tx, list(_months(Facilities(tx), start, author)))
         entries.append(tx, list(_notes(tx, PAST, start, author)))
         # Of the last days', only the oxidizer's are explained, so that a visitor has some to do.
@@ -77,8 +81,8 @@ def enter_paperwork(db: Database, site_id: str, author: Author) -> None:
         entries.append(tx, list(_notices(tx, author)))
 
 
-def _results_sent(tx: Tx, author: Author) -> Entry:
-    history = load_history(tx, "rto-1")
+def _results_sent(tx: Tx, device: str, author: Author) -> Entry:
+    history = load_history(tx, device)
     test = history.tests[0].details
     sent = time_of_micros(min(test.ended_micros + 21 * MINUTES_PER_DAY * MICROS_PER_MINUTE, author.micros))
     return results_entry(

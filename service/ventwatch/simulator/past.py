@@ -31,6 +31,7 @@ PAST = Events(
     fouled_catalyst=_on_day(103, 6, 6),
     open_bypass=_on_day(117, 13, 0.5),
     both_thermocouples_out=_on_day(139, 3, 8),
+    short_regeneration=_on_day(75, 8.5, 1),
     breakthrough=_on_day(152, 10, 4),
 )
 """Counted from the start of the half-year."""

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ventwatch.engine.exact import Floats
+from ventwatch.simulator.beds import bed_curves
 
 Signals = dict[tuple[str, str], float | None]
 Curves = dict[tuple[str, str], Floats]
@@ -29,11 +30,14 @@ class Events:
     both_thermocouples_out: Span = _NEVER
     fouled_catalyst: Span = _NEVER
     outlet_thermocouple_out: Span = _NEVER
+    short_regeneration: Span = _NEVER
     breakthrough: Span = _NEVER
     drift_at: float | None = None
     """The oxidizer is drifting then, will make an excursion within the hour, and later recovers."""
     worn_at: float = math.inf
     """The catalyst has declined for five months by then, and at that rate has some six weeks left."""
+    record_began: float = 0
+    """The beds take their turns from then."""
 
 
 RECENT = Events(
@@ -48,9 +52,9 @@ RECENT = Events(
 """Counted from when the demo starts."""
 
 
-def signals(hours: float) -> Signals:
+def signals(hours: float, events: Events = RECENT) -> Signals:
     """By device and role, in the hours around the demo's start; None is a broken sensor."""
-    now = curves(np.array([hours]), RECENT)
+    now = curves(np.array([hours]), events)
     return {name: None if math.isnan(values[0]) else float(values[0]) for name, values in now.items()}
 
 
@@ -68,7 +72,9 @@ def curves(hours: Floats, events: Events) -> Curves:
     wear = np.clip(1 + (hours - events.worn_at) / _DECLINE_HOURS, 0, 1)
     rise = 109 - 17 * wear + 1.5 * wander(3) - 34 * episode(events.fouled_catalyst, 1)
     inlet_pressure = 9.2 + 0.25 * wander(4)
+    beds = bed_curves(hours - events.record_began, events.short_regeneration, wander(8))
     return {
+        **{("carbon-1", role): values for role, values in beds.items()},
         ("rto-1", "te_a"): combustion + 3 + wander(7),
         ("rto-1", "te_b"): np.where(episode(events.one_thermocouple_out), np.nan, combustion - 3 - wander(7)),
         ("rto-1", "bypass"): episode(events.open_bypass),

@@ -96,7 +96,10 @@ class Cycles(Method):
         enough = has_valid_share(valid, stop - first, self.valid_share) & (edges_so_far[stop] == edges_so_far[first])
         if self.cycle.take == "last":
             enough &= minutes.valid[stop - 1]
-        values = [self._value(minutes, slice(*run)) or 0 for run in zip(first.tolist(), stop.tolist(), strict=True)]
+        readings = minutes.value[minutes.valid].tolist()
+        on_minutes = on_so_far[stop] - on_so_far[first]
+        runs = zip(valid_so_far[first].tolist(), valid_so_far[stop].tolist(), on_minutes.tolist(), strict=True)
+        values = [self.value_of(readings[at:to], count) if at < to else 0 for at, to, count in runs]
         end = minutes.minute[stop - 1] + 1
         return Periods(minutes.minute[first], end, first, stop, valid, np.array(values, np.int64), enough)
 
@@ -114,10 +117,6 @@ class Cycles(Method):
                 return max(values)
             case "last":
                 return values[-1]
-
-    def _value(self, minutes: CycleMinutes, run: slice) -> int | None:
-        values = minutes.value[run][minutes.valid[run]].tolist()
-        return self.value_of(values, int(np.count_nonzero(minutes.on[run]))) if values else None
 
     def _runs(self, minute: Ints) -> tuple[Ints, Ints]:
         """The first index and the stop index of each run, whether or not it is over."""
@@ -164,7 +163,9 @@ class Cycles(Method):
         return False
 
     def provisional(self, gathered: OperatingMinutes, now: int) -> int | None:
-        return self._value(gathered, slice(None)) if isinstance(gathered, CycleMinutes) else None
+        assert isinstance(gathered, CycleMinutes)
+        readings = gathered.value[gathered.valid].tolist()
+        return self.value_of(readings, int(gathered.on.sum())) if readings else None
 
     def forecast_horizon(self, now: int) -> int:
         return 0  # nothing says when a cycle will end; `alarms.cycle_forecast` says what it still needs
