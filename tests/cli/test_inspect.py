@@ -64,6 +64,45 @@ def test_a_wrong_zone_and_a_file_with_no_readings_are_named(ventwatch, export):
     assert ventwatch("inspect", export).status == 2
 
 
+@pytest.mark.parametrize(
+    ("header", "time", "flags", "zone"),
+    [
+        ("Time", "06:00", (), "America/Chicago"),
+        ("Time (UTC)", "06:00", ("--clock", "standard"), "America/Chicago standard time"),
+        ("Time (CST)", "06:00", (), "UTC-06:00"),
+        ("Time (CST)", "06:00Z", (), "UTC"),
+        ("Time", "06:00 EDT", (), "EDT (UTC-04:00)"),
+    ],
+)
+def test_it_names_the_zone_that_it_used(ventwatch, export, header, time, flags, zone):
+    export.write_text(f"{header},T\n2026-07-14 {time},1400\n")
+    outcome = ventwatch("inspect", export, "--timezone", "America/Chicago", *flags)
+    assert outcome.out.splitlines()[0].endswith(f"with times read in {zone}")
+
+
+def test_it_asks_for_the_zone_if_the_file_says_only_standard_time(ventwatch, export):
+    export.write_text("Local Standard Time,T\n2026-07-14 06:00,1400\n")
+    assert "give --timezone" in ventwatch("inspect", export).err
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Time;T;X|2026-07-14 06:00;1,525;2,5",
+        "Time;T;X|2026-07-14 06:00;1.525;2.5",
+        "Time;T;X|2026-07-14 06:00;1,525;2",
+        'Time,T,X|2026-07-14 06:00,"1,525",2.5',
+        "Time;Tag;Value|2026-07-14 06:00;T;1,525|2026-07-14 06:00;X;2,5",
+    ],
+)
+def test_it_asks_for_the_decimal_mark_whenever_check_does(ventwatch, export, tmp_path, content):
+    export.write_text(content.replace("|", "\n"))
+    (tmp_path / "plant.toml").write_text(PLANT + 'combustion = { unit = "degF", column = "T" }', "utf-8")
+    assert "--decimal" in ventwatch("check", tmp_path / "plant.toml", export).err
+    assert "--decimal" in ventwatch("inspect", export).err
+    assert "--decimal" not in ventwatch("inspect", export, "--decimal", "point").err
+
+
 def run(*arguments, limit=None, **environment):
     return subprocess.run(
         [sys.executable, "-m", "ventwatch", *arguments],

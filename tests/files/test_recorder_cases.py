@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.recorders import workbook
+from tests.support.recorders import old_workbook, workbook
 
 FOLDERS = {folder.name: folder for folder in sorted(Path(__file__).with_name("recorder-cases").iterdir())}
 TEXT_CASES = [name for name in FOLDERS if name != "factorytalk-dat"]
@@ -20,7 +20,7 @@ def data_of(name):
 
 def rows_of(name):
     content = data_of(name).read_bytes()
-    text = content.decode("utf-16" if b"\0" in content else "utf-8")
+    text = content.decode("utf-16" if b"\0" in content else "utf-8-sig")
     return list(csv.reader(io.StringIO(text, newline=""), delimiter="\t" if "\t" in text else ","))
 
 
@@ -48,6 +48,7 @@ SAVINGS = {
     "capitals": lambda rows: as_text([[cell.upper() for cell in row] for row in rows]),
     "padded to one width": lambda rows: as_text([row + [""] * (12 - len(row)) for row in rows]),
     "xlsx": lambda rows: workbook(data=[list(map(typed, row)) for row in rows]),
+    "xls": lambda rows: old_workbook(data=[list(map(typed, row)) for row in rows]),
 }
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.recorders import plant_with, read
+from tests.support.recorders import inspected, plant_with, read
 from ventwatch.errors import InputError
 
 NOON = "2026-07-14 12:00"
@@ -17,6 +17,7 @@ def values(content, keys='column = "T"', warnings=None):
     [
         *("T (°C)", "T [deg C]", "T_degC", "T, ℃", "T (C)", "T (Â°C)", "T (*C)", "T - Celsius", "°C T", "T °C avg"),
         *("T (°C) (PV)", "T (PV, °C)", "T (degrees Celsius)", "T.DegC.PV", "T/°C", "T <°C>"),
+        *("#1:oC", "T:OC", "T=oC", "T oC avg", "TEMPDEGC", "T (grados C)", "T (摄氏度)"),
     ],
 )
 def test_a_unit_is_found_anywhere_in_a_header(header):
@@ -41,9 +42,36 @@ def test_or_near_it(content):
     assert values(content) == [1472]
 
 
-@pytest.mark.parametrize("header", ["T (PV)", "T (Zone 1)", "T (Type K)", "T [Avg]", "T ()", "Degreaser T", "T_101"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        *("T (PV)", "T (Zone 1)", "T (Type K)", "T [Avg]", "T ()", "Degreaser T", "T_101", "Top of bed"),
+        *("T (TE-101A)", "T (North)", "Plant:RTO:TE101", "[default]Line/Temp", "Température"),
+    ],
+)
 def test_other_words_state_none(header):
-    assert values(f"time,{header}|{NOON},800", f'column = "{header}"') == [800]
+    warnings = []
+    assert values(f"time,{header}|{NOON},800", f'column = "{header}"', warnings) == [800]
+    assert warnings == []
+
+
+@pytest.mark.parametrize(
+    ("heading", "text"),
+    [
+        *(("time,T (grd)", "grd"), ("time,T [Reaumur]", "Reaumur"), ("time,T (0C)", "0C"), ("time,#1:dC", "dC")),
+        *(("time,Temp K", "K"), ("time,T %B0C", "%B0C"), ("time,T:mA:avg", "mA"), ("time,T|,grd", "grd")),
+        *(("Unit: grd|time,T", "grd"), ("All values in Celcius|time,T", "Celcius"), ("Temperature in K|time,T", "K")),
+    ],
+)
+def test_what_only_seems_to_be_a_unit_is_said_until_file_unit_settles_it(heading, text):
+    content = f"{heading}|{NOON},800"
+    column = heading.partition("time,")[2].partition("|")[0]
+    warnings = []
+    assert values(content, f'column = "{column}", file_unit = "degC"', warnings) == [1472]
+    assert warnings == []
+    assert values(content, f'column = "{column}"', warnings) == [800]
+    for [warning] in (warnings, inspected(content).warnings):
+        assert f"'{text}' seems to state a unit, but was not understood" in warning
 
 
 def test_another_tags_unit_does_not_count():
@@ -53,7 +81,10 @@ def test_another_tags_unit_does_not_count():
 
 @pytest.mark.parametrize(
     "header",
-    ["T (deg)", "T (°)", "T (Celcius)", "T Farenheit", "T (K)", "T (mA)", "T (degCC)", "Temp_C", "T (°F or °C)"],
+    [
+        *("T (deg)", "T (°)", "T (Celcius)", "T Farenheit", "T (K)", "T (mA)", "T (degCC)", "Temp_C", "T (°F or °C)"),
+        *("#1:C", "T (in C)", "T °C x10", "T:mV"),
+    ],
 )
 def test_a_doubtful_unit_is_refused_until_file_unit_settles_it(header):
     content = f"time,{header}|{NOON},800"

@@ -28,7 +28,7 @@ def contents_of_files(
     for table in read_each(files, lambda recording: inspect_recording(recording, options, site_zone, progress)):
         contents.files.append(_file_row(table))
         contents.warnings += table.warnings
-        if zone is None and table.has_wall_times and not table.zone and options.clock != "utc":
+        if zone is None and table.is_on_site_clock:
             fix = "give --timezone, such as America/Chicago"
             contents.warnings.append(f"{table.name}: its times name no zone, and are shown as if in UTC; {fix}")
     return contents
@@ -55,6 +55,7 @@ def _file_row(table: InspectedTable) -> FileRow:
         layout=table.layout,
         rows=table.rows,
         stated_zone=table.zone,
+        zone_used=" and ".join(table.zones_used),
         tags=[_tag_row(tag) for tag in table.tags if tag.numbers],
         switches=[tag.name for tag in table.tags if tag.switch_words and not tag.numbers],
         only_text=[tag.name for tag in table.tags if tag.bad and not tag.switch_words and not tag.numbers],

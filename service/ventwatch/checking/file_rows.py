@@ -29,6 +29,7 @@ class FileRow(BaseModel):
     layout: str
     rows: int
     stated_zone: str | None = Field(description="The zone that its heading gives for its times")
+    zone_used: str = Field("", description="The zone in which its times were read, in words")
     tags: list[TagRow] = Field(description="Every one that has a number")
     switches: list[str] = Field(description="Tags that hold true and false, or on and off, and no number")
     only_text: list[str] = Field(description="Columns that hold other text and no number, such as a dead sensor's")

@@ -60,7 +60,7 @@ def _print_file(file: "FileRow", zone: ZoneInfo) -> None:
         span = [local_time(tag.first, zone), local_time(tag.last, zone)]
         return [tag.name, unit, *span, interval, *figures, f"{tag.good:,}", f"{tag.bad:,}", marks]
 
-    in_zone = f", with times in {file.stated_zone}" if file.stated_zone else ""
+    in_zone = f", with times read in {file.zone_used}" if file.zone_used else ""
     print(f"{file.name}: {file.layout} layout, {counted(file.rows, 'row')}{in_zone}")
     numeric = ["Every", "Min", "Mean", "Max", "Good", "Bad"]
     print_table(["Tag", "Unit", "First", "Last", *numeric, "Bad marks"], map(cells, file.tags), numeric)

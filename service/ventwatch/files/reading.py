@@ -1,7 +1,7 @@
 """A recorder file to each channel's samples."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -78,7 +78,7 @@ class FileReader:
 
     def __init__(self, plant: Plant, options: FileOptions, warn: Warn, progress: Warn, *, hashes: bool = True) -> None:
         self._plant = plant
-        self._options = options
+        self._options = replace(options, site_zone=plant.site.zone)
         self._warn = warn
         self._progress = progress
         self._hashes = hashes
@@ -113,7 +113,7 @@ class FileReader:
         tags = {name: tag for name in self._wanted if (tag := table.find(name))}
         if not tags:
             raise NoTagError(grid.name, self._wanted, "it", table.names_with_numbers())
-        scan = Scan(table, list(dict.fromkeys(tags.values())), self._options, self._plant.site.zone)
+        scan = Scan(table, list(dict.fromkeys(tags.values())), self._options)
         gathered = scan.run(lambda: _Channels(self._new_channels(grid, tags, scan)), self._progress)
         channels = {name: one for name, (_, one) in gathered.channels.items() if one.readings.count}
         if not channels:

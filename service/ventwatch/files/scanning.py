@@ -1,9 +1,8 @@
 """Reads the samples of some of a table's tags, a chunk of rows at a time."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol, TypeVar
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
@@ -16,9 +15,10 @@ from ventwatch.files.layouts.tables import TableOfTags
 from ventwatch.files.layouts.tags import TagPlace, ValueColumn
 from ventwatch.files.options import FileOptions
 from ventwatch.files.times.clocks import Clock, choose_clock
+from ventwatch.files.times.elapsed_times import ElapsedTable
 from ventwatch.files.times.stated_zones import StatedZone
 from ventwatch.files.times.time_columns import TimeColumns
-from ventwatch.files.times.time_statements import with_stated_date_order, zone_of_table
+from ventwatch.files.times.time_statements import unclear_zone_of_table, with_stated_date_order, zone_of_table
 from ventwatch.files.times.timed_rows import RowSorter, RowTimes
 from ventwatch.files.times.timestamps import Times
 from ventwatch.files.times.zones import WallClock
@@ -26,6 +26,7 @@ from ventwatch.files.values.cells import Cells
 from ventwatch.files.values.marks import marks_of
 from ventwatch.files.values.numbers import NumberReader, without_units
 from ventwatch.plant.wording import counted
+from ventwatch.times import time_of_micros
 
 _MOST_UNITS = 20
 
@@ -42,11 +43,14 @@ class TagChunk:
     flagged: Flags
     """Where the recorder itself marks the sample as bad."""
     unit: StatedUnit | None
+    codes: Cells | None = None
+    """The cells of its quality column, or else of its possible one."""
 
     def taken(self, places: Ints) -> "TagChunk":
         cells = [one.taken(places) for one in self.cells]
         numbers = [one[places] for one in self.numbers]
-        return TagChunk(self.micros[places], cells, numbers, self.flagged[places], self.unit)
+        codes = None if self.codes is None else self.codes.taken(places)
+        return TagChunk(self.micros[places], cells, numbers, self.flagged[places], self.unit, codes)
 
 
 class Gatherer(Protocol):
@@ -63,11 +67,10 @@ class Scan:
     what is known so far, and the file is read again if that turns out to have been wrong.
     """
 
-    def __init__(self, table: TableOfTags, tags: Sequence[TagPlace], options: FileOptions, site_zone: ZoneInfo) -> None:
+    def __init__(self, table: TableOfTags, tags: Sequence[TagPlace], options: FileOptions) -> None:
         self._table = table
         self._heading = table.heading
         self._options = options
-        self._site_zone = site_zone
         self._tags: dict[TimeColumns, dict[ValueColumn, dict[str | None, TagPlace]]] = {}
         for tag in tags:
             self._tags.setdefault(tag.column.times, {}).setdefault(tag.column, {})[tag.key] = tag
@@ -87,7 +90,7 @@ class Scan:
         self._clock_warnings: list[str] = []
         self.marks = marks_of(self._heading)
         self.stated_zone: StatedZone | None = None
-        self.has_wall_times = False
+        self._start_offset: int | None = None
 
     def run(self, new_gatherer: Callable[[], G], progress: Callable[[str], None] = lambda _: None) -> G:
         """Read the file, with a new gatherer for each pass. Return the gatherer of the last pass, which is correct."""
@@ -102,8 +105,21 @@ class Scan:
     def rows(self) -> int:
         return max(self._rows.values(), default=0)
 
+    @property
+    def clocks(self) -> list[Clock]:
+        """Those on which times that name no zone were read."""
+        return list(self._clocks.values())
+
+    def zones_used(self) -> list[str]:
+        """In words."""
+        in_cells = {zone for times in self._row_times.values() for zone in times.reader.zones}
+        if isinstance(self._heading.grid, ElapsedTable):
+            in_cells = self._heading.grid.zones_of_start
+        return [*map(str, self.clocks), *sorted(in_cells)]
+
     def warnings(self) -> list[str]:
         warnings = [*self._clock_warnings]
+        warnings += [doubt for times in self._row_times.values() for doubt in times.hours.doubts()]
         for sorter in self._sorters.values():
             if sorter.passed_over:
                 rows = f"{counted(sorter.passed_over, 'row')} with no time; the first is row {sorter.first_passed_over}"
@@ -192,7 +208,7 @@ class Scan:
                     if units is not None:
                         self._note_units(tag, units if places is None else units.taken(places))
                     self._has_given.add(tag)
-                    yield tag, TagChunk(chunk.micros, chunk.cells, chunk.numbers, chunk.flagged, self._units[tag])
+                    yield tag, replace(chunk, unit=self._units[tag])
 
     def _rows_of_keys(self, key_numbers: Ints) -> dict[str | None, Ints | None]:
         """The places of each key's rows; None stands for all of them."""
@@ -218,24 +234,43 @@ class Scan:
         numbers = [self._numbers.numbers(index, one) for index, one in zip(column.values, cells, strict=True)]
         is_filled = np.logical_or.reduce([one.filled() for one in cells])
         flagged = ~is_filled if self.marks.blank_is_fault else np.zeros_like(is_filled)
-        if column.quality:
-            flagged |= column.quality.flagged(body.cells(column.quality.index_in_row).where(is_reading))
-        return TagChunk(micros, cells, numbers, flagged, None), is_filled | flagged, units
+        quality = column.quality or column.possible_quality
+        codes = None if quality is None else body.cells(quality.index_in_row).where(is_reading)
+        if column.quality and codes is not None:
+            flagged |= column.quality.flagged(codes)
+        return TagChunk(micros, cells, numbers, flagged, None, codes), is_filled | flagged, units
 
     def _in_utc(self, times: Times, columns: TimeColumns, key: str | None) -> Ints:
+        grid = self._heading.grid
+        if not isinstance(grid, ElapsedTable):
+            return self._on_clock(times, columns, key)
+        if self._start_offset is None:
+            start = replace(grid.start, cells=replace(grid.start.cells, column=times.cells.column))
+            self._start_offset = int(start.micros[0] - self._on_clock(start, columns, None)[0])
+        return times.micros - self._start_offset
+
+    def _on_clock(self, times: Times, columns: TimeColumns, key: str | None) -> Ints:
         if times.zoned.all():
             return times.micros
         if columns not in self._clocks:
-            self.has_wall_times = True
-            self.stated_zone = zone_of_table(self._heading, columns, times.cells.column)
-            flag = self._options.clock
-            name = self._heading.grid.name
-            self._clocks[columns] = choose_clock(
-                name, self.stated_zone, self._site_zone, flag, self._clock_warnings.append
-            )
+            self._clocks[columns] = self._choose_clock(times, columns)
         if (columns, key) not in self._wall_clocks:
             self._wall_clocks[columns, key] = WallClock(self._clocks[columns])
         return times.on_clock(self._wall_clocks[columns, key])
+
+    def _choose_clock(self, times: Times, columns: TimeColumns) -> Clock:
+        name = self._heading.grid.name
+        header = times.cells.column
+        flag = self._options.clock
+        day = time_of_micros(int(times.micros[0])).date()
+        warn = self._clock_warnings.append
+        self.stated_zone = zone_of_table(self._heading, columns, header)
+        clock = choose_clock(name, self.stated_zone, self._options.site_zone, flag, warn, day)
+        names_a_zone = self.stated_zone and (self.stated_zone.zone or self.stated_zone.letters)
+        if not flag and not names_a_zone and (unclear := unclear_zone_of_table(self._heading, columns, header)):
+            problem = f"{unclear[:60]!r} seems to state a time zone, but was not understood as that of the readings"
+            warn(f"{name}: {problem}; they were read in {clock}. To be sure, give --clock local, standard or utc")
+        return clock
 
     def _note_units(self, tag: TagPlace, cells: Cells) -> None:
         known = self._unit_cells[tag]

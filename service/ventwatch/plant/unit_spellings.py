@@ -6,8 +6,8 @@ import unicodedata
 from ventwatch.plant.units import STATE, is_plant_unit
 
 _TEMPERATURES = {
-    "degC": ("c", "celsius", "centigrade"),
-    "degF": ("f", "fahrenheit", "fahr"),
+    "degC": ("c", "celsius", "centigrade", "centigrados", "centígrados", "摄氏度", "攝氏度"),
+    "degF": ("f", "fahrenheit", "fahr", "华氏度", "華氏度"),
     "K": ("k", "kelvin"),
     "degR": ("rankine",),
 }
@@ -30,7 +30,14 @@ _DEGREES = (
     "deg",
     "degree",
     "degrees",
+    "degré",
+    "degrés",
     "grad",
+    "graden",
+    "gradi",
+    "grados",
+    "graus",
+    "度",
     "dg",
 )
 _WATER = ("h2o", "h20", "wc", "wg", "water", "ofwater", "watercolumn", "aq")
@@ -55,6 +62,7 @@ _SPELLINGS = {
 }
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings}
 _UNITS |= {"c°": "degC", "f°": "degF", "cel": "degC", "°r": "degR", "degr": "degR", "percent": "%", "pct": "%"}
+_UNITS["°\u0441"] = "degC"  # with the Cyrillic letter that looks like C
 del _UNITS["ok"]  # a status, and not kelvin after a letter o
 _LONG_SPELLINGS = [spelling for spelling in _UNITS if len(spelling) > 3 and spelling.isascii()]
 _LIKE_A_UNIT = re.compile(r"°|^deg(?:rees?|s)?(?:[cfk].|.)?$|^ppm.?.?$|h2o|^%.?l.?l$")

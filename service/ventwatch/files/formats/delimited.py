@@ -23,6 +23,7 @@ _MOST_WRAPPED_LINES = 60
 _DELIMITERS = ",;\t|"
 _SPACES = " "
 _LIKE_A_READING = re.compile(r"[0-9]:[0-9]{2}|^\W*[0-9]{5}")
+_ELAPSED_FIRST = re.compile(r'"?[0-9][0-9.]*"?[,;\t|]')
 
 
 class Chunk(NamedTuple):
@@ -164,7 +165,7 @@ def _delimiter(lines: list[str]) -> str:
         return lines[0][4]
     filled = [line for line in lines if line.strip()]
     # Titles are free text, so judge only by the second half of the lines that look like readings.
-    counted = [line for line in filled if _LIKE_A_READING.search(line)] or filled
+    counted = [line for line in filled if _LIKE_A_READING.search(line) or _ELAPSED_FIRST.match(line)] or filled
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in counted[len(counted) // 2 :]]
     lines_with = {mark: sum(mark in line for line in unquoted) for mark in _DELIMITERS}
     if not any(lines_with.values()) and all(len(line.split()) > 2 for line in unquoted):

@@ -1,5 +1,6 @@
 """Any supported file as one or more grids of text cells."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Protocol
 
@@ -14,7 +15,10 @@ from ventwatch.files.formats.file_bytes import FileBytes
 from ventwatch.files.read_ahead import map_ahead
 from ventwatch.files.values.cells import Cells
 
-_OLD_EXCEL = bytes.fromhex("d0cf11e0")
+# Excel's own container, and the bare records of versions 2 to 4, which some loggers still write.
+_OLD_EXCEL = tuple(map(bytes.fromhex, ("d0cf11e0", "09000400", "09020600", "09040600")))
+_LARGEST_OLD_EXCEL = 2**27
+_MARKUP = re.compile(rb"(?i)(?:\xef\xbb\xbf)?\s*<(?:\?xml|!doctype|html|table)")
 _ZIP = b"PK\x03\x04"
 
 
@@ -96,8 +100,16 @@ def grids(name: str, content: bytes | FileBytes, chunk_bytes: int = CHUNK_BYTES)
     file_bytes = FileBytes.of(name, content)
     opening = file_bytes.read(0, 128)
     if opening.startswith(_OLD_EXCEL):
-        raise InputError(f"{name}: it is an old xls workbook, or has a password; export it as xlsx or CSV")
-    if opening.startswith(_ZIP):
+        from ventwatch.files.formats.old_workbooks import old_sheets
+
+        if file_bytes.size > _LARGEST_OLD_EXCEL:
+            raise InputError(
+                f"{name}: the limit for an xls workbook is {_LARGEST_OLD_EXCEL // 2**20} MB; export it as CSV"
+            )
+        yield from old_sheets(name, file_bytes.read(0, file_bytes.size))
+    elif _MARKUP.match(opening):  # some programs call such a file .xls
+        raise InputError(f"{name}: it is a web page or XML; open it in a spreadsheet, and save it as xlsx or CSV")
+    elif opening.startswith(_ZIP):
         from ventwatch.files.formats.workbooks import sheets
 
         yield from sheets(name, file_bytes.read(0, file_bytes.size))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ventwatch.errors import InputError
+from ventwatch.files.formats.annotated import with_blocks_joined
 from ventwatch.files.formats.delimited import CHUNK_BYTES
 from ventwatch.files.formats.file_bytes import FileBytes, open_bytes
 from ventwatch.files.formats.grids import Body, Grid, grids
@@ -31,7 +32,7 @@ class Recording:
         return self.file_bytes.name
 
     def grids(self) -> Iterator[Grid]:
-        return grids(self.name, self.file_bytes, self.chunk_bytes)
+        return map(with_blocks_joined, grids(self.name, self.file_bytes, self.chunk_bytes))
 
 
 def named(paths: Iterable[Path]) -> list[tuple[str, Path]]:

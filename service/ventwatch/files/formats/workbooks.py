@@ -51,10 +51,14 @@ def sheets(name: str, content: bytes) -> Iterator[Sheet]:
         for title in book.sheet_names:
             frame = book.load_sheet(title, header_row=None, skip_rows=0, dtypes="string").to_polars()
             if frame.height:
-                frame = frame.select(map(_without_drift, frame.iter_columns()))
-                yield Sheet(name if len(book.sheet_names) == 1 else f"{name}, sheet '{title}'", frame)
+                yield sheet_of(name, title, len(book.sheet_names), frame)
     except fastexcel.FastExcelError:
         raise InputError(f"{name}: it is not an xlsx workbook, or is damaged") from None
+
+
+def sheet_of(file: str, title: str, sheets_in_file: int, frame: pl.DataFrame) -> Sheet:
+    frame = frame.select(map(_without_drift, frame.iter_columns()))
+    return Sheet(file if sheets_in_file == 1 else f"{file}, sheet '{title}'", frame)
 
 
 def _refuse_without_memory(name: str, archive: zipfile.ZipFile) -> None:

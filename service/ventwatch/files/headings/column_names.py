@@ -38,7 +38,7 @@ def split_unit(header: str) -> tuple[str, str | None]:
     """Split a header into its name and unit. Text in brackets that is not a known unit is returned as it is."""
     if match := _BRACKETED.fullmatch(header):
         return match[1], unit_named(match[2]) or match[2].strip() or None
-    for gap in re.finditer(r"[\s,_/]+|(?=[°º℃℉])", header):
+    for gap in re.finditer(r"[\s,_/:=]+|(?=[°º℃℉])", header):
         suffix = header[gap.end() :]
         # A lone letter is more likely part of a tag, as in TE_101_C.
         if gap.start() and (len(plain(suffix)) > 1 or suffix == "%") and (unit := unit_named(suffix)):

@@ -10,11 +10,13 @@ from ventwatch.files.headings.column_names import UNIT_HEADERS, key_of, plain, s
 from ventwatch.files.headings.stated_units import (
     StatedUnit,
     Sureness,
+    lookalike,
     temperature_unit_in_title,
     unit_in_cell,
     unit_in_header,
 )
 from ventwatch.files.headings.table_start import Heading
+from ventwatch.files.headings.unit_lookalikes import is_like_unit, lookalike_in_title
 from ventwatch.files.times.stated_zones import zone_named
 from ventwatch.files.times.time_columns import is_time, names_a_time
 from ventwatch.files.values.numbers import is_number
@@ -73,7 +75,29 @@ class Descriptions:
                 # A lone letter in a channel list may be the type of a thermocouple.
                 stated += [unit_in_cell(cell, False) for cell in head[number][1:] if cell not in ("K", "C")]
         stated = [one for one in stated if one and not is_number(one.text)]
-        return [*filter(None, stated), *self._units_in_titles(column)]
+        unclear = lookalike(self._lookalike_under_header(column) or self._lookalike_in_titles)
+        return list(filter(None, [*stated, *self._units_in_titles(column), unclear]))
+
+    def _lookalike_under_header(self, column: int) -> str | None:
+        heading = self._heading
+        if heading.maker or heading.header_row < 0:
+            return None
+        rows = [heading.grid.head[number] for number in heading.rows_under_header]
+        cells = [cell_at(row, column).strip("()[]") for row in rows if not _KIND_OF_SENSOR.search(self._label_of(row))]
+        return next((cell for cell in cells if not is_number(cell) and is_like_unit(cell)), None)
+
+    @cached_property
+    def _lookalike_in_titles(self) -> str | None:
+        """What a title seems to give as a unit. It counts only for a column that has no surer one."""
+        if self._of_temperatures:
+            return None
+        for title in self._titles:
+            setting = _unit_setting(title)
+            if setting and (unit_named(setting) or is_like_unit(setting)):
+                return setting
+            if word := lookalike_in_title(" ".join(filter(None, title))):
+                return word
+        return None
 
     def _unit_in_row(self, number: int, column: int) -> StatedUnit | None:
         row = self._heading.grid.head[number]

@@ -7,20 +7,32 @@ from typing import NamedTuple
 
 from ventwatch.errors import InputError
 from ventwatch.files.headings.column_names import split_unit
+from ventwatch.files.headings.unit_lookalikes import lookalike_in_header
 from ventwatch.plant.unit_spellings import is_near_miss, plain, unit_named
 
 _NO_UNIT = ("", "-", "--", "---", "none", "n/a", "na", "null", "()", "[]")
 _MEASUREMENT = r"(?<![A-Za-z0-9-])[-+]?[0-9][0-9.,]* ?(?:[°º℃℉%]|deg|[CFK]\b)"
-_SCALED = r"^(?:0[.,]0*1|1/10+|x ?10+) ?(?:°|deg|ppm)|(?:[°º] ?[CF]|deg ?[CF]|ppmv?) ?[x×*/] ?[01][0-9.,]+$"
+_SCALED = (
+    r"(?i)^(?:0[.,]0*1|1/10+|x ?10+) ?(?:°|deg|ppm)"
+    r"|(?:(?:[°º]|deg|\bo) ?[CF]|celsius|fahrenheit|ppmv?)[)\]]? ?[x×*/] ?(?:10+|0[.,]0*1)$"
+)
 _BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
-_WORD_BREAKS = re.compile(r"[\s,;:._/=|()\[\]{}<>#-]+|(?<![Ââ])(?=[°º℃℉])|(?<=[a-zT0-9])(?=[Dd]eg[CFcf]\b)")
+_WORD_BREAKS = re.compile(
+    r"[\s,;:._/=|()\[\]{}<>#-]+|(?<![Ââ])(?=[°º℃℉])|(?<=[a-zT0-9])(?=[Dd]eg[CFcf]\b)|(?=DEG[CF]\b)"
+)
 # Units that are not also everyday words or parts of tag names.
-_UNMISTAKABLE = re.compile(r"[°º℃℉\ufffd^]|deg|grad|celsius|centig|fahr|kelvin|rankine|ppm|kpa|mbar|h2o|inwc|%.*lel")
+_UNMISTAKABLE = re.compile(
+    r"(?i:[°º℃℉\ufffd^度]|deg|grad|celsius|centig|fahr|kelvin|rankine|ppm|kpa|mbar|h2o|inwc|%.*lel)|^[o*'?][CF]$"
+)
 _LETTER_AFTER_TEMPERATURE = re.compile(r"(?i:temp(?:erature?)?)[\s_,./-]*(?i:in )?([CFcf])(?![A-Za-z0-9])")
-_LETTER_AT_END = re.compile(r"[\s_,/-]([CF])(?:_(?i:avg|min|max))?$")
+_LETTER_AS_UNIT = re.compile(r"(?:[:=] ?|\b(?i:in) |(?<=[Tp0-9])o)([CF])[)\]]?$")
+_LETTER_AT_END = re.compile(r"[\s_,;.:|/-]([CF])(?:[\s_:.](?i:avg|min|max|pv|value))?$")
+_LETTER_IN_TITLE = re.compile(r"\b(?i:temp\w*|scale|values|readings|data)\W+(?i:(?:are )?in )?([CF])\W*$")
 
 
 class Sureness(IntEnum):
+    LOOKALIKE = -1
+    """As in "Bed (grd)": it stands where a unit would, but may be anything. It only gives a warning."""
     SUFFIX = 0
     """As in TE_101_C, which is more likely the third of three sensors."""
     TITLE = 1
@@ -43,14 +55,14 @@ def unit_in_header(header: str) -> StatedUnit | None:
     """The unit that a header states, anywhere in its text."""
     bracketed = [inside.strip() for inside in _BRACKETS.findall(header)]
     in_brackets = [part.strip() for inside in bracketed for part in (inside, *re.split("[,;]", inside))]
-    if scaled := next((text for text in bracketed if re.search(_SCALED, text)), None):
+    if scaled := next((text for text in (*bracketed, header) if re.search(_SCALED, text)), None):
         return StatedUnit(scaled, None)
     known = [_known(text) for text in bracketed if unit_named(text)]
     words = [word for word in _WORD_BREAKS.split(header) if word]
-    known += [_known(text) for text in _phrases(words) if unit_named(text) and _UNMISTAKABLE.search(plain(text))]
+    known += [_known(text) for text in _phrases(words) if unit_named(text) and _is_unmistakable(text)]
     name, at_end = split_unit(header)
     if not known and at_end and unit_named(at_end):
-        known.append(_known(header[len(name) :].strip(" ,_/-:;")))
+        known.append(_known(header[len(name) :].strip(" ,_/-:;=")))
     if known:
         surest = max(stated.sureness for stated in known)
         known = [stated for stated in known if stated.sureness == surest]
@@ -61,10 +73,19 @@ def unit_in_header(header: str) -> StatedUnit | None:
     near_misses += [word for word in words[1:] if is_near_miss(word) and re.search(r"(?i)[°º]|^deg|heit|ius$", word)]
     if near_misses:
         return StatedUnit(near_misses[0], None)
-    for form, sureness in ((_LETTER_AFTER_TEMPERATURE, Sureness.HINT), (_LETTER_AT_END, Sureness.SUFFIX)):
+    letters = {
+        _LETTER_AFTER_TEMPERATURE: Sureness.HINT,
+        _LETTER_AS_UNIT: Sureness.HINT,
+        _LETTER_AT_END: Sureness.SUFFIX,
+    }
+    for form, sureness in letters.items():
         if letter := form.search(header):
             return StatedUnit(letter[1], unit_named(letter[1]), sureness)
-    return None
+    return lookalike(lookalike_in_header(header))
+
+
+def lookalike(text: str | None) -> StatedUnit | None:
+    return StatedUnit(text, None, Sureness.LOOKALIKE) if text else None
 
 
 def unit_in_cell(cell: str, is_meant_as_unit: bool) -> StatedUnit | None:
@@ -83,6 +104,8 @@ def unit_in_cell(cell: str, is_meant_as_unit: bool) -> StatedUnit | None:
 
 def temperature_unit_in_title(text: str) -> StatedUnit | None:
     """The unit in a title such as "All temperatures in °C". It may not apply to every column."""
+    if letter := _LETTER_IN_TITLE.search(text):
+        return StatedUnit(letter[1], unit_named(letter[1]), Sureness.TITLE)
     stated = unit_in_cell(text, is_meant_as_unit=False)
     is_temperature = stated and stated.unit in ("degC", "degF") and stated.sureness is Sureness.CLEAR
     return stated._replace(sureness=Sureness.TITLE) if stated and is_temperature else None
@@ -95,6 +118,11 @@ def surest_unit(file: str, tag: str, statements: Iterable[StatedUnit | None]) ->
     if len(clear) > 1:
         raise InputError(f"{file}: '{tag}' is in more than one unit: {', '.join(clear)}")
     return max(stated, key=lambda one: (one.sureness, one.unit is None), default=None)
+
+
+def _is_unmistakable(text: str) -> bool:
+    # As written too, because oF is a unit and "of" is not.
+    return bool(_UNMISTAKABLE.search(text) or _UNMISTAKABLE.search(plain(text)))
 
 
 def _known(text: str) -> StatedUnit:

@@ -130,11 +130,25 @@ class Companions:
         units = [index for index in units if index not in self.columns]
         qualities = [index for index in qualities if index not in self.columns and self._counts_by_place(index)]
         self.units = self._assign_by_place(units) | self.units
-        self.qualities = self._assign_by_place(qualities) | self.qualities
+        self.qualities = self._assign_by_place(qualities) | self._assign_to_value(qualities) | self.qualities
 
     @property
     def columns(self) -> set[int]:
         return {*self.qualities.values(), *self.units.values()}
+
+    def possible_quality(self, column: int) -> int | None:
+        """A column that is headed like this one's quality, although its cells do not show that it is."""
+        if column in self.qualities:
+            return None
+        headed = {index: header for index, header in self._as_quality.items() if header.word}
+        headed = {index: header for index, header in headed.items() if index not in (column, *self.columns)}
+        if (named := self._assign_by_name([column], headed).get(column)) is not None:
+            return named
+        unnamed = sorted((index for index, header in headed.items() if not header.stem), key=self._rank)
+        if column + 1 in unnamed:
+            return column + 1
+        is_only_tag = all(index == column or index in headed for index in self._values)
+        return next(iter(unnamed), None) if is_only_tag else None
 
     def _assign_by_name(self, columns: Sequence[int], companions: dict[int, _Header]) -> dict[int, int]:
         """Match columns by name, as "TE-101 Quality" matches "TE-101"."""
@@ -144,6 +158,12 @@ class Companions:
                 by_stem.setdefault(header.stem, index)
         stems = {column: _Header.of(self._headers[column]).stem for column in columns}
         return {column: by_stem[stem] for column, stem in stems.items() if stem in by_stem}
+
+    def _assign_to_value(self, qualities: Sequence[int]) -> dict[int, int]:
+        """Niagara's status, such as {ok}, is that of the column called Value, whatever lies between them."""
+        in_braces = [index for index in qualities if self._cells[index][0].startswith("{")]
+        values = [index for index in self._cells if key_of(self._headers[index]) == "value"]
+        return {values[0]: in_braces[0]} if in_braces and len(values) == 1 else {}
 
     def _assign_by_place(self, companions: Sequence[int]) -> dict[int, int]:
         """Match each quality or unit column to the values on its left.
@@ -165,8 +185,9 @@ class Companions:
             assigned.setdefault(neighbour, companion)
         return {column: companion for column, companion in assigned.items() if column in self._cells}
 
-    def _rank(self, index: int) -> int:
-        return (*_QUALITY_WORDS, "").index(self._as_quality[index].word)
+    def _rank(self, index: int) -> tuple[int, bool]:
+        """Of two columns with the same word, the one that spells its codes out is surer."""
+        return (*_QUALITY_WORDS, "").index(self._as_quality[index].word), not has_quality_word(self._cells[index])
 
     def _may_hold_values(self, index: int) -> bool:
         cells = self._cells[index]

@@ -30,6 +30,7 @@ def value_columns(
     times = _times_by_column(heading, asked_for, keys)
     companions = Companions(headers, heading.readings, list(times), asked_for, only_values)
     places = [place for place in times if place not in companions.columns]
+    places = [place for place in places if place in asked_for or not _is_spelt_out(heading, place)]
     counters = {place for place in places if is_counter(headers[place], heading.cells(place))}
     numeric = [place for place in places if place in heading.numeric_columns and place not in counters]
     descriptions = Descriptions(heading, numeric or places)
@@ -41,6 +42,7 @@ def value_columns(
         has_units_in_cells = any(map(is_number_with_unit, heading.cells(place)))
         around_header = [] if has_units_in_cells else descriptions.units(place)
         quality = companions.qualities.get(place)
+        possible = companions.possible_quality(place)
         column = ValueColumn(
             header,
             (place,),
@@ -49,12 +51,19 @@ def value_columns(
             None if quality is None else quality_at(headers, quality),
             companions.units.get(place),
             units=(*filter(None, in_names), *around_header),
-            doubts=_doubts(heading, companions, place),
+            possible_quality=None if possible is None else quality_at(headers, possible),
+            doubts_of_quality=_doubts(heading, companions, place),
             is_counter=place in counters,
             has_units_in_cells=has_units_in_cells,
         )
         columns.append(column)
     return columns
+
+
+def _is_spelt_out(heading: Heading, place: int) -> bool:
+    """Whether a column holds flags as bits, and another has them in words, as with Niagara's STATUS and STATUS_TAG."""
+    key = key_of(heading.headers[place])
+    return key.endswith(("status", "flags")) and f"{key}tag" in map(key_of, heading.headers)
 
 
 def with_unique_headers(columns: list[ValueColumn]) -> list[ValueColumn]:
@@ -126,7 +135,10 @@ def _doubts(heading: Heading, companions: Companions, place: int) -> tuple[str, 
     if following not in companions.columns and re.search(_MAY_MARK_FAULTS, key_of(cell_at(headers, following))):
         codes = set(heading.cells(following))
         if len(codes) > 1 and (all(code.isdecimal() for code in codes) or has_quality_word(codes)):
-            return (f"'{headers[following]}' beside it was not taken for its quality, so it marks no sample as bad",)
+            fix = "if it is, give the channel good_codes or bad_codes"
+            return (
+                f"'{headers[following]}' beside it was not taken for its quality, so it marks no sample as bad; {fix}",
+            )
     bare = [index for index in set(companions.qualities.values()) if key_of(headers[index]) == "quality"]
     if len(bare) == 1 and bare[0] == len(headers) - 1:
         return (f"the column '{headers[bare[0]]}' was taken to speak only of the tag before it",)

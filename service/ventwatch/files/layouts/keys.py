@@ -32,7 +32,15 @@ _NAMES_A_TAG = re.compile(
     r"|\bpen\b|\bkey\b|messstelle|kanal"
 )
 _NAMES_A_SOURCE = re.compile(r"id\b|\bindex|device|logger|node|address|station|zone|\bunit\b|serial|\btable\b")
-_NEVER_A_KEY = re.compile(r"(?:status|quality|marker|alarm|comment|message|event|checksum|mode)$")
+_NEVER_A_KEY = re.compile(
+    r"(?:status|quality|marker|alarm|comment|message|event|checksum|mode|qualifier)$|flags?(?![a-z])"
+    r"|(?:status|quality|state) ?(?:tag|name|text|id|code|field|bits?)$"
+)
+# Such a column names something other than a tag, whatever else its header says, as "Operator name" does.
+_DESCRIBES_A_SAMPLE = re.compile(
+    r"(?<![a-z])(?:alarm|event|mode|state|status|reason|note|operator|user|shift|batch|lot|recipe|product|step|phase)"
+)
+_SET_OF_FLAGS = re.compile(r"\{[A-Za-z ,;|]*\}")
 _ONLY_NAMES_A_TAG = re.compile(r"(?:tag|sensor|channel|probe|entity) ?(?:name|id)?")
 
 
@@ -53,12 +61,12 @@ def keys_of_rows(body: Body, columns: Sequence[int]) -> pl.Series:
 
 
 def find_keys(
-    heading: Heading, columns: list[ValueColumn], named: int | None, wanted: Collection[str], options: FileOptions
+    heading: Heading, columns: list[ValueColumn], named: tuple[int, ...], wanted: Collection[str], options: FileOptions
 ) -> Keys | None:
-    """None if the table is wide. `named` is a column that is known by its header to be a key."""
-    if named is None and (heading.maker or len({column.times for column in columns}) != 1):
+    """None if the table is wide. `named` are the columns that are known by their headers to be keys."""
+    if not named and (heading.maker or len({column.times for column in columns}) != 1):
         return None
-    return _Survey(heading, columns, wanted, options).keys(() if named is None else (named,))
+    return _Survey(heading, columns, wanted, options).keys(named)
 
 
 class _Survey:
@@ -104,6 +112,8 @@ class _Survey:
         is_mostly_filled = 10 * sum(map(bool, cells)) >= 9 * len(cells)
         if not is_mostly_filled or _NEVER_A_KEY.search(words) or key_of(words) in VALUE_HEADERS:
             return False
+        if all(_SET_OF_FLAGS.fullmatch(cell) for cell in cells if cell):
+            return False
         if not all(is_number(cell) or not cell for cell in cells):
             is_switch = all(cell.lower() in SWITCH_WORDS for cell in cells if cell)
             is_mostly_text = 2 * sum(map(is_number, cells)) < len(cells)
@@ -129,6 +139,8 @@ class _Survey:
         if any(index.find(name) for name in self._wanted) and (is_text or self._has_key_header(place)):
             return not self._asked_for or len(keys) > 1
         words = words_of(self._heading.headers[place])
+        if _DESCRIBES_A_SAMPLE.search(words):
+            return False
         has_bare_value = any(key_of(self._heading.headers[at]) in VALUE_HEADERS for at in self._values)
         if has_bare_value:
             return bool(_NAMES_A_TAG.search(words)) or (is_text and self._has_key_header(place) and len(keys) > 1)

@@ -27,17 +27,20 @@ class ValueColumn:
     units: tuple[StatedUnit, ...] = ()
     whole_numbers: int | None = None
     """Ignition keeps whole numbers and fractions in two columns, and fills one of them."""
-    doubts: tuple[str, ...] = ()
     parts: tuple[int, ...] = ()
     """The Min, Max and Avg columns that it stands for."""
     is_counter: bool = False
     has_units_in_cells: bool = False
     """As in "1400 °F"."""
+    possible_quality: QualityColumn | None = None
+    """Without `quality`, a column such as Status that is used only if the plant file explains its codes."""
+    doubts_of_quality: tuple[str, ...] = ()
+    """Of a column that may be its quality, but was not taken for it."""
 
     @property
     def indexes(self) -> list[int]:
-        quality = self.quality and self.quality.index_in_row
-        optional = (quality, self.unit_column, self.whole_numbers)
+        quality = self.quality or self.possible_quality
+        optional = (quality and quality.index_in_row, self.unit_column, self.whole_numbers)
         return [*self.values, *self.times.indexes, *(index for index in optional if index is not None)]
 
 

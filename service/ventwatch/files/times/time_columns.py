@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import polars as pl
 
 from ventwatch.files.formats.grids import Body, cell_at
 from ventwatch.files.headings.column_names import plain, words_of
-from ventwatch.files.times.stated_zones import ZONE_HOURS
+from ventwatch.files.times.hour_numbers import as_clocks, is_hour_number, smaller_parts
+from ventwatch.files.times.zone_letters import ZONE_HOURS, ZONE_LETTERS
 from ventwatch.files.values.cells import Cells
 
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[A-Za-z]{0,6}"
@@ -29,7 +30,7 @@ SERIAL_OF_1970 = 25569
 
 _SPREADSHEET_DAY_ZERO = r"^(?:1899-12-3[01]|1900-01-0[01]|12/3[01]/1899) "
 _CLOCK = (
-    r"^[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,:][0-9]+)?)?(?:\s*[AaPp]\.? ?[Mm]\.?)?\s*(?:Z|[A-Z]{3,4}|[-+][0-9:]{4,5})?$"
+    r"^[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,:][0-9]+)?)?(?:\s*[AaPp]\.? ?[Mm]\.?)?\s*(?:Z|[A-Z]{3,5}|[-+][0-9:]{2,5})?$"
 )
 _FRACTION_OF_DAY = r"^0(?:[.,][0-9]+)?$"
 _MIDNIGHT = r"[T ]+(?:0?0:00(?::00(?:[.,]0+)?)?|12:00(?::00(?:[.,]0+)?)? ?[Aa][Mm])$"
@@ -57,15 +58,18 @@ class TimeColumns:
     milliseconds: int | None = None
     serial: int | None = None
     """WinCC's Time_ms."""
+    numbered: tuple[int, ...] = ()
+    """In place of `clock`, the number of the hour, and then any of the minute and the second."""
 
     @property
     def indexes(self) -> list[int]:
-        return [index for index in astuple(self) if index is not None]
+        parts = (self.date, self.clock, *self.numbered, self.half_day, self.zone, self.milliseconds, self.serial)
+        return [index for index in parts if index is not None]
 
     def joined(self, body: Body, zone_note: str = "") -> Cells:
         """One cell for each row, with its whole time. `zone_note` is added to the date's header."""
         dates = body.cells(self.date)
-        if not zone_note and (self.clock, self.half_day, self.zone) == (None, None, None):
+        if not zone_note and not self.numbered and (self.clock, self.half_day, self.zone) == (None, None, None):
             return dates
         header = dates.column + zone_note
         text = dates.text
@@ -73,6 +77,10 @@ class TimeColumns:
             clocks = body.cells(self.clock)
             header = f"{header} and {clocks.column}"
             text = _with_clock(text, clocks.text.str.replace(_SPREADSHEET_DAY_ZERO, ""))
+        if self.numbered:
+            hours, *smaller = map(body.cells, self.numbered)
+            header = f"{header} and {hours.column}"
+            text = _with_clock(text, as_clocks(hours, smaller))
         for part in (self.half_day, self.zone):
             if part is not None:
                 text = text + " " + body.cells(part).text.fill_null("?")
@@ -164,10 +172,13 @@ def _date_and_clock(headers: list[str], row: list[str], free: list[int]) -> Time
     half_day = next((index for index in free if re.fullmatch("(?i)[ap]m", row[index])), None)
     clocks.sort(key=lambda index: abs(index - date))
 
-    if _has_time_of_day(row[date]) or re.search(_NUMBER_WITH_TIME_OF_DAY, row[date]):
-        is_compact_date = (
-            len(row[date]) == 8 and row[date].isdigit()
-        )  # such as 20260302, which only looks like a time since 1970
+    is_compact_date = len(row[date]) == 8 and row[date].isdigit()  # 20260302 only looks like a time since 1970
+    is_whole_time = _has_time_of_day(row[date]) or bool(re.search(_NUMBER_WITH_TIME_OF_DAY, row[date]))
+    hour = next((index for index in free if is_hour_number(headers[index], row[index])), None)
+    has_other_time = any(index != hour for index in clocks) or any(_has_time_of_day(row[index]) for index in written)
+    if hour is not None and not has_other_time and (is_compact_date or not is_whole_time):
+        return TimeColumns(date, half_day=half_day, numbered=(hour, *smaller_parts(headers, row, hour)))
+    if is_whole_time:
         clock = clocks[0] if clocks and is_compact_date else None
         return TimeColumns(date, clock, half_day)
     if clocks:
@@ -180,6 +191,8 @@ def _date_and_clock(headers: list[str], row: list[str], free: list[int]) -> Time
 
 def _is_zone(header: str, cell: str) -> bool:
     is_offset = bool(re.search("utc ?offset|gmt ?offset|^tz|zone$", words_of(header)))
+    if cell in ZONE_LETTERS and re.search(r"time ?zone|^tz", words_of(header)):
+        return True  # under another header, WEST may be a place
     return bool(_ZONE_CELL.fullmatch(cell) or (is_offset and re.fullmatch("[-+](?:0?[0-9]|1[0-4])", cell)))
 
 

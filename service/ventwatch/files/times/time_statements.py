@@ -9,6 +9,7 @@ from ventwatch.files.headings.table_start import Heading
 from ventwatch.files.options import DateOrder, FileOptions
 from ventwatch.files.times.stated_zones import StatedZone, zone_in_setting, zone_named, zone_of_file
 from ventwatch.files.times.time_columns import TimeColumns
+from ventwatch.files.times.zone_lookalikes import lookalike_of_zone
 
 _DATE_FORMS: dict[DateOrder, str] = {
     "dmy": r"(?:dd?|tt|jj)[-/.]m{1,3}[-/.](?:yy|jj|aa)",
@@ -19,16 +20,34 @@ _DATE_FORMS: dict[DateOrder, str] = {
 
 def zone_of_table(heading: Heading, columns: TimeColumns, header: str) -> StatedZone | None:
     """The zone that a table states. `header` is its time column's; a tag's header is never searched for a zone."""
-    for index, other in enumerate(heading.headers):
-        if key_of(other) in ("timezone", "tz", "tzname", "utcoffset") and index not in columns.indexes:
-            named = sorted(set(heading.cells(index)) - {""})
-            stated = zone_in_setting(named[0]) if len(named) == 1 else None
-            if stated or (len(named) > 1):
-                return stated or StatedZone(" and ".join(named[:3]), is_known=False)
-    head = heading.grid.head
-    under_header = [cell_at(head[number], columns.date) for number in heading.rows_under_header]
-    titles = [row for number, row in enumerate(heading.rows_above_readings) if number != heading.header_row]
-    return zone_of_file(" ".join([header, *filter(zone_named, under_header)]), titles)
+    named = _in_zone_column(heading, columns)
+    if len(named) > 1:
+        return StatedZone(" and ".join(named[:3]), is_known=False)
+    if named and (stated := zone_in_setting(named[0])):
+        return stated
+    return zone_of_file(" ".join([header, *filter(zone_named, _under_header(heading, columns))]), _titles(heading))
+
+
+def unclear_zone_of_table(heading: Heading, columns: TimeColumns, header: str) -> str | None:
+    """What seems to state a zone, in a table for which `zone_of_table` finds none."""
+    as_titles = [["Time zone", cell] for cell in _in_zone_column(heading, columns)]
+    return lookalike_of_zone(" ".join([header, *_under_header(heading, columns)]), as_titles + _titles(heading))
+
+
+def _in_zone_column(heading: Heading, columns: TimeColumns) -> list[str]:
+    """The different cells of a column of zones that is not read with each row's time."""
+    for index, header in enumerate(heading.headers):
+        if key_of(header) in ("timezone", "tz", "tzname", "utcoffset") and index not in columns.indexes:
+            return sorted(set(heading.cells(index)) - {""})
+    return []
+
+
+def _under_header(heading: Heading, columns: TimeColumns) -> list[str]:
+    return [cell_at(heading.grid.head[number], columns.date) for number in heading.rows_under_header]
+
+
+def _titles(heading: Heading) -> list[list[str]]:
+    return [row for number, row in enumerate(heading.rows_above_readings) if number != heading.header_row]
 
 
 def with_stated_date_order(heading: Heading, columns: TimeColumns, options: FileOptions) -> FileOptions:

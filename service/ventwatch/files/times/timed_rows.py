@@ -12,6 +12,7 @@ from ventwatch.files.formats.grids import Body, cell_at
 from ventwatch.files.headings.repeated_titles import RepeatedTitles
 from ventwatch.files.headings.table_start import Heading
 from ventwatch.files.options import FileOptions
+from ventwatch.files.times.hour_numbers import HourCount
 from ventwatch.files.times.numeric_times import wincc_micros
 from ventwatch.files.times.time_columns import IS_DATE, TimeColumns
 from ventwatch.files.times.timestamps import NO_TIME, TimeReader, Times
@@ -28,12 +29,15 @@ class RowTimes:
     def __init__(self, columns: TimeColumns, options: FileOptions) -> None:
         self._columns = columns
         self.reader = TimeReader(options)
+        self.hours = HourCount()
 
     def read(self, body: Body, written: Cells, is_reading: Flags) -> Times:
         written = written.where(is_reading)
         if self._columns.serial is not None:
             micros = wincc_micros(body.cells(self._columns.serial).where(is_reading), written)
             return Times(written, micros, zoned=np.zeros(len(micros), np.bool_))
+        if len(self._columns.numbered) == 1 and self._columns.half_day is None:
+            self.hours.add(body.cells(self._columns.numbered[0]).where(is_reading))
         times = self.reader.read(written)
         if self._columns.milliseconds is None:
             return times

@@ -52,10 +52,13 @@ class TimeReader:
     """Reads one column of times, chunk by chunk. The times are provisional until `settle` returns False."""
 
     def __init__(self, options: FileOptions) -> None:
+        self._options = options
         self._dates = DateReader(options.date_order)
         self._numeric: NumericTimes | None = None
         self._written: WrittenTimes | None = None
         self._lost_hours = _LostHours()
+        self.zones: set[str] = set()
+        """The zones that the cells themselves gave in the last whole pass, in words."""
 
     @property
     def is_in_doubt(self) -> bool:
@@ -67,6 +70,8 @@ class TimeReader:
         cells.refuse(~cells.filled(), NO_TIME)
         micros, zoned = self._reader(cells.text[0]).read(cells)
         times = Times(cells, micros, zoned)
+        if self._numeric and zoned.any():
+            self.zones = {"UTC"}
         if not self.is_in_doubt:
             is_absurd = (micros < _EARLIEST) | (micros >= LATEST)
             cells.refuse(is_absurd, "is not between 1980 and 2100; was the recorder's clock set?")
@@ -77,6 +82,7 @@ class TimeReader:
         """Call this after the last chunk. Returns whether the column must be read again."""
         if self._written:
             self._written.finish()
+            self.zones = self._written.zones
         must_read_again = self._dates.settle() or bool(self._numeric and self._numeric.settle())
         if not must_read_again:
             self._lost_hours.refuse()
@@ -88,7 +94,7 @@ class TimeReader:
         if self._numeric or (not self._written and is_numeric_time(first_cell)):
             self._numeric = self._numeric or NumericTimes()
             return self._numeric
-        self._written = self._written or WrittenTimes(self._dates, first_cell)
+        self._written = self._written or WrittenTimes(self._dates, first_cell, self._options)
         return self._written
 
 

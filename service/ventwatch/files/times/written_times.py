@@ -1,27 +1,30 @@
 """Dates and times in the forms that people and programs write."""
 
 import re
+from datetime import date, timedelta, timezone
 
 import numpy as np
 import polars as pl
 
 from ventwatch.engine.exact import Flags, Ints
+from ventwatch.files.options import FileOptions
 from ventwatch.files.times.dates import DateReader
-from ventwatch.files.times.stated_zones import ZONE_HOURS
+from ventwatch.files.times.zone_letters import minutes_east, what_settles_letters
 from ventwatch.files.values.cells import Cells
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, MINUTES_PER_DAY
 
 NOT_A_TIME = "is not a date and time, such as 2026-03-02 06:00:00"
+_OWN_OFFSETS = "the offset from UTC that each one states"
 _DAY = MINUTES_PER_DAY * MICROS_PER_MINUTE
 _WEEKDAY = r"(?:(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]{0,6},? )?"
 _DATE = _WEEKDAY + r"(?<date>[0-9]{8}|[0-9A-Z]{1,9}[-/. ] ?[0-9A-Z]{1,9}[-/.,]? ?[0-9]{1,4})\.?"
 _SECONDS = r"(?:[:.](?<s>[0-9]{2})(?:[.,](?<f>[0-9]+)|:(?<ms>[0-9]{1,3}))?)?"
 _CLOCK = rf"(?<h>[0-9]{{1,2}})[:.](?<m>[0-9]{{2}}){_SECONDS}(?:\s*(?<half>[AP])\.? ?M\.?)?"
-_ZONE = rf"(?<zone>{'|'.join(ZONE_HOURS)})?\s?(?:(?<sign>[-+])(?<zh>[0-9]{{1,2}}):?(?<zm>[0-9]{{2}})?)?"
+_ZONE = r"\(?(?<zone>Z|[A-Z]{3,5})?\s?(?:(?<sign>[-+])(?<zh>[0-9]{1,2}):?(?<zm>[0-9]{2})?)?\)?"
 _DATE_AND_CLOCK = rf"^{_DATE}(?:(?:T|[\s,_-]+){_CLOCK}\s*{_ZONE})?$"
 # Other forms, and how each is put into the usual order.
 _REWRITINGS = (
-    (r"^[A-Z]{3} ([A-Z]{3}) +([0-9]{1,2}) ([0-9:.]+(?: [A-Z]{3,4})?) ([0-9]{4})$", "$1 $2 $4 $3"),
+    (r"^[A-Z]{3} ([A-Z]{3}) +([0-9]{1,2}) ([0-9:.]+(?: [A-Z]{3,5})?) ([0-9]{4})$", "$1 $2 $4 $3"),
     (r"^([0-9]{1,2}:[0-9]{2}(?:[:.,][0-9]+)*(?: ?[AP]M)?)[\s,]+(.+)$", "$2 $1"),
     (r"^([0-9]{8})[T _]?([0-9]{2})([0-9]{2})([0-9]{2}(?:\.[0-9]+)?Z?)$", "$1 $2:$3:$4"),
     (r"^([0-9]{8})[T _]?([0-9]{2})([0-9]{2})$", "$1 $2:$3"),
@@ -32,19 +35,24 @@ _REWRITINGS = (
 class WrittenTimes:
     """Reads one column chunk by chunk."""
 
-    def __init__(self, dates: DateReader, first_cell: str) -> None:
+    def __init__(self, dates: DateReader, first_cell: str, options: FileOptions) -> None:
         self._dates = dates
+        self._options = options
         self._rewriting = next((one for one in _REWRITINGS if re.match(one[0], first_cell.upper())), None)
         self._last_date = ""
         self._bare_date_at_end: Cells | None = None
         self._first_cell: Cells | None = None
         self._has_time_of_day = False
+        self.zones: set[str] = set()
+        """The zones that cells have named, in words."""
 
     def read(self, cells: Cells) -> tuple[Ints, Flags]:
         """Microseconds since 1970 as written, and which cells name their zone and so are in UTC."""
         if iso := cells.as_iso_times():
             self._has_time_of_day = True
             self._follow_last_chunk(cells, cells.text[-1][:10])
+            if iso[1]:
+                self.zones.add("UTC" if cells.text[0].endswith("Z") else _OWN_OFFSETS)
             return iso[0], np.full(len(cells), iso[1])
         text = cells.text.str.to_uppercase().str.replace_all("[\xa0\u202f]", " ")
         if self._rewriting:
@@ -56,8 +64,32 @@ class WrittenTimes:
 
         micros_of_day = clock.micros_of_day()
         days = self._dates.days(cells, parts["date"], micros_of_day)
-        zoned = parts["zone"].is_not_null() | parts["sign"].is_not_null()
-        return days * _DAY + micros_of_day, zoned.to_numpy()
+        has_offset = parts["sign"].is_not_null().to_numpy()
+        if has_offset.any():
+            self.zones.add(_OWN_OFFSETS)
+        # An offset is surer than letters beside it, as in GMT-05:00 and CST+08:00.
+        of_letters, has_letters = self._offsets_of_letters(cells, parts["zone"].set(pl.Series(has_offset), None), days)
+        return days * _DAY + micros_of_day - of_letters * MICROS_PER_MINUTE, has_offset | has_letters
+
+    def _offsets_of_letters(self, cells: Cells, letters: pl.Series, days: Ints) -> tuple[Ints, Flags]:
+        """Minutes east of UTC, and which rows have letters that settle it. With --clock, that settles the others."""
+        offsets = np.zeros(len(cells), np.int64)
+        is_settled = np.zeros(len(cells), np.bool_)
+        if letters.null_count() == len(letters):
+            return offsets, is_settled
+        site = self._options.site_zone
+        rows = pl.DataFrame({"letters": letters, "day": days}).with_row_index("place").drop_nulls()
+        groups = rows.group_by("letters", "day", maintain_order=True).agg("place")
+        for name, day, places in groups.iter_rows():
+            minutes = minutes_east(name, site, date(1970, 1, 1) + timedelta(days=day))
+            if minutes is not None:
+                offsets[places] = minutes
+                is_settled[places] = True
+                self.zones.add(f"{name} ({timezone(timedelta(minutes=minutes))})" if minutes else "UTC")
+            elif self._options.clock is None:
+                problem = f"gives its zone as {name}, which does not settle the times; {what_settles_letters(site)}"
+                raise cells.error(places[0], problem)
+        return offsets, is_settled
 
     def finish(self) -> None:
         """Call this after the last chunk. Raises InputError if no row had a time of day."""
@@ -106,7 +138,7 @@ class _Clock:
         return wrong
 
     def micros_of_day(self) -> Ints:
-        """The time of day in microseconds, minus the zone's offset if the cell has one."""
+        """The time of day in microseconds, minus the offset from UTC if the cell has one."""
         is_pm = self._parts["half"].eq_missing("P").to_numpy()
         hour = np.where(self._has_am_or_pm, self._hour % 12, self._hour) + np.where(is_pm, 12, 0)
         minutes = hour * 60 + self._minute - self._offset_minutes()
@@ -117,9 +149,8 @@ class _Clock:
         return micros
 
     def _offset_minutes(self) -> Ints:
-        named_hours = self._parts["zone"].replace_strict(ZONE_HOURS, default=0, return_dtype=pl.Int64).to_numpy()
         sign = np.where(self._parts["sign"].eq_missing("-").to_numpy(), -1, 1)
-        offset: Ints = named_hours * 60 + sign * (self._zone_hour * 60 + self._zone_minute)
+        offset: Ints = sign * (self._zone_hour * 60 + self._zone_minute)
         return offset
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ventwatch.engine.exact import Floats, mean
+from ventwatch.engine.exact import Flags, Floats, mean
 from ventwatch.engine.holding import hold_for, interval_minutes
 from ventwatch.engine.samples import Conditioner, SampleRule, Samples
 from ventwatch.files.headings.stated_units import StatedUnit
@@ -16,6 +16,7 @@ from ventwatch.files.values.cells import Cells
 from ventwatch.files.values.channel_units import unit_of_column
 from ventwatch.files.values.marks import Marks
 from ventwatch.files.values.numbers import switch_numbers
+from ventwatch.files.values.quality_codes import UnknownCodes, is_among
 from ventwatch.plant.channels import LONGEST_HOLD_MINUTES, Channel
 from ventwatch.plant.units import LARGEST_VALUE, conversion, is_switch
 from ventwatch.plant.wording import counted
@@ -39,6 +40,7 @@ class ChannelSamples:
         self._unit_warnings: list[str] = []
         self._counts_by_quality = np.zeros(256, np.int64)
         self._first_by_quality: dict[int, str] = {}
+        self._unknown_codes = UnknownCodes()
         self._changes = 0
         self._last = Samples.joined([])
         self.readings = SpooledSamples(spool)
@@ -46,7 +48,15 @@ class ChannelSamples:
 
     def add(self, chunk: TagChunk) -> None:
         self._conditioner = self._conditioner or self._conditioner_for(chunk.unit)
-        source_quality = chunk.flagged * np.uint8(Quality.SOURCE_BAD)
+        flagged = self._flagged(chunk)
+        if self._channel.good_codes:
+            # An empty cell is a sample only while its code is bad.
+            places = np.flatnonzero(np.logical_or.reduce([flagged, *(cells.filled() for cells in chunk.cells)]))
+            if not len(places):
+                return
+            chunk = chunk.taken(places)
+            flagged = flagged[places]
+        source_quality = flagged * np.uint8(Quality.SOURCE_BAD)
         parts = zip(chunk.cells, chunk.numbers, strict=True)
         (values, quality), *others = (self._conditioner.apply(self._raw(*part), source_quality) for part in parts)
         if others:
@@ -67,12 +77,34 @@ class ChannelSamples:
         self.readings.hold_minutes = hold_for(self.readings.median_gap(), self._channel.hold_minutes)
 
     def warnings(self, minutes_in_file: int) -> list[str]:
-        doubts = [*self._tag.column.doubts, *self._doubts_of_quality()]
+        doubts = [*self._doubts_of_codes(), *self._doubts_of_quality(), *self._unknown_codes.doubts()]
         if len(self._tag.column.values) > 1:
             doubts.append("each reading is the middle of its lowest and highest, since the file has no mean")
         if self._channel.hold_minutes is None:
             doubts += self._doubts_of_hold(minutes_in_file)
         return self._unit_warnings + [f"{self._where}: {doubt}" for doubt in doubts]
+
+    def _flagged(self, chunk: TagChunk) -> Flags:
+        """Where the recorder marks a sample as bad, given what the plant file says of its codes."""
+        if chunk.codes is None:
+            return chunk.flagged
+        flagged = chunk.flagged
+        possible = self._tag.column.possible_quality
+        if possible and not self._tag.column.quality and self._channel.good_codes:
+            flagged = flagged | possible.flagged(chunk.codes)
+        is_bad = is_among(chunk.codes, self._channel.bad_codes)
+        unexplained = flagged & ~is_bad & ~is_among(chunk.codes, self._channel.good_codes)
+        if unexplained.any():
+            self._unknown_codes.add(chunk.codes.where(unexplained))
+        return is_bad | unexplained
+
+    def _doubts_of_codes(self) -> list[str]:
+        column = self._tag.column
+        if not self._channel.good_codes and not self._channel.bad_codes:
+            return list(column.doubts_of_quality)
+        if column.quality or column.possible_quality:
+            return []
+        return ["no quality column was found for it, so the channel's good_codes and bad_codes were not used"]
 
     def _conditioner_for(self, stated: StatedUnit | None) -> Conditioner:
         unit = unit_of_column(self._where, stated, self._channel, self._unit_warnings.append)

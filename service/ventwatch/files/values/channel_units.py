@@ -8,6 +8,8 @@ from ventwatch.plant.channels import Channel
 from ventwatch.plant.unit_spellings import is_same_label
 from ventwatch.plant.units import STATE, conversion, is_plant_unit
 
+_FIX = "state the column's unit as the channel's file_unit"
+
 
 def unit_of_column(where: str, stated: StatedUnit | None, channel: Channel, warn: Callable[[str], None]) -> str | None:
     """The column's unit, which converts to the channel's. Raises InputError if it is unclear, with no `file_unit`."""
@@ -15,6 +17,8 @@ def unit_of_column(where: str, stated: StatedUnit | None, channel: Channel, warn
         return None
     if stated is None:
         return channel.file_unit or channel.unit
+    if stated.sureness is Sureness.LOOKALIKE and not channel.file_unit and not is_same_label(channel.unit, stated.text):
+        warn(f"{where}: {unclear_unit(stated)}; it was read as {channel.unit}. To be sure, {_FIX}")
     if not is_plant_unit(channel.unit):
         return _unit_under_label(where, stated, channel, channel.unit, warn)
     converts = stated.unit is not None and conversion(stated.unit, channel.unit) is not None
@@ -34,12 +38,24 @@ def unit_of_column(where: str, stated: StatedUnit | None, channel: Channel, warn
             raise InputError(f"{where}: {_why_not(stated, channel.unit, converts)}")
         return stated.unit
     if converts and stated.unit != channel.unit:
-        doubt = f"'{stated.text}' may mean that it is in {stated.unit}, and the channel is in {channel.unit}"
-        fix = "state the column's unit as the channel's file_unit"
+        doubt = f"{unclear_unit(stated)}, and the channel is in {channel.unit}"
         if stated.sureness > Sureness.SUFFIX:
-            raise InputError(f"{where}: {doubt}; {fix}")
-        warn(f"{where}: {doubt}; it was read as {channel.unit}. To be sure, {fix}")
+            raise InputError(f"{where}: {doubt}; {_FIX}")
+        warn(f"{where}: {doubt}; it was read as {channel.unit}. To be sure, {_FIX}")
     return channel.unit
+
+
+def unclear_unit(stated: StatedUnit) -> str:
+    if stated.unit is None:
+        return f"'{stated.text[:60]}' seems to state a unit, but was not understood"
+    return f"'{stated.text[:60]}' may mean that it is in {stated.unit}"
+
+
+def doubts_of_unit(stated: StatedUnit | None) -> list[str]:
+    """What to say of a column's unit when there is no channel to compare it with."""
+    if stated is None or (stated.unit and stated.sureness > Sureness.HINT):
+        return []
+    return [f"{unclear_unit(stated)}; {_FIX}"]
 
 
 def _unit_under_label(where: str, stated: StatedUnit, channel: Channel, label: str, warn: Callable[[str], None]) -> str:

@@ -17,6 +17,7 @@ SWITCH_WORDS = {"true": "1", "on": "1", "false": "0", "off": "0"}
 _WITH_UNIT = r"^([-+]?[0-9][0-9.,]*)\s*([^\s0-9.,].+|[CF%℃℉])$"
 _SPACERS = "[ '\u2019\xa0\u2009\u202f]"
 _MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (r"\.", ","), "comma": (",", r"\.")}
+_ASKS_FOR_MARK = "could have decimals or thousands; give --decimal point or comma"
 
 _Fits = dict[DecimalMark, Flags]
 """For each decimal mark, the cells of a column that can be read as numbers with it."""
@@ -110,8 +111,33 @@ class NumberReader:
         # With no sign of decimal commas anywhere, a point is taken to be a decimal point.
         doubtful_marks = "[.,]" if self._commas_likely or marks else ","
         is_ambiguous = fit["point"] & fit["comma"] & cells.matching(doubtful_marks)
-        cells.refuse(is_ambiguous, "could have decimals or thousands; give --decimal point or comma")
+        cells.refuse(is_ambiguous, _ASKS_FOR_MARK)
         return "comma" if shown["comma"] > shown["point"] else "point"
+
+
+class MarkOfTag:
+    """Watches whether one tag's own numbers show their decimal mark. If not, it cannot be read without the others."""
+
+    def __init__(self, stated: DecimalMark | None, grid: Grid) -> None:
+        self._doubtful_marks = "[.,]" if _looks_european(grid) else ","
+        self._is_shown = stated is not None
+        self._first_in_doubt: str | None = None
+
+    def add(self, cells: Cells) -> None:
+        if self._is_shown or not cells.matching("[.,]").any():
+            return
+        fits_point = cells.matching(_form("point"))
+        fits_comma = cells.matching(_form("comma"))
+        self._is_shown = bool((fits_point != fits_comma).any())
+        is_ambiguous = fits_point & fits_comma & cells.matching(self._doubtful_marks)
+        if self._first_in_doubt is None and is_ambiguous.any():
+            first = int(is_ambiguous.argmax())
+            self._first_in_doubt = f"{cells.text[first]!r} in row {cells.rows[first]}"
+
+    def doubts(self) -> list[str]:
+        if self._is_shown or self._first_in_doubt is None:
+            return []
+        return [f"it was read with the decimal mark of other tags. On its own, {self._first_in_doubt} {_ASKS_FOR_MARK}"]
 
 
 def read_numbers(columns: Sequence[Cells], stated: DecimalMark | None, grid: Grid) -> list[Floats]:

@@ -32,8 +32,8 @@ export function showFiles(files) {
  * @param {FileRow} file
  * @param {boolean} open
  */
-function showFile({ name, layout, rows, stated_zone, tags, switches }, open) {
-  const zone = stated_zone ? `, with times in ${stated_zone}` : "";
+function showFile({ name, layout, rows, zone_used, tags, switches }, open) {
+  const zone = zone_used ? `, with times read in ${zone_used}` : "";
   const title = el("summary", {}, `${name}: ${layout} layout, ${counted(rows, "row")}${zone}`);
   const more = tags.length > MOST_TAGS_SHOWN && el("p", {}, `And ${tags.length - MOST_TAGS_SHOWN} more tags.`);
   const inWords = switches.length > 0 && el("p", {}, `Tags that give on or off in words: ${switches.join(", ")}`);

@@ -24,7 +24,7 @@ const CLOCK = {
 
 /** @param {() => void} done */
 export async function importFiles(done) {
-  const picker = filePicker("Recorder files: CSV, TSV or xlsx, or FactoryTalk DAT", true);
+  const picker = filePicker("Recorder files: CSV, TSV or xlsx, older xls, or FactoryTalk DAT", true);
   const progress = el("p", { role: "status" });
   const schema = await schemaOf("Reasoned");
   Object.assign(schema.properties, READING_FIELDS, { clock: CLOCK });
