@@ -35,7 +35,7 @@ def test_niagaras_alarms_count_and_its_faults_do_not():
     states = ["{alarm}", "{unackedAlarm}", "{ok} @ def", "{alarm,unackedAlarm}", "{alarm,fault}", "{down}", "{stale}"]
     rows = [f'0,{bits},700,{{ }},"{state}"' for bits, state in enumerate(states)]
     content = table("TRENDFLAGS,STATUS,VALUE,TRENDFLAGS_TAG,STATUS_TAG", *rows)
-    assert values(content) == [700] * 4 + [None] * 3
+    assert values(content) == values(f"Chamber history|{content}") == [700] * 4 + [None] * 3
     assert [tag.name for tag in inspected(content).tags if tag.numbers] == ["VALUE"]
     assert values(table("Status,Value", *(f'"{state}",700' for state in states))) == [700] * 4 + [None] * 3
 

@@ -40,6 +40,7 @@ def test_letters_mean_what_they_do_at_the_site(zone, letters, time):
         f"time,TE-101|{NOON} ICT+07:00,1",
         f"time,TE-101|{NOON} +07,1",
         f"Time zone: ICT|time,TE-101|{NOON},1",
+        f"Time (+07),TE-101|{NOON},1",
         f"time,Area,TE-101|{NOON},WEST,1",
     ],
 )
@@ -97,7 +98,16 @@ def test_what_only_seems_to_be_a_zone_is_said_until_the_clock_is_given(heading, 
 
 @pytest.mark.parametrize(
     "heading",
-    ["Time (yyyy-MM-dd HH:mm:ss)", "Time (local)", "START TIME", "Time zone: Local|time", "Pacific Tire WEST|time"],
+    [
+        "Time (yyyy-MM-dd HH:mm:ss)",
+        "Time (local)",
+        "START TIME",
+        "Time zone: Local|time",
+        "Pacific Tire WEST|time",
+        "Time (no daylight time)",
+        "Date Standard Time",
+        "Time (LST)",
+    ],
 )
 def test_other_words_state_no_zone(heading):
     assert inspected(f"{heading},TE-101|{NOON},1").warnings == []

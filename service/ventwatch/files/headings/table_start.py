@@ -98,6 +98,8 @@ def _joined(names: list[str], parts: list[str]) -> list[str] | None:
     for upper, lower in zip_longest(names, parts, fillvalue=""):
         is_part = bool(_PART.fullmatch(split_unit(lower)[0]))
         name = (upper or name) if is_part or not names_a_time(upper) else ""
+        if not upper and not is_part and not names_a_time(lower):
+            name = ""  # a title over the first column does not reach past other columns
         if is_part and name:
             parts_by_name.setdefault(name, set()).add(lower)
             headers.append(f"{name} {lower}")

@@ -148,7 +148,8 @@ class Companions:
         if column + 1 in unnamed:
             return column + 1
         is_only_tag = all(index == column or index in headed for index in self._values)
-        return next(iter(unnamed), None) if is_only_tag else None
+        is_main = is_only_tag or key_of(self._headers[column]) == "value"
+        return next(iter(unnamed), None) if is_main else None
 
     def _assign_by_name(self, columns: Sequence[int], companions: dict[int, _Header]) -> dict[int, int]:
         """Match columns by name, as "TE-101 Quality" matches "TE-101"."""

@@ -131,13 +131,14 @@ def _doubts(heading: Heading, companions: Companions, place: int) -> tuple[str, 
     if place in companions.qualities:
         return ()
     headers = heading.headers
-    following = place + 1
-    if following not in companions.columns and re.search(_MAY_MARK_FAULTS, key_of(cell_at(headers, following))):
-        codes = set(heading.cells(following))
+    possible = companions.possible_quality(place)
+    beside = place + 1 if possible is None else possible
+    if beside not in companions.columns and re.search(_MAY_MARK_FAULTS, key_of(cell_at(headers, beside))):
+        codes = set(heading.cells(beside))
         if len(codes) > 1 and (all(code.isdecimal() for code in codes) or has_quality_word(codes)):
             fix = "if it is, give the channel good_codes or bad_codes"
             return (
-                f"'{headers[following]}' beside it was not taken for its quality, so it marks no sample as bad; {fix}",
+                f"'{headers[beside]}' beside it was not taken for its quality, so it marks no sample as bad; {fix}",
             )
     bare = [index for index in set(companions.qualities.values()) if key_of(headers[index]) == "quality"]
     if len(bare) == 1 and bare[0] == len(headers) - 1:

@@ -30,7 +30,8 @@ _UNITS = {
     "d|days?": 86400,
 }
 _MAY_BE_ELAPSED = re.compile(
-    rf"(?:(?:test|run|log|scan) ?)?(?:time|t|zeit|seconds|minutes)(?: in)?(?: (?:{'|'.join(_UNITS)}))?"
+    r"(?:(?:test|run|log|scan) ?)?(?:time|t|zeit|duration|secs?|seconds|minutes|hours)"
+    rf"(?: in)?(?: (?:{'|'.join(_UNITS)}))?"
 )
 _IN_CLOCK_FORM = re.compile(r"\b(?:h+ mm(?: ss)?|mm ss)\b")
 # A spreadsheet shows 25 hours as an hour past midnight on 1900-01-01.
@@ -193,7 +194,8 @@ def _may_be_elapsed(header: str) -> bool:
 
 def _label(head: list[list[str]], header_row: int, first_row: int, column: int) -> str:
     """The words of the header, and of any unit under it."""
-    return words_of(" ".join(cell_at(row, column) for row in head[header_row:first_row]))
+    text = " ".join(cell_at(row, column) for row in head[header_row:first_row])
+    return words_of(re.sub("(?<=[a-z]{4})(?=[A-Z])", " ", text))
 
 
 def _seconds_per_unit(label: str) -> float | None:

@@ -10,7 +10,7 @@ from ventwatch.files.values.cells import Cells
 
 _WHOLE = r"^([0-9]{1,2})(?:[.,]0*)?$"
 _HOUR_HEADER = re.compile(
-    r"(?:(?:op|operating|clock|local|start|begin|end|ending|utc|gmt) )?(?:hour|hr|hh|he|hb|hora|heure|stunde)"
+    r"time|(?:(?:op|operating|clock|local|start|begin|end|ending|utc|gmt) )?(?:hour|hr|hh|he|hb|hora|heure|stunde)"
     r"(?: ?(?:of(?: the)? day|no|number|beginning|begin|start|starting|ending|end|local|utc|[a-z]{1,3}t|[0-9]+))*"
 )
 _SAYS_END = re.compile(r"end(?:ing)?\b|^he\b")

@@ -14,7 +14,7 @@ _OFFSET = re.compile(
     r"(?i)(?:utc|gmt|zulu|universal time|\(z\))(?![a-z])"
     r"\s*(?:([-+\u2212])\s*([0-9]{1,2}?):?([0-9]{2})?(?::?00)?(?![0-9:]))?"
 )
-_BARE_OFFSET = re.compile(r"(?:^|[\s(\[])([-+\u2212])([01][0-9]):?([0-5][05])(?![0-9])")
+_BARE_OFFSET = re.compile(r"(?:^|[\s(\[])([-+\u2212])([01][0-9])(?::?([0-5][05])(?![0-9])|(?=[)\]]|$))")
 _ABBREVIATION = re.compile(rf"(?<![A-Z])({'|'.join(name for name in ZONE_HOURS if name != 'Z')})(?![A-Z])")
 _LETTERS = "|".join(sorted(ZONE_LETTERS - {"Z"}))
 _IN_CAPITALS = re.compile(rf"(?<![A-Za-z])({_LETTERS})(?![A-Za-z])")
@@ -38,7 +38,7 @@ _ZONE_SETTING = re.compile(
 )
 _UNKNOWN_ZONE = re.compile(r"[(\[]([A-Z]{1,3}[SD]T)[)\]]")
 # Windows calls a zone by its standard time, even one that changes its clocks.
-_WINDOWS_NAME = re.compile(r"(?i)\b(?!local |in |plant |site )[a-z]+ standard time")
+WINDOWS_NAME = r"(?i:\b(?!(?:local|in|plant|site|date|time|timestamp|always|use) )[a-z]+ standard time)"
 
 
 class StatedZone(NamedTuple):
@@ -65,7 +65,7 @@ def zone_of_file(header: str, titles: Sequence[list[str]]) -> StatedZone | None:
     if any(map(_DAYLIGHT_TIME.search, said)):
         return stated and stated._replace(words=f"{stated.words}, with daylight time", has_daylight_time=True)
     # "Central Standard Time" in a title is as often the name of a zone that does change its clocks.
-    about_zone = [words_of(text) for text in (header, *settings) if not _WINDOWS_NAME.search(text)]
+    about_zone = [words_of(text) for text in (header, *settings) if not re.search(WINDOWS_NAME, text)]
     if any(map(_NO_DAYLIGHT_TIME.search, said)) or any(map(_STANDARD_TIME.search, about_zone)):
         return (stated or StatedZone("standard time"))._replace(has_daylight_time=False)
     return stated
