@@ -61,6 +61,7 @@ class _Curve(NamedTuple):
     title: str
     columns: list[Column]
     style: str
+    is_dots: bool = False
 
 
 class _Strip(NamedTuple):
@@ -94,7 +95,7 @@ def chart(
         for first, stop in strip.spans:
             parts.append(_box(frame.x(first), frame.x(stop) - frame.x(first), strip.top, strip.height, strip.fill))
     parts += _axes(frame, zone)
-    parts += [_path(frame, column, curve.style) for curve in curves for column in curve.columns]
+    parts += [_path(frame, column, curve) for curve in curves for column in curve.columns]
     parts += _legend(curves, [strip for strip in strips if strip.spans])
     size = f'viewBox="0 0 {_WIDTH} {_HEIGHT}"'
     font = 'font-family="Libertinus Serif" font-size="11"'
@@ -105,7 +106,7 @@ def _curves(trend: Trend, line: TrendLine, band: tuple[float, float] | None) -> 
     dashed = 'stroke="#000" stroke-dasharray="5 4" stroke-width=".8"'
     curves = [_Curve("Reading", [_while_operating(trend, line.reading)], 'stroke="#999" stroke-width=".7"')]
     if line.average and line.averaging == "cycle":  # the readings between cycles are not judged
-        curves = [_Curve("Each cycle", [line.average], 'stroke="#000" stroke-width="3"')]
+        curves = [_Curve("Each cycle", [line.average], 'stroke="#000" stroke-width="2"', is_dots=True)]
     elif line.average and line.averaging == "daily":
         curves.append(_Curve("Daily average", [_over_its_day(trend, line.average)], 'stroke="#000" stroke-width="1.4"'))
     elif line.average:
@@ -158,16 +159,16 @@ def _legend(curves: list[_Curve], strips: list[_Strip]) -> Iterator[str]:
         left += 30 + _LETTER_WIDTH * len(strip.title)
 
 
-def _path(frame: _Frame, column: Column, style: str) -> str:
+def _path(frame: _Frame, column: Column, curve: _Curve) -> str:
     moves = []
     for index, value in enumerate(column):
         if value is None:
             continue
-        command = "M" if index == 0 or column[index - 1] is None else "L"
+        command = "M" if curve.is_dots or index == 0 or column[index - 1] is None else "L"
         step_end = frame.start + (index + 1) * frame.step
         moves.append(f"{command}{frame.x(step_end):.1f} {frame.y(value):.1f}h.01")  # so that a lone point shows
     outline = "".join(moves) or "M0 0"
-    return f'<path d="{outline}" fill="none" stroke-linecap="round" stroke-linejoin="round" {style}/>'
+    return f'<path d="{outline}" fill="none" stroke-linecap="round" stroke-linejoin="round" {curve.style}/>'
 
 
 def _box(left: float, width: float, top: float, height: float, fill: str) -> str:
