@@ -56,6 +56,14 @@ async def test_a_short_cycle_at_midnight_with_the_line_stopped_is_in_its_days_re
     assert_verifies(db)
 
 
+async def test_the_valves_may_come_in_a_file_of_their_own(running, db, tmp_path):
+    runs = (5, resting()), (20, steaming()), (5, resting())
+    async with running(from_files(), None, LATER) as live:
+        for role in ("steaming_a", "steam"):
+            import_text(live, tmp_path, recorder_file(*((count, {role: values[role]}) for count, values in runs)))
+        assert [(row["check"], row["worst"]) for row in await live.all_items("/excursions")] == [("flow_a", 400)]
+
+
 async def test_excluding_a_short_cycle_leaves_a_breach_and_voiding_that_restores_it(running, db, tmp_path):
     async with running(from_files(), None, LATER) as live:
         import_text(live, tmp_path, recorder_file((10, resting()), (20, steaming()), (10, resting(line_a=0))))

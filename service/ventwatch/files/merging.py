@@ -11,6 +11,8 @@ from ventwatch.files.reading import RecorderFile, Warn
 from ventwatch.plant.devices import Device
 from ventwatch.plant.site import Plant
 from ventwatch.plant.wording import counted
+from ventwatch.rules.checks import channels_of, states_of
+from ventwatch.rules.derived import sensors_behind
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, utc_text
 
 LONGEST_SPAN_YEARS = 15
@@ -34,7 +36,10 @@ def readings_by_device(plant: Plant, files: Sequence[RecorderFile], warn: Warn) 
 
 def _has_use(device: Device, role: str) -> bool:
     """Whether this channel makes a file worth reading. With no checks, any channel but the run signal does."""
-    return role in device.checked_sensors if device.checks else role != "operating"
+    checks = device.checks
+    if not checks:
+        return role != "operating"
+    return role in sensors_behind([*channels_of(checks), *states_of(checks)], device.derived)
 
 
 def _channels_lacking(plant: Plant, devices: dict[str, dict[str, list[Readings]]]) -> list[str]:

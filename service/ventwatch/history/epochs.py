@@ -9,7 +9,7 @@ from ventwatch.history.changeover import changeover, period_ends
 from ventwatch.history.first_checks import first_checks
 from ventwatch.history.kinds import SettingsBody, TestBody
 from ventwatch.plant.devices import PerformanceTest
-from ventwatch.plant.units import conversion
+from ventwatch.plant.units import STATE, conversion
 from ventwatch.rules.working import as_written
 from ventwatch.times import time_of_micros
 
@@ -62,11 +62,11 @@ def epochs_of(
 
 def _states_since(epochs: Sequence[Epoch]) -> Iterator[dict[str, int]]:
     """For each epoch, as `Terms.states_since`."""
-    channels_since: dict[str, int] = {}
+    since: dict[str, int] = {}
     for epoch in epochs:
-        channels_since = {role: channels_since.get(role, epoch.since) for role in epoch.terms.units}
-        states = {check.cycle.during for check in epoch.terms.checks if check.cycle}
-        yield {state: channels_since[state] for state in states if channels_since[state] > epochs[0].since}
+        since = {role: since.get(role, epoch.since) for role, unit in epoch.terms.units.items() if unit == STATE}
+        marking = {check.cycle.during for check in epoch.terms.checks if check.cycle}
+        yield {state: minute for state, minute in since.items() if state in marking and minute > epochs[0].since}
 
 
 def _interrupted(epochs: list[Epoch], since: int) -> list[Epoch]:

@@ -42,7 +42,7 @@ def origin_of_readings(sources: Sequence[SourceRow]) -> str:
 def excursion_figures(row: ExcursionRow, zone: ZoneInfo) -> str:
     worst, limit = breach_and_limit(row.worst, row.limit, row.unit)
     times = f"{local_span(row.start, row.end, zone)}, detected {local_time(row.detected, zone)}"
-    return f"{times}; {counted(row.minutes, 'minute')}; worst average {worst}, limit {limit}"
+    return f"{times}; {counted(row.minutes, 'minute')}; worst value {worst}, limit {limit}"
 
 
 def channels_in_words(text: str) -> str:

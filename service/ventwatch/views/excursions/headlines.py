@@ -48,7 +48,8 @@ def unjudged_sentences(summary: Sequence[SummaryRow], names: Names = IDS) -> lis
     for row in summary:
         name = names.device_check(row.device, row.check)
         if not row.operating_minutes:
-            sentences.append(f"{name}: no operating time is on record, so nothing was judged.")
+            lacking = "cycle" if row.averaging == "cycle" else "operating time"
+            sentences.append(f"{name}: no {lacking} is on record, so nothing was judged.")
         elif row.unjudged_minutes:
             amount = f"{duration(row.unjudged_minutes)} of the {duration(row.operating_minutes)} of operating time"
             sentences.append(f"{name}: {amount} was not judged{_past_limit(row)}.")
