@@ -60,6 +60,7 @@ LEAST_ROLES = {
         *("GET /plant/notifications", "GET /plant/versions", "GET /plant/versions/{number}"),
         *("POST /plant/changes", "POST /plant/restore", "POST /plant/reload"),
         *("POST /plant/register-reads", "POST /plant/server-certificates", "POST /plant/nodes"),
+        "POST /plant/formula-trials",
         *("POST /plant/node-reads", "POST /plant/recorder-tags", "POST /plant/test-notifications"),
     ],
 }

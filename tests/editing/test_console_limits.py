@@ -72,6 +72,7 @@ async def test_with_editing_off_only_the_file_as_it_is_can_be_applied(editing):
             "server-certificates",
             "nodes",
             "node-reads",
+            "formula-trials",
             "recorder-tags",
             "test-notifications",
         ):

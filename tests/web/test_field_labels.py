@@ -16,6 +16,7 @@ Schema = dict[str, Any]
 # The console sends these bodies, but lays out no form from them.
 WITHOUT_A_FORM = {
     "Browsing",
+    "FormulaTrial",
     "Issuance",
     "NodeRead",
     "NotificationTrial",

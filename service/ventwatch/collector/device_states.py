@@ -127,7 +127,7 @@ def _with_derived(
     excluded = {role for entry in exclusions for role in entry.details.channels}
     readings = dict(readings)
     for role, derived in terms.derived.items():
-        readings[role] = _derived_reading(derived, readings, excluded)
+        readings[role] = derived_reading(derived, readings, excluded)
     return readings
 
 
@@ -148,7 +148,7 @@ def _evaluated(derived: Derived, readings: Mapping[str, Reading], excluded: Set[
     return derived.evaluate_live(values, good, [np.array([role in excluded]) for role in derived.inputs])
 
 
-def _derived_reading(derived: Derived, readings: Mapping[str, Reading], excluded: Set[str]) -> Reading:
+def derived_reading(derived: Derived, readings: Mapping[str, Reading], excluded: Set[str]) -> Reading:
     inputs = [readings[role] for role in derived.inputs]
     evaluation = _evaluated(derived, readings, excluded)
     if not evaluation.valid[0]:

@@ -46,10 +46,27 @@ def cautions(running: Plant, new: Plant, in_excursion: Set[tuple[str, str]]) -> 
                     yield f"{name}: check '{check.title or check.name}' is in an excursion, which {fate}"
 
     for device_id, device in new.devices.items():
-        earlier = running.devices[device_id].channels.get("operating") if device_id in running.devices else None
-        if device.channels.get("operating", earlier) != earlier:
-            fix = "check that it is on while the line runs"
-            yield f"{device.name or device_id}: time in which its run signal reads off is not judged; {fix}"
+        earlier = running.devices.get(device_id)
+        if device != earlier:
+            yield from (f"{device.name or device_id}: {caution}" for caution in _of_switches(earlier, device))
+
+
+def _of_switches(before: Device | None, after: Device) -> Iterator[str]:
+    """One that wrongly reads off hides every excursion, and so does a wrong input of its formula."""
+
+    def has_changed(role: str) -> bool:
+        earlier = before.channels if before else {}
+        return any(earlier.get(name) != after.channels[name] for name in channels_behind([role], after.derived))
+
+    if "operating" in after.channels and has_changed("operating"):
+        lines = "any line that it serves" if after.channels["operating"].formula else "the line"
+        yield f"time in which its run signal reads off is not judged; check that it is on while {lines} runs"
+    states_before = {check.name: check.state for check in before.checks} if before else {}
+    for check in after.checks:
+        if check.state is None or (check.cycle and check.name not in states_before):
+            continue  # a cycle that never comes raises its own alarm
+        if check.state != states_before.get(check.name) or has_changed(check.state):
+            yield f"check '{check.title or check.name}' is not judged while {check.state} reads off; check that signal"
 
 
 def _doubts(plant: Plant) -> Iterator[str]:
@@ -105,7 +122,9 @@ def _left_out_of_permits(plant: Plant) -> Iterator[str]:
 def _unchecked_switches(plant: Plant) -> Iterator[str]:
     for device_id, device in plant.devices.items():
         checks = device.checks
-        in_use = channels_behind([*channels_of(checks), *states_of(checks), "operating"], device.derived)
+        # A bed that no check reads has a warning of its own.
+        of_beds = [state for bed in device.beds.values() for state in (bed.regenerating, bed.cooling)]
+        in_use = channels_behind([*channels_of(checks), *states_of(checks), *of_beds, "operating"], device.derived)
         for role, channel in device.channels.items():
             if channel.unit == STATE and role not in in_use:
                 yield (
@@ -143,12 +162,24 @@ def _place(channel: Channel) -> tuple[object, ...]:
     return tuple(getattr(channel, key) for key in keys)
 
 
+def _of_lost_source(role: str, old: Channel, after: Device) -> Iterator[str]:
+    """For a channel that is now worked out from others."""
+    sensors = {name: channel for name, channel in after.channels.items() if not channel.derived}
+    heirs = [name for name, one in sensors.items() if (_place(one), one.column) == (_place(old), old.column)]
+    if not heirs:
+        yield f"no channel takes over the instrument of {role}, so it will no longer be read"
+    elif not is_switch(role, old.unit):
+        yield f"the instrument of {role} becomes {heirs[0]}; record its latest calibration again under that name"
+
+
 def _of_device(before: Device, after: Device) -> Iterator[str]:
     if "operating" in before.channels and "operating" not in after.channels:
         yield "with no run signal, all time counts as operating, so a shutdown will be an excursion or downtime"
     for role, channel in after.channels.items():
         old = before.channels.get(role)
-        if old and old.connection and not channel.connection and not channel.derived:
+        if old and not old.derived and channel.derived:
+            yield from _of_lost_source(role, old, after)
+        elif old and old.connection and not channel.connection:
             yield f"{role} will no longer be polled"
         elif old and old.connection and any(getattr(old, key) != getattr(channel, key) for key in _READING_KEYS):
             yield f"the {role} readings so far stay as they were read; if they were wrong, enter an exclusion"

@@ -1,16 +1,25 @@
 """What the console's forms offer for the plant file's keys."""
 
 from functools import cache
-from typing import get_args
+from typing import Any, Literal, get_args
 from zoneinfo import available_timezones
 
 from pydantic import BaseModel, Field
 from serial.tools.list_ports import comports
 
 from ventwatch.plant.requirements import PresetForKind, presets
-from ventwatch.plant.units import STATE, UNITS_OF_ROLE, Unit
+from ventwatch.plant.units import NAMED_RATES, STATE, TIMES_OF_A_RATE, UNITS_OF_ROLE, Unit
 from ventwatch.rules.checks import DeviceKind, checked_channels
+from ventwatch.rules.cycles import RatePer
 from ventwatch.rules.standards import Operation
+
+
+class BedCheck(BaseModel):
+    """One that a preset gives each bed."""
+
+    name: str = Field(description="It follows the bed's own")
+    channel: str = Field(description="The key of the bed that names it")
+    side: Literal["low", "high"]
 
 
 class Choices(BaseModel):
@@ -25,6 +34,9 @@ class Choices(BaseModel):
     preset_checks_of_kind: dict[str, dict[str, dict[str, str]]] = Field(
         default={}, description="The same, for each preset and kind of device"
     )
+    preset_bed_checks: dict[str, dict[str, BedCheck]] = Field(default={}, description="Of each preset")
+    times_of_a_rate: dict[str, RatePer] = Field(default={}, description="By what follows the slash, as in lb/h")
+    named_rates: dict[str, tuple[str, RatePer]] = Field(default={}, description="What each adds up to, in what time")
 
 
 def choices() -> Choices:
@@ -33,14 +45,29 @@ def choices() -> Choices:
         serial_ports=sorted(port.device for port in comports()),
         units=[*get_args(Unit), STATE],
         units_of_role=UNITS_OF_ROLE,
-        roles_of_kind={kind: checked_channels(kind) for kind in get_args(DeviceKind)},
+        roles_of_kind={kind: _needed_roles(kind) for kind in get_args(DeviceKind)},
         presets={key: preset.requirement.name or key for key, preset in presets().items()},
         operations=list(get_args(Operation)),
         preset_checks={key: _check_names(*preset.kinds.values()) for key, preset in presets().items()},
         preset_checks_of_kind={
             key: {kind: _check_names(own) for kind, own in preset.kinds.items()} for key, preset in presets().items()
         },
+        preset_bed_checks={
+            key: {name: _bed_check(table) for name, table in preset.kinds["adsorber"].bed_checks.items()}
+            for key, preset in presets().items()
+        },
+        times_of_a_rate=TIMES_OF_A_RATE,
+        named_rates=NAMED_RATES,
     )
+
+
+def _needed_roles(kind: DeviceKind) -> tuple[str, ...]:
+    """An adsorber needs its analyzer only on the design route."""
+    return () if kind == "adsorber" else checked_channels(kind)
+
+
+def _bed_check(table: dict[str, Any]) -> BedCheck:
+    return BedCheck(name=table["name"], channel=table["channel"], side="low" if "low" in table else "high")
 
 
 def _check_names(*kinds: PresetForKind) -> dict[str, str]:

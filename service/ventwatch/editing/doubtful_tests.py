@@ -24,7 +24,7 @@ _FAR = 0.25
 def refuse_impossible_averages(running: Plant, new: Plant) -> None:
     """A slipped decimal point in one would move its limit far enough to hide every excursion."""
     for device_id, device, test in _changed_tests(running, new):
-        for role, average in test.averages.items():
+        for role, average in _readings_in(test, device):
             channel = device.channels[role]
             unit = channel.unit or ""
             low, high = channel.range or POSSIBLE_RANGE.get(unit) or (average, average)
@@ -33,12 +33,24 @@ def refuse_impossible_averages(running: Plant, new: Plant) -> None:
                 raise InputError(f"test '{test.id}' of {device.name or device_id}: {why}; correct it, or the range")
 
 
+def _readings_in(test: PlantFileTest, device: Device) -> Iterator[tuple[str, float]]:
+    """Its figures that a channel must be able to read. A total or a difference is none."""
+    yield from test.averages.items()
+    for check in device.checks:
+        if check.cycle and check.name in test.cycles and check.cycle.take != "total" and not check.quantity.less:
+            yield check.quantity.channel, test.cycles[check.name]
+
+
 def doubts_of_tests(running: Plant, new: Plant, reading_of: ReadingOf, now: int) -> Iterator[str]:
     for device_id, device, test in _changed_tests(running, new):
         subject = f"{device.name or device_id}: test '{test.id}'"
         if _micros(test.ended, new) > now:
             yield f"{subject} ends in the future, and sets no limit until then"
+        elif test.effective and _micros(test.effective, new) > now:
+            yield f"{subject} applies from a time still to come, and until then sets only Subpart BBB's limits"
         before = running.devices.get(device_id)
+        if before and test.passed:
+            yield from (f"{subject} {doubt}" for doubt in _doubts_of_cycles(test, before, device))
         for role, average in test.averages.items() if test.passed else ():
             unit = device.units[role]
             known = before if before and before.units.get(role) == unit else None
@@ -51,6 +63,19 @@ def doubts_of_tests(running: Plant, new: Plant, reading_of: ReadingOf, now: int)
                 yield f"{device.name or device_id}: test '{test.id}' has no UTC offset, so it moves with the time zone"
 
 
+def _doubts_of_cycles(test: PlantFileTest, before: Device, after: Device) -> Iterator[str]:
+    units_before = {check.name: check.unit(before.units) for check in before.checks}
+    for check in after.checks:
+        unit = check.unit(after.units)
+        earlier = [one for one in before.tests if one.passed and check.name in one.cycles]
+        if check.name not in test.cycles or not earlier or units_before.get(check.name) != unit:
+            continue
+        value = test.cycles[check.name]
+        if doubt := _doubt(value, "", unit, _latest(earlier).cycles[check.name], None):
+            name = check.title or check.name
+            yield f"gives '{name}' as {quantity(value, unit)}, {doubt}; check the figure and its unit"
+
+
 def _changed_tests(running: Plant, new: Plant) -> Iterator[tuple[str, Device, PlantFileTest]]:
     for device_id, device in new.devices.items():
         before = running.devices.get(device_id)
@@ -61,7 +86,8 @@ def _changed_tests(running: Plant, new: Plant) -> Iterator[tuple[str, Device, Pl
 
 
 def _figures(test: PlantFileTest, device: Device) -> tuple[object, ...]:
-    return test.ended, test.passed, {role: value for role, value in test.averages.items() if role in device.channels}
+    averages = {role: value for role, value in test.averages.items() if role in device.channels}
+    return test.ended, test.passed, averages, test.cycles, test.effective
 
 
 def _has_new_unit(test: PlantFileTest, before: Device, after: Device) -> bool:
@@ -74,7 +100,11 @@ def _micros(time: datetime, plant: Plant) -> int:
 
 def _last_average(device: Device | None, role: str) -> float | None:
     tests = [test for test in device.tests if test.passed and role in test.averages] if device else []
-    return max(tests, key=lambda test: test.ended.replace(tzinfo=None)).averages[role] if tests else None
+    return _latest(tests).averages[role] if tests else None
+
+
+def _latest(tests: list[PlantFileTest]) -> PlantFileTest:
+    return max(tests, key=lambda test: test.ended.replace(tzinfo=None))
 
 
 def _doubt(average: float, role: str, unit: str, last_average: float | None, reading: float | None) -> str | None:

@@ -20,6 +20,8 @@ from ventwatch.errors import InputError
 from ventwatch.inputs.tables import Table
 
 _DAY_KEYS = ("since", "weeks_from", "election_notified", "use_notified")
+_TEST_TIME_KEYS = ("ended", "effective")
+_HEADED_PARTS = ("beds", "checks", "tests")
 _DEEPEST = 8
 Keys = tuple[str, ...]
 
@@ -90,7 +92,7 @@ def _as_toml(value: Any, path: Keys) -> Any:
     if not isinstance(value, str):
         return value
     with contextlib.suppress(ValueError):  # the plant's own check then names the mistake
-        if path[-3:] == ("tests", "", "ended") and ":" in value:
+        if path[-3:-1] == ("tests", "") and path[-1] in _TEST_TIME_KEYS and ":" in value:
             return datetime.fromisoformat(value)
         if path[0] == "facilities" and path[-1] in _DAY_KEYS:
             return date.fromisoformat(value)
@@ -117,7 +119,7 @@ def _without_empty_groups(table: dict[str, Any]) -> dict[str, Any]:
 def _without_empty_lists(device: Any) -> Any:
     if not isinstance(device, dict):
         return device
-    return {key: value for key, value in device.items() if key not in ("checks", "tests") or value}
+    return {key: value for key, value in device.items() if key not in _HEADED_PARTS or value}
 
 
 def _merge_table(written: Any, old: dict[str, Any], new: dict[str, Any], path: Keys, is_inline: bool) -> None:
@@ -153,8 +155,8 @@ def _is_list_of_tables(value: Any) -> bool:
 
 
 def _has_heading(path: Keys) -> bool:
-    """As in the starter file: a channel takes one line, and a device, a check or a test takes a heading."""
-    return len(path) <= 2 or (path[0] == "devices" and path[2:3] in (("checks",), ("tests",)) and len(path) <= 4)
+    """As in the starter file: a channel takes one line, and a device, a bed, a check or a test takes a heading."""
+    return len(path) <= 2 or (path[0] == "devices" and path[2] in _HEADED_PARTS and len(path) <= 4)
 
 
 def _item(value: Any, path: Keys, is_inline: bool) -> Any:

@@ -13,6 +13,8 @@ from ventwatch.engine.exact import as_number
 from ventwatch.engine.terms import Terms
 from ventwatch.engine.windows import window_description
 from ventwatch.history.devices import DeviceHistory, concerns, load_histories
+from ventwatch.history.entries import of_kind
+from ventwatch.history.kinds import SettingsBody
 from ventwatch.history.names import Names
 from ventwatch.history.phrases import capitalized, channel_name
 from ventwatch.plant.site import Plant
@@ -25,6 +27,7 @@ from ventwatch.store.database import Database
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.views.entries.fact_effects import TimeChange
+from ventwatch.views.entries.plant_changes import PlantChanges
 from ventwatch.views.entries.rows import ChangedExcursion, Changes
 
 
@@ -36,7 +39,13 @@ class LimitChange(BaseModel):
     after: str | None
 
 
+class SettingsChange(BaseModel):
+    device: str = Field(description="Its name")
+    clauses: list[str] = Field(description="As the history will word them")
+
+
 class Effects(BaseModel):
+    settings: list[SettingsChange] = Field(default=[], description="Of each device that is already in the plant")
     limits: list[LimitChange] = []
     superseded: list[ChangedExcursion] = Field(default=[], description="Excursions on record that would go")
     added: list[ChangedExcursion] = []
@@ -71,6 +80,7 @@ def effects_of(db: Database, last: Adopted, new: Plant, author: Author, also: Se
     others = [warning for warning in changes.warnings if not any(said.endswith(warning) for said in own)]
     polled = {channel.connection for _, _, channel in running.channels()}
     return Effects(
+        settings=list(_settings_changes(histories, drafts, names)),
         limits=list(_limit_changes(new, histories, amendment.entries, author.micros // MICROS_PER_MINUTE + 1)),
         superseded=changes.superseded,
         added=changes.added,
@@ -81,6 +91,18 @@ def effects_of(db: Database, last: Adopted, new: Plant, author: Author, also: Se
         ],
         warnings=[names.in_message(warning) for warning in (*past, *own, *others)],
     )
+
+
+def _settings_changes(
+    histories: Mapping[str, DeviceHistory], drafts: Sequence[Entry], names: Names
+) -> Iterator[SettingsChange]:
+    """A new formula can change every verdict and move no limit."""
+    for entry in of_kind(SettingsBody, drafts):
+        history = histories.get(entry.device or "")
+        if history is None or entry.details.retired:
+            continue
+        if clauses := list(PlantChanges(names).of_device(history.all_settings[-1].details, entry.details)):
+            yield SettingsChange(device=names.device(history.id), clauses=clauses)
 
 
 def _limit_changes(
@@ -116,6 +138,7 @@ def _limit_in_words(terms: Terms, check: Check, minute: int) -> str:
     window = window_description(terms.window_of(check))
     baseline = Baselines(check, unit, terms.tests, terms.zone).at(minute)
     if baseline is None:
-        return f"no limit until a passed test has ended ({window})"
+        awaited = "gives its cycle and applies" if check.cycle else "has ended"
+        return f"no limit until a passed test {awaited} ({window})"
     side = "at least" if check.violates == "below" else "at most"
     return f"{check.quantity} {side} {shown_limit(as_number(baseline.limit), check.violates, unit)} ({window})"

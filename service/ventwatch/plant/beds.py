@@ -14,6 +14,10 @@ from ventwatch.rules.cycles import RatePer
 _LONGEST_LETTERS = 2
 
 
+def bed_title(bed_id: str, name: str | None) -> str:
+    return name or f"Bed {bed_id.upper() if len(bed_id) <= _LONGEST_LETTERS else bed_id}"
+
+
 class Bed(Table):
     name: Annotated[Text | None, Field(title="Name", description="Such as Bed A")] = None
     regenerating: Annotated[Text, Field(title="State that is on while it regenerates")]
@@ -21,11 +25,11 @@ class Bed(Table):
     temperature: Annotated[Text, Field(title="Bed temperature")]
     flow: Annotated[Text | None, Field(title="Regeneration flow", description="A rate, such as steam in lb/h")] = None
     meter: Annotated[
-        Text | None, Field(title="Or a meter that adds up", description="It is reset for each regeneration")
+        Text | None, Field(title="Meter that adds up", description="It is reset for each regeneration")
     ] = None
     per: Annotated[
         RatePer | None,
-        Field(title="The flow is per", description="If its unit does not say"),
+        Field(title="Flow's unit of time", description="If its unit does not say"),
         Shown(choices=PER_NAMES),
     ] = None
     unit: TotalUnit = None
@@ -33,7 +37,7 @@ class Bed(Table):
     longest_gap_hours: GapHours = None
 
     def title(self, bed_id: str) -> str:
-        return self.name or f"Bed {bed_id.upper() if len(bed_id) <= _LONGEST_LETTERS else bed_id}"
+        return bed_title(bed_id, self.name)
 
     def check_table(self, bed_id: str, template: Mapping[str, Any], units: Mapping[str, str]) -> dict[str, Any]:
         """A preset's check on this bed. The template's `channel` and `during` name keys of the bed."""

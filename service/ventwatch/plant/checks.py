@@ -34,7 +34,7 @@ Percent = Annotated[Number, Field(ge=0, le=100)]
 AVERAGING_NAMES = {"rolling": "Rolling", "hourly": "Hourly", "block": "Block", "daily": "Daily"}
 PER_NAMES = {"second": "Second", "minute": "Minute", "hour": "Hour"}
 _CHECK_AVERAGING_NAMES = AVERAGING_NAMES | {"cycle": "Each cycle, such as a regeneration"}
-_TAKE_NAMES = {
+CYCLE_TAKE_NAMES = {
     "total": "Its total",
     "mean": "Its mean",
     "lowest": "Its lowest minute",
@@ -105,8 +105,8 @@ class StatedCheck(Table):
         Text | None, Field(title="State that must be on", description="For a check that applies only at times")
     ] = None
     during: Annotated[Text | None, Field(title="State that is on during a cycle")] = None
-    take: Annotated[CycleTake | None, Field(title="Value of a cycle"), Shown(choices=_TAKE_NAMES)] = None
-    per: Annotated[RatePer | None, Field(title="The flow is per"), Shown(choices=PER_NAMES)] = None
+    take: Annotated[CycleTake | None, Field(title="Value of a cycle"), Shown(choices=CYCLE_TAKE_NAMES)] = None
+    per: Annotated[RatePer | None, Field(title="Flow's unit of time"), Shown(choices=PER_NAMES)] = None
     unit: TotalUnit = None
     join_minutes: JoinMinutes = None
     longest_gap_hours: GapHours = None
@@ -185,7 +185,7 @@ class StatedCheck(Table):
         if self.during is None:
             raise Mistake("missing; name the state channel that is on during a cycle", "during")
         if self.take is None:
-            raise Mistake(f"missing; say which value of a cycle to check: {', '.join(_TAKE_NAMES)}", "take")
+            raise Mistake(f"missing; say which value of a cycle to check: {', '.join(CYCLE_TAKE_NAMES)}", "take")
         if self.take != "total":
             self.refuse(["per", "unit"], 'this key is for take = "total"')
         elif self.per is None:

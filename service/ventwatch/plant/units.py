@@ -38,12 +38,12 @@ _PRESSURE = ("inH2O", "Pa", "kPa", "mbar")
 # A tester's report may give an average in the other system's unit.
 _ALSO_TYPED_IN = {"degF": "degC", "degC": "degF", "inH2O": "Pa", "Pa": "inH2O", "kPa": "inH2O", "mbar": "inH2O"}
 
-_TIMES_OF_A_RATE: dict[str, RatePer] = {
+TIMES_OF_A_RATE: dict[str, RatePer] = {
     **dict.fromkeys(("s", "sec", "second"), "second"),
     **dict.fromkeys(("min", "minute"), "minute"),
     **dict.fromkeys(("h", "hr", "hour"), "hour"),
 }
-_NAMED_RATES: dict[str, tuple[str, RatePer]] = {
+NAMED_RATES: dict[str, tuple[str, RatePer]] = {
     "scfm": ("scf", "minute"),
     "acfm": ("acf", "minute"),
     "cfm": ("ft³", "minute"),
@@ -101,9 +101,9 @@ def conversion(source: str, target: str) -> tuple[Fraction, Fraction] | None:
 def total_of_rate(unit: str) -> tuple[str, RatePer] | None:
     """What a flow adds up to, and in what time: lb/h gives lb and hour. None if the unit is no such rate."""
     amount, slash, time = (part.strip() for part in unit.rpartition("/"))
-    if slash and amount and time.lower() in _TIMES_OF_A_RATE:
-        return amount, _TIMES_OF_A_RATE[time.lower()]
-    return _NAMED_RATES.get(unit.lower())
+    if slash and amount and time.lower() in TIMES_OF_A_RATE:
+        return amount, TIMES_OF_A_RATE[time.lower()]
+    return NAMED_RATES.get(unit.lower())
 
 
 def units_offered() -> dict[str, list[UnitChoice]]:

@@ -13,6 +13,7 @@ from ventwatch.history.kinds import SettingsBody, SiteBody
 from ventwatch.history.names import Names
 from ventwatch.history.phrases import channel_name, in_a_series
 from ventwatch.plant.alarms import AlarmSettings, NotificationRoute
+from ventwatch.plant.beds import Bed, bed_title
 from ventwatch.plant.channels import Channel
 from ventwatch.plant.checks import StatedCheck
 from ventwatch.plant.connections import Connection
@@ -70,6 +71,7 @@ class PlantChanges:
         after = new.device.model_dump(mode="json")
         channels = _pairs(before.pop("channels"), after.pop("channels"))
         checks = _pairs(before.pop("checks", {}), after.pop("checks", {}))
+        beds = _pairs(before.pop("beds", {}), after.pop("beds", {}))
         old_terms = terms_of(old)
         new_terms = terms_of(new)
 
@@ -77,6 +79,9 @@ class PlantChanges:
         for role, was, now in channels:
             units = old_terms.units.get(role, ""), new_terms.units.get(role, "")
             yield from self._table(f"the {channel_name(role)} channel", was, now, Channel, units)
+        for key, was, now in beds:
+            title = bed_title(key, (now or was or {}).get("name"))
+            yield from self._table(f"the bed “{title}”", was, now, Bed)
         explained = set()
         for name, was, now in checks:
             if _is_override(was) or _is_override(now):
@@ -111,6 +116,8 @@ class PlantChanges:
             "averaging": f"“{window_description(terms.window_of(check))}”",
         }
         others = {field.name: getattr(check, field.name) for field in fields(check) if field.name not in _WORDED_APART}
+        if check.cycle:
+            others["longest_gap_hours"] = check.cycle.longest_gap_minutes / 60
         return values | self._wording.values({"name": check.title, **others, **asdict(check.monitoring)})
 
     def _table(
@@ -168,7 +175,8 @@ def _is_override(check: Settings | None) -> bool:
 
 
 def _checked_unit(terms: Terms, check: Settings | None) -> str:
-    return terms.units.get(check["channel"], "") if check else ""
+    """A total has a unit of its own."""
+    return (check.get("unit") or terms.units.get(check["channel"], "")) if check else ""
 
 
 def _check_subject(check: Check) -> str:

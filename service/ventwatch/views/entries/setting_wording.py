@@ -11,6 +11,7 @@ from ventwatch.history.phrases import channel_name, in_a_series
 from ventwatch.inputs.labels import within_a_sentence
 from ventwatch.inputs.tables import Table
 from ventwatch.plant.channels import Location, Milliamps, Status
+from ventwatch.plant.checks import CYCLE_TAKE_NAMES
 from ventwatch.plant.connections import Heartbeat
 from ventwatch.plant.requirements import SECTION_NAMES, RequirementSettings
 from ventwatch.plant.units import symbol
@@ -24,7 +25,11 @@ NOTHING = "none"
 _TIME_UNITS = {"seconds": "second", "minutes": "minute", "hours": "hour", "days": "day", "months": "month"}
 _RANGES = ("range", "pressure_drop_band", "raw", "span")
 _IN_THE_CHANNELS_UNIT = ("low", "high", "range", "disagree_above")
-_FREE_TEXT = ("name", "company", "address", "area", "monitor", "citation", "guidance", "report_note", "column")
+_FREE_TEXT = (
+    *("name", "company", "address", "area", "monitor", "citation", "guidance", "report_note"),
+    *("column", "formula", "good_codes", "bad_codes"),
+)
+_CHANNEL_KEYS = ("channel", "less", "of", "when", "during", "regenerating", "cooling", "temperature", "flow", "meter")
 _INNER_MODELS: dict[str, type[BaseModel]] = {
     "status": Status,
     "decimals": Location,
@@ -61,6 +66,8 @@ class SettingWording:
         for key, value in table.items():
             if key == "standard" and value:
                 values[key] = f"the {standard_name(table['operation'], value)}"
+            elif key == "take" and value and table.get("averaging") == "cycle":
+                values[key] = within_a_sentence(CYCLE_TAKE_NAMES.get(value, value))
             else:
                 values[key] = self._value(key, value, unit if key in _IN_THE_CHANNELS_UNIT else "")
         return values
@@ -89,13 +96,15 @@ class SettingWording:
         return f"({', '.join(f'{setting_name(model, inner)} {value}' for inner, value in stated.items())})"
 
     def _text(self, key: str, text: str) -> str:
+        if key in _CHANNEL_KEYS:
+            return channel_name(text)
         match key:
             case "requirement" | "includes":
                 return self._names.requirement(text)
             case "devices":
                 return self._names.device(text)
-            case "channel" | "less" | "of":
-                return channel_name(text)
+            case "averaging" if text == "cycle":
+                return "each cycle"
             case "unit" | "file_unit":
                 return symbol(text) or text
             case "operation":

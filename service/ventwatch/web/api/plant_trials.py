@@ -1,20 +1,24 @@
-"""Trying things before they are saved: a register, an OPC UA server and a recorder file."""
+"""Trying things before they are saved: a register, an OPC UA server, a recorder file and a formula."""
 
 from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from fastapi import APIRouter, Response
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, JsonValue
 
 from ventwatch.checking.file_rows import Tags
+from ventwatch.collector.polling.feeds import Reading
 from ventwatch.collector.polling.register_reads import Decoding, decodings, read_once
 from ventwatch.collector.threads import in_background
+from ventwatch.editing.formula_trials import PolledDevice, try_formula
+from ventwatch.engine.exact import as_number
 from ventwatch.errors import InputError, NotFoundError
 from ventwatch.files.options import DateOrder, DecimalMark
 from ventwatch.inputs.mistakes import validated
-from ventwatch.inputs.tables import Table, Text, Whole
+from ventwatch.inputs.tables import Mistake, Table, Text, Whole
 from ventwatch.plant.connections import Connection
+from ventwatch.rules.formula_parsing import FormulaError
 from ventwatch.web.api.plant import EDITABLE
 from ventwatch.web.context import ADMIN, Context, Ctx
 from ventwatch.web.files import attachment
@@ -84,6 +88,27 @@ class NodeRead(Table):
 
 class NodeValue(Trial):
     value: str | None = None
+
+
+class FormulaTrial(Table):
+    device: Text
+    formula: Text
+    channel: Text | None = Field(default=None, description="The one that it is for, if that has a name yet")
+    unit: Text | None = None
+    channels: dict[Text, dict[str, JsonValue]] = Field(
+        max_length=500, description="The device's, as they are being edited. One that is not set up yet is empty"
+    )
+
+
+class PresentValue(BaseModel):
+    value: float | None
+    quality: str
+    reason: str | None = Field(description="Why it has no value, if its quality does not say")
+
+
+class FormulaValue(Trial):
+    result: PresentValue | None = None
+    inputs: dict[str, PresentValue] = {}
 
 
 @router.post("/register-reads")
@@ -168,6 +193,24 @@ async def list_tags(context: Ctx, date_order: DateOrder | None = None, decimal: 
     async with uploaded_files(context.request) as files:
         job = {"files": files, "options": options, "timezone": context.site.timezone}
         return Tags(**await context.request.app.state.jobs.run(context.db, "tags", **job))
+
+
+@router.post("/formula-trials")
+def show_formula_value(context: Ctx, trial: FormulaTrial) -> FormulaValue:
+    """From the latest polls. A mistake in the formula is the `fault`."""
+    running = context.collector.plant.devices.get(trial.device)
+    polled = PolledDevice(running.channels if running else {}, partial(context.collector.reading, trial.device))
+    try:
+        tried = try_formula(trial.formula, trial.channel or "", trial.unit or "", trial.channels, polled)
+    except (FormulaError, Mistake) as mistake:
+        return FormulaValue(fault=str(mistake))
+    inputs = {role: _present_value(reading) for role, reading in tried.inputs.items()}
+    return FormulaValue(result=_present_value(tried.reading), inputs=inputs)
+
+
+def _present_value(reading: Reading) -> PresentValue:
+    value = None if reading.value is None else as_number(reading.value)
+    return PresentValue(value=value, quality=reading.quality, reason=reading.reason)
 
 
 def _connection(context: Context, name: str, is_opcua: bool) -> Connection:
