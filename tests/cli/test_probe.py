@@ -38,6 +38,13 @@ async def test_a_good_channel_shows_its_value_words_and_decodings(probe):
     assert "hint" not in outcome.out
 
 
+async def test_a_formula_has_nothing_to_read_and_its_inputs_are_read(probe):
+    formulas = 'channels.operating = { formula = "combustion > 200" }\nchannels.half = { unit = "%", formula = "1 / 2"'
+    outcome = await probe(f'address = 100, order = "CDAB" }}\n{formulas}', "--format", "json")
+    assert outcome.status == 0
+    assert [row["channel"] for row in json.loads(outcome.out)["channels"]] == ["combustion"]
+
+
 @pytest.mark.parametrize(
     ("keys", "status", "text"),
     [

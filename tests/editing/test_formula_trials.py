@@ -5,8 +5,10 @@ from tests.support.live import by_minute
 
 COMBUSTION = {"unit": "degC", "connection": "plc", "address": 100, "type": "float32"}
 RUN_SIGNAL = {"connection": "plc", "table": "coil", "address": 0}
-PLANT = SITE + connection("plc") + oxidizer("rto-1").replace(
-    "\n\n[[", '\noperating = { connection = "plc", table = "coil", address = 0 }\n\n[['
+PLANT = (
+    SITE
+    + connection("plc")
+    + oxidizer("rto-1").replace("\n\n[[", '\noperating = { connection = "plc", table = "coil", address = 0 }\n\n[[')
 )
 
 

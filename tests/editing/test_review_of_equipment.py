@@ -65,6 +65,10 @@ async def test_settings_are_said_in_words(editing):
         assert await said("channels.operating.formula", "line_a") == (
             "for the run signal channel, the formula changed from “line_a or line_b” to “line_a”"
         )
+        assert await said("channels.line_b", {"unit": "state", "formula": "steam > 0"}) == (
+            "the line_b channel changed from an instrument of its own (table: coil, address: 1, unit: state, "
+            "connection: plc) to a formula (unit: state, formula: “steam > 0”)"
+        )
         assert "for the bed “Bed A”, the longest pause within a cycle changed from none to 5 minutes" in await said(
             "beds.a.join_minutes", 5
         )

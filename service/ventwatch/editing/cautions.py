@@ -169,7 +169,7 @@ def _of_lost_source(role: str, old: Channel, after: Device) -> Iterator[str]:
     if not heirs:
         yield f"no channel takes over the instrument of {role}, so it will no longer be read"
     elif not is_switch(role, old.unit):
-        yield f"the instrument of {role} becomes {heirs[0]}; record its latest calibration again under that name"
+        yield f"the instrument of {role} becomes {heirs[0]}, but its calibrations and exclusions stay under {role}"
 
 
 def _of_device(before: Device, after: Device) -> Iterator[str]:

@@ -131,12 +131,18 @@ def _merge_table(written: Any, old: dict[str, Any], new: dict[str, Any], path: K
             written[key] = _item(value, (*path, key), is_inline)
         elif _is_same(old[key], value):
             continue
-        elif isinstance(old[key], dict) and isinstance(value, dict):
+        elif isinstance(old[key], dict) and isinstance(value, dict) and not _is_remade(written[key], old[key], value):
             _merge_table(written[key], old[key], value, (*path, key), is_inline)
         elif _is_list_of_tables(old[key]) and _is_list_of_tables(value):
             _merge_list(written[key], old[key], value, (*path, key, ""))
         else:
             written[key] = _item(value, (*path, key), is_inline)
+
+
+def _is_remade(written: Any, old: dict[str, Any], new: dict[str, Any]) -> bool:
+    """A channel that keeps only its unit is written afresh, since each key that is taken out leaves a gap."""
+    is_emptied = bool(old.keys() - new.keys()) and old.keys() & new.keys() <= {"unit"}
+    return isinstance(written, InlineTable) and is_emptied and ("of" in new or "formula" in new)
 
 
 def _merge_list(written: Any, old: list[Any], new: list[Any], path: Keys) -> None:

@@ -78,7 +78,7 @@ class PlantChanges:
         yield from self._table("", before, after, Device)
         for role, was, now in channels:
             units = old_terms.units.get(role, ""), new_terms.units.get(role, "")
-            yield from self._table(f"the {channel_name(role)} channel", was, now, Channel, units)
+            yield from self._channel(f"the {channel_name(role)} channel", was, now, units)
         for key, was, now in beds:
             title = bed_title(key, (now or was or {}).get("name"))
             yield from self._table(f"the bed “{title}”", was, now, Bed)
@@ -95,6 +95,19 @@ class PlantChanges:
         if any(before[key] != after[key] for key in ("kind", "averaging", "restart_after_idle_minutes")):
             explained |= {check.name for check in (*old_terms.checks, *new_terms.checks) if check.requirement == BBB}
         yield from self._checks_in_force(old_terms, new_terms, explained)
+
+    def _channel(
+        self, subject: str, old: Settings | None, new: Settings | None, units: tuple[str, str]
+    ) -> Iterator[str]:
+        if old is None or new is None or _origin(old) == _origin(new):
+            yield from self._table(subject, old, new, Channel, units)
+            return
+        # Key by key, it would seem that a channel with no instrument had gone back to a default register.
+        defaults = defaults_of(Channel)
+        unstated = self._wording.values(defaults)
+        was = _details(self._wording.values({**defaults, **old}, units[0]), unstated, Channel)
+        now = _details(self._wording.values({**defaults, **new}, units[1]), unstated, Channel)
+        yield f"{subject} changed from {_origin(old)}{was} to {_origin(new)}{now}"
 
     def _checks_in_force(self, before: Terms, after: Terms, explained: Set[str]) -> Iterator[str]:
         """What the device's own table does not show, as from a preset, its requirement or a release."""
@@ -147,13 +160,7 @@ def _clause(
 ) -> Iterator[str]:
     """One, or none if nothing differs. The values are in words, by key."""
     if old is None or new is None:
-        stated = [
-            f"{setting_name(model, key)}: {value}"
-            for key, value in (old or new or {}).items()
-            if value != defaults.get(key, NOTHING) and key not in _NOT_LISTED_WHEN_ADDED
-        ]
-        details = f" ({', '.join(stated)})" if stated else ""
-        yield f"{subject} was {'added' if old is None else 'removed'}{details}"
+        yield f"{subject} was {'added' if old is None else 'removed'}{_details(old or new or {}, defaults, model)}"
         return
     changes: list[str] = []
     for key in dict.fromkeys([*new, *old]):
@@ -164,6 +171,22 @@ def _clause(
             changes.append(f"the {setting_name(model, key)}{verb} from {was} to {now}")
     if changes:
         yield f"for {subject}, {in_a_series(changes)}" if subject else in_a_series(changes)
+
+
+def _details(values: Mapping[str, str], defaults: Mapping[str, str], model: type[BaseModel]) -> str:
+    """In brackets, to follow their subject."""
+    stated = [
+        f"{setting_name(model, key)}: {value}"
+        for key, value in values.items()
+        if value != defaults.get(key, NOTHING) and key not in _NOT_LISTED_WHEN_ADDED
+    ]
+    return f" ({', '.join(stated)})" if stated else ""
+
+
+def _origin(channel: Settings) -> str:
+    if channel.get("formula"):
+        return "a formula"
+    return "redundant sensors" if channel.get("of") else "an instrument of its own"
 
 
 def _pairs(old: Settings, new: Settings) -> list[tuple[str, Settings | None, Settings | None]]:
