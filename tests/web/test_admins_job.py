@@ -21,48 +21,12 @@ from tests.support.instruments import instruments
 from tests.support.processes import free_port, wait_for
 from tests.support.receivers import web_receiver
 from tests.support.served import PASSWORD
+from tests.support.setup_pages import add_device, apply, button, fill, keep, review_and_apply, step
 from ventwatch.store.database import Database
 
 REFUSED, STARTING = "status of 422", "status of 503"
 EXAMPLE_DAY = Path(__file__).parents[2] / "examples/simulated-day.csv"
 POLL_SECONDS = 3  # so that a busy machine cannot make a gap
-
-
-def button(page, name):
-    dialog = page.get_by_role("dialog")
-    return (dialog if dialog.count() else page).get_by_role("button", name=name, exact=True)
-
-
-def fill(page, values):
-    """By label. A value in a list is chosen, and any other is typed."""
-    for label, value in values.items():
-        field = page.get_by_role("dialog").locator(
-            "label", has=page.get_by_text(re.compile(f"^{re.escape(label)}( \\(.*)?$"))
-        )
-        if isinstance(value, list):
-            field.locator("select").select_option(value)
-        else:
-            field.locator("input, textarea").fill(value)
-
-
-def keep(page):
-    button(page, "Keep").click()
-    expect(page.get_by_role("dialog")).to_have_count(0)
-
-
-def apply(page, why):
-    page.get_by_label("Reason for the change").fill(why)
-    button(page, "Apply").click()
-    expect(page.get_by_role("dialog")).to_have_count(0)
-
-
-def review_and_apply(page, why):
-    button(page, "Review").click()
-    apply(page, why)
-
-
-def step(page, name):
-    page.get_by_role("navigation", name="Steps").get_by_role("link", name=name).click()
 
 
 def welcome(page, service, has_site=False):
@@ -77,13 +41,6 @@ def welcome(page, service, has_site=False):
     page.get_by_role("button", name="Start").click()
     page.wait_for_url("**/setup")
     return link.partition("/welcome")[0]
-
-
-def add_device(page, device, name, kind):
-    step(page, "Devices")
-    button(page, "Add a device").click()
-    fill(page, {"Short id": device, "Name": name, "Kind": [kind]})
-    keep(page)
 
 
 def add_test(page, channel, average):

@@ -33,6 +33,8 @@ export interface Schema {
   items?: Schema;
   minItems?: number;
   readOnly?: boolean;
+  /** The console's own. It is given the values of the fields above this one. */
+  isShown?: (values: Record<string, unknown>) => boolean;
   /** Shown in place of the description. */
   hint?: string;
   /** The only unit that it can be typed in. */

@@ -38,7 +38,9 @@ export function fieldsOf(schema, initial = {}, required = true) {
     /** @type {FormValues} */
     const values = {};
     for (const [name, field] of fields) {
-      const value = field.read();
+      const isShown = schemas.get(name)?.isShown;
+      if (isShown) setShown(field, isShown(values));
+      const value = field.node.hidden ? undefined : field.read();
       if (value !== undefined) values[field.key?.() ?? name] = value;
     }
     return values;
@@ -46,6 +48,17 @@ export function fieldsOf(schema, initial = {}, required = true) {
 
   const nodes = Array.from(fields.values(), (field) => field.node);
   return { node: el("div.fields", {}, nodes), read };
+}
+
+/**
+ * A form is read after each edit, which is when this is decided. A hidden field keeps what was typed into it.
+ * @param {Field} field
+ * @param {boolean} isShown
+ */
+function setShown({ node }, isShown) {
+  node.hidden = !isShown;
+  // Otherwise a required one would stop the form from being sent.
+  for (const input of node.querySelectorAll("input, select, textarea")) input.toggleAttribute("disabled", !isShown);
 }
 
 /**
@@ -80,7 +93,7 @@ function fieldOf(schema, name, required, values) {
  */
 function singleField(schema, { title, hint, required }, initial) {
   const isTime = schema.format === "date-time";
-  const shownTime = isTime && hasOffset(String(initial)) ? inputTime(String(initial)) : null;
+  const shownTime = isTime && initial ? toTheMinute(String(initial)) : null;
   const input = inputFor(schema, shownTime ?? initial);
   // A required checkbox could only be answered with yes.
   input.required = required && input.type !== "checkbox";
@@ -89,6 +102,14 @@ function singleField(schema, { title, hint, required }, initial) {
   const node = el(input instanceof HTMLTextAreaElement ? "div.wide" : "div", {}, label, hint);
   // Unless it was edited, the exact time goes back, since a local one can be ambiguous.
   return { node, read: () => input.value === shownTime ? initial : valueOf(input, schema) };
+}
+
+/**
+ * An input refuses a time that has seconds.
+ * @param {string} time Without an offset, it is the site's.
+ */
+function toTheMinute(time) {
+  return hasOffset(time) ? inputTime(time) : time.slice(0, "2026-01-31T12:00".length);
 }
 
 /**

@@ -1,5 +1,5 @@
 // What a change to the plant file would do, and its lines.
-/** @import { LimitChange, Outcome } from "../../lib/answers.d.ts" */
+/** @import { LimitChange, Outcome, SettingsChange } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { el } from "../../lib/dom.js";
 import { counted } from "../../lib/format.js";
@@ -23,13 +23,21 @@ export function showOutcome(outcome) {
     showWarnings(warnings),
     el("p", {}, el("strong", {}, limitsTitle)),
     limits.length > 0 && table(LIMIT_COLUMNS, limits),
-    limits.length > 0 && el("p.soft", {}, "Settings apply from now on. A test applies from when it ended."),
+    limits.length > 0 &&
+    el("p.soft", {}, "Settings apply from now on. A test applies from when it ended, unless it gives a later time."),
     showTimes(outcome.times),
     showExcursions(outcome),
     reconnected.length > 0 && el("p", {}, `These connections may miss a poll: ${reconnected.join(", ")}.`),
+    outcome.settings.map(showSettingsChange),
     el("h3", {}, "In the plant file"),
     showDifference(difference),
   ];
+}
+
+/** @param {SettingsChange} change */
+function showSettingsChange({ device, clauses }) {
+  const items = clauses.map((clause) => el("li", {}, `${clause.charAt(0).toUpperCase()}${clause.slice(1)}.`));
+  return [el("h3", {}, `Settings of ${device}`), el("ul", {}, items)];
 }
 
 /** @param {string[]} lines Of a unified diff. */

@@ -3,12 +3,16 @@
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { Table } from "../../lib/types.d.ts" */
 /** @import { Controls } from "../forms/dialog.js" */
+/** @import { FormValues } from "../forms/fields.js" */
 import { el, fill, select } from "../../lib/dom.js";
 import { symbol, unitNamed } from "../../lib/format.js";
 import { channelName } from "../../lib/names.js";
 import { declaredFields } from "../../lib/schemas.js";
 import { openForm } from "../forms/dialog.js";
+import { hasSource, namedChannels } from "./channel-roles.js";
 import { isOpcUa } from "./connections.js";
+import { derivedChannels, firstDerivedValues, formulaFields, formulaTrial, sensorFields } from "./derived-channel.js";
+import { FormulaValuePanel, tryFormula } from "./formula-value.js";
 import { locationFields } from "./location-fields.js";
 import { nodePicker } from "./node-picker.js";
 import { newId, plant, tablesOf } from "./plant-file.js";
@@ -18,26 +22,30 @@ import { bothEnds, group, offering, text, valuesOf, withValues } from "./table-f
 // No connection can have these ids.
 const FILES = "(files)";
 const SENSORS = "(sensors)";
+const FORMULA = "(formula)";
 const RAW_KEYS = ["scale", "offset", "milliamps", "bit", "status", "decimals", "running_above"];
 const RUN_SIGNAL =
   "The run signal must be on whenever the process that vents to the device runs. Time when it is off is not judged.";
 
 /**
+ * @param {string} deviceId
  * @param {PlantFile.Device} device
  * @param {string | undefined} role Undefined for a channel that is still to be named.
- * @param {(role: string, channel: PlantFile.Channel) => void} keep
+ * @param {(channels: PlantFile.Device["channels"]) => void} keep Is given the channels that change.
  */
-export function editChannel(device, role, keep) {
-  const channel = (role && device.channels[role]) || {};
-  const source = select(sourcesFor(role));
+export function editChannel(deviceId, device, role, keep) {
+  const use = namedChannels(device).get(role ?? "");
+  const channel = (role && device.channels[role]) || { unit: use?.unit };
+  const source = sourceSelect(device, role);
   const picker = el("div");
-  const firstSource = sourceOf(channel) ?? sourceOf(Object.values(device.channels).at(-1) ?? {});
-  if (firstSource && [...source.options].some((option) => option.value === firstSource)) source.value = firstSource;
   let schema = schemaFor(device, role, source.value);
+  /** @type {Table} */
   let shown = channel;
   let protocol = protocolOf(source.value);
   /** @type {Map<string, Table>} */
   const typedByProtocol = new Map();
+  /** @type {FormulaValuePanel} */
+  let formulaValue;
 
   /** @param {Controls} controls */
   function changeSource(controls) {
@@ -46,39 +54,67 @@ export function editChannel(device, role, keep) {
     typedByProtocol.set(protocol, typed);
     protocol = protocolOf(source.value);
     schema = schemaFor(device, role, source.value);
+    const earlier = typedByProtocol.get(protocol);
     // What was said of one protocol's raw number would make another's wrong.
-    const carried = isSameProtocol ? typed : { ...typedByProtocol.get(protocol), ...withoutRawSettings(typed) };
-    shown = withValues({}, schema, valuesOf(carried, schema));
+    const carried = { ...(earlier ?? firstDerivedValues(device, role)), ...withoutRawSettings(typed) };
+    shown = isSameProtocol ? typed : withValues(earlier ?? {}, schema, valuesOf(carried, schema));
     controls.show(valuesOf(shown, schema), schema);
-    fill(picker, pickerFor(source.value, controls));
+    showPicker(controls);
+  }
+
+  /** @param {Controls} controls */
+  function showPicker(controls) {
+    fill(picker, source.value === FORMULA ? formulaValue.node : pickerFor(source.value, controls));
+  }
+
+  /** @param {FormValues} values */
+  async function save(values) {
+    const { role: typedRole, unit: typedUnit, connection: _, ...table } = withValues(shown, schema, values);
+    const name = role ?? newId(typedRole, device.channels);
+    const unit = typedUnit && unitNamed(typedUnit.trim());
+    if (source.value === FORMULA) {
+      const { fault } = await tryFormula(formulaTrial(deviceId, device, name, values));
+      if (fault) throw new Error("Correct the formula first.");
+    }
+    if ([SENSORS, FORMULA].includes(source.value)) return keep(derivedChannels(device, name, { unit, ...table }));
+    refuseUntyped(table);
+    keep({ [name]: { unit, connection: source.value === FILES ? undefined : source.value, ...table } });
   }
 
   openForm({
     title: role ? channelName(role) : "Another channel",
-    intro: role === "operating" ? RUN_SIGNAL : undefined,
+    intro: role === "operating" ? RUN_SIGNAL : use && `${use.purpose}.`,
     extra: el("label", {}, "Read from", source),
     schema,
     initial: valuesOf(shown, schema),
     hasNoDraft: true,
     saveLabel: "Keep",
     tools(controls) {
+      formulaValue = new FormulaValuePanel(() => formulaTrial(deviceId, device, role, controls.read()));
       source.onchange = () => changeSource(controls);
-      fill(picker, pickerFor(source.value, controls));
+      showPicker(controls);
       return picker;
     },
-    save(values) {
-      const { role: typedRole, unit, connection: _, ...table } = withValues(shown, schema, values);
-      const connection = [FILES, SENSORS].includes(source.value) ? undefined : source.value;
-      refuseUntyped(table);
-      keep(role ?? newId(typedRole, device.channels), { unit: unit && unitNamed(unit.trim()), connection, ...table });
-      return Promise.resolve();
-    },
+    caution: () => formulaValue.edited(), // it is asked after every edit
+    save,
   });
+}
+
+/**
+ * A new channel is most likely read from where the last one is.
+ * @param {PlantFile.Device} device
+ * @param {string | undefined} role
+ */
+function sourceSelect({ channels }, role) {
+  const source = select(sourcesFor(role));
+  const likely = sourceOf((role && channels[role]) || Object.values(channels).findLast(hasSource) || {});
+  if (likely && [...source.options].some((option) => option.value === likely)) source.value = likely;
+  return source;
 }
 
 /** @param {string} source */
 function protocolOf(source) {
-  if ([FILES, SENSORS].includes(source)) return source;
+  if ([FILES, SENSORS, FORMULA].includes(source)) return source;
   return isOpcUa(plant.running.connections?.[source]) ? "opcua" : "modbus";
 }
 
@@ -102,11 +138,13 @@ function sourcesFor(role) {
   const sources = tablesOf("connections").map(([id, connection]) => [id, `${id} (${connection.url})`]);
   sources.push([FILES, "Recorder files only"]);
   if (role !== "operating") sources.push([SENSORS, "Redundant sensors, which are other channels of this device"]);
+  sources.push([FORMULA, "A formula over other channels of this device"]);
   return sources;
 }
 
 /** @param {PlantFile.Channel} channel */
 function sourceOf(channel) {
+  if (channel.formula) return FORMULA;
   if (channel.of) return SENSORS;
   return channel.connection ?? (channel.column ? FILES : undefined);
 }
@@ -127,12 +165,15 @@ function pickerFor(source, controls) {
  * @returns {Schema}
  */
 function schemaFor(device, role, source) {
-  const own = { ...nameField(role), ...unitField(role) };
-  const required = ["role", "unit", "address", "node", "take", ...(source === FILES ? ["column"] : [])];
+  const own = { ...nameField(role), ...unitField(device, role) };
+  const required = ["role", "unit", "address", "node", "take", "formula", "kept_name", "kept_unit"];
+  if (source === FILES) required.push("column");
+  if (source === FORMULA) return { properties: { ...own, ...formulaFields(device.channels[role ?? ""]) }, required };
   if (source === SENSORS) return { properties: { ...own, ...sensorFields(device, role) }, required };
   const { running_above, range, unit_id, scale } = declared();
   const limits = role === "operating" ? { running_above } : bothEnds("range", range);
-  const instrument = group("The instrument", instrumentFields());
+  const rarerLimits = role === "operating" ? bothEnds("range", range) : {};
+  const instrument = group("The instrument", { ...instrumentFields(), ...rarerLimits });
   if (source === FILES) return { properties: { ...own, ...fileFields(), ...limits, instrument }, required };
   const hasNodes = isOpcUa(plant.running.connections?.[source]);
   const properties = {
@@ -158,27 +199,20 @@ function nameField(role) {
 }
 
 /**
+ * @param {PlantFile.Device} device
  * @param {string | undefined} role
  * @returns {Record<string, Schema>}
  */
-function unitField(role) {
+function unitField(device, role) {
   if (role === "operating") return {};
   const { units, units_of_role: unitsOfRole } = plant.choices;
   if (role && Object.hasOwn(unitsOfRole, role)) {
     const labels = Object.fromEntries(unitsOfRole[role].map((unit) => [unit, symbol(unit)]));
     return { unit: { ...offering(declared().unit, labels), hint: "As the instrument gives it" } };
   }
-  return { unit: { ...declared().unit, hint: "Such as degF or scfm; state for a switch", examples: units } };
-}
-
-/**
- * @param {PlantFile.Device} device
- * @param {string | undefined} role
- */
-function sensorFields(device, role) {
-  const sensors = Object.keys(device.channels).filter((name) => name !== role && name !== "operating");
-  const { of, take, disagree_above } = declared();
-  return { of: offering(of, Object.fromEntries(sensors.map((name) => [name, name]))), take, disagree_above };
+  const fitting = namedChannels(device).get(role ?? "")?.units;
+  const hint = fitting ? `Such as ${fitting.join(" or ")}` : "Such as degF or scfm; state for a switch";
+  return { unit: { ...declared().unit, hint, examples: fitting ?? units } };
 }
 
 function declared() {
@@ -191,8 +225,8 @@ function instrumentFields() {
 }
 
 function fileFields() {
-  const { column, file_unit, hold_minutes } = declared();
-  return { column, file_unit, hold_minutes };
+  const { column, file_unit, hold_minutes, good_codes, bad_codes } = declared();
+  return { column, file_unit, hold_minutes, good_codes, bad_codes };
 }
 
 /**

@@ -6,6 +6,7 @@ import { settings } from "../../lib/api.js";
  * @typedef {object} Draft
  * @property {PlantFile.Device} device
  * @property {PlantFile.Device | null} began What was running when the person began. Null for a new device.
+ * @property {import("./device-presets.js").PresetChanges} [presets]
  */
 
 const PREFIX = `device draft ${JSON.stringify([settings.site, settings.person])} `;

@@ -1,23 +1,32 @@
-// One device with its channels, tests and checks. They depend on each other, so they are applied together.
+// One device with its channels, beds, tests and checks. They depend on each other, so they are applied together.
 /** @import { PlantFile } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
+/** @import { PresetOffer } from "./device-presets.js" */
 import { address, devicePath } from "../../lib/api.js";
 import { badge, button, el, facts, heading, link, load } from "../../lib/dom.js";
-import { symbol } from "../../lib/format.js";
-import { channelName, requirementName } from "../../lib/names.js";
+import { channelName } from "../../lib/names.js";
 import { panel, table } from "../tables.js";
-import { editChannel } from "./channel-form.js";
+import { showBeds } from "./beds.js";
+import { editCheck } from "./check-form.js";
+import { cycleChecksOf, stillNeeded } from "./cycle-checks.js";
+import { lackingRoles, showChannels } from "./device-channels.js";
 import { forgetDeviceDraft, keepDeviceDraft, readDeviceDraft } from "./device-drafts.js";
-import { choiceName, editCheck, editDetails, editTest } from "./device-forms.js";
-import { testsTable } from "./device-tests.js";
-import { describeLimit, describeSource } from "./device-wording.js";
-import { canEdit, changePlant, editButton, ownRequirementIds, plant, tablesOf } from "./plant-file.js";
+import { choiceName, editDetails } from "./device-forms.js";
+import { DeviceRequirements } from "./device-presets.js";
+import { testRows, testsTable } from "./device-tests.js";
+import { describeLimit } from "./device-wording.js";
+import { canEdit, changePlant, editButton, rowButtons, tablesOf, unlessEmpty } from "./plant-file.js";
 import { presetChecksOf, showPresetChecks } from "./preset-checks.js";
-import { pickTags } from "./tag-picker.js";
+import { editTest } from "./test-form.js";
 
 /** @param {string} id */
 function runningDevice(id) {
   return new Map(tablesOf("devices")).get(id) ?? null;
+}
+
+/** @param {string} sentence */
+function showNeed(sentence) {
+  return el("p.panel.attention", {}, badge("Cycles not judged", "medium"), " ", sentence);
 }
 
 /** It shows the device as it was when it was made, and each change makes another. */
@@ -25,6 +34,8 @@ export class DeviceEditor {
   #id;
   #go;
   #began;
+  #presets;
+  #requirements;
   /** @type {PlantFile.Device} */
   #device;
 
@@ -37,6 +48,8 @@ export class DeviceEditor {
     this.#id = id;
     this.#go = go;
     this.#began = draft ? draft.began : runningDevice(id);
+    this.#presets = draft?.presets ?? {};
+    this.#requirements = new DeviceRequirements(id, this.#presets);
     // If there is no such device, `show` says so, and the empty one is never shown.
     this.#device = draft?.device ?? this.#began ?? { kind: "other", channels: {} };
   }
@@ -45,20 +58,29 @@ export class DeviceEditor {
     const device = this.#device;
     if (!this.#began && !readDeviceDraft(this.#id)) return el("p.panel", {}, `The plant has no device “${this.#id}”.`);
     const watchLink = runningDevice(this.#id) && link(address(devicePath(this.#id)), "See live readings");
+    const presetChecks = presetChecksOf(device, this.#requirements);
+    const needs = el("div");
     return [
       heading("h2", device.name ?? this.#id, watchLink),
       this.#details(device),
-      this.#channels(device),
-      this.#tests(device),
-      showPresetChecks(this.#id, device, (checks) => this.#change({ checks: unlessEmpty(checks) })),
-      this.#checks(device),
+      showChannels(this.#id, device, (changed) => this.#keep(changed)),
+      showBeds(device, presetChecks, (changes) => this.#change(changes)),
+      needs,
+      showPresetChecks(
+        device,
+        this.#requirements,
+        (checks) => this.#change({ checks }),
+        (one) => this.#togglePreset(one),
+      ),
+      this.#checks(device, presetChecks.map((check) => check.id)),
+      this.#tests(device, needs),
       readDeviceDraft(this.#id) && this.#unapplied(),
     ];
   }
 
   /** @param {PlantFile.Device} device */
-  #keep(device) {
-    keepDeviceDraft(this.#id, { device, began: this.#began });
+  #keep(device, presets = this.#presets) {
+    keepDeviceDraft(this.#id, { device, began: this.#began, presets });
     this.#go(this.#id);
   }
 
@@ -67,15 +89,17 @@ export class DeviceEditor {
     this.#keep({ ...this.#device, ...changes });
   }
 
-  /**
-   * Its averages leave the file's tests too. The record keeps them.
-   * @param {string} role
-   */
-  #removeChannel(role) {
-    const device = structuredClone(this.#device);
-    delete device.channels[role];
-    for (const test of device.tests ?? []) delete test.averages?.[role];
-    this.#keep(device);
+  /** @param {PresetOffer} offer A device that leaves a preset loses its own limits and checks under it. */
+  #togglePreset(offer) {
+    const checks = { ...this.#device.checks };
+    const fromPresets = presetChecksOf(this.#device, this.#requirements);
+    const leaving = Object.keys(checks).filter((id) => {
+      const { requirement } = fromPresets.find((check) => check.id === id) ?? checks[id];
+      return offer.isUnder && requirement === offer.requirement;
+    });
+    if (leaving.length && !confirm(`This also removes its own limits and checks under ${offer.name}. Go on?`)) return;
+    for (const id of leaving) delete checks[id];
+    this.#keep({ ...this.#device, checks: unlessEmpty(checks) }, this.#requirements.toggled(offer));
   }
 
   #unapplied() {
@@ -101,7 +125,9 @@ export class DeviceEditor {
             "Someone has changed this device since you began. Discard your changes, and make them again.",
           );
         }
-        return { edits: [{ path: ["devices", this.#id], value: this.#device }] };
+        const lacking = lackingRoles(this.#device).map(channelName);
+        if (lacking.length) throw new Error(`First set up each channel that is marked Needed: ${lacking.join(", ")}.`);
+        return { edits: [{ path: ["devices", this.#id], value: this.#device }, ...this.#requirements.edits()] };
       },
     });
   }
@@ -120,44 +146,17 @@ export class DeviceEditor {
     return el("div.panel", {}, facts(rows), editButton("Edit", edit, "the device"));
   }
 
-  /** @param {PlantFile.Device} device */
-  #channels(device) {
-    const { channels } = device;
-    const needed = plant.choices.roles_of_kind[device.kind];
-    /** @param {string | undefined} role */
-    const edit = (role) =>
-      editChannel(device, role, (name, one) => this.#change({ channels: { ...channels, [name]: one } }));
-    /** @param {string} role */
-    const actions = (role) => {
-      if (!channels[role]) return editButton("Set up", () => edit(role), channelName(role));
-      return rowButtons(channelName(role), () => edit(role), () => this.#removeChannel(role));
-    };
-    /** @type {Column<string>[]} */
-    const columns = [
-      ["Channel", channelName],
-      ["Unit", (role) => channels[role]?.unit === "state" ? "On or off" : symbol(channels[role]?.unit ?? "")],
-      [
-        "Read from",
-        (role) => channels[role] ? describeSource(channels[role]) : lacking(needed.includes(role)),
-        "prose",
-      ],
-      ["", actions],
-    ];
-    const roles = [...new Set([...needed, ...Object.keys(channels), "operating"])];
-    const fromFile = () => pickTags(device, (picked) => this.#change({ channels: { ...channels, ...picked } }));
-    const adding = [
-      editButton("Add a channel", () => edit(undefined)),
-      editButton("Pick from a recorder file", fromFile),
-    ];
-    return [heading("h3", "Channels", adding), el("div.panel.scrolls", {}, table(columns, roles))];
-  }
-
-  /** @param {PlantFile.Device} device */
-  #tests(device) {
+  /**
+   * @param {PlantFile.Device} device
+   * @param {HTMLElement} needs Is told what its cycles still need, once the record's tests are known.
+   */
+  #tests(device, needs) {
     const tests = device.tests ?? [];
+    const cycleChecks = cycleChecksOf(device, this.#requirements);
+    const terms = { requirements: this.#requirements.names(), cycleChecks };
     /** @param {number} index */
     const edit = (index) =>
-      editTest(device, tests[index] ?? {}, (test) => this.#change({ tests: tests.toSpliced(index, 1, test) }));
+      editTest(device, tests[index] ?? {}, terms, (test) => this.#change({ tests: tests.toSpliced(index, 1, test) }));
     /** @param {number} index If it is on record, the review offers to void it. */
     const remove = (index) => this.#change({ tests: unlessEmpty(tests.toSpliced(index, 1)) });
     /** @param {number} index */
@@ -167,16 +166,25 @@ export class DeviceEditor {
     };
     const list = panel();
     const done = () => this.#go(this.#id);
-    load(list, () => testsTable({ id: this.#id, device, running: runningDevice(this.#id), fileButtons, done }));
+    const rows = testRows({ id: this.#id, device, running: runningDevice(this.#id), cycleChecks, fileButtons, done });
+    load(list, async () => testsTable(await rows));
+    load(needs, async () => {
+      const counting = (await rows).filter((row) => !row.isVoided).map((row) => row.test);
+      return stillNeeded(device, cycleChecks, counting).map(showNeed);
+    });
     return [heading("h3", "Performance tests", editButton("Add a test", () => edit(tests.length))), list];
   }
 
-  /** @param {PlantFile.Device} device */
-  #checks(device) {
+  /**
+   * @param {PlantFile.Device} device
+   * @param {string[]} fromPresets
+   */
+  #checks(device, fromPresets) {
+    const requirements = this.#requirements.names();
     const checks = device.checks ?? {};
     /** @param {string | undefined} name */
     const edit = (name) =>
-      editCheck(device, name, (key, check) => this.#change({ checks: { ...checks, [key]: check } }));
+      editCheck(device, name, requirements, (key, check) => this.#change({ checks: { ...checks, [key]: check } }));
     /** @param {string} name */
     const remove = (name) => {
       const { [name]: _, ...others } = checks;
@@ -185,13 +193,12 @@ export class DeviceEditor {
     /** @type {Column<string>[]} */
     const columns = [
       ["Check", (name) => checks[name].name ?? name],
-      ["Requirement", (name) => requirementName(checks[name].requirement ?? "")],
+      ["Requirement", (name) => this.#requirements.nameOf(checks[name].requirement ?? "")],
       ["Limit", (name) => describeLimit(checks[name], device), "prose"],
       ["", (name) => rowButtons(`check ${name}`, () => edit(name), () => remove(name))],
     ];
-    const fromPresets = presetChecksOf(this.#id, device.kind).map((check) => check.id);
     const own = Object.keys(checks).filter((name) => !fromPresets.includes(name));
-    const hasRequirements = ownRequirementIds().length > 0;
+    const hasRequirements = Object.keys(requirements).length > 0;
     const advice = hasRequirements ? "" : " For a permit's conditions, first add it under Requirements.";
     const whenEmpty = `None. Subpart BBB's and a preset's checks need no setting up.${advice}`;
     return [
@@ -199,26 +206,4 @@ export class DeviceEditor {
       el("div.panel.scrolls", {}, table(columns, own, whenEmpty)),
     ];
   }
-}
-
-/**
- * @template {object} Collection
- * @param {Collection} collection
- */
-function unlessEmpty(collection) {
-  return Object.keys(collection).length ? collection : undefined;
-}
-
-/**
- * @param {string} subject
- * @param {() => void} edit
- * @param {() => void} remove
- */
-function rowButtons(subject, edit, remove) {
-  return el("div.row", {}, editButton("Edit", edit, subject), editButton("Remove", remove, subject));
-}
-
-/** @param {boolean} isNeeded */
-function lacking(isNeeded) {
-  return isNeeded ? badge("Needed", "medium") : "Optional. Without it, all time counts as operating.";
 }

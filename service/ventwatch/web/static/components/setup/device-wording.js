@@ -2,51 +2,76 @@
 /** @import { PlantFile } from "../../lib/answers.d.ts" */
 import { exact, withUnit } from "../../lib/format.js";
 import { channelName } from "../../lib/names.js";
+import { declaredFields } from "../../lib/schemas.js";
 import { hasOffset, momentOf, siteTime } from "../../lib/time.js";
-import { limitParts } from "./device-forms.js";
 
-/** @param {PlantFile.PlantFileTest} test */
-export function endOf({ ended }) {
-  return hasOffset(ended) ? Date.parse(ended) : momentOf(ended.replace(" ", "T").slice(0, 16));
+const LIMIT_SIDES = /** @type {const} */ (["low", "high"]);
+
+/** @param {string} time Of a test. Without an offset, it is the site's. */
+export function momentIn(time) {
+  return hasOffset(time) ? Date.parse(time) : momentOf(time.replace(" ", "T").slice(0, 16));
 }
 
-/** @param {PlantFile.PlantFileTest} test */
-export function describeEnd(test) {
-  return siteTime(endOf(test));
+/** @param {Pick<PlantFile.PlantFileTest, "ended" | "effective">} test */
+export function describeEnd({ ended, effective }) {
+  const later = effective ? `. Except under Subpart BBB, it applies from ${siteTime(momentIn(effective))}` : "";
+  return siteTime(momentIn(ended)) + later;
 }
 
 /** @param {PlantFile.Channel} channel */
 export function describeSource(
-  { of, take, connection, node, unit_id: unitId, table, address, type, order, scale, column },
+  channel,
 ) {
+  const { of, take, formula, connection, node, unit_id: unitId, table, address, type, order, scale } = channel;
+  if (formula) return `The formula ${formula}`;
   if (of) return `The ${take} of ${of.map(channelName).join(", ")}`;
   const register = [unitId !== undefined && `unit ${unitId}`, `${table ?? "holding"} ${address}`, type, order];
   const place = [...(node ? [node] : register), scale && `× ${scale}`].filter(Boolean).join(", ");
-  return [connection && `${connection}: ${place}`, column && `the tag ${column} in files`].filter(Boolean).join("; ");
+  return [connection && `${connection}: ${place}`, describeTag(channel)].filter(Boolean).join("; ");
 }
 
-/**
- * @param {PlantFile.PlantFileTest} test
- * @param {Pick<PlantFile.Device, "channels">} device
- */
-export function describeAverages({ averages = {} }, { channels }) {
-  const parts = Object.entries(averages).map(([role, value]) => {
-    return `${channelName(role)} ${withUnit(exact(value), channels[role]?.unit ?? "")}`;
-  });
-  return parts.join(", ");
+/** @param {PlantFile.Channel} channel */
+function describeTag({ column, good_codes: good = [], bad_codes: bad = [] }) {
+  const codes = [good.length && `good codes ${good.join(", ")}`, bad.length && `bad codes ${bad.join(", ")}`];
+  const stated = codes.filter(Boolean).join("; ");
+  return column && `the tag ${column} in files${stated && ` (${stated})`}`;
+}
+
+/** @typedef {{name: string, value: number, unit: string}} Figure One of a test's averages or cycles. */
+
+/** @param {Figure[]} figures */
+export function describeFigures(figures) {
+  return figures.map(({ name, value, unit }) => `${name} ${withUnit(exact(value), unit)}`).join(", ");
 }
 
 /**
  * @param {PlantFile.CheckOverride} check
  * @param {PlantFile.Device} device
  */
-export function describeLimit(check, { channels }) {
+export function describeLimit(check, device) {
   const { side } = limitParts(check);
-  const channel = check.channel ?? "";
-  const subject = channelName(channel) + (check.less ? ` less ${channelName(check.less)}` : "");
-  const limit = limitInWords(check, channels[channel]?.unit ?? "");
-  const period = check.averaging === "daily" ? "daily" : `${check.minutes ?? 180} min, ${check.averaging ?? "rolling"}`;
-  return `${subject} ${side === "low" ? "at least" : "at most"} ${limit} (${period})`;
+  const subject = channelName(check.channel ?? "") + (check.less ? ` less ${channelName(check.less)}` : "");
+  const limit = limitInWords(check, limitUnit(check, device));
+  return `${subject} ${side === "low" ? "at least" : "at most"} ${limit} (${describePeriod(check)})`;
+}
+
+/** @param {PlantFile.CheckOverride} check */
+function describePeriod({ averaging, minutes, when, during, take }) {
+  if (averaging === "cycle") {
+    const value = declaredFields("PlantFile.StatedCheck").take.labels?.[take ?? ""] ?? "";
+    return `${value.toLowerCase()} in each cycle in which ${channelName(during ?? "")} is on`;
+  }
+  const period = averaging === "daily" ? "daily" : `${minutes ?? 180} min, ${averaging ?? "rolling"}`;
+  return when ? `${period}, only while ${channelName(when)} is on` : period;
+}
+
+/**
+ * A total has a unit of its own.
+ * @param {PlantFile.CheckOverride} check
+ * @param {PlantFile.Device} device
+ */
+export function limitUnit({ unit, channel }, { channels }) {
+  return unit ?? channels[channel ?? ""]?.unit ?? "";
 }
 
 /**
@@ -55,7 +80,16 @@ export function describeLimit(check, { channels }) {
  */
 export function limitInWords(check, unit) {
   const { fixed, times, plus } = limitParts(check);
-  const terms = [times && `× ${times}`, plus && `${plus < 0 ? "−" : "+"} ${Math.abs(plus)}`];
-  const fromTest = ["the test's average", ...terms].filter(Boolean).join(" ");
+  const baseline = check.averaging === "cycle" ? "the test's cycle" : "the test's average";
+  const terms = [times !== 1 && times && `× ${times}`, plus && `${plus < 0 ? "−" : "+"} ${Math.abs(plus)}`];
+  const fromTest = [baseline, ...terms].filter(Boolean).join(" ");
   return fixed === undefined ? fromTest : withUnit(exact(fixed), unit);
+}
+
+/** @param {PlantFile.CheckOverride} check */
+export function limitParts(check) {
+  const side = LIMIT_SIDES.find((key) => key in check);
+  const limit = (side && check[side]) ?? undefined;
+  if (typeof limit !== "object") return { side, fixed: limit };
+  return { side, times: limit.times ?? (limit.plus === undefined ? 1 : undefined), plus: limit.plus };
 }

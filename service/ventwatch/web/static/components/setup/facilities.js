@@ -4,6 +4,8 @@ import { declaredFields } from "../../lib/schemas.js";
 import { deviceChoices, listTables, plainEditor } from "./listed-tables.js";
 import { group, idField, offering } from "./table-form.js";
 
+const DEVICES_HINT = "An adsorber, or another recovery device such as a condenser, earns credit by what it recovers";
+
 export function facilitiesStep() {
   const { operation, standard } = declaredFields("PlantFile.Facility");
   return listTables({
@@ -31,7 +33,7 @@ function schemaFor(id) {
     standard,
     since,
     startup,
-    devices: offering(devices, deviceChoices()),
+    devices: offering({ ...devices, hint: DEVICES_HINT }, deviceChoices()),
     more: group("More settings", rarer),
   };
   return { properties, required: ["id", "operation", "standard"] };

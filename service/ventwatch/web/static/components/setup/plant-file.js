@@ -11,6 +11,7 @@ import { showWarnings } from "../documents.js";
 import { openForm } from "../forms/dialog.js";
 import { inFormWords } from "../forms/refusals.js";
 import { showOutcome } from "./change-preview.js";
+import { bedTitle } from "./channel-roles.js";
 
 /** @typedef {Exclude<keyof PlantFile.Plant, "site" | "alarms">} Section One that has a table for each id. */
 /**
@@ -20,7 +21,7 @@ import { showOutcome } from "./change-preview.js";
 
 export const BBB = "bbb";
 const KEY_PATH =
-  /^(devices|requirements|facilities|connections|notifications)\.([^.:]+)(?:\.(checks|channels)\.([^.:]+))?(?:\.|: )(.*)/;
+  /^(devices|requirements|facilities|connections|notifications)\.([^.:]+)(?:\.(checks|channels|beds)\.([^.:]+))?(?:\.|: )(.*)/;
 /** @type {Record<string, keyof SetupModels>} The model of each table that KEY_PATH finds. */
 const MODELS = {
   devices: "PlantFile.Device",
@@ -30,6 +31,7 @@ const MODELS = {
   notifications: "PlantFile.NotificationRoute",
   checks: "PlantFile.StatedCheck",
   channels: "PlantFile.Channel",
+  beds: "PlantFile.Bed",
 };
 
 /** @type {PlantView} */
@@ -75,6 +77,24 @@ export function editButton(label, onclick, subject) {
   // The second click of a double one would land on the row that has taken this one's place.
   control.onclick = (event) => event.detail > 1 || onclick();
   return canEdit() && control;
+}
+
+/**
+ * @param {string} subject
+ * @param {() => void} edit
+ * @param {() => void} remove
+ */
+export function rowButtons(subject, edit, remove) {
+  return el("div.row", {}, editButton("Edit", edit, subject), editButton("Remove", remove, subject));
+}
+
+/**
+ * An empty table or list is left out of the file.
+ * @template {object} Collection
+ * @param {Collection} collection
+ */
+export function unlessEmpty(collection) {
+  return Object.keys(collection).length ? collection : undefined;
 }
 
 /**
@@ -180,7 +200,9 @@ function withNames(line) {
   /** @type {Table} */
   const sections = plant.running;
   const names = [sections[section]?.[id]?.name ?? id];
-  if (part) names.push(part === "checks" ? checkName(id, key) : channelName(key));
+  if (part === "checks") names.push(checkName(id, key));
+  if (part === "channels") names.push(channelName(key));
+  if (part === "beds") names.push(bedTitle(key, sections.devices?.[id]?.beds?.[key] ?? {}));
   const properties = declaredFields(MODELS[part ?? section]);
   return `${names.join(", ")}: ${inFormWords(rest, { properties })}`;
 }

@@ -9,6 +9,8 @@ import { BBB, editButton, ownRequirementIds, plant, removeButton, tablesOf } fro
 import { group, idField, offering } from "./table-form.js";
 
 const ADVICE = "Subpart BBB needs no setting up. Add a permit, or the tire NESHAP's preset, if the plant is under one.";
+const DEVICES_HINT = "A thermal incinerator can be ticked here, and so can an adsorber that has its beds. " +
+  "Any other needs the checks of your own plan: edit it under Devices, choose “It is under…” there, and add them";
 
 export function requirementsStep() {
   const ids = [BBB, ...ownRequirementIds()];
@@ -131,7 +133,7 @@ function presetSchema(id) {
   const properties = {
     id: idField(id, "neshap"),
     preset: offering(preset, plant.choices.presets),
-    devices: offering(devices, deviceChoices()),
+    devices: offering({ ...devices, hint: DEVICES_HINT }, deviceChoices()),
     more: group("Reports and duties", {
       name,
       citation,

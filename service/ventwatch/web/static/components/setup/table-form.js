@@ -100,6 +100,16 @@ export function group(title, properties) {
 }
 
 /**
+ * Fields that only some answers to the fields above them call for. While they are hidden, their keys are left out.
+ * @param {(values: Table) => boolean} isShown
+ * @param {Record<string, Schema>} properties
+ * @returns {Record<string, Schema>}
+ */
+export function shownIf(isShown, properties) {
+  return Object.fromEntries(Object.entries(properties).map(([name, field]) => [name, { ...field, isShown }]));
+}
+
+/**
  * @param {string | undefined} id Undefined for something new.
  * @param {string} example
  * @returns {Schema}
@@ -176,7 +186,7 @@ function valueAt(table, [key, ...rest]) {
  */
 function put(table, [key, ...rest], value) {
   if (rest.length) {
-    const isPair = key !== "averages" && rest.length === 1 && ["0", "1"].includes(rest[0]);
+    const isPair = !["averages", "cycles"].includes(key) && rest.length === 1 && ["0", "1"].includes(rest[0]);
     table[key] ??= isPair ? [] : {};
     put(table[key], rest, value);
   } else {

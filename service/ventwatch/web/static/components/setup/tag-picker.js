@@ -23,9 +23,11 @@ const COLUMNS = [
 
 /**
  * @param {PlantFile.Device} device
+ * @param {string[]} needed The channels that it lacks.
+ * @param {string[]} optional
  * @param {(channels: PlantFile.Device["channels"]) => void} keep
  */
-export function pickTags(device, keep) {
+export function pickTags(device, needed, optional, keep) {
   const picker = filePicker("Recorder file: CSV, TSV or xlsx, or FactoryTalk DAT", true);
   /** @type {Row[]} */
   let rows = [];
@@ -40,9 +42,9 @@ export function pickTags(device, keep) {
     async preview(options) {
       const { tags, warnings } = await upload("/plant/recorder-tags", filesBody(picker.files()), options);
       rows = tags.map(rowOf);
-      const needed = plant.choices.roles_of_kind[device.kind];
       const advice = `Name each tag that this device uses${needed.length ? `. It needs: ${needed.join(", ")}` : ""}.`;
-      const lists = [suggestions("tag-roles", [...needed, "operating"]), suggestions("tag-units", plant.choices.units)];
+      const roles = new Set([...needed, ...Object.keys(device.channels), ...optional]);
+      const lists = [suggestions("tag-roles", [...roles]), suggestions("tag-units", plant.choices.units)];
       return [showWarnings(warnings), el("p", {}, advice), table(COLUMNS, rows, "The file has no tags."), lists];
     },
     save() {
@@ -95,6 +97,9 @@ function channelsOf(rows, existing) {
     const { column, unit: statedUnit, file_unit: fileUnit } = row.tag.channel;
     if (Object.hasOwn(channels, role)) {
       throw new Error(`Two tags are given as ${role}. A channel can have only one tag.`);
+    }
+    if (existing[role]?.of || existing[role]?.formula) {
+      throw new Error(`${role} is worked out from other channels. Give the tag ${row.tag.name} to one of those.`);
     }
     if (unit === "") throw new Error(`Give the unit of ${row.tag.name}, as the recorder shows it.`);
     const channel = { unit, ...existing[role], column, file_unit: unit && fileUnit };
