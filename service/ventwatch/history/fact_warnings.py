@@ -6,7 +6,7 @@ from ventwatch.history.changeover import period_ends
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import BackdatingBody, DeviceSettings, ExclusionBody, TestBody
-from ventwatch.plant.performance_tests import checks_needing, share_a_requirement
+from ventwatch.plant.performance_tests import lacking_baselines, share_a_requirement
 from ventwatch.plant.units import POSSIBLE_RANGE
 from ventwatch.plant.wording import duration, local_time
 from ventwatch.store.entries import Entry
@@ -62,10 +62,8 @@ def closing_warnings(before: DeviceHistory, after: DeviceHistory, is_in_excursio
 
 def _of_test(history: DeviceHistory, test_id: str) -> Iterator[str]:
     for test in history.terms.tests:
-        needing = checks_needing(test, history.terms.checks)
-        lacking = [check.title or check.name for check in needing if not test.gives_baseline(check)]
-        if test.id == test_id and test.passed and lacking:
-            yield f"test '{test.id}' lacks an average for check {', '.join(lacking)}, and sets no baseline there"
+        if test.id == test_id:
+            yield from lacking_baselines(test, history.terms.checks)
 
 
 def _of_test_among_others(history: DeviceHistory, test: TestBody) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ventwatch.inputs.tables import Mistake
 from ventwatch.plant.checks import BaselineLimit, StatedCheck
 from ventwatch.plant.devices import Device
-from ventwatch.plant.performance_tests import check_cycle_names, checks_needing
+from ventwatch.plant.performance_tests import check_cycle_names, lacking_baselines
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import CONCENTRATIONS, POSSIBLE_RANGE, STATE, total_of_rate
 from ventwatch.rules.checks import Check, channels_of
@@ -58,10 +58,7 @@ def _device_doubts(device: Device) -> Iterator[str]:
             check_cycle_names(test, checks)
         except Mistake as mistake:
             yield f"test '{test.id}' gives a cycle for '{mistake.path[-1]}', which is {mistake}"
-        needing = checks_needing(test, checks)
-        lacking = [check.title or check.name for check in needing if not test.gives_baseline(check)]
-        if test.passed and lacking:
-            yield f"test '{test.id}' lacks an average for check {', '.join(lacking)}, and sets no baseline there"
+        yield from lacking_baselines(test, checks)
 
 
 def _formula_doubts(device: Device) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """A performance test, and what it must give to set a device's baselines."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import Annotated
@@ -76,6 +76,15 @@ def share_a_requirement(one: Collection[str] | None, other: Collection[str] | No
 def checks_needing(test: PerformanceTest, checks: Iterable[Check]) -> list[Check]:
     """Those whose limit comes from a baseline, under a requirement that the test counts for."""
     return [check for check in checks if check.fixed_limit is None and counts_for(test.requirements, check.requirement)]
+
+
+def lacking_baselines(test: PerformanceTest, checks: Iterable[Check]) -> Iterator[str]:
+    """Warnings of the checks that a passed test counts for, and gives no figure."""
+    lacking = [check for check in checks_needing(test, checks) if test.passed and not test.gives_baseline(check)]
+    for figure, is_cycle in (("an average", False), ("a cycle's value", True)):
+        names = [check.title or check.name for check in lacking if bool(check.cycle) == is_cycle]
+        if names:
+            yield f"test '{test.id}' lacks {figure} for check {'; '.join(names)}, and sets no baseline there"
 
 
 def check_requirement_ids(test: PerformanceTest, known: Iterable[str], *path: str | int) -> None:

@@ -28,7 +28,7 @@ const COLUMNS = [
  * @param {(channels: PlantFile.Device["channels"]) => void} keep
  */
 export function pickTags(device, needed, optional, keep) {
-  const picker = filePicker("Recorder file: CSV, TSV or xlsx, or FactoryTalk DAT", true);
+  const picker = filePicker("Recorder file: CSV, TSV or xlsx, older xls, or FactoryTalk DAT", true);
   /** @type {Row[]} */
   let rows = [];
   openForm({
