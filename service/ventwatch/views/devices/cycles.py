@@ -25,4 +25,6 @@ def cycles_near(tx: Tx, history: DeviceHistory, minute: int, count: int) -> list
         for name in by_check:
             own = [row for row in found if row.check == name and row.averaging == "cycle"]
             by_check[name] = sorted(own, key=distance)[:count]
+        if minute - reach <= history.start and minute + reach > history.end:
+            break  # that was the whole record
     return sorted(chain(*by_check.values()), key=lambda row: row.end, reverse=True)

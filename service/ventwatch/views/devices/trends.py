@@ -7,12 +7,13 @@ from pydantic import BaseModel, Field
 
 from ventwatch.engine.exact import Flags, Floats
 from ventwatch.engine.excursions import Excursion
-from ventwatch.engine.windows import method_type, period_name
+from ventwatch.engine.windows import method_type, period_name, value_name
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.record.trends.trend_cache import by_hour
-from ventwatch.record.trends.trend_columns import DEVICE, by_minute, coarsened
+from ventwatch.record.trends.trend_columns import DEVICE, Profile, by_minute, coarsened
 from ventwatch.record.trends.trend_lines import lines_of
 from ventwatch.rules.checks import Window
+from ventwatch.rules.cycles import CycleTake
 from ventwatch.store import excursions
 from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_minute
@@ -35,6 +36,10 @@ class TrendLine(BaseModel):
     gaps: list[Span] = Field([], description="The steps that have downtime")
     averaging: str | None = Field(None, description="Checks only")
     period: str | None = Field(None, description="Its length in words, as `3-hour` or `daily`; checks only")
+    value_name: str | None = Field(None, description="What `average` is, in words; checks only")
+    take: CycleTake | None = Field(None, description="For a check on cycles. A total has no `reading`")
+    cycles: list[Span] = Field([], description="For a check on cycles: the steps in which its state was on")
+    off: list[Span] = Field([], description="For a check with `when`: the steps in which that state was never on")
 
 
 class Trend(BaseModel):
@@ -82,9 +87,20 @@ def trend(tx: Tx, history: DeviceHistory, start: int, end: int) -> Trend:
         line.gaps = spans(profile[name, "downtime"] > 0)
         line.averaging = check.window.averaging
         line.period = period_name(check.window)
+        line.value_name = value_name(check.window)
+        if check.cycle:
+            line.take = check.cycle.take
+            line.cycles = spans(_highest(profile, check.cycle.during) > 0)
+        if check.window.when:
+            line.off = spans(_highest(profile, check.window.when) == 0)
         line.excursions = [_shaded(found, check.window) for found in stored if found.check == check.name]
     idle = (profile[DEVICE, "idle"] > 0) & (profile[DEVICE, "operating"] == 0)
     return Trend(start=time_of_minute(start), step_minutes=step, lines=lines, idle=spans(idle), checks=checks)
+
+
+def _highest(profile: Profile, state: str) -> Floats:
+    """Nothing, if the state has left the plant file."""
+    return profile.get((state, "high"), np.empty(0))
 
 
 def _shaded(excursion: Excursion, window: Window) -> Span:

@@ -36,6 +36,7 @@ class ChannelView(BaseModel):
     of: list[str] = Field(default=[], description="The redundant sensors that it stands for")
     take: str | None = None
     formula: str | None = None
+    inputs: list[str] = Field(default=[], description="The channels that its formula names")
     sensors: list[str] = Field(default=[], description="If it is made from others: the instruments behind it")
 
 
@@ -215,6 +216,7 @@ def _channel_view(state: DeviceState, role: str) -> ChannelView:
         of=list(redundancy.sensors) if redundancy else [],
         take=redundancy.take if redundancy else None,
         formula=str(derived) if isinstance(derived, Formula) else None,
+        inputs=list(derived.inputs) if isinstance(derived, Formula) else [],
         sensors=list(sensors_behind([role], state.terms.derived)) if derived else [],
     )
 
@@ -231,7 +233,10 @@ def _check_view(state: DeviceState, engine: CheckEngine, now: int, is_brief: boo
     cycle = None
     if isinstance(engine, CycleEngine):
         cycle = _cycle_view(state, engine)
-        outlook = _cycle_forecast_view(engine, reading) if cycle.under_way else None
+        # Once its state is off, the cycle is judged on the last minute that it had, whatever the reading does next.
+        is_settled = cycle.take == "last" and not applies
+        latest = status.provisional if is_settled else reading
+        outlook = _cycle_forecast_view(engine, latest) if cycle.under_way else None
     else:
         outlook = _forecast_view(engine, reading, is_brief) if applies and reading is not None else None
     return CheckView(

@@ -1,7 +1,6 @@
 // One device: its checks, trends, channels and record.
 /** @import { DeviceView, ListedAlarm } from "../lib/answers.d.ts" */
 /** @import { Role } from "../lib/types.d.ts" */
-/** @import { ChartPlan } from "../components/trends/trend-set.js" */
 import { showBreaches } from "../components/breaches/breach-table.js";
 import { channelTable } from "../components/checks/channel-table.js";
 import { entryColumns, kindsUnder } from "../components/entries/entry-table.js";
@@ -11,13 +10,15 @@ import { callForRetest, planDeviceTest, recordResultsSent } from "../components/
 import { main, startWith, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
 import { enterRuns, enterTest } from "../components/entries/test-forms.js";
-import { Tile } from "../components/checks/tile.js";
+import { rosterOf, tilesOf } from "../components/checks/check-board.js";
+import { whyNoBbbCheck } from "../components/checks/unchecked-devices.js";
+import { CycleList } from "../components/cycles/cycle-list.js";
+import { chartsOf } from "../components/trends/device-charts.js";
 import { TrendSet } from "../components/trends/trend-set.js";
 import { WearSection } from "../components/wear/wear-section.js";
 import { address, get, may, settings } from "../lib/api.js";
 import { button, el, fill, heading, link, load, setText } from "../lib/dom.js";
 import { now } from "../lib/live.js";
-import { channelName, checkName } from "../lib/names.js";
 import { asked } from "../lib/page-query.js";
 import { every } from "../lib/repeat.js";
 import { DAY, isoTime, SECOND } from "../lib/time.js";
@@ -42,7 +43,9 @@ function showDevice(device) {
   const tiles = el("div.tiles.large");
   const trends = new TrendSet();
   const wear = new WearSection(device, onChange);
-  /** @type {Tile[]} */
+  const cycles = new CycleList();
+  const unchecked = el("p.soft");
+  /** @type {ReturnType<typeof tilesOf>} */
   let shown = [];
   let roster = "";
   let breached = signsOfBreach(device, []);
@@ -51,14 +54,16 @@ function showDevice(device) {
     loadRecord(device, onChange);
     trends.refresh();
     wear.refresh();
+    cycles.refresh();
   }
 
   /** @param {DeviceView} current Its checks and channels change with the plant file. */
   function enrol(current) {
-    const names = JSON.stringify([Object.keys(current.checks), Object.keys(current.channels)]);
+    const names = JSON.stringify([rosterOf(current), Object.keys(current.channels)]);
     if (names === roster) return;
     roster = names;
-    shown = Object.keys(current.checks).map((name) => new Tile(current, name, false));
+    shown = tilesOf(current, false);
+    setText(unchecked, whyNoBbbCheck(current));
     fill(tiles, shown.map((tile) => tile.node));
     trends.show(chartsOf(current));
     // The place that a link names was not there when the page opened.
@@ -90,7 +95,9 @@ function showDevice(device) {
   fill(main, [
     el("div.heading", {}, title, settingsLink),
     removed,
+    unchecked,
     tiles,
+    cycles.node,
     heading("h2", "Trends", compare, trends.exportButton),
     trends.node,
     wear.node,
@@ -106,6 +113,7 @@ function showDevice(device) {
     enrol(current);
     for (const tile of shown) tile.show(current, alarms, now());
     fill(channels, channelTable(current));
+    cycles.follow(current);
     followBreaches(current, alarms);
     wear.follow(alarms);
   });
@@ -123,36 +131,6 @@ function signsOfBreach({ id, checks }, alarms) {
   const inExcursion = Object.keys(checks).filter((name) => checks[name].state === "excursion");
   const alarmed = alarms.filter((alarm) => alarm.device === id && alarm.active).map((alarm) => alarm.id);
   return [...inExcursion, ...alarmed.sort()].join();
-}
-
-/**
- * A chart for each check, one for each set of redundant sensors, and one for each channel that is left.
- * @param {DeviceView} device
- * @returns {ChartPlan[]}
- */
-function chartsOf({ id, checks, channels: own, pressure_drop: drop }) {
-  /** @param {string} name */
-  const channel = (name) => ({ device: id, name, isCheck: false });
-  const ofChecks = Object.keys(checks).map((name) => {
-    return { title: checkName(id, name), series: [{ device: id, name, isCheck: true }] };
-  });
-  const redundant = Object.entries(own).filter(([, { of }]) => of.length);
-  const ofSensors = redundant.map(([role, { of }]) => ({
-    title: `${channelName(role)} sensors`,
-    series: of.map(channel),
-  }));
-  const charted = [
-    ...Object.values(checks).flatMap((check) => check.channels),
-    ...redundant.flatMap(([, { of }]) => of),
-  ];
-  const left = new Set(Object.keys(own).filter((role) => ![...charted, "operating"].includes(role)));
-  // It may be worked out from two pressures, and have no channel of its own.
-  if (drop) left.add("pressure_drop");
-  return [
-    ...ofChecks,
-    ...ofSensors,
-    ...Array.from(left, (role) => ({ title: channelName(role), series: [channel(role)] })),
-  ];
 }
 
 /**

@@ -4,6 +4,7 @@ import { allowanceTable, mostUsed } from "../components/checks/allowances.js";
 import { breachTable, lackingInWords, unsearchedNote } from "../components/breaches/breach-table.js";
 import { CheckBoard } from "../components/checks/check-board.js";
 import { judgedTime } from "../components/checks/judged-time.js";
+import { MarginBar } from "../components/checks/margin-bar.js";
 import { main, watch } from "../components/shell.js";
 import { loading, panel } from "../components/tables.js";
 import { Tile } from "../components/checks/tile.js";
@@ -49,7 +50,8 @@ function showSnapshot({ devices, alarms }) {
   unchecked.show(devices, alarms);
   const hasTiles = tilePlaces().length > 0;
   if (hasTiles) devices.forEach((device) => live.add(device, now()));
-  setText(key, hasTiles ? TILE_KEY : BAR_KEY);
+  const hasBars = board.places.some((place) => place.view instanceof MarginBar);
+  setText(key, hasTiles ? TILE_KEY : hasBars ? BAR_KEY : "");
   if (!hasStarted) startTheRest();
   hasStarted = true;
 }
@@ -92,7 +94,7 @@ async function fetchTrends() {
 
 function drawCharts() {
   if (document.hidden) return;
-  for (const { device, name, view } of board.places) {
+  for (const { device, names: [name], view } of board.places) {
     const trend = trends.get(device.id);
     const line = trend?.checks[name];
     if (!(view instanceof Tile) || !trend || !line) continue;

@@ -21,7 +21,7 @@ export const FIGURE_COLUMNS = [
   ["End", endCell, "time"],
   ["Operating time", (row) => hoursAndMinutes(row.minutes), "number"],
   ["Limit", limitOf, "number"],
-  ["Worst average", worstOf, "number"],
+  ["Worst value", worstOf, "number"],
 ];
 
 /**

@@ -1,28 +1,28 @@
 // From an excursion's periods down to their sums, their minutes and the raw readings behind each minute.
-/** @import { DeviceView, ExcursionDetail, MinuteRow, PeriodRow, SampleRow, Working } from "../../lib/answers.d.ts" */
+/** @import { ExcursionDetail, MinuteRow, PeriodRow, Working } from "../../lib/answers.d.ts" */
 /** @import { Column } from "../tables.js" */
 import { apiAddress, get } from "../../lib/api.js";
-import { button, el, heading, load } from "../../lib/dom.js";
-import { exact, withUnit, words } from "../../lib/format.js";
-import { channelName, qualityName } from "../../lib/names.js";
+import { button, el, load, setText } from "../../lib/dom.js";
+import { exact, words } from "../../lib/format.js";
 import { ask, asked, whenAskedAgain } from "../../lib/page-query.js";
-import { isoTime, MINUTE, siteSpan, siteTime } from "../../lib/time.js";
-import { pagedTable, table } from "../tables.js";
+import { isoTime, MINUTE, siteTime } from "../../lib/time.js";
+import { showPages, table } from "../tables.js";
+import { lastSampled, periodSums, rawReadings } from "./period-sums.js";
 
-const NO_SAMPLES = "No raw readings are on record. They are kept for 30 days unless the plant file says otherwise. " +
-  "Each minute's mean, lowest, highest and count are kept permanently.";
-
-/** @type {Column<SampleRow>[]} */
-const SAMPLE_COLUMNS = [
-  ["Time", (row) => siteTime(row.time, true), "time"],
-  ["Value", (row) => withUnit(exact(row.value), row.unit), "number"],
-  ["Quality", (row) => qualityName(row.quality) + (row.set_aside ? ", not counted" : "")],
-];
+const AVERAGE_WORDS = {
+  noun: "period",
+  value: "Average",
+  list: "Averaging periods",
+  sums: "How the average was calculated",
+};
+const CYCLE_WORDS = { noun: "cycle", value: "Value", list: "Cycles", sums: "How the cycle's value was calculated" };
 
 /** The chosen period and minute are in the address. Figures here keep every decimal, to be checked by hand. */
 export class PeriodWorkings {
   /** @type {ExcursionDetail} */
   #excursion;
+  #listTitle = el("h2", {}, "Periods");
+  #sumsTitle = el("h2", {}, "Calculation");
   #arithmetic = el("div");
   #samples = el("div");
   #samplePanel = el("section.panel", { tabIndex: -1 }, el("h2", {}, "Raw readings"), this.#samples);
@@ -38,8 +38,8 @@ export class PeriodWorkings {
     );
     this.node = el("div", {}, [
       el("div.columns", {}, [
-        el("section.panel", {}, heading("h2", "Averaging periods"), this.#periods()),
-        el("section.panel", {}, heading("h2", "How the average was calculated", download), this.#arithmetic),
+        el("section.panel", {}, el("div.heading", {}, this.#listTitle), this.#periods()),
+        el("section.panel", {}, el("div.heading", {}, this.#sumsTitle, download), this.#arithmetic),
       ]),
       this.#samplePanel,
     ]);
@@ -51,8 +51,8 @@ export class PeriodWorkings {
     const { device, check, detected } = this.#excursion;
     const end = asked("period") || detected;
     const working = get("/devices/{device}/working", { device, check, end });
-    load(this.#arithmetic, async () => this.#sums(end, await working));
-    load(this.#samples, async () => this.#samplesOf(asked("minute") || lastSampled(await working, end)));
+    load(this.#arithmetic, async () => this.#sums(await working));
+    load(this.#samples, async () => rawReadings(device, check, asked("minute") || lastSampled(await working)));
   }
 
   #periods() {
@@ -62,10 +62,13 @@ export class PeriodWorkings {
       ask({ period: period.end, minute: "" });
       this.#show();
     };
-    /** @type {Column<PeriodRow>[]} */
-    const columns = [
-      ["Period ending", (row) => siteTime(row.end), "time"],
-      ["Average", (row) => exact(row.average), "number"],
+    /**
+     * @param {typeof AVERAGE_WORDS} wording
+     * @returns {Column<PeriodRow>[]}
+     */
+    const columns = ({ noun, value }) => [
+      [`${words(noun)} ending`, (row) => siteTime(row.end), "time"],
+      [value, (row) => exact(row.average), "number"],
       ["Result", (row) => words(row.verdict)],
       [
         "",
@@ -79,77 +82,28 @@ export class PeriodWorkings {
     const node = el("div.scrolls.tall");
     // A minute more, to take in the period that ends with the excursion.
     const to = isoTime(Date.parse(end) + MINUTE);
-    pagedTable(node, "/devices/{device}/periods", { device, check, from: detected, to, limit: 200 }, columns);
+    const parameters = { device, check, from: detected, to, limit: 200 };
+    showPages(node, "/devices/{device}/periods", parameters, (rows) => table(columns(wordsFor(rows[0])), rows));
     return node;
   }
 
-  /**
-   * @param {string} end
-   * @param {Working} working
-   */
-  #sums(end, working) {
+  /** @param {Working} working */
+  #sums(working) {
+    const { device, check } = this.#excursion;
     /** @param {MinuteRow} minute */
     const choose = async (minute) => {
       ask({ minute: minute.time });
-      await load(this.#samples, () => this.#samplesOf(minute.time));
+      await load(this.#samples, () => rawReadings(device, check, minute.time));
       this.#samplePanel.focus();
     };
-    /** @type {Column<MinuteRow>[]} */
-    const columns = [
-      ["Minute", (row) => siteTime(row.time), "time"],
-      ["Mean", (row) => withUnit(exact(row.mean), row.unit), "number"],
-      ["Range", (row) => row.min !== null && `${exact(row.min)} to ${exact(row.max)}`],
-      ["Quality", (row) => qualityName(row.quality) + (row.assumed ? ", assumed operating" : "")],
-      [
-        "Readings",
-        (row) =>
-          button(String(row.count), () => choose(row), {
-            ariaLabel: `Raw readings of ${siteTime(row.time)}`,
-            className: "slight",
-          }),
-      ],
-    ];
-    return [
-      el("h3", {}, `The period ending ${siteTime(end)}`),
-      working.steps.map((step) => el("p", {}, step)),
-      el("div.scrolls.tall", {}, table(columns, working.minutes)),
-    ];
-  }
-
-  /** @param {string} start Of a minute. */
-  async #samplesOf(start) {
-    const { device, check } = this.#excursion;
-    const span = { start, end: isoTime(Date.parse(start) + MINUTE) };
-    const lists = sensorsOf(await get("/devices/{device}", { device }), check).map((channel) => {
-      const node = el("div.scrolls.tall");
-      pagedTable(
-        node,
-        "/devices/{device}/samples",
-        { device, channel, from: span.start, to: span.end, limit: 200 },
-        SAMPLE_COLUMNS,
-        NO_SAMPLES,
-      );
-      return el("div", {}, el("h3", {}, channelName(channel)), node);
-    });
-    return [el("p", {}, siteSpan(span)), el("div.columns", {}, lists)];
+    const { noun, list, sums } = wordsFor(working.period);
+    setText(this.#listTitle, list);
+    setText(this.#sumsTitle, sums);
+    return [el("h3", {}, `The ${noun} ending ${siteTime(working.period.end)}`), periodSums(working, choose)];
   }
 }
 
-/**
- * The start of the period's last minute with a reading of its own. A recorder's reading may stand for several.
- * @param {Working} working
- * @param {string} end
- */
-function lastSampled({ minutes }, end) {
-  return minutes.findLast((minute) => minute.count)?.time ?? isoTime(Date.parse(end) - MINUTE);
-}
-
-/**
- * Those that the check reads. If it has since been removed, they are all of the device's.
- * @param {DeviceView} device
- * @param {string} check
- */
-function sensorsOf({ checks, channels }, check) {
-  const roles = checks[check]?.channels ?? Object.keys(channels);
-  return [...new Set(roles.flatMap((role) => channels[role]?.of.length ? channels[role].of : role))];
+/** @param {PeriodRow} [period] */
+function wordsFor(period) {
+  return period?.averaging === "cycle" ? CYCLE_WORDS : AVERAGE_WORDS;
 }

@@ -13,10 +13,7 @@ const FAULTLESS_QUALITIES = ["good", "derived", "not_polled"];
 
 /** @type {Column<Row>[]} */
 const COLUMNS = [
-  [
-    "Channel",
-    (row) => channelName(row.role) + (row.take ? `, the ${row.take} of ${row.of.map(channelName).join(", ")}` : ""),
-  ],
+  ["Channel", nameCell, "prose"],
   ["Value", valueCell, "number"],
   ["Quality", qualityCell, "prose"],
   ["Last read", (row) => row.time && siteTime(row.time, true), "time"],
@@ -35,6 +32,9 @@ export function channelTable(device) {
       reason: null,
       of: [],
       take: null,
+      formula: null,
+      inputs: [],
+      sensors: [],
     };
   }
   const rows = Object.entries(channels).map(([role, channel]) => {
@@ -42,6 +42,12 @@ export function channelTable(device) {
     return { ...channel, role, isOutsideBand };
   });
   return table(COLUMNS, rows);
+}
+
+/** @param {Row} row */
+function nameCell({ role, take, of, formula }) {
+  if (formula) return [channelName(role), el("div.soft", {}, "Formula: ", el("code", {}, formula))];
+  return channelName(role) + (take ? `, the ${take} of ${of.map(channelName).join(", ")}` : "");
 }
 
 /** @param {Row} row */

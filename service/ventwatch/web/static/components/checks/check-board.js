@@ -3,11 +3,21 @@
 import { may, settings } from "../../lib/api.js";
 import { el, fill, link } from "../../lib/dom.js";
 import { checkName, naturalOrder, requirementName } from "../../lib/names.js";
+import { CycleBar } from "../cycles/cycle-bar.js";
+import { averagedChecks, cycleGroups } from "../cycles/cycle-groups.js";
+import { CycleTile } from "../cycles/cycle-tile.js";
 import { alarmsOf, standingOf } from "./check-standing.js";
 import { MarginBar } from "./margin-bar.js";
 import { Tile } from "./tile.js";
 
-/** @typedef {{device: DeviceView, name: string, view: Tile | MarginBar, rank: number, standing: string}} Place */
+/**
+ * @typedef {object} Place
+ * @property {DeviceView} device
+ * @property {string[]} names Of its one check, or of all the checks of a bed.
+ * @property {Tile | MarginBar | CycleTile | CycleBar} view
+ * @property {number} rank
+ * @property {string} standing
+ */
 
 const MOST_TILES = 9;
 const MOST_WIDE_TILES = 4;
@@ -33,8 +43,8 @@ export class CheckBoard {
     for (const place of this.places) {
       place.device = byId.get(place.device.id) ?? place.device;
       place.view.show(place.device, alarms, now);
-      place.rank = rankOf(place, alarms);
-      place.standing = standingOf(place.device, place.name, alarms).label;
+      place.rank = Math.min(...place.names.map((name) => rankOf(place.device, name, alarms)));
+      place.standing = place.names.map((name) => standingOf(place.device, name, alarms).label).join(" ");
     }
     this.#arrange();
   }
@@ -47,15 +57,15 @@ export class CheckBoard {
 
   /** @param {DeviceView[]} devices */
   #enrol(devices) {
-    const roster = JSON.stringify(devices.map(({ id, name, area, checks }) => [id, name, area, Object.keys(checks)]));
+    const roster = JSON.stringify(devices.map((device) => [device.id, device.name, device.area, rosterOf(device)]));
     if (roster === this.#roster) return;
     this.#roster = roster;
     this.#order = "";
     const inOrder = devices.toSorted((one, other) => naturalOrder(one.name, other.name));
-    const checks = inOrder.flatMap((device) => Object.keys(device.checks).map((name) => ({ device, name })));
-    this.places = checks.map(({ device, name }) => {
-      const view = checks.length <= MOST_TILES ? new Tile(device, name, true) : new MarginBar(device, name);
-      return { device, name, view, rank: RANKS.calm, standing: "" };
+    const hasTiles = inOrder.flatMap(rosterOf).length <= MOST_TILES;
+    this.places = inOrder.flatMap((device) => {
+      const views = hasTiles ? tilesOf(device, true) : barsOf(device);
+      return views.map((view) => ({ device, names: view.names, view, rank: RANKS.calm, standing: "" }));
     });
   }
 
@@ -94,10 +104,36 @@ export class CheckBoard {
 }
 
 /**
- * @param {Place} place
+ * What has a tile or a bar: each check with an average, and each bed.
+ * @param {DeviceView} device
+ */
+export function rosterOf(device) {
+  return [...averagedChecks(device), ...cycleGroups(device)];
+}
+
+/**
+ * @param {DeviceView} device
+ * @param {boolean} isOnOverview
+ */
+export function tilesOf(device, isOnOverview) {
+  return rosterOf(device).map((one) => {
+    return typeof one === "string" ? new Tile(device, one, isOnOverview) : new CycleTile(device, one, isOnOverview);
+  });
+}
+
+/** @param {DeviceView} device */
+function barsOf(device) {
+  return rosterOf(device).map((one) =>
+    typeof one === "string" ? new MarginBar(device, one) : new CycleBar(device, one)
+  );
+}
+
+/**
+ * @param {DeviceView} device
+ * @param {string} name
  * @param {ListedAlarm[]} alarms
  */
-function rankOf({ device, name }, alarms) {
+function rankOf(device, name, alarms) {
   if (device.checks[name].state === "excursion") return RANKS.excursion;
   const { tone } = standingOf(device, name, alarms);
   if (tone === "high" || tone === "medium") return RANKS[tone];
@@ -110,14 +146,14 @@ function rankOf({ device, name }, alarms) {
  * @param {Place} place
  * @param {string} search
  */
-function matches({ device, name, standing }, search) {
+function matches({ device, names, standing }, search) {
   const known = [
     standing,
     device.id,
     device.name,
     device.area,
-    checkName(device.id, name),
-    requirementName(device.checks[name].requirement),
+    ...names.map((name) => checkName(device.id, name)),
+    ...names.map((name) => requirementName(device.checks[name].requirement)),
   ];
   const text = known.join(" ").toLowerCase();
   // "3" is not to find Oxidizer 31, nor Permit 123.

@@ -3,11 +3,11 @@
 import { address, devicePath } from "../../lib/api.js";
 import { badge, el, fill, link, setText } from "../../lib/dom.js";
 import { limitFigure, symbol, withUnit } from "../../lib/format.js";
-import { checkName, deviceName } from "../../lib/names.js";
+import { channelName, checkName, deviceName } from "../../lib/names.js";
 import { AlarmButtons } from "../alarms/alarm-actions.js";
 import { foremost } from "../alarms/alarm-states.js";
 import { averageOf, marginOf, readingOf, signed } from "./check-figures.js";
-import { ageNote, alarmsOf, standingOf } from "./check-standing.js";
+import { ageNote, alarmsOf, isSwitchedOff, standingOf } from "./check-standing.js";
 import { adviceOf, titleOf } from "./tile.js";
 
 // As percentages of the track. The stylesheet draws the limit at the first.
@@ -33,6 +33,7 @@ export class MarginBar {
    */
   constructor(device, name) {
     this.name = name;
+    this.names = [name];
     this.#link = link(address(devicePath(device.id)), [
       el("span", {}, deviceName(device.id)),
       Object.keys(device.checks).length > 1 && el("span", {}, `: ${checkName(device.id, name)}`),
@@ -61,8 +62,7 @@ export class MarginBar {
     setText(this.#reading, readingOf(check));
     setText(this.#unit, symbol(check.unit));
     setText(this.#margin, signed(average.margin));
-    const isIdleInExcursion = check.state === "excursion" && !device.operating;
-    setText(this.#calmState, isIdleInExcursion ? "Line idle" : calmState(label, tone, age));
+    setText(this.#calmState, idleState(device, check, tone) ?? calmState(label, tone, age));
     this.#drawTrack(check, average.margin);
 
     const hasAdvice = Boolean(check.forecast?.advice) && tone !== "low";
@@ -96,6 +96,18 @@ export class MarginBar {
 /** @param {string} text */
 function unseen(text) {
   return el("span.unseen", {}, text);
+}
+
+/**
+ * Why nothing is being judged now, where the label does not say.
+ * @param {DeviceView} device
+ * @param {CheckView} check
+ * @param {string | undefined} tone
+ */
+function idleState(device, check, tone) {
+  if (!device.operating) return check.state === "excursion" ? "Line idle" : null;
+  const isShown = isSwitchedOff(device, check) && tone !== "low";
+  return isShown ? `Does not apply: ${channelName(check.when ?? "")} is off` : null;
 }
 
 /**

@@ -1,30 +1,14 @@
 // One check, large enough to read across a room.
-/** @import { ChannelView, CheckView, DeviceView, ExclusionView, ListedAlarm } from "../../lib/answers.d.ts" */
+/** @import { CheckView, DeviceView, ListedAlarm } from "../../lib/answers.d.ts" */
 import { address, devicePath } from "../../lib/api.js";
 import { badge, el, fill, link, setText } from "../../lib/dom.js";
-import { duration, limitFigure, spaced, symbol } from "../../lib/format.js";
-import {
-  channelName,
-  checkName,
-  deviceAndCheck,
-  deviceName,
-  qualityName,
-  requirementName,
-  termOf,
-} from "../../lib/names.js";
-import { SECOND, siteTime } from "../../lib/time.js";
+import { limitFigure, symbol } from "../../lib/format.js";
+import { channelName, checkName, deviceAndCheck, deviceName, requirementName, termOf } from "../../lib/names.js";
 import { AlarmButtons } from "../alarms/alarm-actions.js";
 import { foremost } from "../alarms/alarm-states.js";
 import { averageOf, readingOf, signed } from "./check-figures.js";
-import {
-  ageNote,
-  alarmsOf,
-  exclusionsOf,
-  faultyChannels,
-  isExcludedNow,
-  standingOf,
-  withSensors,
-} from "./check-standing.js";
+import { notesOf, whenNote } from "./check-notes.js";
+import { alarmsOf, isExcludedNow, isSwitchedOff, standingOf } from "./check-standing.js";
 import { Chart } from "../trends/chart.js";
 
 // As many digits as a figure's title is wide.
@@ -45,6 +29,7 @@ export class Tile {
    */
   constructor(device, name, isOnOverview) {
     this.name = name;
+    this.names = [name];
     this.chart = isOnOverview ? new Chart(null) : null;
     const title = isOnOverview
       ? link(address(devicePath(device.id)), titleOf(device, name))
@@ -70,7 +55,7 @@ export class Tile {
     setText(this.#advice, adviceOf(device, check));
     fill(this.#state, badge(label, tone));
     fill(this.#figures, figuresOf(check));
-    fill(this.#notes, inAlarm, guidance, notesOf(device, check, now));
+    fill(this.#notes, inAlarm, guidance, notesOf(device, check, now).map((note) => el("div.fault", {}, note)));
     this.#buttons.show(alarm);
   }
 }
@@ -88,10 +73,11 @@ export function titleOf(device, name) {
  * @param {DeviceView} device
  * @param {CheckView} check
  */
-function subtitleOf(device, { channels, unit, requirement }) {
+function subtitleOf(device, { channels, unit, requirement, when }) {
   // The one that is subtracted comes first.
   const measured = [channels.map(channelName).reverse().join(" less "), symbol(unit)].filter(Boolean).join(", ");
-  return [device.area, measured, requirementName(requirement)].filter(Boolean).join(" · ");
+  const applies = when && `While ${channelName(when)} is on`;
+  return [device.area, measured, applies, requirementName(requirement)].filter(Boolean).join(" · ");
 }
 
 /**
@@ -100,6 +86,7 @@ function subtitleOf(device, { channels, unit, requirement }) {
  */
 export function adviceOf(device, check) {
   if (check.forecast?.advice) return check.forecast.advice;
+  if (isSwitchedOff(device, check)) return whenNote(check);
   // A reading that does not count can still warn, but it cannot reassure.
   if (!check.forecast || isExcludedNow(device, check)) return "No forecast";
   return `No ${termOf(check.requirement).toLowerCase()} ahead at this reading`;
@@ -125,42 +112,4 @@ function figuresOf(check) {
   );
   node.style.setProperty("--digits", String(digits.reduce((sum, count) => sum + count)));
   return node;
-}
-
-/**
- * @param {DeviceView} device
- * @param {CheckView} check
- * @param {number} now
- */
-function notesOf(device, check, now) {
-  const faulty = faultyChannels(device, [...withSensors(device, check.channels), "operating"]);
-  const faults = faulty.map((role) => faultNote(role, device.channels[role], now));
-  const exclusions = exclusionsOf(device, check).map(exclusionNote);
-  const failures = check.out_of_control.map(outOfControlNote);
-  const change = check.replaced_at && `The plant file changes this check from ${siteTime(check.replaced_at)}`;
-  const idle = check.state === "excursion" && !device.operating && "The line is idle";
-  const notes = [idle, ...faults, ...failures, ...exclusions, change, ageNote(check, now)].filter(Boolean);
-  return notes.map((note) => el("div.fault", {}, note));
-}
-
-/**
- * @param {string} role
- * @param {ChannelView} channel
- * @param {number} now
- */
-function faultNote(role, { quality, time, reason }, now) {
-  const fault = `✕ ${channelName(role)}: ${qualityName(quality).toLowerCase()}`;
-  if (quality === "stale" && time) return `${fault}, ${duration((now - Date.parse(time)) / SECOND)} old`;
-  return reason ? `${fault} (${reason})` : fault;
-}
-
-/** @param {CheckView["out_of_control"][number]} failure */
-function outOfControlNote({ sensor, since }) {
-  return `✕ ${channelName(sensor)} failed its calibration at ${siteTime(since)}. Its readings do not count here ` +
-    "until it passes a calibration";
-}
-
-/** @param {ExclusionView} exclusion */
-function exclusionNote({ kind, end, cause }) {
-  return `Exclusion (${spaced(kind)}) until ${siteTime(end)}: ${cause}`;
 }

@@ -3,11 +3,13 @@
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { RouteAnswering } from "../../lib/types.d.ts" */
 /** @import { FormValues } from "../forms/fields.js" */
+/** @import { Form } from "../forms/dialog.js" */
 import { post } from "../../lib/api.js";
 import { symbol } from "../../lib/format.js";
 import { channelName, deviceName } from "../../lib/names.js";
 import { schemaOf } from "../../lib/schemas.js";
 import { siteTime } from "../../lib/time.js";
+import { withSensors } from "../checks/check-standing.js";
 import { showPreview } from "./fact-preview.js";
 import { openForm } from "../forms/dialog.js";
 
@@ -27,11 +29,14 @@ import { openForm } from "../forms/dialog.js";
  * @property {{device: string} | {number: number}} about The device or the entry that the route names.
  * @property {Schema} schema
  * @property {Done} done
+ * @property {Pick<Form, "tools" | "caution">} [aids] What helps to fill it in.
  */
 
 /** @param {Start & FactForm} form */
-export function openFactForm({ title, route, about, schema, initial, corrects, done, asSent = (values) => values }) {
+export function openFactForm(form) {
+  const { title, route, about, schema, initial, corrects, done, aids, asSent = (values) => values } = form;
   openForm({
+    ...aids,
     title: corrects ? `Correct entry ${corrects}` : title,
     intro: corrects ? "The old entry stays in the history, and this one replaces it." : undefined,
     subject: route + JSON.stringify([about, initial]),
@@ -68,11 +73,30 @@ export function measuredRoles(device) {
 }
 
 /**
- * @param {string[]} roles
+ * @param {DeviceView} device
  * @returns {Schema}
  */
-function channelChoice(roles) {
-  return { enum: roles, labels: Object.fromEntries(roles.map((role) => [role, channelName(role)])) };
+function channelChoice(device) {
+  const roles = measuredRoles(device);
+  const labels = roles.map((role) => [role, channelName(role) + (device.channels[role].formula ? " (formula)" : "")]);
+  return { enum: roles, labels: Object.fromEntries(labels) };
+}
+
+/**
+ * What an exclusion covers when it names no channel, and what it does to formulas.
+ * @param {DeviceView} device
+ */
+function exclusionHint(device) {
+  const checks = Object.values(device.checks);
+  const roles = measuredRoles(device);
+  const states = checks.flatMap((check) => check.cycle?.during ?? check.when ?? []);
+  const timing = withSensors(device, ["operating", ...states]);
+  const checked = withSensors(device, checks.flatMap((check) => check.channels));
+  const spared = roles.filter((role) => timing.includes(role) && !checked.includes(role));
+  const but = spared.length ? ` but those that only say when checks apply: ${spared.map(channelName).join(", ")}` : "";
+  const hasFormula = Object.values(device.channels).some((channel) => channel.formula);
+  const formulas = hasFormula ? ". A formula has no value while a channel that it needs is excluded" : "";
+  return `With none ticked, all of them${but}${formulas}`;
 }
 
 /**
@@ -83,7 +107,8 @@ function channelChoice(roles) {
 export async function enterCalibration(device, done, start = {}) {
   const schema = await exclusionSchema("NewCalibration", start);
   const sensors = measuredRoles(device).filter((role) => {
-    return !device.channels[role].of.length && device.channels[role].unit !== "state";
+    const { of, formula, unit } = device.channels[role];
+    return !of.length && !formula && unit !== "state";
   });
   const labels = sensors.map((role) => [role, `${channelName(role)}, in ${symbol(device.channels[role].unit)}`]);
   schema.properties.channel = { ...schema.properties.channel, enum: sensors, labels: Object.fromEntries(labels) };
@@ -105,8 +130,8 @@ export async function enterCalibration(device, done, start = {}) {
  */
 export async function enterExclusion(device, done, start = {}) {
   const schema = await exclusionSchema("NewExclusion", start);
-  const items = channelChoice(measuredRoles(device));
-  schema.properties.channels = { ...schema.properties.channels, items };
+  const items = channelChoice(device);
+  schema.properties.channels = { ...schema.properties.channels, items, hint: exclusionHint(device) };
   const title = `Exclude time from ${device.name}`;
   openFactForm({ title, route: "/devices/{device}/exclusions", about: { device: device.id }, schema, done, ...start });
 }

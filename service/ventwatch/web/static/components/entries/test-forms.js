@@ -1,10 +1,14 @@
 // Forms for a device's performance test: by its result, or worked out from its runs.
-/** @import { DeviceView } from "../../lib/answers.d.ts" */
+/** @import { CheckView, DeviceView } from "../../lib/answers.d.ts" */
 /** @import { ObjectSchema, Schema, UnitChoice } from "../../lib/form-schema.d.ts" */
+/** @import { FormValues } from "../forms/fields.js" */
 /** @import { Done, Start } from "./late-facts.js" */
 import { quantity, symbol } from "../../lib/format.js";
-import { channelName, requirementName } from "../../lib/names.js";
+import { channelName, checkName, requirementName } from "../../lib/names.js";
 import { schemaOf } from "../../lib/schemas.js";
+import { withSensors } from "../checks/check-standing.js";
+import { cycleGroups } from "../cycles/cycle-groups.js";
+import { cyclePicker } from "./cycle-picker.js";
 import { measuredRoles, openFactForm } from "./late-facts.js";
 
 const USUAL_CHANGE = 0.25;
@@ -38,15 +42,13 @@ function testHeading(schema, device, { corrects, initial }) {
 /**
  * A figure in the wrong unit is far from the baseline in force.
  * @param {UnitChoice[]} units
- * @param {DeviceView} device
- * @param {string} role
+ * @param {CheckView | undefined} check
  * @returns {UnitChoice[]}
  */
-function nearBaseline(units, device, role) {
-  const own = Object.values(device.checks).filter(({ channels }) => channels.length === 1 && channels[0] === role);
-  const baseline = own.find((check) => check.baseline)?.baseline;
-  if (!baseline) return units;
-  const doubt = `The baseline is now ${quantity(baseline, device.channels[role].unit)}. Is the unit right?`;
+function nearBaseline(units, check) {
+  if (!check?.baseline) return units;
+  const { baseline } = check;
+  const doubt = `The baseline is now ${quantity(baseline, check.unit)}. Is the unit right?`;
   return units.map((unit) => {
     const ends = [1 - USUAL_CHANGE, 1 + USUAL_CHANGE].map((share) =>
       (baseline * share - (unit.offset ?? 0)) / (unit.scale ?? 1)
@@ -64,18 +66,50 @@ function nearBaseline(units, device, role) {
  */
 function averagesSchema({ title, unitsByChannelUnit = {} }, device, { initial }) {
   const sensors = Object.values(device.channels).flatMap((channel) => channel.of);
-  const checked = Object.values(device.checks).flatMap((check) => check.channels);
+  const averaged = Object.values(device.checks).filter((check) => !check.cycle);
+  const checked = averaged.flatMap((check) => check.channels);
+  const onCycles = withSensors(device, Object.values(device.checks).flatMap((one) => one.cycle ? one.channels : []));
   const stated = Object.keys(initial?.averages ?? {});
   /** @type {Record<string, Schema>} */
   const properties = {};
   for (const role of measuredRoles(device)) {
     const { unit } = device.channels[role];
-    const isSensorOnly = sensors.includes(role) && !checked.includes(role);
-    if ((unit === "state" || isSensorOnly) && !stated.includes(role)) continue;
+    const hasNoBaseline = [...sensors, ...onCycles].includes(role) && !checked.includes(role);
+    if ((unit === "state" || hasNoBaseline) && !stated.includes(role)) continue;
     const units = unitsByChannelUnit[unit] ?? [{ label: symbol(unit) }];
-    properties[role] = { type: "number", title: channelName(role), units: nearBaseline(units, device, role) };
+    const own = averaged.find(({ channels, baseline }) => baseline && channels.length === 1 && channels[0] === role);
+    properties[role] = { type: "number", title: channelName(role), units: nearBaseline(units, own) };
   }
   return { title, properties };
+}
+
+/**
+ * A figure for each of the device's checks on cycles, in that check's unit.
+ * @param {Schema} cycles As the API has them.
+ * @param {DeviceView} device
+ * @returns {Schema}
+ */
+function cyclesSchema({ title }, device) {
+  /** @type {Record<string, Schema>} */
+  const properties = {};
+  for (const name of cycleGroups(device).flatMap((group) => group.names)) {
+    const check = device.checks[name];
+    const units = nearBaseline([{ label: symbol(check.unit) || "as a number" }], check);
+    properties[name] = { type: "number", title: checkName(device.id, name), units };
+  }
+  return { title, hint: "Type each figure, or pick a recorded cycle below", properties };
+}
+
+/**
+ * Adds a group of figures at the end of the form, unfolded, unless this device has none to ask for.
+ * @param {ObjectSchema} schema
+ * @param {string} name
+ * @param {Schema} group
+ */
+function addGroup(schema, name, group) {
+  if (!Object.keys(group.properties ?? {}).length) return;
+  schema.properties[name] = group;
+  schema.required?.push(name);
 }
 
 /**
@@ -85,13 +119,16 @@ function averagesSchema({ title, unitsByChannelUnit = {} }, device, { initial })
  */
 export async function enterTest(device, done, start = { initial: { passed: true } }) {
   const schema = await schemaOf("NewTest");
-  const { ended, passed, overall_reduction, why } = schema.properties;
-  const averages = averagesSchema(schema.properties.averages, device, start);
+  const { ended, passed, overall_reduction, effective, averages, cycles, why } = schema.properties;
   const { id, ...requirements } = testHeading(schema, device, start);
-  schema.properties = { id, ended, passed, overall_reduction, ...requirements, averages, why };
-  schema.required?.push("averages");
+  schema.properties = { id, ended, passed, overall_reduction, effective, ...requirements };
+  addGroup(schema, "averages", averagesSchema(averages, device, start));
+  schema.properties.why = why;
+  // They come last, next to the recorded cycles that fill them in.
+  addGroup(schema, "cycles", cyclesSchema(cycles, device));
+  const aids = cyclePicker(device, (values) => [values.ended]);
   const title = `Enter a test of ${device.name}`;
-  openFactForm({ title, route: "/devices/{device}/tests", about: { device: device.id }, schema, done, ...start });
+  openFactForm({ title, route: "/devices/{device}/tests", about: { device: device.id }, schema, aids, done, ...start });
 }
 
 /**
@@ -101,18 +138,26 @@ export async function enterTest(device, done, start = { initial: { passed: true 
  */
 export async function enterRuns(device, done, start = {}) {
   const schema = await schemaOf("NewControlTest");
-  const { id: _id, requirements: _requirements, operation, runs, ...rarer } = schema.properties;
+  const { id: _id, requirements: _requirements, operation, effective, runs, cycles, ...rarer } = schema.properties;
   const { id, ...requirements } = testHeading(schema, device, start);
-  schema.properties = { id, operation, ...requirements, runs, ...rarer };
+  schema.properties = { id, operation, effective, ...requirements, runs, ...rarer };
+  addGroup(schema, "cycles", cyclesSchema(cycles, device));
+  const aids = cyclePicker(device, endsOfRuns);
   const title = `Work out a test of ${device.name}`;
   openFactForm({
     title,
     route: "/devices/{device}/performance-tests",
     about: { device: device.id },
     schema,
+    aids,
     done,
     ...start,
   });
+}
+
+/** @param {FormValues} values */
+function endsOfRuns({ runs = [] }) {
+  return /** @type {FormValues[]} */ (runs).map((run) => run.end);
 }
 
 /**
@@ -151,11 +196,20 @@ export function correctRuns(device, done, start) {
  */
 export async function correctTest(device, done, start) {
   const averages = await averagesAsTyped(device, start.initial ?? {});
-  const initial = { ...start.initial, averages };
+  const initial = { ...start.initial, averages, cycles: cyclesAsTyped(device, start.initial ?? {}) };
   return enterTest(device, done, withRequirementsTicked(device, { ...start, initial }));
 }
 
-/** @typedef {Record<string, Record<string, number>>} Averages By channel, then by unit. */
+/** @typedef {Record<string, Record<string, number>>} Averages By channel or check, then by unit. */
+
+/**
+ * A figure in a unit that its check no longer has is left empty, and the form then says that it is missing.
+ * @param {DeviceView} device
+ * @param {{cycles?: Averages}} test
+ */
+function cyclesAsTyped({ checks }, { cycles = {} }) {
+  return Object.fromEntries(Object.entries(cycles).map(([name, byUnit]) => [name, byUnit[checks[name]?.unit]]));
+}
 
 /**
  * An average that was stated in a unit which the form no longer offers is left empty, and not guessed.

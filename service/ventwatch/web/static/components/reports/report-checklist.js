@@ -7,14 +7,16 @@ import { badge, button, el, link } from "../../lib/dom.js";
 import { counted, hoursAndMinutes } from "../../lib/format.js";
 import { breachLink, lacksBadge, noticeStanding } from "../breaches/breach-table.js";
 
+/** @typedef {OpenPoint["kind"] | "cycles"} PointKind The API counts an overdue cycle among the others. */
 /**
  * @typedef {object} Item
  * @property {string} title
- * @property {OpenPoint["kind"][]} kinds Of its open points. With none, it has those that no other item has.
+ * @property {PointKind[]} kinds Of its open points. With none, it has those that no other item has.
  * @property {Report["requirement"]["sections"][number]} [section] Without this section in the report, there may be nothing to tick.
  * @property {(report: Report) => string | false} [states] What the report states of it, which rules a tick out.
  * @property {(report: Report, asked: Asked[]) => Content[]} [elsewhere] What is open, though no point of this report.
  * @property {(report: Report) => boolean} [isInDoubt] Whether a gap may concern it. It then has no tick.
+ * @property {boolean} [isRare] Many plants have nothing of its kind, so it is listed only when there is something to say.
  */
 
 /** @type {Item[]} */
@@ -37,15 +39,17 @@ const ITEMS = [
   { title: "Long idle time", kinds: ["idle"], isInDoubt: includesGaps },
   { title: "The clock", kinds: ["clock"], isInDoubt: includesGaps },
   { title: "Tests, calibrations and sensors", kinds: ["tests", "calibrations", "disagreement"] },
+  { title: "Overdue cycles", kinds: ["cycles"], isRare: true },
   { title: "Months", kinds: ["months"], section: "months", states: monthsStated, isInDoubt: includesGaps },
   { title: "Anything else", kinds: [], isInDoubt: hasGaps },
 ];
 
-/** @type {Partial<Record<OpenPoint["kind"], string>>} The kinds that are answered in a section of the same page. */
+/** @type {Partial<Record<PointKind, string>>} The kinds that are answered in a section of the same page. */
 const ANSWERED_HERE = {
   downtime: "Explain the downtime",
   idle: "Confirm the idle time",
   clock: "Say which clock was right",
+  cycles: "Show the overdue cycles",
 };
 
 /** @param {Report} report */
@@ -154,8 +158,10 @@ function noticesElsewhere({ breaches }, asked) {
  * The missing cause of a month or of a late notice belongs with the other causes.
  * @param {OpenPoint} point
  * @param {Report} report
+ * @returns {PointKind}
  */
-function kindOnChecklist({ kind, breaches: [first] }, { breaches }) {
+function kindOnChecklist({ kind, device, text, breaches: [first] }, { breaches, overdue_cycles: overdue }) {
+  if (kind === "other" && overdue.some((row) => row.device === device && text.includes(row.reason))) return "cycles";
   const about = first && breaches.find(({ id }) => id === first)?.kind;
   const isCause = about === "late_notice" || (about === "month" && kind === "months");
   return isCause ? "excursions" : kind;
@@ -168,7 +174,7 @@ function kindOnChecklist({ kind, breaches: [first] }, { breaches }) {
  */
 export function checklist(report, asked, importFiles) {
   const listed = ITEMS.flatMap(({ kinds }) => kinds);
-  const items = ITEMS.map(({ title, kinds, section, states, elsewhere, isInDoubt }) => {
+  const items = ITEMS.map(({ title, kinds, section, states, elsewhere, isInDoubt, isRare }) => {
     const open = report.open_points.filter((point) => {
       const kind = kindOnChecklist(point, report);
       return kinds.length ? kinds.includes(kind) : !listed.includes(kind);
@@ -177,7 +183,7 @@ export function checklist(report, asked, importFiles) {
     const others = elsewhere?.(report, asked) ?? [];
     const stated = states?.(report);
     if (!open.length && !others.length && !stated) {
-      const applies = !section || report.requirement.sections.includes(section);
+      const applies = !isRare && (!section || report.requirement.sections.includes(section));
       return applies && !isInDoubt?.(report) && el("li.met", {}, `✓ ${title}: no open points`);
     }
     return el("li", {}, [
@@ -187,7 +193,7 @@ export function checklist(report, asked, importFiles) {
       points.length + others.length > 0 && el("ul", {}, points, others),
     ]);
   });
-  return el("ul.checklist", {}, items, ownGaps(report), includedGaps(report));
+  return el("ul.checklist", {}, items, uncheckedDevices(report), ownGaps(report), includedGaps(report));
 }
 
 /**
@@ -197,6 +203,15 @@ export function checklist(report, asked, importFiles) {
 function itemBadge(open, elsewhere) {
   if (open) return badge(counted(open, "open point"), "medium");
   return elsewhere ? badge("Outside this report", "medium") : badge("Stated in the report", "low");
+}
+
+/** @param {Report} report */
+function uncheckedDevices({ without_checks: reasons }) {
+  return reasons.length > 0 && el("li", {}, [
+    itemBadge(0, 0),
+    el("strong", {}, " Devices with no check"),
+    el("ul", {}, reasons.map((reason) => el("li", {}, reason))),
+  ]);
 }
 
 /** @param {string[]} gaps */
@@ -236,7 +251,9 @@ function includedGaps({ included, first_day: from, last_day: to }) {
  * @param {Report} report
  * @param {(() => unknown) | null} importFiles
  */
-function fixOf({ kind, device, breaches }, report, importFiles) {
+function fixOf(point, report, importFiles) {
+  const { device, breaches } = point;
+  const kind = point.kind === "other" ? kindOnChecklist(point, report) : point.kind;
   const days = { from: report.first_day, to: report.last_day };
   if (breaches.length === 1) return breachLink(breaches[0], "Open the breach");
   if (breaches.length) return button("Show the breaches", () => goTo("breaches"), { className: "slight" });

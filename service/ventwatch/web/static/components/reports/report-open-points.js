@@ -1,10 +1,10 @@
 // A report's breaches, and what else it still needs from a person, each with the button that answers it.
-/** @import { BreachRow, DowntimeRow, IdleRow, Report, SetAsideRow, SpanRow } from "../../lib/answers.d.ts" */
+/** @import { BreachRow, DowntimeRow, IdleRow, OverdueRow, Report, SetAsideRow } from "../../lib/answers.d.ts" */
 /** @import { Done } from "../entries/late-facts.js" */
 /** @import { Content } from "../../lib/dom.js" */
 /** @import { Column } from "../tables.js" */
 /** @import { Asked } from "../breaches/permit-duties.js" */
-import { address, get, may } from "../../lib/api.js";
+import { address, devicePath, get, may } from "../../lib/api.js";
 import { badge, button, el, heading, link } from "../../lib/dom.js";
 import { hoursAndMinutes } from "../../lib/format.js";
 import { deviceName } from "../../lib/names.js";
@@ -18,12 +18,19 @@ import { table } from "../tables.js";
 
 const MOST_SHOWN = 100;
 
-/** @type {Column<SpanRow>[]} */
+/** @type {Column<Pick<IdleRow, "device" | "start" | "end" | "minutes">>[]} */
 const SPAN_COLUMNS = [
   ["Device", (row) => deviceName(row.device), "prose"],
   ["Start", (row) => siteTime(row.start), "time"],
   ["End", (row) => siteTime(row.end), "time"],
   ["Length", (row) => hoursAndMinutes(row.minutes), "number"],
+];
+
+/** @type {Column<OverdueRow>[]} */
+const OVERDUE_COLUMNS = [
+  ...SPAN_COLUMNS,
+  ["Why", (row) => `The line had ${row.reason}`, "prose"],
+  ["", (row) => link(address(devicePath(row.device), { from: row.start, to: row.end }), "The device at that time")],
 ];
 
 /**
@@ -41,6 +48,7 @@ export function openPoints(report, asked, done) {
     section("downtime", "Monitor downtime with no cause", gapColumns, downtime),
     section("idle", "Idle stretches to confirm", [...SPAN_COLUMNS, ["", (row) => idleButtons(row, done)]], idle),
     section("clock", "Readings not counted because of a clock error", setAsideColumns(done), report.set_aside),
+    section("cycles", "Overdue cycles", OVERDUE_COLUMNS, report.overdue_cycles),
     section("revised", "Breaches removed or changed by later entries", REVISION_COLUMNS, revisionsOf(report)),
   ];
 }

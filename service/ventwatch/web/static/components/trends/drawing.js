@@ -5,7 +5,7 @@ import { words } from "../../lib/format.js";
 import { MINUTE } from "../../lib/time.js";
 
 /** @typedef {{time: number, value: number | null}} LivePoint */
-/** @typedef {"reading" | "extreme" | "average" | "points" | "limit" | "band" | "forecast"} Style */
+/** @typedef {"reading" | "extreme" | "average" | "points" | "cycles" | "limit" | "band" | "forecast"} Style */
 /**
  * @typedef {object} Trace
  * @property {string} label
@@ -17,9 +17,13 @@ import { MINUTE } from "../../lib/time.js";
  * @property {(number | null)[]} [limits] For an average: the limit at each of its times.
  * @property {import("../../lib/types.d.ts").Side} [violates]
  */
-/** @typedef {{label: string, kind: "idle" | "downtime" | "excursion" | "crossing", spans: [Time, Time][]}} Shading */
+/** @typedef {"idle" | "off" | "cycle" | "downtime" | "excursion" | "crossing"} ShadingKind */
+/** @typedef {{label: string, kind: ShadingKind, spans: [Time, Time][]}} Shading */
 /** @typedef {{time: number, kind: "alarm" | "note" | "test" | "exclusion", text: string}} Mark */
 /** @typedef {{from: number, to: number, traces: Trace[], shadings: Shading[], marks: Mark[]}} Drawing */
+
+/** @type {Record<string, Style>} */
+const STYLE_BY_AVERAGING = { rolling: "average", cycle: "cycles" };
 
 /**
  * In the order of drawing, so the last is on top.
@@ -29,26 +33,30 @@ import { MINUTE } from "../../lib/time.js";
  *   Recent readings, which the trend may not have yet; and how far to carry the limit on.
  */
 export function tracesOf(trend, name, { violates, live = [], until }) {
-  const { unit, reading, low, high, average, limit, averaging, period } = trend.lines[name];
+  const { unit, reading, low, high, average, limit, averaging, period, take, value_name: valueName } =
+    trend.lines[name];
   const step = trend.step_minutes * MINUTE;
   const times = reading.map((_, index) => Date.parse(trend.start) + (index + 1) * step);
   const end = times.at(-1) ?? 0;
   const tail = live.filter((point) => point.time > end);
 
   /** @type {Trace[]} */
-  const traces = [];
-  if (low) traces.push({ label: "Lowest minute", unit, style: "extreme", times, values: low });
-  if (high) traces.push({ label: "Highest minute", unit, style: "extreme", times, values: high });
-  traces.push({
+  const readings = [];
+  if (low) readings.push({ label: "Lowest minute", unit, style: "extreme", times, values: low });
+  if (high) readings.push({ label: "Highest minute", unit, style: "extreme", times, values: high });
+  readings.push({
     label: "Reading",
     unit,
     style: "reading",
     times: [...times, ...tail.map((point) => point.time)],
     values: [...reading, ...tail.map((point) => point.value)],
   });
+  // A total's reading is a rate, in another unit.
+  const traces = take === "total" ? [] : readings;
   if (!average || !limit) return traces;
-  const label = trend.step_minutes > 1 ? `Worst ${period} average` : `${words(period ?? "")} average`;
-  const style = averaging === "rolling" ? "average" : "points";
+  const value = take ? valueName : `${period} average`;
+  const label = trend.step_minutes > 1 ? `Worst ${value}` : words(value ?? "");
+  const style = STYLE_BY_AVERAGING[averaging ?? ""] ?? "points";
   traces.push({ label, unit, style, times, values: average, limits: limit, violates });
   const isCarriedOn = until !== undefined && until > end;
   traces.push({
@@ -97,7 +105,10 @@ export function bandTraces(band, unit, times) {
 export function shadingsOf(trend, name, term) {
   const line = trend.lines[name];
   return [
-    { label: "Idle", kind: "idle", spans: trend.idle },
+    // The run signal plays no part in a cycle.
+    { label: "Idle", kind: "idle", spans: line.take ? [] : trend.idle },
+    { label: "Does not apply", kind: "off", spans: line.off },
+    { label: "Cycle", kind: "cycle", spans: line.cycles },
     { label: "Downtime", kind: "downtime", spans: line.gaps },
     { label: term, kind: "excursion", spans: line.excursions },
   ];

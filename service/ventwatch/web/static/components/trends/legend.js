@@ -10,6 +10,7 @@ const NEAR_A_POINT = 0.02;
 const NEAR_A_MARK = 0.01;
 const MOST_MARKS_TOLD = 3;
 const UNREAD_STYLES = ["forecast", "band"];
+const POINT_STYLES = ["points", "cycles"];
 
 /**
  * @param {Drawing} drawing
@@ -20,7 +21,9 @@ export function legendOf({ from, to, traces, shadings, marks }, time) {
     const key = el(`span.key.${trace.style}`);
     key.style.color = `var(${penOf(trace)})`;
     const isRead = time !== null && !UNREAD_STYLES.includes(trace.style);
-    return el("li", {}, key, trace.label, isRead && el("strong", {}, valueAt(trace, time, NEAR_A_POINT * (to - from))));
+    const read = isRead && el("strong", {}, valueAt(trace, time, NEAR_A_POINT * (to - from)));
+    const hasNoCycle = trace.style === "cycles" && trace.values.every((value) => value === null);
+    return el("li", {}, key, trace.label, hasNoCycle ? " (none in this time)" : read);
   });
   const shown = new Map(shadings.filter(({ spans }) => spans.length).map(({ kind, label }) => [kind, label]));
   const shades = Array.from(shown, ([kind, label]) => el("li", {}, el(`span.key.shade.${kind}`), label));
@@ -39,8 +42,8 @@ function valueAt({ style, times, values, limits, violates, unit }, time, reach) 
   let nearest = -1;
   let distance = Math.max(reach, (times[1] - times[0]) / 2 || 0);
   for (const [index, at] of times.entries()) {
-    // A gap in a line is an answer. Between the points of a block or a day, there is nothing.
-    if (Math.abs(at - time) > distance || (style === "points" && values[index] === null)) continue;
+    // A gap in a line is an answer. Between the points of a block, a day or a cycle, there is nothing.
+    if (Math.abs(at - time) > distance || (POINT_STYLES.includes(style) && values[index] === null)) continue;
     nearest = index;
     distance = Math.abs(at - time);
   }

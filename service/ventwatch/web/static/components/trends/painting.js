@@ -5,6 +5,8 @@ export const MARK_SHAPES = { alarm: "▲", note: "✎", test: "★", exclusion: 
 const PEN_COUNT = 6;
 const THINNEST_SHADE_PIXELS = 3;
 const THINNEST_LABELLED_PIXELS = 75;
+/** @type {Partial<Record<Style, number>>} A cycle's point is large, since it stands alone. */
+const POINT_PIXELS = { points: 6, cycles: 11 };
 
 /** @type {Record<Style, {width: number, color: string, dash?: number[]}>} */
 const STYLES = {
@@ -12,6 +14,7 @@ const STYLES = {
   extreme: { width: 1, color: "--extreme" },
   average: { width: 2.5, color: "--ink" },
   points: { width: 0, color: "--ink" },
+  cycles: { width: 0, color: "--ink" },
   limit: { width: 1.5, color: "--ink", dash: [8, 5] },
   band: { width: 1, color: "--ink", dash: [2, 4] },
   forecast: { width: 2.5, color: "--high-ink", dash: [3, 4] },
@@ -37,13 +40,13 @@ export function penOf({ pen, style }) {
 export function seriesOf(trace) {
   const { width, dash } = STYLES[trace.style];
   const stroke = colorOf(penOf(trace));
-  const isPoints = trace.style === "points";
+  const isPoints = trace.style in POINT_PIXELS;
   return {
     scale: `in ${trace.unit}`,
     stroke,
     width: trace.pen !== undefined && trace.style === "reading" ? 1.5 : width,
     dash,
-    points: { show: isPoints, size: 6, fill: stroke },
+    points: { show: isPoints, size: POINT_PIXELS[trace.style], fill: stroke },
     ...isPoints ? { paths: () => null } : {},
   };
 }

@@ -107,6 +107,24 @@ export class TrendSet {
     return trend && line && Object.hasOwn(trend.lines, line) ? { trend, line } : null;
   }
 
+  /** @param {Series} series */
+  #checkOf({ device, name, isCheck }) {
+    return isCheck ? this.#devices.get(device)?.checks[name] : undefined;
+  }
+
+  /**
+   * Whether it is a check on cycles whose channel is among the other series.
+   * @param {Series} series
+   * @param {Series[]} others
+   */
+  #isDrawnAsChannel(series, others) {
+    const check = this.#checkOf(series);
+    if (!check?.cycle || check.channels.length > 1) return false;
+    return others.some(({ device, name, isCheck }) =>
+      !isCheck && device === series.device && name === check.channels[0]
+    );
+  }
+
   #unknownSeries() {
     return this.#charts.flatMap(({ series }) => series).filter((series) => !this.#lineOf(series));
   }
@@ -121,7 +139,7 @@ export class TrendSet {
     if (!found) return [];
     const { from, to } = shownRange();
     const device = this.#devices.get(series.device);
-    const check = series.isCheck ? device?.checks[series.name] : undefined;
+    const check = this.#checkOf(series);
     const ahead = withPresent && check ? forecastTraces(check, to) : [];
     const present = withPresent ? { live: this.#live.of(series), until: endWithForecast(ahead, from, to) } : {};
     const recorded = tracesOf(found.trend, found.line, { violates: check?.violates, ...present });
@@ -140,17 +158,20 @@ export class TrendSet {
     const traces = allSeries.flatMap((series, pen) => {
       const own = this.#tracesOf(series, isLive);
       if (allSeries.length === 1) return own;
-      return own.filter((trace) => trace.style !== "extreme").map((trace) => ({ ...named(series, trace), pen }));
+      // A bed's checks read one channel, which is drawn once.
+      const hidden = this.#isDrawnAsChannel(series, allSeries) ? ["extreme", "reading"] : ["extreme"];
+      return own.filter((trace) => !hidden.includes(trace.style)).map((trace) => ({ ...named(series, trace), pen }));
     });
     const ids = [...new Set(allSeries.map((series) => series.device))];
-    const [first] = allSeries;
-    const requirement = allSeries.length === 1 && this.#devices.get(first.device)?.checks[first.name]?.requirement;
+    const requirements = new Set(allSeries.flatMap((series) => this.#checkOf(series)?.requirement ?? []));
+    const [requirement] = requirements.size === 1 ? requirements : ["bbb"];
     const lines = allSeries.map((series) => this.#lineOf(series)).filter((found) => found !== null);
     const shadings = lines.flatMap(({ trend, line }, index) => {
       // One device's idle time is not another's, and it is shaded only once.
-      return shadingsOf(trend, line, termOf(requirement || "bbb")).filter(({ kind }) =>
-        kind !== "idle" || (ids.length === 1 && index === 0)
-      );
+      return shadingsOf(trend, line, termOf(requirement)).filter(({ kind }) => {
+        if (kind === "idle") return ids.length === 1 && index === 0;
+        return kind !== "off" || lines.length === 1;
+      });
     });
     const marks = ids.flatMap((id) => this.#fetched.get(id)?.marks ?? []);
     return { from, to, traces, marks, shadings };
