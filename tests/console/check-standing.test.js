@@ -5,6 +5,8 @@ import { ageNote, alarmsOf, standingOf } from "../../service/ventwatch/web/stati
 const GOOD = { quality: "good", value: 800, of: [] };
 const DEAD = { quality: "timeout", value: null, of: [] };
 const PAIR = { combustion: { ...GOOD, of: ["a", "b"] }, a: GOOD, b: GOOD };
+const OFF = { ...GOOD, value: 0 };
+const FORMULA = { combustion: { ...GOOD, formula: "a - b", inputs: ["a", "b"] }, a: GOOD, b: GOOD };
 const HEALTHY_CHECK = {
   requirement: "permit",
   state: "ok",
@@ -42,6 +44,15 @@ function excluded(kind, ...channels) {
   return [{ kind, channels }];
 }
 
+/** A check on cycles, between two of them, whose reading is far past its limit. The line is stopped. */
+function onCycles({ cycle, signal = OFF, ...check } = {}) {
+  return {
+    operating: false,
+    channels: { steaming: signal },
+    check: { averaging: "cycle", reading: 20, applies: false, cycle: { during: "steaming", ...cycle }, ...check },
+  };
+}
+
 // What is so, the tile's label, and its tone.
 const STANDINGS = [
   ["all is well", {}, "Within limit"],
@@ -71,6 +82,36 @@ const STANDINGS = [
   ["a reading alarm", { alarms: [alarm("reading")] }, "Reading past limit", "medium"],
   ["too few valid minutes", { check: { state: "insufficient_data" } }, "Too little data", "medium"],
   ["no whole period yet", { check: { state: "filling" } }, "Collecting data for the 3-hour average"],
+  ["its state is off", { check: { when: "online" }, channels: { online: OFF } }, "Does not apply now"],
+  ["its state is lost", { check: { when: "online" }, channels: { online: DEAD } }, "State signal lost", "medium"],
+  [
+    "an input of its formula is excluded",
+    { channels: FORMULA, exclusions: excluded("maintenance", "b") },
+    "Not being judged",
+    "medium",
+  ],
+  [
+    "an input of its formula failed its calibration",
+    { channels: FORMULA, check: { ...failed("b"), reading: null } },
+    "Monitor out of control",
+    "high",
+  ],
+  ["between cycles", onCycles(), "Last cycle passed"],
+  ["in a cycle", onCycles({ cycle: { under_way: true }, applies: true }), "Cycle under way"],
+  ["in a cycle's pause", onCycles({ cycle: { under_way: true } }), "Cycle paused or just ended"],
+  ["before the first cycle", onCycles({ state: "filling" }), "No cycle yet"],
+  ["the last cycle was the test's own", onCycles({ state: "no_baseline" }), "No cycle judged yet"],
+  ["cycles with no test", onCycles({ state: "no_baseline", limit: null }), "No baseline", "medium"],
+  ["a test has tightened a cycle's limit", onCycles({ margin: -5 }), "Passed an earlier limit"],
+  ["a cycle with gaps", onCycles({ state: "insufficient_data" }), "Too little data", "medium"],
+  ["an overdue cycle", onCycles({ state: "overdue", cycle: { overdue: true } }), "Cycle overdue", "medium"],
+  ["a cycle's state is lost", onCycles({ signal: DEAD }), "Cycle signal lost", "medium"],
+  [
+    "a cycle's state is excluded",
+    { ...onCycles(), exclusions: excluded("maintenance", "steaming") },
+    "Not being judged",
+    "medium",
+  ],
 ];
 
 for (const [name, facts, label, tone] of STANDINGS) {
@@ -84,6 +125,14 @@ Deno.test("a check's alarms are its own, its sensors' and its connection's", () 
   const own = [alarm("excursion"), alarm("instrument", { subject: "a" }), alarm("connection", { subject: "plc" })];
   const others = [alarm("excursion", { subject: "combustion" }), alarm("excursion", { device: "other" })];
   deepEqual(alarmsOf(oxidizer({ channels: PAIR }), "minimum", [...own, ...others]), own);
+});
+
+Deno.test("a check's alarms take in its formulas' inputs, the run signal's, and its own overdue cycle", () => {
+  const channels = { ...FORMULA, operating: { ...GOOD, inputs: ["line"] }, line: GOOD };
+  const own = ["b", "line"].map((subject) => alarm("instrument", { subject }));
+  own.push(alarm("cycle_overdue", { subject: "steaming" }));
+  const others = [alarm("cycle_overdue", { subject: "cooling" })];
+  deepEqual(alarmsOf(oxidizer({ ...onCycles(), channels }), "minimum", [...own, ...others]), own);
 });
 
 Deno.test("an average that is old, or takes in old readings, says so", () => {

@@ -19,14 +19,22 @@ export function cycleFigures(check) {
   const { average, limit, violates, unit, cycle } = check;
   /** @param {number | null} value */
   const shown = (value) => withUnit(figureBeside(value, limit, violates), unit);
-  const isLive = cycle?.take === "last" && check.applies;
-  const value = isLive ? check.reading : check.provisional_average;
   return {
     last: average === null && check.period_end ? "Not judged" : shown(average),
     side: sideOfLimit(violates),
     limit: withUnit(limitFigure(limit, violates), unit),
-    present: cycle?.under_way ? { title: isLive ? "Now" : "So far", text: shown(value) } : null,
+    present: cycle?.under_way ? shown(valueSoFar(check)) : null,
   };
+}
+
+/**
+ * A cycle that is judged on its last minute goes by the worse of that minute and the reading, as its advice does.
+ * @param {CheckView} check
+ */
+function valueSoFar({ cycle, applies, reading, provisional_average: soFar, violates }) {
+  if (cycle?.take !== "last" || !applies) return soFar;
+  if (reading === null || soFar === null) return reading;
+  return violates === "below" ? Math.min(reading, soFar) : Math.max(reading, soFar);
 }
 
 /**

@@ -49,7 +49,12 @@ export function nameWithinBed({ id, checks }, name) {
  */
 export function cycleTitle({ id, checks }, name) {
   const cycle = checks[name]?.cycle;
-  return cycle ? [cycle.bed, channelName(cycle.during)].filter(Boolean).join(": ") : checkName(id, name);
+  if (!cycle) return checkName(id, name);
+  if (!cycle.bed) return channelName(cycle.during);
+  // The state steaming_a of Bed A need not name its bed again.
+  const suffix = `_${cycle.bed.split(" ").at(-1)?.toLowerCase()}`;
+  const step = cycle.during.endsWith(suffix) ? cycle.during.slice(0, -suffix.length) : cycle.during;
+  return `${cycle.bed}: ${channelName(step)}`;
 }
 
 /**

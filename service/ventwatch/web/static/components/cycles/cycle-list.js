@@ -27,7 +27,7 @@ export class CycleList {
   #shown = "";
   #round = 0;
 
-  node = el("div.cycles", { hidden: true }, heading("h2", "Cycles"), this.#list);
+  node = el("div.cycle-list", { hidden: true }, heading("h2", "Cycles"), this.#list);
 
   constructor() {
     // Someone else's entry or import can change an earlier cycle, and nothing in a snapshot shows that.

@@ -80,7 +80,7 @@ function checkLine(device, name, standing) {
     el("dl", {}, [
       figure("Last cycle", last),
       figure(side, limit, "limit"),
-      present && figure(present.title, present.text),
+      present && figure("This cycle", present),
     ]),
   ]);
 }

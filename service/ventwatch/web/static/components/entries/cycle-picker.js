@@ -39,7 +39,7 @@ export function cyclePicker(device, endsOf) {
 
 class CyclePicker {
   #device;
-  #choices = el("div", {}, el("p.soft", {}, NO_END));
+  #choices = el("div.cycle-choices", {}, el("p.soft", {}, NO_END));
   /** @type {Controls | null} */
   #controls = null;
   /** @type {number | null} */
@@ -77,10 +77,10 @@ class CyclePicker {
     if (end !== this.#end) return null;
     const all = cyclesOf(device, items);
     const names = cycleGroups(device).flatMap((group) => group.names);
-    const titles = new Set(names.map((name) => cycleTitle(device, name)));
+    const titles = new Map(names.map((name) => [device.checks[name].cycle?.during, cycleTitle(device, name)]));
     this.#lists = [];
     if (!all.length) return el("p", {}, NO_CYCLE);
-    return Array.from(titles, (title) => this.#list(title, all.filter((cycle) => cycle.title === title), end));
+    return Array.from(titles, ([during, title]) => this.#list(title, all.filter((one) => one.during === during), end));
   }
 
   /**
@@ -109,6 +109,13 @@ class CyclePicker {
    */
   #pick(cycle) {
     if (!cycle || !this.#controls) return;
+    // The fields are made anew, and a figure that was refused for its comma would come back as a good one.
+    const inputs = [...this.#choices.closest("form")?.querySelectorAll("input") ?? []];
+    const refused = inputs.find(({ validity }) => validity.customError || validity.badInput);
+    if (refused) {
+      refused.reportValidity();
+      return;
+    }
     const values = this.#controls.read();
     const emptied = Object.fromEntries(cycle.results.map(({ check }) => [check, undefined]));
     this.#controls.show({ ...values, cycles: { ...figuresIn(values), ...emptied, ...this.#figuresOf(cycle) } });
@@ -170,7 +177,8 @@ function describe(cycle, end) {
   );
   const apart = offset(cycle, end);
   const when = apart ? `${duration(Math.abs(apart) / SECOND)} ${apart < 0 ? "before" : "after"}` : "at";
-  return `${figures.join(", ")}: ended ${siteTime(cycle.end)}, ${when} the test's end`;
+  const breach = cycle.results.some(({ verdict }) => verdict === "violated") ? " (past the limit)" : "";
+  return `${figures.join(", ")}${breach}: ended ${siteTime(cycle.end)}, ${when} the test's end`;
 }
 
 /**

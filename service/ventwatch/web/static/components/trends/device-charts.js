@@ -54,14 +54,14 @@ function cycleCharts({ id, checks }) {
 }
 
 /**
- * The run signal and the states of checks are drawn as shading. A total's chart does not show its rate.
+ * The run signal and the states of cycles are drawn as shading. A total's chart does not show its rate.
  * @param {DeviceView} device
  */
 function unchartedChannels({ checks, channels, pressure_drop: drop }) {
   const charted = [
     "operating",
     ...Object.values(checks).flatMap((one) => one.cycle?.take === "total" ? [] : one.channels),
-    ...Object.values(checks).flatMap((one) => one.cycle?.during ?? one.when ?? []),
+    ...Object.values(checks).flatMap((one) => one.cycle?.during ?? []),
     ...Object.values(channels).flatMap(({ of }) => of),
   ];
   const left = new Set(Object.keys(channels).filter((role) => !charted.includes(role)));

@@ -22,6 +22,8 @@ import { MINUTE } from "../../lib/time.js";
 /** @typedef {{time: number, kind: "alarm" | "note" | "test" | "exclusion", text: string}} Mark */
 /** @typedef {{from: number, to: number, traces: Trace[], shadings: Shading[], marks: Mark[]}} Drawing */
 
+// In minutes. On a longer view, the shading of so many cycles would cover the chart.
+const LONGEST_STEP_WITH_CYCLES = 10;
 /** @type {Record<string, Style>} */
 const STYLE_BY_AVERAGING = { rolling: "average", cycle: "cycles" };
 
@@ -108,7 +110,7 @@ export function shadingsOf(trend, name, term) {
     // The run signal plays no part in a cycle.
     { label: "Idle", kind: "idle", spans: line.take ? [] : trend.idle },
     { label: "Does not apply", kind: "off", spans: line.off },
-    { label: "Cycle", kind: "cycle", spans: line.cycles },
+    { label: "Cycle", kind: "cycle", spans: trend.step_minutes <= LONGEST_STEP_WITH_CYCLES ? line.cycles : [] },
     { label: "Downtime", kind: "downtime", spans: line.gaps },
     { label: term, kind: "excursion", spans: line.excursions },
   ];

@@ -71,7 +71,8 @@ export function paintShadings(plot, { from, to, shadings }) {
       ctx.fillRect(left, bbox.top, Math.max(width, THINNEST_SHADE_PIXELS * devicePixelRatio), bbox.height);
       ctx.fillStyle = colorOf("--ink");
       const isWide = width > THINNEST_LABELLED_PIXELS * devicePixelRatio;
-      if (isWide) ctx.fillText(label, left + width / 2, bbox.top + bbox.height - 2);
+      // A cycle is left to the legend, since a breach or downtime within it has a label in the same place.
+      if (isWide && kind !== "cycle") ctx.fillText(label, left + width / 2, bbox.top + bbox.height - 2);
     }
   }
   ctx.restore();

@@ -23,8 +23,13 @@ import { RangePicker, shownRange } from "./range.js";
 const LONGEST_LIVE = 12 * HOUR;
 
 /** @param {Series} series */
-export function seriesName({ device, name, isCheck }) {
-  return `${deviceName(device)}: ${isCheck ? `${checkName(device, name)} check` : channelName(name)}`;
+export function seriesName(series) {
+  return `${deviceName(series.device)}: ${nameWithinDevice(series)}`;
+}
+
+/** @param {Series} series */
+function nameWithinDevice({ device, name, isCheck }) {
+  return isCheck ? `${checkName(device, name)} check` : channelName(name);
 }
 
 export class TrendSet {
@@ -155,14 +160,15 @@ export class TrendSet {
    */
   #drawingOf(allSeries) {
     const { from, to, isLive } = shownRange();
+    const ids = [...new Set(allSeries.map((series) => series.device))];
     const traces = allSeries.flatMap((series, pen) => {
+      const name = ids.length > 1 ? seriesName(series) : nameWithinDevice(series);
       const own = this.#tracesOf(series, isLive);
       if (allSeries.length === 1) return own;
       // A bed's checks read one channel, which is drawn once.
       const hidden = this.#isDrawnAsChannel(series, allSeries) ? ["extreme", "reading"] : ["extreme"];
-      return own.filter((trace) => !hidden.includes(trace.style)).map((trace) => ({ ...named(series, trace), pen }));
+      return own.filter((trace) => !hidden.includes(trace.style)).map((trace) => ({ ...named(name, trace), pen }));
     });
-    const ids = [...new Set(allSeries.map((series) => series.device))];
     const requirements = new Set(allSeries.flatMap((series) => this.#checkOf(series)?.requirement ?? []));
     const [requirement] = requirements.size === 1 ? requirements : ["bbb"];
     const lines = allSeries.map((series) => this.#lineOf(series)).filter((found) => found !== null);
@@ -204,18 +210,20 @@ export class TrendSet {
     }
     const { from, to } = shownRange();
     const allSeries = this.#charts.flatMap(({ series }) => series);
-    const traces = allSeries.flatMap((series) => this.#tracesOf(series, false).map((trace) => named(series, trace)));
+    const traces = allSeries.flatMap((series) =>
+      this.#tracesOf(series, false).map((trace) => named(seriesName(series), trace))
+    );
     downloadTraces(traces.filter((trace) => trace.style !== "band"), from, to);
   }
 }
 
 /**
- * @param {Series} series
+ * @param {string} name Of its series.
  * @param {Trace} trace
  */
-function named(series, trace) {
+function named(name, trace) {
   const part = trace.style === "reading" ? "" : `, ${trace.label.toLowerCase()}`;
-  return { ...trace, label: seriesName(series) + part };
+  return { ...trace, label: name + part };
 }
 
 /**
