@@ -33,6 +33,7 @@ async def test_a_device_has_readings_averages_and_limits(live):
         "of": [],
         "take": None,
         "formula": None,
+        "inputs": [],
         "sensors": [],
         "value": 382,
         "quality": "good",

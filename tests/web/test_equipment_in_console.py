@@ -134,7 +134,9 @@ def test_an_adsorbers_cycles_are_followed_and_one_becomes_the_baseline(running, 
         dialog.get_by_role("button", name="Save entry").click()
         expect(cycles.first).to_contain_text("600 lb (at least 450 lb)")
 
-        page.get_by_role("row").filter(has_text="Test second").get_by_role("button", name="Correct entry").click()
+        entry = page.get_by_role("row").filter(has_text="Test second")
+        expect(entry).to_contain_text("Bed A regeneration flow 450 lb")
+        entry.get_by_role("button", name="Correct entry").click()
         expect(dialog.get_by_label("Bed A regeneration flow, lb")).to_have_value("450")
         expect(dialog.get_by_label("Its limits apply from")).to_have_value("2026-03-02T01:00")
         dialog.get_by_role("button", name="Cancel").click()

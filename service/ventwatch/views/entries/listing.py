@@ -164,7 +164,8 @@ def _bearing_on(tx: Tx, page: Sequence[Entry]) -> dict[int, Entry]:
         if entry.kind == kinds.VoidBody.KIND and entry.number:  # a draft has no number
             found += entries.read(tx, after=entry.number - 1, limit=2)
     # Only some devices' settings, since a large plant has many.
-    devices = {entry.device for entry in [*page, *found] if entry.kind == kinds.BackdatingBody.KIND}
+    naming_checks = (kinds.BackdatingBody.KIND, kinds.TestBody.KIND)
+    devices = {entry.device for entry in [*page, *found] if entry.kind in naming_checks}
     sites = read_kind(tx, kinds.SiteBody)
     if any(entry.kind == kinds.SiteBody.KIND for entry in page):
         facilities = [table for site in sites for table in site.details.facilities.values()]

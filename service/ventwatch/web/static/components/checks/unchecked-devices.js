@@ -53,13 +53,8 @@ export class UncheckedDevices {
       el("span.soft", {}, "Devices with no limit to check:"),
       rows.map(({ id, why, alarm }) => {
         const trouble = alarm && [" ", badge("Alarm", alarm.priority), ` ${alarm.message}`];
-        return el(
-          "span",
-          {},
-          link(address(devicePath(id)), deviceName(id)),
-          why && el("span.soft", {}, ` (${why})`),
-          trouble,
-        );
+        const reason = why && el("span.soft", {}, ` (${why})`);
+        return el("span", {}, link(address(devicePath(id)), deviceName(id)), trouble || reason);
       }),
     );
   }

@@ -19,7 +19,7 @@ const MANY = 100;
 const NO_CYCLE = "No finished cycle is in the last month of the record.";
 
 export class CycleList {
-  #list = el("div.panel.scrolls.tall", {}, loading());
+  #list = el("div.panel.scrolls.tall");
   /** @type {DeviceView | null} */
   #device = null;
   #count = FEW;
@@ -54,6 +54,7 @@ export class CycleList {
     if (!device || !cycleGroups(device).length) return;
     const round = this.#round += 1;
     const count = this.#count;
+    if (!this.#list.hasChildNodes()) fill(this.#list, loading());
     try {
       const { items } = await get("/devices/{device}/cycles", { device: device.id, count });
       if (round === this.#round) this.#draw(device, items, count);

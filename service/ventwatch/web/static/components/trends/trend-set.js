@@ -1,7 +1,7 @@
 // A page's large charts. They show one span of time, and share a cursor.
 /** @import { DeviceView, Trend } from "../../lib/answers.d.ts" */
 /** @import { Drawing, Mark, Trace } from "./drawing.js" */
-import { get } from "../../lib/api.js";
+import { get, settings } from "../../lib/api.js";
 import { button, el, fill, load, messageOf } from "../../lib/dom.js";
 import { now } from "../../lib/live.js";
 import { channelName, checkName, deviceName, termOf } from "../../lib/names.js";
@@ -162,7 +162,7 @@ export class TrendSet {
     const { from, to, isLive } = shownRange();
     const ids = [...new Set(allSeries.map((series) => series.device))];
     const traces = allSeries.flatMap((series, pen) => {
-      const name = ids.length > 1 ? seriesName(series) : nameWithinDevice(series);
+      const name = series.device === settings.device ? nameWithinDevice(series) : seriesName(series);
       const own = this.#tracesOf(series, isLive);
       if (allSeries.length === 1) return own;
       // A bed's checks read one channel, which is drawn once.
