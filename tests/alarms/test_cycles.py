@@ -65,11 +65,12 @@ async def test_a_bed_that_is_never_regenerated_alarms_on_operating_time_until_a_
     async with running(plant, script, START + 49 * MINUTE) as live:
         await live.pass_minutes(2)
         alarms = await active(live)
-        assert list(alarms) == [("cycle_overdue", "cooling_a"), ("cycle_overdue", "steaming_a")]
-        assert "operated for 0.5 hours with no finished cycle" in alarms["cycle_overdue", "steaming_a"]
+        assert list(alarms) == [("cycle_overdue", "Bed A")]
+        assert "operated for 0.5 hours with no finished cycle of steaming_a" in alarms["cycle_overdue", "Bed A"]
         assert (await check_of(live, "flow_a"))["state"] == "overdue"
         await live.pass_minutes(33, flush_every=11)
-        assert list(await active(live)) == [("cycle_overdue", "cooling_a")]
+        [message] = (await active(live)).values()
+        assert "no finished cycle of cooling_a" in message
 
 
 async def test_a_hot_bed_alarms_only_while_its_check_applies(running):

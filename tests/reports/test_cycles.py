@@ -129,6 +129,16 @@ async def test_a_changed_formula_leaves_earlier_minutes_as_they_were_until_it_is
     assert_verifies(db)
 
 
+async def test_correcting_a_test_keeps_the_baseline_of_a_bed_that_has_since_been_removed(running, tmp_path):
+    test = {"id": "second", "ended": when(0), "passed": True, "cycles": {"flow_a": 500, "flow_b": 500}, "why": "test"}
+    async with running(from_files(), None, LATER) as live:
+        await live.post("/devices/carbon-1/tests", test)
+        import_text(live, tmp_path, recorder_file((5, resting()), (20, steaming()), (5, resting())))
+    async with running(from_files(PLANT.replace("\na = {", "\n# a = {")), None, LATER + MINUTE) as live:
+        await live.post("/devices/carbon-1/tests", test | {"cycles": {"flow_b": 550}})
+        assert [(row["test"], row["limit"]) for row in await live.all_items("/excursions")] == [("second", 500)]
+
+
 async def test_a_condenser_earns_credit_by_what_it_recovers_and_the_report_says_why_nothing_is_checked(running):
     more = """
 [devices.condenser]

@@ -150,9 +150,9 @@ def test_entry(history: DeviceHistory, test: PerformanceTest, author: Author, **
             raise InputError(f"ended: test '{other.id}' ended at the same time, so neither would be the later")
 
     more |= scope_of(test, terms.zone)
-    if test.cycles:
-        units = {check.name: check.unit(terms.units) for check in terms.checks}
-        more["cycles"] = {name: {units[name]: value} for name, value in test.cycles.items()}
+    corrected = next((entry for entry in history.tests if entry.details.id == test.id), None)
+    if cycles := _cycles_by_unit(terms, test, corrected.details if corrected else None):
+        more["cycles"] = cycles
     details = TestBody(
         id=test.id,
         ended_micros=ended,
@@ -162,8 +162,15 @@ def test_entry(history: DeviceHistory, test: PerformanceTest, author: Author, **
         overall_reduction=more.pop("overall_reduction", test.overall_reduction),
         **more,
     )
-    corrected = next((entry for entry in history.tests if entry.details.id == test.id), None)
     return new_entry(details, history.id, author, corrected)
+
+
+def _cycles_by_unit(terms: Terms, test: PerformanceTest, corrected: TestBody | None) -> dict[str, dict[str, float]]:
+    """Earlier cycles are still judged by the figures of checks that the device no longer has, so those are kept."""
+    units = {check.name: check.unit(terms.units) for check in terms.checks if check.cycle}
+    earlier = corrected.cycles if corrected else {}
+    kept = {name: by_unit for name, by_unit in earlier.items() if name not in units}
+    return kept | {name: {units[name]: value} for name, value in test.cycles.items()}
 
 
 def scope_of(test: PerformanceTest, zone: ZoneInfo) -> dict[str, Any]:

@@ -32,6 +32,7 @@ PointKind = Literal[
     "disagreement",
     "unjudged",
     "period",
+    "cycles",
     "other",
 ]
 

@@ -15,12 +15,13 @@ CYCLE_OVERDUE = "cycle_overdue"
 def update_overdue_alarms(
     board: Board, engines: Mapping[tuple[str, str], CycleEngine], moment: Moment, window_lost: bool
 ) -> None:
-    """`engines` are by device and check. The checks on one cycle share an alarm."""
-    conditions = {}
+    """`engines` are by device and check. The checks on one bed, or else on one cycle, share an alarm."""
+    conditions: dict[AlarmKey, Condition] = {}
     for (device, _), engine in engines.items():
         if engine.is_overdue:
             message = f"The line has {overdue_clause(engine.cycle)}. Start the cycle, or check the signal that shows it"
-            conditions[AlarmKey(CYCLE_OVERDUE, device, engine.cycle.during)] = Condition("medium", message)
+            key = AlarmKey(CYCLE_OVERDUE, device, engine.cycle.bed or engine.cycle.during)
+            conditions.setdefault(key, Condition("medium", message))
     board.update(CYCLE_OVERDUE, conditions, moment, is_unknown=lambda _: window_lost)
 
 

@@ -201,7 +201,7 @@ class TestBody(Details):
         if self.calculation is None:
             return super().correction_form(context)
         values = {**self.calculation.input, "id": self.id, "requirements": self.requirements}
-        values["cycles"] = {name: next(iter(by_unit.values())) for name, by_unit in self.cycles.items()}
+        values["cycles"] = self.cycles  # each with its unit, since the check's may have changed
         values["effective"] = utc_text(time_of_micros(self.effective_micros)) if self.effective_micros else None
         return form_with(_TEST_FROM_RUNS, values, device=context.device)
 

@@ -23,7 +23,7 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
     for row in report.overdue_cycles:
         to_do = "say why when you issue the report"
         caution = "A cycle, such as a bed's regeneration, was overdue."
-        yield Point("other", row.sentence(report.zone), to_do, device=row.device, gap=_OVERDUE, caution=caution)
+        yield Point("cycles", row.sentence(report.zone), to_do, device=row.device, gap=_OVERDUE, caution=caution)
 
 
 def _sheets(book: "Book", report: Report) -> None:

@@ -198,10 +198,11 @@ export function faultyChannels(device, roles) {
  */
 export function alarmsOf(device, name, alarms) {
   const roles = channelsBehind(device, device.checks[name]);
+  const { cycle } = device.checks[name];
   return alarms.filter(({ device: id, kind, subject }) => {
     if (id !== device.id || kind === "wear") return false; // a tile is about the next hours, and wear about months
     if (CHECK_KINDS.includes(kind)) return subject === name;
-    if (kind === "cycle_overdue") return subject === device.checks[name].cycle?.during;
+    if (kind === "cycle_overdue") return subject === (cycle?.bed ?? cycle?.during);
     if (kind === "out_of_control") return device.checks[name].out_of_control.some(({ sensor }) => sensor === subject);
     return roles.includes(subject) || DEVICE_KINDS.includes(kind);
   });

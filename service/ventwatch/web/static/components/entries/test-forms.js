@@ -186,7 +186,8 @@ function withRequirementsTicked(device, start) {
  * @param {Start} start
  */
 export function correctRuns(device, done, start) {
-  return enterRuns(device, done, withRequirementsTicked(device, start));
+  const initial = { ...start.initial, cycles: cyclesAsTyped(device, start.initial ?? {}) };
+  return enterRuns(device, done, withRequirementsTicked(device, { ...start, initial }));
 }
 
 /**

@@ -7,7 +7,7 @@ import { badge, button, el, link } from "../../lib/dom.js";
 import { counted, hoursAndMinutes } from "../../lib/format.js";
 import { breachLink, lacksBadge, noticeStanding } from "../breaches/breach-table.js";
 
-/** @typedef {OpenPoint["kind"] | "cycles"} PointKind The API counts an overdue cycle among the others. */
+/** @typedef {OpenPoint["kind"]} PointKind */
 /**
  * @typedef {object} Item
  * @property {string} title
@@ -160,8 +160,7 @@ function noticesElsewhere({ breaches }, asked) {
  * @param {Report} report
  * @returns {PointKind}
  */
-function kindOnChecklist({ kind, device, text, breaches: [first] }, { breaches, overdue_cycles: overdue }) {
-  if (kind === "other" && overdue.some((row) => row.device === device && text.includes(row.reason))) return "cycles";
+function kindOnChecklist({ kind, breaches: [first] }, { breaches }) {
   const about = first && breaches.find(({ id }) => id === first)?.kind;
   const isCause = about === "late_notice" || (about === "month" && kind === "months");
   return isCause ? "excursions" : kind;
@@ -252,8 +251,7 @@ function includedGaps({ included, first_day: from, last_day: to }) {
  * @param {(() => unknown) | null} importFiles
  */
 function fixOf(point, report, importFiles) {
-  const { device, breaches } = point;
-  const kind = point.kind === "other" ? kindOnChecklist(point, report) : point.kind;
+  const { kind, device, breaches } = point;
   const days = { from: report.first_day, to: report.last_day };
   if (breaches.length === 1) return breachLink(breaches[0], "Open the breach");
   if (breaches.length) return button("Show the breaches", () => goTo("breaches"), { className: "slight" });
