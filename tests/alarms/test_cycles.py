@@ -56,6 +56,29 @@ async def test_low_steam_is_told_in_time_across_a_restart_and_the_short_cycle_at
         }
 
 
+async def test_each_short_cycle_is_announced_although_they_are_one_excursion(running):
+    script = by_minute((2, resting()), (10, steaming()), (5, resting()), (5, steaming()), (1, resting()))
+    async with running(two_beds(), script) as live:
+        await live.pass_minutes(15, flush_every=5)
+        await active(live)
+        [alarm] = await live.all_items("/alarms")
+        await live.post(f"/alarms/{alarm['id']}/ack")
+        await live.pass_minutes(9, flush_every=9)
+        await active(live)
+        [alarm] = [one for one in await live.all_items("/alarms") if one["kind"] == "excursion"]
+    assert alarm["state"] == "unacknowledged"
+    assert "2 cycles in a row have failed. At worst, the cycle's total of steam was 100 lb" in alarm["message"]
+
+
+async def test_the_advice_makes_up_for_lost_readings(running):
+    script = by_minute((2, resting()), (10, steaming()), (5, steaming(None)), (1, steaming()))
+    async with running(two_beds(), script) as live:
+        await live.pass_minutes(39, flush_every=39)
+        outlook = (await check_of(live, "flow_a"))["forecast"]
+    assert outlook["advice"] == "Steam bed A for 13 more minutes, or too much of this cycle is lost to judge it"
+    assert outlook["cycle_would_pass"] is False
+
+
 async def test_a_bed_that_is_never_regenerated_alarms_on_operating_time_until_a_cycle_ends(running):
     plant = two_beds(PLANT.replace('flow = "steam" }\nb', 'flow = "steam", longest_gap_hours = 0.5 }\nb'))
     script = by_minute((20, resting()), (20, resting(line_a=0)), (12, resting()), (30, steaming()), (1, resting()))

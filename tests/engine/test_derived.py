@@ -7,7 +7,7 @@ import pytest
 
 from ventwatch.alarms.derived_signals import DerivedSignals
 from ventwatch.alarms.signals import Quantities, Signals
-from ventwatch.collector.device_states import _derived_reading
+from ventwatch.collector.device_states import derived_reading
 from ventwatch.collector.polling.feeds import Reading
 from ventwatch.engine.derived_minutes import derived_minutes
 from ventwatch.engine.minutes import ChannelMinutes
@@ -47,7 +47,7 @@ def for_alarms(derived, good, excluded=()):
 
 def on_the_page(derived, good, excluded=()):
     readings = {role: Reading("good", good[role], 0) if role in good else Reading("timeout") for role in SENSORS}
-    return _derived_reading(derived, readings, set(excluded)).value
+    return derived_reading(derived, readings, set(excluded)).value
 
 
 @pytest.mark.parametrize("derived", EXPECTED, ids=str)

@@ -115,6 +115,19 @@ CHECK_ON_IT = 'channel = "open"\ntake = "highest"\nhigh = 0'
     ("changes", "doubt"),
     [
         ([('per = "hour"', 'per = "minute"')], "adds up a rate per minute, but steam is in lb/h"),
+        ([('unit = "lb"\n', 'unit = "kg"\n')], "calls its total kg, but steam is in lb/h"),
+        ([("flow_a = 600", "flow_a = 0")], "which any cycle will meet"),
+        ([("flow_a = 600, ", "")], "lacks a cycle's value for check Bed A regeneration flow (flow_a)"),
+        ([("or line_b", "and bed_a < 60")], "the run signal depends on bed_a, which a check reads"),
+        ([with_channels('x = { unit = "degF", formula = "bed_a" }')], "mixes °C and °F"),
+        ([with_channels('x = { unit = "degF", formula = "bed_a * 1.8 + 32" }')], None),
+        (
+            [
+                with_channels('x = { unit = "lb/h", formula = "max(steam, bed_a)" }'),
+                ('channel = "steam"', 'channel = "x"'),
+            ],
+            "takes the highest of its channels under the low limit",
+        ),
         ([("flow_a = 600", "flow_a = 600, flw_b = 1")], "did you mean 'flow_b'?"),
         ([("line_a or line_b", "0")], "the formula of operating names no channel"),
         ([with_channels('outlet_voc = { unit = "ppmv", column = "AT" }')], "it has no channel called organics"),

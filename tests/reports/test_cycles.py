@@ -3,11 +3,14 @@
 import json
 from datetime import date
 
+import pytest
+
 from tests.support.adsorbers import BARE, PLANT, cooling, resting, steaming, two_beds
 from tests.support.databases import assert_verifies
 from tests.support.live import MINUTE, START, by_minute
 from tests.support.neshap import import_text, when
 from tests.support.pdfs import text_of
+from ventwatch.errors import InputError
 from ventwatch.inputs.toml import parse_toml
 from ventwatch.jobs.reporting import ReportOrder, write_report
 from ventwatch.plant.site import Plant
@@ -127,6 +130,46 @@ async def test_a_changed_formula_leaves_earlier_minutes_as_they_were_until_it_is
         await live.post("/devices/carbon-1/backdatings", {"why": "it always needed both"})
         assert await run_signal() == [0] * 7
     assert_verifies(db)
+
+
+@pytest.mark.parametrize("change", ["[devices.carbon-1.checks.flow_a]\nlow = 100\n", "no bed"])
+async def test_an_edit_does_not_erase_the_cycle_that_is_under_way(running, db, tmp_path, change):
+    changed = PLANT.replace("\na = {", "\n# a = {") if change == "no bed" else PLANT + change
+    short = (10, steaming()), (200, resting())
+    async with running(from_files(), None, LATER) as live:
+        import_text(live, tmp_path, recorder_file((5, resting()), (9, steaming())))
+    async with running(from_files(changed), None, LATER + MINUTE) as live:
+        import_text(live, tmp_path, recorder_file(*short, *short, first=14))
+        assert [(row["worst"], row["periods"]) for row in await live.all_items("/excursions")] == [(380, 1)]
+    assert_verifies(db)
+
+
+async def test_a_formula_must_follow_a_change_of_its_inputs_unit(running):
+    hot = PLANT.replace(
+        "bed_a = {", 'hot = { unit = "state", formula = "t > 120" }\nt = { unit = "degF", column = "t" }\nbed_a = {'
+    )
+    async with running(from_files(hot), None, LATER):
+        pass
+    with pytest.raises(InputError, match="its formula took t in degF, which is now in degC"):
+        async with running(from_files(hot.replace("degF", "degC")), None, LATER):
+            pass
+
+
+async def test_a_pass_on_an_analyzer_over_its_range_or_a_meter_not_yet_reset_is_qualified(running, tmp_path):
+    channels = """meter = { unit = "lb", column = "meter" }
+voc = { unit = "ppmv", column = "voc", range = [0, 100] }
+removal = { unit = "%", formula = "100 - voc / 30" }
+"""
+    text = PLANT.replace("bed_a = {", channels + "bed_a = {").replace('flow = "steam"', 'meter = "meter"')
+    text += '[devices.carbon-1.checks.removal]\nrequirement = "neshap"\nchannel = "removal"\nminutes = 1\nlow = 95'
+    sound = [(1, steaming(meter=meter, voc=30)) for meter in (620, 20, 610)]
+    short = [(1, steaming(meter=meter, voc=30)) for meter in (610, 20, 280)]
+    between = 2, resting(meter=620, voc=2500)
+    async with running(from_files(text), None, LATER) as live:
+        import_text(live, tmp_path, recorder_file(between, *sound, between, *short, between))
+        report = report_of(live)
+    assert [(row.check, row.count) for row in report.doubtful_passes] == [("flow_a", 1), ("removal", 6)]
+    assert report.headline.startswith("Some readings cannot show that a limit was met.")
 
 
 async def test_correcting_a_test_keeps_the_baseline_of_a_bed_that_has_since_been_removed(running, tmp_path):

@@ -1,7 +1,7 @@
 """What a cycle that is under way still needs, and whether it looks like falling short."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ventwatch.alarms.forecast import shown
 from ventwatch.alarms.margins import worse_sign
@@ -12,6 +12,7 @@ from ventwatch.plant.wording import channel_name, counted
 from ventwatch.times import MINUTES_PER_DAY
 
 _RECENT_MINUTES = 5
+_LONGEST_MAKING_UP = 120
 # A cycle that ends on a total or a temperature, and not on a timer, runs a little longer now and then.
 _SPARE_MINUTES = 2
 # A flow takes a while to settle, and a bed longer to begin heating or cooling through.
@@ -30,6 +31,33 @@ class CycleOutlook:
 
 def cycle_outlook(engine: CycleEngine, reading: int | None) -> CycleOutlook | None:
     """Supposes that a cycle is under way. None if there is no baseline, or nothing to go by."""
+    outlook = _against_limit(engine, reading)
+    for_data = _minutes_to_be_judged(engine)
+    if outlook is None or for_data == 0 or outlook.is_too_late:
+        return outlook
+    if for_data is None:
+        return replace(outlook, advice=f"{outlook.advice}. Too much of this cycle is lost to judge it", is_met=False)
+    if for_data <= (outlook.minutes_needed or 0):
+        return outlook
+    is_covered = outlook.is_met or outlook.minutes_needed is not None
+    more = (
+        f"{_keep_going(engine)} for {counted(for_data, 'more minute')}, or too much of this cycle is lost to judge it"
+    )
+    return CycleOutlook(more if is_covered else f"{outlook.advice}. {more}", False, for_data)
+
+
+def _minutes_to_be_judged(engine: CycleEngine) -> int | None:
+    """How many more valid minutes would make up for those that were lost. None if no likely number would."""
+    minutes = engine.under_way
+    lost = 0 if minutes is None else int((~minutes.valid).sum())
+    if minutes is None or not lost:
+        return 0
+    share = engine.window.valid_share
+    more = max(math.ceil(lost / (1 - share)) - len(minutes.minute), 0) if share < 1 else None
+    return more if more is not None and more <= _LONGEST_MAKING_UP else None
+
+
+def _against_limit(engine: CycleEngine, reading: int | None) -> CycleOutlook | None:
     baseline = engine.baselines.at(engine.end + 1)
     if baseline is None:
         return None
@@ -61,6 +89,8 @@ def is_falling_short(engine: CycleEngine) -> bool:
         if usual is None or is_paused or count < usual * _SHARE_BEFORE_A_WARNING[engine.cycle.take]:
             return False
         ahead = _minutes_ahead(engine, values[-_RECENT_MINUTES:], max(usual - count, 0) + _SPARE_MINUTES)
+        if engine.check.missing_is_breach and (_minutes_to_be_judged(engine) or 0) > len(ahead):
+            return True
     value = engine.method.value_of(values + ahead, int(minutes.on.sum()) + len(ahead))
     return worse_sign(engine) * (value - baseline.limit) > 0
 
@@ -98,7 +128,7 @@ def _of_total(engine: CycleEngine, so_far: int, limit: int, reading: int | None)
 
 def _keep_going(engine: CycleEngine) -> str:
     bed = engine.cycle.bed
-    if bed is None:
+    if bed is None or engine.check.violates == "above":  # the second is its cooling
         return f"Keep {channel_name(engine.cycle.during)} on"
     is_steam = "steam" in f"{engine.check.quantity.channel} {engine.cycle.during}".lower()
     in_sentence = "bed" + bed.removeprefix("Bed") if bed.startswith("Bed ") else bed
@@ -124,6 +154,8 @@ def _of_value_so_far(engine: CycleEngine, so_far: int, limit: int) -> CycleOutlo
     subject = f"The cycle's {engine.cycle.value_name} so far"
     if beyond <= 0:
         return CycleOutlook(f"{subject} is within the limit", is_met=True)
+    if engine.cycle.bed and (engine.cycle.take, engine.check.violates) == ("highest", "below"):
+        return CycleOutlook(f"{_capital(engine.cycle.bed)} needs {_amount(beyond, engine)} more", is_met=False)
     fact = f"{subject} is {_amount(beyond, engine)} {engine.check.violates} the limit"
     if _cannot_recover(engine):
         return CycleOutlook(f"{fact}. It is too late to avoid the breach", is_met=False, is_too_late=True)

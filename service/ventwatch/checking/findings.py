@@ -19,6 +19,7 @@ from ventwatch.plant.wording import counted, duration
 from ventwatch.rules.requirements import BBB
 from ventwatch.times import time_of_minute, utc_text
 from ventwatch.views.devices.disagreements import Disagreements
+from ventwatch.views.devices.doubtful_passes import DoubtfulPasses
 from ventwatch.views.devices.overdue_cycles import OverdueCycles
 from ventwatch.views.devices.sparse_readings import SparseRow
 from ventwatch.views.excursions.headlines import headline, never_applied
@@ -60,17 +61,21 @@ class Findings(BaseModel):
         checks = {name: _CheckFindings(check_engine, *span) for name, check_engine in engine.checks.items()}
         disagreements = Disagreements(device)
         overdue = OverdueCycles(device)
+        doubtful = DoubtfulPasses(device)
         has_operated = False
         for block in blocks:
             disagreements.add(block, terms, terms.redundant)
             results = engine.feed(block)
             overdue.add(engine.checks, results)
+            doubtful.add(block, engine, results)
             has_operated = has_operated or bool(block.operating().any())
             for name, result in results.items():
                 checks[name].add(block, result)
 
         for apart in disagreements.rows:
             warn(f"{device}: {apart.sentence}, from {utc_text(apart.start)} to {utc_text(apart.end)}")
+        for passed in doubtful.rows:
+            warn(f"{device} {passed.check}: {passed.sentence(terms.zone)}")
         for late in overdue.rows:
             warn(f"{device}: {late.sentence(terms.zone)}")
         for check in terms.checks:

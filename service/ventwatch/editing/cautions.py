@@ -187,3 +187,5 @@ def _of_device(before: Device, after: Device) -> Iterator[str]:
         ends_by_clock = check.window and issubclass(method_type(check.window), ClockMethod)
         if check.requirement != BBB and check not in after.checks and ends_by_clock:
             yield f"check '{check.title or check.name}' first finishes the hour, block or day in progress as it was"
+        elif check.cycle and check not in after.checks:
+            yield f"check '{check.title or check.name}' first finishes any cycle that is under way as it was"

@@ -33,6 +33,8 @@ class CheckResult:
     verdict: Ints
     excursions: list[Excursion]
     """Those that began, grew or ended in the block."""
+    minutes: OperatingMinutes = NO_MINUTES
+    """Those that its periods index."""
     overdue: Sequence[tuple[int, int]] = ()
     """For a check on cycles: the spans in which its next cycle was overdue."""
 
@@ -192,7 +194,7 @@ class CheckEngine:
             self._latest = int(periods.end[-1]), average, Verdict(verdict[-1])
         if self._latest and self.method.has_started_afresh(self._carried, self._latest[0]):
             self._latest = None
-        return CheckResult(periods, baseline, verdict, excursions)
+        return CheckResult(periods, baseline, verdict, excursions, minutes)
 
     def _failing_on_what_they_have(self, periods: Periods) -> Periods:
         """Otherwise dropping a channel would turn a failing day into one with too little data."""

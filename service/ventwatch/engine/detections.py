@@ -15,6 +15,15 @@ class Detection:
     window: Window
     excursion: Excursion
 
+    @property
+    def news(self) -> int:
+        """The end of the period that it tells of. Each failing cycle is news, though it only adds to an excursion."""
+        return self.excursion.end if self.window.cycle else self.excursion.detected
+
+    @property
+    def found_at(self) -> int:
+        return self.news + self.window.wait
+
     @classmethod
     def under(cls, terms: Terms, device: str, excursion: Excursion) -> list[Self]:
         """Empty if the terms have no such check."""

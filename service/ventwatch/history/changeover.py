@@ -1,9 +1,9 @@
-"""From one set of terms to the next. A check that is changed or removed first finishes its hour, block or day.
+"""From one set of terms to the next. A check that is changed or removed first finishes its hour, block, day or cycle.
 
 Otherwise an edit at five to midnight could erase a failing day. Subpart BBB's checks follow their device at once.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -17,9 +17,9 @@ from ventwatch.rules.checks import Check, Limit, states_of
 from ventwatch.rules.requirements import BBB
 
 
-def changeover(old: Terms, new: Terms, since: int) -> list[tuple[int, Terms]]:
+def changeover(old: Terms, new: Terms, since: int, cycle_waits: Mapping[str, int]) -> list[tuple[int, Terms]]:
     """The terms in force from `since` and from each later minute at which they change. The last are `new`."""
-    ends = dict(_unfinished(old, new, since))
+    ends = dict(_unfinished(old, new, since, cycle_waits))
     minutes = sorted({since, *ends.values()})
     return [(minute, _holding(old, new, [check for check, end in ends.items() if end > minute])) for minute in minutes]
 
@@ -51,16 +51,16 @@ def _judging(check: Check, terms: Terms) -> tuple[object, ...]:
     return *_subject(check, terms), check.limit, check.window, check.missing_is_breach, check.monitoring
 
 
-def _unfinished(old: Terms, new: Terms, since: int) -> Iterator[tuple[Check, int]]:
+def _unfinished(old: Terms, new: Terms, since: int, cycle_waits: Mapping[str, int]) -> Iterator[tuple[Check, int]]:
     """Each check that must wait, with the end of its period in progress."""
     for check in old.checks:
         method = method_of(old.window_of(check), new.zone)
         successor = new.check_named(check.name)
-        if check.requirement == BBB or not isinstance(method, ClockMethod):
+        if check.requirement == BBB or not (isinstance(method, ClockMethod) or check.name in cycle_waits):
             continue
         if successor and (successor.requirement == BBB or _judging(successor, new) == _judging(check, old)):
             continue
-        yield check, method.next_end(since)
+        yield check, method.next_end(since) + cycle_waits.get(check.name, 0)
 
 
 def _holding(old: Terms, new: Terms, held: Sequence[Check]) -> Terms:

@@ -46,7 +46,7 @@ def epochs_of(
         epochs = [epoch for epoch in epochs if epoch.since < since]
         steps = [(since, terms_of(details))]
         if epochs and place not in backdated:
-            steps = changeover(epochs[-1].terms, terms_of(details), since)
+            steps = changeover(epochs[-1].terms, terms_of(details), since, details.cycle_waits)
         for minute, terms in steps:
             if not epochs or epochs[-1].terms != terms:
                 epochs.append(Epoch(minute, terms, is_deferred=minute > since))

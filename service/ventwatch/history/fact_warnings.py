@@ -72,7 +72,8 @@ def _of_test_among_others(history: DeviceHistory, test: TestBody) -> Iterator[st
     zone = history.terms.zone
     for other in others:
         is_close = abs(other.ended_micros - test.ended_micros) < MINUTES_PER_DAY * MICROS_PER_MINUTE
-        if other.averages == test.averages and other.passed == test.passed and is_close:
+        has_same_figures = (other.averages, other.cycles) == (test.averages, test.cycles)
+        if has_same_figures and other.passed == test.passed and is_close:
             yield f"test '{test.id}' may be a duplicate: test '{other.id}' has the same averages, within a day of it"
     if not test.passed or not history.spans:
         return

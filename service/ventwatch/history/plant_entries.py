@@ -13,11 +13,12 @@ from ventwatch.history.epochs import terms_of
 from ventwatch.history.kinds import DeviceSettings, SettingsBody, SiteBody, TestBody
 from ventwatch.history.late_facts import scope_of
 from ventwatch.history.site import last_site, site_settings
-from ventwatch.plant.devices import PlantFileTest
+from ventwatch.plant.devices import Device, PlantFileTest
 from ventwatch.plant.performance_tests import share_a_requirement
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import conversion
 from ventwatch.rules.checks import Limit
+from ventwatch.rules.formula_parsing import parse_formula
 from ventwatch.store import excursions
 from ventwatch.store.entries import Author
 from ventwatch.store.transaction import Tx
@@ -89,10 +90,11 @@ def _readings_stop(plant: Plant, history: DeviceHistory) -> bool:
 
 
 def unconverted_limits(plant: Plant, device_id: str, history: DeviceHistory | None) -> Iterator[str]:
-    """For each check that keeps its figure while its channel's unit changes. 760 °C would become 760 °F."""
+    """For each check or formula that stays the same while its channel's unit changes. 760 °C would become 760 °F."""
     device = plant.devices.get(device_id)
     if device is None or history is None or any(test.unit_corrected for test in device.tests):
         return
+    yield from _unconverted_formulas(device_id, device, history)
     checks = {check.name: check for check in device.checks}
     for name, stated in device.stated_checks.items():
         old = history.terms.check_named(name)
@@ -106,6 +108,23 @@ def unconverted_limits(plant: Plant, device_id: str, history: DeviceHistory | No
                 f"devices.{device_id}.checks.{name}: its limit gave {float(figure):g} in {was}, and the channel is now "
                 f"in {unit}; convert the figure, or if it is right as it stands, add unit_corrected = true to the check"
             )
+
+
+def _unconverted_formulas(device_id: str, device: Device, history: DeviceHistory) -> Iterator[str]:
+    """`t > 120` means something else once t is in °C."""
+    earlier = history.device
+    for role, channel in device.channels.items():
+        old = earlier.channels.get(role)
+        if not channel.formula or old is None or old.formula != channel.formula or channel.unit_corrected:
+            continue
+        for name in parse_formula(channel.formula).inputs:
+            was = earlier.units[name]
+            unit = device.units[name]
+            if was != unit and conversion(was, unit):
+                yield (
+                    f"devices.{device_id}.channels.{role}: its formula took {name} in {was}, which is now in {unit}; "
+                    "convert the formula, or if it is right as it stands, add unit_corrected = true to the channel"
+                )
 
 
 def _figure_of(limit: Limit) -> Decimal | None:

@@ -98,9 +98,8 @@ def _changes(db: Database, plant: Plant, amendment: Amendment, applied: bool) ->
             changes.missing_data += time.missing_data()
             changes.warnings += [missing_sentence(row, plant.site.zone, names) for row in time.missing_data()]
             changes.warnings += [f"{history.id}: {row.sentence}" for row in disagreements(tx, history, start, end)]
-            changes.warnings += [
-                f"{history.id} {row.check}: {row.sentence(plant.site.zone)}" for row in time.sparse_readings()
-            ]
+            for doubts in (time.sparse_readings(), time.doubtful.rows):
+                changes.warnings += [f"{history.id} {row.check}: {row.sentence(plant.site.zone)}" for row in doubts]
             changes.warnings += [f"{history.id}: {row.sentence(plant.site.zone)}" for row in time.overdue.rows]
             changes.warnings += _judged_otherwise(history, start, end)
             changes.warnings += [

@@ -219,6 +219,10 @@ class Channel(Location):
         Annotated[Text, AfterValidator(_formula)] | None,
         Field(title="Formula", description="Over this device's other channels, as line_a or line_b"),
     ] = None
+    unit_corrected: Annotated[
+        StrictBool,
+        Field(title="An input's earlier unit was a mistake", description="So the same formula now means the new one"),
+    ] = False
 
     @property
     def derived(self) -> Derived | None:
@@ -246,11 +250,14 @@ class Channel(Location):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.formula is not None:
-            source_keys = sorted(self.model_fields_set - {"unit", "formula"})
+            source_keys = sorted(self.model_fields_set - {"unit", "formula", "unit_corrected"})
             self.refuse(
                 source_keys, "a channel with a formula has no instrument of its own; this key is for its inputs"
             )
             return self
+        self.refuse(
+            ["unit_corrected"], "on a channel, this key is only for a formula; give it in the test or the check"
+        )
         if self.of is not None:
             self._check_redundancy(self.of)
             return self

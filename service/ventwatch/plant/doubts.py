@@ -9,11 +9,12 @@ from ventwatch.plant.performance_tests import check_cycle_names, lacking_baselin
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import CONCENTRATIONS, POSSIBLE_RANGE, STATE, total_of_rate
 from ventwatch.rules.checks import Check, channels_of
-from ventwatch.rules.derived import channels_behind
-from ventwatch.rules.formula_parsing import parse_formula
+from ventwatch.rules.derived import channels_behind, sensors_behind
+from ventwatch.rules.formula_parsing import ParsedFormula, Step, parse_formula
 from ventwatch.rules.requirements import BBB
 
 _KINDEST_TAKE = {"below": "highest", "above": "lowest"}
+_FUNCTION_OF_TAKE = {"highest": "max", "lowest": "min"}
 _UNLIKELY_TIMES = 10
 
 
@@ -44,7 +45,9 @@ def _device_doubts(device: Device) -> Iterator[str]:
         yield "it has no channel called organics, so it has no Subpart BBB check; give its outlet analyzer that name"
     if device.beds and not any(check.cycle for check in checks):
         yield "no check reads its beds; give it the NESHAP preset, or add checks on their cycles"
-    yield from _formula_doubts(device)
+    if any(channel.formula for channel in device.channels.values()):
+        yield from _formula_doubts(device)
+        yield from _run_signal_doubts(device)
     for check in checks:
         yield from _kind_takes(device, check)
         yield from _rate_slips(device, check)
@@ -63,10 +66,11 @@ def _device_doubts(device: Device) -> Iterator[str]:
 
 def _formula_doubts(device: Device) -> Iterator[str]:
     formulas = {role: parse_formula(channel.formula) for role, channel in device.channels.items() if channel.formula}
-    read = channels_behind(channels_of(device.checks), device.derived) if formulas else []
+    read = channels_behind(channels_of(device.checks), device.derived)
     for role, formula in formulas.items():
         if not formula.inputs:
             yield f"the formula of {role} names no channel, so its value never changes"
+        yield from _mixed_temperatures(device, role, formula)
         for name in sorted(formula.negated) if role in read else ():
             if device.channels[name].unit == STATE:
                 yield (
@@ -75,13 +79,34 @@ def _formula_doubts(device: Device) -> Iterator[str]:
                 )
 
 
+def _mixed_temperatures(device: Device, role: str, formula: ParsedFormula) -> Iterator[str]:
+    units = {device.units[name] for name in (role, *formula.inputs)} & POSSIBLE_RANGE.keys()
+    converts = any(step == Step("number", operand=32) for step in formula.steps)
+    if len(units) > 1 and not converts:
+        yield f"the formula of {role} mixes °C and °F, which it takes as plain numbers; convert them in the formula"
+
+
+def _run_signal_doubts(device: Device) -> Iterator[str]:
+    """A line that counts as idle whenever the oxidizer is cold has no excursions."""
+    behind = sensors_behind(["operating"], device.derived)
+    for role in device.checked_sensors:
+        if role in behind and device.units[role] != STATE:
+            yield f"the run signal depends on {role}, which a check reads, so a bad reading can count as idle time"
+
+
 def _rate_slips(device: Device, check: Check) -> Iterator[str]:
     """A total that is 60 times too large would pass every cycle."""
     unit = device.units[check.quantity.channel]
     rate = total_of_rate(unit)
-    if check.cycle and check.cycle.per and rate and rate[1] != check.cycle.per:
-        name = check.title or check.name
-        yield f"check '{name}' adds up a rate per {check.cycle.per}, but {check.quantity.channel} is in {unit}"
+    cycle = check.cycle
+    if cycle is None or cycle.unit is None or rate is None:
+        return
+    subject = f"check '{check.title or check.name}'"
+    amount, per = rate
+    if per != cycle.per:
+        yield f"{subject} adds up a rate per {cycle.per}, but {check.quantity.channel} is in {unit}"
+    if amount.lower().removesuffix("s") != cycle.unit.lower().removesuffix("s"):
+        yield f"{subject} calls its total {cycle.unit}, but {check.quantity.channel} is in {unit}, and is not converted"
 
 
 def _percent_slips(check: StatedCheck) -> Iterator[str]:
@@ -106,6 +131,19 @@ def _kind_takes(device: Device, check: Check) -> Iterator[str]:
                 f"{role} has take = \"{take}\" under the {limit} limit of check '{check.title or check.name}', "
                 "so one faulty sensor can hide an excursion"
             )
+        elif _is_just(device.channels[role].formula, _FUNCTION_OF_TAKE[take]):
+            yield (
+                f"the formula of {role} takes the {take} of its channels under the {limit} limit of check "
+                f"'{check.title or check.name}', so one faulty sensor can hide an excursion"
+            )
+
+
+def _is_just(formula: str | None, function: str) -> bool:
+    """Whether the formula is that function of channels, and no more."""
+    if formula is None:
+        return False
+    *parts, last = parse_formula(formula).steps
+    return last.operation == function and all(part.operation == "channel" for part in parts)
 
 
 def _cannot_be_breached(device: Device, check: StatedCheck) -> bool:

@@ -79,12 +79,17 @@ def checks_needing(test: PerformanceTest, checks: Iterable[Check]) -> list[Check
 
 
 def lacking_baselines(test: PerformanceTest, checks: Iterable[Check]) -> Iterator[str]:
-    """Warnings of the checks that a passed test counts for, and gives no figure."""
-    lacking = [check for check in checks_needing(test, checks) if test.passed and not test.gives_baseline(check)]
-    for figure, is_cycle in (("an average", False), ("a cycle's value", True)):
-        names = [check.title or check.name for check in lacking if bool(check.cycle) == is_cycle]
-        if names:
-            yield f"test '{test.id}' lacks {figure} for check {'; '.join(names)}, and sets no baseline there"
+    """Warnings of the checks that a passed test counts for, and gives no figure that can be of use."""
+    needing = checks_needing(test, checks) if test.passed else []
+    lacking = [check for check in needing if not test.gives_baseline(check)]
+    if names := [check.title or check.name for check in lacking if not check.cycle]:
+        yield f"test '{test.id}' lacks an average for check {', '.join(names)}, and sets no baseline there"
+    # Its `cycles` go by the checks' own names, which a preset makes up.
+    if names := [f"{check.title} ({check.name})" if check.title else check.name for check in lacking if check.cycle]:
+        yield f"test '{test.id}' lacks a cycle's value for check {'; '.join(names)}, and sets no baseline there"
+    for check in needing:
+        if check.cycle and check.violates == "below" and test.cycles.get(check.name) == 0:
+            yield f"test '{test.id}' gives 0 for check {check.title or check.name}, which any cycle will meet"
 
 
 def check_requirement_ids(test: PerformanceTest, known: Iterable[str], *path: str | int) -> None:

@@ -45,6 +45,7 @@ from ventwatch.store.transaction import Tx
 from ventwatch.times import minute_at_or_after, time_of_minute
 from ventwatch.views.devices.device_time import NO_LABEL, DeviceTime, count, runs_of, spans_of
 from ventwatch.views.devices.disagreements import DisagreementRow
+from ventwatch.views.devices.doubtful_passes import DoubtfulRow
 from ventwatch.views.devices.overdue_cycles import OverdueRow
 from ventwatch.views.devices.recorded_disagreements import disagreements
 from ventwatch.views.devices.sparse_readings import SparseRow
@@ -183,6 +184,9 @@ class DevicePart:
 
     def overdue_cycles(self) -> list[OverdueRow]:
         return self._time.overdue.rows
+
+    def doubtful_passes(self) -> list[DoubtfulRow]:
+        return self._time.doubtful.rows
 
     def _passed(self, calibration: Entered[ExclusionBody]) -> bool:
         return self._history.calibrations.passed(calibration, self._requirement.id)

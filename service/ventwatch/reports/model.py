@@ -11,6 +11,7 @@ from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
 from ventwatch.views.breaches.rows import BreachRow, NoticeRow
 from ventwatch.views.devices.device_time import LimitRow
 from ventwatch.views.devices.disagreements import DisagreementRow
+from ventwatch.views.devices.doubtful_passes import DoubtfulRow
 from ventwatch.views.devices.overdue_cycles import OverdueRow
 from ventwatch.views.devices.sparse_readings import SparseRow
 from ventwatch.views.excursions.causes import ExcursionView
@@ -332,6 +333,7 @@ class Report(BaseModel):
     revised_months: list[RevisedMonth] = []
     earlier_copy: EarlierCopy | None = None
     overdue_cycles: list[OverdueRow] = []
+    doubtful_passes: list[DoubtfulRow] = []
     without_checks: list[str] = Field(default=[], description="Why a recovery device has no Subpart BBB check")
 
     @property

@@ -20,7 +20,7 @@ class BreachAlarms:
         self._wording = wording
         self._board = board
         self._announced: dict[AlarmKey, int] = {}
-        """When the excursion that each alarm last stood for was detected."""
+        """The `Detection.news` that each alarm last stood for."""
 
     def update(
         self,
@@ -44,7 +44,7 @@ class BreachAlarms:
                     lacking[AlarmKey(MISSING_DATA, device, name)] = self._wording.missing_data(engine)
         for detection in detections:
             self._take(detection, still_open, moment.now)
-        self._announced |= {key: detection.excursion.detected for key, detection in still_open.items()}
+        self._announced |= {key: detection.news for key, detection in still_open.items()}
         conditions = {key: self._wording.excursion(detection) for key, detection in still_open.items()}
         self._board.end_shelves_of_returning([*conditions, *lacking], _ANOTHER_BREACH, moment.now)
         self._board.update(EXCURSION, conditions, moment, is_unknown=is_unknown)
@@ -61,11 +61,10 @@ class BreachAlarms:
     def _take(self, detection: Detection, still_open: Mapping[AlarmKey, Detection], now: int) -> None:
         """Each excursion is announced, though it be over already or follow another with no pause."""
         key = AlarmKey(EXCURSION, detection.device, detection.check.name)
-        detected = detection.excursion.detected
-        if self._announced.get(key) == detected:
+        if self._announced.get(key) == detection.news:
             return
-        self._announced[key] = detected
+        self._announced[key] = detection.news
         self._board.clear(key, now)
         self._board.end_shelf(key, _ANOTHER_BREACH, now)
-        if key not in still_open or still_open[key].excursion.detected != detected:
+        if key not in still_open or still_open[key].excursion.detected != detection.excursion.detected:
             self._board.happened(key, self._wording.excursion(detection), now)

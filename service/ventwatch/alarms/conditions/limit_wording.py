@@ -28,6 +28,8 @@ class LimitWording:
             return Condition("high", f"Excursion: {what}")
         verb = "was" if window.cycle else "has reached"
         what = f"the {value_name(window)} of {_measured(check)} {verb} {worst}; the limit is {limit}"
+        if window.cycle and excursion.periods > 1:
+            what = f"{excursion.periods} cycles in a row have failed. At worst, {what}"
         if excursion.unit == STATE and window.minutes == 1 and not window.cycle:
             what = f"{_measured(check)} was {'off' if check.violates == 'below' else 'on'} while the line ran"
         return Condition("high", _with_guidance(f"{self._term(check)} of {self._name(check)}: {what}", check))

@@ -107,6 +107,8 @@ class SettingsBody(Details):
     """The device's readings stop here, so its periods in progress are judged and its excursions are closed."""
     checks: Annotated[tuple[Check, ...] | None, WrapValidator(_shared_checks)] = None
     """Those in force, so that no later release can alter a verdict. Format 0001 did not keep them."""
+    cycle_waits: dict[str, int] = {}
+    """For each check that had a cycle under way: the minutes for which a change to it waits."""
 
     @property
     def first_minute(self) -> int:

@@ -20,6 +20,7 @@ from ventwatch.history.plant_entries import (
 from ventwatch.plant.site import Plant
 from ventwatch.record.changes import amending
 from ventwatch.record.changes.amending import Amendment
+from ventwatch.record.changes.cycles_under_way import waiting_for_cycles
 from ventwatch.record.changes.rehearsal import LateChange, Rehearsal, UnrehearsedError
 from ventwatch.record.changes.revision import apply_revision, compare, revise
 from ventwatch.rules.checks import Check
@@ -121,7 +122,7 @@ def adoption_entries(
     drafts: list[Entry] = [*site_entries(tx, plant, author)]
     for device_id in sorted({*unsettled, *histories}):
         history = histories.get(device_id)
-        settings = _new_settings(plant, device_id, history, author, collector_running)
+        settings = _new_settings(tx, plant, device_id, history, author, collector_running)
         drafts += settings
         if history and not settings:
             drafts += closing_entries(tx, plant, history, author)
@@ -163,7 +164,7 @@ def backdate_plant_file(
         history = load_history(tx, device)
         for doubt in unconverted_limits(plant, device, history):
             _refuse(doubt)
-        adopted = _new_settings(plant, device, history, author, collector_running)
+        adopted = _new_settings(tx, plant, device, history, author, collector_running)
         adopted += entries_of_tests(plant, device, history, author, _refuse)
         drafts = [*requirement_entries(tx, plant, author), *adopted]
         corrected = history.with_entries(entry for entry in entries.numbered(tx, drafts) if entry.device)
@@ -218,14 +219,14 @@ def _add_channels(tx: Tx, plant: Plant, devices: Iterable[str]) -> None:
 
 
 def _new_settings(
-    plant: Plant, device_id: str, history: DeviceHistory | None, author: Author, collector_running: bool
+    tx: Tx, plant: Plant, device_id: str, history: DeviceHistory | None, author: Author, collector_running: bool
 ) -> list[Entry]:
     drafts = settings_entries(plant, device_id, history, author)
     if drafts and collector_running and history and history.polled:
         raise InputError(
             f"devices.{device_id} differs from what the running service has; reload or restart the service first"
         )
-    return [*drafts]
+    return [waiting_for_cycles(tx, history, draft) if history else draft for draft in drafts]
 
 
 def _compare(tx: Tx, plant: Plant, author: Author) -> tuple[list[Entry], list[str]]:

@@ -152,16 +152,15 @@ class LiveEngines:
     def _save(self, tx: Tx, device: PolledDevice, changed: list[Excursion], since: int) -> None:
         for excursion in changed:
             excursions.save(tx, device.history.id, excursion)
-            if device.engine.terms.judged_at(excursion.check, excursion.detected) > since:
-                self._detections += Detection.under(device.engine.terms, device.history.id, excursion)
+            found = Detection.under(device.engine.terms, device.history.id, excursion)
+            self._detections += [detection for detection in found if detection.found_at > since]
 
 
 def _detected_between(tx: Tx, history: DeviceHistory, start: int, end: int) -> list[Detection]:
     found = []
     for row in excursions.unclosed_after(tx, history.id, start):
-        if start < _found_at(history, row.excursion) <= end:
-            found += Detection.under(history.terms_at(row.excursion.detected - 1), history.id, row.excursion)
-    return found
+        found += Detection.under(history.terms_at(row.excursion.detected - 1), history.id, row.excursion)
+    return [detection for detection in found if start < detection.found_at <= end]
 
 
 def _found_at(history: DeviceHistory, excursion: Excursion) -> int:

@@ -52,6 +52,7 @@ def _contents(report: Report, sources: Sources) -> None:
         report.summary += part.summary()
         report.disagreements += part.disagreements()
         report.sparse_readings += part.sparse_readings()
+        report.doubtful_passes += part.doubtful_passes()
     if report.requirement.id == BBB:
         report.without_checks += _why_no_checks(report, sources, served)
 
@@ -77,6 +78,10 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
         to_do = "import a file with more frequent readings, if there is one"
         gap = "some hours had too few readings"
         yield Point("unjudged", fact, to_do, device=name, gap=gap, caution=f"{capitalised(gap)}.")
+    for row in report.doubtful_passes:
+        fact = f"for check {report.names.check(row.device, row.check)}, {row.sentence(report.zone)}"
+        gap = "some readings cannot show that a limit was met"
+        yield Point("unjudged", fact, device=row.device, gap=gap, caution=f"{capitalised(gap)}.")
     for device in report.devices:
         if device.recorded_from:
             yield from _monitor_points(report, device)
@@ -92,7 +97,7 @@ def _checks_that_never_applied(report: Report, sources: Sources) -> Iterator[Poi
         check = sources.histories[row.device].terms_at(sources.end - 1).check_named(row.check)
         if check and check.state and not check.cycle:
             fact = f"check {report.names.check(row.device, row.check)} {never_applied(check.state)}"
-            yield Point("unjudged", fact, "see that the signal works", device=row.device)
+            yield Point("unjudged", fact, "see that the signal works", device=row.device, gap="a check never applied")
 
 
 def _monitor_points(report: Report, device: DeviceReport) -> Iterator[Point]:

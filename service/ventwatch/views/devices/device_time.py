@@ -27,6 +27,7 @@ from ventwatch.record.replay import ReplayedBlock, replay, settled_by
 from ventwatch.rules.checks import Check
 from ventwatch.rules.reporting import DOWNTIME_SHARE, EXCURSION_SHARE
 from ventwatch.times import micros_of
+from ventwatch.views.devices.doubtful_passes import DoubtfulPasses
 from ventwatch.views.devices.overdue_cycles import OverdueCycles
 from ventwatch.views.devices.sparse_readings import SparseRow
 from ventwatch.views.excursions.order import check_rank
@@ -72,6 +73,7 @@ class DeviceTime:
         self._idle_for: dict[str, Flags] = {}
         """By check: the minutes that do not count for it."""
         self.overdue = OverdueCycles(history.id)
+        self.doubtful = DoubtfulPasses(history.id)
         self.down = self._no_minutes()
         self.assumed = self._no_minutes()
         self.unchecked = self._no_minutes()
@@ -227,6 +229,7 @@ class DeviceTime:
             self._take_periods(name, result)
             self._take_limits(step.engine.terms, engine, result, block.end)
         self.overdue.add(step.engine.checks, step.results)
+        self.doubtful.add(block, step.engine, step.results)
         self._take_missing(step)
 
     def _take_missing(self, step: ReplayedBlock) -> None:

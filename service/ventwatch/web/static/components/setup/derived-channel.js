@@ -6,7 +6,7 @@ import { unitNamed } from "../../lib/format.js";
 import { declaredFields } from "../../lib/schemas.js";
 import { allRoles, hasSource, numberedName, runningTerm, STATE } from "./channel-roles.js";
 import { keptSource, keptSourceFields } from "./kept-source.js";
-import { offering } from "./table-form.js";
+import { group, offering } from "./table-form.js";
 
 // No channel can have these names.
 const PRESENT_SENSOR = "(present)";
@@ -50,10 +50,12 @@ function couldBeSensor(sensor, channel) {
  * @returns {Record<string, Schema>}
  */
 export function formulaFields(channel) {
-  const { formula } = declaredFields("PlantFile.Channel");
+  const { formula, unit_corrected } = declaredFields("PlantFile.Channel");
   return {
     ...keptSourceFields(channel, "Name for its present source"),
     formula: { ...formula, format: "paragraph", hint: FORMULA_HINT },
+    ...(channel?.formula ? { more: group("More settings", { unit_corrected }) } : {}),
+    ...(channel?.formula ? { more: group("More settings", { unit_corrected }) } : {}),
   };
 }
 
