@@ -20,6 +20,10 @@ def times(content, warnings=None, **options):
         "Date,Hour,TE-101|46217,23,1|46218,0,2",
         "Date,Time,TE-101|2026-07-14,23,1|2026-07-15,0,2",
         "Date,Hour Ending,TE-101|2026-07-14,24,1|2026-07-15,1,2",
+        "Date,Hour Ending,TE-101|2026-07-14,24:00,1|2026-07-15,01:00,2",
+        "Date,HE,TE-101|2026-07-14,24:00:00,1|2026-07-15,1:00:00,2",
+        "Hour Ending,TE-101|2026-07-15 00:00,1|2026-07-15 01:00,2",
+        "Date,Hour Beginning,TE-101|2026-07-14,23:00,1|2026-07-15,00:00,2",
         "Date,Hour (UTC),TE-101|2026-07-15,4,1|2026-07-15,5,2",
         "Date,Hour,Minute,TE-101|2026-07-14,23,0,1|2026-07-15,0,0,2",
         "Date,Hour,Tag,Value|2026-07-14,23,TE-101,1|2026-07-14,23,X,9|2026-07-15,0,TE-101,2",
@@ -41,6 +45,12 @@ def test_hours_from_1_to_24_are_never_guessed():
         read("Date,HE,TE-101|2026-07-14,0,1")
     assert "no row has hour 0 or 24" in inspected("Date,Hour,T|2026-07-14,1,5|2026-07-14,2,5").warnings[0]
     assert inspected("Date,Hour,T|2026-07-14,0,5|2026-07-14,1,5").warnings == []
+
+
+@pytest.mark.parametrize(("clock", "problem"), [("00:00", "the day before"), ("01:30", "not the end of an hour")])
+def test_a_time_that_ends_no_certain_hour_is_refused(clock, problem):
+    with pytest.raises(InputError, match=problem):
+        read(f"Date,Hour Ending,TE-101|2026-07-14,23:00,1|2026-07-14,{clock},1")
 
 
 START = "Start time: 2026-07-14 06:00:00"
@@ -98,6 +108,9 @@ def test_rows_that_have_their_own_time_ignore_the_start():
         ("Start: 03/04/2026 06:00|Elapsed (s),TE-101|0,1", "--date-order"),
         (f"{START}|Trigger time: 2026-07-14 06:10|Elapsed (s),TE-101|0,1", "more than one start"),
         (f"{START}|Time (s),TE-101|0,1|60,1|Start time: 2026-07-15 06:00|Time (s),TE-101|0,1", "row 7.*is less than"),
+        (f"{START}|Time (s),TE-101|0,1||Start time: 2026-07-15 06:00|Time (s),TE-101|60,1", "row 5.*second start"),
+        ("Start,2026-07-14,06:00|Time (s),TE-101|0,1|Start,2026-07-14,09:00|60,1", "row 4.*second start"),
+        ("Date: 2026-07-14|Start: 06:00|No,Time (s),TE-101|1,0,1|Date: 2026-07-15|2,60,1", "row 5.*second start"),
         (f"{START}|Time,TE-101|06:00:00,1|06:01:00,1", "date and time"),
         (f"{START}|Time (s),TE-101|0,1|1e300,1", "too long"),
     ],
@@ -105,3 +118,31 @@ def test_rows_that_have_their_own_time_ignore_the_start():
 def test_an_elapsed_time_that_cannot_be_placed_is_refused(content, problem):
     with pytest.raises(InputError, match=problem):
         read(content)
+
+
+def test_a_page_may_repeat_the_start():
+    assert times(f"{START}|Time (s),TE-101|0,1||{START}|Time (s),TE-101|60,1") == ["07-14 11:00", "07-14 11:01"]
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        *(f"Start: 2026-07-14 12:30 {zone}" for zone in ("(Eastern)", "Eastern", "[EDT]", "America/New_York")),
+        *("Start (Eastern): 2026-07-14 12:30", "Start,2026-07-14 12:30,Eastern Daylight Time"),
+    ],
+)
+def test_a_zone_beside_the_start_is_used(title):
+    assert times(f"{title}|Time (s),TE-101|0,1") == ["07-14 16:30"]
+
+
+@pytest.mark.parametrize(
+    ("words", "is_said"),
+    [
+        *((words, True) for words in (" (Moscow)", " Moscow", ",Mountain Plant", " Eastern Standard Time")),
+        *((words, False) for words in (" (local)", " Interval: 60 s", ",Operator,Smith")),
+    ],
+)
+def test_other_words_beside_the_start_are_said_if_they_may_be_a_zone(words, is_said):
+    warnings = []
+    assert times(f"{START}{words}|Time (s),TE-101|0,1", warnings) == ["07-14 11:00"]
+    assert any("seems to state a time zone" in warning for warning in warnings) == is_said

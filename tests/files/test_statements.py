@@ -74,6 +74,59 @@ def test_what_only_seems_to_be_a_unit_is_said_until_file_unit_settles_it(heading
         assert f"'{text}' seems to state a unit, but was not understood" in warning
 
 
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("Range: 0 to 1200 °C|time,T", "Range: 0 to 1200 C|time,T", "Span,0,1200,deg C|time,T"),
+        *("High alarm: 850°C|time,T", "T,Type K,0 to 1200 °C|time,T", "time,T|Limit,850 °C"),
+    ],
+)
+def test_a_range_or_limit_in_another_scale_is_refused_until_file_unit_settles_it(heading):
+    content = f"{heading}|{NOON},800"
+    with pytest.raises(InputError, match="may mean that it is in degC"):
+        values(content)
+    assert values(content, 'column = "T", file_unit = "degC"') == [1472]
+
+
+@pytest.mark.parametrize(
+    ("heading", "is_said"),
+    [
+        *(("Range: 4 to 20 mA|time,T", True), ("Range: 0 to 2000 °F|time,T", False)),
+        *(("Range: 0 to 1200 °C|time,T (°F)", False), ("Line 2 C|time,T", False)),
+    ],
+)
+def test_other_amounts_in_titles_change_no_value(heading, is_said):
+    warnings = []
+    assert values(f"{heading}|{NOON},800", warnings=warnings) == [800]
+    assert bool(warnings) == is_said
+
+
+def flows(heading, keys="", warnings=None):
+    column = heading.partition("time,")[2].partition("|")[0]
+    plant = plant_with(f'unit = "lb/h", column = "{column}"{keys}', "other", "flow")
+    return [value for _, value in read(f"{heading}|{NOON},800", warnings, plant)]
+
+
+@pytest.mark.parametrize("heading", ["Q (lb/hr)", "Q [LBS/HOUR]", "Q lbs/h", "Q (lb per hour)", "Q (pph)", "Q|,Lb/Hr"])
+def test_spellings_of_one_rate_are_one_unit(heading):
+    warnings = []
+    assert flows(f"time,{heading}", warnings=warnings) == [800]
+    assert warnings == []
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("time,Q (lb/min)", "time,Q (klb/h)", "time,Q [t/h]", "time,Q:lb/min", "time,Q lb/min avg", "time,Q (lb/day)"),
+        *("time,Q (1000 lb/h)", "time,Q (drums/h)", "time,Q|,lb/s", "Unit: lb/min|time,Q"),
+    ],
+)
+def test_another_rate_is_refused_until_file_unit_overrides_it(heading):
+    with pytest.raises(InputError, match=r"cannot convert .* to the channel's lb/h"):
+        flows(heading)
+    assert flows(heading, ', file_unit = "lb/h"') == [800]
+
+
 def test_another_tags_unit_does_not_count():
     assert values(f"time,T,X,Unit|{NOON},800,1,°C") == [800]
     assert values(f"time,X,Unit,T|{NOON},1,°C,800") == [800]

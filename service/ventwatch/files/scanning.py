@@ -264,10 +264,17 @@ class Scan:
         flag = self._options.clock
         day = time_of_micros(int(times.micros[0])).date()
         warn = self._clock_warnings.append
-        self.stated_zone = zone_of_table(self._heading, columns, header)
+        with_zones = with_remarks = header
+        if isinstance(self._heading.grid, ElapsedTable):
+            # Words beside the start count as if they stood in the header.
+            start = self._heading.grid.stated_start
+            with_zones += "".join(f" ({zone})" for zone in start.zones)
+            with_remarks += "".join(f" ({remark})" for remark in start.remarks)
+        self.stated_zone = zone_of_table(self._heading, columns, with_zones)
         clock = choose_clock(name, self.stated_zone, self._options.site_zone, flag, warn, day)
         names_a_zone = self.stated_zone and (self.stated_zone.zone or self.stated_zone.letters)
-        if not flag and not names_a_zone and (unclear := unclear_zone_of_table(self._heading, columns, header)):
+        unclear = unclear_zone_of_table(self._heading, columns, with_remarks)
+        if unclear and not flag and not names_a_zone:
             problem = f"{unclear[:60]!r} seems to state a time zone, but was not understood as that of the readings"
             warn(f"{name}: {problem}; they were read in {clock}. To be sure, give --clock local, standard or utc")
         return clock

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from ventwatch.plant.units import STATE, is_plant_unit
+from ventwatch.plant.units import STATE, is_plant_unit, total_of_rate
 
 _TEMPERATURES = {
     "degC": ("c", "celsius", "centigrade", "centigrados", "centígrados", "摄氏度", "攝氏度"),
@@ -44,7 +44,7 @@ _WATER = ("h2o", "h20", "wc", "wg", "water", "ofwater", "watercolumn", "aq")
 _OTHERS = (
     "psi psig psia psid Torr atm bar barg MPa mmH2O cmH2O mmHg inHg ppb ppmw ppmC mg/m3 mg/Nm3 ug/m3 g/m3 mg/L "
     "vol% %vol % %RH mA mV uV V VDC VAC volts amps ohm ohms Hz rpm kW kWh counts scfm cfm acfm scfh m3/h Nm3/h gpm "
-    "l/min lb/h lb/hr kg/h m/s ft/min fpm"
+    "l/min lb/h kg/h m/s ft/min fpm"
 )
 _SPELLINGS = {
     **{
@@ -65,6 +65,20 @@ _UNITS |= {"c°": "degC", "f°": "degF", "cel": "degC", "°r": "degR", "degr": "
 _UNITS["°\u0441"] = "degC"  # with the Cyrillic letter that looks like C
 del _UNITS["ok"]  # a status, and not kelvin after a letter o
 _LONG_SPELLINGS = [spelling for spelling in _UNITS if len(spelling) > 3 and spelling.isascii()]
+_AMOUNTS = {
+    "lb": ("lbs", "lbm", "pound", "pounds"),
+    "klb": ("klbs",),
+    "kg": ("kgs", "kilogram", "kilograms"),
+    "g": ("gram", "grams"),
+    "t": ("tonne", "tonnes"),
+    "ton": ("tons",),
+    "gal": ("gals", "gallon", "gallons"),
+    "l": ("liter", "liters", "litre", "litres"),
+    "ft3": ("cf", "cuft"),
+    **dict.fromkeys(("mlb", "oz", "mg", "ml", "m3", "nm3", "sm3", "scf", "acf", "dscf", "kscf", "mscf", "mmscf"), ()),
+}
+_AMOUNT_SPELT = {spelling: amount for amount, spellings in _AMOUNTS.items() for spelling in spellings}
+_SYMBOLS_OF_TIME = {"second": "s", "minute": "min", "hour": "h"}
 _LIKE_A_UNIT = re.compile(r"°|^deg(?:rees?|s)?(?:[cfk].|.)?$|^ppm.?.?$|h2o|^%.?l.?l$")
 
 
@@ -78,7 +92,29 @@ def _squeezed(text: str) -> str:
 
 
 def unit_named(text: str) -> str | None:
-    return _UNITS.get(_squeezed(text))
+    return _UNITS.get(_squeezed(text)) or known_rate(text)
+
+
+def rate_named(text: str) -> str | None:
+    """A rate of any amount, in one spelling: "Lbs per hour" and "pph" both give lb/h."""
+    squeezed = _squeezed(re.sub(r"[ _]per[ _]", "/", plain(text)))
+    amount, _, time = squeezed.rpartition("/")
+    if amount and time in ("d", "day"):
+        time = "d"
+    elif total := total_of_rate(squeezed):
+        amount = plain(total[0])
+        time = _SYMBOLS_OF_TIME[total[1]]
+    else:
+        return None
+    return f"{_AMOUNT_SPELT.get(amount, amount)}/{time}"
+
+
+def known_rate(text: str) -> str | None:
+    """A rate of a mass or a volume. It cannot be part of a name, as "Bed/Min" and "T/H" can."""
+    rate = rate_named(text)
+    if rate is None or re.fullmatch(r"[A-Z]/[A-Z][A-Za-z]*", text):
+        return None
+    return rate if rate.rpartition("/")[0] in _AMOUNTS else None
 
 
 def is_near_miss(text: str) -> bool:
@@ -86,7 +122,7 @@ def is_near_miss(text: str) -> bool:
     from difflib import get_close_matches
 
     squeezed = _squeezed(text)
-    if squeezed in _UNITS:
+    if unit_named(text):
         return False
     if _LIKE_A_UNIT.search(squeezed):
         return True
@@ -112,5 +148,7 @@ def unit_meant_by(label: str) -> str | None:
 
 def is_same_label(label: str, text: str) -> bool:
     """Whether a file's words for a unit are this label."""
+    if rate := rate_named(label):
+        return rate == rate_named(text)
     named = unit_named(label)
     return _squeezed(label) == _squeezed(text) or (named is not None and named == unit_named(text))

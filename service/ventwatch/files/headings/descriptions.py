@@ -14,6 +14,7 @@ from ventwatch.files.headings.stated_units import (
     temperature_unit_in_title,
     unit_in_cell,
     unit_in_header,
+    unit_of_amounts,
 )
 from ventwatch.files.headings.table_start import Heading
 from ventwatch.files.headings.unit_lookalikes import is_like_unit, lookalike_in_title
@@ -76,7 +77,17 @@ class Descriptions:
                 stated += [unit_in_cell(cell, False) for cell in head[number][1:] if cell not in ("K", "C")]
         stated = [one for one in stated if one and not is_number(one.text)]
         unclear = lookalike(self._lookalike_under_header(column) or self._lookalike_in_titles)
-        return list(filter(None, [*stated, *self._units_in_titles(column), unclear]))
+        units = list(filter(None, [*stated, *self._units_in_titles(column), unclear]))
+        if units or unit_in_header(self._heading.headers[column]):
+            return units
+        return list(filter(None, [self._unit_of_amounts(column)]))
+
+    def _unit_of_amounts(self, column: int) -> StatedUnit | None:
+        heading = self._heading
+        head = heading.grid.head
+        above = [head[number] for number in range(heading.header_row) if self._listed.get(number, column) == column]
+        under = [[cell_at(head[number], 0), cell_at(head[number], column)] for number in heading.rows_under_header]
+        return unit_of_amounts(" ".join(filter(None, row)) for row in above + under)
 
     def _lookalike_under_header(self, column: int) -> str | None:
         heading = self._heading

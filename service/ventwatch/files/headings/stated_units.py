@@ -28,6 +28,9 @@ _LETTER_AFTER_TEMPERATURE = re.compile(r"(?i:temp(?:erature?)?)[\s_,./-]*(?i:in 
 _LETTER_AS_UNIT = re.compile(r"(?:[:=] ?|\b(?i:in) |(?<=[Tp0-9])o)([CF])[)\]]?$")
 _LETTER_AT_END = re.compile(r"[\s_,;.:|/-]([CF])(?:[\s_:.](?i:avg|min|max|pv|value))?$")
 _LETTER_IN_TITLE = re.compile(r"\b(?i:temp\w*|scale|values|readings|data)\W+(?i:(?:are )?in )?([CF])\W*$")
+_AFTER_NUMBER = re.compile(r"(?<=[0-9])(?=\s*[(\[]?((?i:deg\w*\.? |° |in )?[^\s0-9.,;()\[\]-][^\s,;()\[\]]*))")
+_RANGE = re.compile(r"(?i)\b(?:range|span|scale)\b|[0-9] ?(?:to|\.\.+|…|~) ?[-+]?[0-9]")
+_OF_SURROUNDINGS = re.compile(r"(?i)\b(?:ambient|room|outside|junction|cjc)\b|^temp\w*\W*[0-9.,]+[^0-9]*$")
 
 
 class Sureness(IntEnum):
@@ -109,6 +112,25 @@ def temperature_unit_in_title(text: str) -> StatedUnit | None:
     stated = unit_in_cell(text, is_meant_as_unit=False)
     is_temperature = stated and stated.unit in ("degC", "degF") and stated.sureness is Sureness.CLEAR
     return stated._replace(sureness=Sureness.TITLE) if stated and is_temperature else None
+
+
+def unit_of_amounts(titles: Iterable[str]) -> StatedUnit | None:
+    """What titles such as "Range: 0 to 1200 °C" suggest. It is never used, since the range may be another tag's."""
+    texts: dict[str, str] = {}
+    for title in titles:
+        is_range = bool(_RANGE.search(title))
+        if _OF_SURROUNDINGS.search(title) and not is_range:
+            continue
+        for text in _AFTER_NUMBER.findall(title):
+            unit = unit_named(text)
+            # Outside a range, a letter may be part of a name, as in "Line 2 C".
+            is_temperature = unit in ("degC", "degF") and _is_unmistakable(text)
+            if unit and (is_temperature or is_range):
+                texts[unit] = text
+    if list(texts) in (["degC"], ["degF"]):
+        [(unit, text)] = texts.items()
+        return StatedUnit(text, unit, Sureness.TITLE)
+    return lookalike(", ".join(texts.values()))
 
 
 def surest_unit(file: str, tag: str, statements: Iterable[StatedUnit | None]) -> StatedUnit | None:

@@ -3,7 +3,7 @@
 import re
 
 from ventwatch.files.values.numbers import is_number_with_unit
-from ventwatch.plant.unit_spellings import is_near_miss, unit_named
+from ventwatch.plant.unit_spellings import is_near_miss, known_rate, unit_named
 
 _LONGEST_SYMBOL = 4
 _BRACKETS = re.compile(r"([(\[{<])([^()\[\]{}<>]*)[)\]}>]")
@@ -34,8 +34,10 @@ def lookalike_in_header(header: str) -> str | None:
         text: str = inside.strip()
         # Square brackets rarely hold anything else, except at the start of a path, as in [default]Line/Temp.
         is_squared = bracket == "[" and header.endswith(f"{inside}]") and text.isalpha()
-        if is_like_unit(text) or (is_squared and not _NOT_A_UNIT.fullmatch(text)):
+        if is_like_unit(text) or _rate_among_words(text) or (is_squared and not _NOT_A_UNIT.fullmatch(text)):
             return text
+    if rate := _rate_among_words(header):
+        return rate
     if spoilt := _SPOILT_DEGREES.search(header):
         return spoilt[0]
     if last := _LAST_WORD.search(header):
@@ -43,6 +45,10 @@ def lookalike_in_header(header: str) -> str | None:
     # Paths have colons too, as in Plant:RTO and history:Works/Temp.
     parts = [part.strip() for part in header.split(":")[1:] if "/" not in part and not part.isupper()]
     return next(filter(is_like_unit, parts), None)
+
+
+def _rate_among_words(text: str) -> str | None:
+    return next(filter(known_rate, re.split(r"[\s_,;:=]+", text)), None)
 
 
 def lookalike_in_title(title: str) -> str | None:

@@ -8,13 +8,14 @@ import numpy as np
 import polars as pl
 
 from ventwatch.engine.exact import Floats
+from ventwatch.errors import InputError
 from ventwatch.files.formats.delimited import Chunk
 from ventwatch.files.formats.grids import Grid, bodies, cell_at
 from ventwatch.files.headings.column_names import words_of
 from ventwatch.files.headings.table_start import Heading
 from ventwatch.files.layouts.tags import NoReadingError
 from ventwatch.files.options import FileOptions
-from ventwatch.files.times.start_times import start_in_titles
+from ventwatch.files.times.start_times import Start, start_in_titles, starts_stated
 from ventwatch.files.times.time_columns import has_date, is_time, is_written_date, names_a_time
 from ventwatch.files.times.timestamps import TimeReader
 from ventwatch.files.values.cells import Cells
@@ -42,6 +43,7 @@ _DURATION = (
 _LIKE_A_DURATION = re.compile(r"(?:1899-12-31 |1900-01-.. |[0-9]+ ?[a-z]*,? ?)?[0-9.]+:[0-9:.,]+")
 _LONGEST_SECONDS = 1e9
 _MOST_ROWS_UNDER_HEADER = 3
+_ONE_RECORDING = "export each recording as a file of its own, with its start"
 
 
 class ElapsedTable:
@@ -50,7 +52,7 @@ class ElapsedTable:
     The sums are all on the clock as it stood at the start, since elapsed time runs on when the clocks change.
     """
 
-    def __init__(self, heading: Heading, start: Cells, options: FileOptions) -> None:
+    def __init__(self, heading: Heading, start: Start, options: FileOptions) -> None:
         """`heading` is that of the grid as it is written."""
         self._grid = heading.grid
         self._column = heading.date_column
@@ -61,9 +63,10 @@ class ElapsedTable:
         self.name = self._grid.name
         self.delimiter = self._grid.delimiter
         reader = TimeReader(options)
-        self.start = reader.read(start)
+        self.stated_start = start
+        self.start = reader.read(start.cells)
         while reader.settle():
-            self.start = reader.read(start)
+            self.start = reader.read(start.cells)
         self.zones_of_start = reader.zones
         self._check(heading)
 
@@ -121,7 +124,7 @@ class ElapsedTable:
         return seconds
 
     def _check(self, heading: Heading) -> None:
-        """Settle the decimal mark, and refuse a count that begins again, since its start is not known."""
+        """Settle the decimal mark, and refuse a second recording, since the first one's start does not place it."""
         headers = heading.grid.head[heading.header_row]
         columns = partial(bodies, self._grid, headers, [self._column], self._first_row)
         while True:
@@ -130,13 +133,34 @@ class ElapsedTable:
             if not self._numbers.settle():
                 break
         latest = -np.inf
+        readings = 0
+        last_row = self._first_row
         for body in columns():
             cells = body.cells(self._column)
             seconds = self._seconds(cells)
             so_far = np.fmax.accumulate(np.append(latest, seconds))
-            fix = "export each recording as a file of its own, with its start"
-            cells.refuse(seconds < so_far[:-1], f"is less than an elapsed time above it; {fix}")
+            cells.refuse(seconds < so_far[:-1], f"is less than an elapsed time above it; {_ONE_RECORDING}")
             latest = so_far[-1]
+            rows = cells.rows[~np.isnan(seconds)]
+            readings += len(rows)
+            last_row = int(rows.max(initial=last_row))
+        has_other_rows = readings < last_row - self._first_row
+        if has_other_rows:
+            self._refuse_other_start(heading, last_row)
+
+    def _refuse_other_start(self, heading: Heading, last_row: int) -> None:
+        """Look among the readings, which end at `last_row`. A page's title may repeat the same start."""
+        titles = self._grid.head[: heading.header_row]
+        known = starts_stated(titles, titles)
+        width = max(map(len, heading.rows_above_readings))
+        for chunk in self._grid.chunks(range(width), self._first_row, width):
+            frame = chunk.load()
+            rows = np.arange(frame.height) + chunk.first_row + 1
+            seconds = self._seconds(Cells(self.name, self._header, frame[str(self._column)], rows))
+            is_other = np.isnan(seconds) & (rows < last_row)
+            for number, row in zip(rows[is_other], frame.filter(is_other).iter_rows(), strict=True):
+                if starts_stated([[cell or "" for cell in row]], titles) - known:
+                    raise InputError(f"{self.name}, row {number}: the row gives a second start; {_ONE_RECORDING}")
 
 
 def elapsed_heading(grid: Grid, options: FileOptions) -> Heading | None:

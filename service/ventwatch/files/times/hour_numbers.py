@@ -1,12 +1,14 @@
-"""A time of day that is a whole number of hours, in a column beside the date."""
+"""Times that are whole hours: an hour's number beside the date, and the time at which an hour ends."""
 
 import re
 
 import numpy as np
 import polars as pl
 
+from ventwatch.engine.exact import Flags, Ints
 from ventwatch.files.headings.column_names import words_of
 from ventwatch.files.values.cells import Cells
+from ventwatch.times import MICROS_PER_MINUTE
 
 _WHOLE = r"^([0-9]{1,2})(?:[.,]0*)?$"
 _HOUR_HEADER = re.compile(
@@ -14,6 +16,9 @@ _HOUR_HEADER = re.compile(
     r"(?: ?(?:of(?: the)? day|no|number|beginning|begin|start|starting|ending|end|local|utc|[a-z]{1,3}t|[0-9]+))*"
 )
 _SAYS_END = re.compile(r"end(?:ing)?\b|^he\b")
+_SAYS_HOUR_ENDING = re.compile(r"\b(?:hour|hr) ?end(?:ing)?\b|\bend(?:ing)? (?:hour|hr)\b|^he(?: utc| [a-z]{1,3}t)?$")
+_AT_MIDNIGHT = r"(?i) (?:0?0:00|12:00[:0.]* ?a\.?m)"
+_HOUR = 60 * MICROS_PER_MINUTE
 _SAYS_START = re.compile(r"begin|start|^hb\b|\b0?0 (?:to )?23\b")
 _SMALLER_PARTS = (("minute", "minutes", "min", "mm", "mn"), ("second", "seconds", "sec", "ss"))
 
@@ -44,6 +49,20 @@ def as_clocks(hours: Cells, smaller: list[Cells]) -> pl.Series:
     for part in smaller:
         clocks = clocks + ":" + _numbers(part).cast(pl.String).str.zfill(2).fill_null("?")
     return (clocks if smaller else clocks + ":00").fill_null(hours.text)
+
+
+def is_hour_ending(header: str) -> bool:
+    return bool(_SAYS_HOUR_ENDING.search(words_of(header)))
+
+
+def starts_of_hours(ends: Cells, micros: Ints, zoned: Flags, has_date_apart: bool) -> Ints:
+    """Times such as 01:00 under "Hour ending", moved to where the hour's number would put them."""
+    is_within_hour = ~zoned & (micros % _HOUR != 0)
+    ends.refuse(is_within_hour, "is not the end of an hour; if it is the time of the reading, rename the column 'Time'")
+    if has_date_apart:
+        fix = "give the hours as numbers from 1 to 24"
+        ends.refuse(ends.matching(_AT_MIDNIGHT), f"may end the last hour of that date or of the day before; {fix}")
+    return micros - _HOUR
 
 
 class HourCount:

@@ -12,7 +12,7 @@ from ventwatch.files.formats.grids import Body, cell_at
 from ventwatch.files.headings.repeated_titles import RepeatedTitles
 from ventwatch.files.headings.table_start import Heading
 from ventwatch.files.options import FileOptions
-from ventwatch.files.times.hour_numbers import HourCount
+from ventwatch.files.times.hour_numbers import HourCount, is_hour_ending, starts_of_hours
 from ventwatch.files.times.numeric_times import wincc_micros
 from ventwatch.files.times.time_columns import IS_DATE, TimeColumns
 from ventwatch.files.times.timestamps import NO_TIME, TimeReader, Times
@@ -39,6 +39,11 @@ class RowTimes:
         if len(self._columns.numbered) == 1 and self._columns.half_day is None:
             self.hours.add(body.cells(self._columns.numbered[0]).where(is_reading))
         times = self.reader.read(written)
+        clock = self._columns.clock
+        header = body.cells(self._columns.date if clock is None else clock).column
+        if not self._columns.numbered and is_hour_ending(header):
+            starts = starts_of_hours(written, times.micros, times.zoned, has_date_apart=clock is not None)
+            times = replace(times, micros=starts)
         if self._columns.milliseconds is None:
             return times
         milliseconds = body.cells(self._columns.milliseconds).where(is_reading)

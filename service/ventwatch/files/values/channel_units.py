@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ventwatch.errors import InputError
 from ventwatch.files.headings.stated_units import StatedUnit, Sureness
 from ventwatch.plant.channels import Channel
-from ventwatch.plant.unit_spellings import is_same_label
+from ventwatch.plant.unit_spellings import is_same_label, rate_named
 from ventwatch.plant.units import STATE, conversion, is_plant_unit
 
 _FIX = "state the column's unit as the channel's file_unit"
@@ -61,16 +61,20 @@ def doubts_of_unit(stated: StatedUnit | None) -> list[str]:
 def _unit_under_label(where: str, stated: StatedUnit, channel: Channel, label: str, warn: Callable[[str], None]) -> str:
     """The column's unit, for a channel whose unit is only a label, such as scfm.
 
-    If the file names a different known unit, it is refused unless that unit can be converted.
+    If the file names a different known unit, it is refused unless that unit can be converted. So is another rate,
+    wherever it is stated, because a flow is added up into totals.
     """
     if stated.unit == label or is_same_label(label, stated.text):
         return label
-    if channel.file_unit or stated.sureness <= Sureness.HINT:
-        return channel.file_unit or label
-    if stated.unit is None:
+    if channel.file_unit:
+        return channel.file_unit
+    is_other_rate = bool(rate_named(label) and rate_named(stated.text))
+    if stated.sureness <= Sureness.HINT and not is_other_rate:
+        return label
+    if stated.unit is None and not is_other_rate:
         warn(f"{where}: the file says '{stated.text[:60]}', and it was read as the channel's {label}")
         return label
-    if stated.sureness is Sureness.CLEAR and conversion(stated.unit, label):
+    if stated.unit and stated.sureness is Sureness.CLEAR and conversion(stated.unit, label):
         return stated.unit
     fix = f'check that the channel names the right column. Only if the two are the same, give it file_unit = "{label}"'
     raise InputError(f"{where}: cannot convert '{stated.text[:60]}' to the channel's {label}; {fix}")
