@@ -52,7 +52,7 @@ async def test_low_steam_is_told_in_time_across_a_restart_and_the_short_cycle_at
         await live.pass_minutes(17)
         assert await active(live) == {
             ("excursion", "flow_a"): "Deviation of Bed A regeneration flow (40 CFR 63 Subpart XXXX): "
-            "the cycle's total of steam was 450 lb; the limit is 600 lb"
+            "the cycle's total was 450 lb; the limit is 600 lb"
         }
 
 
@@ -67,7 +67,7 @@ async def test_each_short_cycle_is_announced_although_they_are_one_excursion(run
         await active(live)
         [alarm] = [one for one in await live.all_items("/alarms") if one["kind"] == "excursion"]
     assert alarm["state"] == "unacknowledged"
-    assert "2 cycles in a row have failed. At worst, the cycle's total of steam was 100 lb" in alarm["message"]
+    assert "2 cycles in a row have failed. At worst, the cycle's total was 100 lb" in alarm["message"]
 
 
 async def test_the_advice_makes_up_for_lost_readings(running):
@@ -77,6 +77,14 @@ async def test_the_advice_makes_up_for_lost_readings(running):
         outlook = (await check_of(live, "flow_a"))["forecast"]
     assert outlook["advice"] == "Steam bed A for 13 more minutes, or too much of this cycle is lost to judge it"
     assert outlook["cycle_would_pass"] is False
+
+
+async def test_there_is_no_advice_on_flow_while_the_valves_signal_is_lost(running):
+    async with running(two_beds(), by_minute((2, resting()), (3, steaming()), (1, steaming(steaming_a=None)))) as live:
+        await live.pass_minutes(7, flush_every=7)
+        assert (await check_of(live, "flow_a"))["forecast"]["advice"].startswith(
+            "The signal that shows this cycle is lost"
+        )
 
 
 async def test_a_bed_that_is_never_regenerated_alarms_on_operating_time_until_a_cycle_ends(running):
@@ -89,11 +97,11 @@ async def test_a_bed_that_is_never_regenerated_alarms_on_operating_time_until_a_
         await live.pass_minutes(2)
         alarms = await active(live)
         assert list(alarms) == [("cycle_overdue", "Bed A")]
-        assert "operated for 0.5 hours with no finished cycle of steaming_a" in alarms["cycle_overdue", "Bed A"]
+        assert "operated for 0.5 hours with no finished regeneration of Bed A" in alarms["cycle_overdue", "Bed A"]
         assert (await check_of(live, "flow_a"))["state"] == "overdue"
         await live.pass_minutes(33, flush_every=11)
         [message] = (await active(live)).values()
-        assert "no finished cycle of cooling_a" in message
+        assert "no finished cooling of Bed A" in message
 
 
 async def test_a_hot_bed_alarms_only_while_its_check_applies(running):

@@ -93,6 +93,10 @@ async def test_a_decline_in_files_is_dated_and_its_alarm_stands_until_the_cataly
         assert await alarm(live) == raised
         assert [row["event"] for row in await live.all_items("/alarms/journal") if row["kind"] == "wear"] == ["raised"]
 
+        mistyped = await live.post(
+            "/devices/cat/bed-changes", CHANGE | {"changed": "2016-02-27T12:00:00"}, preview=True
+        )
+        assert "check its date" in mistyped["warnings"][0]
         await live.post("/devices/cat/bed-changes", CHANGE)
         assert await alarm(live) is None
         fresh = (await charts(live))["rise"]

@@ -31,6 +31,9 @@ class CycleOutlook:
 
 def cycle_outlook(engine: CycleEngine, reading: int | None) -> CycleOutlook | None:
     """Supposes that a cycle is under way. None if there is no baseline, or nothing to go by."""
+    minutes = engine.under_way
+    if minutes is not None and not minutes.on[-1]:
+        return CycleOutlook("The signal that shows this cycle is lost, so its minutes do not count", is_met=False)
     outlook = _against_limit(engine, reading)
     for_data = _minutes_to_be_judged(engine)
     if outlook is None or for_data == 0 or outlook.is_too_late:
@@ -128,11 +131,12 @@ def _of_total(engine: CycleEngine, so_far: int, limit: int, reading: int | None)
 
 def _keep_going(engine: CycleEngine) -> str:
     bed = engine.cycle.bed
-    if bed is None or engine.check.violates == "above":  # the second is its cooling
+    if bed is None:
         return f"Keep {channel_name(engine.cycle.during)} on"
     is_steam = "steam" in f"{engine.check.quantity.channel} {engine.cycle.during}".lower()
     in_sentence = "bed" + bed.removeprefix("Bed") if bed.startswith("Bed ") else bed
-    return f"{'Steam' if is_steam else 'Regenerate'} {in_sentence}"
+    verb = "Cool" if engine.cycle.step == "cooling" else "Steam" if is_steam else "Regenerate"
+    return f"{verb} {in_sentence}"
 
 
 def _of_last(engine: CycleEngine, beyond: int) -> CycleOutlook:

@@ -82,7 +82,7 @@ def calculated_test_entry(
 
     averages = {}
     counts = {}
-    for role in history.terms.units.keys() - {"operating"}:
+    for role in history.terms.units.keys() - history.terms.only_for_timing:
         try:
             averages[role], counts[role] = run_average(tx, history, role, runs)
         except InputError:

@@ -10,7 +10,7 @@ from ventwatch.engine.windows import method_of
 from ventwatch.engine.windows.method import Method
 from ventwatch.plant.devices import Device, PerformanceTest
 from ventwatch.rules.checks import CHECKS, Averaging, Check, DeviceKind, Window, channels_of, checks_of, states_of
-from ventwatch.rules.derived import Derived, sensors_behind
+from ventwatch.rules.derived import Derived, channels_behind, sensors_behind
 from ventwatch.rules.quantities import Quantity, pressure_drop
 from ventwatch.rules.redundancy import Redundancy, redundant_among
 
@@ -121,6 +121,12 @@ class Terms:
     def timing_channels(self) -> list[str]:
         """Those that say when its checks apply: the run signal, and the states that checks name."""
         return [role for role in ("operating", *states_of(self.checks)) if role in self.units]
+
+    @property
+    def only_for_timing(self) -> set[str]:
+        """Those, and the channels behind them, that no check reads."""
+        timing = channels_behind(self.timing_channels, self.derived)
+        return set(timing) - set(channels_behind(self.checked_channels, self.derived))
 
     @property
     def longest_wait(self) -> int:

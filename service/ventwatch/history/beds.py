@@ -1,5 +1,6 @@
 """A bed of catalyst or carbon: its changes, what shows its wear, and from when."""
 
+from collections.abc import Iterator, Sequence
 from typing import Annotated, NamedTuple
 
 from pydantic import Field
@@ -8,11 +9,11 @@ from ventwatch.alarms.wear_outlook import Limits
 from ventwatch.engine.baselines import Baselines
 from ventwatch.engine.exact import as_number
 from ventwatch.errors import InputError
-from ventwatch.history.devices import DeviceHistory
-from ventwatch.history.entries import new_entry, read_in_force
+from ventwatch.history.devices import DeviceHistory, load_history
+from ventwatch.history.entries import new_entry, of_kind, read_in_force
 from ventwatch.history.kinds import BedChangeBody, TestBody
 from ventwatch.history.late_facts import CLOCK_SLACK, site_micros
-from ventwatch.inputs.tables import DateTime, Table
+from ventwatch.inputs.tables import DateTime, Table, Text
 from ventwatch.plant.devices import Device
 from ventwatch.plant.performance_tests import counts_for
 from ventwatch.rules.checks import Check, DeviceKind
@@ -29,6 +30,7 @@ _WEARING_CHECKS = {"rise": "rise across the bed", "organics": "outlet concentrat
 
 class BedChange(Table):
     changed: Annotated[DateTime, Field(title="Time of the change", description="When the new bed went into service")]
+    put_in: Annotated[Text | None, Field(title="What was put in", description="Or the work order")] = None
 
 
 class WearSign(NamedTuple):
@@ -55,7 +57,19 @@ def bed_change_entry(history: DeviceHistory, change: BedChange, author: Author) 
     changed = site_micros("changed", change.changed, history.terms.zone)
     if changed > author.micros + CLOCK_SLACK:
         raise InputError("changed: that is in the future")
-    return new_entry(BedChangeBody(changed_micros=changed, material=material), history.id, author)
+    return new_entry(BedChangeBody(changed_micros=changed, material=material, put_in=change.put_in), history.id, author)
+
+
+def bed_change_doubts(tx: Tx, new: Sequence[Entry]) -> Iterator[str]:
+    """A change with a mistyped year restarts no chart."""
+    for entry in of_kind(BedChangeBody, new):
+        history = load_history(tx, entry.device or "")
+        changed = entry.details.changed_micros
+        tests = (one.details for one in history.tests if _is_of_the_bed(one.details, history))
+        if later := [test.id for test in tests if test.ended_micros > changed]:
+            yield f"it is before test '{later[-1]}', so wear is still followed from that test; check its date"
+        elif changed < history.start * MICROS_PER_MINUTE:
+            yield "it is before the record begins; check its date"
 
 
 def can_wear_to_a_limit(device: Device) -> bool:

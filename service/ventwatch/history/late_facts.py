@@ -34,7 +34,6 @@ from ventwatch.rules.causes import (
     DowntimeCause,
     ExcursionCause,
 )
-from ventwatch.rules.derived import channels_behind
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of
@@ -224,14 +223,9 @@ def _excluded_channels(history: DeviceHistory, exclusion: Exclusion) -> list[str
             raise InputError(f"channels: '{role}' cannot be excluded; idle time is for the whole device")
         if role not in measured:
             raise InputError(f"channels: '{role}' cannot be excluded; {suggest(role, measured)}")
-    return [] if exclusion.kind == "idle" else list(exclusion.channels or _instruments(history.terms))
-
-
-def _instruments(terms: Terms) -> list[str]:
-    """All but the channels that only say when checks apply. Without those, idle time and cycles would be lost."""
-    timing = set(channels_behind(terms.timing_channels, terms.derived))
-    checked = channels_behind(terms.checked_channels, terms.derived)
-    return [role for role in terms.units if role not in timing or role in checked]
+    # Without the channels that say when checks apply, idle time and cycles would be lost.
+    instruments = [role for role in measured if role not in history.terms.only_for_timing]
+    return [] if exclusion.kind == "idle" else list(exclusion.channels or instruments)
 
 
 def shutdown_entry(history: DeviceHistory, shutdown: Shutdown, author: Author) -> Entry:

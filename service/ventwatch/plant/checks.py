@@ -125,21 +125,17 @@ class StatedCheck(Table):
 
     @property
     def window(self) -> Window:
-        return self._window(bed=None)
-
-    def _window(self, bed: str | None) -> Window:
         share = _USUAL_SHARES.get(self.averaging, VALID_SHARE)
         if self.valid_percent is not None:
             share = as_written(self.valid_percent) / 100
         if self.during and self.take:
             gap_minutes = ceil(60 * as_written(self.longest_gap_hours or LONGEST_GAP_HOURS))
-            cycle = Cycle(self.during, self.take, self.per, self.unit, self.join_minutes or 0, gap_minutes, bed)
+            cycle = Cycle(self.during, self.take, self.per, self.unit, self.join_minutes or 0, gap_minutes)
             return Window("cycle", 1, share, cycle=cycle)
         minutes = MINUTES_PER_DAY if self.averaging == "daily" else self.minutes
         return Window(self.averaging, minutes, share, self.restart_after_idle_minutes, self.day_starts, self.when)
 
-    def as_check(self, name: str, unit: str, requirement: Requirement, bed: str | None = None) -> Check:
-        """`unit` is its channel's, and `bed` the name of the one whose cycles it checks."""
+    def as_check(self, name: str, unit: str, requirement: Requirement) -> Check:
         stated = self.high if self.low is None else self.low
         if isinstance(stated, BaselineLimit):
             times = Decimal(repr(stated.times))
@@ -157,7 +153,7 @@ class StatedCheck(Table):
             rule=rule,
             citation=self.citation or requirement.citation,
             requirement=requirement.id,
-            window=self._window(bed),
+            window=self.window,
             title=self.name,
             guidance=self.guidance,
             missing_is_breach=requirement.missing_is_breach,

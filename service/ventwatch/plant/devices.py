@@ -126,10 +126,14 @@ class Device(Table):
         """The channels that a check reads, directly or through a derived channel."""
         return sensors_behind(channels_of(self.checks), self.derived)
 
-    def bed_of(self, state: str | None) -> str | None:
-        """The name of the bed that regenerates or cools while this state is on."""
-        own = (bed.title(key) for key, bed in self.beds.items() if state in (bed.regenerating, bed.cooling))
-        return next(own, None)
+    def with_its_bed(self, check: Check) -> Check:
+        """If it is on a bed's cycles, it names the bed and the step."""
+        for key, bed in self.beds.items():
+            if check.window and check.cycle and check.cycle.during in (bed.regenerating, bed.cooling):
+                is_cooling = check.cycle.during == bed.cooling
+                cycle = replace(check.cycle, bed=bed.title(key), step="cooling" if is_cooling else "regeneration")
+                return replace(check, window=replace(check.window, cycle=cycle))
+        return check
 
     def give_checks(self, other_checks: Iterable[Check]) -> None:
         """Those beyond Subpart BBB's. They need their requirements, so the plant gives them."""

@@ -1,5 +1,6 @@
 """What a plant file is allowed to say, and may well not mean."""
 
+import operator
 from collections.abc import Iterator
 
 from ventwatch.inputs.tables import Mistake
@@ -15,6 +16,7 @@ from ventwatch.rules.requirements import BBB
 
 _KINDEST_TAKE = {"below": "highest", "above": "lowest"}
 _FUNCTION_OF_TAKE = {"highest": "max", "lowest": "min"}
+_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _UNLIKELY_TIMES = 10
 
 
@@ -71,6 +73,7 @@ def _formula_doubts(device: Device) -> Iterator[str]:
         if not formula.inputs:
             yield f"the formula of {role} names no channel, so its value never changes"
         yield from _mixed_temperatures(device, role, formula)
+        yield from _settled_comparisons(device, role, formula)
         for name in sorted(formula.negated) if role in read else ():
             if device.channels[name].unit == STATE:
                 yield (
@@ -84,6 +87,27 @@ def _mixed_temperatures(device: Device, role: str, formula: ParsedFormula) -> It
     converts = any(step == Step("number", operand=32) for step in formula.steps)
     if len(units) > 1 and not converts:
         yield f"the formula of {role} mixes °C and °F, which it takes as plain numbers; convert them in the formula"
+
+
+def _settled_comparisons(device: Device, role: str, formula: ParsedFormula) -> Iterator[str]:
+    """A speed that was set up as a state is never above 5, so its line would seem idle for good."""
+    # For each result so far: its least and greatest value, if it is a number or is on or off.
+    extents: list[tuple[float, ...] | None] = []
+    for step in formula.steps:
+        parts = [extents.pop() for _ in range(step.takes)][::-1]
+        compare = _COMPARISONS.get(step.operation)
+        if compare and parts[0] and parts[1]:
+            outcomes = {compare(left, right) for left in parts[0] for right in parts[1]}
+            if len(outcomes) == 1:
+                yield (
+                    f"a comparison in the formula of {role} is {'always' if outcomes.pop() else 'never'} true, since "
+                    "a state is only 0 or 1; give a measured channel its real unit, and check the brackets"
+                )
+        is_state = step.operation == "channel" and device.units[formula.inputs[int(step.operand)]] == STATE
+        if compare or is_state or step.operation in ("and", "or", "not"):
+            extents.append((0, 1))
+        else:
+            extents.append((step.operand,) if step.operation == "number" else None)
 
 
 def _run_signal_doubts(device: Device) -> Iterator[str]:

@@ -114,7 +114,8 @@ def check_cycle_names(test: PerformanceTest, checks: Iterable[Check], *path: str
     names = [check.name for check in checks if check.cycle]
     for name in test.cycles:
         if name not in names:
-            hint = suggest(name, names) if names else "it has none"
+            without_a_figure = [other for other in names if other not in test.cycles]
+            hint = suggest(name, without_a_figure) if without_a_figure else "if that check was removed, leave it out"
             raise Mistake(f"not one of this device's checks on cycles; {hint}", *path, "cycles", name)
 
 

@@ -177,8 +177,8 @@ class Plant(Table):
                     stated[name] = table
             checks = []
             for name, one in stated.items():
-                check = one.as_check(
-                    name, device.units[one.channel], requirements[one.requirement], device.bed_of(one.during)
+                check = device.with_its_bed(
+                    one.as_check(name, device.units[one.channel], requirements[one.requirement])
                 )
                 # A day with too little data is one breach, and not one for each end of its range.
                 checks.append(replace(check, missing_is_breach=False) if name in other_ends else check)

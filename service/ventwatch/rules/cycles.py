@@ -26,6 +26,8 @@ class Cycle:
     """The operating time after which the next cycle is overdue."""
     bed: str | None = None
     """The name of the bed that it regenerates, if the plant file says."""
+    step: Literal["regeneration", "cooling"] | None = None
+    """Which of that bed's it is."""
 
     @property
     def wait(self) -> int:

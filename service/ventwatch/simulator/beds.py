@@ -24,7 +24,7 @@ def bed_curves(hours: Floats, short_regeneration: tuple[float, float], wander: F
         is_short = (began >= short_regeneration[0]) & (began < short_regeneration[1])
         length = np.where(is_short, _SHORT_STEAM_MINUTES, _STEAM_MINUTES)
         is_steaming = elapsed < length
-        heat = np.where(is_steaming, 1 - np.exp(-elapsed / 8), np.exp(-np.maximum(elapsed - length, 0) / 12))
+        heat = np.where(is_steaming, 1 - np.exp(-elapsed / 8), np.exp(-np.maximum(elapsed - length - 1, 0) / 12))
         curves[f"steaming_{bed}"] = is_steaming.astype(np.float64)
         curves[f"cooling_{bed}"] = (~is_steaming & (elapsed < length + _COOLING_MINUTES)).astype(np.float64)
         curves[f"bed_{bed}"] = _ON_LINE_DEGF + (_STEAMED_DEGF - _ON_LINE_DEGF) * heat + 1.5 * wander

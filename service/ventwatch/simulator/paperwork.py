@@ -33,6 +33,7 @@ from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, time_of_micros, 
 _HOUR = timedelta(hours=1)
 _CALIBRATION_DAYS = (19, 188, 357)
 _CALIBRATION_POINTS = {"degF": (1000, 1003), "inH2O": (5, 5.02), "ppmv": (50, 50.6), "lb/h": (1200, 1215)}
+_BED_CALIBRATION_POINT = (200, 200.4)
 _TOLERANCES = {"ppmv": 2, "lb/h": 120}
 _BETWEEN_REGENERATIONS = timedelta(minutes=106)
 """After 09:00. It comes round every two hours."""
@@ -59,7 +60,7 @@ def _calibrations(device: DeviceSettings, first: datetime) -> Iterator[Calibrati
     sensors = [role for role, one in device.channels.items() if not one.of and not is_switch(role, one.unit)]
     for number, role in enumerate(sensors):
         unit = device.channels[role].unit
-        reference, reading = _CALIBRATION_POINTS[unit]
+        reference, reading = _BED_CALIBRATION_POINT if role.startswith("bed") else _CALIBRATION_POINTS[unit]
         start = first + (_BETWEEN_REGENERATIONS + 2 * number * _HOUR if device.kind == "adsorber" else number * _HOUR)
         span = {"channel": role, "start": start, "end": start + 0.2 * _HOUR}
         figures = {"points": [{"reference": reference, "reading": reading}], "tolerance": _TOLERANCES.get(unit)}

@@ -27,7 +27,8 @@ class LimitWording:
             what = f"the {_title(check)} average has reached {worst}; the limit is {limit}"
             return Condition("high", f"Excursion: {what}")
         verb = "was" if window.cycle else "has reached"
-        what = f"the {value_name(window)} of {_measured(check)} {verb} {worst}; the limit is {limit}"
+        of_channel = "" if window.cycle and window.cycle.bed and check.title else f" of {_measured(check)}"
+        what = f"the {value_name(window)}{of_channel} {verb} {worst}; the limit is {limit}"
         if window.cycle and excursion.periods > 1:
             what = f"{excursion.periods} cycles in a row have failed. At worst, {what}"
         if excursion.unit == STATE and window.minutes == 1 and not window.cycle:

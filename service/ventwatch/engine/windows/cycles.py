@@ -70,10 +70,11 @@ class Cycles(Method):
     def description(window: Window) -> str:
         cycle = window.cycle
         assert cycle
+        each = f"{cycle_name(cycle)}, which lasts while" if cycle.step else "cycle in which"
         rate = f", from a rate per {cycle.per}" if cycle.per else ""
         pauses = f", across pauses of up to {counted(cycle.join_minutes, 'minute')}" if cycle.join_minutes else ""
         return (
-            f"the {cycle.value_name} of each cycle in which {channel_name(cycle.during)} is on{pauses}{rate}, "
+            f"the {cycle.value_name} of each {each} {channel_name(cycle.during)} is on{pauses}{rate}, "
             f"judged if {share_needed(window.valid_share)} of its minutes are valid"
         )
 
@@ -174,8 +175,12 @@ class Cycles(Method):
         return 0
 
 
+def cycle_name(cycle: Cycle) -> str:
+    """As in "regeneration of Bed A"."""
+    return f"{cycle.step} of {cycle.bed}" if cycle.step else f"cycle of {channel_name(cycle.during)}"
+
+
 def overdue_clause(cycle: Cycle) -> str:
     """To follow "the line has"."""
-    bed = f" ({cycle.bed})" if cycle.bed else ""
     hours = f"{cycle.longest_gap_minutes / 60:g} {'hour' if cycle.longest_gap_minutes == 60 else 'hours'}"
-    return f"operated for {hours} with no finished cycle of {channel_name(cycle.during)}{bed}"
+    return f"operated for {hours} with no finished {cycle_name(cycle)}"

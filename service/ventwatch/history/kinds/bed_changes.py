@@ -29,17 +29,19 @@ class BedChangeBody(Details):
     ATTACHING = Attaching.OFFERED
     REPORTING = Reporting.IGNORED
     MARKING = Marking.WHEN_IT_HAPPENED
-    FIELD_NAMES = {"changed_micros": "time of the change"}
+    FIELD_NAMES = {"changed_micros": "time of the change", "put_in": "what was put in"}
 
     changed_micros: int
     material: str
     """catalyst or carbon"""
+    put_in: str | None = None
 
     def applies_from(self, dating: Dating) -> None:
         return None
 
     def sentence(self, context: Context) -> str:
-        return f"The {self.material} was changed at {context.moment(self.changed_micros)}."
+        what = f" What was put in: {self.put_in.rstrip('.')}." if self.put_in else ""
+        return f"The {self.material} was changed at {context.moment(self.changed_micros)}.{what}"
 
     def noun_phrase(self, context: Context) -> str:
         return f"the change of {self.material} at {context.moment(self.changed_micros)}"
@@ -52,5 +54,5 @@ class BedChangeBody(Details):
         return EntryOutcome(subject="change", sentence=f"{self.sentence(context)} {effect}")
 
     def correction_form(self, context: Context) -> CorrectionForm:
-        values = with_times_as_text({"changed_micros": self.changed_micros})
+        values = with_times_as_text({"changed_micros": self.changed_micros, "put_in": self.put_in})
         return form_with(self.FORMS[0], values, device=context.device)

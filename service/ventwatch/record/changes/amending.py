@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ventwatch.errors import VentwatchError
+from ventwatch.history.beds import bed_change_doubts
 from ventwatch.history.calibrations import out_of_control_changes
 from ventwatch.history.corrections import Drafter
 from ventwatch.history.devices import DeviceHistory, concerns, devices_concerned, first_affected, load_history
@@ -82,7 +83,7 @@ def _revisions(
 
 
 def _warnings(tx: Tx, derived: dict[str, tuple[DeviceHistory, Derivation]], trial: Sequence[Entry]) -> list[str]:
-    warnings = list(span_doubts(tx, trial))
+    warnings = [*span_doubts(tx, trial), *bed_change_doubts(tx, trial)]
     can_change_periods = any(kind_named(entry.kind).WARNS_OF_MISSING_DATA for entry in trial)
     for before, derivation in derived.values():
         after = _with_own(before, trial)

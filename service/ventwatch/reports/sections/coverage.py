@@ -83,7 +83,7 @@ def _unjudged_points(report: Report, device: DeviceReport) -> Iterator[Point]:
         return
     # Time that has yet to come is not missing. The report says that the period is not over.
     unrecorded = [(row.start, min(row.end, report.made)) for row in report.unrecorded if row.device == device.id]
-    unrecorded = [(start, end) for start, end in unrecorded if start < end]
+    unrecorded = [(start, end) for start, end in unrecorded if end - start >= timedelta(minutes=1)]
     minutes = sum((end - start) // timedelta(minutes=1) for start, end in unrecorded)
     if minutes > LONGEST_UNREMARKED_GAP:
         spans = " and ".join(local_span(start, end, report.zone) for start, end in unrecorded)

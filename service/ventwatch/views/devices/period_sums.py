@@ -64,7 +64,9 @@ def _of_cycle(engine: CheckEngine, period: PeriodRow, minutes: list[MinuteRow], 
     if cycle.take == "mean":
         return f"Mean: {_mean(values, 'minutes')[0]}."
     if cycle.take != "total":
-        return f"{cycle.value_name.capitalize()}: {figure(period.average)}, of {len(values)} valid minutes."
+        return (
+            f"{cycle.value_name.capitalize()}: {quantity(period.average, period.unit)}, of {len(values)} valid minutes."
+        )
     total = sum(millionths(as_written(value)) for value in values)
     parts = [f"{len(values)} valid minutes sum to {figure(as_number(total))}"]
     if on_minutes != len(values):
@@ -125,11 +127,18 @@ def _verdict(engine: CheckEngine, period: PeriodRow, end: int) -> Iterator[str]:
         source = (
             f"{check.rule} of {tested}" if check.requirement == BBB else f"{check.rule}, with a baseline of {tested}"
         )
-        yield f"Limit: {source}, which is {limit}{citation}."
+        is_the_baseline = check.requirement != BBB and baseline.value == baseline.limit
+        yield (
+            f"Limit: the baseline, {tested}{citation}."
+            if is_the_baseline
+            else f"Limit: {source}, which is {limit}{citation}."
+        )
     if period.average is not None:
         relation = f"{'is' if period.verdict == 'violated' else 'is not'} {check.violates} {limit}"
-        noun = "cycle" if check.cycle else "period"
-        yield f"{quantity(period.average, period.unit)} {relation}, so the {noun} {period.verdict}."
+        verdict = f"period {period.verdict}"
+        if check.cycle:
+            verdict = "cycle failed" if period.verdict == "violated" else "cycle passed"
+        yield f"{quantity(period.average, period.unit)} {relation}, so the {verdict}."
 
 
 def _mean(values: list[float], what: str) -> tuple[str, float]:

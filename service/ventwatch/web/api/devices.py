@@ -13,6 +13,7 @@ from ventwatch.engine.cycle_engine import CycleEngine
 from ventwatch.engine.exact import as_number
 from ventwatch.engine.stream import CheckEngine, CheckState
 from ventwatch.engine.windows import period_name, value_name
+from ventwatch.engine.windows.cycles import cycle_name
 from ventwatch.history.devices import load_histories, load_history
 from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import ExclusionBody
@@ -57,6 +58,7 @@ class CycleView(BaseModel):
     take: CycleTake
     bed: str | None = Field(description="The name of the bed that it regenerates")
     under_way: bool
+    name: str = Field(description="As in `regeneration of Bed A`")
     overdue: bool
     longest_gap_hours: float = Field(description="The operating time after which the next cycle is overdue")
 
@@ -285,6 +287,7 @@ def _cycle_view(state: DeviceState, engine: CycleEngine) -> CycleView:
         during=cycle.during,
         take=cycle.take,
         bed=cycle.bed,
+        name=cycle_name(cycle),
         under_way=is_live and (engine.under_way is not None or bool(signal and signal.value)),
         overdue=engine.is_overdue,
         longest_gap_hours=cycle.longest_gap_minutes / 60,

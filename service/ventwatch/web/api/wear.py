@@ -1,14 +1,12 @@
 """The wear of catalyst and carbon, and their changes."""
 
 from datetime import datetime
-from typing import Annotated
 
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from ventwatch.history.beds import MATERIALS, BedChange, bed_change_entry, wear_signs, wear_start
 from ventwatch.history.devices import load_history
-from ventwatch.inputs.tables import Paragraph
 from ventwatch.times import time_of_minute
 from ventwatch.views.devices.wear import Wear, WearChart
 from ventwatch.views.entries.rows import Changes
@@ -19,7 +17,7 @@ router = APIRouter(tags=["wear"])
 
 
 class NewBedChange(BedChange, Reasoned):
-    why: Annotated[Paragraph, Field(title="What was put in, or the work order")]
+    pass
 
 
 class DeviceWear(BaseModel):

@@ -33,7 +33,7 @@ export function whenNote({ when }) {
 export function overdueNote({ cycle }) {
   if (!cycle?.overdue) return null;
   const hours = counted(cycle.longest_gap_hours, "hour");
-  return `The line has operated for ${hours} with no finished cycle of ${channelName(cycle.during)}`;
+  return `The line has operated for ${hours} with no finished ${cycle.name}`;
 }
 
 /**

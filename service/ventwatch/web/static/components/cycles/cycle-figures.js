@@ -44,7 +44,8 @@ function valueSoFar({ cycle, applies, reading, provisional_average: soFar, viola
  */
 export function cycleAdvice(device, names) {
   const underWay = names.filter((name) => device.checks[name].cycle?.under_way);
-  const overdue = names.flatMap((name) => overdueNote(device.checks[name]) ?? []);
+  // A bed that has not been regenerated has not been cooled either.
+  const overdue = names.flatMap((name) => overdueNote(device.checks[name]) ?? []).slice(0, 1);
   const wants = underWay.flatMap((name) => wantOf(device, name) ?? []);
   // "Hot enough to end" must not stand beside "Steam for 14 more minutes", nor beside a figure that is unknown.
   const reassurances = underWay.flatMap((name) => device.checks[name].forecast?.advice ?? []);

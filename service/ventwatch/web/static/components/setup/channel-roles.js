@@ -57,7 +57,8 @@ export function namedChannels({ channels, beds = {} }) {
   /** @type {Map<string, Use>} */
   const uses = new Map();
   for (const [role, { of, formula, unit }] of Object.entries(channels)) {
-    const ofFormula = role === "operating"
+    // Where a run signal compares or calculates, an input may be a speed, which would read 1 as a state.
+    const ofFormula = role === "operating" && !/[<>+*/-]/.test(formula ?? "")
       ? { purpose: "On while its line runs", unit: STATE }
       : { purpose: `An input of the formula of ${role}` };
     for (const name of formulaInputs(formula ?? "")) uses.set(name, ofFormula);

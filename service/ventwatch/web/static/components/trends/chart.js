@@ -188,7 +188,7 @@ function timeAxis(isLarge) {
       return isLarge && under ? `${clock}\n${under}` : clock;
     });
   }
-  return { ...axisLook(), values, space: 85, size: isLarge ? 44 : 26 };
+  return { ...axisLook(), values, space: 100, size: isLarge ? 44 : 26 };
 }
 
 /**
