@@ -1,6 +1,7 @@
 """What the official signs for an adsorber or another recovery device, also after a correction."""
 
 import json
+import re
 from datetime import date
 
 import pytest
@@ -132,16 +133,53 @@ async def test_a_changed_formula_leaves_earlier_minutes_as_they_were_until_it_is
     assert_verifies(db)
 
 
-@pytest.mark.parametrize("change", ["[devices.carbon-1.checks.flow_a]\nlow = 100\n", "no bed"])
-async def test_an_edit_does_not_erase_the_cycle_that_is_under_way(running, db, tmp_path, change):
-    changed = PLANT.replace("\na = {", "\n# a = {") if change == "no bed" else PLANT + change
-    short = (10, steaming()), (200, resting())
-    async with running(from_files(), None, LATER) as live:
-        import_text(live, tmp_path, recorder_file((5, resting()), (9, steaming())))
-    async with running(from_files(changed), None, LATER + MINUTE) as live:
-        import_text(live, tmp_path, recorder_file(*short, *short, first=14))
-        assert [(row["worst"], row["periods"]) for row in await live.all_items("/excursions")] == [(380, 1)]
+def joining(minutes):
+    return PLANT.replace('flow = "steam" }\nb', f'flow = "steam", join_minutes = {minutes} }}\nb')
+
+
+LOWERED = PLANT + "[devices.carbon-1.checks.flow_a]\nlow = 100\n"
+NO_BED = PLANT.replace("\na = {", "\n# a = {")
+NO_CHANNELS = re.sub(r"\n(bed|steaming|cooling)_a = .*", "", NO_BED)
+RETIRED = PLANT.replace("carbon-1", "carbon-2")
+SHORT = (5, 25, "violated")
+EDITS = {
+    "lowered": (PLANT, LOWERED, 15, [SHORT, (175, 185, "passed")]),
+    "bed removed": (PLANT, NO_BED, 15, [SHORT]),
+    "channels removed in it": (PLANT, NO_CHANNELS, 15, [(5, 15, "insufficient_data")]),
+    "channels removed after it": (joining(10), NO_CHANNELS, 28, [SHORT]),
+    "retired in it": (PLANT, RETIRED, 15, [(5, 15, "insufficient_data")]),
+    "retired after it": (joining(10), RETIRED, 28, [SHORT]),
+    "pause shortened": (joining(10), PLANT, 28, [SHORT, (175, 185, "violated")]),
+    "pause lengthened": (PLANT, joining(160), 28, [SHORT, (175, 185, "violated")]),
+}
+
+
+@pytest.mark.parametrize(("before", "after", "edited", "wanted"), EDITS.values(), ids=EDITS)
+async def test_an_edit_neither_erases_a_cycle_nor_judges_it_twice(running, db, tmp_path, before, after, edited, wanted):
+    runs = (5, resting()), (20, steaming()), (150, resting()), (10, steaming()), (170, resting())
+    found = await cycles_across_an_edit(running, tmp_path, runs, before, after, edited)
+    assert found == [(when(start), when(end), verdict) for start, end, verdict in wanted]
     assert_verifies(db)
+
+
+async def test_a_cycle_that_outlasts_the_old_check_does_not_pass_on_the_new_one(running, db, tmp_path):
+    runs = (5, resting()), (150, steaming(200)), (5, resting())
+    found = await cycles_across_an_edit(running, tmp_path, runs, PLANT, LOWERED, 30)
+    assert found == [(when(5), when(126), "insufficient_data"), (when(126), when(155), "insufficient_data")]
+    assert_verifies(db)
+
+
+async def cycles_across_an_edit(running, folder, runs, before, after, edited):
+    minutes = [(1, values) for count, values in runs for _ in range(count)]
+    async with running(from_files(before), None, LATER) as live:
+        import_text(live, folder, recorder_file(*minutes[:edited]))
+    async with running(from_files(after), None, LATER + MINUTE) as live:
+        import_text(live, folder, recorder_file(*minutes[edited:], first=edited))
+        cycles = await live.all_items("/devices/carbon-1/periods", check="flow_a")
+        for cycle in cycles:
+            await live.get("/devices/carbon-1/working", check="flow_a", end=cycle["end"])
+        await live.get("/devices/carbon-1/trend")
+    return [(row["start"], row["end"], row["verdict"]) for row in cycles]
 
 
 async def test_a_formula_must_follow_a_change_of_its_inputs_unit(running):
@@ -164,11 +202,12 @@ removal = { unit = "%", formula = "100 - voc / 30" }
     text += '[devices.carbon-1.checks.removal]\nrequirement = "neshap"\nchannel = "removal"\nminutes = 1\nlow = 95'
     sound = [(1, steaming(meter=meter, voc=30)) for meter in (620, 20, 610)]
     short = [(1, steaming(meter=meter, voc=30)) for meter in (610, 20, 280)]
+    never_reset = [(1, steaming(meter=meter, voc=30)) for meter in (620, 700)]
     between = 2, resting(meter=620, voc=2500)
     async with running(from_files(text), None, LATER) as live:
-        import_text(live, tmp_path, recorder_file(between, *sound, between, *short, between))
+        import_text(live, tmp_path, recorder_file(between, *sound, between, *short, between, *never_reset, between))
         report = report_of(live)
-    assert [(row.check, row.count) for row in report.doubtful_passes] == [("flow_a", 1), ("removal", 6)]
+    assert [(row.check, row.count) for row in report.doubtful_passes] == [("flow_a", 2), ("removal", 8)]
     assert report.headline.startswith("Some readings cannot show that a limit was met.")
 
 
@@ -177,7 +216,7 @@ async def test_correcting_a_test_keeps_the_baseline_of_a_bed_that_has_since_been
     async with running(from_files(), None, LATER) as live:
         await live.post("/devices/carbon-1/tests", test)
         import_text(live, tmp_path, recorder_file((5, resting()), (20, steaming()), (5, resting())))
-    async with running(from_files(PLANT.replace("\na = {", "\n# a = {")), None, LATER + MINUTE) as live:
+    async with running(from_files(NO_BED), None, LATER + MINUTE) as live:
         await live.post("/devices/carbon-1/tests", test | {"cycles": {"flow_b": 550}})
         assert [(row["test"], row["limit"]) for row in await live.all_items("/excursions")] == [("second", 500)]
 

@@ -9,7 +9,7 @@ from ventwatch.engine.check_engine import CheckEngine, CheckResult, CheckState
 from ventwatch.engine.cycle_gaps import CycleGap
 from ventwatch.engine.exact import Flags
 from ventwatch.engine.minutes import DeviceMinutes
-from ventwatch.engine.periods import NO_MINUTES, OperatingMinutes
+from ventwatch.engine.periods import NO_MINUTES, OperatingMinutes, Periods
 from ventwatch.engine.terms import Terms
 from ventwatch.engine.windows.cycles import CycleMinutes
 from ventwatch.rules.checks import Check
@@ -26,6 +26,8 @@ class CycleEngine(CheckEngine):
         self.latest_minutes: int | None = None
         """How many minutes the latest cycle had, if it had enough data."""
         self._state_since = terms.states_since.get(self.cycle.during, 0)
+        self._closing = terms.cycle_closings.get(check.name)
+        self._is_cut_short = False  # part of a cycle says nothing of the whole
         self._gap = CycleGap()
         self._follows_no_record = True
         self._carried: CycleMinutes = CycleMinutes.marked(NO_MINUTES, NO_MINUTES.valid, NO_MINUTES.valid)
@@ -44,14 +46,28 @@ class CycleEngine(CheckEngine):
 
     def feed(self, block: DeviceMinutes, operating: Flags) -> CheckResult:
         block = block.between(self._state_since, block.end)  # a lead-in can reach back to before the state existed
+        closing = self._closing
+        if closing and block.start < closing.at < block.end:  # only a lead-in does, and its results are not kept
+            self._feed(block.between(block.start, closing.at))
+            block = block.between(closing.at, block.end)
+        return self._feed(block)
+
+    def _feed(self, block: DeviceMinutes) -> CheckResult:
         is_counted, is_on = block.cycle_minutes(self.cycle.during)
+        unrecorded = block.unrecorded(self.cycle.during)
+        if self._closing and block.end == self._closing.at:
+            unrecorded = unrecorded | (np.arange(block.start, block.end) >= self._closing.readings_end)
+            is_counted = is_counted & ~unrecorded
         values, valid = block.checked_values(self.check)
-        at_edge = self._take_edges(block.unrecorded(self.cycle.during), block.start)
+        at_edge = self._take_edges(unrecorded, block.start)
         kept = np.flatnonzero(is_counted)
         self.downtime_seen += len(kept) - int(np.count_nonzero(valid))
         minutes = OperatingMinutes(kept + block.start, values[kept], valid[kept])
         result = self._judge(CycleMinutes.marked(minutes, is_on[kept], at_edge[kept]), block.start, block.end)
 
+        if self._is_closing(self._carried, block.end):
+            self._follows_no_record = int(self._carried.minute[-1]) + 1 == block.end
+            self._carried = self._carried.after(len(self._carried.minute))
         periods = result.periods
         if len(periods.end):
             self.latest_minutes = int(periods.stop[-1] - periods.first[-1]) if periods.enough[-1] else None
@@ -64,6 +80,20 @@ class CycleEngine(CheckEngine):
             self._latest = None
             self.latest_minutes = None
         return replace(result, overdue=overdue)
+
+    def _periods(self, minutes: OperatingMinutes, after: int, until: int) -> Periods:
+        assert isinstance(minutes, CycleMinutes)
+        if self._closing and self._is_closing(minutes.after(self.method.finished(minutes, until)), until):
+            is_unfinished = minutes.minute + 1 == self._closing.readings_end
+            minutes = CycleMinutes.marked(minutes, minutes.on, minutes.at_edge | is_unfinished)
+            until += self.cycle.wait
+        return self.method.periods(minutes, after, until)
+
+    def _is_closing(self, pending: CycleMinutes, minute: int) -> bool:
+        closing = self._closing
+        if closing is None or closing.at != minute or not pending.on.any():
+            return False
+        return int(pending.minute[0]) < closing.began_before
 
     def _state(self, verdict: Verdict | None) -> CheckState:
         return "overdue" if self.is_overdue and self.open is None else super()._state(verdict)

@@ -9,17 +9,22 @@ from dataclasses import replace
 import numpy as np
 
 from ventwatch.engine.baselines import Verdict
+from ventwatch.engine.cycle_engine import CycleEngine
 from ventwatch.engine.periods import OperatingMinutes, Periods
 from ventwatch.engine.stream import CheckEngine, CheckState, DeviceEngine
 from ventwatch.engine.terms import Terms
 from ventwatch.rules.checks import Check
+from ventwatch.rules.cycles import CycleClosing
 
 
 class ClosedDeviceEngine(DeviceEngine):
     def __init__(self, terms: Terms, record_end: int) -> None:
         super().__init__(terms)
         for check in terms.checks:
-            if not check.cycle:  # nothing says how an unfinished cycle would have ended
+            if check.cycle:
+                closings = {check.name: CycleClosing(record_end, record_end, record_end)}
+                self.checks[check.name] = CycleEngine(check, replace(terms, cycle_closings=closings))
+            else:
                 self.checks[check.name] = _ClosedCheckEngine(check, terms, record_end)
 
 

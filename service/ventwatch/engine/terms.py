@@ -10,6 +10,7 @@ from ventwatch.engine.windows import method_of
 from ventwatch.engine.windows.method import Method
 from ventwatch.plant.devices import Device, PerformanceTest
 from ventwatch.rules.checks import CHECKS, Averaging, Check, DeviceKind, Window, channels_of, checks_of, states_of
+from ventwatch.rules.cycles import CycleClosing
 from ventwatch.rules.derived import Derived, channels_behind, sensors_behind
 from ventwatch.rules.quantities import Quantity, pressure_drop
 from ventwatch.rules.redundancy import Redundancy, redundant_among
@@ -38,6 +39,8 @@ class Terms:
     """When failed calibrations keep a sensor from a check, over the whole record."""
     states_since: Mapping[str, int] = field(default_factory=dict, kw_only=True)
     """For each state that marks cycles and was added later: from when. No cycle reaches back before that."""
+    cycle_closings: Mapping[str, CycleClosing] = field(default_factory=dict, kw_only=True)
+    """By check, for its last change. It keeps a cycle from being judged both before and after that, or neither."""
 
     @classmethod
     def of(cls, device: Device, zone: ZoneInfo) -> Self:

@@ -12,16 +12,21 @@ from ventwatch.engine.exact import millionths
 from ventwatch.engine.terms import Terms
 from ventwatch.engine.windows import method_of
 from ventwatch.engine.windows.method import ClockMethod
-from ventwatch.plant.units import conversion
+from ventwatch.plant.units import STATE, conversion
 from ventwatch.rules.checks import Check, Limit, states_of
+from ventwatch.rules.cycles import CycleClosing
 from ventwatch.rules.requirements import BBB
 
 
 def changeover(old: Terms, new: Terms, since: int, cycle_waits: Mapping[str, int]) -> list[tuple[int, Terms]]:
     """The terms in force from `since` and from each later minute at which they change. The last are `new`."""
-    ends = dict(_unfinished(old, new, since, cycle_waits))
-    minutes = sorted({since, *ends.values()})
-    return [(minute, _holding(old, new, [check for check, end in ends.items() if end > minute])) for minute in minutes]
+    closings = dict(_closings(old, new, since, cycle_waits))
+    ends = dict(_unfinished(old, new, since)) | {check: closing.at for check, closing in closings.items()}
+    steps = []
+    for minute in sorted({since, *(end for end in ends.values() if end > since)}):
+        terms = _holding(old, new, [check for check, end in ends.items() if end > minute])
+        steps.append((minute, _with_closings(terms, closings) if closings else terms))
+    return steps
 
 
 def period_ends(terms: Terms, minute: int) -> dict[str, int]:
@@ -51,16 +56,42 @@ def _judging(check: Check, terms: Terms) -> tuple[object, ...]:
     return *_subject(check, terms), check.limit, check.window, check.missing_is_breach, check.monitoring
 
 
-def _unfinished(old: Terms, new: Terms, since: int, cycle_waits: Mapping[str, int]) -> Iterator[tuple[Check, int]]:
+def _closings(
+    old: Terms, new: Terms, since: int, cycle_waits: Mapping[str, int]
+) -> Iterator[tuple[Check, CycleClosing]]:
+    """For each check on cycles that changes now, or did before."""
+    for check in old.checks:
+        if check.cycle is None:
+            continue
+        successor = new.check_named(check.name)
+        earlier = old.cycle_closings.get(check.name)
+        wait = cycle_waits.get(check.name, 0)
+        if successor and _judging(successor, new) == _judging(check, old):
+            if earlier and earlier.at <= since:
+                yield check, earlier
+        elif wait and new.units.get(check.cycle.during) != STATE:
+            yield check, CycleClosing(since, since + 1, readings_end=since)
+        else:
+            yield check, CycleClosing(since, since + wait, readings_end=since + wait)
+
+
+def _with_closings(terms: Terms, closings: Mapping[Check, CycleClosing]) -> Terms:
+    """A check that now follows another state starts afresh."""
+    states = {check.name: check.state for check in terms.checks if check.cycle}
+    own = {check.name: closing for check, closing in closings.items() if states.get(check.name) == check.state}
+    return replace(terms, cycle_closings=own)
+
+
+def _unfinished(old: Terms, new: Terms, since: int) -> Iterator[tuple[Check, int]]:
     """Each check that must wait, with the end of its period in progress."""
     for check in old.checks:
         method = method_of(old.window_of(check), new.zone)
         successor = new.check_named(check.name)
-        if check.requirement == BBB or not (isinstance(method, ClockMethod) or check.name in cycle_waits):
+        if check.requirement == BBB or not isinstance(method, ClockMethod):
             continue
         if successor and (successor.requirement == BBB or _judging(successor, new) == _judging(check, old)):
             continue
-        yield check, method.next_end(since) + cycle_waits.get(check.name, 0)
+        yield check, method.next_end(since)
 
 
 def _holding(old: Terms, new: Terms, held: Sequence[Check]) -> Terms:

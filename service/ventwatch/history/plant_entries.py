@@ -16,7 +16,7 @@ from ventwatch.history.site import last_site, site_settings
 from ventwatch.plant.devices import Device, PlantFileTest
 from ventwatch.plant.performance_tests import share_a_requirement
 from ventwatch.plant.site import Plant
-from ventwatch.plant.units import conversion
+from ventwatch.plant.units import STATE, conversion
 from ventwatch.rules.checks import Limit
 from ventwatch.rules.formula_parsing import parse_formula
 from ventwatch.store import excursions
@@ -115,12 +115,16 @@ def _unconverted_formulas(device_id: str, device: Device, history: DeviceHistory
     earlier = history.device
     for role, channel in device.channels.items():
         old = earlier.channels.get(role)
-        if not channel.formula or old is None or old.formula != channel.formula or channel.unit_corrected:
+        if not (channel.formula and old and old.formula) or channel.unit_corrected:
             continue
-        for name in parse_formula(channel.formula).inputs:
+        formula = parse_formula(channel.formula)
+        before = parse_formula(old.formula)
+        if (formula.steps, formula.inputs) != (before.steps, before.inputs):
+            continue
+        for name in formula.inputs:
             was = earlier.units[name]
             unit = device.units[name]
-            if was != unit and conversion(was, unit):
+            if was != unit and STATE not in (was, unit):
                 yield (
                     f"devices.{device_id}.channels.{role}: its formula took {name} in {was}, which is now in {unit}; "
                     "convert the formula, or if it is right as it stands, add unit_corrected = true to the channel"

@@ -8,10 +8,10 @@ from ventwatch.plant.checks import BaselineLimit, StatedCheck
 from ventwatch.plant.devices import Device
 from ventwatch.plant.performance_tests import check_cycle_names, lacking_baselines
 from ventwatch.plant.site import Plant
-from ventwatch.plant.units import CONCENTRATIONS, POSSIBLE_RANGE, STATE, total_of_rate
+from ventwatch.plant.units import CONCENTRATIONS, POSSIBLE_RANGE, STATE, is_switch, total_of_rate
 from ventwatch.rules.checks import Check, channels_of
 from ventwatch.rules.derived import channels_behind, sensors_behind
-from ventwatch.rules.formula_parsing import ParsedFormula, Step, parse_formula
+from ventwatch.rules.formula_parsing import ParsedFormula, parse_formula
 from ventwatch.rules.requirements import BBB
 
 _KINDEST_TAKE = {"below": "highest", "above": "lowest"}
@@ -84,8 +84,8 @@ def _formula_doubts(device: Device) -> Iterator[str]:
 
 def _mixed_temperatures(device: Device, role: str, formula: ParsedFormula) -> Iterator[str]:
     units = {device.units[name] for name in (role, *formula.inputs)} & POSSIBLE_RANGE.keys()
-    converts = any(step == Step("number", operand=32) for step in formula.steps)
-    if len(units) > 1 and not converts:
+    converts = any(step.operation == "number" and step.operand in (32, 1.8) for step in formula.steps)
+    if len(units) > 1 and not converts and not is_switch(role, device.units[role]):
         yield f"the formula of {role} mixes °C and °F, which it takes as plain numbers; convert them in the formula"
 
 
@@ -129,8 +129,13 @@ def _rate_slips(device: Device, check: Check) -> Iterator[str]:
     amount, per = rate
     if per != cycle.per:
         yield f"{subject} adds up a rate per {cycle.per}, but {check.quantity.channel} is in {unit}"
-    if amount.lower().removesuffix("s") != cycle.unit.lower().removesuffix("s"):
+    if _short_unit(amount) != _short_unit(cycle.unit):
         yield f"{subject} calls its total {cycle.unit}, but {check.quantity.channel} is in {unit}, and is not converted"
+
+
+def _short_unit(unit: str) -> str:
+    singular = unit.lower().removesuffix("s")
+    return {"pound": "lb", "kilogram": "kg"}.get(singular, singular)
 
 
 def _percent_slips(check: StatedCheck) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 CycleTake = Literal["total", "mean", "lowest", "highest", "last"]
 RatePer = Literal["second", "minute", "hour"]
@@ -42,3 +42,13 @@ class Cycle:
     @property
     def value_name(self) -> str:
         return self.take if self.take in ("total", "mean") else f"{self.take} minute"
+
+
+class CycleClosing(NamedTuple):
+    """Where a check that was changed, or whose record ends, lets go of its last cycle. Times are minutes."""
+
+    began_before: int
+    at: int
+    """Such a cycle is judged then at the latest. If it has not ended, it has too little data."""
+    readings_end: int
+    """It is earlier than `at` if the state itself has gone."""

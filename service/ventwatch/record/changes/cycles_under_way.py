@@ -8,6 +8,7 @@ from ventwatch.record.replay import engine_at
 from ventwatch.store.transaction import Tx
 
 _LENGTH_IF_UNKNOWN = 60
+_SHORTEST_LENGTH = 20  # the last cycle may have been a false start
 
 
 def waiting_for_cycles(tx: Tx, history: DeviceHistory, draft: Entered[SettingsBody]) -> Entered[SettingsBody]:
@@ -20,7 +21,7 @@ def waiting_for_cycles(tx: Tx, history: DeviceHistory, draft: Entered[SettingsBo
         if isinstance(engine, CycleEngine) and engine.under_way is not None:
             so_far = len(engine.under_way.minute)
             # Nothing says when it will end. Twice the usual length is ample, and the bed's next cycle ends later.
-            usual = max(engine.latest_minutes or _LENGTH_IF_UNKNOWN, so_far)
+            usual = max(engine.latest_minutes or _LENGTH_IF_UNKNOWN, so_far, _SHORTEST_LENGTH)
             waits[name] = 2 * usual - so_far + engine.cycle.wait
     if not waits:
         return draft

@@ -160,7 +160,7 @@ def _detected_between(tx: Tx, history: DeviceHistory, start: int, end: int) -> l
     found = []
     for row in excursions.unclosed_after(tx, history.id, start):
         found += Detection.under(history.terms_at(row.excursion.detected - 1), history.id, row.excursion)
-    return [detection for detection in found if start < detection.found_at <= end]
+    return [detection for detection in found if start < detection.found_at and detection.news <= end]
 
 
 def _found_at(history: DeviceHistory, excursion: Excursion) -> int:

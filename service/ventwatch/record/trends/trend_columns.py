@@ -72,7 +72,7 @@ def _fill(profile: Profile, history: DeviceHistory, step: ReplayedBlock, offset:
         profile[name, "count"][here] = valid
         if engine:
             periods = step.results[engine.check.name].periods
-            last_minutes = periods.end + engine.window.wait - 1 - block.start + offset
+            last_minutes = np.minimum(periods.end + engine.window.wait, block.end) - 1 - block.start + offset
             averages = shown(periods.average, periods.enough)
             _, counts = block.checked_values(engine.check)
             profile[name, "downtime"][here] = block.operating_for(engine.check) & ~counts

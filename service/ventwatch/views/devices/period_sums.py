@@ -34,7 +34,9 @@ def working(tx: Tx, history: DeviceHistory, check: str, end: int) -> Working:
     period = next(period_rows(tx, history, check, end, end + 1), None)
     if period is None:
         raise NotFoundError(f"no period of '{check}' ends then")
-    terms = history.terms_at(history.terms_at(end - 1).judged_at(check, end) - 1)
+    terms = history.terms_at(end - 1)
+    if terms.check_named(check) is None:  # it was added between a cycle's end and its verdict
+        terms = next(then for *_, then in history.stretches(end, history.end) if then.check_named(check))
     engine = engine_at(tx, history, terms, end).checks[check]
     start = minute_at_or_after(period.start)
     minutes = list(minute_rows(tx, history, CHECK_PREFIX + check, start, end, terms, only_operating=True))

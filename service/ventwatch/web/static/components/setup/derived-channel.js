@@ -55,7 +55,6 @@ export function formulaFields(channel) {
     ...keptSourceFields(channel, "Name for its present source"),
     formula: { ...formula, format: "paragraph", hint: FORMULA_HINT },
     ...(channel?.formula ? { more: group("More settings", { unit_corrected }) } : {}),
-    ...(channel?.formula ? { more: group("More settings", { unit_corrected }) } : {}),
   };
 }
 
