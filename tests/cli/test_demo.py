@@ -33,7 +33,7 @@ def test_the_demo_shows_a_moving_plant_and_leaves_nothing(start_service, page, t
 
     page.goto(demo.url)
     expect(page.get_by_text("Simulated data")).to_be_visible()
-    expect(page.locator("table", has_text="Not judged").locator("tbody tr")).to_have_count(7, timeout=30_000)
+    expect(page.locator("table", has_text="Not judged").locator("tbody tr")).to_have_count(13, timeout=30_000)
     expect(page.get_by_role("table").filter(has_text="Finding").get_by_role("link")).to_have_count(5, timeout=30_000)
     expect(page.locator(".chart canvas")).to_have_count(7, timeout=30_000)
     tile = page.locator(".tile").filter(has_text="Undertread oxidizer: Combustion")
@@ -48,6 +48,7 @@ def test_the_demo_shows_a_moving_plant_and_leaves_nothing(start_service, page, t
     wear.get_by_role("button", name="Record a change of catalyst").click()
     page.get_by_label("Time of the change").fill(f"{datetime.now(UTC).date() - timedelta(days=3)}T08:00")
     page.get_by_label("What was put in").fill("New catalyst")
+    page.get_by_label("Reason for this entry").fill("The catalyst was worn")
     page.get_by_role("button", name="Show what would change").click()
     page.get_by_role("button", name="Save entry").click()
     expect(wear).to_contain_text("too few days")

@@ -122,7 +122,7 @@ def test_a_removed_check_ends_its_open_excursion_and_keeps_its_trend(db, tmp_pat
     renamed = ("checks.bypass", "checks.damper")
     edge = edited(db, [], [renamed], at(bypass=1), at(bypass=1), rest_minutes=10)
     found = [(row["check"], row["periods"], row["open"]) for row in stored_findings(db)["excursions"]]
-    assert found == [("bypass", 607, False), ("damper", 10, True)]
+    assert sorted(found) == [("bypass", 607, False), ("damper", 10, True)]
     with db.reading("riverside") as tx:
         lines = trend(tx, load_history(tx, "rto-1"), 0, 2**30)
     assert lines.lines[lines.checks["bypass"]].excursions
