@@ -93,6 +93,10 @@ class Device(Table):
         return self.kind == "adsorber" and "organics" not in self.channels
 
     @property
+    def _checks_of_its_kind(self) -> tuple[Check, ...]:
+        return () if self.lacks_analyzer else CHECKS[self.kind]
+
+    @property
     def stated_checks(self) -> dict[str, StatedCheck]:
         """Those of presets that it overrides, as they then are, and its own."""
         own = {name: check for name, check in self.check_tables.items() if isinstance(check, StatedCheck)}
@@ -173,7 +177,7 @@ class Device(Table):
             self._check_stated(name, check)
         if not self.check_tables:  # otherwise the plant does, once it has given the device its checks
             for index, test in enumerate(self.tests):
-                check_averages(self.checks, self.channels, test, "tests", index)
+                check_averages(self._checks_of_its_kind, self.channels, test, "tests", index)
         return self
 
     def _check_roles(self) -> None:
@@ -210,7 +214,9 @@ class Device(Table):
                     raise Mistake(why, "beds", key, step)
 
     def _check_differences(self) -> None:
-        for quantity in filter(None, [*(check.quantity for check in self.checks), pressure_drop(self.channels)]):
+        for quantity in filter(
+            None, [*(check.quantity for check in self._checks_of_its_kind), pressure_drop(self.channels)]
+        ):
             first, *others = sorted(quantity.inputs)
             unit = self.channels[first].unit
             for other in others:
@@ -219,7 +225,7 @@ class Device(Table):
 
     def _check_stated(self, name: str, check: StatedCheck) -> None:
         path = "checks", name
-        if not self.lacks_analyzer and any(name == own.name for own in CHECKS[self.kind]):
+        if any(name == own.name for own in self._checks_of_its_kind):
             raise Mistake(f"Subpart BBB's check on this device is called '{name}'; give this one another name", *path)
         self._check_channels_of(check, *path)
 

@@ -55,14 +55,13 @@ class Derived(ABC):
 
 def sensors_behind(channels: Iterable[str], derived: Mapping[str, Derived]) -> tuple[str, ...]:
     """The channels with readings of their own that these are, or are made from."""
-    sensors: list[str] = []
-    for role in channels:
-        sensors += [name for name in channels_behind([role], derived) if name not in derived]
-    return tuple(dict.fromkeys(sensors))
+    return tuple(name for name in channels_behind(channels, derived) if name not in derived)
 
 
 def channels_behind(channels: Iterable[str], derived: Mapping[str, Derived]) -> list[str]:
     """These, and all that they are made from. Each comes after its inputs, unless it leads back to itself."""
+    if not derived:  # the nested function below would leave garbage for each of a large plant's devices
+        return list(dict.fromkeys(channels))
     found: list[str] = []
     seen: set[str] = set()
 
