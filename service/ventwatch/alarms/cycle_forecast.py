@@ -8,7 +8,7 @@ from ventwatch.alarms.margins import worse_sign
 from ventwatch.engine.cycle_engine import CycleEngine
 from ventwatch.engine.windows.cycles import Cycles
 from ventwatch.plant.units import POSSIBLE_RANGE
-from ventwatch.plant.wording import channel_name, counted
+from ventwatch.plant.wording import capitalised, channel_name, counted
 from ventwatch.times import MINUTES_PER_DAY
 
 _RECENT_MINUTES = 5
@@ -118,7 +118,7 @@ def _of_total(engine: CycleEngine, so_far: int, limit: int, reading: int | None)
             return _of_value_so_far(engine, so_far, limit)
         left = math.floor((limit - so_far) / per_minute)
         return CycleOutlook(f"End the cycle within {counted(left, 'minute')} at this flow", is_met=True)
-    subject = _capital(engine.cycle.bed or "the cycle")
+    subject = capitalised(engine.cycle.bed or "the cycle")
     if so_far >= limit:
         return CycleOutlook(f"{subject} has had enough flow", is_met=True, minutes_needed=0)
     if per_minute * MINUTES_PER_DAY < limit - so_far:
@@ -145,7 +145,7 @@ def _of_last(engine: CycleEngine, beyond: int) -> CycleOutlook:
     is_high = engine.check.violates == "above"
     amount = _amount(beyond, engine)
     if engine.is_of_adsorber and engine.unit in POSSIBLE_RANGE and engine.check.quantity.less is None:
-        bed = _capital(engine.cycle.bed or "the bed")
+        bed = capitalised(engine.cycle.bed or "the bed")
         enough, too, aim = ("cool", "warm", "go back on line") if is_high else ("hot", "cool", "end its regeneration")
         standing = f"{enough} enough" if is_met else f"{amount} too {too}"
         return CycleOutlook(f"{bed} is {standing} to {aim}", is_met)
@@ -159,7 +159,7 @@ def _of_value_so_far(engine: CycleEngine, so_far: int, limit: int) -> CycleOutlo
     if beyond <= 0:
         return CycleOutlook(f"{subject} is within the limit", is_met=True)
     if engine.cycle.bed and (engine.cycle.take, engine.check.violates) == ("highest", "below"):
-        return CycleOutlook(f"{_capital(engine.cycle.bed)} needs {_amount(beyond, engine)} more", is_met=False)
+        return CycleOutlook(f"{capitalised(engine.cycle.bed)} needs {_amount(beyond, engine)} more", is_met=False)
     fact = f"{subject} is {_amount(beyond, engine)} {engine.check.violates} the limit"
     if _cannot_recover(engine):
         return CycleOutlook(f"{fact}. It is too late to avoid the breach", is_met=False, is_too_late=True)
@@ -170,7 +170,3 @@ def _amount(value: int, engine: CycleEngine) -> str:
     """Rounded up, and with no needless decimal."""
     number, space, unit = shown(value, engine.unit, rounding=1).partition(" ")
     return number.removesuffix(".0") + space + unit
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

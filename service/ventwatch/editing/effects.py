@@ -16,9 +16,9 @@ from ventwatch.history.devices import DeviceHistory, concerns, load_histories
 from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import SettingsBody
 from ventwatch.history.names import Names
-from ventwatch.history.phrases import capitalized, channel_name
+from ventwatch.history.phrases import channel_name
 from ventwatch.plant.site import Plant
-from ventwatch.plant.wording import shown_limit
+from ventwatch.plant.wording import capitalised, shown_limit
 from ventwatch.record.changes import amending
 from ventwatch.record.changes.plant_sync import Adopted, adoption_entries
 from ventwatch.rules.checks import Check
@@ -123,7 +123,7 @@ def _limit_changes(
         titles = {check.name: check.title for check in checks}
         for check in before | after:
             if before.get(check) != after.get(check):
-                title = titles.get(check) or capitalized(channel_name(check))
+                title = titles.get(check) or capitalised(channel_name(check))
                 yield LimitChange(
                     device=name, check=check, check_name=title, before=before.get(check), after=after.get(check)
                 )

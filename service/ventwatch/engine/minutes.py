@@ -105,6 +105,12 @@ class DeviceMinutes:
             return is_counted
         return self.only_while(check.state).operating()
 
+    def assumed_for(self, check: Check) -> Flags:
+        """The operating minutes of this check that are only assumed to be so."""
+        if check.cycle:  # the run signal plays no part in cycles
+            return np.zeros(self.end - self.start, dtype=np.bool_)
+        return self.assumed() & self.operating_for(check)
+
     def only_while(self, state: str | None) -> "DeviceMinutes":
         """With the minutes skipped in which this state is known to be off."""
         if state is None:

@@ -31,6 +31,5 @@ def tally(minutes: DeviceMinutes, check: Check, excursions: Iterable[Excursion])
     for excursion in excursions:
         for start, end in excursion.spans if excursion.check == check.name else ():
             covered[max(start - minutes.start, 0) : max(end - minutes.start, 0)] = True
-    assumed = minutes.assumed() & operating & (check.cycle is None)  # the run signal plays no part in cycles
-    counted = (operating, operating & ~valid, operating & covered, assumed)
+    counted = (operating, operating & ~valid, operating & covered, minutes.assumed_for(check))
     return Tally(*(int(np.count_nonzero(flags)) for flags in counted))

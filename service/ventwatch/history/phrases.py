@@ -7,11 +7,6 @@ from ventwatch.plant.wording import channel_name as channel_name
 _MOST_CLAUSES = 40
 
 
-def capitalized(text: str) -> str:
-    """Only its first letter changes, so "VOC" stays as it is."""
-    return text[:1].upper() + text[1:]
-
-
 def in_a_series(parts: Sequence[str]) -> str:
     """As in "this, that and the other"."""
     return f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else "".join(parts)

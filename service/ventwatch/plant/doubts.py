@@ -120,10 +120,12 @@ def _run_signal_doubts(device: Device) -> Iterator[str]:
 
 def _rate_slips(device: Device, check: Check) -> Iterator[str]:
     """A total that is 60 times too large would pass every cycle."""
+    cycle = check.cycle
+    if cycle is None or cycle.unit is None:
+        return
     unit = device.units[check.quantity.channel]
     rate = total_of_rate(unit)
-    cycle = check.cycle
-    if cycle is None or cycle.unit is None or rate is None:
+    if rate is None:
         return
     subject = f"check '{check.title or check.name}'"
     amount, per = rate

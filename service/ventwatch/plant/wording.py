@@ -96,6 +96,11 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or f'{noun}s'}"
 
 
+def capitalised(text: str) -> str:
+    """Only its first letter changes, so "VOC" stays as it is."""
+    return text[:1].upper() + text[1:]
+
+
 def duration(minutes: int) -> str:
     return f"{minutes // 60:,} h {minutes % 60:02} min" if minutes >= 60 else f"{minutes} min"
 

@@ -32,7 +32,8 @@ def read_minutes(
     tx: Readings, history: DeviceHistory, terms: Terms, start: int, end: int, *roles: str
 ) -> DeviceMinutes:
     """These channels, or all, in the units of `terms`. Those that say when checks apply are always among them."""
-    wanted = [role for role in terms.units if not roles or role in roles or role in terms.timing_channels]
+    needed = {*roles, *terms.timing_channels}
+    wanted = [role for role in terms.units if not roles or role in needed]
     channels = {role: unadjusted(tx, history, role, terms.units[role], start, end) for role in wanted}
     block = adjusted(history, DeviceMinutes(start, end, channels))
     by_check = {}

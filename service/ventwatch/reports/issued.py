@@ -8,7 +8,7 @@ from ventwatch.compliance.breaches.months import minutes_of, month_finding
 from ventwatch.history.entries import Entered, of_kind
 from ventwatch.history.kinds import ReportBody
 from ventwatch.history.late_facts import Note
-from ventwatch.plant.wording import counted, local_span
+from ventwatch.plant.wording import capitalised, counted, local_span
 from ventwatch.reports.model import Report, ReportedExcursion
 from ventwatch.reports.wording import excursion_figures
 from ventwatch.rules.schedules import MonthSpan
@@ -17,7 +17,6 @@ from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_minute
 from ventwatch.views.breaches.rows import BreachRow
-from ventwatch.views.excursions.headlines import capitalised
 
 
 def issued_for(report: Report, history: Iterable[Entry]) -> list[Entered[ReportBody]]:

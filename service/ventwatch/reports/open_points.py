@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ventwatch.plant.wording import capitalised
 from ventwatch.reports.model import (
     OpenPoint,
     PointKind,
     Report,
 )
-from ventwatch.views.excursions.headlines import capitalised
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from ventwatch.history.entered_figures import (
 from ventwatch.history.entries import with_details
 from ventwatch.history.kinds import TestBody, TestCalculation
 from ventwatch.history.names import IDS, Names
-from ventwatch.history.phrases import capitalized, channel_name
+from ventwatch.history.phrases import channel_name
 from ventwatch.plant.site import Site
-from ventwatch.plant.wording import local_time, quantity
+from ventwatch.plant.wording import capitalised, local_time, quantity
 from ventwatch.reports.calculations import add_materials, add_result, amount
 from ventwatch.reports.rendering.document import Document
 from ventwatch.rules.as_entered import AREA
@@ -49,7 +49,7 @@ def test_report(site: Site, entry: Entry, simulated: bool, names: Names = IDS) -
     result = _stored_result(test, stored)
     facts = [
         ("Device", names.device(entry.device or "")),
-        ("Operations", capitalized(operations_of(test))),
+        ("Operations", capitalised(operations_of(test))),
         ("Capture", _route(test)),
         *_as_facts(solvent_figures(test)),
     ]
@@ -66,7 +66,7 @@ def test_report(site: Site, entry: Entry, simulated: bool, names: Names = IDS) -
         + ("They are the baseline." if result.passed else "The test failed, so they set no baseline."),
     )
     rows = (
-        [capitalized(channel_name(role)), quantity(value, unit), f"{stored.minutes[role]:,}"]
+        [capitalised(channel_name(role)), quantity(value, unit), f"{stored.minutes[role]:,}"]
         for role, by_unit in sorted(details.averages.items())
         for unit, value in by_unit.items()
     )
@@ -111,7 +111,7 @@ def _route(test: ControlTest) -> str:
 
 
 def _as_facts(figures: Figures) -> list[tuple[str, str]]:
-    return [(capitalized(name), value) for name, value in figures.items()]
+    return [(capitalised(name), value) for name, value in figures.items()]
 
 
 def _add_runs(document: Document, test: ControlTest) -> None:
@@ -121,7 +121,7 @@ def _add_runs(document: Document, test: ControlTest) -> None:
     for first in range(0, len(runs), _RUNS_ACROSS):
         shown = runs[first : first + _RUNS_ACROSS]
         header = ["", *(f"Run {first + number}" for number in range(1, len(shown) + 1))]
-        rows = ([capitalized(name), *(figures.get(name, "—") for figures in shown)] for name in names)
+        rows = ([capitalised(name), *(figures.get(name, "—") for figures in shown)] for name in names)
         document.table("t" + "w" * len(shown), header, rows)
 
 
@@ -140,7 +140,7 @@ def _add_openings(document: Document, test: ControlTest) -> None:
 
 def month_report(site: Site, found: RecordedMonth, simulated: bool, names: Names = IDS) -> Document:
     facts = [
-        ("Operation", capitalized(operation_and_standard(found.month.operation, found.month.standard))),
+        ("Operation", capitalised(operation_and_standard(found.month.operation, found.month.standard))),
         ("Month", f"{found.span.first_day} to {found.span.last_day}, {found.span.days} days"),
     ]
     title = f"Monthly test of {names.facility(found.facility)}"

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 from zoneinfo import ZoneInfo
 
 from ventwatch.history.phrases import channel_name
-from ventwatch.plant.wording import breach_and_limit, counted, duration, local_span, local_time
+from ventwatch.plant.wording import breach_and_limit, capitalised, counted, duration, local_span, local_time
 from ventwatch.reports.model import DeviceReport, Share, SourceRow
-from ventwatch.views.excursions.headlines import capitalised
 from ventwatch.views.excursions.rows import ExcursionRow
 
 SPAN_COLUMNS = ["device", "start", "end", "minutes"]

@@ -6,7 +6,8 @@ from ventwatch.history.entered_figures import Figures
 from ventwatch.history.kinds.base import Details, SpanDetails, Stored, compare, form_with
 from ventwatch.history.kinds.context import Context
 from ventwatch.history.kinds.traits import Attaching, CorrectionForm, Dating, EntryLink, Filter, Form, Reporting
-from ventwatch.history.phrases import capitalized, with_full_stop
+from ventwatch.history.phrases import with_full_stop
+from ventwatch.plant.wording import capitalised
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
 from ventwatch.times import MICROS_PER_MINUTE
 
@@ -108,7 +109,7 @@ class NoteBody(BreachEntry, BreachFacts, EventPart):
 
     def links(self, context: Context) -> list[EntryLink]:
         path = f"/breaches/{quote(self.excursion, safe='')}"
-        return [EntryLink(text=capitalized(self.noun_phrase(context)), path=path)]
+        return [EntryLink(text=capitalised(self.noun_phrase(context)), path=path)]
 
     def figures(self, context: Context) -> Figures:
         return super().figures(context) | _cause_figures(_category_name(self.category), self.during)

@@ -7,7 +7,7 @@ from ventwatch.history.entered_figures import Figures, month_figures
 from ventwatch.history.kinds.base import Details, form_with, report_link
 from ventwatch.history.kinds.context import Context
 from ventwatch.history.kinds.traits import Attaching, CorrectionForm, Dating, EntryLink, Filter, Form, Reporting
-from ventwatch.history.phrases import capitalized
+from ventwatch.plant.wording import capitalised
 from ventwatch.rules.month import Month
 from ventwatch.rules.working import AS_STORED
 from ventwatch.times import MICROS_PER_MINUTE, first_minute_of
@@ -42,13 +42,13 @@ class MonthBody(Details):
         return first_minute_of(self.first_day, dating.zone) * MICROS_PER_MINUTE
 
     def sentence(self, context: Context) -> str:
-        return f"{capitalized(self.noun_phrase(context))} was entered."
+        return f"{capitalised(self.noun_phrase(context))} was entered."
 
     def noun_phrase(self, context: Context) -> str:
         return f"the month of {context.names.facility(self.facility)} from {self.first_day}"
 
     def remarks(self, context: Context) -> list[str]:
-        return [" ".join(f"{capitalized(name)}: {value}." for name, value in self.figures(context).items())]
+        return [" ".join(f"{capitalised(name)}: {value}." for name, value in self.figures(context).items())]
 
     def links(self, context: Context) -> list[EntryLink]:
         return [report_link(context)]

@@ -19,8 +19,8 @@ from ventwatch.history.kinds.traits import (
     TrendMark,
     Verdict,
 )
-from ventwatch.history.phrases import capitalized, channel_name, differences, in_a_series
-from ventwatch.plant.wording import measured, quantity
+from ventwatch.history.phrases import channel_name, differences, in_a_series
+from ventwatch.plant.wording import capitalised, measured, quantity
 from ventwatch.rules.as_entered import in_percent
 from ventwatch.rules.performance import ControlTest, ControlTestResult
 from ventwatch.rules.working import AS_STORED
@@ -235,7 +235,7 @@ class TestPlanBody(Details):
         return None
 
     def sentence(self, context: Context) -> str:
-        plan = f"{capitalized(self._test(context))} is planned for {self.day}."
+        plan = f"{capitalised(self._test(context))} is planned for {self.day}."
         if self.notified:
             return f"{plan} The agency was notified on {self.notified}."
         return f"{plan} No notice to the agency is on record."

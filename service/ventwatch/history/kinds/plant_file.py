@@ -8,9 +8,10 @@ from pydantic import ValidatorFunctionWrapHandler, WrapValidator
 from ventwatch.history.kinds.base import Details, Stored
 from ventwatch.history.kinds.context import Context
 from ventwatch.history.kinds.traits import Attaching, Dating, Filter, Form, Reporting
-from ventwatch.history.phrases import capitalized, channel_name, joined
+from ventwatch.history.phrases import channel_name, joined
 from ventwatch.plant.devices import CONFIRM_IDLE_AFTER_DAYS
 from ventwatch.plant.units import symbol
+from ventwatch.plant.wording import capitalised
 from ventwatch.rules.checks import Averaging, Check, DeviceKind
 from ventwatch.rules.derived import Derived, in_working_order
 from ventwatch.rules.formula import Formula
@@ -249,7 +250,7 @@ class BackdatingBody(Details):
         return start, max(start, min(applied_anyway, after.end))
 
     def sentence(self, context: Context) -> str:
-        return f"{capitalized(self.change(context))}."
+        return f"{capitalised(self.change(context))}."
 
     def noun_phrase(self, context: Context) -> str:
         return f"the backdating of the settings of entry {self.settings} {self._effect(context)}"

@@ -23,9 +23,9 @@ from ventwatch.history.kinds.traits import (
     TrendMark,
     Verdict,
 )
-from ventwatch.history.phrases import capitalized, channel_name, in_a_series
+from ventwatch.history.phrases import channel_name, in_a_series
 from ventwatch.plant.units import conversion
-from ventwatch.plant.wording import counted, measured, quantity
+from ventwatch.plant.wording import capitalised, counted, measured, quantity
 from ventwatch.times import time_of_minute
 
 RUN_SIGNAL_DECLARED = "run signal declared wrong"
@@ -156,7 +156,7 @@ class ExclusionBody(SpanDetails):
         return f"exclusion for {what}"
 
     def trend_mark(self, context: Context) -> TrendMark:
-        purpose = capitalized(self.kind.replace("_", " "))
+        purpose = capitalised(self.kind.replace("_", " "))
         text = f"{purpose} until {context.time(self.end)}: {context.cause}"
         return TrendMark(time=time_of_minute(self.start), kind="exclusion", text=text)
 

@@ -5,8 +5,7 @@ from datetime import date
 from ventwatch.history.kinds.base import Details, compare
 from ventwatch.history.kinds.context import Context
 from ventwatch.history.kinds.traits import Attaching, Dating, EntryLink, Filter, Form, Marking, Reporting, TrendMark
-from ventwatch.history.phrases import capitalized
-from ventwatch.plant.wording import counted
+from ventwatch.plant.wording import capitalised, counted
 from ventwatch.rules.requirements import BBB
 from ventwatch.times import time_of_micros
 
@@ -31,7 +30,7 @@ class VoidBody(Details):
         return
 
     def sentence(self, context: Context) -> str:
-        return f"{capitalized(self.change(context))}."
+        return f"{capitalised(self.change(context))}."
 
     def noun_phrase(self, context: Context) -> str:
         return f"the void of entry {context.replaced.number}" if context.replaced else "a void"
@@ -106,7 +105,7 @@ class ReportBody(Details):
         return None
 
     def sentence(self, context: Context) -> str:
-        return f"{capitalized(self.noun_phrase(context))} was issued."
+        return f"{capitalised(self.noun_phrase(context))} was issued."
 
     def noun_phrase(self, context: Context) -> str:
         requirement = context.names.requirement(self.requirement)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from ventwatch.compliance.breaches.listing import counts_in_words
 from ventwatch.history.kinds import BreachFacts
-from ventwatch.plant.wording import duration, local_time
+from ventwatch.plant.wording import capitalised, duration, local_time
 from ventwatch.reports.model import PointKind, Report, ReportedExcursion, ReportedMissingData
 from ventwatch.reports.open_points import Point
 from ventwatch.reports.rendering.pages import Pages
@@ -16,7 +16,6 @@ from ventwatch.views.breaches.rows import CSV_COLUMNS, BreachRow, breach_rows
 from ventwatch.views.csv import for_excel, models_as_csv
 from ventwatch.views.excursions import causes as excursion_causes
 from ventwatch.views.excursions.causes import ExcursionView
-from ventwatch.views.excursions.headlines import capitalised
 
 if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book

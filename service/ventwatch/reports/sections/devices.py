@@ -5,7 +5,16 @@ from typing import TYPE_CHECKING
 
 from ventwatch.plant.devices import KIND_NAMES
 from ventwatch.plant.units import STATE
-from ventwatch.plant.wording import counted, duration, local_span, local_time, measured, quantity, shown_limit
+from ventwatch.plant.wording import (
+    capitalised,
+    counted,
+    duration,
+    local_span,
+    local_time,
+    measured,
+    quantity,
+    shown_limit,
+)
 from ventwatch.reports.model import CheckRow, DeviceReport, MonitorRow, Report, Share
 from ventwatch.reports.open_points import Point
 from ventwatch.reports.rendering.pages import Pages
@@ -22,7 +31,7 @@ from ventwatch.reports.wording import (
 from ventwatch.rules.causes import DOWNTIME_CAUSES, EXCURSION_CAUSES
 from ventwatch.rules.requirements import BBB, months_after
 from ventwatch.views.devices.device_time import LimitRow
-from ventwatch.views.excursions.headlines import capitalised, never_applied
+from ventwatch.views.excursions.headlines import never_applied
 
 if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from ventwatch.history.kinds import ExclusionBody
 from ventwatch.history.kinds.readings import RUN_SIGNAL_DECLARED
-from ventwatch.plant.wording import counted, duration
+from ventwatch.plant.wording import capitalised, counted, duration
 from ventwatch.reports.model import DowntimeRow, ExclusionRow, Report
 from ventwatch.reports.open_points import Point
 from ventwatch.reports.rendering.pages import Pages
@@ -14,7 +14,6 @@ from ventwatch.reports.wording import SPAN_COLUMNS, channels_in_words
 from ventwatch.rules.causes import DOWNTIME_CAUSES
 from ventwatch.store.entries import Entry
 from ventwatch.views.entries.csv_file import entries_file
-from ventwatch.views.excursions.headlines import capitalised
 
 if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book

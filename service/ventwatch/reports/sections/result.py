@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from ventwatch.compliance.breaches.listing import counts_in_words
-from ventwatch.plant.wording import counted, duration
+from ventwatch.plant.wording import capitalised, counted, duration
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.sections.definitions import MEANING_OF_JUDGED
 from ventwatch.reports.sections.revisions import revision_sentences
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.wording import hours, listed
-from ventwatch.views.excursions.headlines import capitalised, headline
+from ventwatch.views.excursions.headlines import headline
 from ventwatch.views.excursions.rows import SummaryRow
 
 _MOST_DEVICES_NAMED = 4

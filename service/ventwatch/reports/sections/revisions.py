@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ventwatch.plant.wording import counted, local_span, local_time
+from ventwatch.plant.wording import capitalised, counted, local_span, local_time
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.revised_excursions import revised_excursions, revised_missing_data
 from ventwatch.reports.revised_months import revised_months
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.wording import EXCURSION_COLUMNS, excursion_figures
-from ventwatch.views.excursions.headlines import capitalised
 
 if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book

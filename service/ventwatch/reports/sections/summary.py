@@ -1,13 +1,13 @@
 """The summary of 40 CFR 60.7(d): each device's shares of excursion and downtime, and whether it is enough by itself."""
 
 from ventwatch.compliance.breaches.listing import counts_in_words
+from ventwatch.plant.wording import capitalised
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.sections.coverage import doubts_about
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.sections.tests import FAILED_TEST
 from ventwatch.reports.wording import hours, listed, percent, unjudged_share
-from ventwatch.views.excursions.headlines import capitalised
 
 
 def _conclusions(report: Report, sources: Sources) -> None:

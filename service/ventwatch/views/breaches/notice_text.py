@@ -6,9 +6,8 @@ from ventwatch.compliance.breaches.breach import Breach
 from ventwatch.compliance.breaches.events import counted_estimates
 from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.history.notes import Explanation
-from ventwatch.plant.wording import local_time
+from ventwatch.plant.wording import capitalised, local_time
 from ventwatch.times import time_of_minute
-from ventwatch.views.excursions.headlines import capitalised
 
 
 def notice_text(record: BreachRecord, event: Sequence[Breach]) -> str:

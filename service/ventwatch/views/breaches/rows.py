@@ -11,8 +11,8 @@ from ventwatch.compliance.breaches.events import CountedEstimate, counted_estima
 from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import NoticeBody
+from ventwatch.plant.wording import capitalised
 from ventwatch.times import time_of_micros, time_of_minute
-from ventwatch.views.excursions.headlines import capitalised
 
 
 class NoticeRow(BaseModel):

@@ -109,7 +109,7 @@ def _minute_rows(
     if check and check.cycle:  # a minute whose state was lost is named after that fault
         quality = np.maximum(quality, block.channel(check.cycle.during).quality)
     operating = block.operating_for(check) if check else block.operating()
-    assumed = block.assumed() & operating & (not check or not check.cycle)
+    assumed = block.assumed_for(check) if check else block.assumed() & operating
     for index in np.flatnonzero(operating).tolist() if only_operating else range(len(span)):
         has_range = valid[index] and quantity.less is None
         source = names.get(sources[index], "polled")

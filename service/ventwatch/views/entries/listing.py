@@ -13,8 +13,8 @@ from ventwatch.history.devices import exclusion_cause
 from ventwatch.history.entries import read_in_force, read_kind
 from ventwatch.history.kinds.base import compare
 from ventwatch.history.kinds.traits import Attaching, CorrectionForm, EntryLink, EntryOutcome, TrendMark
-from ventwatch.history.phrases import capitalized
 from ventwatch.history.site import last_site
+from ventwatch.plant.wording import capitalised
 from ventwatch.store import entries
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
@@ -84,7 +84,7 @@ def _unreadable(entry: Entry, replaced_by: int | None, attachments: list[Attache
     return ListedEntry(
         **EntryRow.of(entry).model_dump(),
         replaced_by=replaced_by,
-        label=capitalized(kind.LABEL),
+        label=capitalised(kind.LABEL),
         sentence=f"This {kind.LABEL} cannot be read.",
         warnings=["The entry may be damaged. Verify the record on the Audit page."],
         voidable=kind.VOIDABLE,
@@ -103,12 +103,12 @@ def _listed(
     change = context.change if entry.replaces or details.IS_A_CHANGE else None
     remarks = details.remarks(context)
     if change and not details.IS_A_CHANGE:
-        remarks.append(f"{capitalized(change)}.")
+        remarks.append(f"{capitalised(change)}.")
     is_correctable = details.CORRECTABLE and replaced_by is None
     return ListedEntry(
         **EntryRow.of(entry).model_dump(),
         replaced_by=replaced_by,
-        label=capitalized(details.LABEL),
+        label=capitalised(details.LABEL),
         sentence=details.sentence(context),
         remarks=remarks,
         warnings=details.warnings(),

@@ -62,10 +62,6 @@ def _past_limit(row: SummaryRow) -> str:
     return f", and for {duration(row.unjudged_past_limit_minutes)} of that time the reading was past the limit"
 
 
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def long_idle_warning(device: str, start: int, end: int, idle_minutes: int, zone: ZoneInfo) -> str:
     span = local_span(time_of_minute(start), time_of_minute(end), zone)
     amount = duration(idle_minutes)
