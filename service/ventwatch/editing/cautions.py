@@ -28,7 +28,11 @@ def cautions(running: Plant, new: Plant, in_excursion: Set[tuple[str, str]]) -> 
     for name in running.notifications.keys() - new.notifications.keys():
         yield f"Nobody will be notified through '{name}' any more"
     for name in running.facilities.keys() - new.facilities.keys():
-        yield f"The monthly limit of {running.facilities[name].name or name} will no longer be followed"
+        facility = running.facilities[name]
+        followed = "monthly limit" if facility.is_affected else "usage"
+        yield f"The {followed} of {facility.name or name} will no longer be followed"
+    for name in running.limits.keys() - new.limits.keys():
+        yield f"The limit {running.limits[name].name or name} will no longer be followed. Its earlier months stand"
     for name in running.requirements.keys() - new.requirements.keys() - {BBB}:
         yield f"Nothing more will be judged for the requirement {running.resolved_requirements[name].name}"
     for device_id, before in running.devices.items():
@@ -105,7 +109,7 @@ def _left_out_of_permits(plant: Plant) -> Iterator[str]:
     """A permit is a requirement that is no preset, and that no other includes."""
     requirements = {BBB: SUBPART_BBB} | plant.resolved_requirements
     applying = {check.requirement for device in plant.devices.values() for check in device.checks}
-    applying |= {BBB} if plant.facilities else set()
+    applying |= {BBB} if any(facility.is_affected for facility in plant.facilities.values()) else set()
     included = {name for requirement in requirements.values() for name in requirement.includes}
     for permit, stated in plant.requirements.items():
         if permit == BBB or stated.preset or permit in included:

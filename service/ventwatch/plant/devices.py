@@ -74,6 +74,10 @@ class Device(Table):
     beds: Annotated[dict[Identifier, Bed], Field(title="Beds")] = {}
     tests: Annotated[tuple[PlantFileTest, ...], Field(title="Tests"), Shown(item="Test")] = ()
     check_tables: Annotated[dict[Identifier, CheckOrOverride], Field(title="Checks", alias="checks")] = {}
+    credit_checks: Annotated[
+        tuple[Text, ...] | None,
+        Field(title="Checks that its control credit rests on", description="All of them, if left empty"),
+    ] = None
     _overridden: dict[str, StatedCheck] = PrivateAttr(default={})
     _other_checks: tuple[Check, ...] = PrivateAttr(default=())
     _subpart: Requirement | None = PrivateAttr(default=None)

@@ -34,15 +34,23 @@ def plant_doubts(plant: Plant) -> Iterator[str]:
             yield f"facility '{facility.name or name}': {facility.election_doubt}"
     if plant.requirements:
         with_checks = {check.requirement for device in plant.devices.values() for check in device.checks}
+        with_limits = {limit.requirement for limit in plant.limits.values()}
         for name, requirement in plant.requirements.items():
-            if name != BBB and name not in with_checks and not requirement.includes:
+            is_judged = name in with_checks or name in with_limits or requirement.hap_option or requirement.includes
+            if name != BBB and not is_judged:
                 yield f"requirement '{requirement.name or name}' has no check, so nothing is judged for it"
+            for key in requirement.facilities or ():
+                if plant.facilities[key].source:
+                    facility = plant.facilities[key].name or key
+                    yield f"facility '{facility}' has emission factors, so the monthly HAP limit leaves it out"
 
 
 def _device_doubts(device: Device) -> Iterator[str]:
     checks = device.checks
     if not checks:
         yield "it has no check, so its readings are recorded and not judged"
+    if device.credit_checks == ():
+        yield "its credit_checks are empty, so it earns control credit even while its checks fail"
     if device.lacks_analyzer and any(channel.unit in CONCENTRATIONS for channel in device.channels.values()):
         yield "it has no channel called organics, so it has no Subpart BBB check; give its outlet analyzer that name"
     if device.beds and not any(check.cycle for check in checks):

@@ -9,11 +9,12 @@ from typing import Annotated, Any, Self, get_args
 from pydantic import Field, StrictBool, field_validator, model_validator
 
 from ventwatch.inputs.labels import Shown
-from ventwatch.inputs.tables import Mistake, Number, Table, Text, Whole, suggest
+from ventwatch.inputs.tables import Day, Identifier, Mistake, Number, Table, Text, Whole, suggest
 from ventwatch.plant.checks import Hour, StatedCheck
 from ventwatch.plant.devices import Device
 from ventwatch.rules.checks import DeviceKind
-from ventwatch.rules.requirements import BBB, SUBPART_BBB, OptionalSection, Requirement, Term
+from ventwatch.rules.pollutants import Cas
+from ventwatch.rules.requirements import BBB, SUBPART_BBB, HapOption, OptionalSection, Requirement, Term
 
 Months = Annotated[Whole, Field(ge=1, le=600)]
 Days = Annotated[Whole, Field(ge=1, le=366)]
@@ -23,6 +24,8 @@ SECTION_NAMES = {
     "months": "The facilities' months",
     "estimates": "Each breach's circumstances and excess emissions",
 }
+HAP_OPTION_NAMES = {"constituent": "HAP constituent option", "production": "Production-based option"}
+_OF_A_HAP_LIMIT = ("unlisted_haps", "facilities", "hap_effective")
 _NamedSection = Annotated[OptionalSection, Shown(choices=SECTION_NAMES)]
 
 
@@ -110,13 +113,35 @@ class StatedRequirement(RequirementSettings):
     ] = ()
     sections: Annotated[tuple[_NamedSection, ...], Field(title="Further sections of its report")] = ()
     """They are added to those that it has anyway."""
+    hap_option: Annotated[
+        HapOption | None,
+        Field(title="Monthly HAP limit", description="The tire NESHAP's emission limit option, from 63.5984"),
+        Shown(choices=HAP_OPTION_NAMES),
+    ] = None
+    unlisted_haps: Annotated[
+        tuple[Cas, ...],
+        Field(title="HAP that the rule does not list", description="By CAS number. Their limit is 10,000 g/Mg"),
+    ] = ()
+    facilities: Annotated[
+        Annotated[tuple[Identifier, ...], Field(min_length=1)] | None,
+        Field(title="Facilities under the HAP limit", description="All of them, if left empty"),
+    ] = None
+    hap_effective: Annotated[
+        Day | None,
+        Field(
+            title="Day from which the HAP limit applies as stated here",
+            description="If left empty, a new limit applies to every month, and a change from the month it is made in",
+        ),
+    ] = None
 
     def as_requirement(self, requirement_id: str) -> Requirement:
         from_preset = presets()[self.preset].requirement.stated if self.preset else {}
         default = SUBPART_BBB if requirement_id == BBB else Requirement(requirement_id, name=requirement_id)
         sections = tuple(dict.fromkeys([*default.sections, *self.sections]))
         includes = tuple(dict.fromkeys(self.includes))
-        return replace(default, **(from_preset | self.stated), includes=includes, sections=sections)
+        hap_keys = ("hap_option", "day_starts", *_OF_A_HAP_LIMIT) if self.hap_option else ()
+        hap_limit = {key: getattr(self, key) for key in hap_keys}
+        return replace(default, **(from_preset | self.stated | hap_limit), includes=includes, sections=sections)
 
     def preset_checks(self, requirement_id: str, kind: DeviceKind) -> dict[str, StatedCheck]:
         """Those that each of its `devices` of this kind is given."""
@@ -140,12 +165,15 @@ class StatedRequirement(RequirementSettings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.hap_option is None:
+            stated = [key for key in _OF_A_HAP_LIMIT if getattr(self, key)]
+            self.refuse(stated, "this key is for the monthly HAP limit, which needs hap_option")
         if self.preset is None:
             self.refuse(["devices"], "this key is for a preset; without one, each check names its requirement")
             self.refuse(["day_starts"], "this key is for a preset; without one, give it in the daily check")
         elif self.preset not in presets():
             raise Mistake(f"there is no preset '{self.preset}'; {suggest(self.preset, presets())}", "preset")
-        elif not self.devices:
+        elif not self.devices and not self.hap_option:  # a plant can meet the HAP limit with no control device
             raise Mistake('missing; list the devices that the preset applies to, as ["rto-1"]', "devices")
         elif len(set(self.devices)) < len(self.devices):
             raise Mistake("list each device once", "devices")

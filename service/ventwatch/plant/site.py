@@ -1,6 +1,6 @@
 """The whole plant file: a site, its connections and its devices."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -17,6 +17,7 @@ from ventwatch.plant.checks import StatedCheck
 from ventwatch.plant.connections import Connection
 from ventwatch.plant.devices import Device
 from ventwatch.plant.facilities import Facility
+from ventwatch.plant.limits import TonLimit
 from ventwatch.plant.overrides import CheckOverride
 from ventwatch.plant.performance_tests import (
     PerformanceTest,
@@ -68,6 +69,7 @@ class Plant(Table):
     alarms: Annotated[AlarmSettings, Field(title="Alarms")] = AlarmSettings()
     notifications: Annotated[dict[Identifier, NotificationRoute], Field(title="Notifications")] = {}
     requirements: Annotated[dict[Identifier, StatedRequirement], Field(title="Requirements")] = {}
+    limits: Annotated[dict[Identifier, TonLimit], Field(title="Limits on tons")] = {}
 
     _folder: Path = PrivateAttr(default_factory=Path)
 
@@ -107,8 +109,11 @@ class Plant(Table):
         self._give_checks()
         for device_id, device in self.devices.items():
             self._check_tests(device, "devices", device_id, "tests")
+            _check_credit_checks(device, "devices", device_id, "credit_checks")
         for name, facility in self.facilities.items():
             self._check_facility(facility, "facilities", name, "devices")
+        for name, limit in self.limits.items():
+            self._check_limit(limit, "limits", name)
         self._check_shared_endpoints()
         polled = {(channel.connection, channel.unit_id) for _, _, channel in self.channels()}
         for name, connection in self.connections.items():
@@ -128,7 +133,9 @@ class Plant(Table):
         if name == BBB:
             requirement.refuse(["calibration_tolerance_degc"], "40 CFR 60.544(a) sets Subpart BBB's tolerance", *path)
             requirement.refuse(["test_notice_days"], "40 CFR 60.8(d) sets Subpart BBB's notice, at 30 days", *path)
+            requirement.refuse(["hap_option"], "Subpart BBB has no HAP limit; the tire NESHAP has", *path)
         self._check_includes(name, *path, "includes")
+        self._check_listed_facilities(requirement.facilities or (), *path, "facilities")
         if requirement.preset is None:
             return
         preset = presets()[requirement.preset]
@@ -231,8 +238,25 @@ class Plant(Table):
             if facility.design_route and self.devices[device_id].lacks_analyzer:
                 why = "on the design route, 40 CFR 60.544(a)(3) asks for an organics monitor"
                 raise Mistake(f"'{device_id}' has no organics channel; {why}", *path)
-        if len({recovers_solvent(self.devices[device_id].kind) for device_id in facility.devices}) > 1:
+        ways_of_control = {recovers_solvent(self.devices[device_id].kind) for device_id in facility.devices}
+        if facility.is_affected and len(ways_of_control) > 1:
             raise Mistake("R cannot come from both an incinerator's test and recovered solvent; keep one kind", *path)
+
+    def _check_limit(self, limit: TonLimit, *path: str) -> None:
+        if limit.requirement == BBB:
+            raise Mistake("Subpart BBB has no limit on tons; name a requirement of your own", *path, "requirement")
+        self._check_named_requirement(limit.requirement, *path, "requirement")
+        self._check_listed_facilities(limit.facilities or (), *path, "facilities")
+        if not self.facilities:
+            raise Mistake("there is no facility to add up; declare each under [facilities]", *path)
+
+    def _check_listed_facilities(self, listed: Sequence[str], *path: str) -> None:
+        for name in listed:
+            if name not in self.facilities:
+                hint = suggest(name, self.facilities) if self.facilities else "declare it under [facilities]"
+                raise Mistake(f"there is no facility '{name}'; {hint}", *path)
+        if len(set(listed)) < len(listed):
+            raise Mistake("list each facility once", *path)
 
     def _check_shared_endpoints(self) -> None:
         first_users: dict[str, str] = {}
@@ -286,6 +310,14 @@ class Plant(Table):
                     why = f"tests '{other.id}' and '{test.id}' ended together, so neither is the later; correct one"
                     raise Mistake(why, *path, index, "ended")
             earlier.append((ended, test))
+
+
+def _check_credit_checks(device: Device, *path: str) -> None:
+    for name in device.credit_checks or ():
+        names = [check.name for check in device.checks]
+        if name not in names:
+            hint = suggest(name, names) if names else "it has none"
+            raise Mistake(f"'{name}' is not a check of this device; {hint}", *path)
 
 
 def _refuse_name_of_preset(name: str, from_presets: dict[str, StatedCheck], *path: str) -> None:

@@ -5,13 +5,13 @@ from zoneinfo import ZoneInfo
 
 from ventwatch.history.entries import read_kind
 from ventwatch.history.kinds import SiteBody
-from ventwatch.plant.facilities import Facility
+from ventwatch.plant.facilities import AffectedFacility, affected_among
 from ventwatch.rules.standards import operation_and_standard
 from ventwatch.store.transaction import Tx
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros
 
 
-def terms_in_words(facility: Facility) -> str:
+def terms_in_words(facility: AffectedFacility) -> str:
     return operation_and_standard(facility.operation, facility.standard)
 
 
@@ -21,7 +21,7 @@ class _Link:
 
     device: str
     key: str
-    facility: Facility
+    facility: AffectedFacility
     from_micros: int | None
     until_micros: int | None = None
 
@@ -69,6 +69,6 @@ def _all_links(tx: Tx) -> list[_Link]:
     return links
 
 
-def _stated_links(site: SiteBody) -> dict[tuple[str, str], Facility]:
-    facilities = {key: Facility.model_validate(table) for key, table in site.facilities.items()}
+def _stated_links(site: SiteBody) -> dict[tuple[str, str], AffectedFacility]:
+    facilities = affected_among(site.facilities)
     return {(device, key): facility for key, facility in facilities.items() for device in facility.devices}

@@ -186,5 +186,13 @@ LISTED_ANALYTES = {
     source: [name for name in table if name not in TOTALS] for sources, table in _GROUPS for source in sources
 }
 """Every analyte in each source's table, with a figure for that source or not."""
+SOURCE_NAMES = {
+    **{source: source.replace("-", " ") for source in (*_GRINDING_SOURCES, *_EXTRUDING_SOURCES)},
+    "curing-oem-205-70": "curing of original equipment tires, 205/70",
+    "curing-high-performance-205-70": "curing of high performance tires, 205/70",
+    "curing-oem-195-75": "curing of original equipment tires, 195/75",
+    "curing-replacement-195-75": "curing of replacement tires, 195/75",
+}
+"""As they read within a sentence."""
 DOUBTFUL = {"belt-grinding": "Toluene"}
 """It may be the carcass's, copied over the belt's: no placing of the belt's figures comes to half its total HAP."""

@@ -26,10 +26,10 @@ from ventwatch.rules.unit_factors import GRAMS_PER_POUND, LITRES_PER_GALLON
 from ventwatch.rules.working import AS_STORED, Amount, Positive, Result, Share, Working, as_written, digits, filled_in
 
 MOST_MATERIALS = 200
-_LIQUID_GRAMS_PER_LITRE = (400, 2500)
+LIQUID_GRAMS_PER_LITRE = (400, 2500)
 _DENSITY_DOUBT = "Few liquids have this density. Is the unit right?"
 _VOLUME = (UnitChoice("L", "metric"), UnitChoice("US gal", "us", key="gallons"))
-_DENSITY = (
+DENSITY = (
     UnitChoice("g/L", "metric", usual=(500, 2000), doubt=_DENSITY_DOUBT),
     UnitChoice("lb/gal", "us", key="pounds_per_gallon", usual=(4, 17), doubt=_DENSITY_DOUBT),
 )
@@ -37,7 +37,7 @@ _DENSITY = (
 
 class Liquid(Table):
     litres: Annotated[Amount | None, Field(title="Volume"), Shown(units=_VOLUME)] = None
-    grams_per_litre: Annotated[Positive | None, Field(title="Density"), Shown(units=_DENSITY)] = None
+    grams_per_litre: Annotated[Positive | None, Field(title="Density"), Shown(units=DENSITY)] = None
     gallons: Annotated[Amount | None, Field(title="Volume", description="US; in place of litres")] = None
     pounds_per_gallon: Annotated[Positive | None, Field(title="Density", description="In place of grams per litre")] = (
         None
@@ -127,7 +127,7 @@ class Usage(Table):
     @property
     def density_doubt(self) -> str | None:
         """Such as a specific gravity, or pounds per gallon, given as grams per litre."""
-        lowest, highest = _LIQUID_GRAMS_PER_LITRE
+        lowest, highest = LIQUID_GRAMS_PER_LITRE
         for liquid in filter(None, [*self.used, self.recovered]):
             if liquid.volume and not lowest <= liquid.density <= highest:
                 return filled_in("a density of {} g/L, which no cement, spray or solvent has", liquid.density)

@@ -8,6 +8,8 @@ from typing import Literal
 
 BBB = "bbb"
 Term = Literal["excursion", "deviation", "exceedance"]
+HapOption = Literal["constituent", "production"]
+"""The emission limit options of 40 CFR 63.5984."""
 OptionalSection = Literal["summary", "months", "estimates"]
 """The 60.7(d) summary; the affected facilities' months and tests; each breach's circumstances and excess emissions."""
 
@@ -47,6 +49,12 @@ class Requirement:
     test_notice_days: int | None = None
     """Subpart BBB's 30 days are not a setting."""
     test_results_days: int | None = None
+    hap_option: HapOption | None = None
+    """Only a requirement that has one has a monthly HAP limit, and uses the four fields below."""
+    unlisted_haps: tuple[str, ...] = ()
+    facilities: tuple[str, ...] | None = None
+    day_starts: int | None = None
+    hap_effective: date | None = None
 
     @property
     def monitoring(self) -> Monitoring:

@@ -80,10 +80,10 @@ OPERATION_NAMES: dict[str, str] = {
     "michelin-c": "Michelin-C-automatic",
 }
 """As they read within a sentence."""
-_STANDARD_NAMES = {"reduction": "Percent reduction", "use": "Monthly VOC use", "per-unit": "Grams per tire or bead"}
+STANDARD_NAMES = {"reduction": "Percent reduction", "use": "Monthly VOC use", "per-unit": "Grams per tire or bead"}
 
 NamedOperation = Annotated[Operation, Shown(choices=as_labels(OPERATION_NAMES))]
-NamedStandard = Annotated[Standard, Shown(choices=_STANDARD_NAMES)]
+NamedStandard = Annotated[Standard, Shown(choices=STANDARD_NAMES)]
 
 
 def standard_name(operation: str, standard: str) -> str:

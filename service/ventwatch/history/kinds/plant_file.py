@@ -52,6 +52,7 @@ class DeviceSettings(Stored):
     confirm_idle_after_days: float = CONFIRM_IDLE_AFTER_DAYS
     pressure_drop_band: tuple[float, float] | None = None
     channels: dict[str, ChannelSettings]
+    credit_checks: tuple[str, ...] | None = None
 
     @property
     def units(self) -> dict[str, str]:
@@ -170,6 +171,7 @@ class SiteBody(Details):
     facilities: dict[str, dict[str, Any]] = {}
     requirements: dict[str, Requirement] = {}
     """Whole, with their presets' settings, so that no later release can alter them."""
+    limits: dict[str, dict[str, Any]] = {}
 
     @property
     def zone(self) -> ZoneInfo:

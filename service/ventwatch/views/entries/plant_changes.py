@@ -19,6 +19,7 @@ from ventwatch.plant.checks import StatedCheck
 from ventwatch.plant.connections import Connection
 from ventwatch.plant.devices import Device
 from ventwatch.plant.facilities import Facility
+from ventwatch.plant.limits import TonLimit
 from ventwatch.plant.requirements import StatedRequirement
 from ventwatch.plant.site import Site
 from ventwatch.plant.wording import quantity
@@ -47,6 +48,8 @@ class PlantChanges:
         yield from self._requirements(old.requirements, new.requirements)
         for key, was, now in _pairs(old.facilities, new.facilities):
             yield from self._table(f"the facility {self._names.facility(key)}", was, now, Facility)
+        for key, was, now in _pairs(old.limits, new.limits):
+            yield from self._table(f"the limit “{(now or was or {}).get('name') or key}”", was, now, TonLimit)
         listed: list[tuple[str, str, type[BaseModel]]] = [
             ("connections", "the connection", Connection),
             ("notifications", "the notification route", NotificationRoute),

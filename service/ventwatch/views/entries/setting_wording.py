@@ -13,11 +13,15 @@ from ventwatch.inputs.tables import Table
 from ventwatch.plant.channels import Location, Milliamps, Status
 from ventwatch.plant.checks import CYCLE_TAKE_NAMES
 from ventwatch.plant.connections import Heartbeat
-from ventwatch.plant.requirements import SECTION_NAMES, RequirementSettings
+from ventwatch.plant.facilities import FACILITY_OPERATION_NAMES
+from ventwatch.plant.requirements import HAP_OPTION_NAMES, SECTION_NAMES, RequirementSettings
 from ventwatch.plant.units import symbol
 from ventwatch.plant.wording import counted, quantity
+from ventwatch.rules.as_entered import in_percent
 from ventwatch.rules.check_wording import limit_formula
-from ventwatch.rules.standards import OPERATION_NAMES, standard_name
+from ventwatch.rules.emission_factors import SOURCE_NAMES
+from ventwatch.rules.pollutants import pollutant_name
+from ventwatch.rules.standards import standard_name
 from ventwatch.rules.working import digits
 
 NOTHING = "none"
@@ -108,7 +112,15 @@ class SettingWording:
             case "unit" | "file_unit":
                 return symbol(text) or text
             case "operation":
-                return OPERATION_NAMES.get(text, text)
+                return FACILITY_OPERATION_NAMES.get(text, text)
+            case "facilities":
+                return self._names.facility(text)
+            case "source":
+                return f"those for {SOURCE_NAMES.get(text, text)}"
+            case "pollutant" | "unlisted_haps":
+                return pollutant_name(text, {})
+            case "hap_option":
+                return f"the {within_a_sentence(HAP_OPTION_NAMES.get(text, text))}"
             case "sections":
                 return within_a_sentence(SECTION_NAMES.get(text, text))
         return f"“{text}”" if key in _FREE_TEXT else text
@@ -122,6 +134,10 @@ def _number(key: str, value: float, unit: str) -> str:
         return f"{digits(value)} %"
     if ending == "degc":
         return quantity(value, "degC")
+    if key == "tons":
+        return f"{digits(value)} tons"
+    if key == "particulate_control":
+        return in_percent(value)
     if key == "day_starts":
         return f"{value:02}:00"
     # An address or a scale has every digit, and no commas.
