@@ -34,7 +34,9 @@ class Chunk(NamedTuple):
 
 
 class DelimitedText:
-    def __init__(self, name: str, content: bytes | FileBytes, chunk_bytes: int = CHUNK_BYTES) -> None:
+    def __init__(
+        self, name: str, content: bytes | FileBytes, chunk_bytes: int = CHUNK_BYTES, *, by_hand: bool = False
+    ) -> None:
         self.name = name
         self._file_bytes = FileBytes.of(name, content)
         self._chunk_bytes = chunk_bytes
@@ -42,7 +44,7 @@ class DelimitedText:
         lines = [line.decode() for line in islice(chain.from_iterable(map(io.BytesIO, blocks)), HEAD_ROWS)]
         if not any(line.strip() for line in lines):
             raise InputError(f"{name}: the file is empty")
-        self.delimiter = _delimiter(lines)
+        self.delimiter = _commonest_delimiter(lines) if by_hand else _delimiter(lines)
         self.head = [[cell.strip() for cell in self._split(line)] for line in _with_notes_joined(lines)]
 
     def columns(self, indexes: Iterable[int], first_row: int, width: int) -> pl.DataFrame:
@@ -158,6 +160,12 @@ def _with_whole_quotes(blocks: Iterator[bytes]) -> Iterator[bytes]:
             yield block
     if carried:
         yield carried
+
+
+def _commonest_delimiter(lines: list[str]) -> str:
+    """A short table may have a semicolon in every note, or a comma in every number, but it has more delimiters."""
+    unquoted = re.sub(r'"[^"\n]*"', "", "".join(lines))
+    return max(_DELIMITERS, key=unquoted.count)
 
 
 def _delimiter(lines: list[str]) -> str:

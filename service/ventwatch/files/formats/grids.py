@@ -95,8 +95,13 @@ def cell_at(row: list[str], index: int) -> str:
     return row[index] if index < len(row) else ""
 
 
-def grids(name: str, content: bytes | FileBytes, chunk_bytes: int = CHUNK_BYTES) -> Iterator[Grid]:
-    """A grid for each sheet of a workbook, or one for any other file. The content decides the format, not the name."""
+def grids(
+    name: str, content: bytes | FileBytes, chunk_bytes: int = CHUNK_BYTES, *, by_hand: bool = False
+) -> Iterator[Grid]:
+    """A grid for each sheet of a workbook, or one for any other file. The content decides the format, not the name.
+
+    In a file that is kept `by_hand`, and not by a recorder, a cell that shows 90% or a month is read as it is shown.
+    """
     file_bytes = FileBytes.of(name, content)
     opening = file_bytes.read(0, 128)
     if opening.startswith(_OLD_EXCEL):
@@ -106,14 +111,14 @@ def grids(name: str, content: bytes | FileBytes, chunk_bytes: int = CHUNK_BYTES)
             raise InputError(
                 f"{name}: the limit for an xls workbook is {_LARGEST_OLD_EXCEL // 2**20} MB; export it as CSV"
             )
-        yield from old_sheets(name, file_bytes.read(0, file_bytes.size))
+        yield from old_sheets(name, file_bytes.read(0, file_bytes.size), as_shown=by_hand)
     elif _MARKUP.match(opening):  # some programs call such a file .xls
         raise InputError(f"{name}: it is a web page or XML; open it in a spreadsheet, and save it as xlsx or CSV")
     elif opening.startswith(_ZIP):
         from ventwatch.files.formats.workbooks import sheets
 
-        yield from sheets(name, file_bytes.read(0, file_bytes.size))
+        yield from sheets(name, file_bytes.read(0, file_bytes.size), as_shown=by_hand)
     elif is_dbase(opening):
         yield DbaseTable(file_bytes, chunk_bytes)
     else:
-        yield DelimitedText(name, file_bytes, chunk_bytes)
+        yield DelimitedText(name, file_bytes, chunk_bytes, by_hand=by_hand)

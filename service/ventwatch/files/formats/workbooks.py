@@ -10,6 +10,7 @@ from functools import partial
 import polars as pl
 
 from ventwatch.errors import InputError, VentwatchError
+from ventwatch.files.formats.cell_formats import CellFormats
 from ventwatch.files.formats.delimited import HEAD_ROWS, Chunk, trimmed
 from ventwatch.files.formats.sheet_size import refuse_large_sheet
 from ventwatch.files.memory import memory_available
@@ -40,12 +41,13 @@ class Sheet:
             yield Chunk(row, partial(trimmed, frame.slice(row, _CHUNK_ROWS)))
 
 
-def sheets(name: str, content: bytes) -> Iterator[Sheet]:
+def sheets(name: str, content: bytes, *, as_shown: bool = False) -> Iterator[Sheet]:
     import fastexcel
 
     archive = check_archive(name, content)
     _refuse_without_memory(name, archive)
-    content = _with_errors_as_text(name, archive)
+    formats = _formats(name, archive) if as_shown else None
+    content = _with_errors_as_text(name, archive, formats)
     try:
         book = fastexcel.read_excel(content)
         for title in book.sheet_names:
@@ -79,7 +81,13 @@ def _without_drift(column: pl.Series) -> pl.Series:
     return later.zip_with(early.fill_null(False), column)
 
 
-def _with_errors_as_text(name: str, archive: zipfile.ZipFile) -> bytes:
+def _formats(name: str, archive: zipfile.ZipFile) -> CellFormats:
+    parts = ("xl/styles.xml", "xl/workbook.xml")
+    styles, workbook = (unpacked(name, archive, part) if part in archive.namelist() else b"" for part in parts)
+    return CellFormats(name, styles, workbook)
+
+
+def _with_errors_as_text(name: str, archive: zipfile.ZipFile, formats: CellFormats | None) -> bytes:
     """Turn error cells into text, so that they are bad samples.
 
     The xlsx reader treats #VALUE! as an empty cell, and the last good reading would then be held over it.
@@ -91,6 +99,7 @@ def _with_errors_as_text(name: str, archive: zipfile.ZipFile) -> bytes:
             if b"sheetData" in data:
                 refuse_large_sheet(name, data)
                 data = _ERROR_CELL.sub(b't="str"', data)
+                data = formats.as_shown(data) if formats else data
             rewritten.writestr(part.filename, data)
     return copy.getvalue()
 

@@ -16,9 +16,9 @@ from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 
 FIRST_YEAR = 1980
 _MONTHS = "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER"
-_MONTH_NUMBERS = {name[:length]: n for n, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, len(name))}
+MONTH_NUMBERS = {name[:length]: n for n, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, len(name))}
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
-_NO_DAY = -(10**6)
+NO_DAY = -(10**6)
 _DAY = MINUTES_PER_DAY * MICROS_PER_MINUTE
 
 
@@ -44,10 +44,10 @@ class DateReader:
         distinct = dates.unique().to_list()
         place_in_distinct = dates.cast(pl.Enum(distinct)).to_physical().to_numpy()
         days_by_order = {order: self._days(distinct, order) for order in self._fitting}
-        fitting = [order for order, days in days_by_order.items() if _NO_DAY not in days]
+        fitting = [order for order, days in days_by_order.items() if NO_DAY not in days]
         if not fitting:
             # The order that lasted longest is the likeliest, so the row at which it failed is the one to show.
-            furthest = max(int((days[place_in_distinct] == _NO_DAY).argmax()) for days in days_by_order.values())
+            furthest = max(int((days[place_in_distinct] == NO_DAY).argmax()) for days in days_by_order.values())
             raise cells.error(furthest, self._why_no_date(dates[furthest]))
         self._fitting = fitting
 
@@ -68,10 +68,10 @@ class DateReader:
         return True
 
     def _days(self, texts: list[str], order: DateOrder) -> Ints:
-        return np.array([_day(text, order, self._this_year) for text in texts], np.int64)
+        return np.array([day_number(text, order, self._this_year) for text in texts], np.int64)
 
     def _why_no_date(self, text: str) -> str:
-        if any(_day(text, order, this_year=2099) != _NO_DAY for order in self._fitting):
+        if any(day_number(text, order, this_year=2099) != NO_DAY for order in self._fitting):
             return f"has a year that is either in the future or before {FIRST_YEAR}; was the recorder's clock set?"
         return f"is not a date in {self._stated} order" if self._stated else "is not a date"
 
@@ -115,21 +115,22 @@ def _ambiguous(cells: Cells, orders: list[DateOrder]) -> InputError:
     return cells.error(0, f"can be read in more than one order of day, month and year; give {flags}")
 
 
-def _day(text: str, order: str, this_year: int) -> int:
+def day_number(text: str, order: str, this_year: int) -> int:
+    """Days since 1970 of a date in capitals, or NO_DAY. A name of a month or a year in front settles the order."""
     parts = [text[:4], text[4:6], text[6:]] if text.isdigit() else re.findall("[0-9]+|[A-Z]+", text)
     if len(parts) != 3:
-        return _NO_DAY
+        return NO_DAY
     if parts[0].isdigit() and len(parts[0]) == 4:
         order = "ymd"
-    elif parts[0] in _MONTH_NUMBERS:
+    elif parts[0] in MONTH_NUMBERS:
         order = "mdy"
-    elif parts[1] in _MONTH_NUMBERS and order != "ymd":
+    elif parts[1] in MONTH_NUMBERS and order != "ymd":
         order = "dmy"
     year, month, day = (parts[order.index(field)] for field in "ymd")
     try:
-        found = date(_full_year(year, this_year), _MONTH_NUMBERS.get(month) or int(month), int(day))
+        found = date(_full_year(year, this_year), MONTH_NUMBERS.get(month) or int(month), int(day))
     except (ValueError, OverflowError):
-        return _NO_DAY
+        return NO_DAY
     return (found - date(1970, 1, 1)).days
 
 

@@ -1,0 +1,1 @@
+"""The spreadsheets of the emission books: materials, and their usage."""
