@@ -22,7 +22,8 @@ def read_amounts(
     for (column, own), numbers in zip(cells.items(), parsed, strict=True):
         is_dash = own.matching("^[-\u2013]$")  # the accounting format shows 0 as a dash
         own.refuse(own.filled() & ~is_dash & ~np.isfinite(numbers), "is not a number")
-        amounts[column] = [_exact(number) for number in np.where(is_dash, 0, numbers).tolist()]
+        floats = np.where(is_dash, 0, numbers).tolist()
+        amounts[column] = [None if math.isnan(number) else exact(number) for number in floats]
     return amounts
 
 
@@ -32,8 +33,6 @@ def _with_plain_signs(cells: Cells) -> Cells:
     return cells.rewritten(text.str.replace(r"^([0-9.,][0-9., ]*?)\s*-$", "-${1}"))
 
 
-def _exact(number: float) -> Decimal | None:
+def exact(number: float) -> Decimal:
     """A float gives back any decimal of up to 15 digits, which is all that a spreadsheet keeps."""
-    if math.isnan(number):
-        return None
     return Decimal(f"{number:.15g}") if number else Decimal(0)

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from ventwatch.emissions.materials import Basis, DataSheet, content_of
+from ventwatch.emissions.materials import Basis, DataSheet, content_of, name_key
 from ventwatch.errors import InputError
 from ventwatch.files.books.amounts import read_amounts
 from ventwatch.files.books.material_columns import (
@@ -57,6 +57,7 @@ def read_materials(name: str, content: bytes, options: FileOptions) -> Materials
             found.hap_names[number] = found.hap_names.get(number) or hap_name
         table = _without_remarks(SheetTable.under(grid, header_row), columns, found.warnings)
         found.warnings.extend(doubts_of_notes(table, columns))
+        found.warnings.extend(_doubts_of_fractions(table, columns))
 
         for index, sheet in enumerate(_RowReader(table, columns, options).data_sheets()):
             if sheet.revision in places:
@@ -68,7 +69,25 @@ def read_materials(name: str, content: bytes, options: FileOptions) -> Materials
             found.warnings.extend(sheet.doubts())
     if not found.sheets:
         raise InputError(f"{name}: there is no material under the header")
+    found.warnings.extend(_doubts_of_names(name, found.sheets))
     return found
+
+
+def _doubts_of_fractions(table: SheetTable, columns: MaterialColumns) -> Iterator[str]:
+    """A cell that showed 90% is 0.9 once its format is lost."""
+    cells = table.cells(columns.known["voc_percent"])
+    is_small = cells.matching(r"^(?:0?[.,][0-9]+|[01]|1[.,]0+)$")
+    if is_small.all() and cells.matching("[1-9]").any():
+        yield f"{table.name}: no material has more than 1 % VOC. If 0.9 stands for 90 %, write it as 90."
+
+
+def _doubts_of_names(name: str, sheets: list[DataSheet]) -> Iterator[str]:
+    """A new data sheet under a slightly different name would never apply."""
+    first_sheets: dict[str, DataSheet] = {}
+    for sheet in sheets:
+        first = first_sheets.setdefault(words_of(sheet.material), sheet)
+        if name_key(first.material) != name_key(sheet.material):
+            yield f"{name}: '{first.material}' and '{sheet.material}' count as two materials. If not, spell them alike."
 
 
 def _sheets_of_materials(name: str, content: bytes, warnings: list[str]) -> list[tuple[Grid, int]]:

@@ -1,5 +1,6 @@
 """What each row of usage is about: its facility, kind, material and unit. What is not known becomes a question."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
@@ -15,6 +16,7 @@ from ventwatch.files.books.usage_sheets import UsageSheet
 from ventwatch.inputs.tables import suggest
 
 _MOST_ASKED = 2000
+_ABOUT_A_FACILITY = re.compile(r"(?i)facility|cent(?:er|re)|dept|department|area|location|line")
 _Role = Literal["material", "facility", "unit"]
 
 
@@ -126,7 +128,7 @@ class SubjectReader:
             else:
                 names.append(self._unknown_name(unknown, unknown.role))
                 problem = self._why_unknown_name(names[-1])
-            lines.append(str(unknown.sheet.error(unknown.index, unknown.role, problem)))
+            lines.append(str(unknown.sheet.error(unknown.index, unknown.role, " ".join(problem.split()))))
         if len(self._unknown) > _MOST_ASKED:
             lines.append(f"and {len(self._unknown) - _MOST_ASKED:,} more")
         return Questions(names=names, packs=packs, refusal="\n".join(lines))
@@ -136,13 +138,17 @@ class SubjectReader:
         written = getattr(unknown.written, of)
         cells = table.frame.row(unknown.index)
         others = [column for column in unknown.sheet.note_columns if cells[column]]
+        # What describes a part, such as "Undertread cement", says nothing of the cost centre that bought it.
+        describing = [
+            column for column in others if _ABOUT_A_FACILITY.search(table.headers[column]) or of == "material"
+        ]
         return UnknownName(
             of=of,
             written=written,
             rows=unknown.rows,
             first_row=int(table.lines[unknown.index]),
             note=joined_note(*(f"{table.header(column)}: {cells[column]}" for column in others)),
-            guess=self._names.guess(of, written, " ".join(cells[column] for column in others)),
+            guess=self._names.guess(of, written, " ".join(cells[column] for column in describing)),
         )
 
     def _why_unknown_name(self, name: UnknownName) -> str:

@@ -47,7 +47,9 @@ def read_usage(
     warnings += reader.left_out_warnings(name)
     dates = [sheet.table.cells(sheet.layout.columns["date"]) for sheet in sheets]
     for cells in dates:
-        cells.refuse(~cells.filled(), "needs a date. If the row is a total, write Total there")
+        cells.refuse(
+            ~cells.filled(), "needs a date. If the row is a total, write Total there; if it is no usage, delete it"
+        )
     subjects = [reader.subjects(sheet) for sheet in sheets]
     if questions := reader.questions():
         return questions

@@ -5,9 +5,9 @@ from decimal import Decimal
 
 from ventwatch.emissions.books import Materials
 from ventwatch.emissions.row_checks import checked_row
-from ventwatch.emissions.units import ZERO, as_decimal
+from ventwatch.emissions.units import ZERO
 from ventwatch.emissions.usage import Kind, UsageRow
-from ventwatch.files.books.amounts import read_amounts
+from ventwatch.files.books.amounts import exact, read_amounts
 from ventwatch.files.books.subjects import Subject
 from ventwatch.files.books.tables import joined_note, listed
 from ventwatch.files.books.usage_columns import AMOUNT_ROLES
@@ -112,7 +112,7 @@ class RowReader:
             self._returns.append(str(self._lines[index]))
         if pack := subject.pack:
             notes.append(f"{amount} {pack.written} of {digits(pack.amount)} {pack.unit}")
-            amount *= as_decimal(pack.amount)
+            amount *= exact(pack.amount)
         note = joined_note(*notes, self._notes[index])
         line = self._lines[index]
         return UsageRow(*span, subject.facility, kind, subject.material, amount, subject.unit, note, line, delivered)

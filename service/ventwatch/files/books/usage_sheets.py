@@ -139,6 +139,10 @@ def doubts_of_notes(sheet: UsageSheet) -> Iterator[str]:
         kept = f"{table.name}: the column '{table.header(column)}' is kept as a note"
         role = role_of(header)
         says_kind = _says_kind(sheet, column)
+        says_total = cells.matching(_ONLY_TOTAL)
+        if says_total.any():
+            line = table.lines[says_total.argmax()]
+            yield f"{kept}, so row {line} counts although it says Total. If it adds up other rows, delete it."
         if says_kind.any():
             index = int(says_kind.argmax())
             row = f"row {table.lines[index]} counts as use although it says '{cells.text[index][:60]}'"

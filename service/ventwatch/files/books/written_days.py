@@ -15,6 +15,7 @@ _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 _TIME_OF_DAY = re.compile(r"(?:T|,?\s+)[0-9]{1,2}:[0-9]{2}[0-9:.,]*\s*(?:[AP]\.?M\.?)?\s*(?:Z|UTC|[-+][0-9:]{2,5})?$")
 _WEEKDAY = re.compile(r"^(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*\W+")
 _ORDINAL = re.compile(r"(?<=[0-9])(?:ST|ND|RD|TH)\b")
+_SERIAL_DAY = re.compile(r"[3-6][0-9]{4}(?:[.,][0-9]+)?")
 _HOW = "write a day as 2026-03-02, or a month as 2026-03"
 
 
@@ -39,7 +40,7 @@ def read_spans(columns: Sequence[Cells], stated: DateOrder | None) -> dict[str, 
             readings[text] = _readings(text, stated, this_year)
             fitting = [order for order in orders if order in readings[text]]
             if not fitting:
-                raise _error(columns, text, _why_no_date(readings[text], stated))
+                raise _error(columns, text, _why_no_date(text, readings[text], stated))
             orders = fitting
 
     for text, by_order in readings.items():
@@ -86,7 +87,9 @@ def _month(parts: list[str], this_year: int) -> Span | None:
     return day.month if day else None
 
 
-def _why_no_date(readings: dict[DateOrder, Span], stated: DateOrder | None) -> str:
+def _why_no_date(text: str, readings: dict[DateOrder, Span], stated: DateOrder | None) -> str:
+    if _SERIAL_DAY.fullmatch(text):
+        return "is a spreadsheet's number for a date; format the column as dates, and save it again"
     if not readings:
         return f"is not a date; {_HOW}"
     if stated:

@@ -19,6 +19,7 @@ _STYLED_NUMBER = (
     rb"(?:<(?:\w+:)?f\b[^<>]*>(?:[^<>]*</(?:\w+:)?f>)?\s*)?"
     rb"<(?P<value_tag>(?:\w+:)?v)>(?P<number>-?[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?)<"
 )
+_FORMULA_WITHOUT_VALUE = re.compile(rb"""(<c r="\w+"(?: s="[0-9]+")?)><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>""")
 _TYPE = re.compile(rb"""\st=["'](\w+)["']""")
 
 
@@ -55,6 +56,9 @@ class CellFormats:
             raise InputError(f"{name}: its cell formats are damaged; save it again as xlsx or CSV") from None
 
     def as_shown(self, sheet_xml: bytes) -> bytes:
+        if b"</f>" in sheet_xml:
+            # A program may save a formula without working it out. It must not pass for an empty cell.
+            sheet_xml = _FORMULA_WITHOUT_VALUE.sub(rb'\1 t="str"><v>#UNCALCULATED</v></c>', sheet_xml)
         if not self._displays:
             return sheet_xml
         return re.sub(_STYLED_NUMBER % b"|".join(self._displays), self._as_text, sheet_xml)
