@@ -87,6 +87,7 @@ def _watches_look_seldom(request, monkeypatch):
         "test_api",
     ):
         monkeypatch.setattr("ventwatch.collector.watches.breach_watch._ROUND_SECONDS", 3600)
+        monkeypatch.setattr("ventwatch.collector.watches.emission_watch._ROUND_SECONDS", 3600)
         monkeypatch.setattr("ventwatch.collector.watches.downtime_watch._ROUND_SECONDS", 3600)
     if request.path.stem in ("test_removing_a_device", "test_review", "test_review_of_the_past"):
         monkeypatch.setattr("ventwatch.editing.reloading._LOOK_SECONDS", 600)

@@ -15,12 +15,13 @@ __all__ = [
     "Plant",
     "VentwatchError",
     "calculate",
+    "calculate_emissions",
     "check_files",
     "load_plant",
 ]
 
 if TYPE_CHECKING:
-    from ventwatch.notebook import CheckedFiles, Plant, calculate, check_files, load_plant
+    from ventwatch.notebook import CheckedFiles, Plant, calculate, calculate_emissions, check_files, load_plant
 else:
 
     def __getattr__(name: str) -> object:

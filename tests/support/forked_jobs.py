@@ -15,6 +15,7 @@ _PROCESSES = multiprocessing.get_context("forkserver")
 _PROCESSES.set_forkserver_preload(
     [
         __name__,
+        "ventwatch.jobs.book_files",
         "ventwatch.jobs.entry_reports",
         "ventwatch.jobs.exports",
         "ventwatch.jobs.imports",

@@ -14,6 +14,7 @@ from ventwatch.cli.batch_mode import limit_threads, tune_for_batch_work
 from ventwatch.cli.calc import calc
 from ventwatch.cli.check import check
 from ventwatch.cli.demo import demo
+from ventwatch.cli.emissions import emissions
 from ventwatch.cli.importing import import_files
 from ventwatch.cli.init import init
 from ventwatch.cli.inspect import inspect
@@ -28,7 +29,22 @@ from ventwatch.cli.setup import setup
 from ventwatch.errors import VentwatchError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (demo, setup, init, run, inspect, check, probe, calc, report, backdate, verify, backup, restore):
+for command in (
+    demo,
+    setup,
+    init,
+    run,
+    inspect,
+    check,
+    emissions,
+    probe,
+    calc,
+    report,
+    backdate,
+    verify,
+    backup,
+    restore,
+):
     app.command()(command)
 app.command("begin-afresh")(begin_afresh)
 app.command("import")(import_files)
@@ -54,8 +70,8 @@ def options(
 def main(arguments: list[str] | None = None) -> None:
     keep_every_character()
     command = sys.argv[1] if arguments is None and len(sys.argv) > 1 else None
-    reads_files = command in ("check", "inspect", "import")
-    if command in ("check", "inspect"):
+    reads_files = command in ("check", "inspect", "emissions", "import")
+    if command in ("check", "inspect", "emissions"):
         tune_for_batch_work()
         atexit.register(gc.freeze)  # spares the collection at exit
     elif reads_files:

@@ -21,6 +21,7 @@ from ventwatch.collector.threads import in_background
 from ventwatch.collector.watched_clock import WatchedClock
 from ventwatch.collector.watches.breach_watch import BreachWatch
 from ventwatch.collector.watches.downtime_watch import DowntimeWatch
+from ventwatch.collector.watches.emission_watch import EmissionWatch
 from ventwatch.collector.watches.exclusion_watch import ExclusionWatch
 from ventwatch.collector.watches.file_watch import FileWatch
 from ventwatch.collector.watches.health_watch import HealthWatch
@@ -160,6 +161,7 @@ class Collector:
         self.breach_watch.look_soon()
         self.file_watch.look_soon()
         self.wear_watch.look_soon()
+        self.emission_watch.look_soon()
 
     @property
     def can_record(self) -> bool:
@@ -209,6 +211,7 @@ class Collector:
         self.breach_watch = BreachWatch(self.sink, self.board, self.clock, self.claim_site)
         self.file_watch = FileWatch(self.sink, self.board, self.clock, self.claim_site)
         self.wear_watch = WearWatch(self.sink, self.board, self.clock, self.claim_site, self.daily_medians)
+        self.emission_watch = EmissionWatch(self.sink, self.board, self.clock, self.claim_site)
         self._exclusion_watch = ExclusionWatch(self.board, self.plant.site.zone, self.plant.is_polled)
 
     def _collect_if_claimed(self) -> None:
@@ -235,6 +238,7 @@ class Collector:
         self._watch_tasks = [self._tasks.start("watching breaches", self.breach_watch.run)]
         self._watch_tasks.append(self._tasks.start("watching files", self.file_watch.run))
         self._watch_tasks.append(self._tasks.start("watching wear", self.wear_watch.run))
+        self._watch_tasks.append(self._tasks.start("watching emissions", self.emission_watch.run))
         if not self.is_collecting:
             if self.plant.has_heartbeat:  # a call that fails must be able to raise its alarm
                 self._watch_tasks.append(self._tasks.start("claiming the site", self.claim_site))

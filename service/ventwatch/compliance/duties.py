@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from ventwatch.compliance.calibrations import last_calibration, readers_of
 from ventwatch.compliance.deadlines_of_tests import TestDeadlines
 from ventwatch.compliance.duty import Duty
+from ventwatch.compliance.emissions.closing import closing_duties
 from ventwatch.compliance.months import Facilities
 from ventwatch.compliance.notices_due import notice_duties
 from ventwatch.compliance.reports_due import report_duties
@@ -57,6 +58,7 @@ def duties(tx: Tx, now: int) -> list[Duty]:
         months_entered = [month.span.first_day for month in facilities.months(name)]
         since = facilities.months_from(name) or half_year(min([record_began, *months_entered]))[0]
         found += _months(facilities, name, since, today)
+    found += closing_duties(facilities.books, today)
     found += _needed_tests(schedule)
     found += _repeats_of_failed_tests(schedule)
     found += _planned_tests(schedule)

@@ -12,6 +12,7 @@ class Duty(BaseModel):
     kind: Literal[
         "report",
         "month",
+        "closing",
         "calibration",
         "formulation",
         "retest",
@@ -31,6 +32,6 @@ class Duty(BaseModel):
     facility: str | None = Field(default=None, description="The subject again, if it is a facility")
     breach: str | None = Field(default=None, description="The breach that a notice is of, whatever its kind")
     report: int | None = Field(default=None, description="The issued report that is to be amended")
-    first_day: date | None = Field(default=None, description="Of a report")
+    first_day: date | None = Field(default=None, description="Of a report, or of the first month to close")
     last_day: date | None = Field(default=None, description="Of a report")
     test: str | None = Field(default=None, description="The test whose results are due")

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from ventwatch.compliance.months import Facilities, RecordedMonth
-from ventwatch.history.entries import read_kind
-from ventwatch.history.kinds import MonthBody, ReportBody, SiteBody, TestBody, VoidBody
+from ventwatch.history.books import BOOK_KINDS
+from ventwatch.history.entries import read_kind, with_details
+from ventwatch.history.kinds import ReportBody, TestBody
 from ventwatch.history.site import requirements_in
 from ventwatch.plant.month_wording import month_and_limit
 from ventwatch.plant.wording import measured
@@ -14,7 +15,7 @@ from ventwatch.rules.requirements import BBB, covered_by
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
 
-_BEARING_ON_MONTHS = (SiteBody.KIND, MonthBody.KIND, TestBody.KIND, VoidBody.KIND)
+_BEARING_ON_MONTHS = (*BOOK_KINDS, TestBody.KIND)
 # A mistyped digit or a late row in place of the whole month takes off more than this; a corrected invoice seldom does.
 _LARGE_DROP = Fraction(1, 4)
 
@@ -24,7 +25,7 @@ def month_warnings(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
     if not any(draft.kind in _BEARING_ON_MONTHS for draft in drafts):
         return []
     before = Facilities(tx)
-    after = Facilities([*before.history, *drafts])
+    after = Facilities([*before.history, *map(with_details, drafts)])
     reports = _reports_with_months(tx, before)
     warnings = []
     for name in sorted({*before.names(), *after.names()}):
@@ -47,6 +48,8 @@ def month_warnings(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
 
 def _changes(old: RecordedMonth | None, new: RecordedMonth | None) -> Iterator[str]:
     if old is None:
+        if new and new.from_usage and new.result.complies is False:  # a whole month's own preview shows its result
+            yield f"Under Subpart BBB, the result would be {_outcome(new.result)}."
         return
     if new is None:
         yield f"The month would be withdrawn, and with it the result {_outcome(old.result)}."

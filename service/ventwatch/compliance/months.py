@@ -1,16 +1,22 @@
 """Facilities' months in the history. Only what was used is stored; verdicts follow from it and from the tests."""
 
+import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 
+from pydantic import ValidationError
+
+from ventwatch.compliance.emissions.usage_months import UsageMonth, conflicting_rows, usage_months
 from ventwatch.errors import InputError, NotFoundError
-from ventwatch.history.entries import Entered, in_force, new_entry, of_kind, with_details
-from ventwatch.history.kinds import MonthBody, SettingsBody, SiteBody, TestBody, VoidBody
-from ventwatch.inputs.mistakes import validated
+from ventwatch.history.books import BOOK_KINDS, RecordedBooks
+from ventwatch.history.entries import Entered, in_force, new_entry, of_kind, read_remembered, with_details
+from ventwatch.history.kinds import MonthBody, SettingsBody, SiteBody, TestBody
+from ventwatch.inputs.mistakes import describe_all, validated
 from ventwatch.inputs.tables import suggest
-from ventwatch.plant.facilities import Facility
+from ventwatch.plant.facilities import AffectedFacility, affected_among
 from ventwatch.plant.performance_tests import counts_for
 from ventwatch.rules.checks import recovers_solvent
 from ventwatch.rules.month import Month, MonthResult, Usage, calculate_month
@@ -35,11 +41,17 @@ class RecordedMonth:
     month: Month
     """With the standard that applied, and its incinerator's R."""
     result: MonthResult
+    from_usage: UsageMonth | None = None
+    """If it is made from rows of usage. Its entry is then not in the history, and has the number of the last of those."""
+
+    @property
+    def is_open(self) -> bool:
+        return self.from_usage is not None and not self.from_usage.is_closed
 
 
 def read_month_history(tx: Tx) -> list[Entry]:
     """The entries that the verdicts of months follow from."""
-    found = entries.read(tx, kinds=[kind.KIND for kind in (SiteBody, MonthBody, TestBody, VoidBody)])
+    found: list[Entry] = [*read_remembered(tx, BOOK_KINDS), *entries.read(tx, kinds=[TestBody.KIND])]
     sites = of_kind(SiteBody, found)
     # Only those of the devices that serve a facility, since a large plant has many settings.
     serving = {
@@ -58,27 +70,31 @@ class Facilities:
         self.history = read_month_history(tx) if isinstance(tx, Tx) else tx
         self._sites = of_kind(SiteBody, self.history)
         site = self._sites[-1].details if self._sites else SiteBody()
-        self.all = {name: Facility.model_validate(table) for name, table in site.facilities.items()}
+        self.all = affected_among(site.facilities)
+        self._outside = site.facilities.keys() - self.all.keys()
+        self.books = RecordedBooks(self.history)
         self.zone = site.zone
         standing = in_force(self.history)
         self._entries = of_kind(MonthBody, standing)
         self._tests = of_kind(TestBody, standing)
         self._settings = {entry.device: entry for entry in of_kind(SettingsBody, self.history)}
         self._judged: dict[str, list[RecordedMonth]] = {}
+        self._unjudged: dict[str, dict[MonthSpan, str]] = {}
 
-    def get(self, name: str) -> Facility:
+    def get(self, name: str) -> AffectedFacility:
+        if name in self._outside:
+            raise InputError(f"the facility '{name}' is outside Subpart BBB; enter its usage on the Emissions page")
         if name not in self.all:
             hint = suggest(name, self.all) if self.all else "declare it under [facilities] in the plant file"
             raise NotFoundError(f"there is no facility '{name}'; {hint}")
         return self.all[name]
 
-    def last_known(self, name: str) -> Facility | None:
+    def last_known(self, name: str) -> AffectedFacility | None:
         """Even if it has left the plant file."""
         if name in self.all:
             return self.all[name]
-        tables = (entry.details.facilities.get(name) for entry in reversed(self._sites))
-        table = next(filter(None, tables), None)
-        return Facility.model_validate(table) if table else None
+        stated = (entry.details.facilities for entry in reversed(self._sites) if entry.details.standard_of(name))
+        return affected_among(next(stated, {})).get(name)
 
     def title(self, name: str) -> str:
         """What people call it."""
@@ -90,7 +106,11 @@ class Facilities:
         return f"{self.title(name)}, {span.first_day} to {span.last_day}"
 
     def recovers(self, name: str) -> bool:
-        return any(recovers_solvent(self._settings[device].details.device.kind) for device in self.get(name).devices)
+        return self._any_recovers(self.get(name).devices)
+
+    def _any_recovers(self, devices: Sequence[str]) -> bool:
+        known = (self._settings[device] for device in devices if device in self._settings)
+        return any(recovers_solvent(settings.details.device.kind) for settings in known)
 
     def months_from(self, name: str) -> date | None:
         """The day from which its months are due, if that is known."""
@@ -114,7 +134,10 @@ class Facilities:
 
     def names(self) -> list[str]:
         """Also those that have left the plant file, since their months stand."""
-        return sorted({*self.all, *(entry.details.facility for entry in self._entries)})
+        with_usage = {entry.details.facility for entry in self.books.usage}
+        return sorted(
+            {*self.all, *(entry.details.facility for entry in self._entries), *filter(self.last_known, with_usage)}
+        )
 
     def months(self, name: str, drafts: list[Entry] | None = None) -> list[RecordedMonth]:
         """Oldest first, and with `drafts` as if they had been entered."""
@@ -123,6 +146,11 @@ class Facilities:
         if name not in self._judged:
             self._judged[name] = self._judge_all(name, self._entries)
         return list(self._judged[name])
+
+    def unjudged(self, name: str) -> dict[MonthSpan, str]:
+        """The months that have rows of use and still no result, each with what it lacks."""
+        self.months(name)
+        return self._unjudged[name]
 
     def month_on(self, name: str, day: date) -> RecordedMonth | None:
         """The one on record that an entry for this day would correct."""
@@ -135,6 +163,7 @@ class Facilities:
         span = month_of(day, facility.weeks_from)
         if span.last_day > time_of_micros(author.micros).astimezone(self.zone).date():
             raise InputError(f"day: the month from {span.first_day} to {span.last_day} is not over")
+        self._refuse_as_whole(name, span, usage)
         months = self.months(name)
         recorded = self.month_on(name, day)
         replaced = recorded.entry if recorded else None
@@ -158,6 +187,16 @@ class Facilities:
             title = self.title(name)
             raise InputError(f"recovered: missing; {title} has a recovery device, so give what it recovered, even if 0")
         return entry
+
+    def _refuse_as_whole(self, name: str, span: MonthSpan, usage: Usage) -> None:
+        if rows := conflicting_rows(self.books, name, span):
+            raise InputError(
+                f"day: this month already has rows of usage (entry {rows[0].number}), and would be counted twice; "
+                "add to them or correct them on the Emissions page"
+            )
+        liquids = [*usage.materials, *filter(None, [usage.recovered])]
+        if any(liquid.is_weighed for liquid in liquids) or any(material.taken_off for material in usage.materials):
+            raise InputError("materials: enter masses and waste as rows of usage, on the Emissions page")
 
     def _terms(self, name: str, span: MonthSpan) -> MonthBody:
         facility = self.get(name)
@@ -183,14 +222,57 @@ class Facilities:
 
     def _judge_all(self, name: str, months: list[Entered[MonthBody]]) -> list[RecordedMonth]:
         own = {entry.details.first_day: entry for entry in months if entry.details.facility == name}
+        facility = self.last_known(name)
+        from_usage = (
+            {one.span.first_day: one for one in usage_months(self.books, name, facility.weeks_from)} if facility else {}
+        )
+        unjudged: dict[MonthSpan, str] = {}
         found: list[RecordedMonth] = []
-        for _, entry in sorted(own.items()):
-            found.append(self._judge(entry, found))
+        for first_day in sorted({*own, *from_usage}):
+            if first_day in own:
+                found.append(self._judge(own[first_day], found))
+                continue
+            try:
+                found += self._judge_usage(name, from_usage[first_day], found)
+            except InputError as lack:
+                unjudged[from_usage[first_day].span] = str(lack)
+        self._unjudged[name] = unjudged
         return found
+
+    def _judge_usage(self, name: str, usage: UsageMonth, earlier: list[RecordedMonth]) -> list[RecordedMonth]:
+        """One, or none if the facility was not then under Subpart BBB. Raises InputError if it lacks a figure."""
+        span = usage.span
+        dated = self.books.terms.facilities[name].control
+        end = first_minute_of(span.last_day + timedelta(days=1), self.zone)
+        control = dated.before(end) or next((one for since, one in reversed(dated.steps) if one and since < end), None)
+        if control is None or control.standard is None:
+            return []
+        recovers = self._any_recovers(control.devices)
+        figures = usage.figures | {"operation": control.operation, "standard": control.standard, "days": span.days}
+        if "recovered" in figures and not recovers:
+            raise InputError("solvent was recovered, and the facility has no recovery device in the plant file")
+        details = MonthBody(
+            facility=name,
+            first_day=span.first_day,
+            month=figures,
+            devices=list(control.devices),
+            incinerators=[] if recovers else list(control.devices),
+            design_route=control.design_route,
+        )
+        last = usage.last_entry
+        try:
+            judged = self._judge(replace(new_entry(details, None, last.author), number=last.number), earlier)
+        except ValidationError as error:
+            raise InputError(describe_all(error.errors())[0].partition(": ")[2]) from None
+        needs_recovery = recovers and judged.month.standard != "use" and judged.result.status != "exempt"
+        if needs_recovery and judged.month.voc_grams and not judged.month.recovered:
+            raise InputError("the facility has a recovery device, so what it recovered must be entered, even if 0")
+        is_over = time_of_micros(last.author.micros).astimezone(self.zone).date() >= span.last_day
+        return [replace(judged, from_usage=usage, result=_of_usage(judged, usage, is_over))]
 
     def _judge(self, entry: Entered[MonthBody], earlier: list[RecordedMonth]) -> RecordedMonth:
         details = entry.details
-        span = MonthSpan(details.first_day, details.days)
+        span = details.span
         figures = dict(details.month)
         notes = []
         obstacles = self._obstacles(details, earlier) if figures["standard"] == "use" else []
@@ -213,8 +295,7 @@ class Facilities:
 
         facility = self.last_known(details.facility)
         figures["commenced"] = facility.commenced if facility else None
-        month = Month.model_validate(figures, context=AS_STORED)
-        result = calculate_month(month)
+        month, result = _calculated(json.dumps(figures, default=str))
         if details.design_route:
             tests = [self._latest_test(device, span) for device in details.devices]
             if not all(test and test.passed for test in tests):
@@ -225,8 +306,9 @@ class Facilities:
                 notes.append(
                     "The design route waives only the monthly test (60.543(j)). The design specifications still apply."
                 )
-        result.notes += notes
-        return RecordedMonth(entry, details.facility, span, month, result)
+        return RecordedMonth(
+            entry, details.facility, span, month, result.model_copy(update={"notes": [*result.notes, *notes]})
+        )
 
     def _obstacles(self, month: MonthBody, earlier: list[RecordedMonth]) -> list[str]:
         """To its being under the use limit, if the facility was under the reduction standard before."""
@@ -254,6 +336,26 @@ class Facilities:
         tests = (entry.details for entry in self._tests if entry.device == device)
         ended = [test for test in tests if test.ended_micros <= end and counts_for(test.requirements, BBB)]
         return max(ended, key=lambda test: test.ended_micros, default=None)
+
+
+@lru_cache(maxsize=4096)  # every list of breaches asks for every month
+def _calculated(figures: str) -> tuple[Month, MonthResult]:
+    month = Month.model_validate(json.loads(figures), context=AS_STORED)
+    return month, calculate_month(month)
+
+
+def _of_usage(judged: RecordedMonth, usage: UsageMonth, is_over: bool) -> MonthResult:
+    """Until its usage is closed, more rows may come. It then cannot comply, though it can be over its limit."""
+    result = judged.result
+    notes = list(result.notes)
+    if usage.is_prorated:
+        notes.append("Usage that was entered for a calendar month was shared among the 4-4-5 months by their days.")
+    if usage.is_closed:
+        return result.model_copy(update={"notes": notes})
+    notes.append("Its usage has not been closed, so more rows may come.")
+    if result.complies is False and (is_over or judged.month.standard == "use"):
+        return result.model_copy(update={"notes": notes})
+    return result.model_copy(update={"notes": notes, "status": "no verdict", "complies": None})
 
 
 def obstacles_to_use(months: list[RecordedMonth], notified: date | None, day: date) -> Iterator[str]:

@@ -15,7 +15,7 @@ from ventwatch.history.entries import Entered, new_entry, read_in_force
 from ventwatch.history.kinds import RetestBody, TestPlanBody
 from ventwatch.history.site import last_site
 from ventwatch.inputs.tables import Day, Table
-from ventwatch.plant.facilities import Facility
+from ventwatch.plant.facilities import AffectedFacility
 from ventwatch.plant.performance_tests import counts_for
 from ventwatch.rules.requirements import BBB
 from ventwatch.store.entries import Author, Entry
@@ -200,7 +200,7 @@ class TestSchedule:
             return not self._histories[plan.device].retired
         return plan.details.facility in self._facilities.all
 
-    def _first_test(self, name: str, facility: Facility, startup: date) -> NeededTest:
+    def _first_test(self, name: str, facility: AffectedFacility, startup: date) -> NeededTest:
         due = startup + _AFTER_STARTUP
         basis = f"within 180 days of its startup on {startup}"
         if facility.full_production and facility.full_production + _AFTER_FULL_PRODUCTION < due:
@@ -239,6 +239,6 @@ def _test_days(history: DeviceHistory, zone: ZoneInfo, requirement: str | None =
             yield time_of_micros(test.ended_micros).astimezone(zone).date(), test.passed
 
 
-def _tested_devices(facility: Facility) -> tuple[str, ...]:
+def _tested_devices(facility: AffectedFacility) -> tuple[str, ...]:
     """A use limit takes no credit for control, so its test is the month's sums alone."""
     return () if facility.standard == "use" else facility.devices

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from pydantic import BaseModel, Field
 
+from ventwatch.compliance.emissions.changes import emission_changes
 from ventwatch.compliance.month_changes import month_warnings
 from ventwatch.editing.cautions import cautions
 from ventwatch.editing.past_breaches import past_breach_warnings
@@ -71,7 +72,7 @@ def effects_of(db: Database, last: Adopted, new: Plant, author: Author, also: Se
     amendment = amending.preview(db, new.site.id, lambda _: drafts)
     with db.reading(new.site.id) as tx:
         changes = Changes.previewed(tx, amendment)
-        changes.warnings += month_warnings(tx, amendment.entries)
+        changes.warnings += [*month_warnings(tx, amendment.entries), *emission_changes(tx, amendment.entries)]
         past = list(past_breach_warnings(tx, amendment.entries, author.micros))
     own = list(dict.fromkeys(cautions(running, new, in_excursion)))
     names = Names.of_histories(histories.values())

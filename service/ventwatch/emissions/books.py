@@ -4,11 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from ventwatch.emissions.materials import DataSheet, name_key
 from ventwatch.emissions.months import month_of_day
-from ventwatch.emissions.units import LITRES_PER_UNIT
 from ventwatch.emissions.usage import MATERIAL_KINDS, UsageRow
 from ventwatch.inputs.tables import suggest
 from ventwatch.rules.pollutants import VOC
@@ -27,6 +26,8 @@ class Fault(NamedTuple):
 @dataclass(frozen=True)
 class Materials:
     sheets: tuple[DataSheet, ...] = ()
+    columns: tuple[tuple[str, str], ...] = ()
+    """The CAS number and name of each HAP that their file has a column for, even an empty one."""
 
     @cached_property
     def revisions(self) -> dict[str, list[DataSheet]]:
@@ -44,7 +45,7 @@ class Materials:
     @cached_property
     def hap_names(self) -> dict[str, str]:
         """By CAS number, for every HAP that any sheet lists. A name may be empty."""
-        names: dict[str, str] = {}
+        names = dict(self.columns)
         for sheet in self.sheets:
             for hap in sheet.haps:
                 names[hap.cas] = names.get(hap.cas) or hap.name or ""
@@ -65,7 +66,7 @@ class Materials:
         sheet = self.sheet_of(row)
         if sheet is None:
             return Fault("material", self._why_no_sheet(row))
-        if row.amount and row.unit in LITRES_PER_UNIT and sheet.kg_per_litre is None:
+        if row.amount and not sheet.can_weigh(row.unit):
             return Fault("unit", f"{sheet.title} has no density, which an amount in {row.unit} needs")
         return None
 
@@ -83,10 +84,6 @@ class Books:
     rows: Mapping[MonthKey, tuple[UsageRow, ...]]
     closed: frozenset[date] | None = None
     """The months that an engineer has closed. It is None outside the service, where nobody closes any."""
-
-    @classmethod
-    def of(cls, sheets: Iterable[DataSheet], rows: Iterable[UsageRow]) -> Self:
-        return cls(Materials(tuple(sheets)), by_month(rows))
 
     def is_open(self, month: date) -> bool:
         return self.closed is not None and month not in self.closed

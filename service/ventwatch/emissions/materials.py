@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ventwatch.emissions.units import KG_PER_POUND, LITRES_PER_GALLON, as_decimal
+from ventwatch.emissions.units import KG_PER_POUND, LITRES_PER_GALLON, LITRES_PER_UNIT, ZERO, as_decimal
 from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Day, Mistake, Paragraph, Table, Text
 from ventwatch.rules.month import DENSITY, LIQUID_GRAMS_PER_LITRE
-from ventwatch.rules.pollutants import VOC, Cas
+from ventwatch.rules.pollutants import HAP, VOC, Cas
 from ventwatch.rules.working import Positive, digits
 
 Basis = Literal["method_24", "method_311", "formulation", "data_sheet"]
@@ -129,6 +129,14 @@ class DataSheet(Table):
             return as_decimal(self.pounds_per_gallon) * KG_PER_POUND / LITRES_PER_GALLON
         return None if self.grams_per_litre is None else as_decimal(self.grams_per_litre) / 1000
 
+    def share_of(self, pollutant: str) -> Decimal:
+        """The top of its range. The pollutant may be all HAP together."""
+        counted = [hap.cas for hap in self.haps] if pollutant == HAP else [pollutant]
+        return sum((self.contents[key].top for key in counted if key in self.contents), ZERO)
+
+    def can_weigh(self, unit: str) -> bool:
+        return unit not in LITRES_PER_UNIT or self.kg_per_litre is not None
+
     @property
     def density_as_entered(self) -> str | None:
         if self.pounds_per_gallon is not None:
@@ -148,6 +156,7 @@ class DataSheet(Table):
             yield f"{self.title} has more HAP than VOC. Check that its VOC is in percent: 0.9 is under 1 %."
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """Names that differ only in capitals or spacing are the same."""
     return " ".join(name.casefold().split())

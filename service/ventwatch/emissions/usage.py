@@ -44,7 +44,6 @@ class UsageRow(NamedTuple):
     """Its row in the file that it came from."""
     delivered: date | None = None
     """Of a purchase, which counts for its whole month: its own day."""
-    entry: int = 0
     own_sheet: DataSheet | None = None
     """Of a month that was entered whole, which gives its materials' VOC itself, and not their HAP."""
 

@@ -54,6 +54,17 @@ class Periods:
     def __getitem__(self, which: slice) -> "Periods":
         return Periods(*(getattr(self, column.name)[which] for column in fields(self)))
 
+    def covered(self, which: Flags) -> list[tuple[int, int]]:
+        """The spans of these periods. Those that touch are given as one, since a year has half a million of them."""
+        starts = self.start[which]
+        ends = self.end[which]
+        if not len(starts):
+            return []
+        detached = starts[1:] > ends[:-1]
+        run_starts = starts[np.append(True, detached)].tolist()
+        run_ends = ends[np.append(detached, True)].tolist()
+        return list(zip(run_starts, run_ends, strict=True))
+
 
 @lru_cache(maxsize=4096)
 def valid_needed(share: Fraction, count: int) -> int:

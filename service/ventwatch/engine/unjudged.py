@@ -29,16 +29,7 @@ class UnjudgedMinutes:
         self._past_limit[here] = is_past & valid & has_limit & (check.cycle is None)  # a minute is no cycle's value
 
     def add_periods(self, result: CheckResult) -> None:
-        is_judged = result.verdict <= Verdict.VIOLATED.value
-        starts = result.periods.start[is_judged]
-        ends = result.periods.end[is_judged]
-        if not len(starts):
-            return
-        # Periods that touch are marked together, since a year has half a million of them.
-        detached = starts[1:] > ends[:-1]
-        run_starts = starts[np.append(True, detached)].tolist()
-        run_ends = ends[np.append(detached, True)].tolist()
-        for start, end in zip(run_starts, run_ends, strict=True):
+        for start, end in result.periods.covered(result.verdict <= Verdict.VIOLATED.value):
             self._judged[self._slice(start, end)] = True
 
     @property

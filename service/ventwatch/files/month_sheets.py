@@ -14,10 +14,10 @@ from ventwatch.files.values.cells import Cells
 from ventwatch.files.values.numbers import read_numbers
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import suggest
-from ventwatch.rules.month import MOST_MATERIALS, Liquid, Material, Usage
+from ventwatch.rules.month import MOST_MATERIALS, Material, Usage
 from ventwatch.rules.working import as_written
 
-_LIQUID = list(Liquid.model_fields)
+_LIQUID = ["litres", "grams_per_litre", "gallons", "pounds_per_gallon"]
 _OF_A_MONTH = ["count", *(f"recovered_{key}" for key in _LIQUID)]
 _NUMBERS = [*_LIQUID, "voc_fraction", "voc_percent", "share", *_OF_A_MONTH]
 _COLUMNS = ["facility", "day", "material", "undertread_and_sidewall", *_NUMBERS]

@@ -112,6 +112,11 @@ class DeviceHistory:
         return max((end for _, end in self.spans), default=0)
 
     @property
+    def settled(self) -> int:
+        """Only an entry can change the minutes before this one. A file may reach further, but polls outrank it."""
+        return self.polled[1] if self.polled and self.device.is_polled else self.end
+
+    @property
     def is_closed(self) -> bool:
         """It was taken out of the plant, or is no longer polled and has had no file since."""
         last = self.all_settings[-1].details

@@ -1,12 +1,13 @@
 """Entries with their details as types: making them, and reading them back."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache, cached_property
 from typing import Any, Generic, TypeVar, cast
 
 from ventwatch.history.kinds import KINDS, Details, VoidBody, kind_named
 from ventwatch.store import entries
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.memory import memory_of
 from ventwatch.store.transaction import Tx
 
 Kind = TypeVar("Kind", bound=Details, covariant=True)
@@ -52,6 +53,21 @@ def read_kind(tx: Tx, kind: type[Kind], device: str | None = None) -> list[Enter
 
 def read_in_force(tx: Tx, kind: type[Kind], device: str | None = None) -> list[Entered[Kind]]:
     return of_kind(kind, in_force(entries.read(tx, device, [*names_of(kind), VoidBody.KIND])))
+
+
+class _Remembered(dict[tuple[Any, ...], Entered[Details]]):
+    """By all that an entry has but its body."""
+
+
+def read_remembered(tx: Tx, kinds: Collection[str]) -> list[Entered[Details]]:
+    """For kinds that are slow to read. Each entry is read once, and is then always the same object."""
+    remembered = memory_of(tx, _Remembered)
+    headings = entries.headings(tx, kinds)
+    if unread := {heading[0]: heading for heading in headings if heading not in remembered}:
+        for entry in entries.read(tx, kinds=kinds, after=min(unread) - 1):
+            if entry.number in unread:
+                remembered.setdefault(unread[entry.number], with_details(entry))
+    return [remembered[heading] for heading in headings]
 
 
 def in_force(all_entries: Sequence[AnyEntry]) -> list[AnyEntry]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ventwatch.checking.file_contents import contents_of_files
 from ventwatch.checking.file_rows import FileContents
+from ventwatch.compliance.emissions.changes import emission_changes
 from ventwatch.errors import InputError
 from ventwatch.files.merging import readings_by_device
 from ventwatch.files.options import FileOptions
@@ -84,6 +85,7 @@ def _changes(db: Database, plant: Plant, amendment: Amendment, applied: bool) ->
     names = Names.of_plant(plant)
     with db.reading(plant.site.id) as tx:
         changes = Changes.of(amendment, applied) if applied else Changes.previewed(tx, amendment)
+        changes.warnings += [] if applied else emission_changes(tx, amendment.entries)
         for entry in of_kind(ImportBody, amendment.entries):
             history = load_history(tx, entry.device or "")
             start = entry.details.start

@@ -88,6 +88,19 @@ def _read_months(db: Database, job: _Job) -> list[tuple[str, str, dict[str, Any]
     ]
 
 
+def _read_materials(db: Database, job: _Job) -> dict[str, Any]:
+    from ventwatch.jobs.book_files import materials_in
+
+    return materials_in(job["name"], b64decode(job["content"]), FileOptions(job["date_order"], job["decimal"]))
+
+
+def _read_usage(db: Database, job: _Job) -> dict[str, Any]:
+    from ventwatch.jobs.book_files import usage_in
+
+    options = FileOptions(job["date_order"], job["decimal"])
+    return usage_in(db, job["site_id"], job["name"], b64decode(job["content"]), options)
+
+
 def _print_entry(db: Database, job: _Job) -> Iterator[bytes]:
     from ventwatch.history.names import Names
     from ventwatch.jobs.entry_reports import entry_report
@@ -148,6 +161,8 @@ _WORK_OF_KIND: dict[str, Callable[[Database, _Job], object]] = {
     "report": _write_report,
     "compare": _compare_reports,
     "months": _read_months,
+    "materials": _read_materials,
+    "usage": _read_usage,
     "entry": _print_entry,
     "excursions": _export_excursions,
     "breaches": _export_breaches,

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from io import IOBase
-from os import PathLike
 from pathlib import Path
 
 import polars as pl
@@ -12,18 +10,14 @@ from ventwatch.checking.file_check import findings_in_files
 from ventwatch.checking.findings import Findings
 from ventwatch.engine.minutes import DeviceMinutes
 from ventwatch.engine.terms import Terms
-from ventwatch.errors import InputError
-from ventwatch.files.options import DateOrder, DecimalMark, FileOptions, RecorderClock
+from ventwatch.files.options import DateOrder, DecimalMark, RecorderClock
 from ventwatch.history.names import Names
-from ventwatch.inputs.mistakes import validated
-from ventwatch.inputs.tables import Table
+from ventwatch.notebook.arguments import FilePath, as_paths, as_plant, file_options
 from ventwatch.notebook.frames import CheckedDevice, minutes_frame, periods_frame, rows_frame
 from ventwatch.plant import file as plant_file
 from ventwatch.plant.site import Plant
 from ventwatch.views.excursions.headlines import missing_sentence, unjudged_sentences
 from ventwatch.views.excursions.rows import ExcursionRow, MissingDataRow, SummaryRow
-
-FilePath = str | PathLike[str]
 
 
 class CheckedFiles:
@@ -77,14 +71,6 @@ class CheckedFiles:
         return "\n".join(lines)
 
 
-class _StatedOptions(Table):
-    """Refuses a misspelt option, as the command line's parser does for the command."""
-
-    date_order: DateOrder | None
-    decimal: DecimalMark | None
-    clock: RecorderClock | None
-
-
 def load_plant(path: FilePath) -> Plant:
     """Read a plant file. Raises InputError, naming each wrong key and its fix."""
     return plant_file.load_plant(Path(path))
@@ -99,14 +85,9 @@ def check_files(
     clock: RecorderClock | None = None,
 ) -> CheckedFiles:
     """Find the excursions in one recorder file or several, as `ventwatch check` does with the same options."""
-    stated = validated(_StatedOptions, {"date_order": date_order, "decimal": decimal, "clock": clock})
-    options = FileOptions(stated.date_order, stated.decimal, stated.clock)
-    if not isinstance(plant, Plant):
-        plant = load_plant(_as_path("plant", plant))
-    if isinstance(files, str | IOBase) or not isinstance(files, Iterable):
-        paths = [_as_path("files", files)]
-    else:
-        paths = [_as_path("files", file) for file in files]
+    options = file_options(date_order, decimal, clock)
+    plant = as_plant(plant)
+    paths = as_paths("files", files)
 
     devices: list[CheckedDevice] = []
     read: list[str] = []
@@ -118,12 +99,3 @@ def check_files(
         plant, paths, options, on_file=lambda file: read.append(str(file)), on_device=keep_device
     )
     return CheckedFiles(plant, findings, devices, read)
-
-
-def _as_path(argument: str, given: object) -> Path:
-    if not isinstance(given, str | PathLike):
-        raise InputError(f"{argument}: give the path of a file, not a {type(given).__name__}")
-    path = Path(given).expanduser()
-    if "*" in path.name and not path.exists():
-        raise InputError(f"{argument}: no file is called {path}; for a pattern, give Path(FOLDER).glob(PATTERN)")
-    return path

@@ -41,8 +41,8 @@ def plant_doubts(plant: Plant) -> Iterator[str]:
                 yield f"requirement '{requirement.name or name}' has no check, so nothing is judged for it"
             for key in requirement.facilities or ():
                 if plant.facilities[key].source:
-                    facility = plant.facilities[key].name or key
-                    yield f"facility '{facility}' has emission factors, so the monthly HAP limit leaves it out"
+                    title = plant.facilities[key].name or key
+                    yield f"facility '{title}' has emission factors, so the monthly HAP limit leaves it out"
 
 
 def _device_doubts(device: Device) -> Iterator[str]:

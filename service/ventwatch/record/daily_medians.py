@@ -63,7 +63,7 @@ class DailyMedians:
         """The finished days that have a median, and their medians. It reads back no further than for `enough` days."""
         zone = history.terms.zone
         first = day_of(max(subject.since, history.start), zone)
-        stop = day_of(min(_settled(history), now // MICROS_PER_MINUTE), zone)
+        stop = day_of(min(history.settled, now // MICROS_PER_MINUTE), zone)
         key = history.row.key, subject.quantity
         days = _still_true(self._kept.get(key), history, subject, stop)
         if days is None:
@@ -83,11 +83,6 @@ class DailyMedians:
 
 def day_of(minute: int, zone: ZoneInfo) -> int:
     return time_of_minute(minute).astimezone(zone).toordinal()
-
-
-def _settled(history: DeviceHistory) -> int:
-    """Only an entry can change the minutes before this one. A file may reach further, but polls outrank it."""
-    return history.polled[1] if history.polled and history.device.is_polled else history.end
 
 
 def _still_true(days: _Days | None, history: DeviceHistory, subject: Subject, stop: int) -> _Days | None:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, Field, StrictBool, ValidationInfo, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from ventwatch.inputs.labels import Shown, UnitChoice
 from ventwatch.inputs.tables import Day, Mistake, Table, Text, Whole
@@ -42,13 +43,25 @@ class Liquid(Table):
     pounds_per_gallon: Annotated[Positive | None, Field(title="Density", description="In place of grams per litre")] = (
         None
     )
+    # A month that is made from rows of usage may give a mass. No form does.
+    kilograms: SkipJsonSchema[Amount | None] = None
+    pounds: SkipJsonSchema[Amount | None] = None
 
     @model_validator(mode="after")
     def _one_unit_each(self) -> Self:
+        if self.is_weighed:
+            stated = [key for key in Liquid.model_fields if getattr(self, key) is not None]
+            if len(stated) > 1:
+                raise Mistake("give either one mass, or a volume and a density", stated[-1])
+            return self
         for metric, customary in (("litres", "gallons"), ("grams_per_litre", "pounds_per_gallon")):
             if (getattr(self, metric) is None) == (getattr(self, customary) is None):
                 raise Mistake(f"give either this or {customary}", metric)
         return self
+
+    @property
+    def is_weighed(self) -> bool:
+        return self.kilograms is not None or self.pounds is not None
 
     @property
     def volume(self) -> Fraction:
@@ -63,18 +76,21 @@ class Liquid(Table):
 
     @property
     def grams(self) -> Fraction:
-        return self.volume * self.density
+        weighed = 1000 * as_written(self.kilograms or 0) + as_written(self.pounds or 0) * GRAMS_PER_POUND
+        return weighed + self.volume * self.density
 
     @property
     def as_entered(self) -> str:
         """As in "500 US gal at 6.5 lb/gal"."""
+        if self.is_weighed:
+            return f"{digits(self.kilograms or 0)} kg" if self.pounds is None else f"{digits(self.pounds)} lb"
         volume = f"{digits(self.litres or 0)} L" if self.gallons is None else f"{digits(self.gallons)} US gal"
         if self.pounds_per_gallon is None:
             return f"{volume} at {digits(self.density)} g/L"
         return f"{volume} at {digits(self.pounds_per_gallon)} lb/gal"
 
     def __str__(self) -> str:
-        return f"{digits(self.volume)} L × {digits(self.density)} g/L"
+        return f"{digits(self.grams)} g" if self.is_weighed else f"{digits(self.volume)} L × {digits(self.density)} g/L"
 
 
 class Material(Liquid):
@@ -89,10 +105,16 @@ class Material(Liquid):
         Field(title="Share of the supply", description="This facility's part of a common supply"),
         Shown(units=PERCENT, hint="Only if other facilities use it too"),
     ] = 1
+    taken_off: SkipJsonSchema[StrictBool] = False
+    """It is waste that was shipped, which counts as negative use."""
 
     @property
     def voc_grams(self) -> Fraction:
-        return self.grams * as_written(self.voc_fraction) * as_written(self.share)
+        grams = self.grams * as_written(self.voc_fraction) * as_written(self.share)
+        return -grams if self.taken_off else grams
+
+    def __str__(self) -> str:
+        return f"−{super().__str__()}" if self.taken_off else super().__str__()
 
 
 class Usage(Table):
@@ -114,11 +136,11 @@ class Usage(Table):
 
     @property
     def voc_grams(self) -> Fraction:
-        return sum((material.voc_grams for material in self.materials), Fraction())
+        return max(sum((material.voc_grams for material in self.materials), Fraction()), Fraction())
 
     @property
     def used(self) -> list[Material]:
-        return [material for material in self.materials if material.volume and material.share]
+        return [material for material in self.materials if material.grams and material.share and not material.taken_off]
 
     def lacking_from(self, other: "Usage") -> list[Material]:
         """Its materials that the other does not have. One that is listed twice must be there twice."""
@@ -210,7 +232,7 @@ class LiquidLine(BaseModel):
 
 class MonthResult(Result):
     status: Literal["complies", "exceeds", "not operated", "exempt", "no verdict"] = Field(
-        description="`exempt` waives only the monthly test. `no verdict` is of a stored month that is now refused"
+        description="`exempt` waives only the monthly test. `no verdict` is of a month whose usage is not closed, or that is now refused"
     )
     voc_kg: float
     value: float | None = Field(description="kg for `use`, a fraction for `reduction`, grams for `per-unit`")
@@ -268,7 +290,7 @@ def calculate_month(month: Month, tested_reduction: Fraction | None = None) -> M
         found = _against_per_unit_limit(month, tested_reduction, working)
     working.add("Limit", found.relation, digits(found.limit), found.limit, found.unit, found.citation)
 
-    if any(material.pounds_per_gallon for material in month.used) and month.standard != "reduction":
+    if any(material.pounds_per_gallon or material.pounds for material in month.used) and month.standard != "reduction":
         notes.append(_metric_note(found))
     exempt = operated and month.is_low_voc
     if exempt:
@@ -302,7 +324,7 @@ def calculate_month(month: Month, tested_reduction: Fraction | None = None) -> M
 
 def _material_line(material: Material, number: int) -> LiquidLine:
     return LiquidLine(
-        name=material.name or f"Material {number}",
+        name=f"{material.name or f'Material {number}'}{', taken off' if material.taken_off else ''}",
         entered=material.as_entered,
         metric=_in_metric(material),
         voc=in_percent(material.voc_fraction),
@@ -323,6 +345,8 @@ def _recovered_line(solvent: Liquid) -> LiquidLine:
 
 
 def _in_metric(liquid: Liquid) -> str:
+    if liquid.is_weighed:
+        return filled_in("{} kg", liquid.grams / 1000)
     return filled_in("{} L at {} g/L", liquid.volume, liquid.density)
 
 

@@ -25,6 +25,7 @@ _NOT_NEEDED_TO_COLLECT = (
     schema.staged_imports,
     schema.forwarded,
     schema.days,
+    schema.standings,
     schema.report_files,
 )
 _CHUNK_ROWS = 20_000

@@ -79,6 +79,12 @@ def counts_by_device(tx: Tx, kinds: Collection[str]) -> dict[str | None, int]:
     return dict(tx.connection.execute(query.group_by(entries.c.device)).all())
 
 
+def headings(tx: Tx, kinds: Collection[str]) -> list[tuple[Any, ...]]:
+    """Each entry of these kinds without its body, oldest first. Its number comes first."""
+    query = select(*list(entries.c)[1:-1]).where(entries.c.site_key == tx.site_key, entries.c.kind.in_(kinds))
+    return [tuple(row) for row in tx.connection.execute(query.order_by(entries.c.number))]
+
+
 def get(tx: Tx, number: int) -> Entry:
     found = read(tx, after=number - 1, limit=1)
     if not found or found[0].number != number:

@@ -237,6 +237,15 @@ days = Table(
     Column("columns", Text),  # names the layout of `hours`; a row without it is worked out again
 )
 
+# A cache of which minutes earned control credit. It says which entries and minutes it follows from.
+standings = Table(
+    "standings",
+    metadata,
+    Column("device_key", Integer, ForeignKey("devices.key"), primary_key=True, autoincrement=False),
+    _site(),
+    Column("content", LargeBinary, nullable=False),
+)
+
 credentials = Table(
     "credentials",
     metadata,

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Self
 
+from pydantic import Field
+
 from ventwatch.compliance.months import RecordedMonth
 from ventwatch.rules.month import MonthResult
 
@@ -15,6 +17,8 @@ class MonthRow(MonthResult):
     first_day: date
     last_day: date
     days: int
+    from_usage: bool = Field(default=False, description="It is made from rows of usage, and `entry` is their last")
+    open: bool = Field(default=False, description="Its usage has not been closed")
 
     @classmethod
     def of(cls, found: RecordedMonth) -> Self:
@@ -27,4 +31,6 @@ class MonthRow(MonthResult):
             first_day=found.span.first_day,
             last_day=found.span.last_day,
             days=found.span.days,
+            from_usage=found.from_usage is not None,
+            open=found.is_open,
         )

@@ -33,6 +33,7 @@ UPLOAD_PATHS = {
     "/api/v1/imports": LARGEST_UPLOAD,
     "/api/v1/plant/recorder-tags": LARGEST_UPLOAD,
     "/api/v1/attachments": LARGEST_ATTACHMENT,
+    "/api/v1/usage/file": LARGEST_ATTACHMENT,
 }
 DEMO_VISITOR = Person("demo visitor", "engineer")
 _READING_METHODS = ("GET", "HEAD", "OPTIONS")

@@ -53,6 +53,7 @@ class BreachWatch(RecordWatch):
     def _read(self, db: Database) -> _Findings:
         with db.reading(self._sink.plant.site.id) as tx:
             record = BreachRecord(tx, self._clock.now())
+            record.take_exceedances_as_found()
             due_notices = notices_due(record)
             has_months = db is self._sink.record
             over = list(MonthBreach.between(record, *ALL_TIME)) if has_months else []
@@ -75,4 +76,4 @@ class BreachWatch(RecordWatch):
         """Only the record has the name of a device, check or facility that has been removed."""
         if breach.device:
             return breach.check in self._names.checks.get(breach.device, ())
-        return breach.facility in self._names.facilities
+        return breach.facility is None or breach.facility in self._names.facilities

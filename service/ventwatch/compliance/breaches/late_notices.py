@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from ventwatch.compliance.breaches.breach import Breach, Deadline
 from ventwatch.compliance.breaches.excursions import ExcursionBreach
+from ventwatch.compliance.breaches.limits import LimitBreach
 from ventwatch.compliance.breaches.months import MonthBreach
 from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord, short_digest
 from ventwatch.history.entries import Entered
@@ -95,6 +96,6 @@ def all_deadlines(record: BreachRecord) -> Iterator[tuple[Breach, Deadline]]:
     for name in record.requirements:
         if not any(requirement.notify_hours for requirement in record.answerable(name)):
             continue
-        for breach in (*ExcursionBreach.under(record, name), *MonthBreach.under(record, name)):
+        for breach in (one for kind in (ExcursionBreach, MonthBreach, LimitBreach) for one in kind.under(record, name)):
             for deadline in breach.deadlines(record):
                 yield breach, deadline

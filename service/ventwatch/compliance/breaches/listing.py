@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from ventwatch.compliance.breaches.breach import Breach
 from ventwatch.compliance.breaches.excursions import ExcursionBreach
 from ventwatch.compliance.breaches.late_notices import LateNotice
+from ventwatch.compliance.breaches.limits import LimitBreach
 from ventwatch.compliance.breaches.missing_data import MissingDataBreach
 from ventwatch.compliance.breaches.months import MonthBreach
 from ventwatch.compliance.breaches.record import BreachRecord
@@ -13,7 +14,7 @@ from ventwatch.errors import NotFoundError
 from ventwatch.plant.wording import counted
 
 KINDS: dict[str, type[Breach]] = {
-    kind.KIND: kind for kind in (ExcursionBreach, MissingDataBreach, MonthBreach, LateNotice)
+    kind.KIND: kind for kind in (ExcursionBreach, MissingDataBreach, MonthBreach, LimitBreach, LateNotice)
 }
 """In the order in which they are counted."""
 

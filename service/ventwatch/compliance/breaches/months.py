@@ -9,8 +9,9 @@ from zoneinfo import ZoneInfo
 from ventwatch.compliance.breaches.breach import Breach
 from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord, short_digest
 from ventwatch.compliance.months import Facilities, RecordedMonth
+from ventwatch.emissions.months import month_of_day, months_from
 from ventwatch.history.entries import of_kind
-from ventwatch.history.kinds import MonthBody
+from ventwatch.history.kinds import MonthBody, UsageBody
 from ventwatch.history.notes import Explanation
 from ventwatch.plant.wording import breach_and_limit
 from ventwatch.rules.month import MonthResult
@@ -105,6 +106,8 @@ def _as_percent(fraction: float) -> float:
 
 def _first_entered_over(facilities: Facilities, month: RecordedMonth) -> int:
     """A notice is counted from then. A correction does not start the count again."""
+    if month.from_usage:
+        return _first_rows_over(facilities, month)
     own = month.facility, month.span.first_day
     for version in of_kind(MonthBody, facilities.history):
         if (version.details.facility, version.details.first_day) != own or version.number >= month.entry.number:
@@ -112,4 +115,21 @@ def _first_entered_over(facilities: Facilities, month: RecordedMonth) -> int:
         judged = facilities.months(month.facility, [version])
         if any(found.entry is version and found.result.complies is False for found in judged):
             return version.author.micros // MICROS_PER_MINUTE
+    return month.entry.author.micros // MICROS_PER_MINUTE
+
+
+def _first_rows_over(facilities: Facilities, month: RecordedMonth) -> int:
+    """When the entry was made that first put a month of usage over its limit: a row, a closing or a data sheet."""
+    usage = of_kind(UsageBody, facilities.history)
+    months = set(months_from(month_of_day(month.span.first_day), month.span.last_day))
+    own = [entry for entry in usage if entry.details.facility == month.facility]
+    left_out = {entry.number for entry in usage} - {entry.number for entry in own}
+    first = min(entry.number for entry in own if entry.details.month in months)
+    of_other_months = {entry.number for entry in own if entry.details.month not in months}
+    history = [entry for entry in facilities.history if entry.number not in left_out]
+    for place, entry in enumerate(history, 1):
+        if entry.number >= first and entry.number not in of_other_months:
+            judged = Facilities(history[:place]).months(month.facility)
+            if any(found.span == month.span and found.result.complies is False for found in judged):
+                return entry.author.micros // MICROS_PER_MINUTE
     return month.entry.author.micros // MICROS_PER_MINUTE

@@ -4,16 +4,21 @@ from functools import cached_property
 from hashlib import sha256
 from zoneinfo import ZoneInfo
 
+from ventwatch.compliance.emissions.exceedances import Outcome, exceedances, standing_findings
+from ventwatch.compliance.emissions.ledgers import RecordedLedger, read_ledger
 from ventwatch.compliance.months import Facilities
+from ventwatch.emissions.ledger import Ledger
+from ventwatch.history.books import BOOK_KINDS
 from ventwatch.history.devices import DeviceHistory, load_histories
-from ventwatch.history.entries import Entered, read_kind
-from ventwatch.history.kinds import SiteBody
+from ventwatch.history.entries import JUDGING_KINDS, Entered, read_kind
+from ventwatch.history.kinds import LimitFindingBody, SiteBody
 from ventwatch.history.lineage import Lineage
 from ventwatch.history.names import Names
 from ventwatch.history.notes import Notes
 from ventwatch.history.notices import Notices
 from ventwatch.history.site import requirements_in
 from ventwatch.rules.requirements import BBB, Requirement, covered_by
+from ventwatch.store import entries
 from ventwatch.store.transaction import Tx
 
 ALL_TIME = 0, 2**31 - 1
@@ -39,6 +44,36 @@ class BreachRecord:
     @cached_property
     def facilities(self) -> Facilities:
         return Facilities(self.tx)
+
+    @cached_property
+    def emissions(self) -> RecordedLedger:
+        return read_ledger(self.tx, self.now)
+
+    @property
+    def ledger(self) -> Ledger:
+        return self.emissions.ledger
+
+    @cached_property
+    def exceedances(self) -> list[Outcome]:
+        has_limits = any(site.details.has_mass_limits for site in self._sites)
+        return exceedances(self.ledger, self.now) if has_limits else []
+
+    def take_exceedances_as_found(self) -> None:
+        """From the entries that say so, for a reader that must be quick, or that has only a buffer's few minutes."""
+        found = (entry.details for entry in self._findings.values())
+        self.exceedances = [
+            Outcome(one.breach, one.requirement, one.month, one.subject, "", "exceeds", one.finding) for one in found
+        ]
+
+    @cached_property
+    def _findings(self) -> dict[str, Entered[LimitFindingBody]]:
+        return standing_findings(self.tx)
+
+    def found_micros(self, breach_id: str) -> int:
+        """When a limit was found exceeded. Until a running service enters that, the last entry that could be the cause."""
+        if breach_id in self._findings:
+            return self._findings[breach_id].author.micros
+        return entries.read(self.tx, kinds=[*BOOK_KINDS, *JUDGING_KINDS], limit=1, newest_first=True)[0].author.micros
 
     @cached_property
     def notes(self) -> Notes:

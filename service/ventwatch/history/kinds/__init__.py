@@ -8,6 +8,7 @@ These types read what any release has stored, so they check no limits, and a fie
 
 from ventwatch.history.kinds.base import KINDS, MINUTE_FIELDS, Details, SpanDetails, Stored, UnknownDetails, kind_named
 from ventwatch.history.kinds.bed_changes import BedChangeBody
+from ventwatch.history.kinds.books import ClosingBody, LimitFindingBody, MatchesBody, MaterialBody, UsageBody
 from ventwatch.history.kinds.clock import (
     ClockChoiceBody,
     ClockStepBody,
@@ -50,6 +51,7 @@ __all__ = [
     "ChannelSettings",
     "ClockChoiceBody",
     "ClockStepBody",
+    "ClosingBody",
     "Details",
     "DeviceSettings",
     "DowntimeBody",
@@ -59,7 +61,10 @@ __all__ = [
     "ImportBody",
     "ImportedFile",
     "IncidentBody",
+    "LimitFindingBody",
     "LogBody",
+    "MatchesBody",
+    "MaterialBody",
     "MonthBody",
     "NoteBody",
     "NoticeBody",
@@ -79,6 +84,7 @@ __all__ = [
     "TimelineDetails",
     "UndatedBody",
     "UnknownDetails",
+    "UsageBody",
     "VoidBody",
     "WhichClock",
     "kind_named",

@@ -1,14 +1,19 @@
 """Entries about an affected facility: its months, and its formulation data."""
 
 from datetime import date
+from functools import cached_property
 from typing import Any
 
+from ventwatch.emissions.books import MonthKey, by_month
+from ventwatch.emissions.usage import UsageRow
+from ventwatch.emissions.whole_months import rows_of_whole_month
 from ventwatch.history.entered_figures import Figures, month_figures
 from ventwatch.history.kinds.base import Details, form_with, report_link
 from ventwatch.history.kinds.context import Context
 from ventwatch.history.kinds.traits import Attaching, CorrectionForm, Dating, EntryLink, Filter, Form, Reporting
 from ventwatch.plant.wording import capitalised
 from ventwatch.rules.month import Month
+from ventwatch.rules.schedules import MonthSpan
 from ventwatch.rules.working import AS_STORED
 from ventwatch.times import MICROS_PER_MINUTE, first_minute_of
 
@@ -37,6 +42,16 @@ class MonthBody(Details):
     @property
     def days(self) -> int:
         return int(self.month["days"])
+
+    @property
+    def span(self) -> MonthSpan:
+        return MonthSpan(self.first_day, self.days)
+
+    @cached_property
+    def rows_by_month(self) -> dict[MonthKey, tuple[UsageRow, ...]]:
+        """As it counts toward tons."""
+        month = Month.model_validate(self.month, context=AS_STORED)
+        return by_month(rows_of_whole_month(self.facility, self.span, month))
 
     def applies_from(self, dating: Dating) -> int:
         return first_minute_of(self.first_day, dating.zone) * MICROS_PER_MINUTE

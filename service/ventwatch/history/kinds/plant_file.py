@@ -1,5 +1,6 @@
 """Versions of the plant file, and the backdating of a device's settings."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any
 from zoneinfo import ZoneInfo
 
@@ -10,6 +11,8 @@ from ventwatch.history.kinds.context import Context
 from ventwatch.history.kinds.traits import Attaching, Dating, Filter, Form, Reporting
 from ventwatch.history.phrases import channel_name, joined
 from ventwatch.plant.devices import CONFIRM_IDLE_AFTER_DAYS
+from ventwatch.plant.facilities import Facility
+from ventwatch.plant.limits import TonLimit
 from ventwatch.plant.units import symbol
 from ventwatch.plant.wording import capitalised
 from ventwatch.rules.checks import Averaging, Check, DeviceKind
@@ -176,6 +179,20 @@ class SiteBody(Details):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.site.get("timezone", "UTC"))
+
+    @cached_property
+    def emission_terms(self) -> tuple[dict[str, Facility], dict[str, TonLimit], dict[str, Requirement]]:
+        facilities = {key: Facility.model_validate(table) for key, table in self.facilities.items()}
+        return (
+            facilities,
+            {key: TonLimit.model_validate(table) for key, table in self.limits.items()},
+            self.requirements,
+        )
+
+    @property
+    def has_mass_limits(self) -> bool:
+        """On tons, or the monthly HAP limit."""
+        return bool(self.limits) or any(requirement.hap_option for requirement in self.requirements.values())
 
     def standard_of(self, facility: str) -> str | None:
         return self.facilities.get(facility, {}).get("standard")

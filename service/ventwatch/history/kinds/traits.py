@@ -25,6 +25,7 @@ class Filter(Enum):
     SHUTDOWNS = "Confirmed shutdowns"
     BED_CHANGES = "Changes of catalyst or carbon"
     MONTHS = "Months and formulations"
+    BOOKS = "Materials, usage and limits on tons"
     IMPORTS = "Imports"
     ATTACHMENTS = "Attachments"
     REPORTS = "Issued reports"

@@ -21,6 +21,7 @@ from ventwatch.history.kinds import AttachmentBody, ReportBody, SetAsideBody
 from ventwatch.plant.wording import counted
 from ventwatch.record.replay import derive_excursions
 from ventwatch.record.seals.sealed_rows import SealedRows
+from ventwatch.record.standings import is_cache_right
 from ventwatch.record.trends import trend_cache
 from ventwatch.store import catalog, entries, excursions, minutes, report_files, seals, staging
 from ventwatch.store.samples import POLLED
@@ -65,7 +66,7 @@ def verify(tx: Tx, earlier_head: str | None = None) -> Verification:
         (lambda: _check_excursions(tx, verdict), "excursions"),
         (lambda: _check_reports(tx, verdict), "issued reports"),
         (lambda: _check_attachments(tx, verdict), "attachments"),
-        (lambda: _check_trend_cache(tx, verdict), "cached trends"),
+        (lambda: _check_caches(tx, verdict), "cached trends"),
     ):
         try:
             check()
@@ -268,13 +269,15 @@ def _check_attachments(tx: Tx, verdict: Verification) -> None:
             verdict.note(f"the file attached as entry {entry.number} was changed or removed")
 
 
-def _check_trend_cache(tx: Tx, verdict: Verification) -> None:
+def _check_caches(tx: Tx, verdict: Verification) -> None:
     for name, history in load_histories(tx).items():
         for day, is_right in trend_cache.check_days(tx, history):
             verdict.cached_days += 1
             if not is_right:
                 date = _when(day * MINUTES_PER_DAY).removesuffix("T00:00:00Z")
                 verdict.note(f"the cached trend of {name} for {date} is not what its minutes give")
+        if not is_cache_right(tx, history):
+            verdict.note(f"the cached control credit of {name} is not what its minutes give")
 
 
 def _check_excursions(tx: Tx, verdict: Verification) -> None:

@@ -51,6 +51,7 @@ def listed_breaches(tx: Tx, selection: BreachSelection, now: int) -> Listing:
         recorded_requirement(tx, requirement)
     if device is not None:
         record.histories = {device: load_history(tx, device)}  # so that no other's minutes are replayed
+        record.exceedances = []  # they are of no one device
 
     kinds = [selection.kind] if selection.kind else list(KINDS)
     start = selection.start

@@ -38,11 +38,13 @@ class BreachRow(BaseModel):
     """Something that failed a requirement."""
 
     id: str
-    kind: str = Field(description="`excursion`, `missing_data`, `month` or `late_notice`. Later releases may add more")
+    kind: str = Field(
+        description="`excursion`, `missing_data`, `month`, `limit` or `late_notice`. Later releases may add more"
+    )
     requirement: str
     start: datetime
     end: datetime = Field(description="So far. Of a late notice: when it was given, or else when it was due")
-    detected: datetime = Field(description="Of a month: when it was first entered as over its limit")
+    detected: datetime = Field(description="Of a month or a limit: when it was first found to be over")
     open: bool = Field(description="An excursion that has not ended, or a late notice that is still not given")
     device: str | None
     check: str | None

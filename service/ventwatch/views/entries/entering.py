@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from pydantic import BaseModel, Field
 
+from ventwatch.compliance.emissions.changes import emission_changes
 from ventwatch.compliance.month_changes import month_warnings
 from ventwatch.compliance.month_drafts import MonthDrafts
 from ventwatch.compliance.months import Facilities
@@ -33,7 +34,7 @@ def preview_facts(db: Database, site_id: str, draft: Drafter) -> Changes:
     with db.reading(site_id) as tx:
         changes = _foreseen(tx, amendment)
         changes.replacements = replacements_in_words(tx, amendment.entries)
-        changes.warnings += month_warnings(tx, amendment.entries)
+        changes.warnings += [*month_warnings(tx, amendment.entries), *emission_changes(tx, amendment.entries)]
     return changes
 
 
@@ -82,7 +83,7 @@ def enter_months(
             applied=not preview,
             months=rows,
             replacements=replacements_in_words(tx, new),
-            warnings=[*month_warnings(tx, new), *drafts.warnings],
+            warnings=[*month_warnings(tx, new), *drafts.warnings, *emission_changes(tx, new)],
             offers_to_add=drafts.offers_to_add,
         )
 

@@ -9,14 +9,18 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 
 from ventwatch.compliance.breaches.breach import Breach
+from ventwatch.compliance.breaches.estimates import outdated_estimate, proposal_for
 from ventwatch.compliance.breaches.events import as_one_event, event_of
 from ventwatch.compliance.breaches.excursions import ExcursionBreach
 from ventwatch.compliance.breaches.late_notices import LateNotice
+from ventwatch.compliance.breaches.limits import LimitBreach
 from ventwatch.compliance.breaches.listing import find_breach
 from ventwatch.compliance.breaches.missing_data import MissingDataBreach
 from ventwatch.compliance.breaches.months import MonthBreach
 from ventwatch.compliance.breaches.notices import notice_entry
 from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
+from ventwatch.emissions.months import month_text
+from ventwatch.emissions.units import KG_PER_POUND
 from ventwatch.errors import InputError, NotFoundError
 from ventwatch.history.corrections import correcting
 from ventwatch.history.late_facts import Note
@@ -70,6 +74,14 @@ class WrittenCause(BaseModel):
     estimate_method: str | None
 
 
+class ProposedEstimate(BaseModel):
+    """Send the two texts with a note to accept it."""
+
+    excess_emissions: str | None = Field(description="Null if the record gives no figure")
+    estimate_method: str = Field(description="Or else why there is none")
+    pounds: dict[str, float] = Field(description="By `voc`, `hap` and CAS number")
+
+
 class BreachDetail(BreachRow):
     notes: list[EntryRow] = Field(description="The entries that give its cause")
     event_breaches: list[BreachRow] = Field(description="All of its event, with itself, oldest first")
@@ -80,6 +92,10 @@ class BreachDetail(BreachRow):
     month_entry: int | None = Field(description="Of a month: the entry that has its figures")
     of_downtime: list[str] = Field(description="Those of its event that take `downtime_category`")
     written: dict[str, WrittenCause] = Field(description="Of each of those, by id: what a new note would replace")
+    estimate_now: str | None = Field(
+        description="What the record now gives, if that differs from the accepted proposal"
+    )
+    limit_month: str | None = Field(description="Of a limit, or a month made from usage: its month, as in 2026-03")
 
 
 class BreachPage(Listing):
@@ -172,10 +188,36 @@ def get_breach(context: Ctx, breach: str) -> BreachDetail:
             notice_text=notice_text(record, event if notified is found else event_of(record, notified)),
             late_notices=breach_rows(record, _late_notices_of(record, found)),
             successors=_successors_of(record, found),
-            month_entry=found.month.entry.number if isinstance(found, MonthBreach) else None,
+            month_entry=found.month.entry.number
+            if isinstance(found, MonthBreach) and not found.month.from_usage
+            else None,
+            estimate_now=outdated_estimate(record, found, event),
+            limit_month=_month_of_usage(found),
             of_downtime=[one.id for one in of_downtime],
             written={one.id: _written(record, one) for one in of_downtime},
         )
+
+
+def _month_of_usage(breach: Breach) -> str | None:
+    if isinstance(breach, MonthBreach) and breach.month.from_usage:
+        return month_text(breach.month.span.last_day)
+    return month_text(breach.outcome.month) if isinstance(breach, LimitBreach) else None
+
+
+@router.get("/breaches/{breach}/estimate")
+def propose_estimate(
+    context: Ctx,
+    breach: str,
+    also: Annotated[list[str], Query(default_factory=list, description="Others of its event, which share the figure")],
+) -> ProposedEstimate:
+    """Its excess emissions, as the record gives them. No minute is in this and in another breach's estimate."""
+    with context.reading() as tx:
+        record = _record(context, tx)
+        proposal = proposal_for(record, _named(record, breach, also))
+    if proposal is None:
+        return ProposedEstimate(excess_emissions=None, estimate_method="This kind of breach emits nothing.", pounds={})
+    pounds = {pollutant: float(kg / KG_PER_POUND) for pollutant, kg in proposal.kg.items()}
+    return ProposedEstimate(excess_emissions=proposal.excess_emissions, estimate_method=proposal.method, pounds=pounds)
 
 
 def _written(record: BreachRecord, breach: MissingDataBreach) -> WrittenCause:

@@ -1,0 +1,210 @@
+"""What the plant file says of emissions, at each time.
+
+A change applies from when it is made, so that raising a cap cannot erase a month that was over it. The first statement
+of a limit or a facility also stands for the time before. `effective` overrides both.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Generic, NamedTuple, Self, TypeVar
+from zoneinfo import ZoneInfo
+
+from ventwatch.emissions.control import ALWAYS
+from ventwatch.emissions.credit import Served
+from ventwatch.emissions.months import last_day_of, minutes_of_month, month_of_minute
+from ventwatch.plant.facilities import Facility
+from ventwatch.plant.limits import TonLimit
+from ventwatch.plant.site import Plant
+from ventwatch.rules.requirements import HapOption, Requirement
+from ventwatch.times import MINUTES_PER_DAY, first_minute_of
+
+Value = TypeVar("Value")
+
+
+class PlantVersion(NamedTuple):
+    entered: int
+    """A minute."""
+    facilities: Mapping[str, Facility]
+    limits: Mapping[str, TonLimit]
+    requirements: Mapping[str, Requirement]
+
+
+class Control(NamedTuple):
+    """How a facility is controlled, and what Subpart BBB holds it to."""
+
+    devices: tuple[str, ...]
+    operation: str
+    standard: str | None
+    design_route: bool
+
+
+class HapLimit(NamedTuple):
+    option: HapOption
+    facilities: tuple[str, ...] | None
+    day_starts: int | None
+
+
+@dataclass(frozen=True)
+class Dated(Generic[Value]):
+    steps: tuple[tuple[int, Value | None], ...]
+    """Each with the minute from which it applies. None is for a time when the plant file did not have it."""
+
+    def before(self, minute: int) -> Value | None:
+        """The last that had begun to apply."""
+        return next((value for since, value in reversed(self.steps) if since < minute), None)
+
+    @property
+    def stated(self) -> list[Value]:
+        return [value for _, value in self.steps if value is not None]
+
+
+class _Change(NamedTuple, Generic[Value]):
+    entered: int
+    value: Value | None
+    effective: date | None
+
+
+@dataclass(frozen=True)
+class FacilityTerms:
+    id: str
+    stated: Facility
+    """As the plant file last had it."""
+    control: Dated[Control]
+    removed: date | None
+    """The month in which it left the plant file."""
+
+    @property
+    def name(self) -> str:
+        return self.stated.name or self.id
+
+    @property
+    def served(self) -> Served:
+        return tuple((since, control.devices if control else ()) for since, control in self.control.steps)
+
+    def is_due(self, month: date) -> bool:
+        """Whether a total that lacks this month of it is incomplete."""
+        has_begun = self.stated.since is None or last_day_of(month) >= self.stated.since
+        return has_begun and (self.removed is None or month < self.removed)
+
+
+@dataclass(frozen=True)
+class PlantTerms:
+    zone: ZoneInfo
+    facilities: Mapping[str, FacilityTerms]
+    """With those that have left the plant file, since their usage stands."""
+    limits: Mapping[str, Dated[TonLimit]]
+    hap_limits: Mapping[str, Dated[HapLimit]]
+    """By requirement."""
+    requirements: Mapping[str, Requirement]
+    """Each as it was last stated."""
+
+    @classmethod
+    def of_plant(cls, plant: Plant) -> Self:
+        return cls.of([PlantVersion(0, plant.facilities, plant.limits, plant.resolved_requirements)], plant.site.zone)
+
+    @classmethod
+    def of(cls, versions: Sequence[PlantVersion], zone: ZoneInfo) -> Self:
+        """`versions` are oldest first."""
+        last_stated = {key: facility for version in versions for key, facility in version.facilities.items()}
+        facilities = {key: _facility_terms(key, facility, versions, zone) for key, facility in last_stated.items()}
+        limit_ids = dict.fromkeys(key for version in versions for key in version.limits)
+        limits = {key: _dated(versions, key, _limit_in, zone) for key in limit_ids}
+        requirements = {key: one for version in versions for key, one in version.requirements.items()}
+        hap_limits = {key: _dated(versions, key, _hap_limit_in, zone) for key in requirements}
+        return cls(
+            zone,
+            facilities,
+            {key: dated for key, dated in limits.items() if dated.stated},
+            {key: dated for key, dated in hap_limits.items() if dated.stated},
+            requirements,
+        )
+
+    @property
+    def devices(self) -> list[str]:
+        """Every one that has served a facility."""
+        served = (names for facility in self.facilities.values() for _, names in facility.served)
+        return sorted({name for names in served for name in names})
+
+    @property
+    def in_plant(self) -> dict[str, FacilityTerms]:
+        return {key: facility for key, facility in self.facilities.items() if facility.removed is None}
+
+    def in_month(self, dated: Dated[Value], month: date) -> Value | None:
+        """A month is held to the terms that were in force at its end."""
+        return dated.before(minutes_of_month(month, self.zone)[1])
+
+    def under_limit(self, limit: TonLimit) -> tuple[str, ...]:
+        return limit.facilities or tuple(self.facilities)
+
+    def under_hap_limit(self, limit: HapLimit) -> tuple[str, ...]:
+        return tuple(key for key in limit.facilities or self.facilities if not self.facilities[key].stated.source)
+
+
+def _facility_terms(key: str, stated: Facility, versions: Sequence[PlantVersion], zone: ZoneInfo) -> FacilityTerms:
+    control = _dated(versions, key, _control_in, zone)
+    if key in versions[-1].facilities:
+        return FacilityTerms(key, stated, control, None)
+    if not control.stated:  # it was declared by mistake
+        return FacilityTerms(key, stated, control, date.min)
+    return FacilityTerms(key, stated, control, month_of_minute(control.steps[-1][0], zone))
+
+
+def _control_in(version: PlantVersion, key: str) -> _Change[Control]:
+    facility = version.facilities.get(key)
+    if facility is None:
+        return _Change(version.entered, None, None)
+    control = Control(facility.devices, facility.operation, facility.standard, facility.design_route)
+    return _Change(version.entered, control, facility.effective)
+
+
+def _limit_in(version: PlantVersion, key: str) -> _Change[TonLimit]:
+    limit = version.limits.get(key)
+    if limit is None:
+        return _Change(version.entered, None, None)
+    return _Change(version.entered, limit.model_copy(update={"effective": None}), limit.effective)
+
+
+def _hap_limit_in(version: PlantVersion, key: str) -> _Change[HapLimit]:
+    requirement = version.requirements.get(key)
+    if requirement is None or requirement.hap_option is None:
+        return _Change(version.entered, None, None)
+    limit = HapLimit(requirement.hap_option, requirement.facilities, requirement.day_starts)
+    return _Change(version.entered, limit, requirement.hap_effective)
+
+
+def _dated(
+    versions: Sequence[PlantVersion], key: str, read: Callable[[PlantVersion, str], _Change[Value]], zone: ZoneInfo
+) -> Dated[Value]:
+    steps: list[tuple[int, Value | None]] = []
+    effective = None
+    for change in _changes_meant([read(version, key) for version in versions]):
+        if change.effective and change.effective != effective:  # a day left over from an earlier change dates nothing
+            since = first_minute_of(change.effective, zone)
+        elif steps:
+            since = change.entered
+        elif change.value is None:
+            continue
+        else:
+            since = ALWAYS
+        effective = change.effective
+        steps = [*(step for step in steps if step[0] < since), (since, change.value)]
+    return Dated(tuple(steps))
+
+
+def _changes_meant(statements: Sequence[_Change[Value]]) -> list[_Change[Value]]:
+    """Without a slip that was put right within a day, or a change whose `effective` day has since been corrected."""
+    changes: list[_Change[Value]] = []
+    for statement in statements:
+        last = changes[-1] if changes else None
+        if last and last[1:] == statement[1:]:
+            continue
+        if last and last.value == statement.value:
+            if statement.effective:
+                changes[-1] = statement
+            continue
+        if last and statement.entered - last.entered < MINUTES_PER_DAY:
+            changes.pop()
+        if not changes or changes[-1][1:] != statement[1:]:
+            changes.append(statement)
+    return changes

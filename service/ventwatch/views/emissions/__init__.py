@@ -1,0 +1,1 @@
+"""Tons and HAP as the rows that the command, the API and the reports share."""
