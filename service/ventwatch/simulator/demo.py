@@ -25,10 +25,12 @@ from ventwatch.plant.site import Plant
 from ventwatch.record.importing import Importer
 from ventwatch.record.live.batch import Batch
 from ventwatch.rules.requirements import BBB
-from ventwatch.simulator.paperwork import enter_calibrations, enter_paperwork
-from ventwatch.simulator.past import last_half_year, past_file
-from ventwatch.simulator.process import RECENT, Curves, Events, Signals, curves, signals
+from ventwatch.simulator.books import enter_books
+from ventwatch.simulator.paperwork import enter_calibrations, enter_paperwork, enter_retest
+from ventwatch.simulator.past import PAST, last_half_year, past_file
+from ventwatch.simulator.process import RECENT, Curves, Events, Signals, curves, in_minutes, signals
 from ventwatch.simulator.servers import SimulatedPlc, SimulatedScada, modbus_server, opcua_server
+from ventwatch.simulator.usage import Stops
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author
 from ventwatch.times import MICROS_PER_MINUTE, MICROS_PER_SECOND, first_minute_of, time_of_micros
@@ -87,6 +89,8 @@ def record_past(db: Database, plant: Plant, opened: int) -> Sink:
     past = past_file(plant, start, first_poll, opened // 60)
     Importer(db, plant, author, _ignore, _ignore, pause_seconds=0).run([past])
     _record_history(plant, sink, opened)
+    enter_retest(db, plant.site.id, author)
+    enter_books(db, plant.site, (first_day, last_day), _stops(start, first_poll, opened // 60), author)
     enter_paperwork(db, plant.site.id, author)
     in_time = first_minute_of(last_day + timedelta(days=15), plant.site.zone) + 9 * 60
     issuer = Author(_WHO, _WHY, min(author.micros, in_time * MICROS_PER_MINUTE))
@@ -105,6 +109,13 @@ def reported_half_year(opened: int) -> tuple[date, date]:
 def _recent_events(opened: int) -> Events:
     first_day, _ = reported_half_year(opened)
     return replace(RECENT, record_began=(60 * first_minute_of(first_day, _ZONE) - opened) / 3600)
+
+
+def _stops(start: int, first_poll: int, opened: int) -> Stops:
+    """Of a record that has these minutes."""
+    past = (in_minutes(stop, start) for stop in PAST.stops)
+    before_polls = [(first, min(end, first_poll)) for first, end in past if first < first_poll]
+    return [*before_polls, *(in_minutes(stop, opened) for stop in RECENT.stops)]
 
 
 def _ignore(_: str) -> None:

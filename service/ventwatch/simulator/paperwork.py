@@ -1,30 +1,31 @@
-"""The simulated plant's tests, calibrations, months, notes and notices."""
+"""The simulated plant's tests, calibrations, notes and notices."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
+from ventwatch.compliance.breaches.breach import Breach
+from ventwatch.compliance.breaches.estimates import proposal_for
+from ventwatch.compliance.breaches.events import as_one_event
+from ventwatch.compliance.breaches.excursions import ExcursionBreach
+from ventwatch.compliance.breaches.listing import breaches_between
+from ventwatch.compliance.breaches.missing_data import MissingDataBreach
 from ventwatch.compliance.breaches.notices import notice_entry
 from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.compliance.calibrations import Calibration, calibration_entry
 from ventwatch.compliance.deadlines_of_tests import ResultsSent, results_entry
-from ventwatch.compliance.months import Facilities
 from ventwatch.compliance.notices_due import notices_due
 from ventwatch.compliance.performance_tests import calculated_test_entry
 from ventwatch.history.devices import load_histories, load_history
 from ventwatch.history.kinds import DeviceSettings
 from ventwatch.history.late_facts import downtime_entry
-from ventwatch.history.notes import note_entry
 from ventwatch.history.notices import PromptNotice
 from ventwatch.plant.units import is_switch
 from ventwatch.record.changes.amending import amend
-from ventwatch.rules.month import Usage
 from ventwatch.rules.performance import ControlTest
-from ventwatch.rules.schedules import months_ended
-from ventwatch.simulator.explanations import excursion_stories, lost_thermocouples
+from ventwatch.simulator.explanations import Story, excursion_stories, lost_thermocouples
 from ventwatch.simulator.past import PAST
-from ventwatch.simulator.process import RECENT, Events
-from ventwatch.store import entries, excursions
+from ventwatch.simulator.process import RECENT, in_minutes
+from ventwatch.store import entries
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.transaction import Tx
@@ -37,7 +38,6 @@ _BED_CALIBRATION_POINT = (200, 200.4)
 _TOLERANCES = {"ppmv": 2, "lb/h": 120}
 _BETWEEN_REGENERATIONS = timedelta(minutes=106)
 """After 09:00. It comes round every two hours."""
-_MONTHS = ((4000, 1300, 201_000), (4050, 1350, 198_000), (3900, 1250, 195_000))
 
 
 def enter_calibrations(db: Database, site_id: str, start: int, author: Author) -> None:
@@ -67,18 +67,22 @@ def _calibrations(device: DeviceSettings, first: datetime) -> Iterator[Calibrati
         yield Calibration.model_validate(span | figures | {"reference_instrument": "Simulated reference"})
 
 
-def enter_paperwork(db: Database, site_id: str, author: Author) -> None:
+def enter_retest(db: Database, site_id: str, author: Author) -> None:
     amend(db, site_id, lambda tx: [_retest(tx, author)])
+
+
+def enter_paperwork(db: Database, site_id: str, author: Author) -> None:
+    """The usage must be on record, since the estimates follow from it."""
     with db.writing(site_id) as tx:
-        start = load_history(tx, "rto-1").start
         entries.append(tx, [_results_sent(tx, device, author) for device in ("rto-1", "carbon-1")])
-        entries.append(tx, list(_months(Facilities(tx), start, author)))
-        entries.append(tx, list(_notes(tx, PAST, start, author)))
-        # Of the last days', only the oxidizer's are explained, so that a visitor has some to do.
-        opened = author.micros // MICROS_PER_MINUTE
-        entries.append(tx, [note for note in _notes(tx, RECENT, opened, author) if note.device == "rto-1"])
-        outage = (time_of_minute(start) + hours * _HOUR for hours in PAST.both_thermocouples_out)
-        entries.append(tx, [downtime_entry(tx, load_history(tx, "rto-1"), lost_thermocouples(*outage), author)])
+        record = BreachRecord(tx, author.micros)
+        start = record.histories["rto-1"].start
+        for story in excursion_stories(PAST):
+            _explain(record, story, start, author)
+        for story in excursion_stories(RECENT):
+            if story.device == "rto-1":  # the others are left for a visitor to explain
+                _explain(record, story, author.micros // MICROS_PER_MINUTE, author)
+        _explain_outage(record, start, author)
         entries.append(tx, list(_notices(tx, author)))
 
 
@@ -110,25 +114,32 @@ def _retest(tx: Tx, author: Author) -> Entry:
     return calculated_test_entry(tx, history, "retest", test, author)
 
 
-def _months(facilities: Facilities, start: int, author: Author) -> Iterator[Entry]:
-    first_day = time_of_minute(start).astimezone(facilities.zone).date()
-    today = time_of_micros(author.micros).astimezone(facilities.zone).date()
-    for span in months_ended(first_day, today, None):
-        used, recovered, tires = _MONTHS[span.first_day.month % len(_MONTHS)]
-        cement = {"name": "Cement", "litres": used, "grams_per_litre": 750, "voc_fraction": 0.9}
-        tread_end = {"count": tires, "materials": [cement], "recovered": {"litres": recovered, "grams_per_litre": 700}}
-        beads = {"count": 2 * tires, "materials": [cement | {"share": 0.55}]}
-        for name, usage in (("tread-end", tread_end), ("beads", beads)):
-            yield facilities.entry(name, span.first_day, Usage.model_validate(usage), author)
+def _explain(record: BreachRecord, story: Story, origin: int, author: Author) -> None:
+    """Its breaches are one event, with one estimate. The story's hours count from minute `origin`."""
+    found = breaches_between(record, *in_minutes(story.span, origin), [ExcursionBreach.KIND])
+    event = [breach for breach in found if breach.device == story.device]
+    if not event:
+        return
+    note = story.note.model_copy(update=_proposed_estimate(record, event))
+    notes = [breach.note_entry(record, note, author, None) for breach in event]
+    first_number = entries.numbered(record.tx, notes)[0].number
+    entries.append(record.tx, as_one_event(event[0], notes, first_number))
 
 
-def _notes(tx: Tx, events: Events, origin: int, author: Author) -> Iterator[Entry]:
-    """The events' hours count from minute `origin`."""
-    for device, span, note in excursion_stories(events):
-        if span[0] > -math.inf:
-            start, end = (origin + round(60 * hours) for hours in span)
-            for found in excursions.read_page(tx, excursions.Selection(device, start, end)):
-                yield note_entry(tx, found, note, author)
+def _explain_outage(record: BreachRecord, origin: int, author: Author) -> None:
+    start, end = in_minutes(PAST.both_thermocouples_out, origin)
+    event = breaches_between(record, start, end, [MissingDataBreach.KIND])
+    note = lost_thermocouples(time_of_minute(start), time_of_minute(end))
+    note = note.model_copy(update=_proposed_estimate(record, event))
+    entries.append(record.tx, [downtime_entry(record.tx, record.histories["rto-1"], note, author)])
+
+
+def _proposed_estimate(record: BreachRecord, event: Sequence[Breach]) -> dict[str, str]:
+    """As a note's fields. It is empty if the record gives no figure."""
+    proposal = proposal_for(record, event) if event else None
+    if proposal is None or proposal.excess_emissions is None:
+        return {}
+    return {"excess_emissions": proposal.excess_emissions, "estimate_method": proposal.method}
 
 
 def _notices(tx: Tx, author: Author) -> Iterator[Entry]:

@@ -14,7 +14,7 @@ Curves = dict[tuple[str, str], Floats]
 """By device and role; NaN is a broken sensor."""
 Span = tuple[float, float]
 
-_NEVER = (-math.inf, -math.inf)
+NEVER = (-math.inf, -math.inf)
 _DECLINE_HOURS = 150 * 24
 
 
@@ -23,15 +23,15 @@ class Events:
     """When each thing happens, in hours."""
 
     stops: tuple[Span, ...] = ()
-    burner_trip: Span = _NEVER
-    low_setpoint: Span = _NEVER
-    open_bypass: Span = _NEVER
-    one_thermocouple_out: Span = _NEVER
-    both_thermocouples_out: Span = _NEVER
-    fouled_catalyst: Span = _NEVER
-    outlet_thermocouple_out: Span = _NEVER
-    short_regeneration: Span = _NEVER
-    breakthrough: Span = _NEVER
+    burner_trip: Span = NEVER
+    low_setpoint: Span = NEVER
+    open_bypass: Span = NEVER
+    one_thermocouple_out: Span = NEVER
+    both_thermocouples_out: Span = NEVER
+    fouled_catalyst: Span = NEVER
+    outlet_thermocouple_out: Span = NEVER
+    short_regeneration: Span = NEVER
+    breakthrough: Span = NEVER
     drift_at: float | None = None
     """The oxidizer is drifting then, will make an excursion within the hour, and later recovers."""
     worn_at: float = math.inf
@@ -50,6 +50,12 @@ RECENT = Events(
     worn_at=0,
 )
 """Counted from when the demo starts."""
+
+
+def in_minutes(span: Span, origin: int) -> tuple[int, int]:
+    """Its hours count from minute `origin`."""
+    start, end = span
+    return origin + round(60 * start), origin + round(60 * end)
 
 
 def signals(hours: float, events: Events = RECENT) -> Signals:
