@@ -50,6 +50,8 @@ LEAST_ROLES = {
         "POST /devices/{device}/retests",
         "POST /devices/{device}/bed-changes",
         "POST /months",
+        *("POST /materials", "POST /materials/file", "POST /emissions/closings"),
+        *("POST /usage", "POST /usage/file", "POST /usage/files/{sha256}/void", "POST /usage/matches"),
         "POST /imports",
         "POST /attachments",
         "POST /reports",

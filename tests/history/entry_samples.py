@@ -6,6 +6,7 @@ from typing import Any
 
 from tests.support.clock import micros
 from ventwatch.history import kinds
+from ventwatch.history.kinds.books import StoredRow
 from ventwatch.times import MICROS_PER_MINUTE
 
 
@@ -41,6 +42,8 @@ SETTINGS = kinds.SettingsBody(
     device={"kind": "thermal", "channels": {"combustion": {"unit": "degC"}}}, timezone="UTC", since=0
 )
 
+_CEMENT = {"material": "Cement", "pounds_per_gallon": 6.25, "voc_percent": "90", "voc_basis": "method_24"}
+_DELIVERY = StoredRow("2026-03-02", "used", "Cement", "55", "gal")
 SAMPLES = [
     Sample(SITE, "The site's settings were entered from the plant file.", "the site's settings"),
     Sample(SETTINGS, "The plant file changed: the device was added to the record.", "the device's settings"),
@@ -165,6 +168,42 @@ SAMPLES = [
         "the change of carbon at 2026-03-02 06:00 UTC",
         {"changed_micros": SIX + 90 * MICROS_PER_MINUTE},
         "time of the change from 2026-03-02 06:00 UTC to 2026-03-02 07:30 UTC",
+    ),
+    Sample(
+        kinds.MaterialBody(sheet=_CEMENT),
+        "The data sheet of Cement was entered.",
+        "the data sheet of Cement",
+        {"sheet": _CEMENT | {"voc_percent": "85-95", "voc_basis": "data_sheet"}},
+        "VOC from 90 % (Method 24) to 85-95 % (Data sheet)",
+    ),
+    Sample(
+        kinds.UsageBody(facility="beads", month=date(2026, 3, 1), rows=[_DELIVERY, _DELIVERY]),
+        "2 rows of usage of Bead line in March 2026 were entered.",
+        "2 rows of usage of Bead line in March 2026",
+        {"rows": [_DELIVERY, _DELIVERY._replace(amount="110")]},
+        "Cement on 2026-03-02 (row 2 of that) from 55 gal to 110 gal",
+    ),
+    Sample(
+        kinds.MatchesBody(matches={"names": [{"of": "material", "written": "10442", "means": "Cement"}]}),
+        "The matching of a usage file was entered.",
+        "the matching of a usage file",
+    ),
+    Sample(
+        kinds.ClosingBody(months=[date(2026, 1, 1), date(2026, 2, 1), date(2026, 4, 1)]),
+        "The usage of January 2026 to February 2026, and April 2026 was closed.",
+        "the closing of January 2026 to February 2026, and April 2026",
+    ),
+    Sample(
+        kinds.LimitFindingBody(
+            breach="limit-2026-03-0",
+            requirement="permit",
+            month=date(2026, 3, 1),
+            subject="Cap, VOC",
+            exceeds=True,
+            finding="It was 40 tons.",
+        ),
+        "A limit is exceeded in March 2026 (Cap, VOC). It was 40 tons.",
+        "the finding on Cap, VOC",
     ),
     Sample(kinds.LogBody(text="relit at 6"), "relit at 6", "the log line “relit at 6”"),
     Sample(kinds.AccessBody(token="scada", role=None), "The token scada was removed.", "the token scada"),

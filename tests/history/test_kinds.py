@@ -130,7 +130,10 @@ def test_each_kind_is_under_one_filter_and_planned_tests_are_in_the_shift():
     by_label = {choice.label: choice.kinds.split(",") for choice in lists.filters}
     assert sorted(name for names in by_label.values() for name in names) == sorted(KINDS)
     assert by_label["Planned tests, retests and results sent"] == ["test_plan", "retest", "test_results"]
-    assert set(KINDS) - set(lists.in_shift.split(",")) == {"access", "attachment", "log", "report"}
+    assert set(KINDS) - set(lists.in_shift.split(",")) == {
+        *("access", "attachment", "log", "report"),
+        *("material", "usage", "matches", "closing"),
+    }
 
 
 @pytest.fixture

@@ -45,7 +45,9 @@ def plant_of(folder, *more):
 async def upload(live, route, content, status=200, **parameters):
     """`content` is a path, or a file's text."""
     name, body = (content.name, content.read_bytes()) if isinstance(content, Path) else ("sheet.csv", content.encode())
-    reply = await live.client.post(f"/api/v1{route}", content=body, params={"name": name, "why": "a test", **parameters})
+    reply = await live.client.post(
+        f"/api/v1{route}", content=body, params={"name": name, "why": "a test", **parameters}
+    )
     assert reply.status_code == status, reply.text
     return reply.json()
 
@@ -58,7 +60,9 @@ async def import_readings(live, path, **parameters):
 
 
 async def close_months(live, since, month):
-    return await live.post("/emissions/closings", {"since": since, "month": month, "accept_points": True, "why": "all in"})
+    return await live.post(
+        "/emissions/closings", {"since": since, "month": month, "accept_points": True, "why": "all in"}
+    )
 
 
 async def enter_case(live, folder, closed=True):

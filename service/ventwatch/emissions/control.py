@@ -48,7 +48,8 @@ def standing_of(reasons: Ints, check_number: int) -> Ints:
 
 
 def reasons_of(standings: Ints) -> Ints:
-    return standings & (2**_REASON_BITS - 1)
+    reasons: Ints = standings & (2**_REASON_BITS - 1)
+    return reasons
 
 
 class Runs(NamedTuple):

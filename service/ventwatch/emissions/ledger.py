@@ -28,7 +28,7 @@ class Ledger:
         known_until: int,
         earlier: "Ledger | None" = None,
     ) -> None:
-        """Every month that had ended by minute `known_until` has results. `earlier` lends the months that still hold."""
+        """Each month that had ended by minute `known_until` has results. `earlier` lends the months that hold."""
         self.terms = terms
         self.books = books
         self.devices = devices

@@ -77,9 +77,11 @@ class PackMatch(Table):
 class Matches(Table):
     """A later match takes the place of an earlier one of the same thing."""
 
-    columns: Annotated[tuple[ColumnMatch, ...], Field(title="Columns", max_length=_MOST_MATCHES)] = ()
-    names: Annotated[tuple[NameMatch, ...], Field(title="Names", max_length=_MOST_MATCHES)] = ()
-    packs: Annotated[tuple[PackMatch, ...], Field(title="Units", max_length=_MOST_MATCHES)] = ()
+    columns: Annotated[
+        tuple[ColumnMatch, ...], Field(title="Columns", max_length=_MOST_MATCHES), Shown(item="Layout")
+    ] = ()
+    names: Annotated[tuple[NameMatch, ...], Field(title="Names", max_length=_MOST_MATCHES), Shown(item="Name")] = ()
+    packs: Annotated[tuple[PackMatch, ...], Field(title="Units", max_length=_MOST_MATCHES), Shown(item="Unit")] = ()
 
 
 class UnknownColumns(BaseModel):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ventwatch.emissions.ledger import Ledger
 from ventwatch.emissions.materials import DataSheet
 from ventwatch.emissions.months import month_name, month_of_day, months_from, months_later
-from ventwatch.emissions.ton_limits import LimitResult
+from ventwatch.emissions.ton_limits import LimitResult, results_in
 from ventwatch.emissions.units import KG_PER_TON, LITRES_PER_GALLON, ZERO, is_over
 from ventwatch.emissions.wording import span_of, tons, total_and_cap
 
@@ -37,7 +37,9 @@ class Outlook:
 
     ledger: Ledger
     results: Sequence[LimitResult]
-    """Oldest first."""
+    """Oldest first, as they would be under the limit that is now in force."""
+    recorded: Sequence[LimitResult]
+    """Each under the limit of its own month."""
     today: date
 
     @cached_property
@@ -58,7 +60,6 @@ class Outlook:
 
     @property
     def limit(self) -> LimitResult:
-        """With the cap that is now in force."""
         return self.results[-1]
 
     @property
@@ -95,8 +96,9 @@ class Outlook:
 
     @property
     def is_near(self) -> bool:
-        """Whether it is at 90 % of the cap or three months from it, and not yet over it."""
-        if self.latest.status == "exceeds":
+        """Whether it is at 90 % of the cap or three months from it, and not already a breach."""
+        is_breach = any(one.month == self.latest.month and one.status == "exceeds" for one in self.recorded)
+        if is_breach and self.latest.status == "exceeds":
             return False
         is_soon = self.passes_in and self.passes_in <= months_later(month_of_day(self.today), NEAR_MONTHS)
         return bool(is_soon) or (self.latest.kg > 0 and self.latest.tons >= NEAR_SHARE * self.limit.cap)
@@ -125,8 +127,7 @@ class Outlook:
 
     @property
     def sentence(self) -> str:
-        total, _ = total_and_cap(self.latest)
-        _, cap = total_and_cap(self.limit)
+        total, cap = total_and_cap(self.latest)
         emitted = f"Emissions of {self.ledger.pollutant_name(self.latest.pollutant)} in {span_of(self.latest)}"
         if self.headroom_kg < 0:
             return f"{emitted} were {total}, which is {tons(-self.headroom_kg)} over the cap of {cap}."
@@ -142,10 +143,17 @@ class Outlook:
 
 def outlooks(ledger: Ledger, today: date) -> Iterator[Outlook]:
     """Of each limit that is in force."""
-    results: dict[tuple[str, str], list[LimitResult]] = {}
+    recorded: dict[tuple[str, str], list[LimitResult]] = {}
     for result in ledger.limits:
-        results.setdefault((result.id, result.pollutant), []).append(result)
-    for (key, _), own in results.items():
-        is_in_force = ledger.terms.in_month(ledger.terms.limits[key], month_of_day(today)) is not None
-        if is_in_force and own[-1].month == ledger.result_months[-1]:
-            yield Outlook(ledger, own, today)
+        recorded.setdefault((result.id, result.pollutant), []).append(result)
+    haps = list(ledger.hap_names)
+    for key, dated in ledger.terms.limits.items():
+        limit = ledger.terms.in_month(dated, month_of_day(today))
+        if limit is None:
+            continue
+        under_it: dict[str, list[LimitResult]] = {}
+        for month in ledger.result_months:
+            for result in results_in(month, key, limit, ledger.sums, haps):
+                under_it.setdefault(result.pollutant, []).append(result)
+        for pollutant, own in under_it.items():
+            yield Outlook(ledger, own, recorded.get((key, pollutant), ()), today)

@@ -84,7 +84,7 @@ class Sums:
     """Each is worked out once, since twelve totals have it."""
 
     def __init__(self, terms: PlantTerms, books: Books, months: Mapping[MonthKey, FacilityMonth]) -> None:
-        self._terms = terms
+        self.terms = terms
         self._books = books
         self._months = months
         self._known: dict[tuple[tuple[str, ...], str, date], MonthSum] = {}
@@ -98,7 +98,7 @@ class Sums:
     def _summed(self, facilities: Sequence[str], pollutant: str, month: date) -> MonthSum:
         parts = [self._months[name, month] for name in facilities if (name, month) in self._months]
         present = {part.facility.id for part in parts if (part.has_voc if pollutant == VOC else part.has_hap)}
-        due = [name for name in facilities if self._terms.facilities[name].is_due(month)]
+        due = [name for name in facilities if self.terms.facilities[name].is_due(month)]
         # Rows that cannot be counted leave the total unknown, even in a month that was not due.
         faulty = [part.facility.id for part in parts if part.totals.faults]
         by_facility = {part.facility.id: part.emitted_kg(pollutant) for part in parts}
@@ -119,8 +119,13 @@ def limit_results(terms: PlantTerms, sums: Sums, haps: Sequence[str], months: Se
             limit = terms.in_month(dated, month)
             if limit is None:
                 continue
-            facilities = terms.under_limit(limit)
-            window = list(months_from(months_later(month, 1 - limit.months), month))
-            for pollutant in haps if limit.pollutant == EACH_HAP and haps else [limit.pollutant]:
-                own = tuple(sums.of(facilities, pollutant, one) for one in window)
-                yield LimitResult(key, limit, month, pollutant, facilities, own, pollutant != VOC and not haps)
+            yield from results_in(month, key, limit, sums, haps)
+
+
+def results_in(month: date, key: str, limit: TonLimit, sums: Sums, haps: Sequence[str]) -> Iterator[LimitResult]:
+    """One for each pollutant that the limit is on."""
+    facilities = sums.terms.under_limit(limit)
+    window = list(months_from(months_later(month, 1 - limit.months), month))
+    for pollutant in haps if limit.pollutant == EACH_HAP and haps else [limit.pollutant]:
+        own = tuple(sums.of(facilities, pollutant, one) for one in window)
+        yield LimitResult(key, limit, month, pollutant, facilities, own, pollutant != VOC and not haps)

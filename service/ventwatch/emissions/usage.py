@@ -34,7 +34,7 @@ class UsageRow(NamedTuple):
     facility: str
     kind: Kind
     material: str
-    """Of `emitted`, it is `voc` or a CAS number. It is empty for `rubber` and `count`, and may be for an amount of 0."""
+    """Of `emitted`, it is `voc` or a CAS number. `rubber` and `count` have none, and an amount of 0 needs none."""
     amount: Decimal
     """It is never negative."""
     unit: str

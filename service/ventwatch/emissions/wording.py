@@ -46,7 +46,8 @@ def pounds(kg: Decimal) -> str:
 
 
 def tons(kg: Decimal) -> str:
-    return measured(float(kg / KG_PER_TON), "tons")
+    figure = measured(float(kg / KG_PER_TON))
+    return f"{figure} {'ton' if figure == '1' else 'tons'}"
 
 
 def cause_of(loss: Loss, names: Naming) -> str:

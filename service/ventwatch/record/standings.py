@@ -90,7 +90,7 @@ def standings_of(tx: Tx, history: DeviceHistory) -> Standings:
 def replayed_standings(
     readings: Readings, history: DeviceHistory, start: int, end: int, numbered: tuple[str, ...] = ("",)
 ) -> Standings:
-    """They are right from `first_needed` after `start`, and as far as the periods have ended by `end`."""
+    """For them to be right from some minute on, `start` must be no later than its `first_needed`."""
     start = max(start, history.start)
     end = max(start, min(end, history.end))
     agreement = Agreement(start, end)
@@ -137,7 +137,7 @@ def _first_in_a_later_period(tx: Tx, history: DeviceHistory, minute: int) -> int
 
 
 def store_standings(db: Database, site_id: str, devices: Iterable[str]) -> None:
-    """For other processes and the next start. A day or so of new minutes is quick to replay, and is not worth a write."""
+    """For other processes and the next start. Under a day of new minutes is quick to replay, and is not written."""
     for device in devices:
         with db.reading(site_id) as tx:
             memory = memory_of(tx, _Memory)

@@ -232,7 +232,7 @@ class LiquidLine(BaseModel):
 
 class MonthResult(Result):
     status: Literal["complies", "exceeds", "not operated", "exempt", "no verdict"] = Field(
-        description="`exempt` waives only the monthly test. `no verdict` is of a month whose usage is not closed, or that is now refused"
+        description="`exempt` waives only the monthly test. `no verdict` is of a month not closed, or now refused"
     )
     voc_kg: float
     value: float | None = Field(description="kg for `use`, a fraction for `reduction`, grams for `per-unit`")

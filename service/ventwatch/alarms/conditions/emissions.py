@@ -12,7 +12,7 @@ LIMIT_NEAR = "limit_near"
 def update_emission_alarms(
     board: Board, unexplained: Mapping[str, str], near: Mapping[str, str], moment: Moment
 ) -> None:
-    """Each is a finding in words, under its subject. Each month has its own, so that an earlier silences no later one."""
+    """Each is a finding in words, by subject. Each month has its own alarm, so that none silences a later one."""
     exceeded = {
         AlarmKey(LIMIT_EXCEEDED, None, subject): Condition(
             "high", f"An emission limit is exceeded. {finding} Record its cause on the Breaches page"

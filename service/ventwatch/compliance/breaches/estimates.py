@@ -1,8 +1,8 @@
 """The excess emissions that a breach proposes. A person accepts the figure, or replaces it."""
 
-from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
 from ventwatch.compliance.breaches.breach import Breach
@@ -14,21 +14,21 @@ from ventwatch.compliance.breaches.months import MonthBreach
 from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.emissions.control import TONS, Reason
 from ventwatch.emissions.credit import Span
-from ventwatch.emissions.facility_months import Masses, add_to, merged
-from ventwatch.emissions.ledger import Ledger
-from ventwatch.emissions.months import month_of_minute, months_from
+from ventwatch.emissions.facility_months import Masses, merged
+from ventwatch.emissions.span_losses import SpanLoss
 from ventwatch.emissions.units import ZERO, as_decimal
-from ventwatch.emissions.usage import USE_KINDS
 from ventwatch.emissions.wording import first_few, pounds
 from ventwatch.history.phrases import in_a_series
 from ventwatch.plant.wording import duration
 from ventwatch.rules.as_entered import in_percent
 from ventwatch.rules.pollutants import HAP, VOC
-from ventwatch.times import time_of_minute
+from ventwatch.times import MINUTES_PER_DAY
 
 _OPENING = "Worked out from the record:"
 """An estimate whose method begins so was accepted as it was proposed."""
 _OF_READINGS = [ExcursionBreach.KIND, MissingDataBreach.KIND]
+_REACH_OF_A_CYCLE = 3 * MINUTES_PER_DAY
+"""How long after its own end a bad cycle is looked for as the cause of lost credit."""
 
 
 class Proposal(NamedTuple):
@@ -91,16 +91,14 @@ def _lost_credit(record: BreachRecord, breaches: Sequence[Breach]) -> Proposal:
     if device not in ledger.devices:
         why = "it serves no facility in the plant file" if ledger.months else "no usage is entered"
         return Proposal(None, f"The record gives no figure for {record.names.device(device)}, because {why}.", {})
-    own = merged(span for breach in breaches for span in _minutes_of(record, breach))
-    estimated = _estimated_before(record, breaches)
-    spans = _without(own, merged(span for breach in estimated for span in _minutes_of(record, breach)))
-
-    loss = _LossInSpans(ledger, device, spans)
+    own = _minutes_of(record, breaches)
+    estimated = _estimated_before(record, breaches, own)
+    loss = SpanLoss(ledger, device, _without(own, _minutes_of(record, estimated)))
     unknown = [f"{record.names.facility(name)} {why}" for name, why in loss.unknown.items()]
     if unknown and not loss.facilities:
         return Proposal(None, f"The record gives no figure yet: {first_few(unknown)}.", {})
     sentences = [_method(record, loss)]
-    if spans != own:
+    if estimated:
         others = in_a_series([breach.in_words(record) for breach in estimated])
         sentences.append(f"It leaves out the minutes that are in the estimate of {others}.")
     if unknown:
@@ -108,41 +106,49 @@ def _lost_credit(record: BreachRecord, breaches: Sequence[Breach]) -> Proposal:
     return Proposal(_figure(loss, bool(unknown)), " ".join(sentences), loss.kg)
 
 
-def _minutes_of(record: BreachRecord, breach: Breach) -> Iterator[Span]:
-    """Those in which it can have cost credit. A bad cycle costs the minutes after it, until the next good one."""
-    device = breach.device or ""
-    check = record.histories[device].terms_at(breach.detected - 1).check_named(breach.check or "")
-    if check is None or check.cycle is None:
-        yield from (
-            breach.stored.excursion.spans if isinstance(breach, ExcursionBreach) else [(breach.start, breach.end)]
-        )
-        return
-    runs = record.ledger.devices[device].standings.listed(TONS)
-    for (start, reason, name), (end, _, _) in zip(runs, runs[1:], strict=False):
-        if reason is Reason.AGREED and end > breach.end:
+def _minutes_of(record: BreachRecord, breaches: Iterable[Breach]) -> list[Span]:
+    """Those in which they can have cost credit."""
+    spans: list[Span] = []
+    for breach in breaches:
+        check = record.histories[breach.device or ""].terms_at(breach.detected - 1).check_named(breach.check or "")
+        if check and check.cycle:
+            spans += _after_cycles(record, breach)
+        elif isinstance(breach, ExcursionBreach):
+            spans += breach.stored.excursion.spans
+        else:
+            spans.append((breach.start, breach.end))
+    return merged(spans)
+
+
+def _after_cycles(record: BreachRecord, breach: Breach) -> Iterator[Span]:
+    """A bad cycle costs the minutes after it, until the next good one."""
+    closed = breach.stored.excursion.closed if isinstance(breach, ExcursionBreach) else None
+    its_reason = Reason.VIOLATION if isinstance(breach, ExcursionBreach) else Reason.NO_DATA
+    runs = record.ledger.devices[breach.device or ""].standings.listed(TONS)
+    for (start, reason, check), (end, _, _) in pairwise(runs):
+        if (reason is Reason.AGREED and end > breach.end) or (closed and start >= closed):
             return
-        is_its_reason = (reason is Reason.VIOLATION) == isinstance(breach, ExcursionBreach)
-        if end > breach.start and name == check.name and is_its_reason and reason is not Reason.OVERDUE:
+        if end > breach.start and (reason, check) == (its_reason, breach.check):
             yield max(start, breach.start), end
 
 
-def _estimated_before(record: BreachRecord, breaches: Sequence[Breach]) -> list[Breach]:
-    """The device's other breaches of that time whose estimate was recorded first, and so has the minutes they share."""
-    start = min(breach.start for breach in breaches)
-    end = max(breach.end for breach in breaches)
+def _estimated_before(record: BreachRecord, breaches: Sequence[Breach], minutes: Sequence[Span]) -> list[Breach]:
+    """The device's other breaches whose estimate was recorded first, and so has some of these minutes."""
+    start = min(breach.start for breach in breaches) - _REACH_OF_A_CYCLE
+    end = max(breach.end for breach in breaches) + _REACH_OF_A_CYCLE
+    estimated = [breach.explanation for breach in breaches if breach.explanation.excess_emissions]
+    first_entry = min((min(said.entries) for said in estimated), default=None)
     ids = {breach.id for breach in breaches}
-    first_entry = min(
-        (min(one.explanation.entries) for one in breaches if one.explanation.excess_emissions), default=None
-    )
-    return [
-        other
-        for other in breaches_between(record, start, end, _OF_READINGS)
-        if other.device == breaches[0].device
-        and other.id not in ids
-        and other.explanation.excess_emissions
-        and not any(_share_an_estimate(other, breach) for breach in breaches)
-        and (first_entry is None or min(other.explanation.entries) < first_entry)
-    ]
+    earlier = []
+    for other in breaches_between(record, start, end, _OF_READINGS):
+        if other.device != breaches[0].device or other.id in ids or not other.explanation.excess_emissions:
+            continue
+        if first_entry is not None and min(other.explanation.entries) > first_entry:
+            continue
+        is_shared = any(_share_an_estimate(other, breach) for breach in breaches)
+        if not is_shared and _without(minutes, _minutes_of(record, [other])) != minutes:
+            earlier.append(other)
+    return earlier
 
 
 def _without(spans: Sequence[Span], others: Sequence[Span]) -> list[Span]:
@@ -158,75 +164,14 @@ def _without(spans: Sequence[Span], others: Sequence[Span]) -> list[Span]:
     return left
 
 
-class _LossInSpans:
-    """The credit that one device lost in some minutes, over the facilities that it then served."""
-
-    def __init__(self, ledger: Ledger, device: str, spans: Sequence[Span]) -> None:
-        self.kg: Masses = {}
-        self.minutes = 0
-        self.facilities: list[str] = []
-        self.reductions: set[Decimal] = set()
-        self.unknown: dict[str, str] = {}
-        """By facility: why its loss cannot be worked out."""
-        self.has_unknown_hap = False
-        self._ledger = ledger
-        self._device = device
-        self._spans = spans
-        for name in ledger.terms.facilities if spans else ():
-            self._add_facility(name)
-
-    def _add_facility(self, name: str) -> None:
-        zone = self._ledger.terms.zone
-        minutes = 0
-        for month in months_from(month_of_minute(self._spans[0][0], zone), month_of_minute(self._spans[-1][1], zone)):
-            credit = self._ledger.timeline(name).of_month(month)
-            stretches = [stretch for span in self._spans for stretch in credit.stretches(*span)]
-            lost = [one for one in stretches if one.earning.loss and one.earning.loss.device == self._device]
-            if not lost:
-                continue
-            minutes += sum(one.end - one.start for one in lost)
-            found = self._ledger.months.get((name, month))
-            if found is None or not self._has_use(name, lost[0].start, lost[-1].end):
-                self.unknown[name] = "has no usage entered for that time"
-            elif found.totals.recovered_kg is not None:
-                self.unknown[name] = "is a mass balance that month, which does not say when its solvent escaped"
-                continue
-            elif any(one.earning.loss and one.earning.loss.reason is Reason.NO_REDUCTION for one in lost):
-                self.unknown[name] = "has no tested overall reduction to lose"
-            costs = (
-                [cost for loss, cost in found.lost_within(self._spans).items() if loss.device == self._device]
-                if found
-                else []
-            )
-            if found and (name not in self.unknown or any(cost.kg.get(VOC) for cost in costs)):
-                self.facilities += [] if name in self.facilities else [name]
-                self.reductions |= {one.earning.reduction for one in lost}
-                self.has_unknown_hap |= found.has_unknown_hap
-                for cost in costs:
-                    add_to(self.kg, cost.kg)
-        self.minutes = max(self.minutes, minutes)
-
-    def _has_use(self, name: str, start: int, end: int) -> bool:
-        """Whether each day of these minutes has a row, or lies in a month that is closed."""
-        zone = self._ledger.terms.zone
-        first_day = time_of_minute(start).astimezone(zone).date()
-        month = self._ledger.months[name, first_day.replace(day=1)]
-        rows = [row for row in month.rows if row.kind in USE_KINDS]
-        if not rows or not self._ledger.books.is_open(month.month):
-            return bool(rows)
-        count = (time_of_minute(end - 1).astimezone(zone).date() - first_day).days + 1
-        days = (first_day + timedelta(days=number) for number in range(count))
-        return all(any(row.first_day <= day <= row.last_day for row in rows) for day in days)
-
-
-def _figure(loss: _LossInSpans, is_lower_bound: bool) -> str:
+def _figure(loss: SpanLoss, is_lower_bound: bool) -> str:
     figure = f"{'At least ' if is_lower_bound else ''}{pounds(loss.kg.get(VOC, ZERO))} of VOC"
     if loss.has_unknown_hap:
         return f"{figure}; its HAP is unknown"
     return f"{figure}, and {pounds(loss.kg[HAP])} of HAP" if loss.kg.get(HAP) else figure
 
 
-def _method(record: BreachRecord, loss: _LossInSpans) -> str:
+def _method(record: BreachRecord, loss: SpanLoss) -> str:
     if not loss.facilities:
         return f"{_OPENING} the device lost no control credit in any minute that is counted here."
     facilities = in_a_series([record.names.facility(name) for name in loss.facilities])

@@ -70,7 +70,7 @@ class BreachRecord:
         return standing_findings(self.tx)
 
     def found_micros(self, breach_id: str) -> int:
-        """When a limit was found exceeded. Until a running service enters that, the last entry that could be the cause."""
+        """When a limit was found exceeded. Until the service enters that: the last entry that could be the cause."""
         if breach_id in self._findings:
             return self._findings[breach_id].author.micros
         return entries.read(self.tx, kinds=[*BOOK_KINDS, *JUDGING_KINDS], limit=1, newest_first=True)[0].author.micros

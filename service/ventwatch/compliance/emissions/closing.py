@@ -82,7 +82,8 @@ class Checklist:
             entered = {row.first_day for row in used}
             days = (self._month + timedelta(days=number) for number in range(last_day_of(self._month).day))
             if lacking := [str(day) for day in days if day not in entered and _is_known_to_operate(month, day)]:
-                yield f"{self._name(month)} operated on {counted(len(lacking), 'day')} with no use entered: {first_few(lacking)}."
+                count = counted(len(lacking), "day")
+                yield f"{self._name(month)} operated on {count} with no use entered: {first_few(lacking)}."
 
     def _unusual_use(self) -> Iterator[str]:
         for month in (month for month in self._months if month.has_voc):
@@ -95,7 +96,8 @@ class Checklist:
             usual = median(amounts) if amounts else None
             is_stated_elsewhere = not kg and any(row.kind == "emitted" for row in month.rows)
             if usual and not usual / _FAR <= kg <= usual * _FAR and not is_stated_elsewhere:
-                yield f"{self._name(month)} used {pounds(kg)} of {what}, where the months before used about {pounds(usual)}."
+                used = f"{self._name(month)} used {pounds(kg)} of {what}"
+                yield f"{used}, where the months before used about {pounds(usual)}."
 
     def _stocks(self) -> Iterator[str]:
         for month in self._months:
@@ -106,7 +108,8 @@ class Checklist:
                     opened = (
                         f"opens with {pounds(opening[material])}" if material in opening else "has no opening stock"
                     )
-                    yield f"{self._name(month)}, {material}: the month {opened}, and the one before closed with {pounds(kg)}."
+                    subject = f"{self._name(month)}, {material}"
+                    yield f"{subject}: the month {opened}, and the one before closed with {pounds(kg)}."
 
     def _lacking_figures(self) -> Iterator[str]:
         for name in self._facilities.all:
@@ -122,7 +125,8 @@ class Checklist:
             for loss, lost in month.lost.items():
                 if loss.reason is Reason.NOT_ON_RECORD:
                     cost = f"{duration(lost.minutes)}, which costs {pounds(lost.kg.get(VOC, ZERO))} of VOC"
-                    yield f"{self._name(month)} has no credit for {cost}. {cause_of(loss, self._names)}. Import its files."
+                    cause = cause_of(loss, self._names)
+                    yield f"{self._name(month)} has no credit for {cost}. {cause}. Import any files of that time."
 
     def _doubts(self) -> Iterator[str]:
         for month in self._months:

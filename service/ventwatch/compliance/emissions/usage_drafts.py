@@ -62,25 +62,20 @@ class UsageDrafts:
             self.warnings.append(f"This file was entered before (entry {copies[0].number}), so it adds nothing.")
             self.offers = ["replace"]
             return
-        months = by_month(rows)
-        voided: dict[int, Entry] = {}
-        added = []
-        for key, own in sorted(months.items(), key=lambda item: (item[0][1], item[0][0])):
+        self.passed_over = len(rows)
+        for key, own in sorted(by_month(rows).items(), key=lambda item: (item[0][1], item[0][0])):
             stored = [StoredRow.of(row) for row in own]
             if mode == "replace":
-                earlier = self._replaced_by(key, own, stored)
-                voided |= {entry.number: entry for entry in earlier or ()}
-                stored = [] if earlier is None else stored
+                stored = self._in_place_of_the_month(key, own, stored)
             else:
                 self._note_whole_months(key, own)
                 stored = self._new_among(key, stored) if mode == "new" else stored
             if stored:
-                added.append(UsageBody(facility=key[0], month=key[1], rows=stored, file=file))
-        self.passed_over = len(rows) - sum(len(details.rows) for details in added)
+                self.passed_over -= len(stored)
+                details = UsageBody(facility=key[0], month=key[1], rows=stored, file=file)
+                self.entries.append(new_entry(details, None, self._author))
         if self.passed_over and mode == "new":
             self._tell_of_passed_over()
-        self.entries = [new_entry(VoidBody(), None, self._author, entry) for entry in voided.values()]
-        self.entries += [new_entry(details, None, self._author) for details in added]
 
     def _refuse_future(self, row: UsageRow, where: str) -> None:
         """Minutes that have yet to come would earn no credit."""
@@ -143,20 +138,25 @@ class UsageDrafts:
             self._offer("replace")
         return new
 
-    def _replaced_by(self, key: MonthKey, rows: Sequence[UsageRow], stored: list[StoredRow]) -> list[Entry] | None:
-        """None if the month is already just as the file has it."""
+    def _in_place_of_the_month(
+        self, key: MonthKey, rows: Sequence[UsageRow], stored: list[StoredRow]
+    ) -> list[StoredRow]:
+        """Voids what is on record, and gives the rows to add: none, if the month is already just as the file has it."""
         whole = self._whole_months(key, rows)
         on_record = self._on_record(key)
         in_file = Counter(row.figures for row in stored)
         if not whole and on_record == in_file:
-            return None
+            return []
         standing = self._standing(key)
         if lost := [str(row) for entry in standing for row in entry.details.rows if row.figures not in in_file]:
             self._warn(key, f"These rows are not in the file, and would go: {first_few(lost)}.")
         for entry in whole:
             span = entry.details.span
             self._warn(key, f"The month entered whole for {span.first_day} to {span.last_day} would be voided.")
-        return [*whole, *standing]
+        voided = {entry.replaces for entry in self.entries}  # a 4-4-5 month lies in two calendar months
+        earlier: list[Entry] = [entry for entry in (*whole, *standing) if entry.number not in voided]
+        self.entries += [new_entry(VoidBody(), None, self._author, entry) for entry in earlier]
+        return stored
 
     def _tell_of_passed_over(self) -> None:
         rows = counted(self.passed_over, "row of the file is", "rows of the file are")

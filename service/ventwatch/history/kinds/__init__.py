@@ -8,7 +8,7 @@ These types read what any release has stored, so they check no limits, and a fie
 
 from ventwatch.history.kinds.base import KINDS, MINUTE_FIELDS, Details, SpanDetails, Stored, UnknownDetails, kind_named
 from ventwatch.history.kinds.bed_changes import BedChangeBody
-from ventwatch.history.kinds.books import ClosingBody, LimitFindingBody, MatchesBody, MaterialBody, UsageBody
+from ventwatch.history.kinds.books import MatchesBody, MaterialBody, UsageBody
 from ventwatch.history.kinds.clock import (
     ClockChoiceBody,
     ClockStepBody,
@@ -17,6 +17,7 @@ from ventwatch.history.kinds.clock import (
     UndatedBody,
     WhichClock,
 )
+from ventwatch.history.kinds.emission_results import ClosingBody, LimitFindingBody
 from ventwatch.history.kinds.explanations import BreachEntry, BreachFacts, DowntimeBody, EventPart, NoteBody, NoticeBody
 from ventwatch.history.kinds.facilities import FormulationBody, MonthBody
 from ventwatch.history.kinds.performance_tests import (

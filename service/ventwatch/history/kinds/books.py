@@ -1,4 +1,4 @@
-"""The books of materials and usage, the closing of their months, and limits that they were found to exceed."""
+"""The books: materials, usage, and how the plant's own files are read."""
 
 from collections import Counter
 from datetime import date
@@ -10,7 +10,7 @@ from urllib.parse import quote
 from ventwatch.emissions.books import MonthKey
 from ventwatch.emissions.matches import COLUMN_NAMES, Matches
 from ventwatch.emissions.materials import BASIS_NAMES, DataSheet
-from ventwatch.emissions.months import month_name, month_runs, month_text
+from ventwatch.emissions.months import month_name, month_text
 from ventwatch.emissions.usage import KIND_NAMES, Kind, UsageRow, days_of
 from ventwatch.emissions.wording import first_few
 from ventwatch.history.entered_figures import Figures
@@ -237,67 +237,3 @@ class MatchesBody(Details):
         for pack in self.made.packs:
             remarks.append(f"One “{pack.written}” of “{pack.material}” is {digits(pack.amount)} {pack.unit}.")
         return remarks
-
-
-class ClosingBody(Details):
-    """An engineer says that these months' usage is all entered. A later change to a month's usage opens it again."""
-
-    KIND = "closing"
-    LABEL = "month closing"
-    FILTER = Filter.BOOKS
-    IN_SHIFT = False
-    FORMS = (Form("NewClosing", "/emissions/closings"),)
-    VOIDABLE = True
-    CORRECTABLE = False
-    ATTACHING = Attaching.OFFERED
-    REPORTING = Reporting.USED
-
-    months: list[date]
-    accepted: list[str] = []
-    """The points of the checklist that were still open."""
-
-    def applies_from(self, dating: Dating) -> int:
-        return first_minute_of(min(self.months), dating.zone) * MICROS_PER_MINUTE
-
-    def sentence(self, context: Context) -> str:
-        return f"The usage of {month_runs(self.months)} was closed."
-
-    def noun_phrase(self, context: Context) -> str:
-        return f"the closing of {month_runs(self.months)}"
-
-    def remarks(self, context: Context) -> list[str]:
-        return [f"Accepted: {point}" for point in self.accepted]
-
-
-class LimitFindingBody(Details):
-    """ventwatch found a month over a limit on tons or HAP, or no longer over it. A notice is counted from then."""
-
-    KIND = "limit_finding"
-    LABEL = "limit finding"
-    FILTER = Filter.BOOKS
-    IN_SHIFT = True
-    FORMS = ()
-    VOIDABLE = False
-    CORRECTABLE = False
-    ATTACHING = Attaching.ACCEPTED
-    REPORTING = Reporting.USED
-
-    breach: str
-    requirement: str
-    month: date
-    subject: str
-    """The limit and the pollutant, by name."""
-    exceeds: bool
-    finding: str
-
-    def applies_from(self, dating: Dating) -> int:
-        return first_minute_of(self.month, dating.zone) * MICROS_PER_MINUTE
-
-    def sentence(self, context: Context) -> str:
-        return f"{self.subject} is {'' if self.exceeds else 'no longer '}exceeded in {month_name(self.month)}. {self.finding}"
-
-    def noun_phrase(self, context: Context) -> str:
-        return f"the finding on {self.subject} in {month_name(self.month)}"
-
-    def links(self, context: Context) -> list[EntryLink]:
-        return [EntryLink(text="The month's results", path=f"/emissions?month={month_text(self.month)}")]

@@ -52,7 +52,7 @@ class Headroom(BaseModel):
 
 
 class LimitStanding(BaseModel):
-    latest: LimitFigures = Field(description="The last month that is over and entered, unless a later one is higher")
+    latest: LimitFigures = Field(description="The last month that is entered, or a higher later one; by today's cap")
     cap_tons: float = Field(description="The one now in force")
     headroom_tons: float = Field(description="Negative if the total is over the cap")
     headroom: Headroom | None
@@ -65,7 +65,7 @@ class LimitStanding(BaseModel):
 
     @classmethod
     def of(cls, outlook: Outlook, names: Names) -> Self:
-        results = outlook.results[-_MONTHS_CHARTED:]
+        results = (outlook.recorded or outlook.results)[-_MONTHS_CHARTED:]
         return cls(
             latest=LimitFigures.of(outlook.latest, outlook.ledger, names),
             cap_tons=outlook.limit.limit.tons,
