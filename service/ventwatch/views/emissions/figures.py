@@ -146,6 +146,7 @@ class HapFigures(BaseModel):
     value_and_limit: tuple[str, str] = Field(description="As people read them")
     status: Status
     alternative: Alternative = Field(description="The compliance alternative of 63.5985 that the month shows")
+    facilities: list[str] = Field(description="Those whose rows it adds up")
     finding: str
     gaps: list[str]
 
@@ -164,6 +165,7 @@ class HapFigures(BaseModel):
             value_and_limit=wording.value_and_limit(result),
             status=result.status,
             alternative=month.alternative,
+            facilities=[part.facility.id for part in month.parts],
             finding=wording.hap_finding(month, result, ledger),
             gaps=wording.hap_gaps(month, names),
         )

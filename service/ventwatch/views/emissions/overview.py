@@ -112,6 +112,7 @@ class MonthSummary(BaseModel):
     voc_tons: float
     hap_tons: float
     lacking: list[str] = Field(description="The facilities that have no usage in it")
+    voc_unknown: bool = Field(description="Some of its VOC is not known, so that figure is a lower bound")
     hap_unknown: bool = Field(description="Some of its HAP is not known, so that figure is a lower bound")
 
 
@@ -175,5 +176,6 @@ def _summary(ledger: Ledger, month: date, today: date) -> MonthSummary:
         voc_tons=_tons(voc.kg),
         hap_tons=_tons(hap.kg),
         lacking=list(voc.lacking),
-        hap_unknown=bool(hap.lacking) or hap.is_lower_bound,
+        voc_unknown=bool(voc.lacking) or voc.is_lower_bound,
+        hap_unknown=bool(hap.lacking) or hap.is_lower_bound or not ledger.hap_names,
     )
