@@ -9,7 +9,7 @@ from serial.tools.list_ports import comports
 
 from ventwatch.plant.requirements import PresetForKind, presets
 from ventwatch.plant.units import NAMED_RATES, STATE, TIMES_OF_A_RATE, UNITS_OF_ROLE, Unit
-from ventwatch.rules.checks import DeviceKind, checked_channels
+from ventwatch.rules.checks import CHECKS, DeviceKind, checked_channels
 from ventwatch.rules.cycles import RatePer
 from ventwatch.rules.standards import Operation
 
@@ -30,6 +30,7 @@ class Choices(BaseModel):
     roles_of_kind: dict[str, tuple[str, ...]] = Field(description="The channels that each kind of device needs")
     presets: dict[str, str] = Field(description="The name of each")
     operations: list[str]
+    checks_of_kind: dict[str, list[str]] = Field(default={}, description="Subpart BBB's, for each kind of device")
     preset_checks: dict[str, dict[str, str]] = Field(default={}, description="The names of each preset's checks")
     preset_checks_of_kind: dict[str, dict[str, dict[str, str]]] = Field(
         default={}, description="The same, for each preset and kind of device"
@@ -48,6 +49,7 @@ def choices() -> Choices:
         roles_of_kind={kind: _needed_roles(kind) for kind in get_args(DeviceKind)},
         presets={key: preset.requirement.name or key for key, preset in presets().items()},
         operations=list(get_args(Operation)),
+        checks_of_kind={kind: [check.name for check in checks] for kind, checks in CHECKS.items()},
         preset_checks={key: _check_names(*preset.kinds.values()) for key, preset in presets().items()},
         preset_checks_of_kind={
             key: {kind: _check_names(own) for kind, own in preset.kinds.items()} for key, preset in presets().items()

@@ -24,6 +24,7 @@ MENU = [
     ("/shift", "Shift", "viewer"),
     ("/trends", "Trends", "viewer"),
     ("/breaches", "Breaches", "viewer"),
+    ("/emissions", "Emissions", "viewer"),
     ("/compliance", "Compliance", "viewer"),
     ("/reports", "Reports", "viewer"),
     ("/history", "History", "viewer"),

@@ -9,6 +9,8 @@ import { whenAndWho } from "../components/entries/entry-table.js";
 import { sideOf } from "../components/breaches/excursion-table.js";
 import { recordCause } from "../components/breaches/explanations.js";
 import { PeriodWorkings } from "../components/breaches/period-working.js";
+import { proposalOf } from "../components/breaches/proposed-estimate.js";
+import { emissionsLink, monthName } from "../components/emissions/wording.js";
 import { main, watch } from "../components/shell.js";
 import { Chart } from "../components/trends/chart.js";
 import { shadingsOf, tracesOf } from "../components/trends/drawing.js";
@@ -20,6 +22,7 @@ import { deviceAndCheck, requirementName, termOf } from "../lib/names.js";
 import { DAY, HOUR, isoTime, siteTime } from "../lib/time.js";
 
 const LONGEST_TREND = 390 * DAY;
+const FROM_USAGE = "This month is made from the rows of usage on the Emissions page. Correct any mistake there.";
 
 function refresh() {
   load(main, async () => {
@@ -49,8 +52,9 @@ function pageOf(breach, excursion) {
 }
 
 /** @param {BreachDetail} breach */
-function relatedLinks({ device, start, end, notice_of: notified, month_entry: month }) {
+function relatedLinks({ device, facility, start, end, notice_of: notified, month_entry: month, limit_month: ofUsage }) {
   if (notified) return breachLink(notified, "The original breach");
+  if (ofUsage) return emissionsLink({ month: ofUsage, facility }, `The usage of ${monthName(ofUsage)}`);
   if (month) {
     return link(apiAddress("/entries/{number}/report.pdf", { number: month }), "The month's calculation steps (PDF)");
   }
@@ -94,6 +98,7 @@ function figuresPanel(breach, excursion) {
     ["Detected", siteTime(breach.detected)],
     ["Finding", breach.finding],
   ];
+  if (breach.kind === "month" && breach.limit_month) rows.push(["Figures", FROM_USAGE]);
   if (!breach.successors) rows.push(["Status", lacksBadge(breach) || "Nothing missing"]);
   if (excursion?.predecessors.length) {
     rows.push(["Replaces", linksByTime(excursion.predecessors)]);
@@ -113,6 +118,7 @@ function causePanel(breach, excursion) {
   return el("section.panel", {}, [
     heading("h2", "Cause", control),
     breach.cause ? causeFacts(breach) : el("p.soft", {}, "Not yet explained."),
+    proposalOf(breach),
     earlier.toReversed().map(earlierCause),
   ]);
 }

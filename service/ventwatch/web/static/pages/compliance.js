@@ -3,6 +3,7 @@
 /** @import { Column } from "../components/tables.js" */
 import { breachLink } from "../components/breaches/breach-table.js";
 import { showDocument, showWarnings } from "../components/documents.js";
+import { emissionsLink } from "../components/emissions/wording.js";
 import { enterMonth, recordFormulation, uploadMonths, withMaterials } from "../components/entries/facility-forms.js";
 import { openForm } from "../components/forms/dialog.js";
 import { recordedMonths } from "../components/entries/month-table.js";
@@ -48,13 +49,14 @@ const facilities = el("div");
 
 /** @param {Duty} duty */
 function subjectCell({ kind, subject, facility }) {
-  if (kind === "report") return "The site";
+  if (kind === "report" || kind === "closing") return "The site";
   return facility ? facilityName(facility) : link(`${address(devicePath(subject))}#tests`, deviceName(subject));
 }
 
 /** @param {Duty} duty */
-function whatCell({ what, breach, requirement, first_day: from, last_day: to }) {
+function whatCell({ kind, what, breach, requirement, first_day: from, last_day: to }) {
   if (breach) return breachLink(breach, what);
+  if (kind === "closing") return emissionsLink({ month: from?.slice(0, "2026-03".length) }, what);
   return from ? link(address("/reports", { requirement, from, to }), what) : what;
 }
 
@@ -122,6 +124,11 @@ fill(main, [
   heading("h1", "What is due"),
   duties,
   heading("h2", "Affected facilities", uploadButton),
+  el("p.soft", {}, [
+    "These months come from the rows of usage on the ",
+    emissionsLink({ view: "usage" }, "Emissions page"),
+    ", so nothing is typed twice. A month can still be entered whole here, but its HAP is then unknown.",
+  ]),
   facilities,
   heading("h2", "Calculators"),
   el("div.panel.row", {}, calculatorButtons),

@@ -8,6 +8,7 @@ import { connectionsStep, refreshStatuses } from "../components/setup/connection
 import { DeviceEditor } from "../components/setup/device-editor.js";
 import { devicesStep, showDeviceStatuses } from "../components/setup/devices.js";
 import { facilitiesStep } from "../components/setup/facilities.js";
+import { limitsStep } from "../components/setup/limits.js";
 import { plant, readPlant, whenPlantIsRead } from "../components/setup/plant-file.js";
 import { requirementsStep } from "../components/setup/requirements.js";
 import { siteStep } from "../components/setup/site.js";
@@ -28,6 +29,7 @@ const STEPS = [
   { key: "devices", title: "Devices", show: showDevices },
   { key: "requirements", title: "Requirements", show: requirementsStep },
   { key: "facilities", title: "Facilities", show: facilitiesStep },
+  { key: "limits", title: "Limits", show: limitsStep },
   { key: "alarms", title: "Alarms and notifications", show: alarmsStep },
   { key: "versions", title: "Versions", show: showVersions },
 ];

@@ -22,6 +22,7 @@ const STATES = {
 /** @type {Record<string, {label: string, kind?: string}>} The alarms that are answered on the Breaches page. */
 const ANSWERS = {
   month: { label: "Record the cause", kind: "month" },
+  limit: { label: "Record the cause", kind: "limit" },
   notice_due: { label: "Record the notice" },
   notice_overdue: { label: "Record the notice" },
 };
@@ -76,6 +77,7 @@ function subjectCell(alarm) {
 /** @param {ListedAlarm} alarm */
 function messageCell(alarm) {
   const message = el(isUnacknowledged(alarm) ? "strong" : "span", {}, alarm.message);
+  if (alarm.kind === "limit_near") return [message, el("div", {}, link(address("/emissions"), "See the headroom"))];
   const answer = alarm.active && ANSWERS[alarm.kind];
   if (!answer) return message;
   const breaches = address("/breaches", { device: alarm.device, kind: answer.kind, show: "lacking" });

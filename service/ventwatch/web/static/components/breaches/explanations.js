@@ -11,6 +11,7 @@ import { deviceName, requirementName } from "../../lib/names.js";
 import { schemaOf } from "../../lib/schemas.js";
 import { DAY } from "../../lib/time.js";
 import { openForm } from "../forms/dialog.js";
+import { ProposalOffer } from "./proposed-estimate.js";
 
 const NOTE_ORDER = ["category", "downtime_category", "cause", "corrective_action"];
 /** @type {(keyof BreachRow)[]} */
@@ -68,6 +69,7 @@ async function openCauseForm(detail, done, corrected) {
   // An excursion that ran for days overlaps breaches that have nothing to do with it.
   const isLong = breach.kind === "excursion" && Date.parse(breach.end) - Date.parse(breach.start) > DAY;
   const also = others.filter((other) => !differing.includes(other) && (other.cause || !isLong)).map(({ id }) => id);
+  const proposal = new ProposalOffer(breach.id);
   let seen = breach;
   openForm({
     title: "Cause and corrective action",
@@ -76,7 +78,11 @@ async function openCauseForm(detail, done, corrected) {
     extra: [successorNote(breach), mergedNote(breach)],
     schema: await causeSchema(breach, differing),
     initial: { ...breach, ...categoriesOf(breach, [breach.id, ...also]), ...corrected?.details, also },
-    caution: (body) => replacedCauses(differing.filter((other) => tickedIn(body).includes(other.id))),
+    tools: (controls) => !breach.notice_of && proposal.placeIn(controls),
+    caution(body) {
+      proposal.follow(tickedIn(body));
+      return replacedCauses(differing.filter((other) => tickedIn(body).includes(other.id)));
+    },
     async save(body) {
       const written = [breach.id, ...tickedIn(body)];
       if (!body.downtime_category && written.some((id) => breach.of_downtime.includes(id))) {

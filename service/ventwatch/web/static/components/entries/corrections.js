@@ -6,6 +6,8 @@ import { get, upload } from "../../lib/api.js";
 import { facilityName } from "../../lib/names.js";
 import { schemaOf } from "../../lib/schemas.js";
 import { correctCause, explainDowntime } from "../breaches/explanations.js";
+import { enterMaterial } from "../emissions/material-forms.js";
+import { enterUsage } from "../emissions/usage-form.js";
 import { enterMonth } from "./facility-forms.js";
 import { openForm } from "../forms/dialog.js";
 import { filePicker } from "../forms/inputs.js";
@@ -26,6 +28,8 @@ const TAILORED_FORMS = {
   NewCalibration: withDevice(enterCalibration),
   NewMonth: ({ number }, { about, values }, done) =>
     enterMonth({ id: about.facility, name: facilityName(about.facility) }, done, values, number),
+  NewMaterial: ({ number }, { values }, done) => enterMaterial(done, values, number),
+  NewUsage: ({ number }, { values }, done) => enterUsage(done, values, number),
   EventNote: (entry, _, done) => correctCause(/** @type {Entry<"note">} */ (entry), done),
   DowntimeNote: (entry, { about }, done) =>
     explainDowntime(about.device, /** @type {Entry<"downtime">} */ (entry).details, done, entry.number),

@@ -79,7 +79,7 @@ function whyCell({ why, cause }) {
  * @param {ListedEntry} entry
  * @param {() => void} onChange
  */
-function controlsCell(entry, onChange) {
+export function controlsCell(entry, onChange) {
   const { number, correction, attachable, voidable } = entry;
   if (entry.replaced_by) return el("span.soft", {}, replacementInWords(entry));
   if (!may("engineer")) return null;

@@ -9,6 +9,7 @@ import { facilityName } from "../../lib/names.js";
 import { siteDay } from "../../lib/time.js";
 import { breachLink, lacksBadge, noticeStanding } from "../breaches/breach-table.js";
 import { inPercent, otherNotes, showDoubts, showWarnings, showWorking } from "../documents.js";
+import { emissionsLink, monthName } from "../emissions/wording.js";
 import { table } from "../tables.js";
 
 /** @type {Column<MonthRow>[]} */
@@ -37,11 +38,19 @@ export function recordedMonths(months, breaches) {
   /** @type {Column<MonthRow>} */
   const result = ["Result", (month) => [resultCell(month), breachOf(month, breaches)], "prose"];
   /** @type {Column<MonthRow>} */
-  const working = [
-    "Calculation steps",
-    (month) => link(apiAddress("/entries/{number}/report.pdf", { number: month.entry }), "PDF"),
-  ];
+  const working = ["Calculation steps", workingCell];
   return table([...FIGURE_COLUMNS, result, working], months.map(inPercent), "No month is on record.");
+}
+
+/** @param {MonthRow} month One that is made from rows of usage has no entry of its own to print. */
+function workingCell({ from_usage: isFromUsage, open, entry, facility, first_day: first, last_day: last }) {
+  if (!isFromUsage) return link(apiAddress("/entries/{number}/report.pdf", { number: entry }), "PDF");
+  // A month of four or five weeks can lie in two calendar months.
+  const months = [...new Set([first, last].map((day) => day.slice(0, "2026-03".length)))];
+  const links = months.map((month) =>
+    el("div", {}, emissionsLink({ month, facility }, `Usage of ${monthName(month)}`))
+  );
+  return [links, open && el("div.soft", {}, "Not closed yet")];
 }
 
 /**

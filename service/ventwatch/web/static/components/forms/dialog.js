@@ -12,6 +12,7 @@ import { inFormWords } from "./refusals.js";
  * @typedef {object} Controls What a form's own tools can do to it.
  * @property {() => FormValues} read
  * @property {(values: FormValues, schema?: Schema) => void} show In place of all that it holds.
+ * @property {(open: () => void) => void} goOnTo Another form takes its place, unless it has been closed.
  */
 /**
  * @typedef {object} Form
@@ -27,8 +28,10 @@ import { inFormWords } from "./refusals.js";
  * @property {Action} [preview] Its result is shown first, and `save` is offered only for that very input.
  * @property {string} [previewLabel]
  * @property {boolean} [previewsAtOnce]
+ * @property {() => boolean} [canSave] Asked after a preview, which may have shown that there is nothing to save.
  * @property {Action} [save] It may return something to show; otherwise the dialog closes.
  * @property {string} [saveLabel]
+ * @property {() => unknown} [afterSaving] Called once the dialog has closed, so it may open another.
  */
 
 /** @param {Form} form */
@@ -72,7 +75,11 @@ class FormDialog {
     const { title, intro, extra } = this.#form;
     const buttons = el("div.row", {}, this.#closeButton, this.#submitButton);
     const top = [el("h2", {}, title), intro && el("p", {}, intro), this.#draftNote];
-    const tools = this.#form.tools?.({ read: () => this.#fields.read(), show: this.#show.bind(this) });
+    const tools = this.#form.tools?.({
+      read: () => this.#fields.read(),
+      show: this.#show.bind(this),
+      goOnTo: this.#goOnTo.bind(this),
+    });
     const outcome = [this.#caution, this.#result, this.#problem];
     const node = el("form", {}, top, extra, this.#fields.node, tools, outcome, buttons);
     node.onsubmit = (event) => this.#submit(event);
@@ -133,6 +140,13 @@ class FormDialog {
     this.#dialog.close();
   }
 
+  /** @param {() => unknown} [open] */
+  #goOnTo(open) {
+    const wasOpen = this.#dialog.open;
+    this.#discard();
+    if (wasOpen) open?.();
+  }
+
   #forgetPreview() {
     this.#setReadyToSave(!this.#form.preview);
     fill(this.#result);
@@ -170,12 +184,12 @@ class FormDialog {
     const outcome = await this.#form.preview?.(this.#fields.read());
     if (edits !== this.#edits) return; // it is of input that has since been changed
     fill(this.#result, el("div.scrolls", {}, outcome));
-    if (this.#form.save) this.#setReadyToSave(true);
+    if (this.#form.save) this.#setReadyToSave(this.#form.canSave?.() ?? true);
   }
 
   async #save() {
     const outcome = await this.#form.save?.(this.#fields.read());
-    if (!outcome) return this.#discard();
+    if (!outcome) return this.#goOnTo(this.#form.afterSaving);
     forgetDraft(this.#subject);
     this.#hasUnsentInput = false;
     this.#fields.node.inert = true;

@@ -60,7 +60,7 @@ export function filePicker(label, multiple = false) {
 
 /**
  * @param {(string | number)[]} values
- * @param {Record<string, string> | undefined} labels
+ * @param {Record<string, string> | undefined} labels That of "" says what choosing none means.
  * @param {unknown} initial
  */
 function choiceInput(values, labels, initial) {
@@ -68,7 +68,7 @@ function choiceInput(values, labels, initial) {
     const label = labels?.[value] ?? words(String(value));
     return el("option", { value: String(value), selected: value === initial }, label);
   });
-  return el("select", {}, el("option", { value: "" }), options);
+  return el("select", {}, el("option", { value: "" }, labels?.[""]), options);
 }
 
 /**

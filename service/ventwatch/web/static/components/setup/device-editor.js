@@ -8,6 +8,7 @@ import { channelName } from "../../lib/names.js";
 import { panel, table } from "../tables.js";
 import { showBeds } from "./beds.js";
 import { editCheck } from "./check-form.js";
+import { lostCreditChecks, showCreditChecks } from "./credit-checks.js";
 import { cycleChecksOf, stillNeeded } from "./cycle-checks.js";
 import { lackingRoles, showChannels } from "./device-channels.js";
 import { forgetDeviceDraft, keepDeviceDraft, readDeviceDraft } from "./device-drafts.js";
@@ -74,6 +75,7 @@ export class DeviceEditor {
       ),
       this.#checks(device, presetChecks.map((check) => check.id)),
       this.#tests(device, needs),
+      showCreditChecks(device, presetChecks, (changed) => this.#keep(changed)),
       readDeviceDraft(this.#id) && this.#unapplied(),
     ];
   }
@@ -127,6 +129,8 @@ export class DeviceEditor {
         }
         const lacking = lackingRoles(this.#device).map(channelName);
         if (lacking.length) throw new Error(`First set up each channel that is marked Needed: ${lacking.join(", ")}.`);
+        const lost = lostCreditChecks(this.#device, presetChecksOf(this.#device, this.#requirements)).map(channelName);
+        if (lost.length) throw new Error(`Its control credit still rests on ${lost.join(", ")}. Untick that first.`);
         return { edits: [{ path: ["devices", this.#id], value: this.#device }, ...this.#requirements.edits()] };
       },
     });

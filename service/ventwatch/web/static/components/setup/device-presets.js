@@ -31,7 +31,8 @@ export class DeviceRequirements {
       const devices = (table.devices ?? []).filter((device) => device !== this.#deviceId);
       if (preset) devices.push(this.#deviceId);
       if (devices.length) tables.set(id, { ...table, devices });
-      else tables.delete(id); // a preset must have a device
+      else if (table.hap_option) tables.set(id, { ...table, devices: undefined });
+      else tables.delete(id); // a preset must have a device, or a HAP limit
     }
     return tables;
   }

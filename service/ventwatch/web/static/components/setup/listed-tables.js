@@ -17,20 +17,21 @@ import { valuesOf, withValues } from "./table-form.js";
  * @property {string} whenEmpty
  * @property {Column<[string, TableOf<Name>]>[]} columns
  * @property {(id: string | undefined, table: Table) => void} edit
+ * @property {boolean} [canAdd]
  */
 
 /**
  * @template {Section} Name
  * @param {Listing<Name>} listing
  */
-export function listTables({ section, title, noun, whenEmpty, columns, edit }) {
+export function listTables({ section, title, noun, whenEmpty, columns, edit, canAdd = true }) {
   /** @param {[string, Table]} row */
   function actions([id, own]) {
     const name = own.name ?? id;
     return el("div.row", {}, editButton("Edit", () => edit(id, own), name), removeButton(section, id, name));
   }
   return [
-    heading("h2", title, editButton(`Add a ${noun}`, () => edit(undefined, {}))),
+    heading("h2", title, canAdd && editButton(`Add a ${noun}`, () => edit(undefined, {}))),
     el("div.panel.scrolls", {}, table([...columns, ["", actions]], tablesOf(section), whenEmpty)),
   ];
 }
@@ -55,6 +56,11 @@ export function plainEditor(section, noun, schemaFor) {
       },
     });
   };
+}
+
+/** @returns {Record<string, string>} */
+export function facilityChoices() {
+  return Object.fromEntries(tablesOf("facilities").map(([id, facility]) => [id, facility.name ?? id]));
 }
 
 /** @returns {Record<string, string>} */

@@ -21,12 +21,13 @@ import { bedTitle } from "./channel-roles.js";
 
 export const BBB = "bbb";
 const KEY_PATH =
-  /^(devices|requirements|facilities|connections|notifications)\.([^.:]+)(?:\.(checks|channels|beds)\.([^.:]+))?(?:\.|: )(.*)/;
+  /^(devices|requirements|facilities|limits|connections|notifications)\.([^.:]+)(?:\.(checks|channels|beds)\.([^.:]+))?(?:\.|: )(.*)/;
 /** @type {Record<string, keyof SetupModels>} The model of each table that KEY_PATH finds. */
 const MODELS = {
   devices: "PlantFile.Device",
   requirements: "PlantFile.StatedRequirement",
   facilities: "PlantFile.Facility",
+  limits: "PlantFile.TonLimit",
   connections: "PlantFile.Connection",
   notifications: "PlantFile.NotificationRoute",
   checks: "PlantFile.StatedCheck",
@@ -222,7 +223,7 @@ export function removeButton(section, id, name = id) {
 }
 
 /**
- * The tables that name a connection, a device or a requirement.
+ * The tables that name a connection, a device, a facility or a requirement.
  * @param {string} section
  * @param {string} id
  */
@@ -230,6 +231,8 @@ export function usersOf(section, id) {
   if (section === "devices") {
     return [...tablesOf("requirements"), ...tablesOf("facilities")].filter(([, table]) => table.devices?.includes(id));
   }
+  if (section === "facilities") return usersOfFacility(id);
+  const limits = tablesOf("limits").filter(([, limit]) => section === "requirements" && limit.requirement === id);
   const permits = tablesOf("requirements").filter(([, { includes }]) =>
     section === "requirements" && includes?.includes(id)
   );
@@ -241,5 +244,13 @@ export function usersOf(section, id) {
     ];
     return section === "requirements" && named.includes(id);
   });
-  return [...permits, ...devices];
+  return [...permits, ...limits, ...devices];
+}
+
+/** @param {string} id A limit that names no facility needs the last one too. */
+function usersOfFacility(id) {
+  const isLast = tablesOf("facilities").length === 1;
+  const limits = tablesOf("limits").filter(([, { facilities }]) => facilities?.includes(id) ?? isLast);
+  const requirements = tablesOf("requirements").filter(([, { facilities }]) => facilities?.includes(id));
+  return [...limits, ...requirements];
 }

@@ -4,9 +4,9 @@ import { el, heading } from "../../lib/dom.js";
 import { deviceName, requirementName } from "../../lib/names.js";
 import { declaredFields } from "../../lib/schemas.js";
 import { table } from "../tables.js";
-import { deviceChoices, plainEditor } from "./listed-tables.js";
+import { deviceChoices, facilityChoices, plainEditor } from "./listed-tables.js";
 import { BBB, editButton, ownRequirementIds, plant, removeButton, tablesOf } from "./plant-file.js";
-import { group, idField, offering } from "./table-form.js";
+import { group, idField, offering, shownIf } from "./table-form.js";
 
 const ADVICE = "Subpart BBB needs no setting up. Add a permit, or the tire NESHAP's preset, if the plant is under one.";
 const DEVICES_HINT = "A thermal incinerator can be ticked here, and so can an adsorber that has its beds. " +
@@ -63,6 +63,8 @@ function devicesUnder(id) {
   const names = [...new Set([...withPreset, ...own.map(([device]) => device)])].map(deviceName);
   if (names.length) return names.join(", ");
   if (id === BBB) return "None";
+  const hasLimit = stated(id).hap_option || tablesOf("limits").some(([, limit]) => limit.requirement === id);
+  if (hasLimit) return "None. It limits what is emitted";
   return includes?.length ? "No check of its own" : "None, so nothing is judged. Add its checks to each device.";
 }
 
@@ -114,6 +116,12 @@ function reportsAndDuties(tickBoxHint) {
   };
 }
 
+function hapLimit() {
+  const { hap_option, unlisted_haps, facilities, hap_effective } = declared();
+  const settings = { unlisted_haps, hap_effective, facilities: offering(facilities, facilityChoices()) };
+  return { hap_option, ...shownIf((values) => Boolean(values.hap_option), settings) };
+}
+
 /** @param {string | undefined} id */
 function permitSchema(id) {
   const { name, citation } = declared();
@@ -123,6 +131,7 @@ function permitSchema(id) {
     citation: { ...citation, hint: "Such as Permit 123, section 7" },
     includes: includesField(id),
     more: group("Reports and duties", reportsAndDuties()),
+    hap: group("The tire NESHAP's HAP limit, if this has it", hapLimit()),
   };
   return { properties, required: ["id"] };
 }
@@ -134,6 +143,7 @@ function presetSchema(id) {
     id: idField(id, "neshap"),
     preset: offering(preset, plant.choices.presets),
     devices: offering({ ...devices, hint: DEVICES_HINT }, deviceChoices()),
+    ...hapLimit(),
     more: group("Reports and duties", {
       name,
       citation,
