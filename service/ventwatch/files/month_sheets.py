@@ -21,6 +21,7 @@ _LIQUID = ["litres", "grams_per_litre", "gallons", "pounds_per_gallon"]
 _OF_A_MONTH = ["count", *(f"recovered_{key}" for key in _LIQUID)]
 _NUMBERS = [*_LIQUID, "voc_fraction", "voc_percent", "share", *_OF_A_MONTH]
 _COLUMNS = ["facility", "day", "material", "undertread_and_sidewall", *_NUMBERS]
+_AS_USAGE = "A sheet with pounds, waste, stocks or columns of your own can be uploaded as usage, on the Emissions page."
 _YES_OR_NO = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -34,7 +35,7 @@ def read_months(name: str, content: bytes, decimal: DecimalMark | None = None) -
         for number, row in enumerate(grid.head):
             if {"facility", "day"} <= set(map(_key, row)):
                 return _months(grid.name, _rows(grid, number, decimal))
-    raise InputError(f"{name}: no row has the headers facility and day")
+    raise InputError(f"{name}: no row has the headers facility and day. {_AS_USAGE}")
 
 
 def _rows(grid: Grid, header_row: int, decimal: DecimalMark | None) -> dict[int, dict[str, Any]]:
@@ -64,7 +65,7 @@ def _find_columns(grid: Grid, header_row: int) -> dict[str, int]:
         if key in places:
             raise InputError(f"{where} is there twice")
         if key not in _COLUMNS:
-            raise InputError(f"{where} is unknown; {suggest(key, _COLUMNS)}")
+            raise InputError(f"{where} is unknown; {suggest(key, _COLUMNS)}\n{_AS_USAGE}")
         places[key] = index
     return places
 

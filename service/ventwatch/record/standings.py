@@ -22,7 +22,7 @@ from ventwatch.record.minutes import Readings
 from ventwatch.record.replay import lead_in, replay
 from ventwatch.store import catalog, standings
 from ventwatch.store.database import Database
-from ventwatch.store.memory import memory_of
+from ventwatch.store.memory import forget, memory_of
 from ventwatch.store.transaction import Tx
 from ventwatch.times import MINUTES_PER_DAY
 
@@ -67,6 +67,11 @@ class _Memory:
         self.stored: dict[str, _Known] = {}
         self.turns: defaultdict[str, Lock] = defaultdict(Lock)
         """So that two readers do not each replay the same years."""
+
+
+def forget_standings(tx: Tx) -> None:
+    """Those in memory. The stored ones always belong to the record that they are in."""
+    forget(tx, _Memory)
 
 
 def control_of(history: DeviceHistory, own: Standings) -> DeviceControl:

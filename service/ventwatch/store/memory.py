@@ -13,6 +13,12 @@ _MEMORIES: WeakKeyDictionary[Engine, dict[tuple[str, type], Any]] = WeakKeyDicti
 _TURN = Lock()
 
 
+def forget(tx: Tx, *kinds: type) -> None:
+    with _TURN:
+        for kind in kinds:
+            _MEMORIES.get(tx.connection.engine, {}).pop((tx.site_id, kind), None)
+
+
 def memory_of(tx: Tx, kind: type[Memory]) -> Memory:
     """The one of this type for the site. Threads share it, and it must check what it holds against the record."""
     with _TURN:

@@ -73,3 +73,10 @@ def test_a_doubtful_column_of_amounts_is_asked(headers, said):
 
 def test_a_misspelt_material_is_never_zero():
     assert "did you mean 'Cement'?" in usage(f"{HEADER}2026-03,cleanup,Cemnet,5,kg,\n").refusal
+
+
+def test_a_line_with_no_part_number_is_asked_about_and_can_be_left_out():
+    export = EXPORT + "454,3/28/2026,4100,,Freight,1,EA,95.00\n"
+    assert [name.written for name in usage(export, MATCHES).names] == ["(no part number)"]
+    freight = {"of": "material", "written": "(no part number)", "means": None}
+    assert len(usage(export, MATCHES | {"names": [*MATCHES["names"], freight]}).rows) == 2

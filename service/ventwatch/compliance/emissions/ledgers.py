@@ -9,9 +9,9 @@ from ventwatch.emissions.months import month_of_minute
 from ventwatch.history.books import RecordedBooks
 from ventwatch.history.devices import DeviceHistory, concerns, load_histories
 from ventwatch.history.entries import in_force, of_kind
-from ventwatch.history.kinds import ImportBody, VoidBody
+from ventwatch.history.kinds import ImportBody, IncidentBody, VoidBody
 from ventwatch.history.names import Names
-from ventwatch.record.standings import control_of, standings_of
+from ventwatch.record.standings import control_of, forget_standings, standings_of
 from ventwatch.store import catalog, entries
 from ventwatch.store.entries import Entry
 from ventwatch.store.memory import memory_of
@@ -31,11 +31,17 @@ class RecordedLedger:
 
 class _Memory:
     latest: RecordedLedger | None = None
+    last_incident: object = None
 
 
 def read_ledger(tx: Tx, now: int, drafts: Sequence[Entry] = ()) -> RecordedLedger:
     """With `drafts`, which are numbered, as if they had been entered."""
     memory = memory_of(tx, _Memory)
+    last_incident = entries.headings(tx, [IncidentBody.KIND])[-1:]
+    if last_incident != memory.last_incident:  # a server that was restored may have other minutes, and reuses numbers
+        forget_standings(tx)
+        memory.latest = None
+        memory.last_incident = last_incident
     latest = memory.latest
     recorded = RecordedBooks.read(tx, drafts)
     if latest and _is_same(latest.recorded.history, recorded.history):

@@ -25,6 +25,8 @@ _SUMMARY_TITLE = re.compile(r"(?i)\b(?:totals?|summary|ytd)\b")
 _LIKE_KIND = ("kind", "type", "category", "transaction", "movement")
 _NOT_USE = re.compile(r"\b(?:waste|recovered|returned|disposed)\b")
 
+_NO_PART = "(no part number)"
+
 
 @dataclass(frozen=True)
 class UsageSheet:
@@ -32,7 +34,10 @@ class UsageSheet:
     layout: Layout
 
     def texts(self, role: str) -> list[str]:
-        return self.table.texts(self.layout.columns.get(role))
+        texts = self.table.texts(self.layout.columns.get(role))
+        if role == "material" and self.layout.purchases and "kind" not in self.layout.columns:
+            return [text or _NO_PART for text in texts]  # so that a line for freight can be matched, and left out
+        return texts
 
     @property
     def note_columns(self) -> list[int]:
