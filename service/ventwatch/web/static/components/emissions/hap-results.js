@@ -7,7 +7,7 @@ import { facilityName, requirementName } from "../../lib/names.js";
 import { DAY, isoTime, momentOf, startOfDay } from "../../lib/time.js";
 import { table } from "../tables.js";
 import { causeCell, trendLink } from "./lost-credit.js";
-import { emissionsLink, firstFew, monthName, pounds, resultCell } from "./wording.js";
+import { emissionsLink, firstFew, monthLink, pounds, resultCell } from "./wording.js";
 
 const RANKS = { exceeds: 2, incomplete: 1, complies: 0 };
 
@@ -18,18 +18,33 @@ const FIGURE_COLUMNS = [
   ["Result", resultCell, "prose"],
 ];
 
-/** @type {Column<LostDayRow>[]} */
+/** @typedef {LostDayRow & {last: string}} LostDays Days in a row, with the same cause. */
+
+/** @type {Column<LostDays>[]} */
 const DAY_COLUMNS = [
-  ["Day", (row) => row.day, "time"],
+  ["Days", ({ day, last }) => day === last ? day : `${day} to ${last}`, "time"],
   ["Cause", causeCell, "prose"],
   ["Facilities", (row) => firstFew(row.facilities.map(facilityName)), "prose"],
   ["", dayLink],
 ];
 
-/** @param {LostDayRow} row The requirement's day may begin at any hour, so the next is shown too. */
-function dayLink({ device, day }) {
+/** @param {LostDays} days The requirement's day may begin at any hour, so the next is shown too. */
+function dayLink({ device, day, last }) {
   const start = momentOf(startOfDay(day));
-  return trendLink(device, isoTime(start), isoTime(start + 2 * DAY));
+  const end = momentOf(startOfDay(last)) + 2 * DAY;
+  return trendLink(device, isoTime(start), isoTime(end));
+}
+
+/** @param {LostDayRow[]} days */
+function inRuns(days) {
+  /** @type {LostDays[]} */
+  const runs = [];
+  for (const row of days.toSorted((one, other) => one.day.localeCompare(other.day))) {
+    const same = runs.findLast((run) => run.cause === row.cause && run.facilities.join() === row.facilities.join());
+    if (same && Date.parse(row.day) - Date.parse(same.last) === DAY) same.last = row.day;
+    else runs.push({ ...row, last: row.day });
+  }
+  return runs;
 }
 
 /**
@@ -62,7 +77,7 @@ function titleOf({ requirement }) {
 export function hapByMonth(results) {
   /** @type {Column<HapFigures>[]} */
   const columns = [
-    ["Month", ({ month }) => emissionsLink({ month }, monthName(month)), "time"],
+    ["Month", ({ month }) => monthLink(month), "time"],
     ["Worst HAP", (result) => [result.pollutant_name, othersOver(result, results)], "prose"],
     ...FIGURE_COLUMNS,
   ];
@@ -99,7 +114,7 @@ export function hapOfMonth({ hap, lost_days: lostDays, notes }) {
       el("div.panel.scrolls", {}, [
         table(columns, own),
         workingLinks(own[0]),
-        days.length > 0 && [el("h3", {}, "Days that earned no credit"), table(DAY_COLUMNS, days)],
+        days.length > 0 && [el("h3", {}, "Days that earned no credit"), table(DAY_COLUMNS, inRuns(days))],
       ]),
     ];
   });

@@ -18,7 +18,7 @@ export function limitChart(standing) {
   const layers = layersOf(standing.totals);
   const stacks = stacksOf(standing);
   const { top, ticks } = scaleOf(stacks);
-  const lines = ticks.map((tick) => raised(el("div.tick", {}, el("span", {}, exact(tick))), tick / top));
+  const lines = ticks.map((tick) => raised(el("div.gridline", {}, el("span", {}, exact(tick))), tick / top));
   const columns = stacks.map((stack) => columnOf(stack, layers, top));
   const { months } = standing.latest;
   const title = months === 1 ? "Tons in each month" : `Tons in the ${months} months to the end of each month`;

@@ -84,7 +84,7 @@ function standingOf(standing) {
   rows.push(headroomRow(standing), ["Outlook", outlookOf(standing)]);
   const breaches = address("/breaches", { kind: "limit", requirement: latest.requirement });
   const answer = latest.status === "exceeds" && el("p", {}, link(breaches, "Cause and notices"));
-  return el("div.standing", {}, el("div", {}, facts(rows), answer), limitChart(standing));
+  return el("div.limit-standing", {}, el("div", {}, facts(rows), answer), limitChart(standing));
 }
 
 /**

@@ -19,10 +19,9 @@ const BASES = {
 };
 
 /** @type {Column<Revision>[]} */
-const COLUMNS = [
-  ["Material", nameCell, "prose"],
-  ["Density", densityCell],
-  ["VOC", ({ sheet }) => [inPercent(sheet.voc_percent), basisNote(sheet.voc_basis)]],
+const FIGURE_COLUMNS = [
+  ["Density", densityCell, "number"],
+  ["VOC", ({ sheet }) => [inPercent(sheet.voc_percent), basisNote(sheet.voc_basis)], "number"],
   ["HAP", hapCell, "prose"],
   ["Data sheet", sheetCell, "prose"],
 ];
@@ -64,7 +63,8 @@ function hapCell({ sheet: { haps } }) {
   if (!haps.length) return el("span.soft", {}, "None listed");
   return haps.map(({ name, cas, percent, basis }) => {
     const title = name ? `${name} (${cas})` : cas;
-    return el("div", {}, `${title}: ${inPercent(percent)}`, basis && el("span.soft", {}, ` ${BASES[basis]}`));
+    const figure = el("span.unbroken", {}, inPercent(percent), basis && el("span.soft", {}, ` ${BASES[basis]}`));
+    return el("div", {}, `${title}: `, figure);
   });
 }
 
@@ -75,7 +75,7 @@ function sheetCell({ entry }) {
 
 /** @param {Revision[]} revisions */
 export function sheetTable(revisions) {
-  return table(COLUMNS, revisions);
+  return table([["Material", nameCell, "prose"], ...FIGURE_COLUMNS], revisions);
 }
 
 /**
@@ -97,13 +97,19 @@ export function materialsView({ materials }, done) {
     return row;
   }
 
+  /** @type {Column<Revision>} */
+  const name = [
+    "Material",
+    (revision) => [nameCell(revision), !newest.includes(revision) && el("div.soft", {}, "Earlier revision")],
+    "prose",
+  ];
   const rows = materials.flatMap(({ revisions }) => revisions);
   const whenEmpty = "None yet. Add each cement, spray and solvent that the plant uses, from its data sheet.";
   const advice = "When a supplier changes a material, enter a new revision, so that earlier use keeps its figures. " +
     "Correct a sheet only if it was entered wrongly. A range counts as its top.";
   return [
     heading("h2", "Materials", materialButtons(done)),
-    el("div.panel.scrolls", {}, table([...COLUMNS, ["", controls]], rows, whenEmpty)),
+    el("div.panel.scrolls", {}, table([name, ...FIGURE_COLUMNS, ["", controls]], rows, whenEmpty)),
     rows.length > 0 && el("p.soft", {}, advice),
   ];
 }

@@ -35,7 +35,7 @@ function stateOf({ closed, over }) {
 export function totalsView(books, done) {
   const { overview, hasUsage } = books;
   const { limits, limits_without_usage: unknown, months, lost_since: since } = overview;
-  const summed = months.filter((month) => month.month >= since && month.voc_tons > 0);
+  const summed = months.filter((month) => month.month >= since && month.over && month.voc_tons > 0);
   return [
     nextSteps(books, done),
     showWarnings(overview.warnings),

@@ -71,7 +71,7 @@ export function gapsOf({ gaps, at_least: isLowerBound }) {
 
 /** @param {{status: LimitFigures["status"], gaps: string[], at_least?: boolean}} result */
 export function resultCell(result) {
-  return [statusOf(result), gapsOf(result).map((gap) => el("div.soft", {}, gap))];
+  return [statusOf(result), gapsOf(result).map((gap) => el("div.soft.gap", {}, gap))];
 }
 
 /** @param {string[]} names */
@@ -90,5 +90,5 @@ export function emissionsLink(place, text) {
 
 /** @param {string} month */
 export function monthLink(month) {
-  return emissionsLink({ month }, monthName(month));
+  return emissionsLink({ month }, el("span.unbroken", {}, monthName(month)));
 }

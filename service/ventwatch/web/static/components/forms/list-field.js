@@ -12,17 +12,18 @@ import { button, el } from "../../lib/dom.js";
  */
 export function listField(schema, { title, hint, required }, initial, newItem) {
   const noun = schema.itemLabel ?? "Item";
+  const midSentence = noun === noun.toUpperCase() ? noun : noun.toLowerCase();
   /** @type {{field: Field, row: HTMLElement, name: HTMLElement, remove: HTMLElement}[]} */
   let items = [];
   const rows = el(schema.sideBySide ? "div.side-by-side" : "div");
-  const addButton = button(`Add ${noun.toLowerCase()}`, addAndFocus, { className: "slight" });
+  const addButton = button(`Add ${midSentence}`, addAndFocus, { className: "slight" });
 
   function renumber() {
     for (const [index, { row, name, remove }] of items.entries()) {
       const isOnly = items.length === 1 && required && Boolean(schema.minItems);
       row.ariaLabel = `${noun} ${index + 1}`;
       name.textContent = isOnly ? noun : row.ariaLabel;
-      remove.ariaLabel = `Remove ${noun.toLowerCase()} ${index + 1}`;
+      remove.ariaLabel = `Remove ${midSentence} ${index + 1}`;
       remove.hidden = isOnly;
     }
   }

@@ -42,7 +42,7 @@ function schemaFor(id) {
     since,
     ...shownIf(isAffected, { startup }),
     devices: offering({ ...devices, hint: DEVICES_HINT }, deviceChoices()),
-    source,
+    source: offering(source, source.labels ?? {}),
     ...shownIf((values) => Boolean(values.source), { particulate_control }),
     effective,
     ...shownIf(isAffected, { more: group("More settings", rarer) }),
