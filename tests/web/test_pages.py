@@ -70,6 +70,7 @@ def test_each_page_fills_in_a_browser_without_an_error(running, page):
             ("/breaches", "1,300 °F"),
             (f"/breaches/{breach['id']}", "1,300 °F"),
             ("/devices/ox-1", "1,300"),
+            ("/emissions", "Getting started"),
             ("/compliance", "2026-06-30"),
             ("/reports", "Permit 123"),
             ("/history", "1,500"),

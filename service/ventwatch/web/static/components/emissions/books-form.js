@@ -83,10 +83,11 @@ export function showChange(change, offers) {
 }
 
 /** @param {BooksChange} change */
-function summaryOf({ changes_nothing: changesNothing, rows, materials, passed_over: passedOver }) {
+function summaryOf({ changes_nothing: changesNothing, rows, materials, passed_over: passedOver, replacements }) {
   const sentences = [
     changesNothing && "Nothing would change.",
-    rows > 0 && `${counted(rows, "row")} would be added.`,
+    rows > 0 && `${counted(rows, "row")} would be ${replacements.length ? "entered" : "added"}.`,
+    replacements.length > 0 && "Some of what is on record would be replaced or voided.",
     materials.length > 0 && `${counted(materials.length, "data sheet")} would be entered.`,
     passedOver > 0 && `${counted(passedOver, "is", "are")} on record already, and would be passed over.`,
   ];

@@ -63,12 +63,11 @@ export async function closeMonths(months, done) {
   function show(change) {
     const points = change.warnings;
     accept.checked = false;
-    const acceptance = `I have read ${points.length === 1 ? "the open point" : "the open points"}, and accept that`;
     return [
       showVerdicts(change),
       listOf(counted(points.length, "point is still open", "points are still open"), points),
       points.length
-        ? el("label.choice", {}, accept, `${acceptance} the entry will list ${points.length === 1 ? "it" : "them"}`)
+        ? el("label.choice", {}, accept, "Close it all the same. The entry will list what was still open")
         : el("p", {}, "The checklist has no open point."),
     ];
   }

@@ -1,12 +1,12 @@
 // Where the plant stands against each limit on tons: the total, the headroom and the outlook.
-/** @import { Headroom, LimitStanding } from "../../lib/answers.d.ts" */
+/** @import { Headroom, LimitFigures, LimitStanding } from "../../lib/answers.d.ts" */
 /** @import { Content } from "../../lib/dom.js" */
 import { address } from "../../lib/api.js";
 import { badge, el, facts, link } from "../../lib/dom.js";
 import { counted, exact, quantity } from "../../lib/format.js";
 import { requirementName } from "../../lib/names.js";
 import { limitChart } from "./limit-chart.js";
-import { emissionsLink, gapsOf, monthName, NOT_KNOWN, statusOf, tons, totalOf } from "./wording.js";
+import { asFarAsKnown, emissionsLink, gapsOf, monthName, NOT_KNOWN, statusOf, tons, totalOf } from "./wording.js";
 
 /**
  * A limit on each HAP has many standings. Its worst is shown, and the others are folded.
@@ -45,12 +45,13 @@ function shareOfCap({ latest, cap_tons: cap }) {
 function limitPanel([worst, ...others]) {
   const { name, pollutant_name: pollutant, requirement, citation } = worst.latest;
   const subject = others.length ? `${pollutant}, the highest of ${others.length + 1} HAP` : pollutant;
+  const isCited = citation?.includes(requirementName(requirement));
   const pressing = others.filter(urgencyOf);
   const calm = others.filter((standing) => !urgencyOf(standing));
   const calmTitle = el("summary", {}, counted(calm.length, "other HAP", "other HAP"));
   return el("section.panel", {}, [
     el("div.heading", {}, el("h3", {}, name), el("div.row", {}, badgesOf(worst))),
-    el("div.soft", {}, [subject, requirementName(requirement), citation].filter(Boolean).join(" · ")),
+    el("div.soft", {}, [subject, !isCited && requirementName(requirement), citation].filter(Boolean).join(" · ")),
     standingOf(worst),
     pressing.map(folded),
     calm.length > 0 && el("details.pollutant", {}, calmTitle, calm.map(folded)),
@@ -92,9 +93,9 @@ function standingOf(standing) {
  * @returns {Content[]}
  */
 function headroomRow({ latest, headroom, headroom_tons: left }) {
-  if (left < 0) return ["Over the cap by", el("strong", {}, tons(-left))];
+  if (left < 0) return ["Over by", el("strong", {}, asFarAsKnown(-left, isLowerBound(latest), tons))];
   if (totalOf(latest) === NOT_KNOWN) return ["Headroom", NOT_KNOWN];
-  const most = latest.status === "incomplete" || latest.at_least ? "at most " : "";
+  const most = isLowerBound(latest) ? "at most " : "";
   return ["Headroom", [el("strong", {}, most + tons(left)), headroom && inMaterial(headroom, most)]];
 }
 
@@ -121,10 +122,29 @@ function gallonsOrPounds(gallons, pounds) {
 }
 
 /** @param {LimitStanding} standing */
-function outlookOf({ latest, rate_tons: rate, passes_in: month, headroom_tons: left }) {
+function outlookOf(standing) {
+  const { latest, rate_tons: rate } = standing;
   if (rate === null) return "There is no rate until a whole month is entered.";
   if (totalOf(latest) === NOT_KNOWN) return NOT_KNOWN;
-  const atRate = `At the present rate of ${tons(rate)} a month, the total would`;
-  if (!month) return `${atRate} be within the cap in each of the next twelve months.`;
-  return [`${atRate} ${left < 0 ? "be over" : "pass"} the cap in `, el("strong", {}, monthName(month)), "."];
+  const doubt = isLowerBound(latest) && el("div.soft", {}, "This goes only by what is entered so far.");
+  return [`At the present rate of ${tons(rate)} a month, the total would `, courseOf(standing), ".", doubt];
+}
+
+/** @param {LimitStanding} standing */
+function courseOf({ latest, passes_in: passesIn, headroom_tons: left, projected, cap_tons: cap }) {
+  if (left >= 0) {
+    return passesIn ? ["pass the cap in ", strongMonth(passesIn)] : "stay within the cap for the next year";
+  }
+  const back = projected.find(({ month, tons }) => month > latest.month && tons <= cap);
+  return back ? ["be back within the cap in ", strongMonth(back.month)] : "stay over the cap for the next year";
+}
+
+/** @param {string} month */
+function strongMonth(month) {
+  return el("strong", {}, monthName(month));
+}
+
+/** @param {LimitFigures} result One that exceeds its cap can have gaps too. */
+function isLowerBound(result) {
+  return gapsOf(result).length > 0;
 }

@@ -18,15 +18,20 @@ import { emissionsLink, monthName, monthSpan } from "./wording.js";
  */
 export function nextSteps(books, done) {
   const steps = stepsOf(books, done);
-  const toClose = monthsToClose(books, done);
-  if (steps.every((step) => step.isDone)) return toClose;
-  const items = steps.map(({ title, isDone, advice, controls }) => {
-    if (isDone) return el("li.soft", {}, `✓ ${title}: done`);
-    return el("li", {}, el("strong", {}, `${title}. `), advice, el("div.row", {}, controls));
-  });
+  const left = steps.filter((step) => !step.isDone);
+  // A plant may go on for good with no limit.
+  if (books.hasUsage) return [monthsToClose(books, done), left.map((step) => el("div.panel", {}, showStep(step)))];
+  const items = steps.map((step) =>
+    step.isDone ? el("li.soft", {}, `✓ ${step.title}: done`) : el("li", {}, showStep(step))
+  );
   const last = el("li", {}, el("strong", {}, "Close each month. "), "A short checklist shows what is still lacking.");
   const title = el("h2", {}, "Getting started");
-  return [el("section.panel", {}, title, el("ol.first-steps", {}, items, !books.hasUsage && last)), toClose];
+  return el("section.panel", {}, title, el("ol.first-steps", {}, items, last));
+}
+
+/** @param {Step} step */
+function showStep({ title, advice, controls }) {
+  return [el("strong", {}, `${title}. `), advice, el("div.row", {}, controls)];
 }
 
 /**
@@ -79,7 +84,7 @@ function setupLink(step, text) {
  * @param {Books} books
  * @param {Done} done
  */
-export function monthsToClose({ overview: { months_to_close: months } }, done) {
+function monthsToClose({ overview: { months_to_close: months } }, done) {
   if (!months.length) return null;
   const isOne = months.length === 1;
   const subject = isOne ? `${monthName(months[0])} is` : `${counted(months.length, "month")} are`;

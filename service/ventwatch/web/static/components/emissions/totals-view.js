@@ -46,6 +46,8 @@ export function totalsView(books, done) {
     hasUsage && [
       heading("h2", `What lost credit has cost since ${monthName(since)}`),
       lostCredit(overview.lost_credit, summed.some((month) => month.hap_unknown)),
+      overview.lost_credit.length > 0 &&
+      el("p.soft", {}, "A device's minutes count once for each facility that it serves."),
       heading("h2", "Months"),
       el("div.panel.scrolls", {}, table(MONTH_COLUMNS, months)),
     ],

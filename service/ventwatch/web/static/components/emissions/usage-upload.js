@@ -56,7 +56,9 @@ export async function uploadUsage(done, matched) {
 
   openBooksForm({
     title: "Upload usage",
-    intro: matched ? `${matched.file.name} is now read as you have matched it, and so is any later file like it.` : INTRO,
+    intro: matched
+      ? `${matched.file.name} is now read as you have matched it, and so is any later file like it.`
+      : INTRO,
     extra: !matched && picker.node,
     schema,
     initial: matched?.values,

@@ -16,6 +16,8 @@ import { sheetAnchor, sheetTable } from "./materials-view.js";
 import { hapEmitted, isHapUnknown, vocEmitted } from "./month-view.js";
 import { asFarAsKnown, emissionsLink, monthName, NOT_KNOWN, pounds, share } from "./wording.js";
 
+const COST_NOTHING = "No use is entered for these minutes, so they cost nothing.";
+
 /** @type {Column<PeriodCredit>[]} */
 const PERIOD_COLUMNS = [
   ["Day or month", (period) => period.date, "time"],
@@ -45,6 +47,7 @@ export async function workingView(place, { materials }, done) {
   const sheets = materials.flatMap((material) => material.revisions).filter(({ entry }) => used.includes(entry.number));
   const entries = detail.entries.filter((entry) => working.rows.some((row) => row.entry === entry.number));
   const { periods, lost_spans: spans, figures } = working;
+  const isFree = !working.lost_credit.length;
   const underLimit = requirement && el("p", {}, [
     `This is the working for the monthly HAP limit of ${requirementName(requirement)}. `,
     emissionsLink({ month, facility }, "See that for the limits on tons"),
@@ -55,8 +58,8 @@ export async function workingView(place, { materials }, done) {
     section("Rows", table(rowColumns(working), working.rows)),
     sheets.length > 0 && section("Data sheets", sheetTable(sheets)),
     periods.length > 0 && section("Credit", table(PERIOD_COLUMNS, periods)),
-    spans.length > 0 && [
-      section("Minutes that lost credit", lostSpans(spans)),
+    spans.length > 0 && section("Minutes that lost credit", [isFree && el("p", {}, COST_NOTHING), lostSpans(spans)]),
+    !isFree && [
       heading("h2", "What lost credit cost"),
       lostCredit(working.lost_credit, isHapUnknown(figures)),
     ],
