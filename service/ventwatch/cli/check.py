@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ventwatch.checking.findings import Findings
     from ventwatch.history.names import Names
     from ventwatch.plant.site import Site
-    from ventwatch.reports.bundle.checking import BundleVerdict
+    from ventwatch.reports.bundle.verdict import BundleVerdict
     from ventwatch.views.excursions.rows import ExcursionRow, SummaryRow
 
 

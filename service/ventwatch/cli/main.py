@@ -18,6 +18,7 @@ from ventwatch.cli.emissions import emissions
 from ventwatch.cli.importing import import_files
 from ventwatch.cli.init import init
 from ventwatch.cli.inspect import inspect
+from ventwatch.cli.inventory import inventory
 from ventwatch.cli.memory_guard import OUT_OF_MEMORY, memory_guard
 from ventwatch.cli.options import tell
 from ventwatch.cli.output import keep_every_character
@@ -40,6 +41,7 @@ for command in (
     probe,
     calc,
     report,
+    inventory,
     backdate,
     verify,
     backup,

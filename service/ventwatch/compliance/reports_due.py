@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from ventwatch.compliance.duty import Duty
+from ventwatch.emissions.terms import Dated, PlantTerms
+from ventwatch.history.books import RecordedBooks
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered, read_kind
-from ventwatch.history.kinds import ReportBody
+from ventwatch.history.kinds import ReportBody, SiteBody
 from ventwatch.rules.requirements import Requirement, covered_by
 from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_micros, time_of_minute
@@ -27,13 +30,17 @@ def report_duties(
     """`record` is the record's first day, and today."""
     # One that was issued before its days were over cannot speak for all of them.
     issued = [entry.details for entry in read_kind(tx, ReportBody) if not was_issued_early(entry, zone)]
+    terms = RecordedBooks(read_kind(tx, SiteBody)).terms
+    _, today = record
     for requirement in requirements.values():
         covered = [requirements[name] for name in covered_by(requirement.id, requirements) if name in requirements]
         has_months = any("months" in one.sections for one in covered)
         if has_months and (has_facilities or not histories):
             days: Days | None = record
         else:
-            days = _days_with_checks([one.id for one in covered], histories, record, zone)
+            ids = [one.id for one in covered]
+            spans = [*_days_with_checks(ids, histories, today, zone), *_days_with_limits(ids, terms, today)]
+            days = _within_record(spans, record)
         if days:
             yield from _unissued(requirement, issued, *days)
 
@@ -43,19 +50,44 @@ def was_issued_early(entry: Entered[ReportBody], zone: ZoneInfo) -> bool:
 
 
 def _days_with_checks(
-    requirement_ids: list[str], histories: Mapping[str, DeviceHistory], record: Days, zone: ZoneInfo
-) -> Days | None:
-    """The first and last of the record's days on which some device had a check under one of them."""
-    first_day, today = record
-    firsts = []
-    lasts = []
+    requirement_ids: list[str], histories: Mapping[str, DeviceHistory], today: date, zone: ZoneInfo
+) -> Iterator[Days]:
+    """Each span in which some device had a check under one of them."""
     for history in histories.values():
-        ends = [*(time_of_minute(epoch.since).astimezone(zone).date() for epoch in history.epochs[1:]), today]
+        ends = [*(_day_of(epoch.since, zone) for epoch in history.epochs[1:]), today]
         for epoch, last in zip(history.epochs, ends, strict=True):
             if any(check.requirement in requirement_ids for check in epoch.terms.checks):
-                firsts.append(time_of_minute(epoch.since).astimezone(zone).date())
-                lasts.append(last)
-    return (min(max(min(firsts), first_day), today), min(max(lasts), today)) if firsts else None
+                yield _day_of(epoch.since, zone), last
+
+
+def _days_with_limits(requirement_ids: list[str], terms: PlantTerms, today: date) -> Iterator[Days]:
+    """Each span in which one of them had a limit on tons, or the monthly HAP limit."""
+    for dated in terms.limits.values():
+        yield from (days for days, limit in _in_force(dated, today, terms.zone) if limit.requirement in requirement_ids)
+    for name in terms.hap_limits.keys() & requirement_ids:
+        yield from (days for days, _ in _in_force(terms.hap_limits[name], today, terms.zone))
+
+
+def _in_force(dated: Dated[Any], today: date, zone: ZoneInfo) -> Iterator[tuple[Days, Any]]:
+    firsts = [_day_of(since, zone) for since, _ in dated.steps]
+    for first, last, (_, limit) in zip(firsts, [*firsts[1:], today], dated.steps, strict=True):
+        if limit is not None and first <= today:
+            yield (first, last), limit
+
+
+def _day_of(minute: int, zone: ZoneInfo) -> date:
+    """What has always applied has a minute long before any date."""
+    return time_of_minute(max(minute, 0)).astimezone(zone).date()
+
+
+def _within_record(spans: list[Days], record: Days) -> Days | None:
+    """The first and last of the record's days that any of them reaches."""
+    if not spans:
+        return None
+    first_day, today = record
+    first = min(first for first, _ in spans)
+    last = max(last for _, last in spans)
+    return min(max(first, first_day), today), min(last, today)
 
 
 def _unissued(requirement: Requirement, issued: list[ReportBody], since: date, until: date) -> Iterator[Duty]:

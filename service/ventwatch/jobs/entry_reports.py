@@ -1,8 +1,9 @@
 """The PDF of one performance test or one month."""
 
 from ventwatch.compliance.months import Facilities, RecordedMonth
+from ventwatch.errors import NotFoundError
 from ventwatch.history.entries import of_kind
-from ventwatch.history.kinds import MonthBody
+from ventwatch.history.kinds import MonthBody, UsageBody
 from ventwatch.history.names import Names
 from ventwatch.plant.site import Site
 from ventwatch.reports.rendering.document import Block
@@ -20,6 +21,8 @@ def entry_report(db: Database, site: Site, number: int, simulated: bool, names: 
         later = entries.replacements(tx).get(number)
         if entry.kind == MonthBody.KIND:
             document = month_report(site, _month_of(tx, entry), simulated, names)
+        elif entry.kind == UsageBody.KIND:
+            document = month_report(site, _month_of_usage(tx, entry), simulated, names)
         else:
             document = test_report(site, entry, simulated, names)
     if later:
@@ -31,3 +34,12 @@ def entry_report(db: Database, site: Site, number: int, simulated: bool, names: 
 def _month_of(tx: Tx, entry: Entry) -> RecordedMonth:
     [month] = of_kind(MonthBody, [entry])
     return next(found for found in Facilities(tx).months(month.details.facility, [month]) if found.entry is month)
+
+
+def _month_of_usage(tx: Tx, entry: Entry) -> RecordedMonth:
+    """A month that is made from usage goes by the number of its last entry."""
+    [usage] = of_kind(UsageBody, [entry])
+    months = [month for month in Facilities(tx).months(usage.details.facility) if month.entry.number == entry.number]
+    if len(months) != 1:
+        raise NotFoundError(f"entry {entry.number} is not the last usage of exactly one Subpart BBB month")
+    return months[0]

@@ -5,9 +5,11 @@ from datetime import date
 from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel
 
+from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.errors import InputError
 from ventwatch.history.entries import new_entry, read_kind
 from ventwatch.history.kinds import ReportBody
@@ -15,6 +17,9 @@ from ventwatch.plant.site import Site
 from ventwatch.reports.assembly import build_report
 from ventwatch.reports.changes import REPORTED_KINDS
 from ventwatch.reports.differences import differences
+from ventwatch.reports.inventory.assembly import build_inventory
+from ventwatch.reports.inventory.forms import render_inventory
+from ventwatch.reports.inventory.model import AnnualInventory
 from ventwatch.reports.issued import read_issued
 from ventwatch.reports.model import IssueReason, Report
 from ventwatch.reports.rendering.formats import render
@@ -23,6 +28,12 @@ from ventwatch.store import catalog, entries, report_files
 from ventwatch.store.database import Database
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.transaction import Tx
+
+_ROWS = {"__all__": {"rows"}}
+_NOT_IN_OUTLINE: dict[str, Any] = {
+    "excursions": {"__all__": {"period_averages"}},
+    "emissions": {"working": _ROWS, "hap_working": _ROWS},
+}
 
 
 class ReportOrder(BaseModel):
@@ -38,8 +49,29 @@ class ReportOrder(BaseModel):
     """How many the person who issues it has seen, and given a reason for."""
 
 
+class InventoryOrder(BaseModel):
+    site: Site
+    year: int
+    now: int
+    simulated: bool = False
+
+
+def write_inventory(db: Database, order: InventoryOrder, form: str, target: Path) -> AnnualInventory:
+    """`form` is pdf, xlsx or json; or zip for its audit bundle."""
+    with db.reading(order.site.id) as tx:
+        record = BreachRecord(tx, order.now)
+        inventory = build_inventory(record, order.site, order.year, order.simulated)
+        if form == "zip":
+            from ventwatch.reports.bundle.inventory import write_inventory_bundle
+
+            write_inventory_bundle(record, inventory, target)
+        else:
+            target.write_bytes(render_inventory(inventory, form))
+    return inventory
+
+
 def write_report(db: Database, order: ReportOrder, form: str, target: Path) -> Report:
-    """`form` is pdf, xlsx or json; zip for the audit bundle; or outline, which is JSON without the periods."""
+    """`form` is pdf, xlsx or json; zip for the audit bundle; or outline, which is JSON without the long lists."""
     with db.reading(order.site.id) as tx:
         report = _build(tx, order)
         if form == "zip":
@@ -47,7 +79,7 @@ def write_report(db: Database, order: ReportOrder, form: str, target: Path) -> R
 
             write_bundle(tx, order.site, report, target)
         elif form == "outline":
-            target.write_text(report.model_dump_json(exclude={"excursions": {"__all__": {"period_averages"}}}), "utf-8")
+            target.write_text(report.model_dump_json(exclude=_NOT_IN_OUTLINE), "utf-8")
         else:
             target.write_bytes(render(tx, order.site, report, form))
     return report

@@ -71,6 +71,12 @@ def _write_report(db: Database, job: _Job) -> None:
     write_report(db, ReportOrder.model_validate(job["order"]), job["form"], Path(job["target"]))
 
 
+def _write_inventory(db: Database, job: _Job) -> None:
+    from ventwatch.jobs.reporting import InventoryOrder, write_inventory
+
+    write_inventory(db, InventoryOrder.model_validate(job["order"]), job["form"], Path(job["target"]))
+
+
 def _compare_reports(db: Database, job: _Job) -> list[list[str]]:
     from ventwatch.jobs.reporting import compare_reports
     from ventwatch.plant.site import Site
@@ -159,6 +165,7 @@ _WORK_OF_KIND: dict[str, Callable[[Database, _Job], object]] = {
     "verify": _verify,
     "issue": _issue_report,
     "report": _write_report,
+    "inventory": _write_inventory,
     "compare": _compare_reports,
     "months": _read_months,
     "materials": _read_materials,

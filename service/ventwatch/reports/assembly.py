@@ -113,10 +113,16 @@ def _include(report: Report, included: Report) -> None:
     gaps = [gap for gap in dict.fromkeys([*included.gaps, *own_gaps(included)]) if gap not in report.gaps]
     report.included.append(
         IncludedRequirement(
-            id=requirement.id, name=requirement.name, term=requirement.term, summary=included.summary, gaps=gaps
+            id=requirement.id,
+            name=requirement.name,
+            term=requirement.term,
+            summary=included.summary,
+            gaps=gaps,
+            has_emission_results=included.has_emission_results,
         )
     )
     report.cautions += [caution for caution in included.cautions if caution not in report.cautions]
     report.revised_excursions += included.revised_excursions
     report.revised_missing_data += included.revised_missing_data
+    report.revised_limits += included.revised_limits
     report.revised_months = report.revised_months or included.revised_months

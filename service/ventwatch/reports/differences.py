@@ -6,6 +6,7 @@ from ventwatch.history.calibrations import without_recovery
 from ventwatch.plant.wording import counted, duration, quantity, shown_limit
 from ventwatch.reports.calculations import month_and_limit
 from ventwatch.reports.earlier_wording import in_present_words
+from ventwatch.reports.emissions.differences import emission_differences
 from ventwatch.reports.model import DeviceReport, Report
 from ventwatch.reports.monitoring_differences import monitoring_differences
 from ventwatch.reports.sections.tests import FAILED_TEST
@@ -30,6 +31,7 @@ def differences(issued: Report | None, now: Report) -> list[str]:
     if issued is None:
         return ["The issued copy cannot be read; verify the record."]
     found = [*_of_breaches(issued, now), *_of_months(issued, now), *_of_rules_left_out(issued, now)]
+    found += emission_differences(issued, now)
     was_early = issued.made.astimezone(now.zone).date() <= now.last_day
     devices = {device.id: device for device in now.devices}
     for was in issued.devices:
@@ -100,6 +102,8 @@ def _is_same_breach(was: BreachRow, row: BreachRow) -> bool:
     subjects = [(one.kind, one.requirement, one.device, one.check, one.facility) for one in (was, row)]
     if subjects[0] != subjects[1]:
         return False
+    if not (row.device or row.facility):  # only its id tells one exceeded limit from another of the same month
+        return was.id == row.id
     # An earlier release cut a breach for missing data at the ends of the report.
     return was.start < row.end and row.start < was.end if was.kind == "missing_data" else was.start == row.start
 
@@ -117,6 +121,8 @@ def _of_figures(issued: Report, was: BreachRow, now: Report, row: BreachRow) -> 
 def _has_other_figures(issued: Report, was: BreachRow, now: Report, row: BreachRow) -> bool:
     if was.kind == "excursion":  # it keeps its id for as long as it only grows
         return was.id != row.id and _worst_and_limit(issued, was) != _worst_and_limit(now, row)
+    if was.kind == "limit":  # its own results say how each has changed, and a month under way is bound to
+        return was.requirement != now.requirement.id and was.end <= issued.made and was.finding != row.finding
     # A report that lists every month says how each has changed.
     return was.kind == "month" and not now.months and was.finding != row.finding
 

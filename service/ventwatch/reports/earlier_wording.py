@@ -1,8 +1,11 @@
 """Phrases that earlier releases stored in their reports, and that are compared with today's.
 
 New wording must not make an issued report outdated, or an old bundle fail its check. Add a row here when you reword a
-gap (`Point.gap`, `own_gaps`) or a reason in `DeviceTime.reasons_for_full_report`.
+gap (`Point.gap`, `own_gaps`, `emission_gaps`) or a reason in `DeviceTime.reasons_for_full_report`.
 """
+
+SAYS_HAP_IS_MISSING = "the monthly HAP results, which are not in this one"
+"""In the `report_note` that earlier releases stored with the tire NESHAP's preset."""
 
 _PRESENT_WORDS = {
     "a late fact has removed": "a later entry has removed",

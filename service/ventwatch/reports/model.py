@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, Field, field_validator, model_validator
 
 from ventwatch.history.names import Names
+from ventwatch.reports.emissions.model import ReportedEmissions
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
 from ventwatch.views.breaches.rows import BreachRow, NoticeRow
 from ventwatch.views.devices.device_time import LimitRow
@@ -34,6 +35,8 @@ PointKind = Literal[
     "unjudged",
     "period",
     "cycles",
+    "emissions",
+    "estimates",
     "other",
 ]
 
@@ -206,6 +209,20 @@ class RevisedMonth(BaseModel):
     why: str
 
 
+class RevisedLimit(BaseModel):
+    """A limit on tons or HAP that was found exceeded, and no longer is."""
+
+    subject: str
+    month: date
+    found: datetime
+    was: str
+    now: str
+    entry: int | None = Field(description="The last that bore on it before it changed. Null if only new readings did")
+    fact: str
+    who: str
+    why: str
+
+
 class RevisedMissingData(MissingDataRow):
     """As it would have been without a late fact, which has removed or shortened it."""
 
@@ -268,6 +285,7 @@ class IncludedRequirement(BaseModel):
     term: str
     summary: list[SummaryRow]
     gaps: list[str] = Field(description="What keeps a statement that there was no breach from covering all of it")
+    has_emission_results: bool = Field(default=False, description="Against a limit on tons or HAP")
 
 
 class EarlierCopy(BaseModel):
@@ -335,14 +353,27 @@ class Report(BaseModel):
     overdue_cycles: list[OverdueRow] = []
     doubtful_passes: list[DoubtfulRow] = []
     without_checks: list[str] = Field(default=[], description="Why a recovery device has no Subpart BBB check")
+    emissions: ReportedEmissions | None = Field(default=None, description="If it has limits on tons or HAP")
+    revised_limits: list[RevisedLimit] = []
+    outdated_estimates: dict[str, str] = Field(default={}, description="By breach: what the record now gives")
 
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
 
     @property
+    def made_on(self) -> date:
+        return self.made.astimezone(self.zone).date()
+
+    @property
     def has_summary_form(self) -> bool:
         return "summary" in self.requirement.sections
+
+    @property
+    def has_emission_results(self) -> bool:
+        """Its own, or those of a requirement that it includes."""
+        has_own = self.emissions is not None and self.emissions.has_result
+        return has_own or any(included.has_emission_results for included in self.included)
 
     @field_validator("requirement", mode="before")
     @classmethod

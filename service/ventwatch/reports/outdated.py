@@ -48,9 +48,10 @@ def _later_facts(record: BreachRecord, history: Mapping[int, Entry], after: int)
     """Each with the earliest minute that it bears on."""
     terms = None
     for site in of_kind(SiteBody, history.values()):
-        if site.number > after and (site.details.requirements, site.details.facilities) != terms:
+        stated = site.details.requirements, site.details.facilities, site.details.limits
+        if site.number > after and stated != terms:
             yield site, 0
-        terms = site.details.requirements, site.details.facilities
+        terms = stated
     for entry in history.values():
         if entry.number > after and entry.kind in REPORTED_KINDS:
             yield entry, applies_from(record.tx, entry, history, record.zone) // MICROS_PER_MINUTE

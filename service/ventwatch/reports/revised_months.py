@@ -1,13 +1,15 @@
 """The months that were over their limits until a correction or a late fact."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from zoneinfo import ZoneInfo
 
 from ventwatch.compliance.breaches.months import minutes_of, month_finding, months_between
 from ventwatch.compliance.months import Facilities, RecordedMonth
 from ventwatch.history.entries import of_kind, with_details
-from ventwatch.history.kinds import MonthBody, SiteBody, TestBody, VoidBody
+from ventwatch.history.kinds import MonthBody, SiteBody, TestBody, UsageBody, VoidBody
 from ventwatch.reports.calculations import month_and_limit
 from ventwatch.reports.model import RevisedMonth
+from ventwatch.reports.usage_month_versions import Version, month_figures, usage_month_versions, why_no_result
 from ventwatch.rules.schedules import MonthSpan
 from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros
@@ -21,10 +23,14 @@ def revised_months(
     present = {(month.facility, month.span): month for month in months_between(facilities, start, end)}
     wording = EntryWording(all_entries, facilities.zone)
     rows = []
-    for key, versions in sorted(_earlier_versions(facilities, start, end).items()):
+    all_versions: dict[tuple[str, MonthSpan], list[Version]] = {}
+    for month, fact in (*_whole_month_versions(facilities, start, end), *usage_month_versions(facilities, start, end)):
+        all_versions.setdefault((month.facility, month.span), []).append((month, fact))
+    for key, versions in sorted(all_versions.items()):
+        versions.sort(key=lambda version: version[1].number)
         now = present.get(key)
-        figures = [_figures(month) for month, _ in versions]
-        undone_from = figures.index(_figures(now)) if _figures(now) in figures else len(versions)
+        figures = [month_figures(month) for month, _ in versions]
+        undone_from = figures.index(month_figures(now)) if month_figures(now) in figures else len(versions)
         was = next((month for month, _ in versions[:undone_from] if month.result.complies is False), None)
         if was is None:
             continue
@@ -37,7 +43,7 @@ def revised_months(
                 fate="changed" if now and now.result.complies is False else "removed",
                 has_result=now is not None,
                 was=month_finding(was.result),
-                now=_in_words(now),
+                now=_in_words(now) if now else _without_result(facilities, was),
                 entry=fact.number,
                 entered=time_of_micros(fact.author.micros),
                 fact=wording.describe(fact) or fact.kind,
@@ -48,35 +54,34 @@ def revised_months(
     return rows
 
 
-def _earlier_versions(
-    facilities: Facilities, start: int, end: int
-) -> dict[tuple[str, MonthSpan], list[tuple[RecordedMonth, Entry]]]:
-    """For each month, how it stood before each entry that changed its result, with that entry."""
-    history = facilities.history
-    versions: dict[tuple[str, MonthSpan], list[tuple[RecordedMonth, Entry]]] = {}
-    for place in _places_of_changes(facilities, start, end):
+def _whole_month_versions(facilities: Facilities, start: int, end: int) -> Iterator[Version]:
+    """How each month that was entered whole stood before each entry that changed its result."""
+    whole = {entry.details.facility for entry in of_kind(MonthBody, facilities.history)}
+    usage = of_kind(UsageBody, facilities.history)
+    left_out = {entry.number for entry in usage if entry.details.facility not in whole}
+    history = [entry for entry in facilities.history if entry.number not in left_out]
+    for place in _places_of_changes(history, facilities.zone, start, end):
         before, after = (_months(history[:stop], start, end) for stop in (place, place + 1))
         for key, month in before.items():
-            if _figures(month) != _figures(after.get(key)):
-                versions.setdefault(key, []).append((month, history[place]))
-    return versions
+            if not month.from_usage and month_figures(month) != month_figures(after.get(key)):
+                yield month, history[place]
 
 
 def _months(history: Sequence[Entry], start: int, end: int) -> dict[tuple[str, MonthSpan], RecordedMonth]:
     return {(month.facility, month.span): month for month in months_between(Facilities(history), start, end)}
 
 
-def _places_of_changes(facilities: Facilities, start: int, end: int) -> Iterator[int]:
+def _places_of_changes(history: Sequence[Entry], zone: ZoneInfo, start: int, end: int) -> Iterator[int]:
     """In the history: each entry that could change a month of the span that had been entered before it."""
     spans = {
-        entry.number: minutes_of(MonthSpan(entry.details.first_day, entry.details.days), facilities.zone)
-        for entry in of_kind(MonthBody, facilities.history)
+        entry.number: minutes_of(MonthSpan(entry.details.first_day, entry.details.days), zone)
+        for entry in of_kind(MonthBody, history)
     }
     in_span = [number for number, (first, stop) in spans.items() if first < end and stop > start]
     last_end = max((spans[number][1] for number in in_span), default=0)
-    known = {entry.number for entry in facilities.history}
+    known = {entry.number for entry in history if entry.kind in (MonthBody.KIND, TestBody.KIND)}
     stated_facilities = None
-    for place, entry in enumerate(facilities.history):
+    for place, entry in enumerate(history):
         match with_details(entry).details:
             case SiteBody() as site:
                 could_change = site.facilities != stated_facilities
@@ -94,13 +99,13 @@ def _places_of_changes(facilities: Facilities, start: int, end: int) -> Iterator
             yield place
 
 
-def _figures(month: RecordedMonth | None) -> object:
-    return month and (month.result.status, month.result.value, month.result.limit)
+def _without_result(facilities: Facilities, was: RecordedMonth) -> str:
+    if why := why_no_result(facilities, was.facility, was.span):
+        return f"The month has no result: {why}."
+    return f"The month's {'usage' if was.from_usage else 'entry'} was voided, and no result is on record."
 
 
-def _in_words(month: RecordedMonth | None) -> str:
-    if month is None:
-        return "The month's entry was voided, and no result is on record."
+def _in_words(month: RecordedMonth) -> str:
     if month.result.complies is False:
         return f"The month is still over its limit. {month_finding(month.result)}"
     value, limit = month_and_limit(month.result)

@@ -29,7 +29,10 @@ class Block(BaseModel):
     keeps_with_next: bool = False
     """A PDF puts it on the same page as the block that follows."""
     columns: str = ""
-    """A letter for each: `t` keeps its width, `w` wraps, `W` wraps in twice the room, and `n` is a number."""
+    """A letter for each: `t` keeps its width, `w` wraps, `W` wraps in twice the room, and `n` is a number.
+
+    `N` is a number whose column shares the room that is left, so that its heading can wrap.
+    """
 
 
 class Document(BaseModel):

@@ -23,7 +23,7 @@
 
 #text(12pt, doc.subtitle)
 
-#let widths = (t: auto, n: auto, w: 1fr, W: 2fr)
+#let widths = (t: auto, n: auto, w: 1fr, W: 2fr, N: 0.8fr)
 #let signature-height = 104pt
 
 // What may not break runs off the page if it is too long for one.
@@ -43,7 +43,7 @@
   set text(if kinds.len() > 5 { 8pt } else { 9pt })
   block(breakable: not is-whole, table(
     columns: kinds.map(kind => widths.at(kind)),
-    align: kinds.map(kind => if kind == "n" { right } else { left }),
+    align: kinds.map(kind => if kind in ("n", "N") { right } else { left }),
     stroke: (_, row) => (bottom: if row == 0 and has-header { 0.7pt } else { 0.3pt + luma(190) }),
     inset: (x: 4pt, y: 3pt),
     ..if has-header { (table.header(..part.header.map(strong)),) },

@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo
 import xlsxwriter
 from pydantic import BaseModel
 
+from ventwatch.plant.wording import capitalised
+
 _ROWS_PER_SHEET = 1_000_000
 _LONGEST_CELL = 32_767
 _PROSE = (
@@ -25,6 +27,9 @@ _PROSE = (
     "finding",
     "title",
     "meaning",
+    "what it lacks",
+    "was",
+    "now",
 )
 
 
@@ -64,7 +69,7 @@ class Book:
         page.freeze_panes(1, 0)
         for column, name in enumerate(header):
             page.set_column(column, column, 60 if name in _PROSE and title != "Months" else max(18, len(name) + 2))
-            page.write_string(0, column, name.capitalize(), self._bold)
+            page.write_string(0, column, capitalised(name), self._bold)
         return page
 
     def _write(self, page: Any, row: int, column: int, value: Any) -> None:

@@ -21,7 +21,12 @@ if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book
 
 MOST_BREACHES_IN_FULL = 1500
-_POINT_KINDS: dict[str, PointKind] = {"excursion": "excursions", "missing_data": "missing_data", "month": "months"}
+_POINT_KINDS: dict[str, PointKind] = {
+    "excursion": "excursions",
+    "missing_data": "missing_data",
+    "month": "months",
+    "limit": "emissions",
+}
 _NOTICE_OUTCOMES = {
     "due": "NO NOTICE IS ON RECORD",
     "overdue": "NO NOTICE IS ON RECORD",
@@ -115,7 +120,7 @@ def add_breaches(pages: Pages, report: Report) -> None:
         is_repeat = "cause" not in row.lacks and first != numbers[row.id]
         explanation = [("Cause and action", f"The same as for No. {first}")] if is_repeat else _explanation(row)
         figures = _figures(report, row, excursions.get(row.id))
-        pages.facts([*figures, *explanation, *_estimate(row, numbers), *_notices(report, row)])
+        pages.facts([*figures, *explanation, *_estimate(report, row, numbers), *_notices(report, row)])
     if rest := report.breaches[MOST_BREACHES_IN_FULL:]:
         pages.add(
             "warning",
@@ -156,12 +161,17 @@ def _explanation(row: BreachRow) -> Facts:
         yield "During", capitalised(row.during.replace("_", " ")) if row.during else _NOT_STATED
 
 
-def _estimate(row: BreachRow, numbers: Mapping[str, int]) -> Facts:
+def _estimate(report: Report, row: BreachRow, numbers: Mapping[str, int]) -> Facts:
     parts = [row.counted_emissions] if row.counted_emissions else []
     if row.estimate_counted_with:
         parts.append(f"{'the rest is counted' if parts else 'Counted'} with No. {numbers[row.estimate_counted_with]}")
     if parts or "estimate" in row.lacks:
         yield "Excess emissions", "; ".join(parts) or _NOT_STATED
+    if row.id in report.outdated_estimates:
+        yield (
+            "OUT OF DATE",
+            f"The record has changed since that estimate, and now gives {report.outdated_estimates[row.id]}",
+        )
     if row.counted_emissions and row.estimate_method:
         yield "How estimated", row.estimate_method
 
@@ -197,7 +207,7 @@ def _sheets(book: "Book", report: Report) -> None:
     book.models("Missing data", missing, ["device", "check", *times, "periods", "minutes_in_report", *said])
 
     notices = (
-        [row.id, row.device or row.facility, row.check, row.notice_due, *dict(notice).values()]
+        [row.id, row.device or row.facility or row.title, row.check, row.notice_due, *dict(notice).values()]
         for row in report.breaches
         if row.kind != "late_notice"
         for notice in row.notices

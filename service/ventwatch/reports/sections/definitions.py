@@ -19,15 +19,25 @@ _CYCLE = (
     "judged as one period. Its minutes count as operating time, even while the process is idle.",
 )
 
+_OF_EMISSIONS = [
+    ("VOC, HAP", "Volatile organic compounds, and hazardous air pollutants. A HAP is known by its CAS number."),
+    ("Credit", "The share of the solvent used that a control device is shown to have kept out of the air."),
+    ("Closed", "An engineer has stated that all of a month's usage is entered. A later change opens it again."),
+    ("Incomplete", "A result that lacks some usage, or has a month that is not closed. It does not show compliance."),
+]
+
 
 def _definitions(report: Report) -> list[tuple[str, str]]:
     term = report.requirement.term
     has_cycles = any(row.period == "cycle" for device in report.devices for row in device.checks)
+    has_limits = bool(report.emissions) or any(row.kind == "limit" for row in report.breaches)
+    of_limits = "an exceeded emission limit, " if has_limits else ""
     return [
         (
             "Breach",
             f"Any failure to meet a requirement: {'a' if term == 'deviation' else 'an'} {term}, a month over its "
-            "limit, a late notice to the agency, or missing data where the requirement counts that as a failure.",
+            f"limit, {of_limits}a late notice to the agency, or missing data where the requirement counts that as a "
+            "failure.",
         ),
         ("Check", "One operating limit on one device, with the reading and the averaging period that it applies to."),
         *([_CYCLE] if has_cycles else []),
@@ -39,6 +49,7 @@ def _definitions(report: Report) -> list[tuple[str, str]]:
         ),
         ("Monitor downtime", "Operating time with no valid reading."),
         ("Run signal", "The signal that shows whether the process that vents to the device is operating or idle."),
+        *(_OF_EMISSIONS if report.emissions else []),
         ("Record", "The readings and entries that ventwatch, the plant's monitoring software, has stored."),
         ("Entry", "A numbered item in the record, such as a test or a correction, with who made it, when and why."),
         ("Plant file", "The file in which the plant sets up its devices, limits and requirements for ventwatch."),

@@ -14,6 +14,7 @@ from ventwatch.reports.open_points import Point
 from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.served_facilities import terms_in_words
+from ventwatch.reports.usage_month_versions import why_no_result
 from ventwatch.rules.schedules import months_ended
 from ventwatch.store.entries import Entry
 from ventwatch.views.entries.csv_file import entries_file
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 # A bed that carries solvent over explains a little more than 100 %. It does not explain this much.
 _BELIEVABLE_RECOVERY = 1.1
 _IN_DOUBT = "a month's figures are in doubt"
+_NOT_ENTERED = "a month's result is not entered"
+_NOT_CLOSED = "A month's usage has not been closed."
 _MISSING = "A month's result is missing."
 _DOUBTFUL = "A month's result is in doubt."
 
@@ -51,6 +54,7 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
             yield Point("settings", known.election_doubt, facility=name)
     for month in months:
         yield from _doubts(month)
+    yield from _open_months(report, months)
 
 
 def _missing_months(report: Report, facilities: Facilities) -> Iterator[Point]:
@@ -59,12 +63,33 @@ def _missing_months(report: Report, facilities: Facilities) -> Iterator[Point]:
         entered = [month.span for month in facilities.months(name)]
         since = max(report.first_day, facilities.months_from(name) or report.first_day)
         due = months_ended(since, min(report.last_day + timedelta(days=1), today), facility.weeks_from)
-        lacking = [str(span.first_day) for span in due if not any(span.overlaps(other) for other in entered)]
-        if lacking and facilities.needs_months(name):
+        missing = [span for span in due if not any(span.overlaps(other) for other in entered)]
+        if not facilities.needs_months(name):
+            continue
+        lacking = []
+        for span in missing:
+            if why := why_no_result(facilities, name, span):
+                fact = f"the month from {span.first_day} has usage and no result: {why}"
+                yield Point("months", fact, facility=name, gap=_NOT_ENTERED, caution=_MISSING)
+            else:
+                lacking.append(str(span.first_day))
+        if lacking:
             fact = (
                 f"no result is entered for the {'month' if len(lacking) == 1 else 'months'} from {', '.join(lacking)}"
             )
-            yield Point("months", fact, facility=name, gap="a month's result is not entered", caution=_MISSING)
+            yield Point("months", fact, facility=name, gap=_NOT_ENTERED, caution=_MISSING)
+
+
+def _open_months(report: Report, months: Sequence[RecordedMonth]) -> Iterator[Point]:
+    """One that is not over cannot be closed, and the report says that its period is not over."""
+    today = report.made.astimezone(report.zone).date()
+    days = defaultdict[str, list[str]](list)
+    for month in (month for month in months if month.is_open and month.span.last_day < today):
+        days[month.facility].append(str(month.span.first_day))
+    for name, own in days.items():
+        fact = f"the usage of the {'month' if len(own) == 1 else 'months'} from {', '.join(own)} has not been closed"
+        to_do = "close each month on the Emissions page"
+        yield Point("emissions", fact, to_do, name, gap="a month's usage has not been closed", caution=_NOT_CLOSED)
 
 
 def _doubts(found: RecordedMonth) -> Iterator[Point]:

@@ -4,13 +4,17 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from ventwatch.compliance.breaches.listing import counts_in_words
+from ventwatch.emissions.months import month_runs
 from ventwatch.plant.wording import capitalised, counted, duration
+from ventwatch.reports.earlier_wording import SAYS_HAP_IS_MISSING
+from ventwatch.reports.emissions.scope import months_ending
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.sections.definitions import MEANING_OF_JUDGED
 from ventwatch.reports.sections.revisions import revision_sentences
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.wording import hours, listed
+from ventwatch.rules.requirements import Requirement
 from ventwatch.views.excursions.headlines import headline
 from ventwatch.views.excursions.rows import SummaryRow
 
@@ -25,13 +29,18 @@ def result_sentence(report: Report, kinds: Sequence[str], summary: Sequence[Summ
     covered = [*summary, *(row for included in report.included for row in included.summary)]
     is_partial = bool(report.not_in_force or report.cautions)
     result = f"{capitalised(headline(0, covered, len(kinds), term, is_partial))}."
+    if report.has_emission_results and not covered and not kinds:  # there is no check, so no time to judge
+        result = "No breach of an emission limit is on record." if is_partial else "No emission limit was exceeded."
+    elif report.emissions and not covered and not kinds:
+        result = "No month has a result, so nothing shows that the emission limits were met."
     # "No deviations" must not be the first thing that is read, if a test has failed.
     return " ".join([result, *report.cautions] if kinds else [*report.cautions, result])
 
 
 def _conclusions(report: Report, sources: Sources) -> None:
     report.gaps = [*own_gaps(report), *report.gaps]
-    if not report.devices and not report.included and not report.months:
+    has_limits = bool(report.emissions and (report.emissions.has_result or report.gaps))
+    if not report.devices and not report.included and not report.months and not has_limits:
         report.gaps.append("no device has a check under this requirement")
     for included in report.included:
         report.gaps += [f"under {included.name}, {gap}" for gap in included.gaps]
@@ -45,6 +54,7 @@ def _conclusions(report: Report, sources: Sources) -> None:
     report.statements = [
         *_of_breaches(report),
         *_of_coverage(report),
+        *_of_hap_limit_not_followed(report, sources),
         *report.without_checks,
         *others,
         *_of_monitors(report),
@@ -91,9 +101,44 @@ def _of_coverage(report: Report) -> Iterator[str]:
         parts.append(
             f"the monthly limits of {counted(len(report.facilities), 'affected facility', 'affected facilities')}"
         )
+    if report.emissions and report.emissions.totals:
+        limits = list(dict.fromkeys(f"“{row.name}”" for row in report.emissions.totals))
+        parts.append(f"the {'limit' if len(limits) == 1 else 'limits'} on tons {listed(limits)}")
+    if report.emissions and report.emissions.hap:
+        parts.append("the monthly HAP limit")
     parts += [f"every limit of {included.name}" for included in report.included]
     if parts:
         yield f"This report covers {listed(parts, ', and ')}."
+
+
+def _of_hap_limit_not_followed(report: Report, sources: Sources) -> Iterator[str]:
+    """The tire NESHAP has that limit whether or not the plant file turns it on."""
+    for requirement in (report.requirement, *(sources.record.requirement(one.id) for one in report.included)):
+        if not _is_tire_neshap(requirement):
+            continue
+        is_own = requirement is report.requirement
+        if requirement.hap_option:
+            yield from _of_months_before_hap_limit(report) if is_own else ()
+            continue
+        if not (is_own and SAYS_HAP_IS_MISSING in (requirement.report_note or "")):
+            yield (
+                f"The monthly HAP limit of {requirement.name} is not followed here. This report says nothing of the "
+                "emission limit option, the compliance alternative or the monthly HAP results, which the compliance "
+                "report also needs."
+            )
+        yield "To follow the monthly HAP limit, give the requirement a hap_option in the plant file and enter usage."
+
+
+def _of_months_before_hap_limit(report: Report) -> Iterator[str]:
+    followed = {row.month for row in report.emissions.hap} if report.emissions else set()
+    if others := [month for month in months_ending(report.first_day, report.last_day) if month not in followed]:
+        yield f"The monthly HAP limit is not followed here for {month_runs(others)}."
+
+
+def _is_tire_neshap(requirement: Requirement) -> bool:
+    """The record keeps a preset's words and not its name, and a plant can replace any of those words."""
+    words = f"{requirement.name} {requirement.citation} {requirement.report_note}"
+    return bool(requirement.hap_option) or any(mark in words for mark in ("63 Subpart XXXX", "63.6010", "63.5994"))
 
 
 def _of_other_breaches(report: Report) -> Iterator[str]:

@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from ventwatch.emissions.months import month_name
 from ventwatch.plant.wording import capitalised, counted, local_span, local_time
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.revised_excursions import revised_excursions, revised_missing_data
+from ventwatch.reports.revised_limits import revised_limits
 from ventwatch.reports.revised_months import revised_months
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.wording import EXCURSION_COLUMNS, excursion_figures
@@ -24,6 +26,8 @@ def _contents(report: Report, sources: Sources) -> None:
         revision = sources.record.histories[name], sources.start, sources.end, sources.entries, sources.requirement.id
         report.revised_excursions += revised_excursions(sources.tx, *revision)
         report.revised_missing_data += revised_missing_data(sources.tx, *revision)
+    days = report.first_day, report.last_day
+    report.revised_limits = list(revised_limits(sources.record, sources.requirement.id, *days, sources.entries))
     if "months" in sources.requirement.sections:
         report.revised_months = revised_months(sources.record.facilities, sources.start, sources.end, sources.entries)
 
@@ -44,6 +48,9 @@ def revision_sentences(report: Report) -> list[str]:
             len(report.revised_months), "month that was over its limit", "months that were over their limits"
         )
         sentences.append(f"Corrections have changed the result of {months}.")
+    if report.revised_limits:
+        limits = counted(len(report.revised_limits), "emission limit that was", "emission limits that were")
+        sentences.append(f"{limits} found exceeded no longer {'is' if len(report.revised_limits) == 1 else 'are'}.")
     if set_aside := sum(len(row.excursions) for row in report.set_aside):
         sentences.append(f"Readings that are not counted, because of a clock error, show {counted(set_aside, term)}.")
     if unconfirmed := sum(not row.confirmed for row in report.long_idle):
@@ -65,7 +72,8 @@ def _pages(pages: Pages, report: Report) -> None:
         "Each row shows a breach as it would stand without the entry, and as it stands now."
         + (_PREVENTED if any(row.fate == "prevented" for row in report.revised_excursions) else ""),
     )
-    pages.table("wWwW", ["Device or facility", "Without the entry", "Now", "The entry, by whom, and why"], rows)
+    subject = "Breach of" if report.revised_limits else "Device or facility"
+    pages.table("wWwW", [subject, "Without the entry", "Now", "The entry, by whom, and why"], rows)
 
 
 def _rows(report: Report) -> Iterator[list[str]]:
@@ -92,6 +100,14 @@ def _rows(report: Report) -> Iterator[list[str]]:
             month.now,
             f"Entry {month.entry}, {local_time(month.entered, zone)}: {month.fact}. {month.who}: {month.why}",
         ]
+    for limit in report.revised_limits:
+        fact = f"The last entry to bear on it was entry {limit.entry}: {limit.fact}. {limit.who}: {limit.why}"
+        yield [
+            f"{limit.subject}, {month_name(limit.month)}",
+            f"{limit.was} This was found at {local_time(limit.found, zone)}.",
+            limit.now,
+            fact if limit.entry else "No entry changed it. Later readings did.",
+        ]
 
 
 def _sheets(book: "Book", report: Report) -> None:
@@ -103,6 +119,9 @@ def _sheets(book: "Book", report: Report) -> None:
         book.models("Revised missing data", report.revised_missing_data, missing)
     if report.revised_months:
         book.models("Revised months", report.revised_months, ["facility", "first_day", "last_day", "was", "now", *fact])
+    if report.revised_limits:
+        columns = ["subject", "month", "found", "was", "now", "entry", "fact", "who", "why"]
+        book.models("Revised limits", report.revised_limits, columns)
 
 
 SECTION = Section(contents=_contents, pages=_pages, sheets=_sheets)

@@ -6,6 +6,7 @@ import { whenAndWho } from "../components/entries/entry-table.js";
 import { dayFilters, Filters, periodButtons } from "../components/filters.js";
 import { openForm } from "../components/forms/dialog.js";
 import { importFiles } from "../components/imports/import-form.js";
+import { annualInventory } from "../components/reports/annual-inventory.js";
 import {
   differenceList,
   downloadLink,
@@ -72,6 +73,7 @@ function start(requirements) {
     outline,
     heading("h2", "Issued reports"),
     issued,
+    annualInventory(),
   );
   filters.start();
 }

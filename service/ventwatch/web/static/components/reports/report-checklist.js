@@ -17,6 +17,7 @@ import { breachLink, lacksBadge, noticeStanding } from "../breaches/breach-table
  * @property {(report: Report, asked: Asked[]) => Content[]} [elsewhere] What is open, though no point of this report.
  * @property {(report: Report) => boolean} [isInDoubt] Whether a gap may concern it. It then has no tick.
  * @property {boolean} [isRare] Many plants have nothing of its kind, so it is listed only when there is something to say.
+ * @property {(report: Report) => boolean} [isMet] Whether a rare item is listed all the same, with a tick.
  */
 
 /** @type {Item[]} */
@@ -41,6 +42,8 @@ const ITEMS = [
   { title: "Tests, calibrations and sensors", kinds: ["tests", "calibrations", "disagreement"] },
   { title: "Overdue cycles", kinds: ["cycles"], isRare: true },
   { title: "Months", kinds: ["months"], section: "months", states: monthsStated, isInDoubt: includesGaps },
+  { title: "Usage and emission limits", kinds: ["emissions"], states: limitsStated, isRare: true, isMet: limitsAreMet },
+  { title: "Estimates that are out of date", kinds: ["estimates"], isRare: true },
   { title: "Anything else", kinds: [], isInDoubt: hasGaps },
 ];
 
@@ -120,6 +123,19 @@ function monthsStated({ breaches }) {
   return over > 0 && counted(over, "month over its limit", "months over their limits");
 }
 
+/** @param {Report} report */
+function limitsStated({ breaches }) {
+  const over = breaches.filter(({ kind }) => kind === "limit").length;
+  return over > 0 && counted(over, "exceeded emission limit");
+}
+
+/** @param {Report} report */
+function limitsAreMet({ emissions }) {
+  if (!emissions || emissions.unfinished_month) return false;
+  const due = [...emissions.totals, ...emissions.hap].filter(({ status }) => status !== "not_due");
+  return due.length > 0 && due.every((row) => row.status === "complies" && !row.at_least);
+}
+
 /**
  * @param {BreachRow} breach
  * @param {Content[]} standing
@@ -155,14 +171,15 @@ function noticesElsewhere({ breaches }, asked) {
 }
 
 /**
- * The missing cause of a month or of a late notice belongs with the other causes.
+ * The missing cause of a month, of an exceeded limit or of a late notice belongs with the other causes.
  * @param {OpenPoint} point
  * @param {Report} report
  * @returns {PointKind}
  */
 function kindOnChecklist({ kind, breaches: [first] }, { breaches }) {
   const about = first && breaches.find(({ id }) => id === first)?.kind;
-  const isCause = about === "late_notice" || (about === "month" && kind === "months");
+  const isCause = about === "late_notice" || (about === "month" && kind === "months") ||
+    (about === "limit" && kind === "emissions");
   return isCause ? "excursions" : kind;
 }
 
@@ -173,7 +190,7 @@ function kindOnChecklist({ kind, breaches: [first] }, { breaches }) {
  */
 export function checklist(report, asked, importFiles) {
   const listed = ITEMS.flatMap(({ kinds }) => kinds);
-  const items = ITEMS.map(({ title, kinds, section, states, elsewhere, isInDoubt, isRare }) => {
+  const items = ITEMS.map(({ title, kinds, section, states, elsewhere, isInDoubt, isRare, isMet }) => {
     const open = report.open_points.filter((point) => {
       const kind = kindOnChecklist(point, report);
       return kinds.length ? kinds.includes(kind) : !listed.includes(kind);
@@ -182,7 +199,7 @@ export function checklist(report, asked, importFiles) {
     const others = elsewhere?.(report, asked) ?? [];
     const stated = states?.(report);
     if (!open.length && !others.length && !stated) {
-      const applies = !isRare && (!section || report.requirement.sections.includes(section));
+      const applies = (!isRare || isMet?.(report)) && (!section || report.requirement.sections.includes(section));
       return applies && !isInDoubt?.(report) && el("li.met", {}, `✓ ${title}: no open points`);
     }
     return el("li", {}, [
@@ -258,6 +275,7 @@ function fixOf(point, report, importFiles) {
   const answer = ANSWERED_HERE[kind];
   if (answer) return button(answer, () => goTo(kind), { className: "slight" });
   if (kind === "period") return null;
+  if (kind === "emissions") return link(address("/emissions"), "Open Emissions");
   if (kind === "months") return link(address("/compliance"), "Enter months");
   if (kind === "unjudged" && importFiles) return button("Import recorder files", importFiles, { className: "slight" });
   if (kind === "settings" && may("admin") && settings.plant) {

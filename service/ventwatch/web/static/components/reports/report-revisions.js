@@ -1,5 +1,5 @@
 // The breaches of every kind that late facts have removed or changed, as a report discloses them.
-/** @import { ExcursionRow, Report, RevisedExcursion } from "../../lib/answers.d.ts" */
+/** @import { ExcursionRow, Report, RevisedLimit } from "../../lib/answers.d.ts" */
 /** @import { Content } from "../../lib/dom.js" */
 /** @import { Column } from "../tables.js" */
 import { el } from "../../lib/dom.js";
@@ -9,7 +9,7 @@ import { siteSpan } from "../../lib/time.js";
 import { breachLink } from "../breaches/breach-table.js";
 import { limitOf, worstOf } from "../breaches/excursion-table.js";
 
-/** @typedef {Pick<RevisedExcursion, "entry" | "fact" | "who" | "why">} LateFact */
+/** @typedef {Pick<RevisedLimit, "entry" | "fact" | "who" | "why">} LateFact */
 /** @typedef {{subject: Content, was: Content, now: Content, by: LateFact}} Revision */
 
 /** @type {Column<Revision>[]} */
@@ -17,8 +17,13 @@ export const REVISION_COLUMNS = [
   ["Breach of", (row) => row.subject, "prose"],
   ["Without the later entry", (row) => row.was, "prose"],
   ["Now", (row) => row.now, "prose"],
-  ["Later entry", ({ by }) => `Entry ${by.entry}: ${by.fact}. ${by.who}: ${by.why}`, "prose"],
+  ["Later entry", ({ by }) => factOf(by), "prose"],
 ];
+
+/** @param {LateFact} by */
+function factOf({ entry, fact, who, why }) {
+  return entry ? `Entry ${entry}: ${fact}. ${who}: ${why}` : "No entry changed it. Later readings did.";
+}
 
 /**
  * @param {Report} report
@@ -38,7 +43,10 @@ export function revisionsOf(report) {
     const subject = `${facilityName(row.facility)}, ${row.first_day} to ${row.last_day}`;
     return { subject, was: row.was, now: row.now, by: row };
   });
-  return [...excursions, ...missingData, ...months];
+  const limits = report.revised_limits.map((row) => {
+    return { subject: `${row.subject}, ${row.month.slice(0, 7)}`, was: row.was, now: row.now, by: row };
+  });
+  return [...excursions, ...missingData, ...months, ...limits];
 }
 
 /** @param {ExcursionRow} excursion */

@@ -1,0 +1,1 @@
+"""What a report says of limits on tons and of the monthly HAP limit."""

@@ -1,0 +1,1 @@
+"""The annual emission inventory: tons by facility and pollutant."""
