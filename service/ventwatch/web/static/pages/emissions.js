@@ -2,6 +2,7 @@
 import { readBooks } from "../components/emissions/books.js";
 import { materialsView } from "../components/emissions/materials-view.js";
 import { monthView } from "../components/emissions/month-view.js";
+import { monthsToClose } from "../components/emissions/next-steps.js";
 import { totalsView } from "../components/emissions/totals-view.js";
 import { usageView } from "../components/emissions/usage-view.js";
 import { workingView } from "../components/emissions/working-view.js";
@@ -21,8 +22,8 @@ function refresh() {
 }
 
 async function askedView() {
-  if (asked("view") === "usage") return usageView(refresh);
   const books = await readBooks();
+  if (asked("view") === "usage") return [monthsToClose(books, refresh), await usageView(refresh)];
   if (asked("view") === "materials") return materialsView(books, refresh);
   const month = asked("month");
   const facility = asked("facility");

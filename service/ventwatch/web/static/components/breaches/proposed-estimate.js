@@ -70,7 +70,7 @@ export class ProposalOffer {
   #offer(proposal) {
     const typed = this.#controls?.read().excess_emissions;
     const isStale = typed === this.#accepted && typed !== proposal.excess_emissions;
-    const stale = isStale && el("p.caution", {}, "◆ The form still has the figure for other ticked breaches.");
+    const stale = isStale && el("p.caution", {}, "◆ The form still has the figure from before the ticks changed.");
     const accept = button("Use this figure", () => {
       this.#accept(proposal);
       if (stale) stale.remove();

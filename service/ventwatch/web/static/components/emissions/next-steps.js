@@ -84,7 +84,7 @@ function setupLink(step, text) {
  * @param {Books} books
  * @param {Done} done
  */
-function monthsToClose({ overview: { months_to_close: months } }, done) {
+export function monthsToClose({ overview: { months_to_close: months } }, done) {
   if (!months.length) return null;
   const isOne = months.length === 1;
   const subject = isOne ? `${monthName(months[0])} is` : `${counted(months.length, "month")} are`;

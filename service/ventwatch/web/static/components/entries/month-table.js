@@ -43,14 +43,11 @@ export function recordedMonths(months, breaches) {
 }
 
 /** @param {MonthRow} month One that is made from rows of usage has no entry of its own to print. */
-function workingCell({ from_usage: isFromUsage, open, entry, facility, first_day: first, last_day: last }) {
+function workingCell({ from_usage: isFromUsage, entry, facility, first_day: first, last_day: last }) {
   if (!isFromUsage) return link(apiAddress("/entries/{number}/report.pdf", { number: entry }), "PDF");
   // A month of four or five weeks can lie in two calendar months.
   const months = [...new Set([first, last].map((day) => day.slice(0, "2026-03".length)))];
-  const links = months.map((month) =>
-    el("div", {}, emissionsLink({ month, facility }, `Usage of ${monthName(month)}`))
-  );
-  return [links, open && el("div.soft", {}, "Not closed yet")];
+  return months.map((month) => el("div", {}, emissionsLink({ month, facility }, `Usage of ${monthName(month)}`)));
 }
 
 /**
