@@ -7,6 +7,7 @@ from ventwatch.compliance.emissions.ledgers import RecordedLedger
 from ventwatch.emissions.hap_limits import HapMonth
 from ventwatch.emissions.ledger import Ledger
 from ventwatch.emissions.ton_limits import LimitResult
+from ventwatch.history.names import Names
 from ventwatch.reports.emissions import results
 from ventwatch.reports.emissions.materials import doubts_about, reported_materials
 from ventwatch.reports.emissions.model import ReportedEmissions, ReportedHap
@@ -14,7 +15,7 @@ from ventwatch.reports.emissions.scope import hap_limit_of, has_limit, months_en
 from ventwatch.reports.emissions.working import facility_working
 from ventwatch.reports.model import Report
 from ventwatch.rules.pollutants import EACH_HAP, HAP, VOC
-from ventwatch.views.emissions.figures import lost_credit, lost_days
+from ventwatch.views.emissions.figures import LostDayRow, lost_credit, lost_days
 
 
 def reported_emissions(found: RecordedLedger, report: Report, requirement: str) -> ReportedEmissions | None:
@@ -39,7 +40,7 @@ def reported_emissions(found: RecordedLedger, report: Report, requirement: str) 
         lost_credit=lost_credit((month for month in added_up if month.month in months), names),
         working=[facility_working(month, found, names) for month in added_up],
         hap=list(_hap_rows(ledger, requirement, months, hap_months, report)),
-        lost_days=[day for month in hap_months for day in lost_days(month, ledger, names)],
+        lost_days=_lost_days(hap_months, ledger, names),
         hap_working=[facility_working(part, found, names) for part in hap_parts],
         materials=reported_materials([*added_up, *hap_parts], found),
         doubts=list(dict.fromkeys([*doubts_about([*added_up, *hap_parts], names), *_unlisted(totals, ledger)])),
@@ -58,6 +59,15 @@ def _hap_rows(
             yield from results.reported_haps(with_results[month], ledger, names, report.made)
         elif limit:
             yield results.hap_without_result(month, limit, ledger, names, report.made_on)
+
+
+def _lost_days(months: Sequence[HapMonth], ledger: Ledger, names: Names) -> list[LostDayRow]:
+    """Each once, though a day in standard time can have hours in two months."""
+    days: dict[tuple[object, ...], LostDayRow] = {}
+    for day in (day for month in months for day in lost_days(month, ledger, names)):
+        first = days.setdefault((day.day, day.cause, *day.facilities), day)
+        first.spread |= day.spread
+    return list(days.values())
 
 
 def _unlisted(totals: Sequence[LimitResult], ledger: Ledger) -> Iterator[str]:

@@ -42,7 +42,7 @@ def add_totals(pages: Document, emissions: ReportedEmissions, names: Names) -> N
 
 def _add_limit(pages: Document, rows: Sequence[ReportedTotal], names: Names) -> None:
     first = rows[0]
-    pages.add("subheading", first.name + (f", {first.citation}" if first.citation else ""))
+    pages.add("subheading", first.name + (f" ({first.citation})" if first.citation else ""))
     span = "that month alone" if first.months == 1 else f"that month and the {first.months - 1} before it"
     facilities = listed(map(names.facility, first.facilities)) if first.facilities else "no facility"
     pages.add("paragraph", f"Each total is of {span}, at {facilities}. A ton is 2,000 lb.")
@@ -172,10 +172,10 @@ def _hap_cells(row: ReportedHap) -> list[str]:
 
 def _add_lost_days(pages: Document, emissions: ReportedEmissions, names: Names) -> None:
     pages.add("subheading", "Days that earned no control credit")
-    runs: dict[tuple[date, str, tuple[str, ...], bool], list[date]] = {}
+    runs: dict[tuple[date, str, tuple[str, ...], bool], set[date]] = {}
     for row in emissions.lost_days:
         key = row.day.replace(day=1), row.cause, tuple(row.facilities), row.spread
-        runs.setdefault(key, []).append(row.day)
+        runs.setdefault(key, set()).add(row.day)
     rows = (
         [
             month_name(month),
@@ -186,7 +186,9 @@ def _add_lost_days(pages: Document, emissions: ReportedEmissions, names: Names) 
         ]
         for (month, cause, facilities, spread), days in runs.items()
     )
-    header = ["Month", "Days, in standard time", "Cause", "Facilities", "Use was spread"]
+    header = ["Month", "Days", "Cause", "Facilities", "Use was spread"]
     pages.table("twWwt", header, rows, "No day lost its credit in the months that have use.")
+    if emissions.lost_days:
+        pages.add("paragraph", "These days are in standard time, so one of them can have hours in two months.")
     if any(row.spread for row in emissions.lost_days):
         pages.add("paragraph", SPREAD_OVER_A_LOST_DAY)

@@ -1,8 +1,9 @@
 """A facility's month in a few lines that can be checked by hand, and row by row."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from math import fsum
 
 from ventwatch.compliance.emissions.ledgers import RecordedLedger
 from ventwatch.emissions.control import Reason
@@ -104,11 +105,13 @@ def _amounts(lines: Iterable[Line]) -> str:
         )
         key = _OPENINGS.get(row.kind, "") + title, row.unit
         totals[key] = totals.get(key, ZERO) + row.amount
-    return "; ".join(f"{what}, {_amount(amount, unit)}" for (what, unit), amount in totals.items())
+    return _in_words(totals)
 
 
-def _amount(amount: Decimal, unit: str) -> str:
-    return f"{round(amount, 6).normalize():,f} {unit}".rstrip()
+def _in_words(amounts: Mapping[tuple[str, str], Decimal]) -> str:
+    """They are by what they are of, and their unit."""
+    parts = (f"{what}, {round(amount, 6).normalize():,f} {unit}" for (what, unit), amount in amounts.items())
+    return "; ".join(part.rstrip() for part in parts)
 
 
 def _days(rows: Iterable[UsageRow]) -> str:
@@ -121,16 +124,9 @@ def _days(rows: Iterable[UsageRow]) -> str:
 
 def _other_lines(month: FacilityMonth, ledger: Ledger) -> Iterator[CreditLine]:
     """Rubber, what was worked out elsewhere, and rows that add nothing."""
-    groups: dict[tuple[str, str, str], list[UsageRow]] = {}
-    for row in (row for row in month.rows if row.kind in ("rubber", "emitted")):
-        groups.setdefault((row.kind, row.material, row.unit), []).append(row)
-    for (kind, material, unit), rows in groups.items():
-        mass_kg = sum((row.mass_kg() for row in rows), ZERO)
-        amount = _amount(sum((row.amount for row in rows), ZERO), unit)
-        subject = "Rubber" if kind == "rubber" else f"{ledger.pollutant_name(material)} worked out elsewhere"
-        voc_kg, hap_kg = _emitted_without_credit(rows[0], mass_kg, month)
-        what = f"{subject}, {amount}"
-        yield CreditLine(days=_days(rows), what=what, mass_kg=float(mass_kg), voc_kg=voc_kg, hap_kg=hap_kg)
+    for kind, opening in (("rubber", ""), ("emitted", "Worked out elsewhere: ")):
+        if rows := [row for row in month.rows if row.kind == kind]:
+            yield _line_without_credit(opening, rows, month, ledger)
 
     faulty = [row for row in month.rows if month.materials.fault_of(row)]
     if faulty:
@@ -139,6 +135,26 @@ def _other_lines(month: FacilityMonth, ledger: Ledger) -> Iterator[CreditLine]:
     used = [row for row in month.rows if row.kind in USE_KINDS]
     if used and not any(row.amount for row in used):
         yield CreditLine(days=_days(used), what="Not operated", mass_kg=0, voc_kg=0, hap_kg=0)
+
+
+def _line_without_credit(opening: str, rows: Sequence[UsageRow], month: FacilityMonth, ledger: Ledger) -> CreditLine:
+    amounts: dict[tuple[str, str], Decimal] = {}
+    for row in rows:
+        key = ledger.pollutant_name(row.material) if row.kind == "emitted" else "Rubber", row.unit
+        amounts[key] = amounts.get(key, ZERO) + row.amount
+    emitted = [_emitted_without_credit(row, row.mass_kg(), month) for row in rows]
+    return CreditLine(
+        days=_days(rows),
+        what=opening + _in_words(amounts),
+        mass_kg=float(sum(row.mass_kg() for row in rows)) if rows[0].kind == "rubber" else None,
+        voc_kg=_sum_of_known([voc_kg for voc_kg, _ in emitted]),
+        hap_kg=_sum_of_known([hap_kg for _, hap_kg in emitted]),
+    )
+
+
+def _sum_of_known(masses: Sequence[float | None]) -> float | None:
+    known = [kg for kg in masses if kg is not None]
+    return fsum(known) if known else None
 
 
 def _emitted_without_credit(row: UsageRow, mass_kg: Decimal, month: FacilityMonth) -> tuple[float | None, float | None]:

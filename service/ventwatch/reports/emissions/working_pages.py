@@ -19,8 +19,8 @@ _HEADER = [
     "Days",
     "Amounts",
     "Mass, lb",
-    "Operating minutes",
-    "Minutes that earned, at R",
+    "Operating\nminutes",
+    "Minutes that\nearned, at R",
     "Credit",
     "VOC, lb",
     "HAP, lb",
@@ -46,7 +46,7 @@ def add_materials(pages: Document, materials: Sequence[ReportedMaterial]) -> Non
         [row.material, row.density, row.voc, "\n".join(row.haps) or "None listed", str(row.entry)] for row in materials
     )
     header = ["Material", "Density", "VOC by mass", "HAP by mass", "Entry"]
-    pages.table("wwwWn", header, rows, "No material with a data sheet was used.")
+    pages.table("wttwn", header, rows, "No material with a data sheet was used.")
 
 
 def add_working(pages: Document, working: Sequence[FacilityWorking], names: Names, own_from: date, of: str) -> None:
@@ -64,7 +64,7 @@ def add_working(pages: Document, working: Sequence[FacilityWorking], names: Name
         if months[0].factors:
             pages.add("paragraph", months[0].factors)
             pages.blocks[-1].keeps_with_next = True
-        pages.table("twWnNNnnn", _HEADER, (cells for month in months for cells in _rows(month)))
+        pages.table("twXnnnnnn", _HEADER, (cells for month in months for cells in _rows(month)))
         remarks = [[f"{month_name(month.month)}: {remark}"] for month in months for remark in month.remarks]
         if remarks:
             pages.table("w", [""], remarks)
@@ -85,7 +85,8 @@ def _rows(month: FacilityWorking) -> Iterator[list[str]]:
     for line in month.lines:
         yield [label, line.days, capitalised(line.what), *_figures(line)]
     # A single line is its own total, unless it came to less than nothing.
-    if len(month.lines) != 1 or (month.lines[0].voc_kg or 0) < 0:
+    emitting = [line for line in month.lines if line.voc_kg is not None or line.hap_kg is not None]
+    if len(emitting) != 1 or (emitting[0].voc_kg or 0) < 0:
         hap = "unknown" if month.hap_kg is None else in_pounds(month.hap_kg)
         yield [label, "", "The month's total", "", "", "", "", in_pounds(month.voc_kg), hap]
 
@@ -94,6 +95,6 @@ def _figures(line: CreditLine) -> list[str]:
     operating = earned = "—"
     if line.operating_minutes is not None:
         operating = f"{line.operating_minutes:,}"
-        earned = "\n".join(f"{part.minutes:,} at {in_percent(part.reduction)}" for part in line.earned) or "0"
+        earned = "\n".join(f"{part.minutes:,} at {in_percent(round(part.reduction, 6))}" for part in line.earned) or "0"
     credit = "—" if line.credit is None else f"{round(line.credit, 6):g}"
     return [in_pounds(line.mass_kg), operating, earned, credit, in_pounds(line.voc_kg), in_pounds(line.hap_kg)]

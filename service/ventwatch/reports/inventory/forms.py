@@ -30,7 +30,7 @@ def render_inventory(inventory: AnnualInventory, form: str) -> bytes:
         return _as_workbook(inventory)
     from ventwatch.reports.rendering.pdf import as_pdf
 
-    return as_pdf(_document(inventory), ["tons", "gal", "L"])
+    return as_pdf(_document(inventory))
 
 
 def _document(inventory: AnnualInventory) -> Document:
@@ -46,7 +46,7 @@ def _document(inventory: AnnualInventory) -> Document:
     _add_pollutants(pages, inventory.totals)
     pages.add("heading", "Each facility, by pollutant")
     for facility in inventory.facilities:
-        rating = f" (factors rated {facility.rating})" if facility.rating else ""
+        rating = f", with factors rated {facility.rating}" if facility.rating else ""
         pages.add("subheading", names.facility(facility.facility) + rating)
         _add_pollutants(pages, facility.pollutants)
 
@@ -110,7 +110,7 @@ def _add_pollutants(pages: Document, rows: list[YearOfPollutant]) -> None:
     for row in (row for row in rows if row not in unknown):
         pounds = "unknown" if row.tons is None else ("at least " if row.at_least else "") + in_pounds(_kg(row))
         cells.append([row.name, row.cas or "—", tons_in_words(row), pounds])
-    pages.table("wtnn", _HEADER, cells)
+    pages.table("wwNN", _HEADER, cells)
     if unknown:
         named = "; ".join(f"{row.name} ({row.cas})" if row.cas else row.name for row in unknown)
         pages.add("paragraph", f"Unknown, for lack of a factor or of usage: {named}.")

@@ -31,7 +31,8 @@ class Block(BaseModel):
     columns: str = ""
     """A letter for each: `t` keeps its width, `w` wraps, `W` wraps in twice the room, and `n` is a number.
 
-    `N` is a number whose column shares the room that is left, so that its heading can wrap.
+    `N` is a number whose column shares the room that is left, so that its heading can wrap. `X` wraps in five
+    times the room.
     """
 
 

@@ -23,7 +23,7 @@
 
 #text(12pt, doc.subtitle)
 
-#let widths = (t: auto, n: auto, w: 1fr, W: 2fr, N: 0.8fr)
+#let widths = (t: auto, n: auto, w: 1fr, W: 2fr, X: 5fr, N: 0.8fr)
 #let signature-height = 104pt
 
 // What may not break runs off the page if it is too long for one.

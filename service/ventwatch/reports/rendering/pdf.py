@@ -11,7 +11,7 @@ _TEMPLATE = Path(__file__).with_name("document.typ")
 _FIGURE = r"[-−]?\d[\d,.]*(e[-+]?\d+)?"
 _RATE = r"\pL+/\pL+\b"
 _READING_UNITS = ("°C", "°F", "inH₂O", "Pa", "kPa", "mbar", "ppmv", "% LEL", "%")
-_OTHER_UNITS = ("h", "hours", "min", "minutes", "g", "kg", "lb", "m²", "dscf", "dscfm")
+_OTHER_UNITS = ("h", "hours", "min", "minutes", "g", "kg", "lb", "tons", "gal", "L", "m²", "dscf", "dscfm")
 
 
 def as_pdf(document: Document, units: Iterable[str] = ()) -> bytes:
