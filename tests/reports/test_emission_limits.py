@@ -198,7 +198,8 @@ async def test_a_neshap_with_no_option_says_once_that_its_hap_is_not_followed(ru
     async with running(Plant.model_validate(table), None, MAY) as live:
         report = report_of(live, db, "neshap")
     text = printed_text(report)
-    assert (text.count("monthly HAP results"), text.count("give the requirement a hap_option")) == (1, 1)
+    assert (text.count("monthly HAP results"), text.count("choose the requirement's HAP option")) == (1, 1)
+    assert report.headline.endswith("The monthly HAP limit is not followed here.")
 
     fields = report.model_dump(exclude={"emissions", "revised_limits", "outdated_estimates"})
     earlier = Report.model_validate(fields | {"statements": []})

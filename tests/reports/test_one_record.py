@@ -25,6 +25,9 @@ LOWER_MINIMUM = "low = 1300", "low = 1000"
 FEBRUARY = date(2026, 2, 1), date(2026, 2, 28)
 LAST_DAY = DAYS[1], DAYS[1]
 
+NO_HAP = "The monthly HAP limit of 40 CFR 63 Subpart XXXX is not followed here."
+THERE_WERE_NONE = "There were no deviations from the limits that this report covers during the reporting period."
+
 
 def test_every_section_gives_something():
     assert all(any([one.contents, one.points, one.conclusions, one.pages, one.sheets]) for one in SECTIONS)
@@ -47,16 +50,18 @@ async def test_a_permit_states_that_there_were_none_only_if_that_is_known_of_all
         [statement, covers, *_] = plant.report("permit", LAST_DAY).statements
         assert "under 40 CFR 60 Subpart BBB, 24 h 00 min of operating time was not judged" in statement
         assert "every limit of 40 CFR 63 Subpart XXXX" in covers
-        assert plant.report("permit", LAST_DAY).headline.endswith("No deviations in the time that was judged.")
+        assert plant.report("permit", LAST_DAY).headline.endswith(
+            f"No deviations in the time that was judged. {NO_HAP}"
+        )
         await plant.enter_test(1560)
-        assert plant.report("permit", LAST_DAY).statements[0] == "There were no deviations during the reporting period."
+        assert plant.report("permit", LAST_DAY).statements[0] == THERE_WERE_NONE
         assert "a month's result is not entered" in plant.report("permit").statements[1]
 
 
 async def test_a_permit_with_no_check_of_its_own_has_a_report_and_a_duty(troubled):
     async with troubled(("checks.minimum", "# checks.minimum"), NO_DEADLINE) as plant:
         assert plant.report("permit").headline.startswith("4 deviations, and 1 breach for missing data.")
-        assert plant.report("permit", LAST_DAY).headline == "No deviations."
+        assert plant.report("permit", LAST_DAY).headline == f"No deviations. {NO_HAP}"
         assert ("report", "permit") in [
             (duty["kind"], duty["requirement"]) for duty in await plant.all_items("/duties")
         ]
@@ -162,19 +167,19 @@ async def test_what_an_issued_permit_report_did_not_know_outdates_it(troubled, d
         number = (await plant.post("/facilities/tread/months", month(9, "2026-03-01")))["months"][0]["entry"]
         order = ReportOrder(site=plant.plant.site, first_day=DAYS[1], last_day=DAYS[1], now=APRIL, requirement="permit")
         _, issued = issue_report(db, order, Author("an engineer", "it is due", APRIL))
-        assert issued.statements[0] == "There were no deviations during the reporting period."
+        assert issued.statements[0] == THERE_WERE_NONE
 
         def now():
             report = plant.report("permit", LAST_DAY)
             return report.headline, " ".join(report.earlier_copy.differences)
 
         failed = await plant.post("/devices/rto-1/tests", a_test(1560) | {"passed": False, "overall_reduction": 0.64})
-        assert now()[0] == "A performance test failed. No deviations in the time that was judged."
+        assert now()[0] == f"A performance test failed. No deviations in the time that was judged. {NO_HAP}"
         assert "the performance test of North oxidizer on 2026-03-02 failed" in now()[1]
         assert "can state no more than that" in plant.report("permit", LAST_DAY).statements[0]
         assert not plant.report("bbb", LAST_DAY).summary_is_enough
         await plant.void(failed["entries"][0]["number"])
-        assert now() == ("No deviations.", "")
+        assert now() == (f"No deviations. {NO_HAP}", "")
 
         await plant.post("/facilities/tread/months", month(12.82, "2026-03-01"), corrects=number)
     async with troubled(NO_DEADLINE, NO_INCLUDES) as plant:

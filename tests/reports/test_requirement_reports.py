@@ -53,7 +53,7 @@ def test_each_report_has_only_its_own_checks_and_term(record):
     assert [one["headline"] for one in (bbb, neshap, permit)] == [
         "No excursions in the time that was judged. The record holds 4 other breaches for these days, which this "
         "report does not cover: 2 under 40 CFR 63 Subpart XXXX and 2 under Title V permit 123.",
-        "1 deviation, and 1 breach for missing data.",
+        "1 deviation, and 1 breach for missing data. The monthly HAP limit is not followed here.",
         "1 deviation, and 1 late notice.",
     ]
     assert bbb["devices"][0]["excursions"]["minutes"] == 0
@@ -113,7 +113,7 @@ async def test_a_breach_is_filed_with_all_that_the_rules_ask(record, running):
 def test_there_were_none_is_said_only_of_a_period_that_was_all_judged(record):
     record.take((4320, NORMAL))
     assert record.report("neshap")["statements"][:3] == [
-        "There were no deviations during the reporting period.",
+        "There were no deviations from the limits that this report covers during the reporting period.",
         "This report covers the check “Daily firebox temperature” of rto-1.",
         "There was no monitor downtime.",
     ]
@@ -129,7 +129,9 @@ def test_a_check_that_was_added_late_gives_no_all_clear_until_it_is_backdated(re
 
     record.take((1440, NORMAL), first=2880)
     report = record.report("neshap")
-    assert report["headline"] == "No deviations in the time that was judged."
+    assert (
+        report["headline"] == "No deviations in the time that was judged. The monthly HAP limit is not followed here."
+    )
     assert "48 h 00 min of operating time was not judged; a check was not in force" in report["statements"][0]
     assert record.run("backdate", "rto-1", "--reason", "it always applied").status == 0
     assert [row["periods"] for row in record.report("neshap")["excursions"]] == [2]

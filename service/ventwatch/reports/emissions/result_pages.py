@@ -100,7 +100,7 @@ def _sum_cells(addends: Sequence[Addend]) -> list[str]:
 def add_lost_credit(pages: Document, lost: Sequence[LostCredit], when: str) -> None:
     pages.add("subheading", "Control credit that was lost")
     if not lost:
-        pages.add("paragraph", f"No credit was lost in {when}.")
+        pages.add("paragraph", f"No credit was lost on the usage that is entered for {when}.")
         return
     pages.add(
         "paragraph",

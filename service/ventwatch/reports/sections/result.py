@@ -4,17 +4,14 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from ventwatch.compliance.breaches.listing import counts_in_words
-from ventwatch.emissions.months import month_runs
 from ventwatch.plant.wording import capitalised, counted, duration
-from ventwatch.reports.earlier_wording import SAYS_HAP_IS_MISSING
-from ventwatch.reports.emissions.scope import months_ending
+from ventwatch.reports.emissions.not_followed import hap_not_followed
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.sections.definitions import MEANING_OF_JUDGED
 from ventwatch.reports.sections.revisions import revision_sentences
 from ventwatch.reports.sections.section import Section, Sources
 from ventwatch.reports.wording import hours, listed
-from ventwatch.rules.requirements import Requirement
 from ventwatch.views.excursions.headlines import headline
 from ventwatch.views.excursions.rows import SummaryRow
 
@@ -46,18 +43,20 @@ def _conclusions(report: Report, sources: Sources) -> None:
         report.gaps += [f"under {included.name}, {gap}" for gap in included.gaps]
 
     sentences = [result_sentence(report, [row.kind for row in report.breaches], report.summary)]
+    not_followed = list(hap_not_followed(report, (sources.record.requirement(one.id) for one in report.included)))
+    sentences += not_followed[:1]
     sentences += revision_sentences(report)
     if sources.unadopted_devices:
         sentences.append("The plant file has checks or tests that differ from the record.")
     others = list(_of_other_breaches(report))
     report.headline = " ".join(sentences if report.breaches else [*sentences, *others])
     report.statements = [
-        *_of_breaches(report),
+        *_of_breaches(report, bool(not_followed)),
         *_of_coverage(report),
-        *_of_hap_limit_not_followed(report, sources),
         *report.without_checks,
         *others,
         *_of_monitors(report),
+        *not_followed,
     ]
 
 
@@ -69,10 +68,10 @@ def own_gaps(report: Report) -> Iterator[str]:
         yield "a later entry has removed or shortened a breach for missing data"
 
 
-def _of_breaches(report: Report) -> Iterator[str]:
+def _of_breaches(report: Report, leaves_out_a_limit: bool) -> Iterator[str]:
     term = report.requirement.term
     gaps = "; ".join(report.gaps)
-    scope = " from the limits that this report covers" if report.other_breaches else ""
+    scope = " from the limits that this report covers" if report.other_breaches or leaves_out_a_limit else ""
     covered = [*report.summary, *(row for included in report.included for row in included.summary)]
     if report.breaches:
         counts = listed(counts_in_words((row.kind for row in report.breaches), term))
@@ -109,36 +108,6 @@ def _of_coverage(report: Report) -> Iterator[str]:
     parts += [f"every limit of {included.name}" for included in report.included]
     if parts:
         yield f"This report covers {listed(parts, ', and ')}."
-
-
-def _of_hap_limit_not_followed(report: Report, sources: Sources) -> Iterator[str]:
-    """The tire NESHAP has that limit whether or not the plant file turns it on."""
-    for requirement in (report.requirement, *(sources.record.requirement(one.id) for one in report.included)):
-        if not _is_tire_neshap(requirement):
-            continue
-        is_own = requirement is report.requirement
-        if requirement.hap_option:
-            yield from _of_months_before_hap_limit(report) if is_own else ()
-            continue
-        if not (is_own and SAYS_HAP_IS_MISSING in (requirement.report_note or "")):
-            yield (
-                f"The monthly HAP limit of {requirement.name} is not followed here. This report says nothing of the "
-                "emission limit option, the compliance alternative or the monthly HAP results, which the compliance "
-                "report also needs."
-            )
-        yield "To follow the monthly HAP limit, give the requirement a hap_option in the plant file and enter usage."
-
-
-def _of_months_before_hap_limit(report: Report) -> Iterator[str]:
-    followed = {row.month for row in report.emissions.hap} if report.emissions else set()
-    if others := [month for month in months_ending(report.first_day, report.last_day) if month not in followed]:
-        yield f"The monthly HAP limit is not followed here for {month_runs(others)}."
-
-
-def _is_tire_neshap(requirement: Requirement) -> bool:
-    """The record keeps a preset's words and not its name, and a plant can replace any of those words."""
-    words = f"{requirement.name} {requirement.citation} {requirement.report_note}"
-    return bool(requirement.hap_option) or any(mark in words for mark in ("63 Subpart XXXX", "63.6010", "63.5994"))
 
 
 def _of_other_breaches(report: Report) -> Iterator[str]:

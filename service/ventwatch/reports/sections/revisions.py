@@ -73,7 +73,11 @@ def _pages(pages: Pages, report: Report) -> None:
         + (_PREVENTED if any(row.fate == "prevented" for row in report.revised_excursions) else ""),
     )
     subject = "Breach of" if report.revised_limits else "Device or facility"
-    pages.table("wWwW", [subject, "Without the entry", "Now", "The entry, by whom, and why"], rows)
+    pages.table(
+        "wWWW" if report.revised_limits else "wWwW",
+        [subject, "Without the entry", "Now", "The entry, by whom, and why"],
+        rows,
+    )
 
 
 def _rows(report: Report) -> Iterator[list[str]]:
