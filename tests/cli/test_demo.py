@@ -1,5 +1,6 @@
 import os
 import re
+from contextlib import closing
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
@@ -8,7 +9,20 @@ from playwright.sync_api import expect
 from tests.support.browser import stop_watching
 from tests.support.clock import micros
 from tests.support.processes import wait_for
-from ventwatch.simulator.demo import reported_half_year
+from ventwatch.compliance.breaches.estimates import proposal_for
+from ventwatch.compliance.breaches.excursions import ExcursionBreach
+from ventwatch.compliance.breaches.limits import LimitBreach
+from ventwatch.compliance.breaches.listing import breaches_between
+from ventwatch.compliance.breaches.months import MonthBreach
+from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
+from ventwatch.compliance.emissions.closing import open_months
+from ventwatch.emissions.outlook import outlooks
+from ventwatch.emissions.units import KG_PER_TON
+from ventwatch.history.entries import read_kind
+from ventwatch.history.kinds import ClosingBody
+from ventwatch.simulator.demo import demo_plant, record_past, reported_half_year
+from ventwatch.store import entries
+from ventwatch.store.database import Database
 
 
 @pytest.mark.parametrize(
@@ -17,6 +31,35 @@ from ventwatch.simulator.demo import reported_half_year
 )
 def test_no_issued_report_covers_the_days_that_are_left_unexplained(opened, last_day):
     assert reported_half_year(micros(opened) // 10**6)[1] == last_day
+
+
+@pytest.mark.parametrize(
+    ("opened", "open_month"),
+    [
+        pytest.param("2027-03-01T06:30:00Z", date(2027, 2, 1), marks=pytest.mark.slow),
+        pytest.param("2027-01-04T06:00:00Z", None, marks=pytest.mark.soak),
+        pytest.param("2027-07-03T18:00:00Z", date(2027, 6, 1), marks=pytest.mark.soak),
+        pytest.param("2027-10-31T23:00:00Z", date(2027, 9, 1), marks=pytest.mark.soak),
+    ],
+)
+def test_the_bypass_brings_the_cap_close(opened, open_month, tmp_path):
+    now = micros(opened)
+    plant = demo_plant(1, 1, now // 10**6)
+    today = datetime.fromisoformat(opened).astimezone(plant.site.zone).date()
+    with closing(Database(str(tmp_path / "demo.db"))) as db:
+        record_past(db, plant, now // 10**6).close()
+        with db.reading(plant.site.id) as tx:
+            record = BreachRecord(tx, now)
+            [voc] = [one.latest for one in outlooks(record.ledger, today) if one.limit.id == "plant-voc"]
+            [bypass] = [one for one in ExcursionBreach.between(record, *ALL_TIME) if one.check == "bypass"]
+            proposal = proposal_for(record, [bypass])
+
+            assert voc.tons - proposal.kg["voc"] / KG_PER_TON < voc.cap * 9 / 10 < voc.tons <= voc.cap
+            assert bypass.explanation.excess_emissions == proposal.excess_emissions
+            assert breaches_between(record, *ALL_TIME, [LimitBreach.KIND, MonthBreach.KIND]) == []
+            assert open_months(record.emissions.recorded, today) == ([open_month] if open_month else [])
+            assert [entry.details.accepted for entry in read_kind(tx, ClosingBody)] == [[]]
+            assert [entry.body["unexplained"] for entry in entries.read(tx, kinds=["report"])] == [0, 0, 0]
 
 
 def test_the_demo_shows_a_moving_plant_and_leaves_nothing(start_service, page, tmp_path):
