@@ -189,9 +189,9 @@ SAMPLES = [
         "the matching of a usage file",
     ),
     Sample(
-        kinds.ClosingBody(months=[date(2026, 1, 1), date(2026, 2, 1), date(2026, 4, 1)]),
-        "The usage of January 2026 to February 2026, and April 2026 was closed.",
-        "the closing of January 2026 to February 2026, and April 2026",
+        kinds.ClosingBody(month=date(2026, 1, 1)),
+        "The usage of January 2026 was closed.",
+        "the closing of January 2026",
     ),
     Sample(
         kinds.LimitFindingBody(

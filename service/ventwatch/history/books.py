@@ -69,8 +69,8 @@ class RecordedBooks:
         for entry in self._with_rows(self.history):
             for _, month in entry.details.rows_by_month:
                 changed_by[month] = max(changed_by.get(month, 0), replaced_by.get(entry.number, entry.number))
-        closed = ((month, entry) for entry in of_kind(ClosingBody, self._standing) for month in entry.details.months)
-        return {month: entry for month, entry in closed if entry.number > changed_by.get(month, 0)}
+        closed = {entry.details.month: entry for entry in of_kind(ClosingBody, self._standing)}
+        return {month: entry for month, entry in closed.items() if entry.number > changed_by.get(month, 0)}
 
     @cached_property
     def materials(self) -> Materials:

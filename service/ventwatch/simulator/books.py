@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from ventwatch.compliance.emissions.closing import closing_entry, open_months
+from ventwatch.compliance.emissions.closing import closing_entries, open_months
 from ventwatch.compliance.emissions.ledgers import read_ledger
 from ventwatch.compliance.emissions.material_drafts import MaterialDrafts
 from ventwatch.compliance.months import Facilities
@@ -50,4 +50,4 @@ def _close_months(tx: Tx, reported_until: date, today: date, author: Author) -> 
     months = open_months(found.recorded, today)
     if months[-1] > reported_until:
         months.pop()
-    entries.append(tx, [closing_entry(found, Facilities(tx), months, accepts=True, author=author)])
+    entries.append(tx, closing_entries(found, Facilities(tx), months, accepts=True, author=author))

@@ -74,7 +74,9 @@ def _masses(before: Ledger, after: Ledger) -> Iterator[str]:
         old, new = (_by_month(ledger, pollutant) for ledger in (before, after))
         months = sorted(month for month in {*old, *new} if old.get(month, ZERO) != new.get(month, ZERO))
         was, now = (pounds(sum((kg.get(month, ZERO) for month in months), ZERO)) for kg in (old, new))
-        if months:
+        if months and old.keys().isdisjoint(months):
+            yield f"The {name} emitted in {month_runs(months)} would be {now}."
+        elif months:
             yield f"The {name} emitted in {month_runs(months)} would go from {was} to {now}."
     old_faults, new_faults = (
         {fault for month in ledger.months.values() for fault in month.totals.faults} for ledger in (before, after)

@@ -20,7 +20,7 @@ from ventwatch.errors import InputError
 from ventwatch.history.books import RecordedBooks
 from ventwatch.history.entries import Entered, new_entry
 from ventwatch.history.kinds import ClosingBody
-from ventwatch.plant.wording import capitalised, counted, duration
+from ventwatch.plant.wording import counted, duration
 from ventwatch.rules.pollutants import VOC
 from ventwatch.rules.requirements import BBB
 from ventwatch.store.entries import Author
@@ -180,21 +180,22 @@ def closing_duties(recorded: RecordedBooks, today: date) -> Iterator[Duty]:
         yield Duty(kind="closing", subject="site", what=what, due=due, requirement=under[0], first_day=months[0])
 
 
-def closing_entry(
+def closing_entries(
     found: RecordedLedger, facilities: Facilities, months: Sequence[date], accepts: bool, author: Author
-) -> Entered[ClosingBody]:
-    """With `accepts`, the checklist's open points do not stop it, and the entry keeps them."""
+) -> list[Entered[ClosingBody]]:
+    """One for each month that is open. With `accepts`, open points do not stop it, and the entries keep them."""
     today = time_of_micros(author.micros).astimezone(found.ledger.terms.zone).date()
     if not_over := [month for month in months if last_day_of(month) > today]:
         raise InputError(f"month: {month_name(not_over[0])} is not over")
     still_open = [month for month in months if month not in found.recorded.closings]
     if not still_open:
         raise InputError(f"month: {month_runs(list(months))} is already closed")
-    points = []
+    closings = []
     for month in still_open:
-        own = [point for item in Checklist(found, facilities, month).items() for point in item.points]
-        points += own if len(still_open) == 1 else [f"{month_name(month)}: {point}" for point in own]
-    if points and not accepts:
-        count = capitalised(counted(len(points), "point is", "points are"))
-        raise InputError(f"accept_points: {count} still open; put each right, or accept them. The first: {points[0]}")
-    return new_entry(ClosingBody(months=still_open, accepted=points), None, author)
+        points = [point for item in Checklist(found, facilities, month).items() for point in item.points]
+        if points and not accepts:
+            count = counted(len(points), "open point")
+            fix = "put each right, or accept them"
+            raise InputError(f"accept_points: {month_name(month)} has {count}; {fix}. The first: {points[0]}")
+        closings.append(new_entry(ClosingBody(month=month, accepted=points), None, author))
+    return closings

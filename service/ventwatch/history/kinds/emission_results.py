@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from ventwatch.emissions.months import month_name, month_runs, month_text
+from ventwatch.emissions.months import month_name, month_text
 from ventwatch.history.kinds.base import Details
 from ventwatch.history.kinds.context import Context
 from ventwatch.history.kinds.traits import Attaching, Dating, EntryLink, Filter, Form, Reporting
@@ -10,7 +10,7 @@ from ventwatch.times import MICROS_PER_MINUTE, first_minute_of
 
 
 class ClosingBody(Details):
-    """An engineer says that these months' usage is all entered. A later change to a month's usage opens it again."""
+    """An engineer says that a month's usage is all entered. A later change to that usage opens the month again."""
 
     KIND = "closing"
     LABEL = "month closing"
@@ -22,18 +22,18 @@ class ClosingBody(Details):
     ATTACHING = Attaching.OFFERED
     REPORTING = Reporting.USED
 
-    months: list[date]
+    month: date
     accepted: list[str] = []
     """The points of the checklist that were still open."""
 
     def applies_from(self, dating: Dating) -> int:
-        return first_minute_of(min(self.months), dating.zone) * MICROS_PER_MINUTE
+        return first_minute_of(self.month, dating.zone) * MICROS_PER_MINUTE
 
     def sentence(self, context: Context) -> str:
-        return f"The usage of {month_runs(self.months)} was closed."
+        return f"The usage of {month_name(self.month)} was closed."
 
     def noun_phrase(self, context: Context) -> str:
-        return f"the closing of {month_runs(self.months)}"
+        return f"the closing of {month_name(self.month)}"
 
     def remarks(self, context: Context) -> list[str]:
         return [f"Accepted: {point}" for point in self.accepted]

@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Query
 from pydantic import AfterValidator, Field, StrictBool
 
-from ventwatch.compliance.emissions.closing import Checklist, ChecklistItem, closing_entry
+from ventwatch.compliance.emissions.closing import Checklist, ChecklistItem, closing_entries
 from ventwatch.compliance.emissions.ledgers import read_ledger
 from ventwatch.compliance.months import Facilities
 from ventwatch.emissions.months import last_day_of, month_name, months_from
@@ -145,7 +145,11 @@ def close_month(context: Ctx, closing: NewClosing, preview: Preview = False) -> 
 
     def draft(tx: Tx) -> Drafted:
         found = read_ledger(tx, author.micros)
-        entry = closing_entry(found, Facilities(tx), months, closing.accept_points or preview, author)
-        return Drafted([entry], entry.details.accepted)
+        drafts = closing_entries(found, Facilities(tx), months, closing.accept_points or preview, author)
+        points = []
+        for details in (entry.details for entry in drafts):
+            heading = f"{month_name(details.month)}: " if len(drafts) > 1 else ""
+            points += [heading + point for point in details.accepted]
+        return Drafted(drafts, points)
 
     return enter(context, draft, preview)

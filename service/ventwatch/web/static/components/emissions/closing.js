@@ -88,7 +88,6 @@ export async function closeMonths(months, done) {
 }
 
 /**
- * One closing can be of several months. The preview names all that it would open.
  * @param {string} month
  * @param {ListedEntry} closing
  * @param {Done} done

@@ -42,12 +42,17 @@ export function recordedMonths(months, breaches) {
   return table([...FIGURE_COLUMNS, result, working], months.map(inPercent), "No month is on record.");
 }
 
-/** @param {MonthRow} month One that is made from rows of usage has no entry of its own to print. */
-function workingCell({ from_usage: isFromUsage, entry, facility, first_day: first, last_day: last }) {
-  if (!isFromUsage) return link(apiAddress("/entries/{number}/report.pdf", { number: entry }), "PDF");
+/** @param {MonthRow} month One that is made from rows of usage is printed by the last of their entries. */
+function workingCell({ from_usage: isFromUsage, entry, facility, first_day: first, last_day: last, working }) {
+  const pdf = link(apiAddress("/entries/{number}/report.pdf", { number: entry }), "PDF");
+  if (!isFromUsage) return pdf;
   // A month of four or five weeks can lie in two calendar months.
   const months = [...new Set([first, last].map((day) => day.slice(0, "2026-03".length)))];
-  return months.map((month) => el("div", {}, emissionsLink({ month, facility }, `Usage of ${monthName(month)}`)));
+  const isCalendarMonth = months.length === 1 && first.endsWith("-01");
+  return [
+    isCalendarMonth ? pdf : showWorking({ working, notes: [], warnings: [] }),
+    months.map((month) => el("div", {}, emissionsLink({ month, facility }, `Usage of ${monthName(month)}`))),
+  ];
 }
 
 /**
