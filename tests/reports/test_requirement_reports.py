@@ -112,9 +112,11 @@ async def test_a_breach_is_filed_with_all_that_the_rules_ask(record, running):
 
 def test_there_were_none_is_said_only_of_a_period_that_was_all_judged(record):
     record.take((4320, NORMAL))
-    assert record.report("neshap")["statements"][:3] == [
+    statements = record.report("neshap")["statements"]
+    assert [*statements[:3], statements[-2]] == [
         "There were no deviations from the limits that this report covers during the reporting period.",
         "This report covers the check “Daily firebox temperature” of rto-1.",
+        "The monthly HAP limit is not followed here.",
         "There was no monitor downtime.",
     ]
 

@@ -65,7 +65,7 @@ def test_format_0003_keeps_its_requirements_and_their_breaches(db, tmp_path, ven
         verdict = verify(tx, HEAD_0003)
         neshap, permit = (build_report(tx, site, *days, OCTOBER, requirement_id=name) for name in ("neshap", "permit"))
     assert (verdict.problems, verdict.excursions) == ([], 2)
-    assert neshap.headline == "1 deviation, and 1 breach for missing data."
+    assert neshap.headline == "1 deviation, and 1 breach for missing data. The monthly HAP limit is not followed here."
     [opened] = permit.excursions
     assert (opened.test, opened.during, opened.notices[0].recipient) == (None, "malfunction", "a simulated agency")
     assert [row.end.minute for row in permit.devices[0].checks if row.check == "minimum"] == [15, 0]

@@ -53,10 +53,10 @@ def _conclusions(report: Report, sources: Sources) -> None:
     report.statements = [
         *_of_breaches(report, bool(not_followed)),
         *_of_coverage(report),
+        *not_followed,
         *report.without_checks,
         *others,
         *_of_monitors(report),
-        *not_followed,
     ]
 
 
