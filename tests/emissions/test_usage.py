@@ -75,6 +75,15 @@ async def test_a_later_copy_of_a_file_does_not_undo_a_correction(live):
     await live.post("/usage", cleaner(90), corrects=number, status=[422])
 
 
+async def test_rows_that_are_voided_and_entered_again_show_their_new_entry(live):
+    [first] = (await live.post("/usage", cleaner(5)))["entries"]
+    await voc_kg(live)
+    await live.post(f"/entries/{first}/void", WHY)
+    [second] = (await live.post("/usage", cleaner(5)))["entries"]
+    working = await live.get("/emissions/months/2026-03/facilities/cleanup")
+    assert [(row["entry"], row["emitted_kg"]["voc"]) for row in working["rows"]] == [(second, 5)]
+
+
 async def test_a_file_is_withdrawn_whole(live):
     await upload(live, "/usage/file", HEADER + "2026-03,cleanup,Cleaner,9,kg,,\n2026-04,cleanup,Cleaner,7,kg,,\n")
     await live.post("/usage", cleaner(5))

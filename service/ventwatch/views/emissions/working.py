@@ -90,10 +90,10 @@ class MonthWorking(BaseModel):
     def of(cls, month: FacilityMonth, found: RecordedLedger, requirement: str | None = None) -> Self:
         ledger = found.ledger
         names = found.names
-        lines = {id(line.row): line for line in (*month.weighed(["recovered"]), *month.lines())}
-        counted = set(map(id, month.rows))
+        lines = {line.row: line for line in (*month.weighed(["recovered"]), *month.lines())}
+        counted = set(month.rows)
         entered = found.recorded.rows_with_entries((month.facility.id, month.month))
-        rows = [_worked(row, entry, lines.get(id(row)), month, found) for row, entry in entered if id(row) in counted]
+        rows = [_worked(row, entry, lines.get(row), month, found) for row, entry in entered if row in counted]
         sheets = {line.sheet.revision: line.sheet for line in lines.values() if line.row.own_sheet is None}
         is_balance = month.totals.recovered_kg is not None
         return cls(
