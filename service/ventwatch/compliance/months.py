@@ -17,6 +17,7 @@ from ventwatch.rules.schedules import MonthSpan, month_of
 from ventwatch.rules.standards import is_election
 from ventwatch.store import entries
 from ventwatch.store.entries import Author, Entry
+from ventwatch.store.memory import memory_of
 from ventwatch.store.transaction import Tx
 from ventwatch.times import time_of_micros
 
@@ -36,6 +37,10 @@ def read_month_history(tx: Tx) -> list[Entry]:
     return sorted(map(with_details, found), key=lambda entry: entry.number)
 
 
+class _Memory:
+    latest: "Facilities | None" = None
+
+
 class Facilities:
     """A site's affected facilities, as last adopted, and their months."""
 
@@ -52,6 +57,16 @@ class Facilities:
         self._judge = MonthJudge(self.books, self.all, self.zone)
         self._judged: dict[str, list[RecordedMonth]] = {}
         self._unjudged: dict[str, dict[MonthSpan, str]] = {}
+        if isinstance(tx, Tx):
+            self._share_verdicts(memory_of(tx, _Memory))
+
+    def _share_verdicts(self, memory: _Memory) -> None:
+        """With the last reader of the same history, since years of rows by day are slow to add up."""
+        latest = memory.latest
+        if latest and latest.history == self.history:
+            self._judged = latest._judged
+            self._unjudged = latest._unjudged
+        memory.latest = self
 
     def get(self, name: str) -> AffectedFacility:
         if name in self._outside:

@@ -123,6 +123,10 @@ class FacilityMonth:
                 lines.setdefault(name_key(line.row.material), []).append(line)
         return {name: (sum((line.mass_kg for line in own), ZERO), _emitted_by(own)) for name, own in lines.items()}
 
+    @cached_property
+    def sheets_used(self) -> list[DataSheet]:
+        return list({id(line.sheet): line.sheet for line in self.weighed(USE_KINDS) if line.mass_kg}.values())
+
     def weighed(self, kinds: Sequence[str] = MATERIAL_KINDS) -> Iterator[Line]:
         """Before any credit."""
         for row in self.rows:

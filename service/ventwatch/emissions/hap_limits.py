@@ -107,7 +107,7 @@ class HapMonth:
     @cached_property
     def alternative(self) -> Alternative:
         """The least demanding that its figures show."""
-        used = {id(line.sheet): line.sheet for part in self.parts for line in part.weighed(USE_KINDS) if line.mass_kg}
+        used = {id(sheet): sheet for part in self.parts for sheet in part.sheets_used}
         if used and not self.lacking and all(map(self._is_within_limits, used.values())):
             return "purchase"
         earnings = (earning for part in self.parts for earning in part.credit.earnings if earning)

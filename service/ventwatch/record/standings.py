@@ -18,10 +18,12 @@ import numpy as np
 from ventwatch.emissions.agreement import Agreement
 from ventwatch.emissions.control import DeviceControl, Runs, Standings
 from ventwatch.history.devices import DeviceHistory, first_affected, load_history
+from ventwatch.history.kinds import ExclusionBody, TestBody
 from ventwatch.record.minutes import Readings
 from ventwatch.record.replay import lead_in, replay
 from ventwatch.store import catalog, standings
 from ventwatch.store.database import Database
+from ventwatch.store.entries import Entry
 from ventwatch.store.memory import forget, memory_of
 from ventwatch.store.transaction import Tx
 from ventwatch.times import MINUTES_PER_DAY
@@ -65,6 +67,8 @@ class _Memory:
     def __init__(self) -> None:
         self.known: dict[str, _Known] = {}
         self.stored: dict[str, _Known] = {}
+        self.tried: dict[str, tuple[Entry, _Known]] = {}
+        """With the one draft that was last tried. If it is then entered, its years need not be replayed again."""
         self.turns: defaultdict[str, Lock] = defaultdict(Lock)
         """So that two readers do not each replay the same years."""
 
@@ -86,9 +90,16 @@ def standings_of(tx: Tx, history: DeviceHistory) -> Standings:
         earlier = memory.known.get(history.id)
         if earlier is None or not earlier.is_part_of(history):
             earlier = _Known.of_bytes(standings.read(tx, history.row.key))
+        last = history.entries[-1]
+        draft, tried = memory.tried.get(history.id, (None, None))
+        if draft == last and not (earlier and earlier.entry == last.number):
+            earlier = tried
         known = _brought_up_to_date(tx, history, earlier)
-        if known.entry <= catalog.progress(tx).last_entry:
+        last_entered = catalog.progress(tx).last_entry
+        if known.entry <= last_entered:
             memory.known[history.id] = known
+        elif known.entry == last_entered + 1 and last.kind in (TestBody.KIND, ExclusionBody.KIND):
+            memory.tried[history.id] = last, known
     return known.standings
 
 
