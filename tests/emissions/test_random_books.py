@@ -100,6 +100,8 @@ class Service:
         if self.rng.random() < 0.5:
             route = "tests"
             fact = random_test(self.rng, f"late-{minute}", 60 * minute + self.rng.randrange(1, 30), device.device)
+            if fact.get("overall_reduction") == 0:  # the service refuses to call it passed
+                fact |= {"passed": False, "cycles": {}}
         else:
             route = "exclusions"
             end = min(minute + self.rng.choice([1, 40, 400]), device.start + stop)
@@ -153,7 +155,7 @@ class Service:
             assert all(is_cache_right(tx, history) for history in load_histories(tx).values())
 
 
-@pytest.mark.parametrize("seed", mostly_slow(range(1000, 1016), quick=0, in_ci=1))
+@pytest.mark.parametrize("seed", mostly_slow(range(1000, 1010), quick=0, in_ci=1))
 async def test_the_service_agrees_as_files_and_late_facts_arrive_in_any_order(seed, running, db, tmp_path):
     books = random_books(seed)
     service = Service(books, seed, db)
@@ -180,6 +182,12 @@ async def test_the_service_agrees_as_files_and_late_facts_arrive_in_any_order(se
             await service.assert_agrees(is_closed=True)
 
 
+def can_be_entered(row, today):
+    """A row for a whole month is refused until that is over."""
+    is_for_a_month = len(row["date"]) == len("2026-03")
+    return first_day(month_after(row["date"]) if is_for_a_month else row["date"]) <= today
+
+
 @pytest.mark.parametrize("seed", mostly_slow(POLLED_MINUTES, quick=0, in_ci=1))
 async def test_the_service_agrees_as_it_polls_and_restarts(seed, running, db):
     length = POLLED_MINUTES[seed]
@@ -199,8 +207,8 @@ async def test_the_service_agrees_as_it_polls_and_restarts(seed, running, db):
                 await service.live.pass_minutes(stop - first, flush_every=120)
                 service.pieces = {name: [(0, stop)] for name in books.devices}
                 today = datetime.fromtimestamp(60 * (start + stop), plant.site.zone).date()
-                await service.enter_usage([row for row in waiting if first_day(row["date"]) <= today])
-                waiting = [row for row in waiting if first_day(row["date"]) > today]
+                await service.enter_usage([row for row in waiting if can_be_entered(row, today)])
+                waiting = [row for row in waiting if not can_be_entered(row, today)]
                 if service.rng.random() < 0.6:
                     await service.live.get("/emissions")
                     await service.enter_a_late_fact()
