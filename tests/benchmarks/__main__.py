@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from tests.benchmarks import (
     changing,
     correcting,
+    emissions,
     files,
     latency,
     live_minutes,
@@ -31,6 +32,7 @@ BENCHMARKS = {
     "overview": overview.run,
     "years": years.run,
     "correct": correcting.run,
+    "emissions": emissions.run,
     "wear": wear.run,
     "month": memory.run_month,
     "soak": memory.run_soak,
