@@ -8,7 +8,7 @@ from ventwatch.compliance.month_verdicts import MonthJudge, RecordedMonth, obsta
 from ventwatch.errors import InputError, NotFoundError
 from ventwatch.history.books import BOOK_KINDS, RecordedBooks
 from ventwatch.history.entries import Entered, in_force, new_entry, of_kind, read_remembered, with_details
-from ventwatch.history.kinds import MonthBody, SettingsBody, SiteBody, TestBody
+from ventwatch.history.kinds import MonthBody, SettingsBody, SiteBody, TestBody, UsageBody
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import suggest
 from ventwatch.plant.facilities import AffectedFacility, affected_among
@@ -61,12 +61,20 @@ class Facilities:
             self._share_verdicts(memory_of(tx, _Memory))
 
     def _share_verdicts(self, memory: _Memory) -> None:
-        """With the last reader of the same history, since years of rows by day are slow to add up."""
+        """With the last reader of the record, since years of rows by day are slow to add up."""
         latest = memory.latest
-        if latest and latest.history == self.history:
+        memory.latest = self
+        if latest is None or latest.history != self.history[: len(latest.history)]:
+            return
+        later = self.history[len(latest.history) :]
+        added_usage = [entry for entry in of_kind(UsageBody, later) if entry.replaces is None]
+        if not later:
             self._judged = latest._judged
             self._unjudged = latest._unjudged
-        memory.latest = self
+        elif len(added_usage) == len(later) and latest.books.closings == self.books.closings:
+            unchanged = set(latest._judged) - {entry.details.facility for entry in added_usage}
+            self._judged = {name: latest._judged[name] for name in unchanged}
+            self._unjudged = {name: latest._unjudged[name] for name in unchanged}
 
     def get(self, name: str) -> AffectedFacility:
         if name in self._outside:
@@ -122,9 +130,12 @@ class Facilities:
     def months(self, name: str, drafts: list[Entry] | None = None) -> list[RecordedMonth]:
         """Oldest first, and with `drafts` as if they had been entered."""
         if drafts:
-            return self._judge_all(name, [*self._entries, *of_kind(MonthBody, drafts)])
+            return self._judge_all(name, [*self._entries, *of_kind(MonthBody, drafts)], {})
         if name not in self._judged:
-            self._judged[name] = self._judge_all(name, self._entries)
+            unjudged: dict[MonthSpan, str] = {}
+            judged = self._judge_all(name, self._entries, unjudged)
+            self._unjudged[name] = unjudged  # first, since other threads go by the other
+            self._judged[name] = judged
         return list(self._judged[name])
 
     def unjudged(self, name: str) -> dict[MonthSpan, str]:
@@ -192,12 +203,14 @@ class Facilities:
             design_route=facility.design_route,
         )
 
-    def _judge_all(self, name: str, months: list[Entered[MonthBody]]) -> list[RecordedMonth]:
+    def _judge_all(
+        self, name: str, months: list[Entered[MonthBody]], unjudged: dict[MonthSpan, str]
+    ) -> list[RecordedMonth]:
+        """A month of usage that lacks a figure goes into `unjudged`."""
         own = {entry.details.first_day: entry for entry in months if entry.details.facility == name}
         facility = self.last_known(name)
         made = usage_months(self.books, name, facility.weeks_from) if facility else ()
         from_usage = {one.span.first_day: one for one in made}
-        unjudged: dict[MonthSpan, str] = {}
         found: list[RecordedMonth] = []
         for first_day in sorted({*own, *from_usage}):
             if first_day in own:
@@ -207,5 +220,4 @@ class Facilities:
                 found += self._judge.of_usage(name, from_usage[first_day], found)
             except InputError as lack:
                 unjudged[from_usage[first_day].span] = str(lack)
-        self._unjudged[name] = unjudged
         return found

@@ -17,6 +17,7 @@ from ventwatch.emissions.wording import span_of, tons, total_and_cap
 NEAR_SHARE = Decimal("0.9")
 NEAR_MONTHS = 3
 RATE_MONTHS = 3
+_MONTHS_LOOKED_BACK = 24
 
 
 class MainMaterial(NamedTuple):
@@ -147,12 +148,14 @@ def outlooks(ledger: Ledger, today: date) -> Iterator[Outlook]:
     for result in ledger.limits:
         recorded.setdefault((result.id, result.pollutant), []).append(result)
     haps = list(ledger.hap_names)
+    last_entered = max((month for _, month in ledger.months), default=today)
+    recent = [month for month in ledger.result_months if month >= months_later(last_entered, -_MONTHS_LOOKED_BACK)]
     for key, dated in ledger.terms.limits.items():
         limit = ledger.terms.in_month(dated, month_of_day(today))
         if limit is None:
             continue
         under_it: dict[str, list[LimitResult]] = {}
-        for month in ledger.result_months:
+        for month in recent:
             for result in results_in(month, key, limit, ledger.sums, haps):
                 under_it.setdefault(result.pollutant, []).append(result)
         for pollutant, own in under_it.items():

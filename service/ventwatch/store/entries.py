@@ -82,7 +82,7 @@ def counts_by_device(tx: Tx, kinds: Collection[str]) -> dict[str | None, int]:
 def headings(tx: Tx, kinds: Collection[str]) -> list[tuple[Any, ...]]:
     """Each entry of these kinds without its body, oldest first. Its number comes first."""
     query = select(*list(entries.c)[1:-1]).where(entries.c.site_key == tx.site_key, entries.c.kind.in_(kinds))
-    return [tuple(row) for row in tx.connection.execute(query.order_by(entries.c.number))]
+    return [tuple(row) for row in tx.connection.execute(query.order_by(entries.c.number)).all()]
 
 
 def get(tx: Tx, number: int) -> Entry:

@@ -10,6 +10,7 @@ from ventwatch.collector.writing.sinks import Sink
 from ventwatch.compliance.breaches.limits import LimitBreach
 from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
 from ventwatch.compliance.emissions.exceedances import is_under_way, new_findings, standing_findings
+from ventwatch.compliance.emissions.ledgers import work_out_credit
 from ventwatch.emissions.ledger import Ledger
 from ventwatch.emissions.months import month_name
 from ventwatch.emissions.outlook import outlooks
@@ -41,11 +42,23 @@ class EmissionWatch(RecordWatch):
     def _findings(self) -> tuple[dict[str, str], dict[str, str]]:
         db = self._sink.record
         site_id = self._sink.plant.site.id
+        with db.reading(site_id) as tx:
+            recorded = RecordedBooks.read(tx)
+            is_followed = recorded.is_kept or bool(standing_findings(tx))
+            devices = recorded.terms.devices if is_followed or recorded.sheets else []
+            if not is_followed:
+                work_out_credit(tx, devices)
+        found = self._against_limits() if is_followed else ({}, {})
+        store_standings(db, site_id, devices)
+        return found
+
+    def _against_limits(self) -> tuple[dict[str, str], dict[str, str]]:
+        """The breaches that have no cause yet, and the limits that are near, each in words by subject."""
+        db = self._sink.record
+        site_id = self._sink.plant.site.id
         now = self._clock.now()
         with db.reading(site_id) as tx:
             last_entry = catalog.progress(tx).last_entry
-            if not (RecordedBooks.read(tx).is_kept or standing_findings(tx)):
-                return {}, {}
             record = BreachRecord(tx, now)
             ledger = record.ledger
             findings = new_findings(tx, ledger, now)
@@ -58,7 +71,6 @@ class EmissionWatch(RecordWatch):
             with db.writing(site_id) as tx:
                 if catalog.progress(tx).last_entry == last_entry:  # otherwise the next round has the newer facts
                     entries.append(tx, findings)
-        store_standings(db, site_id, ledger.devices)
         return unexplained, dict(_near(ledger, now))
 
 

@@ -1,7 +1,9 @@
 """The ledger of a site's record."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
+from threading import Lock
 
 from ventwatch.emissions.control import DeviceControl
 from ventwatch.emissions.ledger import Ledger
@@ -30,13 +32,27 @@ class RecordedLedger:
 
 
 class _Memory:
-    latest: RecordedLedger | None = None
-    last_incident: object = None
+    def __init__(self) -> None:
+        self.latest: RecordedLedger | None = None
+        self.last_incident: object = None
+        self.turn = Lock()
+        """So that a page and a watch that ask together share one ledger."""
 
 
 def read_ledger(tx: Tx, now: int, drafts: Sequence[Entry] = ()) -> RecordedLedger:
     """With `drafts`, which are numbered, as if they had been entered."""
     memory = memory_of(tx, _Memory)
+    with nullcontext() if drafts else memory.turn:
+        return _read(tx, now, drafts, memory)
+
+
+def work_out_credit(tx: Tx, devices: Sequence[str]) -> None:
+    """Ahead of the first usage, whose preview would otherwise wait while years of minutes are replayed."""
+    for history in _histories(tx, devices, ()).values():
+        standings_of(tx, history)
+
+
+def _read(tx: Tx, now: int, drafts: Sequence[Entry], memory: _Memory) -> RecordedLedger:
     last_incident = entries.headings(tx, [IncidentBody.KIND])[-1:]
     if last_incident != memory.last_incident:  # a server that was restored may have other minutes, and reuses numbers
         forget_standings(tx)
