@@ -58,7 +58,7 @@ def test_the_bypass_brings_the_cap_close(opened, open_month, tmp_path):
             assert bypass.explanation.excess_emissions == proposal.excess_emissions
             assert breaches_between(record, *ALL_TIME, [LimitBreach.KIND, MonthBreach.KIND]) == []
             assert open_months(record.emissions.recorded, today) == ([open_month] if open_month else [])
-            assert [entry.details.accepted for entry in read_kind(tx, ClosingBody)] == [[]]
+            assert {len(entry.details.accepted) for entry in read_kind(tx, ClosingBody)} == {0}
             assert [entry.body["unexplained"] for entry in entries.read(tx, kinds=["report"])] == [0, 0, 0]
 
 

@@ -200,6 +200,8 @@ async def test_an_events_lost_credit_is_counted_once(running):
         assert rest["excess_emissions"] == "0 lb of VOC"
         assert "It leaves out the minutes that are in the estimate of" in rest["estimate_method"]
         await accept("cold")
+        await accept("combustion")  # a correction of the first leaves it its minutes
+        assert (await live.get(f"/breaches/{by_check['cold']}"))["estimate_now"] is None
         assert (await live.get(f"/breaches/{by_check['combustion']}"))["estimate_now"] is None
 
         rows = [{"date": "2026-03-02", "material": "Cement", "amount": 2000, "unit": "kg"}]
@@ -228,3 +230,44 @@ async def test_verify_finds_a_cache_of_credit_that_was_tampered_with(running, db
         standings.write(tx, key, zlib.compress(json.dumps(stored).encode()))
     with db.reading("riverside") as tx:
         assert verify(tx).problems == ["the cached control credit of unit-1 is not what its minutes give"]
+
+
+async def change_plant(live, plant):
+    await live.collector.change_plant(plant, Author("an admin", "a test", live.clock.now()))
+
+
+@pytest.mark.parametrize("days_later", [0, 30])
+async def test_a_cap_that_is_raised_from_a_date_stands_before_it(running, days_later):
+    async with running(plant_with(tons=0.5), None, MAY) as live:
+        await enter_case(live, CASE)
+    async with running(plant_with(tons=0.5, effective="2026-04-01"), None, MAY + days_later * DAY) as live:
+        await change_plant(live, plant_with(tons=5, effective="2026-04-01"))
+        assert len(await limit_breaches(live)) == 1
+
+
+async def test_renaming_a_limit_and_its_facility_keeps_the_totals_and_each_breach_once(running):
+    async with running(plant_with(tons=0.5, months=12, facilities=["cleanup"]), None, MAY) as live:
+        await upload(live, "/materials/file", CASE / "materials.csv")
+        await upload(live, "/usage/file", HEADER + "2026-03,cleanup,Cleaner,2000,lb,\n")
+    table = plant_with(tons=0.5, months=12).model_dump(mode="json", exclude_defaults=True)
+    table["facilities"]["wash"] = table["facilities"].pop("cleanup") | {"since": "2026-05-01"}
+    table["limits"]["voc"]["facilities"] = ["wash"]
+    async with running(Plant.model_validate(table), None, MAY + 2 * DAY) as live:
+        await upload(live, "/usage/file", HEADER + "2026-05-05,wash,Cleaner,400,lb,\n")
+        assert [row["tons"] for row in (await live.get("/emissions"))["limits"]] == [1, 1, 1.2]
+        # Each month's excess is of its own emissions, so the estimates add up to what was over.
+        excess = [(await live.get(f"/breaches/{one['id']}/estimate"))["pounds"] for one in await limit_breaches(live)]
+        assert excess == [{"voc": 1000}, {"voc": 0}, {"voc": 400}]
+    table["limits"]["cap"] = table["limits"].pop("voc")
+    async with running(Plant.model_validate(table), None, MAY + 30 * DAY) as live:
+        assert len(await limit_breaches(live)) == 3
+
+
+async def test_giving_a_facility_a_source_leaves_its_earlier_hap_results(running):
+    case = EMISSION_CASES["hap-lost-day-exceeds"]
+    async with running(plant_of(case), None, MAY) as live:
+        await enter_case(live, case)
+    table = plant_of(case).model_dump(mode="json", exclude_defaults=True)
+    table["facilities"]["undertread"]["source"] = "sidewall-grinding"
+    async with running(Plant.model_validate(table), None, MAY + 2 * DAY) as live:
+        assert len(await limit_breaches(live)) == 1

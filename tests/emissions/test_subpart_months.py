@@ -2,7 +2,9 @@
 
 import pytest
 
+from tests.support.clock import micros
 from tests.support.emissions import EMISSION_CASES, MAY, close_months, plant_of, upload
+from ventwatch.plant.site import Plant
 
 CASE = EMISSION_CASES["adsorber"]
 HEADER = "date,facility,material,amount,unit,kind\n"
@@ -106,3 +108,32 @@ async def test_a_month_is_never_counted_both_whole_and_by_rows(live):
     assert [row["voc_kg"] for row in (await live.get("/emissions"))["months"]] == [900]
     refusal = await live.post("/facilities/beads/months", WHOLE, status=[422])
     assert "already has rows of usage" in refusal["detail"]
+
+
+def changed(facility, **keys):
+    table = PLANT.model_dump(mode="json", exclude_defaults=True)
+    stated = table["facilities"][facility] | keys
+    table["facilities"][facility] = {key: value for key, value in stated.items() if value is not None}
+    return Plant.model_validate(table)
+
+
+async def test_an_open_month_over_its_limit_becomes_a_breach_when_it_ends(running):
+    async with running(PLANT, None, micros("2026-03-29T15:00:00Z")) as live:
+        await upload(live, "/materials/file", CASE / "materials.csv")
+        await upload(live, "/usage/file", HEADER + "2026-03-20,beads,Cement,1000,kg,\n2026-03-20,beads,,15000,,count\n")
+        assert await live.all_items("/breaches") == []
+    async with running(PLANT, None, MAY) as live:
+        [breach] = await live.all_items("/breaches")
+    assert (breach["kind"], breach["detected"]) == ("month", "2026-04-01T05:00:00Z")
+
+
+@pytest.mark.parametrize(
+    "change", [{"weeks_from": "2026-05-04"}, {"operation": "other", "standard": None}], ids=["schedule", "operation"]
+)
+async def test_a_change_to_a_facility_leaves_its_earlier_breaches(running, change):
+    async with running(PLANT, None, MAY) as live:
+        await upload(live, "/materials/file", CASE / "materials.csv")
+        await upload(live, "/usage/file", HEADER + "2026-03,beads,Cement,1000,kg,\n2026-03,beads,,15000,,count\n")
+        before = await live.all_items("/breaches")
+    async with running(changed("beads", **change), None, micros("2026-05-20T15:00:00Z")) as live:
+        assert await live.all_items("/breaches") == before != []

@@ -55,7 +55,7 @@ async def test_a_corrected_spreadsheet_can_replace_its_months(live):
 
     preview = await upload(live, "/usage/file", corrected, preview=True)
     assert "replace" in preview["offers"]
-    assert "where 9,000 kg is on record. Both would count." in preview["warnings"][0]
+    assert "On record, and not in this file: Cleaner for 2026-03 (9,000 kg)." in preview["warnings"][0]
 
     done = await upload(live, "/usage/file", corrected, mode="replace")
     assert "from “exceeds” to “incomplete”" in done["verdicts"][0]
@@ -211,3 +211,74 @@ async def test_closing_points_out_use_that_is_far_from_the_months_before(live):
 
     assert await points("2026-03") == []
     assert await points("2026-04") == ["cleanup used 2,204.6 lb of VOC, where the months before used about 220.5 lb."]
+
+
+async def test_a_grown_file_can_be_sent_again_after_its_first_version_is_withdrawn(live):
+    first = HEADER + "2026-03-02,cleanup,Cleaner,800,kg,,\n"
+    grown = first + "2026-03-09,cleanup,Cleaner,200,kg,,\n"
+    await upload(live, "/usage/file", first)
+    await upload(live, "/usage/file", grown)
+    oldest = (await live.get("/usage/files"))["items"][-1]
+    assert "send it again" in (await live.post(f"/usage/files/{oldest['sha256']}/void", WHY))["warnings"][0]
+    await upload(live, "/usage/file", grown)
+    assert await voc_kg(live) == {"2026-03": 1000}
+
+
+async def test_a_row_that_was_moved_to_another_month_does_not_come_back_with_its_file(live):
+    sheet = HEADER + "2026-03,cleanup,Cleaner,500,kg,,\n"
+    [number] = (await upload(live, "/usage/file", sheet))["entries"]
+    await live.post("/usage", cleaner(500, date="2026-04"), corrects=number)
+    await upload(live, "/usage/file", sheet + "\n")
+    assert await voc_kg(live) == {"2026-04": 500}
+
+
+async def as_purchases(live):
+    columns = {"date": "Received", "material": "Item", "amount": "Kilos"}
+    layout = {"columns": columns, "facility": "cleanup", "unit": "kg", "purchases": True}
+    await live.post("/usage/matches", {"columns": [layout], **WHY})
+
+
+async def test_a_purchase_that_was_corrected_here_and_in_its_export_counts_once(live):
+    await as_purchases(live)
+    [number] = (await upload(live, "/usage/file", "Received,Item,Kilos\n3/13/2026,Cleaner,500\n"))["entries"]
+    await live.post("/usage", cleaner(400), corrects=number)
+    await upload(live, "/usage/file", "Received,Item,Kilos\n3/13/2026,Cleaner,400\n")
+    assert await voc_kg(live) == {"2026-03": 400}
+
+
+async def test_a_file_is_not_counted_again_under_a_changed_match(live):
+    await as_purchases(live)
+    export = "Received,Item,Kilos\n3/13/2026,10442,500\n"
+    for material in ("Cleaner", "Cement"):
+        await live.post("/usage/matches", {"names": [{"of": "material", "written": "10442", "means": material}], **WHY})
+        await upload(live, "/usage/file", export)
+    assert await voc_kg(live) == {"2026-03": 500}
+    await upload(live, "/usage/file", export, mode="replace")
+    assert await voc_kg(live) == {"2026-03": 450}
+
+
+async def test_purchases_that_a_stock_sheet_has_too_are_pointed_out(live):
+    await as_purchases(live)
+    await upload(live, "/usage/file", "Received,Item,Kilos\n3/13/2026,Cleaner,500\n")
+    stocks = "month,facility,material,opening,purchases,closing,unit\n2026-03,cleanup,Cleaner,100,500,50,kg\n"
+    doubt = "Cleaner is entered both as deliveries and for the month"
+    assert doubt in (await upload(live, "/usage/file", stocks))["warnings"][0]
+    assert doubt in (await live.get("/emissions/months/2026-03"))["checklist"][-1]["points"][0]
+
+
+@pytest.mark.parametrize(
+    ("fixed", "mode"),
+    [("2026-03-03,cleanup", "new"), ("2026-03-02,undertread", "new"), ("2026-03-02,undertread", "replace")],
+)
+async def test_a_row_whose_day_or_facility_was_put_right_in_the_file_is_pointed_out(live, fixed, mode):
+    await upload(live, "/usage/file", HEADER + "2026-03-02,cleanup,Cleaner,500,kg,,\n")
+    preview = await upload(live, "/usage/file", f"{HEADER}{fixed},Cleaner,500,kg,,\n", preview=True, mode=mode)
+    assert "On record, and not in this file: Cleaner on 2026-03-02 (500 kg)." in preview["warnings"][0]
+
+
+async def test_rows_follow_a_material_whose_name_is_corrected(live):
+    await upload(live, "/usage/file", HEADER + "2026-03,cleanup,Cleaner,500,kg,,\n")
+    number = (await live.get("/materials"))["items"][1]["revisions"][0]["entry"]["number"]
+    await live.post("/materials", {"material": "Wash", "voc_percent": 100, **WHY}, corrects=number)
+    await upload(live, "/usage/file", HEADER + "2026-03,cleanup,Wash,500,kg,,\n")
+    assert await voc_kg(live) == {"2026-03": 500}

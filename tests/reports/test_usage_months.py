@@ -86,6 +86,6 @@ async def test_a_correction_is_one_step_and_more_use_costs_no_judging(live, db, 
 
     judged = []
     real = usage_month_versions.Facilities
-    monkeypatch.setattr(usage_month_versions, "Facilities", lambda history: judged.append(1) or real(history))
+    monkeypatch.setattr(usage_month_versions, "Facilities", lambda *arguments: judged.append(1) or real(*arguments))
     assert report_of(live, db, "bbb").revised_months == []
     assert len(judged) <= 4

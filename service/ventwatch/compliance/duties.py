@@ -32,7 +32,7 @@ _MONTH_GRACE = timedelta(days=30)
 
 def duties(tx: Tx, now: int) -> list[Duty]:
     """Those that are overdue, and the next of each kind, soonest first."""
-    facilities = Facilities(tx)
+    facilities = Facilities(tx, now)
     histories = load_histories(tx)
     today = time_of_micros(now).astimezone(facilities.zone).date()
     starts = {

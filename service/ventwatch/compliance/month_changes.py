@@ -24,8 +24,9 @@ def month_warnings(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
     """Of each changed verdict, large drop and issued report. `drafts` are numbered, and are not yet in the record."""
     if not any(draft.kind in _BEARING_ON_MONTHS for draft in drafts):
         return []
-    before = Facilities(tx)
-    after = Facilities([*before.history, *map(with_details, drafts)])
+    now = drafts[-1].author.micros
+    before = Facilities(tx, now)
+    after = Facilities([*before.history, *map(with_details, drafts)], now)
     reports = _reports_with_months(tx, before)
     warnings = []
     for name in sorted({*before.names(), *after.names()}):

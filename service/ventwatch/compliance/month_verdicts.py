@@ -49,7 +49,10 @@ class RecordedMonth:
 class MonthJudge:
     """Judges a month by the tests and the plant files in the history."""
 
-    def __init__(self, books: RecordedBooks, present: Mapping[str, AffectedFacility], zone: ZoneInfo) -> None:
+    def __init__(
+        self, books: RecordedBooks, present: Mapping[str, AffectedFacility], zone: ZoneInfo, today: date
+    ) -> None:
+        self._today = today
         self._books = books
         self._present = present
         self._zone = zone
@@ -73,10 +76,10 @@ class MonthJudge:
         """One, or none if the facility was not then under Subpart BBB. Raises InputError if it lacks a figure."""
         span = usage.span
         end = first_minute_of(span.last_day + timedelta(days=1), self._zone)
-        # The last that it had by then, even if it left the plant file within the month.
-        steps = reversed(self._books.terms.facilities[name].control.steps)
-        control = next((control for since, control in steps if control and since < end), None)
-        if control is None or control.standard is None:
+        # Its last standard in the month, even if it then left the plant file or Subpart BBB.
+        controls = self._books.terms.facilities[name].control.during(first_minute_of(span.first_day, self._zone), end)
+        control = next((control for control in reversed(controls) if control.standard), None)
+        if control is None:
             return []
         recovers = self.any_recovers(control.devices)
         figures = usage.figures | {"operation": control.operation, "standard": control.standard, "days": span.days}
@@ -98,7 +101,8 @@ class MonthJudge:
         needs_recovery = recovers and judged.month.standard != "use" and judged.result.status != "exempt"
         if needs_recovery and judged.month.voc_grams and not judged.month.recovered:
             raise InputError("the facility has a recovery device, so what it recovered must be entered, even if 0")
-        is_over = time_of_micros(last.author.micros).astimezone(self._zone).date() >= span.last_day
+        entered_on = time_of_micros(last.author.micros).astimezone(self._zone).date()
+        is_over = entered_on >= span.last_day or self._today > span.last_day
         return [replace(judged, from_usage=usage, result=_of_usage(judged, usage, is_over))]
 
     def of_entry(self, entry: Entered[MonthBody], earlier: list[RecordedMonth]) -> RecordedMonth:

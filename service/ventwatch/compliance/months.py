@@ -44,8 +44,11 @@ class _Memory:
 class Facilities:
     """A site's affected facilities, as last adopted, and their months."""
 
-    def __init__(self, tx: Tx | Sequence[Entry]) -> None:
-        """From the record, or from entries that are at hand, such as a bundle's or those up to an earlier time."""
+    def __init__(self, tx: Tx | Sequence[Entry], now: int | None = None) -> None:
+        """From the record, or from entries that are at hand, such as a bundle's or those up to an earlier time.
+
+        Without `now`, a month of usage is known to be over only by when its rows were entered.
+        """
         self.history = read_month_history(tx) if isinstance(tx, Tx) else tx
         sites = of_kind(SiteBody, self.history)
         site = sites[-1].details if sites else SiteBody()
@@ -54,17 +57,18 @@ class Facilities:
         self.books = RecordedBooks(self.history)
         self.zone = site.zone
         self._entries = of_kind(MonthBody, in_force(self.history))
-        self._judge = MonthJudge(self.books, self.all, self.zone)
+        self._today = date.min if now is None else time_of_micros(now).astimezone(self.zone).date()
+        self._judge = MonthJudge(self.books, self.all, self.zone, self._today)
         self._judged: dict[str, list[RecordedMonth]] = {}
         self._unjudged: dict[str, dict[MonthSpan, str]] = {}
-        if isinstance(tx, Tx):
+        if isinstance(tx, Tx) and now is not None:
             self._share_verdicts(memory_of(tx, _Memory))
 
     def _share_verdicts(self, memory: _Memory) -> None:
         """With the last reader of the record, since years of rows by day are slow to add up."""
         latest = memory.latest
         memory.latest = self
-        if latest is None or latest.history != self.history[: len(latest.history)]:
+        if latest is None or latest._today != self._today or latest.history != self.history[: len(latest.history)]:
             return
         later = self.history[len(latest.history) :]
         added_usage = [entry for entry in of_kind(UsageBody, later) if entry.replaces is None]
@@ -207,17 +211,17 @@ class Facilities:
         self, name: str, months: list[Entered[MonthBody]], unjudged: dict[MonthSpan, str]
     ) -> list[RecordedMonth]:
         """A month of usage that lacks a figure goes into `unjudged`."""
-        own = {entry.details.first_day: entry for entry in months if entry.details.facility == name}
-        facility = self.last_known(name)
-        made = usage_months(self.books, name, facility.weeks_from) if facility else ()
-        from_usage = {one.span.first_day: one for one in made}
+        # A later entry for the same month takes the place of an earlier one.
+        latest = {entry.details.first_day: entry for entry in months if entry.details.facility == name}
+        whole = {entry.details.span: entry for entry in latest.values()}
+        from_usage = {one.span: one for one in usage_months(self.books, name)} if self.last_known(name) else {}
         found: list[RecordedMonth] = []
-        for first_day in sorted({*own, *from_usage}):
-            if first_day in own:
-                found.append(self._judge.of_entry(own[first_day], found))
+        for span in sorted({*whole, *from_usage}):
+            if span in whole:
+                found.append(self._judge.of_entry(whole[span], found))
                 continue
             try:
-                found += self._judge.of_usage(name, from_usage[first_day], found)
+                found += self._judge.of_usage(name, from_usage[span], found)
             except InputError as lack:
-                unjudged[from_usage[first_day].span] = str(lack)
+                unjudged[span] = str(lack)
         return found

@@ -28,6 +28,8 @@ class Materials:
     sheets: tuple[DataSheet, ...] = ()
     columns: tuple[tuple[str, str], ...] = ()
     """The CAS number and name of each HAP that their file has a column for, even an empty one."""
+    renamed: tuple[tuple[str, str], ...] = ()
+    """The key of each name that a correction changed, with the key that it now has. Its rows follow it."""
 
     @cached_property
     def revisions(self) -> dict[str, list[DataSheet]]:
@@ -55,10 +57,18 @@ class Materials:
         """The revision in force on its first day."""
         if row.own_sheet:
             return row.own_sheet
-        for sheet in reversed(self.revisions.get(name_key(row.material), ())):
-            if sheet.applies_from is None or sheet.applies_from <= row.first_day:
+        key = name_key(row.material)
+        return self._in_force(key, row.first_day) or self._in_force(dict(self.renamed).get(key, ""), row.first_day)
+
+    def _in_force(self, key: str, day: date) -> DataSheet | None:
+        for sheet in reversed(self.revisions.get(key, ())):
+            if sheet.applies_from is None or sheet.applies_from <= day:
                 return sheet
         return None
+
+    def present_key(self, material: str) -> str:
+        key = name_key(material)
+        return key if key in self.revisions else dict(self.renamed).get(key, key)
 
     def fault_of(self, row: UsageRow) -> Fault | None:
         if row.kind not in MATERIAL_KINDS or not (row.material or row.amount):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ventwatch.emissions.books import Materials
 from ventwatch.emissions.credit import Loss, MonthCredit, Span, minutes_by_earning, minutes_of_days
-from ventwatch.emissions.materials import DataSheet, name_key
+from ventwatch.emissions.materials import DataSheet
 from ventwatch.emissions.months import last_day_of
 from ventwatch.emissions.sources import factors_of, sound_factors
 from ventwatch.emissions.terms import FacilityTerms
@@ -120,7 +120,7 @@ class FacilityMonth:
         lines: dict[str, list[Line]] = {}
         for line in self.lines():
             if line.row.own_sheet is None:
-                lines.setdefault(name_key(line.row.material), []).append(line)
+                lines.setdefault(line.sheet.revision[0], []).append(line)
         return {name: (sum((line.mass_kg for line in own), ZERO), _emitted_by(own)) for name, own in lines.items()}
 
     @cached_property

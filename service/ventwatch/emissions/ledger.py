@@ -112,7 +112,7 @@ class Ledger:
         parts = []
         lacking = []
         rubber_kg = ZERO
-        for name in self.terms.under_hap_limit(limit):
+        for name in self.terms.under_hap_limit(limit, month):
             whole = self.months.get((name, month))
             rows = whole.rows_under_hap_limit if whole else ()
             part = self._facility_month(name, month, rows, requirement, limit.day_starts) if rows else None

@@ -83,7 +83,8 @@ class Outlook:
         limit = self.limit
         monthly = {}
         for month in months_from(months_later(last_whole, -11), months_later(last_whole, 12)):
-            entered = self.ledger.sums.of(limit.facilities, limit.pollutant, month).kg
+            covered = self.ledger.terms.under_limit(limit.id, limit.limit, month)
+            entered = self.ledger.sums.of(covered, limit.pollutant, month).kg
             monthly[month] = entered if month <= last_whole else max(entered, self.rate_kg)
         totals = []
         for month in months_from(months_later(last_whole, 1), months_later(last_whole, 12)):

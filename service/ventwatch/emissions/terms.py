@@ -37,6 +37,8 @@ class Control(NamedTuple):
     operation: str
     standard: str | None
     design_route: bool
+    weeks_from: date | None
+    has_source: bool
 
 
 class HapLimit(NamedTuple):
@@ -53,6 +55,11 @@ class Dated(Generic[Value]):
     def before(self, minute: int) -> Value | None:
         """The last that had begun to apply."""
         return next((value for since, value in reversed(self.steps) if since < minute), None)
+
+    def during(self, start: int, end: int) -> list[Value]:
+        """Those that applied at some time in these minutes, oldest first."""
+        found = [self.before(start + 1), *(value for since, value in self.steps if start < since < end)]
+        return [value for value in found if value is not None]
 
     @property
     def stated(self) -> list[Value]:
@@ -109,7 +116,7 @@ class PlantTerms:
         last_stated = {key: facility for version in versions for key, facility in version.facilities.items()}
         facilities = {key: _facility_terms(key, facility, versions, zone) for key, facility in last_stated.items()}
         limit_ids = dict.fromkeys(key for version in versions for key in version.limits)
-        limits = {key: _dated(versions, key, _limit_in, zone) for key in limit_ids}
+        limits = _without_overlaps({key: _dated(versions, key, _limit_in, zone) for key in limit_ids}, versions)
         requirements = {key: one for version in versions for key, one in version.requirements.items()}
         hap_limits = {key: _dated(versions, key, _hap_limit_in, zone) for key in requirements}
         return cls(
@@ -134,11 +141,23 @@ class PlantTerms:
         """A month is held to the terms that were in force at its end."""
         return dated.before(minutes_of_month(month, self.zone)[1])
 
-    def under_limit(self, limit: TonLimit) -> tuple[str, ...]:
-        return limit.facilities or tuple(self.facilities)
+    def under_limit(self, key: str, limit: TonLimit, month: date) -> tuple[str, ...]:
+        """The facilities of one of the months that a total adds up. What the limit covered then stays in its totals."""
+        covered = limit.facilities or tuple(self.facilities)
+        if limit.facilities is None or len(self.limits[key].steps) == 1:
+            return covered
+        earlier = self.limits[key].during(*minutes_of_month(month, self.zone))
+        return tuple(
+            dict.fromkeys([*covered, *(name for one in earlier for name in one.facilities or self.facilities)])
+        )
 
-    def under_hap_limit(self, limit: HapLimit) -> tuple[str, ...]:
-        return tuple(key for key in limit.facilities or self.facilities if not self.facilities[key].stated.source)
+    def under_hap_limit(self, limit: HapLimit, month: date) -> tuple[str, ...]:
+        return tuple(key for key in limit.facilities or self.facilities if not self._has_source(key, month))
+
+    def _has_source(self, key: str, month: date) -> bool:
+        facility = self.facilities[key]
+        control = self.in_month(facility.control, month)
+        return control.has_source if control else facility.stated.source is not None
 
 
 def _facility_terms(key: str, stated: Facility, versions: Sequence[PlantVersion], zone: ZoneInfo) -> FacilityTerms:
@@ -150,11 +169,34 @@ def _facility_terms(key: str, stated: Facility, versions: Sequence[PlantVersion]
     return FacilityTerms(key, stated, control, month_of_minute(control.steps[-1][0], zone))
 
 
+def _without_overlaps(
+    limits: Mapping[str, Dated[TonLimit]], versions: Sequence[PlantVersion]
+) -> dict[str, Dated[TonLimit]]:
+    """A limit that takes another's place, as when its id is changed, begins when that one ends."""
+    endings = set()
+    for dated in limits.values():
+        if dated.stated and dated.steps[-1][1] is None:
+            endings.add((dated.steps[-1][0], dated.stated[-1].pollutant))
+    found = dict(limits)
+    for key, dated in limits.items():
+        entered = next(version.entered for version in versions if key in version.limits)
+        if dated.stated and dated.steps[0][0] == ALWAYS and (entered, dated.stated[0].pollutant) in endings:
+            found[key] = Dated(((entered, dated.steps[0][1]), *dated.steps[1:]))
+    return found
+
+
 def _control_in(version: PlantVersion, key: str) -> _Change[Control]:
     facility = version.facilities.get(key)
     if facility is None:
         return _Change(version.entered, None, None)
-    control = Control(facility.devices, facility.operation, facility.standard, facility.design_route)
+    control = Control(
+        facility.devices,
+        facility.operation,
+        facility.standard,
+        facility.design_route,
+        facility.weeks_from,
+        facility.source is not None,
+    )
     return _Change(version.entered, control, facility.effective)
 
 
@@ -193,18 +235,26 @@ def _dated(
 
 
 def _changes_meant(statements: Sequence[_Change[Value]]) -> list[_Change[Value]]:
-    """Without a slip that was put right within a day, or a change whose `effective` day has since been corrected."""
+    """Without slips, and without a change whose `effective` day has since been corrected."""
+    changes: list[_Change[Value]] = []
+    for change in _without_slips(statements):
+        if not changes or changes[-1].value != change.value:
+            changes.append(change)
+        elif change.effective:
+            changes[-1] = change._replace(entered=changes[-1].entered)
+    return changes
+
+
+def _without_slips(statements: Sequence[_Change[Value]]) -> list[_Change[Value]]:
+    """A slip is put right within a day. A change that is dated otherwise leaves the first statement as it was."""
     changes: list[_Change[Value]] = []
     for statement in statements:
-        last = changes[-1] if changes else None
-        if last and last[1:] == statement[1:]:
+        if changes and changes[-1][1:] == statement[1:]:
             continue
-        if last and last.value == statement.value:
-            if statement.effective:
-                changes[-1] = statement
-            continue
-        if last and statement.entered - last.entered < MINUTES_PER_DAY:
-            changes.pop()
+        if changes and statement.entered - changes[-1].entered < MINUTES_PER_DAY:
+            is_first = all(change.value is None for change in changes[:-1])
+            if not (is_first and statement.effective not in (None, changes[-1].effective)):
+                changes.pop()
         if not changes or changes[-1][1:] != statement[1:]:
             changes.append(statement)
     return changes

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 from typing import Literal, NamedTuple
 
 from ventwatch.emissions.books import Books, MonthKey
@@ -124,8 +125,9 @@ def limit_results(terms: PlantTerms, sums: Sums, haps: Sequence[str], months: Se
 
 def results_in(month: date, key: str, limit: TonLimit, sums: Sums, haps: Sequence[str]) -> Iterator[LimitResult]:
     """One for each pollutant that the limit is on."""
-    facilities = sums.terms.under_limit(limit)
-    window = list(months_from(months_later(month, 1 - limit.months), month))
+    months = months_from(months_later(month, 1 - limit.months), month)
+    window = {one: sums.terms.under_limit(key, limit, one) for one in months}
+    facilities = tuple(dict.fromkeys(chain(*window.values())))
     for pollutant in haps if limit.pollutant == EACH_HAP and haps else [limit.pollutant]:
-        own = tuple(sums.of(facilities, pollutant, one) for one in window)
+        own = tuple(sums.of(covered, pollutant, one) for one, covered in window.items())
         yield LimitResult(key, limit, month, pollutant, facilities, own, pollutant != VOC and not haps)

@@ -74,7 +74,15 @@ class RecordedBooks:
 
     @cached_property
     def materials(self) -> Materials:
-        return Materials(tuple(entry.details.data_sheet for entry in self.sheets.values()))
+        versions = {entry.number: entry for entry in of_kind(MaterialBody, self.history)}
+        renamed = {}
+        for (key, _), entry in self.sheets.items():
+            earlier = versions.get(entry.replaces or 0)
+            while earlier:
+                renamed[earlier.details.data_sheet.revision[0]] = key
+                earlier = versions.get(earlier.replaces or 0)
+        sheets = tuple(entry.details.data_sheet for entry in self.sheets.values())
+        return Materials(sheets, renamed=tuple((was, now) for was, now in renamed.items() if was != now))
 
     @cached_property
     def books(self) -> Books:

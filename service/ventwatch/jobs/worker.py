@@ -113,7 +113,7 @@ def _print_entry(db: Database, job: _Job) -> Iterator[bytes]:
     from ventwatch.plant.site import Site
 
     site = Site.model_validate(job["site"])
-    return iter([entry_report(db, site, job["number"], job["simulated"], Names(**job["names"]))])
+    return iter([entry_report(db, site, job["number"], job["simulated"], Names(**job["names"]), job["now"])])
 
 
 def _export_excursions(db: Database, job: _Job) -> Iterator[bytes]:

@@ -96,7 +96,8 @@ def _versions(
 
     def after_entries(count: int) -> RecordedMonth | None:
         if count not in judged:
-            months = Facilities(behind[:count]).months(name)
+            now = behind[min(count, len(behind) - 1)].author.micros  # how it stood until the next entry
+            months = Facilities(behind[:count], now).months(name)
             judged[count] = next((month for month in months if month.span == span and month.from_usage), None)
         return judged[count]
 

@@ -22,6 +22,7 @@ from ventwatch.history.phrases import in_a_series
 from ventwatch.plant.wording import duration
 from ventwatch.rules.as_entered import in_percent
 from ventwatch.rules.pollutants import HAP, VOC
+from ventwatch.store import entries
 from ventwatch.times import MINUTES_PER_DAY
 
 _OPENING = "Worked out from the record:"
@@ -70,7 +71,7 @@ def _share_an_estimate(one: Breach, other: Breach) -> bool:
 
 def _over_limit(pollutant: str, kg: Decimal, breach: Breach, record: BreachRecord) -> Proposal:
     name = record.ledger.pollutant_name(pollutant)
-    method = f"{_OPENING} the emissions, less what the limit allows. {breach.finding(record)}"
+    method = f"{_OPENING} the part of the month's emissions that was over the limit. {breach.finding(record)}"
     return Proposal(f"{pounds(kg)} of {name}", method, {pollutant: kg})
 
 
@@ -136,19 +137,28 @@ def _estimated_before(record: BreachRecord, breaches: Sequence[Breach], minutes:
     """The device's other breaches whose estimate was recorded first, and so has some of these minutes."""
     start = min(breach.start for breach in breaches) - _REACH_OF_A_CYCLE
     end = max(breach.end for breach in breaches) + _REACH_OF_A_CYCLE
-    estimated = [breach.explanation for breach in breaches if breach.explanation.excess_emissions]
-    first_entry = min((min(said.entries) for said in estimated), default=None)
+    first_entry = min(
+        (_first_estimate(record, one) for one in breaches if one.explanation.excess_emissions), default=None
+    )
     ids = {breach.id for breach in breaches}
     earlier = []
     for other in breaches_between(record, start, end, _OF_READINGS):
         if other.device != breaches[0].device or other.id in ids or not other.explanation.excess_emissions:
             continue
-        if first_entry is not None and min(other.explanation.entries) > first_entry:
+        if first_entry is not None and _first_estimate(record, other) > first_entry:
             continue
         is_shared = any(_share_an_estimate(other, breach) for breach in breaches)
         if not is_shared and _without(minutes, _minutes_of(record, [other])) != minutes:
             earlier.append(other)
     return earlier
+
+
+def _first_estimate(record: BreachRecord, breach: Breach) -> int:
+    """The entry that first gave it an estimate. Correcting its words or its figure leaves it its minutes."""
+    entry = entries.get(record.tx, min(breach.explanation.entries))
+    while entry.replaces and (earlier := entries.get(record.tx, entry.replaces)).body.get("excess_emissions"):
+        entry = earlier
+    return entry.number
 
 
 def _without(spans: Sequence[Span], others: Sequence[Span]) -> list[Span]:
@@ -173,7 +183,10 @@ def _figure(loss: SpanLoss, is_lower_bound: bool) -> str:
 
 def _method(record: BreachRecord, loss: SpanLoss) -> str:
     if not loss.facilities:
-        return f"{_OPENING} the device lost no control credit in any minute that is counted here."
+        return (
+            f"{_OPENING} no lost credit is put down to this breach. Either the device's credit does not rest on its "
+            "check, or its minutes are counted with another breach, such as one of another device on the same facility."
+        )
     facilities = in_a_series([record.names.facility(name) for name in loss.facilities])
     reductions = " or ".join(in_percent(float(reduction)) for reduction in sorted(loss.reductions))
     return (

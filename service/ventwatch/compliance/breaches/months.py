@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
+from itertools import zip_longest
 from typing import Self
 from zoneinfo import ZoneInfo
 
@@ -119,7 +120,7 @@ def _first_entered_over(facilities: Facilities, month: RecordedMonth) -> int:
 
 
 def _first_rows_over(facilities: Facilities, month: RecordedMonth) -> int:
-    """When the entry was made that first put a month of usage over its limit: a row, a closing or a data sheet."""
+    """When a month of usage was first over its limit: by a row, a closing or a data sheet, or by ending."""
     usage = of_kind(UsageBody, facilities.history)
     months = set(months_from(month_of_day(month.span.first_day), month.span.last_day))
     own = [entry for entry in usage if entry.details.facility == month.facility]
@@ -127,9 +128,20 @@ def _first_rows_over(facilities: Facilities, month: RecordedMonth) -> int:
     first = min(entry.number for entry in own if entry.details.month in months)
     of_other_months = {entry.number for entry in own if entry.details.month not in months}
     history = [entry for entry in facilities.history if entry.number not in left_out]
-    for place, entry in enumerate(history, 1):
-        if entry.number >= first and entry.number not in of_other_months:
-            judged = Facilities(history[:place]).months(month.facility)
-            if any(found.span == month.span and found.result.complies is False for found in judged):
-                return entry.author.micros // MICROS_PER_MINUTE
+    _, end = minutes_of(month.span, facilities.zone)
+
+    def is_over(place: int, now: int | None) -> bool:
+        judged = Facilities(history[:place], now).months(month.facility)
+        return any(found.span == month.span and found.result.complies is False for found in judged)
+
+    places = [
+        place for place, one in enumerate(history, 1) if one.number >= first and one.number not in of_other_months
+    ]
+    for place, following in zip_longest(places, places[1:]):
+        entered = history[place - 1].author.micros
+        if is_over(place, entered):
+            return entered // MICROS_PER_MINUTE
+        stood_at_the_end = following is None or history[following - 1].author.micros >= end * MICROS_PER_MINUTE
+        if entered < end * MICROS_PER_MINUTE and stood_at_the_end and is_over(place, end * MICROS_PER_MINUTE):
+            return end
     return month.entry.author.micros // MICROS_PER_MINUTE

@@ -43,7 +43,7 @@ class BreachRecord:
 
     @cached_property
     def facilities(self) -> Facilities:
-        return Facilities(self.tx)
+        return Facilities(self.tx, self.now)
 
     @cached_property
     def emissions(self) -> RecordedLedger:

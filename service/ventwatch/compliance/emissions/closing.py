@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 
 from ventwatch.compliance.duty import Duty
 from ventwatch.compliance.emissions.ledgers import RecordedLedger
+from ventwatch.compliance.emissions.repeated_rows import entered_two_ways
 from ventwatch.compliance.months import Facilities
 from ventwatch.emissions.control import Reason
 from ventwatch.emissions.facility_months import FacilityMonth
@@ -131,7 +132,8 @@ class Checklist:
     def _doubts(self) -> Iterator[str]:
         for month in self._months:
             warnings = month_warnings(month, self._ledger, self._names, leave_out=Reason.NOT_ON_RECORD)
-            yield from (f"{self._name(month)}: {warning}" for warning in warnings)
+            repeats = entered_two_ways(month.rows, month.materials)
+            yield from (f"{self._name(month)}: {warning}" for warning in (*warnings, *repeats))
         sheets = {line.sheet.revision: line.sheet for month in self._months for line in month.weighed()}
         for sheet in sheets.values():
             yield from sheet.doubts()

@@ -45,7 +45,8 @@ def outcomes(ledger: Ledger, statuses: tuple[Status, ...] = ("exceeds", "incompl
             pollutant=total.pollutant,
             status=total.status,
             finding=limit_finding(total, ledger),
-            over_kg=total.kg - total.cap * KG_PER_TON,
+            # What was over in an earlier month of the same total is that month's excess.
+            over_kg=min(total.kg - total.cap * KG_PER_TON, total.sums[-1].kg),
         )
     for month in ledger.hap_months:
         for result in (result for result in month.results if result.status in statuses):

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
+from ventwatch.compliance.emissions.repeated_rows import Figures, FileComparison, entered_two_ways
 from ventwatch.compliance.emissions.usage_months import repeats
 from ventwatch.emissions.books import MonthKey, by_month
 from ventwatch.emissions.months import month_name
@@ -40,42 +41,35 @@ class UsageDrafts:
         old = self._corrected(corrects) if corrects else None
         replaced = old
         for key, own in by_month(rows).items():
-            stored = [StoredRow.of(row) for row in own]
             if whole := self._whole_months(key, own):
                 raise InputError(f"{self._counted_twice(key, whole[0])}; correct that month, or void it first")
-            on_record = self._on_record(key, leave_out=old)
-            if again := [str(row) for row in stored if row.figures in on_record]:
-                self._warn(key, f"The same is already on record, and would be counted again: {first_few(again)}.")
-            details = UsageBody(facility=key[0], month=key[1], rows=stored)
-            details = _as_correction(details, replaced.details) if replaced else details
+            others = self._on_record(key, leave_out=old)
+            on_record = set(map(self._figures, others))
+            if again := [row for row in own if self._figures(row) in on_record]:
+                self._warn(key, f"The same is already on record, and would be counted again: {_listed(again)}.")
+            self._warn_of_two_ways(key, others, own)
+            details = self._correction(key, own, replaced.details) if replaced else _details(key, own)
             self.entries.append(new_entry(details, None, self._author, replaced))
             replaced = None
 
     def take_file(self, rows: Sequence[UsageRow], file: UsageFileName, mode: Mode) -> None:
         for row in rows:
             self._refuse_future(row, f"{file.name}, row {row.line}, the date")
-        copies = [
-            entry for entry in self._recorded.usage if entry.details.file and entry.details.file.sha256 == file.sha256
-        ]
-        if copies and mode != "replace":
-            self.passed_over = len(rows)
-            self.warnings.append(f"This file was entered before (entry {copies[0].number}), so it adds nothing.")
-            self.offers = ["replace"]
-            return
+        comparison = FileComparison(self._recorded, rows, file)
+        adds_all = mode == "replace" or (mode == "all" and not comparison.copy)
+        months = by_month(rows if adds_all else comparison.new)
         self.passed_over = len(rows)
-        for key, own in sorted(by_month(rows).items(), key=lambda item: (item[0][1], item[0][0])):
-            stored = [StoredRow.of(row) for row in own]
-            if mode == "replace":
-                stored = self._in_place_of_the_month(key, own, stored)
-            else:
+        for key, own in sorted(months.items(), key=lambda item: (item[0][1], item[0][0])):
+            if mode != "replace":
                 self._note_whole_months(key, own)
-                stored = self._new_among(key, stored) if mode == "new" else stored
-            if stored:
-                self.passed_over -= len(stored)
-                details = UsageBody(facility=key[0], month=key[1], rows=stored, file=file)
-                self.entries.append(new_entry(details, None, self._author))
-        if self.passed_over and mode == "new":
-            self._tell_of_passed_over()
+                self._warn_of_two_ways(key, self._on_record(key), own)
+            elif not self._void_month(key, own):
+                continue
+            self.passed_over -= len(own)
+            self.entries.append(new_entry(_details(key, own, file=file), None, self._author))
+        self._warn_of_superseded(comparison, rows, mode)
+        if mode != "replace":
+            self._tell_of_repeats(comparison)
 
     def _refuse_future(self, row: UsageRow, where: str) -> None:
         """Minutes that have yet to come would earn no credit."""
@@ -95,9 +89,11 @@ class UsageDrafts:
     def _standing(self, key: MonthKey) -> list[Entered[UsageBody]]:
         return of_kind(UsageBody, self._recorded.entries.get(key, ()))
 
-    def _on_record(self, key: MonthKey, leave_out: Entry | None = None) -> Counter[tuple[str, ...]]:
-        standing = (entry.details for entry in self._standing(key) if entry is not leave_out)
-        return Counter(row.figures for details in standing for row in details.rows)
+    def _on_record(self, key: MonthKey, leave_out: Entry | None = None) -> list[UsageRow]:
+        return [row for entry in self._standing(key) if entry is not leave_out for row in entry.details.usage_rows]
+
+    def _figures(self, row: UsageRow) -> Figures:
+        return Figures.of(row, self._recorded.materials)
 
     def _whole_months(self, key: MonthKey, rows: Sequence[UsageRow]) -> list[Entered[MonthBody]]:
         """Those that already have what these rows say."""
@@ -114,56 +110,77 @@ class UsageDrafts:
             )
             self._offer("replace")
 
-    def _new_among(self, key: MonthKey, rows: list[StoredRow]) -> list[StoredRow]:
-        """A plant's spreadsheet grows through the year, so most of it has been entered before."""
-        standing = self._standing(key)
-        taken_out = Counter(row.figures for entry in standing for row in entry.details.corrected_rows)
-        known = self._on_record(key) + taken_out
-        new = []
-        for row in rows:
-            if known[row.figures]:
-                known[row.figures] -= 1
-            else:
-                new.append(row)
-        # A row that is on record with another amount has probably been corrected in the file.
-        unmatched = {row.subject: row for entry in standing for row in entry.details.rows if known[row.figures]}
-        if differing := [
-            f"{row}, where {unmatched[row.subject].quantity} is on record" for row in new if row.subject in unmatched
-        ]:
-            self._warn(
-                key,
-                f"The file adds {first_few(differing)}. Both would count. "
-                "If the file corrects the record, let it replace its months.",
-            )
-            self._offer("replace")
-        return new
-
-    def _in_place_of_the_month(
-        self, key: MonthKey, rows: Sequence[UsageRow], stored: list[StoredRow]
-    ) -> list[StoredRow]:
-        """Voids what is on record, and gives the rows to add: none, if the month is already just as the file has it."""
+    def _void_month(self, key: MonthKey, rows: Sequence[UsageRow]) -> bool:
+        """Voids what is on record, unless that is just what the file has. Says whether the file's rows are needed."""
         whole = self._whole_months(key, rows)
         on_record = self._on_record(key)
-        in_file = Counter(row.figures for row in stored)
-        if not whole and on_record == in_file:
-            return []
-        standing = self._standing(key)
-        if lost := [str(row) for entry in standing for row in entry.details.rows if row.figures not in in_file]:
-            self._warn(key, f"These rows are not in the file, and would go: {first_few(lost)}.")
+        in_file = Counter(map(self._figures, rows))
+        if not whole and Counter(map(self._figures, on_record)) == in_file:
+            return False
+        if lost := [row for row in on_record if self._figures(row) not in in_file]:
+            self._warn(key, f"These rows are not in the file, and would go: {_listed(lost)}.")
         for entry in whole:
             span = entry.details.span
             self._warn(key, f"The month entered whole for {span.first_day} to {span.last_day} would be voided.")
         voided = {entry.replaces for entry in self.entries}  # a 4-4-5 month lies in two calendar months
-        earlier: list[Entry] = [entry for entry in (*whole, *standing) if entry.number not in voided]
+        earlier: list[Entry] = [entry for entry in (*whole, *self._standing(key)) if entry.number not in voided]
         self.entries += [new_entry(VoidBody(), None, self._author, entry) for entry in earlier]
-        return stored
+        return True
 
-    def _tell_of_passed_over(self) -> None:
-        rows = counted(self.passed_over, "row of the file is", "rows of the file are")
-        self.warnings.append(
-            f"{rows} on record already, and would not be added again. If as much was used a second time, add every row."
-        )
-        self._offer("all")
+    def _warn_of_two_ways(self, key: MonthKey, on_record: Sequence[UsageRow], new: Sequence[UsageRow]) -> None:
+        materials = self._recorded.materials
+        known = set(entered_two_ways(on_record, materials))
+        for doubt in entered_two_ways([*on_record, *new], materials) if on_record else ():
+            if doubt not in known:
+                self._warn(key, doubt)
+
+    def _warn_of_superseded(self, comparison: FileComparison, rows: Sequence[UsageRow], mode: Mode) -> None:
+        in_file = by_month(rows)
+        for key, own in by_month(comparison.superseded()).items():
+            fact = f"On record, and not in this file: {_listed(own)}. That would count as well as the file's new rows."
+            if key not in in_file:
+                self._warn(key, f"{fact} If the file corrects it, void it or correct it on the month's page.")
+            elif mode != "replace":
+                self._warn(key, f"{fact} If the file corrects it, let the file replace its months.")
+                self._offer("replace")
+
+    def _tell_of_repeats(self, comparison: FileComparison) -> None:
+        if again := comparison.voided_before():
+            self.warnings.append(f"These rows were voided before, and would count again: {_listed(again)}.")
+        if comparison.copy:
+            adds = "only the rows that are no longer on record" if comparison.new else "nothing"
+            self.warnings.append(f"This file was entered before (entry {comparison.copy.number}), so it adds {adds}.")
+            self._offer("replace")
+        elif self.passed_over:
+            rows = counted(self.passed_over, "row of the file is", "rows of the file are")
+            fix = "If as much was used a second time, add every row."
+            self.warnings.append(f"{rows} on record already, and would not be added again. {fix}")
+            self._offer("all")
+
+    def _correction(self, key: MonthKey, rows: Sequence[UsageRow], old: UsageBody) -> UsageBody:
+        """A row keeps its line in its file and the day of its delivery, which a form does not give."""
+        left = list(old.usage_rows)
+        placed: dict[int, UsageRow] = {}
+        for compared in (Figures._fields, ("date_text", "kind", "material"), ("kind", "amount", "unit")):
+            for place, row in enumerate(rows):
+                same = (one for one in left if self._agree(one, row._replace(delivered=one.delivered), compared))
+                if place not in placed and (found := next(same, None)):
+                    left.remove(found)
+                    delivered = found.delivered if found.date_text == row.date_text else None
+                    placed[place] = row._replace(line=found.line, delivered=delivered)
+        new = [placed.get(place, row) for place, row in enumerate(rows)]
+        if old.file is None:
+            return _details(key, new)
+        kept = Counter(map(self._figures, new))
+        taken_out = list(old.corrected_rows)
+        for row in (row for row in old.usage_rows if row.line):
+            kept[self._figures(row)] -= 1
+            if kept[self._figures(row)] < 0:
+                taken_out.append((old.facility, StoredRow.of(row)))
+        return _details(key, new, file=old.file, corrected_rows=taken_out)
+
+    def _agree(self, one: UsageRow, other: UsageRow, fields: Sequence[str]) -> bool:
+        return all(getattr(self._figures(one), field) == getattr(self._figures(other), field) for field in fields)
 
     def _offer(self, mode: Mode) -> None:
         self.offers += [] if mode in self.offers else [mode]
@@ -176,24 +193,24 @@ class UsageDrafts:
         self.warnings.append(f"{self._heading(key)}: {sentences}")
 
 
-def _as_correction(new: UsageBody, old: UsageBody) -> UsageBody:
-    """A row that it leaves as it was keeps its place in the file that it came from."""
-    left = list(old.rows)
-    rows = []
-    for row in new.rows:
-        same = next((one for one in left if one._replace(note=row.note, line=0, delivered="") == row), None)
-        if same:
-            left.remove(same)
-        rows.append(same._replace(note=row.note) if same else row)
-    if old.file is None or (old.facility, old.month) != (new.facility, new.month):
-        return new.model_copy(update={"rows": rows})
-    taken_out = [*old.corrected_rows, *(row for row in left if row.line)]
-    return new.model_copy(update={"rows": rows, "file": old.file, "corrected_rows": taken_out})
+def _details(key: MonthKey, rows: Sequence[UsageRow], **more: Any) -> UsageBody:
+    facility, month = key
+    return UsageBody(facility=facility, month=month, rows=[StoredRow.of(row) for row in rows], **more)
 
 
-def file_withdrawal(recorded: RecordedBooks, sha256: str, author: Author) -> list[Entry]:
-    """Voids every entry that came from one file."""
-    own = [entry for entry in recorded.usage if entry.details.file and entry.details.file.sha256 == sha256]
+def _listed(rows: Sequence[UsageRow]) -> str:
+    return first_few([str(StoredRow.of(row)) for row in rows])
+
+
+def file_withdrawal(recorded: RecordedBooks, sha256: str, author: Author) -> tuple[list[Entry], list[str]]:
+    """The voids of every entry that came from one file, and any warning."""
+    from_files = [(entry, entry.details.file) for entry in recorded.usage if entry.details.file]
+    own = [entry for entry, file in from_files if file.sha256 == sha256]
     if not own:
         raise InputError("no usage on record came from that file; reload the page")
-    return [new_entry(VoidBody(), None, author, entry) for entry in own]
+    later = {file.name: None for entry, file in from_files if file.sha256 != sha256 and entry.number > own[0].number}
+    warning = (
+        "A later file that repeated these rows did not add them again, so they go for that file too. "
+        f"If so, send it again afterwards. The later files: {first_few(list(later))}."
+    )
+    return [new_entry(VoidBody(), None, author, entry) for entry in own], [warning] if later else []

@@ -39,12 +39,15 @@ class UsageMonth:
     """A row for a calendar month was shared among 4-4-5 months."""
 
 
-def usage_months(recorded: RecordedBooks, facility: str, weeks_from: date | None) -> Iterator[UsageMonth]:
+def usage_months(recorded: RecordedBooks, facility: str) -> Iterator[UsageMonth]:
     """Those that have a row of use, and no row that cannot be counted."""
+    terms = recorded.terms.facilities[facility]
     shares: dict[MonthSpan, list[_Share]] = {}
     last_entries: dict[MonthSpan, Entered[UsageBody]] = {}
     for entry in (entry for entry in recorded.usage if entry.details.facility == facility):
         calendar_month = month_of(entry.details.month, None)
+        control = recorded.terms.in_month(terms.control, entry.details.month)
+        weeks_from = (control or terms.stated).weeks_from
         for row in (row for row in entry.details.usage_rows if row.kind in _COUNTING):
             for span, amount in _shared_out(row, weeks_from) if weeks_from else [(calendar_month, row.amount)]:
                 shares.setdefault(span, []).append(_Share(row, amount))

@@ -107,11 +107,6 @@ class StoredRow(NamedTuple):
         )
 
     @property
-    def figures(self) -> tuple[str, ...]:
-        """Two rows that have the same are the same, whatever their notes."""
-        return self.date, self.kind, self.material.casefold(), self.amount, self.unit, self.delivered
-
-    @property
     def subject(self) -> str:
         """As in "Cement on 2026-03-02", or "waste shipped: Cement for 2026-03"."""
         material = pollutant_name(self.material, {}) if self.kind == "emitted" else self.material
@@ -149,12 +144,16 @@ class UsageBody(Details):
     month: date
     rows: list[StoredRow]
     file: UsageFileName | None = None
-    corrected_rows: list[StoredRow] = []
-    """Those of its file that corrections have taken out. A later copy of the file must not bring them back."""
+    corrected_rows: list[tuple[str, StoredRow]] = []
+    """Those of its file that corrections have changed, with their facility. A later copy must not bring them back."""
 
     @cached_property
     def usage_rows(self) -> tuple[UsageRow, ...]:
         return tuple(row.at(self.facility) for row in self.rows)
+
+    @property
+    def rows_taken_out(self) -> list[UsageRow]:
+        return [row.at(facility) for facility, row in self.corrected_rows]
 
     @cached_property
     def rows_by_month(self) -> dict[MonthKey, tuple[UsageRow, ...]]:

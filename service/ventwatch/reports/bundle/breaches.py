@@ -14,7 +14,7 @@ from ventwatch.reports.model import Report, ReportedExcursion
 from ventwatch.reports.sections.months import months_of
 from ventwatch.rules.requirements import BBB, covered_by
 from ventwatch.store.entries import Entry
-from ventwatch.times import time_of_minute
+from ventwatch.times import micros_of, time_of_minute
 from ventwatch.views.breaches.rows import BreachRow
 from ventwatch.views.months import MonthRow
 
@@ -50,7 +50,7 @@ def wrong_breaches(report: Report, findings: Findings) -> Iterator[str]:
 
 
 def wrong_months(report: Report, history: Sequence[Entry], start: int, end: int) -> Iterator[str]:
-    facilities = Facilities(history)
+    facilities = Facilities(history, micros_of(report.made))
     if "months" in report.requirement.sections:
         worked_out = [MonthRow.of(month) for month in months_of(report, facilities)]
         figures = [[row.model_dump(include=_MONTH_FIGURES) for row in rows] for rows in (report.months, worked_out)]

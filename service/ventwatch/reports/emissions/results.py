@@ -93,7 +93,7 @@ def reported_haps(month: HapMonth, ledger: Ledger, names: Names, made: datetime)
             month=month.month,
             pollutant=result.pollutant,
             pollutant_name=ledger.pollutant_name(result.pollutant),
-            facilities=list(ledger.terms.under_hap_limit(month.limit)),
+            facilities=list(ledger.terms.under_hap_limit(month.limit, month.month)),
             status=result.status,
             over_so_far=can_come_down and result.status == "exceeds",
             gaps=wording.hap_gaps(month, names),
@@ -108,7 +108,7 @@ def reported_haps(month: HapMonth, ledger: Ledger, names: Names, made: datetime)
 
 
 def hap_without_result(month: date, limit: HapLimit, ledger: Ledger, names: Names, today: date) -> ReportedHap:
-    facilities = ledger.terms.under_hap_limit(limit)
+    facilities = ledger.terms.under_hap_limit(limit, month)
     with_rows = [ledger.months[name, month] for name in facilities if (name, month) in ledger.months]
     due = [name for name in facilities if ledger.terms.facilities[name].is_due(month)]
     due += [one.facility.id for one in with_rows if one.has_unknown_hap and one.facility.id not in due]

@@ -18,11 +18,11 @@ def months_ending(first_day: date, last_day: date) -> list[date]:
     return [month for month in months_touched(first_day, last_day) if last_day_of(month) <= last_day]
 
 
-def ton_limits_of(terms: PlantTerms, requirement: str, month: date) -> Iterator[TonLimit]:
-    for dated in terms.limits.values():
+def ton_limits_of(terms: PlantTerms, requirement: str, month: date) -> Iterator[tuple[str, TonLimit]]:
+    for key, dated in terms.limits.items():
         limit = terms.in_month(dated, month)
         if limit and limit.requirement == requirement:
-            yield limit
+            yield key, limit
 
 
 def hap_limit_of(terms: PlantTerms, requirement: str, month: date) -> HapLimit | None:
@@ -39,9 +39,9 @@ def months_behind(terms: PlantTerms, requirements: Collection[str], months: Coll
     keys: set[MonthKey] = set()
     for requirement in requirements:
         for month in months:
-            for limit in ton_limits_of(terms, requirement, month):
+            for key, limit in ton_limits_of(terms, requirement, month):
                 window = months_from(months_later(month, 1 - limit.months), month)
-                keys.update((name, one) for one in window for name in terms.under_limit(limit))
+                keys.update((name, one) for one in window for name in terms.under_limit(key, limit, one))
             if hap_limit := hap_limit_of(terms, requirement, month):
-                keys.update((name, month) for name in terms.under_hap_limit(hap_limit))
+                keys.update((name, month) for name in terms.under_hap_limit(hap_limit, month))
     return keys

@@ -124,5 +124,6 @@ def print_test_report(context: Ctx, number: EntryNumber) -> Response:
         "number": number,
         "simulated": context.request.app.state.simulated,
         "names": names.model_dump(),
+        "now": context.collector.clock.now(),
     }
     return Download(context, f"entry-{number}.pdf", "entry", **job)

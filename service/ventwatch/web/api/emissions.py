@@ -100,7 +100,7 @@ def get_emissions_month(context: Ctx, month: MonthInPath) -> MonthDetail:
     first_day = _first_day(month)
     with context.reading() as tx:
         found = read_ledger(tx, context.collector.clock.now())
-        checklist = Checklist(found, Facilities(tx), first_day)
+        checklist = Checklist(found, Facilities(tx, context.collector.clock.now()), first_day)
         closing = found.recorded.closings.get(first_day)
         own = {one.number: one for key, some in found.recorded.entries.items() if key[1] == first_day for one in some}
         listed = listed_entries(tx, [*own.values(), *filter(None, [closing])])
@@ -145,7 +145,7 @@ def close_month(context: Ctx, closing: NewClosing, preview: Preview = False) -> 
 
     def draft(tx: Tx) -> Drafted:
         found = read_ledger(tx, author.micros)
-        drafts = closing_entries(found, Facilities(tx), months, closing.accept_points or preview, author)
+        drafts = closing_entries(found, Facilities(tx, author.micros), months, closing.accept_points or preview, author)
         points = []
         for details in (entry.details for entry in drafts):
             heading = f"{month_name(details.month)}: " if len(drafts) > 1 else ""

@@ -71,7 +71,7 @@ class FacilityView(BaseModel):
 def list_facilities(context: Ctx) -> Page[FacilityView]:
     views = []
     with context.reading() as tx:
-        facilities = Facilities(tx)
+        facilities = Facilities(tx, context.collector.clock.now())
         today = time_of_micros(context.collector.clock.now()).astimezone(facilities.zone).date()
         for name, facility in facilities.all.items():
             months = facilities.months(name)

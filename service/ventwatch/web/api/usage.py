@@ -138,7 +138,7 @@ def withdraw_usage_file(
 ) -> BooksChange:
     """Void all the usage that came from one file."""
     author = context.author(reason.why)
-    return enter(context, lambda tx: Drafted(file_withdrawal(RecordedBooks.read(tx), digest, author)), preview)
+    return enter(context, lambda tx: Drafted(*file_withdrawal(RecordedBooks.read(tx), digest, author)), preview)
 
 
 @router.get("/usage/matches")
