@@ -58,7 +58,9 @@ def test_the_bypass_brings_the_cap_close(opened, open_month, tmp_path):
             assert bypass.explanation.excess_emissions == proposal.excess_emissions
             assert breaches_between(record, *ALL_TIME, [LimitBreach.KIND, MonthBreach.KIND]) == []
             assert open_months(record.emissions.recorded, today) == ([open_month] if open_month else [])
-            assert {len(entry.details.accepted) for entry in read_kind(tx, ClosingBody)} == {0}
+            accepted = [point for entry in read_kind(tx, ClosingBody) for point in entry.details.accepted]
+            assert ["too little valid data" in point for point in accepted] == [True, True]  # the simulated outage
+            assert not any("Bypass" in point for point in accepted)
             assert [entry.body["unexplained"] for entry in entries.read(tx, kinds=["report"])] == [0, 0, 0]
 
 

@@ -77,9 +77,16 @@ async def test_a_late_test_makes_a_breach_with_an_alarm_a_notice_and_a_cause(run
         await live.post(f"/breaches/{breach['id']}/notes", NOTE)
         assert "limit" not in await alarms(live)
 
-        await live.post(f"/entries/{test['number']}/void", {"why": "it was another device's"})
+        notice = {"notified": "2026-05-04T15:15:00Z", "recipient": "The agency"}
+        await live.post(f"/breaches/{breach['id']}/notices", notice)
+        void = f"/entries/{test['number']}/void", {"why": "it was another device's"}
+        preview = await live.post(*void, preview=True)
+        assert any("so tell them of the correction" in warning for warning in preview["warnings"])
+        await live.post(*void)
         await alarms(live)
         assert await limit_breaches(live) == []
+        gone = (await live.client.get(f"/api/v1/breaches/{breach['id']}")).json()
+        assert gone["detail"].startswith("this is no longer a breach: voc, VOC, in March 2026")
         findings = await live.all_items("/entries", kind="limit_finding")
         assert [entry["details"]["exceeds"] for entry in findings] == [True, False]
     with db.reading("riverside") as tx:

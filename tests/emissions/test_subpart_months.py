@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.clock import micros
-from tests.support.emissions import EMISSION_CASES, MAY, close_months, plant_of, upload
+from tests.support.emissions import EMISSION_CASES, MAY, checklist, close_months, plant_of, upload
 from ventwatch.plant.site import Plant
 
 CASE = EMISSION_CASES["adsorber"]
@@ -39,7 +39,7 @@ async def test_a_month_is_made_from_its_rows_net_of_waste_and_complies_only_once
     rows = "2026-03-02,beads,Cement,800,kg,\n2026-03-20,beads,Cement,400,kg,\n2026-03,beads,Cement,200,kg,waste\n"
     await upload(live, "/usage/file", HEADER + rows)
     assert await months(live, "beads") == []
-    lacking = (await live.get("/emissions/months/2026-03"))["checklist"][4]["points"]
+    lacking = (await checklist(live, "2026-03"))["Counts, rubber and recovered solvent are entered"]
     assert lacking[0].startswith("beads has no result under Subpart BBB: VOC was used, so the number of tires")
 
     await upload(live, "/usage/file", HEADER + "2026-03,beads,,180000,,count\n")
@@ -66,7 +66,7 @@ async def test_what_was_recovered_gives_the_reduction(live):
     await upload(live, "/usage/file", CASE / "usage.csv")
     await close_months(live, "2026-03", "2026-04")
     assert await months(live, "undertread") == [("2026-04-01", "complies", pytest.approx(0.76))]
-    [lack] = (await live.get("/emissions/months/2026-03"))["checklist"][4]["points"]
+    [lack] = (await checklist(live, "2026-03"))["Counts, rubber and recovered solvent are entered"]
     assert "what it recovered must be entered, even if 0" in lack
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.emissions import EMISSION_CASES, MAY, close_months, import_readings, plant_of, upload
+from tests.support.emissions import EMISSION_CASES, MAY, checklist, close_months, import_readings, plant_of, upload
 
 CASE = EMISSION_CASES["credit-by-minutes"]
 HEADER = "date,facility,material,amount,unit,kind,notes\n"
@@ -203,12 +203,14 @@ async def test_a_month_is_incomplete_until_closed_and_a_late_row_opens_it_again(
 
 
 async def test_closing_points_out_use_that_is_far_from_the_months_before(live):
-    for date, amount in (("2026-01", 100), ("2026-02", 110), ("2026-03", 95), ("2026-04", 1000)):
-        await live.post("/usage", cleaner(amount, date=date))
+    for date, amount in (("1/2026", 100), ("Feb 2026", 110), ("March 2026", 95), ("2026-04", 1000)):
+        change = await live.post("/usage", cleaner(amount, date=date))
+        assert any("Check the amounts and their units" in words for words in change["verdicts"]) == (amount == 1000)
 
     async def points(month):
-        return (await live.get(f"/emissions/months/{month}"))["checklist"][2]["points"]
+        return (await checklist(live, month)).get("Use is like that of the months before")
 
+    assert await points("2026-01") is None
     assert await points("2026-03") == []
     assert await points("2026-04") == ["cleanup used 2,204.6 lb of VOC, where the months before used about 220.5 lb."]
 

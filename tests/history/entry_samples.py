@@ -178,8 +178,8 @@ SAMPLES = [
     ),
     Sample(
         kinds.UsageBody(facility="beads", month=date(2026, 3, 1), rows=[_DELIVERY, _DELIVERY]),
-        "2 rows of usage of Bead line in March 2026 were entered.",
-        "2 rows of usage of Bead line in March 2026",
+        "Usage of Bead line in March 2026 (2 rows) was entered.",
+        "usage of Bead line in March 2026 (2 rows)",
         {"rows": [_DELIVERY, _DELIVERY._replace(amount="110")]},
         "Cement on 2026-03-02 (row 2 of that) from 55 gal to 110 gal",
     ),

@@ -72,3 +72,8 @@ async def enter_case(live, folder, closed=True):
     await upload(live, "/usage/file", folder / "usage.csv")
     if closed:
         await close_months(live, "2025-01", "2026-04")
+
+
+async def checklist(live, month):
+    """The points of each item, by its title."""
+    return {item["title"]: item["points"] for item in (await live.get(f"/emissions/months/{month}"))["checklist"]}

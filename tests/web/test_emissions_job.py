@@ -130,6 +130,13 @@ def test_from_an_empty_page_to_a_closed_month(db, page, tmp_path):
         expect(dialog.get_by_label("How to enter it")).to_have_value("replace")
         expect(dialog).to_contain_text("Nothing would change")
         button(page, "Discard").click()
+        page.get_by_role("button", name="Change entry").click()
+        expect(dialog.get_by_label("Material “RM-100”")).to_have_value("Wash solvent")
+        expect(drum.get_by_label("Holds")).to_have_value("55")
+        drum.get_by_label("Holds").fill("30")
+        save(page, "Remember")
+        expect(main).to_contain_text("One “DRUM” of “RM-100” is 30 gal.")
+
         button(page, "Withdraw purchases.csv").click()
         fill(page, {WHY: "the wrong plant's"})
         preview(page)
@@ -158,7 +165,7 @@ def test_a_total_opens_down_to_its_rows_and_they_can_be_corrected(running, page)
         button(page, "Open it again").click()
         fill(page, {WHY: "a late invoice"})
         preview(page)
-        expect(dialog).to_contain_text("It opens March 2025 to April 2026 again")
+        expect(dialog).to_contain_text("It opens March 2026 again")
         save(page)
         page.get_by_role("link", name="undertread", exact=True).click()
         expect(main).to_contain_text("usage.csv, row 14")
@@ -182,8 +189,8 @@ def test_a_total_opens_down_to_its_rows_and_they_can_be_corrected(running, page)
         assert_sound(page)
 
         page.goto(f"{service.url}/compliance")
-        expect(page.get_by_role("link", name="Enter the usage of March 2025")).to_have_attribute(
-            "href", "/emissions?month=2025-03"
+        expect(page.get_by_role("link", name="Enter the usage of March 2026")).to_have_attribute(
+            "href", "/emissions?month=2026-03"
         )
         page.get_by_role("link", name="Usage of March 2026", exact=True).click()
         expect(main).to_contain_text("undertread, March 2026")

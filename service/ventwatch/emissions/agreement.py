@@ -144,6 +144,7 @@ class Agreement:
     def _under(self, requirement: str, operating: Flags, credit_checks: CreditChecks, names: Sequence[str]) -> Ints:
         standings = np.full(len(operating), Reason.AGREED.value)
         has_check = np.zeros_like(operating)
+        names_a_state = np.zeros_like(operating)
         # In order of name, so that a tie goes to the same check wherever the replay began.
         for subject, minutes in sorted(self._checks.items()):
             if requirement in (TONS, subject.requirement):
@@ -157,7 +158,12 @@ class Agreement:
             reasons = minutes.reasons(operating)
             failing = np.flatnonzero(counts & (reasons != Reason.AGREED.value))
             so_far = reasons_of(standings[failing])
-            worse = failing[(so_far == Reason.AGREED.value) | (reasons[failing] < so_far)]
+            is_worse = (so_far == Reason.AGREED.value) | (reasons[failing] < so_far)
+            if not subject.is_on_state:
+                # When every signal is lost, to name the bypass would suggest that it had been open.
+                is_worse |= names_a_state[failing] & (so_far == reasons[failing]) & (so_far == Reason.NO_DATA.value)
+            worse = failing[is_worse]
+            names_a_state[worse] = subject.is_on_state
             standings[worse] = standing_of(reasons[worse], names.index(subject.name))
         standings[~has_check] = Reason.NO_CHECK.value
         return standings

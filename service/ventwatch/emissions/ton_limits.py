@@ -100,8 +100,10 @@ class Sums:
         parts = [self._months[name, month] for name in facilities if (name, month) in self._months]
         present = {part.facility.id for part in parts if (part.has_voc if pollutant == VOC else part.has_hap)}
         due = [name for name in facilities if self.terms.facilities[name].is_due(month)]
-        # Rows that cannot be counted leave the total unknown, even in a month that was not due.
-        faulty = [part.facility.id for part in parts if part.totals.faults]
+        # Rows that cannot be counted, or whose HAP is unknown, leave the total unknown even if they were not due.
+        faulty = [
+            part.facility.id for part in parts if part.totals.faults or (pollutant != VOC and part.has_unknown_hap)
+        ]
         by_facility = {part.facility.id: part.emitted_kg(pollutant) for part in parts}
         return MonthSum(
             month=month,

@@ -43,13 +43,19 @@ def revised_limits(
             subject=found.details.subject,
             month=found.details.month,
             found=time_of_micros(found.author.micros),
-            was=found.details.finding,
+            was=" ".join([found.details.finding, *_notices(record, breach)]),
             now=_in_words(present.get(breach)),
             entry=fact.number if fact else None,
             fact=(wording.describe(fact) or fact.kind) if fact else "",
             who=fact.author.who if fact else "",
             why=fact.author.why if fact else "",
         )
+
+
+def _notices(record: BreachRecord, breach: str) -> Iterator[str]:
+    for entry in record.notices.written_on(breach):
+        day = time_of_micros(entry.details.notified_micros).astimezone(record.zone).date()
+        yield f"{entry.details.recipient} was notified of it on {day}."
 
 
 def _last_fact(

@@ -77,6 +77,9 @@ def test_a_misspelt_material_is_never_zero():
 
 def test_a_line_with_no_part_number_is_asked_about_and_can_be_left_out():
     export = EXPORT + "454,3/28/2026,4100,,Freight,1,EA,95.00\n"
-    assert [name.written for name in usage(export, MATCHES).names] == ["(no part number)"]
-    freight = {"of": "material", "written": "(no part number)", "means": None}
-    assert len(usage(export, MATCHES | {"names": [*MATCHES["names"], freight]}).rows) == 2
+    assert [name.written for name in usage(export, MATCHES).names] == ["(no part number) Freight"]
+    freight = {"of": "material", "written": "(no part number) Freight", "means": None}
+    matches = MATCHES | {"names": [*MATCHES["names"], freight]}
+    assert len(usage(export, matches).rows) == 2
+    spot_buy = export + "455,3/29/2026,4100,,Toluene drum,55,GAL,400.00\n"
+    assert [name.written for name in usage(spot_buy, matches).names] == ["(no part number) Toluene drum"]

@@ -10,6 +10,8 @@ from ventwatch.compliance.breaches.limits import LimitBreach
 from ventwatch.compliance.breaches.missing_data import MissingDataBreach
 from ventwatch.compliance.breaches.months import MonthBreach
 from ventwatch.compliance.breaches.record import BreachRecord
+from ventwatch.compliance.emissions.exceedances import latest_findings
+from ventwatch.emissions.months import month_name
 from ventwatch.errors import NotFoundError
 from ventwatch.plant.wording import counted
 
@@ -35,6 +37,9 @@ def find_breach(record: BreachRecord, breach_id: str) -> Breach:
     for kind in KINDS.values():
         if found := kind.with_id(record, breach_id):
             return found
+    if finding := latest_findings(record.tx).get(breach_id):
+        was = f"{finding.details.subject}, in {month_name(finding.details.month)}"
+        raise NotFoundError(f"this is no longer a breach: {was}. The History page has the entries that changed it")
     raise NotFoundError(f"there is no breach '{breach_id}'; a later entry may have removed or changed it")
 
 

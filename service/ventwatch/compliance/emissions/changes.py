@@ -3,22 +3,26 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import islice
 
 from ventwatch.compliance.emissions.exceedances import Outcome, outcomes
 from ventwatch.compliance.emissions.ledgers import read_ledger
 from ventwatch.emissions.ledger import Ledger
-from ventwatch.emissions.months import last_day_of, month_runs
+from ventwatch.emissions.months import last_day_of, month_name, month_runs
 from ventwatch.emissions.units import ZERO
+from ventwatch.emissions.usual_use import compared_use
 from ventwatch.emissions.wording import pounds
 from ventwatch.history.books import BOOK_KINDS, RecordedBooks
-from ventwatch.history.entries import JUDGING_KINDS, read_kind
-from ventwatch.history.kinds import ReportBody
+from ventwatch.history.entries import JUDGING_KINDS, read_in_force, read_kind
+from ventwatch.history.kinds import NoticeBody, ReportBody, SiteBody
 from ventwatch.rules.pollutants import HAP, VOC
 from ventwatch.rules.requirements import covered_by
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 
 _Change = tuple[Outcome | None, Outcome | None]
+_MOST_HIGH_USES = 5
 
 
 def emission_changes(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
@@ -34,7 +38,10 @@ def emission_changes(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
     reopened = sorted((before.books.closed or frozenset()) - (after.books.closed or frozenset()))
     return [
         *_verdicts(changed),
+        *_slip(tx, drafts, changed),
+        *_notices(tx, changed),
         *_masses(before, after),
+        *islice(_high_uses(before, after), _MOST_HIGH_USES),
         *([f"It opens {month_runs(reopened)} again, which must then be closed again."] if reopened else []),
         *_issued_reports(tx, after, changed),
     ]
@@ -69,6 +76,39 @@ def _verdicts(changed: Sequence[_Change]) -> Iterator[str]:
             yield f"{heading}: the result would change from “{was_status}” to “{status}”. {own[-1].finding}"
 
 
+def _slip(tx: Tx, drafts: Sequence[Entry], changed: Sequence[_Change]) -> Iterator[str]:
+    if not changed or not any(draft.kind == SiteBody.KIND for draft in drafts):
+        return
+    a_day_ago = drafts[-1].author.micros - MINUTES_PER_DAY * MICROS_PER_MINUTE
+    if any(entry.author.micros > a_day_ago for entry in read_kind(tx, SiteBody)):
+        yield (
+            "A limit or a facility that is changed again within 24 hours is taken to have been a slip, and the change "
+            "replaces it for every month. If it did apply until now, give the day from which the change applies."
+        )
+
+
+def _notices(tx: Tx, changed: Sequence[_Change]) -> Iterator[str]:
+    ended = {
+        was.id for was, now in changed if was and was.status == "exceeds" and not (now and now.status == "exceeds")
+    }
+    for entry in read_in_force(tx, NoticeBody) if ended else ():
+        notice = entry.details
+        if notice.excursion in ended:
+            told = f"{notice.recipient} was notified of {notice.breach_in_words} (entry {entry.number})"
+            yield f"{told}. It would no longer be a breach, so tell them of the correction."
+
+
+def _high_uses(before: Ledger, after: Ledger) -> Iterator[str]:
+    """Low use is left to the closing, since more of a month's rows may be on their way."""
+    for key, month in after.months.items():
+        if key in before.months and before.months[key].rows == month.rows:
+            continue
+        use = compared_use(month, after)
+        if use and use.is_high:
+            heading = f"{month.facility.name}, {month_name(month.month)}"
+            yield f"{heading}: it would have used {use}. Check the amounts and their units."
+
+
 def _masses(before: Ledger, after: Ledger) -> Iterator[str]:
     for pollutant, name in ((VOC, "VOC"), (HAP, "HAP")):
         old, new = (_by_month(ledger, pollutant) for ledger in (before, after))
@@ -76,6 +116,8 @@ def _masses(before: Ledger, after: Ledger) -> Iterator[str]:
         was, now = (pounds(sum((kg.get(month, ZERO) for month in months), ZERO)) for kg in (old, new))
         if months and old.keys().isdisjoint(months):
             yield f"The {name} emitted in {month_runs(months)} would be {now}."
+        elif months and new.keys().isdisjoint(months):
+            yield f"The {name} emitted in {month_runs(months)} would go from {was} to unknown, with no usage left."
         elif months:
             yield f"The {name} emitted in {month_runs(months)} would go from {was} to {now}."
     old_faults, new_faults = (

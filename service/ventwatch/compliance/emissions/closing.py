@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
-from statistics import median
 
 from pydantic import BaseModel, Field
 
@@ -16,6 +15,7 @@ from ventwatch.emissions.facility_months import FacilityMonth
 from ventwatch.emissions.months import last_day_of, month_name, month_of_day, month_runs, months_from, months_later
 from ventwatch.emissions.units import ZERO
 from ventwatch.emissions.usage import USE_KINDS
+from ventwatch.emissions.usual_use import compared_use
 from ventwatch.emissions.wording import cause_of, first_few, month_warnings, pounds
 from ventwatch.errors import InputError
 from ventwatch.history.books import RecordedBooks
@@ -27,10 +27,9 @@ from ventwatch.rules.requirements import BBB
 from ventwatch.store.entries import Author
 from ventwatch.times import time_of_micros
 
-_MONTHS_COMPARED = 6
-# A slipped digit or a wrong unit is at least this far out, and an ordinary busy month is not.
-_FAR = Decimal("1.5")
 _GRACE = timedelta(days=30)
+# Less is not worth fetching a recorder's file for.
+_LEAST_MINUTES_LACKING = 60
 
 
 class ChecklistItem(BaseModel):
@@ -47,16 +46,19 @@ class Checklist:
         self._months = [one for (_, own), one in found.ledger.months.items() if own == month]
 
     def items(self) -> list[ChecklistItem]:
+        """One that has nothing to compare is left out, so that it is not shown as in order."""
+        has_usual_use = any(compared_use(month, self._ledger) for month in self._months)
+        has_stocks = any(map(self._carried_stock, self._months))
         checks = {
             "Every facility has its usage": self._lacking_facilities,
             "Every operating day has its use": self._days_with_no_use,
-            "Use is like that of the months before": self._unusual_use,
-            "Stocks carry over from the month before": self._stocks,
+            "Use is like that of the months before": self._unusual_use if has_usual_use else None,
+            "Stocks carry over from the month before": self._stocks if has_stocks else None,
             "Counts, rubber and recovered solvent are entered": self._lacking_figures,
             "The readings are on record": self._lacking_readings,
             "No figure is in doubt": self._doubts,
         }
-        return [ChecklistItem(title=title, points=list(check())) for title, check in checks.items()]
+        return [ChecklistItem(title=title, points=list(check())) for title, check in checks.items() if check]
 
     def _name(self, month: FacilityMonth) -> str:
         return self._names.facility(month.facility.id)
@@ -87,24 +89,18 @@ class Checklist:
                 yield f"{self._name(month)} operated on {count} with no use entered: {first_few(lacking)}."
 
     def _unusual_use(self) -> Iterator[str]:
-        for month in (month for month in self._months if month.has_voc):
-            earlier = months_from(months_later(self._month, -_MONTHS_COMPARED), months_later(self._month, -1))
-            before = (self._ledger.months.get((month.facility.id, one)) for one in earlier)
-            what, kg = _measure_of_use(month)
-            amounts = [
-                other_kg for other, other_kg in map(_measure_of_use, filter(None, before)) if other == what and other_kg
-            ]
-            usual = median(amounts) if amounts else None
-            is_stated_elsewhere = not kg and any(row.kind == "emitted" for row in month.rows)
-            if usual and not usual / _FAR <= kg <= usual * _FAR and not is_stated_elsewhere:
-                used = f"{self._name(month)} used {pounds(kg)} of {what}"
-                yield f"{used}, where the months before used about {pounds(usual)}."
+        for month in self._months:
+            use = compared_use(month, self._ledger)
+            if use and (use.is_high or use.is_low):
+                yield f"{self._name(month)} used {use}."
+
+    def _carried_stock(self, month: FacilityMonth) -> dict[str, Decimal]:
+        return _stock(self._ledger.months.get((month.facility.id, months_later(self._month, -1))), "closing")
 
     def _stocks(self) -> Iterator[str]:
         for month in self._months:
             opening = _stock(month, "opening")
-            carried = _stock(self._ledger.months.get((month.facility.id, months_later(self._month, -1))), "closing")
-            for material, kg in carried.items():
+            for material, kg in self._carried_stock(month).items():
                 if pounds(kg) != pounds(opening.get(material, ZERO)):
                     opened = (
                         f"opens with {pounds(opening[material])}" if material in opening else "has no opening stock"
@@ -124,7 +120,8 @@ class Checklist:
     def _lacking_readings(self) -> Iterator[str]:
         for month in self._months:
             for loss, lost in month.lost.items():
-                if loss.reason is Reason.NOT_ON_RECORD:
+                is_long_gap = loss.reason is Reason.NO_DATA and lost.minutes >= _LEAST_MINUTES_LACKING
+                if is_long_gap or loss.reason is Reason.NOT_ON_RECORD:
                     cost = f"{duration(lost.minutes)}, which costs {pounds(lost.kg.get(VOC, ZERO))} of VOC"
                     cause = cause_of(loss, self._names)
                     yield f"{self._name(month)} has no credit for {cost}. {cause}. Import any files of that time."
@@ -144,10 +141,6 @@ def _is_known_to_operate(month: FacilityMonth, day: date) -> bool:
     return any(
         not earning.loss or earning.loss.reason not in unknown for earning in month.credit.of_days(day, day).minutes
     )
-
-
-def _measure_of_use(month: FacilityMonth) -> tuple[str, Decimal]:
-    return ("rubber", month.totals.rubber_kg) if month.factors else ("VOC", month.totals.voc_used_kg)
 
 
 def _stock(month: FacilityMonth | None, kind: str) -> dict[str, Decimal]:

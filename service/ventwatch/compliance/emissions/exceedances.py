@@ -83,10 +83,14 @@ def _id(month: date, *names: str) -> str:
     return f"{PREFIX}{month_text(month)}-{sha256(repr(names).encode()).hexdigest()[:8]}"
 
 
+def latest_findings(tx: Tx) -> dict[str, Entered[LimitFindingBody]]:
+    """By breach."""
+    return {entry.details.breach: entry for entry in read_kind(tx, LimitFindingBody)}
+
+
 def standing_findings(tx: Tx) -> dict[str, Entered[LimitFindingBody]]:
     """By breach: each finding of an exceeded limit that has not been withdrawn."""
-    latest = {entry.details.breach: entry for entry in read_kind(tx, LimitFindingBody)}
-    return {breach: entry for breach, entry in latest.items() if entry.details.exceeds}
+    return {breach: entry for breach, entry in latest_findings(tx).items() if entry.details.exceeds}
 
 
 def new_findings(tx: Tx, ledger: Ledger, now: int) -> list[Entered[LimitFindingBody]]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from ventwatch.emissions.materials import DataSheet, Hap
+from ventwatch.emissions.months import month_name
 from ventwatch.errors import InputError
 from ventwatch.history.books import RecordedBooks
 from ventwatch.history.entries import Entered, new_entry
@@ -33,6 +34,11 @@ class MaterialDrafts:
             self.warnings.append(
                 f"{sheet.title} is on record, and these figures would replace its own for past use too. "
                 "If this is a new data sheet, give the day from which it applies."
+            )
+        if sheet.applies_from and sheet.applies_from.day != 1:
+            self.warnings.append(
+                f"{sheet.title} begins within {month_name(sheet.applies_from)}. Purchases, stocks and rows for that "
+                "whole month go by the data sheet of its first day. Only use that is entered by day can have this one."
             )
         self.warnings += sheet.doubts()
         self.entries.append(new_entry(details, None, self._author, replaced))

@@ -1,6 +1,8 @@
 """Usage and matches as a person types them, checked against the books."""
 
 from collections.abc import Collection
+from contextlib import suppress
+from time import strftime, strptime
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
@@ -16,9 +18,13 @@ from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Mistake, Number, Table, Text, suggest
 
 _MOST_ROWS = 5000
+_OTHER_MONTH_FORMS = ("%m/%Y", "%b %Y", "%B %Y")
 
 
 def _day_or_month(text: str) -> str:
+    for form in _OTHER_MONTH_FORMS:
+        with suppress(ValueError):
+            return strftime("%Y-%m", strptime(text, form))
     try:
         days_of(text)
     except ValueError:

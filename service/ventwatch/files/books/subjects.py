@@ -69,9 +69,7 @@ class SubjectReader:
 
     def left_out_warnings(self, name: str) -> list[str]:
         counted = [f"{what} ({row_count(count)})" for what, count in self._left_out.items()]
-        return (
-            [f"{name}: these are left out, as they were matched to nothing: {', '.join(counted)}."] if counted else []
-        )
+        return [f"{name}: these are left out, as was chosen when matching: {', '.join(counted)}."] if counted else []
 
     def subjects(self, sheet: UsageSheet) -> list[Subject]:
         """One for each row. They are of no use if there are `questions`."""

@@ -26,6 +26,7 @@ _LIKE_KIND = ("kind", "type", "category", "transaction", "movement")
 _NOT_USE = re.compile(r"\b(?:waste|recovered|returned|disposed)\b")
 
 _NO_PART = "(no part number)"
+_DESCRIPTION = re.compile(r"(?i)desc|name|item|product")
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,16 @@ class UsageSheet:
     def texts(self, role: str) -> list[str]:
         texts = self.table.texts(self.layout.columns.get(role))
         if role == "material" and self.layout.purchases and "kind" not in self.layout.columns:
-            return [text or _NO_PART for text in texts]  # so that a line for freight can be matched, and left out
+            return texts if all(texts) else self._with_descriptions(texts)
         return texts
+
+    def _with_descriptions(self, parts: list[str]) -> list[str]:
+        """So that a line for freight can be left out, and a later one for a drum of solvent is still asked about."""
+        column = next((one for one in self.note_columns if _DESCRIPTION.search(self.table.headers[one])), None)
+        descriptions = self.table.texts(column)
+        if column is None:
+            descriptions = [f"in row {line}" for line in self.table.lines]
+        return [part or f"{_NO_PART} {words}".strip() for part, words in zip(parts, descriptions, strict=True)]
 
     @property
     def note_columns(self) -> list[int]:

@@ -164,11 +164,11 @@ class UsageBody(Details):
 
     def sentence(self, context: Context) -> str:
         origin = f", from {self.file.name}" if self.file else ""
-        return f"{capitalised(self.noun_phrase(context))} {'was' if len(self.rows) == 1 else 'were'} entered{origin}."
+        return f"{capitalised(self.noun_phrase(context))} was entered{origin}."
 
     def noun_phrase(self, context: Context) -> str:
         facility = context.names.facility(self.facility)
-        return f"{counted(len(self.rows), 'row')} of usage of {facility} in {month_name(self.month)}"
+        return f"usage of {facility} in {month_name(self.month)} ({counted(len(self.rows), 'row')})"
 
     def remarks(self, context: Context) -> list[str]:
         return [f"{capitalised(first_few(list(map(str, self.rows))))}."]

@@ -84,7 +84,7 @@ export function hapByMonth(results) {
   return groupedBy(results, "requirement").map((own) => {
     const worst = groupedBy(own, "month").map(([first]) => first);
     worst.sort((one, other) => other.month.localeCompare(one.month));
-    return [heading("h2", titleOf(own[0])), el("div.panel.scrolls.tall", {}, table(columns, worst))];
+    return [heading("h2", titleOf(own[0])), el("div.panel.scrolls", {}, table(columns, worst))];
   });
 }
 

@@ -10,6 +10,10 @@ import { openForm } from "../forms/dialog.js";
 import { choice, number } from "../setup/table-form.js";
 
 /** @typedef {{facilities: Record<string, string>, materials: string[]}} Choices */
+/** @typedef {Pick<UnknownName, "of" | "written"> & Partial<UnknownName>} Name */
+/** @typedef {Pick<UnknownPack, "material" | "written"> & Partial<UnknownPack>} Pack */
+/** @typedef {Name & {means: string | null}} KnownName */
+/** @typedef {Pack & {amount: number, unit: string}} KnownPack */
 
 // No material or facility can have this name, since it begins with a space.
 const LEAVE_OUT = " leave out";
@@ -36,6 +40,31 @@ export function matchFile(fileName, questions, choices, readAgain) {
       await post("/usage/matches", { ...form.matchesOf(values), why: `To read ${fileName}` }).catch(reworded);
     },
     afterSaving: readAgain,
+  });
+}
+
+/**
+ * The names and units of an earlier matching, to be put right. The later match takes the earlier one's place.
+ * @param {{names?: KnownName[], packs?: KnownPack[]}} matches
+ * @param {Choices} choices
+ * @param {() => unknown} done
+ */
+export function changeMatches({ names = [], packs = [] }, choices, done) {
+  const form = namesForm({ names, packs }, choices);
+  openForm({
+    ...form,
+    title: "Change remembered matches",
+    intro: "This changes no row on record. To put those right, upload the file again and let it replace its months.",
+    initial: Object.fromEntries([
+      ...names.map(({ means }, index) => [`name${index}`, means ?? LEAVE_OUT]),
+      ...packs.map(({ amount, unit }, index) => [`pack${index}`, { amount, unit }]),
+    ]),
+    hasNoDraft: true,
+    saveLabel: "Remember",
+    async save(values) {
+      await post("/usage/matches", { ...form.matchesOf(values), why: "To put a match right" }).catch(reworded);
+    },
+    afterSaving: done,
   });
 }
 
@@ -91,7 +120,7 @@ function columnsForm({ headers, examples, guesses }, { facilities }) {
 }
 
 /**
- * @param {Questions} questions
+ * @param {{names: Name[], packs: Pack[]}} questions
  * @param {Choices} choices
  */
 function namesForm({ names, packs }, choices) {
@@ -124,27 +153,27 @@ function namesForm({ names, packs }, choices) {
 }
 
 /**
- * @param {UnknownName} name
+ * @param {Name} name
  * @param {Choices} choices
  * @returns {Schema}
  */
 function nameField({ of, written, rows, first_row: firstRow, note, guess }, { facilities, materials }) {
   const known = of === "facility" ? facilities : Object.fromEntries(materials.map((name) => [name, name]));
-  const where = `${counted(rows, "row")}, from row ${firstRow}${note && `: ${note}`}`;
+  const where = rows ? `${counted(rows, "row")}, from row ${firstRow}${note && `: ${note}`}` : "";
   const hint = guess ? `This is a guess, so check it. ${where}` : where;
   return choice(`${words(of)} “${written}”`, { ...known, [LEAVE_OUT]: "Leave its rows out" }, hint);
 }
 
 /**
- * @param {UnknownPack} pack
- * @param {UnknownName[]} names
+ * @param {Pack} pack
+ * @param {Name[]} names
  * @returns {Schema}
  */
 function packField({ material, written, rows, first_row: firstRow }, names) {
   const index = names.findIndex((name) => name.of === "material" && name.written === material);
   return {
     title: `One “${written}” of “${material}”`,
-    hint: `${counted(rows, "row")}, from row ${firstRow}`,
+    hint: rows ? `${counted(rows, "row")}, from row ${firstRow}` : "",
     properties: { amount: number("Holds"), unit: choice("Unit", UNITS) },
     required: ["amount", "unit"],
     isShown: (values) => values[`name${index}`] !== LEAVE_OUT,
@@ -153,7 +182,7 @@ function packField({ material, written, rows, first_row: firstRow }, names) {
 
 /**
  * A purchasing export can have hundreds of parts that are no solvent.
- * @param {UnknownName[]} names
+ * @param {Name[]} names
  * @param {Controls} controls
  */
 function leaveOutButton(names, controls) {

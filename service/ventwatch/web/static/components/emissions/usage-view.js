@@ -1,5 +1,5 @@
 // How usage gets in, the files that it came from, and how those are read.
-/** @import { EnteredFile } from "../../lib/answers.d.ts" */
+/** @import { EnteredFile, ListedEntry } from "../../lib/answers.d.ts" */
 /** @import { Done } from "../entries/late-facts.js" */
 /** @import { Column } from "../tables.js" */
 import { getAll, may, post } from "../../lib/api.js";
@@ -10,11 +10,12 @@ import { siteTime } from "../../lib/time.js";
 import { entryColumns } from "../entries/entry-table.js";
 import { pagedTable, panel, table } from "../tables.js";
 import { openBooksForm } from "./books-form.js";
-import { enterUsage } from "./usage-form.js";
+import { changeMatches } from "./matching.js";
+import { enterUsage, usageChoices } from "./usage-form.js";
 import { uploadUsage } from "./usage-upload.js";
 
-const MATCHES_ADVICE = "If a file is read wrongly, void its matching, withdraw the file and upload it again. " +
-  "Voiding a matching changes no row on record.";
+const MATCHES_ADVICE = "If a name or a unit is matched wrongly, change it. If the columns are, void their matching. " +
+  "Neither changes a row on record, so then upload the file again and let it replace its months.";
 
 /**
  * @param {Done} done
@@ -39,9 +40,24 @@ export async function usageView(done) {
     heading("h2", "Files entered"),
     el("div.panel.scrolls.tall", {}, table(fileColumns(done), files, "No usage on record came from a file.")),
     heading("h2", "Remembered matches"),
-    el("div.panel.scrolls.tall", {}, table(entryColumns(done), matches, "No file has needed matching.")),
+    el("div.panel.scrolls.tall", {}, table(matchColumns(done), matches, "No file has needed matching.")),
     matches.length > 0 && el("p.soft", {}, MATCHES_ADVICE),
   ];
+}
+
+/**
+ * @param {Done} done
+ * @returns {Column<ListedEntry>[]}
+ */
+function matchColumns(done) {
+  /** @param {ListedEntry} entry */
+  function changeButton({ number, details }) {
+    const { matches } = /** @type {{matches: Parameters<typeof changeMatches>[0]}} */ (details);
+    const change = async () => changeMatches(matches, await usageChoices(), done);
+    return (matches.names || matches.packs) && button("Change", change, { ariaLabel: `Change entry ${number}` });
+  }
+
+  return [...entryColumns(done), ["", (entry) => may("engineer") && changeButton(entry)]];
 }
 
 /**

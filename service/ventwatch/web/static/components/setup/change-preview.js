@@ -17,7 +17,9 @@ const LIMIT_COLUMNS = [
 /** @param {Outcome} outcome */
 export function showOutcome(outcome) {
   const { limits, reconnected, warnings, difference } = outcome;
-  const limitsTitle = limits.length ? `${counted(limits.length, "check")} would change` : "No limit would change.";
+  const limitsTitle = limits.length
+    ? `${counted(limits.length, "check")} would change`
+    : "No check's limit would change.";
   return [
     el("h3", {}, "Effect of the change"),
     showWarnings(warnings),
