@@ -11,6 +11,8 @@ from tests.compliance.test_compliance import OCTOBER, plant
 from tests.support.databases import every_database
 from tests.support.pdfs import text_of
 from ventwatch.collector.buffer.packing import unpack_batch
+from ventwatch.compliance.emissions.exceedances import exceedances, standing_findings
+from ventwatch.compliance.emissions.ledgers import read_ledger
 from ventwatch.history.attachments import read_attachment
 from ventwatch.history.entries import read_kind
 from ventwatch.history.kinds import LogBody
@@ -29,6 +31,7 @@ HEAD_0003_ATTACHMENT = "riverside:6:8d87a064bcd6b49d801d30fd5a9097791548f7321e7e
 HEAD_0003_PLANS = "riverside:38:b75bb4bef46ec644d266d7aabe50509a3e632c9fd2f5ca8530032fd5793d06b4"
 HEAD_0003_BREACHES = "riverside:28:b11e32e7f043210bf9cf1e3c5a616d8b8b5695f94d96eaa371b766ad9b5757ba"
 HEAD_0004 = "riverside:9:086519098949454f032d29e3fdc4b74575a2d1ae2043fff0db7f96b2c445561a"
+HEAD_0005 = "riverside:16:1622b99f65ee7808afbed8918748a7cec58632d7a178394e133578b4b07a7a08"
 FORMATS = Path(__file__).parent / "formats"
 
 
@@ -112,6 +115,22 @@ def test_format_0004_keeps_its_formulas_and_cycles(db, tmp_path, ventwatch):
         ("warm", None, 60),
     ]
     assert ventwatch("check", FORMATS / "0004-bundle.zip").status == 0
+
+
+@every_database
+def test_format_0005_keeps_its_usage_and_its_exceeded_limit(db, tmp_path, ventwatch):
+    """2,000 kg of cement × 90 % × (1 − 85.5 % × 570 ÷ 960), 90 kg with no credit, and 293.5 lb of cleaner."""
+    (tmp_path / "old.db").write_bytes(lzma.decompress((FORMATS / "0005.db.xz").read_bytes()))
+    backups.restore(tmp_path / "old.db", db, "riverside", tmp_path)
+    with db.reading("riverside") as tx:
+        assert verify(tx, HEAD_0005).problems == []
+        ledger = read_ledger(tx, OCTOBER).ledger
+        totals = [(round(float(total.tons), 4), total.status) for total in ledger.limits[:2]]
+        [exceeded] = exceedances(ledger, OCTOBER)
+        assert list(standing_findings(tx)) == [exceeded.id]
+    assert totals == [(1.2228, "exceeds"), (0.1568, "incomplete")]
+    assert ledger.books.closed == {date(2026, 3, 1), date(2026, 4, 1)}
+    assert ventwatch("check", FORMATS / "0005-bundle.zip").status == 0
 
 
 def test_format_0002s_bundle_and_buffered_clock_change_are_read(ventwatch):
