@@ -140,7 +140,7 @@ async def test_a_changed_cap_leaves_earlier_months_as_they_were_unless_it_is_dat
     async with running(plant_with(tons=5, effective="2026-01-01"), None, MAY + 4 * DAY) as live:
         assert await limit_breaches(live) == []
     async with running(plant_with(tons=0.1, effective="2026-01-01"), None, MAY + 6 * DAY) as live:
-        assert [row["cap_tons"] for row in (await live.get("/emissions"))["limits"]] == [5]
+        assert [row["cap_tons"] for row in (await live.get("/emissions"))["limits"]] == [0.1]
 
 
 async def test_a_slip_in_a_cap_that_is_put_right_within_a_day_leaves_nothing(running):
@@ -252,7 +252,8 @@ async def test_a_cap_that_is_raised_from_a_date_stands_before_it(running, days_l
         assert len(await limit_breaches(live)) == 1
 
 
-async def test_renaming_a_limit_and_its_facility_keeps_the_totals_and_each_breach_once(running):
+@pytest.mark.parametrize("dated", [{}, {"effective": "2026-03-01"}])
+async def test_renaming_a_limit_and_its_facility_keeps_the_totals_and_each_breach_once(running, dated):
     async with running(plant_with(tons=0.5, months=12, facilities=["cleanup"]), None, MAY) as live:
         await upload(live, "/materials/file", CASE / "materials.csv")
         await upload(live, "/usage/file", HEADER + "2026-03,cleanup,Cleaner,2000,lb,\n")
@@ -265,9 +266,12 @@ async def test_renaming_a_limit_and_its_facility_keeps_the_totals_and_each_breac
         # Each month's excess is of its own emissions, so the estimates add up to what was over.
         excess = [(await live.get(f"/breaches/{one['id']}/estimate"))["pounds"] for one in await limit_breaches(live)]
         assert excess == [{"voc": 1000}, {"voc": 0}, {"voc": 400}]
-    table["limits"]["cap"] = table["limits"].pop("voc")
+    table["limits"]["cap"] = table["limits"].pop("voc") | dated
     async with running(Plant.model_validate(table), None, MAY + 30 * DAY) as live:
         assert len(await limit_breaches(live)) == 3
+        await upload(live, "/usage/file", HEADER + "2026-06-01,wash,Cleaner,200,lb,\n")
+        latest = (await live.get("/emissions"))["limits"][-1]
+        assert (latest["limit"], latest["tons"]) == ("cap", 1.3)
 
 
 async def test_giving_a_facility_a_source_leaves_its_earlier_hap_results(running):

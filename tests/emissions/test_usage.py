@@ -234,9 +234,9 @@ async def test_a_row_that_was_moved_to_another_month_does_not_come_back_with_its
     assert await voc_kg(live) == {"2026-04": 500}
 
 
-async def as_purchases(live):
+async def as_purchases(live, facility="cleanup"):
     columns = {"date": "Received", "material": "Item", "amount": "Kilos"}
-    layout = {"columns": columns, "facility": "cleanup", "unit": "kg", "purchases": True}
+    layout = {"columns": columns, "facility": facility, "unit": "kg", "purchases": True}
     await live.post("/usage/matches", {"columns": [layout], **WHY})
 
 
@@ -257,6 +257,46 @@ async def test_a_file_is_not_counted_again_under_a_changed_match(live):
     assert await voc_kg(live) == {"2026-03": 500}
     await upload(live, "/usage/file", export, mode="replace")
     assert await voc_kg(live) == {"2026-03": 450}
+
+
+async def test_a_changed_match_is_pointed_out_in_a_grown_file_and_replacing_empties_the_old_facility(live):
+    await as_purchases(live)
+    export = "Received,Item,Kilos\n3/13/2026,10442,500\n"
+    await live.post("/usage/matches", {"names": [{"of": "material", "written": "10442", "means": "Cleaner"}], **WHY})
+    await upload(live, "/usage/file", export)
+    await live.post("/usage/matches", {"names": [{"of": "material", "written": "10442", "means": "Cement"}], **WHY})
+    grown = await upload(live, "/usage/file", export + "4/13/2026,10442,5\n", preview=True)
+    assert "On record, and not in this file" in " ".join(grown["warnings"])
+
+    await as_purchases(live, "undertread")
+    await upload(live, "/usage/file", export, mode="replace")
+    assert (await voc_kg(live), await voc_kg(live, "undertread")) == ({}, {"2026-03": 450})
+
+
+async def test_a_file_that_changes_after_a_correction_by_hand(live):
+    sheet = HEADER + "2026-03-02,cleanup,Cleaner,50,kg,,\n2026-03-09,cleanup,Cleaner,{},kg,,\n"
+    [number] = (await upload(live, "/usage/file", sheet.format(600)))["entries"]
+    rows = cleaner(40, date="2026-03-02")["rows"] + cleaner(600, date="2026-03-09")["rows"]
+    await live.post("/usage", cleaner() | {"rows": rows}, corrects=number)
+
+    change = await upload(live, "/usage/file", sheet.format(650), preview=True)
+    [warning] = [words for words in change["warnings"] if "not in this file" in words]
+    assert ("600 kg" in warning, "40 kg" in warning, "replace" in change["offers"]) == (True, False, True)
+    change = await upload(live, "/usage/file", sheet.format(650), preview=True, mode="replace")
+    assert any("would come back" in words and "50 kg" in words for words in change["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubt"),
+    [
+        ("2026-03,cleanup,Cleaner,100,kg,opening,\n2026-03,cleanup,Cleaner,600,kg,closing,\n", "count as purchases"),
+        ("2026-03,cleanup,VOC,1000,kg,emitted,\n", "worked out elsewhere, and both count"),
+    ],
+)
+async def test_use_by_day_beside_another_account_of_it_is_pointed_out(live, rows, doubt):
+    await live.post("/usage", cleaner(1000, date="2026-03-02"))
+    assert doubt in " ".join((await upload(live, "/usage/file", HEADER + rows))["warnings"])
+    assert doubt in " ".join((await checklist(live, "2026-03"))["No figure is in doubt"])
 
 
 async def test_purchases_that_a_stock_sheet_has_too_are_pointed_out(live):

@@ -89,3 +89,13 @@ async def test_a_correction_is_one_step_and_more_use_costs_no_judging(live, db, 
     monkeypatch.setattr(usage_month_versions, "Facilities", lambda *arguments: judged.append(1) or real(*arguments))
     assert report_of(live, db, "bbb").revised_months == []
     assert len(judged) <= 4
+
+
+async def test_a_correction_that_withdraws_a_notified_month_says_to_tell_the_agency(live):
+    await count_beads(live, 150_000)
+    [breach] = await live.all_items("/breaches", kind="month")
+    await live.post(
+        f"/breaches/{breach['id']}/notices", {"notified": "2026-05-04T15:02:00Z", "recipient": "The agency"}
+    )
+    change = await upload(live, "/usage/file", USAGE_HEADER + "2026-03,beads,,100000,,count\n", preview=True)
+    assert any("so tell them of the correction" in words for words in change["verdicts"])

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from ventwatch.compliance.breaches.months import breach_id_of
 from ventwatch.compliance.months import Facilities, RecordedMonth
 from ventwatch.history.books import BOOK_KINDS
 from ventwatch.history.entries import read_kind, with_details
 from ventwatch.history.kinds import ReportBody, TestBody
+from ventwatch.history.notices import corrections_owed
 from ventwatch.history.site import requirements_in
 from ventwatch.plant.month_wording import month_and_limit
 from ventwatch.plant.wording import measured
@@ -38,6 +40,8 @@ def month_warnings(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
             if old and new and old.month == new.month and old.result == new.result:
                 continue
             sentences = list(_changes(old, new))
+            if old and old.result.complies is False and (new is None or new.result.complies is not False):
+                sentences += corrections_owed(tx, [breach_id_of(old)])
             # A month belongs to the report in which it ends.
             for report, title in reports:
                 if report.first_day <= span.last_day <= report.last_day:

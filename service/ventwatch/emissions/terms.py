@@ -105,6 +105,8 @@ class PlantTerms:
     """By requirement."""
     requirements: Mapping[str, Requirement]
     """Each as it was last stated."""
+    predecessors: Mapping[str, str]
+    """By limit: the one whose place it took, as when its id was changed."""
 
     @classmethod
     def of_plant(cls, plant: Plant) -> Self:
@@ -116,7 +118,9 @@ class PlantTerms:
         last_stated = {key: facility for version in versions for key, facility in version.facilities.items()}
         facilities = {key: _facility_terms(key, facility, versions, zone) for key, facility in last_stated.items()}
         limit_ids = dict.fromkeys(key for version in versions for key in version.limits)
-        limits = _without_overlaps({key: _dated(versions, key, _limit_in, zone) for key in limit_ids}, versions)
+        limits = {key: _dated(versions, key, _limit_in, zone) for key in limit_ids}
+        predecessors = _predecessors(limits, versions)
+        limits |= {key: _following(limits[earlier], limits[key]) for key, earlier in predecessors.items()}
         requirements = {key: one for version in versions for key, one in version.requirements.items()}
         hap_limits = {key: _dated(versions, key, _hap_limit_in, zone) for key in requirements}
         return cls(
@@ -125,6 +129,7 @@ class PlantTerms:
             {key: dated for key, dated in limits.items() if dated.stated},
             {key: dated for key, dated in hap_limits.items() if dated.stated},
             requirements,
+            predecessors,
         )
 
     @property
@@ -143,13 +148,20 @@ class PlantTerms:
 
     def under_limit(self, key: str, limit: TonLimit, month: date) -> tuple[str, ...]:
         """The facilities of one of the months that a total adds up. What the limit covered then stays in its totals."""
-        covered = limit.facilities or tuple(self.facilities)
-        if limit.facilities is None or len(self.limits[key].steps) == 1:
-            return covered
-        earlier = self.limits[key].during(*minutes_of_month(month, self.zone))
-        return tuple(
-            dict.fromkeys([*covered, *(name for one in earlier for name in one.facilities or self.facilities)])
-        )
+        if limit.facilities is None:
+            return tuple(self.facilities)
+        if len(self.limits[key].steps) == 1 and key not in self.predecessors:
+            return limit.facilities
+        covered = [*limit.facilities, *self._covered_in(key, month)]
+        while earlier := self.predecessors.get(key):
+            # One that is still in the plant may be the very reason for the new limit.
+            covered += [name for name in self._covered_in(earlier, month) if self.facilities[name].removed]
+            key = earlier
+        return tuple(dict.fromkeys(covered))
+
+    def _covered_in(self, key: str, month: date) -> list[str]:
+        versions = self.limits[key].during(*minutes_of_month(month, self.zone))
+        return [name for limit in versions for name in limit.facilities or self.facilities]
 
     def under_hap_limit(self, limit: HapLimit, month: date) -> tuple[str, ...]:
         return tuple(key for key in limit.facilities or self.facilities if not self._has_source(key, month))
@@ -169,20 +181,30 @@ def _facility_terms(key: str, stated: Facility, versions: Sequence[PlantVersion]
     return FacilityTerms(key, stated, control, month_of_minute(control.steps[-1][0], zone))
 
 
-def _without_overlaps(
-    limits: Mapping[str, Dated[TonLimit]], versions: Sequence[PlantVersion]
-) -> dict[str, Dated[TonLimit]]:
-    """A limit that takes another's place, as when its id is changed, begins when that one ends."""
-    endings = set()
-    for dated in limits.values():
-        if dated.stated and dated.steps[-1][1] is None:
-            endings.add((dated.steps[-1][0], dated.stated[-1].pollutant))
-    found = dict(limits)
-    for key, dated in limits.items():
+def _predecessors(limits: Mapping[str, Dated[TonLimit]], versions: Sequence[PlantVersion]) -> dict[str, str]:
+    """A limit takes the place of one on the same pollutant that left the plant file as it came in."""
+    stated = {key: dated for key, dated in limits.items() if dated.stated}
+    endings = {
+        (dated.steps[-1][0], dated.stated[-1].pollutant): key
+        for key, dated in stated.items()
+        if dated.steps[-1][1] is None
+    }
+    found = {}
+    for key, dated in stated.items():
         entered = next(version.entered for version in versions if key in version.limits)
-        if dated.stated and dated.steps[0][0] == ALWAYS and (entered, dated.stated[0].pollutant) in endings:
-            found[key] = Dated(((entered, dated.steps[0][1]), *dated.steps[1:]))
+        if earlier := endings.get((entered, dated.stated[0].pollutant)):
+            found[key] = earlier
     return found
+
+
+def _following(earlier: Dated[TonLimit], later: Dated[TonLimit]) -> Dated[TonLimit]:
+    """The later limit, begun when the earlier ends, unless it is another cap with a day of its own."""
+    ended = earlier.steps[-1][0]
+    since, first = later.steps[0]
+    is_same_cap = earlier.stated[-1].tons == later.stated[0].tons
+    if since == ALWAYS or (is_same_cap and since < ended):
+        return Dated(((ended, first), *later.steps[1:]))
+    return later
 
 
 def _control_in(version: PlantVersion, key: str) -> _Change[Control]:
@@ -219,9 +241,8 @@ def _dated(
     versions: Sequence[PlantVersion], key: str, read: Callable[[PlantVersion, str], _Change[Value]], zone: ZoneInfo
 ) -> Dated[Value]:
     steps: list[tuple[int, Value | None]] = []
-    effective = None
     for change in _changes_meant([read(version, key) for version in versions]):
-        if change.effective and change.effective != effective:  # a day left over from an earlier change dates nothing
+        if change.effective:
             since = first_minute_of(change.effective, zone)
         elif steps:
             since = change.entered
@@ -229,7 +250,6 @@ def _dated(
             continue
         else:
             since = ALWAYS
-        effective = change.effective
         steps = [*(step for step in steps if step[0] < since), (since, change.value)]
     return Dated(tuple(steps))
 

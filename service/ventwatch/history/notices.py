@@ -1,5 +1,6 @@
 """Prompt notices: who told the agency of an excursion, and when."""
 
+from collections.abc import Collection, Iterator
 from typing import Annotated
 
 from pydantic import Field
@@ -21,6 +22,15 @@ class PromptNotice(Table):
     means: Annotated[Text | None, Field(title="How", description="Such as by telephone, with any reference number")] = (
         None
     )
+
+
+def corrections_owed(tx: Tx, breach_ids: Collection[str]) -> Iterator[str]:
+    """A warning for each notice of these breaches, which a new entry would withdraw."""
+    for entry in read_in_force(tx, NoticeBody) if breach_ids else ():
+        notice = entry.details
+        if notice.excursion in breach_ids:
+            told = f"{notice.recipient} was notified of {notice.breach_in_words} (entry {entry.number})"
+            yield f"{told}. It would no longer be a breach, so tell them of the correction."
 
 
 class Notices:

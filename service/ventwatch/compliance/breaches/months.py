@@ -24,6 +24,10 @@ from ventwatch.times import MICROS_PER_MINUTE, first_minute_of
 _PREFIX = "month-"
 
 
+def breach_id_of(month: RecordedMonth) -> str:
+    return f"{_PREFIX}{month.span.first_day}-{short_digest(month.facility)}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class MonthBreach(Breach):
     KIND = "month"
@@ -36,7 +40,7 @@ class MonthBreach(Breach):
     @classmethod
     def between(cls, record: BreachRecord, start: int, end: int) -> Iterator[Self]:
         for month in months_over_limits(record.facilities, start, end):
-            breach_id = f"{_PREFIX}{month.span.first_day}-{short_digest(month.facility)}"
+            breach_id = breach_id_of(month)
             first, stop = minutes_of(month.span, record.zone)
             note = record.notes.latest_on(breach_id)
             yield cls(

@@ -13,13 +13,13 @@ from ventwatch.emissions.units import ZERO
 from ventwatch.emissions.usual_use import compared_use
 from ventwatch.emissions.wording import pounds
 from ventwatch.history.books import BOOK_KINDS, RecordedBooks
-from ventwatch.history.entries import JUDGING_KINDS, read_in_force, read_kind
-from ventwatch.history.kinds import NoticeBody, ReportBody, SiteBody
+from ventwatch.history.entries import JUDGING_KINDS, read_kind
+from ventwatch.history.kinds import ReportBody, SiteBody
+from ventwatch.history.notices import corrections_owed
 from ventwatch.rules.pollutants import HAP, VOC
 from ventwatch.rules.requirements import covered_by
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
-from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 
 _Change = tuple[Outcome | None, Outcome | None]
 _MOST_HIGH_USES = 5
@@ -38,8 +38,8 @@ def emission_changes(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
     reopened = sorted((before.books.closed or frozenset()) - (after.books.closed or frozenset()))
     return [
         *_verdicts(changed),
-        *_slip(tx, drafts, changed),
-        *_notices(tx, changed),
+        *_backdating(drafts, changed),
+        *corrections_owed(tx, _ended_breaches(changed)),
         *_masses(before, after),
         *islice(_high_uses(before, after), _MOST_HIGH_USES),
         *([f"It opens {month_runs(reopened)} again, which must then be closed again."] if reopened else []),
@@ -76,26 +76,18 @@ def _verdicts(changed: Sequence[_Change]) -> Iterator[str]:
             yield f"{heading}: the result would change from “{was_status}” to “{status}”. {own[-1].finding}"
 
 
-def _slip(tx: Tx, drafts: Sequence[Entry], changed: Sequence[_Change]) -> Iterator[str]:
-    if not changed or not any(draft.kind == SiteBody.KIND for draft in drafts):
-        return
-    a_day_ago = drafts[-1].author.micros - MINUTES_PER_DAY * MICROS_PER_MINUTE
-    if any(entry.author.micros > a_day_ago for entry in read_kind(tx, SiteBody)):
+def _backdating(drafts: Sequence[Entry], changed: Sequence[_Change]) -> Iterator[str]:
+    if any(draft.kind == SiteBody.KIND for draft in drafts) and any(was for was, _ in changed):
         yield (
-            "A limit or a facility that is changed again within 24 hours is taken to have been a slip, and the change "
-            "replaces it for every month. If it did apply until now, give the day from which the change applies."
+            "This changes results that are on record. A limit or a facility applies from its effective day, if it "
+            "has one, and a version that is replaced within 24 hours is taken as a slip that never applied. "
+            "If the change applies only from now on, give today as the day from which it applies."
         )
 
 
-def _notices(tx: Tx, changed: Sequence[_Change]) -> Iterator[str]:
-    ended = {
-        was.id for was, now in changed if was and was.status == "exceeds" and not (now and now.status == "exceeds")
-    }
-    for entry in read_in_force(tx, NoticeBody) if ended else ():
-        notice = entry.details
-        if notice.excursion in ended:
-            told = f"{notice.recipient} was notified of {notice.breach_in_words} (entry {entry.number})"
-            yield f"{told}. It would no longer be a breach, so tell them of the correction."
+def _ended_breaches(changed: Sequence[_Change]) -> set[str]:
+    was_over = ((was, now) for was, now in changed if was and was.status == "exceeds")
+    return {was.id for was, now in was_over if now is None or now.status != "exceeds"}
 
 
 def _high_uses(before: Ledger, after: Ledger) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """The entries for rows of usage that someone has typed or uploaded. Nothing is counted twice."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, Literal
 
 from ventwatch.compliance.emissions.repeated_rows import Figures, FileComparison, entered_two_ways
@@ -56,7 +56,7 @@ class UsageDrafts:
         for row in rows:
             self._refuse_future(row, f"{file.name}, row {row.line}, the date")
         comparison = FileComparison(self._recorded, rows, file)
-        adds_all = mode == "replace" or (mode == "all" and not comparison.copy)
+        adds_all = mode == "replace" or (mode == "all" and not comparison.copies)
         months = by_month(rows if adds_all else comparison.new)
         self.passed_over = len(rows)
         for key, own in sorted(months.items(), key=lambda item: (item[0][1], item[0][0])):
@@ -67,6 +67,10 @@ class UsageDrafts:
                 continue
             self.passed_over -= len(own)
             self.entries.append(new_entry(_details(key, own, file=file), None, self._author))
+        if mode == "replace":
+            self._void_other_months(comparison.copies, months)
+        if adds_all and (corrected := comparison.corrected_before()):
+            self.warnings.append(f"Someone corrected these rows here, and they would come back: {_listed(corrected)}.")
         self._warn_of_superseded(comparison, rows, mode)
         if mode != "replace":
             self._tell_of_repeats(comparison)
@@ -78,6 +82,8 @@ class UsageDrafts:
             raise InputError(f"{where}: {row.delivered or row.date_text} is in the future")
         if row.last_day > today:
             fix = "enter it once the month is over, or by the day on which it was used"
+            if row.delivered:
+                fix = "a purchase counts for its whole month, so end the export with the month before"
             raise InputError(f"{where}: it is for all of {month_name(row.first_day)}, which is not over; {fix}")
 
     def _corrected(self, number: int) -> Entered[UsageBody]:
@@ -127,6 +133,15 @@ class UsageDrafts:
         self.entries += [new_entry(VoidBody(), None, self._author, entry) for entry in earlier]
         return True
 
+    def _void_other_months(self, copies: Sequence[Entered[UsageBody]], months: Collection[MonthKey]) -> None:
+        """What the same file put elsewhere, before a match was changed or a row was moved."""
+        for entry in copies:
+            key = entry.details.facility, entry.details.month
+            if key not in months:
+                rows = _listed(entry.details.usage_rows)
+                self._warn(key, f"These rows came from this file when it was read otherwise, and would go: {rows}.")
+                self.entries.append(new_entry(VoidBody(), None, self._author, entry))
+
     def _warn_of_two_ways(self, key: MonthKey, on_record: Sequence[UsageRow], new: Sequence[UsageRow]) -> None:
         materials = self._recorded.materials
         known = set(entered_two_ways(on_record, materials))
@@ -147,9 +162,10 @@ class UsageDrafts:
     def _tell_of_repeats(self, comparison: FileComparison) -> None:
         if again := comparison.voided_before():
             self.warnings.append(f"These rows were voided before, and would count again: {_listed(again)}.")
-        if comparison.copy:
+        if comparison.copies:
             adds = "only the rows that are no longer on record" if comparison.new else "nothing"
-            self.warnings.append(f"This file was entered before (entry {comparison.copy.number}), so it adds {adds}.")
+            entered = f"This file was entered before (entry {comparison.copies[0].number})"
+            self.warnings.append(f"{entered}, so it adds {adds}.")
             self._offer("replace")
         elif self.passed_over:
             rows = counted(self.passed_over, "row of the file is", "rows of the file are")
