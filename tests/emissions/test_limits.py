@@ -136,7 +136,12 @@ async def test_a_changed_cap_leaves_earlier_months_as_they_were_unless_it_is_dat
         await enter_case(live, CASE)
     async with running(plant_with(tons=5), None, MAY + 2 * DAY) as live:
         assert len(await limit_breaches(live)) == 1
-        assert (await live.get("/emissions/overview"))["limits"][0]["cap_tons"] == 5
+        [standing] = (await live.get("/emissions/overview"))["limits"]
+        assert (standing["cap_tons"], standing["latest"]["cap_tons"], standing["latest"]["status"]) == (
+            5,
+            0.5,
+            "exceeds",
+        )
     async with running(plant_with(tons=5, effective="2026-01-01"), None, MAY + 4 * DAY) as live:
         assert await limit_breaches(live) == []
     async with running(plant_with(tons=0.1, effective="2026-01-01"), None, MAY + 6 * DAY) as live:

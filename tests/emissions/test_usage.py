@@ -202,6 +202,11 @@ async def test_a_month_is_incomplete_until_closed_and_a_late_row_opens_it_again(
     )
 
 
+async def test_a_month_with_no_usage_has_nothing_ticked(live):
+    await live.post("/usage", cleaner(100))
+    assert list(await checklist(live, "2026-04")) == ["Every facility has its usage"]
+
+
 async def test_closing_points_out_use_that_is_far_from_the_months_before(live):
     for date, amount in (("1/2026", 100), ("Feb 2026", 110), ("March 2026", 95), ("2026-04", 1000)):
         change = await live.post("/usage", cleaner(amount, date=date))
@@ -210,6 +215,7 @@ async def test_closing_points_out_use_that_is_far_from_the_months_before(live):
     async def points(month):
         return (await checklist(live, month)).get("Use is like that of the months before")
 
+    await live.post("/usage", cleaner(0) | {"facility": "undertread"})
     assert await points("2026-01") is None
     assert await points("2026-03") == []
     assert await points("2026-04") == ["cleanup used 2,204.6 lb of VOC, where the months before used about 220.5 lb."]

@@ -8,7 +8,7 @@ from tests.support.browser import assert_sound, debris_in
 from tests.support.editing import editing_plant
 from tests.support.emissions import EMISSION_CASES, MAY, enter_case, plant_of
 from tests.support.served import served
-from tests.support.setup_pages import button, fill, keep, review_and_apply, step
+from tests.support.setup_pages import apply, button, fill, keep, review_and_apply, step
 
 ROLLING = EMISSION_CASES["rolling-tons"]
 LOST_DAY = EMISSION_CASES["hap-lost-day-exceeds"]
@@ -278,3 +278,21 @@ def test_setting_up_limits_and_other_sources(db, page, tmp_path):
     assert plant["limits"]["toluene"]["effective"].isoformat() == "2026-01-01"
     assert plant["requirements"]["neshap"]["unlisted_haps"] == ["108-88-3"]
     assert plant["devices"]["unit-1"]["credit_checks"] == ["combustion"]
+
+
+def test_a_raised_cap_says_when_it_applies_and_hides_no_earlier_month(db, page, tmp_path):
+    case = EMISSION_CASES["credit-by-minutes"]
+    path = tmp_path / "plant.toml"
+    path.write_text((case / "plant.toml").read_text().replace("tons = 1", "tons = 0.5"))
+    with served(lambda _, script: editing_plant(db, path, script, now=MAY), None, lambda *_: 0) as service:
+        service.call(enter_case(service.live, case))
+        service.sign_in(page, "admin", "/setup?step=limits")
+        button(page, "Edit voc").click()
+        fill(page, {"Cap, tons": "5", "Day from which it applies as stated here": "2026-05-01"})
+        button(page, "Review").click()
+        expect(page.get_by_role("dialog")).to_contain_text("the cap would be 0.5 tons, then 5 tons from May 2026.")
+        apply(page, "a new permit")
+
+        page.goto(f"{service.url}/emissions")
+        expect(page.locator(".limit-standing")).to_contain_text("0.5 tons in March 2026. It is now 5 tons.")
+        expect(page.get_by_role("link", name="Cause and notices")).to_be_visible()

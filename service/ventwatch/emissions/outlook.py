@@ -52,6 +52,11 @@ class Outlook:
         whole = self._whole_months[-1].month if self._whole_months else date.min
         return max((one for one in self.results if one.month >= whole), key=lambda one: (one.kg, one.month))
 
+    @property
+    def judged(self) -> LimitResult | None:
+        """The same month under the limit that it was held to, if there was one."""
+        return next((one for one in self.recorded if one.month == self.latest.month), None)
+
     @cached_property
     def _whole_months(self) -> list[LimitResult]:
         over = [one for one in self.results if one.month < month_of_day(self.today) and one.sums[-1].by_facility]
@@ -99,8 +104,7 @@ class Outlook:
     @property
     def is_near(self) -> bool:
         """Whether it is at 90 % of the cap or three months from it, and not already a breach."""
-        is_breach = any(one.month == self.latest.month and one.status == "exceeds" for one in self.recorded)
-        if is_breach and self.latest.status == "exceeds":
+        if self.judged and self.judged.status == self.latest.status == "exceeds":
             return False
         is_soon = self.passes_in and self.passes_in <= months_later(month_of_day(self.today), NEAR_MONTHS)
         return bool(is_soon) or (self.latest.kg > 0 and self.latest.tons >= NEAR_SHARE * self.limit.cap)

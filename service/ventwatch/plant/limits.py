@@ -36,6 +36,7 @@ class TonLimit(Table):
         Day | None,
         Field(
             title="Day from which it applies as stated here",
-            description="If left empty, a new limit applies to every month, and a change from the month it is made in",
+            description="If left empty, a new limit applies to every month, and a change from the month it is made in. "
+            "A version that is replaced within 24 hours never applies",
         ),
     ] = None

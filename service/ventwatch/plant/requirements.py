@@ -130,7 +130,8 @@ class StatedRequirement(RequirementSettings):
         Day | None,
         Field(
             title="Day from which the HAP limit applies as stated here",
-            description="If left empty, a new limit applies to every month, and a change from the month it is made in",
+            description="If left empty, a new limit applies to every month, and a change from the month it is made in. "
+            "A version that is replaced within 24 hours never applies",
         ),
     ] = None
 

@@ -39,7 +39,8 @@ def find_breach(record: BreachRecord, breach_id: str) -> Breach:
             return found
     if finding := latest_findings(record.tx).get(breach_id):
         was = f"{finding.details.subject}, in {month_name(finding.details.month)}"
-        raise NotFoundError(f"this is no longer a breach: {was}. The History page has the entries that changed it")
+        now = "" if finding.details.exceeds else f" {finding.details.finding}"
+        raise NotFoundError(f"this is no longer a breach: {was}.{now} The History page has what changed it")
     raise NotFoundError(f"there is no breach '{breach_id}'; a later entry may have removed or changed it")
 
 

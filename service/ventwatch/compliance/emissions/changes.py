@@ -7,8 +7,10 @@ from itertools import islice
 
 from ventwatch.compliance.emissions.exceedances import Outcome, outcomes
 from ventwatch.compliance.emissions.ledgers import read_ledger
+from ventwatch.emissions.control import ALWAYS
 from ventwatch.emissions.ledger import Ledger
-from ventwatch.emissions.months import last_day_of, month_name, month_runs
+from ventwatch.emissions.months import last_day_of, month_name, month_of_minute, month_runs
+from ventwatch.emissions.outlook import outlooks
 from ventwatch.emissions.units import ZERO
 from ventwatch.emissions.usual_use import compared_use
 from ventwatch.emissions.wording import pounds
@@ -16,10 +18,12 @@ from ventwatch.history.books import BOOK_KINDS, RecordedBooks
 from ventwatch.history.entries import JUDGING_KINDS, read_kind
 from ventwatch.history.kinds import ReportBody, SiteBody
 from ventwatch.history.notices import corrections_owed
+from ventwatch.plant.wording import shown_limit
 from ventwatch.rules.pollutants import HAP, VOC
 from ventwatch.rules.requirements import covered_by
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
+from ventwatch.times import time_of_micros
 
 _Change = tuple[Outcome | None, Outcome | None]
 _MOST_HIGH_USES = 5
@@ -37,6 +41,7 @@ def emission_changes(tx: Tx, drafts: Sequence[Entry]) -> list[str]:
     changed = _changed_outcomes(before, after)
     reopened = sorted((before.books.closed or frozenset()) - (after.books.closed or frozenset()))
     return [
+        *_caps(before, after, now),
         *_verdicts(changed),
         *_backdating(drafts, changed),
         *corrections_owed(tx, _ended_breaches(changed)),
@@ -52,6 +57,23 @@ def _changed_outcomes(before: Ledger, after: Ledger) -> list[_Change]:
     new = {outcome.id: outcome for outcome in outcomes(after)}
     pairs = [(old.get(key), new.get(key)) for key in {**new, **old}]
     return [(was, now) for was, now in pairs if was != now]
+
+
+def _caps(before: Ledger, after: Ledger, now: int) -> Iterator[str]:
+    """Of each limit that would change: which months each cap is for, and how the total stands against the last."""
+    zone = after.terms.zone
+    changed = {key: dated for key, dated in after.terms.limits.items() if before.terms.limits.get(key) != dated}
+    for key, dated in changed.items():
+        caps = {}
+        for since, limit in dated.steps:
+            months = "" if since == ALWAYS else f" from {month_name(month_of_minute(since, zone))}"
+            caps[months] = shown_limit(limit.tons, "above", "tons") if limit else "none"
+        in_turn = ", then ".join(f"{cap}{months}" for months, cap in caps.items())
+        always = " in every month" if list(caps) == [""] else ""
+        yield f"{dated.stated[-1].name or key}: the cap would be {in_turn}{always}."
+    for outlook in outlooks(after, time_of_micros(now).astimezone(zone).date()) if changed else ():
+        if outlook.limit.id in changed and outlook.is_near:
+            yield outlook.sentence
 
 
 def _verdicts(changed: Sequence[_Change]) -> Iterator[str]:
@@ -79,9 +101,9 @@ def _verdicts(changed: Sequence[_Change]) -> Iterator[str]:
 def _backdating(drafts: Sequence[Entry], changed: Sequence[_Change]) -> Iterator[str]:
     if any(draft.kind == SiteBody.KIND for draft in drafts) and any(was for was, _ in changed):
         yield (
-            "This changes results that are on record. A limit or a facility applies from its effective day, if it "
-            "has one, and a version that is replaced within 24 hours is taken as a slip that never applied. "
-            "If the change applies only from now on, give today as the day from which it applies."
+            "This changes results that are on record. A change applies from the day that it gives, and a version "
+            "that is replaced within 24 hours is taken as a slip that never applied. If the change is meant only "
+            "from now on, give today as the day from which it applies."
         )
 
 
@@ -93,10 +115,12 @@ def _ended_breaches(changed: Sequence[_Change]) -> set[str]:
 def _high_uses(before: Ledger, after: Ledger) -> Iterator[str]:
     """Low use is left to the closing, since more of a month's rows may be on their way."""
     for key, month in after.months.items():
-        if key in before.months and before.months[key].rows == month.rows:
+        was = before.months.get(key)
+        if was and was.rows == month.rows:
             continue
         use = compared_use(month, after)
-        if use and use.is_high:
+        earlier = compared_use(was, before) if was else None
+        if use and use.is_high and (earlier is None or use.kg > earlier.kg):
             heading = f"{month.facility.name}, {month_name(month.month)}"
             yield f"{heading}: it would have used {use}. Check the amounts and their units."
 

@@ -58,7 +58,9 @@ class Checklist:
             "The readings are on record": self._lacking_readings,
             "No figure is in doubt": self._doubts,
         }
-        return [ChecklistItem(title=title, points=list(check())) for title, check in checks.items() if check]
+        items = [ChecklistItem(title=title, points=list(check())) for title, check in checks.items() if check]
+        # Nothing can be vouched for at a facility that has no usage yet.
+        return [item for item in items if item.points] if self.lacking else items
 
     def _name(self, month: FacilityMonth) -> str:
         return self._names.facility(month.facility.id)

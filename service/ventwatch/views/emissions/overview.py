@@ -52,7 +52,8 @@ class Headroom(BaseModel):
 
 
 class LimitStanding(BaseModel):
-    latest: LimitFigures = Field(description="The last month that is entered, or a higher later one; by today's cap")
+    latest: LimitFigures = Field(description="The last month that is entered, or a higher later one, by its own cap")
+    judged: bool = Field(description="False if the limit did not yet apply in that month, so its status is no verdict")
     cap_tons: float = Field(description="The one now in force")
     headroom_tons: float = Field(description="Negative if the total is over the cap")
     headroom: Headroom | None
@@ -67,7 +68,8 @@ class LimitStanding(BaseModel):
     def of(cls, outlook: Outlook, names: Names) -> Self:
         results = (outlook.recorded or outlook.results)[-_MONTHS_CHARTED:]
         return cls(
-            latest=LimitFigures.of(outlook.latest, outlook.ledger, names),
+            latest=LimitFigures.of(outlook.judged or outlook.latest, outlook.ledger, names),
+            judged=outlook.judged is not None,
             cap_tons=outlook.limit.limit.tons,
             headroom_tons=_tons(outlook.headroom_kg),
             headroom=_headroom(outlook),

@@ -31,8 +31,8 @@ function worstFirst(one, other) {
 }
 
 /** @param {LimitStanding} standing */
-function urgencyOf({ latest, near }) {
-  if (latest.status === "exceeds") return 2;
+function urgencyOf({ latest, judged, near }) {
+  if (judged && latest.status === "exceeds") return 2;
   return near ? 1 : 0;
 }
 
@@ -59,8 +59,16 @@ function limitPanel([worst, ...others]) {
 }
 
 /** @param {LimitStanding} standing */
-function badgesOf({ latest, near }) {
-  return [near && badge("Near the cap", "medium"), " ", statusOf(latest)];
+function badgesOf({ latest, judged, near }) {
+  return [near && badge("Near the cap", "medium"), " ", judged && statusOf(latest)];
+}
+
+/** @param {LimitStanding} standing The result is by the cap of its own month, and the outlook by today's. */
+function capOf({ latest, judged, cap_tons: cap }) {
+  const present = `${exact(cap)} tons`;
+  if (!judged) return `${present}, which did not yet apply in ${monthName(latest.month)}`;
+  if (latest.cap_tons === cap) return present;
+  return `${exact(latest.cap_tons)} tons in ${monthName(latest.month)}. It is now ${present}.`;
 }
 
 /** @param {LimitStanding} standing Its chart is drawn when it is opened. */
@@ -80,11 +88,11 @@ function standingOf(standing) {
   const total = emissionsLink({ month: latest.month }, el("strong", {}, totalOf(latest)));
   const gaps = gapsOf(latest).map((gap) => el("div", {}, gap));
   /** @type {Content[][]} */
-  const rows = [["Emitted", [total, ` ${span}`]], ["Cap", `${exact(standing.cap_tons)} tons`]];
+  const rows = [["Emitted", [total, ` ${span}`]], ["Cap", capOf(standing)]];
   if (gaps.length) rows.push(["Lacking", gaps]);
   rows.push(headroomRow(standing), ["Outlook", outlookOf(standing)]);
   const breaches = address("/breaches", { kind: "limit", requirement: latest.requirement });
-  const answer = latest.status === "exceeds" && el("p", {}, link(breaches, "Cause and notices"));
+  const answer = standing.judged && latest.status === "exceeds" && el("p", {}, link(breaches, "Cause and notices"));
   return el("div.limit-standing", {}, el("div", {}, facts(rows), answer), limitChart(standing));
 }
 
@@ -92,11 +100,12 @@ function standingOf(standing) {
  * @param {LimitStanding} standing
  * @returns {Content[]}
  */
-function headroomRow({ latest, headroom, headroom_tons: left }) {
-  if (left < 0) return ["Over by", el("strong", {}, asFarAsKnown(-left, isLowerBound(latest), tons))];
+function headroomRow({ latest, judged, headroom, headroom_tons: left, cap_tons: cap }) {
+  const ofNewCap = (!judged || latest.cap_tons !== cap) && el("div.soft", {}, "That is against the present cap.");
+  if (left < 0) return ["Over by", [el("strong", {}, asFarAsKnown(-left, isLowerBound(latest), tons)), ofNewCap]];
   if (totalOf(latest) === NOT_KNOWN) return ["Headroom", NOT_KNOWN];
   const most = isLowerBound(latest) ? "at most " : "";
-  return ["Headroom", [el("strong", {}, most + tons(left)), headroom && inMaterial(headroom, most)]];
+  return ["Headroom", [el("strong", {}, most + tons(left)), ofNewCap, headroom && inMaterial(headroom, most)]];
 }
 
 /**
