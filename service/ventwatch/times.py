@@ -1,6 +1,8 @@
 """Time inside ventwatch: UTC, as whole minutes or microseconds since 1970."""
 
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 MICROS_PER_SECOND = 1_000_000
@@ -52,3 +54,19 @@ def in_zone(time: datetime, zone: ZoneInfo) -> datetime:
 
 def first_minute_of(day: date, zone: ZoneInfo) -> int:
     return minute_at_or_after(datetime(day.year, day.month, day.day, tzinfo=zone))
+
+
+@lru_cache(maxsize=8192)
+def minutes_of_days(first_day: date, last_day: date, zone: ZoneInfo) -> tuple[int, int]:
+    return first_minute_of(first_day, zone), first_minute_of(last_day + timedelta(days=1), zone)
+
+
+def merged(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """In order, with none that is empty or touches another."""
+    found: list[tuple[int, int]] = []
+    for start, end in sorted(span for span in spans if span[0] < span[1]):
+        if found and start <= found[-1][1]:
+            found[-1] = found[-1][0], max(found[-1][1], end)
+        else:
+            found.append((start, end))
+    return found

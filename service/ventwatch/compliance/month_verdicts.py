@@ -24,7 +24,7 @@ from ventwatch.rules.requirements import BBB
 from ventwatch.rules.schedules import MonthSpan
 from ventwatch.rules.standards import use_cap
 from ventwatch.rules.working import AS_STORED
-from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, first_minute_of, time_of_micros
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, first_minute_of, minutes_of_days, time_of_micros
 
 _MONTHS_WITHIN_CAP = 6
 _NOTICE = timedelta(days=30)
@@ -44,6 +44,12 @@ class RecordedMonth:
     @property
     def is_open(self) -> bool:
         return self.from_usage is not None and not self.from_usage.is_closed
+
+    @property
+    def lacks_recovered(self) -> bool:
+        """Whether its result would need the solvent recovered, if its facility has a recovery device."""
+        takes_credit = self.month.standard != "use" and self.result.status != "exempt"
+        return takes_credit and bool(self.month.voc_grams) and not self.month.recovered
 
 
 class MonthJudge:
@@ -75,9 +81,9 @@ class MonthJudge:
     def of_usage(self, name: str, usage: UsageMonth, earlier: list[RecordedMonth]) -> list[RecordedMonth]:
         """One, or none if the facility was not then under Subpart BBB. Raises InputError if it lacks a figure."""
         span = usage.span
-        end = first_minute_of(span.last_day + timedelta(days=1), self._zone)
+        start, end = minutes_of_days(span.first_day, span.last_day, self._zone)
         # Its last standard in the month, even if it then left the plant file or Subpart BBB.
-        controls = self._books.terms.facilities[name].control.during(first_minute_of(span.first_day, self._zone), end)
+        controls = self._books.terms.facilities[name].control.during(start, end)
         control = next((control for control in reversed(controls) if control.standard), None)
         if control is None:
             return []
@@ -98,8 +104,7 @@ class MonthJudge:
             judged = self.of_entry(replace(new_entry(details, None, last.author), number=last.number), earlier)
         except ValidationError as error:
             raise InputError(describe_all(error.errors())[0].partition(": ")[2]) from None
-        needs_recovery = recovers and judged.month.standard != "use" and judged.result.status != "exempt"
-        if needs_recovery and judged.month.voc_grams and not judged.month.recovered:
+        if recovers and judged.lacks_recovered:
             raise InputError("the facility has a recovery device, so what it recovered must be entered, even if 0")
         entered_on = time_of_micros(last.author.micros).astimezone(self._zone).date()
         is_over = entered_on >= span.last_day or self._today > span.last_day

@@ -177,8 +177,7 @@ class Facilities:
         validated(Month, figures)
         entry = new_entry(terms.model_copy(update={"month": figures}), None, author, replaced)
         judged = self._judge.of_entry(entry, [other for other in months if other.span < span])
-        needs_recovery = recovers and judged.month.standard != "use" and judged.result.status != "exempt"
-        if needs_recovery and usage.voc_grams and not usage.recovered:
+        if recovers and judged.lacks_recovered:
             title = self.title(name)
             raise InputError(f"recovered: missing; {title} has a recovery device, so give what it recovered, even if 0")
         return entry

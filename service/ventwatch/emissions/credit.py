@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from ventwatch.emissions.months import minutes_of_month
 from ventwatch.emissions.units import ZERO
 from ventwatch.engine.clock import clock_bounds
 from ventwatch.engine.exact import Ints
-from ventwatch.times import MINUTES_PER_DAY, first_minute_of
+from ventwatch.times import MINUTES_PER_DAY, minutes_of_days
 
 Span = tuple[int, int]
 Served = tuple[tuple[int, tuple[str, ...]], ...]
@@ -84,11 +84,6 @@ class MonthCredit:
             total = sum((earning.reduction * count for earning, count in minutes.items() if not earning.loss), ZERO)
             self._of_days[first_day, last_day] = Credit(operating, total / operating if operating else ZERO, minutes)
         return self._of_days[first_day, last_day]
-
-
-@lru_cache(maxsize=8192)
-def minutes_of_days(first_day: date, last_day: date, zone: ZoneInfo) -> Span:
-    return first_minute_of(first_day, zone), first_minute_of(last_day + timedelta(days=1), zone)
 
 
 def minutes_by_earning(stretches: Iterable[Stretch]) -> dict[Earning, int]:

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ventwatch.emissions.books import Materials
-from ventwatch.emissions.credit import Loss, MonthCredit, Span, minutes_by_earning, minutes_of_days
+from ventwatch.emissions.credit import Loss, MonthCredit, Span, minutes_by_earning
 from ventwatch.emissions.materials import DataSheet
 from ventwatch.emissions.months import last_day_of
 from ventwatch.emissions.sources import factors_of, sound_factors
@@ -17,6 +17,7 @@ from ventwatch.emissions.terms import FacilityTerms
 from ventwatch.emissions.units import ZERO
 from ventwatch.emissions.usage import MATERIAL_KINDS, USE_KINDS, UsageRow
 from ventwatch.rules.pollutants import HAP, VOC
+from ventwatch.times import merged, minutes_of_days
 
 Masses = dict[str, Decimal]
 """In kg, by pollutant."""
@@ -257,14 +258,3 @@ def _emitted_by(lines: Iterable[Line]) -> Masses:
 def add_to(total: Masses, masses: Mapping[str, Decimal]) -> None:
     for pollutant, kg in masses.items():
         total[pollutant] = total.get(pollutant, ZERO) + kg
-
-
-def merged(spans: Iterable[Span]) -> list[Span]:
-    """In order, with those that touch as one."""
-    found: list[Span] = []
-    for start, end in sorted(spans):
-        if found and start <= found[-1][1]:
-            found[-1] = found[-1][0], max(found[-1][1], end)
-        else:
-            found.append((start, end))
-    return found

@@ -62,6 +62,10 @@ def content_of(percent: str) -> Content:
     return content
 
 
+def with_percent_sign(stated: str) -> str:
+    return f"{stated.rstrip(' %')} %"
+
+
 def _stated_percent(stated: object) -> object:
     if isinstance(stated, int | float) and not isinstance(stated, bool):
         stated = f"{as_decimal(stated):f}".removesuffix(".0")

@@ -6,12 +6,12 @@ from decimal import Decimal
 
 from ventwatch.emissions.control import Reason
 from ventwatch.emissions.credit import Span, Stretch
-from ventwatch.emissions.facility_months import FacilityMonth, Masses, add_to, merged
+from ventwatch.emissions.facility_months import FacilityMonth, Masses, add_to
 from ventwatch.emissions.ledger import Ledger
 from ventwatch.emissions.months import month_of_minute, months_from
 from ventwatch.emissions.usage import USE_KINDS
 from ventwatch.rules.pollutants import VOC
-from ventwatch.times import time_of_minute
+from ventwatch.times import merged, time_of_minute
 
 
 class SpanLoss:

@@ -1,6 +1,6 @@
 """Which of a device's raw samples never expire: those in and around a breach."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from ventwatch.history.devices import DeviceHistory, Span
 from ventwatch.record.changes.missing_data import missing_data_breaches
@@ -8,6 +8,7 @@ from ventwatch.record.replay import settled_by
 from ventwatch.store import excursions
 from ventwatch.store.excursions import Selection
 from ventwatch.store.transaction import Tx
+from ventwatch.times import merged
 
 MARGIN_MINUTES = 60
 """Before a breach's first period and after its last, to show what led to it and how it ended."""
@@ -41,17 +42,6 @@ def _missing_data(tx: Tx, history: DeviceHistory, start: int, end: int) -> Itera
         if any(check.missing_is_breach for epoch in version.epochs for check in epoch.terms.checks):
             for _, run in missing_data_breaches(tx, version, start, settled_by(tx, version, end)):
                 yield run.start, run.end
-
-
-def merged(spans: Iterable[Span]) -> list[Span]:
-    """In order, with none that is empty or touches another."""
-    found: list[Span] = []
-    for start, end in sorted(span for span in spans if span[0] < span[1]):
-        if found and start <= found[-1][1]:
-            found[-1] = found[-1][0], max(found[-1][1], end)
-        else:
-            found.append((start, end))
-    return found
 
 
 def gaps_between(kept: list[Span], start: int, end: int) -> list[Span]:

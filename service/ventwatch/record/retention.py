@@ -12,11 +12,11 @@ from typing import TypeVar
 from ventwatch.history.devices import Span, load_histories
 from ventwatch.history.entries import JUDGING_KINDS
 from ventwatch.plant.site import Site
-from ventwatch.record.kept_samples import gaps_between, kept_spans, merged
+from ventwatch.record.kept_samples import gaps_between, kept_spans
 from ventwatch.store import catalog, entries, samples, timescale
 from ventwatch.store.database import Database, StoreError
 from ventwatch.store.transaction import Tx
-from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, merged
 
 Outcome = TypeVar("Outcome")
 Work = Generator[int, None, Outcome]

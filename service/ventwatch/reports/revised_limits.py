@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 
 from ventwatch.compliance.breaches.record import BreachRecord
-from ventwatch.compliance.emissions.exceedances import Outcome, outcomes
+from ventwatch.compliance.emissions.exceedances import as_it_now_is, outcomes
 from ventwatch.emissions.months import last_day_of, minutes_of_month
 from ventwatch.history.books import BOOK_KINDS
 from ventwatch.history.entries import JUDGING_KINDS, Entered, of_kind
@@ -39,12 +39,14 @@ def revised_limits(
         found = next(entry for entry in reversed(own) if entry.details.exceeds)
         withdrawn = own[-1].number if own[-1] is not found else max(history) + 1
         fact = _last_fact(record, found, withdrawn, history)
+        now = present.get(breach)
+        not_over = " The month is not over." if now and now.status == "exceeds" else ""
         yield RevisedLimit(
             subject=found.details.subject,
             month=found.details.month,
             found=time_of_micros(found.author.micros),
             was=" ".join([found.details.finding, *_notices(record, breach)]),
-            now=_in_words(present.get(breach)),
+            now=as_it_now_is(now) + not_over,
             entry=fact.number if fact else None,
             fact=(wording.describe(fact) or fact.kind) if fact else "",
             who=fact.author.who if fact else "",
@@ -70,10 +72,3 @@ def _last_fact(
         if entry.kind == SiteBody.KIND or applies_from(record.tx, entry, history, record.zone) < end:
             return entry
     return None
-
-
-def _in_words(outcome: Outcome | None) -> str:
-    if outcome is None:
-        return "The month no longer has a result under this limit."
-    remarks = {"incomplete": " The result is incomplete.", "exceeds": " The month is not over."}
-    return outcome.finding + remarks.get(outcome.status, "")

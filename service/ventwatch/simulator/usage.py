@@ -21,7 +21,7 @@ from ventwatch.simulator.materials import (
     TOLUENE,
     UNDERTREAD_CEMENT,
 )
-from ventwatch.times import first_minute_of
+from ventwatch.times import minutes_of_days
 
 
 class _Production(NamedTuple):
@@ -115,8 +115,7 @@ def _day_row(day: date, material: str, gallons: float) -> StoredRow:
 
 
 def _hours_run(day: date, stops: Stops, zone: ZoneInfo) -> float:
-    start = first_minute_of(day, zone)
-    end = first_minute_of(day + timedelta(days=1), zone)
+    start, end = minutes_of_days(day, day, zone)
     stopped = sum(max(min(end, last) - max(start, first), 0) for first, last in stops)
     return (end - start - stopped) / 60
 

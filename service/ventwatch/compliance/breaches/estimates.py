@@ -14,7 +14,7 @@ from ventwatch.compliance.breaches.months import MonthBreach
 from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.emissions.control import TONS, Reason
 from ventwatch.emissions.credit import Span
-from ventwatch.emissions.facility_months import Masses, merged
+from ventwatch.emissions.facility_months import Masses
 from ventwatch.emissions.span_losses import SpanLoss
 from ventwatch.emissions.units import ZERO, as_decimal
 from ventwatch.emissions.wording import first_few, pounds
@@ -23,7 +23,7 @@ from ventwatch.plant.wording import duration
 from ventwatch.rules.as_entered import in_percent
 from ventwatch.rules.pollutants import HAP, VOC
 from ventwatch.store import entries
-from ventwatch.times import MINUTES_PER_DAY
+from ventwatch.times import MINUTES_PER_DAY, merged
 
 _OPENING = "Worked out from the record:"
 """An estimate whose method begins so was accepted as it was proposed."""

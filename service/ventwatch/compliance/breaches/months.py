@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import timedelta
 from itertools import zip_longest
 from typing import Self
 from zoneinfo import ZoneInfo
@@ -19,7 +18,7 @@ from ventwatch.rules.month import MonthResult
 from ventwatch.rules.requirements import BBB
 from ventwatch.rules.schedules import MonthSpan
 from ventwatch.rules.working import as_written
-from ventwatch.times import MICROS_PER_MINUTE, first_minute_of
+from ventwatch.times import MICROS_PER_MINUTE, minutes_of_days
 
 _PREFIX = "month-"
 
@@ -78,7 +77,7 @@ class MonthBreach(Breach):
 
 
 def minutes_of(span: MonthSpan, zone: ZoneInfo) -> tuple[int, int]:
-    return first_minute_of(span.first_day, zone), first_minute_of(span.last_day + timedelta(days=1), zone)
+    return minutes_of_days(span.first_day, span.last_day, zone)
 
 
 def months_between(facilities: Facilities, start: int, end: int) -> Iterator[RecordedMonth]:

@@ -53,10 +53,14 @@ class BreachRecord:
     def ledger(self) -> Ledger:
         return self.emissions.ledger
 
+    @property
+    def has_mass_limits(self) -> bool:
+        """Whether the plant file has ever had a limit on tons or HAP. Without one, the ledger is not worked out."""
+        return any(site.details.has_mass_limits for site in self._sites)
+
     @cached_property
     def exceedances(self) -> list[Outcome]:
-        has_limits = any(site.details.has_mass_limits for site in self._sites)
-        return exceedances(self.ledger, self.now) if has_limits else []
+        return exceedances(self.ledger, self.now) if self.has_mass_limits else []
 
     def take_exceedances_as_found(self) -> None:
         """From the entries that say so, for a reader that must be quick, or that has only a buffer's few minutes."""

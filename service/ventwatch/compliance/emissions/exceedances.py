@@ -112,12 +112,12 @@ def new_findings(tx: Tx, ledger: Ledger, now: int) -> list[Entered[LimitFindingB
     withdrawn = [entry.details for breach, entry in standing.items() if breach not in over]
     present = {outcome.id: outcome for outcome in outcomes(ledger)} if withdrawn else {}
     for was in withdrawn:
-        findings.append(was.model_copy(update={"exceeds": False, "finding": _as_it_now_is(present.get(was.breach))}))
+        findings.append(was.model_copy(update={"exceeds": False, "finding": as_it_now_is(present.get(was.breach))}))
     author = Author("ventwatch", "worked out from the usage, the readings and the plant file", now)
     return [new_entry(finding, None, author) for finding in findings]
 
 
-def _as_it_now_is(outcome: Outcome | None) -> str:
+def as_it_now_is(outcome: Outcome | None) -> str:
     if outcome is None:
         return "The month no longer has a result under this limit."
     return f"{outcome.finding} The result is incomplete." if outcome.status == "incomplete" else outcome.finding

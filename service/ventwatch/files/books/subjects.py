@@ -11,9 +11,10 @@ from ventwatch.emissions.matches import PackMatch, Questions, UnknownName, Unkno
 from ventwatch.emissions.usage import MATERIAL_KINDS, Kind
 from ventwatch.files.books.names import Named, Names
 from ventwatch.files.books.spellings import KINDS, is_count_unit, kind_of, unit_of, written_key
-from ventwatch.files.books.tables import joined_note, listed, row_count
+from ventwatch.files.books.tables import joined_note, listed
 from ventwatch.files.books.usage_sheets import UsageSheet
 from ventwatch.inputs.tables import suggest
+from ventwatch.plant.wording import counted
 
 _MOST_ASKED = 2000
 _ABOUT_A_FACILITY = re.compile(r"(?i)facility|cent(?:er|re)|dept|department|area|location|line")
@@ -68,8 +69,10 @@ class SubjectReader:
         return sheet
 
     def left_out_warnings(self, name: str) -> list[str]:
-        counted = [f"{what} ({row_count(count)})" for what, count in self._left_out.items()]
-        return [f"{name}: these are left out, as was chosen when matching: {', '.join(counted)}."] if counted else []
+        with_rows = [f"{what} ({counted(count, 'row')})" for what, count in self._left_out.items()]
+        return (
+            [f"{name}: these are left out, as was chosen when matching: {', '.join(with_rows)}."] if with_rows else []
+        )
 
     def subjects(self, sheet: UsageSheet) -> list[Subject]:
         """One for each row. They are of no use if there are `questions`."""
@@ -156,7 +159,7 @@ class SubjectReader:
             fix = f"use one of: {listed(self._names.choices('facility'))}"
         else:
             fix = "add it to the materials, or match it to one"
-        return f"there is no {name.of} '{name.written[:100]}' ({row_count(name.rows)}); {fix}"
+        return f"there is no {name.of} '{name.written[:100]}' ({counted(name.rows, 'row')}); {fix}"
 
 
 def _unit(sheet: UsageSheet, index: int, written: _Written, kind: Kind) -> str | None:
@@ -183,4 +186,4 @@ def _unknown_pack(unknown: _Unknown) -> UnknownPack:
 
 def _why_unknown_pack(pack: UnknownPack) -> str:
     problem = f"it is not known how much one '{pack.written[:60]}' of '{pack.material[:100]}' is"
-    return f"{problem} ({row_count(pack.rows)}); give kg, lb, L or gal, or match it to an amount"
+    return f"{problem} ({counted(pack.rows, 'row')}); give kg, lb, L or gal, or match it to an amount"

@@ -115,7 +115,3 @@ def joined_note(*parts: str) -> str:
 def listed(items: Collection[str]) -> str:
     shown = ", ".join(list(items)[:_MOST_LISTED])
     return shown if len(items) <= _MOST_LISTED else f"{shown} and {len(items) - _MOST_LISTED:,} more"
-
-
-def row_count(count: int) -> str:
-    return "1 row" if count == 1 else f"{count:,} rows"

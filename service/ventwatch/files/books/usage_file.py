@@ -9,11 +9,12 @@ from ventwatch.emissions.usage import UsageRow
 from ventwatch.errors import InputError
 from ventwatch.files.books.names import Names
 from ventwatch.files.books.subjects import SubjectReader
-from ventwatch.files.books.tables import listed, row_count, sheet_title
+from ventwatch.files.books.tables import listed, sheet_title
 from ventwatch.files.books.usage_rows import RowReader
 from ventwatch.files.books.usage_sheets import UsageSheet, doubts_of_notes, find_sheets, with_kinds, without_totals
 from ventwatch.files.books.written_days import read_spans
 from ventwatch.files.options import FileOptions
+from ventwatch.plant.wording import counted
 
 _NO_MATCHES = Matches()
 
@@ -69,8 +70,8 @@ def read_usage(
 
 def _several_sheets(name: str, sheets: list[UsageSheet]) -> Iterator[str]:
     if len(sheets) > 1:
-        counted = [f"'{sheet_title(sheet.table.grid)}' ({row_count(len(sheet.table))})" for sheet in sheets]
-        yield f"{name}: the sheets {listed(counted)} are added up. Check that none repeats another."
+        with_rows = [f"'{sheet_title(sheet.table.grid)}' ({counted(len(sheet.table), 'row')})" for sheet in sheets]
+        yield f"{name}: the sheets {listed(with_rows)} are added up. Check that none repeats another."
 
 
 def _months_as_days(name: str, rows: list[UsageRow]) -> Iterator[str]:

@@ -8,10 +8,9 @@ from typing import NamedTuple
 from ventwatch.emissions.months import last_day_of, month_of_day
 from ventwatch.errors import InputError
 from ventwatch.files.options import DateOrder
-from ventwatch.files.times.dates import MONTH_NUMBERS, NO_DAY, day_number
+from ventwatch.files.times.dates import MONTH_NUMBERS, NO_DAY, ORDERS, day_number
 from ventwatch.files.values.cells import Cells
 
-_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 _TIME_OF_DAY = re.compile(r"(?:T|,?\s+)[0-9]{1,2}:[0-9]{2}[0-9:.,]*\s*(?:[AP]\.?M\.?)?\s*(?:Z|UTC|[-+][0-9:]{2,5})?$")
 _WEEKDAY = re.compile(r"^(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*\W+")
 _ORDINAL = re.compile(r"(?<=[0-9])(?:ST|ND|RD|TH)\b")
@@ -33,7 +32,7 @@ class Span(NamedTuple):
 def read_spans(columns: Sequence[Cells], stated: DateOrder | None) -> dict[str, Span]:
     """What each filled cell's text means. The columns are of one file, so any of them may show its order."""
     this_year = datetime.now(UTC).year
-    orders = [stated] if stated else list(_ORDERS)
+    orders = [stated] if stated else list(ORDERS)
     readings: dict[str, dict[DateOrder, Span]] = {}
     for cells in columns:
         for text in cells.text.drop_nulls().unique(maintain_order=True):
@@ -57,11 +56,11 @@ def _readings(text: str, stated: DateOrder | None, this_year: int) -> dict[DateO
     parts = re.findall("[0-9]+|[A-Z]+", bare)
     if len(parts) == 2:
         month = _month(parts, this_year)
-        return dict.fromkeys(_ORDERS, month) if month else {}
+        return dict.fromkeys(ORDERS, month) if month else {}
     if not MONTH_NUMBERS.keys().isdisjoint(parts):
         day = _day(bare, stated or "dmy", this_year)  # by convention, 02-Mar-26 has the day first
-        return dict.fromkeys(_ORDERS, day) if day else {}
-    days = {order: _day(bare, order, this_year) for order in _ORDERS}
+        return dict.fromkeys(ORDERS, day) if day else {}
+    days = {order: _day(bare, order, this_year) for order in ORDERS}
     return {order: day for order, day in days.items() if day}
 
 

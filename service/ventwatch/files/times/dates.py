@@ -17,7 +17,7 @@ from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY
 FIRST_YEAR = 1980
 _MONTHS = "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER"
 MONTH_NUMBERS = {name[:length]: n for n, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, len(name))}
-_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
+ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 NO_DAY = -(10**6)
 _DAY = MINUTES_PER_DAY * MICROS_PER_MINUTE
 
@@ -28,7 +28,7 @@ class DateReader:
     def __init__(self, stated: DateOrder | None, this_year: int | None = None) -> None:
         self._stated = stated
         self._this_year = this_year or datetime.now(UTC).year
-        self._fitting: list[DateOrder] = [stated] if stated else list(_ORDERS)
+        self._fitting: list[DateOrder] = [stated] if stated else list(ORDERS)
         self._first_in_doubt: Cells | None = None
         self._spans: dict[str, tuple[int, int]] = {}
         """The first and last time of day on each date."""

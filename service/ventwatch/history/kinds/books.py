@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from ventwatch.emissions.books import MonthKey
 from ventwatch.emissions.matches import COLUMN_NAMES, Matches
-from ventwatch.emissions.materials import BASIS_NAMES, DataSheet
+from ventwatch.emissions.materials import BASIS_NAMES, DataSheet, with_percent_sign
 from ventwatch.emissions.months import month_name, month_text
 from ventwatch.emissions.usage import KIND_NAMES, Kind, UsageRow, days_of
 from ventwatch.emissions.wording import first_few
@@ -61,17 +61,15 @@ class MaterialBody(Details):
         figures = {"name": sheet.material, "applies from": str(sheet.applies_from or "always")}
         if sheet.density_as_entered:
             figures["density"] = _with_basis(sheet.density_as_entered, sheet.density_basis)
-        figures["VOC"] = _with_basis(_percent(sheet.voc_percent), sheet.voc_basis)
+        figures["VOC"] = _with_basis(with_percent_sign(sheet.voc_percent), sheet.voc_basis)
         for hap in sheet.haps:
-            figures[pollutant_name(hap.cas, {hap.cas: hap.name or ""})] = _with_basis(_percent(hap.percent), hap.basis)
+            figures[pollutant_name(hap.cas, {hap.cas: hap.name or ""})] = _with_basis(
+                with_percent_sign(hap.percent), hap.basis
+            )
         return figures | ({"notes": f"“{sheet.notes}”"} if sheet.notes else {})
 
     def correction_form(self, context: Context) -> CorrectionForm:
         return form_with(self.FORMS[0], self.sheet)
-
-
-def _percent(stated: str) -> str:
-    return f"{stated.rstrip(' %')} %"
 
 
 def _with_basis(figure: str, basis: str | None) -> str:

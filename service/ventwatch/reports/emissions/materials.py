@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from ventwatch.compliance.emissions.ledgers import RecordedLedger
 from ventwatch.emissions.facility_months import FacilityMonth
-from ventwatch.emissions.materials import BASIS_NAMES, DataSheet
+from ventwatch.emissions.materials import BASIS_NAMES, DataSheet, with_percent_sign
 from ventwatch.emissions.months import month_name
 from ventwatch.emissions.wording import pounds
 from ventwatch.history.names import Names
@@ -26,7 +26,7 @@ def reported_materials(months: Iterable[FacilityMonth], found: RecordedLedger) -
     for sheet in _sheets_of(months):
         density = sheet.density_as_entered
         haps = [
-            f"{found.ledger.pollutant_name(hap.cas)}: {_with_basis(_percent(hap.percent), hap.basis)}"
+            f"{found.ledger.pollutant_name(hap.cas)}: {_with_basis(with_percent_sign(hap.percent), hap.basis)}"
             for hap in sheet.haps
         ]
         rows.append(
@@ -34,15 +34,11 @@ def reported_materials(months: Iterable[FacilityMonth], found: RecordedLedger) -
                 entry=found.recorded.entry_of(sheet).number,
                 material=sheet.title,
                 density=_with_basis(density, sheet.density_basis) if density else "Not stated",
-                voc=_with_basis(_percent(sheet.voc_percent), sheet.voc_basis),
+                voc=_with_basis(with_percent_sign(sheet.voc_percent), sheet.voc_basis),
                 haps=haps,
             )
         )
     return rows
-
-
-def _percent(stated: str) -> str:
-    return f"{stated.rstrip(' %')} %"
 
 
 def _with_basis(figure: str, basis: str | None) -> str:

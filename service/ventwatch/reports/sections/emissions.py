@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def _contents(report: Report, sources: Sources) -> None:
-    if not sources.has_mass_limits:
+    if not sources.record.has_mass_limits:
         return
     report.emissions = reported_emissions(sources.record.emissions, report, sources.requirement.id)
     # Not through open points, since a month that is not over is a gap and no point.

@@ -82,9 +82,8 @@ def _missing_months(report: Report, facilities: Facilities) -> Iterator[Point]:
 
 def _open_months(report: Report, months: Sequence[RecordedMonth]) -> Iterator[Point]:
     """One that is not over cannot be closed, and the report says that its period is not over."""
-    today = report.made.astimezone(report.zone).date()
     days = defaultdict[str, list[str]](list)
-    for month in (month for month in months if month.is_open and month.span.last_day < today):
+    for month in (month for month in months if month.is_open and month.span.last_day < report.made_on):
         days[month.facility].append(str(month.span.first_day))
     for name, own in days.items():
         fact = f"the usage of the {'month' if len(own) == 1 else 'months'} from {', '.join(own)} has not been closed"

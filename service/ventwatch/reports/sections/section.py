@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING
 from ventwatch.compliance.breaches.breach import Breach
 from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.history.entries import of_kind
-from ventwatch.history.kinds import SiteBody
 from ventwatch.plant.site import Site
 from ventwatch.reports.checks_in_force import is_in_report
 from ventwatch.reports.device_part import DevicePart
@@ -50,11 +48,6 @@ class Sources:
     @property
     def is_early(self) -> bool:
         return self.record.now < self.end * MICROS_PER_MINUTE
-
-    @cached_property
-    def has_mass_limits(self) -> bool:
-        """Whether the plant file has ever had a limit on tons or HAP. Without one, the ledger is not worked out."""
-        return any(site.details.has_mass_limits for site in of_kind(SiteBody, self.entries.values()))
 
     @cached_property
     def histories(self) -> dict[str, DeviceHistory]:
