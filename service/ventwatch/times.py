@@ -37,6 +37,10 @@ def time_of_minute(minute: int) -> datetime:
     return _EPOCH + timedelta(minutes=minute)
 
 
+def day_of_micros(micros: int, zone: ZoneInfo) -> date:
+    return time_of_micros(micros).astimezone(zone).date()
+
+
 def utc_text(time: datetime) -> str:
     """As `2026-03-02T11:25:00Z`, with a fraction only if there is one."""
     return time.astimezone(UTC).isoformat().replace("+00:00", "Z")

@@ -33,6 +33,7 @@ LEAST_ROLES = {
         "POST /devices/{device}/downtime",
         "POST /devices/{device}/shutdowns",
         "POST /log",
+        *("POST /duties/{duty}/done", "POST /deviations", "POST /photos"),
     ],
     "engineer": [
         "POST /devices/{device}/tests",
@@ -55,6 +56,8 @@ LEAST_ROLES = {
         "POST /imports",
         "POST /attachments",
         "POST /reports",
+        *("POST /duties/{duty}/waivers", "POST /certification/answers"),
+        *("POST /facilities/{facility}/letters", "POST /devices/{device}/improvement-plans"),
     ],
     "admin": [
         *("GET /accounts", "POST /accounts/users", "POST /accounts/tokens", "POST /accounts/remove"),

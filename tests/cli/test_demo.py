@@ -61,7 +61,9 @@ def test_the_bypass_brings_the_cap_close(opened, open_month, tmp_path):
             accepted = [point for entry in read_kind(tx, ClosingBody) for point in entry.details.accepted]
             assert ["too little valid data" in point for point in accepted] == [True, True]  # the simulated outage
             assert not any("Bypass" in point for point in accepted)
-            assert [entry.body["unexplained"] for entry in entries.read(tx, kinds=["report"])] == [0, 0, 0]
+            assert [entry.body["unexplained"] for entry in entries.read(tx, kinds=["report"])][:3] == [0, 0, 0]
+            [missed] = breaches_between(record, *ALL_TIME, ["duty"])
+            assert (missed.duty_id, missed.is_explained, len(missed.notices)) == ("enclosure", True, 1)
 
 
 def test_the_demo_shows_a_moving_plant_and_leaves_nothing(start_service, page, tmp_path):
@@ -72,6 +74,8 @@ def test_the_demo_shows_a_moving_plant_and_leaves_nothing(start_service, page, t
     assert drifting["reading"] < drifting["limit"] < drifting["average"]
 
     issued = [demo.get(f"/reports/{entry['number']}") for entry in demo.get("/entries", kind="report")["items"]]
+    certification = issued.pop()["certification"]
+    assert {term["compliance"] for term in certification["terms"]} == {"continuous", "intermittent"}
     assert [report["requirement"]["id"] for report in issued] == ["bbb", "neshap", "permit"]
     assert all(report["excursions"] and not report["unrecorded"] for report in issued)
     assert [report["unexplained"] for report in issued[1:]] == [[], []]

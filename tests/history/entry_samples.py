@@ -205,6 +205,60 @@ SAMPLES = [
         "A limit is exceeded in March 2026 (Cap, VOC). It was 40 tons.",
         "the finding on Cap, VOC",
     ),
+    Sample(
+        kinds.DutyDoneBody(
+            duty="hood",
+            name="Look at the hood",
+            requirement="permit",
+            done_micros=SIX,
+            result="satisfactory",
+            readings=[kinds.TakenReading(name="draft", value=8, unit="inH2O", low=2, high=6)],
+        ),
+        "“Look at the hood” was done by An engineer at 2026-03-02 06:00 UTC. "
+        "Draft was 8 inH₂O, which is out of limits (allowed: 2 to 6 inH₂O).",
+        "the record that “Look at the hood” was done",
+        {"readings": [kinds.TakenReading(name="draft", value=3, unit="inH2O", low=2, high=6)]},
+        "draft from 8 inH₂O (out of limits) to 3 inH₂O",
+    ),
+    Sample(
+        kinds.WaiverBody(duty="hood", name="Look at the hood", first_day=DAY, last_day=DAY),
+        "“Look at the hood” was declared not owed for 2026-03-02.",
+        "the waiver of “Look at the hood”",
+    ),
+    Sample(
+        kinds.DeviationBody(requirement="bbb", what="A drum stood open", discovered_micros=SIX, **HOUR),
+        f"A deviation from 40 CFR 60 Subpart BBB ran from {SPAN}: A drum stood open.",
+        "the reported deviation of 2026-03-02 06:00 UTC",
+        LONGER,
+        LONGER_IN_WORDS,
+    ),
+    Sample(
+        kinds.LetterBody(facility="beads", subject="schedule", sent=DAY),
+        "The declaration of the monthly schedule (60.546(b)) for Bead line was sent to the agency on 2026-03-02.",
+        "the declaration of the monthly schedule",
+    ),
+    Sample(
+        kinds.ImprovementPlanBody(
+            requirement="bbb", first_day=DAY, last_day=DAY, adopted=DAY, complete_by=DAY, actions="A new burner"
+        ),
+        "The quality improvement plan under 40 CFR 60 Subpart BBB for 2026-03-02 was entered. "
+        "The plan was adopted on 2026-03-02, to be complete by 2026-03-02: A new burner.",
+        "the quality improvement plan",
+        {"actions": "A new fan"},
+        "actions from “A new burner” to “A new fan”",
+    ),
+    Sample(
+        kinds.TermAnswerBody(
+            term="bbb/listed/files",
+            name="Keep records",
+            first_day=date(2026, 1, 1),
+            last_day=DAY,
+            compliance="continuous",
+            basis="I saw them",
+        ),
+        "Compliance with “Keep records” was continuous from 2026-01-01 to 2026-03-02: I saw them.",
+        "the answer for “Keep records”",
+    ),
     Sample(kinds.LogBody(text="relit at 6"), "relit at 6", "the log line “relit at 6”"),
     Sample(kinds.AccessBody(token="scada", role=None), "The token scada was removed.", "the token scada"),
     Sample(kinds.IncidentBody(subject="buffer"), "The service noted trouble: buffer.", "buffer"),

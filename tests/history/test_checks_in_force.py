@@ -92,7 +92,7 @@ def test_nor_is_upgrading_from_the_format_that_first_kept_its_checks(frozen):
 
 def test_every_stored_kind_has_a_type_that_loses_nothing(frozen):
     seen = set()
-    for name in ("0001-full", "0002", "0003", "0003-attachment", "0003-plans", "0003-breaches", "0004", "0005"):
+    for name in ("0001-full", "0002", "0003", "0003-attachment", "0003-plans", "0003-breaches", "0004", "0005", "0006"):
         with frozen(name) as db, db.reading("riverside") as tx:
             for entry in entries.read(tx):
                 assert_holds(with_details(entry).details.model_dump(mode="json", exclude_unset=True), entry.body)

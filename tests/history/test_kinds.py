@@ -132,7 +132,7 @@ def test_each_kind_is_under_one_filter_and_planned_tests_are_in_the_shift():
     assert by_label["Planned tests, retests and results sent"] == ["test_plan", "retest", "test_results"]
     assert set(KINDS) - set(lists.in_shift.split(",")) == {
         *("access", "attachment", "log", "report"),
-        *("material", "usage", "matches", "closing"),
+        *("material", "usage", "matches", "closing", "term_answer"),
     }
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.compliance.test_compliance import OCTOBER, plant
+from tests.support.clock import micros
 from tests.support.databases import every_database
 from tests.support.pdfs import text_of
 from ventwatch.collector.buffer.packing import unpack_batch
@@ -32,6 +33,7 @@ HEAD_0003_PLANS = "riverside:38:b75bb4bef46ec644d266d7aabe50509a3e632c9fd2f5ca85
 HEAD_0003_BREACHES = "riverside:28:b11e32e7f043210bf9cf1e3c5a616d8b8b5695f94d96eaa371b766ad9b5757ba"
 HEAD_0004 = "riverside:9:086519098949454f032d29e3fdc4b74575a2d1ae2043fff0db7f96b2c445561a"
 HEAD_0005 = "riverside:16:1622b99f65ee7808afbed8918748a7cec58632d7a178394e133578b4b07a7a08"
+HEAD_0006 = "riverside:20:786d71b57f4556a92813d3d1a285ff02cca33157a7e9f6d5fc3e03997e82e281"
 FORMATS = Path(__file__).parent / "formats"
 
 
@@ -131,6 +133,29 @@ def test_format_0005_keeps_its_usage_and_its_exceeded_limit(db, tmp_path, ventwa
     assert totals == [(1.2228, "exceeds"), (0.1568, "incomplete")]
     assert ledger.books.closed == {date(2026, 3, 1), date(2026, 4, 1)}
     assert ventwatch("check", FORMATS / "0005-bundle.zip").status == 0
+
+
+@every_database
+def test_format_0006_keeps_its_duties_and_its_certification(db, tmp_path, ventwatch):
+    (tmp_path / "old.db").write_bytes(lzma.decompress((FORMATS / "0006.db.xz").read_bytes()))
+    backups.restore(tmp_path / "old.db", db, "riverside", tmp_path)
+    site = Site(id="riverside", name="Riverside", timezone="America/Chicago")
+    days = date(2026, 3, 2), date(2026, 3, 6)
+    with db.reading("riverside") as tx:
+        assert verify(tx, HEAD_0006).problems == []
+        now = micros("2026-03-07T16:00:00Z")
+        report = build_report(tx, site, *days, now, requirement_id="permit", certification=True)
+    assert [period.state for period in report.duties[0].periods] == ["done", "missed", "excused", "waived", "done"]
+    assert [row.kind for row in report.breaches if row.kind != "late_notice"] == [
+        "duty",
+        "duty",
+        "reported",
+        "excursion",
+    ]
+    assert [term.answer.basis for term in report.certification.terms if term.answer] == ["Simulated"]
+    assert report.passed_thresholds[0].plan
+    assert report.earlier_copy.differences == []
+    assert ventwatch("check", FORMATS / "0006-bundle.zip").status == 0
 
 
 def test_format_0002s_bundle_and_buffered_clock_change_are_read(ventwatch):

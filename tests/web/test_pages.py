@@ -34,7 +34,7 @@ async def test_every_page_is_served_with_its_styles_and_scripts(running):
     async with running(PLANT, COLD) as live:
         await live.pass_minutes(16)
         [breach] = await live.all_items("/breaches")
-        others = ["/sites", "/sign-in", "/docs", "/devices/ox-1", "/excursions"]
+        others = ["/sites", "/sign-in", "/docs", "/devices/ox-1", "/excursions", "/duties/any", "/certification"]
         others += [f"/breaches/{breach['id']}", f"/excursions/{breach['id']}"]
         fetched = set()
         for path in [*(path for path, *_ in MENU), *others]:

@@ -90,6 +90,7 @@ MOVES = {
     "reports.working": "views.devices.period_sums",
     "rules.limits": "_released.limits",
     # Names
+    "web.api.compliance:list_duties": "web.api.due:list_duties",
     "web.api.imports:MOST_FILES": "web.uploads:MOST_FILES",
     "alarms.forecast:HORIZON_MINUTES": "_released.constants:HORIZON_MINUTES",
     "alarms.instruments:CONNECTION": "alarms.conditions.connections:CONNECTION",

@@ -47,6 +47,12 @@ class Gate:
         self._sessions.save()
         return _person(self._find(partial(credentials.read, kind=TOKEN, secret_hash=digest(token))))
 
+    def by_calendar_key(self, key: str) -> Person | None:
+        def search(tx: Tx) -> list[Credential]:
+            return [one for one in credentials.read(tx) if digest(_calendar_key(one)) == digest(key)]
+
+        return _person(self._find(search))
+
     def by_session(self, session: str, now: int) -> Person | None:
         credential_id = self._sessions.use(digest(session), now)
         return None if credential_id is None else _person(self._find(partial(credentials.read, id=credential_id)))
@@ -88,5 +94,10 @@ def _only(found: list[Credential]) -> Credential | None:
     return found[0] if len(found) == 1 else None
 
 
+def _calendar_key(credential: Credential) -> str:
+    """It follows from the secret, so it ends with the login or its password, and tells nothing of either."""
+    return digest(f"calendar {credential.id} {credential.secret_hash}")
+
+
 def _person(credential: Credential | None) -> Person | None:
-    return Person(credential.name, credential.role) if credential else None
+    return Person(credential.name, credential.role, _calendar_key(credential)) if credential else None

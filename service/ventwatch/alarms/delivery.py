@@ -35,6 +35,8 @@ class Room(NamedTuple):
 
     body: int = LONGEST_BODY
     title: int = _LONGEST_TITLE
+    digest: int | None = None
+    """For the daily list of duties, if the service takes more than `body`."""
 
     @classmethod
     def shared(cls, characters: int) -> "Room":
@@ -44,6 +46,15 @@ class Room(NamedTuple):
 
     def fitted(self, title: str, ending: str = "") -> str:
         return title[: max(0, self.title - len(ending))].rstrip() + ending
+
+    def shortened(self, digest: str) -> str:
+        """A day's list is always one message. Its last line says where the whole of it is."""
+        most = self.digest or self.body
+        if len(digest) <= most:
+            return digest
+        ending = f"\n…\n{digest.rpartition(_SEPARATOR)[2]}"[: most // 2]
+        kept = digest[: most - len(ending)]
+        return (kept.rpartition("\n-")[0] or kept) + ending
 
     def split(self, body: str) -> tuple[str, ...]:
         """Between words where it can be, so that no number is cut in two."""
@@ -93,8 +104,9 @@ class Delivery:
         length = len(queue[0].body)
         for notification in queue[1 : self._most_notifications]:
             length += len(_SEPARATOR) + len(notification.body)
-            # A seal is filed away, so it has a message to itself.
-            if length > self._room.body or self._lone_failures[notification.id] or notification.is_seal:
+            # A seal is filed away, and a list of duties has its own readers, so each has a message to itself.
+            is_apart = notification.is_seal or notification.is_digest or queue[0].is_digest
+            if length > self._room.body or self._lone_failures[notification.id] or is_apart:
                 break
             batch.append(notification)
         return self._message(batch)
@@ -126,4 +138,5 @@ class Delivery:
         """The most pressing notification is first, and gives the title."""
         more = f" (and {len(notifications) - 1} more)" if len(notifications) > 1 else ""
         body = _SEPARATOR.join(notification.body for notification in notifications)
-        return Message(tuple(notifications), self._room.fitted(notifications[0].title, more), self._room.split(body))
+        parts = (self._room.shortened(body),) if notifications[0].is_digest else self._room.split(body)
+        return Message(tuple(notifications), self._room.fitted(notifications[0].title, more), parts)

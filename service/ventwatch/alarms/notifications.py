@@ -20,6 +20,8 @@ from ventwatch.times import MICROS_PER_MINUTE, time_of_micros
 PRIORITIES: tuple[Priority, ...] = ("high", "medium", "low")
 _PRIORITY_TAGS = tuple(f"[{priority.upper()}]" for priority in PRIORITIES)
 _SEAL_TAG = "[SEAL]"
+SEAL = "seal"
+DIGEST_TAG = "[DUE]"
 # For the alarms whose subject is a key, and not something that the plant has named.
 _TOPICS = {
     (STORAGE, "write"): "storage failure",
@@ -62,6 +64,10 @@ class Notification:
     @property
     def is_seal(self) -> bool:
         return self.title.startswith(_SEAL_TAG)
+
+    @property
+    def is_digest(self) -> bool:
+        return self.title.startswith(DIGEST_TAG)
 
 
 class _Wait(NamedTuple):
@@ -147,9 +153,9 @@ class Schedule:
         return notification_id.rpartition("/")[0] in self._waits
 
 
-def seal_notification_id(plant: Plant, route: str, now: int) -> str:
-    """The same all through a day at the site."""
-    return f"{plant.site.id}/{route}/seal/{time_of_micros(now).astimezone(plant.site.zone).date()}"
+def daily_id(plant: Plant, route: str, subject: str, now: int) -> str:
+    """Of a notification that is sent once a day. It is the same all through a day at the site."""
+    return f"{plant.site.id}/{route}/{subject}/{time_of_micros(now).astimezone(plant.site.zone).date()}"
 
 
 def seal_notification(plant: Plant, route: str, head: str, now: int) -> Notification:
@@ -160,7 +166,7 @@ def seal_notification(plant: Plant, route: str, head: str, now: int) -> Notifica
         "To show later that nothing recorded before that time has been rewritten, run:\n"
         f"ventwatch verify PLANT_FILE --head {shlex.quote(head)}"
     )
-    return Notification(seal_notification_id(plant, route, now), route, title, body, now)
+    return Notification(daily_id(plant, route, SEAL, now), route, title, body, now)
 
 
 def _wording(plant: Plant, alarm: Alarm, waited: float, followers: Sequence[Alarm]) -> tuple[str, str]:

@@ -33,6 +33,9 @@ def report(
         str | None, typer.Option(help="Why, for the history. If points are open, the filed copy prints it.")
     ] = None,
     requirement: Annotated[str, typer.Option(metavar="ID", help="Its id in the plant file; bbb is Subpart BBB.")] = BBB,
+    certification: Annotated[
+        bool, typer.Option("--certification", help="Its annual compliance certification, with a row for each term.")
+    ] = False,
 ) -> None:
     """Write a requirement's report, for any span of days."""
     from tempfile import TemporaryDirectory
@@ -55,6 +58,7 @@ def report(
         author = local_author(reason or "periodic report")
         order = ReportOrder(site=plant.site, first_day=first.date(), last_day=last.date(), now=author.micros)
         order.requirement = requirement
+        order.certification = certification
         with database.reading(plant.site.id) as tx:
             _require_on_record(tx, plant, requirement)
             order.mistaken_devices = unadopted_unit_corrections(tx, plant)
@@ -99,7 +103,9 @@ def _print_result(made: "Report", out: Path) -> None:
 
     for point in made.open_points:
         tell(f"unexplained: {point.text}")
-    if made.has_summary_form:
+    if made.certification:
+        print(f"Wrote {out}. {made.title}{f', due {made.due}' if made.due else ''}. {made.certification.result}")
+    elif made.has_summary_form:
         verdict = "the summary is enough" if made.summary_is_enough else "the full report is required"
         is_judged = any(row.operating_minutes > row.unjudged_minutes for row in made.summary)
         counts = counts_in_words((row.kind for row in made.breaches), made.requirement.term)

@@ -21,6 +21,7 @@ from ventwatch.collector.threads import in_background
 from ventwatch.collector.watched_clock import WatchedClock
 from ventwatch.collector.watches.breach_watch import BreachWatch
 from ventwatch.collector.watches.downtime_watch import DowntimeWatch
+from ventwatch.collector.watches.duty_watch import Console, DutyWatch
 from ventwatch.collector.watches.emission_watch import EmissionWatch
 from ventwatch.collector.watches.exclusion_watch import ExclusionWatch
 from ventwatch.collector.watches.file_watch import FileWatch
@@ -76,6 +77,7 @@ class Collector:
         self.running = RunningPlant(plant, feeds, sink.batch_writer, ReadingWatch(plant, feeds, self.board))
         self.health_watch = HealthWatch(sink, self.clock, self.board, self.running.samples_per_second)
         self.daily_medians = DailyMedians()
+        self.console = Console()
         self._make_watches()
         self.notifier = self._new_notifier(plant)
         self.news = asyncio.Event()
@@ -212,6 +214,7 @@ class Collector:
         self.file_watch = FileWatch(self.sink, self.board, self.clock, self.claim_site)
         self.wear_watch = WearWatch(self.sink, self.board, self.clock, self.claim_site, self.daily_medians)
         self.emission_watch = EmissionWatch(self.sink, self.board, self.clock, self.claim_site)
+        self.duty_watch = DutyWatch(self.sink, self.clock, lambda: self.console, lambda: self.notifier, self.claim_site)
         self._exclusion_watch = ExclusionWatch(self.board, self.plant.site.zone, self.plant.is_polled)
 
     def _collect_if_claimed(self) -> None:
@@ -239,6 +242,8 @@ class Collector:
         self._watch_tasks.append(self._tasks.start("watching files", self.file_watch.run))
         self._watch_tasks.append(self._tasks.start("watching wear", self.wear_watch.run))
         self._watch_tasks.append(self._tasks.start("watching emissions", self.emission_watch.run))
+        if self.plant.notifications:
+            self._watch_tasks.append(self._tasks.start("watching duties", self.duty_watch.run))
         if not self.is_collecting:
             if self.plant.has_heartbeat:  # a call that fails must be able to raise its alarm
                 self._watch_tasks.append(self._tasks.start("claiming the site", self.claim_site))

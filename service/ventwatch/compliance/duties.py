@@ -1,20 +1,22 @@
-"""What is due: reports, notices, tests, monthly results, calibrations and formulation data."""
+"""What is due: reports, notices, tests, letters, monthly results, calibrations and the plant's own duties."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
 
+from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.compliance.calibrations import last_calibration, readers_of
 from ventwatch.compliance.deadlines_of_tests import TestDeadlines
 from ventwatch.compliance.duty import Duty
 from ventwatch.compliance.emissions.closing import closing_duties
+from ventwatch.compliance.letters import letter_duties
 from ventwatch.compliance.months import Facilities
 from ventwatch.compliance.notices_due import notice_duties
+from ventwatch.compliance.plant_duties.due import plant_duties
 from ventwatch.compliance.reports_due import report_duties
 from ventwatch.compliance.tests_due import NOTICE_OF_A_TEST, TestSchedule
-from ventwatch.history.devices import DeviceHistory, load_histories
+from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import read_in_force, read_kind
 from ventwatch.history.kinds import FormulationBody, SiteBody
-from ventwatch.history.site import recorded_requirements
 from ventwatch.plant.channels import USUAL_CALIBRATION_DAYS
 from ventwatch.plant.performance_tests import counts_for
 from ventwatch.plant.units import is_switch
@@ -31,10 +33,17 @@ _MONTH_GRACE = timedelta(days=30)
 
 
 def duties(tx: Tx, now: int) -> list[Duty]:
-    """Those that are overdue, and the next of each kind, soonest first."""
-    facilities = Facilities(tx, now)
-    histories = load_histories(tx)
+    return duties_in(BreachRecord(tx, now))
+
+
+def duties_in(record: BreachRecord, days_ahead: int = 0) -> list[Duty]:
+    """Those that are overdue, the next of each kind, and any others that fall due in so many days. Soonest first."""
+    tx = record.tx
+    now = record.now
+    facilities = record.facilities
+    histories = record.histories
     today = time_of_micros(now).astimezone(facilities.zone).date()
+    until = today + days_ahead * _DAY
     starts = {
         name: time_of_minute(h.start).astimezone(facilities.zone).date() for name, h in histories.items() if h.spans
     }
@@ -42,10 +51,8 @@ def duties(tx: Tx, now: int) -> list[Duty]:
     first_entered = next(filter(is_believable, entered), now)
     began = min(today, time_of_micros(first_entered).astimezone(facilities.zone).date())
     record_began = min([began, *starts.values()])
-    requirements = recorded_requirements(tx)
-    found = list(
-        report_duties(tx, requirements, histories, bool(facilities.all), (record_began, today), facilities.zone)
-    )
+    requirements = record.requirements
+    found = list(report_duties(record, (record_began, today), until))
     schedule = TestSchedule(tx, facilities, histories)
     deadlines = TestDeadlines(tx, schedule, histories)
     for requirement in requirements.values():
@@ -57,15 +64,17 @@ def duties(tx: Tx, now: int) -> list[Duty]:
         # From as early as the first report that is due would miss them.
         months_entered = [month.span.first_day for month in facilities.months(name)]
         since = facilities.months_from(name) or half_year(min([record_began, *months_entered]))[0]
-        found += _months(facilities, name, since, today)
-    found += closing_duties(facilities.books, today)
+        found += _months(facilities, name, since, today, until)
+    found += closing_duties(facilities.books, today, until)
+    found += letter_duties(facilities)
+    found += plant_duties(record, until)
     found += _needed_tests(schedule)
     found += _repeats_of_failed_tests(schedule)
     found += _planned_tests(schedule)
     for history in histories.values():
         found += () if history.retired else _calibrations(history, requirements, starts.get(history.id, began))
     found = [duty.model_copy(update={"overdue": duty.due < today}) for duty in found]
-    found += notice_duties(tx, now)
+    found += notice_duties(record)
     return sorted(found, key=lambda duty: (duty.due, duty.subject))
 
 
@@ -146,12 +155,13 @@ def _planned_tests(schedule: TestSchedule) -> Iterator[Duty]:
             )
 
 
-def _months(facilities: Facilities, name: str, since: date, today: date) -> Iterator[Duty]:
+def _months(facilities: Facilities, name: str, since: date, today: date, until: date) -> Iterator[Duty]:
     facility = facilities.all[name]
     if not facilities.needs_months(name):
         return
     entered = [found.span for found in facilities.months(name)]
-    for span in (*months_ended(since, today, facility.weeks_from), month_of(max(since, today), facility.weeks_from)):
+    following = month_of(max(since, today), facility.weeks_from).last_day + _DAY
+    for span in months_ended(since, max(following, until - _MONTH_GRACE + _DAY), facility.weeks_from):
         if not any(span.overlaps(other) for other in entered):
             yield Duty(
                 kind="month",
@@ -159,6 +169,8 @@ def _months(facilities: Facilities, name: str, since: date, today: date) -> Iter
                 facility=name,
                 what=f"Enter the monthly figures for {span.first_day} to {span.last_day}",
                 due=span.last_day + _MONTH_GRACE,
+                first_day=span.first_day,
+                last_day=span.last_day,
             )
 
 
@@ -193,7 +205,7 @@ def _calibrations(history: DeviceHistory, requirements: Mapping[str, Requirement
         for one in failed:
             under = f" under {one.name}" if len(judges) > 1 else ""
             what = f"Repair {channel_name(role)}, which failed its calibration check{under}, and check it again"
-            yield Duty(kind="calibration", subject=history.id, what=what, due=day, requirement=one.id)
+            yield Duty(kind="calibration", subject=history.id, channel=role, what=what, due=day, requirement=one.id)
         # One calibration serves every requirement, so only the soonest is a duty.
         satisfied = [one for one in reading if one not in failed]
         dates = [(months_after(day, one.calibration_months), one.id) for one in satisfied if one.calibration_months]
@@ -203,4 +215,4 @@ def _calibrations(history: DeviceHistory, requirements: Mapping[str, Requirement
             dates.append((day + (channel.calibration_days or USUAL_CALIBRATION_DAYS) * _DAY, own))
         due, requirement_id = min(dates)
         what = f"Calibrate {channel_name(role)}" + ("" if last else " (no calibration is on record)")
-        yield Duty(kind="calibration", subject=history.id, what=what, due=due, requirement=requirement_id)
+        yield Duty(kind="calibration", subject=history.id, channel=role, what=what, due=due, requirement=requirement_id)

@@ -14,7 +14,7 @@ from ventwatch.compliance.emissions.usage_months import UsageMonth
 from ventwatch.errors import InputError
 from ventwatch.history.books import RecordedBooks
 from ventwatch.history.entries import Entered, in_force, new_entry, of_kind
-from ventwatch.history.kinds import MonthBody, SettingsBody, SiteBody, TestBody
+from ventwatch.history.kinds import LetterBody, MonthBody, SettingsBody, SiteBody, TestBody
 from ventwatch.inputs.mistakes import describe_all
 from ventwatch.plant.facilities import AffectedFacility, affected_among
 from ventwatch.plant.performance_tests import counts_for
@@ -64,6 +64,7 @@ class MonthJudge:
         self._zone = zone
         self._sites = of_kind(SiteBody, books.history)
         self._tests = of_kind(TestBody, in_force(books.history))
+        self._letters = [entry.details for entry in of_kind(LetterBody, in_force(books.history))]
         self._settings = {entry.device: entry for entry in of_kind(SettingsBody, books.history)}
         self._last_known: dict[str, AffectedFacility | None] = dict(present)
 
@@ -156,8 +157,13 @@ class MonthJudge:
         )
         if not was_reduction:
             return []
-        notified = self._present[month.facility].use_notified if month.facility in self._present else None
-        return list(obstacles_to_use(earlier, notified, month.first_day))
+        return list(obstacles_to_use(earlier, self.use_notified(month.facility), month.first_day))
+
+    def use_notified(self, name: str) -> date | None:
+        """When the agency was told of the move to the use limit, by the plant file or by a letter on record."""
+        days = [letter.sent for letter in self._letters if (letter.facility, letter.subject) == (name, "use")]
+        stated = self._present[name].use_notified if name in self._present else None
+        return min(filter(None, [stated, *days]), default=None)
 
     def _least_reduction(self, incinerators: list[str], span: MonthSpan) -> float | None:
         """None unless the latest test of each gives one."""

@@ -8,7 +8,7 @@ from ventwatch.compliance.month_verdicts import MonthJudge, RecordedMonth, obsta
 from ventwatch.errors import InputError, NotFoundError
 from ventwatch.history.books import BOOK_KINDS, RecordedBooks
 from ventwatch.history.entries import Entered, in_force, new_entry, of_kind, read_remembered, with_details
-from ventwatch.history.kinds import MonthBody, SettingsBody, SiteBody, TestBody, UsageBody
+from ventwatch.history.kinds import LetterBody, MonthBody, SettingsBody, SiteBody, TestBody, UsageBody
 from ventwatch.inputs.mistakes import validated
 from ventwatch.inputs.tables import suggest
 from ventwatch.plant.facilities import AffectedFacility, affected_among
@@ -26,7 +26,7 @@ __all__ = ["Facilities", "RecordedMonth", "obstacles_to_use", "read_month_histor
 
 def read_month_history(tx: Tx) -> list[Entry]:
     """The entries that the verdicts of months follow from."""
-    found: list[Entry] = [*read_remembered(tx, BOOK_KINDS), *entries.read(tx, kinds=[TestBody.KIND])]
+    found: list[Entry] = [*read_remembered(tx, BOOK_KINDS), *entries.read(tx, kinds=[TestBody.KIND, LetterBody.KIND])]
     sites = of_kind(SiteBody, found)
     # Only those of the devices that serve a facility, since a large plant has many settings.
     serving = {
@@ -91,6 +91,9 @@ class Facilities:
     def last_known(self, name: str) -> AffectedFacility | None:
         """Even if it has left the plant file."""
         return self._judge.last_known(name)
+
+    def use_notified(self, name: str) -> date | None:
+        return self._judge.use_notified(name)
 
     def title(self, name: str) -> str:
         """What people call it."""

@@ -1,48 +1,71 @@
-"""The reports that are due."""
+"""The reports and the annual certifications that are due."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.compliance.duty import Duty
 from ventwatch.emissions.terms import Dated, PlantTerms
 from ventwatch.history.books import RecordedBooks
 from ventwatch.history.devices import DeviceHistory
 from ventwatch.history.entries import Entered, read_kind
-from ventwatch.history.kinds import ReportBody, SiteBody
-from ventwatch.rules.requirements import Requirement, covered_by
-from ventwatch.store.transaction import Tx
+from ventwatch.history.kinds import ReportBody
+from ventwatch.rules.recurrence import Period
+from ventwatch.rules.requirements import BBB, Requirement
 from ventwatch.times import time_of_micros, time_of_minute
 
 _DAY = timedelta(days=1)
+_CERTIFYING_TAKES = 30 * _DAY
 Days = tuple[date, date]
 
 
-def report_duties(
-    tx: Tx,
-    requirements: Mapping[str, Requirement],
-    histories: Mapping[str, DeviceHistory],
-    has_facilities: bool,
-    record: Days,
-    zone: ZoneInfo,
-) -> Iterator[Duty]:
-    """`record` is the record's first day, and today."""
+def report_duties(record: BreachRecord, recorded: Days, until: date) -> Iterator[Duty]:
+    """`recorded` is the record's first day, and today. Periods to come are among them if they fall due by `until`."""
+    zone = record.zone
     # One that was issued before its days were over cannot speak for all of them.
-    issued = [entry.details for entry in read_kind(tx, ReportBody) if not was_issued_early(entry, zone)]
-    terms = RecordedBooks(read_kind(tx, SiteBody)).terms
-    _, today = record
-    for requirement in requirements.values():
-        covered = [requirements[name] for name in covered_by(requirement.id, requirements) if name in requirements]
-        has_months = any("months" in one.sections for one in covered)
-        if has_months and (has_facilities or not histories):
-            days: Days | None = record
+    issued = [entry.details for entry in read_kind(record.tx, ReportBody) if not was_issued_early(entry, zone)]
+    terms = RecordedBooks(record.sites).terms
+    _, today = recorded
+    for requirement in record.requirements.values():
+        ids = [name for name in record.covered_by(requirement.id) if name in record.requirements]
+        has_months = any("months" in record.requirements[name].sections for name in ids)
+        if has_months and (record.facilities.all or not record.histories):
+            days: Days | None = recorded
         else:
-            ids = [one.id for one in covered]
-            spans = [*_days_with_checks(ids, histories, today, zone), *_days_with_limits(ids, terms, today)]
-            days = _within_record(spans, record)
+            spans = [*_days_with_checks(ids, record.histories, today, zone), *_days_with_limits(ids, terms, today)]
+            days = _within_record([*spans, *_days_with_duties(ids, record)], recorded)
         if days:
-            yield from _unissued(requirement, issued, *days)
+            last_day = until if days[1] == today else days[1]
+            yield from _unissued_reports(requirement, issued, days, last_day)
+        if is_certified(record, requirement):
+            yield from _unissued_certifications(requirement, issued, days or recorded)
+
+
+def is_certified(record: BreachRecord, requirement: Requirement) -> bool:
+    """Whether the plant file calls for its annual certification.
+
+    Listed terms do, unless a requirement that includes this one is certified in its place.
+    """
+    if requirement.id != BBB and requirement.id not in record.site.requirements:
+        return False
+    covered = record.covered_by(requirement.id)
+    has_terms = any(term["requirement"] in covered for term in record.site.terms.values())
+    return bool(requirement.certification_due) or (has_terms and len(record.answerable(requirement.id)) == 1)
+
+
+def _days_with_duties(requirement_ids: list[str], record: BreachRecord) -> Iterator[Days]:
+    """Each span in which one of them had a duty, or a deviation that someone reported."""
+    logbook = record.logbook
+    for duty_id in logbook.schedules:
+        own = [period.days for period in logbook.periods(duty_id) if period.duty.requirement in requirement_ids]
+        if own and own[0].first_day <= logbook.today:
+            yield own[0].first_day, own[-1].last_day
+    for deviation in (entry.details for entry in logbook.deviations):
+        if deviation.requirement in requirement_ids:
+            last_day = _day_of(deviation.end - 1, record.zone) if deviation.end else logbook.today
+            yield _day_of(deviation.start, record.zone), last_day
 
 
 def was_issued_early(entry: Entered[ReportBody], zone: ZoneInfo) -> bool:
@@ -90,18 +113,38 @@ def _within_record(spans: list[Days], record: Days) -> Days | None:
     return min(max(first, first_day), today), min(last, today)
 
 
-def _unissued(requirement: Requirement, issued: list[ReportBody], since: date, until: date) -> Iterator[Duty]:
-    own = [report for report in issued if report.requirement == requirement.id]
-    first, last = requirement.period_of(since)
-    while first <= until:
-        if not any(report.first_day <= max(first, since) and last <= report.last_day for report in own):
+def _unissued_reports(requirement: Requirement, issued: list[ReportBody], days: Days, until: date) -> Iterator[Duty]:
+    own = [report for report in issued if report.requirement == requirement.id and not report.certification]
+    for period in _uncovered(requirement.period_of, own, days[0], until):
+        due = requirement.report_due(period.last_day)
+        if period.first_day <= days[1] or due <= until:
+            what = f"Issue the report for {period.in_words}, under {requirement.name}"
             yield Duty(
-                kind="report",
-                subject="site",
-                what=f"Issue the report for {first} to {last}, under {requirement.name}",
-                due=requirement.report_due(last),
-                requirement=requirement.id,
-                first_day=first,
-                last_day=last,
+                kind="report", subject="site", what=what, due=due, requirement=requirement.id, **period._asdict()
             )
-        first, last = requirement.period_of(last + _DAY)
+
+
+def _unissued_certifications(requirement: Requirement, issued: list[ReportBody], days: Days) -> Iterator[Duty]:
+    own = [report for report in issued if report.requirement == requirement.id and report.certification]
+    for year in _uncovered(requirement.certified_year_of, own, *days):
+        due = requirement.certification_due_on(year.last_day)
+        yield Duty(
+            kind="certification",
+            subject="site",
+            what=f"Issue the compliance certification for {year.in_words}, under {requirement.name}",
+            due=due,
+            requirement=requirement.id,
+            reminded_from=max(year.last_day + _DAY, due - _CERTIFYING_TAKES),
+            **year._asdict(),
+        )
+
+
+def _uncovered(
+    period_of: Callable[[date], Period], issued: list[ReportBody], since: date, until: date
+) -> Iterator[Period]:
+    period = period_of(since)
+    while period.first_day <= until:
+        first_day = max(period.first_day, since)
+        if not any(report.first_day <= first_day and period.last_day <= report.last_day for report in issued):
+            yield period
+        period = period_of(period.last_day + _DAY)

@@ -33,6 +33,9 @@ def cautions(running: Plant, new: Plant, in_excursion: Set[tuple[str, str]]) -> 
         yield f"The {followed} of {facility.name or name} will no longer be followed"
     for name in running.limits.keys() - new.limits.keys():
         yield f"The limit {running.limits[name].name or name} will no longer be followed. Its earlier months stand"
+    duties = running.resolved_duties
+    for name in duties.keys() - new.resolved_duties.keys():
+        yield f"The duty “{duties[name].name or name}” will no longer be followed. Periods that are over still stand"
     for name in running.requirements.keys() - new.requirements.keys() - {BBB}:
         yield f"Nothing more will be judged for the requirement {running.resolved_requirements[name].name}"
     for device_id, before in running.devices.items():

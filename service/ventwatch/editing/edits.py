@@ -19,8 +19,17 @@ from ventwatch.editing.folding import Folded, Item, fold
 from ventwatch.errors import InputError
 from ventwatch.inputs.tables import Table
 
-_DAY_KEYS = ("since", "weeks_from", "election_notified", "use_notified", "effective", "hap_effective")
-_SECTIONS_WITH_DAYS = ("facilities", "limits", "requirements")
+_DAY_KEYS = (
+    "since",
+    "weeks_from",
+    "election_notified",
+    "use_notified",
+    "use_planned",
+    "effective",
+    "hap_effective",
+    "due",
+)
+_SECTIONS_WITH_DAYS = ("facilities", "limits", "requirements", "duties", "terms")
 _TEST_TIME_KEYS = ("ended", "effective")
 _HEADED_PARTS = ("beds", "checks", "tests")
 _DEEPEST = 8
@@ -95,7 +104,7 @@ def _as_toml(value: Any, path: Keys) -> Any:
     with contextlib.suppress(ValueError):  # the plant's own check then names the mistake
         if path[-3:-1] == ("tests", "") and path[-1] in _TEST_TIME_KEYS and ":" in value:
             return datetime.fromisoformat(value)
-        if path[0] in _SECTIONS_WITH_DAYS and path[-1] in _DAY_KEYS:
+        if (path[0] in _SECTIONS_WITH_DAYS and path[-1] in _DAY_KEYS) or path[:2] == ("site", "holidays"):
             return date.fromisoformat(value)
     return value
 

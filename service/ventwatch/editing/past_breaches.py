@@ -11,9 +11,9 @@ from ventwatch.compliance.breaches.late_notices import LateNotice
 from ventwatch.compliance.breaches.listing import KINDS, breaches_between
 from ventwatch.compliance.breaches.missing_data import MissingDataBreach
 from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
-from ventwatch.history.entries import of_kind, read_kind
+from ventwatch.compliance.plant_duties.changes import duty_changes, standing_reports
+from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import ReportBody, SiteBody
-from ventwatch.history.site import requirements_in
 from ventwatch.plant.wording import counted
 from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
@@ -35,7 +35,7 @@ class _Listing:
 
     def late_notices(self, requirement: str) -> dict[str, int]:
         """When each was due."""
-        return {breach.id: breach.due for breach in self.of(requirement) if isinstance(breach, LateNotice)}
+        return {breach.id: breach.deadline.due for breach in self.of(requirement) if isinstance(breach, LateNotice)}
 
     def in_report(self, report: ReportBody) -> set[tuple[str, int]]:
         start = first_minute_of(report.first_day, self.record.zone)
@@ -49,10 +49,9 @@ def past_breach_warnings(tx: Tx, drafts: Sequence[Entry], now: int) -> Iterator[
     if not sites:
         return
     before = BreachRecord(tx, now)
-    after = BreachRecord(tx, now)
-    after.site = sites[-1].details
-    after.requirements = requirements_in([*read_kind(tx, SiteBody), *sites])
-    if _terms(before) == _terms(after):
+    after = BreachRecord(tx, now, sites)
+    yield from (sentence.removesuffix(".") for sentence in duty_changes(tx, sites))
+    if _terms(before) == _terms(after) and before.holidays == after.holidays:
         return
     old = _Listing(before)
     new = _Listing(after)
@@ -62,9 +61,9 @@ def past_breach_warnings(tx: Tx, drafts: Sequence[Entry], now: int) -> Iterator[
     yield from _of_issued_reports(tx, old, new)
 
 
-def _terms(record: BreachRecord) -> dict[str, list[tuple[str, float | None]]]:
+def _terms(record: BreachRecord) -> dict[str, list[tuple[str, object]]]:
     """For each requirement, those that answer for its breaches, with their deadlines."""
-    return {name: [(one.id, one.notify_hours) for one in record.answerable(name)] for name in record.requirements}
+    return {name: [(one.id, one.notice_rule) for one in record.answerable(name)] for name in record.requirements}
 
 
 def _of_late_notices(requirement: str, old: _Listing, new: _Listing) -> Iterator[str]:
@@ -101,18 +100,10 @@ def _has_minutes_under(record: BreachRecord, requirement: str) -> bool:
 
 
 def _of_issued_reports(tx: Tx, old: _Listing, new: _Listing) -> Iterator[str]:
-    issued = [entry.details for entry in read_kind(tx, ReportBody)]
-    for place, report in enumerate(issued, 1):
-        if any(_replaces(later, report) for later in issued[place:]):
-            continue
+    for report in standing_reports(tx):
         name = new.record.requirement(report.requirement).name
-        subject = f"The report that was issued under {name} for {report.first_day} to {report.last_day}"
+        subject = f"The {report.noun} that was issued under {name} for {report.first_day} to {report.last_day}"
         if old.in_report(report) != new.in_report(report):
             yield f"{subject} would go out of date, and need amending"
         elif set(old.record.covered_by(report.requirement)) != set(new.record.covered_by(report.requirement)):
             yield f"{subject} may go out of date, since it would cover other rules"
-
-
-def _replaces(later: ReportBody, report: ReportBody) -> bool:
-    has_its_days = later.first_day <= report.first_day and report.last_day <= later.last_day
-    return later.requirement == report.requirement and has_its_days

@@ -58,9 +58,9 @@ class Terms:
         recorded = None if checks == checks_of(self.kind, self.window) else checks
         return self if recorded == self.recorded_checks else replace(self, recorded_checks=recorded)
 
-    def under(self, requirement: str) -> Self:
-        """With only that requirement's checks."""
-        own = tuple(check for check in self.checks if check.requirement == requirement)
+    def under(self, *requirements: str) -> Self:
+        """With only the checks of these requirements."""
+        own = tuple(check for check in self.checks if check.requirement in requirements)
         return self if own == self.checks else replace(self, recorded_checks=own)
 
     def check_named(self, name: str) -> Check | None:

@@ -60,10 +60,10 @@ class DeviceHistory:
         other.timeline = self.timeline.counting(pieces)
         return other
 
-    def under(self, requirement: str) -> "DeviceHistory":
-        """As if the device had only that requirement's checks."""
+    def under(self, *requirements: str) -> "DeviceHistory":
+        """As if the device had only the checks of these requirements."""
         other = copy(self)
-        other.epochs = [replace(epoch, terms=epoch.terms.under(requirement)) for epoch in self.epochs]
+        other.epochs = [replace(epoch, terms=epoch.terms.under(*requirements)) for epoch in self.epochs]
         return other
 
     def since_of(self, settings: Entered[SettingsBody]) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from ventwatch.history.entries import Entered, read_in_force
 from ventwatch.history.kinds import NoticeBody
@@ -22,6 +22,7 @@ class PromptNotice(Table):
     means: Annotated[Text | None, Field(title="How", description="Such as by telephone, with any reference number")] = (
         None
     )
+    written: Annotated[StrictBool, Field(title="It was a written report, which counts as the follow-up")] = False
 
 
 def corrections_owed(tx: Tx, breach_ids: Collection[str]) -> Iterator[str]:

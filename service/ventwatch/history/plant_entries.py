@@ -33,7 +33,9 @@ log = logging.getLogger(__name__)
 
 def site_entries(tx: Tx, plant: Plant, author: Author) -> list[Entered[SiteBody]]:
     """One, or none if nothing differs."""
-    table = plant.model_dump(mode="json", exclude={"devices", "requirements"}, exclude_defaults=True)
+    table = plant.model_dump(mode="json", exclude={"devices", "requirements", "duties"}, exclude_defaults=True)
+    if duties := plant.resolved_duties:
+        table["duties"] = {key: duty.model_dump(mode="json", exclude_defaults=True) for key, duty in duties.items()}
     return _site_entries(tx, table, plant, author)
 
 

@@ -13,10 +13,12 @@ from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.errors import InputError
 from ventwatch.history.entries import new_entry, read_kind
 from ventwatch.history.kinds import ReportBody
+from ventwatch.inputs.tables import suggest
 from ventwatch.plant.site import Site
 from ventwatch.reports.assembly import build_report
 from ventwatch.reports.changes import REPORTED_KINDS
 from ventwatch.reports.differences import differences
+from ventwatch.reports.duty_model import TermRow
 from ventwatch.reports.inventory.assembly import build_inventory
 from ventwatch.reports.inventory.forms import render_inventory
 from ventwatch.reports.inventory.model import AnnualInventory
@@ -47,6 +49,7 @@ class ReportOrder(BaseModel):
     unadopted_devices: list[str] = []
     accepted_open_points: int | None = None
     """How many the person who issues it has seen, and given a reason for."""
+    certification: bool = False
 
 
 class InventoryOrder(BaseModel):
@@ -107,6 +110,7 @@ def issue_report(db: Database, order: ReportOrder, author: Author) -> tuple[Entr
         unexplained=len(report.unexplained),
         requirement=order.requirement,
         breaches=len(report.breaches),
+        **({"certification": True} if order.certification else {}),
     )
     with db.writing(order.site.id) as tx:
         if entries.read(tx, kinds=REPORTED_KINDS, after=last_entry, limit=1):
@@ -122,15 +126,31 @@ def compare_reports(db: Database, site: Site, numbers: Sequence[int], now: int) 
         issued = {entry.number: entry.details for entry in read_kind(tx, ReportBody)}
 
         @lru_cache(maxsize=1)  # copies of one report are usually issued one after another
-        def as_it_stands(requirement: str, first_day: date, last_day: date) -> Report:
-            return build_report(tx, site, first_day, last_day, now, requirement_id=requirement)
+        def as_it_stands(requirement: str, first_day: date, last_day: date, certification: bool) -> Report:
+            days = first_day, last_day
+            return build_report(tx, site, *days, now, requirement_id=requirement, certification=certification)
 
         found = []
         for number in numbers:
             copy = issued[number]
-            present = as_it_stands(copy.requirement, copy.first_day, copy.last_day)
+            present = as_it_stands(copy.requirement, copy.first_day, copy.last_day, copy.certification)
             found.append(differences(read_issued(tx, number), present))
         return found
+
+
+def draft_report(db: Database, order: ReportOrder) -> Report:
+    with db.reading(order.site.id) as tx:
+        return _build(tx, order)
+
+
+def certified_term(db: Database, order: ReportOrder, term_id: str) -> TermRow:
+    """One row of the certification, as the record stands."""
+    certification = draft_report(db, order).certification
+    terms = {term.id: term for term in (certification.terms if certification else ())}
+    if term_id not in terms:
+        hint = suggest(term_id, terms) if terms else "it has none"
+        raise InputError(f"term: the certification of these days has no term '{term_id}'; {hint}")
+    return terms[term_id]
 
 
 def _build(tx: Tx, order: ReportOrder) -> Report:
@@ -144,4 +164,5 @@ def _build(tx: Tx, order: ReportOrder) -> Report:
         order.mistaken_devices,
         order.requirement,
         order.unadopted_devices,
+        order.certification,
     )

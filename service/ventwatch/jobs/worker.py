@@ -84,6 +84,12 @@ def _compare_reports(db: Database, job: _Job) -> list[list[str]]:
     return compare_reports(db, Site.model_validate(job["site"]), job["numbers"], job["now"])
 
 
+def _certified_term(db: Database, job: _Job) -> dict[str, Any]:
+    from ventwatch.jobs.reporting import ReportOrder, certified_term
+
+    return certified_term(db, ReportOrder.model_validate(job["order"]), job["term"]).model_dump(mode="json")
+
+
 def _read_months(db: Database, job: _Job) -> list[tuple[str, str, dict[str, Any]]]:
     from ventwatch.files.month_sheets import read_months
 
@@ -167,6 +173,7 @@ _WORK_OF_KIND: dict[str, Callable[[Database, _Job], object]] = {
     "report": _write_report,
     "inventory": _write_inventory,
     "compare": _compare_reports,
+    "term": _certified_term,
     "months": _read_months,
     "materials": _read_materials,
     "usage": _read_usage,

@@ -39,6 +39,13 @@ class NotificationRoute(Table):
         Minutes, Field(title="Time between reminders", description="With 0, it is sent once"), Shown(unit="minutes")
     ] = 0
     daily_seal: Annotated[StrictBool, Field(title="Send the record's seal each day")] = False
+    owners: Annotated[
+        tuple[Text, ...] | None,
+        Field(
+            title="Owners whose daily list of duties it gets",
+            description="If left empty, those that no other route gets, unless it is delayed or takes no alarms",
+        ),
+    ] = None
     heartbeat_minutes: Annotated[
         Minutes,
         Field(title="Time between “still running” calls", description="Only for a watchdog. With 0, none is made"),
@@ -59,7 +66,7 @@ class NotificationRoute(Table):
             self.refuse(["url_file"], "url_env is already given")
         elif not self.url_file:
             raise Mistake("missing; name the environment variable that holds the URL, or give url_file", "url_env")
-        if not self.priorities and not self.daily_seal and not self.heartbeat_minutes:
-            fix = "list a priority, set daily_seal = true, or give heartbeat_minutes"
+        if not self.priorities and not self.daily_seal and not self.heartbeat_minutes and not self.owners:
+            fix = "list a priority or an owner, set daily_seal = true, or give heartbeat_minutes"
             raise Mistake(f"the route would send nothing; {fix}", "priorities")
         return self

@@ -27,7 +27,7 @@ OTHER = "other"
 FACILITY_OPERATION_NAMES = OPERATION_NAMES | {OTHER: "a source outside Subpart BBB"}
 _OF_SUBPART_BBB = (
     *("standard", "weeks_from", "design_route", "low_voc", "election_notified", "use_notified"),
-    *("commenced", "startup", "full_production"),
+    *("use_planned", "commenced", "startup", "full_production"),
 )
 
 
@@ -50,6 +50,10 @@ class Facility(Table):
     low_voc: Annotated[StrictBool, Field(title="Only water-based materials under 1.0 % VOC")] = False
     election_notified: Annotated[Day | None, Field(title="Day the agency was told of the 60.542a election")] = None
     use_notified: Annotated[Day | None, Field(title="Day the agency was told of the move to VOC use")] = None
+    use_planned: Annotated[
+        Day | None,
+        Field(title="Day it is to move to VOC use", description="The agency must be told 30 days before"),
+    ] = None
     commenced: Annotated[
         Day | None,
         Field(
@@ -130,6 +134,8 @@ class Facility(Table):
             raise Mistake("missing; a reduction needs a control device", "devices")
         if self.design_route and (self.standard != "reduction" or self.operation not in DESIGN_ROUTE_OPERATIONS):
             raise Mistake(f"only for the reduction standard of: {', '.join(DESIGN_ROUTE_OPERATIONS)}", "design_route")
+        if self.use_planned and self.standard not in ("reduction", "use"):
+            raise Mistake("it is only for a move from the reduction standard to the use limit", "use_planned")
         if self.low_voc and self.operation not in LOW_VOC_OPERATIONS:
             raise Mistake(f"only for: {', '.join(LOW_VOC_OPERATIONS)}", "low_voc")
         if self.full_production and not self.startup:

@@ -1,6 +1,6 @@
 """The whole plant file: a site, its connections and its devices."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -10,12 +10,13 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from ventwatch.inputs.labels import Shown
-from ventwatch.inputs.tables import Identifier, Mistake, Table, Text, Whole, suggest
+from ventwatch.inputs.tables import Day, Identifier, Mistake, Table, Text, Whole, suggest
 from ventwatch.plant.alarms import AlarmSettings, NotificationRoute
 from ventwatch.plant.channels import Channel
 from ventwatch.plant.checks import StatedCheck
 from ventwatch.plant.connections import Connection
 from ventwatch.plant.devices import Device
+from ventwatch.plant.duties import ListedTerm, PlantDuty
 from ventwatch.plant.facilities import Facility
 from ventwatch.plant.limits import TonLimit
 from ventwatch.plant.overrides import CheckOverride
@@ -44,6 +45,9 @@ class Site(Table):
         Field(title="Time for which raw readings are kept", ge=1, le=36_500),
         Shown(unit="days", hint="It can only be raised here"),
     ] = 30
+    holidays: Annotated[
+        tuple[Day, ...], Field(title="Holidays", description="They are not working days. As 2026-12-25, 2027-01-01")
+    ] = ()
 
     @property
     def zone(self) -> ZoneInfo:
@@ -70,6 +74,8 @@ class Plant(Table):
     notifications: Annotated[dict[Identifier, NotificationRoute], Field(title="Notifications")] = {}
     requirements: Annotated[dict[Identifier, StatedRequirement], Field(title="Requirements")] = {}
     limits: Annotated[dict[Identifier, TonLimit], Field(title="Limits on tons")] = {}
+    duties: Annotated[dict[Identifier, PlantDuty], Field(title="Duties")] = {}
+    terms: Annotated[dict[Identifier, ListedTerm], Field(title="Other terms to certify")] = {}
 
     _folder: Path = PrivateAttr(default_factory=Path)
 
@@ -85,6 +91,12 @@ class Plant(Table):
     def resolved_requirements(self) -> dict[str, Requirement]:
         """Those that the file states, each with its preset's settings."""
         return {name: stated.as_requirement(name) for name, stated in self.requirements.items()}
+
+    @property
+    def resolved_duties(self) -> dict[str, PlantDuty]:
+        """The presets' and its own. One of its own replaces a preset's that has the same id."""
+        stated = self.requirements.items()
+        return {key: duty for name, one in stated for key, duty in one.inspections(name, self.devices)} | self.duties
 
     def path(self, name: str) -> Path:
         """A path in the plant file is relative to the plant file."""
@@ -114,6 +126,7 @@ class Plant(Table):
             self._check_facility(facility, "facilities", name, "devices")
         for name, limit in self.limits.items():
             self._check_limit(limit, "limits", name)
+        self._check_duties_and_terms()
         self._check_shared_endpoints()
         polled = {(channel.connection, channel.unit_id) for _, _, channel in self.channels()}
         for name, connection in self.connections.items():
@@ -249,6 +262,17 @@ class Plant(Table):
         self._check_listed_facilities(limit.facilities or (), *path, "facilities")
         if not self.facilities:
             raise Mistake("there is no facility to add up; declare each under [facilities]", *path)
+
+    def _check_duties_and_terms(self) -> None:
+        sections: dict[str, Mapping[str, PlantDuty | ListedTerm]] = {"duties": self.duties, "terms": self.terms}
+        for section, tables in sections.items():
+            for name, table in tables.items():
+                if table.requirement != BBB:
+                    self._check_named_requirement(table.requirement, section, name, "requirement")
+        for name, duty in self.duties.items():
+            if duty.device is not None and duty.device not in self.devices:
+                hint = suggest(duty.device, self.devices) if self.devices else "the plant has none"
+                raise Mistake(f"there is no device '{duty.device}'; {hint}", "duties", name, "device")
 
     def _check_listed_facilities(self, listed: Sequence[str], *path: str) -> None:
         for name in listed:

@@ -9,8 +9,11 @@ from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.errors import InputError
 from ventwatch.history.site import recorded_requirement
 from ventwatch.plant.site import Site
+from ventwatch.reports.certification.terms import Part
+from ventwatch.reports.certification.verdicts import certify
+from ventwatch.reports.duty_model import Certification
 from ventwatch.reports.model import IncludedRequirement, Report
-from ventwatch.reports.open_points import add_points
+from ventwatch.reports.open_points import Point, add_points
 from ventwatch.reports.sections import sections_of
 from ventwatch.reports.sections.result import own_gaps
 from ventwatch.reports.sections.section import Sources
@@ -41,6 +44,7 @@ def build_report(
     mistaken_devices: Collection[str] = (),
     requirement_id: str = BBB,
     unadopted_devices: Collection[str] = (),
+    certification: bool = False,
 ) -> Report:
     """`Sources` says what `mistaken_devices` and `unadopted_devices` are."""
     start, end = report_minutes(site, first_day, last_day)
@@ -55,19 +59,24 @@ def build_report(
         breaches=breaches_between(record, start, end),
         mistaken_devices=mistaken_devices,
         unadopted_devices=unadopted_devices,
+        is_for_certification=certification,
     )
-    report = _with_contents_and_points(sources, first_day, last_day)
+    parts = [_with_contents_and_points(sources, first_day, last_day)]
+    report = parts[0].report
     report.simulated = simulated
     for name in record.covered_by(requirement_id)[1:]:
         included_sources = replace(sources, requirement=record.requirement(name), unadopted_devices=())
-        _include(report, _with_contents_and_points(included_sources, first_day, last_day))
+        parts.append(_with_contents_and_points(included_sources, first_day, last_day))
+        _include(report, parts[-1].report)
+    if certification:
+        certify(parts)
     for section in sections_of(report.requirement):
         if section.conclusions:
             section.conclusions(report, sources)
     return report
 
 
-def _with_contents_and_points(sources: Sources, first_day: date, last_day: date) -> Report:
+def _with_contents_and_points(sources: Sources, first_day: date, last_day: date) -> Part:
     site = sources.site
     now = sources.record.now
     report = Report(
@@ -96,15 +105,18 @@ def _with_contents_and_points(sources: Sources, first_day: date, last_day: date)
         facilities={},
         months=[],
         changes=[],
+        certification=Certification() if sources.is_for_certification else None,
     )
     sections = sections_of(sources.requirement)
     for section in sections:
         if section.contents:
             section.contents(report, sources)
+    points: list[Point] = []
     for section in sections:
-        if section.points:
-            add_points(report, section.points(report, sources))
-    return report
+        found = list(section.points(report, sources)) if section.points else []
+        add_points(report, found)
+        points += found
+    return Part(report, sources, points)
 
 
 def _include(report: Report, included: Report) -> None:

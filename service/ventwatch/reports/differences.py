@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ventwatch.history.calibrations import without_recovery
 from ventwatch.plant.wording import counted, duration, quantity, shown_limit
 from ventwatch.reports.calculations import month_and_limit
+from ventwatch.reports.certification.differences import duty_differences, term_differences
 from ventwatch.reports.earlier_wording import in_present_words
 from ventwatch.reports.emissions.differences import emission_differences
 from ventwatch.reports.model import DeviceReport, Report
@@ -33,6 +34,7 @@ def differences(issued: Report | None, now: Report) -> list[str]:
     found = [*_of_breaches(issued, now), *_of_months(issued, now), *_of_rules_left_out(issued, now)]
     found += emission_differences(issued, now)
     was_early = issued.made.astimezone(now.zone).date() <= now.last_day
+    found += [*term_differences(issued, now, was_early), *duty_differences(issued, now, was_early)]
     devices = {device.id: device for device in now.devices}
     for was in issued.devices:
         name = now.names.device(was.id)
@@ -102,7 +104,7 @@ def _is_same_breach(was: BreachRow, row: BreachRow) -> bool:
     subjects = [(one.kind, one.requirement, one.device, one.check, one.facility) for one in (was, row)]
     if subjects[0] != subjects[1]:
         return False
-    if not (row.device or row.facility):  # only its id tells one exceeded limit from another of the same month
+    if not (row.check or row.facility):  # only its id tells one limit or duty from another of the same time
         return was.id == row.id
     # An earlier release cut a breach for missing data at the ends of the report.
     return was.start < row.end and row.start < was.end if was.kind == "missing_data" else was.start == row.start
@@ -112,8 +114,11 @@ def _of_figures(issued: Report, was: BreachRow, now: Report, row: BreachRow) -> 
     """A breach that was still going on at the report's end may have grown since."""
     had_ended = not was.open and was.end.astimezone(now.zone).date() <= now.last_day
     has_same_times = (was.start, was.end) == (row.start, row.end)
-    if was.kind in ("excursion", "missing_data") and had_ended and not has_same_times:
+    has_moved = was.kind in ("duty", "reported") and was.start != row.start
+    if has_moved or (was.kind in ("excursion", "missing_data", "reported") and had_ended and not has_same_times):
         yield f"it was reported as {was.time}."
+    elif was.kind == "reported" and was.open and not row.open and row.end <= issued.made:
+        yield "it was reported as not having ended."
     elif _has_other_figures(issued, was, now, row):
         yield f"its figures have changed. {row.finding}"
 
@@ -123,6 +128,8 @@ def _has_other_figures(issued: Report, was: BreachRow, now: Report, row: BreachR
         return was.id != row.id and _worst_and_limit(issued, was) != _worst_and_limit(now, row)
     if was.kind == "limit":  # its own results say how each has changed, and a month under way is bound to
         return was.requirement != now.requirement.id and was.end <= issued.made and was.finding != row.finding
+    if was.kind in ("duty", "reported"):
+        return was.finding != row.finding
     # A report that lists every month says how each has changed.
     return was.kind == "month" and not now.months and was.finding != row.finding
 
@@ -150,6 +157,9 @@ def _of_notices(was: BreachRow, row: BreachRow) -> Iterator[str]:
     if was.notice_state != row.notice_state:
         old, new = (_NOTICE_STATES.get(one.notice_state or "", "not required") for one in (was, row))
         yield f"its notice was reported as {old}, and is now {new}."
+    elif was.follow_up_state != row.follow_up_state:
+        old, new = (_NOTICE_STATES.get(one.follow_up_state or "", "not required") for one in (was, row))
+        yield f"its written follow-up was reported as {old}, and is now {new}."
     elif not {notice.entry for notice in was.notices} <= {notice.entry for notice in row.notices}:
         yield "a notice that was reported has been withdrawn."
 

@@ -20,12 +20,13 @@ from ventwatch.views.breaches.rows import BreachRow
 
 
 def issued_for(report: Report, history: Iterable[Entry]) -> list[Entered[ReportBody]]:
-    """The reports that were issued for exactly its days and its requirement, oldest first."""
+    """The reports that were issued for exactly its days and its requirement, oldest first. A certification is apart."""
     own = report.requirement.id, report.first_day, report.last_day
     return [
         entry
         for entry in of_kind(ReportBody, history)
         if (entry.details.requirement, entry.details.first_day, entry.details.last_day) == own
+        and entry.details.certification == bool(report.certification)
     ]
 
 

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, Field, field_validator, model_validator
 
 from ventwatch.history.names import Names
+from ventwatch.reports.duty_model import Certification, ReportedDuty
 from ventwatch.reports.emissions.model import ReportedEmissions
 from ventwatch.rules.requirements import BBB, SUBPART_BBB, Requirement
 from ventwatch.views.breaches.rows import BreachRow, NoticeRow
@@ -15,6 +16,7 @@ from ventwatch.views.devices.disagreements import DisagreementRow
 from ventwatch.views.devices.doubtful_passes import DoubtfulRow
 from ventwatch.views.devices.overdue_cycles import OverdueRow
 from ventwatch.views.devices.sparse_readings import SparseRow
+from ventwatch.views.due.improvement_plans import ThresholdRow
 from ventwatch.views.excursions.causes import ExcursionView
 from ventwatch.views.excursions.rows import ExcursionRow, MissingDataRow, SummaryRow
 from ventwatch.views.months import MonthRow
@@ -37,6 +39,9 @@ PointKind = Literal[
     "cycles",
     "emissions",
     "estimates",
+    "plans",
+    "terms",
+    "overdue",
     "other",
 ]
 
@@ -356,6 +361,10 @@ class Report(BaseModel):
     emissions: ReportedEmissions | None = Field(default=None, description="If it has limits on tons or HAP")
     revised_limits: list[RevisedLimit] = []
     outdated_estimates: dict[str, str] = Field(default={}, description="By breach: what the record now gives")
+    duties: list[ReportedDuty] = Field(default=[], description="Its requirement's, and those of the ones it includes")
+    withdrawn: list[str] = Field(default=[], description="Readings out of limits, and deviations, that were taken back")
+    passed_thresholds: list[ThresholdRow] = Field(default=[], description="For a quality improvement plan")
+    certification: Certification | None = Field(default=None, description="Only in the annual certification")
 
     @property
     def zone(self) -> ZoneInfo:
@@ -364,6 +373,14 @@ class Report(BaseModel):
     @property
     def made_on(self) -> date:
         return self.made.astimezone(self.zone).date()
+
+    @property
+    def noun(self) -> str:
+        return "certification" if self.certification else "report"
+
+    @property
+    def has_duty_results(self) -> bool:
+        return any(period.state != "open" for duty in self.duties for period in duty.periods)
 
     @property
     def has_summary_form(self) -> bool:

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from zoneinfo import ZoneInfo
 
 from ventwatch.compliance.breaches.breach import Breach
+from ventwatch.compliance.breaches.duties import DutyBreach
 from ventwatch.compliance.breaches.excursions import ExcursionBreach
 from ventwatch.compliance.breaches.late_notices import LateNotice
 from ventwatch.compliance.breaches.listing import breaches_between
@@ -40,7 +41,7 @@ def issued_reports(record: BreachRecord) -> list[IssuedReport]:
     start = min(_minutes(entry.details, record.zone)[0] for entry in issued)
     end = max(_minutes(entry.details, record.zone)[1] for entry in issued)
     # These arise with no entry, as minutes are polled and as deadlines pass.
-    arising = breaches_between(record, start, end, [ExcursionBreach.KIND, LateNotice.KIND])
+    arising = breaches_between(record, start, end, [ExcursionBreach.KIND, DutyBreach.KIND, LateNotice.KIND])
     return [_standing(record, entry, later, arising) for entry in issued]
 
 
@@ -48,7 +49,8 @@ def _later_facts(record: BreachRecord, history: Mapping[int, Entry], after: int)
     """Each with the earliest minute that it bears on."""
     terms = None
     for site in of_kind(SiteBody, history.values()):
-        stated = site.details.requirements, site.details.facilities, site.details.limits
+        plant = site.details
+        stated = plant.requirements, plant.facilities, plant.limits, plant.duties, plant.terms, plant.holidays
         if site.number > after and stated != terms:
             yield site, 0
         terms = stated

@@ -6,6 +6,10 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Literal
 
+from dateutil.relativedelta import relativedelta
+
+from ventwatch.rules.recurrence import NEW_YEAR, Period, first_after, period_of_months
+
 BBB = "bbb"
 Term = Literal["excursion", "deviation", "exceedance"]
 HapOption = Literal["constituent", "production"]
@@ -55,6 +59,23 @@ class Requirement:
     facilities: tuple[str, ...] | None = None
     day_starts: int | None = None
     hap_effective: date | None = None
+    period_starts: str = NEW_YEAR
+    due_dates: tuple[str, ...] = ()
+    """Days of the year, in place of `due_days`."""
+    notify_working_days: int | None = None
+    notify_over_minutes: int | None = None
+    """A breach that lasts no longer than this needs no notice."""
+    follow_up_days: int | None = None
+    certification_due: str | None = None
+    certification_starts: str | None = None
+    qip_percent: float | None = None
+    owner: str | None = None
+
+    @property
+    def notice_rule(self) -> tuple[float | None, ...] | None:
+        """All that its deadlines for notices follow from. None if it wants no notice."""
+        allowed = self.notify_hours, self.notify_working_days, self.follow_up_days
+        return (*allowed, self.notify_over_minutes) if any(allowed) else None
 
     @property
     def monitoring(self) -> Monitoring:
@@ -62,13 +83,18 @@ class Requirement:
         tolerance = None if stated is None else Decimal(repr(stated))
         return Monitoring(self.out_of_control_is_downtime, tolerance, self.readings_per_hour)
 
-    def period_of(self, day: date) -> tuple[date, date]:
+    def period_of(self, day: date) -> Period:
         """The first and last day of the reporting period that has this day."""
-        first = date(day.year, day.month - (day.month - 1) % self.report_months, 1)
-        return first, months_after(first, self.report_months) - timedelta(days=1)
+        return period_of_months(day, self.report_months, self.period_starts)
 
     def report_due(self, last_day: date) -> date:
-        return last_day + timedelta(days=self.due_days)
+        return first_after(last_day, self.due_dates) if self.due_dates else last_day + timedelta(days=self.due_days)
+
+    def certified_year_of(self, day: date) -> Period:
+        return period_of_months(day, 12, self.certification_starts or self.period_starts)
+
+    def certification_due_on(self, last_day: date) -> date:
+        return first_after(last_day, [self.certification_due]) if self.certification_due else self.report_due(last_day)
 
 
 SUBPART_BBB = Requirement(
@@ -87,6 +113,4 @@ def covered_by(requirement_id: str, requirements: Mapping[str, Requirement]) -> 
 
 def months_after(day: date, months: int) -> date:
     """The same day of the month, or the month's last if it is shorter."""
-    year, month_index = divmod(12 * day.year + day.month + months, 12)
-    last_of_month = date(year, month_index + 1, 1) - timedelta(days=1)
-    return last_of_month.replace(day=min(day.day, last_of_month.day))
+    return day + relativedelta(months=months)

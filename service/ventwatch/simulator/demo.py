@@ -24,8 +24,9 @@ from ventwatch.plant.channels import Channel
 from ventwatch.plant.site import Plant
 from ventwatch.record.importing import Importer
 from ventwatch.record.live.batch import Batch
-from ventwatch.rules.requirements import BBB
+from ventwatch.rules.requirements import BBB, months_after
 from ventwatch.simulator.books import enter_books
+from ventwatch.simulator.inspections import answer_terms, enter_inspections
 from ventwatch.simulator.paperwork import enter_calibrations, enter_paperwork, enter_retest
 from ventwatch.simulator.past import PAST, last_half_year, past_file
 from ventwatch.simulator.process import RECENT, Curves, Events, Signals, curves, in_minutes, signals
@@ -70,21 +71,24 @@ async def simulated_plant() -> AsyncIterator[Collector]:
 
 def demo_plant(modbus_port: int, opcua_port: int, opened: int) -> Plant:
     """For a demo that opens at this second."""
-    since, _ = reported_half_year(opened)
+    since, last_day = reported_half_year(opened)
+    year_starts = last_day + timedelta(days=1)
+    days = {"year_starts": f"{year_starts:%m-%d}", "certification_due": f"{months_after(year_starts, 2):%m-%d}"}
     tested = f"{since - timedelta(days=50)}T20:00:00Z"
     template = Template(Path(__file__).with_name("plant.toml").read_text("utf-8"))
-    text = template.safe_substitute(modbus_port=modbus_port, opcua_port=opcua_port, tested=tested, since=since)
+    text = template.safe_substitute(days, modbus_port=modbus_port, opcua_port=opcua_port, tested=tested, since=since)
     return parse_toml(Plant, text, "the demo's plant file")
 
 
 def record_past(db: Database, plant: Plant, opened: int) -> Sink:
-    """Readings, paperwork and the last half-year's reports, each by the way that a real plant's take."""
+    """Readings, paperwork and the last reports and certification, each by the way that a real plant's take."""
     first_day, last_day = reported_half_year(opened)
     start = first_minute_of(first_day, plant.site.zone)
     author = Author(_WHO, _WHY, opened * MICROS_PER_SECOND)
     sink = Sink(db, plant, Author(_WHO, _WHY, start * MICROS_PER_MINUTE))
     sink.open()
-    enter_calibrations(db, plant.site.id, start, author)  # first, so that the past is judged only once
+    enter_inspections(db, plant.site.id, author)
+    enter_calibrations(db, plant.site.id, start, author)  # before the readings, so that the past is judged only once
     first_poll = (opened - HISTORY_HOURS * 3600) // 60
     past = past_file(plant, start, first_poll, opened // 60)
     Importer(db, plant, author, _ignore, _ignore, pause_seconds=0).run([past])
@@ -97,6 +101,10 @@ def record_past(db: Database, plant: Plant, opened: int) -> Sink:
     order = ReportOrder(site=plant.site, first_day=first_day, last_day=last_day, now=issuer.micros, simulated=True)
     for requirement in (BBB, *plant.requirements):
         issue_report(db, order.model_copy(update={"requirement": requirement}), issuer)
+    year = plant.resolved_requirements["permit"].certified_year_of(last_day)
+    order = order.model_copy(update={"requirement": "permit", "certification": True, **year._asdict()})
+    answer_terms(db, order, issuer)
+    issue_report(db, order, issuer)
     return sink
 
 

@@ -16,7 +16,7 @@ from ventwatch.store.deadlines import current_deadlines
 from ventwatch.store.open_file import OpenFile
 from ventwatch.store.transaction import Tx
 
-FORMAT = "0005"
+FORMAT = "0006"
 """The newest migration."""
 _SCHEMA_LOCK = 0x76656E74
 _LOCK_NOT_AVAILABLE = "55P03"

@@ -7,12 +7,15 @@ from fastapi import Depends, FastAPI, Request, Response
 from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel
+from starlette.concurrency import run_in_threadpool
 
 from ventwatch._released import routes as released_routes
 from ventwatch.access.gate import Gate
 from ventwatch.access.invitations import Invitation
 from ventwatch.access.throttle import Throttle
 from ventwatch.collector.service import Collector
+from ventwatch.collector.watches.duty_watch import Console
+from ventwatch.compliance.duty import Duty
 from ventwatch.editing.editor import Editor
 from ventwatch.editing.reloading import Reloader
 from ventwatch.jobs.running import Jobs
@@ -24,8 +27,11 @@ from ventwatch.web.api import (
     allowances,
     attachments,
     breaches,
+    certification,
     compliance,
     devices,
+    due,
+    duties,
     emissions,
     excursions,
     exports,
@@ -49,8 +55,9 @@ from ventwatch.web.api import (
 )
 from ventwatch.web.bodies import JsonBodies
 from ventwatch.web.description import DescribedApp
+from ventwatch.web.due import Reminders
 from ventwatch.web.guard import Guard
-from ventwatch.web.issued_reports import Comparisons
+from ventwatch.web.issued_reports import Comparisons, amendment_duties
 from ventwatch.web.refusals import answer_refusals
 from ventwatch.web.server import NO_TELEMETRY
 from ventwatch.web.stream_limit import StreamLimit
@@ -106,6 +113,13 @@ def create_app(
     # Downloads and month sheets have their own queue, so that they do not wait behind an import.
     app.state.short_jobs = Jobs(at_once=3, most_queued=40)
     app.state.comparisons = Comparisons()
+    app.state.reminders = Reminders()
+
+    async def amendments() -> list[Duty]:
+        found = amendment_duties(app.state.comparisons, sink.record, monitor.plant.site, monitor.clock.now())
+        return await run_in_threadpool(list, found)
+
+    monitor.console = Console(public_url and public_url.rstrip("/"), amendments)
     app.state.allowances = allowances.KeptAllowances()
     app.add_middleware(JsonBodies)
     app.add_middleware(StreamLimit)
@@ -128,6 +142,9 @@ def create_app(
         verification,
         alarms,
         compliance,
+        due,
+        duties,
+        certification,
         facilities,
         materials,
         usage,

@@ -33,6 +33,7 @@ UPLOAD_PATHS = {
     "/api/v1/imports": LARGEST_UPLOAD,
     "/api/v1/plant/recorder-tags": LARGEST_UPLOAD,
     "/api/v1/attachments": LARGEST_ATTACHMENT,
+    "/api/v1/photos": LARGEST_ATTACHMENT,
     "/api/v1/usage/file": LARGEST_ATTACHMENT,
 }
 DEMO_VISITOR = Person("demo visitor", "engineer")
@@ -42,6 +43,7 @@ _SITELESS_PATHS = ("/sign-in", "/sign-out")
 NOT_SET_UP = "ventwatch is not set up yet; open the link that `ventwatch setup` printed"
 _FORGED = "the request did not come from this console; reload the page and try again"
 _CALCULATIONS = "/api/v1/calc/"
+_CALENDAR_FEED = "/api/v1/calendar.ics"
 _LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 _HEADERS = {
     # Swagger UI sets styles from script.
@@ -67,6 +69,8 @@ async def identify(request: Request) -> Person | None:
     gate: Gate = state.gate
     if (token := bearer_token(request)) is not None:
         return await run_in_threadpool(gate.by_token, token)
+    if request.scope["path"] == _CALENDAR_FEED and (key := request.query_params.get("key")):
+        return await run_in_threadpool(gate.by_calendar_key, key)
     if state.simulated:
         # By name too, so that a web page cannot reach the demo by pointing its own name at loopback.
         return DEMO_VISITOR if request.url.hostname in _LOOPBACK_NAMES else None

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import partial
 
 from anyio import from_thread
@@ -13,8 +13,10 @@ from ventwatch.compliance.duty import Duty
 from ventwatch.compliance.reports_due import was_issued_early
 from ventwatch.errors import VentwatchError
 from ventwatch.jobs.running import Jobs
+from ventwatch.plant.site import Site
 from ventwatch.reports.outdated import IssuedReport, issued_reports
-from ventwatch.times import time_of_micros
+from ventwatch.store.database import Database
+from ventwatch.times import day_of_micros, time_of_micros
 from ventwatch.web.context import Context
 
 
@@ -30,6 +32,7 @@ class IssuedRow(BaseModel):
     replaced_by: int | None = Field(description="A later report of its requirement that covers its days")
     amendment_due: date | None = Field(description="If it is out of date, and has not been replaced")
     still_due: bool = Field(description="It was issued before its period ended, and has not been replaced")
+    certification: bool = Field(default=False, description="It is the annual compliance certification")
 
 
 class Comparisons:
@@ -40,29 +43,29 @@ class Comparisons:
         self._turn = threading.Lock()
         self._kept: dict[tuple[str, int], tuple[object, list[str]]] = {}
 
-    def rows(self, context: Context) -> list[IssuedRow]:
+    def rows(self, db: Database, site: Site, now: int) -> list[IssuedRow]:
         """Oldest first. Call it from a route's thread."""
         with self._turn:
-            with context.reading() as tx:
-                record = BreachRecord(tx, context.collector.clock.now())
+            with db.reading(site.id) as tx:
+                record = BreachRecord(tx, now)
                 issued = issued_reports(record)
-            differences = self._differences(context, issued)
+            differences = self._differences(db, site, now, issued)
         return [_row(record, one, issued, differences.get(one.entry.number, [])) for one in issued]
 
-    def _differences(self, context: Context, issued: list[IssuedReport]) -> dict[int, list[str]]:
+    def _differences(self, db: Database, site: Site, now: int, issued: list[IssuedReport]) -> dict[int, list[str]]:
         versions = {one.entry.number: one.version for one in issued if one.version is not None}
-        kept = {number: self._kept.get((context.site_id, number), (None, [])) for number in versions}
+        kept = {number: self._kept.get((site.id, number), (None, [])) for number in versions}
         differences = {number: found for number, (version, found) in kept.items() if version == versions[number]}
         numbers = [number for number in versions if number not in differences]
         if not numbers:
             return differences
-        job = {"site": context.site.model_dump(), "now": context.collector.clock.now(), "numbers": numbers}
+        job = {"site": site.model_dump(mode="json"), "now": now, "numbers": numbers}
         try:
-            answers = from_thread.run(partial(self._jobs.run, context.db, "compare", **job))
+            answers = from_thread.run(partial(self._jobs.run, db, "compare", **job))
         except VentwatchError as error:  # unknown is not fine
             return differences | {number: [f"It could not be compared with the record: {error}."] for number in numbers}
         for number, found in zip(numbers, answers, strict=True):
-            self._kept[context.site_id, number] = versions[number], found
+            self._kept[site.id, number] = versions[number], found
             differences[number] = found
         return differences
 
@@ -73,19 +76,17 @@ def _row(record: BreachRecord, issued: IssuedReport, others: list[IssuedReport],
     covering = [
         other.entry.number
         for other in others
-        if other.entry.number > entry.number
-        and other.entry.details.requirement == report.requirement
-        and other.entry.details.first_day <= report.first_day
-        and other.entry.details.last_day >= report.last_day
+        if other.entry.number > entry.number and other.entry.details.covers(report)
     ]
     requirement = record.requirement(report.requirement)
-    is_whole_period = requirement.period_of(report.first_day) == (report.first_day, report.last_day)
+    period_of = requirement.certified_year_of if report.certification else requirement.period_of
+    is_whole_period = period_of(report.first_day) == (report.first_day, report.last_day)
     is_still_due = is_whole_period and was_issued_early(entry, record.zone)
     due = None
     if differences and not covering and not is_still_due:
         # No rule sets a day, so it has as long from the change as the report had from its period's end.
         issued_on = time_of_micros(entry.author.micros).astimezone(record.zone).date()
-        due = requirement.report_due(issued.changed_on or issued_on)
+        due = (issued.changed_on or issued_on) + timedelta(days=requirement.due_days)
     return IssuedRow(
         number=entry.number,
         requirement=report.requirement,
@@ -98,27 +99,28 @@ def _row(record: BreachRecord, issued: IssuedReport, others: list[IssuedReport],
         replaced_by=covering[-1] if covering else None,
         amendment_due=due,
         still_due=is_still_due and not covering,
+        certification=report.certification,
     )
 
 
 def issued_rows(context: Context) -> list[IssuedRow]:
     comparisons: Comparisons = context.request.app.state.comparisons
-    return comparisons.rows(context)
+    return comparisons.rows(context.db, context.site, context.collector.clock.now())
 
 
-def amendment_duties(context: Context) -> Iterator[Duty]:
-    rows = [row for row in issued_rows(context) if row.amendment_due]
-    with context.reading() as tx:
-        record = BreachRecord(tx, context.collector.clock.now())
-    today = time_of_micros(record.now).astimezone(record.zone).date()
+def amendment_duties(comparisons: Comparisons, db: Database, site: Site, now: int) -> Iterator[Duty]:
+    rows = [row for row in comparisons.rows(db, site, now) if row.amendment_due]
+    with db.reading(site.id) as tx:
+        record = BreachRecord(tx, now)
     for row in rows:
         name = record.requirement(row.requirement).name
+        noun = "certification" if row.certification else "report"
         yield Duty(
-            kind="report",
+            kind=noun,
             subject="site",
-            what=f"Issue an amended report for {row.first_day} to {row.last_day}, under {name}",
+            what=f"Issue an amended {noun} for {row.first_day} to {row.last_day}, under {name}",
             due=row.amendment_due,
-            overdue=row.amendment_due is not None and row.amendment_due < today,
+            reminded_from=day_of_micros(now, record.zone),
             requirement=row.requirement,
             report=row.number,
             first_day=row.first_day,

@@ -24,6 +24,7 @@ MENU = [
     ("/shift", "Shift", "viewer"),
     ("/trends", "Trends", "viewer"),
     ("/breaches", "Breaches", "viewer"),
+    ("/due", "Due", "viewer"),
     ("/emissions", "Emissions", "viewer"),
     ("/compliance", "Compliance", "viewer"),
     ("/reports", "Reports", "viewer"),
@@ -51,6 +52,7 @@ class PageSettings(BaseModel):
     entry_kinds: KindLists
     device: str | None = Field(description="On a device's page, its id")
     breach: str | None = Field(description="On a breach's page, its id")
+    duty: str | None = Field(description="On a duty's page, its id")
 
 
 def package_file(package: str, *path: str) -> Path:
@@ -61,7 +63,8 @@ def package_file(package: str, *path: str) -> Path:
     return Path(spec.origin).parent.joinpath(*path)
 
 
-def _page(context: Context, script: str, title: str, device: str | None = None, breach: str | None = None) -> Response:
+def _page(context: Context, script: str, title: str, **about: str) -> Response:
+    """`about` gives the id of the device, breach or duty that the page is of."""
     request, person = context.request, context.person
     is_own_site = context.site_id == context.collector.plant.site.id
     role_here = person.role if is_own_site else "viewer"
@@ -79,8 +82,9 @@ def _page(context: Context, script: str, title: str, device: str | None = None, 
         names=site_names(context),
         breach_kinds={name: kind.NOUNS[1].format(term="excursion") for name, kind in KINDS.items()},
         entry_kinds=kind_lists(),
-        device=device,
-        breach=breach,
+        device=about.get("device"),
+        breach=about.get("breach"),
+        duty=about.get("duty"),
     )
     page = {
         "site": context.site,
@@ -111,6 +115,11 @@ def breach_page(context: Ctx, breach: str) -> Response:
     return _page(context, "breach", "Breach", breach=breach)
 
 
+@router.get("/duties/{duty}")
+def duty_page(context: Ctx, duty: str) -> Response:
+    return _page(context, "duty", "Duty", duty=duty)
+
+
 @router.get("/excursions")
 def excursions_page(context: Ctx) -> Response:
     """An earlier release's address, which people have bookmarked."""
@@ -129,7 +138,7 @@ def _add_plain_page(path: str, title: str) -> None:
     router.add_api_route(path, page)
 
 
-for _path, _title, _ in (*MENU[1:], ("/sites", "Sites", "viewer")):
+for _path, _title, _ in (*MENU[1:], ("/sites", "Sites", "viewer"), ("/certification", "Certification", "viewer")):
     _add_plain_page(_path, _title)
 
 

@@ -31,7 +31,7 @@ def update_notice_alarms(board: Board, unsent: Iterable[UnsentNotice], zone: Zon
     now = moment.now // MICROS_PER_MINUTE
     waiting: dict[AlarmKey, list[UnsentNotice]] = {}
     for notice in unsent:
-        allowed = 60 * (notice.requirement.notify_hours or 0)
+        allowed = 60 * (notice.requirement.notify_hours or 24 * (notice.requirement.notify_working_days or 0))
         if notice.due - now <= max(_SHARE_LEFT * allowed, _LEAST_MINUTES_LEFT):
             kind = NOTICE_DUE if notice.due >= now else NOTICE_OVERDUE
             waiting.setdefault(AlarmKey(kind, notice.device, notice.requirement.id), []).append(notice)

@@ -6,7 +6,8 @@ from functools import partial
 
 from ventwatch.alarms.board import Board, Moment
 from ventwatch.alarms.conditions.notifications import update_notification_alarms
-from ventwatch.alarms.notifications import Notification, Schedule, seal_notification, seal_notification_id
+from ventwatch.alarms.notifications import SEAL, Notification, Schedule, daily_id, seal_notification
+from ventwatch.collector.notifications.digests import DIGEST
 from ventwatch.collector.notifications.outbox import Outbox
 from ventwatch.collector.notifications.route import Route
 from ventwatch.collector.sending.recipients import Recipient, Service
@@ -112,6 +113,16 @@ class Notifier:
                 await self.routes[route].send_heartbeat(self._plant.site, minutes, self._troubles)
             await self._clock.sleep(1)
 
+    def has_had_digest(self, route: str) -> bool:
+        return self._has_had_today(route, DIGEST)
+
+    def queue_digest(self, digest: Notification) -> None:
+        """Unless the route has had that day's. It takes the place of an earlier day's that could not be sent."""
+        if digest.route in self.routes and digest.id not in self.outbox.known:
+            self.outbox.withdraw({one.id for one in self.outbox.waiting_for(digest.route) if one.is_digest})
+            self.outbox.add(digest)
+            self.outbox.forget(self._outdated(digest.route))
+
     def update_alarms(self, moment: Moment) -> None:
         faults = {}
         unproven = set()
@@ -146,17 +157,7 @@ class Notifier:
         """The head is read in the background and picked up on a later call, so that no alarm waits for the record."""
         if self._record is None or not self._plant.notifications[route].daily_seal:
             return None
-        # One that was sent under a clock that was ahead must not stand for that day when it comes.
-        seals_ahead = {
-            notification.id
-            for notification in self.outbox.known.values()
-            if notification.created_micros > moment.now + MICROS_PER_MINUTE
-            and notification.is_seal
-            and notification.route == route
-        }
-        today = seal_notification_id(self._plant, route, moment.now)
-        self.outbox.forget(seals_ahead - {today})
-        if today in self.outbox.known:
+        if self._has_had_today(route, SEAL):
             self._heads.pop(route, None)
             return None
         if route not in self._heads and moment.elapsed >= self._read_head_at[route]:
@@ -167,6 +168,19 @@ class Notifier:
             return seal_notification(self._plant, route, head, moment.now)
         self._read_head_at[route] = moment.elapsed + _RETRY_SECONDS
         return None
+
+    def _has_had_today(self, route: str, subject: str) -> bool:
+        now = self._clock.now()
+        today = daily_id(self._plant, route, subject, now)
+        of_any_day = today.rpartition("/")[0] + "/"
+        # One that was sent under a clock that was ahead must not stand for that day when it comes.
+        ahead = {
+            notification.id
+            for notification in self.outbox.known.values()
+            if notification.created_micros > now + MICROS_PER_MINUTE and notification.id.startswith(of_any_day)
+        }
+        self.outbox.forget(ahead - {today})
+        return today in self.outbox.known
 
     def _outdated(self, route: str) -> set[str]:
         """Another route's schedule may not have had its first look yet, so each forgets its own and removed routes'."""

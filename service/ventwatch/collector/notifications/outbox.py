@@ -95,11 +95,14 @@ class Outbox:
         self.note_wait(route, 0, [])
 
     def drop_route(self, route: str) -> None:
-        dropped = {notification.id for notification in self.waiting_for(route)}
-        for notification_id in dropped:
-            del self.waiting[notification_id]
-        self.forget(dropped)
+        self.withdraw({notification.id for notification in self.waiting_for(route)})
         self._drop_memo(self._status_id(route))
+
+    def withdraw(self, ids: set[str]) -> None:
+        """Of some that are waiting."""
+        for notification_id in ids:
+            del self.waiting[notification_id]
+        self.forget(ids)
 
     def forget(self, ids: set[str]) -> None:
         """None that is waiting is forgotten."""

@@ -129,7 +129,9 @@ class Route:
         else:
             delivery.succeeded(message)
             for notification in message.notifications:
-                self._outbox.note_received(notification.id, recipient.key, min(len(notification.body), len(part)))
+                whole = len(notification.body)
+                received = whole if notification.is_digest else min(whole, len(part))
+                self._outbox.note_received(notification.id, recipient.key, received)
             self._settle()
         self._note(progress, failure)
         await self._outbox.save()

@@ -13,6 +13,7 @@ from typing import Any
 from apprise import NotifyFormat
 from apprise.conversion import convert_between
 
+from ventwatch.alarms.delivery import Room
 from ventwatch.collector.sending.addresses import NOT_AN_ADDRESS, Address
 from ventwatch.collector.sending.causes import chain_of, connection_cause, quoted, without_secrets
 from ventwatch.collector.sending.recipients import Failure, Recipient, Service, Text
@@ -21,6 +22,7 @@ from ventwatch.collector.sending.recipients import Failure, Recipient, Service, 
 _ANSWER_SECONDS = 120
 _GOODBYE_SECONDS = 2
 _URGENT = {"Importance": "high", "X-Priority": "1"}
+_ROOM = Room(digest=200_000)
 
 
 class Mailer:
@@ -37,7 +39,7 @@ class Mailer:
         for one in (*self._lists["to"], *self._lists["cc"], *self._lists["bcc"]):
             key = one.address.lower()
             if one.is_valid:
-                found.setdefault(key, Recipient(key, one.address, partial(self._send, one)))
+                found.setdefault(key, Recipient(key, one.address, partial(self._send, one), _ROOM))
             else:
                 found[key] = Recipient.mistaken(f"“{without_secrets(one.address, self._secrets())}”", NOT_AN_ADDRESS)
         return list(found.values())

@@ -9,7 +9,8 @@ from ventwatch.alarms.conditions.prompt_notices import NOTICE_DUE, NOTICE_OVERDU
 from ventwatch.collector.threads import in_background
 from ventwatch.collector.watches.record_watch import RecordWatch
 from ventwatch.collector.writing.sinks import Sink
-from ventwatch.compliance.breaches.breach import Breach
+from ventwatch.compliance.breaches.breach import Breach, Deadline
+from ventwatch.compliance.breaches.duties import DutyBreach
 from ventwatch.compliance.breaches.months import MonthBreach
 from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
 from ventwatch.compliance.notices_due import notices_due
@@ -29,6 +30,8 @@ class BreachWatch(RecordWatch):
         self._sink = sink
         self._board = board
         self._claim_site = claim_site
+        self._missed_duties: set[str] = set()
+        """The ids of those that needed notice when the record was last read."""
 
     @cached_property
     def _names(self) -> Names:
@@ -54,15 +57,15 @@ class BreachWatch(RecordWatch):
         with db.reading(self._sink.plant.site.id) as tx:
             record = BreachRecord(tx, self._clock.now())
             record.take_exceedances_as_found()
-            due_notices = notices_due(record)
             has_months = db is self._sink.record
+            due_notices = self._due_notices(record, is_whole_record=has_months)
             over = list(MonthBreach.between(record, *ALL_TIME)) if has_months else []
             unexplained = [breach for breach in over if not breach.explanations]
             if all(map(self._is_in_plant, [*(breach for breach, _ in due_notices), *unexplained])):
                 record.names = self._names
             unsent = [
-                UnsentNotice(breach.device, breach.in_words(record), record.requirement(requirement), due)
-                for breach, (due, requirement) in due_notices
+                UnsentNotice(breach.device, breach.in_words(record), record.requirement(one.requirement), one.due)
+                for breach, one in due_notices
             ]
             if not has_months:
                 return unsent, None
@@ -72,8 +75,18 @@ class BreachWatch(RecordWatch):
             ]
         return unsent, months
 
+    def _due_notices(self, record: BreachRecord, is_whole_record: bool) -> list[tuple[Breach, Deadline]]:
+        """A written follow-up has days to spare, so it is in the daily list of duties and raises no alarm."""
+        due = [(breach, deadline) for breach, deadline in notices_due(record) if not deadline.is_follow_up]
+        excusable = {one.id for one, _ in due if isinstance(one, DutyBreach) and one.period and one.device}
+        if is_whole_record:
+            self._missed_duties = excusable
+        # The buffer has too few minutes to show that a device was idle.
+        return [pair for pair in due if pair[0].id not in excusable - self._missed_duties]
+
     def _is_in_plant(self, breach: Breach) -> bool:
         """Only the record has the name of a device, check or facility that has been removed."""
         if breach.device:
-            return breach.check in self._names.checks.get(breach.device, ())
+            checks = self._names.checks.get(breach.device)
+            return checks is not None and (breach.check is None or breach.check in checks)
         return breach.facility is None or breach.facility in self._names.facilities

@@ -63,6 +63,10 @@ class ExcursionBreach(Breach):
         except NotFoundError:
             return None
 
+    @property
+    def minutes_lasted(self) -> int:
+        return self.stored.excursion.minutes
+
     def finding(self, record: BreachRecord) -> str:
         found = self.stored.excursion
         check = record.histories[self.stored.device].terms_at(found.detected - 1).check_named(found.check)

@@ -8,7 +8,6 @@ from ventwatch.compliance.breaches.breach import Breach
 from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
 from ventwatch.compliance.emissions.exceedances import PREFIX, Outcome
 from ventwatch.emissions.months import last_day_of, minutes_of_month, month_name
-from ventwatch.history.notes import Explanation
 from ventwatch.times import MICROS_PER_MINUTE
 
 
@@ -27,21 +26,14 @@ class LimitBreach(Breach):
             first, stop = minutes_of_month(outcome.month, record.zone)
             if first >= end or stop <= start:
                 continue
-            note = record.notes.latest_on(outcome.id)
             yield cls(
-                id=outcome.id,
+                **cls.written_on(record, outcome.id),
                 requirement=outcome.requirement,
                 start=first,
                 detected=max(first, record.found_micros(outcome.id) // MICROS_PER_MINUTE),
                 end=stop,
-                explanations=(Explanation.of_note(note),) if note else (),
-                notices=tuple(record.notices.written_on(outcome.id)),
                 outcome=outcome,
             )
-
-    @classmethod
-    def under(cls, record: BreachRecord, requirement: str) -> Iterator[Self]:
-        return (breach for breach in cls.between(record, *ALL_TIME) if breach.requirement == requirement)
 
     @classmethod
     def with_id(cls, record: BreachRecord, breach_id: str) -> Self | None:

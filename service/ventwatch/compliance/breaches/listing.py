@@ -4,19 +4,22 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 
 from ventwatch.compliance.breaches.breach import Breach
+from ventwatch.compliance.breaches.duties import DutyBreach
 from ventwatch.compliance.breaches.excursions import ExcursionBreach
 from ventwatch.compliance.breaches.late_notices import LateNotice
 from ventwatch.compliance.breaches.limits import LimitBreach
 from ventwatch.compliance.breaches.missing_data import MissingDataBreach
 from ventwatch.compliance.breaches.months import MonthBreach
 from ventwatch.compliance.breaches.record import BreachRecord
+from ventwatch.compliance.breaches.reported import ReportedBreach
 from ventwatch.compliance.emissions.exceedances import latest_findings
 from ventwatch.emissions.months import month_name
 from ventwatch.errors import NotFoundError
 from ventwatch.plant.wording import counted
 
 KINDS: dict[str, type[Breach]] = {
-    kind.KIND: kind for kind in (ExcursionBreach, MissingDataBreach, MonthBreach, LimitBreach, LateNotice)
+    kind.KIND: kind
+    for kind in (ExcursionBreach, MissingDataBreach, MonthBreach, LimitBreach, DutyBreach, ReportedBreach, LateNotice)
 }
 """In the order in which they are counted."""
 

@@ -12,7 +12,6 @@ from ventwatch.compliance.months import Facilities, RecordedMonth
 from ventwatch.emissions.months import month_of_day, months_from
 from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import MonthBody, UsageBody
-from ventwatch.history.notes import Explanation
 from ventwatch.plant.wording import breach_and_limit
 from ventwatch.rules.month import MonthResult
 from ventwatch.rules.requirements import BBB
@@ -39,18 +38,14 @@ class MonthBreach(Breach):
     @classmethod
     def between(cls, record: BreachRecord, start: int, end: int) -> Iterator[Self]:
         for month in months_over_limits(record.facilities, start, end):
-            breach_id = breach_id_of(month)
             first, stop = minutes_of(month.span, record.zone)
-            note = record.notes.latest_on(breach_id)
             yield cls(
-                id=breach_id,
+                **cls.written_on(record, breach_id_of(month)),
                 requirement=BBB,
                 start=first,
                 detected=_first_entered_over(record.facilities, month),
                 end=stop,
                 facility=month.facility,
-                explanations=(Explanation.of_note(note),) if note else (),
-                notices=tuple(record.notices.written_on(breach_id)),
                 month=month,
             )
 

@@ -21,12 +21,14 @@ def notice_entry(record: BreachRecord, breach: Breach, notice: PromptNotice, aut
         raise InputError("notified: that is in the future; record a notice once it has been given")
     if notified < breach.start * MICROS_PER_MINUTE:
         start = local_time(time_of_minute(breach.start), record.zone)
-        raise InputError(f"notified: that is before the {breach.KIND.replace('_', ' ')} began, at {start}")
+        noun = "excursion" if breach.KIND == "excursion" else "breach"
+        raise InputError(f"notified: that is before the {noun} began, at {start}")
     details = NoticeBody(
         **breach.reference(record),
         notified_micros=notified,
         notified_by=notice.notified_by or author.who,
         recipient=notice.recipient,
         means=notice.means,
+        **({"written": True} if notice.written else {}),
     )
     return new_entry(details, breach.device, author)

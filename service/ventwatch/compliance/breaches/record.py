@@ -1,16 +1,21 @@
 """The parts of the record that breaches are found in. Each is read once, when it is first needed."""
 
+from collections.abc import Sequence
+from datetime import date
 from functools import cached_property
 from hashlib import sha256
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 from ventwatch.compliance.emissions.exceedances import Outcome, exceedances, standing_findings
 from ventwatch.compliance.emissions.ledgers import RecordedLedger, read_ledger
 from ventwatch.compliance.months import Facilities
+from ventwatch.compliance.plant_duties.idle import IdleTime
+from ventwatch.compliance.plant_duties.logbook import Logbook, read_duty_history
 from ventwatch.emissions.ledger import Ledger
 from ventwatch.history.books import BOOK_KINDS
 from ventwatch.history.devices import DeviceHistory, load_histories
-from ventwatch.history.entries import JUDGING_KINDS, Entered, read_kind
+from ventwatch.history.entries import JUDGING_KINDS, Entered, of_kind, read_kind
 from ventwatch.history.kinds import LimitFindingBody, SiteBody
 from ventwatch.history.lineage import Lineage
 from ventwatch.history.names import Names
@@ -19,7 +24,9 @@ from ventwatch.history.notices import Notices
 from ventwatch.history.site import requirements_in
 from ventwatch.rules.requirements import BBB, Requirement, covered_by
 from ventwatch.store import entries
+from ventwatch.store.entries import Entry
 from ventwatch.store.transaction import Tx
+from ventwatch.times import day_of_micros
 
 ALL_TIME = 0, 2**31 - 1
 """In minutes."""
@@ -28,13 +35,15 @@ ALL_TIME = 0, 2**31 - 1
 class BreachRecord:
     """Use it only while its transaction is open."""
 
-    def __init__(self, tx: Tx, now: int) -> None:
+    def __init__(self, tx: Tx, now: int, drafts: Sequence[Entry] = ()) -> None:
+        """A preview gives `drafts`, which count for the requirements, duties and reported deviations."""
+        self._drafts = drafts
         self.tx = tx
         self.now = now
-        self._sites: list[Entered[SiteBody]] = read_kind(tx, SiteBody)
-        self.site = self._sites[-1].details if self._sites else SiteBody()
+        self.sites: list[Entered[SiteBody]] = [*read_kind(tx, SiteBody), *of_kind(SiteBody, drafts)]
+        self.site = self.sites[-1].details if self.sites else SiteBody()
         self.zone: ZoneInfo = self.site.zone
-        self.requirements = requirements_in(self._sites)
+        self.requirements = requirements_in(self.sites)
         self.lineage = Lineage(tx)
 
     @cached_property
@@ -44,6 +53,20 @@ class BreachRecord:
     @cached_property
     def facilities(self) -> Facilities:
         return Facilities(self.tx, self.now)
+
+    @cached_property
+    def logbook(self) -> Logbook:
+        return Logbook([*read_duty_history(self.tx), *self._drafts], self.now, IdleTime(self.tx).throughout)
+
+    @cached_property
+    def holidays(self) -> set[date]:
+        """Also those that were past when the plant file dropped them, so a new year's list makes no notice late."""
+        found = self.site.holidays
+        for site, following in pairwise(self.sites):
+            entered = day_of_micros(site.author.micros, self.zone)
+            replaced = day_of_micros(following.author.micros, self.zone)
+            found |= {day for day in site.details.holidays if entered < replaced and day < replaced}
+        return found
 
     @cached_property
     def emissions(self) -> RecordedLedger:
@@ -56,7 +79,7 @@ class BreachRecord:
     @property
     def has_mass_limits(self) -> bool:
         """Whether the plant file has ever had a limit on tons or HAP. Without one, the ledger is not worked out."""
-        return any(site.details.has_mass_limits for site in self._sites)
+        return any(site.details.has_mass_limits for site in self.sites)
 
     @cached_property
     def exceedances(self) -> list[Outcome]:
@@ -91,7 +114,7 @@ class BreachRecord:
     def names(self) -> Names:
         names = Names.of_histories(self.histories.values())
         names.requirements = {key: requirement.name for key, requirement in self.requirements.items()}
-        for site in self._sites:
+        for site in self.sites:
             names.facilities |= {key: table.get("name") or key for key, table in site.details.facilities.items()}
         return names
 

@@ -165,9 +165,14 @@ def open_months(recorded: RecordedBooks, today: date) -> list[date]:
     return [month for month in months if last_day_of(month) < today and month not in recorded.closings]
 
 
-def closing_duties(recorded: RecordedBooks, today: date) -> Iterator[Duty]:
-    """One for them all, since a plant that has just entered its past has a year of them."""
-    if months := open_months(recorded, today):
+def closing_duties(recorded: RecordedBooks, today: date, until: date) -> Iterator[Duty]:
+    """One for all that are over, since a plant that has just entered its past has a year of them.
+
+    Each later month that falls due by `until` has its own.
+    """
+    over = open_months(recorded, today)
+    coming = [month for month in open_months(recorded, until - _GRACE + timedelta(days=1)) if month not in over]
+    for months in filter(None, [over, *([month] for month in coming)]):
         terms = recorded.terms
         under = [*(limit.stated[-1].requirement for limit in terms.limits.values()), *terms.hap_limits, BBB]
         what = (

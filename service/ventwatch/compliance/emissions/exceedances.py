@@ -35,10 +35,18 @@ class Outcome(NamedTuple):
     over_kg: Decimal = ZERO
 
 
+def tons_breach_id(month: date, limit: str, pollutant: str) -> str:
+    return _id(month, "tons", limit, pollutant)
+
+
+def hap_breach_id(month: date, requirement: str, pollutant: str) -> str:
+    return _id(month, "hap", requirement, pollutant)
+
+
 def outcomes(ledger: Ledger, statuses: tuple[Status, ...] = ("exceeds", "incomplete", "complies")) -> Iterator[Outcome]:
     for total in (total for total in ledger.limits if total.status in statuses):
         yield Outcome(
-            id=_id(total.month, "tons", total.id, total.pollutant),
+            id=tons_breach_id(total.month, total.id, total.pollutant),
             requirement=total.limit.requirement,
             month=total.month,
             subject=f"{total.name}, {ledger.pollutant_name(total.pollutant)}",
@@ -51,7 +59,7 @@ def outcomes(ledger: Ledger, statuses: tuple[Status, ...] = ("exceeds", "incompl
     for month in ledger.hap_months:
         for result in (result for result in month.results if result.status in statuses):
             yield Outcome(
-                id=_id(month.month, "hap", month.requirement.id, result.pollutant),
+                id=hap_breach_id(month.month, month.requirement.id, result.pollutant),
                 requirement=month.requirement.id,
                 month=month.month,
                 subject=f"Monthly HAP limit, {ledger.pollutant_name(result.pollutant)}",
@@ -65,7 +73,7 @@ def outcomes(ledger: Ledger, statuses: tuple[Status, ...] = ("exceeds", "incompl
 def exceedances(ledger: Ledger, now: int) -> list[Outcome]:
     """Those that are breaches."""
     waiting = {
-        _id(month.month, "hap", month.requirement.id, result.pollutant)
+        hap_breach_id(month.month, month.requirement.id, result.pollutant)
         for month in ledger.hap_months
         if is_under_way(month, ledger, now)
         for result in month.results

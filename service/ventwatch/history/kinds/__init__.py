@@ -17,6 +17,15 @@ from ventwatch.history.kinds.clock import (
     UndatedBody,
     WhichClock,
 )
+from ventwatch.history.kinds.duties import (
+    DeviationBody,
+    DutyDoneBody,
+    ImprovementPlanBody,
+    LetterBody,
+    TakenReading,
+    TermAnswerBody,
+    WaiverBody,
+)
 from ventwatch.history.kinds.emission_results import ClosingBody, LimitFindingBody
 from ventwatch.history.kinds.explanations import BreachEntry, BreachFacts, DowntimeBody, EventPart, NoteBody, NoticeBody
 from ventwatch.history.kinds.facilities import FormulationBody, MonthBody
@@ -54,14 +63,18 @@ __all__ = [
     "ClockStepBody",
     "ClosingBody",
     "Details",
+    "DeviationBody",
     "DeviceSettings",
     "DowntimeBody",
+    "DutyDoneBody",
     "EventPart",
     "ExclusionBody",
     "FormulationBody",
     "ImportBody",
     "ImportedFile",
+    "ImprovementPlanBody",
     "IncidentBody",
+    "LetterBody",
     "LimitFindingBody",
     "LogBody",
     "MatchesBody",
@@ -78,6 +91,8 @@ __all__ = [
     "SiteBody",
     "SpanDetails",
     "Stored",
+    "TakenReading",
+    "TermAnswerBody",
     "TestBody",
     "TestCalculation",
     "TestPlanBody",
@@ -87,6 +102,7 @@ __all__ = [
     "UnknownDetails",
     "UsageBody",
     "VoidBody",
+    "WaiverBody",
     "WhichClock",
     "kind_named",
 ]

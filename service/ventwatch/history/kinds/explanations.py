@@ -34,11 +34,11 @@ class BreachEntry(Details):
     about: str | None = None
     """The breach in words, as it then was. Earlier releases did not say."""
     late_under: str | None = None
-    """If it is about the lateness of that breach's notice: the requirement that set the deadline."""
+    """If it is about the lateness of that breach's notice: `Deadline.key`."""
     check: str | None = None
     start: int | None = None
     end: int | None = None
-    """These three place a breach for missing data, which is not stored."""
+    """These place a breach that is not stored, such as one for missing data."""
 
     @property
     def breach_in_words(self) -> str:
@@ -167,10 +167,12 @@ class NoticeBody(BreachEntry):
     notified_by: str
     recipient: str
     means: str | None = None
+    written: bool = False
 
     def sentence(self, context: Context) -> str:
         when = context.moment(self.notified_micros)
-        return f"{self.notified_by} notified {self.recipient} at {when} of {self.breach_in_words}."
+        how = " in writing" if self.written else ""
+        return f"{self.notified_by} notified {self.recipient}{how} at {when} of {self.breach_in_words}."
 
     def noun_phrase(self, context: Context) -> str:
         return f"the notice to {self.recipient} of {self.breach_in_words}"

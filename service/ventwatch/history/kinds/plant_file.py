@@ -1,5 +1,6 @@
 """Versions of the plant file, and the backdating of a device's settings."""
 
+from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any
 from zoneinfo import ZoneInfo
@@ -11,6 +12,7 @@ from ventwatch.history.kinds.context import Context
 from ventwatch.history.kinds.traits import Attaching, Dating, Filter, Form, Reporting
 from ventwatch.history.phrases import channel_name, joined
 from ventwatch.plant.devices import CONFIRM_IDLE_AFTER_DAYS
+from ventwatch.plant.duties import ListedTerm, PlantDuty
 from ventwatch.plant.facilities import Facility
 from ventwatch.plant.limits import TonLimit
 from ventwatch.plant.units import symbol
@@ -175,6 +177,21 @@ class SiteBody(Details):
     requirements: dict[str, Requirement] = {}
     """Whole, with their presets' settings, so that no later release can alter them."""
     limits: dict[str, dict[str, Any]] = {}
+    duties: dict[str, dict[str, Any]] = {}
+    """With the presets' inspections."""
+    terms: dict[str, dict[str, Any]] = {}
+
+    @cached_property
+    def plant_duties(self) -> dict[str, PlantDuty]:
+        return {key: PlantDuty.model_validate(table) for key, table in self.duties.items()}
+
+    @property
+    def listed_terms(self) -> dict[str, ListedTerm]:
+        return {key: ListedTerm.model_validate(table) for key, table in self.terms.items()}
+
+    @property
+    def holidays(self) -> set[date]:
+        return set(map(date.fromisoformat, self.site.get("holidays", ())))
 
     @property
     def zone(self) -> ZoneInfo:
@@ -204,12 +221,13 @@ class SiteBody(Details):
         return None
 
     def _retroactive_terms(self) -> object:
-        """Deadlines for notices, and what each requirement includes, hold for earlier breaches too."""
-        return {
-            name: (requirement.notify_hours, requirement.includes)
+        """Deadlines for notices, what each requirement includes, and a duty's first day hold for earlier times too."""
+        rules = {
+            name: (requirement.notice_rule, requirement.includes)
             for name, requirement in self.requirements.items()
-            if requirement.notify_hours or requirement.includes
+            if requirement.notice_rule or requirement.includes
         }
+        return rules, {key: duty["since"] for key, duty in self.duties.items() if "since" in duty}
 
     def sentence(self, context: Context) -> str:
         if context.change is None:

@@ -100,6 +100,17 @@ class ReportBody(Details):
     breaches: int | None = None
     """How many it lists. Earlier releases did not say."""
     requirement: str = BBB
+    certification: bool = False
+    """It is the annual compliance certification, and not the periodic report."""
+
+    @property
+    def noun(self) -> str:
+        return "certification" if self.certification else "report"
+
+    def covers(self, other: "ReportBody") -> bool:
+        """Whether it takes the other's place, if it was issued later."""
+        has_its_days = self.first_day <= other.first_day and other.last_day <= self.last_day
+        return has_its_days and (self.requirement, self.certification) == (other.requirement, other.certification)
 
     def applies_from(self, dating: Dating) -> None:
         return None
@@ -109,7 +120,7 @@ class ReportBody(Details):
 
     def noun_phrase(self, context: Context) -> str:
         requirement = context.names.requirement(self.requirement)
-        return f"the report under {requirement} for {self.first_day} to {self.last_day}"
+        return f"the {self.noun} under {requirement} for {self.first_day} to {self.last_day}"
 
 
 class LogBody(Details):

@@ -21,6 +21,7 @@ class Filter(Enum):
     EXCLUSIONS = "Calibrations and exclusions"
     CAUSES = "Causes"
     NOTICES = "Notices to the agency"
+    DUTIES = "Duties, reported deviations and certification"
     SHIFT_LOG = "Shift log"
     SHUTDOWNS = "Confirmed shutdowns"
     BED_CHANGES = "Changes of catalyst or carbon"

@@ -233,7 +233,9 @@ def _compare(tx: Tx, plant: Plant, author: Author) -> tuple[list[Entry], list[st
     """The entries of the tests that the record has never had, and every other difference in words."""
     histories = load_histories(tx)
     new_tests: list[Entry] = []
-    differences = ["its site, connections, facilities or requirements"] if site_entries(tx, plant, author) else []
+    differences = (
+        ["its site, connections, facilities, requirements or duties"] if site_entries(tx, plant, author) else []
+    )
     for device_id, device in plant.devices.items():
         history = histories.get(device_id)
         if settings_entries(plant, device_id, history, author):

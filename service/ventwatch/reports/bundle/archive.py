@@ -20,7 +20,7 @@ from ventwatch.store import entries
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.transaction import Tx
 
-BUNDLE_FORMAT = 6
+BUNDLE_FORMAT = 7
 MANIFEST = "manifest.json"
 HISTORY = "history.json"
 # Such text is drawn in each computer's own fonts.

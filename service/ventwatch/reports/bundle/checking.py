@@ -22,7 +22,7 @@ from ventwatch.record.replay import derive_excursions
 from ventwatch.reports.assembly import report_minutes
 from ventwatch.reports.bundle import derived_files
 from ventwatch.reports.bundle.archive import OpenedBundle
-from ventwatch.reports.bundle.breaches import stated_kinds, wrong_breaches, wrong_causes, wrong_months
+from ventwatch.reports.bundle.breaches import stated_kinds, wrong_breaches, wrong_causes, wrong_duties, wrong_months
 from ventwatch.reports.bundle.emissions import check_emissions
 from ventwatch.reports.bundle.figures import wrong_device_figures, wrong_lists
 from ventwatch.reports.bundle.inventory import INVENTORY, check_inventory_bundle
@@ -33,11 +33,12 @@ from ventwatch.reports.checks_in_force import not_in_force_rows
 from ventwatch.reports.issued import issued_for
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.formats import render_with_charts
-from ventwatch.reports.sections.breaches import excursions_file
+from ventwatch.reports.sections.breaches import breaches_file, excursions_file
 from ventwatch.reports.sections.result import result_sentence
 from ventwatch.reports.sections.revisions import revision_sentences
 from ventwatch.store import entries, seals
 from ventwatch.views.alarms.rows import JournalRow
+from ventwatch.views.breaches.rows import CSV_COLUMNS_BEFORE_DUTIES
 from ventwatch.views.devices.device_time import DeviceTime
 from ventwatch.views.excursions.causes import FIRST_CSV_COLUMNS
 from ventwatch.views.excursions.order import check_rank
@@ -86,6 +87,7 @@ class _Examination:
         for row in self._report.not_in_force:
             amount = duration(row.minutes)
             findings.warnings.append(f"{row.device} {row.check}: the check was not in force for {amount}")
+        self._check_duties()
         self._check_lists()
         self._check_drawn_forms()
         self._check_issued()
@@ -123,6 +125,18 @@ class _Examination:
             "against the minutes and the history"
         )
 
+    def _check_duties(self) -> None:
+        report = self._report
+        self._problems += wrong_duties(report, self._history, self._start, self._end)
+        if report.duties or any(row.kind == "reported" for row in report.breaches):
+            self._verdict.checked.append("the duties and reported deviations in report.json, against the history")
+        if any(period.state == "excused" for duty in report.duties for period in duty.periods):
+            self._verdict.not_checked.append("that a device was idle in each period for which its duty is excused")
+        if report.passed_thresholds:
+            self._verdict.not_checked.append("the shares that are held against an improvement plan's threshold")
+        if report.certification:
+            self._verdict.not_checked.append("the certification's terms, beyond that none with a breach is continuous")
+
     def _check_device(self, name: str, part: MinuteFiles) -> None:
         extract = part.read(self._bundle, self._start, self._end)
         if part.since > self._start or part.until < self._end:
@@ -155,6 +169,8 @@ class _Examination:
 
     def _check_lists(self) -> None:
         files = derived_files.section_files(self._report, self._history)
+        if self._manifest["format"] < 7:
+            files["breaches.csv"] = breaches_file(self._report, CSV_COLUMNS_BEFORE_DUTIES)
         if self._manifest["format"] < 4:
             files = {name: pieces for name, pieces in files.items() if name not in ("breaches.csv", "months.csv")}
         if self._manifest["format"] < 3:

@@ -46,7 +46,7 @@ def report_charts(tx: Tx, site: Site, report: Report) -> Charts:
     start, end = report_minutes(site, report.first_day, report.last_day)
     term = report.requirement.term
     charts = {}
-    for device in report.devices:
+    for device in () if report.certification else report.devices:
         history = _as_it_was(load_history(tx, device.id), end)
         lines = trend(tx, history, start, end)
         pictures = {

@@ -29,7 +29,7 @@ def _conclusions(report: Report, sources: Sources) -> None:
 def _pages(pages: Pages, report: Report) -> None:
     earlier = report.earlier_copy
     if earlier and earlier.differences:
-        pages.add("heading", f"What differs from the report issued at {local_time(earlier.issued, report.zone)}")
+        pages.add("heading", f"What differs from the {report.noun} issued at {local_time(earlier.issued, report.zone)}")
         pages.table("w", [""], ([text] for text in earlier.differences))
 
 
@@ -39,4 +39,4 @@ def _sheets(book: "Book", report: Report) -> None:
         book.sheet("Amendments", ["issued", "what"], ([earlier.issued, text] for text in earlier.differences))
 
 
-SECTION = Section(conclusions=_conclusions, pages=_pages, sheets=_sheets)
+SECTION = Section(conclusions=_conclusions, pages=_pages, sheets=_sheets, in_certification=True)

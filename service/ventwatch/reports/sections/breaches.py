@@ -26,6 +26,8 @@ _POINT_KINDS: dict[str, PointKind] = {
     "missing_data": "missing_data",
     "month": "months",
     "limit": "emissions",
+    "duty": "excursions",
+    "reported": "excursions",
 }
 _NOTICE_OUTCOMES = {
     "due": "NO NOTICE IS ON RECORD",
@@ -87,6 +89,9 @@ def _points(report: Report, sources: Sources) -> Iterator[Point]:
     unnotified = (row for row in report.breaches if "notice" in row.lacks)
     lack = "no notice to the agency on record"
     yield from counted_points(report, unnotified, f"has {lack}", f"have {lack}", "notices")
+    unwritten = (row for row in report.breaches if "follow_up" in row.lacks)
+    lack = "no written follow-up on record"
+    yield from counted_points(report, unwritten, f"has {lack}", f"have {lack}", "notices")
     late = (row for row in report.breaches if row.notice_state == "late")
     yield from counted_points(
         report, late, "was reported to the agency LATE", "were reported to the agency LATE", "notices"
@@ -135,8 +140,9 @@ def _figures(report: Report, row: BreachRow, excursion: ReportedExcursion | None
     if report.included:
         yield "Requirement", report.names.requirement(row.requirement)
     if row.kind != "late_notice":  # its finding has its times
-        yield "Time", row.time + ("; it has not ended, since no later average has met the limit" if row.open else "")
-    if row.kind == "excursion":
+        since = ", since no later average has met the limit" if row.kind == "excursion" else ""
+        yield "Time", row.time + (f"; it has not ended{since}" if row.open else "")
+    if row.kind in ("excursion", "reported"):
         yield "Detected", local_time(row.detected, report.zone)
     yield "Finding", row.finding
     if excursion and excursion.minutes_in_report != excursion.minutes:
@@ -179,10 +185,16 @@ def _estimate(report: Report, row: BreachRow, numbers: Mapping[str, int]) -> Fac
 def _notices(report: Report, row: BreachRow) -> Facts:
     if row.notice_due and row.notice_state:
         yield "Notice due", f"{local_time(row.notice_due, report.zone)}; {_NOTICE_OUTCOMES[row.notice_state]}"
+    if row.follow_up_due and row.follow_up_state:
+        outcome = _NOTICE_OUTCOMES[row.follow_up_state].replace("notice", "follow-up").replace("NOTICE", "FOLLOW-UP")
+        yield "Written follow-up due", f"{local_time(row.follow_up_due, report.zone)}; {outcome}"
     for notice in row.notices if row.kind != "late_notice" else ():
         means = f" ({notice.means})" if notice.means else ""
         given = local_time(notice.notified, report.zone)
-        yield "Notified", f"{given}, by {notice.notified_by} to {notice.recipient}{means}"
+        yield (
+            "Notified in writing" if notice.written else "Notified",
+            f"{given}, by {notice.notified_by} to {notice.recipient}{means}",
+        )
 
 
 def _sheets(book: "Book", report: Report) -> None:
@@ -190,7 +202,7 @@ def _sheets(book: "Book", report: Report) -> None:
     about = ["id", "kind", "requirement", "title", "start", "detected", "end", "finding", "cause", "corrective_action"]
     estimate = ["during", "counted_emissions", "estimate_counted_with", "estimate_method"]
     rows = [row.model_copy(update={"cause": row.cause and _cause(row)}) for row in report.breaches]
-    book.models("Breaches", rows, [*about, *estimate, "notice_due", "notice_state"])
+    book.models("Breaches", rows, [*about, *estimate, "notice_due", "notice_state", "follow_up_due", "follow_up_state"])
 
     counted = {row.id: row.counted_emissions for row in report.breaches}
     excursions = [row.model_copy(update={"excess_emissions": counted.get(row.id)}) for row in report.excursions]
@@ -212,7 +224,7 @@ def _sheets(book: "Book", report: Report) -> None:
         if row.kind != "late_notice"
         for notice in row.notices
     )
-    header = ["id", "device", "check", "due", "entry", "notified", "notified by", "recipient", "means"]
+    header = ["id", "device", "check", "due", "entry", "notified", "notified by", "recipient", "means", "written"]
     book.sheet("Notices", header, notices)
 
 
@@ -222,9 +234,19 @@ def excursions_file(report: Report, columns: Sequence[str] = excursion_causes.CS
     return for_excel(models_as_csv(ExcursionView, views, columns))
 
 
+def breaches_file(report: Report, columns: Sequence[str] = CSV_COLUMNS) -> Iterator[str]:
+    return for_excel(models_as_csv(BreachRow, report.breaches, columns))
+
+
 def _bundle_files(report: Report, history: Sequence[Entry]) -> dict[str, Iterable[str]]:
-    breaches = for_excel(models_as_csv(BreachRow, report.breaches, CSV_COLUMNS))
-    return {"breaches.csv": breaches, "excursions.csv": excursions_file(report)}
+    return {"breaches.csv": breaches_file(report), "excursions.csv": excursions_file(report)}
 
 
-SECTION = Section(contents=_contents, points=_points, pages=add_breaches, sheets=_sheets, bundle_files=_bundle_files)
+SECTION = Section(
+    contents=_contents,
+    points=_points,
+    pages=add_breaches,
+    sheets=_sheets,
+    bundle_files=_bundle_files,
+    in_certification=True,
+)

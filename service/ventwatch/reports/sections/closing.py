@@ -26,4 +26,4 @@ def _pages(pages: Pages, report: Report) -> None:
         block.keeps_with_next = True
 
 
-SECTION = Section(pages=_pages)
+SECTION = Section(pages=_pages, in_certification=True)

@@ -23,7 +23,11 @@ def _contents(report: Report, sources: Sources) -> None:
     days = report.first_day, report.last_day
     is_one_month = report.first_day.day == 1 and (report.last_day + timedelta(days=1)).day == 1
     kind = "Report"
-    if requirement.period_of(report.first_day) == days:
+    if report.certification:
+        is_a_year = requirement.certified_year_of(report.first_day) == days
+        kind = "Annual compliance certification" if is_a_year else "Compliance certification"
+        report.due = requirement.certification_due_on(report.last_day) if is_a_year else None
+    elif requirement.period_of(report.first_day) == days:
         kind = f"{_FREQUENCIES[requirement.report_months]} report"
         report.due = requirement.report_due(report.last_day)
     elif is_one_month and report.last_day.replace(day=1) == report.first_day:
@@ -52,7 +56,10 @@ def _pages(pages: Pages, report: Report) -> None:
     facts = [
         ("Company", report.company or "Not stated"),
         ("Address", report.address or "Not stated"),
-        ("Reported under", report.requirement.citation or "Not stated"),
+        (
+            "Reported under",
+            "40 CFR 70.6(c)(5)" if report.certification else report.requirement.citation or "Not stated",
+        ),
         ("Pollutant", "Volatile organic compounds" if report.has_summary_form else ""),
         ("Due", str(report.due or "")),
         ("Issued" if report.issued else "Draft made", made),
@@ -69,6 +76,8 @@ def _sheets(book: "Book", report: Report) -> None:
     if report.has_summary_form:
         about.append(["Summary is enough", report.summary_is_enough])
     about += [["Requirement", requirement.name], ["Citation", requirement.citation], ["Title", report.title]]
+    if report.certification:
+        about.append(["Result", report.certification.result])
     about += [["Statement", text] for text in (*report.statements, requirement.report_note) if text]
     if reason := report.issue_reason:
         about.append(["Points open when issued", len(report.unexplained)])
@@ -77,4 +86,4 @@ def _sheets(book: "Book", report: Report) -> None:
     book.sheet("Report", ["item", "value"], about)
 
 
-SECTION = Section(contents=_contents, points=_points, pages=_pages, sheets=_sheets)
+SECTION = Section(contents=_contents, points=_points, pages=_pages, sheets=_sheets, in_certification=True)

@@ -32,12 +32,14 @@ def _definitions(report: Report) -> list[tuple[str, str]]:
     has_cycles = any(row.period == "cycle" for device in report.devices for row in device.checks)
     has_limits = bool(report.emissions) or any(row.kind == "limit" for row in report.breaches)
     of_limits = "an exceeded emission limit, " if has_limits else ""
+    has_duties = bool(report.duties) or any(row.kind == "reported" for row in report.breaches)
+    of_duties = "a duty that was missed or had a reading out of limits, a deviation that a person reported, "
     return [
         (
             "Breach",
             f"Any failure to meet a requirement: {'a' if term == 'deviation' else 'an'} {term}, a month over its "
-            f"limit, {of_limits}a late notice to the agency, or missing data where the requirement counts that as a "
-            "failure.",
+            f"limit, {of_limits}{of_duties if has_duties else ''}a late notice to the agency, or missing data where "
+            "the requirement counts that as a failure.",
         ),
         ("Check", "One operating limit on one device, with the reading and the averaging period that it applies to."),
         *([_CYCLE] if has_cycles else []),

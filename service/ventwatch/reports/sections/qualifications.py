@@ -24,11 +24,13 @@ def _pages(pages: Pages, report: Report) -> None:
         pages.blocks[-1].keeps_with_next = True
     opening = "No point was open" if report.issued else "No point is open"
     if_none = f"{opening}: every breach and every span of downtime has a cause on record."
+    if report.certification:
+        if_none = f"{opening}: every term has its answer, and every breach has a cause on record."
     pages.table("w", [""], ([point.text] for point in points), if_none)
 
 
 def _issued_with(count: int, report: Report) -> str:
-    opening = f"This report was issued with {counted(count, 'point')} open."
+    opening = f"This {report.noun} was issued with {counted(count, 'point')} open."
     reason = report.issue_reason
     return f"{opening} Reason given by {reason.who}: {reason.why}" if reason else opening
 
@@ -37,4 +39,4 @@ def _sheets(book: "Book", report: Report) -> None:
     book.sheet("Unexplained", ["point", "device"], ([point.text, point.device] for point in printed_points(report)))
 
 
-SECTION = Section(pages=_pages, sheets=_sheets)
+SECTION = Section(pages=_pages, sheets=_sheets, in_certification=True)

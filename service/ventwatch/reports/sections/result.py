@@ -30,6 +30,8 @@ def result_sentence(report: Report, kinds: Sequence[str], summary: Sequence[Summ
         result = "No breach of an emission limit is on record." if is_partial else "No emission limit was exceeded."
     elif report.emissions and not covered and not kinds:
         result = "No month has a result, so nothing shows that the emission limits were met."
+    elif report.has_duty_results and not covered and not kinds:
+        result = "No duty was missed in the periods that were followed."
     # "No deviations" must not be the first thing that is read, if a test has failed.
     return " ".join([result, *report.cautions] if kinds else [*report.cautions, result])
 
@@ -37,7 +39,7 @@ def result_sentence(report: Report, kinds: Sequence[str], summary: Sequence[Summ
 def _conclusions(report: Report, sources: Sources) -> None:
     report.gaps = [*own_gaps(report), *report.gaps]
     has_limits = bool(report.emissions and (report.emissions.has_result or report.gaps))
-    if not report.devices and not report.included and not report.months and not has_limits:
+    if not report.devices and not report.included and not report.months and not (has_limits or report.has_duty_results):
         report.gaps.append("no device has a check under this requirement")
     for included in report.included:
         report.gaps += [f"under {included.name}, {gap}" for gap in included.gaps]
@@ -48,11 +50,12 @@ def _conclusions(report: Report, sources: Sources) -> None:
     sentences += revision_sentences(report)
     if sources.unadopted_devices:
         sentences.append("The plant file has checks or tests that differ from the record.")
-    others = list(_of_other_breaches(report))
+    others = list(other_breaches(report))
     report.headline = " ".join(sentences if report.breaches else [*sentences, *others])
     report.statements = [
         *_of_breaches(report, bool(not_followed)),
         *_of_coverage(report),
+        *_of_duties(report),
         *not_followed,
         *report.without_checks,
         *others,
@@ -105,16 +108,25 @@ def _of_coverage(report: Report) -> Iterator[str]:
         parts.append(f"the {'limit' if len(limits) == 1 else 'limits'} on tons {listed(limits)}")
     if report.emissions and report.emissions.hap:
         parts.append("the monthly HAP limit")
+    if duties := [duty for duty in report.duties if duty.periods]:
+        parts.append(f"{counted(len(duties), 'inspection or other duty', 'inspections and other duties')}")
     parts += [f"every limit of {included.name}" for included in report.included]
     if parts:
         yield f"This report covers {listed(parts, ', and ')}."
 
 
-def _of_other_breaches(report: Report) -> Iterator[str]:
+def _of_duties(report: Report) -> Iterator[str]:
+    if unfollowed := sum(bool(duty.followed_from) for duty in report.duties):
+        yield f"{counted(unfollowed, 'duty was', 'duties were')} not followed for all of these days."
+    if waived := sum(period.state == "waived" for duty in report.duties for period in duty.periods):
+        yield f"An engineer declared a duty not owed for {counted(waived, 'period')}."
+
+
+def other_breaches(report: Report) -> Iterator[str]:
     if total := sum(report.other_breaches.values()):
         each = (f"{count:,} under {report.names.requirement(name)}" for name, count in report.other_breaches.items())
         others = counted(total, "other breach", "other breaches")
-        yield f"The record holds {others} for these days, which this report does not cover: {listed(each)}."
+        yield f"The record holds {others} for these days, which this {report.noun} does not cover: {listed(each)}."
 
 
 def _of_monitors(report: Report) -> Iterator[str]:

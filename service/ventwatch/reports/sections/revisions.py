@@ -51,6 +51,13 @@ def revision_sentences(report: Report) -> list[str]:
     if report.revised_limits:
         limits = counted(len(report.revised_limits), "emission limit that was", "emission limits that were")
         sentences.append(f"{limits} found exceeded no longer {'is' if len(report.revised_limits) == 1 else 'are'}.")
+    if report.withdrawn:
+        withdrawn = counted(
+            len(report.withdrawn),
+            "reading out of limits or reported deviation",
+            "readings out of limits or reported deviations",
+        )
+        sentences.append(f"Later entries have withdrawn {withdrawn}.")
     if set_aside := sum(len(row.excursions) for row in report.set_aside):
         sentences.append(f"Readings that are not counted, because of a clock error, show {counted(set_aside, term)}.")
     if unconfirmed := sum(not row.confirmed for row in report.long_idle):
@@ -128,4 +135,4 @@ def _sheets(book: "Book", report: Report) -> None:
         book.models("Revised limits", report.revised_limits, columns)
 
 
-SECTION = Section(contents=_contents, pages=_pages, sheets=_sheets)
+SECTION = Section(contents=_contents, pages=_pages, sheets=_sheets, in_certification=True)

@@ -40,6 +40,7 @@ class Sources:
     """The plant file calls a unit of theirs a mistake, and the record has yet to hear of it."""
     unadopted_devices: Collection[str] = ()
     """The plant file gives them other checks or tests than the record has."""
+    is_for_certification: bool = False
 
     @property
     def tx(self) -> Tx:
@@ -79,3 +80,5 @@ class Section:
     """By name, from the report and the history. A bundle's check makes them again."""
     listed_as: OptionalSection | None = None
     """If a report has it only when its requirement lists it."""
+    in_certification: bool = False
+    """Whether an annual certification prints it. A certification has the contents of every section."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ventwatch.compliance.breaches.breach import Breach
+from ventwatch.compliance.breaches.duties import DutyBreach
 from ventwatch.compliance.breaches.events import counted_estimates
 from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.history.notes import Explanation
@@ -30,9 +31,11 @@ def _heading(record: BreachRecord, event: Sequence[Breach]) -> Iterator[str]:
 def _what_happened(record: BreachRecord, breach: Breach) -> Iterator[str]:
     requirement = record.requirement(breach.requirement)
     yield f"{capitalised(breach.noun(record))} under {requirement.name}: {breach.subject(record)}"
-    ongoing = ", and has not ended" if breach.is_open else ""
     detected = local_time(time_of_minute(breach.detected), record.zone)
-    yield f"The {breach.noun(record)} ran from {breach.time_in_words(record)}{ongoing}. It was detected at {detected}."
+    time = f"ran from {breach.time_in_words(record)}{', and has not ended' if breach.is_open else ''}"
+    if isinstance(breach, DutyBreach):
+        time = f"was of {breach.time_in_words(record)}"
+    yield f"The {breach.noun(record)} {time}. It was detected at {detected}."
     yield breach.finding(record)
 
 

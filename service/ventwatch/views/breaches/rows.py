@@ -7,8 +7,10 @@ from typing import Self
 from pydantic import BaseModel, Field
 
 from ventwatch.compliance.breaches.breach import Breach, Fact, NoticeState
+from ventwatch.compliance.breaches.duties import DutyBreach
 from ventwatch.compliance.breaches.events import CountedEstimate, counted_estimates, event_ids
 from ventwatch.compliance.breaches.record import BreachRecord
+from ventwatch.compliance.breaches.reported import ReportedBreach
 from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import NoticeBody
 from ventwatch.plant.wording import capitalised
@@ -21,6 +23,7 @@ class NoticeRow(BaseModel):
     notified_by: str
     recipient: str
     means: str | None
+    written: bool = False
 
     @classmethod
     def of(cls, entry: Entered[NoticeBody]) -> Self:
@@ -31,6 +34,7 @@ class NoticeRow(BaseModel):
             notified_by=notice.notified_by,
             recipient=notice.recipient,
             means=notice.means,
+            written=notice.written,
         )
 
 
@@ -39,13 +43,14 @@ class BreachRow(BaseModel):
 
     id: str
     kind: str = Field(
-        description="`excursion`, `missing_data`, `month`, `limit` or `late_notice`. Later releases may add more"
+        description="`excursion`, `missing_data`, `month`, `limit`, `duty`, `reported` or `late_notice`. "
+        "Later releases may add more"
     )
     requirement: str
     start: datetime
     end: datetime = Field(description="So far. Of a late notice: when it was given, or else when it was due")
     detected: datetime = Field(description="Of a month or a limit: when it was first found to be over")
-    open: bool = Field(description="An excursion that has not ended, or a late notice that is still not given")
+    open: bool = Field(description="It has not ended; or it is a late notice that is still not given")
     device: str | None
     check: str | None
     facility: str | None
@@ -67,9 +72,14 @@ class BreachRow(BaseModel):
     notice_state: NoticeState | None = Field(description="Null if no notice is required")
     notices: list[NoticeRow]
     lacks: list[Fact] = Field(description="What is asked of it, and is not on record")
+    follow_up_due: datetime | None = None
+    follow_up_state: NoticeState | None = Field(default=None, description="Null if no written follow-up is required")
+    duty: str | None = Field(default=None, description="Of a duty that was not met: its id")
+    term: str | None = Field(default=None, description="Of a reported deviation: the listed term that it names")
 
 
 CSV_COLUMNS = [name for name in BreachRow.model_fields if name not in ("explained_by", "notices", "lacks")]
+CSV_COLUMNS_BEFORE_DUTIES = CSV_COLUMNS[: CSV_COLUMNS.index("follow_up_due")]
 
 
 def breach_rows(record: BreachRecord, breaches: Sequence[Breach], requirement: str | None = None) -> list[BreachRow]:
@@ -88,8 +98,11 @@ def _row(
     record: BreachRecord, breach: Breach, covered: Collection[str] | None, event: str, estimate: CountedEstimate
 ) -> BreachRow:
     explanation = breach.explanation
-    deadline = next(iter(breach.deadlines(record, covered)), None)
+    deadlines = breach.deadlines(record, covered)
+    deadline = next((one for one in deadlines if not one.is_follow_up), None)
     notice_state = breach.notice_state(deadline, record.now) if deadline else None
+    follow_up = next((one for one in deadlines if one.is_follow_up), None)
+    follow_up_state = breach.notice_state(follow_up, record.now) if follow_up else None
     return BreachRow(
         id=breach.id,
         kind=breach.KIND,
@@ -113,12 +126,16 @@ def _row(
         notice_due=time_of_minute(deadline.due) if deadline else None,
         notice_state=notice_state,
         notices=[NoticeRow.of(entry) for entry in breach.notices],
-        lacks=_lacks(record, breach, covered, notice_state),
+        lacks=_lacks(record, breach, covered, {"notice": notice_state, "follow_up": follow_up_state}),
+        follow_up_due=time_of_minute(follow_up.due) if follow_up else None,
+        follow_up_state=follow_up_state,
+        duty=breach.duty_id if isinstance(breach, DutyBreach) else None,
+        term=breach.entry.details.term if isinstance(breach, ReportedBreach) else None,
     )
 
 
 def _lacks(
-    record: BreachRecord, breach: Breach, covered: Collection[str] | None, notice_state: NoticeState | None
+    record: BreachRecord, breach: Breach, covered: Collection[str] | None, notices: dict[Fact, NoticeState | None]
 ) -> list[Fact]:
     asked: list[Fact] = ["cause"]
     answerable = [one for one in record.answerable(breach.requirement) if covered is None or one.id in covered]
@@ -127,4 +144,4 @@ def _lacks(
     explanation = breach.explanation
     stated = {"cause": breach.is_explained, "during": explanation.during, "estimate": explanation.excess_emissions}
     lacking = [fact for fact in asked if not stated[fact]]
-    return [*lacking, "notice"] if notice_state in ("due", "overdue") else lacking
+    return lacking + [fact for fact, state in notices.items() if state in ("due", "overdue")]

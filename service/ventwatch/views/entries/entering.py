@@ -8,6 +8,7 @@ from ventwatch.compliance.emissions.changes import emission_changes
 from ventwatch.compliance.month_changes import month_warnings
 from ventwatch.compliance.month_drafts import MonthDrafts
 from ventwatch.compliance.months import Facilities
+from ventwatch.compliance.plant_duties.changes import duty_changes
 from ventwatch.history.corrections import Drafter, correcting
 from ventwatch.record.changes import amending
 from ventwatch.record.changes.amending import Amendment
@@ -35,6 +36,7 @@ def preview_facts(db: Database, site_id: str, draft: Drafter) -> Changes:
         changes = _foreseen(tx, amendment)
         changes.replacements = replacements_in_words(tx, amendment.entries)
         changes.warnings += [*month_warnings(tx, amendment.entries), *emission_changes(tx, amendment.entries)]
+        changes.warnings += duty_changes(tx, amendment.entries)
     return changes
 
 

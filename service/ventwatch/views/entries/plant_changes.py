@@ -18,6 +18,7 @@ from ventwatch.plant.channels import Channel
 from ventwatch.plant.checks import StatedCheck
 from ventwatch.plant.connections import Connection
 from ventwatch.plant.devices import Device
+from ventwatch.plant.duties import ListedTerm, PlantDuty
 from ventwatch.plant.facilities import Facility
 from ventwatch.plant.limits import TonLimit
 from ventwatch.plant.requirements import StatedRequirement
@@ -29,7 +30,7 @@ from ventwatch.views.entries.setting_wording import NOTHING, SettingWording, def
 
 Settings = Mapping[str, Any]
 # Where something is added, its subject has its name, and long texts would bury its figures.
-_NOT_LISTED_WHEN_ADDED = ("id", "name", "report_note", "guidance")
+_NOT_LISTED_WHEN_ADDED = ("id", "name", "report_note", "guidance", "instructions", "method")
 _WORDED_APART = ("name", "title", "quantity", "violates", "limit", "rule", "window", "monitoring")
 
 
@@ -50,6 +51,10 @@ class PlantChanges:
             yield from self._table(f"the facility {self._names.facility(key)}", was, now, Facility)
         for key, was, now in _pairs(old.limits, new.limits):
             yield from self._table(f"the limit “{(now or was or {}).get('name') or key}”", was, now, TonLimit)
+        for key, was, now in _pairs(old.duties, new.duties):
+            yield from self._table(f"the duty “{(now or was or {}).get('name') or key}”", was, now, PlantDuty)
+        for _, was, now in _pairs(old.terms, new.terms):
+            yield from self._table(f"the term “{(now or was or {})['name']}”", was, now, ListedTerm)
         listed: list[tuple[str, str, type[BaseModel]]] = [
             ("connections", "the connection", Connection),
             ("notifications", "the notification route", NotificationRoute),

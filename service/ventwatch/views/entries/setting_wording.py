@@ -13,6 +13,7 @@ from ventwatch.inputs.tables import Table
 from ventwatch.plant.channels import Location, Milliamps, Status
 from ventwatch.plant.checks import CYCLE_TAKE_NAMES
 from ventwatch.plant.connections import Heartbeat
+from ventwatch.plant.duties import EVERY_NAMES, AskedReading
 from ventwatch.plant.facilities import FACILITY_OPERATION_NAMES
 from ventwatch.plant.requirements import HAP_OPTION_NAMES, SECTION_NAMES, RequirementSettings
 from ventwatch.plant.units import symbol
@@ -21,6 +22,7 @@ from ventwatch.rules.as_entered import in_percent
 from ventwatch.rules.check_wording import limit_formula
 from ventwatch.rules.emission_factors import SOURCE_NAMES
 from ventwatch.rules.pollutants import pollutant_name
+from ventwatch.rules.recurrence import day_of_year_name
 from ventwatch.rules.standards import standard_name
 from ventwatch.rules.working import digits
 
@@ -31,7 +33,7 @@ _RANGES = ("range", "pressure_drop_band", "raw", "span")
 _IN_THE_CHANNELS_UNIT = ("low", "high", "range", "disagree_above")
 _FREE_TEXT = (
     *("name", "company", "address", "area", "monitor", "citation", "guidance", "report_note"),
-    *("column", "formula", "good_codes", "bad_codes"),
+    *("column", "formula", "good_codes", "bad_codes", "instructions", "method"),
 )
 _CHANNEL_KEYS = ("channel", "less", "of", "when", "during", "regenerating", "cooling", "temperature", "flow", "meter")
 _INNER_MODELS: dict[str, type[BaseModel]] = {
@@ -39,6 +41,7 @@ _INNER_MODELS: dict[str, type[BaseModel]] = {
     "decimals": Location,
     "heartbeats": Heartbeat,
     "milliamps": Milliamps,
+    "readings": AskedReading,
 }
 
 
@@ -105,7 +108,11 @@ class SettingWording:
         match key:
             case "requirement" | "includes":
                 return self._names.requirement(text)
-            case "devices":
+            case "every":
+                return within_a_sentence(EVERY_NAMES.get(text, text))
+            case "period_starts" | "due_dates" | "certification_due" | "certification_starts":
+                return day_of_year_name(text)
+            case "devices" | "device":
                 return self._names.device(text)
             case "averaging" if text == "cycle":
                 return "each cycle"

@@ -9,6 +9,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 
 from ventwatch.compliance.breaches.breach import Breach
+from ventwatch.compliance.breaches.duties import DutyBreach
 from ventwatch.compliance.breaches.estimates import outdated_estimate, proposal_for
 from ventwatch.compliance.breaches.events import as_one_event, event_of
 from ventwatch.compliance.breaches.excursions import ExcursionBreach
@@ -19,6 +20,7 @@ from ventwatch.compliance.breaches.missing_data import MissingDataBreach
 from ventwatch.compliance.breaches.months import MonthBreach
 from ventwatch.compliance.breaches.notices import notice_entry
 from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
+from ventwatch.compliance.breaches.reported import ReportedBreach
 from ventwatch.emissions.months import month_text
 from ventwatch.emissions.units import KG_PER_POUND
 from ventwatch.errors import InputError, NotFoundError
@@ -35,6 +37,7 @@ from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.views.breaches.listing import BreachSelection, Listing, listed_breaches
 from ventwatch.views.breaches.notice_text import notice_text
 from ventwatch.views.breaches.rows import BreachRow, breach_rows
+from ventwatch.views.entries.listing import ListedEntry, listed_entries
 from ventwatch.views.entries.rows import EntryRow
 from ventwatch.web.api.history import Corrects
 from ventwatch.web.context import OPERATOR, Context, Ctx, Limit, Span, first_page
@@ -96,6 +99,7 @@ class BreachDetail(BreachRow):
         description="What the record now gives, if that differs from the accepted proposal"
     )
     limit_month: str | None = Field(description="Of a limit, or a month made from usage: its month, as in 2026-03")
+    entry: ListedEntry | None = Field(description="The one that reported it, or that has its reading")
 
 
 class BreachPage(Listing):
@@ -193,9 +197,16 @@ def get_breach(context: Ctx, breach: str) -> BreachDetail:
             else None,
             estimate_now=outdated_estimate(record, found, event),
             limit_month=_month_of_usage(found),
+            entry=_entry_of(tx, found),
             of_downtime=[one.id for one in of_downtime],
             written={one.id: _written(record, one) for one in of_downtime},
         )
+
+
+def _entry_of(tx: Tx, breach: Breach) -> ListedEntry | None:
+    if isinstance(breach, ReportedBreach):
+        return listed_entries(tx, [breach.entry])[0]
+    return listed_entries(tx, [breach.done])[0] if isinstance(breach, DutyBreach) and breach.done else None
 
 
 def _month_of_usage(breach: Breach) -> str | None:
@@ -215,7 +226,9 @@ def propose_estimate(
         record = _record(context, tx)
         proposal = proposal_for(record, _named(record, breach, also))
     if proposal is None:
-        return ProposedEstimate(excess_emissions=None, estimate_method="This kind of breach emits nothing.", pounds={})
+        return ProposedEstimate(
+            excess_emissions=None, estimate_method="The record gives no figure for this kind of breach.", pounds={}
+        )
     pounds = {pollutant: float(kg / KG_PER_POUND) for pollutant, kg in proposal.kg.items()}
     return ProposedEstimate(excess_emissions=proposal.excess_emissions, estimate_method=proposal.method, pounds=pounds)
 

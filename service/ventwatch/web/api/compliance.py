@@ -1,4 +1,4 @@
-"""Calculations, performance tests, calibrations, and what is due."""
+"""Calculations, performance tests, calibrations and requirements."""
 
 import threading
 from typing import Annotated, Any, Literal
@@ -7,8 +7,6 @@ from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from ventwatch.compliance.calibrations import Calibration, calibration_entry
-from ventwatch.compliance.duties import duties
-from ventwatch.compliance.duty import Duty
 from ventwatch.compliance.performance_tests import calculated_test_entry
 from ventwatch.history.devices import load_history
 from ventwatch.history.late_facts import with_cause
@@ -27,7 +25,6 @@ from ventwatch.views.entries.rows import Changes
 from ventwatch.web.api.history import Caused, Corrects, EntryNumber, Preview, Reasoned, enter
 from ventwatch.web.context import ENGINEER, Ctx, Page
 from ventwatch.web.downloads import Download
-from ventwatch.web.issued_reports import amendment_duties
 
 router = APIRouter(tags=["compliance"])
 _calculating = threading.Lock()  # anyone may ask, and a large inventory takes tens of megabytes
@@ -103,15 +100,6 @@ def list_requirements(context: Ctx) -> Page[Requirement]:
         return Page(items=list(recorded_requirements(tx).values()), next=None)
 
 
-@router.get("/duties")
-def list_duties(context: Ctx) -> Page[Duty]:
-    """What is overdue and what is coming, soonest first."""
-    with context.reading() as tx:
-        found = duties(tx, context.collector.clock.now())
-    found += amendment_duties(context)
-    return Page(items=sorted(found, key=lambda duty: (duty.due, duty.subject)), next=None)
-
-
 @router.get(
     "/entries/{number}/report.pdf", response_class=Response, responses={200: {"content": {"application/pdf": {}}}}
 )
@@ -120,7 +108,7 @@ def print_test_report(context: Ctx, number: EntryNumber) -> Response:
     plant = context.collector.plant
     names = Names.of_plant(plant) if context.site_id == plant.site.id else Names()
     job = {
-        "site": context.site.model_dump(),
+        "site": context.site.model_dump(mode="json"),
         "number": number,
         "simulated": context.request.app.state.simulated,
         "names": names.model_dump(),

@@ -89,7 +89,7 @@ def get_excursion(context: Ctx, excursion: str) -> ExcursionDetail:
         cause = stored.superseded_by_entry
         record = BreachRecord(tx, context.collector.clock.now())
         breach = ExcursionBreach.of(record, stored)
-        deadlines = breach.deadlines(record)
+        deadlines = [deadline for deadline in breach.deadlines(record) if not deadline.is_follow_up]
         return ExcursionDetail(
             notice_due=time_of_minute(deadlines[0].due) if deadlines else None,
             notices=[EntryRow.of(notice) for notice in breach.notices],

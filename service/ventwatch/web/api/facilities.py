@@ -85,7 +85,7 @@ def list_facilities(context: Ctx) -> Page[FacilityView]:
                     terms=operation_and_standard(facility.operation, facility.standard),
                     warnings=list(filter(None, [facility.election_doubt])),
                     months=[MonthRow.of(found) for found in reversed(months)],
-                    obstacles_to_use=list(obstacles_to_use(months, facility.use_notified, this_month))
+                    obstacles_to_use=list(obstacles_to_use(months, facilities.use_notified(name), this_month))
                     if is_reduction
                     else None,
                 )

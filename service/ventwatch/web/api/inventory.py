@@ -27,7 +27,7 @@ async def annual_inventory(
     state = context.request.app.state
     now = context.collector.clock.now()
     require_year(year, context.site, now)
-    order = {"site": context.site.model_dump(), "year": year, "now": now, "simulated": state.simulated}
+    order = {"site": context.site.model_dump(mode="json"), "year": year, "now": now, "simulated": state.simulated}
     folder = TemporaryDirectory(prefix="ventwatch-inventory-")
     target = Path(folder.name, "inventory")
     try:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import FileResponse
-from pydantic import Field
+from pydantic import Field, StrictBool
 from starlette.background import BackgroundTask
 from starlette.concurrency import run_in_threadpool
 
@@ -37,9 +37,12 @@ class Issuance(Reasoned):
     open_points: Annotated[
         Whole | None, Field(ge=0, le=10**9, description="How many were open when it was looked at; more is a refusal")
     ] = None
+    certification: Annotated[StrictBool, Field(description="Its annual compliance certification")] = False
 
 
-async def _order(context: Context, first_day: Day, last_day: Day, requirement: str) -> dict[str, Any]:
+async def report_order(
+    context: Context, first_day: Day, last_day: Day, requirement: str, certification: bool
+) -> dict[str, Any]:
     def site_with_requirement() -> Site:
         with context.reading() as tx:
             recorded_requirement(tx, requirement)
@@ -49,9 +52,10 @@ async def _order(context: Context, first_day: Day, last_day: Day, requirement: s
     report_minutes(site, first_day, last_day)  # refuses a bad span at once
     days = {"first_day": first_day.isoformat(), "last_day": last_day.isoformat()}
     return {
-        "site": site.model_dump(),
+        "site": site.model_dump(mode="json"),
         **days,
         "requirement": requirement,
+        "certification": certification,
         "now": context.collector.clock.now(),
         "simulated": context.request.app.state.simulated,
     }
@@ -67,9 +71,10 @@ async def draft_report(
         Query(alias="format", description="`zip` is the audit bundle; `outline` is JSON without the periods"),
     ] = "json",
     requirement: Annotated[str, Query(description="By default, Subpart BBB")] = BBB,
+    certification: Annotated[bool, Query(description="Its annual compliance certification")] = False,
 ) -> FileResponse:
     """The report as the record stands now. Nothing is stored."""
-    order = await _order(context, first_day, last_day, requirement)
+    order = await report_order(context, first_day, last_day, requirement, certification)
     folder = TemporaryDirectory(prefix="ventwatch-report-")
     target = Path(folder.name, "report")
     suffix = "json" if form == "outline" else form
@@ -78,7 +83,8 @@ async def draft_report(
     except BaseException:
         folder.cleanup()
         raise
-    name = "report" if requirement == BBB else f"report-{re.sub('[^A-Za-z0-9]+', '-', requirement)}"
+    noun = "certification" if certification else "report"
+    name = noun if requirement == BBB else f"{noun}-{re.sub('[^A-Za-z0-9]+', '-', requirement)}"
     headers = attachment(f"{name}-{first_day}-{last_day}.{suffix}")
     return FileResponse(
         target, headers=headers, media_type=MEDIA_TYPES[suffix], background=BackgroundTask(folder.cleanup)
@@ -88,7 +94,8 @@ async def draft_report(
 @router.post("/reports", status_code=201, dependencies=[ENGINEER])
 async def issue_report(context: Ctx, issuance: Issuance) -> EntryRow:
     """Make the report and store it for good."""
-    order = await _order(context, issuance.first_day, issuance.last_day, issuance.requirement)
+    days = issuance.first_day, issuance.last_day
+    order = await report_order(context, *days, issuance.requirement, issuance.certification)
     order["accepted_open_points"] = issuance.open_points
     author = astuple(context.author(issuance.why))
     number = await context.request.app.state.jobs.run(context.db, "issue", order=order, author=author)

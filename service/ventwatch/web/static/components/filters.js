@@ -133,10 +133,11 @@ export function askedSpan() {
 /**
  * @param {(days: {from: string, to: string}) => void} choose
  * @param {number} months
+ * @param {string} [starts]
  */
-export function periodButtons(choose, months = 6) {
+export function periodButtons(choose, months = 6, starts) {
   return [
-    button(`Last ${PERIOD_NAMES[months]}`, () => choose(periodOf(siteDay(now()), months, 1))),
-    button(`This ${PERIOD_NAMES[months]}`, () => choose(periodOf(siteDay(now()), months))),
+    button(`Last ${PERIOD_NAMES[months]}`, () => choose(periodOf(siteDay(now()), months, 1, starts))),
+    button(`This ${PERIOD_NAMES[months]}`, () => choose(periodOf(siteDay(now()), months, 0, starts))),
   ];
 }

@@ -6,13 +6,16 @@ import { badge, byId, el, fill, setText, showProblem } from "../lib/dom.js";
 import { duration, words } from "../lib/format.js";
 import { contact, now, subscribe } from "../lib/live.js";
 import { learnNames, subjectOf } from "../lib/names.js";
+import { every } from "../lib/repeat.js";
 import { soundFor } from "../lib/sound.js";
 import { SECOND, siteTime } from "../lib/time.js";
 import { AlarmButtons } from "./alarms/alarm-actions.js";
 import { foremost } from "./alarms/alarm-states.js";
+import { showReminders } from "./due/reminders.js";
 import { followPlant } from "./plant-changes.js";
 
 const RETRY_AFTER = 5 * SECOND;
+const REMINDER_SECONDS = 60;
 
 export const main = byId("main");
 /** @type {Snapshot | null} */
@@ -137,5 +140,6 @@ async function signOut() {
 byId("alarm-count").after(alarmButtons.node);
 byId("menu").onclick = toggleMenu;
 setInterval(showFrame, SECOND);
+every(REMINDER_SECONDS, showReminders);
 // The demo has no login, and so no such button.
 document.getElementById("sign-out")?.addEventListener("click", signOut);

@@ -92,14 +92,19 @@ export function withOffset(text) {
  * @param {Day} day
  * @param {number} months Its length.
  * @param {number} back
+ * @param {string} starts The month and day on which one of them starts. In a shorter month, it is the last day.
  */
-export function periodOf(day, months, back = 0) {
+export function periodOf(day, months, back = 0, starts = "01-01") {
   const [year, month] = day.split("-").map(Number);
-  const firstMonth = (Math.floor((month - 1) / months) - back) * months;
-  return {
-    from: isoTime(Date.UTC(year, firstMonth, 1)).slice(0, 10),
-    to: isoTime(Date.UTC(year, firstMonth + months, 0)).slice(0, 10),
-  };
+  const [startMonth, startDay] = starts.split("-").map(Number);
+  /** @param {number} count Of periods after the one that starts in this year. */
+  function startOf(count) {
+    const firstMonth = startMonth - 1 + count * months;
+    return Math.min(Date.UTC(year, firstMonth, startDay), Date.UTC(year, firstMonth + 1, 0));
+  }
+  const byMonth = Math.floor((month - startMonth) / months);
+  const count = (startOf(byMonth) > Date.parse(day) ? byMonth - 1 : byMonth) - back;
+  return { from: isoTime(startOf(count)).slice(0, 10), to: isoTime(startOf(count + 1) - DAY).slice(0, 10) };
 }
 
 /** @param {Time | number} time */

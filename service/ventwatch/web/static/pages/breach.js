@@ -5,13 +5,14 @@
 /** @import { Mark } from "../components/trends/drawing.js" */
 import { noticePanel } from "../components/breaches/breach-notices.js";
 import { breachLink, breachTable, causeOf, lacksBadge, timeOf } from "../components/breaches/breach-table.js";
-import { whenAndWho } from "../components/entries/entry-table.js";
+import { entryColumns, whenAndWho } from "../components/entries/entry-table.js";
 import { sideOf } from "../components/breaches/excursion-table.js";
 import { recordCause } from "../components/breaches/explanations.js";
 import { PeriodWorkings } from "../components/breaches/period-working.js";
 import { proposalOf } from "../components/breaches/proposed-estimate.js";
 import { emissionsLink, monthName } from "../components/emissions/wording.js";
 import { main, watch } from "../components/shell.js";
+import { table } from "../components/tables.js";
 import { Chart } from "../components/trends/chart.js";
 import { shadingsOf, tracesOf } from "../components/trends/drawing.js";
 import { marksOf } from "../components/trends/marks.js";
@@ -45,6 +46,7 @@ function pageOf(breach, excursion) {
     excursion && supersededNote(excursion),
     el("div.columns", {}, figuresPanel(breach, excursion), causePanel(breach, excursion)),
     noticePanel(breach, refresh),
+    entrySection(breach),
     eventSection(breach),
     chartPanel(breach, excursion),
     excursion && new PeriodWorkings(excursion).node,
@@ -52,7 +54,18 @@ function pageOf(breach, excursion) {
 }
 
 /** @param {BreachDetail} breach */
-function relatedLinks({ device, facility, start, end, notice_of: notified, month_entry: month, limit_month: ofUsage }) {
+function entrySection({ entry, open }) {
+  return entry && [
+    heading("h2", "The entry"),
+    open && el("p.soft", {}, "When the deviation has ended, choose Correct and give its end."),
+    el("div.panel.scrolls", {}, table(entryColumns(refresh), [entry])),
+  ];
+}
+
+/** @param {BreachDetail} breach */
+function relatedLinks(breach) {
+  const { device, facility, start, end, duty, notice_of: notified, month_entry: month, limit_month: ofUsage } = breach;
+  if (duty) return link(address(`/duties/${encodeURIComponent(duty)}`), "The duty, and its periods");
   if (notified) return breachLink(notified, "The original breach");
   if (ofUsage) return emissionsLink({ month: ofUsage, facility }, `The usage of ${monthName(ofUsage)}`);
   if (month) {

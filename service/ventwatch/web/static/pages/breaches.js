@@ -3,12 +3,13 @@
 import { showBreaches } from "../components/breaches/breach-table.js";
 import { FIGURE_COLUMNS } from "../components/breaches/excursion-table.js";
 import { askedSpan, dayFilters, deviceFilter, Filters, periodButtons } from "../components/filters.js";
+import { reportDeviation } from "../components/due/duty-forms.js";
 import { judgedTime } from "../components/checks/judged-time.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, watch } from "../components/shell.js";
 import { pagedTable, panel } from "../components/tables.js";
-import { apiAddress, settings } from "../lib/api.js";
-import { el, fill, heading, load, select, setText } from "../lib/dom.js";
+import { apiAddress, may, settings } from "../lib/api.js";
+import { button, el, fill, heading, load, select, setText } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { now } from "../lib/live.js";
 import { requirementName } from "../lib/names.js";
@@ -26,6 +27,7 @@ const scope = el("p.soft");
 const list = panel();
 const judged = panel();
 const download = el("a.button", {}, "Export as CSV");
+const reportButton = may("operator") && button("Report a deviation", () => reportDeviation(refresh));
 const requirements = Object.keys(settings.names.requirements);
 /** @type {Filters} */
 const filters = new Filters(
@@ -102,7 +104,7 @@ function daysBefore(end, days) {
 
 // An earlier release's bookmark.
 if (asked("superseded")) ask({ superseded: "", show: "superseded" }, false);
-fill(main, heading("h1", "Breaches", download), filters.node, scope, list, judged);
+fill(main, heading("h1", "Breaches", reportButton, download), filters.node, scope, list, judged);
 filters.start();
 reloadWhenPlantChanges();
 watch();

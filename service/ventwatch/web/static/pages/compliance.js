@@ -1,8 +1,7 @@
 // What is due, the affected facilities' months, and the calculators.
-/** @import { BreachRow, Duty, FacilityView, PostRoutes, RequestModel } from "../lib/answers.d.ts" */
-/** @import { Column } from "../components/tables.js" */
-import { breachLink } from "../components/breaches/breach-table.js";
+/** @import { BreachRow, FacilityView, PostRoutes, RequestModel } from "../lib/answers.d.ts" */
 import { showDocument, showWarnings } from "../components/documents.js";
+import { DUE_COLUMNS } from "../components/due/due-table.js";
 import { emissionsLink } from "../components/emissions/wording.js";
 import { enterMonth, recordFormulation, uploadMonths, withMaterials } from "../components/entries/facility-forms.js";
 import { openForm } from "../components/forms/dialog.js";
@@ -11,13 +10,12 @@ import { planFacilityTest } from "../components/entries/planned-tests.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, watch } from "../components/shell.js";
 import { hasMorePagesShown, loading, pagedTable } from "../components/tables.js";
-import { address, devicePath, getAll, may, post } from "../lib/api.js";
-import { badge, button, el, fill, heading, link, load } from "../lib/dom.js";
+import { address, getAll, may, post } from "../lib/api.js";
+import { button, el, fill, heading, link, load } from "../lib/dom.js";
 import { words } from "../lib/format.js";
-import { deviceName, facilityName } from "../lib/names.js";
+import { deviceName } from "../lib/names.js";
 import { every } from "../lib/repeat.js";
 import { schemaOf } from "../lib/schemas.js";
-import { siteTime } from "../lib/time.js";
 
 /** @typedef {{route: keyof PostRoutes & `/calc/${string}`, title: string, schemaName: RequestModel}} Calculator */
 
@@ -33,35 +31,11 @@ const CALCULATORS = [
   { route: "/calc/inventory", title: "Emission inventory", schemaName: "Inventory" },
 ];
 
-/** @type {Column<Duty>[]} */
-const DUTY_COLUMNS = [
-  [
-    "Due",
-    (duty) => [duty.due_time ? siteTime(duty.due_time) : duty.due, duty.overdue && [" ", badge("Overdue", "medium")]],
-    "time",
-  ],
-  ["For", subjectCell, "prose"],
-  ["Task", whatCell, "prose"],
-];
-
 const duties = el("div.panel.scrolls.tall", {}, loading());
 const facilities = el("div");
 
-/** @param {Duty} duty */
-function subjectCell({ kind, subject, facility }) {
-  if (kind === "report" || kind === "closing") return "The site";
-  return facility ? facilityName(facility) : link(`${address(devicePath(subject))}#tests`, deviceName(subject));
-}
-
-/** @param {Duty} duty */
-function whatCell({ kind, what, breach, requirement, first_day: from, last_day: to }) {
-  if (breach) return breachLink(breach, what);
-  if (kind === "closing") return emissionsLink({ month: from?.slice(0, "2026-03".length) }, what);
-  return from ? link(address("/reports", { requirement, from, to }), what) : what;
-}
-
 function showDuties() {
-  return pagedTable(duties, "/duties", {}, DUTY_COLUMNS);
+  return pagedTable(duties, "/duties", {}, DUE_COLUMNS);
 }
 
 function refresh() {
@@ -121,7 +95,7 @@ async function openCalculator({ route, title, schemaName }) {
 const uploadButton = may("engineer") && button("Months from a spreadsheet", () => uploadMonths(refresh));
 const calculatorButtons = CALCULATORS.map((calculator) => button(calculator.title, () => openCalculator(calculator)));
 fill(main, [
-  heading("h1", "What is due"),
+  heading("h1", "What is due", link(address("/due"), "The calendar, and how each was done last time")),
   duties,
   heading("h2", "Affected facilities", uploadButton),
   el("p.soft", {}, [

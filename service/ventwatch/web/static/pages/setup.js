@@ -7,6 +7,7 @@ import { refreshRouteStates } from "../components/setup/route-states.js";
 import { connectionsStep, refreshStatuses } from "../components/setup/connections.js";
 import { DeviceEditor } from "../components/setup/device-editor.js";
 import { devicesStep, showDeviceStatuses } from "../components/setup/devices.js";
+import { dutiesStep } from "../components/setup/duties.js";
 import { facilitiesStep } from "../components/setup/facilities.js";
 import { limitsStep } from "../components/setup/limits.js";
 import { plant, readPlant, whenPlantIsRead } from "../components/setup/plant-file.js";
@@ -30,6 +31,7 @@ const STEPS = [
   { key: "requirements", title: "Requirements", show: requirementsStep },
   { key: "facilities", title: "Facilities", show: facilitiesStep },
   { key: "limits", title: "Limits", show: limitsStep },
+  { key: "duties", title: "Duties and terms", show: dutiesStep },
   { key: "alarms", title: "Alarms and notifications", show: alarmsStep },
   { key: "versions", title: "Versions", show: showVersions },
 ];

@@ -12,7 +12,13 @@ import { siteDay, siteTime } from "../../lib/time.js";
 import { showPages, table } from "../tables.js";
 
 /** @type {Record<BreachRow["lacks"][number], string>} */
-const FACT_NAMES = { cause: "a cause", during: "circumstances", estimate: "an estimate", notice: "a notice" };
+const FACT_NAMES = {
+  cause: "a cause",
+  during: "circumstances",
+  estimate: "an estimate",
+  notice: "a notice",
+  follow_up: "a written follow-up",
+};
 const listing = new Intl.ListFormat("en");
 
 /** @type {Column<BreachRow>[]} */
@@ -60,13 +66,26 @@ export function noticeStanding({ notice_state: state, notice_due: due }) {
   return due && `Notice is due by ${siteTime(due)}`;
 }
 
+/** @param {BreachRow} breach */
+export function followUpStanding({ follow_up_state: state, follow_up_due: due }) {
+  if (state === "late") return badge("Written follow-up sent LATE", "high");
+  if (state === "overdue") return badge("Written follow-up OVERDUE", "high");
+  if (state === "in_time") return "Written follow-up sent in time";
+  return due && `A written follow-up is due by ${siteDay(due)}`;
+}
+
+/** @param {BreachRow["lacks"][number]} fact */
+export function isNotice(fact) {
+  return fact === "notice" || fact === "follow_up";
+}
+
 /**
  * @param {BreachRow} breach
  * @param {Content} elsewhere
  */
 function standingCell(breach, elsewhere) {
   const complete = elsewhere ? "Complete for this report" : "Nothing missing";
-  const lines = [lacksBadge(breach) || complete, noticeStanding(breach)];
+  const lines = [lacksBadge(breach) || complete, noticeStanding(breach), followUpStanding(breach)];
   return [lines.map((line) => line && el("div.line", {}, line)), elsewhere];
 }
 

@@ -1,11 +1,14 @@
 // "Correct" opens an entry's own form, filled in. "Attach" backs an entry with a file.
 /** @import { Changes, CorrectionForm, DeviceView, ListedEntry, RequestModel } from "../../lib/answers.d.ts" */
+/** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { Entry, RouteAnswering } from "../../lib/types.d.ts" */
 /** @import { Done, Start } from "./late-facts.js" */
 import { get, upload } from "../../lib/api.js";
 import { facilityName } from "../../lib/names.js";
 import { schemaOf } from "../../lib/schemas.js";
 import { correctCause, explainDowntime } from "../breaches/explanations.js";
+import { recordDuty, reportDeviation } from "../due/duty-forms.js";
+import { planSchema } from "../due/paperwork-forms.js";
 import { enterMaterial } from "../emissions/material-forms.js";
 import { enterUsage } from "../emissions/usage-form.js";
 import { enterMonth } from "./facility-forms.js";
@@ -30,6 +33,10 @@ const TAILORED_FORMS = {
     enterMonth({ id: about.facility, name: facilityName(about.facility) }, done, values, number),
   NewMaterial: ({ number }, { values }, done) => enterMaterial(done, values, number),
   NewUsage: ({ number }, { values }, done) => enterUsage(done, values, number),
+  DutyDone: ({ number }, { about, values }, done) =>
+    recordDuty(about.duty, done, { corrects: number, initial: values }),
+  NewDeviation: ({ number }, { values }, done) => reportDeviation(done, { corrects: number, initial: values }),
+  NewImprovementPlan: async (entry, form, done) => openPlainForm(entry, form, done, await planSchema()),
   EventNote: (entry, _, done) => correctCause(/** @type {Entry<"note">} */ (entry), done),
   DowntimeNote: (entry, { about }, done) =>
     explainDowntime(about.device, /** @type {Entry<"downtime">} */ (entry).details, done, entry.number),
@@ -51,13 +58,19 @@ function modelOf({ model }) {
   return /** @type {RequestModel} */ (model);
 }
 
-/** @type {Opener} */
-async function openPlainForm({ number }, form, done) {
+/**
+ * @param {ListedEntry} entry
+ * @param {CorrectionForm} form
+ * @param {Done} done
+ * @param {Schema} [someFields] The only ones to show. The others stay as they are.
+ */
+async function openPlainForm({ number }, form, done, someFields) {
   openFactForm({
     title: `Correct entry ${number}`,
     route: /** @type {RouteAnswering<Changes>} */ (form.route),
     about: /** @type {{device: string}} */ (form.about),
-    schema: await schemaOf(modelOf(form)),
+    schema: someFields ?? await schemaOf(modelOf(form)),
+    asSent: (values) => someFields ? { ...form.values, ...values } : values,
     initial: form.values,
     corrects: number,
     done,

@@ -10,6 +10,9 @@ import { showDoubts } from "../documents.js";
 import { attachFile, correctEntry } from "./corrections.js";
 import { voidEntry } from "./late-facts.js";
 
+/** The kinds of entry that an operator can put right from a list. */
+const OPERATORS_OWN = ["duty_done", "deviation"];
+
 /**
  * The kinds of entry under some of the History page's filters, as the `kind` parameter of /entries takes them.
  * @param {string[]} names
@@ -42,7 +45,7 @@ export function whenAndWho({ time, who }) {
   return `${siteTime(time)} by ${who}`;
 }
 
-/** @param {ListedEntry} entry */
+/** @param {Pick<ListedEntry, "attachments">} entry */
 export function attachmentLinks({ attachments }) {
   return attachments.map(({ number, name }) =>
     el("div", {}, "Attached: ", link(apiAddress("/attachments/{number}", { number }), name))
@@ -82,10 +85,11 @@ function whyCell({ why, cause }) {
 export function controlsCell(entry, onChange) {
   const { number, correction, attachable, voidable } = entry;
   if (entry.replaced_by) return el("span.soft", {}, replacementInWords(entry));
-  if (!may("engineer")) return null;
+  const correct = correction &&
+    button("Correct", () => correctEntry(entry, correction, onChange), { ariaLabel: `Correct entry ${number}` });
+  if (!may("engineer")) return may("operator") && OPERATORS_OWN.includes(entry.kind) ? correct : null;
   return el("div.row", {}, [
-    correction &&
-    button("Correct", () => correctEntry(entry, correction, onChange), { ariaLabel: `Correct entry ${number}` }),
+    correct,
     attachable &&
     button("Attach", () => attachFile(number, onChange), { ariaLabel: `Attach to entry ${number}` }),
     voidable && button("Void", () => voidEntry(number, onChange), { ariaLabel: `Void entry ${number}` }),

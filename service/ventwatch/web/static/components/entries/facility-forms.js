@@ -2,9 +2,10 @@
 /** @import { FacilityView } from "../../lib/answers.d.ts" */
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { FormValues } from "../forms/fields.js" */
-import { post, upload } from "../../lib/api.js";
-import { button } from "../../lib/dom.js";
+import { get, post, upload } from "../../lib/api.js";
+import { button, el } from "../../lib/dom.js";
 import { schemaOf } from "../../lib/schemas.js";
+import { draftText } from "../draft-text.js";
 import { openForm } from "../forms/dialog.js";
 import { filePicker } from "../forms/inputs.js";
 import { previewedMonths } from "./month-table.js";
@@ -105,12 +106,17 @@ export async function uploadMonths(done) {
 }
 
 /**
- * @param {FacilityView} facility
+ * @param {{id: string, name: string}} facility
  * @param {() => void} done
  */
 export async function recordFormulation(facility, done) {
+  const { text } = await get("/facilities/{facility}/letters/{subject}", {
+    facility: facility.id,
+    subject: "formulation",
+  });
   openForm({
     title: `Formulation data of ${facility.name}`,
+    extra: el("details", {}, el("summary", {}, "Draft of the letter"), draftText(text)),
     schema: await schemaOf("NewFormulationEvent"),
     async save(body) {
       await post("/facilities/{facility}/formulation", body, { facility: facility.id });

@@ -15,13 +15,23 @@ export const FORMAT_NAMES = { pdf: "PDF", xlsx: "Workbook", json: "JSON" };
 
 /** @type {Column<Issued>[]} */
 export const ISSUED_COLUMNS = [
-  ["Requirement", ({ standing }) => requirementName(standing.requirement), "prose"],
+  ["Requirement", requirementCell, "prose"],
   ["Period", ({ details }) => `${details.first_day} to ${details.last_day}`, "time"],
   ["Issued", whenAndWho, "time"],
   ["Reason", (entry) => [entry.why, openPointsNote(entry), attachmentLinks(entry)], "prose"],
   ["Status", standingCell, "prose"],
   ["", (entry) => el("div.row", {}, issuedLinks(entry))],
 ];
+
+/** @param {{certification?: boolean}} report */
+export function nounOf({ certification }) {
+  return certification ? "certification" : "report";
+}
+
+/** @param {Issued} entry */
+function requirementCell({ standing }) {
+  return [requirementName(standing.requirement), standing.certification && el("div.soft", {}, "Certification")];
+}
 
 /** @returns {Promise<Issued[]>} The latest first. */
 export async function issuedReports() {
@@ -48,8 +58,9 @@ export function isCurrent({ standing }) {
 export function standingNotes({ standing }) {
   const { outdated, still_due: isStillDue, replaced_by: later, amendment_due: due } = standing;
   const notes = [
-    later && [badge("Replaced"), ` by a later report, entry ${later}.`],
-    outdated && [badge("Out of date", later ? null : "high"), due && ` An amended report is due by ${due}.`],
+    later && [badge("Replaced"), ` by a later ${nounOf(standing)}, entry ${later}.`],
+    outdated &&
+    [badge("Out of date", later ? null : "high"), due && ` An amended ${nounOf(standing)} is due by ${due}.`],
     isStillDue && [badge("Still due", "medium"), " This copy was issued before the period ended."],
   ];
   return notes.map((note) => note && el("div.line", {}, note));

@@ -5,7 +5,7 @@
 import { address, devicePath, may, settings } from "../../lib/api.js";
 import { badge, button, el, link } from "../../lib/dom.js";
 import { counted, hoursAndMinutes } from "../../lib/format.js";
-import { breachLink, lacksBadge, noticeStanding } from "../breaches/breach-table.js";
+import { breachLink, isNotice, lacksBadge, noticeStanding } from "../breaches/breach-table.js";
 
 /** @typedef {OpenPoint["kind"]} PointKind */
 /**
@@ -43,6 +43,14 @@ const ITEMS = [
   { title: "Overdue cycles", kinds: ["cycles"], isRare: true },
   { title: "Months", kinds: ["months"], section: "months", states: monthsStated, isInDoubt: includesGaps },
   { title: "Usage and emission limits", kinds: ["emissions"], states: limitsStated, isRare: true, isMet: limitsAreMet },
+  {
+    title: "Inspections and other duties",
+    kinds: ["overdue"],
+    states: dutiesStated,
+    isRare: true,
+    isMet: dutiesAreMet,
+  },
+  { title: "Quality improvement plans", kinds: ["plans"], states: plansStated, isRare: true },
   { title: "Estimates that are out of date", kinds: ["estimates"], isRare: true },
   { title: "Anything else", kinds: [], isInDoubt: hasGaps },
 ];
@@ -53,6 +61,7 @@ const ANSWERED_HERE = {
   idle: "Confirm the idle time",
   clock: "Say which clock was right",
   cycles: "Show the overdue cycles",
+  terms: "Show the terms",
 };
 
 /** @param {Report} report */
@@ -76,7 +85,7 @@ function unjudgedStated({ devices }) {
 
 /** @param {BreachRow} breach */
 function lackedFacts({ lacks }) {
-  return lacks.filter((fact) => fact !== "notice");
+  return lacks.filter((fact) => !isNotice(fact));
 }
 
 /** @param {Report} report */
@@ -121,6 +130,27 @@ function noticesStated({ breaches }) {
 function monthsStated({ breaches }) {
   const over = breaches.filter(({ kind }) => kind === "month").length;
   return over > 0 && counted(over, "month over its limit", "months over their limits");
+}
+
+/** @param {Report} report */
+function dutiesStated({ breaches, duties }) {
+  const unmet = breaches.filter(({ kind }) => kind === "duty").length;
+  const unfollowed = duties.filter((duty) => duty.followed_from).length;
+  const parts = [
+    unmet > 0 && counted(unmet, "duty not met", "duties not met"),
+    unfollowed > 0 && `${counted(unfollowed, "duty", "duties")} not followed for all of these days`,
+  ];
+  return parts.filter(Boolean).join(", and ");
+}
+
+/** @param {Report} report */
+function dutiesAreMet({ duties }) {
+  return duties.some(({ periods }) => periods.some(({ state }) => state !== "open"));
+}
+
+/** @param {Report} report */
+function plansStated({ passed_thresholds: passed }) {
+  return passed.length > 0 && `that the threshold was passed ${counted(passed.length, "time")}`;
 }
 
 /** @param {Report} report */
@@ -213,6 +243,14 @@ export function checklist(report, asked, importFiles) {
 }
 
 /**
+ * The open points alone, with no checklist around them.
+ * @param {Report} report
+ */
+export function pointList(report) {
+  return el("ul", {}, report.open_points.map((point) => el("li", {}, `${point.text} `, fixOf(point, report, null))));
+}
+
+/**
  * @param {number} open
  * @param {number} elsewhere
  */
@@ -276,6 +314,7 @@ function fixOf(point, report, importFiles) {
   if (answer) return button(answer, () => goTo(kind), { className: "slight" });
   if (kind === "period") return null;
   if (kind === "emissions") return link(address("/emissions"), "Open Emissions");
+  if (kind === "plans" || kind === "overdue") return link(address("/due"), "See what is due");
   if (kind === "months") return link(address("/compliance"), "Enter months");
   if (kind === "unjudged" && importFiles) return button("Import recorder files", importFiles, { className: "slight" });
   if (kind === "settings" && may("admin") && settings.plant) {

@@ -10,7 +10,7 @@ import { hoursAndMinutes } from "../../lib/format.js";
 import { deviceName } from "../../lib/names.js";
 import { siteTime } from "../../lib/time.js";
 import { askedCell } from "../breaches/permit-duties.js";
-import { breachTable } from "../breaches/breach-table.js";
+import { breachTable, isNotice } from "../breaches/breach-table.js";
 import { explainDowntime, recordCause, recordNotice } from "../breaches/explanations.js";
 import { chooseClock, confirmShutdown, enterExclusion } from "../entries/late-facts.js";
 import { REVISION_COLUMNS, revisionsOf } from "./report-revisions.js";
@@ -85,9 +85,9 @@ function breachSection({ breaches, requirement, first_day: from, last_day: to },
 function breachButtons(lacksElsewhere, { id, cause, lacks: lacksHere }, done) {
   const lacks = [...lacksHere, ...lacksElsewhere];
   return el("div.row.stacked", {}, [
-    lacks.some((fact) => fact !== "notice") &&
+    lacks.some((fact) => !isNotice(fact)) &&
     answer(cause ? "Add to the cause" : "Record cause", () => recordCause(id, done)),
-    lacks.includes("notice") && answer("Record a notice", () => recordNotice(id, done)),
+    lacks.some(isNotice) && answer("Record a notice", () => recordNotice(id, done)),
   ]);
 }
 

@@ -21,13 +21,15 @@ import { bedTitle } from "./channel-roles.js";
 
 export const BBB = "bbb";
 const KEY_PATH =
-  /^(devices|requirements|facilities|limits|connections|notifications)\.([^.:]+)(?:\.(checks|channels|beds)\.([^.:]+))?(?:\.|: )(.*)/;
+  /^(devices|requirements|facilities|limits|duties|terms|connections|notifications)\.([^.:]+)(?:\.(checks|channels|beds)\.([^.:]+))?(?:\.|: )(.*)/;
 /** @type {Record<string, keyof SetupModels>} The model of each table that KEY_PATH finds. */
 const MODELS = {
   devices: "PlantFile.Device",
   requirements: "PlantFile.StatedRequirement",
   facilities: "PlantFile.Facility",
   limits: "PlantFile.TonLimit",
+  duties: "PlantFile.PlantDuty",
+  terms: "PlantFile.ListedTerm",
   connections: "PlantFile.Connection",
   notifications: "PlantFile.NotificationRoute",
   checks: "PlantFile.StatedCheck",
@@ -229,10 +231,13 @@ export function removeButton(section, id, name = id) {
  */
 export function usersOf(section, id) {
   if (section === "devices") {
-    return [...tablesOf("requirements"), ...tablesOf("facilities")].filter(([, table]) => table.devices?.includes(id));
+    const served = [...tablesOf("requirements"), ...tablesOf("facilities")];
+    const duties = tablesOf("duties").filter(([, duty]) => duty.device === id);
+    return [...served.filter(([, table]) => table.devices?.includes(id)), ...duties];
   }
   if (section === "facilities") return usersOfFacility(id);
-  const limits = tablesOf("limits").filter(([, limit]) => section === "requirements" && limit.requirement === id);
+  const terms = [...tablesOf("limits"), ...tablesOf("duties"), ...tablesOf("terms")]
+    .filter(([, term]) => section === "requirements" && term.requirement === id);
   const permits = tablesOf("requirements").filter(([, { includes }]) =>
     section === "requirements" && includes?.includes(id)
   );
@@ -244,7 +249,7 @@ export function usersOf(section, id) {
     ];
     return section === "requirements" && named.includes(id);
   });
-  return [...permits, ...limits, ...devices];
+  return [...permits, ...terms, ...devices];
 }
 
 /** @param {string} id A limit that names no facility needs the last one too. */

@@ -65,6 +65,7 @@ function devicesUnder(id) {
   if (id === BBB) return "None";
   const hasLimit = stated(id).hap_option || tablesOf("limits").some(([, limit]) => limit.requirement === id);
   if (hasLimit) return "None. It limits what is emitted";
+  if (tablesOf("duties").some(([, duty]) => duty.requirement === id)) return "None. It has duties";
   return includes?.length ? "No check of its own" : "None, so nothing is judged. Add its checks to each device.";
 }
 
@@ -101,8 +102,17 @@ function reportsAndDuties(tickBoxHint) {
   return {
     term: fields.term,
     report_months: fields.report_months,
+    period_starts: fields.period_starts,
     due_days: fields.due_days,
+    due_dates: fields.due_dates,
+    certification_due: fields.certification_due,
+    certification_starts: fields.certification_starts,
     notify_hours: fields.notify_hours,
+    notify_working_days: fields.notify_working_days,
+    notify_over_minutes: fields.notify_over_minutes,
+    follow_up_days: fields.follow_up_days,
+    qip_percent: fields.qip_percent,
+    owner: fields.owner,
     retest_months: fields.retest_months,
     calibration_months: fields.calibration_months,
     test_notice_days: fields.test_notice_days,
@@ -138,7 +148,7 @@ function permitSchema(id) {
 
 /** @param {string | undefined} id */
 function presetSchema(id) {
-  const { preset, devices, name, citation, day_starts } = declared();
+  const { preset, devices, name, citation, day_starts, enclosures, inspection_owner } = declared();
   const properties = {
     id: idField(id, "neshap"),
     preset: offering(preset, plant.choices.presets),
@@ -148,6 +158,8 @@ function presetSchema(id) {
       name,
       citation,
       day_starts,
+      inspection_owner,
+      enclosures: offering(enclosures, deviceChoices()),
       ...reportsAndDuties("The preset may already say so"),
       includes: includesField(id),
     }),

@@ -130,8 +130,8 @@ function watchdogFields(id, kept) {
 }
 
 function alarmFields() {
-  const { after_minutes, repeat_minutes, priorities, daily_seal } = declared();
-  return { after_minutes, repeat_minutes, priorities, daily_seal };
+  const { after_minutes, repeat_minutes, priorities, daily_seal, owners } = declared();
+  return { after_minutes, repeat_minutes, owners, priorities, daily_seal };
 }
 
 /** @param {ShownMail | null} kept */

@@ -14,6 +14,7 @@ export function siteStep() {
     ["Time zone", site.timezone],
     ["Company", site.company ?? lacking],
     ["Address", site.address ?? lacking],
+    ["Holidays", site.holidays?.join(", ") || "None. They matter only for notices that are counted in working days"],
     [
       "Raw readings are kept for",
       `${days} days. Minutes, and the readings around a breach, are kept permanently`,
