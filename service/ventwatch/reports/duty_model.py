@@ -76,8 +76,13 @@ class Certification(BaseModel):
         states = Counter(term.compliance for term in self.terms)
         terms = counted(len(self.terms), "term")
         if states["continuous"] == len(self.terms):
-            return "Compliance was continuous with every term that is listed here."
+            return f"Compliance was continuous with every term that is listed here.{self._caveat()}"
         words: dict[Compliance | None, str] = {"intermittent": "intermittent", None: "NOT DETERMINED"}
         words["continuous"] = "continuous"
         parts = [f"{name} for {states[state]:,}" for state, name in words.items() if states[state]]
-        return f"Of the {terms} listed here, compliance was {in_a_series(parts)}."
+        return f"Of the {terms} listed here, compliance was {in_a_series(parts)}.{self._caveat()}"
+
+    def _caveat(self) -> str:
+        count = sum(term.compliance == "continuous" and bool(term.doubts) for term in self.terms)
+        caveat = f" For {counted(count, 'continuous term')}, the record is incomplete, and an engineer has answered"
+        return f"{caveat} from other evidence." if count else ""
