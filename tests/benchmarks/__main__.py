@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from tests.benchmarks import (
     changing,
     correcting,
+    duties,
     emissions,
     files,
     latency,
@@ -33,6 +34,7 @@ BENCHMARKS = {
     "years": years.run,
     "correct": correcting.run,
     "emissions": emissions.run,
+    "duties": duties.run,
     "wear": wear.run,
     "month": memory.run_month,
     "soak": memory.run_soak,

@@ -35,3 +35,9 @@ Deno.test("a day ends at the next midnight", () => {
   equal(time.endOfDay("2026-12-31"), "2027-01-01T00:00");
   equal(time.endOfDay("2026-11-01"), "2026-11-02T00:00");
 });
+
+Deno.test("a reporting period can start on any day, or on the last of a shorter month", () => {
+  deepEqual(time.periodOf("2027-03-14", 6, 0, "03-15"), { from: "2026-09-15", to: "2027-03-14" });
+  deepEqual(time.periodOf("2027-03-15", 12, 1, "03-15"), { from: "2026-03-15", to: "2027-03-14" });
+  deepEqual(time.periodOf("2028-03-01", 3, 0, "11-30"), { from: "2028-02-29", to: "2028-05-29" });
+});

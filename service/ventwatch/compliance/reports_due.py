@@ -35,7 +35,9 @@ def report_duties(record: BreachRecord, recorded: Days, until: date) -> Iterator
             days: Days | None = recorded
         else:
             spans = [*_days_with_checks(ids, record.histories, today, zone), *_days_with_limits(ids, terms, today)]
-            days = _within_record([*spans, *_days_with_duties(ids, record)], recorded)
+            days = _within_record(spans, recorded)
+        # These can lie before the record's first day, as when a duty has `since`.
+        days = _within_record([*filter(None, [days]), *_days_with_duties(ids, record)], (date.min, today))
         if days:
             last_day = until if days[1] == today else days[1]
             yield from _unissued_reports(requirement, issued, days, last_day)

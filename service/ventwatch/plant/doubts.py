@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from ventwatch.inputs.tables import Mistake
 from ventwatch.plant.checks import BaselineLimit, StatedCheck
 from ventwatch.plant.devices import Device
+from ventwatch.plant.duties import ListedTerm, PlantDuty
+from ventwatch.plant.limits import TonLimit
 from ventwatch.plant.performance_tests import check_cycle_names, lacking_baselines
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import CONCENTRATIONS, POSSIBLE_RANGE, STATE, is_switch, total_of_rate
@@ -34,9 +36,14 @@ def plant_doubts(plant: Plant) -> Iterator[str]:
             yield f"facility '{facility.name or name}': {facility.election_doubt}"
     if plant.requirements:
         with_checks = {check.requirement for device in plant.devices.values() for check in device.checks}
-        with_limits = {limit.requirement for limit in plant.limits.values()}
+        terms: list[TonLimit | PlantDuty | ListedTerm] = [
+            *plant.limits.values(),
+            *plant.duties.values(),
+            *plant.terms.values(),
+        ]
+        with_terms = {term.requirement for term in terms}
         for name, requirement in plant.requirements.items():
-            is_judged = name in with_checks or name in with_limits or requirement.hap_option or requirement.includes
+            is_judged = name in with_checks or name in with_terms or requirement.hap_option or requirement.includes
             if name != BBB and not is_judged:
                 yield f"requirement '{requirement.name or name}' has no check, so nothing is judged for it"
             for key in requirement.facilities or ():

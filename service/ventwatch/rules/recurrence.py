@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from dateutil.relativedelta import relativedelta
@@ -50,6 +51,7 @@ def period_of_months(day: date, months: int, starts: str = NEW_YEAR) -> Period:
     return Period(origin + relativedelta(months=months_passed), following - _DAY)
 
 
+@lru_cache(maxsize=8192)  # each duty's periods are gone through whenever breaches are listed
 def period_of(day: date, every: Every, starts: str = NEW_YEAR) -> Period:
     if every == "day":
         return Period(day, day)

@@ -19,11 +19,13 @@ _BEARING = [kind.KIND for kind in (SiteBody, DutyDoneBody, WaiverBody, Deviation
 _MOST_NAMED = 3
 
 
-def duty_changes(tx: Tx, drafts: Sequence[Entry], is_preview: bool = True) -> Iterator[str]:
-    """Sentences. Once the entries have been made, their own breaches are no news."""
+def duty_changes(
+    tx: Tx, drafts: Sequence[Entry], is_preview: bool = True, before: BreachRecord | None = None
+) -> Iterator[str]:
+    """Sentences. Once the entries have been made, their own breaches are no news. `before` saves reading again."""
     if not any(draft.kind in _BEARING for draft in drafts):
         return
-    before = BreachRecord(tx, drafts[-1].author.micros)
+    before = before or BreachRecord(tx, drafts[-1].author.micros)
     after = BreachRecord(tx, before.now, entries.numbered(tx, drafts))
     old = _breaches(before)
     new = _breaches(after)

@@ -65,6 +65,7 @@ class Logbook:
         self._done: dict[str, list[Done]] = {}
         for entry in sorted(of_kind(DutyDoneBody, standing), key=_time_done):
             self._done.setdefault(entry.details.duty, []).append(entry)
+        self._times_done = {key: list(map(_time_done, records)) for key, records in self._done.items()}
         self._periods: dict[tuple[str, date], list[DutyPeriod]] = {}
 
     def schedule(self, duty_id: str) -> DutySchedule:
@@ -102,7 +103,9 @@ class Logbook:
         if (duty_id, until) not in self._periods:
             waivers = self.waivers(duty_id)
             owed = self.schedule(duty_id).periods(until)
-            self._periods[duty_id, until] = [self._judged(duty_id, period, waivers) for period in owed]
+            known = {period.days: period for period in self._periods.get((duty_id, self.today), ())}
+            judged = (known.get(period.days) or self._judged(duty_id, period, waivers) for period in owed)
+            self._periods[duty_id, until] = list(judged)
         return self._periods[duty_id, until]
 
     def _judged(self, duty_id: str, owed: OwedPeriod, waivers: Sequence[Entered[WaiverBody]]) -> DutyPeriod:
@@ -122,9 +125,10 @@ class Logbook:
 
     def _records_for(self, duty_id: str, owed: OwedPeriod, start: int, end: int) -> list[Done]:
         records = self.records(duty_id)
-        first = bisect_left(records, start * MICROS_PER_MINUTE, key=_time_done)
+        times = self._times_done.get(duty_id, [])
+        first = bisect_left(times, start * MICROS_PER_MINUTE)
         if owed.duty.every:
-            return records[first : bisect_left(records, end * MICROS_PER_MINUTE, key=_time_done)]
+            return records[first : bisect_left(times, end * MICROS_PER_MINUTE)]
         if owed.duty.since:
             return records[first:]
         # It may have been done before it was added. What was entered for an earlier due day does not count again.

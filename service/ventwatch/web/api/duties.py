@@ -6,8 +6,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
-from ventwatch.compliance.breaches.duties import DutyBreach
-from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
+from ventwatch.compliance.breaches.duties import reading_id
+from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.compliance.breaches.reported import reported_id
 from ventwatch.compliance.plant_duties import drafts
 from ventwatch.compliance.plant_duties.changes import duty_changes
@@ -18,7 +18,7 @@ from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import DeviationBody, DutyDoneBody
 from ventwatch.inputs.tables import Paragraph, Text
 from ventwatch.plant.duties import AskedReading, allowed_in_words
-from ventwatch.store import entries
+from ventwatch.store import catalog, entries
 from ventwatch.store.entries import Author, Entry
 from ventwatch.store.transaction import Tx
 from ventwatch.views.due.duty_rows import DoneRow, DutyPeriodRow, counts_for, frequency
@@ -115,14 +115,12 @@ def record_duty(context: Ctx, duty: str, done: DutyDone, corrects: Corrects = No
     author = _author(context, done.why, "duty done", corrects)
     entry, changes = _enter(context, lambda record: drafts.done_entry(record, duty, done, author, corrects), corrects)
     with context.reading() as tx:
-        record = _record(context, tx)
-        periods = record.logbook.periods(duty)
-        breaches = [
-            one for one in DutyBreach.between(record, *ALL_TIME) if one.done and one.done.number == entry.number
-        ]
-        [details] = (one.details for one in of_kind(DutyDoneBody, [entry]))
+        logbook = _record(context, tx).logbook
+        periods = logbook.periods(duty)
+    [details] = (one.details for one in of_kind(DutyDoneBody, [entry]))
+    breach = reading_id(logbook.first_version(entry).number) if details.has_reading_out_of_limits else None
     outcome = [*counts_for(periods, entry), *details.warnings(), *changes]
-    return Recorded(**dict(EntryRow.of(entry)), outcome=outcome, breach=breaches[0].id if breaches else None)
+    return Recorded(**dict(EntryRow.of(entry)), outcome=outcome, breach=breach)
 
 
 @router.post("/duties/{duty}/waivers", dependencies=[ENGINEER])
@@ -175,14 +173,22 @@ def _author(context: Context, why: str | None, usual: str, corrects: int | None)
 
 def _enter(context: Context, draft: Callable[[BreachRecord], Entry], corrects: int | None) -> tuple[Entry, list[str]]:
     """The entry, and what it has changed. The same one sent twice is stored once."""
-    drafter = correcting(corrects, lambda tx: [draft(_record(context, tx))])
-    # This reads minutes, which must not hold up the writing of polls.
-    with context.reading() as tx:
-        changes = list(duty_changes(tx, drafter(tx), is_preview=False))
-    with context.db.writing(context.site_id) as tx:
-        [new] = drafter(tx)
-        if repeated := None if corrects else drafts.repeated_by(_record(context, tx), new):
+
+    def work_out(tx: Tx) -> tuple[Entry, list[str]]:
+        record = _record(context, tx)
+        [new] = correcting(corrects, lambda _: [draft(record)])(tx)
+        if not corrects and (repeated := drafts.repeated_by(record, new)):
             return repeated, []
-        [entry] = entries.append(tx, [new])
+        return new, list(duty_changes(tx, [new], is_preview=False, before=record))
+
+    # Work on a snapshot, since polls cannot be stored during a write.
+    with context.reading() as tx:
+        last_entry = catalog.progress(tx).last_entry
+        entry, changes = work_out(tx)
+    with context.db.writing(context.site_id) as tx:
+        if catalog.progress(tx).last_entry != last_entry:
+            entry, changes = work_out(tx)
+        if not entry.number:
+            [entry] = entries.append(tx, [entry])
     context.collector.look_at_record()
     return entry, changes
