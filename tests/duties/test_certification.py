@@ -2,9 +2,13 @@
 
 import json
 
+import pytest
+
+from tests.support import emissions
 from tests.support.bundles import files_in, verdict_on
 from tests.support.duties import OXIDIZER, PERMIT, SITE, TERM, duty, office, plant_of
 from tests.support.pdfs import text_of
+from ventwatch.reports.rendering.formats import render_with_charts
 
 DAYS = "2026-03-02", "2026-03-03"
 DAILY = duty("hood", 'every = "day"', "since = 2026-03-02")
@@ -104,6 +108,88 @@ def test_the_command_writes_it(ventwatch, tmp_path):
     made = ventwatch(
         "report", tmp_path / "plant.toml", *days, "--requirement", "permit", "--certification", "--out", out
     )
-    assert "compliance was intermittent for 1, NOT DETERMINED for 1 and continuous for 1." in made.out
+    assert "compliance was intermittent for 1, NOT YET KNOWN for 1 and continuous for 1." in made.out
     assert "the term “Keep records for five years” has not been answered" in made.err.replace("The term", "the term")
     assert out.exists()
+
+
+YEAR = "2027-01-01", "2027-12-31"
+MONTHLY = duty("hood", 'every = "month"', "since = 2027-01-01")
+YEARLY = MONTHLY.replace("month", "year")
+
+
+@pytest.mark.parametrize(
+    ("first", "changes", "unfollowed"),
+    [
+        (MONTHLY, {"02-28T23:00": "", "12-20T09:00": MONTHLY.replace("01-01", "12-01")}, "2027-02-01 to 2027-11-30"),
+        (MONTHLY, {"01-10T09:00": YEARLY}, "2027-02-01 to 2027-12-31"),
+        (MONTHLY, {"01-10T09:00": MONTHLY.replace("2027", "2028")}, "2027-02-01 to 2027-12-31"),
+        (YEARLY.replace("hood]", "other]"), {"12-31T09:00": ""}, "2027-01-01 to 2027-12-31"),
+        (duty("other", "due = 2027-12-31"), {"12-31T09:00": ""}, "2027-01-01 to 2027-12-31"),
+    ],
+    ids=["taken out", "less often", "a later start", "removed on its last day", "one-off, removed"],
+)
+async def test_an_edit_that_leaves_days_unfollowed_leaves_the_term_undetermined(running, first, changes, unfollowed):
+    async with office(running, plant_of(first), "2027-01-01T09:00") as plant:
+        await plant.post("/duties/hood/done", {}, (201, 404))
+        for time, duties in changes.items():
+            plant.go_to(f"2027-{time}")
+            await plant.change_to(plant_of(duties))
+        plant.go_to("2027-12-31T10:00")
+        if "12-20T09:00" in changes:
+            await plant.post("/duties/hood/done", {})
+        plant.go_to("2028-01-05T09:00")
+        report = plant.report(*YEAR, certification=True)
+    [term] = report.certification.terms
+    assert (term.compliance, term.doubts) == (None, [f"it was not followed here for {unfollowed}"])
+    assert "the duty “Look at the hood”" in text_of(render_with_charts(report, "pdf", {}))  # among the changes
+
+
+async def test_a_duty_that_is_waived_or_excused_by_a_doubtful_signal_is_not_proposed_as_continuous(running):
+    excused = duty("hood", 'every = "week"', "since = 2026-03-02", 'device = "rto-1"')
+    waived = duty("other", 'every = "week"', "since = 2026-03-02")
+    days = {"first_day": "2026-03-02", "last_day": "2026-03-15", "why": "a test"}
+    async with office(running, plant_of(OXIDIZER, excused, waived), "2026-03-17T09:00") as plant:
+        await plant.import_hours("2026-03-02T00:00", (15 * 24, 1500, 0))
+        await plant.post("/duties/other/waivers", days)
+        assert set(verdicts(plant.report("2026-03-02", "2026-03-15", certification=True)).values()) == {(None, None)}
+        await plant.post(
+            "/devices/rto-1/shutdowns", {"start": "2026-03-02T00:00", "end": "2026-03-17T00:00", "why": "x"}
+        )
+        after = verdicts(plant.report("2026-03-02", "2026-03-15", certification=True))
+        assert (after["permit/duty/hood"][0], after["permit/duty/other"][0]) == ("continuous", None)
+
+
+async def test_it_goes_out_of_date_for_what_it_prints_and_not_for_a_later_device(running):
+    async with office(running, plant_of(DAILY, TERM), "2026-03-04T09:00") as plant:
+        await plant.post("/duties/hood/done", {"done": "2026-03-02T09:00"})
+        done = await plant.post("/duties/hood/done", {"done": "2026-03-03T09:00"})
+        await plant.post("/certification/answers", ANSWER | {"term": "permit/listed/records"})
+        order = {"requirement": "permit", "first_day": DAYS[0], "last_day": DAYS[1], "why": "a test"}
+        await plant.post("/reports", order | {"certification": True})
+
+        def differences():
+            return plant.report(*DAYS, certification=True).earlier_copy.differences
+
+        plant.go_to("2026-06-01T09:00")
+        await plant.change_to(plant_of(DAILY, TERM, OXIDIZER, duty("new", 'every = "day"')))
+        assert differences() == []
+        await plant.post(
+            "/duties/hood/done", {"result": "problem", "note": "No door", "why": "x"}, corrects=done["number"]
+        )
+        await plant.change_to(plant_of(DAILY, TERM.replace("Keep records for five years", "No smoke")))
+        assert differences() == [
+            "The term “No smoke” was certified as continuous, and is now not answered.",
+            "Look at the hood, 2026-03-03 09:00 CST: this was not reported. A problem was found. No door.",
+        ]
+
+
+async def test_a_limit_has_the_breach_of_a_month_that_the_year_cuts_and_needs_a_result_for_every_month(running):
+    case = emissions.EMISSION_CASES["hap-lost-day-exceeds"]
+    async with office(running, emissions.plant_of(case), "2026-05-04T09:00") as plant:
+        await emissions.enter_case(plant.live, case)
+        for days, verdict in {("2025-03-15", "2026-03-14"): "intermittent", ("2025-01-01", "2025-12-31"): None}.items():
+            assert verdicts(plant.report(*days, "neshap", certification=True))["neshap/limit//hap"] == (
+                verdict,
+                verdict,
+            )

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.duties import DROP, OXIDIZER, duty, office, plant_of
+from tests.support.duties import DROP, OXIDIZER, PERMIT, SITE, duty, local, office, plant_of
 from tests.support.pdfs import text_of
 from ventwatch.reports.rendering.formats import render_with_charts
 from ventwatch.rules.recurrence import periods_from, working_days_after
@@ -81,9 +81,12 @@ async def test_a_duty_added_today_owes_nothing_for_the_past(running):
         assert "counts for no period" in early["outcome"][0]
         plant.go_to("2026-03-12T00:00")
         assert await plant.missed() == ["2026-03-11"]
-        assert (
-            "2 duties were not followed for all of these days." in plant.report("2026-03-01", "2026-03-11").statements
-        )
+        report = plant.report("2026-03-01", "2026-03-11")
+        assert [one.doubts for one in report.duties] == [
+            ["it was not followed here for 2026-03-01 to 2026-03-10"],
+            ["it was not followed here for 2026-03-01 to 2026-03-11"],
+        ]
+        assert "since a duty was not followed" in report.statements[1]
 
 
 async def test_no_edit_erases_a_period_that_is_over_but_a_slip_can_be_put_right(running):
@@ -202,6 +205,59 @@ async def test_a_duty_that_a_wrong_clock_dated_does_not_wait_for_that_year(runni
     async with office(running, plant_of(daily), "2031-01-01T09:00"):
         pass
     async with office(running, plant_of(daily), "2026-03-02T09:00") as plant:
-        await plant.post("/duties/hood/done", {})
         plant.go_to("2026-03-05T09:00")
         assert await plant.missed() == ["2026-03-03", "2026-03-04"]
+        plant.go_to("2031-01-03T09:00")
+        assert (await plant.missed())[0] == "2026-03-03"
+
+
+async def test_a_one_off_duty_is_the_same_task_until_its_day_has_passed(running):
+    def sample(*lines):
+        return plant_of(OXIDIZER, duty("sample", *lines))
+
+    async with office(running, sample("due = 2026-03-20", "since = 2026-03-01"), "2026-03-02T09:00") as plant:
+        await plant.post("/duties/sample/done", {})
+        plant.go_to("2026-03-15T09:00")
+        await plant.change_to(sample("due = 2026-03-21", "since = 2026-03-01"))
+        plant.go_to("2026-04-01T09:00")
+        assert (await plant.missed(), await plant.due("duty")) == ([], [])
+        await plant.change_to(sample("due = 2026-04-03", "since = 2026-03-01"))
+        plant.go_to("2026-04-10T09:00")
+        [breach] = await plant.breaches()
+        await plant.post(
+            "/devices/rto-1/shutdowns", {"start": "2026-02-01T00:00", "end": "2026-05-01T00:00", "why": "x"}
+        )
+        await plant.change_to(sample("due = 2026-04-03", "since = 2026-03-01", 'device = "rto-1"'))
+        assert await plant.breaches() == [breach]
+
+
+async def test_a_slip_neither_lets_a_reading_escape_nor_lasts_longer_than_a_day(running):
+    async with office(running, plant_of(WEEKLY + DROP), "2026-03-02T09:00") as plant:
+        plant.go_to("2026-03-04T09:00")
+        await plant.change_to(plant_of(WEEKLY + DROP.replace("6", "60")))
+        await plant.post("/duties/hood/done", {"readings": {"Pressure drop": 9}})
+        plant.go_to("2026-03-04T11:00")
+        await plant.change_to(plant_of(WEEKLY + DROP))
+        [breach] = await plant.breaches()
+        assert "9 inH₂O, which is out of limits (allowed: 2 to 6 inH₂O)" in breach["finding"]
+
+        for time, since in (("05T10:00", "02"), ("06T09:00", "03"), ("07T08:00", "09")):
+            plant.go_to(f"2026-03-{time}")
+            await plant.change_to(plant_of(duty("daily", 'every = "day"', f"since = 2026-03-{since}")))
+        assert "2026-03-03" in await plant.missed()
+
+
+async def test_previews_say_what_a_waiver_a_new_term_or_a_routes_owners_would_do(editing, monkeypatch):
+    monkeypatch.setenv("HOOK", "json://127.0.0.1:1/")
+    text = f'{SITE}{PERMIT}{WEEKLY}[notifications.shift]\nurl_env = "HOOK"\n'
+    async with editing(text, lambda *_: None, now=local("2026-03-10T01:00")) as live:
+        days = {"first_day": "2026-03-02", "last_day": "2027-03-07", "why": "a test"}
+        waiver = await live.post("/duties/hood/waivers", days, preview=True)
+        assert "It waives 52 periods that are not yet over, up to 2027-03-07." in waiver["warnings"][1]
+
+        await live.post("/reports", days | {"last_day": "2026-03-08", "requirement": "permit", "certification": True})
+        term = {"name": "No smoke", "requirement": "permit", "citation": "7", "method": "A look"}
+        assert "since it lacks a term" in str(await live.change("terms.smoke", term, preview=True))
+        assert "lacks a term" not in str(await live.change("terms.smoke", term | {"since": "2026-03-09"}, preview=True))
+        owners = await live.change("notifications.shift.owners", ["Maintenance"], preview=True)
+        assert "No route will get the daily list of duties for the owner “operator”" in str(owners)

@@ -25,6 +25,8 @@ async def test_a_notice_in_working_days_passes_over_holidays_and_needs_its_writt
             ("follow_up", "2026-12-05"),
         ]
 
+        too_soon = TOLD | {"notified": "2026-11-25T09:00"}
+        assert "before it was discovered" in await plant.refusal(f"/breaches/{long['breach']}/notices", too_soon)
         plant.go_to("2026-11-30T16:00")
         await plant.post(f"/breaches/{long['breach']}/notices", TOLD | {"notified": "2026-11-30T15:00"})
         plant.go_to("2026-12-06T09:00")
@@ -150,6 +152,9 @@ async def test_subpart_bbbs_letters_are_duties_with_drafts(running):
         }.items():
             assert words in (await plant.get(f"/facilities/{path}"))["text"]
 
+        assert "check the year" in await plant.refusal(
+            "/facilities/under/letters", {"subject": "use", "sent": "2016-03-02"}
+        )
         await plant.post("/facilities/under/letters", {"subject": "use", "sent": "2026-03-02"})
         assert [row["subject"] for row in await plant.due("letter")] == ["beads", "side", "side"]
         plant.go_to("2026-05-02T09:00")

@@ -48,6 +48,8 @@ def test_a_duty_is_added_done_on_a_phone_and_certified(db, page, tmp_path):
         dialog.get_by_label("Pressure drop").fill("45")
         expect(dialog).to_contain_text("Pressure drop must be 2 to 6 inH₂O")
         dialog.get_by_label("Result").select_option("All in order")
+        page.reload()  # as after signing in again
+        expect(dialog.get_by_label("Pressure drop")).to_have_value("45")
         dialog.get_by_label("Photo").set_input_files({"name": "hood.jpg", "mimeType": "image/jpeg", "buffer": b"a"})
         dialog.get_by_role("button", name="Save").click()
         expect(dialog).to_contain_text("It counts for 2027-01-04 to 2027-01-10. Pressure drop was out of limits")

@@ -23,6 +23,7 @@ from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, day_of_micros
 DraftSubject = Literal[LetterSubject, "formulation"]
 # (a) and (b) go with the notice of anticipated startup, which 60.7(a)(2) wants this long before.
 _NOTICE = timedelta(days=30)
+_LONGEST_BEFORE_IT_IS_DUE = timedelta(days=366)
 
 
 class SentLetter(Table):
@@ -71,7 +72,9 @@ def day_of_move_to_use(facilities: Facilities, name: str) -> date | None:
 
 
 def letter_entry(facilities: Facilities, name: str, letter: SentLetter, author: Author) -> Entered[LetterBody]:
-    facilities.get(name)
+    due = dict(_letters_owed(facilities, name, facilities.get(name))).get(letter.subject)
+    if due and letter.sent < due - _LONGEST_BEFORE_IT_IS_DUE:
+        raise InputError(f"sent: that is more than a year before it is due, on {due}; check the year")
     if letter.sent > day_of_micros(author.micros, facilities.zone):
         raise InputError("sent: that is in the future; record a letter once it has been sent")
     return new_entry(LetterBody(facility=name, subject=letter.subject, sent=letter.sent), None, author)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Set
 
+from ventwatch.collector.notifications.digests import routes_for
 from ventwatch.editing.doubtful_tests import ReadingOf
 from ventwatch.engine.windows import method_type
 from ventwatch.engine.windows.method import ClockMethod
 from ventwatch.plant.channels import Channel, Location
 from ventwatch.plant.devices import Device
 from ventwatch.plant.doubts import service_warnings
+from ventwatch.plant.duties import ENGINEER
 from ventwatch.plant.site import Plant
 from ventwatch.plant.units import CONCENTRATIONS, STATE, is_switch
 from ventwatch.plant.wording import counted, figure, measured, quantity
@@ -33,6 +35,8 @@ def cautions(running: Plant, new: Plant, in_excursion: Set[tuple[str, str]]) -> 
         yield f"The {followed} of {facility.name or name} will no longer be followed"
     for name in running.limits.keys() - new.limits.keys():
         yield f"The limit {running.limits[name].name or name} will no longer be followed. Its earlier months stand"
+    for owner in sorted(_unreminded(new) - _unreminded(running)):
+        yield f"No route will get the daily list of duties for the owner “{owner}”"
     duties = running.resolved_duties
     for name in duties.keys() - new.resolved_duties.keys():
         yield f"The duty “{duties[name].name or name}” will no longer be followed. Periods that are over still stand"
@@ -56,6 +60,13 @@ def cautions(running: Plant, new: Plant, in_excursion: Set[tuple[str, str]]) -> 
         earlier = running.devices.get(device_id)
         if device != earlier:
             yield from (f"{device.name or device_id}: {caution}" for caution in _of_switches(earlier, device))
+
+
+def _unreminded(plant: Plant) -> set[str]:
+    """Owners whose duties no route takes, in a plant that has routes."""
+    owners = {duty.owner for duty in plant.resolved_duties.values()}
+    owners |= {one.owner or ENGINEER for one in ({BBB: SUBPART_BBB} | plant.resolved_requirements).values()}
+    return {owner for owner in owners if plant.notifications and not routes_for(plant, owner)}
 
 
 def _of_switches(before: Device | None, after: Device) -> Iterator[str]:

@@ -51,6 +51,7 @@ def past_breach_warnings(tx: Tx, drafts: Sequence[Entry], now: int) -> Iterator[
     before = BreachRecord(tx, now)
     after = BreachRecord(tx, now, sites)
     yield from (sentence.removesuffix(".") for sentence in duty_changes(tx, sites))
+    yield from _of_certified_terms(tx, before, after)
     if _terms(before) == _terms(after) and before.holidays == after.holidays:
         return
     old = _Listing(before)
@@ -64,6 +65,18 @@ def past_breach_warnings(tx: Tx, drafts: Sequence[Entry], now: int) -> Iterator[
 def _terms(record: BreachRecord) -> dict[str, list[tuple[str, object]]]:
     """For each requirement, those that answer for its breaches, with their deadlines."""
     return {name: [(one.id, one.notice_rule) for one in record.answerable(name)] for name in record.requirements}
+
+
+def _of_certified_terms(tx: Tx, before: BreachRecord, after: BreachRecord) -> Iterator[str]:
+    known = {(key, term.name) for key, term in before.site.listed_terms.items()}
+    new = [term for key, term in after.site.listed_terms.items() if (key, term.name) not in known]
+    for report in (report for report in standing_reports(tx) if report.certification):
+        covered = after.covered_by(report.requirement)
+        if any(term.requirement in covered and (term.since or report.last_day) <= report.last_day for term in new):
+            yield (
+                f"The certification that was issued for {report.first_day} to {report.last_day} would go out of date, "
+                "since it lacks a term. If that term is new in the permit, give the day from which it applies"
+            )
 
 
 def _of_late_notices(requirement: str, old: _Listing, new: _Listing) -> Iterator[str]:

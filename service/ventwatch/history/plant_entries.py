@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ventwatch.errors import InputError
 from ventwatch.history.changeover import period_ends
 from ventwatch.history.devices import DeviceHistory
-from ventwatch.history.entries import Entered, new_entry, of_kind
+from ventwatch.history.entries import Entered, new_entry, of_kind, read_kind
 from ventwatch.history.epochs import terms_of
 from ventwatch.history.kinds import DeviceSettings, SettingsBody, SiteBody, TestBody
 from ventwatch.history.late_facts import scope_of
@@ -22,12 +22,13 @@ from ventwatch.rules.formula_parsing import parse_formula
 from ventwatch.store import excursions
 from ventwatch.store.entries import Author
 from ventwatch.store.transaction import Tx
-from ventwatch.times import in_zone, micros_of
+from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, in_zone, micros_of
 
 PLANT_FILE = "plant file"
 """The origin of a test that came from it."""
 # Tests have entries of their own, and how soon files are expected has no bearing on the record.
 _NOT_SETTINGS = {"tests", "stale_after_hours"}
+_A_DAY = MINUTES_PER_DAY * MICROS_PER_MINUTE
 log = logging.getLogger(__name__)
 
 
@@ -50,7 +51,12 @@ def _site_entries(tx: Tx, table: dict[str, Any], plant: Plant, author: Author) -
     requirements = table.pop("requirements", {}) | plant.resolved_requirements
     site = SiteBody.model_validate(table | {"requirements": requirements} if requirements else table)
     is_same = site.model_dump(mode="json", exclude_unset=True) == site_settings(tx)
-    return [] if is_same else [new_entry(site, None, author)]
+    return [] if is_same and not _duties_wait_for_a_wrong_date(tx, site, author) else [new_entry(site, None, author)]
+
+
+def _duties_wait_for_a_wrong_date(tx: Tx, site: SiteBody, author: Author) -> bool:
+    """A duty is owed from when it was entered, so one that a clock dated far ahead is entered again."""
+    return bool(site.duties) and read_kind(tx, SiteBody)[-1].author.micros > author.micros + _A_DAY
 
 
 def settings_entries(

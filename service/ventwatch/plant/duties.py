@@ -103,9 +103,7 @@ class PlantDuty(Table):
 
     @property
     def schedule(self) -> object:
-        """All that decides which periods are owed, and to which requirement. A one-off duty has only one."""
-        if self.due:
-            return self.due, self.since
+        """All that decides which periods are owed, and to which requirement."""
         return self.requirement, self.device, self.every, self.due, self.since, self.period_starts
 
     @model_validator(mode="after")

@@ -1,7 +1,7 @@
 """What a report holds of the plant's own duties, and of the annual compliance certification."""
 
 from collections import Counter
-from datetime import date, datetime
+from datetime import datetime
 from typing import Literal
 
 from pydantic import BaseModel, Field
@@ -21,9 +21,13 @@ class ReportedDuty(BaseModel):
     citation: str | None
     frequency: str
     asks_for: list[str] = Field(description="Each reading, with its limits")
-    followed_from: date | None = Field(description="If earlier days of the report were not followed")
+    doubts: list[str] = Field(description="Days that were not followed, and excuses that are in doubt")
     periods: list[DutyPeriodRow] = Field(description="Those that reach into the report's days")
     uncounted: list[DoneRow] = Field(description="Records of these days that lie in no period that is owed")
+
+    @property
+    def records(self) -> list[DoneRow]:
+        return [*self.uncounted, *(record for period in self.periods for record in period.records)]
 
     @property
     def tally(self) -> str:
@@ -77,7 +81,7 @@ class Certification(BaseModel):
         terms = counted(len(self.terms), "term")
         if states["continuous"] == len(self.terms):
             return f"Compliance was continuous with every term that is listed here.{self._caveat()}"
-        words: dict[Compliance | None, str] = {"intermittent": "intermittent", None: "NOT DETERMINED"}
+        words: dict[Compliance | None, str] = {"intermittent": "intermittent", None: "NOT YET KNOWN"}
         words["continuous"] = "continuous"
         parts = [f"{name} for {states[state]:,}" for state, name in words.items() if states[state]]
         return f"Of the {terms} listed here, compliance was {in_a_series(parts)}.{self._caveat()}"

@@ -49,7 +49,8 @@ def _part(plant: Plant, heading: str, rows: Sequence[DueRow], console_url: str |
     for row in rows[:_MOST_LINES]:
         due = local_time(row.due_time, plant.site.zone) if row.due_time else row.due
         link = f" {console_url}{row.path}" if console_url else ""
-        lines.append(f"- {due}: {' '.join(row.title.split())} (owner: {row.owner}){link}")
+        task = " ".join(f"{row.title} (owner: {row.owner})".split())
+        lines.append(f"- {due}: {task}{link}")
     if len(rows) > _MOST_LINES:
         lines.append(f"- and {len(rows) - _MOST_LINES:,} more")
     return "\n".join(lines)

@@ -58,7 +58,7 @@ class DutyBreach(Breach):
     @classmethod
     def _out_of_limits(cls, record: BreachRecord, duty_id: str) -> Iterator[Self]:
         for entry in record.logbook.records(duty_id):
-            if entry.details.has_reading_out_of_limits:
+            if record.logbook.out_of_limits(entry):
                 minute = entry.details.done_micros // MICROS_PER_MINUTE
                 yield cls(
                     **cls.written_on(record, reading_id(record.logbook.first_version(entry).number)),
@@ -93,7 +93,7 @@ class DutyBreach(Breach):
 
     def finding(self, record: BreachRecord) -> str:
         if self.done:
-            return " ".join(reading.sentence for reading in self.done.details.readings if reading.is_out_of_limits)
+            return " ".join(reading.sentence for reading in record.logbook.out_of_limits(self.done))
         assert self.period
         due = self.period.days.last_day
         if not self.period.done:

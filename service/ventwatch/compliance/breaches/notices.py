@@ -2,6 +2,7 @@
 
 from ventwatch.compliance.breaches.breach import Breach
 from ventwatch.compliance.breaches.record import BreachRecord
+from ventwatch.compliance.breaches.reported import ReportedBreach
 from ventwatch.errors import InputError
 from ventwatch.history.entries import new_entry
 from ventwatch.history.kinds import NoticeBody
@@ -23,6 +24,9 @@ def notice_entry(record: BreachRecord, breach: Breach, notice: PromptNotice, aut
         start = local_time(time_of_minute(breach.start), record.zone)
         noun = "excursion" if breach.KIND == "excursion" else "breach"
         raise InputError(f"notified: that is before the {noun} began, at {start}")
+    if isinstance(breach, ReportedBreach) and notified + CLOCK_SLACK < breach.detected * MICROS_PER_MINUTE:
+        found = local_time(time_of_minute(breach.detected), record.zone)
+        raise InputError(f"notified: that is before it was discovered, at {found}; if that is wrong, correct it first")
     details = NoticeBody(
         **breach.reference(record),
         notified_micros=notified,

@@ -33,20 +33,14 @@ class Outcome(NamedTuple):
     status: Status
     finding: str
     over_kg: Decimal = ZERO
-
-
-def tons_breach_id(month: date, limit: str, pollutant: str) -> str:
-    return _id(month, "tons", limit, pollutant)
-
-
-def hap_breach_id(month: date, requirement: str, pollutant: str) -> str:
-    return _id(month, "hap", requirement, pollutant)
+    limit: str | None = None
+    """Its id, if it is a limit on tons."""
 
 
 def outcomes(ledger: Ledger, statuses: tuple[Status, ...] = ("exceeds", "incomplete", "complies")) -> Iterator[Outcome]:
     for total in (total for total in ledger.limits if total.status in statuses):
         yield Outcome(
-            id=tons_breach_id(total.month, total.id, total.pollutant),
+            id=_id(total.month, "tons", total.id, total.pollutant),
             requirement=total.limit.requirement,
             month=total.month,
             subject=f"{total.name}, {ledger.pollutant_name(total.pollutant)}",
@@ -55,11 +49,12 @@ def outcomes(ledger: Ledger, statuses: tuple[Status, ...] = ("exceeds", "incompl
             finding=limit_finding(total, ledger),
             # What was over in an earlier month of the same total is that month's excess.
             over_kg=min(total.kg - total.cap * KG_PER_TON, total.sums[-1].kg),
+            limit=total.id,
         )
     for month in ledger.hap_months:
         for result in (result for result in month.results if result.status in statuses):
             yield Outcome(
-                id=hap_breach_id(month.month, month.requirement.id, result.pollutant),
+                id=_id(month.month, "hap", month.requirement.id, result.pollutant),
                 requirement=month.requirement.id,
                 month=month.month,
                 subject=f"Monthly HAP limit, {ledger.pollutant_name(result.pollutant)}",
@@ -73,7 +68,7 @@ def outcomes(ledger: Ledger, statuses: tuple[Status, ...] = ("exceeds", "incompl
 def exceedances(ledger: Ledger, now: int) -> list[Outcome]:
     """Those that are breaches."""
     waiting = {
-        hap_breach_id(month.month, month.requirement.id, result.pollutant)
+        _id(month.month, "hap", month.requirement.id, result.pollutant)
         for month in ledger.hap_months
         if is_under_way(month, ledger, now)
         for result in month.results

@@ -6,7 +6,7 @@ from ventwatch.compliance.breaches.breach import Breach
 from ventwatch.compliance.breaches.duties import DutyBreach
 from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
 from ventwatch.compliance.breaches.reported import ReportedBreach
-from ventwatch.history.entries import read_kind
+from ventwatch.history.entries import of_kind, read_kind
 from ventwatch.history.kinds import DeviationBody, DutyDoneBody, ReportBody, SiteBody, VoidBody, WaiverBody
 from ventwatch.history.notices import corrections_owed
 from ventwatch.plant.wording import counted
@@ -34,6 +34,7 @@ def duty_changes(
     others = [breach for breach in arising if is_preview or (isinstance(breach, DutyBreach) and breach.period)]
     yield from _in_words(after, others, "would arise" if is_preview else "arose")
     yield from _in_words(before, going, "would be withdrawn" if is_preview else "fell away")
+    yield from _of_waivers(after, drafts)
     yield from corrections_owed(tx, {breach.id for breach in going})
     for report in standing_reports(tx):
         start, end = minutes_of_days(report.first_day, report.last_day, after.zone)
@@ -43,6 +44,15 @@ def duty_changes(
             days = f"{report.first_day} to {report.last_day}"
             fate = "would go out of date, and need" if is_preview else "is now out of date, and needs"
             yield f"The {report.noun} that was issued under {name} for {days} {fate} amending."
+
+
+def _of_waivers(record: BreachRecord, drafts: Sequence[Entry]) -> Iterator[str]:
+    for waiver in (entry.details for entry in of_kind(WaiverBody, drafts)):
+        periods = record.logbook.periods(waiver.duty, max(waiver.last_day, record.logbook.today))
+        coming = [one for one in periods if one.state == "waived" and one.days.last_day >= record.logbook.today]
+        if coming := [one for one in coming if one.days.overlaps(waiver.days)]:
+            count = counted(len(coming), "period that is", "periods that are")
+            yield f"It waives {count} not yet over, up to {coming[-1].days.last_day}. Nobody will be reminded of them."
 
 
 def standing_reports(tx: Tx) -> list[ReportBody]:

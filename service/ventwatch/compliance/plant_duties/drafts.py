@@ -1,5 +1,6 @@
 """What people enter about duties and deviations, checked against the record."""
 
+from datetime import timedelta
 from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, model_validator
@@ -20,6 +21,7 @@ from ventwatch.store import entries
 from ventwatch.store.entries import Author, Entry
 from ventwatch.times import MICROS_PER_MINUTE
 
+_FURTHEST_WAIVER = timedelta(days=366)
 Kind = TypeVar("Kind", bound=Details)
 
 
@@ -78,7 +80,7 @@ def done_entry(
         raise InputError("done: that is in the future; enter a duty once it has been done")
     duty = schedule.as_at(done)
     stated = completion.model_dump(include={"result", "note", "done_by"}, exclude_none=True)
-    if old:  # whoever corrects a record did not thereby do the duty
+    if old and old.author.who != author.who:  # whoever corrects a record did not thereby do the duty
         stated.setdefault("done_by", old.details.done_by or old.author.who)
     if readings := _readings(duty, completion.readings):
         stated["readings"] = readings
@@ -103,6 +105,8 @@ def waiver_entry(record: BreachRecord, duty_id: str, waiver: Waiver, author: Aut
     logbook = record.logbook
     if waiver.last_day < waiver.first_day:
         raise InputError("last_day: it is before the first day")
+    if waiver.last_day > logbook.today + _FURTHEST_WAIVER:
+        raise InputError(f"last_day: a duty can be waived at most {_FURTHEST_WAIVER.days} days ahead; check the year")
     days = Period(waiver.first_day, waiver.last_day)
     periods = logbook.periods(duty_id, max(days.first_day, logbook.today))
     within = [one for one in periods if days.first_day <= one.days.first_day and one.days.last_day <= days.last_day]

@@ -63,5 +63,10 @@ def _to_explain(record: BreachRecord, breaches: list[DutyBreach]) -> Duty:
     if any(breach.period and not breach.period.done for breach in breaches):
         what += ", or enter the duty if it was done"
     due = day_of_micros((first.end - 1) * MICROS_PER_MINUTE, record.zone)
-    own = {"kind": "duty_breach", "what": what, "due": due, "breach": first.id if len(breaches) == 1 else None}
+    own = {
+        "kind": "duty_breach",
+        "what": what,
+        "due": due,
+        "breach": None if breaches[1:] or first.period else first.id,
+    }
     return Duty.model_validate(own | _about(record, first.duty_id) | {"instructions": None})

@@ -9,7 +9,15 @@ from typing import Literal
 from ventwatch.compliance.plant_duties.schedules import DutySchedule, OwedPeriod, schedules_in
 from ventwatch.errors import NotFoundError
 from ventwatch.history.entries import Entered, in_force, of_kind, read_remembered
-from ventwatch.history.kinds import ClockStepBody, DeviationBody, DutyDoneBody, SiteBody, VoidBody, WaiverBody
+from ventwatch.history.kinds import (
+    ClockStepBody,
+    DeviationBody,
+    DutyDoneBody,
+    SiteBody,
+    TakenReading,
+    VoidBody,
+    WaiverBody,
+)
 from ventwatch.inputs.tables import suggest
 from ventwatch.plant.duties import PlantDuty
 from ventwatch.rules.recurrence import Period
@@ -81,6 +89,21 @@ class Logbook:
         """In the order in which they were done."""
         return self._done.get(duty_id, [])
 
+    def out_of_limits(self, entry: Done) -> list[TakenReading]:
+        """By the limits that it was entered with, or else by the true ones, if those were a slip."""
+        taken = entry.details.readings
+        schedule = self.schedules.get(entry.details.duty)
+        found = [reading for reading in taken if reading.is_out_of_limits]
+        if found or not (schedule and schedule.had_slip):
+            return found
+        true = {(asked.name, asked.unit): asked for asked in schedule.as_at(_time_done(entry)).readings}
+        again = (
+            TakenReading(**dict(true[one.name, one.unit]), value=one.value)
+            for one in taken
+            if (one.name, one.unit) in true
+        )
+        return [reading for reading in again if reading.is_out_of_limits]
+
     def waivers(self, duty_id: str) -> list[Entered[WaiverBody]]:
         return [entry for entry in self._waivers if entry.details.duty == duty_id]
 
@@ -105,7 +128,8 @@ class Logbook:
             owed = self.schedule(duty_id).periods(until)
             known = {period.days: period for period in self._periods.get((duty_id, self.today), ())}
             judged = (known.get(period.days) or self._judged(duty_id, period, waivers) for period in owed)
-            self._periods[duty_id, until] = list(judged)
+            dropped = {period.days for period in owed if period.is_dropped}
+            self._periods[duty_id, until] = [one for one in judged if one.state == "done" or one.days not in dropped]
         return self._periods[duty_id, until]
 
     def _judged(self, duty_id: str, owed: OwedPeriod, waivers: Sequence[Entered[WaiverBody]]) -> DutyPeriod:
@@ -129,10 +153,8 @@ class Logbook:
         first = bisect_left(times, start * MICROS_PER_MINUTE)
         if owed.duty.every:
             return records[first : bisect_left(times, end * MICROS_PER_MINUTE)]
-        if owed.duty.since:
-            return records[first:]
-        # It may have been done before it was added. What was entered for an earlier due day does not count again.
-        return [entry for entry in records if self.first_version(entry).author.micros >= owed.entered]
+        in_time = records[first:] if owed.duty.since else records  # it may have been done before it was added
+        return [entry for entry in in_time if self.first_version(entry).author.micros >= (owed.counts_from or 0)]
 
 
 def _time_done(entry: Done) -> int:

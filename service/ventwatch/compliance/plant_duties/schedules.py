@@ -1,6 +1,6 @@
 """Which periods each duty is owed in, by every version of the plant file. An edit erases no period that is over."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
@@ -32,6 +32,10 @@ class OwedPeriod:
     duty: PlantDuty
     entered: int
     """When the record first asked for it."""
+    counts_from: int | None = None
+    """Of a one-off duty that was owed before: what was entered earlier was for that time."""
+    is_dropped: bool = False
+    """The duty left the plant file before the period ended."""
 
 
 def _times_entered(history: Sequence[Entry], now: int) -> dict[int, int]:
@@ -55,11 +59,19 @@ class DutySchedule:
         """As it was last stated."""
         self.is_removed = versions[-1].duty is None
         self.added = day_of_micros(self._scheduled[0].entered, zone)
+        self.removed = day_of_micros(self._scheduled[-1].entered, zone) if self.is_removed else None
+        self.had_slip = len(self._stated) < len(_merged(versions, lambda duty: duty))
 
     @property
-    def owes_the_past(self) -> bool:
-        """Whether the plant file says from when it is owed, so that earlier days are not merely unknown."""
-        return any(version.duty and (version.duty.since or version.duty.due) for version in self._scheduled)
+    def owed_from(self) -> date | None:
+        """By the earliest `since` that it has had. With none, the days before it was added are unknown."""
+        stated = (version.duty for version in self._scheduled if version.duty)
+        firsts = (
+            next(periods_from(one.since, one.every, one.period_starts)) for one in stated if one.since and one.every
+        )
+        first_day = min((period.first_day for period in firsts), default=None)
+        began_with_since = self._scheduled[0].duty and self._scheduled[0].duty.since
+        return first_day if first_day and (began_with_since or first_day <= self.added) else None
 
     def as_at(self, micros: int) -> PlantDuty:
         """The version of that time, or else the nearest."""
@@ -70,35 +82,51 @@ class DutySchedule:
         """In order, up to the first that begins after this day."""
         owed: list[OwedPeriod] = []
         for version, following in zip(self._scheduled, [*self._scheduled[1:], None], strict=True):
-            if version.duty is None:
-                continue
-            earlier = [period.days for period in owed]
-            entered_on = day_of_micros(version.entered, self._zone)
-            for days in self._days_of(version.duty, version.entered):
-                if following and not self._stands(days, version.duty, following):
-                    break
-                # An earlier `since` adds to the past, and does not ask again for days that were already owed.
-                is_past = days.first_day <= entered_on and version.duty.every
-                if days not in earlier and not (is_past and any(map(days.overlaps, earlier))):
-                    owed.append(OwedPeriod(days, version.duty, version.entered))
-                if days.first_day > until:
-                    break
-        return sorted(owed, key=lambda period: period.days)
+            if version.duty and version.duty.every:
+                owed += self._recurring(version.duty, version.entered, following, owed, until)
+            elif version.duty:
+                self._add_one_off(version.duty, version.entered, following, owed)
+        # One that was dropped, and is owed again since the duty came back, counts once.
+        return sorted({period.days: period for period in owed}.values(), key=lambda period: period.days)
 
-    def _days_of(self, duty: PlantDuty, entered: int) -> Iterator[Period]:
-        if duty.every:
-            # A day that has begun is not a whole day to come.
-            since = duty.since or day_of_micros(entered - 1, self._zone) + _DAY
-            yield from periods_from(since, duty.every, duty.period_starts)
-        elif duty.due:
-            yield Period(duty.since or min(day_of_micros(entered, self._zone), duty.due), duty.due)
+    def _recurring(
+        self, duty: PlantDuty, entered: int, following: Version | None, owed: list[OwedPeriod], until: date
+    ) -> list[OwedPeriod]:
+        """A period in progress is still owed after a change of schedule, but not after a removal."""
+        assert duty.every
+        earlier = [period.days for period in owed if not period.is_dropped]
+        entered_on = day_of_micros(entered, self._zone)
+        changed_on = day_of_micros(following.entered, self._zone) if following else date.max
+        # A day that has begun is not a whole day to come.
+        since = duty.since or day_of_micros(entered - 1, self._zone) + _DAY
+        found = []
+        for days in periods_from(since, duty.every, duty.period_starts):
+            if days.first_day > changed_on:
+                break
+            # An earlier `since` adds to the past, and does not ask again for days that were already owed.
+            if not (days.first_day <= entered_on and any(map(days.overlaps, earlier))):
+                is_dropped = bool(following and following.duty is None and days.last_day >= changed_on)
+                found.append(OwedPeriod(days, duty, entered, is_dropped=is_dropped))
+            if days.first_day > until:
+                break
+        return found
 
-    def _stands(self, days: Period, duty: PlantDuty, following: Version) -> bool:
-        """A period in progress is still owed after a change of schedule, but not after a removal or a new due day."""
-        changed_on = day_of_micros(following.entered, self._zone)
-        if following.duty is None or not duty.every:
-            return days.last_day < changed_on
-        return days.first_day <= changed_on
+    def _add_one_off(self, duty: PlantDuty, entered: int, following: Version | None, owed: list[OwedPeriod]) -> None:
+        """Until its day has passed, a change is to the same task. After that, another day is another task."""
+        assert duty.due
+        began = entered
+        counts_from = entered if owed else None
+        if owed and owed[-1].duty.due and owed[-1].is_dropped:
+            same_task = owed.pop()
+            began = same_task.entered
+            counts_from = same_task.counts_from
+        elif any(period.duty.due == duty.due for period in owed):
+            return
+        days = Period(duty.since or min(day_of_micros(began, self._zone), duty.due), duty.due)
+        is_dropped = following is not None and duty.due >= day_of_micros(following.entered, self._zone)
+        # A day that is moved into the past is found missed only from then.
+        asked = entered if duty.due < day_of_micros(entered, self._zone) else began
+        owed.append(OwedPeriod(days, duty, asked, counts_from, is_dropped))
 
 
 def _standing(versions: Sequence[Version], essence: Callable[[PlantDuty], object]) -> list[Version]:
@@ -112,7 +140,7 @@ def _without_slips(versions: list[Version], can_be_one: Callable[[Version, Versi
     """What puts a slip right applies from the time of the slip."""
     kept = versions[:1]
     for version, following in pairwise(versions):
-        if following.entered - version.entered < SLIP_MICROS and can_be_one(version, following):
+        if following.entered - kept[-1].entered < SLIP_MICROS and can_be_one(version, following):
             kept[-1] = kept[-1]._replace(duty=following.duty)
         else:
             kept.append(following)
@@ -120,12 +148,12 @@ def _without_slips(versions: list[Version], can_be_one: Callable[[Version, Versi
 
 
 def _merged(versions: Sequence[Version], essence: Callable[[PlantDuty], object]) -> list[Version]:
-    """Of a run that are alike, the first one's time and the last one's words."""
+    """Of a run that are alike, the earliest time and the last one's words."""
     merged: list[Version] = []
     for version in versions:
         last = merged[-1].duty if merged else None
         if merged and (last and essence(last)) == (version.duty and essence(version.duty)):
-            merged[-1] = merged[-1]._replace(duty=version.duty)
+            merged[-1] = Version(min(merged[-1].entered, version.entered), version.duty)
         else:
             merged.append(version)
     return merged

@@ -221,13 +221,14 @@ class SiteBody(Details):
         return None
 
     def _retroactive_terms(self) -> object:
-        """Deadlines for notices, what each requirement includes, and a duty's first day hold for earlier times too."""
+        """Deadlines for notices, what each requirement includes, and a duty's stated days hold for the past too."""
         rules = {
             name: (requirement.notice_rule, requirement.includes)
             for name, requirement in self.requirements.items()
             if requirement.notice_rule or requirement.includes
         }
-        return rules, {key: duty["since"] for key, duty in self.duties.items() if "since" in duty}
+        days = {key: (duty.get("since"), duty.get("due")) for key, duty in self.duties.items()}
+        return rules, self.holidays, {key: stated for key, stated in days.items() if any(stated)}
 
     def sentence(self, context: Context) -> str:
         if context.change is None:

@@ -85,7 +85,7 @@ def wrong_duties(report: Report, history: Sequence[Entry], start: int, end: int)
                 breaches |= {missed_id(period)} if owed[key] == "missed" else set()
         for entry in logbook.records(duty_id):
             is_within = start <= entry.details.done_micros // MICROS_PER_MINUTE < end
-            if is_within and entry.details.requirement in covered and entry.details.has_reading_out_of_limits:
+            if is_within and entry.details.requirement in covered and logbook.out_of_limits(entry):
                 breaches.add(reading_id(logbook.first_version(entry).number))
     for deviation in logbook.deviations:
         one = deviation.details

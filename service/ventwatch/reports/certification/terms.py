@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ventwatch.compliance.emissions.exceedances import hap_breach_id, tons_breach_id
+from ventwatch.compliance.breaches.limits import LimitBreach
+from ventwatch.compliance.emissions.exceedances import outcomes
 from ventwatch.compliance.plant_duties.schedules import SLIP_MICROS
 from ventwatch.emissions.months import month_runs
 from ventwatch.history.entries import read_in_force
@@ -70,7 +71,7 @@ def _checks(part: Part, device: DeviceReport) -> Iterator[TermRow]:
         term = part.term("check", f"{device.id}/{check}", name, citation, _monitoring(versions))
         own = (row for row in part.breaches if (row.device, row.check) == (device.id, check))
         term.breaches = _ids(row for row in own if row.kind != "late_notice")
-        if summary := summaries.get(check):
+        if device.recorded_from and (summary := summaries.get(check)):
             if summary.unjudged_minutes:
                 term.doubts.append(f"{duration(summary.unjudged_minutes)} of operating time was not judged")
             down = f", with {duration(summary.downtime_minutes)} of monitor downtime" * bool(summary.downtime_minutes)
@@ -103,7 +104,7 @@ def _months(part: Part, checks: Sequence[TermRow]) -> Iterator[TermRow]:
     for name in dict.fromkeys(names) if report.requirement.id == BBB else ():
         facility = facilities.last_known(name)
         has_months = any(month.facility == name for month in report.months)
-        begins = facility and facility.months_from
+        begins = facility and facility.startup
         if facility is None or (begins and begins > report.last_day and not has_months):
             continue
         title = f"{report.names.facility(name)}: {standard_name(facility.operation, facility.standard)}"
@@ -114,6 +115,8 @@ def _months(part: Part, checks: Sequence[TermRow]) -> Iterator[TermRow]:
         methods = []
         if has_months or (name in facilities.all and facilities.needs_months(name)):
             methods.append("A calculation for each month, from the materials that were used (60.543).")
+            if facility.since and facility.since > report.first_day:
+                term.doubts.append(f"its months were not followed here before {facility.since}")
             if not has_months and not term.doubts:
                 term.doubts.append("no month of it has a result in these days")
         elif facility.low_voc:
@@ -130,6 +133,10 @@ def _months(part: Part, checks: Sequence[TermRow]) -> Iterator[TermRow]:
             if not monitored and not has_months:
                 term.doubts.append("none of its devices was monitored")
         term.method = " ".join(methods)
+        if has_months:
+            term.remarks.append(
+                f"{counted(sum(one.facility == name for one in report.months), 'month is', 'months are')} on record."
+            )
         yield term
 
 
@@ -154,7 +161,7 @@ def _limits(part: Part) -> Iterator[TermRow]:
             f"and control credit, and held against {figure(last.cap_tons)} tons."
         )
         term = part.term("limit", key, last.name, last.citation, method)
-        yield _with_results(part, term, totals, {tons_breach_id(one.month, key, one.pollutant) for one in totals})
+        yield _with_results(part, term, totals, key)
 
     not_followed = list(hap_not_followed(report, ()))[:1]
     results = emissions.hap if emissions else []
@@ -162,20 +169,25 @@ def _limits(part: Part) -> Iterator[TermRow]:
         method = "Each month, the HAP is worked out from usage, data sheets and control credit (63.5994)."
         term = part.term("limit", "/hap", "Monthly HAP limit", "40 CFR 63.5984", method if results else "None.")
         term.doubts = [sentence[0].lower() + sentence[1:].removesuffix(".") for sentence in not_followed]
-        ids = {hap_breach_id(one.month, report.requirement.id, one.pollutant) for one in results}
-        yield _with_results(part, term, results, ids)
+        yield _with_results(part, term, results, None)
 
 
-def _with_results(part: Part, term: TermRow, results: Sequence[MonthlyResult], breach_ids: set[str]) -> TermRow:
-    term.breaches = _ids(row for row in part.breaches if row.id in breach_ids)
-    unknown = {
-        one.month for one in results if one.status in ("no_result", "incomplete") or one.at_least or one.over_so_far
-    }
-    if unknown:
-        term.doubts.append(f"its result is missing, incomplete or only a lower bound for {month_runs(sorted(unknown))}")
+def _with_results(part: Part, term: TermRow, results: Sequence[MonthlyResult], limit: str | None) -> TermRow:
+    """`limit` is the id of one on tons, or None for the HAP limit."""
+    own = term.requirement, limit
+    exceeded = (one.outcome for one in part.sources.breaches if isinstance(one, LimitBreach))
+    term.breaches = [outcome.id for outcome in exceeded if (outcome.requirement, outcome.limit) == own]
+    unknown = {one.month for one in results if one.status not in ("complies", "exceeds") or one.at_least}
     emissions = part.report.emissions
     if results and emissions:
         term.doubts += [doubt.removesuffix(".") for doubt in emissions.doubts]
+        # The report leaves out a month that ends after its last day, which may since have got its result.
+        if month := emissions.unfinished_month:
+            later = (one for one in outcomes(part.sources.record.ledger) if one.month == month)
+            statuses = {one.status for one in later if (one.requirement, one.limit) == own}
+            unknown |= {month} if not statuses or "incomplete" in statuses else set()
+    if unknown:
+        term.doubts.append(f"its result is missing, incomplete or only a lower bound for {month_runs(sorted(unknown))}")
     return term
 
 
@@ -184,8 +196,9 @@ def _duties(part: Part) -> Iterator[TermRow]:
         readings = f" Readings: {'; '.join(duty.asks_for)}." if duty.asks_for else ""
         term = part.term("duty", duty.id, duty.name, duty.citation, f"{duty.frequency}, with a record of it.{readings}")
         term.breaches = _ids(row for row in part.breaches if row.duty == duty.id)
-        if duty.followed_from:
-            term.doubts.append(f"it was not followed here before {duty.followed_from}")
+        term.doubts = list(duty.doubts)
+        if waived := sum(period.state == "waived" for period in duty.periods):
+            term.doubts.append(f"an engineer declared it not owed for {counted(waived, 'period')}")
         term.remarks = list(_of_periods(duty))
         yield term
 
@@ -195,8 +208,7 @@ def _of_periods(duty: ReportedDuty) -> Iterator[str]:
         yield f"Periods: {duty.tally}."
     if late := sum(bool(one.records) and all(done.entered_late for done in one.records) for one in duty.periods):
         yield f"{counted(late, 'period was', 'periods were')} entered after the end."
-    records = [*duty.uncounted, *(record for period in duty.periods for record in period.records)]
-    if problems := sum(record.result == "problem" for record in records):
+    if problems := sum(record.result == "problem" for record in duty.records):
         yield f"A problem was found {counted(problems, 'time')}."
 
 
@@ -207,8 +219,10 @@ def _notices(part: Part) -> Iterator[TermRow]:
     term = part.term("notices", "", "Prompt notice to the agency", None, _notice_method(requirement))
     term.breaches = _ids(row for row in part.breaches if row.kind == "late_notice")
     # Its report has the breaches of the requirements that it includes, whose notices it also wants.
-    if waiting := sum("due" in (row.notice_state, row.follow_up_state) for row in part.report.breaches):
-        term.doubts.append(f"{counted(waiting, 'breach', 'breaches')} must still be notified")
+    if waiting := sum("notice" in row.lacks or "follow_up" in row.lacks for row in part.report.breaches):
+        term.doubts.append(
+            f"{counted(waiting, 'breach', 'breaches')} must still be notified, or followed up in writing"
+        )
     yield term
 
 

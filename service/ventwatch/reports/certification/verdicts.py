@@ -51,6 +51,8 @@ def _judge(term: TermRow, answers: Sequence[Answer], days: Period) -> None:
 
 def _holds(answer: TermAnswerBody, term: TermRow) -> bool:
     """Nobody can call a term with a breach continuous, or vouch for a doubt that they have not seen."""
+    if term.kind == "listed" and answer.name != term.name:  # it was an answer to another question
+        return False
     return answer.compliance == "intermittent" or (not term.breaches and set(term.doubts) <= set(answer.doubts))
 
 

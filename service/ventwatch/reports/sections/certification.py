@@ -1,4 +1,4 @@
-"""The pages that only an annual compliance certification has: its result, its terms, and the place to sign."""
+"""The pages that only an annual compliance certification has: its result, and its terms."""
 
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
@@ -21,10 +21,6 @@ if TYPE_CHECKING:
 _MEANING = (
     "Intermittent means that at least one breach is on record for the term, or that an engineer has answered so. Each "
     "breach is listed below, and is a deviation or a possible exception to compliance under 40 CFR 70.6(c)(5)(iii)(C)."
-)
-_STATEMENT = (
-    "I certify that, based on information and belief formed after reasonable inquiry, the statements and information "
-    "in this certification are true, accurate and complete."
 )
 _MOST_NUMBERS = 40
 
@@ -56,7 +52,6 @@ def _terms(pages: Pages, report: Report) -> None:
             if term.requirement == requirement
         )
         pages.table("wwtw", ["Term and citation", "Method", "Compliance", "Breaches and basis"], rows)
-    pages.add("signature", _STATEMENT)
 
 
 def _grounds(report: Report, term: TermRow, numbers: Mapping[str, int]) -> Iterator[str]:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _CERTIFICATION = (
     "I certify that, based on information and belief formed after reasonable inquiry, the statements and information "
-    "in this report are true, accurate and complete."
+    "in this {noun} are true, accurate and complete."
 )
 
 
@@ -28,14 +28,14 @@ def _conclusions(report: Report, sources: Sources) -> None:
 
 
 def _pages(pages: Pages, report: Report) -> None:
-    pages.add("heading", "Changes since the last report")
+    pages.add("heading", f"Changes since the last {report.noun}")
     rows = (
         [local_time(row.time, report.zone), report.names.in_message(row.what), f"{row.who}: {row.why}"]
         for row in report.changes
     )
     header = ["Entered", "Change", "By whom, and why"]
     pages.table("tWw", header, rows, "There was no change in monitoring, settings or tests.")
-    pages.add("signature", _CERTIFICATION)
+    pages.add("signature", _CERTIFICATION.format(noun=report.noun))
 
 
 def _sheets(book: "Book", report: Report) -> None:
@@ -46,4 +46,6 @@ def _bundle_files(report: Report, history: Sequence[Entry]) -> dict[str, Iterabl
     return {"settings.csv": entries_file(history, [SiteBody.KIND, SettingsBody.KIND, BackdatingBody.KIND])}
 
 
-SECTION = Section(conclusions=_conclusions, pages=_pages, sheets=_sheets, bundle_files=_bundle_files)
+SECTION = Section(
+    conclusions=_conclusions, pages=_pages, sheets=_sheets, bundle_files=_bundle_files, in_certification=True
+)

@@ -1,20 +1,24 @@
 """The plant's own duties: how many periods of each were done, and all that an auditor would ask about."""
 
-from collections.abc import Iterator
-from datetime import timedelta
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
 from ventwatch.compliance.breaches.duties import reading_id
 from ventwatch.compliance.breaches.reported import reported_id
+from ventwatch.compliance.plant_duties.logbook import DutyPeriod
+from ventwatch.compliance.plant_duties.schedules import DutySchedule
 from ventwatch.history.entries import of_kind
 from ventwatch.history.kinds import DeviationBody, DutyDoneBody, VoidBody
 from ventwatch.history.phrases import with_full_stop
 from ventwatch.plant.duties import allowed_in_words
 from ventwatch.plant.wording import capitalised, local_time
+from ventwatch.record.idle_stretches import long_idle_stretches
 from ventwatch.reports.duty_model import ReportedDuty
 from ventwatch.reports.model import Report
 from ventwatch.reports.rendering.pages import Pages
 from ventwatch.reports.sections.section import Section, Sources
+from ventwatch.reports.wording import listed
 from ventwatch.rules.recurrence import Period
 from ventwatch.store.entries import Entry
 from ventwatch.times import MICROS_PER_MINUTE, time_of_micros, time_of_minute
@@ -23,6 +27,7 @@ from ventwatch.views.due.duty_rows import DoneRow, DutyPeriodRow, frequency
 if TYPE_CHECKING:
     from ventwatch.reports.rendering.sheets import Book
 
+_DAY = timedelta(days=1)
 _MOST_REMARKS = 500
 
 
@@ -32,6 +37,8 @@ def _contents(report: Report, sources: Sources) -> None:
     found = (_reported(report, sources, duty_id, covered) for duty_id in logbook.schedules)
     report.duties = [duty for duty in found if duty]
     report.withdrawn = list(_withdrawn(sources, covered))
+    if any(duty.doubts for duty in report.duties if duty.requirement == report.requirement.id):
+        report.gaps.append("a duty was not followed, or not surely excused, for part of the period")
 
 
 def _reported(report: Report, sources: Sources, duty_id: str, covered: list[str]) -> ReportedDuty | None:
@@ -42,9 +49,6 @@ def _reported(report: Report, sources: Sources, duty_id: str, covered: list[str]
     owed = logbook.periods(duty_id)
     own = [one for one in owed if one.duty.requirement in covered and one.days.overlaps(days)]
     own = [period for period in own if period.days.first_day <= logbook.today]
-    first_owed = owed[0].days.first_day if owed else schedule.added + timedelta(days=1)
-    is_stated = duty.requirement in covered and not schedule.is_removed
-    is_unfollowed = (is_stated or bool(own)) and not schedule.owes_the_past and first_owed > report.first_day
     counted = {entry.number for period in owed for entry in period.done}
     uncounted = [
         entry
@@ -54,9 +58,12 @@ def _reported(report: Report, sources: Sources, duty_id: str, covered: list[str]
         and sources.start <= entry.details.done_micros // MICROS_PER_MINUTE < sources.end
     ]
     # A certification must speak for every term, also one that was only added here later.
-    is_term = is_unfollowed and (sources.is_for_certification or schedule.added <= report.last_day)
-    if not (own or uncounted or is_term):
+    was_stated = schedule.added <= report.last_day or (sources.is_for_certification and not schedule.is_removed)
+    is_term = duty.requirement in covered and was_stated and (schedule.removed or date.max) >= report.first_day
+    unfollowed = _unfollowed(schedule, owed, own, Period(days.first_day, min(days.last_day, logbook.today)))
+    if not (own or uncounted or (is_term and unfollowed)):
         return None
+    doubts = [f"it was not followed here for {listed(one.in_words for one in unfollowed)}"] if unfollowed else []
     limits = ((one.name, allowed_in_words(one.low, one.high, one.unit)) for one in duty.readings)
     return ReportedDuty(
         id=duty_id,
@@ -65,21 +72,48 @@ def _reported(report: Report, sources: Sources, duty_id: str, covered: list[str]
         citation=duty.citation,
         frequency=frequency(own[-1].duty if own else duty),
         asks_for=[f"{name} ({allowed})" if allowed else name for name, allowed in limits],
-        followed_from=first_owed if is_unfollowed else None,
+        doubts=[*doubts, *_doubtful_excuses(sources, own)],
         periods=[DutyPeriodRow.of(logbook, period) for period in own],
         uncounted=[DoneRow.of(logbook, entry) for entry in uncounted],
     )
 
 
+def _unfollowed(
+    schedule: DutySchedule, owed: Sequence[DutyPeriod], own: Sequence[DutyPeriod], days: Period
+) -> list[Period]:
+    """The runs of these days that lie in no period, though nothing says that the duty did not apply."""
+    if not schedule.duty.every:
+        is_dropped = schedule.removed and not any(period.duty.due == schedule.duty.due for period in owed)
+        stood = Period(max(schedule.added, days.first_day), min(schedule.removed or date.max, days.last_day))
+        return [stood] if is_dropped and stood.first_day <= stood.last_day else []
+    day = max(days.first_day, schedule.owed_from or date.min)
+    gaps = []
+    for period in own:
+        if day < period.days.first_day:
+            gaps.append(Period(day, period.days.first_day - _DAY))
+        day = max(day, period.days.last_day + _DAY)
+    return [*gaps, Period(day, days.last_day)] if day <= days.last_day else gaps
+
+
+def _doubtful_excuses(sources: Sources, periods: Sequence[DutyPeriod]) -> Iterator[str]:
+    """A run signal that is stuck looks just like an idle line."""
+    excused = [period for period in periods if period.state == "excused"]
+    for device in dict.fromkeys(period.duty.device or "" for period in excused):
+        stretches = long_idle_stretches(sources.tx, sources.record.histories[device], excused[0].start, excused[-1].end)
+        unconfirmed = [stretch for stretch in stretches if not stretch.is_confirmed]
+        if any(one.start < period.end and one.end > period.start for one in unconfirmed for period in excused):
+            yield "it is excused by a long idle stretch that nobody has confirmed"
+
+
 def _withdrawn(sources: Sources, covered: list[str]) -> Iterator[str]:
     """Readings out of limits and reported deviations that a later entry took out of this report."""
     record = sources.record
-    listed = {breach.id for breach in sources.breaches if breach.requirement in covered}
+    standing = {breach.id for breach in sources.breaches if breach.requirement in covered}
     replacing = {entry.replaces: entry for entry in sources.entries.values()}
     last_versions = {breach_id: (entry, was) for entry, breach_id, was in _ever_breaches(sources, covered)}
     for breach_id, (entry, was) in last_versions.items():
         later = replacing.get(entry.number)
-        if later and breach_id not in listed:
+        if later and breach_id not in standing:
             verb = "voided" if later.kind == VoidBody.KIND else "corrected"
             when = local_time(time_of_micros(later.author.micros), record.zone)
             yield f"{was} {later.author.who} {verb} that at {when}, in entry {later.number}: {later.author.why}"
@@ -105,7 +139,7 @@ def _ever_breaches(sources: Sources, covered: list[str]) -> Iterator[tuple[Entry
 def _pages(pages: Pages, report: Report) -> None:
     if report.duties:
         pages.add("heading", "Inspections and other duties")
-        rows = ([duty.name, duty.citation or "", duty.frequency, _periods(report, duty)] for duty in report.duties)
+        rows = ([duty.name, duty.citation or "", duty.frequency, _periods(duty)] for duty in report.duties)
         pages.table("Wwww", ["Duty", "Citation", "Frequency", "Periods"], rows)
     if remarks := [[duty.name, *remark] for duty in report.duties for remark in _remarks(report, duty)]:
         pages.table("wtW", ["Duty", "Period", "To note"], remarks[:_MOST_REMARKS])
@@ -116,10 +150,9 @@ def _pages(pages: Pages, report: Report) -> None:
         pages.table("w", [""], ([sentence] for sentence in report.withdrawn))
 
 
-def _periods(report: Report, duty: ReportedDuty) -> str:
-    if duty.followed_from and duty.followed_from > report.last_day:
-        return "Not followed in these days"
-    return capitalised(duty.tally) + (f". Not followed before {duty.followed_from}" if duty.followed_from else "")
+def _periods(duty: ReportedDuty) -> str:
+    parts = [duty.tally] if duty.periods else []
+    return ". ".join(map(capitalised, [*parts, *duty.doubts])) or "None owed"
 
 
 def _remarks(report: Report, duty: ReportedDuty) -> Iterator[tuple[str, str]]:

@@ -116,8 +116,6 @@ def _of_coverage(report: Report) -> Iterator[str]:
 
 
 def _of_duties(report: Report) -> Iterator[str]:
-    if unfollowed := sum(bool(duty.followed_from) for duty in report.duties):
-        yield f"{counted(unfollowed, 'duty was', 'duties were')} not followed for all of these days."
     if waived := sum(period.state == "waived" for duty in report.duties for period in duty.periods):
         yield f"An engineer declared a duty not owed for {counted(waived, 'period')}."
 

@@ -70,7 +70,10 @@ def revision_sentences(report: Report) -> list[str]:
 def _pages(pages: Pages, report: Report) -> None:
     rows = list(_rows(report))
     if not rows:
-        pages.absent.append("No later entry or correction has removed or changed a breach.")
+        # What became of duties, reported deviations and late notices is in other sections.
+        has_others = report.duties or report.withdrawn or report.requirement.notice_rule
+        kinds = "a breach of a check, a monthly standard or an emission limit" if has_others else "a breach"
+        pages.absent.append(f"No later entry or correction has removed or changed {kinds}.")
         return
     pages.add("heading", "Breaches removed or changed by later entries")
     pages.add(

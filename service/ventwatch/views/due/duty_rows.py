@@ -6,7 +6,7 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
-from ventwatch.compliance.breaches.duties import missed_id
+from ventwatch.compliance.breaches.duties import missed_id, reading_id
 from ventwatch.compliance.plant_duties.logbook import STATE_NAMES, Done, DutyPeriod, Logbook, PeriodState
 from ventwatch.history.kinds.duties import DutyResult
 from ventwatch.plant.duties import EVERY_NAMES, PlantDuty
@@ -23,6 +23,7 @@ class DoneRow(BaseModel):
     who: str
     result: DutyResult | None
     findings: str = Field(description="Its result, readings and note, in words")
+    breach: str | None = Field(description="Its id, if a reading was out of limits")
 
     @classmethod
     def of(cls, logbook: Logbook, entry: Done, period_end: int | None = None) -> Self:
@@ -35,6 +36,7 @@ class DoneRow(BaseModel):
             who=entry.details.done_by or entry.author.who,
             result=entry.details.result,
             findings=" ".join(entry.details.findings),
+            breach=reading_id(logbook.first_version(entry).number) if logbook.out_of_limits(entry) else None,
         )
 
 
@@ -48,7 +50,7 @@ class DutyPeriodRow(BaseModel):
 
     @classmethod
     def of(cls, logbook: Logbook, period: DutyPeriod) -> Self:
-        name = STATE_NAMES[period.state]
+        name = "Done late" if period.state == "missed" and period.done else STATE_NAMES[period.state]
         if period.state == "waived" and period.waiver:
             name += f" by {period.waiver.author.who}, in entry {period.waiver.number}: {period.waiver.author.why}"
         end = period.end if period.state == "done" else None

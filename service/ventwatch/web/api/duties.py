@@ -6,7 +6,6 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
-from ventwatch.compliance.breaches.duties import reading_id
 from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.compliance.breaches.reported import reported_id
 from ventwatch.compliance.plant_duties import drafts
@@ -117,10 +116,9 @@ def record_duty(context: Ctx, duty: str, done: DutyDone, corrects: Corrects = No
     with context.reading() as tx:
         logbook = _record(context, tx).logbook
         periods = logbook.periods(duty)
-    [details] = (one.details for one in of_kind(DutyDoneBody, [entry]))
-    breach = reading_id(logbook.first_version(entry).number) if details.has_reading_out_of_limits else None
-    outcome = [*counts_for(periods, entry), *details.warnings(), *changes]
-    return Recorded(**dict(EntryRow.of(entry)), outcome=outcome, breach=breach)
+    [stored] = of_kind(DutyDoneBody, [entry])
+    outcome = [*counts_for(periods, entry), *stored.details.warnings(), *changes]
+    return Recorded(**dict(EntryRow.of(entry)), outcome=outcome, breach=DoneRow.of(logbook, stored).breach)
 
 
 @router.post("/duties/{duty}/waivers", dependencies=[ENGINEER])

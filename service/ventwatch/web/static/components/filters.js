@@ -1,4 +1,5 @@
 // A row of filters that lives in the page's address. What it filters is never shown under other settings.
+/** @import { Requirement } from "../lib/answers.d.ts" */
 /** @import { Content } from "../lib/dom.js" */
 import { button, el, empty, fill, select } from "../lib/dom.js";
 import { now } from "../lib/live.js";
@@ -121,6 +122,27 @@ export function dayFilters(fallback) {
     { name: "from", label: "First day", input: input(), fallback: fallback?.from },
     { name: "to", label: "Last day", input: input(), fallback: fallback?.to },
   ];
+}
+
+/**
+ * The choice of a requirement, and of days. The days follow a requirement whose periods start on another day.
+ * @param {Requirement[]} requirements
+ * @param {Requirement} usual
+ * @param {(requirement: Requirement) => string} startOf The month and day on which one of its periods starts.
+ * @param {(requirement: Requirement) => {from: string, to: string}} usualDaysOf
+ */
+export function periodFilters(requirements, usual, startOf, usualDaysOf) {
+  const named = (id = asked("requirement")) => requirements.find((one) => one.id === id) ?? usual;
+  const input = select(requirements.map(({ id, name }) => [id, name]));
+  const [from, to] = dayFilters(usualDaysOf(named()));
+  input.addEventListener("input", () => {
+    const next = named(input.value);
+    if (startOf(next) === startOf(named())) return;
+    from.input.value = usualDaysOf(next).from;
+    to.input.value = usualDaysOf(next).to;
+  });
+  const choice = { name: "requirement", label: "Requirement", input, fallback: usual.id };
+  return { choice, days: [from, to], chosen: () => named() };
 }
 
 /** The days that `dayFilters` put in the address, as the API takes a span. Either end may be empty. */

@@ -2,7 +2,7 @@
 /** @import { Report, Requirement } from "../lib/answers.d.ts" */
 /** @import { Issued } from "../components/reports/issued-reports.js" */
 /** @import { Order } from "../components/reports/issuing.js" */
-import { dayFilters, Filters, periodButtons } from "../components/filters.js";
+import { Filters, periodButtons, periodFilters } from "../components/filters.js";
 import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { termTables } from "../components/reports/certified-terms.js";
 import { ISSUED_COLUMNS, issuedReports } from "../components/reports/issued-reports.js";
@@ -12,7 +12,7 @@ import { openPoints } from "../components/reports/report-open-points.js";
 import { main, startWith, watch } from "../components/shell.js";
 import { panel, table } from "../components/tables.js";
 import { getAll, getSlowly } from "../lib/api.js";
-import { el, fill, heading, load, select } from "../lib/dom.js";
+import { el, fill, heading, load } from "../lib/dom.js";
 import { now } from "../lib/live.js";
 import { asked } from "../lib/page-query.js";
 import { periodOf, siteDay } from "../lib/time.js";
@@ -31,10 +31,9 @@ function yearStarts({ certification_starts: own, period_starts: ofReports }) {
 function start(requirements) {
   const usual = requirements.find((one) => one.certification_due) ??
     requirements.find((one) => one.includes.length) ?? requirements[requirements.length - 1];
-  const chosen = () => requirements.find(({ id }) => id === asked("requirement")) ?? usual;
-  const input = select(requirements.map(({ id, name }) => [id, name]));
-  const days = dayFilters(periodOf(siteDay(now()), 12, 1, yearStarts(chosen())));
-  const choice = { name: "requirement", label: "Requirement", input, fallback: usual.id };
+  /** @param {Requirement} requirement */
+  const lastYear = (requirement) => periodOf(siteDay(now()), 12, 1, yearStarts(requirement));
+  const { choice, days, chosen } = periodFilters(requirements, usual, yearStarts, lastYear);
   let shownStart = "";
   /** @type {Filters} */
   const filters = new Filters([choice, ...days], [draft, issuedCopy], show, years);

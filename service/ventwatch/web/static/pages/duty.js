@@ -21,6 +21,11 @@ function refresh() {
   return load(main, async () => pageOf(await get("/duties/{duty}", { duty: id, limit })));
 }
 
+function doNow() {
+  ask({ do: "now" }, false);
+  return recordDuty(id, refresh);
+}
+
 function showEarlier() {
   limit = Math.min(10 * limit, 10000);
   refresh();
@@ -30,7 +35,7 @@ function showEarlier() {
 function pageOf(duty) {
   const initial = { requirement: duty.requirement, device: duty.device };
   const controls = may("operator") && [
-    button("Record it as done", () => recordDuty(id, refresh), { className: "primary" }),
+    button("Record it as done", doNow, { className: "primary" }),
     button("Report a deviation", () => reportDeviation(refresh, { initial })),
   ];
   /** @type {Column<DutyPeriodRow>[]} */
@@ -38,7 +43,7 @@ function pageOf(duty) {
     ["Period", ({ first_day: first, last_day: last }) => first === last ? first : `${first} to ${last}`, "time"],
     ["State", stateCell, "prose"],
     ["Done", (period) => period.records.map(recordLine), "prose"],
-    ["", (period) => waiverButton(duty, period)],
+    ["", (period) => el("div.row", {}, lateEntryButton(period), waiverButton(duty, period))],
   ];
   return [
     heading("h1", duty.name, controls),
@@ -71,12 +76,20 @@ function stateCell({ state_name: name, breach }) {
 }
 
 /** @param {DoneRow} record */
-function recordLine({ done, who, entered, entered_late: isLate, findings }) {
+function recordLine({ done, who, entered, entered_late: isLate, findings, breach }) {
   return el("div.line", {}, [
     `${siteTime(done)} by ${who}. `,
     el("span.typed", {}, findings),
+    breach && el("div", {}, badge("Out of limits", "medium"), " ", breachLink(breach, "Open the breach")),
     isLate && el("div.soft", {}, `Entered after the period, at ${siteTime(entered)}`),
   ]);
+}
+
+/** @param {DutyPeriodRow} period */
+function lateEntryButton({ state, records, first_day, last_day }) {
+  if (!may("operator") || state !== "missed" || records.length) return null;
+  const look = { className: "slight", ariaLabel: `It was done: ${first_day} to ${last_day}` };
+  return button("It was done", () => recordDuty(id, refresh, { isEarlier: true }), look);
 }
 
 /**
@@ -89,8 +102,9 @@ function waiverButton(duty, { state, first_day, last_day }) {
   return button("Not owed", () => waiveDuty(duty, { first_day, last_day }, refresh), look);
 }
 
+// The address asks for the form while it is open, so that it comes back after signing in again.
+document.addEventListener("close", () => ask({ do: "" }, false), true);
 const isToBeDone = Boolean(asked("do")) && may("operator");
-ask({ do: "" }, false);
 refresh().then(() => isToBeDone ? recordDuty(id, refresh) : undefined).catch(() => {}); // the page says what is wrong
 reloadWhenPlantChanges();
 watch();

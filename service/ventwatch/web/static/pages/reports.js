@@ -3,7 +3,7 @@
 /** @import { Issued } from "../components/reports/issued-reports.js" */
 /** @import { Order } from "../components/reports/issuing.js" */
 import { askedElsewhere } from "../components/breaches/permit-duties.js";
-import { dayFilters, Filters, periodButtons } from "../components/filters.js";
+import { Filters, periodButtons, periodFilters } from "../components/filters.js";
 import { importFiles } from "../components/imports/import-form.js";
 import { annualInventory } from "../components/reports/annual-inventory.js";
 import { ISSUED_COLUMNS, issuedReports } from "../components/reports/issued-reports.js";
@@ -15,7 +15,7 @@ import { reloadWhenPlantChanges } from "../components/plant-changes.js";
 import { main, startWith, watch } from "../components/shell.js";
 import { panel, table } from "../components/tables.js";
 import { address, getAll, getSlowly, may } from "../lib/api.js";
-import { button, el, fill, heading, link, load, select } from "../lib/dom.js";
+import { button, el, fill, heading, link, load } from "../lib/dom.js";
 import { now } from "../lib/live.js";
 import { asked } from "../lib/page-query.js";
 import { DAY, periodOf, siteDay } from "../lib/time.js";
@@ -36,17 +36,18 @@ function startImport() {
   importFiles(showReport);
 }
 
+/** @param {Requirement} requirement */
+function usualDays({ report_months: months, period_starts: starts }) {
+  return periodOf(siteDay(now() - FALLING_DUE), months, 0, starts);
+}
+
 /** @param {Requirement[]} requirements */
 function start(requirements) {
-  const input = select(requirements.map(({ id, name }) => [id, name]));
-  const chosen = () => requirements.find(({ id }) => id === asked("requirement")) ?? requirements[0];
-  const days = dayFilters(periodOf(siteDay(now() - FALLING_DUE), chosen().report_months, 0, chosen().period_starts));
+  const { choice, days, chosen } = periodFilters(requirements, requirements[0], (one) => one.period_starts, usualDays);
   allRequirements = requirements;
-  const requirementFilter = { name: "requirement", label: "Requirement", input, fallback: requirements[0].id };
-  const choice = requirements.length > 1 ? [requirementFilter] : [];
   let shownPeriods = "";
   /** @type {Filters} */
-  const filters = new Filters([...choice, ...days], [outline, issuedCopy], show, periods);
+  const filters = new Filters(requirements.length > 1 ? [choice, ...days] : days, [outline, issuedCopy], show, periods);
 
   function show() {
     const { report_months: months, period_starts: starts, id } = chosen();

@@ -120,7 +120,7 @@ export function breachTable(rows, whenEmpty, moreColumns = [], elsewhere) {
  */
 function eventTitle(event, colSpan) {
   const [{ kind, device, facility }] = event;
-  const subject = device ? deviceName(device) : facilityName(facility ?? "");
+  const subject = device ? deviceName(device) : facility ? facilityName(facility) : "the site";
   const title = `One event: overlapping ${kind === "late_notice" ? "late notices" : "breaches"} of ${subject}`;
   const cell = el("td", { colSpan }, el("strong", {}, title));
   cell.dataset.title = "";

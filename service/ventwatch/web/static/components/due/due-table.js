@@ -65,6 +65,7 @@ function lastTimeCell({ last_time: last, kind }) {
     return el("div", {}, link(address(url.pathname, Object.fromEntries(url.searchParams)), text));
   });
   return [
+    ["notice", "follow_up"].includes(kind) && el("span.soft", {}, "An earlier notice, as an example: "),
     el("span.typed", {}, last.sentence),
     el("div.soft", {}, `Entered by ${last.who} on ${siteDay(last.entered)}`),
     attachmentLinks(last),

@@ -3,29 +3,31 @@
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { FormValues } from "../forms/fields.js" */
 /** @import { Done, Start } from "../entries/late-facts.js" */
-import { get, getAll, post, settings, upload } from "../../lib/api.js";
-import { button, el, messageOf } from "../../lib/dom.js";
+import { get, getAll, post, settings } from "../../lib/api.js";
+import { el, messageOf } from "../../lib/dom.js";
 import { symbol } from "../../lib/format.js";
 import { now } from "../../lib/live.js";
 import { deviceIds, deviceName, requirementName } from "../../lib/names.js";
 import { schemaOf } from "../../lib/schemas.js";
-import { isoTime } from "../../lib/time.js";
+import { isoTime, siteDay } from "../../lib/time.js";
 import { breachLink } from "../breaches/breach-table.js";
 import { showWarnings } from "../documents.js";
 import { openForm } from "../forms/dialog.js";
 import { offering } from "../setup/table-form.js";
+import { photoPicker, sendPhotos } from "./photos.js";
 import { showReminders } from "./reminders.js";
 
 /** @typedef {DutyView["readings"][number]} Reading */
 
+const NEXT_STEP = "Record the cause, and see whether the agency must be told";
 const CORRECTING = "The old entry stays in the history, and this one replaces it.";
 
 /**
  * @param {string} id
  * @param {Done} done
- * @param {Start} start
+ * @param {Start & {isEarlier?: boolean}} start With `isEarlier`, it asks at once when the duty was done.
  */
-export async function recordDuty(id, done, { corrects, initial = {} } = {}) {
+export async function recordDuty(id, done, { corrects, initial = {}, isEarlier = false } = {}) {
   const [duty, model] = await Promise.all([get("/duties/{duty}", { duty: id, limit: 1 }), schemaOf("DutyDone")]);
   const { readings: taken = {}, done: time, done_by: who, ...words } = initial;
   const figures = /** @type {Record<string, number>} */ (taken);
@@ -44,12 +46,15 @@ export async function recordDuty(id, done, { corrects, initial = {} } = {}) {
     initial: {
       ...words,
       ...Object.fromEntries(readings.map(({ name }, place) => [`reading_${place}`, figures[name]])),
-      earlier: time ? { done: time, done_by: who } : undefined,
+      earlier: time || isEarlier ? { done: time, done_by: who } : undefined,
     },
-    hasNoDraft: true,
+    // Only that day's, so that last week's readings never come back into this week's form.
+    subject: `${id} ${siteDay(now())}`,
+    hasNoDraft: Boolean(corrects),
     tools: () => photos.node,
     caution: (values) => outOfLimits(readings, values),
     async save(values) {
+      if (isEarlier && !Object(values.earlier).done) throw new Error("Give the time at which it was done.");
       firstTry ||= isoTime(now());
       const { result, note, why, earlier } = values;
       const named = Object.fromEntries(readings.map(({ name }, place) => [name, values[`reading_${place}`]]));
@@ -100,54 +105,23 @@ function outOfLimits(readings, values) {
   });
 }
 
-function photoPicker() {
-  const input = el("input", { type: "file", accept: "image/*,.pdf", multiple: true });
-  return { node: el("label", {}, "Photo", input), files: () => Array.from(input.files ?? []) };
-}
-
 /**
  * The entry stands even if a photo cannot be sent.
  * @param {Recorded} recorded
  * @param {File[]} photos
  * @param {Done} done
  */
-async function afterSaving({ number, outcome, breach, kind, details }, photos, done) {
-  const failures = await Promise.all(photos.map((photo) => sendPhoto(number, photo, done)));
+async function afterSaving({ number, outcome, breach, kind, details, replaces }, photos, done) {
+  const failure = await sendPhotos(number, photos).then(() => null, messageOf);
   done();
   showReminders();
   const hasProblem = kind === "duty_done" && details.result === "problem" && !breach;
   return [
     el("p", {}, el("strong", {}, `Saved, as entry ${number}.`), " ", outcome.join(" ")),
-    failures,
-    breach && el("p", {}, breachLink(breach, "Record the cause, and see whether the agency must be told")),
+    failure && el("p.problem", {}, `${failure} You can still add it from the entry's row.`),
+    breach && el("p", {}, breachLink(breach, replaces ? "Open the breach" : NEXT_STEP)),
     hasProblem && el("p", {}, "If the problem means that the permit was not met, also report a deviation."),
   ];
-}
-
-/**
- * Nothing, or else what went wrong and a way to try again.
- * @param {number} entry
- * @param {File} photo
- * @param {Done} done
- * @returns {Promise<HTMLElement | null>}
- */
-async function sendPhoto(entry, photo, done) {
-  try {
-    await upload("/photos", photo, { entry, name: photo.name });
-    return null;
-  } catch (error) {
-    const node = el(
-      "p.problem",
-      {},
-      `${photo.name} was not attached: ${messageOf(error)} `,
-      button("Try again", () => retry()),
-    );
-    const retry = async () => {
-      node.replaceWith(await sendPhoto(entry, photo, done) ?? el("p", {}, `${photo.name} is attached.`));
-      done();
-    };
-    return node;
-  }
 }
 
 /**

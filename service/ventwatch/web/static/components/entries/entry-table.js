@@ -7,6 +7,7 @@ import { button, el, link } from "../../lib/dom.js";
 import { deviceName } from "../../lib/names.js";
 import { siteTime } from "../../lib/time.js";
 import { showDoubts } from "../documents.js";
+import { addPhoto } from "../due/photos.js";
 import { attachFile, correctEntry } from "./corrections.js";
 import { voidEntry } from "./late-facts.js";
 
@@ -87,7 +88,13 @@ export function controlsCell(entry, onChange) {
   if (entry.replaced_by) return el("span.soft", {}, replacementInWords(entry));
   const correct = correction &&
     button("Correct", () => correctEntry(entry, correction, onChange), { ariaLabel: `Correct entry ${number}` });
-  if (!may("engineer")) return may("operator") && OPERATORS_OWN.includes(entry.kind) ? correct : null;
+  if (!may("engineer") && may("operator") && OPERATORS_OWN.includes(entry.kind)) {
+    const photo = button("Add a photo", () => addPhoto(number, onChange), {
+      ariaLabel: `Add a photo to entry ${number}`,
+    });
+    return el("div.row", {}, correct, photo);
+  }
+  if (!may("engineer")) return null;
   return el("div.row", {}, [
     correct,
     attachable &&

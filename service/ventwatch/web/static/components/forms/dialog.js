@@ -47,6 +47,7 @@ class FormDialog {
   #schema;
   #dialog = el("dialog", { onclose: () => this.#dialog.remove(), oncancel: (event) => this.#escape(event) });
   #draftNote = el("p.soft");
+  #tools = el("div.tools");
   #caution = el("div", { role: "status" });
   #result = el("div", { role: "status" });
   #problem = el("p.problem", { role: "alert" });
@@ -81,7 +82,8 @@ class FormDialog {
       goOnTo: this.#goOnTo.bind(this),
     });
     const outcome = [this.#caution, this.#result, this.#problem];
-    const node = el("form", {}, top, extra, this.#fields.node, tools, outcome, buttons);
+    fill(this.#tools, tools);
+    const node = el("form", {}, top, extra, this.#fields.node, tools && this.#tools, outcome, buttons);
     node.onsubmit = (event) => this.#submit(event);
     node.oninput = () => this.#edited();
     // Choosing a unit may change other fields' units too, and does so only after its input event.
@@ -118,6 +120,7 @@ class FormDialog {
   }
 
   #edited() {
+    if (this.#fields.node.inert) return; // it has been saved, and what is shown now may have inputs of its own
     this.#edits += 1;
     this.#hasUnsentInput = true;
     this.#closeButton.textContent = "Discard";
@@ -193,6 +196,7 @@ class FormDialog {
     forgetDraft(this.#subject);
     this.#hasUnsentInput = false;
     this.#fields.node.inert = true;
+    this.#tools.inert = true;
     fill(this.#result, el("div.scrolls", {}, outcome));
     this.#submitButton.hidden = true;
     this.#closeButton.textContent = "Close";

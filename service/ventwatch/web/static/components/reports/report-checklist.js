@@ -135,10 +135,10 @@ function monthsStated({ breaches }) {
 /** @param {Report} report */
 function dutiesStated({ breaches, duties }) {
   const unmet = breaches.filter(({ kind }) => kind === "duty").length;
-  const unfollowed = duties.filter((duty) => duty.followed_from).length;
+  const unfollowed = duties.filter((duty) => duty.doubts.length).length;
   const parts = [
     unmet > 0 && counted(unmet, "duty not met", "duties not met"),
-    unfollowed > 0 && `${counted(unfollowed, "duty", "duties")} not followed for all of these days`,
+    unfollowed > 0 && `${counted(unfollowed, "duty", "duties")} not followed or in doubt for some of these days`,
   ];
   return parts.filter(Boolean).join(", and ");
 }

@@ -47,6 +47,7 @@ function whenSent(route) {
   const alarms = route.after_minutes ? `After ${route.after_minutes} min unacknowledged` : "At once";
   return [
     prioritiesOf(route).length && alarms,
+    route.owners?.length && `The duties of ${route.owners.join(", ")}, each day`,
     route.daily_seal && "The seal, each day",
     route.heartbeat_minutes && `“Still running”, every ${route.heartbeat_minutes} min`,
   ].filter(Boolean).join(". ");
