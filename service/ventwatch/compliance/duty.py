@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from ventwatch.history.kinds.duties import LetterSubject
+from ventwatch.history.kinds.paperwork import LetterSubject
 from ventwatch.rules.requirements import BBB
 
 

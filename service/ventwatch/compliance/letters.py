@@ -9,16 +9,17 @@ from pydantic import Field
 
 from ventwatch.compliance.duty import Duty
 from ventwatch.compliance.months import Facilities
+from ventwatch.compliance.plant_duties.schedules import SLIP_MICROS
 from ventwatch.errors import InputError
 from ventwatch.history.entries import Entered, in_force, new_entry, of_kind
 from ventwatch.history.kinds import LetterBody, SiteBody
-from ventwatch.history.kinds.duties import LETTER_NAMES, LetterSubject
+from ventwatch.history.kinds.paperwork import LETTER_NAMES, LetterSubject
 from ventwatch.inputs.labels import Shown, as_labels
 from ventwatch.inputs.tables import Day, Table
 from ventwatch.plant.facilities import AffectedFacility
 from ventwatch.rules.standards import LIMITS
 from ventwatch.store.entries import Author
-from ventwatch.times import MICROS_PER_MINUTE, MINUTES_PER_DAY, day_of_micros
+from ventwatch.times import day_of_micros
 
 DraftSubject = Literal[LetterSubject, "formulation"]
 # (a) and (b) go with the notice of anticipated startup, which 60.7(a)(2) wants this long before.
@@ -65,7 +66,7 @@ def day_of_move_to_use(facilities: Facilities, name: str) -> date | None:
             began = None
             continue
         began = began or site.author.micros
-        was_no_slip = following.author.micros - began >= MINUTES_PER_DAY * MICROS_PER_MINUTE
+        was_no_slip = following.author.micros - began >= SLIP_MICROS
         if was_no_slip and following.details.standard_of(name) == "use":
             return facility.effective or day_of_micros(following.author.micros, facilities.zone)
     return None

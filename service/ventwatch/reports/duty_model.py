@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from ventwatch.history.kinds.duties import Compliance
+from ventwatch.history.kinds.paperwork import Compliance
 from ventwatch.history.phrases import in_a_series
 from ventwatch.plant.wording import counted
 from ventwatch.views.due.duty_rows import DoneRow, DutyPeriodRow

@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
-from math import inf
+from datetime import date
 
 from ventwatch.collector.notifications.digests import digest
 from ventwatch.collector.notifications.notifier import Notifier
@@ -12,7 +12,7 @@ from ventwatch.collector.watches.record_watch import RecordWatch
 from ventwatch.collector.writing.sinks import Sink
 from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.compliance.duty import Duty
-from ventwatch.times import time_of_micros
+from ventwatch.times import day_of_micros, time_of_micros
 from ventwatch.views.due.listing import DueRow, due_rows
 
 DIGEST_HOUR = 7
@@ -50,7 +50,8 @@ class DutyWatch(RecordWatch):
         self._console = console
         self._notifier = notifier
         self._claim_site = claim_site
-        self._listed_at = -inf
+        self._listed: tuple[date | None, float] = None, 0
+        """When the duties were last read: the day, and the steady clock's time."""
 
     async def run(self) -> None:
         await self._clock.sleep(_ROUND_SECONDS)  # a start has enough to do, and the console is not yet there
@@ -63,7 +64,7 @@ class DutyWatch(RecordWatch):
         amendments = await self._console().amendments()
         now = self._clock.now()
         rows = await in_background(lambda: self._read(now, amendments))
-        self._listed_at = self._clock.elapsed()
+        self._listed = day_of_micros(now, plant.site.zone), self._clock.elapsed()
         found = [one for route in plant.notifications if (one := digest(plant, route, rows, self._console().url, now))]
         if found:
             await self._claim_site()
@@ -77,12 +78,12 @@ class DutyWatch(RecordWatch):
         plant = self._sink.plant
         if self._sink.server_trouble or not self._clock.is_dated:
             return False
-        if time_of_micros(now).astimezone(plant.site.zone).hour < DIGEST_HOUR:
-            self._listed_at = -inf
+        time = time_of_micros(now).astimezone(plant.site.zone)
+        day, elapsed = self._listed
+        if time.hour < DIGEST_HOUR or (day == time.date() and self._clock.elapsed() - elapsed < _SECONDS_BETWEEN_LISTS):
             return False
         notifier = self._notifier()
-        waiting = [route for route in plant.notifications if not (notifier and notifier.has_had_digest(route))]
-        return bool(waiting) and self._clock.elapsed() - self._listed_at >= _SECONDS_BETWEEN_LISTS
+        return not (notifier and all(map(notifier.has_had_digest, plant.notifications)))
 
     def _read(self, now: int, amendments: Sequence[Duty]) -> list[DueRow]:
         with self._sink.record.reading(self._sink.plant.site.id) as tx:

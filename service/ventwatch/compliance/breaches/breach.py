@@ -45,6 +45,8 @@ class Breach:
     """Times are minutes."""
 
     KIND: ClassVar[str]
+    ID_PREFIX: ClassVar[str]
+    """Unless it has its own `with_id`."""
     NOUNS: ClassVar[tuple[str, str]]
     """For one and for several. `{term}` stands for what the requirement calls a breach."""
     CAUSES: ClassVar[Mapping[str, str]] = EXCURSION_CAUSES
@@ -76,7 +78,8 @@ class Breach:
 
     @classmethod
     def with_id(cls, record: BreachRecord, breach_id: str) -> Self | None:
-        raise NotImplementedError
+        breaches = cls.between(record, *ALL_TIME) if breach_id.startswith(cls.ID_PREFIX) else ()
+        return next((breach for breach in breaches if breach.id == breach_id), None)
 
     @classmethod
     def under(cls, record: BreachRecord, requirement: str) -> Iterator[Self]:

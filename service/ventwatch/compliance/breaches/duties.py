@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from ventwatch.compliance.breaches.breach import Breach
-from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord, short_digest
+from ventwatch.compliance.breaches.record import BreachRecord, short_digest
 from ventwatch.compliance.plant_duties.logbook import Done, DutyPeriod
 from ventwatch.plant.wording import counted, local_time
 from ventwatch.times import MICROS_PER_MINUTE, day_of_micros, time_of_micros, time_of_minute
@@ -24,6 +24,7 @@ def reading_id(first_version: int) -> str:
 @dataclass(frozen=True, kw_only=True)
 class DutyBreach(Breach):
     KIND = "duty"
+    ID_PREFIX = _PREFIX
     NOUNS = "duty not met", "duties not met"
     ASKED = ()
     EVENT_GROUP = None
@@ -70,11 +71,6 @@ class DutyBreach(Breach):
                     duty_id=duty_id,
                     done=entry,
                 )
-
-    @classmethod
-    def with_id(cls, record: BreachRecord, breach_id: str) -> Self | None:
-        breaches = cls.between(record, *ALL_TIME) if breach_id.startswith(_PREFIX) else ()
-        return next((breach for breach in breaches if breach.id == breach_id), None)
 
     def subject(self, record: BreachRecord) -> str:
         name = record.logbook.name(self.duty_id)

@@ -12,7 +12,7 @@ from ventwatch.compliance.breaches.duties import DutyBreach
 from ventwatch.compliance.breaches.excursions import ExcursionBreach
 from ventwatch.compliance.breaches.limits import LimitBreach
 from ventwatch.compliance.breaches.months import MonthBreach
-from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord, short_digest
+from ventwatch.compliance.breaches.record import BreachRecord, short_digest
 from ventwatch.compliance.breaches.reported import ReportedBreach
 from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import NoteBody
@@ -27,6 +27,7 @@ _NOTIFIED_KINDS = ExcursionBreach, MonthBreach, LimitBreach, DutyBreach, Reporte
 @dataclass(frozen=True, kw_only=True)
 class LateNotice(Breach):
     KIND = "late_notice"
+    ID_PREFIX = _PREFIX
     NOUNS = "late notice", "late notices"
     ASKED = ()
     NEEDS_NOTICE = False
@@ -63,11 +64,6 @@ class LateNotice(Breach):
             unreported=breach,
             deadline=deadline,
         )
-
-    @classmethod
-    def with_id(cls, record: BreachRecord, breach_id: str) -> Self | None:
-        late_notices = cls.between(record, *ALL_TIME) if breach_id.startswith(_PREFIX) else ()
-        return next((breach for breach in late_notices if breach.id == breach_id), None)
 
     def subject(self, record: BreachRecord) -> str:
         return self.unreported.subject(record)

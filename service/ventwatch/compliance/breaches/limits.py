@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from ventwatch.compliance.breaches.breach import Breach
-from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
+from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.compliance.emissions.exceedances import PREFIX, Outcome
 from ventwatch.emissions.months import last_day_of, minutes_of_month, month_name
 from ventwatch.times import MICROS_PER_MINUTE
@@ -14,6 +14,7 @@ from ventwatch.times import MICROS_PER_MINUTE
 @dataclass(frozen=True, kw_only=True)
 class LimitBreach(Breach):
     KIND = "limit"
+    ID_PREFIX = PREFIX
     NOUNS = "exceeded emission limit", "exceeded emission limits"
     ASKED = ("estimate",)
     EVENT_GROUP = None
@@ -34,11 +35,6 @@ class LimitBreach(Breach):
                 end=stop,
                 outcome=outcome,
             )
-
-    @classmethod
-    def with_id(cls, record: BreachRecord, breach_id: str) -> Self | None:
-        breaches = cls.between(record, *ALL_TIME) if breach_id.startswith(PREFIX) else ()
-        return next((breach for breach in breaches if breach.id == breach_id), None)
 
     def subject(self, record: BreachRecord) -> str:
         return self.outcome.subject

@@ -29,6 +29,7 @@ def breach_id_of(month: RecordedMonth) -> str:
 @dataclass(frozen=True, kw_only=True)
 class MonthBreach(Breach):
     KIND = "month"
+    ID_PREFIX = _PREFIX
     NOUNS = "month over its limit", "months over their limits"
     ASKED = ("estimate",)
     EVENT_GROUP = None
@@ -52,11 +53,6 @@ class MonthBreach(Breach):
     @classmethod
     def under(cls, record: BreachRecord, requirement: str) -> Iterator[Self]:
         return cls.between(record, *ALL_TIME) if requirement == BBB else iter(())
-
-    @classmethod
-    def with_id(cls, record: BreachRecord, breach_id: str) -> Self | None:
-        months = cls.between(record, *ALL_TIME) if breach_id.startswith(_PREFIX) else ()
-        return next((breach for breach in months if breach.id == breach_id), None)
 
     def subject(self, record: BreachRecord) -> str:
         return record.names.facility(self.month.facility)

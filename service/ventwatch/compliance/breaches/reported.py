@@ -6,7 +6,7 @@ from textwrap import shorten
 from typing import Any, Self
 
 from ventwatch.compliance.breaches.breach import Breach
-from ventwatch.compliance.breaches.record import ALL_TIME, BreachRecord
+from ventwatch.compliance.breaches.record import BreachRecord
 from ventwatch.history.entries import Entered
 from ventwatch.history.kinds import DeviationBody
 from ventwatch.history.phrases import with_full_stop
@@ -24,6 +24,7 @@ def reported_id(first_version: int) -> str:
 @dataclass(frozen=True, kw_only=True)
 class ReportedBreach(Breach):
     KIND = "reported"
+    ID_PREFIX = _PREFIX
     NOUNS = "reported deviation", "reported deviations"
     EVENT_GROUP = None
 
@@ -45,11 +46,6 @@ class ReportedBreach(Breach):
                     is_open=deviation.end is None,
                     entry=entry,
                 )
-
-    @classmethod
-    def with_id(cls, record: BreachRecord, breach_id: str) -> Self | None:
-        breaches = cls.between(record, *ALL_TIME) if breach_id.startswith(_PREFIX) else ()
-        return next((breach for breach in breaches if breach.id == breach_id), None)
 
     @property
     def minutes_lasted(self) -> int:

@@ -17,18 +17,11 @@ from ventwatch.history.kinds.clock import (
     UndatedBody,
     WhichClock,
 )
-from ventwatch.history.kinds.duties import (
-    DeviationBody,
-    DutyDoneBody,
-    ImprovementPlanBody,
-    LetterBody,
-    TakenReading,
-    TermAnswerBody,
-    WaiverBody,
-)
+from ventwatch.history.kinds.duties import DeviationBody, DutyDoneBody, TakenReading, WaiverBody
 from ventwatch.history.kinds.emission_results import ClosingBody, LimitFindingBody
 from ventwatch.history.kinds.explanations import BreachEntry, BreachFacts, DowntimeBody, EventPart, NoteBody, NoticeBody
 from ventwatch.history.kinds.facilities import FormulationBody, MonthBody
+from ventwatch.history.kinds.paperwork import ImprovementPlanBody, LetterBody, TermAnswerBody
 from ventwatch.history.kinds.performance_tests import (
     RetestBody,
     TestBody,

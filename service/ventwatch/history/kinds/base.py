@@ -1,6 +1,7 @@
 """What every kind of entry declares, and the registry of kinds."""
 
 from abc import abstractmethod
+from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict
@@ -20,8 +21,9 @@ from ventwatch.history.kinds.traits import (
     TrendMark,
 )
 from ventwatch.history.phrases import differences, in_a_series
+from ventwatch.rules.recurrence import Period
 from ventwatch.rules.working import digits
-from ventwatch.times import MICROS_PER_MINUTE, time_of_micros, time_of_minute, utc_text
+from ventwatch.times import MICROS_PER_MINUTE, first_minute_of, time_of_micros, time_of_minute, utc_text
 
 if TYPE_CHECKING:
     from ventwatch.history.devices import DeviceHistory
@@ -178,6 +180,20 @@ class SpanDetails(Details):
 
     def overlaps(self, start: int, end: int) -> bool:
         return self.start < end and self.end > start
+
+
+class DaysDetails(Details):
+    """It is about these local days."""
+
+    first_day: date
+    last_day: date
+
+    @property
+    def days(self) -> Period:
+        return Period(self.first_day, self.last_day)
+
+    def applies_from(self, dating: Dating) -> int:
+        return first_minute_of(self.first_day, dating.zone) * MICROS_PER_MINUTE
 
 
 class UnknownDetails(Details):

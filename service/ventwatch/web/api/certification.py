@@ -9,7 +9,7 @@ from starlette.concurrency import run_in_threadpool
 from ventwatch.errors import InputError
 from ventwatch.history.entries import new_entry, read_in_force
 from ventwatch.history.kinds import TermAnswerBody
-from ventwatch.history.kinds.duties import Compliance
+from ventwatch.history.kinds.paperwork import Compliance
 from ventwatch.inputs.labels import Shown
 from ventwatch.inputs.tables import Day, Paragraph, Table, Text
 from ventwatch.reports.duty_model import TermRow
