@@ -193,3 +193,38 @@ async def test_a_limit_has_the_breach_of_a_month_that_the_year_cuts_and_needs_a_
                 verdict,
                 verdict,
             )
+
+
+SHEET = "material,from,pounds_per_gallon,voc_percent\nCement,,6.25,90\n"
+USAGE = "date,facility,material,amount,unit,kind\n"
+FIRST_YEAR = "2026-01-01", "2026-12-31"
+
+
+async def test_a_limit_is_not_continuous_over_months_in_which_it_had_left_the_plant_file(running):
+    mixer = '[facilities.mixer]\noperation = "other"\nsince = 2026-01-01\n'
+    limit = '[limits.voc]\nrequirement = "permit"\npollutant = "voc"\ntons = 1\nmonths = 1\n'
+    async with office(running, plant_of(mixer, limit), "2026-01-01T09:00") as plant:
+        plant.go_to("2026-03-20T09:00")
+        await plant.change_to(plant_of(mixer))
+        plant.go_to("2026-11-20T09:00")
+        await plant.change_to(plant_of(mixer, limit))
+        plant.go_to("2027-01-20T09:00")
+        await emissions.upload(plant.live, "/materials/file", SHEET)
+        rows = "".join(f"2026-{month:02},mixer,Cement,100,kg,\n" for month in range(1, 13))
+        await emissions.upload(plant.live, "/usage/file", USAGE + rows)
+        await emissions.close_months(plant.live, "2026-01", "2026-12")
+        assert verdicts(plant.report(*FIRST_YEAR, certification=True)) == {"permit/limit/voc": (None, None)}
+
+
+async def test_periods_that_run_past_the_end_of_the_year_leave_their_terms_open(running):
+    line = '[facilities.side]\noperation = "sidewall"\nstandard = "use"\nsince = 2025-12-01\nweeks_from = 2026-01-05\n'
+    yearly = duty("audit", 'every = "year"', 'period_starts = "01-15"', "since = 2026-01-15")
+    async with office(running, plant_of(line, yearly), "2025-11-20T09:00") as plant:
+        plant.go_to("2027-01-10T09:00")
+        [months] = plant.report(*FIRST_YEAR, requirement="bbb", certification=True).certification.terms
+        assert "its month from 2026-11-30 to 2027-01-03 has no final result" in months.doubts
+        assert verdicts(plant.report(*FIRST_YEAR, certification=True)) == {"permit/duty/audit": (None, None)}
+        await plant.post("/duties/audit/done", {})
+        assert verdicts(plant.report(*FIRST_YEAR, certification=True)) == {
+            "permit/duty/audit": ("continuous", "continuous")
+        }

@@ -149,6 +149,16 @@ async def test_only_a_device_that_is_known_to_be_idle_throughout_is_excused(runn
         assert plant.report("2026-03-02", "2026-03-05").duties[0].tally == "1 MISSED, 3 excused"
 
 
+async def test_an_idle_day_is_not_missed_while_its_last_minutes_are_on_their_way(running):
+    daily = duty("hood", 'every = "day"', "since = 2026-03-02", 'device = "rto-1"')
+    async with office(running, plant_of(OXIDIZER, daily), "2026-03-03T00:01") as plant:
+        shutdown = {"start": "2026-03-02T00:00", "end": "2026-03-02T23:58", "why": "The line was stopped"}
+        await plant.post("/devices/rto-1/shutdowns", shutdown)
+        assert await plant.missed() == []
+        plant.go_to("2026-03-03T00:05")
+        assert await plant.missed() == ["2026-03-02"]
+
+
 async def test_a_reading_out_of_limits_keeps_its_breach_through_corrections_and_its_withdrawal_is_stated(running):
     async with office(running, plant_of(WEEKLY + DROP), "2026-03-03T09:00") as plant:
         for value in (2, 6):

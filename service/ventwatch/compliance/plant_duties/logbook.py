@@ -34,6 +34,7 @@ STATE_NAMES = {
     "waived": "Declared not owed",
 }
 Done = Entered[DutyDoneBody]
+_STORING_MINUTES = 5
 _KINDS = [kind.KIND for kind in (SiteBody, DutyDoneBody, WaiverBody, DeviationBody, VoidBody, ClockStepBody)]
 
 
@@ -145,7 +146,13 @@ class Logbook:
             state = "open"
         elif owed.duty.device and self._was_idle(owed.duty.device, start, end):
             state = "excused"
+        elif owed.duty.device and self.has_just_passed(end):
+            state = "open" if self._was_idle(owed.duty.device, start, end - _STORING_MINUTES) else "missed"
         return DutyPeriod(duty_id, owed.duty, owed.days, start, end, owed.entered, state, done, waiver)
+
+    def has_just_passed(self, minute: int) -> bool:
+        """Whether the minutes before it may still be on their way to the store."""
+        return self.now < (minute + _STORING_MINUTES) * MICROS_PER_MINUTE
 
     def _records_for(self, duty_id: str, owed: OwedPeriod, start: int, end: int) -> list[Done]:
         records = self.records(duty_id)

@@ -80,8 +80,9 @@ def wrong_duties(report: Report, history: Sequence[Entry], start: int, end: int)
         for period in logbook.periods(duty_id):
             if period.duty.requirement in covered and period.start < end and period.end > start:
                 key = duty_id, *period.days
-                is_excused = period.state == "missed" and period.duty.device and stated.get(key) == "excused"
-                owed[key] = "excused" if is_excused else period.state
+                if_idle = ("excused", "open") if logbook.has_just_passed(period.end) else ("excused",)
+                is_excused = period.state == "missed" and period.duty.device and stated.get(key) in if_idle
+                owed[key] = stated[key] if is_excused else period.state
                 breaches |= {missed_id(period)} if owed[key] == "missed" else set()
         for entry in logbook.records(duty_id):
             is_within = start <= entry.details.done_micros // MICROS_PER_MINUTE < end

@@ -15,11 +15,13 @@ from ventwatch.plant.wording import capitalised, counted, duration, figure
 from ventwatch.reports.duty_model import ReportedDuty, TermKind, TermRow
 from ventwatch.reports.emissions.model import MonthlyResult, ReportedTotal
 from ventwatch.reports.emissions.not_followed import hap_not_followed
+from ventwatch.reports.emissions.scope import months_ending
 from ventwatch.reports.model import CheckRow, DeviceReport, Report
 from ventwatch.reports.open_points import Point
 from ventwatch.reports.sections.section import Sources
 from ventwatch.reports.wording import channels_in_words, listed
 from ventwatch.rules.requirements import BBB, Requirement
+from ventwatch.rules.schedules import month_of
 from ventwatch.rules.standards import LIMITS, standard_name
 from ventwatch.times import MICROS_PER_MINUTE
 from ventwatch.views.breaches.rows import BreachRow
@@ -119,6 +121,7 @@ def _months(part: Part, checks: Sequence[TermRow]) -> Iterator[TermRow]:
                 term.doubts.append(f"its months were not followed here before {facility.since}")
             if not has_months and not term.doubts:
                 term.doubts.append("no month of it has a result in these days")
+            term.doubts += _unknown_end(part, name)
         elif facility.low_voc:
             methods.append("Formulation data for materials under 1.0 % VOC (60.543(b)(4)).")
             term.doubts += _unreported_formulation(part, name)
@@ -138,6 +141,27 @@ def _months(part: Part, checks: Sequence[TermRow]) -> Iterator[TermRow]:
                 f"{counted(sum(one.facility == name for one in report.months), 'month is', 'months are')} on record."
             )
         yield term
+
+
+def _unknown_end(part: Part, name: str) -> list[str]:
+    """The report does not miss a month that ends after its last day, nor those of a facility that has gone."""
+    facilities = part.sources.record.facilities
+    if name not in facilities.all:
+        return ["it has left the plant file, so its later months were not followed"]
+    last_day = part.report.last_day
+    span = month_of(last_day, facilities.get(name).weeks_from)
+    if span.last_day == last_day:
+        return []
+    month = facilities.month_on(name, last_day)
+    is_over = span.last_day < part.sources.record.logbook.today
+    if (
+        month
+        and is_over
+        and not month.is_open
+        and (month.result.complies is not None or month.result.status == "exempt")
+    ):
+        return []
+    return [f"its month from {span.first_day} to {span.last_day} has no final result"]
 
 
 def _unreported_formulation(part: Part, name: str) -> list[str]:
@@ -180,6 +204,9 @@ def _with_results(part: Part, term: TermRow, results: Sequence[MonthlyResult], l
     unknown = {one.month for one in results if one.status not in ("complies", "exceeds") or one.at_least}
     emissions = part.report.emissions
     if results and emissions:
+        # A limit that left the plant file for a while has no results for those months.
+        judged = {one.month for one in results}
+        unknown |= {month for month in months_ending(min(judged), part.report.last_day) if month not in judged}
         term.doubts += [doubt.removesuffix(".") for doubt in emissions.doubts]
         # The report leaves out a month that ends after its last day, which may since have got its result.
         if month := emissions.unfinished_month:
@@ -199,6 +226,8 @@ def _duties(part: Part) -> Iterator[TermRow]:
         term.doubts = list(duty.doubts)
         if waived := sum(period.state == "waived" for period in duty.periods):
             term.doubts.append(f"an engineer declared it not owed for {counted(waived, 'period')}")
+        if waiting := [period for period in duty.periods if period.state == "open"]:
+            term.doubts.append(f"it is not yet done for the period that ends on {waiting[0].last_day}")
         term.remarks = list(_of_periods(duty))
         yield term
 
@@ -208,6 +237,8 @@ def _of_periods(duty: ReportedDuty) -> Iterator[str]:
         yield f"Periods: {duty.tally}."
     if late := sum(bool(one.records) and all(done.entered_late for done in one.records) for one in duty.periods):
         yield f"{counted(late, 'period was', 'periods were')} entered after the end."
+    if made_up := sum(period.state == "missed" and bool(period.records) for period in duty.periods):
+        yield f"It was done late {counted(made_up, 'time')}."
     if problems := sum(record.result == "problem" for record in duty.records):
         yield f"A problem was found {counted(problems, 'time')}."
 
@@ -234,7 +265,10 @@ def _notice_method(requirement: Requirement) -> str:
         allowed.append(f"notice within {counted(requirement.notify_working_days, 'working day')}")
     if requirement.follow_up_days:
         allowed.append(f"a written report within {counted(requirement.follow_up_days, 'day')}")
-    return f"The notices on record are held against each breach's deadline: {listed(allowed)}."
+    method = f"The notices on record are held against each breach's deadline: {listed(allowed)}."
+    if minutes := requirement.notify_over_minutes:
+        method += f" A breach that lasts {duration(minutes)} or less needs no notice."
+    return method
 
 
 def _listed(part: Part) -> Iterator[TermRow]:
