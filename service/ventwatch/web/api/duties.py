@@ -56,6 +56,7 @@ class DutyView(BaseModel):
     instructions: str | None
     device: str | None
     frequency: str = Field(description="In words")
+    recurs: bool = Field(description="False for a one-off duty")
     removed: bool = Field(description="It has left the plant file")
     readings: list[ShownReading]
     periods: list[DutyPeriodRow] = Field(description="Newest first, from the one in progress or else the next")
@@ -98,6 +99,7 @@ def get_duty(context: Ctx, duty: str, limit: Limit = 100) -> DutyView:
         id=duty,
         name=logbook.name(duty),
         frequency=frequency(stated),
+        recurs=bool(stated.every),
         removed=schedule.is_removed,
         entries=listed,
         readings=[

@@ -66,8 +66,6 @@ function showDevice(device) {
     setText(unchecked, whyNoBbbCheck(current));
     fill(tiles, shown.map((tile) => tile.node));
     trends.show(chartsOf(current));
-    // The place that a link names was not there when the page opened.
-    document.getElementById(location.hash.slice(1))?.scrollIntoView();
   }
 
   /**
@@ -118,8 +116,18 @@ function showDevice(device) {
     wear.follow(alarms);
   });
   loadRecord(device, onChange);
+  holdLinkedPlace();
   every(20, () => trends.refresh());
   every(2, () => trends.drawLatestReadings());
+}
+
+/** The place that a link names moves down as the parts above it load. It stays in view until the person takes over. */
+function holdLinkedPlace() {
+  const growth = new ResizeObserver(() => document.getElementById(location.hash.slice(1))?.scrollIntoView());
+  growth.observe(main);
+  for (const gesture of ["wheel", "pointerdown", "keydown"]) {
+    addEventListener(gesture, () => growth.disconnect(), { once: true });
+  }
 }
 
 /**

@@ -14,6 +14,7 @@ import { deviceName, requirementName } from "../lib/names.js";
 import { ask, asked } from "../lib/page-query.js";
 import { siteTime } from "../lib/time.js";
 
+const MOST_PERIODS = 10000;
 const id = settings.duty ?? "";
 let limit = 30;
 
@@ -21,13 +22,21 @@ function refresh() {
   return load(main, async () => pageOf(await get("/duties/{duty}", { duty: id, limit })));
 }
 
-function doNow() {
-  ask({ do: "now" }, false);
-  return recordDuty(id, refresh);
+/** @param {DutyPeriodRow} [missed] */
+function openRecord(missed) {
+  ask({ do: missed?.first_day ?? "now" }, false);
+  return recordDuty(id, refresh, { missed });
+}
+
+async function reopenRecord() {
+  if (asked("do") === "now") return openRecord();
+  const { periods } = await get("/duties/{duty}", { duty: id, limit: MOST_PERIODS });
+  const missed = periods.find(({ state, first_day }) => state === "missed" && first_day === asked("do"));
+  return missed && openRecord(missed);
 }
 
 function showEarlier() {
-  limit = Math.min(10 * limit, 10000);
+  limit = Math.min(10 * limit, MOST_PERIODS);
   refresh();
 }
 
@@ -35,7 +44,7 @@ function showEarlier() {
 function pageOf(duty) {
   const initial = { requirement: duty.requirement, device: duty.device };
   const controls = may("operator") && [
-    button("Record it as done", doNow, { className: "primary" }),
+    button("Record it as done", () => openRecord(), { className: "primary" }),
     button("Report a deviation", () => reportDeviation(refresh, { initial })),
   ];
   /** @type {Column<DutyPeriodRow>[]} */
@@ -86,10 +95,11 @@ function recordLine({ done, who, entered, entered_late: isLate, findings, breach
 }
 
 /** @param {DutyPeriodRow} period */
-function lateEntryButton({ state, records, first_day, last_day }) {
+function lateEntryButton(period) {
+  const { state, records, first_day, last_day } = period;
   if (!may("operator") || state !== "missed" || records.length) return null;
   const look = { className: "slight", ariaLabel: `It was done: ${first_day} to ${last_day}` };
-  return button("It was done", () => recordDuty(id, refresh, { isEarlier: true }), look);
+  return button("It was done", () => openRecord(period), look);
 }
 
 /**
@@ -105,6 +115,6 @@ function waiverButton(duty, { state, first_day, last_day }) {
 // The address asks for the form while it is open, so that it comes back after signing in again.
 document.addEventListener("close", () => ask({ do: "" }, false), true);
 const isToBeDone = Boolean(asked("do")) && may("operator");
-refresh().then(() => isToBeDone ? recordDuty(id, refresh) : undefined).catch(() => {}); // the page says what is wrong
+refresh().then(() => isToBeDone ? reopenRecord() : undefined).catch(() => {}); // the page says what is wrong
 reloadWhenPlantChanges();
 watch();

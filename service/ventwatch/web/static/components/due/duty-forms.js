@@ -1,5 +1,5 @@
 // Forms that record a duty as done, waive it, or report a deviation.
-/** @import { DutyView, Recorded } from "../../lib/answers.d.ts" */
+/** @import { DutyPeriodRow, DutyView, Recorded } from "../../lib/answers.d.ts" */
 /** @import { Schema } from "../../lib/form-schema.d.ts" */
 /** @import { FormValues } from "../forms/fields.js" */
 /** @import { Done, Start } from "../entries/late-facts.js" */
@@ -25,9 +25,9 @@ const CORRECTING = "The old entry stays in the history, and this one replaces it
 /**
  * @param {string} id
  * @param {Done} done
- * @param {Start & {isEarlier?: boolean}} start With `isEarlier`, it asks at once when the duty was done.
+ * @param {Start & {missed?: DutyPeriodRow}} start With a `missed` period, it asks at once when the duty was done in it.
  */
-export async function recordDuty(id, done, { corrects, initial = {}, isEarlier = false } = {}) {
+export async function recordDuty(id, done, { corrects, initial = {}, missed } = {}) {
   const [duty, model] = await Promise.all([get("/duties/{duty}", { duty: id, limit: 1 }), schemaOf("DutyDone")]);
   const { readings: taken = {}, done: time, done_by: who, ...words } = initial;
   const figures = /** @type {Record<string, number>} */ (taken);
@@ -39,6 +39,7 @@ export async function recordDuty(id, done, { corrects, initial = {}, isEarlier =
     title: corrects ? `Correct entry ${corrects}` : duty.name,
     intro: corrects ? CORRECTING : undefined,
     extra: [
+      missed && el("p", {}, el("strong", {}, `For ${missed.first_day} to ${missed.last_day}`)),
       duty.device && el("p", {}, deviceName(duty.device)),
       duty.instructions && el("p.typed", {}, duty.instructions),
     ],
@@ -46,15 +47,15 @@ export async function recordDuty(id, done, { corrects, initial = {}, isEarlier =
     initial: {
       ...words,
       ...Object.fromEntries(readings.map(({ name }, place) => [`reading_${place}`, figures[name]])),
-      earlier: time || isEarlier ? { done: time, done_by: who } : undefined,
+      earlier: time || missed ? { done: time, done_by: who } : undefined,
     },
     // Only that day's, so that last week's readings never come back into this week's form.
-    subject: `${id} ${siteDay(now())}`,
+    subject: missed ? `${id} missed ${missed.first_day}` : `${id} ${siteDay(now())}`,
     hasNoDraft: Boolean(corrects),
     tools: () => photos.node,
     caution: (values) => outOfLimits(readings, values),
     async save(values) {
-      if (isEarlier && !Object(values.earlier).done) throw new Error("Give the time at which it was done.");
+      if (missed) refuseTimeOutside(missed, Object(values.earlier).done, duty);
       firstTry ||= isoTime(now());
       const { result, note, why, earlier } = values;
       const named = Object.fromEntries(readings.map(({ name }, place) => [name, values[`reading_${place}`]]));
@@ -63,6 +64,20 @@ export async function recordDuty(id, done, { corrects, initial = {}, isEarlier =
       return afterSaving(recorded, photos.files(), done);
     },
   });
+}
+
+/**
+ * A time in another period would mend that one, and leave this one missed.
+ * @param {DutyPeriodRow} period
+ * @param {string | undefined} time In the site's zone.
+ * @param {DutyView} duty
+ */
+function refuseTimeOutside({ first_day, last_day }, time, { recurs }) {
+  if (!time) throw new Error("Give the time at which it was done.");
+  const day = time.slice(0, 10);
+  if (recurs && (day < first_day || day > last_day)) {
+    throw new Error(`${day} is not within ${first_day} to ${last_day}. Check the day, or choose the other period.`);
+  }
 }
 
 /**

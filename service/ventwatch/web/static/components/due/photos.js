@@ -16,7 +16,7 @@ export function photoPicker() {
     input.setCustomValidity(unfit ? `${unfit.name} ${why}. Choose another photo.` : "");
     input.reportValidity();
   };
-  return { node: el("label", {}, "Photo", input), files };
+  return { node: el("label", {}, "Photo (not kept in a draft)", input), files };
 }
 
 /**
