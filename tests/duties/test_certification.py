@@ -213,7 +213,11 @@ async def test_a_limit_is_not_continuous_over_months_in_which_it_had_left_the_pl
         rows = "".join(f"2026-{month:02},mixer,Cement,100,kg,\n" for month in range(1, 13))
         await emissions.upload(plant.live, "/usage/file", USAGE + rows)
         await emissions.close_months(plant.live, "2026-01", "2026-12")
-        assert verdicts(plant.report(*FIRST_YEAR, certification=True)) == {"permit/limit/voc": (None, None)}
+        for first_day in ("2026-01-01", "2026-06-01"):
+            report = plant.report(first_day, "2026-12-31", certification=True)
+            assert verdicts(report) == {"permit/limit/voc": (None, None)}
+        report = plant.report("2026-11-01", "2026-12-31", certification=True)
+        assert verdicts(report) == {"permit/limit/voc": ("continuous", "continuous")}
 
 
 async def test_periods_that_run_past_the_end_of_the_year_leave_their_terms_open(running):

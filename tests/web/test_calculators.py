@@ -36,6 +36,8 @@ def test_opacity_is_pasted_sizes_are_typed_and_a_test_is_planned(running, page):
 
         page.goto(page.url)
         page.locator("a[href$='#tests']").first.click()
+        expect(page.get_by_role("columnheader", name="Channel", exact=True)).to_be_visible()
+        expect(page.get_by_role("heading", name="Performance tests")).to_be_in_viewport()
         page.get_by_role("button", name="Plan a test").click()
         page.get_by_label("Day of the test").fill("2026-05-01")
         page.get_by_label("Reason").fill("booked")

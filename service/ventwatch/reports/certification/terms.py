@@ -154,12 +154,8 @@ def _unknown_end(part: Part, name: str) -> list[str]:
         return []
     month = facilities.month_on(name, last_day)
     is_over = span.last_day < part.sources.record.logbook.today
-    if (
-        month
-        and is_over
-        and not month.is_open
-        and (month.result.complies is not None or month.result.status == "exempt")
-    ):
+    has_verdict = month and (month.result.complies is not None or month.result.status == "exempt")
+    if month and has_verdict and is_over and not month.is_open:
         return []
     return [f"its month from {span.first_day} to {span.last_day} has no final result"]
 
@@ -205,13 +201,14 @@ def _with_results(part: Part, term: TermRow, results: Sequence[MonthlyResult], l
     emissions = part.report.emissions
     if results and emissions:
         # A limit that left the plant file for a while has no results for those months.
+        ever = [one for one in outcomes(part.sources.record.ledger) if (one.requirement, one.limit) == own]
         judged = {one.month for one in results}
-        unknown |= {month for month in months_ending(min(judged), part.report.last_day) if month not in judged}
+        began = min([*judged, *(one.month for one in ever)])
+        unknown |= set(months_ending(max(began, part.report.first_day), part.report.last_day)) - judged
         term.doubts += [doubt.removesuffix(".") for doubt in emissions.doubts]
         # The report leaves out a month that ends after its last day, which may since have got its result.
         if month := emissions.unfinished_month:
-            later = (one for one in outcomes(part.sources.record.ledger) if one.month == month)
-            statuses = {one.status for one in later if (one.requirement, one.limit) == own}
+            statuses = {one.status for one in ever if one.month == month}
             unknown |= {month} if not statuses or "incomplete" in statuses else set()
     if unknown:
         term.doubts.append(f"its result is missing, incomplete or only a lower bound for {month_runs(sorted(unknown))}")
