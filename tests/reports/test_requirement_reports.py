@@ -198,6 +198,7 @@ async def test_each_requirement_has_its_own_duties(running):
             ("test_results", "neshap", "2026-04-05"),
             ("calibration", "neshap", "2026-09-02"),
             ("calibration", "permit", "2027-03-02"),
+            ("duty", "neshap", "2026-04-30"),
         }
         half_year = {"first_day": "2026-01-01", "last_day": "2026-06-30", "why": "a test"}
         await live.post("/reports", half_year | {"requirement": "neshap"})

@@ -370,7 +370,7 @@ def test_a_permit_includes_the_rules_and_a_restore_voids_a_wrong_test(start_serv
     review_and_apply(page, "the state asks")
     button(page, "Add a preset rule").click()
     fill(page, {"Short id": "neshap", "Preset": ["63-XXXX"]})
-    page.get_by_label("rto-1", exact=True).check()
+    page.get_by_role("checkbox", name="rto-1", exact=True).check()
     review_and_apply(page, "a major source")
     button(page, "Add a requirement").click()
     fill(page, {"Short id": "permit", "Name": "Title V permit"})

@@ -26,7 +26,7 @@ export function dueCalendar(rows, today, daysAhead) {
     const before = daysSinceMonday(days[0]);
     const after = 6 - daysSinceMonday(days[days.length - 1]);
     const cells = days.map((day) => dayCell(day, day === today, rows.filter((row) => row.due === day)));
-    return [el("h2", {}, name), el("ol.month", {}, blanks(before), cells, blanks(after))];
+    return [el("h2", {}, name), el("ol.due-month", {}, blanks(before), cells, blanks(after))];
   });
 }
 
