@@ -21,6 +21,9 @@ class Period(NamedTuple):
     first_day: date
     last_day: date
 
+    def lies_within(self, other: "Period") -> bool:
+        return other.first_day <= self.first_day and self.last_day <= other.last_day
+
     def overlaps(self, other: "Period") -> bool:
         return self.first_day <= other.last_day and other.first_day <= self.last_day
 

@@ -109,7 +109,7 @@ def waiver_entry(record: BreachRecord, duty_id: str, waiver: Waiver, author: Aut
         raise InputError(f"last_day: a duty can be waived at most {_FURTHEST_WAIVER.days} days ahead; check the year")
     days = Period(waiver.first_day, waiver.last_day)
     periods = logbook.periods(duty_id, max(days.first_day, logbook.today))
-    within = [one for one in periods if days.first_day <= one.days.first_day and one.days.last_day <= days.last_day]
+    within = [one for one in periods if one.days.lies_within(days)]
     if not any(period.state in ("missed", "open") for period in within):
         touched = next((one.days for one in periods if one.days.overlaps(days) and one not in within), None)
         hint = f"; one runs from {touched.in_words}" if touched else ""

@@ -136,7 +136,7 @@ class Logbook:
     def _judged(self, duty_id: str, owed: OwedPeriod, waivers: Sequence[Entered[WaiverBody]]) -> DutyPeriod:
         start, end = minutes_of_days(*owed.days, self.zone)
         done = self._records_for(duty_id, owed, start, end)
-        waiver = next((entry for entry in waivers if _lies_within(owed.days, entry.details.days)), None)
+        waiver = next((entry for entry in waivers if owed.days.lies_within(entry.details.days)), None)
         state: PeriodState = "missed"
         if done and _time_done(done[0]) < end * MICROS_PER_MINUTE:
             state = "done"
@@ -166,7 +166,3 @@ class Logbook:
 
 def _time_done(entry: Done) -> int:
     return entry.details.done_micros
-
-
-def _lies_within(days: Period, waived: Period) -> bool:
-    return waived.first_day <= days.first_day and days.last_day <= waived.last_day
